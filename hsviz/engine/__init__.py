@@ -1,0 +1,1 @@
+"""Harmony search itself: variants, schedules, the loop and its record. Needs only NumPy."""

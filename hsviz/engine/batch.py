@@ -1,0 +1,133 @@
+"""Many runs stepped together, one generation at a time, along a leading axis.
+
+Each run draws from its own streams and follows the recipes and ranking of `loop`, so it ends
+exactly as it would alone.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hsviz.arrays import AnyArray, Bools, Floats
+from hsviz.engine.algorithms import Algorithm
+from hsviz.engine.memory import first_memory
+from hsviz.engine.ranking import Judge
+from hsviz.engine.recipes import BEST_ROW, FIRST_SLOT, SECOND_ROW, Improviser, Recipes
+from hsviz.problems.problem import Problem
+
+_CHUNK_CELLS = 600_000
+_GROUP_CELLS = 24_000  # recipes are written for about this many cells at a time, to stay in cache
+
+
+def batch_key(algorithm: Algorithm) -> tuple[object, ...]:
+    """Runs can share a batch when this is equal, and their problem and NI are."""
+    variant = algorithm.variant
+    return variant.recall, variant.pitch, variant.learns, algorithm.penalty, algorithm.max_copies
+
+
+class Batch:
+    """Runs of one problem, each with its own algorithm and seed."""
+
+    def __init__(self, problem: Problem, runs: Sequence[tuple[Algorithm, int]], ni: int) -> None:
+        self._problem, self._ni, self._count = problem, ni, len(runs)
+        shared = runs[0][0]
+        self._max_copies = shared.max_copies
+        self._length = min(max(_CHUNK_CELLS // (len(runs) * problem.dim), 32), 400)
+        self._groups = self._group(runs)
+        self._length = self._groups[0][1].chunk_length(self._length)
+        memories = [first_memory(problem, algorithm.hms, seed) for algorithm, seed in runs]
+        self._judge = Judge(problem, shared.penalty, memories)
+        slots = max(map(len, memories))
+        # A smaller memory is padded with slots that rank last, match nothing and are never used.
+        self._tables = np.full((len(runs), FIRST_SLOT + slots, problem.dim), np.nan)
+        self._tables[:, :FIRST_SLOT] = 0
+        self._keys = np.full((len(runs), slots), np.nan, self._judge.first_scores[0].keys.dtype)
+        for run, (points, scores) in enumerate(
+            zip(memories, self._judge.first_scores, strict=True)
+        ):
+            self._tables[run, FIRST_SLOT : FIRST_SLOT + len(points)] = points
+            self._keys[run, : len(points)] = scores.keys
+        self._last_place = np.array([len(points) - 1 for points in memories])
+        self._worst_slot = np.zeros(len(runs), np.intp)
+        self._worst_key = self._keys[:, 0].copy()
+        self._rerank(np.arange(len(runs)))
+
+    @property
+    def best(self) -> Floats:
+        """Each run's best member, right now."""
+        return self._tables[:, BEST_ROW].copy()
+
+    def generations(self) -> Iterator[int]:
+        """Step every run, yielding each generation's number once it is done."""
+        tables, settle, score = self._tables, self._problem.space.settle, self._judge.score
+        for done in range(0, self._ni, self._length):
+            length = min(self._length, self._ni - done)
+            cell, offset, blend, hops = self._write(done, length)
+            assert cell is not None and offset is not None
+            accepted = np.empty((length, self._count), bool)
+            for row in range(length):
+                x = tables.take(cell[row])
+                if blend is not None:
+                    x += blend[row] * (tables[:, BEST_ROW] - tables[:, SECOND_ROW])
+                x += offset[row]
+                settle(x, None if hops is None else hops[row])
+                self._accept(x, score(x).keys, accepted[row])
+                yield done + row + 1
+            for members, improviser in self._groups:
+                improviser.rates.learn(accepted[:, members].T)
+
+    def _group(self, runs: Sequence[tuple[Algorithm, int]]) -> list[tuple[slice, Improviser]]:
+        most = max(1, _GROUP_CELLS // (self._length * self._problem.dim))
+        groups, start = [], 0
+        for stop in range(1, len(runs) + 1):
+            algorithm = runs[start][0]
+            if stop == len(runs) or stop - start == most or runs[stop][0] != algorithm:
+                seeds = [seed for _, seed in runs[start:stop]]
+                improviser = Improviser(self._problem.space, algorithm, self._ni, seeds)
+                groups.append((slice(start, stop), improviser))
+                start = stop
+        return groups
+
+    def _write(self, done: int, length: int) -> list[AnyArray | None]:
+        """Every group's cell, offset, blend and hops, as (generations, runs, n)."""
+        n = self._problem.dim
+        joined: list[AnyArray | None] = []
+        for members, improviser in self._groups:
+            parts = self._placed(improviser.write(done, length), members)
+            joined = joined or [
+                None if part is None else np.empty((length, self._count, n), part.dtype)
+                for part in parts
+            ]
+            for whole, part in zip(joined, parts, strict=True):
+                if whole is not None and part is not None:
+                    # Moving a harmony as one item is much faster than moving n small ones.
+                    harmony = np.dtype((np.void, n * part.itemsize))
+                    whole.view(harmony)[:, members, 0] = part.view(harmony)[..., 0].T
+        return joined
+
+    def _placed(self, recipes: Recipes, members: slice) -> list[AnyArray | None]:
+        table_starts = np.arange(members.start, members.stop) * self._tables[0].size
+        cell = recipes.cell + table_starts[:, None, None]
+        return [cell, recipes.offset, recipes.blend, recipes.hops]
+
+    def _accept(self, x: Floats, keys: AnyArray, better: Bools) -> None:
+        np.less(keys, self._worst_key, out=better)
+        if self._max_copies:
+            copies = (x[:, None] == self._tables[:, FIRST_SLOT:]).all(axis=2).sum(axis=1)
+            better &= copies < self._max_copies
+        runs = better.nonzero()[0]
+        if len(runs):
+            slots = self._worst_slot.take(runs)
+            self._tables[runs, slots + FIRST_SLOT] = x.take(runs, axis=0)
+            self._keys[runs, slots] = keys.take(runs)
+            self._rerank(runs)
+
+    def _rerank(self, runs: AnyArray) -> None:
+        order = self._keys.take(runs, axis=0).argsort(axis=1, kind="stable")
+        worst = order[np.arange(len(runs)), self._last_place.take(runs)]
+        self._worst_slot[runs] = worst
+        self._worst_key[runs] = self._keys[runs, worst]
+        leaders = order[:, :2] + FIRST_SLOT
+        self._tables[runs, BEST_ROW : BEST_ROW + leaders.shape[1]] = self._tables[
+            runs[:, None], leaders
+        ]

@@ -1,0 +1,85 @@
+"""Which of two harmonies is better, as one sortable key.
+
+Without constraints, or with a penalty, the key is the cost. Under the feasibility rules it is
+violation + cost·i, because NumPy orders complex numbers by real part, then by imaginary part.
+An overflow gets the largest finite key, and NaN an infinite one.
+"""
+
+import contextvars
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from hsviz.arrays import AnyArray, Floats
+from hsviz.problems.problem import Problem
+
+_OVERFLOW = np.finfo(float).max
+
+
+class Scores(NamedTuple):
+    values: Floats
+    violations: Floats | None  # scaled and summed; None when there are no constraints
+    keys: AnyArray
+    constraints: Floats | None
+
+    def max_violation(self, row: int) -> float:
+        """By how much one point breaks its worst constraint, unscaled."""
+        return 0.0 if self.constraints is None else float(self.constraints[row].max(initial=0))
+
+
+class Judge:
+    """Scores points for one run, or one point for each of several runs."""
+
+    def __init__(self, problem: Problem, penalty: float | None, first_memories: list[Floats]):
+        self._problem, self._penalty = problem, penalty
+        # Entering np.errstate costs more than a small evaluation, so keep a quiet context ready.
+        self._quiet = contextvars.copy_context()
+        self._quiet.run(np.seterr, all="ignore")
+        evaluated = [problem.evaluate(memory) for memory in first_memories]
+        self._scales: Floats | None = None
+        if problem.constraints:
+            scales = [problem.scales or _typical_size(g) for _, g in evaluated if g is not None]
+            self._scales = np.array(scales, float)
+        self.first_scores = [
+            self._quiet.run(self._rank, f, g, None if self._scales is None else self._scales[run])
+            for run, (f, g) in enumerate(evaluated)
+        ]
+        self.score: Callable[[Floats], Scores] = partial(self._quiet.run, self._score)
+
+    def _score(self, points: Floats) -> Scores:
+        problem = self._problem
+        values = problem.objective(points)
+        return self._rank(values, problem.constraints and problem.constraints(points), self._scales)
+
+    def _rank(self, values: Floats, constraints: Floats | None, scales: Floats | None) -> Scores:
+        cost = -values if self._problem.maximize else values
+        if constraints is None or scales is None:
+            finite = math.isfinite(cost.dot(cost))  # the quickest test of a whole array
+            return Scores(values, None, cost if finite else _demoted(cost, cost), None)
+        excess = np.maximum(constraints, 0.0)
+        excess /= scales
+        violations = excess[:, 0]
+        for column in range(1, excess.shape[1]):
+            violations = violations + excess[:, column]
+        if self._penalty is not None:
+            penalised = cost + self._penalty * violations
+            return Scores(values, violations, _demoted(penalised, penalised), constraints)
+        keys = violations.astype(complex)
+        np.copyto(keys.imag, cost, where=violations == 0)
+        broken = np.abs(cost) + violations
+        if not math.isfinite(broken.dot(broken)):
+            keys = _demoted(keys, broken)
+        return Scores(values, violations, keys, constraints)
+
+
+def _demoted(keys: AnyArray, test: Floats) -> AnyArray:
+    return np.where(np.isnan(test), np.inf, np.where(np.isinf(test), _OVERFLOW, keys))
+
+
+def _typical_size(constraints: Floats) -> list[float]:
+    """Each constraint's median magnitude, which makes a limit in pascals count like one in metres."""
+    usable = [column[np.isfinite(column) & (column > 0)] for column in np.abs(constraints).T]
+    return [float(np.median(column)) if column.size else 1.0 for column in usable]

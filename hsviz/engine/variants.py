@@ -1,0 +1,100 @@
+"""The harmony search family. A new entry here appears everywhere.
+
+In every variant a variable is uniform in its range with probability 1 − HMCR. Otherwise it
+follows the variant's `pitch` move with probability PAR, and its `recall` move if not.
+"""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Source(StrEnum):
+    """Where in the memory variable j gets its value."""
+
+    MEMBER = "member"  # member[j], of a random member
+    BEST = "best"  # best[j]
+    BEST_ANY = "best_any"  # best[k], k a random variable
+    ELITE = "elite"  # uniform between second[j] and best[j]
+
+
+@dataclass(frozen=True)
+class Move:
+    source: Source
+    step: bool = False  # then add u·bw, or go to a neighbouring allowed value
+
+
+@dataclass(frozen=True)
+class Variant:
+    title: str
+    about: str
+    citation: str
+    recall: Move
+    pitch: Move
+    # The published defaults.
+    hms: int
+    hmcr: float
+    par: str
+    bw: str | None
+    bw_shape: str = "exponential"  # what a (start, end) pair means; for PAR it is always linear
+    learns: bool = False  # HMCR and PAR are learned, and the settings are their starting means
+
+    @property
+    def follows_leaders(self) -> bool:
+        """Whether any move reads the best or the second-best member."""
+        return {self.recall.source, self.pitch.source} != {Source.MEMBER}
+
+    def reads(self, source: Source) -> bool:
+        return source in (self.recall.source, self.pitch.source)
+
+
+_RECALL = Move(Source.MEMBER)
+_NUDGE = Move(Source.MEMBER, step=True)
+_NEAR_BEST = Move(Source.BEST, step=True)
+_LIN = (
+    "Y. Lin and C. Xing, A new improved harmony search algorithm for continuous optimization "
+    "problems"
+)
+
+# fmt: off
+VARIANTS: dict[str, Variant] = {
+    "hs": Variant(
+        "HS", "The original: PAR and bw stay fixed.",
+        "Z. W. Geem, J. H. Kim and G. V. Loganathan, A new heuristic optimization algorithm: "
+        "harmony search, Simulation 76 (2001) 60–68",
+        _RECALL, _NUDGE, 5, 0.9, "0.3", "0.01",
+    ),
+    "ihs": Variant(
+        "IHS", "Improved: PAR rises and bw shrinks as the run goes on.",
+        "M. Mahdavi, M. Fesanghary and E. Damangir, An improved harmony search algorithm for "
+        "solving optimization problems, Appl. Math. Comput. 188 (2007) 1567–1579",
+        _RECALL, _NUDGE, 5, 0.9, "0.01:0.99", "5%:1e-4",
+    ),
+    "ghs": Variant(
+        "GHS", "Global-best: copies any one variable of the best member.",
+        "M. G. H. Omran and M. Mahdavi, Global-best harmony search, "
+        "Appl. Math. Comput. 198 (2008) 643–656",
+        _RECALL, Move(Source.BEST_ANY), 5, 0.9, "0.01:0.99", None,
+    ),
+    "sghs": Variant(
+        "SGHS", "Self-adaptive: learns HMCR and PAR from its successes.",
+        "Q.-K. Pan, P. N. Suganthan, M. F. Tasgetiren and J. J. Liang, A self-adaptive global "
+        "best harmony search algorithm for continuous optimization problems, "
+        "Appl. Math. Comput. 216 (2010) 830–848",
+        _NUDGE, Move(Source.BEST), 5, 0.98, "0.9", "10%:0.0005", bw_shape="halfway", learns=True,
+    ),
+    "ighs1": Variant(
+        "IGHS1", "Adjusts around the best member, with PAR and bw fixed.", _LIN,
+        _RECALL, _NEAR_BEST, 5, 0.95, "0.3", "0.01",
+    ),
+    "ighs2": Variant(
+        "IGHS2", "Adjusts around the best member, with IHS's schedules.", _LIN,
+        _RECALL, _NEAR_BEST, 5, 0.95, "0.01:0.99", "5%:1e-5",
+    ),
+    "edmhs": Variant(
+        "EDMHS", "Elite: improvises between the two best members.",
+        "L. Zhang et al., An elite decision making harmony search algorithm for optimization "
+        "problem, J. Appl. Math. 2012, article 860681",
+        Move(Source.ELITE), Move(Source.ELITE, step=True), 20, 0.9, "0.4:0.9", "1:1e-4",
+    ),
+}
+# fmt: on

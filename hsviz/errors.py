@@ -1,0 +1,76 @@
+"""The one error that bad input raises, and the checks that every layer shares."""
+
+import difflib
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from numbers import Real
+
+
+class InputError(ValueError):
+    """Input that hsviz cannot use. The message names the cause; `field` names the setting."""
+
+    def __init__(self, message: str, field: str = "") -> None:
+        super().__init__(message)
+        self.field = field
+
+
+@contextmanager
+def blame(field: str) -> Iterator[None]:
+    """Attribute the block's input errors to `field`, unless they already name one."""
+    try:
+        yield
+    except InputError as error:
+        error.field = error.field or field
+        raise
+
+
+def quoted(value: object) -> str:
+    """A user's value for a message, cut short so that a huge one cannot flood the page."""
+    text = str(value)
+    return f"'{text[:40]}…'" if len(text) > 40 else f"'{text}'"
+
+
+def number(value: object, label: str, low: float = -math.inf, high: float = math.inf) -> float:
+    """`value`, or the number that its text spells, checked to be finite and in range."""
+    try:
+        if isinstance(value, bool) or not isinstance(value, str | Real):
+            raise ValueError
+        found = float(value.replace("−", "-") if isinstance(value, str) else value)
+    except (ValueError, OverflowError):
+        hint = " Use a point for decimals." if isinstance(value, str) and "," in value else ""
+        raise InputError(f"{label} must be a number, not {quoted(value)}.{hint}") from None
+    if not math.isfinite(found):
+        raise InputError(f"{label} must be a finite number, not {quoted(value)}.")
+    if not low <= found <= high:
+        span = f"at least {low:g}" if high == math.inf else f"between {low:g} and {high:g}"
+        raise InputError(f"{label} must be {span}, not {found:g}.")
+    return found
+
+
+def whole(value: object, label: str, low: int, high: int) -> int:
+    """`value` as a whole number from `low` up to the limit `high`."""
+    found = number(value, label)
+    if not found.is_integer():
+        raise InputError(f"{label} must be a whole number, not {found:g}.")
+    if found < low:
+        raise InputError(f"{label} must be at least {low:,}, not {found:,.15g}.")
+    if found > high:
+        raise InputError(f"{label} is {found:,.15g}, above the limit of {high:,}.")
+    return int(found)
+
+
+def choice(value: object, label: str, known: Iterable[str]) -> str:
+    """The known name that `value` spells, in any case."""
+    names = list(known)
+    name = str(value).strip().lower()
+    if name in names:
+        return name
+    near = difflib.get_close_matches(name[:40], names, n=1)
+    hint = f"Did you mean '{near[0]}'?" if near and len(names) > 9 else f"Use {', '.join(names)}."
+    raise InputError(f"Unknown {label} {quoted(value)}. {hint}")
+
+
+def spell(value: float) -> str:
+    """The shortest text that reads back as exactly `value`."""
+    return repr(float(value) + 0.0).removesuffix(".0")

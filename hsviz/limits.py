@@ -1,0 +1,33 @@
+"""How large a job may be. Work is counted in variable draws: evaluations × variables."""
+
+DIMENSION = 1_000
+HMS = 1_000
+NI = 100_000_000
+SEED = 2**48  # a browser's numbers hold it exactly
+BOUND = 1e100
+ALLOWED_VALUES = 10**9  # of a stepped variable; a draw has 32 bits
+LISTED_VALUES = 1_000
+SCHEDULE_POINTS = 100
+
+FORMULA_LENGTH = 2_000
+FORMULA_DEPTH = 40
+CONSTRAINTS = 20
+
+SETUPS = 8
+PROBLEMS = 12
+REPEATS = 10_000
+SWEEP_STEPS = 50
+NAME_LENGTH = 60
+STUDY_RUNS = 200_000
+WORK = 10**12
+
+FILE_BYTES = 1_000_000
+
+# The app shares one server with a whole class, so it takes less than the command line does.
+APP_NI = 2_000_000
+APP_RUN_WORK = 50_000_000
+APP_MEMORY_CELLS = 100_000
+APP_STUDY_RUNS = 20_000
+APP_STUDY_WORK = 10**10
+# Work expected to take longer than this waits for a click instead of starting by itself.
+AUTOSTART_SECONDS = 3.0

@@ -1,0 +1,1 @@
+"""What is optimised: variables, benchmarks and typed formulas. Needs only NumPy."""

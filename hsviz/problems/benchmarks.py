@@ -1,0 +1,124 @@
+"""Turns a catalogue entry into a problem, keeping its stated optimum true."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hsviz import limits
+from hsviz.arrays import Floats
+from hsviz.errors import InputError, blame, choice, number, whole
+from hsviz.problems.catalogue import BENCHMARKS, Benchmark
+from hsviz.problems.problem import Optimum, Problem, Vectorised
+from hsviz.problems.variables import Space, read_variables, rebound
+
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
+
+
+def benchmark(
+    name: str,
+    dim: int | None = None,
+    *,
+    bounds: Any = None,
+    shift: float | Sequence[float] = 0.0,
+    maximize: bool | None = None,
+) -> Problem:
+    """A benchmark by name; `hsviz list` shows them all.
+
+    `dim` defaults to 2 for the any-dimension ones. `bounds` is one (low, high) pair, or one per
+    variable. `shift` moves an any-dimension optimum: by up to that distance along each variable,
+    in a fixed irregular pattern, or by exactly the offsets given.
+    """
+    with blame("name"):
+        entry = BENCHMARKS[choice(name, "benchmark", BENCHMARKS)]
+    with blame("dim"):
+        dim = _dimension(entry, dim)
+    standard = read_variables(entry.bounds.split(), dim)
+    variables = standard if bounds is None else rebound(standard, bounds)
+    points = np.broadcast_to(np.array(entry.points, float), (len(entry.points), dim))
+    objective, about = entry.objective, entry.about
+    with blame("shift"):
+        offsets = _offsets(entry, shift, points[0], Space(variables))
+    if offsets.any():
+        objective = _Shifted(objective, offsets, Space(standard) if entry.better_outside else None)
+        about += " Shifted: the formula applies to x minus a fixed offset."
+    maximize = entry.maximize if maximize is None else maximize
+    widened = any(
+        v.low < s.low or v.high > s.high for v, s in zip(variables, standard, strict=True)
+    )
+    same_kinds = all(
+        not s.discrete or (v.step, v.values) == (s.step, s.values)
+        for v, s in zip(variables, standard, strict=True)
+    )
+    optimum = None
+    if maximize == entry.maximize and same_kinds and not (widened and entry.better_outside):
+        optimum = _optimum(entry, points + offsets, Space(variables))
+    return Problem(
+        entry.title,
+        variables,
+        objective,
+        entry.constraints,
+        entry.scales,
+        maximize,
+        optimum,
+        entry.latex,
+        about,
+        entry.labels,
+        source={
+            "name": name,
+            "dim": dim,
+            "bounds": [str(variable) for variable in variables],
+            "shift": offsets.tolist() if np.ndim(shift) else shift,
+            "maximize": maximize,
+        },
+    )
+
+
+def _dimension(entry: Benchmark, dim: int | None) -> int:
+    if dim is None:
+        return entry.dim or 2
+    dim = whole(dim, "The dimension", entry.min_dim, limits.DIMENSION)
+    if entry.dim not in (None, dim):
+        raise InputError(f"{entry.title} has exactly {entry.dim} variables, not {dim}.")
+    return dim
+
+
+def _offsets(entry: Benchmark, shift: Any, best: Floats, space: Space) -> Floats:
+    def outside(offsets: Floats) -> Any:
+        return (best + offsets < space.low) | (best + offsets > space.high)
+
+    if isinstance(shift, Iterable) and not isinstance(shift, str):
+        offsets = np.array([number(offset, "A shift") for offset in shift])
+        if len(offsets) != len(best):
+            raise InputError(f"The shift needs {len(best)} offsets, not {len(offsets)}.")
+    else:
+        # Golden-ratio steps never repeat, so no two variables move alike.
+        pattern = (0.5 + _GOLDEN_RATIO * np.arange(1, len(best) + 1)) % 1 * 2 - 1
+        offsets = number(shift, "The shift", low=0) * pattern
+        offsets = np.where(outside(offsets), -offsets, offsets)
+    if offsets.any() and entry.dim is not None:
+        raise InputError(f"{entry.title} cannot be shifted: only any-dimension benchmarks can.")
+    if offsets.any() and outside(offsets).any():
+        raise InputError("This shift moves the optimum outside the bounds. Use a smaller one.")
+    return offsets
+
+
+@dataclass(frozen=True, eq=False)
+class _Shifted:
+    objective: Vectorised
+    offsets: Floats
+    # Shifting uncovers ground beyond the standard box. Where that holds better points, stay inside.
+    domain: Space | None
+
+    def __call__(self, x: Floats) -> Floats:
+        moved = x - self.offsets
+        return self.objective(self.domain.settle(moved) if self.domain else moved)
+
+
+def _optimum(entry: Benchmark, points: Floats, space: Space) -> Optimum | None:
+    allowed = points[(space.settle(points.copy()) == points).all(axis=1)]
+    if not len(allowed):
+        return None
+    value = entry.value * (1 if entry.dim else points.shape[1])
+    return Optimum(value, tuple(map(tuple, allowed.tolist())))

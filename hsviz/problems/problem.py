@@ -1,0 +1,84 @@
+"""An optimisation problem, in the form that the engine runs."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hsviz.arrays import Floats
+from hsviz.problems.variables import Space, Variable
+
+# Maps an (m, n) array of points to m values, or to an (m, k) array for k constraints.
+Vectorised = Callable[[Floats], Floats]
+
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best attainable value, and points that attain it."""
+
+    value: float
+    points: tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Made by `hsviz.benchmark` or `hsviz.formula`. Call it on a point, or on rows of points."""
+
+    title: str
+    variables: tuple[Variable, ...]
+    objective: Vectorised
+    constraints: Vectorised | None = None  # each holds when it is ≤ 0
+    # What each constraint is divided by, to be comparable. None: measured on the first memory.
+    scales: tuple[float, ...] | None = None
+    maximize: bool = False
+    optimum: Optimum | None = None
+    latex: tuple[str, ...] = ()  # the objective, then the constraints
+    about: str = ""
+    labels: tuple[str, ...] = ()
+    # Whether evaluating points that the search then discards is harmless.
+    look_ahead: bool = True
+    # The arguments that made it, from which an experiment can make it again.
+    source: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def dim(self) -> int:
+        return len(self.variables)
+
+    @property
+    def bounds(self) -> list[tuple[float, float]]:
+        return [(variable.low, variable.high) for variable in self.variables]
+
+    @property
+    def sign(self) -> float:
+        """Turns a value into a cost, which is always minimised."""
+        return -1.0 if self.maximize else 1.0
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return self.labels or tuple(f"x{j + 1}".translate(_SUBSCRIPTS) for j in range(self.dim))
+
+    @cached_property
+    def space(self) -> Space:
+        return Space(self.variables)
+
+    @np.errstate(all="ignore")
+    def evaluate(self, points: Floats) -> tuple[Floats, Floats | None]:
+        """The objective and the constraints of (m, n) points. Overflow and NaN pass silently."""
+        return self.objective(points), self.constraints(points) if self.constraints else None
+
+    def __call__(self, x: object) -> Floats | float:
+        points = np.asarray(x, dtype=float)
+        values = self.evaluate(np.ascontiguousarray(np.atleast_2d(points)))[0]
+        return float(values[0]) if points.ndim == 1 else values
+
+    @np.errstate(all="ignore")
+    def error(self, values: Floats) -> Floats:
+        """How far `values` fall short of the known optimum. Rounding noise counts as zero."""
+        if self.optimum is None:
+            raise ValueError(f"{self.title} has no known optimum")
+        gap = self.sign * (values - self.optimum.value)
+        return np.where(np.abs(gap) <= 1e-14 * abs(self.optimum.value), 0.0, gap)

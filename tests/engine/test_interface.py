@@ -1,0 +1,127 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+from scipy.optimize import Bounds
+
+import hsviz
+from hsviz import InputError
+
+BOX = [(-5, 5), (-5, 5)]
+
+
+def test_a_python_function_is_called_once_per_evaluation():
+    calls = []
+
+    def spoiler(x):
+        calls.append("f")
+        value = float(x @ x)
+        x[:] = 99  # must not reach the memory
+        return value
+
+    result = hsviz.minimize(
+        spoiler, BOX, ni=321, seed=0, hms=7, constraints=[lambda x: calls.append("g") or -1]
+    )
+    assert calls.count("f") == calls.count("g") == result.nfev == 328
+    assert (result.nit, result.success, result.maxcv) == (321, True, 0)
+    assert result.fun == result.x @ result.x
+
+
+def test_vectorising_does_not_change_the_run():
+    plain = hsviz.minimize(lambda x: abs(x[0]) + abs(x[1]), Bounds([-5, -5], [5, 5]), seed=3)
+    fast = hsviz.minimize(lambda x: np.abs(x).sum(axis=1), BOX, seed=3, vectorized=True)
+    assert (plain.fun, list(plain.x)) == (fast.fun, list(fast.x))
+
+
+def test_constraints_integers_and_maximising():
+    result = hsviz.minimize(
+        lambda x: 2 * x[0] + x[1],
+        [(0, 3.7), (0, 9)],
+        seed=0,
+        maximize=True,
+        integrality=[True, False],
+        constraints=[lambda x: x[0] + x[1] - 4.5],
+    )
+    assert result.x[0] == 3
+    assert 7.499 < result.fun <= 7.5
+
+
+def test_a_benchmark_keeps_its_constraints_beside_added_ones():
+    crescent = hsviz.benchmark("himmelblau-crescent")
+    result = hsviz.minimize(crescent, seed=0, constraints=lambda x: 3 - x[1])
+    assert result.success
+    assert result.x[1] >= 3
+    assert crescent.constraints(result.x[None]).max() <= 0
+
+
+def test_nothing_feasible_is_said():
+    result = hsviz.minimize(lambda x: x[0], BOX, seed=0, constraints=lambda x: 7 - x[0])
+    assert not result.success
+    assert result.maxcv == pytest.approx(2)
+    assert "No feasible point" in result.message
+
+
+@pytest.mark.parametrize("bad", [math.nan, math.inf, -math.inf])
+@pytest.mark.parametrize("maximize", [False, True])
+def test_overflow_and_nan_never_win(bad, maximize):
+    result = hsviz.minimize(
+        lambda x: bad if x[0] > -4 else x[1], BOX, ni=500, seed=0, maximize=maximize
+    )
+    assert result.success
+    assert result.x[0] <= -4
+    assert not hsviz.minimize(lambda x: bad, BOX, ni=20).success
+
+
+def test_the_order_is_feasible_infeasible_overflow_nan():
+    problem = hsviz.formula("sqrt(x) + 1/y", constraints="x <= 2")
+    memory = [[-1, 1], [1, 0], [4, 1], [3, -0.01], [2, 1], [1, 1]]
+    first = next(hsviz.search(problem, hsviz.algorithm(hms=6), 1, 0, memory=memory))
+    assert first.memory.tolist() == memory[::-1]
+
+
+def test_math_overflow_is_an_overflow():
+    assert hsviz.minimize(lambda x: math.exp(x[0]), [(0, 2000)], seed=0).fun < 1.1
+
+
+def test_snapshots_are_lazy_and_never_change():
+    run = hsviz.search(hsviz.benchmark("sphere"), hsviz.algorithm(), 10**8, 0)
+    kept = [(s, s.memory.copy()) for s in itertools.islice(run, 200)]
+    assert [s.gn for s, _ in kept] == list(range(200))
+    assert all(np.array_equal(s.memory, copy) for s, copy in kept)
+    assert all(np.all(np.diff(s.values) >= 0) for s, _ in kept)
+    with pytest.raises(ValueError, match="read-only"):
+        kept[0][0].memory[0, 0] = 1
+
+
+def test_no_seed_means_a_new_run():
+    assert len({hsviz.minimize(hsviz.benchmark("sphere"), ni=5).fun for _ in range(3)}) == 3
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: hsviz.minimize(sum, [(5, -5)]), "lower bound 5 must be below"),
+        (lambda: hsviz.minimize(sum, [(0, math.inf)]), "finite"),
+        (lambda: hsviz.minimize(sum, [(0.2, 0.8)], integrality=True), "fewer than two"),
+        (lambda: hsviz.minimize(sum, BOX, integrality=[1, 0, 1]), "3 entries"),
+        (lambda: hsviz.minimize(sum, BOX, ni=0), "NI must be at least 1"),
+        (lambda: hsviz.minimize(sum, BOX, seed=-1), "seed"),
+        (lambda: hsviz.minimize(sum, BOX, memory=[[0, 9]]), "nearest allowed value is 5"),
+        (lambda: hsviz.minimize(sum, BOX, memory=[[0]]), "1 values for 2"),
+        (lambda: hsviz.minimize(lambda x: None, BOX), "instead of a real number"),
+        (lambda: hsviz.minimize(lambda x: x, BOX), "2 numbers for one point"),
+        (lambda: hsviz.minimize(np.sum, BOX, vectorized=True), "1 values for 5 points"),
+        (lambda: hsviz.algorithm("edmhs", hms=1), "at least 2"),
+        (lambda: hsviz.algorithm("ihs", bw=(1, 0)), "exponential"),
+        (lambda: hsviz.algorithm("ghs", bw=1), "no bw"),
+        (lambda: hsviz.algorithm("sghs", par=(0.1, 0.9)), "learns PAR"),
+        (lambda: hsviz.algorithm(hmcr=1.2), "between 0 and 1"),
+        (lambda: hsviz.algorithm(par="30%"), "probability"),
+        (lambda: hsviz.algorithm(hms=2.5), "whole number"),
+        (lambda: hsviz.algorithm("pso"), "Unknown algorithm"),
+    ],
+)
+def test_bad_input_names_its_cause(call, words):
+    with pytest.raises(InputError, match=words):
+        call()

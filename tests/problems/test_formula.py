@@ -1,0 +1,141 @@
+import re
+from math import cos, e, exp, log, pi, sin, sqrt
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import hsviz
+from hsviz import InputError
+
+x, y = 1.5, -0.7
+
+READINGS = {
+    "x + y": x + y, "x1 + X2": x + y, "x_1 x_{2}": x * y, "x₁·x₂": x * y, "x1x2": x * y,
+    "X^2 + y**3 + x²": 2 * x**2 + y**3, "x⁻¹": 1 / x, "2x": 2 * x, "3(x+1)": 3 * (x + 1),
+    "(x+1)(y-2)": (x + 1) * (y - 2), "x − 2×y": x - 2 * y, "2πx": 2 * pi * x, "2pix": 2 * pi * x,
+    "ln(x) + log(x)": 2 * log(x), "Sin(x) + np.cos(y)": sin(x) + cos(y), "math.pi*x": pi * x,
+    "|y|": -y, "|x||y|": -x * y, "||y| - x|": x + y, "|x| + 2|y|": x - 2 * y, "1e-3x": x / 1000,
+    "f(x,y) = x - y": x - y, "f(y, x) = x - y": y - x, "g(a,b)=ab^2": x * y * y, "z = xy": x * y,
+    "-x^2": -(x**2), "2^3^2 + x": 512 + x, "2^-x": 2**-x, "x^2y": x * x * y, "x/2*y": x / 2 * y,
+    "x - y - 1": x - y - 1, "e^(2x)": exp(2 * x), "2e*x": 2 * e * x, "xsin(y)": x * sin(y),
+    "x(x+1)": x * (x + 1), "[x + {y}]/2": (x + y) / 2, "√(x)": sqrt(x), "max(0,1-x)": 0,
+    "min(x, y, 0)": y, "sin(x)^2": sin(x) ** 2, "x\u00a0+\ty\n": x + y, "log10(100x/1.5)": 2,
+    "sum(x_i^2)": x * x + y * y, "np.sum(x**2)": x * x + y * y, "Σ(i·xᵢ)/n": (x + 2 * y) / 2,
+    "prod(cos(x[i]))": cos(x) * cos(y), "sum(x_{i+1} - x_i)": y - x, "sum(x_{i-1}) + x_n": x + y,
+    "sum(xi - sum(xi)/n)": 0, "sum(x1)": 2 * x, "x1 + sum(2)": x + 4, "f(x) = sum(x_i)": x + y,
+}  # fmt: skip
+
+REFUSALS = {
+    "1,5x": (2, "point for decimals"), "x + foo": (5, "Unknown name 'foo'"),
+    "sine(x)": (1, "Did you mean sin"), "2*(x + 1": (3, "never closed"), "|x": (1, "never closed"),
+    "x + 1)": (6, "no matching"), "(x]": (1, "never closed"), "1/2x": (4, "two readings"),
+    "e^2x": (4, "two readings"), "sin x": (5, "needs brackets"), "sin^2(x)": (4, "sin(x)^2"),
+    "x 2": (3, "Write *"), "1 000x": (3, "Write *"), "y2": (1, "Unknown name"),
+    "x +": (4, "missing"), "x0": (1, "from x1"), "x[1]": (1, "first or the second"),
+    "x(1)": (2, "two readings"), "x + x2": (5, "one way"), "x_i": (1, "inside sum"),
+    "|2|x|-1|": (4, "two ways"), "max(x,1,5)": (8, "decimal"), "max(x)": (1, "two or more"),
+    "x + 9^9^9^9": (8, "overflows"), "1e999x": (1, "too large"), "x <= 1": (3, "constraint"),
+    "y = x + y": (3, "not an equation"), "3 + 4": (1, "no variable"), "x5000": (1, "limit"),
+    "__import__('os')": (1, "index"), "x.real": (2, "point"), "\\sin(x)": (1, "LaTeX"),
+    "1.5.2x": (4, "Write *"), "ex": (1, "Unknown name"), "(" * 50 + "x" + ")" * 50: (41, "nested"),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("text", READINGS)
+def test_maths_is_read_as_people_write_it(text):
+    assert hsviz.formula(text, dim=2)([x, y]) == pytest.approx(READINGS[text])
+
+
+@pytest.mark.parametrize("text", REFUSALS)
+def test_a_refusal_points_at_the_place(text):
+    place, words = REFUSALS[text]
+    with pytest.raises(InputError, match=f"^At character {place}: .*{re.escape(words)}"):
+        hsviz.formula(text)
+
+
+@pytest.mark.parametrize(
+    ("rule", "inside", "outside"),
+    [
+        ("x ≤ 1", [1], [1.1]),
+        ("x < 1", [0.99], [1]),
+        ("2 > x", [1], [2]),
+        ("x ≥ 1", [1], [0]),
+        ("0 <= x <= 1", [0, 1], [-0.1, 1.1]),
+        ("g1(x) = x - 1 <= 0", [1], [2]),
+    ],
+)
+def test_constraints(rule, inside, outside):
+    g = hsviz.formula("x", constraints=rule).constraints(np.array([inside + outside], float).T)
+    assert list((g <= 0).all(axis=1)) == [True] * len(inside) + [False] * len(outside)
+
+
+@pytest.mark.parametrize(
+    ("rule", "words"),
+    [("x + y = 1", "Equality"), ("x == 1", "Equality"), ("x", "comparison"), ("0<x>1", "one way")],
+)
+def test_refused_constraints(rule, words):
+    with pytest.raises(InputError, match=words) as caught:
+        hsviz.formula("x", constraints=rule)
+    assert caught.value.field == "constraints"
+
+
+def test_the_dimension_follows_the_text_or_the_bounds():
+    assert hsviz.formula("x").dim == 1
+    assert hsviz.formula("x", constraints="z < 1").names == ("x", "y", "z")
+    assert hsviz.formula("sum(x_i)", ["0:1"] * 5).dim == 5
+    with pytest.raises(InputError, match="needs 3 variables"):
+        hsviz.formula("x3", dim=2)
+
+
+def test_the_typeset_form_shows_the_reading():
+    problem = hsviz.formula("-x1^2 + (x1+1)/2 + sum(x_{i+1})", constraints="0<x1≤1e-3")
+    assert problem.latex == (
+        r"-x_{1}^{2}+\frac{x_{1}+1}{2}+\sum_{i=1}^{n-1}\left(x_{i+1}\right)",
+        r"0 < x_{1} \le 1\times10^{-3}",
+    )
+
+
+def test_the_longest_formula_is_read_and_a_longer_one_refused():
+    assert hsviz.formula("x" + "+x" * 999)([1]) == 1000
+    with pytest.raises(InputError, match="limit of 2,000"):
+        hsviz.formula("x" + "+x" * 1000)
+
+
+PIECES = [*"xyzine0129.+-*/^()[]{}|,=<_ ²₁π√Σ−", "sin(", "sum(", "max(", "x_i", "x_{i+1}", "1e308"]
+
+
+@given(
+    st.lists(st.lists(st.sampled_from(PIECES), max_size=9).map("".join) | st.text(), min_size=30)
+)
+def test_any_text_gives_a_problem_or_a_message(texts):
+    for text in texts:
+        try:
+            problem = hsviz.formula(text, constraints=[text + "<=1"] * (len(text) % 2))
+        except InputError as error:
+            assert error.field in ("formula", "constraints")
+        else:
+            assert problem(np.ones((3, problem.dim))).shape == (3,)
+
+
+def _combine(parts):
+    (a, left), (b, right), sign = parts
+    operation = {"+": np.add, "−": np.subtract, "": np.multiply, "/": np.divide, "^": np.power}[
+        sign
+    ]
+    with np.errstate(all="ignore"):
+        return f"({a}){sign}({b})", operation(left, right)
+
+
+EXPRESSIONS = st.recursive(
+    st.sampled_from([("x", x), ("y", y), ("2x", 2 * x), ("-y²", -y * y), ("|y|", -y)]),
+    lambda inner: st.tuples(inner, inner, st.sampled_from(["+", "−", "", "/", "^"])).map(_combine),
+    max_leaves=10,
+)
+
+
+@given(EXPRESSIONS)
+def test_generated_formulas_keep_their_value(expression):
+    text, value = expression
+    assert hsviz.formula(text, dim=2)([x, y]) == pytest.approx(value, nan_ok=True)
