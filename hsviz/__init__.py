@@ -19,6 +19,7 @@ from hsviz.problems.benchmarks import benchmark
 from hsviz.problems.formula import formula
 from hsviz.problems.problem import Problem
 from hsviz.problems.variables import Variable
+from hsviz.studies.interface import compare, reproduce, rerun, sweep
 
 __all__ = [
     "Algorithm",
@@ -30,7 +31,11 @@ __all__ = [
     "Variable",
     "algorithm",
     "benchmark",
+    "compare",
     "formula",
     "minimize",
+    "reproduce",
+    "rerun",
     "search",
+    "sweep",
 ]

@@ -66,6 +66,10 @@ class Memory:
         return [slot for _, _, slot in self._ranking]
 
     @property
+    def best_slot(self) -> int:
+        return self._ranking[0][2]
+
+    @property
     def worst_key(self) -> Any:
         return self._keys[self._ranking[-1][2]]
 

@@ -238,7 +238,7 @@ class _Recorder:
         frames = Frames(
             self._frames, **{name: np.concatenate(parts) for name, parts in kept.items()}
         )
-        slot = run.memory.order[0]
+        slot = run.memory.best_slot
         best = np.flatnonzero(members.slot == slot)[-1]
         result = conclude(run, members.values.item(best), self._max_violation[slot])
         return Record(

@@ -31,7 +31,7 @@ def conclude(run: Run, fun: float, maxcv: float) -> Result:
         )
     else:
         message = "The best penalised point is not feasible. Raise the penalty weight."
-    x = run.memory.points[run.memory.order[0]].copy()
+    x = run.memory.points[run.memory.best_slot].copy()
     success = math.isfinite(fun) and maxcv == 0
     return Result(x, fun, run.algorithm.hms + run.ni, run.ni, success, maxcv, message)
 
@@ -45,5 +45,5 @@ def finish(run: Run, progress: Callable[[int], None] | None = None) -> Result:
             scored[window.slot] = (window.scores, window.length - 1)
         if progress and window.start == 0:
             progress(window.done)
-    scores, row = scored[run.memory.order[0]]
+    scores, row = scored[run.memory.best_slot]
     return conclude(run, scores.values.item(row), scores.max_violation(row))

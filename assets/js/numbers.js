@@ -1,0 +1,53 @@
+// Reading the arrays that Python packs, and writing numbers for people.
+
+const TYPES = {
+  f8: Float64Array,
+  f4: Float32Array,
+  u4: Uint32Array,
+  u2: Uint16Array,
+  u1: Uint8Array,
+  i1: Int8Array,
+};
+
+export function unpack(packed) {
+  if (!packed) return null;
+  const text = atob(packed.bdata);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return new TYPES[packed.dtype](bytes.buffer);
+}
+
+export function unpackAll(group) {
+  return Object.fromEntries(Object.entries(group).map(([name, array]) => [name, unpack(array)]));
+}
+
+/** The position of the last of `count` rising items that is at most `value`, or -1. */
+export function lastAtMost(count, itemAt, value) {
+  let [low, high] = [0, count];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (itemAt(middle) <= value) low = middle + 1;
+    else high = middle;
+  }
+  return low - 1;
+}
+
+export function number(value, digits = 4) {
+  if (Number.isNaN(value)) return "undefined";
+  if (!Number.isFinite(value)) return "overflow";
+  const rounded = Number(value.toPrecision(digits));
+  const size = Math.abs(rounded);
+  const plain = size === 0 || (size >= 1e-3 && size < 10 ** Math.max(digits, 6));
+  const text = plain ? String(rounded) : rounded.toExponential().replace("e+", "e");
+  return text.replaceAll("-", "−");
+}
+
+export function count(value) {
+  return value.toLocaleString("en-US");
+}
+
+/** Enough digits to tell `a` from `b`, which late in a run differ only far down. */
+export function digitsToTell(a, b) {
+  const ratio = Math.max(Math.abs(a), Math.abs(b)) / Math.abs(a - b);
+  return Number.isFinite(ratio) ? Math.min(Math.max(Math.ceil(Math.log10(ratio)) + 2, 4), 16) : 4;
+}

@@ -1,0 +1,31 @@
+// Light and dark for Plotly figures. Everything else takes its colours from player.css.
+
+const DARK_GROUND = ["#5fb3ae", "#3d8496", "#2b5978", "#1f3652", "#161f30"];
+
+/** Judged from the text colour, which works in the app and in an exported page alike. */
+export function isDark(node) {
+  const [red, green, blue] = getComputedStyle(node).color.match(/[\d.]+/g).map(Number);
+  return red + green + blue > 382;
+}
+
+/** A copy of the figure in the page's colours and type size. Plotly writes into what it is given. */
+export function themed(figure, node, size = 0.85) {
+  const { data, layout } = structuredClone({ data: figure.data, layout: figure.layout });
+  const { color, fontFamily, fontSize } = getComputedStyle(node);
+  const clear = "rgba(0,0,0,0)";
+  const font = { color, family: fontFamily, size: Number.parseFloat(fontSize) * size };
+  for (const trace of isDark(node) ? data : []) {
+    if (trace.contours?.type === "constraint") {
+      Object.assign(trace, { fillcolor: "rgba(0,0,0,0.55)", line: { width: 1, color: "#dfe6ee" } });
+    } else if (trace.type === "contour") {
+      trace.colorscale = DARK_GROUND.map((colour, k) => [k / (DARK_GROUND.length - 1), colour]);
+      trace.line.color = "rgba(220,235,255,0.22)";
+    }
+  }
+  return { data, layout: { ...layout, font, paper_bgcolor: clear, plot_bgcolor: clear } };
+}
+
+/** Plotly lays a figure out once, so it has to be told the size of its place. */
+export function sizeOf(node) {
+  return { width: Math.max(node.clientWidth, 120), height: Math.max(node.clientHeight, 40) };
+}

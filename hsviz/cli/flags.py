@@ -1,0 +1,122 @@
+"""Groups of flags that several commands share."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+
+def _flag(panel: str, text: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(
+        *names, help=text, rich_help_panel=panel, metavar=metavar, show_default=False
+    )
+
+
+_problem = functools.partial(_flag, "Problem")
+_algorithm = functools.partial(_flag, "Algorithm (defaults are the published ones)")
+_work = functools.partial(_flag, "Workers")
+_file = functools.partial(_flag, "Files", metavar="FILE")
+_look = functools.partial(_flag, "Figures")
+
+
+@dataclass
+class ProblemFlags:
+    formula: Annotated[str | None, _problem('Your own objective, such as "x1^2 + sin(x2)".')] = None
+    dim: Annotated[int | None, _problem("The number of variables.")] = None
+    bounds: Annotated[
+        list[str] | None,
+        _problem(
+            "Once for all variables or once for each: =-5:5, =0:9:int, =0:1:0.25 or ={1,2,5}."
+        ),
+    ] = None
+    constraint: Annotated[list[str] | None, _problem('Such as "x1 + x2 <= 1". Repeatable.')] = None
+    maximize: Annotated[bool | None, _problem("The goal.", "--maximize/--minimize")] = None
+    shift: Annotated[float | None, _problem("Move the optimum by up to this much.")] = None
+
+    def over(self, base: dict[str, Any]) -> dict[str, Any]:
+        return base | given(vars(self) | {"constraint": None, "constraints": self.constraint})
+
+
+@dataclass
+class AlgorithmFlags:
+    hms: Annotated[int | None, _algorithm("The memory's size.")] = None
+    hmcr: Annotated[float | None, _algorithm("The chance of using the memory.")] = None
+    par: Annotated[
+        str | None, _algorithm("VALUE, START:END, SHAPE:START:END or points:0=0.1,1=0.9.")
+    ] = None
+    bw: Annotated[str | None, _algorithm("Likewise; 5% is a share of the range.")] = None
+    max_copies: Annotated[int | None, _algorithm("The duplicate limit.")] = None
+    penalty: Annotated[float | None, _algorithm("A static penalty's weight.")] = None
+
+
+@dataclass
+class WorkFlags:
+    workers: Annotated[int | None, _work("Worker processes. The default is all cores.")] = None
+    scheduler: Annotated[str | None, _work("A Dask scheduler's address.", metavar="ADDRESS")] = None
+
+
+@dataclass
+class OutputFlags:
+    json: Annotated[bool, _flag("Files", "Print one JSON object.", "--json")] = False
+    plot: Annotated[
+        list[Path] | None,
+        _file("A figure: .pdf, .svg, .png or .html; a run also .gif. Repeatable."),
+    ] = None
+    csv: Annotated[Path | None, _file("A run's history, or a row for each run of a study.")] = None
+    table: Annotated[list[Path] | None, _file("The summary: .csv, .md or .tex. Repeatable.")] = None
+    data: Annotated[
+        str | None,
+        _flag("Files", "Another table for --table: memory, curves, tests, ranks.", metavar="NAME"),
+    ] = None
+    player: Annotated[Path | None, _file("A run's player, as one .html file.")] = None
+    zip: Annotated[Path | None, _file("Every figure and table, with their provenance.")] = None
+    save: Annotated[Path | None, _file("The experiment, as .json.")] = None
+    figure: Annotated[
+        str | None,
+        _look(
+            "convergence, schedules, contour, strip, box, success, response or heatmap.",
+            metavar="NAME",
+        ),
+    ] = None
+    preset: Annotated[str, _look("column (the default), wide or slide.")] = "column"
+    title: Annotated[str, _look("The figure's title.")] = ""
+    log: Annotated[bool, _look("The scale. The default is log.", "--log/--linear")] = True
+    error: Annotated[bool, _look("What is plotted. The default is error.", "--error/--value")] = (
+        True
+    )
+    x: Annotated[str | None, _look("generations or evaluations.", "--x")] = None
+    mean: Annotated[bool, _look("Mean and SD instead of median and quartiles.", "--mean")] = False
+    grey: Annotated[bool, _look("Greyscale, with line styles.", "--grey")] = False
+    gn: Annotated[int | None, _look("The generation of a contour or the memory.")] = None
+    across: Annotated[int, _look("The variable across a contour. The default is 1.")] = 1
+    up: Annotated[int, _look("The variable up a contour. The default is 2.")] = 2
+
+
+def given(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None and value != []}
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer each field of a dataclass parameter as a flag of its own."""
+    parameters = inspect.signature(command).parameters.values()
+    groups: dict[str, Any] = {
+        p.name: p.annotation for p in parameters if dataclasses.is_dataclass(p.annotation)
+    }
+    flags = [p for p in parameters if p.name not in groups]
+    for group in groups.values():
+        flags += inspect.signature(group).parameters.values()
+
+    def flat(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{f.name: values.pop(f.name) for f in dataclasses.fields(group)})
+        command(**values)
+
+    flat.__name__, flat.__doc__ = command.__name__, command.__doc__
+    flat.__annotations__ = {flag.name: flag.annotation for flag in flags}
+    flat.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
+    return flat

@@ -1,0 +1,114 @@
+"""The files that a command was asked for: checked before the work, and written after it."""
+
+import sys
+from collections.abc import Callable, Collection
+from functools import partial
+from pathlib import Path
+
+from hsviz.cli import terminal
+from hsviz.cli.flags import OutputFlags
+from hsviz.errors import InputError, choice, whole
+from hsviz.experiment import files
+from hsviz.experiment.parts import validate
+from hsviz.experiment.runs import Experiment
+from hsviz.experiment.studies import Document
+from hsviz.export import disk, products, tables
+from hsviz.export.options import Options
+from hsviz.export.subjects import (
+    RunSubject,
+    StudySubject,
+    Subject,
+    figure_names,
+    problem_names,
+    table_names,
+)
+from hsviz.figures.run_plots import RunPlots
+from hsviz.studies.reports import AnyReport
+
+Maker = Callable[[Subject, str], bytes]  # from the results and the extension
+
+
+class Outputs:
+    def __init__(self, document: Document, flags: OutputFlags) -> None:
+        self._document, self._save = document, flags.save
+        self._wanted: dict[Path, tuple[str, Maker]] = {}
+        options = _options(document, flags)
+        figures, data = figure_names(document), table_names(document)
+        figure = choice(flags.figure or next(iter(figures)), "figure", figures)
+        table = choice(flags.data or "summary", "table", data)
+        is_run, problems = isinstance(document, Experiment), problem_names(document)
+        for path in flags.plot or ():
+            formats = [*products.FIGURE_FORMATS, *["gif"] * is_run]
+            disk.check_destination(path, formats)
+            for panel, problem in enumerate(problems, start=1):  # one file for each problem
+                named = (
+                    path.with_stem(f"{path.stem}-{panel}-{products.slug(problem)}")
+                    if len(problems) > 1
+                    else path
+                )
+                shown = options.changed(view=options.view.changed(panel=panel))
+                self._want(named, formats, partial(_figure, figure, shown))
+        for path in flags.table or ():
+            self._want(path, tables.FORMATS, partial(_table, table, options))
+        if flags.csv:
+            raw = table if flags.data and not flags.table else next(iter(data))
+            self._want(flags.csv, ["csv"], partial(_table, raw, options))
+        if flags.player:
+            if not is_run:
+                raise InputError("--player is for one run, not for a study.")
+            self._want(flags.player, ["html"], partial(_player, options))
+        if flags.zip:
+            self._want(flags.zip, ["zip"], lambda subject, _: products.bundle(subject, options))
+        if flags.save:
+            disk.check_destination(flags.save, ["json"])
+
+    def _want(self, path: Path, extensions: Collection[str], make: Maker) -> None:
+        extension = disk.check_destination(path, extensions)
+        if any(path.resolve() == other.resolve() for other in self._wanted):
+            raise InputError(f"Two different files would be written to {path}.")
+        self._wanted[path] = extension, make
+
+    @property
+    def need_results(self) -> bool:
+        return bool(self._wanted)
+
+    def write(self, results: RunPlots | AnyReport | None) -> None:
+        if self._save:
+            _write(self._save, files.dumps(self._document).encode())
+        if results:
+            subject = (
+                RunSubject(results) if isinstance(results, RunPlots) else StudySubject(results)
+            )
+            for path, (extension, make) in self._wanted.items():
+                _write(path, make(subject, extension))
+
+
+def _options(document: Document, flags: OutputFlags) -> Options:
+    view = {name: getattr(flags, name) for name in ("log", "error", "mean", "gn", "across", "up")}
+    if isinstance(document, Experiment):
+        whole(flags.gn or 0, "--gn", 0, document.ni)
+        for axis in (flags.across, flags.up):
+            whole(axis, "A contour's variable", 1, max(document.problem.dim or 2, 2))
+    look = {name: getattr(flags, name) for name in ("preset", "title", "grey", "x")}
+    return validate(Options, look | {"view": view})
+
+
+def _write(path: Path, content: bytes) -> None:
+    disk.write(path, content)
+    print(f"Wrote {path}", file=sys.stderr)
+
+
+def _figure(name: str, options: Options, subject: Subject, extension: str) -> bytes:
+    if extension == "gif" and isinstance(subject, RunSubject):
+        with terminal.progress("Drawing the GIF (%)", 100) as advance:
+            return products.gif_file(subject, options, lambda share: advance(round(100 * share)))
+    return products.figure_file(subject, name, options, extension)
+
+
+def _table(name: str, options: Options, subject: Subject, extension: str) -> bytes:
+    return products.table_file(subject, name, options, extension)
+
+
+def _player(options: Options, subject: Subject, _: str) -> bytes:
+    assert isinstance(subject, RunSubject)
+    return products.player_file(subject, options)

@@ -1,0 +1,37 @@
+"""What the shared app takes on. Anything larger is a job for the command line."""
+
+from hsviz import limits
+from hsviz.errors import InputError
+from hsviz.experiment.runs import Experiment, RunSpec
+from hsviz.experiment.studies import Document, Sweep
+
+_WORK = "evaluations × variables"
+
+
+def check_fits_app(document: Document) -> None:
+    if isinstance(document, Experiment):
+        _check_run(document, "")
+        if document.pinned:
+            _check_run(document.pinned, "pinned.")
+        return
+    runs, work = document.size()
+    command = {"papers": "reproduce"}.get(document.kind, document.kind)
+    _check(runs, limits.APP_STUDY_RUNS, "The number of runs", "runs", command)
+    budget = "ni" if isinstance(document, Sweep) else "evaluations"
+    _check(work, limits.APP_STUDY_WORK, f"The total work ({_WORK})", budget, command)
+
+
+def _check_run(run: RunSpec, prefix: str) -> None:
+    dim, hms = run.problem.build().dim, run.algorithm.first_evaluations
+    _check(run.ni, limits.APP_NI, "NI", f"{prefix}ni", "run")
+    _check(run.ni * dim, limits.APP_RUN_WORK, "NI × dimension", f"{prefix}ni", "run")
+    _check(hms * dim, limits.APP_MEMORY_CELLS, "HMS × dimension", f"{prefix}algorithm.hms", "run")
+
+
+def _check(size: int, limit: int, label: str, field: str, command: str) -> None:
+    if size > limit:
+        raise InputError(
+            f"{label} is {size:,}, above the app's limit of {limit:,}. "
+            f"The command 'hsviz {command}' can do it.",
+            field,
+        )

@@ -1,0 +1,78 @@
+"""Experiments as readable JSON. A file of any released version must open in every later one."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from hsviz import limits
+from hsviz.errors import InputError, choice, quoted
+from hsviz.experiment.parts import validate
+from hsviz.experiment.studies import KINDS, Document
+
+VERSION = 1
+
+
+def dumps(document: Document) -> str:
+    data = {"format": "hsviz", "version": VERSION, "kind": document.kind} | document.plain()
+    return json.dumps(data, indent=2, ensure_ascii=False) + "\n"
+
+
+def check_version(version: object, thing: str) -> None:
+    if not str(version).isdecimal() or len(str(version)) > 9 or int(str(version)) < 1:
+        raise InputError(f"The {thing} has no valid format version: it says {quoted(version)}.")
+    if int(str(version)) > VERSION:
+        raise InputError(
+            f"The {thing} has format version {version}, but this hsviz reads up to version "
+            f"{VERSION}. Update hsviz to open it."
+        )
+
+
+def decode(content: bytes) -> str:
+    """The text of a file in whichever Unicode encoding an editor saved it."""
+    if len(content) > limits.FILE_BYTES:
+        raise InputError(f"The file is larger than the limit of {limits.FILE_BYTES:,} bytes.")
+    try:
+        return content.decode(json.detect_encoding(content))
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"Line {line} is not Unicode text. Save the file as UTF-8.") from None
+
+
+def read_bytes(path: Path) -> bytes:
+    """At most one byte more than the limit, so that a huge file is refused unread."""
+    try:
+        with path.open("rb") as file:
+            return file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def loads(content: bytes) -> Document:
+    text = decode(content)
+    if not text.strip():
+        raise InputError("The file is empty.")
+    try:
+        data = json.loads(text, object_pairs_hook=_without_repeats, parse_int=_bounded_int)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"The file is not valid JSON: {error.msg} ({place}).") from None
+    except RecursionError:
+        raise InputError("The file is nested too deeply to be an experiment.") from None
+    if not isinstance(data, dict) or data.pop("format", None) != "hsviz":
+        raise InputError('This is not an hsviz experiment: it lacks "format": "hsviz".')
+    check_version(data.pop("version", "nothing"), "file")
+    kind = choice(data.pop("kind", "run"), "kind of experiment", KINDS)
+    return validate(KINDS[kind], data)
+
+
+def _bounded_int(digits: str) -> int | float:
+    return int(digits) if len(digits) < 20 else float(digits)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise InputError(f"The file gives {quoted(key)} twice. Keep one.")
+        data[key] = value
+    return data

@@ -1,0 +1,161 @@
+"""Experiments as query strings. A link of any released version must open in every later one.
+
+The keys are the file's settings, flattened: `?v=1&problem=sphere&dim=5&algorithm=hs&hms=10`.
+A pinned run's keys start with `pin.`, and a comparison's with `p1.`, `p2.`, `s1.`, `s2.`, …
+"""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+from urllib.parse import parse_qs, urlencode
+
+from hsviz.errors import InputError, quoted, spell
+from hsviz.experiment.files import VERSION, check_version
+from hsviz.experiment.parts import Model, ProblemSpec, Setup, validate
+from hsviz.experiment.view import View
+
+Query = Mapping[str, Sequence[str]]
+_M = TypeVar("_M", bound=Model)
+
+# A group's settings are written without its name, and its main setting takes that name.
+_GROUPS: dict[str, tuple[str, type[Model]]] = {
+    "problem": ("name", ProblemSpec),
+    "algorithm": ("variant", Setup),
+}
+_LISTS = {"p": ("problems", "problem"), "s": ("setups", "algorithm")}
+_REPEATED = {"bounds", "constraints", "shift", "vary", "memory"}
+_FOREIGN = re.compile(r"embed.*|utm_.*|fbclid|gclid")  # Streamlit's, or added by other sites
+_MOST_FAULTS = 40
+
+
+def encode(document: Model, view: View | None = None) -> str:
+    pairs = [("v", str(VERSION)), *_flatten(document.plain())]
+    if view:
+        pairs += _flatten(view.model_dump(exclude_defaults=True))
+    return urlencode(pairs, safe=":,")
+
+
+def _flatten(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    lists = {plural: (letter, group) for letter, (plural, group) in _LISTS.items()}
+    for key, value in data.items():
+        if key in _GROUPS and isinstance(value, dict):
+            main = _GROUPS[key][0]
+            yield from _flatten({key if k == main else k: v for k, v in value.items()}, prefix)
+        elif key in lists:
+            letter, group = lists[key]
+            for position, item in enumerate(value, start=1):
+                yield from _flatten({group: item}, f"{letter}{position}.")
+        elif key == "pinned":
+            yield from _flatten(value, "pin.")
+        elif key != "kind":
+            for item in value if key in _REPEATED else [value]:
+                yield prefix + key, _text(item)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(map(_text, value))
+    return value if isinstance(value, str) else spell(value)
+
+
+@dataclass(frozen=True)
+class Opened(Generic[_M]):
+    document: _M | None  # None if the link describes no experiment
+    view: View
+    faults: tuple[str, ...]
+
+
+def decode(
+    model: type[_M], query: Query | str, check: Callable[[_M], None] = lambda _: None
+) -> Opened[_M]:
+    """Read a link. Each bad value is named in `faults` and left out, and the rest still loads."""
+    if isinstance(query, str):
+        query = parse_qs(query, keep_blank_values=True)
+    given = {key: list(values) for key, values in query.items() if not _FOREIGN.fullmatch(key)}
+    try:
+        check_version(given.pop("v", [VERSION])[-1], "link")
+    except InputError as error:
+        return Opened(None, View(), (str(error),))
+    faults: list[str] = []
+    seen = {key: given.pop(key) for key in View.model_fields if key in given}
+    view = _salvage(View, seen, lambda _: None, faults) or View()
+    document = _salvage(model, given, check, faults) if given else None
+    return Opened(document, view, tuple(faults))
+
+
+def _salvage(
+    model: type[_M], given: dict[str, list[str]], check: Callable[[_M], None], faults: list[str]
+) -> _M | None:
+    for _ in range(_MOST_FAULTS):
+        paths = _paths(list(given))
+        try:
+            document = validate(model, _nest(given, paths))
+            check(document)
+            return document
+        except InputError as error:
+            culprits = _culprits(error.field.split("."), paths)
+            if not culprits:
+                faults.append(str(error))
+                return None
+            faults.append(
+                f"{', '.join(map(quoted, culprits[:6]))} in the link was left out. {error}"
+            )
+            for key in culprits:
+                # Of several constraints, rows or axes, drop only the one at fault if it is known.
+                position = error.field.split(".")[len(paths[key]) :][:1]
+                if position and position[0].isdecimal() and len(given[key]) > 1:
+                    del given[key][int(position[0])]
+                else:
+                    del given[key]
+    return None
+
+
+def _paths(keys: list[str]) -> dict[str, list[str]]:
+    """Where each key goes in the nested settings."""
+    listed = {key: found for key in keys if (found := re.fullmatch(r"([ps])(\d{1,3})\.(.+)", key))}
+    paths = {}
+    for key in keys:
+        if found := listed.get(key):
+            numbers = sorted({int(f[2]) for f in listed.values() if f[1] == found[1]})
+            plural, group = _LISTS[found[1]]
+            name = _GROUPS[group][0] if found[3] == group else found[3]
+            paths[key] = [plural, str(numbers.index(int(found[2]))), name]
+        elif key.startswith("pin."):
+            paths[key] = ["pinned", *_grouped(key.removeprefix("pin."))]
+        else:
+            paths[key] = _grouped(key)
+    return paths
+
+
+def _grouped(key: str) -> list[str]:
+    for group, (main, model) in _GROUPS.items():
+        if key == group or key in model.model_fields:
+            return [group, main if key == group else key]
+    # A key that spells a container's name must not replace the container.
+    return [f"{key}?" if key in ("pinned", "problems", "setups") else key.replace(".", "·")]
+
+
+def _nest(given: Query, paths: dict[str, list[str]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, (*parents, name) in paths.items():
+        node = data
+        for parent in parents:
+            node = node.setdefault(parent, {})
+        values = given[key]
+        if name == "memory":
+            node[name] = [row.split(",") for row in values]
+        else:
+            node[name] = list(values) if name in _REPEATED else values[-1]
+    for plural, _ in _LISTS.values():
+        if plural in data:
+            data[plural] = [data[plural][key] for key in sorted(data[plural], key=int)]
+    return data
+
+
+def _culprits(field: list[str], paths: dict[str, list[str]]) -> list[str]:
+    """The key that set the faulty field, or else those of the smallest group around it."""
+    for length in range(len(field), 0, -1):
+        if keys := [key for key, path in paths.items() if path[:length] == field[:length]]:
+            return keys
+    return []

@@ -1,0 +1,75 @@
+"""One run, as Explore shows it."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from hsviz.engine.loop import Run, checked_ni, checked_seed
+from hsviz.engine.memory import checked_memory
+from hsviz.errors import InputError
+from hsviz.experiment.parts import BASELINES, Model, Number, ProblemSpec, Setup, Whole, validate
+
+
+class RunSpec(Model):
+    problem: ProblemSpec = Field(default_factory=ProblemSpec)
+    algorithm: Setup = Field(default_factory=Setup)
+    ni: Whole = 5000
+    seed: Whole = 0
+    memory: tuple[tuple[Number, ...], ...] = ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        check_is_harmony_search(self.algorithm)
+        checked_ni(self.ni)
+        checked_seed(self.seed)
+        checked_memory(self.problem.build(), self.algorithm.first_evaluations, self.memory)
+        return self
+
+    def start(self) -> Run:
+        problem, algorithm = self.problem.build(), self.algorithm.build()
+        return Run(problem, algorithm, self.ni, self.seed, self.memory)
+
+    def settings(self) -> dict[str, str]:
+        described = {"variant": self.algorithm.title, **self.algorithm.settings()}
+        described |= {"NI": f"{self.ni:,}", "seed": str(self.seed)}
+        return described | ({"starting memory": "given"} if self.memory else {})
+
+    def contrast(self, other: "RunSpec") -> str:
+        """This run's settings that differ from the other's, in a few words."""
+        mine, theirs = self.settings(), other.settings()
+        if mine["variant"] != theirs["variant"]:
+            return mine["variant"]
+        differing = [f"{name} {value}" for name, value in mine.items() if theirs.get(name) != value]
+        return ", ".join(differing[:2]) or mine["variant"]
+
+
+def check_is_harmony_search(setup: Setup) -> None:
+    if setup.variant in BASELINES:
+        raise InputError(f"{setup.title} is a baseline for comparisons only.", "algorithm.variant")
+
+
+class Experiment(RunSpec):
+    """A run, and perhaps an earlier one that is kept beside it as a ghost."""
+
+    kind: Literal["run"] = "run"
+    pinned: RunSpec | None = None
+
+    @model_validator(mode="after")
+    def _check_pinned(self) -> Self:
+        if self.pinned and self.pinned.problem.dim != self.problem.dim:
+            raise InputError("A pinned run must have as many variables as the run.", "pinned")
+        return self
+
+    @property
+    def run(self) -> RunSpec:
+        return RunSpec.model_construct(
+            **{name: getattr(self, name) for name in RunSpec.model_fields}
+        )
+
+
+def showcase() -> Experiment:
+    """What the app opens with: four basins to choose from, and a bw that is visible at first."""
+    algorithm = {"variant": "ihs", "hms": 10, "par": "0.35:0.99", "bw": "1:0.001"}
+    return validate(
+        Experiment, {"problem": {"name": "himmelblau"}, "algorithm": algorithm, "ni": 1000}
+    )

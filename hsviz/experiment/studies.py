@@ -1,0 +1,228 @@
+"""Many runs: a comparison, a sweep, or a paper's table. Each is cells × seeds."""
+
+from collections import Counter
+from functools import lru_cache
+from itertools import product
+from typing import Literal, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from hsviz import limits
+from hsviz.engine.loop import checked_ni, checked_seed
+from hsviz.errors import InputError, blame, choice, number, quoted, whole
+from hsviz.experiment.axes import Axis
+from hsviz.experiment.parts import Model, Number, ProblemSpec, Setup, Texts, Whole, validate
+from hsviz.experiment.published import TABLES, Row
+from hsviz.experiment.runs import Experiment, check_is_harmony_search
+
+
+class Cell(NamedTuple):
+    """Settings that are run once for each seed."""
+
+    problem: ProblemSpec
+    setup: Setup
+    ni: int
+
+    def experiment(self, seed: int) -> Experiment | None:
+        """That very run, for Explore. Differential evolution has no memory to show."""
+        if self.setup.variant == "de":
+            return None
+        run = {"problem": self.problem, "algorithm": Setup.of(self.setup.build()), "ni": self.ni}
+        return validate(Experiment, run | {"seed": seed})
+
+
+class Study(Model):
+    seed: Whole = 0  # of the first repeat; the others count up from it
+
+    @property
+    def repeats(self) -> int:
+        raise NotImplementedError
+
+    def cells(self) -> list[Cell]:
+        raise NotImplementedError
+
+    @property
+    def seeds(self) -> range:
+        return range(self.seed, self.seed + self.repeats)
+
+    def size(self) -> tuple[int, int]:
+        """The number of runs, and their work in variable draws."""
+        cells = self.cells()
+        work = sum((c.ni + c.setup.first_evaluations) * (c.problem.dim or 1) for c in cells)
+        return len(cells) * self.repeats, work * self.repeats
+
+    def _check_size(self) -> None:
+        checked_seed(self.seed)
+        checked_seed(self.seeds[-1])
+        runs, work = self.size()
+        with blame("runs"):
+            whole(runs, "The number of runs", 1, limits.STUDY_RUNS)
+            whole(work, "The total work (evaluations × variables)", 1, limits.WORK)
+
+
+class RepeatedStudy(Study):
+    runs: Whole = 30
+    target: Number = 0.01  # a run succeeds when its error is at most this
+
+    @property
+    def repeats(self) -> int:
+        return self.runs
+
+    @model_validator(mode="after")
+    def _check_repeats(self) -> Self:
+        with blame("runs"):
+            whole(self.runs, "The number of repeats", 1, limits.REPEATS)
+        with blame("target"):
+            number(self.target, "The target error", low=0)
+        return self
+
+
+class Comparison(RepeatedStudy):
+    kind: Literal["compare"] = "compare"
+    problems: tuple[ProblemSpec, ...] = Field(default_factory=lambda: (ProblemSpec(),))
+    setups: tuple[Setup, ...] = Field(
+        default_factory=lambda: tuple(map(Setup.of, ("hs", "ihs", "ighs2", "random")))
+    )
+    evaluations: Whole = 2000
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        with blame("problems"):
+            whole(len(self.problems), "The number of problems", 1, limits.PROBLEMS)
+            if len(set(self.problems)) < len(self.problems):
+                raise InputError("The same problem is listed twice.")
+        with blame("setups"):
+            whole(len(self.setups), "The number of setups", 1, limits.SETUPS)
+        labels = [setup.label for setup in self.setups]
+        for position, label in enumerate(labels):
+            if label and label in labels[:position]:
+                raise InputError(
+                    f"Two setups are named {quoted(label)}.", f"setups.{position}.label"
+                )
+        with blame("evaluations"):
+            least = max(setup.first_evaluations for setup in self.setups) + 1
+            whole(self.evaluations, "The number of evaluations", least, limits.NI)
+        self._check_size()
+        return self
+
+    @property
+    def setup_names(self) -> list[str]:
+        return _distinct([setup.title for setup in self.setups])
+
+    @property
+    def problem_names(self) -> list[str]:
+        return _distinct([problem.title for problem in self.problems])
+
+    def cell(self, problem: int, setup: int) -> Cell:
+        """A larger memory costs evaluations, so it gets fewer improvisations."""
+        unnamed = self.setups[setup].model_copy(update={"label": ""})
+        return Cell(self.problems[problem], unnamed, self.evaluations - unnamed.first_evaluations)
+
+    def cells(self) -> list[Cell]:
+        return [self.cell(p, s) for p in range(len(self.problems)) for s in range(len(self.setups))]
+
+
+def _distinct(names: list[str]) -> list[str]:
+    counts, result = Counter(names), list[str]()
+    for name in names:
+        copy = 1
+        while counts[name] > 1 and f"{name} ({copy})" in (*names, *result):
+            copy += 1
+        result.append(f"{name} ({copy})" if counts[name] > 1 else name)
+    return result
+
+
+class Sweep(RepeatedStudy):
+    kind: Literal["sweep"] = "sweep"
+    problem: ProblemSpec = Field(default_factory=ProblemSpec)
+    algorithm: Setup = Field(default_factory=Setup)
+    ni: Whole = 2000
+    runs: Whole = 10
+    vary: Texts = ("hmcr=0.5:1:6",)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        check_is_harmony_search(self.algorithm)
+        checked_ni(self.ni)
+        if len(self.vary) not in (1, 2):
+            raise InputError("Vary one or two parameters, such as hmcr=0.5:0.99:10.", "vary")
+        axes = []
+        for position, text in enumerate(self.vary):
+            try:
+                axes.append(axis := Axis.parse(text))
+                for value in (axis.values[0], axis.values[-1]):
+                    axis.apply(value, self.problem, self.algorithm, self.ni)
+            except InputError as error:
+                raise InputError(str(error), f"vary.{position}") from None
+        names = [axis.parameter for axis in axes]
+        if len(names) == 2 and (names[0].startswith(names[1]) or names[1].startswith(names[0])):
+            raise InputError("These two set the same thing. Vary two different ones.", "vary.1")
+        self._respell(vary=tuple(map(str, axes)))
+        self._check_size()
+        return self
+
+    @property
+    def axes(self) -> list[Axis]:
+        return [Axis.parse(text) for text in self.vary]
+
+    def points(self) -> list[tuple[float, ...]]:
+        """The parameter values of each cell. The last axis changes fastest."""
+        return list(product(*(axis.values for axis in self.axes)))
+
+    def cells(self) -> list[Cell]:
+        return _grid(Cell(self.problem, self.algorithm, self.ni), self.vary)
+
+
+@lru_cache(maxsize=16)
+def _grid(base: Cell, vary: tuple[str, ...]) -> list[Cell]:
+    cells = [base]
+    for axis in map(Axis.parse, vary):
+        values = axis.values
+        cells = [Cell(*axis.apply(value, *cell)) for cell in cells for value in values]
+    return cells
+
+
+class Reproduction(Study):
+    """A published table, or one row of it. Both sizes use the published settings."""
+
+    kind: Literal["papers"] = "papers"
+    table: str = "ihs"
+    row: str | None = None
+    full: bool = False
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        with blame("table"):
+            self._respell(table=choice(self.table, "table", TABLES))
+        with blame("row"):
+            if self.row is not None:
+                self._respell(
+                    row=choice(self.row, "row", (r.name for r in TABLES[self.table].rows))
+                )
+        self._check_size()
+        return self
+
+    @property
+    def repeats(self) -> int:
+        return 30 if self.full else 5
+
+    @property
+    def rows(self) -> list[Row]:
+        return [row for row in TABLES[self.table].rows if self.row in (None, row.name)]
+
+    @staticmethod
+    def cells_of(row: Row) -> list[Cell]:
+        problem = validate(ProblemSpec, {"name": row.name, **row.problem})
+        return [Cell(problem, validate(Setup, claim.setup), row.ni) for claim in row.claims]
+
+    def cells(self) -> list[Cell]:
+        return [cell for row in self.rows for cell in self.cells_of(row)]
+
+
+Document = Experiment | Comparison | Sweep | Reproduction
+KINDS: dict[str, type[Document]] = {
+    "run": Experiment,
+    "compare": Comparison,
+    "sweep": Sweep,
+    "papers": Reproduction,
+}

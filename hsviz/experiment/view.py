@@ -1,0 +1,35 @@
+"""How a result is being looked at. It travels in links beside the experiment."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from hsviz.experiment.parts import Model, Whole
+
+Position = Annotated[Whole, Field(ge=1)]  # counted from 1
+
+
+class View(Model):
+    gn: Annotated[Whole, Field(ge=0)] | None = None  # paused here
+    view: Literal["contour", "surface", "variables"] = "contour"
+    across: Position = 1  # the two variables of a slice
+    up: Position = 2
+    follow: bool = False
+    landing: bool = False
+    explain: bool = False
+    log: bool = True
+    error: bool = True
+    controls: bool = True
+    # For studies.
+    panel: Position = 1  # which of several problems
+    mean: bool = False  # mean and SD instead of median and quartiles
+    success: bool = False  # a heatmap of the success rate instead of the median
+    race: bool = False  # between the setups `left` and `right`, with the seed of one repeat
+    left: Position = 1
+    right: Position = 2
+    repeat: Position = 1
+
+    def slice_axes(self, dim: int) -> tuple[int, int]:
+        """Two different variables that exist, counted from 0 (the same one in 1-D)."""
+        across, up = min(self.across, dim) - 1, min(self.up, dim) - 1
+        return across, (up + 1) % dim if up == across else up

@@ -1,0 +1,75 @@
+"""A run as a GIF for slides: the contour beside PAR, bw and the convergence."""
+
+import io
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from hsviz.export.options import Options
+from hsviz.figures.paper import Painter
+from hsviz.figures.presets import Preset
+from hsviz.figures.run_plots import RunPlots
+
+_SIZE = Preset("GIF", 12.8, 7.2, 15, 1)
+_DPI = 80
+_FRAMES = 80
+_FRAME_MS, _END_MS = 150, 2000
+
+
+def gif(
+    plots: RunPlots, options: Options, progress: Callable[[float], None] = lambda _: None
+) -> bytes:
+    run, view = plots.run, options.view
+    axes = view.slice_axes(run.problem.dim)
+    # Slow at first, where most of the movement is.
+    moments = np.unique(np.ceil(run.ni * np.linspace(0, 1, _FRAMES) ** 2.5).astype(int)).tolist()
+    curves = [plots.par(), plots.bw(axes[0]), plots.convergence(view.log, view.error)]
+    curves = [curve for curve in curves if curve.lines]
+    painter, frames = Painter(_SIZE, options.grey), list[Image.Image]()
+    with painter.styled():
+        figure = Figure((_SIZE.width, _SIZE.height), dpi=_DPI, layout="constrained")
+        canvas = FigureCanvasAgg(figure)
+        grid = figure.add_gridspec(len(curves), 2, width_ratios=(1.3, 1))
+        stage, first = figure.add_subplot(grid[:, 0]), plots.contour(0, axes)
+        panels = [figure.add_subplot(grid[row, 1]) for row in range(len(curves))]
+        for panel, curve in zip(panels, curves, strict=True):
+            painter.draw(panel, curve, share=0.45, tall=1 / len(curves))
+            panel.set(
+                ylabel=curve.y.label.split(" (")[0], xlabel=curve.x.label * (panel is panels[-1])
+            )
+        painter.ground(stage, first.landscape)
+        painter.colour_bar(figure, [stage], first.landscape)
+        for artist in (sample := painter.marks(stage, plots.contour(1, axes))):
+            artist.set_animated(True)
+        painter.legend(figure, [stage, panels[-1]], first.landscape.held)
+        figure.suptitle(
+            options.title or f"{plots.names[0]} on {plots.experiment.problem.title}", wrap=True
+        )
+        heading = stage.set_title(" ")
+        canvas.draw()  # type: ignore[no-untyped-call]
+        background = canvas.copy_from_bbox(figure.bbox)  # type: ignore[no-untyped-call]
+        for artist in sample:
+            artist.remove()
+    for done, gn in enumerate(moments, start=1):
+        contour = plots.contour(gn, axes)
+        with painter.styled():  # held for one frame at a time, so that other exports can pass
+            canvas.restore_region(background)  # type: ignore[no-untyped-call]
+            heading.set_text(f"{contour.heading} of {run.ni:,}")
+            stage.draw_artist(heading)
+            cursors = [panel.axvline(gn, color="0.1", linewidth=2) for panel in panels]
+            for artist in (*painter.marks(stage, contour), *cursors):
+                figure.draw_artist(artist)
+                artist.remove()
+            frame = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")  # type: ignore[no-untyped-call]
+        # One palette for all frames keeps the colours from flickering.
+        palette = frames[0] if frames else frame.quantize(255, Image.Quantize.MAXCOVERAGE)
+        frames.append(frame.quantize(palette=palette, dither=Image.Dither.NONE))
+        progress(done / len(moments))
+    buffer, durations = io.BytesIO(), [_FRAME_MS] * (len(frames) - 1) + [_END_MS]
+    frames[0].save(
+        buffer, "GIF", save_all=True, append_images=frames[1:], duration=durations, loop=0
+    )
+    return buffer.getvalue()

@@ -1,0 +1,47 @@
+"""A figure as PNG, SVG or PDF."""
+
+import base64
+import io
+import logging
+import re
+from html import unescape
+
+from fontTools import subset
+from matplotlib import font_manager
+
+from hsviz.export.options import Options
+from hsviz.figures.paper import Painter
+from hsviz.figures.plots import Plot
+from hsviz.figures.presets import PRESETS
+
+# Without a date, the same figure is the same file.
+_METADATA: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+}
+
+logging.getLogger("fontTools.subset").setLevel(logging.ERROR)
+
+
+def image(plot: Plot, options: Options, extension: str, dpi: int = 300) -> bytes:
+    painter, buffer = Painter(PRESETS[options.preset], options.grey), io.BytesIO()
+    with painter.styled():
+        figure = painter.figure(plot, options.title)
+        figure.savefig(buffer, format=extension, dpi=dpi, metadata=_METADATA[extension])
+    return (
+        _with_font(buffer.getvalue().decode()).encode() if extension == "svg" else buffer.getvalue()
+    )
+
+
+def _with_font(svg: str) -> str:
+    """Embed the glyphs in use, so that the text is editable and yet looks the same everywhere."""
+    settings = subset.Options(flavor="woff", layout_features=["kern"], hinting=False)
+    with subset.load_font(str(font_manager.findfont("DejaVu Sans")), settings) as font:
+        cutter, buffer = subset.Subsetter(settings), io.BytesIO()
+        cutter.populate(text=unescape("".join(re.findall(r">([^<]+)</text>", svg))))
+        cutter.subset(font)
+        subset.save_font(font, buffer, settings)
+    source = f"data:font/woff;base64,{base64.b64encode(buffer.getvalue()).decode()}"
+    face = f"@font-face{{font-family:'DejaVu Sans';src:url({source})}}"
+    return svg.replace("</style>", f"{face}</style>", 1)

@@ -1,0 +1,57 @@
+"""HTML files that work offline: an interactive figure, or the whole player."""
+
+import base64
+import html
+import json
+import re
+
+from hsviz.export.options import Options
+from hsviz.figures import screen
+from hsviz.figures.playback import playback
+from hsviz.figures.plots import ContourPlot, LinePlot, Panels, Plot
+from hsviz.figures.run_plots import RunPlots
+from hsviz.resources import ASSETS, plotly_script
+
+_PAGE = """<!doctype html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,"><title>{title}</title><style>{css}</style>
+<script>{plotly}</script><script type="importmap">{modules}</script></head>
+<body class="hs-offline"><h1>{title}</h1><main></main><p class="hs-caption">{caption}</p>
+<script type="application/json" id="content">{content}</script>
+<script type="module">import "hsviz/offline.js";</script></body></html>
+"""
+
+
+def figure_page(plot: Plot, options: Options, title: str, caption: str) -> bytes:
+    figures = []
+    for part in plot.plots if isinstance(plot, Panels) else [plot]:
+        note = part.note if isinstance(part, LinePlot) else ""
+        if isinstance(part, ContourPlot):
+            note = f"{part.heading}. {part.landscape.held}"
+        figures.append({"figure": screen.draw(part), "note": note})
+    return _page(options.title or title, caption, {"figures": figures, "grey": options.grey})
+
+
+def player_page(plots: RunPlots, options: Options, caption: str) -> bytes:
+    replay = playback(plots, options.view.slice_axes(plots.run.problem.dim))
+    title = options.title or f"{plots.names[0]} on {plots.experiment.problem.title}"
+    view = options.view.model_dump() | {"gn": None}
+    return _page(title, caption, {"playback": replay, "view": view})
+
+
+def _page(title: str, caption: str, content: screen.Json) -> bytes:
+    # A file cannot import its neighbours offline, so every module travels as a data address.
+    modules = {}
+    for path in sorted((ASSETS / "js").glob("*.js")):
+        source = re.sub(r'from "\./', 'from "hsviz/', path.read_text("utf-8"))
+        encoded = base64.b64encode(source.encode()).decode()
+        modules[f"hsviz/{path.name}"] = f"data:text/javascript;charset=utf-8;base64,{encoded}"
+    return _PAGE.format(
+        title=html.escape(title),
+        caption=html.escape(caption),
+        css=(ASSETS / "player.css").read_text("utf-8"),
+        plotly=plotly_script().read_text("utf-8"),
+        modules=json.dumps({"imports": modules}),
+        content=json.dumps(content, allow_nan=False).replace("<", "\\u003c"),
+    ).encode()

@@ -1,0 +1,128 @@
+"""What a figure shows, as plain data. Every text here is literal; drawings must escape it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hsviz.arrays import AnyArray, Bools, Floats
+from hsviz.figures.landscape import Landscape
+from hsviz.figures.scales import Axis
+
+
+@dataclass(frozen=True)
+class Style:
+    colour: str
+    dash: tuple[float, ...] = ()  # on and off lengths, in line widths
+
+
+# Mostly Okabe and Ito's colour-blind-safe set. A dash pattern always goes with the colour.
+STYLES = (
+    Style("#0f7fc4"),
+    Style("#d55e00", (4, 1.5)),
+    Style("#009e73", (1, 1.2)),
+    Style("#cc79a7", (5, 1.5, 1, 1.5)),
+    Style("#e69f00", (8, 2)),
+    Style("#56b4e9", (4, 1.2, 1, 1.2, 1, 1.2)),
+    Style("#8c8c8c", (2, 2)),
+    Style("#8a6fd1", (7, 1.5, 3, 1.5)),
+)
+GHOST = Style("#8c8c8c", (2, 1.5))
+# Ordered from low to high in hue and in lightness (viridis).
+SEQUENCE = ("#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#fde725")
+
+
+@dataclass(frozen=True)
+class Line:
+    name: str
+    x: AnyArray
+    y: Floats
+    style: Style = STYLES[0]
+    steps: bool = False  # each value holds until the next
+    band: tuple[Floats, Floats] | None = None
+    markers: bool = False
+    minor: bool = False
+
+
+@dataclass(frozen=True)
+class LinePlot:
+    x: Axis
+    y: Axis
+    lines: tuple[Line, ...]
+    infeasible_until: float | None = None  # marks the stretch before the first feasible point
+    note: str = ""  # what the bands are, or why there is no curve
+
+
+@dataclass(frozen=True)
+class Box:
+    name: str
+    style: Style
+    points: Floats  # the feasible runs
+    seeds: tuple[int, ...]
+    # From the best run to the worst: 0, 25, 50, 75 and 100%. NaN where an infeasible run falls.
+    quantiles: Floats
+    infeasible: int
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.infeasible} infeasible)" if self.infeasible else self.name
+
+    @staticmethod
+    def outline(places: Floats, row: int) -> tuple[Floats, Floats]:
+        """The whiskers, box and median as one broken line. Unknown parts are left open."""
+        best, near, middle, far, worst = places
+        gap, half = np.nan, 0.3
+        x = [best, near, gap, far, worst, gap, middle, middle, gap]
+        x += [middle, near, near, middle, far, far, middle]
+        y = [0, 0, gap, 0, 0, gap, -half, half, gap, half, half, -half, -half, -half, half, half]
+        return np.array(x), row + np.array(y)
+
+    @property
+    def jitter(self) -> list[float]:
+        """A fixed spread across the box, so that equal values stay visible."""
+        return [(k * 0.618 % 1 - 0.5) * 0.45 for k in range(len(self.points))]
+
+
+@dataclass(frozen=True)
+class BoxPlot:
+    value: Axis
+    boxes: tuple[Box, ...]
+
+
+@dataclass(frozen=True)
+class Heatmap:
+    x_label: str
+    x_names: tuple[str, ...]
+    y_label: str
+    y_names: tuple[str, ...]
+    values: Floats  # (rows, columns); NaN where there is nothing to show
+    failed: Bools  # the median run is infeasible
+    colour: Axis
+    higher_is_better: bool
+
+    @property
+    def colours(self) -> tuple[str, ...]:
+        """From the lowest value to the highest, such that the best cells are the brightest."""
+        return SEQUENCE if self.higher_is_better else SEQUENCE[::-1]
+
+
+@dataclass(frozen=True)
+class ContourPlot:
+    """Points are (x, y) rows in the landscape's plane. For one variable, y is the height."""
+
+    landscape: Landscape
+    heading: str
+    members: Floats  # best first
+    feasible: Bools
+    trail: Floats
+    tries: Floats
+    optima: Floats
+    pinned: Floats
+
+
+@dataclass(frozen=True)
+class Panels:
+    plots: tuple[LinePlot, ...] | tuple[ContourPlot, ...]
+
+
+Plot = LinePlot | BoxPlot | Heatmap | ContourPlot | Panels
+NO_FEASIBLE_YET = "no feasible point yet"

@@ -1,0 +1,127 @@
+"""Axes that cope with zero, negative and enormous values, the same way in every drawing."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hsviz.arrays import AnyArray, Floats
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LARGEST = 1e300  # leaves room for a difference of two values
+
+
+def pretty(value: float, digits: int = 4) -> str:
+    """A number as a reader would write it: 0.25, 12,000, 3×10⁻⁷."""
+    if not math.isfinite(value):
+        return "–"
+    mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
+    if -4 < int(exponent) < max(7, digits):
+        text = f"{value:,.{max(digits - 1 - int(exponent), 0)}f}"
+        text = text.rstrip("0").rstrip(".") if "." in text else text
+    else:
+        mantissa = mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa
+        factor = {"1": "", "-1": "-"}.get(mantissa, f"{mantissa}×")
+        text = f"{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+    return "0" if value == 0 else text.replace("-", "−")
+
+
+def round_ticks(low: float, high: float, most: int) -> list[float]:
+    """At most about `most` multiples of 1, 2 or 5 × a power of ten."""
+    rough = (high - low) / most
+    if not rough > 1e-300:
+        return [low]
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough * 0.999)
+    return [k * step for k in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)]
+
+
+def distinct_labels(values: Iterable[float], digits: int = 3) -> list[str]:
+    """With as few digits as tell the values apart and still state them well."""
+    numbers = list(values)
+    gap = min(np.abs(np.diff(numbers)), default=0.0)
+    largest = max(map(abs, numbers), default=0.0)
+    evenly = gap > 0 and largest < 1e15 * gap and np.allclose(np.abs(np.diff(numbers)) / gap, 1)
+    if evenly:
+        digits = max(
+            digits, math.floor(math.log10(largest)) - math.floor(math.log10(gap * 1.01)) + 1
+        )
+    while len({pretty(v, digits) for v in numbers}) < len(set(numbers)) and digits < 16:
+        digits += 1
+    return [pretty(value, digits) for value in numbers]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Values are drawn at `position(values)` on a plain linear axis with these ticks."""
+
+    label: str
+    low: float
+    high: float
+    log: bool = False
+    # Set when a log axis holds zero or negative values: it is linear within ± this.
+    threshold: float = 0.0
+    padding: float = 0.0
+
+    @classmethod
+    def fit(cls, label: str, arrays: Iterable[AnyArray], log: bool = False) -> "Axis":
+        values = np.concatenate([np.ravel(array) for array in (*arrays, np.empty(0))])
+        values = np.clip(values[np.isfinite(values)], -_LARGEST, _LARGEST)
+        if not len(values):
+            return cls(label, 0.0, 1.0)
+        low, high = float(values.min()), float(values.max())
+        if high - low <= 1e-12 * abs(high) or high - low < 1e-290:
+            margin = abs(high) / 2 if abs(high) > 1e-290 else 1.0
+            return cls(label, low - margin, high + margin)
+        if not log or low > 0:
+            return cls(label, low, high, log, padding=0.05)
+        smallest = max(float(np.abs(values[values != 0]).min()), 1e-300)
+        return cls(label, low, high, True, 10.0 ** math.floor(math.log10(smallest)), 0.05)
+
+    @np.errstate(all="ignore")
+    def position(self, values: AnyArray | list[float]) -> Floats:
+        """NaN for a value that cannot be drawn, which leaves a gap."""
+        v = np.asarray(values, float)
+        v = np.where(np.isfinite(v), np.clip(v, -_LARGEST, _LARGEST), np.nan)
+        if not self.log:
+            return v
+        if not self.threshold:  # a band that dips to zero runs off the bottom
+            return np.log10(np.maximum(v, max(self.low * 1e-3, 5e-324)))
+        decades = np.log10(np.abs(v)) - math.log10(self.threshold)
+        gap = self._zero_gap
+        return np.where(decades > 0, np.sign(v) * (decades + gap), v / self.threshold * gap)
+
+    @property
+    def _zero_gap(self) -> float:
+        """How many decades tall the linear part is, so that 0 stands clear of its neighbours."""
+        largest = max(abs(self.low), abs(self.high))
+        return max(1.0, (math.log10(largest) - math.log10(self.threshold)) / 8)
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        low, high = self.position([self.low, self.high]).tolist()
+        return low - self.padding * (high - low), high + self.padding * (high - low)
+
+    def ticks(self, most: int) -> tuple[list[float], list[str]]:
+        """Positions and labels."""
+        values = self._log_ticks(most) if self.log else []
+        if len(values) < 2:
+            values = round_ticks(self.low, self.high, most)
+            values = values if len(values) > 1 else round_ticks(self.low, self.high, 2 * most)
+        return self.position(values).tolist(), distinct_labels(values)
+
+    def _log_ticks(self, most: int) -> list[float]:
+        bottom, top = self.limits
+        first = math.floor(math.log10(self.threshold or self.low))
+        last = math.ceil(math.log10(max(abs(self.low), abs(self.high))))
+        stride = max(1, math.ceil((top - bottom) / (most + 0.5)))
+        factors = (1, 2, 5) if (top - bottom) * 3 <= most + 1 else (1,)
+        sizes = [f * 10.0**k for k in range(first, last + 1) if k % stride == 0 for f in factors]
+        values = [*(-size for size in reversed(sizes)), 0.0, *sizes] if self.threshold else sizes
+        room = (top - bottom) / most / 2 if self.threshold else -1.0
+        return [
+            value
+            for value, place in zip(values, self.position(values), strict=True)
+            if bottom <= place <= top and (value == 0 or abs(place) > room)
+        ]

@@ -1,0 +1,1 @@
+"""Many runs: doing them on all cores, and what can be concluded from them."""

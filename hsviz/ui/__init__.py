@@ -1,0 +1,1 @@
+"""The Streamlit parts. Nothing outside this package, `pages` and `app.py` imports Streamlit."""

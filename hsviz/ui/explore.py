@@ -1,0 +1,130 @@
+"""The parts of the Explore page."""
+
+import secrets
+from typing import Any
+
+import streamlit as st
+
+from hsviz.errors import InputError
+from hsviz.experiment.parts import ProblemSpec, validate
+from hsviz.experiment.runs import Experiment
+from hsviz.figures.run_plots import RunPlots
+from hsviz.figures.scales import pretty
+from hsviz.problems.problem import Problem
+from hsviz.ui import browser, playbacks
+from hsviz.ui.algorithm_form import algorithm_form
+from hsviz.ui.form import Form
+from hsviz.ui.messages import literal
+from hsviz.ui.problem_form import problem_form, show_formula
+from hsviz.ui.session import Page
+from hsviz.ui.table_forms import memory_form
+from hsviz.ui.toolbar import export_if_asked
+
+_INLINE_FORMULA = 62  # characters of LaTeX that fit beside the title
+
+
+def controls(page: Page[Experiment]) -> bool:
+    """Draw the sidebar. Returns whether its settings are valid."""
+    form, current = Form(page.epoch), page.document
+    settings: dict[str, Any] = {"problem": problem_form(form.group("problem"), current.problem)}
+    try:
+        spec = validate(ProblemSpec, settings["problem"])
+    except InputError:
+        spec = current.problem
+    problem = spec.build()
+    if problem.dim > 2:
+        _slice_controls(form.depending_on(problem.names), page, problem)
+    settings["algorithm"] = algorithm_form(
+        form.group("algorithm"), current.algorithm, constrained=problem.constraints is not None
+    )
+    help_line = "How many new harmonies are tried."
+    settings["ni"] = form.whole("ni", "NI (improvisations)", current.ni, help_line, step=500)
+    settings["seed"] = _seed(form, current.seed)
+
+    def same_landscape(other: ProblemSpec) -> bool:
+        return (spec.name, spec.dim) == (other.name, other.dim)
+
+    memory = current.memory if same_landscape(current.problem) else ()
+    table = form.depending_on(spec.name, problem.names)
+    settings["memory"] = form.section(
+        "memory", "Starting memory", lambda: memory_form(table, problem, memory), memory
+    )
+    pinned = current.pinned
+    if pinned and same_landscape(pinned.problem) and spec.formula == pinned.problem.formula:
+        settings["pinned"] = pinned
+    form.slot()
+    return form.apply(page, settings)
+
+
+def new_seed() -> int:
+    return secrets.randbelow(100_000)
+
+
+def _seed(form: Form, seed: int) -> int:
+    key = form.key("seed")
+    st.session_state.setdefault(key, seed)
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        chosen = st.number_input("Seed", min_value=0, step=1, key=key)
+        st.button("New seed", on_click=lambda: st.session_state.update({key: new_seed()}))
+    form.slot("seed", "The same seed gives the same run.")
+    return int(chosen)
+
+
+def _slice_controls(form: Form, page: Page[Experiment], problem: Problem) -> None:
+    names = dict(enumerate(problem.names, start=1))
+    across, up = (axis + 1 for axis in page.view.slice_axes(problem.dim))
+    left, right = st.columns(2)
+    with left:
+        across = form.pick("across", "Plot across", names, across)
+    with right:
+        others = {number: name for number, name in names.items() if number != across}
+        up = form.depending_on(across).pick("up", "Plot up", others, up)
+    page.view = page.view.changed(across=across, up=up)
+
+
+def title(experiment: Experiment) -> str:
+    latex = experiment.problem.build().latex[0]
+    name = "Your formula" if experiment.problem.formula else literal(experiment.problem.title)
+    return f"**{name}**" + (f" &ensp; ${latex.strip()}$" if len(latex) <= _INLINE_FORMULA else "")
+
+
+def pin_button(page: Page[Experiment]) -> None:
+    def toggle() -> None:
+        current = page.document
+        page.document = current.changed(pinned=None if current.pinned else current.run)
+
+    if page.document.pinned:
+        st.button("Unpin", on_click=toggle, help="Remove the ghost")
+    else:
+        st.button("Pin this run", on_click=toggle, help="Keep it as a ghost, then change one thing")
+
+
+def player(page: Page[Experiment]) -> RunPlots | None:
+    plots = playbacks.plots_of(page.document, page.asked_for)
+    if plots:
+        playback = playbacks.packed_playback(plots, page.view.slice_axes(plots.run.problem.dim))
+        browser.player(
+            "explore", playback, page.view, page.epoch, reserve=122 if page.view.controls else 74
+        )
+    return plots
+
+
+def about(experiment: Experiment) -> None:
+    problem = experiment.problem.build()
+    st.subheader("The problem")
+    show_formula(problem)
+    optimum = "The optimum is not known for these settings."
+    if problem.optimum:
+        points = [", ".join(pretty(x, 7) for x in point[:8]) for point in problem.optimum.points]
+        places = " and ".join(f"({point}{', …' * (problem.dim > 8)})" for point in points)
+        optimum = f"The optimum is {pretty(problem.optimum.value, 9)} at {places}."
+    st.write(f"{problem.about} {optimum}")
+
+
+def export(page: Page[Experiment], plots: RunPlots | None) -> None:
+    def subject() -> Any:
+        from hsviz.export.subjects import RunSubject  # loads pandas
+
+        return plots and RunSubject(plots)
+
+    export_if_asked(page, subject if plots else None)

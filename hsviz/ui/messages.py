@@ -1,0 +1,26 @@
+"""Showing text that may hold a user's own words."""
+
+import re
+from typing import Any
+
+import streamlit as st
+
+
+def literal(text: str) -> str:
+    """Streamlit reads Markdown, LaTeX, links and emoji codes in nearly every text."""
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
+    # Its own replacements, and the linking of addresses, come after the escapes are resolved.
+    return re.sub(
+        r"(\\:(?=\w|\\/)|\\@|www|\\<(?=\\[-=])|\\>(?=\\=)|\\-(?=\\[->]))", "\\1\u2060", escaped
+    )
+
+
+def error(message: str, where: Any = st) -> None:
+    """A formula's message has two more lines, which point at the place."""
+    advice, _, pointer = message.partition("\n")
+    with where.container():
+        st.error(literal(advice))
+        if pointer:
+            excerpt, _, caret = pointer.partition("\n")
+            cut = max(len(caret) - 16, 0)  # keeps the place in sight in a narrow column
+            st.code(f"{excerpt[cut:]}\n{caret[cut:]}", language=None)

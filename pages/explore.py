@@ -1,0 +1,19 @@
+"""Explore: one run, playing."""
+
+import streamlit as st
+
+from hsviz.experiment.runs import Experiment, showcase
+from hsviz.ui import explore
+from hsviz.ui.session import open_page
+from hsviz.ui.toolbar import toolbar
+
+page = open_page("run", Experiment, showcase)
+valid = True
+if page.view.controls:
+    with st.sidebar:
+        valid = explore.controls(page)
+toolbar(page, explore.title(page.document), valid, lambda: explore.pin_button(page))
+with st.container(gap="xsmall"):
+    plots = explore.player(page)
+explore.about(page.document)
+explore.export(page, plots)

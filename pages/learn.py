@@ -1,0 +1,43 @@
+"""Learn: short lessons, each with a live player."""
+
+import streamlit as st
+
+from hsviz.errors import InputError
+from hsviz.lessons import all_lessons
+from hsviz.ui import browser, explore, learn, messages, playbacks, toolbar
+from hsviz.ui.session import Page
+
+lessons, unreadable = all_lessons()
+sitting = learn.sitting_in(lessons)
+lesson = lessons[sitting.name]
+framed = sitting.view is None or sitting.view.controls
+
+with st.container():
+    top = toolbar.title_row()
+    for fault in (*unreadable, *sitting.faults):
+        st.warning(messages.literal(fault))
+words, picture = st.columns([3, 7], gap="medium")
+with words:
+    st.markdown(lesson.text)
+    learn.question(lesson, sitting)
+with picture, toolbar.title_row():
+    learn.controls(lesson, sitting)
+try:
+    experiment, view = learn.chosen_run(lesson, sitting)
+except InputError as error:
+    messages.error(str(error), picture)
+    experiment, view = lesson.opened()
+with top:
+    learn.describe_in_address(sitting, experiment, view)
+    if framed:
+        learn.chooser(lessons, sitting)
+        st.space("stretch")
+        learn.share_buttons(experiment, view)
+    else:
+        toolbar.hide_frame()
+        st.subheader(lesson.title)
+with picture:
+    if plots := playbacks.plots_of(experiment, asked_for=False):
+        playback = playbacks.packed_playback(plots, view.slice_axes(plots.run.problem.dim))
+        browser.player("lesson", playback, view, sitting.epoch, reserve=172)
+explore.export(Page(experiment), plots)
