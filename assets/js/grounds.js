@@ -44,7 +44,7 @@ export class FlatGround extends Ground {
   figure({ data, layout }) {
     // Dragging must scroll the page on a touch screen.
     const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
-    const margin = { l: 44, r: 8, t: 6, b: 36 };
+    const margin = { l: 4 * layout.font.size, r: 8, t: 6, b: 2.9 * layout.font.size + 6 };
     return { data, layout: { ...layout, dragmode, margin, hovermode: false } };
   }
 

@@ -50,14 +50,14 @@ def algorithm_form(
     if "hmcr" not in swept:
         label = "Starting HMCR" if learns else "HMCR (memory rate)"
         settings["hmcr"] = _rate(own, "hmcr", label, algorithm.hmcr)
-        help_line = "The chance that a variable comes from the memory."
+        help_line = "The chance of taking a value from memory."
         own.slot("hmcr", "SGHS learns it, and keeps it from 0.9 to 1." if learns else help_line)
     if "par" not in swept and learns:
         settings["par"] = _rate(own, "par", "Starting PAR", algorithm.par.levels[0].amount)
         own.slot("par", "The chance of copying from the best. SGHS learns it.")
     elif "par" not in swept:
         settings["par"] = _schedule(own, "par", "PAR", algorithm.par)
-        own.slot("par", "The chance that a remembered value is adjusted.")
+        own.slot("par", "The chance of adjusting a recalled value.")
     if "bw" not in swept and algorithm.bw:
         settings["bw"] = _schedule(own, "bw", "bw", algorithm.bw)
         own.slot("bw", "The largest step: a distance, or a share of the range such as 5%.")
