@@ -89,7 +89,7 @@ def _parse(content: bytes) -> Lesson:
 def all_lessons() -> tuple[dict[str, Lesson], list[str]]:
     """The lessons by name, and a message for each file that cannot be read."""
     lessons, faults = {}, []
-    for folder in filter(None, (ASSETS / "lessons", os.environ.get(FOLDER_VARIABLE))):
+    for folder in filter(None, (str(ASSETS / "lessons"), os.environ.get(FOLDER_VARIABLE))):
         for path in sorted(Path(folder).glob("*.toml")):
             try:
                 # A leading number only sets the order, so that links survive a reordering.

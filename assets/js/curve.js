@@ -53,7 +53,8 @@ export class Curve {
     const margin = { l: 3.4 * look.em, r: 1.5 * look.em, t: 4, b: 1.3 * look.em };
     layout.yaxis.visible = data.length > 0;
     layout.annotations = layout.annotations?.map((each) => ({ ...each, xanchor: "right", x: 1, y: 1 }));
-    Plotly.react(this.plot, data, { ...layout, ...size, margin }, { staticPlot: true });
+    // Reversed, so that the first line, which matters most, lies on top.
+    Plotly.react(this.plot, data.toReversed(), { ...layout, ...size, margin }, { staticPlot: true });
     this.track.style.inset = `${margin.t}px ${margin.r}px ${margin.b}px ${margin.l}px`;
     return true;
   }

@@ -1,6 +1,6 @@
 // Light and dark for Plotly figures. Everything else takes its colours from player.css.
 
-const DARK_GROUND = ["#5fb3ae", "#3d8496", "#2b5978", "#1f3652", "#161f30"];
+const DARK_GROUND = ["#5fb3ae", "#3f8a9c", "#2e6182", "#233f61", "#1a2740"];
 
 /** Judged from the text colour, which works in the app and in an exported page alike. */
 export function isDark(node) {
@@ -16,7 +16,7 @@ export function themed(figure, node, size = 0.85) {
   const font = { color, family: fontFamily, size: Number.parseFloat(fontSize) * size };
   for (const trace of isDark(node) ? data : []) {
     if (trace.contours?.type === "constraint") {
-      Object.assign(trace, { fillcolor: "rgba(0,0,0,0.55)", line: { width: 1, color: "#dfe6ee" } });
+      trace.fillcolor = "rgba(92,88,88,0.66)";
     } else if (trace.type === "contour") {
       trace.colorscale = DARK_GROUND.map((colour, k) => [k / (DARK_GROUND.length - 1), colour]);
       trace.line.color = "rgba(220,235,255,0.22)";

@@ -124,7 +124,7 @@ def compare(
     algorithm: Annotated[
         list[str] | None,
         typer.Option(
-            help="A setup: a variant, random or de, and any settings: \"hs hms=20 label='Big'\". Repeatable."
+            help='A variant, random or de, with any settings: "hs hms=20 label=Big". Repeatable.'
         ),
     ] = None,
     evaluations: Annotated[int | None, typer.Option(help="The budget of every run: 2000.")] = None,

@@ -52,7 +52,8 @@ def _study(study: Study, work: WorkFlags, output: OutputFlags, files: Any) -> No
     runner = Runner(study, workers=work.workers, scheduler=work.scheduler)
     where = " on this machine's cores" * bool(work.scheduler)
     print(
-        f"{runner.total:,} runs, about {duration(runner.estimate)}{where}. Ctrl-C keeps the finished ones.",
+        f"{runner.total:,} runs, about {duration(runner.estimate)}{where}.",
+        "Ctrl-C keeps the finished ones.",
         file=sys.stderr,
     )
 

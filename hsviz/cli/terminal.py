@@ -90,7 +90,7 @@ def _print_table(
 def _print_frame(title: str, frame: "pd.DataFrame") -> None:
     from hsviz.export.tables import cells, numeric
 
-    head, *rows = cells(frame, str, str)
+    head, *rows = cells(frame)
     _print_table(title, head, rows, numeric(frame))
 
 

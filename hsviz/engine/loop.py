@@ -86,7 +86,7 @@ class Run:
                     accepted[0, window.start + window.length - 1] = True
                 yield window
             self.improviser.rates.learn(accepted)
-            gap = (gap + accepted.size / max(np.count_nonzero(accepted), 0.25)) / 2
+            gap = (gap + accepted.size / max(int(np.count_nonzero(accepted)), 0.25)) / 2
 
     def _follow(self, recipes: Recipes, done: int, width: int) -> Iterator[Window]:
         memory, table, score = self.memory, self.memory.table, self._judge.score

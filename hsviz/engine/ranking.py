@@ -9,7 +9,7 @@ import contextvars
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,7 +47,8 @@ class Judge:
             self._quiet.run(self._rank, f, g, None if self._scales is None else self._scales[run])
             for run, (f, g) in enumerate(evaluated)
         ]
-        self.score: Callable[[Floats], Scores] = partial(self._quiet.run, self._score)
+        run_quietly: Callable[..., Any] = self._quiet.run
+        self.score: Callable[[Floats], Scores] = partial(run_quietly, self._score)
 
     def _score(self, points: Floats) -> Scores:
         problem = self._problem
@@ -80,6 +81,6 @@ def _demoted(keys: AnyArray, test: Floats) -> AnyArray:
 
 
 def _typical_size(constraints: Floats) -> list[float]:
-    """Each constraint's median magnitude, which makes a limit in pascals count like one in metres."""
+    """Each constraint's median magnitude, so that pascals count like metres."""
     usable = [column[np.isfinite(column) & (column > 0)] for column in np.abs(constraints).T]
     return [float(np.median(column)) if column.size else 1.0 for column in usable]

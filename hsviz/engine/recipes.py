@@ -45,7 +45,8 @@ class Recipes:
 
     def draw(self, kind: int, generations: Ints) -> Floats:
         """One kind of draw, for some generations of the first run."""
-        return self.bits[kind, 0, generations // BLOCK, generations % BLOCK] * UNIT
+        drawn: Floats = self.bits[kind, 0, generations // BLOCK, generations % BLOCK] * UNIT
+        return drawn
 
 
 class Improviser:

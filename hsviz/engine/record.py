@@ -174,7 +174,9 @@ class _Recorder:
         self._run, self._frames = run, frames
         scores, hms = run.first_scores, run.algorithm.hms
         first = (run.first_points, scores.values, _violations(scores), scores.keys)
-        self._members = [(*first, np.zeros(hms, np.intp), np.arange(hms), np.zeros((hms, 3)))]
+        self._members: list[tuple[AnyArray, ...]] = [
+            (*first, np.zeros(hms, np.intp), np.arange(hms), np.zeros((hms, 3)))
+        ]
         self._max_violation = [scores.max_violation(slot) for slot in range(hms)]
         self._kept: dict[str, list[AnyArray]] = defaultdict(list)
         self._chunk: tuple[int, Recipes] | None = None

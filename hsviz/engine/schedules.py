@@ -82,7 +82,7 @@ class Schedule:
 
     @classmethod
     def points(cls, points: Iterable[Sequence[Any]]) -> "Schedule":
-        """Straight lines through (gn/NI, value) pairs, level before the first and after the last."""
+        """Straight lines through (gn/NI, value) pairs, and level beyond the two ends."""
         pairs = list(points)
         if not 1 <= len(pairs) <= limits.SCHEDULE_POINTS or any(len(p) != 2 for p in pairs):
             raise InputError(

@@ -240,7 +240,8 @@ class Setup(Model):
 def _schedule_words(text: str) -> str:
     shape, *rest = text.replace("%", "% of the range").split(":")
     if shape == "points":
-        return "through " + rest[0].replace(",", "; ").replace("=", "·NI → ")
+        pairs = (point.split("=") for point in rest[0].split(","))
+        return " → ".join(f"{value} at {time}·NI" for time, value in pairs)
     return f"{rest[0]} → {rest[1]} ({shape})" if rest else shape
 
 

@@ -109,7 +109,7 @@ TABLES: dict[str, Table] = {
                          ("Ragsdell and Phillips, SIMPLEX", "2.5307"),
                          ("Ragsdell and Phillips, RANDOM", "4.1185"), ("Deb (2000)", "2.38"),
                          ("Deb (1991)", "2.4328")),
-                 note="Run with the usual J and δ, and b ≤ 2; the printed J gives another problem."),
+                 note="Run with the usual J and δ, and b ≤ 2. The printed J is another problem."),
             _ihs("disjoint-spheres", 4, 0.35, "0.1:1e-5", 20_000, "0.9999999",
                  others=(("Coello", "1.000000"), ("Koziel and Michalewicz", "0.9999998"))),
             _ihs("himmelblau-crescent", 5, 0.45, "0.5:1e-6", 10_000, "13.590841",

@@ -7,6 +7,7 @@ from importlib.metadata import version
 import numpy as np
 import pandas as pd
 
+from hsviz.arrays import AnyArray
 from hsviz.engine.record import Record
 from hsviz.engine.variants import VARIANTS
 from hsviz.experiment.parts import ProblemSpec, Setup
@@ -104,15 +105,17 @@ class RunSubject:
 def _history(run: Record) -> pd.DataFrame:
     gn = np.arange(run.ni + 1)
     (hmcr, par), states, members = run.rates(gn), run.states(gn), run.members
-    columns = {"gn": gn, "evaluations": gn + run.algorithm.hms, "par": par}
+    columns: dict[str, AnyArray] = {"gn": gn, "evaluations": gn + run.algorithm.hms, "par": par}
     if run.algorithm.bw is None:
         columns["bw"] = np.full(len(gn), np.nan)
     else:
         shared = not any(level.percent for level in run.algorithm.bw.levels)
         _, firsts = np.unique(run.problem.space.span, return_index=True)
         # Variables with equal ranges have equal bw, so the first of them stands for all.
-        for j in [0] if shared else sorted(firsts):
-            columns[f"bw_x{j + 1}" if j else "bw"] = np.ravel(run.bandwidth(gn, [j]))  # type: ignore[arg-type]
+        shown = [0] if shared else sorted(firsts)
+        bw = run.algorithm.bw.curve(run.problem.space.span[shown])(gn / run.ni)
+        for column, j in enumerate(shown):
+            columns[f"bw_x{j + 1}" if j else "bw"] = bw[:, column]
     columns |= {"best": members.values[states.best], "mean": states.mean}
     columns |= {"worst": members.values[states.worst], "accepted": run.accepted(gn), "hmcr": hmcr}
     if run.problem.constraints:

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,11 @@ _HEADINGS = {
     "sd": "SD", "printed_sd": "Printed SD", "p": "p", "p_holm": "p (Holm)", "a12": "A12",
     "gn": "gn", "par": "PAR", "bw": "bw", "hmcr": "HMCR", "hms": "HMS", "ni": "NI",
 }  # fmt: skip
+_RESULTS = ("printed", "optimum", "best", "median", "mean", "worst")
+_STATISTICS = ("sd", "p", "p_holm", "a12", "mean_rank")
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    **{sign: f"{{{sign}}}" for sign in "[]*-`'"},  # optional arguments and ligatures
+    **{sign: f"{{{sign}}}" for sign in "[]*`'"},  # optional arguments and ligatures
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
     "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': r'\texttt{"}',
     "ß": r"\ss{}", "æ": r"\ae{}", "Æ": r"\AE{}", "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}",
@@ -57,7 +59,8 @@ def literal_markdown(text: str) -> str:
 
 def literal_latex(text: str) -> str:
     """Compiles with plain pdfLaTeX. A character that it has no glyph for is given by its code."""
-    return "".join(map(_latex_character, unicodedata.normalize("NFC", text)))
+    characters = map(_latex_character, unicodedata.normalize("NFC", text))
+    return "".join("-{}" if c == "-" and "--" in text else c for c in characters)
 
 
 def _latex_character(character: str) -> str:
@@ -66,7 +69,7 @@ def _latex_character(character: str) -> str:
     if character in _GREEK:
         name = unicodedata.name(character).split()[-1]
         return f"$\\{name.lower() if character.islower() else name.capitalize()}$"
-    base, *marks = unicodedata.normalize("NFKD", character)
+    base, *marks = list(unicodedata.normalize("NFKD", character))
     shift = {"<sub>": "_", "<super>": "^"}.get(unicodedata.decomposition(character).split(" ")[0])
     if shift and base.isascii() and base.isalnum() and not marks:
         return f"${shift}{{{base}}}$"
@@ -75,21 +78,47 @@ def _latex_character(character: str) -> str:
     return f"{{[}}U+{ord(character):04X}{{]}}"
 
 
-def number_text(value: Any) -> str:
-    """Eight significant digits: enough to tell a result from its optimum."""
+def _digits_to_tell(row: dict[str, Any]) -> int:
+    """Four significant digits, or up to ten where a row's results lie close together."""
+    values = np.unique([row[name] for name in _RESULTS if name in row])
+    values = values[np.isfinite(values)]
+    if len(values) < 2:
+        return 8
+    with np.errstate(all="ignore"):
+        closeness = (np.abs(values[1:]) / np.diff(values)).max()
+        return int(np.clip(np.ceil(np.log10(closeness)) + 1, 4, 10))
+
+
+def _number_text(column: str, value: Any, digits: int) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, int | np.integer):
         return str(value)
-    return "n/a" if math.isnan(value) else f"{value:.{8 if abs(value) >= 1e-3 else 4}g}"
+    if math.isnan(value):
+        return "n/a"
+    if column.endswith("_rate"):
+        return f"{100 * value:.3g}%"
+    if column in _STATISTICS:
+        digits = 3
+    elif column.startswith("printed") or column == "optimum":
+        digits = 10
+    elif column not in _RESULTS:
+        digits = 8
+    # 12345.6 reads better as 12346 than as 1.235e+04.
+    return f"{value:.{max(digits, len(str(int(value))) if abs(value) < 1e7 else 0)}g}"
 
 
 def cells(
-    table: pd.DataFrame, text: Callable[[str], str], number: Callable[[str], str]
+    table: pd.DataFrame, text: Callable[[str], str] = str, number: Callable[[str], str] = str
 ) -> list[list[str]]:
+    """The headings and the rows as a reader would write them, each passed to its escape."""
     rows = [
-        [text(cell) if isinstance(cell, str) else number(number_text(cell)) for cell in row]
-        for row in table.itertuples(index=False)
+        [
+            text(cell) if isinstance(cell, str) else number(_number_text(column, cell, digits))
+            for column, cell in row.items()
+        ]
+        for row in cast(list[dict[str, Any]], table.to_dict("records"))
+        for digits in [_digits_to_tell(row)]
     ]
     return [[text(heading(column)) for column in table.columns], *rows]
 
@@ -99,14 +128,14 @@ def numeric(table: pd.DataFrame) -> list[bool]:
 
 
 def markdown(table: pd.DataFrame) -> bytes:
-    head, *rows = cells(table, literal_markdown, str)
+    head, *rows = cells(table, literal_markdown)
     rule = ["--:" if right else "---" for right in numeric(table)]
     return "".join(f"| {' | '.join(row)} |\n" for row in (head, rule, *rows)).encode()
 
 
 def _latex_number(text: str) -> str:
     if not text[-1].isdigit():
-        return text
+        return literal_latex(text)
     mantissa, _, exponent = text.partition("e")
     return f"${mantissa}\\times10^{{{int(exponent)}}}$" if exponent else f"${text}$"
 

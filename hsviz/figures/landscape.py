@@ -7,7 +7,7 @@ import numpy as np
 
 from hsviz.arrays import Floats, Ints
 from hsviz.engine.record import Record
-from hsviz.figures.scales import distinct_labels, pretty
+from hsviz.figures.scales import pretty, roundest
 from hsviz.problems.problem import Problem
 
 Box = tuple[tuple[float, float], tuple[float, float]]  # (low, high) across, then up
@@ -16,6 +16,10 @@ LEVELS = 14
 _BLOCK_CELLS = 500_000
 _MOST_CLOSE_UPS = 24
 _DEEPEST_ZOOM = 1e-7
+
+
+def _digits(value: float) -> int:
+    return next(digits for digits in range(1, 18) if float(f"{value:.{digits}g}") == value)
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,7 @@ class Heights:
 
     @classmethod
     @np.errstate(all="ignore")
-    def fit(cls, values: Floats, sign: float) -> "Heights":
+    def fit(cls, values: Floats, sign: float, curve: bool = False) -> "Heights":
         costs = np.sort(np.clip(sign * values[np.isfinite(values)], -1e300, 1e300))
         if not len(costs) or costs[0] == costs[-1]:
             return cls(sign, float(costs[0]) if len(costs) else 0.0, 1.0, 1.0)
@@ -37,6 +41,11 @@ class Heights:
         middle = costs[len(costs) // 2] - floor
         # The last few per cent may be a singularity, which should not use up the colours.
         reach = (costs[len(costs) * 97 // 100] - floor) or (costs[-1] - floor)
+        whole = float(costs[-1] - floor)
+        if curve and middle > 0.04 * whole > 1e-280:  # a curve keeps its true shape if it can
+            return cls(
+                sign, floor, min(whole * 1e6, 1e308), np.log1p(whole / min(whole * 1e6, 1e308))
+            )
         # No finer than the grid can show: the step from its best cell to its best thousandth.
         finest = max(costs[len(costs) // 1000 + 1] - floor, reach * 1e-200, 1e-300) / 4
         knees = np.geomspace(min(finest, reach), min(reach * 10, 1e305), 80)
@@ -52,9 +61,13 @@ class Heights:
         return heights
 
     def ticks(self) -> tuple[list[float], list[str]]:
-        heights = np.linspace(0, 1, 5)
-        values = self.sign * (self.floor + self.knee * np.expm1(heights * self.top))
-        return heights.tolist(), distinct_labels(values.tolist(), 2)
+        """Round values near five even heights."""
+        spans = np.clip(np.linspace(0, 1, 5)[:, None] + [-0.07, 0.07], 0, 1)
+        ends = np.sort(self.sign * (self.floor + self.knee * np.expm1(spans * self.top)))
+        values = list(dict.fromkeys(roundest(low, high) for low, high in ends.tolist()))
+        return self.of(np.array(values)).tolist(), [
+            pretty(value, _digits(value)) for value in values
+        ]
 
 
 @dataclass(frozen=True)
@@ -116,7 +129,7 @@ def _slice(
             usable = np.clip(np.nan_to_num(g, nan=1e30), -1e30, 1e30)
             if (usable > 0).any():
                 grids.append(usable.reshape(len(y), len(x)))
-    heights = Heights.fit(values, problem.sign)
+    heights = Heights.fit(values, problem.sign, flat)
     names = problem.names[axes[0]], "f" if flat else problem.names[axes[1]]
     height = heights.of(values).reshape(len(y), len(x))
     return Landscape(
@@ -149,8 +162,8 @@ def close_ups(record: Record, axes: tuple[int, int], changes: Ints) -> list[tupl
     lattice = max(1.0 if v.values else 5 * (v.step or 0) / (v.high - v.low) for v in variables)
     needs = np.maximum((most - least + 2 * reach).max(axis=1), max(lattice, _DEEPEST_ZOOM))
     for margin in (1.7, 3.0, 6.0, 20.0, 200.0, 1e4, 1e8):
-        starts, corner, size = [], np.zeros(2), 1.0
-        row = 0
+        starts: list[tuple[int, Floats, float]] = []
+        corner, size, row = np.zeros(2), 1.0, 0
         while len(starts) <= _MOST_CLOSE_UPS:
             escaped = ((least[row:] < corner) | (most[row:] > corner + size + 1e-12)).any(axis=1)
             due = np.flatnonzero(escaped | (needs[row:] * margin * 3 < size))

@@ -50,7 +50,8 @@ class Painter:
             "xtick.labelsize": font * 0.9, "ytick.labelsize": font * 0.9,
             "axes.linewidth": thin, "xtick.major.width": thin, "ytick.major.width": thin,
             "grid.linewidth": thin, "grid.color": "0.9", "axes.axisbelow": True,
-            "figure.constrained_layout.h_pad": font / 180, "figure.constrained_layout.w_pad": font / 180,
+            "figure.constrained_layout.h_pad": font / 180,
+            "figure.constrained_layout.w_pad": font / 180,
             "text.parse_math": False, "text.usetex": False, "savefig.bbox": "standard",
             "pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "hsviz",
         }  # fmt: skip
@@ -111,7 +112,7 @@ class Painter:
         entries = {a.get_gid(): a for ax in axes for a in ax.get_children() if a.get_gid()}
         for ax in axes:
             for artist in ax.get_children():
-                artist.set_gid(None)  # type: ignore[arg-type]
+                artist.set_gid(None)
         if all(str(name) in ("PAR", "bw", "median") for name in entries):
             entries = {}  # the axis label or the note says as much
         if not entries and not note:
@@ -222,7 +223,7 @@ class Painter:
                 )
             for constraint in ground.constraints:
                 ax.contourf(x, y, constraint, [0, 2e30], colors="0.27", **shade)
-                ax.contour(x, y, constraint, [0], colors="0.2", linewidths=0.3 * self._unit)
+                ax.contour(x, y, constraint, [0], colors="white", linewidths=0.5 * self._unit)
         if ground.constraints:
             ax.fill([], [], color="0.27", alpha=0.42, linewidth=0, gid="infeasible region")
         up = (-0.06, 1.06) if ground.is_curve else (y[0], y[-1])
@@ -257,5 +258,5 @@ class Painter:
         add("pinned", plot.pinned, "s", 5, "none", mec=MARKS["ghost"], mew=0.9 * unit)
         add("member", plot.members[plot.feasible], "o", 4.6, member)
         add("infeasible", plot.members[~plot.feasible], "v", 5, "white")
-        add("best", plot.members[:1], "*", 8.5, best)
+        add("best member", plot.members[:1], "*", 8.5, best)
         return artists

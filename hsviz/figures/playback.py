@@ -18,7 +18,7 @@ from hsviz.figures.screen import Json, packed
 
 
 def playback(plots: RunPlots, axes: tuple[int, int], race: tuple[str, str] | None = None) -> Json:
-    """With the names of a `race`, the pinned run gets a stage of its own instead of being a ghost."""
+    """With the names of a `race`, the pinned run is no ghost but gets its own stage."""
     run, pinned = plots.run, plots.pinned
     stages = {
         "problem": _problem(plots),

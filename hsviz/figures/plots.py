@@ -29,6 +29,8 @@ STYLES = (
 GHOST = Style("#8c8c8c", (2, 1.5))
 # Ordered from low to high in hue and in lightness (viridis).
 SEQUENCE = ("#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#fde725")
+# The same order for lines, without the ends that vanish on a dark or on a white page.
+RAMP = ("#7e57c2", "#4270c0", "#2396a8", "#28ae80", "#7cbf3f", "#d4af0a")
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ def change_generations(run: Record) -> Ints:
 
 
 def value_label(error: bool) -> str:
-    return "Error (distance from the optimal value)" if error else "Objective value"
+    return "Error (gap to the optimum)" if error else "Objective value"
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class RunPlots:
     def of(
         cls, experiment: Experiment, progress: Callable[[int], None] | None = None
     ) -> "RunPlots":
-        pinned = experiment.pinned and recorded(experiment.pinned)
+        pinned = recorded(experiment.pinned) if experiment.pinned else None
         return cls(experiment, recorded(experiment, progress), pinned)
 
     @cached_property
@@ -154,6 +154,9 @@ class RunPlots:
         return LinePlot(self._time(), Axis(label, 0, 1, padding=0.06), tuple(lines))
 
     def bw(self, variable: int = 0) -> LinePlot:
+        if self.run.algorithm.bw and self.run.problem.space.is_discrete.all():
+            note = "Discrete variables step to a neighbouring value, whatever bw is."
+            return LinePlot(self._time(), Axis("bw(gn)", 0, 1), (), note=note)
         lines, log = [], False
         for run, gn, ghost in self._sampled():
             if (bw := run.bandwidth(gn, [variable])) is not None and run.algorithm.bw:
@@ -164,8 +167,6 @@ class RunPlots:
         alike = start is None or (start == start[:, :1]).all()
         label = "bw(gn)" if alike else f"bw(gn) of {problem.names[variable]}"
         note = "" if start is not None else f"{self.run.algorithm.variant.title} has no bw."
-        if start is not None and problem.space.is_discrete.all():
-            note = "Discrete variables step to a neighbouring value, whatever bw is."
         ys = [line.y for line in lines] + ([] if log or not lines else [np.zeros(1)])
         return LinePlot(self._time(), Axis.fit(label, ys, log), tuple(lines), note=note)
 

@@ -23,18 +23,23 @@ def pretty(value: float, digits: int = 4) -> str:
     else:
         mantissa = mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa
         factor = {"1": "", "-1": "-"}.get(mantissa, f"{mantissa}×")
-        text = f"{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+        text = factor + _power(int(exponent))
     return "0" if value == 0 else text.replace("-", "−")
 
 
-def round_ticks(low: float, high: float, most: int) -> list[float]:
-    """At most about `most` multiples of 1, 2 or 5 × a power of ten."""
-    rough = (high - low) / most
-    if not rough > 1e-300:
-        return [low]
-    power = 10.0 ** math.floor(math.log10(rough))
-    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough * 0.999)
-    return [k * step for k in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)]
+def _power(exponent: int) -> str:
+    return f"10{str(exponent).translate(_SUPERSCRIPTS)}"
+
+
+def roundest(low: float, high: float) -> float:
+    """The number from `low` to `high` that has the fewest digits."""
+    if low <= 0 <= high:
+        return 0.0
+    largest = math.floor(math.log10(max(-low, high)))
+    for power in range(largest, max(largest - 15, -300), -1):
+        if low <= (value := round((low + high) / 2, -power)) <= high:
+            return value
+    return low
 
 
 def distinct_labels(values: Iterable[float], digits: int = 3) -> list[str]:
@@ -77,20 +82,24 @@ class Axis:
         if not log or low > 0:
             return cls(label, low, high, log, padding=0.05)
         smallest = max(float(np.abs(values[values != 0]).min()), 1e-300)
+        if max(-low, high) < 30 * smallest:  # too few decades for a log scale to show anything
+            return cls(label, low, high, padding=0.05)
         return cls(label, low, high, True, 10.0 ** math.floor(math.log10(smallest)), 0.05)
 
     @np.errstate(all="ignore")
     def position(self, values: AnyArray | list[float]) -> Floats:
         """NaN for a value that cannot be drawn, which leaves a gap."""
-        v = np.asarray(values, float)
+        v: Floats = np.asarray(values, float)
         v = np.where(np.isfinite(v), np.clip(v, -_LARGEST, _LARGEST), np.nan)
         if not self.log:
             return v
         if not self.threshold:  # a band that dips to zero runs off the bottom
-            return np.log10(np.maximum(v, max(self.low * 1e-3, 5e-324)))
+            v = np.log10(np.maximum(v, max(self.low * 1e-3, 5e-324)))
+            return v
         decades = np.log10(np.abs(v)) - math.log10(self.threshold)
         gap = self._zero_gap
-        return np.where(decades > 0, np.sign(v) * (decades + gap), v / self.threshold * gap)
+        v = np.where(decades > 0, np.sign(v) * (decades + gap), v / self.threshold * gap)
+        return v
 
     @property
     def _zero_gap(self) -> float:
@@ -107,9 +116,30 @@ class Axis:
         """Positions and labels."""
         values = self._log_ticks(most) if self.log else []
         if len(values) < 2:
-            values = round_ticks(self.low, self.high, most)
-            values = values if len(values) > 1 else round_ticks(self.low, self.high, 2 * most)
-        return self.position(values).tolist(), distinct_labels(values)
+            values = self._even_ticks(most)
+            values = values if len(values) > 1 else self._even_ticks(2 * most)
+        labels = distinct_labels(values)
+        powers = [f"{abs(value):.6e}".split("e") for value in values]
+        decades = all(float(mantissa) in (0, 1) for mantissa, _ in powers)
+        if self.log and decades and any(abs(int(exponent)) > 3 for _, exponent in powers):
+            labels = [  # one notation along the whole axis
+                "−" * (value < 0) + _power(int(exponent)) if value else "0"
+                for value, (_, exponent) in zip(values, powers, strict=True)
+            ]
+        return self.position(values).tolist(), labels
+
+    def _even_ticks(self, most: int) -> list[float]:
+        """At most about `most` multiples of 1, 2 or 5 × a power of ten."""
+        rough = (self.high - self.low) / most
+        if not rough > 1e-300:
+            return [self.low]
+        power = 10.0 ** math.floor(math.log10(rough))
+        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough * 0.999)
+        values = np.arange(math.floor(self.low / step), math.ceil(self.high / step) + 1) * step
+        (bottom, top), places = self.limits, self.position(values)
+        slack = 1e-9 * (top - bottom)
+        ticks: list[float] = values[(places >= bottom - slack) & (places <= top + slack)].tolist()
+        return ticks
 
     def _log_ticks(self, most: int) -> list[float]:
         bottom, top = self.limits

@@ -34,7 +34,7 @@ def packed(array: AnyArray, dtype: str = "f8") -> Json:
     with np.errstate(all="ignore"):
         data = np.ascontiguousarray(array, f"<{dtype}")
     shape = {"shape": ",".join(map(str, data.shape))} if data.ndim > 1 else {}
-    return {"dtype": dtype, "bdata": base64.b64encode(data).decode(), **shape}
+    return {"dtype": dtype, "bdata": base64.b64encode(data.data).decode(), **shape}
 
 
 def literal(text: str) -> str:
@@ -85,8 +85,10 @@ def lines(plot: LinePlot, compact: bool = False) -> Json:
         x, shape = plot.x.position(line.x), {"shape": "hv" if line.steps else "linear"}
         if line.band:
             bands.append(_band(line, x, [plot.y.position(edge) for edge in line.band]))
-        trace = {"type": "scatter", "name": literal(line.name), "legendgroup": literal(line.name)}
-        trace_data: Json = {
+        trace: Json = {
+            "type": "scatter",
+            "name": literal(line.name),
+            "legendgroup": literal(line.name),
             "x": packed(x),
             "y": packed(plot.y.position(line.y)),
             "mode": "lines+markers" if line.markers else "lines",
@@ -94,11 +96,11 @@ def lines(plot: LinePlot, compact: bool = False) -> Json:
             "marker": {"size": 10, "color": line.style.colour},
         }
         if not compact:
-            trace_data["customdata"] = [
+            trace["customdata"] = [
                 [pretty(line.x[k], 7), pretty(y), k] for k, y in enumerate(line.y)
             ]
-            trace_data["hovertemplate"] = "%{customdata[1]} at %{customdata[0]}"
-        traces.append(trace | trace_data)
+            trace["hovertemplate"] = "%{customdata[1]} at %{customdata[0]}"
+        traces.append(trace)
     layout = _layout(
         xaxis=_axis(plot.x, 5 if compact else 6, not compact),
         yaxis=_axis(plot.y, 3 if compact else 7, not compact),
@@ -140,7 +142,7 @@ def _band(line: Line, x: Floats, edges: list[Floats]) -> Json:
 
 
 def _boxes(plot: BoxPlot) -> Json:
-    traces = []
+    traces: list[Json] = []
     for row, box in enumerate(plot.boxes):
         x, y = box.outline(plot.value.position(box.quantiles), row)
         outline = {"x": packed(x), "y": packed(y), "mode": "lines", "hoverinfo": "skip"}
@@ -264,7 +266,7 @@ def ground(landscape: Landscape) -> Json:
         ]
         for constraint in landscape.constraints:
             rule = {"type": "constraint", "operation": ">", "value": 0}
-            edge = {"width": 1, "color": "#333"}
+            edge = {"width": 1.2, "color": "#fff"}  # bright, so that a feasible sliver shows
             traces.append(
                 grid | shade | {"z": packed(constraint, "f4"), "contours": rule, "line": edge}
             )
@@ -303,5 +305,5 @@ def _contour(plot: ContourPlot) -> Json:
     add("pinned", plot.pinned, "square-open", 12, MARKS["ghost"])
     add("member", plot.members[plot.feasible], "circle", 12, MARKS["member"])
     add("infeasible", plot.members[~plot.feasible], "triangle-down", 13, "white")
-    add("best", plot.members[:1], "star", 18, MARKS["best"])
+    add("best member", plot.members[:1], "star", 18, MARKS["best"])
     return figure

@@ -5,18 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from hsviz.arrays import Floats
-from hsviz.figures.plots import SEQUENCE, STYLES, Box, BoxPlot, Heatmap, Line, LinePlot, Style
+from hsviz.figures.plots import RAMP, STYLES, Box, BoxPlot, Heatmap, Line, LinePlot, Style
 from hsviz.figures.run_plots import value_label
 from hsviz.figures.scales import Axis, distinct_labels, pretty
 from hsviz.studies.reports import SweepReport
 from hsviz.studies.samples import Sample
 
-_QUARTILES = "Median, with a band from the lower to the upper quartile"
+_QUARTILES = "Median and interquartile band"
 
 
 def _measure(sample: Sample, error: bool) -> str:
     if error and not sample.problem.optimum:
-        return "Distance from the best value found"
+        return "Gap to the best value found"
     return value_label(error)
 
 
@@ -62,7 +62,7 @@ def convergence(
     starts = [line.x[np.isfinite(line.y)][:1] for line in ran]
     until = float(np.concatenate([*starts, [time.high]]).min())
     late = bool(ran) and all(np.isnan(line.y[0]) for line in ran)
-    note = "Median" if not bands else "Mean, with a band of ± one SD" if mean else _QUARTILES
+    note = "Median" if not bands else "Mean ± one SD" if mean else _QUARTILES
     y_axis = Axis.fit(_measure(samples[0], error), extent, log)
     return LinePlot(time, y_axis, tuple(lines), until if late else None, note)
 
@@ -124,10 +124,9 @@ def family(report: SweepReport, log: bool, error: bool, evaluations: bool = True
     """Convergence for up to six values of the one swept parameter."""
     axis = report.study.axes[0]
     values = axis.values
-    chosen = np.unique(np.linspace(0, len(values) - 1, 6).round().astype(int))
+    chosen = np.unique(np.linspace(0, len(values) - 1, len(RAMP)).round().astype(int))
     labels, short = distinct_labels(values), axis.label.split(" (")[0]
-    # The two ends of the sequence vanish on a dark or on a white page.
-    colours = [SEQUENCE[k] for k in np.linspace(1, 6, len(chosen)).round().astype(int)]
+    colours = [RAMP[k] for k in np.linspace(0, len(RAMP) - 1, len(chosen)).round().astype(int)]
     return convergence(
         [f"{short} {labels[k]}" for k in chosen],
         [report.samples[k] for k in chosen],

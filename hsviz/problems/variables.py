@@ -150,7 +150,7 @@ class Space:
             np.array(row[0]) if alike else row for row in (self.low, self.high, self.span)
         )
         self._stepped = np.flatnonzero([v.step is not None for v in variables])
-        stepped = [variables[j] for j in self._stepped]
+        stepped = [variables[j] for j in self._stepped.tolist()]
         self._numerator = np.array([float(v.exact_step().numerator) for v in stepped])
         self._denominator = np.array([float(v.exact_step().denominator) for v in stepped])
         self._step = self._numerator / self._denominator
@@ -159,7 +159,7 @@ class Space:
 
     def uniform(self, draws: Floats) -> Floats:
         """Points uniform over the allowed values, from draws in [0, 1)."""
-        x = draws * self._span
+        x: Floats = draws * self._span
         x += self._low
         if self._stepped.size:
             count = self._last - self._first + 1

@@ -37,7 +37,9 @@ def differential_evolution(
         x = to_points(np.minimum(np.ascontiguousarray(columns.T), np.nextafter(1, 0)))
         judge = judge or Judge(problem, None, [x])
         keys = judge.score(x).keys
-        energy = np.clip(keys.imag if problem.constraints else keys, -_INFEASIBLE, _INFEASIBLE)
+        energy: Floats = np.clip(
+            keys.imag if problem.constraints else keys, -_INFEASIBLE, _INFEASIBLE
+        )
         if problem.constraints:
             penalised = 2 * _INFEASIBLE + np.minimum(keys.real, 1e100) * _INFEASIBLE**1.5
             energy = np.where(keys.real > 0, penalised, energy)
@@ -53,9 +55,9 @@ def differential_evolution(
 
     try:
         with np.errstate(all="ignore"):
-            optimize.differential_evolution(  # type: ignore[call-overload]
-                energies,
-                [(0, 1)] * problem.dim,
+            optimize.differential_evolution(
+                energies,  # type: ignore[arg-type]
+                optimize.Bounds(np.zeros(problem.dim), np.ones(problem.dim)),
                 maxiter=int(checkpoints[-1]),
                 tol=0,
                 atol=-1,

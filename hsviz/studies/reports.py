@@ -141,6 +141,8 @@ class PaperReport(Report):
                 line["printed"] = float(claim.printed)
                 if claim.printed_sd:
                     line["printed_sd"] = float(claim.printed_sd)
+                else:
+                    line["optimum"] = sample.reference
                 line |= sample.summary()
                 if table.ranks:
                     own = claim.setup["variant"] == table.variant

@@ -17,9 +17,9 @@ def holm(p_values: Sequence[float]) -> Floats:
     """Holm's step-down correction for having made all these tests."""
     p = np.array(p_values, float)
     order = p.argsort()
-    adjusted = np.empty_like(p)
+    adjusted: Floats = np.empty_like(p)
     adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
-    return np.minimum(adjusted, 1.0)
+    return adjusted.clip(max=1.0)
 
 
 def _places(samples: Sequence[Sample]) -> list[Any]:

@@ -18,8 +18,8 @@ _CLOSE = "is within 0.1% of it (within 0.0001 of a printed 0); otherwise ours is
 _RULES = {
     "best": f"{_IMPOSSIBLE} It agrees if our best run {_CLOSE}",
     "worst": f"{_IMPOSSIBLE} It agrees if our worst run {_CLOSE}",
-    "mean": f"{_IMPOSSIBLE} It agrees if our mean rounds to it, or if Welch's t-test on the two "
-    "means and SDs gives p ≥ 0.01; otherwise ours is better or worse.",
+    "mean": f"{_IMPOSSIBLE} It agrees if our mean rounds to it, or if the two means are within a "
+    "factor of 10 and Welch's t-test gives p ≥ 0.01; otherwise ours is better or worse.",
 }
 _RANKING_RULE = (
     "'Ranks first' agrees unless another variant beats the paper's own in the rank test "
@@ -43,7 +43,9 @@ def verdict(table: Table, row: Row, claim: Claim, sample: Sample) -> str:
     ours = sample.summary()
     gap = sign * (ours[table.statistic] - printed)
     if table.statistic == "mean":
-        close = abs(gap) <= last_digit / 2 or _welch(ours, claim) >= 0.01
+        # One stray run inflates the SD so much that the t-test alone would accept anything.
+        comparable = abs(printed) / 10 <= abs(ours["mean"]) <= abs(printed) * 10
+        close = abs(gap) <= last_digit / 2 or (comparable and _welch(ours, claim) >= 0.01)
     else:
         close = abs(gap) <= (1e-3 * abs(printed) or 1e-4)
     return AGREES if close else BETTER if gap < 0 else WORSE  # NaN, from infeasible runs, is worse

@@ -38,7 +38,12 @@ def player(
     It leaves `reserve` pixels of the window's height to the rest of the page. If `linked`, the
     address bar follows its view.
     """
-    data = {"kind": "player", "name": name, "epoch": epoch, "view": view.model_dump()}
+    data: dict[str, Any] = {
+        "kind": "player",
+        "name": name,
+        "epoch": epoch,
+        "view": view.model_dump(),
+    }
     data |= {"id": playback[0], "playback": playback[1], "reserve": reserve, "linked": linked}
     _component()(key=f"player-{name}", data=data)
 
@@ -47,7 +52,7 @@ def chart(
     key: str, plot: LinePlot | BoxPlot | Heatmap, label: str, height: str, clickable: bool = False
 ) -> list[Any] | None:
     """Returns a point's custom data in the run after it was clicked."""
-    data = {"kind": "chart", "figure": screen.draw(plot), "label": label}
+    data: dict[str, Any] = {"kind": "chart", "figure": screen.draw(plot), "label": label}
     data |= {"height": height, "clickable": clickable}
     picked: list[Any] | None = _component()(key=key, data=data, on_picked_change=_nothing).picked
     return picked

@@ -120,7 +120,8 @@ def results(page: Page[Comparison], report: ComparisonReport) -> None:
     show_table(summary[summary["problem"] == problem].drop(columns="problem"))
     if any(not sample.feasible.all() for sample in samples):
         st.caption(
-            "An infeasible run counts as worse than all others. A dash is a figure that one would enter."
+            "An infeasible run counts as worse than all others, so a figure that depends on one "
+            "is n/a."
         )
     if not samples[0].problem.optimum:
         st.caption(
@@ -149,7 +150,8 @@ def race(page: Page[Comparison]) -> None:
     names = {k: name for k, name in enumerate(study.setup_names) if study.setups[k].variant != "de"}
     if study.problems[problem].dim != 2 or len(names) < 2:
         st.info(
-            "A race needs a problem of two variables, and two setups other than differential evolution."
+            "A race needs a problem of two variables, and two setups other than "
+            "differential evolution."
         )
         return
     view, choices = page.view, form.depending_on(*names.values(), study.seeds)

@@ -1,6 +1,7 @@
 """The parts of the Explore page."""
 
 import secrets
+from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
@@ -44,7 +45,7 @@ def controls(page: Page[Experiment]) -> bool:
     def same_landscape(other: ProblemSpec) -> bool:
         return (spec.name, spec.dim) == (other.name, other.dim)
 
-    memory = current.memory if same_landscape(current.problem) else ()
+    memory: Sequence[Sequence[Any]] = current.memory if same_landscape(current.problem) else ()
     table = form.depending_on(spec.name, problem.names)
     settings["memory"] = form.section(
         "memory", "Starting memory", lambda: memory_form(table, problem, memory), memory
@@ -116,7 +117,7 @@ def about(experiment: Experiment) -> None:
     optimum = "The optimum is not known for these settings."
     if problem.optimum:
         points = [", ".join(pretty(x, 7) for x in point[:8]) for point in problem.optimum.points]
-        places = " and ".join(f"({point}{', …' * (problem.dim > 8)})" for point in points)
+        places = " and at ".join(f"({point}{', …' * (problem.dim > 8)})" for point in points)
         optimum = f"The optimum is {pretty(problem.optimum.value, 9)} at {places}."
     st.write(f"{problem.about} {optimum}")
 

@@ -108,7 +108,7 @@ def _figure_choices(subject: Subject, view: View) -> tuple[str, Options]:
                     "Error", view.error, help="Instead of the value itself"
                 )
         grey = st.toggle("Greyscale")
-    return name, Options(preset=preset, title=title, grey=grey, x=x, view=view.changed(**changes))  # type: ignore[arg-type]
+    return name, Options(preset=preset, title=title, grey=grey, x=x, view=view.changed(**changes))
 
 
 def _data(subject: Subject, options: Options) -> None:
@@ -132,7 +132,8 @@ def _animations(subject: RunSubject, options: Options) -> None:
     page, slides = st.columns([2, 3], gap="medium")
     with page:
         st.write(
-            "**The whole player** as one HTML file for a course page. It works offline, without Python."
+            "**The whole player** as one HTML file for a course page. It works offline, "
+            "without Python."
         )
         _download(
             "Download the player", "player", "html", partial(products.player_file, subject, options)

@@ -59,9 +59,10 @@ class Form:
     def pick(self, name: str, label: str, options: Mapping[_T, str], value: _T, **more: Any) -> _T:
         keys = list(options)
         index = keys.index(value) if value in options else 0
-        return st.selectbox(
+        chosen: _T = st.selectbox(
             label, keys, index, lambda key: options[key], key=self.key(name), **more
         )
+        return chosen
 
     def section(self, name: str, label: str, draw: Callable[[], _T], closed: _T) -> _T:
         """An expander whose controls exist only while it is open. Closed, it gives `closed`."""

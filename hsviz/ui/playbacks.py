@@ -63,7 +63,7 @@ def plots_of(experiment: Experiment, asked_for: bool) -> RunPlots | None:
     records = {run: held.get(run) or _record(run, progress_of(run)) for run in runs}
     st.session_state.records = records
     place.empty()
-    return RunPlots(experiment, records[runs[0]], experiment.pinned and records[experiment.pinned])
+    return RunPlots(experiment, *(records[run] for run in runs))
 
 
 @cached(

@@ -56,7 +56,7 @@ def problem_form(form: Form, current: ProblemSpec) -> dict[str, Any]:
         return changed
 
     title = "Variables and bounds" if name == _OWN else "Bounds, shift and goal"
-    settings |= own.section("details", title, details, {})
+    settings |= own.section("details", title, details, dict[str, Any]())
     form.slot()
     return settings
 

@@ -9,9 +9,9 @@ import streamlit as st
 from hsviz.errors import spell
 from hsviz.experiment.studies import RepeatedStudy
 from hsviz.experiment.view import View
+from hsviz.export import tables
 from hsviz.export.options import Options
 from hsviz.export.subjects import StudySubject, figure_names
-from hsviz.export.tables import heading, number_text
 from hsviz.figures.plots import BoxPlot, Heatmap, LinePlot
 from hsviz.studies.reports import AnyReport
 from hsviz.studies.samples import Sample
@@ -73,24 +73,13 @@ def figure(
 def show_table(table: pd.DataFrame, styles: Mapping[str, str] | None = None) -> None:
     """`styles` gives CSS for the cells that hold certain texts."""
 
-    def text(column: str, value: Any) -> str:
-        if isinstance(value, str):
-            return value
-        if pd.isna(value):
-            return "–"
-        if column.endswith("_rate"):
-            return f"{value:.0%}"
-        return (
-            f"{value:.3g}"
-            if column in ("p", "p_holm", "a12", "sd", "mean_rank")
-            else number_text(value)
-        )
-
-    shown = pd.DataFrame(
-        {heading(c): [text(c, value) for value in table[c]] for c in table.columns}
-    )
-    numeric = [heading(c) for c in table.select_dtypes("number").columns]
-    config = {name: st.column_config.TextColumn(alignment="right") for name in numeric}
+    head, *rows = tables.cells(table)
+    shown = pd.DataFrame(rows, columns=head)
+    config = {
+        name: st.column_config.TextColumn(alignment="right")
+        for name, is_number in zip(head, tables.numeric(table), strict=True)
+        if is_number
+    }
     styled = shown.style.map(lambda cell: styles.get(str(cell), "")) if styles else shown
     st.dataframe(
         styled, hide_index=True, column_config=config, height="content" if len(table) <= 32 else 420

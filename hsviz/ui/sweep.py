@@ -18,7 +18,8 @@ from hsviz.ui.study_parts import figure, open_run, repeats_form, run_opener, sho
 
 # The grid that a parameter starts with.
 _GRIDS = {
-    "hms": "2:64:6:log", "hmcr": "0.3:1:8", "par": "0:1:6", "par-start": "0:1:6", "par-end": "0:1:6",
+    "hms": "2:64:6:log", "hmcr": "0.3:1:8",
+    "par": "0:1:6", "par-start": "0:1:6", "par-end": "0:1:6",
     "bw": "1e-4:1:9:log", "bw-start": "1e-3:10:9:log", "bw-end": "1e-8:0.1:8:log",
     "ni": "100:10000:5:log", "dim": "2:10:5",
 }  # fmt: skip
@@ -91,9 +92,7 @@ def results(page: Page[Sweep], report: SweepReport) -> None:
     else:
         left, right = st.columns(2, gap="medium")
         with left:
-            if point := figure(
-                report, "response", view, height, "Click a point to open its median run."
-            ):
+            if point := figure(report, "response", view, height, "Click a point to open a run."):
                 open_run(report.samples[point[2]])
         with right:
             figure(report, "convergence", view, height)

@@ -27,7 +27,8 @@ def _cells(variable: Variable) -> list[str]:
 def _variable(low: Any, high: Any, kind: str, detail: Any) -> Variable:
     if kind == "listed":
         return Variable.listed(str(detail).strip("{} ").split(","))
-    return Variable(low, high, {"integer": 1, "stepped": detail or ""}.get(kind))
+    steps: dict[str, Any] = {"integer": 1, "stepped": detail or ""}
+    return Variable(low, high, steps.get(kind))
 
 
 def _editor(

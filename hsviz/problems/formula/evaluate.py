@@ -67,7 +67,7 @@ class _Compiler:
             case tree.Number(text):
                 return np.array(float(text))
             case tree.Symbol("i"):
-                return np.array(positions) + 1.0
+                return np.arange(positions.start + 1.0, positions.stop + 1.0)
             case tree.Symbol(name):
                 return np.array({"pi": np.pi, "e": np.e, "n": float(self._dim)}[name])
             case tree.Coordinate(anchor, offset):

@@ -150,9 +150,9 @@ class _Parser:
             constant = isinstance(left.base, tree.Number | tree.Symbol)
             if (constant or not plain) and self._behind.end == self.ahead.at:
                 raise self.refuse("e^2x has two readings. Write e^(2x) or e^2*x.")
-        if self._behind[:2] == ("letter", "x") and kinds[:3:2] == ["(", ")"]:
-            if kinds[1] in ("number", "symbol"):
-                raise self.refuse("x(1) has two readings. Write x1 or x_i, or x*1 for a product.")
+        indexed = kinds[:3] in (["(", "number", ")"], ["(", "symbol", ")"])
+        if self._behind[:2] == ("letter", "x") and indexed:
+            raise self.refuse("x(1) has two readings. Write x1 or x_i, or x*1 for a product.")
         reopens = self._behind.kind == "|" and kinds[0] != "|" and "|" in kinds
         earlier = any(token.kind == "|" for token in self.tokens[: self._next])
         if reopens or (earlier and kinds[0] == "|" and kinds[1] in ("+", "-")):
