@@ -46,7 +46,8 @@ class Streams:
     def uniform(self, rows: int, columns: int) -> Floats:
         """The same draws as numbers in [0, 1), of shape (4, seeds, rows, columns)."""
         bits = self.blocks(rows, columns).reshape(4, len(self._generators), -1, columns)
-        return bits[:, :, :rows].astype(float) * UNIT
+        draws: Floats = bits[:, :, :rows].astype(float) * UNIT
+        return draws
 
     def normal_pairs(self, rows: int) -> tuple[Floats, Floats]:
         """Two standard normal arrays of shape (seeds, rows), by the Box–Muller transform."""

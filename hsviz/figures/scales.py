@@ -91,14 +91,11 @@ class Axis:
         """NaN for a value that cannot be drawn, which leaves a gap."""
         v: Floats = np.asarray(values, float)
         v = np.where(np.isfinite(v), np.clip(v, -_LARGEST, _LARGEST), np.nan)
-        if not self.log:
-            return v
-        if not self.threshold:  # a band that dips to zero runs off the bottom
+        if self.log and self.threshold:
+            decades, gap = np.log10(np.abs(v)) - math.log10(self.threshold), self._zero_gap
+            v = np.where(decades > 0, np.sign(v) * (decades + gap), v / self.threshold * gap)
+        elif self.log:  # a band that dips to zero runs off the bottom
             v = np.log10(np.maximum(v, max(self.low * 1e-3, 5e-324)))
-            return v
-        decades = np.log10(np.abs(v)) - math.log10(self.threshold)
-        gap = self._zero_gap
-        v = np.where(decades > 0, np.sign(v) * (decades + gap), v / self.threshold * gap)
         return v
 
     @property

@@ -1,0 +1,98 @@
+"""A real server on loopback and a real Chromium, for the browser tests and the benchmarks.
+
+Run as a module, it installs Chromium if there is none.
+"""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+from playwright.sync_api import sync_playwright
+
+PLAYER = ".hs-player[data-gn]"
+CHART = ".hs-chart .main-svg"
+_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+
+
+def find_chromium(playwright):
+    places = (os.environ.get("HSVIZ_CHROMIUM"), *_BROWSERS, playwright.chromium.executable_path)
+    return next((found for place in places if place and (found := shutil.which(place))), None)
+
+
+def launch(playwright):
+    flags = ["--enable-unsafe-swiftshader", "--disable-background-networking"]
+    return playwright.chromium.launch(executable_path=find_chromium(playwright), args=flags)
+
+
+def install_chromium():
+    with sync_playwright() as playwright:
+        if find_chromium(playwright):
+            return
+    if shutil.which("apt-get") and os.geteuid() == 0:
+        subprocess.run(["apt-get", "update", "-qq"], check=False)
+        subprocess.run(["apt-get", "install", "-y", "-qq", "chromium"], check=False)
+    with sync_playwright() as playwright:
+        if find_chromium(playwright):
+            return
+    subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=False)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@dataclass
+class Server:
+    url: str
+    process: psutil.Popen
+    log: Path
+
+    def workers(self):
+        return [p for p in self.process.children() if "LokyProcess" in " ".join(p.cmdline())]
+
+
+@contextmanager
+def serving(*flags, command=(sys.executable, "-m", "hsviz"), prefix="", cwd=None):
+    """Starts outside the checkout unless told otherwise, so that nothing leans on it."""
+    port = free_port()
+    if "streamlit" in command:
+        flags += (f"--server.port={port}", "--server.headless=true")
+    else:
+        flags += (f"--port={port}", "--no-browser", f"--base-path={prefix}")
+    with tempfile.TemporaryDirectory() as folder, Path(folder, "log").open("w") as log:
+        process = psutil.Popen([*command, *flags], cwd=cwd or folder, stdout=log, stderr=log)
+        try:
+            _wait_for_port(port, process, Path(log.name))
+            url = f"http://127.0.0.1:{port}/{prefix}{'/' * bool(prefix)}"
+            yield Server(url, process, Path(log.name))
+        finally:
+            with suppress(psutil.NoSuchProcess):
+                family = [process, *process.children(recursive=True)]
+                process.terminate()
+                psutil.wait_procs([process], timeout=10)
+                for member in family:
+                    with suppress(psutil.NoSuchProcess):
+                        member.kill()
+
+
+def _wait_for_port(port, process, log):
+    deadline = time.monotonic() + 90
+    while process.poll() is None and time.monotonic() < deadline:
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.02)
+    raise RuntimeError(f"The server did not start:\n{log.read_text()}")
+
+
+if __name__ == "__main__":
+    install_chromium()

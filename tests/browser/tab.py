@@ -1,0 +1,103 @@
+"""One browser tab, with the things that a user does in it."""
+
+from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
+
+import numpy as np
+from playwright.sync_api import expect
+
+from tests.browser.harness import PLAYER
+
+# Plotly's own axes turn the marks' pixels back into coordinates.
+_MARKS = """(kind) => {
+  const { xaxis, yaxis } = document.querySelector(".hs-ground")._fullLayout;
+  return [...document.querySelector(".hs-marks").querySelectorAll(`g.hs-${kind}`)].map((mark) => {
+    const { e, f } = mark.transform.baseVal.getItem(0).matrix;
+    return [xaxis.p2d(e - xaxis._offset), yaxis.p2d(f - yaxis._offset)];
+  });
+}"""
+
+
+class Tab:
+    def __init__(self, page):
+        self.page = page
+        self.player = page.locator(PLAYER)
+        self.sidebar = page.get_by_test_id("stSidebar")
+
+    @property
+    def gn(self):
+        self.next_frame()
+        return int(self.player.get_attribute("data-gn"))
+
+    @property
+    def run(self):
+        return self.player.get_attribute("data-run")
+
+    @property
+    def query(self):
+        return {key: values[-1] for key, values in parse_qs(urlsplit(self.page.url).query).items()}
+
+    def next_frame(self):
+        self.page.evaluate(
+            "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
+        )
+
+    def wait_for_gn_above(self, gn):
+        self.page.wait_for_function(f"document.querySelector('{PLAYER}')?.dataset.gn > {gn}")
+
+    def wait_for_query(self, key, value):
+        test = "([key, value]) => new URLSearchParams(location.search).get(key) === value"
+        self.page.wait_for_function(test, arg=[key, value])
+        self.settle()
+
+    def wait_for_other_run(self, run):
+        expect(self.player).not_to_have_attribute("data-run", run)
+        self.settle()
+
+    def settle(self):
+        self.page.wait_for_selector('[data-test-script-state="notRunning"]')
+        self.next_frame()
+
+    def marks(self, kind):
+        self.next_frame()
+        return np.array(self.page.evaluate(_MARKS, kind)).reshape(-1, 2)
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True)
+
+    def click(self, name):
+        self.button(name).click()
+
+    def field(self, label):
+        return self.page.locator(f'input[aria-label="{label}"], textarea[aria-label="{label}"]')
+
+    def type(self, label, text):
+        self.field(label).fill(str(text))
+        self.field(label).blur()
+
+    def choose(self, label, option):
+        self.field(label).click()
+        self.field(label).fill(option)
+        self.page.get_by_role("option", name=option, exact=True).click()
+
+    def unfold(self, title):
+        self.page.locator("summary", has_text=title).click()
+
+    def go(self, title):
+        self.page.get_by_role("link", name=title, exact=True).click()
+
+    def scrub(self, gn):
+        self.page.get_by_role("slider", name="Generation").fill(str(gn))
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
+
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.button(name).first.click()
+        return Path(started.value.path()).read_bytes()
+
+    def copied_link(self, name="Copy link"):
+        self.click(name)
+        self.sees("Copied ✓")
+        return self.page.evaluate("navigator.clipboard.readText()")

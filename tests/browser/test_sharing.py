@@ -1,0 +1,137 @@
+import io
+import json
+import sys
+import zipfile
+
+import numpy as np
+import pandas as pd
+from PIL import Image
+from playwright.sync_api import expect
+
+import hsviz
+from hsviz.resources import APP_FOLDER
+from tests.browser import harness
+from tests.samples import NASTY, SAMPLES
+
+
+def test_the_address_follows_the_screen_through_a_reload_and_a_page_switch(visit):
+    tab = visit()
+    tab.type("HMS (memory size)", 7)
+    tab.wait_for_query("hms", "7")
+    tab.scrub(123)
+    tab.click("Follow")
+    tab.wait_for_query("follow", "1")
+    run, query = tab.run, tab.query
+    tab.page.reload()
+    expect(tab.player).to_have_attribute("data-run", run)
+    assert (tab.gn, tab.query) == (123, query)
+    tab.go("Compare")
+    tab.wait_for_query("s1.algorithm", "hs")
+    assert "gn" not in tab.query
+    tab.go("Explore")
+    tab.wait_for_query("gn", "123")
+    expect(tab.field("HMS (memory size)")).to_have_value("7")
+    assert (tab.run, tab.gn, tab.query) == (run, 123, query)
+
+
+def test_copied_links_open_the_same_thing_on_a_fresh_server_started_by_streamlit(visit, server):
+    tab = visit("learn?lesson=hmcr&c1=0.5&seed=9")
+    tab.scrub(42)
+    link = tab.copied_link()
+    command = (sys.executable, "-m", "streamlit", "run", "app.py")
+    with harness.serving(command=command, cwd=APP_FOLDER) as fresh:
+        other = visit(link.replace(server.url, fresh.url))
+        other.sees("is HMCR = 1 the best setting?")
+        assert (other.run, other.gn) == (tab.run, 42)
+        assert "External URL" not in fresh.log.read_text()
+
+
+def test_a_link_can_hide_the_controls(visit):
+    tab = visit("?gn=5")
+    tab.page.get_by_text("Save or open").click()
+    bare = visit(tab.copied_link("Copy link without controls"))
+    assert (bare.run, bare.gn) == (tab.run, 5)
+    expect(bare.sidebar).to_have_count(0)
+    expect(bare.page.get_by_role("link", name="Compare")).to_be_hidden()
+    bare.click("Show controls")
+    expect(bare.field("Variant")).to_be_visible()
+
+
+def test_a_bad_value_in_a_link_is_named_and_the_rest_loads(visit):
+    tab = visit("?problem=ackley&hms=12&hmcr=<b>lots</b>&ni=99999999")
+    tab.sees("'hmcr' in the link was left out")
+    tab.sees("<b>lots</b>")
+    tab.sees("hsviz run")
+    expect(tab.field("HMS (memory size)")).to_have_value("12")
+    assert tab.query["problem"] == "ackley"
+
+
+def test_a_link_alone_starts_no_long_work(visit):
+    visit("?problem=rastrigin&dim=25&ni=2000000&algorithm=sghs", ready="text=Run it")
+    visit("papers?table=ighs-4&full=1", ready="text=The rest take about").sees("0 of 900 runs")
+
+
+def test_files_are_saved_opened_on_their_page_and_refused_by_cause(visit):
+    tab = visit("?problem=ackley&hms=12&gn=5")
+    run = tab.run
+    tab.page.get_by_text("Save or open").click()
+    saved = json.loads(tab.download("Save as a file"))
+    assert (saved["version"], saved["algorithm"]["hms"]) == (1, 12)
+
+    def upload(content):
+        file = {"name": "e.json", "mimeType": "application/json", "buffer": content}
+        tab.page.locator("input[type=file]").set_input_files(file)
+
+    upload(json.dumps(saved | {"version": 99}).encode())
+    tab.sees("format version 99")
+    assert (tab.run, tab.gn) == (run, 5)
+    upload(json.dumps(saved | {"seed": 8}).encode("utf-16"))
+    tab.wait_for_query("seed", "8")
+    expect(tab.field("Seed")).to_have_value("8")
+    tab = visit()
+    tab.page.get_by_text("Save or open").click()
+    upload((SAMPLES / "v1-sweep.json").read_bytes())
+    tab.sees("Heatmap of the median")
+
+
+def test_downloads_match_the_screen_and_leave_the_playhead_alone(visit, tmp_path):
+    tab = visit("?problem=sphere&ni=300&seed=2&gn=40")
+    run = tab.run
+    tab.click("Export")
+    tab.type("Title", NASTY)
+    tab.page.get_by_text("Slide", exact=True).click()
+    tab.page.wait_for_function("document.querySelector('[role=dialog] img')?.naturalHeight < 700")
+    tab.settle()
+    assert Image.open(io.BytesIO(tab.download("PNG"))).size == (4000, 2250)
+    (tmp_path / "figure.html").write_bytes(tab.download("HTML"))
+    tab.page.get_by_role("tab", name="Data").click()
+    history = pd.read_csv(io.BytesIO(tab.download("CSV")), float_precision="round_trip")
+    assert history["best"].iloc[-1] == hsviz.minimize(hsviz.benchmark("sphere"), ni=300, seed=2).fun
+    tab.page.get_by_role("tab", name="Animation").click()
+    (tmp_path / "player.html").write_bytes(tab.download("Download the player"))
+    tab.click("Make the GIF")
+    assert Image.open(io.BytesIO(tab.download("Download the GIF"))).n_frames > 30
+    tab.page.get_by_role("tab", name="Everything").click()
+    assert "reproduce.py" in zipfile.ZipFile(io.BytesIO(tab.download("Download the ZIP"))).namelist()
+    tab.page.keyboard.press("Escape")
+    expect(tab.page.get_by_role("dialog")).to_have_count(0)
+    tab.settle()
+    assert (tab.run, tab.gn) == (run, 40)
+
+    figure = visit((tmp_path / "figure.html").as_uri(), ready=harness.CHART, offline=True)
+    expect(figure.page.locator("h1")).to_have_text(NASTY)
+    offline = visit((tmp_path / "player.html").as_uri(), offline=True)
+    offline.wait_for_gn_above(0)
+    offline.scrub(40)
+    np.testing.assert_allclose(offline.marks("member"), tab.marks("member"), atol=0.05)
+
+
+def test_every_page_works_behind_a_path_prefix(visit):
+    with harness.serving(prefix="course/hs") as own:
+        tab = visit(f"{own.url}sweep", ready=harness.CHART)
+        tab.go("Explore")
+        tab.wait_for_gn_above(0)
+        link = tab.copied_link()
+        assert link.startswith(own.url.rstrip("/"))
+        assert visit(link).run == tab.run
+        visit(own.url.rstrip("/")).wait_for_gn_above(0)
