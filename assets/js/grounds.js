@@ -87,7 +87,7 @@ export class SurfaceGround extends Ground {
       type: "surface",
       x: kept.map((k) => x[k]),
       y: kept.map((k) => y[k]),
-      z: rows((at) => z[at]),
+      z: z.some(Number.isFinite) ? rows((at) => z[at]) : rows(() => 0), // Plotly needs some ground
       surfacecolor: rows((at) => (broken.some((g) => g[at] > 0) ? 1 : 0.9 * (z[at] || 0))),
       colorscale: [...scale, [1, "#777"]],
       cmin: 0,

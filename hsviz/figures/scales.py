@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -44,10 +45,11 @@ def roundest(low: float, high: float) -> float:
 
 def distinct_labels(values: Iterable[float], digits: int = 3) -> list[str]:
     """With as few digits as tell the values apart and still state them well."""
-    numbers = list(values)
-    gap = min(np.abs(np.diff(numbers)), default=0.0)
+    numbers = [float(value) for value in values]
+    gaps = [abs(after - before) for before, after in pairwise(numbers)]
+    gap = min(gaps, default=0.0)
     largest = max(map(abs, numbers), default=0.0)
-    evenly = gap > 0 and largest < 1e15 * gap and np.allclose(np.abs(np.diff(numbers)) / gap, 1)
+    evenly = gap > 0 and largest / 1e15 < gap and math.isclose(max(gaps), gap, rel_tol=1e-4)
     if evenly:
         digits = max(
             digits, math.floor(math.log10(largest)) - math.floor(math.log10(gap * 1.01)) + 1

@@ -142,8 +142,9 @@ class Runner:
             except (OSError, ValueError):
                 where = quoted(self._scheduler)
                 raise InputError(f"No Dask scheduler answers at {where}.") from None
+            stack.enter_context(joblib.parallel_config("dask"))
             try:
-                yield joblib.Parallel(-1, "dask", return_as="generator_unordered", batch_size=1)
+                yield joblib.Parallel(-1, return_as="generator_unordered", batch_size=1)
             except (RuntimeError, OSError, TimeoutError) as error:
                 self.failure = f"The cluster failed: {error}. The finished runs are kept."
 

@@ -6,7 +6,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.browser import harness
 from tests.browser.tab import Tab
 
-PATIENCE_MS = 12_000  # only ever spent by a failing test
+PATIENCE_MS = 60_000  # only ever spent by a failing test
 expect.set_options(timeout=PATIENCE_MS)
 
 

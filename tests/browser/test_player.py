@@ -52,7 +52,9 @@ def test_playing_stepping_and_scrubbing_draw_the_engines_snapshots(visit):
     tab.click("Next accepted")
     accepted = next(s for s in truth[150:] if s.accepted)
     assert_drawn(tab, accepted)
-    np.testing.assert_allclose(tab.marks("evicted")[0], truth[accepted.gn - 1].memory[-1], atol=2e-3)
+    np.testing.assert_allclose(
+        tab.marks("evicted")[0], truth[accepted.gn - 1].memory[-1], atol=2e-3
+    )
     expect(tab.page.locator("tr.hs-new")).to_have_count(1)
     tab.click("Play")
     tab.wait_for_gn_above(accepted.gn + 5)

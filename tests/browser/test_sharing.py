@@ -105,14 +105,17 @@ def test_downloads_match_the_screen_and_leave_the_playhead_alone(visit, tmp_path
     assert Image.open(io.BytesIO(tab.download("PNG"))).size == (4000, 2250)
     (tmp_path / "figure.html").write_bytes(tab.download("HTML"))
     tab.page.get_by_role("tab", name="Data").click()
-    history = pd.read_csv(io.BytesIO(tab.download("CSV")), float_precision="round_trip")
+    history = pd.read_csv(io.BytesIO(tab.download("CSV")))
     assert history["best"].iloc[-1] == hsviz.minimize(hsviz.benchmark("sphere"), ni=300, seed=2).fun
     tab.page.get_by_role("tab", name="Animation").click()
     (tmp_path / "player.html").write_bytes(tab.download("Download the player"))
     tab.click("Make the GIF")
     assert Image.open(io.BytesIO(tab.download("Download the GIF"))).n_frames > 30
     tab.page.get_by_role("tab", name="Everything").click()
-    assert "reproduce.py" in zipfile.ZipFile(io.BytesIO(tab.download("Download the ZIP"))).namelist()
+    assert (
+        "reproduce.py" in zipfile.ZipFile(io.BytesIO(tab.download("Download the ZIP"))).namelist()
+    )
+    expect(tab.button("Download the ZIP")).to_be_focused()
     tab.page.keyboard.press("Escape")
     expect(tab.page.get_by_role("dialog")).to_have_count(0)
     tab.settle()

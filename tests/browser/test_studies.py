@@ -19,7 +19,7 @@ def click_on(tab, locator, across=0.5, down=0.5):
     tab.settle()
     box = locator.bounding_box()
     place = box["x"] + across * box["width"], box["y"] + down * box["height"]
-    tab.page.mouse.move(*place, steps=3)
+    tab.page.mouse.move(*place)
     tab.page.wait_for_selector(".hovertext")
     tab.page.mouse.click(*place)
 
@@ -30,7 +30,7 @@ def final_value_in_explore(tab):
     assert tab.gn == int(tab.query["ni"])
     tab.click("Export")
     tab.page.get_by_role("tab", name="Data").click()
-    return pd.read_csv(io.BytesIO(tab.download("CSV")), float_precision="round_trip")["best"].iloc[-1]
+    return pd.read_csv(io.BytesIO(tab.download("CSV")))["best"].iloc[-1]
 
 
 def finished(tab):

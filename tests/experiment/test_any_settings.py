@@ -1,0 +1,154 @@
+"""Whatever the settings, the outcome is a valid result or a clear message."""
+
+import json
+import tracemalloc
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from hsviz import InputError
+from hsviz.experiment import files, links
+from hsviz.experiment.capacity import check_fits_app
+from hsviz.experiment.parts import METHODS, validate
+from hsviz.experiment.runs import Experiment
+from hsviz.experiment.studies import KINDS, Comparison, Sweep
+from hsviz.export.options import Options
+from hsviz.export.subjects import StudySubject, figure_names, table_names
+from hsviz.export.tables import FORMATS
+from hsviz.figures import screen
+from hsviz.figures.playback import playback
+from hsviz.figures.run_plots import RunPlots
+from hsviz.problems.catalogue import BENCHMARKS
+from hsviz.studies.reports import report
+from hsviz.studies.runner import Runner
+
+JUNK = ["", "nan", "inf", "-1", "0", "1e999", "1e12", "0,5", "x", "1:2:3:4", "٣", "\x00", "%", "{"]
+FORMULAS = [
+    "x", "1/x + 1/y", "ln(x)*y", "exp(x^2*y^2*1000)", "sum(x_i^2)", "0x + 0y", "sqrt(-1-x^2)",
+    "1e300*x*y", "-exp(100x)", "1e-310*x*y", "floor(x) + 1e15",
+]  # fmt: skip
+PROBLEM = {
+    "dim": ["1", "2", "3", "12"],
+    "bounds": [
+        "-1:1",
+        "0:3:int",
+        "0:1:0.25",
+        "{1,2,5}",
+        "-1e100:1e100",
+        "0:1e-200",
+        "1e9:1000000001",
+    ],
+    "maximize": ["0", "1"],
+}
+SETUP = {
+    "algorithm": list(METHODS),
+    "hms": ["1", "2", "30"],
+    "hmcr": ["0", "0.5", "1"],
+    "par": ["0", "1", "1:0", "cosine:0:1", "points:0.5=1", "exponential:1e-9:1"],
+    "bw": ["0", "1e100", "500%:1e-300", "linear:0:1%", "points:0=1,1=0"],
+    "max_copies": ["1", "3"],
+    "penalty": ["0", "1e100"],
+}
+
+
+def some(options, prefix=""):
+    optional = {prefix + key: st.sampled_from(values) for key, values in options.items()}
+    return st.fixed_dictionaries({}, optional=optional)
+
+
+@st.composite
+def queries(draw, kind):
+    problem, setups = ("p1.", ["s1.", "s2."]) if kind == "compare" else ("", [""])
+    own = {"formula": FORMULAS, "constraints": ["x > 99", "x^2 <= 1", "ln(x) < 0"]}
+    ready = {"problem": list(BENCHMARKS), "shift": ["0", "0.5", "1e6"]}
+    source = draw(st.sampled_from([own, ready]))
+    first = next(iter(source))
+    query = {problem + first: draw(st.sampled_from(source[first]))}
+    query |= draw(some(PROBLEM | source, problem))
+    for prefix in setups:
+        query |= {f"{prefix}algorithm": "ihs"} | draw(some(SETUP, prefix))
+    query["evaluations" if kind == "compare" else "ni"] = draw(st.sampled_from(["1", "7", "130"]))
+    if kind == "run":
+        query |= draw(
+            some({"memory": ["1,1", "0"], "pin.ni": ["1", "40"], "seed": ["281474976710656"]})
+        )
+    else:
+        query |= {"runs": draw(st.sampled_from(["1", "3"]))} | draw(
+            some({"target": ["0", "1e300"]})
+        )
+    query = {key: [value] for key, value in query.items()}
+    if kind == "sweep":
+        grids = ["hms=1:3:3", "bw=1e-9:9:2:log", "par-end=0:1:2", "dim=1:3:2", "ni=1:9:2"]
+        query["vary"] = draw(st.lists(st.sampled_from(grids), min_size=1, max_size=2))
+    if draw(st.booleans()):
+        query[draw(st.sampled_from(sorted(query)))] = [draw(st.sampled_from(JUNK))]
+    return query
+
+
+def opened(kind, query):
+    result = links.decode(KINDS[kind], query, check_fits_app)
+    assert result.document or result.faults
+    assert not [fault for fault in result.faults if "Error" in fault or len(fault) < 15]
+    if document := result.document:
+        assert files.loads(files.dumps(document).encode()) == document
+        assert links.decode(KINDS[kind], links.encode(document)).document == document
+    return document
+
+
+@settings(max_examples=300)
+@given(queries("run"))
+def test_any_run(query):
+    if experiment := opened("run", query):
+        plots = RunPlots.of(experiment)
+        result, space = plots.run.result, plots.run.problem.space
+        assert result.nfev == experiment.algorithm.hms + experiment.ni
+        assert (result.x >= space.low).all() and (result.x <= space.high).all()
+        assert result.success == (np.isfinite(result.fun) and result.maxcv == 0)
+        json.dumps(playback(plots, (0, min(1, len(result.x) - 1))), allow_nan=False)
+
+
+@settings(max_examples=100)
+@given(st.one_of([st.tuples(st.just(kind), queries(kind)) for kind in ("compare", "sweep")]))
+def test_any_study(drawn):
+    if study := opened(*drawn):
+        runner = Runner(study, workers=1)
+        for _ in ("before any run", "after all"):
+            subject = StudySubject(report(study, runner.outcomes))
+            for name in figure_names(study):
+                json.dumps(screen.draw(subject.plot(name, Options())), allow_nan=False)
+            for name in set(table_names(study)) - {"curves"}:
+                assert all(write(subject.table(name, Options())) for write in FORMATS.values())
+            runner.run()
+        assert subject.report.complete
+
+
+@pytest.mark.parametrize(
+    ("model", "given_settings", "limit"),
+    [
+        (Experiment, {"problem": {"dim": 10**9}}, "limit of 1,000"),
+        (Experiment, {"algorithm": {"hms": 10**9}}, "limit of 1,000"),
+        (Experiment, {"ni": 10**12}, "limit of 100,000,000"),
+        (Experiment, {"ni": 10**7}, "limit of 2,000,000.*'hsviz run'"),
+        (Experiment, {"problem": {"formula": "x+" * 9000 + "x"}}, "2,000"),
+        (Comparison, {"runs": 9000}, "limit of 20,000.*'hsviz compare'"),
+        (Comparison, {"setups": [{}] * 9}, "limit of 8"),
+        (Sweep, {"vary": "hmcr=0:1:1e9"}, "limit of 50"),
+        (Sweep, {"ni": 10**8, "runs": 30}, "total work.*'hsviz sweep'"),
+    ],
+)
+def test_past_a_limit_it_is_refused_before_any_allocation(model, given_settings, limit):
+    model()
+    tracemalloc.start()
+    with pytest.raises(InputError, match=limit):
+        check_fits_app(validate(model, given_settings))
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 2_000_000
+
+
+def test_the_papers_largest_jobs_fit_the_app():
+    run = validate(Experiment, {"problem": {"dim": 100}, "ni": 300_000})
+    study = {"problems": [run.problem], "setups": [{}] * 8, "evaluations": 300_000, "runs": 30}
+    assert check_fits_app(run) is check_fits_app(validate(Comparison, study)) is None

@@ -1,0 +1,181 @@
+import csv
+import io
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+from pypdf import PdfReader
+
+import hsviz
+from hsviz.experiment import links
+from hsviz.experiment.runs import Experiment
+from hsviz.export import disk, products, tables
+from hsviz.export.options import Options
+from hsviz.export.subjects import RunSubject, StudySubject, figure_names
+from hsviz.figures import screen
+from hsviz.figures.paper import Painter
+from hsviz.figures.presets import PRESETS
+from hsviz.figures.run_plots import RunPlots
+from tests.samples import NASTY
+
+NAMES = ["=1+1", "<b>x</b>", "</script>", "50% & $5_a", "Müller", "_$x$ | \\end{a}", "-α→日本"]
+
+
+def run_of(query):
+    return RunSubject(RunPlots.of(links.decode(Experiment, query).document))
+
+
+@pytest.fixture(scope="module")
+def named():
+    setups = dict.fromkeys(NAMES, "hs")
+    return StudySubject(hsviz.compare("six-hump-camel", setups, runs=3, evaluations=200))
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_figures_have_their_physical_size_and_embedded_truetype_fonts(named, preset):
+    options, size = Options(preset=preset, title=NASTY), PRESETS[preset][1:3]
+    picture = Image.open(io.BytesIO(products.figure_file(named, "convergence", options, "png")))
+    assert picture.info["dpi"] == pytest.approx((300, 300), abs=0.01)
+    assert picture.size == pytest.approx([300 * inches for inches in size], abs=1)
+    (page,) = PdfReader(
+        io.BytesIO(products.figure_file(named, "convergence", options, "pdf"))
+    ).pages
+    assert list(page.mediabox[2:]) == pytest.approx([72 * inches for inches in size])
+    assert not page.images
+    for font in page["/Resources"]["/Font"].values():
+        assert "/FontFile2" in font["/DescendantFonts"][0]["/FontDescriptor"]
+    assert all(name in page.extract_text() for name in NAMES[:-1])
+
+
+@pytest.mark.parametrize(
+    "subject",
+    [
+        lambda: run_of("problem=spring&ni=200&pin.problem=spring&pin.algorithm=ghs&pin.ni=90"),
+        lambda: run_of("formula=1/x&constraints=x>1&algorithm=ghs&ni=3"),
+        lambda: run_of("formula=sqrt(-1-x^2-y^2)&ni=9"),
+        lambda: StudySubject(hsviz.sweep("spring", vary="hmcr=0:1:3", ni=5, runs=3)),
+        lambda: StudySubject(hsviz.sweep("spring", vary=["hms=1:3:3", "ni=1:90:2"], runs=3)),
+        lambda: StudySubject(hsviz.compare("spring", ["hs", "de"], evaluations=30, runs=5)),
+        lambda: StudySubject(hsviz.reproduce("edmhs-integer", "integer-3")),
+    ],
+)
+def test_every_figure_is_inside_its_page_clear_of_its_legend_and_grey_on_request(subject):
+    subject, painter = subject(), Painter(PRESETS["column"], grey=True)
+    for name in figure_names(subject.document):
+        with painter.styled():
+            figure = painter.figure(subject.plot(name, Options()), NASTY)
+            figure.savefig(buffer := io.BytesIO(), format="png")
+            assert figure.bbox_inches.padded(0.02).containsx(figure.get_tightbbox().x1)
+            for legend in figure.legends:
+                assert not any(legend.get_window_extent().overlaps(a.bbox) for a in figure.axes)
+        assert np.ptp(np.array(Image.open(buffer).convert("RGB")), axis=2).max() < 25
+        assert products.figure_file(subject, name, Options(), "html").startswith(b"<!doctype")
+
+
+def test_screen_and_file_give_a_setup_the_same_colour_and_steps(named):
+    plot, painter = named.plot("convergence", Options()), Painter(PRESETS["wide"])
+    shown = [trace["line"] for trace in screen.draw(plot)["data"] if "name" in trace]
+    printed = painter.figure(plot).axes[0].lines
+    assert [line["color"] for line in shown] == [line.get_color() for line in printed]
+    assert {line["shape"] for line in shown} == {"hv"}
+    assert {line.get_drawstyle() for line in printed} == {"steps-post"}
+
+
+def test_a_million_generations_give_a_small_file_with_the_same_curve():
+    subject = run_of("problem=rosenbrock&ni=1000000")
+    assert len(products.figure_file(subject, "convergence", Options(), "svg")) < 300_000
+    best = subject.plot("convergence", Options()).lines[0]
+    full = subject.table("history", Options())["best"].to_numpy()
+    for gn in (best.x, np.arange(0, 1_000_001, 1000)[1:] - 1):
+        assert (best.y[best.x.searchsorted(gn, "right") - 1] == full[gn]).all()
+
+
+def test_names_stay_text_in_svg_html_csv_and_markdown(named):
+    options = Options(title=NASTY, preset="wide")
+    svg = ElementTree.fromstring(products.figure_file(named, "convergence", options, "svg"))
+    assert {NASTY, *NAMES} <= {node.text for node in svg.findall(".//{*}text")}
+    page = products.figure_file(named, "box", options, "html").decode().split("<body")[1]
+    assert "<b>" not in page and page.count("</script>") == 2
+    rows = list(csv.DictReader(io.StringIO(tables.csv(named.report.summary).decode("utf-8-sig"))))
+    assert [row["setup"] for row in rows] == ["'" * (n[0] in "=-") + n for n in NAMES]
+    assert float(rows[0]["best"]) == named.report.summary["best"][0] < 0
+    text = tables.markdown(named.report.summary).decode()
+    assert r"\<b\>x\</b\>" in text
+    assert len({line.replace("\\|", "").count("|") for line in text.splitlines()}) == 1
+
+
+@pytest.mark.skipif(not (shutil.which("pdflatex") or os.environ.get("CI")), reason="needs LaTeX")
+def test_latex_compiles_whatever_the_names(named, tmp_path):
+    every = pd.DataFrame({"name": ["[", "*", *map(chr, range(32, 0x400))]})
+    every = every[every["name"].map(str.isprintable)]
+    body = b"\n\n".join(map(tables.latex, (named.report.summary, named.report.tests, every)))
+    head = rb"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    (tmp_path / "t.tex").write_bytes(head + b"\n" + body + rb"\end{document}")
+    done = subprocess.run(["pdflatex", "-halt-on-error", "t"], cwd=tmp_path, capture_output=True)
+    assert done.returncode == 0, done.stdout[-800:]
+    text = PdfReader(tmp_path / "t.pdf").pages[0].extract_text() + "".join(
+        page.extract_text() for page in PdfReader(tmp_path / "t.pdf").pages
+    )
+    assert "50% & $5" in text and "=1+1" in text
+
+
+def test_a_table_has_the_digits_that_tell_its_results_apart():
+    table = pd.DataFrame({"best": [13.5908425, 1.23456e-7], "worst": [13.5931, 24680.3]})
+    assert tables.cells(table)[1:] == [["13.591", "13.593"], ["1.235e-07", "24680"]]
+
+
+def test_the_history_is_the_snapshots_at_full_precision():
+    subject = run_of("problem=ackley&ni=300&seed=1")
+    history = pd.read_csv(io.BytesIO(products.table_file(subject, "history", Options(), "csv")))
+    truth = hsviz.search(hsviz.benchmark("ackley"), hsviz.algorithm(), 300, 1)
+    columns = ["gn", "evaluations", "par", "bw", "best", "worst", "accepted"]
+    assert history[columns].to_numpy().tolist() == [
+        [s.gn, s.gn + 5, s.par, s.bw[0], s.values[0], s.values[-1], s.accepted] for s in truth
+    ]
+
+
+def unpacked_and_rerun(subject, folder):
+    zipfile.ZipFile(io.BytesIO(products.bundle(subject, Options()))).extractall(folder)
+    script = [sys.executable, folder / "reproduce.py"]
+    return subprocess.run(script, cwd=folder.parent, capture_output=True, text=True, check=True)
+
+
+def test_a_runs_bundle_cites_its_paper_and_its_script_gives_the_same_number(tmp_path):
+    printed = unpacked_and_rerun(run_of("formula=x^2-y&algorithm=ghs&ni=90"), tmp_path).stdout
+    assert float(printed.split()[1]) == pd.read_csv(tmp_path / "data/summary.csv")["value"].item()
+    caption = (tmp_path / "caption.txt").read_text("utf-8")
+    assert all(part in caption for part in ("Omran", "HMS 5", "NI 90", "seed 0", "x^2-y"))
+    assert (tmp_path / "figures/strip.pdf").exists()
+
+
+def test_a_studys_script_gives_the_same_numbers(named, tmp_path):
+    unpacked_and_rerun(named, tmp_path)
+    first, again = (pd.read_csv(tmp_path / name) for name in ("data/runs.csv", "runs-again.csv"))
+    assert first["value"].tolist() == again["value"].tolist()
+
+
+def test_a_gif_moves_and_reports_its_progress():
+    shares = []
+    gif = Image.open(io.BytesIO(products.gif_file(run_of("ni=12"), Options(), shares.append)))
+    assert gif.n_frames == len(shares) == 13 and shares[-1] == 1
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
+    (target := tmp_path / "a.csv").write_text("old")
+
+    def disk_full(path, content):
+        path.write_text("part")
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", disk_full)
+    with pytest.raises(hsviz.InputError, match="No space left"):
+        disk.write(target, b"new")
+    assert list(tmp_path.iterdir()) == [target] and target.read_text() == "old"

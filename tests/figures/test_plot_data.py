@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import hsviz
+from hsviz.experiment import links
+from hsviz.experiment.runs import Experiment
+from hsviz.figures.landscape import LEVELS, Heights, landscape
+from hsviz.figures.run_plots import RunPlots, shown_generations
+from hsviz.figures.scales import Axis, pretty, roundest
+
+
+def experiment(query):
+    opened = links.decode(Experiment, query)
+    assert not opened.faults
+    return opened.document
+
+
+def value_at(line, gn):
+    return line.y[line.x.searchsorted(gn, "right") - 1]
+
+
+@given(st.lists(st.floats(), max_size=6), st.booleans())
+def test_an_axis_keeps_order_and_holds_every_finite_value(values, log):
+    axis = Axis.fit("", [np.array(values)], log)
+    places = axis.position(sorted(v for v in values if np.isfinite(v)))
+    low, high = axis.limits
+    assert low < high and (np.diff(places) >= 0).all()
+    assert ((places >= low) & (places <= high)).all()
+    positions, labels = axis.ticks(5)
+    assert np.isfinite(positions).all() and len(set(labels)) == len(labels)
+
+
+@given(st.lists(st.floats(), min_size=1, max_size=30), st.sampled_from([1, -1]), st.booleans())
+def test_heights_stay_between_0_and_1_and_have_ticks(values, sign, curve):
+    heights = Heights.fit(np.array(values), sign, curve)
+    placed = heights.of(np.array(values))[~np.isnan(values)]
+    assert ((placed >= 0) & (placed <= 1)).all()
+    assert np.isfinite(heights.ticks()[0]).all()
+
+
+def test_a_log_axis_shows_zero_and_negative_values_in_one_notation():
+    labels = Axis.fit("", [np.array([-1e5, 0, 1e-3, 1e6])], log=True).ticks(8)[1]
+    assert "0" in labels and labels[0].startswith("−10") and labels[-1] == "10⁶"
+
+
+def test_numbers_read_well():
+    assert [pretty(v) for v in (0.25, 12000, -3e-7, 0)] == ["0.25", "12,000", "−3×10⁻⁷", "0"]
+    assert [roundest(*span) for span in ((380, 460), (-2, 7), (1.7441, 1.7443))] == [400, 0, 1.7442]
+
+
+@pytest.mark.parametrize("name", ["goldstein-price", "eason-fenton"])
+def test_steep_landscapes_show_their_basins(name):
+    height = landscape(RunPlots.of(experiment(f"problem={name}&ni=1")).run, (0, 1)).height
+    counts = np.histogram(height[np.isfinite(height)], LEVELS, (0, 1))[0]
+    assert (counts > 0).all() and counts[0] < 0.1 * height.size
+
+
+def test_the_curves_are_those_of_the_snapshots():
+    run = experiment("problem=ackley&dim=3&algorithm=sghs&ni=700&seed=2")
+    plots = RunPlots.of(run)
+    truth = list(hsviz.search(run.problem.build(), run.algorithm.build(), 700, 2))
+    best, mean, worst = plots.convergence(log=True, error=False).lines
+    for s in truth:
+        drawn = [value_at(line, s.gn) for line in (best, mean, worst, *plots.diversity().lines)]
+        spread = s.memory.std(axis=0).mean() / 64
+        assert drawn == pytest.approx([s.values[0], s.values.mean(), s.values[-1], spread])
+    recent = [s for s in truth[-70:] if s.accepted]
+    assert plots.acceptance().lines[0].y[-1] == pytest.approx(100 * len(recent) / 70)
+    origins = [origin for s in recent for origin in s.origin]
+    for line in plots.rules().lines:
+        assert line.y[-1] == pytest.approx(100 * origins.count(line.name) / len(origins))
+
+
+def test_every_generation_is_kept_up_to_200_000_draws():
+    assert len(shown_generations(experiment("ni=100000"))) == 100_000
+    thinned = shown_generations(experiment("ni=100001"))
+    assert len(thinned) <= 3000 and (thinned[0], thinned[-1]) == (1, 100_001)
+
+
+def test_the_stretch_before_the_first_feasible_point_is_marked():
+    run = experiment("problem=himmelblau-crescent&ni=500")
+    truth = hsviz.search(run.problem.build(), run.algorithm.build(), 500, 0)
+    first = next(s.gn for s in truth if s.violations[0] == 0)
+    plot = RunPlots.of(run).convergence(log=True, error=True)
+    assert plot.infeasible_until == first > 0
+    assert np.isnan(value_at(plot.lines[0], first - 1))

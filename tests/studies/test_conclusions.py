@@ -1,0 +1,122 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import hsviz
+from hsviz.experiment.axes import Axis
+from hsviz.experiment.published import TABLES
+from hsviz.experiment.studies import Comparison, Reproduction
+from hsviz.studies.reports import report
+from hsviz.studies.significance import holm
+from hsviz.studies.tasks import Job, Outcome, checkpoints
+
+
+def given_results(study, *columns):
+    """A report of made-up final values. None is an infeasible run that claims a fine value."""
+    outcomes = {}
+    for cell, column in zip(study.cells(), columns, strict=False):
+        for seed, value in enumerate(column):
+            curve = np.full(len(checkpoints(cell.ni)), np.nan if value is None else float(value))
+            outcomes[Job(cell, seed)] = (
+                Outcome(-99.0, 1.0, curve) if value is None else Outcome(value, 0.0, curve)
+            )
+    return report(study, outcomes)
+
+
+def pair(first, second, **problem):
+    setups = [{"variant": "hs"}, {"variant": "ihs"}]
+    study = Comparison().changed(setups=setups, runs=len(first), problems=[problem], target=2)
+    return given_results(study, first, second)
+
+
+def test_holm_matches_a_worked_example():
+    assert holm([0.01, 0.04, 0.03, 0.005]).tolist() == pytest.approx([0.03, 0.06, 0.06, 0.02])
+
+
+def test_the_summary_and_the_test_are_numpys_and_scipys():
+    a, b = [1, 2, 3, 4, 9, 5.5], [5, 6, 7, 8, 10, 11]
+    result = pair(a, b)
+    row, test = result.summary.iloc[0], result.tests.iloc[0]
+    expected = [1, np.median(a), np.mean(a), np.std(a, ddof=1), 9, 2 / 6, 1]
+    columns = ["best", "median", "mean", "sd", "worst", "success_rate", "feasible_rate"]
+    assert row[columns].tolist() == pytest.approx(expected)
+    assert test["p"] == pytest.approx(stats.mannwhitneyu(a, b).pvalue)
+    assert test["a12"] == pytest.approx(np.mean([x < y for x in a for y in b]))
+    assert "HS ends better than IHS" in result.conclusions["Rastrigin, 2-D"]
+
+
+def test_when_maximising_the_larger_values_win():
+    result = pair([1, 2, 3, 4, 5], [6, 7, 8, 9, 10], maximize=True)
+    assert result.summary["best"].tolist() == [5, 10]
+    assert result.tests["better"].item() == result.ranks["setup"][0] == "IHS"
+
+
+@pytest.mark.parametrize("second", [[1.5, 2.5, 3.5, 0.5], [1, 2, 3, 4]])
+def test_overlapping_or_equal_samples_show_no_clear_difference(second):
+    assert "no clear difference" in pair([1, 2, 3, 4], second).conclusions["Rastrigin, 2-D"]
+
+
+def test_infeasible_runs_are_counted_and_rank_last():
+    result = pair([0.1, None, None, None, None, None, None, None], [5, 6, 7, 8, 9, 10, 11, 12])
+    row = result.summary.iloc[0]
+    assert row[["runs", "best", "feasible_rate", "success_rate"]].tolist() == [8, 0.1, 1 / 8, 1 / 8]
+    assert row[["median", "mean", "sd", "worst"]].isna().all()
+    assert result.tests["better"].item() == "IHS"
+    assert "No run found a feasible" in pair([None] * 3, [None] * 3).conclusions["Rastrigin, 2-D"]
+
+
+def test_mean_ranks_average_over_the_problems():
+    study = Comparison().changed(runs=1, problems=[{"name": "sphere"}, {"name": "ackley"}])
+    ranks = given_results(study, [1], [2], [3], [4], [2], [2], [1], [9]).ranks
+    assert dict(ranks.values) == {"HS": 1.75, "IGHS2": 2, "IHS": 2.25, "Random search": 4}
+
+
+def test_the_baselines_are_honest():
+    medians = hsviz.compare("sphere", ["de", "random"], evaluations=1000, runs=60).summary["median"]
+    # The best of m uniform points lies within r of the centre with chance 1 − exp(−m·πr²/area).
+    assert medians[1] == pytest.approx(np.log(2) * 200**2 / (np.pi * 1000), rel=0.5)
+    assert medians[0] < 1e-3
+    assert hsviz.compare("pressure-vessel", "de", runs=3).runs["feasible"].all()
+
+
+@pytest.mark.parametrize(
+    ("table", "row", "values", "verdict"),
+    [
+        ("ihs", "welded-beam", [1.7249, 3], "agrees"),
+        ("ihs", "welded-beam", [1.8, 3], "worse"),
+        ("ihs", "welded-beam", [None, None], "worse"),
+        ("ihs", "pressure-vessel", [5850.4], "not attainable as printed"),
+        ("ihs", "pressure-vessel-6", [7198.1], "not attainable as printed"),
+        ("ihs", "disjoint-spheres", [0.9], "worse"),
+        ("ighs-3", "rastrigin", [1, 2, 1.5, 0.5, 1.4], "agrees"),
+        ("ighs-3", "rastrigin", [0.1, 0.2, 0.15, 0.1, 0.1], "better"),
+        ("ighs-3", "sphere", [0.001, 0.002, 0.003, 0.004, 9], "worse"),  # skew hides no gap
+        ("ighs-4", "rosenbrock", [900, 800], "not attainable as printed"),
+        ("edmhs-integer", "integer-5", [-737, -737, -700], "worse"),
+    ],
+)
+def test_verdicts_follow_the_stated_rule(table, row, values, verdict):
+    assert (
+        given_results(Reproduction(table=table, row=row), values).summary["verdict"][0] == verdict
+    )
+
+
+def test_every_published_table_is_there_with_its_size():
+    sizes = {name: len(Reproduction(table=name).rows) for name in TABLES}
+    assert list(sizes.values()) == [8, 6, 6, 5, 6, 6]
+    assert Reproduction(table="ighs-3", full=True).size()[0] == 900
+
+
+@pytest.mark.parametrize(
+    ("vary", "setting", "expected"),
+    [
+        ("hms=1:4:9", "hms", [1, 2, 3, 4]),
+        ("bw=0.01:1:3:log", "bw", ["0.01", "0.1", "1"]),
+        ("par-start=0:0.5:2", "par", ["linear:0:0.99", "linear:0.5:0.99"]),
+        ("bw-end=1%:2%:2", "bw", ["exponential:5%:1%", "exponential:5%:2%"]),
+    ],
+)
+def test_a_sweep_changes_just_its_setting(vary, setting, expected):
+    result = hsviz.sweep("sphere", vary=vary, ni=10, runs=1)
+    assert [getattr(sample.cell.setup, setting) for sample in result.samples] == expected
+    assert len(result.summary) == len(Axis.parse(vary).values)

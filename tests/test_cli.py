@@ -1,0 +1,120 @@
+import json
+import shlex
+import signal
+import socket
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import hsviz
+from hsviz.cli import main
+from hsviz.engine.variants import VARIANTS
+from hsviz.problems.catalogue import BENCHMARKS
+from tests.samples import SAMPLES
+
+
+@pytest.fixture
+def command(capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, status=0):
+        monkeypatch.setattr(sys, "argv", ["hsviz", *shlex.split(line)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        printed = capsys.readouterr()
+        assert ended.value.code == status, printed.err
+        return printed.err if status else printed.out
+
+    return run
+
+
+def test_list_names_everything(command):
+    assert {*BENCHMARKS, *VARIANTS, "ighs-3"} <= set(command("list").split())
+
+
+def test_run_prints_one_json_object_with_the_librarys_result(command):
+    printed = json.loads(command("run rastrigin --dim 5 --ni 500 --seed 1 --bw 0.5:1e-4 --json"))
+    result = hsviz.minimize(hsviz.benchmark("rastrigin", 5), ni=500, seed=1, bw=(0.5, 1e-4))
+    assert printed == vars(result) | {"x": result.x.tolist()}
+
+
+def test_json_stays_strict_when_nothing_is_finite(command):
+    printed = json.loads(command('run --formula "sqrt(-1-x^2)" --ni 5 --json'))
+    assert (printed["fun"], printed["success"]) == (None, False)
+
+
+def test_a_saved_experiment_runs_again_and_flags_override_it(command):
+    first = command('run --formula "x^2-y" --bounds=0:1 --bounds=0:9:int --save e.json --json')
+    assert command("run e.json --json") == first
+    assert json.loads(command("run e.json --ni 7 --hms 2 --json"))["nfev"] == 9
+    study = json.loads(command(f"run {SAMPLES / 'v1-compare.json'} --seed 1 --json"))
+    assert study["complete"] and len(study["summary"]) == 6
+
+
+def test_compare_writes_a_row_for_each_run_and_a_figure_for_each_problem(command, tmp_path):
+    printed = command(
+        "compare sphere spring --dim 4 --algorithm hs --algorithm 'ghs hms=9 label=Nine' "
+        "--runs 3 --ni 50 --csv runs.csv --plot c.svg --table t.md"
+    )
+    runs = pd.read_csv("runs.csv")
+    assert len(runs) == 12 and set(runs["evaluations"]) == {59}
+    assert "Mean ranks" in printed and "Nine" in (tmp_path / "t.md").read_text()
+    assert len(list(tmp_path.glob("c-*.svg"))) == 2
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("run", "Name a benchmark"),
+        ("run rastrigen", "Did you mean 'rastrigin'"),
+        ("run sphere --bounds=5:-5", "lower bound"),
+        ("run sphere --algorithm edmhs --hms 1", "at least 2"),
+        ("run sphere --ni many", "Invalid value"),
+        ("run sphere --formula x", "not both"),
+        ("run --formula 1,5x", "^"),
+        ("run missing.json", "No such file"),
+        ("run sphere --ni 100000000 --plot no/a.pdf", "folder no does not exist"),
+        ("run sphere --ni 100000000 --plot a.doc", ".pdf, .svg"),
+        ("run sphere --plot a.html --player a.html", "Two different files"),
+        ("compare sphere --player a.html", "for one run"),
+        ("compare sphere --algorithm 'hs hms'", "Cannot read the setup"),
+        ("sweep sphere", "Vary one or two"),
+        ("sweep sphere --vary hmcr=0:2:3", "between 0 and 1"),
+        ("reproduce ihs --row sphere", "Unknown row"),
+        ("--lessons nowhere", "does not exist"),
+    ],
+)
+def test_bad_input_exits_2_with_its_cause_and_writes_nothing(command, tmp_path, line, cause):
+    assert cause in command(line, status=2)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_port_in_use_gets_advice(command):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert "is in use" in command(f"--port {taken.getsockname()[1]}", status=2)
+
+
+def test_ctrl_c_keeps_and_writes_the_finished_runs(tmp_path):
+    line = "compare rastrigin --dim 30 --algorithm hs --ni 30000 --runs 10000 --csv runs.csv"
+    with subprocess.Popen(
+        [sys.executable, "-m", "hsviz", *line.split()],
+        cwd=tmp_path,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert "10,000 runs, about" in process.stderr.readline()
+        assert "Best medians so far" in process.stderr.readline()
+        process.send_signal(signal.SIGINT)
+        rest = process.stderr.read()
+    assert process.returncode == 130 and "Stopped." in rest and "Traceback" not in rest
+    assert 0 < len(pd.read_csv(tmp_path / "runs.csv")) < 10_000
+
+
+def test_the_engine_imports_only_numpy():
+    heavy = "{'pandas', 'scipy', 'streamlit', 'pydantic', 'matplotlib'}"
+    script = f"import sys, hsviz; print({heavy} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
