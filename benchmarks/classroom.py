@@ -27,6 +27,7 @@ from tests.browser.harness import Server, serving
 
 STUDENTS, SECONDS, PAUSE = 30, 60, (2, 5)
 SWEEP = "dim=30&ni=50000&runs=20&vary=hmcr=0.8:1:15&vary=hms=2:30:15"
+_RESTARTED = ForwardMsg.FINISHED_EARLY_FOR_RERUN
 
 
 class Client:
@@ -41,8 +42,9 @@ class Client:
         return [getattr(e, kind) for e in self._elements if e.WhichOneof("type") == kind]
 
     def component(self, kind: str) -> Any:
-        sent = (json.loads(element.json) for element in self.elements("bidi_component"))
-        return next(data for data in sent if data["kind"] == kind)
+        """The last JSON line that was sent to it: for the player, the playback."""
+        sent = (element.bytes.splitlines() for element in self.elements("bidi_component"))
+        return next(json.loads(lines[-1]) for lines in sent if json.loads(lines[0])["kind"] == kind)
 
     async def rerun(self, control: tuple[str, str] | None = None, **value: Any) -> float:
         """Set the control of this (kind, label), and return the seconds until the page is whole."""
@@ -62,9 +64,8 @@ class Client:
                 self._elements.append(message.delta.new_element)
             elif kind == "auto_rerun":
                 self.fragment = message.auto_rerun.fragment_id
-            elif kind == "script_finished":
-                if message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
-                    return time.perf_counter() - started
+            elif kind == "script_finished" and message.script_finished != _RESTARTED:
+                return time.perf_counter() - started
 
     @property
     def errors(self) -> int:
@@ -93,7 +94,7 @@ class Lecture:
                 seed = luck.randrange(10**6)
                 self.waits.append(await client.rerun(("number_input", "Seed"), double_value=seed))
                 shown = parse_qs(client.component("address")["query"])
-                played = json.loads(client.component("player")["playback"])["run"]["hms"]
+                played = client.component("player")["run"]["hms"]
                 mine = (shown["seed"], shown["hms"], played) == ([str(seed)], [str(hms)], hms)
                 self.faults += client.errors + (not mine)
 

@@ -31,8 +31,8 @@ export class Curves {
     let busy = false;
     let waiting = false;
     for (const [name, curve] of Object.entries(this.all)) {
-      // The three beside the contour come first; the others follow, one in each frame.
-      const mayDraw = !busy || this.main.contains(curve.node);
+      // The three beside the contour change with it. Other work is spread, one curve to a frame.
+      const mayDraw = !busy || (curve.drawn && this.main.contains(curve.node));
       const needed = curve.update(figures[name], ...headings[name], look, mayDraw);
       busy ||= needed;
       waiting ||= needed && !mayDraw;

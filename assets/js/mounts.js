@@ -37,7 +37,7 @@ export function release(parentElement) {
 }
 
 export function player(component) {
-  const { name, epoch, view, id, linked, reserve, playback } = component.data;
+  const { name, epoch, view, id, linked, reserve } = component.data;
   const known = remembered.get(name) ?? { state: {} };
   const opened = known.epoch !== epoch;
   if (opened) Object.assign(known.state, stateFor(view));
@@ -45,7 +45,7 @@ export function player(component) {
   const shown = keep(component, () => new Player(known.state, linked ? describePlayer : undefined));
   shown.root.style.setProperty("--hs-reserve", `${reserve}px`);
   if (opened) shown.replay = null;
-  if (opened || shown.data?.id !== id) shown.load({ ...JSON.parse(playback), id });
+  if (opened || shown.data?.id !== id) shown.load({ ...component.bulk(), id });
   else shown.restyle();
 }
 

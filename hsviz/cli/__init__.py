@@ -1,5 +1,6 @@
 """The `hsviz` command."""
 
+import gc
 import os
 import sys
 
@@ -8,6 +9,7 @@ from hsviz.errors import InputError
 
 def main() -> None:
     """Bad input exits with 2 and a message; Ctrl-C with 130."""
+    gc.set_threshold(50_000)  # by default, collecting takes a tenth of the time to start
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # an old Windows console has no ₁ or →
             stream.reconfigure(errors="replace")

@@ -33,6 +33,8 @@ def serve(host: str, port: int | None, base_path: str, lessons: Path | None, bro
     settings = {"server.address": host, "server.port": port, "server.baseUrlPath": base_path}
     # Streamlit's own greeting asks the internet for this machine's address.
     settings |= {"logger.hideWelcomeMessage": True, "logger.level": "warning"}
+    # Worth its processor time only when the pages cross a network.
+    settings["server.enableWebsocketCompression"] = host not in ("127.0.0.1", "localhost", "::1")
     settings |= {} if browser else {"server.headless": True}
     shown = (
         socket.gethostname() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host

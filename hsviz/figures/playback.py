@@ -1,6 +1,5 @@
 """Everything that the browser's player needs to replay a run. The player computes no search."""
 
-import json
 import zlib
 from dataclasses import asdict
 from typing import Any
@@ -147,5 +146,7 @@ def _frames(run: Record) -> Json:
 def _ground(ground: Landscape) -> Json:
     figure = screen.ground(ground) | {"heights": asdict(ground.heights)}
     # The player leaves a landscape alone when the next run has the same one.
-    identity = zlib.crc32(json.dumps(figure).encode())
+    identity = zlib.crc32(repr((ground.names, ground.heights)).encode())
+    for array in (ground.x, ground.y, ground.height, *ground.constraints):
+        identity = zlib.crc32(array.tobytes(), identity)
     return figure | {"id": identity, "held": ground.held}

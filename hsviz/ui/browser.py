@@ -1,5 +1,6 @@
 """Mounts the parts that run in the browser. See assets/js/mounts.js for their other half."""
 
+import json
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -24,9 +25,16 @@ def _component() -> Callable[..., Any]:
     return st.components.v2.component("hsviz", js=loader, isolate_styles=False)
 
 
+def _mount(key: str, data: dict[str, Any], bulk: bytes = b"", **more: Any) -> Any:
+    """Sends a line of JSON, and then `bulk`, which the browser reads only if it needs to."""
+    # Given a dict, Streamlit imports pandas to look for tables in it, which delays the first page.
+    line = json.dumps(data, allow_nan=False).encode()
+    return _component()(key=key, data=line + b"\n" + bulk, **more)
+
+
 def player(
     name: str,
-    playback: tuple[str, str],
+    playback: tuple[str, bytes],
     view: View,
     epoch: str,
     *,
@@ -44,8 +52,8 @@ def player(
         "epoch": epoch,
         "view": view.model_dump(),
     }
-    data |= {"id": playback[0], "playback": playback[1], "reserve": reserve, "linked": linked}
-    _component()(key=f"player-{name}", data=data)
+    data |= {"id": playback[0], "reserve": reserve, "linked": linked}
+    _mount(f"player-{name}", data, playback[1])
 
 
 def chart(
@@ -54,26 +62,24 @@ def chart(
     """Returns a point's custom data in the run after it was clicked."""
     data: dict[str, Any] = {"kind": "chart", "figure": screen.draw(plot), "label": label}
     data |= {"height": height, "clickable": clickable}
-    picked: list[Any] | None = _component()(key=key, data=data, on_picked_change=_nothing).picked
+    picked: list[Any] | None = _mount(key, data, on_picked_change=_nothing).picked
     return picked
 
 
 def address(query: str) -> None:
     with st.container(key="address"):
-        _component()(key="address-bar", data={"kind": "address", "query": query})
+        _mount("address-bar", {"kind": "address", "query": query})
 
 
 def copy_link(label: str, hint: str, **changes: bool) -> None:
     data = {"kind": "action", "label": label, "hint": hint, "link": changes}
-    _component()(key=label, data=data, width="content")
+    _mount(label, data, width="content")
 
 
 def view_button(label: str, hint: str) -> dict[str, Any] | None:
     """A button that, when clicked, returns the player's view, which the server does not know."""
     data = {"kind": "action", "label": label, "hint": hint}
-    clicked = _component()(
-        key=label, data=data, width="content", on_clicked_change=_nothing
-    ).clicked
+    clicked = _mount(label, data, width="content", on_clicked_change=_nothing).clicked
     return dict(clicked["view"]) if clicked else None
 
 

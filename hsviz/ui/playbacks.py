@@ -17,7 +17,9 @@ from hsviz.experiment.studies import Cell
 from hsviz.figures.playback import playback
 from hsviz.figures.run_plots import RunPlots, recorded
 from hsviz.studies.planning import duration, run_seconds
+from hsviz.ui.turns import let_others_pass, turn
 
+_TURN_SECONDS = 0.05
 _QUIET_SECONDS = 0.5  # a shorter wait gets no progress bar
 
 
@@ -32,7 +34,18 @@ _records_lock = threading.Lock()
 
 @cached(_records, key=lambda run, _: run, lock=_records_lock)
 def _record(run: RunSpec, progress: Callable[[int], None]) -> Record:
-    return recorded(run, progress)
+    turn_ends = 0.0
+
+    def between_chunks(done: int) -> None:
+        nonlocal turn_ends
+        if done and time.monotonic() > turn_ends:
+            let_others_pass()
+            progress(done)
+            turn_ends = time.monotonic() + _TURN_SECONDS
+
+    with turn():
+        turn_ends = time.monotonic() + _TURN_SECONDS
+        return recorded(run, between_chunks)
 
 
 def plots_of(experiment: Experiment, asked_for: bool) -> RunPlots | None:
@@ -73,7 +86,9 @@ def plots_of(experiment: Experiment, asked_for: bool) -> RunPlots | None:
 )
 def packed_playback(
     plots: RunPlots, axes: tuple[int, int], race: tuple[str, str] | None = None
-) -> tuple[str, str]:
+) -> tuple[str, bytes]:
     """An identity, and the playback as JSON."""
-    text = json.dumps(playback(plots, axes, race), separators=(",", ":"), allow_nan=False)
-    return hashlib.sha256(text.encode()).hexdigest()[:16], text
+    with turn():
+        data = playback(plots, axes, race)
+    text = json.dumps(data, separators=(",", ":"), allow_nan=False).encode()
+    return hashlib.sha256(text).hexdigest()[:16], text

@@ -1,4 +1,4 @@
-"""What the web server needs besides the pages: the asset routes, warm-up and a last resort."""
+"""What the web server needs besides the pages: warm-up and a last resort."""
 
 import importlib
 import logging
@@ -8,13 +8,8 @@ from contextlib import asynccontextmanager
 from pathlib import Path
 
 import streamlit as st
-from starlette.requests import Request
-from starlette.responses import FileResponse, Response
-from starlette.routing import BaseRoute, Mount, Route
-from starlette.staticfiles import StaticFiles
-from starlette.types import Scope
 
-from hsviz.resources import ASSETS, plotly_script
+from hsviz.ui.scripts import packed_plotly
 
 # The router is not beside pages/, or Streamlit would run a deep link's page without it.
 ROUTER = Path(__file__).with_name("router.py")
@@ -23,32 +18,10 @@ _WARM_UP_DELAY = 3.0  # seconds after the first visit, so that its first picture
 _warming = threading.Lock()
 
 
-class _Modules(StaticFiles):
-    async def get_response(self, path: str, scope: Scope) -> Response:
-        response = await super().get_response(path, scope)
-        response.headers["Cache-Control"] = "no-cache"  # so that an update never mixes versions
-        response.headers["Content-Type"] = "text/javascript; charset=utf-8"  # Windows may not know
-        return response
-
-
-def routes() -> list[BaseRoute]:
-    base = "/".join(
-        filter(None, ["", st.get_option("server.baseUrlPath").strip("/"), "hsviz-assets"])
-    )
-
-    async def plotly(_: Request) -> Response:
-        headers = {"Cache-Control": "max-age=86400"}
-        return FileResponse(plotly_script(), media_type="text/javascript", headers=headers)
-
-    return [
-        Route(f"/{base}/plotly.min.js", plotly),
-        Mount(f"/{base}/js", _Modules(directory=ASSETS / "js")),
-    ]
-
-
 @asynccontextmanager
 async def lifespan(_: st.App) -> AsyncIterator[None]:
     # The browser takes a moment to connect, which is time enough to load the landing page's code.
+    threading.Thread(target=packed_plotly, daemon=True).start()
     _in_background(0, "hsviz.ui.explore")
     yield
     from hsviz.ui.background import stop_all
