@@ -32,13 +32,19 @@ function icon(name) {
 
 export class Controls {
   constructor(player) {
-    const iconButton = (name, label, key, action) => button(icon(name), `${label} (${key})`, action, { "aria-label": label });
-    const each = (table, make) => Object.fromEntries(Object.entries(table).map(([name, value]) => [name, make(name, value)]));
+    const iconButton = (name, label, key, action) =>
+      button(icon(name), `${label} (${key})`, action, { "aria-label": label });
+    const each = (table, make) =>
+      Object.fromEntries(Object.entries(table).map(([name, value]) => [name, make(name, value)]));
     this.views = each(VIEWS, (view, label) => button(label, "Change the view (V)", () => player.set({ view })));
     this.toggles = each(TOGGLES, (name, [label, hint]) => button(label, hint, () => player.toggle(name)));
     const { follow, landing, explain, sound } = this.toggles;
     this.notice = element("span", { class: "hs-notice", role: "status" });
-    const views = element("span", { class: "hs-segments", role: "group", "aria-label": "View" }, ...Object.values(this.views));
+    const views = element(
+      "span",
+      { class: "hs-segments", role: "group", "aria-label": "View" },
+      ...Object.values(this.views),
+    );
     this.bar = element("div", { class: "hs-row hs-bar" }, views, follow, landing, explain, sound, this.notice);
 
     this.play = iconButton("play", "Play", "Space", () => player.togglePlay());
@@ -46,8 +52,14 @@ export class Controls {
     this.scrubber = element("input", { type: "range", min: 0, step: 1, "aria-label": "Generation" });
     this.scrubber.oninput = () => player.seek(this.scrubber.valueAsNumber);
     this.clock = element("output", { class: "hs-clock", "aria-live": "off" });
-    const speeds = SPEEDS.map((speed) => element("option", { value: speed }, speed === "auto" ? "Auto speed" : `${count(speed)} gen/s`));
-    this.speed = element("select", { "aria-label": "Speed", title: "Speed (+ and −). Auto starts slowly and speeds up." }, ...speeds);
+    const speeds = SPEEDS.map((speed) =>
+      element("option", { value: speed }, speed === "auto" ? "Auto speed" : `${count(speed)} gen/s`),
+    );
+    this.speed = element(
+      "select",
+      { "aria-label": "Speed", title: "Speed (+ and −). Auto starts slowly and speeds up." },
+      ...speeds,
+    );
     this.speed.onchange = () => player.set({ speed: SPEEDS[this.speed.selectedIndex] });
     this.transport = element(
       "div",

@@ -19,7 +19,12 @@ export class Curve {
     this.track.onclick = seekTo;
     this.track.onpointermove = (event) => event.buttons && event.pointerType === "mouse" && seekTo(event);
     const header = element("header", {}, this.heading, ...controls, this.keys);
-    this.node = element("section", { class: "hs-curve", "data-curve": name }, header, element("div", { class: "hs-frame" }, this.plot, this.track));
+    this.node = element(
+      "section",
+      { class: "hs-curve", "data-curve": name },
+      header,
+      element("div", { class: "hs-frame" }, this.plot, this.track),
+    );
   }
 
   #label(figure, heading, hint) {

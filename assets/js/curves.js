@@ -1,13 +1,15 @@
 // The six curves on the playhead, and the numbers beside their headings.
 
-import { element } from "./dom.js";
 import { Curve } from "./curve.js";
+import { element } from "./dom.js";
 import { count, number } from "./numbers.js";
 
 export class Curves {
   constructor(seek, scaleToggles) {
     const names = ["par", "bw", "convergence", "diversity", "acceptance", "rules"];
-    this.all = Object.fromEntries(names.map((name) => [name, new Curve(name, seek, ...(name === "convergence" ? scaleToggles : []))]));
+    this.all = Object.fromEntries(
+      names.map((name) => [name, new Curve(name, seek, ...(name === "convergence" ? scaleToggles : []))]),
+    );
     const nodes = Object.values(this.all).map((curve) => curve.node);
     this.main = element("div", { class: "hs-curves" }, ...nodes.slice(0, 3));
     this.more = element("div", { class: "hs-more" }, ...nodes.slice(3));
@@ -58,7 +60,9 @@ export class Curves {
         if (convergence.label.startsWith("Constraint")) return [number(memory[0].violation, 3)];
         const values = memory.map((member) => member.value);
         const best = memory[0].violation > 0 ? "infeasible" : shown(values[0]);
-        return memory.some((member) => member.violation > 0) ? [best] : [best, shown(mean(values)), shown(values.at(-1))];
+        return memory.some((member) => member.violation > 0)
+          ? [best]
+          : [best, shown(mean(values)), shown(values.at(-1))];
       },
       diversity: () => {
         const spreads = variables.map(({ low, high }, j) => {

@@ -28,25 +28,40 @@ function variableDecisions(replay, making, rates) {
   const value = (x) => number(x, rule === "random" ? 4 : digitsToTell(read, result));
   const hmcr = against(making.hmcrDraw, rates.hmcr, rule !== "random");
   const where = move ? "it comes from the memory" : "the memory is ignored";
-  const list = [{ line: "hmcr", column: "hmcr", cell: hmcr, text: `${name}: the draw against HMCR is ${hmcr}, so ${where}.` }];
+  const list = [
+    { line: "hmcr", column: "hmcr", cell: hmcr, text: `${name}: the draw against HMCR is ${hmcr}, so ${where}.` },
+  ];
   if (!move) {
     const text = `${name} is picked at random from its whole range: ${value(result)}.`;
     return [...list, { line: "random", column: "source", cell: "random", text, result: value(result) }];
   }
   const par = against(making.parDraw, rates.par, rule === "pitch");
   const outcome = rule === "pitch" ? "the pitch is adjusted" : "there is no pitch adjustment";
-  const parDecision = { line: "par", column: "par", cell: par, text: `${name}: the draw against PAR is ${par}, so ${outcome}.` };
+  const parDecision = {
+    line: "par",
+    column: "par",
+    cell: par,
+    text: `${name}: the draw against PAR is ${par}, so ${outcome}.`,
+  };
   const lines = replay.pseudocode.map(([line]) => line);
   const recallFirst = lines.indexOf("recall") < lines.indexOf("par");
   const sourceDecision = { line: recallFirst ? "recall" : rule, ...source(making, names, value(read)) };
   list.push(...(recallFirst ? [sourceDecision, parDecision] : [parDecision, sourceDecision]));
   const discrete = isDiscrete(variables[j]);
   if (discrete && snapped !== read) {
-    list.push({ line: "repair", column: "step", cell: `snap to ${value(snapped)}`, text: `${value(read)} is not allowed, so ${name} snaps to ${value(snapped)}.` });
+    list.push({
+      line: "repair",
+      column: "step",
+      cell: `snap to ${value(snapped)}`,
+      text: `${value(read)} is not allowed, so ${name} snaps to ${value(snapped)}.`,
+    });
   }
   if (move.step && discrete) {
     const way = hop > 0 ? "up" : "down";
-    const text = snapped === result ? `${name} would move ${way}, but it is at the end of its values.` : `${name} moves ${way} to the next allowed value, ${value(result)}.`;
+    const text =
+      snapped === result
+        ? `${name} would move ${way}, but it is at the end of its values.`
+        : `${name} moves ${way} to the next allowed value, ${value(result)}.`;
     list.push({ line: rule, column: "step", cell: `one ${way}`, text });
   } else if (move.step) {
     const step = `${making.step < 0 ? "" : "+"}${number(making.step, 3)}`;
@@ -54,7 +69,12 @@ function variableDecisions(replay, making, rates) {
     list.push({ line: rule, column: "step", cell: step, text });
   }
   if (making.clipped && !discrete) {
-    list.push({ line: "repair", column: "step", cell: "clipped", text: `That is outside the range, so ${name} is clipped to ${value(result)}.` });
+    list.push({
+      line: "repair",
+      column: "step",
+      cell: "clipped",
+      text: `That is outside the range, so ${name} is clipped to ${value(result)}.`,
+    });
   }
   list.at(-1).result = value(result);
   return list;
@@ -76,14 +96,19 @@ export function decisions(replay, scene) {
   const { index, before, candidate, moment } = scene;
   const rates = replay.rates(index);
   const makings = replay.problem.variables.map((_, j) => replay.making(index, j, before));
-  const list = makings.flatMap((making) => variableDecisions(replay, making, rates).map((each) => ({ ...each, j: making.j })));
+  const list = makings.flatMap((making) =>
+    variableDecisions(replay, making, rates).map((each) => ({ ...each, j: making.j })),
+  );
   const verdict = {
     accepted: ["replace", "It is better, so it replaces the worst member."],
     rejected: ["compare", "It is not better, so it is forgotten."],
     duplicate: ["compare", `It is better, but is refused: the memory may hold only ${replay.maxCopies} like it.`],
   }[candidate.verdict];
   const compared = comparison(replay, candidate, before.at(-1));
-  list.push({ line: "compare", text: compared }, { line: verdict[0], text: `${compared} ${verdict[1]}`, verdict: true });
+  list.push(
+    { line: "compare", text: compared },
+    { line: verdict[0], text: `${compared} ${verdict[1]}`, verdict: true },
+  );
   if (replay.learningPeriod) {
     const text = `This generation draws HMCR = ${number(rates.hmcr, 3)} and PAR = ${number(rates.par, 3)} near the learned means.`;
     list.unshift({ line: "rates", text });

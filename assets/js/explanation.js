@@ -35,7 +35,10 @@ export class Explanation {
     for (const [k, [line]] of this.pseudocode.entries()) {
       setAttribute(this.code.children[k], "aria-current", line === decided?.current.line);
     }
-    const filling = moment < 0 ? "The memory is being filled with random harmonies." : "The memory is full. Press Next decision to improvise.";
+    const filling =
+      moment < 0
+        ? "The memory is being filled with random harmonies."
+        : "The memory is full. Press Next decision to improvise.";
     setAttribute(this.words, "aria-live", playing ? "off" : "polite");
     setText(this.words, decided?.current.text ?? filling);
     setText(this.counter, decided ? `${decided.position + 1} of ${decided.total}` : "");

@@ -118,7 +118,8 @@ export class SurfaceGround extends Ground {
     const scene = layout?.scene?._scene;
     if (!scene?.glplot?.cameraParams) return null;
     const { model, view, projection } = scene.glplot.cameraParams;
-    const times = (vector, matrix) => vector.map((_, row) => vector.reduce((sum, v, k) => sum + matrix[4 * k + row] * v, 0));
+    const times = (vector, matrix) =>
+      vector.map((_, row) => vector.reduce((sum, v, k) => sum + matrix[4 * k + row] * v, 0));
     const { heights, layout: flat } = this.drawn.ground;
     const inside = (value, { range }) => (value === clamp(value, ...range) ? value : Number.NaN);
     const place = (x, value) => {
@@ -127,6 +128,14 @@ export class SurfaceGround extends Ground {
       const [across, up, , depth] = [model, view, projection].reduce(times, scaled);
       return [(layout.width * (1 + across / depth)) / 2, (layout.height * (1 - up / depth)) / 2];
     };
-    return { flat: false, axes, frame: [[0, layout.width], [0, layout.height]], place };
+    return {
+      flat: false,
+      axes,
+      frame: [
+        [0, layout.width],
+        [0, layout.height],
+      ],
+      place,
+    };
   }
 }

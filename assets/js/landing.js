@@ -53,7 +53,10 @@ export function chances({ variable, j, moves, memory, rates }, [from, to], bins)
   const uniform = (a, b) => (x) => clamp((clamp(x, low, high) - a) / (b - a), 0, 1);
 
   addSpread(grid ? (x) => grid.below(x) / grid.size : uniform(low, high), 1 - rates.hmcr);
-  for (const [move, share] of [[moves.recall, 1 - rates.par], [moves.pitch, rates.par]]) {
+  for (const [move, share] of [
+    [moves.recall, 1 - rates.par],
+    [moves.pitch, rates.par],
+  ]) {
     const starts = startingValues(move.source, memory, j);
     const chance = (rates.hmcr * share) / starts.length;
     const bw = move.step ? rates.bw[j] : 0;

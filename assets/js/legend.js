@@ -29,6 +29,11 @@ export function legendItem([kind, text, asLine]) {
   if (kind === "odds") {
     return element("li", {}, `${text}: 0.0001%`, element("span", { class: "hs-odds" }), "10%");
   }
-  const markup = asLine ? polyline(`${kind} hs-line`, [[-14, 0], [14, 0]]) : symbol(kind, [0, 0]);
+  const markup = asLine
+    ? polyline(`${kind} hs-line`, [
+        [-14, 0],
+        [14, 0],
+      ])
+    : symbol(kind, [0, 0]);
   return element("li", {}, picture(markup, "-14 -14 28 28", "hs-key"), text);
 }

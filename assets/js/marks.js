@@ -49,7 +49,12 @@ function reaches(replay, scene, view) {
     });
     const level = view.place(group[0].x, group[0].value)[1];
     const [low, high] = view.curve ? [level + 9, level - 9] : up;
-    const corners = [[across[0], low], [across[1], low], [across[1], high], [across[0], high]];
+    const corners = [
+      [across[0], low],
+      [across[1], low],
+      [across[1], high],
+      [across[0], high],
+    ];
     return polyline("reach", [...corners, corners[0]]);
   });
   return boxes.join("");
@@ -75,7 +80,12 @@ function construction(scene, view) {
   if (made.every((making) => making.hasSource)) {
     const end = made.map((making, side) => (making.done ? view.pixel[side](making.result) : corner[side]));
     const level = view.curve ? [view.frame[1][1] - 14] : [];
-    parts.push(polyline("step", [[...corner, ...level], [...end, ...level]]));
+    parts.push(
+      polyline("step", [
+        [...corner, ...level],
+        [...end, ...level],
+      ]),
+    );
   }
   return parts.join("");
 }

@@ -38,9 +38,23 @@ export class MemoryTable {
     const cells = (harmony, place) => [
       ...columns.map((j) => {
         const marked = recalled.has(`${place},${j}`) ? "hs-recalled" : undefined;
-        return element("td", { class: marked }, number(harmony.x[j], digits((member) => member.x[j])));
+        return element(
+          "td",
+          { class: marked },
+          number(
+            harmony.x[j],
+            digits((member) => member.x[j]),
+          ),
+        );
       }),
-      element("td", {}, number(harmony.value, digits((member) => member.value))),
+      element(
+        "td",
+        {},
+        number(
+          harmony.value,
+          digits((member) => member.value),
+        ),
+      ),
       constrained ? element("td", {}, harmony.violation === 0 ? "yes" : "no") : null,
     ];
     const newest = Math.max(...members.map((member) => member.id));
@@ -49,7 +63,12 @@ export class MemoryTable {
       const leaving = decided && member.id === evicted?.id;
       const tag = leaving ? " out" : !arrived ? "" : evicted || moment <= 0 ? " new" : " latest";
       const head = element("th", { scope: "row" }, `${place + 1}${tag}`);
-      return element("tr", { class: leaving ? "hs-out" : arrived ? "hs-new" : undefined }, head, ...cells(member, place));
+      return element(
+        "tr",
+        { class: leaving ? "hs-out" : arrived ? "hs-new" : undefined },
+        head,
+        ...cells(member, place),
+      );
     });
     const heads = ["", ...columns.map((j) => names[j]), "f", ...(constrained ? ["feasible"] : [])];
     const head = element("tr", {}, ...heads.map((text) => element("th", { scope: "col" }, text)));
@@ -57,7 +76,10 @@ export class MemoryTable {
     const making = decided?.variables[decided.current.j];
     const cell = making?.hasSource && rows[making.places[0]]?.children[making.column - first + 1];
     if (cell && !playing) {
-      this.scroller.scrollTo(cell.offsetLeft - this.scroller.clientWidth / 2, cell.offsetTop - this.scroller.clientHeight / 2);
+      this.scroller.scrollTo(
+        cell.offsetLeft - this.scroller.clientWidth / 2,
+        cell.offsetTop - this.scroller.clientHeight / 2,
+      );
     }
   }
 }

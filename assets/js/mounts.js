@@ -51,7 +51,10 @@ export function player(component) {
 
 export function chart(component) {
   const { figure, height, label, clickable } = component.data;
-  const shown = keep(component, () => new Chart(clickable ? (point) => component.setTriggerValue("picked", point) : null));
+  const shown = keep(
+    component,
+    () => new Chart(clickable ? (point) => component.setTriggerValue("picked", point) : null),
+  );
   shown.root.style.height = height;
   shown.root.role = "img";
   shown.root.ariaLabel = label;

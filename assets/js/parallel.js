@@ -33,10 +33,17 @@ export function parallel(replay, scene, { width, height }, em, follow) {
   };
   const stride = Math.ceil((variables.length * 4 * em) / width);
   const axes = ranges.map(([low, high], j) => {
-    const axis = variables.length <= 100 || j % stride === 0 ? polyline("axis", [[across(j), top], [across(j), bottom]]) : "";
+    const axis =
+      variables.length <= 100 || j % stride === 0
+        ? polyline("axis", [
+            [across(j), top],
+            [across(j), bottom],
+          ])
+        : "";
     if (j % stride) return axis;
     const digits = Math.min(3 - Math.floor(Math.log10(share)), 6);
-    const ends = label(across(j), top - 0.5 * em, number(high, digits)) + label(across(j), bottom + 1.1 * em, number(low, digits));
+    const ends =
+      label(across(j), top - 0.5 * em, number(high, digits)) + label(across(j), bottom + 1.1 * em, number(low, digits));
     return axis + ends + label(across(j), bottom + 2.3 * em, names[j]);
   });
   const some = (members) => members.slice(0, MOST_POINTS / variables.length).toReversed();

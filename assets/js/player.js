@@ -165,7 +165,8 @@ export class Player {
   }
 
   #decisions(scene) {
-    if (this.explained?.moment !== scene.moment) this.explained = { moment: scene.moment, ...decisions(this.replay, scene) };
+    if (this.explained?.moment !== scene.moment)
+      this.explained = { moment: scene.moment, ...decisions(this.replay, scene) };
     return this.explained;
   }
 
@@ -186,7 +187,12 @@ export class Player {
     const ghost = data.race ? null : pinned;
     scene.ghosts = ghost ? ghost.memory(ghost.snap(moment)) : [];
     this.controls.draw(data, replay, moment, state);
-    this.stages[0].draw(replay, scene, state, { axes: data.axes, look, status: this.#status(replay, scene), ghost: ghost?.name });
+    this.stages[0].draw(replay, scene, state, {
+      axes: data.axes,
+      look,
+      status: this.#status(replay, scene),
+      ghost: ghost?.name,
+    });
     if (data.race) {
       // Both have spent the same number of evaluations.
       const rival = { ...pinned.scene(pinned.snap(moment + replay.hms - pinned.hms)), ghosts: [] };
@@ -196,7 +202,8 @@ export class Player {
       this.memoryTable.draw(replay, scene, state.playing);
       if (explaining) this.explanation.draw(replay, scene, state.playing);
     }
-    if (state.sound && advanced) this.band.play(scene.candidate ?? scene.memory[0], replay.problem.variables, scene.evicted);
+    if (state.sound && advanced)
+      this.band.play(scene.candidate ?? scene.memory[0], replay.problem.variables, scene.evicted);
     setAttribute(this.root, "data-gn", moment);
     setAttribute(this.root, "data-run", data.id);
   }
@@ -206,7 +213,11 @@ export class Player {
       return `${replay.name}: ${memory[0].violation > 0 ? "nothing feasible yet" : `best ${number(memory[0].value, 5)}`}`;
     }
     if (moment <= 0) return `Filling the memory at random: ${memory.length} of ${replay.hms}`;
-    const verdicts = { accepted: "accepted, evicts the worst", rejected: "rejected", duplicate: "refused as a duplicate" };
+    const verdicts = {
+      accepted: "accepted, evicts the worst",
+      rejected: "rejected",
+      duplicate: "refused as a duplicate",
+    };
     return `Generation ${count(moment)}: ${undecided ? "improvising…" : verdicts[candidate.verdict]}`;
   }
 
@@ -226,7 +237,12 @@ export class Player {
     this.root.classList.toggle("hs-dark", dark);
     const style = getComputedStyle(this.root);
     const em = Number.parseFloat(style.fontSize);
-    return { id: `${dark}|${em}`, em, ink: style.getPropertyValue("--hs-ink"), odds: style.getPropertyValue("--hs-odds") };
+    return {
+      id: `${dark}|${em}`,
+      em,
+      ink: style.getPropertyValue("--hs-ink"),
+      odds: style.getPropertyValue("--hs-odds"),
+    };
   }
 
   destroy() {

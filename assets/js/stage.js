@@ -32,7 +32,9 @@ export class Stage {
   draw(replay, scene, state, { axes, look, status, ghost }) {
     setText(this.status, status);
     setAttribute(this.status, "aria-live", state.playing ? "off" : "polite");
-    const ground = state.follow ? replay.grounds.findLast((g) => g.from <= Math.max(scene.moment, 0)) : replay.grounds[0];
+    const ground = state.follow
+      ? replay.grounds.findLast((g) => g.from <= Math.max(scene.moment, 0))
+      : replay.grounds[0];
     setText(this.note, state.view === "variables" ? "" : ground.held);
     this.#key(legendEntries(replay, { ...state, ghost, lattice: this.lattice }));
     for (const [name, each] of Object.entries(this.grounds)) show(each.node, name === state.view);

@@ -4,7 +4,9 @@ const DARK_GROUND = ["#5fb3ae", "#3f8a9c", "#2e6182", "#233f61", "#1a2740"];
 
 /** Judged from the text colour, which works in the app and in an exported page alike. */
 export function isDark(node) {
-  const [red, green, blue] = getComputedStyle(node).color.match(/[\d.]+/g).map(Number);
+  const [red, green, blue] = getComputedStyle(node)
+    .color.match(/[\d.]+/g)
+    .map(Number);
   return red + green + blue > 382;
 }
 
