@@ -17,7 +17,7 @@ with st.container():
     for fault in (*unreadable, *sitting.faults):
         st.warning(messages.literal(fault))
 words, picture = st.columns([3, 7], gap="medium")
-with words:
+with words, st.container(key="lesson"):
     st.markdown(lesson.text)
     learn.question(lesson, sitting)
 with picture, toolbar.title_row():
@@ -39,5 +39,5 @@ with top:
 with picture:
     if plots := playbacks.plots_of(experiment, asked_for=False):
         playback = playbacks.packed_playback(plots, view.slice_axes(plots.run.problem.dim))
-        browser.player("lesson", playback, view, sitting.epoch, reserve=172)
+        browser.player("lesson", playback, view, sitting.epoch, reserve=11.5)
 explore.export(Page(experiment), plots)

@@ -88,7 +88,8 @@ export function paintLanding(context, replay, scene, view, colour) {
     const making = { variable: replay.problem.variables[j], j, moves: replay.moves, memory, rates };
     return side && view.curve ? [1] : chances(making, view.range[side], BINS);
   });
-  const [[left, right], [top, bottom]] = view.frame;
+  const [[left, right], [ceiling, bottom]] = view.frame;
+  const top = view.curve ? bottom - 0.1 * (bottom - ceiling) : ceiling; // a strip under a curve
   const x = (k) => Math.round(left + (k * (right - left)) / columns.length);
   const y = (k) => Math.round(bottom - (k * (bottom - top)) / rows.length);
   context.fillStyle = colour;

@@ -37,13 +37,13 @@ export function release(parentElement) {
 }
 
 export function player(component) {
-  const { name, epoch, view, id, linked, reserve } = component.data;
+  const { name, epoch, view, id, reserve } = component.data;
   const known = remembered.get(name) ?? { state: {} };
   const opened = known.epoch !== epoch;
   if (opened) Object.assign(known.state, stateFor(view));
   remembered.set(name, { state: known.state, epoch });
-  const shown = keep(component, () => new Player(known.state, linked ? describePlayer : undefined));
-  shown.root.style.setProperty("--hs-reserve", `${reserve}px`);
+  const shown = keep(component, () => new Player(known.state, describePlayer));
+  shown.root.style.setProperty("--hs-reserve", `${reserve}rem`);
   if (opened) shown.replay = null;
   if (opened || shown.data?.id !== id) shown.load({ ...component.bulk(), id });
   else shown.restyle();

@@ -150,7 +150,7 @@ export class Player {
   #tick(now) {
     this.frame = null;
     const { state, replay } = this;
-    if (!replay || !this.root.isConnected) return;
+    if (!replay || !this.root.clientWidth) return; // a resize wakes it once it has a place
     if (state.playing) {
       const seconds = Math.min(now - (this.lastTick ?? now), 100) / 1000;
       const rate = state.position < 0 ? Math.max(4, replay.hms / 2.5) : this.#rate();

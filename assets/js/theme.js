@@ -16,6 +16,9 @@ export function themed(figure, node, size = 0.85) {
   const { color, fontFamily, fontSize } = getComputedStyle(node);
   const clear = "rgba(0,0,0,0)";
   const font = { color, family: fontFamily, size: Number.parseFloat(fontSize) * size };
+  for (const { type, line } of data) {
+    if (type === "scatter" && line?.width) line.width *= Math.max(font.size / 12.5, 1);
+  }
   for (const trace of isDark(node) ? data : []) {
     if (trace.contours?.type === "constraint") {
       trace.fillcolor = "rgba(92,88,88,0.66)";

@@ -17,7 +17,6 @@ from matplotlib.figure import Figure
 from hsviz.arrays import Floats
 from hsviz.figures.landscape import LEVELS, Landscape
 from hsviz.figures.plots import (
-    NO_FEASIBLE_YET,
     BoxPlot,
     ContourPlot,
     Heatmap,
@@ -157,7 +156,7 @@ class Painter:
                 marker="o" if line.markers else "", markersize=3.5 * self._unit,
             )  # fmt: skip
         if plot.infeasible_until is not None:
-            ax.axvspan(0, plot.infeasible_until, color="0.85", zorder=0, gid=NO_FEASIBLE_YET)
+            ax.axvspan(0, plot.infeasible_until, color="0.85", zorder=0, gid=plot.infeasible_label)
         self._set_axis(ax, "x", plot.x, share)
         self._set_axis(ax, "y", plot.y, tall)
         ax.grid(True)

@@ -52,6 +52,7 @@ class LinePlot:
     lines: tuple[Line, ...]
     infeasible_until: float | None = None  # marks the stretch before the first feasible point
     note: str = ""  # what the bands are, or why there is no curve
+    infeasible_label: str = "no feasible point yet"
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,9 @@ class Box:
 
     @property
     def label(self) -> str:
-        return f"{self.name} ({self.infeasible} infeasible)" if self.infeasible else self.name
+        return (
+            f"{self.name} ({self.infeasible}\N{NBSP}infeasible)" if self.infeasible else self.name
+        )
 
     @staticmethod
     def outline(places: Floats, row: int) -> tuple[Floats, Floats]:
@@ -127,4 +130,3 @@ class Panels:
 
 
 Plot = LinePlot | BoxPlot | Heatmap | ContourPlot | Panels
-NO_FEASIBLE_YET = "no feasible point yet"

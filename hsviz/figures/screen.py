@@ -3,6 +3,7 @@
 import base64
 import html
 from itertools import pairwise
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,6 @@ import numpy as np
 from hsviz.arrays import AnyArray, Floats
 from hsviz.figures.landscape import LEVELS, Landscape
 from hsviz.figures.plots import (
-    NO_FEASIBLE_YET,
     BoxPlot,
     ContourPlot,
     Heatmap,
@@ -66,7 +66,7 @@ def _axis(axis: Axis, most: int, title: bool = True) -> Json:
 
 def _layout(**settings: Any) -> Json:
     legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"}
-    return {"margin": {"l": 20, "r": 24, "t": 12, "b": 20}, "legend": legend} | settings
+    return {"margin": {"l": 20, "r": 40, "t": 12, "b": 20}, "legend": legend} | settings
 
 
 def _translucent(colour: str, opacity: float) -> str:
@@ -112,7 +112,7 @@ def lines(plot: LinePlot, compact: bool = False) -> Json:
         layout["shapes"] = [stretch | shade]
         corner = {"x": 0, "y": 0, "xref": "paper", "yref": "paper", "xanchor": "left"}
         layout["annotations"] = [
-            corner | {"text": f"shaded: {NO_FEASIBLE_YET}", "showarrow": False}
+            corner | {"text": f"shaded: {plot.infeasible_label}", "showarrow": False}
         ]
     return {"data": bands + traces, "layout": layout}
 
@@ -175,7 +175,7 @@ def _names(names: list[str] | tuple[str, ...], title: str, most: int) -> Json:
         "title": {"text": literal(title), "standoff": 8},
         "range": [-0.5, len(names) - 0.5],
         "tickvals": list(range(0, len(names), stride)),
-        "ticktext": [literal(name) + " " for name in names[::stride]],
+        "ticktext": [" <br>".join(map(literal, wrap(name, 16))) + " " for name in names[::stride]],
         "showgrid": False,
         "zeroline": False,
         "automargin": True,

@@ -64,7 +64,8 @@ def convergence(
     late = bool(ran) and all(np.isnan(line.y[0]) for line in ran)
     note = "Median" if not bands else "Mean ± one SD" if mean else _QUARTILES
     y_axis = Axis.fit(_measure(samples[0], error), extent, log)
-    return LinePlot(time, y_axis, tuple(lines), until if late else None, note)
+    shade = "some runs still infeasible" if mean else "median run still infeasible"
+    return LinePlot(time, y_axis, tuple(lines), until if late else None, note, shade)
 
 
 def final_values(

@@ -38,13 +38,11 @@ def player(
     view: View,
     epoch: str,
     *,
-    reserve: int,
-    linked: bool = True,
+    reserve: float,
 ) -> None:
     """The player takes up `view` when `epoch` changes, and otherwise keeps its own playhead.
 
-    It leaves `reserve` pixels of the window's height to the rest of the page. If `linked`, the
-    address bar follows its view.
+    It leaves `reserve` rem of the window's height to the rest of the page.
     """
     data: dict[str, Any] = {
         "kind": "player",
@@ -52,7 +50,7 @@ def player(
         "epoch": epoch,
         "view": view.model_dump(),
     }
-    data |= {"id": playback[0], "reserve": reserve, "linked": linked}
+    data |= {"id": playback[0], "reserve": reserve}
     _mount(f"player-{name}", data, playback[1])
 
 

@@ -109,7 +109,7 @@ def results(page: Page[Comparison], report: ComparisonReport) -> None:
     names, samples = named_samples(report, view.panel)
     st.info(("" if report.complete else "**So far:** ") + literal(report.conclusions[problem]))
     left, right = st.columns([3, 2], gap="medium")
-    height = "max(340px, 100vh - 310px)"
+    height = "max(340px, 100vh - 21rem)"
     with left:
         figure(report, "convergence", view, height)
     with right:
@@ -176,4 +176,4 @@ def race(page: Page[Comparison]) -> None:
         playback = playbacks.packed_playback(
             plots, View().slice_axes(2), (names[left], names[right])
         )
-        browser.player("race", playback, view, page.epoch, reserve=225)
+        browser.player("race", playback, view, page.epoch, reserve=15)

@@ -86,7 +86,9 @@ def _slice_controls(form: Form, page: Page[Experiment], problem: Problem) -> Non
 def title(experiment: Experiment) -> str:
     latex = experiment.problem.build().latex[0]
     name = "Your formula" if experiment.problem.formula else literal(experiment.problem.title)
-    return f"**{name}**" + (f" &ensp; ${latex.strip()}$" if len(latex) <= _INLINE_FORMULA else "")
+    return f"**{name}**" + (
+        f" &ensp; ${{{latex.strip()}}}$" if len(latex) <= _INLINE_FORMULA else ""
+    )
 
 
 def pin_button(page: Page[Experiment]) -> None:
@@ -105,7 +107,7 @@ def player(page: Page[Experiment]) -> RunPlots | None:
     if plots:
         playback = playbacks.packed_playback(plots, page.view.slice_axes(plots.run.problem.dim))
         browser.player(
-            "explore", playback, page.view, page.epoch, reserve=122 if page.view.controls else 74
+            "explore", playback, page.view, page.epoch, reserve=8.2 if page.view.controls else 5
         )
     return plots
 

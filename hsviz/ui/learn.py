@@ -98,7 +98,7 @@ def chooser(lessons: dict[str, Lesson], sitting: Sitting) -> None:
 
 
 def question(lesson: Lesson, sitting: Sitting) -> None:
-    with st.container(border=True, key="question"):
+    with st.container(border=True):
         choices = range(1, len(lesson.choices) + 1)
         label = f"**Predict first.** {lesson.question}"
         guess = st.radio(

@@ -14,6 +14,7 @@ from hsviz.ui.messages import literal
 from hsviz.ui.session import Page
 from hsviz.ui.study_parts import figure, open_run, run_opener, show_table, view_controls
 
+_CHART_HEIGHT = "max(280px, 100vh - 31rem)"
 _VERDICT_STYLES = {
     verdict: f"background-color: rgba({colour}, 0.22)"
     for verdict, colour in (
@@ -64,11 +65,9 @@ def results(page: Page[Reproduction], report: PaperReport) -> None:
     if any(samples):
         left, right = st.columns([3, 2], gap="medium")
         with left:
-            figure(report, "convergence", view, "max(280px, 100vh - 470px)")
+            figure(report, "convergence", view, _CHART_HEIGHT)
         with right:
-            if point := figure(
-                report, "box", view, "max(280px, 100vh - 470px)", "Click a run to open it."
-            ):
+            if point := figure(report, "box", view, _CHART_HEIGHT, "Click a run to open it."):
                 open_run(samples[point[0]], point[1])
     if row.others:
         st.markdown(f"**{BENCHMARKS[row.name].title}: other methods, as the paper prints them**")

@@ -67,6 +67,8 @@ def figure(
     st.markdown(
         f"**{title}** &ensp; :gray[:small[{note}{hint}]]" if note or hint else f"**{title}**"
     )
+    if isinstance(plot, BoxPlot):
+        height = f"min({height}, {6 + 8 * len(plot.boxes)}rem)"
     return browser.chart(f"chart-{name}", plot, title, height, clickable=bool(hint))
 
 
@@ -82,7 +84,11 @@ def show_table(table: pd.DataFrame, styles: Mapping[str, str] | None = None) -> 
     }
     styled = shown.style.map(lambda cell: styles.get(str(cell), "")) if styles else shown
     st.dataframe(
-        styled, hide_index=True, column_config=config, height="content" if len(table) <= 32 else 420
+        styled,
+        width="stretch" if len(head) > 3 else "content",
+        hide_index=True,
+        column_config=config,
+        height="content" if len(table) <= 32 else 420,
     )
 
 

@@ -83,7 +83,7 @@ def title(study: Sweep) -> str:
 
 def results(page: Page[Sweep], report: SweepReport) -> None:
     study, view = report.study, page.view
-    axes, height = study.axes, "max(340px, 100vh - 240px)"
+    axes, height = study.axes, "max(340px, 100vh - 16rem)"
     if len(axes) == 2:
         name = "success" if view.success else "heatmap"
         hint = "Brighter is better. Click a cell to open its median run."

@@ -80,19 +80,19 @@ def _one_for_all(form: Form, variable: Variable) -> list[str]:
 def _one_for_each(form: Form, problem: Problem) -> list[list[str]]:
     def table() -> dict[str, list[Any]]:
         columns = zip(*map(_cells, problem.variables), strict=True)
-        named = zip(("Low", "High", "Kind", "Step or values"), map(list, columns), strict=True)
+        named = zip(("Low", "High", "Kind", "Step, values"), map(list, columns), strict=True)
         return {"Name": list(problem.names), **dict(named)}
 
     config = {
-        "Name": st.column_config.TextColumn("", disabled=True, width=34),
-        "Low": st.column_config.TextColumn(width=54),
-        "High": st.column_config.TextColumn(width=54),
-        "Kind": st.column_config.SelectboxColumn(options=_KINDS, required=True, width=86),
+        "Name": st.column_config.TextColumn("", disabled=True, width=36),
+        "Low": st.column_config.TextColumn(width=66),
+        "High": st.column_config.TextColumn(width=68),
+        "Kind": st.column_config.SelectboxColumn(options=_KINDS, required=True, width=90),
     }
     rows = _editor(
         form, "variables", table, column_config=config, alt="Bounds and kind of each variable"
     )
-    st.caption("Scroll right for a stepped variable's step, or a listed one's values.")
+    st.caption("A stepped variable needs its step, and a listed one its values: 1, 2, 5.")
     return [row[1:] for row in rows]
 
 
