@@ -110,7 +110,10 @@ def memory_form(
             name: [spell(row[j]) for row in memory] or [""] for j, name in enumerate(problem.names)
         }
 
-    st.caption("Type or paste one member on each row. Any further members are random.")
+    st.caption(
+        "Type or paste one member on each row. Any further members are random. "
+        "To drop a row, select it at its left edge and press Delete."
+    )
     rows = _editor(form, "memory-table", table, num_rows="dynamic", alt="The starting memory")
     filled = [row for row in rows if all(cell.strip() for cell in row)]
     if any(any(row) and row not in filled for row in rows):
