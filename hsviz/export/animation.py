@@ -68,8 +68,17 @@ def gif(
         palette = frames[0] if frames else frame.quantize(255, Image.Quantize.MAXCOVERAGE)
         frames.append(frame.quantize(palette=palette, dither=Image.Dither.NONE))
         progress(done / len(moments))
+    _whiten(frames)
     buffer, durations = io.BytesIO(), [_FRAME_MS] * (len(frames) - 1) + [_END_MS]
     frames[0].save(
         buffer, "GIF", save_all=True, append_images=frames[1:], duration=durations, loop=0
     )
     return buffer.getvalue()
+
+
+def _whiten(frames: list[Image.Image]) -> None:
+    """Quantising tints the background, which would show as a box on a white slide."""
+    colours, corner = frames[0].getpalette() or [], int(np.asarray(frames[0])[0, 0])
+    colours[3 * corner : 3 * corner + 3] = [255, 255, 255]
+    for frame in frames:
+        frame.putpalette(colours)

@@ -166,6 +166,8 @@ def test_a_gif_moves_and_reports_its_progress():
     shares = []
     gif = Image.open(io.BytesIO(products.gif_file(run_of("ni=12"), Options(), shares.append)))
     assert gif.n_frames == len(shares) == 13 and shares[-1] == 1
+    gif.seek(7)
+    assert gif.convert("RGB").getpixel((0, 0)) == (255, 255, 255)
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
