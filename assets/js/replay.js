@@ -4,8 +4,8 @@
 
 import { lastAtMost, unpack, unpackAll } from "./numbers.js";
 
-export const RULES = ["recall", "pitch", "random"];
-export const VERDICTS = ["rejected", "duplicate", "accepted"];
+const RULES = ["recall", "pitch", "random"];
+const VERDICTS = ["rejected", "duplicate", "accepted"];
 const FIRST_SLOT = 3; // a recipe's rows: zero, best, second best, then the slots
 
 export class Replay {

@@ -54,7 +54,6 @@ def _curve(plot: LinePlot) -> Json:
 
 def _problem(plots: RunPlots) -> Json:
     problem = plots.run.problem
-    space = problem.space
     return {
         "title": plots.experiment.problem.title,
         "names": problem.names,
@@ -62,7 +61,6 @@ def _problem(plots: RunPlots) -> Json:
             {"low": v.low, "high": v.high, "step": v.step, "values": v.values}
             for v in problem.variables
         ],
-        "discrete": space.any_discrete,
         "constrained": problem.constraints is not None,
         "sign": problem.sign,
         "optimum": problem.optimum and asdict(problem.optimum),
@@ -95,7 +93,6 @@ def _run(run: Record, name: str, axes: tuple[int, int] | None) -> Json:
         return ghost
     return ghost | {
         "moves": {"recall": asdict(variant.recall), "pitch": asdict(variant.pitch)},
-        "variant": variant.title,
         "learningPeriod": LEARNING_PERIOD if variant.learns else None,
         "penalty": run.algorithm.penalty,
         "maxCopies": run.algorithm.max_copies,
