@@ -26,9 +26,10 @@ def blame(field: str) -> Iterator[None]:
 
 
 def quoted(value: object) -> str:
-    """A user's value for a message, cut short so that a huge one cannot flood the page."""
+    """A user's value for a message: cut short, and with invisible characters spelled out."""
     text = str(value)
-    return f"'{text[:40]}…'" if len(text) > 40 else f"'{text}'"
+    shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text[:40])
+    return f"'{shown}…'" if len(text) > 40 else f"'{shown}'"
 
 
 def number(value: object, label: str, low: float = -math.inf, high: float = math.inf) -> float:

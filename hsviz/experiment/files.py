@@ -18,9 +18,10 @@ def dumps(document: Document) -> str:
 
 
 def check_version(version: object, thing: str) -> None:
-    if not str(version).isdecimal() or len(str(version)) > 9 or int(str(version)) < 1:
+    digits = str(version).removesuffix(".0")  # some tools write every number with a point
+    if not digits.isdecimal() or len(digits) > 9 or int(digits) < 1:
         raise InputError(f"The {thing} has no valid format version: it says {quoted(version)}.")
-    if int(str(version)) > VERSION:
+    if int(digits) > VERSION:
         raise InputError(
             f"The {thing} has format version {version}, but this hsviz reads up to version "
             f"{VERSION}. Update hsviz to open it."

@@ -116,7 +116,8 @@ class ProblemSpec(Model):
     def _check(self) -> Self:
         if self.formula is None:
             with blame("name"):
-                self._respell(name=choice(self.name or "rastrigin", "benchmark", BENCHMARKS))
+                name = "rastrigin" if self.name is None else self.name
+                self._respell(name=choice(name, "benchmark", BENCHMARKS))
             if self.constraints:
                 raise InputError("Constraints go with a formula, not a benchmark.", "constraints")
         elif self.name is not None:

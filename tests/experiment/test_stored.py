@@ -45,6 +45,11 @@ def test_a_file_saved_again_by_notepad_is_the_same(encoding, ending):
     assert files.loads(RUN.replace("\n", ending).encode(encoding)) == files.loads(RUN.encode())
 
 
+def test_whole_numbers_may_be_written_with_a_point():
+    pointed = json.dumps(json.loads(RUN, parse_int=float))
+    assert files.loads(pointed.encode()) == files.loads(RUN.encode())
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
@@ -60,6 +65,8 @@ def test_a_file_saved_again_by_notepad_is_the_same(encoding, ending):
         (RUN.replace('"ni": 600', '"ni": NaN').encode(), "finite"),
         (RUN.replace('"ni": 600', '"ni": ' + "9" * 5000).encode(), "finite"),
         (RUN.replace('"hms": 4', '"hms": true').encode(), "must be a number"),
+        (b'{"format": "hsviz", "version": 1, "problem": {"name": ""}}', "Unknown benchmark ''"),
+        (RUN.replace('"ni"', r'"\u001b[2J\n"', 1).encode(), r"called '\\x1b\[2J\\n'"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
