@@ -35,8 +35,9 @@ def test_results_are_identical_for_any_number_of_workers(alone, workers):
 
 
 def test_a_real_dask_cluster_does_the_work_and_gives_the_same(alone):
-    settings = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
-    with LocalCluster(host="127.0.0.1", **settings) as cluster:
+    # Left to themselves, Dask's status pages listen on every interface.
+    pages = dict.fromkeys(("dashboard_address", "worker_dashboard_address"), "127.0.0.1:0")
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **pages) as cluster:
         remote = compared(scheduler=cluster.scheduler_address)
         assert cluster.scheduler.n_tasks > 0
         address = cluster.scheduler_address
