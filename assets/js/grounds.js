@@ -9,9 +9,9 @@ import { sizeOf, themed } from "./theme.js";
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset" };
 const SURFACE_SIDE = 75;
 
-function heightOf({ sign, floor, knee, top }, value) {
+function heightOf({ sign, floor, knee, top, power }, value) {
   const above = Number.isFinite(value) ? Math.max(sign * value - floor, 0) : Number.POSITIVE_INFINITY;
-  return Math.min(Math.log1p(above / knee) / top, 1);
+  return Math.min(Math.log1p(above / knee) / top, 1) ** power;
 }
 
 class Ground {
@@ -102,9 +102,9 @@ export class SurfaceGround extends Ground {
     const scene = {
       xaxis: { ...plain, title: layout.xaxis.title, range: layout.xaxis.range, nticks: 6 },
       yaxis: { ...plain, title: layout.yaxis.title, range: layout.yaxis.range, nticks: 6 },
-      zaxis: { ...plain, title: { text: "f" }, range: [0, 1], tickvals, ticktext },
+      zaxis: { ...plain, title: { text: "f" }, range: [-0.01, 1.01], tickvals, ticktext },
       aspectratio: { x: 1, y: 1, z: 0.5 },
-      camera: { eye: { x: 0.85, y: -1.3, z: 1.15 }, center: { x: 0, y: 0, z: -0.2 } },
+      camera: { eye: { x: 0.85, y: -1.47, z: 1.28 }, center: { x: -0.07, y: -0.04, z: -0.15 } },
       uirevision: "camera",
     };
     const { font, paper_bgcolor } = layout;

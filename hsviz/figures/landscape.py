@@ -30,6 +30,7 @@ class Heights:
     floor: float
     knee: float  # differences below this are linear, and above it logarithmic
     top: float  # log1p of the largest difference over the knee
+    power: float = 1.0  # below 1 where even a logarithm leaves most of the ground low
 
     @classmethod
     @np.errstate(all="ignore")
@@ -50,19 +51,21 @@ class Heights:
         finest = max(costs[len(costs) // 1000 + 1] - floor, reach * 1e-200, 1e-300) / 4
         knees = np.geomspace(min(finest, reach), min(reach * 10, 1e305), 80)
         tops = np.log1p(reach / knees)
-        chosen = np.abs(np.log1p(middle / knees) / tops - 0.68).argmin()
-        return cls(sign, floor, float(knees[chosen]), float(tops[chosen]))
+        middles = np.log1p(middle / knees) / tops
+        chosen = np.abs(middles - 0.68).argmin()
+        power = np.log(0.6) / np.log(middles[chosen]) if 0 < middles[chosen] < 0.4 else 1.0
+        return cls(sign, floor, float(knees[chosen]), float(tops[chosen]), float(power))
 
     @np.errstate(all="ignore")
     def of(self, values: Floats) -> Floats:
         """An overflow is as high as can be; an undefined value stays NaN."""
         above = np.where(np.isinf(values), np.inf, np.maximum(self.sign * values - self.floor, 0))
-        heights: Floats = np.minimum(np.log1p(above / self.knee) / self.top, 1.0)
+        heights: Floats = np.minimum(np.log1p(above / self.knee) / self.top, 1.0) ** self.power
         return heights
 
     def ticks(self) -> tuple[list[float], list[str]]:
         """Round values near five even heights."""
-        spans = np.clip(np.linspace(0, 1, 5)[:, None] + [-0.07, 0.07], 0, 1)
+        spans = np.clip(np.linspace(0, 1, 5)[:, None] + [-0.07, 0.07], 0, 1) ** (1 / self.power)
         ends = np.sort(self.sign * (self.floor + self.knee * np.expm1(spans * self.top)))
         values = list(dict.fromkeys(roundest(low, high) for low, high in ends.tolist()))
         return self.of(np.array(values)).tolist(), [

@@ -238,6 +238,7 @@ def ground(landscape: Landscape) -> Json:
     positions, labels = landscape.heights.ticks()
     ticks = {"tickvals": positions, "ticktext": labels}
     shade = {"fillcolor": "rgba(70,70,70,0.42)", "hoverinfo": "skip", "showlegend": False}
+    shade["name"] = "infeasible region"
     traces: list[Json]
     if landscape.is_curve:
         curve = {"type": "scatter", "x": packed(x), "hoverinfo": "skip", "showlegend": False}
@@ -246,8 +247,8 @@ def ground(landscape: Landscape) -> Json:
         ]
         if landscape.constraints:
             broken = np.where(np.max(landscape.constraints, axis=0)[0] > 0, 2.0, -1.0)
-            traces.append(curve | shade | {"y": packed(broken), "mode": "none", "fill": "tonexty"})
-            traces.insert(1, curve | {"y": packed(np.full(len(x), -1.0)), "mode": "none"})
+            outline = {"x": packed(np.r_[x[0], x, x[-1]]), "y": packed(np.r_[-1, broken, -1])}
+            traces.insert(0, curve | shade | outline | {"mode": "none", "fill": "toself"})
         up = {"range": [-0.06, 1.06], "gridcolor": _GRID, **ticks}
     else:
         grid = {"type": "contour", "x": packed(x), "y": packed(y), "hoverinfo": "skip"}
@@ -265,7 +266,8 @@ def ground(landscape: Landscape) -> Json:
             }
         ]
         for constraint in landscape.constraints:
-            rule = {"type": "constraint", "operation": ">", "value": 0}
+            # Plotly is told what must hold, g < 0, and shades the rest.
+            rule = {"type": "constraint", "operation": "<", "value": 0}
             edge = {"width": 1.2, "color": "#fff"}  # bright, so that a feasible sliver shows
             traces.append(
                 grid | shade | {"z": packed(constraint, "f4"), "contours": rule, "line": edge}

@@ -3,6 +3,8 @@ import pytest
 from playwright.sync_api import expect
 
 import hsviz
+from hsviz.experiment import links
+from hsviz.experiment.runs import Experiment
 
 LINK = "?v=1&problem=himmelblau&algorithm=ihs&hms=8&ni=400&seed=3"
 
@@ -206,3 +208,34 @@ def test_it_stacks_on_a_phone(visit):
     stage, curves = (tab.page.locator(part).bounding_box() for part in (".hs-stage", ".hs-curves"))
     assert curves["y"] >= stage["y"] + stage["height"]
     assert 330 < stage["width"] == curves["width"] <= 390
+
+
+_SHADED = """(points) => {
+  const ground = document.querySelector(".hs-ground"), { xaxis, yaxis } = ground._fullLayout;
+  const shades = [...ground.querySelectorAll(".subplot path")].filter(
+    (path) => getComputedStyle(path).fill.includes("(70, 70, 70"));
+  return points.map(([x, y = 0.5]) =>
+    shades.some((path) => path.isPointInFill(new DOMPoint(xaxis.d2p(x), yaxis.d2p(y)))));
+}"""
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        "formula=x*y&constraints=x-y>=1",
+        "formula=x*y&constraints=x^2+y^2>=4&constraints=x<=4",
+        "formula=x*y&constraints=x^2+y^2<=4",
+        "formula=x*y&constraints=x^2+y^2<=-1",
+        "formula=x^2&constraints=|x|>=1",
+        "problem=himmelblau-crescent",
+    ],
+)
+def test_the_shade_covers_what_is_infeasible_and_nothing_else(visit, problem):
+    query = problem.replace("+", "%2B") + "&ni=10&gn=0"
+    built = links.decode(Experiment, query).document.problem.build()
+    low, span = built.space.low, built.space.span
+    points = low + span * np.random.default_rng(0).uniform(0.01, 0.99, (300, built.dim))
+    worst = built.evaluate(points)[1].max(axis=1)
+    clear = np.abs(worst) > 0.05  # of the boundary
+    shaded = visit(f"?{query}").page.evaluate(_SHADED, points[clear].tolist())
+    assert shaded == (worst[clear] > 0).tolist()

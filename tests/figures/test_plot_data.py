@@ -50,7 +50,7 @@ def test_numbers_read_well():
     assert [roundest(*span) for span in ((380, 460), (-2, 7), (1.7441, 1.7443))] == [400, 0, 1.7442]
 
 
-@pytest.mark.parametrize("name", ["goldstein-price", "eason-fenton"])
+@pytest.mark.parametrize("name", ["goldstein-price", "goldstein-price-2", "eason-fenton"])
 def test_steep_landscapes_show_their_basins(name):
     height = landscape(RunPlots.of(experiment(f"problem={name}&ni=1")).run, (0, 1)).height
     counts = np.histogram(height[np.isfinite(height)], LEVELS, (0, 1))[0]
