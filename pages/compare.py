@@ -13,10 +13,9 @@ from hsviz.ui.study_parts import view_controls
 from hsviz.ui.toolbar import toolbar
 
 page = open_page("compare", Comparison, Comparison)
-valid = True
 if page.view.controls:
     with st.sidebar:
-        valid = compare.controls(page)
+        compare.controls(page)
 study = page.document
 top = st.container()  # filled last, because its link describes the switches below it
 view_controls(page, ["race", "log", "error", "mean"], study.problem_names)
@@ -29,6 +28,5 @@ with top:
     toolbar(
         page,
         f"**{literal(problems)}**, {study.runs:,} runs of {study.evaluations:,} evaluations",
-        valid,
     )
 study_results(page, (lambda _: None) if page.view.race else partial(compare.results, page))

@@ -8,11 +8,10 @@ from hsviz.ui.session import open_page
 from hsviz.ui.toolbar import toolbar
 
 page = open_page("run", Experiment, showcase)
-valid = True
 if page.view.controls:
     with st.sidebar:
-        valid = explore.controls(page)
-toolbar(page, explore.title(page.document), valid, lambda: explore.pin_button(page))
+        explore.controls(page)
+toolbar(page, explore.title(page.document), lambda: explore.pin_button(page))
 with st.container(gap="xsmall"):
     plots = explore.player(page)
 explore.about(page.document)

@@ -12,12 +12,11 @@ from hsviz.ui.session import open_page
 from hsviz.ui.toolbar import toolbar
 
 page = open_page("papers", Reproduction, papers.showcase)
-valid = True
 if page.view.controls:
     with st.sidebar:
-        valid = papers.controls(page)
+        papers.controls(page)
 top = st.container()  # filled last, because its link describes the switches below it
 papers.switches(page)
 with top:
-    toolbar(page, f"**{TABLES[page.document.table].title}**", valid)
+    toolbar(page, f"**{TABLES[page.document.table].title}**")
 study_results(page, partial(papers.results, page), when_empty=True)

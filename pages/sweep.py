@@ -13,12 +13,11 @@ from hsviz.ui.study_parts import view_controls
 from hsviz.ui.toolbar import toolbar
 
 page = open_page("sweep", Sweep, sweep.showcase)
-valid = True
 if page.view.controls:
     with st.sidebar:
-        valid = sweep.controls(page)
+        sweep.controls(page)
 top = st.container()  # filled last, because its link describes the switches below it
 view_controls(page, ["log", "error", "success"][: 1 + len(page.document.vary)])
 with top:
-    toolbar(page, f"**{literal(sweep.title(page.document))}**", valid)
+    toolbar(page, f"**{literal(sweep.title(page.document))}**")
 study_results(page, partial(sweep.results, page))

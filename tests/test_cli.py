@@ -82,6 +82,7 @@ def test_compare_writes_a_row_for_each_run_and_a_figure_for_each_problem(command
         ("compare sphere --algorithm 'hs hms'", "Cannot read the setup"),
         ("sweep sphere", "Vary one or two"),
         ("sweep sphere --vary hmcr=0:2:3", "between 0 and 1"),
+        ("sweep sphere --vary hmcr=0:1:3 --hmcr 0.2", "--hmcr fixes what --vary changes"),
         ("reproduce ihs --row sphere", "Unknown row"),
         ("--lessons nowhere", "does not exist"),
     ],
@@ -89,6 +90,12 @@ def test_compare_writes_a_row_for_each_run_and_a_figure_for_each_problem(command
 def test_bad_input_exits_2_with_its_cause_and_writes_nothing(command, tmp_path, line, cause):
     assert cause in command(line, status=2)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("label", ["Big memory", "Müller's", "'HS hms=9'"])
+def test_a_setups_label_may_hold_spaces_and_quotes(command, label):
+    line = f'compare sphere --algorithm "hs label={label} hms=9" --runs 1 --ni 1 --json'
+    assert json.loads(command(line))["summary"][0]["setup"] == label.strip("'")
 
 
 def test_a_port_in_use_gets_advice(command):
@@ -112,6 +119,13 @@ def test_ctrl_c_keeps_and_writes_the_finished_runs(tmp_path):
         rest = process.stderr.read()
     assert process.returncode == 130 and "Stopped." in rest and "Traceback" not in rest
     assert 0 < len(pd.read_csv(tmp_path / "runs.csv")) < 10_000
+
+
+def test_files_are_written_even_if_nobody_reads_the_printout(tmp_path):
+    line = [sys.executable, "-m", "hsviz", "compare", "sphere", "--runs=2", "--csv=runs.csv"]
+    with subprocess.Popen(line, cwd=tmp_path, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert len(pd.read_csv(tmp_path / "runs.csv")) == 8
 
 
 def test_the_engine_imports_only_numpy():

@@ -1,6 +1,6 @@
 """The commands: each turns its flags into an experiment, and hands it on."""
 
-import shlex
+import re
 from importlib.metadata import version as installed_version
 from pathlib import Path
 from typing import Annotated, Any
@@ -27,6 +27,9 @@ Ni = Annotated[int | None, typer.Option(help="Improvisations in a run.")]
 Seed = Annotated[int | None, typer.Option(help="The (first) seed. The default is 0.")]
 Runs = Annotated[int | None, typer.Option(help="Repeats, each with the next seed.")]
 Target = Annotated[float | None, typer.Option(help="The error that counts as success: 0.01.")]
+
+# NAME=VALUE, where the value is in quotes or lasts until the next NAME=.
+_SETTING = re.compile(r"""([A-Za-z_-]+)=(["']?)(.*?)\2(?=\s+[A-Za-z_-]+=|\s*$)""")
 
 
 @app.callback(invoke_without_command=True)
@@ -155,15 +158,10 @@ def compare(
 
 
 def _setup(text: str, flags: AlgorithmFlags) -> Setup:
-    try:
-        name, *words = shlex.split(text)
-        own = {
-            key.replace("-", "_"): value for key, value in (word.split("=", 1) for word in words)
-        }
-    except ValueError:
-        raise InputError(
-            f'Cannot read the setup {quoted(text)}. Write it as "hs hms=20 par=0.5".'
-        ) from None
+    name, _, rest = text.strip().partition(" ")
+    if _SETTING.sub("", rest).strip():
+        raise InputError(f'Cannot read the setup {quoted(text)}. Write it as "hs hms=20 par=0.5".')
+    own = {found[1].replace("-", "_"): found[3] for found in _SETTING.finditer(rest)}
     variant = VARIANTS.get(name.lower())
     shared = given(vars(flags)) if variant else {}
     if variant and variant.bw is None:
@@ -201,7 +199,11 @@ def sweep(
     if more:
         raise InputError("Give a benchmark or --formula, not both.")
     settings["algorithm"] = given(vars(parameters) | {"variant": algorithm})
-    execute(validate(Sweep, settings), work, output)
+    study, fixed = validate(Sweep, settings), vars(parameters) | {"ni": ni, "dim": problem.dim}
+    for axis in study.axes:
+        if fixed.get(axis.parameter) is not None:
+            raise InputError(f"--{axis.parameter} fixes what --vary changes. Leave it out.")
+    execute(study, work, output)
 
 
 @app.command()

@@ -3,6 +3,8 @@
 import json
 import math
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import typer
@@ -36,12 +38,21 @@ def _one_run(experiment: Experiment, output: OutputFlags, files: Any) -> None:
             result = plots.run.result
         else:
             plots, result = None, finish(experiment.start(), advance)
-    if output.json:
-        _print_json(vars(result) | {"x": result.x.tolist()})
-    else:
-        terminal.print_result(experiment, result)
-    if files:
-        files.write(plots)
+    with _then_writing(files, plots):
+        if output.json:
+            _print_json(vars(result) | {"x": result.x.tolist()})
+        else:
+            terminal.print_result(experiment, result)
+
+
+@contextmanager
+def _then_writing(files: Any, results: Any) -> Iterator[None]:
+    """The files are written even if nobody reads the printout, as after `| head`."""
+    try:
+        yield
+    finally:
+        if files:
+            files.write(results)
 
 
 def _study(study: Study, work: WorkFlags, output: OutputFlags, files: Any) -> None:
@@ -67,14 +78,13 @@ def _study(study: Study, work: WorkFlags, output: OutputFlags, files: Any) -> No
         finished = f"{len(runner.outcomes):,} of {runner.total:,} runs are finished."
         print(runner.failure or "Stopped.", finished, file=sys.stderr)
     results = report(study, runner.outcomes)
-    if output.json:
-        names = [name for name in ("summary", "tests", "ranks") if hasattr(results, name)]
-        tables = {name: getattr(results, name).to_dict("records") for name in names}
-        _print_json({"complete": results.complete, **tables})
-    elif runner.outcomes:
-        terminal.print_report(results)
-    if files and runner.outcomes:
-        files.write(results)
+    with _then_writing(files if runner.outcomes else None, results):
+        if output.json:
+            names = [name for name in ("summary", "tests", "ranks") if hasattr(results, name)]
+            tables = {name: getattr(results, name).to_dict("records") for name in names}
+            _print_json({"complete": results.complete, **tables})
+        elif runner.outcomes:
+            terminal.print_report(results)
     if not runner.complete:
         raise typer.Exit(1 if runner.failure else 130)
 

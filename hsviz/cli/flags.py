@@ -71,7 +71,11 @@ class OutputFlags:
     table: Annotated[list[Path] | None, _file("The summary: .csv, .md or .tex. Repeatable.")] = None
     data: Annotated[
         str | None,
-        _flag("Files", "Another table for --table: memory, curves, tests, ranks.", metavar="NAME"),
+        _flag(
+            "Files",
+            "Another table for --table: memory, curves, tests, ranks, others.",
+            metavar="NAME",
+        ),
     ] = None
     player: Annotated[Path | None, _file("A run's player, as one .html file.")] = None
     zip: Annotated[Path | None, _file("Every figure and table, with their provenance.")] = None

@@ -137,9 +137,12 @@ def print_result(experiment: Experiment, result: Result) -> None:
 
 def print_report(report: "AnyReport") -> None:
     from hsviz.studies import verdicts
+    from hsviz.studies.notes import notes
     from hsviz.studies.reports import ComparisonReport, PaperReport
 
     _print_frame("Final objective values", report.summary)
+    for note in notes(report.study, report.samples):
+        print(note, end="\n\n")
     if isinstance(report, ComparisonReport):
         if len(report.tests):
             _print_frame(
@@ -154,5 +157,5 @@ def print_report(report: "AnyReport") -> None:
         table = TABLES[report.study.table]
         if len(report.others):
             _print_frame("Other methods, as the paper prints them", report.others)
-        notes = [f"{row.name}: {row.note}" for row in report.study.rows if row.note]
-        print(table.about, verdicts.rules(table), *notes, sep="\n")
+        remarks = [f"{row.name}: {row.note}" for row in report.study.rows if row.note]
+        print(table.about, verdicts.rules(table), *remarks, sep="\n")

@@ -28,6 +28,7 @@ from hsviz.problems.problem import Problem
 from hsviz.problems.variables import read_variables
 
 BASELINES = {"random": "Random search", "de": "Differential evolution"}
+DE_MEMBERS_PER_VARIABLE = 15  # SciPy's default
 METHODS = {name: variant.title for name, variant in VARIANTS.items()} | BASELINES
 PARAMETERS = ("hms", "hmcr", "par", "bw", "max_copies", "penalty")
 

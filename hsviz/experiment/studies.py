@@ -1,6 +1,7 @@
 """Many runs: a comparison, a sweep, or a paper's table. Each is cells × seeds."""
 
 from collections import Counter
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import product
 from typing import Literal, NamedTuple, Self
@@ -100,14 +101,18 @@ class Comparison(RepeatedStudy):
                     f"Two setups are named {quoted(label)}.", f"setups.{position}.label"
                 )
         with blame("evaluations"):
-            least = max(setup.first_evaluations for setup in self.setups) + 1
-            whole(self.evaluations, "The number of evaluations", least, limits.NI)
+            whole(self.evaluations, "The number of evaluations", 2, limits.NI)
+            if (hms := max(setup.first_evaluations for setup in self.setups)) >= self.evaluations:
+                raise InputError(
+                    f"Filling a memory of HMS {hms:,} leaves nothing of {self.evaluations:,} "
+                    "evaluations. Lower HMS, or allow more evaluations."
+                )
         self._check_size()
         return self
 
     @property
     def setup_names(self) -> list[str]:
-        return _distinct([setup.title for setup in self.setups])
+        return _distinct([_telling_name(setup, self.setups) for setup in self.setups])
 
     @property
     def problem_names(self) -> list[str]:
@@ -120,6 +125,19 @@ class Comparison(RepeatedStudy):
 
     def cells(self) -> list[Cell]:
         return [self.cell(p, s) for p in range(len(self.problems)) for s in range(len(self.setups))]
+
+
+def _telling_name(setup: Setup, setups: Sequence[Setup]) -> str:
+    """Its title, and if that is shared, the settings in which the namesakes differ."""
+    namesakes = [other.settings() for other in setups if other.title == setup.title]
+    differing = [
+        f"{name} {value}"
+        for name, value in setup.settings().items()
+        if any(other.get(name) != value for other in namesakes)
+    ]
+    name = f"{setup.title} ({', '.join(differing)})"
+    fits = differing and len(name) <= limits.NAME_LENGTH
+    return name if fits and not setup.label else setup.title
 
 
 def _distinct(names: list[str]) -> list[str]:

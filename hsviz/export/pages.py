@@ -8,7 +8,7 @@ import re
 from hsviz.export.options import Options
 from hsviz.figures import screen
 from hsviz.figures.playback import playback
-from hsviz.figures.plots import ContourPlot, LinePlot, Panels, Plot
+from hsviz.figures.plots import BoxPlot, ContourPlot, LinePlot, Panels, Plot
 from hsviz.figures.run_plots import RunPlots
 from hsviz.resources import ASSETS, plotly_script
 
@@ -26,7 +26,7 @@ _PAGE = """<!doctype html>
 def figure_page(plot: Plot, options: Options, title: str, caption: str) -> bytes:
     figures = []
     for part in plot.plots if isinstance(plot, Panels) else [plot]:
-        note = part.note if isinstance(part, LinePlot) else ""
+        note = part.note if isinstance(part, LinePlot | BoxPlot) else ""
         if isinstance(part, ContourPlot):
             note = f"{part.heading}. {part.landscape.held}"
         figures.append({"figure": screen.draw(part), "note": note})

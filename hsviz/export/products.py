@@ -9,10 +9,18 @@ from importlib.metadata import version
 from hsviz.experiment import files
 from hsviz.export import pages, tables
 from hsviz.export.options import Options
-from hsviz.export.subjects import RunSubject, Subject, figure_names, problem_names, table_names
+from hsviz.export.subjects import (
+    RunSubject,
+    StudySubject,
+    Subject,
+    figure_names,
+    problem_names,
+    table_names,
+)
+from hsviz.studies.notes import notes
 
 FIGURE_FORMATS = ("pdf", "svg", "png", "html")
-PRINTABLE = ("summary", "tests", "ranks", "memory")  # tables short enough for Markdown and LaTeX
+PRINTABLE = ("summary", "tests", "ranks", "others", "memory")  # short enough to typeset
 
 _SCRIPT = '''"""Runs experiment.json again. Written by hsviz {version}; needs hsviz installed."""
 
@@ -32,7 +40,9 @@ _STUDY_ENDING = """    print(result.summary.to_string(index=False))
 def figure_file(
     subject: Subject, name: str, options: Options, extension: str, dpi: int = 300
 ) -> bytes:
-    plot = subject.plot(name, options)
+    plot, problems = subject.plot(name, options), problem_names(subject.document)
+    if len(problems) > 1 and not options.title:  # or the figures could not be told apart
+        options = options.changed(title=problems[min(options.view.panel, len(problems)) - 1])
     if extension == "html":
         return pages.figure_page(
             plot, options, figure_names(subject.document)[name], subject.caption()
@@ -43,7 +53,13 @@ def figure_file(
 
 
 def table_file(subject: Subject, name: str, options: Options, extension: str) -> bytes:
-    return tables.FORMATS[extension](subject.table(name, options))
+    table = subject.table(name, options)
+    if extension == "csv":
+        return tables.csv(table)
+    remarks = []
+    if isinstance(subject, StudySubject) and name == "summary":
+        remarks = notes(subject.report.study, subject.report.samples)
+    return (tables.latex if extension == "tex" else tables.markdown)(table, remarks)
 
 
 def gif_file(subject: RunSubject, options: Options, progress: Callable[[float], None]) -> bytes:

@@ -2,18 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib.metadata import version
 
 import numpy as np
 import pandas as pd
 
 from hsviz.arrays import AnyArray
 from hsviz.engine.record import Record
-from hsviz.engine.variants import VARIANTS
-from hsviz.experiment.parts import ProblemSpec, Setup
-from hsviz.experiment.published import TABLES
-from hsviz.experiment.runs import Experiment, RunSpec
-from hsviz.experiment.studies import Comparison, Document, Study, Sweep
+from hsviz.experiment.runs import Experiment
+from hsviz.experiment.studies import Comparison, Document, Reproduction, Sweep
+from hsviz.export.captions import run_caption, study_caption
 from hsviz.export.options import Options
 from hsviz.figures import study_plots
 from hsviz.figures.plots import Panels, Plot
@@ -24,7 +21,6 @@ from hsviz.studies.samples import Sample
 _CONVERGENCE = {"convergence": "Convergence"}
 _BOX = {"box": "Final values (box plot)"}
 _STUDY_TABLES = {"runs": "Every run", "summary": "Summary", "curves": "Convergence curves"}
-_DE = "SciPy's differential_evolution (best1bin, 15·n members, deferred updating, no polish)"
 
 
 def figure_names(document: Document) -> dict[str, str]:
@@ -51,6 +47,8 @@ def table_names(document: Document) -> dict[str, str]:
         } | pinned
     if isinstance(document, Comparison):
         return _STUDY_TABLES | {"tests": "Rank tests", "ranks": "Mean ranks"}
+    if isinstance(document, Reproduction) and any(row.others for row in document.rows):
+        return _STUDY_TABLES | {"others": "Other methods, as printed"}
     return _STUDY_TABLES
 
 
@@ -97,9 +95,7 @@ class RunSubject:
         return _history(pinned if pinned and name == "pinned-history" else run)
 
     def caption(self) -> str:
-        runs = [run for run in (self.document, self.document.pinned) if run]
-        text = " Pinned beside it: ".join(map(_describe_run, runs))
-        return _credited(text, [run.algorithm for run in runs])
+        return run_caption(self.document)
 
 
 def _history(run: Record) -> pd.DataFrame:
@@ -171,30 +167,7 @@ class StudySubject:
         return table
 
     def caption(self) -> str:
-        study, report = self.report.study, self.report
-        if isinstance(study, Comparison):
-            setups = zip(study.setup_names, study.setups, strict=True)
-            text = (
-                "; ".join(_describe_setup(setup, name) for name, setup in setups)
-                + f". On {'; '.join(map(_describe_problem, study.problems))}. "
-                f"Every run has {study.evaluations:,} evaluations."
-            )
-        elif isinstance(study, Sweep):
-            grids = [
-                f"{a.label} from {a.start} to {a.stop} in {len(a.values)}{' log' * a.log} steps"
-                for a in study.axes
-            ]
-            text = (
-                f"{_describe_setup(study.algorithm)} with NI {study.ni:,} on "
-                f"{_describe_problem(study.problem)}, varying {' and '.join(grids)}."
-            )
-        else:
-            rows = ", ".join(row.name for row in study.rows)
-            text = f"{TABLES[study.table].title}, rerun with the published settings: {rows}."
-        text += f" {_describe_seeds(study)}"
-        if not report.complete:
-            text += f" Stopped early: {sum(map(len, report.samples)):,} runs had finished."
-        return _credited(text, [cell.setup for cell in study.cells()])
+        return study_caption(self.report)
 
 
 Subject = RunSubject | StudySubject
@@ -208,47 +181,3 @@ def named_samples(
         return report.study.setup_names, report.samples_of(problem)
     samples = report.samples_of(report.study.rows[problem].name)
     return [sample.cell.setup.title for sample in samples], samples
-
-
-def _describe_seeds(study: Study) -> str:
-    target = getattr(study, "target", None)
-    success = "" if target is None else f" A run succeeds when its error is at most {target:g}."
-    return f"{study.repeats} runs each, with seeds {study.seeds[0]} to {study.seeds[-1]}.{success}"
-
-
-def _describe_problem(spec: ProblemSpec) -> str:
-    problem = spec.build()
-    bounds = [str(variable) for variable in problem.variables]
-    details = [
-        f"n = {problem.dim}",
-        "bounds " + " ".join(bounds[:1] if len(set(bounds)) == 1 else bounds),
-    ]
-    details += ["maximised"] * problem.maximize + [
-        f"subject to {rule}" for rule in spec.constraints
-    ]
-    details += [f"shift {' '.join(f'{offset:g}' for offset in spec.shift)}"] if spec.shift else []
-    return f"{spec.formula or problem.title} ({', '.join(details)})"
-
-
-def _describe_setup(setup: Setup, name: str = "") -> str:
-    method = setup.model_copy(update={"label": ""}).title
-    details = [method] * (name not in ("", method))
-    details += [f"{setting} {value}" for setting, value in setup.settings().items()]
-    details += [_DE] * (setup.variant == "de")
-    return (name or method) + (f" ({', '.join(details)})" if details else "")
-
-
-def _describe_run(run: RunSpec) -> str:
-    given = ", from a given starting memory" if run.memory else ""
-    return (
-        f"{_describe_setup(run.algorithm)} on {_describe_problem(run.problem)}, "
-        f"NI {run.ni:,}, seed {run.seed}{given}."
-    )
-
-
-def _credited(text: str, setups: list[Setup]) -> str:
-    papers = dict.fromkeys(VARIANTS[s.variant].citation for s in setups if s.variant in VARIANTS)
-    return (
-        "\n".join([f"{text} Made with hsviz {version('hsviz')}.", *(f"{p}." for p in papers)])
-        + "\n"
-    )

@@ -3,7 +3,8 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import groupby
 from typing import Any, cast
 
 import numpy as np
@@ -13,7 +14,7 @@ _HEADINGS = {
     "sd": "SD", "printed_sd": "Printed SD", "p": "p", "p_holm": "p (Holm)", "a12": "A12",
     "gn": "gn", "par": "PAR", "bw": "bw", "hmcr": "HMCR", "hms": "HMS", "ni": "NI",
 }  # fmt: skip
-_RESULTS = ("printed", "optimum", "best", "median", "mean", "worst")
+_RESULTS = ("best", "median", "mean", "worst")
 _STATISTICS = ("sd", "p", "p_holm", "a12", "mean_rank")
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -78,15 +79,15 @@ def _latex_character(character: str) -> str:
     return f"{{[}}U+{ord(character):04X}{{]}}"
 
 
-def _digits_to_tell(row: dict[str, Any]) -> int:
-    """Four significant digits, or up to ten where a row's results lie close together."""
-    values = np.unique([row[name] for name in _RESULTS if name in row])
-    values = values[np.isfinite(values)]
-    if len(values) < 2:
-        return 8
-    with np.errstate(all="ignore"):
-        closeness = (np.abs(values[1:]) / np.diff(values)).max()
-        return int(np.clip(np.ceil(np.log10(closeness)) + 1, 4, 10))
+def _digits_to_tell(rows: list[dict[str, Any]]) -> int:
+    """Four significant digits, or up to ten where a typical row's results lie close together."""
+    needs = []
+    for row in rows:
+        values = np.array([row[name] for name in _RESULTS if name in row], float)
+        values = values[np.isfinite(values)] / 2  # so that their range cannot overflow
+        if len(values) and np.ptp(values):
+            needs.append(np.log10(np.abs(values).max() / np.ptp(values)) + 3)
+    return int(np.clip(np.median(needs), 4, 10)) if needs else 6
 
 
 def _number_text(column: str, value: Any, digits: int) -> str:
@@ -98,58 +99,88 @@ def _number_text(column: str, value: Any, digits: int) -> str:
         return "n/a"
     if column.endswith("_rate"):
         return f"{100 * value:.3g}%"
-    if column in _STATISTICS:
-        digits = 3
-    elif column.startswith("printed") or column == "optimum":
-        digits = 10
-    elif column not in _RESULTS:
-        digits = 8
+    if column not in (*_RESULTS, *_STATISTICS):  # a setting or a printed figure, given whole
+        return f"{value:.10g}"
+    digits = 3 if column in _STATISTICS else digits
     # 12345.6 reads better as 12346 than as 1.235e+04.
-    return f"{value:.{max(digits, len(str(int(value))) if abs(value) < 1e7 else 0)}g}"
+    if abs(value) < 1e6 and (value == round(value) or abs(value) >= 10 ** (digits - 1)):
+        return f"{value + 0.0:.0f}"
+    return f"{value:#.{digits}g}".rstrip(".")
 
 
 def cells(
     table: pd.DataFrame, text: Callable[[str], str] = str, number: Callable[[str], str] = str
 ) -> list[list[str]]:
-    """The headings and the rows as a reader would write them, each passed to its escape."""
-    rows = [
-        [
-            text(cell) if isinstance(cell, str) else number(_number_text(column, cell, digits))
-            for column, cell in row.items()
-        ]
-        for row in cast(list[dict[str, Any]], table.to_dict("records"))
-        for digits in [_digits_to_tell(row)]
-    ]
-    return [[text(heading(column)) for column in table.columns], *rows]
+    """The headings and the rows as a reader would write them, each passed to its escape.
+
+    All the results of one problem have the same number of digits.
+    """
+    written = [[text(heading(column)) for column in table.columns]]
+    records = cast(list[dict[str, Any]], table.to_dict("records"))
+    for _, group in groupby(records, lambda row: row.get("problem")):
+        digits = _digits_to_tell(rows := list(group))
+        for row in rows:
+            # A paper's best run is held against the optimum, to its last digit.
+            finer = {"best": max(digits, 8)} if row.get("optimum") else {}
+            written.append([
+                text(cell) if isinstance(cell, str)
+                else number(_number_text(column, cell, finer.get(column, digits)))
+                for column, cell in row.items()
+            ])  # fmt: skip
+    return written
 
 
 def numeric(table: pd.DataFrame) -> list[bool]:
     return [dtype.kind in "fiu" for dtype in table.dtypes]
 
 
-def markdown(table: pd.DataFrame) -> bytes:
+def markdown(table: pd.DataFrame, notes: Sequence[str] = ()) -> bytes:
     head, *rows = cells(table, literal_markdown)
     rule = ["--:" if right else "---" for right in numeric(table)]
-    return "".join(f"| {' | '.join(row)} |\n" for row in (head, rule, *rows)).encode()
+    grid = "".join(f"| {' | '.join(row)} |\n" for row in (head, rule, *rows))
+    return (grid + f"\n{literal_markdown(' '.join(notes))}\n" * bool(notes)).encode()
 
 
 def _latex_number(text: str) -> str:
     if not text[-1].isdigit():
         return literal_latex(text)
     mantissa, _, exponent = text.partition("e")
-    return f"${mantissa}\\times10^{{{int(exponent)}}}$" if exponent else f"${text}$"
+    return f"${mantissa}\\mathrm{{e}}{{{int(exponent)}}}$" if exponent else f"${text}$"
 
 
-def latex(table: pd.DataFrame) -> bytes:
-    head, *rows = (" & ".join(row) + r" \\" for row in cells(table, literal_latex, _latex_number))
-    columns = "".join("r" if right else "l" for right in numeric(table))
+def latex(table: pd.DataFrame, notes: Sequence[str] = ()) -> bytes:
+    """Made narrow for a page: problems head their rows, and what all rows share goes below."""
+    head, *rows = cells(table, literal_latex, _latex_number)
+    column = dict(zip(table.columns, zip(head, *rows, strict=True), strict=True))
+    shared = [c for c in ("runs", "feasible_rate") if len(set(column.get(c, ())[1:])) == 1]
+    remarks = [f"{column[c][0]}: {column[c][1]} in every row." for c in shared]
+    remarks += map(literal_latex, notes)
+    kept = [k for k, name in enumerate(table.columns) if name not in ("problem", *shared)]
+
+    def line(row: list[str]) -> str:
+        return " & ".join(row[k] for k in kept) + r" \\"
+
+    def across(text: str) -> str:
+        return rf"\multicolumn{{{len(kept)}}}{{@{{}}l@{{}}}}{{{text}}} \\"
+
+    body = []
+    for problem, group in groupby(rows, lambda row: row[0] * ("problem" in table)):
+        body += [r"\midrule", *[across(rf"\emph{{{problem}}}")] * bool(problem)]
+        body += map(line, group)
+    alignment = "".join("r" if numeric(table)[k] else "l" for k in kept)
+    footer = rf"\parbox[t]{{7.5cm}}{{\raggedright {' '.join(remarks)}}}"
     lines = [
         r"% Needs \usepackage{booktabs}.",
-        rf"\begin{{tabular}}{{{columns}}}",
+        r"{\footnotesize\setlength{\tabcolsep}{4pt}%",
+        rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}",
         r"\toprule",
-        head,
+        line(head),
+        *body,
+        r"\bottomrule",
+        *[r"\addlinespace", across(footer)] * bool(remarks),
+        r"\end{tabular}}",
     ]
-    return "\n".join([*lines, r"\midrule", *rows, r"\bottomrule", r"\end{tabular}", ""]).encode()
+    return "".join(f"{text}\n" for text in lines).encode()
 
 
-FORMATS: dict[str, Callable[[pd.DataFrame], bytes]] = {"csv": csv, "md": markdown, "tex": latex}
+FORMATS = ("csv", "md", "tex")

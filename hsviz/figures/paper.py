@@ -81,9 +81,11 @@ class Painter:
             self.colour_bar(figure, used, first.landscape)
         if title:
             figure.suptitle(self._wrapped(title, 1.1))
-        notes = [p.note for p in plots if isinstance(p, LinePlot)]
+        notes = [p.note for p in plots if isinstance(p, LinePlot | BoxPlot)]
         notes += [first.landscape.held] if isinstance(first, ContourPlot) else []
-        self.legend(figure, used, " ".join(filter(None, notes)))
+        legend_rows = self.legend(figure, used, " ".join(filter(None, notes)))
+        if not preset.fixed_height and not maps:  # a long legend must not squeeze the plot
+            figure.set_figheight(height + max(legend_rows - 2, 0) * preset.font * 1.35 / 72)
         return figure
 
     def draw(self, ax: Axes, plot: Plot, share: float = 1, tall: float = 1) -> None:
@@ -105,17 +107,18 @@ class Painter:
     def _wrapped(self, text: str, size: float = 1.0, inches: float | None = None) -> str:
         return textwrap.fill(text, self._characters(inches or self._preset.width, size))
 
-    def legend(self, figure: Figure, axes: list[Axes], note: str = "") -> None:
-        """Below the plot, where it can hide nothing."""
+    def legend(self, figure: Figure, axes: list[Axes], note: str = "") -> int:
+        """Below the plot, where it can hide nothing. Returns its number of rows."""
         # Names are kept in `gid`, because Matplotlib drops a label that starts with an underscore.
         entries = {a.get_gid(): a for ax in axes for a in ax.get_children() if a.get_gid()}
         for ax in axes:
             for artist in ax.get_children():
                 artist.set_gid(None)
-        if all(str(name) in ("PAR", "bw", "median") for name in entries):
-            entries = {}  # the axis label or the note says as much
+        if not any(str(name).startswith("pinned") for name in entries):
+            for name in ("PAR", "bw", "median") if len(entries) == 1 or len(axes) > 1 else ():
+                entries.pop(name, None)  # the axis label or the note says as much
         if not entries and not note:
-            return
+            return 0
         names = [self._wrapped(str(name), inches=self._preset.width * 0.85) for name in entries]
         room, lengths = self._characters(self._preset.width, 0.9), [len(n) + 7 for n in names]
         columns = next(
@@ -130,6 +133,7 @@ class Painter:
         )  # fmt: skip
         for text, name in zip(legend.get_texts(), names, strict=True):
             text.set_text(name)
+        return -(-sum(name.count("\n") + 1 for name in names) // columns)
 
     def _colour(self, style: Style, position: int) -> str:
         return _GREYS[position % len(_GREYS)] if self._grey else style.colour
@@ -165,14 +169,12 @@ class Painter:
     def _boxes(self, ax: Axes, plot: BoxPlot) -> None:
         for row, box in enumerate(plot.boxes):
             colour = self._colour(box.style, 0)
-            ax.plot(
-                *box.outline(plot.value.position(box.quantiles), row), color=colour, lw=self._unit
-            )
+            ax.plot(*plot.outline(row), color=colour, lw=self._unit)
             ax.plot(
                 plot.value.position(box.points), row + np.array(box.jitter), "o", color=colour,
                 alpha=0.5, markersize=2.6 * self._unit, markeredgewidth=0,
             )  # fmt: skip
-        names = [self._wrapped(box.label, inches=self._preset.width / 3) for box in plot.boxes]
+        names = [self._wrapped(box.name, inches=self._preset.width / 3) for box in plot.boxes]
         ax.set_yticks(range(len(names)), names)
         ax.set_ylim(len(names) - 0.5, -0.5)
         self._set_axis(ax, "x", plot.value, 0.8)

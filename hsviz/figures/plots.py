@@ -57,29 +57,12 @@ class LinePlot:
 
 @dataclass(frozen=True)
 class Box:
-    name: str
+    name: str  # with the count of its infeasible runs
     style: Style
     points: Floats  # the feasible runs
     seeds: tuple[int, ...]
     # From the best run to the worst: 0, 25, 50, 75 and 100%. NaN where an infeasible run falls.
     quantiles: Floats
-    infeasible: int
-
-    @property
-    def label(self) -> str:
-        return (
-            f"{self.name} ({self.infeasible}\N{NBSP}infeasible)" if self.infeasible else self.name
-        )
-
-    @staticmethod
-    def outline(places: Floats, row: int) -> tuple[Floats, Floats]:
-        """The whiskers, box and median as one broken line. Unknown parts are left open."""
-        best, near, middle, far, worst = places
-        gap, half = np.nan, 0.3
-        x = [best, near, gap, far, worst, gap, middle, middle, gap]
-        x += [middle, near, near, middle, far, far, middle]
-        y = [0, 0, gap, 0, 0, gap, -half, half, gap, half, half, -half, -half, -half, half, half]
-        return np.array(x), row + np.array(y)
 
     @property
     def jitter(self) -> list[float]:
@@ -91,6 +74,22 @@ class Box:
 class BoxPlot:
     value: Axis
     boxes: tuple[Box, ...]
+    higher_is_better: bool
+    note: str
+
+    def outline(self, row: int) -> tuple[Floats, Floats]:
+        """The whiskers, box and median as one broken line.
+
+        Infeasible runs lie beyond the axis's worse end, so what reaches them runs off the plot.
+        """
+        low, high = self.value.limits
+        beyond = low - (high - low) / 10 if self.higher_is_better else high + (high - low) / 10
+        places = self.value.position(self.boxes[row].quantiles)
+        best, near, middle, far, worst = np.nan_to_num(places, nan=beyond)
+        gap, half = np.nan, 0.3
+        x = [best, near, gap, far, worst, gap, middle, middle, gap, near, near, far, far, near]
+        y = [0, 0, gap, 0, 0, gap, -half, half, gap, half, -half, -half, half, half]
+        return np.array(x), row + np.array(y)
 
 
 @dataclass(frozen=True)

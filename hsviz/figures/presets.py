@@ -9,7 +9,7 @@ class Preset(NamedTuple):
     height: float
     font: float  # points
     strip_columns: int
-    fixed_height: bool = False  # otherwise contours may take the height that keeps them square
+    fixed_height: bool = False  # otherwise it grows for square contours or a long legend
 
 
 PRESETS = {

@@ -84,7 +84,9 @@ class Axis:
         if not log or low > 0:
             return cls(label, low, high, log, padding=0.05)
         smallest = max(float(np.abs(values[values != 0]).min()), 1e-300)
-        if max(-low, high) < 30 * smallest:  # too few decades for a log scale to show anything
+        if low < 0 < high:  # zero is only passed on the way, so small values need no room
+            smallest = max(smallest, min(-low, high))
+        if max(-low, high) < (30 if low == 0 else 300) * smallest:  # too few decades to show
             return cls(label, low, high, padding=0.05)
         return cls(label, low, high, True, 10.0 ** math.floor(math.log10(smallest)), 0.05)
 

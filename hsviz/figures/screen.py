@@ -144,7 +144,7 @@ def _band(line: Line, x: Floats, edges: list[Floats]) -> Json:
 def _boxes(plot: BoxPlot) -> Json:
     traces: list[Json] = []
     for row, box in enumerate(plot.boxes):
-        x, y = box.outline(plot.value.position(box.quantiles), row)
+        x, y = plot.outline(row)
         outline = {"x": packed(x), "y": packed(y), "mode": "lines", "hoverinfo": "skip"}
         traces.append(
             {"type": "scatter", **outline, "line": {"color": box.style.colour, "width": 2}}
@@ -163,7 +163,7 @@ def _boxes(plot: BoxPlot) -> Json:
                 "hovertemplate": "seed %{customdata[1]}: %{customdata[2]}",
             }
         )
-    names = _names([box.label for box in plot.boxes], "", len(plot.boxes))
+    names = _names([box.name for box in plot.boxes], "", len(plot.boxes))
     names["range"] = names["range"][::-1]
     layout = _layout(xaxis=_axis(plot.value, 5), yaxis=names, showlegend=False, hovermode="closest")
     return {"data": traces, "layout": layout}

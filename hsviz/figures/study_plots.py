@@ -1,6 +1,7 @@
 """The plots of comparisons, sweeps and the papers' tables."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,6 +23,11 @@ def _measure(sample: Sample, error: bool) -> str:
 
 def _shown(sample: Sample, values: Floats, error: bool) -> Floats:
     return sample.error(values) if error else values
+
+
+def _with_failures(name: str, sample: Sample, lead: str = "") -> str:
+    failed = int((~sample.feasible).sum())
+    return f"{name} ({lead}{failed}\N{NBSP}{sample.failure})" if failed else name
 
 
 def _time(samples: Sequence[Sample], evaluations: bool) -> Axis:
@@ -57,6 +63,7 @@ def convergence(
             band = better, worse
             extent += [middle, *(band if bands else ())]
         x = sample.evaluations if evaluations else sample.generations
+        name = name if np.isfinite(middle[-1]) else _with_failures(name, sample, "no curve: ")
         lines.append(Line(name, x, middle, style, steps=True, band=band if bands else None))
     time, ran = _time(samples, evaluations), [a for a, s in zip(lines, samples, strict=False) if s]
     starts = [line.x[np.isfinite(line.y)][:1] for line in ran]
@@ -64,7 +71,7 @@ def convergence(
     late = bool(ran) and all(np.isnan(line.y[0]) for line in ran)
     note = "Median" if not bands else "Mean ± one SD" if mean else _QUARTILES
     y_axis = Axis.fit(_measure(samples[0], error), extent, log)
-    shade = "some runs still infeasible" if mean else "median run still infeasible"
+    shade = f"no feasible {'mean' if mean else 'median'} yet"
     return LinePlot(time, y_axis, tuple(lines), until if late else None, note, shade)
 
 
@@ -73,16 +80,18 @@ def final_values(
 ) -> BoxPlot:
     boxes = tuple(
         Box(
-            name,
+            _with_failures(name, sample),
             style,
             _shown(sample, sample.values[sample.feasible], error),
             tuple(np.array(sample.seeds, int)[sample.feasible].tolist()),
             _shown(sample, np.array([sample.quantile(q / 4)[-1] for q in range(5)]), error),
-            int((~sample.feasible).sum()),
         )
         for name, sample, style in zip(names, samples, STYLES, strict=False)
     )
-    return BoxPlot(Axis.fit(_measure(samples[0], error), [box.points for box in boxes], log), boxes)
+    first, failures = samples[0], not all(sample.feasible.all() for sample in samples)
+    axis = Axis.fit(_measure(first, error), [box.points for box in boxes], log)
+    note = f"Lines that leave the plot reach {first.failure} runs" * failures
+    return BoxPlot(axis, boxes, first.problem.maximize and not error, note)
 
 
 def success(
@@ -98,12 +107,13 @@ def success(
         )
         for name, s, style in zip(names, samples, STYLES, strict=False)
     )
-    share = Axis(_success_label(target), 0, 100, padding=0.04)
+    share = Axis(_success_label(samples[0], target), 0, 100, padding=0.04)
     return LinePlot(_time(samples, evaluations), share, lines)
 
 
-def _success_label(target: float) -> str:
-    return f"Runs with error ≤ {pretty(target)} (%)"
+def _success_label(sample: Sample, target: float) -> str:
+    goal = "optimum" if sample.problem.optimum else "best found"
+    return f"Runs within {pretty(target)} of the {goal} (%)"
 
 
 def response(report: SweepReport, log: bool, error: bool) -> LinePlot:
@@ -128,7 +138,7 @@ def family(report: SweepReport, log: bool, error: bool, evaluations: bool = True
     chosen = np.unique(np.linspace(0, len(values) - 1, len(RAMP)).round().astype(int))
     labels, short = distinct_labels(values), axis.label.split(" (")[0]
     colours = [RAMP[k] for k in np.linspace(0, len(RAMP) - 1, len(chosen)).round().astype(int)]
-    return convergence(
+    plot = convergence(
         [f"{short} {labels[k]}" for k in chosen],
         [report.samples[k] for k in chosen],
         log=log,
@@ -137,6 +147,8 @@ def family(report: SweepReport, log: bool, error: bool, evaluations: bool = True
         styles=[Style(colour, style.dash) for colour, style in zip(colours, STYLES, strict=False)],
         bands=False,
     )
+    some = f", for {len(chosen)} of the {len(values)} values" * (len(chosen) < len(values))
+    return replace(plot, note=plot.note + some)
 
 
 def heatmap(report: SweepReport, log: bool, error: bool, success_rate: bool = False) -> Heatmap:
@@ -144,7 +156,7 @@ def heatmap(report: SweepReport, log: bool, error: bool, success_rate: bool = Fa
     samples, target = report.samples, report.study.target
     if success_rate:
         values = np.array([100 * sample.reached(target)[-1] for sample in samples])
-        colour = Axis(_success_label(target), 0, 100)
+        colour = Axis(_success_label(samples[0], target), 0, 100)
     else:
         values = np.array([_shown(s, s.quantile(0.5)[-1:], error)[0] for s in samples])
         measure = _measure(samples[0], error).split(" (")[0].lower()

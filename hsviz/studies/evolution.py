@@ -7,6 +7,7 @@ from scipy import optimize
 
 from hsviz.arrays import Floats, Ints
 from hsviz.engine.ranking import Judge
+from hsviz.experiment.parts import DE_MEMBERS_PER_VARIABLE
 from hsviz.problems.problem import Problem
 
 # SciPy compares single numbers, so feasible costs stay below this and violations go above it.
@@ -58,6 +59,7 @@ def differential_evolution(
             optimize.differential_evolution(
                 energies,  # type: ignore[arg-type]
                 optimize.Bounds(np.zeros(problem.dim), np.ones(problem.dim)),
+                popsize=DE_MEMBERS_PER_VARIABLE,
                 maxiter=int(checkpoints[-1]),
                 tol=0,
                 atol=-1,

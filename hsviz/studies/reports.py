@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from hsviz.experiment.parts import METHODS
@@ -96,7 +95,8 @@ class ComparisonReport(Report):
     @cached_property
     def ranks(self) -> pd.DataFrame:
         problems = range(len(self.study.problems))
-        mean = np.mean([significance.median_ranks(self.samples_of(p)) for p in problems], axis=0)
+        ranks = pd.DataFrame([significance.median_ranks(self.samples_of(p)) for p in problems])
+        mean = ranks.mean()  # of the problems on which every setup has runs
         table = pd.DataFrame({"setup": self.study.setup_names, "mean_rank": mean})
         return table.sort_values("mean_rank", kind="stable", ignore_index=True)
 

@@ -171,6 +171,14 @@ def _prepare_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     if hasattr(os, "nice"):
         os.nice(10)  # the app comes first
+    threading.Thread(target=_end_with_parent, args=[os.getppid()], daemon=True).start()
+
+
+def _end_with_parent(parent: int) -> None:
+    """A killed server cannot dismiss its workers."""
+    while os.getppid() == parent:
+        time.sleep(1)
+    os._exit(0)
 
 
 def _numbered(position: int, task: Task, stop_flag: str) -> tuple[int, list[Outcome]]:

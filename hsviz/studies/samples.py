@@ -32,6 +32,11 @@ class Sample:
     def __len__(self) -> int:
         return len(self.seeds)
 
+    @property
+    def failure(self) -> str:
+        """What to call a run that does not count as feasible."""
+        return "infeasible" if self.problem.constraints else "non-finite"
+
     @np.errstate(all="ignore")
     def error(self, values: Floats) -> Floats:
         if self.problem.optimum:

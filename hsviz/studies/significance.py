@@ -1,5 +1,7 @@
 """Rank tests between setups, and what may be concluded from them."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
@@ -60,35 +62,52 @@ def pairwise(names: Sequence[str], samples: Sequence[Sample]) -> list[dict[str, 
 
 
 def median_ranks(samples: Sequence[Sample]) -> Floats:
-    """1 for the sample whose median run is best. Ties share the average rank."""
-    medians = np.array([np.median(p) if len(p) else np.inf for p in _places(samples)])
+    """1 for the sample whose median run is best. Ties share the average rank.
+
+    While a sample has no runs, nobody has a rank.
+    """
+    if not all(samples):
+        return np.full(len(samples), np.nan)
+    medians = np.array([np.median(places) for places in _places(samples)])
     ahead, level = (medians[:, None] > medians).sum(1), (medians[:, None] == medians).sum(1)
     ranks: Floats = ahead + (level + 1) / 2
     return ranks
 
 
 def conclusion(names: Sequence[str], samples: Sequence[Sample], tests: list[dict[str, Any]]) -> str:
-    """One sentence on how the leading setup stands against the others."""
+    """One sentence on how the setup that wins most tests stands against the others."""
     if not tests:
-        return "There is nothing to compare yet: that takes two setups with finished runs."
+        return "A comparison takes two setups with finished runs."
     if not any(sample.feasible.any() for sample in samples):
         return "No run found a feasible point, so no setup solved this problem."
-    leader = names[int(median_ranks(samples).argmin())]
+    ran = {
+        name: places for name, places in zip(names, _places(samples), strict=True) if len(places)
+    }
+    wins = Counter(test["better"] for test in tests)
+    leader = min(ran, key=lambda name: (-wins[name], ran[name].mean()))
+    if not wins[leader]:
+        return f"There is {NO_DIFFERENCE} between {_listed(list(ran))}: {_why(list(ran.values()))}."
     rivals = {
         t["b"] if t["a"] == leader else t["a"]: t for t in tests if leader in (t["a"], t["b"])
     }
-    beaten = [name for name, test in rivals.items() if test["better"] == leader]
-    unclear = [name for name in rivals if name not in beaten]
-    if not beaten:
-        return (
-            f"There is {NO_DIFFERENCE} in favour of {leader}, which has the best median, over "
-            f"{_listed(unclear, 'or')}; more repeats might show one."
-        )
-    rest = (
-        f"; there is {NO_DIFFERENCE} in its favour over {_listed(unclear, 'or')}" if unclear else ""
+    beaten, unclear = (
+        [name for name, test in rivals.items() if test["better"] == outcome]
+        for outcome in (leader, NO_DIFFERENCE)
     )
-    return f"On this problem and budget, {leader} ends better than {_listed(beaten, 'and')}{rest}."
+    rest = f", with {NO_DIFFERENCE} from {_listed(unclear, 'or')}" if unclear else ""
+    return f"On this problem and budget, {leader} ends better than {_listed(beaten)}{rest}."
 
 
-def _listed(names: Sequence[str], word: str) -> str:
+def _why(places: list[Any]) -> str:
+    """Why no test found a difference."""
+    if not np.concatenate(places).any():
+        return "every run ends at the same value"
+    # The smallest p there can be, when every run of one setup beats every run of another.
+    smallest = [2 / math.comb(len(a) + len(b), len(a)) for a, b in combinations(places, 2)]
+    if min(smallest) * len(smallest) >= ALPHA:
+        return "these repeats are too few for the tests to show one"
+    return "more repeats might show one"
+
+
+def _listed(names: Sequence[str], word: str = "and") -> str:
     return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} {word} {names[-1]}"

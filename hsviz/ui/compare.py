@@ -21,10 +21,10 @@ from hsviz.ui.form import Form
 from hsviz.ui.messages import literal
 from hsviz.ui.problem_form import problem_form
 from hsviz.ui.session import Page
-from hsviz.ui.study_parts import figure, open_run, repeats_form, run_opener, show_table
+from hsviz.ui.study_parts import figure, open_run, repeats_form, run_opener, show_notes, show_table
 
 
-def controls(page: Page[Comparison]) -> bool:
+def controls(page: Page[Comparison]) -> None:
     form, study = Form(page.epoch), page.document
     constrained = any(problem.build().constraints for problem in study.problems)
 
@@ -57,7 +57,7 @@ def controls(page: Page[Comparison]) -> bool:
     settings = {"problems": problems, "setups": setups, "evaluations": evaluations}
     settings |= repeats_form(form, study)
     form.slot()
-    return form.apply(page, settings)
+    form.apply(page, settings)
 
 
 def _list_form(
@@ -109,7 +109,7 @@ def results(page: Page[Comparison], report: ComparisonReport) -> None:
     names, samples = named_samples(report, view.panel)
     st.info(("" if report.complete else "**So far:** ") + literal(report.conclusions[problem]))
     left, right = st.columns([3, 2], gap="medium")
-    height = "max(340px, 100vh - 21rem)"
+    height = "clamp(340px, 100vh - 21rem, 38rem)"
     with left:
         figure(report, "convergence", view, height)
     with right:
@@ -118,15 +118,7 @@ def results(page: Page[Comparison], report: ComparisonReport) -> None:
     summary, tests = report.summary, report.tests
     st.markdown("**Final objective values**")
     show_table(summary[summary["problem"] == problem].drop(columns="problem"))
-    if any(not sample.feasible.all() for sample in samples):
-        st.caption(
-            "An infeasible run counts as worse than all others, so a figure that depends on one "
-            "is n/a."
-        )
-    if not samples[0].problem.optimum:
-        st.caption(
-            "The optimum is unknown, so error and success are measured from the best value found."
-        )
+    show_notes(report, samples)
     figure(report, "success", view, "320px")
     st.markdown("**Pairwise tests**")
     show_table(tests[tests["problem"] == problem].drop(columns="problem"))

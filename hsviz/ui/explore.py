@@ -24,8 +24,7 @@ from hsviz.ui.toolbar import export_if_asked
 _INLINE_FORMULA = 62  # characters of LaTeX that fit beside the title
 
 
-def controls(page: Page[Experiment]) -> bool:
-    """Draw the sidebar. Returns whether its settings are valid."""
+def controls(page: Page[Experiment]) -> None:
     form, current = Form(page.epoch), page.document
     settings: dict[str, Any] = {"problem": problem_form(form.group("problem"), current.problem)}
     try:
@@ -54,7 +53,7 @@ def controls(page: Page[Experiment]) -> bool:
     if pinned and same_landscape(pinned.problem) and spec.formula == pinned.problem.formula:
         settings["pinned"] = pinned
     form.slot()
-    return form.apply(page, settings)
+    form.apply(page, settings)
 
 
 def new_seed() -> int:

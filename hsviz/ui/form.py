@@ -74,7 +74,7 @@ class Form:
         with box:
             return draw()
 
-    def apply(self, page: Page[D], settings: Mapping[str, Any]) -> bool:
+    def apply(self, page: Page[D], settings: Mapping[str, Any]) -> None:
         """Make the settings the page's if they are valid. If not, say why and keep the last."""
         try:
             if self.faults:
@@ -85,7 +85,8 @@ class Form:
             steps = fault.field.split(".")
             around = (".".join(steps[:length]) for length in range(len(steps), -1, -1))
             messages.error(str(fault), next((self.slots[p] for p in around if p in self.slots), st))
-            return False
+            page.refusal = str(fault).partition("\n")[0]
+            return
+        page.refusal = ""
         if document != page.document:
             page.document, page.faults, page.asked_for = document, (), True
-        return True

@@ -12,9 +12,9 @@ from hsviz.studies.reports import PaperReport
 from hsviz.ui.form import Form
 from hsviz.ui.messages import literal
 from hsviz.ui.session import Page
-from hsviz.ui.study_parts import figure, open_run, run_opener, show_table, view_controls
+from hsviz.ui.study_parts import figure, open_run, run_opener, show_notes, show_table, view_controls
 
-_CHART_HEIGHT = "max(280px, 100vh - 31rem)"
+_CHART_HEIGHT = "clamp(280px, 100vh - 31rem, 34rem)"
 _VERDICT_STYLES = {
     verdict: f"background-color: rgba({colour}, 0.22)"
     for verdict, colour in (
@@ -30,7 +30,7 @@ def showcase() -> Reproduction:
     return Reproduction(table="ihs", row="pressure-vessel")
 
 
-def controls(page: Page[Reproduction]) -> bool:
+def controls(page: Page[Reproduction]) -> None:
     form, study = Form(page.epoch), page.document
     name = form.pick(
         "table", "Table", {key: table.title for key, table in TABLES.items()}, study.table
@@ -46,7 +46,7 @@ def controls(page: Page[Reproduction]) -> bool:
     full = st.radio("Size", list(sizes), int(study.full), sizes.__getitem__, key=form.key("full"))
     st.caption("Both use the published settings.")
     form.slot()
-    return form.apply(page, {"table": name, "row": row or None, "full": full, "seed": study.seed})
+    form.apply(page, {"table": name, "row": row or None, "full": full, "seed": study.seed})
 
 
 def results(page: Page[Reproduction], report: PaperReport) -> None:
@@ -57,6 +57,7 @@ def results(page: Page[Reproduction], report: PaperReport) -> None:
     if (summary["feasible_rate"].dropna() == 1).all():
         summary = summary.drop(columns="feasible_rate")
     show_table(summary, _VERDICT_STYLES)
+    show_notes(report, report.samples)
     for each in study.rows:
         if each.note:
             st.markdown(f"**{BENCHMARKS[each.name].title}.** {each.note}")

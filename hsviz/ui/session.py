@@ -34,6 +34,7 @@ class Page(Generic[D]):
     document: D  # the last valid settings
     view: View = field(default_factory=View)
     faults: tuple[str, ...] = ()  # of the link that opened it
+    refusal: str = ""  # why the controls' values are not the document's
     asked_for: bool = False  # the user chose these settings here, rather than opening them
     # Part of every control's key: a new one makes all controls read the document again.
     epoch: str = field(default_factory=lambda: uuid.uuid4().hex[:8])

@@ -1,5 +1,6 @@
 """Controls and displays that the study pages share."""
 
+import html
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,10 +14,12 @@ from hsviz.export import tables
 from hsviz.export.options import Options
 from hsviz.export.subjects import StudySubject, figure_names
 from hsviz.figures.plots import BoxPlot, Heatmap, LinePlot
+from hsviz.studies.notes import notes
 from hsviz.studies.reports import AnyReport
 from hsviz.studies.samples import Sample
 from hsviz.ui import browser
 from hsviz.ui.form import Form
+from hsviz.ui.messages import literal
 from hsviz.ui.session import Page, go_to
 
 _SWITCHES = {
@@ -63,7 +66,7 @@ def figure(
     plot = StudySubject(report).plot(name, Options(view=view))
     assert isinstance(plot, LinePlot | BoxPlot | Heatmap)
     title = figure_names(report.study)[name].split(" (")[0]
-    note = f"{plot.note}. " if isinstance(plot, LinePlot) and plot.note else ""
+    note = f"{plot.note}. " if not isinstance(plot, Heatmap) and plot.note else ""
     st.markdown(
         f"**{title}** &ensp; :gray[:small[{note}{hint}]]" if note or hint else f"**{title}**"
     )
@@ -73,23 +76,28 @@ def figure(
 
 
 def show_table(table: pd.DataFrame, styles: Mapping[str, str] | None = None) -> None:
-    """`styles` gives CSS for the cells that hold certain texts."""
+    """`styles` gives CSS for the cells that hold certain texts.
 
-    head, *rows = tables.cells(table)
-    shown = pd.DataFrame(rows, columns=head)
-    config = {
-        name: st.column_config.TextColumn(alignment="right")
-        for name, is_number in zip(head, tables.numeric(table), strict=True)
-        if is_number
-    }
-    styled = shown.style.map(lambda cell: styles.get(str(cell), "")) if styles else shown
-    st.dataframe(
-        styled,
-        width="stretch" if len(head) > 3 else "content",
-        hide_index=True,
-        column_config=config,
-        height="content" if len(table) <= 32 else 420,
-    )
+    It is plain HTML, because Streamlit's grid cuts long texts short.
+    """
+    sides = ["right" if is_number else "left" for is_number in tables.numeric(table)]
+
+    def row(texts: list[str], tag: str) -> str:
+        cells = (
+            f'<{tag} style="text-align:{side};{(styles or {}).get(text, "")}">{text}</{tag}>'
+            for text, side in zip(texts, sides, strict=True)
+        )
+        return f"<tr>{''.join(cells)}</tr>"
+
+    head, *rows = tables.cells(table, html.escape)
+    body = "".join(row(texts, "td") for texts in rows)
+    grid = f"<table><thead>{row(head, 'th')}</thead><tbody>{body}</tbody></table>"
+    st.html(f'<div class="hs-table{" hs-long" * (len(rows) > 32)}" tabindex="0">{grid}</div>')
+
+
+def show_notes(report: AnyReport, samples: Sequence[Sample]) -> None:
+    if sentences := notes(report.study, samples):
+        st.caption(literal(" ".join(sentences)))
 
 
 def open_run(sample: Sample, seed: int | None = None) -> None:

@@ -14,7 +14,7 @@ from hsviz.ui.algorithm_form import algorithm_form
 from hsviz.ui.form import Form
 from hsviz.ui.problem_form import problem_form
 from hsviz.ui.session import Page
-from hsviz.ui.study_parts import figure, open_run, repeats_form, run_opener, show_table
+from hsviz.ui.study_parts import figure, open_run, repeats_form, run_opener, show_notes, show_table
 
 # The grid that a parameter starts with.
 _GRIDS = {
@@ -30,7 +30,7 @@ def showcase() -> Sweep:
     return validate(Sweep, {"algorithm": {"variant": "hs"}, "vary": vary, "ni": 1000})
 
 
-def controls(page: Page[Sweep]) -> bool:
+def controls(page: Page[Sweep]) -> None:
     form, study = Form(page.epoch), page.document
     axes = [*study.axes, None]
     chosen = [_axis_form(form.group(f"vary.{k}"), axes[k], optional=k == 1) for k in range(2)]
@@ -48,7 +48,7 @@ def controls(page: Page[Sweep]) -> bool:
         )
     settings |= repeats_form(form, study)
     form.slot()
-    return form.apply(page, settings)
+    form.apply(page, settings)
 
 
 def _axis_form(form: Form, current: Axis | None, optional: bool) -> str:
@@ -83,7 +83,7 @@ def title(study: Sweep) -> str:
 
 def results(page: Page[Sweep], report: SweepReport) -> None:
     study, view = report.study, page.view
-    axes, height = study.axes, "max(340px, 100vh - 16rem)"
+    axes, height = study.axes, "clamp(340px, 100vh - 16rem, 44rem)"
     if len(axes) == 2:
         name = "success" if view.success else "heatmap"
         hint = "Brighter is better. Click a cell to open its median run."
@@ -98,6 +98,7 @@ def results(page: Page[Sweep], report: SweepReport) -> None:
             figure(report, "convergence", view, height)
     st.markdown("**Final objective values**")
     show_table(report.summary)
+    show_notes(report, report.samples)
     names = [
         ", ".join(
             f"{axis.label} {pretty(value, 8)}" for axis, value in zip(axes, point, strict=True)
@@ -105,3 +106,5 @@ def results(page: Page[Sweep], report: SweepReport) -> None:
         for point in study.points()
     ]
     run_opener("Settings", names, report.samples)
+    if study.runs % 2 == 0:
+        st.caption(f"The median of {study.runs} lies between two runs. The better one is opened.")

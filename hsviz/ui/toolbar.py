@@ -29,19 +29,16 @@ def title_row() -> Any:
     return st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
 
 
-def toolbar(
-    page: Page[Any], title: str, valid: bool, own_buttons: Callable[[], None] = lambda: None
-) -> None:
+def toolbar(page: Page[Any], title: str, own_buttons: Callable[[], None] = lambda: None) -> None:
     query = links.encode(page.document, page.view)
     # Too long an address would not survive a reload, so it is better left bare.
     linkable = len(query) <= _LONGEST_LINK
     with st.container():
         browser.address(query if linkable else "")
         with title_row():
-            st.markdown(
-                title if valid else f"{title} :red-badge[Not applied: see the sidebar]",
-                width="stretch",
-            )
+            # The message beside its control may be out of sight.
+            refusal = f":red-badge[Not applied] :red[:small[{messages.literal(page.refusal)}]]"
+            st.container(key="title").markdown(refusal if page.refusal else title)
             if page.view.controls:
                 own_buttons()
                 if linkable:

@@ -70,6 +70,7 @@ def test_setups_can_be_added_named_and_raced_and_names_stay_text(visit):
     tab.wait_for_query("s2.label", NASTY)
     expect(tab.page.locator(".legendtext").nth(1)).to_have_text(NASTY)
     assert NASTY in tab.page.get_by_test_id("stAlert").inner_text().replace("\u2060", "")
+    expect(tab.page.locator(".hs-table").first).to_contain_text(NASTY)
     tab.page.get_by_text("Race two setups").click()
     tab.wait_for_gn_above(0)
     tab.scrub(100)
@@ -82,7 +83,7 @@ def test_setups_can_be_added_named_and_raced_and_names_stay_text(visit):
 
 def test_papers_opens_with_a_verdict_and_exports_it(visit):
     tab = visit("papers", CHART)
-    expect(tab.page.get_by_test_id("stDataFrame").first).to_contain_text("not attainable")
+    expect(tab.page.locator(".hs-table").first).to_contain_text("not attainable")
     expect(tab.button("Stop")).to_have_count(0)
     tab.click("Export")
     assert tab.download("PDF").startswith(b"%PDF")

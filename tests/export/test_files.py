@@ -41,14 +41,16 @@ def named():
 
 @pytest.mark.parametrize("preset", PRESETS)
 def test_figures_have_their_physical_size_and_embedded_truetype_fonts(named, preset):
-    options, size = Options(preset=preset, title=NASTY), PRESETS[preset][1:3]
+    options, width = Options(preset=preset, title=NASTY), PRESETS[preset].width
     picture = Image.open(io.BytesIO(products.figure_file(named, "convergence", options, "png")))
     assert picture.info["dpi"] == pytest.approx((300, 300), abs=0.01)
-    assert picture.size == pytest.approx([300 * inches for inches in size], abs=1)
+    assert picture.width == pytest.approx(300 * width, abs=1)
     (page,) = PdfReader(
         io.BytesIO(products.figure_file(named, "convergence", options, "pdf"))
     ).pages
-    assert list(page.mediabox[2:]) == pytest.approx([72 * inches for inches in size])
+    assert list(page.mediabox[2:]) == pytest.approx(
+        [72 * dots / 300 for dots in picture.size], abs=0.3
+    )
     assert not page.images
     for font in page["/Resources"]["/Font"].values():
         assert "/FontFile2" in font["/DescendantFonts"][0]["/FontDescriptor"]
@@ -64,6 +66,7 @@ def test_figures_have_their_physical_size_and_embedded_truetype_fonts(named, pre
         lambda: StudySubject(hsviz.sweep("spring", vary="hmcr=0:1:3", ni=5, runs=3)),
         lambda: StudySubject(hsviz.sweep("spring", vary=["hms=1:3:3", "ni=1:90:2"], runs=3)),
         lambda: StudySubject(hsviz.compare("spring", ["hs", "de"], evaluations=30, runs=5)),
+        lambda: StudySubject(hsviz.compare("sphere", {f"{NASTY} {k}": "hs" for k in range(8)})),
         lambda: StudySubject(hsviz.reproduce("edmhs-integer", "integer-3")),
     ],
 )
@@ -73,7 +76,10 @@ def test_every_figure_is_inside_its_page_clear_of_its_legend_and_grey_on_request
         with painter.styled():
             figure = painter.figure(subject.plot(name, Options()), NASTY)
             figure.savefig(buffer := io.BytesIO(), format="png")
-            assert figure.bbox_inches.padded(0.02).containsx(figure.get_tightbbox().x1)
+            page = figure.bbox_inches.padded(0.02)
+            assert all(page.contains(*corner) for corner in figure.get_tightbbox().corners())
+            for label in (ax.yaxis.label for ax in figure.axes):
+                assert all(map(figure.bbox.containsy, label.get_window_extent().intervaly))
             for legend in figure.legends:
                 assert not any(legend.get_window_extent().overlaps(a.bbox) for a in figure.axes)
         assert np.ptp(np.array(Image.open(buffer).convert("RGB")), axis=2).max() < 25
@@ -112,24 +118,61 @@ def test_names_stay_text_in_svg_html_csv_and_markdown(named):
     assert len({line.replace("\\|", "").count("|") for line in text.splitlines()}) == 1
 
 
-@pytest.mark.skipif(not (shutil.which("pdflatex") or os.environ.get("CI")), reason="needs LaTeX")
+needs_latex = pytest.mark.skipif(
+    not (shutil.which("pdflatex") or os.environ.get("CI")), reason="needs LaTeX"
+)
+
+
+def typeset(body, folder):
+    head = rb"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    (folder / "t.tex").write_bytes(head + b"\n" + body + rb"\end{document}")
+    done = subprocess.run(["pdflatex", "-halt-on-error", "t"], cwd=folder, capture_output=True)
+    assert done.returncode == 0, done.stdout[-800:]
+    return done.stdout
+
+
+@needs_latex
 def test_latex_compiles_whatever_the_names(named, tmp_path):
     every = pd.DataFrame({"name": ["[", "*", *map(chr, range(32, 0x400))]})
     every = every[every["name"].map(str.isprintable)]
     body = b"\n\n".join(map(tables.latex, (named.report.summary, named.report.tests, every)))
-    head = rb"\documentclass{article}\usepackage{booktabs}\begin{document}"
-    (tmp_path / "t.tex").write_bytes(head + b"\n" + body + rb"\end{document}")
-    done = subprocess.run(["pdflatex", "-halt-on-error", "t"], cwd=tmp_path, capture_output=True)
-    assert done.returncode == 0, done.stdout[-800:]
-    text = PdfReader(tmp_path / "t.pdf").pages[0].extract_text() + "".join(
-        page.extract_text() for page in PdfReader(tmp_path / "t.pdf").pages
-    )
+    typeset(body, tmp_path)
+    text = "".join(page.extract_text() for page in PdfReader(tmp_path / "t.pdf").pages)
     assert "50% & $5" in text and "=1+1" in text
 
 
 def test_a_table_has_the_digits_that_tell_its_results_apart():
-    table = pd.DataFrame({"best": [13.5908425, 1.23456e-7], "worst": [13.5931, 24680.3]})
-    assert tables.cells(table)[1:] == [["13.591", "13.593"], ["1.235e-07", "24680"]]
+    rows = [["a", 13.5908425, 13.6], ["a", 13.59, 13.61], ["b", 1.23456e-7, 24680.3], ["b", 0, 2.5]]
+    table = pd.DataFrame(rows, columns=["problem", "best", "worst"])
+    assert [row[1:] for row in tables.cells(table)] == [
+        ["Best", "Worst"], ["13.5908", "13.6000"], ["13.5900", "13.6100"],
+        ["1.235e-07", "24680"], ["0", "2.500"],
+    ]  # fmt: skip
+
+
+@needs_latex
+def test_a_summary_fits_the_width_of_a_plain_article(tmp_path):
+    report = hsviz.compare(["sphere", "ackley"], ["hs", "ihs", "sghs"], runs=5)
+    table = products.table_file(StudySubject(report), "summary", Options(), "tex")
+    assert b"Overfull" not in typeset(rb"\noindent" + table, tmp_path)
+    text = PdfReader(tmp_path / "t.pdf").pages[0].extract_text()
+    assert all(part in text for part in ("Ackley, 2-D", "Runs: 5 in every row", "at most 0.01"))
+
+
+def test_a_sweeps_caption_states_only_the_settings_that_were_used():
+    def caption(*vary):
+        return StudySubject(hsviz.sweep("sphere", vary=vary, ni=7, runs=1)).caption()
+
+    assert "(HMS 5, PAR 0.01 → 0.99 (linear)) with NI 7" in caption("hmcr=0:1:2", "bw=1:2:2")
+    assert "bw 5% of the range → varied (exponential)" in caption("bw-end=1:2:2")
+    assert "on Sphere (each variable in [-100, 100])" in caption("dim=3:4:2")
+    assert "NI 7" not in caption("ni=3:4:2")
+
+
+def test_each_figure_of_several_problems_names_its_problem():
+    subject = StudySubject(hsviz.compare(["sphere", "ackley"], "hs", runs=1, evaluations=9))
+    svg = products.figure_file(subject, "box", Options(view={"panel": 2}), "svg")
+    assert b"Ackley, 2-D" in svg and b"Sphere" not in svg
 
 
 def test_the_history_is_the_snapshots_at_full_precision():

@@ -41,8 +41,13 @@ def test_heights_stay_between_0_and_1_and_have_ticks(values, sign, curve):
 
 
 def test_a_log_axis_shows_zero_and_negative_values_in_one_notation():
-    labels = Axis.fit("", [np.array([-1e5, 0, 1e-3, 1e6])], log=True).ticks(8)[1]
+    labels = Axis.fit("", [np.array([-1e2, 0, 1e-3, 1e6])], log=True).ticks(8)[1]
     assert "0" in labels and labels[0].startswith("−10") and labels[-1] == "10⁶"
+
+
+def test_a_curve_that_only_passes_zero_gets_no_room_for_tiny_values():
+    assert not Axis.fit("", [np.array([500, 1e-3, -4189])], log=True).log
+    assert Axis.fit("", [np.array([5000, 1e-3, -1.03])], log=True).threshold == 1
 
 
 def test_numbers_read_well():

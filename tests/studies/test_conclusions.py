@@ -6,6 +6,8 @@ import hsviz
 from hsviz.experiment.axes import Axis
 from hsviz.experiment.published import TABLES
 from hsviz.experiment.studies import Comparison, Reproduction
+from hsviz.figures import study_plots
+from hsviz.studies.notes import notes
 from hsviz.studies.reports import report
 from hsviz.studies.significance import holm
 from hsviz.studies.tasks import Job, Outcome, checkpoints
@@ -51,9 +53,43 @@ def test_when_maximising_the_larger_values_win():
     assert result.tests["better"].item() == result.ranks["setup"][0] == "IHS"
 
 
-@pytest.mark.parametrize("second", [[1.5, 2.5, 3.5, 0.5], [1, 2, 3, 4]])
-def test_overlapping_or_equal_samples_show_no_clear_difference(second):
-    assert "no clear difference" in pair([1, 2, 3, 4], second).conclusions["Rastrigin, 2-D"]
+@pytest.mark.parametrize(
+    ("first", "second", "why"),
+    [
+        ([1, 2, 3, 4], [1.5, 2.5, 3.5, 0.5], "more repeats might show one"),
+        ([1, 1, 1, 1], [1, 1, 1, 1], "every run ends at the same value"),
+        ([1, 2, 3], [4, 5, 6], "these repeats are too few for the tests to show one"),
+    ],
+)
+def test_no_clear_difference_comes_with_its_reason(first, second, why):
+    said = pair(first, second).conclusions["Rastrigin, 2-D"]
+    assert said == f"There is no clear difference between HS and IHS: {why}."
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+def test_a_box_with_infeasible_runs_leaves_the_plot_at_its_worse_end(maximize):
+    result = pair([1, 2, 3, None, None], [1, 2, 3, 4, 5], name="spring", maximize=maximize)
+    plot = study_plots.final_values(["A", "B"], result.samples, log=False, error=False)
+    low, high = plot.value.limits
+    broken, whole = (plot.outline(row)[0] for row in range(2))
+    assert ((broken < low).any(), (broken > high).any()) == (maximize, not maximize)
+    assert low < np.nanmin(whole) and np.nanmax(whole) < high
+    assert plot.boxes[0].name == "A (2\N{NBSP}infeasible)"
+    curves = study_plots.convergence(["A", "B"], result.samples, log=True, error=True, mean=True)
+    assert [line.name for line in curves.lines] == ["A (no curve: 2\N{NBSP}infeasible)", "B"]
+
+
+def test_an_unknown_optimum_and_a_starved_baseline_are_noted():
+    result = pair([7.25, 8], [9, 10], formula="x^2 + y")
+    assert "best value that any run found, 7.25." in notes(result.study, result.samples)[1]
+    result = hsviz.compare(hsviz.benchmark("sphere", 100), "de", evaluations=1000, runs=1)
+    assert "1,500 members" in notes(result.study, result.samples)[1]
+
+
+def test_unnamed_setups_of_one_variant_are_named_by_what_differs():
+    setups = [{"variant": "hs", "hms": 3}, {"variant": "hs"}, {}, {}]
+    names = ["HS (HMS 3)", "HS (HMS 5)", "IHS (1)", "IHS (2)"]
+    assert Comparison().changed(setups=setups).setup_names == names
 
 
 def test_infeasible_runs_are_counted_and_rank_last():
@@ -69,6 +105,9 @@ def test_mean_ranks_average_over_the_problems():
     study = Comparison().changed(runs=1, problems=[{"name": "sphere"}, {"name": "ackley"}])
     ranks = given_results(study, [1], [2], [3], [4], [2], [2], [1], [9]).ranks
     assert dict(ranks.values) == {"HS": 1.75, "IGHS2": 2, "IHS": 2.25, "Random search": 4}
+    unfinished = given_results(study, [1], [2], [3], [4], [2]).ranks
+    assert unfinished["mean_rank"].tolist() == [1, 2, 3, 4]
+    assert given_results(study, [1]).ranks["mean_rank"].isna().all()
 
 
 def test_the_baselines_are_honest():

@@ -1,5 +1,7 @@
 import os
 import signal
+import subprocess
+import sys
 import tracemalloc
 
 import pandas as pd
@@ -95,6 +97,17 @@ def test_a_killed_worker_is_reported_and_the_next_study_works():
     assert "worker process was killed" in runner.failure
     assert 0 < len(runner.outcomes) < runner.total
     assert hsviz.compare("sphere", "hs", runs=4, workers=2).complete
+
+
+def test_workers_end_when_their_parent_is_killed():
+    study = "import hsviz; hsviz.compare('sphere', 'hs', runs=4, workers=2); print(flush=True)"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with psutil.Popen([sys.executable, "-c", f"{study}; input()"], **pipes) as parent:
+        parent.stdout.readline()
+        assert any("LokyProcess" in str(child.cmdline()) for child in parent.children())
+        parent.kill()
+        # The workers share this pipe, so it closes only once they are gone.
+        assert parent.communicate(timeout=60)[0] == b""
 
 
 def test_memory_does_not_grow_with_ni():

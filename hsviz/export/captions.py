@@ -1,0 +1,134 @@
+"""Captions that state every setting behind a figure, and cite the methods' papers."""
+
+from collections.abc import Collection
+from importlib.metadata import version
+
+from hsviz.engine.variants import VARIANTS
+from hsviz.errors import spell
+from hsviz.experiment.axes import Axis
+from hsviz.experiment.parts import ProblemSpec, Setup
+from hsviz.experiment.published import TABLES
+from hsviz.experiment.runs import Experiment, RunSpec
+from hsviz.experiment.studies import Comparison, Reproduction, Sweep
+from hsviz.problems.variables import Variable
+from hsviz.studies.notes import notes
+from hsviz.studies.reports import AnyReport
+
+_DE = "SciPy's differential_evolution: best1bin, 15·n members, deferred updating, no polish"
+_CITATIONS = {name: variant.citation for name, variant in VARIANTS.items()} | {
+    "de": "R. Storn and K. Price, Differential evolution: a simple and efficient heuristic for "
+    "global optimization over continuous spaces, Journal of Global Optimization 11 (1997) 341–359"
+}
+
+
+def run_caption(experiment: Experiment) -> str:
+    runs = [run for run in (experiment, experiment.pinned) if run]
+    text = " Pinned beside it: ".join(map(_run, runs))
+    return _credited(text, [run.algorithm for run in runs])
+
+
+def study_caption(report: AnyReport) -> str:
+    study = report.study
+    if isinstance(study, Comparison):
+        text = _comparison(study)
+    else:
+        text = _sweep(study) if isinstance(study, Sweep) else _reproduction(study)
+    first, last = study.seeds[0], study.seeds[-1]
+    seeds = f"{study.repeats} runs each, with seeds {first} to {last}."
+    sentences = [text, seeds if first < last else f"One run each, with seed {first}."]
+    sentences += notes(study, report.samples)
+    if not report.complete:
+        finished = sum(map(len, report.samples))
+        sentences.append(f"Stopped early, after {finished:,} of {study.size()[0]:,} runs.")
+    return _credited(" ".join(sentences), [cell.setup for cell in study.cells()])
+
+
+def _comparison(study: Comparison) -> str:
+    setups = "; ".join(map(_setup, study.setups, study.setup_names))
+    problems = "; ".join(map(_problem, study.problems))
+    return f"{setups}. On {problems}. Every run has {study.evaluations:,} evaluations."
+
+
+def _sweep(study: Sweep) -> str:
+    """The values that the axes replace were never used, so they are left out."""
+    swept = {axis.parameter for axis in study.axes}
+    setup = study.cells()[0].setup  # sweeping one end of a constant gives it a shape
+    length = "" if "ni" in swept else f" with NI {study.ni:,}"
+    return (
+        f"{_setup(setup, swept=swept)}{length} on {_problem(study.problem, swept)}, "
+        f"varying {' and '.join(map(_grid, study.axes))}."
+    )
+
+
+def _grid(axis: Axis) -> str:
+    steps = f"{len(axis.values)}{' log' * axis.log} steps"
+    return f"{axis.label} from {axis.start} to {axis.stop} in {steps}"
+
+
+def _reproduction(study: Reproduction) -> str:
+    rows = [
+        f"On {_problem(cells[0].problem)}, NI {cells[0].ni:,}: "
+        f"{'; '.join(_setup(cell.setup) for cell in cells)}."
+        for cells in map(study.cells_of, study.rows)
+    ]
+    return " ".join([f"{TABLES[study.table].title}, rerun with the published settings.", *rows])
+
+
+def _run(run: RunSpec) -> str:
+    given = ", from a given starting memory" if run.memory else ""
+    return (
+        f"{_setup(run.algorithm)} on {_problem(run.problem)}, "
+        f"NI {run.ni:,}, seed {run.seed}{given}."
+    )
+
+
+def _range(variable: Variable) -> str:
+    if variable.values:
+        return "{" + ", ".join(map(spell, variable.values)) + "}"
+    step = f" in steps of {spell(variable.step)}" if variable.step else ""
+    return f"[{spell(variable.low)}, {spell(variable.high)}]{step}"
+
+
+def _problem(spec: ProblemSpec, swept: Collection[str] = ()) -> str:
+    problem = spec.build()
+    ranges = list(map(_range, problem.variables))
+    names = problem.names if len(set(ranges)) > 1 else ["each variable"]
+    details = [] if "dim" in swept else [f"n = {problem.dim}"]
+    details += [f"{name} in {allowed}" for name, allowed in zip(names, ranges, strict=False)]
+    details += ["maximised"] * problem.maximize
+    details += [f"subject to {rule}" for rule in spec.constraints]
+    details += [f"shift {' '.join(f'{offset:g}' for offset in spec.shift)}"] if spec.shift else []
+    return f"{spec.formula or problem.title} ({', '.join(details)})"
+
+
+def _setup(setup: Setup, name: str = "", swept: Collection[str] = ()) -> str:
+    method = setup.model_copy(update={"label": ""}).title
+    name = name if setup.label else ""  # any other name only repeats the settings
+    details = [method] * (name not in ("", method))
+    for setting, value in setup.settings().items():
+        key = setting.lower()
+        ends = f"{key}-start" in swept, f"{key}-end" in swept
+        if key not in swept:
+            details.append(f"{setting} {_with_ends_varied(setup, key, *ends) or value}")
+    details += [_DE] * (setup.variant == "de")
+    return (name or method) + (f" ({', '.join(details)})" if details else "")
+
+
+def _with_ends_varied(setup: Setup, key: str, start: bool, end: bool) -> str:
+    """A schedule's words, as it stands in a sweep of its ends. Empty if neither is swept."""
+    if not (start or end):
+        return ""
+    schedule = getattr(setup.build(), key)
+    levels = [str(level).replace("%", "% of the range") for level in schedule.levels]
+    levels[0] = "varied" if start else levels[0]
+    levels[-1] = "varied" if end else levels[-1]
+    if schedule.shape != "points":
+        return f"{levels[0]} → {levels[1]} ({schedule.shape})"
+    times = map(spell, schedule.times)
+    return " → ".join(f"{level} at {t}·NI" for level, t in zip(levels, times, strict=True))
+
+
+def _credited(text: str, setups: list[Setup]) -> str:
+    papers = dict.fromkeys(_CITATIONS[s.variant] for s in setups if s.variant in _CITATIONS)
+    lines = [f"{text} Made with hsviz {version('hsviz')}.", *(f"{paper}." for paper in papers)]
+    return "\n".join(lines) + "\n"
