@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import tempfile
 import threading
 import time
@@ -163,15 +164,16 @@ def local_pool(workers: int) -> joblib.Parallel:
         pre_dispatch=workers + 1,  # a short queue lets another user's study in soon
         max_nbytes=None,
         initializer=_prepare_worker,
+        initargs=(os.getpid(),),
         idle_worker_timeout=_WORKER_IDLE_SECONDS,
     )
 
 
-def _prepare_worker() -> None:
+def _prepare_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
-    if hasattr(os, "nice"):
+    if sys.platform != "win32":
         os.nice(10)  # the app comes first
-    threading.Thread(target=_end_with_parent, args=[os.getppid()], daemon=True).start()
+        threading.Thread(target=_end_with_parent, args=[parent], daemon=True).start()
 
 
 def _end_with_parent(parent: int) -> None:

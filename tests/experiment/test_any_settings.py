@@ -15,6 +15,7 @@ from hsviz.experiment.parts import METHODS, validate
 from hsviz.experiment.runs import Experiment
 from hsviz.experiment.studies import KINDS, Comparison, Sweep
 from hsviz.export.options import Options
+from hsviz.export.products import table_file
 from hsviz.export.subjects import StudySubject, figure_names, table_names
 from hsviz.export.tables import FORMATS
 from hsviz.figures import screen
@@ -119,7 +120,7 @@ def test_any_study(drawn):
             for name in figure_names(study):
                 json.dumps(screen.draw(subject.plot(name, Options())), allow_nan=False)
             for name in set(table_names(study)) - {"curves"}:
-                assert all(write(subject.table(name, Options())) for write in FORMATS.values())
+                assert all(table_file(subject, name, Options(), form) for form in FORMATS)
             runner.run()
         assert subject.report.complete
 
