@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Literal, Self
 from urllib.parse import parse_qs
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from hsviz.errors import InputError
 from hsviz.experiment import files, links
@@ -19,6 +19,7 @@ from hsviz.experiment.view import View
 from hsviz.resources import ASSETS
 
 FOLDER_VARIABLE = "HSVIZ_LESSONS"
+Curve = Literal["par", "bw", "convergence", "diversity", "acceptance", "rules"]
 
 
 class Control(Model):
@@ -45,6 +46,7 @@ class Lesson(Model):
     choices: tuple[str, ...]
     correct: int  # counted from 1
     answer: str
+    curves: tuple[Curve, ...] = Field(("par", "bw", "convergence"), min_length=1, max_length=3)
     controls: tuple[Control, ...] = ()
     claims: tuple[Claim, ...] = ()
 

@@ -14,8 +14,9 @@ framed = sitting.view is None or sitting.view.controls
 
 with st.container():
     top = toolbar.title_row()
-    for fault in (*unreadable, *sitting.faults):
+    for fault in unreadable:
         st.warning(messages.literal(fault))
+    toolbar.link_faults(sitting)
 words, picture = st.columns([3, 7], gap="medium")
 with words, st.container(key="lesson"):
     st.markdown(lesson.text)
@@ -31,7 +32,7 @@ with top:
     learn.describe_in_address(sitting, experiment, view)
     if framed:
         learn.chooser(lessons, sitting)
-        st.space("stretch")
+        st.caption(messages.literal(learn.subject(experiment)), text_alignment="center")
         learn.share_buttons(experiment, view)
     else:
         toolbar.hide_frame()
@@ -39,5 +40,5 @@ with top:
 with picture:
     if plots := playbacks.plots_of(experiment, asked_for=False):
         playback = playbacks.packed_playback(plots, view.slice_axes(plots.run.problem.dim))
-        browser.player("lesson", playback, view, sitting.epoch, reserve=11.5)
+        browser.player("lesson", playback, view, sitting.epoch, reserve=11.5, curves=lesson.curves)
 explore.export(Page(experiment), plots)

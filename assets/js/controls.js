@@ -1,6 +1,7 @@
-// The player's buttons and keys. They call the player's actions, and mirror its state.
+// The player's buttons. They call the player's actions, and mirror its state.
 
 import { button, element, picture, setAttribute, setText, show } from "./dom.js";
+import { SHORTCUTS } from "./keys.js";
 import { count } from "./numbers.js";
 
 export const SPEEDS = ["auto", 1, 3, 10, 30, 100, 300, 1000, 10_000, 100_000];
@@ -22,9 +23,6 @@ const TOGGLES = {
   log: ["Log", "Logarithmic scale"],
   error: ["Error", "Distance from the optimal value, instead of the value itself"],
 };
-const SHORTCUTS =
-  "Space: play or pause · ← →: step · N: next accepted · Home, End · + −: speed · " +
-  ", .: one decision · E: explain · W: where next · Z: follow · V: view · M: sound · F: full screen";
 
 function icon(name) {
   return picture(`<path d="${ICONS[name]}"/>`, "0 0 24 24", "hs-icon");
@@ -106,42 +104,4 @@ export class Controls {
 
 export function viewsOf({ dim }) {
   return Object.keys(VIEWS).slice(0, dim);
-}
-
-/** Shortcuts work anywhere on the page, unless a control needs that key for itself. */
-export function handleKey(player, event) {
-  const { key, target } = event;
-  if (event.ctrlKey || event.metaKey || event.altKey || event.defaultPrevented) return;
-  const typing = "input:not([type=range]), textarea, select, canvas, [contenteditable], [role=dialog], [role=listbox]";
-  if (target.closest?.(typing)) return;
-  const inside = player.root.contains(target);
-  const movesItself = "input, [role=slider], [role=radio], [role=tab], [role=radiogroup], .hs-scroll";
-  if (/^(Arrow|Home|End)/.test(key) && target.closest?.(movesItself) && target !== player.controls.scrubber) return;
-  // After a mouse click on one of the player's buttons, Space should still play and pause.
-  if (key === " " && target.closest?.("button, summary, a") && !(inside && player.clicked === target)) return;
-  const advance = (direction) => () => (player.state.explain ? player.decide(direction) : player.step(direction));
-  const clicker = document.fullscreenElement ? { pagedown: advance(1), pageup: advance(-1) } : {};
-  const action = {
-    " ": () => player.togglePlay(),
-    arrowright: () => player.step(1),
-    arrowleft: () => player.step(-1),
-    n: () => player.nextAccepted(),
-    home: () => player.restart(),
-    end: () => player.seek(Number.POSITIVE_INFINITY),
-    "+": () => player.changeSpeed(1),
-    "=": () => player.changeSpeed(1),
-    "-": () => player.changeSpeed(-1),
-    ".": () => player.decide(1),
-    ",": () => player.decide(-1),
-    e: () => player.toggle("explain"),
-    w: () => player.toggle("landing"),
-    z: () => player.toggle("follow"),
-    m: () => player.toggle("sound"),
-    v: () => player.nextView(),
-    f: () => player.toggleFullScreen(),
-    ...clicker,
-  }[key.toLowerCase()];
-  if (!action) return;
-  event.preventDefault();
-  action();
 }

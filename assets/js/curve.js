@@ -30,7 +30,7 @@ export class Curve {
   #label(figure, heading, hint) {
     setText(this.heading, heading);
     this.heading.title = hint;
-    setText(this.note, figure.note);
+    this.note.replaceChildren(figure.note && element("span", {}, figure.note));
     this.end = figure.layout.xaxis.range[1];
     this.lines = figure.data.map((trace) => ({ x: unpack(trace.x), y: unpack(trace.y) }));
     this.readouts = [];

@@ -10,9 +10,18 @@ export class Curves {
     this.all = Object.fromEntries(
       names.map((name) => [name, new Curve(name, seek, ...(name === "convergence" ? scaleToggles : []))]),
     );
-    const nodes = Object.values(this.all).map((curve) => curve.node);
-    this.main = element("div", { class: "hs-curves" }, ...nodes.slice(0, 3));
-    this.more = element("div", { class: "hs-more" }, ...nodes.slice(3));
+    this.main = element("div", { class: "hs-curves" });
+    this.more = element("div", { class: "hs-more" });
+    this.arrange();
+  }
+
+  /** The curves named in `beside` stand beside the stage, and the others below it. */
+  arrange(beside = ["par", "bw", "convergence"]) {
+    if (this.beside === String(beside)) return;
+    this.beside = String(beside);
+    const below = Object.keys(this.all).filter((name) => !beside.includes(name));
+    this.main.replaceChildren(...beside.map((name) => this.all[name].node));
+    this.more.replaceChildren(...below.map((name) => this.all[name].node));
   }
 
   /** Returns whether some curve still waits to be drawn. */
@@ -33,7 +42,7 @@ export class Curves {
     let busy = false;
     let waiting = false;
     for (const [name, curve] of Object.entries(this.all)) {
-      // The three beside the contour change with it. Other work is spread, one curve to a frame.
+      // Those beside the contour change with it. Other work is spread, one curve to a frame.
       const mayDraw = !busy || (curve.drawn && this.main.contains(curve.node));
       const needed = curve.update(figures[name], ...headings[name], look, mayDraw);
       busy ||= needed;
@@ -43,7 +52,7 @@ export class Curves {
     return waiting;
   }
 
-  #readings(data, replay, { memory, moment, index }, convergence, error) {
+  #readings(data, replay, { memory, ghosts, moment, index }, convergence, error) {
     const { optimum, sign, variables } = replay.problem;
     const rates = replay.rates(Math.max(index, 0));
     const shown = (value) => number(error ? Math.max(sign * (value - optimum.value), 0) : value, 3);
@@ -59,10 +68,10 @@ export class Curves {
       convergence: () => {
         if (convergence.label.startsWith("Constraint")) return [number(memory[0].violation, 3)];
         const values = memory.map((member) => member.value);
-        const best = memory[0].violation > 0 ? "infeasible" : shown(values[0]);
-        return memory.some((member) => member.violation > 0)
-          ? [best]
-          : [best, shown(mean(values)), shown(values.at(-1))];
+        const best = ([first]) => first && (first.violation > 0 ? "infeasible" : shown(first.value));
+        const feasible = memory.every((member) => member.violation === 0);
+        const rest = [mean(values), values.at(-1)].map((value) => (feasible ? shown(value) : ""));
+        return [best(memory), ...rest, data.ghostIsComparable ? best(ghosts) : ""];
       },
       diversity: () => {
         const spreads = variables.map(({ low, high }, j) => {

@@ -36,7 +36,11 @@ function variableDecisions(replay, making, rates) {
     return [...list, { line: "random", column: "source", cell: "random", text, result: value(result) }];
   }
   const par = against(making.parDraw, rates.par, rule === "pitch");
-  const outcome = rule === "pitch" ? "the pitch is adjusted" : "there is no pitch adjustment";
+  // GHS and SGHS use PAR for copying from the best, not for a step.
+  const [yes, no] = replay.moves.pitch.step
+    ? ["the pitch is adjusted", "there is no pitch adjustment"]
+    : ["it is copied from the best", "it is not copied from the best"];
+  const outcome = rule === "pitch" ? yes : no;
   const parDecision = {
     line: "par",
     column: "par",

@@ -6,7 +6,7 @@ const COLUMNS = { hmcr: "Draw, HMCR", source: "Source", par: "Draw, PAR", step: 
 const MOST_ROWS = 40;
 
 export class Explanation {
-  constructor(decide) {
+  constructor(decide, rewind) {
     this.code = element("ol", { class: "hs-code", "aria-label": "Pseudocode" });
     this.memorySlot = element("div", { class: "hs-memory-slot" });
     this.rows = element("tbody");
@@ -18,6 +18,7 @@ export class Explanation {
     const steps = element(
       "div",
       { class: "hs-row" },
+      button("From the start", "Go through this harmony's decisions one by one", rewind),
       button("Previous decision", "Previous decision (,)", () => decide(-1)),
       button("Next decision", "Next decision (.)", () => decide(1), { class: "hs-primary" }),
       this.counter,

@@ -20,7 +20,7 @@ export function legendEntries(replay, { view, landing, ghost, lattice }) {
     ["optimum", "optimum", optimum],
     ["lattice", lattice > 1 ? `every ${lattice} steps (zoom for all)` : "allowed values", flat && lattice],
     ["ghost", ghost, ghost],
-    ["odds", "chance per cell", flat && landing],
+    ["odds", "chance of landing", flat && landing],
   ];
   return entries.filter(([, , shown]) => shown).map(([kind, text]) => [kind, text, lines]);
 }

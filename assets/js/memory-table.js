@@ -49,7 +49,7 @@ export class MemoryTable {
       }),
       element(
         "td",
-        {},
+        { class: "hs-value" },
         number(
           harmony.value,
           digits((member) => member.value),
@@ -72,9 +72,12 @@ export class MemoryTable {
     });
     const heads = ["", ...columns.map((j) => names[j]), "f", ...(constrained ? ["feasible"] : [])];
     const head = element("tr", {}, ...heads.map((text) => element("th", { scope: "col" }, text)));
+    head.children[columns.length + 1].className = "hs-value";
     this.table.replaceChildren(element("thead", {}, head), element("tbody", {}, ...rows));
     const making = decided?.variables[decided.current.j];
-    const cell = making?.hasSource && rows[making.places[0]]?.children[making.column - first + 1];
+    const comparing = /compare|replace|learn/.test(decided?.current.line);
+    const source = making?.hasSource && rows[making.places[0]]?.children[making.column - first + 1];
+    const cell = comparing ? rows.at(-1).firstChild : source;
     if (cell && !playing) {
       this.scroller.scrollTo(
         cell.offsetLeft - this.scroller.clientWidth / 2,

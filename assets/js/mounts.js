@@ -37,13 +37,14 @@ export function release(parentElement) {
 }
 
 export function player(component) {
-  const { name, epoch, view, id, reserve } = component.data;
+  const { name, epoch, view, id, reserve, curves } = component.data;
   const known = remembered.get(name) ?? { state: {} };
   const opened = known.epoch !== epoch;
   if (opened) Object.assign(known.state, stateFor(view));
   remembered.set(name, { state: known.state, epoch });
   const shown = keep(component, () => new Player(known.state, describePlayer));
   shown.root.style.setProperty("--hs-reserve", `${reserve}rem`);
+  shown.curves.arrange(curves ?? undefined);
   if (opened) shown.replay = null;
   if (opened || shown.data?.id !== id) shown.load({ ...component.bulk(), id });
   else shown.restyle();

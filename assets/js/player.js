@@ -1,10 +1,11 @@
 // The playhead, and the views that follow it. Nothing here talks to a server.
 
-import { Controls, handleKey, SPEEDS, viewsOf } from "./controls.js";
+import { Controls, SPEEDS, viewsOf } from "./controls.js";
 import { Curves } from "./curves.js";
 import { decisions, partWay } from "./decisions.js";
 import { clamp, element, setAttribute, setText, show } from "./dom.js";
 import { Explanation } from "./explanation.js";
+import { listenToKeys } from "./keys.js";
 import { MemoryTable } from "./memory-table.js";
 import { count, number } from "./numbers.js";
 import { Replay } from "./replay.js";
@@ -30,7 +31,10 @@ export class Player {
     this.stages = [new Stage(redraw), new Stage(redraw)];
     const { log, error } = this.controls.toggles;
     this.curves = new Curves((gn) => this.seek(gn), [log, error]);
-    this.explanation = new Explanation((direction) => this.decide(direction));
+    this.explanation = new Explanation(
+      (direction) => this.decide(direction),
+      () => this.seek(Math.max(this.moment, 1), 0),
+    );
     this.memoryTable = new MemoryTable();
     this.failure = element("p", { class: "hs-failure", role: "alert" });
     this.side = element("div", { class: "hs-side" });
@@ -38,11 +42,7 @@ export class Player {
     const { bar, transport, shortcuts } = this.controls;
     const screen = element("div", { class: "hs-screen" }, bar, this.failure, this.stages[0].node, this.side, transport);
     this.root = element("div", { class: "hs-player" }, screen, this.lower, shortcuts);
-    this.root.onpointerdown = (event) => {
-      this.clicked = event.target.closest("button");
-    };
-    this.onKey = (event) => this.replay && this.root.isConnected && handleKey(this, event);
-    document.addEventListener("keydown", this.onKey);
+    this.keys = listenToKeys(this);
     this.resizes = new ResizeObserver(() => this.restyle());
     for (const node of [this.root, ...this.stages.map((stage) => stage.area)]) this.resizes.observe(node);
   }
@@ -50,7 +50,7 @@ export class Player {
   /** Show another run at the same playhead. */
   load(data) {
     const { state } = this;
-    const sameProblem = this.data?.problem.title === data.problem.title;
+    const sameProblem = this.data?.problem.landscape === data.problem.landscape;
     // A finished playhead would show a new problem already solved.
     if (this.replay && !sameProblem && state.position >= this.replay.ni) this.restart(true);
     this.data = data;
@@ -199,8 +199,8 @@ export class Player {
       this.stages[1].draw(pinned, rival, state, { axes: data.axes, look, status: this.#status(pinned, rival) });
     } else {
       if (this.curves.draw(data, replay, scene, state, look)) this.redraw();
-      this.memoryTable.draw(replay, scene, state.playing);
       if (explaining) this.explanation.draw(replay, scene, state.playing);
+      this.memoryTable.draw(replay, scene, state.playing); // last, because it scrolls in the room that is left
     }
     if (state.sound && advanced)
       this.band.play(scene.candidate ?? scene.memory[0], replay.problem.variables, scene.evicted);
@@ -247,7 +247,7 @@ export class Player {
 
   destroy() {
     cancelAnimationFrame(this.frame);
-    document.removeEventListener("keydown", this.onKey);
+    this.keys.abort();
     this.resizes.disconnect();
     for (const part of [...this.stages, this.curves, this.band]) part.destroy();
     this.root.remove();

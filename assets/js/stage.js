@@ -35,7 +35,7 @@ export class Stage {
     const ground = state.follow
       ? replay.grounds.findLast((g) => g.from <= Math.max(scene.moment, 0))
       : replay.grounds[0];
-    setText(this.note, state.view === "variables" ? "" : ground.held);
+    setText(this.note, state.view === "variables" ? "" : ground.note);
     this.#key(legendEntries(replay, { ...state, ghost, lattice: this.lattice }));
     for (const [name, each] of Object.entries(this.grounds)) show(each.node, name === state.view);
     const size = sizeOf(this.area);

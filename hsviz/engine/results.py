@@ -30,7 +30,7 @@ def conclude(run: Run, fun: float, maxcv: float) -> Result:
             "No feasible point was found. This is the point that breaks the constraints least."
         )
     else:
-        message = "The best penalised point is not feasible. Raise the penalty weight."
+        message = "The best penalised point is not feasible: the penalty is too weak."
     x = run.memory.points[run.memory.best_slot].copy()
     success = math.isfinite(fun) and maxcv == 0
     return Result(x, fun, run.algorithm.hms + run.ni, run.ni, success, maxcv, message)

@@ -99,7 +99,7 @@ def _salvage(
                 faults.append(str(error))
                 return None
             faults.append(
-                f"{', '.join(map(quoted, culprits[:6]))} in the link was left out. {error}"
+                f"{', '.join(map(quoted, culprits[:6]))} in the link was ignored. {error}"
             )
             for key in culprits:
                 # Of several constraints, rows or axes, drop only the one at fault if it is known.

@@ -37,8 +37,9 @@ class RunSpec(Model):
     def contrast(self, other: "RunSpec") -> str:
         """This run's settings that differ from the other's, in a few words."""
         mine, theirs = self.settings(), other.settings()
-        if mine["variant"] != theirs["variant"]:
-            return mine["variant"]
+        if mine["variant"] != theirs["variant"]:  # then the schedules differ as a matter of course
+            shared = [name for name in ("HMS", "HMCR", "NI", "seed") if mine[name] != theirs[name]]
+            return ", ".join([mine["variant"], *(f"{name} {mine[name]}" for name in shared[:2])])
         differing = [f"{name} {value}" for name, value in mine.items() if theirs.get(name) != value]
         return ", ".join(differing[:2]) or mine["variant"]
 

@@ -44,7 +44,7 @@ def gif(
         painter.colour_bar(figure, [stage], first.landscape)
         for artist in (sample := painter.marks(stage, plots.contour(1, axes))):
             artist.set_animated(True)
-        painter.legend(figure, [stage, panels[-1]], first.landscape.held)
+        painter.legend(figure, [stage, panels[-1]], first.landscape.note)
         figure.suptitle(
             options.title or f"{plots.names[0]} on {plots.experiment.problem.title}", wrap=True
         )

@@ -28,7 +28,7 @@ def figure_page(plot: Plot, options: Options, title: str, caption: str) -> bytes
     for part in plot.plots if isinstance(plot, Panels) else [plot]:
         note = part.note if isinstance(part, LinePlot | BoxPlot) else ""
         if isinstance(part, ContourPlot):
-            note = f"{part.heading}. {part.landscape.held}"
+            note = f"{part.heading}. {part.landscape.note}"
         figures.append({"figure": screen.draw(part), "note": note})
     return _page(options.title or title, caption, {"figures": figures, "grey": options.grey})
 

@@ -84,7 +84,7 @@ class Landscape:
     # One grid for each constraint that is broken somewhere here. Kept apart, their boundaries
     # interpolate smoothly, so a feasible sliver narrower than a cell still shows.
     constraints: tuple[Floats, ...]
-    held: str  # where the other variables are
+    note: str  # where the other variables are held, and what a blank means
 
     @property
     def is_curve(self) -> bool:
@@ -135,8 +135,9 @@ def _slice(
     heights = Heights.fit(values, problem.sign, flat)
     names = problem.names[axes[0]], "f" if flat else problem.names[axes[1]]
     height = heights.of(values).reshape(len(y), len(x))
+    notes = [_held(problem, axes, through), "Blank: f is undefined" * np.isnan(values).any().item()]
     return Landscape(
-        axes, names, x, y, height, heights, tuple(grids), _held(problem, axes, through)
+        axes, names, x, y, height, heights, tuple(grids), ". ".join(filter(None, notes))
     )
 
 

@@ -82,7 +82,7 @@ class Painter:
         if title:
             figure.suptitle(self._wrapped(title, 1.1))
         notes = [p.note for p in plots if isinstance(p, LinePlot | BoxPlot)]
-        notes += [first.landscape.held] if isinstance(first, ContourPlot) else []
+        notes += [first.landscape.note] if isinstance(first, ContourPlot) else []
         legend_rows = self.legend(figure, used, " ".join(filter(None, notes)))
         if not preset.fixed_height and not maps:  # a long legend must not squeeze the plot
             figure.set_figheight(height + max(legend_rows - 2, 0) * preset.font * 1.35 / 72)

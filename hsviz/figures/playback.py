@@ -30,10 +30,12 @@ def playback(plots: RunPlots, axes: tuple[int, int], race: tuple[str, str] | Non
     if race:
         return stages
     return stages | {
+        # With other bounds or another goal, the ghost's error is measured from another optimum.
+        "ghostIsComparable": pinned is not None and pinned.problem.source == run.problem.source,
         "recent": recent_span(run.ni),
         "convergence": {
             f"{'log' if log else 'linear'}-{'error' if error else 'value'}": _curve(
-                plots.convergence(log, error)
+                plots.convergence(log, error), ticks=5
             )
             for log in (True, False)
             for error in ((True, False) if plots.knows_error else (False,))
@@ -48,14 +50,17 @@ def playback(plots: RunPlots, axes: tuple[int, int], race: tuple[str, str] | Non
     }
 
 
-def _curve(plot: LinePlot) -> Json:
-    return screen.lines(plot, compact=True) | {"label": plot.y.label, "note": plot.note}
+def _curve(plot: LinePlot, ticks: int = 3) -> Json:
+    return screen.lines(plot, compact=True, ticks=ticks) | {
+        "label": plot.y.label,
+        "note": plot.note,
+    }
 
 
 def _problem(plots: RunPlots) -> Json:
     problem = plots.run.problem
     return {
-        "title": plots.experiment.problem.title,
+        "landscape": f"{problem.title}|{plots.experiment.problem.formula}|{problem.dim}",
         "names": problem.names,
         "variables": [
             {"low": v.low, "high": v.high, "step": v.step, "values": v.values}
@@ -146,4 +151,4 @@ def _ground(ground: Landscape) -> Json:
     identity = zlib.crc32(repr((ground.names, ground.heights)).encode())
     for array in (ground.x, ground.y, ground.height, *ground.constraints):
         identity = zlib.crc32(array.tobytes(), identity)
-    return figure | {"id": identity, "held": ground.held}
+    return figure | {"id": identity, "note": ground.note}

@@ -30,7 +30,7 @@ def pseudocode(variant: Variant) -> list[tuple[str, int, str]]:
             ("pitch", 3, assignment(pitch)),
             ("recall", 2, f"else: {assignment(recall)}"),
         ]
-    learning = [("learn", 0, f"every {LEARNING_PERIOD}: means ← accepted rates")]
+    learning = [("learn", 0, f"every {LEARNING_PERIOD}th time: learn the means")]
     return [
         *([("rates", 0, "draw HMCR, PAR near their means")] if variant.learns else []),
         ("loop", 0, "for each variable j:"),
@@ -41,4 +41,5 @@ def pseudocode(variant: Variant) -> list[tuple[str, int, str]]:
         ("compare", 0, "if x is better than the worst:"),
         ("replace", 1, "x replaces the worst"),
         *(learning if variant.learns else []),
+        ("key", 0, "rand: 0 to 1" + ", u: −1 to 1" * (variant.bw is not None) + ", at random"),
     ]

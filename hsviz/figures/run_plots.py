@@ -116,7 +116,7 @@ class RunPlots:
         for course, name in zip(self._courses, self.names, strict=False):
             x = course.generations + evaluations * course.run.algorithm.hms
             curves = course.curves(error)
-            if not feasible.any():
+            if not feasible[-1]:  # a weak penalty can also lose a feasible best
                 curves = {"best": course.run.members.violations[course.states.best]}
             if course is not main:
                 lines.append(Line(name, x, curves["best"], GHOST, steps=True))
@@ -124,7 +124,7 @@ class RunPlots:
             for (kind, y), style in zip(curves.items(), STYLES, strict=False):
                 label = f"best: {name}" if kind == "best" and self.pinned else kind
                 lines.append(Line(label, x, y, style, steps=True, minor=kind != "best"))
-        label = value_label(error) if feasible.any() else "Constraint violation"
+        label = value_label(error) if feasible[-1] else "Constraint violation"
         until = (
             None if feasible[0] else float(lines[0].x[feasible.argmax() if feasible.any() else -1])
         )
@@ -133,13 +133,10 @@ class RunPlots:
         return LinePlot(self._time(evaluations), y_axis, tuple(lines), until, note)
 
     def _sampled(self) -> Iterator[tuple[Record, Ints, bool]]:
-        for course in self._courses:
-            ni = course.run.ni
-            yield (
-                course.run,
-                np.unique(np.linspace(0, ni, _SAMPLES + 1).astype(np.intp)),
-                (course.run is self.pinned),
-            )
+        """Each run, its sampled generations, and whether it is the ghost (which may equal it)."""
+        for course, ghost in zip(self._courses, (False, True), strict=False):
+            gn = np.unique(np.linspace(0, course.run.ni, _SAMPLES + 1).astype(np.intp))
+            yield course.run, gn, ghost
 
     def par(self) -> LinePlot:
         lines = []

@@ -86,7 +86,7 @@ class Axis:
         smallest = max(float(np.abs(values[values != 0]).min()), 1e-300)
         if low < 0 < high:  # zero is only passed on the way, so small values need no room
             smallest = max(smallest, min(-low, high))
-        if max(-low, high) < (30 if low == 0 else 300) * smallest:  # too few decades to show
+        if max(-low, high) < (300 if high < 0 else 30) * smallest:  # too few decades to show
             return cls(label, low, high, padding=0.05)
         return cls(label, low, high, True, 10.0 ** math.floor(math.log10(smallest)), 0.05)
 

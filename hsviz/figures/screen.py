@@ -78,7 +78,7 @@ def _stroke(style: Style, width: float) -> Json:
     return {"color": style.colour, "width": width, "dash": dash or "solid"}
 
 
-def lines(plot: LinePlot, compact: bool = False) -> Json:
+def lines(plot: LinePlot, compact: bool = False, ticks: int = 7) -> Json:
     """`compact` is for the player, which writes its own headings and legends."""
     bands, traces = [], []
     for line in plot.lines:
@@ -103,7 +103,7 @@ def lines(plot: LinePlot, compact: bool = False) -> Json:
         traces.append(trace)
     layout = _layout(
         xaxis=_axis(plot.x, 5 if compact else 6, not compact),
-        yaxis=_axis(plot.y, 3 if compact else 7, not compact),
+        yaxis=_axis(plot.y, ticks, not compact),
         showlegend=not compact and len(plot.lines) > 1,
     )
     if plot.infeasible_until is not None:

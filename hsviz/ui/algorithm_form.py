@@ -1,6 +1,7 @@
 """The controls of a variant and its schedules. A variant shows only those that it uses."""
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import Any
 
 import streamlit as st
@@ -38,10 +39,10 @@ def algorithm_form(
     form.slot("variant", _BASELINE_HELP[name] if name in BASELINES else VARIANTS[name].about)
     if name in BASELINES:
         return {"variant": name}
-    # Another variant starts from its published settings.
-    start = current
+    earlier: dict[str, Setup] = st.session_state.setdefault(form.key("earlier"), {})
+    earlier[current.variant] = start = current
     if name != current.variant:
-        start = Setup(variant=name, max_copies=current.max_copies, penalty=current.penalty)
+        start = _switched(current, earlier.get(name) or Setup(variant=name))
     own, algorithm, settings = form.depending_on(name), start.build(), dict(start)
     learns = algorithm.variant.learns
     if "hms" not in swept:
@@ -64,6 +65,17 @@ def algorithm_form(
     settings |= _acceptance(own, start, constrained, nested=methods is METHODS)
     form.slot()
     return settings
+
+
+def _switched(current: Setup, other: Setup) -> Setup:
+    """Schedules are what sets variants apart. The user's other choices go along, if they can."""
+    published = Setup(variant=current.variant)
+    for name in ("hms", "hmcr", "max_copies", "penalty"):
+        value = getattr(current, name)
+        if value != getattr(published, name) or name in ("max_copies", "penalty"):
+            with suppress(InputError):
+                other = other.changed(**{name: value})
+    return other
 
 
 def _rate(form: Form, name: str, label: str, value: float, where: Any = st) -> float:

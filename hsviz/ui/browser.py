@@ -1,7 +1,7 @@
 """Mounts the parts that run in the browser. See assets/js/mounts.js for their other half."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
@@ -39,10 +39,12 @@ def player(
     epoch: str,
     *,
     reserve: float,
+    curves: Sequence[str] | None = None,
 ) -> None:
     """The player takes up `view` when `epoch` changes, and otherwise keeps its own playhead.
 
-    It leaves `reserve` rem of the window's height to the rest of the page.
+    It leaves `reserve` rem of the window's height to the rest of the page. `curves` names those
+    beside the stage, in place of the usual three.
     """
     data: dict[str, Any] = {
         "kind": "player",
@@ -50,7 +52,7 @@ def player(
         "epoch": epoch,
         "view": view.model_dump(),
     }
-    data |= {"id": playback[0], "reserve": reserve}
+    data |= {"id": playback[0], "reserve": reserve, "curves": curves}
     _mount(f"player-{name}", data, playback[1])
 
 

@@ -1,5 +1,6 @@
 """The parts of the Explore page."""
 
+import re
 import secrets
 from collections.abc import Sequence
 from typing import Any
@@ -21,7 +22,7 @@ from hsviz.ui.session import Page
 from hsviz.ui.table_forms import memory_form
 from hsviz.ui.toolbar import export_if_asked
 
-_INLINE_FORMULA = 62  # characters of LaTeX that fit beside the title
+_INLINE_FORMULA = 40  # signs and letters that fit beside the title
 
 
 def controls(page: Page[Experiment]) -> None:
@@ -54,6 +55,8 @@ def controls(page: Page[Experiment]) -> None:
         settings["pinned"] = pinned
     form.slot()
     form.apply(page, settings)
+    if pinned and not page.document.pinned:
+        st.toast("The pinned run belonged to another problem, so it was unpinned.")
 
 
 def new_seed() -> int:
@@ -84,10 +87,10 @@ def _slice_controls(form: Form, page: Page[Experiment], problem: Problem) -> Non
 
 def title(experiment: Experiment) -> str:
     latex = experiment.problem.build().latex[0]
-    name = "Your formula" if experiment.problem.formula else literal(experiment.problem.title)
-    return f"**{name}**" + (
-        f" &ensp; ${{{latex.strip()}}}$" if len(latex) <= _INLINE_FORMULA else ""
-    )
+    spec = experiment.problem
+    name = f"Your formula, {spec.dim}-D" if spec.formula else literal(spec.title)
+    fits = len(re.sub(r"\\(left|right|operatorname)|[\s{}^_\\,!]", "", latex)) <= _INLINE_FORMULA
+    return f"**{name}**" + f" &ensp; ${{{latex.strip()}}}$" * fits
 
 
 def pin_button(page: Page[Experiment]) -> None:

@@ -83,7 +83,7 @@ def _figure_choices(subject: Subject, view: View) -> tuple[str, Options]:
     preset = st.radio(
         "Size", list(PRESETS), format_func=lambda key: PRESETS[key].title, horizontal=True
     )
-    title = st.text_input("Title", max_chars=200, placeholder="None")
+    title = st.text_input("Title", max_chars=200, placeholder="Optional")
     changes: dict[str, Any] = {}
     x = None
     if name == "contour" and isinstance(subject, RunSubject):
@@ -94,7 +94,7 @@ def _figure_choices(subject: Subject, view: View) -> tuple[str, Options]:
     if name == "convergence" or (name == "success" and "box" in figures):
         units = ["generations", "evaluations"]
         x = st.radio(
-            "Across",
+            "Horizontal axis",
             units,
             int(not isinstance(subject, RunSubject)),
             str.capitalize,

@@ -57,7 +57,7 @@ def _from_link(lessons: dict[str, Lesson], query: dict[str, list[str]]) -> Sitti
         try:
             sitting.seed = checked_seed(seed)
         except InputError as error:
-            sitting.faults.append(f"'seed' in the link was left out. {error}")
+            sitting.faults.append(f"'seed' in the link was ignored. {error}")
     opened = links.decode(
         Experiment, {k: v for k, v in query.items() if k in ("v", *View.model_fields)}
     )
@@ -107,7 +107,8 @@ def question(lesson: Lesson, sitting: Sitting) -> None:
         if guess == lesson.correct:
             st.success(f"**Yes.** {lesson.answer}")
         elif guess:
-            st.info(f"**Not quite: “{lesson.choices[lesson.correct - 1]}”.** {lesson.answer}")
+            right = lesson.choices[lesson.correct - 1]
+            st.info(f"**Not quite. The answer is “{right}”.** {lesson.answer}")
 
 
 def controls(lesson: Lesson, sitting: Sitting) -> None:
@@ -141,12 +142,17 @@ def chosen_run(lesson: Lesson, sitting: Sitting) -> tuple[Experiment, View]:
         c.options.get(sitting.options.get(k, ""), next(iter(c.options.values())))
         for k, c in enumerate(lesson.controls)
     ]
-    experiment, view = lesson.opened(
-        changes + [f"seed={sitting.seed}"] * (sitting.seed is not None)
-    )
-    return experiment, sitting.view.changed(
-        across=view.across, up=view.up
-    ) if sitting.view else view
+    experiment, view = lesson.opened(changes)
+    if sitting.seed is not None:
+        pinned = experiment.pinned and experiment.pinned.changed(seed=sitting.seed)
+        experiment = experiment.changed(seed=sitting.seed, pinned=pinned)
+    if sitting.view:
+        view = sitting.view.changed(across=view.across, up=view.up)
+    return experiment, view
+
+
+def subject(experiment: Experiment) -> str:
+    return f"{experiment.algorithm.title} on {experiment.problem.title}"
 
 
 def describe_in_address(sitting: Sitting, experiment: Experiment, view: View) -> None:

@@ -100,9 +100,10 @@ def _formula(form: Form, start: ProblemSpec) -> dict[str, Any]:
         needed, any_dimension = variables_needed(text or "", rules)
     except InputError:
         return settings
-    if any_dimension:
-        return settings | {"dim": _dimension(form.depending_on(needed), start.dim, needed)}
     unchanged = (text, tuple(rules)) == (start.formula, start.constraints)
+    if any_dimension:
+        dim = start.dim if unchanged else max(start.dim or 2, 2)
+        return settings | {"dim": _dimension(form.depending_on(needed), dim, needed)}
     return settings | {"dim": start.dim if unchanged else needed}
 
 

@@ -51,8 +51,16 @@ def toolbar(page: Page[Any], title: str, own_buttons: Callable[[], None] = lambd
             else:
                 hide_frame()
                 st.button("Show controls", type="tertiary", on_click=_show_controls, args=[page])
-        for fault in page.faults:
-            st.warning(messages.literal(fault.partition("\n")[0]))
+        link_faults(page)
+
+
+def link_faults(holder: Any) -> None:
+    """One banner for the `faults` of a page or a lesson, until it is dismissed."""
+    if holder.faults:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            lines = (messages.literal(fault.partition("\n")[0]) for fault in holder.faults)
+            st.warning("  \n".join(lines))
+            st.button("Dismiss", on_click=setattr, args=[holder, "faults", ()])
 
 
 def _show_controls(page: Page[Any]) -> None:

@@ -78,6 +78,43 @@ def test_the_keyboard_and_a_click_on_a_curve_move_the_playhead(visit):
     tab.page.wait_for_function("document.fullscreenElement?.matches('.hs-player')")
 
 
+def test_space_and_arrows_reach_the_player_after_a_click_but_not_after_a_tab(visit):
+    tab = visit(f"{LINK}&gn=10")
+    tab.settle()
+    run = tab.run
+    tab.click("New seed")
+    tab.wait_for_other_run(run)
+    run = tab.run
+    tab.page.keyboard.press("Space")
+    tab.wait_for_gn_above(11)
+    assert tab.run == run
+    tab.field("Seed").click()
+    while not tab.button("New seed").evaluate("(button) => button === document.activeElement"):
+        tab.page.keyboard.press("Tab")
+    tab.page.keyboard.press("Space")
+    tab.wait_for_other_run(run)
+
+    tab = visit("learn?lesson=hms&gn=5")
+    tab.page.get_by_role("radio", name="3", exact=True).click()
+    tab.wait_for_query("c1", "3")
+    tab.page.keyboard.press("ArrowRight")
+    tab.settle()
+    assert (tab.gn, tab.query["c1"]) == (6, "3")
+    expect(tab.page.locator(".hs-curves .hs-curve").first).to_contain_text("Diversity")
+
+
+def test_another_variant_keeps_a_chosen_hms_and_going_back_restores_the_schedules(visit):
+    tab = visit(f"{LINK}&bw=2:0.01&gn=10")
+    tab.settle()
+    run = tab.run
+    tab.choose("Variant", "HS")
+    tab.wait_for_query("algorithm", "hs")
+    assert (tab.query["hms"], tab.query["bw"]) == ("8", "0.01")
+    tab.choose("Variant", "IHS")
+    tab.wait_for_query("algorithm", "ihs")
+    expect(tab.player).to_have_attribute("data-run", run)
+
+
 def test_changing_the_problem_in_mid_play_keeps_playing_the_new_run(visit):
     tab = visit(LINK.replace("ni=400", "ni=5000"))
     tab.wait_for_gn_above(1)
@@ -208,6 +245,8 @@ def test_it_stacks_on_a_phone(visit):
     stage, curves = (tab.page.locator(part).bounding_box() for part in (".hs-stage", ".hs-curves"))
     assert curves["y"] >= stage["y"] + stage["height"]
     assert 330 < stage["width"] == curves["width"] <= 390
+    menu = tab.page.get_by_test_id("stMainMenu").bounding_box()
+    assert menu["x"] + menu["width"] < 385
 
 
 _SHADED = """(points) => {

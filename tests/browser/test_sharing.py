@@ -59,9 +59,11 @@ def test_a_link_can_hide_the_controls(visit):
 
 def test_a_bad_value_in_a_link_is_named_and_the_rest_loads(visit):
     tab = visit("?problem=ackley&hms=12&hmcr=<b>lots</b>&ni=99999999")
-    tab.sees("'hmcr' in the link was left out")
+    tab.sees("'hmcr' in the link was ignored")
     tab.sees("<b>lots</b>")
     tab.sees("hsviz run")
+    tab.click("Dismiss")
+    expect(tab.page.get_by_text("was ignored")).to_have_count(0)
     expect(tab.field("HMS (memory size)")).to_have_value("12")
     assert tab.query["problem"] == "ackley"
 

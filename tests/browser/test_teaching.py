@@ -64,6 +64,13 @@ def test_the_explanation_has_the_runs_real_numbers(visit, name):
                 assert any(read(cell) == pytest.approx(start, rel=1e-3) for cell in last["marked"])
 
 
+def test_an_explained_step_can_be_walked_from_its_start(visit):
+    tab = visit("?gn=11&explain=1")
+    tab.click("From the start")
+    expect(tab.page.locator(".hs-words")).to_contain_text("x₁: the draw against HMCR")
+    assert tab.gn == 11
+
+
 @pytest.mark.parametrize("name", VARIANTS)
 @pytest.mark.parametrize("step", [None, 1])
 def test_the_landing_chances_are_the_engines(visit, server, name, step):

@@ -62,6 +62,23 @@ def test_steep_landscapes_show_their_basins(name):
     assert (counts > 0).all() and counts[0] < 0.1 * height.size
 
 
+def test_a_run_that_was_just_pinned_is_not_its_own_ghost():
+    plots = RunPlots.of(experiment("ni=9&pin.ni=9"))
+    lines = RunPlots(plots.experiment, plots.run, plots.run).par().lines
+    assert [line.name for line in lines] == ["PAR", "pinned: IHS"]
+
+
+def test_undefined_ground_is_explained():
+    run = RunPlots.of(experiment("formula=ln(x)-y&ni=1")).run
+    assert landscape(run, (0, 1)).note == "Blank: f is undefined"
+
+
+def test_a_run_that_a_weak_penalty_leaves_infeasible_shows_its_violation():
+    plots = RunPlots.of(experiment("problem=pressure-vessel&hms=30&penalty=1&ni=500"))
+    plot = plots.convergence(log=True, error=True)
+    assert plot.y.label == "Constraint violation" and plot.lines[0].y[-1] > 0
+
+
 def test_the_curves_are_those_of_the_snapshots():
     run = experiment("problem=ackley&dim=3&algorithm=sghs&ni=700&seed=2")
     plots = RunPlots.of(run)
