@@ -9,7 +9,8 @@ export class Chart {
   constructor(onPick) {
     this.root = element("div", { class: "hs-chart" });
     this.onPick = onPick;
-    this.resizes = new ResizeObserver(() => this.figure && this.show(this.figure));
+    // Leaving the page counts as a resize, and can come before `destroy`.
+    this.resizes = new ResizeObserver(() => this.figure && this.root.isConnected && this.show(this.figure));
     this.resizes.observe(this.root);
   }
 

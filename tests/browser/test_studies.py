@@ -63,6 +63,18 @@ def test_a_cell_in_sweep_opens_its_median_run(visit):
     assert value == cells.query("hmcr == 0.9 and hms == 2")["median"].item()
 
 
+@pytest.mark.parametrize(("address", "part"), [("sweep", ".hs-chart"), ("", ".hs-player")])
+def test_a_figure_taken_off_the_page_before_its_release_draws_nothing(visit, address, part):
+    tab = visit(address, f"{part} .main-svg")
+    tab.settle()
+    faults = []
+    tab.page.on("pageerror", lambda error: faults.append(error.message))
+    tab.page.locator(part).first.evaluate("(node) => node.remove()")
+    tab.next_frame()
+    tab.next_frame()
+    assert not faults
+
+
 def test_setups_can_be_added_named_and_raced_and_names_stay_text(visit):
     tab = visit("compare?s1.algorithm=hs&runs=5&evaluations=300", CHART)
     tab.click("Add a setup")
