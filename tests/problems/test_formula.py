@@ -25,6 +25,7 @@ READINGS = {
     "sum(x_i^2)": x * x + y * y, "np.sum(x**2)": x * x + y * y, "Σ(i·xᵢ)/n": (x + 2 * y) / 2,
     "prod(cos(x[i]))": cos(x) * cos(y), "sum(x_{i+1} - x_i)": y - x, "sum(x_{i-1}) + x_n": x + y,
     "sum(xi - sum(xi)/n)": 0, "sum(x1)": 2 * x, "x1 + sum(2)": x + 4, "f(x) = sum(x_i)": x + y,
+    "𝑓(𝑟, ℎ) = 𝜋𝑟²ℎ": pi * x * x * y, "𝑥 + 𝟐𝑦": x + 2 * y, "max (x, y)": x,
 }  # fmt: skip
 
 REFUSALS = {
@@ -40,6 +41,8 @@ REFUSALS = {
     "y = x + y": (3, "not an equation"), "3 + 4": (1, "no variable"), "x5000": (1, "limit"),
     "__import__('os')": (1, "index"), "x.real": (2, "point"), "\\sin(x)": (1, "LaTeX"),
     "1.5.2x": (4, "Write *"), "ex": (1, "Unknown name"), "(" * 50 + "x" + ")" * 50: (41, "nested"),
+    "max 3x": (1, "Leave out 'max'"), " Minimize Z = x": (2, "goal"), "min f(x) = x": (1, "goal"),
+    "2pi*r": (5, "f(r, h) ="), "x + 1, y": (6, "comma belongs"),
 }  # fmt: skip
 
 
@@ -60,6 +63,7 @@ def test_a_refusal_points_at_the_place(text):
     [
         ("x ≤ 1", [1], [1.1]),
         ("x < 1", [0.99], [1]),
+        ("x <\u2060= 1", [1], [1.1]),  # as copied from one of the app's messages
         ("2 > x", [1], [2]),
         ("x ≥ 1", [1], [0]),
         ("0 <= x <= 1", [0, 1], [-0.1, 1.1]),
@@ -73,7 +77,18 @@ def test_constraints(rule, inside, outside):
 
 @pytest.mark.parametrize(
     ("rule", "words"),
-    [("x + y = 1", "Equality"), ("x == 1", "Equality"), ("x", "comparison"), ("0<x>1", "one way")],
+    [
+        ("x + y = 1", "Equality"),
+        ("x == 1", "Equality"),
+        ("x", "comparison"),
+        ("0<x>1", "one way"),
+        ("x+y<=4, x>=0", "separately"),
+        ("x, y >= 0", "separately"),
+        ("x>0 and y>0", "separately"),
+        ("x>0 && y>0", "separately"),
+        ("x>0 or y>0", "must hold"),
+        ("1,5x <= 2", "decimals"),
+    ],
 )
 def test_refused_constraints(rule, words):
     with pytest.raises(InputError, match=words) as caught:

@@ -7,15 +7,16 @@ from typing import Literal
 from hsviz import limits
 from hsviz.errors import InputError
 from hsviz.problems.formula import tree
-from hsviz.problems.formula.tokens import Token, tokenize
+from hsviz.problems.formula.tokens import SEPARATELY, Token, plain, tokenize
 from hsviz.problems.formula.tree import Expression, Inequality, Node, refusal
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _OPERAND_STARTS = {"number", "indexed", "letter", "symbol", "function", *_CLOSERS}
 _HEADER = re.compile(r"\s*([A-Za-z]\w*)\s*(?:\(([\w\s,.…]*)\)\s*)?:?=(?![=<>])")
+_GOAL = re.compile(r"\s*((?:min|max)(?:imi[sz]e|(?=:|\s+[^\s([{])))", re.I)
 _EQUALITY = (
     "Equality constraints are not supported, because a random search never hits them exactly. "
-    "Write |x + y - 1| <= 0.01, or solve for one variable."
+    "For x + y = 1, write |x + y - 1| <= 0.01, or solve for one variable."
 )
 
 
@@ -29,7 +30,11 @@ class Reader:
         self.style = ""  # "letter" or "indexed", once a variable has been seen
 
     def objective(self, text: str) -> Expression:
-        header = _HEADER.match(_checked(text))
+        text = _checked(text)
+        if goal := _GOAL.match(text):
+            advice = f"Leave out '{goal[1]}', and set the goal to minimise or maximise separately."
+            raise refusal(text, goal.start(1), advice)
+        header = _HEADER.match(text)
         names = [name.strip() for name in (header[2] or "").split(",")] if header else []
         if names and all(map(str.isalpha, names)) and len(set(names)) == len(names):
             self.needed = len(names)
@@ -45,7 +50,8 @@ class Reader:
         return Expression(text, node)
 
     def inequality(self, text: str) -> Inequality:
-        header = _HEADER.match(_checked(text))
+        text = _checked(text)
+        header = _HEADER.match(text)
         labelled = header and header[1][0] in "gh" and re.search("[<>≤≥]", text)
         parser = _Parser(self, text, header.end() if header and labelled else 0)
         sides, relations = [parser.terms()], list[str]()
@@ -73,7 +79,7 @@ def _checked(text: object) -> str:
             f"The formula has {len(text):,} characters, above the limit of "
             f"{limits.FORMULA_LENGTH:,}."
         )
-    return text
+    return plain(text)
 
 
 class _Parser:
@@ -109,8 +115,12 @@ class _Parser:
 
     def _unexpected(self) -> InputError:
         if self.ahead.kind == ",":
-            if self._behind.kind == "number":
+            if self._behind.kind == self.tokens[self._next + 1].kind == "number" and (
+                self.tokens[self._next + 1].at == self.ahead.end
+            ):
                 return self.refuse("Use a point for decimals (1.5), and no thousands separator.")
+            if any(token.kind == "relation" for token in self.tokens[self._next :]):
+                return self.refuse(SEPARATELY)
             return self.refuse("A comma belongs only in min(a, b) and max(a, b).")
         if self.ahead.kind in _CLOSERS.values():
             return self.refuse(f"This {self.ahead.text} has no matching opening bracket.")
@@ -146,9 +156,9 @@ class _Parser:
         while isinstance(left, tree.Negative):
             left = left.inner
         if isinstance(left, tree.Power) and self._behind.kind not in ("raised", ")", "}"):
-            plain = isinstance(left.exponent, tree.Number)
+            numeric = isinstance(left.exponent, tree.Number)
             constant = isinstance(left.base, tree.Number | tree.Symbol)
-            if (constant or not plain) and self._behind.end == self.ahead.at:
+            if (constant or not numeric) and self._behind.end == self.ahead.at:
                 raise self.refuse("e^2x has two readings. Write e^(2x) or e^2*x.")
         indexed = kinds[:3] in (["(", "number", ")"], ["(", "symbol", ")"])
         if self._behind[:2] == ("letter", "x") and indexed:

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -34,7 +35,9 @@ _FUNCTIONS = {name: name for name in (*FUNCTIONS, "sum", "prod")} | {
     "absolute": "abs", "sgn": "sign", "minimum": "min", "maximum": "max", "product": "prod",
     "√": "sqrt", "Σ": "sum", "∑": "sum", "Π": "prod", "∏": "prod",
 }  # fmt: skip
+SEPARATELY = "Give each constraint separately, one to a line."
 _ADVICE = {
+    "&": SEPARATELY,
     "=<": "Write <= instead of =<.",
     "=>": "Write >= instead of =>.",
     "!=": "'Not equal' is not supported. Use <= or >=.",
@@ -45,6 +48,14 @@ _ADVICE = {
     ";": "Give one expression here, and each constraint separately.",
     ".": "A point belongs inside a number, as in 1.5. For multiplication, write *.",
 }
+_WORD_ADVICE = {
+    "and": SEPARATELY,
+    "or": "Every constraint must hold. For x <= 1 or y <= 2, write min(x - 1, y - 2) <= 0.",
+}
+# Word's and PDFs' mathematical letters, and invisible marks that can sit inside a sign such as <=.
+_PLAIN = {
+    code: unicodedata.normalize("NFKC", chr(code)) for code in (*range(0x1D400, 0x1D800), ord("ℎ"))
+} | dict.fromkeys(map(ord, "\u2060\u200e\u200f"), "")
 _SMALL = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻₀₁₂₃₄₅₆₇₈₉ᵢₙ₊₋−", "0123456789+-0123456789in+--")
 
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?")
@@ -56,6 +67,11 @@ _INDEXED = re.compile(
     rf"[xX](?:_?([0-9]+)|([₀-₉]+|[ᵢₙ](?:[₊₋][₀-₉]+)?)|_?([in])(?![a-wyzA-WYZ])"
     rf"|_[{{(]\s*([0-9]+|{_MOVING})\s*[}})]|\[\s*({_MOVING})\s*\])"
 )
+
+
+def plain(text: str) -> str:
+    """Pasted text, as it would have been typed."""
+    return text.translate(_PLAIN)
 
 
 def tokenize(text: str, start: int, letters: Sequence[str]) -> list[Token]:
@@ -132,6 +148,9 @@ def _leading_variable(text: str, at: int, word: str, letters: Sequence[str]) -> 
 def _unknown(text: str, at: int, letters: Sequence[str]) -> Exception:
     found = re.match(r"[\w.]+", text[at:])
     word = found[0] if found else text[at]
+    if word.lower() in _WORD_ADVICE:
+        return refusal(text, at, _WORD_ADVICE[word.lower()])
     near = difflib.get_close_matches(word.lower()[:20], list(FUNCTIONS), n=1, cutoff=0.65)
-    hint = f"Did you mean {near[0]}(…)?" if near else f"Use {', '.join(letters)} or x1, x2, …"
+    hint = f"Use {', '.join(letters)} or x1, x2, …, or name your own, as in f(r, h) = r*h."
+    hint = f"Did you mean {near[0]}(…)?" if near else hint
     return refusal(text, at, f"Unknown name {quoted(word)}. {hint}")
