@@ -57,7 +57,6 @@ export class Curve {
     const { data, layout } = themed(figure, this.plot, 0.8);
     const margin = { l: 3.4 * look.em, r: 1.5 * look.em, t: 4, b: 1.3 * look.em };
     layout.yaxis.visible = data.length > 0;
-    layout.annotations = layout.annotations?.map((each) => ({ ...each, xanchor: "right", x: 1, y: 1 }));
     // Reversed, so that the first line, which matters most, lies on top.
     Plotly.react(this.plot, data.toReversed(), { ...layout, ...size, margin }, { staticPlot: true });
     this.track.style.inset = `${margin.t}px ${margin.r}px ${margin.b}px ${margin.l}px`;

@@ -11,7 +11,8 @@ const SURFACE_SIDE = 75;
 
 function heightOf({ sign, floor, knee, top, power }, value) {
   const above = Number.isFinite(value) ? Math.max(sign * value - floor, 0) : Number.POSITIVE_INFINITY;
-  return Math.min(Math.log1p(above / knee) / top, 1) ** power;
+  const fromBest = Math.min(Math.log1p(above / knee) / top, 1) ** power;
+  return sign > 0 ? fromBest : 1 - fromBest;
 }
 
 class Ground {
@@ -83,12 +84,13 @@ export class SurfaceGround extends Ground {
     const rows = (cell) => kept.map((row) => kept.map((column) => cell(row * x.length + column)));
     // The top of the colour scale is set aside for infeasible ground.
     const scale = contour.colorscale.map(([at, colour]) => [at * 0.9, colour]);
+    const fromBest = (height) => (contour.reversescale ? 1 - height : height);
     const surface = {
       type: "surface",
       x: kept.map((k) => x[k]),
       y: kept.map((k) => y[k]),
       z: z.some(Number.isFinite) ? rows((at) => z[at]) : rows(() => 0), // Plotly needs some ground
-      surfacecolor: rows((at) => (broken.some((g) => g[at] > 0) ? 1 : 0.9 * (z[at] || 0))),
+      surfacecolor: rows((at) => (broken.some((g) => g[at] > 0) ? 1 : 0.9 * (fromBest(z[at]) || 0))),
       colorscale: [...scale, [1, "#777"]],
       cmin: 0,
       cmax: 1,

@@ -212,7 +212,8 @@ export class Player {
     if (this.data.race) {
       return `${replay.name}: ${memory[0].violation > 0 ? "nothing feasible yet" : `best ${number(memory[0].value, 5)}`}`;
     }
-    if (moment <= 0) return `Filling the memory at random: ${memory.length} of ${replay.hms}`;
+    const filling = this.data.startsFromGiven ? "Filling the memory, yours first" : "Filling the memory at random";
+    if (moment <= 0) return `${filling}: ${memory.length} of ${replay.hms}`;
     const verdicts = {
       accepted: "accepted, evicts the worst",
       rejected: "rejected",

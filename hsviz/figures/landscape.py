@@ -7,6 +7,7 @@ import numpy as np
 
 from hsviz.arrays import Floats, Ints
 from hsviz.engine.record import Record
+from hsviz.figures.lattice import Lattice, lattice
 from hsviz.figures.scales import pretty, roundest
 from hsviz.problems.problem import Problem
 
@@ -24,7 +25,7 @@ def _digits(value: float) -> int:
 
 @dataclass(frozen=True)
 class Heights:
-    """Maps a cost to 0 (the grid's best) … 1, from nearly linear to strongly logarithmic."""
+    """Maps a value to 0 … 1, from nearly linear to strongly logarithmic around the grid's best."""
 
     sign: float
     floor: float
@@ -58,10 +59,10 @@ class Heights:
 
     @np.errstate(all="ignore")
     def of(self, values: Floats) -> Floats:
-        """An overflow is as high as can be; an undefined value stays NaN."""
+        """Heights rise with the value. An overflow is the worst; an undefined value stays NaN."""
         above = np.where(np.isinf(values), np.inf, np.maximum(self.sign * values - self.floor, 0))
         heights: Floats = np.minimum(np.log1p(above / self.knee) / self.top, 1.0) ** self.power
-        return heights
+        return heights if self.sign > 0 else 1 - heights
 
     def ticks(self) -> tuple[list[float], list[str]]:
         """Round values near five even heights."""
@@ -84,6 +85,7 @@ class Landscape:
     # One grid for each constraint that is broken somewhere here. Kept apart, their boundaries
     # interpolate smoothly, so a feasible sliver narrower than a cell still shows.
     constraints: tuple[Floats, ...]
+    lattice: Lattice | None
     note: str  # where the other variables are held, and what a blank means
 
     @property
@@ -136,8 +138,9 @@ def _slice(
     names = problem.names[axes[0]], "f" if flat else problem.names[axes[1]]
     height = heights.of(values).reshape(len(y), len(x))
     notes = [_held(problem, axes, through), "Blank: f is undefined" * np.isnan(values).any().item()]
+    allowed = lattice([problem.variables[j] for j in dict.fromkeys(axes)])
     return Landscape(
-        axes, names, x, y, height, heights, tuple(grids), ". ".join(filter(None, notes))
+        axes, names, x, y, height, heights, tuple(grids), allowed, ". ".join(filter(None, notes))
     )
 
 
@@ -163,8 +166,8 @@ def close_ups(record: Record, axes: tuple[int, int], changes: Ints) -> list[tupl
     bw = record.bandwidth(changes, columns)
     reach = 0.0 if bw is None else bw / span * ~space.is_discrete[columns]
     variables = [record.problem.variables[j] for j in columns]
-    lattice = max(1.0 if v.values else 5 * (v.step or 0) / (v.high - v.low) for v in variables)
-    needs = np.maximum((most - least + 2 * reach).max(axis=1), max(lattice, _DEEPEST_ZOOM))
+    few_steps = max(1.0 if v.values else 5 * (v.step or 0) / (v.high - v.low) for v in variables)
+    needs = np.maximum((most - least + 2 * reach).max(axis=1), max(few_steps, _DEEPEST_ZOOM))
     for margin in (1.7, 3.0, 6.0, 20.0, 200.0, 1e4, 1e8):
         starts: list[tuple[int, Floats, float]] = []
         corner, size, row = np.zeros(2), 1.0, 0

@@ -181,13 +181,14 @@ class Painter:
         ax.grid(True, axis="x")
         ax.spines[["top", "right"]].set_visible(False)
 
-    def _colours(self, colours: tuple[str, ...], light_first: bool) -> Colormap:
-        greys = ("1", "0.55") if colours is GROUND else ("0.95", "0.1")[:: 1 if light_first else -1]
-        return LinearSegmentedColormap.from_list("", greys if self._grey else colours)
+    def _ground_colours(self, ground: Landscape) -> Colormap:
+        best_first = ("1", "0.55") if self._grey else GROUND
+        return LinearSegmentedColormap.from_list("", best_first[:: int(ground.heights.sign)])
 
     def _heatmap(self, ax: Axes, plot: Heatmap) -> None:
         low, high = plot.colour.limits
-        colours = self._colours(plot.colours, not plot.higher_is_better)
+        greys = ("0.1", "0.95") if plot.higher_is_better else ("0.95", "0.1")
+        colours = LinearSegmentedColormap.from_list("", greys if self._grey else plot.colours)
         edges = [np.arange(count + 1) - 0.5 for count in plot.values.shape[::-1]]
         mesh = ax.pcolormesh(
             *edges, plot.colour.position(plot.values), cmap=colours, vmin=low, vmax=high
@@ -216,9 +217,9 @@ class Painter:
                 broken = np.max(ground.constraints, axis=0)[0] > 0
                 ax.fill_between(x, -1, 2, where=broken, color="0.27", alpha=0.42, linewidth=0)
         else:
-            levels, height = np.linspace(0, 1, LEVELS + 1), np.minimum(ground.height, 0.9999)
+            levels, height = np.linspace(0, 1, LEVELS + 1), np.clip(ground.height, 0.0001, 0.9999)
             if np.isfinite(height).any():
-                ax.contourf(x, y, height, levels, cmap=self._colours(GROUND, True))
+                ax.contourf(x, y, height, levels, cmap=self._ground_colours(ground))
                 ax.contour(
                     x, y, height, levels[1:-1], colors="0.3", alpha=0.3, linewidths=0.3 * self._unit
                 )
@@ -226,13 +227,19 @@ class Painter:
                 ax.contourf(x, y, constraint, [0, 2e30], colors="0.27", **shade)
                 ax.contour(x, y, constraint, [0], colors="white", linewidths=0.5 * self._unit)
         if ground.constraints:
-            ax.fill([], [], color="0.27", alpha=0.42, linewidth=0, gid="infeasible region")
+            hatch = None if ground.is_curve else shade["hatches"][0]
+            ax.fill([], [], fc="0.27", alpha=0.42, lw=0, hatch=hatch, gid="infeasible region")
+        if allowed := ground.lattice:
+            ax.plot(
+                *allowed.points.T, "s" if allowed.dots else "-", color=MARKS["ink"], alpha=0.35,
+                ms=0.9 * self._unit, mew=0, lw=0.4 * self._unit, gid=allowed.name,
+            )  # fmt: skip
         up = (-0.06, 1.06) if ground.is_curve else (y[0], y[-1])
         ax.set(xlim=(x[0], x[-1]), ylim=up, xlabel=ground.names[0], ylabel=ground.names[1])
 
     def colour_bar(self, figure: Figure, axes: list[Axes], ground: Landscape) -> None:
         if not ground.is_curve:
-            scale = mpl.cm.ScalarMappable(cmap=self._colours(GROUND, True).resampled(LEVELS))
+            scale = mpl.cm.ScalarMappable(cmap=self._ground_colours(ground).resampled(LEVELS))
             bar = figure.colorbar(scale, ax=axes, label="Objective value", aspect=28, pad=0.02)
             bar.ax.set_yticks(*ground.heights.ticks())
 

@@ -32,6 +32,7 @@ def playback(plots: RunPlots, axes: tuple[int, int], race: tuple[str, str] | Non
     return stages | {
         # With other bounds or another goal, the ghost's error is measured from another optimum.
         "ghostIsComparable": pinned is not None and pinned.problem.source == run.problem.source,
+        "startsFromGiven": bool(plots.experiment.memory),
         "recent": recent_span(run.ni),
         "convergence": {
             f"{'log' if log else 'linear'}-{'error' if error else 'value'}": _curve(
@@ -53,6 +54,7 @@ def playback(plots: RunPlots, axes: tuple[int, int], race: tuple[str, str] | Non
 def _curve(plot: LinePlot, ticks: int = 3) -> Json:
     return screen.lines(plot, compact=True, ticks=ticks) | {
         "label": plot.y.label,
+        "log": plot.y.log,
         "note": plot.note,
     }
 

@@ -124,7 +124,7 @@ class RunPlots:
             for (kind, y), style in zip(curves.items(), STYLES, strict=False):
                 label = f"best: {name}" if kind == "best" and self.pinned else kind
                 lines.append(Line(label, x, y, style, steps=True, minor=kind != "best"))
-        label = value_label(error) if feasible[-1] else "Constraint violation"
+        label = value_label(error) if feasible[-1] else "Constraint violation (scaled)"
         until = (
             None if feasible[0] else float(lines[0].x[feasible.argmax() if feasible.any() else -1])
         )

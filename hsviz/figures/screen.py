@@ -24,6 +24,7 @@ Json = dict[str, Any]
 
 _GRID = "rgba(128,128,128,0.2)"
 _SHADE = "rgba(128,128,128,0.18)"
+_INFEASIBLE = "rgba(70,70,70,0.42)"
 # From the best ground to the worst. Muted, so that the markers stand out.
 GROUND = ("#fffbe8", "#d8ecdf", "#a2cfd6", "#72a6c6", "#527ab0")
 MARKS = {"member": "#f5a623", "best": "#d55e00", "ink": "#17202a", "ghost": "#6b6b6b"}
@@ -110,7 +111,9 @@ def lines(plot: LinePlot, compact: bool = False, ticks: int = 7) -> Json:
         stretch = {"x0": plot.x.limits[0], "x1": plot.infeasible_until, "y0": 0, "y1": 1}
         shade = {"type": "rect", "yref": "paper", "fillcolor": _SHADE, "line": {"width": 0}}
         layout["shapes"] = [stretch | shade]
-        corner = {"x": 0, "y": 0, "xref": "paper", "yref": "paper", "xanchor": "left"}
+        # On the right, at the edge that the first curve does not end near.
+        ends_high = plot.y.position(plot.lines[0].y[-1:])[0] > sum(plot.y.limits) / 2
+        corner = {"x": 1, "y": int(not ends_high), "xref": "paper", "yref": "paper"}
         layout["annotations"] = [
             corner | {"text": f"shaded: {plot.infeasible_label}", "showarrow": False}
         ]
@@ -237,7 +240,7 @@ def ground(landscape: Landscape) -> Json:
     x, y = landscape.x, landscape.y
     positions, labels = landscape.heights.ticks()
     ticks = {"tickvals": positions, "ticktext": labels}
-    shade = {"fillcolor": "rgba(70,70,70,0.42)", "hoverinfo": "skip", "showlegend": False}
+    shade = {"fillcolor": _INFEASIBLE, "hoverinfo": "skip", "showlegend": False}
     shade["name"] = "infeasible region"
     traces: list[Json]
     if landscape.is_curve:
@@ -261,6 +264,7 @@ def ground(landscape: Landscape) -> Json:
                 "zmax": 1,
                 "contours": {"start": 1 / LEVELS, "end": 1 - 0.5 / LEVELS, "size": 1 / LEVELS},
                 "colorscale": _scale(GROUND),
+                "reversescale": landscape.heights.sign < 0,
                 "line": {"width": 0.5, "color": "rgba(40,70,100,0.3)", "smoothing": 0},
                 "colorbar": bar | ticks,
             }
@@ -301,6 +305,12 @@ def _contour(plot: ContourPlot) -> Json:
                 | more
             )
 
+    if allowed := plot.landscape.lattice:
+        faint = {"line": {"color": ink, "width": 1}, "opacity": 0.3, "hoverinfo": "skip"}
+        mode = "markers" if allowed.dots else "lines"
+        add(allowed.name, allowed.points, "square", 3, ink, mode=mode, **faint)
+    if plot.landscape.constraints:  # only for the legend
+        add("infeasible region", np.full((1, 2), np.nan), "square", 12, _INFEASIBLE)
     add("recent tries", plot.tries, "circle", 4, ink, opacity=0.4)
     add("best's trail", plot.trail, "circle", 0, ink, mode="lines", line={"color": MARKS["best"]})
     add("optimum", plot.optima, "cross-thin", 18, ink)

@@ -7,8 +7,10 @@ import hsviz
 from hsviz.experiment import links
 from hsviz.experiment.runs import Experiment
 from hsviz.figures.landscape import LEVELS, Heights, landscape
+from hsviz.figures.lattice import lattice
 from hsviz.figures.run_plots import RunPlots, shown_generations
 from hsviz.figures.scales import Axis, pretty, roundest
+from hsviz.problems.variables import read_variables
 
 
 def experiment(query):
@@ -76,7 +78,7 @@ def test_undefined_ground_is_explained():
 def test_a_run_that_a_weak_penalty_leaves_infeasible_shows_its_violation():
     plots = RunPlots.of(experiment("problem=pressure-vessel&hms=30&penalty=1&ni=500"))
     plot = plots.convergence(log=True, error=True)
-    assert plot.y.label == "Constraint violation" and plot.lines[0].y[-1] > 0
+    assert plot.y.label == "Constraint violation (scaled)" and plot.lines[0].y[-1] > 0
 
 
 def test_the_curves_are_those_of_the_snapshots():
@@ -108,3 +110,28 @@ def test_the_stretch_before_the_first_feasible_point_is_marked():
     plot = RunPlots.of(run).convergence(log=True, error=True)
     assert plot.infeasible_until == first > 0
     assert np.isnan(value_at(plot.lines[0], first - 1))
+
+
+@pytest.mark.parametrize("sign", [1.0, -1.0])
+def test_heights_and_their_ticks_rise_with_the_value_for_either_goal(sign):
+    values = np.linspace(-3, 5, 400) ** 3
+    heights = Heights.fit(values, sign)
+    assert (np.diff(heights.of(values)) >= 0).all() and np.ptp(heights.of(values)) == 1
+    ticks = [
+        float(label.replace("−", "-")) for _, label in sorted(zip(*heights.ticks(), strict=True))
+    ]
+    assert ticks == sorted(ticks)
+
+
+@pytest.mark.parametrize(
+    ("bounds", "name", "dots", "points"),
+    [
+        (["0:1:int", "{2,5}"], "allowed values", True, [(0, 2), (0, 5), (1, 2), (1, 5)]),
+        (["-1:1", "0.1:1:0.5"], "allowed values", False, [(-1, 0.5), (1, 0.5), (-1, 1), (1, 1)]),
+        (["-3:99:int"], "every 5 steps", False, [(x, y) for x in range(0, 99, 5) for y in (-1, 2)]),
+    ],
+)
+def test_a_figures_lattice_marks_only_allowed_values(bounds, name, dots, points):
+    found = lattice(read_variables(bounds))
+    drawn = [tuple(row) for row in found.points if np.isfinite(row).all()]
+    assert (found.name, found.dots, drawn) == (name, dots, points)

@@ -1,0 +1,45 @@
+"""The allowed values of discrete variables, for a figure that cannot zoom."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from hsviz.arrays import Floats
+from hsviz.problems.variables import Variable
+
+_MOST_ACROSS = 40
+
+
+@dataclass(frozen=True)
+class Lattice:
+    name: str
+    points: Floats  # (x, y) rows
+    dots: bool  # if not, one variable is continuous, and the points make lines with NaN between
+
+
+def lattice(variables: Sequence[Variable]) -> Lattice | None:
+    """Of the variable across, and the one up unless the figure is a curve."""
+    if not any(variable.discrete for variable in variables):
+        return None
+    places, strides = zip(*map(_places, variables), strict=True)
+    up = places[1] if len(places) > 1 else np.array([-1, 2, np.nan])
+    x, y = np.meshgrid(places[0], up, indexing="ij" if variables[0].discrete else "xy")
+    return Lattice(
+        "allowed values" if max(strides) == 1 else f"every {max(strides):,} steps",
+        np.column_stack([x.ravel(), y.ravel()]),
+        len(variables) > 1 and all(variable.discrete for variable in variables),
+    )
+
+
+def _places(variable: Variable) -> tuple[Floats, int]:
+    """The values to mark, and how many steps apart they are. A range gives its two ends."""
+    if variable.values:
+        return np.array(variable.values), 1
+    if variable.step is None:
+        return np.array([variable.low, variable.high, np.nan]), 1
+    first, last = variable.multiples()
+    strides = (factor * 10**power for power in count() for factor in (1, 2, 5))
+    stride = next(each for each in strides if last - first <= each * _MOST_ACROSS)
+    return np.arange(-(-first // stride), last // stride + 1) * stride * variable.step, stride
