@@ -4,21 +4,13 @@
 import { currentLink, currentView, describeExperiment, describePlayer, forgetPlayer } from "./address.js";
 import { Chart } from "./chart.js";
 import { button, element } from "./dom.js";
+import { guardFocus } from "./focus.js";
 import { Player, stateFor } from "./player.js";
 
 const parts = new WeakMap();
 const remembered = new Map(); // a player's state outlives a page switch
 
-// A download button is disabled while its file is made, which would strand a keyboard user.
-document.addEventListener("click", ({ target }) => {
-  const download = target.closest?.('[data-testid="stDownloadButton"] button');
-  if (!download) return;
-  new MutationObserver((_, observer) => {
-    if (download.disabled) return;
-    observer.disconnect();
-    if (document.activeElement === document.body) download.focus();
-  }).observe(download, { attributeFilter: ["disabled"] });
-});
+guardFocus();
 
 function keep(component, make) {
   if (!parts.has(component.parentElement)) {

@@ -84,7 +84,10 @@ def _rate(form: Form, name: str, label: str, value: float, where: Any = st) -> f
 
 def _schedule(form: Form, name: str, label: str, start: Schedule) -> str:
     shape = form.pick(f"{name}-shape", f"{label} schedule", _SHAPES, start.shape)
-    first, last = start.levels[0], start.levels[-1]
+    end = form.key(f"{name}-end")  # kept while the shape is constant, for the next shape
+    if start.shape != "constant":
+        st.session_state[end] = start.levels[-1]
+    first, last = start.levels[0], st.session_state.get(end, start.levels[-1])
     if shape == "points":
         points = str(start).removeprefix("points:") if start.times else f"0={first},1={last}"
         hint = "Pairs of time=value, where time runs from 0 to 1. Straight lines join them."

@@ -58,6 +58,9 @@ def controls(page: Page[Comparison]) -> None:
     settings |= repeats_form(form, study)
     form.slot()
     form.apply(page, settings)
+    now = page.document
+    if (now.problem_names, now.setup_names) != (study.problem_names, study.setup_names):
+        st.rerun()  # the headings were drawn before the controls under them were read
 
 
 def _list_form(

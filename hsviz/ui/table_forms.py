@@ -1,11 +1,13 @@
 """The two editable tables: the variables, and the starting memory."""
 
+import re
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from hsviz.errors import InputError, spell
+from hsviz.errors import InputError, quoted, spell
 from hsviz.problems.problem import Problem
 from hsviz.problems.variables import Variable
 from hsviz.ui.form import Form
@@ -41,7 +43,11 @@ def _editor(
     if key not in st.session_state:
         st.session_state[f"table:{form.path}{name}"] = pd.DataFrame(make(), dtype="string")
     edited = st.data_editor(
-        st.session_state[f"table:{form.path}{name}"], key=key, hide_index=True, **options
+        st.session_state[f"table:{form.path}{name}"],
+        key=key,
+        hide_index=True,
+        placeholder="",
+        **options,
     )
     rows: list[list[str]] = edited.fillna("").to_numpy().tolist()
     return rows
@@ -96,6 +102,23 @@ def _one_for_each(form: Form, problem: Problem) -> list[list[str]]:
     return [row[1:] for row in rows]
 
 
+def spread(row: list[str]) -> list[list[str]]:
+    """The members in a row. The table splits a paste only at tabs, so one cell may hold several."""
+    crowded = [cell for cell in row if re.search(r"\S[\s,;]+\S", cell)]
+    if not crowded:
+        return [row]
+    members = []
+    for line in filter(str.strip, crowded[0].splitlines()):
+        values = re.findall(r"[^\s,;()[\]]+", line)
+        if len(values) != len(row) or re.fullmatch(r"\s*[-−]?\d+,\d+\s*", line):
+            raise InputError(
+                f"Cannot read {quoted(line)}. A member is {len(row)} "
+                f"number{'s with spaces between them' * (len(row) > 1)}. Use a point for decimals."
+            )
+        members.append(values)
+    return members
+
+
 def memory_form(
     form: Form, problem: Problem, memory: Sequence[Sequence[float]]
 ) -> Sequence[Sequence[Any]]:
@@ -105,16 +128,28 @@ def memory_form(
         )
         return memory
 
-    def table() -> dict[str, list[Any]]:
-        return {
-            name: [spell(row[j]) for row in memory] or [""] for j, name in enumerate(problem.names)
-        }
+    def table(rows: list[list[str]]) -> dict[str, list[Any]]:
+        return {name: [row[j] for row in rows] or [""] for j, name in enumerate(problem.names)}
+
+    def edit(rows: list[list[str]]) -> list[list[str]]:
+        own, make = form.depending_on(st.session_state.get(refills, 0)), partial(table, rows)
+        with place:
+            return _editor(own, "memory-table", make, num_rows="dynamic", alt="The starting memory")
 
     st.caption(
         "Type or paste one member on each row. Any further members are random. "
         "To drop a row, select it at its left edge and press Delete."
     )
-    rows = _editor(form, "memory-table", table, num_rows="dynamic", alt="The starting memory")
+    place, refills = st.empty(), form.key("memory-refills")
+    typed = edit([list(map(spell, row)) for row in memory])
+    try:
+        rows = [member for row in typed for member in spread(row)]
+    except InputError as error:
+        form.fail("memory", error)
+        return memory
+    if rows != typed:  # a new table shows how the paste was read
+        st.session_state[refills] = st.session_state.get(refills, 0) + 1
+        edit(rows)
     filled = [row for row in rows if all(cell.strip() for cell in row)]
     if any(any(row) and row not in filled for row in rows):
         st.warning("A row counts once all its cells are filled.")

@@ -115,6 +115,24 @@ def test_another_variant_keeps_a_chosen_hms_and_going_back_restores_the_schedule
     expect(tab.player).to_have_attribute("data-run", run)
 
 
+def test_a_schedule_keeps_its_end_through_the_constant_shape(visit):
+    tab = visit("?problem=sphere&par=linear:0.2:0.7")
+    tab.choose("PAR schedule", "Constant")
+    tab.wait_for_query("par", "0.2")
+    tab.choose("PAR schedule", "Cosine")
+    tab.wait_for_query("par", "cosine:0.2:0.7")
+
+
+def test_a_maximum_is_the_top_of_its_curve(visit):
+    tab = visit("?formula=10-x^2&maximize=1&gn=2000")
+    np.testing.assert_allclose(tab.marks("best"), [[0, 1]], atol=0.02)
+
+
+@pytest.mark.parametrize(("formula", "buttons"), [("x^2", 1), ("sin(x)", 0)])
+def test_log_is_offered_only_where_it_changes_the_curve(visit, formula, buttons):
+    expect(visit(f"?formula={formula}&gn=5").button("Log")).to_have_count(buttons)
+
+
 def test_changing_the_problem_in_mid_play_keeps_playing_the_new_run(visit):
     tab = visit(LINK.replace("ni=400", "ni=5000"))
     tab.wait_for_gn_above(1)

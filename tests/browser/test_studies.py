@@ -80,6 +80,7 @@ def test_setups_can_be_added_named_and_raced_and_names_stay_text(visit):
     tab.click("Add a setup")
     tab.type("Name", NASTY)
     tab.wait_for_query("s2.label", NASTY)
+    expect(tab.sidebar.locator("summary", has_text="Müller")).to_be_visible()
     expect(tab.page.locator(".legendtext").nth(1)).to_have_text(NASTY)
     assert NASTY in tab.page.get_by_test_id("stAlert").inner_text().replace("\u2060", "")
     expect(tab.page.locator(".hs-table").first).to_contain_text(NASTY)
@@ -91,6 +92,20 @@ def test_setups_can_be_added_named_and_raced_and_names_stay_text(visit):
     expect(right).to_contain_text(f"{NASTY}: best")
     assert tab.gn == 100
     assert float(left.inner_text().split()[-1]) == pytest.approx(truth, rel=1e-4)
+
+
+def test_a_heading_follows_its_controls_and_the_keyboard_keeps_its_place(visit):
+    tab = visit("compare?p1.problem=ackley&p1.dim=2&runs=3&evaluations=100", CHART)
+    heading = tab.sidebar.locator("summary", has_text="Ackley")
+    heading.press("Enter")
+    expect(tab.field("Dimension")).to_be_visible()
+    tab.settle()
+    expect(heading).to_be_focused()
+    tab.field("Dimension").fill("3")
+    tab.page.keyboard.press("Enter")
+    expect(heading).to_contain_text("3-D")
+    tab.settle()
+    expect(tab.field("Dimension")).to_be_focused()
 
 
 def test_papers_opens_with_a_verdict_and_exports_it(visit):

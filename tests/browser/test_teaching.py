@@ -158,7 +158,8 @@ def test_a_typed_problem_is_typeset_runs_and_points_at_a_mistake(visit):
     np.testing.assert_allclose(tab.marks("best"), [[1, 0]], atol=0.05)
 
 
-def test_a_pasted_starting_memory_is_the_first_memory(visit):
+@pytest.mark.parametrize("between", ["\t", " "])
+def test_a_pasted_starting_memory_is_the_first_memory(visit, between):
     tab = visit("?problem=himmelblau&hms=3&gn=0", size=(1280, 1400))
     run = tab.run
     tab.unfold("Starting memory")
@@ -167,8 +168,11 @@ def test_a_pasted_starting_memory_is_the_first_memory(visit):
     tab.settle()
     grid.click(position={"x": 70, "y": 50}, delay=50)
     expect(tab.sidebar.locator('td[aria-selected="true"]')).to_have_count(1)
-    tab.page.evaluate("navigator.clipboard.writeText('3\\t2\\n-1.5\\t4\\n0\\t0')")
+    tab.page.evaluate(
+        "(t) => navigator.clipboard.writeText(t)", "3 2\n-1.5 4\n0 0".replace(" ", between)
+    )
     tab.page.keyboard.press("Control+V")
     tab.wait_for_other_run(run)
     drawn = sorted(tab.marks("member").round(2).tolist())
     assert drawn == [[-1.5, 4], [0, 0], [3, 2]]
+    expect(tab.sidebar.get_by_test_id("glide-cell-2-1")).to_have_text("4")
