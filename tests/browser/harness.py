@@ -17,6 +17,8 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import sync_playwright
 
+from tests.processes import workers_of
+
 PLAYER = ".hs-player[data-gn]"
 CHART = ".hs-chart .main-svg"
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
@@ -57,7 +59,7 @@ class Server:
     log: Path
 
     def workers(self):
-        return [p for p in self.process.children() if "LokyProcess" in " ".join(p.cmdline())]
+        return workers_of(self.process)
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from hsviz.experiment.studies import Comparison
 from hsviz.studies.planning import plan
 from hsviz.studies.runner import OutcomeCache, Runner
 from hsviz.studies.tasks import Job, Task, perform
+from tests.processes import workers_of
 
 METHODS = ["hs", "sghs", "edmhs", "random", "de"]
 LONG = Comparison().changed(problems=[{"dim": 30}], setups=[{}], evaluations=20_000, runs=400)
@@ -88,9 +89,8 @@ def test_a_killed_worker_is_reported_and_the_next_study_works():
     victims = []
 
     def kill_one():
-        workers = [p for p in psutil.Process().children() if "LokyProcess" in str(p.cmdline())]
         if not victims:
-            victims.append(workers[0].pid)
+            victims.append(workers_of(psutil.Process())[0].pid)
             os.kill(victims[0], signal.SIGKILL)
 
     runner.run(kill_one)
@@ -104,7 +104,7 @@ def test_workers_end_when_their_parent_is_killed():
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     with psutil.Popen([sys.executable, "-c", f"{study}; input()"], **pipes) as parent:
         parent.stdout.readline()
-        assert any("LokyProcess" in str(child.cmdline()) for child in parent.children())
+        assert workers_of(parent)
         parent.kill()
         # The workers share this pipe, so it closes only once they are gone.
         assert parent.communicate(timeout=60)[0] == b""
