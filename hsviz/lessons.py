@@ -46,7 +46,7 @@ class Lesson(Model):
     choices: tuple[str, ...]
     correct: int  # counted from 1
     answer: str
-    curves: tuple[Curve, ...] = Field(("par", "bw", "convergence"), min_length=1, max_length=3)
+    curves: tuple[Curve, ...] | None = Field(None, min_length=1, max_length=3)
     controls: tuple[Control, ...] = ()
     claims: tuple[Claim, ...] = ()
 

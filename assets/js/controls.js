@@ -83,8 +83,6 @@ export class Controls {
     for (const [name, node] of Object.entries(this.toggles)) setAttribute(node, "aria-pressed", state[name]);
     show(this.toggles.landing, state.view === "contour");
     show(this.toggles.explain, !data.race);
-    // Values around or below zero may span too few decades for a log scale to differ.
-    show(this.toggles.log, data.convergence?.[state.error && data.knowsError ? "log-error" : "log-value"].log ?? false);
     show(this.toggles.error, data.knowsError);
     const label = state.playing ? "Pause" : "Play";
     if (this.play.ariaLabel !== label) {

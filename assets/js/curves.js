@@ -1,11 +1,12 @@
 // The six curves on the playhead, and the numbers beside their headings.
 
 import { Curve } from "./curve.js";
-import { element } from "./dom.js";
+import { element, show } from "./dom.js";
 import { count, number } from "./numbers.js";
 
 export class Curves {
   constructor(seek, scaleToggles) {
+    [this.logToggle] = scaleToggles;
     const names = ["par", "bw", "convergence", "diversity", "acceptance", "rules"];
     this.all = Object.fromEntries(
       names.map((name) => [name, new Curve(name, seek, ...(name === "convergence" ? scaleToggles : []))]),
@@ -27,7 +28,10 @@ export class Curves {
   /** Returns whether some curve still waits to be drawn. */
   draw(data, replay, scene, state, look) {
     const error = state.error && data.knowsError;
-    const convergence = data.convergence[`${state.log ? "log" : "linear"}-${error ? "error" : "value"}`];
+    const scaled = (scale) => data.convergence[`${scale}-${error ? "error" : "value"}`];
+    const convergence = scaled(state.log ? "log" : "linear");
+    // Values around or below zero may span too few decades for a log scale to differ.
+    show(this.logToggle, scaled("log").log);
     const figures = { ...data.curves, convergence };
     const recent = `the last ${count(data.recent)} generations`;
     const headings = {

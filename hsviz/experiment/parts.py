@@ -4,7 +4,7 @@ Validation builds the real thing, so the engine's checks are the only ones. It t
 value in one spelling, so equal descriptions mean equal runs.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 from typing import Annotated, Any, Self, TypeVar
 
@@ -19,6 +19,7 @@ from pydantic import (
 
 from hsviz import limits
 from hsviz.engine.algorithms import Algorithm, algorithm
+from hsviz.engine.schedules import Schedule
 from hsviz.engine.variants import VARIANTS
 from hsviz.errors import InputError, blame, choice, number, quoted, spell, whole
 from hsviz.problems.benchmarks import benchmark
@@ -228,23 +229,26 @@ class Setup(Model):
     def title(self) -> str:
         return self.label or METHODS[self.variant]
 
-    def settings(self) -> dict[str, str]:
-        """The parameters as a reader would name and write them."""
+    def settings(self, swept: Collection[str] = ()) -> dict[str, str]:
+        """The parameters as a reader would name and write them, less what a sweep replaces."""
         names = ("HMS", "HMCR", "PAR", "bw", "duplicate limit", "penalty")
-        values = (getattr(self, name) for name in PARAMETERS)
         return {
-            name: _schedule_words(value) if isinstance(value, str) else spell(value)
-            for name, value in zip(names, values, strict=True)
-            if value is not None
+            name: _schedule_words(value, key, swept) if isinstance(value, str) else spell(value)
+            for name, key in zip(names, PARAMETERS, strict=True)
+            if key not in swept and (value := getattr(self, key)) is not None
         }
 
 
-def _schedule_words(text: str) -> str:
-    shape, *rest = text.replace("%", "% of the range").split(":")
-    if shape == "points":
-        pairs = (point.split("=") for point in rest[0].split(","))
-        return " → ".join(f"{value} at {time}·NI" for time, value in pairs)
-    return f"{rest[0]} → {rest[1]} ({shape})" if rest else shape
+def _schedule_words(text: str, key: str, swept: Collection[str]) -> str:
+    schedule = Schedule.parse(text)
+    levels = [str(level).replace("%", "% of the range") for level in schedule.levels]
+    for position, end in ((0, "start"), (-1, "end")):
+        if f"{key}-{end}" in swept:
+            levels[position] = "varied"
+    if schedule.shape == "points":
+        pairs = zip(levels, schedule.times, strict=True)
+        return " → ".join(f"{level} at {spell(time)}·NI" for level, time in pairs)
+    return " → ".join(levels) + f" ({schedule.shape})" * (len(levels) > 1)
 
 
 def one_line(text: str, field: str, most: int) -> str:

@@ -29,6 +29,10 @@ class View(Model):
     right: Position = 2
     repeat: Position = 1
 
+    def shown_problem(self, count: int) -> int:
+        """One that exists among `count`, counted from 0."""
+        return min(self.panel, count) - 1
+
     def slice_axes(self, dim: int) -> tuple[int, int]:
         """Two different variables that exist, counted from 0 (the same one in 1-D)."""
         across, up = min(self.across, dim) - 1, min(self.up, dim) - 1

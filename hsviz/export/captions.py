@@ -6,7 +6,7 @@ from importlib.metadata import version
 from hsviz.engine.variants import VARIANTS
 from hsviz.errors import spell
 from hsviz.experiment.axes import Axis
-from hsviz.experiment.parts import ProblemSpec, Setup
+from hsviz.experiment.parts import DE_MEMBERS_PER_VARIABLE, ProblemSpec, Setup
 from hsviz.experiment.published import TABLES
 from hsviz.experiment.runs import Experiment, RunSpec
 from hsviz.experiment.studies import Comparison, Reproduction, Sweep
@@ -14,7 +14,10 @@ from hsviz.problems.variables import Variable
 from hsviz.studies.notes import notes
 from hsviz.studies.reports import AnyReport
 
-_DE = "SciPy's differential_evolution: best1bin, 15·n members, deferred updating, no polish"
+_DE = (
+    f"SciPy's differential_evolution: best1bin, {DE_MEMBERS_PER_VARIABLE}·n members, "
+    "deferred updating, no polish"
+)
 _CITATIONS = {name: variant.citation for name, variant in VARIANTS.items()} | {
     "de": "R. Storn and K. Price, Differential evolution: a simple and efficient heuristic for "
     "global optimization over continuous spaces, Journal of Global Optimization 11 (1997) 341–359"
@@ -105,27 +108,9 @@ def _setup(setup: Setup, name: str = "", swept: Collection[str] = ()) -> str:
     method = setup.model_copy(update={"label": ""}).title
     name = name if setup.label else ""  # any other name only repeats the settings
     details = [method] * (name not in ("", method))
-    for setting, value in setup.settings().items():
-        key = setting.lower()
-        ends = f"{key}-start" in swept, f"{key}-end" in swept
-        if key not in swept:
-            details.append(f"{setting} {_with_ends_varied(setup, key, *ends) or value}")
+    details += [f"{setting} {value}" for setting, value in setup.settings(swept).items()]
     details += [_DE] * (setup.variant == "de")
     return (name or method) + (f" ({', '.join(details)})" if details else "")
-
-
-def _with_ends_varied(setup: Setup, key: str, start: bool, end: bool) -> str:
-    """A schedule's words, as it stands in a sweep of its ends. Empty if neither is swept."""
-    if not (start or end):
-        return ""
-    schedule = getattr(setup.build(), key)
-    levels = [str(level).replace("%", "% of the range") for level in schedule.levels]
-    levels[0] = "varied" if start else levels[0]
-    levels[-1] = "varied" if end else levels[-1]
-    if schedule.shape != "points":
-        return f"{levels[0]} → {levels[1]} ({schedule.shape})"
-    times = map(spell, schedule.times)
-    return " → ".join(f"{level} at {t}·NI" for level, t in zip(levels, times, strict=True))
 
 
 def _credited(text: str, setups: list[Setup]) -> str:

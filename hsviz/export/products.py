@@ -42,7 +42,7 @@ def figure_file(
 ) -> bytes:
     plot, problems = subject.plot(name, options), problem_names(subject.document)
     if len(problems) > 1 and not options.title:  # or the figures could not be told apart
-        options = options.changed(title=problems[min(options.view.panel, len(problems)) - 1])
+        options = options.changed(title=problems[options.view.shown_problem(len(problems))])
     if extension == "html":
         return pages.figure_page(
             plot, options, figure_names(subject.document)[name], subject.caption()

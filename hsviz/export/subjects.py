@@ -10,6 +10,7 @@ from hsviz.arrays import AnyArray
 from hsviz.engine.record import Record
 from hsviz.experiment.runs import Experiment
 from hsviz.experiment.studies import Comparison, Document, Reproduction, Sweep
+from hsviz.experiment.view import View
 from hsviz.export.captions import run_caption, study_caption
 from hsviz.export.options import Options
 from hsviz.figures import study_plots
@@ -153,7 +154,7 @@ class StudySubject:
                 "convergence": lambda: study_plots.family(report, log, error, evaluations),
             }
             return sweeps[name]()
-        names, samples = named_samples(report, options.view.panel)
+        names, samples = named_samples(report, options.view)
         if name == "box":
             return study_plots.final_values(names, samples, log, error)
         if name == "success" and isinstance(report, ComparisonReport):
@@ -174,9 +175,9 @@ Subject = RunSubject | StudySubject
 
 
 def named_samples(
-    report: ComparisonReport | PaperReport, panel: int
+    report: ComparisonReport | PaperReport, view: View
 ) -> tuple[list[str], list[Sample]]:
-    problem = min(panel, len(problem_names(report.study))) - 1
+    problem = view.shown_problem(len(problem_names(report.study)))
     if isinstance(report, ComparisonReport):
         return report.study.setup_names, report.samples_of(problem)
     samples = report.samples_of(report.study.rows[problem].name)

@@ -7,9 +7,9 @@ import numpy as np
 
 from hsviz.arrays import Floats, Ints
 from hsviz.engine.record import Record
-from hsviz.figures.lattice import Lattice, lattice
 from hsviz.figures.scales import pretty, roundest
 from hsviz.problems.problem import Problem
+from hsviz.problems.variables import Variable
 
 Box = tuple[tuple[float, float], tuple[float, float]]  # (low, high) across, then up
 
@@ -85,7 +85,7 @@ class Landscape:
     # One grid for each constraint that is broken somewhere here. Kept apart, their boundaries
     # interpolate smoothly, so a feasible sliver narrower than a cell still shows.
     constraints: tuple[Floats, ...]
-    lattice: Lattice | None
+    variables: tuple[Variable, ...]  # across, then up unless it is a curve
     note: str  # where the other variables are held, and what a blank means
 
     @property
@@ -138,9 +138,9 @@ def _slice(
     names = problem.names[axes[0]], "f" if flat else problem.names[axes[1]]
     height = heights.of(values).reshape(len(y), len(x))
     notes = [_held(problem, axes, through), "Blank: f is undefined" * np.isnan(values).any().item()]
-    allowed = lattice([problem.variables[j] for j in dict.fromkeys(axes)])
+    variables = tuple(problem.variables[j] for j in dict.fromkeys(axes))
     return Landscape(
-        axes, names, x, y, height, heights, tuple(grids), allowed, ". ".join(filter(None, notes))
+        axes, names, x, y, height, heights, tuple(grids), variables, ". ".join(filter(None, notes))
     )
 
 

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 
 from hsviz.arrays import Floats
 from hsviz.figures.landscape import LEVELS, Landscape
+from hsviz.figures.lattice import lattice
 from hsviz.figures.plots import (
     BoxPlot,
     ContourPlot,
@@ -229,7 +230,7 @@ class Painter:
         if ground.constraints:
             hatch = None if ground.is_curve else shade["hatches"][0]
             ax.fill([], [], fc="0.27", alpha=0.42, lw=0, hatch=hatch, gid="infeasible region")
-        if allowed := ground.lattice:
+        if allowed := lattice(ground.variables):
             ax.plot(
                 *allowed.points.T, "s" if allowed.dots else "-", color=MARKS["ink"], alpha=0.35,
                 ms=0.9 * self._unit, mew=0, lw=0.4 * self._unit, gid=allowed.name,

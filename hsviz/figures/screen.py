@@ -10,6 +10,7 @@ import numpy as np
 
 from hsviz.arrays import AnyArray, Floats
 from hsviz.figures.landscape import LEVELS, Landscape
+from hsviz.figures.lattice import lattice
 from hsviz.figures.plots import (
     BoxPlot,
     ContourPlot,
@@ -305,7 +306,7 @@ def _contour(plot: ContourPlot) -> Json:
                 | more
             )
 
-    if allowed := plot.landscape.lattice:
+    if allowed := lattice(plot.landscape.variables):
         faint = {"line": {"color": ink, "width": 1}, "opacity": 0.3, "hoverinfo": "skip"}
         mode = "markers" if allowed.dots else "lines"
         add(allowed.name, allowed.points, "square", 3, ink, mode=mode, **faint)

@@ -108,8 +108,8 @@ def _list_form(
 
 def results(page: Page[Comparison], report: ComparisonReport) -> None:
     study, view = report.study, page.view
-    problem = study.problem_names[min(view.panel, len(study.problems)) - 1]
-    names, samples = named_samples(report, view.panel)
+    problem = study.problem_names[view.shown_problem(len(study.problems))]
+    names, samples = named_samples(report, view)
     st.info(("" if report.complete else "**So far:** ") + literal(report.conclusions[problem]))
     left, right = st.columns([3, 2], gap="medium")
     height = "clamp(340px, 100vh - 21rem, 38rem)"
@@ -141,7 +141,7 @@ def results(page: Page[Comparison], report: ComparisonReport) -> None:
 def race(page: Page[Comparison]) -> None:
     """Two setups side by side, for a problem of two variables."""
     study, form = page.document, Form(page.epoch)
-    problem = min(page.view.panel, len(study.problems)) - 1
+    problem = page.view.shown_problem(len(study.problems))
     names = {k: name for k, name in enumerate(study.setup_names) if study.setups[k].variant != "de"}
     if study.problems[problem].dim != 2 or len(names) < 2:
         st.info(

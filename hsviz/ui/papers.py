@@ -51,7 +51,7 @@ def controls(page: Page[Reproduction]) -> None:
 
 def results(page: Page[Reproduction], report: PaperReport) -> None:
     study, view = report.study, page.view
-    table, row = TABLES[study.table], study.rows[min(view.panel, len(study.rows)) - 1]
+    table, row = TABLES[study.table], study.rows[view.shown_problem(len(study.rows))]
     st.write(table.about)
     summary = report.summary
     if (summary["feasible_rate"].dropna() == 1).all():
@@ -62,7 +62,7 @@ def results(page: Page[Reproduction], report: PaperReport) -> None:
         if each.note:
             st.markdown(f"**{BENCHMARKS[each.name].title}.** {each.note}")
     st.caption(verdicts.rules(table))
-    names, samples = named_samples(report, view.panel)
+    names, samples = named_samples(report, view)
     if any(samples):
         left, right = st.columns([3, 2], gap="medium")
         with left:

@@ -40,6 +40,14 @@ def named():
 
 
 @pytest.mark.parametrize("preset", PRESETS)
+def test_a_figure_with_a_short_legend_is_exactly_its_presets_size(preset):
+    subject = StudySubject(hsviz.compare("sphere", ["hs", "ihs"], runs=2, evaluations=20))
+    pdf = products.figure_file(subject, "convergence", Options(preset=preset), "pdf")
+    (page,) = PdfReader(io.BytesIO(pdf)).pages
+    assert list(page.mediabox[2:]) == pytest.approx([72 * size for size in PRESETS[preset][1:3]])
+
+
+@pytest.mark.parametrize("preset", PRESETS)
 def test_figures_have_their_physical_size_and_embedded_truetype_fonts(named, preset):
     options, width = Options(preset=preset, title=NASTY), PRESETS[preset].width
     picture = Image.open(io.BytesIO(products.figure_file(named, "convergence", options, "png")))

@@ -113,11 +113,13 @@ class _Parser:
         if self.ahead.kind != "end":
             raise self._unexpected()
 
+    def _comma_may_be_decimal(self) -> bool:
+        left, right = self._behind, self.tokens[self._next + 1]
+        return left.kind == right.kind == "number" and left.end + 1 == right.at
+
     def _unexpected(self) -> InputError:
         if self.ahead.kind == ",":
-            if self._behind.kind == self.tokens[self._next + 1].kind == "number" and (
-                self.tokens[self._next + 1].at == self.ahead.end
-            ):
+            if self._comma_may_be_decimal():
                 return self.refuse("Use a point for decimals (1.5), and no thousands separator.")
             if any(token.kind == "relation" for token in self.tokens[self._next :]):
                 return self.refuse(SEPARATELY)
@@ -222,9 +224,9 @@ class _Parser:
         outer, self._in_bars = self._in_bars, closer == "|"
         nodes, tight_comma = [self.terms()], None
         while several and self.ahead.kind == ",":
-            left, comma, right = self._behind, self.take(), self.ahead
-            if left.kind == right.kind == "number" and left.end + 1 == right.at:
-                tight_comma = comma
+            if self._comma_may_be_decimal():
+                tight_comma = self.ahead
+            self.take()
             nodes.append(self.terms())
         if tight_comma and len(nodes) > 2:
             raise self.refuse(
