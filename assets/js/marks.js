@@ -108,15 +108,17 @@ export function paintLattice(context, variables, view, colour) {
   const [columns, rows] = view.axes.map((j, side) => {
     const { step, values } = variables[j];
     if (!isDiscrete(variables[j]) || (side && view.curve)) return null;
-    if (values) return values.map(view.pixel[side]);
-    const [low, high] = view.range[side].map((value) => value / step);
+    // Counted in steps, or in places along the list.
+    const place = (end) => (values ? values.filter((value) => value < end).length : end / step);
+    const [low, high] = view.range[side].map(place);
     const needed = (8 * (high - low)) / Math.abs(view.frame[side][1] - view.frame[side][0]);
     const power = 10 ** Math.floor(Math.log10(Math.max(needed, 1)));
     const every = power * [1, 2, 5, 10].find((factor) => factor * power >= needed);
     stride = Math.max(stride, every);
     const first = Math.ceil(low / every);
     const length = Math.floor(high / every) - first + 1;
-    return Array.from({ length }, (_, k) => view.pixel[side]((first + k) * every * step));
+    const places = Array.from({ length }, (_, k) => (first + k) * every);
+    return places.map((k) => view.pixel[side](values ? (values[k] ?? values.at(-1)) : k * step));
   });
   if (!columns && !rows) return 0;
   const [[left, right], [top, bottom]] = view.frame;

@@ -1,6 +1,6 @@
 """The allowed values of discrete variables, for a figure that cannot zoom."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 
@@ -36,10 +36,16 @@ def lattice(variables: Sequence[Variable]) -> Lattice | None:
 def _places(variable: Variable) -> tuple[Floats, int]:
     """The values to mark, and how many steps apart they are. A range gives its two ends."""
     if variable.values:
-        return np.array(variable.values), 1
+        stride = _stride(len(variable.values) - 1)
+        return np.array(variable.values[::stride]), stride
     if variable.step is None:
         return np.array([variable.low, variable.high, np.nan]), 1
     first, last = variable.multiples()
-    strides = (factor * 10**power for power in count() for factor in (1, 2, 5))
-    stride = next(each for each in strides if last - first <= each * _MOST_ACROSS)
-    return np.arange(-(-first // stride), last // stride + 1) * stride * variable.step, stride
+    stride = _stride(last - first)
+    places: Floats = np.arange(-(-first // stride), last // stride + 1, dtype=float) * stride
+    return places * variable.step, stride
+
+
+def _stride(steps: int) -> int:
+    strides: Iterator[int] = (factor * 10**power for power in count() for factor in (1, 2, 5))
+    return next(each for each in strides if steps <= each * _MOST_ACROSS)

@@ -133,6 +133,12 @@ def test_log_is_offered_only_where_it_changes_the_curve(visit, formula, buttons)
     expect(visit(f"?formula={formula}&gn=5").button("Log")).to_have_count(buttons)
 
 
+@pytest.mark.parametrize(("length", "key"), [(4, "allowed values"), (300, "steps (zoom for all)")])
+def test_the_lattice_of_a_long_list_is_thinned(visit, length, key):
+    values = ",".join(map(str, range(length)))
+    visit(f"?formula=x*y&bounds={{{values}}}&ni=200").sees(key)
+
+
 def test_changing_the_problem_in_mid_play_keeps_playing_the_new_run(visit):
     tab = visit(LINK.replace("ni=400", "ni=5000"))
     tab.wait_for_gn_above(1)

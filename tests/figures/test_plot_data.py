@@ -10,7 +10,7 @@ from hsviz.figures.landscape import LEVELS, Heights, landscape
 from hsviz.figures.lattice import lattice
 from hsviz.figures.run_plots import RunPlots, shown_generations
 from hsviz.figures.scales import Axis, pretty, roundest
-from hsviz.problems.variables import read_variables
+from hsviz.problems.variables import Variable, read_variables
 
 
 def experiment(query):
@@ -135,3 +135,8 @@ def test_a_figures_lattice_marks_only_allowed_values(bounds, name, dots, points)
     found = lattice(read_variables(bounds))
     drawn = [tuple(row) for row in found.points if np.isfinite(row).all()]
     assert (found.name, found.dots, drawn) == (name, dots, points)
+
+
+def test_a_lattice_of_long_lists_is_thinned():
+    found = lattice([Variable.listed(range(1000))] * 2)
+    assert (found.name, len(found.points)) == ("every 50 steps", 20 * 20)
