@@ -24,6 +24,12 @@ Memory = Annotated[
 ]
 Runs = Annotated[int | None, typer.Option(help="Repeats, each with the next seed.")]
 Target = Annotated[float | None, typer.Option(help="The error that counts as success: 0.01.")]
+ShareCode = Annotated[
+    bool,
+    typer.Option(
+        "--share-code", help="Let your loaded code, its data and its error details reach others."
+    ),
+]
 
 
 def _flag(panel: str, text: str, *names: str, **more: Any) -> Any:
@@ -148,6 +154,7 @@ class OutputFlags:
     player: Annotated[Path | None, _file("A run's player, as one .html file.")] = None
     zip: Annotated[Path | None, _file("Every figure and table, with their provenance.")] = None
     save: Annotated[Path | None, _file("The experiment, as .json.")] = None
+    share_code: ShareCode = False
     figure: Annotated[
         str | None,
         _look(

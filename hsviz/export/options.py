@@ -16,6 +16,7 @@ class Options(Model):
     grey: bool = False
     x: Literal["generations", "evaluations"] | None = None  # None: as on the screen
     view: View = Field(default_factory=View)  # the scale, the measure, the generation, the slice
+    share_code: bool = False  # whether a user's code, data and paths may go into the file
 
     def with_view(self, **changes: Any) -> Self:
         return self.changed(view=self.view.changed(**changes))

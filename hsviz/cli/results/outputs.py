@@ -90,7 +90,7 @@ def _options(document: Document, flags: OutputFlags) -> Options:
         asks_for_contour = flags.figure == "contour" or (flags.across, flags.up) != (1, 2)
         if "design" in subjects.figure_names(document) and not asks_for_contour:
             view["view"] = "design"
-    look = {name: getattr(flags, name) for name in ("preset", "title", "grey", "x")}
+    look = {name: getattr(flags, name) for name in ("preset", "title", "grey", "x", "share_code")}
     return validate(Options, look | {"view": view})
 
 
