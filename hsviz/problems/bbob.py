@@ -16,6 +16,8 @@ CITATION = (
     "36 (2021) 114–144"
 )
 
+ERROR_FLOOR = 1e-8  # COCO's final target: a run that comes this close has solved the problem
+
 _NOT_INSTALLED = (
     "The BBOB functions need the package coco-experiment, which is not installed. Install it with "
     "python -m pip install coco-experiment. On some machines, such as an Intel Mac, that needs a "

@@ -13,7 +13,7 @@ from hsviz.problems import bbob
 from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark, Benchmark
 from hsviz.problems.problem import Optimum, Problem, Vectorised
 from hsviz.problems.variables import Space, Variable
-from hsviz.problems.variables.bounds import bounds_cautions, read_variables, rebound
+from hsviz.problems.variables.bounds import read_variables, rebound
 
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
@@ -80,7 +80,7 @@ def benchmark(
             "maximize": maximize,
             **({} if instance is None else {"instance": instance}),
         },
-        cautions=bounds_cautions(bounds),
+        is_benchmark=True,
     )
 
 
@@ -153,4 +153,5 @@ def _optimum(entry: Benchmark, points: Floats, space: Space) -> Optimum | None:
     if not len(allowed):
         return None
     value = entry.value * (1 if entry.dim else points.shape[1])
-    return Optimum(value, tuple(map(tuple, allowed.tolist())))
+    floor = bbob.ERROR_FLOOR if isinstance(entry.objective, bbob.Function) else 0.0
+    return Optimum(value, tuple(map(tuple, allowed.tolist())), floor)

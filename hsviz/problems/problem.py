@@ -16,6 +16,7 @@ from hsviz.problems.variables.equalities import joined
 # Maps an (m, n) array of points to m values, or to an (m, k) array for k constraints.
 Vectorised = Callable[[Floats], Floats]
 
+ROUNDING = 1e-14  # two numbers that differ by less than this share count as equal
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -25,6 +26,7 @@ class Optimum:
 
     value: float
     points: tuple[tuple[float, ...], ...]
+    floor: float = 0.0  # an error up to this counts as 0
 
 
 class _Source(dict[str, Any]):
@@ -57,6 +59,7 @@ class Problem:
     # The bounds that the user never gave, each as its variable's position and its value.
     default_ends: tuple[tuple[int, float], ...] = ()
     draw: Callable[[Floats], Any] | None = None  # a user's picture of a point, as `hsviz.shapes`
+    is_benchmark: bool = False  # built in, so the published settings suit its units
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "variables", tuple(self.variables))
@@ -128,11 +131,27 @@ class Problem:
 
     @np.errstate(all="ignore")
     def error(self, values: Floats) -> Floats:
-        """How far `values` fall short of the known optimum. Rounding noise counts as zero."""
+        """How far `values` fall short of the known optimum: 0 if they reach it, or beat it."""
         if self.optimum is None:
             raise ValueError(f"{self.title} has no known optimum")
         gap = self.sign * (values - self.optimum.value)
-        return np.where(np.abs(gap) <= 1e-14 * abs(self.optimum.value), 0.0, gap)
+        return np.where(gap <= max(self.optimum.floor, ROUNDING * abs(self.optimum.value)), 0, gap)
+
+
+@np.errstate(all="ignore")
+def excess(left: Floats, right: Floats | float = 0.0, size: Floats | float = 0.0) -> Floats:
+    """`left − right`, which is exactly 0 where the sides are equal within rounding.
+
+    So 1.1 × 3 does not exceed 3.3. `size` is the sum of the sizes of the terms, if it is known.
+    """
+    gap: Floats = left - right
+    distance = np.abs(gap)
+    is_rounding = distance < ROUNDING * (np.abs(left) + size)
+    # Terms that cancel within a side, as in 1.1 × 3 − 3.3, leave a tiny number of only a few
+    # binary digits. A value that is truly small, in whatever units, has all its digits.
+    if (is_tiny := distance < 1e-8).any():
+        is_rounding |= is_tiny & (np.frexp(gap)[0] * 32 % 1 == 0)
+    return np.where(is_rounding, 0.0, gap)
 
 
 def numbered(dim: int) -> tuple[str, ...]:
