@@ -13,7 +13,7 @@ from hsviz.designs.pictures import frame_of, pictures
 from hsviz.engine.recording.record import Record
 from hsviz.player import contract
 from hsviz.player.packets import typed
-from hsviz.problems.failures import OwnCodeError
+from hsviz.problems.failures import OwnCodeError, told
 from hsviz.shapes import Look, Shape
 
 MOST_PICTURES = 300
@@ -21,7 +21,9 @@ _MOST_NEAR = 3
 _MOST_SECONDS = 1.0  # for a user's function
 
 
-def of_run(design: Design, run: Record, sent: Ints, near: int | None = None) -> contract.Pictures:
+def of_run(
+    design: Design, run: Record, sent: Ints, near: int | None = None, share_code: bool = False
+) -> contract.Pictures:
     """`sent` are the members that the player gets.
 
     A drag cannot wait for all the pictures, so its preview has only those `near` one generation.
@@ -46,7 +48,7 @@ def of_run(design: Design, run: Record, sent: Ints, near: int | None = None) -> 
             ):
                 break
     except OwnCodeError as error:
-        drawn, failure = {}, error.headline
+        drawn, failure = {}, told(error, share_code).text
     traces = [*map(design.trace, run.members.points[sent].tolist())] if design.trace else []
     return packed(dict(sorted(drawn.items())), traces, failure)
 

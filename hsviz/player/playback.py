@@ -52,10 +52,12 @@ def playback(
     extras: Collection[Extra] = EXTRAS,
     pause: Pause = lambda: None,
     near: int | None = None,
+    share_code: bool = False,
 ) -> contract.Playback:
     """With the two names of a `race`, the pinned run is no ghost but gets its own stage.
 
     With `near`, it is a preview for a drag: only the part near that generation is complete.
+    Without `share_code`, it holds nothing of a user's source, paths or tracebacks.
     """
     frames = plots.run.frames if near is None else _preview(plots.run.frames, near)
     staged = [plots.run, plots.pinned] if race and plots.pinned else [plots.run]
@@ -81,7 +83,9 @@ def playback(
     if plots.seeds:
         parts["seeds"] = seeds(plots, plots.seeds, axes)
     if "pictures" in extras and (drawn := design_of(plots.run.problem)):
-        parts["pictures"] = [pictures.of_run(drawn, run, _sent(run), near) for run in staged]
+        parts["pictures"] = [
+            pictures.of_run(drawn, run, _sent(run), near, share_code) for run in staged
+        ]
     if "grounds" in extras and has_contour(plots.run.problem):
         parts["grounds"] = [
             _whole_ground(landscape(run, axes, None, seconds, pause, plots.detail))
@@ -90,7 +94,7 @@ def playback(
     if "closeUps" in extras and has_contour(plots.run.problem):
         parts["closeUps"] = [_close_ups(run, axes, seconds, pause, plots.detail) for run in staged]
     if "steps" in extras and not race:
-        parts["steps"] = _steps(plots.run, frames)
+        parts["steps"] = _steps(plots.run, frames, share_code)
     return parts
 
 
@@ -216,7 +220,7 @@ def _learning(run: Record) -> contract.Learning:
     return {"period": LEARNING_PERIOD, "hmcr": typed(hmcr, "f4"), "par": typed(par, "f4")}
 
 
-def _steps(run: Record, frames: Frames) -> contract.Steps:
+def _steps(run: Record, frames: Frames, share_code: bool) -> contract.Steps:
     space = run.problem.space
     row, column = np.divmod(frames.cell, run.problem.dim)
     read, step, raw = frames.read, frames.offset, space.unscaled(frames.read + frames.offset)
@@ -226,7 +230,7 @@ def _steps(run: Record, frames: Frames) -> contract.Steps:
     return {
         "pseudocode": [
             {"name": name, "indent": indent, "text": text}
-            for name, indent, text in pseudocode(run.algorithm.variant, run.problem)
+            for name, indent, text in pseudocode(run.algorithm.variant, run.problem, share_code)
         ],
         "replacement": rule.replacement if rule else "better",
         "params": [f"{name} {spell(value)}" for name, value in run.algorithm.own_values],

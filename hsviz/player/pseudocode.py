@@ -13,8 +13,13 @@ _SOURCES = {
 }
 
 
-def pseudocode(variant: Variant, problem: Problem) -> list[tuple[str, int, str]]:
+def pseudocode(variant: Variant, problem: Problem, share_code: bool) -> list[tuple[str, int, str]]:
     """Lines as (name, indent, text). The player lights a line by its name."""
+    if variant.rule and not share_code:
+        return [
+            ("own", 0, "# This rule's code is not shared."),
+            ("own", 0, "# Its owner can show it with --share-code."),
+        ]
     if variant.rule:
         source = variant.rule.source or "# Python has not kept this rule's source."
         return [("own", 0, line) for line in source.expandtabs(4).splitlines()]

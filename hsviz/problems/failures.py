@@ -3,7 +3,7 @@
 import traceback
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from hsviz.arrays import Floats
 from hsviz.errors import InputError
@@ -47,6 +47,29 @@ class OwnCodeError(InputError):
     def happened(self, when: str) -> None:
         """Add the moment, which only the search knows."""
         self.args = (f"{self.headline} This was {when}.\n{self.trace}".strip(),)
+
+
+class Told(NamedTuple):
+    """An error as a page may show it."""
+
+    text: str
+    trace: str = ""  # the traceback of a user's own code
+
+
+def told(error: InputError, share_code: bool) -> Told:
+    """Put an error into words for a page. All errors that a user's code can cause pass here.
+
+    Without `share_code`, the words hold none of that user's code, data, paths or tracebacks.
+    """
+    if not isinstance(error, OwnCodeError):
+        return Told(str(error))
+    if share_code:
+        return Told(error.headline, error.trace)
+    # Without a traceback, the headline may quote what the code returned.
+    what = (
+        error.headline if error.trace else "The loaded code gave something that hsviz cannot use."
+    )
+    return Told(f"{what} Only the owner of the code can see the details.")
 
 
 def at(points: Floats) -> str:

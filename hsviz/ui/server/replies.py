@@ -158,7 +158,7 @@ def answer_run(question: Question, send: Send) -> None:
                 send({"kind": "working", "text": text} if pace.is_due() else None)
 
         plots = records.plots_of(experiment, turn, progress)
-        whole = playback(plots, axes, question.race, question.extras, drawing, question.near)
+        whole = playback(plots, axes, question.race, question.extras, drawing, question.near, True)
         parts = _parts(whole, question.have)
         cheap = all(seconds_for_all(run) <= _CHEAP_SECONDS for run in runs_of(experiment))
         return send(
