@@ -17,6 +17,7 @@ class View(Model):
     follow: bool = False
     landing: bool = False
     explain: bool = False
+    decision: Position | None = None  # of Explain step; None is the last
     members: bool = False  # the harmony memory, beside the stage
     seeds: bool = False  # Many seeds
     effects: bool = False  # each parameter's effect, in place of the picture

@@ -12,7 +12,7 @@ from hsviz.ui.frame.session import Page
 @pytest.fixture(autouse=True)
 def _without_the_menu(monkeypatch):
     """It is drawn by the browser."""
-    monkeypatch.setattr(browser, "_mount", lambda *_, **__: None)
+    monkeypatch.setattr(browser, "mount", lambda *_, **__: None)
 
 
 def script():

@@ -50,11 +50,11 @@ window.hsvizMounts ??= import("hsviz/host/mounts.js")
   .catch(offerReload);
 
 /** Plotly takes a second to start, so a player's first frames move over a plain picture. */
-async function addPlotlyTo({ run, player }) {
-  await run.settled();
+async function addPlotlyTo(host) {
+  await host.run.settled();
   await pause(HEAD_START_MS);
   await plotly();
-  player.redraw();
+  host.player.redraw();
 }
 
 export default function mount(given) {

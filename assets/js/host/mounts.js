@@ -1,6 +1,7 @@
 // Joins the browser's parts to Streamlit: one function for each kind in hsviz/ui/frame/browser.py.
 // Streamlit calls a mount again whenever its data or the theme changes.
 
+import { learnPart } from "../lessons/learn.js";
 import { GroupedMenu } from "../settings/grouped-menu.js";
 import { SettingsPanel } from "../settings/panel.js";
 import { Chart } from "../shared/chart.js";
@@ -42,6 +43,10 @@ export function player(component) {
   host.receive(component.data);
   stamp(component);
   return host;
+}
+
+export function lesson(component) {
+  return keep(component, () => learnPart(component.data)).host;
 }
 
 export function settings(component) {

@@ -30,7 +30,7 @@ def _component() -> Callable[..., Any]:
     return st.components.v2.component("hsviz", js=loader(), isolate_styles=False)
 
 
-def _mount(key: str, data: dict[str, Any], **more: Any) -> Any:
+def mount(key: str, data: dict[str, Any], **more: Any) -> Any:
     data = data | {"session": current_session()}
     # Given a dict, Streamlit imports pandas to look for tables in it, which delays the first page.
     return _component()(key=key, data=json.dumps(data, allow_nan=False).encode(), **more)
@@ -101,16 +101,16 @@ class Player:
             if self.editing and (part := st.session_state[key].get("restored")):
                 self.editing.restore(dict(part))
 
-        _mount(key, self.data() | {"ticket": _ticket()}, on_restored_change=restored)
+        mount(key, self.data() | {"ticket": _ticket()}, on_restored_change=restored)
 
 
 def settings(name: str) -> None:
     """The controls of the player called `name`."""
-    _mount(f"settings-{name}", {"kind": "settings", "name": name})
+    mount(f"settings-{name}", {"kind": "settings", "name": name})
 
 
 def pin_button(name: str) -> None:
-    _mount(f"pin-{name}", {"kind": "pin", "name": name}, width="content")
+    mount(f"pin-{name}", {"kind": "pin", "name": name}, width="content")
 
 
 def grouped_menu(
@@ -121,7 +121,7 @@ def grouped_menu(
     is_known = any(choice["name"] == picked for group in groups.values() for choice in group)
     chosen: str = picked if is_known else start
     data = {"kind": "menu", "label": label, "groups": list(groups.items()), "chosen": chosen}
-    _mount(key, data, on_chosen_change=_nothing)
+    mount(key, data, on_chosen_change=_nothing)
     return chosen
 
 
@@ -131,7 +131,7 @@ def chart(
     """Returns a point's custom data in the run after it was clicked."""
     data: dict[str, Any] = {"kind": "chart", "figure": screen.draw(plot), "label": label}
     data |= {"height": height, "clickable": clickable}
-    picked: list[Any] | None = _mount(key, data, on_picked_change=_nothing).picked
+    picked: list[Any] | None = mount(key, data, on_picked_change=_nothing).picked
     return picked
 
 
@@ -140,12 +140,12 @@ def address(query: str, file: str = "", waits_for_run: bool = False) -> None:
     data = {"kind": "address", "query": query, "file": file, "waitsForRun": waits_for_run}
     more = {"ticket": _ticket(), "usualView": View().model_dump()}
     with st.container(key="address"):
-        _mount(_ADDRESS, data | more, on_ticket_change=_nothing)
+        mount(_ADDRESS, data | more, on_ticket_change=_nothing)
 
 
 def _action(label: str, hint: str, does: Literal["copy", "save", "report"], **more: Any) -> Any:
     data = {"kind": "action", "label": label, "hint": hint, "does": does, **more}
-    return _mount(label, data, width="content", on_clicked_change=_nothing).clicked
+    return mount(label, data, width="content", on_clicked_change=_nothing).clicked
 
 
 def copy_link(label: str, hint: str, **changes: bool) -> None:

@@ -54,6 +54,11 @@ class Page(Generic[D]):
     def opening(self) -> Opening:
         return Opening(self.id, self.view, self.picks_view)
 
+    def choose(self, document: D) -> None:
+        """Take the settings that the user made with the page's controls."""
+        if document != self.document:
+            self.document, self.faults, self.asked_for = document, (), True
+
     def replace(self, document: D) -> None:
         """Change the settings from outside their controls."""
         self.document, self.epoch = document, new_id()
