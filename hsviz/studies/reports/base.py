@@ -5,16 +5,13 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, cast
 
-import numpy as np
 import pandas as pd
 
 from hsviz.engine.cautions import (
     Caution,
-    about_default_bounds,
     about_doubts,
     about_optimum,
     about_repeats,
-    about_stored_equalities,
     about_undefined,
 )
 from hsviz.engine.search.doubts import Doubt
@@ -100,9 +97,4 @@ def _after_runs(samples: list[Sample]) -> list[Caution]:
     values = [value for sample in samples for value in sample.values[sample.feasible]]
     if values:
         found += about_optimum(problem, max(values) if problem.maximize else min(values))
-    elif tries:
-        found += about_stored_equalities(problem)
-    if points := [point for sample in samples for point in sample.points]:
-        best = points[np.concatenate([sample.standing() for sample in samples]).argmin()]
-        found += about_default_bounds(problem, problem.default_ends_at(best))
     return found
