@@ -2,7 +2,7 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from hsviz.engine.search.loop import Run, checked_ni, checked_seed
 from hsviz.engine.search.memory import checked_memory
@@ -14,10 +14,15 @@ from hsviz.experiment.setups import Setup
 
 class RunSpec(Model):
     problem: ProblemSpec = Field(default_factory=ProblemSpec)
-    algorithm: Setup = Field(default_factory=Setup)
+    algorithm: Setup = Field(default_factory=Setup, validate_default=True)
     ni: Whole = 5000
     seed: Whole = 0
     memory: tuple[tuple[Number, ...], ...] = ()
+
+    @field_validator("algorithm")
+    @classmethod
+    def _with_its_bw(cls, setup: Setup, info: ValidationInfo) -> Setup:
+        return setup.on(info.data["problem"].build()) if "problem" in info.data else setup
 
     @model_validator(mode="after")
     def _check(self) -> Self:

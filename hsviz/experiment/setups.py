@@ -1,4 +1,4 @@
-"""A setup is the algorithm of an experiment, as plain values, with every default written out."""
+"""A setup is the algorithm of an experiment, as plain values that can be saved."""
 
 from collections.abc import Collection
 from typing import Any
@@ -23,6 +23,7 @@ from hsviz.experiment.model import (
     validate,
 )
 from hsviz.experiment.own_files import library
+from hsviz.problems.problem import Problem
 
 METHODS = {name: variant.title for name, variant in VARIANTS.items()} | BASELINES
 
@@ -46,17 +47,21 @@ class _AsWritten(Model):
         return self.own if isinstance(self.own, Variant) else None
 
     @property
-    def parameters(self) -> dict[str, Any]:
+    def written(self) -> dict[str, Any]:
+        """Every parameter by its name. One that is unused, off or omitted is None."""
         return {name: getattr(self, name) for name in PARAMETERS} | dict(self.params)
 
     def beyond_defaults(self) -> dict[str, Any]:
         """The parameters that differ from those of a user's variant."""
         defaults = _parameters_of(with_defaults(self.own_variant)) if self.own_variant else {}
-        return {k: value for k, value in self.parameters.items() if value != defaults.get(k)}
+        return {k: value for k, value in self.written.items() if value != defaults.get(k)}
 
 
 class Setup(_AsWritten):
-    """A variant with its parameters, or a baseline. `label` names it in a comparison."""
+    """A variant with its parameters, or a baseline. `label` names it in a comparison.
+
+    Every default is written out, except an omitted bw. That depends on the problem: see `on`.
+    """
 
     @model_validator(mode="before")
     @classmethod
@@ -70,11 +75,11 @@ class Setup(_AsWritten):
         if variant not in BASELINES and not isinstance(own, Optimiser):
             # What the user left at a default follows that default when their file is edited.
             edited = given.own is not None and given.own is not own
-            chosen = given.beyond_defaults() if edited else given.parameters
+            chosen = given.beyond_defaults() if edited else given.written
             method = algorithm(with_defaults(own) if own else variant, **chosen)
             standard = {k: v for k, v in _parameters_of(method).items() if k in PARAMETERS}
             return names | standard | {"params": method.own_values}
-        for name, value in given.parameters.items():
+        for name, value in given.written.items():
             if value is not None:
                 title = own.title if own else BASELINES[variant]
                 raise InputError(f"{title} has no setting '{name}'.", name)
@@ -85,7 +90,7 @@ class Setup(_AsWritten):
         values = dump(self) | dict(self.params)
         if not (self.own and is_for_link(info)):
             return values
-        left_out = self.parameters.keys() - self.beyond_defaults().keys()
+        left_out = self.written.keys() - self.beyond_defaults().keys()
         return {name: value for name, value in values.items() if name not in left_out}
 
     @classmethod
@@ -110,7 +115,24 @@ class Setup(_AsWritten):
         if self.variant == "random":  # harmony search that never looks at its memory
             return algorithm("hs", hms=1, hmcr=0)
         own = self.own_variant
-        return algorithm(with_defaults(own) if own else self.variant, **self.parameters)
+        return algorithm(with_defaults(own) if own else self.variant, **self.written)
+
+    def on(self, *problems: Problem) -> "Setup":
+        """Return the setup with an omitted bw written out, as `Algorithm.on` does.
+
+        With several problems, it is the published bw only if they are all benchmarks.
+        """
+        if self.bw is not None or "bw" not in self.described:
+            return self
+        problem = min(problems, key=lambda each: each.is_benchmark)
+        return self.model_copy(update={"bw": str(self.build().on(problem).bw)})
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """Every parameter by its name. An omitted bw appears as the published one."""
+        if self.bw is not None or "bw" not in self.described:
+            return self.written
+        return self.written | {"bw": str(self.build().bw)}
 
     @property
     def optimiser(self) -> Optimiser | None:
@@ -180,4 +202,5 @@ def _schedule_words(text: str, key: str, swept: Collection[str]) -> str:
 
 
 def _parameters_of(method: Algorithm) -> dict[str, Any]:
-    return {n: str(v) if isinstance(v, Schedule) else v for n, v in method.values.items()}
+    values = {n: str(v) if isinstance(v, Schedule) else v for n, v in method.values.items()}
+    return values | {"bw": None} if method.bw_omitted else values

@@ -11,7 +11,7 @@ from hsviz import limits
 from hsviz.api.advice import advising
 from hsviz.api.runs.results import Result
 from hsviz.api.runs.single_run import SingleRun
-from hsviz.api.warnings import about_bw_pair, tell, warn
+from hsviz.api.warnings import warn
 from hsviz.engine import cautions
 from hsviz.engine.recording.snapshots import Snapshot, snapshots
 from hsviz.engine.search.loop import Run
@@ -23,7 +23,6 @@ from hsviz.errors import InputError, blame, number, whole
 from hsviz.problems.failures import own_exceptions
 from hsviz.problems.own_code import adapted, own_problem
 from hsviz.problems.own_code.calls import Function
-from hsviz.problems.own_code.scipy_forms import about_one_range
 from hsviz.problems.problem import Problem
 from hsviz.problems.variables.bounds import read_variables
 
@@ -104,25 +103,21 @@ def minimize(
     if isinstance(fun, Problem):
         if not (isinstance(args, tuple) and not args):
             raise InputError("Give args= to hsviz.problem, where the function is.", "args")
-        problem = adapted(tell(fun), bounds, maximize, integrality, constraints)
-        warn(text for text in problem.cautions if text not in fun.cautions)
+        problem = adapted(fun, bounds, maximize, integrality, constraints)
     else:
         given: dict[str, Any] = {"constraints": constraints, "args": args, "maximize": maximize}
         bounds = _for_each_variable(bounds, x0)
         problem = own_problem(fun, bounds, integrality=integrality, vectorized=vectorized, **given)
-        tell(problem)
-        warn(_about_one_variable(bounds) if x0 is None else [])
     rows = _starting_rows(problem, x0, memory)
-    if hasattr(memory, "__len__") and len(memory) and not isinstance(algorithm, Algorithm):
+    if len(rows) > algorithms.algorithm(algorithm).hms and not isinstance(algorithm, Algorithm):
         parameters.setdefault("hms", len(rows))
+    if isinstance(parameters.get("bw"), list) and len(parameters["bw"]) != problem.dim:
+        parameters["bw"] = tuple(parameters["bw"])  # it cannot be one bw for each variable
     method = algorithms.algorithm(algorithm, **parameters)
     with blame("target"):
         target = None if target is None else number(target, "target")
     with blame("repeats"):
         repeats = 0 if repeats is None else whole(repeats, "repeats", 2, limits.NI)
-    if problem.dim == 2:
-        warn(about_bw_pair(parameters.get("bw")))
-    warn(cautions.about_bw(problem, method))
     with own_exceptions():
         run = Run(problem, method, ni, seed, rows)
         return SingleRun(run, len(rows), target, callback, repeats=repeats).finish(progress)
@@ -143,7 +138,6 @@ def search(
     """
     with own_exceptions():
         run = Run(problem, algorithm, ni, seed, memory)
-    warn(cautions.about_bw(tell(problem), algorithm))
     return _followed(run)
 
 
@@ -163,16 +157,6 @@ def _for_each_variable(bounds: Any, x0: Any) -> Any:
 def _is_pair(bounds: Any) -> bool:
     is_sequence = isinstance(bounds, list | tuple | np.ndarray)
     return is_sequence and len(bounds) == 2 and all(isinstance(end, Real) for end in bounds)
-
-
-def _about_one_variable(bounds: Any) -> list[str]:
-    """SciPy's `minimize` has x0 where this one has the bounds, and counts the variables there."""
-    if isinstance(bounds, tuple) or not _is_pair(bounds):
-        return [*about_one_range(bounds, "x0=")]
-    return [
-        f"[{bounds[0]:g}, {bounds[1]:g}] is read as the bounds of one variable. For a starting "
-        "point, give a (low, high) pair for each variable, and then x0=."
-    ]
 
 
 def _check_names(parameters: dict[str, Any], own: dict[str, Any]) -> None:

@@ -15,6 +15,7 @@ from hsviz.api.warnings import warn
 from hsviz.arrays import Floats
 from hsviz.engine import cautions
 from hsviz.engine.recording import results
+from hsviz.engine.recording.recorder import Recorder
 from hsviz.engine.recording.results import conclude
 from hsviz.engine.search.interrupts import stopping_on_ctrl_c
 from hsviz.engine.search.loop import Run
@@ -39,6 +40,7 @@ class SingleRun:
         callback: Callable[..., Any] | None = None,
         experiment: "Experiment | None" = None,
         repeats: int = 0,
+        recorder: Recorder | None = None,
     ) -> None:
         self._experiment, self._repeats = experiment, repeats
         self._repeated: list[Floats] = []  # each new call's objective and constraints
@@ -46,7 +48,7 @@ class SingleRun:
         self._callback = None if callback is None else Callback(callback)
         self._started = time.monotonic()
         self._called_off = False
-        self._recorder = recorder_for(run)
+        self._recorder = recorder or recorder_for(run)
 
     def finish(self, show_progress: bool) -> Result:
         run = self._run

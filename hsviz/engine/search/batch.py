@@ -119,7 +119,9 @@ class Batch:
             algorithm = runs[start][0]
             if stop == len(runs) or stop - start == most or runs[stop][0] != algorithm:
                 seeds = [seed for _, seed in runs[start:stop]]
-                improviser = Improviser(self._problem.space, algorithm, self._ni, seeds)
+                improviser = Improviser(
+                    self._problem.space, algorithm.on(self._problem), self._ni, seeds
+                )
                 groups.append((slice(start, stop), improviser))
                 start = stop
                 self._pause()

@@ -13,15 +13,12 @@ class Doubt(Flag):
     NONE = 0
     NOISE = auto()  # the problem gave random values
     TRUTH_VALUES = auto()  # a constraint gave nothing but 0 and 1
-    TWO_LISTS = auto()  # a constraint returned two lists, like MATLAB's [c, ceq]
     OVERFLOW = auto()  # a function raised OverflowError close to the best point
     LONG_START = auto()  # a variant's start left its rule less than half of the generations
 
 
 def doubts_from_calls(problem: Problem, best: Floats) -> Doubt:
     logs, space, found = call_logs(problem), problem.space, Doubt.NONE
-    if any(log.gave_two_lists for log in logs):
-        found |= Doubt.TWO_LISTS
     if overflows := [point for log in logs for point in log.overflows.copy()]:
         close = 0.02 * np.abs(best) + 1e-4 * (space.high - space.low)
         if (np.abs(np.array(overflows) - best) <= close).all(axis=1).any():

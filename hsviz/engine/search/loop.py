@@ -102,6 +102,7 @@ class Run:
             )
         if not isinstance(algorithm, Algorithm):
             raise InputError(f"Make {quoted(algorithm)} with hsviz.algorithm.", "algorithm")
+        algorithm = algorithm.on(problem)
         self.problem, self.algorithm, self.ni = problem, algorithm, checked_ni(ni)
         self.seed = secrets.randbelow(limits.SEED) if seed is None else checked_seed(seed)
         memory = [] if memory is None else checked_memory(problem, algorithm.hms, memory)

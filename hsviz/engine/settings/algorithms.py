@@ -10,13 +10,15 @@ from hsviz.arrays import Floats
 from hsviz.engine.baselines.catalogue import BASELINES, Optimiser
 from hsviz.engine.settings.own_rules import Rule
 from hsviz.engine.settings.parameters import PARAMETERS, Value, own_parameters
-from hsviz.engine.settings.schedules import Schedule
+from hsviz.engine.settings.schedules import Level, Schedule
 from hsviz.engine.settings.variants import VARIANTS, Move, Source, Variant
 from hsviz.errors import InputError, blame, choice
 from hsviz.problems.own_code import first_line
+from hsviz.problems.problem import Problem
 
 ScheduleLike = Schedule | float | str | Sequence[float | str]
 RATES = ("hmcr", "par", "bw")  # what a user's variant may do without
+_USUAL_RANGE = 10  # a published bw is taken to suit a variable with this range
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,6 +34,7 @@ class Algorithm:
     penalty: float | None
     own: Variant | None = None  # a user's, which no table lists
     own_values: tuple[tuple[str, Any], ...] = ()  # of that variant's own parameters
+    bw_omitted: bool = False  # then `bw` is the published one, and `on` fits it to a problem
 
     def __post_init__(self) -> None:
         # The checks are here, so that they also hold after `dataclasses.replace`.
@@ -47,6 +50,19 @@ class Algorithm:
                 else:
                     checked[name] = parameter.read(given.get(name, parameter.default))
         object.__setattr__(self, "own_values", tuple(checked.items()))
+        if self.bw_omitted and self.bw != (bw := variant.parameters["bw"]).read(bw.default):
+            object.__setattr__(self, "bw_omitted", False)
+
+    def on(self, problem: Problem) -> "Algorithm":
+        """Return the algorithm as it runs on a problem, with an omitted bw written out.
+
+        A benchmark gets the published bw. Any other problem can have any units, so there each
+        distance becomes a share of the range.
+        """
+        if not (self.bw_omitted and self.bw):
+            return self
+        bw = self.bw if problem.is_benchmark else _as_shares(self.bw)
+        return replace(self, bw=bw, bw_omitted=False)
 
     @property
     def variant(self) -> Variant:
@@ -85,8 +101,16 @@ class Algorithm:
 
     def __repr__(self) -> str:
         values = {n: str(v) if isinstance(v, Schedule) else v for n, v in self.values.items()}
+        values |= {"bw": None} if self.bw_omitted else {}
         settings = ", ".join(f"{n}={v!r}" for n, v in values.items() if v is not None)
         return f"hsviz.algorithm({self.name!r}, {settings})"
+
+
+def _as_shares(bw: Schedule) -> Schedule:
+    def share(level: Level) -> Level:
+        return Level(float(f"{100 * level.amount / _USUAL_RANGE:.12g}"), percent=True)
+
+    return replace(bw, levels=tuple(each if each.percent else share(each) for each in bw.levels))
 
 
 def _check_steps(variant: Variant, hms: object, bw: object) -> None:
@@ -139,7 +163,8 @@ def algorithm(
             known = f"Its parameters are {', '.join(start.variant.parameters)}."
             raise InputError(f"{start.variant.title} has no parameter {key}. {known}", key)
     own = start.params | {key: value for key, value in params.items() if value is not None}
-    return replace(start, **changes, own_values=tuple(own.items()))
+    bw_omitted = start.bw_omitted and bw is None
+    return replace(start, **changes, own_values=tuple(own.items()), bw_omitted=bw_omitted)
 
 
 def own_variant(
@@ -152,7 +177,11 @@ def own_variant(
         if rate not in used and given.get(rate) is not None:
             raise InputError(f"{rate}= is given, but uses= leaves it out.", rate)
     parameters = {
-        key: replace(PARAMETERS[key], default=str(value) if isinstance(value, Schedule) else value)
+        key: replace(
+            PARAMETERS[key],
+            default=str(value) if isinstance(value, Schedule) else value,
+            is_published=given.get(key) is None,
+        )
         for key, value in algorithm("ihs", **given).values.items()
         if key in used or key not in RATES
     }
@@ -168,6 +197,7 @@ def with_defaults(variant: Variant, name: str = "") -> Algorithm:
     if variant.rule:  # these two are never None, but a rule that does not use them never sees them
         defaults |= {n: PARAMETERS[n].read(PARAMETERS[n].default) for n in ("hmcr", "par")}
     defaults |= {key: each.default for key, each in variant.parameters.items() if key in PARAMETERS}
+    defaults["bw_omitted"] = "bw" in variant.parameters and variant.parameters["bw"].is_published
     return Algorithm(name or variant.title, **defaults, own=None if name else variant)
 
 

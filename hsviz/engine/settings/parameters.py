@@ -34,6 +34,7 @@ class Parameter:
     is_distance: bool = False  # then "5%" is a share of a variable's range, and so is `usual`
     pair_shape: str = "linear"  # of a schedule that is written START:END
     learned: bool = False  # the variant learns it, so only its starting value can be set
+    is_published: bool = True  # the default is a paper's, and not one that a user chose
 
     @property
     def label(self) -> str:
@@ -45,13 +46,7 @@ class Parameter:
 
     @property
     def caution(self) -> str:
-        """For Effects and Tune, if the range of a user's parameter was guessed to end at 1."""
-        if self.usual[1] != 1 or self.allowed[1] != LARGEST_WHOLE:
-            return ""
-        return (
-            f"{self.name} has no range, so it is tried only up to 1, in case it is a probability. "
-            "To choose its range, declare it as (default, low, high)."
-        )
+        return ""
 
     def read(self, value: object) -> Value:
         """Check a value, and convert it for the engine. Raise `InputError` if it is not allowed."""
@@ -74,6 +69,11 @@ class Parameter:
                 assert_never(unknown)
 
     def _schedule(self, value: object) -> Schedule:
+        if self.is_distance and isinstance(value, list | np.ndarray):
+            raise InputError(
+                f"A list could mean one {self.symbol} for each variable, or a schedule. Write a "
+                'share such as "1%", which follows each range, or a tuple (start, end).'
+            )
         try:
             schedule = _as_schedule(value, self.pair_shape)
         except InputError as error:
@@ -127,7 +127,7 @@ _STANDARD = (
         "whole", allowed=(1, limits.HMS), usual=(1, 5), optional=True,
     ),
     Parameter(
-        "penalty", "penalty", "weight", "The cost rises by this times the scaled violation.",
+        "penalty", "penalty", "weight", "The cost rises by this times the violation.",
         "number", allowed=(0, limits.BOUND), usual=(1, 1e9), log=True, optional=True,
     ),
 )

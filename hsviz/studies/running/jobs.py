@@ -51,6 +51,7 @@ class Outcome(NamedTuple):
     repeats: bool = True  # False if a user's variant was seen to differ under the same seed
     unspent: int = 0  # evaluations that a user's search left unused
     remarks: frozenset[str] = frozenset()  # what else it did that is worth a caution
+    cautions: frozenset[str] = frozenset()
 
 
 def jobs_for(cells: Iterable[Cell], seeds: range, watch: Watch | None = None) -> list[Job]:
