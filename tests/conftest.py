@@ -1,6 +1,7 @@
 import shlex
 import signal
 import sys
+import weakref
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -40,7 +41,8 @@ def hsviz_command(capsys, monkeypatch, tmp_path):
 @pytest.fixture(autouse=True)
 def nothing_stays_loaded(monkeypatch):
     monkeypatch.setattr(library, "_files", {})
-    monkeypatch.setattr(loading, "_folders", [])
+    monkeypatch.setattr(loading, "_folders", set())
+    monkeypatch.setattr(library, "_origins", weakref.WeakKeyDictionary())
     monkeypatch.setattr(sys, "path", list(sys.path))
 
 

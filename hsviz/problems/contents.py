@@ -64,15 +64,16 @@ def _pickle(
         def reducer_override(self, value: Any) -> Any:
             visit(value)
             # cloudpickle would send only the name of a function under `functools.cache`.
-            if type(value) is _CACHED_FUNCTION and not _can_be_imported(value.__module__):
+            if type(value) is _CACHED_FUNCTION and not _can_be_imported(value):
                 return _cached, (value.__wrapped__, value.cache_parameters())
             return super().reducer_override(value)
 
     Packer(file, protocol=5, **options).dump(work)
 
 
-def _can_be_imported(module: str) -> bool:
-    return module != "__main__" and module in sys.modules
+def _can_be_imported(function: Any) -> bool:
+    module = sys.modules.get(function.__module__) if function.__module__ != "__main__" else None
+    return getattr(module, function.__qualname__, None) is function
 
 
 def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:

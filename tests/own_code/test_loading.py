@@ -1,10 +1,12 @@
 """A loaded file's problems and variants: their names, their edits, and where their code goes."""
 
+import importlib
 import json
 import os
 import pickle
 import re
 import runpy
+import sys
 import zipfile
 
 import cloudpickle
@@ -142,7 +144,7 @@ def test_a_failed_import_can_be_mended_in_the_neighbour(path):
     [
         ("x = 1", "makes no problem and no variant"),
         ("def f(:", "SyntaxError"),
-        ("x\0=\0", "Save it as UTF-8"),
+        ("x\0=\0", "save the file as UTF-8"),
         ("raise SystemExit(0)", "SystemExit"),
         ("import hsviz; hsviz.problem(sum, (1, 0), name='p')", "(?s)line 1.*lower bound 1"),
         ("import hsviz; hsviz.problem(sum, (0, 1), name='Sphere')", "built-in name"),
@@ -318,9 +320,71 @@ def test_another_program_s_output_is_no_edit(tmp_path):
     assert library.own_problems()["mine"] is problem
 
 
-@pytest.mark.parametrize("start", ["", "# coding: cp1252\r\n", "\r\n\r\n# café\r\n"])
-def test_a_file_from_an_older_windows_editor_loads(tmp_path, start):
+@pytest.mark.parametrize(
+    ("start", "encoding"), [("", "utf-8-sig"), ("# coding: cp1252\r\n", "cp1252")]
+)
+def test_a_file_is_decoded_as_python_does_it(tmp_path, start, encoding):
     text = f"{start}import hsviz\r\nhsviz.problem(sum, (0, 1), name='Größe €')"
-    (tmp_path / "f.py").write_bytes(text.encode("cp1252"))
+    (tmp_path / "f.py").write_bytes(text.encode(encoding))
     library.load([tmp_path / "f.py"])
     assert [problem.title for problem in library.own_problems().values()] == ["Größe €"]
+
+
+@pytest.mark.parametrize("text", ["# café", "\n\n\nname = 'café'"])
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16"])
+def test_a_file_in_another_encoding_is_refused(tmp_path, text, encoding):
+    (tmp_path / "f.py").write_bytes(text.encode(encoding))
+    with pytest.raises(InputError, match="save the file as UTF-8"):
+        library.load([tmp_path / "f.py"])
+
+
+@pytest.mark.parametrize("name", ["tour", "levy", "knapsack"])
+def test_no_built_in_name_can_be_taken_over(tmp_path, name):
+    (tmp_path / "f.py").write_text(f"import hsviz; hsviz.problem(sum, (0, 1), name={name!r})")
+    with pytest.raises(InputError, match="built-in name"):
+        library.load([tmp_path / "f.py"])
+
+
+def project_with_a_model(folder, value, code="from model import K\ndef f(x): return K"):
+    folder.mkdir(exist_ok=True)
+    (folder / "model.py").write_text(f"K = {value}")
+    (folder / "p.py").write_text(f"import hsviz\n{code}\nhsviz.problem(f, (0, 1), name='p{value}')")
+    return folder / "p.py"
+
+
+LATE = "def f(x):\n    import model\n    return model.K"
+
+
+@pytest.mark.parametrize("is_imported", [False, True])
+def test_neighbours_come_before_the_current_folder(tmp_path, monkeypatch, is_imported):
+    project_with_a_model(tmp_path, 1)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "model", raising=False)
+    if is_imported:
+        importlib.import_module("model")
+    library.load([project_with_a_model(tmp_path / "exp2", 2)])
+    assert library.own_problems()["p2"]([0]) == 2
+
+
+def test_two_files_each_get_their_own_neighbour_or_are_refused(tmp_path):
+    library.load([project_with_a_model(tmp_path / name, k) for k, name in enumerate("ab")])
+    assert [problem([0]) for problem in library.own_problems().values()] == [0, 1]
+    with pytest.raises(InputError, match=r"Import it at the top of p\.py"):
+        library.load([project_with_a_model(tmp_path / "c", 2, LATE)])
+
+
+@pytest.mark.parametrize("name", ["random", "numpy"])
+def test_a_neighbour_with_a_library_s_name_matters_only_if_it_is_imported(tmp_path, name):
+    (tmp_path / f"{name}.py").write_text("raise SystemExit")
+    library.load([path := project_with_a_model(tmp_path, 1)])
+    edit(path, "import hsviz", f"import hsviz, {name}")
+    with pytest.raises(InputError, match="Rename that file"):
+        library.check()
+
+
+def test_the_inputs_are_what_the_code_has_read(tmp_path):
+    table = load_project(tmp_path, *INDIRECT["late table"])
+    library.own_problems()["mine"]([0])
+    (other := table.with_name("other.csv")).write_text("")
+    other.read_text()
+    assert library.inputs() == {table, table.with_name("own.py")}

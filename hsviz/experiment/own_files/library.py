@@ -17,6 +17,7 @@ from hsviz.engine.settings.variants import VARIANTS, Variant
 from hsviz.errors import InputError, choice, quoted
 from hsviz.experiment.own_files import loading
 from hsviz.experiment.own_files.loading import Loaded, Own
+from hsviz.experiment.own_files.watching import Watcher
 from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.problems.problem import Problem
 
@@ -24,11 +25,6 @@ Method = Variant | Optimiser
 _O = TypeVar("_O", bound=Own)
 # The formula's entry in the menu, and the suites.
 _RESERVED = ("own", "bbob", "classic", "classic-shifted", "classic-both")
-# These were once free. A user's file may still give them, and they then mean the user's.
-_ONCE_FREE = (
-    "ga", "pso", "schwefel-2.22", "schwefel-2.21", "step", "levy", "zakharov",
-    "pipe-network", "dispatch", "tour", "knapsack",
-)  # fmt: skip
 
 
 class Origin(NamedTuple):
@@ -36,6 +32,7 @@ class Origin(NamedTuple):
 
     path: Path
     files: tuple[tuple[str, bytes], ...]  # itself and its neighbours, by name
+    watcher: Watcher
 
 
 _lock = threading.RLock()
@@ -53,10 +50,11 @@ def load(paths: Iterable[Path]) -> None:
 
 
 def check() -> None:
-    """Raise whatever keeps a loaded file from being used, as after a faulty edit."""
+    """Raise whatever keeps a loaded file from being used, as after a mistaken edit."""
     for loaded in _current():
-        if loaded.fault:
-            raise loaded.fault.with_traceback(None)
+        if loaded.error:
+            raise loaded.error.with_traceback(None)
+        loading.check_late_imports(loaded)
     own_problems(), own_methods()
 
 
@@ -66,8 +64,8 @@ def lending(own: Iterable[Own | Path]) -> Iterator[None]:
     lent = []
     for each in own:
         loaded = _read(each.resolve()) if isinstance(each, Path) else Loaded(Path(), made=[each])
-        if loaded.fault:
-            raise loaded.fault
+        if loaded.error:
+            raise loaded.error
         lent += loaded.made
     token = _lent.set(tuple(lent))
     try:
@@ -106,6 +104,13 @@ def methods() -> dict[str, str]:
     return titles | {name: own.title for name, own in own_optimisers().items()}
 
 
+def inputs() -> set[Path]:
+    """The loaded files, and the modules and tables that their code has read so far."""
+    with _lock:
+        watchers = {source.watcher for source in _origins.values()}
+    return {path for watcher in watchers for path in watcher.inputs}
+
+
 def origin(own: Own | None) -> Origin | None:
     """None unless it came from a loaded file."""
     with _lock:
@@ -131,8 +136,6 @@ def _find(
             return name, given
     if _plain(name) in own:
         return _plain(name), own[_plain(name)]
-    if (namesake := own.get(f"my-{_plain(name)}")) and _keeps_its_name(namesake):
-        return _name(namesake), namesake
     try:
         return choice(name, label, [*built_in, *own]), None
     except InputError as unknown:
@@ -153,10 +156,6 @@ def _plain(name: object) -> str:
 def _is_taken(own: Own) -> bool:
     built_in = [*BENCHMARKS, *_RESERVED] if isinstance(own, Problem) else [*VARIANTS, *BASELINES]
     return _plain(own.title) in built_in
-
-
-def _keeps_its_name(own: Own) -> bool:
-    return _plain(own.title) in _ONCE_FREE and not isinstance(own, Optimiser)
 
 
 def _name(own: Own) -> str:
@@ -189,13 +188,13 @@ def _current() -> list[Loaded]:
 
 def _read(path: Path) -> Loaded:
     loaded = loading.load(path)
-    for own in [own for own in loaded.made if _is_taken(own) and not _keeps_its_name(own)]:
+    for own in [own for own in loaded.made if _is_taken(own)]:
         loaded.made = []
-        loaded.fault = InputError(
+        loaded.error = InputError(
             f"{path.name} calls something {quoted(own.title)}, which is a built-in name. "
             f'Give it another, such as name="{_name(own)}".'
         )
-    source = Origin(path, ((path.name, loaded.content), *loaded.neighbours()))
+    source = Origin(path, ((path.name, loaded.content), *loaded.neighbours()), loaded.watcher)
     with _lock:
         _origins.update(dict.fromkeys(loaded.made, source))
     return loaded

@@ -5,6 +5,7 @@ Only `--load` and `rerun(load=…)` lead here: never a link, an experiment file 
 
 import ast
 import linecache
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
@@ -19,7 +20,7 @@ from hsviz.engine.baselines.catalogue import Optimiser
 from hsviz.engine.settings.algorithms import Algorithm
 from hsviz.engine.settings.variants import Variant
 from hsviz.errors import InputError
-from hsviz.experiment.own_files.watching import Watcher, watching
+from hsviz.experiment.own_files.watching import Watcher, file_of, may_be_edited, watching
 from hsviz.problems.own_code import OwnCodeError
 from hsviz.problems.problem import Problem
 
@@ -38,7 +39,9 @@ class Loaded:
     path: Path
     content: bytes = b""
     made: list[Own] = field(default_factory=list)
-    fault: InputError | None = None
+    error: InputError | None = None
+    # The neighbours that it imports, and for each whether that happens inside a function.
+    imports: dict[str, bool] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.watcher = Watcher(self.path)
@@ -55,7 +58,7 @@ class Loaded:
 
 
 _loading: ContextVar[Loaded | None] = ContextVar("loading", default=None)
-_folders: list[str] = []  # that were added to Python's path
+_folders: set[str] = set()  # that were added to Python's path
 
 
 def is_loading() -> bool:
@@ -69,7 +72,7 @@ def announce(named: Own) -> None:
 
 
 def load(path: Path) -> Loaded:
-    """A file that fails is returned with its `fault`, so that its next edit is noticed."""
+    """A file that fails is returned with its `error`, so that its next edit is noticed."""
     loaded = Loaded(path)
     try:
         if path.suffix.lower() != ".py":
@@ -78,8 +81,6 @@ def load(path: Path) -> Loaded:
             loaded.content = path.read_bytes()
         except OSError as error:
             raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-        if b"\0" in loaded.content:
-            raise InputError(f"Python cannot read {path.name}, perhaps UTF-16. Save it as UTF-8.")
         values = _execute(loaded).values()
         held: list[Any] = [value.own if isinstance(value, Algorithm) else value for value in values]
         loaded.made += [value for value in held if _is_own(value)]
@@ -90,8 +91,8 @@ def load(path: Path) -> Loaded:
                 "hsviz.variant(…, name=…) or hsviz.baseline(…, name=…) at its top level, outside "
                 '`if __name__ == "__main__"`.'
             )
-    except InputError as fault:
-        loaded.made, loaded.fault = [], fault
+    except InputError as error:
+        loaded.made, loaded.error = [], error
     return loaded
 
 
@@ -102,44 +103,63 @@ def _is_own(value: Any) -> bool:
 def _execute(loaded: Loaded) -> dict[str, Any]:
     name, module = str(loaded.path), ModuleType(_MODULE)
     module.__file__ = name
+    try:
+        text = decode_source(loaded.content)
+        tree = ast.parse(text, name)
+    except (SyntaxError, ValueError) as error:
+        is_encoding = isinstance(error, UnicodeError) or getattr(error, "lineno", None) is None
+        advice = " (save the file as UTF-8)" if is_encoding else ""
+        raise OwnCodeError.raised(f"Loading {loaded.path.name}", error, advice) from error
+    _watch_imports(loaded, tree)
+    _check_no_library_is_hidden(loaded)
+    # Tracebacks and Explain step must show this text, even after the file has changed.
+    linecache.cache[name] = (len(text), None, [f"{line}\n" for line in text.split("\n")], name)
     # From Python 3.12, describing a failed import imports that module again, to suggest a name.
     # So the error too must be described before the file's neighbours are forgotten.
-    with _as_module(loaded, module), watching(loaded.watcher):
+    with _as_module(loaded, module), watching(loaded.path, loaded.watcher):
         try:
-            text = _decoded(loaded.content, loaded.path.name)
-            # Tracebacks and Explain step must show this text, even after the file has changed.
-            lines = [f"{line}\n" for line in text.split("\n")]
-            linecache.cache[name] = (len(loaded.content), None, lines, name)
-            code = compile(text, name, "exec", dont_inherit=True)
-            _watch_imports(loaded, text)
-            # What the file prints must not get into a command's results.
-            with redirect_stdout(sys.stderr):
+            code = compile(tree, name, "exec", dont_inherit=True)
+            with redirect_stdout(sys.stderr):  # what it prints is not a command's result
                 exec(code, vars(module))  # noqa: S102 - its owner passed this file to be run
         except (Exception, SystemExit) as error:
-            is_undecodable = isinstance(error, SyntaxError) and "utf-8" in str(error).lower()
-            advice = " (save the file below as UTF-8)" if is_undecodable else ""
-            raise OwnCodeError.raised(f"Loading {loaded.path.name}", error, advice) from error
+            raise OwnCodeError.raised(f"Loading {loaded.path.name}", error) from error
     return vars(module)
 
 
-def _watch_imports(loaded: Loaded, text: str) -> None:
-    """An import inside a function may happen only on a worker, where nothing watches it."""
-    for node in ast.walk(ast.parse(text)):
+def _watch_imports(loaded: Loaded, tree: ast.Module) -> None:
+    """Find the neighbours that it imports. One inside a function may be imported much later."""
+    functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
+    late = {node for function in functions for node in ast.walk(function)}
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import | ast.ImportFrom):
             package = getattr(node, "module", None) or ""
-            for name in (package, *(f"{package}.{each.name}" for each in node.names)):
-                stem = loaded.path.parent.joinpath(*name.split("."))
-                if name and (file := Path(f"{stem}.py")).is_file():
-                    loaded.watcher.note(str(file), writes=False)
+            for name in (package, *(f"{package}.{each.name}".strip(".") for each in node.names)):
+                file = Path(f"{loaded.path.parent.joinpath(*name.split('.'))}.py")
+                if name and file.is_file() and file != loaded.path:
+                    loaded.watcher.opens(file, writes=False)
+                    if "." not in name:
+                        loaded.imports[name] = node in late or loaded.imports.get(name, False)
 
 
-def _decoded(content: bytes, name: str) -> str:
-    """As Python reads it, or else as an older Windows editor writes it."""
-    try:
-        return decode_source(content)
-    except (SyntaxError, UnicodeDecodeError):
-        print(f"Caution: {name} is not UTF-8, so it is read as Windows-1252.", file=sys.stderr)
-        return content.decode("cp1252", "replace").replace("\r\n", "\n").replace("\r", "\n")
+def _check_no_library_is_hidden(loaded: Loaded) -> None:
+    """As a script, it would get its neighbour. But hsviz may need the library of that name."""
+    for name in loaded.imports:
+        imported = file_of(name)
+        if name in sys.stdlib_module_names or (imported and not may_be_edited(imported)):
+            raise InputError(
+                f"{loaded.path.name} imports {name}, which is both a library and the file "
+                f"{name}.py beside it. Rename that file."
+            )
+
+
+def check_late_imports(loaded: Loaded) -> None:
+    """An import inside a function cannot tell two files of one name apart."""
+    for name in (name for name, is_late in loaded.imports.items() if is_late):
+        if sum(Path(folder, f"{name}.py").is_file() for folder in _folders) > 1:
+            raise InputError(
+                f"Two of the loaded folders have a {name}.py. Import it at the top of "
+                f"{loaded.path.name}, and not inside a function."
+            )
 
 
 @contextmanager
@@ -158,10 +178,15 @@ def _as_module(loaded: Loaded, module: ModuleType) -> Iterator[None]:
 
 
 def _search_first_in(folder: Path) -> None:
-    """Put the folder on the path after Python's own, so that a student's random.py hides nothing.
+    """Put the folder first on the path, as for a script. It stays for imports inside functions.
 
-    It comes before other loaded files' folders, and stays for imports inside the file's functions.
+    Only Python's own modules come before it, so that a student's random.py cannot break hsviz.
     """
-    usual = [place for place in sys.path if place not in _folders]
-    _folders[:] = [p for p in dict.fromkeys([str(folder), *_folders]) if p not in usual]
-    sys.path[:] = [*usual, *_folders]
+    _folders.add(str(folder))
+    others = [place for place in sys.path if place != str(folder)]
+    standard = [place for place in others if _is_pythons_own(Path(place))]
+    sys.path[:] = [*standard, str(folder), *(place for place in others if place not in standard)]
+
+
+def _is_pythons_own(place: Path) -> bool:
+    return place == Path(os.__file__).parent or place.name in ("lib-dynload", "DLLs")
