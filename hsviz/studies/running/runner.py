@@ -6,24 +6,41 @@ Studies, Many seeds, a lesson's evidence, Effects and Tune differ only in the jo
 import threading
 import time
 import warnings
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import AbstractContextManager, closing, nullcontext
+from typing import Protocol
+from weakref import WeakSet
 
 from hsviz.errors import InputError, whole
 from hsviz.problems.contents import packed
 from hsviz.studies.running import workers as pools
-from hsviz.studies.running.cache import OutcomeCache
 from hsviz.studies.running.endings import Ending, Reason, StopFlag, StoppedError, fault
 from hsviz.studies.running.jobs import Job, Outcome
 from hsviz.studies.running.planning import plan
-from hsviz.studies.running.tasks import Done, Pause, Task, perform, perform_on_worker
+from hsviz.studies.running.tasks import Done, Pause, Task, perform
 
 # Seconds of work that make workers worth it, if they stand ready, and if they must be waited for.
 _WORTH_IDLE_WORKERS, _WORTH_WAITING = 0.25, 1.5
 
 # Is entered around the work that is done in this process, and gives the pause for that work.
 TakeTurn = Callable[[], AbstractContextManager[Pause]]
+
+_unfit_for_workers: WeakSet[object] = WeakSet()  # a user's problems and methods
+STAYED_HERE = (
+    "Your function gives other values in another process, as a noisy one does, or cannot be "
+    "loaded there. So its runs were done one after another, in this process."
+)
+
+
+class Cache(Protocol):
+    def find(self, jobs: Iterable[Job]) -> dict[Job, Outcome]: ...
+    def keep(self, outcomes: dict[Job, Outcome]) -> None: ...
+
+
+def _stays_here(task: Task) -> bool:
+    cell = task.jobs[0].cell
+    return any(own in _unfit_for_workers for own in (cell.problem.own, cell.setup.own) if own)
 
 
 class Runner:
@@ -39,7 +56,7 @@ class Runner:
         *,
         workers: int | None = None,
         scheduler: str | None = None,
-        cache: OutcomeCache | None = None,
+        cache: Cache | None = None,
         longest_task: float = 8.0,
         take_turn: TakeTurn = lambda: nullcontext(lambda: None),
     ) -> None:
@@ -71,6 +88,7 @@ class Runner:
         self._planned = sum(task.seconds for task in self._tasks)
         self.estimate = self._planned / min(self._workers, max(len(self._tasks), 1))
         self.ending: Ending | None = None  # the first reason to end; work may still wind down
+        self.stayed_here = False  # whether it turned out that workers cannot do some runs
         self._flag, self._lock = StopFlag(), threading.Lock()
         self._thread: threading.Thread | None = None
         self._started, self._achieved, self._working = 0.0, 0.0, False
@@ -145,7 +163,9 @@ class Runner:
             raise InputError(self.ending.message if self.ending else "The runs have not ended.")
         return self.outcomes
 
-    def _here(self) -> Generator[tuple[int, Done], None, None]:
+    def _here(
+        self, is_wanted: Callable[[Task], bool] = lambda _: True
+    ) -> Generator[tuple[int, Done], None, None]:
         with self._take_turn() as let_others_work:
 
             def pause() -> None:
@@ -154,27 +174,41 @@ class Runner:
                     raise StoppedError
 
             for position, task in enumerate(self._tasks):
-                if self.ending is None:
+                if self.ending is None and is_wanted(task):
                     yield position, perform(task, pause)
 
     def _on_workers(self) -> Generator[tuple[int, Done], None, None]:
         from joblib import delayed  # slow to import
 
         calls = (
-            delayed(_numbered)(position, packed(task), self._flag)
+            delayed(pools.work)(position, packed(task), self._flag.check)
             for position, task in enumerate(self._tasks)
-            if self.ending is None
+            if self.ending is None and not _stays_here(task)
         )
         with pools.pool(self._workers, self._scheduler) as pool:
             with pools.deaf_to_ctrl_c():
                 results = pool(calls)
             try:
-                for result in results:  # noqa: UP028 - `yield from` would close them unasked
-                    yield result
+                for returned in results:
+                    if self._can_be_trusted(returned):
+                        yield returned.position, returned.done
             except BaseException:
                 with warnings.catch_warnings(action="ignore"):  # joblib regrets the unread results
                     results.close()
                 raise
+        self.stayed_here = any(map(_stays_here, self._tasks))
+        if self.stayed_here:
+            yield from self._here(_stays_here)
+
+    def _can_be_trusted(self, returned: pools.Returned) -> bool:
+        """If a worker has solved another problem, this process does all the runs of that one."""
+        cell = self._tasks[returned.position].jobs[0].cell
+        if not cell.has_own_code:
+            return True
+        with self._take_turn():
+            if not pools.solved_this_problem(returned, cell.problem.build()):
+                _unfit_for_workers.add(cell.problem.own or cell.setup.own)
+        return not _stays_here(self._tasks[returned.position])
 
     def _keep(self, task: Task, done: Done) -> None:
         finished = dict(zip(task.jobs, done.outcomes, strict=False))
@@ -208,7 +242,3 @@ def outcomes_of(
     if runner.ending and runner.ending.reason == Reason.STOPPED:
         raise KeyboardInterrupt
     return runner.finished_outcomes()
-
-
-def _numbered(position: int, task: bytes, flag: StopFlag) -> tuple[int, Done]:
-    return position, perform_on_worker(task, flag.check)

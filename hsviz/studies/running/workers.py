@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -12,10 +13,16 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import resource_tracker
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
+from hsviz.arrays import Floats
 from hsviz.errors import InputError, quoted
+from hsviz.experiment.own_files.watching import fresh_imports
 from hsviz.problems.contents import packed
+from hsviz.problems.problem import Problem
+from hsviz.studies.running.tasks import Done, Pause, Task, perform
 
 if TYPE_CHECKING:  # joblib is slow to import, and short work does without it
     import joblib
@@ -103,6 +110,55 @@ def deaf_to_ctrl_c() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+class Returned(NamedTuple):
+    """What a worker sends back."""
+
+    position: int  # of its task
+    done: Done | None  # None if the worker could not load the user's code
+    points: Floats | None = None  # where it tried a user's function once more
+    answers: Floats | None = None
+
+
+def work(position: int, packed_task: bytes, pause: Pause) -> Returned:
+    """Do a task on a worker. Unpacking it may import a user's modules, which may be edited."""
+    with fresh_imports():
+        try:
+            task: Task = pickle.loads(packed_task)
+        except Exception:  # a user's module may raise anything here
+            return Returned(position, None)
+        done, first = perform(task, pause), task.jobs[0]
+        if not (first.cell.problem.own and done.outcomes):
+            return Returned(position, done)
+        problem = first.cell.problem.build()
+        anywhere = problem.space.uniform(np.random.default_rng(first.seed).random((1, problem.dim)))
+        points = np.vstack([done.outcomes[0].x, anywhere])
+        return Returned(position, done, points, answers_at(problem, points))
+
+
+def solved_this_problem(returned: Returned, problem: Problem) -> bool:
+    """Whether the worker's copy of a user's function gives the values that it gives here.
+
+    A copy can differ in many ways: it may draw its data anew, or repeat another worker's noise.
+    """
+    if returned.points is None or returned.answers is None:
+        return returned.done is not None
+    here = answers_at(problem, returned.points)
+    is_alike = here.shape == returned.answers.shape
+    return is_alike and np.allclose(here, returned.answers, rtol=1e-9, atol=0, equal_nan=True)
+
+
+def answers_at(problem: Problem, points: Floats) -> Floats:
+    """The objective and the constraints of all the points in one row, with NaN for an error."""
+    answers: list[float] = []
+    for point in points:
+        try:
+            values, constraints = problem.evaluate(point[None].copy())
+        except InputError:
+            values, constraints = np.full(1, np.nan), None
+        answers += [*values, *(() if constraints is None else constraints[0])]
+    return np.array(answers)
 
 
 def cannot_travel(work: object) -> str:
