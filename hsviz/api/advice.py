@@ -39,8 +39,8 @@ def advising(function: Callable[_P, _Result]) -> Callable[_P, _Result]:
     def checked(*args: _P.args, **kwargs: _P.kwargs) -> _Result:
         for name in kwargs:
             if name not in known:
-                fault = f"{function.__name__} has no {name}=. {_advice(name, known)}"
-                raise UnknownArgumentError(fault, name)
+                message = f"{function.__name__} has no {name}=. {_advice(name, known)}"
+                raise UnknownArgumentError(message, name)
         return function(*args, **kwargs)
 
     return checked

@@ -30,21 +30,27 @@ def showing(describe: Callable[[], str], wanted: bool = True) -> Iterator[None]:
             _line(started) as (write, pause),
         ):  # stderr may be closed
             write(describe())
-            while not finished.wait(pause):
+            spent = 0.0
+            # Describing a huge study takes time of its own, which must not slow the study.
+            while not finished.wait(max(pause, 20 * spent)):
+                before = time.thread_time()
                 write(describe())
+                spent = time.thread_time() - before
 
     # A notebook knows from the context which cell an output belongs to.
     thread = threading.Thread(target=contextvars.copy_context().run, args=[show], daemon=True)
-    thread.start()
+    with suppress(RuntimeError):  # a browser has no threads
+        thread.start()
     try:
         yield
     finally:
         finished.set()
-        thread.join()
+        if thread.is_alive():
+            thread.join()
 
 
 def time_left(started: float, done: int, total: int) -> str:
-    """From the pace so far. Empty until there is one."""
+    """Estimate it from the pace so far. The text is empty until there is a pace."""
     if not done:
         return ""
     seconds = (time.monotonic() - started) * (total - done) / done

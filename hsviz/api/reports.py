@@ -1,29 +1,33 @@
-"""Runs a study for a caller in Python, and gives its report `plot` and `save`."""
+"""Runs a study for Python and for the commands, and gives its report `plot` and `save`."""
 
 import html
-from collections.abc import Iterable, Mapping
-from dataclasses import fields
-from functools import partial
+import os
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from hsviz.api import progress as progress_line
 from hsviz.api.output.drawable import Drawable
-from hsviz.api.warnings import untold, warn
-from hsviz.engine.cautions import Caution
-from hsviz.experiment import cautions
-from hsviz.experiment.documents import KINDS
-from hsviz.experiment.model import validate
+from hsviz.api.warnings import warn
+from hsviz.errors import InputError, quoted
+from hsviz.experiment.documents import AnyStudy
 from hsviz.experiment.studies.tuning import Tuning
 from hsviz.export.subjects import StudySubject
 from hsviz.export.tables import cells
 from hsviz.problems.failures import own_exceptions
 from hsviz.studies import reports
 from hsviz.studies.reports import tuning
-from hsviz.studies.running.jobs import jobs_of
+from hsviz.studies.running.jobs import Job, Outcome, jobs_of
 from hsviz.studies.running.planning import duration
-from hsviz.studies.running.runner import Runner, outcomes_of
+from hsviz.studies.running.runner import STAYED_HERE, Runner
+from hsviz.studies.running.stored import StoredRuns
+
+Outcomes = Mapping[Job, Outcome]
+Resume = bool | str | os.PathLike[str]
 
 
 class _Drawn(Drawable):
@@ -56,11 +60,26 @@ class SweepReport(reports.SweepReport, _Drawn):
     __doc__ = reports.SweepReport.__doc__
 
     def confirm(
-        self, *, workers: int | None = None, scheduler: str | None = None, progress: bool = True
+        self,
+        *,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: bool = True,
+        resume: Resume = False,
     ) -> ComparisonReport:
-        """Compare the best cell with the published settings, on seeds that the sweep left alone."""
-        settings = dict(self.confirmation())
-        report: ComparisonReport = run_study("compare", settings, workers, scheduler, progress)
+        """Compare the best cell with the published settings, on seeds that the sweep left alone.
+
+        Args:
+            workers, scheduler, progress, resume: As for `hsviz.compare`.
+
+        Example:
+            >>> import hsviz
+            >>> report = hsviz.sweep("sphere", "hs", vary="bw=0.1,1", ni=50, runs=5)
+            >>> len(report.confirm().summary)
+            2
+        """
+        work = Work(workers, scheduler, progress)
+        report: ComparisonReport = run_study(self.confirmation(), work, resume)
         return report
 
 
@@ -93,46 +112,134 @@ BY_KIND = {
 }
 
 
-def run_study(
-    kind: str,
-    settings: Mapping[str, Any],
-    workers: int | None,
-    scheduler: str | None,
-    progress: bool,
-    problems: Iterable[object] = (),
-) -> Any:
-    """The report. `problems` are the caller's own objects, which may have given their cautions."""
+@dataclass
+class Work:
+    """Does the runs of a study and shows their progress. It may store them, to continue later."""
 
-    study: Any = validate(KINDS[kind], settings)
-    warn(untold(before := cautions.before(study), problems))
-    if isinstance(study, Tuning):
-        return _tune(study, workers, scheduler, progress, before)
-    runner = Runner(jobs_of(study), workers=workers, scheduler=scheduler)
+    workers: int | None = None
+    scheduler: str | None = None
+    progress: bool = True
+    announce: bool = False  # whether to say at once how long it will take
+    runs: int = 0  # that are finished
+    _stored: StoredRuns | None = None
+    _cut_short: Runner | None = None
 
-    def finished() -> str:
-        return f"{len(runner.outcomes):,} of {runner.total:,} runs finished."
+    def store(self, study: AnyStudy, folder: Path) -> None:
+        """Keep the runs in this folder as they finish, and use those that are already there."""
+        self._stored = StoredRuns(folder, study)
 
-    def describe() -> str:
-        return f"{finished()} About {duration(runner.seconds_left())} left. Ctrl-C keeps them."
+    def close(self) -> None:
+        """Delete the stored runs, unless the work is unfinished."""
+        if self._stored and not self._cut_short:
+            self._stored.discard()
 
-    with progress_line.showing(describe, progress):
+    @property
+    def failed(self) -> bool:
+        return bool(self._cut_short and self._cut_short.failure)
+
+    @property
+    def error(self) -> InputError | None:
+        """The error of a user's code that ended the work."""
+        return self._cut_short and self._cut_short.ending and self._cut_short.ending.error
+
+    @property
+    def ending(self) -> str | None:
+        """Why the work ended early and what is kept, or None if it did not."""
+        if (runner := self._cut_short) is None:
+            return None
+        text = f"{runner.failure or 'Stopped.'} {self.runs:,} runs are finished."
+        if self._stored and self._stored.path.exists():
+            text += f" Run the same again to continue from {self._stored.path}."
+        return text
+
+    def report(self, study: AnyStudy) -> AnyReport:
+        """Run the study. If it is stopped or fails, the report has the finished runs."""
+        report: Any
+        if isinstance(study, Tuning):
+            report = self._tune(study)
+        else:
+            outcomes = self.outcomes(jobs_of(study), lambda so_far: _leaders(study, so_far))
+            report = BY_KIND[study.kind](study, outcomes)
+        warn(report.cautions)
+        return report  # type: ignore[no-any-return]
+
+    def outcomes(
+        self, jobs: Sequence[Job], leaders: Callable[[Outcomes], str] = lambda _: ""
+    ) -> Outcomes:
+        runner = self._runner(jobs)
+        where = " on this machine's cores" if self.scheduler else ""
+        time = f", about {duration(runner.estimate)}{where}" if runner.can_estimate else ""
+        self._begin(f"{runner.total:,} runs{time}. Ctrl-C keeps the finished ones.")
+
+        def describe() -> str:
+            done = f"{len(runner.outcomes):,} of {runner.total:,} runs finished."
+            left = f"About {duration(runner.seconds_left())} left."
+            return f"{done} {left} {leaders(runner.outcomes)}".strip()
+
+        with progress_line.showing(describe, self.progress):
+            self._run(runner)
+        return runner.outcomes
+
+    def _tune(self, study: Tuning) -> TuningReport:
+        def do(jobs: Sequence[Job]) -> Outcomes:
+            self._run(runner := self._runner(jobs))
+            if not runner.complete and not runner.failure:
+                raise KeyboardInterrupt
+            return runner.finished_outcomes()
+
+        stages = [""]
+        self._begin(f"About {study.size()[0]:,} runs. Ctrl-C ends the search early.")
+        with progress_line.showing(lambda: f"Tuning. {stages[-1]}.", self.progress):
+            found = tuning.tune(study, do, lambda stage, _: stages.append(stage), ComparisonReport)
+        return TuningReport(**{field.name: getattr(found, field.name) for field in fields(found)})
+
+    def _runner(self, jobs: Sequence[Job]) -> Runner:
+        return Runner(jobs, workers=self.workers, scheduler=self.scheduler, cache=self._stored)
+
+    def _run(self, runner: Runner) -> None:
         runner.run()
-    if runner.ending and runner.ending.error and not runner.outcomes:
-        with own_exceptions():  # there is nothing to keep
-            raise runner.ending.error
-    if not runner.complete:
-        warn([f"{runner.failure or 'The study was stopped.'} {finished()}"])
-    report = BY_KIND[kind](study, runner.outcomes)
-    warn(caution for caution in report.cautions if caution not in before)
+        self.runs += len(runner.outcomes)
+        if runner.stayed_here and (self.workers or self.scheduler):
+            warn([STAYED_HERE])
+        if not runner.complete:
+            self._cut_short = runner
+            if self._stored and not runner.failure:
+                self._stored.flush()
+
+    def _begin(self, announcement: str) -> None:
+        if self.announce:
+            print(announcement, file=sys.stderr)
+        if self.progress and self._stored and self._stored.found and not self.runs:
+            found, path = self._stored.found, self._stored.path
+            print(f"Continuing: {found:,} runs were stored in {path}.", file=sys.stderr)
+
+
+def _leaders(study: Any, outcomes: Outcomes) -> str:
+    """Name the best medians so far, on the problem that has the most finished runs."""
+    report = reports.report(study, outcomes)
+    latest = max(reversed(report.samples), key=len).cell.problem
+    ranked = sorted(
+        (sample.problem.sign * median, median, " ".join(map(str, tags.values())))
+        for tags, sample in report.labelled()
+        if sample.cell.problem == latest and sample.feasible.sum() > len(sample) / 2
+        for median in [sample.quantile(0.5)[-1]]
+    )
+    best = "; ".join(f"{name}: {median:.3g}" for _, median, name in ranked[:2])
+    return f"Best medians so far: {best}" if best else ""
+
+
+def run_study(study: Any, work: Work, resume: Resume) -> Any:
+    """Run a study for a caller in Python, who is told by a caution if it ends early."""
+    if resume not in (False, None):
+        folder = Path() if resume is True else resume
+        if not isinstance(folder, str | os.PathLike) or Path(folder).expanduser().is_file():
+            raise InputError(f"resume= takes True or a folder, not {quoted(resume)}.", "resume")
+        Path(folder).expanduser().mkdir(parents=True, exist_ok=True)
+        work.store(study, Path(folder).expanduser())
+    with own_exceptions():
+        report = work.report(study)
+        if work.error and not work.runs:  # there is nothing to keep
+            raise work.error
+    warn(filter(None, [work.ending]))
+    work.close()
     return report
-
-
-def _tune(
-    study: Tuning, workers: int | None, scheduler: str | None, progress: bool, told: list[Caution]
-) -> TuningReport:
-    stages = [""]
-    do = partial(outcomes_of, workers=workers, scheduler=scheduler)
-    with own_exceptions(), progress_line.showing(lambda: f"Tuning. {stages[-1]}.", progress):
-        found = tuning.tune(study, do, lambda stage, _: stages.append(stage), ComparisonReport)
-    warn(caution for caution in found.cautions if caution not in told)
-    return TuningReport(**{field.name: getattr(found, field.name) for field in fields(found)})

@@ -1,4 +1,4 @@
-"""The studies as Python functions. Ctrl-C returns the finished runs, with a warning."""
+"""The studies as Python functions. Ctrl-C returns the finished runs, with a caution."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from hsviz.api.advice import advising
 from hsviz.api.runs.results import Result
 from hsviz.api.runs.single_run import SingleRun
-from hsviz.api.warnings import untold, warn
+from hsviz.api.warnings import warn
 from hsviz.engine.baselines.catalogue import Optimiser
 from hsviz.engine.settings.algorithms import Algorithm
 from hsviz.errors import InputError, quoted
@@ -18,90 +18,106 @@ from hsviz.problems.failures import own_exceptions
 from hsviz.problems.problem import Problem
 
 if TYPE_CHECKING:
-    from hsviz.api.reports import (
-        AnyReport,
-        ComparisonReport,
-        EffectsReport,
-        PaperReport,
-        SweepReport,
-        TuningReport,
-    )
+    from hsviz.api import reports
 
 Loadable = str | os.PathLike[str] | Problem | Algorithm | Optimiser
 Method = Algorithm | Optimiser | str
+Problems = Problem | str | Sequence[Problem | str]
 
 
 @advising
 def compare(
-    problems: Problem | str | Sequence[Problem | str],
+    problems: Problems,
     algorithms: Sequence[Method] | Mapping[str, Method],
     *,
     evaluations: int = 2000,
     runs: int = 30,
     seed: int = 0,
-    target: float = 0.01,
+    target: float | None = None,
     dim: int | None = None,
     instance: int | None = None,
     also_shifted: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
-) -> "ComparisonReport":
-    """Run each algorithm on each problem, with the seeds `seed`, `seed` + 1, …
+    resume: "reports.Resume" = False,
+) -> "reports.ComparisonReport":
+    """Run each algorithm on each problem with many seeds, and test which is better.
 
-    A mapping names the setups. The baselines are "random", "de", "de-small", "cma-es", "ga", "pso",
-    and whatever `hsviz.baseline` makes. A problem's name can also be a suite: "bbob", "classic" or
-    "classic-shifted". `dim` and `instance` are for the problems given by name, and `also_shifted`
-    adds a shifted twin of each that can have one. The report has the tables `runs`, `summary`,
-    `curves`, `tests` and `ranks`, and the sentences `conclusions`.
+    Args:
+        problems: A problem, its name or a list, or a suite: "bbob", "classic", "classic-shifted".
+        algorithms: Variants, and baselines such as "random" or "de". A mapping names them.
+        evaluations: The budget of every run.
+        runs: How many runs each algorithm gets on each problem.
+        seed: The first run's seed. The others count up from it.
+        target: The error that counts as a success. On benchmarks, the default is 0.01.
+        dim, instance: The dimension and the BBOB instance of the problems given by name.
+        also_shifted: Whether to add a twin of each classic function, with its optimum moved.
+        workers: How many processes work. The default is one for each core.
+        scheduler: The address of a Dask cluster to work on.
+        progress: Whether long work shows its progress.
+        resume: True or a folder, to store the runs as they finish. If the study is cut short, the
+            same call continues it. True means the current folder.
+
+    Example:
+        >>> import hsviz
+        >>> report = hsviz.compare("sphere", ["hs", "ihs"], evaluations=200, runs=5)
+        >>> report.summary["setup"].tolist()
+        ['HS', 'IHS']
     """
-    from hsviz.api.reports import run_study
+    from hsviz.api.reports import Work, run_study
     from hsviz.experiment.setups import Setup
     from hsviz.experiment.studies import suites
 
-    given = _listed(problems)
-    specs = [spec for problem in given for spec in suites.specs_of(problem, dim, instance)]
+    specs = _specs(problems, dim, instance)
+    specs = suites.with_shifted(specs) if also_shifted else specs
     if isinstance(algorithms, Mapping):
         setups = [Setup.of(method, label) for label, method in algorithms.items()]
     else:
         setups = [Setup.of(method) for method in _listed(algorithms)]
-    settings = {"problems": suites.with_shifted(specs) if also_shifted else specs, "setups": setups}
-    settings |= dict[str, Any](evaluations=evaluations, runs=runs, seed=seed, target=target)
-    report: ComparisonReport = run_study("compare", settings, workers, scheduler, progress, given)
-    return report
+    settings = {"evaluations": evaluations, "runs": runs, "seed": seed, "target": target}
+    study = _study("compare", problems=specs, setups=setups, **settings)
+    return run_study(study, Work(workers, scheduler, progress), resume)
 
 
 @advising
 def sweep(
-    problem: Problem | str | Sequence[Problem | str],
+    problem: Problems,
     algorithm: Algorithm | str = "ihs",
     *,
     vary: str | Sequence[str],
     ni: int = 2000,
     runs: int = 10,
     seed: int = 0,
-    target: float = 0.01,
+    target: float | None = None,
     dim: int | None = None,
     instance: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
-) -> "SweepReport":
-    """Vary one or two parameters: "hmcr=0.5:0.99:10", "bw=1e-4:1:9:log" or "hms=5,10,20,50".
+    resume: "reports.Resume" = False,
+) -> "reports.SweepReport":
+    """Vary one or two parameters on a grid, and run each setting with many seeds.
 
-    `problem` can also be several problems or a suite, with `dim` and `instance` as in `compare`.
-    The report has the tables `runs`, `summary`, `curves` and `means`.
+    Args:
+        problem: A problem, a list of problems or a suite.
+        algorithm: The variant, with the settings that stay.
+        vary: One or two of "hmcr=0.5:0.99:10", "bw=1e-4:1:9:log", "hms=5,10,20" and the like.
+        ni: The improvisations in a run.
+        runs, seed, target, dim, instance, workers, scheduler, progress, resume: As for `compare`.
+
+    Example:
+        >>> import hsviz
+        >>> report = hsviz.sweep("sphere", "hs", vary="hms=5,10,20", ni=100, runs=3)
+        >>> report.summary["hms"].tolist()
+        [5, 10, 20]
     """
-    from hsviz.api.reports import run_study
-    from hsviz.experiment.setups import Setup
-    from hsviz.experiment.studies import suites
+    from hsviz.api.reports import Work, run_study
 
-    given = _listed(problem)
-    specs = [spec for each in given for spec in suites.specs_of(each, dim, instance)]
-    settings = {"problems": specs, "algorithm": Setup.of(algorithm), "vary": vary}
-    settings |= dict[str, Any](ni=ni, runs=runs, seed=seed, target=target)
-    report: SweepReport = run_study("sweep", settings, workers, scheduler, progress, given)
-    return report
+    settings = {"vary": vary, "ni": ni, "runs": runs, "seed": seed, "target": target}
+    specs = _specs(problem, dim, instance)
+    study = _study("sweep", problems=specs, algorithm=_setup(algorithm), **settings)
+    return run_study(study, Work(workers, scheduler, progress), resume)
 
 
 @advising
@@ -112,29 +128,39 @@ def effects(
     ni: int = 2000,
     runs: int = 30,
     seed: int = 0,
-    target: float = 0.01,
+    target: float | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
-) -> "EffectsReport":
-    """Try each parameter over its useful range, one at a time, with `runs` seeds for each value.
+    resume: "reports.Resume" = False,
+) -> "reports.EffectsReport":
+    """Find which parameter matters, by trying each over its useful range while the others stay.
 
-    The report's `importance` table has the most important parameter first, and its `conclusion`
-    says the same in a sentence. `plot(gn=…)` shows an earlier generation.
+    Args:
+        problem: One problem, or its name.
+        algorithm: The variant, with the settings to start from.
+        ni: The improvisations in a run.
+        runs: How many runs each value gets.
+        seed, target, workers, scheduler, progress, resume: As for `compare`.
+
+    Example:
+        >>> import hsviz
+        >>> report = hsviz.effects("sphere", "hs", ni=100, runs=5)
+        >>> len(report.importance)
+        4
     """
-    from hsviz.api.reports import run_study
+    from hsviz.api.reports import Work, run_study
     from hsviz.experiment.problem_spec import ProblemSpec
-    from hsviz.experiment.setups import Setup
 
-    settings = dict[str, Any](problem=ProblemSpec.of(problem), algorithm=Setup.of(algorithm))
-    settings |= {"ni": ni, "runs": runs, "seed": seed, "target": target}
-    report: EffectsReport = run_study("effects", settings, workers, scheduler, progress, [problem])
-    return report
+    settings = {"ni": ni, "runs": runs, "seed": seed, "target": target}
+    spec = ProblemSpec.of(problem)
+    study = _study("effects", problem=spec, algorithm=_setup(algorithm), **settings)
+    return run_study(study, Work(workers, scheduler, progress), resume)
 
 
 @advising
 def tune(
-    problem: Problem | str | Sequence[Problem | str],
+    problem: Problems,
     algorithm: Algorithm | str = "ihs",
     *,
     ni: int = 2000,
@@ -146,23 +172,30 @@ def tune(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
-) -> "TuningReport":
-    """Search for better values of all the parameters together, for a problem, a list or a suite.
+    resume: "reports.Resume" = False,
+) -> "reports.TuningReport":
+    """Search for better values of all the parameters, and confirm them on fresh seeds.
 
-    `hold` names those that must stay, such as "hms", "bw" or "bw-end". The search does about 1,000
-    runs for one problem. Its result is then compared with the starting settings on `runs` other
-    seeds. The report has `algorithm`, `improved`, `conclusion` and that `confirmation`.
+    Args:
+        problem: A problem, a list of problems or a suite. One problem takes about 1,000 runs.
+        algorithm: The variant, with the settings to start from.
+        ni: The improvisations in a run.
+        hold: The parameters that must stay, such as "hms", "bw" or "bw-end".
+        runs: How many fresh seeds compare the result with the starting settings.
+        seed, dim, instance, workers, scheduler, progress, resume: As for `compare`.
+
+    Example:
+        >>> import hsviz
+        >>> report = hsviz.tune("sphere", "hs", ni=50, hold="hms")
+        >>> report.algorithm.hms
+        5
     """
-    from hsviz.api.reports import run_study
-    from hsviz.experiment.setups import Setup
-    from hsviz.experiment.studies import suites
+    from hsviz.api.reports import Work, run_study
 
-    given = _listed(problem)
-    specs = [spec for each in given for spec in suites.specs_of(each, dim, instance)]
-    settings: dict[str, Any] = {"problems": specs, "algorithm": Setup.of(algorithm), "hold": hold}
-    settings |= {"ni": ni, "runs": runs, "seed": seed}
-    report: TuningReport = run_study("tune", settings, workers, scheduler, progress, given)
-    return report
+    settings = {"hold": hold, "ni": ni, "runs": runs, "seed": seed}
+    specs = _specs(problem, dim, instance)
+    study = _study("tune", problems=specs, algorithm=_setup(algorithm), **settings)
+    return run_study(study, Work(workers, scheduler, progress), resume)
 
 
 @advising
@@ -175,16 +208,25 @@ def reproduce(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
-) -> "PaperReport":
-    """Rerun a published table (`hsviz list` names them), with 5 repeats or in `full` with 30.
+    resume: "reports.Resume" = False,
+) -> "reports.PaperReport":
+    """Run a paper's table again, and hold its printed figures against the new ones.
 
-    The report has the tables `runs`, `summary`, `curves` and `others`.
+    Args:
+        table: The table's name. `hsviz list` shows them.
+        row: A benchmark's name, to run only its row.
+        full: Whether each row gets 30 runs, instead of 5.
+        seed, workers, scheduler, progress, resume: As for `compare`.
+
+    Example:
+        >>> import hsviz
+        >>> len(hsviz.reproduce("edmhs-integer", "integer-3").runs) > 0
+        True
     """
-    from hsviz.api.reports import run_study
+    from hsviz.api.reports import Work, run_study
 
-    settings = {"table": table, "row": row, "full": full, "seed": seed}
-    report: PaperReport = run_study("papers", settings, workers, scheduler, progress)
-    return report
+    study = _study("papers", table=table, row=row, full=full, seed=seed)
+    return run_study(study, Work(workers, scheduler, progress), resume)
 
 
 @advising
@@ -195,29 +237,56 @@ def rerun(
     scheduler: str | None = None,
     load: Loadable | Sequence[Loadable] = (),
     progress: bool = True,
-) -> "Result | AnyReport":
-    """Run a saved experiment file: a `Result` for one run, or the study's report.
+    resume: "reports.Resume" = False,
+) -> "Result | reports.AnyReport":
+    """Run a saved experiment, and return the run's result or the study's report.
 
-    An experiment holds only the names of your own problems and variants. `load` supplies them:
-    as a Python file, which is then run, or as the objects themselves.
+    Args:
+        path: The experiment's .json file.
+        load: Your own problems and methods, of which the experiment holds only the names. Give
+            the objects, or the Python file that makes them, which is then run.
+        workers, scheduler, progress, resume: For a study, as for `compare`.
+
+    Example:
+        >>> import hsviz
+        >>> result = hsviz.minimize(hsviz.benchmark("sphere"), ni=100)
+        >>> (path,) = result.save("sphere.json")
+        >>> hsviz.rerun(path).fun == result.fun
+        True
     """
-    from hsviz.api.reports import run_study
-    from hsviz.experiment import cautions
+    from hsviz.api.reports import Work, run_study
     from hsviz.experiment.formats import files
     from hsviz.experiment.runs import Experiment
 
     with own_exceptions(), library.lending(_loadable(each) for each in _listed(load)):
         opened = files.read(files.read_bytes(Path(path)))
     warn(opened.cautions)
-    document, told = opened.document, _listed(load)
+    document = opened.document
     if not isinstance(document, Experiment):
-        report: AnyReport = run_study(
-            document.kind, dict(document), workers, scheduler, progress, told
-        )
-        return report
-    warn(untold(cautions.before(document), told))
+        return run_study(document, Work(workers, scheduler, progress), resume)
     with own_exceptions():
         return SingleRun(document.start(), experiment=document).finish(progress)
+
+
+def _study(kind: str, **settings: Any) -> Any:
+    from hsviz.experiment.documents import KINDS
+    from hsviz.experiment.model import validate
+
+    if "target" in settings and settings["target"] is None:
+        del settings["target"]
+    return validate(KINDS[kind], settings)
+
+
+def _specs(problems: Problems, dim: int | None, instance: int | None) -> list[Any]:
+    from hsviz.experiment.studies import suites
+
+    return [spec for each in _listed(problems) for spec in suites.specs_of(each, dim, instance)]
+
+
+def _setup(algorithm: Algorithm | str) -> Any:
+    from hsviz.experiment.setups import Setup
+
+    return Setup.of(algorithm)
 
 
 def _loadable(given: object) -> Own | Path:

@@ -6,6 +6,7 @@ import sys
 
 from hsviz.cli.console import forgiving_streams
 from hsviz.errors import InputError
+from hsviz.export import disk
 from hsviz.problems.failures import OwnCodeError
 
 
@@ -13,6 +14,7 @@ def main() -> None:
     """Run a command. It exits with 2 on bad input, 1 if a user's code fails, and 130 on Ctrl-C."""
     gc.set_threshold(50_000)  # by default, collecting takes a tenth of the time to start
     os.environ.pop("MPLBACKEND", None)  # files need none, and an unknown one stops Matplotlib
+    disk.READ.clear()
     with forgiving_streams():
         try:
             from hsviz.cli.commands import app

@@ -1,14 +1,18 @@
-"""Keeps a command working with a closed pipe, an old console, or a user's code that prints."""
+"""Keeps a command working with a closed pipe or terminal, a signal, or code that prints."""
 
 import errno
 import os
+import signal
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any, TextIO, cast
 
-_READER_LEFT = (errno.EPIPE, errno.EINVAL)  # the second is how Windows says it
+# A closed pipe, the same on Windows, and a closed terminal.
+_READER_LEFT = (errno.EPIPE, errno.EINVAL, errno.EIO)
+_ENDING_SIGNALS = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP")]
 
 
 class _Forgiving:
@@ -69,3 +73,40 @@ def printing_to_stderr() -> Iterator[None]:
         restoring.callback(out.flush)
         with redirect_stdout(sys.stderr):
             yield
+
+
+@contextmanager
+def showing_cautions() -> Iterator[None]:
+    """Print the cautions of the Python interface, each once, without a file and a line."""
+    told, usual = set[str](), warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *more: Any) -> None:
+        if category is not UserWarning:
+            usual(message, category, *more)
+        elif str(message) not in told:
+            told.add(str(message))
+            print(f"Caution: {message}", file=sys.stderr)
+
+    with warnings.catch_warnings(action="always", category=UserWarning):
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
+
+
+@contextmanager
+def stopping_on_signals() -> Iterator[None]:
+    """Treat a dropped connection, or a batch system's request to end, as Ctrl-C."""
+    signals = [each for each in _ENDING_SIGNALS if signal.getsignal(each) == signal.SIG_DFL]
+
+    def stop(_: int, frame: Any) -> None:
+        for each in signals:  # they often come twice, and the second must not cost the files
+            signal.signal(each, lambda *_: None)
+        ctrl_c = signal.getsignal(signal.SIGINT)
+        (ctrl_c if callable(ctrl_c) else signal.default_int_handler)(signal.SIGINT, frame)
+
+    for each in signals:
+        signal.signal(each, stop)
+    try:
+        yield
+    finally:
+        for each in signals:
+            signal.signal(each, signal.SIG_DFL)

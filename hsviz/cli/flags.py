@@ -1,7 +1,7 @@
 """The flags that several commands share."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -22,8 +22,10 @@ Memory = Annotated[
         help='Starting members: =1,-2 or "[3 2; -1.5 4]", or a .csv or .txt file. Repeatable.'
     ),
 ]
-Runs = Annotated[int | None, typer.Option(help="Repeats, each with the next seed.")]
-Target = Annotated[float | None, typer.Option(help="The error that counts as success: 0.01.")]
+Runs = Annotated[int | None, typer.Option(help="How many runs, each with the next seed.")]
+Target = Annotated[
+    float | None, typer.Option(help="The error that counts as a success: 0.01 on benchmarks.")
+]
 ShareCode = Annotated[
     bool,
     typer.Option(
@@ -188,6 +190,44 @@ class OutputFlags:
     ] = False
     across: Annotated[int, _look("The variable across a contour. The default is 1.")] = 1
     up: Annotated[int, _look("The variable up a contour. The default is 2.")] = 2
+
+    @property
+    def paths(self) -> list[Path]:
+        single = (self.csv, self.player, self.zip, self.save)
+        return [*(self.plot or ()), *(self.table or ()), *filter(None, single)]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The flags that were given, as the keyword arguments of `save`."""
+        return {name: getattr(self, name) for name in self._changed() if name in _OPTIONS}
+
+    def check_suits(self, one_run: bool) -> None:
+        """Refuse a flag that would change nothing."""
+        for name in self._changed():
+            flag = {"log": "--linear", "error": "--value"}.get(name, f"--{name.replace('_', '-')}")
+            if name in _FOR_ONE_RUN and not one_run:
+                raise InputError(f"{flag} is for one run, not for a study.")
+            if name in ("mean", "against") and one_run:
+                raise InputError(f"{flag} is for a study, not for one run.")
+            if (needs := _NEEDS.get(name)) and not any(getattr(self, each) for each in needs):
+                others = " or ".join(f"--{each} FILE" for each in needs)
+                raise InputError(f"{flag} changes only a file. Add {others}.")
+
+    def _changed(self) -> list[str]:
+        return [each.name for each in fields(self) if getattr(self, each.name) != each.default]
+
+
+_LOOKS = ("preset", "title", "log", "x", "mean", "grey", "across", "up", "landscape")
+_OPTIONS = (*_LOOKS, "error", "gn", "against", "share_code")
+_FOR_ONE_RUN = ("player", "many_seeds", "landscape", "across", "up")
+# The files that each flag can change.
+_NEEDS: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(_LOOKS, ("plot", "player", "zip")),
+    **dict.fromkeys(("error", "gn"), ("plot", "table", "csv", "player", "zip")),
+    "figure": ("plot",),
+    "data": ("table", "csv"),
+    "share_code": ("zip", "player"),
+}
 
 
 def given(values: dict[str, Any]) -> dict[str, Any]:

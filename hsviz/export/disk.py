@@ -4,11 +4,15 @@ import os
 import shutil
 import tempfile
 import uuid
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from hsviz.errors import InputError
+from hsviz.experiment.own_files import library
+
+Content = bytes | Iterable[bytes]  # whole, or in parts that need not fit in memory together
+READ: set[Path] = set()  # the files that the command was given, such as an experiment
 
 
 def check_destination(path: Path, extensions: Collection[str]) -> str:
@@ -22,6 +26,8 @@ def check_destination(path: Path, extensions: Collection[str]) -> str:
             raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
         if path.is_dir():
             raise InputError(f"Cannot write {path}: it is a folder.")
+        if _is_input(path):
+            raise InputError(f"Cannot write {path}: it is an input of this work. Use another name.")
         if not os.access(path.parent, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
             raise InputError(f"Cannot write {path}: permission denied.")
     except OSError as error:
@@ -29,40 +35,58 @@ def check_destination(path: Path, extensions: Collection[str]) -> str:
     return extension
 
 
-def write(path: Path, content: bytes) -> None:
+def _is_input(path: Path) -> bool:
+    inputs = READ | library.inputs()
+    return path.exists() and any(each.exists() and each.samefile(path) for each in inputs)
+
+
+def write_each(
+    makers: Mapping[Path, Callable[[], Content]], written: Callable[[Path], None]
+) -> None:
+    """Make and write several files. One that fails, for any reason, costs none of the others."""
+    errors, cause = [], None
+    for path, make in makers.items():
+        try:
+            _write(path, make)
+        except InputError as error:
+            errors.append(str(error) if str(path) in str(error) else f"No {path}: {error}")
+        except MemoryError:
+            errors.append(f"Cannot write {path}: there is not enough memory.")
+        except Exception as error:
+            errors.append(f"Cannot write {path}: {type(error).__name__}: {error}")
+            cause = error
+        else:
+            written(path)
+    if errors:
+        raise InputError("\n".join(errors)) from cause
+
+
+def _write(path: Path, make: Callable[[], Content]) -> None:
     """Write the file. If that fails, save it under another name, which the error gives."""
     try:
-        _replace(path.resolve(), content)  # through a symbolic link, not over it
+        if _is_input(path):  # a function may read its data only once it is called
+            raise OSError("it is an input of this work")
+        _replace(path.resolve(), make())  # through a symbolic link, not over it
     except OSError as error:
         message = f"Cannot write {path}: {error.strerror or error}."
         if isinstance(error, PermissionError):
             message += " Is it open in another program, such as Excel?"
-        if spare := _keep_elsewhere(path, content):
-            message += f" Its content is in {spare} instead."
+        name = f"{path.stem}-{uuid.uuid4().hex[:6]}{path.suffix}"
+        for spare in (path.with_name(name), Path(tempfile.gettempdir(), name)):
+            with suppress(OSError):
+                _replace(spare, make())
+                message += f" Its content is in {spare} instead."
+                break
         raise InputError(message) from None
 
 
-def write_each(makers: Mapping[Path, Callable[[], bytes]], written: Callable[[Path], None]) -> None:
-    """Make and write several files. One that fails costs none of the others."""
-    faults = []
-    for path, make in makers.items():
-        try:
-            write(path, make())
-        except InputError as error:
-            faults.append(str(error))
-        else:
-            written(path)
-    if faults:
-        raise InputError("\n".join(faults))
-
-
-def _replace(target: Path, content: bytes) -> None:
+def _replace(target: Path, content: Content) -> None:
     if target.exists() and not target.is_file():  # a pipe or a device must not be replaced
-        target.write_bytes(content)
+        _fill(target, content)
         return
     partial = target.with_name(f".hsviz-{uuid.uuid4().hex}")
     try:
-        partial.write_bytes(content)
+        _fill(partial, content)
         if target.exists():
             shutil.copymode(target, partial)
         partial.replace(target)
@@ -71,11 +95,6 @@ def _replace(target: Path, content: bytes) -> None:
             partial.unlink()
 
 
-def _keep_elsewhere(path: Path, content: bytes) -> Path | None:
-    """Beside the file, or else in the folder for temporary files."""
-    name = f"{path.stem}-{uuid.uuid4().hex[:6]}{path.suffix}"
-    for spare in (path.with_name(name), Path(tempfile.gettempdir(), name)):
-        with suppress(OSError):
-            _replace(spare, content)
-            return spare
-    return None
+def _fill(path: Path, content: Content) -> None:
+    with path.open("wb") as file:
+        file.writelines([content] if isinstance(content, bytes) else content)

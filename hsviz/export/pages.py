@@ -4,8 +4,12 @@ import base64
 import gzip
 import html
 import json
+from dataclasses import replace
 from functools import cache
 
+import numpy as np
+
+from hsviz.engine.recording.record import Record
 from hsviz.export.options import Options
 from hsviz.figures import screen
 from hsviz.figures.plots import BoxPlot, ContourPlot, DesignPlot, LinePlot, Panels, Plot
@@ -15,6 +19,8 @@ from hsviz.player.pictures import packed
 from hsviz.player.playback import extras_offline, playback
 from hsviz.resources import ASSETS, PLAYER_STYLES, import_map, plotly_script, styles
 
+_MOST_NUMBERS = 3_000_000  # in the members' points
+_PART = 4 * 65_536  # bytes; base 85 takes four at a time
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -48,7 +54,10 @@ def figure_page(plot: Plot, options: Options, title: str, caption: str) -> bytes
 
 def player_page(plots: RunPlots, options: Options, caption: str) -> bytes:
     extras = extras_offline(options.view)
-    replay = playback(plots, options.view.slice_axes(plots.run.problem.dim), extras=extras)
+    axes = options.view.slice_axes(plots.run.problem.dim)
+    pinned = plots.pinned and _thinned(plots.pinned)
+    plots = replace(plots, run=_thinned(plots.run), pinned=pinned)
+    replay = playback(plots, axes, extras=extras, share_code=options.share_code)
     title = options.title or f"{plots.names[0]} on {plots.experiment.problem.title}"
     view = options.view.model_dump() | {"gn": None, "seeds": plots.seeds is not None}
     if "view" not in options.view.model_fields_set:
@@ -56,12 +65,25 @@ def player_page(plots: RunPlots, options: Options, caption: str) -> bytes:
     return _page(title, caption, {"playback": replay, "view": view})
 
 
+def _thinned(run: Record) -> Record:
+    """Leave out frames of a huge memory, because each needs the points of all its members."""
+    frames = run.frames
+    while len(frames.gn) > 2 and run.members.points.size > _MOST_NUMBERS:
+        members = np.unique(run.occupants(np.r_[0, frames.gn]))
+        if len(members) * run.problem.dim <= _MOST_NUMBERS:
+            break
+        frames = frames.only(np.r_[0 : len(frames.gn) - 1 : 2, -1])
+    return replace(run, frames=frames)
+
+
 def _compressed(content: bytes) -> str:
     """Gzip in base 85, without the signs that HTML escapes. assets/js/host/unpack.js reads it.
 
     Size matters, because a notebook holds a whole page for each of its players.
     """
-    digits = base64.b85encode(gzip.compress(content, mtime=0))
+    zipped = gzip.compress(content, mtime=0)
+    # In parts, because b85encode needs 40 times the memory of its input.
+    digits = b"".join(base64.b85encode(zipped[k : k + _PART]) for k in range(0, len(zipped), _PART))
     return digits.translate(bytes.maketrans(b"&<>", b".,:")).decode()
 
 

@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -60,10 +60,19 @@ def figure_cautions(subject: Subject, name: str, options: Options) -> list[str]:
     return [caution] if caution else []
 
 
+def table_parts(subject: Subject, name: str, options: Options, extension: str) -> Iterator[bytes]:
+    """Yield a table's file in parts, because a long run's history may not fit in memory."""
+    if isinstance(subject, RunSubject) and "history" in name and extension == "csv":
+        for position, rows in enumerate(subject.history_parts(name)):
+            yield tables.csv(rows, headings=position == 0)
+    else:
+        yield table_file(subject, name, options, extension)
+
+
 def table_file(subject: Subject, name: str, options: Options, extension: str) -> bytes:
     if extension == "csv":
         return tables.csv(subject.table(name, options))
-    remarks = []
+    footnotes = []
     if isinstance(subject, StudySubject):
         report, error = subject.seen_with(options), options.view.error
         if name == "designs" and isinstance(report, ComparisonReport):
@@ -76,9 +85,9 @@ def table_file(subject: Subject, name: str, options: Options, extension: str) ->
                 else Means(report, error)
             )
             return means.latex() if extension == "tex" else means.markdown()
-        remarks = study_tables.tables_of(subject.report.study)[name].notes(subject.report)
+        footnotes = study_tables.tables_of(subject.report.study)[name].notes(subject.report)
     write = tables.latex if extension == "tex" else tables.markdown
-    return write(subject.table(name, options), remarks)
+    return write(subject.table(name, options), footnotes)
 
 
 def latex_cautions(subject: Subject, options: Options) -> list[str]:
@@ -103,7 +112,7 @@ def bundle(subject: Subject, options: Options) -> bytes:
         subject = RunSubject(replace(subject.plots, landscape_seconds=0))  # no call is asked for
     document, buffer = subject.document, io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in provenance(document).items():
+        for name, content in provenance(document, options.share_code).items():
             archive.writestr(name, content)
         archive.writestr("caption.txt", subject.caption())
         for name in figure_names(document):
@@ -124,9 +133,8 @@ def bundle(subject: Subject, options: Options) -> bytes:
                     archive.writestr(f"figures/{folder}{name}.{extension}", content)
         for name in subject.table_names():
             for extension in tables.FORMATS if name in PRINTABLE else ["csv"]:
-                archive.writestr(
-                    f"data/{name}.{extension}", table_file(subject, name, options, extension)
-                )
+                with archive.open(f"data/{name}.{extension}", "w", force_zip64=True) as file:
+                    file.writelines(table_parts(subject, name, options, extension))
     return buffer.getvalue()
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from hashlib import sha256
 from importlib.metadata import version
 
 from hsviz.engine.baselines.catalogue import Optimiser
@@ -20,34 +21,52 @@ from pathlib import Path
 
 import hsviz
 
+here = Path(__file__).parent
+
 if __name__ == "__main__":
-{opening}    result = hsviz.rerun(Path(__file__).with_name("experiment.json"){load})
+{opening}    result = hsviz.rerun(here / "experiment.json"{load})
 {ending}'''
 _RUN_ENDING = '    print("value", repr(result.fun))\n    print("x", result.x.tolist())\n'
-_STUDY_ENDING = """    print(result.summary.to_string(index=False))
-    result.runs.to_csv(Path(__file__).with_name("runs-again.csv"), index=False)
+_STUDY_ENDING = '    print(result)\n    result.save(here / "runs-again.csv")\n'
+_CHECKING = """    # The author's own files are not in the ZIP, but their checksums are.
+    from hashlib import sha256
+
+    for line in (here / "needed-files.txt").read_text("utf-8").splitlines():
+        checksum, name = line.split("  ", 1)
+        if not (here / name).is_file():
+            raise SystemExit(f"Ask the author for the files in needed-files.txt. Missing: {name}")
+        if sha256((here / name).read_bytes()).hexdigest() != checksum:
+            print(f"Caution: {name} differs from the file that gave these results.")
 """
-_LOADING = """    # This runs the Python files that made your own problems and methods.
-    own = [Path(__file__).parent / name for name in {names!r}]
+_LOADING = """    # This runs the Python files that made the author's own problems and methods.
+    own = [here / name for name in {names!r}]
 """
-_UNLOADED = """    # Some of the code was passed in Python, and own-code.txt shows it. Make {names}
+_UNLOADED = """    # Some of the code was passed in Python{shown}. Make {names}
     # again with hsviz.problem, hsviz.variant or hsviz.baseline, and add each to `own`.
 """
 
 
-def provenance(document: Document) -> dict[str, bytes]:
-    """File contents by their names in a ZIP."""
+def provenance(document: Document, share_code: bool = False) -> dict[str, bytes]:
+    """Return file contents by their names in a ZIP. Code that is not shared is only named."""
     origins = {own: library.origin(own) for own in _own_code(document)}
     loaded = list(dict.fromkeys(filter(None, origins.values())))
-    contents, names = {"experiment.json": files.dumps(document).encode()}, []
+    contents, code, names, opening = {"experiment.json": files.dumps(document).encode()}, {}, [], ""
     for position, origin in enumerate(loaded, start=1):
         folder = f"code-{position}" if len(loaded) > 1 else "code"
         names.append(f"{folder}/{origin.path.name}")
-        contents |= {f"{folder}/{name}": content for name, content in origin.files}
-    opening = _LOADING.format(names=names) if origins else ""
+        code |= {f"{folder}/{name}": content for name, content in origin.files}
+    if share_code:
+        contents |= code
+    elif code:
+        lines = (f"{sha256(content).hexdigest()}  {name}\n" for name, content in code.items())
+        contents["needed-files.txt"], opening = "".join(lines).encode(), _CHECKING
+    if origins:
+        opening += _LOADING.format(names=names)
     if unloaded := [own for own, origin in origins.items() if origin is None]:
-        opening += _UNLOADED.format(names=", ".join(repr(own.title) for own in unloaded))
-        contents["own-code.txt"] = "\n\n".join(map(_listing, unloaded)).encode()
+        shown = ", and own-code.txt shows it" if share_code else ""
+        opening += _UNLOADED.format(shown=shown, names=", ".join(repr(o.title) for o in unloaded))
+        if share_code:
+            contents["own-code.txt"] = "\n\n".join(map(_listing, unloaded)).encode()
     script = _SCRIPT.format(
         version=version("hsviz"),
         opening=opening,

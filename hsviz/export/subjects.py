@@ -1,11 +1,12 @@
 """A subject is a run or a study to export. It gives its figures, its tables and its caption."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from hsviz.arrays import AnyArray
+from hsviz.arrays import AnyArray, Ints
 from hsviz.designs.catalogue import design_of, has_contour
 from hsviz.engine.recording.record import Record
 from hsviz.engine.settings.algorithms import RATES
@@ -15,7 +16,7 @@ from hsviz.experiment.runs import Experiment
 from hsviz.export import study_figures
 from hsviz.export.captions import run_caption, study_caption
 from hsviz.export.options import Options
-from hsviz.export.study_figures import figures_of
+from hsviz.export.study_figures import NEED_SEVERAL_PROBLEMS, figures_of
 from hsviz.export.study_tables import tables_of
 from hsviz.figures.plots import Panels, Plot
 from hsviz.figures.runs.plots import DIVERSITY, RunPlots
@@ -30,6 +31,7 @@ _RUN_FIGURES = {
     "contour": "Contour at one generation",
     "strip": "Strip of six generations",
 }
+_HISTORY_ROWS = 100_000  # in one part
 
 
 def figure_names(document: Document) -> dict[str, str]:
@@ -46,6 +48,8 @@ def chosen_figure(document: Document, name: str | None) -> str:
     names = figure_names(document)
     if isinstance(document, Experiment) and name in _RUN_FIGURES.keys() - names.keys():
         raise InputError(f"This problem has no {name} to draw. Use {', '.join(names)}.")
+    if name in NEED_SEVERAL_PROBLEMS and name not in names:
+        raise InputError(f"The figure '{name}' needs a comparison of several problems.")
     return choice(next(iter(names)) if name is None else name, "figure", names)
 
 
@@ -92,7 +96,7 @@ class RunSubject:
         return table_names(self.document, with_seeds=bool(self.plots.seeds))
 
     def generation(self, options: Options) -> int:
-        ni = self.document.ni
+        ni = self.plots.run.ni  # it may have stopped early
         return ni if options.view.gn is None else min(options.view.gn, ni)
 
     def plot(self, name: str, options: Options) -> Plot:
@@ -122,28 +126,34 @@ class RunSubject:
         run, pinned = self.plots.run, self.plots.pinned
         if name == "memory":
             return _memory(run, self.generation(options))
-        if name == "seeds" and self.plots.seeds:
-            samples = zip(self.plots.names, self.plots.seeds.samples, strict=False)
-            return pd.DataFrame(
-                [{"setup": title} | row for title, s in samples for row in s.rows()]
-            )
+        if name == "seeds":
+            return self.seeds_table()
         if name == "summary":
             named = zip(self.plots.names, (run, pinned), strict=True)
             return pd.DataFrame([_result(title, each) for title, each in named if each])
-        assert name in ("history", "pinned-history")
-        return _history(pinned if pinned and name == "pinned-history" else run)
+        return pd.concat(self.history_parts(name), ignore_index=True)
+
+    def history_parts(self, name: str) -> Iterator[pd.DataFrame]:
+        pinned = self.plots.pinned
+        run = pinned if pinned and name == "pinned-history" else self.plots.run
+        for first in range(0, run.ni + 1, _HISTORY_ROWS):
+            yield _history(run, np.arange(first, min(first + _HISTORY_ROWS, run.ni + 1)))
+
+    def seeds_table(self) -> pd.DataFrame:
+        seeds = self.plots.seeds
+        samples = zip(self.plots.names, seeds.samples if seeds else [], strict=False)
+        return pd.DataFrame([{"setup": title} | row for title, s in samples for row in s.rows()])
 
     def caption(self) -> str:
         run, seeds = self.plots.run, self.plots.seeds
-        remarks = [run.result.message] if run.left else []
+        sentences = [run.result.message] if run.left else []
         if seeds:
             first, last = min(seeds.trajectories), max(seeds.trajectories)
-            remarks += [f"The median and the band are of seeds {first} to {last}.", seeds.verdict]
-        return run_caption(self.document, [remark for remark in remarks if remark])
+            sentences += [f"The median and the band are of seeds {first} to {last}.", seeds.verdict]
+        return run_caption(self.document, [each for each in sentences if each])
 
 
-def _history(run: Record) -> pd.DataFrame:
-    gn = np.arange(run.ni + 1)
+def _history(run: Record, gn: Ints) -> pd.DataFrame:
     (hmcr, par), states, members = run.rates(gn), run.states(gn), run.members
     columns: dict[str, AnyArray] = {"gn": gn, "evaluations": gn + run.algorithm.hms, "par": par}
     if run.algorithm.bw is None:
@@ -163,7 +173,7 @@ def _history(run: Record) -> pd.DataFrame:
     if run.rule_log:
         unused = set(RATES) - run.algorithm.variant.parameters.keys()
         columns = {name: column for name, column in columns.items() if name not in unused}
-        if (run.calls(gn) != gn).any():
+        if any(made != used for used, made in enumerate(run.rule_log.calls)):
             columns["made_in"] = run.calls(gn)
         for name, values in run.reported(gn).items():
             columns[f"reported_{name}" if name in columns else name] = values
@@ -181,8 +191,10 @@ def _memory(run: Record, gn: int) -> pd.DataFrame:
 
 def _result(name: str, run: Record) -> dict[str, object]:
     result = run.result
+    row: dict[str, object]
     row = {"setup": name, "seed": run.seed, "evaluations": result.nfev, "value": result.fun}
-    return row | {"feasible": result.success, "max_violation": result.maxcv}
+    row |= {"feasible": result.success, "max_violation": result.maxcv}
+    return row | ({"unfinished": result.message} if run.left else {})
 
 
 @dataclass(frozen=True)
@@ -197,6 +209,10 @@ class StudySubject:
     @property
     def document(self) -> Document:
         return self.tuned.tuning if self.tuned else self.report.study
+
+    @property
+    def complete(self) -> bool:
+        return self.report.complete and not (self.tuned and self.tuned.stopped)
 
     def table_names(self) -> dict[str, str]:
         return table_names(self.document)

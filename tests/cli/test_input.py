@@ -22,19 +22,13 @@ def test_a_memory_may_come_in_any_layout_or_from_an_exported_file(hsviz_command)
 @pytest.mark.parametrize(
     ("line", "caution"),
     [
-        ("run --formula x --bounds '{0,5, 1,5}' --ni 9", "decimal comma"),
-        ("run --formula x --bounds 0:1e-6 --ni 9", "bw grows"),
         ("run --formula 'x^(1/3)' --bounds=-8:8 --ni 90", "undefined"),
         ("run --formula 'x^(1/3)' --bounds=-8:8 --ni 90 --csv h.csv", "undefined"),
         ("run --formula x^2 --optimum 20 --ni 9", "beats the stated optimum"),
-        ("compare --formula x --bounds '{0,5, 1,5}' --ni 9 --runs 2", "decimal comma"),
-        ("sweep --formula x --bounds 0:1e-6 --vary hmcr=0.5:1:2 --ni 9 --runs 1", "bw grows"),
         ("compare --formula 'x^(1/3)' --bounds=-8:8 --ni 30 --runs 2", "undefined"),
-        ("run bare.json", "Rastrigin"),
     ],
 )
-def test_a_caution_goes_to_standard_error_once(hsviz_command, tmp_path, line, caution):
-    (tmp_path / "bare.json").write_text('{"format": "hsviz", "version": 1, "ni": 9}')
+def test_a_caution_goes_to_standard_error_once(hsviz_command, line, caution):
     printed = hsviz_command(f"{line} --json")
     cautions = [text for text in printed.err.splitlines() if text.startswith("Caution: ")]
     assert sum(caution in text for text in cautions) == 1

@@ -4,7 +4,6 @@ import subprocess
 import sys
 import zipfile
 from itertools import combinations
-from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -233,16 +232,15 @@ def test_a_gif_moves_and_reports_its_progress():
     assert gif.convert("RGB").getpixel((0, 0)) == (255, 255, 255)
 
 
-def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
+def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
     (target := tmp_path / "a.csv").write_text("old")
 
-    def disk_full(path, content):
-        path.write_text("part")
+    def disk_full():
+        yield b"part"
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_bytes", disk_full)
     with pytest.raises(hsviz.InputError, match="No space left"):
-        disk.write(target, b"new")
+        disk.write_each({target: disk_full}, print)
     assert list(tmp_path.iterdir()) == [target] and target.read_text() == "old"
 
 

@@ -55,7 +55,7 @@ def test_every_command_loads(command, name):
 def test_a_failure_shows_the_user_s_own_traceback_alone(command, tmp_path):
     (path := tmp_path / "brittle.py").write_text(BRITTLE)
     code, out, err = command("run", "fragile", "--load", path, "--json")
-    assert (code, out) == (1, "")
+    assert code == 1 and json.loads(out)["message"].startswith("The run failed.")
     assert "at x = [0.99" in err and "in generation " in err
     assert err.count('File "') == 1 and "return 1 / int(x[0] < 0.99)" in err
 

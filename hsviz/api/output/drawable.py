@@ -15,12 +15,20 @@ class Drawable:
     __slots__ = ()
 
     def plot(self, figure: str | None = None, ax: "Axes | None" = None, **options: Any) -> "Figure":
-        """Draw a figure with Matplotlib, in `ax` if given. `figure` is a name as for `--figure`.
+        """Draw a figure with Matplotlib, and return it.
 
-        The options are the command line's: `preset`, `title`, `grey`, `log`, `error`, `x`, `mean`,
-        `against`, `gn`, `across`, `up` and `landscape`. In a study, `problem` picks one by its
-        name or its number. `view="contour"` gives a strip or a GIF of the contour, where a
-        problem has a picture too.
+        Args:
+            figure: Its name, as for `--figure`. The default is the first, such as "convergence".
+            ax: Your own axes to draw in, one for each panel.
+            **options: The commands' flags: `preset`, `title`, `grey`, `log`, `error`, `x`, `mean`,
+                `against`, `gn`, `across`, `up` and `landscape`. In a study, `problem` picks one by
+                its name or number. `view="contour"` draws the contour instead of a picture.
+
+        Example:
+            >>> import hsviz
+            >>> result = hsviz.minimize(hsviz.benchmark("sphere"), ni=100)
+            >>> result.plot("convergence", preset="wide").get_figwidth().item()
+            7.16
         """
         from hsviz.api.output.plotting import plot
 
@@ -31,9 +39,17 @@ class Drawable:
     ) -> list[Path]:
         """Write a file in the format that its extension names, and return the paths written.
 
-        `what` names the figure (.pdf, .svg, .png, .html) or the table (.csv, .md, .tex). A run's
-        .html is its player unless a figure is named, and its .gif the animation. .json is the
-        experiment, and .zip everything with its provenance. The options are those of `plot`.
+        Args:
+            path: A figure (.pdf, .svg, .png, .html), a table (.csv, .md, .tex), a run's player
+                (.html) or animation (.gif), the experiment (.json), or everything (.zip).
+            what: The name of the figure or the table.
+            **options: Those of `plot`. `share_code=True` puts your own code in a ZIP or a player.
+
+        Example:
+            >>> import hsviz
+            >>> result = hsviz.minimize(hsviz.benchmark("sphere"), ni=100)
+            >>> [path.name for path in result.save("memory.csv", "memory")]
+            ['memory.csv']
         """
         from hsviz.api.output.saving import save
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from hsviz.api.output.options import check_can_draw, export_options, within_budget
+from hsviz.api.output.saving import check_can_draw, export_options, within_budget
 from hsviz.errors import whole
 from hsviz.export import products
 from hsviz.export.pages import UNSTARTED
@@ -25,8 +25,8 @@ class Player:
     def of(cls, subject: RunSubject, given: Mapping[str, Any]) -> "Player":
         given = dict(given)
         height = whole(given.pop("height", _HEIGHT), "The height in pixels", 200, 5000)
-        options = export_options(subject, given, player=True)
-        check_can_draw(subject, needs_points=True)
+        options = export_options(subject.document, given, player=True)
+        check_can_draw(subject, "player")
         return cls(products.player_file(within_budget(subject, given), options).decode(), height)
 
     def _repr_html_(self) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hsviz.api.output.options import check_can_draw, export_options, needs_points, within_budget
+from hsviz.api.output.saving import check_can_draw, export_options, within_budget
 from hsviz.api.warnings import warn
 from hsviz.errors import InputError, quoted
 from hsviz.export.products import titled
@@ -22,8 +22,8 @@ _PIXELS_PER_INCH = 120  # in a notebook; the picture has twice as many, for shar
 
 
 def plot(subject: Subject, name: str | None, ax: Axes | None, given: Mapping[str, Any]) -> Figure:
-    options, name = export_options(subject, given), chosen_figure(subject.document, name)
-    check_can_draw(subject, needs_points(name))
+    options, name = export_options(subject.document, given), chosen_figure(subject.document, name)
+    check_can_draw(subject, name)
     data = within_budget(subject, given).plot(name, options)
     title = titled(subject, name, options).title
     painter = Painter(PRESETS[options.preset], options.grey)

@@ -1,73 +1,224 @@
-"""Writes a run's or a study's file, in the format that its extension names."""
+"""Saves a run or a study: first plans and checks the files, and then writes them.
 
-from collections.abc import Mapping
+The commands plan before the work starts, and `save` does both steps at once.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypeVar, cast
 
 from hsviz.api import progress
-from hsviz.api.output.options import check_can_draw, export_options, needs_points, within_budget
 from hsviz.api.warnings import warn
-from hsviz.errors import InputError, choice, quoted
+from hsviz.designs.catalogue import design_of
+from hsviz.errors import InputError, choice, number, quoted, whole
+from hsviz.experiment.documents import Document
 from hsviz.experiment.formats import files
-from hsviz.export import disk, products, tables
+from hsviz.experiment.model import validate
+from hsviz.experiment.runs import Experiment
+from hsviz.experiment.studies.comparison import Comparison
+from hsviz.experiment.studies.tuning import Tuning
+from hsviz.export import disk, products, subjects, tables
 from hsviz.export.options import Options
 from hsviz.export.provenance import shared_names
-from hsviz.export.subjects import RunSubject, Subject, chosen_figure, panels
+from hsviz.export.subjects import RunSubject, StudySubject, Subject
+from hsviz.studies.reports import ComparisonReport
+
+_S = TypeVar("_S", bound=Subject)
+_LOOK = tuple(name for name in Options.model_fields if name != "view")
+_VIEW = ("log", "error", "mean", "across", "up", "view")
+_PLAYER_VIEW = ("follow", "landing", "explain", "members", "future")
+_MOST_TYPESET_ROWS = 100_000
+WITHOUT_POINTS = ("convergence", "schedules", "history", "summary", "seeds", "experiment")
+
+
+class File(NamedTuple):
+    path: Path
+    extension: str
+    name: str  # of a figure or a table, or else "player", "animation", "experiment" or "everything"
+    options: Options
 
 
 def save(subject: Subject, path: Path, what: str | None, given: Mapping[str, Any]) -> list[Path]:
-    is_run, given = isinstance(subject, RunSubject), dict(given)
+    given = dict(given)
     for flag in ("figure", "data"):  # as the command line calls it
         what = given.pop(flag, what)
-    known = [*products.FIGURE_FORMATS, *(["gif"] if is_run else []), *tables.FORMATS, "json", "zip"]
-    extension = disk.check_destination(path := path.expanduser(), known)
-    is_player = is_run and extension == "html" and what in (None, "player")
-    options = export_options(subject, given, is_player)
-    subject = within_budget(subject, given)
+    if isinstance(subject, StudySubject) and isinstance(subject.report, ComparisonReport):
+        given.setdefault("against", subject.report.reference)
+    wanted = planned(subject.document, path.expanduser(), what, given)
+    unfinished = isinstance(subject, StudySubject) and not subject.complete
+    return write(wanted, within_budget(subject, given), unfinished)
+
+
+def planned(
+    document: Document,
+    path: Path,
+    what: str | None,
+    given: Mapping[str, Any],
+    with_seeds: bool = False,
+) -> list[File]:
+    """Check a request, and return its files: one, or a figure for each problem."""
+    is_run = isinstance(document, Experiment)
+    known = [*figure_formats(document), *tables.FORMATS, "json", "zip"]
+    extension = disk.check_destination(path, known)
+    if is_run and extension == "html" and what in (None, "player"):
+        return [File(path, extension, "player", export_options(document, given, player=True))]
+    options = export_options(document, given)
     if extension in tables.FORMATS:
-        contents = {path: _table(subject, what, options, extension)}
-    elif extension in products.FIGURE_FORMATS and not is_player:
-        name = chosen_figure(subject.document, what)
-        check_can_draw(subject, needs_points(name))
-        problems = [""] if given.get("problem") is not None else panels(subject.document, name)
+        names = subjects.table_names(document, with_seeds)
+        usual = next(iter(names)) if extension == "csv" else "summary"
+        name = choice(usual if what is None else what, "table", names)
+        rows = document.ni if isinstance(document, Experiment) and "history" in name else 0
+        if extension != "csv" and rows > _MOST_TYPESET_ROWS:
+            raise InputError(f"A history of {rows:,} rows is too long for {path}. Write a .csv.")
+        return [File(path, extension, name, options)]
+    if extension in products.FIGURE_FORMATS:
+        name = subjects.chosen_figure(document, what)
+        problems = [""] if given.get("problem") is not None else subjects.panels(document, name)
         each = products.figure_paths(path, problems, options)
-        if extension != "html":
-            warn(text for o in each.values() for text in products.figure_cautions(subject, name, o))
-        contents = {p: products.figure_file(subject, name, o, extension) for p, o in each.items()}
-    elif what is not None and not is_player:
+        return [File(p, disk.check_destination(p, known), name, o) for p, o in each.items()]
+    if what is not None:
         raise InputError(f"A .{extension} file holds no single figure or table: {quoted(what)}.")
-    else:
-        contents = {path: _whole(subject, options, extension)}
-    if extension in ("tex", "zip"):
-        warn(products.latex_cautions(subject, options))
-    for each_path, content in contents.items():
-        disk.write(each_path, content)
-    return list(contents)
+    name = {"gif": "animation", "json": "experiment", "zip": "everything"}[extension]
+    return [File(path, extension, name, options)]
 
 
-def _table(subject: Subject, what: str | None, options: Options, extension: str) -> bytes:
-    names = subject.table_names()
-    usual = next(iter(names)) if extension == "csv" else "summary"
-    name = choice(usual if what is None else what, "table", names)
-    if needs_points(name):
-        check_can_draw(subject, needs_points=True)
-    return products.table_file(subject, name, options, extension)
+def figure_formats(document: Document) -> tuple[str, ...]:
+    return (*products.FIGURE_FORMATS, *(["gif"] if isinstance(document, Experiment) else []))
 
 
-def _whole(subject: Subject, options: Options, extension: str) -> bytes:
-    if isinstance(subject, RunSubject) and subject.plots.run.left and extension in ("json", "zip"):
-        run = subject.plots.run
-        warn([f"The run stopped after generation {run.ni:,}, but its experiment runs to the end."])
-    if extension in ("json", "zip") and (shared := shared_names(subject.document)):
-        warn([f"The experiment cannot tell apart what is called {quoted(shared[0])}. Use name=."])
+def write(
+    wanted: Collection[File],
+    subject: Subject,
+    unfinished: bool = False,
+    written: Callable[[Path], None] = lambda _: None,
+) -> list[Path]:
+    """Write the files, and return their paths.
+
+    An unfinished result may be poorer than a file that exists, so it goes beside that file.
+    """
+    paths: list[Path] = []
+    makers = {}
+    for file in wanted:
+        path = file.path
+        if unfinished and file.name != "experiment" and path.is_file():
+            path = _beside(path)
+            warn([f"{file.path} stays as it is. The unfinished result goes to {path}."])
+        makers[path] = partial(_content, file, subject)
+
+    def finish(path: Path) -> None:
+        if not unfinished:
+            _beside(path).unlink(missing_ok=True)
+        paths.append(path)
+        written(path)
+
+    disk.write_each(makers, finish)
+    return paths
+
+
+def _beside(path: Path) -> Path:
+    return path.with_suffix(f".unfinished{path.suffix}")
+
+
+def _content(file: File, subject: Subject) -> disk.Content:
+    _, extension, name, options = file
+    if extension in ("json", "zip"):
+        _check_repeatable(subject)
     if extension == "json":
         return files.dumps(subject.document).encode()
-    check_can_draw(subject, needs_points=True)
+    if extension in ("tex", "zip"):
+        warn(products.latex_cautions(subject, options))
+    if extension in tables.FORMATS:
+        if name not in WITHOUT_POINTS:
+            check_can_draw(subject, name)
+        return products.table_parts(subject, name, options, extension)
+    check_can_draw(subject, name)
     if extension == "zip":
+        first = subjects.chosen_figure(subject.document, None)
+        warn(products.figure_cautions(subject, first, options))
         return products.bundle(subject, options)
-    assert isinstance(subject, RunSubject)
-    if extension == "html":
+    if isinstance(subject, RunSubject) and name == "player":
         return products.player_file(subject, options)
-    shares = [0.0]
-    with progress.showing(lambda: f"Drawing the GIF: {shares[-1]:.0%}"):
-        return products.gif_file(subject, options, shares.append)
+    if isinstance(subject, RunSubject) and name == "animation":
+        shares = [0.0]
+        with progress.showing(lambda: f"Drawing the GIF: {shares[-1]:.0%}"):
+            return products.gif_file(subject, options, shares.append)
+    if extension != "html":
+        warn(products.figure_cautions(subject, name, options))
+    return products.figure_file(subject, name, options, extension)
+
+
+def _check_repeatable(subject: Subject) -> None:
+    if isinstance(subject, RunSubject) and (run := subject.plots.run).left:
+        warn([f"The run stopped after generation {run.ni:,}, but its experiment runs to the end."])
+    if shared := shared_names(subject.document):
+        warn([f"The experiment cannot tell apart what is called {quoted(shared[0])}. Use name=."])
+
+
+def check_can_draw(subject: Subject, name: str) -> None:
+    if not isinstance(subject, RunSubject):
+        return
+    run = subject.plots.run
+    if run.ni == 0:
+        raise InputError(
+            "The run stopped before its first improvisation: there is nothing to draw."
+        )
+    if name not in WITHOUT_POINTS and not run.members.points.size:
+        raise InputError(
+            "This run accepted too many harmonies to keep their points. "
+            "Its history, convergence and schedules are there."
+        )
+
+
+def export_options(document: Document, given: Mapping[str, Any], player: bool = False) -> Options:
+    """Check the keyword arguments of `plot`, `save` or `player`."""
+    in_view = (*_VIEW, *_PLAYER_VIEW) if player else (*_VIEW, "gn")
+    for name in given:
+        if name not in (known := (*_LOOK, *in_view, "problem", "against", "landscape")):
+            raise InputError(f"There is no option {quoted(name)}. Use {', '.join(known)}.", name)
+    view = {name: given[name] for name in in_view if name in given}
+    view["landscape"] = bool(given.get("landscape"))
+    if given.get("against") is not None:
+        view["against"] = 1 + _reference(document, given["against"])
+    if given.get("problem") is not None:
+        view["panel"] = _panel(subjects.problem_names(document), given["problem"])
+    if isinstance(document, Experiment):
+        problem = document.problem.build()
+        whole(view.get("gn") or 0, "gn", 0, document.ni)
+        if design_of(problem) and not view.keys() & {"across", "up"}:
+            view.setdefault("view", "design")
+        for axis in view.keys() & {"across", "up"}:
+            whole(view[axis], "A contour's variable", 1, max(problem.dim, 2))
+    look = {name: given[name] for name in _LOOK if name in given}
+    return validate(Options, look | {"view": view})
+
+
+def _reference(document: Document, setup: str | int) -> int:
+    if isinstance(document, Tuning):
+        document = document.confirmation(document.algorithm)
+    if not isinstance(document, Comparison):
+        raise InputError("Only a comparison has a setup to count against.", "against")
+    return document.setup_position(setup)
+
+
+def _panel(names: list[str], wanted: Any) -> int:
+    """Return the position, from 1, of a problem that is given by its number or its name."""
+    if isinstance(wanted, int):
+        return whole(wanted, "The problem's number", 1, len(names))
+    title = str(wanted if isinstance(wanted, str) else getattr(wanted, "title", "")).lower()
+    exact = [
+        k for k, name in enumerate(names) if title in (name.lower(), name.lower().split(",")[0])
+    ]
+    if len(exact) != 1:
+        raise InputError(f"Choose the problem by its number from 1, or from: {'; '.join(names)}.")
+    return exact[0] + 1
+
+
+def within_budget(subject: _S, given: Mapping[str, Any]) -> _S:
+    """Apply `landscape`: whether to draw a user's function, or the seconds that this may take."""
+    wanted = given.get("landscape")
+    if wanted is None or wanted is True or not isinstance(subject, RunSubject):
+        return subject
+    seconds = 0.0 if wanted is False else number(wanted, "landscape (in seconds)", low=0)
+    return cast(_S, RunSubject(replace(subject.plots, landscape_seconds=seconds)))

@@ -17,6 +17,7 @@ from hsviz.experiment.model import validate
 from hsviz.experiment.own_files import library
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.runs import Experiment
+from hsviz.export import disk
 from hsviz.problems.catalogue import BENCHMARKS
 
 
@@ -50,7 +51,7 @@ def described(
     """Return a benchmark's run or a file's experiment, with the flags and `changes` applied."""
     memory, changes = changes.get("memory"), dict(changes)
     if target and _is_file(target):
-        opened = files.read(files.read_bytes(Path(target)))
+        opened = files.read(_read_input(target))
         terminal.print_cautions(opened.cautions)
         document, base = opened.document, opened.document.plain()
     else:
@@ -71,11 +72,14 @@ def described(
     return validate(type(document), base | changes)
 
 
+def _read_input(name: str) -> bytes:
+    disk.READ.add(Path(name).resolve())
+    return files.read_bytes(Path(name))
+
+
 def _members(given: list[str], problem: dict[str, Any]) -> Members:
     texts = [
-        files.decode(files.read_bytes(Path(each)))
-        if each.lower().endswith((".csv", ".tsv", ".txt"))
-        else each
+        files.decode(_read_input(each)) if each.lower().endswith((".csv", ".tsv", ".txt")) else each
         for each in given
     ]
     reading = read_memory("\n".join(texts), validate(ProblemSpec, problem).build())

@@ -1,70 +1,174 @@
-"""Runs an experiment in the terminal, prints its result and writes its files."""
+"""Runs an experiment through the Python interface, prints its result and writes its files.
 
-from typing import Any
+pandas and Matplotlib take longer to load than most runs take, so each loads when it is needed.
+"""
 
-from hsviz.cli.console import printing_to_stderr
+import math
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from hsviz.api.runs.kept_runs import MOST_NUMBERS
+from hsviz.api.runs.single_run import SingleRun
+from hsviz.cli.console import printing_to_stderr, showing_cautions, stopping_on_signals
 from hsviz.cli.flags import OutputFlags, WorkFlags
 from hsviz.cli.results import terminal
 from hsviz.designs.slacks import final_slacks
-from hsviz.engine.cautions import after_run
-from hsviz.engine.recording.constraint_log import ConstraintLog
-from hsviz.engine.recording.results import finish
+from hsviz.engine.recording.recorder import Recorder, frames_to_show
 from hsviz.errors import InputError
-from hsviz.experiment.cautions import before
-from hsviz.experiment.documents import Document
+from hsviz.experiment.documents import AnyStudy, Document
 from hsviz.experiment.runs import Experiment
-from hsviz.experiment.studies.comparison import Comparison
+from hsviz.problems.failures import OwnCodeError
+
+if TYPE_CHECKING:
+    from hsviz.api.output.saving import File
+    from hsviz.export.subjects import Subject
+
+FAILED, STOPPED = 1, 130  # exit statuses
 
 
 def execute(
     document: Document, work: WorkFlags, output: OutputFlags, confirm: bool = False
 ) -> None:
     """Run the experiment. With `confirm`, a sweep's best cell is then tried on fresh seeds."""
-    reference = _reference(document, output.against)
-    # pandas and Matplotlib take longer to load than most runs take, so each loads when needed.
-    files = None
-    if any((output.plot, output.csv, output.table, output.player, output.zip, output.save)):
-        from hsviz.cli.results.outputs import Outputs
-
-        files = Outputs(document, output, reference)
-    terminal.print_cautions(caution.text for caution in before(document))
-    if isinstance(document, Experiment):
-        _one_run(document, output, files)
-    else:
-        from hsviz.cli.results.studies import run_study
-
-        run_study(document, work, output.json, files, reference, confirm)
-
-
-def _reference(document: Document, against: str | None) -> int:
-    if against is None:
-        return 0
-    if not isinstance(document, Comparison):
-        raise InputError("--against is for a comparison.")
-    return document.setup_position(against)
-
-
-def _one_run(experiment: Experiment, output: OutputFlags, files: Any) -> None:
-    with printing_to_stderr(), terminal.progress("Improvising", experiment.ni) as advance:
-        if files and files.need_results:
-            from hsviz.figures.runs.plots import RunPlots
-
-            plots = RunPlots.of(experiment, advance)
-            result, cautions = plots.run.result, after_run(plots.run)
-            seen = plots.run.constraints
+    output.check_suits(isinstance(document, Experiment))
+    files = _files(document, output) if output.paths or output.against else []
+    with showing_cautions(), stopping_on_signals():
+        if isinstance(document, Experiment):
+            status = _one_run(document, work, output, files)
         else:
-            run = experiment.start()
-            log = ConstraintLog(run)
-            plots, result = None, finish(run, advance, log.add)
-            seen = log.values()
-            cautions = after_run(run, result.fun if result.success else None)
-    slacks = final_slacks(experiment.problem.build(), seen, result.x) if seen else None
-    terminal.print_cautions(caution.text for caution in cautions)
-    with terminal.then_writing(files, plots):
+            status = _study(document, work, output, files, confirm)
+    raise typer.Exit(status)
+
+
+def _files(document: Document, flags: OutputFlags) -> list["File"]:
+    """Plan and check the files before the work starts. The quickest to write come first."""
+    from hsviz.api.output import saving
+    from hsviz.export import disk, subjects, tables
+
+    given = flags.options
+    saving.export_options(document, given)  # --against is also for what is printed
+    figure = subjects.chosen_figure(document, flags.figure)
+    if figure == "contour":
+        given["view"] = "contour"
+    wanted: list[tuple[Path | None, tuple[str, ...], str | None]] = [(flags.save, ("json",), None)]
+    wanted += [(path, tables.FORMATS, flags.data or "summary") for path in flags.table or ()]
+    wanted.append((flags.csv, ("csv",), None if flags.table else flags.data))
+    for path in flags.plot or ():
+        is_gif = path.suffix.lower() == ".gif"
+        wanted.append((path, saving.figure_formats(document), None if is_gif else figure))
+    wanted += [(flags.player, ("html",), "player"), (flags.zip, ("zip",), None)]
+    files: dict[Path, File] = {}
+    for destination, extensions, what in wanted:
+        if destination is None:
+            continue
+        disk.check_destination(destination, extensions)
+        own = {name: value for name, value in given.items() if (name, what) != ("gn", "player")}
+        for file in saving.planned(document, destination, what, own, flags.many_seeds):
+            if files.setdefault(file.path.resolve(), file) is not file:
+                raise InputError(f"Two different files would be written to {file.path}.")
+    return list(files.values())
+
+
+@printing_to_stderr()  # a landscape calls the user's function
+def _write(files: list["File"], subject: "Subject", status: int) -> None:
+    from hsviz.api.output import saving
+
+    saving.write(files, subject, unfinished=status != 0, written=terminal.print_written)
+
+
+def _one_run(
+    experiment: Experiment, flags: WorkFlags, output: OutputFlags, files: list["File"]
+) -> int:
+    with printing_to_stderr():
+        run = experiment.start()
+        recorder = None
+        if files or output.many_seeds or run.problem.constraints:
+            frames = frames_to_show(run.ni, run.problem.dim, run.algorithm.hms)
+            draws = output.plot or output.player or output.zip or output.data
+            recorder = Recorder(run, frames, math.inf if draws else MOST_NUMBERS)
+        try:
+            result = SingleRun(run, experiment=experiment, recorder=recorder).finish(True)
+            status = STOPPED if run.stopped else 0
+        except OwnCodeError as failure:
+            if failure.result is None:
+                raise
+            terminal.print_error(failure)
+            result, status = failure.result, FAILED
+    seen = recorder.constraints.values() if recorder else None
+    slacks = final_slacks(run.problem, seen, result.x) if seen else None
+    data = vars(result) | {"x": result.x.tolist()}
+    data |= {"constraints": slacks.listed()} if slacks else {}
+    if not output.json:
+        terminal.print_result(experiment, result, slacks)
+    if files or output.many_seeds:
+        with printing_to_stderr():  # a pinned run is done now
+            subject = result._subject()
+    if output.many_seeds and status == 0:
+        from hsviz.api.reports import Work
+        from hsviz.cli.results.printed_reports import print_seeds
+        from hsviz.studies.seeds import ManySeeds, seed_jobs
+
+        work = Work(flags.workers, flags.scheduler, announce=True)
+        with printing_to_stderr():
+            seeds = ManySeeds.of(experiment, work.outcomes(seed_jobs(experiment)))
+        status = _status(work)
+        if len(seeds):
+            subject = replace(subject, plots=replace(subject.plots, seeds=seeds))
+            data["seeds"] = subject.seeds_table().to_dict("records")
+            if not output.json:
+                print_seeds(subject.plots.names, seeds)
+    if output.json:
+        terminal.print_json(data)
+    if files:
+        _write(files, subject, status)
+    return status
+
+
+def _study(
+    study: AnyStudy, flags: WorkFlags, output: OutputFlags, files: list["File"], confirm: bool
+) -> int:
+    from hsviz.api.reports import ComparisonReport, SweepReport, Work
+    from hsviz.cli.results.printed_reports import as_json, print_report
+
+    work = Work(flags.workers, flags.scheduler, announce=True)
+    work.store(study, Path())
+    with printing_to_stderr():
+        report: Any = work.report(study)
+    if isinstance(report, ComparisonReport) and output.against:
+        report = report.against(output.against)
+    status, has_results = _status(work), work.runs > 0
+    try:
+        data = as_json(report) if output.json else {}
+        if has_results and not output.json:
+            print_report(report)
+        if confirm and status == 0:
+            check, swept = report.confirmation(), work.runs
+            with printing_to_stderr():
+                confirmed = work.report(check)
+            _status(work)
+            if output.json:
+                data["confirmation"] = as_json(confirmed)
+            elif work.runs > swept:
+                print(f"\nOn the fresh seeds {check.seeds[0]} to {check.seeds[-1]}:\n")
+                print_report(confirmed)
+        elif isinstance(report, SweepReport) and status == 0 and report.conclusion and not data:
+            print("Add --confirm to hold it against the published settings on fresh seeds.")
         if output.json:
-            constraints = {"constraints": slacks.listed()} if slacks else {}
-            terminal.print_json(vars(result) | {"x": result.x.tolist()} | constraints)
-        else:
-            terminal.print_result(experiment, result)
-            if slacks:
-                terminal.print_slacks(slacks)
+            terminal.print_json(data)
+    finally:  # even if the printing fails
+        if kept := [file for file in files if has_results or file.name == "experiment"]:
+            _write(kept, report._subject(), status)
+    work.close()
+    return 0 if work.ending is None else FAILED if work.failed else STOPPED
+
+
+def _status(work: Any) -> int:
+    """Say why the work ended early, if it did, and return the exit status."""
+    if work.ending is None:
+        return 0
+    print(work.ending, file=sys.stderr)
+    return FAILED if work.failed else STOPPED

@@ -15,26 +15,16 @@ from hsviz.studies import reports
 from hsviz.studies.reports import AnyReport, ComparisonReport, SweepReport
 from hsviz.studies.reports.notes import notes
 from hsviz.studies.reports.tuning import TuningReport
+from hsviz.studies.seeds import ManySeeds
 from hsviz.studies.statistics import effects, verdicts
 
 _MOST_ROWS = 60  # of a summary; more would push the conclusion out of sight
 _COMPARISON_TABLES = ("tests", "ranks", "tally", "friedman", "posthoc", "ert")
 
 
-def leaders(report: AnyReport) -> str:
-    """Name the best medians so far, on the problem that has the most finished runs."""
-    latest = max(reversed(report.samples), key=len).cell.problem
-    ranked = sorted(
-        (sample.problem.sign * median, median, " ".join(map(str, tags.values())))
-        for tags, sample in report.labelled()
-        if sample.cell.problem == latest and sample.feasible.sum() > len(sample) / 2
-        for median in [sample.quantile(0.5)[-1]]
-    )
-    best = "; ".join(f"{name}: {median:.3g}" for _, median, name in ranked[:2])
-    return f"Best medians so far: {best}" if best else ""
-
-
-def as_json(report: AnyReport) -> dict[str, Any]:
+def as_json(report: AnyReport | TuningReport) -> dict[str, Any]:
+    if isinstance(report, TuningReport):
+        return _tuning_as_json(report)
     data = {"complete": report.complete, "summary": report.summary.to_dict("records")}
     if isinstance(report, ComparisonReport):
         data |= {name: getattr(report, name).to_dict("records") for name in _COMPARISON_TABLES}
@@ -47,7 +37,7 @@ def as_json(report: AnyReport) -> dict[str, Any]:
     return data
 
 
-def tuning_as_json(result: TuningReport) -> dict[str, Any]:
+def _tuning_as_json(result: TuningReport) -> dict[str, Any]:
     return {
         "improved": result.improved,
         "algorithm": result.setup.plain(),
@@ -58,7 +48,7 @@ def tuning_as_json(result: TuningReport) -> dict[str, Any]:
     }
 
 
-def print_tuning(result: TuningReport) -> None:
+def _print_tuning(result: TuningReport) -> None:
     _print_frame("Final objective values, on fresh seeds", result.confirmation.summary)
     print(result.conclusion)
     if result.improved:
@@ -67,7 +57,18 @@ def print_tuning(result: TuningReport) -> None:
         print(f"To use it: --algorithm {result.setup.variant} {flags}")
 
 
-def print_report(report: AnyReport) -> None:
+def print_seeds(names: Sequence[str], seeds: ManySeeds) -> None:
+    named = zip(names, seeds.samples, strict=False)
+    summary = pd.DataFrame([{"setup": name} | sample.summary(None) for name, sample in named])
+    _print_frame(f"\nSeeds {min(seeds.outcomes[0])} to {max(seeds.outcomes[0])}", summary)
+    if seeds.verdict:
+        print(seeds.verdict)
+
+
+def print_report(report: AnyReport | TuningReport) -> None:
+    if isinstance(report, TuningReport):
+        _print_tuning(report)
+        return
     if isinstance(report, ComparisonReport):
         _print_comparison(report)
         return

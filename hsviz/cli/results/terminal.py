@@ -59,6 +59,10 @@ def print_cautions(texts: Iterable[str]) -> None:
         print(f"Caution: {text}", file=sys.stderr)
 
 
+def print_error(error: Exception) -> None:
+    print(f"Error: {error}", file=sys.stderr)
+
+
 def print_table(
     title: str, head: Sequence[str], rows: Iterable[Sequence[str]], right: Sequence[bool] = ()
 ) -> None:
@@ -79,7 +83,7 @@ def print_written(path: Path) -> None:
     print(f"Wrote {path}", file=sys.stderr)
 
 
-def print_result(experiment: Experiment, result: Result) -> None:
+def print_result(experiment: Experiment, result: Result, slacks: Slacks | None) -> None:
     problem = experiment.problem.build()
     print(experiment.title)
     print(result.message)
@@ -93,9 +97,11 @@ def print_result(experiment: Experiment, result: Result) -> None:
     if meaning := decoded(problem, result.x.tolist()):
         print(f"  which means  {meaning}")
     print(f"  evaluations  {result.nfev:,}")
+    if slacks:
+        _print_slacks(slacks)
 
 
-def print_slacks(slacks: Slacks) -> None:
+def _print_slacks(slacks: Slacks) -> None:
     digits = len(str(len(slacks.constraints)))
     rows = [
         (
@@ -119,13 +125,3 @@ def print_json(data: dict[str, Any]) -> None:
         return None if isinstance(value, float) and not math.isfinite(value) else value
 
     print(json.dumps(strict(data), allow_nan=False))
-
-
-@contextmanager
-def then_writing(files: Any, results: Any) -> Iterator[None]:
-    """Write the files after the block, even if the printing in it fails."""
-    try:
-        yield
-    finally:
-        if files:
-            files.write(results)

@@ -28,13 +28,13 @@ def heading(column: str) -> str:
     return _HEADINGS.get(column, column if re.fullmatch(r"x\d+", column) else words)
 
 
-def csv(table: pd.DataFrame) -> bytes:
+def csv(table: pd.DataFrame, headings: bool = True) -> bytes:
     """Full precision. Text that a spreadsheet would run gets a leading apostrophe."""
     safe = table.copy(deep=False)
     for column in table.select_dtypes(exclude=["number", "bool"]):
         safe[column] = table[column].str.replace(_RUNNABLE, "'", regex=True)
     safe.columns = table.columns.str.replace(_RUNNABLE, "'", regex=True)  # a variable's name
-    text = safe.to_csv(index=False, lineterminator="\n")
+    text = safe.to_csv(index=False, header=headings, lineterminator="\n")
     # Excel needs a byte-order mark to read anything beyond ASCII.
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
