@@ -7,18 +7,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from hsviz import limits
-from hsviz.arrays import Bools
 from hsviz.errors import InputError, blame, checked_name, number, whole
 from hsviz.formulas import script
-from hsviz.formulas.default_bounds import USUAL
+from hsviz.formulas.bounds import completed
 from hsviz.formulas.functions import Comparison, Constraints, Objective
 from hsviz.formulas.reading import LOST_POWER, Reading, read
 from hsviz.formulas.text.source import Source
 from hsviz.formulas.typeset import typeset_objective, typeset_relations
-from hsviz.problems.problem import Optimum, Problem
-from hsviz.problems.variables import Variable
-from hsviz.problems.variables.bounds import bounds_cautions, bounds_entries, given_variables
-from hsviz.problems.variables.bounds_text import DEFAULT, name_in
+from hsviz.problems.problem import Optimum, Problem, numbered
+from hsviz.problems.variables.bounds import bounds_entries, given_variables
+from hsviz.problems.variables.bounds_text import DEFAULT
 from hsviz.problems.variables.named_bounds import names_in
 
 
@@ -32,13 +30,21 @@ def formula(
     optimum: float | None = None,
     name: str | None = None,
 ) -> Problem:
-    """A problem from typed or pasted mathematics, such as `formula("x^2 + sin(3y)", (-5, 5))`.
+    """Make a problem from typed or pasted mathematics.
 
-    `bounds` is one entry for all variables or one for each. Without it a variable goes from −5 to
-    5, unless the constraints give it a range that reaches further. `dim` defaults to the number of
-    bounds, or to the variables that the text uses. The goal is what the text says, or else to
-    minimise. `optimum` is the best value, if it is known. `name` stands for the text in tables and
-    figures. docs/formulas.md gives the syntax.
+    Args:
+        text: The objective. docs/formulas.md gives the syntax.
+        bounds: One entry for all variables, or one for each. They may be left out where the linear
+            constraints limit a variable on both sides.
+        dim: The number of variables. By default, as many as the bounds or the text have.
+        constraints: Comparisons, such as "x + y <= 4".
+        maximize: By default, what the text says, and otherwise False.
+        optimum: The best value, if it is known.
+        name: What stands for the text in tables and figures.
+
+    Example:
+        >>> formula("Maximise 3x + 2y subject to x + y <= 40, x, y >= 0").bounds
+        [(0.0, 40.0), (0.0, 40.0)]
     """
     name = checked_name(name)
     rules = [constraints] if isinstance(constraints, str) else list(constraints)
@@ -51,11 +57,9 @@ def formula(
     given = given_variables(bounds, dim, labels or from_zero)
     objective = Objective(reading, dim)
     limits_of = Constraints(reading, dim)
-    variables = tuple(each or limits_of.ranges.variable(j) for j, each in enumerate(given))
+    variables = completed(given, limits_of.comparisons, labels or from_zero or numbered(dim))
     with blame("optimum"):
         optimum = None if optimum is None else number(optimum, "The known optimum")
-    used = objective.used | limits_of.used
-    unbounded = [j for j in range(dim) if used[j] and not given[j]]
     return Problem(
         name or "Your formula",
         variables,
@@ -77,15 +81,6 @@ def formula(
         }
         | ({} if optimum is None else {"optimum": optimum})
         | ({"formula_name": name} if name else {}),
-        cautions=(
-            *reading.cautions,
-            *_about_dimension(reading, used),
-            *_about_usual_bounds(reading, variables),
-            *bounds_cautions(bounds),
-            *_about_a_lone_x(bounds, labels),
-            *_about_counting(bounds, from_zero),
-        ),
-        default_ends=limits_of.ranges.unstated_ends(unbounded),
     )
 
 
@@ -112,54 +107,6 @@ def _dimension(reading: Reading, bounds: Any, dim: int | None) -> int:
                 f"The formula needs {reading.needed} variables, but there are {dim}.{lost}"
             )
     return dim
-
-
-def _about_dimension(reading: Reading, used: Bools) -> list[str]:
-    sentences, dim, count = [], len(used), int(used.sum())
-    if 2 * count < dim:
-        lost = LOST_POWER if used[10:].any() else ""
-        sentences.append(f"Most variables go unused: the formula uses only {count} of {dim}.{lost}")
-    elif skipped := [f"x{j + 1}" for j in range(dim) if not used[j] and used[j:].any()]:
-        is_numbered = not (reading.letters or reading.any_dimension)
-        sentences += [_about_skipped(skipped[0], reading)] if is_numbered else []
-    if reading.stated_n not in (None, dim):
-        sentences.append(
-            f"The formula sets n = {reading.stated_n:g}, but runs over {dim} variables."
-        )
-    return sentences
-
-
-def _about_skipped(name: str, reading: Reading) -> str:
-    if name in reading.defined:
-        return (
-            f"{name} is set by its definition, so the {name} in a result means nothing. "
-            "Work it out from the others."
-        )
-    return f"The formula skips {name}, so its value means nothing. If x3 is a power, write x^3."
-
-
-def _about_usual_bounds(reading: Reading, variables: Sequence[Variable]) -> list[str]:
-    """Warn of the default bounds if the text lists its own constraints, and so seems complete."""
-    is_programme = any(rule.at.field == "formula" for rule in reading.inequalities)
-    if not is_programme or set(variables) != {USUAL}:
-        return []
-    return ["Every variable is also held to −5 to 5. Give other bounds if the optimum lies beyond."]
-
-
-def _about_a_lone_x(bounds: list[Any], labels: Sequence[str]) -> list[str]:
-    if len(bounds) > 1 or name_in(str(bounds[0])) != "x" or "x" not in labels or not labels[1:]:
-        return []
-    return [
-        "The bounds name only x, but hold for every variable. Give each its own if they differ."
-    ]
-
-
-def _about_counting(bounds: list[Any], from_zero: list[str]) -> list[str]:
-    """For bounds whose names would also make sense if they counted from 1."""
-    names = set(filter(None, names_in(bounds)))
-    if not names or not names <= set(from_zero[1:]):
-        return []
-    return ["The formula counts from 0, so x1 in the bounds means its second variable."]
 
 
 def stated_goal(text: str) -> bool | None:

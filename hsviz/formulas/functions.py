@@ -1,18 +1,15 @@
 """The objective and the constraints of a formula, as functions of many points."""
 
 from dataclasses import dataclass
-from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
 from hsviz.arrays import Floats
-from hsviz.formulas.default_bounds import StatedRanges
+from hsviz.formulas import tree
 from hsviz.formulas.evaluate import Compiler, Part, value
 from hsviz.formulas.reading import Reading
 from hsviz.formulas.text.source import Place
-from hsviz.formulas.typeset import typeset_relations
-from hsviz.problems.problem import Vectorised
+from hsviz.problems.problem import Vectorised, excess
 from hsviz.problems.variables import Equalities
 from hsviz.problems.variables.equalities import joined
 
@@ -21,10 +18,26 @@ _TOUCHING = 1e-12  # the violation of a strict inequality whose sides are equal
 
 @dataclass(frozen=True)
 class Comparison:
-    """One column of a formula's constraints, as it was typed and as it was read."""
+    """One column of a formula's constraints: `lesser` is below `greater`, or equal to it."""
 
     text: str
-    latex: str
+    sides: tuple[tree.Node, ...]  # the trees of `lesser` and `greater`
+    lesser: Part
+    greater: Part
+    relation: str
+    at: Place
+
+    @property
+    def is_equality(self) -> bool:
+        return self.relation == "="
+
+    @property
+    def is_linear(self) -> bool:
+        return all(map(tree.is_linear, self.sides))
+
+    def __call__(self, x: Floats) -> Floats:
+        gap = excess(value(self.lesser, x), value(self.greater, x))
+        return gap if "=" in self.relation else np.where(gap == 0, _TOUCHING, gap)
 
 
 class Objective:
@@ -51,43 +64,38 @@ class Constraints:
     def __init__(self, reading: Reading, dim: int) -> None:
         self.comparisons: list[Comparison] = []
         self.used = np.zeros(dim, bool)
-        self.ranges = StatedRanges(dim)
-        self._columns: list[Vectorised] = []
         for rule in reading.inequalities:
             compiler = Compiler(dim, rule.at)
-            sides = [compiler.whole(side) for side in rule.sides]
+            parts = [compiler.whole(side) for side in rule.sides]
             self.used |= compiler.used
-            for k, (left, right) in enumerate(pairwise(sides)):
-                if not callable(left) and not callable(right):
+            for k, (relation, text) in enumerate(zip(rule.relations, rule.texts, strict=True)):
+                a, b = (k + 1, k) if ">" in relation else (k, k + 1)
+                if not callable(parts[a]) and not callable(parts[b]):
                     raise rule.at.refuse("This compares two constants. Use a variable.")
-                relation = rule.relations[k]
-                latex = typeset_relations(rule.sides[k : k + 2], [relation])
-                self.comparisons.append(Comparison(rule.texts[k], latex))
-                if relation == "=":
-                    self._columns.append(_equality(left, right, dim, rule.texts[k], rule.at))
-                    continue
-                low, high = (left, right) if "<" in relation else (right, left)
-                self._columns.append(partial(_excess, low, high, "=" not in relation))
-                if not callable(right):
-                    self.ranges.add(rule.sides[k], float(right), is_upper="<" in relation)
-                elif not callable(left):
-                    self.ranges.add(rule.sides[k + 1], float(left), is_upper=">" in relation)
+                sides = rule.sides[a], rule.sides[b]
+                self.comparisons.append(
+                    Comparison(text, sides, parts[a], parts[b], relation, rule.at)
+                )
+        self._columns: list[Vectorised] = [
+            _equality(each, dim) if each.is_equality else each for each in self.comparisons
+        ]
         self.equalities = joined(self._columns)
 
     def __call__(self, x: Floats) -> Floats:
         return np.concatenate([column(x) for column in self._columns], axis=1)
 
 
-def _excess(low: Part, high: Part, strict: bool, x: Floats) -> Floats:
-    excess = value(low, x) - value(high, x)
-    return np.where(excess == 0, _TOUCHING, excess) if strict else excess
-
-
 @np.errstate(all="ignore")
-def _equality(left: Part, right: Part, dim: int, text: str, at: Place) -> Equalities:
-    """Find the coefficients of a linear equality, at points so far out that constants vanish."""
-    far = 2.0**300
-    excess = _excess(left, right, False, np.vstack([np.zeros(dim), far * np.eye(dim)]))[:, 0]
-    if not np.isfinite(excess).all():
-        raise at.refuse("This part overflows or is undefined. Change it.")
-    return Equalities((excess[None, 1:] - excess[0]) / far, -excess[:1], (text,))
+def coefficients(comparison: Comparison, dim: int) -> Floats:
+    """Return a linear comparison's constant term, and then each variable's factor."""
+    far = 2.0**300  # so far out that the constants vanish
+    x = np.vstack([np.zeros(dim), far * np.eye(dim)])
+    gaps = (value(comparison.lesser, x) - value(comparison.greater, x))[:, 0]
+    if not np.isfinite(gaps).all():
+        raise comparison.at.refuse("This part overflows or is undefined. Change it.")
+    return np.append(gaps[0], (gaps[1:] - gaps[0]) / far)
+
+
+def _equality(comparison: Comparison, dim: int) -> Equalities:
+    row = coefficients(comparison, dim)
+    return Equalities(row[None, 1:], -row[:1], (comparison.text,))
