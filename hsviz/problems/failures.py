@@ -49,6 +49,10 @@ class OwnCodeError(InputError):
         self.args = (f"{self.headline} This was {when}.\n{self.trace}".strip(),)
 
 
+class LoadingError(OwnCodeError):
+    """A loaded file cannot be used, as after a faulty edit. The message may name its path."""
+
+
 class Told(NamedTuple):
     """An error as a page may show it."""
 
@@ -65,10 +69,12 @@ def told(error: InputError, share_code: bool) -> Told:
         return Told(str(error))
     if share_code:
         return Told(error.headline, error.trace)
-    # Without a traceback, the headline may quote what the code returned.
-    what = (
-        error.headline if error.trace else "The loaded code gave something that hsviz cannot use."
-    )
+    if isinstance(error, LoadingError):
+        what = "A loaded file has an error."
+    elif error.trace:
+        what = error.headline
+    else:  # this headline may quote what the code returned
+        what = "The loaded code gave something that hsviz cannot use."
     return Told(f"{what} Only the owner of the code can see the details.")
 
 

@@ -4,6 +4,8 @@ The browser's share is in assets/js/host/streamlit-internals.js and assets/css/s
 tests/browser/app/test_internals.py says which of these an upgrade broke.
 """
 
+from collections.abc import Callable
+
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from streamlit import runtime
@@ -17,8 +19,10 @@ def current_session() -> str | None:
     return context.session_id if context and runtime.exists() else None
 
 
-def is_connected(session: str) -> bool:
-    return runtime.get_instance().is_active_session(session)
+def presence() -> Callable[[], bool]:
+    """A function that tells any thread whether this tab is still connected."""
+    session = current_session()
+    return lambda: session is None or runtime.get_instance().is_active_session(session)
 
 
 def is_host_allowed(host: str | None) -> bool:

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from hsviz.cli import flags
 from hsviz.cli.signatures import with_groups
 
 
@@ -17,6 +18,13 @@ def start(
     ] = None,
     host: Annotated[str, typer.Option(help="0.0.0.0 lets a class connect.")] = "127.0.0.1",
     base_path: Annotated[str, typer.Option(help="A URL path prefix, behind a proxy.")] = "",
+    public_name: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="The host name that visitors use for your proxy. Repeatable."
+        ),
+    ] = None,
+    share_code: flags.ShareCode = False,
     lessons: Annotated[Path | None, typer.Option(help="A folder of your own lessons.")] = None,
     browser: Annotated[bool, typer.Option(help="Open a browser.")] = True,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
@@ -27,4 +35,4 @@ def start(
     elif context.invoked_subcommand is None:
         from hsviz.cli.serving.serve import serve
 
-        serve(host, port, base_path, lessons, browser)
+        serve(host, port, base_path, lessons, browser, public_name or [], share_code)

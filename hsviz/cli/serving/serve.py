@@ -6,8 +6,11 @@ import runpy
 import signal
 import socket
 import sys
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 from hsviz.cli.serving.browser import has_display, open_once_listening
 from hsviz.cli.serving.home import usable_home
@@ -16,11 +19,21 @@ from hsviz.errors import InputError, quoted
 from hsviz.lessons import FOLDER_VARIABLE
 from hsviz.resources import APP_FOLDER
 
+_LOOPBACK = ("localhost", "127.0.0.1", "::1")
 # The addresses that mean "every network", and how this machine reaches itself on each.
 _LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
-def serve(host: str, port: int | None, base_path: str, lessons: Path | None, browser: bool) -> None:
+def serve(
+    host: str,
+    port: int | None,
+    base_path: str,
+    lessons: Path | None,
+    browser: bool,
+    public_names: Sequence[str] = (),
+    share_code: bool = False,
+) -> None:
+    allowed_hosts = _allowed_hosts(host, base_path.strip("/"), public_names)
     port, base_path = usable_port(host, port), base_path.strip("/")
     if not re.fullmatch(r"[\w./~-]*", base_path, re.ASCII):
         raise InputError(
@@ -39,15 +52,39 @@ def serve(host: str, port: int | None, base_path: str, lessons: Path | None, bro
         "server.address": host,
         "server.port": port,
         "server.baseUrlPath": base_path,
+        "server.allowedHosts": allowed_hosts,
+        "client.showErrorDetails": "none",  # whatever the user's own Streamlit settings say
         "server.headless": True,  # or a later Streamlit might open a second tab
         # Worth its processor time only when the pages cross a network.
-        "server.enableWebsocketCompression": host not in ("127.0.0.1", "localhost", "::1"),
+        "server.enableWebsocketCompression": host not in _LOOPBACK,
         # Streamlit's own greeting asks the internet for this machine's address.
         "logger.hideWelcomeMessage": True,
         "logger.level": "warning",
     }
     with usable_home():
+        _import_streamlit_without_plotly()
+        from hsviz.ui.server import access
+
+        access.shares_code = share_code
         _run_app(settings)
+
+
+def _allowed_hosts(host: str, base_path: str, public_names: Sequence[str]) -> list[str]:
+    """The names to answer to. On a network, or under a proxy's path, any name may be right."""
+    if not public_names:
+        return ["*"] if base_path or host not in _LOOPBACK else [*_LOOPBACK]
+    return [*_LOOPBACK, host, *map(_host_name, public_names)]
+
+
+def _host_name(text: str) -> str:
+    """Of a name, or of a whole address."""
+    with suppress(ValueError):
+        name = urlsplit(text if "//" in text else f"//{text}").hostname or ""
+        if re.fullmatch(r"[\w.:*-]+", name, re.ASCII) and name not in _LOOPBACK:
+            return name
+    raise InputError(
+        f"--public-name takes the name that visitors type, such as hs.example.edu, not {quoted(text)}."
+    )
 
 
 def _url(host: str, port: int, base_path: str) -> str:
@@ -61,11 +98,14 @@ def _run_app(settings: dict[str, Any]) -> None:
     `st.App.run` would apply the settings only after app.py has built its routes, which need the
     path prefix.
     """
-    flags = [f"--{name}={value}" for name, value in settings.items()]
+    flags = [
+        f"--{name}={each}"
+        for name, value in settings.items()
+        for each in (value if isinstance(value, list) else [value])
+    ]
     sys.argv = ["streamlit", "run", str(APP_FOLDER / "app.py"), *flags]
     # The server shuts down on Ctrl-C and then passes it on. Streamlit would make a failure of that.
     signal.signal(signal.SIGINT, lambda *_: sys.exit(130))
-    _import_streamlit_without_plotly()
     runpy.run_module("streamlit", run_name="__main__")
 
 

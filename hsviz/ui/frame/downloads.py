@@ -17,6 +17,7 @@ import streamlit as st
 from hsviz.errors import InputError
 from hsviz.resources import ASSETS
 from hsviz.ui.frame import messages
+from hsviz.ui.frame.run_export import page_turn
 
 _TYPES = {
     "pdf": "application/pdf", "svg": "image/svg+xml", "png": "image/png", "gif": "image/gif",
@@ -62,14 +63,13 @@ class Downloads:
             if key not in self._offers:
                 self._asked.pop(token, None)
                 continue
-            with st.spinner("Making the file"):
-                try:
-                    self._sent[token], fault = _parcel(token, self._offers[key]), ""
-                except InputError as error:
-                    fault = str(error)
+            try:
+                with st.spinner("Making the file"), page_turn():
+                    self._sent[token] = _parcel(token, self._offers[key])
+                    self._asked.pop(token, None)
+            except InputError as error:
                 self._asked.pop(token, None)
-            if fault:
-                messages.error(fault)
+                messages.refusal(error)
         with st.container(gap=None):
             for token, parcel in list(self._sent.items()):
                 _component()(key=f"download-{token}", data=parcel)

@@ -13,7 +13,9 @@ from hsviz.export.subjects import RunSubject, Subject, figure_choices, figure_na
 from hsviz.figures.presets import PRESETS
 from hsviz.ui.frame import messages
 from hsviz.ui.frame.downloads import Downloads
+from hsviz.ui.frame.run_export import page_turn
 from hsviz.ui.frame.worksheet_tab import worksheet_tab
+from hsviz.ui.server import access
 
 _PREVIEW_PIXELS = 1100
 _DOWNLOADS = "export"
@@ -26,17 +28,19 @@ def _close() -> None:
 
 
 @st.dialog("Export", width="large", on_dismiss=_close)
-def export_dialog(subject: Subject, view: View) -> None:
-    is_run, downloads = isinstance(subject, RunSubject), Downloads(_DOWNLOADS)
-    tabs = st.tabs(
-        ["Figure", "Data", *(["Animation", "Worksheet"] if is_run else []), "Everything"]
-    )
+def export_dialog(shown: Subject | list[Subject], view: View) -> None:
+    """With Effects on, the page shows two subjects: the effects, and then the run."""
+    subjects = shown if isinstance(shown, list) else [shown]
+    run, downloads = subjects[-1], Downloads(_DOWNLOADS)
+    for_runs = ["Animation", "Worksheet"] if isinstance(run, RunSubject) else []
+    tabs = st.tabs(["Figure", "Data", *for_runs, "Everything"])
     below = st.container()
     with tabs[0]:
         choices, preview = st.columns([2, 3], gap="medium")
         with choices:
-            name, options, fault = _figure_choices(subject, view)
-            downloads.disabled = fault is not None
+            subject, name = _chosen_figure(subjects, view)
+            options, refused = _figure_choices(subject, name, view)
+            downloads.disabled = refused is not None
             with st.container(horizontal=True, gap="xsmall"):
                 for extension in products.FIGURE_FORMATS:
                     make = partial(products.figure_file, subject, name, options, extension)
@@ -44,12 +48,14 @@ def export_dialog(subject: Subject, view: View) -> None:
                         extension.upper(), name, extension, make, key="figure", type="primary"
                     )
     with tabs[1]:
-        _data(subject, options, downloads)
-    if isinstance(subject, RunSubject):
+        st.caption("CSV has full precision. The LaTeX tables use booktabs.")
+        for each in subjects:
+            _data(each, options, downloads)
+    if isinstance(run, RunSubject):
         with tabs[2]:
-            _animations(subject, options, downloads)
+            _animations(run, options, downloads)
         with tabs[3]:
-            worksheet_tab(subject.document.run, downloads)
+            worksheet_tab(run.document.run, downloads)
     with tabs[-1]:
         st.write(
             "One ZIP with the figures and tables, the experiment file, a script that runs it "
@@ -60,46 +66,57 @@ def export_dialog(subject: Subject, view: View) -> None:
         downloads.button("Download the ZIP", "bundle", "zip", bundle, type="primary")
     with below:
         downloads.send()
-    if fault:
+    if refused:
         for place in (choices, *tabs[1:]):
-            messages.error(str(fault), place)
+            messages.error(str(refused), place)
     with preview:  # last, because it is slow
-        for caution in products.figure_cautions(subject, name, options):
+        picture, cautions = _preview(subject, name, options)
+        for caution in cautions:
             st.warning(messages.literal(caution))
         st.image(
-            _preview(subject, name, options),
+            picture,
             width=480 if options.preset == "column" else "stretch",
             alt="Preview of the figure",
         )
 
 
-def _preview(subject: Subject, name: str, options: Options) -> bytes:
+def _preview(subject: Subject, name: str, options: Options) -> tuple[bytes, list[str]]:
     """Kept, so that a click on a button does not draw it again."""
-    of, choices, picture = st.session_state.get("preview", (None, None, b""))
+    of, choices, picture, cautions = st.session_state.get("preview", (None, None, b"", []))
     if of is not subject or choices != (name, options):
         dpi = round(_PREVIEW_PIXELS / PRESETS[options.preset].width)
-        picture = products.figure_file(subject, name, options, "png", dpi)
-        st.session_state.preview = subject, (name, options), picture
-    return bytes(picture)
+        with page_turn():
+            picture = products.figure_file(subject, name, options, "png", dpi)
+            cautions = products.figure_cautions(subject, name, options)
+        st.session_state.preview = subject, (name, options), picture, cautions
+    return picture, cautions
 
 
-def _figure_choices(subject: Subject, view: View) -> tuple[str, Options, InputError | None]:
-    figures = figure_names(subject.document)
-    first = list(figures).index("success") if view.success and "heatmap" in figures else 0
-    name = st.selectbox("Figure", list(figures), first, figures.__getitem__)
+def _chosen_figure(subjects: list[Subject], view: View) -> tuple[Subject, str]:
+    offered = {
+        title: (subject, name)
+        for subject in subjects
+        for name, title in figure_names(subject.document).items()
+    }
+    names = [name for _, name in offered.values()]
+    first = names.index("success") if view.success and "heatmap" in names else 0
+    return offered[st.selectbox("Figure", list(offered), first)]
+
+
+def _figure_choices(subject: Subject, name: str, view: View) -> tuple[Options, InputError | None]:
     preset = st.radio(
         "Size", list(PRESETS), format_func=lambda key: PRESETS[key].title, horizontal=True
     )
     title = st.text_input("Title", max_chars=200, placeholder="Optional")
     changes: dict[str, Any] = {}
-    x, fault = None, None
+    x, refused = None, None
     if name in ("contour", "design") and isinstance(subject, RunSubject):
         ni = subject.document.ni
         typed = st.text_input("Generation", str(ni if view.gn is None else min(view.gn, ni)))
         try:
             changes["gn"] = whole(typed, "The generation", 0, ni)
         except InputError as error:
-            fault = error
+            refused = error
     offered = figure_choices(subject.document, name)
     if "x" in offered:
         units = ["generations", "evaluations"]
@@ -115,12 +132,18 @@ def _figure_choices(subject: Subject, view: View) -> tuple[str, Options, InputEr
             changes["log"] = st.toggle("Log scale", view.log)
             changes["error"] = st.toggle("Error", view.error, help="Instead of the value itself")
         grey = st.toggle("Greyscale")
-    options = Options(preset=preset, title=title, grey=grey, x=x, view=view.changed(**changes))
-    return name, options, fault
+    options = Options(
+        preset=preset,
+        title=title,
+        grey=grey,
+        x=x,
+        view=view.changed(**changes),
+        share_code=access.shares_code,
+    )
+    return options, refused
 
 
 def _data(subject: Subject, options: Options, downloads: Downloads) -> None:
-    st.caption("CSV has full precision. The LaTeX tables use booktabs.")
     for caution in products.latex_cautions(subject, options):
         st.warning(messages.literal(caution))
     labels = {"csv": "CSV", "md": "Markdown", "tex": "LaTeX"}
@@ -135,6 +158,7 @@ def _data(subject: Subject, options: Options, downloads: Downloads) -> None:
                     name,
                     extension,
                     partial(products.table_file, subject, name, options, extension),
+                    key=f"{subject.document.kind}-{name}",
                 )
 
 
@@ -169,7 +193,8 @@ def _gif(subject: RunSubject, options: Options, downloads: Downloads) -> None:
         def report(share: float) -> None:
             place.progress(share, "Drawing the frames")
 
-        made = products.gif_file(subject, options, report)
+        with page_turn():
+            made = products.gif_file(subject, options, report)
         st.session_state.gif = wanted, made
         place.empty()
     if made:  # the button stays when the choices change, because a click may be on its way

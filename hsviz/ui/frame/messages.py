@@ -5,6 +5,9 @@ from typing import Any
 
 import streamlit as st
 
+from hsviz.errors import InputError
+from hsviz.ui.server import access
+
 
 def literal(text: str) -> str:
     """Escape a text. Streamlit reads Markdown, LaTeX, links and emoji codes in most texts."""
@@ -26,3 +29,11 @@ def error(message: str, where: Any = st) -> None:
             excerpt, _, caret = pointer.partition("\n")
             cut = max(len(caret) - 16, 0)  # keeps the place in sight in a narrow column
             st.code(f"{excerpt[cut:]}\n{caret[cut:]}", language=None)
+
+
+def refusal(cause: InputError, advice: str = "") -> None:
+    """Show an error that a user's code may have caused, as far as this page may see it."""
+    text, trace = access.told(cause, st.context.headers)
+    error(f"{text} {advice}" if advice else text)
+    if trace:
+        st.code(trace, language=None)

@@ -146,10 +146,10 @@ def open_run(sample: Sample, seed: int | None = None) -> None:
         st.toast(f"{sample.cell.setup.title} has no harmony memory to show.")
 
 
-def run_opener(label: str, names: Sequence[str], samples: Sequence[Sample]) -> None:
+def run_opener(label: str, names: Sequence[str], samples: Sequence[Sample], first: int = 0) -> None:
     """Offer menus that open a run in Explore, for those who cannot click on a chart."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        chosen = st.selectbox(label, range(len(names)), format_func=names.__getitem__, width=300)
+        chosen = st.selectbox(label, range(len(names)), first, names.__getitem__, width=300)
         sample = samples[chosen]
         runs = {None: "The median run"} | {seed: f"Seed {seed}" for seed in sample.seeds}
         seed = st.selectbox("Run", list(runs), format_func=runs.__getitem__, width=170)

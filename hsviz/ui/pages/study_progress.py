@@ -11,14 +11,18 @@ from hsviz.experiment.cautions import before
 from hsviz.experiment.studies.study import Study
 from hsviz.export.subjects import StudySubject
 from hsviz.studies.reports import AnyReport, report
+from hsviz.studies.running.endings import Ending
 from hsviz.studies.running.jobs import jobs_of
 from hsviz.studies.running.planning import duration
 from hsviz.studies.running.runner import Runner
 from hsviz.ui.frame.messages import literal
+from hsviz.ui.frame.run_export import page_turn
 from hsviz.ui.frame.session import Page
 from hsviz.ui.frame.toolbar import export_if_asked
+from hsviz.ui.server import access
+from hsviz.ui.server.questions import UNEXPECTED
 from hsviz.ui.server.runners import RUNNERS, runner_for
-from hsviz.ui.streamlit_internals import current_session, is_connected
+from hsviz.ui.streamlit_internals import presence
 
 _MOST_CAUTIONS = 3
 _FEW_CELLS = 100
@@ -29,12 +33,13 @@ class OpenStudy:
     """The study on one tab's page, with its runner and its latest report."""
 
     def __init__(self, study: Study) -> None:
-        self.study, self.runner = study, runner_for(jobs_of(study))
+        with page_turn() as host:  # a new runner times the problems
+            host.works_on(study.cells())
+            self.study, self.runner = study, runner_for(jobs_of(study))
         self._report: tuple[int, AnyReport] | None = None
 
     def start(self) -> None:
-        session = current_session()
-        RUNNERS.start(self.runner, lambda: session is None or is_connected(session))
+        RUNNERS.start(self.runner, presence())
 
     def report(self) -> AnyReport:
         """Of the runs finished so far."""
@@ -57,17 +62,19 @@ def study_results(page: Page[Any], show: Callable[[Any], None], when_empty: bool
             studies[kind].runner.wait(_PATIENCE)
     shown = studies[kind]
     polling = shown.runner.running
-
-    def restart() -> None:
+    # Outside the fragment, and with no callback, since a restarted server would know neither.
+    if not (polling or shown.runner.complete) and _asks_to_start(shown.runner):
         studies[kind] = OpenStudy(page.document)
         studies[kind].start()
+        st.rerun()
 
     @st.fragment(run_every=_refresh_seconds(page.document) if polling else None)
     def refresh() -> None:
-        if studies[kind] is not shown or shown.runner.running != polling:
-            st.rerun()  # to begin or end the polling
+        if shown.runner.running != polling:
+            st.rerun()  # to end the polling
         with st.container():
-            _status(shown.runner, restart)
+            if polling:
+                _progress(shown.runner)
             _cautions(shown.report().cautions if shown.runner.outcomes else before(page.document))
         if shown.runner.outcomes or when_empty:
             show(shown.report())
@@ -89,23 +96,38 @@ def _cautions(cautions: Sequence[Caution]) -> None:
         st.warning("\n\n".join(shown))
 
 
-def _status(runner: Runner, restart: Callable[[], None]) -> None:
-    if runner.complete:
-        return
-    done = f"{len(runner.outcomes):,} of {runner.total:,} runs"
+def _done(runner: Runner) -> str:
+    return f"{len(runner.outcomes):,} of {runner.total:,} runs"
+
+
+def _progress(runner: Runner) -> None:
     with st.container(horizontal=True, vertical_alignment="center", border=True):
-        if runner.running:
-            share = len(runner.outcomes) / runner.total
-            st.progress(share, f"{done}, about {duration(runner.seconds_left())} left")
-            st.button("Stop", on_click=runner.stop)
-        elif runner.ending:
-            st.markdown(f"{literal(runner.ending.message)} {done} are finished.", width="stretch")
-            st.button("Continue", type="primary", on_click=restart)
-        else:
-            st.markdown(
-                f"{done} are finished. The rest take about **{duration(runner.estimate)}**.",
-                width="stretch",
-            )
-            st.button("Start", type="primary", on_click=restart)
-    if runner.ending and runner.ending.details:
-        st.code(runner.ending.details, language=None)
+        text = f"{_done(runner)}, about {duration(runner.seconds_left())} left"
+        st.progress(len(runner.outcomes) / runner.total, text)
+        st.button("Stop", on_click=runner.stop)
+
+
+def _asks_to_start(runner: Runner) -> bool:
+    text, details = f"{_done(runner)} are finished.", ""
+    if runner.ending:
+        why, details = _told(runner.ending)
+        text = f"{literal(why)} {text}"
+    else:
+        text += f" The rest take about **{duration(runner.estimate)}**."
+    with st.container(horizontal=True, vertical_alignment="center", border=True):
+        st.markdown(text, width="stretch")
+        asks = st.button("Continue" if runner.ending else "Start", "start-study", type="primary")
+    if details:
+        st.code(details, language=None)
+    return asks
+
+
+def _told(ending: Ending) -> tuple[str, str]:
+    """Why a study ended, and the details, as far as this page may see them."""
+    if ending.error:
+        text, trace = access.told(ending.error, st.context.headers)
+        return f"{ending.message} {text}", trace
+    if ending.details and not access.may_see_code(st.context.headers):
+        access.log_once(ending.details)
+        return UNEXPECTED, ""
+    return ending.message, ending.details

@@ -11,12 +11,16 @@ from pathlib import Path
 
 import streamlit as st
 
+from hsviz.errors import InputError
 from hsviz.studies.running import workers
+from hsviz.ui.frame import messages
+from hsviz.ui.server.questions import UNEXPECTED
 from hsviz.ui.server.runners import RUNNERS
 from hsviz.ui.server.scripts import packed_plotly
 
-# The main script is beside no folder called pages, or a deep link would bypass it.
-MAIN_SCRIPT = Path(__file__).with_name("main_script.py")
+# The main script is beside no folder called pages, or a deep link would bypass it. And it
+# is alone, because Streamlit puts its folder first on Python's path, before a user's modules.
+MAIN_SCRIPT = Path(__file__).parents[1] / "script" / "hsviz_router.py"
 
 _WARM_UP_DELAY = 3.0  # seconds after the first visit, so that its first picture comes first
 _LULL = 0.3  # seconds in which the server does next to nothing
@@ -74,6 +78,9 @@ def _in_background(work: Callable[[], object]) -> None:
 
 
 def explain_error(error: Exception) -> bool:
+    if isinstance(error, InputError):
+        messages.refusal(error)
+        return True
     logging.getLogger("hsviz").error("A page failed", exc_info=error)
-    st.error("hsviz met an unexpected fault, and logged it on the server. Your settings are kept.")
+    st.error(f"{UNEXPECTED} Your settings are kept.")
     return True

@@ -5,7 +5,7 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 from starlette.routing import BaseRoute, Route
 
-from hsviz.ui.server import player_routes, scripts
+from hsviz.ui.server import questions, scripts
 
 
 def routes() -> list[BaseRoute]:
@@ -18,4 +18,4 @@ def routes() -> list[BaseRoute]:
         return RedirectResponse(f"{parent}?{request.url.query}".rstrip("?"))
 
     aliases = [Route(f"{base}/explore{ending}", explore) for ending in ("", "/")]
-    return [*scripts.routes(base), *player_routes.routes(base), *aliases]
+    return [*scripts.routes(base), *questions.routes(base), *aliases]

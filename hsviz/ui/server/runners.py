@@ -6,32 +6,47 @@ A runner is stopped when nobody waits for it any more, and all are stopped when 
 import asyncio
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from hsviz import limits
+from hsviz.experiment.studies.study import Cell
 from hsviz.studies.running.cache import OutcomeCache
 from hsviz.studies.running.jobs import Job
 from hsviz.studies.running.runner import Runner
 from hsviz.studies.running.tasks import Pause
 from hsviz.studies.running.workers import kill_all
-from hsviz.ui.server.turns import Turn, Urgency
+from hsviz.ui.server.turns import LINE, Turn, Urgency
 
-CACHE = OutcomeCache(240_000_000)
+CACHE = OutcomeCache(limits.CACHED_OUTCOME_BYTES)
 _LONGEST_TASK = 2.5  # seconds; how long another user's work may have to wait for a worker
 _GRACE = 2.0  # seconds that a tab may be gone, as in a network hiccup, before its work stops
 _LAST_WAIT = 5.0  # seconds that a run gets to notice the server's end
 
 
-@contextmanager
-def _in_the_background() -> Iterator[Pause]:
-    with Turn(Urgency.BACKGROUND) as turn:
-        yield turn.share
+def subjects_of(cells: Iterable[Cell]) -> set[Hashable]:
+    """What can be slow or hang in these cells: their formulas, and a user's code."""
+    found: set[Hashable] = set()
+    for cell in set(cells):
+        if cell.problem.formula or cell.problem.own:
+            found.add(cell.problem.formula or cell.problem.own)
+        if cell.setup.own:
+            found.add(cell.setup.variant)
+    return found
 
 
 def runner_for(jobs: Sequence[Job], longest_task: float = _LONGEST_TASK) -> Runner:
     """Make a runner that skips cached runs and gives way to single runs. It is not started."""
-    return Runner(jobs, cache=CACHE, longest_task=longest_task, take_turn=_in_the_background)
+
+    @contextmanager
+    def take_turn() -> Iterator[Pause]:
+        with Turn(Urgency.BACKGROUND, lambda: not runner.ending, runner.stop) as turn:
+            turn.claim(subjects_of(job.cell for job in jobs))
+            yield turn.share
+
+    runner = Runner(jobs, cache=CACHE, longest_task=longest_task, take_turn=take_turn)
+    return runner
 
 
 @dataclass
@@ -83,7 +98,7 @@ class Runners:
         """Join the work, and wait for its end. `meanwhile` is called often, and may raise."""
         joined = self.join(runner)
         try:
-            while not joined.wait(0.05):
+            while not joined.wait(0.05) and not joined.ending:
                 meanwhile(joined)
         finally:
             self.leave(joined)
@@ -92,7 +107,8 @@ class Runners:
     async def watch(self) -> None:
         while True:
             self.look()
-            await asyncio.sleep(0.25)
+            LINE.look()
+            await asyncio.sleep(0.05)
 
     def look(self) -> None:
         """Forget the runners that have ended, and stop those whose tab has gone."""

@@ -1,22 +1,36 @@
-"""Lets one user's NumPy work run at a time, first come, first served.
+"""Shares the server's own process between its visitors, so that none can stall the others.
 
-NumPy gives up the interpreter's lock in nearly every small call. Two threads that both search
-then spend more time handing it over than searching, so a class is served sooner in turns.
-Background work, such as Many seeds, gives way to the work that somebody is waiting for.
+Work takes turns. NumPy gives up the interpreter's lock in nearly every small call, so two threads
+that both search would spend more time handing it over than searching.
+
+Work that does not give its turn back in time, for whatever reason, loses it. It then *overruns*:
+it goes on beside the line, and is ended when nobody wants it any more or when room is needed.
 """
 
+import ctypes
 import math
+import sys
 import threading
 import time
+import traceback
 from collections import deque
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
 from enum import IntEnum
 from typing import Self
 
+from hsviz import limits
+
 _TURN_SECONDS = 0.1  # most runs fit, so that the two questions of a drag are answered in order
 _BACKGROUND_TURN_SECONDS = 0.005
+_LATE_SECONDS = 0.1  # after its end, a turn is taken away
+_GRACE_SECONDS = 1.0  # that overrunning work gets in any case
+_MOST_OVERTAKES = 4  # in a row, so that all work still ends on a busy server
+_CROWD = 3  # while so many overrun, no background work begins
+# How long a busy thread keeps the interpreter's lock. Beside one, a run waits for it very often.
+_USUAL_SWITCH, _QUICK_SWITCH = sys.getswitchinterval(), 1e-4
 _RUSH = 4  # pages built within a second
 _PAUSE_IN_A_RUSH = 0.5  # seconds
-_MOST_OVERTAKES = 4  # in a row, so that all work still ends on a busy server
 
 
 class Urgency(IntEnum):
@@ -27,38 +41,151 @@ class Urgency(IntEnum):
     BACKGROUND = 2
 
 
+class Ended(KeyboardInterrupt):
+    """Ends work as Ctrl-C would, so that no `except Exception` in a user's code can catch it."""
+
+    def __str__(self) -> str:
+        return "The server ended this long work, because others were waiting. Try again later."
+
+
 class Line:
-    """A queue of threads. Each waits at its own lock, which is opened when its turn comes."""
+    """The turns that wait, the one that is taken, and those that overrun."""
 
     def __init__(self) -> None:
-        self._lock, self._taken = threading.Lock(), False
-        self._waiting: dict[Urgency, deque[threading.Lock]] = {each: deque() for each in Urgency}
+        self._lock = threading.Lock()
+        self._taken: Turn | None = None
+        self.waiting: list[Turn] = []
+        self.overrunning: list[Turn] = []  # the oldest first
         self._overtaken = dict.fromkeys(Urgency, 0)
 
-    def enter(self, urgency: Urgency) -> None:
-        gate = threading.Lock()
+    def enter(self, turn: "Turn") -> None:
         with self._lock:
-            if not self._taken:
-                self._taken = True
-                return
-            gate.acquire()
-            self._waiting[urgency].append(gate)
-        gate.acquire()
+            self.waiting.append(turn)
+            self._pass_on()
+        turn.gate.acquire()
 
-    def leave(self) -> None:
+    def leave(self, turn: "Turn") -> None:
         with self._lock:
-            present = [urgency for urgency in Urgency if self._waiting[urgency]]
-            if not present:
-                self._taken = False
-                return
-            overdue = [each for each in present if self._overtaken[each] >= _MOST_OVERTAKES]
-            chosen = overdue[0] if overdue else present[0]
-            for urgency in present:
-                self._overtaken[urgency] = 0 if urgency is chosen else self._overtaken[urgency] + 1
-            self._waiting[chosen].popleft().release()
+            if turn is self._taken:
+                self._taken = None
+            elif turn in self.overrunning:
+                self.overrunning.remove(turn)
+            self._pass_on()
+
+    def look(self) -> None:
+        """Take a late turn away, and end the work that must end. Call it often."""
+        with self._lock:
+            now = time.monotonic()
+            if (late := self._taken) and now > late.ends + _LATE_SECONDS:
+                self._taken, late.urgency = None, Urgency.BACKGROUND
+                self.overrunning.append(late)
+            for turn in [turn for turn in self.waiting if not turn.is_wanted()]:
+                self.waiting.remove(turn)
+                turn.is_ended = True
+                turn.gate.release()
+            for turn in list(self.overrunning):
+                if self._must_end(turn, now - turn.ends) and turn.interrupt():
+                    self.overrunning.remove(turn)
+            sys.setswitchinterval(_QUICK_SWITCH if self.overrunning else _USUAL_SWITCH)
+            self._pass_on()
+
+    def _must_end(self, turn: "Turn", seconds: float) -> bool:
+        if len(self.overrunning) > limits.APP_OVERRUNS:
+            return True
+        if seconds > limits.APP_OVERRUN_SECONDS and any(
+            self._holds_up(turn, other) for other in self.waiting
+        ):
+            return True
+        return seconds > _GRACE_SECONDS and not turn.is_wanted()
+
+    def _holds_up(self, overrunning: "Turn", other: "Turn") -> bool:
+        is_crowded = len(self.overrunning) >= _CROWD and other.urgency is Urgency.BACKGROUND
+        return is_crowded or bool(overrunning.subjects & other.subjects)
+
+    def is_held_up(self, turn: "Turn") -> bool:
+        return any(self._holds_up(each, turn) for each in self.overrunning.copy())
+
+    def _pass_on(self) -> None:
+        if self._taken:
+            return
+        ready = [turn for turn in self.waiting if not self.is_held_up(turn)]
+        if not (present := sorted({turn.urgency for turn in ready})):
+            return
+        overdue = [each for each in present if self._overtaken[each] >= _MOST_OVERTAKES]
+        chosen = (overdue or present)[0]
+        for urgency in present:
+            self._overtaken[urgency] = 0 if urgency is chosen else self._overtaken[urgency] + 1
+        self._taken = turn = next(turn for turn in ready if turn.urgency is chosen)
+        length = _BACKGROUND_TURN_SECONDS if chosen is Urgency.BACKGROUND else _TURN_SECONDS
+        turn.ends = time.monotonic() + length
+        self.waiting.remove(turn)
+        turn.gate.release()
 
 
-_SERVER_LINE = Line()
+LINE = Line()
+
+
+class Turn:
+    """Enter it to wait for the turn. Long work then calls `share` often, and may get `Ended`."""
+
+    def __init__(
+        self,
+        urgency: Urgency,
+        is_wanted: Callable[[], bool] = lambda: True,
+        on_end: Callable[[], object] = lambda: None,
+        line: Line = LINE,
+    ) -> None:
+        self.urgency, self.is_wanted, self._line = urgency, is_wanted, line
+        self._on_end = on_end  # tells the visitor, as a sleeping thread gets `Ended` only on waking
+        self.gate = threading.Semaphore(0)  # opened when its turn comes
+        self.subjects: set[Hashable] = set()
+        self.ends, self.is_ended, self._thread = 0.0, False, threading.get_ident()
+
+    def __enter__(self) -> Self:
+        self._line.enter(self)
+        if self.is_ended or not self.is_wanted():
+            self._line.leave(self)
+            raise Ended
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._line.leave(self)
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """Give the turn up for a while, and then wait for it again."""
+        self._line.leave(self)
+        yield
+        self.__enter__()
+
+    def share(self) -> None:
+        """If the turn is used up, go to the back of the line."""
+        if time.monotonic() > self.ends:
+            with self.aside():
+                pass
+
+    def claim(self, subjects: Iterable[Hashable]) -> None:
+        """Wait for overrunning work on the same subjects.
+
+        So a user's function is never called twice at once, and a whole class that opens one heavy
+        link needs the memory of one visitor.
+        """
+        self.subjects.update(subjects)
+        if self not in self._line.overrunning and self._line.is_held_up(self):
+            with self.aside():
+                pass
+
+    def interrupt(self) -> bool:
+        """Raise `Ended` in the work's thread, unless that would leave a library half imported."""
+        stack = traceback.walk_stack(sys._current_frames()[self._thread])
+        if any(frame.f_code.co_name == "_find_and_load" for frame, _ in stack):
+            return False
+        self.is_ended, thread = True, ctypes.c_ulong(self._thread)
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(Ended))
+        self._on_end()
+        return True
+
+
 _page_times: deque[float] = deque([-math.inf] * _RUSH, _RUSH)
 
 
@@ -70,31 +197,3 @@ def give_way_to_pages() -> None:
     """Pages take no turns, so while a class arrives, the drags of the first must slow down."""
     if time.monotonic() - _page_times[0] < 1:
         time.sleep(_PAUSE_IN_A_RUSH)
-
-
-class Turn:
-    """Enter it to wait for the turn. Long work then calls `share` often."""
-
-    def __init__(self, urgency: Urgency = Urgency.CHANGE, line: Line = _SERVER_LINE) -> None:
-        self._urgency, self._line, self._ends = urgency, line, 0.0
-
-    def __enter__(self) -> Self:
-        self._take()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._line.leave()
-
-    def _take(self) -> None:
-        self._line.enter(self._urgency)
-        is_background = self._urgency is Urgency.BACKGROUND
-        length = _BACKGROUND_TURN_SECONDS if is_background else _TURN_SECONDS
-        self._ends = time.monotonic() + length
-
-    def share(self) -> bool:
-        """If the turn is used up, go to the back of the line. Returns whether it was."""
-        if time.monotonic() < self._ends:
-            return False
-        self._line.leave()
-        self._take()
-        return True

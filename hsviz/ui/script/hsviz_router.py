@@ -3,10 +3,10 @@
 import streamlit as st
 
 from hsviz.errors import InputError
-from hsviz.experiment.own_files import library
+from hsviz.explore.asking import check_loaded_files
 from hsviz.resources import ASSETS
+from hsviz.ui.frame import messages
 from hsviz.ui.frame.browser import stylesheet
-from hsviz.ui.frame.messages import literal
 from hsviz.ui.frame.session import PAGES, note_arrival, page_script
 from hsviz.ui.server import lifecycle, turns
 
@@ -22,12 +22,9 @@ st.set_page_config(page_title=f"{page.title} · hsviz")
 lifecycle.warm_up()
 turns.note_page()
 try:
-    library.check()
-except InputError as fault:  # stopping here leaves the address as it is, for after the repair
-    headline, _, trace = str(fault).partition("\n")
-    st.error(literal(f"{headline} Mend the file, and reload this page."))
-    if trace:
-        st.code(trace, language=None)
+    check_loaded_files()
+except InputError as error:  # stopping here leaves the address as it is, for after the repair
+    messages.refusal(error, "Once the file is mended, reload this page.")
     st.stop()
 note_arrival(page.title)
 page.run()

@@ -1,0 +1,225 @@
+"""Explore's questions and their answers: a run, Many seeds, Effects and Tune."""
+
+import hashlib
+import threading
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import numpy as np
+from cachetools import LRUCache, cached
+from pydantic import Field
+
+from hsviz import limits
+from hsviz.engine.recording.record import Record
+from hsviz.experiment.capacity import check_fits_app
+from hsviz.experiment.formats import files, links
+from hsviz.experiment.model import validate
+from hsviz.experiment.runs import Experiment, RunSpec
+from hsviz.experiment.setups import Setup
+from hsviz.experiment.studies.effects import Effects
+from hsviz.experiment.studies.study import Cell, Study
+from hsviz.experiment.studies.tuning import Tuning
+from hsviz.experiment.view import Position, View
+from hsviz.explore.asking import Host, Outcomes, Question
+from hsviz.figures.landscapes.slices import Axes
+from hsviz.figures.runs.plots import RunPlots, recorded
+from hsviz.player.packets import packet
+from hsviz.player.playback import Extra, playback, seeds
+from hsviz.studies.race import seconds_to_tune
+from hsviz.studies.running.jobs import jobs_of
+from hsviz.studies.running.planning import duration, run_seconds
+from hsviz.studies.seeds import SEEDS, ManySeeds, runs_of, seconds_for_all, seed_jobs, seeds_around
+from hsviz.studies.statistics.effects import Influence
+
+_CHEAP_SECONDS = 1.5  # for 30 seeds of one run
+_UNASKED_EFFECTS, _UNASKED_TUNING = 6, 20  # seconds; longer work says its cost first
+
+
+class AboutRun(Question):
+    """A question about the run that Explore shows."""
+
+    settings: dict[str, Any]  # as in an experiment file
+    across: Position = 1
+    up: Position = 2
+    chosen: bool = False  # the user made these settings here, rather than opening them
+
+    def read(self, host: Host) -> Experiment:
+        """The experiment, held to the same rules and limits as a link is."""
+        experiment = validate(Experiment, self.settings)
+        check_fits_app(experiment)
+        host.works_on(map(Cell.of, runs_of(experiment)))
+        return experiment
+
+    def axes(self, experiment: Experiment) -> Axes:
+        return View(across=self.across, up=self.up).slice_axes(experiment.problem.build().dim)
+
+
+class RunQuestion(AboutRun):
+    """Asks for the parts of a `contract.Playback`."""
+
+    race: tuple[str, str] | None = None
+    extras: tuple[Extra, ...] = ()
+    have: tuple[str, ...] = Field((), max_length=20)  # the identities of parts that it still holds
+    near: int | None = Field(None, ge=0, le=limits.NI)  # asks for a preview at this generation
+
+    def answer(self, host: Host) -> None:
+        experiment = self.read(host)
+        seconds = _seconds_to_record(experiment)
+        if seconds > limits.AUTOSTART_SECONDS and not self.chosen:
+            text = f"This run takes about {duration(seconds)} to compute."
+            return host.send(_too_long(text, experiment))
+        whole = playback(
+            plots_of(experiment, host),
+            self.axes(experiment),
+            self.race,
+            self.extras,
+            lambda: host.working("Computing the landscape"),
+            self.near,
+            host.share_code,
+        )
+        parts = {name: self._part(part) for name, part in whole.items()}
+        cheap = all(seconds_for_all(run) <= _CHEAP_SECONDS for run in runs_of(experiment))
+        return host.send(
+            {"kind": "run", "parts": parts, "seedsAreCheap": cheap, **accepted(experiment)}
+        )
+
+    def _part(self, part: object) -> dict[str, object]:
+        content = packet(part)
+        identity = hashlib.sha256(content).hexdigest()[:16]
+        sent = None if identity in self.have else np.frombuffer(content, np.uint8)
+        return {"id": identity, "packet": sent}
+
+
+class SeedsQuestion(AboutRun):
+    """Asks for `contract.Seeds`. More follows until `done` is `total`."""
+
+    can_wait: ClassVar[bool] = True
+
+    def answer(self, host: Host) -> None:
+        experiment = self.read(host)
+        jobs = seed_jobs(experiment)
+        if not self.chosen:
+            seconds = _seconds_to_record(experiment) + host.estimate(jobs)
+            if seconds > limits.AUTOSTART_SECONDS:
+                text = f"{SEEDS} seeds take about {duration(seconds)} to compute."
+                return host.send(_too_long(text, experiment))
+        plots = plots_of(experiment, host)
+
+        def report(outcomes: Outcomes) -> None:
+            if so_far := ManySeeds.of(experiment, outcomes):
+                found = seeds(replace(plots, seeds=so_far), so_far, self.axes(experiment))
+                host.send({"kind": "seeds", "seeds": found, "done": len(so_far), "total": SEEDS})
+
+        return report(host.do(jobs, report))
+
+
+class EffectsQuestion(AboutRun):
+    """Asks for `contract.Effects`. More follows until `done` is `total`."""
+
+    can_wait: ClassVar[bool] = True
+
+    def answer(self, host: Host) -> None:
+        from hsviz.player.effects import effects
+
+        experiment = self.read(host)
+        jobs = jobs_of(study := effects_of(experiment))
+        seconds = 0 if self.chosen else host.estimate(jobs)
+        if seconds > (0 if Cell.of(experiment).has_own_code else _UNASKED_EFFECTS):
+            return host.send(_too_long(_cost("Effects", study, seconds), experiment))
+
+        def report(outcomes: Outcomes) -> None:
+            influence = Influence(study, outcomes)
+            counts = {"done": len(influence.responses), "total": len(study.series)}
+            host.send({"kind": "effects", "effects": effects(influence), **counts})
+
+        return report(host.do(jobs, report))
+
+
+class TuneQuestion(AboutRun):
+    """Asks for better settings. "tuning" messages hold the best so far, and "tuned" the result."""
+
+    can_wait: ClassVar[bool] = True
+    hold: tuple[str, ...] = Field((), max_length=500)  # what Tune must leave as it is
+
+    def answer(self, host: Host) -> None:
+        from hsviz.studies.reports.tuning import tune
+
+        experiment = self.read(host)
+        settings = {"problems": [experiment.problem], "algorithm": experiment.algorithm}
+        seed = min(seeds_around(experiment.seed).start, limits.SEED - limits.REPEATS)
+        tuning = validate(Tuning, settings | {"ni": experiment.ni, "seed": seed})
+        factors = {factor.name: factor.title for factor in tuning.factors()}
+        # The memory must go on holding the members that were given.
+        hold = [*self.hold, *(["hms"] if experiment.memory else [])]
+
+        def tell(text: str, best: Setup, kind: str = "tuning", improved: bool = False) -> None:
+            found = {"algorithm": best.plain(), "factors": factors, "improved": improved}
+            host.send({"kind": kind, "text": text, **found})
+
+        tell("", tuning.algorithm)  # so that the user can hold parameters, whatever follows
+        check_fits_app(tuning := tuning.changed(hold=[name for name in hold if name in factors]))
+        if not self.chosen:
+            seconds = seconds_to_tune(tuning)
+            if seconds > _UNASKED_TUNING or Cell.of(experiment).has_own_code:
+                return host.send(_too_long(_cost("Tune", tuning, seconds), experiment))
+        result = tune(tuning, host.do, tell)
+        return tell(result.conclusion, result.setup, "tuned", bool(result.improved))
+
+
+QUESTIONS: Mapping[str, type[Question]] = {
+    "run": RunQuestion,
+    "seeds": SeedsQuestion,
+    "effects": EffectsQuestion,
+    "tune": TuneQuestion,
+}
+
+
+def effects_of(experiment: Experiment) -> Effects:
+    """On the seeds that Many seeds shows."""
+    study = Effects.of(experiment, seeds_around(experiment.seed))
+    check_fits_app(study)
+    return study
+
+
+def accepted(experiment: Experiment) -> dict[str, object]:
+    """The settings in their one spelling: as values, as a link and as a file."""
+    return {
+        "settings": experiment.plain(),
+        "query": links.encode(experiment),
+        "file": files.dumps(experiment),
+    }
+
+
+def _too_long(text: str, experiment: Experiment) -> dict[str, object]:
+    """Long work that nobody has chosen waits for a click."""
+    return {"kind": "too-long", "text": text, **accepted(experiment)}
+
+
+def _cost(name: str, study: Study, seconds: float) -> str:
+    runs, cell = study.size()[0], study.cells()[0]
+    calls = f", which call your code about {runs * cell.ni:,} times" if cell.has_own_code else ""
+    return f"{name} needs about {runs:,} runs{calls}. That takes about {duration(seconds)}."
+
+
+_lock = threading.Lock()
+_records: LRUCache[RunSpec, Record] = LRUCache(limits.CACHED_RECORD_BYTES, limits.bytes_of)
+
+
+def plots_of(experiment: Experiment, host: Host) -> RunPlots:
+    """Record the experiment's runs, or find them in the cache that all visitors share."""
+    run = _record(experiment.run, host)
+    return RunPlots(
+        experiment, run, _record(experiment.pinned, host) if experiment.pinned else None
+    )
+
+
+@cached(_records, key=lambda run, _: run, lock=_lock)
+def _record(run: RunSpec, host: Host) -> Record:
+    return recorded(run, lambda done: host.working(f"Computing generation {done:,} of {run.ni:,}"))
+
+
+def _seconds_to_record(experiment: Experiment) -> float:
+    with _lock:
+        missing = [run for run in runs_of(experiment) if run not in _records]
+    return sum(run_seconds(Cell.of(run)) for run in missing)

@@ -1,0 +1,123 @@
+"""The seam between a page's questions and whatever hosts them: a server, or a plain loop.
+
+assets/js/live/server.js is the other end. A question holds all its settings, so no answer depends
+on an earlier one, and asking again is harmless.
+"""
+
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import ClassVar
+
+from hsviz.errors import InputError
+from hsviz.experiment.model import Model
+from hsviz.experiment.own_files import library
+from hsviz.experiment.studies.study import Cell
+from hsviz.player.packets import packet
+from hsviz.problems.failures import LoadingError, Told, told
+from hsviz.studies.running.jobs import Job, Outcome
+from hsviz.studies.running.planning import plan
+from hsviz.studies.running.tasks import perform
+
+LONGEST_TASK = 0.8  # seconds, so that a picture of many runs fills in steadily
+_QUIET_SECONDS = 0.3  # before the first report on long work
+
+Outcomes = Mapping[Job, Outcome]
+Meanwhile = Callable[[Outcomes], object]
+
+
+class Pace:
+    """Says when long work is due to report again. Each wait is longer, up to `longest` seconds."""
+
+    def __init__(self, longest: float) -> None:
+        self._last, self._wait, self._longest = time.monotonic(), _QUIET_SECONDS, longest
+
+    def is_due(self) -> bool:
+        if due := time.monotonic() > self._last + self._wait:
+            self._last, self._wait = time.monotonic(), min(2 * self._wait, self._longest)
+        return due
+
+
+class Host:
+    """All that an answer may ask for. This one does the work itself, in a plain loop.
+
+    A host with several visitors or with workers overrides `pause`, `works_on`, `estimate` and `do`.
+
+    Args:
+        deliver: Takes each message, as a packet.
+        share_code: Whether the page may see a user's source and tracebacks.
+    """
+
+    def __init__(self, deliver: Callable[[bytes], object], share_code: bool = False) -> None:
+        self._deliver, self.share_code = deliver, share_code
+        self._pace = Pace(_QUIET_SECONDS)
+
+    def send(self, message: Mapping[str, object]) -> None:
+        """Send a message, which has a "kind"."""
+        self._deliver(packet(message))
+
+    def working(self, text: str) -> None:
+        """Pause, and now and then tell the page what takes so long. Long work calls it often."""
+        self.pause()
+        if self._pace.is_due():
+            self.send({"kind": "working", "text": text})
+
+    def told(self, error: InputError) -> Told:
+        return told(error, self.share_code)
+
+    def pause(self) -> None:
+        """Let others work. It may raise, to end work that is no longer wanted."""
+
+    def works_on(self, cells: Iterable[Cell]) -> None:
+        """Learn which problems and rules are about to be called."""
+
+    def estimate(self, jobs: Sequence[Job]) -> float:
+        """The seconds that `do` would take, which is 0 if their outcomes are at hand."""
+        return sum(task.seconds for task in plan(jobs, 1, LONGEST_TASK))
+
+    def do(self, jobs: Sequence[Job], meanwhile: Meanwhile = lambda _: None) -> Outcomes:
+        """Return all the jobs' outcomes. Now and then, `meanwhile` gets those that are finished."""
+        outcomes, pace = dict[Job, Outcome](), Pace(longest=1.0)
+        for task in plan(jobs, 1, LONGEST_TASK):
+            if outcomes and pace.is_due():
+                meanwhile(outcomes)
+            done = perform(task, self.pause)
+            if done.fault:
+                raise done.fault.error or RuntimeError(done.fault.details)
+            outcomes |= zip(task.jobs, done.outcomes, strict=True)
+        return outcomes
+
+
+class Question(Model):
+    """What a page posts. Each kind adds its own fields, and its answer."""
+
+    can_wait: ClassVar[bool] = False  # behind the questions of those who have just changed a run
+    dragging: bool = False  # another question follows as soon as this one is answered
+
+    def answer(self, host: Host) -> None:
+        """Send the messages, or raise an `InputError`."""
+        raise NotImplementedError
+
+
+def reply(question: Question, host: Host) -> None:
+    """Answer a question, or send the reason why it is refused.
+
+    Args:
+        question: What the page asked.
+        host: Gets the messages.
+    """
+    try:
+        check_loaded_files()  # a faulty edit, rather than the name that is missing because of it
+        question.answer(host)
+    except InputError as error:
+        refuse(error, host)
+
+
+def refuse(error: InputError, host: Host) -> None:
+    host.send({"kind": "refused", "field": error.field, **host.told(error)._asdict()})
+
+
+def check_loaded_files() -> None:
+    try:
+        library.check()
+    except InputError as error:
+        raise LoadingError(str(error)) from None
