@@ -1,9 +1,5 @@
 """How large a job may be. Work is counted in variable draws: evaluations × variables."""
 
-import gc
-import sys
-from types import FunctionType, ModuleType
-
 DIMENSION = 1_000
 BBOB_DIMENSION = 40  # the largest that COCO defines; its code crashes not far above
 BBOB_INSTANCE = 100_000
@@ -49,29 +45,3 @@ CACHED_PROBLEM_BYTES = 120_000_000
 CACHED_RECORD_BYTES = 160_000_000
 CACHED_LANDSCAPE_BYTES = 60_000_000
 CACHED_OUTCOME_BYTES = 200_000_000
-
-
-def bytes_of(value: object) -> int:
-    """Measure the memory that a value keeps alive, with all that it refers to.
-
-    Args:
-        value: Anything, such as a built problem whose functions hold arrays.
-
-    Example:
-        >>> bytes_of([bytes(1000)]) > 1000
-        True
-    """
-    seen, waiting, total = set[int](), [value], 0
-    while waiting:
-        part = waiting.pop()
-        if id(part) in seen or isinstance(part, type | ModuleType):
-            continue
-        seen.add(id(part))
-        total += sys.getsizeof(part)
-        if isinstance(part, FunctionType):  # its module's names are there anyway
-            waiting += part.__closure__ or ()
-        elif hasattr(part, "__array_interface__"):  # a view keeps its whole array
-            waiting.append(getattr(part, "base", None))
-        else:
-            waiting += gc.get_referents(part)
-    return total

@@ -4,11 +4,19 @@ Validation builds the real thing, so the problem's own checks are the only ones.
 every value in one spelling, so equal descriptions mean equal runs.
 """
 
-from functools import lru_cache
+import gc
+import sys
+import threading
+from collections.abc import Callable
+from types import FunctionType, ModuleType
 from typing import Any
+from weakref import WeakKeyDictionary
 
+import numpy as np
+from cachetools import LRUCache, cached
 from pydantic import Field, InstanceOf, SerializationInfo, model_serializer, model_validator
 
+from hsviz import limits
 from hsviz.errors import InputError, blame
 from hsviz.experiment.model import (
     BoundsTexts,
@@ -159,7 +167,30 @@ def _build(spec: _AsWritten) -> Problem:
     return _built(spec)
 
 
-@lru_cache(maxsize=256)
+@cached(WeakKeyDictionary(), key=lambda problem: problem)
+def bytes_of(problem: Problem) -> int:
+    """The memory that a problem keeps alive. A formula with nested sums can hold many megabytes."""
+    seen, total = set[int](), 0
+    waiting: list[object] = [] if problem.own else [problem]  # a user's data is there anyway
+    while waiting:
+        part = waiting.pop()
+        if id(part) in seen or isinstance(part, type | ModuleType):
+            continue
+        seen.add(id(part))
+        total += sys.getsizeof(part)
+        if isinstance(part, FunctionType):  # and so are the names of a function's module
+            waiting += part.__closure__ or ()
+        else:
+            waiting += [part.base] if isinstance(part, np.ndarray) else gc.get_referents(part)
+    return total
+
+
+def sized_cache(most_bytes: int, size: Callable[[Any], int]) -> LRUCache[Any, Any]:
+    """A cache of at most 256 values and `most_bytes`. It keeps the latest, however large."""
+    return LRUCache(most_bytes, lambda value: min(max(size(value), most_bytes // 256), most_bytes))
+
+
+@cached(sized_cache(limits.CACHED_PROBLEM_BYTES, bytes_of), lock=threading.Lock())
 def _built(spec: _AsWritten) -> Problem:
     if spec.own:
         return adapted(spec.own, spec.bounds or None, spec.maximize)

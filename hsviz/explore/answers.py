@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
-from cachetools import LRUCache, cached
+from cachetools import cached
 from pydantic import Field
 
 from hsviz import limits
@@ -15,6 +15,7 @@ from hsviz.engine.recording.record import Record
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.formats import files, links
 from hsviz.experiment.model import validate
+from hsviz.experiment.problem_spec import bytes_of, sized_cache
 from hsviz.experiment.runs import Experiment, RunSpec
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies.effects import Effects
@@ -202,8 +203,12 @@ def _cost(name: str, study: Study, seconds: float) -> str:
     return f"{name} needs about {runs:,} runs{calls}. That takes about {duration(seconds)}."
 
 
-_lock = threading.Lock()
-_records: LRUCache[RunSpec, Record] = LRUCache(limits.CACHED_RECORD_BYTES, limits.bytes_of)
+def _record_bytes(run: Record) -> int:
+    parts = [*vars(run.members).values(), *vars(run.frames).values(), run.learned]
+    return bytes_of(run.problem) + sum(p.nbytes for p in parts if isinstance(p, np.ndarray))
+
+
+_lock, _records = threading.Lock(), sized_cache(limits.CACHED_RECORD_BYTES, _record_bytes)
 
 
 def plots_of(experiment: Experiment, host: Host) -> RunPlots:

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Collection, Sequence
-from functools import lru_cache
 from typing import Literal
+from weakref import WeakKeyDictionary
 
 import numpy as np
+from cachetools import cached
 
 from hsviz.arrays import AnyArray, Ints
 from hsviz.designs.catalogue import design_of, has_contour
@@ -62,7 +63,7 @@ def playback(
     frames = plots.run.frames if near is None else _preview(plots.run.frames, near)
     staged = [plots.run, plots.pinned] if race and plots.pinned else [plots.run]
     axes = free_axes(plots.run.problem, axes)
-    seconds = plots.landscape_seconds if "landscape" in extras else 0.0
+    seconds = plots.landscape_seconds if "landscape" in extras or not plots.run.problem.own else 0.0
     rule = plots.run.algorithm.variant.rule
     parts: contract.Playback = {
         "cast": {
@@ -281,4 +282,4 @@ def _ground(ground: Landscape) -> contract.Ground:
 
 
 # With two variables, every run of a problem has the same landscape.
-_whole_ground = lru_cache(maxsize=32)(_ground)
+_whole_ground = cached(WeakKeyDictionary(), key=lambda ground: ground)(_ground)

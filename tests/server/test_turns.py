@@ -1,11 +1,14 @@
+import sys
 import threading
 import time
+from contextlib import suppress
 from types import SimpleNamespace
 
 import pytest
 
+from hsviz import limits
 from hsviz.ui.server import turns
-from hsviz.ui.server.turns import Line, Turn, Urgency
+from hsviz.ui.server.turns import Ended, Line, Turn, Urgency
 
 CHANGE, DRAG, BACKGROUND = Urgency
 
@@ -16,23 +19,23 @@ def waiting(line, order, *urgencies):
     for place, urgency in enumerate(urgencies):
 
         def work(place=place, urgency=urgency):
-            with Turn(urgency, line):
+            with Turn(urgency, line=line):
                 order.append(place)
 
         threads.append(threading.Thread(target=work))
         threads[-1].start()
-        while sum(map(len, line._waiting.values())) <= place:
+        while len(line.waiting) <= place:
             time.sleep(0.001)
     return threads
 
 
 def test_long_work_lets_a_waiting_user_pass():
     line, order = Line(), []
-    with Turn(line=line) as turn:
+    with Turn(CHANGE, line=line) as turn:
         (other,) = waiting(line, order, CHANGE)
         order.append("long, first part")
-        while not turn.share():
-            time.sleep(0.01)
+        turn.ends = 0
+        turn.share()
         order.append("long, second part")
     other.join()
     assert order == ["long, first part", 0, "long, second part"]
@@ -40,7 +43,7 @@ def test_long_work_lets_a_waiting_user_pass():
 
 def test_background_work_gives_way_but_is_not_starved():
     line, order = Line(), []
-    with Turn(line=line):
+    with Turn(CHANGE, line=line):
         threads = waiting(line, order, BACKGROUND, *[CHANGE] * 6)
     for thread in threads:
         thread.join()
@@ -49,7 +52,7 @@ def test_background_work_gives_way_but_is_not_starved():
 
 def test_a_drag_waits_behind_a_change_and_before_background_work():
     line, order = Line(), []
-    with Turn(line=line):
+    with Turn(CHANGE, line=line):
         threads = waiting(line, order, BACKGROUND, DRAG, CHANGE)
     for thread in threads:
         thread.join()
@@ -58,9 +61,9 @@ def test_a_drag_waits_behind_a_change_and_before_background_work():
 
 def test_failed_work_gives_up_its_turn():
     line = Line()
-    with pytest.raises(ZeroDivisionError), Turn(line=line):
+    with pytest.raises(ZeroDivisionError), Turn(CHANGE, line=line):
         raise ZeroDivisionError
-    after = threading.Thread(target=line.enter, args=[CHANGE], daemon=True)
+    after = threading.Thread(target=lambda: Turn(CHANGE, line=line).__enter__(), daemon=True)
     after.start()
     after.join(10)
     assert not after.is_alive()
@@ -77,3 +80,78 @@ def test_a_drag_gives_way_only_while_many_pages_are_built(monkeypatch):
         now[0] += seconds
         turns.give_way_to_pages()
         assert len(pauses) == expected
+
+
+class Visitor(threading.Thread):
+    """Work that never pauses and catches every ordinary error, as a user's function may."""
+
+    def __init__(self, line, subject=None, urgency=CHANGE):
+        super().__init__(daemon=True)
+        self.line, self.subject, self.urgency = line, subject or self, urgency
+        self.is_there, self.works, self.was_told = True, False, False
+        self.start()
+
+    def run(self):
+        turn = Turn(self.urgency, lambda: self.is_there, self.tell, self.line)
+        with suppress(Ended), turn:
+            turn.claim([self.subject])
+            self.works = True
+            while True:
+                with suppress(Exception):
+                    time.sleep(0.001)
+
+    def tell(self):
+        self.was_told = True
+
+
+def until(line, condition):
+    for _ in range(5000):
+        line.look()
+        if condition():
+            return
+        time.sleep(0.002)
+    raise AssertionError("It never happened.")
+
+
+@pytest.fixture
+def line(monkeypatch):
+    for name in ("_TURN_SECONDS", "_LATE_SECONDS", "_GRACE_SECONDS"):
+        monkeypatch.setattr(turns, name, 0.01)
+    usual = sys.getswitchinterval()
+    yield (line := Line())
+    for thread in threading.enumerate():
+        if isinstance(thread, Visitor):
+            thread.is_there = False
+    until(line, lambda: not any(isinstance(each, Visitor) for each in threading.enumerate()))
+    assert sys.getswitchinterval() == pytest.approx(usual)
+
+
+def test_work_that_never_pauses_loses_its_turn_and_ends_when_its_visitor_leaves(line):
+    first, second = Visitor(line), Visitor(line)
+    until(line, lambda: first.works and second.works)
+    first.is_there = False
+    until(line, lambda: not first.is_alive())
+    assert second.is_alive()
+
+
+def test_one_function_is_not_called_twice_at_once_and_cannot_be_kept_for_ever(line, monkeypatch):
+    first = Visitor(line, "f")
+    until(line, lambda: line.overrunning)
+    same, impatient, other = Visitor(line, "f"), Visitor(line, "f"), Visitor(line, "g")
+    impatient.is_there = False
+    until(line, lambda: other.works and len(line.waiting) == 1 and not impatient.is_alive())
+    assert not same.works
+    monkeypatch.setattr(limits, "APP_OVERRUN_SECONDS", 0)
+    until(line, lambda: same.works and not first.is_alive())
+    assert first.was_told and other.is_alive()
+
+
+def test_only_a_few_overrun_at_once(line):
+    visitors = []
+    for _ in range(limits.APP_OVERRUNS + 1):
+        visitors.append(Visitor(line))
+        until(line, lambda: visitors[-1].works)
+    until(line, lambda: not visitors[0].is_alive())
+    background = Visitor(line, urgency=BACKGROUND)
+    until(line, lambda: line.waiting)
+    assert all(each.is_alive() for each in visitors[1:]) and not background.works

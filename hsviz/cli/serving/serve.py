@@ -83,7 +83,7 @@ def _host_name(text: str) -> str:
         if re.fullmatch(r"[\w.:*-]+", name, re.ASCII) and name not in _LOOPBACK:
             return name
     raise InputError(
-        f"--public-name takes the name that visitors type, such as hs.example.edu, not {quoted(text)}."
+        f"--public-name takes a host name, such as hs.example.edu, not {quoted(text)}."
     )
 
 

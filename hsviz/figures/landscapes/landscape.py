@@ -2,22 +2,24 @@
 
 import threading
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from cachetools import LRUCache, cached
+from cachetools import cached
 
+from hsviz import limits
 from hsviz.arrays import Floats
 from hsviz.engine.recording.record import Record
+from hsviz.experiment.problem_spec import bytes_of, sized_cache
 from hsviz.figures.landscapes.heights import Heights
 from hsviz.figures.landscapes.slices import Axes, Box, Grid, Slice, whole_grid
 from hsviz.figures.landscapes.timed_grids import Pause, fits, timed_grid
 from hsviz.figures.scales import pretty
 from hsviz.problems.variables import Space, Variable
+from hsviz.studies.running.planning import objective_seconds
 
 LEVELS = 14
-USUAL_SECONDS = 2.0  # that the landscape of a user's function may take
+USUAL_SECONDS = 2.0  # that the landscape of a slow function may take
 _MOST_DOTS = 2000
 
 
@@ -71,34 +73,46 @@ def landscape(
 ) -> Landscape:
     """The slice through the run's final best member: all of it, or a close-up of `box`.
 
-    A user's function is called for at most about `seconds`, with a `pause` between the calls. If
-    that is too little for the coarsest grid, the points that the run evaluated are shown instead.
+    A user's function, or a slow formula, is called for at most about `seconds`, with a `pause`
+    between the calls. If that is too little for the coarsest grid, the points that the run
+    evaluated are shown instead.
     """
-    cut = Slice.through(record.problem, record.result.x, axes, box)
-    if not record.problem.own:
-        return _close_up(cut, detail.close_up_side) if box else _whole(cut, detail.whole_side)
-    if not seconds:
-        return _dotted(record, cut, "")
-    pace = record.seconds_per_call
-    timed = _timed(cut, seconds, pace, pause) if fits(cut, seconds, pace) else None
+    problem = record.problem
+    cut = Slice.through(problem, record.result.x, axes, box)
+    if problem.own:
+        if not seconds:
+            return _dotted(record, cut, "")
+        pace = record.seconds_per_call
+    else:
+        side = int(np.clip((2_000_000 / problem.dim) ** 0.5, 51, detail.whole_side))
+        if box:
+            side = int(np.clip((100_000 / problem.dim) ** 0.5, 20, detail.close_up_side))
+        seconds, (_, pace) = seconds or USUAL_SECONDS, objective_seconds(problem)
+        if fits(cut, seconds, pace, side):
+            pause()
+            return _gridded(cut, whole_grid(cut, side)) if box else _whole(cut, side)[1]
+    timed = _timed(cut, seconds, pace, pause)[1] if fits(cut, seconds, pace) else None
     return timed or _dotted(record, cut, f"A landscape would take over {seconds:.2g} s")
 
 
-@lru_cache(maxsize=32)
-def _whole(cut: Slice, finest: int) -> Landscape:
-    side = int(np.clip((2_000_000 / cut.problem.dim) ** 0.5, 51, finest))
-    return _gridded(cut, whole_grid(cut, side))
+def _bytes(kept: tuple[Slice, Landscape | None]) -> int:
+    cut, ground = kept
+    grids = (ground.height, *ground.constraints, *ground.equalities) if ground else ()
+    return bytes_of(cut.problem) + 2 * sum(grid.nbytes for grid in grids)  # with its figure
 
 
-def _close_up(cut: Slice, finest: int) -> Landscape:
-    side = int(np.clip((100_000 / cut.problem.dim) ** 0.5, 20, finest))
-    return _gridded(cut, whole_grid(cut, side))
+_lock, _kept = threading.Lock(), sized_cache(limits.CACHED_LANDSCAPE_BYTES, _bytes)
 
 
-@cached(LRUCache(64), key=lambda cut, seconds, *_: (cut, seconds), lock=threading.Lock())
-def _timed(cut: Slice, seconds: float, pace: float, pause: Pause) -> Landscape | None:
+@cached(_kept, lock=_lock)
+def _whole(cut: Slice, side: int) -> tuple[Slice, Landscape]:
+    return cut, _gridded(cut, whole_grid(cut, side))
+
+
+@cached(_kept, key=lambda cut, seconds, *_: ("timed", cut, seconds), lock=_lock)
+def _timed(cut: Slice, seconds: float, pace: float, pause: Pause) -> tuple[Slice, Landscape | None]:
     grid = timed_grid(cut, seconds, pace, pause)
-    return grid and _gridded(cut, grid)
+    return cut, grid and _gridded(cut, grid)
 
 
 def _gridded(cut: Slice, grid: Grid) -> Landscape:
@@ -115,7 +129,7 @@ def _gridded(cut: Slice, grid: Grid) -> Landscape:
     heights = Heights.fit(grid.values, cut.problem.sign, cut.is_curve)
     blank = f"Blank: f {grid.failure or 'is undefined'}" if np.isnan(grid.values).any() else ""
     line = "Dashed: where an equality holds" if len(gaps) else ""
-    note = ". ".join(filter(None, (_held(cut), line, grid.remark, blank)))
+    note = ". ".join(filter(None, (_held(cut), line, grid.coarseness, blank)))
     height = heights.of(grid.values).reshape(shape)
     drawn = (grid.x, grid.y, height, heights, tuple(broken), cut.variables, note)
     crossing = tuple(gap.reshape(shape) for gap in gaps if gap.min() < 0 < gap.max())

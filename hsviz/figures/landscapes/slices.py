@@ -80,7 +80,7 @@ class Grid(NamedTuple):
     y: Floats
     values: Floats  # row by row
     constraints: Floats | None  # a column for each
-    remark: str = ""
+    coarseness: str = ""  # in words, if time ran short
     failure: str = ""  # what a user's function did where it gave no value
 
 

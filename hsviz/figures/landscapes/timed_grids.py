@@ -1,4 +1,4 @@
-"""Evaluates a user's function on a grid in a limited time: coarsely first, then more finely."""
+"""Evaluates a slow function on a grid in a limited time: coarsely first, then more finely."""
 
 import math
 import time
@@ -18,9 +18,9 @@ _COARSE = 33  # up to this side, the picture says so
 _OVERRUN = 1.25  # a grid that is under way may take this much of the budget
 
 
-def fits(cut: Slice, seconds: float, seconds_per_call: float) -> bool:
-    """Whether even the coarsest grid is worth starting."""
-    return _size(cut, _SIDES[0]) * seconds_per_call <= seconds
+def fits(cut: Slice, seconds: float, seconds_per_call: float, side: int = _SIDES[0]) -> bool:
+    """Whether a grid, by default the coarsest, is worth starting."""
+    return (side if cut.is_curve else side * side) * seconds_per_call <= seconds
 
 
 def timed_grid(cut: Slice, seconds: float, seconds_per_call: float, pause: Pause) -> Grid | None:
@@ -36,13 +36,9 @@ def timed_grid(cut: Slice, seconds: float, seconds_per_call: float, pause: Pause
             break
         values, rows = zip(*(caller.answers[place] for place in places), strict=True)
         size = f"{side} points" if cut.is_curve else f"{side} × {side}"
-        remark = f"Coarse ({size}), to stay within {seconds:.2g} s" if side <= _COARSE else ""
-        grid = Grid(x, y, np.array(values), _table(rows), remark, caller.failure)
+        words = f"Coarse ({size}), to stay within {seconds:.2g} s" if side <= _COARSE else ""
+        grid = Grid(x, y, np.array(values), _table(rows), words, caller.failure)
     return grid
-
-
-def _size(cut: Slice, side: int) -> int:
-    return side if cut.is_curve else side * side
 
 
 def _table(rows: tuple[Floats | None, ...]) -> Floats | None:

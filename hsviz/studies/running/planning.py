@@ -23,6 +23,7 @@ _PER_BATCH_STEP = 40e-6
 _PER_BATCH_RUN = 80e-9
 _PER_RULED_VARIABLE = 3e-6  # in a user's own rule
 _UNTIMED_POINT = 1e-3
+_SLOW_CALL = 1e-3
 _START_OF_RUN = 200e-6
 _BRIEF_BATCH_SECONDS = 6.0
 _LARGEST_BATCH_CELLS = 20_000
@@ -31,7 +32,7 @@ _LARGEST_BATCH_CELLS = 20_000
 _measured: WeakKeyDictionary[Problem, tuple[float, float]] = WeakKeyDictionary()
 
 
-def _objective_seconds(problem: Problem, time_own: bool) -> tuple[float, float]:
+def objective_seconds(problem: Problem, time_own: bool = True) -> tuple[float, float]:
     """Measured here and now: the cost of one call, and of each point in it."""
     if problem not in _measured:
         if problem.own and not time_own:
@@ -51,14 +52,17 @@ def _measure(problem: Problem) -> tuple[float, float]:
 
     if problem.own:  # it may be slow, so it gets one call
         return 0.0, timed(1)
-    call, many = (min(timed(rows) for _ in range(3)) for rows in (1, len(points)))
+    call = min(timed(1) for _ in range(3))
+    if call > _SLOW_CALL and min(timed(2), timed(2)) > 1.5 * call:  # the points cost, not the call
+        return 0.0, call
+    many = min(timed(len(points)) for _ in range(3))
     return call * (2 if problem.constraints else 1), max(many - call, 0) / len(points)
 
 
 def run_seconds(cell: Cell, time_own: bool = True) -> float:
     """A rough time for one run on its own. Unless `time_own`, a user's function is not called."""
     problem = cell.problem.build()
-    call, point = _objective_seconds(problem, time_own)
+    call, point = objective_seconds(problem, time_own)
     dim, variables = problem.dim, _PER_VARIABLE * problem.dim
     if cell.optimiser:
         return cell.ni * (point + variables + cell.optimiser.point_seconds(dim))
@@ -91,12 +95,12 @@ def _sharing_key(cell: Cell) -> object:
 
 
 def _pack(jobs: list[Job], pieces: int, longest: float, time_own: bool) -> list[Task]:
-    cell = jobs[0].cell
-    call, point = _objective_seconds(cell.problem.build(), time_own)
+    cell = max((job.cell for job in jobs), key=lambda cell: cell.evaluations)
+    call, point = objective_seconds(cell.problem.build(), time_own)
     dim, alone = cell.problem.dim or 1, run_seconds(cell, time_own)
     shared = cell.ni * (call + _PER_BATCH_STEP)
-    each = _START_OF_RUN + cell.ni * (point + _PER_VARIABLE * dim + _PER_BATCH_RUN)
-    slots = max(job.cell.setup.first_evaluations for job in jobs)
+    slots = cell.setup.first_evaluations
+    each = _START_OF_RUN + (slots + cell.ni) * (point + _PER_VARIABLE * dim + _PER_BATCH_RUN)
     # A batch's steps cost the same however few runs share them, so a brief one may run over.
     room = max(longest - shared, shared if shared < _BRIEF_BATCH_SECONDS else 0)
     fits = min(room / each, _LARGEST_BATCH_CELLS / dim / max(1, slots / 100))

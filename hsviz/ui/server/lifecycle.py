@@ -3,6 +3,7 @@
 import asyncio
 import importlib
 import logging
+import sys
 import threading
 import time
 from collections.abc import AsyncIterator, Callable
@@ -12,6 +13,7 @@ from pathlib import Path
 import streamlit as st
 
 from hsviz.errors import InputError
+from hsviz.resources import APP_FOLDER
 from hsviz.studies.running import workers
 from hsviz.ui.frame import messages
 from hsviz.ui.server.questions import UNEXPECTED
@@ -36,6 +38,8 @@ _warming = threading.Lock()
 
 @asynccontextmanager
 async def lifespan(_: st.App) -> AsyncIterator[None]:
+    # Streamlit has put the folder of app.py first, where it would hide a user's modules.
+    sys.path.sort(key=lambda place: Path(place) == APP_FOLDER)
     # The browser takes a moment to connect, which is time enough to load the landing page's code.
     _in_background(packed_plotly)
     _in_background(lambda: importlib.import_module("hsviz.ui.pages.explore"))
