@@ -55,8 +55,8 @@ def number(
         if isinstance(value, bool) or not isinstance(value, str | Real):
             raise ValueError
         found = numerals.read(value, counting) if isinstance(value, str) else float(value)
-    except numerals.Unclear as doubt:
-        raise InputError(f"{label}: {quoted(value)} {doubt}") from None
+    except numerals.Unclear as unclear:
+        raise InputError(f"{label}: {quoted(value)} {unclear}") from None
     except (ValueError, OverflowError):
         kind, hint = "a number", ""
         if counting and isinstance(value, str):
@@ -82,6 +82,13 @@ def whole(value: object, label: str, low: int, high: int) -> int:
     if found > high:
         raise InputError(f"{label} is {found:,.15g}, above the limit of {high:,}.")
     return int(found)
+
+
+def flag(value: object, label: str) -> bool:
+    """`value` as True or False. Python itself would count any text, such as "no", as True."""
+    if not isinstance(value, Real | np.bool_) or value not in (0, 1):
+        raise InputError(f"{label} must be True or False, not {quoted(value)}.", label)
+    return bool(value)
 
 
 def choice(value: object, label: str, known: Iterable[str]) -> str:

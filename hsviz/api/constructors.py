@@ -1,6 +1,5 @@
 """Making problems, variants and baselines."""
 
-import inspect
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import wraps
@@ -8,7 +7,6 @@ from typing import Any, ParamSpec
 
 from hsviz import formulas
 from hsviz.api.advice import advising
-from hsviz.api.warnings import about_bw_pair, tell, warn
 from hsviz.engine.baselines.catalogue import Optimiser, own_optimiser
 from hsviz.engine.baselines.own_search import SearchFunction
 from hsviz.engine.settings import algorithms
@@ -19,44 +17,28 @@ from hsviz.experiment.own_files import loading
 from hsviz.problems import benchmarks
 from hsviz.problems.own_code import own_problem
 from hsviz.problems.own_code.calls import Function, name_of
-from hsviz.problems.own_code.scipy_forms import about_bounds, about_one_range
 from hsviz.problems.problem import Problem
 
 _P = ParamSpec("_P")
 
 
-def _with_warnings(make: Callable[_P, Problem]) -> Callable[_P, Problem]:
+def _announcing_named(make: Callable[_P, Problem]) -> Callable[_P, Problem]:
+    """A formula with a name, in a loaded file, is a problem that links and files refer to."""
+
     @wraps(make)
     def made(*args: _P.args, **kwargs: _P.kwargs) -> Problem:
         problem = make(*args, **kwargs)
-        warn(about_bounds(inspect.signature(make).bind(*args, **kwargs).arguments.get("bounds")))
-        if not loading.is_loading():
-            return tell(problem)
-        if "formula_name" in problem.source:  # links and files then refer to it by that name
+        if loading.is_loading() and "formula_name" in problem.source:
             loading.announce(problem := replace(problem, source={}))
         return problem
 
-    made.__module__ = __name__  # where pickle finds it
     return made
 
 
-def _with_bw_warning(make: Callable[_P, Algorithm]) -> Callable[_P, Algorithm]:
-    @wraps(make)
-    def made(*args: _P.args, **kwargs: _P.kwargs) -> Algorithm:
-        method = make(*args, **kwargs)
-        # The number of variables is not known yet, so only an unusual schedule is in doubt.
-        usual = None if method.own else algorithms.algorithm(method.name).bw
-        if usual and usual.shape == "constant":
-            warn(about_bw_pair(kwargs.get("bw")))
-        return method
-
-    made.__module__ = __name__
-    return made
-
-
-algorithm = _with_bw_warning(algorithms.algorithm)
-benchmark = _with_warnings(advising(benchmarks.benchmark))
-formula = _with_warnings(advising(formulas.formula))
+algorithm = algorithms.algorithm
+benchmark = advising(benchmarks.benchmark)
+formula = _announcing_named(advising(formulas.formula))
+benchmark.__module__ = formula.__module__ = __name__  # where pickle finds them
 
 
 @advising
@@ -76,10 +58,24 @@ def problem(
 ) -> Problem:
     """Your own function as a problem, for wherever a benchmark can go.
 
-    `name` is its name in menus, links and files; the default is the function's. `optimum` is the
-    best attainable value, if it is known. `draw(x)` returns a list of `hsviz.shapes`, which the
-    player, the figures and the GIF show for the best harmony. `names` are the variables' names,
-    for tables and plots. The other arguments are those of `minimize`.
+    Args:
+        fun: Called as `fun(x, *args)`, and returns a number.
+        bounds: For each variable a (low, high) pair, text such as "0:9:int", a set or a range of
+            allowed values, or a `Variable`. In a dictionary or a table, the labels decide.
+        name: Its name in menus, links and files. The default is the function's.
+        names: The variables' names, for tables and plots.
+        constraints: Functions that hold when `g(x) <= 0`, or SciPy's constraints.
+        optimum: The best attainable value, if it is known.
+        args: A tuple of further arguments for `fun`.
+        integrality: True for each variable that is a whole number.
+        maximize: Whether larger values are better.
+        vectorized: Whether the functions take m points at once, as an (m, n) array.
+        draw: `draw(x)` returns a list of `hsviz.shapes`, to show the best harmony as a picture.
+
+    Example:
+        >>> area = problem(lambda x: x[0] * x[1], {"width": (1, 5), "height": (1, 3)})
+        >>> area.names, area([4, 2])
+        (('width', 'height'), 8.0)
     """
     made = own_problem(
         fun,
@@ -94,11 +90,9 @@ def problem(
         vectorized=vectorized,
         draw=draw,
     )
-    if names is None:
-        made = replace(made, cautions=made.cautions + about_one_range(bounds, "names="))
     if name is not None:
         loading.announce(made)
-    return made if loading.is_loading() else tell(made)  # with --load, the app or command tells
+    return made
 
 
 @advising
@@ -119,18 +113,24 @@ def variant(
 ) -> Algorithm:
     """Your own way to improvise, for wherever a variant can go. `hsviz.rules` has some to copy.
 
-    `rule(state, rng)` gets an `hsviz.State` and a NumPy generator, and returns a new harmony, or
-    several as rows. hsviz clips each, snaps it to the allowed values, evaluates it and updates the
-    memory. `hms` to `penalty` are as in `hsviz.algorithm`, and their defaults are those of IHS.
+    Args:
+        rule: `rule(state, rng)` gets an `hsviz.State` and a NumPy generator, and returns a new
+            harmony, or several as rows. hsviz clips, snaps and evaluates each.
+        name: Its name in menus, links and files. The default is the rule's.
+        hms, hmcr, par, bw, max_copies, penalty: As in `hsviz.algorithm`, with IHS's defaults.
+        params: Parameters of your own, as {"pm": 0.005}, or with a range as {"pm": (0.005, 0, 1)}.
+            Whole numbers make a whole parameter.
+        uses: Those of "hmcr", "par" and "bw" that the rule reads.
+        start: `start(state, rng)` returns the first memory. Rows beyond HMS take the place of the
+            first improvisations, and the best are kept.
+        replace: When a harmony replaces the worst member: if it is "better", or "always". A
+            function `replace(state, new, rng)` instead returns the row to replace, or None.
 
-    `params` declares parameters of your own, as {"pm": 0.005}, or with a range as
-    {"pm": (0.005, 0, 1)}. Whole numbers make a whole parameter. `uses` names those of "hmcr",
-    "par" and "bw" that the rule reads.
-
-    `start(state, rng)` returns the first memory. Rows beyond HMS take the place of the first
-    improvisations, and the best are kept. `replace` says when a harmony replaces the worst member:
-    if it is "better", or "always". A function `replace(state, new, rng)` instead returns the row of
-    the member to replace, or None. The result is the best point ever evaluated.
+    Example:
+        >>> def nudge(state, rng):
+        ...     return state.best + rng.normal(size=len(state.best)) * state.bw
+        >>> variant(nudge, uses=["bw"], hms=1).hms
+        1
     """
     title = checked_name(name) or name_of(rule, "rule")
     parameters = {"hms": hms, "hmcr": hmcr, "par": par, "bw": bw}
@@ -144,11 +144,19 @@ def variant(
 
 @advising
 def baseline(search: SearchFunction, name: str | None = None) -> Optimiser:
-    """Any optimiser as a setup for `compare`, called as `search(f, low, high, evaluations, rng)`.
+    """Any optimiser as a setup for `compare`.
 
-    `f` gives the cost to minimise, for one point or for a table with a point in each row. `low`
-    and `high` are the bounds, and `rng` is the run's NumPy generator. hsviz counts the points,
-    keeps the best, and stops the search at the budget, so it need not return anything.
+    Args:
+        search: Called as `search(f, low, high, evaluations, rng)`. `f` gives the cost of a point,
+            or of a table of them, and `rng` is the run's NumPy generator. hsviz counts the points,
+            keeps the best, and stops the search at the budget, so it need not return anything.
+        name: Its name in menus, links and files. The default is the function's.
+
+    Example:
+        >>> def scatter(f, low, high, evaluations, rng):
+        ...     f(rng.uniform(low, high, (evaluations, len(low))))
+        >>> baseline(scatter).title
+        'scatter'
     """
     made = own_optimiser(search, checked_name(name) or name_of(search, "search"))
     if name is not None:
@@ -162,5 +170,5 @@ def _check_free(params: object) -> None:
         from hsviz.experiment.formats.links import taken_keys
 
         for name in params.keys() & taken_keys():
-            fault = f"{quoted(name)} is already a setting of hsviz. Use another name."
-            raise InputError(fault, "params")
+            message = f"{quoted(name)} is already a setting of hsviz. Use another name."
+            raise InputError(message, "params")

@@ -8,7 +8,7 @@ import numpy as np
 
 from hsviz import limits
 from hsviz.arrays import Floats
-from hsviz.errors import InputError, blame, choice, number, whole
+from hsviz.errors import InputError, blame, choice, flag, number, whole
 from hsviz.problems import bbob
 from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark, Benchmark
 from hsviz.problems.problem import Optimum, Problem, Vectorised
@@ -27,12 +27,20 @@ def benchmark(
     maximize: bool | None = None,
     instance: int | None = None,
 ) -> Problem:
-    """A benchmark by name; `hsviz list` shows them all.
+    """A built-in problem by its name. `hsviz list` shows them all.
 
-    `dim` defaults to 2 for the any-dimension ones. `bounds` is one (low, high) pair, or one per
-    variable. `shift` moves an any-dimension optimum: by up to that distance along each variable,
-    in a fixed irregular pattern, or by exactly the offsets given. `instance` picks one of a BBOB
-    function's random placements; the default is 1.
+    Args:
+        name: Such as "rastrigin" or "bbob-8".
+        dim: The number of variables. It is 2 by default, if any number will do.
+        bounds: One (low, high) pair for all variables, or one for each.
+        shift: Moves the optimum of an any-dimension problem. One number is the farthest that it
+            moves along each variable, in a fixed irregular pattern. A list gives the offsets.
+        maximize: Whether larger values are better. The default is the problem's own goal.
+        instance: Which of a BBOB function's random placements to use. The default is 1.
+
+    Example:
+        >>> benchmark("sphere", 3)([1, 2, 2])
+        9.0
     """
     with blame("name"):
         listed = BENCHMARKS[choice(name, "benchmark", BENCHMARKS)]
@@ -50,7 +58,7 @@ def benchmark(
     if offsets.any():
         objective = _Shifted(objective, offsets, Space(standard) if entry.better_outside else None)
         about += " Shifted: the formula applies to x minus a fixed offset."
-    maximize = entry.maximize if maximize is None else maximize
+    maximize = entry.maximize if maximize is None else flag(maximize, "maximize")
     widened = any(
         v.low < s.low or v.high > s.high for v, s in zip(variables, standard, strict=True)
     )

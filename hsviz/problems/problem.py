@@ -17,6 +17,7 @@ from hsviz.problems.variables.equalities import joined
 Vectorised = Callable[[Floats], Floats]
 
 ROUNDING = 1e-14  # two numbers that differ by less than this share count as equal
+_TINY = 1e-8
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -130,12 +131,15 @@ class Problem:
         return float(values[0]) if points.ndim == 1 else values
 
     @np.errstate(all="ignore")
-    def error(self, values: Floats) -> Floats:
-        """How far `values` fall short of the known optimum: 0 if they reach it, or beat it."""
-        if self.optimum is None:
-            raise ValueError(f"{self.title} has no known optimum")
-        gap = self.sign * (values - self.optimum.value)
-        return np.where(gap <= max(self.optimum.floor, ROUNDING * abs(self.optimum.value)), 0, gap)
+    def error(self, values: Floats, reference: float | None = None) -> Floats:
+        """How far `values` fall short of `reference`, or else of the optimum. Never negative."""
+        if reference is None:
+            if self.optimum is None:
+                raise ValueError(f"{self.title} has no known optimum")
+            reference = self.optimum.value
+        gap = self.sign * (values - reference)
+        floor = max(self.optimum.floor if self.optimum else 0, ROUNDING * abs(reference))
+        return np.where(gap <= floor, 0, gap)
 
 
 @np.errstate(all="ignore")
@@ -145,13 +149,13 @@ def excess(left: Floats, right: Floats | float = 0.0, size: Floats | float = 0.0
     So 1.1 × 3 does not exceed 3.3. `size` is the sum of the sizes of the terms, if it is known.
     """
     gap: Floats = left - right
-    distance = np.abs(gap)
-    is_rounding = distance < ROUNDING * (np.abs(left) + size)
+    distance, rounding = np.abs(gap), ROUNDING * (np.abs(left) + size)
+    if not (distance < rounding + _TINY).any():
+        return gap
     # Terms that cancel within a side, as in 1.1 × 3 − 3.3, leave a tiny number of only a few
     # binary digits. A value that is truly small, in whatever units, has all its digits.
-    if (is_tiny := distance < 1e-8).any():
-        is_rounding |= is_tiny & (np.frexp(gap)[0] * 32 % 1 == 0)
-    return np.where(is_rounding, 0.0, gap)
+    has_cancelled = (distance < _TINY) & (np.frexp(gap)[0] * 32 % 1 == 0)
+    return np.where((distance < rounding) | has_cancelled, 0.0, gap)
 
 
 def numbered(dim: int) -> tuple[str, ...]:

@@ -64,6 +64,11 @@ def real_numbers(answer: Any, allow_truth: bool = True) -> Any:
     return np.where(np.ma.getmask(answer), np.nan, floats) if is_subclass else floats
 
 
+def _is_two_lists(answer: Any) -> bool:
+    is_two = isinstance(answer, list | tuple) and len(answer) == 2
+    return is_two and all(isinstance(each, list | tuple) or np.ndim(each) for each in answer)
+
+
 @dataclass
 class CallLog:
     """What was unusual about the calls of one function, in any run so far."""
@@ -97,7 +102,7 @@ class Call:
     def _one(self, x: Floats) -> Floats:
         try:
             answer = self.function(x.copy(), *self.args)
-        except OverflowError:  # no fault: math.exp raises where np.exp returns infinity
+        except OverflowError:  # no error: math.exp raises where np.exp returns infinity
             self.log.overflows.append(x.copy())
             raise
         except (Exception, SystemExit) as error:
@@ -121,9 +126,11 @@ class Call:
         return table.reshape(len(points), -1)
 
     def _numbers(self, answer: Any, points: Floats) -> Floats:
-        is_pair = isinstance(answer, tuple) and len(answer) == 2 and not self.vectorized
-        is_pair = is_pair and all(isinstance(each, list) or np.ndim(each) for each in answer)
-        self.log.gave_two_lists |= is_pair
+        if not (self.vectorized or self.allow_truth) and _is_two_lists(answer):
+            raise OwnCodeError(
+                f"{self.who} returned two lists{at(points)}. {PAIR_ADVICE} If both hold when "
+                "they are at most 0, join them with np.concatenate."
+            )
         try:
             return np.asarray(real_numbers(answer, self.allow_truth))
         except OverflowError:
@@ -134,8 +141,6 @@ class Call:
             advice = " Is its `return` missing?" if answer is None else ""
             if isinstance(error, _TruthValueError):
                 advice = " As a constraint, x[0] <= 3 is written x[0] - 3."
-            elif is_pair:
-                advice = f" {PAIR_ADVICE}"
             raise OwnCodeError(
                 f"{self.who} returned {quoted(answer)} instead of a real number{at(points)}."
                 + advice

@@ -9,18 +9,19 @@ import numpy as np
 
 from hsviz.arrays import Bools, Floats
 from hsviz.errors import InputError, blame, quoted
-from hsviz.problems.failures import OwnCodeError
+from hsviz.problems.failures import OwnCodeError, at
 from hsviz.problems.own_code.calls import Call, CallLog
-from hsviz.problems.own_code.linearity import linear_parts
-from hsviz.problems.problem import Problem, Vectorised, stacked
+from hsviz.problems.own_code.linearity import can_be_hit, linear_parts
+from hsviz.problems.problem import Problem, Vectorised, excess, stacked
 from hsviz.problems.variables import Equalities, Variable
 from hsviz.problems.variables.equalities import TOLERANCE, joined
 
 _ROLE = "The constraint"
-EQUALITY = (
-    "A constraint is a nonlinear equality, which a random search almost never meets exactly. "
-    "Solve it for one variable first, and leave that variable out. If it is linear, compute it "
-    "from x alone, and not from a result that the objective has stored."
+_FROM_X_ALONE = (
+    "hsviz moves each harmony onto an equality before it calls the objective. So an equality must "
+    "be linear, and be computed from x alone, not from a result that the objective has stored. "
+    "Solve any other for one variable, and leave that variable out. Or allow a margin, as in "
+    "NonlinearConstraint(h, -0.01, 0.01)."
 )
 
 
@@ -37,7 +38,7 @@ class Constraints:
                 answers.append(part(points))
         if len(answers) == len(self.parts):
             self.widths[:] = [answer.shape[-1] for answer in answers]
-            return np.concatenate(answers, axis=1)
+            return excess(np.concatenate(answers, axis=1))
         if len(points) > 1:
             return stacked([self(point)[0] for point in points[:, None]], "The constraints")
         # An overflow has no sign, so the point counts as breaking every constraint.
@@ -46,11 +47,6 @@ class Constraints:
     @property
     def equalities(self) -> Equalities | None:
         return joined(self.parts)
-
-    @property
-    def has_nonlinear_equality(self) -> bool:
-        ranges = [part for part in self.parts if isinstance(part, Between)]
-        return any(((each.low == each.high) & ~each.is_linear).any() for each in ranges)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +58,7 @@ class Between:
     high: Floats
     is_linear: Bools | np.bool_ = np.False_  # which of the values are held by `equalities`
     equalities: Equalities | None = None
+    reach: Floats | float = 0.0  # how large the terms of each equality can get within the bounds
 
     def __call__(self, points: Floats) -> Floats:
         values = self.values(points)
@@ -70,14 +67,23 @@ class Between:
                 f"A constraint gives {values.shape[1]} numbers, but has {len(self.low)} limits."
             )
         if self.equalities:  # the function itself still decides whether they are met
-            _, scales = self.equalities.gaps(points)
+            gaps, scales = self.equalities.gaps(points)
             found, wanted = values[:, self.is_linear], self.low[self.is_linear]
+            if (misread := abs(wanted - found - gaps) > TOLERANCE * (self.reach + scales)).any():
+                row, which = np.argwhere(misread)[0]
+                raise OwnCodeError(
+                    f"An equality seemed to be {self.equalities.texts[which]}, but gave another "
+                    f"value{at(points[row])}. {_FROM_X_ALONE}"
+                )
             values = values.copy()
             values[:, self.is_linear] = np.where(
                 abs(found - wanted) <= TOLERANCE * scales, wanted, found
             )
-        sides = [(self.low - values, self.low), (values - self.high, self.high)]
-        return np.hstack([g[:, np.isfinite(np.resize(side, g.shape[1]))] for g, side in sides])
+        ends = np.broadcast_to(np.array([self.low, self.high]), (2, values.shape[1]))
+        is_upper, columns = np.isfinite(ends).nonzero()
+        size = self.values.sizes(points)[:, columns] if isinstance(self.values, Linear) else 0.0
+        above = excess(values[:, columns], ends[is_upper, columns], size)
+        return np.where(is_upper, above, 0 - above)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +93,10 @@ class Linear:
     def __call__(self, points: Floats) -> Floats:
         # Not a matrix product, whose rounding would depend on the number of points.
         return np.array([(self.matrix * x).sum(axis=1) for x in points])
+
+    def sizes(self, points: Floats) -> Floats:
+        """The sums of the sizes of the terms."""
+        return np.abs(points) @ np.abs(self.matrix.T)
 
 
 def call_logs(problem: Problem) -> list[CallLog]:
@@ -109,28 +119,43 @@ def read_constraints(
 ) -> tuple[Vectorised, ...]:
     with blame("constraints"):
         parts = filter(None, [_read(each, len(variables), vectorized) for each in given])
-    return tuple(
-        _with_equalities(p, variables, names) if isinstance(p, Between) else p for p in parts
-    )
+        return tuple(
+            _with_equalities(p, variables, names) if isinstance(p, Between) else p for p in parts
+        )
 
 
 def _with_equalities(part: Between, variables: Sequence[Variable], names: Sequence[str]) -> Between:
+    """Find the linear equalities, and refuse others that a random search would never meet."""
     if not (part.low == part.high).any():
         return part
-    if isinstance(part.values, Linear):
-        matrix, offsets = part.values.matrix, np.zeros(len(part.values.matrix))
-    else:
-        matrix, offsets = linear_parts(part.values, variables)
-    if len(part.low) not in (1, len(matrix)):  # the first call of a run reports it
-        return part
-    low, high = np.resize(part.low, len(matrix)), np.resize(part.high, len(matrix))
-    if not (
-        is_linear := (low == high) & np.isfinite(offsets) & np.isfinite(matrix).all(axis=1)
-    ).any():
+    all_discrete = all(variable.discrete or variable.fixed for variable in variables)
+    try:
+        if isinstance(part.values, Linear):
+            matrix, offsets = part.values.matrix, np.zeros(len(part.values.matrix))
+        else:
+            matrix, offsets = linear_parts(part.values, variables)
+        if len(part.low) not in (1, len(matrix)):  # the first call of a run reports it
+            return part
+        low, high = np.resize(part.low, len(matrix)), np.resize(part.high, len(matrix))
+        is_linear = (low == high) & np.isfinite(offsets) & np.isfinite(matrix).all(axis=1)
+        others = (low == high) & ~is_linear
+        if (
+            others.any()
+            and not all_discrete
+            and not can_be_hit(part.values, variables)[others].all()
+        ):
+            raise InputError(f"A constraint is an equality, but not a linear one. {_FROM_X_ALONE}")
+    except (OwnCodeError, OverflowError) as error:
+        if all_discrete:
+            return part
+        raise OwnCodeError(f"An equality failed on its own. {_FROM_X_ALONE}\n{error}") from None
+    if not is_linear.any():
         return part
     matrix, targets = matrix[is_linear], (low - offsets)[is_linear]
     texts = tuple(_written(row, target, names) for row, target in zip(matrix, targets, strict=True))
-    return Between(part.values, low, high, is_linear, Equalities(matrix, targets, texts))
+    largest = [max(abs(variable.low), abs(variable.high)) for variable in variables]
+    reach = np.abs(matrix) @ largest + np.abs(low[is_linear])
+    return Between(part.values, low, high, is_linear, Equalities(matrix, targets, texts), reach)
 
 
 def _written(row: Floats, target: float, names: Sequence[str]) -> str:
@@ -157,6 +182,11 @@ def _read(given: Any, dim: int, vectorized: bool) -> Vectorised | None:
         raise InputError(
             "Each constraint must be a function of x, a NonlinearConstraint or a "
             f"LinearConstraint, not {quoted(given)}.{typed}"
+        )
+    if np.any(getattr(given, "keep_feasible", False)):
+        raise InputError(
+            "Harmony search cannot keep_feasible: it also calls your function at points that break "
+            "a constraint. Leave keep_feasible out, and return np.nan where there is no value."
         )
     if hasattr(given, "fun"):
         return _between(Call(given.fun, _ROLE, vectorized=vectorized), given.lb, given.ub)

@@ -1,85 +1,76 @@
-"""Arguments that SciPy's functions read in other ways than hsviz does."""
+"""SciPy's arguments. Those that its functions read in several ways are refused."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from hsviz.errors import InputError, blame
 from hsviz.problems.own_code.calls import Function, takes
 from hsviz.problems.variables import Variable
-
-ZIP_ADVICE = (
-    "If these are all the lower bounds and then all the upper ones, as curve_fit takes them, "
-    "write list(zip(lower, upper))."
-)
+from hsviz.problems.variables.bounds import is_pair, read_variables
+from hsviz.problems.variables.labels import in_variables_order
 
 
-def read_args(function: Function, args: Any) -> tuple[tuple[Any, ...], tuple[str, ...]]:
-    """The further arguments, and a caution if they can be read in two ways.
-
-    SciPy's `minimize` passes a list as one argument, and `differential_evolution` as several.
-    """
+def read_args(function: Function, args: Any) -> tuple[Any, ...]:
+    """SciPy's `minimize` passes a list as one argument, and `differential_evolution` as several."""
     if isinstance(args, tuple):
-        return args, ()
-    if not isinstance(args, list) or not takes(function, 1 + len(args)):
-        return (args,), ()
-    if not takes(function, 2):
-        return tuple(args), ()
-    caution = (
-        "args is a list, so your function gets that list as one argument. "
-        "To pass its items as separate arguments, write args=tuple(…)."
-    )
-    return (args,), (caution,)
+        return args
+    if not isinstance(args, list) or takes(function, 1 + len(args)) is False:
+        return (args,)
+    if args and takes(function, 2) is not False:
+        raise InputError(
+            "args is a list, which your function could take as one argument or as several. "
+            "Write args=tuple(items) for several, or args=(items,) for one.",
+            "args",
+        )
+    return tuple(args)
 
 
-def may_be_lower_and_upper(bounds: Any) -> bool:
-    """Whether the bounds make sense as curve_fit's (lower, upper)."""
-    try:
-        lower, upper = bounds if isinstance(bounds, list | tuple | np.ndarray) else ()
-        below = np.less(np.asarray(lower, float), np.asarray(upper, float))
-    except (TypeError, ValueError):
-        return False
-    return below.size > 1 and bool(below.all())
+def bounds_for_start(bounds: Any, x0: Any) -> Any:
+    """The bounds of `minimize`. As in SciPy, one range holds for every variable of x0."""
+    if x0 is not None and (is_pair(bounds) or _is_one_range(bounds)):
+        count = len(x0) if isinstance(x0, dict) else np.asarray(x0, object).size
+        return read_variables(bounds, count)
+    if is_pair(bounds) and not isinstance(bounds, tuple):  # SciPy's minimize has x0 in this place
+        pair = f"{bounds[0]:g}, {bounds[1]:g}"
+        raise InputError(
+            f"[{pair}] may be a starting point, or the bounds of one variable. For one variable, "
+            f"write [({pair})]. Otherwise give a (low, high) for each variable, and x0=[{pair}].",
+            "bounds",
+        )
+    return bounds
 
 
-def about_bounds(bounds: Any) -> tuple[str, ...]:
-    """Cautions for bounds that have been read without an error."""
-    if not may_be_lower_and_upper(bounds) or any(np.ndim(end) == 0 for end in bounds):
-        return ()
-    (a, b), (c, d) = np.asarray(bounds, float)
-    written_as_for_curve_fit = isinstance(bounds, tuple) and not isinstance(bounds[0], tuple)
-    if not (a == b or c == d or written_as_for_curve_fit):
-        return ()
-    read = f"The bounds are read as x₁ from {a:g} to {b:g}, and x₂ from {c:g} to {d:g}."
-    return (f"{read} {ZIP_ADVICE}",)
+def check_counts_variables(bounds: Any) -> None:
+    if _is_one_range(bounds):
+        raise InputError(
+            "These Bounds do not say how many variables there are. Write [(low, high)] * n, or "
+            "give x0= to minimize, or names= to hsviz.problem.",
+            "bounds",
+        )
 
 
-def about_one_range(bounds: Any, argument: str) -> tuple[str, ...]:
-    """For SciPy's Bounds(-5, 5). The `argument` would tell how many variables there are."""
-    if not hasattr(bounds, "lb") or np.size(bounds.lb) > 1:
-        return ()
-    return (
-        f"These Bounds are read as one variable. For more, give {argument}, or a limit for each.",
-    )
+def _is_one_range(bounds: Any) -> bool:
+    """Whether it is like SciPy's Bounds(-5, 5)."""
+    return hasattr(bounds, "keep_feasible") and np.size(bounds.lb) == 1
 
 
-def about_integrality(integrality: Any, variables: Sequence[Variable]) -> tuple[str, ...]:
-    """For positions, as in MATLAB's intcon, or types. Each of those just counts as true."""
-    flags = np.ravel(False if integrality is None else integrality).tolist()
-    is_one_position = np.ndim(integrality) and len(flags) < len(variables)
-    if all(isinstance(f, bool) or (f in (0, 1) and not is_one_position) for f in flags):
-        return ()
-    caution = (
-        "integrality takes True or False for each variable, not positions or types. As it is, "
-        f"{sum(v.discrete for v in variables)} of the {len(variables)} variables are discrete."
-    )
-    return (caution,)
-
-
-def about_keep_feasible(constraints: list[Any]) -> tuple[str, ...]:
-    caution = (
-        "keep_feasible has no effect: harmony search also calls your function at points that "
-        "break a constraint. Only the bounds always hold."
-    )
-    asked = any(np.any(getattr(each, "keep_feasible", False)) for each in constraints)
-    return (caution,) if asked else ()
+def with_integrality(
+    variables: tuple[Variable, ...], integrality: Any, names: Sequence[str]
+) -> tuple[Variable, ...]:
+    """The variables, with those that `integrality` marks as whole numbers."""
+    if integrality is None:
+        return variables
+    flags = np.ravel(in_variables_order(integrality, names, "integrality")).tolist()
+    with blame("integrality"):
+        # A short list of numbers holds positions, as MATLAB's intcon does.
+        is_one_for_all = np.isscalar(integrality) or (len(flags) == 1 and type(flags[0]) is bool)
+        flags *= len(variables) if is_one_for_all else 1
+        if len(flags) != len(variables) or not all(each in (0, 1) for each in flags):
+            raise InputError(
+                f"integrality takes True or False for each of the {len(variables)} variables, "
+                "and not positions or types. Write it like [False, True, False]."
+            )
+        pairs = zip(variables, flags, strict=True)
+        return tuple(v.whole() if whole and not v.discrete else v for v, whole in pairs)

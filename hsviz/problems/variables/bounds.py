@@ -1,27 +1,42 @@
 """Reads the argument `bounds`, in all its forms, into variables."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence, Set
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from hsviz import limits
-from hsviz.errors import InputError, blame, quoted
+from hsviz.errors import InputError, blame, quoted, spell
 from hsviz.problems.variables import bounds_text, named_bounds
 from hsviz.problems.variables.kinds import Variable
+from hsviz.problems.variables.labels import labelled_bounds
+from hsviz.problems.variables.named_bounds import Labelled
+
+_ZIP_ADVICE = (
+    "If these are all the lower bounds and then all the upper ones, as curve_fit takes them, "
+    "write list(zip(lower, upper))."
+)
 
 
 def bounds_entries(bounds: Any) -> list[Any]:
-    """The pairs, texts or `Variable`s in `bounds`, which may also be a single one."""
-    if hasattr(bounds, "lb"):  # scipy.optimize.Bounds
-        bounds = list(zip(bounds.lb, bounds.ub, strict=True))
-    elif hasattr(bounds, "to_numpy"):  # a loop over a pandas table would give its column names
-        bounds = bounds.to_numpy()
-    entries = list(bounds) if _is_collection(bounds) else [bounds]
-    if entries and all(isinstance(e, Real) for e in entries):
-        entries = [entries]
-    if not 1 <= len(entries) <= limits.DIMENSION:
-        raise InputError(f"Give bounds for 1 to {limits.DIMENSION:,} variables.", "bounds")
-    return entries
+    """The entries of `bounds`, which may be a single one: texts, `Variable`s or `Labelled` ones."""
+    with blame("bounds"):
+        labels: list[str] = []
+        if hasattr(bounds, "lb") and not hasattr(bounds, "to_numpy"):  # scipy.optimize.Bounds
+            entries = list(zip(bounds.lb, bounds.ub, strict=True))
+        elif hasattr(bounds, "items") or hasattr(bounds, "columns"):
+            labels, entries = labelled_bounds(bounds)
+        else:
+            _check_is_not_lower_and_upper(bounds)
+            is_several = _is_collection(bounds) and not isinstance(bounds, Set | range)
+            entries = list(bounds) if is_several else [bounds]
+        if entries and not labels and all(isinstance(entry, Real) for entry in entries):
+            entries = [tuple(entries)]
+        if not 1 <= len(entries) <= limits.DIMENSION:
+            raise InputError(f"Give bounds for 1 to {limits.DIMENSION:,} variables.")
+        read = [_read_entry(entry) for entry in entries]
+        return list(map(Labelled, labels, read)) if labels else read
 
 
 def given_variables(
@@ -31,7 +46,7 @@ def given_variables(
     with blame("bounds"):
         entries = bounds_entries(bounds)
         dim = dim or len(entries)
-        variables = [_read_variable(each) for each in named_bounds.in_order(entries, dim, labels)]
+        variables = [_parsed(each) for each in named_bounds.in_order(entries, dim, labels)]
         if len(variables) not in (1, dim):
             raise InputError(
                 f"There are {len(variables)} bounds for {dim} variables. "
@@ -52,26 +67,7 @@ def read_variables(
 
 
 def bounds_cautions(bounds: Any) -> tuple[str, ...]:
-    """What is legal in these bounds, but probably not meant. `read_variables` checks the rest."""
-    entries = bounds if _is_collection(bounds) else [bounds]
-    texts = dict.fromkeys(entry.strip() for entry in entries if isinstance(entry, str))
-    return tuple(filter(None, map(_caution, texts)))
-
-
-def _caution(text: str) -> str:
-    if text.startswith("{") and bounds_text.may_hold_decimal_commas(text[1:-1]):
-        return (
-            f"The list {quoted(text)} is read as {Variable.parse(text)}, because every comma "
-            "separates two values. Write a point instead of a decimal comma, as in {0.5, 1.5}, and "
-            "no thousands separator."
-        )
-    if bounds_text.may_be_matlabs(bounds_text.parts_of(text)):
-        read = Variable.parse(text)
-        return (
-            f"The bounds {quoted(text)} are read as {read.low:g} to {read.high:g}, in steps of "
-            f"{read.step:g}. {bounds_text.MATLAB_ORDER}"
-        )
-    return ""
+    return ()
 
 
 def rebound(
@@ -85,15 +81,54 @@ def rebound(
 
 
 def _is_collection(value: Any) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str)
+    return np.iterable(value) and not isinstance(value, str | bytes)
 
 
-def _read_variable(entry: Any) -> Variable | None:
+def _parsed(entry: Variable | str) -> Variable | None:
     if isinstance(entry, Variable):
         return entry
-    if isinstance(entry, str):
-        return None if entry == bounds_text.DEFAULT else Variable.parse(entry)
-    pair = list(entry) if _is_collection(entry) else []
+    return None if entry == bounds_text.DEFAULT else Variable.parse(entry)
+
+
+def _read_entry(entry: Any) -> Variable | Labelled | str:
+    if isinstance(entry, Variable | Labelled | str):
+        return entry
+    if isinstance(entry, range) and entry:
+        return Variable(*sorted((entry[0], entry[-1])), abs(entry.step))
+    if isinstance(entry, Set | range):
+        return Variable.listed(entry)
+    pair = list(entry) if _is_collection(entry) and not isinstance(entry, Mapping) else []
     if len(pair) != 2:
         raise InputError(f"Bounds are (low, high) pairs, one per variable, not {quoted(entry)}.")
     return Variable(*pair)
+
+
+def _check_is_not_lower_and_upper(bounds: Any) -> None:
+    """Refuse what makes more sense as curve_fit's (lower, upper) than as two pairs."""
+    if not _has_two(bounds) or any(isinstance(end, Set | range | str) for end in bounds):
+        return
+    try:
+        lower, upper = (np.asarray(end, float) for end in bounds)
+        if (lower < upper).size < 2 or not (lower < upper).all():
+            return
+    except (TypeError, ValueError):
+        return
+    if lower.shape != (2,) or upper.shape != (2,) or lower[0] > lower[1] or upper[0] > upper[1]:
+        raise InputError(f"Bounds are (low, high) pairs, one per variable. {_ZIP_ADVICE}")
+    (a, b), (c, d) = (map(spell, end) for end in (lower, upper))
+    if a == b or c == d or (isinstance(bounds, tuple) and not isinstance(bounds[0], tuple)):
+        raise InputError(
+            f"These bounds have two meanings. For x₁ from {a} to {b} and x₂ from {c} to {d}, "
+            f'write ["{a}:{b}", "{c}:{d}"]. {_ZIP_ADVICE}'
+        )
+
+
+def is_pair(bounds: Any) -> bool:
+    """Whether the bounds are just two numbers."""
+    return _has_two(bounds) and all(isinstance(end, Real) for end in bounds)
+
+
+def _has_two(bounds: Any) -> bool:
+    if isinstance(bounds, np.ndarray):
+        return bounds.shape[:1] == (2,)
+    return isinstance(bounds, list | tuple) and len(bounds) == 2

@@ -1,12 +1,12 @@
-"""Bounds as people write them, and the spellings that are legal but probably not meant."""
+"""Bounds as people write them, and the spellings that have two meanings."""
 
 import math
 import re
+from collections.abc import Sequence
 
 from hsviz.errors import InputError, number
 
 DEFAULT = "default"  # for a variable whose bounds are left to the problem
-MATLAB_ORDER = "The order is LOW:HIGH:STEP, where MATLAB has LOW:STEP:HIGH."
 
 _END = r"([^\s,;:<≤()\[\]]+)"
 _INTERVAL = rf"[\[(]\s*{_END}(?:\s*[,;]\s*|\s+){_END}\s*[\])]"
@@ -31,6 +31,11 @@ def without_name(text: str) -> str:
     return f"{found[1]}:{found[3]}" if found else text
 
 
+def step_in(detail: str | float) -> str | float:
+    """The number in the last part of `0:1:0.25` or `0:1:step=0.25`."""
+    return _with_pi(re.sub(r"(?i)^step *=? *", "", detail)) if isinstance(detail, str) else detail
+
+
 def _with_pi(part: str) -> str | float:
     if not (found := re.fullmatch(_OF_PI, part)):
         return part
@@ -38,7 +43,7 @@ def _with_pi(part: str) -> str | float:
     return size if found[1] in ("", "+") else -size
 
 
-def may_be_matlabs(parts: list[str | float]) -> bool:
+def may_be_matlabs(parts: Sequence[str | float]) -> bool:
     """Whether the middle of three numbers would make a better step than the last."""
     try:
         low, middle, last = (number(part, "A bound") for part in parts)
@@ -48,6 +53,9 @@ def may_be_matlabs(parts: list[str | float]) -> bool:
 
 
 def may_hold_decimal_commas(listed: str) -> bool:
+    """Whether a comma in this list may be inside a number, as in 0,5 or 1,000."""
+    if "," in listed and re.search(r"[0-9](\s*;\s*|\s+)[-−]?[0-9]", listed):
+        return True
     if not re.search("[0-9],[0-9]", listed):
         return False
     if re.search(",0[0-9]", listed):  # 0,05 or 1,000

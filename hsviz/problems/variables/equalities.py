@@ -43,19 +43,19 @@ class Equalities:
         low, high = np.array([(variable.low, variable.high) for variable in variables]).T
         if not self(self.nearest((low + high)[None] / 2, low, high)).any():
             rows = zip(self.matrix.tolist(), self.targets.tolist(), self.texts, strict=True)
-            faults = [text for *row, text in rows if _falls_between_steps(variables, *row)]
-            fault = faults and f"No allowed values of the discrete variables meet {faults[0]}."
+            unmet = [text for *row, text in rows if _falls_between_steps(variables, *row)]
+            error = unmet and f"No allowed values of the discrete variables meet {unmet[0]}."
         else:
             ends = np.sort(np.array([low, high])[:, None] * self.matrix, axis=0).sum(axis=2)
             misses = np.maximum(ends[0] - self.targets, self.targets - ends[1])
-            fault = "No point within the bounds meets all the equalities together."
+            error = "No point within the bounds meets all the equalities together."
             if misses.max() > 0:
-                fault = (
+                error = (
                     f"No point within the bounds meets {self.texts[misses.argmax()]}: its sides "
                     f"stay at least {misses.max():.6g} apart. Change it, or widen the bounds."
                 )
-        if fault:
-            raise InputError(fault, "constraints")
+        if error:
+            raise InputError(error, "constraints")
 
     def gaps(self, points: Floats) -> tuple[Floats, Floats]:
         """b − A x for each point, and the scales."""
@@ -66,9 +66,15 @@ class Equalities:
         return gaps, _sums(sizes) + np.abs(self.targets)
 
     @np.errstate(all="ignore")
-    def nearest(self, points: Floats, low: Floats, high: Floats) -> Floats:
-        """The bounds may differ from point to point. Without a solution in them, a gap remains."""
+    def nearest(
+        self, points: Floats, low: Floats, high: Floats, spans: Floats | None = None
+    ) -> Floats:
+        """The bounds may differ from point to point. Without a solution in them, a gap remains.
+
+        Distances count as shares of `spans`, which are the ranges unless they are given.
+        """
         low, high = np.broadcast_to(low, points.shape), np.broadcast_to(high, points.shape)
+        spans = high - low if spans is None else spans
         unclipped, moved, rows = points.copy(), points.copy(), np.arange(len(points))
         for _ in range(_MOST_STEPS):
             gaps, scales = self.gaps(moved[rows])
@@ -76,15 +82,18 @@ class Equalities:
             rows, gaps = rows[unmet], gaps[unmet]
             if not len(rows):
                 break
-            step, is_possible = self._step(unclipped[rows], gaps, low[rows], high[rows])
+            step, is_possible = self._step(
+                unclipped[rows], gaps, low[rows], high[rows], spans[rows]
+            )
             unclipped[rows] += step
             moved[rows] = unclipped[rows].clip(low[rows], high[rows])
             rows = rows[is_possible]
         return moved
 
-    def _step(self, x: Floats, gaps: Floats, low: Floats, high: Floats) -> tuple[Floats, Bools]:
+    def _step(
+        self, x: Floats, gaps: Floats, low: Floats, high: Floats, span: Floats
+    ) -> tuple[Floats, Bools]:
         """Towards the solution, and whether one may still lie in the bounds."""
-        span = high - low
         rows = self.matrix * span[:, None]  # (points, equalities, variables)
         sizes = _sums(np.abs(rows))
         sizes[sizes == 0] = np.inf
@@ -108,11 +117,12 @@ def joined(parts: Iterable[object]) -> Equalities | None:
 
 
 def _falls_between_steps(variables: Sequence[Variable], row: list[float], target: float) -> bool:
-    """Whether the left side can only be multiples of something, and the target is none."""
+    """Whether the left side moves in steps, and the target lies between two of them."""
     terms = [(Fraction(f"{a:.12g}"), v) for a, v in zip(row, variables, strict=True) if a]
     if not terms or not all(variable.step for _, variable in terms):
         return False
     steps = [factor * variable.exact_step() for factor, variable in terms]
+    target -= float(sum(factor * variable.offset() for factor, variable in terms))
     common = math.lcm(*(step.denominator for step in steps))
     count = target / float(Fraction(math.gcd(*(int(step * common) for step in steps)), common))
     return abs(count - round(count)) > 1e-6 * max(abs(count), 1)

@@ -4,9 +4,8 @@ A new kind goes here, in `Space`, which draws and steps it, and in assets/js/sha
 """
 
 import math
-import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal, assert_never, get_args
 
@@ -20,10 +19,18 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 
 @dataclass(frozen=True)
 class Variable:
-    """A range, optionally narrowed to the multiples of `step` or to a list of `values`.
+    """A range, optionally narrowed to steps or to a list of values.
 
-    With `log`, it is drawn, stepped and plotted in its logarithm, so that every decade counts
-    alike. Equal bounds fix the variable at that value.
+    Args:
+        low: The lower bound. Equal bounds fix the variable at that value.
+        high: The upper bound.
+        step: Allows only low, low + step, low + 2 × step and so on.
+        values: Allows only these. `Variable.listed` fills in the bounds.
+        log: Draw, step and plot it in its logarithm, so that every decade counts alike.
+
+    Example:
+        >>> print(Variable(1, 9, step=2))
+        1:9:2
     """
 
     low: float
@@ -47,14 +54,10 @@ class Variable:
         if self.step is not None:
             object.__setattr__(self, "step", number(self.step, "A step", 1e-12, limits.BOUND))
             first, last = self.multiples()
-            if self.fixed and last < first:
-                raise InputError(f"The fixed value {self.low:g} is no multiple of {self.step:g}.")
             if last <= first and not self.fixed:
-                is_swapped = bounds_text.may_be_matlabs([self.low, self.high, self.step])
-                advice = bounds_text.MATLAB_ORDER if is_swapped else "Widen the bounds."
                 raise InputError(
-                    f"{self.low:g} to {self.high:g} holds fewer than two multiples of "
-                    f"{self.step:g}. {advice}"
+                    f"{self.low:g} to {self.high:g} is less than one step of {self.step:g}. "
+                    "Widen the bounds, or use a smaller step."
                 )
             if max(last - first, abs(last), abs(first)) > limits.ALLOWED_VALUES:
                 raise InputError(
@@ -75,10 +78,11 @@ class Variable:
         """Read `-5:5`, `[-5, 5]`, `1e-6:1:log`, `0:10:int`, `0:1:0.25` or `{1, 2, 5}`."""
         text = text.strip()
         if text.startswith("{") and text.endswith("}"):
-            if "," in text and re.search(r"[0-9](\s*;\s*|\s+)[-−]?[0-9]", text):
+            if bounds_text.may_hold_decimal_commas(text[1:-1]):
                 raise InputError(
-                    f"Cannot read the list {quoted(text)}. Use a point for decimals, and a comma "
-                    "between values, as in {0.5, 1.5}."
+                    f"In the list {quoted(text)}, a comma may stand between two values or inside "
+                    "one. Use a point for decimals, and a comma and a space between values, as in "
+                    "{0.5, 1.5, 1000}."
                 )
             return cls.listed(text[1:-1].split(","))
         parts: list[Any] = bounds_text.parts_of(text)
@@ -88,9 +92,15 @@ class Variable:
                 "LOW:HIGH:log, LOW:HIGH:STEP or a list such as {1,2,5}."
             )
         low, high, detail = [*parts, ""][:3]
+        if bounds_text.may_be_matlabs(parts):
+            a, b, c = (spell(number(part, "A bound")) for part in parts)
+            raise InputError(
+                f"In {quoted(text)}, the step may come last or, as in MATLAB, in the middle. "
+                f"For {a} to {c} in steps of {b}, write {a}:{c}:step={b}."
+            )
         named: dict[str, Kind] = {"int": "integer", "integer": "integer", "log": "log"}
         kind = named.get(str(detail).lower(), "stepped") if parts[2:] else "continuous"
-        return cls.of_kind(kind, low, high, detail)
+        return cls.of_kind(kind, low, high, bounds_text.step_in(detail))
 
     @classmethod
     def of_kind(cls, kind: Kind, low: Any, high: Any, detail: Any) -> "Variable":
@@ -98,8 +108,10 @@ class Variable:
         match kind:
             case "continuous" | "log":
                 return cls(low, high, log=kind == "log")
-            case "integer" | "stepped":
-                return cls(low, high, detail if kind == "stepped" else 1)
+            case "integer":
+                return cls(low, high).whole()
+            case "stepped":
+                return cls(low, high, detail)
             case "listed":
                 return cls.parse("{" + detail.strip("{} ") + "}")
         assert_never(kind)
@@ -107,7 +119,7 @@ class Variable:
     @property
     def kind(self) -> Kind:
         if self.step is not None:
-            return "integer" if self.step == 1 else "stepped"
+            return "integer" if self.step == 1 and self.low.is_integer() else "stepped"
         return "listed" if self.values else "log" if self.log else "continuous"
 
     @property
@@ -121,6 +133,8 @@ class Variable:
         if self.values:
             return "{" + self.detail.replace(" ", "") + "}"
         ending = {"continuous": "", "log": ":log", "integer": ":int", "stepped": f":{self.detail}"}
+        if self.step and bounds_text.may_be_matlabs([self.low, self.high, self.step]):
+            ending["stepped"] = f":step={self.detail}"
         return f"{spell(self.low)}:{spell(self.high)}{ending[self.kind]}"
 
     @property
@@ -137,10 +151,21 @@ class Variable:
         return Variable(math.log10(self.low), math.log10(self.high)) if self.log else self
 
     def rebounded(self, new: "Variable") -> "Variable":
-        """Take new bounds. Plain ones do not change an integer or a log variable's kind."""
+        """Take new bounds. Plain ones keep a log scale, and narrow or extend the same steps."""
         if new.kind != "continuous":
             return new
-        return Variable(new.low, new.high, self.step, log=self.log)
+        if self.step is None:
+            return Variable(new.low, new.high, log=self.log)
+        first, last = self.multiples(new)
+        if first > last:
+            value = "whole number" if self.kind == "integer" else f"step of {self}"
+            raise InputError(f"There is no {value} from {new.low:g} to {new.high:g}.")
+        low = float(self.offset() + first * self.exact_step())
+        return Variable(low, new.high if first < last else low, self.step)
+
+    def whole(self) -> "Variable":
+        """The whole numbers in its range."""
+        return replace(Variable(0, 1, 1).rebounded(Variable(self.low, self.high)), log=self.log)
 
     @property
     def fixed(self) -> bool:
@@ -154,8 +179,18 @@ class Variable:
         """The step as it was written, so that three steps of 0.1 make exactly 0.3."""
         return Fraction(repr(self.step))
 
-    def multiples(self) -> tuple[int, int]:
-        """The first and the last k for which k × step lies in the bounds."""
-        step = self.exact_step()
-        low, high = Fraction(repr(self.low)), Fraction(repr(self.high))
-        return math.ceil(low / step), math.floor(high / step)
+    def offset(self) -> Fraction:
+        """A stepped variable's values are offset + k × step. It is 0 if `low` is a multiple."""
+        return _steps_in(self.low, self.exact_step()) % 1 * self.exact_step()
+
+    def multiples(self, within: "Variable | None" = None) -> tuple[int, int]:
+        """The first and the last k for which offset + k × step lies in these or its own bounds."""
+        ends, step, offset = within or self, self.exact_step(), self.offset()
+        low, high = (_steps_in(end, step, offset) for end in (ends.low, ends.high))
+        return math.ceil(low), math.floor(high)
+
+
+def _steps_in(value: float, step: Fraction, offset: Fraction = Fraction(0)) -> Fraction:
+    """(value − offset) / step. Within rounding it is whole, so that π is two steps of π/2."""
+    count = (Fraction(repr(value)) - offset) / step
+    return Fraction(round(count)) if math.isclose(count, round(count), rel_tol=1e-15) else count

@@ -1,12 +1,20 @@
 """Bounds that name their variable, such as `10 <= x2 <= 50`, put in the variables' order."""
 
-import re
-import unicodedata
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from hsviz.errors import InputError, quoted
 from hsviz.problems.variables.bounds_text import DEFAULT, name_in
+from hsviz.problems.variables.labels import naming, no_such_variable, plain_name
+
+
+@dataclass(frozen=True)
+class Labelled:
+    """One variable's bounds, with its label in a dictionary or a table."""
+
+    label: str
+    bounds: Any
 
 
 def in_order(entries: list[Any], dim: int, labels: Sequence[str]) -> list[Any]:
@@ -15,7 +23,10 @@ def in_order(entries: list[Any], dim: int, labels: Sequence[str]) -> list[Any]:
     Entries without a name go to the variables that are left, and else those get `DEFAULT`.
     """
     names = names_in(entries)
-    known = _naming(names, dim, labels) if any(names) else []
+    known = naming(list(filter(None, names)), dim, labels) if any(names) else []
+    if not known and labels and isinstance(entries[0], Labelled):
+        raise no_such_variable(names, labels)
+    entries = [each.bounds if isinstance(each, Labelled) else each for each in entries]
     if not known:
         return entries
     placed = {}
@@ -34,27 +45,8 @@ def in_order(entries: list[Any], dim: int, labels: Sequence[str]) -> list[Any]:
 
 def names_in(entries: Sequence[Any]) -> list[str]:
     """The name in each entry. It is empty for x_i, and for an x that stands for every variable."""
-    names = [_plain(name_in(entry)) if isinstance(entry, str) else "" for entry in entries]
+    if all(isinstance(entry, Labelled) for entry in entries):
+        return [plain_name(entry.label) for entry in entries]
+    names = [plain_name(name_in(entry)) if isinstance(entry, str) else "" for entry in entries]
     names = ["" if name in ("xi", "xj", "xk") else name for name in names]
     return [""] * len(names) if set(names) == {"x"} else names
-
-
-def _plain(name: str) -> str:
-    """x_1, X1 and x₁ are one name."""
-    name = re.sub(r"[_{}]", "", unicodedata.normalize("NFKC", name))
-    return name.lower() if re.fullmatch(r"X\w?|[YZ]", name) else name
-
-
-def _naming(names: list[str], dim: int, labels: Sequence[str]) -> list[str]:
-    """Find the way of naming the variables that includes all `names`. Return [] if none does."""
-    own, numbered = [_plain(label) for label in labels], [f"x{j}" for j in range(dim + 1)]
-    wanted = set(filter(None, names))
-    for known in (own, numbered[1:], numbered[:-1], [] if own else list("xyz")[:dim]):
-        if wanted <= set(known):
-            return known
-    if not any(name in own or re.fullmatch(r"x\d+", name) for name in wanted):
-        return []
-    known = own if wanted & set(own) else numbered[1:]
-    listed = ", ".join(known) if dim <= 5 else f"{known[0]} to {known[-1]}"
-    stranger = quoted(min(wanted - set(known)))
-    raise InputError(f"The bounds name {stranger}, but the variables are {listed}.")

@@ -4,6 +4,7 @@ A search draws and steps each variable on its *scale*: its logarithm for a log v
 value for any other. Memories, records and results always hold the values.
 """
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -32,9 +33,11 @@ class Space:
         )
         self._stepped = np.flatnonzero([v.step is not None for v in variables])
         stepped = [variables[j] for j in self._stepped.tolist()]
-        self._numerator = np.array([float(v.exact_step().numerator) for v in stepped])
-        self._denominator = np.array([float(v.exact_step().denominator) for v in stepped])
-        self._step = self._numerator / self._denominator
+        # A value is (k × numerator + origin) / denominator, so three steps of 0.1 make exactly 0.3.
+        fractions = np.array([_over_one_denominator(v) for v in stepped], float).reshape(-1, 3)
+        self._numerator, self._origin, self._denominator = fractions.T
+        self._step, self._offset = fractions.T[:2] / self._denominator
+        self._stepped_ends = self.low[self._stepped], self.high[self._stepped]
         self._first, self._last = np.array([v.multiples() for v in stepped], float).reshape(-1, 2).T
         self._listed = [  # the variables that share each list
             (np.flatnonzero([v.values == values for v in variables]), np.array(values))
@@ -99,19 +102,28 @@ class Space:
         """A discrete variable keeps its value if the continuous ones can do the work alone."""
         discrete = self.is_discrete & equalities.matrix.any(axis=0)
         if not discrete.any():
-            return equalities.nearest(x, self.low, self.high)
+            return self._nearest(equalities, x, self.low, self.high)
         held = (np.where(discrete, x, end) for end in (self.low, self.high))
-        moved = x.copy() if self.is_discrete.all() else equalities.nearest(x, *held)
+        moved = x.copy() if self.is_discrete.all() else self._nearest(equalities, x, *held)
         if not (unmet := equalities(moved).any(axis=1)).any():
             return moved
         # Otherwise all move. One after another is snapped and held, and the rest make up for it.
         rest = x[unmet]
         low, high = np.tile(self.low, (len(rest), 1)), np.tile(self.high, (len(rest), 1))
         for j in np.flatnonzero(discrete):
-            rest = equalities.nearest(rest, low, high)
+            rest = self._nearest(equalities, rest, low, high)
             low[:, j] = high[:, j] = rest[:, j] = self.snap(rest.copy())[:, j]
-        moved[unmet] = equalities.nearest(rest, low, high)
+        moved[unmet] = self._nearest(equalities, rest, low, high)
         return moved
+
+    def _nearest(self, equalities: Equalities, x: Floats, low: Floats, high: Floats) -> Floats:
+        """A log variable moves in proportion to its size, so that a tiny value stays tiny."""
+        if self._logs.size and equalities.matrix[:, self._logs].any():
+            spans = np.broadcast_to(high - low, x.shape).copy()
+            spans[:, self._logs] = x[:, self._logs] * (np.log(10) * self.span[self._logs])
+            x = equalities.nearest(x, low, high, spans)
+        # With logarithms, this only finishes a point whose large values are stuck at their bounds.
+        return equalities.nearest(x, low, high)
 
     def snap(self, x: Floats, hops: AnyArray | None = None) -> Floats:
         """Clip `x` in place, snap its discrete variables, then move those by `hops` values."""
@@ -119,7 +131,7 @@ class Space:
         if not self.any_discrete:
             return x
         if self._stepped.size:
-            k = self._inside(np.rint(x[..., self._stepped] / self._step))
+            k = self._inside(np.rint((x[..., self._stepped] - self._offset) / self._step))
             self._set_multiples(
                 x, k if hops is None else self._inside(k + hops[..., self._stepped])
             )
@@ -134,5 +146,15 @@ class Space:
         return np.minimum(np.maximum(multiples, self._first), self._last)
 
     def _set_multiples(self, x: Floats, multiples: Floats) -> None:
-        # Adding zero turns the −0.0 that rounding can leave into 0.0.
-        x[..., self._stepped] = multiples * self._numerator / self._denominator + 0.0
+        values = (multiples * self._numerator + self._origin) / self._denominator
+        low, high = self._stepped_ends  # steps such as π/2 can round to just outside them
+        x[..., self._stepped] = np.minimum(np.maximum(values, low), high)
+
+
+def _over_one_denominator(variable: Variable) -> tuple[float, float, float]:
+    """The numerators of the step and the offset, and their common denominator."""
+    step, offset = variable.exact_step(), variable.offset()
+    common = math.lcm(step.denominator, offset.denominator)
+    if common > 1e100:  # beyond any exact arithmetic
+        common = 1
+    return float(step * common), float(offset * common), common

@@ -90,9 +90,13 @@ def printed_range(name: str, variable: Variable, least_bw: float, given: Sequenc
         _check_short(name, values, max(map(places_of, values)), "Its values", "Shorten them.")
         return Range(name, values[0], values[-1], values=values)
     if variable.step:
-        step = decimal(variable.step)
-        low, high = (step * multiple for multiple in variable.multiples())
-        _check_short(name, (low, high), places_of(step), "Its steps", "Use a rounder step.")
+        step, low, (first, last) = (
+            decimal(variable.step),
+            decimal(variable.low),
+            variable.multiples(),
+        )
+        high, places = low + (last - first) * step, max(places_of(step), places_of(low))
+        _check_short(name, (low, high), places, "Its steps", "Use a rounder step and lower bound.")
         return Range(name, low, high, step=step)
     return _continuous(name, variable, least_bw, given)
 
