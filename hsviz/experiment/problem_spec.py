@@ -30,13 +30,11 @@ from hsviz.experiment.model import (
 )
 from hsviz.experiment.own_files import library
 from hsviz.formulas import formula, stated_goal
-from hsviz.formulas.default_bounds import USUAL
 from hsviz.problems.benchmarks import benchmark
 from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.problems.own_code import adapted
 from hsviz.problems.problem import Problem
-from hsviz.problems.variables import Variable
-from hsviz.problems.variables.bounds import bounds_cautions, read_variables
+from hsviz.problems.variables.bounds import read_variables
 from hsviz.problems.variables.bounds_text import DEFAULT
 
 DEFAULT_PROBLEM = "rastrigin"
@@ -71,10 +69,8 @@ class ProblemSpec(_AsWritten):
         given = _checked(written)
         problem = _build(given)
         usual_bounds, usually_maximised = _usual(given, problem)
-        # Respelling a doubtful text would hide its caution.
-        doubtful = {str(Variable.parse(t)): t for t in given.bounds if bounds_cautions(t)}
         texts = problem.source["bounds"] if given.formula else map(str, problem.variables)
-        bounds = tuple(doubtful.get(text, text) for text in texts)
+        bounds = tuple(texts)
         if bounds == tuple(map(str, usual_bounds)):
             bounds = ()
         spelled = dict(given) | {
@@ -128,17 +124,17 @@ def _checked(given: _AsWritten) -> _AsWritten:
     parts = {"constraints": "Constraints go", "optimum": "A known optimum goes"}
     for field, what in (parts | {"formula_name": "A formula's name goes"}).items():
         if getattr(given, field) not in (None, ()):
-            fault = "not a benchmark" if given.name is not None else "and the formula is missing"
-            raise InputError(f"{what} with a formula, {fault}.", field)
+            wrong = "not a benchmark" if given.name is not None else "and the formula is missing"
+            raise InputError(f"{what} with a formula, {wrong}.", field)
     with blame("name"):
         wanted = DEFAULT_PROBLEM if given.name is None and given.own is None else given.name
         name, own = library.find_problem(wanted, given.own)
     if own:
         _check_is_no_benchmark(given)
-        # A dimension that came from an earlier version of the user's file is no fault.
+        # A dimension that came from an earlier version of the user's file is no error.
         if given.dim not in (None, (given.own or own).dim, own.dim):
-            fault = f"{own.title} has exactly {own.dim} variables, not {given.dim}."
-            raise InputError(fault, "dim")
+            wrong = f"{own.title} has exactly {own.dim} variables, not {given.dim}."
+            raise InputError(wrong, "dim")
     return given.model_copy(update={"name": name, "own": own})
 
 
@@ -156,9 +152,7 @@ def _usual(given: _AsWritten, problem: Problem) -> tuple[tuple[object, ...], boo
     if given.name:
         entry = BENCHMARKS[given.name]
         return read_variables(entry.bounds.split(), problem.dim), entry.maximize
-    # A file that has no bounds means −5 to 5, whatever ranges its constraints state.
-    bounds = (DEFAULT,) * problem.dim if set(problem.variables) == {USUAL} else ()
-    return bounds, None if stated_goal(given.formula or "") else False
+    return (DEFAULT,) * problem.dim, None if stated_goal(given.formula or "") else False
 
 
 def _build(spec: _AsWritten) -> Problem:

@@ -43,7 +43,7 @@ def _places(variable: Variable) -> tuple[Floats, int]:
     first, last = variable.multiples()
     stride = _stride(last - first)
     places: Floats = np.arange(-(-first // stride), last // stride + 1, dtype=float) * stride
-    return places * variable.step, stride
+    return places * variable.step + float(variable.offset()), stride
 
 
 def _stride(steps: int) -> int:
