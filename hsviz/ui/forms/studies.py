@@ -1,0 +1,162 @@
+"""Reads what was typed into the settings panel of Compare or Sweep."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, Literal
+
+from pydantic import ConfigDict
+
+from hsviz import limits
+from hsviz.errors import InputError
+from hsviz.experiment.capacity import check_fits_app
+from hsviz.experiment.model import Model, validate
+from hsviz.experiment.problem_spec import ProblemSpec
+from hsviz.experiment.setups import Setup
+from hsviz.experiment.studies import suites
+from hsviz.experiment.studies.axes import Axis, axis_labels
+from hsviz.experiment.studies.comparison import Comparison
+from hsviz.experiment.studies.factors import sweepable
+from hsviz.experiment.studies.sweep import Sweep
+from hsviz.player.settings import Form, ProblemDraft, form
+
+_RUN_GRIDS = {"ni": "100:10000:5:log", "dim": "2:10:5"}
+
+
+class _SuiteDraft(Model):
+    name: str
+    dim: Any = 5
+    instance: Any = None
+
+
+class _StudyDraft(Model):
+    """The parts that the panel needs facts about, even while another part is refused."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    kind: Literal["compare", "sweep"]
+    suite: _SuiteDraft | None = None  # it was just chosen or edited, and replaces the problems
+    problems: list[dict[str, Any]]
+    setups: tuple[dict[str, Any], ...] = ()
+    algorithm: dict[str, Any] | None = None
+    vary: tuple[str, ...] = ()  # a name alone asks for its usual grid
+
+
+def study_menu() -> dict[str, Any]:
+    """What the panel of a study offers, besides that of a run."""
+    return {
+        "suites": [
+            {
+                "name": name,
+                "title": suite.title,
+                "about": suite.about,
+                "hasInstances": suites.has_instances(name),
+            }
+            for name, suite in suites.SUITES.items()
+        ],
+        "most": {"problems": limits.PROBLEMS, "setups": limits.SETUPS},
+    }
+
+
+def draft_of(study: Comparison | Sweep) -> dict[str, Any]:
+    """Return a study's settings as the panel holds them."""
+    settings = study.plain() | {"problems": [problem.plain() for problem in study.problems]}
+    settings.pop("problem", None)
+    return settings
+
+
+def answer_study(settings: Mapping[str, Any]) -> Form:
+    """Read a draft of a comparison or a sweep."""
+    given, read = validate(_StudyDraft, settings), dict(settings)
+    errors, drafts = [], given.problems
+    if given.suite:
+        try:
+            drafts = [spec.plain() for spec in _problems_of(given.suite)]
+            del read["suite"]
+        except InputError as error:
+            errors.append(InputError(str(error), f"suite.{error.field}"))
+    problems = [ProblemDraft(draft, f"problems.{k}") for k, draft in enumerate(drafts)]
+    errors += [error for problem in problems for error in problem.errors]
+    specs = [problem.spec for problem in problems if problem.spec]
+    setups = [_setup(draft, specs) for draft in given.setups or [given.algorithm or {}]]
+    read["problems"] = [problem.settings for problem in problems]
+    facts: dict[str, Any] = {
+        "suite": suites.suite_of(specs) if specs and len(specs) == len(problems) else None,
+        "problems": [problem.facts for problem in problems],
+        "setups": [about for _, about in setups],
+    }
+    if given.kind == "compare":
+        read["setups"] = [draft for draft, _ in setups]
+    else:
+        read["algorithm"] = setups[0][0]
+        read["vary"], facts["sweepable"], facts["axes"] = _axes(given.vary, read["algorithm"])
+    if errors:
+        return form(read, facts, errors)
+    try:
+        study = validate(Comparison, read) if given.kind == "compare" else validate(Sweep, read)
+        check_fits_app(study)
+    except InputError as error:
+        return form(read, facts, [error])
+    if isinstance(study, Comparison):
+        for about, name in zip(facts["setups"], study.setup_names, strict=True):
+            about["title"] = name
+    others = {key: read[key] for key in ("setups", "algorithm") if key in read}
+    return form(draft_of(study) | others, facts, [])
+
+
+def _problems_of(suite: _SuiteDraft) -> list[ProblemSpec]:
+    if suite.name not in suites.SUITES:
+        raise InputError("There is no such suite.", "name")
+    instance = suite.instance if suites.has_instances(suite.name) else None
+    return suites.SUITES[suite.name].problems(dim=suite.dim, instance=instance)
+
+
+def _setup(
+    draft: dict[str, Any], specs: list[ProblemSpec]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return a setup's draft and facts. A default bw is left out, to follow the problems."""
+    problems = [spec.build() for spec in specs or [ProblemSpec(name="sphere")]]
+    facts: dict[str, Any] = {}
+    with suppress(InputError):  # the study's own check reports it
+        facts["bw"] = _published(draft).on(*problems).bw
+        setup = validate(Setup, draft)
+        draft = setup.plain() | ({"bw": None} if setup.bw == facts["bw"] else {})
+    return draft, facts
+
+
+def _published(draft: dict[str, Any]) -> Setup:
+    return validate(Setup, {"variant": draft.get("variant")})
+
+
+def _axes(
+    vary: tuple[str, ...], draft: dict[str, Any]
+) -> tuple[list[str], list[tuple[str, str]], list[dict[str, str] | None]]:
+    """Return the axes, everything that could vary, and the two spellings of each axis."""
+    try:
+        setup = validate(Setup, draft)
+    except InputError:
+        setup = _published(draft)
+    labels = axis_labels(setup)
+    texts = [f"{text}={_usual_grid(text, setup)}" if text in labels else text for text in vary]
+    return texts, list(labels.items()), [_both_spellings(text, setup) for text in texts]
+
+
+def _both_spellings(text: str, setup: Setup) -> dict[str, str] | None:
+    """Return an axis as a grid and as a list, for the switch between the two."""
+    try:
+        axis = Axis.parse(text, setup)
+    except InputError:
+        return None
+    grid = f"{axis.start}:{axis.stop}:{axis.steps}" + (":log" if axis.log else "")
+    return {"grid": grid, "list": "; ".join(axis.spelled_values)}
+
+
+def _usual_grid(name: str, setup: Setup) -> str:
+    """Return the grid that a parameter starts with."""
+    if name in _RUN_GRIDS:
+        return _RUN_GRIDS[name]
+    parameter = sweepable(setup)[name].parameter
+    low, high = (
+        f"{100 * end:g}%" if parameter.is_distance else f"{end:g}" for end in parameter.usual
+    )
+    steps = min(6, int(float(high) - float(low)) + 1) if parameter.kind == "whole" else 6
+    return f"{low}:{high}:{steps}" + (":log" if parameter.log else "")
