@@ -99,23 +99,23 @@ _M = TypeVar("_M", bound=Model)
 
 
 def validate(model: type[_M], data: Mapping[str, Any]) -> _M:
-    """Build `model`, or raise the first fault with a dotted path to its field."""
+    """Build `model`, or raise the first error with a dotted path to its field."""
     try:
         return model.model_validate(data)
     except ValidationError as failure:
-        fault = failure.errors()[0]
-    path, cause = [str(step) for step in fault["loc"]], fault.get("ctx", {}).get("error")
+        error = failure.errors()[0]
+    path, cause = [str(step) for step in error["loc"]], error.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
         raise InputError(str(cause), ".".join([*path, cause.field]).strip("."))
     name = quoted(".".join(path))
-    if fault["type"] == "extra_forbidden":
+    if error["type"] == "extra_forbidden":
         message = f"There is no setting called {name}."
-    elif fault["type"] == "missing":
+    elif error["type"] == "missing":
         message = f"The setting {name} is missing."
     else:
         need = {"model_type": "should be a group of settings", "tuple_type": "should be a list"}
-        reason = need.get(fault["type"], fault["msg"].removeprefix("Input ").split(", unable")[0])
-        message = f"The setting {name} {reason}, not {quoted(fault['input'])}."
+        reason = need.get(error["type"], error["msg"].removeprefix("Input ").split(", unable")[0])
+        message = f"The setting {name} {reason}, not {quoted(error['input'])}."
     raise InputError(message, ".".join(path))
 
 

@@ -1,19 +1,20 @@
 """Experiments as query strings. A link of any released version must open in every later one.
 
-The keys are the file's settings, flattened: `?v=1&problem=sphere&dim=5&algorithm=hs&hms=10`.
+The keys are the file's settings, flattened: `?v=2&problem=sphere&dim=5&algorithm=hs&hms=10`.
 A pinned run's keys start with `pin.`, and a comparison's with `p1.`, `p2.`, `s1.`, `s2.`, …
 """
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Generic, TypeVar
 from urllib.parse import parse_qs, urlencode
 
 from hsviz.errors import InputError, quoted, spell
 from hsviz.experiment.documents import KINDS
-from hsviz.experiment.formats.files import COUNTS, VERSION, check_version
-from hsviz.experiment.formats.stored_bounds import keep_runs
+from hsviz.experiment.formats.files import VERSION, checked_version
+from hsviz.experiment.formats.migration import as_version_2, link_as_version_2
 from hsviz.experiment.model import Model, validate
 from hsviz.experiment.own_files import library
 from hsviz.experiment.problem_spec import ProblemSpec
@@ -31,13 +32,15 @@ _GROUPS: dict[str, tuple[str, type[Model]]] = {
 _LISTS = {"p": ("problems", "problem"), "s": ("setups", "algorithm")}
 _REPEATED = {"bounds", "constraints", "shift", "vary", "memory"}
 _FOREIGN = re.compile(r"embed.*|utm_.*|fbclid|gclid")  # Streamlit's, or added by other sites
-_MOST_FAULTS = 40
+_MOST_ERRORS = 40
 
 
 def encode(document: Model, view: View | None = None) -> str:
     pairs = [("v", str(VERSION)), *_flatten(document.plain(for_link=True))]
     if view:
-        pairs += _flatten(view.model_dump(exclude_defaults=True))
+        # Without a view, the page picks the one that suits the problem.
+        chosen = view.model_dump(include={"view"}, exclude_unset=True)
+        pairs += _flatten(view.model_dump(exclude_defaults=True) | chosen)
     return urlencode(pairs, safe=":,")
 
 
@@ -74,46 +77,48 @@ def _text(value: Any) -> str:
 class Opened(Generic[_M]):
     document: _M | None  # None if the link describes no experiment
     view: View
-    faults: tuple[str, ...]
-    cautions: tuple[str, ...] = ()  # readings that are legal, but probably not meant
+    errors: tuple[str, ...]
+    cautions: tuple[str, ...] = ()
+
+    @property
+    def faults(self) -> tuple[str, ...]:
+        return self.errors
 
 
 def decode(
     model: type[_M], query: Query | str, check: Callable[[_M], None] = lambda _: None
 ) -> Opened[_M]:
-    """Read a link. Each bad value is named in `faults` and left out, and the rest still loads."""
+    """Read a link. Each bad value is named in `errors` and left out, and the rest still loads."""
     if isinstance(query, str):
         query = parse_qs(query, keep_blank_values=True)
     given = {key: list(values) for key, values in query.items() if not _FOREIGN.fullmatch(key)}
     try:
-        check_version(given.pop("v", [VERSION])[-1], "link")
+        is_old = checked_version(given.get("v", [1])[-1], "link") == 1
     except InputError as error:
         return Opened(None, View(), (str(error),))
-    faults: list[str] = []
-    cautions = points_in_counts(given) + ([] if "v" in query else _lost_plus_signs(given))
+    kind = model.model_fields["kind"].default if "kind" in model.model_fields else "run"
+    given = link_as_version_2(given, kind) if is_old else given
+    cautions = () if given.pop("v", None) else _lost_plus_signs(given)
+
+    def document_of(settings: dict[str, Any]) -> _M:
+        document = validate(model, as_version_2(settings, kind) if is_old else settings)
+        check(document)
+        return document
+
+    errors: list[str] = []
     seen = {key: given.pop(key) for key in View.model_fields if key in given}
-    view = _salvage(View, seen, lambda _: None, faults, cautions) or View()
-    document = _salvage(model, given, check, faults, cautions) if given else None
-    return Opened(document, view, tuple(faults), tuple(cautions))
+    view = _salvage(partial(validate, View), seen, errors) or View()
+    document = _salvage(document_of, given, errors) if given else None
+    return Opened(document, view, tuple(errors), cautions)
 
 
 def points_in_counts(given: dict[str, list[str]]) -> list[str]:
-    """Read 10.000 as ten, as links always have. Change it in place, and return a caution."""
-    cautions = []
-    for key, values in given.items():
-        is_count = re.fullmatch(rf"(?:\w+\.)?(?:{COUNTS}|gn)", key)
-        if is_count and values and (found := re.fullmatch(r"([1-9]\d{0,2})\.000", values[-1])):
-            values[-1] = digits = found[1]
-            cautions.append(
-                f"The link's {key}={found[0]} is read as {digits}. For {digits},000, "
-                f"write {digits}000."
-            )
-    return cautions
+    return []
 
 
 def missing_names(query: Query) -> list[str]:
     """What to say of each problem or algorithm that the link names, and that is not here."""
-    faults = []
+    errors = []
     for key, values in query.items():
         found = re.fullmatch(r"(?:pin\.|[ps]\d+\.)?(problem|algorithm)", key)
         try:
@@ -121,47 +126,44 @@ def missing_names(query: Query) -> list[str]:
                 find = library.find_problem if found[1] == "problem" else library.find_method
                 find(values[-1], None)
         except InputError:
-            faults.append(f"There is no {key.split('.')[-1]} called {quoted(values[-1])} here.")
-    return list(dict.fromkeys(faults))
+            errors.append(f"There is no {key.split('.')[-1]} called {quoted(values[-1])} here.")
+    return list(dict.fromkeys(errors))
 
 
-def _lost_plus_signs(given: Query) -> list[str]:
-    """Warn of a + that was lost in a typed link. It is read as a space, which multiplies."""
-    return [
+def _lost_plus_signs(given: Query) -> tuple[str, ...]:
+    """In a link that was typed by hand, a + becomes a space, which multiplies."""
+    return tuple(
         f"The link's formula is read as {quoted(text)}. In a link, + means a space: write %2B."
-        for text in given.get("formula", ())
-        if "+" not in text and re.search(r"[\w)] +[\w(]", text)
-    ]
+        for key, texts in given.items()
+        for text in texts
+        if key.endswith("formula") and "+" not in text and re.search(r"[\w)] +[\w(]", text)
+    )
 
 
 def _salvage(
-    model: type[_M],
-    given: dict[str, list[str]],
-    check: Callable[[_M], None],
-    faults: list[str],
-    cautions: list[str],
+    make: Callable[[dict[str, Any]], _M], given: dict[str, list[str]], errors: list[str]
 ) -> _M | None:
-    for _ in range(_MOST_FAULTS):
+    """Leave out one bad value after another, until the rest makes a document."""
+    for _ in range(_MOST_ERRORS):
         paths = _paths(list(given))
         try:
-            settings = _nest(given, paths)
-            about_bounds = keep_runs(settings)
-            document = validate(model, settings)
-            check(document)
-            cautions += dict.fromkeys(about_bounds)
-            return document
+            return make(_nest(given, paths))
         except InputError as error:
             culprits = _culprits(error.field.split("."), paths)
             if not culprits:
-                faults.append(str(error))
+                errors.append(str(error))
                 return None
-            faults.append(
+            errors.append(
                 f"{', '.join(map(quoted, culprits[:6]))} in the link was ignored. {error}"
             )
             for key in culprits:
-                # Of several constraints, rows or axes, drop only the one at fault if it is known.
+                # Of several constraints, rows or axes, drop only the bad one if it is known.
                 position = error.field.split(".")[len(paths[key]) :][:1]
-                if position and position[0].isdecimal() and len(given[key]) > 1:
+                if (
+                    position
+                    and position[0].isdecimal()
+                    and len(given[key]) > max(int(position[0]), 1)
+                ):
                     del given[key][int(position[0])]
                 else:
                     del given[key]
@@ -213,7 +215,7 @@ def _nest(given: Query, paths: dict[str, list[str]]) -> dict[str, Any]:
 
 
 def _culprits(field: list[str], paths: dict[str, list[str]]) -> list[str]:
-    """The key that set the faulty field, or else those of the smallest group around it."""
+    """The key that set the bad field, or else those of the smallest group around it."""
     for length in range(len(field), 0, -1):
         if keys := [key for key, path in paths.items() if path[:length] == field[:length]]:
             return keys
