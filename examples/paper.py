@@ -7,7 +7,7 @@ from scipy import optimize
 
 import hsviz
 
-ARTICLE = r"""\documentclass{article}\usepackage{booktabs,graphicx,float}
+ARTICLE = r"""\documentclass{article}\usepackage{booktabs,adjustbox,graphicx,float}
 \usepackage[margin=0.7in]{geometry}
 \setlength{\belowcaptionskip}{6pt}
 \begin{document}\section{Results}

@@ -12,7 +12,7 @@ from hsviz.export.options import Options
 from hsviz.figures.plots import DesignPlot
 from hsviz.figures.presets import Preset
 from hsviz.figures.runs.plots import RunPlots
-from hsviz.figures.static import Painter, fonts, maps, pictures
+from hsviz.figures.static import Painter, maps, pictures
 
 _SIZE = Preset("GIF", 12.8, 7.2, 15, 1)
 _DPI = 80
@@ -71,7 +71,6 @@ def gif(
             cursors = [panel.axvline(gn, color="0.1", linewidth=2) for panel in panels]
             if isinstance(plot, DesignPlot):
                 moving = pictures.picture(painter, stage, plot)
-                fonts.fall_back(moving[0])
             else:
                 moving = maps.marks(painter, stage, plot)
             for artist in (*moving, *cursors):

@@ -4,13 +4,14 @@ import base64
 import io
 import logging
 import re
+from dataclasses import replace
 from html import unescape
 
 from fontTools import subset
 from matplotlib import font_manager
 
 from hsviz.export.options import Options
-from hsviz.figures.plots import Plot
+from hsviz.figures.plots import Grid, Plot, RankDiagram
 from hsviz.figures.presets import PRESETS
 from hsviz.figures.static import Painter
 
@@ -24,10 +25,22 @@ _METADATA: dict[str, dict[str, None]] = {
 logging.getLogger("fontTools.subset").setLevel(logging.ERROR)
 
 
+def overview_svg(plot: Grid | RankDiagram, grey: bool = False) -> str:
+    """Draw a figure of several problems for a screen, where its footnote stands beside it."""
+    width = 11.0 if isinstance(plot, Grid) else 5.5
+    painter = Painter(PRESETS["wide"]._replace(width=width, font=10), grey)
+    return _drawn(painter, replace(plot, note=""), "", "svg", 72).decode()
+
+
 def image(plot: Plot, options: Options, extension: str, dpi: int = 300) -> bytes:
-    painter, buffer = Painter(PRESETS[options.preset], options.grey), io.BytesIO()
+    painter = Painter(PRESETS[options.preset], options.grey)
+    return _drawn(painter, plot, options.title, extension, dpi)
+
+
+def _drawn(painter: Painter, plot: Plot, title: str, extension: str, dpi: int) -> bytes:
+    buffer = io.BytesIO()
     with painter.styled():
-        figure = painter.figure(plot, options.title)
+        figure = painter.figure(plot, title)
         figure.savefig(buffer, format=extension, dpi=dpi, metadata=_METADATA[extension])
         content = buffer.getvalue()
         # Still inside `styled`, because finding a font also follows Matplotlib's settings.

@@ -12,7 +12,16 @@ import numpy as np
 from hsviz.engine.recording.record import Record
 from hsviz.export.options import Options
 from hsviz.figures import screen
-from hsviz.figures.plots import BoxPlot, ContourPlot, DesignPlot, LinePlot, Panels, Plot
+from hsviz.figures.plots import (
+    BoxPlot,
+    ContourPlot,
+    DesignPlot,
+    Grid,
+    LinePlot,
+    Panels,
+    Plot,
+    RankDiagram,
+)
 from hsviz.figures.runs.plots import RunPlots
 from hsviz.player.packets import packet
 from hsviz.player.pictures import packed
@@ -26,11 +35,14 @@ _PAGE = """<!doctype html>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,"><title>{title}</title><style>{css}</style>
 </head><body class="hs-offline"><h1>{title}</h1>
-<main><p class="hs-unstarted">{unstarted}</p></main><p class="hs-caption">{caption}</p>
-<script type="text/plain" id="content">{content}</script>
-<script type="text/plain" id="scripts">{scripts}</script>
-<script>{unpack}</script></body></html>
+<main>{main}</main><p class="hs-caption">{caption}</p>
+{scripts}</body></html>
 """
+_SCRIPTS = """<script type="text/plain" id="content">{content}</script>
+<script type="text/plain" id="scripts">{scripts}</script>
+<script>{unpack}</script>"""
+_PICTURE = """<figure><img src="data:image/svg+xml;base64,{svg}" alt="{title}"
+style="width: 100%; max-width: {width}rem"><figcaption>{footnote}</figcaption></figure>"""
 UNSTARTED = (
     "This needs JavaScript, which has not started here. If it stays so, the page that shows it "
     "blocks scripts. In Jupyter, trust the notebook or run the cell again. Elsewhere, save it as "
@@ -39,6 +51,17 @@ UNSTARTED = (
 
 
 def figure_page(plot: Plot, options: Options, title: str, caption: str) -> bytes:
+    title = options.title or title
+    if isinstance(plot, Grid | RankDiagram):
+        from hsviz.export.images import overview_svg  # Matplotlib is slow to import
+
+        main = _PICTURE.format(
+            svg=base64.b64encode(overview_svg(plot, options.grey).encode()).decode(),
+            title=html.escape(title),
+            width=80 if isinstance(plot, Grid) else 45,
+            footnote=html.escape(plot.note),
+        )
+        return _page(title, caption, main)
     figures: list[screen.Json] = []
     for part in plot.plots if isinstance(plot, Panels) else [plot]:
         if isinstance(part, DesignPlot):
@@ -49,7 +72,7 @@ def figure_page(plot: Plot, options: Options, title: str, caption: str) -> bytes
         if isinstance(part, ContourPlot):
             note = f"{part.heading}. {part.landscape.note}"
         figures.append({"figure": screen.draw(part), "note": note})
-    return _page(options.title or title, caption, {"figures": figures, "grey": options.grey})
+    return _scripted_page(title, caption, {"figures": figures, "grey": options.grey})
 
 
 def player_page(plots: RunPlots, options: Options, caption: str) -> bytes:
@@ -62,7 +85,7 @@ def player_page(plots: RunPlots, options: Options, caption: str) -> bytes:
     view = options.view.model_dump() | {"gn": None, "seeds": plots.seeds is not None}
     if "view" not in options.view.model_fields_set:
         view["view"] = None  # the player chooses the one that tells most
-    return _page(title, caption, {"playback": replay, "view": view})
+    return _scripted_page(title, caption, {"playback": replay, "view": view})
 
 
 def _thinned(run: Record) -> Record:
@@ -97,13 +120,16 @@ def _scripts() -> str:
     return _compressed(json.dumps(scripts).encode())
 
 
-def _page(title: str, caption: str, content: screen.Json) -> bytes:
-    return _PAGE.format(
-        title=html.escape(title),
-        caption=html.escape(caption),
-        css=styles(*PLAYER_STYLES, "offline"),
-        unstarted=UNSTARTED,
+def _scripted_page(title: str, caption: str, content: screen.Json) -> bytes:
+    scripts = _SCRIPTS.format(
         content=_compressed(packet(content)),
         scripts=_scripts(),
         unpack=(ASSETS / "js" / "host" / "unpack.js").read_text("utf-8"),
-    ).encode()
+    )
+    return _page(title, caption, f'<p class="hs-unstarted">{UNSTARTED}</p>', scripts)
+
+
+def _page(title: str, caption: str, main: str, scripts: str = "") -> bytes:
+    texts = {"title": html.escape(title), "caption": html.escape(caption)}
+    css = styles(*PLAYER_STYLES, "offline")
+    return _PAGE.format(css=css, main=main, scripts=scripts, **texts).encode()

@@ -1,5 +1,7 @@
+import base64
 import csv
 import io
+import re
 import subprocess
 import sys
 import zipfile
@@ -120,9 +122,8 @@ def test_figures_across_problems_keep_their_texts_apart_and_on_the_page(size, pr
     assert plot.headings[:2] == ("(a) f1 Sphere", "(b) f2 Separable ellipsoid")
     (legend,) = figure.legends
     assert [text.get_text() for text in legend.get_texts()] == subject.document.setup_names
-    shown = screen.draw(plot)["data"]
-    assert len({trace["xaxis"] for trace in shown}) == len(figure.axes) == size[0]
-    assert sum(trace["showlegend"] for trace in shown) == size[1]
+    page = products.figure_file(subject, "grid", Options(), "html")
+    assert b"(a) f1 Sphere" in base64.b64decode(re.search(rb'svg\+xml;base64,(.*?)" alt', page)[1])
 
 
 def test_a_character_that_the_font_lacks_takes_another_font_or_is_named():
@@ -133,7 +134,7 @@ def test_a_character_that_the_font_lacks_takes_another_font_or_is_named():
         return products.figure_cautions(subject, "ranks", Options.model_construct(title=title))
 
     assert not cautions(f"Müller α {script}")
-    assert f"No installed font has {unassigned}," in cautions(f"a{unassigned}")[0]
+    assert f"fonts lack {unassigned}," in cautions(f"a{unassigned}")[0]
     pdf = products.figure_file(subject, "ranks", Options(title=script), "pdf")
     fonts = [
         f["/BaseFont"] for f in PdfReader(io.BytesIO(pdf)).pages[0]["/Resources"]["/Font"].values()

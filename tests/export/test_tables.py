@@ -24,7 +24,7 @@ needs_latex = pytest.mark.skipif(
 
 
 def typeset(body, folder):
-    head = rb"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    head = rb"\documentclass{article}\usepackage{booktabs,adjustbox}\begin{document}"
     (folder / "t.tex").write_bytes(head + b"\n" + body + rb"\end{document}")
     done = subprocess.run(["pdflatex", "-halt-on-error", "t"], cwd=folder, capture_output=True)
     assert done.returncode == 0, done.stdout[-800:]
@@ -36,8 +36,8 @@ def test_latex_compiles_whatever_the_names(tmp_path):
     named = StudySubject(
         hsviz.compare(["sphere", "spring"], dict.fromkeys(NAMES, "hs"), runs=2, evaluations=9)
     )
-    every = pd.DataFrame({"name": ["[", "*", *map(chr, range(32, 0x400))]})
-    every = every[every["name"].map(str.isprintable)]
+    every = pd.DataFrame({"name": ["[", "*", *map(chr, range(32, 0x2300))]})
+    every = every[[c.isprintable() and "U+" not in escapes.literal_latex(c) for c in every["name"]]]
     body = b"\n\n".join(map(tables.latex, (named.report.summary, named.report.tests, every)))
     typeset(body + products.table_file(named, "means", Options(), "tex"), tmp_path)
     text = "".join(page.extract_text() for page in PdfReader(tmp_path / "t.pdf").pages)
@@ -49,7 +49,7 @@ def test_a_summary_fits_the_width_of_a_plain_article(tmp_path):
     report = hsviz.compare(["sphere", "ackley"], ["hs", "ihs", "sghs"], runs=5)
     table = products.table_file(StudySubject(report), "summary", Options(), "tex")
     assert b"Overfull" not in typeset(rb"\noindent" + table, tmp_path)
-    text = PdfReader(tmp_path / "t.pdf").pages[0].extract_text()
+    text = " ".join(PdfReader(tmp_path / "t.pdf").pages[0].extract_text().split())
     assert all(part in text for part in ("Ackley, 2-D", "Runs: 5 in every row", "at most 0.01"))
 
 
@@ -108,8 +108,15 @@ def test_a_table_too_large_for_a_page_comes_in_parts_and_loses_nothing(tmp_path)
 
 @needs_latex
 def test_latex_sets_every_letter_that_it_can(tmp_path):
-    names = ["Wąs ę Į", "Iași Ț", "5 °C, 3 µm, 4 Ω ℃", "Þór đ «a» „b“", "ệ ī ǣ ṣ", "½ € § ‰ x⁻¹ ﬁ"]
-    names.append(escapes._AS_TYPED + "".join(escapes._LATEX) + "".join(escapes._IN_T1))
+    names = [
+        "Wąs ę Į",
+        "Iași Ț",
+        "5 °C, 3 µm, 4 Ω ℃",
+        "Þór đ «a» „b“",
+        "ī ǣ ṣ α Ω",
+        "½ € § ‰ x⁻¹ ﬁ",
+    ]
+    names += ["a – b — c … − × · ± ≤ ≥ → √ ∞ ≈ ≠ ∑", escapes._AS_TYPED, escapes._IN_T1]
     body = tables.latex(pd.DataFrame({"name": names}))
     assert b"U+" not in body
     assert b"Missing character" not in typeset(rb"\tracingonline=1 " + body, tmp_path)

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 from hsviz.designs.catalogue import decoded
-from hsviz.export.tables import fitting
 from hsviz.export.tables.escapes import literal_latex, literal_markdown
-from hsviz.export.tables.fitting import Layout, Size, TableRow
 from hsviz.export.tables.text import markdown_grid
+from hsviz.export.tables.typeset import Row, latex_grid, latex_number, latex_text
 from hsviz.studies.reports import ComparisonReport
 from hsviz.studies.statistics.samples import Sample
 
@@ -39,10 +38,6 @@ def design_rows(samples: Sequence[Sample]) -> list[list[str]]:
     return rows
 
 
-def _cell(entry: str) -> fitting.Cell:
-    return fitting.text(entry, 9) if " " in entry else [fitting.number(entry)]
-
-
 class Designs:
     def __init__(self, report: ComparisonReport) -> None:
         self._head = ["", *report.study.setup_names]
@@ -57,16 +52,12 @@ class Designs:
         return markdown_grid(rows, [False, *(True for _ in self._head[1:])], [NOTE])
 
     def latex(self) -> bytes:
-        layouts = list(map(self._layout, (fitting.NORMAL, fitting.TIGHT, fitting.SMALL)))
-        return fitting.fitted(layouts, [literal_latex(NOTE)])
-
-    def _layout(self, size: Size) -> Layout:
-        rows = []
+        rows = [Row([latex_text(name, 14) for name in self._head])]
         for name, own in self._problems.items():
-            first, *rest = (
-                TableRow([fitting.text(label, 14), *map(_cell, entries)]) for label, *entries in own
-            )
-            heading = rf"\emph{{{literal_latex(name)}}}"
-            rows += [first._replace(starts_group=True, heading=heading), *rest]
-        head = [fitting.text(name, 12) for name in self._head]
-        return Layout(size, "l" + "r" * (len(head) - 1), head, rows)
+            first, *rest = ([latex_text(label), *map(_code, entries)] for label, *entries in own)
+            rows += [Row(first, True, rf"\emph{{{literal_latex(name)}}}"), *map(Row, rest)]
+        return latex_grid(rows, [False, *(True for _ in self._head[1:])], [NOTE])
+
+
+def _code(entry: str) -> str:
+    return latex_text(entry, 14) if " " in entry else latex_number(entry)

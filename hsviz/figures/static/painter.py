@@ -25,7 +25,7 @@ class Painter(Theme):
     def styled(self) -> Iterator[None]:
         font, thin = self.preset.font, 0.6 * self.unit
         settings: Any = {
-            "font.family": fonts.USUAL, "font.size": font, "axes.titlesize": font,
+            "font.family": fonts.installed(), "font.size": font, "axes.titlesize": font,
             "figure.titlesize": font * 1.1, "legend.fontsize": font * 0.9,
             "xtick.labelsize": font * 0.9, "ytick.labelsize": font * 0.9,
             "axes.linewidth": thin, "xtick.major.width": thin, "ytick.major.width": thin,
@@ -42,17 +42,14 @@ class Painter(Theme):
 
     def figure(self, plot: Plot, title: str = "") -> Figure:
         if isinstance(plot, Grid):
-            figure = overviews.grid(self, plot, title)
-        elif isinstance(plot, kinds.RankDiagram):
-            figure = overviews.rank_page(self, plot, title)
-        elif isinstance(plot, DesignPlot):
-            figure = pictures.page(self, [plot], title)
-        elif isinstance(plot, Panels) and isinstance(plot.plots[0], DesignPlot):
-            figure = pictures.page(self, plot.plots, title)
-        else:
-            figure = self._panels(plot, title)
-        fonts.fall_back(figure)
-        return figure
+            return overviews.grid(self, plot, title)
+        if isinstance(plot, kinds.RankDiagram):
+            return overviews.rank_page(self, plot, title)
+        if isinstance(plot, DesignPlot):
+            return pictures.page(self, [plot], title)
+        if isinstance(plot, Panels) and isinstance(plot.plots[0], DesignPlot):
+            return pictures.page(self, plot.plots, title)
+        return self._panels(plot, title)
 
     def _panels(self, plot: kinds.SinglePlot | Panels, title: str) -> Figure:
         preset, plots = self.preset, plot.plots if isinstance(plot, Panels) else (plot,)
