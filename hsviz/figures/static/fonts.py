@@ -27,7 +27,9 @@ def caution(plot: Plot, title: str) -> str:
     """Say what cannot be drawn, if anything."""
     missing = [c for c in dict.fromkeys("".join(_texts((title, plot)))) if not c.isascii()]
     for name in installed():
-        font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=name)))
+        font = font_manager.get_font(
+            font_manager.findfont(font_manager.FontProperties(family=name))
+        )
         missing = [character for character in missing if not font.get_char_index(ord(character))]
     if not missing:
         return ""
