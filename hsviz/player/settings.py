@@ -16,6 +16,7 @@ from hsviz.errors import LARGEST_WHOLE, InputError, blame, spell, whole
 from hsviz.experiment.formats.pasted_memory import read_memory
 from hsviz.experiment.model import Model, Number, Whole, validate
 from hsviz.experiment.problem_spec import ProblemSpec
+from hsviz.explore.asking import Host, Question
 from hsviz.formulas import stated_goal, variables_needed
 from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark
 from hsviz.problems.problem import Problem
@@ -84,6 +85,13 @@ class ProblemDraft:
             return
         self.settings = spec.plain()
         self.facts = _facts(spec) | {"caution": _about_cleared(start, spec)}
+
+
+class ProblemQuestion(Question):
+    settings: dict[str, Any]
+
+    def answer(self, host: Host) -> None:
+        host.send(answer_problem(self.settings))
 
 
 class _ProblemAndMemory(Model):
@@ -159,7 +167,9 @@ def _edited(start: ProblemSpec, typed: _Typed) -> ProblemSpec:
         # Nobody chose these bounds, so those that follow from the constraints go first.
         try:
             return start.changed(**changes | {"bounds": ()})
-        except InputError:
+        except InputError as error:
+            if error.field != "bounds":
+                raise
             changes["bounds"] = (USUAL_BOUNDS,)
     return start.changed(**changes) if changes else start
 

@@ -34,12 +34,11 @@ export function lattice({ low, high, step, values }) {
     const below = (x) => values.filter((value) => value < x).length;
     return { size: values.length, value: (k) => values[k], nearest, below };
   }
-  const first = Math.ceil(low / step - 1e-9);
-  const size = Math.floor(high / step + 1e-9) - first + 1;
+  const size = Math.floor((high - low) / step + 1e-9) + 1;
   return {
     size,
-    value: (k) => (first + k) * step,
-    nearest: (x) => clamp(Math.round(x / step) - first, 0, size - 1),
-    below: (x) => clamp(Math.ceil(x / step) - first, 0, size),
+    value: (k) => low + k * step,
+    nearest: (x) => clamp(Math.round((x - low) / step), 0, size - 1),
+    below: (x) => clamp(Math.ceil((x - low) / step), 0, size),
   };
 }

@@ -17,6 +17,7 @@ from hsviz.experiment.studies.axes import Axis, axis_labels
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.experiment.studies.factors import sweepable
 from hsviz.experiment.studies.sweep import Sweep
+from hsviz.explore.asking import Host, Question
 from hsviz.player.settings import Form, ProblemDraft, form
 
 _RUN_GRIDS = {"ni": "100:10000:5:log", "dim": "2:10:5"}
@@ -39,6 +40,13 @@ class _StudyDraft(Model):
     setups: tuple[dict[str, Any], ...] = ()
     algorithm: dict[str, Any] | None = None
     vary: tuple[str, ...] = ()  # a name alone asks for its usual grid
+
+
+class StudyQuestion(Question):
+    settings: dict[str, Any]
+
+    def answer(self, host: Host) -> None:
+        host.send(answer_study(self.settings))
 
 
 def study_menu() -> dict[str, Any]:
