@@ -68,9 +68,13 @@ class PageClient:
 
 
 @asynccontextmanager
-async def open_page(server: Server, page: str, query: str) -> AsyncIterator[PageClient]:
+async def open_page(
+    server: Server, page: str, query: str, **headers: str
+) -> AsyncIterator[PageClient]:
     address = server.url.replace("http", "ws") + "_stcore/stream"
-    async with connect(address, max_size=None, proxy=None, open_timeout=_PATIENCE) as socket:
+    async with connect(
+        address, max_size=None, proxy=None, open_timeout=_PATIENCE, additional_headers=headers
+    ) as socket:
         client = PageClient(socket, page, query)
         await client.rerun()
         yield client

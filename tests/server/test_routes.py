@@ -22,8 +22,14 @@ LONG = {"problem": {"name": "rastrigin", "dim": 25}, "ni": 2_000_000, "algorithm
 
 
 @pytest.fixture(scope="module")
-def server():
-    with serving(prefix="course/hs") as running:
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("loaded")
+
+
+@pytest.fixture(scope="module")
+def server(folder):
+    (folder / "mine.py").write_text(COUNTED)
+    with serving(f"--load={folder / 'mine.py'}", prefix="course/hs") as running:
         yield running
         assert "Traceback" not in running.log.read_text()
 
@@ -78,19 +84,43 @@ def test_long_work_that_nobody_chose_is_not_started(server, route):
     assert ask(server, route, settings=LONG)["kind"] == "too-long"
 
 
+COUNTED = """
+import pathlib, time, hsviz
+
+def note(x):
+    with pathlib.Path(__file__).with_name("calls").open("a") as calls:
+        calls.write(".")
+    time.sleep(0.005)
+    return x[0]
+
+def hang(x):
+    while True:
+        note(x)
+
+hsviz.problem(note, [(0, 1)], name="slow")
+hsviz.problem(hang, [(0, 1)], name="hang")
+"""
+
+
 @pytest.mark.slow
-def test_long_work_reports_lets_others_pass_and_ends_when_its_player_leaves(server):
-    long = request(server, "hsviz-api/seeds", json.dumps({"settings": LONG, "chosen": True}))
-    assert next(messages(long))["kind"] == "working"
+@pytest.mark.parametrize(("route", "name"), [("run", "slow"), ("run", "hang"), ("seeds", "hang")])
+def test_endless_work_lets_others_pass_and_ends_when_its_player_leaves(server, folder, route, name):
+    def is_called(seconds):
+        (calls := folder / "calls").unlink(missing_ok=True)
+        deadline = time.monotonic() + seconds
+        while not calls.exists() and time.monotonic() < deadline:
+            time.sleep(0.02)
+        return calls.exists()
+
+    question = {"settings": {"problem": {"name": name}, "ni": 2_000_000}, "chosen": True}
+    endless = request(server, f"hsviz-api/{route}", json.dumps(question))
+    assert is_called(30)
     assert ask(server, settings=OPENING | {"seed": 99})["kind"] == "run"
-    long.close()
-
-    def busy():
-        before = server.process.cpu_times().user
-        time.sleep(0.4)
-        return server.process.cpu_times().user > before + 0.02
-
-    assert any(not busy() for _ in range(10))
+    assert is_called(30)
+    endless.close()
+    deadline = time.monotonic() + 20  # the work itself would take hours
+    while is_called(0.7):
+        assert time.monotonic() < deadline
 
 
 @pytest.mark.parametrize(

@@ -24,12 +24,14 @@ if TYPE_CHECKING:
 @contextmanager
 def page_turn() -> Iterator[Host]:
     """Wait for a turn on behalf of this tab. The work ends if the tab is closed."""
-    place = st.empty()
+    place, is_there = st.empty(), presence()
     try:
-        with Turn(Urgency.BACKGROUND, presence()) as turn:
+        with Turn(Urgency.BACKGROUND, is_there) as turn:
             # At each message, Streamlit ends the work if a control has changed.
             yield SharedHost(lambda _: place.empty(), st.context.headers, turn)
     except Ended as ended:
+        if not is_there():
+            st.stop()
         raise InputError(str(ended)) from None
 
 

@@ -15,7 +15,6 @@ from hsviz.export import tables
 from hsviz.export.options import Options
 from hsviz.export.subjects import StudySubject, figure_names
 from hsviz.export.tables.means import MeansTable
-from hsviz.figures import screen
 from hsviz.figures.plots import FEW_LINES, BoxPlot, Grid, Heatmap, LinePlot, RankDiagram
 from hsviz.studies.reports import AnyReport, ComparisonReport
 from hsviz.studies.reports.notes import notes
@@ -23,6 +22,7 @@ from hsviz.studies.statistics.samples import Sample
 from hsviz.ui.forms.form import Form
 from hsviz.ui.frame import browser
 from hsviz.ui.frame.messages import literal
+from hsviz.ui.frame.run_export import page_turn
 from hsviz.ui.frame.session import Page, go_to
 
 _SWITCHES = {
@@ -81,12 +81,17 @@ def figure(
     title = figure_names(report.study)[name].split(" (")[0]
     note = f"{plot.note}. " if not isinstance(plot, Heatmap) and plot.note else ""
     heading(title, note + hint)
+    if isinstance(plot, Grid | RankDiagram):
+        from hsviz.export.images import overview_svg  # Matplotlib is slow to import
+
+        with page_turn():
+            drawn = overview_svg(plot)
+        st.image(drawn, width="stretch", alt=title)
+        return None
     if isinstance(report, ComparisonReport) and len(report.study.setups) > FEW_LINES:
         height = f"calc({height} + 9rem)"  # for the long legend
     if isinstance(plot, BoxPlot):
         height = f"min({height}, {6 + 8 * len(plot.boxes)}rem)"
-    elif isinstance(plot, Grid | RankDiagram):
-        height = screen.height(plot)
     return browser.chart(f"chart-{name}", plot, title, height, clickable=bool(hint))
 
 
