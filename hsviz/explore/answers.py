@@ -27,7 +27,7 @@ from hsviz.figures.landscapes.slices import Axes
 from hsviz.figures.runs.plots import RunPlots, recorded
 from hsviz.player.packets import packet
 from hsviz.player.playback import Extra, playback, seeds
-from hsviz.player.settings import answer_problem
+from hsviz.player.settings import ProblemQuestion
 from hsviz.studies.race import seconds_to_tune
 from hsviz.studies.running.jobs import jobs_of
 from hsviz.studies.running.planning import duration, run_seconds
@@ -167,15 +167,6 @@ class TuneQuestion(AboutRun):
                 return host.send(_too_long(_cost("Tune", tuning, seconds), experiment))
         result = tune(tuning, host.do, tell)
         return tell(result.conclusion, result.setup, "tuned", bool(result.improved))
-
-
-class ProblemQuestion(Question):
-    """Asks for the settings panel's form of a problem."""
-
-    settings: dict[str, Any]
-
-    def answer(self, host: Host) -> None:
-        host.send(answer_problem(self.settings))
 
 
 QUESTIONS: Mapping[str, type[Question]] = {

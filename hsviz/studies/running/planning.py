@@ -114,7 +114,9 @@ def _pack(jobs: list[Job], pieces: int, longest: float, time_own: bool) -> list[
     # A batch shows nothing until it ends, so one that runs over must be clearly quicker.
     margin = 0.75 if seconds(size, together=True) > longest else 1
     together = can_share and seconds(size, together=True) < margin * seconds(size, together=False)
-    if not together:
+    if cell.has_own_code and not time_own:  # its time is a guess, and a killed task loses its runs
+        size = 1
+    elif not together:
         size = max(1, min(int(0.3 / alone), math.ceil(len(jobs) / pieces)))
     elif size > (seeds := len({job.seed for job in jobs})):
         size = math.ceil(size / seeds) * seeds  # a cell's seeds then arrive at the same time

@@ -48,7 +48,7 @@ def export_dialog(shown: Subject | list[Subject], view: View) -> None:
                         extension.upper(), name, extension, make, key="figure", type="primary"
                     )
     with tabs[1]:
-        st.caption("CSV has full precision. The LaTeX tables need the packages booktabs and adjustbox.")
+        st.caption("CSV has full precision. LaTeX needs the packages booktabs and adjustbox.")
         for each in subjects:
             _data(each, options, downloads)
     if isinstance(run, RunSubject):

@@ -24,6 +24,7 @@ from hsviz.ui.frame import browser
 from hsviz.ui.frame.messages import literal
 from hsviz.ui.frame.run_export import page_turn
 from hsviz.ui.frame.session import Page, go_to
+from hsviz.ui.pages.study_progress import is_running
 
 _SWITCHES = {
     "race": ("Race two setups", "Watch two runs side by side, on one playhead"),
@@ -82,6 +83,9 @@ def figure(
     note = f"{plot.note}. " if not isinstance(plot, Heatmap) and plot.note else ""
     heading(title, note + hint)
     if isinstance(plot, Grid | RankDiagram):
+        if isinstance(plot, Grid) and is_running(report.study.kind):
+            st.caption("The curves are drawn when the runs have ended.")
+            return None
         from hsviz.export.images import overview_svg  # Matplotlib is slow to import
 
         with page_turn():

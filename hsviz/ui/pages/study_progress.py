@@ -83,6 +83,12 @@ def study_results(page: Page[Any], show: Callable[[Any], None], when_empty: bool
     export_if_asked(page, (lambda: StudySubject(shown.report())) if shown.runner.outcomes else None)
 
 
+def is_running(kind: str) -> bool:
+    """Whether this tab is waiting for the runs of its study of that kind."""
+    shown: OpenStudy | None = st.session_state.get("studies", {}).get(kind)
+    return bool(shown and shown.runner.running)
+
+
 def _refresh_seconds(study: Study) -> float:
     """A large study's results take the server longer to draw, which a class would feel."""
     return 1.0 if len(study.cells()) <= _FEW_CELLS else 3.0

@@ -9,7 +9,6 @@ import logging
 import threading
 from collections.abc import AsyncIterator, Callable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any
 
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import PlainTextResponse, Response, StreamingResponse
@@ -34,20 +33,10 @@ from hsviz.player.packets import packet
 from hsviz.problems.failures import Told
 from hsviz.studies.running.jobs import Job
 from hsviz.studies.running.runner import Runner
-from hsviz.ui.forms.studies import answer_study
+from hsviz.ui.forms.studies import StudyQuestion
 from hsviz.ui.server import access
 from hsviz.ui.server.runners import RUNNERS, runner_for, subjects_of
 from hsviz.ui.server.turns import Ended, Turn, Urgency, give_way_to_pages
-
-
-class StudyQuestion(Question):
-    """Asks for the settings panel's form of a comparison or a sweep."""
-
-    settings: dict[str, Any]
-
-    def answer(self, host: Host) -> None:
-        host.send(answer_study(self.settings))
-
 
 # Each is posted to hsviz-api/NAME.
 QUESTIONS: dict[str, type[Question]] = {
