@@ -7,23 +7,41 @@ import pytest
 from scipy import stats
 
 from hsviz.experiment.studies.study import Cell
-from hsviz.lessons import all_lessons, evidence
-from hsviz.lessons.measuring import Case, Plan, Probe
+from hsviz.lessons import Claim, all_lessons, evidence
+from hsviz.lessons.evidence import Case, Plan, Probe
+from tests.lessons.small import measure
 
 LESSONS, UNREADABLE = all_lessons()
 SEEDS = range(200, 300)  # none of them is a seed that a lesson shows
+ROUNDING = 1e-15
 pytestmark = pytest.mark.slow
 
 
 @cache
 def measured(cell, probe, seeds=SEEDS):
-    ((values,),) = Plan([Case("", "", cell)], seeds, [probe]).measure()
+    ((values,),) = measure(Plan([Case("", "", cell)], seeds, [probe]))
     return cell.problem.build().error(values) if probe.measure == "error" else values
 
 
 def under(lesson, change, claim):
     experiment, view = lesson.opened([change])
     return measured(Cell.of(experiment), Probe(claim.measure, view.gn))
+
+
+def check(lesson, claim):
+    less, more = (under(lesson, change, claim) for change in (claim.less, claim.more))
+    if claim.measure == "error" and claim.below is None:
+        optimum = lesson.opened([claim.less])[0].problem.build().optimum.value
+        assert np.median(less) > ROUNDING * max(abs(optimum), 1), "anything is many times 0"
+        assert 1 < claim.times < np.median(more) / np.median(less)
+    else:
+        # A diversity or a violation is often 0 or nearly so, and then only its size tells.
+        assert claim.times == 1, "anything is many times 0"
+        assert 2 * claim.below < claim.above
+        assert np.mean(less <= claim.below) >= 2 / 3, "too few seeds are below"
+        assert np.mean(more >= claim.above) >= 2 / 3, "too few seeds are above"
+    assert stats.mannwhitneyu(less, more, alternative="less").pvalue < 0.01
+    assert np.mean(more < less) >= claim.upsets
 
 
 @pytest.mark.parametrize(
@@ -35,10 +53,38 @@ def under(lesson, change, claim):
     ],
 )
 def test_the_claim_holds(lesson, claim):
-    less, more = (under(lesson, change, claim) for change in (claim.less, claim.more))
-    assert np.median(less) * claim.times < np.median(more)
-    assert stats.mannwhitneyu(less, more, alternative="less").pvalue < 0.01
-    assert np.mean(more < less) >= claim.upsets
+    check(lesson, claim)
+
+
+@pytest.mark.parametrize(
+    ("claim", "reason"),
+    [
+        ({"measure": "diversity", "more": "hms=50", "times": 10}, "many times 0"),
+        ({"measure": "diversity", "more": "hms=50", "below": 0.01, "above": 0.1}, "are above"),
+        ({"less": "bounds=-5:5:int", "more": "hms=50", "times": 10}, "many times 0"),
+    ],
+)
+def test_a_claim_cannot_pass_because_one_side_is_zero(claim, reason):
+    with pytest.raises(AssertionError, match=reason):
+        check(LESSONS["hms"], Claim(says="", **claim))
+
+
+def distances_from_the_median(lesson, seeds):
+    """Each seed's largest, over the evidence's rows: 0 is the median, and 0.5 the very end."""
+    plan = evidence.plan_of(lesson)
+    played = [case for case in plan.cases if not case.cell.setup.is_baseline]
+    rows = measure(Plan(played, seeds, plan.probes)).reshape(-1, len(seeds))
+    ranks = stats.rankdata(np.nan_to_num(rows, nan=np.inf), axis=1)
+    return np.abs(2 * ranks - 1 - len(seeds)).max(axis=0) / (2 * len(seeds))
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_a_lesson_plays_the_most_typical_of_the_first_seeds(name):
+    lesson = LESSONS[name]
+    distances = distances_from_the_median(lesson, range(min(lesson.seeds, 30)))
+    run = lesson.opened()[0]
+    assert run.seed == distances.argmin() and distances.min() < 0.4
+    assert not run.pinned or run.pinned.seed == run.seed
 
 
 def test_cma_es_solves_the_bowl_whichever_way_it_is_turned():
