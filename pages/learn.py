@@ -1,53 +1,40 @@
-"""Learn: short lessons, each with a question, a live player and the evidence."""
+"""Learn: the lesson page of assets/js/lessons, with the app's buttons beside its header."""
 
-from itertools import pairwise
+from urllib.parse import urlencode
 
 import streamlit as st
 
-from hsviz.errors import InputError
+from hsviz.experiment.model import validate
+from hsviz.experiment.runs import Experiment
+from hsviz.experiment.view import View
 from hsviz.lessons import all_lessons
-from hsviz.ui.frame import messages, toolbar
-from hsviz.ui.pages.learn import evidence, parts
-from hsviz.ui.pages.learn.state import state_in
+from hsviz.site.words import course
+from hsviz.ui.frame import browser, toolbar
+from hsviz.ui.frame.session import arrival_query, go_to, new_id
 
-lessons, unreadable = all_lessons()
-state = state_in(lessons)
-lesson = lessons[state.name]
+if (query := arrival_query()) or "lesson_link" not in st.session_state:
+    is_framed = query.get("controls", ["1"])[-1].lower() not in ("0", "false")
+    link = urlencode(query, doseq=True)
+    st.session_state.lesson_link = {"id": new_id(), "link": link, "isFramed": is_framed}
+arrival = st.session_state.lesson_link
+lessons, errors = all_lessons()
 
 with st.container():
-    top = toolbar.title_row()
-    for fault in dict.fromkeys(unreadable):
-        toolbar.dismissible(fault)
-    toolbar.link_faults(state)
-left, picture = st.columns([7, 13], gap="medium")
-with picture:
-    options = toolbar.title_row()
-try:
-    experiment, view = state.run(lesson)
-except InputError as error:
-    messages.error(str(error), picture)
-    experiment, view = lesson.opened()
-with options:
-    parts.controls(lesson, state)
-    if lesson.challenge:
-        evidence.score_button(lesson, state, experiment)
-with top:
-    state.describe_in_address(lesson, experiment)
-    if state.framed:
-        parts.chooser(lessons, state)
-        st.caption(messages.literal(experiment.title), text_alignment="center")
-        parts.share_buttons(lesson, state, experiment, view)
-    else:
-        toolbar.hide_frame()
-        st.subheader(lesson.title)
-with picture:
-    parts.player(lesson, state, experiment, view)
-with left, st.container(key="lesson", gap="xsmall"):
-    parts.words(lesson, state)
-    if state.guess is None and not state.scored:
-        evidence.prepare(lesson)
-    else:
-        evidence.show(lesson, state, experiment)
-        if following := dict(pairwise(lessons)).get(state.name):
-            evidence.prepare(lessons[following])
+    browser.address("" if arrival["isFramed"] else "controls=0", waits_for_run=True)
+    with toolbar.title_row():
+        with st.container(key="title"):
+            browser.mount("lesson-header", {"kind": "lesson"})
+        if arrival["isFramed"]:
+            browser.copy_link("Copy link", "Opens this lesson, at the paused generation")
+            toolbar.export_button("run", View())
+            seen = browser.view_button("Open in Explore", "The same run, with every control")
+            if seen and seen.settings:
+                go_to(validate(Experiment, seen.settings), View().changed(**seen.view))
+        else:
+            toolbar.hide_frame()
+    for error in errors:
+        toolbar.dismissible(error)
+browser.mount(
+    "lesson", {"kind": "lesson", "lessons": course(lessons, far_pictures=True), **arrival}
+)
 toolbar.export_run_if_asked()

@@ -8,7 +8,7 @@ import numpy as np
 from hsviz.arrays import Floats
 from hsviz.experiment.runs import Experiment
 from hsviz.experiment.studies.study import Cell
-from hsviz.lessons.measuring import Case, Plan, Probe
+from hsviz.lessons.evidence import Case, Plan, Probe
 from hsviz.studies.statistics.rank_tests import rank_sum
 from hsviz.studies.statistics.significance import p_in_words
 
@@ -16,11 +16,6 @@ SEEDS = 100
 _FIRST_SEED = 10**9  # far above those of the evidence and of "New seed"
 _BLOCKS = 10**9
 _ALPHA = 0.01  # stricter than Compare, because a student tries many times
-
-
-def entry(start: Experiment, **schedules: str | None) -> Experiment:
-    """Return the lesson's run with another `par` or `bw`, the only things that may change."""
-    return start.changed(algorithm=start.algorithm.changed(**schedules))
 
 
 def unseen_seeds(run: Experiment) -> range:
@@ -35,7 +30,7 @@ def unseen_seeds(run: Experiment) -> range:
     return range(first, first + SEEDS)
 
 
-def plan_of(run: Experiment) -> Plan:
+def scoring_plan(run: Experiment) -> Plan:
     assert run.pinned
     cases = [Case("", "Yours", Cell.of(run)), Case("", "Pinned", Cell.of(run.pinned))]
     return Plan(cases, unseen_seeds(run), [Probe("error")])

@@ -1,20 +1,102 @@
-"""A lesson's evidence compares its options over many seeds. This module chooses the runs.
+"""A lesson's evidence compares its options over many seeds: the runs, and the table of them.
 
 The seeds always count up from 0, so nobody chooses them.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple, assert_never
 
+import numpy as np
+
+from hsviz.arrays import Floats
+from hsviz.engine.recording.improvements import feasible_values
 from hsviz.errors import InputError
 from hsviz.experiment.runs import Experiment
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies.study import Cell
-from hsviz.lessons.measuring import Case, Plan, Probe
-from hsviz.lessons.model import Lesson, Mix
+from hsviz.figures.scales import Axis, pretty
+from hsviz.lessons.model import Lesson, Measure, Mix
+from hsviz.problems.problem import Problem
+from hsviz.studies.running.jobs import Job, Outcome, Watch, jobs_for
 
 _MOST_PROBES = 2  # that fit side by side
+
+
+class Probe(NamedTuple):
+    """What is measured, and when."""
+
+    measure: Measure
+    gn: int | None = None  # None: at the end
+
+    def generation(self, cell: Cell) -> int:
+        """A run that is over by then is measured at its end."""
+        return cell.ni if self.gn is None else min(self.gn, cell.ni)
+
+    def applies_to(self, cell: Cell) -> bool:
+        """Another library's search has no harmony memory, and tells only its values."""
+        return not cell.optimiser or self.measure == "error"
+
+
+class Case(NamedTuple):
+    """One row of the evidence."""
+
+    group: str  # the heading that it stands under
+    label: str
+    cell: Cell
+    mix: Mix | None = None  # the options that play it; None for a pinned run or a baseline
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Every case is run with the same seeds, and measured by the same probes."""
+
+    cases: Sequence[Case]
+    seeds: range
+    probes: Sequence[Probe]
+
+    def _watch(self, cell: Cell) -> Watch | None:
+        generations = tuple(sorted({probe.generation(cell) for probe in self.probes}))
+        diversity = any(probe.measure == "diversity" for probe in self.probes)
+        return None if cell.optimiser else Watch(generations, diversity)
+
+    def _jobs_of(self, cell: Cell) -> list[Job]:
+        return jobs_for([cell], self.seeds, self._watch(cell))
+
+    @property
+    def jobs(self) -> list[Job]:
+        cells = dict.fromkeys(case.cell for case in self.cases)
+        return [job for cell in cells for job in self._jobs_of(cell)]
+
+    def measure(self, done: Mapping[Job, Outcome]) -> Floats:
+        """Read the outcomes of `jobs` into an array of (cases, probes, seeds).
+
+        For an error it holds the best point's value, or NaN if that point is infeasible.
+        """
+        each = [self._jobs_of(case.cell) for case in self.cases]
+        return np.array(
+            [[[_read(p, job, done[job]) for job in jobs] for p in self.probes] for jobs in each]
+        )
+
+
+def _read(probe: Probe, job: Job, outcome: Outcome) -> float:
+    gn, path = probe.generation(job.cell), outcome.trajectory
+    if not (path and job.watch):
+        spent = np.array([gn + job.cell.setup.first_evaluations])
+        return outcome.improvements.after(spent).item()
+    row = [path.row_at(gn)]
+    match probe.measure:
+        case "error":
+            return feasible_values(path.values[row], path.violations[row]).item()
+        case "violation":
+            return path.violations[row].item()
+        case "diversity":
+            assert path.diversity is not None
+            return path.diversity.item(job.watch.generations.index(gn))
+        case unknown:
+            assert_never(unknown)
 
 
 def probes_of(lesson: Lesson) -> list[Probe]:
@@ -92,3 +174,62 @@ def _rivals(lesson: Lesson, run: Experiment) -> Iterator[tuple[str, Cell]]:
     for name in lesson.baselines:
         setup = Setup.of(name)
         yield setup.title, Cell(run.problem, setup, budget - setup.first_evaluations)
+
+
+def table(plan: Plan, measured: Floats) -> dict[str, object]:
+    """Lay out what `Plan.measure` gave, for assets/js/lessons/evidence.js to draw.
+
+    Each column has a strip for each row. Places are in percent of a strip's width.
+    """
+    seeds, most_ticks = plan.seeds, 4 if len(plan.probes) == 1 else 2
+    which = f"seeds 0–{seeds[-1]}" if seeds.start == 0 else f"{len(seeds)} unseen seeds"
+    return {
+        "rows": [{"group": row.group, "label": row.label, "mix": row.mix} for row in plan.cases],
+        "columns": [
+            _column(plan, probe, list(measured[:, k]), most_ticks)
+            for k, probe in enumerate(plan.probes)
+        ],
+        "caption": f"A dot for each of {which}, and a bar at the median.",
+    }
+
+
+def _column(plan: Plan, probe: Probe, samples: list[Floats], most_ticks: int) -> dict[str, object]:
+    problems = [case.cell.problem.build() for case in plan.cases]
+    name, signs = probe.measure.capitalize(), [1.0] * len(problems)
+    if probe.measure == "error" and all(problem.optimum for problem in problems):
+        samples = [problem.error(each) for problem, each in zip(problems, samples, strict=True)]
+    elif probe.measure == "error":
+        name, signs = "Best value", [problem.sign for problem in problems]
+    shown = {k: each for k, each in enumerate(samples) if probe.applies_to(plan.cases[k].cell)}
+    axis = Axis.fit(name, shown.values(), log=True)
+    places, labels = axis.ticks(most_ticks)
+    return {
+        "heading": f"Final {name.lower()}" if probe.gn is None else f"{name} at gn {probe.gn:,}",
+        "ticks": list(zip(_percent(axis, np.array(places)).tolist(), labels, strict=True)),
+        "strips": [
+            _strip(shown[k], plan.seeds, axis, signs[k], problems[k]) if k in shown else None
+            for k in range(len(problems))
+        ],
+    }
+
+
+def _percent(axis: Axis, positions: Floats) -> Floats:
+    low, high = axis.limits
+    return np.round(100 * (positions - low) / (high - low), 1)
+
+
+def _strip(
+    values: Floats, seeds: range, axis: Axis, sign: float, problem: Problem
+) -> dict[str, object]:
+    across = _percent(axis, axis.position(values)).tolist()
+    dots = [(seed, at) for seed, at in zip(seeds, across, strict=True) if np.isfinite(at)]
+    failed, why = len(values) - len(dots), "infeasible" if problem.constraints else "not finite"
+    # A failed run counts as the worst, so it is not dropped from the median.
+    median = sign * np.median(np.where(np.isfinite(values), sign * values, np.inf))
+    has_median = np.isfinite(median)
+    return {
+        "dots": dots,
+        "median": pretty(median, 2 if axis.log else 4) if has_median else why,
+        "medianAt": _percent(axis, axis.position([median])).item() if has_median else None,
+        "missing": f"{failed} {why}" if failed and dots else "",
+    }

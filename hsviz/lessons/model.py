@@ -40,11 +40,14 @@ class Claim(Model):
     measure: Measure = "error"
     less: str = ""
     more: str = ""
-    times: float = 1.0  # the medians differ by at least this factor
+    times: float = 1.0  # the medians differ by at least this factor, and neither is 0
+    below: float | None = None  # under `less`, two seeds in three are at most this
+    above: float | None = None  # under `more`, two seeds in three are at least this
     upsets: float = 0.0  # and yet at least this share of the seeds go the other way
 
 
 class Lesson(Model):
+    version: Whole = 1  # of the format that its links are written in
     title: str
     text: str
     link: str
@@ -106,6 +109,10 @@ class Lesson(Model):
         pairs = zip(self.controls, self.preset, strict=True)
         return tuple(self.asks.get(control.label, preset) for control, preset in pairs)
 
+    def offers(self, mix: Mix) -> bool:
+        pairs = zip(self.controls, mix, strict=False)
+        return len(mix) == len(self.controls) and all(name in each.options for each, name in pairs)
+
     def mixes(self) -> Iterator[Mix]:
         return product(*(control.options for control in self.controls))
 
@@ -119,24 +126,17 @@ class Lesson(Model):
         return experiment, view
 
     def opened(self, changes: Iterable[str] = ()) -> tuple[Experiment, View]:
-        """The lesson's link with some of its values replaced. An empty value removes one."""
-        result = self._decoded(changes)
-        if result.faults or result.document is None:
-            raise InputError(" ".join(result.faults) or "The link describes no run.")
-        return result.document, result.view
-
-    @property
-    def cautions(self) -> list[str]:
-        changes = [change for control in self.controls for change in control.options.values()]
-        found = (caution for each in ("", *changes) for caution in self._decoded([each]).cautions)
-        return list(dict.fromkeys(found))
-
-    def _decoded(self, changes: Iterable[str]) -> links.Opened[Experiment]:
-        query = parse_qs(self.link.rpartition("?")[2])
+        """Open the lesson's link with some of its values replaced. An empty value removes one."""
+        query = {"v": [str(self.version)]} | parse_qs(self.link.rpartition("?")[2])
+        # A link that was copied while paused says where, but a lesson plays from the start.
+        query = {key: values for key, values in query.items() if key not in ("gn", "decision")}
         for change in changes:
             query |= parse_qs(change, keep_blank_values=True)
         given = {key: values for key, values in query.items() if values != [""]}
-        return links.decode(Experiment, given, check_fits_app)
+        result = links.decode(Experiment, given, check_fits_app)
+        if result.errors or result.document is None:
+            raise InputError(" ".join(result.errors) or "The link describes no run.")
+        return result.document, result.view
 
     def reply(self, guess: int) -> str:
         """What a student who made this choice is told, in Markdown. 0 is no choice."""

@@ -1,1 +1,1 @@
-"""Writes the lessons as static pages, which need no server. assets/js/site plays them."""
+"""Writes the lessons as static pages, which need no server. assets/js/lessons plays them."""

@@ -1,18 +1,57 @@
-"""The content of every file of the site."""
+"""The content of every file of the site. assets/js/lessons/site.js plays its recorded runs."""
 
+import base64
+import gzip
+import hashlib
+import html
+import json
 import math
 from collections.abc import Callable, Mapping
-from urllib.parse import quote
-
-from markupsafe import Markup
+from dataclasses import replace
+from typing import Any
 
 from hsviz import limits
+from hsviz.engine.recording.record import Record, record
+from hsviz.engine.recording.recorder import spread_frames
 from hsviz.errors import InputError, quoted
-from hsviz.lessons import Lesson, evidence, strips
-from hsviz.lessons.templates import render
+from hsviz.experiment.runs import RunSpec
+from hsviz.explore.answers import effects_of
+from hsviz.figures.landscapes.landscape import FINE, Detail
+from hsviz.figures.landscapes.slices import free_axes
+from hsviz.figures.runs.plots import RunPlots
+from hsviz.lessons import Lesson, evidence
+from hsviz.lessons.model import Mix
+from hsviz.lessons.questions import opening
+from hsviz.player.curves import curves
+from hsviz.player.effects import effects
+from hsviz.player.packets import packet
+from hsviz.player.playback import extras_offline, playback
+from hsviz.problems.failures import told
 from hsviz.resources import ASSETS, PLAYER_STYLES, modules_script, plotly_script, styles
-from hsviz.site import words
-from hsviz.site.runs import Pieces, case_of, seeds_of
+from hsviz.site.words import course
+from hsviz.studies.running.jobs import jobs_of
+from hsviz.studies.running.runner import outcomes_of
+from hsviz.studies.seeds import ManySeeds, seed_jobs, seeds_around
+from hsviz.studies.statistics.effects import Influence
+
+_SEEDS = 3
+# These keep the site small. Each generation that is shown is still a true state of the run.
+_FRAMES = 240
+_OF_A_PLANE = Detail(FINE.whole_side, close_up_side=24, close_ups=10)  # all runs share the whole
+_OF_A_SLICE = _OF_A_PLANE._replace(whole_side=61)
+
+_PAGE = """<!doctype html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Harmony search</title>
+<link rel="icon" href="assets/icon.svg"><link rel="stylesheet" href="assets/site.css">
+<script src="assets/player.js"></script><script src="assets/lessons.js"></script>
+</head><body class="hs-offline hs-site" data-lesson="{name}">
+<main><noscript>The lessons need JavaScript.</noscript></main>
+<footer>The runs on this page were computed beforehand by hsviz. Other settings, seeds and slices,
+and the exports, need the live app.</footer>
+<script type="module">import "hsviz/lessons/site.js";</script></body></html>
+"""
 
 
 def steps_of(lessons: Mapping[str, Lesson]) -> int:
@@ -30,49 +69,85 @@ def steps_of(lessons: Mapping[str, Lesson]) -> int:
 
 
 def site_files(
-    lessons: Mapping[str, Lesson], step_done: Callable[[], None] = lambda: None
+    lessons: Mapping[str, Lesson],
+    step_done: Callable[[], object] = lambda: None,
+    share_code: bool = False,
 ) -> dict[str, bytes]:
-    """Return the files by path. index.html is the first lesson, so something moves at once."""
-    pieces = Pieces()
-    pages = {_file_of(name): _page(name, lessons, pieces, step_done).encode() for name in lessons}
-    return pieces.files | pages | {
+    """Compute the lessons' runs, and return the site's files by path.
+
+    Args:
+        lessons: By name. index.html opens on the first.
+        step_done: Called as often as `steps_of` says.
+        share_code: Whether the site may show a user's source, paths and tracebacks.
+    """
+    recorder = _Recorder(step_done, share_code)
+    answers = {name: recorder.answers(lesson) for name, lesson in lessons.items()}
+    content = json.dumps({"lessons": course(lessons), "answers": answers})
+    pages = {f"lesson-{name}.html": _PAGE.format(name=html.escape(name)) for name in lessons}
+    texts = recorder.pieces | pages | {
         "index.html": next(iter(pages.values())),
-        "assets/plotly.min.js": plotly_script().encode(),
-        "assets/player.js": modules_script().encode(),
-        "assets/site.css": styles(*PLAYER_STYLES, "offline", "evidence", "site").encode(),
-        "assets/icon.svg": (ASSETS / "icon.svg").read_bytes(),
+        "assets/lessons.js": f"window.hsvizSite = {content};\n",
+        "assets/plotly.min.js": plotly_script(),
+        "assets/player.js": modules_script(),
+        "assets/site.css": styles(*PLAYER_STYLES, "offline", "evidence"),
+        "assets/icon.svg": (ASSETS / "icon.svg").read_text("utf-8"),
     }  # fmt: skip
+    return {path: text.encode() for path, text in texts.items()}
 
 
-def _file_of(name: str) -> str:
-    return f"lesson-{name}.html"
+class _Recorder:
+    """Answers the lesson page's questions beforehand, and packs the large parts into scripts."""
+
+    def __init__(self, step_done: Callable[[], object], share_code: bool) -> None:
+        self._step_done, self._share_code = step_done, share_code
+        self.pieces: dict[str, str] = {}  # by path
+
+    def answers(self, lesson: Lesson) -> dict[str, object]:
+        runs = []
+        for mix in lesson.mixes():
+            runs.append({"mix": mix, "bySeed": self._openings(lesson, mix)})
+            self._step_done()
+        plan = evidence.plan_of(lesson)
+        table = evidence.table(plan, plan.measure(outcomes_of(plan.jobs))) if plan.cases else None
+        self._step_done()
+        return {"runs": runs, "evidence": self._piece({"kind": "evidence", "table": table})}
+
+    def _openings(self, lesson: Lesson, mix: Mix) -> list[dict[str, Any]]:
+        """For the lesson's own seed and the first ones of Many seeds, so none is hand-picked."""
+        try:
+            first, view = lesson.run_of(mix)
+        except InputError as error:
+            return [{"kind": "refused", "text": told(error, self._share_code).text}]
+        seeds = list(dict.fromkeys([first.seed, *seeds_around(first.seed)]))[:_SEEDS]
+        dim, many = first.problem.build().dim, ManySeeds.of(first, outcomes_of(seed_jobs(first)))
+        shared, openings = [], []
+        if view.effects:
+            study = effects_of(first)
+            found = effects(Influence(study, outcomes_of(jobs_of(study))))
+            shared.append(self._piece({"effects": found}))
+        for seed in seeds:
+            experiment = lesson.run_of(mix, seed)[0]
+            pinned = _recorded(experiment.pinned) if experiment.pinned else None
+            plots = RunPlots(experiment, _recorded(experiment), pinned, many)
+            plots = replace(plots, detail=_OF_A_SLICE if dim > 2 else _OF_A_PLANE)
+            axes = free_axes(plots.run.problem, view.slice_axes(dim))
+            whole = playback(plots, axes, extras=extras_offline(view), share_code=self._share_code)
+            # The curves are drawn without the seeds until Many seeds is pressed.
+            parts: dict[str, Any] = {**whole, "curves": curves(replace(plots, seeds=None), axes[0])}
+            grounds, paths = parts.pop("grounds", []), parts["seeds"].pop("paths")
+            own = [self._piece(each) for each in (parts, {"grounds": grounds}, {"paths": paths})]
+            recorded = {"settings": {"seed": seed, "pieces": own + shared}, "seeds": seeds}
+            openings.append(opening(lesson, mix, f"seed={seed}") | recorded | {"menu": None})
+        return openings
+
+    def _piece(self, part: Mapping[str, object]) -> str:
+        """Each is named after its content, so equal pieces are kept once."""
+        content = packet(part)
+        name = hashlib.sha256(content).hexdigest()[:16]
+        packed = base64.b64encode(gzip.compress(content, mtime=0)).decode()
+        self.pieces[f"runs/{name}.js"] = f'hsvizPiece("{name}", "{packed}");\n'
+        return name
 
 
-def _page(
-    name: str, lessons: Mapping[str, Lesson], pieces: Pieces, step_done: Callable[[], None]
-) -> str:
-    lesson, cases = lessons[name], []
-    for mix in lesson.mixes():
-        cases.append(case_of(lesson, mix, pieces))
-        step_done()
-    plan = evidence.plan_of(lesson)
-    table = strips.table(plan, plan.measure()) if plan.cases else ""
-    step_done()
-    seed = lesson.opened()[0].seed
-    return render(
-        "lesson.html",
-        lesson=lesson,
-        position=list(lessons).index(name),
-        contents=[(quote(_file_of(key)), each.title) for key, each in lessons.items()],
-        seeds=seeds_of(lesson),
-        evidence=Markup(table),
-        paragraphs=words.paragraphs,
-        line=words.line,
-        content={
-            "curves": lesson.curves,
-            "preset": lesson.preset,
-            "asked": lesson.asked,
-            "seed": seed,
-            "cases": cases,
-        },
-    )
+def _recorded(run: RunSpec) -> Record:
+    return record(run.start(), spread_frames(run.ni, _FRAMES))

@@ -1,18 +1,19 @@
-"""A lesson's Markdown and LaTeX as HTML that needs no script, no font and no other site."""
+"""The lessons' words for the lesson page: Markdown and LaTeX as HTML that needs no script."""
 
 import html
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
-from markupsafe import Markup
 from math_core import LatexError, LatexToMathML
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-# What the app's typesetter knows, and this one does not.
+from hsviz.lessons import Lesson
+
+# Common commands that the typesetter lacks.
 _MACROS = {
     "mbox": r"\text{#1}",
     "hbox": r"\text{#1}",
@@ -21,19 +22,41 @@ _MACROS = {
 }
 
 
-def paragraphs(markdown: str) -> Markup:
-    return Markup(_reader().render(markdown))
+def course(lessons: Mapping[str, Lesson], far_pictures: bool = False) -> list[dict[str, object]]:
+    """Return what assets/js/lessons/page.js shows of each lesson. A teacher's text stays text.
 
-
-def line(markdown: str) -> Markup:
-    return Markup(_reader().renderInline(markdown))
+    Args:
+        lessons: By name.
+        far_pictures: Whether a picture from another site is shown, or only linked to.
+    """
+    reader = _reader(far_pictures)
+    return [
+        {
+            "name": name,
+            "title": lesson.title,
+            "text": reader.render(lesson.text),
+            "question": reader.render(f"**Predict first.** {lesson.question}"),
+            "choices": [reader.renderInline(choice) for choice in lesson.choices],
+            "replies": [
+                f'{reader.render(lesson.question)}<div class="hs-lesson-answer">'
+                f"{reader.render(lesson.reply(guess))}</div>"
+                for guess in range(len(lesson.choices) + 1)
+            ],
+            "controls": [{"label": c.label, "options": c.in_order} for c in lesson.controls],
+            "preset": lesson.preset,
+            "asked": lesson.asked,
+            **lesson.model_dump(include={"correct", "curves", "challenge"}),
+        }
+        for name, lesson in lessons.items()
+    ]
 
 
 @cache
-def _reader() -> MarkdownIt:
+def _reader(far_pictures: bool) -> MarkdownIt:
     reader = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"])
     reader.use(dollarmath_plugin, allow_labels=False, double_inline=True, renderer=_mathml)
-    reader.add_render_rule("image", _link_to_image)
+    if not far_pictures:
+        reader.add_render_rule("image", _link_to_image)
     reader.add_render_rule("math_inline_double", _displayed_in_a_line)
     return reader
 

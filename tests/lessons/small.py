@@ -4,6 +4,7 @@ import tomllib
 
 from hsviz.experiment.model import validate
 from hsviz.lessons import Lesson
+from hsviz.studies.running.runner import outcomes_of
 
 TOML = r"""
 title = 'Mine <b>& yours</b>'
@@ -24,3 +25,7 @@ options = { "0.9" = "", "1" = "hmcr=1", "0.5" = "hmcr=0.5" }
 
 def lesson(**changes):
     return validate(Lesson, tomllib.loads(TOML) | changes)
+
+
+def measure(plan):
+    return plan.measure(outcomes_of(plan.jobs))

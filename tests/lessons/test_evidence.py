@@ -1,25 +1,36 @@
 """The evidence under an answer, and the challenge's score."""
 
-import re
+import json
+import struct
+from urllib.parse import urlencode
 
 import numpy as np
 import pytest
 
 import hsviz
 from hsviz.experiment.studies.study import Cell
+from hsviz.explore.asking import Host, reply
 from hsviz.figures.scales import pretty
-from hsviz.lessons import all_lessons, challenge, evidence, strips
-from hsviz.lessons.measuring import Case, Plan, Probe
+from hsviz.lessons import FOLDER_VARIABLE, all_lessons, challenge, evidence
+from hsviz.lessons.evidence import Case, Plan, Probe
+from hsviz.lessons.questions import LESSON_QUESTIONS, opening
 from tests.browser.truth import experiment_of
 from tests.lessons import small
 
 LESSONS = all_lessons()[0]
 
 
+def asked(route, **question):
+    """The last message, from a host that has no server and no workers."""
+    packets = []
+    reply(LESSON_QUESTIONS[route](**question), Host(packets.append))
+    return json.loads(packets[-1][8 : 8 + struct.unpack("<I", packets[-1][:4])[0]])
+
+
 def test_a_plan_measures_the_runs_themselves():
     run = experiment_of("problem=spring&ni=40&memory=0.05,1,10")
     probes = [Probe("error", 20), Probe("violation", 0), Probe("diversity", 7)]
-    (found,) = Plan([Case("", "", Cell.of(run))], range(3, 6), probes).measure()
+    (found,) = small.measure(Plan([Case("", "", Cell.of(run))], range(3, 6), probes))
     for column, seed in enumerate(range(3, 6)):
         alone = list(
             hsviz.search(run.problem.build(), run.algorithm.build(), 40, seed, memory=run.memory)
@@ -38,26 +49,53 @@ def test_the_evidence_has_every_option_and_the_asked_case_on_seeds_from_zero(nam
     mixes = [row.mix for row in plan.cases if row.mix]
     for position, control in enumerate(lesson.controls):
         assert {mix[position] for mix in mixes} == set(control.options)
-    assert lesson.asked in mixes and lesson.opened()[0].seed == 0
+    assert lesson.asked in mixes
     assert plan.seeds == range(lesson.seeds)
 
 
-def test_the_table_shows_each_options_median_and_rings_the_run_that_is_playing():
-    plan = evidence.plan_of(small.lesson())
-    html = strips.table(plan, plan.measure(), ("1",), 4)
-    rows = re.findall(r"<tr data-mix.*?</tr>", html, re.DOTALL)
-    for row, hmcr in zip(rows, (0.5, 0.9, 1), strict=True):
+def test_the_table_shows_each_options_seeds_and_their_median(tmp_path, monkeypatch):
+    (tmp_path / "mine.toml").write_text(small.TOML, "utf-8")
+    monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path))
+    table = asked("evidence", lesson="mine", mix=["1"])["table"]
+    assert [row["mix"] for row in table["rows"]] == [["0.5"], ["0.9"], ["1"]]
+    for strip, hmcr in zip(table["columns"][0]["strips"], (0.5, 0.9, 1), strict=True):
         method, problem = hsviz.algorithm("hs", hms=4, hmcr=hmcr), hsviz.benchmark("himmelblau")
         errors = [hsviz.minimize(problem, algorithm=method, ni=60, seed=s).fun for s in range(10)]
-        assert f">{pretty(np.median(errors), 2)}</td>" in row
-        places = [float(left) for left in re.findall(r'data-seed="\d+" style="left:(.*?)%', row)]
-        assert np.diff(np.array(places)[np.argsort(errors)]).min() >= 0 < np.ptp(places)
-        ringed = re.findall(r'data-seed="(\d+)"[^>]*hs-playing', row)
-        assert ringed == (["4"] if hmcr == 1 else [])
+        assert strip["median"] == pretty(np.median(errors), 2)
+        seeds, places = np.transpose(strip["dots"])
+        assert seeds.tolist() == list(range(10))
+        assert np.diff(places[np.argsort(errors)]).min() >= 0 < np.ptp(places)
 
 
 @pytest.mark.parametrize(
-    ("bw", "won", "opening"),
+    ("route", "question", "words"),
+    [
+        ("lesson", {"lesson": "gone"}, "Reload"),
+        ("evidence", {"lesson": "hms", "mix": ["7"]}, "Reload"),
+        ("lesson", {"lesson": "hms"}, "Reload"),
+        ("score", {"lesson": "hms", "mix": ["10"]}, "Only a challenge"),
+        (
+            "score",
+            {"lesson": "challenge", "mix": ["Published"], "link": "bw=x"},
+            "cannot be scored",
+        ),
+    ],
+)
+def test_a_question_that_does_not_fit_the_lessons_is_refused(route, question, words):
+    answer = asked(route, **question)
+    assert answer["kind"] == "refused" and words in answer["text"]
+
+
+def test_a_link_keeps_its_slice_and_names_what_it_cannot_use():
+    lesson, mix = LESSONS["constraints"], ("Pressure vessel", "Feasibility rules")
+    assert opening(lesson, mix)["view"]["up"] == 3
+    opened = opening(lesson, mix, "v=1&across=4&up=1&seed=x&gn=-1&bw=9")
+    assert (opened["view"]["across"], opened["view"]["up"], opened["view"]["gn"]) == (4, 1, None)
+    assert opened["settings"] == lesson.run_of(mix)[0].plain() and len(opened["errors"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("bw", "won", "verdict"),
     [
         ("30%:1e-4", True, "You beat it"),
         ("1e-5", False, "Not yet"),
@@ -65,18 +103,16 @@ def test_the_table_shows_each_options_median_and_rings_the_run_that_is_playing()
         ("5%:1e-4", False, "A tie in every seed"),
     ],
 )
-def test_the_challenge_is_scored_on_seeds_that_were_not_tuned_on(bw, won, opening):
-    entry = challenge.entry(LESSONS["challenge"].opened()[0], bw=bw)
-    plan = challenge.plan_of(entry)
-    score = challenge.score(plan, plan.measure())
-    assert score.won == won and score.text.startswith(opening)
-    assert min(plan.seeds) > 10**6
+def test_the_challenge_is_scored_on_seeds_that_were_not_tuned_on(bw, won, verdict):
+    score = asked("score", lesson="challenge", mix=["Published"], link=urlencode({"bw": bw}))
+    assert score["won"] == won and score["text"].startswith(verdict)
+    assert min(score["table"]["columns"][0]["strips"][0]["dots"])[0] > 10**6
 
 
 def test_other_schedules_get_other_seeds_and_never_the_one_on_the_screen():
     start = LESSONS["challenge"].opened()[0]
-    seeds = challenge.unseen_seeds(start)
-    assert not set(seeds) & set(challenge.unseen_seeds(challenge.entry(start, par="0.5")))
+    seeds, other = challenge.unseen_seeds(start), LESSONS["challenge"].opened(["par=0.5"])[0]
+    assert not set(seeds) & set(challenge.unseen_seeds(other))
     assert not set(seeds) & set(challenge.unseen_seeds(start.changed(seed=seeds[5])))
 
 

@@ -1,8 +1,11 @@
 """Lesson files as teachers write them."""
 
+import tomllib
+
 import pytest
 
-from hsviz.lessons import FOLDER_VARIABLE, all_lessons
+from hsviz.lessons import FOLDER_VARIABLE, all_lessons, evidence
+from tests.lessons import small
 
 LESSON = """title = "Mine"  # a "\\beta" in a comment
 link = "problem=sphere&ni=5e1"
@@ -26,46 +29,46 @@ def opened(tmp_path, monkeypatch):
     return open_with
 
 
-@pytest.mark.parametrize("quotes", ['"', '"""'])
-@pytest.mark.parametrize(
-    ("command", "meaning"),
-    [
-        ("beta", "a backspace"),
-        ("theta", "a tab"),
-        ("nu", "a line break"),
-        ("frac", "a form feed"),
-        ("rho", "a carriage return"),
-    ],
-)
-def test_swallowed_latex_still_opens_with_a_caution(opened, command, meaning, quotes):
+@pytest.mark.parametrize("quotes", ['"', '"""', "'"])
+@pytest.mark.parametrize("command", ["beta", "theta", "nu", "frac12", "rho"])
+def test_latex_means_the_same_in_any_quotes(opened, command, quotes):
     lesson, message = opened(f"{quotes}Is $\\{command}$ small?{quotes}")
-    assert lesson.question.endswith(f"{command[1:]}$ small?")
-    assert f"line 4, \\{command} " in message and meaning in message and "single quotes" in message
+    assert lesson.question == f"Is $\\{command}$ small?" and not message
 
 
 @pytest.mark.parametrize(
-    "question",
-    [r"'$\beta$'", r'"$\\beta$"', r'"One\nother\tthing"', r'"$$\nx^2\n$$"', r'"\u00e9\r\ne.g."'],
+    "question", [r'"$\\beta$"', r'"One\nother\tthing"', r'"$$\nx^2\n$$"', r'"\u00e9\r\ne.g."']
 )
-def test_escapes_that_are_meant_get_no_caution(opened, question):
-    lesson, message = opened(question)
-    assert lesson and not message
+def test_escapes_that_are_meant_are_read_as_toml_reads_them(opened, question):
+    assert opened(question)[0].question == tomllib.loads(f"q = {question}")["q"]
 
 
-@pytest.mark.parametrize(
-    ("question", "cause"),
-    [
-        (r'"$\alpha$"', r"line 4, \alpha stands in double quotes"),
-        (r'"$\upsilon$"', r"line 4, \upsilon stands in double quotes"),
-        (r'"$a\,b$"', "single quotes"),
-        ('\xa0"Why?"', "no-break space"),
-        ("“Why?”", "curly quotes"),
-        ("'What's bw?'", "An apostrophe"),
-    ],
-)
-def test_an_unreadable_lesson_is_left_out_by_cause(opened, question, cause):
+@pytest.mark.parametrize("question", [r'"$\alpha$"', '\xa0"Why?"', "“Why?”", "'What's bw?'"])
+def test_an_unreadable_lesson_is_left_out_with_its_line(opened, question):
     lesson, message = opened(question)
-    assert lesson is None and cause in message
+    assert lesson is None and "mine.toml" in message and "line 4" in message
+
+
+def test_a_message_names_the_file_and_never_its_folder(opened, tmp_path):
+    (tmp_path / "folder.toml").mkdir()
+    message = opened("'Why?'")[1]
+    assert "folder.toml" in message and str(tmp_path) not in message
+
+
+def test_files_that_differ_only_in_their_number_are_all_shown_in_order(tmp_path):
+    stems = ["1-hmcr", "1-intro", "2-intro", "2d", "3", "3d", "hmcr", "intro"]
+    for stem in stems:
+        (tmp_path / f"{stem}.toml").write_text(LESSON.format(repr(stem)), "utf-8")
+    lessons = all_lessons(tmp_path)[0]
+    own = [lesson.question for lesson in lessons.values() if lesson.title == "Mine"]
+    assert own == ["hmcr", *(stem for stem in stems if stem != "hmcr")]  # in the built-in's place
+    assert lessons["intro"].question == "intro"
+
+
+def test_a_link_that_was_copied_while_paused_plays_and_is_measured_at_its_end():
+    paused = small.lesson(link=f"{small.lesson().link}&gn=7&decision=2", claims=[{"says": ""}])
+    assert paused.run_of(paused.asked) == small.lesson().run_of(paused.asked)
+    assert evidence.probes_of(paused) == [evidence.Probe("error")]
 
 
 @pytest.mark.parametrize("correct", [0, 3])

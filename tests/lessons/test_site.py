@@ -1,5 +1,7 @@
 """`hsviz site`. tests/browser/test_site.py opens its pages."""
 
+import base64
+import gzip
 import json
 import re
 from pathlib import Path
@@ -28,7 +30,7 @@ def contents(folder):
 
 def test_an_earlier_site_is_renewed_and_added_files_stay(site):
     site("site out --lessons own")
-    assert "lesson-own.html" in Path("out/index.html").read_text("utf-8")
+    assert 'data-lesson="own"' in Path("out/lesson-own.html").read_text("utf-8")
     Path("out/notes.pdf").write_text("mine")
     site("site out")
     listed = json.loads(Path("out", LIST).read_text())["hsviz site"]
@@ -57,26 +59,42 @@ def test_a_broken_lesson_stops_it_before_anything_is_written(site):
     assert not Path("out").exists()
 
 
-def test_a_loaded_problem_and_variant_reach_the_site_as_runs_and_not_as_code(site):
+@pytest.mark.parametrize("flag", ["", "--share-code"])
+def test_a_loaded_variants_code_reaches_the_site_only_when_it_is_shared(site, flag, tmp_path):
     Path("mine.py").write_text(
         "import hsviz\n"
-        "bowl = hsviz.problem(lambda x: x @ x + 31337, [(-1, 1)] * 2, name='bowl')\n"
-        "copy = hsviz.variant(hsviz.rules.hs, name='copy')\n"
+        "def rule(state, rng):\n"
+        "    return state.memory[0] + rng.normal(size=2)  # secret\n"
+        "def draw(x):\n"
+        "    raise ValueError('no picture')\n"
+        "bowl = hsviz.problem(lambda x: x @ x, [(-1, 1)] * 2, name='bowl', draw=draw)\n"
+        "copy = hsviz.variant(rule, name='copy')\n"
     )
-    link = "problem=bowl&algorithm=copy&ni=10"
-    Path("own/own.toml").write_text(re.sub("problem=himmelblau.*60", link, small.TOML), "utf-8")
+    text = re.sub("problem=himmelblau.*60", "problem=bowl&algorithm=copy&ni=10", small.TOML)
+    Path("own/own.toml").write_text(re.sub(r"asks.*|(?s:\[\[controls.*)", "", text), "utf-8")
     assert "--load" in site("site out --lessons own", status=2).err
-    site("site out --lessons own --load mine.py")
-    page = Path("out/lesson-own.html").read_text("utf-8")
-    assert "copy on bowl, 2-D, seed 2" in page and "lambda" not in page
+    site(f"site out --lessons own --load mine.py {flag}")
+    everything = b"".join(
+        gzip.decompress(base64.b64decode(content.split(b'"')[3])) if "runs" in path else content
+        for path, content in contents("out").items()
+    )
+    assert b"copy on bowl, 2-D, seed 2" in everything
+    assert (b"# secret" in everything) == bool(flag)
+    assert flag or not any(x in everything for x in (b"raise ValueError", bytes(tmp_path)))
+
+
+def shown(text, **options):
+    return words.course({"mine": small.lesson(text=text)}, **options)[0]["text"]
 
 
 def test_a_lessons_words_stay_text_and_ask_no_other_site():
-    html = words.paragraphs(small.lesson().text + r" $\text{<i>}$ $\nosuch{<u>}$ [x](javascript:1)")
+    text = small.lesson().text + r" $\text{<i>}$ $\nosuch{<u>}$ [x](javascript:1)"
+    html = shown(text)
     assert "<mfrac>" in html and '<a href="https://example.org/a.png">far</a>' in html
     assert not any(tag in html for tag in ("<script", "<img", "<i>", "<u>", '"javascript'))
+    assert "<img" in shown(text, far_pictures=True)
 
 
 @pytest.mark.parametrize("latex", [r"\LaTeX", r"\text{in \TeX}", r"\mbox{if } x \tag{1}"])
-def test_the_site_typesets_what_the_app_does(latex):
-    assert "<math" in words.line(f"${latex}$")
+def test_common_commands_are_typeset(latex):
+    assert "<math" in shown(f"${latex}$")

@@ -9,12 +9,18 @@ const LONGEST_LINK = 8000; // characters; many servers and proxies refuse more
 let page = null;
 let host = null;
 let timer = null;
+let overview = null; // of a page that has one, and shows something else
 
 /** The part of the view that the page's player decides, or nothing on a page without one. */
 export function currentView() {
   if (!host) return {};
   const { state, playhead } = host.player;
-  const view = VIEW_FIELDS.map((name) => [name, state[name]]).filter(([, value]) => value !== null);
+  const shown = {
+    ...state,
+    future: state.future || state.futureIsLocked, // a lesson's lock is not the reader's choice
+    decision: state.explain && Number.isFinite(state.decision) && !state.playing ? state.decision + 1 : null,
+  };
+  const view = [...VIEW_FIELDS, "decision"].map((name) => [name, shown[name]]).filter(([, value]) => value !== null);
   const gn = playhead.replay ? playhead.moment : state.position;
   return { ...Object.fromEntries(view), gn: Math.max(gn, 0) };
 }
@@ -51,12 +57,25 @@ function write() {
 // After Back or Forward the address is the truth, until Python has read it and describes the page.
 window.addEventListener("popstate", () => {
   if (page?.path !== location.pathname) page = null;
+  else if (overview?.path === page.path && location.search.length <= 1) overview.show();
   else if (location.href !== currentLink()) location.reload(); // Python sees no change of page
 });
 // Before a click leads elsewhere, so that Back returns to what was on the screen.
 document.addEventListener("pointerdown", () => timer && write(), true);
 
+/** On Papers, the bare address is the overview, which Python shows when it is told "back". */
+export function overviewBehind(component) {
+  const show = () => {
+    page = null;
+    component.setTriggerValue("back", true);
+  };
+  overview = { path: location.pathname, show };
+}
+
 export function describePage(described) {
+  // Between an overview and what it leads to, Back takes one step.
+  const isOtherScreen = page?.path === location.pathname && Boolean(page.query) !== Boolean(described.query);
+  if (isOtherScreen && !described.waitsForRun) history.pushState(history.state, "", location.href);
   page = { ...described, path: location.pathname };
   timer ??= setTimeout(write, SETTLE_MS);
   if (!page.waitsForRun) write();

@@ -86,9 +86,10 @@ function variableDecisions(replay, making, rates) {
   } else if (move.step) {
     const step = `${making.step < 0 ? "" : "+"}${number(making.step, 3)}`;
     const end = making.clipped ? unscaled(variables[j], scaled(variables[j], read) + making.step) : result;
-    const unit = variables[j].log ? " in its logarithm" : "";
-    const text = `${name} steps by ${step}${unit}, within ±bw = ±${number(rates.bw[j], 3)}, to ${value(end)}.`;
-    list.push({ line: rule, column: "step", cell: step, text });
+    const unit = variables[j].log ? " decades" : "";
+    const factor = variables[j].log ? ` That multiplies it by ${number(10 ** making.step, digits)}.` : "";
+    const text = `${name} steps by ${step}${unit}, within ±bw = ±${number(rates.bw[j], 3)}${unit}, to ${value(end)}.`;
+    list.push({ line: rule, column: "step", cell: step + unit, text: text + factor });
   }
   if (making.clipped && !discrete) {
     list.push({

@@ -90,7 +90,9 @@ export class Controls {
   offers(name) {
     const { playback, state, host } = this.player;
     if (name === "effects")
-      return !state.futureIsLocked && Boolean(host.setLevel || playback.effects || (host.isLive && state.hadEffects));
+      return (
+        !state.futureIsLocked && Boolean(host.setLevel || playback.effects || (host.isLive && state.offersEffects))
+      );
     if (this.player.showsEffects && ["landing", "landscape", "follow"].includes(name)) return false;
     if (name === "landing") return state.view === "contour" && canForesee(playback.run, playback.problem);
     if (name === "landscape") return playback.problem.own && Boolean(host.isLive) && hasGround(state.view);

@@ -6,7 +6,6 @@
 //   isLive          any slice, and Many seeds, can be had
 //   isDragging      new playbacks are arriving in quick succession
 //   pickSeed(seed)  play one of the many seeds
-//   setBw(text)     take up the bw that a notice offers
 //   levelOf(panel), setLevel(panel, text)   read and set the value that a panel of Effects is about
 //   showStrips(strips)   what Effects finds at the playhead, for the controls; null if nothing
 
@@ -33,9 +32,8 @@ export const VIEW_FIELDS =
 /** A player's state for a view from Python. If its `view` is null, the player chooses one. */
 export function stateFor(view) {
   return {
-    ...playheadAt(view.gn),
+    ...playheadAt(view),
     sound: false,
-    hadEffects: view.effects,
     ...Object.fromEntries(VIEW_FIELDS.map((name) => [name, view[name]])),
   };
 }
@@ -134,12 +132,7 @@ export class Player {
 
   #showNotices() {
     const { cast, run } = this.playback ?? {};
-    const { setBw } = this.host;
-    const cautions = (cast?.notices ?? []).map(({ text, bw }) => ({
-      text,
-      action: bw && setBw && { label: "Use it", run: () => setBw(bw) },
-      dismissible: true,
-    }));
+    const cautions = (cast?.notices ?? []).map(({ text }) => ({ text, dismissible: true }));
     this.notices.show([...this.hostNotices, { text: cast?.race ? "" : run?.failure }, ...cautions]);
   }
 

@@ -6,9 +6,10 @@ export const SPEEDS = ["auto", 1, 3, 10, 30, 100, 300, 1000, 10_000, 100_000];
 const BEGINNING = Number.NEGATIVE_INFINITY;
 const LAST_DECISION = Number.POSITIVE_INFINITY;
 
-/** Paused at a generation, or without one, playing from the beginning. */
-export function playheadAt(gn) {
-  return { position: gn ?? BEGINNING, playing: gn === null, decision: LAST_DECISION, speed: "auto" };
+/** Paused at a view's generation and decision, or without them, playing from the beginning. */
+export function playheadAt({ gn, decision }) {
+  const at = decision && gn !== null ? decision - 1 : LAST_DECISION;
+  return { position: gn ?? BEGINNING, playing: gn === null, decision: at, speed: "auto" };
 }
 
 export class Playhead {

@@ -12,6 +12,7 @@ from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.studies.reports import PaperReport
 from hsviz.studies.statistics import verdicts
 from hsviz.ui.forms.form import Form
+from hsviz.ui.frame import browser
 from hsviz.ui.frame.messages import literal
 from hsviz.ui.frame.session import Page, open_page
 from hsviz.ui.frame.toolbar import toolbar
@@ -34,9 +35,9 @@ _VERDICT_STYLES = {
 
 def reproduction() -> None:
     page = open_page("papers", Reproduction, lambda: Reproduction(row="pressure-vessel"))
+    leave = partial(st.session_state.pages.pop, "papers", None)
     if page.view.controls:
         with st.sidebar:
-            leave = partial(st.session_state.pages.pop, "papers", None)
             st.button("← All the papers", on_click=leave)
             _controls(page)
     top = st.container()  # filled last, because its link describes the switches below it
@@ -45,6 +46,7 @@ def reproduction() -> None:
     with top:
         toolbar(page, f"**{TABLES[page.document.table].title}**")
     study_results(page, partial(_results, page), when_empty=True)
+    browser.mount("papers-back", {"kind": "overviewBehind"}, on_back_change=leave)
 
 
 def _controls(page: Page[Reproduction]) -> None:
@@ -62,8 +64,7 @@ def _controls(page: Page[Reproduction]) -> None:
     sizes = {False: "Quick: 5 runs", True: "Full: 30 runs"}
     full = st.radio("Size", list(sizes), int(study.full), sizes.__getitem__, key=form.key("full"))
     st.caption("Both use the published settings.")
-    form.slot()
-    form.apply(page, {"table": name, "row": row or None, "full": full, "seed": study.seed})
+    page.choose(study.changed(table=name, row=row or None, full=full))
 
 
 def _results(page: Page[Reproduction], report: PaperReport) -> None:

@@ -50,18 +50,25 @@ def claims(name: str) -> list[tuple[str, str]]:
     return found
 
 
-def _mark(verdict: str, hint: str = "") -> str:
+def _mark(verdict: str) -> str:
     _, sign, colour = LOOKS[verdict]
-    return f'<i style="background:rgb({colour} / 0.5)" title="{html.escape(hint)}">{sign}</i>'
+    return f'<i style="background:rgb({colour} / 0.5)" aria-hidden="true">{sign}</i>'
 
 
 def _marks(found: list[tuple[str, str]]) -> str:
-    counts = Counter(verdict for verdict, _ in found)
-    marks = (_mark(*claim) for verdict in LOOKS for claim in found if claim[0] == verdict)
-    tally = ", ".join(
-        f"<b>{counts[v]}</b> {words}" for v, (words, *_) in LOOKS.items() if counts[v]
+    """A square for each claim and their tally, which unfolds to a list of the claims."""
+    ordered = [claim for verdict in LOOKS for claim in found if claim[0] == verdict]
+    counts = Counter(verdict for verdict, _ in ordered)
+    marks = "".join(_mark(verdict) for verdict, _ in ordered)
+    tally = ", ".join(f"<b>{count}</b> {LOOKS[verdict][0]}" for verdict, count in counts.items())
+    lines = "".join(
+        f"<li>{_mark(verdict)} {html.escape(words)} ({LOOKS[verdict][0]})</li>"
+        for verdict, words in ordered
     )
-    return f'<div class="hs-verdicts"><p aria-hidden="true">{"".join(marks)}</p>{tally}</div>'
+    return (
+        f'<details class="hs-verdicts"><summary><p>{marks}</p>{tally}. <u>List them</u></summary>'
+        f"<ul>{lines}</ul></details>"
+    )
 
 
 def overview() -> None:
@@ -70,7 +77,7 @@ def overview() -> None:
     st.subheader("What three papers claim, and what holds")
     for name, table in TABLES.items():
         with st.container(border=True, key=f"claim-{name}"):
-            claim, result, action = st.columns([10, 11, 2.4], vertical_alignment="center")
+            claim, result, action = st.columns([10, 11, 2.4])
         claim.markdown(f"**{table.title}**  \n{table.claim}")
         result.html(_marks(claims(name)))
         if action.button("Run it", f"run-{name}", width="stretch"):
@@ -79,7 +86,8 @@ def overview() -> None:
     with st.sidebar:
         st.markdown(
             "Each square is one claim, checked against 30 of our runs with the published settings. "
-            "Point at it for the figures.\n\n**Run it** runs a table here, a problem at a time."
+            "**List them** names each, with its figures.\n\n"
+            "**Run it** runs a table here, a problem at a time."
         )
         st.markdown("#### The papers")
         papers = dict.fromkeys(VARIANTS[table.variant].citation for table in TABLES.values())

@@ -1,0 +1,138 @@
+"""What the lesson page asks its host: the run of some options, the evidence, and a score.
+
+assets/js/lessons/page.js is the other end.
+"""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+from urllib.parse import parse_qs
+
+from hsviz.arrays import Floats
+from hsviz.engine.search.loop import checked_seed
+from hsviz.errors import InputError, quoted
+from hsviz.experiment.formats import links
+from hsviz.experiment.formats.files import VERSION
+from hsviz.experiment.runs import Experiment
+from hsviz.experiment.view import View
+from hsviz.explore.asking import Host, Question
+from hsviz.lessons.challenge import score, scoring_plan
+from hsviz.lessons.evidence import Plan, plan_of, table
+from hsviz.lessons.model import Lesson, Mix
+from hsviz.lessons.reading import all_lessons
+from hsviz.player.menu import menu
+from hsviz.studies.running.planning import duration
+
+_UNASKED_SECONDS = 30  # longer work waits for a click
+
+
+class AboutLesson(Question):
+    lesson: str  # its name
+    mix: Mix = ()
+    link: str = ""  # what the reader changed besides: the seed, the view, a challenge's schedules
+
+    def read(self) -> Lesson:
+        lesson = all_lessons()[0].get(self.lesson)
+        if lesson is None or not lesson.offers(self.mix):
+            raise InputError(f"The lesson {quoted(self.lesson)} has changed. Reload the page.")
+        return lesson
+
+
+class LessonQuestion(AboutLesson):
+    """Asks for the settings and the view that the player is to show."""
+
+    def answer(self, host: Host) -> None:
+        host.send(opening(self.read(), self.mix, self.link))
+
+
+class EvidenceQuestion(AboutLesson):
+    """Asks for the table of all the lesson's options over many seeds."""
+
+    can_wait: ClassVar[bool] = True
+    chosen: bool = False  # the reader has seen the cost, and wants it
+    ahead: bool = False  # the reader has not answered yet, and may never look at it
+
+    def answer(self, host: Host) -> None:
+        lesson = self.read()
+        plan = plan_of(lesson)
+        if self.ahead and any(case.cell.has_own_code for case in plan.cases):
+            return host.send({"kind": "later"})
+        host.works_on(case.cell for case in plan.cases)
+        if not self.chosen and (seconds := host.estimate(plan.jobs)) > _UNASKED_SECONDS:
+            text = f"Run {lesson.seeds} seeds (about {duration(seconds)})"
+            return host.send({"kind": "too-long", "text": text})
+        found = table(plan, _measured(plan, host)) if plan.cases else None
+        return host.send({"kind": "evidence", "table": found})
+
+
+class ScoreQuestion(AboutLesson):
+    """Asks how a challenge's schedules do against its pinned run."""
+
+    can_wait: ClassVar[bool] = True
+
+    def answer(self, host: Host) -> None:
+        lesson = self.read()
+        if not lesson.challenge:
+            raise InputError("Only a challenge has a score.")
+        entry, errors = _readers_run(lesson, self.mix, parse_qs(self.link))
+        if errors:
+            raise InputError(errors[0].replace(" in the link was ignored", " cannot be scored"))
+        plan = scoring_plan(entry)
+        host.works_on(case.cell for case in plan.cases)
+        measured = _measured(plan, host)
+        (won, verdict), settings = score(plan, measured), entry.algorithm.settings()
+        scored = ", ".join(f"{name} {settings[name]}" for name in ("PAR", "bw") if name in settings)
+        text = f"{verdict}\nScored: {scored}"
+        host.send({"kind": "score", "won": won, "text": text, "table": table(plan, measured)})
+
+
+LESSON_QUESTIONS: Mapping[str, type[Question]] = {
+    "lesson": LessonQuestion,
+    "evidence": EvidenceQuestion,
+    "score": ScoreQuestion,
+}
+
+
+def opening(lesson: Lesson, mix: Mix, link: str = "") -> dict[str, Any]:
+    """Return the answer to a `LessonQuestion`."""
+    query = parse_qs(link, keep_blank_values=True)
+    start, own_view = lesson.run_of(mix)
+    run, errors = _readers_run(lesson, mix, query)
+    seen = links.decode(Experiment, {k: query[k] for k in ("v", *View.model_fields) if k in query})
+    # In a link that hsviz wrote, a view setting that is absent is off.
+    given = seen.view.model_dump(exclude_unset="v" not in query)
+    return {
+        "kind": "lesson",
+        "version": VERSION,
+        "title": run.title,
+        "settings": run.plain(),
+        "view": own_view.changed(**given).model_dump(),
+        "errors": [*errors, *seen.errors],
+        "algorithm": start.algorithm.plain(),  # before the reader's changes, as is the next
+        "ownView": own_view.model_dump(),
+        "seeds": list(range(lesson.seeds)),
+        "menu": menu() if lesson.challenge else None,
+    }
+
+
+def _readers_run(
+    lesson: Lesson, mix: Mix, query: Mapping[str, list[str]]
+) -> tuple[Experiment, list[str]]:
+    """The options' run with the link's seed and schedules, and an error for each that is bad."""
+    run, errors = lesson.run_of(mix)[0], []
+    for key in ("seed", "par", "bw") if lesson.challenge else ("seed",):
+        try:
+            if key == "seed" and key in query:
+                run = lesson.run_of(mix, checked_seed(query[key][-1]))[0]
+            elif key in query:
+                run = run.changed(algorithm=run.algorithm.changed(**{key: query[key][-1]}))
+        except InputError as error:
+            errors.append(f"'{key}' in the link was ignored. {error}")
+    return run, errors
+
+
+def _measured(plan: Plan, host: Host) -> Floats:
+    jobs = plan.jobs
+    text = f"Running {len(plan.seeds)} seeds of each setting"
+    return plan.measure(
+        host.do(jobs, lambda done: host.working(f"{text}: {len(done) / len(jobs):.0%}"))
+    )
