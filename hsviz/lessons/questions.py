@@ -12,6 +12,7 @@ from hsviz.engine.search.loop import checked_seed
 from hsviz.errors import InputError, quoted
 from hsviz.experiment.formats import links
 from hsviz.experiment.formats.files import VERSION
+from hsviz.experiment.formats.migration import link_as_version_2
 from hsviz.experiment.runs import Experiment
 from hsviz.experiment.view import View
 from hsviz.explore.asking import Host, Question
@@ -95,6 +96,8 @@ LESSON_QUESTIONS: Mapping[str, type[Question]] = {
 def opening(lesson: Lesson, mix: Mix, link: str = "") -> dict[str, Any]:
     """Return the answer to a `LessonQuestion`."""
     query = parse_qs(link, keep_blank_values=True)
+    if query.get("v", ["1"]) == ["1"]:
+        query = link_as_version_2(query, "run")
     start, own_view = lesson.run_of(mix)
     run, errors = _readers_run(lesson, mix, query)
     seen = links.decode(Experiment, {k: query[k] for k in ("v", *View.model_fields) if k in query})

@@ -89,7 +89,7 @@ def site_files(
         "assets/lessons.js": f"window.hsvizSite = {content};\n",
         "assets/plotly.min.js": plotly_script(),
         "assets/player.js": modules_script(),
-        "assets/site.css": styles(*PLAYER_STYLES, "offline", "evidence"),
+        "assets/site.css": styles(*PLAYER_STYLES, "offline", "lesson"),
         "assets/icon.svg": (ASSETS / "icon.svg").read_text("utf-8"),
     }  # fmt: skip
     return {path: text.encode() for path, text in texts.items()}

@@ -62,8 +62,7 @@ export class Curves {
     const both = (scene.seeds ?? curves).convergence;
     const chosen = state.error ? both.error : both.value;
     show(this.toggles.log, Boolean(chosen.log));
-    show(this.toggles.error, both.error.quantity !== "violation");
-    setText(this.toggles.error, both.error.quantity === "gap" ? "Gap" : "Error");
+    show(this.toggles.error, both.error.quantity === "error");
     const read = readings(replay, scene, chosen, curves.bwVariable);
     for (const name of this.names) {
       const curve = this.all[name];

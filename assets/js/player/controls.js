@@ -25,7 +25,7 @@ const TOGGLES = {
   effects: ["Effects", "Which parameter matters here, and which way to move it (P)"],
   sound: ["Sound", "Hear each variable as a musician's note (M)"],
   log: ["Log", "Logarithmic scale"],
-  error: ["Error", "The gap to the optimum, or to the best value found, instead of the value itself"],
+  error: ["Error", "The gap to the optimum, instead of the value itself"],
   future: ["Future", "Show the curves beyond the playhead"],
 };
 const IN_THE_BAR = ["landscape", "follow", "landing", "explain", "members", "seeds", "effects"];

@@ -132,7 +132,7 @@ export class Player {
 
   #showNotices() {
     const { cast, run } = this.playback ?? {};
-    const cautions = (cast?.notices ?? []).map(({ text }) => ({ text, dismissible: true }));
+    const cautions = (cast?.cautions ?? []).map((text) => ({ text, dismissible: true }));
     this.notices.show([...this.hostNotices, { text: cast?.race ? "" : run?.failure }, ...cautions]);
   }
 
