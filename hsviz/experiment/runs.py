@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from hsviz.engine.own.runs import start_run
 from hsviz.engine.search.loop import Run, checked_ni, checked_seed
 from hsviz.engine.search.memory import checked_memory
 from hsviz.errors import InputError
@@ -38,7 +39,7 @@ class RunSpec(Model):
 
     def start(self) -> Run:
         problem, algorithm = self.problem.build(), self.algorithm.build()
-        return Run(problem, algorithm, self.ni, self.seed, self.memory)
+        return start_run(problem, algorithm, self.ni, self.seed, self.memory)
 
     def settings(self) -> dict[str, str]:
         described = {"variant": self.algorithm.title, **self.algorithm.settings()}

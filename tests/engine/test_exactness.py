@@ -38,7 +38,7 @@ def candidates_of(run, size):
 @pytest.mark.parametrize("name", VARIANTS)
 def test_engine_equals_the_plain_loop_at_every_window_size(name, case):
     problem, options = CASES[case]
-    algorithm = hsviz.algorithm(name, **options)
+    algorithm = hsviz.algorithm(name, **options).on(problem)
     candidates, accepted, memories = zip(*plain_run(problem, algorithm, 333, 5), strict=True)
     for size in (1, 2, 3, 7, 64, 1000, None):
         assert np.array_equal(candidates_of(Run(problem, algorithm, 333, 5), size), candidates)
@@ -109,7 +109,7 @@ def test_a_benchmark_rounds_alike_alone_and_in_a_crowd(name):
 @pytest.mark.parametrize("case", [*CASES, "measured scales"])
 @pytest.mark.parametrize("name", VARIANTS)
 def test_a_run_is_the_same_in_a_batch(name, case):
-    typed = hsviz.formula("x + y", constraints=["1e6*(x^2 + y^2) <= 1e5", "x >= 0.1"])
+    typed = hsviz.formula("x + y", (-5, 5), constraints=["1e6*(x^2 + y^2) <= 1e5", "x >= 0.1"])
     problem, options = CASES.get(case, (typed, {}))
     settings = [{"hms": 2}, {"hms": 9, "hmcr": 0.5}, {"par": 0.7}]
     runs = [(hsviz.algorithm(name, **options, **s), seed) for s in settings for seed in (3, 4)]

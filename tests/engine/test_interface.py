@@ -1,12 +1,16 @@
 import itertools
 import math
+import signal
+import threading
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import Bounds
 
 import hsviz
 from hsviz import InputError
+from hsviz.api.runs import single_run
 from hsviz.experiment.formats import links
 from hsviz.experiment.model import validate
 from hsviz.experiment.runs import Experiment
@@ -78,7 +82,7 @@ def test_overflow_and_nan_never_win(bad, maximize):
 
 
 def test_the_order_is_feasible_infeasible_overflow_nan():
-    problem = hsviz.formula("sqrt(x) + 1/y", constraints="x <= 2")
+    problem = hsviz.formula("sqrt(x) + 1/y", (-5, 5), constraints="x <= 2")
     memory = [[-1, 1], [1, 0], [4, 1], [3, -0.01], [2, 1], [1, 1]]
     first = next(hsviz.search(problem, hsviz.algorithm(hms=6), 1, 0, memory=memory))
     assert first.memory.tolist() == memory[::-1]
@@ -108,7 +112,7 @@ def test_no_seed_means_a_new_run():
         (lambda: hsviz.minimize(sum, [(5, -5)]), "lower bound 5 must be below"),
         (lambda: hsviz.minimize(sum, [(0, math.inf)]), "finite"),
         (lambda: hsviz.minimize(sum, [(0.2, 0.8)], integrality=True), "no whole number"),
-        (lambda: hsviz.minimize(sum, BOX, integrality=[1, 0, 1]), "3 entries"),
+        (lambda: hsviz.minimize(sum, BOX, integrality=[1, 0, 1]), "each of the 2 variables"),
         (lambda: hsviz.minimize(sum, BOX, ni=0), "NI must be at least 1"),
         (lambda: hsviz.minimize(sum, BOX, seed=-1), "seed"),
         (lambda: hsviz.minimize(sum, BOX, memory=[[0, 9]]), "nearest allowed value is 5"),
@@ -118,6 +122,7 @@ def test_no_seed_means_a_new_run():
         (lambda: hsviz.minimize(np.sum, BOX, vectorized=True), "1 values for 5 points"),
         (lambda: hsviz.algorithm("edmhs", hms=1), "at least 2"),
         (lambda: hsviz.algorithm("ihs", bw=(1, 0)), "exponential"),
+        (lambda: hsviz.algorithm("ihs", bw=[10, 1]), "one bw for each variable"),
         (lambda: hsviz.algorithm("ghs", bw=1), "no bw"),
         (lambda: hsviz.algorithm("sghs", par=(0.1, 0.9)), "learns PAR"),
         (lambda: hsviz.algorithm(hmcr=1.2), "between 0 and 1"),
@@ -139,7 +144,8 @@ def test_a_constraint_is_scaled_by_its_median_size_in_the_first_memory():
 
 
 def test_a_weak_penalty_is_named():
-    result = hsviz.minimize(hsviz.formula("x", constraints="x >= 1"), ni=300, seed=0, penalty=0.01)
+    problem = hsviz.formula("x", (-5, 5), constraints="x >= 1")
+    result = hsviz.minimize(problem, ni=300, seed=0, penalty=0.01)
     assert not result.success and result.x[0] < -4
     assert "penalty is too weak" in result.message
 
@@ -152,3 +158,83 @@ def test_a_pinned_run_has_as_many_variables():
 def test_a_comma_in_a_shift_is_no_decimal_point():
     (fault,) = links.decode(Experiment, "problem=sphere&shift=1,2").faults
     assert "may be one number or several" in fault
+
+
+@pytest.mark.parametrize(("given", "hms"), [(1, 5), (5, 5), (7, 7)])
+def test_a_short_starting_memory_is_filled_at_random(given, hms):
+    seen, memory = [], [[1, k / 2] for k in range(given)]
+    hsviz.minimize(lambda x: seen.append(x.tolist()) or 0, BOX, ni=1, memory=memory)
+    assert len(seen) == hms + 1 and seen[:given] == memory
+
+
+def test_labels_decide_in_a_start():
+    seen = []
+    problem = hsviz.problem(lambda x: seen.append(x.tolist()) or 0, BOX, names=["a", "b"])
+    table = pd.DataFrame({"b": [4], "a": [3]})
+    hsviz.minimize(problem, ni=1, x0=pd.Series({"b": 2, "a": 1}), memory=table)
+    assert seen[:2] == [[1, 2], [3, 4]]
+    assert next(hsviz.search(problem, hsviz.algorithm(hms=1), memory=table)).best.tolist() == [3, 4]
+
+
+def test_a_list_is_a_schedule_only_if_it_cannot_be_one_bw_for_each_variable():
+    with pytest.raises(InputError, match="one bw for each variable"):
+        hsviz.minimize(sum, BOX, bw=[1, 0.1])
+    listed, paired = (hsviz.minimize(sum, BOX * 2, ni=50, seed=0, bw=b) for b in ([2, 1], (2, 1)))
+    assert listed.fun == paired.fun
+
+
+@pytest.mark.parametrize("bounds", [BOX, ["0:9:int"] * 2, ["-5:5", "0:1:int"]])
+@pytest.mark.parametrize("method", ["ihs", "pso"])
+def test_a_comparison_hidden_in_an_array_is_refused(bounds, method):
+    problem = hsviz.problem(sum, bounds, constraints=lambda x: np.array([x[0] <= 3, x[1] - 9]))
+    with pytest.raises(InputError, match="only 0 and 1"):
+        hsviz.compare(problem, method, evaluations=300, runs=1, workers=1)
+
+
+@pytest.mark.parametrize(
+    ("bounds", "g"),
+    [
+        (["0:1:int", "0:1:int", "0:9"], lambda x: x[0] * x[1]),
+        (["0:9:int", "0:9", "0:9"], lambda x: max(x[0] - 7, 0)),
+    ],
+)
+def test_whole_numbers_may_give_only_0_and_1(bounds, g):
+    memory = [[1, 1, 0], [0, 0, 0]] if bounds[0] == "0:1:int" else [[8, 0, 0], [7, 0, 0]]
+    options = {"memory": memory, "hms": 2, "hmcr": 1, "par": 0, "ni": 30}
+    assert hsviz.minimize(sum, bounds, constraints=g, **options).success
+
+
+def test_any_signal_that_acts_like_ctrl_c_keeps_the_best_so_far(monkeypatch):
+    monkeypatch.setattr(single_run, "SECOND_CTRL_C_SECONDS", 0)
+    values = []
+
+    def objective(x):
+        if len(values) == 30:
+            signal.raise_signal(signal.SIGTERM)
+        values.append(x @ x)
+        return values[-1]
+
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with pytest.warns(UserWarning, match="Interrupted"):
+            result = hsviz.minimize(objective, BOX, seed=0)
+    finally:
+        signal.signal(signal.SIGTERM, before)
+    assert (result.fun, result.nfev, result.success) == (min(values), 30, False)
+    assert result.unfinished and len(result.history) == 26
+    assert not hsviz.minimize(sum, BOX, ni=5).unfinished
+
+
+def test_a_failed_run_keeps_its_best_so_far():
+    values = []
+    with pytest.raises(ZeroDivisionError) as failure:
+        hsviz.minimize(lambda x: values.append(x[0] + 0 / (30 - len(values))) or values[-1], BOX)
+    assert failure.value.result.unfinished and failure.value.result.fun == min(values)
+
+
+def test_minimize_needs_no_thread(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    assert hsviz.minimize(sum, BOX, ni=50).nfev == 55

@@ -75,7 +75,7 @@ def test_edmhs_is_uniform_between_the_two_best():
 
 def test_sghs_learns_from_accepted_harmonies_only():
     run = list(hsviz.search(hsviz.benchmark("sphere", 5), hsviz.algorithm("sghs"), 300, 1))
-    idle = list(hsviz.search(hsviz.formula(FLAT, dim=5), hsviz.algorithm("sghs"), 300, 1))
+    idle = list(hsviz.search(hsviz.formula(FLAT, (-5, 5), 5), hsviz.algorithm("sghs"), 300, 1))
     assert np.mean([s.par for s in idle[1:]]) == pytest.approx(0.9, abs=0.01)
     # The same seed gives the same noise, so the difference is the change of the mean.
     learned = np.mean([s.par for s in run[1:101] if s.accepted])

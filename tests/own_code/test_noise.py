@@ -1,6 +1,4 @@
-"""A noisy function is noticed, can be averaged, and stays noisy on workers."""
-
-import random
+"""A noisy function is noticed by its values, and is judged by new calls."""
 
 import numpy as np
 import pytest
@@ -8,58 +6,36 @@ import pytest
 import hsviz
 
 pytestmark = pytest.mark.filterwarnings("error")
-RNG = np.random.default_rng(42)
 
 
-def importable(x):
-    return RNG.normal()
+def noisy_bowl(dim):
+    rng, calls = np.random.default_rng(1), []
 
-
-class Simulator:
-    shared = np.random.default_rng(42)
-
-    def __init__(self):
-        self.parts = {"wind": np.random.default_rng(42)}
-
-    def gust(self):
-        return self.parts["wind"].normal()
-
-
-SIMULATOR = Simulator()
-
-
-def from_a_class(x):
-    return Simulator.shared.normal()
-
-
-def from_an_object(x):
-    return sum(SIMULATOR.gust() for _ in x)
-
-
-def seeded_in_each_call(x):
-    np.random.seed(0)  # noqa: NPY002
-    return x @ x + np.random.normal()  # noqa: NPY002
-
-
-@pytest.mark.parametrize(
-    ("dim", "noise"),
-    [(2, lambda: np.random.default_rng().normal()), (40, RNG.normal), (40, random.random)],
-)
-def test_noise_is_noticed_at_no_extra_call(dim, noise):
-    def noisy(x):
+    def function(x):
         calls.append(x)
-        return x @ x + noise()
+        return x @ x + rng.normal()
 
-    calls = []
-    with pytest.warns(UserWarning, match="partly luck"):
-        hsviz.minimize(noisy, [(-5, 5)] * dim, ni=500, seed=0)
-    assert len(calls) == 505
+    return hsviz.problem(function, [(-0.1, 0.1)] * dim), calls
 
 
+@pytest.mark.parametrize("algorithm", ["ihs", "edmhs"])
 @pytest.mark.parametrize("dim", [2, 40])
-@pytest.mark.parametrize("function", [seeded_in_each_call, lambda x: hash(tuple(x)) % 97])
-def test_a_function_that_repeats_itself_is_not_called_noisy(function, dim):
-    assert hsviz.minimize(function, [(-5, 5)] * dim, ni=300, callback=importable).success
+def test_minimize_measures_a_noisy_function_afresh(dim, algorithm):
+    problem, calls = noisy_bowl(dim)
+    with pytest.warns(UserWarning, match="mean of new calls"):
+        result = hsviz.minimize(problem, algorithm=algorithm, ni=1000, seed=0)
+    assert result.fun == pytest.approx(result.x @ result.x, abs=0.6)
+    assert result.history["best"].iloc[-1] < -2
+    assert len(calls) == result.nfev and "mean of 30 new calls" in result.message
+
+
+@pytest.mark.parametrize(("dim", "ni", "calls"), [(2, 600, 605), (60, 300, 305), (60, 600, 606)])
+def test_a_steady_function_costs_one_more_call_only_if_a_long_run_never_met_a_point_twice(
+    dim, ni, calls
+):
+    seen = []
+    result = hsviz.minimize(lambda x: seen.append(x) or x @ x, [(-5, 5)] * dim, ni=ni, seed=0)
+    assert (len(seen), result.nfev, result.success) == (calls, calls, True)
 
 
 def test_repeats_give_an_honest_value():
@@ -69,31 +45,20 @@ def test_repeats_give_an_honest_value():
     assert result.nfev == 2405 and "standard error of 0.05" in result.message
 
 
-def assert_noise_differs_by_run_and_repeats(problem):
-    def values():
-        with pytest.warns(UserWarning, match="partly luck"):
-            report = hsviz.compare(problem, ["hs", "de"], evaluations=20, runs=4, workers=2)
-        return report.runs["value"].tolist()
-
-    first = values()
-    assert len(set(first)) == 8 and values() == first
+def test_a_target_that_only_luck_reached_is_not_reached():
+    with pytest.warns(UserWarning, match="partly luck"):
+        result = hsviz.minimize(noisy_bowl(2)[0], seed=0, target=-2.5)
+    assert result.nit < 5000 and result.message.startswith("Did not reach")
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    "kind", [np.random.default_rng, np.random.RandomState, random.Random, None]
-)
-def test_each_run_on_a_worker_gets_its_own_noise(kind):
-    rng = kind and kind(42)
-    problem = hsviz.problem((lambda x: rng.random()) if kind else importable, [(0, 1)])
-    assert_noise_differs_by_run_and_repeats(problem)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("function", [from_a_class, from_an_object])
-def test_a_generator_deep_in_a_module_is_found(function):
-    problem = hsviz.problem(function, [(0, 1)] * 40)
-    assert_noise_differs_by_run_and_repeats(problem)
+@pytest.mark.parametrize("dim", [2, 40])
+def test_a_study_judges_each_run_by_a_new_call(dim):
+    with pytest.warns(UserWarning, match="judged by a new call"):
+        report = hsviz.compare(
+            noisy_bowl(dim)[0], ["ihs", "random", "pso"], evaluations=200, runs=12, workers=1
+        )
+    # The least of 200 draws would be about −2.7.
+    assert report.runs.groupby("setup")["value"].mean().abs().max() < 1
 
 
 def test_a_noisy_constraint_is_noticed_and_averaged():
@@ -101,7 +66,7 @@ def test_a_noisy_constraint_is_noticed_and_averaged():
     problem = hsviz.problem(sum, [(-5, 5)] * 2, constraints=lambda x: 2 - x[0] + rng.normal())
     for method in ("ihs", hsviz.variant(hsviz.rules.ihs)):
         with pytest.warns(UserWarning, match="partly luck"):
-            hsviz.minimize(problem, algorithm=method, ni=1000, seed=0)
+            assert not hsviz.minimize(problem, algorithm=method, ni=1000, seed=0).success
     result = hsviz.minimize(problem, seed=0, repeats=400)
     assert not result.success and result.maxcv == pytest.approx(2 - result.x[0], abs=0.2)
     assert "breaks a constraint" in result.message

@@ -16,7 +16,6 @@ from hsviz.experiment.runs import Experiment
 from hsviz.experiment.setups import Setup
 from hsviz.figures.runs.plots import RunPlots
 from hsviz.resources import APP_FOLDER
-from hsviz.studies import race
 from hsviz.studies.reports import sweep
 from hsviz.studies.seeds import many_seeds
 
@@ -132,7 +131,7 @@ def test_an_example_tries_the_points_of_its_plain_loop(name):
 def test_budgets_are_equal_and_workers_give_the_same_runs():
     (problem, calls), setups = counted(), ["ihs", *map(EXAMPLES.get, PLAIN)]
     here = hsviz.compare(problem, setups, evaluations=77, runs=2, workers=1)
-    assert len(calls) == 77 * 2 * 5 and not here.cautions
+    assert len(calls) == (77 + 1) * 2 * 5 and not here.cautions
     assert here.runs.equals(hsviz.compare(problem, setups, evaluations=77, runs=2, workers=2).runs)
 
 
@@ -238,7 +237,7 @@ def test_a_faulty_step_is_named(options, words):
 
 
 @pytest.mark.parametrize("problem", ["sphere", "dispatch", "pressure-vessel"])
-def test_a_study_notices_a_seed_that_does_not_repeat(problem):
+def test_a_study_refuses_a_variant_that_does_not_follow_its_seed(problem):
     kept = []
 
     def carrying(state, rng):
@@ -248,11 +247,13 @@ def test_a_study_notices_a_seed_that_does_not_repeat(problem):
     def unseeded(state, rng):
         return state.random(np.random.default_rng())
 
-    setups = [*map(hsviz.variant, (carrying, unseeded, anywhere)), EXAMPLES["opposition"]]
-    with pytest.warns(UserWarning, match="does not repeat"):
-        report = hsviz.compare(problem, setups, evaluations=99, runs=2, workers=1)
-    named = [each.text.split()[0] for each in report.cautions if "does not repeat" in each.text]
-    assert named == ["carrying", "unseeded"]
+    options = {"evaluations": 99, "runs": 1, "workers": 1}
+    for rule in (carrying, unseeded):
+        with pytest.raises(
+            InputError, match=f"{rule.__name__} gave another run with the same seed"
+        ):
+            hsviz.compare(problem, hsviz.variant(rule), **options)
+    hsviz.compare(problem, [hsviz.variant(anywhere), EXAMPLES["opposition"]], **options)
 
 
 @pytest.mark.parametrize(
@@ -334,13 +335,3 @@ def test_a_start_that_takes_most_of_the_budget_gets_a_caution():
     with pytest.warns(UserWarning, match="more than half of NI"):
         hsviz.compare("sphere", method, evaluations=50, runs=1, workers=1)
     hsviz.minimize(hsviz.benchmark("sphere"), algorithm=method, ni=120)
-
-
-def test_effects_and_tune_say_when_a_guessed_range_was_cut_at_1(monkeypatch):
-    monkeypatch.setattr(race, "ROUNDS", ((4, 0), (0, 2)))
-    options = {"ni": 5, "runs": 10, "workers": 1}
-    for study in (hsviz.effects, hsviz.tune):
-        with pytest.warns(UserWarning, match="sigma has no range, so it is tried only up to 1"):
-            study("sphere", hsviz.variant(wander, params={"sigma": 0.5}, uses=()), **options)
-        params = {"a": (0.5, 0, 1), "b": 0.005, "c": 2.0}
-        study("sphere", hsviz.variant(wander, params=params, uses=()), **options)

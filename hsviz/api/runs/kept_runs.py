@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from hsviz.engine.own.function_run import OwnRun
 from hsviz.engine.recording.record import Record, record_so_far
 from hsviz.engine.recording.recorder import Recorder, frames_to_show
 from hsviz.engine.search.loop import Run
 from hsviz.engine.settings.algorithms import Algorithm
+from hsviz.engine.settings.own_rules import Rule
 from hsviz.errors import InputError
 from hsviz.problems.problem import Problem
 
@@ -22,7 +24,7 @@ MOST_NUMBERS = 20_000_000  # that a result holds on to: 160 MB
 
 def recorder_for(run: Run) -> Recorder | None:
     """Make a recorder if a user's code runs. Any other run is simply done again to plot it."""
-    return _recorder(run, MOST_NUMBERS) if run.runs_own_code else None
+    return _recorder(run, MOST_NUMBERS) if isinstance(run, OwnRun) else None
 
 
 def _recorder(run: Run, most_cells: float) -> Recorder:
@@ -39,6 +41,7 @@ class KeptRun:
     memory: list[list[float]]
     record: Record | None
     seconds_per_call: float
+    unfinished: bool = False
 
     @classmethod
     def of(cls, run: Run, given: int, recorder: Recorder | None) -> "KeptRun":
@@ -90,7 +93,7 @@ class KeptRun:
             if record:
                 record = replace(record, problem=bare, algorithm=algorithm)
         settings = problem, algorithm, self.ni, self.done, self.seed, self.memory
-        return KeptRun, (*settings, record, math.inf)  # no landscape fits any budget now
+        return KeptRun, (*settings, record, math.inf, self.unfinished)  # no landscape fits now
 
 
 def _without_functions(problem: Problem) -> Problem:
@@ -99,7 +102,7 @@ def _without_functions(problem: Problem) -> Problem:
 
 
 def _without_rule(algorithm: Algorithm) -> Algorithm:
-    if not algorithm.variant.rule:
+    if not isinstance(algorithm.variant.rule, Rule):
         return algorithm
     rule = copy.copy(algorithm.variant.rule)
     rule.function, rule.start = _left_behind, _left_behind if rule.start else None

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import wraps
-from numbers import Real
 from typing import Any, ParamSpec
 
 import numpy as np
@@ -13,6 +12,7 @@ from hsviz.api.runs.results import Result
 from hsviz.api.runs.single_run import SingleRun
 from hsviz.api.warnings import warn
 from hsviz.engine import cautions
+from hsviz.engine.own.runs import start_run
 from hsviz.engine.recording.snapshots import Snapshot, snapshots
 from hsviz.engine.search.loop import Run
 from hsviz.engine.search.memory import checked_memory
@@ -23,8 +23,9 @@ from hsviz.errors import InputError, blame, number, whole
 from hsviz.problems.failures import own_exceptions
 from hsviz.problems.own_code import adapted, own_problem
 from hsviz.problems.own_code.calls import Function
+from hsviz.problems.own_code.scipy_forms import bounds_for_start
 from hsviz.problems.problem import Problem
-from hsviz.problems.variables.bounds import read_variables
+from hsviz.problems.variables.labels import in_variables_order
 
 _P = ParamSpec("_P")
 _BUDGET = "Use ni=, the number of improvisations. The function is called HMS + NI times."
@@ -83,19 +84,33 @@ def minimize(
     progress: bool = True,
     **parameters: Any,
 ) -> Result:
-    """Minimise `fun(x, *args)` within `bounds`, which are (low, high) pairs or `Variable`s.
+    """Find the best point of a function within bounds, by harmony search.
 
-    `fun` may also be a problem, which needs no bounds. A constraint is a function that holds when
-    `g(x) <= 0`, or one of SciPy's. `fun` and each constraint are called exactly HMS + NI times.
-    If `vectorized`, they instead map an (m, n) array to m values, and also see look-ahead points
-    that the search discards. `parameters` are those of `hsviz.algorithm`.
+    Args:
+        fun: A function `fun(x, *args)`, or a problem, which needs no bounds.
+        bounds: A (low, high) pair or a `Variable` for each variable.
+        algorithm: A variant's name, or what `hsviz.algorithm` or `hsviz.variant` made.
+        ni: The number of improvisations. A run evaluates HMS + NI points.
+        seed: Decides all random numbers. Without one, each call is another run.
+        constraints: Functions that hold when `g(x) <= 0`, or SciPy's constraints.
+        integrality: For each variable, whether it takes only whole numbers.
+        vectorized: Whether the functions map an (m, n) array to m values. They then also get
+            points that the search discards.
+        maximize: Whether larger values are better.
+        memory: Starting members, as rows. The rest of the memory is random.
+        args: Further arguments of `fun`.
+        x0: One starting member.
+        callback: Called after each generation with the best x, or with the result if its
+            parameter is named `intermediate_result`. It stops the run by returning True.
+        target: Stops the run at a feasible value that is at least this good.
+        repeats: The result's `fun` is the mean of this many new calls at the best x. A function
+            that is seen to be noisy gets up to 30 by itself.
+        progress: Whether a long run shows its progress.
+        parameters: Those of `hsviz.algorithm`, such as `hms`.
 
-    `x0` is one starting member, and `memory` several. The run stops early at a feasible value as
-    good as `target`, when `callback` returns True, or on Ctrl-C. `callback` is called after each
-    generation with the best x, or, if its parameter is named `intermediate_result`, the result.
-
-    The best value of a noisy function is partly luck. `repeats` calls it that many more times at
-    the best x, and the result's `fun` is then the mean of those calls.
+    >>> result = minimize(lambda x: (x[0] - 1) ** 2 + x[1] ** 2, [(-5, 5), (-5, 5)], seed=0)
+    >>> result.fun < 1e-6
+    True
     """
     _check_names(parameters, algorithm.params if isinstance(algorithm, Algorithm) else {})
     if isinstance(algorithm, tuple):
@@ -106,7 +121,7 @@ def minimize(
         problem = adapted(fun, bounds, maximize, integrality, constraints)
     else:
         given: dict[str, Any] = {"constraints": constraints, "args": args, "maximize": maximize}
-        bounds = _for_each_variable(bounds, x0)
+        bounds = bounds_for_start(bounds, x0)
         problem = own_problem(fun, bounds, integrality=integrality, vectorized=vectorized, **given)
     rows = _starting_rows(problem, x0, memory)
     if len(rows) > algorithms.algorithm(algorithm).hms and not isinstance(algorithm, Algorithm):
@@ -119,7 +134,7 @@ def minimize(
     with blame("repeats"):
         repeats = 0 if repeats is None else whole(repeats, "repeats", 2, limits.NI)
     with own_exceptions():
-        run = Run(problem, method, ni, seed, rows)
+        run = start_run(problem, method, ni, seed, rows)
         return SingleRun(run, len(rows), target, callback, repeats=repeats).finish(progress)
 
 
@@ -132,12 +147,23 @@ def search(
     *,
     memory: Any = None,
 ) -> Iterator[Snapshot]:
-    """Lazily yield the snapshots of generations 0 … `ni`.
+    """Follow a run one generation at a time, as a `Snapshot` of each from 0 to `ni`.
 
-    `memory` gives starting members as rows; any that are missing are drawn at random.
+    Args:
+        problem: What `hsviz.benchmark`, `hsviz.formula` or `hsviz.problem` made.
+        algorithm: What `hsviz.algorithm` or `hsviz.variant` made.
+        ni: The number of improvisations.
+        seed: Decides all random numbers. Without one, each call is another run.
+        memory: Starting members, as rows. The rest of the memory is random.
+
+    >>> import hsviz
+    >>> [now.gn for now in search(hsviz.benchmark("sphere"), hsviz.algorithm("hs"), ni=2)]
+    [0, 1, 2]
     """
+    if isinstance(problem, Problem):
+        memory = _starting_rows(problem, None, memory)
     with own_exceptions():
-        run = Run(problem, algorithm, ni, seed, memory)
+        run = start_run(problem, algorithm, ni, seed, memory)
     return _followed(run)
 
 
@@ -145,18 +171,6 @@ def _followed(run: Run) -> Iterator[Snapshot]:
     with own_exceptions():
         yield from snapshots(run)
     warn(cautions.after_run(run))
-
-
-def _for_each_variable(bounds: Any, x0: Any) -> Any:
-    """As in SciPy, one range such as Bounds(-5, 5) holds for every variable of x0."""
-    count = np.asarray(x0, object).size
-    is_one_range = np.size(bounds.lb) == 1 if hasattr(bounds, "lb") else _is_pair(bounds)
-    return read_variables(bounds, count) if is_one_range and count > 1 else bounds
-
-
-def _is_pair(bounds: Any) -> bool:
-    is_sequence = isinstance(bounds, list | tuple | np.ndarray)
-    return is_sequence and len(bounds) == 2 and all(isinstance(end, Real) for end in bounds)
 
 
 def _check_names(parameters: dict[str, Any], own: dict[str, Any]) -> None:
@@ -167,6 +181,8 @@ def _check_names(parameters: dict[str, Any], own: dict[str, Any]) -> None:
 
 
 def _starting_rows(problem: Problem, x0: Any, memory: Any) -> list[Any]:
+    x0 = in_variables_order(x0, problem.names, "x0")
+    memory = in_variables_order(memory, problem.names, "memory")
     try:
         rows = [] if memory is None else list(memory)
     except TypeError:

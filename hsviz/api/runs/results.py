@@ -32,6 +32,11 @@ class Result(results.Result, Drawable):
         return self._run.seed
 
     @property
+    def unfinished(self) -> bool:
+        """Whether Ctrl-C or an error ended the run, so that this is only the best so far."""
+        return self._run.unfinished
+
+    @property
     def history(self) -> "pd.DataFrame":
         """A table with a row for each generation: the rates, and the best, mean and worst value."""
         from hsviz.export.options import Options

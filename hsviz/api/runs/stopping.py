@@ -1,7 +1,14 @@
-"""What can end a run early: a target and a callback."""
+"""What can end a run early: a target, a callback and Ctrl-C."""
 
 import inspect
-from collections.abc import Callable
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import takewhile
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -10,6 +17,8 @@ from hsviz.engine.recording.results import Result, conclude
 from hsviz.engine.search.loop import Run
 from hsviz.errors import InputError, quoted
 from hsviz.problems.own_code import OwnCodeError
+
+_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
 
 
 def reaches(run: Run, target: float) -> bool:
@@ -49,3 +58,34 @@ class Callback:
         if self._wants_result:
             return self._function(intermediate_result=so_far)
         return self._function(so_far.x, share) if self._wants_share else self._function(so_far.x)
+
+
+@contextmanager
+def stopping_on_ctrl_c(run: Run, caller: FrameType) -> Iterator[None]:
+    """Let Ctrl-C set `run.stopped`, so that the run ends after its window, with nothing half done.
+
+    A user's code may hang, so if `caller` has reached that, KeyboardInterrupt is raised at once.
+    The same holds for any other signal that has been made to act like Ctrl-C.
+    """
+
+    def stop(_: int, frame: FrameType | None) -> None:
+        again, run.stopped = run.stopped, True
+        stack = (each for each, _ in traceback.walk_stack(frame))
+        if again or any(map(_is_own_code, takewhile(lambda each: each is not caller, stack))):
+            raise KeyboardInterrupt
+
+    is_main = threading.current_thread() is threading.main_thread()  # only it gets signals
+    known = [getattr(signal, name) for name in _SIGNALS if is_main and hasattr(signal, name)]
+    taken = [each for each in known if signal.getsignal(each) is signal.default_int_handler]
+    for number in taken:
+        signal.signal(number, stop)
+    try:
+        yield
+    finally:
+        for number in taken:
+            signal.signal(number, signal.default_int_handler)
+
+
+def _is_own_code(frame: FrameType) -> bool:
+    package = frame.f_globals.get("__name__", "").partition(".")[0]
+    return package not in ("hsviz", "numpy") and package not in sys.stdlib_module_names

@@ -6,8 +6,7 @@ import numpy as np
 
 from hsviz.arrays import Floats
 from hsviz.engine.recording.improvements import ImprovementLog
-from hsviz.engine.search.doubts import Doubt
-from hsviz.engine.search.ranking import Judge, Scores
+from hsviz.engine.search.ranking import Best, Judge, Scores
 from hsviz.problems.problem import Problem
 
 # The libraries compare single numbers, so feasible costs stay below this and violations go above.
@@ -21,22 +20,22 @@ class SearchOverError(Exception):
 class Budget:
     """Evaluates up to `evaluations` points, and ends the search when it asks for one more."""
 
+    judge: Judge  # these two exist once a point is evaluated
+    best: Best
+
     def __init__(
-        self, problem: Problem, evaluations: int, check_stop: Callable[[], object]
+        self,
+        problem: Problem,
+        evaluations: int,
+        check_stop: Callable[[], object],
+        watch: Callable[[Floats, Scores], object] = lambda points, scores: None,
     ) -> None:
         self.dim, self.space, self.evaluations = problem.dim, problem.space, evaluations
-        self._problem, self._check_stop = problem, check_stop
-        self._judge: Judge | None = None
+        self._problem, self._check_stop, self._watch = problem, check_stop, watch
         self.spent = 0
-        self.remarks: set[str] = set()  # on a user's search; each follows its name
         self.undefined = 0  # evaluations that gave NaN
+        self.follows_seed = True  # False if the search never used its random numbers
         self.log = ImprovementLog()
-        self.best_point, self.best_value, self.best_violation = np.empty(0), np.nan, np.nan
-        self._best_key: np.generic | None = None
-
-    @property
-    def doubts(self) -> Doubt:
-        return self._judge.doubts(self.best_point) if self._judge else Doubt.NONE
 
     def spend(self, search: "Search", seed: int) -> None:
         """Start `search` afresh for as long as evaluations are left."""
@@ -74,19 +73,19 @@ class Budget:
         return bounded
 
     def _score(self, points: Floats) -> Scores:
-        if self._judge:
-            return self._judge.score(points)
-        self._judge = Judge(self._problem, None, [points])  # the first points scale the constraints
-        return self._judge.first_scores[0]
+        if self.spent:
+            return self.judge.score(points)
+        self.judge = Judge(self._problem, None, [points])  # the first points scale the constraints
+        return self.judge.first_scores[0]
 
     def _keep(self, points: Floats, scores: Scores) -> None:
         self.undefined += scores.count_undefined()
         row = int(scores.keys.argmin())
-        if self._best_key is None or scores.keys[row] < self._best_key:
+        if not self.spent or scores.keys[row] < self.best.scores.keys[self.best.row]:
             self.log.see_points([scores], self.spent)
-            self._best_key, self.best_point = scores.keys[row], points[row]
-            self.best_value, self.best_violation = scores.values[row], scores.max_violation(row)
+            self.best = Best(points[row], scores, row)
         self.spent += len(points)
+        self._watch(points, scores)
 
 
 # One start of an optimiser, given how often it has been restarted. It returns once it is stuck.

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from hsviz import limits
 from hsviz.engine.baselines import cma, evolution, genetic, swarm
 from hsviz.engine.baselines.budget import Search
-from hsviz.engine.baselines.own_search import OwnSearch, SearchFunction
-from hsviz.problems.own_code import first_line
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +25,10 @@ class Optimiser:
         return f"<baseline {self.title}>"
 
 
-def own_optimiser(function: SearchFunction, name: str) -> Optimiser:
-    """A user's function as a baseline. Its population is unknown, and counts as one member."""
-    search, about = OwnSearch(function, name), first_line(function) or "Your own search."
-    return Optimiser(name, about, "the user's own search", "", search, lambda _: 1, lambda _: 50e-6)
+def own_optimiser(function: Callable[..., object], name: str) -> Optimiser:
+    from hsviz.engine.baselines import own_search
+
+    return own_search.own_optimiser(function, name)
 
 
 _STORN = (

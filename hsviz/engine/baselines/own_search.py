@@ -9,20 +9,23 @@ import numpy as np
 
 from hsviz.arrays import Floats
 from hsviz.engine.baselines.budget import Budget, SearchOverError
+from hsviz.engine.baselines.catalogue import Optimiser
 from hsviz.engine.settings.own_rules import source_of
 from hsviz.errors import InputError, quoted
 from hsviz.problems.contents import Places, places_of
 from hsviz.problems.failures import OwnCodeError
+from hsviz.problems.own_code import first_line
 from hsviz.problems.own_code.calls import takes
 
 SearchFunction = Callable[[Callable[[Any], Any], Floats, Floats, int, "np.random.Generator"], Any]
 
 _ARGUMENTS = ("f", "low", "high", "evaluations", "rng")
-_STRAYED = "asked for points outside the bounds, or with NaN. They were moved onto the bounds."
-_UNSEEDED = (
-    "never used rng, so its runs do not follow the seeds. If it draws random numbers, give it "
-    "rng, or the seed int(rng.integers(2**31))."
-)
+
+
+def own_optimiser(function: SearchFunction, name: str) -> Optimiser:
+    """Make a baseline of a user's function. Its population is unknown, and counts as one member."""
+    search, about = OwnSearch(function, name), first_line(function) or "Your own search."
+    return Optimiser(name, about, "the user's own search", "", search, lambda _: 1, lambda _: 50e-6)
 
 
 class _Halt(BaseException):
@@ -35,7 +38,7 @@ class OwnSearch:
     places: Places | None = None  # filled on the way to a worker
 
     def __init__(self, function: SearchFunction, name: str) -> None:
-        _check_signature(function)
+        _check_is_search(function)
         self.function, self.who, self.source = function, f"The baseline {name}", source_of(function)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -57,8 +60,7 @@ class OwnSearch:
             raise calls.ending
         if not budget.spent:
             raise OwnCodeError(f"{self.who} returned without calling f.")
-        if _state_of(rng) == unused:
-            budget.remarks.add(_UNSEEDED)
+        budget.follows_seed = _state_of(rng) != unused
         raise SearchOverError
 
 
@@ -93,9 +95,6 @@ class _Calls:
             raise OwnCodeError(f"{self._who} called f with the shape {given.shape}. {need}")
         rows = np.ascontiguousarray(given.reshape(-1, n))
         inside = np.fmin(np.fmax(rows, box.low), box.high)
-        # Rounding may pass a bound by a hair, which is not worth a word.
-        if not (np.abs(inside - rows) <= 1e-6 * box.span + 1e-7).all():
-            self._budget.remarks.add(_STRAYED)
         costs = self._budget.costs_at(self._budget.space.harmonies(inside))
         return costs if given.ndim == 2 else float(costs[0])
 
@@ -105,7 +104,7 @@ def _state_of(rng: "np.random.Generator") -> str:
     return f"{rng.bit_generator.state} {rng.bit_generator.seed_seq}"
 
 
-def _check_signature(function: Any) -> None:
+def _check_is_search(function: Any) -> None:
     form = f"search({', '.join(_ARGUMENTS)})"
     if not callable(function):
         raise InputError(f"A baseline is a function, {form}, not {quoted(function)}.")

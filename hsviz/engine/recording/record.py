@@ -12,12 +12,10 @@ import numpy as np
 
 from hsviz.arrays import Bools, Floats, Ints
 from hsviz.engine.improvisation.rates import LEARNING_PERIOD
-from hsviz.engine.improvisation.rule_caller import RuleLog
 from hsviz.engine.recording.constraint_log import ConstraintValues
 from hsviz.engine.recording.recorder import Frames, Members, Recorder
-from hsviz.engine.recording.results import Result, conclude
-from hsviz.engine.search.doubts import Doubt
-from hsviz.engine.search.loop import Run
+from hsviz.engine.recording.results import Result, conclude, finish
+from hsviz.engine.search.loop import RuleLog, Run
 from hsviz.engine.settings.algorithms import Algorithm
 from hsviz.problems.problem import Problem
 from hsviz.problems.variables import Space
@@ -50,7 +48,8 @@ class Record:
     left: int = 0  # of a run that was stopped: its schedules were laid out for `ni` + `left`
     seconds_per_call: float = 0.0  # of the problem, roughly
     constraints: ConstraintValues | None = None
-    doubts: Doubt = Doubt.NONE
+    scales: Floats | None = None  # what each constraint's excess is divided by
+    noisy: bool = False
     rule_log: RuleLog | None = None
 
     def calls(self, generations: Ints) -> Ints:
@@ -170,11 +169,8 @@ def diversity(memories: Floats, space: Space) -> Floats:
 
 def record(run: Run, frames: Ints, progress: Callable[[int], None] | None = None) -> Record:
     """Finish `run`, keeping the increasing generations `frames` (each ≥ 1) whole."""
-    recorder, may_be_slow = Recorder(run, frames), run.runs_own_code
-    for window in run.windows():
-        if progress and (window.start == 0 or may_be_slow):
-            progress(window.done)
-        recorder.add(window)
+    recorder = Recorder(run, frames)
+    finish(run, progress, recorder.add)
     return record_so_far(recorder)
 
 
@@ -193,6 +189,7 @@ def record_so_far(recorder: Recorder) -> Record:
         left=run.ni - run.done,
         seconds_per_call=run.seconds_per_call,
         constraints=recorder.constraints.values(),
-        doubts=run.doubts,
+        scales=run.judge.scales[0] if run.problem.constraints else None,
+        noisy=run.noisy,
         rule_log=run.rule_log,
     )

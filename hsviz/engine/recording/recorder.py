@@ -15,6 +15,7 @@ from hsviz.engine.search.loop import Run, Window
 from hsviz.engine.search.ranking import Scores
 
 EVERY_GENERATION_UP_TO = 200_000  # NI × n
+_EXPLAINED_CONSTRAINTS = 4
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ class Frames:
     rule: AnyArray
     hmcr_draw: Floats
     par_draw: Floats
+    broken: Ints  # the positions of the few constraints that add most to the violation
+    excess: Floats  # by how much each of those is broken, in its own units; 0 if it is met
 
     def only(self, rows: AnyArray) -> "Frames":
         return Frames(**{name: column[rows] for name, column in vars(self).items()})
@@ -154,8 +157,19 @@ class Recorder:
             "hmcr_draw": recipes.draw(draws.HMCR, rows),
             "par_draw": recipes.draw(draws.PAR, rows),
         }
+        shown["broken"], shown["excess"] = self._most_broken(windows, gn, tried)
         for name, values in shown.items():
             self._kept[name].append(values)
+
+    @np.errstate(all="ignore")
+    def _most_broken(self, windows: list[Window], gn: Ints, tried: "_Tried") -> tuple[Ints, Floats]:
+        arrays = [each for window in windows if (each := window.scores.constraints) is not None]
+        if not arrays:
+            return np.empty((len(gn), 0), np.intp), np.empty((len(gn), 0))
+        excess = np.maximum(_ByGeneration(arrays, tried.done).at(gn), 0)
+        order = (-excess / self.run.judge.scales).argsort(axis=1, kind="stable")
+        broken = np.sort(order[:, :_EXPLAINED_CONSTRAINTS], axis=1)
+        return broken, np.take_along_axis(excess, broken, axis=1)
 
 
 def _violations(scores: Scores) -> Floats:

@@ -64,9 +64,8 @@ def finish(
     watch: Callable[[Window], None] | None = None,
 ) -> Result:
     """Run to the end, keeping nothing but the memory."""
-    may_be_slow = run.runs_own_code
     for window in run.windows():
-        if progress and (window.start == 0 or may_be_slow):
+        if progress and (window.start == 0 or run.may_be_slow):
             progress(window.done)
         if watch:
             watch(window)

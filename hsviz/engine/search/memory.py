@@ -18,7 +18,7 @@ def first_memory(problem: Problem, hms: int, seed: int, given: Any = None) -> Fl
     """The `given` rows, then uniform points until there are `hms`."""
     uniform = Streams([seed], Purpose.MEMORY).uniform(hms, problem.dim)
     points = problem.space.uniform(uniform[draws.AMOUNT, 0])
-    if given is not None:
+    if given is not None and len(given):
         rows = checked_memory(problem, hms, given)
         points[: len(rows)] = problem.space.settle(rows)
     return points

@@ -7,18 +7,14 @@ An overflow gets the largest finite key, and NaN an infinite one.
 
 import contextvars
 import math
-import time
-from collections.abc import Callable
-from functools import partial, reduce
+from collections.abc import Sequence
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hsviz.arrays import AnyArray, Bools, Floats
-from hsviz.engine.search.doubts import Doubt, TruthDetector, doubts_from_calls
-from hsviz.engine.search.noise import NoiseDetector
-from hsviz.engine.search.one_by_one import OneByOne
-from hsviz.problems.own_code import OwnCodeError
+from hsviz.errors import InputError
 from hsviz.problems.problem import Problem
 
 _OVERFLOW = np.finfo(float).max
@@ -34,9 +30,32 @@ class Scores(NamedTuple):
     def count_undefined(self, rows: int | None = None) -> int:
         return 0 if self.undefined is None else int(np.count_nonzero(self.undefined[:rows]))
 
+    def violation(self, row: int) -> float:
+        return 0.0 if self.violations is None else self.violations.item(row)
+
     def max_violation(self, row: int) -> float:
         """By how much one point breaks its worst constraint, unscaled."""
         return 0.0 if self.constraints is None else float(self.constraints[row].max(initial=0))
+
+
+class Best(NamedTuple):
+    """The best point so far, and where to find its scores."""
+
+    point: Floats
+    scores: Scores
+    row: int
+
+    @property
+    def value(self) -> float:
+        return self.scores.values.item(self.row)
+
+    @property
+    def violation(self) -> float:
+        return self.scores.violation(self.row)
+
+    @property
+    def max_violation(self) -> float:
+        return self.scores.max_violation(self.row)
 
 
 class Judge:
@@ -45,117 +64,49 @@ class Judge:
     def __init__(self, problem: Problem, penalty: float | None, first_memories: list[Floats]):
         self._problem, self._penalty = problem, penalty
         # Entering np.errstate costs more than a small evaluation, so keep a quiet context ready.
-        self._quiet = contextvars.copy_context()
-        self._quiet.run(np.seterr, all="ignore")
-        self._noise = NoiseDetector(problem) if problem.own else None
-        self._truth = TruthDetector(problem) if problem.own else None
-        started = time.perf_counter()
-        evaluated = [problem.evaluate(memory) for memory in first_memories]
-        self._first_pace = (time.perf_counter() - started) / sum(map(len, first_memories))
-        _check_shapes(len(first_memories[0]), *evaluated[0])
-        if self._noise:
-            self._noise.see(first_memories[0], *evaluated[0])
-        self._scales: Floats | None = None
-        # A user's constraints that have only overflowed have not told how many they are.
-        # In this run, the worst of them then stands for all.
-        first = evaluated[0][1]
-        self._merges = problem.own and first is not None and bool(np.isposinf(first).all())
+        self.quietly = contextvars.copy_context().run
+        self.quietly(np.seterr, all="ignore")
+        answers = [problem.evaluate(memory) for memory in first_memories]
+        _check_shapes(len(first_memories[0]), *answers[0])
+        # Constraints that have only overflowed may not have told how many they are.
+        # The worst of them then stands for all.
+        first = answers[0][1]
+        self._merges = first is not None and not problem.look_ahead and np.isposinf(first).all()
+        # What each constraint is divided by, with a row for each run.
+        self.scales = np.array([self._scales_of(g) for _, g in answers if g is not None], float)
+        self.first_scores = [self.rank(f, g, run) for run, (f, g) in enumerate(answers)]
+
+    def score(self, points: Floats, run: int | None = None) -> Scores:
+        """Evaluate and rank points. Give `run` if they all belong to one of several runs."""
+        return self.rank(*self._problem.evaluate(points), run)
+
+    def rank(self, values: Floats, constraints: Floats | None, run: int | None = None) -> Scores:
+        """Rank points that are already evaluated."""
+        scales = self.scales if run is None else self.scales[run : run + 1]
+        return self.quietly(self._rank, values, constraints, scales)
+
+    def _scales_of(self, first_constraints: Floats) -> Sequence[float]:
         if self._merges:
-            self._scales = np.ones((len(evaluated), 1))
-        elif problem.constraints:
-            scales = [problem.scales or _typical_size(g) for _, g in evaluated if g is not None]
-            self._scales = np.array(scales, float)
-        self.first_scores = [
-            self._quiet.run(self._rank, f, g, None if self._scales is None else self._scales[run])
-            for run, (f, g) in enumerate(evaluated)
-        ]
-        run_quietly: Callable[..., Any] = self._quiet.run
-        self.score: Callable[[Floats], Scores] = partial(run_quietly, self._score)
-        # Given the worst member's key, this may stop after any point that could beat it.
-        self.score_sparingly: Callable[[Floats, Any], Scores] = partial(run_quietly, self._sparing)
-        self._one_by_one = OneByOne(problem)
-        self._values: list[float] = []  # of the points that `score_one` has seen lately
-        self._rows: list[Floats] = []  # and their constraints
+            return [1.0]
+        if self._problem.scales:
+            return self._problem.scales
+        if self._penalty is not None:  # its weight applies to the constraints' own units
+            return [1.0] * first_constraints.shape[1]
+        return typical_sizes(first_constraints)
 
-    @property
-    def seconds_per_call(self) -> float:
-        """The time of recent calls, if known. The first calls may be slower than the rest."""
-        return self._one_by_one.pace or self._first_pace
-
-    def doubts(self, best: Floats) -> Doubt:
-        """What was noticed about a user's functions, in a search that ended at `best`."""
-        found = doubts_from_calls(self._problem, best)
-        if self._noise and self._noise.noisy:
-            found |= Doubt.NOISE
-        if self._truth and self._truth.found:
-            found |= Doubt.TRUTH_VALUES
-        return found
-
-    def score_for(self, run: int, points: Floats) -> Scores:
-        """Any number of points, with the constraints scaled as in one of the runs."""
-        scales = None if self._scales is None else self._scales[run]
-        return self._quiet.run(self._rank, *self._problem.evaluate(points), scales)
-
-    def score_one(self, point: Floats) -> tuple[float, float, Any]:
-        """The value, violation and key of one point, with few arrays on the way."""
-        problem, quietly, constraints = self._problem, self._quiet.run, None
-        started = None if self._values else time.perf_counter()  # once in a window is enough
-        if plain := self._one_by_one.plain:
-            value = quietly(plain.of_point, point)
-        else:
-            value = float(quietly(problem.objective, point[None]).item())
-            if problem.constraints:
-                constraints = quietly(problem.constraints, point[None])
-        if started is not None:
-            self._one_by_one.pace = time.perf_counter() - started
-        self._values.append(value)
-        if constraints is None and math.isfinite(value):
-            return value, 0.0, -value if problem.maximize else value
-        scores = self._quiet.run(self._rank, np.array([value]), constraints, self._scales)
-        if scores.violations is None or constraints is None:
-            return value, 0.0, scores.keys.item()
-        self._rows.append(constraints)
-        return value, scores.violations.item(), scores.keys.item()
-
-    def gather(self, points: Floats) -> Scores:
-        """The scores of the points that `score_one` has seen since the last call."""
-        values, rows = np.array(self._values[: len(points)]), self._rows[: len(points)]
-        self._values, self._rows = [], []
-        constraints = np.concatenate(rows) if rows else None
-        if self._noise:
-            self._noise.see(points, values, constraints)
-        return self._quiet.run(self._rank, values, constraints, self._scales)
-
-    def _sparing(self, points: Floats, worst_key: Any) -> Scores:
-        values, constraints = self._one_by_one.evaluate(points, worst_key)
-        if self._noise:
-            self._noise.see(points, values, constraints)
-        return self._rank(values, constraints, self._scales)
-
-    def _score(self, points: Floats) -> Scores:
-        problem = self._problem
-        if self._noise:  # a user's problem, whose functions may have to take turns
-            values, constraints = problem.evaluate(points)
-            self._noise.see(points, values, constraints)
-            return self._rank(values, constraints, self._scales)
-        values = problem.objective(points)
-        return self._rank(values, problem.constraints and problem.constraints(points), self._scales)
-
-    def _rank(self, values: Floats, constraints: Floats | None, scales: Floats | None) -> Scores:
+    def _rank(self, values: Floats, constraints: Floats | None, scales: Floats) -> Scores:
         cost = -values if self._problem.maximize else values
-        if constraints is None or scales is None:
+        if constraints is None:
             if math.isfinite(cost.dot(cost)):  # the quickest test of a whole array
                 return Scores(values, None, cost, None)
             return _demoted(Scores(values, None, cost, None), cost)
         if self._merges:
             constraints = constraints.max(axis=1, keepdims=True)
         if constraints.shape[1] != scales.shape[-1]:
-            raise OwnCodeError(
+            raise InputError(
                 f"The constraints gave {constraints.shape[1]} numbers instead of "
                 f"{scales.shape[-1]}. Every point must have the same number of them."
             )
-        if self._truth:
-            self._truth.see(constraints)
         excess = np.maximum(constraints, 0.0)
         excess /= scales
         violations = reduce(np.add, excess.T)  # `sum` would round by the array's layout
@@ -174,12 +125,12 @@ class Judge:
 def _check_shapes(count: int, values: Any, constraints: Any) -> None:
     """A `Problem` that was built by hand has nothing else that checks its functions."""
     if not isinstance(values, np.ndarray) or values.shape != (count,):
-        raise OwnCodeError(
+        raise InputError(
             "A Problem's objective must map an (m, n) array to an array of m values. "
             "For a function of one point, use hsviz.problem."
         )
     if constraints is not None and (np.shape(constraints)[:-1] != (count,) or not constraints.size):
-        raise OwnCodeError("A problem's constraints must give at least one number for each point.")
+        raise InputError("A problem's constraints must give at least one number for each point.")
 
 
 def _demoted(scores: Scores, size: Floats) -> Scores:
@@ -190,7 +141,7 @@ def _demoted(scores: Scores, size: Floats) -> Scores:
     return Scores(values, violations, keys, constraints, undefined)
 
 
-def _typical_size(constraints: Floats) -> list[float]:
-    """Each constraint's median magnitude, so that pascals count like metres."""
+def typical_sizes(constraints: Floats) -> list[float]:
+    """Each constraint's median size, without 0 and overflows, so pascals count like metres."""
     usable = [column[np.isfinite(column) & (column > 0)] for column in np.abs(constraints).T]
     return [float(np.median(column)) if column.size else 1.0 for column in usable]

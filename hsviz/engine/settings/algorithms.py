@@ -7,13 +7,10 @@ from typing import Any
 import numpy as np
 
 from hsviz.arrays import Floats
-from hsviz.engine.baselines.catalogue import BASELINES, Optimiser
-from hsviz.engine.settings.own_rules import Rule
 from hsviz.engine.settings.parameters import PARAMETERS, Value, own_parameters
 from hsviz.engine.settings.schedules import Level, Schedule
-from hsviz.engine.settings.variants import VARIANTS, Move, Source, Variant
+from hsviz.engine.settings.variants import VARIANTS, Move, RuleDescription, Source, Variant
 from hsviz.errors import InputError, blame, choice
-from hsviz.problems.own_code import first_line
 from hsviz.problems.problem import Problem
 
 ScheduleLike = Schedule | float | str | Sequence[float | str]
@@ -116,8 +113,8 @@ def _as_shares(bw: Schedule) -> Schedule:
 def _check_steps(variant: Variant, hms: object, bw: object) -> None:
     """Says why, where the parameters' own checks would only say that a value is wrong."""
     if hms == 1 and variant.reads(Source.ELITE):
-        fault = "improvises between the two best members, so HMS must be at least 2"
-        raise InputError(f"{variant.title} {fault}.", "hms")
+        why = "improvises between the two best members"
+        raise InputError(f"{variant.title} {why}, so HMS must be at least 2.", "hms")
     if bw is None and "bw" in variant.parameters:
         raise InputError(f"{variant.title} takes steps, so it needs a bw.", "bw")
     if bw is not None and "bw" not in variant.parameters:
@@ -136,25 +133,25 @@ def algorithm(
     penalty: float | None = None,
     **params: float,
 ) -> Algorithm:
-    """Return a variant by its name. Parameters that are left out get their published values.
+    """Return a variant of harmony search. Parameters that you leave out get published values.
 
-    `hmcr`, `par` and `bw` take a number, a (start, end) pair in the variant's published shape, or
-    a `Schedule`. `max_copies` refuses a harmony that the memory already holds that many times.
-    `penalty` ranks by cost + penalty × violation instead of by the feasibility rules.
+    Args:
+        name: A variant such as "ihs", or an `Algorithm` of which to change some values.
+        hms: The size of the memory.
+        hmcr: A number, a (start, end) pair in the variant's published shape, or a `Schedule`.
+        par: Likewise.
+        bw: Likewise. A value is a distance, or a share of each range such as "5%". Left out, it
+            is the published value on a benchmark, and a share of the range on other problems.
+        max_copies: Rejects a harmony that the memory already holds this many times.
+        penalty: Ranks by cost + penalty × violation, instead of by the feasibility rules.
+        params: The parameters that your own variant has declared.
 
-    Given an `Algorithm` instead of a name, this changes some of its values. `params` are those
-    that your own variant has declared.
+    >>> algorithm("hs", hms=10, bw="1%")
+    hsviz.algorithm('hs', hms=10, hmcr=0.9, par='0.3', bw='1%')
     """
     if callable(name):
         raise InputError("Make a variant of your rule first: hsviz.variant(rule).", "variant")
-    if isinstance(name, Optimiser) or (isinstance(name, str) and name.lower() in BASELINES):
-        title = name.title if isinstance(name, Optimiser) else BASELINES[name.lower()]
-        raise InputError(f"{title} is a baseline, so it runs only in hsviz.compare.", "variant")
-    if isinstance(name, Algorithm):
-        start = name
-    else:
-        with blame("variant"):
-            start = _PUBLISHED[choice(name, "algorithm", VARIANTS)]
+    start = name if isinstance(name, Algorithm) else _published_algorithm(name)
     given: dict[str, Any] = {"hms": hms, "hmcr": hmcr, "par": par, "bw": bw}
     given |= {"max_copies": max_copies, "penalty": penalty}
     changes = {key: value for key, value in given.items() if value is not None}
@@ -167,8 +164,16 @@ def algorithm(
     return replace(start, **changes, own_values=tuple(own.items()), bw_omitted=bw_omitted)
 
 
+def _published_algorithm(name: object) -> Algorithm:
+    try:
+        return _PUBLISHED[choice(name, "algorithm", VARIANTS)]
+    except InputError as error:
+        advice = "If it is a baseline, such as de or pso, it runs only in hsviz.compare."
+        raise InputError(f"{error} {advice}", "variant") from None
+
+
 def own_variant(
-    rule: Rule, params: Mapping[str, Any], uses: Collection[str], **given: Any
+    rule: RuleDescription, params: Mapping[str, Any], uses: Collection[str], **given: Any
 ) -> Algorithm:
     """Whatever is left out is as in IHS. The given values become the variant's defaults."""
     with blame("uses"):
@@ -187,8 +192,8 @@ def own_variant(
     }
     with blame("params"):
         parameters |= {parameter.name: parameter for parameter in own_parameters(params)}
-    move, about = Move(Source.RULE), first_line(rule.function) or "Your own rule."
-    return with_defaults(Variant(rule.name, about, "", move, move, parameters, rule))
+    move = Move(Source.RULE)
+    return with_defaults(Variant(rule.name, rule.about, "", move, move, parameters, rule))
 
 
 def with_defaults(variant: Variant, name: str = "") -> Algorithm:

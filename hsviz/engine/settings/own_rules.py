@@ -1,10 +1,10 @@
 """A variant made of a user's functions: its rule, and perhaps its start and its replacement."""
 
 import inspect
+import math
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from numbers import Integral
 from typing import Any, Literal, NamedTuple
 
@@ -13,11 +13,12 @@ import numpy as np
 from hsviz.arrays import Floats, frozen
 from hsviz.errors import InputError, quoted
 from hsviz.problems.contents import Places, places_of
-from hsviz.problems.own_code import OwnCodeError
+from hsviz.problems.own_code import OwnCodeError, first_line
 from hsviz.problems.own_code.calls import real_numbers, takes
-from hsviz.problems.variables import Space, Variable
+from hsviz.problems.variables import Space
 
 MOST_REPORTED = 8
+_FLOAT = np.dtype(float)
 
 
 class Harmony(NamedTuple):
@@ -34,7 +35,7 @@ class Harmony(NamedTuple):
         return self.slot is not None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class State:
     """What a rule sees when it improvises generation `gn`. Its arrays are read-only.
 
@@ -51,11 +52,11 @@ class State:
     bw: Floats  # bw(gn), one for each variable
     low: Floats
     high: Floats
-    _spaces: Mapping[int | None, Space] = field(default_factory=dict, repr=False)
     params: Mapping[str, Any] = field(default_factory=dict)  # the variant's own parameters
     notes: dict[Any, Any] = field(default_factory=dict)  # empty at the start of each run
     slots: Sequence[int] = ()  # of the members. Unlike its row, a member's slot never changes.
     _tried: Sequence[tuple[Any, ...]] = field(default=(), repr=False)  # plain tuples are quicker
+    _spaces: Mapping[int | None, Space] = field(default_factory=dict, repr=False)
     _reported: dict[str, float] = field(default_factory=dict, repr=False)
 
     @property
@@ -66,14 +67,7 @@ class State:
     @property
     def last(self) -> Harmony | None:
         """The latest harmony that the rule made, or None in its first call."""
-        if not self._tried:
-            return None
-        x, *rest = self._tried[-1]
-        return Harmony(frozen(x), *rest)
-
-    @cached_property
-    def _span(self) -> Floats:
-        return self.high - self.low
+        return self.tried[-1] if self._tried else None
 
     def report(self, /, **numbers: float) -> None:
         """Show these numbers as curves and in the history, as in `state.report(hmcr=0.9)`."""
@@ -101,19 +95,19 @@ class State:
         space = self._spaces.get(j)
         if j is None:
             draws = rng.random(len(self.low))
-            return space.uniform(draws) if space else self.low + draws * self._span
+            return space.uniform(draws) if space else self.low + draws * (self.high - self.low)
         if space:
             return space.uniform(np.array([rng.uniform(0, 1)]))[0]
         return rng.uniform(self.low[j], self.high[j])
 
 
-def discrete_spaces(variables: Sequence[Variable]) -> dict[int | None, Space]:
+def discrete_spaces(box: Space) -> dict[int | None, Space]:
     """For `State`: each discrete variable's space by its index, and the whole one under None."""
     spaces: dict[int | None, Space] = {}
-    for j, variable in enumerate(variables):
+    for j, variable in enumerate(box.variables):
         if variable.discrete:
-            spaces[j] = spaces[j - len(variables)] = Space([variable])
-    return spaces | {None: Space(variables)} if spaces else {}
+            spaces[j] = spaces[j - len(box.variables)] = Space([variable])
+    return spaces | {None: box} if spaces else {}
 
 
 RuleFunction = Callable[[State, "np.random.Generator"], Any]
@@ -139,9 +133,10 @@ class Rule:
         if callable(replace):
             _check_signature(replace, "replace", "state", "new", "rng")
         elif not isinstance(replace, str) or replace not in ("better", "always"):
-            fault = f'replace= is "better", "always" or a function, not {quoted(replace)}.'
-            raise InputError(fault, "replace")
+            message = f'replace= is "better", "always" or a function, not {quoted(replace)}.'
+            raise InputError(message, "replace")
         self.function, self.start, self.replace, self.name = function, start, replace, name
+        self.about = first_line(function) or "Your own rule."
         self.source = "\n\n".join(filter(None, map(source_of, self._functions)))
 
     @property
@@ -162,16 +157,13 @@ class Rule:
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"places": self.places or places_of(self._functions)}
 
-    def answer(self, state: State, rng: "np.random.Generator") -> Any:
-        """What the rule returns, as it is."""
+    def harmonies(self, state: State, rng: "np.random.Generator") -> Floats:
+        """What the rule returns: one harmony, or rows of them."""
         try:
-            return self.function(state, rng)
+            answer = self.function(state, rng)
         except (Exception, SystemExit) as error:
             raise self._failure("The variant", error, state) from error
-
-    def harmonies(self, answer: Any, n: int) -> Floats:
-        """Check the rule's answer, and return it with a row for each harmony."""
-        return _checked_rows(answer, f"The variant {self.name}", n)
+        return self._checked(answer, "The variant", len(state.low))
 
     def first_rows(self, state: State, rng: "np.random.Generator") -> Floats:
         """What the start function returns, with a row for each harmony."""
@@ -180,7 +172,7 @@ class Rule:
             answer = self.start(state, rng)
         except (Exception, SystemExit) as error:
             raise self._failure("The start of", error, state) from error
-        return _checked_rows(answer, f"The start of {self.name}", len(state.low))
+        return np.atleast_2d(self._checked(answer, "The start of", len(state.low)))
 
     def replaced(self, state: State, new: Harmony, rng: "np.random.Generator") -> int | None:
         """The row of the member that the user's function gives up for a new harmony, if any."""
@@ -206,19 +198,25 @@ class Rule:
             advice = f" (what uses= leaves out is None: {', '.join(unused)})"
         return OwnCodeError.raised(f"{who} {self.name}", error, advice, self.places)
 
+    def _checked(self, answer: Any, who: str, n: int) -> Floats:
+        is_floats = type(answer) is np.ndarray and answer.dtype is _FLOAT
+        try:
+            x = answer if is_floats else np.asarray(real_numbers(answer))
+        except (ValueError, TypeError, OverflowError):
+            raise self._unusable(who, quoted(answer), n) from None
+        if x.ndim not in (1, 2) or x.shape[-1] != n or not x.size:
+            found = f"an array of shape {x.shape}" if x.ndim else "a single number"
+            raise self._unusable(who, found, n)
+        if math.isnan(x.item(largest := x.argmax())):  # `argmax` finds a NaN, if there is one
+            raise OwnCodeError(f"{who} {self.name} returned NaN in x[{largest % n}].")
+        copy: Floats = x.copy()  # the function may fill the same array again
+        return copy
 
-def _checked_rows(answer: Any, who: str, n: int) -> Floats:
-    need = f"It must return one number for each of the {n} variables, or several rows of them."
-    try:
-        x = np.asarray(real_numbers(answer))
-    except (ValueError, TypeError, OverflowError):
-        raise OwnCodeError(f"{who} returned {quoted(answer)}. {need}") from None
-    if x.ndim not in (1, 2) or x.shape[-1] != n or not x.size:
-        found = f"an array of shape {x.shape}" if x.ndim else "a single number"
-        raise OwnCodeError(f"{who} returned {found}. {need}")
-    if (undefined := np.isnan(x)).any():
-        raise OwnCodeError(f"{who} returned NaN in x[{undefined.argmax() % n}].")
-    return np.ascontiguousarray(x.reshape(-1, n))
+    def _unusable(self, who: str, found: str, n: int) -> OwnCodeError:
+        return OwnCodeError(
+            f"{who} {self.name} returned {found}. It must return one number for each of the {n} "
+            "variables, or several rows of them."
+        )
 
 
 def source_of(function: Any) -> str:
@@ -237,5 +235,5 @@ def _check_signature(function: Any, role: str, *arguments: str) -> None:
         raise InputError(f"A {role} is a function of ({listed}), not {quoted(function)}.", role)
     if takes(function, len(arguments)) is False:
         count = "two" if len(arguments) == 2 else "three"
-        fault = f"A {role} function takes {count} arguments: def {role}({listed})."
-        raise InputError(fault, role)
+        message = f"A {role} function takes {count} arguments: def {role}({listed})."
+        raise InputError(message, role)

@@ -7,10 +7,9 @@ hsviz/rules.py spells each variant out as a plain function.
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Any
+from typing import Any, Literal, Protocol
 
 from hsviz import limits
-from hsviz.engine.settings.own_rules import Rule
 from hsviz.engine.settings.parameters import PARAMETERS, Parameter
 
 
@@ -30,6 +29,21 @@ class Move:
     step: bool = False  # then add u·bw, or go to a neighbouring allowed value
 
 
+class RuleDescription(Protocol):
+    """A function that makes whole harmonies, as far as captions and the player tell of it."""
+
+    name: str
+    about: str
+    source: str
+    start: Any  # a function that makes the first memory, or None
+
+    @property
+    def replacement(self) -> Literal["better", "always", "own"]: ...
+
+    @property
+    def words(self) -> str: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Variant:
     title: str
@@ -38,7 +52,7 @@ class Variant:
     recall: Move
     pitch: Move
     parameters: dict[str, Parameter]  # those that it uses, with its published defaults
-    rule: Rule | None = None  # a user's function, which then makes the whole harmony
+    rule: RuleDescription | None = None  # if it has one, the moves are not used
 
     @property
     def learns(self) -> bool:

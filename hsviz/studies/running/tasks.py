@@ -1,26 +1,24 @@
 """Does a task's runs, alone or as one batch, and reduces each to its outcome."""
 
-import pickle
-import zlib
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from hsviz.arrays import Floats
+from hsviz.engine import cautions
 from hsviz.engine.baselines.budget import Budget
+from hsviz.engine.own.answers import Answers
+from hsviz.engine.own.function_run import OwnRun
+from hsviz.engine.own.runs import start_run
+from hsviz.engine.own.second_run import SecondRun
 from hsviz.engine.recording.improvements import ImprovementLog, Improvements, feasible_values
 from hsviz.engine.search.batch import Batch
-from hsviz.engine.search.loop import Run
-from hsviz.engine.search.noise import reseed
-from hsviz.engine.search.repeats import RepeatCheck
-from hsviz.errors import InputError
-from hsviz.experiment.own_files.watching import fresh_imports
+from hsviz.engine.search.ranking import Best, Judge
 from hsviz.experiment.studies.study import Cell
-from hsviz.problems.generators import generators_of
 from hsviz.problems.problem import Problem
 from hsviz.studies.running.endings import Ending, StoppedError, fault
-from hsviz.studies.running.jobs import Job, Outcome, checkpoints
+from hsviz.studies.running.jobs import Job, Outcome, Trajectory, checkpoints
 from hsviz.studies.running.watchers import BatchWatcher, RunWatcher
 
 _LOGGED_CELLS = 50_000  # a batch's scores are looked through about this many at a time
@@ -39,18 +37,7 @@ class Done(NamedTuple):
     fault: Ending | None = None
 
 
-def perform_on_worker(packed_task: bytes, pause: Pause) -> Done:
-    """Unpacking a task may import a user's modules, so first look for edits to those."""
-    with fresh_imports():
-        try:
-            task = pickle.loads(packed_task)
-        except Exception as error:
-            advice = f"A worker cannot load your code: {error}. Use one worker."
-            return Done([], fault("The study", InputError(advice)))
-        return perform(task, pause, reseeds=True)
-
-
-def perform(task: Task, pause: Pause, reseeds: bool = False) -> Done:
+def perform(task: Task, pause: Pause) -> Done:
     """Do a task. It never raises, as joblib would then kill workers that other studies share."""
     outcomes: list[Outcome] = []
     try:
@@ -59,9 +46,6 @@ def perform(task: Task, pause: Pause, reseeds: bool = False) -> Done:
             outcomes += list(_together(problem, task.jobs, pause))
         else:
             for job in task.jobs:
-                if reseeds and job.cell.has_own_code:  # all workers got equal generators
-                    setup = zlib.crc32(job.cell.setup.title.encode())
-                    reseed(generators_of(job.cell), job.seed, setup)
                 search = _baseline if job.cell.optimiser else _alone
                 outcomes.append(search(problem, job, pause))
     except StoppedError:
@@ -85,9 +69,9 @@ def _outcome(
 
 def _alone(problem: Problem, job: Job, pause: Pause) -> Outcome:
     pause()
-    run = Run(problem, job.cell.setup.build(), job.cell.ni, job.seed, job.cell.memory)
+    run = start_run(problem, job.cell.setup.build(), job.cell.ni, job.seed, job.cell.memory)
     watcher = RunWatcher(run, job.watch) if job.watch else None
-    check, log = RepeatCheck(run) if run.rule_log else None, ImprovementLog()
+    second, log = SecondRun(run) if run.rule_log else None, ImprovementLog()
     log.see_points([run.first_scores])
     keys, values, violations, evaluations = [], [], [], []
     for window in run.windows():
@@ -98,28 +82,57 @@ def _alone(problem: Problem, job: Job, pause: Pause) -> Outcome:
             evaluations.append(run.evaluations)
         if watcher and (window.leads or window.slot is not None):
             watcher.look()
-        if check:
-            check.add(window)
+        if second:
+            second.add(window)
         pause()
     counted = feasible_values(np.array(values), np.array(violations))
     log.see(np.array(keys)[:, None], counted[:, None], np.array(evaluations, np.intp)[:, None])
     (improvements,) = log.by_run()
-    best = run.best.point, run.best.value, run.best.max_violation
-    outcome = _outcome(job.cell, improvements, *best, run.undefined)
-    repeats = not check or check.repeats(job.cell.memory, pause)
-    outcome = outcome._replace(doubts=run.doubts, snapped_away=run.snapped_away, repeats=repeats)
-    return outcome._replace(trajectory=watcher.trajectory() if watcher else None)
+    if second:
+        second.check(job.cell.memory, pause)
+    best, trajectory = run.best, watcher.trajectory() if watcher else None
+    found = cautions.about_start(run.algorithm, run.rule_log)
+    if problem.own and isinstance(run, OwnRun):
+        best = run.answers.afresh(best, run.judge)
+        found += _about_answers(problem, run.answers, best)
+    if trajectory and run.noisy:
+        trajectory = _measured_afresh(trajectory, run.judge, best)
+    final = best.point, best.value, best.max_violation
+    outcome = _outcome(job.cell, improvements, *final, run.undefined)
+    return outcome._replace(trajectory=trajectory, cautions=frozenset(found))
 
 
 def _baseline(problem: Problem, job: Job, pause: Pause) -> Outcome:
     assert job.cell.optimiser
-    budget = Budget(problem, job.cell.evaluations, pause)
+    answers = Answers(problem)
+    budget = Budget(problem, job.cell.evaluations, pause, answers.see)
     budget.spend(job.cell.optimiser.search, job.seed)
+    best = budget.best
+    found = [] if budget.follows_seed else [cautions.about_seed(job.cell.optimiser.title)]
+    if problem.own:
+        answers.refuse_truth_values()
+        best = answers.afresh(best, budget.judge)
+        found += _about_answers(problem, answers, best)
     (improvements,) = budget.log.by_run()
-    best = budget.best_point, budget.best_value, budget.best_violation
-    outcome = _outcome(job.cell, improvements, *best, budget.undefined)
-    unspent, remarks = budget.evaluations - budget.spent, frozenset(budget.remarks)
-    return outcome._replace(doubts=budget.doubts, unspent=unspent, remarks=remarks)
+    final = best.point, best.value, best.max_violation
+    outcome = _outcome(job.cell, improvements, *final, budget.undefined)
+    return outcome._replace(unspent=budget.evaluations - budget.spent, cautions=frozenset(found))
+
+
+def _about_answers(problem: Problem, answers: Answers, best: Best) -> list[str]:
+    return cautions.about_overflows(problem, best.point) + (
+        [cautions.NOISE] if answers.noisy else []
+    )
+
+
+def _measured_afresh(trajectory: Trajectory, judge: Judge, final: Best) -> Trajectory:
+    """With a new call for each point. The run's result keeps the call that it already had."""
+    bests = [
+        final if (point == final.point).all() else Best(point, judge.score(point[None]), 0)
+        for point in trajectory.points
+    ]
+    values, violations = np.array([(best.value, best.violation) for best in bests]).T
+    return trajectory._replace(values=values, violations=violations)
 
 
 def _together(problem: Problem, jobs: Sequence[Job], pause: Pause) -> Iterator[Outcome]:

@@ -8,13 +8,14 @@ import numpy as np
 from hsviz.arrays import Bools, Floats
 from hsviz.engine.recording.record import diversity
 from hsviz.engine.search.batch import Batch
-from hsviz.engine.search.loop import Best, Run
+from hsviz.engine.search.loop import Run
+from hsviz.engine.search.ranking import Best
 from hsviz.problems.problem import Problem
 from hsviz.studies.running.jobs import Trajectory, Watch
 
 
 class RunWatcher:
-    """Notes one run's best member, and its diversity if asked, at the watched generations."""
+    """Keeps one run's best member, and its diversity if asked, at the watched generations."""
 
     def __init__(self, run: Run, watch: Watch) -> None:
         self._run, self._watch = run, watch
@@ -24,13 +25,13 @@ class RunWatcher:
 
     def look(self) -> None:
         """Call it after every change. What it saw last time held until the generation before."""
-        self._note_until(self._run.done)
+        self._keep_until(self._run.done)
         self._best = self._run.best
         if self._watch.diversity:
             self._memory = self._run.memory.points.copy()
 
     def trajectory(self) -> Trajectory:
-        self._note_until(self._run.done + 1)
+        self._keep_until(self._run.done + 1)
         gn, bests = np.array(self._watch.generations), self._bests
         points = np.array([best.point for best in bests])
         values, violations = np.array([(best.value, best.violation) for best in bests]).T
@@ -40,7 +41,7 @@ class RunWatcher:
             gn[changed], points[changed], values[changed], violations[changed], spread
         )
 
-    def _note_until(self, gn: int) -> None:
+    def _keep_until(self, gn: int) -> None:
         if count := bisect_left(self._watch.generations, gn) - len(self._bests):
             self._bests += [self._best] * count
             if self._watch.diversity:
@@ -49,7 +50,7 @@ class RunWatcher:
 
 
 class BatchWatcher:
-    """Notes every run's best member, and its diversity if asked, at the watched generations."""
+    """Keeps every run's best member, and its diversity if asked, at the watched generations."""
 
     def __init__(self, batch: Batch, problem: Problem, watch: Watch | None) -> None:
         self._batch, self._space, self._watch = batch, problem.space, watch
@@ -72,7 +73,7 @@ class BatchWatcher:
         gn, spreads = np.array(self._watch.generations), np.array(self._diversities)
         for run, points in enumerate(np.stack(self._bests, axis=1)):
             changed = _changes(points)
-            scores = self._batch.judge.score_for(run, points[changed])
+            scores = self._batch.judge.score(points[changed], run)
             broken = np.zeros(changed.sum()) if scores.violations is None else scores.violations
             spread = spreads[:, run] if self._watch.diversity else None
             yield Trajectory(gn[changed], points[changed], scores.values, broken, spread)

@@ -1,4 +1,4 @@
-"""Notices that a user's variant does not repeat, without calling the problem again.
+"""Refuses a user's variant that does not follow its seed, and calls the problem no more for that.
 
 The variant is run once more with the same seed, on a stand-in that gives the recorded answers.
 """
@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from hsviz.arrays import Floats
+from hsviz.engine.own.runs import RuleRun
 from hsviz.engine.search.loop import Run, Window
 from hsviz.engine.search.ranking import Scores
 from hsviz.engine.settings.algorithms import Algorithm
@@ -23,11 +24,11 @@ _SHORTEST = 20
 _SEEDS_PER_WHOLE_RUN = 30
 
 
-class RepeatCheck:
-    """Notes the first windows of a run, and then checks that a second run makes the same ones.
+class SecondRun:
+    """Keeps the first windows of a run, and then checks that a second run makes the same ones.
 
     What a rule carries over from another run mostly shows at once. So, to keep the cost low, only
-    one seed in 30 is repeated whole, and the others for their first hundredth.
+    one seed in 30 is run again whole, and the others for their first hundredth.
     """
 
     def __init__(self, run: Run) -> None:
@@ -44,17 +45,25 @@ class RepeatCheck:
             self._scores.append(window.scores)
             self._checksum = zlib.crc32(tried.tobytes(), self._checksum)
 
-    def repeats(self, memory: object, pause: Callable[[], object]) -> bool:
+    def check(self, memory: object, pause: Callable[[], object]) -> None:
         """`memory` is the starting memory that the run was given."""
+        if not self._is_the_same(memory, pause):
+            raise InputError(
+                f"{self._run.algorithm.name} gave another run with the same seed, so its runs may "
+                "depend on each other. Take all random numbers from rng, and keep what it learns "
+                "in state.notes instead of a global."
+            )
+
+    def _is_the_same(self, memory: object, pause: Callable[[], object]) -> bool:
         run, problem = self._run, self._run.problem
         values = _Recording([scores.values for scores in self._scores])
         rows = [scores.constraints for scores in self._scores if scores.constraints is not None]
         constraints = _Recording(rows, problem.equalities) if rows else None
         stand_in = replace(problem, objective=values, constraints=constraints, look_ahead=True)
         try:
-            again = Run(stand_in, _copy_of(run.algorithm), run.ni, run.seed, memory)
+            again = RuleRun(stand_in, _copy_of(run.algorithm), run.ni, run.seed, memory)
             checksum = zlib.crc32(again.first_points.tobytes())
-            for window in again.windows(until=self._length):
+            for window in Run.windows(again, until=self._length):  # its answers need no watching
                 checksum = zlib.crc32(window.candidates.tobytes(), checksum)
                 pause()
         except InputError:  # which it did not raise the first time
