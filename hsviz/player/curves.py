@@ -1,6 +1,5 @@
 """A run's plots in the form that the player draws them."""
 
-import math
 from dataclasses import replace
 from functools import lru_cache
 
@@ -23,7 +22,6 @@ _HINTS = {
 _HEADINGS = {
     "value": "Convergence: f",
     "error": "Convergence: error",
-    "gap": "Gap to the best value found",
     "violation": "Constraint violation",
 }
 
@@ -62,9 +60,7 @@ def _convergence(plots: RunPlots, error: bool) -> contract.Convergence:
     words = _HEADINGS[quantity], linear.y.label
     return {
         "quantity": quantity,
-        "references": [
-            value if math.isfinite(value) else None for value in plots.converging.references
-        ],
+        "references": plots.converging.references,
         "linear": _curve(linear, *words, ticks=5),
         # Values around or below zero may span too few decades for a log scale to differ.
         "log": _curve(log, *words, ticks=5) if log.y.log else None,

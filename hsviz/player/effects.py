@@ -1,11 +1,12 @@
 """Converts the results of Effects for the player, at every checkpoint of the run."""
 
-from urllib.parse import urlencode
-
 import numpy as np
 
 from hsviz.arrays import Floats
 from hsviz.experiment.formats import links
+from hsviz.experiment.model import Model
+from hsviz.experiment.problem_spec import ProblemSpec
+from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies.effects import Series
 from hsviz.figures.scales import Axis
 from hsviz.figures.study_plots.effects import error_axis, value_axis
@@ -24,7 +25,7 @@ def effects(influence: Influence) -> contract.Effects:
         shares = [_shares(axis, each) for axis, each in zip(axes, response.quartiles, strict=True)]
         responses[response.series.factor.name] = {
             "shares": typed(np.array(shares), "f4"),
-            "medians": typed(response.medians),
+            "medians": typed(np.nan_to_num(response.quartiles[..., 1], nan=np.inf)),
             "verdicts": typed(response.verdicts * (p < ALPHA)[:, None], "i1"),
             "matters": typed(p < ALPHA, "u1"),
         }
@@ -60,10 +61,23 @@ def _panel(series: Series, responses: contract.Responses | None) -> contract.Eff
     }
 
 
+class _SweepLink(Model):
+    """The settings that Effects hands on to the Sweep page."""
+
+    problems: list[ProblemSpec]
+    algorithm: Setup
+    ni: int
+    seed: int
+    vary: list[str]
+
+
 def _sweep(influence: Influence) -> str:
     """Until it is known which two matter most, Sweep chooses what to vary."""
-    leading = [each.response.series for each in influence.standings(-1) if influence.complete]
-    varied = [series for series in leading if len(series.levels) > 1][:2]
-    axes = [("vary", f"{s.factor.name}={';'.join(map(str, s.levels))}") for s in varied]
-    run = influence.study.experiment().changed(memory=())
-    return "&".join(filter(None, [links.encode(run), urlencode(axes)]))
+    study, vary = influence.study, []
+    for standing in influence.standings(-1) if influence.complete else ():
+        factor, levels, cells, _ = standing.response.series
+        tried = zip(levels, cells, strict=True)
+        acting = [str(level) for level, c in tried if not factor.why_idle(c.setup, c.problem)]
+        vary += [f"{factor.name}={';'.join(acting)}"] if len(acting) > 1 else []
+    settings = {"algorithm": study.algorithm, "ni": study.ni, "seed": study.seed, "vary": vary[:2]}
+    return links.encode(_SweepLink.model_construct(None, problems=[study.problem], **settings))

@@ -1,4 +1,4 @@
-"""Tune's search: an iterated race, after irace (López-Ibáñez et al., 2016).
+"""Tune: an iterated race, after irace (López-Ibáñez et al., 2016), and a check of its winner.
 
 In each round, new candidates are drawn around the best so far and get a few runs each. The best
 of the earlier ones get more runs, so that luck cannot keep them ahead. A round is one list of jobs,
@@ -6,37 +6,40 @@ because the engine is quickest when it steps many runs together.
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from hsviz import limits
-from hsviz.arrays import AnyArray, Floats
+from hsviz.arrays import Floats
+from hsviz.engine.settings.algorithms import Algorithm
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies.ranges import can_run
 from hsviz.experiment.studies.study import Cell
 from hsviz.experiment.studies.tuning import Tuning
 from hsviz.studies.running.jobs import Job, Outcome, jobs_for
-from hsviz.studies.running.runner import Runner
-from hsviz.studies.statistics.rank_tests import mid_ranks
-from hsviz.studies.statistics.samples import gather
+from hsviz.studies.seeds import DoJobs
+from hsviz.studies.statistics.rank_tests import RankSum, mid_ranks, rank_sum
+from hsviz.studies.statistics.samples import Sample, by_problem, gather, with_references
+from hsviz.studies.statistics.significance import ALPHA, NO_DIFFERENCE, listed, p_in_words, pairwise
 
 # For each round: how many new candidates there are, and how many of the earlier ones run again.
 ROUNDS = ((64, 0), *[(32, 8)] * 5, (0, 6))
 _RUNS_OF_A_NEW_ONE, _MORE_RUNS, _FINAL_RUNS = 3, 5, 20
 _PARENTS = 8
-_DOUBT = 2  # a candidate is judged as if it had also done this many runs of the usual quality
+_PRIOR_RUNS = 2  # a candidate is judged as if it had also done this many runs of the usual quality
 _LEAST_SPREAD = 0.03  # of a parameter's range
-
-DoJobs = Callable[[Sequence[Job]], Mapping[Job, Outcome]]
+_RUNS_ELSEWHERE = 20
+SIDES = ("Tuned", "Start")  # what the result and the starting settings are called
 
 
 @dataclass(eq=False)
 class _Candidate:
     setup: Setup
     place: Floats  # in the unit cube of the free parameters
-    runs: list[AnyArray] = field(default_factory=list)  # their sortable keys, as (problems, seeds)
+    seeds: list[int] = field(default_factory=list)  # that it has run with
 
 
 class Race:
@@ -45,10 +48,11 @@ class Race:
         self._rng = np.random.default_rng(tuning.seed)
         # Far from the seeds that confirm the result, and from those that a user looks at.
         self._next_seed = (tuning.seed + limits.SEED // 2) % (limits.SEED - 10**4)
-        start = tuning.algorithm
+        start = tuning.start
         place = np.array([each.share_of(each.factor.level_in(start)) for each in self._ranges])
         self._ranked = [_Candidate(start, place)]  # the best first
-        self.runs = 0
+        self._outcomes: dict[Job, Outcome] = {}
+        self._starting_cells, self.runs = tuning.cells(), 0
 
     @property
     def best(self) -> Setup:
@@ -93,40 +97,187 @@ class Race:
 
     def setup_at(self, place: Floats) -> Setup:
         """The settings at a point of the unit cube of the free parameters."""
-        setup = self._tuning.algorithm
+        setup = self._starting_cells[0].setup
         for each, share in zip(self._ranges, place.tolist(), strict=True):
             setup = each.factor.set_to(each.at(share), setup)
         return setup
 
     def _cells(self, candidate: _Candidate) -> list[Cell]:
-        return [cell._replace(setup=candidate.setup) for cell in self._tuning.cells()]
+        return [cell._replace(setup=candidate.setup) for cell in self._starting_cells]
 
     def _run(self, entries: list[tuple[list[_Candidate], range]], do: DoJobs) -> None:
         each = [(candidate, seeds) for candidates, seeds in entries for candidate in candidates]
         jobs = [job for candidate, seeds in each for job in jobs_for(self._cells(candidate), seeds)]
-        outcomes = do(jobs)
+        self._outcomes |= do(jobs)
         self.runs += len(jobs)
         for candidate, seeds in each:
-            samples = gather(self._cells(candidate), seeds, outcomes)
-            candidate.runs.append(np.array([sample.standing() for sample in samples]))
+            candidate.seeds += seeds
 
     def _rank(self, candidates: list[_Candidate], latest: list[_Candidate]) -> None:
         """By the mean rank of their runs, among all runs so far on the same problem."""
-        keys = [np.hstack(candidate.runs) for candidate in candidates]
-        ranks = np.mean([mid_ranks(row) for row in np.hstack(keys)], axis=0)
-        own = np.split(ranks, np.cumsum([each.shape[1] for each in keys])[:-1])
+        samples = [
+            Sample(cell, {seed: self._outcomes[Job(cell, seed)] for seed in candidate.seeds})
+            for candidate in candidates
+            for cell in self._cells(candidate)
+        ]
+        problems = by_problem(with_references(samples))
+        keys = np.array([np.concatenate([each.standing() for each in own]) for own in problems])
+        ranks = mid_ranks(keys).mean(axis=0)
+        own = np.split(ranks, np.cumsum([len(candidate.seeds) for candidate in candidates])[:-1])
         by_candidate = dict(zip(candidates, own, strict=True))
         usual = np.concatenate([by_candidate[each] for each in latest]).mean()
 
         def score(candidate: _Candidate) -> float:
             runs = by_candidate[candidate]
-            return float((runs.sum() + _DOUBT * usual) / (len(runs) + _DOUBT))
+            return float((runs.sum() + _PRIOR_RUNS * usual) / (len(runs) + _PRIOR_RUNS))
 
         self._ranked = sorted(candidates, key=score)
 
 
-def seconds_to_tune(tuning: Tuning) -> float:
-    """A rough estimate: that of one round, with the starting settings, times their number."""
+@dataclass(frozen=True, repr=False)
+class Tuned:
+    """The result of Tune. Samples come in pairs: the result's, and the starting settings'."""
+
+    tuning: Tuning
+    found: Setup  # the winner of the race, whether or not it was confirmed
+    search_runs: int
+    stopped: bool = False  # before the last round
+    confirming: Sequence[Sample] = ()  # on seeds that the search never saw
+    others: Sequence[Sample] = ()  # on other problems, if there was a gain
+    error: BaseException | None = None  # what interrupted it
+
+    @property
+    def complete(self) -> bool:
+        return self.error is None
+
+    @property
+    def confirmed(self) -> bool:
+        """Whether the check on fresh seeds was done, whatever it found."""
+        return bool(self.confirming)
+
+    @cached_property
+    def _test(self) -> RankSum:
+        """Test Tuned against Start. With several problems, each seed's ranks are added up first."""
+        pairs = by_problem(self.confirming)
+        keys = np.array([np.concatenate([each.standing() for each in pair]) for pair in pairs])
+        return rank_sum(*np.split(mid_ranks(keys).sum(axis=0), 2))
+
+    @property
+    def improved(self) -> bool:
+        """Whether fresh seeds confirm a gain. If there is none, 2.5% of tunings still say yes."""
+        return self.confirmed and self._test.p < ALPHA and self._test.a12 > 0.5
+
+    @property
+    def setup(self) -> Setup:
+        return self.found if self.improved or not self.confirmed else self.tuning.start
+
+    @property
+    def algorithm(self) -> Algorithm:
+        """The tuned settings, or the starting ones if fresh seeds showed no clear gain."""
+        return self.setup.build()
+
+    @property
+    def conclusion(self) -> str:
+        lead = f"Unfinished: the search ended after {self.search_runs:,} runs. "
+        return (lead if self.stopped else "") + self._verdict()
+
+    def _verdict(self) -> str:
+        if not self.confirmed:
+            return "Unconfirmed: these settings led the search, but fresh seeds did not check them."
+        p = p_in_words(self._test.p)
+        fresh = f"on {self.tuning.runs} seeds that the search never saw ({p})"
+        if not self.improved:
+            return f"No clear gain {fresh}, so the settings stay as they were."
+        return f"{self._gain()} {fresh}. {self._carry_over()}".strip()
+
+    def _gain(self) -> str:
+        if len(self.tuning.problems) > 1:
+            results = _winners(self.confirming)
+            counts = f"{results.count('Tuned')} better and {results.count('Start')} worse"
+            return f"Tuned: better over the {len(results)} problems, with {counts},"
+        samples = self.confirming
+        knows_error = samples[0].problem.optimum is not None
+        medians = [sample.shown(sample.quantile(0.5)[-1:], error=True) for sample in samples]
+        digits = 2 if knows_error else 6
+        after, before = (
+            "infeasible" if np.isnan(m) else f"{float(f'{m.item():.{digits}g}'):g}" for m in medians
+        )
+        if not any(sample.feasible.any() for sample in samples):
+            return "No run found a feasible point. Tuned, the runs only break the constraints less"
+        if after == before == "infeasible":
+            tuned, start = (sample.feasible.sum() for sample in samples)
+            return (
+                f"Tuned: the median run is infeasible, but {tuned} are feasible instead of {start}"
+            )
+        if after == before:
+            return "Tuned: the median stays, but the runs are better overall"
+        measure = "error" if knows_error else "value"
+        return f"Tuned: the median {measure} goes from {before} to {after}"
+
+    def _carry_over(self) -> str:
+        if not self.others:
+            return ""
+        titles = [sample.problem.title for sample in self.others[::2]]
+        results = list(zip(titles, _winners(self.others), strict=True))
+        words = {"Tuned": "is better on", "Start": "is worse on", NO_DIFFERENCE: "shows no gain on"}
+        clauses = [
+            f"{verb} {listed(names)}"
+            for result, verb in words.items()
+            if (names := [title for title, better in results if better == result])
+        ]
+        return f"Elsewhere, it {', and '.join(clauses)}."
+
+    def __repr__(self) -> str:
+        return f"{self.conclusion}\n{self.algorithm!r}"
+
+
+def _winners(samples: Sequence[Sample]) -> list[str]:
+    """On each problem, the side that is clearly better."""
+    return [pairwise(SIDES, pair)[0]["better"] for pair in by_problem(samples)]
+
+
+def tune(tuning: Tuning, do: DoJobs, tell: Callable[[str, Setup], object]) -> Tuned:
+    """Run the race, and confirm its winner. `tell` is given each stage and the best setup so far.
+
+    Once the first round is done, an exception no longer costs the result, which keeps it as its
+    `error`. After Ctrl-C in the search, the best so far is still confirmed.
+    """
+    race, rounds = Race(tuning), 0
+
+    def compared(cells: list[Cell], seeds: range) -> list[Sample]:
+        """The winner against the starting settings, with equal evaluations."""
+        setups = [each.changed(label="") for each in (race.best, tuning.start)]
+        budget = tuning.ni + max(setup.first_evaluations for setup in setups)
+        both = [c._replace(setup=s, ni=budget - s.first_evaluations) for c in cells for s in setups]
+        return gather(both, seeds, do(jobs_for(both, seeds)))
+
+    result = Tuned(tuning, race.best, 0)
+    try:
+        tell(f"Round 1 of {len(ROUNDS)}", race.best)
+        for rounds in race.rounds(do):
+            if rounds < len(ROUNDS):
+                tell(f"Round {rounds + 1} of {len(ROUNDS)}", race.best)
+    except (KeyboardInterrupt, Exception) as error:
+        if not rounds:
+            raise
+        result = replace(result, stopped=True, error=error)
+    result = replace(result, found=race.best, search_runs=race.runs)
+    if isinstance(result.error, Exception):
+        return result
+    try:
+        tell("Checking the result on fresh seeds", race.best)
+        result = replace(result, confirming=compared(tuning.cells(), tuning.seeds))
+        if result.improved:
+            tell("Trying the result on other problems", race.best)
+            cells = [Cell(each, tuning.start, tuning.ni) for each in tuning.other_problems()]
+            result = replace(result, others=compared(cells, tuning.seeds[:_RUNS_ELSEWHERE]))
+    except (KeyboardInterrupt, Exception) as error:
+        result = replace(result, error=error)
+    return result
+
+
+def seconds_to_tune(tuning: Tuning, estimate: Callable[[Sequence[Job]], float]) -> float:
+    """A rough time: the `estimate` of one round with the starting settings, times their number."""
     rounds = len(ROUNDS) + 2  # and the two comparisons at the end
     seeds = range(tuning.size()[0] // len(tuning.problems) // rounds)
-    return rounds * Runner(jobs_for(tuning.cells(), seeds)).estimate
+    return rounds * estimate(jobs_for(tuning.cells(), seeds))

@@ -1,6 +1,6 @@
-"""Many seeds: repeats one run with other seeds, and tests it against a pinned run."""
+"""Many seeds: one run again with other seeds, and its test against a pinned run."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import takewhile
@@ -12,14 +12,15 @@ from hsviz.arrays import Floats
 from hsviz.experiment.runs import Experiment, RunSpec
 from hsviz.experiment.studies.study import Cell
 from hsviz.studies.running.jobs import Job, Outcome, Trajectory, Watch, checkpoints, jobs_for
-from hsviz.studies.running.planning import run_seconds
-from hsviz.studies.running.runner import outcomes_of
 from hsviz.studies.statistics import significance
 from hsviz.studies.statistics.samples import Sample, with_references
 
 SEEDS = 30
 # Up to this NI × n every generation is watched. Longer runs are watched at a study's checkpoints.
 _SHORT_RUN = 10_000
+
+# Does the jobs, here or on workers, and returns all their outcomes.
+DoJobs = Callable[[Sequence[Job]], Mapping[Job, Outcome]]
 
 
 def seeds_around(seed: int) -> range:
@@ -33,6 +34,8 @@ def runs_of(experiment: Experiment) -> list[RunSpec]:
 
 
 def seconds_for_all(run: RunSpec) -> float:
+    from hsviz.studies.running.planning import run_seconds
+
     return SEEDS * run_seconds(Cell.of(run))
 
 
@@ -108,6 +111,6 @@ class ManySeeds:
         return f"{finding} ({significance.p_in_words(test['p'])})."
 
 
-def many_seeds(experiment: Experiment, count: int = SEEDS) -> ManySeeds:
-    """The first `count` of the experiment's block of seeds, done here and now."""
-    return ManySeeds.of(experiment, outcomes_of(seed_jobs(experiment, count)))
+def many_seeds(experiment: Experiment, do: DoJobs, count: int = SEEDS) -> ManySeeds:
+    """Run the first `count` of the experiment's block of seeds."""
+    return ManySeeds.of(experiment, do(seed_jobs(experiment, count)))

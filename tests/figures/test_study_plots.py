@@ -8,12 +8,12 @@ from hsviz.experiment.studies.comparison import Comparison
 from hsviz.export.options import Options
 from hsviz.export.subjects import StudySubject
 from hsviz.figures.scales import Axis
-from tests.studies.made_up import given_results
+from tests.studies.made_up import RASTRIGIN, given_results
 
 
 def plot_of(name, *columns, problems=("sphere",), **view):
     setups = [{"hms": 2 + k} for k in range(len(columns) // len(problems))]
-    study = Comparison().changed(
+    study = Comparison(problems=RASTRIGIN).changed(
         problems=[{"name": each} for each in problems], setups=setups, runs=len(columns[0])
     )
     options = Options()

@@ -3,6 +3,8 @@ import numpy as np
 from hsviz.studies.reports import report
 from hsviz.studies.running.jobs import Job, Outcome, checkpoints
 
+RASTRIGIN = [{"name": "rastrigin"}]
+
 
 def given_results(study, *columns):
     """A report of made-up final values. None is an infeasible run that claims a fine value."""

@@ -8,9 +8,10 @@ from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.studies import suites
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.experiment.studies.sweep import Sweep
+from hsviz.export.options import Options
 from hsviz.figures.study_plots import across, sweeps
 from hsviz.studies.statistics.across import Ranking
-from tests.studies.made_up import given_results
+from tests.studies.made_up import RASTRIGIN, given_results
 
 GOOD, FAIR, POOR = ([start + run for run in range(6)] for start in (0, 10, 20))
 
@@ -19,14 +20,16 @@ def made_up(*rows, problems=None, variants=("hs", "ihs", "sghs")):
     """Each row has every setup's final values on one problem."""
     problems = problems or [{"name": f"bbob-{k + 1}", "dim": 9} for k in range(len(rows))]
     setups = [{"variant": variant} for variant in variants]
-    study = Comparison().changed(problems=problems, setups=setups, runs=len(rows[0][0]))
+    study = Comparison(problems=RASTRIGIN).changed(
+        problems=problems, setups=setups, runs=len(rows[0][0])
+    )
     return given_results(study, *(column for row in rows for column in row))
 
 
 @pytest.mark.parametrize(("name", "count"), [*zip(suites.SUITES, [24, 7, 7, 14], strict=True)])
 def test_a_suite_is_recognised_after_a_link_and_a_file(name, count):
     problems = suites.specs_of(name, dim=4, instance=3 if name == "bbob" else None)
-    study = Comparison().changed(problems=problems)
+    study = Comparison(problems=RASTRIGIN).changed(problems=problems)
     assert [problem.dim for problem in study.problems] == [4] * count
     assert links.decode(Comparison, links.encode(study)).document == study
     assert suites.suite_of(files.loads(files.dumps(study).encode()).problems) == name
@@ -115,12 +118,14 @@ def test_a_shifted_rerun_ranks_the_twins_apart():
 
 
 def test_a_sweep_marks_what_may_be_as_good_as_its_best_and_confirms_on_other_seeds():
-    study = Sweep().changed(vary=["hmcr=0.5:1:2", "hms=2:4:3"], runs=6, seed=0, ni=100)
+    study = Sweep(problems=RASTRIGIN).changed(
+        vary=["hmcr=0.5:1:2", "hms=2:4:3"], runs=6, seed=0, ni=100
+    )
     close = [value + 0.5 for value in GOOD[::-1]]
     report = given_results(study, POOR, close, FAIR, GOOD, POOR, POOR)
     assert report.summary["near_best"].tolist() == [False, True, False, True, False, False]
     assert "at HMCR 1, HMS 2. It cannot be told from one other cell" in report.conclusion
-    plot = sweeps.heatmap(report, True, True)
+    plot = sweeps.heatmap(report, Options())
     assert [(mark.x.tolist(), mark.y.tolist()) for mark in plot.marks] == [([1], [0])]
     edges = np.transpose(plot.outline()).reshape(-1, 3, 2)[:, :2]
     around = [
@@ -136,7 +141,7 @@ def test_a_sweep_marks_what_may_be_as_good_as_its_best_and_confirms_on_other_see
 
 
 def test_cells_of_different_dimensions_are_not_rivals():
-    both = Sweep().changed(vary=["dim=2:3:2", "hms=2:3:2"], runs=6)
+    both = Sweep(problems=RASTRIGIN).changed(vary=["dim=2:3:2", "hms=2:3:2"], runs=6)
     assert given_results(both, GOOD, FAIR, POOR, FAIR).best_cells == [0, 3]
     report = given_results(both.changed(vary=["dim=2:3:2"]), GOOD, POOR)
     assert not report.conclusion and "near_best" not in report.summary

@@ -5,8 +5,7 @@ from scipy import optimize
 import hsviz
 from hsviz.engine.baselines.catalogue import OPTIMISERS
 from hsviz.experiment.studies.comparison import Comparison
-from hsviz.studies.reports.notes import notes
-from tests.studies.made_up import given_results
+from tests.studies.made_up import RASTRIGIN, given_results
 
 
 def watched(name, function, bounds, evaluations, **more):
@@ -69,7 +68,9 @@ def test_random_search_is_uniform():
 
 def test_the_conclusion_says_when_a_baseline_got_too_few_generations():
     setups = [{"variant": name} for name in ("hs", "de", "de-small", "cma-es")]
-    study = Comparison().changed(problems=[{"dim": 10}], setups=setups, runs=1)
+    study = Comparison(problems=RASTRIGIN).changed(
+        problems=[{"name": "rastrigin", "dim": 10}], setups=setups, runs=1
+    )
     starved = given_results(study, [1], [2], [3], [4])
     (caveat,) = starved.caveats
     assert "150 members" in caveat and "only 13 generations" in caveat
@@ -85,8 +86,28 @@ def test_ga_and_pso_close_in_on_a_shifted_optimum(name, error):
 
 
 def test_a_table_s_notes_name_each_starved_baseline_once():
-    problems = [{"dim": 10}, {"dim": 30}, {"dim": 20}]
-    study = Comparison().changed(problems=problems, setups=[{"variant": "de"}], runs=1)
+    problems = [
+        {"name": "rastrigin", "dim": 10},
+        {"name": "rastrigin", "dim": 30},
+        {"name": "rastrigin", "dim": 20},
+    ]
+    study = Comparison(problems=RASTRIGIN).changed(
+        problems=problems, setups=[{"variant": "de"}], runs=1
+    )
     report = given_results(study, [1], [2], [3])
-    (note,) = [note for note in notes(study, report.samples) if "too few" in note]
+    (note,) = [note for note in report.footnotes if "too few" in note]
     assert "n = 30" in note
+
+
+@pytest.mark.parametrize("problems", [["sphere"], ["sphere", "ackley"]])
+def test_no_win_is_claimed_over_a_baseline_that_was_too_short_to_judge(problems):
+    good, fair, poor = ([start + run for run in range(8)] for start in (0, 10, 20))
+
+    def finding(variants, *columns):
+        setups = [{"variant": name} for name in variants]
+        study = Comparison(problems=[{"name": name} for name in problems], setups=setups, runs=8)
+        return given_results(study, *columns * len(problems)).findings[0]
+
+    assert finding(["ihs", "ga"], good, poor).startswith("There is no verdict")
+    assert "GA" not in finding(["ihs", "hs", "ga"], good, fair, poor)
+    assert "no verdict" not in finding(["ihs", "ga"], poor, good)

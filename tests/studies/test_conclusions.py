@@ -6,17 +6,23 @@ from hsviz.experiment.studies.comparison import Comparison
 from hsviz.experiment.studies.published import TABLES
 from hsviz.experiment.studies.reproduction import Reproduction
 from hsviz.export import tables
+from hsviz.export.options import Options
+from hsviz.export.products import table_file
+from hsviz.export.subjects import StudySubject, figure_names, table_names
 from hsviz.figures.study_plots import one_problem
 from hsviz.studies.reports import report
 from hsviz.studies.reports.notes import notes
 from hsviz.studies.running.jobs import jobs_of
 from hsviz.studies.running.runner import Runner
-from tests.studies.made_up import given_results
+from tests.studies.made_up import RASTRIGIN, given_results
 
 
 def pair(first, second, **problem):
     setups = [{"variant": "hs"}, {"variant": "ihs"}]
-    study = Comparison().changed(setups=setups, runs=len(first), problems=[problem], target=2)
+    problem = problem if "formula" in problem else {"name": "rastrigin"} | problem
+    study = Comparison(problems=RASTRIGIN).changed(
+        setups=setups, runs=len(first), problems=[problem], target=2
+    )
     return given_results(study, first, second)
 
 
@@ -34,7 +40,9 @@ def test_the_summary_and_the_test_match_a_worked_example():
 
 
 def test_a_difference_must_survive_the_correction_for_all_pairs():
-    tests = given_results(Comparison().changed(runs=4), *np.arange(16).reshape(4, 4)).tests
+    tests = given_results(
+        Comparison(problems=RASTRIGIN).changed(runs=4), *np.arange(16).reshape(4, 4)
+    ).tests
     assert tests[["p", "p_holm"]].iloc[0].tolist() == pytest.approx([2 / 70, 6 * 2 / 70])
     assert set(tests["better"]) == {"no clear difference"}
 
@@ -69,10 +77,10 @@ def test_when_maximising_the_larger_values_win():
 @pytest.mark.parametrize(
     ("first", "second", "why"),
     [
-        ([1, 2, 3, 4], [1.5, 2.5, 3.5, 0.5], "more repeats might show one"),
+        ([1, 2, 3, 4], [1.5, 2.5, 3.5, 0.5], "more runs might show one"),
         ([1, 1, 1, 1], [1, 1, 1, 1], "every run ends at the same value"),
-        ([0, 0, 0], [1, 1, 1], "these repeats are too few for the tests to show one"),
-        ([1, 2, 3], [4, 5, 6], "these repeats are too few for the tests to show one"),
+        ([0, 0, 0], [1, 1, 1], "these runs are too few for the tests to show one"),
+        ([1, 2, 3], [4, 5, 6], "these runs are too few for the tests to show one"),
     ],
 )
 def test_no_clear_difference_comes_with_its_reason(first, second, why):
@@ -94,14 +102,14 @@ def test_a_box_with_infeasible_runs_leaves_the_plot_at_its_worse_end(maximize):
 
 
 def test_an_unknown_optimum_is_noted():
-    result = pair([7.25, 8], [9, 10], formula="x^2 + y")
+    result = pair([7.25, 8], [9, 10], formula="x^2 + y", bounds="-5:5")
     assert "best value that any run found, 7.25." in notes(result.study, result.samples)[1]
 
 
 def test_unnamed_setups_of_one_variant_are_named_by_what_differs():
     setups = [{"variant": "hs", "hms": 3}, {"variant": "hs"}, {}, {}]
     names = ["HS (HMS 3)", "HS (HMS 5)", "IHS (1)", "IHS (2)"]
-    assert Comparison().changed(setups=setups).setup_names == names
+    assert Comparison(problems=RASTRIGIN).changed(setups=setups).setup_names == names
 
 
 def test_infeasible_runs_are_counted_and_rank_last():
@@ -114,7 +122,9 @@ def test_infeasible_runs_are_counted_and_rank_last():
 
 
 def test_mean_ranks_average_over_the_problems():
-    study = Comparison().changed(runs=1, problems=[{"name": "sphere"}, {"name": "ackley"}])
+    study = Comparison(problems=RASTRIGIN).changed(
+        runs=1, problems=[{"name": "sphere"}, {"name": "ackley"}]
+    )
     ranks = given_results(study, [1], [2], [3], [4], [2], [2], [1], [9]).ranks
     assert dict(ranks.values) == {"HS": 1.75, "IGHS2": 2, "IHS": 2.25, "Random search": 4}
     unfinished = given_results(study, [1], [2], [3], [4], [2]).ranks
@@ -122,14 +132,16 @@ def test_mean_ranks_average_over_the_problems():
     assert given_results(study, [1]).ranks["mean_rank"].isna().all()
 
 
-def test_cautions_come_from_the_settings_and_from_all_the_runs():
+def test_cautions_come_from_all_the_runs():
     narrow = {"formula": "sqrt(x) + y", "bounds": ["-1e-6:1e-6"], "optimum": 1}
-    study = Comparison().changed(problems=[narrow], setups=[{}, {"variant": "de"}], runs=2)
+    study = Comparison(problems=RASTRIGIN).changed(
+        problems=[narrow], setups=[{}, {"variant": "de"}], runs=2
+    )
     runner = Runner(jobs_of(study := study.changed(evaluations=30)))
     runner.run()
     result = report(study, runner.outcomes)
-    grows, undefined, beaten = (caution.text for caution in result.cautions)
-    assert "bw grows" in grows and "beats the stated optimum" in beaten
+    undefined, beaten = result.cautions
+    assert "beats the stated optimum" in beaten
     assert f"({sum(o.undefined for o in runner.outcomes.values())} of 120)" in undefined
     assert all(outcome.undefined for outcome in runner.outcomes.values())
 
@@ -165,9 +177,8 @@ def test_a_verdict_on_a_best_run_comes_with_the_share_that_reach_it(row, values,
     ],
 )
 def test_verdicts_follow_the_stated_rule(table, row, values, verdict):
-    assert (
-        given_results(Reproduction(table=table, row=row), values).summary["verdict"][0] == verdict
-    )
+    summary = given_results(Reproduction(table=table, row=row), values).summary
+    assert summary["verdict"][0].removesuffix(" (provisional)") == verdict
 
 
 def test_every_published_table_is_there_with_its_size():
@@ -179,14 +190,73 @@ def test_every_published_table_is_there_with_its_size():
 @pytest.mark.parametrize(
     ("vary", "setting", "expected"),
     [
-        ("hms=1:4:9", "hms", [1, 2, 3, 4]),
+        ("hms=1:4:4", "hms", [1, 2, 3, 4]),
         ("bw=0.01:1:3:log", "bw", ["0.01", "0.1", "1"]),
         ("par-start=0:0.5:2", "par", ["linear:0:0.99", "linear:0.5:0.99"]),
         ("bw-end=1%:2%:2", "bw", ["exponential:5%:1%", "exponential:5%:2%"]),
     ],
 )
-@pytest.mark.filterwarnings("ignore:9 steps do not fit")
 def test_a_sweep_changes_just_its_setting(vary, setting, expected):
     result = hsviz.sweep("sphere", vary=vary, ni=10, runs=1)
     assert [getattr(sample.cell.setup, setting) for sample in result.samples] == expected
     assert len(result.summary) == len(result.study.axes[0].values)
+
+
+@pytest.mark.parametrize(("name", "noise"), [("bbob-1", 1e-9), ("goldstein-price", 4e-15)])
+def test_runs_whose_errors_are_all_zero_tie(name, noise):
+    best = hsviz.benchmark(name).optimum.value
+    result = pair([best] * 8, [best + noise * (1 + k / 8) for k in range(8)], name=name)
+    assert not result.runs["error"].any() and result.tests["p"].item() == 1
+    assert result.ranks["mean_rank"].tolist() == [1.5, 1.5]
+
+
+@pytest.mark.parametrize(
+    ("stated", "reference"), [(2.7183, 2.71828), (2.7182, 2.71828), (2.71, 2.71828), (2, 2)]
+)
+def test_errors_count_from_the_true_optimum_if_the_stated_one_is_rounded(stated, reference):
+    result = pair([2.71828] * 3, [2.8, 2.9, 3], formula="x", bounds="0:9", optimum=stated)
+    assert result.runs["error"].tolist() == pytest.approx(result.runs["value"] - reference)
+
+
+def test_a_run_that_is_merely_near_a_stated_optimum_keeps_its_error():
+    result = pair([2.253, 2.255, 2.258], [3, 4, 5], formula="x", bounds="0:9", optimum=2.25)
+    assert result.runs["error"].min() == pytest.approx(0.003)
+
+
+def test_an_unknown_optimum_has_no_success_rate_and_its_figures_show_f():
+    small = hsviz.formula("0.03 + (x^2 + y^2) / 10000", "-5:5")
+    result = hsviz.compare(small, ["ihs", "random"], evaluations=60, runs=3, workers=1)
+    assert "success_rate" not in result.summary and "success" not in result.runs
+    offered = figure_names(result.study).keys() | table_names(result.study).keys()
+    assert not offered & {"success", "ert", "ecdf"} and result.ert.empty and result.ecdf.empty
+    curves, boxes = (StudySubject(result).plot(name, Options()) for name in ("convergence", "box"))
+    assert curves.lines[0].y[-1] == result.summary["median"][0]
+    assert boxes.boxes[0].points.tolist() == result.runs["value"][:3].tolist()
+
+
+def test_the_usual_target_follows_the_size_of_the_values():
+    small = hsviz.formula("0.03 + (x^2 + y^2) / 10000", "-5:5", optimum=0.03)
+    problems = [small, "sphere", hsviz.formula("x^2 + y^2", "-5:5")]
+    result = hsviz.compare(problems, "random", evaluations=60, runs=9, workers=1)
+    assert [sample.target for sample in result.samples] == [1e-6, 0.01, None]
+    assert result.summary["success_rate"][0] < 0.5 and len(result.summary_with_ert) == 3
+    assert tables.csv(result.runs).count(b"\n") == 28
+
+
+@pytest.mark.parametrize("name", ["ranks", "tally", "tests", "posthoc", "friedman", "means"])
+def test_a_stopped_comparison_is_exported_as_provisional(name):
+    problems = [{"name": "sphere"}, {"name": "ackley"}]
+    study = Comparison(problems=problems, setups=[{"variant": "hs"}, {}], runs=2)
+    for last, is_stopped in (([5], True), ([5, 6], False)):
+        result = given_results(study, [1, 2], [3, 4], [1, 2], last)
+        assert ("provisional" in result.table(name)) == is_stopped
+        text = table_file(StudySubject(result), name, Options(), "md").decode()
+        for words in (text, result.overall, StudySubject(result).plot("ranks", Options()).note):
+            assert ("7 of 8 runs" in words) == is_stopped
+
+
+def test_a_stopped_papers_verdicts_are_provisional():
+    study = Reproduction(table="edmhs-small", row="wood", full=True)
+    summary = given_results(study, [0] * 30, [0] * 30, [0] * 4, [0] * 30).summary
+    assert summary["verdict"].tolist() == ["agrees", "agrees", "agrees (provisional)", "agrees"]
+    assert summary["ranks_first"][3] == "agrees (provisional)"

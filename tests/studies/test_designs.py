@@ -31,9 +31,10 @@ def test_names_of_variables_stay_text_in_every_format(tmp_path):
         report.save(tmp_path / f"t.{kind}", "designs")[0].read_text()
         for kind in ("csv", "md", "tex")
     )
+    assert list(report.runs)[-3:] == ["=a_b", "value (variable)", "d"]
     assert "'=a_b,value (variable),d\n" in csv and csv.endswith("HS,0,5.0,True,0.0,2.0,3.0,0.0\n")
     assert "| \\=a\\_b | 2 |\n| value | 3 |\n| d | 0 |\n| Objective | 5 |" in md
-    assert "=a\\_b & $2$ \\\\" in tex
+    assert "=a\\_b" in tex and "=a_b" not in tex
 
 
 @pytest.mark.parametrize("names", ["ab", ["a"], ["a", "a"], ["a", None], ["a", 1], ["a", "b\n"]])

@@ -1,10 +1,11 @@
 """Effects: its numbers are those of the runs, and its words rest on tests."""
 
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
-from scipy import stats
 
 import hsviz
 from hsviz.api.reports import EffectsReport
@@ -16,7 +17,6 @@ from hsviz.player.effects import effects
 from hsviz.player.packets import packet
 from hsviz.studies.running.jobs import jobs_of
 from hsviz.studies.running.runner import outcomes_of
-from hsviz.studies.statistics import effects as statistics
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +30,8 @@ def test_on_the_opening_example_the_end_of_bw_matters_most(opening):
     assert table["parameter"].tolist()[:2] == ["bw-end", "bw-start"]
     assert table["decades"][0] > 10 and table["decades"][2:].max() < 2
     assert float(table["advised"][0]) < float(table["present"][0])
-    assert opening.conclusion.startswith("At the end, bw end matters most (lower is better)")
+    advice = f"({table['advised'][0]} is better than 0.001)"
+    assert opening.conclusion.startswith(f"At the end, bw end matters most {advice}")
 
 
 def test_each_point_is_the_median_of_real_runs(opening):
@@ -53,10 +54,10 @@ def test_a_wide_bw_wins_early_and_loses_late(opening):
 
 
 def test_before_anything_matters_it_says_what_will(opening):
-    early = opening.influence.sentence(opening.influence.checkpoint(30))
-    assert early == (
-        "At generation 30, no parameter makes a clear difference yet. "
-        "At the end, bw end matters most (lower is better)."
+    early = opening.influence.sentence(opening.influence.checkpoint(0))
+    assert early.startswith(
+        "At generation 0, no parameter makes a clear difference yet. "
+        "At the end, bw end matters most ("
     )
 
 
@@ -69,14 +70,52 @@ def test_a_small_effect_does_not_share_the_first_place_with_a_leader_that_varies
     assert "bw end" in leaders and "PAR end" in leaders and "HMCR" not in leaders
 
 
-def test_its_tests_agree_with_scipy_s():
-    rng = np.random.default_rng(1)
-    errors = rng.integers(0, 6, (40, 5, 30)) + rng.random((40, 5, 1)).round(0)
-    expected = [stats.friedmanchisquare(*each).pvalue for each in errors]
-    assert statistics._friedman_p(errors) == pytest.approx(expected)
-    one, other = rng.normal(size=(2, 400, 30)) + np.array([0, 0.4])[:, None, None]
-    p = stats.wilcoxon(one, other, axis=1, method="asymptotic", alternative="less").pvalue
-    assert statistics._clearly_lower(one, other, 0.05).tolist() == (p < 0.025).tolist()
+def test_the_advice_names_a_value_that_is_better(opening):
+    influence, at = opening.influence, opening.influence.checkpoint(200)
+    leader = influence.standings(at)[0]
+    series, medians = leader.response.series, leader.response.medians[at]
+    assert f"({series.levels[leader.advised]} is better than" in influence.sentence(at)
+    assert medians[leader.advised] < medians[series.present] < medians[0]
+
+
+def test_no_sentence_contradicts_itself_or_credits_a_memory_for_its_evaluations():
+    report = hsviz.effects("goldstein-price", ni=300, workers=1)
+    influence = report.influence
+    sentences = [influence.sentence(at) for at in range(len(influence.generations))]
+    for leaders, _, rest in (sentence.partition(" most") for sentence in sentences):
+        minor = rest.partition("; ")[2]
+        assert not any(
+            s.factor.title in leaders and s.factor.title in minor for s in report.study.series
+        )
+    assert sentences[0].startswith("At generation 0, no parameter")
+    hms = influence.responses[0]
+    assert hms.errors[0, -1].tolist() == hms.errors[0, hms.series.present].tolist()
+    assert hms.series.cells[-1].evaluations == 305
+
+
+def test_a_rounded_optimum_gives_the_verdict_of_the_exact_one():
+    def importance(optimum):
+        problem = hsviz.formula("(x - 1)^2 + y^2 + pi", "-5:5", optimum=optimum)
+        report = hsviz.effects(problem, ni=400, runs=10, workers=1)
+        assert report.runs["error"].min() >= 0
+        return report.importance[["parameter", "matters", "advised"]]
+
+    exact = importance(np.pi)
+    assert importance(3.1416).equals(exact) and importance(3.1415).equals(exact)
+
+
+def test_with_an_unknown_optimum_the_panels_show_f():
+    report = hsviz.effects(hsviz.formula("x^2 + y^2 - 7", "-5:5"), ni=100, runs=9, workers=1)
+    medians = np.concatenate([each.quartiles[-1, :, 1] for each in report.influence.responses])
+    assert medians.tolist() == report.summary["median"].tolist()
+    assert effects(report.influence)["heading"] == "Median value of 9 seeds"
+
+
+def test_explores_many_runs_need_neither_pandas_nor_scipy_nor_a_runner():
+    modules = "hsviz.player.effects, hsviz.studies.race, hsviz.studies.seeds"
+    heavy = {"pandas", "scipy", "hsviz.studies.running.runner"}
+    code = f"import sys, {modules}; sys.exit(str({heavy} & set(sys.modules) or '') or 0)"
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_a_parameter_that_a_rule_ignores_makes_no_difference():
@@ -101,8 +140,14 @@ def test_values_that_a_rule_cannot_take_are_left_out():
     [
         ({"problem": {"name": "spring"}, "algorithm": {"penalty": 100}}, "penalty"),
         ({"problem": {"name": "integer-1"}, "algorithm": {"variant": "ghs"}}, "par-end"),
-        ({"problem": {"formula": "x*y", "maximize": True}, "algorithm": {"variant": "hs"}}, "bw"),
-        ({"problem": {"formula": "x+y", "constraints": "x^2 < -1"}}, "hms"),
+        (
+            {
+                "problem": {"formula": "x*y", "bounds": "-5:5", "maximize": True},
+                "algorithm": {"variant": "hs"},
+            },
+            "bw",
+        ),
+        ({"problem": {"formula": "x+y", "bounds": "-5:5", "constraints": "x^2 < -1"}}, "hms"),
         ({"algorithm": {"variant": "sghs"}, "memory": [[0, 1], [1, 2], [2, 0]]}, "par"),
         (
             {"algorithm": {"par": "exponential:0.1:0.9", "bw": "points:0=1,0.5=0,1=1%"}},
@@ -112,7 +157,7 @@ def test_values_that_a_rule_cannot_take_are_left_out():
     ],
 )
 def test_it_works_for_any_problem_and_schedule(settings, names):
-    study = Effects(**settings, ni=12, runs=6)
+    study = Effects(**{"problem": {"name": "rastrigin"}} | settings, ni=12, runs=6)
     report = EffectsReport(study, outcomes_of(jobs_of(study)))
     assert names in report.importance["parameter"].tolist()
     assert len(report.plot().axes) == len(study.series)
@@ -120,12 +165,12 @@ def test_it_works_for_any_problem_and_schedule(settings, names):
     assert packet(sent) and all(sent["sentences"])
     opened = links.decode(Sweep, sent["sweep"])
     varied = [axis.parameter for axis in opened.document.axes]
-    assert varied == report.importance["parameter"].tolist()[:2] and not opened.faults
+    assert varied == report.importance["parameter"].tolist()[:2] and not opened.errors
 
 
 def test_it_says_when_the_runs_are_too_few_for_its_tests(opening):
-    with pytest.warns(UserWarning, match="fewer than 10 runs"):
-        hsviz.effects("sphere", ni=5, runs=9)
+    with pytest.warns(UserWarning, match="fewer than 9 runs"):
+        hsviz.effects("sphere", ni=5, runs=8)
     assert not opening.cautions
 
 

@@ -52,9 +52,21 @@ def test_the_signed_rank_test_is_that_of_trying_every_choice_of_signs(difference
     assert signed_rank(np.array(differences)) == (pytest.approx(expected), seen > 0)
 
 
-def test_friedman_is_scipys_with_ties_and_the_sign_test_for_two_setups():
-    values = np.random.default_rng(0).integers(0, 4, (12, 4)) + np.array([0, 0, 1, 2])
-    expected = stats.friedmanchisquare(*values.T)
-    assert friedman(stats.rankdata(values, axis=1)) == pytest.approx(tuple(expected))
+def test_many_signed_rank_tests_at_once_are_scipys():
+    rng = np.random.default_rng(1)
+    few, many = rng.normal(0.3, size=(5, 4, 12)), rng.normal(0.2, size=(20, 90)).round(1)
+    assert signed_rank(few)[0] == pytest.approx(stats.wilcoxon(few, axis=-1).pvalue)
+    expected = stats.wilcoxon(many, axis=-1, method="asymptotic").pvalue
+    assert signed_rank(many)[0] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("methods", [3, 4, 11, 12])
+def test_friedman_is_scipys_with_ties(methods):
+    values = np.random.default_rng(0).integers(0, 4, (5, 12, methods)) + np.arange(methods) // 2
+    expected = [tuple(stats.friedmanchisquare(*each.T)) for each in values]
+    assert np.transpose(friedman(values)) == pytest.approx(np.array(expected), rel=1e-9, abs=0)
+
+
+def test_friedman_is_the_sign_test_for_two_setups():
     assert friedman(np.array([[1, 2]] * 4 + [[1.5, 1.5]]))[1] == 2 / 2**4
     assert friedman(np.full((3, 3), 2.0)) == (0, 1)

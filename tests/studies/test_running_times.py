@@ -24,7 +24,8 @@ def errors_of(problem, name, seed):
     ni = BUDGET - hsviz.algorithm(name).hms
     settings = {"constraints": [limits], "maximize": problem.maximize}
     hsviz.minimize(objective, problem.bounds, algorithm=name, ni=ni, seed=seed, **settings)
-    return [abs(problem(x) - problem.optimum.value) if limits(x) <= 0 else np.inf for x in points]
+    gaps = [abs(problem(x) - problem.optimum.value) if limits(x) <= 0 else np.inf for x in points]
+    return [gap if gap > problem.optimum.floor else 0 for gap in gaps]
 
 
 @pytest.fixture(scope="module")

@@ -6,6 +6,7 @@ import pytest
 import hsviz
 from hsviz import limits
 from hsviz.figures.runs.plots import RunPlots
+from hsviz.studies.running.runner import outcomes_of
 from hsviz.studies.seeds import many_seeds, seeds_around
 from tests.browser.truth import experiment_of
 
@@ -22,7 +23,7 @@ from tests.browser.truth import experiment_of
 def test_each_seed_is_its_own_run(query):
     experiment = experiment_of(query)
     problem, method = experiment.problem.build(), experiment.algorithm.build()
-    found = many_seeds(experiment, 3)
+    found = many_seeds(experiment, outcomes_of, 3)
     (sample,) = found.samples
     for row, seed in enumerate(found.trajectories):
         run = list(hsviz.search(problem, method, experiment.ni, seed, memory=experiment.memory))
@@ -51,7 +52,7 @@ def test_the_verdict_is_that_of_a_comparison(mine, opening):
     setups = {"mine": experiment.algorithm.build(), "pinned": experiment.pinned.algorithm.build()}
     report = hsviz.compare("sphere", setups, evaluations=305, workers=1)
     own, other = report.runs["value"].to_numpy().reshape(2, 30)
-    verdict = many_seeds(experiment).verdict
+    verdict = many_seeds(experiment, outcomes_of).verdict
     assert verdict.startswith(opening.format(wins=(own < other).sum(), losses=(own > other).sum()))
     assert opening.startswith("No") == (report.tests["p"].item() >= 0.05)
 
@@ -66,12 +67,13 @@ def test_the_verdict_is_that_of_a_comparison(mine, opening):
 )
 def test_a_verdict_says_when_the_two_are_not_on_a_par(pinned, words):
     query = f"problem=sphere&ni=20&pin.problem=sphere&pin.ni=20&pin.{pinned}"
-    assert words in many_seeds(experiment_of(query), 4).verdict
+    assert words in many_seeds(experiment_of(query), outcomes_of, 4).verdict
 
 
-def test_the_gap_is_measured_from_the_best_of_all_the_seeds():
-    plots = RunPlots.of(experiment_of("formula=x^2%2Bsin(3y)&maximize=1&ni=30"), with_seeds=True)
+def test_with_an_unknown_optimum_the_curves_show_f():
+    query = "formula=x^2%2Bsin(3y)&bounds=-5:5&maximize=1&ni=30"
+    plots = RunPlots.of(experiment_of(query), do=outcomes_of)
     finals = plots.seeds.samples[0].values
-    own, median = plots.convergence(log=True, error=True).lines
-    assert own.y[-1] == finals.max() - finals[0] > 0
-    assert median.y[-1] == pytest.approx(finals.max() - np.median(finals))
+    own, median = (plot := plots.convergence(log=True, error=True)).lines
+    assert plot.y.label == "Objective value" and own.y[-1] == finals[0]
+    assert median.y[-1] == pytest.approx(np.median(finals))

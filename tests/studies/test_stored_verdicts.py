@@ -17,7 +17,7 @@ def test_every_printed_figure_has_the_verdict_that_its_stored_runs_earn(name, mo
     table, study = TABLES[name], Reproduction(table=name, full=True)
     printed = [(row, claim) for row in table.rows for claim in row.claims]
     samples = report(study, {}).samples
-    monkeypatch.setattr(Sample, "__len__", lambda _: study.repeats)
+    monkeypatch.setattr(Sample, "__len__", lambda _: len(study.seeds))
     for (row, claim), sample, kept in zip(printed, samples, stored(name), strict=True):
         assert (kept["problem"], kept["variant"]) == (row.name, sample.cell.setup.title)
         assert float(kept["printed"]) == pytest.approx(float(claim.printed))

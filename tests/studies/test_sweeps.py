@@ -1,4 +1,4 @@
-import json
+import re
 
 import numpy as np
 import pytest
@@ -6,16 +6,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hsviz
-from hsviz.experiment import cautions
 from hsviz.experiment.formats import files, links
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies.axes import Axis
 from hsviz.experiment.studies.sweep import Sweep
+from hsviz.export.options import Options
+from hsviz.export.subjects import StudySubject
 from hsviz.export.tables.sweep_means import SweepMeans
 from hsviz.figures.study_plots import sweeps
 from hsviz.studies.statistics import best_set
 from hsviz.studies.statistics.rank_tests import holm, rank_sum
-from tests.studies.made_up import given_results
+from tests.studies.made_up import RASTRIGIN, given_results
 
 GOOD, FAIR, POOR = ([start + run for run in range(6)] for start in (0, 10, 20))
 TWO = [{"name": "sphere"}, {"name": "ackley"}]
@@ -61,12 +62,13 @@ def test_a_list_gives_its_values(text, values):
         ("hms=5,7.5,10", "whole number"),
         ("hmcr=0.5,1.5", "between 0 and 1"),
         ("hms=5:5:50", "not their distance"),
+        ("hms=5:10:45", "list them: 5; 15; 25; 35; 45"),
         ("par=0:0.1:1", "not their distance"),
     ],
 )  # fmt: skip
 def test_a_doubtful_axis_is_refused(text, advice):
     with pytest.raises(hsviz.InputError, match=advice):
-        Sweep().changed(vary=text)
+        Sweep(problems=RASTRIGIN).changed(vary=text)
 
 
 @given(
@@ -78,19 +80,64 @@ def test_a_stored_list_reads_back_the_same(name, values):
     assert Axis.parse(str(axis), Setup()).values == sorted(values)
 
 
-def test_a_grid_in_matlabs_order_keeps_its_values_and_gets_a_caution():
-    study = Sweep().changed(vary="hms=5:10:45")
-    assert study.axes[0].values == [5, 6, 7, 8, 9, 10]
-    assert "45 steps do not fit" in cautions.before(study)[0].text
-    assert not cautions.before(study.changed(vary="hms=5:10:6"))
+@pytest.mark.parametrize("name", ["hms", "hmcr", "bw-end", "ni"])
+@pytest.mark.parametrize("typed", ["", "5", "0,5,0,09", "1:2"])
+def test_the_advice_on_a_list_can_be_typed_as_it_is(name, typed):
+    with pytest.raises(hsviz.InputError) as refusal:
+        Axis.parse(f"{name}={typed}", Setup())
+    examples = re.findall(r"as in (.+?)(?:, or|\.$)", str(refusal.value))
+    assert examples and all(Axis.parse(f"{name}={each}", Setup()).values for each in examples)
 
 
-def test_one_problem_is_stored_as_it_always_was_and_several_come_back():
-    one = Sweep().changed(problem={"name": "sphere"}, vary="hms=5,10")
-    assert json.loads(files.dumps(one))["problem"]["name"] == one.problem.name == "sphere"
+@pytest.mark.parametrize(
+    ("problem", "algorithm", "vary", "why"),
+    [
+        ("sphere", {"variant": "sghs"}, "hmcr=0.5:1:6", "SGHS keeps it from 0.9 to 1"),
+        ("integer-1", {}, "bw-end=0.1;1", "neighbouring"),
+        ("sphere", {}, "penalty=1;10", "no constraints"),
+        ("sphere", {"hmcr": 0}, ["ni=5;9", "par=0:1:3"], "HMCR 0"),
+        ("sphere", {"par": 0}, "bw=0.1;1", "PAR 0"),
+        ("sphere", {"bw": 0}, "par-end=0:1:3", "bw 0"),
+        ("sphere", {}, "max_copies=1;9", "HMS 5"),
+    ],
+)
+def test_a_sweep_of_what_cannot_act_is_refused(problem, algorithm, vary, why):
+    with pytest.raises(hsviz.InputError, match=f"cannot act: .*{why}"):
+        Sweep(problems=TWO).changed(problems=[{"name": problem}], algorithm=algorithm, vary=vary)
+
+
+def test_a_value_that_acts_in_some_cells_is_allowed():
+    assert len(Sweep(problems=TWO, vary=["par=0:1:3", "bw=0;1"]).cells()) == 12
+
+
+def test_equal_cells_have_no_best():
+    report = given_results(Sweep(problems=TWO[:1], vary="hms=5,10", runs=6), GOOD, GOOD)
+    assert "none is best" in report.conclusion and not report.best_cells
+
+
+@pytest.mark.parametrize(
+    ("columns", "pair"), [((GOOD, POOR, FAIR), [5, 20]), ((FAIR, GOOD, POOR), [10, 5])]
+)
+def test_the_best_cell_is_never_confirmed_against_itself(columns, pair):
+    report = given_results(Sweep(problems=TWO[:1], vary="hms=5,10,20", runs=6), *columns)
+    assert [setup.hms for setup in report.confirmation().setups] == pair
+    assert report.samples[report.winner].cell.setup.hms == pair[0]
+
+
+def test_a_stopped_sweeps_heatmap_is_provisional():
+    study = Sweep(problems=TWO[:1], vary=["hms=1,2", "par=0:1:2"], runs=6)
+    report = given_results(study, GOOD, FAIR, POOR)
+    plot = StudySubject(report).plot("heatmap", Options())
+    assert "provisional" in plot.colour.label and plot.marks[0].name.endswith("so far")
+    assert report.conclusion.startswith("Provisional (18 of 24 runs): ")
+
+
+def test_one_problem_and_several_come_back_from_a_link_and_a_file():
+    one = Sweep(problems=TWO[:1], vary="hms=5,10")
+    assert links.decode(Sweep, links.encode(one)).document == one
     several = one.changed(problems=TWO)
     assert links.decode(Sweep, links.encode(several)).document == several
-    assert files.read(files.dumps(several).encode()) == files.Opened(several, ())
+    assert files.loads(files.dumps(several).encode()) == several
 
 
 def test_a_suite_has_the_runs_of_each_problem_alone(tmp_path):
@@ -106,7 +153,9 @@ def test_a_suite_has_the_runs_of_each_problem_alone(tmp_path):
 
 
 def test_each_problem_has_its_own_best_and_the_table_shows_it():
-    study = Sweep().changed(problems=[*TWO, {"name": "griewank"}], vary="hms=5,10", runs=6)
+    study = Sweep(problems=RASTRIGIN).changed(
+        problems=[*TWO, {"name": "griewank"}], vary="hms=5,10", runs=6
+    )
     report = given_results(study, POOR, GOOD, GOOD, FAIR, FAIR, GOOD)
     assert SweepMeans(report, error=True).rows(str, "*{}") == [
         ["Problem", "HMS 5", "HMS 10"],
@@ -124,7 +173,7 @@ def test_each_problem_has_its_own_best_and_the_table_shows_it():
 
 
 def test_a_dimension_splits_the_rows_whichever_axis_it_is():
-    study = Sweep().changed(vary=["hms=5,10", "dim=2,3"], runs=6)
+    study = Sweep(problems=RASTRIGIN).changed(vary=["hms=5,10", "dim=2,3"], runs=6)
     table = SweepMeans(given_results(study, GOOD, POOR, FAIR, FAIR), error=True)
     assert table.rows(str, "*{}")[1:] == [
         ["Rastrigin, Dimension 2", "*2.50 ± 1.9 =", "12.5 ± 1.9 −"],
@@ -133,19 +182,19 @@ def test_a_dimension_splits_the_rows_whichever_axis_it_is():
 
 
 @pytest.mark.parametrize(("vary", "fewest"), [("hms=1,2", 6), ("hms=1,2,3", 3)])
-def test_too_few_repeats_are_said_and_enough_can_pass(vary, fewest):
+def test_too_few_runs_are_said_and_enough_can_pass(vary, fewest):
     def swept(runs):
         columns = (column[:runs] for column in (GOOD, FAIR, POOR))
-        return given_results(Sweep().changed(vary=vary, runs=runs), *columns)
+        return given_results(Sweep(problems=RASTRIGIN).changed(vary=vary, runs=runs), *columns)
 
     few, enough = swept(fewest - 1), swept(fewest)
     assert f"too few for any test to pass: it takes {fewest}" in few.conclusion
-    assert [marks.symbol for marks in sweeps.response(few, True, True).marks] == ["star"]
+    assert [marks.symbol for marks in sweeps.response(few, Options()).marks] == ["star"]
     assert "too few" not in enough.conclusion and not enough.near_best[-1]
 
 
 def test_a_stopped_sweep_is_tested_on_the_seeds_that_all_cells_have():
-    study = Sweep().changed(vary="hms=1,2,3,4", runs=6)
+    study = Sweep(problems=RASTRIGIN).changed(vary="hms=1,2,3,4", runs=6)
     report = given_results(study, GOOD, FAIR[:4], POOR[:4])
     assert report.near_best.tolist() == [True, True, False, False]
 
@@ -181,4 +230,4 @@ def test_pairing_rules_out_more_than_unpaired_tests_do():
 @pytest.mark.parametrize(("values", "log"), [("0;0.001;0.01;0.1", True), ("0;0.2;0.5;1", False)])
 def test_a_list_over_decades_gets_a_log_axis_even_with_a_zero(values, log):
     report = hsviz.sweep("sphere", vary=f"par={values}", ni=5, runs=1, workers=1)
-    assert sweeps.response(report, True, True).x.log == log
+    assert sweeps.response(report, Options()).x.log == log

@@ -6,10 +6,13 @@ import numpy as np
 import pytest
 
 import hsviz
+from hsviz.experiment.runs import Experiment
+from hsviz.experiment.studies.comparison import Comparison
 from hsviz.experiment.studies.tuning import Tuning
 from hsviz.studies import race
-from hsviz.studies.reports.tuning import TuningReport, tune
+from hsviz.studies.reports.tuning import tune
 from hsviz.studies.running.jobs import Outcome, checkpoints
+from hsviz.studies.running.runner import outcomes_of
 from tests.studies.made_up import given_results
 
 
@@ -32,7 +35,7 @@ def test_the_same_seed_gives_the_same_result_for_a_suite(short_race):
     results = [hsviz.tune("classic", "hs", ni=30, dim=2, runs=6, seed=seed) for seed in (1, 1, 2)]
     assert results[0].found == results[1].found != results[2].found
     assert len(results[0].confirmation.study.problems) == 7
-    assert results[0].found.bw.endswith("%") or results[0].found == results[0].tuning.algorithm
+    assert results[0].found.bw.endswith("%") or results[0].found == results[0].tuning.start
 
 
 def made_up_runs(seen, quality):
@@ -60,13 +63,17 @@ def test_with_nothing_to_gain_it_claims_a_gain_no_more_often_than_its_level(shor
         )
         result = tune(tuning, made_up_runs([], lambda _: 0), lambda *_: None)
         claims += result.improved
-        assert result.improved or result.algorithm == tuning.algorithm.build()
+        assert result.improved or result.algorithm == tuning.start.build()
     assert claims <= 5  # at the level of 2.5%, more than 5 of 80 has a chance of 1.5%
 
 
 def test_the_confirming_seeds_are_never_those_of_the_search():
     seen = []
-    result = tune(Tuning(ni=50), made_up_runs(seen, lambda s: abs(s.hmcr - 0.6) * 9), print)
+    result = tune(
+        Tuning(problems=[{"name": "sphere"}], ni=50),
+        made_up_runs(seen, lambda s: abs(s.hmcr - 0.6) * 9),
+        print,
+    )
     *search, confirming, elsewhere = seen
     assert not set.union(*search) & (confirming | elsewhere) and confirming == set(range(60))
     assert result.improved and result.algorithm.hmcr == pytest.approx(0.6, abs=0.03)
@@ -113,7 +120,45 @@ def test_a_command_that_is_misused_names_the_cure(hsviz_command, line, words):
 
 def test_a_gain_in_feasible_runs_is_not_called_a_median_that_stays():
     tuning = Tuning(problems=[{"name": "spring"}], runs=60)
-    study = tuning.confirmation(tuning.algorithm.changed(hms=9))
-    confirmation = given_results(study, [1] * 25 + [None] * 35, [None] * 60)
-    result = TuningReport(tuning, study.setups[0], 0, False, confirmation)
+    study = Comparison(problems=tuning.problems, setups=[{"hms": 9}, {}], runs=60)
+    samples = given_results(study, [1] * 25 + [None] * 35, [None] * 60).samples
+    result = race.Tuned(tuning, study.setups[0], 0, confirming=samples)
     assert "25 are feasible instead of 0" in result.conclusion
+
+
+@pytest.mark.parametrize(
+    ("failing", "error", "stopped", "confirmed", "lead"),
+    [
+        ([3], KeyboardInterrupt(), True, True, "Unfinished"),
+        ([3, 4], KeyboardInterrupt(), True, False, "Unfinished"),
+        ([3], hsviz.InputError("Broken."), True, False, "Unfinished"),
+        ([4], KeyboardInterrupt(), False, False, "Unconfirmed"),
+        ([4], hsviz.InputError("Broken."), False, False, "Unconfirmed"),
+        ([5], hsviz.InputError("Broken."), False, True, "Tuned"),
+    ],
+)
+def test_the_best_so_far_outlives_any_ending(short_race, failing, error, stopped, confirmed, lead):
+    calls, runs = iter(range(1, 9)), made_up_runs([], lambda setup: setup.hmcr * 9)
+
+    def do(jobs):
+        if next(calls) in failing:
+            raise error
+        return runs(jobs)
+
+    result = tune(Tuning(problems=[{"name": "sphere"}], ni=50), do, lambda *_: None)
+    assert (result.stopped, result.confirmed, result.error) == (stopped, confirmed, error)
+    assert result.algorithm.hmcr < 0.8 and result.conclusion.startswith(lead)
+    assert result.cautions and result.confirmation.complete == confirmed == result.improved
+
+
+def test_it_tunes_the_run_with_its_starting_memory(short_race):
+    memory, seen = ((1, 1), (2, 2), (3, 3), (4, 4), (-1, -1)), set()
+
+    def do(jobs):
+        seen.update(job.cell for job in jobs if job.cell.problem.name == "himmelblau")
+        return outcomes_of(jobs, 1)
+
+    run = Experiment(problem={"name": "himmelblau"}, ni=30, memory=memory)
+    result = tune(Tuning.of(run, 0).changed(runs=6), do, lambda *_: None)
+    assert {(cell.memory, cell.setup.hms) for cell in seen} == {(memory, 5)}
+    assert result.confirmation.complete

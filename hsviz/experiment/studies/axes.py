@@ -1,5 +1,6 @@
 """One swept parameter and its values: a grid, or a list."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -13,15 +14,26 @@ from hsviz.errors import LARGEST_WHOLE, InputError, choice, number, quoted, whol
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies.factors import Factor, sweepable
-from hsviz.experiment.studies.value_lists import may_join, split
 
 _OF_THE_RUN = {"ni": "NI", "dim": "Dimension"}
+_RUN_GRIDS = {"ni": "100:10000:5:log", "dim": "2:10:5"}
 _ORDER = "A grid is FROM:TO:STEPS, where STEPS is the number of values and not their distance."
 
 
 def axis_labels(setup: Setup) -> dict[str, str]:
     """Everything that a sweep of this setup can vary, by name."""
     return {name: factor.label for name, factor in sweepable(setup).items()} | _OF_THE_RUN
+
+
+def usual_grid(name: str, setup: Setup) -> str:
+    """The grid that a parameter starts with, as FROM:TO:STEPS."""
+    if name in _RUN_GRIDS:
+        return _RUN_GRIDS[name]
+    parameter = sweepable(setup)[name].parameter
+    low, high = parameter.usual
+    steps = min(6, int(high - low) + 1) if parameter.kind == "whole" else 6
+    ends = (f"{100 * end:g}%" if parameter.is_distance else f"{end:g}" for end in (low, high))
+    return f"{':'.join(ends)}:{steps}" + (":log" if parameter.log else "")
 
 
 @dataclass(frozen=True)
@@ -37,20 +49,25 @@ class Axis:
     @classmethod
     def parse(cls, text: str, setup: Setup) -> "Axis":
         """Read `hmcr=0.5:0.99:15`, `bw=1e-4:1:9:log` or `hms=5,10,20`."""
-        name, _, grid = text.partition("=")
+        name, grid = text.partition("=")[0], text.rpartition("=")[2]
         labels = axis_labels(setup)
         spellings = {known.replace("_", "-").lower(): known for known in labels}
         what = f"parameter of {setup.title} to vary"
         parameter = spellings[choice(name.replace("_", "-"), what, spellings)]
         factor, label = sweepable(setup).get(parameter), labels[parameter]
         is_list = ":" not in grid
-        parts = split(grid, parameter, _is_whole(factor)) if is_list else grid.lower().split(":")
+        usual = usual_grid(parameter, setup)
+        example = "; ".join(usual.split(":")[:2])  # the List box takes it just as it is
+        if is_list:
+            parts = _split(grid, parameter, _is_whole(factor), example)
+        else:
+            parts = grid.lower().split(":")
         parts = [part.strip() for part in parts]
         scale = parts[3:] in ([], ["log"], ["linear"])
         if not (len(parts) >= 2 if is_list else len(parts) >= 3 and scale):
             raise InputError(
-                f"Cannot read {quoted(text)}. Write NAME=FROM:TO:STEPS, and :log for a log grid, "
-                "or list two or more values, as in hms=5,10,20."
+                f"Cannot read {quoted(grid)}. Give {parameter} two or more values, as in "
+                f"{example}, or a grid FROM:TO:STEPS, as in {usual}."
             )
         levels = _levels(parts if is_list else parts[:2], label, factor)
         if is_list:
@@ -64,6 +81,14 @@ class Axis:
             steps = whole(parts[2], "The number of steps", 2, limits.SWEEP_STEPS)
         except InputError as error:
             raise InputError(f"{error} {_ORDER}") from None
+        if _is_whole(factor) and steps > stop.amount - start.amount + 1:
+            advice = f"List the values instead, as in {example}."
+            if 0 < stop.amount <= steps - start.amount:  # as in MATLAB's FROM:STEP:TO
+                meant = np.arange(start.amount, steps + 1, stop.amount)
+                advice = f"For steps of {stop}, list them: {'; '.join(f'{v:g}' for v in meant)}."
+            raise InputError(
+                f"{label} from {start} to {stop} has fewer than {steps} values. {_ORDER} {advice}"
+            )
         return cls(parameter, start, stop, steps, log, factor)
 
     @classmethod
@@ -81,7 +106,7 @@ class Axis:
     def __str__(self) -> str:
         if self.listed:
             commas = ",".join(self.spelled_values)
-            is_clear = not may_join(commas, self.parameter, _is_whole(self.factor))
+            is_clear = not _may_join(commas, self.parameter, _is_whole(self.factor))
             return f"{self.parameter}={commas if is_clear else ';'.join(self.spelled_values)}"
         grid = f"{self.parameter}={self.start}:{self.stop}:{self.steps}"
         return f"{grid}:log" if self.log else grid
@@ -89,16 +114,6 @@ class Axis:
     @property
     def spelled_values(self) -> list[str]:
         return [str(Level(value, self.start.percent)) for value in self.values]
-
-    @property
-    def caution(self) -> str:
-        """About a grid that was probably written in MATLAB's order, FROM:STEP:TO."""
-        if not _is_whole(self.factor) or self.steps <= self.stop.amount - self.start.amount + 1:
-            return ""
-        return (
-            f"{self.steps} steps do not fit: {self.label} from {self.start} to {self.stop} takes "
-            f"only {len(self.values)} values. {_ORDER} A list, such as hms=5,15,25, also works."
-        )
 
     @property
     def title(self) -> str:
@@ -151,3 +166,36 @@ def _levels(texts: list[str], label: str, factor: Factor | None) -> list[Level]:
     ):
         raise InputError("Only bw can be a percentage, and then every value must be.")
     return levels
+
+
+def _split(text: str, parameter: str, counting: bool, example: str) -> list[str]:
+    """A list's values. Between semicolons, a value may hold a comma."""
+    text = text.strip("[](){} ,;")
+    if ";" in text:
+        return text.split(";")
+    if _may_join(text, parameter, counting):
+        raise InputError(
+            f"In {quoted(text)}, a comma may stand between two values or inside one. "
+            f"Put semicolons between the values, as in {example}."
+        )
+    return text.split(",")
+
+
+def _may_join(text: str, parameter: str, counting: bool) -> bool:
+    """Whether a comma in this list is likely to mark decimals or, if `counting`, thousands."""
+    if counting:
+        joined = r"(?<![\d.])\d{1,3},\d{3}(?![\d.e])"
+        is_telling = parameter == "ni" and re.fullmatch(r"\d?[1-9],\d{3}", text)  # 2,500
+    else:
+        joined = r"(?<![\d.e])(?<!e[-+])\d+,\d+(?![\d.])"
+        is_telling = re.search(r"^\d+,\d*[1-9]$|(^|[-, ])0,\d+(?![\d.])", text)  # 1,5 and 0,9
+    if is_telling or re.search(r"\d,0\d", text):  # no value is written as 05 or 000
+        return True
+    if not re.search(joined, text):
+        return False
+    try:
+        values = [float(item.removesuffix("%")) for item in text.split(",")]
+    except ValueError:
+        return True
+    # 100,200,500 is a list, but neither 1,500,2,500 nor "1,500, 2500" looks like one.
+    return ", " in text or values not in (sorted(set(values)), sorted(set(values))[::-1])

@@ -15,7 +15,9 @@ from hsviz.experiment.studies.study import Cell, RepeatedStudy, check_problems
 
 class Comparison(RepeatedStudy):
     kind: Literal["compare"] = "compare"
-    problems: tuple[ProblemSpec, ...] = Field(default_factory=lambda: (ProblemSpec(),))
+    problems: tuple[ProblemSpec, ...] = Field(
+        default_factory=lambda: (ProblemSpec.of("rastrigin"),)
+    )
     setups: tuple[Setup, ...] = Field(
         default_factory=lambda: tuple(map(Setup.of, ("hs", "ihs", "ighs2", "random")))
     )
@@ -52,7 +54,9 @@ class Comparison(RepeatedStudy):
 
     @property
     def setup_names(self) -> list[str]:
-        return distinct([telling_name(setup, self.setups) for setup in self.setups])
+        problems = [problem.build() for problem in self.problems]
+        setups = [setup.on(*problems) for setup in self.setups]
+        return distinct([telling_name(setup, setups) for setup in setups])
 
     @property
     def problem_names(self) -> list[str]:
@@ -72,8 +76,9 @@ class Comparison(RepeatedStudy):
 
     def cell(self, problem: int, setup: int) -> Cell:
         """A larger memory costs evaluations, so it gets fewer improvisations."""
-        unnamed = self.setups[setup].model_copy(update={"label": ""})
-        return Cell(self.problems[problem], unnamed, self.evaluations - unnamed.first_evaluations)
+        spec = self.problems[problem]
+        unnamed = self.setups[setup].on(spec.build()).model_copy(update={"label": ""})
+        return Cell(spec, unnamed, self.evaluations - unnamed.first_evaluations)
 
     def cells(self) -> list[Cell]:
         return [self.cell(p, s) for p in range(len(self.problems)) for s in range(len(self.setups))]

@@ -16,6 +16,8 @@ from hsviz.experiment.studies.factors import Factor, factors_of
 from hsviz.experiment.studies.ranges import Range, can_run
 from hsviz.experiment.studies.study import Cell, RepeatedStudy
 
+_FREE_SHARE = 0.05  # of NI; a memory that changes the evaluations by more gets another NI
+
 
 class Series(NamedTuple):
     """One factor's values in rising order, and the cell of each."""
@@ -32,7 +34,7 @@ class Series(NamedTuple):
 
 class Effects(RepeatedStudy):
     kind: Literal["effects"] = "effects"
-    problem: ProblemSpec = Field(default_factory=ProblemSpec)
+    problem: ProblemSpec
     algorithm: Setup = Field(default_factory=Setup)
     ni: Whole = 2000
     memory: tuple[tuple[Number, ...], ...] = ()
@@ -54,7 +56,9 @@ class Effects(RepeatedStudy):
 
     @property
     def series(self) -> list[Series]:
-        return _series(Cell(self.problem, self.algorithm, self.ni, self.memory))
+        return _series(
+            Cell(self.problem, self.algorithm.on(self.problem.build()), self.ni, self.memory)
+        )
 
     def cells(self) -> list[Cell]:
         """The present settings come first, and only once."""
@@ -73,7 +77,10 @@ def _series_of(factor: Factor, base: Cell) -> Series:
     for level in Range.of(factor, base.setup, problem, present.percent).grid():
         with suppress(InputError):  # a value that this variant cannot take
             setup = factor.set_to(level, base.setup)
-            if setup.first_evaluations >= len(base.memory) and can_run(setup, problem):
-                cells.setdefault(level, base._replace(setup=setup))
+            # Runs of one NI are stepped together, so a small difference is left as it is.
+            extra = setup.first_evaluations - base.setup.first_evaluations
+            ni = base.ni - extra if abs(extra) > _FREE_SHARE * base.ni else base.ni
+            if ni > 0 and setup.first_evaluations >= len(base.memory) and can_run(setup, problem):
+                cells.setdefault(level, base._replace(setup=setup, ni=ni))
     levels = sorted(cells, key=lambda level: level.amount)
     return Series(factor, levels, [cells[level] for level in levels], levels.index(present))

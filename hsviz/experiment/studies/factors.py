@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 
 from hsviz.engine.settings.parameters import Parameter
 from hsviz.engine.settings.schedules import Level, Schedule
+from hsviz.engine.settings.variants import VARIANTS
+from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.setups import Setup, level_name
 
 
@@ -55,6 +57,36 @@ class Factor:
         levels = list(schedule.levels)
         levels[self.position] = level
         return str(replace(schedule, levels=tuple(levels)))
+
+    def why_idle(self, setup: Setup, spec: ProblemSpec) -> str:
+        """Why its value in this setup cannot change a run on this problem; or else nothing."""
+        name, problem, variant = self.parameter.name, spec.build(), VARIANTS.get(setup.variant)
+        space, low = problem.space, self.parameter.usual[0]
+
+        def is_zero(other: str) -> bool:
+            parameter = setup.described[other]
+            levels = Factor(parameter)._schedule_in(setup).levels
+            return not parameter.learned and not any(level.amount for level in levels)
+
+        if name == "penalty":
+            return "" if problem.constraints else f"{spec.title} has no constraints"
+        if name == "max_copies" and (setup.max_copies or 0) > setup.first_evaluations:
+            return f"a memory of HMS {setup.hms} cannot hold more copies than that"
+        if not variant:  # only a user's rule knows what it does with its parameters
+            return ""
+        if name == "hmcr":
+            is_below = self.parameter.learned and self.level_in(setup).amount < low
+            return f"{variant.title} keeps it from {low:g} to 1" if is_below else ""
+        if is_zero("hmcr"):
+            return "with HMCR 0 the memory is never used"
+        if name == "bw" and not space.span[~space.is_discrete].any():
+            return f"on {spec.title} every step goes to a neighbouring allowed value"
+        if name == "bw" and is_zero("par") and not variant.recall.step:
+            return "with PAR 0 no step is ever taken"
+        only_steps = variant.pitch.source == variant.recall.source and not space.is_discrete.any()
+        if name == "par" and only_steps and is_zero("bw"):
+            return "with bw 0 a pitch adjustment changes nothing"
+        return ""
 
 
 def factors_of(setup: Setup) -> list[Factor]:

@@ -23,7 +23,7 @@ class PaperProblem:
 
 
 @dataclass(frozen=True)
-class Table:
+class PaperTable:
     title: str
     variant: str  # whose paper it is
     statistic: Literal["best", "mean", "worst"]  # what of ours the printed figure is held against
@@ -42,9 +42,9 @@ def _ihs(
 
 def _ighs(dim: int, text: str) -> tuple[PaperProblem, ...]:
     """`text` has a problem's name, its five means, then its five standard deviations."""
-    rows, cells = [], text.split()
-    for start in range(0, len(cells), 11):
-        name, *figures = cells[start : start + 11]
+    rows, words = [], text.split()
+    for start in range(0, len(words), 11):
+        name, *figures = words[start : start + 11]
         variants = ("hs", "ihs", "ghs", "ighs1", "ighs2")
         claims = tuple(
             Claim({"variant": variant}, mean, sd)
@@ -91,8 +91,8 @@ _NO_TABLES = (
 )
 
 # fmt: off
-TABLES: dict[str, Table] = {
-    "ihs": Table(
+TABLES: dict[str, PaperTable] = {
+    "ihs": PaperTable(
         "IHS paper, tables 1–7", "ihs", "best",
         "IHS reaches the printed best value on each of eight problems.",
         "Mahdavi et al. print their best run, and do not say of how many. "
@@ -126,7 +126,8 @@ TABLES: dict[str, Table] = {
             _ihs("goldstein-price", 7, 0.35, "4:1e-6", 6_000, "3.000000", problem=_WIDE),
         ),
     ),
-    "ighs-3": Table("IGHS paper, table 3 (30-D)", "ighs2", "mean", _FIVE, _MEANS, _ighs(30, """
+    "ighs-3": PaperTable(
+        "IGHS paper, table 3 (30-D)", "ighs2", "mean", _FIVE, _MEANS, _ighs(30, """
         sphere        0.000187     0.000712     0.000010     0.000103   0.000000
                       0.000032     0.000644     0.000022     0.000001   0.000000
         schwefel-1.2  4297.816457  4343.653320  5146.176259  6396.779   0.000002
@@ -140,7 +141,8 @@ TABLES: dict[str, Table] = {
         ackley        1.130004     1.893394     0.020909     0.011151   0.000296
                       0.407044     0.314610     0.021686     0.036951   0.000028
     """)),
-    "ighs-4": Table("IGHS paper, table 4 (100-D)", "ighs2", "mean", _FIVE, _MEANS, _ighs(100, """
+    "ighs-4": PaperTable(
+        "IGHS paper, table 4 (100-D)", "ighs2", "mean", _FIVE, _MEANS, _ighs(100, """
         sphere        1.4496E+04       1.5373E+04       1.6361E+04      2268.54      2189.87
                       1.2675E+03       1.2652E+03       1.0244E+03      0.3235E+03   0.3163E+03
         schwefel-1.2  215052.904398    213812.584732    321780.353575   113912.3838  115549.2522
@@ -154,7 +156,7 @@ TABLES: dict[str, Table] = {
         ackley        13.857189        13.801383        8.767846        6.730084     6.803974
                       0.284945         0.530388         0.880066        0.267981     0.208818
     """)),
-    "edmhs-small": Table(
+    "edmhs-small": PaperTable(
         "EDMHS paper, five small problems", "edmhs", "best",
         "EDMHS ranks first, before IHS, GHS and SGHS, on four of the five.",
         f"{_NO_TABLES} The paper claims that for four of these five, without saying which.",
@@ -167,7 +169,7 @@ TABLES: dict[str, Table] = {
         ),
         ranks=True,
     ),
-    "edmhs-30": Table(
+    "edmhs-30": PaperTable(
         "EDMHS paper, six 30-D problems", "edmhs", "best",
         "EDMHS ranks first here too. We infer this claim: the table was not available.",
         f"{_NO_TABLES} The text gives no NI here; 50,000 is used.",
@@ -177,7 +179,7 @@ TABLES: dict[str, Table] = {
         ),
         ranks=True,
     ),
-    "edmhs-integer": Table(
+    "edmhs-integer": PaperTable(
         "EDMHS paper, six integer problems", "edmhs", "worst",
         "Every run of EDMHS reaches the optimum in about 800 improvisations.",
         "Zhang et al. say that every run reaches the optimum in about 800 improvisations, "

@@ -28,7 +28,7 @@ class Reproduction(Study):
     @field_validator("row")
     @classmethod
     def _known_row(cls, row: str | None, info: ValidationInfo) -> str | None:
-        if row is None or "table" not in info.data:  # a faulty table is reported instead
+        if row is None or "table" not in info.data:  # an unknown table is reported instead
             return row
         return choice(row, "row", (each.name for each in TABLES[info.data["table"]].rows))
 
@@ -38,8 +38,13 @@ class Reproduction(Study):
         return self
 
     @property
-    def repeats(self) -> int:
-        return 30 if self.full else 5
+    def seeds(self) -> range:
+        return range(self.seed, self.seed + (30 if self.full else 5))
+
+    @property
+    def footnotes(self) -> list[str]:
+        quick = f"With {len(self.seeds)} runs, a verdict is provisional: confirm it in full."
+        return [] if self.full else [quick]
 
     @property
     def rows(self) -> list[PaperProblem]:
@@ -48,7 +53,8 @@ class Reproduction(Study):
     @staticmethod
     def cells_of(row: PaperProblem) -> list[Cell]:
         problem = validate(ProblemSpec, {"name": row.name, **row.problem})
-        return [Cell(problem, validate(Setup, claim.setup), row.ni) for claim in row.claims]
+        setups = [validate(Setup, claim.setup) for claim in row.claims]
+        return [Cell(problem, each.on(problem.build()), row.ni) for each in setups]
 
     def cells(self) -> list[Cell]:
         return [cell for row in self.rows for cell in self.cells_of(row)]

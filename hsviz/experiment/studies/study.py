@@ -15,7 +15,7 @@ from hsviz.experiment.setups import Setup
 
 
 class Cell(NamedTuple):
-    """Settings that are run once for each seed."""
+    """A problem, a setup and NI: everything that decides a run, except the seed."""
 
     problem: ProblemSpec
     setup: Setup
@@ -54,24 +54,25 @@ def check_problems(problems: tuple[ProblemSpec, ...]) -> None:
 
 
 class Study(Model):
-    seed: Whole = 0  # of the first repeat; the others count up from it
+    seed: Whole = 0  # of each cell's first run; the others count up from it
 
     @property
-    def repeats(self) -> int:
+    def seeds(self) -> range:
         raise NotImplementedError
 
     def cells(self) -> list[Cell]:
         raise NotImplementedError
 
     @property
-    def seeds(self) -> range:
-        return range(self.seed, self.seed + self.repeats)
+    def footnotes(self) -> list[str]:
+        """What every table of its results must say."""
+        return []
 
     def size(self) -> tuple[int, int]:
         """The number of runs, and their work in variable draws."""
         cells = self.cells()
         work = sum(cell.evaluations * (cell.problem.dim or 1) for cell in cells)
-        return len(cells) * self.repeats, work * self.repeats
+        return len(cells) * len(self.seeds), work * len(self.seeds)
 
     def _check_size(self) -> None:
         checked_seed(self.seed)
@@ -83,17 +84,26 @@ class Study(Model):
 
 
 class RepeatedStudy(Study):
+    """A study whose number of runs and target the user chooses."""
+
     runs: Whole = 30
-    target: Number = 0.01  # a run succeeds when its error is at most this
+    target: Number | None = None  # the largest error that is a success; None: the usual one
 
     @property
-    def repeats(self) -> int:
-        return self.runs
+    def seeds(self) -> range:
+        return range(self.seed, self.seed + self.runs)
+
+    def has_target(self) -> bool:
+        """Whether a run on any of its problems can count as a success."""
+        return self.target is not None or self.has_optimum()
+
+    def has_optimum(self) -> bool:
+        return any(spec.build().optimum for spec in dict.fromkeys(c.problem for c in self.cells()))
 
     @model_validator(mode="after")
-    def _check_repeats(self) -> Self:
+    def _check_runs(self) -> Self:
         with blame("runs"):
-            whole(self.runs, "The number of repeats", 1, limits.REPEATS)
+            whole(self.runs, "The number of runs of each setting", 1, limits.REPEATS)
         with blame("target"):
-            number(self.target, "The target error", low=0)
+            number(self.target or 0, "The target error", low=0)
         return self

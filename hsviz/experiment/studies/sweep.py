@@ -1,14 +1,15 @@
-"""One or two parameters on a grid, with repeats at each point, on one problem or several."""
+"""One or two parameters on a grid, with several runs at each point, on one problem or several."""
 
 from functools import lru_cache
 from itertools import product
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_serializer, model_validator
+import numpy as np
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from hsviz.engine.search.loop import checked_ni
 from hsviz.errors import InputError, blame
-from hsviz.experiment.model import Model, Texts, Whole, validate
+from hsviz.experiment.model import Texts, Whole
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.runs import check_is_harmony_search
 from hsviz.experiment.setups import Setup
@@ -17,34 +18,13 @@ from hsviz.experiment.studies.names import distinct
 from hsviz.experiment.studies.study import Cell, RepeatedStudy, check_problems
 
 
-class _OneProblem(Model):
-    problem: ProblemSpec
-
-
 class Sweep(RepeatedStudy):
     kind: Literal["sweep"] = "sweep"
-    problems: tuple[ProblemSpec, ...] = Field(default_factory=lambda: (ProblemSpec(),))
+    problems: tuple[ProblemSpec, ...]
     algorithm: Setup = Field(default_factory=Setup)
     ni: Whole = 2000
     runs: Whole = 10
     vary: Texts = ("hmcr=0.5:1:6",)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _read_one_problem(cls, data: dict[str, Any]) -> dict[str, Any]:
-        """Files and links give a single problem as `problem`."""
-        if "problem" not in data:
-            return data
-        if "problems" in data:
-            raise InputError("Give one problem or a list of problems, not both.", "problem")
-        problem = validate(_OneProblem, {"problem": data["problem"]}).problem
-        return {key: data[key] for key in data if key != "problem"} | {"problems": [problem]}
-
-    @model_serializer(mode="wrap")
-    def _write_one_problem(self, dump: Any) -> Any:
-        pairs = dump(self).items()
-        is_one = len(self.problems) == 1
-        return dict(("problem", v[0]) if is_one and k == "problems" else (k, v) for k, v in pairs)
 
     @field_validator("vary")
     @classmethod
@@ -52,7 +32,7 @@ class Sweep(RepeatedStudy):
         if len(texts) not in (1, 2):
             raise InputError("Vary one or two parameters, such as hmcr=0.5:0.99:10.")
         if not (setup := info.data.get("algorithm")) or not setup.described:
-            return texts  # the algorithm's fault is reported instead
+            return texts  # the algorithm's error is reported instead
         axes = []
         for position, text in enumerate(texts):
             with blame(str(position)):
@@ -77,17 +57,27 @@ class Sweep(RepeatedStudy):
         ):
             raise InputError("These two set the same thing. Vary two different ones.", "vary.1")
         self._check_size()
+        for position, axis in enumerate(self.axes):
+            with blame(f"vary.{position}"):
+                self._check_acts(axis, position)
         return self
 
-    def changed(self, **values: Any) -> Self:
-        if "problem" in values:
-            values["problems"] = [values.pop("problem")]
-        return super().changed(**values)
-
-    @property
-    def problem(self) -> ProblemSpec:
-        """The first of the `problems`."""
-        return self.problems[0]
+    def _check_acts(self, axis: Axis, position: int) -> None:
+        """Refuse a value that cannot act on some problem, whatever value the other axis has."""
+        if not axis.factor:
+            return
+        shape = len(self.problems), *(len(each.values) for each in self.axes)
+        places, cells = np.arange(np.prod(shape)).reshape(shape), self.cells()
+        for of_problem in np.moveaxis(places, position + 1, 1):
+            for value, alike in zip(axis.spelled_values, of_problem, strict=True):
+                whys = (
+                    axis.factor.why_idle(cells[k].setup, cells[k].problem) for k in np.ravel(alike)
+                )
+                if (why := next(whys)) and all(whys):
+                    raise InputError(
+                        f"{axis.title} {value} cannot act: {why}. Choose other values, or "
+                        "another parameter to vary."
+                    )
 
     @property
     def problem_names(self) -> list[str]:
@@ -127,7 +117,7 @@ def _axes(setup: Setup, vary: tuple[str, ...]) -> tuple[Axis, ...]:
 def _grid(
     problems: tuple[ProblemSpec, ...], setup: Setup, ni: int, vary: tuple[str, ...]
 ) -> list[Cell]:
-    cells = [Cell(problem, setup, ni) for problem in problems]
+    cells = [Cell(problem, setup.on(problem.build()), ni) for problem in problems]
     for axis in _axes(setup, vary):
         values = axis.values
         cells = [Cell(*axis.apply(value, *cell[:3])) for cell in cells for value in values]

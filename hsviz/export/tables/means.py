@@ -10,16 +10,20 @@ import pandas as pd
 
 from hsviz.arrays import Floats
 from hsviz.experiment.studies.names import short_names
-from hsviz.export.tables import fitting
 from hsviz.export.tables.escapes import literal_latex, literal_markdown
-from hsviz.export.tables.fitting import Cell, Layout, Piece, Size, TableRow
 from hsviz.export.tables.text import markdown_grid
+from hsviz.export.tables.typeset import (
+    MOST_CHARACTERS,
+    Row,
+    latex_grid,
+    latex_number,
+    latex_text,
+    widths,
+)
 from hsviz.studies.reports import ComparisonReport, SweepReport
 
 TALLY = "+ / = / −"
 _SIGNS = {"win": "+", "tie": "=", "loss": "−", "": ""}
-_SIGN_WIDTH = 0.72  # ems
-_BOLD = 1.15  # how much wider it is
 
 
 class Entry(NamedTuple):
@@ -44,7 +48,7 @@ class MeansTable:
         runs = f"{'' if report.complete else 'up to '}{report.study.runs:,} runs"
         self._measure = f"{'error' if error else 'value'} over {runs}{budget}"
         self._measure += f" ({shared})" if shared else ""
-        self.notes = [self.method("is bold")]
+        self.notes = [self.method("is bold"), *report.about_progress]
         if not all(sample.feasible.all() for sample in report.samples):
             self.notes.append("A mean is n/a if a run ended infeasible.")
 
@@ -68,35 +72,27 @@ class MeansTable:
         return markdown_grid(self.rows(literal_markdown, "**{}**"), right, self.notes)
 
     def latex(self) -> bytes:
-        numbers = [re.sub(r"^(f\d+) [^,]*", r"\1", name) for name in self.problems]  # of BBOB
-        layouts = [
-            self._layout(size, names, stacked)
-            for size, stacked in (
-                (fitting.TIGHT, False),
-                (fitting.SMALL, False),
-                (fitting.SMALL, True),
-                (fitting.TINY, True),
-            )
-            for names in (self.problems, numbers)
-        ]
-        layouts.append(self._layout(fitting.SMALL, numbers, stacked=False))  # in parts
-        return fitting.fitted(layouts, list(map(literal_latex, self.notes)))
+        rows = self._latex_rows(stacked=False)
+        if sum(widths(rows)) > MOST_CHARACTERS:
+            rows = self._latex_rows(stacked=True)
+        return latex_grid(rows, [False, *(True for _ in self.setups)], self.notes)
 
-    def _layout(self, size: Size, problems: list[str], stacked: bool) -> Layout:
-        """`stacked` puts each SD under its mean."""
+    def _latex_rows(self, stacked: bool) -> list[Row]:
+        """`stacked` puts each SD under its mean, and gives a BBOB function only its number."""
         rows = [
-            TableRow(
-                [fitting.text(name, 14 if stacked else 32), *(_cell(e, stacked) for e in entries)]
-            )
-            for name, entries in zip(problems, self.entries, strict=True)
+            Row([latex_text(name, 12 if stacked else 16) for name in ("Problem", *self.setups)])
         ]
-        if counts := [fitting.text(count.replace(" ", "")) for count in self.tally]:
-            signs = self.tally_label.split(" / ")
-            code = "/".join(f"${sign.replace('−', '-')}$" for sign in signs)
-            label = Piece(code, fitting.ems("/".join(signs)))
-            rows.append(TableRow([[label], *counts], starts_group=True))
-        head = [fitting.text(name, 12 if stacked else 16) for name in ("Problem", *self.setups)]
-        return Layout(size, "l" + "r" * len(self.setups), head, rows)
+        for name, entries in zip(self.problems, self.entries, strict=True):
+            shown = re.sub(r"^(f\d+) [^,]*", r"\1", name) if stacked else name
+            codes = [_code(entry, stacked) for entry in entries]
+            rows.append(Row([latex_text(shown, 16 if stacked else 32), *codes]))
+        if self.tally:
+            counts = [literal_latex(count.replace(" ", "")) for count in self.tally]
+            label = "/".join(
+                f"${sign}$" for sign in self.tally_label.replace("−", "-").split(" / ")
+            )
+            rows.append(Row([label, *counts], starts_group=True))
+        return rows
 
 
 class Means(MeansTable):
@@ -143,18 +139,13 @@ def tallies(report: ComparisonReport) -> dict[str, str]:
     return {row["setup"]: f"{row['wins']} / {row['ties']} / {row['losses']}" for row in rows}
 
 
-def _cell(entry: Entry, stacked: bool) -> Cell:
-    pieces = [fitting.number(entry.mean)]
-    if entry.sd:
-        sd = fitting.number(entry.sd)
-        pieces.append(Piece(rf"$\pm${sd.code}", sd.ems + fitting.ems("±")))
-    if not stacked:
-        pieces = [Piece(r"\,".join(p.code for p in pieces), sum(p.ems + 0.1 for p in pieces))]
+def _code(entry: Entry, stacked: bool) -> str:
+    parts = [latex_number(entry.mean), *([rf"$\pm${latex_number(entry.sd)}"] if entry.sd else [])]
+    lines = parts if stacked else [r"\,".join(parts)]
     if entry.is_best:
-        pieces = [Piece(rf"{{\bfseries\boldmath {p.code}}}", p.ems * _BOLD) for p in pieces]
+        lines = [rf"{{\bfseries\boldmath {line}}}" for line in lines]
     sign = entry.sign.replace("−", "-") or r"\phantom{+}"  # unseen, to keep the digits in line
-    mean, *below = pieces
-    return [Piece(f"{mean.code}$^{{{sign}}}$", mean.ems + _SIGN_WIDTH), *below]
+    return "\n".join([f"{lines[0]}$^{{{sign}}}$", *lines[1:]])
 
 
 def _digits_to_tell(means: Floats) -> int:

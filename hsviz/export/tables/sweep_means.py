@@ -5,7 +5,7 @@ import numpy as np
 from hsviz.experiment.studies.names import short_names
 from hsviz.export.tables.means import MeansTable, entries_of
 from hsviz.studies.reports import SweepReport
-from hsviz.studies.statistics.best_set import METHOD
+from hsviz.studies.statistics.best_set import BEST_SET_METHOD
 
 
 class SweepMeans(MeansTable):
@@ -19,7 +19,7 @@ class SweepMeans(MeansTable):
         self._has_best = study.tunes
         if not study.tunes:
             table["is_best"] = False
-        for cells, _, level, is_tested in report.contests:
+        for cells, _, level, is_tested, _ in report.contests:
             if is_tested:
                 table.loc[cells, "result"] = ["tie" if cell in level else "loss" for cell in cells]
         names = [[f"{axis.title} {value}" for value in axis.spelled_values] for axis in study.axes]
@@ -43,5 +43,6 @@ class SweepMeans(MeansTable):
         if self._has_best:
             text += f" The best mean {how_marked}."
         if self._has_signs:
-            text += f" − is clearly worse than the problem's best setting, and = is not ({METHOD})."
+            text += " − is clearly worse than the problem's best setting, and = is not"
+            text += f" ({BEST_SET_METHOD})."
         return text

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, assert_never
+from typing import Any
 
 import numpy as np
 
@@ -67,7 +67,6 @@ class Convergence:
     histories: list[History]  # the run's, and then the pinned run's
     names: tuple[str, str]
     seeds: ManySeeds | None
-    same_problem: bool  # otherwise the pinned run has other bounds or another goal
 
     @property
     def knows_error(self) -> bool:
@@ -77,39 +76,21 @@ class Convergence:
         ends = [c.run.ni + c.head_start(evaluations) for c in self.histories]
         return Axis("Evaluations" if evaluations else "Generation", 0, max(ends))
 
-    @cached_property
-    def references(self) -> list[float]:
-        """For each run, where errors start: the optimum, or else the best value in the plot."""
-        problems = [history.run.problem for history in self.histories]
-        if self.knows_error:
-            return [problem.optimum.value for problem in problems if problem.optimum]
-        found = [history.values["run"] for history in self.histories]
-        for position, sample in enumerate(self.seeds.samples if self.seeds else ()):
-            found[position] = np.r_[found[position], sample.curves.ravel()]
-        if self.same_problem:
-            found = [np.concatenate(found)] * len(found)
-        return [_best(values, p.sign) for values, p in zip(found, problems, strict=True)]
+    @property
+    def references(self) -> list[float | None]:
+        """For each run, the optimum that its errors count from."""
+        optima = [history.run.problem.optimum for history in self.histories]
+        return [optimum.value if optimum else None for optimum in optima]
 
     def quantity(self, error: bool) -> Quantity:
         """What the convergence curve shows, when it is asked for the error or for the value."""
         seeds_have_values = self.seeds and self.seeds.samples[0].feasible.any()
         if self.histories[0].violations[-1] != 0 and not seeds_have_values:
             return "violation"  # a weak penalty can also lose a feasible best
-        if not error:
-            return "value"
-        return "error" if self.knows_error else "gap"
+        return "error" if error and self.knows_error else "value"
 
-    @np.errstate(all="ignore")
     def _measured(self, position: int, values: Floats, quantity: Quantity) -> Floats:
-        problem = self.histories[position].run.problem
-        if quantity == "gap":
-            # The mean of equal members can round to just below them.
-            return np.maximum(problem.sign * (values - self.references[position]), 0.0) + 0.0
-        if quantity == "error":
-            return problem.error(values)
-        if quantity == "value" or quantity == "violation":
-            return values
-        assert_never(quantity)
+        return self.histories[position].run.problem.error(values) if quantity == "error" else values
 
     def plot(self, log: bool, error: bool, evaluations: bool = False) -> LinePlot:
         quantity = self.quantity(error)
@@ -168,8 +149,3 @@ class Convergence:
                     )
                 )
         return lines
-
-
-def _best(values: Floats, sign: float) -> float:
-    costs = sign * values[np.isfinite(values)]
-    return sign * costs.min().item() if len(costs) else np.nan

@@ -15,12 +15,11 @@ Role = Literal[
     "hmcr",  # SGHS's learned mean, beside PAR's
     "rule",
 ]
-Quantity = Literal["value", "error", "gap", "violation"]
+Quantity = Literal["value", "error", "violation"]
 
 LABELS: dict[Quantity, str] = {
     "value": "Objective value",
     "error": "Error (gap to the optimum)",
-    "gap": "Gap to the best value found",
     "violation": "Constraint violation (scaled)",
 }
 

@@ -22,7 +22,7 @@ from hsviz.figures.plots import GHOST, STYLES, ContourPlot, DesignPlot, LinePlot
 from hsviz.figures.runs.convergence import Convergence, History
 from hsviz.figures.runs.lines import RunLine
 from hsviz.figures.scales import Axis
-from hsviz.studies.seeds import ManySeeds, many_seeds, runs_of
+from hsviz.studies.seeds import DoJobs, ManySeeds, many_seeds
 
 DIVERSITY = "Diversity is the members' SD as a share of the range, averaged over the variables"
 _LONGEST_TRAIL = 1000
@@ -51,10 +51,11 @@ class RunPlots:
         cls,
         experiment: Experiment,
         progress: Callable[[int], None] | None = None,
-        with_seeds: bool = False,
+        do: DoJobs | None = None,
     ) -> "RunPlots":
+        """Record the runs. With `do`, which does jobs, it also has Many seeds."""
         pinned = recorded(experiment.pinned) if experiment.pinned else None
-        seeds = many_seeds(experiment) if with_seeds else None
+        seeds = many_seeds(experiment, do) if do else None
         return cls(experiment, recorded(experiment, progress), pinned, seeds)
 
     @cached_property
@@ -73,8 +74,7 @@ class RunPlots:
 
     @cached_property
     def converging(self) -> Convergence:
-        same_problem = len({run.problem for run in runs_of(self.experiment)}) == 1
-        return Convergence(self._histories, self.names, self.seeds, same_problem)
+        return Convergence(self._histories, self.names, self.seeds)
 
     def convergence(self, log: bool, error: bool, evaluations: bool = False) -> LinePlot:
         return self.converging.plot(log, error, evaluations)
@@ -160,8 +160,8 @@ class RunPlots:
         lines = []
         for history, pinned in zip(self._histories, (False, True), strict=False):
             run = history.run
-            cells = len(history.generations) * run.algorithm.hms * run.problem.dim
-            gn = np.union1d(history.generations[:: 1 + cells // 3_000_000], [run.ni])
+            size = len(history.generations) * run.algorithm.hms * run.problem.dim
+            gn = np.union1d(history.generations[:: 1 + size // 3_000_000], [run.ni])
             lines.append(
                 self._line(self.names[0], "run", gn, run.diversity(gn), pinned, steps=True)
             )

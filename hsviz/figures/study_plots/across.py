@@ -1,59 +1,71 @@
-"""The plots that span several problems."""
+"""The figures of a comparison."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
-from string import ascii_lowercase
 
 import numpy as np
 
-from hsviz.experiment.studies.names import short_names
-from hsviz.figures.plots import STYLES, Grid, Label, Line, LinePlot, RankDiagram, Stroke, styles_for
+from hsviz.experiment.studies.comparison import Comparison
+from hsviz.export.options import Options
+from hsviz.figures.plots import STYLES, Label, Line, LinePlot, RankDiagram, Stroke, styles_for
+from hsviz.figures.runs.plots import DIVERSITY
 from hsviz.figures.scales import Axis
-from hsviz.figures.study_plots.one_problem import convergence
-from hsviz.studies.reports import ComparisonReport
+from hsviz.figures.study_plots.one_problem import (
+    Figure,
+    moments,
+    named_samples,
+    setup_figures,
+    success_label,
+    time_axis,
+)
+from hsviz.studies.reports.comparison import ComparisonReport
 from hsviz.studies.statistics.across import Ranking
 from hsviz.studies.statistics.runtimes import TARGETS
-from hsviz.studies.statistics.samples import Sample
 
-_MOST_BANDS = 4  # more of them would hide the curves in a small panel
 _BAR_STEP = 0.36  # rows
 
 
-def grid(
-    problems: Sequence[str],
-    setups: Sequence[str],
-    samples: Sequence[Sequence[Sample]],
-    *,
-    log: bool,
-    error: bool,
-    evaluations: bool,
-    mean: bool,
-) -> Grid:
-    plots, bands = [], len(setups) <= _MOST_BANDS
-    for each in samples:
-        plot = convergence(
-            setups, each, log=log, error=error, evaluations=evaluations, mean=mean, bands=bands
-        )
-        lines = (replace(line, name=name) for line, name in zip(plot.lines, setups, strict=True))
-        plots.append(replace(plot, lines=tuple(lines)))
-    if any(plot.y.needs_powers for plot in plots):  # one notation in all the panels
-        plots = [replace(plot, y=replace(plot.y, powers=True)) for plot in plots]
-    names, shared = short_names(problems)
-    headings = tuple(f"({_letters(k)}) {name}" for k, name in enumerate(names))
-    measures = {plot.y.label for plot in plots}
-    y_label = measures.pop() if len(measures) == 1 else "Error, or gap to the best value found"
-    notes = [max((plot.note for plot in plots), key=len), shared]
-    if any(not sample.feasible.all() for each in samples for sample in each):
-        notes.append("A curve is missing while too many of its runs are infeasible")
-    return Grid(tuple(plots), headings, y_label, ". ".join(filter(None, notes)))
+def comparison_figures(study: Comparison) -> dict[str, Figure]:
+    figures = setup_figures(study)
+    if study.has_target():
+        figures["success"] = Figure("Share of runs at the target", _success, ("x",))
+    title = "Diversity of the memory (runs the seeds again)"
+    figures["diversity"] = Figure(title, _diversity, ("x",))
+    if study.has_optimum():
+        title = "Targets reached (ECDF)"
+        figures["ecdf"] = Figure(title, lambda report, _: ecdf(report), across_problems=True)
+    if len(study.problems) > 1:
+        title = "Mean ranks (critical-difference diagram)"
+        figures["ranks"] = Figure(title, lambda report, _: ranks(report), across_problems=True)
+    return figures
 
 
-def _letters(position: int) -> str:
-    """a, b, … z, aa, ab, …"""
-    lap, letter = divmod(position, len(ascii_lowercase))
-    return (_letters(lap - 1) if lap else "") + ascii_lowercase[letter]
+def _success(report: ComparisonReport, options: Options) -> LinePlot:
+    (names, samples), evaluations = named_samples(report, options.view), options.x != "generations"
+    lines = tuple(
+        Line(name, moments(s, evaluations), 100 * s.reached(), style, steps=True)
+        for name, s, style in zip(names, samples, styles_for(len(names)), strict=False)
+    )
+    share = Axis(success_label(samples[0]), 0, 100, padding=0.04)
+    return LinePlot(time_axis(samples, evaluations), share, lines)
+
+
+def _diversity(report: ComparisonReport, options: Options) -> LinePlot:
+    """A memory often collapses for a while, so a median or a band would keep falling to zero."""
+    (names, samples), evaluations = named_samples(report, options.view), options.x != "generations"
+    measured = report.diversities(options.view.shown_problem(len(report.study.problems)))
+    lines, styles = [], styles_for(len(names))
+    for k, each in measured.items():
+        x = moments(samples[k], evaluations)
+        lines.append(Line(names[k], x, each.runs.mean(axis=0), styles[k]))
+    notes = ["Mean of the runs", DIVERSITY]
+    if len(measured) < len(names):
+        notes.append("A baseline has no memory")
+    if not all(each.reproduced for each in measured.values()):
+        notes.append("These are new runs, because the seeds did not repeat the study's")
+    y_axis = Axis.fit("Diversity", [line.y for line in lines], log=True)
+    return LinePlot(time_axis(samples, evaluations), y_axis, tuple(lines), note=". ".join(notes))
 
 
 def ecdf(report: ComparisonReport) -> LinePlot:
@@ -64,14 +76,14 @@ def ecdf(report: ComparisonReport) -> LinePlot:
         for (name, rows), style in zip(table.groupby("setup", sort=False), styles, strict=False)
     )
     top = 10 * max(math.ceil(10 * np.nan_to_num(table["share"].max())), 1)
-    count = sum(map(all, report.trusted))
+    count = len(report.timed)
     note = f"{len(TARGETS)} target errors from 100 to 10⁻⁸"
     if len(study.problems) > 1:
         note += f", on {count} problem{'' if count == 1 else 's'}"
     if report.has_twins:
         note += ", shifted"
     if not all(sample.problem.optimum for sample in report.samples):
-        note += "; an unknown optimum is taken to be the best value found"
+        note += "; problems with an unknown optimum are left out"
     x = Axis("Evaluations", 1, study.evaluations, log=True)
     return LinePlot(
         x, Axis("(Run, target) pairs reached (%)", 0, top, padding=0.02), lines, note=note

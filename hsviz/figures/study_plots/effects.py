@@ -18,9 +18,11 @@ def value_axis(series: Series) -> Axis:
 def error_axis(influence: Influence, at: int) -> Axis:
     """It ends at powers of ten where it can, so that it moves in few steps while a run plays."""
     bands = np.concatenate([[], *(each.quartiles[at].ravel() for each in influence.responses)])
+    if influence.measure == "value":
+        return Axis.fit("Median value", [bands], log=True)
     logs = np.log10(bands[(bands > 1e-300) & (bands < 1e300)])
     ends = 10 ** np.array([np.floor(logs.min()), np.ceil(logs.max())]) if len(logs) else logs
-    return Axis.fit(f"Median {influence.measure}", [bands, ends], log=True)
+    return Axis.fit("Median error", [bands, ends], log=True)
 
 
 def effect_panels(influence: Influence, gn: int | None = None) -> Grid:

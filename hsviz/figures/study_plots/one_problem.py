@@ -1,27 +1,66 @@
-"""The plots of several setups on one problem."""
+"""The figures that studies share: convergence and final values, for each problem and in a grid."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from string import ascii_lowercase
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hsviz.arrays import Floats, Ints
-from hsviz.figures.plots import FEW_LINES, STYLES, Box, BoxPlot, Line, LinePlot, Style, styles_for
+from hsviz.arrays import Ints
+from hsviz.experiment.studies.names import distinct, short_names
+from hsviz.experiment.view import View
+from hsviz.export.options import Options
+from hsviz.figures.plots import (
+    FEW_LINES,
+    STYLES,
+    Box,
+    BoxPlot,
+    Grid,
+    Heatmap,
+    Line,
+    LinePlot,
+    RankDiagram,
+    Style,
+    styles_for,
+)
 from hsviz.figures.runs.lines import LABELS
-from hsviz.figures.runs.plots import DIVERSITY
 from hsviz.figures.scales import Axis, pretty
-from hsviz.studies.reports.diversity import Diversity
 from hsviz.studies.statistics.samples import Sample
 
+StudyPlot = LinePlot | BoxPlot | Heatmap | Grid | RankDiagram
+SCALES = ("log", "error")
+CURVES = (*SCALES, "x")
+_MOST_BANDS = 4  # more of them would hide the curves in a small panel
 QUARTILES = "Median and interquartile band"
 _HALF_BANDS = "Mean ± one SD; a band that nears zero is drawn only above its mean"
 
 
+class Figure(NamedTuple):
+    """One of a study's figures. A new entry appears in Export, `--figure` and the ZIP."""
+
+    title: str
+    plot: Callable[[Any, Options], StudyPlot]  # from the study's report
+    choices: tuple[str, ...] = ()  # which of "log", "error" and "x" change it
+    across_problems: bool = False  # otherwise each problem gets one
+
+    def draw(self, report: Any, options: Options) -> StudyPlot:
+        """The plot, which says so if runs are missing."""
+        plot = self.plot(report, options)
+        if report.complete:
+            return plot
+        if isinstance(plot, Heatmap):
+            label = f"{plot.colour.label} (provisional)"
+            return replace(plot, colour=replace(plot.colour, label=label))
+        return replace(plot, note=" ".join([*report.about_progress, plot.note]).strip())
+
+
 def measure(sample: Sample, error: bool) -> str:
-    return LABELS["value" if not error else "error" if sample.problem.optimum else "gap"]
+    return LABELS["error" if error and sample.problem.optimum else "value"]
 
 
-def shown(sample: Sample, values: Floats, error: bool) -> Floats:
-    return sample.error(values) if error else values
+def higher_is_better(sample: Sample, error: bool) -> bool:
+    return sample.problem.maximize and not (error and sample.problem.optimum)
 
 
 def _with_failures(name: str, sample: Sample, lead: str = "") -> str:
@@ -29,12 +68,12 @@ def _with_failures(name: str, sample: Sample, lead: str = "") -> str:
     return f"{name} ({lead}{failed}\N{NBSP}{sample.failure})" if failed else name
 
 
-def _moments(sample: Sample, evaluations: bool) -> Ints:
+def moments(sample: Sample, evaluations: bool) -> Ints:
     return sample.evaluations if evaluations else sample.generations
 
 
-def _time(samples: Sequence[Sample], evaluations: bool) -> Axis:
-    ends = [_moments(sample, evaluations)[-1] for sample in samples]
+def time_axis(samples: Sequence[Sample], evaluations: bool) -> Axis:
+    ends = [moments(sample, evaluations)[-1] for sample in samples]
     return Axis("Evaluations" if evaluations else "Generation", 0, float(max(ends)))
 
 
@@ -55,7 +94,7 @@ def convergence(
     for name, sample, style in zip(names, samples, styles or styles_for(len(names)), strict=False):
         if mean:
             middle, sd = sample.mean_and_sd()
-            middle = shown(sample, middle, error)
+            middle = sample.shown(middle, error)
             with np.errstate(all="ignore"):
                 band = middle - sd, middle + sd
             # On a log axis zero is infinitely far down, so such a band would flood the plot.
@@ -63,14 +102,17 @@ def convergence(
                 band, note = (middle, band[1]), _HALF_BANDS
         else:
             better, middle, worse = (
-                shown(sample, sample.quantile(q), error) for q in (0.25, 0.5, 0.75)
+                sample.shown(sample.quantile(q), error) for q in (0.25, 0.5, 0.75)
             )
             band = better, worse
         extent += [middle, *(band if bands else ())]
-        x = _moments(sample, evaluations)
+        x = moments(sample, evaluations)
         name = name if np.isfinite(middle[-1]) else _with_failures(name, sample, "no curve: ")
         lines.append(Line(name, x, middle, style, steps=True, band=band if bands else None))
-    time, ran = _time(samples, evaluations), [a for a, s in zip(lines, samples, strict=False) if s]
+    time, ran = (
+        time_axis(samples, evaluations),
+        [a for a, s in zip(lines, samples, strict=False) if s],
+    )
     starts = [line.x[np.isfinite(line.y)][:1] for line in ran]
     until = float(np.concatenate([*starts, [time.high]]).min())
     late = bool(ran) and all(np.isnan(line.y[0]) for line in ran)
@@ -80,26 +122,6 @@ def convergence(
     return LinePlot(time, y_axis, tuple(lines), until if late else None, note, shade)
 
 
-def diversity(
-    names: Sequence[str],
-    samples: Sequence[Sample],
-    measured: Mapping[int, Diversity],
-    evaluations: bool,
-) -> LinePlot:
-    """A memory often collapses for a while, so a median or a band would keep falling to zero."""
-    lines, styles = [], styles_for(len(names))
-    for k, each in measured.items():
-        x = _moments(samples[k], evaluations)
-        lines.append(Line(names[k], x, each.runs.mean(axis=0), styles[k]))
-    notes = ["Mean of the runs", DIVERSITY]
-    if len(measured) < len(names):
-        notes.append("A baseline has no memory")
-    if not all(each.repeated for each in measured.values()):
-        notes.append("These are new runs, because the seeds did not repeat the study's")
-    y_axis = Axis.fit("Diversity", [line.y for line in lines], log=True)
-    return LinePlot(_time(samples, evaluations), y_axis, tuple(lines), note=". ".join(notes))
-
-
 def final_values(
     names: Sequence[str], samples: Sequence[Sample], log: bool, error: bool
 ) -> BoxPlot:
@@ -107,29 +129,84 @@ def final_values(
         Box(
             _with_failures(name, sample),
             style,
-            shown(sample, sample.values[sample.feasible], error),
+            sample.shown(sample.values[sample.feasible], error),
             tuple(np.array(sample.seeds, int)[sample.feasible].tolist()),
-            shown(sample, np.array([sample.quantile(q / 4)[-1] for q in range(5)]), error),
+            sample.shown(np.array([sample.quantile(q / 4)[-1] for q in range(5)]), error),
         )
         for name, sample, style in zip(names, samples, STYLES, strict=False)
     )
     first, failures = samples[0], not all(sample.feasible.all() for sample in samples)
     axis = Axis.fit(measure(first, error), [box.points for box in boxes], log)
     note = f"Lines that leave the plot reach {first.failure} runs" if failures else ""
-    return BoxPlot(axis, boxes, first.problem.maximize and not error, note)
+    return BoxPlot(axis, boxes, higher_is_better(first, error), note)
 
 
-def success(
-    names: Sequence[str], samples: Sequence[Sample], target: float, evaluations: bool = True
-) -> LinePlot:
-    lines = tuple(
-        Line(name, _moments(s, evaluations), 100 * s.reached(target), style, steps=True)
-        for name, s, style in zip(names, samples, styles_for(len(names)), strict=False)
-    )
-    share = Axis(success_label(samples[0], target), 0, 100, padding=0.04)
-    return LinePlot(_time(samples, evaluations), share, lines)
-
-
-def success_label(sample: Sample, target: float) -> str:
+def success_label(sample: Sample) -> str:
+    if sample.target is None:
+        return "No target, so no success rate"
     goal = "optimum" if sample.problem.optimum else "best found"
-    return f"Runs within {pretty(target)} of the {goal} (%)"
+    return f"Runs within {pretty(sample.target)} of the {goal} (%)"
+
+
+def problem_names(study: Any) -> list[str]:
+    """Of the problems that each get a figure."""
+    if study.kind == "papers":
+        return [row.name for row in study.rows]
+    problems = [study.problem] if study.kind == "effects" else study.problems
+    return distinct([problem.title for problem in problems])
+
+
+def named_samples(report: Any, view: View) -> tuple[list[str], list[Sample]]:
+    """The setups' names and samples on the problem that the view shows."""
+    names, samples = report.named_samples(view.shown_problem(len(problem_names(report.study))))
+    return names, samples
+
+
+def _curve_options(options: Options) -> dict[str, Any]:
+    view, evaluations = options.view, options.x != "generations"
+    return {"log": view.log, "error": view.error, "evaluations": evaluations, "mean": view.mean}
+
+
+def _convergence(report: Any, options: Options) -> LinePlot:
+    return convergence(*named_samples(report, options.view), **_curve_options(options))
+
+
+def _box(report: Any, options: Options) -> BoxPlot:
+    return final_values(*named_samples(report, options.view), options.view.log, options.view.error)
+
+
+def _grid(report: Any, options: Options) -> Grid:
+    plots, titles = [], []
+    for problem in range(len(problem_names(report.study))):
+        setups, samples = report.named_samples(problem)
+        bands = len(setups) <= _MOST_BANDS
+        plot = convergence(setups, samples, bands=bands, **_curve_options(options))
+        lines = (replace(line, name=name) for line, name in zip(plot.lines, setups, strict=True))
+        plots.append(replace(plot, lines=tuple(lines)))
+        titles.append(samples[0].cell.problem.title)
+    if any(plot.y.needs_powers for plot in plots):  # one notation in all the panels
+        plots = [replace(plot, y=replace(plot.y, powers=True)) for plot in plots]
+    names, shared = short_names(distinct(titles))
+    headings = tuple(f"({_letters(k)}) {name}" for k, name in enumerate(names))
+    measures = {plot.y.label for plot in plots}
+    y_label = measures.pop() if len(measures) == 1 else "Error, or value if no optimum is known"
+    notes = [max((plot.note for plot in plots), key=len), shared]
+    if any(not sample.feasible.all() for sample in report.samples):
+        notes.append("A curve is missing while too many of its runs are infeasible")
+    return Grid(tuple(plots), headings, y_label, ". ".join(filter(None, notes)))
+
+
+def _letters(position: int) -> str:
+    """a, b, … z, aa, ab, …"""
+    lap, letter = divmod(position, len(ascii_lowercase))
+    return (_letters(lap - 1) if lap else "") + ascii_lowercase[letter]
+
+
+def setup_figures(study: Any) -> dict[str, Figure]:
+    """The figures of a study that runs several setups on each problem."""
+    figures = {
+        "convergence": Figure("Convergence", _convergence, CURVES),
+        "box": Figure("Final values (box plot)", _box, SCALES),
+    }
+    grid = Figure("Convergence on every problem", _grid, CURVES, across_problems=True)
+    return figures | ({"grid": grid} if len(problem_names(study)) > 1 else {})

@@ -1,25 +1,48 @@
-"""The plots of a sweep."""
+"""The figures of a sweep."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from hsviz.arrays import AnyArray, Bools
 from hsviz.experiment.studies.axes import are_crowded
+from hsviz.experiment.studies.sweep import Sweep
+from hsviz.export.options import Options
 from hsviz.figures.plots import RAMP, STYLES, Heatmap, Line, LinePlot, Marks, Style
 from hsviz.figures.scales import Axis, distinct_labels
-from hsviz.figures.study_plots import one_problem
-from hsviz.figures.study_plots.one_problem import QUARTILES, measure, shown, success_label
-from hsviz.studies.reports import SweepReport
+from hsviz.figures.study_plots.one_problem import (
+    CURVES,
+    QUARTILES,
+    SCALES,
+    Figure,
+    convergence,
+    higher_is_better,
+    measure,
+    success_label,
+)
+from hsviz.studies.reports.sweep import SweepReport
 
 _NEAR_BEST = "cannot be told from the best"
 
 
-def response(report: SweepReport, log: bool, error: bool) -> LinePlot:
+def sweep_figures(study: Sweep) -> dict[str, Figure]:
+    if len(study.vary) == 1:
+        return {
+            "response": Figure("Response curve", response, SCALES),
+            "convergence": Figure("Convergence", _family, CURVES),
+        }
+    figures = {"heatmap": Figure("Heatmap of the median", heatmap, SCALES)}
+    success = Figure("Heatmap of the success rate", partial(heatmap, success_rate=True))
+    return figures | ({"success": success} if study.has_target() else {})
+
+
+def response(report: SweepReport, options: Options) -> LinePlot:
     """The final result against the one swept parameter."""
     axis, samples = report.study.axes[0], report.samples
+    log, error = options.view.log, options.view.error
     better, middle, worse = (
-        np.array([shown(s, s.quantile(q)[-1:], error)[0] for s in samples])
+        np.array([s.shown(s.quantile(q)[-1:], error)[0] for s in samples])
         for q in (0.25, 0.5, 0.75)
     )
     x = np.array(axis.values)
@@ -34,19 +57,19 @@ def response(report: SweepReport, log: bool, error: bool) -> LinePlot:
     return LinePlot(x_axis, y_axis, (line,), note=note, marks=_stars(report, x, middle) + rings)
 
 
-def family(report: SweepReport, log: bool, error: bool, evaluations: bool = True) -> LinePlot:
+def _family(report: SweepReport, options: Options) -> LinePlot:
     """Convergence for up to six values of the one swept parameter."""
     axis = report.study.axes[0]
     values = axis.values
     chosen = np.unique(np.linspace(0, len(values) - 1, len(RAMP)).round().astype(int))
     labels, short = distinct_labels(values), axis.label.split(" (")[0]
     colours = [RAMP[k] for k in np.linspace(0, len(RAMP) - 1, len(chosen)).round().astype(int)]
-    plot = one_problem.convergence(
+    plot = convergence(
         [f"{short} {labels[k]}" for k in chosen],
         [report.samples[k] for k in chosen],
-        log=log,
-        error=error,
-        evaluations=evaluations,
+        log=options.view.log,
+        error=options.view.error,
+        evaluations=options.x != "generations",
         styles=[Style(colour, style.dash) for colour, style in zip(colours, STYLES, strict=False)],
         bands=False,
     )
@@ -54,17 +77,17 @@ def family(report: SweepReport, log: bool, error: bool, evaluations: bool = True
     return replace(plot, note=plot.note + some)
 
 
-def heatmap(report: SweepReport, log: bool, error: bool, success_rate: bool = False) -> Heatmap:
+def heatmap(report: SweepReport, options: Options, success_rate: bool = False) -> Heatmap:
     across, up = report.study.axes
-    samples, target = report.samples, report.study.target
+    samples, log, error = report.samples, options.view.log, options.view.error
     if success_rate:
-        values = np.array([100 * sample.reached(target)[-1] for sample in samples])
-        colour = Axis(success_label(samples[0], target), 0, 100)
+        values = np.array([100 * sample.reached()[-1] for sample in samples])
+        colour = Axis(success_label(samples[0]), 0, 100)
     else:
-        values = np.array([shown(s, s.quantile(0.5)[-1:], error)[0] for s in samples])
+        values = np.array([s.shown(s.quantile(0.5)[-1:], error)[0] for s in samples])
         name = measure(samples[0], error).split(" (")[0].lower()
         colour = Axis.fit(f"Median {name}", [values], log)
-    failed = np.isnan(values) & np.array([len(sample) > 0 for sample in samples])
+    failed = np.isnan(values) & np.array([len(s) > 0 and not success_rate for s in samples])
     shape = len(across.values), len(up.values)
     columns, rows = np.indices(shape).reshape(2, -1)
     return Heatmap(
@@ -75,7 +98,7 @@ def heatmap(report: SweepReport, log: bool, error: bool, success_rate: bool = Fa
         values.reshape(shape).T,
         failed.reshape(shape).T,
         colour,
-        success_rate or (samples[0].problem.maximize and not error),
+        success_rate or higher_is_better(samples[0], error),
         _stars(report, columns, rows),
         near.reshape(shape).T if (near := _near_best(report)).any() else None,
         _NEAR_BEST,
@@ -84,10 +107,10 @@ def heatmap(report: SweepReport, log: bool, error: bool, success_rate: bool = Fa
 
 def _stars(report: SweepReport, x: AnyArray, y: AnyArray) -> tuple[Marks, ...]:
     """`x` and `y` place every cell."""
-    best = report.best_cells
-    return (Marks("best median", x[best], y[best], "star"),) if best else ()
+    best, name = report.best_cells, "best median" if report.complete else "best median so far"
+    return (Marks(name, x[best], y[best], "star"),) if best else ()
 
 
 def _near_best(report: SweepReport) -> Bools:
-    """The cells that may be as good as the best. With too few repeats, none is marked."""
+    """The cells that may be as good as the best. With too few runs, none is marked."""
     return report.near_best & all(contest.is_tested for contest in report.contests)

@@ -1,29 +1,39 @@
-"""The tables that every study has."""
+"""What every study's report has: its tables, its cautions and its caption."""
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, cast
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from hsviz.engine.cautions import (
-    Caution,
-    about_doubts,
-    about_optimum,
-    about_repeats,
-    about_undefined,
-)
-from hsviz.engine.search.doubts import Doubt
-from hsviz.experiment import cautions
-from hsviz.experiment.documents import Document
-from hsviz.experiment.problem_spec import ProblemSpec
+from hsviz.arrays import Floats
+from hsviz.engine.cautions import about_optimum, about_undefined
 from hsviz.experiment.studies.study import Study
-from hsviz.studies.reports.designs import points
+from hsviz.export.captions import credited
+from hsviz.studies.reports.notes import notes
 from hsviz.studies.running.jobs import Job, Outcome
-from hsviz.studies.statistics.samples import Sample, gather
+from hsviz.studies.statistics.samples import Sample, by_problem, gather
 
 _RUN_COLUMNS = ["seed", "evaluations", "value", "error", "feasible", "max_violation"]
+
+
+class Table(NamedTuple):
+    """One of a report's tables, which has the name of the report's attribute."""
+
+    title: str
+    printable: bool = False  # short enough to typeset
+    footnotes: Callable[[Any], list[str]] = lambda _: []  # from the report
+
+    def notes(self, report: "Report") -> list[str]:
+        """The sentences to print under it."""
+        return list(dict.fromkeys([*report.about_progress, *self.footnotes(report)]))
+
+
+COMMON_TABLES = {
+    "runs": Table("Every run"),
+    "summary": Table("Summary", True, lambda report: report.footnotes),
+    "curves": Table("Convergence curves"),
+}
 
 
 class Report:
@@ -32,10 +42,18 @@ class Report:
     study: Study
 
     def __init__(self, study: Study, outcomes: Mapping[Job, Outcome]) -> None:
-        self.samples = gather(study.cells(), study.seeds, outcomes)
-        self.complete = all(len(sample) == study.repeats for sample in self.samples)
-        self.study = study
-        self._target: float | None = getattr(study, "target", None)
+        target = getattr(study, "target", None)
+        self.study, self.samples = study, gather(study.cells(), study.seeds, outcomes, target)
+        self.complete = all(len(sample) == len(study.seeds) for sample in self.samples)
+
+    @staticmethod
+    def tables_of(study: Any) -> dict[str, Table]:
+        """The study's tables by name. The first one holds the raw data."""
+        return COMMON_TABLES
+
+    def _settings_in_words(self) -> str:
+        """The first sentences of the caption."""
+        raise NotImplementedError
 
     def _labels(self) -> list[dict[str, Any]]:
         """The columns that tell each sample from the others."""
@@ -46,13 +64,20 @@ class Report:
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        rows = [tags | row for tags, s in self.labelled() for row in s.rows(self._target)]
+        rows = []
+        for tags, sample in self.labelled():
+            # Only `names=` renames the columns: a benchmark's and a formula's stay x1, x2, …
+            names = sample.problem.labels if sample.problem.own and not sample.problem.latex else ()
+            facts = zip(sample.rows(), sample.points, strict=True)
+            rows += [with_point(tags | row, point, names) for row, point in facts]
         table = pd.DataFrame(rows, columns=None if rows else [*self._labels()[0], *_RUN_COLUMNS])
-        return pd.concat([table, points(self.samples)], axis=1)
+        if "success" in table and table["success"].isna().any():  # some problems have no target
+            table["success"] = table["success"].astype(float)
+        return table
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        return pd.DataFrame([tags | s.summary(self._target) for tags, s in self.labelled()])
+        return pd.DataFrame([tags | sample.summary() for tags, sample in self.labelled()])
 
     @cached_property
     def curves(self) -> pd.DataFrame:
@@ -66,35 +91,65 @@ class Report:
         ]
         return pd.concat(map(pd.DataFrame, tables), ignore_index=True)
 
+    def table(self, name: str) -> pd.DataFrame:
+        """A table to export. If runs are missing, a table of results says so in a column."""
+        table: pd.DataFrame = getattr(self, name)
+        is_final = self.complete or name in ("runs", "others", "improvements")
+        return table if is_final else table.assign(provisional=True)
+
     @cached_property
-    def cautions(self) -> list[Caution]:
-        """Things that are allowed but probably not meant, in the settings and then in the runs."""
-        by_problem: dict[ProblemSpec, list[Sample]] = defaultdict(list)
-        for sample in self.samples:
-            by_problem[sample.cell.problem].append(sample)
-        found = cautions.before(cast(Document, self.study))
-        unrepeatable = (sample.cell.setup for sample in self.samples if not sample.repeats)
-        found += map(about_repeats, dict.fromkeys(s.own.title for s in unrepeatable if s.own))
-        for spec, samples in by_problem.items():
-            lead = f"{spec.title}: " if len(by_problem) > 1 else ""
-            found += [Caution(lead + caution.text) for caution in _after_runs(samples)]
-        return found
+    def _progress(self) -> str:
+        finished, planned = sum(map(len, self.samples)), self.study.size()[0]
+        return "" if self.complete else f"Provisional ({finished:,} of {planned:,} runs)"
+
+    @property
+    def about_progress(self) -> list[str]:
+        """A footnote for a study that was stopped, or is still running."""
+        return [] if self.complete else [f"{self._progress}."]
+
+    def _so_far(self, sentence: str) -> str:
+        """A conclusion, which must not pass for final while runs are missing."""
+        return sentence if self.complete or not sentence else f"{self._progress}: {sentence}"
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        """Facts about the runs that their reader should know."""
+        problems = {s[0].cell.problem.title: _cautions(s) for s in by_problem(self.samples)}
+        found = [
+            text if all(text in each for each in problems.values()) else f"{title}: {text}"
+            for title, texts in problems.items()
+            for text in texts
+        ]
+        return list(dict.fromkeys(found))
+
+    @property
+    def footnotes(self) -> list[str]:
+        return [*notes(self.study, self.samples), *self.cautions]
+
+    def caption(self, sentences: Sequence[str] = ()) -> str:
+        """Every setting behind the results, then these `sentences`, and the methods' papers."""
+        first, last = self.study.seeds[0], self.study.seeds[-1]
+        several = f"{last - first + 1} runs each, with seeds {first} to {last}."
+        seeds = several if first < last else f"One run each, with seed {first}."
+        parts = [self._settings_in_words(), seeds, *sentences, *self.footnotes]
+        cells = self.study.cells()
+        text = " ".join(dict.fromkeys([*parts, *self.about_progress]))
+        return credited(text, [cell.setup for cell in cells], [cell.problem for cell in cells])
 
     def __repr__(self) -> str:
         return repr(self.summary)
 
 
-def _after_runs(samples: list[Sample]) -> list[Caution]:
-    problem = samples[0].problem
-    tries = sum(int(sample.spent.sum()) for sample in samples)
-    found = about_undefined(sum(sample.undefined for sample in samples), tries)
-    doubts = Counter(doubt for sample in samples for doubt in sample.doubts)
-    if 2 * doubts[Doubt.TRUTH_VALUES] < sum(map(len, samples)):  # a few runs can do that by chance
-        del doubts[Doubt.TRUTH_VALUES]
-    found += about_doubts(doubts)
-    if Doubt.NOISE in doubts:
-        return found
-    values = [value for sample in samples for value in sample.values[sample.feasible]]
-    if values:
-        found += about_optimum(problem, max(values) if problem.maximize else min(values))
-    return found
+def with_point(row: dict[str, Any], point: Floats, names: Sequence[str]) -> dict[str, Any]:
+    """Add a column for each variable. Without `names` they are x1, x2, …"""
+    names = names or [f"x{j + 1}" for j in range(len(point))]
+    columns = [f"{name} (variable)" if name in row else name for name in names]
+    return row | dict(zip(columns, point.tolist(), strict=False))
+
+
+def _cautions(samples: list[Sample]) -> list[str]:
+    """Of the runs on one problem."""
+    problem, tries = samples[0].problem, sum(int(sample.spent.sum()) for sample in samples)
+    found = sorted({text for sample in samples for text in sample.cautions})
+    found += about_undefined(sum(sample.undefined for sample in samples), tries)
+    return [*found, *about_optimum(problem, samples[0].reference)]

@@ -8,19 +8,35 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from hsviz.engine.cautions import Caution
+from hsviz.designs.catalogue import decoded
 from hsviz.experiment.studies import suites
 from hsviz.experiment.studies.comparison import Comparison
+from hsviz.export.captions import problems_in_words, setup_in_words
 from hsviz.studies.reports import diversity, timing
-from hsviz.studies.reports.base import Report
-from hsviz.studies.reports.caveats import Caveats
-from hsviz.studies.reports.designs import best_designs
+from hsviz.studies.reports.base import COMMON_TABLES, Report, Table, with_point
 from hsviz.studies.running.jobs import Job, Outcome
 from hsviz.studies.statistics import fairness, significance
-from hsviz.studies.statistics.across import Ranking
+from hsviz.studies.statistics.across import METHOD, Ranking
 from hsviz.studies.statistics.samples import Sample
 
 WIN, TIE, LOSS = "win", "tie", "loss"
+ERT_NOTE = (
+    "ERT is the expected running time: all evaluations until each run reached the target error "
+    "or its budget, divided by the runs that reached it."
+)
+_TALLY_NOTE = "Problems on which a setup is better, not clearly different, and worse, by the tests."
+_TABLES = COMMON_TABLES | {
+    "means": Table("Mean ± SD, with + / = / −", True),
+    "designs": Table("Best design of each setup", True),
+    "tests": Table("Rank tests on each problem", True, lambda report: report.caveats),
+    "tally": Table("Wins, ties and losses", True, lambda report: [_TALLY_NOTE, *report.caveats]),
+    "ranks": Table("Mean ranks", True, lambda report: [report.overall]),
+    "friedman": Table("Friedman's test", True, lambda report: [METHOD, *report.caveats]),
+    "posthoc": Table("Tests across problems", True, lambda report: [METHOD, *report.caveats]),
+    "ert": Table("Expected running times", True, lambda report: [ERT_NOTE, *report.footnotes]),
+    "ecdf": Table("Share of targets reached"),
+    "improvements": Table("Improvements, for IOHanalyzer"),
+}
 
 
 class ComparisonReport(Report):
@@ -40,18 +56,46 @@ class ComparisonReport(Report):
         self._by_problem = [self.samples_of(k) for k in range(len(study.problems))]
         self._diversities: dict[int, dict[int, diversity.Diversity]] = {}
 
+    @staticmethod
+    def tables_of(study: Comparison) -> dict[str, Table]:
+        exists = {"ert": study.has_target(), "ecdf": study.has_optimum()}
+        return {name: table for name, table in _TABLES.items() if exists.get(name, True)}
+
+    def _settings_in_words(self) -> str:
+        study, setups = self.study, []
+        for position, name in enumerate(self._setups):
+            # An omitted bw can differ from problem to problem.
+            used = dict.fromkeys(samples[position].cell.setup for samples in self._by_problem)
+            label = name if study.setups[position].label else ""
+            setups.append(" or ".join(setup_in_words(setup, label) for setup in used))
+        budget = f"Every run has {study.evaluations:,} evaluations."
+        return f"{'; '.join(setups)}. On {problems_in_words(study.problems)}. {budget}"
+
     def _labels(self) -> list[dict[str, Any]]:
         return [{"problem": p, "setup": s} for p in self._problems for s in self._setups]
+
+    def named_samples(self, problem: int) -> tuple[list[str], list[Sample]]:
+        return self._setups, self._by_problem[problem]
 
     def samples_of(self, problem: int) -> list[Sample]:
         count = len(self.study.setups)
         return self.samples[problem * count : (problem + 1) * count]
 
     @cached_property
-    def cautions(self) -> list[Caution]:
+    def cautions(self) -> list[str]:
         columns = zip(self._setups, zip(*self._by_problem, strict=True), strict=True)
-        texts = [text for name, each in columns for text in fairness.about_own_search(name, each)]
-        return [*super().cautions, *map(Caution, texts)]
+        texts = [text for name, each in columns for text in fairness.about_giving_up(name, each)]
+        return [*super().cautions, *texts]
+
+    @property
+    def footnotes(self) -> list[str]:
+        return [*super().footnotes, *self.caveats]
+
+    @property
+    def summary_with_ert(self) -> pd.DataFrame:
+        """The summary, and the expected running times if there is a target."""
+        times = self.ert[["problem", "setup", "ert"]]
+        return self.summary.merge(times, how="left") if len(times) else self.summary
 
     @cached_property
     def _tests(self) -> list[list[dict[str, Any]]]:
@@ -66,9 +110,10 @@ class ComparisonReport(Report):
         )
 
     def finding(self, problem: int) -> str:
-        """The conclusion for one problem, without its caveats."""
+        """The conclusion for one problem, without its cautions."""
         samples, tests = self._by_problem[problem], self._tests[problem]
-        return significance.conclusion(self._setups, samples, tests)
+        unjudged = self.reach.unjudged([problem])
+        return self._so_far(significance.conclusion(self._setups, samples, tests, unjudged))
 
     @cached_property
     def conclusions(self) -> dict[str, str]:
@@ -78,8 +123,8 @@ class ComparisonReport(Report):
         }
 
     @cached_property
-    def reach(self) -> Caveats:
-        return Caveats(self.study, self._by_problem)
+    def reach(self) -> fairness.Fairness:
+        return fairness.Fairness(self.study, self._by_problem)
 
     @cached_property
     def caveats(self) -> list[str]:
@@ -104,9 +149,10 @@ class ComparisonReport(Report):
         return "shifted" in self._sets
 
     @property
-    def trusted(self) -> list[list[Sample]]:
-        """The samples of each problem. A problem that is also there shifted counts only shifted."""
-        return [self._by_problem[k] for k in self._sets["shifted" if self.has_twins else "all"]]
+    def timed(self) -> list[list[Sample]]:
+        """The samples of each problem that the ECDF covers. A twin counts only shifted."""
+        trusted = [self._by_problem[k] for k in self._sets["shifted" if self.has_twins else "all"]]
+        return [s for s in trusted if all(s) and s[0].problem.optimum and s[0].target is not None]
 
     @cached_property
     def rankings(self) -> dict[str, Ranking]:
@@ -124,7 +170,8 @@ class ComparisonReport(Report):
             else:
                 count = f"{ranking.problems} problem{'' if ranking.problems == 1 else 's'}"
                 scope = f"Over {count} at {self.study.evaluations:,} evaluations"
-                sentences.append(lead + ranking.sentence(scope))
+                sentence = ranking.sentence(scope, self.reach.unjudged(problems))
+                sentences.append(lead + self._so_far(sentence))
         return sentences
 
     @cached_property
@@ -196,8 +243,19 @@ class ComparisonReport(Report):
 
     @cached_property
     def designs(self) -> pd.DataFrame:
-        """The best point that each setup found on each problem, with its variables by name."""
-        return best_designs(self.labelled())
+        """The best point that each setup found on each problem, with its variables by name.
+
+        For a tour or a knapsack, `meaning` has the order of the cities or the chosen items.
+        """
+        facts, rows = ["seed", "value", "feasible", "max_violation"], []
+        for tags, sample in self.labelled():
+            if sample:
+                run = sample.best_run()
+                row = tags | {k: value for k, value in sample.rows()[run].items() if k in facts}
+                if meaning := decoded(sample.problem, sample.points[run].tolist()):
+                    row["meaning"] = meaning
+                rows.append(with_point(row, sample.points[run], sample.problem.labels))
+        return pd.DataFrame(rows, columns=None if rows else ["problem", "setup", *facts])
 
     def diversities(self, problem: int) -> dict[int, diversity.Diversity]:
         """Return each setup's diversity by its position. The first call runs the seeds again."""
@@ -207,11 +265,11 @@ class ComparisonReport(Report):
 
     @cached_property
     def ert(self) -> pd.DataFrame:
-        return timing.ert(self.labelled(), self.study.target)
+        return timing.ert(self.labelled())
 
     @cached_property
     def ecdf(self) -> pd.DataFrame:
-        return timing.ecdf(self._setups, self.trusted, self.study.evaluations)
+        return timing.ecdf(self._setups, self.timed, self.study.evaluations)
 
     @cached_property
     def improvements(self) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from hsviz.studies.statistics.samples import Sample
 
 class Diversity(NamedTuple):
     runs: Floats  # a row for each run, and a column for each of the sample's generations
-    repeated: bool  # whether the runs ended as they did the first time
+    reproduced: bool  # whether the runs ended as they did the first time
 
 
 def measure(samples: Sequence[Sample]) -> dict[int, Diversity]:

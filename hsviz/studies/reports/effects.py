@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from hsviz.engine.cautions import Caution
 from hsviz.experiment.studies.effects import Effects
-from hsviz.studies.reports.base import Report
+from hsviz.export.captions import problem_in_words, setup_in_words
+from hsviz.studies.reports.base import COMMON_TABLES, Report, Table
 from hsviz.studies.running.jobs import Job, Outcome
-from hsviz.studies.statistics.effects import Influence
+from hsviz.studies.statistics.effects import COLUMNS, METHOD, Influence
 
 _IMPORTANCE = ["parameter", "matters", "decades", "p_holm", "present", "advised"]
 
@@ -27,6 +27,19 @@ class EffectsReport(Report):
         super().__init__(study, outcomes)
         self.influence = Influence(study, outcomes)
 
+    @staticmethod
+    def tables_of(study: Effects) -> dict[str, Table]:
+        importance = Table("Importance of each parameter", True, lambda _: [METHOD, COLUMNS])
+        return COMMON_TABLES | {"importance": importance}
+
+    def _settings_in_words(self) -> str:
+        study, setup = self.study, setup_in_words(self.samples[0].cell.setup)
+        given = ", from a given starting memory" if study.memory else ""
+        return (
+            f"The effect of each parameter of {setup} with NI {study.ni:,} on "
+            f"{problem_in_words(study.problem)}{given}. {METHOD} {self.conclusion}"
+        ).strip()
+
     def labelled(self) -> list[tuple[dict[str, Any], Any]]:
         """Label the samples. The present settings appear once among each parameter's rows."""
         samples = {sample.cell: sample for sample in self.samples}
@@ -40,13 +53,13 @@ class EffectsReport(Report):
         return [labels for labels, _ in self.labelled()]
 
     @cached_property
-    def cautions(self) -> list[Caution]:
+    def cautions(self) -> list[str]:
         runs, needed = self.study.runs, self.influence.fewest_runs
         few = (
             f"With fewer than {needed} runs, some tests cannot pass, so a parameter may seem to "
             "make no difference, or to be best as it is. Use more runs."
         )
-        return super().cautions + ([Caution(few)] if runs < needed else [])
+        return super().cautions + ([few] if runs < needed else [])
 
     @cached_property
     def importance(self) -> pd.DataFrame:

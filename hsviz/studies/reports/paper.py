@@ -8,7 +8,8 @@ import pandas as pd
 from hsviz.experiment.setups import METHODS
 from hsviz.experiment.studies.published import TABLES
 from hsviz.experiment.studies.reproduction import Reproduction
-from hsviz.studies.reports.base import Report
+from hsviz.export.captions import problem_in_words, setup_in_words
+from hsviz.studies.reports.base import COMMON_TABLES, Report, Table
 from hsviz.studies.statistics import verdicts
 from hsviz.studies.statistics.samples import Sample
 
@@ -21,6 +22,20 @@ class PaperReport(Report):
 
     study: Reproduction
 
+    @staticmethod
+    def tables_of(study: Reproduction) -> dict[str, Table]:
+        others = {"others": Table("Other methods, as printed", True)}
+        return COMMON_TABLES | (others if any(row.others for row in study.rows) else {})
+
+    def _settings_in_words(self) -> str:
+        rows = [
+            f"On {problem_in_words(cells[0].problem)}, NI {cells[0].ni:,}: "
+            f"{'; '.join(setup_in_words(cell.setup) for cell in cells)}."
+            for cells in map(self.study.cells_of, self.study.rows)
+        ]
+        title = TABLES[self.study.table].title
+        return " ".join([f"{title}, rerun with the published settings.", *rows])
+
     def _labels(self) -> list[dict[str, Any]]:
         return [
             {"problem": row.name, "variant": METHODS[claim.setup["variant"]]}
@@ -31,6 +46,16 @@ class PaperReport(Report):
     def samples_of(self, problem: str) -> list[Sample]:
         return [sample for tags, sample in self.labelled() if tags["problem"] == problem]
 
+    def named_samples(self, problem: int) -> tuple[list[str], list[Sample]]:
+        samples = self.samples_of(self.study.rows[problem].name)
+        return [sample.cell.setup.title for sample in samples], samples
+
+    def _marked(self, verdict: str, samples: list[Sample]) -> str:
+        """Say if a verdict rests on fewer runs than were planned."""
+        is_short = any(len(sample) < len(self.study.seeds) for sample in samples)
+        rests_on_runs = verdict not in ("", verdicts.UNATTAINABLE)
+        return f"{verdict} (provisional)" if is_short and rests_on_runs else verdict
+
     @cached_property
     def summary(self) -> pd.DataFrame:
         table, rows = TABLES[self.study.table], []
@@ -38,7 +63,9 @@ class PaperReport(Report):
             samples = self.samples_of(row.name)
             for claim, sample in zip(row.claims, samples, strict=True):
                 line: dict[str, Any] = {"problem": row.name, "variant": sample.cell.setup.title}
-                line["verdict"] = verdicts.verdict(table, row, claim, sample)
+                line["verdict"] = self._marked(
+                    verdicts.verdict(table, row, claim, sample), [sample]
+                )
                 line["printed"] = float(claim.printed)
                 if claim.printed_sd:
                     line["printed_sd"] = float(claim.printed_sd)
@@ -47,7 +74,8 @@ class PaperReport(Report):
                 line |= sample.summary()
                 if table.ranks:
                     own = claim.setup["variant"] == table.variant
-                    line["ranks_first"] = verdicts.ranking(sample, samples) if own else ""
+                    ranking = verdicts.ranking(sample, samples) if own else ""
+                    line["ranks_first"] = self._marked(ranking, samples)
                 if table.statistic != "mean":
                     line["reach_rate"] = verdicts.reach_rate(claim, sample)
                 rows.append(line)

@@ -14,28 +14,29 @@ _Labelled = Sequence[tuple[dict[str, Any], Sample]]
 _MOST_ROWS = 1_000_000  # of the improvements, so that a spreadsheet still opens them
 
 
-def ert(labelled: _Labelled, target: float) -> pd.DataFrame:
+def ert(labelled: _Labelled) -> pd.DataFrame:
+    """Of the samples that have a target."""
     rows = []
     for tags, sample in labelled:
-        times = runtimes.hitting_times(sample, np.array([target]))
-        row = {"target": target, "runs": len(sample), "hits": int(np.isfinite(times).sum())}
-        expected = runtimes.expected_running_time(times, sample.cell.evaluations)
-        rows.append(tags | row | {"ert": expected})
-    return pd.DataFrame(rows)
+        if sample.target is not None:
+            times = runtimes.hitting_times(sample, np.array([sample.target]))
+            expected = runtimes.expected_running_time(times, sample.cell.evaluations)
+            hits = int(np.isfinite(times).sum())
+            rows.append([*tags.values(), sample.target, len(sample), hits, expected])
+    return pd.DataFrame(rows, columns=["problem", "setup", "target", "runs", "hits", "ert"])
 
 
 def ecdf(setups: Sequence[str], problems: Sequence[list[Sample]], budget: int) -> pd.DataFrame:
-    """Over the problems on which every setup has runs."""
-    moments, whole = runtimes.moments(budget), list(filter(all, problems))
+    moments = runtimes.moments(budget)
     shares = [
-        runtimes.share_reached([samples[k] for samples in whole], moments)
+        runtimes.share_reached([samples[k] for samples in problems], moments)
         for k in range(len(setups))
     ]
     columns = {
         "setup": np.repeat(setups, len(moments)),
         "evaluations": np.tile(moments, len(setups)),
     }
-    return pd.DataFrame(columns | {"share": np.concatenate(shares)})
+    return pd.DataFrame(columns | {"share": np.concatenate(shares)}).dropna()
 
 
 def improvements(labelled: _Labelled) -> pd.DataFrame:

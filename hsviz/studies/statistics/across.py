@@ -1,13 +1,13 @@
 """What holds across problems: mean ranks, Friedman's test, and a test for each pair."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from hsviz.studies.statistics.rank_tests import friedman, holm, signed_rank
-from hsviz.studies.statistics.significance import ALPHA, NO_DIFFERENCE, listed
+from hsviz.studies.statistics.significance import ALPHA, NO_DIFFERENCE, listed, no_verdict
 
 METHOD = (
     "Setups are ranked on each problem by their median run. If Friedman's test finds a difference "
@@ -33,17 +33,17 @@ class Ranking:
         table = np.reshape(ranks, (len(ranks), len(names)))
         self.mean_ranks = table.mean(axis=0) if len(table) else np.full(len(names), np.nan)
         self.order: list[int] = self.mean_ranks.argsort(kind="stable").tolist()
-        self.statistic, self.p = friedman(table)
+        self.statistic, self.p = map(float, friedman(table))
         pairs = list(combinations(names, 2))
         # Rounded, so that equal effects tie whichever way they point.
         effects = np.reshape(
             [[round(test["a12"] - 0.5, 12) for test in problem] for problem in tests],
             (len(tests), len(pairs)),
         )
-        results = [signed_rank(column) for column in effects.T]
+        p_values, leads = (each.tolist() for each in signed_rank(effects.T)) if pairs else ([], [])
         self.pairs: list[dict[str, Any]] = []
-        for (a, b), (p, a_leads), adjusted in zip(
-            pairs, results, holm([p for p, _ in results]), strict=True
+        for (a, b), p, a_leads, adjusted in zip(
+            pairs, p_values, leads, holm(p_values), strict=True
         ):
             clear = self.p < ALPHA and adjusted < ALPHA
             better = (a if a_leads else b) if clear else NO_DIFFERENCE
@@ -69,15 +69,17 @@ class Ranking:
         """Whether even a setup that wins on every problem would fail the corrected test."""
         return bool(len(self.pairs) * 2 * 0.5**self.problems >= ALPHA)
 
-    def sentence(self, scope: str) -> str:
-        """`scope` begins it, as in "Over 24 problems"."""
+    def sentence(self, scope: str, unjudged: Collection[str] = ()) -> str:
+        """`scope` begins it, as in "Over 24 problems". No win over the `unjudged` is claimed."""
         if len(self.names) < 2 or not self.problems:
             return "A ranking takes two setups with finished runs on the same problem."
         ranked, best = [self.names[k] for k in self.order], self.mean_ranks.min()
         level = [self.names[k] for k in self.order if self.mean_ranks[k] == best]
         wins = [pair["better"] for pair in self.pairs]
         leader, test = max(level, key=wins.count), f"Friedman p = {self.p:.2g}"
-        rivals = [name for name in ranked if name != leader]
+        rivals = [name for name in ranked if name != leader and name not in unjudged]
+        if not rivals:
+            return no_verdict([name for name in ranked if name != leader])
         lead = f"{listed(level)} {'share' if level[1:] else 'has'} the best mean rank, {best:.2f}"
         if self.p >= ALPHA:
             return f"{scope}, {lead}, but there is {NO_DIFFERENCE} between the setups ({test})."

@@ -10,13 +10,13 @@ from hsviz.arrays import AnyArray, Ints
 from hsviz.studies.statistics.rank_tests import doubled_ranks
 from hsviz.studies.statistics.significance import ALPHA
 
-METHOD = "a permutation test of ranks, paired by seed, 0.05"
+BEST_SET_METHOD = "a permutation test of ranks, paired by seed, 0.05"
 _SHUFFLES = 999
 _FEWEST_SHUFFLES = 199
 _MOST_DRAWS = 2_000_000  # a large sweep gets fewer shuffles, which keeps the test's level
 
 
-def fewest_repeats(settings: int) -> int:
+def fewest_seeds(settings: int) -> int:
     """With fewer, luck too often puts the settings in the same order on every seed."""
     return 6 if settings == 2 else 3
 
@@ -28,8 +28,8 @@ def may_be_best(results: AnyArray) -> Ints:
     and tested again. If all rows are equally good, the chance that any is dropped is about `ALPHA`.
     """
     kept = np.arange(len(results))
-    while len(kept) > 1 and results.shape[1] >= fewest_repeats(len(kept)):
-        ranks = doubled_ranks(results[kept].ravel())[0].reshape(len(kept), -1)
+    while len(kept) > 1 and results.shape[1] >= fewest_seeds(len(kept)):
+        ranks = doubled_ranks(results[kept].ravel()).reshape(len(kept), -1)
         totals = ranks.sum(axis=1)
         is_close = totals - totals.min() <= _spread_by_luck(ranks)
         if is_close.all():

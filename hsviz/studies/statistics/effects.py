@@ -7,16 +7,16 @@ import math
 from collections.abc import Mapping
 from functools import cached_property
 from itertools import count
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
 from hsviz.arrays import AnyArray, Bools, Floats, Ints
 from hsviz.experiment.studies.effects import Effects, Series
+from hsviz.figures.scales import distinct_labels
 from hsviz.studies.running.jobs import Job, Outcome, checkpoints
-from hsviz.studies.statistics.rank_tests import holm
-from hsviz.studies.statistics.samples import Sample, gather
+from hsviz.studies.statistics.rank_tests import friedman, holm, signed_rank
+from hsviz.studies.statistics.samples import Sample, gather, quantile
 from hsviz.studies.statistics.significance import ALPHA, NO_DIFFERENCE, listed
 
 METHOD = (
@@ -30,26 +30,10 @@ COLUMNS = (
 
 
 def _clearly_lower(one: Floats, other: Floats, level: float) -> Bools:
-    """Wilcoxon's two-sided signed-rank test over the seeds, which are on the last axis.
-
-    It uses the normal approximation, because it is done for thousands of pairs at once.
-    """
-    gaps = other - one
-    signed_ranks = np.sign(gaps) * (np.abs(gaps).argsort().argsort() + 1)
-    spread = np.sqrt((signed_ranks**2).sum(axis=-1))
-    clear: Bools = signed_ranks.sum(axis=-1) > NormalDist().inv_cdf(1 - level / 2) * spread
-    return clear
-
-
-def _friedman_p(errors: Floats) -> Floats:
-    """For each checkpoint, from an array of (checkpoints, values, seeds). Ties are allowed for."""
-    from scipy import special  # slow to import
-
-    one, other = errors[:, :, None], errors[:, None]
-    centred = (one > other).sum(axis=2) - (one < other).sum(axis=2)  # twice the centred rank
-    freedom, spread = errors.shape[1] - 1, (centred**2).sum(axis=(1, 2))
-    statistic = freedom * (centred.sum(axis=2) ** 2).sum(axis=1) / np.maximum(spread, 1)
-    return np.where(spread > 0, special.chdtrc(max(freedom, 1), statistic), 1.0)
+    """By the signed-rank test over the seeds, which are on the last axis."""
+    # Rounded, so that equal ratios tie although their logarithms round differently.
+    p, is_lower = signed_rank((other - one).round(12))
+    return is_lower & (p < level)
 
 
 class Response:
@@ -57,19 +41,27 @@ class Response:
 
     def __init__(self, series: Series, samples: list[Sample]) -> None:
         self.series, self.samples = series, samples
-        errors = np.array([sample.error(sample.curves).T for sample in samples]).swapaxes(0, 1)
-        # (checkpoints, values, seeds). A run with nothing feasible is worse than any other.
+        present = samples[series.present]
+        # (checkpoints, values, seeds). Every HMS is judged after the same number of evaluations.
+        self._values = np.array([s.after(present.evaluations).T for s in samples]).swapaxes(0, 1)
+        errors = present.error(self._values)
+        # A run with nothing feasible is worse than any other.
         self.errors: Floats = np.where(np.isnan(errors), np.inf, errors)
 
     @cached_property
+    def _quartiles(self) -> Floats:
+        sign, runs = self.samples[0].problem.sign, np.moveaxis(self._values, -1, 0)
+        return np.stack([quantile(runs, share, sign) for share in (0.25, 0.5, 0.75)], axis=-1)
+
+    @cached_property
     def quartiles(self) -> Floats:
-        """(checkpoints, values, 3), best first. NaN where one falls on an infeasible run."""
-        each = [[s.error(s.quantile(share)) for share in (0.25, 0.5, 0.75)] for s in self.samples]
-        return np.array(each).transpose(2, 0, 1)
+        """(checkpoints, values, 3), best first, as plotted. NaN if one is an infeasible run."""
+        return self.samples[0].shown(self._quartiles, error=True)
 
     @cached_property
     def medians(self) -> Floats:
-        medians = self.quartiles[..., 1]
+        """Of the errors. An infeasible one is infinite."""
+        medians = self.samples[0].error(self._quartiles[..., 1])
         return np.where(np.isnan(medians), np.inf, medians)
 
     @cached_property
@@ -83,8 +75,8 @@ class Response:
         """For each value: +1 if it is clearly better than the present one, −1 if clearly worse."""
         logs = np.log10(self.errors.clip(1e-300, 1e300))
         present, level = logs[:, [self.series.present]], ALPHA / max(len(self.samples) - 1, 1)
-        better, worse = _clearly_lower(logs, present, level), _clearly_lower(present, logs, level)
-        return better.astype(np.int8) - worse
+        p, is_better = signed_rank((present - logs).round(12))
+        return (np.where(is_better, 1, -1) * (p < level)).astype(np.int8)
 
 
 class Standing(NamedTuple):
@@ -104,8 +96,9 @@ class Standing(NamedTuple):
 
     @property
     def advice(self) -> str:
-        present = self.response.series.present
-        return "" if self.advised == present else "lower" if self.advised < present else "higher"
+        series = self.response.series
+        better, now = series.levels[self.advised], series.levels[series.present]
+        return "" if better == now else f" ({better} is better than {now})"
 
     @property
     def decades(self) -> float:
@@ -129,7 +122,7 @@ class Influence:
             if all(len(samples[cell]) == study.runs for cell in series.cells)
         ]
         self.complete = len(self.responses) == len(study.series)
-        self.measure = "error" if study.problem.build().optimum else "gap to the best value found"
+        self.measure = "error" if study.problem.build().optimum else "value"
 
     @property
     def fewest_runs(self) -> int:
@@ -146,7 +139,8 @@ class Influence:
         """(checkpoints, responses). Parameters that are still running count in the correction."""
         raw = np.ones((len(self.generations), len(self.study.series)))
         for column, response in enumerate(self.responses):
-            raw[:, column] = _friedman_p(response.errors)
+            raw[:, column] = friedman(response.errors.swapaxes(1, 2))[1]
+        raw[0] = 1  # no parameter has acted at generation 0
         return np.array([holm(row) for row in raw.tolist()])
 
     def standings(self, at: int) -> list[Standing]:
@@ -182,10 +176,10 @@ class Influence:
         leaders = _leaders(mattering)
         words = f"{when}, {_matter_most(leaders)}"
         if len(leaders) == 1:
-            words += self._size_in_words(first)
+            words += self._size_in_words(first, at)
         if idle := [_title(each) for each in standings if not each.matters]:
             words += f"; {listed(idle)} {'make' if idle[1:] else 'makes'} {NO_DIFFERENCE}"
-        elif small := [_title(each) for each in others if each.size < first.size / 5]:
+        elif small := [_title(each) for each in others if _is_minor(each, first)]:
             words += f"; {listed(small)} {'matter' if small[1:] else 'matters'} far less"
         return f"{words}."
 
@@ -195,10 +189,14 @@ class Influence:
         mattering = [each for each in self.standings(-1) if each.matters]
         return f" yet. At the end, {_matter_most(_leaders(mattering))}" if mattering else ""
 
-    def _size_in_words(self, standing: Standing) -> str:
-        decades, median = standing.decades, f"the median {self.measure.split()[0]}"
+    def _size_in_words(self, standing: Standing, at: int) -> str:
+        decades, median = standing.decades, f"the median {self.measure}"
         if standing.worst_median == math.inf > standing.best_median:
             return ", and decides whether most runs find a feasible point"
+        if self.measure == "value":
+            response = standing.response
+            worst, best = distinct_labels(response.quartiles[at, response.order[at, [-1, 0]], 1])
+            return f", and takes {median} from {worst} to {best}" if decades else ""
         if decades == math.inf:
             return f", and takes {median} from {standing.worst_median:.2g} to 0"
         if decades >= 3:
@@ -207,22 +205,23 @@ class Influence:
         return f", and moves {median} by a factor of {factor:g}" if factor > 1 else ""
 
 
+def _is_minor(standing: Standing, first: Standing) -> bool:
+    return standing.size < first.size / 5
+
+
 def _leaders(mattering: list[Standing]) -> list[Standing]:
-    """The first, and those whose gain is not clearly smaller than that of any other."""
+    """The first, and those near it whose gain is not clearly smaller than that of any other."""
     first, *others = mattering
     gains = np.array([each.gains for each in mattering])
-    return [first, *(each for each in others if not _clearly_lower(each.gains, gains, ALPHA).any())]
+    near = [each for each in others if not _is_minor(each, first)]
+    return [first, *(each for each in near if not _clearly_lower(each.gains, gains, ALPHA).any())]
 
 
 def _matter_most(leaders: list[Standing]) -> str:
     if len(leaders) == 1:
-        return f"{_title(leaders[0])} matters most{_advice(leaders[0])}"
-    return f"{listed([_title(each) + _advice(each) for each in leaders])} matter most"
+        return f"{_title(leaders[0])} matters most{leaders[0].advice}"
+    return f"{listed([_title(each) + each.advice for each in leaders])} matter most"
 
 
 def _title(standing: Standing) -> str:
     return standing.response.series.factor.title
-
-
-def _advice(standing: Standing) -> str:
-    return f" ({standing.advice} is better)" if standing.advice else ""

@@ -1,4 +1,4 @@
-"""Finds what can make a comparison unfair, so that its conclusion needs a caveat."""
+"""What can make a comparison unfair, or its result untrue of other problems."""
 
 from collections.abc import Sequence
 
@@ -6,8 +6,11 @@ import numpy as np
 
 from hsviz.engine.settings.variants import Source
 from hsviz.experiment.setups import Setup
+from hsviz.experiment.studies import suites
+from hsviz.experiment.studies.comparison import Comparison
 from hsviz.experiment.studies.study import Cell
 from hsviz.studies.statistics.samples import Sample
+from hsviz.studies.statistics.significance import fewest_runs, listed
 
 _ENOUGH_GENERATIONS = 50
 _FAIR_SHARE = 0.95  # of the budget
@@ -38,17 +41,16 @@ def about_generations(samples: Sequence[Sample]) -> list[str]:
     return list(found.values())
 
 
-def about_own_search(name: str, samples: Sequence[Sample]) -> list[str]:
-    """What a user's search did that makes these samples no fair measure of it."""
-    found = [f"{name} {remark}" for remark in sorted({r for s in samples for r in s.remarks})]
+def about_giving_up(name: str, samples: Sequence[Sample]) -> list[str]:
+    """A caution if a user's search left some of its budget unused."""
     budget, spent = samples[0].cell.evaluations, np.concatenate([s.spent for s in samples])
-    if len(early := spent[spent < budget]):
-        found.append(
-            f"{name} gave up early in {len(early):,} of {len(spent):,} runs, after a median of "
-            f"{np.median(early):,.0f} of its {budget:,} evaluations. To use them all, let it "
-            "start again in a loop: hsviz stops it at the budget."
-        )
-    return found
+    if not len(early := spent[spent < budget]):
+        return []
+    return [
+        f"{name} gave up early in {len(early):,} of {len(spent):,} runs, after a median of "
+        f"{np.median(early):,.0f} of its {budget:,} evaluations. To use them all, let it "
+        "start again in a loop: hsviz stops it at the budget."
+    ]
 
 
 def gave_up(sample: Sample) -> bool:
@@ -75,3 +77,83 @@ def on_the_diagonal(samples: list[Sample]) -> bool:
     best = np.concatenate([sample.standing() for sample in samples]).argsort(kind="stable")[:1]
     spreads = np.array([np.ptp(point) for sample in samples for point in sample.points])
     return bool((spreads[best] <= _EQUAL * problem.space.span.min()).any())
+
+
+class Fairness:
+    """The cautions that go with a comparison's conclusions."""
+
+    def __init__(self, study: Comparison, problems: list[list[Sample]]) -> None:
+        self._study, self._problems, self._names = study, problems, study.setup_names
+        named = list(zip(self._names, study.setups, strict=True))
+        gainers = [name for name, setup in named if copies_between_variables(setup)]
+        own = [name for name, setup in named if setup.own_variant]  # their rules are unknown
+        effects = [f"favours {listed(gainers)}"] if gainers else []
+        effects += [f"may favour {listed(own)}"] if own else []
+        self._effect = " and ".join(effects)
+        at_stake = effects and len(study.setups) > 1
+        self._diagonal = [
+            k for k, samples in enumerate(problems) if at_stake and on_the_diagonal(samples)
+        ]
+        twins = suites.twins(study.problems)
+        self._unchecked = [k for k in self._diagonal if k not in twins]
+
+    @property
+    def worth_shifting(self) -> bool:
+        """Whether running the problems again, shifted, would settle one of them."""
+        return any(suites.can_shift(self._study.problems[k]) for k in self._unchecked)
+
+    def unjudged(self, problems: Sequence[int]) -> list[str]:
+        """The baselines that got too few generations on any of these problems."""
+        return [
+            name
+            for k, name in enumerate(self._names)
+            if any(too_few_generations(self._problems[problem][k].cell) for problem in problems)
+        ]
+
+    def of_problem(self, problem: int) -> list[str]:
+        """Return short cautions, to follow the conclusion for one problem."""
+        found = []
+        if problem in self._diagonal:
+            found.append(f"{self._has(problem)}, which {self._effect}.")
+        if cut_short := self.unjudged([problem]):
+            found.append(f"{listed(cut_short)} got too few generations for a fair result.")
+        if gave_up := self._gave_up([self._problems[problem]]):
+            found.append(gave_up)
+        return found
+
+    def overall(self) -> list[str]:
+        found = [self._about_diagonals()] if self._diagonal else []
+        if gave_up := self._gave_up(self._problems):
+            found.append(gave_up)
+        found += about_generations([s for samples in self._problems for s in samples])
+        study, needed = self._study, fewest_runs(len(self._study.setups))
+        if len(study.problems) > 1 and study.runs < needed:
+            found.append(
+                f"No test on a single problem can show a win or a loss among {len(study.setups)} "
+                f"setups with fewer than {needed} runs each."
+            )
+        return list(dict.fromkeys(found))
+
+    def _gave_up(self, problems: list[list[Sample]]) -> str:
+        columns = zip(self._names, zip(*problems, strict=True), strict=True)
+        names = [name for name, samples in columns if any(map(gave_up, samples))]
+        return f"{listed(names)} gave up early, and so had fewer evaluations." if names else ""
+
+    def _has(self, problem: int) -> str:
+        optimum = self._problems[problem][0].problem.optimum
+        if optimum and optimum.points:
+            return "The optimum has equal coordinates"
+        return "The best point found has nearly equal coordinates"
+
+    def _about_diagonals(self) -> str:
+        count, total = len(self._unchecked), len(self._problems)
+        why = f"which {self._effect} (copying one variable into another then helps)"
+        if not self._unchecked:
+            return f"Unshifted, an optimum has equal coordinates, {why}. Trust the shifted result."
+        if total == 1:
+            where = self._has(0)
+        else:
+            every = "both" if total == 2 else f"all {total}"
+            share = every if count == total else f"{count} of the {total}"
+            where = f"On {share} problems the optimum has equal coordinates"
+        return f"{where}, {why}. The result may not hold for other problems."

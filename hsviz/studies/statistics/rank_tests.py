@@ -1,7 +1,7 @@
 """Rank tests on plain numbers, exact wherever a normal approximation would mislead.
 
-SciPy's exact tests ignore ties, and its permutation tests are too slow for a page that redraws
-hundreds of pairs every second. The tests of this module hold it to SciPy's results.
+They need only NumPy, and allow for ties, which SciPy's exact tests do not. The tests of this module
+hold it to SciPy's results.
 """
 
 import math
@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hsviz.arrays import AnyArray, Floats, Ints
+from hsviz.arrays import AnyArray, Bools, Floats, Ints
 
 _SMALL_SAMPLE = 8  # up to this size, even a sample without ties is tested exactly
 _MOST_STEPS = 8e6  # of an exact test; enough for 30 runs against 30
+_MOST_EXACT_PAIRS = 60  # of a signed-rank test
 
 
 class RankSum(NamedTuple):
@@ -31,20 +32,29 @@ def holm(p_values: Sequence[float]) -> Floats:
     return adjusted.clip(max=1.0)
 
 
-def doubled_ranks(values: AnyArray) -> tuple[Ints, Ints]:
-    """Each value's rank times two, which is whole even for a tie; and the sizes of the ties."""
-    _, group, sizes = np.unique(values, return_inverse=True, return_counts=True)
-    return (2 * sizes.cumsum() - sizes + 1)[group], sizes
+def doubled_ranks(values: AnyArray) -> Ints:
+    """Each value's rank along the last axis, times two, which is whole even for a tie."""
+    order, count = values.argsort(), values.shape[-1]
+    rising, places = np.take_along_axis(values, order, -1), np.arange(count)
+    is_first = np.ones(values.shape, bool)  # of a group of equal values
+    is_first[..., 1:] = rising[..., 1:] != rising[..., :-1]
+    is_last = np.roll(is_first, -1, axis=-1)
+    first = np.maximum.accumulate(np.where(is_first, places, 0), axis=-1)
+    last = np.minimum.accumulate(np.where(is_last, places, count)[..., ::-1], axis=-1)[..., ::-1]
+    ranks: Ints = np.empty_like(order)
+    np.put_along_axis(ranks, order, first + last + 2, -1)
+    return ranks
 
 
 def mid_ranks(values: AnyArray) -> Floats:
     """From 1 for the lowest value. Equal values share the mean of their ranks."""
-    return doubled_ranks(values)[0] / 2
+    return doubled_ranks(values) / 2
 
 
 def rank_sum(a: AnyArray, b: AnyArray) -> RankSum:
     """The two-sided Mann–Whitney U test."""
-    ranks, ties = doubled_ranks(np.concatenate([a, b]))
+    ranks = doubled_ranks(np.concatenate([a, b]))
+    ties = np.unique(ranks, return_counts=True)[1]
     count, pairs = len(ranks), len(a) * len(b)
     u = (ranks[: len(a)].sum() - len(a) * (len(a) + 1)) / 2
     smaller = ranks[: len(a)] if len(a) <= len(b) else ranks[len(a) :]
@@ -76,27 +86,53 @@ def _exact_rank_sum(ties: tuple[int, ...], size: int, observed: int) -> float:
     return 2 * float(min(chances[sums <= observed].sum(), chances[sums >= observed].sum()))
 
 
-def signed_rank(differences: Floats) -> tuple[float, bool]:
-    """Wilcoxon's exact two-sided test, without the zeros: p, and whether the positive ones lead."""
-    differences = differences[differences != 0]
-    ranks = doubled_ranks(np.abs(differences))[0]
-    chances = np.zeros(ranks.sum() + 1)  # of each sum of the ranks that get a plus
-    chances[0] = 0.5 ** len(ranks)
-    for rank in ranks.tolist():
-        chances[rank:] += chances[:-rank]
-    plus, minus = ranks[differences > 0].sum(), ranks[differences < 0].sum()
-    return min(2 * float(chances[: min(plus, minus) + 1].sum()), 1.0), bool(plus > minus)
+def signed_rank(differences: Floats) -> tuple[Floats, Bools]:
+    """Wilcoxon's two-sided signed-rank test along the last axis. Zeros are left out.
+
+    Return p, and whether the positive differences lead.
+    """
+    zeros = (differences == 0).sum(axis=-1, keepdims=True)
+    ranks = np.where(differences == 0, 0, doubled_ranks(np.abs(differences)) - 2 * zeros)
+    plus, total = (ranks * (differences > 0)).sum(axis=-1), ranks.sum(axis=-1)
+    if ranks.shape[-1] > _MOST_EXACT_PAIRS:
+        z = np.abs(2 * plus - total) / np.sqrt(np.maximum((ranks**2).sum(axis=-1), 1))
+        return _chi_squared_tail(z**2, 1), 2 * plus > total
+    rows = np.sort(ranks).reshape(plus.size, -1).tolist()
+    smaller = np.minimum(plus, total - plus).ravel().tolist()
+    tails = [_signed_rank_tail(tuple(row))[k] for row, k in zip(rows, smaller, strict=True)]
+    return np.minimum(2 * np.reshape(tails, plus.shape), 1.0), 2 * plus > total
 
 
-def friedman(ranks: Floats) -> tuple[float, float]:
-    """The statistic and p, corrected for ties, from a row of ranks for each problem."""
-    from scipy import special  # slow to import
+@lru_cache(maxsize=512)
+def _signed_rank_tail(ranks: tuple[int, ...]) -> Floats:
+    """For each sum up to half of all: the chance that the ranks with a plus give at most that."""
+    ways = np.zeros(sum(ranks) // 2 + 1)
+    ways[0] = 1
+    for rank in filter(None, ranks):
+        ways[rank:] += ways[:-rank]
+    tail: Floats = ways.cumsum() * 0.5 ** np.count_nonzero(ranks)
+    return tail
 
-    setups = ranks.shape[1]
-    centred = ranks - (setups + 1) / 2
-    if not centred.any():
-        return 0.0, 1.0
-    statistic = float((setups - 1) * (centred.sum(axis=0) ** 2).sum() / (centred**2).sum())
-    if setups == 2:  # then it is the sign test, and χ² would claim too much
-        return statistic, signed_rank(centred[:, 0])[0]
-    return statistic, float(special.chdtrc(setups - 1, statistic))
+
+def friedman(values: Floats) -> tuple[Floats, Floats]:
+    """Friedman's statistic and p, corrected for ties.
+
+    The last axis has the methods, and the one before it the problems or seeds that they share.
+    """
+    methods = values.shape[-1]
+    centred = mid_ranks(values) - (methods + 1) / 2
+    spread = (centred**2).sum(axis=(-2, -1))
+    between = (centred.sum(axis=-2) ** 2).sum(axis=-1)
+    statistic = (methods - 1) * between / np.where(spread > 0, spread, 1)
+    if methods <= 2:  # then it is the sign test, and χ² would claim too much
+        return statistic, signed_rank(centred[..., 0])[0]
+    return statistic, _chi_squared_tail(statistic, methods - 1)
+
+
+def _chi_squared_tail(statistic: Floats, freedom: int) -> Floats:
+    """The chance that χ² exceeds the statistic (Abramowitz and Stegun, 26.4.4 and 26.4.5)."""
+    half, start = statistic / 2, freedom % 2 / 2
+    tail: Floats = np.vectorize(math.erfc)(np.sqrt(half)) if start else np.zeros_like(half)
+    for k in range(freedom // 2):
+        tail = tail + np.exp(-half) * half ** (start + k) / math.gamma(start + k + 1)
+    return tail

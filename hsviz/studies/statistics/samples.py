@@ -4,14 +4,21 @@ A run that found nothing feasible (or nothing finite) counts as worse than every
 statistic that it would enter is NaN, so it is neither dropped nor averaged in.
 """
 
+import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from hsviz.arrays import Bools, Floats
+from hsviz.arrays import Bools, Floats, Ints
+from hsviz.engine.cautions import NOISE
 from hsviz.experiment.studies.study import Cell
+from hsviz.problems.problem import ROUNDING
 from hsviz.studies.running.jobs import Job, Outcome, checkpoints
+
+_USUAL_TARGET = 0.01
 
 
 class Sample:
@@ -26,16 +33,15 @@ class Sample:
         self.improvements = [outcome.improvements for outcome in found.values()]
         self.points = [outcome.x for outcome in found.values()]
         self.undefined = sum(outcome.undefined for outcome in found.values())
-        self.doubts = [doubt for outcome in found.values() for doubt in outcome.doubts]
-        self.repeats = all(outcome.repeats for outcome in found.values())
-        self.snapped_away = sum(outcome.snapped_away / len(found) for outcome in found.values())
+        self.cautions = {text for outcome in found.values() for text in outcome.cautions}
+        self.is_noisy = NOISE in self.cautions
         self.spent = cell.evaluations - np.array([each.unspent for each in found.values()], int)
-        self.remarks = {remark for outcome in found.values() for remark in outcome.remarks}
         curves = [outcome.curve for outcome in found.values()]
         self.curves = np.array(curves).reshape(len(found), len(self.generations))
         self.feasible: Bools = ~np.isnan(self.curves[:, -1])
-        # What errors are measured from: the optimum, or else the best that the study found.
+        # What errors count from, and the error that counts as a success. `gather` settles both.
         self.reference = self.problem.optimum.value if self.problem.optimum else np.nan
+        self.target: float | None = None
 
     def __len__(self) -> int:
         return len(self.seeds)
@@ -45,22 +51,27 @@ class Sample:
         """What to call a run that does not count as feasible."""
         return "infeasible" if self.problem.constraints else "non-finite"
 
-    @np.errstate(all="ignore")
     def error(self, values: Floats) -> Floats:
-        if self.problem.optimum:
-            return self.problem.error(values)
-        return self.problem.sign * (values - self.reference) + 0.0
+        """How far the values fall short of the `reference`. It is never negative."""
+        return self.problem.error(values, self.reference)
 
-    @np.errstate(all="ignore")
+    def shown(self, values: Floats, error: bool) -> Floats:
+        """What a figure plots: the errors if they are asked for and the optimum is known."""
+        return self.error(values) if error and self.problem.optimum else values
+
+    def after(self, evaluations: Ints) -> Floats:
+        """The runs' best values after these evaluations, of which the last stands for the end."""
+        if np.array_equal(evaluations, self.evaluations):
+            return self.curves
+        values = np.array([run.after(evaluations) for run in self.improvements])
+        values[:, -1] = self.curves[:, -1]
+        return values
+
     def quantile(self, share: float) -> Floats:
         """At each checkpoint, the value that this share of the runs matched or beat."""
         if not self:
             return np.full(len(self.generations), np.nan)
-        costs = np.sort(self.problem.sign * self.curves, axis=0)  # NaN sorts last
-        place = share * (len(self) - 1)
-        below, above = costs[int(np.floor(place))], costs[int(np.ceil(place))]
-        between: Floats = self.problem.sign * (below + (above - below) * (place % 1))
-        return between
+        return quantile(self.curves, share, self.problem.sign)
 
     @np.errstate(all="ignore")
     def mean_and_sd(self) -> tuple[Floats, Floats]:
@@ -79,36 +90,39 @@ class Sample:
             "sd_error": errors.std(ddof=1) if len(self) > 1 else np.nan,
         }
 
-    def reached(self, target: float) -> Floats:
-        """At each checkpoint, the share of runs whose error is at most `target`."""
-        hits: Floats = (self.error(self.curves) <= target).sum(axis=0)
-        return hits / (len(self) or np.nan)
+    def reached(self) -> Floats:
+        """At each checkpoint, the share of runs that have reached the target; NaN without one."""
+        if self.target is None or not self:
+            return np.full(len(self.generations), np.nan)
+        share: Floats = (self.error(self.curves) <= self.target).mean(axis=0)
+        return share
 
     def standing(self) -> Any:
-        """Return a key to sort each run by: feasible runs by cost, the others by violation."""
+        """Return a key to sort each run by: feasible runs by error, the others by violation."""
         broken = np.nan_to_num(self.max_violations, nan=np.inf, posinf=np.inf)
         lost = np.where(np.isfinite(self.values), broken, np.inf)
         keys = np.where(self.feasible, 0.0, lost).astype(complex)
-        keys.imag = np.where(self.feasible, self.problem.sign * self.values, 0.0)
+        keys.imag = np.where(self.feasible, self.error(self.values), 0.0)
         return keys
 
     def best_run(self) -> int:
         """Return the position of the best run."""
-        return int(self.standing().argmin())
+        costs = np.where(self.feasible, self.problem.sign * self.values, 0.0)
+        return int(np.lexsort((costs, self.standing().real))[0])
 
     def median_seed(self) -> int:
         """Return the seed of the middle run. Of two middle runs, take the better one."""
         return self.seeds[int(self.standing().argsort(kind="stable")[(len(self) - 1) // 2])]
 
-    def summary(self, target: float | None = None) -> dict[str, float]:
+    def summary(self) -> dict[str, float]:
         mean, sd = self.mean_and_sd()
         row = {"runs": len(self), "best": self.quantile(0)[-1], "median": self.quantile(0.5)[-1]}
         row |= {"mean": mean[-1], "sd": sd[-1], "worst": self.quantile(1)[-1]}
-        if target is not None:
-            row["success_rate"] = self.reached(target)[-1]
+        if self.target is not None:
+            row["success_rate"] = self.reached()[-1]
         return row | {"feasible_rate": self.feasible.sum() / (len(self) or np.nan)}
 
-    def rows(self, target: float | None = None) -> list[dict[str, Any]]:
+    def rows(self) -> list[dict[str, Any]]:
         """One for each run."""
         errors = self.error(self.curves[:, -1])
         return [
@@ -120,30 +134,86 @@ class Sample:
                 "feasible": self.feasible[run],
                 "max_violation": self.max_violations[run],
             }
-            | ({} if target is None else {"success": errors[run] <= target})
+            | ({} if self.target is None else {"success": errors[run] <= self.target})
             for run, seed in enumerate(self.seeds)
         ]
 
 
+@np.errstate(all="ignore")
+def quantile(runs: Floats, share: float, sign: float) -> Floats:
+    """Along the first axis, counted from the best value. NaN is the worst."""
+    costs, place = np.sort(sign * runs, axis=0), share * (len(runs) - 1)
+    below, above = costs[math.floor(place)], costs[math.ceil(place)]
+    between: Floats = sign * (below + (above - below) * (place % 1))
+    return between
+
+
 def gather(
-    cells: Sequence[Cell], seeds: Iterable[int], outcomes: Mapping[Job, Outcome]
+    cells: Sequence[Cell],
+    seeds: Iterable[int],
+    outcomes: Mapping[Job, Outcome],
+    target: float | None = None,
 ) -> list[Sample]:
-    """A sample for each cell, of the seeds that are finished."""
+    """A sample for each cell, of the seeds that are finished. None is the usual target."""
     samples = [
         Sample(cell, {seed: found for seed in seeds if (found := outcomes.get(Job(cell, seed)))})
         for cell in cells
     ]
-    return with_references(samples)
+    for rivals in by_problem(with_references(samples)):
+        settled = _usual_target(rivals) if target is None else target
+        for sample in rivals:  # noise reaches any target by luck
+            sample.target = None if any(each.is_noisy for each in rivals) else settled
+    return samples
+
+
+def by_problem(samples: Iterable[Sample]) -> list[list[Sample]]:
+    groups = defaultdict(list)
+    for sample in samples:
+        groups[sample.cell.problem].append(sample)
+    return list(groups.values())
 
 
 def with_references(samples: list[Sample]) -> list[Sample]:
-    """Where the optimum is unknown, make the samples measure errors from their best value."""
-    best: dict[object, float] = {}
-    for sample in samples:
-        if sample.feasible.any():
-            cost = (sample.problem.sign * sample.values[sample.feasible]).min()
-            best[sample.cell.problem] = min(cost, best.get(sample.cell.problem, np.inf))
-    for sample in samples:
-        if not sample.problem.optimum:
-            sample.reference = sample.problem.sign * best.get(sample.cell.problem, np.nan)
+    """Make all the samples of one problem count their errors from the same value."""
+    for rivals in by_problem(samples):
+        reference = _reference(rivals)
+        for sample in rivals:
+            sample.reference = reference
     return samples
+
+
+def _reference(samples: list[Sample]) -> float:
+    """The optimum; or the best value found, if the optimum is unknown, beaten or rounded."""
+    problem = samples[0].problem
+    costs = problem.sign * np.concatenate([sample.values[sample.feasible] for sample in samples])
+    best = float(costs.min()) if len(costs) else math.nan
+    if not problem.optimum:
+        return problem.sign * best
+    stated = problem.optimum.value
+    gap = best - problem.sign * stated
+    if any(sample.is_noisy for sample in samples) or not abs(gap) > ROUNDING * abs(stated):
+        return stated
+    if gap < -problem.optimum.floor:
+        return problem.sign * best
+    # Rounded the other way, it cannot be reached: several seeds then end at the true one.
+    last_digit = 10.0 ** int(Decimal(str(stated)).as_tuple().exponent)
+    is_typed = not problem.is_benchmark and stated != round(stated)
+    seeds = np.concatenate([np.array(sample.seeds)[sample.feasible] for sample in samples])
+    agree = len(set(seeds[costs - best <= gap / 100])) >= 3
+    is_rounded = is_typed and agree and gap < min(last_digit, abs(stated) / 100)
+    return problem.sign * best if is_rounded else stated
+
+
+def _usual_target(samples: list[Sample]) -> float | None:
+    """0.01, or less where the values are so small that random points would come that close."""
+    first, optimum = samples[0], samples[0].problem.optimum
+    if not optimum:
+        return None
+    if first.problem.is_benchmark and not 0 < abs(optimum.value) < 0.1:
+        return _USUAL_TARGET
+    starts = [run.values[~np.isnan(run.values)][:1] for s in samples for run in s.improvements]
+    errors = first.error(np.concatenate([[], *starts]))
+    if not errors.any():
+        return _USUAL_TARGET
+    power = math.floor(math.log10(np.median(errors[errors > 0])))
+    return min(float(f"1e{power - 3}"), _USUAL_TARGET)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import combinations, count
 from typing import Any
 
@@ -41,12 +41,12 @@ def pairwise(names: Sequence[str], samples: Sequence[Sample]) -> list[dict[str, 
 
 
 def _medians(samples: Sequence[Sample]) -> list[float]:
-    """The median final cost of each sample."""
-    return [sample.problem.sign * sample.quantile(0.5)[-1] for sample in samples]
+    """The median final error of each sample."""
+    return [sample.error(sample.quantile(0.5))[-1] for sample in samples]
 
 
 def median_ranks(samples: Sequence[Sample]) -> Floats:
-    """1 for the sample whose median is best, as the summary prints it. Ties share their rank.
+    """1 for the sample whose median error is lowest. Ties share their rank.
 
     While a sample has no runs, nobody has a rank.
     """
@@ -70,18 +70,34 @@ def best_median(samples: Sequence[Sample]) -> int:
     return int(np.lexsort(([each.mean() for each in _places(samples)], _medians(samples)))[0])
 
 
-def conclusion(names: Sequence[str], samples: Sequence[Sample], tests: list[dict[str, Any]]) -> str:
-    """Say in one sentence how the setup that wins most tests compares with the others."""
+def conclusion(
+    names: Sequence[str],
+    samples: Sequence[Sample],
+    tests: list[dict[str, Any]],
+    unjudged: Collection[str] = (),
+) -> str:
+    """Say in one sentence how the setup that wins most tests compares with the others.
+
+    The `unjudged` had too small a budget. They may win in spite of it, but nobody beats them.
+    """
     if not tests:
         return "A comparison takes two setups with finished runs."
     if not any(sample.feasible.any() for sample in samples):
         return "No run found a feasible point, so no setup solved this problem."
-    ran = {
-        name: places for name, places in zip(names, _places(samples), strict=True) if len(places)
-    }
-    wins = Counter(test["better"] for test in tests)
-    leader = min(ran, key=lambda name: (-wins[name], ran[name].mean()))
-    if not wins[leader]:
+    ran = {n: places for n, places in zip(names, _places(samples), strict=True) if len(places)}
+
+    def leader_in(tests: list[dict[str, Any]]) -> tuple[str, int]:
+        wins = Counter(test["better"] for test in tests)
+        name = min(ran, key=lambda name: (-wins[name], ran[name].mean()))
+        return name, wins[name]
+
+    leader, wins = leader_in(tests)
+    left_out = [name for name in ran if name in unjudged and not (name == leader and wins)]
+    ran = {name: places for name, places in ran.items() if name not in left_out}
+    if not (tests := [test for test in tests if test["a"] in ran and test["b"] in ran]):
+        return no_verdict(left_out)
+    leader, wins = leader_in(tests)
+    if not wins:
         return f"There is {NO_DIFFERENCE} between {listed(list(ran))}: {_why(list(ran.values()))}."
     rivals = {
         t["b"] if t["a"] == leader else t["a"]: t for t in tests if leader in (t["a"], t["b"])
@@ -92,6 +108,10 @@ def conclusion(names: Sequence[str], samples: Sequence[Sample], tests: list[dict
     return f"On this problem and budget, {leader} ends better than {listed(beaten)}{rest}."
 
 
+def no_verdict(unjudged: Sequence[str]) -> str:
+    return f"There is no verdict, because this budget is too short to judge {listed(unjudged)}."
+
+
 def fewest_runs(setups: int) -> int:
     """Return the fewest runs with which a setup that always wins can pass the corrected test."""
     tests = math.comb(setups, 2)
@@ -100,13 +120,13 @@ def fewest_runs(setups: int) -> int:
 
 def _why(places: list[Any]) -> str:
     """Why no test found a difference."""
-    if not np.concatenate(places).any():
+    if not np.ptp(np.concatenate(places)):
         return "every run ends at the same value"
     # The smallest p there can be, when every run of one setup beats every run of another.
     smallest = [2 / math.comb(len(a) + len(b), len(a)) for a, b in combinations(places, 2)]
     if min(smallest) * len(smallest) >= ALPHA:
-        return "these repeats are too few for the tests to show one"
-    return "more repeats might show one"
+        return "these runs are too few for the tests to show one"
+    return "more runs might show one"
 
 
 def p_in_words(p: float) -> str:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from decimal import Decimal
 
-from hsviz.experiment.studies.published import Claim, PaperProblem, Table
+from hsviz.experiment.studies.published import Claim, PaperProblem, PaperTable
 from hsviz.studies.statistics import significance
 from hsviz.studies.statistics.samples import Sample
 
@@ -31,7 +31,7 @@ _RANKING_RULE = (
 _PRINTED_RUNS = 30
 
 
-def rules(table: Table) -> str:
+def rules(table: PaperTable) -> str:
     rule = _RULES[table.statistic]
     return f"{rule} {_RANKING_RULE}" if table.ranks else rule
 
@@ -56,7 +56,7 @@ def reach_rate(claim: Claim, sample: Sample) -> float:
     return 0.0 if _too_good(claim, sample) else float((gaps <= _tolerance(claim)).mean())
 
 
-def verdict(table: Table, row: PaperProblem, claim: Claim, sample: Sample) -> str:
+def verdict(table: PaperTable, row: PaperProblem, claim: Claim, sample: Sample) -> str:
     printed, sign, last_digit = float(claim.printed), sample.problem.sign, _last_digit(claim)
     if _too_good(claim, sample) or printed > (row.ceiling or math.inf):
         return UNATTAINABLE
