@@ -1,6 +1,6 @@
 // The curves on the playhead, and the word on Many seeds under the convergence.
 
-import { Notices } from "../player/notices.js";
+import { Banners } from "../player/banners.js";
 import { element, setAttribute, setText, show } from "../shared/dom.js";
 import { Curve } from "./curve.js";
 import { readings } from "./readings.js";
@@ -16,7 +16,7 @@ export class Curves {
     const controls = (name) => (name === "convergence" ? [log, error, future] : []);
     this.all = Object.fromEntries(NAMES.map((name) => [name, new Curve(name, seek, ...controls(name))]));
     this.verdict = element("p", { class: "hs-verdict", "aria-live": "polite" });
-    this.seedsStatus = new Notices();
+    this.seedsStatus = new Banners();
     this.all.convergence.node.append(this.verdict, this.seedsStatus.node);
     this.main = element("div", { class: "hs-curves" });
     this.more = element("div", { class: "hs-more" });

@@ -155,6 +155,22 @@ function moveDecision({ problem }, makings, candidate) {
   return { line: "move", fills, text };
 }
 
+/** How the new harmony's violation is made up, from the constraints that add most to it. */
+function violationDecision({ steps, frames }, index, { violation }) {
+  const each = steps.broken.length / frames.gn.length;
+  const terms = [...steps.broken.subarray(index * each, (index + 1) * each)]
+    .map((k, at) => ({ k, excess: steps.excess[index * each + at], scale: steps.scales[k] }))
+    .filter(({ excess }) => excess > 0);
+  if (!terms.length) return [];
+  const term = ({ k, excess, scale }) =>
+    `${number(excess, 3)}${scale === 1 ? "" : ` ÷ ${number(scale, 3)}`} (constraint ${k + 1})`;
+  const listed = terms.reduce((sum, { excess, scale }) => sum + excess / scale, 0);
+  const sum = terms.map(term).join(" + ") + (listed < violation * (1 - 1e-6) ? " + …" : "");
+  const how = terms.some(({ scale }) => scale !== 1) ? "each excess, divided by its constraint's scale" : "each excess";
+  const text = `The new harmony is infeasible. Its violation adds up ${how}: ${sum} = ${number(violation, 3)}.`;
+  return [{ line: "compare", text }];
+}
+
 /** The words that come before the verdict, and those of the verdict. */
 function judgement(replay, { candidate, before, evicted }, way) {
   const { problem } = replay;
@@ -206,6 +222,7 @@ export function decisions(replay, scene) {
     subset: `So the new harmony packs ${harmonyText(problem, candidate.x)}.`,
   }[encodingOf(problem)];
   if (decoded) list.push({ line: "decode", text: decoded });
+  if (replay.steps.scales && candidate.violation > 0) list.push(...violationDecision(replay, index, candidate));
   const way = candidate.call ? replay.steps.replacement : "better"; // a start keeps its best
   const [compared, verdict] = judgement(replay, scene, way);
   const line = candidate.verdict === "accepted" ? "replace" : "compare";

@@ -1,6 +1,6 @@
 // Effects: a small panel for each parameter, with the median error against its value.
 
-import { Notices } from "../player/notices.js";
+import { Banners } from "../player/banners.js";
 import { button, clamp, element, setAttribute, setMarkup, setText, show } from "../shared/dom.js";
 import { count, lastAtMost, number } from "../shared/numbers.js";
 import { percent } from "./curve.js";
@@ -113,7 +113,7 @@ export class EffectsView {
       class: "hs-link-button",
     });
     this.sentence = element("p", { class: "hs-verdict" });
-    this.status = new Notices();
+    this.status = new Banners();
     this.grid = element("div", { class: "hs-effect-grid" });
     this.sweep = element("a", { target: "_blank" }, "Sweep changes two.");
     const key = (verdict, text) => element("span", {}, element("i", { "data-verdict": verdict }), text);

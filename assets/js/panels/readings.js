@@ -6,10 +6,10 @@ import { shareOf } from "../shared/variables.js";
 
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
-/** How far a value falls short of a reference. Rounding noise counts as zero, as in Python. */
-export function shortfall(value, reference, sign) {
+/** How far a value falls short of a reference, as in Python's `Problem.error`. */
+export function shortfall(value, reference, { sign, optimum }) {
   const gap = sign * (value - reference);
-  return Math.abs(gap) <= 1e-14 * Math.abs(reference) ? 0 : gap;
+  return gap <= (optimum?.floor ?? 0) ? 0 : gap;
 }
 
 function diversity(memory, variables) {
@@ -24,12 +24,12 @@ function diversity(memory, variables) {
 /** For each curve, a function from one of its lines to that line's reading. */
 export function readings(replay, scene, { quantity, references }, bwVariable) {
   const { memory, moment, index } = scene;
-  const { sign, variables } = replay.problem;
+  const { variables } = replay.problem;
   const rates = replay.rates(Math.max(index, 0));
   const drawn = ({ gn, values }) => values[lastAtMost(gn.length, (at) => gn[at], moment)];
   const share = (line) => (Number.isNaN(drawn(line)) ? "" : `${Math.round(drawn(line))}%`);
   const measured = (value, reference) =>
-    quantity === "value" ? number(value, 4) : number(shortfall(value, reference ?? Number.NaN, sign), 3);
+    quantity === "value" ? number(value, 4) : number(shortfall(value, reference ?? Number.NaN, replay.problem), 3);
   const best = ({ value, violation }, reference) => {
     if (quantity === "violation") return number(violation, 3);
     return violation > 0 ? "infeasible" : measured(value, reference);

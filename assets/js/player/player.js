@@ -19,7 +19,7 @@ import { isDark } from "../shared/theme.js";
 import { Stage } from "../stage/stage.js";
 import { Controls } from "./controls.js";
 import { listenToKeys } from "./keys.js";
-import { Notices } from "./notices.js";
+import { Banners } from "./banners.js";
 import { Playhead, playheadAt } from "./playhead.js";
 import { Replay, withBestFirst } from "./replay.js";
 import { Band } from "./sound.js";
@@ -40,7 +40,8 @@ export function stateFor(view) {
 
 export class Player {
   constructor(state, host = {}) {
-    Object.assign(this, { state, host, band: new Band(), notices: new Notices(), hostNotices: [] });
+    Object.assign(this, { state, host, band: new Band(), banners: new Banners(), hostBanners: [] });
+    this.notices = this.banners;
     this.playhead = new Playhead(state, () => this.set({}));
     this.controls = new Controls(this);
     this.stages = [new Stage(this), new Stage(this)];
@@ -54,7 +55,7 @@ export class Player {
     this.side = element("div", { class: "hs-side" });
     this.lower = element("div", { class: "hs-lower" });
     const { bar, transport, shortcuts } = this.controls;
-    const parts = [bar, this.notices.node, this.stages[0].node, this.effects.node, this.side, transport];
+    const parts = [bar, this.banners.node, this.stages[0].node, this.effects.node, this.side, transport];
     this.root = element(
       "div",
       { class: "hs-player" },
@@ -90,7 +91,7 @@ export class Player {
     state.position = clamp(state.position, playhead.replay.start, run.ni);
     if (!keepsView) state.view = tellingView(problem);
     if (restarts) playhead.restart(true);
-    this.#showNotices();
+    this.#showBanners();
     this.set({});
   }
 
@@ -122,18 +123,18 @@ export class Player {
     return Object.keys(needed).filter((name) => needed[name]);
   }
 
-  /** The host's own notices, and its words on Many seeds and Effects, in the form that `Notices` takes. */
-  notify(notices, aboutSeeds = null, aboutEffects = null) {
-    this.hostNotices = notices;
+  /** The host's own banners, and its words on Many seeds and Effects, in the form that `Banners` takes. */
+  notify(banners, aboutSeeds = null, aboutEffects = null) {
+    this.hostBanners = banners;
     this.curves.seedsStatus.show(aboutSeeds ? [aboutSeeds] : []);
     this.effects.status.show(aboutEffects ? [aboutEffects] : []);
-    this.#showNotices();
+    this.#showBanners();
   }
 
-  #showNotices() {
+  #showBanners() {
     const { cast, run } = this.playback ?? {};
     const cautions = (cast?.cautions ?? []).map((text) => ({ text, dismissible: true }));
-    this.notices.show([...this.hostNotices, { text: cast?.race ? "" : run?.failure }, ...cautions]);
+    this.banners.show([...this.hostBanners, { text: cast?.race ? "" : run?.failure }, ...cautions]);
   }
 
   set(changes) {
@@ -188,7 +189,7 @@ export class Player {
     // Measuring forces a layout, so it is done only after a resize, which clears the `look`.
     const hasPlace = this.root.isConnected && (this.look || this.root.clientWidth);
     if (!hasPlace) return; // a resize wakes it once it has a place
-    // Notices come before any playback, and need the page's colours too.
+    // Banners come before any playback, and need the page's colours too.
     if (!this.playback) return this.#followTheme();
     playhead.advance(now);
     // The 3-D camera can glide on without telling anyone.

@@ -65,7 +65,7 @@ export class Headline {
     if (this.drawn?.replay === replay && this.drawn.id === best.id) return;
     this.drawn = { replay, id: best.id, x: best.x };
     const { problem, names } = replay;
-    const { optimum, sign } = problem;
+    const { optimum } = problem;
     setText(this.point, harmonyText(problem, best.x));
     setText(this.all, `all ${count(names.length)}`);
     this.#list(!this.values.hidden);
@@ -73,6 +73,6 @@ export class Headline {
     const infeasible = best.violation > 0;
     show(this.error, infeasible || Boolean(optimum));
     if (infeasible) setText(this.error, "infeasible");
-    else if (optimum) setText(this.error, `error = ${amount(problem, shortfall(best.value, optimum.value, sign), 3)}`);
+    else if (optimum) setText(this.error, `error = ${amount(problem, shortfall(best.value, optimum.value, problem), 3)}`);
   }
 }

@@ -90,12 +90,12 @@ def test_an_explained_step_stands_out(play):
     expect(tab.page.locator(".hs-marks > .hs-link")).to_have_count(2)
 
 
-def test_a_notice_is_readable_on_a_dark_page_before_any_run(play):
+def test_a_banner_is_readable_on_a_dark_page_before_any_run(play):
     page = play("?ni=50").page
     page.evaluate("document.body.style.color = 'white'")
     try:
         play("?problem=rastrigin&dim=25&ni=2000000&algorithm=sghs&hms=1000", ready="text=Run it")
-        expect(page.locator(".hs-notice")).to_have_css("background-color", "rgb(90, 74, 20)")
+        expect(page.locator(".hs-banner")).to_have_css("background-color", "rgb(90, 74, 20)")
     finally:
         page.evaluate("document.body.style.color = ''")
 
