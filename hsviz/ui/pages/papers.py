@@ -7,7 +7,7 @@ import streamlit as st
 from hsviz.engine.settings.variants import VARIANTS
 from hsviz.experiment.studies.published import TABLES
 from hsviz.experiment.studies.reproduction import Reproduction
-from hsviz.export.study_figures import named_samples
+from hsviz.figures.study_plots.one_problem import named_samples
 from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.studies.reports import PaperReport
 from hsviz.studies.statistics import verdicts
