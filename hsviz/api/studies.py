@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 from hsviz.api.advice import advising
 from hsviz.api.runs.results import Result
 from hsviz.api.runs.single_run import SingleRun
-from hsviz.api.warnings import warn
 from hsviz.engine.baselines.catalogue import Optimiser
 from hsviz.engine.settings.algorithms import Algorithm
 from hsviz.errors import InputError, quoted
@@ -259,9 +258,7 @@ def rerun(
     from hsviz.experiment.runs import Experiment
 
     with own_exceptions(), library.lending(_loadable(each) for each in _listed(load)):
-        opened = files.read(files.read_bytes(Path(path)))
-    warn(opened.cautions)
-    document = opened.document
+        document = files.loads(files.read_bytes(Path(path)))
     if not isinstance(document, Experiment):
         return run_study(document, Work(workers, scheduler, progress), resume)
     with own_exceptions():

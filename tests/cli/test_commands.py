@@ -35,7 +35,7 @@ def test_run_prints_one_json_object_with_the_librarys_result(command):
 
 
 def test_json_stays_strict_when_nothing_is_finite(command):
-    printed = json.loads(command('run --formula "sqrt(-1-x^2)" --ni 5 --json'))
+    printed = json.loads(command('run --formula "sqrt(-1-x^2)" --bounds=-5:5 --ni 5 --json'))
     assert (printed["fun"], printed["success"]) == (None, False)
 
 

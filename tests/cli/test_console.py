@@ -83,7 +83,7 @@ def test_the_browser_waits_until_the_port_listens(monkeypatch):
 def test_windows_does_not_take_a_formula_for_a_file_pattern(hsviz_command, monkeypatch, tmp_path):
     (tmp_path / "x.xlsx").touch()
     monkeypatch.setattr(typer.core, "os", SimpleNamespace(**vars(os) | {"name": "nt"}))
-    assert " on x*x, 1-D" in hsviz_command("run --formula x*x --ni 5").out
+    assert " on x*x, 1-D" in hsviz_command("run --formula x*x --bounds=0:1 --ni 5").out
 
 
 def lock(monkeypatch, name):

@@ -24,7 +24,7 @@ def test_a_memory_may_come_in_any_layout_or_from_an_exported_file(hsviz_command)
     [
         ("run --formula 'x^(1/3)' --bounds=-8:8 --ni 90", "undefined"),
         ("run --formula 'x^(1/3)' --bounds=-8:8 --ni 90 --csv h.csv", "undefined"),
-        ("run --formula x^2 --optimum 20 --ni 9", "beats the stated optimum"),
+        ("run --formula x^2 --bounds=-5:5 --optimum 20 --ni 9", "beats the stated optimum"),
         ("compare --formula 'x^(1/3)' --bounds=-8:8 --ni 30 --runs 2", "undefined"),
     ],
 )

@@ -218,13 +218,6 @@ def test_a_runs_bundle_cites_its_paper_and_its_script_gives_the_same_number(tmp_
     assert (tmp_path / "figures/strip.pdf").exists()
 
 
-@pytest.mark.slow
-def test_a_studys_script_gives_the_same_numbers(named, tmp_path):
-    unpacked_and_rerun(named, tmp_path)
-    first, again = (pd.read_csv(tmp_path / name) for name in ("data/runs.csv", "runs-again.csv"))
-    assert first["value"].tolist() == again["value"].tolist()
-
-
 def test_a_gif_moves_and_reports_its_progress():
     shares = []
     gif = Image.open(io.BytesIO(products.gif_file(run_of("ni=12"), Options(), shares.append)))

@@ -51,9 +51,8 @@ def described(
     """Return a benchmark's run or a file's experiment, with the flags and `changes` applied."""
     memory, changes = changes.get("memory"), dict(changes)
     if target and _is_file(target):
-        opened = files.read(_read_input(target))
-        terminal.print_cautions(opened.cautions)
-        document, base = opened.document, opened.document.plain()
+        document = files.loads(_read_input(target))
+        base = document.plain()
     else:
         document, base = Experiment(), {"problem": problem.named([target] if target else [])[0]}
     if settings := problem.values:
@@ -85,7 +84,7 @@ def _members(given: list[str], problem: dict[str, Any]) -> Members:
     reading = read_memory("\n".join(texts), validate(ProblemSpec, problem).build())
     if not reading.members:
         raise InputError("--memory holds no member.")
-    terminal.print_cautions(f"--memory: {remark}" for remark in reading.remarks)
+    terminal.print_cautions(f"--memory: {text}" for text in reading.remarks)
     return reading.members
 
 
