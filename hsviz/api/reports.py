@@ -17,7 +17,7 @@ from hsviz.errors import InputError, quoted
 from hsviz.experiment.documents import AnyStudy
 from hsviz.experiment.studies.tuning import Tuning
 from hsviz.export.subjects import StudySubject
-from hsviz.export.tables import cells
+from hsviz.export.tables import as_text
 from hsviz.problems.failures import own_exceptions
 from hsviz.studies import reports
 from hsviz.studies.reports import tuning
@@ -43,7 +43,7 @@ class _Drawn(Drawable):
     def _repr_html_(self) -> str:
         """For a notebook. The class keeps it from reading the dollars in a name as mathematics."""
         sentences, table = self._in_brief()
-        head, *rows = cells(table)
+        head, *rows = as_text(table)
         words = "".join(f"<p>{html.escape(sentence)}</p>" for sentence in sentences if sentence)
         shown = pd.DataFrame(rows, columns=head).to_html(index=False, max_rows=60, border=0)
         return f'<div class="tex2jax_ignore mathjax_ignore">{words}{shown}</div>'

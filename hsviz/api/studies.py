@@ -269,8 +269,6 @@ def _study(kind: str, **settings: Any) -> Any:
     from hsviz.experiment.documents import KINDS
     from hsviz.experiment.model import validate
 
-    if "target" in settings and settings["target"] is None:
-        del settings["target"]
     return validate(KINDS[kind], settings)
 
 

@@ -208,7 +208,7 @@ class OutputFlags:
             if name in _FOR_ONE_RUN and not one_run:
                 raise InputError(f"{flag} is for one run, not for a study.")
             if name in ("mean", "against") and one_run:
-                raise InputError(f"{flag} is for a study, not for one run.")
+                raise InputError(f"{flag} is for a comparison, not for one run.")
             if (needs := _NEEDS.get(name)) and not any(getattr(self, each) for each in needs):
                 others = " or ".join(f"--{each} FILE" for each in needs)
                 raise InputError(f"{flag} changes only a file. Add {others}.")

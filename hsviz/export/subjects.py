@@ -14,7 +14,7 @@ from hsviz.errors import InputError, choice
 from hsviz.experiment.documents import Document
 from hsviz.experiment.runs import Experiment
 from hsviz.export import study_figures
-from hsviz.export.captions import run_caption, study_caption
+from hsviz.export.captions import run_caption
 from hsviz.export.options import Options
 from hsviz.export.study_figures import NEED_SEVERAL_PROBLEMS, figures_of
 from hsviz.export.study_tables import tables_of
@@ -212,7 +212,7 @@ class StudySubject:
 
     @property
     def complete(self) -> bool:
-        return self.report.complete and not (self.tuned and self.tuned.stopped)
+        return self.report.complete and (self.tuned is None or self.tuned.complete)
 
     def table_names(self) -> dict[str, str]:
         return table_names(self.document)
@@ -231,13 +231,10 @@ class StudySubject:
 
     def table(self, name: str, options: Options) -> pd.DataFrame:
         report = self.seen_with(options) if name in ("means", "tally") else self.report
-        table: pd.DataFrame = getattr(report, name)
-        return table
+        return report.table(name)
 
     def caption(self) -> str:
-        return study_caption(
-            self.report, [self.tuned.method, self.tuned.conclusion] if self.tuned else []
-        )
+        return self.report.caption([self.tuned.method, self.tuned.conclusion] if self.tuned else [])
 
 
 Subject = RunSubject | StudySubject

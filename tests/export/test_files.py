@@ -25,6 +25,7 @@ from hsviz.figures import screen
 from hsviz.figures.presets import PRESETS
 from hsviz.figures.runs.plots import RunPlots
 from hsviz.figures.static import Painter
+from hsviz.studies.running.runner import outcomes_of
 from tests.export.samples import NAMES, suite
 from tests.pages import content_of
 from tests.samples import NASTY
@@ -240,7 +241,7 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
 
 def test_many_seeds_have_a_table_and_their_verdict_in_the_caption():
     experiment = links.decode(Experiment, "ni=40&seed=33&pin.algorithm=hs&pin.ni=40").document
-    subject = RunSubject(RunPlots.of(experiment, with_seeds=True))
+    subject = RunSubject(RunPlots.of(experiment, do=outcomes_of))
     assert "seeds" in subject.table_names() and "seeds" not in run_of("ni=1").table_names()
     table = subject.table("seeds", Options())
     assert table["seed"].tolist() == [*range(30, 60)] * 2 and table["setup"].nunique() == 2

@@ -56,7 +56,7 @@ def test_a_summary_fits_the_width_of_a_plain_article(tmp_path):
 def test_a_table_has_the_digits_that_tell_its_results_apart():
     rows = [["a", 13.5908425, 13.6], ["a", 13.59, 13.61], ["b", 1.23456e-7, 24680.3], ["b", 0, 2.5]]
     table = pd.DataFrame(rows, columns=["problem", "best", "worst"])
-    assert [row[1:] for row in tables.cells(table)] == [
+    assert [row[1:] for row in tables.as_text(table)] == [
         ["Best", "Worst"], ["13.5908", "13.6000"], ["13.5900", "13.6100"],
         ["1.235e-07", "24680"], ["0", "2.500"],
     ]  # fmt: skip
@@ -64,7 +64,7 @@ def test_a_table_has_the_digits_that_tell_its_results_apart():
 
 def test_the_table_of_means_marks_the_best_and_counts_against_the_chosen_setup():
     setups, problems = [{"variant": "hs"}, {}], [{"name": "goldstein-price"}, {"name": "spring"}]
-    study = Comparison().changed(setups=setups, problems=problems, runs=4)
+    study = Comparison(setups=setups, problems=problems, runs=4)
     subject = StudySubject(given_results(study, [4, 4, 4, 8], [3] * 4, [1] * 4, [1, 1, 1, None]))
 
     def rows(extension, **view):

@@ -23,6 +23,7 @@ from hsviz.export import disk, products, subjects, tables
 from hsviz.export.options import Options
 from hsviz.export.provenance import shared_names
 from hsviz.export.subjects import RunSubject, StudySubject, Subject
+from hsviz.studies.race import SIDES
 from hsviz.studies.reports import ComparisonReport
 
 _S = TypeVar("_S", bound=Subject)
@@ -42,8 +43,6 @@ class File(NamedTuple):
 
 def save(subject: Subject, path: Path, what: str | None, given: Mapping[str, Any]) -> list[Path]:
     given = dict(given)
-    for flag in ("figure", "data"):  # as the command line calls it
-        what = given.pop(flag, what)
     if isinstance(subject, StudySubject) and isinstance(subject.report, ComparisonReport):
         given.setdefault("against", subject.report.reference)
     wanted = planned(subject.document, path.expanduser(), what, given)
@@ -196,7 +195,8 @@ def export_options(document: Document, given: Mapping[str, Any], player: bool = 
 
 def _reference(document: Document, setup: str | int) -> int:
     if isinstance(document, Tuning):
-        document = document.confirmation(document.algorithm)
+        sides = [side.lower() for side in SIDES]
+        return setup if isinstance(setup, int) else sides.index(choice(setup, "setup", sides))
     if not isinstance(document, Comparison):
         raise InputError("Only a comparison has a setup to count against.", "against")
     return document.setup_position(setup)

@@ -18,6 +18,7 @@ from hsviz.experiment.studies import suites
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.problems.catalogue import BENCHMARKS
 
+_USUAL_SETUPS = ("hs", "ihs", "ighs2", "random")
 # NAME=VALUE, where the value is in quotes or lasts until the next NAME=.
 _SETTING = re.compile(r"""([^\W\d][\w-]*)=(["']?)(.*?)\2(?=\s+[^\W\d][\w-]*=|\s*$)""")
 
@@ -50,9 +51,7 @@ def compare(
     output: flags.OutputFlags,
 ) -> None:
     """Compare setups over repeated seeds, at an equal number of evaluations."""
-    setups = [
-        _setup(text, parameters) for text in algorithm or [s.variant for s in Comparison().setups]
-    ]
+    setups = [_setup(text, parameters) for text in algorithm or _USUAL_SETUPS]
     if ni is not None:
         if evaluations is not None:
             raise InputError("Give --evaluations or --ni, not both.")

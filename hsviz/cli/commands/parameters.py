@@ -39,7 +39,7 @@ def sweep(
     work: flags.WorkFlags,
     output: flags.OutputFlags,
 ) -> None:
-    """Vary one or two parameters on a grid, with repeats, on one problem or several."""
+    """Vary one or two parameters on a grid, with many seeds, on one problem or several."""
     settings = flags.given({"ni": ni, "runs": runs, "seed": seed, "target": target})
     settings |= {"vary": vary or [], "problems": problem_specs(problems or [], problem)}
     settings["algorithm"] = parameters.values | flags.given({"variant": algorithm})

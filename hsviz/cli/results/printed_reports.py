@@ -7,13 +7,12 @@ import pandas as pd
 
 from hsviz.cli.results.terminal import print_table
 from hsviz.experiment.studies.published import TABLES
-from hsviz.export.study_tables import ERT_NOTE
-from hsviz.export.tables import cells, numeric
+from hsviz.export.tables import as_text, numeric
 from hsviz.export.tables.means import TALLY, Means, MeansTable, tallies
 from hsviz.export.tables.sweep_means import SweepMeans
 from hsviz.studies import reports
 from hsviz.studies.reports import AnyReport, ComparisonReport, SweepReport
-from hsviz.studies.reports.notes import notes
+from hsviz.studies.reports.comparison import ERT_NOTE
 from hsviz.studies.reports.tuning import TuningReport
 from hsviz.studies.seeds import ManySeeds
 from hsviz.studies.statistics import effects, verdicts
@@ -39,6 +38,8 @@ def as_json(report: AnyReport | TuningReport) -> dict[str, Any]:
 
 def _tuning_as_json(result: TuningReport) -> dict[str, Any]:
     return {
+        "complete": result.complete,
+        "confirmed": result.confirmed,
         "improved": result.improved,
         "algorithm": result.setup.plain(),
         "conclusion": result.conclusion,
@@ -49,9 +50,10 @@ def _tuning_as_json(result: TuningReport) -> dict[str, Any]:
 
 
 def _print_tuning(result: TuningReport) -> None:
-    _print_frame("Final objective values, on fresh seeds", result.confirmation.summary)
+    if result.confirmed:
+        _print_frame("Final objective values, on fresh seeds", result.confirmation.summary)
     print(result.conclusion)
-    if result.improved:
+    if result.improved or not result.confirmed:
         values = [(n, v) for n, v in result.setup.parameters.items() if v is not None]
         flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in values)
         print(f"To use it: --algorithm {result.setup.variant} {flags}")
@@ -59,7 +61,7 @@ def _print_tuning(result: TuningReport) -> None:
 
 def print_seeds(names: Sequence[str], seeds: ManySeeds) -> None:
     named = zip(names, seeds.samples, strict=False)
-    summary = pd.DataFrame([{"setup": name} | sample.summary(None) for name, sample in named])
+    summary = pd.DataFrame([{"setup": name} | sample.summary() for name, sample in named])
     _print_frame(f"\nSeeds {min(seeds.outcomes[0])} to {max(seeds.outcomes[0])}", summary)
     if seeds.verdict:
         print(seeds.verdict)
@@ -87,12 +89,12 @@ def print_report(report: AnyReport | TuningReport) -> None:
         table = TABLES[report.study.table]
         if len(report.others):
             _print_frame("Other methods, as the paper prints them", report.others)
-        remarks = [f"{row.name}: {row.note}" for row in report.study.rows if row.note]
-        print(table.about, verdicts.rules(table), *remarks, sep="\n")
+        footnotes = [f"{row.name}: {row.note}" for row in report.study.rows if row.note]
+        print(table.about, verdicts.rules(table), *footnotes, sep="\n")
 
 
 def _print_frame(title: str, frame: pd.DataFrame) -> None:
-    head, *rows = cells(frame)
+    head, *rows = as_text(frame)
     print_table(title, head, rows, numeric(frame))
 
 
@@ -104,10 +106,10 @@ def _print_means(means: MeansTable, said: Sequence[str] = ()) -> None:
 
 def _print_summary(report: AnyReport, summary: pd.DataFrame) -> None:
     _print_frame("Final objective values", summary)
-    said = report.caveats if isinstance(report, ComparisonReport) else []
-    for note in notes(report.study, report.samples):
-        if note not in said:
-            print(note, end="\n\n")
+    said = [*report.cautions, *(report.caveats if isinstance(report, ComparisonReport) else [])]
+    for footnote in [*report.about_progress, *report.footnotes]:
+        if footnote not in said:
+            print(footnote, end="\n\n")
 
 
 def _print_comparison(report: ComparisonReport) -> None:
@@ -119,8 +121,9 @@ def _print_comparison(report: ComparisonReport) -> None:
         _print_means(Means(report, error=True), said=report.caveats)
         print("For more, add --table FILE with --data summary, tests, posthoc or ert.")
         return
-    _print_summary(report, report.summary.assign(ert=report.ert["ert"]))
-    print(ERT_NOTE, end="\n\n")
+    _print_summary(report, summary := report.summary_with_ert)
+    if "ert" in summary:
+        print(ERT_NOTE, end="\n\n")
     if len(report.tests):
         title = "Mann–Whitney U tests (A12: the chance that a run of A beats one of B)"
         _print_frame(title, report.tests)
@@ -141,7 +144,7 @@ def _print_conclusion(report: ComparisonReport) -> None:
 def _print_standings(report: ComparisonReport) -> None:
     counts = tallies(report)
     ranks = report.ranks.drop(columns="mean_rank") if report.has_twins else report.ranks
-    head, *rows = cells(ranks)
+    head, *rows = as_text(ranks)
     rows = [[*row, counts.get(row[0], "")] for row in rows]
     reference = report.study.setup_names[report.reference]
     title = f"\nMean ranks, and wins, ties and losses against {reference}"

@@ -1,4 +1,4 @@
-"""A table's cells as a reader would write them, and the table as CSV or Markdown."""
+"""A table's entries as a reader would write them, and the table as CSV or Markdown."""
 
 import math
 import re
@@ -81,7 +81,7 @@ def for_reading(table: pd.DataFrame) -> pd.DataFrame:
     return table[columns]
 
 
-def cells(
+def as_text(
     table: pd.DataFrame, text: Callable[[str], str] = str, number: Callable[[str], str] = str
 ) -> list[list[str]]:
     """The headings and the rows as a reader would write them, each passed to its escape.
@@ -97,9 +97,9 @@ def cells(
             # A paper's best run is held against the optimum, to its last digit.
             finer = {"best": max(digits, 8)} if row.get("optimum") else {}
             written.append([
-                text(cell) if isinstance(cell, str)
-                else number(_number_text(column, cell, finer.get(column, digits)))
-                for column, cell in row.items()
+                text(entry) if isinstance(entry, str)
+                else number(_number_text(column, entry, finer.get(column, digits)))
+                for column, entry in row.items()
             ])  # fmt: skip
     return written
 
@@ -108,13 +108,13 @@ def numeric(table: pd.DataFrame) -> list[bool]:
     return [dtype.kind in "fiu" for dtype in for_reading(table).dtypes]
 
 
-def markdown(table: pd.DataFrame, notes: Sequence[str] = ()) -> bytes:
-    return markdown_grid(cells(table, literal_markdown), numeric(table), notes)
+def markdown(table: pd.DataFrame, footnotes: Sequence[str] = ()) -> bytes:
+    return markdown_grid(as_text(table, literal_markdown), numeric(table), footnotes)
 
 
-def markdown_grid(rows: list[list[str]], right: list[bool], notes: Sequence[str]) -> bytes:
+def markdown_grid(rows: list[list[str]], right: list[bool], footnotes: Sequence[str]) -> bytes:
     """`rows` are escaped already, and the first holds the headings."""
     rule = ["--:" if is_number else "---" for is_number in right]
     grid = "".join(f"| {' | '.join(row)} |\n" for row in (rows[0], rule, *rows[1:]))
-    footer = f"\n{literal_markdown(' '.join(notes))}\n" if notes else ""
+    footer = f"\n{literal_markdown(' '.join(footnotes))}\n" if footnotes else ""
     return (grid + footer).encode()

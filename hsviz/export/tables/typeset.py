@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from hsviz.export.tables.escapes import literal_latex
-from hsviz.export.tables.text import cells, for_reading, numeric
+from hsviz.export.tables.text import as_text, for_reading, numeric
 
 # adjustbox shrinks a table to the page. Beyond these sizes it would be too small to read.
 MOST_CHARACTERS, _MOST_LINES = 115, 60
@@ -42,7 +42,7 @@ def latex_number(plain: str) -> str:
 def latex(table: pd.DataFrame, footnotes: Sequence[str] = ()) -> bytes:
     """Write a narrow table: a problem is a heading, and a value of all rows is a footnote."""
     names = list(for_reading(table).columns)
-    head, *rows = (dict(zip(names, row, strict=True)) for row in cells(table))
+    head, *rows = (dict(zip(names, row, strict=True)) for row in as_text(table))
     is_number = dict(zip(names, numeric(table), strict=True))
     shared = [c for c in _OFTEN_SHARED if c in names and len({row[c] for row in rows}) == 1]
     groups = [list(group) for _, group in groupby(rows, lambda row: row.get("problem"))]

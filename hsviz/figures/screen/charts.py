@@ -14,8 +14,7 @@ from hsviz.figures.screen.parts import Json, literal, packed, scatter
 _SHADE = "rgba(128,128,128,0.18)"
 
 
-def lines(plot: LinePlot, compact: bool = False, ticks: int = 7) -> Json:
-    """`compact` is for the player, which writes its own headings and legends."""
+def lines(plot: LinePlot) -> Json:
     bands, traces = [], []
     for position, line in enumerate(plot.lines):
         x, shape = plot.x.position(line.x), {"shape": "hv" if line.steps else "linear"}
@@ -31,17 +30,12 @@ def lines(plot: LinePlot, compact: bool = False, ticks: int = 7) -> Json:
             trace["marker"] |= {"symbol": name, "size": 8}
             trace["selectedpoints"] = plot.symbol_rows(position, 2)
             trace["unselected"] = {"marker": {"opacity": 0}}
-        if not compact:
-            trace["customdata"] = [
-                [pretty(line.x[k], 7), pretty(y), k] for k, y in enumerate(line.y)
-            ]
-            trace["hovertemplate"] = "%{customdata[1]} at %{customdata[0]}"
+        trace["customdata"] = [[pretty(line.x[k], 7), pretty(y), k] for k, y in enumerate(line.y)]
+        trace["hovertemplate"] = "%{customdata[1]} at %{customdata[0]}"
         traces.append(trace)
     traces += [_marks(m, plot.x.position(m.x), plot.y.position(m.y), 20) for m in plot.marks]
     layout = parts.layout_of(
-        xaxis=parts.axis_of(plot.x, 5 if compact else 6, not compact),
-        yaxis=parts.axis_of(plot.y, ticks, not compact),
-        showlegend=not compact and len(traces) > 1,
+        xaxis=parts.axis_of(plot.x, 6), yaxis=parts.axis_of(plot.y, 7), showlegend=len(traces) > 1
     )
     if plot.infeasible_until is not None:
         stretch = {"x0": plot.x.limits[0], "x1": plot.infeasible_until, "y0": 0, "y1": 1}
@@ -124,7 +118,7 @@ def heatmap(plot: Heatmap) -> Json:
     low, high = plot.colour.limits
     across = [f"{plot.x_label} {name}" for name in plot.x_names]
     up = [f"{plot.y_label} {name}" for name in plot.y_names]
-    cells = [
+    squares = [
         [[k, row, f"{x}, {y}: {pretty(plot.values[row, k])}"] for k, x in enumerate(across)]
         for row, y in enumerate(up)
     ]
@@ -140,7 +134,7 @@ def heatmap(plot: Heatmap) -> Json:
             "ygap": 1,
             "colorscale": parts.colour_scale(plot.colours),
             "colorbar": bar | {"title": {"text": literal(plot.colour.label), "side": "right"}},
-            "customdata": cells,
+            "customdata": squares,
             "hovertemplate": "%{customdata[2]}<extra></extra>",
         },
         {

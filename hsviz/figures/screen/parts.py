@@ -33,17 +33,17 @@ def literal(text: str) -> str:
     return html.escape(text, quote=False)
 
 
-def axis_of(axis: Axis, most: int, title: bool = True) -> Json:
+def axis_of(axis: Axis, most: int) -> Json:
     positions, labels = axis.ticks(most)
     return {
-        "title": {"text": literal(axis.label) if title else "", "standoff": 8},
+        "title": {"text": literal(axis.label), "standoff": 8},
         "range": axis.limits,
         "tickvals": positions,
         "ticktext": labels,
         "type": "linear",
         "gridcolor": GRID,
         "zeroline": False,
-        "automargin": title,
+        "automargin": True,
     }
 
 
