@@ -7,8 +7,8 @@ from typing import Any, ParamSpec
 
 from hsviz import formulas
 from hsviz.api.advice import advising
-from hsviz.engine.baselines.catalogue import Optimiser, own_optimiser
-from hsviz.engine.baselines.own_search import SearchFunction
+from hsviz.engine.baselines.catalogue import Optimiser
+from hsviz.engine.baselines.own_search import SearchFunction, own_optimiser
 from hsviz.engine.settings import algorithms
 from hsviz.engine.settings.algorithms import RATES, Algorithm, ScheduleLike, own_variant
 from hsviz.engine.settings.own_rules import Replacement, Rule, RuleFunction

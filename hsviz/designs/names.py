@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hsviz.designs.catalogue import CONSTRAINTS, Constraint
+from hsviz.designs.catalogue import CONSTRAINTS
 from hsviz.formulas import comparisons
+from hsviz.problems.drafting import Constraint
 from hsviz.problems.own_code.calls import Call, name_of
 from hsviz.problems.own_code.constraints import Between, Constraints, Linear
 from hsviz.problems.problem import Problem, Vectorised

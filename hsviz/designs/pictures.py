@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 
 from hsviz.arrays import Floats, Ints
-from hsviz.designs.catalogue import Design
 from hsviz.designs.slacks import STATES, slacks
 from hsviz.engine.recording.record import Record
 from hsviz.errors import quoted
+from hsviz.problems.drafting import Design
 from hsviz.problems.failures import OwnCodeError, at
 from hsviz.shapes import Align, Colour, Look, Shape, circle, frame, text
 
@@ -81,8 +81,8 @@ def _drawn_by_user(draw: Any, x: Floats) -> list[Shape]:
     for shape in drawn:
         if not isinstance(shape, Shape):
             raise OwnCodeError(f"{_ROLE} must return a list of hsviz.shapes, not {quoted(shape)}.")
-        if fault := _fault(shape.look):
-            raise OwnCodeError(f"{_ROLE} gave a {shape.look.kind} with {fault}{at(x)}.")
+        if mistake := _mistake(shape.look):
+            raise OwnCodeError(f"{_ROLE} gave a {shape.look.kind} with {mistake}{at(x)}.")
     return drawn
 
 
@@ -94,7 +94,7 @@ def _flattened(given: Any) -> Iterator[Any]:
         yield given
 
 
-def _fault(look: Look) -> str:
+def _mistake(look: Look) -> str:
     for name, value, known in (("colour", look.colour, Colour), ("align", look.align, Align)):
         if value not in get_args(known):
             return f"the {name} {quoted(value)}, which is not one of {', '.join(get_args(known))}"

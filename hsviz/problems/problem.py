@@ -1,6 +1,6 @@
 """An optimisation problem, in the form that the engine runs."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -9,7 +9,6 @@ import numpy as np
 
 from hsviz.arrays import Floats
 from hsviz.errors import InputError
-from hsviz.problems.failures import OwnCodeError, own_exceptions
 from hsviz.problems.variables import Equalities, Space, Variable
 from hsviz.problems.variables.equalities import joined
 
@@ -55,10 +54,6 @@ class Problem:
     look_ahead: bool = True
     # The arguments that made it, from which an experiment can make it again.
     source: Mapping[str, Any] = field(default_factory=dict)
-    # Readings that are legal but probably not meant. Whoever runs the problem shows them.
-    cautions: tuple[str, ...] = ()
-    # The bounds that the user never gave, each as its variable's position and its value.
-    default_ends: tuple[tuple[int, float], ...] = ()
     draw: Callable[[Floats], Any] | None = None  # a user's picture of a point, as `hsviz.shapes`
     is_benchmark: bool = False  # built in, so the published settings suit its units
 
@@ -107,27 +102,14 @@ class Problem:
         """The linear ones among the constraints. Every harmony is moved onto them."""
         return joined([self.constraints])
 
-    def default_ends_at(self, x: Floats) -> tuple[tuple[int, float], ...]:
-        """Those of `default_ends` that `x` sits on, to within a thousandth of the range."""
-        span = self.space.span
-        return tuple((j, end) for j, end in self.default_ends if abs(x[j] - end) <= span[j] / 1000)
-
     @np.errstate(all="ignore")
     def evaluate(self, points: Floats) -> tuple[Floats, Floats | None]:
         """The objective and the constraints of (m, n) points. Overflow and NaN pass silently."""
-        if not self.constraints:
-            return self.objective(points), None
-        if self.look_ahead or len(points) < 2:
-            return self.objective(points), self.constraints(points)
-        # Each point's constraints follow its objective at once, as they may share a simulation.
-        answers = [(self.objective(x), self.constraints(x)[0]) for x in points[:, None]]
-        values, rows = zip(*answers, strict=True)
-        return np.hstack(values), stacked(rows, "The constraints")
+        return self.objective(points), self.constraints(points) if self.constraints else None
 
     def __call__(self, x: object) -> Floats | float:
         points = np.asarray(x, dtype=float)
-        with own_exceptions():
-            values = self.evaluate(np.ascontiguousarray(np.atleast_2d(points)))[0]
+        values = self.evaluate(np.ascontiguousarray(np.atleast_2d(points)))[0]
         return float(values[0]) if points.ndim == 1 else values
 
     @np.errstate(all="ignore")
@@ -162,12 +144,7 @@ def numbered(dim: int) -> tuple[str, ...]:
     return tuple(f"x{j + 1}".translate(_SUBSCRIPTS) for j in range(dim))
 
 
-def stacked(rows: Sequence[Floats], who: str) -> Floats:
-    """The answers for several points as a table. A lone infinity is an overflow: it fills a row."""
-    if len(counts := {np.size(row) for row in rows}) > 1:
-        rows = [np.resize(r, max(counts)) if r.tolist() == [np.inf] else r for r in rows]
-        if len(counts := {len(row) for row in rows}) > 1:
-            raise OwnCodeError(
-                f"{who} returned {min(counts)} numbers for one point and {max(counts)} for another."
-            )
-    return np.array(rows, float)
+def stacked(rows: Any, who: str) -> Floats:
+    from hsviz.problems.own_code import calls
+
+    return calls.stacked(rows, who)

@@ -97,8 +97,8 @@ def queries(draw, kind):
 
 def opened(kind, query):
     result = links.decode(KINDS[kind], query, check_fits_app)
-    assert result.document or result.faults
-    assert not [fault for fault in result.faults if "Error" in fault or len(fault) < 15]
+    assert result.document or result.errors
+    assert not [error for error in result.errors if "Error" in error or len(error) < 15]
     if document := result.document:
         assert files.loads(files.dumps(document).encode()) == document
         assert links.decode(KINDS[kind], links.encode(document)).document == document

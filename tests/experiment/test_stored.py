@@ -39,7 +39,7 @@ def test_version_1_links_open_whole_and_give_their_results(kind):
     path, released = SAMPLES / f"v1-{kind}.json", RELEASED[kind]
     document = files.loads(path.read_bytes())
     opened = links.decode(KINDS[kind], released["link"])
-    assert (opened.document, opened.faults) == (document, ())
+    assert (opened.document, opened.errors) == (document, ())
     assert opened.view.model_dump(exclude_defaults=True) == released["view"]
     result = hsviz.rerun(path)
     values = [result.fun] if kind == "run" else result.runs["value"].tolist()
@@ -66,7 +66,7 @@ def test_whole_numbers_may_be_written_with_a_point():
         (b"[" * 100_000, "nested too deeply"),
         (b" " * 1_000_001, "limit of 1,000,000 bytes"),
         (b"\x89PNG\r\n\x1a\n", "not Unicode text"),
-        (RUN.replace('"version": 1', '"version": 2').encode(), "version 2.*Update hsviz"),
+        (RUN.replace('"version": 1', '"version": 3').encode(), "version 3.*Update hsviz"),
         (RUN.replace('"ni"', '"nj"', 1).encode(), "no setting called 'nj'"),
         (RUN.replace('"seed": 7', '"seed": 7, "seed": 8').encode(), "'seed' twice"),
         (RUN.replace('"ni": 600', '"ni": NaN').encode(), "finite"),
@@ -99,15 +99,15 @@ def test_a_broken_file_is_refused_by_cause(content, cause):
 )
 def test_a_bad_value_in_a_link_is_named_and_the_rest_loads(bad, cause):
     opened = links.decode(Experiment, f"problem=ackley&seed=4&follow=1&{bad}", check_fits_app)
-    (fault,) = opened.faults
-    assert f"'{bad.split('=')[0]}'" in fault and cause in fault
+    (error,) = opened.errors
+    assert f"'{bad.split('=')[0]}'" in error and cause in error
     assert (opened.document.problem.name, opened.document.seed) == ("ackley", 4)
     assert opened.view.follow
 
 
 def test_a_newer_link_is_refused_and_tracking_keys_are_ignored():
-    assert "Update hsviz" in links.decode(Experiment, "v=2&seed=1").faults[0]
-    assert links.decode(Experiment, "seed=1&utm_source=mail&embed=true").faults == ()
+    assert "Update hsviz" in links.decode(Experiment, "v=3&seed=1").errors[0]
+    assert links.decode(Experiment, "seed=1&utm_source=mail&embed=true").errors == ()
 
 
 def test_names_survive_a_link():

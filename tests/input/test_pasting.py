@@ -34,13 +34,13 @@ TWO = ((3, 2), (-1.5, 4))
         r"3 & 2 \\ -1.5 & 4 \\",
     ],
 )
-def test_every_layout_gives_the_same_members_and_needs_no_remark(text):
+def test_every_layout_gives_the_same_members_and_needs_no_caution(text):
     reading = read_memory(text, PLANE)
-    assert (reading.members, reading.remarks) == (TWO, ())
+    assert (reading.members, reading.cautions) == (TWO, ())
 
 
 @pytest.mark.parametrize(
-    ("text", "remark"),
+    ("text", "caution"),
     [
         ("1\t3\t2\n2\t-1.5\t4", "counts the rows"),
         ("0,3,2\n1,-1.5,4", "counts the rows"),
@@ -58,9 +58,9 @@ def test_every_layout_gives_the_same_members_and_needs_no_remark(text):
         (pd.DataFrame(TWO, columns=["x1", "x2"]).to_csv(), "Left out: column 1"),
     ],
 )
-def test_what_is_left_out_is_named(text, remark):
+def test_what_is_left_out_is_named(text, caution):
     reading = read_memory(text, PLANE)
-    assert reading.members == TWO and remark in " ".join(reading.remarks)
+    assert reading.members == TWO and caution in " ".join(reading.cautions)
 
 
 @pytest.mark.parametrize("text", ["1\t3\t2", "3,2", "3;2", "(3, 2)"])
@@ -107,8 +107,8 @@ def test_grouped_digits_in_a_european_table_stay_one_number():
     assert read_memory("3;2\n1.234,5;0,125", PLANE).members == ((3, 2), (1234.5, 0.125))
 
 
-def test_a_variable_that_looks_like_row_numbers_gets_a_remark():
-    assert "may count the rows" in read_memory("1\t7\t\n2\t8\t\n3\t9\t", PLANE).remarks[0]
+def test_a_variable_that_looks_like_row_numbers_gets_a_caution():
+    assert "may count the rows" in read_memory("1\t7\t\n2\t8\t\n3\t9\t", PLANE).cautions[0]
 
 
 def test_the_wrapped_rows_that_numpy_prints_stay_whole():

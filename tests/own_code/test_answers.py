@@ -5,7 +5,6 @@ from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy.optimize import Bounds, NonlinearConstraint
 
@@ -46,12 +45,12 @@ def test_each_constraint_follows_its_objective_for_every_caller():
         {"type": "ineq", "fun": lambda x: np.hstack([x >= 2, 3 - x[1]])},
     ],
 )
-def test_a_comparison_that_became_a_number_gets_a_caution(constraints):
+def test_a_comparison_that_became_a_number_is_refused(constraints):
     problem = hsviz.problem(sphere, BOX, constraints=constraints)
     for method in ("ihs", hsviz.variant(rules.ihs)):
-        with pytest.warns(UserWarning, match="only 0 and 1"):
+        with pytest.raises(InputError, match="only 0 and 1"):
             hsviz.minimize(problem, algorithm=method, ni=200, seed=0)
-    with pytest.warns(UserWarning, match="only 0 and 1"):
+    with pytest.raises(InputError, match="only 0 and 1"):
         hsviz.compare(problem, ["random"], evaluations=100, runs=2, workers=1)
 
 
@@ -69,13 +68,10 @@ def test_other_constraints_that_are_often_0_or_1_get_none(bounds, constraint):
     assert hsviz.minimize(sphere, bounds, constraints=constraint, ni=200, seed=0).success
 
 
-def test_a_few_runs_that_met_only_0_and_1_by_chance_give_a_study_no_caution():
+def test_a_short_run_that_met_only_0_and_1_by_chance_is_not_refused():
     problem = hsviz.problem(sphere, ["0:5:int"] * 2, constraints=lambda x: 1 - x[1])
     stuck = hsviz.algorithm("hs", hms=2, hmcr=1, par=0)
-    with pytest.warns(UserWarning, match="only 0 and 1"):
-        for seed in range(60):
-            hsviz.minimize(problem, algorithm=stuck, ni=5, seed=seed)
-    hsviz.compare(problem, [stuck], evaluations=7, runs=60, workers=1)
+    assert len(hsviz.compare(problem, [stuck], evaluations=7, runs=60, workers=1).runs) == 60
 
 
 def test_a_message_quotes_numpy_s_numbers_as_plain_ones():
@@ -106,7 +102,7 @@ def test_a_constraint_that_overflows_is_not_met(constraints, high):
         ({"fun": lambda x: np.ma.sqrt(x[0]) + 3}, 3),
         ({"fun": lambda x: np.ma.sqrt(x[:, 0]) + 3, "vectorized": True}, 3),
         ({"constraints": lambda x: np.ma.sqrt(x[0]) - 9}, 0),
-        ({"constraints": lambda x: [np.ma.sqrt(x) - 9, x - 9]}, 0),
+        ({"constraints": lambda x: [np.ma.sqrt(x[0]) - 9, x[0] - 9]}, 0),
     ],
 )
 def test_a_masked_value_is_undefined(given, best):
@@ -159,25 +155,42 @@ def test_scipy_s_call_and_result():
         ({"bounds": ([-5, -5], [5, 5])}, "curve_fit"),
         ({"bounds": ([0, 1], [5, 10])}, "curve_fit"),
         ({"bounds": np.array([[0, 0], [5, 10]])}, "curve_fit"),
-        ({"bounds": Bounds(-5, 5)}, "one variable"),
-        ({"algorithm": "hs", "bw": [10, 1]}, "not as one bw for each"),
+        ({"bounds": Bounds(-5, 5)}, "how many variables"),
+        ({"bounds": [1, 2]}, r"starting point.*x0=\[1, 2\]"),
+        ({"bounds": np.array([2.0, 1.0])}, "starting point"),
+        ({"algorithm": "hs", "bw": [10, 1]}, "one bw for each"),
+        ({"maximize": "min"}, "True or False"),
+        ({"maximize": -1}, "True or False"),
+        ({"vectorized": "no"}, "True or False"),
+        ({"fun": hsviz.benchmark("sphere"), "maximize": "min"}, "True or False"),
+        ({"constraints": lambda x: ([1 - x[0]], [x.sum() - 3])}, "c, ceq"),
+        ({"constraints": lambda x: [1 - x, []]}, "c, ceq"),
+        ({"constraints": NonlinearConstraint(sphere, 2, 2)}, "not a linear one"),
         ({"constraints": NonlinearConstraint(sum, 0, 1, keep_feasible=True)}, "keep_feasible"),
         ({"fun": lambda x, a: x[0], "args": [3]}, "as one argument"),
     ],
 )
-def test_a_doubtful_reading_gets_a_caution(given, words):
-    with pytest.warns(UserWarning, match=words):
+def test_what_has_two_meanings_is_refused(given, words):
+    with pytest.raises(InputError, match=words):
         hsviz.minimize(**{"fun": sphere, "bounds": BOX, "ni": 5} | given)
 
 
-def test_the_same_doubts_elsewhere():
-    with pytest.warns(UserWarning, match="not as one bw for each"):
-        hsviz.algorithm("hs", bw=[10, 1])
-    with pytest.warns(UserWarning, match="curve_fit"):
+def test_the_same_is_refused_elsewhere():
+    with pytest.raises(InputError, match=r'write \["-5:-5", "5:5"\].*curve_fit'):
         hsviz.formula("x + y", ([-5, -5], [5, 5]))
     with pytest.raises(InputError, match=r"zip\(lower, upper\)"):
         hsviz.problem(sphere, ([0, 0, 0], [1, 1, 1]))
-    assert not hsviz.problem(sphere, [(0, 1), (5, 10)]).cautions
+    with pytest.raises(InputError, match="True or False"):
+        hsviz.benchmark("sphere", maximize="min")
+
+
+def test_what_only_resembles_those_is_read():
+    assert hsviz.problem(sphere, [(0, 1), (5, 10)]).bounds == [(0, 1), (5, 10)]
+    assert hsviz.problem(sphere, Bounds([0, 5], [0, 5])).bounds == [(0, 0), (5, 5)]
+    assert len(hsviz.minimize(sphere, (1, 2), ni=1).x) == 1
+    assert len(hsviz.minimize(sphere, [1, 2], x0=[1, 1, 1], ni=1).x) == 3
+    two_numbers = {"constraints": lambda x: (1 - x[0], x.sum() - 3)}
+    assert hsviz.minimize(sphere, BOX, ni=99, seed=0, **two_numbers).success
 
 
 def with_arrays(state, rng):
@@ -202,41 +215,38 @@ def test_a_rule_reaches_the_values_that_the_built_in_variant_does(rule):
         assert shares[0] == pytest.approx(shares[1], abs=0.05)
 
 
-def adds_its_steps(state, rng, whole=False):
-    x = state.memory[rng.integers(len(state.memory))].copy()
-    steps = rng.uniform(-1, 1, len(x)) * state.bw * (rng.random(len(x)) < state.par)
-    x += np.sign(steps) if whole else steps
-    return np.where(rng.random(len(x)) < state.hmcr, x, rng.uniform(state.low, state.high))
+@pytest.mark.parametrize("stored", [{"x1": 0.0}, {"x1": None}, {}])
+@pytest.mark.parametrize("share_of_x2", [0, 1])
+def test_an_equality_that_reads_what_the_objective_stored_is_refused(stored, share_of_x2):
+    stored = dict(stored)
 
-
-def test_a_comparison_says_whose_steps_were_snapped_away():
-    setups = {
-        "IHS": "ihs",
-        "copy": hsviz.variant(rules.ihs, "copy"),
-        "whole": hsviz.variant(lambda state, rng: adds_its_steps(state, rng, True), "whole"),
-        "short": hsviz.variant(adds_its_steps),
-    }
-    bits = hsviz.problem(sum, ["0:1:int"] * 10)
-    report = hsviz.compare(bits, setups, evaluations=150, runs=2, workers=1)
-    assert "Many steps of short were snapped away" in "".join(report.conclusions.values())
-    assert any("steps of short were" in text and "state.step" in text for text in report.caveats)
-
-
-@pytest.mark.parametrize("stored", [{"x1": 0.0}, {}])
-def test_an_equality_that_reads_what_the_objective_stored_gets_advice(stored):
     def objective(x):
         stored["x1"] = x[0]
         return x @ x
 
-    equality = {"type": "eq", "fun": lambda x: stored["x1"] + x[1] - 2}
-    with pytest.warns(UserWarning, match="from x alone"):
-        result = hsviz.minimize(objective, [(-5, 5)] * 2, seed=0, ni=50, constraints=equality)
-    assert not result.success
+    equality = {"type": "eq", "fun": lambda x: stored["x1"] + share_of_x2 * x[1] - 2}
+    with pytest.raises(InputError, match="from x alone"):
+        hsviz.minimize(objective, BOX, seed=0, ni=50, constraints=equality)
+
+
+@pytest.mark.parametrize(
+    ("bounds", "equality"),
+    [
+        (["1:9:int"] * 2, lambda x: x[0] * x[1] - 16),
+        (["1:9:int", "1:9:int", "0:1"], lambda x: x[0] * x[1] - 16),
+        (BOX, lambda x: max(0, 1 - x[0])),
+    ],
+)
+def test_a_nonlinear_equality_that_a_search_can_hit_is_accepted(bounds, equality):
+    result = hsviz.minimize(
+        sphere, bounds, constraints={"type": "eq", "fun": equality}, seed=0, ni=300
+    )
+    assert result.success and equality(result.x) == 0
 
 
 def test_a_binary_variable_beside_others_does_not_hide_a_comparison():
     problem = hsviz.problem(sphere, [(-5, 5), "0:1:int"], constraints=lambda x: float(x[0] >= 2))
-    with pytest.warns(UserWarning, match="only 0 and 1"):
+    with pytest.raises(InputError, match="only 0 and 1"):
         hsviz.minimize(problem, ni=200, seed=0)
 
 
@@ -261,32 +271,20 @@ def test_infinity_as_a_penalty_is_no_overflow():
     assert hsviz.minimize(lambda x: math.inf if x[0] > 1 else -x[0], [(0, 2)], seed=0).success
 
 
-def test_matlab_s_pair_of_inequalities_and_equalities():
-    with pytest.warns(UserWarning, match="c, ceq"):
-        hsviz.minimize(sphere, BOX, constraints=lambda x: ([1 - x[0]], [x.sum() - 3]), ni=9)
-    with pytest.raises(InputError, match="c, ceq"):
-        hsviz.minimize(sphere, BOX, constraints=lambda x: ([1 - x[0]], []))
-    hsviz.minimize(sphere, BOX, constraints=lambda x: (1 - x[0], x.sum() - 3), ni=9)
-
-
 @pytest.mark.parametrize("integrality", [[2], [0], [1, 3, 2], [int, float, int], ["int", "", ""]])
-def test_integrality_that_is_not_true_or_false_for_each_gets_a_caution(integrality):
-    with pytest.warns(UserWarning, match="True or False for each"):
+def test_integrality_that_is_not_true_or_false_for_each_is_refused(integrality):
+    with pytest.raises(InputError, match="True or False for each"):
         hsviz.problem(sphere, [(0, 9)] * 3, integrality=integrality)
-    with pytest.warns(UserWarning, match="True or False for each"):
+    with pytest.raises(InputError, match="True or False for each"):
         hsviz.minimize(hsviz.benchmark("sphere", 3), integrality=integrality, ni=1)
     for plain in (True, 1, [True], [1, 0, 1], np.ones(3)):
         hsviz.problem(sphere, [(0, 9)] * 3, integrality=plain)
 
 
-def test_one_range_for_a_problem_follows_its_names_or_gets_a_caution():
+def test_one_range_for_a_problem_follows_its_names_or_is_refused():
     assert hsviz.problem(sphere, Bounds(-5, 5), names=["a", "b"]).bounds == BOX
-    with pytest.warns(UserWarning, match="read as one variable"):
+    with pytest.raises(InputError, match="how many variables"):
         hsviz.problem(sphere, Bounds(-5, 5))
-
-
-def test_bounds_in_a_data_frame_are_its_rows():
-    assert hsviz.problem(sphere, pd.DataFrame([[2, 3], [4, 5]])).bounds == [(2, 3), (4, 5)]
 
 
 def test_a_result_can_be_looped_over_like_scipy_s():

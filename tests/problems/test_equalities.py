@@ -62,13 +62,14 @@ def test_scipys_forms_and_a_starting_memory(constraints):
     assert_balanced(seen)
 
 
-def test_a_function_that_only_looks_linear_still_decides_what_is_feasible():
+def test_a_function_that_only_looks_linear_is_refused_where_it_is_not():
     def kinked(x):
         return x[0] + x[1] - 1 + max(0.001 - abs(x[0] - 0.3), 0)
 
     problem = hsviz.problem(sum, [(0, 1)] * 2, constraints={"type": "eq", "fun": kinked})
-    met = (problem.evaluate(np.array([[0.3, 0.7], [0.4, 0.6]]))[1] <= 0).all(axis=1)
-    assert problem.equalities and met.tolist() == [False, True]
+    assert (problem.evaluate(np.array([[0.4, 0.6]]))[1] <= 0).all()
+    with pytest.raises(hsviz.InputError, match=r"seemed to be x₁ \+ x₂ = 1.*x = \[0.3, 0.7\]"):
+        problem.evaluate(np.array([[0.4, 0.6], [0.3, 0.7]]))
 
 
 @pytest.mark.parametrize(
@@ -86,7 +87,7 @@ def test_a_function_that_only_looks_linear_still_decides_what_is_feasible():
     ],
 )
 def test_typed_equalities(text, rule, row, target):
-    found = hsviz.formula(text, dim=3, constraints=rule).equalities
+    found = hsviz.formula(text, "-5:5", dim=3, constraints=rule).equalities
     assert (found.matrix[0], found.targets[0]) == (pytest.approx(row), pytest.approx(target))
 
 
@@ -97,6 +98,7 @@ def test_typed_equalities(text, rule, row, target):
         ("0:1", ["x + y = 1", "2x + 2y = 1"], "all the equalities together"),
         ("0:1", ["x + y = 1.5", "x - y = 0.9"], "all the equalities together"),
         ("0:9:int", "2x + 4y = 7", "discrete variables"),
+        ("1:9:2", "x + y = 7", "discrete variables"),
     ],
 )
 def test_an_impossible_one_is_refused(bounds, rules, words):
@@ -145,8 +147,15 @@ def test_a_run_is_the_same_alone_and_in_a_batch(name):
 @pytest.mark.parametrize("side", [1, -1])
 def test_a_kink_near_a_bound_is_not_taken_for_a_line(side):
     equality = {"type": "eq", "fun": lambda x: abs(x[0]) + x[1] - 5}
-    with pytest.warns(UserWarning, match="equalit"):
-        problem = hsviz.problem(
-            sum, [sorted((-2 * side, 100 * side)), (0, 9)], constraints=equality
-        )
-    assert not problem.equalities
+    with pytest.raises(hsviz.InputError, match="not a linear one"):
+        hsviz.problem(sum, [sorted((-2 * side, 100 * side)), (0, 9)], constraints=equality)
+
+
+@pytest.mark.parametrize("rules", [["x + y + z = 1"], ["x + y + z = 1", "x = 1000 y"]])
+def test_log_variables_reach_tiny_values_on_an_equality(rules):
+    decades = "(log10(x) + 6)^2 + (log10(y) + 9)^2"
+    problem = hsviz.formula(decades, "1e-12:1:log", dim=3, constraints=rules)
+    result = hsviz.minimize(problem, ni=1500, seed=0)
+    assert result.success and result.fun < 1e-4
+    points = problem.space.uniform(np.random.default_rng(0).random((500, 3)))
+    assert not problem.equalities(points).any()

@@ -1,13 +1,12 @@
-"""Bounds that name their variable."""
+"""Bounds and starting points that name their variables."""
 
-import json
-from urllib.parse import urlencode
-
+import numpy as np
+import pandas as pd
 import pytest
 
 import hsviz
 from hsviz.errors import InputError
-from hsviz.experiment.formats import files, links
+from hsviz.experiment.formats import files
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.runs import Experiment
 
@@ -23,7 +22,7 @@ SWAPPED = ["10 <= x2 <= 50", "0 <= x1 <= 1"]
         ("x + y", ["2 <= y <= 3", "0 <= x <= 1"], [(0, 1), (2, 3)]),
         ("f(r, h) = r*h", ["2 <= h <= 3", "0 <= r <= 1"], [(0, 1), (2, 3)]),
         ("x[0] + x[1]", ["2 <= x1 <= 3", "0 <= x0 <= 1"], [(0, 1), (2, 3)]),
-        ("x1 + x2", ["2 <= x2 <= 3"], [(-5, 5), (2, 3)]),
+        ("x + y", {"y": (2, 3), "x": "0:1"}, [(0, 1), (2, 3)]),
         ("x1 + x2 + x3", ["2 <= x2 <= 3", "0 <= x_i <= 1"], [(0, 1), (2, 3), (0, 1)]),
         ("x1 + x2", ["0 <= x <= 1"], [(0, 1), (0, 1)]),
         ("x1 + x2", ["2 <= width <= 3", "0 <= depth <= 1"], [(2, 3), (0, 1)]),
@@ -35,13 +34,12 @@ def test_the_names_decide(text, bounds, expected):
 
 @pytest.mark.parametrize("text", ["x0 + x1", "x[0] + x[1]", "x(0) + x(1)", "x_0 + x_1"])
 def test_bounds_count_from_0_if_the_formula_does(text):
-    with pytest.warns(UserWarning, match="counts from 0, so x1 .* second variable"):
-        assert hsviz.formula(text, ["2 <= x1 <= 3", "0:1"]).bounds == [(0, 1), (2, 3)]
+    assert hsviz.formula(text, ["2 <= x1 <= 3", "0 <= x0 <= 1"]).bounds == [(0, 1), (2, 3)]
     assert hsviz.formula(text, SWAPPED).bounds == [(0, 1), (10, 50)]  # there is no x[2]
 
 
 def test_numpy_s_names_alone_do_not_make_a_formula_count_from_0():
-    assert hsviz.formula("np.sin(x1) + x2", "2 <= x1 <= 3").bounds == [(2, 3), (-5, 5)]
+    assert hsviz.formula("np.sin(x1) + x2", ["0:1", "2 <= x1 <= 3"]).bounds == [(2, 3), (0, 1)]
 
 
 @pytest.mark.parametrize("names", [["r", "h"], ["y", "x"], ["x2", "x1"]])
@@ -60,7 +58,7 @@ def test_benchmarks_and_functions_follow_the_names_too():
     ("bounds", "message"),
     [
         (["0 <= x1 <= 1", "0 <= x1 <= 2"], "'x1' are given twice"),
-        (["0 <= x1 <= 1", "0 <= x7 <= 2"], "name 'x7', but the variables are x1, x2"),
+        (["0 <= x1 <= 1", "0 <= x7 <= 2"], "no variable 'x7': the variables are x1, x2"),
     ],
 )
 def test_names_that_do_not_fit_are_refused(bounds, message):
@@ -68,14 +66,78 @@ def test_names_that_do_not_fit_are_refused(bounds, message):
         hsviz.formula("x1 + x2", bounds)
 
 
-def test_a_stored_file_or_link_keeps_its_run_and_says_so():
-    problem = {"formula": "x1 + x2", "bounds": SWAPPED}
-    file = files.read(json.dumps({"format": "hsviz", "version": 1, "problem": problem}).encode())
-    for opened in (file, links.decode(Experiment, urlencode({"v": 1} | problem, doseq=True))):
-        assert opened.document.problem.build().bounds == [(10, 50), (0, 1)]
-        assert "whatever names" in opened.cautions[0]
-
-
 def test_named_bounds_are_saved_in_the_variables_order():
-    saved = Experiment(problem={"formula": "x1 + x2", "bounds": [SWAPPED[0], "{0,5, 1,5}"]})
-    assert files.read(files.dumps(saved).encode()).document.problem.build().bounds[1] == (10, 50)
+    saved = Experiment(problem={"formula": "x1 + x2", "bounds": [SWAPPED[0], "{0.5, 1.5}"]})
+    assert files.loads(files.dumps(saved).encode()).problem.build().bounds[1] == (10, 50)
+
+
+TABLE = pd.DataFrame({"low": [10, 1], "high": [20, 2]}, index=["h", "r"])
+CAN = [(1, 2), (10, 20)]
+
+
+@pytest.mark.parametrize(
+    "bounds",
+    [
+        TABLE,
+        TABLE.T,
+        TABLE[["high", "low"]],
+        TABLE.reset_index(),
+        TABLE.reset_index(drop=True).set_axis([1, 0]),
+        pd.Series({"h": (10, 20), "r": (1, 2)}),
+        {"h": (10, 20), "r": "1:2"},
+        {1: (10, 20), 0: (1, 2)},
+        pd.DataFrame(CAN),
+        zip([1, 10], [2, 20], strict=True),
+    ],
+)
+def test_labels_decide_in_a_table_or_a_dictionary(bounds):
+    assert hsviz.problem(sum, bounds, names=["r", "h"]).bounds == CAN
+
+
+def test_without_names_the_labels_name_the_variables():
+    assert hsviz.problem(sum, TABLE).names == ("h", "r")
+    assert hsviz.problem(sum, {0: (0, 2), 1: (5, 10)}).bounds == [(0, 2), (5, 10)]
+
+
+@pytest.mark.parametrize(
+    ("bounds", "message"),
+    [
+        ({"a": (1, 2), "b": (10, 20)}, "no variable 'a': the variables are r, h"),
+        ({"r": (1, 2), "height": (10, 20)}, "no variable 'height'"),
+        ({"r": (1, 2)}, "Give the bounds of h"),
+        ({0: (1, 2), 2: (10, 20)}, "neither name the variables nor count them"),
+        ([{0: 5, 1: 9}] * 2, "pairs"),
+        ({(1, 2), (10, 20)}, "must be a number"),
+        (pd.DataFrame({"r": [1, 2], "h": [10, 20]}), "a row of this table, or a column"),
+    ],
+)
+def test_labels_that_do_not_fit_are_refused(bounds, message):
+    with pytest.raises(InputError, match=message):
+        hsviz.problem(sum, bounds, names=["r", "h"])
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        {"x0": pd.Series({"h": 15, "r": 1.5})},
+        {"x0": {"h": 15, "r": 1.5}},
+        {"x0": pd.Series([1.5, 15])},
+        {"memory": pd.DataFrame({"h": [15], "f": [7], "r": [1.5]})},
+        {"memory": [{"h": 15, "r": 1.5}]},
+    ],
+)
+def test_labels_decide_in_a_starting_point(start):
+    problem = hsviz.problem(lambda x: np.abs(x - [1.5, 15]).sum(), CAN, names=["r", "h"])
+    assert hsviz.minimize(problem, ni=1, **start).fun == 0
+
+
+@pytest.mark.parametrize("x0", [{"a": 1.5, "b": 15}, {"r": 1.5}, {1.5, 15}])
+def test_a_starting_point_whose_labels_do_not_fit_is_refused(x0):
+    with pytest.raises(InputError) as refusal:
+        hsviz.minimize(hsviz.problem(sum, CAN, names=["r", "h"]), x0=x0)
+    assert refusal.value.field == "x0"
+
+
+def test_labels_decide_in_integrality():
+    problem = hsviz.problem(sum, CAN, names=["r", "h"], integrality={"h": True, "r": False})
+    assert [variable.kind for variable in problem.variables] == ["continuous", "integer"]

@@ -18,7 +18,7 @@ RULES = {"Recall", "Pitch adjustment", "Random selection"}
 
 def sheets(query, **options):
     opened = links.decode(Experiment, f"hms=4&ni=20&{query}")
-    assert not opened.faults
+    assert not opened.errors
     return Worksheet(opened.document.run, Options(**options))
 
 

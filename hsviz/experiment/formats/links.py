@@ -112,10 +112,6 @@ def decode(
     return Opened(document, view, tuple(errors), cautions)
 
 
-def points_in_counts(given: dict[str, list[str]]) -> list[str]:
-    return []
-
-
 def missing_names(query: Query) -> list[str]:
     """What to say of each problem or algorithm that the link names, and that is not here."""
     errors = []

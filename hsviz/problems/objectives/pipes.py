@@ -1,8 +1,21 @@
 """The two-loop water network: the cheapest eight pipes that give every node enough pressure."""
 
+from collections.abc import Iterator
+from functools import cache, lru_cache
+
 import numpy as np
 
 from hsviz.arrays import Floats, total
+from hsviz.problems.drafting import (
+    COST,
+    Constraint,
+    Design,
+    Dimension,
+    Harmony,
+    box,
+    green_or_red,
+)
+from hsviz.shapes import Place, Shape, circle, frame, line, text
 
 SOURCE = "The two-loop network is that of Alperovits and Shamir (1977)"
 PIPES = ((1, 2), (2, 3), (2, 4), (4, 5), (4, 6), (6, 7), (3, 5), (5, 7))  # from node, to node
@@ -57,3 +70,59 @@ def _excess(flows: Floats, loss_per_flow: Floats) -> Floats:
     other = slopes[::-1]
     excess = (other * gaps - shared * gaps[::-1]) / (slopes * other - shared * shared)
     return np.asarray(excess + _IS_SHARED * excess[::-1])
+
+
+# The picture.
+_NODES = {1: (2.6, 20.0), 2: (11.5, 20.0), 4: (21.3, 20.0), 6: (31.0, 20.0)}
+_NODES |= {3: (11.5, 11.0), 5: (21.3, 11.0), 7: (31.0, 11.0)}
+
+
+def network(best: Harmony, _: Harmony | None) -> Iterator[Shape]:
+    yield frame((0, 0), (36, 31))
+    for number, ((start, end), inches) in enumerate(zip(PIPES, best, strict=True), start=1):
+        yield from _pipe(number, _NODES[start], _NODES[end], inches)
+    for node, pressure in enumerate(pressures(np.array([best]))[0].tolist(), start=2):
+        (x, y), is_enough = _NODES[node], pressure >= LEAST_PRESSURE
+        foot, colour = (24.4 if y > 15 else 0.6), green_or_red(is_enough)
+        yield from _gauge(node)
+        yield box(x - 0.7, foot, x + 0.7, foot + min(max(pressure, 0), 60) / 10, colour, 0)
+        # Rounded down, so that a pressure just short of the minimum does not read as enough.
+        reading = f"{pressure // 0.1 / 10:.1f} m" if pressure >= 0 else "< 0 m"
+        yield text(reading, (x + 1.1, foot + 4), colour, "left")
+        yield text("" if is_enough else "too low", (x + 1.1, foot + 2), colour, "left", 0.88)
+    for y in (27.4, 3.6):
+        yield line([(9.4, y), (35.6, y)], dashed=True)
+        yield text("pressure", (9, y + 1.3), align="right")
+        yield text("at least 30 m", (9, y), align="right")
+    yield from (box(0.8, 18.5, 3.8, 21.5, "blue"), text("reservoir", (2.4, 17.6), size=0.88))
+
+
+@lru_cache(maxsize=256)
+def _pipe(number: int, start: Place, end: Place, inches: float) -> list[Shape]:
+    x, y = (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
+    if start[0] == end[0]:
+        x, y = x + 2.6, y + 0.6
+    else:
+        y += 2.8 if y > 15 else -1.6
+    name = text(f"pipe {number}", (x, y), "grey", size=0.88)
+    return [line([start, end], "blue", inches), name, text(f"{inches:.3g} in", (x, y - 1.2))]
+
+
+@cache
+def _gauge(node: int) -> list[Shape]:
+    """A node, and the empty gauge of its pressure."""
+    x, y = _NODES[node]
+    foot = 24.4 if y > 15 else 0.6
+    ring = circle((x, y), 1.15, "page", 1.5)
+    return [ring, text(node, (x, y)), box(x - 0.7, foot, x + 0.7, foot + 6, "pale", 0)]
+
+
+CONSTRAINTS = tuple(Constraint(f"Pressure at node {k} ≥ 30 m", "m", 30) for k in range(2, 8))
+DESIGN = Design(
+    "Network",
+    COST,
+    (Dimension("", "in"),) * len(PIPES),
+    network,
+    has_contour=False,
+    caption="each pipe's diameter, in inches",
+)

@@ -2,20 +2,40 @@
 
 import inspect
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
+import numpy as np
+
 from hsviz import limits
+from hsviz.arrays import Floats
 from hsviz.errors import InputError, blame, checked_name, flag, number, quoted
-from hsviz.problems.failures import OwnCodeError
+from hsviz.problems.failures import OwnCodeError, own_exceptions
 from hsviz.problems.own_code import scipy_forms
-from hsviz.problems.own_code.calls import Function, Objective, name_of
+from hsviz.problems.own_code.calls import Function, Objective, name_of, stacked
 from hsviz.problems.own_code.constraints import Constraints, listed, read_constraints
 from hsviz.problems.problem import Optimum, Problem, numbered
 from hsviz.problems.variables.bounds import bounds_entries, read_variables, rebound
 from hsviz.problems.variables.named_bounds import Labelled
 
 __all__ = ["OwnCodeError", "adapted", "first_line", "own_problem"]
+
+
+class OwnProblem(Problem):
+    """A problem that calls a user's functions."""
+
+    @np.errstate(all="ignore")
+    def evaluate(self, points: Floats) -> tuple[Floats, Floats | None]:
+        if self.look_ahead or not self.constraints or len(points) < 2:
+            return super().evaluate(points)
+        # Each point's constraints follow its objective at once, as they may share a simulation.
+        answers = [(self.objective(x), self.constraints(x)[0]) for x in points[:, None]]
+        values, rows = zip(*answers, strict=True)
+        return np.hstack(values), stacked(rows, "The constraints")
+
+    def __call__(self, x: object) -> Floats | float:
+        with own_exceptions():
+            return super().__call__(x)
 
 
 def own_problem(
@@ -50,7 +70,7 @@ def own_problem(
     combined = Constraints(parts) if parts else None
     with blame("optimum"):
         known = None if optimum is None else Optimum(number(optimum, "The known optimum"), ())
-    return Problem(
+    return OwnProblem(
         name or name_of(fun, "function"),
         variables,
         Objective(fun, "The objective", scipy_forms.read_args(fun, args), vectorized),
@@ -82,6 +102,7 @@ def adapted(
         before = problem.constraints
         earlier = before.parts if isinstance(before, Constraints) else listed(before)
         combined = Constraints((*earlier, *parts))
+        problem = OwnProblem(**{each.name: getattr(problem, each.name) for each in fields(problem)})
         problem = replace(
             problem, constraints=combined, scales=None, optimum=None, look_ahead=False
         )

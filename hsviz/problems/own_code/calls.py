@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -13,14 +13,8 @@ from hsviz.arrays import Floats
 from hsviz.errors import quoted
 from hsviz.problems.contents import Places, places_of
 from hsviz.problems.failures import OwnCodeError, at
-from hsviz.problems.problem import stacked
 
 Function = Callable[..., Any]
-
-PAIR_ADVICE = (
-    "If that is MATLAB's [c, ceq], return c alone, and give the equalities separately, as "
-    '{"type": "eq", "fun": ceq}.'
-)
 
 
 def name_of(function: object, unnamed: str) -> str:
@@ -64,6 +58,17 @@ def real_numbers(answer: Any, allow_truth: bool = True) -> Any:
     return np.where(np.ma.getmask(answer), np.nan, floats) if is_subclass else floats
 
 
+def stacked(rows: Sequence[Floats], who: str) -> Floats:
+    """The answers for several points as a table. A lone infinity is an overflow: it fills a row."""
+    if len(counts := {np.size(row) for row in rows}) > 1:
+        rows = [np.resize(r, max(counts)) if r.tolist() == [np.inf] else r for r in rows]
+        if len(counts := {len(row) for row in rows}) > 1:
+            raise OwnCodeError(
+                f"{who} returned {min(counts)} numbers for one point and {max(counts)} for another."
+            )
+    return np.array(rows, float)
+
+
 def _is_two_lists(answer: Any) -> bool:
     is_two = isinstance(answer, list | tuple) and len(answer) == 2
     return is_two and all(isinstance(each, list | tuple) or np.ndim(each) for each in answer)
@@ -74,7 +79,6 @@ class CallLog:
     """What was unusual about the calls of one function, in any run so far."""
 
     overflows: deque[Floats] = field(default_factory=lambda: deque(maxlen=100))  # latest points
-    gave_two_lists: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,8 +132,9 @@ class Call:
     def _numbers(self, answer: Any, points: Floats) -> Floats:
         if not (self.vectorized or self.allow_truth) and _is_two_lists(answer):
             raise OwnCodeError(
-                f"{self.who} returned two lists{at(points)}. {PAIR_ADVICE} If both hold when "
-                "they are at most 0, join them with np.concatenate."
+                f"{self.who} returned two lists{at(points)}. If that is MATLAB's [c, ceq], return "
+                'c alone, and give the equalities as {"type": "eq", "fun": ceq}. If both hold '
+                "when they are at most 0, join them with np.concatenate."
             )
         try:
             return np.asarray(real_numbers(answer, self.allow_truth))
@@ -161,7 +166,7 @@ class Objective(Call):
     def while_between(self, low: float, high: float, points: Floats, values: list[float]) -> None:
         """Continue the points' `values`, up to the first that is not between `low` and `high`.
 
-        This loop is most of what `minimize` adds to a cheap function, so it repeats `_one`.
+        This loop is most of what `minimize` adds to a cheap function, so it copies `_one`.
         """
         function, args = self.function, self.args
         for x in points[len(values) :].copy():

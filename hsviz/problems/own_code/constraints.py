@@ -10,9 +10,9 @@ import numpy as np
 from hsviz.arrays import Bools, Floats
 from hsviz.errors import InputError, blame, quoted
 from hsviz.problems.failures import OwnCodeError, at
-from hsviz.problems.own_code.calls import Call, CallLog
+from hsviz.problems.own_code.calls import Call, CallLog, stacked
 from hsviz.problems.own_code.linearity import can_be_hit, linear_parts
-from hsviz.problems.problem import Problem, Vectorised, excess, stacked
+from hsviz.problems.problem import Problem, Vectorised, excess
 from hsviz.problems.variables import Equalities, Variable
 from hsviz.problems.variables.equalities import TOLERANCE, joined
 

@@ -122,14 +122,14 @@ def _low_and_high(labels: Sequence[Any]) -> list[int]:
 
 def _table_rows(table: Any) -> tuple[list[Any], list[Any]]:
     """The labels and the (low, high) pairs of a table, whichever way it is turned."""
-    across, cells = list(table.columns), table.to_numpy()
-    down = list(getattr(table, "index", range(len(cells))))
-    if len(across) == 3 and all(isinstance(cell, str) for cell in cells[:, 0]):
-        down, across, cells = list(cells[:, 0]), across[1:], cells[:, 1:]
+    across, entries = list(table.columns), table.to_numpy()
+    down = list(getattr(table, "index", range(len(entries))))
+    if len(across) == 3 and all(isinstance(entry, str) for entry in entries[:, 0]):
+        down, across, entries = list(entries[:, 0]), across[1:], entries[:, 1:]
     if _low_and_high(down) or (len(down) == 2 and len(across) != 2):
-        down, across, cells = across, down, cells.T
-    elif cells.shape == (2, 2) and not _low_and_high(across) and isinstance(across[0], str):
+        down, across, entries = across, down, entries.T
+    elif entries.shape == (2, 2) and not _low_and_high(across) and isinstance(across[0], str):
         raise InputError(
             "A variable may be a row of this table, or a column. Call the two ends low and high."
         )
-    return down, cells[:, _low_and_high(across) or slice(None)].tolist()
+    return down, entries[:, _low_and_high(across) or slice(None)].tolist()

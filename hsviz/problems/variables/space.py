@@ -85,11 +85,11 @@ class Space:
             x[..., j] = values[(draws[..., j] * len(values)).astype(np.intp)]
         return x
 
-    def uniform_cells(self, draws: Floats, cells: Ints) -> Floats:
+    def uniform_cells(self, draws: Floats, positions: Ints) -> Floats:
         """Random selections on the scales, at some flat positions of the draws only."""
         if self.any_discrete or self._low.ndim:
-            return self._drawn(draws).take(cells)
-        return self._drawn(draws.take(cells))
+            return self._drawn(draws).take(positions)
+        return self._drawn(draws.take(positions))
 
     def settle(self, x: Floats, hops: AnyArray | None = None) -> Floats:
         """`snap`, and then move onto the equalities, in place."""

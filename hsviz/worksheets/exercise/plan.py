@@ -61,7 +61,7 @@ class Plan:
         return list(Rule) if self.algorithm.variant.learns else reachable(self.rates)
 
     def cautions(self) -> list[str]:
-        found = [*self.problem.cautions, *self.statement.cautions]
+        found = list(self.statement.cautions)
         if missing := [rule for rule in Rule if rule not in self.rules]:
             first = self.rates[0]
             found.append(

@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from hsviz.arrays import Floats
-from hsviz.engine.search.ranking import Judge, Scores
+from hsviz.engine.search.ranking import Judge, Scores, typical_sizes
 from hsviz.worksheets.exercise.digits import Unfit, clear_at_digits, decimal, to_digits
 from hsviz.worksheets.exercise.plan import Plan, Point
 
@@ -38,8 +38,11 @@ class Scorer:
         scores = self._judge.first_scores[0]
         self._typical = float(np.median(np.abs(scores.values)))
         self._sizes = self._sizes_of(scores.constraints)
-        lone = len(self._sizes) == 1 and plan.algorithm.penalty is None  # then any scale will do
-        self.scales = (Decimal(1),) if lone else self._sizes
+        if plan.algorithm.penalty is None:
+            is_scaled = len(self._sizes) > 1  # a lone constraint ranks the same on any scale
+        else:
+            is_scaled = bool(plan.problem.scales)  # otherwise the weight is in its own units
+        self.scales = self._sizes if is_scaled else (Decimal(1),) * len(self._sizes)
         self.first_memory = tuple(
             self._harmony(point, scores, row, asked=point not in plan.given_members)
             for row, point in enumerate(first_memory)
@@ -50,14 +53,12 @@ class Scorer:
         return self._harmony(point, self._judge.score(np.array([point], float)), 0, asked=True)
 
     def _sizes_of(self, constraints: Floats | None) -> tuple[Decimal, ...]:
-        """Return the number that the engine divides each printed constraint by, rounded."""
+        """Return the typical size of each printed constraint, rounded."""
         if constraints is None or not self._plan.statement.constraints:
             return ()
         if self._plan.problem.scales:
             return tuple(map(decimal, self._plan.problem.scales))
-        usable = [column[np.isfinite(column) & (column > 0)] for column in np.abs(constraints).T]
-        medians = [float(np.median(column)) if column.size else 1 for column in usable]
-        return tuple(to_digits(decimal(median), 2).normalize() for median in medians)
+        return tuple(to_digits(decimal(size), 2).normalize() for size in typical_sizes(constraints))
 
     def _harmony(self, point: Point, scores: Scores, row: int, asked: bool) -> Harmony:
         """Score a point. `asked` is False for a given member, which no student has to work out."""

@@ -1,8 +1,8 @@
 """Chooses the memory and the random numbers on each student's sheet.
 
 A few truly random numbers would seldom show every rule. So the rules are chosen first, and then
-random numbers that lead to them. Numbers that leave any doubt are drawn again. Only `Random.random`
-is used, because Python keeps its sequence the same in every version.
+random numbers that lead to them. Numbers that allow two answers are drawn again. Only
+`Random.random` is used, because Python keeps its sequence the same in every version.
 """
 
 from collections import Counter
@@ -141,14 +141,14 @@ class _SheetMaker:
         """Choose a rule for each generation and variable, using every rule if there is room."""
         free = self._plan.free
         rules = [{j: self._pick(each.possible()) for j in free} for each in rates]
-        cells = [(step, j) for step in range(len(rates)) for j in free]
-        for rule in self._shuffled(self._plan.rules)[: len(cells)]:
-            suitable = [(step, j) for step, j in cells if rule in rates[step].possible()]
+        entries = [(step, j) for step in range(len(rates)) for j in free]
+        for rule in self._shuffled(self._plan.rules)[: len(entries)]:
+            suitable = [(step, j) for step, j in entries if rule in rates[step].possible()]
             if not suitable:
                 raise Unfit(f"HMCR and PAR leave no room for {rule}")
             step, j = self._pick(suitable)
             rules[step][j] = rule
-            cells.remove((step, j))
+            entries.remove((step, j))
         return rules
 
     def _step(

@@ -62,8 +62,8 @@ def _block(block: blocks.Block) -> str:
             )
         case blocks.Paragraph(words):
             return _text(words) + r"\par"
-        case blocks.Formula(code, remark):
-            after = rf"\qquad {_text(remark)}" if remark else ""
+        case blocks.Formula(code, aside):
+            after = rf"\qquad {_text(aside)}" if aside else ""
             return rf"\qquad$\displaystyle {code}${after}\par"
         case blocks.Table():
             return _table(block)
@@ -91,8 +91,8 @@ def _table(table: blocks.Table) -> str:
 
 
 def _rules_above(row: blocks.TableRow) -> str:
-    runs = groupby(enumerate(row, start=1), lambda cell: cell[1] is blocks.SAME_BOX)
-    own = [[place for place, _ in cells] for shared, cells in runs if not shared]
+    runs = groupby(enumerate(row, start=1), lambda entry: entry[1] is blocks.SAME_BOX)
+    own = [[place for place, _ in entries] for shared, entries in runs if not shared]
     return "".join(rf"\cline{{{places[0]}-{places[-1]}}}" for places in own)
 
 

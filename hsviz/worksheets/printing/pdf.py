@@ -79,13 +79,13 @@ class _Foot:
 
 
 def _top(part: blocks.Part) -> list[Any]:
-    cells = [
+    entries = [
         _paragraph(blocks.bold(part.title), 15),
         _paragraph(blocks.bold(part.label), 11, "right"),
     ]
     flush = [(f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("LEFT", "RIGHT", "TOP")]
     top = platypus.Table(
-        [cells], [0.7 * blocks.WIDTH * mm, 0.3 * blocks.WIDTH * mm], style=[*flush, _font(_SIZE)]
+        [entries], [0.7 * blocks.WIDTH * mm, 0.3 * blocks.WIDTH * mm], style=[*flush, _font(_SIZE)]
     )
     name = [platypus.Spacer(0, 7), _paragraph(blocks.text("Name: {}", "_" * 48))]
     return [top, *name] if part.named else [top]
@@ -125,28 +125,30 @@ def _table(table: blocks.Table) -> Any:
         last = first + len(group) - 1
         style += [("LINEBELOW", (0, last), (-1, last), 0.6, "black")]
         style += [("NOSPLIT", (0, first), (-1, last))]
-        shared = [k for k, cell in enumerate(group[-1]) if cell is blocks.SAME_BOX]
+        shared = [k for k, entry in enumerate(group[-1]) if entry is blocks.SAME_BOX]
         style += [("SPAN", (k, first), (k, last)) for k in shared]
         first = last + 1
-    cells = [
+    entries = [
         [
-            _cell(cell, size, column.side, wraps=bool(column.room) and not table.form)
-            for cell, column in zip(row, table.columns, strict=True)
+            _entry(entry, size, column.side, wraps=bool(column.room) and not table.form)
+            for entry, column in zip(row, table.columns, strict=True)
         ]
         for row in rows
     ]
-    return platypus.Table(cells, [w * mm for w in widths], style=style, repeatRows=1, hAlign="LEFT")
+    return platypus.Table(
+        entries, [w * mm for w in widths], style=style, repeatRows=1, hAlign="LEFT"
+    )
 
 
 def _font(size: float) -> tuple[Any, ...]:
     return "FONT", (0, 0), (-1, -1), fonts.registered(fonts.PLAIN), size, 1.2 * size
 
 
-def _cell(cell: blocks.Piece, size: float, side: str, wraps: bool) -> Any:
-    """Return a table's cell. A bare number gets no paragraph, which is slow to lay out."""
-    first, *more = blocks.as_text(cell) or (blocks.Span(""),)
+def _entry(entry: blocks.Piece, size: float, side: str, wraps: bool) -> Any:
+    """Return a table's entry. A bare number gets no paragraph, which is slow to lay out."""
+    first, *more = blocks.as_text(entry) or (blocks.Span(""),)
     if wraps or more or first.style != "plain":
-        return _paragraph(cell, size, side)
+        return _paragraph(entry, size, side)
     return first.text
 
 
@@ -206,10 +208,10 @@ class _Formula(platypus.Flowable):  # type: ignore[misc]
         hidden.textOut(source)
         canvas.drawText(hidden)
         canvas.restoreState()
-        if self._formula.remark:
-            remark = _paragraph(self._formula.remark)
-            remark.wrap(self.width - self._end - 20, self.height)
-            remark.drawOn(canvas, self._end + 20, -0.2 * _SIZE)
+        if self._formula.aside:
+            aside = _paragraph(self._formula.aside)
+            aside.wrap(self.width - self._end - 20, self.height)
+            aside.drawOn(canvas, self._end + 20, -0.2 * _SIZE)
 
     def _path(self) -> Any:
         path = self.canv.beginPath()

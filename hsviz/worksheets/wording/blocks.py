@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Literal
 
 WIDTH = 174.0  # of the text, in millimetres
-PADDING = 1.4  # on each side of a cell
+PADDING = 1.4  # on each side of an entry
 _LETTER = 1.85  # a generous width of one character
 _SPARE = 0.6  # or a short heading may wrap
 
@@ -22,7 +22,7 @@ class Span:
 
 Text = tuple[Span, ...]
 Piece = Text | str | int | Decimal
-SAME_BOX: Text = (Span(" "),)  # a cell of a form that belongs to the one above it
+SAME_BOX: Text = (Span(" "),)  # an entry of a form that belongs to the one above it
 
 
 def text(template: str, *pieces: Piece) -> Text:
@@ -78,7 +78,7 @@ class Paragraph:
 @dataclass(frozen=True)
 class Formula:
     latex: str
-    remark: Text = ()  # follows it on its line
+    aside: Text = ()  # follows it on its line
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ class Table:
     def layout(self) -> tuple[float, list[float]]:
         """Return the scale of the letters, and the width of each column in millimetres."""
         rows = [[bold(c.head) for c in self.columns], *(row for g in self.groups for row in g)]
-        needs = [max(map(_width, cells)) for cells in zip(*rows, strict=True)]
+        needs = [max(map(_width, entries)) for entries in zip(*rows, strict=True)]
         for place, column in enumerate(self.columns):
             if column.room:
                 needs[place] = max(needs[place], 13) if self.form else min(needs[place], 50)
@@ -114,10 +114,10 @@ class Table:
         return scale, [scale * n + 2 * PADDING + e for n, e in zip(needs, extras, strict=True)]
 
 
-def _width(cell: Piece) -> float:
-    """Estimate a cell's width. Capitals and signs are wider than digits."""
+def _width(entry: Piece) -> float:
+    """Estimate an entry's width. Capitals and signs are wider than digits."""
     width = 0.0
-    for span in as_text(cell):
+    for span in as_text(entry):
         letters = sum(
             1.6 if c.isupper() or not c.isascii() or c in "<>=+mw" else 1 for c in span.text
         )

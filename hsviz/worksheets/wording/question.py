@@ -147,39 +147,39 @@ def _schedule(setting: str, shape: str, ends: tuple[Decimal, ...]) -> Formula:
 
 
 def _form(plan: Plan, sheet: Sheet) -> Table:
-    cells = [[_cells(plan, step, row) for row in range(len(plan.free))] for step in sheet.steps]
+    entries = [[_entries(plan, step, row) for row in range(len(plan.free))] for step in sheet.steps]
     to_fill = {"PAR": 1, "bw": 1, "Rule": 3, "New value": 2, "$f$": 2, "$v$": 2, "$F$": 2}
-    columns = [Column(text(head), room=to_fill.get(head, 0)) for head in cells[0][0]]
-    groups: list[list[TableRow]] = [[list(row.values()) for row in step] for step in cells]
+    columns = [Column(text(head), room=to_fill.get(head, 0)) for head in entries[0][0]]
+    groups: list[list[TableRow]] = [[list(row.values()) for row in step] for step in entries]
     return Table(columns, groups, form=True)
 
 
-def _cells(plan: Plan, step: Step, row: int) -> dict[str, Piece]:
-    """Return a row's cells by heading. "" is a box to fill in; `SAME_BOX` extends the one above."""
+def _entries(plan: Plan, step: Step, row: int) -> dict[str, Piece]:
+    """A row's entries by heading. "" is a box to fill in; `SAME_BOX` extends the one above."""
     working, learns = step.workings[row], plan.algorithm.variant.learns
 
-    def once(cell: Piece) -> Piece:
-        return SAME_BOX if row else cell
+    def once(entry: Piece) -> Piece:
+        return SAME_BOX if row else entry
 
     def shown(schedule: PrintedSchedule) -> Piece:
         return "" if schedule.computed else schedule.values[step.gn - 1]
 
-    cells = {"$gn$": once(step.gn)}
+    entries = {"$gn$": once(step.gn)}
     if learns or isinstance(plan.algorithm.hmcr, Schedule):
-        cells["HMCR"] = once(step.rates.hmcr)
+        entries["HMCR"] = once(step.rates.hmcr)
     if learns:
-        cells["PAR"] = once(step.rates.par)
+        entries["PAR"] = once(step.rates.par)
     elif plan.par.shape != "constant":
-        cells["PAR"] = once(shown(plan.par))
+        entries["PAR"] = once(shown(plan.par))
     bw_varies = any(each.shape != "constant" for each in plan.bw.values())
     if bw_varies and plan.shared_bw:
-        cells["bw"] = once(shown(plan.shared_bw))
-    cells["Var."] = name(plan, working.variable)
+        entries["bw"] = once(shown(plan.shared_bw))
+    entries["Var."] = name(plan, working.variable)
     if bw_varies and not plan.shared_bw:
-        cells["bw"] = shown(plan.bw[working.variable]) if working.variable in plan.bw else "–"
-    cells |= {f"$r_{k}$": draw for k, draw in enumerate(working.draws, start=1)}
-    cells |= {"Rule": "", "New value": ""}
+        entries["bw"] = shown(plan.bw[working.variable]) if working.variable in plan.bw else "–"
+    entries |= {f"$r_{k}$": draw for k, draw in enumerate(working.draws, start=1)}
+    entries |= {"Rule": "", "New value": ""}
     given = {"f": not plan.statement.objective, "v": not plan.statement.constraints, "F": False}
     for letter, value in scores(plan, step.harmony).items():
-        cells[f"${letter}$"] = once(value if given[letter] else "")
-    return cells | {"Replaces": once("")}
+        entries[f"${letter}$"] = once(value if given[letter] else "")
+    return entries | {"Replaces": once("")}

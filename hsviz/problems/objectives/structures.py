@@ -1,11 +1,15 @@
-"""The spring, the pressure vessel and the welded beam, to scale."""
+"""The words of the constrained problems, and the spring, the vessel and the beam to scale."""
 
 import math
 from collections.abc import Iterator
 
-from hsviz.designs.drawings.drafting import (
+from hsviz.problems.drafting import (
+    COST,
     GAP,
     WIDTH_OF_A_UNIT,
+    Constraint,
+    Design,
+    Dimension,
     Harmony,
     across,
     acting_at,
@@ -17,6 +21,8 @@ from hsviz.designs.drawings.drafting import (
     scale_bar,
     upright,
 )
+from hsviz.problems.objectives import constrained
+from hsviz.problems.problem import Vectorised
 from hsviz.shapes import Colour, Place, Shape, frame, line, polygon, text
 
 _SHEET = frame((0, 0), (36, 16))
@@ -160,3 +166,61 @@ def beam(best: Harmony, optimum: Harmony | None) -> Iterator[Shape]:
 def _detail(title: str, zoom: float) -> list[Shape]:
     heading = text(title, (_DETAIL, 15.3), "grey", size=0.88)
     return [line([(_EDGE, 0.3), (_EDGE, 15.7)], "silver"), heading, *scale_bar(_FACE - 0.9, zoom)]
+
+
+def _ratio(name: str) -> Constraint:
+    """The paper gives these as shares of limits that it does not state."""
+    return Constraint(name, "%", 100, factor=100)
+
+
+_VESSEL = (
+    Constraint("Shell: Ts ≥ 0.0193 R", "in", lambda x: 0.0193 * x[:, 2]),
+    Constraint("Heads: Th ≥ 0.00954 R", "in", lambda x: 0.00954 * x[:, 2]),
+    Constraint("Volume ≥ 1,296,000 in³", "in³", 1_296_000),
+    Constraint("Length: L ≤ 240 in", "in", 240),
+)
+
+CONSTRAINTS: dict[Vectorised, tuple[Constraint, ...]] = {
+    constrained.spring_limits: (
+        _ratio("Deflection ≥ its minimum"),
+        _ratio("Shear stress ≤ its limit"),
+        _ratio("Surge frequency ≥ its minimum"),
+        Constraint("Outer diameter ≤ 1.5 in", "in", 1.5, factor=1.5),
+    ),
+    constrained.vessel_limits: _VESSEL,
+    constrained.vessel_six_limits: (
+        *_VESSEL,
+        Constraint("Shell plate: Ts ≥ 1.1 in", "in", 1.1),
+        Constraint("Head plate: Th ≥ 0.6 in", "in", 0.6),
+    ),
+    constrained.beam_limits: (
+        Constraint("Weld shear ≤ 13,600 psi", "psi", 13_600),
+        Constraint("Bending stress ≤ 30,000 psi", "psi", 30_000),
+        Constraint("Weld fits the bar: h ≤ b", "in", lambda x: x[:, 3]),
+        Constraint("Tip deflection ≤ 0.25 in", "in", 0.25),
+        Constraint("Buckling load ≥ 6,000 lb", "lb", 6000),
+    ),
+    constrained.spheres_limits: (Constraint("Inside a sphere: distance² ≤ 0.0625", limit=0.0625),),
+    constrained.crescent_limits: (
+        Constraint("Inside the right circle", limit=4.84),
+        Constraint("Outside the left circle", limit=4.84),
+    ),
+}
+
+_SPRING = (
+    Dimension("wire diameter"),
+    Dimension("mean coil diameter"),
+    Dimension("active coils", unit=""),
+)
+_TANK = tuple(map(Dimension, ("shell thickness", "head thickness", "inner radius", "shell length")))
+_BEAM = tuple(map(Dimension, ("weld size", "weld length", "bar height", "bar thickness")))
+DESIGNS: dict[Vectorised, Design] = {
+    constrained.spring_limits: Design(
+        "Design", Dimension("weight", ""), _SPRING, spring, constrained.spring_limits
+    ),
+    **{
+        limits: Design("Design", COST, _TANK, vessel, limits)
+        for limits in (constrained.vessel_limits, constrained.vessel_six_limits)
+    },
+    constrained.beam_limits: Design("Design", COST, _BEAM, beam, constrained.beam_limits),
+}

@@ -1,14 +1,62 @@
-"""What the drawings share: boxes, dimension lines, scale bars and keys."""
+"""What a built-in problem says about its numbers, and the parts that its picture is drawn with.
+
+A picture is a function of a harmony and the optimum, if that is known. Its sheet is 36 letters
+wide, so one unit is the size of a letter.
+"""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
-from hsviz.shapes import Align, Colour, Look, Place, Shape, line, polygon, text
+from hsviz.arrays import Floats
+from hsviz.problems.problem import Vectorised
+from hsviz.shapes import Align, Colour, Look, Place, Shape, frame, line, polygon, text
 
 Harmony = Sequence[float]
 GAP = (math.nan, math.nan)
 WIDTH_OF_A_UNIT = 14  # for a line that is drawn to scale
+SHEET = frame((0, 0), (36, 28))
 _TICK, _GROWTH = 0.28, 1.25
+
+# What a harmony stands for: its values, the order that sorts them, or the set of those that are 1.
+Encoding = Literal["values", "order", "subset"]
+
+
+@dataclass(frozen=True)
+class Constraint:
+    name: str
+    unit: str = ""
+    # What it allows, in its unit: a number, or one for each point. None if that is not known.
+    limit: float | Callable[[Floats], Floats] | None = None
+    factor: float = 1.0  # turns the function's value into that unit
+
+
+class Dimension(NamedTuple):
+    meaning: str
+    unit: str = "in"
+
+
+class Design(NamedTuple):
+    """A problem that has a picture. The defaults are for a user's, which draws itself."""
+
+    title: str = "Picture"  # of its view
+    objective: Dimension = Dimension("f", "")
+    dimensions: tuple[Dimension, ...] = ()  # one for each variable
+    draw: Callable[[Harmony, Harmony | None], Iterable[Shape]] | None = None  # given the optimum
+    limits: Vectorised | None = None  # of a structure, whose variables would all like to shrink
+    has_contour: bool = True
+    encoding: Encoding = "values"
+    caption: str = ""  # what the columns of a table of harmonies hold
+    note: str = ""  # under the picture
+    trace: Callable[[Harmony], Shape] | None = None  # of each other member, faint behind the best
+
+
+COST = Dimension("cost", "")
+
+
+def green_or_red(is_met: bool) -> Colour:
+    return "green" if is_met else "red"
 
 
 def corners(left: float, bottom: float, right: float, top: float) -> list[Place]:
