@@ -70,9 +70,7 @@ def playback(
             "names": list(race or plots.names),
             "race": len(staged) == 2,
             "startsFromGiven": bool(plots.experiment.memory or (rule and rule.start)),
-            "notices": [
-                {"text": each.text, "bw": each.bw} for each in cautions.of_record(plots.run)
-            ],
+            "notices": [{"text": text, "bw": None} for text in cautions.of_record(plots.run)],
         },
         "problem": _problem(plots),
         "run": _run(plots.run, frames),

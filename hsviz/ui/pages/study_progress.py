@@ -6,8 +6,6 @@ from typing import Any
 import streamlit as st
 
 from hsviz import limits
-from hsviz.engine.cautions import Caution
-from hsviz.experiment.cautions import before
 from hsviz.experiment.studies.study import Study
 from hsviz.export.subjects import StudySubject
 from hsviz.studies.reports import AnyReport, report
@@ -75,7 +73,7 @@ def study_results(page: Page[Any], show: Callable[[Any], None], when_empty: bool
         with st.container():
             if polling:
                 _progress(shown.runner)
-            _cautions(shown.report().cautions if shown.runner.outcomes else before(page.document))
+            _cautions(shown.report().cautions if shown.runner.outcomes else [])
         if shown.runner.outcomes or when_empty:
             show(shown.report())
 
@@ -94,8 +92,8 @@ def _refresh_seconds(study: Study) -> float:
     return 1.0 if len(study.cells()) <= _FEW_CELLS else 3.0
 
 
-def _cautions(cautions: Sequence[Caution]) -> None:
-    shown = [literal(caution.text) for caution in cautions[:_MOST_CAUTIONS]]
+def _cautions(cautions: Sequence[str]) -> None:
+    shown = [literal(caution) for caution in cautions[:_MOST_CAUTIONS]]
     if rest := len(cautions) - len(shown):
         shown.append(f"The caption under Export has {rest} more.")
     if shown:

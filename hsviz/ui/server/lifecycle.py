@@ -39,7 +39,7 @@ _warming = threading.Lock()
 @asynccontextmanager
 async def lifespan(_: st.App) -> AsyncIterator[None]:
     # Streamlit has put the folder of app.py first, where it would hide a user's modules.
-    sys.path.sort(key=lambda place: Path(place) == APP_FOLDER)
+    sys.path.append(sys.path.pop(sys.path.index(str(APP_FOLDER))))
     # The browser takes a moment to connect, which is time enough to load the landing page's code.
     _in_background(packed_plotly)
     _in_background(lambda: importlib.import_module("hsviz.ui.pages.explore"))
