@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 from hsviz.figures.study_plots.across import comparison_figures
-from hsviz.figures.study_plots.effects import effect_panels
 from hsviz.figures.study_plots.one_problem import (
     Figure,
     named_samples,
@@ -12,19 +11,17 @@ from hsviz.figures.study_plots.one_problem import (
     setup_figures,
 )
 from hsviz.figures.study_plots.sweeps import sweep_figures
+from hsviz.studies.reports.effects import EFFECTS_FIGURE
 
 __all__ = ["NEED_SEVERAL_PROBLEMS", "figures_of", "named_samples", "problem_names"]
 
 NEED_SEVERAL_PROBLEMS = ("grid", "ranks")
-_EFFECTS = Figure(
-    "Effect of each parameter", lambda r, options: effect_panels(r.influence, options.view.gn)
-)
 _FIGURES: dict[str, Callable[[Any], dict[str, Figure]]] = {
     "compare": comparison_figures,
     "tune": comparison_figures,
     "sweep": sweep_figures,
     "papers": setup_figures,
-    "effects": lambda _: {"effects": _EFFECTS},
+    "effects": lambda _: {"effects": EFFECTS_FIGURE},
 }
 
 

@@ -128,7 +128,7 @@ def test_heights_and_their_ticks_rise_with_the_value_for_either_goal(sign):
     ("bounds", "name", "dots", "points"),
     [
         (["0:1:int", "{2,5}"], "allowed values", True, [(0, 2), (0, 5), (1, 2), (1, 5)]),
-        (["-1:1", "0.1:1:0.5"], "allowed values", False, [(-1, 0.5), (1, 0.5), (-1, 1), (1, 1)]),
+        (["-1:1", "0.5:1.2:0.5"], "allowed values", False, [(-1, 0.5), (1, 0.5), (-1, 1), (1, 1)]),
         (["-3:99:int"], "every 5 steps", False, [(x, y) for x in range(0, 99, 5) for y in (-1, 2)]),
     ],
 )

@@ -78,7 +78,7 @@ def test_when_maximising_the_larger_values_win():
     ("first", "second", "why"),
     [
         ([1, 2, 3, 4], [1.5, 2.5, 3.5, 0.5], "more runs might show one"),
-        ([1, 1, 1, 1], [1, 1, 1, 1], "every run ends at the same value"),
+        ([1, 1, 1, 1], [1, 1, 1, 1], "every run ends with the same error"),
         ([0, 0, 0], [1, 1, 1], "these runs are too few for the tests to show one"),
         ([1, 2, 3], [4, 5, 6], "these runs are too few for the tests to show one"),
     ],

@@ -97,7 +97,7 @@ def test_a_rounded_optimum_gives_the_verdict_of_the_exact_one():
     def importance(optimum):
         problem = hsviz.formula("(x - 1)^2 + y^2 + pi", "-5:5", optimum=optimum)
         report = hsviz.effects(problem, ni=400, runs=10, workers=1)
-        assert report.runs["error"].min() >= 0
+        assert report.runs["error"].min() >= 0 and report.importance["decades"].max() < 20
         return report.importance[["parameter", "matters", "advised"]]
 
     exact = importance(np.pi)

@@ -65,7 +65,7 @@ def as_iohanalyzer_reads(table):
 
 def test_too_many_improvements_are_thinned_but_stay_exact(report, errors, monkeypatch):
     monkeypatch.setattr(timing, "_MOST_ROWS", 160)
-    table = timing.improvements(report.labelled())
+    table = timing.improvements_table(report.labelled())
     assert len(table) <= 160
     for read, runs in zip(
         as_iohanalyzer_reads(table), errors.reshape(-1, RUNS, BUDGET), strict=True

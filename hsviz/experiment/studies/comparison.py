@@ -10,10 +10,10 @@ from hsviz.experiment.model import Whole
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies.names import distinct, telling_name
-from hsviz.experiment.studies.study import Cell, RepeatedStudy, check_problems
+from hsviz.experiment.studies.study import Cell, ChosenStudy, check_problems
 
 
-class Comparison(RepeatedStudy):
+class Comparison(ChosenStudy):
     kind: Literal["compare"] = "compare"
     problems: tuple[ProblemSpec, ...] = Field(
         default_factory=lambda: (ProblemSpec.of("rastrigin"),)

@@ -14,7 +14,7 @@ from hsviz.experiment.runs import Experiment, RunSpec
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies.factors import Factor, factors_of
 from hsviz.experiment.studies.ranges import Range, can_run
-from hsviz.experiment.studies.study import Cell, RepeatedStudy
+from hsviz.experiment.studies.study import Cell, ChosenStudy
 
 _FREE_SHARE = 0.05  # of NI; a memory that changes the evaluations by more gets another NI
 
@@ -32,7 +32,7 @@ class Series(NamedTuple):
         return self.levels[self.present].percent
 
 
-class Effects(RepeatedStudy):
+class Effects(ChosenStudy):
     kind: Literal["effects"] = "effects"
     problem: ProblemSpec
     algorithm: Setup = Field(default_factory=Setup)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hsviz.engine.own.runs import start_run
 from hsviz.engine.recording.results import finish
-from hsviz.engine.search.loop import Run
 from hsviz.engine.settings.schedules import Level, Schedule
 from hsviz.errors import InputError
 from hsviz.experiment.setups import Setup
@@ -94,7 +94,7 @@ def can_run(setup: Setup, problem: Problem) -> bool:
         return True
     stand_in = Problem("", problem.variables, lambda points: np.abs(points).sum(axis=1))
     try:
-        finish(Run(stand_in, setup.build(), 3, 0))
+        finish(start_run(stand_in, setup.build(), 3, 0))
     except InputError:
         return False
     return True

@@ -83,8 +83,8 @@ class Study(Model):
             whole(work, "The total work (evaluations × variables)", 1, limits.WORK)
 
 
-class RepeatedStudy(Study):
-    """A study whose number of runs and target the user chooses."""
+class ChosenStudy(Study):
+    """A study whose settings the user chooses, unlike those of a paper's table."""
 
     runs: Whole = 30
     target: Number | None = None  # the largest error that is a success; None: the usual one
@@ -107,3 +107,6 @@ class RepeatedStudy(Study):
         with blame("target"):
             number(self.target or 0, "The target error", low=0)
         return self
+
+
+RepeatedStudy = ChosenStudy

@@ -15,10 +15,10 @@ from hsviz.experiment.runs import check_is_harmony_search
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies.axes import Axis
 from hsviz.experiment.studies.names import distinct
-from hsviz.experiment.studies.study import Cell, RepeatedStudy, check_problems
+from hsviz.experiment.studies.study import Cell, ChosenStudy, check_problems
 
 
-class Sweep(RepeatedStudy):
+class Sweep(ChosenStudy):
     kind: Literal["sweep"] = "sweep"
     problems: tuple[ProblemSpec, ...]
     algorithm: Setup = Field(default_factory=Setup)

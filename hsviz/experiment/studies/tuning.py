@@ -13,7 +13,7 @@ from hsviz.experiment.runs import Experiment, RunSpec, check_is_harmony_search
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies.factors import Factor, factors_of
 from hsviz.experiment.studies.ranges import Range
-from hsviz.experiment.studies.study import Cell, RepeatedStudy, check_problems
+from hsviz.experiment.studies.study import Cell, ChosenStudy, check_problems
 from hsviz.problems.catalogue import BENCHMARKS
 
 SEARCH_RUNS = 1000  # about as many as the search does on one problem
@@ -21,7 +21,7 @@ _OTHER_PROBLEMS = ("sphere", "rosenbrock", "rastrigin", "ackley")  # and then an
 _OTHERS, _OTHERS_LARGEST_DIM = 3, 30
 
 
-class Tuning(RepeatedStudy):
+class Tuning(ChosenStudy):
     """`runs` and `seed` give the seeds that confirm the result. The search uses other ones."""
 
     kind: Literal["tune"] = "tune"

@@ -19,7 +19,8 @@ def error_axis(influence: Influence, at: int) -> Axis:
     """It ends at powers of ten where it can, so that it moves in few steps while a run plays."""
     bands = np.concatenate([[], *(each.quartiles[at].ravel() for each in influence.responses)])
     if influence.measure == "value":
-        return Axis.fit("Median value", [bands], log=True)
+        medians = [each.quartiles[at, :, 1] for each in influence.responses]
+        return Axis.fit("Median value", medians, log=True)  # one wide band would flatten them all
     logs = np.log10(bands[(bands > 1e-300) & (bands < 1e300)])
     ends = 10 ** np.array([np.floor(logs.min()), np.ceil(logs.max())]) if len(logs) else logs
     return Axis.fit("Median error", [bands, ends], log=True)

@@ -12,8 +12,9 @@ from hsviz.designs.catalogue import decoded
 from hsviz.experiment.studies import suites
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.export.captions import problems_in_words, setup_in_words
-from hsviz.studies.reports import diversity, timing
 from hsviz.studies.reports.base import COMMON_TABLES, Report, Table, with_point
+from hsviz.studies.reports.diversity import Diversity, measure_diversity
+from hsviz.studies.reports.timing import ecdf_table, ert_table, improvements_table
 from hsviz.studies.running.jobs import Job, Outcome
 from hsviz.studies.statistics import fairness, significance
 from hsviz.studies.statistics.across import METHOD, Ranking
@@ -54,7 +55,7 @@ class ComparisonReport(Report):
         self.reference = 0  # the setup that wins and losses are counted against
         self._setups, self._problems = study.setup_names, study.problem_names
         self._by_problem = [self.samples_of(k) for k in range(len(study.problems))]
-        self._diversities: dict[int, dict[int, diversity.Diversity]] = {}
+        self._diversities: dict[int, dict[int, Diversity]] = {}
 
     @staticmethod
     def tables_of(study: Comparison) -> dict[str, Table]:
@@ -198,7 +199,17 @@ class ComparisonReport(Report):
         return pd.DataFrame(rows, columns=["ranking", "a", "b", "p", "p_holm", "better"])
 
     def against(self, setup: str | int) -> Self:
-        """Return the same report, with wins and losses counted against this setup."""
+        """Return the same report, with wins and losses counted against another setup.
+
+        Args:
+            setup: Its name, its method's name, or its position from 0.
+
+        Example:
+            >>> import hsviz
+            >>> report = hsviz.compare("sphere", ["hs", "ihs"], evaluations=50, runs=4)
+            >>> report.against("ihs").tally["setup"].tolist()
+            ['HS']
+        """
         other = copy.copy(self)
         other.reference = self.study.setup_position(setup)
         return other
@@ -257,20 +268,20 @@ class ComparisonReport(Report):
                 rows.append(with_point(row, sample.points[run], sample.problem.labels))
         return pd.DataFrame(rows, columns=None if rows else ["problem", "setup", *facts])
 
-    def diversities(self, problem: int) -> dict[int, diversity.Diversity]:
+    def diversities(self, problem: int) -> dict[int, Diversity]:
         """Return each setup's diversity by its position. The first call runs the seeds again."""
         if problem not in self._diversities:
-            self._diversities[problem] = diversity.measure(self._by_problem[problem])
+            self._diversities[problem] = measure_diversity(self._by_problem[problem])
         return self._diversities[problem]
 
     @cached_property
     def ert(self) -> pd.DataFrame:
-        return timing.ert(self.labelled())
+        return ert_table(self.labelled())
 
     @cached_property
     def ecdf(self) -> pd.DataFrame:
-        return timing.ecdf(self._setups, self.timed, self.study.evaluations)
+        return ecdf_table(self._setups, self.timed, self.study.evaluations)
 
     @cached_property
     def improvements(self) -> pd.DataFrame:
-        return timing.improvements(self.labelled())
+        return improvements_table(self.labelled())

@@ -16,7 +16,7 @@ class Diversity(NamedTuple):
     reproduced: bool  # whether the runs ended as they did the first time
 
 
-def measure(samples: Sequence[Sample]) -> dict[int, Diversity]:
+def measure_diversity(samples: Sequence[Sample]) -> dict[int, Diversity]:
     """Runs the samples' seeds again. The keys are the positions of those that have a memory."""
     jobs = {
         k: [Job(s.cell, seed, Watch(tuple(s.generations.tolist()), True)) for seed in s.seeds]

@@ -8,11 +8,16 @@ import pandas as pd
 
 from hsviz.experiment.studies.effects import Effects
 from hsviz.export.captions import problem_in_words, setup_in_words
+from hsviz.figures.study_plots.effects import effect_panels
+from hsviz.figures.study_plots.one_problem import Figure
 from hsviz.studies.reports.base import COMMON_TABLES, Report, Table
 from hsviz.studies.running.jobs import Job, Outcome
 from hsviz.studies.statistics.effects import COLUMNS, METHOD, Influence
 
 _IMPORTANCE = ["parameter", "matters", "decades", "p_holm", "present", "advised"]
+EFFECTS_FIGURE = Figure(
+    "Effect of each parameter", lambda r, options: effect_panels(r.influence, options.view.gn)
+)
 
 
 class EffectsReport(Report):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hsviz.experiment.studies.study import RepeatedStudy, Study
+from hsviz.experiment.studies.study import ChosenStudy, Study
 from hsviz.studies.statistics.samples import Sample
 
 
@@ -20,7 +20,7 @@ def notes(study: Study, samples: Sequence[Sample]) -> list[str]:
                 f"The optimum of {title} is {state}, so its error is measured from the best value "
                 f"that any run found, {sample.reference:.10g}."
             )
-        if not optimum and isinstance(study, RepeatedStudy) and study.target is None:
+        if not optimum and isinstance(study, ChosenStudy) and study.target is None:
             found.append("A success rate or a running time needs an optimum or a target.")
         if not sample.feasible.all():
             order = ", by their violation" if sample.problem.constraints else ""

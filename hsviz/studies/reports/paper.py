@@ -10,8 +10,8 @@ from hsviz.experiment.studies.published import TABLES
 from hsviz.experiment.studies.reproduction import Reproduction
 from hsviz.export.captions import problem_in_words, setup_in_words
 from hsviz.studies.reports.base import COMMON_TABLES, Report, Table
-from hsviz.studies.statistics import verdicts
 from hsviz.studies.statistics.samples import Sample
+from hsviz.studies.statistics.verdicts import UNATTAINABLE, ranking_verdict, reach_rate, verdict
 
 
 class PaperReport(Report):
@@ -50,11 +50,11 @@ class PaperReport(Report):
         samples = self.samples_of(self.study.rows[problem].name)
         return [sample.cell.setup.title for sample in samples], samples
 
-    def _marked(self, verdict: str, samples: list[Sample]) -> str:
+    def _marked(self, found: str, samples: list[Sample]) -> str:
         """Say if a verdict rests on fewer runs than were planned."""
         is_short = any(len(sample) < len(self.study.seeds) for sample in samples)
-        rests_on_runs = verdict not in ("", verdicts.UNATTAINABLE)
-        return f"{verdict} (provisional)" if is_short and rests_on_runs else verdict
+        rests_on_runs = found not in ("", UNATTAINABLE)
+        return f"{found} (provisional)" if is_short and rests_on_runs else found
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -63,9 +63,7 @@ class PaperReport(Report):
             samples = self.samples_of(row.name)
             for claim, sample in zip(row.claims, samples, strict=True):
                 line: dict[str, Any] = {"problem": row.name, "variant": sample.cell.setup.title}
-                line["verdict"] = self._marked(
-                    verdicts.verdict(table, row, claim, sample), [sample]
-                )
+                line["verdict"] = self._marked(verdict(table, row, claim, sample), [sample])
                 line["printed"] = float(claim.printed)
                 if claim.printed_sd:
                     line["printed_sd"] = float(claim.printed_sd)
@@ -74,10 +72,10 @@ class PaperReport(Report):
                 line |= sample.summary()
                 if table.ranks:
                     own = claim.setup["variant"] == table.variant
-                    ranking = verdicts.ranking(sample, samples) if own else ""
+                    ranking = ranking_verdict(sample, samples) if own else ""
                     line["ranks_first"] = self._marked(ranking, samples)
                 if table.statistic != "mean":
-                    line["reach_rate"] = verdicts.reach_rate(claim, sample)
+                    line["reach_rate"] = reach_rate(claim, sample)
                 rows.append(line)
         return pd.DataFrame(rows)
 

@@ -19,7 +19,8 @@ from hsviz.experiment.studies.sweep import Sweep
 from hsviz.export.captions import problems_in_words, setup_in_words
 from hsviz.studies.reports.base import COMMON_TABLES, Report, Table
 from hsviz.studies.running.jobs import Job, Outcome
-from hsviz.studies.statistics import best_set, significance
+from hsviz.studies.statistics import significance
+from hsviz.studies.statistics.best_set import fewest_seeds, may_be_best
 
 _CONFIRMING_RUNS = 30
 _RESULT_COLUMN = re.compile(
@@ -116,8 +117,8 @@ class SweepReport(Report):
         # A sweep that was stopped is tested on the seeds that every cell has finished.
         seeds = list(set.intersection(*(set(sample.seeds) for sample in samples)))
         results = np.array([s.standing()[np.isin(s.seeds, seeds)] for s in samples])
-        near = sorted({best, *best_set.may_be_best(results)})
-        is_tested = len(cells) > 1 and len(seeds) >= best_set.fewest_seeds(len(cells))
+        near = sorted({best, *may_be_best(results)})
+        is_tested = len(cells) > 1 and len(seeds) >= fewest_seeds(len(cells))
         is_tied = len(near) > 1 and bool(seeds) and bool((results[near] == results[best]).all())
         return Contest(cells, cells[best], [cells[k] for k in near], is_tested, is_tied)
 
@@ -192,7 +193,7 @@ class SweepReport(Report):
     def _verdict(self) -> str:
         cells, _, near, _, is_tied = self._finals[0]
         if not all(contest.is_tested for contest in self._finals):
-            needed = best_set.fewest_seeds(len(cells))
+            needed = fewest_seeds(len(cells))
             return f"The runs are too few for any test to pass: it takes {needed} or more."
         if len(self._finals) > 1:
             place = cells.index(self.winner)

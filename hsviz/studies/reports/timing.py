@@ -14,7 +14,7 @@ _Labelled = Sequence[tuple[dict[str, Any], Sample]]
 _MOST_ROWS = 1_000_000  # of the improvements, so that a spreadsheet still opens them
 
 
-def ert(labelled: _Labelled) -> pd.DataFrame:
+def ert_table(labelled: _Labelled) -> pd.DataFrame:
     """Of the samples that have a target."""
     rows = []
     for tags, sample in labelled:
@@ -26,7 +26,9 @@ def ert(labelled: _Labelled) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["problem", "setup", "target", "runs", "hits", "ert"])
 
 
-def ecdf(setups: Sequence[str], problems: Sequence[list[Sample]], budget: int) -> pd.DataFrame:
+def ecdf_table(
+    setups: Sequence[str], problems: Sequence[list[Sample]], budget: int
+) -> pd.DataFrame:
     moments = runtimes.moments(budget)
     shares = [
         runtimes.share_reached([samples[k] for samples in problems], moments)
@@ -39,7 +41,7 @@ def ecdf(setups: Sequence[str], problems: Sequence[list[Sample]], budget: int) -
     return pd.DataFrame(columns | {"share": np.concatenate(shares)}).dropna()
 
 
-def improvements(labelled: _Labelled) -> pd.DataFrame:
+def improvements_table(labelled: _Labelled) -> pd.DataFrame:
     """Each run's best feasible value so far, whenever any run of its sample improves.
 
     IOHanalyzer puts a sample's runs side by side, and reads nothing of a run after its first gap.

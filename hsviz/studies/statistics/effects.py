@@ -102,12 +102,11 @@ class Standing(NamedTuple):
 
     @property
     def decades(self) -> float:
-        """Infinite if the best median is 0, or if the worst is infeasible."""
+        """A median of 0 counts as the smallest error that can be told from it, if there is one."""
         if self.best_median == self.worst_median:
             return 0.0
-        if self.best_median <= 0:
-            return math.inf
-        return math.log10(self.worst_median) - math.log10(self.best_median)
+        best = max(self.best_median, self.response.samples[0].smallest_error)
+        return math.log10(self.worst_median) - math.log10(best) if best else math.inf
 
 
 class Influence:
@@ -197,7 +196,7 @@ class Influence:
             response = standing.response
             worst, best = distinct_labels(response.quartiles[at, response.order[at, [-1, 0]], 1])
             return f", and takes {median} from {worst} to {best}" if decades else ""
-        if decades == math.inf:
+        if decades and not standing.best_median:
             return f", and takes {median} from {standing.worst_median:.2g} to 0"
         if decades >= 3:
             return f", and moves {median} by {decades:.0f} powers of ten"

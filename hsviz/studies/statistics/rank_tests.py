@@ -5,6 +5,7 @@ hold it to SciPy's results.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -97,10 +98,15 @@ def signed_rank(differences: Floats) -> tuple[Floats, Bools]:
     if ranks.shape[-1] > _MOST_EXACT_PAIRS:
         z = np.abs(2 * plus - total) / np.sqrt(np.maximum((ranks**2).sum(axis=-1), 1))
         return _chi_squared_tail(z**2, 1), 2 * plus > total
-    rows = np.sort(ranks).reshape(plus.size, -1).tolist()
-    smaller = np.minimum(plus, total - plus).ravel().tolist()
-    tails = [_signed_rank_tail(tuple(row))[k] for row, k in zip(rows, smaller, strict=True)]
-    return np.minimum(2 * np.reshape(tails, plus.shape), 1.0), 2 * plus > total
+    # Tests with the same ties have the same tail, and most have no ties.
+    rows, smaller = np.sort(ranks).reshape(plus.size, -1), np.minimum(plus, total - plus).ravel()
+    alike = defaultdict(list)
+    for test, row in enumerate(rows):
+        alike[row.tobytes()].append(test)
+    p = np.empty(plus.size)
+    for tests in alike.values():
+        p[tests] = 2 * _signed_rank_tail(tuple(rows[tests[0]].tolist()))[smaller[tests]]
+    return p.clip(max=1).reshape(plus.shape), 2 * plus > total
 
 
 @lru_cache(maxsize=512)

@@ -55,6 +55,12 @@ class Sample:
         """How far the values fall short of the `reference`. It is never negative."""
         return self.problem.error(values, self.reference)
 
+    @property
+    def smallest_error(self) -> float:
+        """Any error up to this counts as 0."""
+        floor = self.problem.optimum.floor if self.problem.optimum else 0.0
+        return max(floor, ROUNDING * abs(self.reference))
+
     def shown(self, values: Floats, error: bool) -> Floats:
         """What a figure plots: the errors if they are asked for and the optimum is known."""
         return self.error(values) if error and self.problem.optimum else values

@@ -121,7 +121,7 @@ def fewest_runs(setups: int) -> int:
 def _why(places: list[Any]) -> str:
     """Why no test found a difference."""
     if not np.ptp(np.concatenate(places)):
-        return "every run ends at the same value"
+        return "every run ends with the same error"
     # The smallest p there can be, when every run of one setup beats every run of another.
     smallest = [2 / math.comb(len(a) + len(b), len(a)) for a, b in combinations(places, 2)]
     if min(smallest) * len(smallest) >= ALPHA:

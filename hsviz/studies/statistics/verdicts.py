@@ -81,7 +81,7 @@ def _welch(ours: dict[str, float], claim: Claim) -> float:
     return float(stats.ttest_ind_from_stats(*mine, *theirs, equal_var=False).pvalue)
 
 
-def ranking(own: Sample, samples: Sequence[Sample]) -> str:
+def ranking_verdict(own: Sample, samples: Sequence[Sample]) -> str:
     if not all(samples):
         return ""
     names, name = [sample.cell.setup.title for sample in samples], own.cell.setup.title
