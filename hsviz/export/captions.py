@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Sequence
 from importlib.metadata import version
-from typing import Any
 
 from hsviz.engine.baselines.catalogue import OPTIMISERS
 from hsviz.engine.settings.variants import VARIANTS
@@ -22,10 +21,6 @@ def run_caption(experiment: Experiment, sentences: Sequence[str] = ()) -> str:
     runs = [run for run in (experiment, experiment.pinned) if run]
     text = " ".join([" Pinned beside it: ".join(map(_run, runs)), *sentences])
     return credited(text, [run.algorithm for run in runs], [run.problem for run in runs])
-
-
-def study_caption(report: Any, sentences: Sequence[str] = ()) -> str:
-    return str(report.caption(sentences))
 
 
 def problems_in_words(specs: Sequence[ProblemSpec], swept: Collection[str] = ()) -> str:

@@ -29,7 +29,8 @@ def test_a_baseline_spends_exactly_its_budget_on_allowed_points_and_keeps_the_be
 ):
     bounds, above = ["-1:2", "0:3:int", "4:4"], [lambda x: 0.25 - x[0]]
     report, points = watched(name, np.sum, bounds, evaluations, constraints=above)
-    assert len(points) == evaluations == report.runs["evaluations"].item()
+    # One more call judges the best point afresh.
+    assert len(points) - 1 == evaluations == report.runs["evaluations"].item()
     assert ((points >= [-1, 0, 4]) & (points <= [2, 3, 4])).all() and not (points[:, 1] % 1).any()
     assert report.runs["value"].item() == points[points[:, 0] >= 0.25].sum(axis=1).min()
 

@@ -157,7 +157,7 @@ def test_cautions_come_from_all_the_runs():
 def test_a_verdict_on_a_best_run_comes_with_the_share_that_reach_it(row, values, share):
     summary = given_results(Reproduction(table="ihs", row=row), values).summary
     assert summary["reach_rate"].item() == share
-    assert tables.cells(summary)[0][2:4] == ["Verdict", "Reached by"]
+    assert tables.as_text(summary)[0][2:4] == ["Verdict", "Reached by"]
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ def test_names_of_variables_stay_text_in_every_format(tmp_path):
     assert list(report.runs)[-3:] == ["=a_b", "value (variable)", "d"]
     assert "'=a_b,value (variable),d\n" in csv and csv.endswith("HS,0,5.0,True,0.0,2.0,3.0,0.0\n")
     assert "| \\=a\\_b | 2 |\n| value | 3 |\n| d | 0 |\n| Objective | 5 |" in md
-    assert "=a\\_b" in tex and "=a_b" not in tex
+    assert "=a{\\_}b" in tex and "=a_b" not in tex
 
 
 @pytest.mark.parametrize("names", ["ab", ["a"], ["a", "a"], ["a", None], ["a", 1], ["a", "b\n"]])
