@@ -37,8 +37,6 @@ from hsviz.problems.problem import Problem
 from hsviz.problems.variables.bounds import read_variables
 from hsviz.problems.variables.bounds_text import DEFAULT
 
-DEFAULT_PROBLEM = "rastrigin"
-
 
 class _AsWritten(Model):
     name: str | None = None
@@ -58,31 +56,23 @@ class _AsWritten(Model):
 class ProblemSpec(_AsWritten):
     """A benchmark by name, a formula, or a user's own problem."""
 
-    # A description that names nothing means Rastrigin, as the manual has always said. The name
-    # is then left unset, so that `hsviz.experiment.cautions` can tell.
-    name: str | None = DEFAULT_PROBLEM
-
     @model_validator(mode="before")
     @classmethod
     def _in_one_spelling(cls, data: Any) -> dict[str, Any]:
-        written = _AsWritten.model_validate(data)
-        given = _checked(written)
+        given = _checked(_AsWritten.model_validate(data))
         problem = _build(given)
         usual_bounds, usually_maximised = _usual(given, problem)
         texts = problem.source["bounds"] if given.formula else map(str, problem.variables)
         bounds = tuple(texts)
         if bounds == tuple(map(str, usual_bounds)):
             bounds = ()
-        spelled = dict(given) | {
+        return dict(given) | {
             "dim": problem.dim,
             "bounds": bounds[:1] if len(set(bounds)) == 1 else bounds,
             "shift": given.shift if any(given.shift) else (),
             "maximize": None if problem.maximize == usually_maximised else problem.maximize,
             "instance": None if given.instance == 1 else given.instance,
         }
-        if written.name is None and written.formula is None and written.own is None:
-            del spelled["name"]
-        return spelled
 
     @model_serializer(mode="wrap")
     def _without_own_dimension(self, dump: Any, info: SerializationInfo) -> Any:
@@ -127,8 +117,9 @@ def _checked(given: _AsWritten) -> _AsWritten:
             wrong = "not a benchmark" if given.name is not None else "and the formula is missing"
             raise InputError(f"{what} with a formula, {wrong}.", field)
     with blame("name"):
-        wanted = DEFAULT_PROBLEM if given.name is None and given.own is None else given.name
-        name, own = library.find_problem(wanted, given.own)
+        if given.name is None and given.own is None:
+            raise InputError('The problem is missing. Give a benchmark\'s "name", or a "formula".')
+        name, own = library.find_problem(given.name, given.own)
     if own:
         _check_is_no_benchmark(given)
         # A dimension that came from an earlier version of the user's file is no error.

@@ -25,13 +25,14 @@ from hsviz.experiment.view import Position, View
 from hsviz.explore.asking import Host, Outcomes, Question
 from hsviz.figures.landscapes.slices import Axes
 from hsviz.figures.runs.plots import RunPlots, recorded
+from hsviz.player.effects import effects
 from hsviz.player.packets import packet
 from hsviz.player.playback import Extra, playback, seeds
 from hsviz.player.settings import ProblemQuestion
-from hsviz.studies.race import seconds_to_tune
+from hsviz.studies.race import seconds_to_tune, tune
 from hsviz.studies.running.jobs import jobs_of
 from hsviz.studies.running.planning import duration, run_seconds
-from hsviz.studies.seeds import SEEDS, ManySeeds, runs_of, seconds_for_all, seed_jobs, seeds_around
+from hsviz.studies.seeds import SEEDS, ManySeeds, runs_of, seed_jobs, seeds_around
 from hsviz.studies.statistics.effects import Influence
 
 _CHEAP_SECONDS = 1.5  # for 30 seeds of one run
@@ -81,7 +82,9 @@ class RunQuestion(AboutRun):
             host.share_code,
         )
         parts = {name: self._part(part) for name, part in whole.items()}
-        cheap = all(seconds_for_all(run) <= _CHEAP_SECONDS for run in runs_of(experiment))
+        cheap = all(
+            SEEDS * run_seconds(Cell.of(run)) <= _CHEAP_SECONDS for run in runs_of(experiment)
+        )
         return host.send(
             {"kind": "run", "parts": parts, "seedsAreCheap": cheap, **accepted(experiment)}
         )
@@ -122,8 +125,6 @@ class EffectsQuestion(AboutRun):
     can_wait: ClassVar[bool] = True
 
     def answer(self, host: Host) -> None:
-        from hsviz.player.effects import effects
-
         experiment = self.read(host)
         jobs = jobs_of(study := effects_of(experiment))
         seconds = 0 if self.chosen else host.estimate(jobs)
@@ -145,27 +146,24 @@ class TuneQuestion(AboutRun):
     hold: tuple[str, ...] = Field((), max_length=500)  # what Tune must leave as it is
 
     def answer(self, host: Host) -> None:
-        from hsviz.studies.reports.tuning import tune
-
         experiment = self.read(host)
-        settings = {"problems": [experiment.problem], "algorithm": experiment.algorithm}
-        seed = min(seeds_around(experiment.seed).start, limits.SEED - limits.REPEATS)
-        tuning = validate(Tuning, settings | {"ni": experiment.ni, "seed": seed})
+        tuning = Tuning.of(experiment, seeds_around(experiment.seed).start)
         factors = {factor.name: factor.title for factor in tuning.factors()}
-        # The memory must go on holding the members that were given.
-        hold = [*self.hold, *(["hms"] if experiment.memory else [])]
 
         def tell(text: str, best: Setup, kind: str = "tuning", improved: bool = False) -> None:
             found = {"algorithm": best.plain(), "factors": factors, "improved": improved}
             host.send({"kind": kind, "text": text, **found})
 
         tell("", tuning.algorithm)  # so that the user can hold parameters, whatever follows
-        check_fits_app(tuning := tuning.changed(hold=[name for name in hold if name in factors]))
+        held = [name for name in self.hold if name in factors]
+        check_fits_app(tuning := tuning.changed(hold=held))
         if not self.chosen:
-            seconds = seconds_to_tune(tuning)
+            seconds = seconds_to_tune(tuning, host.estimate)
             if seconds > _UNASKED_TUNING or Cell.of(experiment).has_own_code:
                 return host.send(_too_long(_cost("Tune", tuning, seconds), experiment))
         result = tune(tuning, host.do, tell)
+        if result.error:
+            raise result.error
         return tell(result.conclusion, result.setup, "tuned", bool(result.improved))
 
 

@@ -34,6 +34,7 @@ class Variable(TypedDict):
 
 class Optimum(TypedDict):
     value: float
+    floor: float  # a gap up to this counts as 0
     points: list[list[float]]  # empty if only the value is known
 
 
@@ -155,6 +156,9 @@ class Steps(TypedDict):
     replacement: Literal["better", "always", "own"]
     params: list[str]  # a user's own parameters, each with its value
     penalty: float | None
+    scales: Array | None  # what each constraint's excess is divided by
+    broken: Array  # for each frame, the positions of the few constraints that add most violation
+    excess: Array  # likewise, by how much each is broken, in its own units
     maxCopies: int | None
     rule: Named  # recall, pitch, random or own
     hmcrDraw: Array
@@ -346,18 +350,14 @@ class Effects(TypedDict):
     sweep: str  # the query of a sweep of the two that matter most
 
 
-class Notice(TypedDict):
-    text: str
-    bw: str | None  # a schedule that would help
-
-
 class Overview(TypedDict):
     """What the player says about its runs as a whole: their names, and any cautions."""
 
     names: list[str]  # of the run, and of the pinned run
-    race: bool  # the pinned run has a stage of its own
+    race: bool
+    sideBySide: bool  # the pinned run has a stage of its own
     startsFromGiven: bool
-    notices: list[Notice]
+    cautions: list[str]
 
 
 class Playback(TypedDict, total=False):
@@ -370,7 +370,7 @@ class Playback(TypedDict, total=False):
     grounds: list[Ground]  # one for each stage
     closeUps: list[list[CloseUp]]  # likewise
     pictures: list[Pictures]  # likewise
-    curves: Curves  # not in a race
+    curves: Curves  # not for two runs side by side
     steps: Steps
     seeds: Seeds
     effects: Effects

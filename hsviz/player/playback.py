@@ -30,6 +30,7 @@ from hsviz.player.constraints import constraints, design
 from hsviz.player.curves import convergences, curves
 from hsviz.player.packets import typed
 from hsviz.player.pseudocode import pseudocode
+from hsviz.problems.problem import ROUNDING
 from hsviz.studies.seeds import ManySeeds
 
 # The parts that cost most, and that a player needs only in some of its views.
@@ -49,35 +50,36 @@ def extras_offline(view: View) -> tuple[Extra, ...]:
 def playback(
     plots: RunPlots,
     axes: Axes,
-    race: Sequence[str] | None = None,
+    side_by_side: Sequence[str] | None = None,
     extras: Collection[Extra] = EXTRAS,
     pause: Pause = lambda: None,
     near: int | None = None,
     share_code: bool = False,
 ) -> contract.Playback:
-    """With the two names of a `race`, the pinned run is no ghost but gets its own stage.
+    """With two names in `side_by_side`, the pinned run is no ghost but gets its own stage.
 
     With `near`, it is a preview for a drag: only the part near that generation is complete.
     Without `share_code`, it holds nothing of a user's source, paths or tracebacks.
     """
     frames = plots.run.frames if near is None else _preview(plots.run.frames, near)
-    staged = [plots.run, plots.pinned] if race and plots.pinned else [plots.run]
+    staged = [plots.run, plots.pinned] if side_by_side and plots.pinned else [plots.run]
     axes = free_axes(plots.run.problem, axes)
     seconds = plots.landscape_seconds if "landscape" in extras or not plots.run.problem.own else 0.0
     rule = plots.run.algorithm.variant.rule
     parts: contract.Playback = {
         "cast": {
-            "names": list(race or plots.names),
+            "names": list(side_by_side or plots.names),
             "race": len(staged) == 2,
+            "sideBySide": len(staged) == 2,
             "startsFromGiven": bool(plots.experiment.memory or (rule and rule.start)),
-            "notices": [{"text": text, "bw": None} for text in cautions.of_record(plots.run)],
+            "cautions": [*cautions.after_run(plots.run)],
         },
         "problem": _problem(plots),
         "run": _run(plots.run, frames),
     }
     if plots.pinned:
         parts["pinned"] = _run(plots.pinned, plots.pinned.frames)
-    if not race:
+    if not side_by_side:
         parts["curves"] = curves(plots, axes[0])
     if plots.seeds:
         parts["seeds"] = seeds(plots, plots.seeds, axes)
@@ -92,7 +94,7 @@ def playback(
         ]
     if "closeUps" in extras and has_contour(plots.run.problem):
         parts["closeUps"] = [_close_ups(run, axes, seconds, pause, plots.detail) for run in staged]
-    if "steps" in extras and not race:
+    if "steps" in extras and not side_by_side:
         parts["steps"] = _steps(plots.run, frames, share_code)
     return parts
 
@@ -136,7 +138,11 @@ def _problem(plots: RunPlots) -> contract.Problem:
         "sign": problem.sign,
         "optimum": None
         if optimum is None
-        else {"value": optimum.value, "points": [list(x) for x in optimum.points]},
+        else {
+            "value": optimum.value,
+            "floor": max(optimum.floor, ROUNDING * abs(optimum.value)),
+            "points": [list(x) for x in optimum.points],
+        },
         "design": design(problem),
         "equalities": list(problem.equalities.texts) if problem.equalities else [],
     }
@@ -234,6 +240,9 @@ def _steps(run: Record, frames: Frames, share_code: bool) -> contract.Steps:
         "replacement": rule.replacement if rule else "better",
         "params": [f"{name} {spell(value)}" for name, value in run.algorithm.own_values],
         "penalty": run.algorithm.penalty,
+        "scales": None if run.scales is None else typed(run.scales),
+        "broken": typed(frames.broken, "u4"),
+        "excess": typed(frames.excess),
         "maxCopies": run.algorithm.max_copies,
         "rule": _named(ORIGINS, frames.rule),
         "hmcrDraw": typed(frames.hmcr_draw, "f4"),

@@ -107,7 +107,7 @@ def heading(title: str, remark: str = "") -> None:
 
 def show_table(table: pd.DataFrame, styles: Mapping[str, str] | None = None) -> None:
     """`styles` gives CSS for the cells that hold certain texts."""
-    show_cells(tables.cells(table, html.escape), tables.numeric(table), styles)
+    show_cells(tables.as_text(table, html.escape), tables.numeric(table), styles)
 
 
 def show_cells(

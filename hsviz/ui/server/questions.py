@@ -29,6 +29,7 @@ from hsviz.explore.asking import (
     refuse,
     reply,
 )
+from hsviz.lessons.questions import LESSON_QUESTIONS
 from hsviz.player.packets import packet
 from hsviz.problems.failures import Told
 from hsviz.studies.running.jobs import Job
@@ -41,6 +42,7 @@ from hsviz.ui.server.turns import Ended, Turn, Urgency, give_way_to_pages
 # Each is posted to hsviz-api/NAME.
 QUESTIONS: dict[str, type[Question]] = {
     **answers.QUESTIONS,
+    **LESSON_QUESTIONS,
     "study": StudyQuestion,
 }
 
