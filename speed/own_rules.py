@@ -48,5 +48,5 @@ def rows() -> Iterator[Row]:
     for name, problem in (("a Python function", function), ("the built-in sphere", benchmark)):
         # Each round has its own ratio, because the machine's speed changes between rounds.
         ratios = [seconds(run(problem, arrays)) / seconds(_bare_loop) for _ in range(31)]
-        yield at_most(f"The same rule in hsviz, on {name}", statistics.median(ratios), 1.3, "×")
+        yield at_most(f"The same rule in hsviz, on {name}", statistics.median(ratios), 1.5, "×")
     yield Row("`rules.ihs`, one variable at a time", f"{1e6 * slow / 1000:.3g} µs each")

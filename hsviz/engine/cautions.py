@@ -28,18 +28,11 @@ class Caution(str):
         return str(self)
 
 
-def about_doubts(*_: object) -> list[Caution]:
-    return []
-
-
-about_repeats = about_default_bounds = about_stored_equalities = about_doubts
-
-
 def of_record(record: Record) -> list[Caution]:
     return after_run(record)
 
 
-def after_run(run: Run | Record, _: object = None, noise: str = _NOISY) -> list[Caution]:
+def after_run(run: Run | Record, noise: str = _NOISY) -> list[Caution]:
     """Return the cautions of a single run. `noise` is the one for a noisy problem, if any."""
     problem, result = run.problem, run.result if isinstance(run, Record) else conclude(run)
     found = about_undefined(run.undefined, run.evaluations) + about_bw(problem, run.algorithm)

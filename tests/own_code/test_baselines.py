@@ -138,7 +138,8 @@ def test_a_loaded_baseline_is_the_same_from_a_link_a_file_and_a_worker(tmp_path)
     library.load([path])
     report = hsviz.compare("ackley", ["blind", "hs"], evaluations=50, runs=2, workers=1)
     assert links.decode(Comparison, links.encode(report.study)).document == report.study
-    (saved,), (bundle,) = report.save(tmp_path / "a.json"), report.save(tmp_path / "a.zip")
+    (saved,) = report.save(tmp_path / "a.json")
+    (bundle,) = report.save(tmp_path / "a.zip", share_code=True)
     assert hsviz.rerun(saved, workers=2).runs.equals(report.runs)
     with zipfile.ZipFile(bundle) as archive:
         assert archive.read("code/rivals.py").decode() == FILE

@@ -17,6 +17,7 @@ from hsviz.experiment.setups import Setup
 from hsviz.figures.runs.plots import RunPlots
 from hsviz.resources import APP_FOLDER
 from hsviz.studies.reports import sweep
+from hsviz.studies.running.runner import outcomes_of
 from hsviz.studies.seeds import many_seeds
 
 EXAMPLES = runpy.run_path(str(APP_FOLDER / "examples" / "variants.py"))
@@ -167,7 +168,7 @@ def test_the_result_is_the_best_point_ever_evaluated(way, constrained):
     study = hsviz.compare(problem, [method], evaluations=60 + hms, runs=2, workers=1)
     assert study.runs["value"][1] == result.fun
     run = Experiment(problem=ProblemSpec.of(problem), algorithm=Setup.of(method), ni=60, seed=1)
-    assert many_seeds(run, 2).bests(60)[1][1] == result.fun
+    assert many_seeds(run, outcomes_of, 2).bests(60)[1][1] == result.fun
     assert result.player()._repr_html_() and pickle.loads(pickle.dumps(result)).fun == result.fun
 
 
@@ -187,6 +188,7 @@ def test_a_rule_is_told_the_fate_of_its_harmonies_and_gets_new_notes():
     assert (bad.x.tolist(), bad.rank, bad.accepted) == ([6] * 4, 2, False)
 
 
+@pytest.mark.filterwarnings("ignore:The start of")
 @pytest.mark.parametrize(("rows", "ni"), [(1, 9), (3, 9), (7, 9), (30, 9)])
 def test_a_start_of_any_length_keeps_the_budget_and_a_given_member(rows, ni):
     (problem, calls), started = counted(), np.linspace(1, 2, rows)[:, None] * np.ones(N)

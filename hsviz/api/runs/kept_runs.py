@@ -27,8 +27,8 @@ def recorder_for(run: Run) -> Recorder | None:
     return _recorder(run, MOST_NUMBERS) if isinstance(run, OwnRun) else None
 
 
-def _recorder(run: Run, most_cells: float) -> Recorder:
-    return Recorder(run, frames_to_show(run.ni, run.problem.dim, run.algorithm.hms), most_cells)
+def _recorder(run: Run, most_values: float) -> Recorder:
+    return Recorder(run, frames_to_show(run.ni, run.problem.dim, run.algorithm.hms), most_values)
 
 
 @dataclass(eq=False)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from hsviz.api.output.drawable import Drawable
 from hsviz.api.runs.kept_runs import KeptRun
-from hsviz.engine.recording import results
+from hsviz.engine.recording.results import Result as PlainResult
 from hsviz.errors import InputError
 
 if TYPE_CHECKING:
@@ -14,21 +14,21 @@ if TYPE_CHECKING:
     from hsviz.export.subjects import RunSubject
 
 
-class Result(results.Result, Drawable):
+class Result(PlainResult, Drawable):
     """The result of a run, with `x`, `fun`, `nfev`, `nit`, `success`, `maxcv` and `message`."""
 
     __slots__ = ("_kept",)  # so that `vars(result)` is those fields alone
     _kept: KeptRun
 
     @classmethod
-    def of(cls, found: results.Result, kept: KeptRun) -> "Result":
+    def of(cls, found: PlainResult, kept: KeptRun) -> "Result":
         result = cls(**vars(found))
         object.__setattr__(result, "_kept", kept)
         return result
 
     @property
     def seed(self) -> int:
-        """The seed that repeats this run, also when none was given."""
+        """The seed that gives this run again, also when none was given."""
         return self._run.seed
 
     @property

@@ -16,8 +16,8 @@ from hsviz.api.warnings import warn
 from hsviz.arrays import Floats
 from hsviz.engine import cautions
 from hsviz.engine.own.function_run import OwnRun
-from hsviz.engine.recording import results
 from hsviz.engine.recording.recorder import Recorder
+from hsviz.engine.recording.results import Result as PlainResult
 from hsviz.engine.recording.results import conclude
 from hsviz.engine.search.loop import Run
 from hsviz.problems.problem import stacked
@@ -144,7 +144,7 @@ class SingleRun:
 
 
 @np.errstate(all="ignore")
-def _averaged(found: results.Result, calls: Floats) -> results.Result:
+def _averaged(found: PlainResult, calls: Floats) -> PlainResult:
     """`calls` has a row for each new call: the objective, and then the constraints."""
     means, count = calls.mean(axis=0), len(calls)
     mean, maxcv = float(means[0]), float(means[1:].max(initial=0))

@@ -13,7 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from hsviz.engine.recording.results import Result, conclude
+from hsviz.engine.recording.results import Result as PlainResult
+from hsviz.engine.recording.results import conclude
 from hsviz.engine.search.loop import Run
 from hsviz.errors import InputError, quoted
 from hsviz.problems.own_code import OwnCodeError
@@ -54,7 +55,7 @@ class Callback:
             raise failure from error
         return answer is True or answer is np.True_  # not a number, such as `file.write` returns
 
-    def _call(self, so_far: Result, share: float) -> Any:
+    def _call(self, so_far: PlainResult, share: float) -> Any:
         if self._wants_result:
             return self._function(intermediate_result=so_far)
         return self._function(so_far.x, share) if self._wants_share else self._function(so_far.x)

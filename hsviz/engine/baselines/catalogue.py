@@ -4,8 +4,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from hsviz import limits
-from hsviz.engine.baselines import cma, evolution, genetic, swarm
 from hsviz.engine.baselines.budget import Search
+from hsviz.engine.baselines.searches import (
+    GA_MEMBERS,
+    PARTICLES,
+    cma_es,
+    cma_members,
+    de,
+    de_members,
+    genetic,
+    small_de,
+    small_de_members,
+    swarm,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +53,8 @@ OPTIMISERS = {
         "SciPy's, with its default of 15·n members. It needs a long budget.",
         "SciPy's differential_evolution: best1bin, 15·n members, deferred updating, no polish",
         _STORN,
-        evolution.usual,
-        evolution.usual_members,
+        de,
+        de_members,
         lambda dim: 12e-6,
     ),
     "de-small": Optimiser(
@@ -52,8 +63,8 @@ OPTIMISERS = {
         "SciPy's differential_evolution: best1bin, 4·n members, deferred updating, no polish, "
         "restarted when the members' values agree",
         _STORN,
-        evolution.small,
-        evolution.small_members,
+        small_de,
+        small_de_members,
         lambda dim: 10e-6 + 60e-6 / dim,
     ),
     "cma-es": Optimiser(
@@ -62,8 +73,8 @@ OPTIMISERS = {
         "the cmaes library: a uniform start, σ 20% of the range, reflection at the bounds, "
         "restarts that double the population",
         "N. Hansen, The CMA evolution strategy: a tutorial, arXiv:1604.00772 (2016)",
-        cma.search,
-        cma.members,
+        cma_es,
+        cma_members,
         lambda dim: 40e-6 + 25e-9 * dim**2,
         limits.CMA_DIMENSION,
     ),
@@ -74,8 +85,8 @@ OPTIMISERS = {
         "rate 0.9 and index 15, polynomial mutation with index 20, the best survive",
         "J. Blank and K. Deb, pymoo: multi-objective optimization in Python, IEEE Access 8 (2020) "
         "89497–89509",
-        genetic.search,
-        lambda dim: genetic.MEMBERS,
+        genetic,
+        lambda dim: GA_MEMBERS,
         lambda dim: 2e-6 + 50e-9 * dim,
     ),
     "pso": Optimiser(
@@ -85,8 +96,8 @@ OPTIMISERS = {
         "with four neighbours, speed at most half the range",
         "F. Biscani and D. Izzo, A parallel global multiobjective framework for optimization: "
         "pagmo, Journal of Open Source Software 5 (2020) 2338",
-        swarm.search,
-        lambda dim: swarm.PARTICLES,
+        swarm,
+        lambda dim: PARTICLES,
         lambda dim: 4e-6,
     ),
 }

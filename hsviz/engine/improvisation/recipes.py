@@ -1,7 +1,7 @@
-"""Turns random draws into recipes: which cell each variable reads, and what is added to it.
+"""Turns random draws into recipes: which place each variable reads, and what is added to it.
 
 A recipe does not depend on the memory's contents, so a whole chunk of generations is prepared
-at once. The cells are those of a *table*: three special rows, then the memory's slots.
+at once. The places are those of a *table*: three special rows, then the memory's slots.
 """
 
 import math
@@ -12,8 +12,17 @@ from typing import assert_never, cast
 import numpy as np
 
 from hsviz.arrays import AnyArray, Bools, Floats, Ints
-from hsviz.engine.improvisation import draws
-from hsviz.engine.improvisation.draws import BLOCK, UNIT, Bits, Purpose, Streams
+from hsviz.engine.improvisation.draws import (
+    AMOUNT,
+    BLOCK,
+    HMCR,
+    PAR,
+    PICK,
+    UNIT,
+    Bits,
+    Purpose,
+    Streams,
+)
 from hsviz.engine.improvisation.rates import LEARNING_PERIOD, LearnedRates, ScheduledRates
 from hsviz.engine.settings.algorithms import Algorithm
 from hsviz.engine.settings.schedules import Schedule
@@ -29,7 +38,7 @@ ORIGINS = (*RULES, "own")  # a user's rule does not tell how it made each variab
 class Recipes:
     """How to make each harmony. An array's shape is (runs, generations, n), unless noted."""
 
-    cell: Ints  # a position in the flattened table
+    place: Ints  # a position in the flattened table
     offset: Floats  # the step, or the whole value of a random selection (which reads a zero)
     blend: Floats | None  # how far to go from the second best towards the best
     hops: AnyArray | None  # −1, 0 or +1 allowed values, for discrete variables
@@ -40,12 +49,12 @@ class Recipes:
     hmcr: Floats  # (runs or 1, generations)
     par: Floats  # likewise
     means: Floats | None  # SGHS's HMCRm and PARm: (2, runs)
-    is_own: bool = False  # a user's rule fills `offset` as it goes, while every cell is a zero
+    is_own: bool = False  # a user's rule fills `offset` as it goes, while every place holds 0
 
     def rules(self, generations: Ints | slice) -> AnyArray:
         """Positions in `ORIGINS`, for some generations of the first run."""
         if self.is_own:
-            return np.full(self.cell[0, generations].shape, ORIGINS.index("own"), np.uint8)
+            return np.full(self.place[0, generations].shape, ORIGINS.index("own"), np.uint8)
         chosen = np.where(self.considered[0, generations], self.pitched[0, generations], 2)
         return chosen.astype(np.uint8)
 
@@ -89,8 +98,8 @@ class Improviser:
         hmcr, par = self.rates.draw(progress)
         fixed = self._algorithm.hmcr  # one number is compared faster than an array
         varies = variant.learns or isinstance(fixed, Schedule)
-        considered = self._below(bits[draws.HMCR], hmcr if varies else cast(float, fixed))
-        pitched = self._below(bits[draws.PAR], par)
+        considered = self._below(bits[HMCR], hmcr if varies else cast(float, fixed))
+        pitched = self._below(bits[PAR], par)
         pitched &= considered
 
         def taking(recall: bool, pitch: bool) -> Bools:
@@ -102,15 +111,15 @@ class Improviser:
         readers = {s: taking(s is first, s is second) for s in dict.fromkeys((first, second))}
         blend = None
         if Source.ELITE in readers:
-            blend = bits[draws.PICK] * UNIT * readers[Source.ELITE]
+            blend = bits[PICK] * UNIT * readers[Source.ELITE]
         steps = taking(variant.recall.step, variant.pitch.step)
-        offset, hops = self._offsets(bits[draws.AMOUNT], progress, steps, considered)
+        offset, hops = self._offsets(bits[AMOUNT], progress, steps, considered)
 
         def rows(blocks: AnyArray) -> AnyArray:
             return blocks.reshape(len(blocks), -1, self._n)[:, :count]
 
         return Recipes(
-            rows(self._cells(bits[draws.PICK], readers)),
+            rows(self._places(bits[PICK], readers)),
             rows(offset),
             None if blend is None else rows(blend),
             None if hops is None else rows(hops),
@@ -127,9 +136,9 @@ class Improviser:
         hmcr, par = self.rates.draw(np.arange(done + 1, done + count + 1) / self._ni)
         # Only `offset` is written to, so the others need no memory.
         no_bits = np.broadcast_to(np.uint32(0), (4, 1, -(-count // BLOCK), BLOCK, self._n))
-        cell, never = np.broadcast_to(np.intp(0), shape), np.broadcast_to(False, shape)
+        place, never = np.broadcast_to(np.intp(0), shape), np.broadcast_to(False, shape)
         offset = np.zeros(shape)
-        return Recipes(cell, offset, None, None, no_bits, never, never, hmcr, par, None, True)
+        return Recipes(place, offset, None, None, no_bits, never, never, hmcr, par, None, True)
 
     def _in_blocks(self, rows: AnyArray) -> AnyArray:
         """(runs, generations, 1 or n) in the shape of the draws."""
@@ -149,12 +158,12 @@ class Improviser:
             below &= self._in_blocks(bound >= 1)
         return below
 
-    def _cells(self, pick: Bits, readers: dict[Source, Bools]) -> Ints:
+    def _places(self, pick: Bits, readers: dict[Source, Bools]) -> Ints:
         n, blocks = self._n, pick.shape[1]
         if len(self._columns) < blocks:
             self._columns = np.tile(np.arange(n, dtype=np.uint32), (blocks, BLOCK, 1))
         columns = self._columns[:blocks]
-        cell = columns
+        place = columns
         # Multiplying by masks beats np.where here, because random masks defeat branch prediction.
         for source, mask in readers.items():
             match source:
@@ -173,9 +182,9 @@ class Improviser:
                     raise AssertionError("a user's rule reads the memory itself")
                 case unknown:
                     assert_never(unknown)
-            part += cell
-            cell = part
-        return cell.astype(np.intp)
+            part += place
+            place = part
+        return place.astype(np.intp)
 
     def _offsets(
         self, amount: Bits, progress: Floats, steps: Bools, considered: Bools

@@ -65,7 +65,7 @@ class RuleRun(OwnRun):
         super().__init__(problem, algorithm, ni, seed, memory)
         self._values = self.first_scores.values.copy()  # by slot
         key = self.first_scores.keys.item(self.best.row)
-        self._best_place = key.real, key.imag, self.best.row  # as the memory ranks it
+        self._best_standing = key.real, key.imag, self.best.row  # as the memory ranks it
         self._show_memory()
 
     def _first_points(self, given: Floats) -> Floats:
@@ -109,9 +109,9 @@ class RuleRun(OwnRun):
                         violation, key = one.violation(0), one.keys.item()
                     slot = self._offer(x, value, violation, key)
                     points.append(x)
-                    place = key.real, key.imag, hms if slot is None else slot
+                    standing = key.real, key.imag, hms if slot is None else slot
                     is_due = self.stopped or called > started + LONGEST_WINDOW
-                    if slot is not None or place < self._best_place or is_due:
+                    if slot is not None or standing < self._best_standing or is_due:
                         break
             except BaseException as failure:
                 if not points:
@@ -119,8 +119,8 @@ class RuleRun(OwnRun):
                 self._failure = failure
             length, tried = len(points), np.array(points)
             scores = self._ranked(values[:length], rows)
-            if leads := place < self._best_place:
-                self._best_place, self.best = place, Best(tried[-1], scores, length - 1)
+            if leads := standing < self._best_standing:
+                self._best_standing, self.best = standing, Best(tried[-1], scores, length - 1)
             self.undefined += scores.count_undefined()
             self.done += length
             unread = read[start : start + length]

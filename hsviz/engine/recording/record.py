@@ -20,7 +20,7 @@ from hsviz.engine.settings.algorithms import Algorithm
 from hsviz.problems.problem import Problem
 from hsviz.problems.variables import Space
 
-_BLOCK_CELLS = 1_000_000  # bounds the (generations, HMS) arrays that `states` builds
+_BLOCK_VALUES = 1_000_000  # bounds the (generations, HMS) arrays that `states` builds
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,9 @@ class Record:
             born[born.searchsorted(generations, side="right") - 1], return_inverse=True
         )
         blocks = []
-        for block in np.array_split(changes, 1 + len(changes) * self.algorithm.hms // _BLOCK_CELLS):
+        for block in np.array_split(
+            changes, 1 + len(changes) * self.algorithm.hms // _BLOCK_VALUES
+        ):
             ids = self.occupants(block)
             best, worst = self.best(block), ids[np.arange(len(ids)), self.rank[ids].argmax(axis=1)]
             feasible = (self.members.violations[ids] == 0).all(axis=1)
@@ -127,7 +129,7 @@ class Record:
 
     def diversity(self, generations: Ints) -> Floats:
         held, space = self.occupants(generations), self.problem.space
-        blocks = np.array_split(held, 1 + held.size * len(space.span) // _BLOCK_CELLS)
+        blocks = np.array_split(held, 1 + held.size * len(space.span) // _BLOCK_VALUES)
         return np.concatenate([diversity(self.members.points[ids], space) for ids in blocks])
 
     def accepted(self, generations: Ints) -> Bools:

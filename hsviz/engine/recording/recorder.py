@@ -3,12 +3,11 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, fields
-from typing import Any
 
 import numpy as np
 
 from hsviz.arrays import AnyArray, Floats, Ints
-from hsviz.engine.improvisation import draws
+from hsviz.engine.improvisation.draws import HMCR, PAR
 from hsviz.engine.improvisation.recipes import RULES
 from hsviz.engine.recording.constraint_log import ConstraintLog
 from hsviz.engine.search.loop import Run, Window
@@ -44,7 +43,7 @@ class Frames:
     violations: Floats
     keys: AnyArray
     read: Floats
-    cell: Ints
+    place: Ints  # in the flattened table of `recipes`
     offset: Floats  # for a user's rule, the harmony as it was returned
     hops: AnyArray
     rule: AnyArray
@@ -52,6 +51,10 @@ class Frames:
     par_draw: Floats
     broken: Ints  # the positions of the few constraints that add most to the violation
     excess: Floats  # by how much each of those is broken, in its own units; 0 if it is met
+
+    @property
+    def cell(self) -> Ints:
+        return self.place
 
     def only(self, rows: AnyArray) -> "Frames":
         return Frames(**{name: column[rows] for name, column in vars(self).items()})
@@ -74,12 +77,12 @@ def spread_frames(ni: int, count: int) -> Ints:
 class Recorder:
     """Collects the windows of a chunk of generations, and then keeps the rows that matter.
 
-    Once the members have more than `most_cells` values, their points are dropped (they get no
+    Once the members have more than `most_values` values, their points are dropped (they get no
     columns), and only their scores are kept.
     """
 
-    def __init__(self, run: Run, frames: Ints, most_cells: float = math.inf) -> None:
-        self.run, self._frames, self._room = run, frames, most_cells
+    def __init__(self, run: Run, frames: Ints, most_values: float = math.inf) -> None:
+        self.run, self._frames, self._room = run, frames, most_values
         scores, hms = run.first_scores, run.algorithm.hms
         first = (run.first_points, scores.values, _violations(scores), scores.keys)
         self._members: list[tuple[AnyArray, ...]] = [
@@ -120,53 +123,51 @@ class Recorder:
         if recipes.means is not None:
             self._kept["learned"].append(np.concatenate([recipes.hmcr, recipes.par]))
             self._kept["means"].append(recipes.means)
-        tried = _Tried(windows)
+        tried = _tried(windows)
         self._keep_members([each for each in windows if each.slot is not None or each.leads], tried)
-        first, last = self._frames.searchsorted(
-            [done, windows[-1].done + windows[-1].length], "right"
-        )
+        first, last = self._frames.searchsorted([done, done + len(tried["keys"])], "right")
         if first < last or "gn" not in self._kept:  # even no frames have shapes and types
             self._keep_frames(windows, self._frames[first:last], tried)
 
-    def _keep_members(self, arrivals: list[Window], all_tried: "_Tried") -> None:
+    def _keep_members(self, arrivals: list[Window], tried: dict[str, AnyArray]) -> None:
         if not arrivals:
             return
         born = np.array([window.done + window.length for window in arrivals])
-        tried = all_tried.at(born)
-        rules = arrivals[0].recipes.rules(born - 1 - arrivals[0].done + arrivals[0].start)
+        rows = born - 1 - arrivals[0].done + arrivals[0].start
+        rules = arrivals[0].recipes.rules(rows)
         shares = (rules[..., None] == np.arange(len(RULES))).mean(axis=1)
         outside = self.run.algorithm.hms
         slots = np.array([outside if each.slot is None else each.slot for each in arrivals])
-        self._members.append((*tried.values(), born, slots, shares))
-        had_room, self._room = self._room >= 0, self._room - tried["candidates"].size
+        self._members.append((*(column[rows] for column in tried.values()), born, slots, shares))
+        had_room, self._room = self._room >= 0, self._room - len(rows) * self.run.problem.dim
         if self._room < 0:
             start = 0 if had_room else -1
             self._members[start:] = [(x[:, :0].copy(), *rest) for x, *rest in self._members[start:]]
 
-    def _keep_frames(self, windows: list[Window], gn: Ints, tried: "_Tried") -> None:
+    def _keep_frames(self, windows: list[Window], gn: Ints, tried: dict[str, AnyArray]) -> None:
         recipes, rows = windows[0].recipes, gn - 1 - windows[0].done
-        shown = tried.at(gn) | {
+        shown = {name: column[rows] for name, column in tried.items()} | {
             "gn": gn,
-            "read": _ByGeneration([window.read for window in windows], tried.done).at(gn),
-            "cell": recipes.cell[0, rows],
+            "read": np.concatenate([each.read[: each.length] for each in windows])[rows],
+            "place": recipes.place[0, rows],
             "offset": recipes.offset[0, rows],
             "hops": np.zeros((len(rows), self.run.problem.dim), np.int8)
             if recipes.hops is None
             else recipes.hops[0, rows],
             "rule": recipes.rules(rows),
-            "hmcr_draw": recipes.draw(draws.HMCR, rows),
-            "par_draw": recipes.draw(draws.PAR, rows),
+            "hmcr_draw": recipes.draw(HMCR, rows),
+            "par_draw": recipes.draw(PAR, rows),
         }
-        shown["broken"], shown["excess"] = self._most_broken(windows, gn, tried)
+        shown["broken"], shown["excess"] = self._most_broken(windows, rows)
         for name, values in shown.items():
             self._kept[name].append(values)
 
     @np.errstate(all="ignore")
-    def _most_broken(self, windows: list[Window], gn: Ints, tried: "_Tried") -> tuple[Ints, Floats]:
-        arrays = [each for window in windows if (each := window.scores.constraints) is not None]
-        if not arrays:
-            return np.empty((len(gn), 0), np.intp), np.empty((len(gn), 0))
-        excess = np.maximum(_ByGeneration(arrays, tried.done).at(gn), 0)
+    def _most_broken(self, windows: list[Window], rows: Ints) -> tuple[Ints, Floats]:
+        parts = [g[: w.length] for w in windows if (g := w.scores.constraints) is not None]
+        if not parts:
+            return np.empty((len(rows), 0), np.intp), np.empty((len(rows), 0))
+        excess = np.maximum(np.concatenate(parts)[rows], 0)
         order = (-excess / self.run.judge.scales).argsort(axis=1, kind="stable")
         broken = np.sort(order[:, :_EXPLAINED_CONSTRAINTS], axis=1)
         return broken, np.take_along_axis(excess, broken, axis=1)
@@ -176,39 +177,13 @@ def _violations(scores: Scores) -> Floats:
     return np.zeros(len(scores.values)) if scores.violations is None else scores.violations
 
 
-class _ByGeneration:
-    """One array of each of some consecutive windows, whose rows can be found by generation."""
-
-    def __init__(self, arrays: list[AnyArray], done: Ints) -> None:
-        # Joining them whole, with their discarded rows, is quicker than cutting each one.
-        self._rows: AnyArray = np.concatenate(arrays)
-        self._done = done
-        self._starts = np.cumsum([0, *map(len, arrays)])
-
-    def at(self, gn: Ints) -> AnyArray:
-        window = self._done.searchsorted(gn) - 1
-        rows: Ints = self._starts[window] + gn - 1 - self._done[window]
-        return self._rows.take(rows, axis=0)
-
-
-class _Tried:
-    """The candidates of consecutive windows, and their scores."""
-
-    def __init__(self, windows: list[Window]) -> None:
-        self.done = np.array([window.done for window in windows])
-        arrays: dict[str, list[Any]] = {
-            "candidates": [window.candidates for window in windows],
-            "values": [window.scores.values for window in windows],
-            "violations": [window.scores.violations for window in windows],
-            "keys": [window.scores.keys for window in windows],
-        }
-        self._columns = {
-            name: None if each[0] is None else _ByGeneration(each, self.done)
-            for name, each in arrays.items()
-        }
-
-    def at(self, gn: Ints) -> dict[str, AnyArray]:
-        return {
-            name: column.at(gn) if column else np.zeros(len(gn))
-            for name, column in self._columns.items()
-        }
+def _tried(windows: list[Window]) -> dict[str, AnyArray]:
+    """The candidates of consecutive windows and their scores, with a row for each generation."""
+    parts = [v[: w.length] for w in windows if (v := w.scores.violations) is not None]
+    values = np.concatenate([each.scores.values[: each.length] for each in windows])
+    return {
+        "candidates": np.concatenate([each.candidates[: each.length] for each in windows]),
+        "values": values,
+        "violations": np.concatenate(parts) if parts else np.zeros(len(values)),
+        "keys": np.concatenate([each.scores.keys[: each.length] for each in windows]),
+    }

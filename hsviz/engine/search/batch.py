@@ -17,8 +17,8 @@ from hsviz.engine.search.ranking import Judge, Scores
 from hsviz.engine.settings.algorithms import Algorithm
 from hsviz.problems.problem import Problem
 
-_CHUNK_CELLS = 600_000
-_GROUP_CELLS = 24_000  # recipes are written for about this many cells at a time, to stay in cache
+_CHUNK_VALUES = 600_000
+_GROUP_VALUES = 24_000  # recipes are written for about this many at a time, to stay in cache
 
 
 def batch_key(algorithm: Algorithm) -> tuple[object, ...]:
@@ -48,7 +48,7 @@ class Batch:
         shared = runs[0][0]
         assert not (shared.variant.rule or problem.own), "a user's code runs one seed at a time"
         self._max_copies = shared.max_copies
-        self._length = min(max(_CHUNK_CELLS // (len(runs) * problem.dim), 32), 400)
+        self._length = min(max(_CHUNK_VALUES // (len(runs) * problem.dim), 32), 400)
         self._groups = self._group(runs)
         self._length = self._groups[0][1].chunk_length(self._length)
 
@@ -94,12 +94,12 @@ class Batch:
         space, score = self._problem.space, self.judge.score
         for done in range(0, self._ni, self._length):
             length = min(self._length, self._ni - done)
-            cell, offset, blend, hops = self._write(done, length)
-            assert cell is not None and offset is not None
+            place, offset, blend, hops = self._write(done, length)
+            assert place is not None and offset is not None
             accepted = np.empty((length, self._count), bool)
             for row in range(length):
                 tables = space.scaled(self._tables)
-                x = tables.take(cell[row])
+                x = tables.take(place[row])
                 if blend is not None:
                     x += blend[row] * (tables[:, BEST_ROW] - tables[:, SECOND_ROW])
                 x += offset[row]
@@ -113,7 +113,7 @@ class Batch:
                 improviser.rates.learn(accepted[:, members].T)
 
     def _group(self, runs: Sequence[tuple[Algorithm, int]]) -> list[tuple[slice, Improviser]]:
-        most = max(1, _GROUP_CELLS // (self._length * self._problem.dim))
+        most = max(1, _GROUP_VALUES // (self._length * self._problem.dim))
         groups, start = [], 0
         for stop in range(1, len(runs) + 1):
             algorithm = runs[start][0]
@@ -128,7 +128,7 @@ class Batch:
         return groups
 
     def _write(self, done: int, length: int) -> list[AnyArray | None]:
-        """Every group's cell, offset, blend and hops, as (generations, runs, n)."""
+        """Every group's place, offset, blend and hops, as (generations, runs, n)."""
         n = self._problem.dim
         joined: list[AnyArray | None] = []
         for members, improviser in self._groups:
@@ -147,8 +147,8 @@ class Batch:
 
     def _placed(self, recipes: Recipes, members: slice) -> list[AnyArray | None]:
         table_starts = np.arange(members.start, members.stop) * self._tables[0].size
-        cell = recipes.cell + table_starts[:, None, None]
-        return [cell, recipes.offset, recipes.blend, recipes.hops]
+        place = recipes.place + table_starts[:, None, None]
+        return [place, recipes.offset, recipes.blend, recipes.hops]
 
     def _accept(self, x: Floats, keys: AnyArray, better: Bools) -> None:
         np.less(keys, self._worst_key, out=better)

@@ -22,7 +22,7 @@ from hsviz.engine.settings.algorithms import Algorithm
 from hsviz.errors import blame, whole
 from hsviz.problems.problem import Problem
 
-_CHUNK_CELLS = 48_000  # spreads a chunk's overhead, and still fits the processor's cache
+_CHUNK_VALUES = 48_000  # spreads a chunk's overhead, and still fits the processor's cache
 _WINDOW_OVERHEAD = 800  # what one more window costs, in variables evaluated
 
 
@@ -103,11 +103,11 @@ class Run:
         The memory is already updated when a window is yielded.
         """
         last = self.ni if until is None else until
-        length = self.improviser.chunk_length(min(_CHUNK_CELLS // self.problem.dim, 2_000))
+        length = self.improviser.chunk_length(min(_CHUNK_VALUES // self.problem.dim, 2_000))
         gap = 4.0  # generations between acceptances, lately
         for done in range(0, last, length):
             recipes = self.improviser.write(done, min(length, last - done))
-            accepted = np.zeros(recipes.cell.shape[:2], bool)
+            accepted = np.zeros(recipes.place.shape[:2], bool)
             yield from self._follow(recipes, size or self._window_size(gap), accepted[0])
             if self.stopped:
                 return
@@ -134,12 +134,17 @@ class Run:
     def _follow(self, recipes: Recipes, size: int, accepted: Bools) -> Iterator[Window]:
         """Make the harmonies of some recipes, and mark those that are `accepted`."""
         memory, space, max_copies = self.memory, self.problem.space, self.algorithm.max_copies
-        cell, offset, blend, hops = recipes.cell[0], recipes.offset[0], recipes.blend, recipes.hops
+        place, offset, blend, hops = (
+            recipes.place[0],
+            recipes.offset[0],
+            recipes.blend,
+            recipes.hops,
+        )
         done, start, worst = self.done, 0, memory.worst_key
-        while start < len(cell) and not self.stopped:
+        while start < len(place) and not self.stopped:
             rows = slice(start, start + size)
             table = space.scaled(memory.table)
-            read = table.take(cell[rows], mode="clip")  # "clip" skips a slow range check
+            read = table.take(place[rows], mode="clip")  # "clip" skips a slow range check
             if blend is not None:
                 read += blend[0, rows] * (table[BEST_ROW] - table[SECOND_ROW])
             candidates = space.harmonies(

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from hsviz.arrays import AnyArray, Floats
-from hsviz.engine.improvisation import draws
-from hsviz.engine.improvisation.draws import Purpose, Streams
+from hsviz.engine.improvisation.draws import AMOUNT, Purpose, Streams
 from hsviz.engine.improvisation.recipes import BEST_ROW, FIRST_SLOT, SECOND_ROW
 from hsviz.engine.settings.variants import Variant
 from hsviz.errors import InputError, blame, number
@@ -17,7 +16,7 @@ from hsviz.problems.problem import Problem
 def first_memory(problem: Problem, hms: int, seed: int, given: Any = None) -> Floats:
     """The `given` rows, then uniform points until there are `hms`."""
     uniform = Streams([seed], Purpose.MEMORY).uniform(hms, problem.dim)
-    points = problem.space.uniform(uniform[draws.AMOUNT, 0])
+    points = problem.space.uniform(uniform[AMOUNT, 0])
     if given is not None and len(given):
         rows = checked_memory(problem, hms, given)
         points[: len(rows)] = problem.space.settle(rows)
@@ -28,17 +27,17 @@ def checked_memory(problem: Problem, hms: int, given: Any) -> Floats:
     """Check that every value of a starting memory is allowed, and return it as an array."""
     with blame("memory"):
         try:
-            cells = [list(row) for row in given]
+            table = [list(row) for row in given]
         except TypeError:
             raise InputError("The starting memory is a table: one row for each member.") from None
-        if len(cells) > hms:
-            raise InputError(f"The starting memory has {len(cells)} rows, but HMS is {hms}.")
-        rows = np.empty((len(cells), problem.dim))
-        for i, row in enumerate(cells):
+        if len(table) > hms:
+            raise InputError(f"The starting memory has {len(table)} rows, but HMS is {hms}.")
+        rows = np.empty((len(table), problem.dim))
+        for i, row in enumerate(table):
             where = f"Row {i + 1} of the starting memory"
             if len(row) != problem.dim:
                 raise InputError(f"{where} has {len(row)} values for {problem.dim} variables.")
-            rows[i] = [number(cell, f"{where}: each value") for cell in row]
+            rows[i] = [number(value, f"{where}: each value") for value in row]
         settled = problem.space.snap(rows.copy())
         rounding = 1e-12 * np.where([v.log for v in problem.variables], settled, problem.space.span)
         for i, j in np.argwhere(np.abs(settled - rows) > rounding)[:1]:

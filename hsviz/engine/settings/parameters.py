@@ -44,10 +44,6 @@ class Parameter:
             return f"{self.symbol.capitalize()} {self.meaning}".strip()
         return f"{self.symbol} ({self.meaning})" if self.meaning else self.symbol
 
-    @property
-    def caution(self) -> str:
-        return ""
-
     def read(self, value: object) -> Value:
         """Check a value, and convert it for the engine. Raise `InputError` if it is not allowed."""
         if value is None and self.optional:

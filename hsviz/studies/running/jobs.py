@@ -8,7 +8,6 @@ import numpy as np
 
 from hsviz.arrays import Floats, Ints
 from hsviz.engine.recording.improvements import Improvements
-from hsviz.engine.search.doubts import Doubt
 from hsviz.experiment.studies.study import Cell, Study
 
 
@@ -39,18 +38,14 @@ class Trajectory(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    value: float
+    value: float  # of a user's function: from a new call at the best point
     max_violation: float
     curve: Floats  # the best value at `checkpoints`; NaN while it is infeasible or not finite
     improvements: Improvements = Improvements(np.empty(0, np.intp), np.empty(0))
     undefined: int = 0  # evaluations that gave NaN
     x: Floats = np.full(1, np.nan)  # the best point
     trajectory: Trajectory | None = None  # if the job has a `watch`
-    doubts: Doubt = Doubt.NONE
-    snapped_away: float = 0.0  # the share of discrete values whose step by a user's rule was lost
-    repeats: bool = True  # False if a user's variant was seen to differ under the same seed
     unspent: int = 0  # evaluations that a user's search left unused
-    remarks: frozenset[str] = frozenset()  # what else it did that is worth a caution
     cautions: frozenset[str] = frozenset()
 
 

@@ -21,7 +21,7 @@ from hsviz.studies.running.endings import Ending, StoppedError, fault
 from hsviz.studies.running.jobs import Job, Outcome, Trajectory, checkpoints
 from hsviz.studies.running.watchers import BatchWatcher, RunWatcher
 
-_LOGGED_CELLS = 50_000  # a batch's scores are looked through about this many at a time
+_LOGGED_VALUES = 50_000  # a batch's scores are looked through about this many at a time
 
 Pause = Callable[[], object]  # called often; it may let others work, or raise `StoppedError`
 
@@ -143,7 +143,7 @@ def _together(problem: Problem, jobs: Sequence[Job], pause: Pause) -> Iterator[O
     log = ImprovementLog(len(jobs))
     log.see_points(batch.first_scores)
     spent = np.array([len(first.keys) for first in batch.first_scores])
-    watcher, length = BatchWatcher(batch, problem, watch), _LOGGED_CELLS // len(jobs)
+    watcher, length = BatchWatcher(batch, problem, watch), _LOGGED_VALUES // len(jobs)
     scores = []
     for gn in batch.generations():
         scores.append(batch.scores)
