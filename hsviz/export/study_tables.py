@@ -4,14 +4,11 @@ from typing import Any
 
 from hsviz.studies.reports import REPORTS
 from hsviz.studies.reports.base import Table
-from hsviz.studies.reports.comparison import ERT_NOTE
+from hsviz.studies.reports.comparison import ERT_NOTE as ERT_NOTE
 
-__all__ = ["ERT_NOTE", "PRINTABLE", "tables_of"]
-
-PRINTABLE = (
-    "summary", "means", "designs", "tests", "tally", "ranks", "friedman", "posthoc", "ert",
-    "others", "importance",
-)  # fmt: skip
+PRINTABLE = tuple(
+    dict.fromkeys(n for each in REPORTS.values() for n, t in each.TABLES.items() if t.printable)
+)
 
 
 def tables_of(study: Any) -> dict[str, Table]:

@@ -33,12 +33,6 @@ def runs_of(experiment: Experiment) -> list[RunSpec]:
     return [run for run in (experiment.run, experiment.pinned) if run]
 
 
-def seconds_for_all(run: RunSpec) -> float:
-    from hsviz.studies.running.planning import run_seconds
-
-    return SEEDS * run_seconds(Cell.of(run))
-
-
 def _jobs_of(run: RunSpec, seeds: range) -> list[Job]:
     is_short = run.ni * run.problem.build().dim <= _SHORT_RUN
     watch = Watch(range(run.ni + 1) if is_short else tuple(checkpoints(run.ni).tolist()))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import pandas as pd
 
@@ -29,27 +29,26 @@ class Table(NamedTuple):
         return list(dict.fromkeys([*report.about_progress, *self.footnotes(report)]))
 
 
-COMMON_TABLES = {
-    "runs": Table("Every run"),
-    "summary": Table("Summary", True, lambda report: report.footnotes),
-    "curves": Table("Convergence curves"),
-}
-
-
 class Report:
     """A study's results. `runs` has a row per run, `summary` per cell, `curves` per checkpoint."""
 
     study: Study
+    # A new entry appears in Export, `--data` and the ZIP. The first one holds the raw data.
+    TABLES: ClassVar[dict[str, Table]] = {
+        "runs": Table("Every run"),
+        "summary": Table("Summary", True, lambda report: report.footnotes),
+        "curves": Table("Convergence curves"),
+    }
 
     def __init__(self, study: Study, outcomes: Mapping[Job, Outcome]) -> None:
         target = getattr(study, "target", None)
         self.study, self.samples = study, gather(study.cells(), study.seeds, outcomes, target)
         self.complete = all(len(sample) == len(study.seeds) for sample in self.samples)
 
-    @staticmethod
-    def tables_of(study: Any) -> dict[str, Table]:
-        """The study's tables by name. The first one holds the raw data."""
-        return COMMON_TABLES
+    @classmethod
+    def tables_of(cls, study: Any) -> dict[str, Table]:
+        """Those of the `TABLES` that this study has."""
+        return cls.TABLES
 
     def _settings_in_words(self) -> str:
         """The first sentences of the caption."""

@@ -12,7 +12,7 @@ from hsviz.designs.catalogue import decoded
 from hsviz.experiment.studies import suites
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.export.captions import problems_in_words, setup_in_words
-from hsviz.studies.reports.base import COMMON_TABLES, Report, Table, with_point
+from hsviz.studies.reports.base import Report, Table, with_point
 from hsviz.studies.reports.diversity import Diversity, measure_diversity
 from hsviz.studies.reports.timing import ecdf_table, ert_table, improvements_table
 from hsviz.studies.running.jobs import Job, Outcome
@@ -26,18 +26,6 @@ ERT_NOTE = (
     "or its budget, divided by the runs that reached it."
 )
 _TALLY_NOTE = "Problems on which a setup is better, not clearly different, and worse, by the tests."
-_TABLES = COMMON_TABLES | {
-    "means": Table("Mean ± SD, with + / = / −", True),
-    "designs": Table("Best design of each setup", True),
-    "tests": Table("Rank tests on each problem", True, lambda report: report.caveats),
-    "tally": Table("Wins, ties and losses", True, lambda report: [_TALLY_NOTE, *report.caveats]),
-    "ranks": Table("Mean ranks", True, lambda report: [report.overall]),
-    "friedman": Table("Friedman's test", True, lambda report: [METHOD, *report.caveats]),
-    "posthoc": Table("Tests across problems", True, lambda report: [METHOD, *report.caveats]),
-    "ert": Table("Expected running times", True, lambda report: [ERT_NOTE, *report.footnotes]),
-    "ecdf": Table("Share of targets reached"),
-    "improvements": Table("Improvements, for IOHanalyzer"),
-}
 
 
 class ComparisonReport(Report):
@@ -49,6 +37,18 @@ class ComparisonReport(Report):
     """
 
     study: Comparison
+    TABLES = Report.TABLES | {
+        "means": Table("Mean ± SD, with + / = / −", True),
+        "designs": Table("Best design of each setup", True),
+        "tests": Table("Rank tests on each problem", True, lambda r: r.caveats),
+        "tally": Table("Wins, ties and losses", True, lambda r: [_TALLY_NOTE, *r.caveats]),
+        "ranks": Table("Mean ranks", True, lambda r: [r.overall]),
+        "friedman": Table("Friedman's test", True, lambda r: [METHOD, *r.caveats]),
+        "posthoc": Table("Tests across problems", True, lambda r: [METHOD, *r.caveats]),
+        "ert": Table("Expected running times", True, lambda r: [ERT_NOTE, *r.footnotes]),
+        "ecdf": Table("Share of targets reached"),
+        "improvements": Table("Improvements, for IOHanalyzer"),
+    }
 
     def __init__(self, study: Comparison, outcomes: Mapping[Job, Outcome]) -> None:
         super().__init__(study, outcomes)
@@ -57,10 +57,10 @@ class ComparisonReport(Report):
         self._by_problem = [self.samples_of(k) for k in range(len(study.problems))]
         self._diversities: dict[int, dict[int, Diversity]] = {}
 
-    @staticmethod
-    def tables_of(study: Comparison) -> dict[str, Table]:
+    @classmethod
+    def tables_of(cls, study: Comparison) -> dict[str, Table]:
         exists = {"ert": study.has_target(), "ecdf": study.has_optimum()}
-        return {name: table for name, table in _TABLES.items() if exists.get(name, True)}
+        return {name: table for name, table in cls.TABLES.items() if exists.get(name, True)}
 
     def _settings_in_words(self) -> str:
         study, setups = self.study, []

@@ -10,7 +10,7 @@ from hsviz.experiment.studies.effects import Effects
 from hsviz.export.captions import problem_in_words, setup_in_words
 from hsviz.figures.study_plots.effects import effect_panels
 from hsviz.figures.study_plots.one_problem import Figure
-from hsviz.studies.reports.base import COMMON_TABLES, Report, Table
+from hsviz.studies.reports.base import Report, Table
 from hsviz.studies.running.jobs import Job, Outcome
 from hsviz.studies.statistics.effects import COLUMNS, METHOD, Influence
 
@@ -27,15 +27,13 @@ class EffectsReport(Report):
     """
 
     study: Effects
+    TABLES = Report.TABLES | {
+        "importance": Table("Importance of each parameter", True, lambda _: [METHOD, COLUMNS])
+    }
 
     def __init__(self, study: Effects, outcomes: Mapping[Job, Outcome]) -> None:
         super().__init__(study, outcomes)
         self.influence = Influence(study, outcomes)
-
-    @staticmethod
-    def tables_of(study: Effects) -> dict[str, Table]:
-        importance = Table("Importance of each parameter", True, lambda _: [METHOD, COLUMNS])
-        return COMMON_TABLES | {"importance": importance}
 
     def _settings_in_words(self) -> str:
         study, setup = self.study, setup_in_words(self.samples[0].cell.setup)

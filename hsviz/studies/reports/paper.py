@@ -9,7 +9,7 @@ from hsviz.experiment.setups import METHODS
 from hsviz.experiment.studies.published import TABLES
 from hsviz.experiment.studies.reproduction import Reproduction
 from hsviz.export.captions import problem_in_words, setup_in_words
-from hsviz.studies.reports.base import COMMON_TABLES, Report, Table
+from hsviz.studies.reports.base import Report, Table
 from hsviz.studies.statistics.samples import Sample
 from hsviz.studies.statistics.verdicts import UNATTAINABLE, ranking_verdict, reach_rate, verdict
 
@@ -21,11 +21,11 @@ class PaperReport(Report):
     """
 
     study: Reproduction
+    TABLES = Report.TABLES | {"others": Table("Other methods, as printed", True)}
 
-    @staticmethod
-    def tables_of(study: Reproduction) -> dict[str, Table]:
-        others = {"others": Table("Other methods, as printed", True)}
-        return COMMON_TABLES | (others if any(row.others for row in study.rows) else {})
+    @classmethod
+    def tables_of(cls, study: Reproduction) -> dict[str, Table]:
+        return cls.TABLES if any(row.others for row in study.rows) else Report.TABLES
 
     def _settings_in_words(self) -> str:
         rows = [

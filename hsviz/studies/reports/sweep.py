@@ -17,7 +17,7 @@ from hsviz.experiment.studies.axes import Axis
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.experiment.studies.sweep import Sweep
 from hsviz.export.captions import problems_in_words, setup_in_words
-from hsviz.studies.reports.base import COMMON_TABLES, Report, Table
+from hsviz.studies.reports.base import Report, Table
 from hsviz.studies.running.jobs import Job, Outcome
 from hsviz.studies.statistics import significance
 from hsviz.studies.statistics.best_set import fewest_seeds, may_be_best
@@ -58,14 +58,11 @@ class SweepReport(Report):
     """
 
     study: Sweep
+    TABLES = Report.TABLES | {"means": Table("Mean ± SD by problem and value", True)}
 
     def __init__(self, study: Sweep, outcomes: Mapping[Job, Outcome]) -> None:
         super().__init__(study, outcomes)
         self._outcomes, self._points = dict(outcomes), study.points()
-
-    @staticmethod
-    def tables_of(study: Sweep) -> dict[str, Table]:
-        return COMMON_TABLES | {"means": Table("Mean ± SD by problem and value", True)}
 
     def _settings_in_words(self) -> str:
         """The values that the axes replace were never used, so they are left out."""

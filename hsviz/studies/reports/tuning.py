@@ -36,12 +36,8 @@ class TuningReport(race.Tuned):
 
     @property
     def cautions(self) -> list[str]:
-        found = list(self.confirmation.cautions)
-        if isinstance(self.error, Exception):
-            found.append(f"Tune could not finish: {self.error}")
-        elif self.error:
-            found.append("Tune was stopped early, so its experiment may give another result.")
-        return found
+        early = "Tune ended early, so running it again may give another result."
+        return [*self.confirmation.cautions, *([] if self.complete else [early])]
 
     @property
     def method(self) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from hsviz.arrays import Floats
-from hsviz.studies.statistics.rank_tests import holm, rank_sum
+from hsviz.studies.statistics.rank_tests import holm, mid_ranks, rank_sum
 from hsviz.studies.statistics.samples import Sample
 
 ALPHA = 0.05
@@ -52,16 +52,12 @@ def median_ranks(samples: Sequence[Sample]) -> Floats:
     """
     if not all(samples):
         return np.full(len(samples), np.nan)
-    medians = _medians(samples)
     # An infeasible median has no value. It ranks last, and among such the runs' places decide.
     keys = [
-        (1, np.median(places)) if np.isnan(median) else (0, median)
-        for median, places in zip(medians, _places(samples), strict=True)
+        complex(1, np.median(places)) if np.isnan(median) else complex(0, median)
+        for median, places in zip(_medians(samples), _places(samples), strict=True)
     ]
-    ahead = np.array([sum(other < key for other in keys) for key in keys])
-    level = np.array([keys.count(key) for key in keys])
-    ranks: Floats = ahead + (level + 1) / 2
-    return ranks
+    return mid_ranks(np.array(keys))
 
 
 def best_median(samples: Sequence[Sample]) -> int:
