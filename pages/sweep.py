@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from hsviz.experiment.studies.sweep import Sweep
+from hsviz.ui.forms.panels import study_panel
 from hsviz.ui.frame.messages import literal
 from hsviz.ui.frame.session import open_page
 from hsviz.ui.frame.toolbar import toolbar
@@ -14,7 +15,7 @@ from hsviz.ui.pages.study_progress import study_results
 page = open_page("sweep", Sweep, sweep.showcase)
 if page.view.controls:
     with st.sidebar:
-        sweep.controls(page)
+        study_panel(page)
 top = st.container()  # filled last, because its link describes the switches below it
 sweep.switches(page)
 with top:

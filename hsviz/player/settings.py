@@ -249,7 +249,7 @@ def _memory(
     cautions: Sequence[str] = ()
     if isinstance(given, str):
         reading = read_memory(given, problem)
-        given, cautions = reading.members, reading.remarks
+        given, cautions = reading.members, reading.cautions
     elif given and len(given[0]) != problem.dim:
         cautions = [f"The starting memory is put aside until there are {len(given[0])} variables."]
         given = ()

@@ -7,17 +7,17 @@ import uuid
 
 from hsviz.experiment.formats import links
 from hsviz.experiment.runs import Experiment, showcase
-from hsviz.experiment.view import View
 from hsviz.ui.frame import browser
 from hsviz.ui.server.scripts import PLOTLY_NAME
 
 PAGE = f"""<!doctype html><meta charset="utf-8"><link rel="icon" href="data:,">
 {browser.stylesheet()}<script src="hsviz-assets/{PLOTLY_NAME}"></script>
+<script src="hsviz-assets/modules.js"></script>
 <body style="display: grid; grid-template-columns: 260px 1fr; gap: 20px; margin: 20px;
   font-family: sans-serif; --st-background-color: white">"""
 
 _MOUNT = """async (parts) => {
-  const mounts = await import("./hsviz-assets/js/host/mounts.js");
+  const mounts = await import("hsviz/host/mounts.js");
   if (document.fullscreenElement) await document.exitFullscreen();
   for (const place of [...document.querySelectorAll("body > .place")]) {
     mounts.release(place);
@@ -28,7 +28,7 @@ _MOUNT = """async (parts) => {
   for (const data of parts) {
     const place = Object.assign(document.createElement("div"), { className: "place" });
     document.body.append(place);
-    mounts[data.kind]({ data, parentElement: place, setTriggerValue() {} });
+    mounts[data.kind]({ data, parentElement: place, setTriggerValue() {}, setStateValue() {} });
   }
 }"""
 
@@ -38,17 +38,17 @@ def mount(page, query):
     if query is None:
         return page.evaluate(_MOUNT, [])
     opened, name = links.decode(Experiment, query.removeprefix("?")), uuid.uuid4().hex
-    assert not opened.faults
-    picks_view = "v=1" not in query and "view=" not in query
+    assert not opened.errors
+    picks_view = "view" not in opened.view.model_fields_set
     player = browser.Player(
         name,
         opened.document or showcase(),
         browser.Opening(name, opened.view, picks_view),
-        editing=browser.Editing("", lambda _: None),
+        editable=True,
     )
-    address = {"query": "", "waitsForRun": True, "usualView": View().model_dump()}
+    address = {"query": "", "waitsForRun": True, "usualView": browser.USUAL_VIEW}
     parts = [
-        {"kind": "settings", "name": name},
+        {"kind": "runPanel", "name": name},
         player.data(),
         {"kind": "pin", "name": name},
         {"kind": "address", **address},

@@ -78,8 +78,8 @@ class Tab:
 
     @property
     def alert(self):
-        """The sidebar's message."""
-        return self.current(self.sidebar.get_by_test_id("stAlert"))
+        """The settings panel's refusal."""
+        return self.current(self.page.locator(".hs-settings .hs-refusal:not(:empty)"))
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
@@ -95,7 +95,7 @@ class Tab:
         self.field(label).blur()
 
     def choose(self, label, option):
-        if (own := self.page.locator(f'select[aria-label="{label}"]')).count():
+        if (own := self.page.locator(f'select[aria-label="{label}"]:visible')).count():
             own.select_option(label=option)
             return
         self.field(label).click()

@@ -1,94 +1,150 @@
-"""The forms, run by Streamlit without a browser."""
+"""What Python answers to the settings panel."""
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from hsviz.experiment.model import validate
-from hsviz.experiment.runs import Experiment
-from hsviz.ui.frame import browser
-from hsviz.ui.frame.session import Page
+from hsviz.experiment.studies.comparison import Comparison
+from hsviz.player.menu import menu
+from hsviz.player.settings import answer_problem
+from hsviz.ui.forms.studies import answer_study
+
+FORMULA = {"formula": "x + y", "bounds": ["-5:5"]}
 
 
-@pytest.fixture(autouse=True)
-def _without_the_menu(monkeypatch):
-    """It is drawn by the browser."""
-    monkeypatch.setattr(browser, "mount", lambda *_, **__: None)
+def typed(problem, memory=(), **edits):
+    return answer_problem({"problem": problem | {"typed": edits}, "memory": memory})
 
 
-def script():
-    import streamlit as st
-
-    from hsviz.ui.forms.form import Form
-    from hsviz.ui.forms.problem import problem_form
-
-    class Folding(Form):  # AppTest cannot open an expander
-        def section(self, name, label, draw, closed):
-            return draw() if st.session_state.unfolded else closed
-
-    form, page = Folding("test"), st.session_state.page
-    settings = {"problem": problem_form(form.group("problem"), page.document.problem)}
-    form.apply(page, settings | {"ni": form.whole("ni", "NI", page.document.ni)})
+def problem_after(problem, **edits):
+    answer = typed(problem, **edits)
+    assert not answer["refusal"]
+    return answer["settings"]["problem"]
 
 
-class Screen:
-    def __init__(self, **problem):
-        self.page = Page(validate(Experiment, {"problem": problem}))
-        self.app = AppTest.from_function(script, default_timeout=60)
-        self.app.session_state.page = self.page
-        self.run()
+def comparison(**changes):
+    start = validate(Comparison, {"problems": [{"name": "sphere"}], "setups": [{"variant": "hs"}]})
+    return answer_study(start.plain() | changes)
 
-    def run(self, unfolded=False):
-        self.app.session_state.unfolded = unfolded
-        assert not self.app.run().exception
 
-    def type(self, label, text, unfolded=False):
-        self.run(unfolded)
-        fields = [*self.app.text_input, *self.app.text_area]
-        next(field for field in fields if field.label == label).set_value(text)
-        self.run(unfolded)
-        return self.page.document
+def sweep(*vary, variant="hs", **changes):
+    settings = {"kind": "sweep", "problems": [{"name": "sphere"}], "vary": vary}
+    return answer_study(settings | {"algorithm": {"variant": variant}} | changes)
 
 
 def test_a_whole_number_field_reads_its_text_or_says_why_not():
-    screen = Screen(name="sphere")
-    assert screen.type("NI", "5e4").ni == 50_000
-    assert screen.type("Dimension", "1e1").problem.dim == 10
-    assert screen.type("NI", "10.000").ni == 50_000
-    assert "could mean 10000 or 10" in screen.page.refusal and screen.app.error
+    assert comparison(evaluations="5e3")["settings"]["evaluations"] == 5000
+    assert problem_after({"name": "sphere"}, dim="1e1")["dim"] == 10
+    refused = comparison(evaluations="10.000")
+    assert "could mean 10000 or 10" in refused["refusal"]["text"]
+    assert refused["refusal"]["field"] == "evaluations"
+    assert refused["settings"]["evaluations"] == "10.000"
 
 
-def test_a_chosen_goal_outlasts_an_edit_of_the_formula():
-    assert Screen(formula="x", maximize=True).type("Formula", "2x").problem.maximize
+def test_every_problem_in_the_menu_opens_and_can_be_written_back_unchanged():
+    for choice in (choice for _, choices in menu()["problems"] for choice in choices):
+        opened = typed(choice["start"])
+        rows = opened["facts"]["problem"]["variables"]
+        assert problem_after(choice["start"], variables=rows) == opened["settings"]["problem"]
 
 
-@pytest.mark.parametrize("unfolded", [False, True])
-def test_a_known_optimum_lasts_as_long_as_its_formula(unfolded):
-    screen = Screen(formula="x^2 + 0.5")
-    assert screen.type("Known optimum", "0,5", unfolded=True).problem.optimum == 0.5
-    assert screen.type("NI", "9", unfolded).problem.optimum == 0.5
-    assert screen.type("Formula", "x^2 + 3", unfolded).problem.optimum is None
-    assert screen.app.toast
+def test_a_formula_has_visible_bounds_unless_its_constraints_give_them():
+    assert problem_after(FORMULA, formula="x + y + z")["bounds"] == ["-5:5"]
+    programme = typed(FORMULA, formula="Maximise 3x + 2y subject to x + y <= 40, x, y >= 0")
+    assert [row[:2] for row in programme["facts"]["problem"]["variables"]] == [["0", "40"]] * 2
+    assert problem_after(programme["settings"]["problem"], formula="x^2")["bounds"] == ["-5:5"]
+    chosen = problem_after(FORMULA | {"bounds": ["0:9"]}, constraints="x + y <= 40\nx, y >= 0")
+    assert chosen["bounds"] == ["0:9"]
 
 
-def test_equal_bounds_fix_a_variable():
-    screen = Screen(formula="x", bounds="0:1")
-    assert screen.type("Lower bound", "1", unfolded=True).problem.bounds == ("1:1",)
+def test_a_chosen_goal_outlasts_an_edit_and_a_stated_one_follows_the_text():
+    assert problem_after(FORMULA | {"maximize": True}, formula="2x")["maximize"]
+    stated = typed(FORMULA, formula="Maximise x")
+    assert stated["facts"]["problem"]["maximize"]
+    assert not typed(stated["settings"]["problem"], formula="x + 1")["facts"]["problem"]["maximize"]
 
 
-def test_a_doubtful_list_keeps_its_caution():
-    screen = Screen(formula="x", bounds="{1, 2}")
-    screen.type("Allowed values", "0,5, 1,5", unfolded=True)
-    for unfolded in (False, True):
-        screen.run(unfolded)
-        assert "decimal comma" in screen.page.document.problem.build().cautions[0]
+def test_a_known_optimum_lasts_as_long_as_its_formula():
+    known = problem_after(FORMULA, optimum="0,5")
+    assert problem_after(known, formula=known["formula"], maximize=True)["optimum"] == 0.5
+    other = typed(known, formula="x^2 + 3")
+    assert "optimum" not in other["settings"]["problem"]
+    assert "was cleared" in other["facts"]["problem"]["caution"]
+
+
+@pytest.mark.parametrize(
+    ("row", "bounds"),
+    [
+        (["1", "1", "continuous", ""], "1:1"),
+        (["1", "9", "stepped", "2"], "1:9:2"),
+        (["", "", "listed", "5, 1, 2"], "{1,2,5}"),
+    ],
+)
+def test_a_row_of_the_table_is_a_variable(row, bounds):
+    assert problem_after(FORMULA, variables=[row])["bounds"] == [bounds]
+
+
+def test_bounds_for_each_variable_follow_the_dimension():
+    each = {"name": "sphere", "bounds": ["0:1", "0:2"]}
+    assert problem_after(each, dim="3")["bounds"] == ["0:1", "0:2", "0:2"]
+
+
+@pytest.mark.parametrize(
+    ("text", "read"),
+    [
+        ("1\t2\r\n3\t4\r\n", ["1:2", "3:4"]),
+        ("0,5\t2", ["0.5:2"]),
+        ("1\t9\tinteger\n1\t9\tlog", ["1:9:int", "1:9:log"]),
+        ("1\t2\t3\t4\t5", "You copied 1 × 5 cells (rows × columns), and only 1 × 4 fit"),
+        ("1\t2\n3\t4\n5\t6\n", "You copied 3 × 2 cells"),
+        ("1\t2\t3", "The third column is one of"),
+    ],
+)
+def test_a_paste_fills_the_table_of_bounds_or_is_refused_whole(text, read):
+    row, pasted = ["-5", "5", "continuous", ""], {"row": 0, "column": 0, "text": text}
+    answer = typed(FORMULA, variables=[row], pasted=pasted)
+    if isinstance(read, list):
+        assert answer["settings"]["problem"]["bounds"] == read
+    else:
+        assert read in answer["refusal"]["text"] and answer["refusal"]["field"] == "problem.bounds"
+
+
+def test_a_refused_edit_stays_in_the_draft_and_names_its_box():
+    answer = typed(FORMULA, constraints="x <= (3")
+    assert answer["refusal"]["field"] == "problem.constraints"
+    assert answer["settings"]["problem"]["typed"] == {"constraints": "x <= (3"}
+    assert answer["facts"]["problem"]["names"] == ["x", "y"]
+    assert typed(FORMULA, memory="1 2\n9 9")["refusal"]["field"] == "memory"
+    assert typed({"name": "sphere"}, shift="1,2")["refusal"]["field"] == "problem.shift"
 
 
 def test_a_bbob_function_has_an_instance():
-    assert Screen(name="bbob-1").type("Instance", "3", unfolded=True).problem.instance == 3
+    assert problem_after({"name": "bbob-1"}, instance="3")["instance"] == 3
 
 
-@pytest.mark.parametrize("unfolded", [False, True])
-def test_the_goal_follows_the_formulas_first_word(unfolded):
-    screen = Screen(formula="x^2")
-    assert screen.type("Formula", "Maximise x", unfolded).problem.build().maximize
-    assert not screen.type("Formula", "x + 1", unfolded).problem.build().maximize
+def test_a_problem_that_is_listed_twice_still_has_the_controls_to_mend_that():
+    answer = comparison(problems=[{"name": "ackley"}] * 2)
+    assert "twice" in answer["refusal"]["text"]
+    assert [each["dim"] for each in answer["facts"]["problems"]] == [2, 2]
+
+
+def test_a_default_bw_follows_the_problems_of_a_study_and_a_chosen_one_stays():
+    setups = [{"variant": "hs", "bw": "0.01"}, {"variant": "hs", "bw": "0.3"}]
+    draft = comparison(setups=setups)["settings"]
+    answer = answer_study(draft | {"problems": [FORMULA]})
+    assert answer["facts"]["setups"][0]["bw"] == "constant:0.1%"
+    assert [setup["bw"] for setup in answer["settings"]["setups"]] == [None, "constant:0.3"]
+
+
+def test_a_suite_becomes_its_problems():
+    answer = comparison(suite={"name": "classic", "dim": "3"})
+    assert answer["facts"]["suite"] == "classic" and "suite" not in answer["settings"]
+    assert [problem["dim"] for problem in answer["settings"]["problems"]] == [3] * 7
+    assert comparison(suite={"name": "classic", "dim": "x"})["refusal"]["field"] == "suite.dim"
+
+
+@pytest.mark.parametrize("variant", ["hs", "sghs"])
+def test_an_axis_starts_on_a_grid_that_is_accepted_and_can_be_turned_into_a_list(variant):
+    for name in ("hms", "hmcr", "bw", "bw-end", "ni", "dim"):
+        answer = sweep(name, variant=variant, runs=1)
+        listed = sweep(f"{name}={answer['facts']['axes'][0]['list']}", variant=variant, runs=1)
+        assert not answer["refusal"] and not listed["refusal"]

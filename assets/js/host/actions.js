@@ -1,5 +1,6 @@
 // The toolbar's buttons that act on what is on the screen, which only the browser knows.
 
+import { formsSettled } from "../live/form.js";
 import { button, element, setText } from "../shared/dom.js";
 import { currentFile, currentHost, currentLink, currentView } from "./address.js";
 import { rememberedFor } from "./player-host.js";
@@ -7,8 +8,8 @@ import { rememberedFor } from "./player-host.js";
 const PATIENCE_MS = 20_000;
 const FEEDBACK_MS = 2000;
 
-// A value that was typed without Enter reaches Python only with the click. So an action first
-// sends a ticket, and waits until the address and the player come back stamped with it.
+// A value that was typed without Enter reaches Python only with the click. So an action first lets
+// it be read, then sends a ticket, and waits until the address and the player come back stamped with it.
 const stamps = new Map();
 const stamped = new EventTarget();
 let sendTicket;
@@ -25,6 +26,7 @@ export function unstamp(parentElement) {
 }
 
 async function upToDate() {
+  await formsSettled();
   const ticket = Date.now();
   sendTicket(ticket);
   while ([...stamps.values()].some((each) => each < ticket)) {
@@ -112,6 +114,7 @@ export class PinButton {
   constructor(name) {
     const { run } = rememberedFor(name);
     const pin = async () => {
+      await formsSettled();
       await run.settled();
       if (run.accepted) currentHost()?.togglePin();
     };

@@ -44,17 +44,14 @@ function plotly() {
   window.hsvizPlotly ??= keepLoadingPlotly();
   return window.hsvizPlotly;
 }
-// The page's head brings all the modules in one script. If that failed, they are fetched one by one.
-window.hsvizMounts ??= import("hsviz/host/mounts.js")
-  .catch(() => import(new URL("js/host/mounts.js", base).href))
-  .catch(offerReload);
+window.hsvizMounts ??= import("hsviz/host/mounts.js").catch(offerReload); // the page's head brought it
 
 /** Plotly takes a second to start, so a player's first frames move over a plain picture. */
 async function addPlotlyTo(host) {
-  await host.run.settled();
+  await host.run?.settled();
   await pause(HEAD_START_MS);
   await plotly();
-  host.player.redraw();
+  host.player?.redraw();
 }
 
 export default function mount(given) {

@@ -2,19 +2,22 @@
 // Streamlit calls a mount again whenever its data or the theme changes.
 
 import { learnPart } from "../lessons/learn.js";
-import { GroupedMenu } from "../settings/grouped-menu.js";
-import { SettingsPanel } from "../settings/panel.js";
+import { same } from "../live/server.js";
+import { RunPanel } from "../settings/run-panel.js";
+import { StudyPanel } from "../settings/study-panel.js";
 import { Chart } from "../shared/chart.js";
 import { Action, PinButton, stamp, unstamp } from "./actions.js";
 import { describePage, forgetPlayer } from "./address.js";
 import { PlayerHost, rememberedFor } from "./player-host.js";
-import { guardFocus, guardPastes } from "./streamlit-internals.js";
+import { guardFocus } from "./streamlit-internals.js";
+
+export { overviewBehind } from "./address.js";
 
 const parts = new WeakMap();
 const latest = new WeakMap(); // only the latest call's functions reach Python
+const panels = new Map(); // a panel, and what was typed into it, outlives a page switch
 
 guardFocus();
-guardPastes();
 
 function keep(component, make) {
   const { parentElement } = component;
@@ -33,13 +36,11 @@ export function release(parentElement) {
   unstamp(parentElement);
   forgetPlayer(part);
   part?.destroy?.();
-  part?.root.remove();
+  if (part?.root.parentNode === parentElement) part.root.remove();
 }
 
 export function player(component) {
-  const { name, menu, onlySchedules } = component.data;
-  const make = (tell) => new PlayerHost(name, menu ? (part) => tell("restored", part) : null, onlySchedules);
-  const host = keep(component, make);
+  const host = keep(component, () => new PlayerHost(component.data.name, Boolean(component.data.menu)));
   host.receive(component.data);
   stamp(component);
   return host;
@@ -49,13 +50,37 @@ export function lesson(component) {
   return keep(component, () => learnPart(component.data)).host;
 }
 
-export function settings(component) {
-  keep(component, () => new SettingsPanel(rememberedFor(component.data.name).run)).draw();
+function panel(component, make) {
+  const { name } = component.data;
+  if (!panels.has(name)) panels.set(name, make());
+  return keep(component, () => panels.get(name));
 }
 
-export function menu(component) {
-  const tell = (name) => latest.get(component.parentElement).setStateValue("chosen", name);
-  keep(component, () => new GroupedMenu(tell)).receive(component.data);
+/** Tells Python what a panel holds, unless it has heard that. See `panel` in browser.py. */
+function teller(component) {
+  let { told, epoch } = component.data;
+  return (news) => {
+    if (!same(news, told)) latest.get(component.parentElement).setStateValue("told", JSON.stringify([epoch, news]));
+    told = news;
+  };
+}
+
+export function runPanel(component) {
+  const { run } = rememberedFor(component.data.name);
+  const shown = panel(component, () => new RunPanel(run));
+  shown.onProblem = teller(component);
+  if (run.draft) shown.onProblem(run.draft.problem);
+}
+
+export function studyPanel(component) {
+  const { name, menu, epoch, told } = component.data;
+  const shown = panel(component, () => new StudyPanel(name, menu));
+  const tell = teller(component);
+  shown.menu = menu;
+  shown.onEdit = (settings, refusal) => tell({ settings, refusal });
+  if (shown.epoch !== epoch) shown.open(told.settings);
+  shown.epoch = epoch;
+  shown.report();
 }
 
 export function chart(component) {

@@ -20,16 +20,11 @@ export function rememberedFor(name) {
   return remembered.get(name);
 }
 
-/** The settings that Streamlit's own controls make, and that the server's page has to know. */
-const sidebarPart = ({ problem, memory }) => ({ problem, memory: memory ?? [] });
-
 export class PlayerHost {
   isLive = true;
   #listening = new AbortController();
-  #remark = "";
 
-  /** `restore` sets Streamlit's controls back, after Undo. Without it, the settings are fixed. */
-  constructor(name, restore, onlySchedules) {
+  constructor(name, isEditable, onlySchedules) {
     this.kept = rememberedFor(name);
     this.run = this.kept.run;
     this.player = new Player(this.kept.state, this);
@@ -38,8 +33,8 @@ export class PlayerHost {
     this.editors = [];
     const { signal } = this.#listening;
     this.run.addEventListener("change", () => this.#show(), { signal });
-    if (restore) this.#allowChanges(restore, signal);
-    if (restore && !onlySchedules) this.#offerEffectsAndTune(signal);
+    if (isEditable) this.#allowChanges(signal);
+    if (isEditable && !onlySchedules) this.#offerEffectsAndTune(signal);
   }
 
   #offerEffectsAndTune(signal) {
@@ -54,13 +49,12 @@ export class PlayerHost {
     };
     this.tuner = new Tuner(run, () => run.accepted.seedsAreCheap && player.set({ seeds: true }), signal);
     player.controls.bar.append(this.tuner.button);
-    player.notices.node.before(this.tuner.node);
+    player.banners.node.before(this.tuner.node);
   }
 
-  #allowChanges(restore, signal) {
+  #allowChanges(signal) {
     const { run, player } = this;
     this.isEditable = true;
-    this.setBw = (bw) => run.changeAlgorithm({ bw });
     this.pickSeed = (seed) => {
       run.change({ seed });
       player.playhead.restart(true);
@@ -69,14 +63,6 @@ export class PlayerHost {
       (name) => new ScheduleEditor(name, player.curves.all[name], run, () => player.redraw()),
     );
     for (const editor of this.editors) run.addEventListener("strips", () => editor.drawStrips(), { signal });
-    const travel = () => {
-      this.#remark = "";
-      this.#show();
-      if (same(sidebarPart(run.draft), this.kept.sidebar)) return;
-      this.kept.sidebar = sidebarPart(run.draft);
-      restore(this.kept.sidebar);
-    };
-    run.addEventListener("travel", travel, { signal });
     const undoKeys = (event) => {
       const key = shortcutKey(event);
       if (!(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return;
@@ -103,42 +89,14 @@ export class PlayerHost {
       this.loaded = same(given.settings, run.accepted?.settings)
         ? null
         : { playback: run.playback, seeds: null, effects: null };
-      kept.sidebar = sidebarPart(given.settings);
       run.open(given.settings, given.chosen);
-    } else if (!this.isEditable) {
-      if (!same(before.settings, given.settings)) run.open(given.settings, given.chosen);
-    } else if (before.epoch === given.epoch && !same(sidebarPart(before.settings), sidebarPart(given.settings))) {
-      this.#takeSidebar(sidebarPart(given.settings));
+    } else if (!this.isEditable && !same(before.settings, given.settings)) {
+      run.open(given.settings, given.chosen);
     }
     player.hideFuture(given.hidesFuture);
     this.changed();
     this.#show();
     player.restyle();
-  }
-
-  #takeSidebar(part) {
-    const { pinned } = this.run.draft;
-    const identity = ({ name, formula, dim }) => [name, formula, dim];
-    const unpins = pinned && !same(identity(pinned.problem), identity(part.problem));
-    const { opening, earlier } = this.#settingsFor(part.problem.name);
-    const noDuplicates = opening?.algorithm.max_copies ? ", and allows no duplicates in the memory" : "";
-    const remarks = [
-      unpins && "The pinned run belonged to another problem, so it was unpinned.",
-      opening && `This problem opens with settings that suit it${noDuplicates}. Undo goes back.`,
-    ];
-    this.#remark = remarks.filter(Boolean).join(" ");
-    this.kept.sidebar = part;
-    this.run.change({ ...part, ...(opening ?? earlier), ...(unpins && { pinned: null }) });
-  }
-
-  /** A design has settings of its own. If they were left as they came, the user's return after it. */
-  #settingsFor(name) {
-    const { kept } = this;
-    const { problem, algorithm, ni } = this.run.draft;
-    if (name === problem.name) return {};
-    const { openings } = kept.given.menu;
-    if (!same({ algorithm, ni }, openings[problem.name])) kept.usersSettings = { algorithm, ni };
-    return { opening: openings[name], earlier: kept.usersSettings };
   }
 
   /** What the address and a saved file hold, if the settings are made here. */
@@ -149,7 +107,6 @@ export class PlayerHost {
 
   togglePin() {
     const { pinned, kind, ...settings } = this.run.accepted.settings;
-    this.#remark = "";
     this.run.change({ pinned: pinned ? null : settings });
     // One seed against one seed mostly shows luck.
     if (!pinned && this.run.accepted.seedsAreCheap) this.player.set({ seeds: true });
@@ -186,7 +143,7 @@ export class PlayerHost {
     setAttribute(this.root, "data-standing", player.playback ? run.standing : "empty");
     setAttribute(this.root, "aria-busy", run.isBusy);
     player.notify(
-      [this.#notice(), { text: this.#remark, dismissible: true }].filter(Boolean),
+      [this.#notice(), { text: run.caution, dismissible: true }].filter(Boolean),
       run.seeds.status,
       run.effects.status,
     );

@@ -22,7 +22,7 @@ export class LiveRun extends EventTarget {
   id = "";
   history = new History();
   menu = null; // what the controls offer: see hsviz/player/menu.py
-  earlier = {}; // the settings that each variant last had
+  caution = ""; // about the last change
   seeds = new ManyRuns("seeds", "seeds", () => this.#announce());
   effects = new ManyRuns("effects", "parameters", () => this.#announce());
   strips = []; // where each parameter would do better or worse: see settings/strip.js
@@ -71,7 +71,8 @@ export class LiveRun extends EventTarget {
     if (isMoving) this.#restTimer = setTimeout(rest, REST_MS);
   }
 
-  change(values) {
+  change(values, caution = "") {
+    this.caution = caution;
     this.dispatchEvent(new Event("edit"));
     this.open({ ...this.draft, ...values }, true);
   }
@@ -99,11 +100,21 @@ export class LiveRun extends EventTarget {
     if (this.canUndo) this.#travel(isNoted ? this.history.undo() : this.history.present);
   }
 
+  /** Undoes every step since `settings` were on the screen. */
+  undoTo(settings) {
+    this.dispatchEvent(new Event("edit"));
+    const { history } = this;
+    const canReach = history.past.some((each) => same(each, settings));
+    while (canReach && !same(history.present, settings)) history.undo();
+    this.#travel(settings);
+  }
+
   redo() {
     if (this.history.future.length) this.#travel(this.history.redo());
   }
 
   #travel(settings) {
+    this.caution = "";
     this.open(settings, true);
     this.dispatchEvent(new Event("travel"));
   }

@@ -8,7 +8,9 @@ import { ask, same } from "./server.js";
 const LOST = "The server's answer was lost, so nothing was changed.";
 
 export class Tuner {
-  #start = null; // the settings that the search began with
+  #start = null; // the settings that the user first tuned from, which Undo returns to
+  #from = null; // those of this search, which keeps a seed or a pin that was chosen since
+  #ownPin = null; // the start, if Tune pinned it
   #asking = null;
   #held = new Set();
   #left = null; // the settings that the search left behind, which its last words are about
@@ -41,43 +43,52 @@ export class Tuner {
     if (!this.run.accepted || this.#asking) return;
     this.#isAgreed = false;
     this.#start = this.run.accepted.settings;
+    this.#ownPin = null;
     this.#search();
   }
 
   async #search() {
     const { run } = this;
     this.#end();
+    const { seed, pinned } = run.draft;
+    const { pinned: _, ...start } = this.#start;
+    this.#from = { ...start, seed, ...(pinned && !same(pinned, this.#ownPin) && { pinned }) };
     run.drag(true);
     this.#asking = new AbortController();
     const { signal } = this.#asking;
-    run.open(this.#start, true);
+    run.open(this.#from, true);
     this.#say("Tuning…", ["Stop", () => this.#stop()]);
-    const question = { settings: this.#start, hold: [...this.#held], chosen: this.#isAgreed };
+    const question = { settings: this.#from, hold: [...this.#held], chosen: this.#isAgreed };
     try {
       for await (const message of ask("tune", question, signal)) if (!signal.aborted) this.#take(message);
     } catch {
       // It was stopped, or the reply was lost. The next line tells which.
     }
-    if (!signal.aborted) this.#finish(this.#start, LOST);
+    if (!signal.aborted) this.#finish(this.#from, LOST);
   }
 
   #take({ kind, text, algorithm, factors, improved }) {
-    const { pinned, kind: _, ...start } = this.#start;
+    const { pinned, kind: _, ...start } = this.#from;
     if (factors) this.#offerHolds(factors);
     if (kind === "tuning") {
-      this.run.open({ ...this.#start, algorithm }, true);
+      this.run.open({ ...this.#from, algorithm }, true);
       if (text) setText(this.text, `Tuning. ${text}…`);
     } else if (improved) {
-      this.#finish({ ...this.#start, algorithm, pinned: start }, text, ["Undo", () => this.run.undo()]);
+      if (!pinned) this.#ownPin = start;
+      const words = pinned
+        ? `${text} Your pinned run stays, so the curves compare with it and not with the start.`
+        : text;
+      const undo = () => this.run.undoTo(this.#start);
+      this.#finish({ ...this.#from, algorithm, pinned: pinned ?? start }, words, ["Undo", undo]);
       this.onGain();
     } else if (kind === "too-long") {
       const agree = () => {
         this.#isAgreed = true;
         this.#search();
       };
-      this.#finish(this.#start, text, ["Run it", agree]);
+      this.#finish(this.#from, text, ["Run it", agree]);
     } else if (kind === "tuned" || kind === "refused") {
-      this.#finish(this.#start, text);
+      this.#finish(this.#from, text);
     } else if (kind !== "working") {
       throw new Error(`Unknown message: ${kind}`);
     }
@@ -123,7 +134,7 @@ export class Tuner {
   }
 
   #stop() {
-    this.#finish(this.#start, "Stopped, and nothing was changed.");
+    this.#finish(this.#from, "Stopped, and nothing was changed.");
   }
 
   #leave() {
@@ -138,7 +149,7 @@ export class Tuner {
   }
 
   #closeIfOutdated() {
-    const subject = ({ problem, algorithm, ni }) => [problem, algorithm, ni];
+    const subject = ({ problem, algorithm, ni, memory }) => [problem, algorithm, ni, memory];
     if (this.#left && !same(subject(this.#left), subject(this.run.draft))) show(this.node, false);
   }
 }

@@ -1,4 +1,4 @@
-// A menu with headings, which Streamlit's own cannot have. Typing searches the names and the headings.
+// A menu with headings. Typing searches the names, the headings and the descriptions.
 
 import { element, setAttribute, setText } from "../shared/dom.js";
 
@@ -10,13 +10,15 @@ const plain = (text) =>
   text
     .normalize("NFD")
     .toLowerCase()
+    .replace(/['’]s\b/g, "")
     .replace(/[^\p{L}\p{N}\s]/gu, "");
 
 export class GroupedMenu {
   #shown = []; // the choices in the open list, each with its `node`
   #active = null;
 
-  constructor(tell) {
+  /** `tell` is called with the choice that was made. */
+  constructor(label, tell) {
     this.tell = tell;
     this.list = element("div", { role: "listbox", id: `hs-menu-${++menus}` });
     this.about = element("p");
@@ -24,7 +26,9 @@ export class GroupedMenu {
     const keepFocus = (event) => event.preventDefault();
     this.popover = element("div", { popover: "manual", tabindex: -1, onmousedown: keepFocus }, this.list, this.about);
     this.box = element("input", {
+      type: "text",
       role: "combobox",
+      "aria-label": label,
       autocomplete: "off",
       spellcheck: false,
       placeholder: "Type a name or a kind",
@@ -36,14 +40,13 @@ export class GroupedMenu {
       onblur: () => this.#close(),
       onkeydown: (event) => this.#press(event),
     });
-    this.label = element("span");
-    this.root = element("div", { class: "hs-menu" }, element("label", {}, this.label, this.box), this.popover);
+    const labelled = element("label", { class: "hs-above" }, label, this.box);
+    this.root = element("div", { class: "hs-menu" }, labelled, this.popover);
   }
 
-  /** `groups` lists each heading with its choices. A choice has a `name`, a `title` and a line `about` it. */
-  receive({ label, groups, chosen }) {
-    setText(this.label, label);
-    this.box.ariaLabel = label;
+  /** `groups` lists each heading with its choices. A choice has a `name`, a `title`, a line `about` it and more `words`. */
+  show(groups, chosen) {
+    if (groups === this.groups && chosen === this.chosen?.name) return;
     this.groups = groups;
     this.chosen = groups.flatMap(([, choices]) => choices).find(({ name }) => name === chosen);
     if (!this.#isOpen) this.#close();
@@ -63,7 +66,9 @@ export class GroupedMenu {
     const fits = (text) => words.every((word) => plain(text).includes(word));
     this.#shown = [];
     const groups = this.groups.flatMap(([heading, choices]) => {
-      const found = choices.filter(({ name, title }) => fits(`${heading} ${title} ${name}`));
+      const found = choices.filter(({ name, title, about, words = "" }) =>
+        fits(`${heading} ${title} ${name} ${about} ${words}`),
+      );
       if (!found.length) return [];
       const title = element("div", { class: "hs-menu-heading", "aria-hidden": true }, heading);
       const options = found.map((choice) => this.#option(choice));
@@ -76,7 +81,8 @@ export class GroupedMenu {
     this.#place();
     const isMeant = ({ name, title }) =>
       words.length ? [name, title].some((text) => plain(text) === words.join(" ")) : name === this.chosen?.name;
-    this.#activate(this.#shown.find(isMeant) ?? this.#shown[0]);
+    const isNamed = ({ name, title, words = "" }) => fits(`${title} ${name} ${words}`);
+    this.#activate(this.#shown.find(isMeant) ?? this.#shown.find(isNamed) ?? this.#shown[0]);
   }
 
   #option(choice) {
@@ -121,7 +127,7 @@ export class GroupedMenu {
   #choose(choice) {
     this.chosen = choice;
     this.#close();
-    this.tell(choice.name);
+    this.tell(choice);
   }
 
   #close() {

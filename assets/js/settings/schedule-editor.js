@@ -1,7 +1,7 @@
 // Makes the curve of PAR or bw its own control: handles on the line, and exact values above it.
 
 import { percent } from "../panels/curve.js";
-import { clamp, element, show } from "../shared/dom.js";
+import { button, clamp, element, show } from "../shared/dom.js";
 import { lastAtMost } from "../shared/numbers.js";
 import { Handle } from "./handle.js";
 import {
@@ -155,7 +155,7 @@ export class ScheduleEditor {
   /** With no `index`, the last but one. */
   removePoint(index = -2) {
     if (this.schedule.points.length <= 2) return;
-    const hadFocus = this.layer.contains(document.activeElement) || document.activeElement === this.fields.remove;
+    const hadFocus = this.layer.contains(document.activeElement) || document.activeElement === this.remove;
     this.write(withoutPoint(this.schedule, index));
     if (hadFocus && document.activeElement === document.body) this.layer.firstChild.focus();
   }
@@ -190,15 +190,35 @@ export class ScheduleEditor {
     }
   }
 
+  #drawFields() {
+    const { run, parameter } = this;
+    if (!this.fields) {
+      const named = (sign, label, hint, act) => button(sign, hint, act, { "aria-label": label, class: "hs-square" });
+      const { symbol } = parameter;
+      this.add = named("+", `Add a point to ${symbol}`, "Add a point (or double-click the curve)", () =>
+        this.addPoint(),
+      );
+      this.remove = named("−", `Remove a point from ${symbol}`, "Remove a point (or double-click it)", () =>
+        this.removePoint(),
+      );
+      this.fields = new ScheduleFields(
+        parameter,
+        () => this.schedule,
+        (text) => this.writeText(text),
+      );
+      this.fields.node.append(this.remove, this.add);
+      this.curve.header.append(this.fields.node);
+    }
+    this.fields.draw(this.#isOneNumber, run.refusal?.field === `algorithm.${this.name}`, run.isBusy && !run.dragging);
+    show(this.add, !this.#isOneNumber);
+    show(this.remove, this.schedule.points.length > 2);
+  }
+
   draw() {
     this.drawStrips();
     const isEditable = this.#isEditable;
-    if (isEditable && !this.fields) {
-      this.fields = new ScheduleFields(this);
-      this.curve.header.append(this.fields.node);
-    }
+    if (isEditable) this.#drawFields();
     if (this.fields) show(this.fields.node, isEditable);
-    if (isEditable) this.fields.draw(this.schedule, this.#isOneNumber);
     const grips = isEditable ? this.#grips(this.schedule).filter(({ share, at }) => !Number.isNaN(share + at)) : [];
     for (const [name, handle] of this.#handles) {
       if (grips.some((grip) => grip.name === name)) continue;

@@ -1,16 +1,13 @@
-// The shape and the exact values of a schedule, in its curve's heading.
+// The shape and the exact values of a schedule: in its curve's heading, or in a study's panel.
 
-import { button, element, setValue, show } from "../shared/dom.js";
-import { Field, refusalOf } from "./field.js";
+import { element, setValue, show } from "../shared/dom.js";
+import { Field, oneValue } from "./field.js";
 import { hasPoints, SHAPES, spell } from "./schedule.js";
 
-// A colon would be taken for the end of the value. Its look-alike gets Python's usual complaint.
-const oneValue = (text) => text.replaceAll(":", "∶");
-
 export class ScheduleFields {
-  constructor(editor) {
-    this.editor = editor;
-    const { symbol: title, about: hint } = editor.parameter;
+  /** `read` gives the schedule, and `writeText` takes its new text. */
+  constructor({ symbol: title, about: hint }, read, writeText) {
+    Object.assign(this, { read, writeText });
     const options = Object.entries(SHAPES).map(([value, shape]) => element("option", { value }, shape.title));
     this.shape = element("select", { "aria-label": `${title} schedule` }, ...options);
     this.shape.onchange = () => this.#reshape(this.shape.value);
@@ -18,39 +15,29 @@ export class ScheduleFields {
       new Field(`${title} ${name} value`, (text) => this.#setEnd(index, text), { title: hint });
     this.ends = [end("start", 0), end("end", -1)];
     this.arrow = element("span", { "aria-hidden": "true" }, "→");
-    const setPoints = (text) => editor.writeText(`${editor.schedule.shape}:${oneValue(text)}`);
+    const setPoints = (text) => writeText(`${read().shape}:${oneValue(text)}`);
     const about = { class: "hs-wide", title: "Pairs of time=value, where time runs from 0 to 1" };
     this.points = new Field(`${title} points`, setPoints, about);
-    const named = (sign, label, hint, action) =>
-      button(sign, hint, action, { "aria-label": label, class: "hs-square" });
-    this.add = named("+", `Add a point to ${title}`, "Add a point (or double-click the curve)", () =>
-      editor.addPoint(),
-    );
-    this.remove = named("−", `Remove a point from ${title}`, "Remove a point (or double-click it)", () =>
-      editor.removePoint(),
-    );
     const [first, last] = this.ends.map((field) => field.node);
-    const parts = [this.shape, first, this.arrow, last, this.points.node, this.remove, this.add];
-    this.node = element("span", { class: "hs-schedule" }, ...parts);
+    this.node = element("span", { class: "hs-schedule" }, this.shape, first, this.arrow, last, this.points.node);
   }
 
   #setEnd(index, text) {
-    const { shape, points } = this.editor.schedule;
-    this.editor.write({ shape, points: points.with(index, { ...points.at(index), level: oneValue(text) }) });
+    const { shape, points } = this.read();
+    this.writeText(spell({ shape, points: points.with(index, { ...points.at(index), level: oneValue(text) }) }));
   }
 
   #reshape(shape) {
-    const { shape: before, points } = this.editor.schedule;
+    const { shape: before, points } = this.read();
     // The end is kept while the shape is constant, for the next shape.
     if (before !== "constant") this.lastEnd = points.at(-1);
     const ends = [points[0], { time: 1, level: (this.lastEnd ?? points.at(-1)).level }];
-    this.editor.write({ shape, points: before === "constant" ? ends : points });
+    this.writeText(spell({ shape, points: before === "constant" ? ends : points }));
   }
 
-  draw(schedule, isOneNumber) {
+  draw(isOneNumber, isRefused, isPending) {
+    const schedule = this.read();
     const { shape, points } = schedule;
-    const isRefused = Boolean(refusalOf(this.editor.run, `algorithm.${this.editor.name}`));
-    const isPending = this.editor.run.isBusy && !this.editor.run.dragging;
     const isPair = SHAPES[shape].values === "two";
     setValue(this.shape, shape);
     this.ends[0].show(points[0].level, isRefused, isPending);
@@ -59,7 +46,6 @@ export class ScheduleFields {
     show(this.ends[0].node, !hasPoints(shape));
     for (const node of [this.arrow, this.ends[1].node]) show(node, isPair);
     show(this.points.node, hasPoints(shape));
-    for (const node of [this.shape, this.add]) show(node, !isOneNumber);
-    show(this.remove, points.length > 2);
+    show(this.shape, !isOneNumber);
   }
 }

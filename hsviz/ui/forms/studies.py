@@ -13,14 +13,11 @@ from hsviz.experiment.model import Model, validate
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies import suites
-from hsviz.experiment.studies.axes import Axis, axis_labels
+from hsviz.experiment.studies.axes import Axis, axis_labels, usual_grid
 from hsviz.experiment.studies.comparison import Comparison
-from hsviz.experiment.studies.factors import sweepable
 from hsviz.experiment.studies.sweep import Sweep
 from hsviz.explore.asking import Host, Question
 from hsviz.player.settings import Form, ProblemDraft, form
-
-_RUN_GRIDS = {"ni": "100:10000:5:log", "dim": "2:10:5"}
 
 
 class _SuiteDraft(Model):
@@ -65,13 +62,6 @@ def study_menu() -> dict[str, Any]:
     }
 
 
-def draft_of(study: Comparison | Sweep) -> dict[str, Any]:
-    """Return a study's settings as the panel holds them."""
-    settings = study.plain() | {"problems": [problem.plain() for problem in study.problems]}
-    settings.pop("problem", None)
-    return settings
-
-
 def answer_study(settings: Mapping[str, Any]) -> Form:
     """Read a draft of a comparison or a sweep."""
     given, read = validate(_StudyDraft, settings), dict(settings)
@@ -108,7 +98,7 @@ def answer_study(settings: Mapping[str, Any]) -> Form:
         for about, name in zip(facts["setups"], study.setup_names, strict=True):
             about["title"] = name
     others = {key: read[key] for key in ("setups", "algorithm") if key in read}
-    return form(draft_of(study) | others, facts, [])
+    return form(study.plain() | others, facts, [])
 
 
 def _problems_of(suite: _SuiteDraft) -> list[ProblemSpec]:
@@ -144,7 +134,7 @@ def _axes(
     except InputError:
         setup = _published(draft)
     labels = axis_labels(setup)
-    texts = [f"{text}={_usual_grid(text, setup)}" if text in labels else text for text in vary]
+    texts = [f"{text}={usual_grid(text, setup)}" if text in labels else text for text in vary]
     return texts, list(labels.items()), [_both_spellings(text, setup) for text in texts]
 
 
@@ -156,15 +146,3 @@ def _both_spellings(text: str, setup: Setup) -> dict[str, str] | None:
         return None
     grid = f"{axis.start}:{axis.stop}:{axis.steps}" + (":log" if axis.log else "")
     return {"grid": grid, "list": "; ".join(axis.spelled_values)}
-
-
-def _usual_grid(name: str, setup: Setup) -> str:
-    """Return the grid that a parameter starts with."""
-    if name in _RUN_GRIDS:
-        return _RUN_GRIDS[name]
-    parameter = sweepable(setup)[name].parameter
-    low, high = (
-        f"{100 * end:g}%" if parameter.is_distance else f"{end:g}" for end in parameter.usual
-    )
-    steps = min(6, int(float(high) - float(low)) + 1) if parameter.kind == "whole" else 6
-    return f"{low}:{high}:{steps}" + (":log" if parameter.log else "")

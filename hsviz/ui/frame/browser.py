@@ -1,7 +1,7 @@
 """Mounts the parts that run in the browser. See assets/js/host/mounts.js for their other half."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal
@@ -17,11 +17,13 @@ from hsviz.ui.server.scripts import loader
 from hsviz.ui.streamlit_internals import current_session
 
 _ADDRESS = "address-bar"
+# A link leaves these out. It always names its view, because otherwise the player would pick one.
+USUAL_VIEW = View().model_dump() | {"view": None}
 
 
 @cache
 def stylesheet() -> str:
-    sheets = styles(*PLAYER_STYLES, "settings", "menu", "evidence", "app", "streamlit")
+    sheets = styles(*PLAYER_STYLES, "settings", "menu", "lesson", "papers", "app", "streamlit")
     return f"<style>{sheets}</style>"
 
 
@@ -55,16 +57,6 @@ class Opening:
 
 
 @dataclass(frozen=True)
-class Editing:
-    """Lets the user change the settings in the browser, which then keeps them."""
-
-    epoch: str  # of the page's controls
-    # After an Undo, given the problem and the memory that those controls must go back to.
-    restore: Callable[[dict[str, Any]], None]
-    only_schedules: bool = False  # as in a challenge, which Effects and Tune would solve
-
-
-@dataclass(frozen=True)
 class Player:
     """What a page tells its player, which then asks the server for the run itself."""
 
@@ -72,10 +64,8 @@ class Player:
     experiment: Experiment
     opening: Opening
     chosen: bool = False  # by the user, so that long work need not wait for a click
-    curves: Sequence[str] | None = None  # beside the stage, in place of the usual three
-    race: tuple[str, str] | None = None  # the names of two runs that each get a stage
-    editing: Editing | None = None
-    hides_future: bool = False  # whatever the view says, and with no button to show it
+    side_by_side: tuple[str, str] | None = None  # the names of two runs that each get a stage
+    editable: bool = False  # the user changes the settings in the browser, which then keeps them
 
     def data(self) -> dict[str, Any]:
         view = self.opening.view.model_dump()
@@ -86,43 +76,29 @@ class Player:
             "opening": self.opening.id,
             "view": view | {"view": None} if self.opening.picks_view else view,
             "chosen": self.chosen,
-            "curves": self.curves,
-            "race": self.race,
-            "hidesFuture": self.hides_future,
-            "menu": self.editing and menu(),
-            "onlySchedules": bool(self.editing and self.editing.only_schedules),
-            "epoch": self.editing and self.editing.epoch,
+            "race": self.side_by_side,
+            "menu": menu() if self.editable else None,
         }
 
     def mount(self) -> None:
-        key = f"player-{self.name}"
-
-        def restored() -> None:
-            if self.editing and (part := st.session_state[key].get("restored")):
-                self.editing.restore(dict(part))
-
-        mount(key, self.data() | {"ticket": _ticket()}, on_restored_change=restored)
+        mount(f"player-{self.name}", self.data() | {"ticket": _ticket()})
 
 
-def settings(name: str) -> None:
-    """The controls of the player called `name`."""
-    mount(f"settings-{name}", {"kind": "settings", "name": name})
+def panel(kind: str, name: str, epoch: str, start: dict[str, Any], **data: Any) -> dict[str, Any]:
+    """Mount a settings panel, and return what it last told, or else `start`.
+
+    What it told before the page's `epoch` changed was about other settings, and does not count.
+    """
+    key = f"panel-{name}"
+    told_in, told = json.loads(st.session_state.get(key, {}).get("told") or "[null, null]")
+    news: dict[str, Any] = told if told_in == epoch else start
+    data |= {"kind": kind, "name": name, "epoch": epoch, "told": news}
+    mount(key, data, on_told_change=_nothing)
+    return news
 
 
 def pin_button(name: str) -> None:
     mount(f"pin-{name}", {"kind": "pin", "name": name}, width="content")
-
-
-def grouped_menu(
-    key: str, label: str, groups: Mapping[str, list[dict[str, str]]], start: str
-) -> str:
-    """Returns the chosen name. Each choice under a heading has a name, a title and an `about`."""
-    picked = st.session_state.get(key, {}).get("chosen")
-    is_known = any(choice["name"] == picked for group in groups.values() for choice in group)
-    chosen: str = picked if is_known else start
-    data = {"kind": "menu", "label": label, "groups": list(groups.items()), "chosen": chosen}
-    mount(key, data, on_chosen_change=_nothing)
-    return chosen
 
 
 def chart(
@@ -138,7 +114,7 @@ def chart(
 def address(query: str, file: str = "", waits_for_run: bool = False) -> None:
     """Describes the page as a link and as a file. An edited run adds its own settings."""
     data = {"kind": "address", "query": query, "file": file, "waitsForRun": waits_for_run}
-    more = {"ticket": _ticket(), "usualView": View().model_dump()}
+    more = {"ticket": _ticket(), "usualView": USUAL_VIEW}
     with st.container(key="address"):
         mount(_ADDRESS, data | more, on_ticket_change=_nothing)
 

@@ -9,9 +9,9 @@ from typing import Any, Generic, TypeVar
 import streamlit as st
 
 from hsviz.experiment.capacity import check_fits_app
-from hsviz.experiment.cautions import about_omissions
 from hsviz.experiment.documents import Document
 from hsviz.experiment.formats import links
+from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.studies.effects import Effects
 from hsviz.experiment.studies.tuning import Tuning
 from hsviz.experiment.view import View
@@ -42,22 +42,25 @@ def new_id() -> str:
 class Page(Generic[D]):
     document: D  # the last valid settings
     view: View = field(default_factory=View)
-    faults: tuple[str, ...] = ()  # of the link that opened it
+    cautions: tuple[str, ...] = ()  # about the link that opened it
     refusal: str = ""  # why the controls' values are not the document's
     asked_for: bool = False  # the user chose these settings here, rather than opening them
     # Part of every control's key: a new one makes all controls read the document again.
     epoch: str = field(default_factory=new_id)
     id: str = field(default_factory=new_id)
-    picks_view: bool = False  # its link or file named no view
+    shown_problem: ProblemSpec | None = None  # on Explore, whose document is only the first run
+
+    def __post_init__(self) -> None:
+        self._picks_view = "view" not in self.view.model_fields_set  # its link or file named none
 
     @property
     def opening(self) -> Opening:
-        return Opening(self.id, self.view, self.picks_view)
+        return Opening(self.id, self.view, self._picks_view)
 
     def choose(self, document: D) -> None:
         """Take the settings that the user made with the page's controls."""
         if document != self.document:
-            self.document, self.faults, self.asked_for = document, (), True
+            self.document, self.cautions, self.asked_for = document, (), True
 
     def replace(self, document: D) -> None:
         """Change the settings from outside their controls."""
@@ -80,9 +83,9 @@ def arrival_query() -> dict[str, list[str]]:
 
 
 def _wait_if_names_are_missing() -> None:
-    """The defaults in their place would look like the link's own results."""
+    """The decautions in their place would look like the link's own results."""
     missing = links.missing_names(st.session_state.get("arrival", {}))
-    if not missing or st.session_state.get("open-with-defaults"):
+    if not missing or st.session_state.get("open-with-decautions"):
         return
     st.subheader("This link needs something that is not here")
     st.warning(literal(" ".join(missing)))
@@ -90,7 +93,7 @@ def _wait_if_names_are_missing() -> None:
         "If it is somebody's own, start the app with the file that makes it, "
         "`hsviz --load FILE.py`, and open the link again."
     )
-    st.button("Open it with the defaults instead", key="open-with-defaults")
+    st.button("Open it with the decautions instead", key="open-with-decautions")
     st.stop()
 
 
@@ -99,12 +102,8 @@ def open_page(kind: str, model: type[D], default: Callable[[], D]) -> Page[D]:
     _wait_if_names_are_missing()
     if (query := arrival_query()) or kind not in pages:
         opened = links.decode(model, query, check_fits_app)
-        # In a link that the app wrote, no view means the contour.
-        picks_view = "v" not in query and "view" not in query
-        document = opened.document or default()
-        omissions = about_omissions(opened.document) if opened.document else []
-        faults = (*opened.faults, *opened.cautions, *(caution.text for caution in omissions))
-        pages[kind] = Page(document, opened.view, faults, picks_view=picks_view)
+        messages = (*opened.errors, *opened.cautions)
+        pages[kind] = Page(opened.document or default(), opened.view, messages)
     return pages[kind]
 
 
@@ -113,16 +112,15 @@ def start_unasked() -> None:
     st.session_state.start_unasked = True
 
 
-def go_to(document: Document, view: View | None = None, faults: tuple[str, ...] = ()) -> None:
+def go_to(document: Document, view: View | None = None, cautions: tuple[str, ...] = ()) -> None:
     """Open an experiment on its own page."""
     view = view or View()
     if isinstance(document, Effects | Tuning):  # these two are buttons on Explore
         view = View(effects=isinstance(document, Effects))
-        faults += (
+        cautions += (
             "This is the run that the file starts from. The buttons Effects and Tune use the app's "
             "own seeds. The command 'hsviz run FILE' repeats the file exactly.",
         )
         document = document.experiment()
-    page = Page(document, view, faults, picks_view="view" not in view.model_fields_set)
-    st.session_state.setdefault("pages", {})[document.kind] = page
+    st.session_state.setdefault("pages", {})[document.kind] = Page(document, view, cautions)
     st.switch_page(page_script(document.kind))

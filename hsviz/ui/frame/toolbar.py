@@ -46,16 +46,11 @@ def toolbar(page: Page[Any], title: str, own_buttons: Callable[[], None] = lambd
             else:
                 hide_frame()
                 st.button("Show controls", type="tertiary", on_click=_show_controls, args=[page])
-        link_faults(page)
-
-
-def link_faults(holder: Any) -> None:
-    """One banner for the `faults` of a page or a lesson, until it is dismissed."""
-    if holder.faults:
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            lines = (messages.literal(fault.partition("\n")[0]) for fault in holder.faults)
-            st.warning("  \n".join(lines))
-            st.button("Dismiss", on_click=setattr, args=[holder, "faults", ()])
+        if page.cautions:
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                lines = (messages.literal(text.partition("\n")[0]) for text in page.cautions)
+                st.warning("  \n".join(lines))
+                st.button("Dismiss", on_click=setattr, args=[page, "cautions", ()])
 
 
 def dismissible(caution: str) -> None:
@@ -80,12 +75,12 @@ def _file_menu(page: Page[Any]) -> None:
         browser.copy_link("Copy link without controls", hint, controls=False)
         if upload:
             try:
-                opened = files.read(upload.getvalue())
-                check_fits_app(opened.document)
+                document = files.loads(upload.getvalue())
+                check_fits_app(document)
             except InputError as error:
                 messages.error(f"{upload.name} was not opened. {error}")
             else:
-                go_to(opened.document, faults=tuple(opened.cautions))
+                go_to(document)
 
 
 @dataclass
@@ -95,7 +90,7 @@ class _Export:
     kind: str
     view: View
     seen: browser.Seen
-    subject: "Subject | None" = None
+    subject: "Subject | list[Subject] | None" = None
 
 
 def export_button(kind: str, view: View) -> None:
@@ -123,7 +118,7 @@ def _open_export(kind: str) -> _Export | None:
     return export
 
 
-def _show_export(export: _Export, subject: "Subject | None") -> None:
+def _show_export(export: _Export, subject: "Subject | list[Subject] | None") -> None:
     if subject is None:
         del st.session_state.exporting
         st.toast("There is nothing to export yet.")

@@ -1,25 +1,33 @@
 """The results on the Compare page: across the problems, or for one of them."""
 
 import html
+from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from hsviz.errors import InputError
 from hsviz.experiment.capacity import check_fits_app
+from hsviz.experiment.model import validate
 from hsviz.experiment.studies import suites
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.experiment.studies.names import short_names
-from hsviz.export.study_figures import named_samples
-from hsviz.export.study_tables import ERT_NOTE
+from hsviz.export.study_figures import figures_of
 from hsviz.export.tables import designs
 from hsviz.export.tables.means import Means
 from hsviz.studies.reports import ComparisonReport
+from hsviz.studies.reports.comparison import ERT_NOTE
 from hsviz.studies.statistics.across import METHOD
 from hsviz.ui.forms.form import Form
+from hsviz.ui.frame import browser
 from hsviz.ui.frame.messages import literal
 from hsviz.ui.frame.session import Page, start_unasked
 from hsviz.ui.pages import study_parts as parts
+
+
+def showcase() -> Comparison:
+    return validate(Comparison, {"problems": [{"name": "rastrigin"}]})
 
 
 def title(study: Comparison) -> str:
@@ -29,8 +37,39 @@ def title(study: Comparison) -> str:
 
 def switches(page: Page[Comparison]) -> None:
     study = page.document
-    racing = st.session_state.get(Form(page.epoch).key("race"), page.view.race)
-    parts.view_controls(page, ["race", "log", "error", "mean"], study.problem_names, not racing)
+    is_side_by_side = st.session_state.get(Form(page.epoch).key("race"), page.view.race)
+    has_error = any(problem.build().optimum for problem in study.problems)
+    names = ["race", "log", "error", "mean"] if has_error else ["race", "log", "mean"]
+    parts.view_controls(page, names, study.problem_names, not is_side_by_side)
+
+
+def side_by_side(page: Page[Comparison]) -> None:
+    """Two setups side by side, for a problem of two variables."""
+    study, form = page.document, Form(page.epoch)
+    problem = page.view.shown_problem(len(study.problems))
+    names = {
+        k: name
+        for k, name in enumerate(study.setup_names)
+        if study.cell(problem, k).experiment(study.seed)
+    }
+    if study.problems[problem].dim != 2 or len(names) < 2:
+        st.info("This needs a problem of two variables, and two setups with a harmony memory.")
+        return
+    view, choices = page.view, form.depending_on(*names.values(), study.seeds)
+    with st.container(horizontal=True):
+        hidden: dict[str, Any] = {"label_visibility": "collapsed", "width": 240}
+        left = choices.pick("left", "Left", names, view.left - 1, **hidden)
+        right = choices.pick("right", "Right", names, view.right - 1, **hidden)
+        seeds = {k: f"Seed {seed}" for k, seed in enumerate(study.seeds[:100], start=1)}
+        repeat = choices.pick("repeat", "Seed", seeds, view.repeat, **hidden)
+    page.view = view.changed(left=left + 1, right=right + 1, repeat=repeat)
+    first, second = (
+        study.cell(problem, k).experiment(study.seeds[repeat - 1]) for k in (left, right)
+    )
+    assert first and second
+    pair = first.changed(pinned=second.run)
+    opening, names_shown = browser.Opening(page.epoch, view), (names[left], names[right])
+    browser.Player("race", pair, opening, chosen=page.asked_for, side_by_side=names_shown).mount()
 
 
 def results(page: Page[Comparison], report: ComparisonReport) -> None:
@@ -41,14 +80,13 @@ def results(page: Page[Comparison], report: ComparisonReport) -> None:
 
 
 def _conclude(
-    page: Page[Comparison], report: ComparisonReport, findings: list[str], caveats: list[str]
+    page: Page[Comparison], report: ComparisonReport, findings: list[str], cautions: list[str]
 ) -> None:
-    lead = "" if report.complete else "**So far:** "
-    st.info(lead + "  \n".join(map(literal, findings)))
-    if not caveats:
+    st.info("  \n".join(map(literal, findings)))
+    if not cautions:
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.warning("  \n".join(map(literal, caveats)))
+        st.warning("  \n".join(map(literal, cautions)))
         tip = "Adds each problem again with its optimum off the diagonal, and shows both rankings."
         if report.reach.worth_shifting and st.button("Rerun shifted", type="primary", help=tip):
             _add_shifted(page)
@@ -75,31 +113,29 @@ def _overview(page: Page[Comparison], report: ComparisonReport) -> None:
     with left:
         parts.figure(report, "ranks", view)
         _tally(page, held)
-    with right:
-        parts.figure(report, "ecdf", view, "clamp(320px, 100vh - 25rem, 36rem)")
-    names = ["Mean ± SD", "Convergence", "Running times", "Tests"]
-    means, curves, times, tests = st.tabs(names, key="overview", on_change="rerun")
-    if means.open:
-        with means:
-            parts.show_means(Means(held, view.error), said=report.caveats)
-    if curves.open:
-        with curves:
-            parts.figure(report, "grid", view)
-    if times.open:
-        with times:
-            parts.heading(
-                f"Expected evaluations to an error of {study.target:g}",
-                "In brackets, the runs that reach it.",
-            )
-            parts.show_cells(_ert_cells(report), [False, *(True for _ in study.setups)])
-            st.caption(ERT_NOTE)
-    if tests.open:
-        with tests:
-            posthoc = report.posthoc
-            parts.show_table(
-                posthoc if len(report.rankings) > 1 else posthoc.drop(columns="ranking")
-            )
-            st.caption(METHOD)
+    if "ecdf" in figures_of(study):
+        with right:
+            parts.figure(report, "ecdf", view, "clamp(320px, 100vh - 25rem, 36rem)")
+    tabs: dict[str, Callable[[], object]] = {
+        "Mean ± SD": lambda: parts.show_means(Means(held, view.error), said=report.caveats),
+        "Convergence": lambda: parts.figure(report, "grid", view),
+        "Running times": lambda: _running_times(report),
+        "Tests": lambda: _tests_across(report),
+    }
+    if report.ert.empty:  # no problem has a target
+        del tabs["Running times"]
+    for tab, show in zip(
+        st.tabs(list(tabs), key="overview", on_change="rerun"), tabs.values(), strict=True
+    ):
+        if tab.open:
+            with tab:
+                show()
+
+
+def _tests_across(report: ComparisonReport) -> None:
+    posthoc = report.posthoc
+    parts.show_table(posthoc if len(report.rankings) > 1 else posthoc.drop(columns="ranking"))
+    st.caption(METHOD)
 
 
 def _tally(page: Page[Comparison], report: ComparisonReport) -> None:
@@ -118,46 +154,55 @@ def _tally(page: Page[Comparison], report: ComparisonReport) -> None:
     parts.show_table(report.tally.drop(columns="against"))
 
 
-def _ert_cells(report: ComparisonReport) -> list[list[str]]:
-    def cell(ert: float, hits: int, runs: int) -> str:
+def _running_times(report: ComparisonReport) -> None:
+    def entry(ert: float, hits: int, runs: int) -> str:
         return f"{ert:,.0f} <small>({hits}/{runs})</small>" if hits else "∞" if runs else ""
 
-    tables = (table for _, table in report.ert.groupby("problem", sort=False))
+    study = report.study
+    short = dict(zip(study.problem_names, short_names(study.problem_names)[0], strict=True))
     rows = [
-        [html.escape(problem), *map(cell, table["ert"], table["hits"], table["runs"])]
-        for problem, table in zip(short_names(report.study.problem_names)[0], tables, strict=True)
+        [html.escape(short[str(problem)]), *map(entry, table["ert"], table["hits"], table["runs"])]
+        for problem, table in report.ert.groupby("problem", sort=False)
     ]
-    return [["Problem", *map(html.escape, report.study.setup_names)], *rows]
+    targets = " or ".join(f"{target:g}" for target in report.ert["target"].unique())
+    parts.heading(
+        f"Expected evaluations to an error of {targets}", "In brackets, the runs that reach it."
+    )
+    head = ["Problem", *map(html.escape, study.setup_names)]
+    parts.show_cells([head, *rows], [False, *(True for _ in study.setups)])
+    st.caption(ERT_NOTE)
 
 
 def _one_problem(page: Page[Comparison], report: ComparisonReport) -> None:
     study, view = report.study, page.view
     position = view.shown_problem(len(study.problems))
-    names, samples = named_samples(report, view)
+    names, samples = report.named_samples(position)
 
     def own_rows(table: pd.DataFrame) -> pd.DataFrame:
         return table[table["problem"] == study.problem_names[position]].drop(columns="problem")
 
-    caveats = report.reach.of_problem(position) if len(study.problems) > 1 else report.caveats
-    _conclude(page, report, [report.finding(position)], caveats)
+    cautions = report.reach.of_problem(position) if len(study.problems) > 1 else report.caveats
+    _conclude(page, report, [report.finding(position)], cautions)
     left, right = st.columns([3, 2], gap="medium")
-    height = f"clamp(320px, 100vh - {27 if caveats else 21}rem, 38rem)"
+    height = f"clamp(320px, 100vh - {27 if cautions else 21}rem, 38rem)"
     with left:
         parts.figure(report, "convergence", view, height)
     with right:
         if point := parts.figure(report, "box", view, height, "Click a run to open it."):
             parts.open_run(samples[point[0]], point[1])
     parts.heading("Final objective values")
-    parts.show_table(own_rows(report.summary).assign(ert=report.ert["ert"]))
+    parts.show_table(own_rows(report.summary_with_ert))
     parts.show_notes(report, samples)
-    st.caption(ERT_NOTE)
-    speeds = ["success", "ecdf"] if len(study.problems) == 1 else ["success"]
-    for name, column in zip(speeds, st.columns(len(speeds), gap="medium"), strict=True):
-        with column:
-            parts.figure(report, name, view, "340px")
+    if samples[0].target is not None:
+        st.caption(ERT_NOTE)
+        wanted = ["success", "ecdf"] if len(study.problems) == 1 else ["success"]
+        speeds = [name for name in wanted if name in figures_of(study)]
+        for name, column in zip(speeds, st.columns(len(speeds), gap="medium"), strict=True):
+            with column:
+                parts.figure(report, name, view, "340px")
     parts.heading("Best design of each setup")
-    cells = [list(map(html.escape, row)) for row in (["", *names], *designs.design_rows(samples))]
-    parts.show_cells(cells, [False, *(True for _ in names)])
+    rows = [list(map(html.escape, row)) for row in (["", *names], *designs.design_rows(samples))]
+    parts.show_cells(rows, [False, *(True for _ in names)])
     st.caption(designs.NOTE)
     parts.heading("Pairwise tests")
     parts.show_table(own_rows(report.tests))

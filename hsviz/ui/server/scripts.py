@@ -8,9 +8,7 @@ from importlib.metadata import version
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
-from starlette.routing import BaseRoute, Mount, Route
-from starlette.staticfiles import StaticFiles
-from starlette.types import Scope
+from starlette.routing import BaseRoute, Route
 
 from hsviz.resources import ASSETS, module_files, modules_script, plotly_script
 
@@ -19,7 +17,7 @@ _JAVASCRIPT = "text/javascript; charset=utf-8"
 PLOTLY_NAME = f"plotly-{version('plotly')}.min.js"
 HEAD_START = (
     '<script src="./hsviz-assets/modules.js"></script>'
-    '<script>import("hsviz/host/mounts.js").catch(() => {})</script>'  # the loader tries again
+    '<script>import("hsviz/host/mounts.js").catch(() => {})</script>'  # the loader reports it
 )
 # Chromium then compiles it on another thread, and the player pauses a third as long.
 _COMPILE_HINT = "//# allFunctionsCalledOnLoad\n"
@@ -29,16 +27,6 @@ def loader() -> str:
     """The one script that Streamlit is given, told which plotly.js to fetch."""
     source = (ASSETS / "js" / "host" / "loader.js").read_text("utf-8")
     return source.replace("plotly.min.js", PLOTLY_NAME)
-
-
-class _Modules(StaticFiles):
-    """The modules one by one, for a page that could not use `modules.js`."""
-
-    async def get_response(self, path: str, scope: Scope) -> Response:
-        response = await super().get_response(path, scope)
-        response.headers["Cache-Control"] = "no-cache"  # so that an update never mixes versions
-        response.headers["Content-Type"] = _JAVASCRIPT  # Windows may not know
-        return response
 
 
 @lru_cache(maxsize=1)
@@ -79,5 +67,4 @@ def routes(base: str) -> list[BaseRoute]:
         Route(f"{base}/hsviz-assets/{PLOTLY_NAME}", _plotly),
         Route(f"{base}/hsviz-assets/plotly.min.js", lambda _: RedirectResponse(PLOTLY_NAME)),
         Route(f"{base}/hsviz-assets/modules.js", _modules),
-        Mount(f"{base}/hsviz-assets/js", _Modules(directory=ASSETS / "js")),
     ]

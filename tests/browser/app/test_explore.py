@@ -1,4 +1,4 @@
-"""Explore, where the player meets Streamlit's controls."""
+"""Explore, where the player and its panel meet Streamlit's page."""
 
 import re
 
@@ -26,7 +26,7 @@ def test_space_and_arrows_reach_the_player_after_a_click_but_not_after_a_tab(vis
     tab.wait_for_other_run(run)
 
     tab = visit("learn?lesson=hms&gn=5")
-    tab.page.get_by_role("radio", name="3", exact=True).click()
+    tab.click("3")
     tab.wait_for_query("c1", "3")
     tab.page.keyboard.press("ArrowRight")
     tab.settle()
@@ -49,7 +49,7 @@ def test_changing_the_problem_in_mid_play_keeps_playing_the_new_run(visit):
 def test_bad_input_is_explained_beside_its_control_and_nothing_else_changes(visit):
     tab = visit(f"{LINK}&gn=20")
     tab.settle()
-    run, notice = tab.run, tab.page.locator(".hs-notice")
+    run, notice = tab.run, tab.page.locator(".hs-banner")
     tab.type("bw end value", 0)
     expect(notice).to_contain_text("cannot start or end at 0")
     assert abs(notice.bounding_box()["y"] - tab.field("bw end value").bounding_box()["y"]) < 200
@@ -99,6 +99,7 @@ def test_undo_takes_the_problem_back_in_the_sidebar_too(visit):
     second = tab.run
     tab.click("Undo")
     expect(tab.field("Problem")).to_have_value(re.compile("Himmelblau"))
+    expect(tab.page.locator(".st-key-title")).to_contain_text("Himmelblau")
     tab.wait_for_query("problem", "himmelblau")
     assert tab.run == pinned
     tab.click("Redo")
@@ -140,8 +141,8 @@ def test_a_typed_problem_is_typeset_runs_and_points_at_a_mistake(visit):
     tab.wait_for_query("formula", "(x−1)² + (y+2)²")
     tab.type("Constraints", "y ≥ 0")
     tab.wait_for_query("constraints", "y ≥ 0")
-    tab.unfold("Goal, variables and bounds")
-    expect(tab.sidebar.locator(".katex")).to_have_count(2)
+    expect(tab.page.locator(".st-key-title .katex")).to_contain_text("(y+2)")
+    expect(tab.page.locator(".katex-display")).to_have_count(2)
     tab.sees("infeasible region")
     tab.scrub(1000)
     np.testing.assert_allclose(tab.marks("best"), [[1, 0]], atol=0.05)

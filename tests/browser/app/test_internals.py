@@ -14,15 +14,12 @@ _TEST_ID = r'data-testid="(\w+)"'
 
 def test_streamlit_still_names_the_parts_that_are_restyled(visit):
     names = {name for path in _LEANING for name in re.findall(_TEST_ID, path.read_text("utf-8"))}
-    tab, seen = visit("sweep?ni=20&runs=1&bounds=0:1&bounds=0:2", ready=".hs-chart"), set()
+    tab, seen = visit("papers?table=ihs&row=pressure-vessel", ready=".hs-chart"), set()
 
     def look():
         tab.settle()
         seen.update(re.findall(_TEST_ID, tab.page.locator("#root").inner_html()))
 
-    tab.unfold("Rastrigin, 2-D")
-    tab.unfold("Bounds, shift and goal")
-    expect(tab.page.get_by_test_id("stDataFrame")).to_be_visible()
     look()
     tab.go("Explore")
     tab.wait_for_gn_above(0)
@@ -36,7 +33,7 @@ def test_streamlit_still_marks_what_lingers_during_a_rerun(visit):
     tab = visit(f"{LINK}&gn=20")
     tab.settle()
     tab.page.evaluate("""() => new MutationObserver(() => {
-      window.marked ||= document.querySelector('[data-stale="true"] input[aria-label="Problem"]');
+      window.marked ||= document.querySelector('[data-stale="true"] .hs-action');
     }).observe(document.body, { attributes: true, subtree: true })""")
     # A quick rerun can end before the browser has drawn its start, and then nothing is marked.
     for name in ("Ackley", "Griewank") * 5:
@@ -47,22 +44,19 @@ def test_streamlit_still_marks_what_lingers_during_a_rerun(visit):
     assert tab.page.evaluate("Boolean(window.marked)"), "Update Tab.current."
 
 
-@pytest.mark.parametrize("arrives", [True, False])
-def test_the_modules_come_in_one_script_or_else_one_by_one(visit, arrives):
-    singles = []
+def test_a_page_whose_modules_did_not_arrive_offers_a_reload(visit):
+    def block(page):
+        page.route("**/modules.js", lambda route: route.abort())
 
-    def watch(page):
-        page.on("request", lambda each: "hsviz-assets/js/" in each.url and singles.append(each))
-        if not arrives:
-            page.route("**/modules.js", lambda route: route.abort())
-
-    assert visit("?gn=3", before=watch).gn == 3
-    assert bool(singles) != arrives, "Streamlit's page has changed. See HeadStart."
+    tab = visit("?gn=3", ready="text=Part of hsviz did not arrive", before=block)
+    tab.page.unroute_all()
+    tab.click("Reload")
+    expect(tab.player, "Streamlit's page has changed. See HeadStart.").to_be_visible()
 
 
 # Plotly places a label of its own at a point. Returns where that is, and where hsviz expects it.
 _LABELLED = """async ([x, y, z]) => {
-  const { sceneProjection } = await import("./hsviz-assets/js/shared/plotly-internals.js");
+  const { sceneProjection } = await import("hsviz/shared/plotly-internals.js");
   const node = document.querySelectorAll(".hs-ground")[1];
   await Plotly.relayout(node, { "scene.annotations": [{ x, y, z, text: "o", showarrow: false }] });
   const find = () => node.querySelector('[class^="annotation-"] rect');

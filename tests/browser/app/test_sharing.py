@@ -81,7 +81,7 @@ def test_files_are_saved_opened_on_their_page_and_refused_by_cause(visit):
     run = tab.run
     tab.page.get_by_text("Save or open").click()
     saved = json.loads(tab.download("Save as a file"))
-    assert (saved["version"], saved["algorithm"]["hms"]) == (1, 12)
+    assert (saved["version"], saved["algorithm"]["hms"]) == (2, 12)
 
     def upload(content):
         file = {"name": "e.json", "mimeType": "application/json", "buffer": content}
@@ -164,7 +164,7 @@ def test_what_was_typed_or_dragged_reaches_the_link_the_file_and_the_export(visi
     tab.drag("PAR start", 0, -25)
     tab.field("Seed").fill("77")  # and no Enter
     assert experiment_of(tab.copied_link()).seed == 77
-    tab.field("Dimension").fill("3")  # one of Streamlit's boxes
+    tab.field("Dimension").fill("3")  # which another question reads
     expect(tab.button("Copy link")).to_be_visible()
     shown = experiment_of(tab.copied_link())
     level = tab.slider("PAR start").get_attribute("aria-valuetext")
@@ -214,7 +214,7 @@ def test_a_server_that_forgot_the_tab_takes_up_the_address(visit):
         sockets[0].close()
         while len(sockets) < 2:  # a click is lost until Streamlit has connected again
             tab.next_frame()
-        expect(tab.field("Dimension")).to_be_enabled()
+        expect(tab.page.locator('[data-test-connection-state="CONNECTED"]')).to_have_count(1)
         tab.click("Export")
     expect(tab.player).to_have_attribute("data-run", run)
     expect(tab.field("HMS (memory size)")).to_have_value("9")

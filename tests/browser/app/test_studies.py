@@ -3,6 +3,7 @@ import signal
 import time
 from urllib.parse import urlencode
 
+import psutil
 import pytest
 from playwright.sync_api import expect
 
@@ -40,6 +41,21 @@ def finished(tab):
 def progress_beyond(tab, runs):
     tab.sees(re.compile(rf"^(?!{runs:,} )[1-9][\d,]* of 3,000 runs, about"))
     return finished(tab)
+
+
+def comes_to_rest(server):
+    """Whether the workers sleep for two seconds on end. One that waits for a core is not asleep."""
+
+    def look():
+        time.sleep(0.1)
+        return [(each.status(), each.cpu_times().user) for each in server.workers()]
+
+    looks = []
+    for _ in range(300):
+        looks = [*looks[-19:], look()]
+        if looks == [looks[0]] * 20 and all(s == psutil.STATUS_SLEEPING for s, _ in looks[0]):
+            return True
+    return False
 
 
 def take_off_the_page(tab, part):
@@ -84,9 +100,14 @@ def test_a_cell_in_sweep_opens_its_median_run_and_the_best_is_confirmed_on_other
 
     tab.page.keyboard.press("Escape")
     tab.go("Sweep")
+    best = cells.loc[cells["median"].idxmin()]
+    assert best.name != 0
+    tab.click("Open in Explore")
+    assert final_value_in_explore(tab) == best["median"]
+    tab.page.keyboard.press("Escape")
+    tab.go("Sweep")
     tab.click("Confirm on fresh seeds")
     tab.wait_for_query("s2.label", "Published settings")
-    best = cells.loc[cells["median"].idxmin()]
     assert [float(tab.query[key]) for key in ("s1.hmcr", "s1.hms", "seed")] == [
         best.hmcr,
         best.hms,
@@ -94,13 +115,16 @@ def test_a_cell_in_sweep_opens_its_median_run_and_the_best_is_confirmed_on_other
     ]
 
 
-def test_a_sweep_takes_a_list_and_a_suite_and_drops_an_axis_that_a_variant_lacks(visit):
+def test_a_sweep_takes_a_list_and_a_suite_and_puts_aside_an_axis_that_a_variant_lacks(visit):
     tab = visit("sweep?vary=bw=0.1:1:2&vary=hms=2,9&runs=1&ni=20", CHART)
     tab.type("Values", "3, 7, 12")
     tab.page.wait_for_url(re.compile("3,7,12"))
     tab.choose("Variant", "GHS")
     tab.wait_for_query("algorithm", "ghs")
     tab.sees("GHS has no bw")
+    tab.choose("Variant", "HS")
+    expect(tab.field("To")).to_have_value("1")
+    tab.choose("Variant", "GHS")
     tab.choose("Suite", "Classic suite")
     expect(tab.page.locator(".hs-table th")).to_have_text(["Problem", "HMS 3", "HMS 7", "HMS 12"])
     expect(tab.page.locator(".hs-table tbody tr")).to_have_count(7)
@@ -109,7 +133,8 @@ def test_a_sweep_takes_a_list_and_a_suite_and_drops_an_axis_that_a_variant_lacks
 def test_setups_can_be_added_named_and_raced_and_names_stay_text(visit):
     tab = visit("compare?s1.algorithm=hs&runs=5&evaluations=300", CHART)
     tab.click("Add a setup")
-    tab.type("Name", NASTY)
+    tab.page.get_by_label("Name").last.fill(NASTY)
+    tab.page.keyboard.press("Enter")
     tab.wait_for_query("s2.label", NASTY)
     expect(tab.current(tab.sidebar.locator("summary", has_text="Müller"))).to_be_visible()
     expect(tab.page.locator(".legendtext").nth(1)).to_have_text(NASTY)
@@ -125,6 +150,35 @@ def test_setups_can_be_added_named_and_raced_and_names_stay_text(visit):
     expect(right).to_contain_text(NASTY)
     assert tab.gn == 100
     assert float(left.inner_text().split()[-1]) == pytest.approx(truth, rel=1e-4)
+
+
+def test_an_edit_outlasts_adding_and_removing_however_slow_the_answers_are(visit):
+    held = []
+    tab = visit("compare?s1.algorithm=hs&s2.algorithm=ihs&runs=2&evaluations=60", CHART, new=True)
+    tab.page.route("**/hsviz-api/study", lambda route: held.append(route))
+    setup = tab.sidebar.locator("details", has=tab.page.get_by_label("Name"))
+    setup.nth(1).locator("summary").first.click()
+    setup.nth(1).get_by_label("HMS (memory size)").fill("20")
+    tab.page.keyboard.press("Enter")
+    tab.click("Add a setup")
+    tab.field("Runs").fill("3")  # and no Enter
+    tab.click("Add a problem")
+    setup.first.locator("summary").first.click()
+    setup.first.get_by_role("button", name="Remove").click()
+    for route in held:
+        route.continue_()
+    tab.page.unroute_all()
+    tab.wait_for_query("p2.problem", "ackley")
+    assert [tab.query[key] for key in ("s1.algorithm", "s1.hms", "runs")] == ["ihs", "20", "3"]
+    assert "s2.algorithm" in tab.query and "s3.algorithm" not in tab.query
+
+    tab.type("Evaluations", "10")
+    tab.click("Add a setup")
+    expect(tab.alert).to_contain_text("HMS 20")
+    tab.sees("Not applied")
+    tab.type("Evaluations", "70")
+    tab.wait_for_query("evaluations", "70")
+    assert tab.query["s1.hms"] == "20" and "s3.algorithm" in tab.query
 
 
 def test_a_suite_is_one_choice_and_one_click_shows_its_ranking_shifted_too(visit):
@@ -179,6 +233,7 @@ def test_a_long_study_from_its_start_to_the_servers_end(visit, tmp_path, monkeyp
         progress_beyond(tab, before)
         tab.click("Stop")
         tab.sees("Stopped.")
+        assert comes_to_rest(own)
         kept = finished(tab)
         assert before < kept < 3000
         expect(tab.page.locator(CHART).first).to_be_visible()
@@ -192,16 +247,13 @@ def test_a_long_study_from_its_start_to_the_servers_end(visit, tmp_path, monkeyp
         tab.click("Continue")
         progress_beyond(tab, survived)
 
-        def busy():
-            used = sum(worker.cpu_times().user for worker in own.workers())
-            time.sleep(0.5)
-            return sum(worker.cpu_times().user for worker in own.workers()) > used
-
         tab.page.close()  # which stops its work
-        assert any(not busy() for _ in range(60))
+        assert comes_to_rest(own)
         tab = visit(own.url + LONG, ready="text=The rest take about")
         found = finished(tab)
         assert survived < found < 3000  # nothing is done twice
+        tab.page.reload()
+        assert finished(tab) == found
 
         tab.click("Start")
         progress_beyond(tab, found)

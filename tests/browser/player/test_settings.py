@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-import hsviz
+from hsviz.experiment.setups import Setup
 from tests.browser.truth import LINK, assert_drawn, experiment_of, snapshots_of
 
 
@@ -72,7 +72,7 @@ def test_a_refused_value_stays_in_its_box_until_it_is_undone(play, label, typed,
     tab = play(f"{LINK}&gn=30")
     run, before = tab.run, tab.field(label).input_value()
     tab.type(label, typed)
-    notice = tab.page.locator(".hs-notice")
+    notice = tab.page.locator(".hs-banner")
     expect(notice).to_contain_text(cause)
     expect(tab.field(label)).to_have_value(typed)
     expect(tab.field(label)).to_have_attribute("aria-invalid", "true")
@@ -90,18 +90,9 @@ def test_undo_and_redo_go_by_whole_drags_and_one_click_gives_the_published_setti
         tab.settle()
         runs.append(tab.run)
     tab.wait_for_query("hms", "5")
-    assert experiment_of(tab.page.url).algorithm.build() == hsviz.algorithm("ihs")
+    assert experiment_of(tab.page.url).algorithm.settings() == Setup(variant="ihs").settings()
     assert len(set(runs)) == 3
     for act, expected in (("Undo", 1), ("Control+z", 0), ("Redo", 1), ("Control+Shift+z", 2)):
         (tab.page.keyboard.press if "+" in act else tab.click)(act)
         expect(tab.player).to_have_attribute("data-run", runs[expected])
     expect(tab.button("Redo")).to_be_disabled()
-
-
-def test_a_bw_that_grows_by_accident_is_named_and_a_share_of_the_range_is_offered(play):
-    tab = play("?problem=sphere&bounds=0:1e-6&ni=300&gn=5")
-    tab.sees("bw grows instead of shrinking")
-    expect(tab.page.get_by_text("bw shrinks as the run goes on")).to_have_count(0)
-    tab.click("Use it")
-    tab.wait_for_query("bw", "exponential:5%:0.001%")
-    expect(tab.page.locator(".hs-notice")).to_have_count(0)

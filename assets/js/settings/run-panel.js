@@ -1,0 +1,180 @@
+// The settings panel of one run, as on Explore. The schedules are on their curves.
+//
+// The problem and the starting memory are read by a question of their own, and join the run once
+// they are valid. So the run plays on, and can be changed, while a formula is still wrong.
+
+import { LiveForm } from "../live/form.js";
+import { same } from "../live/server.js";
+import { button, element, setAttribute, setText } from "../shared/dom.js";
+import { Controls, showRefusals } from "./field.js";
+import { entryOf, ProblemControls } from "./problem.js";
+import { SetupControls } from "./setup.js";
+import { Slider } from "./slider.js";
+
+const MEMORY_HINT = "Type, or paste from a spreadsheet, a CSV file, MATLAB or Python. The rest of the memory is random";
+const partOf = ({ problem, memory }) => ({ problem, memory: memory ?? [] });
+
+export class RunPanel {
+  /** Called with each problem that the run gets. */
+  onProblem = () => {};
+  #form = new LiveForm("problem");
+  #shared = null; // the problem and the memory that the form and the run last agreed on
+  #memories = {}; // the starting memory that each problem last had, in each dimension
+  #usersSettings = null; // from before a design brought its own
+  #sliders = new Map();
+
+  /** `run` is a `LiveRun`. */
+  constructor(run) {
+    this.run = run;
+    const form = this.#form;
+    this.problem = new RunProblem(form, "problem", () => run.menu);
+    this.setup = new SetupControls(run, "algorithm", this);
+    const [own, memory] = [new Controls(run), new Controls(form)];
+    this.own = own;
+    this.memory = memory;
+    const newSeed = button("New seed", "Other luck, with the same settings", () =>
+      run.change({ seed: Math.floor(Math.random() * 100_000) }),
+    );
+    const undo = button("Undo", "The previous settings (Ctrl+Z)", () =>
+      form.refusal ? form.open(this.#shared) : run.undo(),
+    );
+    const redo = button("Redo", "Ctrl+Shift+Z", () => run.redo());
+    const published = button("", "This variant's parameters, as its author gave them", () =>
+      run.change({ algorithm: run.variant.published }),
+    );
+    own.onDraw(() => {
+      setText(published, run.variant?.isOwn ? "Default settings" : "Published settings");
+      // Not `disabled`, which would drop the keyboard's focus at the last step.
+      setAttribute(undo, "aria-disabled", !run.canUndo && !form.refusal);
+      setAttribute(redo, "aria-disabled", !run.history.future.length);
+    });
+    const read = () => (typeof form.draft.memory === "string" ? form.draft.memory : form.facts.memory?.text);
+    this.root = element(
+      "div",
+      { class: "hs-settings" },
+      this.problem.node,
+      this.setup.node,
+      own.box("NI (improvisations)", "ni", { hint: "How many new harmonies are tried" }),
+      own.box("Seed", "seed", { hint: "The same seed gives the same run", extra: newSeed }),
+      element("div", { class: "hs-row" }, undo, redo, published),
+      this.setup.rest,
+      this.problem.rest,
+      memory.fold(
+        () => "Starting memory",
+        memory.box("Members", "memory", { rows: 3, placeholder: "One member on each line", hint: MEMORY_HINT, read }),
+        memory.line(() => form.facts.memory?.reading),
+      ),
+      memory.line(() => form.facts.memory?.caution, "hs-caution"),
+    );
+    run.addEventListener("change", () => this.#followRun());
+    run.addEventListener("travel", () => form.open(partOf(run.draft)));
+    run.addEventListener("strips", () => {
+      for (const slider of this.#sliders.values()) slider.drawStrip();
+    });
+    form.addEventListener("answer", () => form.refusal || this.#takeProblem());
+    form.addEventListener("change", () => this.#drawProblem());
+    this.#followRun();
+  }
+
+  get menu() {
+    return this.run.menu;
+  }
+
+  get isConstrained() {
+    return Boolean(this.run.playback?.problem.constrained);
+  }
+
+  get units() {
+    return this.#unitsOf(this.run.draft.problem);
+  }
+
+  #unitsOf(problem) {
+    const entry = entryOf(this.menu, problem);
+    return entry?.isOwn ? entry.title : "benchmarks";
+  }
+
+  slider(parameter) {
+    this.#sliders.set(parameter.name, new Slider(parameter, this.run));
+    return this.#sliders.get(parameter.name);
+  }
+
+  #followRun() {
+    const { draft, menu } = this.run;
+    if (!draft || !menu) return;
+    if (!same(partOf(draft), this.#shared)) {
+      this.#shared = partOf(draft);
+      this.#form.open(this.#shared);
+    }
+    this.onProblem(draft.problem);
+    this.setup.draw();
+    this.own.draw();
+    this.#showRefusals();
+  }
+
+  #drawProblem() {
+    this.problem.facts = this.#form.facts.problem;
+    this.problem.draw();
+    this.memory.draw();
+    this.own.draw();
+    this.#showRefusals();
+  }
+
+  #showRefusals() {
+    const { refusal } = this.#form;
+    showRefusals(this.root, this.run.refusal, refusal && { ...refusal, field: refusal.field || "problem" });
+  }
+
+  /** Hands the form's accepted problem and memory to the run. */
+  #takeProblem() {
+    const [part, before] = [partOf(this.#form.draft), this.#shared];
+    if (same(part, before)) return;
+    const size = ({ problem }) => `${problem.name}/${problem.dim}`;
+    this.#memories[size(before)] = before.memory;
+    const earlier = size(part) !== size(before) && !part.memory.length && this.#memories[size(part)];
+    if (earlier?.length) {
+      delete this.#memories[size(part)];
+      return this.#form.change({ memory: earlier });
+    }
+    const { pinned } = this.run.draft;
+    const identity = ({ name, formula, dim }) => [name, formula, dim];
+    const unpins = pinned && !same(identity(pinned.problem), identity(part.problem));
+    const isOther = part.problem.name !== before.problem.name;
+    const opening = isOther && this.menu.openings[part.problem.name];
+    const noDuplicates = opening?.algorithm?.max_copies ? ", and allows no duplicates in the memory" : "";
+    const cautions = [
+      unpins && "The pinned run belonged to another problem, so it was unpinned.",
+      opening && `This problem opens with settings that suit it${noDuplicates}. Undo goes back.`,
+    ];
+    const settings = isOther && this.#settingsFor(part.problem, opening);
+    this.#shared = part;
+    this.run.change({ ...part, ...settings, ...(unpins && { pinned: null }) }, cautions.filter(Boolean).join(" "));
+  }
+
+  /** A design has settings of its own. If they were left as they came, the user's return after it. */
+  #settingsFor(next, opening) {
+    const { problem, algorithm, ni } = this.run.draft;
+    const { openings } = this.menu;
+    const units = this.#unitsOf(next);
+    if (!same({ algorithm, ni }, openings[problem.name])) {
+      this.#usersSettings = { algorithm, ni, units: this.units };
+      this.setup.remember();
+    }
+    if (opening) return opening;
+    const users = this.#usersSettings ?? { algorithm, ni, units: this.units };
+    return {
+      algorithm: users.units === units ? users.algorithm : this.setup.inUnits(users.algorithm, units),
+      ni: users.ni,
+    };
+  }
+}
+
+/** A starting memory belongs to its problem, so it stays behind when another is chosen. */
+class RunProblem extends ProblemControls {
+  choose(entry) {
+    const { store } = this;
+    if (entry.name === (this.values.name ?? "")) return;
+    this.memories = { ...this.memories, [this.values.name ?? ""]: store.draft.memory };
+    super.choose(entry, store.draft.memory.length > 0);
+    store.change({ memory: this.memories[entry.name] ?? [] });
+  }
+}

@@ -1,0 +1,155 @@
+// The controls of a variant and its parameters. A variant shows only those that it uses.
+
+import { same } from "../live/server.js";
+import { element } from "../shared/dom.js";
+import { Controls, labelled } from "./field.js";
+import { parse } from "./schedule.js";
+import { ScheduleFields } from "./schedule-fields.js";
+
+const HANDLINGS = [
+  ["false", "Feasibility rules"],
+  ["true", "Static penalty"],
+];
+const RULES_HINT = "With the rules, feasible beats infeasible, and then the smaller violation wins";
+
+/** Whether a value that was chosen in one variant can go along to another. */
+const fits = (value, { learned, slider }) => (String(value).includes(":") ? !learned : !(value < slider[0]));
+
+export class SetupControls extends Controls {
+  facts = null; // in a study: its title, and the bw that it has if none is given
+  #chosen = {}; // the numbers that the user chose, which go along to other variants
+  #schedules = {}; // those that each variant last had
+
+  /**
+   * `node` holds the usual controls, and `rest` is a fold with the others. The `page` has the `menu`,
+   * and says whether the problem `isConstrained`. It may offer `baselines`, tell which `units` a
+   * distance is in and whether a parameter `isSwept`, or give a number a `slider`. With sliders, the
+   * schedules are on their curves and not here.
+   */
+  constructor(store, path, page) {
+    super(store, path);
+    this.page = page;
+    const variant = this.select(
+      "Variant",
+      () => this.#methods.map(({ name, title }) => [name, title]),
+      () => this.values.variant,
+      (name) => this.switchTo(this.#methods.find((each) => each.name === name)),
+    );
+    this.numbers = element("div");
+    this.options = element("div");
+    this.node = element(
+      "div",
+      {},
+      labelled("Variant", variant),
+      this.line(() => this.entry.about),
+      this.line(() => this.#aboutWaiting, "hs-caution"),
+      this.message(),
+      this.numbers,
+    );
+    const title = () => (page.isConstrained ? "Duplicates and constraints" : "Duplicates");
+    this.rest = this.when(() => this.entry.parameters.length, this.fold(title, this.options));
+  }
+
+  get #methods() {
+    return [...this.page.menu.variants, ...(this.page.baselines ?? [])];
+  }
+
+  get entry() {
+    return this.#methods.find(({ name }) => name === this.values.variant);
+  }
+
+  get #aboutWaiting() {
+    const { title, parameters } = this.entry;
+    const waiting = parameters.find((each) => each.name in this.#chosen && !fits(this.#chosen[each.name], each));
+    return waiting && `Your ${waiting.symbol} does not suit ${title}. It returns with the next variant.`;
+  }
+
+  /** A distance was meant for the ranges of one problem, or of the benchmarks. */
+  #keyOf({ name, isDistance }, variant, units = this.page.units) {
+    return JSON.stringify([variant, name, isDistance && units]);
+  }
+
+  /** Keeps the present values, for when the user returns to them. */
+  remember() {
+    const [{ values }, { parameters, published }] = [this, this.entry];
+    for (const parameter of parameters) {
+      const { name, kind } = parameter;
+      const value = values[name] ?? null;
+      if (kind === "schedule") this.#schedules[this.#keyOf(parameter, values.variant)] = value;
+      else if (value !== (published[name] ?? null)) this.#chosen[name] = value;
+      else if (fits(this.#chosen[name], parameter)) delete this.#chosen[name];
+    }
+  }
+
+  /** Schedules are what sets variants apart. The user's other choices go along, if they can. */
+  switchTo(target) {
+    this.remember();
+    const next = { ...target.published, label: this.values.label };
+    for (const parameter of target.parameters) {
+      const { name, kind, optional } = parameter;
+      const value = kind === "schedule" ? this.#schedules[this.#keyOf(parameter, target.name)] : this.#chosen[name];
+      if ((value ?? null) !== null && (kind === "schedule" || optional || fits(value, parameter))) next[name] = value;
+    }
+    this.replace(next);
+  }
+
+  /** `values` for a problem in other `units`. Without an earlier bw there, Python gives the default. */
+  inUnits(values, units) {
+    return {
+      ...values,
+      bw: this.#schedules[this.#keyOf({ name: "bw", isDistance: true }, values.variant, units)] ?? null,
+    };
+  }
+
+  #build(parameters) {
+    const part = new Controls(this.store, this.path);
+    const unlessSwept = (name, node) => part.when(() => !this.page.isSwept?.(name), node);
+    const box = (parameter) => {
+      const { name, label, about, optional } = parameter;
+      const read = () => String(this.values[name] ?? "").replace(/^linear:/, "");
+      const isOff = (text) => optional && (text === "" || (name === "max_copies" && text === "0"));
+      const write = (text) => this.write(name, isOff(text) ? null : text);
+      const slider = optional ? null : this.page.slider?.(parameter);
+      if (slider) part.onDraw(() => slider.draw());
+      const options = { hint: about, extra: slider?.node, placeholder: optional ? "none" : undefined, read, write };
+      return unlessSwept(name, part.box(label, name, options));
+    };
+    const schedule = (parameter) => {
+      const { name, label, about, learned } = parameter;
+      const text = () => this.values[name] ?? this.facts?.[name] ?? "";
+      const writeText = (typed) => this.write(name, typed);
+      const fields = new ScheduleFields(parameter, () => parse(text()), writeText);
+      part.onDraw(() => fields.draw(learned, this.isRefused(name), this.isPending));
+      const heading = element("span", { class: "hs-setting", title: about }, label);
+      return unlessSwept(name, element("div", { class: "hs-typed" }, heading, fields.node, part.message(name)));
+    };
+    const usual = parameters.filter(({ kind, optional }) => !optional && !(kind === "schedule" && this.page.slider));
+    this.numbers.replaceChildren(...usual.map((each) => (each.kind === "schedule" ? schedule : box)(each)));
+    const isPenalised = () => (this.values.penalty ?? null) !== null;
+    const option = (parameter) => {
+      if (parameter.name !== "penalty") return box(parameter);
+      const setPenalised = (text) => this.write("penalty", text === "true" ? this.page.menu.usualPenalty : null);
+      const handling = part.select(
+        "Constraint handling",
+        () => HANDLINGS,
+        () => String(isPenalised()),
+        setPenalised,
+      );
+      const weight = part.when(isPenalised, element("div", {}, box(parameter)));
+      const both = element("div", {}, labelled("Constraints", handling, RULES_HINT), weight);
+      return part.when(() => this.page.isConstrained, both);
+    };
+    this.options.replaceChildren(...parameters.filter(({ optional }) => optional).map(option));
+    return part;
+  }
+
+  draw() {
+    if (!this.entry) return; // the user's file no longer has this variant, and the run says so
+    super.draw();
+    // Built again only for other parameters, so that a box keeps the keyboard's focus.
+    if (!same(this.parameters, this.entry.parameters)) this.part = this.#build(this.entry.parameters);
+    this.parameters = this.entry.parameters;
+    this.part.path = this.path;
+    this.part.draw();
+  }
+}
