@@ -140,14 +140,15 @@ class Work:
     @property
     def error(self) -> InputError | None:
         """The error of a user's code that ended the work."""
-        return self._cut_short and self._cut_short.ending and self._cut_short.ending.error
+        ending = self._cut_short.ending if self._cut_short else None
+        return ending.error if ending else None
 
     @property
     def ending(self) -> str | None:
         """Why the work ended early and what is kept, or None if it did not."""
         if (runner := self._cut_short) is None:
             return None
-        text = f"{runner.failure or 'Stopped.'} {self.runs:,} runs are finished."
+        text = f"{runner.failure or 'Stopped.'} Runs finished: {self.runs:,}."
         if self._stored and self._stored.path.exists():
             text += f" Run the same again to continue from {self._stored.path}."
         return text
@@ -211,7 +212,7 @@ class Work:
             print(announcement, file=sys.stderr)
         if self.progress and self._stored and self._stored.found and not self.runs:
             found, path = self._stored.found, self._stored.path
-            print(f"Continuing: {found:,} runs were stored in {path}.", file=sys.stderr)
+            print(f"Continuing: {path} has {found:,} of the runs.", file=sys.stderr)
 
 
 def _leaders(study: Any, outcomes: Outcomes) -> str:

@@ -76,7 +76,8 @@ def compare(
         setups = [Setup.of(method) for method in _listed(algorithms)]
     settings = {"evaluations": evaluations, "runs": runs, "seed": seed, "target": target}
     study = _study("compare", problems=specs, setups=setups, **settings)
-    return run_study(study, Work(workers, scheduler, progress), resume)
+    report: reports.ComparisonReport = run_study(study, Work(workers, scheduler, progress), resume)
+    return report
 
 
 @advising
@@ -116,7 +117,8 @@ def sweep(
     settings = {"vary": vary, "ni": ni, "runs": runs, "seed": seed, "target": target}
     specs = _specs(problem, dim, instance)
     study = _study("sweep", problems=specs, algorithm=_setup(algorithm), **settings)
-    return run_study(study, Work(workers, scheduler, progress), resume)
+    report: reports.SweepReport = run_study(study, Work(workers, scheduler, progress), resume)
+    return report
 
 
 @advising
@@ -154,7 +156,8 @@ def effects(
     settings = {"ni": ni, "runs": runs, "seed": seed, "target": target}
     spec = ProblemSpec.of(problem)
     study = _study("effects", problem=spec, algorithm=_setup(algorithm), **settings)
-    return run_study(study, Work(workers, scheduler, progress), resume)
+    report: reports.EffectsReport = run_study(study, Work(workers, scheduler, progress), resume)
+    return report
 
 
 @advising
@@ -194,7 +197,8 @@ def tune(
     settings = {"hold": hold, "ni": ni, "runs": runs, "seed": seed}
     specs = _specs(problem, dim, instance)
     study = _study("tune", problems=specs, algorithm=_setup(algorithm), **settings)
-    return run_study(study, Work(workers, scheduler, progress), resume)
+    report: reports.TuningReport = run_study(study, Work(workers, scheduler, progress), resume)
+    return report
 
 
 @advising
@@ -225,7 +229,8 @@ def reproduce(
     from hsviz.api.reports import Work, run_study
 
     study = _study("papers", table=table, row=row, full=full, seed=seed)
-    return run_study(study, Work(workers, scheduler, progress), resume)
+    report: reports.PaperReport = run_study(study, Work(workers, scheduler, progress), resume)
+    return report
 
 
 @advising
@@ -260,7 +265,8 @@ def rerun(
     with own_exceptions(), library.lending(_loadable(each) for each in _listed(load)):
         document = files.loads(files.read_bytes(Path(path)))
     if not isinstance(document, Experiment):
-        return run_study(document, Work(workers, scheduler, progress), resume)
+        report: reports.AnyReport = run_study(document, Work(workers, scheduler, progress), resume)
+        return report
     with own_exceptions():
         return SingleRun(document.start(), experiment=document).finish(progress)
 

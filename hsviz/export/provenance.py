@@ -50,7 +50,8 @@ def provenance(document: Document, share_code: bool = False) -> dict[str, bytes]
     """Return file contents by their names in a ZIP. Code that is not shared is only named."""
     origins = {own: library.origin(own) for own in _own_code(document)}
     loaded = list(dict.fromkeys(filter(None, origins.values())))
-    contents, code, names, opening = {"experiment.json": files.dumps(document).encode()}, {}, [], ""
+    contents, names, opening = {"experiment.json": files.dumps(document).encode()}, [], ""
+    code: dict[str, bytes] = {}
     for position, origin in enumerate(loaded, start=1):
         folder = f"code-{position}" if len(loaded) > 1 else "code"
         names.append(f"{folder}/{origin.path.name}")

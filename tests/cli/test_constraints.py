@@ -30,6 +30,6 @@ def test_typed_constraints_are_printed_with_their_states(hsviz_command):
 
 
 def test_an_undefined_slack_is_null_in_json(hsviz_command):
-    line = 'run --formula x --constraint "sqrt(-1-x^2) < 1" --ni 5 --json'
+    line = 'run --formula x --bounds=0:1 --constraint "sqrt(-1-x^2) < 1" --ni 5 --json'
     printed = json.loads(hsviz_command(line).out)
     assert [(each["slack"], each["state"]) for each in printed["constraints"]] == [(None, "broken")]

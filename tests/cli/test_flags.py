@@ -135,6 +135,7 @@ def test_every_flag_changes_something(hsviz_command, monkeypatch, command):
         (f"{COMPARE} --many-seeds", "is for one run"),
         (f"{LINES['sweep']} --against hs", "Only a comparison"),
         ("run sphere --ni 1e7 --table a.tex --data history", "Write a .csv"),
+        ("run sphere --dim 1000 --hms 1000 --ni 1e6 --player a.html", "too many to keep"),
     ],
 )
 def test_a_flag_that_cannot_act_is_refused(hsviz_command, line, advice):

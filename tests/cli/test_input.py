@@ -36,7 +36,9 @@ def test_a_caution_goes_to_standard_error_once(hsviz_command, line, caution):
 
 
 def test_a_known_optimum_is_for_the_formula_alone(hsviz_command, tmp_path):
-    line = "compare sphere --formula 'x^2 + 7' --optimum 7 --runs 2 --ni 9 --save e.json"
+    line = (
+        "compare sphere --formula 'x^2 + 7' --bounds=-5:5 --optimum 7 --runs 2 --ni 9 --save e.json"
+    )
     hsviz_command(line)
     problems = json.loads((tmp_path / "e.json").read_text())["problems"]
     assert [each.get("optimum") for each in problems] == [None, 7]

@@ -90,7 +90,7 @@ def test_the_runs_stay_stored_until_their_files_are_written(hsviz_command, break
     with monkeypatch.context() as patch:
         patch.setattr(products, "table_file", lambda *_: 1 / 0)
         hsviz_command(f"{COMPARE} --csv runs.csv", 2)
-    assert "Continuing: 10 runs" in hsviz_command(f"{COMPARE} --csv runs.csv").err
+    assert "has 10 of the runs" in hsviz_command(f"{COMPARE} --csv runs.csv").err
 
 
 @pytest.mark.slow

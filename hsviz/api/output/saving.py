@@ -31,7 +31,7 @@ _LOOK = tuple(name for name in Options.model_fields if name != "view")
 _VIEW = ("log", "error", "mean", "across", "up", "view")
 _PLAYER_VIEW = ("follow", "landing", "explain", "members", "future")
 _MOST_TYPESET_ROWS = 100_000
-WITHOUT_POINTS = ("convergence", "schedules", "history", "summary", "seeds", "experiment")
+_WITHOUT_POINTS = ("convergence", "schedules", "history", "summary", "seeds", "experiment")
 
 
 class File(NamedTuple):
@@ -39,6 +39,10 @@ class File(NamedTuple):
     extension: str
     name: str  # of a figure or a table, or else "player", "animation", "experiment" or "everything"
     options: Options
+
+    @property
+    def shows_points(self) -> bool:
+        return self.name not in _WITHOUT_POINTS
 
 
 def save(subject: Subject, path: Path, what: str | None, given: Mapping[str, Any]) -> list[Path]:
@@ -129,7 +133,7 @@ def _content(file: File, subject: Subject) -> disk.Content:
     if extension in ("tex", "zip"):
         warn(products.latex_cautions(subject, options))
     if extension in tables.FORMATS:
-        if name not in WITHOUT_POINTS:
+        if file.shows_points:
             check_can_draw(subject, name)
         return products.table_parts(subject, name, options, extension)
     check_can_draw(subject, name)
@@ -163,7 +167,7 @@ def check_can_draw(subject: Subject, name: str) -> None:
         raise InputError(
             "The run stopped before its first improvisation: there is nothing to draw."
         )
-    if name not in WITHOUT_POINTS and not run.members.points.size:
+    if name not in _WITHOUT_POINTS and not run.members.points.size:
         raise InputError(
             "This run accepted too many harmonies to keep their points. "
             "Its history, convergence and schedules are there."

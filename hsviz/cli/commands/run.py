@@ -84,7 +84,7 @@ def _members(given: list[str], problem: dict[str, Any]) -> Members:
     reading = read_memory("\n".join(texts), validate(ProblemSpec, problem).build())
     if not reading.members:
         raise InputError("--memory holds no member.")
-    terminal.print_cautions(f"--memory: {text}" for text in reading.remarks)
+    terminal.print_cautions(f"--memory: {text}" for text in reading.cautions)
     return reading.members
 
 

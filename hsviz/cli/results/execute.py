@@ -25,9 +25,11 @@ from hsviz.problems.failures import OwnCodeError
 
 if TYPE_CHECKING:
     from hsviz.api.output.saving import File
-    from hsviz.export.subjects import Subject
+    from hsviz.api.reports import SweepReport, Work
+    from hsviz.export.subjects import RunSubject, Subject
 
 FAILED, STOPPED = 1, 130  # exit statuses
+_MOST_SHOWN_NUMBERS = 150_000_000  # 1.2 GB
 
 
 def execute(
@@ -83,20 +85,19 @@ def _write(files: list["File"], subject: "Subject", status: int) -> None:
 def _one_run(
     experiment: Experiment, flags: WorkFlags, output: OutputFlags, files: list["File"]
 ) -> int:
+    most_numbers = _numbers_to_keep(experiment, files)
     with printing_to_stderr():
-        run = experiment.start()
-        recorder = None
+        run, recorder = experiment.start(), None
         if files or output.many_seeds or run.problem.constraints:
             frames = frames_to_show(run.ni, run.problem.dim, run.algorithm.hms)
-            draws = output.plot or output.player or output.zip or output.data
-            recorder = Recorder(run, frames, math.inf if draws else MOST_NUMBERS)
+            recorder = Recorder(run, frames, most_numbers)
         try:
             result = SingleRun(run, experiment=experiment, recorder=recorder).finish(True)
-            status = STOPPED if run.stopped else 0
+            status = STOPPED if result.unfinished else 0
         except OwnCodeError as failure:
             if failure.result is None:
                 raise
-            terminal.print_error(failure)
+            print(f"Error: {failure}", file=sys.stderr)
             result, status = failure.result, FAILED
     seen = recorder.constraints.values() if recorder else None
     slacks = final_slacks(run.problem, seen, result.x) if seen else None
@@ -108,24 +109,40 @@ def _one_run(
         with printing_to_stderr():  # a pinned run is done now
             subject = result._subject()
     if output.many_seeds and status == 0:
-        from hsviz.api.reports import Work
-        from hsviz.cli.results.printed_reports import print_seeds
-        from hsviz.studies.seeds import ManySeeds, seed_jobs
-
-        work = Work(flags.workers, flags.scheduler, announce=True)
-        with printing_to_stderr():
-            seeds = ManySeeds.of(experiment, work.outcomes(seed_jobs(experiment)))
-        status = _status(work)
-        if len(seeds):
-            subject = replace(subject, plots=replace(subject.plots, seeds=seeds))
-            data["seeds"] = subject.seeds_table().to_dict("records")
-            if not output.json:
-                print_seeds(subject.plots.names, seeds)
+        subject, status = _with_seeds(subject, flags, printed=not output.json)
+        data["seeds"] = subject.seeds_table().to_dict("records")
     if output.json:
         terminal.print_json(data)
     if files:
         _write(files, subject, status)
     return status
+
+
+def _numbers_to_keep(experiment: Experiment, files: list["File"]) -> int:
+    """Allow room for the accepted harmonies if a file shows them, and refuse what cannot fit."""
+    if not (showing := [file.path for file in files if file.shows_points]):
+        return MOST_NUMBERS
+    dim, hms = experiment.problem.build().dim, experiment.algorithm.first_evaluations
+    accepted = min(experiment.ni / 2, math.sqrt(hms * experiment.ni * dim))  # roughly
+    if accepted * dim > _MOST_SHOWN_NUMBERS:
+        raise InputError(
+            f"{showing[0]} needs every accepted harmony, and this run would accept too many to "
+            "keep. Lower NI, or ask only for the history, the summary or the convergence."
+        )
+    return _MOST_SHOWN_NUMBERS
+
+
+def _with_seeds(subject: "RunSubject", flags: WorkFlags, printed: bool) -> tuple["RunSubject", int]:
+    from hsviz.api.reports import Work
+    from hsviz.cli.results.printed_reports import print_seeds
+    from hsviz.studies.seeds import ManySeeds, seed_jobs
+
+    work = Work(flags.workers, flags.scheduler, announce=True)
+    with printing_to_stderr():
+        seeds = ManySeeds.of(subject.document, work.outcomes(seed_jobs(subject.document)))
+    if printed and len(seeds):
+        print_seeds(subject.plots.names, seeds)
+    return replace(subject, plots=replace(subject.plots, seeds=seeds or None)), _status(work)
 
 
 def _study(
@@ -137,36 +154,46 @@ def _study(
     work = Work(flags.workers, flags.scheduler, announce=True)
     work.store(study, Path())
     with printing_to_stderr():
-        report: Any = work.report(study)
+        report = work.report(study)
     if isinstance(report, ComparisonReport) and output.against:
         report = report.against(output.against)
-    status, has_results = _status(work), work.runs > 0
+    status, data = _status(work), {}
     try:
-        data = as_json(report) if output.json else {}
-        if has_results and not output.json:
-            print_report(report)
-        if confirm and status == 0:
-            check, swept = report.confirmation(), work.runs
-            with printing_to_stderr():
-                confirmed = work.report(check)
-            _status(work)
-            if output.json:
-                data["confirmation"] = as_json(confirmed)
-            elif work.runs > swept:
-                print(f"\nOn the fresh seeds {check.seeds[0]} to {check.seeds[-1]}:\n")
-                print_report(confirmed)
-        elif isinstance(report, SweepReport) and status == 0 and report.conclusion and not data:
-            print("Add --confirm to hold it against the published settings on fresh seeds.")
         if output.json:
-            terminal.print_json(data)
+            data = as_json(report)
+        elif work.runs:
+            print_report(report)
     finally:  # even if the printing fails
-        if kept := [file for file in files if has_results or file.name == "experiment"]:
+        if kept := [file for file in files if work.runs or file.name == "experiment"]:
             _write(kept, report._subject(), status)
+    if isinstance(report, SweepReport) and status == 0 and confirm:
+        status, data["confirmation"] = _confirm(report, work, printed=not output.json)
+    elif isinstance(report, SweepReport) and status == 0 and report.conclusion and not data:
+        print("Add --confirm to hold it against the published settings on fresh seeds.")
+    if output.json:
+        terminal.print_json(data)
     work.close()
-    return 0 if work.ending is None else FAILED if work.failed else STOPPED
+    return status
 
 
-def _status(work: Any) -> int:
+def _confirm(report: "SweepReport", work: "Work", printed: bool) -> tuple[int, Any]:
+    """Try a sweep's best cell on fresh seeds. Return the exit status, and the result for JSON."""
+    from hsviz.cli.results.printed_reports import as_json, print_report
+
+    try:
+        check, swept = report.confirmation(), work.runs
+    except InputError as nothing_to_confirm:
+        terminal.print_cautions([str(nothing_to_confirm)])
+        return 0, None
+    with printing_to_stderr():
+        confirmed = work.report(check)
+    if printed and work.runs > swept:
+        print(f"\nOn the fresh seeds {check.seeds[0]} to {check.seeds[-1]}:\n")
+        print_report(confirmed)
+    return _status(work), as_json(confirmed)
+
+
+def _status(work: "Work") -> int:
     """Say why the work ended early, if it did, and return the exit status."""
     if work.ending is None:
         return 0

@@ -3,14 +3,11 @@
 import json
 import math
 import sys
-import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 from rich.table import Table
 
 from hsviz.designs.catalogue import decoded
@@ -19,48 +16,9 @@ from hsviz.engine.recording.results import Result
 from hsviz.experiment.runs import Experiment
 
 
-@contextmanager
-def progress(
-    label: str, total: int, describe: Callable[[], str] = lambda: ""
-) -> Iterator[Callable[[int], None]]:
-    """Show progress as a bar in a terminal, and elsewhere as a line every two seconds."""
-    is_terminal = sys.stderr.isatty()
-    columns = (
-        TextColumn(label),
-        BarColumn(16),
-        MofNCompleteColumn(),
-        TextColumn("{task.description}", markup=False),
-    )
-    with Progress(
-        *columns,
-        console=Console(stderr=True),
-        transient=True,
-        disable=not is_terminal,
-        redirect_stdout=False,
-    ) as bar:
-        task, due = bar.add_task("", total=total), time.monotonic() + 0.5
-
-        def advance(done: int) -> None:
-            nonlocal due
-            bar.update(task, completed=done)
-            if (started := time.monotonic()) < due or done == total:
-                return
-            bar.update(task, description=(text := describe()))
-            if not is_terminal:
-                print(f"{label}: {done:,} of {total:,}. {text}".rstrip(), file=sys.stderr)
-            # Describing a huge study takes time of its own, which must not slow the study.
-            due = time.monotonic() + max(1 if is_terminal else 2, 20 * (time.monotonic() - started))
-
-        yield advance
-
-
 def print_cautions(texts: Iterable[str]) -> None:
     for text in texts:
         print(f"Caution: {text}", file=sys.stderr)
-
-
-def print_error(error: Exception) -> None:
-    print(f"Error: {error}", file=sys.stderr)
 
 
 def print_table(

@@ -3,7 +3,6 @@
 from hsviz.export.tables.text import as_text, csv, markdown, numeric
 from hsviz.export.tables.typeset import latex
 
-__all__ = ["FORMATS", "as_text", "cells", "csv", "latex", "markdown", "numeric"]
+__all__ = ["FORMATS", "as_text", "csv", "latex", "markdown", "numeric"]
 
 FORMATS = ("csv", "md", "tex")
-cells = as_text
