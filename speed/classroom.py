@@ -10,7 +10,6 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,29 +17,26 @@ import psutil
 
 from hsviz.experiment.formats import links
 from hsviz.experiment.runs import showcase
+from speed import stalls
 from speed.clients import PlayerClient, open_page
-from speed.earlier import in_turn, time_row, versions
 from speed.measure import Row, at_most
 from tests.browser.harness import Server, serving
 
 STUDENTS, SECONDS, PAUSE = 100, 30, (2, 5)
 ARRIVAL = 10  # seconds over which the hall opens the page
-HALLS = 7  # for each version. The slowest openings vary fivefold from one new server to the next.
 FRAME = 1 / 60  # a pointer reports no more often
-SWEEP = "dim=30&ni=50000&runs=20&vary=hmcr=0.8:1:15&vary=hms=2:30:15"
+SWEEP = "problem=rastrigin&dim=30&ni=50000&runs=20&vary=hmcr=0.8:1:15&vary=hms=2:30:15"
 
 
 class Lecture:
-    def __init__(
-        self, server: Server, draggers: int, with_effects: int, seconds: float = SECONDS
-    ) -> None:
+    def __init__(self, server: Server, draggers: int, with_effects: int) -> None:
         self._server, self._draggers, self._with_effects = server, draggers, with_effects
         self.effects: list[float] = []
-        self._end = time.monotonic() + ARRIVAL + seconds
+        self._end = time.monotonic() + ARRIVAL + SECONDS
         self.openings: list[float] = []
         self.waits: list[float] = []
         self.drags: list[float] = []
-        self.faults, self.peak_bytes, self.sweep_status = 0, 0, ""
+        self.errors, self.peak_bytes, self.sweep_status = 0, 0, ""
 
     async def student(self, number: int) -> None:
         """Every change is a run that nobody else has asked for, so no cache can answer it."""
@@ -53,7 +49,7 @@ class Lecture:
             async with PlayerClient(self._server) as player:
                 await player.ask(settings)
                 self.openings.append(time.perf_counter() - started)
-                self.faults += page.errors
+                self.errors += page.errors
                 while time.monotonic() < self._end:
                     await asyncio.sleep(FRAME if drags else luck.uniform(*PAUSE))
                     settings["algorithm"]["par"] = f"linear:{luck.randrange(1, 10**9) / 1e9}:0.99"
@@ -61,7 +57,7 @@ class Lecture:
                     answer = await player.ask(settings, drags)
                     (self.drags if drags else self.waits).append(time.perf_counter() - started)
                     if answer["kind"] != "run" or answer["settings"] != settings:
-                        self.faults += 1
+                        self.errors += 1
                         print(f"Asked for {settings}, and got {answer}", file=sys.stderr)
                     if number >= STUDENTS - self._with_effects:
                         if following:  # a browser drops the question about the earlier settings
@@ -75,7 +71,7 @@ class Lecture:
         async with PlayerClient(self._server) as player:
             *_, (at, answer) = await player.listen("effects", {"settings": settings})
         self.effects.append(at - started)
-        self.faults += answer["kind"] != "effects"
+        self.errors += answer["kind"] != "effects"
 
     async def researcher(self) -> None:
         async with open_page(self._server, "sweep", SWEEP) as page:
@@ -83,7 +79,7 @@ class Lecture:
             while time.monotonic() < self._end:
                 await asyncio.sleep(page.poll_seconds)
                 await page.rerun()
-                self.faults += page.errors
+                self.errors += page.errors
                 # It must last the whole lecture, or the load was lighter than stated.
                 self.sweep_status = page.elements("progress")[0].text.split(", about")[0]
 
@@ -99,19 +95,7 @@ class Lecture:
         await asyncio.gather(self.researcher(), self.watch_memory(), *students)
 
 
-def opening_seconds(folder: Path) -> float:
-    """The 95th percentile on a new server, with ten dragging. It ends soon after the arrivals."""
-    with serving(cwd=folder) as server:
-        lecture = Lecture(server, 10, 0, seconds=2)
-        asyncio.run(lecture.hold())
-    assert not lecture.faults
-    return float(np.percentile(lecture.openings, 95))
-
-
 def rows() -> Iterator[Row]:
-    with versions() as folders:
-        openings = in_turn(HALLS, opening_seconds, folders)
-    yield time_row("Opening the page, ten dragging: 95th percentile", openings, 0.8)
     for draggers, with_effects in ((0, 0), (10, 0), (0, 20)):
         with serving() as server:
             lecture = Lecture(server, draggers, with_effects)
@@ -119,7 +103,7 @@ def rows() -> Iterator[Row]:
             log = server.log.read_text()
         if "Traceback" in log:
             print(log, file=sys.stderr)
-        faults = lecture.faults + log.count("Traceback")
+        errors = lecture.errors + log.count("Traceback")
         median, slow = np.percentile(lecture.waits, [50, 95])
         yield Row(f"**{STUDENTS} students, {draggers} dragging, {with_effects} using Effects**", "")
         yield Row(
@@ -134,6 +118,7 @@ def rows() -> Iterator[Row]:
         if draggers:
             rate = 1 / (np.mean(lecture.drags) + FRAME)
             yield Row("New runs for each dragger", f"{rate:.1f} a second")
-        yield Row("Errors, or another user's state", str(faults), "0", faults == 0)
+        yield Row("Errors, or another user's state", str(errors), "0", errors == 0)
         yield at_most("Server and workers, peak memory", lecture.peak_bytes / 1e9, 2, "GB")
         yield Row("The sweep meanwhile", lecture.sweep_status)
+    yield from stalls.rows()

@@ -21,7 +21,15 @@ PAIRS = "sum(sum(sin(x_i*x_j) for j in 1:n) for i in 1:n)"
 HEAVY = {"formula": PAIRS, "bounds": "-5:5", "ni": 1}
 LANDSCAPE = "?" + urlencode(HEAVY | {"dim": 600, "view": "contour"})
 CONSTRAINTS = urlencode([("constraints", f"{PAIRS} <= {k}") for k in range(20)])
-SIZES = "sweep?" + urlencode(HEAVY | {"dim": 900, "runs": 2, "vary": "dim=851:900:50"})
+SIZES = "sweep?" + urlencode(
+    HEAVY
+    | {
+        "formula": PAIRS.replace("j in 1:n", "j in 1:i"),
+        "dim": 900,
+        "runs": 2,
+        "vary": "dim=851:900:50",
+    }
+)
 LOADED = """
 import time, hsviz
 
@@ -107,6 +115,7 @@ def rows() -> Iterator[Row]:
                 page.goto(server.url + link)
                 act(page)
                 slowest, most = other_visitor.submit(_watch, server, SECONDS).result()
+                assert not page.get_by_text("in the link was ignored").count()
                 page.close()
                 yield Row(f"**{name}**", "")
                 yield at_most("Another visitor's slowest opening", slowest, 2)

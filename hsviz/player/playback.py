@@ -227,7 +227,7 @@ def _learning(run: Record) -> contract.Learning:
 
 def _steps(run: Record, frames: Frames, share_code: bool) -> contract.Steps:
     space = run.problem.space
-    row, column = np.divmod(frames.cell, run.problem.dim)
+    row, column = np.divmod(frames.place, run.problem.dim)
     read, step, raw = frames.read, frames.offset, space.unscaled(frames.read + frames.offset)
     if rule := run.algorithm.variant.rule:
         read, step = frames.offset, np.zeros_like(step)

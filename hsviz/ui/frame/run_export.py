@@ -22,11 +22,11 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def page_turn() -> Iterator[Host]:
+def page_turn(urgency: Urgency = Urgency.BACKGROUND) -> Iterator[Host]:
     """Wait for a turn on behalf of this tab. The work ends if the tab is closed."""
     place, is_there = st.empty(), presence()
     try:
-        with Turn(Urgency.BACKGROUND, is_there) as turn:
+        with Turn(urgency, is_there) as turn:
             # At each message, Streamlit ends the work if a control has changed.
             yield SharedHost(lambda _: place.empty(), st.context.headers, turn)
     except Ended as ended:
