@@ -1,5 +1,6 @@
 """The static site, from a disk and from a folder of a plain web server."""
 
+import re
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -14,12 +15,16 @@ from hsviz.site.folder import write_site
 from tests.lessons import small
 
 GROUND = ".hs-ground .main-svg"
+LONG = " + ".join(["x_1"] * 40)
+WIDE = f"${LONG}$ and `{'y' * 99}`\n\n$${LONG}$$\n\n    {LONG}\n\n|{'wide|' * 30}\n|{'-|' * 30}"
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("host") / "my course"
-    write_site(folder, site_files({"mine": small.lesson(), "№ 2 #?": small.lesson(title="Two")}))
+    write_site(
+        folder, site_files({"mine": small.lesson(), "№ 2 #?": small.lesson(title="Two", text=WIDE)})
+    )
     return folder
 
 
@@ -30,7 +35,7 @@ def memory(hmcr, seed, gn):
 
 def test_from_a_disk_it_asks_first_and_then_plays_the_engines_runs(visit, folder):
     tab = visit((folder / "index.html").as_uri(), ready=GROUND)
-    tab.sees("Mine <b>& yours</b>")
+    expect(tab.page.get_by_label("Lesson")).to_have_value("1. Mine <b>& yours</b>")
     expect(tab.button("Future")).to_be_hidden()
     expect(tab.page.locator(".hs-evidence")).to_be_hidden()
     tab.click("Surely")
@@ -41,8 +46,10 @@ def test_from_a_disk_it_asks_first_and_then_plays_the_engines_runs(visit, folder
     tab.scrub(25)
     np.testing.assert_allclose(tab.marks("best"), memory(1, 0, 25)[:1], atol=0.05)
     tab.click("0.5")
-    tab.click("2")
-    np.testing.assert_allclose(tab.marks("best"), memory(0.5, 2, 25)[:1], atol=0.05)
+    tab.click("New seed")
+    tab.page.wait_for_url(re.compile("seed=[12]"))
+    seed = int(tab.page.url[-1])
+    np.testing.assert_allclose(tab.marks("best"), memory(0.5, seed, 25)[:1], atol=0.05)
     tab.click("Many seeds")
     tab.wait_for_seeds()
     tab.click("Explain step")
@@ -63,8 +70,8 @@ def test_under_a_path_on_a_phone_it_fits_and_names_a_missing_file(visit, folder)
                 size=(390, 800),
             )
             tab.sees("plotly.min.js did not arrive")
-            tab.go("Next")
-            tab.sees("2. Two")
+            tab.click("Next")
+            expect(tab.page.get_by_label("Lesson")).to_have_value("2. Two")
             tab.wait_for_gn_above(-1)
             assert tab.page.evaluate("document.documentElement.scrollWidth") == 390
             tab.page.route("**/runs/*", lambda route: route.abort())

@@ -1,10 +1,11 @@
 """Lesson files as teachers write them."""
 
 import tomllib
+from pathlib import Path
 
 import pytest
 
-from hsviz.lessons import FOLDER_VARIABLE, all_lessons, evidence
+from hsviz.lessons import FOLDER_VARIABLE, all_lessons, evidence, read_lesson
 from tests.lessons import small
 
 LESSON = """title = "Mine"  # a "\\beta" in a comment
@@ -75,3 +76,26 @@ def test_a_link_that_was_copied_while_paused_plays_and_is_measured_at_its_end():
 def test_the_correct_choice_must_exist(opened, correct):
     lesson, message = opened("'Why?'", LESSON.replace("correct = 2", f"correct = {correct}"))
     assert lesson is None and "from 1 to 2" in message
+
+
+def test_a_lesson_without_a_version_opens_as_version_1():
+    old = read_lesson(Path(__file__).parent / "samples" / "v1-constraints.toml")
+    new = all_lessons()[0]["constraints"]
+    assert (old.version, new.version) == (1, 2)
+    for mix in new.mixes():
+        assert old.run_of(mix, seed=0)[0] == new.run_of(mix, seed=0)[0]
+
+
+@pytest.mark.parametrize(
+    ("changes", "start", "low"),
+    [({}, "", 2), ({"version": 1}, "", 2), ({"version": 2}, "", 1), ({}, "v=2&", 1)],
+)
+def test_the_version_decides_what_the_link_and_the_options_mean(changes, start, low):
+    controls = [{"label": "Steps", "options": {"No": "", "Yes": "bounds=1:9:2"}}]
+    link = f"{start}formula=x^2&bounds=0:9&ni=9"
+    lesson = small.lesson(link=link, controls=controls, asks={}, **changes)
+    assert lesson.run_of(("Yes",))[0].problem.build().variables[0].low == low
+
+
+def test_every_built_in_lesson_says_version_2():
+    assert {lesson.version for lesson in all_lessons()[0].values()} == {2}

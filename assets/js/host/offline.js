@@ -26,7 +26,6 @@ if (playback) {
     }
     const chart = new Chart();
     main.append(element("figure", {}, chart.root, element("figcaption", {}, note)));
-    chart.root.style.height = figure.layout.meta?.height ?? "";
     chart.show(figure);
   }
 }

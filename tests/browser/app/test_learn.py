@@ -14,44 +14,85 @@ def test_every_lesson_plays_the_case_that_it_asks_about(play):
         assert play(links.encode(experiment, view.changed(gn=5, seeds=False))).gn == 5
 
 
-def test_an_option_and_another_lesson_change_the_run_and_the_challenge_is_scored(visit):
-    tab = visit("learn?lesson=hmcr")
+def test_options_keep_the_playhead_and_a_link_keeps_the_slice(visit):
+    tab = visit("learn?lesson=constraints&gn=5")
     run = tab.run
-    tab.page.get_by_role("radio", name="0.5", exact=True).click()
+    tab.click("Pressure vessel")
     tab.wait_for_other_run(run)
-    run = tab.run
-    tab.click("Previous")
-    tab.wait_for_other_run(run)
-    tab.choose("Lesson", f"{len(all_lessons()[0])}. Challenge: beat the published IHS")
-    tab.type("bw start value", "30%")
-    tab.type("bw end value", "1e-4")
-    assert not (tab.button("Tune").count() or tab.button("Effects").count())
-    tab.click("Score my schedules")
-    tab.sees("You beat it")
-    tab.sees("Predict first")
-    expect(tab.page.get_by_text("The answer is")).to_have_count(0)
-    tab.wait_for_query("bw", "exponential:30%:0.0001")
+    tab.click("Contour")
+    tab.wait_for_query("up", "3")
+    tab.page.get_by_label("Plot across").select_option(index=3)
+    tab.click("Weak penalty")
+    tab.wait_for_query("c2", "Weak penalty")
     run = tab.run
     tab.page.reload()
     expect(tab.player).to_have_attribute("data-run", run)
+    for label, index in (("Plot across", 3), ("Plot up", 2)):
+        expect(tab.page.get_by_label(label)).to_have_js_property("selectedIndex", index)
+    assert tab.gn == 5
+    tab.click("Previous")
+    tab.wait_for_query("lesson", "learning-from-the-best")
+    tab.wait_for_gn_above(0)
+
+
+def test_the_lesson_on_effects_keeps_its_button(visit):
+    tab = visit("learn?lesson=which-knob-matters&guess=3")
+    tab.click("Contour")
+    tab.page.wait_for_function("/[?&]v=/.test(location.search) && !/effects/.test(location.search)")
+    tab.page.reload()
+    expect(tab.button("Effects")).to_have_attribute("aria-pressed", "false")
+    expect(tab.button("Effects")).to_be_visible()
+
+
+def test_a_challenge_keeps_its_schedules_and_score_until_an_option_resets_them(visit):
+    tab = visit("learn?lesson=challenge")
+    published, won = tab.run, tab.page.get_by_text("You beat it")
+    tab.type("bw start value", "30%")
+    assert not (tab.button("Tune").count() or tab.button("Effects").count())
+    tab.click("Score my schedules")
+    expect(won).to_be_visible()
+    expect(tab.page.get_by_text("The answer is")).to_have_count(0)
+    run = tab.run
+    tab.click("No: it ends worse")
+    tab.sees("Correct:")
+    tab.wait_for_query("bw", "exponential:30%:0.0001")
     tab.scrub(77)
     tab.click("Open in Explore")
     expect(tab.page.get_by_label("Variant")).to_be_visible()
     tab.settle()
     assert (tab.run, tab.gn) == (run, 77)
+    tab.go("Learn")
+    expect(won).to_be_visible()
+    tab.wait_for_query("bw", "exponential:30%:0.0001")
+    link = tab.page.url
+    tab.click("Published")
+    expect(tab.player).to_have_attribute("data-run", published)
+    expect(won).to_have_count(0)
+    tab.page.goto(link)
+    expect(tab.player).to_have_attribute("data-run", run)
 
 
-def test_a_links_cautions_are_shown_and_an_answer_by_keyboard_keeps_the_focus(visit):
-    tab = visit("learn?lesson=hmcr&seed=1.000&gn=2.000")
-    tab.sees("seed=1.000 is read as 1")
-    tab.sees("gn=2.000 is read as 2")
+def test_a_links_errors_are_shown_and_an_answer_by_keyboard_keeps_the_focus(visit):
+    tab = visit("learn?lesson=hmcr&seed=1.000&c1=7&gn=x")
+    tab.sees("HMCR has no option '7'")
+    tab.sees("'gn' in the link was ignored")
     tab.wait_for_query("seed", "1")
-    tab.page.keyboard.press("Tab")
     tab.button("Skip").focus()
     tab.page.keyboard.press("Enter")
-    expect(tab.page.locator(".st-key-lesson")).to_be_focused()
-    tab.page.keyboard.press("Tab")
-    expect(tab.page.locator("summary", has_text="The lesson")).to_be_focused()
+    expect(tab.page.locator(".hs-reply")).to_be_focused()
+
+
+def test_papers_lists_its_claims_and_back_returns_to_the_overview(visit):
+    tab = visit("papers", ready=harness.VERDICTS)
+    tab.unfold("List them")
+    expect(tab.page.locator(".hs-verdicts li").first).to_be_visible()
+    tab.page.evaluate("window.isSamePage = true")  # a reload would lose the other pages' settings
+    tab.click("Run it")
+    tab.wait_for_query("table", "ihs")
+    tab.wait_for_study()
+    tab.page.go_back()
+    tab.sees("What three papers claim")
+    assert tab.page.evaluate("window.isSamePage") and not tab.query
 
 
 def test_a_teachers_lesson_asks_first_then_plays_its_case_and_a_broken_one_is_named(
@@ -74,3 +115,4 @@ def test_a_teachers_lesson_asks_first_then_plays_its_case_and_a_broken_one_is_na
         expect(tab.button("Pause")).to_be_visible()
         tab.wait_for_query("guess", "2")
         assert tab.query["c1"] == "1"
+        expect(tab.page.locator("i.hs-playing")).to_have_attribute("data-seed", "0")

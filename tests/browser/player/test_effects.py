@@ -1,5 +1,6 @@
 """Effects and Tune in the player."""
 
+import pytest
 from playwright.sync_api import expect
 
 SHORT = "problem=sphere&ni=150&algorithm=ihs&bw=10:0.1&gn=150"
@@ -71,3 +72,14 @@ def test_tune_changes_nothing_when_there_is_no_gain(play):
     tab.sees("No clear gain")
     tab.wait_for_query("hms", "4")
     expect(tab.button("Undo")).to_have_attribute("aria-disabled", "true")
+
+
+@pytest.mark.parametrize("problem", ["spring", "sphere"])
+def test_the_panels_have_a_height_on_a_phone_and_an_upright_tablet(play, problem):
+    tab = play(f"?problem={problem}&ni=20&gn=20&effects=1", ready=".hs-effect svg")
+    for width in (360, 620, 730):
+        tab.player.evaluate("(player, width) => { player.style.width = `${width}px`; }", width)
+        plots = [plot.bounding_box() for plot in tab.page.locator(".hs-effect .hs-plot").all()]
+        assert min(plot["height"] for plot in plots) > 50
+        below = tab.page.locator(".hs-transport").bounding_box()["y"]
+        assert max(plot["y"] + plot["height"] for plot in plots) < below

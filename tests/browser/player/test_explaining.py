@@ -116,3 +116,55 @@ def test_the_landing_shade_and_the_sound_are_off_until_asked_for(play):
     tab.click("Step forward")
     assert tab.gn == 2
     assert tab.page.evaluate("notes") == 2
+
+
+_HIDDEN_WIDTH = """async () => {
+  const table = document.querySelector(".hs-decisions");
+  let most = 0;
+  for (let step = 0; step < 12; step++) {
+    document.body.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowRight", bubbles: true }));
+    await new Promise((done) => requestAnimationFrame(done));
+    most = Math.max(most, table.scrollWidth - table.clientWidth);
+  }
+  return most;
+}"""
+
+
+@pytest.mark.parametrize("problem", ["pipe-network", "tour", "knapsack"])
+@pytest.mark.parametrize("name", ["edmhs", "sghs"])
+def test_step_and_result_stay_in_sight_in_a_lessons_width(play, problem, name):
+    tab = play(f"?problem={problem}&algorithm={name}&ni=20&gn=1&explain=1")
+    tab.player.evaluate("(player) => { player.style.width = '790px'; }")
+    assert tab.page.evaluate(_HIDDEN_WIDTH) == 0
+
+
+def test_a_log_variables_step_is_told_in_decades(play):
+    tab = play(
+        "?formula=x&bounds=1e-6:1e6:log&algorithm=hs&hmcr=1&par=1&bw=0.5&ni=9&gn=0&explain=1"
+    )
+    step = next(each for each in tab.page.evaluate(_WALK, 1) if "steps by" in each["words"])
+    *_, source, _, cell, result = step["rows"][0]
+    factor = read(re.search(r"multiplies it by (.+)\.$", step["words"])[1])
+    assert factor == pytest.approx(10 ** read(cell.removesuffix(" decades")), rel=1e-2)
+    assert read(source.split(": ")[1]) * factor == pytest.approx(read(result), rel=1e-2)
+
+
+def test_a_violation_is_shown_as_each_excess_divided_by_its_scale(play):
+    formula = "formula=x%2By&bounds=0:1&constraints=x>=5&constraints=y>=300"
+    tab = play(f"?{formula}&algorithm=hs&hms=3&ni=9&gn=0&explain=1")
+    step = next(each for each in tab.page.evaluate(_WALK, 1) if "adds up" in each["words"])
+    found = re.findall(r"(\S+) ÷ (\S+) \(constraint (\d)\)", step["words"])
+    terms = {number: (read(excess), read(scale)) for excess, scale, number in found}
+    x, y = (read(row[-1]) for row in step["rows"])
+    assert [terms["1"][0], terms["2"][0]] == pytest.approx([5 - x, 300 - y], rel=1e-2)
+    total = read(re.search(r"= (\S+)\.$", step["words"])[1])
+    assert sum(excess / scale for excess, scale in terms.values()) == pytest.approx(total, rel=1e-2)
+
+
+def test_the_address_keeps_the_decision(play):
+    tab = play("?gn=11&explain=1")
+    tab.click("From the start")
+    tab.click("Next decision")
+    tab.wait_for_query("decision", "2")
+    words = tab.page.locator(".hs-words").inner_text()
+    expect(play(tab.page.url.partition("?")[2]).page.locator(".hs-words")).to_have_text(words)
