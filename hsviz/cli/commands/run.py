@@ -52,9 +52,9 @@ def described(
     memory, changes = changes.get("memory"), dict(changes)
     if target and _is_file(target):
         document = files.loads(_read_input(target))
-        base = document.plain()
+        kind, base = type(document), document.plain()
     else:
-        document, base = Experiment(), {"problem": problem.named([target] if target else [])[0]}
+        kind, base = Experiment, {"problem": problem.named([target] if target else [])[0]}
     if settings := problem.values:
         changes["problem"] = ({} if problem.formula else base.get("problem", {})) | settings
         if target and problem.formula and not _is_file(target):
@@ -64,11 +64,11 @@ def described(
         changes["algorithm"] = (
             saved if algorithm in (None, saved.get("variant")) else {}
         ) | settings
-    if unknown := [name for name in changes if name not in type(document).model_fields]:
+    if unknown := [name for name in changes if name not in kind.model_fields]:
         raise InputError(f"Flags cannot change the {unknown[0]} of this study. Edit the file.")
     if memory:
         changes["memory"] = _members(memory, (base | changes)["problem"])
-    return validate(type(document), base | changes)
+    return validate(kind, base | changes)
 
 
 def _read_input(name: str) -> bytes:
