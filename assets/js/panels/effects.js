@@ -1,4 +1,4 @@
-// Effects: a small panel for each parameter, with the median error against its value.
+// Effects: a small panel for each parameter, with the median result against its value.
 
 import { Banners } from "../player/banners.js";
 import { button, clamp, element, setAttribute, setMarkup, setText, show } from "../shared/dom.js";
@@ -65,7 +65,9 @@ class Panel {
     const [present, told] = [this.#present, levels[this.#pointed] ? this.#pointed : this.#present];
     const median = responses?.medians[first + told];
     const result =
-      !responses || told !== this.#pointed ? "" : ` → ${Number.isFinite(median) ? number(median, 2) : "infeasible"}`;
+      !responses || told !== this.#pointed
+        ? ""
+        : ` → ${Number.isFinite(median) ? number(median, this.digits) : "infeasible"}`;
     setText(this.title, title);
     setText(this.reading, short(levels[told]) + result);
     setAttribute(this.node, "data-matters", responses ? Boolean(responses.matters[row]) : "");
@@ -153,7 +155,10 @@ export class EffectsView {
       this.grid.replaceChildren(...this.#panels.map((panel) => panel.node));
       this.grid.dataset.columns = panels.length <= 4 ? 2 : [5, 6, 9].includes(panels.length) ? 3 : 4;
     }
-    for (const [k, panel] of this.#panels.entries()) panel.draw(panels[k], row, this.last.up[row]);
+    for (const [k, panel] of this.#panels.entries()) {
+      panel.digits = this.last.heading.includes("error") ? 2 : 5; // values of f differ only far down
+      panel.draw(panels[k], row, this.last.up[row]);
+    }
     this.host.showStrips?.(found ? this.#strips(row) : null);
   }
 

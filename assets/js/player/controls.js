@@ -97,8 +97,8 @@ export class Controls {
     if (name === "landing") return state.view === "contour" && canForesee(playback.run, playback.problem);
     if (name === "landscape") return playback.problem.own && Boolean(host.isLive) && hasGround(state.view);
     if (name === "follow") return !["design", "distances"].includes(state.view);
-    if (name === "seeds") return !playback.cast.race && Boolean(host.isLive || playback.seeds);
-    return !(playback.cast.race && ["explain", "members"].includes(name));
+    if (name === "seeds") return !playback.cast.sideBySide && Boolean(host.isLive || playback.seeds);
+    return !(playback.cast.sideBySide && ["explain", "members"].includes(name));
   }
 
   draw({ problem, cast }, replay, moment, state) {
@@ -118,8 +118,10 @@ export class Controls {
     }
     setAttribute(this.scrubber, "max", replay.ni);
     setValue(this.scrubber, Math.max(moment, 0));
-    const [now, end] = cast.race ? [moment + replay.hms, replay.ni + replay.hms] : [Math.max(moment, 0), replay.ni];
-    const clock = (value) => `${cast.race ? "evaluation" : "gn"} ${count(value)} / ${count(end)}`;
+    const [now, end] = cast.sideBySide
+      ? [moment + replay.hms, replay.ni + replay.hms]
+      : [Math.max(moment, 0), replay.ni];
+    const clock = (value) => `${cast.sideBySide ? "evaluation" : "gn"} ${count(value)} / ${count(end)}`;
     setText(this.clock, clock(now));
     this.clock.style.minWidth = `${clock(end).length * 0.9}ch`;
     setValue(this.speed, state.speed);

@@ -17,9 +17,9 @@ import { MemoryTable } from "../panels/memory-table.js";
 import { clamp, element, setAttribute, show } from "../shared/dom.js";
 import { isDark } from "../shared/theme.js";
 import { Stage } from "../stage/stage.js";
+import { Banners } from "./banners.js";
 import { Controls } from "./controls.js";
 import { listenToKeys } from "./keys.js";
-import { Banners } from "./banners.js";
 import { Playhead, playheadAt } from "./playhead.js";
 import { Replay, withBestFirst } from "./replay.js";
 import { Band } from "./sound.js";
@@ -41,7 +41,6 @@ export function stateFor(view) {
 export class Player {
   constructor(state, host = {}) {
     Object.assign(this, { state, host, band: new Band(), banners: new Banners(), hostBanners: [] });
-    this.notices = this.banners;
     this.playhead = new Playhead(state, () => this.set({}));
     this.controls = new Controls(this);
     this.stages = [new Stage(this), new Stage(this)];
@@ -134,7 +133,7 @@ export class Player {
   #showBanners() {
     const { cast, run } = this.playback ?? {};
     const cautions = (cast?.cautions ?? []).map((text) => ({ text, dismissible: true }));
-    this.banners.show([...this.hostBanners, { text: cast?.race ? "" : run?.failure }, ...cautions]);
+    this.banners.show([...this.hostBanners, { text: cast?.sideBySide ? "" : run?.failure }, ...cautions]);
   }
 
   set(changes) {
@@ -156,7 +155,7 @@ export class Player {
   }
 
   decide(direction) {
-    if (this.playback.cast.race) return;
+    if (this.playback.cast.sideBySide) return;
     Object.assign(this.state, { explain: true, effects: false });
     this.playhead.decide(direction);
     this.set({});
@@ -201,9 +200,9 @@ export class Player {
   #draw() {
     const { playback, pinned, state } = this;
     const { replay, moment } = this.playhead;
-    const { race } = playback.cast;
+    const { sideBySide } = playback.cast;
     const advanced = moment !== this.shown;
-    const layout = race ? "race" : (["explain", "members"].find((name) => state[name]) ?? "curves");
+    const layout = sideBySide ? "sideBySide" : (["explain", "members"].find((name) => state[name]) ?? "curves");
     const isChanged = this.outdated;
     this.outdated = false;
     this.shown = moment;
@@ -212,7 +211,7 @@ export class Player {
     let scene = replay.scene(moment);
     const all = layout === "explain" && this.playhead.decisions();
     if (all) scene = partWay(scene, all, Math.min(state.decision, all.list.length - 1));
-    scene.ghosts = pinned && !race ? pinned.memory(pinned.snap(moment)) : [];
+    scene.ghosts = pinned && !sideBySide ? pinned.memory(pinned.snap(moment)) : [];
     scene.pinnedBest = pinned?.best(pinned.snap(moment));
     scene.seeds = state.seeds ? playback.seeds : undefined;
     this.controls.draw(playback, replay, moment, state);
@@ -221,7 +220,7 @@ export class Player {
     show(this.stages[0].node, !showsEffects);
     if (showsEffects) this.effects.draw(playback.effects, moment, isChanged);
     else this.stages[0].draw(0, replay, withBestFirst(scene), isChanged);
-    if (race) {
+    if (sideBySide) {
       // Both have spent the same number of evaluations.
       const rival = pinned.scene(pinned.snap(moment + replay.hms - pinned.hms));
       this.stages[1].draw(1, pinned, { ...withBestFirst(rival), ghosts: [] }, isChanged);
@@ -248,7 +247,7 @@ export class Player {
     const { curves, explanation, memoryTable } = this;
     curves.arrange(layout === "members" ? ["convergence"] : undefined);
     const beside = {
-      race: [this.stages[1].node],
+      sideBySide: [this.stages[1].node],
       explain: [explanation.node],
       members: [memoryTable.node, curves.main],
       curves: [curves.main],
@@ -257,7 +256,7 @@ export class Player {
     explanation.memorySlot.replaceChildren(layout === "explain" ? memoryTable.node : "");
     const below = [curves.main, memoryTable.node, curves.more].filter((node) => !this.side.contains(node));
     this.lower.replaceChildren(...below);
-    show(this.lower, layout !== "race");
+    show(this.lower, layout !== "sideBySide");
   }
 
   #followTheme() {

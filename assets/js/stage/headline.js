@@ -51,9 +51,9 @@ export class Headline {
     this.values.replaceChildren(...lines.map((line) => element("li", {}, line)));
   }
 
-  /** In a race, the stage goes by its run's `name`. */
+  /** Side by side, each stage goes by its run's `name`. */
   draw(replay, scene, cast, name, { playing, view }) {
-    setText(this.status, cast.race ? name : status(replay, scene, cast));
+    setText(this.status, cast.sideBySide ? name : status(replay, scene, cast));
     setAttribute(this.status, "aria-live", playing ? "off" : "polite");
     setText(this.thinned, replay.recorded < replay.ni ? `${count(replay.recorded)} generations shown` : "");
     // A design's picture gives a few values itself, and an order or a set is told in words.
@@ -73,6 +73,7 @@ export class Headline {
     const infeasible = best.violation > 0;
     show(this.error, infeasible || Boolean(optimum));
     if (infeasible) setText(this.error, "infeasible");
-    else if (optimum) setText(this.error, `error = ${amount(problem, shortfall(best.value, optimum.value, problem), 3)}`);
+    else if (optimum)
+      setText(this.error, `error = ${amount(problem, shortfall(best.value, optimum.value, problem), 3)}`);
   }
 }

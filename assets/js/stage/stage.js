@@ -73,7 +73,7 @@ export class Stage {
     this.area.addEventListener("pointerdown", pick, true);
   }
 
-  /** `position` is 0, or 1 for the second stage of a race. */
+  /** `position` is 0, or 1 for the second of two stages side by side. */
   draw(position, replay, scene, isChanged) {
     const { playback, state, look, host } = this.player;
     const { cast } = playback;

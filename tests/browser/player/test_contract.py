@@ -49,7 +49,7 @@ OWN = Experiment(
 
 # Plays each playback in every view, through proxies that note what is read.
 _READ = """async ({ shapes, packets, view, menu }) => {
-  const from = (path) => import(`./hsviz-assets/js/${path}.js`);
+  const from = (path) => import(`hsviz/${path}.js`);
   const { Player, stateFor } = await from("player/player");
   const { ScheduleEditor } = await from("settings/schedule-editor");
   Object.assign((await from("settings/schedule")).SHAPES, menu.shapes);

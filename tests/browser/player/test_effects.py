@@ -49,7 +49,8 @@ def test_long_work_says_its_cost_first_and_can_be_stopped(play):
     tab = play("problem=sphere&dim=30&ni=30000&gn=0&effects=1")
     tab.sees("Effects needs about")
     tab.click("Run them")
-    tab.click("Stop")
+    with tab.page.expect_event("requestfailed", lambda request: request.url.endswith("/effects")):
+        tab.click("Stop")
     tab.sees("Stopped at")
 
 

@@ -91,7 +91,7 @@ def test_the_landing_chances_are_the_engines(bare_page, name, bounds):
         "memory": [{"x": row} for row in memory],
         "rates": {"hmcr": 0.95, "par": 0.4, "bw": [bw, bw]},
     }
-    page, module = bare_page[0], "await import('./hsviz-assets/js/stage/landing.js')"
+    page, module = bare_page[0], "await import('hsviz/stage/landing.js')"
     script = f"async (m) => [...({module}).chances(m, [-5, 5], 13)]"
     np.testing.assert_allclose(page.evaluate(script, making), observed, atol=0.018)
 
