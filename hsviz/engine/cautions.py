@@ -20,19 +20,7 @@ NOISE = f"{_NOISY} Each run is therefore judged by a new call at its best point.
 NOISE_AVERAGED = f"{_NOISY} The result is therefore the mean of new calls at the best point."
 
 
-class Caution(str):
-    bw = None
-
-    @property
-    def text(self) -> str:
-        return str(self)
-
-
-def of_record(record: Record) -> list[Caution]:
-    return after_run(record)
-
-
-def after_run(run: Run | Record, noise: str = _NOISY) -> list[Caution]:
+def after_run(run: Run | Record, noise: str = _NOISY) -> list[str]:
     """Return the cautions of a single run. `noise` is the one for a noisy problem, if any."""
     problem, result = run.problem, run.result if isinstance(run, Record) else conclude(run)
     found = about_undefined(run.undefined, run.evaluations) + about_bw(problem, run.algorithm)
@@ -41,7 +29,7 @@ def after_run(run: Run | Record, noise: str = _NOISY) -> list[Caution]:
         found += [noise] if noise else []
     elif result.success:
         found += about_optimum(problem, result.fun)
-    return list(map(Caution, found))
+    return found
 
 
 def about_undefined(undefined: int, tries: int) -> list[str]:
@@ -50,12 +38,9 @@ def about_undefined(undefined: int, tries: int) -> list[str]:
     percent = 100 * undefined / tries
     share = "nearly all" if 99.5 <= percent < 100 else f"{float(f'{percent:.2g}'):g}%"
     return [
-        Caution(
-            f"The problem was undefined (NaN) at {share} of the tries "
-            f"({undefined:,} of {tries:,}), "
-            "and those ranked last. The usual cause is a root, logarithm or fractional power of a "
-            "negative number; cbrt(x) is the real cube root."
-        )
+        f"The problem was undefined (NaN) at {share} of the tries ({undefined:,} of {tries:,}), "
+        "and those ranked last. The usual cause is a root, logarithm or fractional power of a "
+        "negative number; cbrt(x) is the real cube root."
     ]
 
 
@@ -67,10 +52,8 @@ def about_optimum(problem: Problem, best: float) -> list[str]:
     if not problem.sign * (stated - best) > max(_ROUNDING * abs(stated), 1e-9):
         return []
     return [
-        Caution(
-            f"The value {best:.10g} beats the stated optimum {stated:.10g}. "
-            "Check the optimum, the bounds and the constraints."
-        )
+        f"The value {best:.10g} beats the stated optimum {stated:.10g}. "
+        "Check the optimum, the bounds and the constraints."
     ]
 
 

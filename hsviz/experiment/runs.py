@@ -1,20 +1,27 @@
 """One run, as Explore shows it."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    Field,
+    SerializationInfo,
+    ValidationInfo,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
 from hsviz.engine.own.runs import start_run
 from hsviz.engine.search.loop import Run, checked_ni, checked_seed
 from hsviz.engine.search.memory import checked_memory
 from hsviz.errors import InputError
-from hsviz.experiment.model import Model, Number, Whole, validate
+from hsviz.experiment.model import Model, Number, Whole, is_for_link, validate
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.setups import Setup
 
 
 class RunSpec(Model):
-    problem: ProblemSpec = Field(default_factory=ProblemSpec)
+    problem: ProblemSpec
     algorithm: Setup = Field(default_factory=Setup, validate_default=True)
     ni: Whole = 5000
     seed: Whole = 0
@@ -32,6 +39,15 @@ class RunSpec(Model):
         checked_seed(self.seed)
         checked_memory(self.problem.build(), self.algorithm.first_evaluations, self.memory)
         return self
+
+    @model_serializer(mode="wrap")
+    def _without_own_default_bw(self, dump: Any, info: SerializationInfo) -> Any:
+        """A link follows an edit to the defaults of a user's variant."""
+        values, setup = dump(self), self.algorithm
+        is_own = setup.own and is_for_link(info)
+        if is_own and setup.bw == setup.changed(bw=None).on(self.problem.build()).bw:
+            values["algorithm"].pop("bw", None)
+        return values
 
     @property
     def title(self) -> str:

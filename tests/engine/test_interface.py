@@ -152,7 +152,10 @@ def test_a_weak_penalty_is_named():
 
 def test_a_pinned_run_has_as_many_variables():
     with pytest.raises(InputError, match="as many variables"):
-        validate(Experiment, {"pinned": {"problem": {"name": "sphere", "dim": 3}}})
+        validate(
+            Experiment,
+            {"problem": {"name": "sphere"}, "pinned": {"problem": {"name": "sphere", "dim": 3}}},
+        )
 
 
 def test_a_comma_in_a_shift_is_no_decimal_point():

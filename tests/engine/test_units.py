@@ -44,6 +44,8 @@ def test_a_run_writes_its_bw_out_and_a_study_fits_it_to_each_problem():
     formula = {"formula": "x^2", "bounds": "0:200"}
     assert Experiment(problem=formula, algorithm={"variant": "hs"}).algorithm.bw == "0.1%"
     assert Experiment(problem=formula).algorithm.bw == "exponential:5%:0.001%"
+    own = Experiment(problem=formula, algorithm=Setup.of(STEPPING[-1]))
+    assert "bw" in own.plain()["algorithm"] and "bw" not in own.plain(for_link=True)["algorithm"]
     assert Setup.of(hsviz.algorithm("hs")).bw is None
     problems = [hsviz.formula("x^2", (0, 200)), hsviz.benchmark("sphere"), bowl(SMALL)]
     runs = hsviz.compare(problems, "hs", evaluations=305, runs=1, workers=1).runs

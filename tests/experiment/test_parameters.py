@@ -59,7 +59,9 @@ def test_a_wrong_parameter_gets_advice(mine, change, words):
 
 
 def test_own_parameters_travel_in_links_and_files(mine):
-    run = Experiment(algorithm=mine.changed(pm=0.25), pinned={"algorithm": mine.changed(n_new=9)})
+    sphere = {"name": "sphere"}
+    pinned = {"problem": sphere, "algorithm": mine.changed(n_new=9)}
+    run = Experiment(problem=sphere, algorithm=mine.changed(pm=0.25), pinned=pinned)
     link = links.encode(run)
     assert "&pm=0.25&" in link and "&n_new" not in link and "&pin.n_new=9" in link
     assert links.decode(Experiment, link).document == run

@@ -20,7 +20,7 @@ from hsviz.engine.recording.recorder import Recorder
 from hsviz.engine.recording.results import Result as PlainResult
 from hsviz.engine.recording.results import conclude
 from hsviz.engine.search.loop import Run
-from hsviz.problems.problem import stacked
+from hsviz.problems.own_code.calls import stacked
 
 if TYPE_CHECKING:
     from hsviz.experiment.runs import Experiment

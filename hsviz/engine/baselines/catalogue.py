@@ -36,12 +36,6 @@ class Optimiser:
         return f"<baseline {self.title}>"
 
 
-def own_optimiser(function: Callable[..., object], name: str) -> Optimiser:
-    from hsviz.engine.baselines import own_search
-
-    return own_search.own_optimiser(function, name)
-
-
 _STORN = (
     "R. Storn and K. Price, Differential evolution: a simple and efficient heuristic for "
     "global optimization over continuous spaces, Journal of Global Optimization 11 (1997) 341–359"

@@ -13,8 +13,8 @@ from hsviz.engine.search.loop import Run, Window
 from hsviz.engine.search.ranking import Scores
 from hsviz.engine.settings.algorithms import Algorithm
 from hsviz.problems.failures import OwnCodeError
-from hsviz.problems.own_code.calls import Objective
-from hsviz.problems.problem import Problem, stacked
+from hsviz.problems.own_code.calls import Objective, stacked
+from hsviz.problems.problem import Problem
 
 LONGEST_WINDOW = 0.05  # seconds; progress is shown, and a stop is noticed, between windows
 

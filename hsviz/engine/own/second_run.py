@@ -1,4 +1,4 @@
-"""Refuses a user's variant that does not follow its seed, and calls the problem no more for that.
+"""Refuses a user's variant that does not follow its seed, without calling the problem again.
 
 The variant is run once more with the same seed, on a stand-in that gives the recorded answers.
 """

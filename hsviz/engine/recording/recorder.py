@@ -52,10 +52,6 @@ class Frames:
     broken: Ints  # the positions of the few constraints that add most to the violation
     excess: Floats  # by how much each of those is broken, in its own units; 0 if it is met
 
-    @property
-    def cell(self) -> Ints:
-        return self.place
-
     def only(self, rows: AnyArray) -> "Frames":
         return Frames(**{name: column[rows] for name, column in vars(self).items()})
 
