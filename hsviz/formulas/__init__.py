@@ -7,16 +7,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from hsviz import limits
+from hsviz.arrays import Bools
 from hsviz.errors import InputError, blame, checked_name, number, whole
 from hsviz.formulas import script
 from hsviz.formulas.bounds import completed
-from hsviz.formulas.functions import Comparison, Constraints, Objective
+from hsviz.formulas.evaluate import Comparison, Constraints, Objective
 from hsviz.formulas.reading import LOST_POWER, Reading, read
-from hsviz.formulas.text.source import Source
+from hsviz.formulas.source import Source
 from hsviz.formulas.typeset import typeset_objective, typeset_relations
 from hsviz.problems.problem import Optimum, Problem, numbered
 from hsviz.problems.variables.bounds import bounds_entries, given_variables
-from hsviz.problems.variables.bounds_text import DEFAULT
+from hsviz.problems.variables.bounds_text import DEFAULT, name_in
 from hsviz.problems.variables.named_bounds import names_in
 
 
@@ -54,9 +55,11 @@ def formula(
     dim = _dimension(reading, bounds, dim)
     labels = reading.letters[:dim] if dim <= len(reading.letters) else ()
     from_zero = [f"x{j}" for j in range(dim)] if reading.counts_from_zero and not labels else []
+    _check_named_bounds(bounds, labels, from_zero)
     given = given_variables(bounds, dim, labels or from_zero)
     objective = Objective(reading, dim)
     limits_of = Constraints(reading, dim)
+    _check_dimension(reading, objective.used | limits_of.used)
     variables = completed(given, limits_of.comparisons, labels or from_zero or numbered(dim))
     with blame("optimum"):
         optimum = None if optimum is None else number(optimum, "The known optimum")
@@ -107,6 +110,36 @@ def _dimension(reading: Reading, bounds: Any, dim: int | None) -> int:
                 f"The formula needs {reading.needed} variables, but there are {dim}.{lost}"
             )
     return dim
+
+
+def _check_dimension(reading: Reading, used: Bools) -> None:
+    """Refuse variables that seem to go unused by a slip, unless a line `dim = 4` wants them."""
+    dim, at = len(used), reading.at
+    if reading.stated_n not in (None, dim):
+        raise at.refuse(f"The formula sets n = {reading.stated_n:g}, not {dim}. Make them agree.")
+    if reading.any_dimension or reading.is_code or "dim" in reading.defined:
+        return
+    first = int(used.argmin())
+    name = f"x{first if reading.counts_from_zero else first + 1}"
+    if reading.letters and dim > max(reading.needed, 2 * used.sum()):
+        advice = f"This uses {used.sum()} of {dim} variables. For all, write sum(x_i^2)."
+    elif reading.letters or used.all() or not used[first:].any():
+        return
+    elif name in reading.defined:
+        advice = f"{name} is defined, so it is no variable. List the others, as in f(a, b) = …."
+    else:
+        advice = f"This skips {name}. For powers, write x^3 and x1^2, not x3 and x12."
+    raise at.refuse(f"{advice} To keep unused variables, start with dim = {dim};")
+
+
+def _check_named_bounds(bounds: list[Any], labels: Sequence[str], from_zero: list[str]) -> None:
+    if len(bounds) == 1 and name_in(str(bounds[0])) == "x" and "x" in labels and labels[1:]:
+        advice = "The bounds name only x. Name every variable, or write them like 0:1 for all."
+        raise InputError(advice, "bounds")
+    names = set(filter(None, names_in(bounds)))
+    if names and names <= set(from_zero[1:]):
+        advice = "The formula counts from 0, so x1 has two readings. Name x0 too, or name none."
+        raise InputError(advice, "bounds")
 
 
 def stated_goal(text: str) -> bool | None:

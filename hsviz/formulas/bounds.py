@@ -9,8 +9,8 @@ from hsviz import limits
 from hsviz.arrays import Floats, Ints
 from hsviz.errors import InputError
 from hsviz.formulas import tree
-from hsviz.formulas.functions import Comparison, coefficients
-from hsviz.formulas.positions import constant
+from hsviz.formulas.evaluate import Comparison, coefficients
+from hsviz.formulas.tree import constant
 from hsviz.problems.variables import Variable
 
 _MOST_FOR_SIMPLEX = 30  # variables; with more, it would take seconds

@@ -99,7 +99,8 @@ class _Typesetter:
             right = self._operand(operand)
             if _ends_open(operand) and k < len(rest) and rest[k][0] == "*":
                 right = _bracketed(right)
-            times = r"\cdot " if right[0] in "0123456789." or right.startswith(r"\frac") else r"\,"
+            is_fenced = re.match(r"\\frac|\\left\((?:[-+\d.ijn]|\\left\()*\\right", right)
+            times = r"\cdot " if right[0] in "0123456789." or is_fenced else r"\,"
             shown += times + right
         return shown
 

@@ -4,6 +4,12 @@
 import numpy as np
 from numpy import cos, e, exp, pi, sin, sqrt
 
+import hsviz
+
+
+def formula(text, **settings):
+    return hsviz.formula(text, "-5:5", **settings)
+
 
 def i(x):
     return np.arange(1, len(x) + 1)

@@ -1,78 +1,81 @@
 """The bounds of a formula that was given none."""
 
-import json
-import warnings
-from urllib.parse import urlencode
-
+import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 import hsviz
-from hsviz.experiment.formats import files, links
-from hsviz.experiment.runs import Experiment
+from hsviz import InputError
+from hsviz.experiment.formats.migration_formulas import formula_as_version_2
 
-pytestmark = pytest.mark.filterwarnings("ignore:Every variable is also held")
+USUAL = (-5, 5)
 
-FAR, USUAL = "(x-20)^2+(y-30)^2", (-5, 5)
-PROGRAMME = "min (x1-20)^2 + (x2-30)^2 s.t. 10 <= x1 <= 200"
+
+def test_a_linear_programme_needs_no_bounds():
+    problem = hsviz.formula("Maximise 3x + 2y subject to x + y <= 40, x, y >= 0")
+    assert problem.bounds == [(0, 40), (0, 40)]
+    assert hsviz.minimize(problem, bw="10%", seed=0).fun == pytest.approx(120)
 
 
 @pytest.mark.parametrize(
-    ("limits", "expected"),
+    ("limits", "bounds", "expected"),
     [
-        ("10 <= x1 <= 200", [(10, 200), USUAL]),
-        ("200 >= x2 >= 2*5", [USUAL, (10, 200)]),
-        ("x1, x2 >= 0, x1 <= 40", [(0, 40), USUAL]),
-        ("abs(x2) <= 20", [USUAL, (-20, 20)]),
-        ("max(x) <= 30, min(x) >= 1", [(1, 30), (1, 30)]),
-        ("x1 >= 10, x2 <= -7", [(10, 20), (-17, -7)]),
-        ("0 <= x1 <= 1", [USUAL, USUAL]),
-        ("10 <= x1 + x2 <= 20", [USUAL, USUAL]),
-        ("10 <= max(x) <= 20", [USUAL, USUAL]),
+        ("10 <= x1 <= 200, abs(x2) <= 20", None, [(10, 200), (-20, 20)]),
+        ("max(x) <= 30, min(x) >= 1", None, [(1, 30), (1, 30)]),
+        ("sum(x) = 1, min(x) >= 0", None, [(0, 1), (0, 1)]),
+        ("-4 <= x1 + x2 <= 4, -2 <= x1 - x2 <= 2", None, [(-3, 3), (-3, 3)]),
+        ("0 <= x2 < 0.1x1", ["0:3", "default"], [(0, 3), (0, 0.3)]),
+        ("10 <= x1 <= 200", USUAL, [USUAL, USUAL]),
     ],
 )
-def test_ranges_beyond_the_default_become_the_bounds(limits, expected):
-    assert hsviz.formula(f"min x1 + x2 s.t. {limits}").bounds == expected
-    assert hsviz.formula("x1 + x2", constraints=limits).bounds == expected
-    assert hsviz.formula("x1 + x2", USUAL, constraints=limits).bounds == [USUAL, USUAL]
+def test_bounds_follow_from_the_linear_constraints(limits, bounds, expected):
+    assert hsviz.formula("x1 + x2", bounds, constraints=limits).bounds == expected
 
 
-def cautions_of(problem, bounds=None):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        hsviz.minimize(problem, bounds, ni=2000, seed=0)
-    return " ".join(str(each.message) for each in caught)
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("x^2 + y^2", "x has no bounds.*-5:5"),
+        ("min x + y s.t. x + y >= 10, x, y >= 0", "x has no upper bound.*0:100"),
+        ("x + y s.t. 0 <= x <= 1, y <= x", "y has no lower bound"),
+        ("x + y s.t. x^2 + y^2 <= 1", "x has no bounds"),
+        ("x + y s.t. x + y <= -1, x, y >= 0", "No point meets"),
+    ],
+)
+def test_other_bounds_are_never_guessed(text, words):
+    with pytest.raises(InputError, match=words):
+        hsviz.formula(text)
 
 
-def test_a_best_point_on_bounds_that_were_never_given_gets_a_caution():
-    assert "never gave (x = 5, y = 5)" in cautions_of(hsviz.formula(FAR))
-    assert "never gave (x₂ = 5)" in cautions_of(hsviz.formula(PROGRAMME))
-    assert "never gave (x = 5)" in cautions_of(hsviz.formula(FAR, "0 <= y <= 1"))
-    assert not cautions_of(hsviz.formula(FAR, USUAL))
-    assert not cautions_of(hsviz.formula(FAR), USUAL)
-    assert not cautions_of(hsviz.formula(FAR, constraints="x, y <= 5"))
-    assert not cautions_of(hsviz.formula("x^2 + y^2"))
+@pytest.mark.parametrize("seed", range(6))
+def test_the_bounds_are_those_that_scipy_finds(seed):
+    rng = np.random.default_rng(seed)
+    matrix, targets = rng.normal(size=(14, 3)).round(2), rng.integers(1, 50, 14)
+    rules = [f"{a}x + {b}y + {c}z <= {t}" for (a, b, c), t in zip(matrix, targets, strict=True)]
+    ends = [
+        [sign * linprog(sign * unit, matrix, targets, bounds=(None, None)).fun for sign in (1, -1)]
+        for unit in np.eye(3)
+    ]
+    assert np.allclose(hsviz.formula("x + y + z", constraints=rules).bounds, ends)
 
 
-@pytest.mark.parametrize("text", [FAR, PROGRAMME])
-def test_a_saved_experiment_remembers_that_it_was_given_no_bounds(text):
-    saved, made = Experiment(problem={"formula": text}), hsviz.formula(text)
-    for opened in (
-        files.read(files.dumps(saved).encode()),
-        links.decode(Experiment, links.encode(saved)),
-    ):
-        built = opened.document.problem.build()
-        assert (built.bounds, built.default_ends) == (made.bounds, made.default_ends)
-        assert not opened.cautions
+@pytest.mark.parametrize(
+    ("limits", "bounds", "expected"),
+    [
+        ("10 <= x1 <= 200", None, ["-5:5"]),
+        ("10 <= x1 <= 200", "default", ["10:200", "-5:5"]),
+        ("x1 >= 10, x2 <= -7", ["default"], ["10:20", "-17:-7"]),
+        ("0 <= x1 <= 1, abs(x2) <= 20", "default", ["-5:5", "-20:20"]),
+        ("x1 + x2 = 90, 0 <= x1 <= 50, 0 <= x2 <= 50", None, ["0:50", "0:50"]),
+        ("x1 <= x2", ["0 <= x2 <= 1", "2 <= x1 <= 3"], ["0:1", "2:3"]),
+    ],
+)
+def test_version_1_keeps_the_bounds_that_it_had(limits, bounds, expected):
+    stored = {"formula": "x1 + x2", "constraints": [limits], "bounds": bounds}
+    assert formula_as_version_2(stored)["bounds"] == expected
 
 
-def test_a_stored_file_or_link_without_bounds_keeps_its_run_and_says_so():
-    problem = {"formula": PROGRAMME}
-    file = files.read(json.dumps({"format": "hsviz", "version": 1, "problem": problem}).encode())
-    for opened in (file, links.decode(Experiment, urlencode({"v": 1} | problem))):
-        assert opened.document.problem.build().bounds == [USUAL, USUAL]
-        assert "held to −5 to 5" in opened.cautions[0]
-
-
-def test_a_study_says_so_too():
-    with pytest.warns(UserWarning, match=r"never gave \(x = 5, y = 5\)"):
-        hsviz.compare([hsviz.formula(FAR)], ["hs", "ihs"], runs=2, evaluations=2000)
+def test_bounds_whose_names_have_two_readings_are_refused():
+    for text, bounds in (("x + y", "0 <= x <= 1"), ("x[0] + x[1]", ["0 <= x1 <= 1", "2:3"])):
+        with pytest.raises(InputError, match="Name "):
+            hsviz.formula(text, bounds)

@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 
 import hsviz
 from hsviz import InputError
-
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # cautions are read directly
+from tests.problems.pasted_formulas import formula
 
 x, y = 1.5, -0.7
 
@@ -26,8 +25,11 @@ READINGS = {
     "min(x, y, 0)": y, "sin(x)^2": sin(x) ** 2, "x\u00a0+\ty\n": x + y, "log10(100x/1.5)": 2,
     "sum(x_i^2)": x * x + y * y, "np.sum(x**2)": x * x + y * y, "Σ(i·xᵢ)/n": (x + 2 * y) / 2,
     "prod(cos(x[i]))": cos(x) * cos(y), "sum(x_{i+1} - x_i)": y - x, "sum(x_{i-1}) + x_n": x + y,
-    "sum(xi - sum(xi)/n)": 0, "sum(x1)": 2 * x, "x1 + sum(2)": x + 4, "f(x) = sum(x_i)": x + y,
+    "sum(xi - sum(xi)/n)": 0, "x1 + sum(2)": x + 4, "f(x) = sum(x_i)": x + y,
     "𝑓(𝑟, ℎ) = 𝜋𝑟²ℎ": pi * x * x * y, "𝑥 + 𝟐𝑦": x + 2 * y, "max (x, y)": x,
+    "x[1] + 2x[2]": x + 2 * y, "Σ(x_i - 1)^2": (x - 1) ** 2 + (y - 1) ** 2, "sum(x(i+1))": y,
+    "||x||": np.hypot(x, y), "f(x2, x1) = x1 - x2": y - x, "a = 2; x + y": x + y,
+    "n = 2\nsum(x_i)/n": (x + y) / 2, "function y = f(x)\ny = sum(x, 1);\nend": x + y,
 }  # fmt: skip
 
 REFUSALS = {
@@ -49,14 +51,14 @@ REFUSALS = {
 
 @pytest.mark.parametrize("text", READINGS)
 def test_maths_is_read_as_people_write_it(text):
-    assert hsviz.formula(text, dim=2)([x, y]) == pytest.approx(READINGS[text])
+    assert formula(text, dim=2)([x, y]) == pytest.approx(READINGS[text])
 
 
 @pytest.mark.parametrize("text", REFUSALS)
 def test_a_refusal_points_at_the_place(text):
     place, words = REFUSALS[text]
     with pytest.raises(InputError, match=f"^At character {place}: .*{re.escape(words)}"):
-        hsviz.formula(text)
+        formula(text)
 
 
 @pytest.mark.parametrize(
@@ -72,7 +74,7 @@ def test_a_refusal_points_at_the_place(text):
     ],
 )
 def test_constraints(rule, inside, outside):
-    g = hsviz.formula("x", constraints=rule).constraints(np.array([inside + outside], float).T)
+    g = formula("x", constraints=rule).constraints(np.array([inside + outside], float).T)
     assert list((g <= 0).all(axis=1)) == [True] * len(inside) + [False] * len(outside)
 
 
@@ -93,20 +95,20 @@ def test_constraints(rule, inside, outside):
 )
 def test_refused_constraints(rule, words):
     with pytest.raises(InputError, match=words) as caught:
-        hsviz.formula("x", constraints=rule)
+        formula("x", constraints=rule)
     assert caught.value.field == "constraints"
 
 
 def test_the_dimension_follows_the_text_or_the_bounds():
-    assert hsviz.formula("x").dim == 1
-    assert hsviz.formula("x", constraints="z < 1").names == ("x", "y", "z")
+    assert formula("x").dim == 1
+    assert formula("x", constraints="z < 1").names == ("x", "y", "z")
     assert hsviz.formula("sum(x_i)", ["0:1"] * 5).dim == 5
     with pytest.raises(InputError, match="needs 3 variables"):
-        hsviz.formula("x3", dim=2)
+        formula("x3", dim=2)
 
 
 def test_the_typeset_form_shows_the_reading():
-    problem = hsviz.formula("-x1^2 + (x1+1)/2 + sum(x_{i+1})", constraints="0<x1≤1e-3")
+    problem = formula("-x1^2 + (x1+1)/2 + sum(x_{i+1})", constraints="0<x1≤1e-3")
     assert problem.latex == (
         r"-x_{1}^{2}+\frac{x_{1}+1}{2}+\sum_{i=1}^{n-1}\left(x_{i+1}\right)",
         r"0 < x_{1} \le 1\times10^{-3}",
@@ -114,9 +116,9 @@ def test_the_typeset_form_shows_the_reading():
 
 
 def test_the_longest_formula_is_read_and_a_longer_one_refused():
-    assert hsviz.formula("x" + "+x" * 999)([1]) == 1000
+    assert formula("x" + "+x" * 999)([1]) == 1000
     with pytest.raises(InputError, match="limit of 2,000"):
-        hsviz.formula("x" + "+x" * 1000)
+        formula("x" + "+x" * 1000)
 
 
 PIECES = [*"xyzine0129.+-*/^()[]{}|,=<_ ²₁π√Σ−", "sin(", "sum(", "max(", "x_i", "x_{i+1}", "1e308"]
@@ -131,7 +133,7 @@ PIECES += ["[1,2]", " for i in ", "f(a)=", "len(x)", "max ", " where ", "\\left|
 def test_any_text_gives_a_problem_or_a_message(texts):
     for text in texts:
         try:
-            problem = hsviz.formula(text, constraints=[text + "<=1"] if len(text) % 2 else [])
+            problem = formula(text, constraints=[text + "<=1"] if len(text) % 2 else [])
         except InputError as error:
             assert error.field in ("formula", "constraints")
         else:
@@ -157,8 +159,8 @@ EXPRESSIONS = st.recursive(
 @given(EXPRESSIONS)
 def test_generated_formulas_keep_their_value(expression):
     text, value = expression
-    problem = hsviz.formula(text, dim=2)
-    for read in (problem, *(hsviz.formula(t, dim=2) for t in (problem.latex[0], text + ";"))):
+    problem = formula(text, dim=2)
+    for read in (problem, *(formula(t, dim=2) for t in (problem.latex[0], text + ";"))):
         assert read([x, y]) == pytest.approx(value, nan_ok=True)
 
 
@@ -166,4 +168,4 @@ def test_each_function_is_the_one_that_it_names():
     at = np.array([[-0.7], [0.2], [0.6]])
     names = "sin cos tan arcsin arccos arctan sinh cosh tanh arcsinh arctanh exp log1p cbrt"
     for name in f"{names} abs sign floor ceil round".split():
-        assert hsviz.formula(f"{name}(x)")(at) == pytest.approx(getattr(np, name)(at[:, 0]))
+        assert formula(f"{name}(x)")(at) == pytest.approx(getattr(np, name)(at[:, 0]))

@@ -1,4 +1,4 @@
-"""Cautions, advice, goals, constraints and limits."""
+"""Refusals, advice, goals, constraints and limits."""
 
 import re
 
@@ -7,40 +7,90 @@ import pytest
 
 import hsviz
 from hsviz import InputError
+from hsviz.experiment.formats.migration_formulas import formula_as_version_2
 from hsviz.formulas import comparisons, stated_goal
-from hsviz.problems.variables.bounds import bounds_cautions
-
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # cautions are read directly
+from tests.problems.pasted_formulas import formula
 
 x, y = 1.5, 0.7
 
 
+# Each with words of its refusal, and its value at (2, 2, …) in version 1.
+DOUBTFUL = [
+    ("f(x1,x2) = x12 + x22", "write x1^2", 4),
+    ("f(x) = x + y", "Make them agree", 4),
+    ("x1 + x5", "skips x2", 4),
+    ("3x4 - 2x3 + x2", "skips x1", 4),
+    ("x1 = 1 - x2; x1^2 + 2x2^2", "x1 is defined", 9),
+    ("sum(xx^2)", "Write x^2 for a product", 16),
+    ("sum(x[-1])", "Write x_n", -4),
+    ("y(2) + x", "* before the bracket", 6),
+    ("f(x) = x1^2 + x2^2 (3)", "numbers the equation", 16),
+    (r"x^2+y^2 \qquad (4)", "numbers the equation", 20),
+    ("max 3x + y\nsubject to\nx <= 4 (2)\ny <= 1", "numbers the equation", 8),
+    ("2.5 × 10−3 x", "10^(-3)", 19),
+    ("x e−(x + y)", "exp(-x)", 2 * np.e - 4),
+    ("@(x) x(1)^2^3", "(a^b)^c", 256),
+    ("sum(x**2, 1)", "10 + sum(x^2)", 8),
+    ("math.prod(x, 2)", "2*prod(x)", 4),
+    ("sum([x(1) -x(2)].^2)", "Add a comma", 0),
+    ("sum([x(1) x(2)].^2)", "Add a comma", 32),
+    ("sum(x1)", "write sum(x_i)", 4),
+    (r"\sum_{j=1}^{3} x_1", "write sum(x_i)", 6),
+    (r"\exp{x}^2", "exp(x^2)", np.exp(2) ** 2),
+    ("f = x^2; g = 3y", "Nothing uses f", 6),
+    ("sum(x[1:3])", "x(1:3)", 6),
+    ("norm(x - 2*[1, 2])", "array(", 2),
+]
+
+
+@pytest.mark.parametrize(("text", "words", "value"), DOUBTFUL)
+def test_a_doubtful_text_is_refused_but_a_stored_one_keeps_its_reading(text, words, value):
+    with pytest.raises(InputError, match=re.escape(words)):
+        formula(text)
+    problem = formula(formula_as_version_2({"formula": text})["formula"])
+    assert problem([2] * problem.dim) == pytest.approx(value)
+
+
 @pytest.mark.parametrize(
-    ("text", "words", "value"),
+    ("text", "dim", "value"),
     [
-        ("f(x1,x2) = x12 + x22", "contradicts its header", 4),
-        ("x1 + x5", "only 2 of 5", 4),
-        ("sum(xx^2)", "doubled letter", 16),
-        ("n = 3\nsum(x_i)/n", "Two lines", 6),
-        ("sum(x[-1])", "the product", -4),
-        ("f(x) = x1^2 + x2^2 (3)", "numbers the equation", 16),
-        (r"x^2+y^2 \qquad (4)", "numbers the equation", 20),
-        ("max 3x + y\nsubject to\nx <= 4 (2)\ny <= 1", "'(2)' at the end", 8),
-        ("max 3x + y subject to x <= 40", "also held to −5 to 5", 8),
-        ("2.5 × 10−3 x", "power of ten", 19),
-        ("x e−(x + y)", "write exp(-…)", 2 * np.e - 4),
-        ("@(x) x(1)^2^3", "MATLAB reads it", 256),
-        ("sum(x**2, 1)", "write 1 + sum(…)", 8),
-        ("math.prod(x, 2)", "write 2 * prod(…)", 4),
-        ("sum([x(1) -x(2)].^2)", "add a comma", 0),
-        ("3x4 - 2x3 + x2", "skips x1", 4),
-        ("x1 = 1 - x2; x1^2 + 2x2^2", "x1 is set by its definition", 9),
+        ("Σ(x_i - 3)^2", 2, 4),
+        ("sum(x(i+1))", 2, 10),
+        ("||x||", 1, 2),
+        ("f(x2, x1) = x1^x2/x1", 2, 2),
+        ("n = 3\nsum(x_i)/n", 2, 6),
+        ("n = 3; sum(x_i)/n", 6, 4),
+        ("x^2", 10, 4),
     ],
 )
-def test_a_doubtful_reading_is_kept_with_a_caution(text, words, value):
-    problem = hsviz.formula(text)
-    assert words in " ".join(problem.cautions)
-    assert problem([2] * problem.dim) == value
+def test_a_stored_text_keeps_a_reading_that_a_new_one_does_not_get(text, dim, value):
+    stored = formula_as_version_2({"formula": text, "dim": str(dim)})
+    assert stored["formula"] != text
+    assert formula(stored["formula"], dim=dim)([2] * dim) == value
+
+
+def test_a_stored_text_that_needs_no_respelling_gets_none():
+    for text in ("np.sin(x) +\n y", "x(x + 1)", "Σ(x_i - 1)^2;"):
+        assert formula_as_version_2({"formula": text})["formula"] == text
+
+
+@pytest.mark.parametrize(
+    ("rule", "inside", "outside"),
+    [
+        ("1.1x <= 3.3", [3, 0], [4, 0]),
+        ("1.1x - 3.3 <= 0", [3, 0], [3.000001, 0]),
+        ("0.1x + 0.2y <= 0.3", [1, 1], [1, 1.000001]),
+        ("0.3 - 0.1x - 0.2y >= 0", [1, 1], [2, 1]),
+        ("0.7x < 2.1", [2, 0], [3, 0]),
+        ("0.7x >= 2.1", [3, 0], [2, 0]),
+        ("1.1x > 3.3", [4, 0], [3, 0]),
+        ("sqrt(x)^2 <= 2", [2, 0], [2.000001, 0]),
+        ("1e-20x <= 1e-20", [1, 0], [1.1, 0]),
+    ],
+)
+def test_sides_within_rounding_are_equal(rule, inside, outside):
+    g = formula("x + y", constraints=rule).constraints(np.array([inside, outside], float))
+    assert (g[:, 0] <= 0).tolist() == [True, False]
 
 
 @pytest.mark.parametrize(
@@ -73,8 +123,8 @@ def test_a_doubtful_reading_is_kept_with_a_caution(text, words, value):
 )  # fmt: skip
 def test_following_the_advice_gives_the_function(text, advised, followed, value):
     with pytest.raises(InputError, match=re.escape(advised)):
-        hsviz.formula(text + ";")
-    assert hsviz.formula(followed.format(advised), dim=2)([x, y]) == pytest.approx(value)
+        formula(text + ";")
+    assert formula(followed.format(advised), dim=2)([x, y]) == pytest.approx(value)
 
 
 @pytest.mark.parametrize(
@@ -91,18 +141,10 @@ def test_bounds_are_read_as_papers_write_them(text, meant):
     assert hsviz.formula("x", text).variables == (hsviz.Variable(*meant),)
 
 
-def test_matlabs_order_of_a_step_is_kept_with_a_caution_or_named_as_the_cause():
-    problem = hsviz.formula("x", "-5:0.1:5")
-    assert problem.variables[0].step == 5 and "MATLAB" in problem.cautions[0]
-    assert not bounds_cautions(["0:1:0.25", "-5:5:1", "0:10:int", "-9:-1:2"])
-    with pytest.raises(InputError, match="MATLAB"):
-        hsviz.formula("x", "0:0.25:1")
-
-
 def test_following_the_advice_on_an_equality_removes_a_variable():
     with pytest.raises(InputError, match="start the formula with y = 1/x;"):
-        hsviz.formula("x^2 + y^2", constraints="x*y = 1")
-    solved = hsviz.formula("y = 1/x; x^2 + y^2", constraints="y >= 0")
+        formula("x^2 + y^2", constraints="x*y = 1")
+    solved = formula("y = 1/x; x^2 + y^2", constraints="y >= 0")
     assert (solved.dim, solved([2]), solved.constraints(np.array([[2.0]])).item()) == (
         1,
         4.25,
@@ -112,17 +154,16 @@ def test_following_the_advice_on_an_equality_removes_a_variable():
 
 def test_the_goal_and_the_optimum():
     assert [stated_goal(t) for t in ("Maximise x", "min x", "max (x, y)")] == [True, False, None]
-    problem = hsviz.formula("Maximize z = 3x", optimum=15)
+    problem = formula("Maximize z = 3x", optimum=15)
     assert problem.error(np.array([12.0])) == [3]
     with pytest.raises(InputError, match="says to maximise"):
-        hsviz.formula("max 3x", maximize=False)
+        formula("max 3x", maximize=False)
 
 
 def test_several_constraints_on_a_line_keep_their_texts():
-    problem = hsviz.formula("x s.t. x + y <= 4", constraints="0 <= x <= 1 and x, y >= 2")
+    problem = formula("x s.t. x + y <= 4", constraints="0 <= x <= 1 and x, y >= 2")
     texts = [each.text for each in comparisons(problem)]
     assert texts[:3] + texts[4:] == ["x + y <= 4", "0 <= x", "x <= 1", "y >= 2"]
-    assert comparisons(problem)[3].latex == r"x \ge 2"
     assert problem.constraints(np.array([[3.0, 5.0]])).tolist() == [[4, -3, 2, -1, -3]]
 
 
@@ -138,13 +179,7 @@ def test_several_constraints_on_a_line_keep_their_texts():
 )
 def test_the_limits_hold_for_definitions_and_nested_sums(text):
     with pytest.raises(InputError, match="the limit"):
-        hsviz.formula(text, dim=1000)
-
-
-def test_decimal_commas_in_a_list_draw_a_caution():
-    for text in ("{0,5, 1,5, 2,5}", "{0,5,1,5}", "{0,05}"):
-        assert "decimal comma" in hsviz.formula("x", text).cautions[0]
-    assert not bounds_cautions(["{0,1,2,5}", "{0.5, 1.5}", "{5, 1, 2}", "0:1"])
+        formula(text, dim=1000)
 
 
 @pytest.mark.parametrize("fixed", ["1:1", "{1}", (1, 1), "1:1:int"])
@@ -168,12 +203,12 @@ def test_a_fixed_variable_keeps_its_value(fixed):
 )
 def test_the_advice_on_a_constraint_names_its_real_fault(text, rule, advice):
     with pytest.raises(InputError, match=advice):
-        hsviz.formula(text, constraints=rule)
+        formula(text, constraints=rule)
 
 
 @pytest.mark.parametrize(
     "text", ["np.sum(x**2, 1)", "sum(x.^2, 2)", "s <- 0; for (i in 1:n) s <- s + x[i]^2; s"]
 )
 def test_code_that_shows_its_language_has_no_doubtful_start_value(text):
-    problem = hsviz.formula(text)
-    assert (problem([1, 2]), problem.cautions) == (5, ())
+    problem = formula(text)
+    assert problem([1, 2]) == 5

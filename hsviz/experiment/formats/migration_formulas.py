@@ -1,25 +1,78 @@
 """Spells out a version 1 formula and its bounds, so that it gives the run that it always gave."""
 
+import re
 from contextlib import suppress
 from typing import Any
 
 from hsviz import limits
 from hsviz.errors import InputError, spell, whole
+from hsviz.formulas import formula
 from hsviz.formulas.bounds import stated_ranges
-from hsviz.formulas.functions import Constraints
+from hsviz.formulas.evaluate import Constraints
 from hsviz.formulas.reading import Reading, read
+from hsviz.formulas.source import FormulaError, Source
 from hsviz.problems.variables.bounds_text import DEFAULT, without_name
 from hsviz.problems.variables.named_bounds import in_order, names_in
+
+# Version 1 read a text in a simpler way if it had only a header, these functions and letters.
+_HEADER = r"\A\s*[A-Za-z]\w*\s*(?:\(([\w\s,.…]*)\)\s*)?:?=(?![=<>])"
+_CALL = (
+    r"(?i)(?:(?:np|numpy|math)\.)?(?:(?:a|arc)?(?:sin|cos|tan)h?|exp|ln|log(?:10|2)?|sqrt|f?abs"
+    r"|absolute|si?gn|floor|ceil|round|sum|prod(?:uct)?|m(?:in|ax)(?:imum)?(?=[\s\S]*,)|[√Σ∑Π∏])\s*(?=[([{])"
+)
+_NAME = r"(?i)(?:(?:np|numpy|math)\.)?(?:pi|e)|x(?:_?[in]|_\d|_[{(][^{}()]*[})]|\[[-+\s\din]*\])"
+_NOT_SIMPLE = r"[xX]\[\s*\d|x\(\s*\w+\s*\)|\A[^([{]*,|\.[*^/](?<!\d..)|[_:;@'\\#%$⌊⌈‖ⁿⁱᵀ]"
+_SIMPLE_READINGS = (
+    (r"\n", " "),
+    (r"[Σ∑]\s*", " sum"),
+    (r"[Π∏]\s*", " prod"),
+    (r"\|(?=\|)", "| "),
+    (r"(?i)(?:np|numpy|math)\.", " "),
+    (r"[xX]\[\s*([in][-+\s\d]*)\]", r"x_{\1}"),
+    (r"(?<![A-Za-z])([xX])(?=[([])", r"\1*"),
+)
+_BRACKETED = r"(?:[^(){}\[\]]|[({\[](?:[^(){}\[\]]|[({\[][^(){}\[\]]*[)}\]])*[)}\]])*"
+_OPERAND = rf" *-?(?:[\w.]*\w)?(?:[(\[{{]{_BRACKETED}[)\]}}])? *"
+# For each refusal of what version 1 took: its words, what stands at its place, and the old reading.
+_READINGS = (
+    ("numbers the equation|x\\(1\\) has two|(xx|yy|zz) has two|complex or a", r"\A", "*"),
+    ("For a power of", r"\A.", " - "),
+    ("a space may start", r"\A([-+])|\A", lambda found: f"{found[1]} " if found[1] else "*"),
+    ("takes one vector", r"\A,\s*[12]", ""),
+    ("\\{x\\}\\^2 has two", rf"\A\{{({_BRACKETED})\}}", r"(\1)"),
+    ("a\\^b\\^c", rf"\A(\.?\^)({_OPERAND}\.?\^{_OPERAND})", r"\1(\2)"),
+    ("does not continue", r"\A.*\n", " "),
+    ("is no power", r"\A\^", "**"),
+    ("matrix operation", r"\A", "."),
+    ("each entry's power", r"\A", "."),
+    ("joins lists", rf"\A[\[(]{_BRACKETED}[\])]", r" array(\g<0>)"),
+    ("x\\[1:3\\] has two", rf"\A\[({_BRACKETED})\]", r"(\1)"),
+    ("are all the same", r"\A", " 1^{i} * "),
+    ("Nothing uses", r"\A[^;\n]*", " 0"),
+    ("The header", r"(\(|lambda )[\w\s,]+(?=\)|:)", r"\1"),
+    ("sets n =", r"\bn *(?:=|<-) *", r"\g<0>+"),
+    ("keep unused", r"\A", "dim = {dim};\n"),
+)
+_MOST_RESPELLINGS = 40
 
 
 def formula_as_version_2(problem: dict[str, Any]) -> dict[str, Any]:
     """Return explicit settings for a version 1 problem. What is invalid is left to validation."""
-    new = dict(problem)
-    rules, bounds = _listed(problem.get("constraints")), _listed(problem.get("bounds"))
-    new["bounds"] = bounds = bounds or ["-5:5"]
+    given = _listed(problem.get("bounds"))
+    new = problem | {"bounds": given or ["-5:5"]}
     with suppress(InputError):
-        reading = read(problem["formula"], rules)
-        new["bounds"] = _bounds(reading, bounds, problem.get("dim"))
+        texts = [Source.of(problem["formula"], "formula").chars]
+        texts += [
+            Source.of(rule, "constraints").chars for rule in _listed(problem.get("constraints"))
+        ]
+        spelled = _as_read(_simply_read(texts), new)
+        reading = read(spelled[0], spelled[1:])
+        dim = _dimension(reading, new)
+        if not (shown := _shown(spelled, dim)) and not given:
+            new["bounds"] = [DEFAULT]
+        if spelled != texts and not _is_shown_as(shown, texts, dim):
+            new |= {"formula": spelled[0]} | ({"constraints": spelled[1:]} if texts[1:] else {})
+        new["bounds"] = _bounds(reading, new["bounds"], dim)
     return new
 
 
@@ -27,13 +80,76 @@ def _listed(value: Any) -> list[Any]:
     return list(value) if isinstance(value, list | tuple) else [value] if value else []
 
 
-def _bounds(reading: Reading, bounds: list[Any], stored_dim: Any) -> list[Any]:
+def _as_read(texts: list[str], problem: dict[str, Any]) -> list[str]:
+    """Respell the formula and its constraints, wherever they are now refused."""
+    dim = 0
+    for _ in range(_MOST_RESPELLINGS):
+        try:
+            dim = _dimension(read(texts[0], texts[1:]), problem)
+            _shown(texts, dim)
+            break
+        except FormulaError as error:
+            (text, at, _), advice = error.place, str(error).splitlines()[0]
+            found = [each for each in _READINGS if re.search(each[0], advice)]
+            if not found:
+                raise
+            _, pattern, new = found[0]
+            if isinstance(new, str):
+                index = re.findall(r"_\s*\{?\s*([ijk]) *=[^=]*$", text[:at]) or ["i"]
+                new = new.replace("{i}", index[0]).replace("{dim}", str(dim))
+            changed = text[:at] + re.sub(pattern, new, text[at:], count=1)
+            texts = [changed if each == text else each for each in texts]
+    return texts
+
+
+def _simply_read(texts: list[str]) -> list[str]:
+    header = re.match(_HEADER, texts[0])
+    names = re.findall(r"[^\s,]+", header[1] or "") if header else []
+    head, body = (header[0], texts[0][header.end() :]) if header else ("", texts[0])
+    if not all(map(str.isalpha, names)):  # such a header named nothing
+        head, names = "", []
+    for text in (
+        body,
+        *(re.sub(_HEADER, "", rule) if rule[0] in "gh" else rule for rule in texts[1:]),
+    ):
+        rest = re.sub(_NAME, " ", re.sub(_CALL, " ", text))
+        letters = re.sub("|".join([*names, "(?i:[xyzin])|[πᵢₙˆ]"]), "", rest)
+        if (
+            re.search(_NOT_SIMPLE, rest)
+            or re.search(r"[xX]\[\s*\d", text)
+            or any(map(str.isalpha, letters))
+        ):
+            return texts
+    texts = [body, *texts[1:]]
+    for pattern, new in _SIMPLE_READINGS:
+        texts = [re.sub(pattern, new, text) for text in texts]
+    return [head + texts[0], *texts[1:]]
+
+
+def _shown(texts: list[str], dim: int) -> tuple[str, ...]:
+    """Return how the texts are read, or nothing if no point from −5 to 5 meets the equalities."""
+    try:
+        return formula(texts[0], "-5:5", dim, constraints=texts[1:]).latex
+    except FormulaError:
+        raise
+    except InputError:
+        return ()
+
+
+def _is_shown_as(shown: tuple[str, ...], texts: list[str], dim: int) -> bool:
+    with suppress(FormulaError):
+        return bool(shown) and _shown(texts, dim) == shown
+    return False
+
+
+def _dimension(reading: Reading, problem: dict[str, Any]) -> int:
+    count, fewest = len(problem["bounds"]), max(reading.needed, 2 if reading.any_dimension else 1)
+    dim = problem.get("dim") or (count if count >= max(reading.needed, 2) else fewest)
+    return whole(dim, "The dimension", 1, limits.DIMENSION)
+
+
+def _bounds(reading: Reading, bounds: list[Any], dim: int) -> list[Any]:
     """Version 1 gave bounds to the variables in turn if they fitted, whatever names they held."""
-    if not any(isinstance(each, str) for each in bounds):
-        return bounds
-    fewest = max(reading.needed, 2 if reading.any_dimension else 1)
-    is_one_each = len(bounds) >= max(reading.needed, 2)
-    dim = whole(stored_dim or (len(bounds) if is_one_each else fewest), "dim", 1, limits.DIMENSION)
     if len(bounds) not in (1, dim) and any(names_in(bounds)):
         from_zero = [f"x{j}" for j in range(dim)] if reading.counts_from_zero else []
         bounds = in_order(bounds, dim, reading.letters[:dim] or from_zero)

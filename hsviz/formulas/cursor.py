@@ -1,15 +1,68 @@
-"""A cursor walks through the tokens. It holds the limits and messages that the grammar shares."""
+"""Where a parser stands: in the tokens, and among the names that have a meaning there."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 
 from hsviz import limits
 from hsviz.errors import InputError
-from hsviz.formulas.grammar.scope import Context, Scope
-from hsviz.formulas.grammar.vectors import TOO_LARGE
-from hsviz.formulas.text.source import CLOSERS, OPENERS
-from hsviz.formulas.text.tokens import Token
+from hsviz.formulas.source import CLOSERS, LOAD, OPENERS, Language
+from hsviz.formulas.tokens import Token
+from hsviz.formulas.vectors import TOO_LARGE, Algebra, Value
 
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    name: str
+    parameters: tuple[str, ...]
+    tokens: list[Token]
+    line: int
+    by_subscript: bool  # w_i = …, which gives w_1 and w_{i+1}
+    counters: frozenset[str]  # of the loops around it
+
+
+@dataclass
+class Context:
+    """Shared by an objective and its constraints."""
+
+    language: Language
+    letters: list[str]  # the variables that need no index
+    vector: str  # the name for all variables at once, if the text uses one
+    definitions: list[Definition]
+    first_index: dict[str, int]  # the number of the first entry, after each of _ ( [
+    algebra: Algebra = field(default_factory=Algebra)
+    used: set[Definition] = field(default_factory=set)
+    style: str = ""  # "letter" or "indexed", once a variable has been seen
+    has_entry_zero: bool = False  # once it has used an index that counts from 0
+
+    def definition(self, name: str, line: int | None) -> Definition | None:
+        """Find a name's last definition before `line`, or else a later one, as after "where".
+
+        For a constraint, `line` is None.
+        """
+        named = [each for each in self.definitions if each.name == name and each.line != line]
+        is_variable = name in self.letters or name == self.vector
+        if line is None:  # x is the variable there, even if the formula went on to change it
+            return named[-1] if named and not is_variable else None
+        earlier = [each for each in named if each.line < line]
+        if earlier or is_variable:
+            return earlier[-1] if earlier else None
+        return named[0] if named else None
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Where a parser stands: on which line, and inside which sums and definitions."""
+
+    line: int | None
+    bound: Mapping[str, Value] = field(default_factory=dict)
+    inside: tuple[Definition, ...] = ()
+
+    def binding(self, names: Mapping[str, Value]) -> "Scope":
+        return replace(self, bound={**self.bound, **names})
+
+
+DIMENSIONS = ("n", "d", "D", "N", "dim")
 BRACKETS = ("(", "[", "{")
 CLOSER_OF = dict(zip(OPENERS, CLOSERS, strict=True)) | {"|": "|", "‖": "‖"}
 TOO_DEEP = f"The formula is nested deeper than {limits.FORMULA_DEPTH}, the limit."
@@ -53,14 +106,6 @@ class Cursor:
 
     def refuse(self, advice: str, token: Token | None = None) -> InputError:
         return (token or self.ahead).place.refuse(advice)
-
-    def caution(self, sentence: str) -> None:
-        self.context.cautions.append(sentence)
-
-    def needs_pasted(self) -> None:
-        """Refuse the text as a plain formula, so that it is read again as pasted text."""
-        if not self.context.pasted:
-            raise self.refuse("This is not a plain formula.")
 
     def rest_of_bracket(self, start: int = 0) -> Iterator[tuple[int, Token]]:
         """Yield each coming token of this bracket, and its distance. Inner brackets are skipped."""
@@ -137,6 +182,6 @@ class Cursor:
             return self.refuse(f"This {closer} has no matching opening bracket.")
         if self.ahead.kind in ("for", "in"):
             return self.refuse(
-                "Give a range as bounds. To add up terms, write sum(x_i^2 for i in 1:n)."
+                f"Give a range as bounds. To add up terms, write sum(x_i^2 for i in 1:n). {LOAD}"
             )
         return self.refuse("This cannot follow what is before it. Add brackets or an operator.")

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 from hsviz import limits
 from hsviz.formulas import tree
-from hsviz.formulas.positions import add, constant, linear, tidy
-from hsviz.formulas.text.source import Place
-from hsviz.formulas.tree import ONE, Index, N, Node
+from hsviz.formulas.source import LOAD, Place
+from hsviz.formulas.tree import ONE, Index, N, Needs, Node, add, constant, extreme, linear, tidy
 
 POSITION, ROW = Index("position"), Index("row")
+NO_JOINING = f"Vectors cannot be joined into one. Treat each in a sum of its own. {LOAD}"
 TOO_LARGE = (
     f"Written out, the formula has more than {limits.FORMULA_PARTS:,} parts, the limit. "
     "Reuse its definitions less."
@@ -22,6 +22,11 @@ class Vector:
     length: Node
     rows: Node | None = None  # of a matrix, whose entry also depends on ROW
     transposed: bool = False
+    list_at: Place | None = None  # where it starts, if Python would take it as a list
+
+    @property
+    def is_single(self) -> bool:
+        return not self.rows and constant(self.length) == 1
 
     def at(self, position: Node) -> Node:
         return substitute(self.entry, POSITION, position)
@@ -61,6 +66,8 @@ def checked(value: Value, at: Place) -> Value:
 
 def scalar(value: Value, at: Place) -> Node:
     if isinstance(value, Vector):
+        if value.is_single:
+            return value.at(ONE)
         raise at.refuse(
             "This gives several values, because x or a list stands for a whole vector. Put it in "
             "sum(…), or name the variables one way throughout: x, y, z, or x1, x2, … and x_i."
@@ -70,7 +77,7 @@ def scalar(value: Value, at: Place) -> Node:
 
 def as_vector(value: Value, at: Place) -> Vector:
     if not isinstance(value, Vector) or value.rows:
-        raise at.refuse("This needs a vector, such as x or [1, 2, 3].")
+        raise at.refuse(f"This needs a vector, such as x or [1, 2, 3]. {LOAD}")
     return value
 
 
@@ -101,6 +108,16 @@ class Algebra:
 
     def __init__(self) -> None:
         self.same_lengths: list[SameLength] = []
+        self.needs = Needs()
+
+    def is_ordered(self, small: Node, large: Node, at: Place) -> bool | None:
+        """Whether `small` never exceeds `large`, given enough variables. None: it is not known."""
+        gap = extreme(add(large, small, at, "-"), highest=False)
+        if not gap or gap.factors.keys() - {N}:
+            return None
+        if gap.factors.get(N, 0) > 0:
+            self.needs.at_least(-gap.constant / gap.factors[N], at)
+        return gap.factors.get(N, gap.constant) >= 0
 
     def agree(self, left: Node, right: Node, at: Place) -> Node:
         difference = linear(add(left, right, at, "-"))
@@ -114,10 +131,14 @@ class Algebra:
             raise at.refuse("These vectors differ in length as the sum runs. Cut them to match.")
         else:
             self.same_lengths.append(SameLength(left, right, at))
+            if difference:  # a list of three fits three variables only
+                self.needs.at_least(-difference.constant / difference.factors[N], at)
         return right if constant(right) is not None else left
 
     def each(self, make: Callable[..., Node], values: Sequence[Value], at: Place) -> Value:
         """`make`, applied entry by entry."""
+        if any(isinstance(v, Vector) and not v.is_single for v in values):
+            values = [v.at(ONE) if isinstance(v, Vector) and v.is_single else v for v in values]
         vectors = [value for value in values if isinstance(value, Vector)]
         entry = make(*(v.entry if isinstance(v, Vector) else v for v in values))
         if not vectors:
@@ -125,13 +146,14 @@ class Algebra:
         length, rows = vectors[0].length, vectors[0].rows
         for other in vectors[1:]:
             if bool(rows) != bool(other.rows):
-                raise at.refuse("A matrix and a vector can only be multiplied, as in A @ x.")
+                raise at.refuse(f"A matrix takes a vector only as in A @ x. {LOAD}")
             length = self.agree(length, other.length, at)
             rows = rows and other.rows and self.agree(rows, other.rows, at)
         return checked(Vector(entry, length, rows, vectors[0].transposed), at)
 
     def chain(self, first: Value, rest: Sequence[tuple[str, Value]], at: Place) -> Value:
-        signs = [sign for sign, _ in rest]
+        signs = [sign.lstrip(".") for sign, _ in rest]
+        _check_is_no_list_operation(first, rest)
 
         def make(*parts: Node) -> Node:
             return tree.Chain(parts[0], tuple(zip(signs, parts[1:], strict=True)), at)
@@ -144,7 +166,7 @@ class Algebra:
         if not rows:
             return Vector(tree.Pick(tuple(scalar(i, at) for i in items), POSITION, at), count)
         if len(rows) < len(items) or any(row.rows or row.entry.varies for row in rows):
-            raise at.refuse("Vectors cannot be joined into one. Treat each in a sum of its own.")
+            raise at.refuse(NO_JOINING)
         for row in rows[1:]:
             self.agree(rows[0].length, row.length, at)
         return Vector(tree.Pick(tuple(row.entry for row in rows), ROW, at), rows[0].length, count)
@@ -165,11 +187,27 @@ class Algebra:
         return checked(Vector(total, left.rows) if left.rows else total, at)
 
 
+def _check_is_no_list_operation(first: Value, rest: Sequence[tuple[str, Value]]) -> None:
+    """Refuse [1, 2] + [3, 4] and [0.5]*3, which join and repeat in Python."""
+    for sign, right in rest:
+        lists = [v.list_at for v in (first, right) if isinstance(v, Vector) and v.list_at]
+        numbers = [v for v in (first, right) if not isinstance(v, Vector)]
+        is_count = numbers and not numbers[0].varies and not (constant(numbers[0]) or 0) % 1
+        if lists and ((sign == "+" and lists[1:]) or (sign == "*" and is_count)):
+            raise lists[0].refuse(
+                "In Python, + joins lists and * repeats them. Write the whole list out, or "
+                f"array([…]) to work entry by entry. {LOAD}"
+            )
+        if len(numbers) < 2 or sign != "*":
+            return
+        first = right if isinstance(right, Vector) or right.varies else first
+
+
 def transposed(value: Value, at: Place) -> Vector:
     if not isinstance(value, Vector):
         raise at.refuse("Only a vector can be transposed. Derivatives are not supported.")
     if not value.rows:
-        return replace(value, transposed=not value.transposed)
+        return replace(value, transposed=not value.transposed, list_at=None)
     held = Index("held")
     entry = substitute(substitute(value.at(held), ROW, POSITION), held, ROW)
     return Vector(entry, value.rows, value.length)

@@ -1,11 +1,14 @@
 """Reads a function and its arguments, with or without brackets."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from hsviz.formulas import tree
-from hsviz.formulas.grammar import sums
-from hsviz.formulas.grammar.cursor import BRACKETS, DECIMALS
-from hsviz.formulas.grammar.vectors import (
+from hsviz.formulas import sums, tree
+from hsviz.formulas.cursor import BRACKETS, DECIMALS
+from hsviz.formulas.source import LOAD, Place
+from hsviz.formulas.tokens import Token
+from hsviz.formulas.tree import FUNCTIONS, OF_TWO, ONE, Node, add, constant
+from hsviz.formulas.vectors import (
     POSITION,
     Value,
     Vector,
@@ -14,15 +17,11 @@ from hsviz.formulas.grammar.vectors import (
     reduced,
     scalar,
 )
-from hsviz.formulas.positions import add, constant
-from hsviz.formulas.text.source import Place
-from hsviz.formulas.text.tokens import Token
-from hsviz.formulas.tree import FUNCTIONS, OF_TWO, ONE, Node
 
 if TYPE_CHECKING:
-    from hsviz.formulas.grammar.parser import Parser
+    from hsviz.formulas.parser import Parser
 
-_TWO = tree.Number("2")
+_TWO, _HALF = tree.Number("2"), tree.Number("0.5")
 _ARGUMENTS = {
     **dict.fromkeys((*OF_TWO, "pow", "dot", "item"), (2,)),
     **dict.fromkeys(("range", "arange", "seq"), (1, 2, 3)),
@@ -56,9 +55,10 @@ def call(parser: "Parser", token: Token) -> Value:
             advice += " For the base b, write ln(x)/ln(b)."
         if name == "arctan":
             advice += " For the angle of the point (x, y), write arctan2(y, x)."
-        raise parser.refuse(DECIMALS if tight_comma else advice, tight_comma or token)
+        raise parser.refuse(DECIMALS if tight_comma else f"{advice} {LOAD}", tight_comma or token)
     if opener.kind == "{" and parser.ahead.kind == "^" and name != "sqrt":
-        parser.caution(f"The power after {name}{{…}} is read as a power of the {name}'s result.")
+        advice = f"{name}{{x}}^2 has two readings. Write {name}(x)^2 or {name}(x^2)."
+        raise parser.refuse(advice, opener)
     return _applied(parser, token, arguments)
 
 
@@ -82,16 +82,17 @@ def power(parser: "Parser", base: Value, exponent: Value, at: Place) -> Value:
 
 def _applied(parser: "Parser", token: Token, values: list[Value]) -> Value:
     name, at, first = token.text, token.place, values[0]
-    if name in ("min", "max") and len(values) == 1:
-        parser.needs_pasted()
-        if not isinstance(first, Vector):
-            raise at.refuse(f"{name} needs two or more values, as in {name}(x, 0), or a vector.")
-        return reduced(name, first, at)
+    if name in ("min", "max"):
+        return _least_or_greatest(parser, token, values)
+    if name == "round" and parser.context.language == "matlab":  # a half goes away from zero
+        algebra, size = parser.context.algebra, elementwise(parser, "abs", values, token)
+        size = elementwise(parser, "floor", [algebra.chain(size, [("+", _HALF)], at)], token)
+        return algebra.chain(elementwise(parser, "sign", values, token), [("*", size)], at)
     if name in FUNCTIONS:
         return elementwise(parser, name, values, token)
     match name:
         case "array":
-            return first
+            return replace(first, list_at=None) if isinstance(first, Vector) else first
         case "pow" | "square":
             return power(parser, first, values[1] if name == "pow" else _TWO, at)
         case "dot":
@@ -101,15 +102,38 @@ def _applied(parser: "Parser", token: Token, values: list[Value]) -> Value:
         case "item":
             return as_vector(first, at).at(scalar(values[1], at))
         case "range" | "arange" | "seq" | "seq_len":
-            return _range(name, [scalar(value, at) for value in values], at)
+            return _range(parser, name, [scalar(value, at) for value in values], at)
         case "enumerate" | "zip":
             raise at.refuse(f"{name} belongs in a sum, as in sum(a*b for a, b in {name}(…)).")
     return _of_vector(parser, name, as_vector(first, at), at)
 
 
+def _least_or_greatest(parser: "Parser", token: Token, values: list[Value]) -> Value:
+    name, at, first, language = token.text, token.place, values[0], parser.context.language
+    is_short = token.typed in ("min", "max", "amin", "amax")
+    if token.is_from_numpy and len(values) > (1 if is_short else 2):  # the rest are no values
+        axis = constant(scalar(values[1], at)) if isinstance(first, Vector) else None
+        if not is_short or len(values) > 2 or axis not in (-1, 0, 1):
+            raise at.refuse(
+                f"np.{name} takes one array. For two values, write np.{name}imum(a, b). {LOAD}"
+            )
+        values = [first]
+    if len(values) == 1:
+        if not isinstance(first, Vector):
+            raise at.refuse(f"{name} needs two or more values, as in {name}(x, 0), or a vector.")
+        return reduced(name, first, at)
+    if is_short and language == "r":  # it looks at all the entries of all its values
+        values = [reduced(name, v, at) if isinstance(v, Vector) else v for v in values]
+    elif is_short and all(isinstance(v, Vector) and v.list_at for v in values):
+        raise at.refuse(f"In Python this picks one of the lists. Write {name}imum(a, b). {LOAD}")
+    return elementwise(parser, name, values, token)
+
+
 def _of_vector(parser: "Parser", name: str, vector: Vector, at: Place) -> Value:
     match name:
         case "len":
+            if parser.context.algebra.is_ordered(tree.Number("0"), vector.length, at) is False:
+                raise at.refuse(f"This range ends before it starts. Swap its ends. {LOAD}")
             return vector.length
         case "seq_along":
             return Vector(POSITION, vector.length)
@@ -124,9 +148,20 @@ def _of_vector(parser: "Parser", name: str, vector: Vector, at: Place) -> Value:
     return reduced(name, vector, at)
 
 
-def _range(name: str, ends: list[Node], at: Place) -> Vector:
+def range_in_r(parser: "Parser", first: Node, last: Node, at: Place) -> Vector:
+    """Make R's first:last, which is never empty: it runs downwards if it has to."""
+    if parser.context.algebra.is_ordered(first, last, at) is not False:
+        return counting(first, last, ONE, at)
+    if not parser.context.algebra.is_ordered(last, first, at):
+        raise at.refuse(f"In R, this range runs up in some rounds and down in others. {LOAD}")
+    return counting(first, last, tree.Negative(ONE, at), at)
+
+
+def _range(parser: "Parser", name: str, ends: list[Node], at: Place) -> Vector:
     """Make the vector of a range. R's seq includes its end, and Python's range does not."""
     step = ends[2] if len(ends) == 3 else ONE
+    if name == "seq" and len(ends) < 3:
+        return range_in_r(parser, ends[0] if ends[1:] else ONE, ends[-1], at)
     if name.startswith("seq"):
         return counting(ends[0] if ends[1:] else ONE, ends[:2][-1], step, at)
     size = constant(step)
@@ -171,7 +206,6 @@ def _two_groups(parser: "Parser", token: Token) -> Value:
 
 def _raised_function(parser: "Parser", token: Token) -> Value:
     """Read a power that stands on a function's name, as in sin^2(x)."""
-    parser.needs_pasted()
     name, sign = token.text, parser.take()
     inverse = f"{name}^-1 has two readings. Write arc{name}(x) or 1/{name}(x)."
     if parser.ahead.kind == "-":
@@ -190,7 +224,6 @@ def _raised_function(parser: "Parser", token: Token) -> Value:
 
 def _bare_argument(parser: "Parser", token: Token) -> Value:
     """Read an argument without brackets, as in cos 2πx, up to the next operator or function."""
-    parser.needs_pasted()
     name = token.text
     takes_one = name in FUNCTIONS and name not in (*OF_TWO, "min", "max")
     if not takes_one or not (parser.starts_operand() or parser.ahead.kind == "-"):

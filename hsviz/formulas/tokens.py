@@ -1,39 +1,35 @@
-"""Splits a run of letters into names and functions: xy, x1x2, xsin and T_sRL are products."""
+"""Splits mathematics into tokens. A run of letters, such as xy or xsin, may be a product."""
 
 import difflib
 import re
 from collections.abc import Collection, Iterator
-from typing import Protocol
+from typing import NamedTuple
 
 from hsviz.errors import InputError, quoted
-from hsviz.formulas.text.source import Source
+from hsviz.formulas.source import LOAD, Place, Source
 from hsviz.formulas.tree import FUNCTIONS
 
 Word = tuple[str, str, int]  # its kind, its spelling and where it ends
 
 CONSTANTS = ("pi", "e", "n", "i")
-# A new name goes in the second table. In the first it could change a stored f(c, o, t) = cot(…).
-_PLAIN = "sin cos tan arcsin arccos arctan sinh cosh tanh exp ln log10 log2 sqrt abs sign floor"
-_PLAIN_FUNCTIONS = {name: name for name in f"{_PLAIN} ceil round min max sum prod".split()} | {
+_ON_VECTORS = "sum prod len mean norm dot cumsum diff enumerate zip item"
+_OTHERS = "range arange seq seq_len seq_along pow square frac radical array"
+FUNCTION_NAMES = {
+    **{name: name for name in (*FUNCTIONS, *_ON_VECTORS.split(), *_OTHERS.split())},
     "log": "ln", "asin": "arcsin", "acos": "arccos", "atan": "arctan", "fabs": "abs",
     "absolute": "abs", "sgn": "sign", "minimum": "min", "maximum": "max", "product": "prod",
-}  # fmt: skip
-_ON_VECTORS = "len mean norm dot cumsum diff range arange seq seq_len seq_along enumerate zip item"
-_OTHERS = "pow square frac radical array"
-PASTED_FUNCTIONS = _PLAIN_FUNCTIONS | {
-    **{name: name for name in (*FUNCTIONS, *_ON_VECTORS.split(), *_OTHERS.split())},
     "length": "len", "numel": "len", "size": "len", "power": "pow", "ceiling": "ceil",
     "atan2": "arctan2", "total": "sum", "fsum": "sum", "amax": "max", "amin": "min",
     "pmax": "max", "pmin": "min", "asarray": "array", "float": "array", "inner": "dot",
     "asinh": "arcsinh", "acosh": "arccosh", "atanh": "arctanh", "eachindex": "seq_along",
 }  # fmt: skip
 START_VALUE = "Write a start value outside the brackets, as in 10 + sum(x^2) or 2*prod(x)."
-_ADVICE = {
+_ON_WORDS = {
     **dict.fromkeys(("start", "initial", "init"), START_VALUE),
     "or": "Every constraint must hold. For x <= 1 or y <= 2, write min(x - 1, y - 2) <= 0.",
     **dict.fromkeys(
         ("if", "ifelse", "where", "piecewise"),
-        "Conditions are not supported. Write max(a, b), min(a, b) or abs(a) if they fit.",
+        f"Conditions are not supported. Write max(a, b), min(a, b) or abs(a) if they fit. {LOAD}",
     ),
     **dict.fromkeys(
         ("rand", "randn", "random", "runif", "rnorm"),
@@ -47,79 +43,16 @@ _ADVICE = {
     ),
 }
 
-_MODULE = re.compile(r"(?:np|numpy|math)\.(?=[a-z])", re.I)
-_WORD = re.compile(r"[A-Za-z]+[0-9]*")
-_MOVING = r"[in](?:\s*[-+−]\s*[0-9]+)?"
-_INDEXED = re.compile(
-    rf"[xX](?:_?([0-9]+)|([₀-₉]+|[ᵢₙ](?:[₊₋][₀-₉]+)?)|_?([in])(?![a-wyzA-WYZ])"
-    rf"|_[{{(]\s*([0-9]+|{_MOVING})\s*[}})]|\[\s*({_MOVING})\s*\])"
-)
 
-
-class Vocabulary(Protocol):
-    pasted: bool
-
-    def starts_word(self, chars: str, at: int) -> bool: ...
-
-    def words(self, text: Source, at: int, lowered: bool) -> Iterator[Word]: ...
-
-
-class PlainWords:
-    """The words of a plain formula: the variables `letters`, an indexed x, and the constants."""
-
-    pasted = False
-
-    def __init__(self, letters: Collection[str]) -> None:
-        self._letters = letters
-
-    def starts_word(self, chars: str, at: int) -> bool:
-        return bool(_WORD.match(chars, at)) or chars[at] in self._letters
-
-    def words(self, text: Source, at: int, lowered: bool) -> Iterator[Word]:
-        chars = text.chars
-        at = module.end() if (module := _MODULE.match(chars, at)) else at
-        while not re.match(r"[xX]\[\s*[0-9]", chars[at:]):
-            word = found[0] if (found := _WORD.match(chars, at)) else chars[at]
-            end, indexed = at + len(word), _INDEXED.match(chars, at)
-            if word in self._letters and not indexed:
-                yield "letter", word, end
-            elif word.lower() in _PLAIN_FUNCTIONS:
-                yield "function", _PLAIN_FUNCTIONS[word.lower()], end
-            elif word.lower() in CONSTANTS:
-                yield "name", word.lower(), end
-            elif indexed:
-                yield "name", "x", at + 1
-                yield "subscript", next(filter(None, indexed.groups())), indexed.end()
-            elif first := self._first_of(word, at):
-                yield first
-                at = first[2]
-                if at < end:
-                    if not chars[at].isalpha() or chars[at:end].lower() in ("e", "n", "i"):
-                        break
-                    continue
-            else:
-                break
-            return
-        raise unknown(text, at)
-
-    def _first_of(self, word: str, at: int) -> Word | None:
-        for letter in (word[0], word[0].lower()):
-            if letter in self._letters:
-                return "letter", letter, at + 1
-        return ("name", "pi", at + 2) if word.lower().startswith("pi") else None
-
-
-class PastedWords:
-    """The words of pasted text. An index may follow the `indexed` names directly, as in x1."""
-
-    pasted = True
+class Vocabulary:
+    """The names that a text may use. An index may follow the `indexed` ones directly, as in x1."""
 
     def __init__(self, names: Collection[str], indexed: Collection[str]) -> None:
         self._names, self._indexed = {*names, *CONSTANTS}, indexed
         self._patterns = {name: _spellings(name) for name in sorted(self._names)}
 
     def starts_word(self, chars: str, at: int) -> bool:
-        return chars[at] in self._names or (chars[at].isalpha() and chars[at] not in "ΣΠπˆ")
+        return chars[at] in self._names or (chars[at].isalpha() and chars[at] not in "ΣΠπˆℯℼ")
 
     def words(self, text: Source, at: int, lowered: bool) -> Iterator[Word]:
         chars, start = text.chars, at
@@ -131,13 +64,13 @@ class PastedWords:
         if lowered:  # x_ix_j has one letter in each subscript
             name = whole[0] if whole[0] in self._names else chars[at]
             if name not in self._names:
-                raise unknown(text, start)
+                raise _unknown(text, start)
             yield "name", name, at + len(name)
             return
         while True:
             word = self._longest(chars, at, alone=at == start)
             if word is None:
-                raise unknown(text, start)
+                raise _unknown(text, start)
             yield word
             at = word[2]
             index = re.compile(r"[0-9]+|[ijkn](?![a-wyzA-Z])").match(chars, at)
@@ -145,7 +78,7 @@ class PastedWords:
                 yield "subscript", index[0], index.end()
                 return
             if index and index[0].isdigit():
-                raise unknown(text, start)
+                raise _unknown(text, start)
             if not chars[at : at + 1].isalpha() or not self.starts_word(chars, at):
                 return
 
@@ -153,8 +86,8 @@ class PastedWords:
         found = re.compile(r"seq_\w+|[A-Za-z]+(?:[0-9]+p?)?").match(chars, at)
         word = found[0] if found else chars[at]
         end = at + len(word)
-        if word.lower() in PASTED_FUNCTIONS and (word not in self._names or chars[end:][:1] == "("):
-            function = PASTED_FUNCTIONS[word.lower()]
+        if word.lower() in FUNCTION_NAMES and (word not in self._names or chars[end:][:1] == "("):
+            function = FUNCTION_NAMES[word.lower()]
             longer = re.compile(r"\w+").match(chars, at)
             if not longer or longer[0] == word or longer[0] not in self._names:
                 return "function", function, end
@@ -185,12 +118,12 @@ def _spellings(name: str) -> re.Pattern[str]:
     return re.compile(rf"{head}(?:_?{low}(?![0-9])|_\{{\s*{low}\s*\}})")
 
 
-def unknown(text: Source, at: int) -> InputError:
+def _unknown(text: Source, at: int) -> InputError:
     found = re.compile(r"\w+(?:(?<=_)\{[\w\s]*\})?").match(text.chars, at)
     word = re.sub(r"[{}\s]", "", found[0]) if found else text.chars[at]
     before, after = text.chars[:at].rstrip(), text.chars[at + len(word) :].strip()
-    if word.lower() in _ADVICE and (_ADVICE[word.lower()] != START_VALUE or after[:1] == "="):
-        return text.refuse(_ADVICE[word.lower()], at)
+    if word.lower() in _ON_WORDS and (_ON_WORDS[word.lower()] != START_VALUE or after[:1] == "="):
+        return text.refuse(_ON_WORDS[word.lower()], at)
     if re.search(r"[<>≤≥].*\w +\($", before) and re.fullmatch(r"[A-Za-z ]*\)", after):
         return text.refuse(
             f"Unknown name {quoted(word)}. If it is a label, put # before it.", at - 1
@@ -206,7 +139,7 @@ def unknown(text: Source, at: int) -> InputError:
         near = difflib.get_close_matches(word.lower()[:20], list(FUNCTIONS), n=1, cutoff=0.75)
         near = [] if word.lower() == "sinc" else near
         hint = f"Did you mean {near[0]}(…)? " if near else ""
-        hint += f"Define a function of your own first, as in {word[:20]}(t) = t^2;"
+        hint += f"Define a function of your own first, as in {word[:20]}(t) = t^2; {LOAD}"
     else:
         hint = name_advice(word[:20])
     return text.refuse(f"Unknown name {quoted(word)}. {hint}", at)
@@ -225,3 +158,99 @@ def name_advice(name: str, value: int = 1) -> str:
         f"For a constant, start with a line such as {name} = {value}. For variables, use x, y, z "
         "or x1, x2, …, or name your own, as in f(r, h) = r*h."
     )
+
+
+class Token(NamedTuple):
+    kind: str  # number, name, constant, function, relation, end, a keyword, or the sign itself
+    text: str
+    place: Place
+    gap: str = ""  # the white space before it
+    typed: str = ""  # where `text` is the one spelling of several
+
+    @property
+    def is_from_numpy(self) -> bool:
+        return self.place.text.endswith(("np.", "numpy.", "torch."), 0, self.place.at)
+
+
+_SIGNS = {
+    **{sign: sign for sign in "+-*/^()[]{}|,=_:@'⟦⟧⟪⟫‖⌊⌋⌈⌉"},
+    **dict.fromkeys("−–‐‑﹣－", "-"),
+    **dict.fromkeys("×·⋅∙∗•", "*"),
+    **dict.fromkeys("÷∕⁄", "/"),
+    **dict.fromkeys(("**", "ˆ"), "^"),
+    **dict.fromkeys(("<=", "≤", "⩽", "≦"), "<="),
+    **dict.fromkeys((">=", "≥", "⩾", "≧"), ">="),
+    "<": "<", ">": ">", "==": "=", "∣": "|", "∥": "‖",
+    ".*": ".*", "./": "/", ".^": "^", ".+": "+", ".-": "-", "..": ":",
+}  # fmt: skip
+_CONSTANT_SIGNS = {"π": "pi", "ℼ": "pi", "ℯ": "e"}
+_FUNCTION_SIGNS = {"√": "sqrt", "Σ": "Σ", "∑": "Σ", "Π": "Π", "∏": "Π"}
+_BOUNDS = "Leave the range out of the formula, and give it as bounds, such as -5:5."
+_ON_SIGNS = {
+    "=<": "Write <= instead of =<.",
+    "=>": "Write >= instead of =>.",
+    "//": "Write floor(a/b) for a whole-number division, and # before a comment.",
+    "%": "There is no percent or remainder sign. Write 0.05 for 5%, or mod(a, b) for a remainder.",
+    "!": "Factorials are not supported. Write the number out, or prod(k for k in 1:5) for 5!.",
+    "\\": "A backslash starts a LaTeX command, such as \\frac{a}{b}. To divide, write a/b.",
+    ".": "A point belongs inside a number, as in 1.5. For multiplication, write *.",
+    "…": "Write the terms out, or use a sum, such as sum(x_i^2).",
+    **dict.fromkeys(("!=", "≠"), "'Not equal' is not supported. Use <= or >=."),
+    "*^": "Write 2.5e-3 for Mathematica's 2.5*^-3.",
+    **dict.fromkeys("∈∀", _BOUNDS),
+}
+
+# The point in 2.*x belongs to the operator.
+_NUMBER = re.compile(r"(?:[0-9]+(?:\.(?![./^]|\*(?!\*))[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_SPACE = re.compile(r"\s*")
+_METHOD = re.compile(r"\.(?=(?:sum|prod|mean|max|min|dot)\()")
+
+
+def tokenize(text: Source, vocabulary: Vocabulary) -> list[Token]:
+    tokens, at = list[Token](), 0
+    while True:
+        gap = _SPACE.match(text.chars, at)
+        assert gap
+        at = gap.end()
+        if at == len(text.chars):
+            return [*tokens, Token("end", "", text.places[at])]
+        before = gap[0]
+        for kind, spelling, end in _next_tokens(text, at, vocabulary, tokens):
+            if kind == "subscript":
+                kinds = ("_", "number" if spelling.isdigit() else "name")
+                tokens += map(Token, kinds, ("_", spelling), [text.places[at]] * 2)
+            else:
+                tokens.append(Token(kind, spelling, text.places[at], before, text.chars[at:end]))
+            at, before = end, ""
+
+
+def _next_tokens(
+    text: Source, at: int, vocabulary: Vocabulary, earlier: list[Token]
+) -> Iterator[Word]:
+    """The kind, the spelling and the end of each token in the next run of characters."""
+    chars = text.chars
+    lowered = bool(earlier) and earlier[-1].kind == "_"
+    if (lowered and (found := re.compile("[0-9]+").match(chars, at))) or (
+        found := _NUMBER.match(chars, at)
+    ):  # x_1e^y holds no exponent
+        yield "number", found[0], found.end()
+    elif vocabulary.starts_word(chars, at):
+        yield from vocabulary.words(text, at, lowered)
+    elif chars[at] in _FUNCTION_SIGNS:
+        yield "function", _FUNCTION_SIGNS[chars[at]], at + 1
+    elif chars[at] in _CONSTANT_SIGNS:
+        yield "name" if chars[at] == "π" else "constant", _CONSTANT_SIGNS[chars[at]], at + 1
+    elif _METHOD.match(chars, at):
+        yield ".", ".", at + 1
+    else:
+        yield _sign(text, at)
+
+
+def _sign(text: Source, at: int) -> Word:
+    for sign in (text.chars[at : at + 2], text.chars[at]):
+        if sign in _SIGNS:
+            meaning = _SIGNS[sign]
+            return "relation" if meaning[0] in "<>" else meaning, meaning, at + len(sign)
+        if sign in _ON_SIGNS:
+            raise text.refuse(_ON_SIGNS[sign], at)
+    raise text.refuse(f"{text.chars[at]!r} has no meaning here. Use + - * / ^ and brackets.", at)

@@ -1,0 +1,356 @@
+"""Reads tokens by the rules of written mathematics, and refuses what has two readings."""
+
+import math
+import re
+from dataclasses import replace
+
+from hsviz.errors import quoted
+from hsviz.formulas import calls, indexing, sums, tree
+from hsviz.formulas.cursor import (
+    CLOSER_OF,
+    DECIMALS,
+    DIMENSIONS,
+    Cursor,
+    Definition,
+    Scope,
+)
+from hsviz.formulas.source import LOAD
+from hsviz.formulas.tokens import Token, name_advice
+from hsviz.formulas.tree import constant
+from hsviz.formulas.vectors import NO_JOINING, Value, Vector, checked, counting, everything, scalar
+
+_OPERAND_STARTS = {"number", "name", "constant", "function", *CLOSER_OF}
+_FENCES = {"|": "abs", "⟦": "abs", "⌊": "floor", "⌈": "ceil"}
+
+
+class Parser(Cursor):
+    """Recursive descent: expression → terms → factors → signed → power → operand."""
+
+    def expression(self) -> Value:
+        """Read a sum of terms, or a range: 1:n, or 1:2:n in steps of two."""
+        at, parts = self.ahead.place, [self.terms()]
+        while len(parts) < 3 and self.accept(":"):
+            parts.append(self.terms())
+        if len(parts) == 1:
+            return parts[0]
+        first, *step, last = (scalar(part, at) for part in parts)
+        return counting(first, last, step[0] if step else tree.ONE, at)
+
+    def number_or_formula(self) -> tree.Node:
+        at = self.ahead.place
+        return scalar(self.terms(), at)
+
+    def terms(self) -> Value:
+        at, first, rest = self.ahead.place, self.factors(), []
+        while self.ahead.kind in ("+", "-"):
+            rest.append((self.take().kind, self.factors()))
+        return self.context.algebra.chain(first, rest, at)
+
+    def factors(self, summed: str = "") -> Value:
+        """Read a product. Inside a Σ over the index `summed`, stop at the next Σ over it."""
+        algebra, at, first = self.context.algebra, self.ahead.place, self._factor()
+        rest: list[tuple[str, Value]] = []
+        last_vector = first if isinstance(first, Vector) else None
+        while not (summed and sums.starts_again(self, summed)):
+            if self.ahead.kind in ("*", ".*", "/", "@"):
+                sign = self.take()
+            elif self.starts_operand():
+                self._check_juxtaposition(*(rest[-1] if rest else ("*", first)))
+                sign = Token("*", "*", self.ahead.place)
+            else:
+                break
+            right = self._factor()
+            if sign.kind == "@" or self._is_matrix_product(last_vector, sign, right):
+                first, rest = algebra.dot(algebra.chain(first, rest, at), right, at), []
+                last_vector = first if isinstance(first, Vector) else None
+            else:
+                rest.append((sign.kind, right))
+                last_vector = last_vector or (right if isinstance(right, Vector) else None)
+        return algebra.chain(first, rest, at)
+
+    def _factor(self) -> Value:
+        """In R a range is one factor, so 1:n-1 is (1:n) - 1, and 5:1 runs downwards."""
+        at, first = self.ahead.place, self.signed()
+        if self.context.language != "r" or not self.accept(":"):
+            return first
+        return calls.range_in_r(self, scalar(first, at), scalar(self.signed(), at), at)
+
+    def _is_matrix_product(self, left: Vector | None, sign: Token, right: Value) -> bool:
+        """Whether * means a matrix product, as in x'*x and A*x. In Python and R it never does."""
+        language = self.context.language
+        if not left or not isinstance(right, Vector) or language in ("python", "r"):
+            return False
+        if sign.kind == "*" and (left.rows or right.rows or left.transposed != right.transposed):
+            return True
+        if language == "matlab" and sign.typed in ("*", "/"):
+            raise self.refuse(
+                f"In MATLAB, {sign.typed} between vectors is a matrix operation. Write "
+                f".{sign.typed} to work entry by entry, or dot(a, b). {LOAD}",
+                sign,
+            )
+        return False
+
+    def starts_operand(self) -> bool:
+        return self.ahead.kind in _OPERAND_STARTS and self.ahead.kind != self.bar
+
+    def _check_juxtaposition(self, operator: str, left: Value) -> None:
+        """`2x` is a product, but not every pair of neighbours is clearly one."""
+        ahead, behind = self.ahead, self.behind
+        if ahead.kind == "number":
+            raise self.refuse("Write * before this number, or ^ for a power, or x2 for a variable.")
+        # Nobody means 1/(nΣx) by 1/n Σx.
+        if operator == "/" and (ahead.text not in ("Σ", "Π") or _unsigned(left).varies):
+            raise self.refuse("1/2x has two readings. Write (1/2)*x or 1/(2x).")
+        if ahead.kind in ("(", "["):
+            indexing.check_product(self, left)
+        left = _unsigned(left)
+        if isinstance(left, tree.Power) and behind.kind not in (")", "}"):
+            numeric = isinstance(left.exponent, tree.Number)
+            is_constant = isinstance(left.base, tree.Number | tree.Symbol | tree.Index)
+            counts = isinstance(left.exponent, tree.Index)  # (-1)^ix_i
+            if (is_constant or not numeric) and not ahead.gap and not counts:
+                raise self.refuse("e^2x has two readings. Write e^(2x) or e^2*x.")
+        joined = behind.text + ahead.gap + ahead.text
+        if behind.kind == ahead.kind == "name" and joined in ("xx", "yy", "zz"):
+            raise self.refuse(
+                f"{joined} has two readings. Write {ahead.text}^2 for a product, "
+                f"or {ahead.text} if it is one name."
+            )
+        is_code = self.context.language in ("python", "matlab", "r")
+        if is_code and re.fullmatch(r"[\d.]+[ij]|0x", joined):
+            raise self.refuse(
+                f"In code, {joined} starts a complex or a hexadecimal number. "
+                f"For a product, write {behind.text}*{ahead.text}. {LOAD}"
+            )
+        if "|" in (behind.kind, ahead.kind):
+            self._check_bars()
+
+    def _check_bars(self) -> None:
+        kinds = [token.kind for token in self.tokens]
+        before, after = kinds[: self.next], kinds[self.next :]
+        reopens = before[-1] == "|" and after[0] != "|" and "|" in after
+        if reopens or ("|" in before and after[0] == "|" and after[1] in ("+", "-")):
+            raise self.refuse("These bars can pair up in two ways. Write abs(…) instead.")
+
+    def signed(self) -> Value:
+        with self.deeper():
+            if self.ahead.kind not in ("+", "-"):
+                return self.raised(self.operand())
+            sign, value = self.take(), self.signed()
+            if sign.kind == "+":
+                return value
+            return self.context.algebra.each(
+                lambda inner: tree.Negative(inner, sign.place), [value], sign.place
+            )
+
+    def raised(self, base: Value) -> Value:
+        if self.ahead.kind != "^":
+            return base
+        sign, language = self.take(), self.context.language
+        exponent = self.signed()  # so 2^3^2 is 2^(3^2)
+        power = calls.power(self, base, exponent, sign.place)
+        if not sign.place.text.startswith(("^", ".^"), sign.place.at):
+            return power
+        inner = _unsigned(exponent)
+        is_program = language == "python" and re.search(r"\*\*|def |lambda ", sign.place.text)
+        if is_program and not _unsigned(power).varies:
+            raise self.refuse(f"In Python, ^ is no power. Write ** instead. {LOAD}", sign)
+        is_chain = isinstance(inner, tree.Power) and inner.at.text[inner.at.at] in ".^"
+        if language == "matlab" and is_chain:
+            raise self.refuse("a^b^c has two readings. Write (a^b)^c or a^(b^c).", sign)
+        if sign.typed == "^" and isinstance(power, Vector) and power.rows:
+            raise self.refuse(f"For each entry's power, write .^ or **. {LOAD}", sign)
+        return power
+
+    def operand(self) -> Value:
+        at = self.ahead.place
+        return indexing.with_indices(self, checked(self.atom(), at))
+
+    def atom(self) -> Value:
+        if self.ahead.kind not in _OPERAND_STARTS:
+            if self.ahead.kind == ",":
+                raise self.unexpected()
+            raise self.refuse("A number, a variable or a bracket is missing here.")
+        token = self.take()
+        if token.kind == "number":
+            if math.isinf(float(token.text)):
+                raise self.refuse("This number is too large. The largest is about 1e308.", token)
+            return tree.Number(token.text)
+        if token.kind == "constant":
+            return tree.Symbol(token.text)
+        if token.kind == "name":
+            return _value_of(self, token)
+        if token.kind == "function":
+            return self._called(token)
+        if token.kind in "([{":
+            return self._bracketed(token)
+        with self.bracket(token):
+            inner = self.terms()
+        if token.kind in _FENCES:
+            return calls.elementwise(self, _FENCES[token.kind], [inner], token)
+        return calls.norm(self, [inner, self.atom()] if self.accept("_") else [inner], token)
+
+    def _called(self, token: Token) -> Value:
+        """Read a call. A function of the text's own comes before a built-in one of that name."""
+        own = self.context.definition(token.typed, self.scope.line)
+        if not own or own in self.scope.inside or token.place.text[: token.place.at].endswith("."):
+            return calls.call(self, token)
+        if own.parameters:
+            return _written_out(self, own, token)
+        is_loop = any(each.kind == "for" for _, each in self.rest_of_bracket(1))
+        if self.context.language == "matlab" and own.line < (self.scope.line or 0) and not is_loop:
+            raise self.refuse(f"{own.name} is a function too. Rename yours. {LOAD}", token)
+        return calls.call(self, token)
+
+    def _bracketed(self, opener: Token) -> Value:
+        algebra, at, language = self.context.algebra, opener.place, self.context.language
+        may_be_python = language == "python" or (not language and "\\" not in at.text)
+        list_at = at if may_be_python else None
+        if generated := sums.generated(self, opener):
+            return replace(generated.as_vector(), list_at=list_at)
+        if opener.kind == "[":
+            self._check_spaces()
+        is_written_out = self.ahead.kind == "["
+        items, tight_comma = self.listed(opener)
+        first = items[0]
+        if len(items) == 1:
+            if isinstance(first, Vector) and first.list_at and opener.kind == "(":
+                return first
+            if opener.kind == "{":  # LaTeX's braces are invisible
+                return first
+            if isinstance(first, Vector):
+                is_list = language == "python" and first.list_at
+            else:
+                is_list = language == "python" or constant(first) is not None
+            if not (is_list and list_at and opener.kind == "["):
+                return algebra.each(tree.Bracket, items, at)
+        numbers = all(isinstance(item, Vector) or constant(item) is not None for item in items)
+        if tight_comma and not (numbers and (opener.kind != "(" or len(items) > 2)):
+            raise self.refuse(DECIMALS, tight_comma)
+        is_joined = isinstance(first, Vector) and (first.transposed or not is_written_out)
+        if language == "matlab" and is_joined:
+            raise at.refuse(NO_JOINING)
+        return replace(algebra.listed(items, at), transposed=opener.kind == "(", list_at=list_at)
+
+    def _check_spaces(self) -> None:
+        """Refuse [a -b] and [a b], which have two entries in MATLAB."""
+        language = self.context.language
+        is_whole_line = self.next == 1 and self.tokens[-2].kind == "]"
+        for steps, token in self.rest_of_bracket():
+            before, after = self.peek(steps - 1), self.peek(steps + 1)
+            is_spaced = token.gap.strip("\u2009") and "\\" not in token.place.text
+            if not steps or not is_spaced or before.kind not in ("number", "name", ")", "]", "'"):
+                continue
+            if token.kind in ("+", "-"):
+                is_unclear = not after.gap and language in ("", "matlab")
+            else:
+                is_operand = token.kind in _OPERAND_STARTS
+                is_unclear = is_operand and (
+                    language == "matlab"
+                    or (is_whole_line and not language and before.kind == "name")
+                )
+            if is_unclear:
+                raise self.refuse(
+                    "In square brackets, a space may start a new entry. Add a comma for that, or "
+                    "write a - b or a*b for one entry.",
+                    token,
+                )
+
+    def listed(self, opener: Token) -> tuple[list[Value], Token | None]:
+        """Read the values in a bracket. Also return a comma that may be a decimal comma, if any."""
+        with self.bracket(opener):
+            items, tight_comma = [self.expression()], None
+            while self.ahead.kind == ",":
+                if self.comma_may_be_decimal():
+                    tight_comma = self.ahead
+                self.take()
+                items.append(self.expression())
+        return items, tight_comma
+
+
+def _unsigned(value: Value) -> tree.Node:
+    node = value.entry if isinstance(value, Vector) else value
+    return _unsigned(node.inner) if isinstance(node, tree.Negative) else node
+
+
+_ONE_WAY = (
+    "Name the variables one way throughout: x, y, z, or x1, x2, … and x_i. For a power, write x^2."
+)
+
+
+def _value_of(parser: Parser, token: Token) -> Value:
+    """Read a name: an index, a definition, a variable or a constant, in that order."""
+    context, scope, name = parser.context, parser.scope, token.text
+    if name in scope.bound:
+        return scope.bound[name]
+    if definition := context.definition(name, scope.line):
+        return _written_out(parser, definition, token)
+    if name == context.vector:
+        _keep_style(parser, "indexed", token)
+        return everything(token.place)
+    if name in context.letters:
+        if parser.ahead.kind == "_":
+            raise parser.refuse(_ONE_WAY, token)
+        _keep_style(parser, "letter", token)
+        position = tree.Number(str(context.letters.index(name) + 1))
+        return tree.Coordinate(position, token.place, name)
+    if name == "c" and parser.ahead.kind == "(":  # R's c(1, 2, 3)
+        items = parser.listed(parser.take())[0]
+        if items[1:] and isinstance(items[0], Vector):
+            raise parser.refuse(NO_JOINING, token)
+        return context.algebra.listed(items, token.place) if items[1:] else items[0]
+    return _constant(parser, token)
+
+
+def _constant(parser: Parser, token: Token) -> Value:
+    name = token.text
+    if name in DIMENSIONS:
+        return tree.N
+    if name in ("pi", "e"):
+        return tree.Symbol(name)
+    if name in ("i", "j", "k"):
+        raise parser.refuse(
+            f"{name} has a value only inside sum(…) or prod(…), as in sum(x_{name} for {name} in "
+            "1:n). Give a range for every variable as bounds, or as max(abs(x)) <= 5.",
+            token,
+        )
+    if name == "end":
+        raise parser.refuse("end has a value only in an index, as in x(2:end).", token)
+    own = [parser.context.vector] if parser.context.vector else parser.context.letters
+    if name in ("x", "y", "z") and own and not {"x", "y"} & set(own):
+        advice = f"The formula calls its variables {', '.join(own)}. Write that instead of {name}."
+        raise parser.refuse(advice, token)
+    start = 0 if parser.ahead.kind == "+" else 1  # it may be a loop's total that was never set
+    raise parser.refuse(f"Unknown name {quoted(name)}. {name_advice(name, start)}", token)
+
+
+def _keep_style(parser: Parser, style: str, token: Token) -> None:
+    if parser.context.style not in ("", style):
+        raise parser.refuse(_ONE_WAY, token)
+    parser.context.style = style
+
+
+def _written_out(parser: Parser, definition: Definition, token: Token) -> Value:
+    """A definition is read anew where it is used, so it may use the index of a sum there."""
+    if definition in parser.scope.inside:
+        raise parser.refuse(f"{token.text} is defined in terms of itself. Write it out.", token)
+    parser.context.used.add(definition)
+    wanted, arguments = definition.parameters, list[Value]()
+    if definition.by_subscript:
+        parser.expect("_", f"{token.text} needs an index, as in {token.text}_1.")
+        arguments = [parser.atom()]
+    elif wanted and parser.ahead.kind in ("(", "["):
+        arguments = parser.listed(parser.take())[0]
+        if len(arguments) != len(wanted):
+            raise parser.refuse(f"Give {token.text} its values: {', '.join(wanted)}.", token)
+    # An index does not hide a name that means something where the definition stands.
+    context = parser.context
+    hidden = {name for outer in parser.scope.inside[-1:] for name in outer.parameters}
+    hidden |= {*context.letters, context.vector}
+    hidden |= {each.name for each in context.definitions if each.line < definition.line}
+    hidden -= definition.counters
+    bound = {name: value for name, value in parser.scope.bound.items() if name not in hidden}
+    bound |= dict(zip(wanted, arguments, strict=False))
+    scope = Scope(definition.line, bound, (*parser.scope.inside, definition))
+    with parser.within(scope), parser.reading(definition.tokens):
+        return parser.expression()

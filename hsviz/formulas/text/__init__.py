@@ -1,1 +1,0 @@
-"""Turns pasted characters into statements and tokens, which remember where they were typed."""
