@@ -66,7 +66,7 @@ def _parsed(script: Script, source: Source) -> Reading:
         needs.include(node)
     stated_n = _stated_n(script) if context.vector and needs.any_dimension else None
     named = {name.lower() for name in script.header}  # they exist even if the formula omits one
-    in_header = sum(letter.lower() in named for letter in context.letters or "xyz")
+    in_header = sum(letter.lower() in named for letter in context.letters)
     needs.at_least(stated_n or in_header, source.places[0])
     _check_header(script, needs, source)
     for each in context.definitions:
