@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from hashlib import sha256
+from hashlib import file_digest, sha256
 from importlib.metadata import version
 
 from hsviz.engine.baselines.catalogue import Optimiser
@@ -28,7 +28,7 @@ if __name__ == "__main__":
 {ending}'''
 _RUN_ENDING = '    print("value", repr(result.fun))\n    print("x", result.x.tolist())\n'
 _STUDY_ENDING = '    print(result)\n    result.save(here / "runs-again.csv")\n'
-_CHECKING = """    # The author's own files are not in the ZIP, but their checksums are.
+_CHECKING = """    # Some of the author's files are not in the ZIP, but their checksums are.
     from hashlib import sha256
 
     for line in (here / "needed-files.txt").read_text("utf-8").splitlines():
@@ -50,17 +50,17 @@ def provenance(document: Document, share_code: bool = False) -> dict[str, bytes]
     """Return file contents by their names in a ZIP. Code that is not shared is only named."""
     origins = {own: library.origin(own) for own in _own_code(document)}
     loaded = list(dict.fromkeys(filter(None, origins.values())))
-    contents, names, opening = {"experiment.json": files.dumps(document).encode()}, [], ""
-    code: dict[str, bytes] = {}
+    contents, names, needed = {"experiment.json": files.dumps(document).encode()}, [], ""
     for position, origin in enumerate(loaded, start=1):
         folder = f"code-{position}" if len(loaded) > 1 else "code"
         names.append(f"{folder}/{origin.path.name}")
-        code |= {f"{folder}/{name}": content for name, content in origin.files}
-    if share_code:
-        contents |= code
-    elif code:
-        lines = (f"{sha256(content).hexdigest()}  {name}\n" for name, content in code.items())
-        contents["needed-files.txt"], opening = "".join(lines).encode(), _CHECKING
+        shared = dict(origin.files) if share_code else {}
+        contents |= {f"{folder}/{name}": content for name, content in shared.items()}
+        for name, checksum in _checksums(origin).items():
+            needed += "" if name in shared else f"{checksum}  {folder}/{name}\n"
+    opening = ""
+    if needed:
+        contents["needed-files.txt"], opening = needed.encode(), _CHECKING
     if origins:
         opening += _LOADING.format(names=names)
     if unloaded := [own for own, origin in origins.items() if origin is None]:
@@ -75,6 +75,16 @@ def provenance(document: Document, share_code: bool = False) -> dict[str, bytes]
         ending=_RUN_ENDING if isinstance(document, Experiment) else _STUDY_ENDING,
     )
     return contents | {"reproduce.py": script.encode()}
+
+
+def _checksums(origin: library.Origin) -> dict[str, str]:
+    """Return the SHA-256 of each file that loaded code has read from its folder, by name."""
+    found, folder = {}, origin.path.parent
+    for path in sorted(origin.watcher.inputs):
+        if path.is_relative_to(folder) and path.is_file():
+            with path.open("rb") as file:
+                found[path.relative_to(folder).as_posix()] = file_digest(file, "sha256").hexdigest()
+    return found | {name: sha256(content).hexdigest() for name, content in origin.files}
 
 
 def shared_names(document: Document) -> list[str]:

@@ -155,7 +155,7 @@ def test_the_app_names_an_unusable_home_and_takes_another(
 @pytest.mark.slow
 def test_the_real_server_keeps_its_path_prefix_and_ends_quietly_on_ctrl_c():
     with harness.serving(prefix="course/hs") as server:
-        with urlopen(f"{server.url}hsviz-assets/js/host/download.js") as reply:
+        with urlopen(f"{server.url}hsviz-assets/modules.js") as reply:
             assert b"createObjectURL" in reply.read()
         server.process.send_signal(signal.SIGINT)
         assert server.process.wait(60) == 130

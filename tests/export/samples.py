@@ -10,7 +10,7 @@ NAMES = ["=1+1", "<b>x</b>", "</script>", "50% & $5_a", "Müller", "_$x$ | \\end
 def suite(problems, setups):
     """A report on BBOB functions, with made-up errors of every magnitude."""
     variants = ["ihs", "de", "cma-es", "de-small", "random", "hs", "ghs", "edmhs"][:setups]
-    study = Comparison().changed(
+    study = Comparison(
         problems=suites.specs_of("bbob", 5)[:problems],
         setups=[{"variant": variant} for variant in variants],
         runs=3,

@@ -45,6 +45,15 @@ def unpacked(path="all.zip"):
         return {name: archive.read(name) for name in archive.namelist()}
 
 
+def test_settings_in_another_format_are_named_even_if_code_is_shared(hsviz_command):
+    Path("keys.json").write_text('"PRIVATE"')
+    Path("model.py").write_text(FILES["model.py"] + "open('keys.json').close()")
+    hsviz_command(f"{LINE} --share-code")
+    contents = unpacked()
+    assert contents["needed-files.txt"].split()[1:] == [b"code/keys.json"]
+    assert b"PRIVATE" not in b"".join(contents.values())
+
+
 def test_code_that_is_not_shared_is_only_named(hsviz_command, tmp_path):
     hsviz_command(LINE)
     contents, page = unpacked(), Path("p.html").read_bytes()

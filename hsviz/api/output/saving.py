@@ -102,13 +102,13 @@ def write(
     An unfinished result may be poorer than a file that exists, so it goes beside that file.
     """
     paths: list[Path] = []
-    makers = {}
+    makers, doing = {}, [""]
     for file in wanted:
         path = file.path
         if unfinished and file.name != "experiment" and path.is_file():
             path = _beside(path)
             warn([f"{file.path} stays as it is. The unfinished result goes to {path}."])
-        makers[path] = partial(_content, file, subject)
+        makers[path] = partial(_content, file._replace(path=path), subject, doing.append)
 
     def finish(path: Path) -> None:
         if not unfinished:
@@ -116,7 +116,8 @@ def write(
         paths.append(path)
         written(path)
 
-    disk.write_each(makers, finish)
+    with progress.showing(lambda: doing[-1]):
+        disk.write_each(makers, finish)
     return paths
 
 
@@ -124,8 +125,9 @@ def _beside(path: Path) -> Path:
     return path.with_suffix(f".unfinished{path.suffix}")
 
 
-def _content(file: File, subject: Subject) -> disk.Content:
-    _, extension, name, options = file
+def _content(file: File, subject: Subject, tell: Callable[[str], None]) -> disk.Content:
+    path, extension, name, options = file
+    tell(f"Writing {path}…")
     if extension in ("json", "zip"):
         _check_repeatable(subject)
     if extension == "json":
@@ -144,9 +146,7 @@ def _content(file: File, subject: Subject) -> disk.Content:
     if isinstance(subject, RunSubject) and name == "player":
         return products.player_file(subject, options)
     if isinstance(subject, RunSubject) and name == "animation":
-        shares = [0.0]
-        with progress.showing(lambda: f"Drawing the GIF: {shares[-1]:.0%}"):
-            return products.gif_file(subject, options, shares.append)
+        return products.gif_file(subject, options, lambda share: tell(f"The GIF: {share:.0%}"))
     if extension != "html":
         warn(products.figure_cautions(subject, name, options))
     return products.figure_file(subject, name, options, extension)

@@ -8,7 +8,8 @@ import pandas as pd
 from hsviz.cli.results.terminal import print_table
 from hsviz.experiment.studies.published import TABLES
 from hsviz.export.tables import as_text, numeric
-from hsviz.export.tables.means import TALLY, Means, MeansTable, tallies
+from hsviz.export.tables.base_means import TALLY, MeansTable
+from hsviz.export.tables.means import Means, tallies
 from hsviz.export.tables.sweep_means import SweepMeans
 from hsviz.studies import reports
 from hsviz.studies.reports import AnyReport, ComparisonReport, SweepReport

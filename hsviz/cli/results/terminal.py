@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -38,7 +39,8 @@ def print_table(
 
 
 def print_written(path: Path) -> None:
-    print(f"Wrote {path}", file=sys.stderr)
+    width = shutil.get_terminal_size().columns - 1 if sys.stderr.isatty() else 0
+    print(f"Wrote {path}".ljust(width), file=sys.stderr)  # it covers the line of progress
 
 
 def print_result(experiment: Experiment, result: Result, slacks: Slacks | None) -> None:
