@@ -16,7 +16,6 @@ from hsviz.problems.variables.equalities import joined
 Vectorised = Callable[[Floats], Floats]
 
 ROUNDING = 1e-14  # two numbers that differ by less than this share count as equal
-_TINY = 1e-8
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -131,13 +130,19 @@ def excess(left: Floats, right: Floats | float = 0.0, size: Floats | float = 0.0
     So 1.1 × 3 does not exceed 3.3. `size` is the sum of the sizes of the terms, if it is known.
     """
     gap: Floats = left - right
-    distance, rounding = np.abs(gap), ROUNDING * (np.abs(left) + size)
-    if not (distance < rounding + _TINY).any():
+    return without_rounding(np.where(np.abs(gap) < ROUNDING * (np.abs(left) + size), 0.0, gap))
+
+
+def without_rounding(gap: Floats) -> Floats:
+    """A difference, with 0 where its terms have cancelled within rounding, as in 1.1 × 3 − 3.3.
+
+    That leaves a tiny number of only a few binary digits. A value that is truly small, in whatever
+    units, has all its digits.
+    """
+    if not np.count_nonzero(is_tiny := np.abs(gap) < 1e-8):
         return gap
-    # Terms that cancel within a side, as in 1.1 × 3 − 3.3, leave a tiny number of only a few
-    # binary digits. A value that is truly small, in whatever units, has all its digits.
-    has_cancelled = (distance < _TINY) & (np.frexp(gap)[0] * 32 % 1 == 0)
-    return np.where((distance < rounding) | has_cancelled, 0.0, gap)
+    digits = np.frexp(np.where(is_tiny, gap, 0))[0] * 2**5
+    return np.where(is_tiny & (digits == digits.round()), 0.0, gap)
 
 
 def numbered(dim: int) -> tuple[str, ...]:

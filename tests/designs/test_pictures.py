@@ -46,7 +46,7 @@ def words_of(picture):
 
 def sent(problem, ni=100):
     plots = hsviz.minimize(problem, ni=ni, seed=0)._subject().plots
-    return playback(plots, (0, 1), extras=["pictures"])["pictures"][0], plots.run
+    return playback(plots, (0, 1), extras=["pictures"], share_code=True)["pictures"][0], plots.run
 
 
 def test_the_structures_are_to_scale():

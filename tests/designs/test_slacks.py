@@ -10,6 +10,7 @@ import hsviz
 from hsviz.designs.catalogue import design_of
 from hsviz.designs.shrinking import stoppers
 from hsviz.designs.slacks import STATES, final_slacks, slacks
+from hsviz.engine.own.function_run import OwnRun
 from hsviz.engine.recording.constraint_log import ConstraintLog
 from hsviz.engine.recording.results import finish
 from hsviz.engine.search.loop import Run
@@ -20,7 +21,9 @@ CONSTRAINED = [name for name, entry in BENCHMARKS.items() if entry.constraints]
 
 
 def logged(problem, ni=300, memory=None, **settings):
-    run = Run(problem, hsviz.algorithm("ihs", **settings), ni, 0, memory)
+    run = (OwnRun if problem.own else Run)(
+        problem, hsviz.algorithm("ihs", **settings), ni, 0, memory
+    )
     log = ConstraintLog(run)
     return finish(run, watch=log.add), log.values()
 
@@ -137,7 +140,7 @@ def test_the_extremes_are_of_every_harmony_tried_and_no_function_is_called_again
 
 
 def test_typed_constraints_go_by_their_text():
-    problem = hsviz.formula("x + y", constraints=["0 <= x <= 1", "x*y > 2"])
+    problem = hsviz.formula("x + y", (-5, 5), constraints=["0 <= x <= 1", "x*y > 2"])
     assert [name.replace(" ", "") for name in names(problem)] == ["0<=x", "x<=1", "x*y>2"]
 
 
@@ -174,7 +177,7 @@ def test_a_users_constraints_go_by_their_functions():
 
 
 def test_added_constraints_follow_the_problems_own():
-    beam, typed = hsviz.benchmark("welded-beam"), hsviz.formula("x", constraints="x>1")
+    beam, typed = hsviz.benchmark("welded-beam"), hsviz.formula("x", (-5, 5), constraints="x>1")
     for problem in (beam, typed):
         stricter = adapted(problem, constraints=lambda x: x[0] - 8)
         assert names(stricter) == [*names(problem), f"Constraint {len(names(problem)) + 1}"]

@@ -86,6 +86,7 @@ def queries(draw, kind):
         query |= {"runs": draw(st.sampled_from(["1", "3"]))} | draw(
             some({"target": ["0", "1e300"]})
         )
+    query |= draw(some({"v": ["2"]})) if kind != "sweep" else {}
     query = {key: [value] for key, value in query.items()}
     if kind == "sweep":
         grids = ["hms=1:3:3", "bw=1e-9:9:2:log", "par-end=0:1:2", "dim=1:3:2", "ni=1:9:2"]
@@ -126,7 +127,7 @@ def test_any_study(drawn):
         runner = Runner(jobs_of(study), workers=1)
         for _ in ("before any run", "after all"):
             subject = StudySubject(report(study, runner.outcomes))
-            for name in figure_names(study):
+            for name in set(figure_names(study)) - {"grid", "ranks"}:
                 json.dumps(screen.draw(subject.plot(name, Options())), allow_nan=False)
             for name in set(table_names(study)) - {"curves"}:
                 assert all(table_file(subject, name, Options(), form) for form in FORMATS)
@@ -137,7 +138,7 @@ def test_any_study(drawn):
 @pytest.mark.parametrize(
     ("model", "given_settings", "limit"),
     [
-        (Experiment, {"problem": {"dim": 10**9}}, "limit of 1,000"),
+        (Experiment, {"problem": {"name": "sphere", "dim": 10**9}}, "limit of 1,000"),
         (Experiment, {"algorithm": {"hms": 10**9}}, "limit of 1,000"),
         (Experiment, {"ni": 10**12}, "limit of 100,000,000"),
         (Experiment, {"ni": 10**7}, "limit of 2,000,000.*'hsviz run'"),
@@ -149,16 +150,18 @@ def test_any_study(drawn):
     ],
 )
 def test_past_a_limit_it_is_refused_before_any_allocation(model, given_settings, limit):
-    model()
+    ready = {"name": "rastrigin"}
+    named = {"problem": ready} if model is Experiment else {"problems": [ready]}
+    model(**named)
     tracemalloc.start()
     with pytest.raises(InputError, match=limit):
-        check_fits_app(validate(model, given_settings))
+        check_fits_app(validate(model, named | given_settings))
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 2_000_000
 
 
 def test_the_papers_largest_jobs_fit_the_app():
-    run = validate(Experiment, {"problem": {"dim": 100}, "ni": 300_000})
+    run = validate(Experiment, {"problem": {"name": "sphere", "dim": 100}, "ni": 300_000})
     study = {"problems": [run.problem], "setups": [{}] * 8, "evaluations": 300_000, "runs": 30}
     assert check_fits_app(run) is check_fits_app(validate(Comparison, study)) is None

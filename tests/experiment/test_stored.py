@@ -13,7 +13,7 @@ from hsviz.experiment.runs import Experiment
 from hsviz.experiment.studies.comparison import Comparison
 from tests.samples import NASTY, SAMPLES
 
-RELEASED = json.loads((SAMPLES / "v1-links-and-results.json").read_text())
+RELEASED = {v: json.loads((SAMPLES / f"v{v}-links-and-results.json").read_text()) for v in (1, 2)}
 RUN = (SAMPLES / "v1-run.json").read_text("utf-8")
 
 
@@ -25,18 +25,24 @@ def holds(whole, part):
     return whole == part
 
 
+@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("kind", KINDS)
-def test_version_1_files_open_whole(kind):
-    content = (SAMPLES / f"v1-{kind}.json").read_bytes()
+def test_files_open_whole(kind, version):
+    content = (SAMPLES / f"v{version}-{kind}.json").read_bytes()
     stored = json.loads(content)
     del stored["format"], stored["version"]
+    if (version, kind) == (1, "sweep"):
+        stored["problems"] = [stored.pop("problem")]
+    if (version, kind) == (1, "tune"):  # a target means nothing for its formula
+        del stored["target"]
     assert holds(files.loads(content).plain(), stored)
 
 
+@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in ("effects", "tune")])
-def test_version_1_links_open_whole_and_give_their_results(kind):
+def test_links_open_whole_and_give_their_results(kind, version):
     """Effects and Tune have no page, and so no link, of their own."""
-    path, released = SAMPLES / f"v1-{kind}.json", RELEASED[kind]
+    path, released = SAMPLES / f"v{version}-{kind}.json", RELEASED[version][kind]
     document = files.loads(path.read_bytes())
     opened = links.decode(KINDS[kind], released["link"])
     assert (opened.document, opened.errors) == (document, ())
@@ -111,5 +117,5 @@ def test_a_newer_link_is_refused_and_tracking_keys_are_ignored():
 
 
 def test_names_survive_a_link():
-    study = Comparison().changed(setups=[{"label": NASTY + " #+?"}])
+    study = Comparison(problems=[{"name": "sphere"}], setups=[{"label": NASTY + " #+?"}])
     assert links.decode(Comparison, links.encode(study)).document == study

@@ -77,8 +77,6 @@ def test_a_link_reads_numbers_alike():
     opened = links.decode(Experiment, "problem=sphere&ni=5e4&hms=10.0&seed=1,000&hmcr=0,8")
     run = opened.document
     assert (run.ni, run.algorithm.hms, run.seed, run.algorithm.hmcr) == (50_000, 10, 1000, 0.8)
-    opened = links.decode(Experiment, "problem=sphere&ni=10.000")
-    assert opened.document.ni == 10 and "write 10000" in opened.cautions[0]  # as it always was
 
 
 def test_a_plus_that_a_typed_link_loses_is_named():

@@ -33,7 +33,7 @@ def test_each_constraint_follows_its_objective_for_every_caller():
     problem = hsviz.problem(f, BOX, constraints=g)
     hsviz.compare(problem, ["ihs", "de", "cma-es", "random"], evaluations=70, runs=1, workers=1)
     problem(np.eye(2))
-    assert len(calls) == 2 * (4 * 70 + 2)
+    assert len(calls) == 2 * (4 * (70 + 1) + 2)
     assert [("g", *call[1:]) for call in calls[::2]] == calls[1::2]
 
 

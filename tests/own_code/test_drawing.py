@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 import hsviz
 from hsviz import InputError
 from hsviz.api.runs import kept_runs
+from hsviz.engine.own import function_run
 from hsviz.experiment.runs import Experiment
 from hsviz.figures.landscapes import timed_grids
 from hsviz.figures.landscapes.landscape import landscape
@@ -43,7 +44,7 @@ def record_of(result):
 def slow_run(monkeypatch):
     def run(seconds, bounds=BOX):
         bowl = Bowl(seconds)
-        for module in (timed_grids, hsviz.engine.search.one_by_one):
+        for module in (timed_grids, function_run):
             monkeypatch.setattr(module, "time", bowl)
         record = record_of(hsviz.minimize(bowl, bounds, ni=50, seed=0))
         tried, bowl.seen = bowl.seen, []
@@ -62,13 +63,13 @@ def test_history_curves_and_player_add_no_call_even_to_a_noisy_function(method, 
 
     with pytest.warns(UserWarning, match="noisy"):
         result = hsviz.minimize(noisy, BOX, method, ni=300, seed=0, constraints=lambda x: -1)
-    best = np.minimum.accumulate(values)[4:]
+    best = np.minimum.accumulate(values)[4:305]
     assert result.history["best"].tolist() == best.tolist()
     line = result.plot(log=False, error=False).axes[0].lines[0]
     assert line.get_ydata().tolist() == best[line.get_xdata().astype(int)].tolist()
     assert "Harmony search player" in result.player(follow=True)._repr_html_()
     result.save(tmp_path / "dots.svg", "contour", landscape=False)
-    assert len(values) == 305
+    assert len(values) == result.nfev == 305 + 30
 
 
 @pytest.mark.parametrize(("seconds", "side"), [(0.02, 9), (0.005, 17), (0.001, 33)])
@@ -135,7 +136,7 @@ def test_plot_draws_into_given_axes():
 
 
 def test_save_goes_by_the_extension(tmp_path):
-    result = hsviz.minimize(hsviz.formula("x^2 + y"), ni=40, seed=3, x0=[1, 2])
+    result = hsviz.minimize(hsviz.formula("x^2 + y", (-5, 5)), ni=40, seed=3, x0=[1, 2])
     starts = {"pdf": b"%PDF", "png": b"\x89PNG", "md": b"| Setup", "tex": b"% Needs"}
     for extension, start in starts.items():
         (path,) = result.save(tmp_path / f"r.{extension}")

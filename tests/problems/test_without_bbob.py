@@ -6,6 +6,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import hsviz
+from hsviz.experiment import problem_spec
 from hsviz.lessons import all_lessons
 from hsviz.resources import APP_FOLDER
 
@@ -16,8 +17,9 @@ def forget_what_was_built():
     for name, module in list(sys.modules.items()):
         if name.startswith(("hsviz.problems", "hsviz.experiment", "hsviz.lessons")):
             for value in vars(module).values():
-                if hasattr(type(value), "cache_clear") and value.cache_info().maxsize:
+                if hasattr(type(value), "cache_info") and value.cache_info().maxsize:
                     value.cache_clear()
+    problem_spec._built.cache_clear()
 
 
 @pytest.fixture(autouse=True)

@@ -40,9 +40,9 @@ def significant(value, digits):
 @cache
 def _formula(latex, names):
     if names[0] == "x1":
-        return hsviz.formula(latex, dim=len(names))
+        return hsviz.formula(latex, (0, 1), dim=len(names))
     header = ",".join(re.sub("^T([sh])$", r"T_\1", name) for name in names)
-    return hsviz.formula(f"f({header}) = {latex}")
+    return hsviz.formula(f"f({header}) = {latex}", (0, 1))
 
 
 def calculate(latex, names, point):

@@ -51,6 +51,7 @@ def test_every_answer_follows_from_the_printed_digits(problem, copies, variant):
         "problem=himmelblau-crescent&par=points:0=0.2,0.1=0.9,1=0.5",
         "problem=bbob-3",
         "problem=integer-5&max_copies=1",
+        "v=2&formula=(x-4)^2%2By&bounds=1:9:2&bounds=0.25:3:0.5&constraints=x%2By>=4&penalty=3",
         "formula=x1*x2-x3&maximize=1&bounds={1,2,5,9}&bounds=0:9&bounds=2:2&constraints=x1<x2",
     ],
 )
@@ -112,7 +113,7 @@ def test_the_latex_has_the_same_numbers_and_a_title_stays_text(tmp_path):
         ("sphere --out w.docx", ".pdf, .tex"),
         ("sphere --algorithm de", "baseline"),
         ("sphere --algorithm hs --bw 1e-9", "digits"),
-        ("--formula 0*x+0*y", "tie"),
+        ("--formula 0*x+0*y --bounds 0:9", "tie"),
     ],
 )
 def test_what_makes_no_fair_sheet_is_refused_by_cause(hsviz_command, flags, words):

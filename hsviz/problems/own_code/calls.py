@@ -115,6 +115,8 @@ class Call:
 
     def __call__(self, points: Floats) -> Floats:
         """One row of answers for each point. The caller decides what an OverflowError means."""
+        if not self.vectorized and len(points) == 1:  # as in a run, so it takes the shortest way
+            return np.array(self._one(points[0]), float, ndmin=2)
         if not self.vectorized:
             return stacked([self._one(x) for x in points], self.who)
         try:

@@ -12,7 +12,7 @@ from hsviz.errors import InputError, blame, quoted
 from hsviz.problems.failures import OwnCodeError, at
 from hsviz.problems.own_code.calls import Call, CallLog, stacked
 from hsviz.problems.own_code.linearity import can_be_hit, linear_parts
-from hsviz.problems.problem import Problem, Vectorised, excess
+from hsviz.problems.problem import Problem, Vectorised, excess, without_rounding
 from hsviz.problems.variables import Equalities, Variable
 from hsviz.problems.variables.equalities import TOLERANCE, joined
 
@@ -38,7 +38,7 @@ class Constraints:
                 answers.append(part(points))
         if len(answers) == len(self.parts):
             self.widths[:] = [answer.shape[-1] for answer in answers]
-            return excess(np.concatenate(answers, axis=1))
+            return without_rounding(np.concatenate(answers, axis=1))
         if len(points) > 1:
             return stacked([self(point)[0] for point in points[:, None]], "The constraints")
         # An overflow has no sign, so the point counts as breaking every constraint.
@@ -79,7 +79,7 @@ class Between:
             values[:, self.is_linear] = np.where(
                 abs(found - wanted) <= TOLERANCE * scales, wanted, found
             )
-        ends = np.broadcast_to(np.array([self.low, self.high]), (2, values.shape[1]))
+        ends = np.array([self.low, self.high]).repeat(values.shape[1] // len(self.low), axis=1)
         is_upper, columns = np.isfinite(ends).nonzero()
         size = self.values.sizes(points)[:, columns] if isinstance(self.values, Linear) else 0.0
         above = excess(values[:, columns], ends[is_upper, columns], size)

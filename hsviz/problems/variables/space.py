@@ -85,11 +85,13 @@ class Space:
             x[..., j] = values[(draws[..., j] * len(values)).astype(np.intp)]
         return x
 
-    def uniform_cells(self, draws: Floats, positions: Ints) -> Floats:
+    def uniform_at(self, draws: Floats, positions: Ints) -> Floats:
         """Random selections on the scales, at some flat positions of the draws only."""
         if self.any_discrete or self._low.ndim:
             return self._drawn(draws).take(positions)
         return self._drawn(draws.take(positions))
+
+    uniform_cells = uniform_at
 
     def settle(self, x: Floats, hops: AnyArray | None = None) -> Floats:
         """`snap`, and then move onto the equalities, in place."""

@@ -1,0 +1,78 @@
+"""Version 1 keeps its meaning where version 2 has another."""
+
+import json
+
+import pytest
+
+import hsviz
+from hsviz.experiment.documents import KINDS
+from hsviz.experiment.formats import files, links
+from hsviz.experiment.runs import Experiment
+from hsviz.experiment.view import View
+from tests.samples import SAMPLES
+
+# Each was typed, and then saved, linked and run by the last release with version 1.
+OLD = json.loads((SAMPLES / "v1-old-meanings.json").read_text("utf-8"))
+
+
+def loaded(settings):
+    return files.loads(json.dumps({"format": "hsviz", "version": 1} | settings).encode())
+
+
+@pytest.mark.parametrize("old", OLD.values(), ids=OLD)
+def test_it_gives_the_same_run_also_once_it_is_saved_again(old, tmp_path):
+    document = loaded(old["typed"])
+    assert loaded(old["saved"]) == document
+    for link in (old["link"], old["link"].removeprefix("v=1&"), links.encode(document)):
+        opened = links.decode(KINDS[document.kind], link)
+        assert (opened.document, opened.errors) == (document, ())
+    (path := tmp_path / "again.json").write_text(files.dumps(document), "utf-8")
+    assert json.loads(path.read_text("utf-8"))["version"] == 2
+    result = hsviz.rerun(path)
+    values = [result.fun, *result.x] if document.kind == "run" else result.runs["value"].tolist()
+    assert values == pytest.approx(old["values"], rel=1e-12)
+
+
+def test_the_same_words_mean_something_else_in_version_2():
+    query = "formula=x*y&bounds=1:9:2&bounds=0:1&algorithm=hs"
+    old, new = (links.decode(Experiment, v + query).document for v in ("", "v=2&"))
+    assert (old.problem.bounds[0], old.algorithm.bw) == ("2:8:2", "0.01")
+    assert (new.problem.bounds[0], new.algorithm.bw) == ("1:9:2", "0.1%")
+
+
+@pytest.mark.parametrize(
+    ("query", "cause"),
+    [
+        ("formula=x*y", "no bounds"),
+        ("ni=60", "missing"),
+        ("problem=sphere&ni=10.000", "could mean 10000 or 10"),
+        ("problem=sphere&gn=10.000", "could mean 10000 or 10"),
+        ("problem=sphere&bounds=-5:0.1:5", "MATLAB"),
+        ("problem=sphere&bounds={0,5, 1,5}", "a point for decimals"),
+    ],
+)
+def test_only_version_1_has_the_old_spellings(query, cause):
+    assert not links.decode(Experiment, f"v=1&{query}").errors
+    assert cause in links.decode(Experiment, f"v=2&{query}").errors[0]
+
+
+@pytest.mark.parametrize(
+    ("problem", "stored", "target"),
+    [
+        ({"formula": "x^2", "optimum": 0}, {}, 0.01),
+        ({"formula": "x^2"}, {"target": 0.01}, None),
+        ({"formula": "x^2"}, {"target": 0.5}, 0.5),
+    ],
+)
+def test_the_default_target_stays_only_where_it_meant_something(problem, stored, target):
+    assert loaded({"kind": "compare", "problems": [problem]} | stored).target == target
+
+
+def test_only_a_link_that_hsviz_wrote_in_version_1_means_the_contour_by_no_view():
+    def names_view(link):
+        return "view" in links.decode(Experiment, link).view.model_fields_set
+
+    assert [names_view(f"{v}problem=tour") for v in ("v=1&", "v=2&", "")] == [True, False, False]
+    run = Experiment(problem={"name": "tour"})
+    assert names_view(links.encode(run, View(view="contour")))
+    assert not names_view(links.encode(run, View(follow=True)))
