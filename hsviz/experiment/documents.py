@@ -1,11 +1,16 @@
 """Every kind of experiment that a file or a link can hold."""
 
+from hsviz.experiment.formats import files
+from hsviz.experiment.model import Model, validate
+from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.runs import Experiment
+from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.experiment.studies.effects import Effects
 from hsviz.experiment.studies.reproduction import Reproduction
 from hsviz.experiment.studies.sweep import Sweep
 from hsviz.experiment.studies.tuning import Tuning
+from hsviz.experiment.view import View
 
 AnyStudy = Comparison | Sweep | Reproduction | Effects | Tuning
 Document = Experiment | AnyStudy
@@ -17,3 +22,15 @@ KINDS: dict[str, type[Document]] = {
     "effects": Effects,
     "tune": Tuning,
 }
+
+
+def loads(content: bytes) -> Document:
+    """The experiment in a file of any version."""
+    kind, settings = files.settings_in(content, KINDS)
+    return validate(KINDS[kind], settings)
+
+
+def taken_keys() -> set[str]:
+    """The keys that mean something in a link."""
+    models: list[type[Model]] = [*KINDS.values(), ProblemSpec, Setup, View]
+    return {"v", "lesson", "guess", *(key for model in models for key in model.model_fields)}

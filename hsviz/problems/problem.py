@@ -147,9 +147,3 @@ def without_rounding(gap: Floats) -> Floats:
 
 def numbered(dim: int) -> tuple[str, ...]:
     return tuple(f"x{j + 1}".translate(_SUBSCRIPTS) for j in range(dim))
-
-
-def stacked(rows: Any, who: str) -> Floats:
-    from hsviz.problems.own_code import calls
-
-    return calls.stacked(rows, who)

@@ -16,7 +16,7 @@ def snapshots(name="himmelblau", ni=400, dim=2, **parameters):
 
 def experiment_of(query):
     opened = links.decode(Experiment, query.rpartition("?")[2])
-    assert not opened.faults
+    assert not opened.errors
     return opened.document
 
 

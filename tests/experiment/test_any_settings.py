@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hsviz import InputError
+from hsviz.experiment import documents
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.documents import KINDS
 from hsviz.experiment.formats import files, links
@@ -101,7 +102,7 @@ def opened(kind, query):
     assert result.document or result.errors
     assert not [error for error in result.errors if "Error" in error or len(error) < 15]
     if document := result.document:
-        assert files.loads(files.dumps(document).encode()) == document
+        assert documents.loads(files.dumps(document).encode()) == document
         assert links.decode(KINDS[kind], links.encode(document)).document == document
     return document
 

@@ -5,6 +5,7 @@ import json
 import pytest
 
 import hsviz
+from hsviz.experiment import documents
 from hsviz.experiment.documents import KINDS
 from hsviz.experiment.formats import files, links
 from hsviz.experiment.runs import Experiment
@@ -16,7 +17,7 @@ OLD = json.loads((SAMPLES / "v1-old-meanings.json").read_text("utf-8"))
 
 
 def loaded(settings):
-    return files.loads(json.dumps({"format": "hsviz", "version": 1} | settings).encode())
+    return documents.loads(json.dumps({"format": "hsviz", "version": 1} | settings).encode())
 
 
 @pytest.mark.parametrize("old", OLD.values(), ids=OLD)

@@ -6,9 +6,10 @@ import pytest
 
 import hsviz
 from hsviz import InputError
+from hsviz.experiment import documents
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.documents import KINDS
-from hsviz.experiment.formats import files, links
+from hsviz.experiment.formats import links
 from hsviz.experiment.runs import Experiment
 from hsviz.experiment.studies.comparison import Comparison
 from tests.samples import NASTY, SAMPLES
@@ -35,7 +36,7 @@ def test_files_open_whole(kind, version):
         stored["problems"] = [stored.pop("problem")]
     if (version, kind) == (1, "tune"):  # a target means nothing for its formula
         del stored["target"]
-    assert holds(files.loads(content).plain(), stored)
+    assert holds(documents.loads(content).plain(), stored)
 
 
 @pytest.mark.parametrize("version", [1, 2])
@@ -43,7 +44,7 @@ def test_files_open_whole(kind, version):
 def test_links_open_whole_and_give_their_results(kind, version):
     """Effects and Tune have no page, and so no link, of their own."""
     path, released = SAMPLES / f"v{version}-{kind}.json", RELEASED[version][kind]
-    document = files.loads(path.read_bytes())
+    document = documents.loads(path.read_bytes())
     opened = links.decode(KINDS[kind], released["link"])
     assert (opened.document, opened.errors) == (document, ())
     assert opened.view.model_dump(exclude_defaults=True) == released["view"]
@@ -55,12 +56,14 @@ def test_links_open_whole_and_give_their_results(kind, version):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le"])
 @pytest.mark.parametrize("ending", ["\n", "\r\n"])
 def test_a_file_saved_again_by_notepad_is_the_same(encoding, ending):
-    assert files.loads(RUN.replace("\n", ending).encode(encoding)) == files.loads(RUN.encode())
+    assert documents.loads(RUN.replace("\n", ending).encode(encoding)) == documents.loads(
+        RUN.encode()
+    )
 
 
 def test_whole_numbers_may_be_written_with_a_point():
     pointed = json.dumps(json.loads(RUN, parse_int=float))
-    assert files.loads(pointed.encode()) == files.loads(RUN.encode())
+    assert documents.loads(pointed.encode()) == documents.loads(RUN.encode())
 
 
 @pytest.mark.parametrize(
@@ -85,7 +88,7 @@ def test_whole_numbers_may_be_written_with_a_point():
 )
 def test_a_broken_file_is_refused_by_cause(content, cause):
     with pytest.raises(InputError, match=cause):
-        files.loads(content)
+        documents.loads(content)
 
 
 @pytest.mark.parametrize(

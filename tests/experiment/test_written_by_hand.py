@@ -3,7 +3,7 @@
 import pytest
 
 from hsviz import InputError
-from hsviz.experiment.formats import files
+from hsviz.experiment import documents
 
 
 def file_with(settings):
@@ -27,9 +27,9 @@ def file_with(settings):
 )
 def test_a_slip_is_named(settings, cause):
     with pytest.raises(InputError, match=cause):
-        files.loads(file_with(settings))
+        documents.loads(file_with(settings))
 
 
 @pytest.mark.parametrize(("written", "ni"), [("10.0", 10), ("5e4", 50_000), ('"10,000"', 10_000)])
 def test_a_json_number_keeps_its_meaning(written, ni):
-    assert files.loads(file_with(f'"problem": {{"name": "sphere"}}, "ni": {written}')).ni == ni
+    assert documents.loads(file_with(f'"problem": {{"name": "sphere"}}, "ni": {written}')).ni == ni

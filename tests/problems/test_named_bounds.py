@@ -6,6 +6,7 @@ import pytest
 
 import hsviz
 from hsviz.errors import InputError
+from hsviz.experiment import documents
 from hsviz.experiment.formats import files
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.runs import Experiment
@@ -68,7 +69,7 @@ def test_names_that_do_not_fit_are_refused(bounds, message):
 
 def test_named_bounds_are_saved_in_the_variables_order():
     saved = Experiment(problem={"formula": "x1 + x2", "bounds": [SWAPPED[0], "{0.5, 1.5}"]})
-    assert files.loads(files.dumps(saved).encode()).problem.build().bounds[1] == (10, 50)
+    assert documents.loads(files.dumps(saved).encode()).problem.build().bounds[1] == (10, 50)
 
 
 TABLE = pd.DataFrame({"low": [10, 1], "high": [20, 2]}, index=["h", "r"])

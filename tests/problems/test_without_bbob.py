@@ -8,6 +8,7 @@ from streamlit.testing.v1 import AppTest
 import hsviz
 from hsviz.experiment import problem_spec
 from hsviz.lessons import all_lessons
+from hsviz.player.settings import answer_problem
 from hsviz.resources import APP_FOLDER
 
 ADVICE = "pip install coco-experiment"
@@ -58,17 +59,5 @@ def test_learn_names_the_missing_lesson_until_that_is_dismissed():
     assert not app.exception and not app.warning
 
 
-def script():
-    from hsviz.experiment.runs import Experiment
-    from hsviz.ui.forms.form import Form
-    from hsviz.ui.forms.problem import problem_form
-    from hsviz.ui.frame.session import Page
-
-    form, page = Form("test"), Page(Experiment())
-    form.apply(page, {"problem": problem_form(form.group("problem"), page.document.problem)})
-
-
-def test_the_menu_says_what_is_needed(monkeypatch):
-    monkeypatch.setattr("hsviz.ui.frame.browser.grouped_menu", lambda *_: "bbob-1")
-    app = AppTest.from_function(script, default_timeout=60).run()
-    assert not app.exception and "C compiler" in app.error[0].value
+def test_the_menu_says_what_is_needed():
+    assert "C compiler" in answer_problem({"problem": {"name": "bbob-1"}})["refusal"]["text"]

@@ -2,15 +2,14 @@
 
 import json
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from hsviz import limits
 from hsviz.errors import InputError, choice, quoted
-from hsviz.experiment.documents import KINDS, Document
 from hsviz.experiment.formats.migration import COUNTS, as_version_2
-from hsviz.experiment.model import validate
+from hsviz.experiment.model import Model
 
 VERSION = 2
 
@@ -18,8 +17,9 @@ VERSION = 2
 _POINT_IN_COUNT = re.compile(rf'("(?:{COUNTS})"\s*:\s*)([1-9]\d{{0,2}}\.000)(?![\deE])')
 
 
-def dumps(document: Document) -> str:
-    data = {"format": "hsviz", "version": VERSION, "kind": document.kind} | document.plain()
+def dumps(document: Model) -> str:
+    settings = document.plain()
+    data = {"format": "hsviz", "version": VERSION, "kind": settings["kind"]} | settings
     return json.dumps(data, indent=2, ensure_ascii=False) + "\n"
 
 
@@ -54,25 +54,24 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
 
 
-@dataclass(frozen=True)
-class Opened:
-    document: Document
-    cautions: tuple[str, ...] = ()
+def loads(content: bytes) -> Any:
+    from hsviz.experiment import documents
+
+    return documents.loads(content)
 
 
-def read(content: bytes) -> Opened:
-    return Opened(loads(content))
-
-
-def loads(content: bytes) -> Document:
-    """The experiment in a file of any version."""
+def settings_in(content: bytes, kinds: Iterable[str]) -> tuple[str, dict[str, Any]]:
+    """Which of the `kinds` of experiment a file holds, and its settings in the present version."""
     text = _POINT_IN_COUNT.sub(r'\1"\2"', decode(content))
     if not text.strip():
         raise InputError("The file is empty.")
     try:
-        return _document(
-            json.loads(text, object_pairs_hook=_without_repeats, parse_int=_bounded_int)
-        )
+        data = json.loads(text, object_pairs_hook=_each_key_once, parse_int=_bounded_int)
+        if not isinstance(data, dict) or data.pop("format", None) != "hsviz":
+            raise InputError('This is not an hsviz experiment: it lacks "format": "hsviz".')
+        version = checked_version(data.pop("version", "nothing"), "file")
+        kind = choice(data.pop("kind", "run"), "kind of experiment", kinds)
+        return kind, as_version_2(data, kind) if version == 1 else data
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"The file is not valid JSON: {error.msg} ({place}).") from None
@@ -80,19 +79,11 @@ def loads(content: bytes) -> Document:
         raise InputError("The file is nested too deeply to be an experiment.") from None
 
 
-def _document(data: Any) -> Document:
-    if not isinstance(data, dict) or data.pop("format", None) != "hsviz":
-        raise InputError('This is not an hsviz experiment: it lacks "format": "hsviz".')
-    version = checked_version(data.pop("version", "nothing"), "file")
-    kind = choice(data.pop("kind", "run"), "kind of experiment", KINDS)
-    return validate(KINDS[kind], as_version_2(data, kind) if version == 1 else data)
-
-
 def _bounded_int(digits: str) -> int | float:
     return int(digits) if len(digits) < 20 else float(digits)
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _each_key_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     data: dict[str, Any] = {}
     for key, value in pairs:
         if key in data:

@@ -12,7 +12,6 @@ from typing import Any, Generic, TypeVar
 from urllib.parse import parse_qs, urlencode
 
 from hsviz.errors import InputError, quoted, spell
-from hsviz.experiment.documents import KINDS
 from hsviz.experiment.formats.files import VERSION, checked_version
 from hsviz.experiment.formats.migration import as_version_2, link_as_version_2
 from hsviz.experiment.model import Model, validate
@@ -44,12 +43,6 @@ def encode(document: Model, view: View | None = None) -> str:
     return urlencode(pairs, safe=":,")
 
 
-def taken_keys() -> set[str]:
-    """The keys that mean something in a link."""
-    models: list[type[Model]] = [*KINDS.values(), ProblemSpec, Setup, View]
-    return {"v", "lesson", "guess", *(key for model in models for key in model.model_fields)}
-
-
 def _flatten(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
     lists = {plural: (letter, group) for letter, (plural, group) in _LISTS.items()}
     for key, value in data.items():
@@ -79,10 +72,6 @@ class Opened(Generic[_M]):
     view: View
     errors: tuple[str, ...]
     cautions: tuple[str, ...] = ()
-
-    @property
-    def faults(self) -> tuple[str, ...]:
-        return self.errors
 
 
 def decode(

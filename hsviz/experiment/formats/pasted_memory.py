@@ -39,10 +39,6 @@ class Reading:
     members: Members
     cautions: tuple[str, ...]
 
-    @property
-    def remarks(self) -> tuple[str, ...]:
-        return self.cautions
-
 
 def read_memory(text: str, problem: Problem) -> Reading:
     with blame("memory"):

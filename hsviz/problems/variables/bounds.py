@@ -66,10 +66,6 @@ def read_variables(
     return tuple(filter(None, variables))
 
 
-def bounds_cautions(bounds: Any) -> tuple[str, ...]:
-    return ()
-
-
 def rebound(
     variables: Sequence[Variable], bounds: Any, labels: Sequence[str] = ()
 ) -> tuple[Variable, ...]:

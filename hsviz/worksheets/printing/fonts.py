@@ -1,4 +1,4 @@
-"""The PDF's fonts: STIX, which comes with Matplotlib, and others for the letters that it lacks."""
+"""The PDF's fonts: STIX, which comes with Matplotlib, and the figures' for letters that it lacks."""
 
 import unicodedata
 from functools import cache, lru_cache
@@ -6,8 +6,11 @@ from pathlib import Path
 
 import matplotlib
 from matplotlib import font_manager
+from matplotlib.font_manager import FontProperties
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
+
+from hsviz.figures.static.fonts import installed
 
 _BUNDLED = Path(matplotlib.get_data_path(), "fonts", "ttf")
 PLAIN, BOLD, ITALIC = (str(_BUNDLED / f"STIXGeneral{style}.ttf") for style in ("", "Bol", "Italic"))
@@ -28,12 +31,7 @@ def font_with(character: str, wanted: str = PLAIN) -> str | None:
         return None  # it would be set backwards
     if ord(character) in _characters(wanted):
         return wanted
-    installed = sorted(
-        font.fname
-        for font in font_manager.fontManager.ttflist
-        if font.style == "normal" and not font.fname.startswith(str(_BUNDLED))
-    )
-    files = [PLAIN, str(_BUNDLED / "DejaVuSans.ttf"), *installed]
+    files = [PLAIN, *(font_manager.findfont(FontProperties(family=name)) for name in installed())]
     return next((file for file in files if ord(character) in _characters(file)), None)
 
 
