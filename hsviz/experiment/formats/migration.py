@@ -44,7 +44,7 @@ def as_version_2(settings: Settings, kind: str) -> Settings:
         return new
     if kind == "run" and isinstance(new.get("pinned"), dict):
         new["pinned"] = as_version_2(new["pinned"], "run")
-    if kind == "sweep" and isinstance(axes := _listed(new.get("vary")), list):
+    if kind == "sweep" and isinstance(axes := _as_list(new.get("vary")), list):
         new["vary"] = [_axis(axis, new.get("algorithm", {})) for axis in axes]
     built = list(filter(None, map(_built, problems)))
     if not all(problem.is_benchmark for problem in built):
@@ -65,7 +65,7 @@ def link_as_version_2(query: dict[str, list[str]], kind: str) -> dict[str, list[
     return new
 
 
-def _listed(value: Any) -> Any:
+def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
@@ -91,7 +91,7 @@ def _problem(problem: Any) -> Any:
         problem = formula_as_version_2(problem)
     elif problem.get("name") is None and not problem.get("constraints"):
         problem["name"] = "rastrigin"
-    if not isinstance(bounds := _listed(problem.get("bounds")), list):
+    if not isinstance(bounds := _as_list(problem.get("bounds")), list):
         return problem
     # Bounds went to the variables in turn if they fitted, whatever names they held.
     named = [_bound(each) if isinstance(each, str) else each for each in bounds]

@@ -1,4 +1,4 @@
-"""The PDF's fonts: STIX, which comes with Matplotlib, and the figures' for letters that it lacks."""
+"""The PDF's fonts: STIX, which comes with Matplotlib, and the figures' for other letters."""
 
 import unicodedata
 from functools import cache, lru_cache

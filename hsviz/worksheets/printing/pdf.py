@@ -10,7 +10,7 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
-from matplotlib.path import Path
+from matplotlib.path import Path as Outline
 from reportlab import platypus
 from reportlab.lib import pagesizes
 from reportlab.lib.styles import ParagraphStyle
@@ -218,12 +218,12 @@ class _Formula(platypus.Flowable):  # type: ignore[misc]
         segments: Any = self._outline.iter_bezier()  # pairs, whatever Matplotlib's types say
         for curve, code in segments:
             points = np.add(curve.control_points, (self._INDENT, 0))
-            if code == Path.MOVETO:
+            if code == Outline.MOVETO:
                 path.moveTo(*points[0])
-            elif code == Path.CURVE3:  # PDF has only cubic curves
+            elif code == Outline.CURVE3:  # PDF has only cubic curves
                 start, pull, end = points
                 path.curveTo(*(start + 2 * pull) / 3, *(end + 2 * pull) / 3, *end)
-            elif code == Path.CURVE4:
+            elif code == Outline.CURVE4:
                 path.curveTo(*points[1:].ravel())
             else:
                 path.lineTo(*points[-1])
