@@ -6,14 +6,13 @@ from typing import Any
 from hsviz.figures.study_plots.across import comparison_figures
 from hsviz.figures.study_plots.one_problem import (
     Figure,
-    named_samples,
     problem_names,
     setup_figures,
 )
 from hsviz.figures.study_plots.sweeps import sweep_figures
 from hsviz.studies.reports.effects import EFFECTS_FIGURE
 
-__all__ = ["NEED_SEVERAL_PROBLEMS", "figures_of", "named_samples", "problem_names"]
+__all__ = ["NEED_SEVERAL_PROBLEMS", "figures_of", "problem_names"]
 
 NEED_SEVERAL_PROBLEMS = ("grid", "ranks")
 _FIGURES: dict[str, Callable[[Any], dict[str, Figure]]] = {

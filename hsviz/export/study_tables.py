@@ -4,7 +4,6 @@ from typing import Any
 
 from hsviz.studies.reports import REPORTS
 from hsviz.studies.reports.base import Table
-from hsviz.studies.reports.comparison import ERT_NOTE as ERT_NOTE
 
 PRINTABLE = tuple(
     dict.fromkeys(n for each in REPORTS.values() for n, t in each.TABLES.items() if t.printable)

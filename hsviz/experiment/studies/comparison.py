@@ -15,9 +15,7 @@ from hsviz.experiment.studies.study import Cell, ChosenStudy, check_problems
 
 class Comparison(ChosenStudy):
     kind: Literal["compare"] = "compare"
-    problems: tuple[ProblemSpec, ...] = Field(
-        default_factory=lambda: (ProblemSpec.of("rastrigin"),)
-    )
+    problems: tuple[ProblemSpec, ...]
     setups: tuple[Setup, ...] = Field(
         default_factory=lambda: tuple(map(Setup.of, ("hs", "ihs", "ighs2", "random")))
     )

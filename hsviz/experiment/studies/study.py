@@ -107,6 +107,3 @@ class ChosenStudy(Study):
         with blame("target"):
             number(self.target or 0, "The target error", low=0)
         return self
-
-
-RepeatedStudy = ChosenStudy
