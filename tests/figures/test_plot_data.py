@@ -16,7 +16,7 @@ from hsviz.problems.variables.bounds import read_variables
 
 def experiment(query):
     opened = links.decode(Experiment, query)
-    assert not opened.faults
+    assert not opened.errors
     return opened.document
 
 

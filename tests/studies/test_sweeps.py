@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hsviz
+from hsviz.experiment import documents
 from hsviz.experiment.formats import files, links
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies.axes import Axis
@@ -137,7 +138,7 @@ def test_one_problem_and_several_come_back_from_a_link_and_a_file():
     assert links.decode(Sweep, links.encode(one)).document == one
     several = one.changed(problems=TWO)
     assert links.decode(Sweep, links.encode(several)).document == several
-    assert files.loads(files.dumps(several).encode()) == several
+    assert documents.loads(files.dumps(several).encode()) == several
 
 
 def test_a_suite_has_the_runs_of_each_problem_alone(tmp_path):
