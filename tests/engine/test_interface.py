@@ -159,8 +159,8 @@ def test_a_pinned_run_has_as_many_variables():
 
 
 def test_a_comma_in_a_shift_is_no_decimal_point():
-    (fault,) = links.decode(Experiment, "problem=sphere&shift=1,2").faults
-    assert "may be one number or several" in fault
+    (error,) = links.decode(Experiment, "problem=sphere&shift=1,2").errors
+    assert "may be one number or several" in error
 
 
 @pytest.mark.parametrize(("given", "hms"), [(1, 5), (5, 5), (7, 7)])

@@ -10,6 +10,7 @@ import hsviz
 from hsviz.engine.search.batch import Batch
 from hsviz.engine.settings import schedules
 from hsviz.engine.settings.parameters import own_parameters
+from hsviz.experiment import documents
 from hsviz.experiment.formats import files, links
 from hsviz.experiment.own_files import library
 from hsviz.experiment.runs import Experiment
@@ -66,8 +67,8 @@ def test_own_parameters_travel_in_links_and_files(mine):
     assert "&pm=0.25&" in link and "&n_new" not in link and "&pin.n_new=9" in link
     assert links.decode(Experiment, link).document == run
     assert json.loads(files.dumps(run))["algorithm"]["n_new"] == 4
-    assert files.read(files.dumps(run).encode()).document == run
-    assert "between 0 and 1" in links.decode(Experiment, "algorithm=mine&pm=7").faults[0]
+    assert documents.loads(files.dumps(run).encode()) == run
+    assert "between 0 and 1" in links.decode(Experiment, "algorithm=mine&pm=7").errors[0]
 
 
 @pytest.mark.parametrize("flag", ["--pm 0.25", "--pm=0.25", "--param pm=0.25"])

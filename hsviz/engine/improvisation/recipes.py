@@ -197,7 +197,7 @@ class Improviser:
             hops = ((draw >= 0.5).astype(np.int8) * 2 - 1) * (steps & space.is_discrete)
             steps = steps & ~space.is_discrete
         random = np.flatnonzero(~considered)
-        values = space.uniform_cells(draw, random)
+        values = space.uniform_at(draw, random)
         if self._bw:
             bw = self._bw(progress)
             draw -= 0.5  # u/2, with u in [−1, 1)
