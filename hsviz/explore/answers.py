@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 from cachetools import cached
-from pydantic import Field
+from pydantic import AliasChoices, Field
 
 from hsviz import limits
 from hsviz.engine.recording.record import Record
@@ -61,7 +61,9 @@ class AboutRun(Question):
 class RunQuestion(AboutRun):
     """Asks for the parts of a `contract.Playback`."""
 
-    race: tuple[str, str] | None = None
+    side_by_side: tuple[str, str] | None = Field(
+        None, validation_alias=AliasChoices("race", "sideBySide")
+    )
     extras: tuple[Extra, ...] = ()
     have: tuple[str, ...] = Field((), max_length=20)  # the identities of parts that it still holds
     near: int | None = Field(None, ge=0, le=limits.NI)  # asks for a preview at this generation
@@ -75,7 +77,7 @@ class RunQuestion(AboutRun):
         whole = playback(
             plots_of(experiment, host),
             self.axes(experiment),
-            self.race,
+            self.side_by_side,
             self.extras,
             lambda: host.working("Computing the landscape"),
             self.near,

@@ -354,7 +354,6 @@ class Overview(TypedDict):
     """What the player says about its runs as a whole: their names, and any cautions."""
 
     names: list[str]  # of the run, and of the pinned run
-    race: bool
     sideBySide: bool  # the pinned run has a stage of its own
     startsFromGiven: bool
     cautions: list[str]

@@ -69,7 +69,6 @@ def playback(
     parts: contract.Playback = {
         "cast": {
             "names": list(side_by_side or plots.names),
-            "race": len(staged) == 2,
             "sideBySide": len(staged) == 2,
             "startsFromGiven": bool(plots.experiment.memory or (rule and rule.start)),
             "cautions": [*cautions.after_run(plots.run)],

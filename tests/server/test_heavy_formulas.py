@@ -21,10 +21,10 @@ PAIRS = {"formula": "sum(sum(sin(x_i*x_j) for j in 1:n) for i in 1:n)", "bounds"
 
 
 def test_built_problems_are_kept_by_their_size():
-    kept = [weakref.ref(validate(ProblemSpec, PAIRS | {"dim": n}).build()) for n in range(700, 720)]
+    kept = [weakref.ref(validate(ProblemSpec, PAIRS | {"dim": n}).build()) for n in range(690, 710)]
     gc.collect()
     alive = [problem for each in kept if (problem := each())]
-    assert bytes_of(alive[-1]) > 2 * 8 * 719**2  # the two positions of each term
+    assert bytes_of(alive[-1]) > 2 * 8 * 709**2  # the two positions of each term
     assert 1 < len(alive) < len(kept)
     assert sum(map(bytes_of, alive)) <= limits.CACHED_PROBLEM_BYTES
 

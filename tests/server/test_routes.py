@@ -10,7 +10,7 @@ from urllib.parse import urljoin, urlsplit
 import pytest
 
 from hsviz import limits
-from hsviz.experiment.formats import files
+from hsviz.experiment import documents
 from hsviz.experiment.runs import showcase
 from hsviz.resources import plotly_script
 from hsviz.ui.server.scripts import PLOTLY_NAME
@@ -56,7 +56,7 @@ def ask(server, route="run", **question):
 
 def test_an_answer_describes_its_settings_and_holds_only_what_changed(server):
     first = ask(server, settings=OPENING, extras=["grounds"])
-    assert files.loads(first["file"].encode()) == showcase()
+    assert documents.loads(first["file"].encode()) == showcase()
     have = [part["id"] for part in first["parts"].values()]
     second = ask(server, settings=OPENING | {"seed": "1e1"}, extras=["grounds"], have=have)
     assert "seed=10" in second["query"]

@@ -27,7 +27,7 @@ from hsviz.ui.frame.session import Page, go_to
 from hsviz.ui.pages.study_progress import is_running
 
 _SWITCHES = {
-    "race": ("Race two setups", "Watch two runs side by side, on one playhead"),
+    "race": ("Side by side", "Watch two setups on one playhead"),
     "log": ("Log scale", None),
     "error": ("Error", "The distance from the optimal value, instead of the value itself"),
     "mean": ("Mean ± SD", "Instead of the median and the quartiles"),
@@ -66,7 +66,7 @@ def view_controls(
 
 
 def shows_all(view: View) -> bool:
-    """A link that names a later problem, or a race, means that problem alone."""
+    """A link that names a later problem, or two setups side by side, means that problem alone."""
     return not (view.single or view.race or view.panel > 1)
 
 
@@ -99,9 +99,9 @@ def figure(
     return browser.chart(f"chart-{name}", plot, title, height, clickable=bool(hint))
 
 
-def heading(title: str, remark: str = "") -> None:
+def heading(title: str, hint: str = "") -> None:
     st.markdown(
-        f"**{title}** &ensp; :gray[:small[{literal(remark)}]]" if remark else f"**{title}**"
+        f"**{title}** &ensp; :gray[:small[{literal(hint)}]]" if hint else f"**{title}**"
     )
 
 

@@ -60,7 +60,6 @@ def study_results(page: Page[Any], show: Callable[[Any], None], when_empty: bool
             studies[kind].runner.wait(_PATIENCE)
     shown = studies[kind]
     polling = shown.runner.running
-    # Outside the fragment, and with no callback, since a restarted server would know neither.
     if not (polling or shown.runner.complete) and _asks_to_start(shown.runner):
         studies[kind] = OpenStudy(page.document)
         studies[kind].start()
@@ -123,6 +122,8 @@ def _asks_to_start(runner: Runner) -> bool:
         asks = st.button("Continue" if runner.ending else "Start", "start-study", type="primary")
     if details:
         st.code(details, language=None)
+    # A page with a timer renews itself as soon as a restarted server is back. So its button works.
+    st.fragment(lambda: None, run_every=3600)()
     return asks
 
 
