@@ -100,9 +100,7 @@ def figure(
 
 
 def heading(title: str, hint: str = "") -> None:
-    st.markdown(
-        f"**{title}** &ensp; :gray[:small[{literal(hint)}]]" if hint else f"**{title}**"
-    )
+    st.markdown(f"**{title}** &ensp; :gray[:small[{literal(hint)}]]" if hint else f"**{title}**")
 
 
 def show_table(table: pd.DataFrame, styles: Mapping[str, str] | None = None) -> None:
