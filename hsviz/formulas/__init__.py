@@ -8,12 +8,12 @@ from typing import Any
 
 from hsviz import limits
 from hsviz.arrays import Bools
-from hsviz.errors import InputError, blame, checked_name, number, whole
-from hsviz.formulas import script
+from hsviz.errors import InputError, blame, checked_name, flag, number, whole
 from hsviz.formulas.bounds import completed
 from hsviz.formulas.evaluate import Comparison, Constraints, Objective
 from hsviz.formulas.reading import LOST_POWER, Reading, read
-from hsviz.formulas.source import Source
+from hsviz.formulas.source import Source, language_of
+from hsviz.formulas.statements import lay_out
 from hsviz.formulas.typeset import typeset_objective, typeset_relations
 from hsviz.problems.problem import Optimum, Problem, numbered
 from hsviz.problems.variables.bounds import bounds_entries, given_variables
@@ -88,13 +88,12 @@ def formula(
 
 
 def _goal(reading: Reading, maximize: bool | None) -> bool:
-    if maximize is None:
-        return bool(reading.maximize)
-    if reading.maximize not in (None, bool(maximize)):
+    maximize = bool(reading.maximize) if maximize is None else flag(maximize, "maximize")
+    if reading.maximize not in (None, maximize):
         says, given = ("minimise", "maximise") if maximize else ("maximise", "minimise")
         message = f"The formula says to {says}, but the goal is set to {given}. Change one of them."
         raise InputError(message, "maximize")
-    return bool(maximize)
+    return maximize
 
 
 def _dimension(reading: Reading, bounds: Any, dim: int | None) -> int:
@@ -145,7 +144,8 @@ def _check_named_bounds(bounds: list[Any], labels: Sequence[str], from_zero: lis
 def stated_goal(text: str) -> bool | None:
     """True if the text says to maximise, False if to minimise, and None if it says neither."""
     try:
-        return script.stated_goal(Source.of(text, "formula"))
+        source = Source.of(text, "formula")
+        return lay_out(source, language_of([source])).maximize
     except InputError:
         return None
 

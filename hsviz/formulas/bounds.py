@@ -127,8 +127,8 @@ def _greatest(goal: Floats, matrix: Floats, targets: Floats) -> float:
     basis = np.arange(count, count + dim)
     if _simplex(table, basis, np.append(np.zeros(count), np.ones(dim)), count) > _TINY:
         return math.inf
-    for row in np.flatnonzero(basis >= count):
-        if abs(table[row, column := np.abs(table[row, :count]).argmax()]) > _TINY:
+    for row in np.flatnonzero(basis >= count).tolist():
+        if abs(table[row, column := int(np.abs(table[row, :count]).argmax())]) > _TINY:
             _pivot(table, basis, row, column)
     return _simplex(table, basis, np.append(targets, np.zeros(dim)), count)
 
@@ -147,11 +147,11 @@ def _simplex(table: Floats, basis: Ints, costs: Floats, count: int) -> float:
         if not (column > _TINY).any():
             raise InputError(_CONTRADICTION, "constraints")
         ratios = np.where(column > _TINY, table[:, -1] / column, math.inf)
-        _pivot(table, basis, np.lexsort((basis, ratios))[0], better[0])
+        _pivot(table, basis, int(np.lexsort((basis, ratios))[0]), int(better[0]))
     return math.inf
 
 
-def _pivot(table: Floats, basis: Ints, row: int, column: int | np.intp) -> None:
+def _pivot(table: Floats, basis: Ints, row: int, column: int) -> None:
     scaled = table[row] / table[row, column]
     table -= table[:, [column]] * scaled
     table[row], basis[row] = scaled, column

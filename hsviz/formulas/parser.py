@@ -2,22 +2,202 @@
 
 import math
 import re
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 
-from hsviz.errors import quoted
-from hsviz.formulas import calls, indexing, sums, tree
-from hsviz.formulas.cursor import (
-    CLOSER_OF,
-    DECIMALS,
-    DIMENSIONS,
-    Cursor,
-    Definition,
-    Scope,
-)
-from hsviz.formulas.source import LOAD
-from hsviz.formulas.tokens import Token, name_advice
+from hsviz import limits
+from hsviz.errors import InputError, quoted
+from hsviz.formulas import operands, sums, tree
+from hsviz.formulas.source import CLOSERS, OPENERS, Language
+from hsviz.formulas.tokens import DECIMALS, Token, name_advice
 from hsviz.formulas.tree import constant
-from hsviz.formulas.vectors import NO_JOINING, Value, Vector, checked, counting, everything, scalar
+from hsviz.formulas.vectors import (
+    NO_JOINING,
+    POSITION,
+    TOO_LARGE,
+    Algebra,
+    Value,
+    Vector,
+    checked,
+    counting,
+    scalar,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    name: str
+    parameters: tuple[str, ...]
+    tokens: list[Token]
+    line: int
+    by_subscript: bool  # w_i = …, which gives w_1 and w_{i+1}
+    counters: frozenset[str]  # of the loops around it
+
+
+@dataclass
+class Context:
+    """Shared by an objective and its constraints."""
+
+    language: Language
+    letters: list[str]  # the variables that need no index
+    vector: str  # the name for all variables at once, if the text uses one
+    definitions: list[Definition]
+    first_index: dict[str, int]  # the number of the first entry, after each of _ ( [
+    algebra: Algebra = field(default_factory=Algebra)
+    used: set[Definition] = field(default_factory=set)
+    style: str = ""  # "letter" or "indexed", once a variable has been seen
+    has_entry_zero: bool = False  # once it has used an index that counts from 0
+
+    def definition(self, name: str, line: int | None) -> Definition | None:
+        """Find a name's last definition before `line`, or else a later one, as after "where".
+
+        For a constraint, `line` is None.
+        """
+        named = [each for each in self.definitions if each.name == name and each.line != line]
+        is_variable = name in self.letters or name == self.vector
+        if line is None:  # x is the variable there, even if the formula went on to change it
+            return named[-1] if named and not is_variable else None
+        earlier = [each for each in named if each.line < line]
+        if earlier or is_variable:
+            return earlier[-1] if earlier else None
+        return named[0] if named else None
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Where a parser stands: on which line, and inside which sums and definitions."""
+
+    line: int | None
+    bound: Mapping[str, Value] = field(default_factory=dict)
+    inside: tuple[Definition, ...] = ()
+
+    def binding(self, names: Mapping[str, Value]) -> "Scope":
+        return replace(self, bound={**self.bound, **names})
+
+
+DIMENSIONS = ("n", "d", "D", "N", "dim")
+CLOSER_OF = dict(zip(OPENERS, CLOSERS, strict=True)) | {"|": "|", "‖": "‖"}
+TOO_DEEP = f"The formula is nested deeper than {limits.FORMULA_DEPTH}, the limit."
+_TYPED = str.maketrans("⟦⟧⟪⟫", "||‖‖")
+
+
+class Cursor:
+    def __init__(self, context: Context, tokens: list[Token], scope: Scope) -> None:
+        self.context, self.tokens, self.scope = context, tokens, scope
+        self.next = 0
+        self.bar = ""  # the bar that would close the innermost bracket, if it is one
+        self._depth = self._taken = 0
+
+    @property
+    def ahead(self) -> Token:
+        return self.tokens[self.next]
+
+    @property
+    def behind(self) -> Token:
+        return self.tokens[max(self.next - 1, 0)]
+
+    def peek(self, steps: int) -> Token:
+        return self.tokens[min(self.next + steps, len(self.tokens) - 1)]
+
+    def take(self) -> Token:
+        self._taken += 1
+        if self._taken > limits.FORMULA_PARTS:
+            raise self.refuse(TOO_LARGE)
+        token = self.ahead
+        self.next = min(self.next + 1, len(self.tokens) - 1)
+        return token
+
+    def accept(self, *kinds: str) -> bool:
+        return self.ahead.kind in kinds and bool(self.take())
+
+    def expect(self, kind: str, advice: str) -> Token:
+        if self.ahead.kind != kind:
+            raise self.refuse(advice)
+        return self.take()
+
+    def refuse(self, advice: str, token: Token | None = None) -> InputError:
+        return (token or self.ahead).place.refuse(advice)
+
+    def rest_of_bracket(self, start: int = 0) -> Iterator[tuple[int, Token]]:
+        """Yield each coming token of this bracket, and its distance. Inner brackets are skipped."""
+        depth = 0
+        for steps in range(start, len(self.tokens) - self.next):
+            token = self.peek(steps)
+            if token.kind in tuple(CLOSERS):
+                depth -= 1
+            if depth < 0:
+                return
+            if depth == 0:
+                yield steps, token
+            if token.kind in tuple(OPENERS):
+                depth += 1
+
+    @contextmanager
+    def deeper(self) -> Iterator[None]:
+        self._depth += 1
+        if self._depth > limits.FORMULA_DEPTH:
+            raise self.refuse(TOO_DEEP)
+        yield
+        self._depth -= 1
+
+    @contextmanager
+    def within(self, scope: Scope) -> Iterator[None]:
+        outer, self.scope = self.scope, scope
+        yield
+        self.scope = outer
+
+    @contextmanager
+    def reading(self, tokens: list[Token]) -> Iterator[None]:
+        """Reads other tokens to their end, and then goes on from here."""
+        outer = self.tokens, self.next, self.bar
+        self.tokens, self.next, self.bar = tokens, 0, ""
+        yield
+        self.finish()
+        self.tokens, self.next, self.bar = outer
+
+    @contextmanager
+    def bracket(self, opener: Token) -> Iterator[None]:
+        """Read the inside of a bracket that has just been opened, and then its closing sign."""
+        closer = CLOSER_OF[opener.kind]
+        outer, self.bar = self.bar, closer if closer in "|‖" else ""
+        yield
+        if self.ahead.kind != closer:
+            if self.ahead.kind in ("end", "relation", "=", *CLOSERS):
+                advice = f"This {opener.text} is never closed. Add {closer}."
+                if self.ahead.kind == "relation":
+                    advice += " A comparison has no value: for (x > 0)*x, write max(x, 0)."
+                raise self.refuse(advice.translate(_TYPED), opener)
+            raise self.unexpected()
+        self.take()
+        self.bar = outer
+
+    def finish(self, comparison_advice: str = "") -> None:
+        if self.ahead.kind in ("relation", "="):
+            raise self.refuse(comparison_advice or "A definition has no comparison. Remove it.")
+        if self.ahead.kind != "end":
+            raise self.unexpected()
+
+    def comma_may_be_decimal(self) -> bool:
+        right = self.peek(1)
+        return self.behind.kind == right.kind == "number" and not self.ahead.gap + right.gap
+
+    def unexpected(self) -> InputError:
+        if self.ahead.kind == ",":
+            if self.comma_may_be_decimal():
+                return self.refuse(DECIMALS)
+            if any(token.kind == "relation" for token in self.tokens[self.next :]):
+                return self.refuse("Give a range as bounds, and any other limit as a constraint.")
+            return self.refuse("A comma belongs only between values, as in min(a, b) or [1, 2].")
+        if self.ahead.kind in tuple(CLOSERS):
+            closer = self.ahead.text.translate(_TYPED)
+            return self.refuse(f"This {closer} has no matching opening bracket.")
+        if self.ahead.kind in ("for", "in"):
+            return self.refuse(
+                "Give a range as bounds. To add up terms, write sum(x_i^2 for i in 1:n)."
+            )
+        return self.refuse("This cannot follow what is before it. Add brackets or an operator.")
+
 
 _OPERAND_STARTS = {"number", "name", "constant", "function", *CLOSER_OF}
 _FENCES = {"|": "abs", "⟦": "abs", "⌊": "floor", "⌈": "ceil"}
@@ -73,7 +253,7 @@ class Parser(Cursor):
         at, first = self.ahead.place, self.signed()
         if self.context.language != "r" or not self.accept(":"):
             return first
-        return calls.range_in_r(self, scalar(first, at), scalar(self.signed(), at), at)
+        return operands.range_in_r(self, scalar(first, at), scalar(self.signed(), at), at)
 
     def _is_matrix_product(self, left: Vector | None, sign: Token, right: Value) -> bool:
         """Whether * means a matrix product, as in x'*x and A*x. In Python and R it never does."""
@@ -85,7 +265,7 @@ class Parser(Cursor):
         if language == "matlab" and sign.typed in ("*", "/"):
             raise self.refuse(
                 f"In MATLAB, {sign.typed} between vectors is a matrix operation. Write "
-                f".{sign.typed} to work entry by entry, or dot(a, b). {LOAD}",
+                f".{sign.typed} to work entry by entry, or dot(a, b).",
                 sign,
             )
         return False
@@ -102,7 +282,7 @@ class Parser(Cursor):
         if operator == "/" and (ahead.text not in ("Σ", "Π") or _unsigned(left).varies):
             raise self.refuse("1/2x has two readings. Write (1/2)*x or 1/(2x).")
         if ahead.kind in ("(", "["):
-            indexing.check_product(self, left)
+            operands.check_product(self, left)
         left = _unsigned(left)
         if isinstance(left, tree.Power) and behind.kind not in (")", "}"):
             numeric = isinstance(left.exponent, tree.Number)
@@ -120,7 +300,7 @@ class Parser(Cursor):
         if is_code and re.fullmatch(r"[\d.]+[ij]|0x", joined):
             raise self.refuse(
                 f"In code, {joined} starts a complex or a hexadecimal number. "
-                f"For a product, write {behind.text}*{ahead.text}. {LOAD}"
+                f"For a product, write {behind.text}*{ahead.text}."
             )
         if "|" in (behind.kind, ahead.kind):
             self._check_bars()
@@ -148,23 +328,23 @@ class Parser(Cursor):
             return base
         sign, language = self.take(), self.context.language
         exponent = self.signed()  # so 2^3^2 is 2^(3^2)
-        power = calls.power(self, base, exponent, sign.place)
+        power = operands.power(self, base, exponent, sign.place)
         if not sign.place.text.startswith(("^", ".^"), sign.place.at):
             return power
         inner = _unsigned(exponent)
         is_program = language == "python" and re.search(r"\*\*|def |lambda ", sign.place.text)
         if is_program and not _unsigned(power).varies:
-            raise self.refuse(f"In Python, ^ is no power. Write ** instead. {LOAD}", sign)
+            raise self.refuse("In Python, ^ is no power. Write ** instead.", sign)
         is_chain = isinstance(inner, tree.Power) and inner.at.text[inner.at.at] in ".^"
         if language == "matlab" and is_chain:
             raise self.refuse("a^b^c has two readings. Write (a^b)^c or a^(b^c).", sign)
         if sign.typed == "^" and isinstance(power, Vector) and power.rows:
-            raise self.refuse(f"For each entry's power, write .^ or **. {LOAD}", sign)
+            raise self.refuse("For each entry's power, write .^ or **.", sign)
         return power
 
     def operand(self) -> Value:
         at = self.ahead.place
-        return indexing.with_indices(self, checked(self.atom(), at))
+        return operands.with_indices(self, checked(self.atom(), at))
 
     def atom(self) -> Value:
         if self.ahead.kind not in _OPERAND_STARTS:
@@ -187,39 +367,38 @@ class Parser(Cursor):
         with self.bracket(token):
             inner = self.terms()
         if token.kind in _FENCES:
-            return calls.elementwise(self, _FENCES[token.kind], [inner], token)
-        return calls.norm(self, [inner, self.atom()] if self.accept("_") else [inner], token)
+            return operands.elementwise(self, _FENCES[token.kind], [inner], token)
+        return operands.norm(self, [inner, self.atom()] if self.accept("_") else [inner], token)
 
     def _called(self, token: Token) -> Value:
         """Read a call. A function of the text's own comes before a built-in one of that name."""
         own = self.context.definition(token.typed, self.scope.line)
         if not own or own in self.scope.inside or token.place.text[: token.place.at].endswith("."):
-            return calls.call(self, token)
+            return operands.call(self, token)
         if own.parameters:
             return _written_out(self, own, token)
         is_loop = any(each.kind == "for" for _, each in self.rest_of_bracket(1))
         if self.context.language == "matlab" and own.line < (self.scope.line or 0) and not is_loop:
-            raise self.refuse(f"{own.name} is a function too. Rename yours. {LOAD}", token)
-        return calls.call(self, token)
+            raise self.refuse(f"{own.name} is a function too. Rename yours.", token)
+        return operands.call(self, token)
 
     def _bracketed(self, opener: Token) -> Value:
         algebra, at, language = self.context.algebra, opener.place, self.context.language
         may_be_python = language == "python" or (not language and "\\" not in at.text)
         list_at = at if may_be_python else None
         if generated := sums.generated(self, opener):
-            return replace(generated.as_vector(), list_at=list_at)
+            return replace(sums.terms_of(generated), list_at=list_at)
         if opener.kind == "[":
             self._check_spaces()
         is_written_out = self.ahead.kind == "["
         items, tight_comma = self.listed(opener)
         first = items[0]
+        holds_list = isinstance(first, Vector) and first.list_at
         if len(items) == 1:
-            if isinstance(first, Vector) and first.list_at and opener.kind == "(":
-                return first
-            if opener.kind == "{":  # LaTeX's braces are invisible
-                return first
+            if opener.kind == "{" or (opener.kind == "(" and holds_list):
+                return first  # LaTeX's braces are invisible, and a list in brackets stays one
             if isinstance(first, Vector):
-                is_list = language == "python" and first.list_at
+                is_list = language == "python" and bool(holds_list)
             else:
                 is_list = language == "python" or constant(first) is not None
             if not (is_list and list_at and opener.kind == "["):
@@ -230,7 +409,10 @@ class Parser(Cursor):
         is_joined = isinstance(first, Vector) and (first.transposed or not is_written_out)
         if language == "matlab" and is_joined:
             raise at.refuse(NO_JOINING)
-        return replace(algebra.listed(items, at), transposed=opener.kind == "(", list_at=list_at)
+        vector = replace(algebra.listed(items, at), transposed=opener.kind == "(", list_at=list_at)
+        if language != "matlab" or vector.rows:
+            return vector
+        return replace(vector, is_column=bool(re.match(r"[^]]*\d *[;\n]", at.text[at.at :])))
 
     def _check_spaces(self) -> None:
         """Refuse [a -b] and [a b], which have two entries in MATLAB."""
@@ -244,11 +426,8 @@ class Parser(Cursor):
             if token.kind in ("+", "-"):
                 is_unclear = not after.gap and language in ("", "matlab")
             else:
-                is_operand = token.kind in _OPERAND_STARTS
-                is_unclear = is_operand and (
-                    language == "matlab"
-                    or (is_whole_line and not language and before.kind == "name")
-                )
+                may_be_list = is_whole_line and not language and before.kind == "name"
+                is_unclear = token.kind in _OPERAND_STARTS and (language == "matlab" or may_be_list)
             if is_unclear:
                 raise self.refuse(
                     "In square brackets, a space may start a new entry. Add a comma for that, or "
@@ -287,7 +466,7 @@ def _value_of(parser: Parser, token: Token) -> Value:
         return _written_out(parser, definition, token)
     if name == context.vector:
         _keep_style(parser, "indexed", token)
-        return everything(token.place)
+        return Vector(tree.Coordinate(POSITION, token.place), tree.N)
     if name in context.letters:
         if parser.ahead.kind == "_":
             raise parser.refuse(_ONE_WAY, token)
@@ -309,10 +488,9 @@ def _constant(parser: Parser, token: Token) -> Value:
     if name in ("pi", "e"):
         return tree.Symbol(name)
     if name in ("i", "j", "k"):
-        raise parser.refuse(
+        raise token.place.refuse(
             f"{name} has a value only inside sum(…) or prod(…), as in sum(x_{name} for {name} in "
-            "1:n). Give a range for every variable as bounds, or as max(abs(x)) <= 5.",
-            token,
+            "1:n). Give a range for every variable as bounds, or as max(abs(x)) <= 5."
         )
     if name == "end":
         raise parser.refuse("end has a value only in an index, as in x(2:end).", token)

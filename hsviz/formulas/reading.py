@@ -3,22 +3,52 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from hsviz import limits
 from hsviz.errors import InputError, quoted
 from hsviz.formulas import tree
-from hsviz.formulas.cursor import DIMENSIONS, TOO_DEEP, Scope
-from hsviz.formulas.parser import Parser
-from hsviz.formulas.script import Script, script_of
-from hsviz.formulas.source import Place, Source
-from hsviz.formulas.statements import EQUALITY, RELATION, advice_on_definition
-from hsviz.formulas.tokens import Token
-from hsviz.formulas.tree import Inequality, Needs, Node, constant
+from hsviz.formulas.parser import DIMENSIONS, TOO_DEEP, Context, Definition, Parser, Scope
+from hsviz.formulas.source import (
+    LOAD,
+    NAME,
+    FormulaError,
+    Language,
+    Place,
+    Source,
+    language_of,
+    respelled,
+)
+from hsviz.formulas.statements import (
+    AS_A_COMPARISON,
+    EQUALITY,
+    RELATION,
+    Layout,
+    Statement,
+    advice_on_definition,
+    counters_in,
+    lay_out,
+    rules_in,
+    statements_of,
+)
+from hsviz.formulas.tokens import FUNCTION_NAMES, Token, Vocabulary, tokenize
+from hsviz.formulas.tree import Inequality, Node
 from hsviz.formulas.vectors import SameLength, Vector, checked, scalar
 
 LOST_POWER = " If x12 stands for a power, write x1^2."
 # A level of brackets holds terms, factors and a power.
 _TALLEST = 4 * limits.FORMULA_DEPTH + 10
+_XYZ = ["x", "y", "z"]
+_INDEX = (
+    r"(?:[ΣΠ∑∏]|sum|prod|max|min)\s*(?:\^\{[^{}]*\}\s*)?_\s*[{(]?\s*(?:\d\s*(?:≤|<=)\s*)?([a-z])"
+)
+# On tokens with a space between them: x_0, or an x_i in a sum from i = 0, written or coded.
+_SUBSCRIPT_ZERO = (
+    r"\bx _ (?:0|\{ 0 \}) ",
+    r"_ \{ (\w) = 0 (?:(?!\1 =).)*?\bx _ (?:\1|\{ \1 \}) ",
+    r"\bx _ (?:\{ (?=\w \}))?(\w) (?:(?!for ).)*for \2 in (?:0 :|range \( (?!\d+ ,))",
+)
+_OVER_ALL = {"sum", "prod", "Σ", "Π", "mean", "norm", "len", "dot", "cumsum", "diff"}
 
 
 @dataclass(frozen=True)
@@ -40,11 +70,18 @@ class Reading:
 def read(text: str, constraints: Sequence[str]) -> Reading:
     _check_count(len(constraints))
     source = Source.of(text, "formula")
-    rules = [Source.of(rule, "constraints") for rule in constraints]
+    lines = [Source.of(rule, "constraints") for rule in constraints]
+    language = language_of([source, *lines])
     try:
-        return _parsed(script_of(source, rules), source)
+        layout = lay_out(source, language)
+        layout.rules += [respelled(line, language) for line in lines]
+        return _parsed(source, layout, language)
     except RecursionError:
         raise source.refuse(TOO_DEEP) from None
+    except FormulaError as error:
+        if language and LOAD not in error.advice:
+            raise error.place.refuse(f"{error.advice} {LOAD}") from None
+        raise
 
 
 def _check_count(count: int) -> None:
@@ -53,43 +90,36 @@ def _check_count(count: int) -> None:
         raise InputError(message, "constraints")
 
 
-def _parsed(script: Script, source: Source) -> Reading:
-    context, needs = script.context, script.context.algebra.needs
-    _check_count(len(script.rules))
-    parser = Parser(context, script.objective, Scope(script.line))
+def _parsed(source: Source, layout: Layout, language: Language) -> Reading:
+    context, main, header, rules = _tokenized(source, layout, language)
+    parser, needs = Parser(context, main.tokens, Scope(main.line)), context.algebra.needs
     objective = _side(parser)
     parser.finish("An objective has no comparison. Give that as a constraint.")
-    inequalities = tuple(
-        _inequality(Parser(context, tokens, Scope(None)), rule) for rule, tokens in script.rules
-    )
+    inequalities = [_inequality(Parser(context, t, Scope(None)), rule) for rule, t in rules]
     for node in (objective, *(side for rule in inequalities for side in rule.sides)):
         needs.include(node)
-    stated_n = _stated_n(script) if context.vector and needs.any_dimension else None
-    named = {name.lower() for name in script.header}  # they exist even if the formula omits one
+    stated_n = _stated_n(context) if context.vector and needs.any_dimension else None
+    named = {name.lower() for name in header}  # they exist even if the formula omits one
     in_header = sum(letter.lower() in named for letter in context.letters)
     needs.at_least(stated_n or in_header, source.places[0])
-    _check_header(script, needs, source)
+    _check_header(header, context, source)
     for each in context.definitions:
-        place = each.tokens[0].place
-        if (
-            place.field == "constraints"
-            and each not in context.used
-            and each.name not in DIMENSIONS
-        ):
+        place, is_unused = each.tokens[0].place, each not in context.used
+        if place.field == "constraints" and is_unused and each.name not in DIMENSIONS:
             raise place.refuse(advice_on_definition(each.name))
     return Reading(
         objective,
         source.places[0],
-        inequalities,
+        tuple(inequalities),
         tuple(context.algebra.same_lengths),
-        script.maximize,
+        layout.maximize,
         tuple(context.letters) if context.style == "letter" else (),
         context.has_entry_zero,
         needs.fewest,
         needs.any_dimension,
         stated_n,
         frozenset(each.name.replace("_", "") for each in context.definitions),
-        bool(context.language and context.vector),
+        bool(language and context.vector),
     )
 
 
@@ -129,17 +159,17 @@ def _inequality(parser: Parser, rule: Source) -> Inequality:
     return Inequality(tuple(sides), signs, tuple(texts), rule.places[0])
 
 
-def _stated_n(script: Script) -> float | None:
-    definition = script.context.definition("n", None)
+def _stated_n(context: Context) -> float | None:
+    definition = context.definition("n", None)
     if not definition or [token.kind for token in definition.tokens] != ["number", "end"]:
         return None
-    return constant(tree.Number(definition.tokens[0].text))
+    return float(definition.tokens[0].text)
 
 
-def _check_header(script: Script, needs: Needs, source: Source) -> None:
-    header = script.header
+def _check_header(header: tuple[str, ...], context: Context, source: Source) -> None:
+    needs = context.algebra.needs
     is_numbered = all(re.fullmatch(r"[xX]_?[0-9]+", name) for name in header)
-    if not header or {"…", ".."} & set(header) or (script.context.vector and not is_numbered):
+    if not header or {"…", ".."} & set(header) or (context.vector and not is_numbered):
         return
     is_short = is_numbered and needs.fewest < len(header) and not needs.any_dimension
     if needs.fewest > len(header) or is_short:
@@ -147,3 +177,270 @@ def _check_header(script: Script, needs: Needs, source: Source) -> None:
             f"The header {quoted(', '.join(header))} names {len(header)}, but the formula has "
             f"{needs.fewest} variables. Make them agree.{LOST_POWER if needs.fewest > 10 else ''}"
         )
+
+
+def _tokenized(
+    text: Source, layout: Layout, language: Language
+) -> tuple[Context, Definition, tuple[str, ...], list[tuple[Source, list[Token]]]]:
+    """Return what the names mean, the objective, the names in its header, and the constraints."""
+    if not layout.statements:
+        raise text.refuse("The formula itself is missing. Add one, such as x^2 + y^2.")
+    header, main, rules = layout.header, len(layout.statements), []
+    statements = layout.statements + layout.later
+    for rule in (rule for line in layout.rules for rule in rules_in(line)):
+        if definition := _definition_among_rules(rule, [*statements, *filter(None, [header])]):
+            statements.append(definition)
+        else:
+            rules.append(rule)
+    _check_count(len(rules))
+    if len(statements) > (most := limits.FORMULA_DEFINITIONS):
+        raise text.refuse(f"There are more definitions than the limit of {most}.")
+    unlabelled = [_unlabelled(rule) for rule in rules]
+    texts = [*(statement.body for statement in statements), *unlabelled]
+    words = _vocabulary(statements, header, texts)
+    if not language:
+        _check_lost_powers(texts, statements)
+    definitions = [_definition(s, tokenize(s.body, words), k) for k, s in enumerate(statements)]
+    line = _objective_line(statements[:main], definitions, header)
+    for k, statement in enumerate(statements):
+        if not statement.name and k != line and not _is_call(definitions[k], definitions[line]):
+            raise statement.body.refuse(
+                "This is neither the formula nor a definition such as a = 1. Start a line that "
+                "continues the formula with + or *. Give a range as bounds or as a constraint."
+            )
+    objective = definitions[line]
+    names = header.parameters if header and header.parameters else objective.parameters
+    tokenized = [(r, tokenize(body, words)) for r, body in zip(rules, unlabelled, strict=True)]
+    if language in ("python", "r"):
+        _check_late_changes(definitions[:main], objective)
+    named = [each for each in definitions if each.name and each is not objective]
+    lines = [each.tokens for each in definitions] + [tokens for _, tokens in tokenized]
+    context = _context(names, named, lines, language)
+    is_variable = objective.name in context.letters and not context.definition(objective.name, line)
+    if is_variable and _mentions(objective.tokens, objective.name):
+        raise statements[line].body.refuse("Give an expression to optimise, not an equation.")
+    return context, objective, names, tokenized
+
+
+def _check_lost_powers(texts: Sequence[Source], statements: Sequence[Statement]) -> None:
+    """Refuse what is left of 10⁻³ and e⁻ˣ when they are copied from a PDF."""
+    has_own_e = any("e" in (each.name, *each.parameters) for each in statements)
+    for text in texts:
+        if found := re.search(r"[×·⋅] ?10([-–])\d", text.chars):
+            advice = "For a power of ten, write 10^(-3). To subtract, write 10 - 3."
+            raise text.refuse(advice, found.start(1))
+        if not has_own_e and (found := re.search(r"(?<![\w.])e([-–])[xyz(]", text.chars)):
+            advice = "For a power of e, write exp(-x). To subtract, write e - x."
+            raise text.refuse(advice, found.start(1))
+
+
+def _check_late_changes(definitions: list[Definition], objective: Definition) -> None:
+    """Python and R look a function's names up when it is called, and not where it is defined."""
+    for function in (each for each in definitions if each.parameters or each is objective):
+        for later in definitions[function.line + 1 :]:
+            earlier = {each.name for each in definitions[: later.line]} - {"", function.name}
+            is_used = function is objective or _mentions(function.tokens, later.name)
+            if later.name in earlier - set(function.parameters) and is_used:
+                advice = f"This changes {later.name} after a function has used it. Rename it."
+                raise later.tokens[0].place.refuse(advice)
+
+
+def _definition(statement: Statement, tokens: list[Token], line: int) -> Definition:
+    name, parameters = statement.name, statement.parameters
+    if family := statement.family:
+        name, parameters = family[0], family[1:]
+    return Definition(name, parameters, tokens, line, bool(family), statement.counters)
+
+
+def _objective_line(
+    statements: list[Statement], definitions: list[Definition], header: Statement | None
+) -> int:
+    """Find the objective: the line that is returned, has no name, or is used by no other line."""
+    main = definitions[: len(statements)]
+
+    def is_used(each: Definition) -> bool:
+        renewed = any(later.name == each.name for later in main[each.line + 1 :])
+        earlier = any(other.name == each.name for other in main[: each.line])
+        users = definitions[each.line + 1 :] if earlier else definitions
+        others = (other.tokens for other in users if other is not each)
+        return renewed or any(_mentions(tokens, each.name) for tokens in others)
+
+    results = [each for each in main if statements[each.line].is_result]
+    unnamed = [each for each in main if not each.name]
+    output = [each for each in main if header and each.name == header.name][-1:]
+    unused = [] if results or unnamed or output else [each for each in main if not is_used(each)]
+    functions = [each for each in unused if each.parameters]
+    formulas = [each for each in unused if _names_in(each.tokens) - {"pi", "e"}]
+    if formulas[1:] and len(functions) != 1:
+        raise statements[formulas[0].line].body.refuse(
+            f"Nothing uses {formulas[0].name}, so it is unclear which line to optimise. "
+            "Remove it, or end with a line that gives the objective alone."
+        )
+    for found in (results, unnamed, output, functions, unused[-1:], main[-1:]):
+        if found[1:]:
+            raise statements[found[1].line].body.refuse(
+                "This is a second formula, and only one can be optimised. Write 'subject to' "
+                "before a constraint, or start the line with + or * if it continues the first."
+            )
+        if found:
+            return next((d for d in definitions if _is_call(found[0], d)), found[0]).line
+    raise AssertionError("there is at least one statement")
+
+
+def _is_call(line: Definition, function: Definition) -> bool:
+    """Whether the line only calls the function, as in "minimise f(r, h), where f(r, h) = …"."""
+    written = "".join(token.text for token in line.tokens)
+    return not line.name and written == f"{function.name}({','.join(function.parameters)})"
+
+
+def _definition_among_rules(rule: Source, statements: list[Statement]) -> Statement | None:
+    """Return the definition if this is one, like P = 6000. x = 1 and xy = 1 are equalities."""
+    head = re.match(rf"{NAME}\s*(\([^()]*\)\s*)?=(?!=)", rule.chars)
+    if not head or re.search(RELATION, rule.chars) or re.match(r"\s*sum\b", rule.chars):
+        return None
+    definition = statements_of(rule)[-1]
+    taken = {name for each in statements for name in (each.name, *each.parameters) if name}
+    rest = re.sub(r"_|[xX][0-9in_]*", "", definition.name)
+    for name in sorted({"y", "z", "Y", "Z", *taken}, key=len, reverse=True):
+        rest = rest.replace(name.replace("_", ""), "")
+    if head[1] or not rest or definition.name in FUNCTION_NAMES:
+        is_equation = "=" in (body := definition.body.chars) or not re.search("[A-Za-z]", body)
+        if is_equation or advice_on_definition(definition.name) != AS_A_COMPARISON:
+            return None
+        raise rule.refuse(AS_A_COMPARISON, rule.chars.index("="))
+    return definition
+
+
+def _unlabelled(rule: Source) -> Source:
+    """Remove a label, such as the "g1(x) =" of g1(x) = x - 1 <= 0."""
+    label = re.match(rf"(?=[ghcGHC]){NAME}\s*(?:\([^()]*\)\s*)?:?=(?![=<>])", rule.chars)
+    rest = rule[label.end() :] if label else rule
+    return rest if re.search(f"{RELATION}|=", rest.chars) else rule
+
+
+def _mentions(tokens: Sequence[Token], name: str) -> bool:
+    return name in _names_in(tokens)
+
+
+def _names_in(tokens: Sequence[Token]) -> set[str]:
+    return {token.text for token in tokens if token.kind == "name"}
+
+
+def _is_numbered(names: Sequence[str]) -> bool:
+    """Whether a header is f(x1, x2, …), which names nothing new."""
+    expected = (rf"[xX]_?{k}" for k in range(1, len(names) + 1))
+    return "…" in names or all(map(re.fullmatch, expected, names)) or ".." in names
+
+
+def _vocabulary(
+    statements: Sequence[Statement], header: Statement | None, texts: Sequence[Source]
+) -> Vocabulary:
+    chars = "\n".join(text.chars for text in texts)
+    names, indexed = {*_XYZ, "j", "k", "end"}, {"x"}
+    for statement in (*statements, *([header] if header else [])):
+        parameters = statement.parameters
+        is_helper = statement.name and re.search(rf"{re.escape(statement.name)}\(", chars)
+        if is_helper or not _is_numbered(parameters):
+            names |= set(parameters) - {"…"}
+        if len(parameters) == 1:
+            indexed.add(parameters[0])
+        if statement.name:
+            names.add(statement.family[0] if statement.family else statement.name)
+    headers = (each.counters for each in statements)
+    names = names.union(counters_in(chars), re.findall(_INDEX, chars), *headers)
+    for name in DIMENSIONS:
+        if re.search(rf"(?:[}}\d]\s*\^\s*[{{(]?|x_\{{?|:|range\((?:\d, *)?)\s*{name}\b", chars):
+            names.add(name)
+    if re.search(r"\bc\(", chars):
+        names.add("c")
+    if vector := _undeclared_vector(chars, names):
+        names.add(vector)
+    return Vocabulary(names, indexed)
+
+
+def _undeclared_vector(chars: str, names: set[str]) -> str:
+    """Find a vector that no header names, such as xx in sum(xx.^2) or p in p[0] + p[1]."""
+    if re.search(r"\bx\b", chars):
+        return ""
+    if re.search(r"\bxx(?:\[|\(\d|\.[*^/])|(?:length|len|numel)\(xx\)", chars):
+        return "xx"
+    found = set(re.findall(r"\b([A-Za-z]+)\[(?:\d+\]|\d*:)", chars)) - names - {"X"}
+    found = {name for name in found if name.lower() not in FUNCTION_NAMES}
+    return found.pop() if len(found) == 1 else ""
+
+
+def _context(
+    header: Sequence[str], named: list[Definition], lines: list[list[Token]], language: Language
+) -> Context:
+    """Work out how the text names its variables, and where its indices start."""
+    tokens = [token for line in lines for token in line]
+    firsts = {each.name: each for each in reversed(named)}
+    # With y = 1 - x, y is no variable. With x = x/2, x still is one, as is any that code has read.
+    solved = set()
+    for name, each in firsts.items():
+        start = 0 if language and name in header else each.line
+        if not any(_mentions(line, name) for line in lines[start : each.line + 1]):
+            solved.add(name)
+    names = [] if _is_numbered(header) else [name for name in header if name not in solved]
+    if len(names) == 2 and names[1] in DIMENSIONS and _is_vector(tokens, names[0]):
+        names.pop()  # f(x, n)
+    # f(x, y) and f(X, Y) both give x, y and z.
+    is_folded = all(name in _XYZ or not _mentions(tokens, name) for name in names)
+    is_usual = [name.lower() for name in names] == _XYZ[: len(names)]
+    letters = _XYZ if is_folded and (is_usual or len(set(names)) < len(names)) else names
+    letters = [name for name in letters if name not in solved]
+    bound = {name for each in named for name in each.parameters} | set(firsts)
+    if len(names) == 1 and names[0] in letters:
+        vector = names[0]
+    else:
+        strangers = (t.text for t, after in pairwise(tokens) if after.kind == "[" or t.text == "xx")
+        known = {*bound, *letters, *FUNCTION_NAMES.values()}
+        vector = next((name for name in strangers if name.isalpha() and name not in known), "x")
+        vector = vector if _mentions(tokens, vector) and vector not in ("e", "n", "pi") else "x"
+    others = [name for name in letters if name != vector and name not in bound]
+    if any(_mentions(tokens, name) for name in others) or not _is_vector(tokens, vector):
+        vector = ""
+    spelled = " ".join(token.text for token in tokens)
+    first_index = {
+        "_": 0 if re.search("|".join(_SUBSCRIPT_ZERO), spelled) else 1,
+        "(": 0 if "x ( 0 )" in spelled and language != "matlab" else 1,
+        "[": 0 if language == "python" else 1,
+    }
+    return Context(language, [] if vector else letters, vector, named, first_index)
+
+
+def _is_vector(tokens: list[Token], name: str) -> bool:
+    """Whether the text takes entries from `name`, or uses all its entries at once."""
+    padded = [*tokens, *tokens[-1:] * 3]
+    for k, token in enumerate(tokens):
+        after, inside, then = padded[k + 1 : k + 4]
+        if token[:2] == ("name", name):
+            picks = inside.text in ("end", "n", "i", "j", "k", ":") or then.kind in (")", ":")
+            is_index = after.kind == "(" and picks and inside.text != name
+            if after.kind in ("_", "'", ".", "@") or padded[k - 1].kind in ("in", "@"):
+                return True
+            if not after.gap and (after.kind == "[" or is_index):
+                return True
+        elif token.kind in ("⟪", "‖") or token.text.startswith("unpacked"):
+            return True
+        elif token.kind == "function" and token.text in _OVER_ALL and after.kind not in "_^":
+            if not any(t.kind == "for" for t in tokens):
+                return True
+        elif token.text in ("len", "enumerate", "zip", "seq_along") or _is_lone_extreme(tokens, k):
+            return True
+    return False
+
+
+def _is_lone_extreme(tokens: list[Token], k: int) -> bool:
+    """Whether this is a min or max with one argument, like max(abs(x)) and unlike max(x, 0)."""
+    if tokens[k].kind != "function" or tokens[k].text not in ("min", "max"):
+        return False
+    depth = 0
+    for token in tokens[k + 1 :]:
+        if token.kind in ("(", "[", "{"):
+            depth += 1
+        elif token.kind in (")", "]", "}"):
+            depth -= 1
+        if depth == 0 or (depth == 1 and token.kind == ","):
+            return depth == 0 and token.kind != "_"
+    return False

@@ -26,6 +26,7 @@ SUBJECT_TO = r"(?i)\b(?:subject(?:ed)?\s+to\b|such\s+that\b|s\.\s*t\b\.?|s\.?t\.
 
 class FormulaError(InputError):
     place: "Place"
+    advice: str
 
 
 class Place(NamedTuple):
@@ -40,7 +41,7 @@ class Place(NamedTuple):
         pointer = " " * (self.at - start) + "^"
         message = f"At character {self.at + 1}: {advice}\n{excerpt}\n{pointer}"
         error = FormulaError(message, self.field)
-        error.place = self
+        error.place, error.advice = self, advice
         return error
 
 
@@ -323,11 +324,11 @@ def _norm(found: re.Match[str]) -> str:
     return found[0] if inside_bars else f"⟪{found[1]}⟫"
 
 
-def with_plain_headers(text: Source) -> Source:
+def with_plain_headers(text: Source, language: Language) -> Source:
     """Every function becomes `f(x) = …` or `function y = f(x);`, and every loop has an `end`."""
     text = text.sub(rf"(?m)(^|[;{{]|\bfor *\(.*?\))([ \t]*{NAME} *)<-", r"\1\2=").sub(":=", "=")
     text = text.sub(r"(?m)(^|;) *(\w+)\[([\w, ]*_ *)\] *=", _mathematica_header)
-    for pattern in _ANONYMOUS:
+    for pattern in () if language == "r" else _ANONYMOUS:  # in R, -> assigns
         text = text.sub(
             rf"(?m)(^|;)[ \t]*(?:(\w+) *= *)?{pattern}",
             lambda found: f"{found[1]}{found[2] or 'f'}({found[3]}) =",

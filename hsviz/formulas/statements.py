@@ -6,7 +6,6 @@ from itertools import takewhile
 
 from hsviz.formulas.source import (
     GAP,
-    LOAD,
     NAME,
     SUBJECT_TO,
     Language,
@@ -28,7 +27,7 @@ COMMA = r"(?<![0-9]),|,(?![0-9])"
 _NEXT_DEFINITION = rf"(?:,|\band\b)(?=\s*(?:and\s+)?{_HEAD})"
 _NEW_STATEMENT = (
     "In code, the next line does not continue this one. Join the two lines, or put brackets "
-    f"around the whole. {LOAD}"
+    "around the whole."
 )
 _UNFINISHED = tuple("+-*/^=,×·⋅<>≤≥")
 
@@ -55,19 +54,37 @@ class Statement:
 
 @dataclass
 class Layout:
-    lines: list[Source] = field(default_factory=list)  # the formula and its definitions
-    later: list[Source] = field(default_factory=list)  # the definitions after "where"
+    """The parts of a text."""
+
+    statements: list[Statement]  # the formula and its definitions
+    later: list[Statement] = field(default_factory=list)  # the definitions after "where"
     rules: list[Source] = field(default_factory=list)  # what follows "subject to"
+    header: Statement | None = None  # of a function of several lines
+    maximize: bool | None = None
 
 
 def lay_out(text: Source, language: Language) -> Layout:
-    text, layout = respelled(text, language), Layout()
+    text, program = respelled(text, language), _Program(language)
+    layout = Layout(program.statements)
     if found := next(text.outermost(SUBJECT_TO), None):
         text, layout.rules = text[: found.start()], [text[found.end() :]]
-    text = with_plain_headers(text)
+    text = with_plain_headers(text, language)
     if found := next(text.outermost(_WHERE), None):
-        text, layout.later = text[: found.start()], _lines_of(text[found.end() :])
-    layout.lines = _lines_of(text)
+        text, lines = text[: found.start()], _lines_of(text[found.end() :])
+        layout.later = [each for line in lines for each in statements_of(line)]
+    for line in _lines_of(text):
+        found = re.fullmatch(_FUNCTION, line.chars)
+        if found and (listed := _parameters_of(line.group(found, 2))):
+            if layout.header:
+                raise line.refuse("Give one function. Define any other as in g(t) = t^2.")
+            layout.header = Statement(line, found[1] or "", listed[0])
+            program.statements += listed[1]
+            continue
+        goal, rest = _split_goal(line)
+        layout.maximize = layout.maximize if goal is None else goal
+        program.add(rest, is_result=goal is not None)
+    if program.loops:
+        raise program.loops[-1].header.refuse("This loop is never closed. Add end.")
     return layout
 
 
@@ -87,7 +104,7 @@ def _lines_of(text: Source) -> list[Source]:
         for line in joined:
             unpacks = re.match(rf"(?:for\s+)?{NAME}\s*,", line.chars)
             lines += [line] if unpacks else line.split(_NEXT_DEFINITION)
-    return [line for line in map(without_ending, lines) if line.chars]
+    return [line for line in map(_without_ending, lines) if line.chars]
 
 
 def _goes_on(line: str, row: str, rest: list[Source]) -> bool:
@@ -104,12 +121,12 @@ def _goes_on(line: str, row: str, rest: list[Source]) -> bool:
     return row.startswith(_UNFINISHED)
 
 
-def without_ending(line: Source) -> Source:
+def _without_ending(line: Source) -> Source:
     """Remove the words and the punctuation of the sentence that the line stood in."""
     return line.sub(r"^(?:and|let|Let)\s|[.,]$", "").strip()
 
 
-def split_goal(line: Source) -> tuple[bool | None, Source]:
+def _split_goal(line: Source) -> tuple[bool | None, Source]:
     """Whether the line says to maximise, and the rest of it."""
     if re.match(r"N?M(?:in|ax)imize\[\{[^{}]*[<>≤≥]", line.chars):
         raise line.refuse("Write Mathematica's Maximize[{f, g <= 0}, …] as Maximise f s.t. g <= 0.")
@@ -142,33 +159,24 @@ def statements_of(line: Source, is_result: bool = False) -> list[Statement]:
         return _unpacked(found[1], line[found.end() :])
     name, parameters, defaults = "", tuple[str, ...](), list[Statement]()
     while found := re.match(rf"\s*{_HEAD}", line.chars):  # z = f(x, y) = …
-        listed = parameters_of(line.group(found, 2)) if found[2] else ((), [])
+        listed = _parameters_of(line.group(found, 2)) if found[2] else ((), [])
         if listed is None or (name and not listed[0] and not parameters):
             break
-        name, line = name or tidy_name(found[1]), line[found.end() :]
+        name, line = name or _tidy_name(found[1]), line[found.end() :]
         parameters, defaults = listed[0] or parameters, defaults + listed[1]
     return [*defaults, Statement(line, name, parameters, is_result)]
 
 
-def function_header(line: Source) -> tuple[Statement, list[Statement]] | None:
-    """Read a header such as `function y = f(x, a=1)`, and the statements for its defaults."""
-    found = re.fullmatch(_FUNCTION, line.chars)
-    listed = found and parameters_of(line.group(found, 2))
-    if not found or not listed:
-        return None
-    return Statement(line, found[1] or "", listed[0]), listed[1]
-
-
-def parameters_of(text: Source) -> tuple[tuple[str, ...], list[Statement]] | None:
+def _parameters_of(text: Source) -> tuple[tuple[str, ...], list[Statement]] | None:
     names, defaults = [], []
     for part in text.sub(r"\s*…\s*", ",…,").split("[,;]"):
         found = _PARAMETER.fullmatch(part.chars)
         if not found:
             return None
         if found[2]:
-            defaults.append(Statement(part.group(found, 2), tidy_name(found[1])))
+            defaults.append(Statement(part.group(found, 2), _tidy_name(found[1])))
         elif found[1] not in ("self", "varargin"):
-            names.append(tidy_name(found[1]))
+            names.append(_tidy_name(found[1]))
     return tuple(names), defaults
 
 
@@ -177,11 +185,11 @@ def _unpacked(names: str, values: Source) -> list[Statement]:
     held = f"unpacked{values.places[0].at}"
     statements = [Statement("[" + values + "]" if values.split(",")[1:] else values, held)]
     for k, name in enumerate(names.split(","), 1):
-        statements.append(Statement(values[:0] + f"item({held}, {k})", tidy_name(name)))
+        statements.append(Statement(values[:0] + f"item({held}, {k})", _tidy_name(name)))
     return statements
 
 
-def tidy_name(name: str) -> str:
+def _tidy_name(name: str) -> str:
     return re.sub(r"[{}\s]", "", name)
 
 
@@ -191,7 +199,7 @@ _OWN_LINE = (
 )
 _ONLY_TOTALS = (
     "A loop may only add up or multiply terms that do not depend on its earlier rounds. "
-    f"Write it as a sum, such as sum(sum(x_j for j in 1:i)^2 for i in 1:n). {LOAD}"
+    "Write it as a sum, such as sum(sum(x_j for j in 1:i)^2 for i in 1:n)."
 )
 
 
@@ -204,13 +212,13 @@ class _Loop:
     totals: set[str] = field(default_factory=set)
 
 
-class Program:
+class _Program:
     """Collects statements in order, and turns loops into sums and products."""
 
     def __init__(self, language: Language) -> None:
         self.statements: list[Statement] = []
         self._language = language
-        self._loops: list[_Loop] = []
+        self.loops: list[_Loop] = []
         self._left_over: set[str] = set()  # the names that hold a value from a loop's last round
         self._shared: set[str] = set()  # the names that may stand for one and the same array
 
@@ -218,7 +226,7 @@ class Program:
         if re.match(r"(?:if|elif|else|elseif|while|switch)\b", line.chars):
             raise line.refuse(
                 "Conditions are not supported. Delete this one, and give a parameter's value "
-                f"as in a = 20, or a choice as max(a, b) or min(a, b). {LOAD}"
+                "as in a = 20, or a choice as max(a, b) or min(a, b)."
             )
         if re.match(r"for\b", line.chars):
             self._begin_loop(line)
@@ -228,12 +236,7 @@ class Program:
             for statement in statements_of(self._spelled_out(line), is_result):
                 self._check_names(statement.body, statement.parameters)
                 self._left_over.discard(statement.name)
-                self.statements.append(self._looped(statement) if self._loops else statement)
-
-    def finish(self) -> list[Statement]:
-        if self._loops:
-            raise self._loops[-1].header.refuse("This loop is never closed. Add end.")
-        return self.statements
+                self.statements.append(self._looped(statement) if self.loops else statement)
 
     def _begin_loop(self, line: Source) -> None:
         if body := next(line.outermost(rf":\s*(?={NAME}\s*[-+*/]?=)"), None):
@@ -242,28 +245,28 @@ class Program:
         counters = counters_in(line.chars)
         self._note_read(read := set(re.findall(NAME, line.chars)) - counters)
         self._left_over -= counters
-        self._loops.append(_Loop(line.sub(":$", ""), counters, read))
+        self.loops.append(_Loop(line.sub(":$", ""), counters, read))
 
     def _end_loop(self) -> None:
-        if self._loops:
-            loop = self._loops.pop()
+        if self.loops:
+            loop = self.loops.pop()
             if loop.totals & loop.read:
                 raise loop.header.refuse(_ONLY_TOTALS)
             self._left_over |= loop.assigned
             self._left_over |= loop.counters & {each.name for each in self.statements}
 
     def _note_read(self, names: set[str]) -> None:
-        for loop in reversed(self._loops):
+        for loop in reversed(self.loops):
             names = names - loop.assigned
             loop.read |= names
 
     def _check_names(self, text: Source, parameters: tuple[str, ...] = ()) -> None:
         own = counters_in(text.chars)
-        if any(own & loop.counters for loop in self._loops):
-            raise text.refuse(f"This reuses the counter of a loop around it. Rename one. {LOAD}")
+        if any(own & loop.counters for loop in self.loops):
+            raise text.refuse("This reuses the counter of a loop around it. Rename one.")
         for found in re.finditer(NAME, text.chars):
             if found[0] in self._left_over - own - set(parameters):
-                advice = f"{found[0]} is left over from a loop's last round. Set it anew. {LOAD}"
+                advice = f"{found[0]} is left over from a loop's last round. Set it anew."
                 raise text.refuse(advice, found.start())
 
     def _spelled_out(self, line: Source) -> Source:
@@ -277,39 +280,39 @@ class Program:
         if self._language == "python" and name in self._shared:
             raise line.refuse(
                 f"In Python, {sign}= may change another name's array too. "
-                f"Write {name} = {name} {sign} (…). {LOAD}"
+                f"Write {name} = {name} {sign} (…)."
             )
         return f"{name} = {name} {sign} (" + line[found.end() :] + ")"
 
     def _fills_vector(self, line: Source) -> bool:
         """Take y(i) = t, in MATLAB's loop from 1, as the vector of all the t."""
         found = re.match(rf"({NAME})\((\w+)\) *=(?!=)", line.chars)
-        if not found or not self._loops or found[2] not in self._loops[-1].counters:
+        if not found or not self.loops or found[2] not in self.loops[-1].counters:
             return False
-        header, body = self._loops[-1].header, line[found.end() :]
+        header, body = self.loops[-1].header, line[found.end() :]
         taken = {*re.findall(NAME, body.chars), *(each.name for each in self.statements)}
         if found[1] in taken or not re.fullmatch(r"for +\w+ *= *1 *:[^:]*", header.chars):
             raise line.refuse(_ONLY_TOTALS)
         self._note_read(set(re.findall(NAME, body.chars)))
-        loop = self._loops.pop()
+        loop = self.loops.pop()
         self.add(f"{found[1]} = [" + body + " " + header + "]")
-        self._loops.append(loop)
+        self.loops.append(loop)
         return True
 
     def _looped(self, statement: Statement) -> Statement:
         name, body = statement.name, statement.body.strip()
-        counters = frozenset(name for loop in self._loops for name in loop.counters)
+        counters = frozenset(name for loop in self.loops for name in loop.counters)
         if not name or name in counters:
             raise body.refuse(_ONLY_TOTALS)
         # The loops that have begun since the name was last set afresh.
-        around = list(takewhile(lambda loop: name not in loop.assigned, reversed(self._loops)))
+        around = list(takewhile(lambda loop: name not in loop.assigned, reversed(self.loops)))
         step = re.match(rf"{re.escape(name)}\s*(?=([-+]|\.?[*/]))", body.chars)
         terms = body[step.end() :] if step else body
         self._note_read(set(re.findall(NAME, terms.chars)))
         if not around or not step:
             if around and any(name in loop.read for loop in around):  # from the round before
                 raise body.refuse(_ONLY_TOTALS)
-            self._loops[-1].assigned.add(name)
+            self.loops[-1].assigned.add(name)
             return replace(statement, counters=counters)
         adds = step[1] in "+-"
         if not adds and any(terms.outermost(r"[-+]")):
@@ -328,7 +331,7 @@ class Program:
 def counters_in(chars: str) -> set[str]:
     """Return the names that follow a `for`."""
     lists = re.findall(rf"\bfor\s+({NAME}(?:\s*,\s*{NAME})*)\s*(?:in\b|=)", chars)
-    return {tidy_name(name) for names in lists for name in names.split(",")}
+    return {_tidy_name(name) for names in lists for name in names.split(",")}
 
 
 RELATION = "[<>≤≥⩽⩾≦≧]=?"
@@ -363,7 +366,7 @@ def rules_in(line: Source) -> list[Source]:
         raise line.refuse("For MATLAB's c(1) = g, write g <= 0.")
     if re.match(_CODE_HEADER, line.strip().chars):
         raise line.refuse(AS_A_COMPARISON)
-    parts = [without_ending(part.sub(_LABEL, "")) for part in line.split(_BETWEEN)]
+    parts = [_without_ending(part.sub(_LABEL, "")) for part in line.split(_BETWEEN)]
     parts = [part for part in parts if part.chars]
     if not parts:
         raise line.refuse("A constraint needs a comparison, as in x + y <= 1.")

@@ -1,12 +1,11 @@
 """Reads sums and products, and what they run over, in their written, typed and coded forms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from hsviz.formulas import tree
-from hsviz.formulas.cursor import BRACKETS, DECIMALS
 from hsviz.formulas.source import CLOSERS, LOAD, OPENERS, Place
-from hsviz.formulas.tokens import START_VALUE, Token
+from hsviz.formulas.tokens import BRACKETS, DECIMALS, START_VALUE, Token
 from hsviz.formulas.tree import ONE, Index, N, Node, add, constant, linear
 from hsviz.formulas.vectors import POSITION, Value, Vector, as_vector, reduced, scalar, substitute
 
@@ -29,21 +28,6 @@ class SumRange:
     high: Node | None = None
 
 
-@dataclass(frozen=True)
-class Generated:
-    """The values of `body for i in …`."""
-
-    body: Node
-    span: SumRange
-    at: Place
-
-    def as_vector(self) -> Vector:
-        assert self.span.low and self.span.high
-        before = add(self.span.low, -1, self.at)
-        entry = substitute(self.body, self.span.index, add(POSITION, before, self.at))
-        return Vector(entry, add(self.span.high, before, self.at, "-"))
-
-
 def is_sum(parser: "Parser", name: str) -> bool:
     return name in _OPERATIONS and (name not in ("min", "max") or parser.ahead.kind == "_")
 
@@ -58,9 +42,7 @@ def _called(parser: "Parser", token: Token) -> Value:
     """Read sum(x_i^2), sum(x**2), sum(t^2 for t in x) or Sum[x[[i]]^2, {i, 1, n}]."""
     opener = parser.take()
     if found := generated(parser, opener):
-        assert found.span.low and found.span.high
-        name, span = _OPERATIONS[token.text], found.span
-        return tree.Over(name, span.index, found.span.low, found.span.high, found.body, token.place)
+        return replace(found, name=_OPERATIONS[token.text], at=token.place)
     # An i that counts an outer sum, or has a definition, keeps that meaning.
     outer = parser.scope.bound.get("i")
     taken = parser.context.definition("i", parser.scope.line) or "i" in parser.context.letters
@@ -78,13 +60,12 @@ def _called(parser: "Parser", token: Token) -> Value:
                 parser.take(), parser.take()
             else:
                 advice = f"{token.text} takes one vector. {START_VALUE} {LOAD}"
-                raise parser.refuse(
-                    f"{DECIMALS} {advice}" if parser.comma_may_be_decimal() else advice
-                )
+                is_decimal = parser.comma_may_be_decimal()
+                raise parser.refuse(f"{DECIMALS} {advice}" if is_decimal else advice)
     return _over(parser, token, span, body, start)
 
 
-def generated(parser: "Parser", opener: Token) -> Generated | None:
+def generated(parser: "Parser", opener: Token) -> tree.Over | None:
     """Read the rest of a bracket if its index follows its terms, as in (t^2 for t in x)."""
     ahead = parser.rest_of_bracket()
     steps = next((k for k, _ in ahead if _trailing_at(parser, k)), None)
@@ -97,7 +78,14 @@ def generated(parser: "Parser", opener: Token) -> Generated | None:
         terms = [*parser.tokens[start : start + steps], Token("end", "", opener.place)]
         with parser.within(parser.scope.binding(span.names)), parser.reading(terms):
             body = parser.number_or_formula()
-    return Generated(body, span, opener.place)
+    assert span.low and span.high
+    return tree.Over("sum", span.index, span.low, span.high, body, opener.place)
+
+
+def terms_of(over: tree.Over) -> Vector:
+    before = add(over.low, -1, over.at)
+    entry = substitute(over.body, over.index, add(POSITION, before, over.at))
+    return Vector(entry, add(over.high, before, over.at, "-"))
 
 
 def _written(parser: "Parser", token: Token) -> Value:

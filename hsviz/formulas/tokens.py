@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from hsviz.errors import InputError, quoted
-from hsviz.formulas.source import LOAD, Place, Source
+from hsviz.formulas.source import Place, Source
 from hsviz.formulas.tree import FUNCTIONS
 
 Word = tuple[str, str, int]  # its kind, its spelling and where it ends
@@ -23,13 +23,15 @@ FUNCTION_NAMES = {
     "pmax": "max", "pmin": "min", "asarray": "array", "float": "array", "inner": "dot",
     "asinh": "arcsinh", "acosh": "arccosh", "atanh": "arctanh", "eachindex": "seq_along",
 }  # fmt: skip
+BRACKETS = ("(", "[", "{")
+DECIMALS = "Use a point for decimals (1.5), and no thousands separator."
 START_VALUE = "Write a start value outside the brackets, as in 10 + sum(x^2) or 2*prod(x)."
 _ON_WORDS = {
     **dict.fromkeys(("start", "initial", "init"), START_VALUE),
     "or": "Every constraint must hold. For x <= 1 or y <= 2, write min(x - 1, y - 2) <= 0.",
     **dict.fromkeys(
         ("if", "ifelse", "where", "piecewise"),
-        f"Conditions are not supported. Write max(a, b), min(a, b) or abs(a) if they fit. {LOAD}",
+        "Conditions are not supported. Write max(a, b), min(a, b) or abs(a) if they fit.",
     ),
     **dict.fromkeys(
         ("rand", "randn", "random", "runif", "rnorm"),
@@ -139,7 +141,7 @@ def _unknown(text: Source, at: int) -> InputError:
         near = difflib.get_close_matches(word.lower()[:20], list(FUNCTIONS), n=1, cutoff=0.75)
         near = [] if word.lower() == "sinc" else near
         hint = f"Did you mean {near[0]}(…)? " if near else ""
-        hint += f"Define a function of your own first, as in {word[:20]}(t) = t^2; {LOAD}"
+        hint += f"Define a function of your own first, as in {word[:20]}(t) = t^2;"
     else:
         hint = name_advice(word[:20])
     return text.refuse(f"Unknown name {quoted(word)}. {hint}", at)

@@ -9,7 +9,7 @@ from hsviz.formulas.source import LOAD, Place
 from hsviz.formulas.tree import ONE, Index, N, Needs, Node, add, constant, extreme, linear, tidy
 
 POSITION, ROW = Index("position"), Index("row")
-NO_JOINING = f"Vectors cannot be joined into one. Treat each in a sum of its own. {LOAD}"
+NO_JOINING = "Vectors cannot be joined into one. Treat each in a sum of its own."
 TOO_LARGE = (
     f"Written out, the formula has more than {limits.FORMULA_PARTS:,} parts, the limit. "
     "Reuse its definitions less."
@@ -22,6 +22,7 @@ class Vector:
     length: Node
     rows: Node | None = None  # of a matrix, whose entry also depends on ROW
     transposed: bool = False
+    is_column: bool | None = None  # known only where MATLAB code writes it out
     list_at: Place | None = None  # where it starts, if Python would take it as a list
 
     @property
@@ -77,12 +78,8 @@ def scalar(value: Value, at: Place) -> Node:
 
 def as_vector(value: Value, at: Place) -> Vector:
     if not isinstance(value, Vector) or value.rows:
-        raise at.refuse(f"This needs a vector, such as x or [1, 2, 3]. {LOAD}")
+        raise at.refuse("This needs a vector, such as x or [1, 2, 3].")
     return value
-
-
-def everything(at: Place) -> Vector:
-    return Vector(tree.Coordinate(POSITION, at), N)
 
 
 def counting(first: Node, last: Node, step: Node, at: Place) -> Vector:
@@ -144,12 +141,17 @@ class Algebra:
         if not vectors:
             return checked(entry, at)
         length, rows = vectors[0].length, vectors[0].rows
+        shapes = {vector.is_column for vector in vectors} - {None}
+        if len(shapes) > 1:
+            raise at.refuse("In MATLAB, a row and a column make a matrix. Transpose one with '.")
         for other in vectors[1:]:
             if bool(rows) != bool(other.rows):
-                raise at.refuse(f"A matrix takes a vector only as in A @ x. {LOAD}")
+                raise at.refuse("A matrix takes a vector only as in A @ x.")
             length = self.agree(length, other.length, at)
             rows = rows and other.rows and self.agree(rows, other.rows, at)
-        return checked(Vector(entry, length, rows, vectors[0].transposed), at)
+        return checked(
+            Vector(entry, length, rows, vectors[0].transposed, next(iter(shapes), None)), at
+        )
 
     def chain(self, first: Value, rest: Sequence[tuple[str, Value]], at: Place) -> Value:
         signs = [sign.lstrip(".") for sign, _ in rest]
@@ -207,7 +209,8 @@ def transposed(value: Value, at: Place) -> Vector:
     if not isinstance(value, Vector):
         raise at.refuse("Only a vector can be transposed. Derivatives are not supported.")
     if not value.rows:
-        return replace(value, transposed=not value.transposed, list_at=None)
+        is_column = None if value.is_column is None else not value.is_column
+        return Vector(value.entry, value.length, None, not value.transposed, is_column)
     held = Index("held")
     entry = substitute(substitute(value.at(held), ROW, POSITION), held, ROW)
     return Vector(entry, value.rows, value.length)

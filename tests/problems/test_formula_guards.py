@@ -70,7 +70,7 @@ def test_a_stored_text_keeps_a_reading_that_a_new_one_does_not_get(text, dim, va
 
 
 def test_a_stored_text_that_needs_no_respelling_gets_none():
-    for text in ("np.sin(x) +\n y", "x(x + 1)", "Σ(x_i - 1)^2;"):
+    for text in ("np.sin(x) +\n y", "x(x + 1)", "Σ(x_i - 1)^2;", "x(1) + y", "sum(x**2, 10)"):
         assert formula_as_version_2({"formula": text})["formula"] == text
 
 

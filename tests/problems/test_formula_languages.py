@@ -22,6 +22,7 @@ MATLAB = {
     "function y = f(x)\ny = x(1);\n%{\ny = x(2);\n%}\nend": 0.5,
     "function f = g(x)\nfor i = 1:2\ny(i) = x(i)^2;\nend\nf = sum(y);\nend": 6.5,
     "@(x) sum(x'.^2.*x')": 11.5,
+    "t = [1 2 2]; y = [2; 4; 4]; norm(y - x(1)*t')": 4.5,
     "@(x) sum(1:length(x)-1)*x(1)": 1.5,
 }
 R = {
@@ -71,6 +72,9 @@ NEED_LOAD = [
     "t = [1 2]; D = [t', t']; sum(D(:,1).*x)",
     "sign = [1 -1]; sign(2)*x(1)",
     "@(x) sum(abs(1i*x))",
+    "t = [1 2 3]; y = [2; 4; 6]; norm(y - x(1)*t)",
+    "function(x) {\na <- 2\npi -> a\na*x[1]\n}",
+    "lambda x: x[0] % 2",
     "function y = f(x)\ny = x(1)\n+ x(2);\nend",
     "function(x) sum(x, 1)",
     "function(x) { s <- 0; for (i in 1:3) s <- s + sum(x[1:(i-1)]); s }",

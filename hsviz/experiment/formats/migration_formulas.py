@@ -35,23 +35,24 @@ _BRACKETED = r"(?:[^(){}\[\]]|[({\[](?:[^(){}\[\]]|[({\[][^(){}\[\]]*[)}\]])*[)}
 _OPERAND = rf" *-?(?:[\w.]*\w)?(?:[(\[{{]{_BRACKETED}[)\]}}])? *"
 # For each refusal of what version 1 took: its words, what stands at its place, and the old reading.
 _READINGS = (
-    ("numbers the equation|x\\(1\\) has two|(xx|yy|zz) has two|complex or a", r"\A", "*"),
-    ("For a power of", r"\A.", " - "),
-    ("a space may start", r"\A([-+])|\A", lambda found: f"{found[1]} " if found[1] else "*"),
-    ("takes one vector", r"\A,\s*[12]", ""),
-    ("\\{x\\}\\^2 has two", rf"\A\{{({_BRACKETED})\}}", r"(\1)"),
-    ("a\\^b\\^c", rf"\A(\.?\^)({_OPERAND}\.?\^{_OPERAND})", r"\1(\2)"),
-    ("does not continue", r"\A.*\n", " "),
-    ("is no power", r"\A\^", "**"),
-    ("matrix operation", r"\A", "."),
-    ("each entry's power", r"\A", "."),
-    ("joins lists", rf"\A[\[(]{_BRACKETED}[\])]", r" array(\g<0>)"),
-    ("x\\[1:3\\] has two", rf"\A\[({_BRACKETED})\]", r"(\1)"),
-    ("are all the same", r"\A", " 1^{i} * "),
-    ("Nothing uses", r"\A[^;\n]*", " 0"),
-    ("The header", r"(\(|lambda )[\w\s,]+(?=\)|:)", r"\1"),
-    ("sets n =", r"\bn *(?:=|<-) *", r"\g<0>+"),
-    ("keep unused", r"\A", "dim = {dim};\n"),
+    ("numbers the equation|(xx|yy|zz) has two|complex or a", "", "*"),
+    (r"x\(1\) has two", r"(?<!x)|(?!\(\s*\w+\s*\))", "*"),
+    ("For a power of", ".", " - "),
+    ("a space may start", "[-+]", r"\g<0> "),
+    ("a space may start", r"(?!\d)", "*"),
+    ("takes one vector", r"(?:, *2|(?<!\d), *1|, +1)(?= *\))", ""),
+    (r"\{x\}\^2 has two", rf"\{{({_BRACKETED})\}}", r"(\1)"),
+    (r"a\^b\^c", rf"(\.?\^)({_OPERAND}\.?\^{_OPERAND})", r"\1(\2)"),
+    ("does not continue", r".*\n", " "),
+    ("is no power", r"\^", "**"),
+    ("matrix operation|each entry's power", "", "."),
+    ("joins lists", rf"[\[(]{_BRACKETED}[\])]", r" array(\g<0>)"),
+    (r"x\[1:3\] has two", rf"\[({_BRACKETED})\]", r"(\1)"),
+    ("are all the same", "", " 1^{i} * "),
+    ("Nothing uses", r"[^;\n]*", " 0"),
+    ("The header", r"(?s)(.*?(?:\(|lambda ))[\w\s,]+(?=[):])", r"\1"),
+    ("sets n =", r"(?s).*?\bn *(?:=|<-) *", r"\g<0>+"),
+    ("keep unused", "", "dim = {dim};\n"),
 )
 _MOST_RESPELLINGS = 40
 
@@ -89,16 +90,18 @@ def _as_read(texts: list[str], problem: dict[str, Any]) -> list[str]:
             _shown(texts, dim)
             break
         except FormulaError as error:
-            (text, at, _), advice = error.place, str(error).splitlines()[0]
-            found = [each for each in _READINGS if re.search(each[0], advice)]
-            if not found:
+            text, at, _ = error.place
+            for words, pattern, new in _READINGS:
+                if re.search(words, error.advice) and (
+                    found := re.compile(pattern).match(text, at)
+                ):
+                    index = re.findall(r"_\s*\{?\s*([ijk]) *=[^=]*$", text[:at]) or ["i"]
+                    new = found.expand(new.replace("{i}", index[0]).replace("{dim}", str(dim)))
+                    changed = text[:at] + new + text[found.end() :]
+                    texts = [changed if each == text else each for each in texts]
+                    break
+            else:
                 raise
-            _, pattern, new = found[0]
-            if isinstance(new, str):
-                index = re.findall(r"_\s*\{?\s*([ijk]) *=[^=]*$", text[:at]) or ["i"]
-                new = new.replace("{i}", index[0]).replace("{dim}", str(dim))
-            changed = text[:at] + re.sub(pattern, new, text[at:], count=1)
-            texts = [changed if each == text else each for each in texts]
     return texts
 
 

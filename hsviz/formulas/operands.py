@@ -1,21 +1,24 @@
-"""Reads a function and its arguments, with or without brackets."""
+"""Reads calls of functions, and indices such as x_i, x(1), x[1:], x(2:end) and D[:, 1]."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from hsviz.formulas import sums, tree
-from hsviz.formulas.cursor import BRACKETS, DECIMALS
 from hsviz.formulas.source import LOAD, Place
-from hsviz.formulas.tokens import Token
-from hsviz.formulas.tree import FUNCTIONS, OF_TWO, ONE, Node, add, constant
+from hsviz.formulas.tokens import BRACKETS, DECIMALS, Token
+from hsviz.formulas.tree import FUNCTIONS, OF_TWO, ONE, Index, Node, add, constant
 from hsviz.formulas.vectors import (
     POSITION,
+    ROW,
     Value,
     Vector,
     as_vector,
+    checked,
     counting,
     reduced,
     scalar,
+    substitute,
+    transposed,
 )
 
 if TYPE_CHECKING:
@@ -44,7 +47,7 @@ def call(parser: "Parser", token: Token) -> Value:
         return elementwise(parser, name, [_bare_argument(parser, token)], token)
     opener = parser.take()
     if generated := sums.generated(parser, opener):
-        return _applied(parser, token, [generated.as_vector()])
+        return _applied(parser, token, [sums.terms_of(generated)])
     arguments, tight_comma = parser.listed(opener)
     if tight_comma and name in ("min", "max") and len(arguments) > 2:
         advice = "Write 1.5 for a decimal, or put a space after this comma."
@@ -55,7 +58,7 @@ def call(parser: "Parser", token: Token) -> Value:
             advice += " For the base b, write ln(x)/ln(b)."
         if name == "arctan":
             advice += " For the angle of the point (x, y), write arctan2(y, x)."
-        raise parser.refuse(DECIMALS if tight_comma else f"{advice} {LOAD}", tight_comma or token)
+        raise parser.refuse(DECIMALS if tight_comma else advice, tight_comma or token)
     if opener.kind == "{" and parser.ahead.kind == "^" and name != "sqrt":
         advice = f"{name}{{x}}^2 has two readings. Write {name}(x)^2 or {name}(x^2)."
         raise parser.refuse(advice, opener)
@@ -115,7 +118,7 @@ def _least_or_greatest(parser: "Parser", token: Token, values: list[Value]) -> V
         axis = constant(scalar(values[1], at)) if isinstance(first, Vector) else None
         if not is_short or len(values) > 2 or axis not in (-1, 0, 1):
             raise at.refuse(
-                f"np.{name} takes one array. For two values, write np.{name}imum(a, b). {LOAD}"
+                f"np.{name} takes one array. For two values, write np.{name}imum(a, b)."
             )
         values = [first]
     if len(values) == 1:
@@ -125,7 +128,7 @@ def _least_or_greatest(parser: "Parser", token: Token, values: list[Value]) -> V
     if is_short and language == "r":  # it looks at all the entries of all its values
         values = [reduced(name, v, at) if isinstance(v, Vector) else v for v in values]
     elif is_short and all(isinstance(v, Vector) and v.list_at for v in values):
-        raise at.refuse(f"In Python this picks one of the lists. Write {name}imum(a, b). {LOAD}")
+        raise at.refuse(f"In Python this picks one of the lists. Write {name}imum(a, b).")
     return elementwise(parser, name, values, token)
 
 
@@ -133,7 +136,7 @@ def _of_vector(parser: "Parser", name: str, vector: Vector, at: Place) -> Value:
     match name:
         case "len":
             if parser.context.algebra.is_ordered(tree.Number("0"), vector.length, at) is False:
-                raise at.refuse(f"This range ends before it starts. Swap its ends. {LOAD}")
+                raise at.refuse("This range ends before it starts. Swap its ends.")
             return vector.length
         case "seq_along":
             return Vector(POSITION, vector.length)
@@ -153,7 +156,7 @@ def range_in_r(parser: "Parser", first: Node, last: Node, at: Place) -> Vector:
     if parser.context.algebra.is_ordered(first, last, at) is not False:
         return counting(first, last, ONE, at)
     if not parser.context.algebra.is_ordered(last, first, at):
-        raise at.refuse(f"In R, this range runs up in some rounds and down in others. {LOAD}")
+        raise at.refuse("In R, this range runs up in some rounds and down in others.")
     return counting(first, last, tree.Negative(ONE, at), at)
 
 
@@ -247,3 +250,172 @@ def _bare_argument(parser: "Parser", token: Token) -> Value:
         raise parser.refuse(two_readings, token)
     rest = [("*", factor) for factor in factors[1:]]
     return parser.context.algebra.chain(factors[0], rest, token.place)
+
+
+_ZERO = tree.Number("0")
+
+
+def with_indices(parser: "Parser", value: Value) -> Value:
+    while True:
+        token = parser.ahead
+        is_index = token.kind == "[" or (token.kind, parser.behind.kind) == ("(", "name")
+        if parser.accept("'"):
+            value = transposed(value, token.place)
+        elif parser.accept("."):
+            value = method(parser, value)
+        elif parser.accept("_"):
+            if not isinstance(value, Vector):
+                raise parser.refuse("Only a vector takes an index, as in x_1 or x_{i+1}.", token)
+            which = _counted(parser, parser.atom(), value.rows or value.length, token)
+            value = _taken(value, [which], token.place)
+        elif is_index and isinstance(value, Vector) and not token.gap:
+            value = _bracketed(parser, value, parser.take())
+        else:
+            return value
+        checked(value, token.place)
+
+
+def _bracketed(parser: "Parser", vector: Vector, opener: Token) -> Value:
+    at = opener.place
+    with parser.bracket(opener):
+        if not vector.rows and (parser.ahead.kind, parser.peek(1).kind) == (":", ","):
+            if not vector.entry.varies:
+                raise at.refuse("This list has no columns. Give it one index.")
+            parser.take(), parser.take()  # X[:, 0] is the first variable of many points
+        positions = [_positions(parser, vector.rows or vector.length, opener)]
+        if vector.rows and parser.accept(","):
+            positions.append(_positions(parser, vector.length, opener))
+        elif vector.rows and opener.kind == "(":
+            raise at.refuse("Give this matrix a row and a column, as in D(2, 1).")
+        if parser.ahead.kind == ",":
+            raise parser.refuse("This is one index too many. Remove it.")
+    taken = _taken(vector, positions, at)
+    return replace(taken, list_at=vector.list_at) if isinstance(taken, Vector) else taken
+
+
+def _positions(parser: "Parser", length: Node, opener: Token) -> Value:
+    """Read the index along one direction. Return the positions that it takes, counted from 1."""
+    at, language = opener.place, parser.context.language
+    ends = (",", ")", "]")
+    if parser.ahead.kind in ends[1:] and parser.behind.kind == ",":  # R's D[1, ]
+        return Vector(POSITION, length)
+    if parser.ahead.kind == ":" and parser.peek(1).kind in ends:
+        parser.take()
+        return Vector(POSITION, length)
+    with parser.within(parser.scope.binding({"end": length})):
+        if opener.kind == "[" and language == "python":
+            parser.context.has_entry_zero = True
+            return _python_positions(parser, length, at)
+        is_negated = opener.kind == "[" and parser.ahead.kind == "-"
+        which = parser.expression()
+    if is_negated:
+        return _without(parser, scalar(which, at), length, at)
+    if language == "r" and isinstance(which, Vector) and constant(which.at(ONE)) == 0:
+        which = Vector(which.at(add(POSITION, 1, at)), add(which.length, -1, at))  # R skips a 0
+    if opener.kind == "[" and isinstance(which, Vector) and not language and "^" not in at.text:
+        raise at.refuse(
+            "x[1:3] has two readings, as Python counts from 0 and R from 1. Write x(1:3) to count "
+            "from 1, or start with lambda x: for Python."
+        )
+    return _counted(parser, which, length, opener)
+
+
+def _counted(parser: "Parser", which: Value, length: Node, opener: Token) -> Value:
+    """Check an index, and return it as counted from 1."""
+    at, first = opener.place, parser.context.first_index[opener.kind]
+    parser.context.has_entry_zero |= first == 0
+    position = which.entry if isinstance(which, Vector) else which
+    if position.varies:
+        raise at.refuse("An index cannot depend on a variable. For a product, write * before it.")
+    if first == 0 and any(index.name == sums.IMPLIED for index in position.free):
+        raise at.refuse(
+            "An index 0 leaves open where this sum starts. Count from x1, or give the sum's "
+            "limits, as in sum(x_i for i in 0:n-1). For a constant x0, start with x0 = 1;"
+        )
+    position = add(position, 1 - first, at)
+    known = constant(position)
+    if known is not None and (known < 1 or known % 1 or known > (constant(length) or known)):
+        raise at.refuse(
+            f"There is no entry number {known + first - 1:g}. They count from {first} in whole "
+            "numbers. For a product, write * before the bracket."
+        )
+    return Vector(position, which.length, which.rows) if isinstance(which, Vector) else position
+
+
+def _taken(vector: Vector, positions: list[Value], at: Place) -> Value:
+    """Take the entries at these positions: of a vector, or in a matrix's rows and columns."""
+    if vector.rows and len(positions) == 1:
+        positions = [*positions, Vector(POSITION, vector.length)]
+    lengths = [each.length for each in positions if isinstance(each, Vector)]
+    if len(lengths) > 1 or any(isinstance(each, Vector) and each.rows for each in positions):
+        raise at.refuse("Take one row or one column of a matrix at a time.")
+    *row, column = (each.entry if isinstance(each, Vector) else each for each in positions)
+    held = Index("held")
+    entry = substitute(vector.at(held), ROW, row[0]) if row else vector.at(held)
+    entry = substitute(entry, held, column)
+    return Vector(entry, lengths[0]) if lengths else entry
+
+
+def _python_positions(parser: "Parser", length: Node, at: Place) -> Value:
+    """Python counts from 0, from the end if the index is negative, and cuts a slice to fit."""
+    is_ordered = parser.context.algebra.is_ordered
+
+    def bound() -> Node | None:
+        if parser.ahead.kind in (":", "]", ","):
+            return None
+        is_negated, node = parser.ahead.kind == "-", parser.terms()
+        if isinstance(node, Vector):
+            raise at.refuse("Take one entry, or a slice such as x[1:3].")
+        is_from_start = is_ordered(_ZERO, node, at)
+        if is_from_start or (is_from_start is None and not is_negated):
+            return node
+        from_end = add(length, node, at)
+        if False in (is_ordered(node, tree.Negative(ONE, at), at), is_ordered(_ZERO, from_end, at)):
+            raise at.refuse("This index wraps around the vector's start. Keep it within.")
+        return from_end
+
+    start = bound()
+    if start and parser.ahead.kind != ":":
+        return _counted(parser, start, length, Token("[", "[", at))
+    parser.expect(":", "An index is missing here.")
+    stop = bound()
+    step = parser.number_or_formula() if parser.accept(":") else ONE
+    if (constant(step) or 0) < 1:
+        if constant(step) != -1 or start or stop:
+            raise at.refuse("To go backwards, write x[::-1] first.")
+        return counting(length, ONE, step, at)
+    if stop and is_ordered(stop, length, at) is False:
+        raise at.refuse("This slice reaches past the vector's end. Shorten it.")
+    positions = counting(start or _ZERO, add(stop or length, -1, at), step, at)
+    return _counted(parser, positions, length, Token("[", "[", at))
+
+
+def _without(parser: "Parser", negative: Node, length: Node, at: Place) -> Vector:
+    """Read R's x[-1] and x[-n], which leave an entry out."""
+    if parser.context.language == "r":
+        if constant(negative) == -1:
+            return counting(tree.Number("2"), length, ONE, at)
+        if constant(add(length, negative, at)) == 0:
+            return counting(ONE, add(length, -1, at), ONE, at)
+    raise at.refuse(
+        "x[-1] has two readings. Write x_n for the last variable, or x(2:end) for all but "
+        f"the first. {LOAD}"
+    )
+
+
+def check_product(parser: "Parser", left: Value) -> None:
+    """Refuse a bracket after a factor if it looks like an index, or an equation's number."""
+    opener, behind = parser.ahead, parser.behind
+    inside = [token for _, token in parser.rest_of_bracket(1)]
+    is_last = parser.peek(len(inside) + 2).kind == "end"
+    if is_last and opener.gap and [token.kind for token in inside] == ["number"]:
+        raise parser.refuse("If this numbers the equation, remove it. For a factor, write * first.")
+    is_subscript = parser.tokens[parser.next - 2].kind == "_"
+    is_variable = behind.kind == "name" and not is_subscript
+    if behind.kind in ("name", ")") if isinstance(left, Vector) else is_variable and left.varies:
+        counters = {"i", "j", "n"} - set(parser.context.letters)
+        if all(t.kind in "+-:" or t.text.isdigit() or t.text in counters for t in inside):
+            raise parser.refuse(
+                "x(1) has two readings. Write x1, x_{i+1} or x_n for one of several variables, "
+                "or * before the bracket for a product."
+            )
