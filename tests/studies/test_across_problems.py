@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 import hsviz
+from hsviz.experiment import documents
 from hsviz.experiment.formats import files, links
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.studies import suites
@@ -32,7 +33,7 @@ def test_a_suite_is_recognised_after_a_link_and_a_file(name, count):
     study = Comparison(problems=RASTRIGIN).changed(problems=problems)
     assert [problem.dim for problem in study.problems] == [4] * count
     assert links.decode(Comparison, links.encode(study)).document == study
-    assert suites.suite_of(files.loads(files.dumps(study).encode()).problems) == name
+    assert suites.suite_of(documents.loads(files.dumps(study).encode()).problems) == name
     assert suites.suite_of([*problems[:-1], problems[-1].changed(dim=5)]) is None
 
 

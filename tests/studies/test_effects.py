@@ -105,10 +105,13 @@ def test_a_rounded_optimum_gives_the_verdict_of_the_exact_one():
 
 
 def test_with_an_unknown_optimum_the_panels_show_f():
-    report = hsviz.effects(hsviz.formula("x^2 + y^2 - 7", "-5:5"), ni=100, runs=9, workers=1)
+    report = hsviz.effects(hsviz.formula("x^2 + y^2 - 7", "-5:5"), ni=200, runs=12, workers=1)
     medians = np.concatenate([each.quartiles[-1, :, 1] for each in report.influence.responses])
     assert medians.tolist() == report.summary["median"].tolist()
-    assert effects(report.influence)["heading"] == "Median value of 9 seeds"
+    moves = report.summary.groupby("parameter")["median"].agg(np.ptp)
+    mattering = report.importance.query("matters")["parameter"]
+    assert len(mattering) > 1 and moves[mattering].is_monotonic_decreasing
+    assert effects(report.influence)["heading"] == "Median value of 12 seeds"
 
 
 def test_explores_many_runs_need_neither_pandas_nor_scipy_nor_a_runner():
@@ -175,7 +178,7 @@ def test_it_says_when_the_runs_are_too_few_for_its_tests(opening):
 
 
 def test_when_maximising_a_larger_value_is_the_better_one():
-    problem = hsviz.formula("-(x^2 + y^2)", (-5, 5), maximize=True)
+    problem = hsviz.formula("-(x^2 + y^2)", (-5, 5), maximize=True, optimum=0)
     table = hsviz.effects(problem, hsviz.algorithm(bw=(1, 0.1)), ni=300, runs=12).importance
     assert table["parameter"][0] == "bw-end" and float(table["advised"][0]) < 0.1
 

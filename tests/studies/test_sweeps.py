@@ -109,6 +109,7 @@ def test_a_sweep_of_what_cannot_act_is_refused(problem, algorithm, vary, why):
 
 def test_a_value_that_acts_in_some_cells_is_allowed():
     assert len(Sweep(problems=TWO, vary=["par=0:1:3", "bw=0;1"]).cells()) == 12
+    assert Sweep(problems=TWO, algorithm={"variant": "sghs"}).vary == ("hmcr=0.9:1:6",)
 
 
 def test_equal_cells_have_no_best():

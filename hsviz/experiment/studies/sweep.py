@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 from itertools import product
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
@@ -13,9 +13,15 @@ from hsviz.experiment.model import Texts, Whole
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.runs import check_is_harmony_search
 from hsviz.experiment.setups import Setup
-from hsviz.experiment.studies.axes import Axis
+from hsviz.experiment.studies.axes import Axis, axis_labels, usual_grid
 from hsviz.experiment.studies.names import distinct
 from hsviz.experiment.studies.study import Cell, ChosenStudy, check_problems
+
+
+def _usual_axis(settings: dict[str, Any]) -> tuple[str]:
+    setup = settings.get("algorithm") or Setup()
+    name = "hmcr" if "hmcr" in axis_labels(setup) else "ni"
+    return (f"{name}={usual_grid(name, setup)}",)
 
 
 class Sweep(ChosenStudy):
@@ -24,7 +30,7 @@ class Sweep(ChosenStudy):
     algorithm: Setup = Field(default_factory=Setup)
     ni: Whole = 2000
     runs: Whole = 10
-    vary: Texts = ("hmcr=0.5:1:6",)
+    vary: Texts = Field(default_factory=_usual_axis)
 
     @field_validator("vary")
     @classmethod

@@ -87,7 +87,8 @@ class Standing(NamedTuple):
     advised: int  # the best of the values that clearly beat the present one, or else that one
     best_median: float
     worst_median: float
-    gains: Floats  # for each seed, in decades: how far the best value is ahead of the worst
+    # These two are in decades, or in f if the optimum is unknown, as the panels are.
+    gains: Floats  # for each seed: how far the best value is ahead of the worst
     size: float  # the same between their medians, with an infeasible one placed above all others
 
     @property
@@ -103,6 +104,8 @@ class Standing(NamedTuple):
     @property
     def decades(self) -> float:
         """A median of 0 counts as the smallest error that can be told from it, if there is one."""
+        if not self.response.samples[0].problem.optimum:
+            return math.nan
         if self.best_median == self.worst_median:
             return 0.0
         best = max(self.best_median, self.response.samples[0].smallest_error)
@@ -148,12 +151,13 @@ class Influence:
         shown = every[(every > 0) & np.isfinite(every)]
         # An error of 0 counts as a decade below all others, and no feasible point as one above.
         ends = (shown.min() / 10, min(shown.max(), 1e300) * 10) if len(shown) else (0.1, 10)
+        scale = np.log10 if self.measure == "error" else np.asarray
         found = []
         for response, p in zip(self.responses, self.p_values[at].tolist(), strict=False):
             pair = response.order[at, [0, -1]]
-            best, worst = np.log10(response.errors[at, pair].clip(*ends))
+            best, worst = scale(response.errors[at, pair].clip(*ends))
             medians = response.medians[at, pair]
-            size = np.ptp(np.log10(medians.clip(*ends))).item()
+            size = np.ptp(scale(medians.clip(*ends))).item()
             low, high = medians.tolist()
             better = [k for k in response.order[at].tolist() if response.verdicts[at, k] > 0]
             advised = better[0] if better and p < ALPHA else response.series.present
@@ -195,7 +199,7 @@ class Influence:
         if self.measure == "value":
             response = standing.response
             worst, best = distinct_labels(response.quartiles[at, response.order[at, [-1, 0]], 1])
-            return f", and takes {median} from {worst} to {best}" if decades else ""
+            return f", and takes {median} from {worst} to {best}" if standing.size else ""
         if decades and not standing.best_median:
             return f", and takes {median} from {standing.worst_median:.2g} to 0"
         if decades >= 3:
