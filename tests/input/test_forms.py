@@ -131,8 +131,8 @@ def test_a_default_bw_follows_the_problems_of_a_study_and_a_chosen_one_stays():
     setups = [{"variant": "hs", "bw": "0.01"}, {"variant": "hs", "bw": "0.3"}]
     draft = comparison(setups=setups)["settings"]
     answer = answer_study(draft | {"problems": [FORMULA]})
-    assert answer["facts"]["setups"][0]["bw"] == "constant:0.1%"
-    assert [setup["bw"] for setup in answer["settings"]["setups"]] == [None, "constant:0.3"]
+    assert answer["facts"]["setups"][0]["bw"] == "0.1%"
+    assert [setup["bw"] for setup in answer["settings"]["setups"]] == [None, "0.3"]
 
 
 def test_a_suite_becomes_its_problems():
