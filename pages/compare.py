@@ -1,4 +1,4 @@
-"""Compare: several setups over repeated seeds, at an equal number of evaluations."""
+"""Compare: several setups over many seeds, at an equal number of evaluations."""
 
 from functools import partial
 

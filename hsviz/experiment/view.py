@@ -32,10 +32,10 @@ class View(Model):
     success: bool = False  # a heatmap of the success rate instead of the median
     single: bool = False  # one problem of several, instead of the overview
     against: Position = 1  # the setup that wins and losses are counted against
-    race: bool = False  # between the setups `left` and `right`, with the seed of one repeat
+    race: bool = False  # the setups `left` and `right` side by side; links know it by this name
     left: Position = 1
     right: Position = 2
-    repeat: Position = 1
+    repeat: Position = 1  # which of the study's seeds those two use
 
     def shown_problem(self, count: int) -> int:
         """Return the position, from 0, of the problem to show out of `count`."""

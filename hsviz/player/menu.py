@@ -10,6 +10,7 @@ from hsviz.experiment.openings import OPENINGS
 from hsviz.experiment.own_files import library
 from hsviz.experiment.setups import Setup
 from hsviz.player.settings import USUAL_BOUNDS
+from hsviz.problems.benchmarks import benchmark
 from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark, Benchmark
 from hsviz.problems.variables.kinds import KINDS
 
@@ -74,7 +75,7 @@ def menu() -> dict[str, Any]:
             for name, shape in SHAPES.items()
         },
         "openings": {
-            name: each | {"algorithm": Setup(**each["algorithm"]).plain()}
+            name: each | {"algorithm": Setup(**each["algorithm"]).on(benchmark(name)).plain()}
             for name, each in OPENINGS.items()
         },
         "usualPenalty": USUAL_PENALTY,

@@ -76,8 +76,11 @@ class ProblemDraft:
         self.settings, self.spec = dict(draft), None
         self.facts: dict[str, Any] | None = None
         self.errors: list[InputError] = []
+        # A loaded problem has the dimension that its file gives it now.
+        is_loaded = "name" in draft and str(draft["name"]) not in BENCHMARKS
+        left_out = ("typed", "dim") if is_loaded else ("typed",)
         try:
-            start = validate(ProblemSpec, {k: v for k, v in draft.items() if k != "typed"})
+            start = validate(ProblemSpec, {k: v for k, v in draft.items() if k not in left_out})
             self.facts = _facts(start)
             self.spec = spec = _edited(start, validate(_Typed, draft.get("typed") or {}))
         except InputError as error:

@@ -119,8 +119,8 @@ export class PlayerHost {
 
   changed() {
     const { across, up, seeds } = this.player.state;
-    const [{ race }, effects] = [this.kept.given, this.player.showsEffects];
-    this.run.need({ across, up, race, extras: this.player.needs, seeds: seeds && !race, effects });
+    const [{ sideBySide }, effects] = [this.kept.given, this.player.showsEffects];
+    this.run.need({ across, up, sideBySide, extras: this.player.needs, seeds: seeds && !sideBySide, effects });
     if (!effects && this.run.strips.length) this.run.showStrips([]);
     describePlayer(this);
   }
@@ -143,7 +143,7 @@ export class PlayerHost {
     setAttribute(this.root, "data-standing", player.playback ? run.standing : "empty");
     setAttribute(this.root, "aria-busy", run.isBusy);
     player.notify(
-      [this.#notice(), { text: run.caution, dismissible: true }].filter(Boolean),
+      [this.#banner(), { text: run.caution, dismissible: true }].filter(Boolean),
       run.seeds.status,
       run.effects.status,
     );
@@ -151,7 +151,7 @@ export class PlayerHost {
     describePlayer(this);
   }
 
-  #notice() {
+  #banner() {
     const { run } = this;
     if (run.standing === "lost") return { text: "The server is not answering, so the run is not shown. Trying again…" };
     if (run.progress) return { text: run.progress };

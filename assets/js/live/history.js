@@ -9,7 +9,7 @@ export class History {
   future = [];
   present = null;
 
-  note(settings) {
+  add(settings) {
     if (same(settings, this.present)) return;
     if (this.present) this.past = [...this.past.slice(-MOST), this.present];
     this.present = settings;

@@ -57,11 +57,11 @@ export class LiveRun extends EventTarget {
   /** Settings from outside. Unless the user has `chosen` them, long work waits for a click. */
   open(settings, chosen) {
     this.#chosen = chosen;
-    this.#noteMoving(this.dragging);
+    this.#setMoving(this.dragging);
     this.#redraft(settings);
   }
 
-  #noteMoving(isMoving) {
+  #setMoving(isMoving) {
     this.isMoving = isMoving;
     clearTimeout(this.#restTimer);
     const rest = () => {
@@ -85,7 +85,7 @@ export class LiveRun extends EventTarget {
   drag(dragging) {
     if (dragging) this.dispatchEvent(new Event("edit"));
     this.dragging = dragging;
-    this.#noteMoving(false);
+    this.#setMoving(false);
     this.#redraft(this.draft);
   }
 
@@ -96,8 +96,8 @@ export class LiveRun extends EventTarget {
   undo() {
     this.dispatchEvent(new Event("edit"));
     // A change that was refused, or is still on its way, is the first to go.
-    const isNoted = same(this.draft, this.history.present);
-    if (this.canUndo) this.#travel(isNoted ? this.history.undo() : this.history.present);
+    const isInHistory = same(this.draft, this.history.present);
+    if (this.canUndo) this.#travel(isInHistory ? this.history.undo() : this.history.present);
   }
 
   /** Undoes every step since `settings` were on the screen. */
@@ -119,7 +119,7 @@ export class LiveRun extends EventTarget {
     this.dispatchEvent(new Event("travel"));
   }
 
-  /** What the player's view calls for: `across`, `up`, `race`, `extras`, `seeds` and `effects`. */
+  /** What the player's view calls for: `across`, `up`, `sideBySide`, `extras`, `seeds` and `effects`. */
   need(needs) {
     if (same(needs, this.#needs)) return;
     this.#needs = needs;
@@ -161,11 +161,11 @@ export class LiveRun extends EventTarget {
 
   #question() {
     if (!this.draft || !this.#needs) return null;
-    const { across, up, race, extras } = this.#needs;
+    const { across, up, sideBySide, extras } = this.#needs;
     // Above two variables each run has its own slice, which Plotly could not redraw in time.
     const keepsGround = this.dragging && this.draft.problem.dim > 2;
     const wanted = extras.filter((name) => !(keepsGround && name === "grounds"));
-    return { settings: this.draft, across, up, race, extras: wanted, chosen: this.#chosen, near: this.isMoving };
+    return { settings: this.draft, across, up, sideBySide, extras: wanted, chosen: this.#chosen, near: this.isMoving };
   }
 
   /** Asks about the draft, unless it has been, or enough questions are in flight. */
@@ -208,7 +208,7 @@ export class LiveRun extends EventTarget {
     this.#slowTimer = undefined;
     if (standing !== "slow" || this.standing !== "lost") this.standing = standing;
     if (standing !== "slow") this.progress = "";
-    if (!this.isBusy && !this.dragging && !this.refusal && this.accepted) this.history.note(this.accepted.settings);
+    if (!this.isBusy && !this.dragging && !this.refusal && this.accepted) this.history.add(this.accepted.settings);
     this.#announce();
   }
 

@@ -28,7 +28,7 @@ export class ManyRuns {
     if (question) this.#fetch(chosen);
   }
 
-  /** What to tell the user, in the form of a notice. */
+  /** What to tell the user, in the form of a banner. */
   get status() {
     const done = this.#count;
     const goOn = () => {

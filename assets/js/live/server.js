@@ -1,4 +1,4 @@
-// Asks the app's server. hsviz/ui/server/replies.py says what can be asked, and what comes back.
+// Asks the app's server. hsviz/explore/answers.py says what can be asked, and what comes back.
 
 import { packetSize, readPacket } from "../shared/packets.js";
 

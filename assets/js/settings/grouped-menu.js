@@ -63,7 +63,9 @@ export class GroupedMenu {
 
   #open(typed) {
     const words = plain(typed).split(/\s+/).filter(Boolean);
-    const fits = (text) => words.every((word) => plain(text).includes(word));
+    // Only the start of a word counts. A hyphen may be typed, left out, or replaced by a space.
+    const fits = (text) =>
+      words.every((word) => ` ${plain(text)} ${plain(text.replaceAll("-", " "))}`.includes(` ${word}`));
     this.#shown = [];
     const groups = this.groups.flatMap(([heading, choices]) => {
       const found = choices.filter(({ name, title, about, words = "" }) =>

@@ -21,6 +21,7 @@ export class RunPanel {
   #shared = null; // the problem and the memory that the form and the run last agreed on
   #memories = {}; // the starting memory that each problem last had, in each dimension
   #usersSettings = null; // from before a design brought its own
+  #lastRefusal = null;
   #sliders = new Map();
 
   /** `run` is a `LiveRun`. */
@@ -99,9 +100,11 @@ export class RunPanel {
   }
 
   #followRun() {
-    const { draft, menu } = this.run;
+    const { draft, menu, refusal } = this.run;
     if (!draft || !menu) return;
-    if (!same(partOf(draft), this.#shared)) {
+    const isOutdated = refusal?.field === "problem.dim" && refusal !== this.#lastRefusal; // the user's file changed
+    this.#lastRefusal = refusal;
+    if (isOutdated || !same(partOf(draft), this.#shared)) {
       this.#shared = partOf(draft);
       this.#form.open(this.#shared);
     }

@@ -14,7 +14,9 @@ from hsviz.player.menu import menu
 from hsviz.problems.problem import Problem
 from hsviz.ui.forms.studies import study_menu
 from hsviz.ui.frame import browser
+from hsviz.ui.frame.run_export import page_turn
 from hsviz.ui.frame.session import Page
+from hsviz.ui.server.turns import Urgency
 
 
 def run_panel(page: Page[Experiment], player: str) -> ProblemSpec:
@@ -35,8 +37,9 @@ def study_panel(page: Page[Any]) -> None:
     told = browser.panel("studyPanel", page.document.kind, page.epoch, start, menu=offers)
     page.refusal = str(told["refusal"]).partition("\n")[0]
     try:
-        study = validate(type(page.document), told["settings"])
-        check_fits_app(study)
+        with page_turn(Urgency.CHANGE):
+            study = validate(type(page.document), told["settings"])
+            check_fits_app(study)
         page.choose(study)
     except InputError as error:
         page.refusal = str(error).partition("\n")[0]

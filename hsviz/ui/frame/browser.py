@@ -76,7 +76,7 @@ class Player:
             "opening": self.opening.id,
             "view": view | {"view": None} if self.opening.picks_view else view,
             "chosen": self.chosen,
-            "race": self.side_by_side,
+            "sideBySide": self.side_by_side,
             "menu": menu() if self.editable else None,
         }
 

@@ -18,6 +18,8 @@ from hsviz.experiment.view import View
 from hsviz.resources import APP_FOLDER
 from hsviz.ui.frame.browser import Opening
 from hsviz.ui.frame.messages import literal
+from hsviz.ui.frame.run_export import page_turn
+from hsviz.ui.server.turns import Urgency
 
 PAGES = {
     "run": "Explore",
@@ -100,8 +102,10 @@ def _wait_if_names_are_missing() -> None:
 def open_page(kind: str, model: type[D], default: Callable[[], D]) -> Page[D]:
     pages: dict[str, Page[Any]] = st.session_state.setdefault("pages", {})
     _wait_if_names_are_missing()
+    place = st.container(key="opening")  # in every rerun, so that what follows it stays in place
     if (query := arrival_query()) or kind not in pages:
-        opened = links.decode(model, query, check_fits_app)
+        with place, page_turn(Urgency.CHANGE):
+            opened = links.decode(model, query, check_fits_app)
         messages = (*opened.errors, *opened.cautions)
         pages[kind] = Page(opened.document or default(), opened.view, messages)
     return pages[kind]

@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING, Any
 import streamlit as st
 
 from hsviz.errors import InputError
+from hsviz.experiment import documents
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.formats import files, links
 from hsviz.experiment.view import View
 from hsviz.resources import styles
 from hsviz.ui.frame import browser, messages
-from hsviz.ui.frame.run_export import run_subject
+from hsviz.ui.frame.run_export import page_turn, run_subject
 from hsviz.ui.frame.session import Page, go_to
+from hsviz.ui.server.turns import Urgency
 
 if TYPE_CHECKING:
     from hsviz.export.subjects import Subject
@@ -75,8 +77,9 @@ def _file_menu(page: Page[Any]) -> None:
         browser.copy_link("Copy link without controls", hint, controls=False)
         if upload:
             try:
-                document = files.loads(upload.getvalue())
-                check_fits_app(document)
+                with page_turn(Urgency.CHANGE):
+                    document = documents.loads(upload.getvalue())
+                    check_fits_app(document)
             except InputError as error:
                 messages.error(f"{upload.name} was not opened. {error}")
             else:

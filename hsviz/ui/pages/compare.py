@@ -69,7 +69,7 @@ def side_by_side(page: Page[Comparison]) -> None:
     assert first and second
     pair = first.changed(pinned=second.run)
     opening, names_shown = browser.Opening(page.epoch, view), (names[left], names[right])
-    browser.Player("race", pair, opening, chosen=page.asked_for, side_by_side=names_shown).mount()
+    browser.Player("pair", pair, opening, chosen=page.asked_for, side_by_side=names_shown).mount()
 
 
 def results(page: Page[Comparison], report: ComparisonReport) -> None:

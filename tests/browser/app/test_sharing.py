@@ -8,7 +8,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import hsviz
-from hsviz.experiment.formats import files
+from hsviz.experiment import documents
 from hsviz.resources import APP_FOLDER
 from tests.browser import harness
 from tests.browser.truth import experiment_of
@@ -171,7 +171,7 @@ def test_what_was_typed_or_dragged_reaches_the_link_the_file_and_the_export(visi
     assert (shown.problem.dim, shown.seed, shown.algorithm.par) == (3, 77, f"linear:{level}:0.99")
     assert level != "0.01"
     tab.page.get_by_text("Save or open").click()
-    assert files.loads(tab.download("Save as a file")) == shown
+    assert documents.loads(tab.download("Save as a file")) == shown
     tab.page.keyboard.press("Escape")
     tab.click("Many seeds")
     tab.wait_for_seeds()

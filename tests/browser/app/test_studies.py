@@ -130,7 +130,7 @@ def test_a_sweep_takes_a_list_and_a_suite_and_puts_aside_an_axis_that_a_variant_
     expect(tab.page.locator(".hs-table tbody tr")).to_have_count(7)
 
 
-def test_setups_can_be_added_named_and_raced_and_names_stay_text(visit):
+def test_setups_can_be_added_named_and_shown_side_by_side_and_names_stay_text(visit):
     tab = visit("compare?s1.algorithm=hs&runs=5&evaluations=300", CHART)
     tab.click("Add a setup")
     tab.page.get_by_label("Name").last.fill(NASTY)
@@ -142,7 +142,7 @@ def test_setups_can_be_added_named_and_raced_and_names_stay_text(visit):
         "\u2060", ""
     )
     expect(tab.page.locator(".hs-table").first).to_contain_text(NASTY)
-    tab.current(tab.page.get_by_text("Race two setups")).click()
+    tab.current(tab.page.get_by_text("Side by side")).click()
     tab.wait_for_gn_above(0)
     tab.scrub(100)
     truth = hsviz.compare("rastrigin", "hs", runs=1, evaluations=105).runs["value"].item()

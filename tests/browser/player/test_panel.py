@@ -92,16 +92,16 @@ def test_cells_are_pasted_into_the_bounds_or_refused_whole(play):
     paste(tab, "Lower bound", "1\t2\n3\t4\n5\t6\n")
     expect(tab.alert).to_contain_text("You copied 3 × 2 cells")
     paste(tab, "Lower bound", "1\t2\n3\t4\n")
-    expect(tab.field("Upper bound of x2")).to_have_value("4")
+    expect(tab.field("Upper bound of x₂")).to_have_value("4")
     expect(tab.alert).to_have_count(0)
-    tab.choose("Kind of x2", "stepped")
+    tab.choose("Kind of x₂", "stepped")
     tab.wait_for_query("bounds", "1:2")
-    expect(tab.field("Step of x2")).to_have_value("0.5")
+    expect(tab.field("Step of x₂")).to_have_value("0.5")
     alike = tab.page.get_by_label("The same for every variable")
     alike.check()
     expect(tab.field("Upper bound")).to_have_value("2")
     alike.uncheck()
-    expect(tab.field("Step of x2")).to_have_value("0.5")
+    expect(tab.field("Step of x₂")).to_have_value("0.5")
 
 
 def test_chosen_numbers_and_an_hmcr_schedule_go_along_to_every_variant_that_can_take_them(play):
