@@ -88,7 +88,8 @@ class Tab:
         self.current(self.button(name)).click()
 
     def field(self, label):
-        return self.current(self.page.locator(f':is(input, textarea)[aria-label="{label}"]'))
+        boxes = f':is(input, textarea)[aria-label="{label}"]:not([hidden] *)'
+        return self.current(self.page.locator(boxes))
 
     def type(self, label, text):
         self.field(label).fill(str(text))
