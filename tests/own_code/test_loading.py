@@ -15,7 +15,6 @@ import pytest
 import hsviz
 from hsviz import InputError
 from hsviz.engine.recording.results import finish
-from hsviz.experiment.cautions import about_omissions
 from hsviz.experiment.formats import files, links
 from hsviz.experiment.own_files import library
 from hsviz.experiment.runs import Experiment
@@ -66,7 +65,7 @@ def test_names_join_the_menus_and_only_names_are_stored(path):
     assert list(library.own_problems()) == ["my-bowl"]
     assert list(library.variants())[-1] == "rule" and library.methods()["rule"] == "rule"
     experiment = opened(f"{LINK}&hmcr=0.5")
-    assert links.encode(experiment) == "v=1&problem=my-bowl&algorithm=rule&hmcr=0.5&ni=20&seed=0"
+    assert links.encode(experiment) == "v=2&problem=my-bowl&algorithm=rule&hmcr=0.5&ni=20&seed=0"
     assert files.loads(files.dumps(experiment).encode()) == experiment
     assert finish(experiment.start()).fun == 111
 
@@ -196,7 +195,7 @@ def test_the_zip_holds_the_code_as_it_ran_and_runs_it_again(path, tmp_path):
     report = hsviz.compare("my-bowl", "rule", evaluations=30, runs=2, workers=1)
     edit(path, "100 * 1", "100 * 2")
     edit(path.with_name("table.csv"), "1", "2")
-    report.save(tmp_path / "all.zip")
+    report.save(tmp_path / "all.zip", share_code=True)
     library._files.clear()
     with zipfile.ZipFile(tmp_path / "all.zip") as archive:
         code = sorted(name for name in archive.namelist() if name.startswith("code/"))
@@ -228,12 +227,6 @@ def test_a_traceback_keeps_its_files_and_lines_on_the_way_to_a_worker(path, brok
         finish(sent.start())
     assert re.search(r'own.py", line \d+, in .*\n.*SCALE\(\)', caught.value.trace)
     assert "neighbour.py\", line 2, in SCALE\n    return {}['mesh']" in caught.value.trace
-
-
-@pytest.mark.parametrize(("link", "count"), [("dim=5", 1), ("ni=9", 1), ("problem=rastrigin", 0)])
-def test_a_link_without_a_problem_is_rastrigin_and_says_so(link, count):
-    assert opened(link).problem.name == "rastrigin"
-    assert len(about_omissions(opened(link))) == count
 
 
 INDIRECT = {

@@ -21,9 +21,13 @@ from hsviz.studies.running.runner import Runner
 from hsviz.ui.server import runners
 from tests.processes import workers_of
 
-LONG = Comparison().changed(problems=[{"dim": 30}], setups=[{}], evaluations=20_000, runs=400)
+LONG = Comparison(
+    problems=[{"name": "rastrigin", "dim": 30}], setups=[{}], evaluations=20_000, runs=400
+)
 ENDLESS = LONG.changed(evaluations=90_000_000, runs=2)
-SHORT = Comparison().changed(setups=[{"variant": "de"}], evaluations=60, runs=6)
+SHORT = Comparison(problems=[{"name": "rastrigin"}]).changed(
+    setups=[{"variant": "de"}], evaluations=60, runs=6
+)
 
 
 @pytest.fixture

@@ -94,7 +94,9 @@ def test_curves_and_improvements_are_those_of_the_snapshots(name, penalty, toget
         assert np.isfinite(best).any()
 
 
-@pytest.mark.parametrize("problem", [{"name": "spring"}, {"formula": "x+y", "constraints": "x>4"}])
+@pytest.mark.parametrize(
+    "problem", [{"name": "spring"}, {"formula": "x+y", "constraints": "x>4", "bounds": "-5:5"}]
+)
 @pytest.mark.parametrize("generations", [(0, 7, 40, 90), range(91)])
 def test_a_watched_run_is_the_same_alone_and_in_a_batch(problem, generations):
     cells = [Cell(ProblemSpec(**problem), Setup(hms=hms), 90) for hms in (3, 8)]
@@ -107,7 +109,11 @@ def test_a_watched_run_is_the_same_alone_and_in_a_batch(problem, generations):
 
 
 def test_a_plan_has_every_job_once_and_begins_with_every_cells_first_seed():
-    jobs = [Job(cell, seed) for cell in Comparison().cells() for seed in range(333)]
+    jobs = [
+        Job(cell, seed)
+        for cell in Comparison(problems=[{"name": "rastrigin"}]).cells()
+        for seed in range(333)
+    ]
     tasks = plan(jobs, 3, 0.05)
     planned = [job for task in tasks for job in task.jobs]
     assert [task.jobs[0].seed for task in tasks[:2]] == [0, 0]
@@ -116,7 +122,7 @@ def test_a_plan_has_every_job_once_and_begins_with_every_cells_first_seed():
 
 @pytest.mark.parametrize(("dim", "ni", "together"), [(30, 50_000, False), (10, 5000, True)])
 def test_runs_share_a_long_batch_only_for_a_clear_gain(monkeypatch, dim, ni, together):
-    monkeypatch.setattr(planning, "_objective_seconds", lambda *_: (5e-6, 8e-9 * dim))
+    monkeypatch.setattr(planning, "objective_seconds", lambda *_: (5e-6, 8e-9 * dim))
     cell = Cell(ProblemSpec(name="rastrigin", dim=dim), Setup(), ni)
     assert {task.together for task in plan(jobs_for([cell], range(600)), 2, 2)} == {together}
 
@@ -133,7 +139,10 @@ def test_memory_does_not_grow_with_ni():
 
 
 def test_the_cache_is_bounded_and_a_long_run_counts_for_more():
-    cache, jobs = OutcomeCache(3500), [Job(Comparison().cells()[0], seed) for seed in range(9)]
+    cache, jobs = (
+        OutcomeCache(3500),
+        [Job(Comparison(problems=[{"name": "rastrigin"}]).cells()[0], seed) for seed in range(9)],
+    )
     short = Outcome(0, 0, np.zeros(1))
     cache.keep(dict.fromkeys(jobs, short))
     assert list(cache.find(jobs)) == jobs[-3:]

@@ -128,7 +128,7 @@ def _as_json(value: Any) -> object:
     if isinstance(value, np.ndarray):
         data = base64.b64encode(value.tobytes()).decode()
         return {"array": data, "type": value.dtype.str, "shape": value.shape}
-    return value.item() if isinstance(value, np.generic) else value.value
+    return value.item()  # a number of NumPy's
 
 
 def _from_json(value: dict[str, Any]) -> object:
