@@ -24,7 +24,7 @@ LIMITS = {
     "HMS × dimension, in Explore": (limits.APP_MEMORY_CELLS,),
     "NI of a single run": (limits.APP_NI, limits.NI),
     "NI × dimension, in Explore": (limits.APP_RUN_WORK,),
-    "Repeats": (limits.REPEATS, limits.REPEATS),
+    "Runs of one setting": (limits.REPEATS, limits.REPEATS),
     "Runs in a study": (limits.APP_STUDY_RUNS, limits.STUDY_RUNS),
     "Work in a study": (limits.APP_STUDY_WORK, limits.WORK),
     "Setups in a comparison": (limits.SETUPS, limits.SETUPS),
