@@ -259,11 +259,12 @@ def rerun(
         True
     """
     from hsviz.api.reports import Work, run_study
+    from hsviz.experiment import documents
     from hsviz.experiment.formats import files
     from hsviz.experiment.runs import Experiment
 
     with own_exceptions(), library.lending(_loadable(each) for each in _listed(load)):
-        document = files.loads(files.read_bytes(Path(path)))
+        document = documents.loads(files.read_bytes(Path(path)))
     if not isinstance(document, Experiment):
         report: reports.AnyReport = run_study(document, Work(workers, scheduler, progress), resume)
         return report

@@ -10,7 +10,7 @@ from hsviz.cli.results import terminal
 from hsviz.cli.results.execute import execute
 from hsviz.cli.signatures import with_groups
 from hsviz.errors import InputError
-from hsviz.experiment.documents import Document
+from hsviz.experiment.documents import Document, loads
 from hsviz.experiment.formats import files
 from hsviz.experiment.formats.pasted_memory import Members, read_memory
 from hsviz.experiment.model import validate
@@ -51,7 +51,7 @@ def described(
     """Return a benchmark's run or a file's experiment, with the flags and `changes` applied."""
     memory, changes = changes.get("memory"), dict(changes)
     if target and _is_file(target):
-        document = files.loads(_read_input(target))
+        document = loads(_read_input(target))
         kind, base = type(document), document.plain()
     else:
         kind, base = Experiment, {"problem": problem.named([target] if target else [])[0]}
