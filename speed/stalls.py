@@ -18,18 +18,20 @@ from tests.browser.harness import PLAYER, Server, launch, serving
 
 SECONDS = 8
 PAIRS = "sum(sum(sin(x_i*x_j) for j in 1:n) for i in 1:n)"
+HALF = PAIRS.replace("j in 1:n", "j in 1:i")  # all pairs are refused in 900 dimensions
 HEAVY = {"formula": PAIRS, "bounds": "-5:5", "ni": 1}
 LANDSCAPE = "?" + urlencode(HEAVY | {"dim": 600, "view": "contour"})
 CONSTRAINTS = urlencode([("constraints", f"{PAIRS} <= {k}") for k in range(20)])
 SIZES = "sweep?" + urlencode(
     HEAVY
     | {
-        "formula": PAIRS.replace("j in 1:n", "j in 1:i"),
+        "formula": HALF,
         "dim": 900,
         "runs": 2,
         "vary": "dim=851:900:50",
     }
 )
+HALF_CONSTRAINTS = urlencode([("constraints", f"{HALF} <= {k}") for k in range(10)])
 LOADED = """
 import time, hsviz
 
@@ -64,6 +66,7 @@ CASES: dict[str, tuple[str, Callable[[Page], None]]] = {
     "The landscape of a formula with 360,000 terms": (LANDSCAPE, _nothing),
     "The same, with 20 such constraints": (f"{LANDSCAPE}&{CONSTRAINTS}", _nothing),
     "A sweep of that formula over 50 dimensions near 900": (SIZES, _nothing),
+    "The same, with 10 such constraints": (f"{SIZES}&{HALF_CONSTRAINTS}", _nothing),
     "A sweep with dimension and HMS 1,000": (
         "sweep?problem=rastrigin&dim=1000&hms=1000&ni=1&runs=30&vary=hmcr=0.5:1:20",
         _start,

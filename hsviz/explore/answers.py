@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 from cachetools import cached
-from pydantic import AliasChoices, Field
+from pydantic import Field
 
 from hsviz import limits
 from hsviz.engine.recording.record import Record
@@ -61,9 +61,7 @@ class AboutRun(Question):
 class RunQuestion(AboutRun):
     """Asks for the parts of a `contract.Playback`."""
 
-    side_by_side: tuple[str, str] | None = Field(
-        None, validation_alias=AliasChoices("race", "sideBySide")
-    )
+    side_by_side: tuple[str, str] | None = Field(None, alias="sideBySide")
     extras: tuple[Extra, ...] = ()
     have: tuple[str, ...] = Field((), max_length=20)  # the identities of parts that it still holds
     near: int | None = Field(None, ge=0, le=limits.NI)  # asks for a preview at this generation

@@ -80,9 +80,9 @@ class Server:
 
 
 @contextmanager
-def serving(*flags, command=(sys.executable, "-m", "hsviz"), prefix="", cwd=None):
+def serving(*flags, command=(sys.executable, "-m", "hsviz"), prefix="", cwd=None, port=None):
     """Starts outside the checkout unless told otherwise, so that nothing leans on it."""
-    port = free_port()
+    port = port or free_port()
     if "streamlit" in command:
         flags += (f"--server.port={port}", "--server.headless=true")
     else:

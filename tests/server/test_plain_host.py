@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 
+from hsviz.lessons.reading import all_lessons
 from tests.server.test_routes import OPENING
 
 BARE = """
@@ -28,7 +29,11 @@ def test_every_question_is_answered_without_heavy_libraries_threads_or_processes
     about = {"settings": OPENING | {"ni": 40}, "chosen": True}
     asked = dict.fromkeys(["seeds", "effects", "tune"], about)
     asked["run"] = about | {"extras": ["grounds", "closeUps", "pictures", "steps"]}
-    asked["score"] = {"lesson": "challenge", "link": "par=0.5"}
+    asked["score"] = {
+        "lesson": "challenge",
+        "mix": next(all_lessons()[0]["challenge"].mixes()),
+        "link": "par=0.5",
+    }
     command = [sys.executable, "-c", BARE, json.dumps(asked)]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert not done.stderr

@@ -10,7 +10,7 @@ from hsviz import limits
 from hsviz.ui.server import turns
 from hsviz.ui.server.turns import Ended, Line, Turn, Urgency
 
-CHANGE, DRAG, BACKGROUND = Urgency
+CHANGE, DRAG, BACKGROUND, LONG = Urgency
 
 
 def waiting(line, order, *urgencies):
@@ -152,6 +152,24 @@ def test_only_a_few_overrun_at_once(line):
         visitors.append(Visitor(line))
         until(line, lambda: visitors[-1].works)
     until(line, lambda: not visitors[0].is_alive())
-    background = Visitor(line, urgency=BACKGROUND)
+    long = Visitor(line, urgency=LONG)
     until(line, lambda: line.waiting)
-    assert all(each.is_alive() for each in visitors[1:]) and not background.works
+    assert all(each.is_alive() for each in visitors[1:]) and not long.works
+
+
+def test_a_call_that_cannot_be_interrupted_keeps_its_function_until_it_returns(line):
+    turn, simulation = [], threading.Lock()
+
+    def simulate():
+        with suppress(Ended), Turn(CHANGE, lambda: not turn, line=line) as mine:
+            mine.claim(["f"])
+            turn.append(mine)
+            simulation.acquire()
+
+    with simulation:
+        threading.Thread(target=simulate, daemon=True).start()
+        until(line, lambda: turn and turn[0].is_ended)
+        following = Visitor(line, "f")
+        until(line, lambda: line.waiting or following.works)
+        assert not following.works
+    until(line, lambda: following.works)

@@ -11,17 +11,17 @@ from pathlib import Path
 @contextmanager
 def usable_home() -> Iterator[None]:
     """Use the user's home folder if it can be written, and otherwise a temporary one."""
-    fault = _fault()
-    if not fault:
+    obstacle = _obstacle()
+    if not obstacle:
         yield
         return
-    print(f"{fault} hsviz uses a temporary home folder instead.", file=sys.stderr)
+    print(f"{obstacle} hsviz uses a temporary home folder instead.", file=sys.stderr)
     with tempfile.TemporaryDirectory(prefix="hsviz-home-", ignore_cleanup_errors=True) as folder:
         os.environ["USERPROFILE" if sys.platform == "win32" else "HOME"] = folder
         yield
 
 
-def _fault() -> str:
+def _obstacle() -> str:
     try:
         folder = Path.home()
     except RuntimeError:

@@ -105,7 +105,8 @@ def _run_app(settings: dict[str, Any]) -> None:
     ]
     sys.argv = ["streamlit", "run", str(APP_FOLDER / "app.py"), *flags]
     # The server shuts down on Ctrl-C and then passes it on. Streamlit would make a failure of that.
-    signal.signal(signal.SIGINT, lambda *_: sys.exit(130))
+    for ending in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(ending, lambda number, _: sys.exit(128 + number))
     runpy.run_module("streamlit", run_name="__main__")
 
 

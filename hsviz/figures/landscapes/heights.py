@@ -37,7 +37,7 @@ class Heights:
             return cls(
                 sign, floor, min(whole * 1e6, 1e308), np.log1p(whole / min(whole * 1e6, 1e308))
             )
-        # No finer than the grid can show: the step from its best cell to its best thousandth.
+        # No finer than the grid can show: the step from its best point to its best thousandth.
         finest = max(costs[len(costs) // 1000 + 1] - floor, reach * 1e-200, 1e-300) / 4
         knees = np.geomspace(min(finest, reach), min(reach * 10, 1e305), 80)
         tops = np.log1p(reach / knees)

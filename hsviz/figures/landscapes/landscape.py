@@ -44,7 +44,7 @@ class Landscape:
     height: Floats  # (y, x)
     heights: Heights
     # One grid for each constraint that is broken somewhere here. Kept apart, their boundaries
-    # interpolate smoothly, so a feasible sliver narrower than a cell still shows.
+    # interpolate smoothly, so a feasible sliver narrower than the grid still shows.
     constraints: tuple[Floats, ...]
     variables: tuple[Variable, ...]  # across, then up unless it is a curve
     note: str  # where the other variables are held, and what a blank means
@@ -149,9 +149,9 @@ def _dotted(record: Record, cut: Slice, reason: str) -> Landscape:
     is_sample = len(shown) > _MOST_DOTS or len(frames.gn) < record.ni
     shown = shown[:: -(-len(shown) // _MOST_DOTS) or 1]
     shown = shown[np.argsort(-cut.problem.sign * values[shown])]
-    # A run crowds around its best, so each cell of a coarse grid counts once for the scale.
-    cells = np.floor((points[shown] - low) / (high - low) * 30)
-    spread = shown[::-1][np.unique(cells[::-1], axis=0, return_index=True)[1]]
+    # A run crowds around its best, so each square of a coarse grid counts once for the scale.
+    squares = np.floor((points[shown] - low) / (high - low) * 30)
+    spread = shown[::-1][np.unique(squares[::-1], axis=0, return_index=True)[1]]
     heights = Heights.fit(values[spread], cut.problem.sign, cut.is_curve)
     height = heights.of(values[shown])
     dots = np.column_stack([points[shown, 0], height if cut.is_curve else points[shown, 1], height])

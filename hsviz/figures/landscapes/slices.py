@@ -14,7 +14,7 @@ from hsviz.problems.variables import Variable
 Axes = tuple[int, int]  # the variables across and up, from 0; the same one twice for a curve
 Box = tuple[tuple[float, float], tuple[float, float]]  # (low, high) across, then up
 
-_BLOCK_CELLS = 500_000
+_BLOCK_NUMBERS = 500_000
 
 
 def free_axes(problem: Problem, wanted: Axes) -> Axes:
@@ -86,7 +86,7 @@ class Grid(NamedTuple):
 
 def whole_grid(cut: Slice, side: int) -> Grid:
     x, y = cut.lines(side * 5 if cut.is_curve else side)
-    blocks = np.array_split(y, min(len(y), 1 + len(x) * len(y) * cut.problem.dim // _BLOCK_CELLS))
+    blocks = np.array_split(y, min(len(y), 1 + len(x) * len(y) * cut.problem.dim // _BLOCK_NUMBERS))
     evaluated = [cut.problem.evaluate(cut.points(x, rows)) for rows in blocks]
     constraints = [g for _, g in evaluated if g is not None]
     values = np.concatenate([f for f, _ in evaluated])

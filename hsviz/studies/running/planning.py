@@ -26,7 +26,7 @@ _UNTIMED_POINT = 1e-3
 _SLOW_CALL = 1e-3
 _START_OF_RUN = 200e-6
 _BRIEF_BATCH_SECONDS = 6.0
-_LARGEST_BATCH_CELLS = 20_000
+_LARGEST_BATCH_VARIABLES = 20_000
 
 
 _measured: WeakKeyDictionary[Problem, tuple[float, float]] = WeakKeyDictionary()
@@ -103,7 +103,7 @@ def _pack(jobs: list[Job], pieces: int, longest: float, time_own: bool) -> list[
     each = _START_OF_RUN + (slots + cell.ni) * (point + _PER_VARIABLE * dim + _PER_BATCH_RUN)
     # A batch's steps cost the same however few runs share them, so a brief one may run over.
     room = max(longest - shared, shared if shared < _BRIEF_BATCH_SECONDS else 0)
-    fits = min(room / each, _LARGEST_BATCH_CELLS / dim / max(1, slots / 100))
+    fits = min(room / each, _LARGEST_BATCH_VARIABLES / dim / max(1, slots / 100))
     count = math.ceil(len(jobs) / max(fits, 1) / pieces) * pieces
     size = math.ceil(len(jobs) / count)
     can_share = not cell.optimiser and not cell.has_own_code

@@ -50,7 +50,7 @@ def export_dialog(shown: Subject | list[Subject], view: View) -> None:
     with tabs[1]:
         st.caption("CSV has full precision. LaTeX needs the packages booktabs and adjustbox.")
         for each in subjects:
-            _data(each, options, downloads)
+            _data(each, options, downloads, "" if each is subjects[0] else "run-")
     if isinstance(run, RunSubject):
         with tabs[2]:
             _animations(run, options, downloads)
@@ -143,7 +143,7 @@ def _figure_choices(subject: Subject, name: str, view: View) -> tuple[Options, I
     return options, refused
 
 
-def _data(subject: Subject, options: Options, downloads: Downloads) -> None:
+def _data(subject: Subject, options: Options, downloads: Downloads, prefix: str) -> None:
     for caution in products.latex_cautions(subject, options):
         st.warning(messages.literal(caution))
     labels = {"csv": "CSV", "md": "Markdown", "tex": "LaTeX"}
@@ -155,10 +155,9 @@ def _data(subject: Subject, options: Options, downloads: Downloads) -> None:
             for extension in tables.FORMATS if name in products.PRINTABLE else ["csv"]:
                 downloads.button(
                     labels[extension],
-                    name,
+                    prefix + name,
                     extension,
                     partial(products.table_file, subject, name, options, extension),
-                    key=f"{subject.document.kind}-{name}",
                 )
 
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def page_turn(urgency: Urgency = Urgency.BACKGROUND) -> Iterator[Host]:
+def page_turn(urgency: Urgency = Urgency.LONG) -> Iterator[Host]:
     """Wait for a turn on behalf of this tab. The work ends if the tab is closed."""
     place, is_there = st.empty(), presence()
     try:
@@ -41,7 +41,7 @@ def run_subject(seen: Seen) -> "list[Subject]":
     from hsviz.studies.reports import EffectsReport
 
     subjects: list[Subject] = []
-    with st.spinner("Computing the run for export"), page_turn() as host:
+    with st.spinner("Computing the run for export"), page_turn(Urgency.BACKGROUND) as host:
         experiment = AboutRun(settings=seen.settings or {}).read(host)
         if seen.effects:
             outcomes = host.do(jobs_of(study := effects_of(experiment)))

@@ -14,10 +14,10 @@ from hsviz.worksheets.options import (
     MOST_STEPS,
     PAPERS,
     USUAL_STEPS,
-    Options,
     run_by_hand,
     usual_hms,
 )
+from hsviz.worksheets.options import Options as SheetOptions
 
 
 def worksheet_tab(shown: RunSpec, downloads: Downloads) -> None:
@@ -37,7 +37,7 @@ def worksheet_tab(shown: RunSpec, downloads: Downloads) -> None:
         answers = st.toggle("Answers", True)
     try:
         counts = whole(steps, "Steps", 1, MOST_STEPS), whole(copies, "Copies", 1, MOST_COPIES)
-        options = Options(*counts, title, paper, give_values)
+        options = SheetOptions(*counts, title, paper, give_values)
         run = run_by_hand(shown, options.steps, hms, ni.strip() or None)
         cautions = plan_for(run, options.steps, give_values).cautions()
     except InputError as error:
@@ -51,7 +51,7 @@ def worksheet_tab(shown: RunSpec, downloads: Downloads) -> None:
             downloads.button(label, "worksheet", extension, make, type="primary")
 
 
-def _file(run: RunSpec, options: Options, extension: str, answers: bool) -> bytes:
+def _file(run: RunSpec, options: SheetOptions, extension: str, answers: bool) -> bytes:
     from hsviz.worksheets.worksheet import Worksheet  # loads ReportLab
 
     made = Worksheet(run, options)

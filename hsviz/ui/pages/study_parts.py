@@ -14,7 +14,7 @@ from hsviz.experiment.view import View
 from hsviz.export import tables
 from hsviz.export.options import Options
 from hsviz.export.subjects import StudySubject, figure_names
-from hsviz.export.tables.means import MeansTable
+from hsviz.export.tables.base_means import MeansTable
 from hsviz.figures.plots import FEW_LINES, BoxPlot, Grid, Heatmap, LinePlot, RankDiagram
 from hsviz.studies.reports import AnyReport, ComparisonReport
 from hsviz.studies.reports.notes import notes
@@ -104,24 +104,24 @@ def heading(title: str, hint: str = "") -> None:
 
 
 def show_table(table: pd.DataFrame, styles: Mapping[str, str] | None = None) -> None:
-    """`styles` gives CSS for the cells that hold certain texts."""
+    """`styles` gives CSS for the entries that hold certain texts."""
     show_cells(tables.as_text(table, html.escape), tables.numeric(table), styles)
 
 
 def show_cells(
-    cells: list[list[str]], numeric: list[bool], styles: Mapping[str, str] | None = None
+    entries: list[list[str]], numeric: list[bool], styles: Mapping[str, str] | None = None
 ) -> None:
-    """`cells` are HTML, the headings first. Streamlit's own grid would cut long texts short."""
+    """`entries` are HTML, the headings first. Streamlit's own grid would cut long texts short."""
     sides = ["right" if is_number else "left" for is_number in numeric]
 
     def row(texts: list[str], tag: str) -> str:
-        cells = (
+        tagged = (
             f'<{tag} style="text-align:{side};{(styles or {}).get(text, "")}">{text}</{tag}>'
             for text, side in zip(texts, sides, strict=True)
         )
-        return f"<tr>{''.join(cells)}</tr>"
+        return f"<tr>{''.join(tagged)}</tr>"
 
-    head, *rows = cells
+    head, *rows = entries
     body = "".join(row(texts, "td") for texts in rows)
     grid = f"<table><thead>{row(head, 'th')}</thead><tbody>{body}</tbody></table>"
     classes = "hs-table hs-long" if len(rows) > 32 else "hs-table"
@@ -129,7 +129,7 @@ def show_cells(
 
 
 def show_means(table: MeansTable, said: Sequence[str] = ()) -> None:
-    """Show a table of means, with its notes except those that the page has `said` already."""
+    """Show a table of means, with its footnotes except those that the page has `said` already."""
     head, *rows = table.rows(html.escape, "<b>{}</b>")
     if table.tally:  # first, so that it is seen without scrolling
         rows = [[f"<b>{table.tally_label}</b>", *table.tally], *rows[:-1]]

@@ -20,6 +20,7 @@ from hsviz.ui.frame.toolbar import export_if_asked
 from hsviz.ui.server import access
 from hsviz.ui.server.questions import UNEXPECTED
 from hsviz.ui.server.runners import RUNNERS, runner_for
+from hsviz.ui.server.turns import Urgency
 from hsviz.ui.streamlit_internals import presence
 
 _MOST_CAUTIONS = 3
@@ -31,7 +32,7 @@ class OpenStudy:
     """The study on one tab's page, with its runner and its latest report."""
 
     def __init__(self, study: Study) -> None:
-        with page_turn() as host:  # a new runner times the problems
+        with page_turn(Urgency.BACKGROUND) as host:  # a new runner times the problems
             host.works_on(study.cells())
             self.study, self.runner = study, runner_for(jobs_of(study))
         self._report: tuple[int, AnyReport] | None = None

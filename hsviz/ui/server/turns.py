@@ -26,7 +26,7 @@ _BACKGROUND_TURN_SECONDS = 0.005
 _LATE_SECONDS = 0.1  # after its end, a turn is taken away
 _GRACE_SECONDS = 1.0  # that overrunning work gets in any case
 _MOST_OVERTAKES = 4  # in a row, so that all work still ends on a busy server
-_CROWD = 3  # while so many overrun, no background work begins
+_CROWD = 3  # while so many overrun, no more long work begins
 # How long a busy thread keeps the interpreter's lock. Beside one, a run waits for it very often.
 _USUAL_SWITCH, _QUICK_SWITCH = sys.getswitchinterval(), 1e-4
 _RUSH = 4  # pages built within a second
@@ -39,6 +39,7 @@ class Urgency(IntEnum):
     CHANGE = 0
     DRAG = 1  # it asks again as soon as it is answered, and so would fill the line
     BACKGROUND = 2
+    LONG = 3  # it has overrun before, or probably will
 
 
 class Ended(KeyboardInterrupt):
@@ -77,20 +78,26 @@ class Line:
         with self._lock:
             now = time.monotonic()
             if (late := self._taken) and now > late.ends + _LATE_SECONDS:
-                self._taken, late.urgency = None, Urgency.BACKGROUND
+                self._taken, late.urgency = None, Urgency.LONG
                 self.overrunning.append(late)
             for turn in [turn for turn in self.waiting if not turn.is_wanted()]:
                 self.waiting.remove(turn)
                 turn.is_ended = True
                 turn.gate.release()
             for turn in list(self.overrunning):
-                if self._must_end(turn, now - turn.ends) and turn.interrupt():
+                if not turn.is_ended and self._must_end(turn, now - turn.ends):
+                    turn.interrupt()
+                # It leaves by itself, unless it waits in a call that never returns.
+                if turn.is_ended and now - turn.ends > limits.APP_OVERRUN_SECONDS:
                     self.overrunning.remove(turn)
             sys.setswitchinterval(_QUICK_SWITCH if self.overrunning else _USUAL_SWITCH)
             self._pass_on()
 
+    def _overruns(self) -> int:
+        return sum(not turn.is_ended for turn in self.overrunning)
+
     def _must_end(self, turn: "Turn", seconds: float) -> bool:
-        if len(self.overrunning) > limits.APP_OVERRUNS:
+        if self._overruns() > limits.APP_OVERRUNS:
             return True
         if seconds > limits.APP_OVERRUN_SECONDS and any(
             self._holds_up(turn, other) for other in self.waiting
@@ -99,7 +106,7 @@ class Line:
         return seconds > _GRACE_SECONDS and not turn.is_wanted()
 
     def _holds_up(self, overrunning: "Turn", other: "Turn") -> bool:
-        is_crowded = len(self.overrunning) >= _CROWD and other.urgency is Urgency.BACKGROUND
+        is_crowded = self._overruns() >= _CROWD and other.urgency is Urgency.LONG
         return is_crowded or bool(overrunning.subjects & other.subjects)
 
     def is_held_up(self, turn: "Turn") -> bool:
@@ -116,7 +123,7 @@ class Line:
         for urgency in present:
             self._overtaken[urgency] = 0 if urgency is chosen else self._overtaken[urgency] + 1
         self._taken = turn = next(turn for turn in ready if turn.urgency is chosen)
-        length = _BACKGROUND_TURN_SECONDS if chosen is Urgency.BACKGROUND else _TURN_SECONDS
+        length = _BACKGROUND_TURN_SECONDS if chosen >= Urgency.BACKGROUND else _TURN_SECONDS
         turn.ends = time.monotonic() + length
         self.waiting.remove(turn)
         turn.gate.release()
@@ -167,7 +174,7 @@ class Turn:
     def claim(self, subjects: Iterable[Hashable]) -> None:
         """Wait for overrunning work on the same subjects.
 
-        So a user's function is never called twice at once, and a whole class that opens one heavy
+        So a user's function is not in two runs at once, and a whole class that opens one heavy
         link needs the memory of one visitor.
         """
         self.subjects.update(subjects)
@@ -175,15 +182,14 @@ class Turn:
             with self.aside():
                 pass
 
-    def interrupt(self) -> bool:
+    def interrupt(self) -> None:
         """Raise `Ended` in the work's thread, unless that would leave a library half imported."""
         stack = traceback.walk_stack(sys._current_frames()[self._thread])
         if any(frame.f_code.co_name == "_find_and_load" for frame, _ in stack):
-            return False
+            return
         self.is_ended, thread = True, ctypes.c_ulong(self._thread)
         ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(Ended))
         self._on_end()
-        return True
 
 
 _page_times: deque[float] = deque([-math.inf] * _RUSH, _RUSH)
