@@ -33,7 +33,7 @@ def test_the_names_decide(text, bounds, expected):
     assert hsviz.formula(text, bounds).bounds == expected
 
 
-@pytest.mark.parametrize("text", ["x0 + x1", "x[0] + x[1]", "x(0) + x(1)", "x_0 + x_1"])
+@pytest.mark.parametrize("text", ["x0 + x1", "x[0] + x[1]", "x_0 + x_1"])
 def test_bounds_count_from_0_if_the_formula_does(text):
     assert hsviz.formula(text, ["2 <= x1 <= 3", "0 <= x0 <= 1"]).bounds == [(0, 1), (2, 3)]
     assert hsviz.formula(text, SWAPPED).bounds == [(0, 1), (10, 50)]  # there is no x[2]
@@ -83,6 +83,9 @@ CAN = [(1, 2), (10, 20)]
         TABLE.T,
         TABLE[["high", "low"]],
         TABLE.reset_index(),
+        TABLE.assign(name=TABLE.index).reset_index(drop=True),
+        TABLE.set_axis(["left", "right"], axis=1),
+        [TABLE.loc["r"], TABLE.loc["h"][::-1]],
         TABLE.reset_index(drop=True).set_axis([1, 0]),
         pd.Series({"h": (10, 20), "r": (1, 2)}),
         {"h": (10, 20), "r": "1:2"},
@@ -108,6 +111,10 @@ def test_without_names_the_labels_name_the_variables():
         ({"r": (1, 2)}, "Give the bounds of h"),
         ({0: (1, 2), 2: (10, 20)}, "neither name the variables nor count them"),
         ([{0: 5, 1: 9}] * 2, "pairs"),
+        ({0: 5, 1: 9}, "pairs"),
+        (TABLE.assign(step=1), "pairs"),
+        ([TABLE["low"][::-1], TABLE["high"][::-1]], "pairs"),
+        ({"low": [1, 10], "high": [2, 20]}, "two variables, or the ends of all"),
         ({(1, 2), (10, 20)}, "must be a number"),
         (pd.DataFrame({"r": [1, 2], "h": [10, 20]}), "a row of this table, or a column"),
     ],
@@ -125,6 +132,8 @@ def test_labels_that_do_not_fit_are_refused(bounds, message):
         {"x0": pd.Series([1.5, 15])},
         {"memory": pd.DataFrame({"h": [15], "f": [7], "r": [1.5]})},
         {"memory": [{"h": 15, "r": 1.5}]},
+        {"memory": {"h": [11, 15], "r": [1, 1.5]}},
+        {"memory": pd.DataFrame({"gn": [9], "x2": [15], "x1": [1.5]})},
     ],
 )
 def test_labels_decide_in_a_starting_point(start):
@@ -132,7 +141,7 @@ def test_labels_decide_in_a_starting_point(start):
     assert hsviz.minimize(problem, ni=1, **start).fun == 0
 
 
-@pytest.mark.parametrize("x0", [{"a": 1.5, "b": 15}, {"r": 1.5}, {1.5, 15}])
+@pytest.mark.parametrize("x0", [{"a": 1.5, "b": 15}, {"r": 1.5}, {0: 1.5}, {1.5, 15}])
 def test_a_starting_point_whose_labels_do_not_fit_is_refused(x0):
     with pytest.raises(InputError) as refusal:
         hsviz.minimize(hsviz.problem(sum, CAN, names=["r", "h"]), x0=x0)

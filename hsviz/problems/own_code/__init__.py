@@ -125,7 +125,11 @@ def _variable_names(names: object, entries: list[Any]) -> tuple[str, ...]:
         return ()
     else:
         count = len(entries)
-    given = names if isinstance(names, Iterable) and not isinstance(names, str | set) else []
+    given = (
+        names
+        if isinstance(names, Iterable) and not isinstance(names, str | set | frozenset)
+        else []
+    )
     found = tuple(checked_name(name, "names") or "" for name in given)
     wanted = count if count > 1 else min(max(len(found), 1), limits.DIMENSION)
     if len(found) != wanted or len(set(found) - {""}) != wanted:

@@ -62,7 +62,9 @@ def with_integrality(
     """The variables, with those that `integrality` marks as whole numbers."""
     if integrality is None:
         return variables
-    flags = np.ravel(in_variables_order(integrality, names, "integrality")).tolist()
+    flags = (
+        np.asarray(in_variables_order(integrality, names, "integrality"), object).ravel().tolist()
+    )
     with blame("integrality"):
         # A short list of numbers holds positions, as MATLAB's intcon does.
         is_one_for_all = np.isscalar(integrality) or (len(flags) == 1 and type(flags[0]) is bool)

@@ -31,8 +31,8 @@ def bounds_entries(bounds: Any) -> list[Any]:
             _check_is_not_lower_and_upper(bounds)
             is_several = _is_collection(bounds) and not isinstance(bounds, Set | range)
             entries = list(bounds) if is_several else [bounds]
-        if entries and not labels and all(isinstance(entry, Real) for entry in entries):
-            entries = [tuple(entries)]
+            if entries and all(isinstance(entry, Real) for entry in entries):
+                entries = [tuple(entries)]
         if not 1 <= len(entries) <= limits.DIMENSION:
             raise InputError(f"Give bounds for 1 to {limits.DIMENSION:,} variables.")
         read = [_read_entry(entry) for entry in entries]
@@ -90,10 +90,14 @@ def _read_entry(entry: Any) -> Variable | Labelled | str:
     if isinstance(entry, Variable | Labelled | str):
         return entry
     if isinstance(entry, range) and entry:
-        return Variable(*sorted((entry[0], entry[-1])), abs(entry.step))
+        low, high = sorted((entry[0], entry[-1]))
+        return Variable(low, high, abs(entry.step))
     if isinstance(entry, Set | range):
         return Variable.listed(entry)
-    pair = list(entry) if _is_collection(entry) and not isinstance(entry, Mapping) else []
+    pair = list(entry) if _is_collection(entry) else []
+    if hasattr(entry, "items"):  # such as a row of a table, whose labels must be the two ends
+        labels, found = labelled_bounds(entry)
+        pair = [] if labels or isinstance(entry, Mapping) else np.ravel(found).tolist()
     if len(pair) != 2:
         raise InputError(f"Bounds are (low, high) pairs, one per variable, not {quoted(entry)}.")
     return Variable(*pair)
@@ -103,6 +107,8 @@ def _check_is_not_lower_and_upper(bounds: Any) -> None:
     """Refuse what makes more sense as curve_fit's (lower, upper) than as two pairs."""
     if not _has_two(bounds) or any(isinstance(end, Set | range | str) for end in bounds):
         return
+    if any(hasattr(end, "items") and isinstance(next(iter(end.keys()), 0), str) for end in bounds):
+        return  # their labels tell
     try:
         lower, upper = (np.asarray(end, float) for end in bounds)
         if (lower < upper).size < 2 or not (lower < upper).all():
@@ -126,5 +132,5 @@ def is_pair(bounds: Any) -> bool:
 
 def _has_two(bounds: Any) -> bool:
     if isinstance(bounds, np.ndarray):
-        return bounds.shape[:1] == (2,)
+        return bounds.ndim > 0 and len(bounds) == 2
     return isinstance(bounds, list | tuple) and len(bounds) == 2

@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence, Set
-from numbers import Integral
+from collections.abc import Sequence, Set
+from numbers import Integral, Real
 from typing import Any
+
+import numpy as np
 
 from hsviz.errors import InputError, blame, quoted
 
@@ -28,7 +30,9 @@ def in_variables_order(values: Any, names: Sequence[str], field: str) -> Any:
             return table.to_numpy()[:, _order(list(table.columns), names)].tolist()
         if hasattr(values, "items"):
             labels, entries = _unzipped(values)
-            return [entries[k] for k in _order(labels, names)]
+            ordered = [entries[k] for k in _order(labels, names)]
+            are_columns = all(map(_is_several, ordered)) and len(set(map(len, ordered))) == 1
+            return list(zip(*ordered, strict=True)) if are_columns else ordered
         if isinstance(values, list | tuple):
             return [in_variables_order(each, names, field) for each in values]
         return values
@@ -40,8 +44,16 @@ def labelled_bounds(bounds: Any) -> tuple[list[str], list[Any]]:
     Labels that are numbers put the bounds in order, and give no names.
     """
     labels, entries = _table_rows(bounds) if hasattr(bounds, "columns") else _unzipped(bounds)
-    if not isinstance(bounds, Mapping) and (ends := _low_and_high(labels)):
-        return [], [tuple(entries[k] for k in ends)]
+    if (ends := _low_and_high(labels)) and not hasattr(bounds, "columns"):
+        if all(map(_is_several, entries)):
+            raise InputError(
+                f"{labels[0]} and {labels[1]} may be two variables, or the ends of all. For ends, "
+                'write list(zip(lower, upper)). For variables, give each as text, such as "0:1".'
+            )
+        if all(isinstance(entry, Real) for entry in entries):
+            return [], [tuple(entries[k] for k in ends)]
+    if len(set(labels)) < len(labels):
+        raise _label_twice(labels)
     if all(isinstance(label, str) for label in labels):
         return labels, entries
     return [], [entries[k] for k in _counted(labels)]
@@ -76,6 +88,14 @@ def _unzipped(labelled: Any) -> tuple[list[Any], list[Any]]:
     return [label for label, _ in pairs], [entry for _, entry in pairs]
 
 
+def _is_several(entry: Any) -> bool:
+    return isinstance(entry, list | tuple) or np.ndim(entry) > 0
+
+
+def _label_twice(labels: list[Any]) -> InputError:
+    return InputError(f"A label is given twice in {quoted(labels)}. Keep one.")
+
+
 def _are_names(labels: Any, names: Sequence[str]) -> bool:
     return {plain_name(str(label)) for label in labels} == set(map(plain_name, names))
 
@@ -83,14 +103,17 @@ def _are_names(labels: Any, names: Sequence[str]) -> bool:
 def _order(labels: list[Any], names: Sequence[str]) -> list[int]:
     """Where each variable is among the labels. Other entries, such as a column f, are left out."""
     if len(set(labels)) < len(labels):
-        raise InputError(f"A label is given twice in {quoted(labels)}. Keep one.")
+        raise _label_twice(labels)
     if set(names) <= set(labels):
         return [labels.index(name) for name in names]
     if not all(isinstance(label, str) for label in labels):
+        if len(labels) != len(names):
+            raise InputError(f"Give one value for each of the {len(names)} variables.")
         return _counted(labels)
     given, own = list(map(plain_name, labels)), list(map(plain_name, names))
     is_numbered = own == [f"x{j + 1}" for j in range(len(own))]
-    known = own if set(own) <= set(given) else naming(given, len(own), () if is_numbered else own)
+    wanted = [name for name in given if name in own or re.fullmatch(r"x\d+", name)] or given
+    known = own if set(own) <= set(given) else naming(wanted, len(own), () if is_numbered else own)
     if not known and is_numbered:  # the variables have no names that the labels could contradict
         return list(range(len(labels)))
     if not known:
@@ -124,12 +147,15 @@ def _table_rows(table: Any) -> tuple[list[Any], list[Any]]:
     """The labels and the (low, high) pairs of a table, whichever way it is turned."""
     across, entries = list(table.columns), table.to_numpy()
     down = list(getattr(table, "index", range(len(entries))))
-    if len(across) == 3 and all(isinstance(entry, str) for entry in entries[:, 0]):
-        down, across, entries = list(entries[:, 0]), across[1:], entries[:, 1:]
-    if _low_and_high(down) or (len(down) == 2 and len(across) != 2):
-        down, across, entries = across, down, entries.T
-    elif entries.shape == (2, 2) and not _low_and_high(across) and isinstance(across[0], str):
-        raise InputError(
-            "A variable may be a row of this table, or a column. Call the two ends low and high."
-        )
+    texts = [k for k in range(len(across)) if all(isinstance(e, str) for e in entries[:, k])]
+    if len(across) == 3 and len(texts) == 1:  # a column of names
+        down, entries = list(entries[:, texts[0]]), np.delete(entries, texts, axis=1)
+        del across[texts[0]]
+    if len(down) == 2 and not any(_LOW_OR_HIGH.fullmatch(str(label)) for label in across):
+        if _low_and_high(down) or len(across) != 2:
+            down, across, entries = across, down, entries.T
+        elif isinstance(across[0], str) and not isinstance(down[0], str):
+            raise InputError(
+                "A variable may be a row of this table, or a column. Call the ends low and high."
+            )
     return down, entries[:, _low_and_high(across) or slice(None)].tolist()
