@@ -15,6 +15,7 @@ import pytest
 import hsviz
 from hsviz import InputError
 from hsviz.engine.recording.results import finish
+from hsviz.experiment import documents
 from hsviz.experiment.formats import files, links
 from hsviz.experiment.own_files import library
 from hsviz.experiment.runs import Experiment
@@ -56,7 +57,7 @@ def edit(path, old, new):
 
 def opened(link=LINK):
     result = links.decode(Experiment, link)
-    assert not result.faults
+    assert not result.errors
     return result.document
 
 
@@ -66,7 +67,7 @@ def test_names_join_the_menus_and_only_names_are_stored(path):
     assert list(library.variants())[-1] == "rule" and library.methods()["rule"] == "rule"
     experiment = opened(f"{LINK}&hmcr=0.5")
     assert links.encode(experiment) == "v=2&problem=my-bowl&algorithm=rule&hmcr=0.5&ni=20&seed=0"
-    assert files.loads(files.dumps(experiment).encode()) == experiment
+    assert documents.loads(files.dumps(experiment).encode()) == experiment
     assert finish(experiment.start()).fun == 111
 
 
@@ -159,12 +160,14 @@ def test_a_file_that_cannot_be_used_says_why(tmp_path, text, words):
 
 def test_without_the_file_a_name_is_missed_and_no_code_runs(path, monkeypatch):
     monkeypatch.chdir(path.parent)
-    faults = " ".join(links.decode(Experiment, f"{LINK}&load=own.py&own=own.py").faults)
+    faults = " ".join(links.decode(Experiment, f"{LINK}&load=own.py&own=own.py").errors)
     assert "'my-bowl' is your own" in faults and "'rule' is your own" in faults
     assert "--load FILE.py" in faults
     for problem in ({"name": "own.py"}, {"own": "own.py"}, {"name": "sphere", "load": "own.py"}):
         with pytest.raises(InputError):
-            files.loads(json.dumps({"format": "hsviz", "version": 1, "problem": problem}).encode())
+            documents.loads(
+                json.dumps({"format": "hsviz", "version": 1, "problem": problem}).encode()
+            )
     assert library.own_problems() == {}
 
 

@@ -2,11 +2,15 @@
 
 import functools
 import os
+import time
 
 import numpy as np
 import pytest
 
 import hsviz
+from hsviz.experiment.studies.comparison import Comparison
+from hsviz.studies.running.jobs import jobs_of
+from hsviz.studies.running.runner import Runner
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore")]
 NOISE = np.random.default_rng(42)
@@ -50,3 +54,21 @@ def test_a_steady_function_does_go_to_workers(tmp_path):
 
     runs(hsviz.problem(logged, [(0, 1)]), workers=2)
     assert (tmp_path / str(os.getpid())).stat().st_size < 40
+
+
+def test_stop_frees_a_worker_whose_function_hangs(tmp_path):
+    here = os.getpid()
+
+    def hangs(x):
+        if os.getpid() != here:
+            (tmp_path / "hanging").touch()
+            time.sleep(600)
+        return 0.0
+
+    study = Comparison(problems=[{"own": hsviz.problem(hangs, [(0, 1)])}], runs=2)
+    runner = Runner(jobs_of(study), workers=2)
+    runner.start()
+    while not (tmp_path / "hanging").exists():
+        assert not runner.wait(0.05)
+    runner.stop()
+    assert runner.wait(60) and runner.failure is None

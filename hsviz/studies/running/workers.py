@@ -22,6 +22,7 @@ from hsviz.errors import InputError, quoted
 from hsviz.experiment.own_files.watching import fresh_imports
 from hsviz.problems.contents import packed
 from hsviz.problems.problem import Problem
+from hsviz.studies.running.endings import StoppedError
 from hsviz.studies.running.tasks import Done, Pause, Task, perform
 
 if TYPE_CHECKING:  # joblib is slow to import, and short work does without it
@@ -128,13 +129,41 @@ def work(position: int, packed_task: bytes, pause: Pause) -> Returned:
             task: Task = pickle.loads(packed_task)
         except Exception:  # a user's module may raise anything here
             return Returned(position, None)
-        done, first = perform(task, pause), task.jobs[0]
+        with _ended_if_it_hangs(pause):
+            done, first = perform(task, pause), task.jobs[0]
         if not (first.cell.problem.own and done.outcomes):
             return Returned(position, done)
         problem = first.cell.problem.build()
         anywhere = problem.space.uniform(np.random.default_rng(first.seed).random((1, problem.dim)))
         points = np.vstack([done.outcomes[0].x, anywhere])
         return Returned(position, done, points, answers_at(problem, points))
+
+
+@contextmanager
+def _ended_if_it_hangs(pause: Pause) -> Iterator[None]:
+    """A function that hangs never pauses, so after Stop a signal raises the error inside it."""
+    if sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
+        yield  # only a main thread on Linux or macOS can get that signal
+        return
+    finished, worker = threading.Event(), threading.get_ident()
+
+    def interrupt(*_: object) -> None:
+        if not finished.is_set():
+            raise StoppedError
+
+    def watch() -> None:
+        while not finished.wait(1):
+            try:
+                pause()
+            except StoppedError:
+                signal.pthread_kill(worker, signal.SIGUSR1)
+
+    signal.signal(signal.SIGUSR1, interrupt)
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()
 
 
 def solved_this_problem(returned: Returned, problem: Problem) -> bool:
