@@ -103,7 +103,10 @@ const page = new LessonPage(lessons, {
     yield bySeed.find(({ settings }) => settings?.seed === seed) ?? bySeed[0];
   },
   playerFor: () => new RecordedPlayer(),
-  describe: (query) => history.replaceState(null, "", `#${query}`),
+  describe(query) {
+    document.title = `${page.lesson.title} · Harmony search`;
+    if (location.hash !== `#${query}`) history.replaceState(null, "", `#${query}`);
+  },
 });
 
 /** Each lesson has a file of its own name, which opens on it. */

@@ -54,18 +54,18 @@ _READ = """async ({ shapes, packets, view, menu }) => {
   const { ScheduleEditor } = await from("settings/schedule-editor");
   Object.assign((await from("settings/schedule")).SHAPES, menu.shapes);
   const { fromBase64, readPacket } = await from("shared/packets");
-  const [read, faults] = [new Set(), new Set()];
+  const [read, errors] = [new Set(), new Set()];
   const watched = (value, name) => {
     if (!name || value === null || value === undefined) return value;
     if (Array.isArray(value)) return value.map((item) => watched(item, name));
     const shape = shapes[name], given = Object.keys(value);
     const missing = name === "Playback" ? [] : Object.keys(shape).filter((key) => !(key in value));
-    for (const key of missing) faults.add(`Python did not send ${name}.${key}`);
-    for (const key of given) if (!(key in shape)) faults.add(`Python sent ${name}.${key}`);
+    for (const key of missing) errors.add(`Python did not send ${name}.${key}`);
+    for (const key of given) if (!(key in shape)) errors.add(`Python sent ${name}.${key}`);
     const inner = Object.fromEntries(given.map((key) => [key, watched(value[key], shape[key])]));
     return new Proxy(inner, { get(target, key) {
       if (key in shape) read.add(`${name}.${key}`);
-      else if (typeof key === "string") faults.add(`The player read ${name}.${key}`);
+      else if (typeof key === "string") errors.add(`The player read ${name}.${key}`);
       return target[key];
     } });
   };
@@ -97,7 +97,7 @@ _READ = """async ({ shapes, packets, view, menu }) => {
     player.load(playback);
     player.destroy();
   }
-  return { read: [...read], faults: [...faults] };
+  return { read: [...read], errors: [...errors] };
 }"""
 
 
@@ -117,7 +117,7 @@ def test_both_sides_keep_to_the_contract(bare_page):
     packets = []
     for experiment in (*map(experiment_of, QUERIES), OWN):
         plots = RunPlots.of(experiment)
-        plots = replace(plots, seeds=many_seeds(plots.experiment, 3))
+        plots = replace(plots, seeds=many_seeds(plots.experiment, outcomes_of, 3))
         study = Effects.of(experiment.changed(ni=30), range(2))
         found = effects(Influence(study, outcomes_of(jobs_of(study))))
         axes = View().slice_axes(plots.run.problem.dim)
@@ -126,6 +126,6 @@ def test_both_sides_keep_to_the_contract(bare_page):
         )
     given = {"shapes": shapes, "packets": packets, "view": View().model_dump(), "menu": menu()}
     found = bare_page[0].evaluate(_READ, given)
-    assert not found["faults"]
+    assert not found["errors"]
     stated = {f"{name}.{key}" for name, shape in shapes.items() for key in shape}
     assert sorted(stated - set(found["read"])) == []
