@@ -43,7 +43,7 @@ class PageClient:
         request = BackMsg()
         state = request.rerun_script
         state.page_name, state.query_string = self._page, self._query
-        state.fragment_id = self._fragment
+        state.fragment_id = "" if click else self._fragment
         if click:
             button = next(each for each in self.elements("button") if each.label == click)
             state.widget_states.widgets.add(id=button.id, trigger_value=True)
