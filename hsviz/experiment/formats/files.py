@@ -54,12 +54,6 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
 
 
-def loads(content: bytes) -> Any:
-    from hsviz.experiment import documents
-
-    return documents.loads(content)
-
-
 def settings_in(content: bytes, kinds: Iterable[str]) -> tuple[str, dict[str, Any]]:
     """Which of the `kinds` of experiment a file holds, and its settings in the present version."""
     text = _POINT_IN_COUNT.sub(r'\1"\2"', decode(content))

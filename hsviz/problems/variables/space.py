@@ -91,8 +91,6 @@ class Space:
             return self._drawn(draws).take(positions)
         return self._drawn(draws.take(positions))
 
-    uniform_cells = uniform_at
-
     def settle(self, x: Floats, hops: AnyArray | None = None) -> Floats:
         """`snap`, and then move onto the equalities, in place."""
         self.snap(x, hops)
