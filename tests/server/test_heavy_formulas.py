@@ -8,7 +8,7 @@ import pytest
 
 from hsviz import limits
 from hsviz.experiment.model import validate
-from hsviz.experiment.problem_spec import ProblemSpec, bytes_of
+from hsviz.experiment.problem_spec import bytes_of
 from hsviz.experiment.runs import Experiment
 from hsviz.experiment.studies.study import Cell
 from hsviz.figures.landscapes import landscape
@@ -16,12 +16,17 @@ from hsviz.figures.runs.plots import RunPlots
 from hsviz.player.playback import playback
 from hsviz.studies.running import planning
 from hsviz.studies.running.jobs import jobs_for
+from hsviz.studies.statistics.samples import Sample
 
 PAIRS = {"formula": "sum(sum(sin(x_i*x_j) for j in 1:n) for i in 1:n)", "bounds": "-5:5"}
 
 
 def test_built_problems_are_kept_by_their_size():
-    kept = [weakref.ref(validate(ProblemSpec, PAIRS | {"dim": n}).build()) for n in range(690, 710)]
+    kept, samples = [], []
+    for dim in range(690, 710):
+        run = validate(Experiment, {"problem": PAIRS | {"dim": dim}})
+        samples.append(Sample(Cell.of(run), {}))  # as a sweep's report holds them
+        kept.append(weakref.ref(samples[-1].problem))
     gc.collect()
     alive = [problem for each in kept if (problem := each())]
     assert bytes_of(alive[-1]) > 2 * 8 * 709**2  # the two positions of each term

@@ -15,7 +15,7 @@ import numpy as np
 from hsviz.arrays import Bools, Floats, Ints
 from hsviz.engine.cautions import NOISE
 from hsviz.experiment.studies.study import Cell
-from hsviz.problems.problem import ROUNDING
+from hsviz.problems.problem import ROUNDING, Problem
 from hsviz.studies.running.jobs import Job, Outcome, checkpoints
 
 _USUAL_TARGET = 0.01
@@ -24,7 +24,7 @@ _USUAL_TARGET = 0.01
 class Sample:
     def __init__(self, cell: Cell, found: Mapping[int, Outcome]) -> None:
         """`found` has the outcome of each finished seed."""
-        self.cell, self.problem = cell, cell.problem.build()
+        self.cell = cell
         self.seeds = list(found)
         self.generations = checkpoints(cell.ni)
         self.evaluations = self.generations + cell.setup.first_evaluations
@@ -42,6 +42,11 @@ class Sample:
         # What errors count from, and the error that counts as a success. `gather` settles both.
         self.reference = self.problem.optimum.value if self.problem.optimum else np.nan
         self.target: float | None = None
+
+    @property
+    def problem(self) -> Problem:
+        """Not kept here, or a sweep would keep all its formulas alive, past the cache's limit."""
+        return self.cell.problem.build()
 
     def __len__(self) -> int:
         return len(self.seeds)
