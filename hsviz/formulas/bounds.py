@@ -13,7 +13,8 @@ from hsviz.formulas.evaluate import Comparison, coefficients
 from hsviz.formulas.tree import constant
 from hsviz.problems.variables import Variable
 
-_MOST_FOR_SIMPLEX = 30  # variables; with more, it would take seconds
+# With more variables or more comparisons than these, the work would take seconds.
+_MOST_FOR_SIMPLEX, _MOST_ROWS = 15, 60
 _TINY = 1e-11
 _CONTRADICTION = "No point meets all the constraints. Check their signs and their limits."
 
@@ -53,8 +54,9 @@ def completed(
     for j, variable in enumerate(given):
         if variable:
             low[j], high[j] = variable.low, variable.high
-    rows = [coefficients(each, dim) for each in comparisons if each.is_linear]
-    rows += [-coefficients(each, dim) for each in comparisons if each.is_equality]
+    linear = [each for each in comparisons if each.is_linear][:_MOST_ROWS]
+    rows = [coefficients(each, dim) for each in linear]
+    rows += [-row for row, each in zip(rows, linear, strict=True) if each.is_equality]
     table = np.reshape(rows, (-1, dim + 1))
     matrix, targets = table[:, 1:], -table[:, 0]  # matrix @ x <= targets
     for _ in range(len(table)):

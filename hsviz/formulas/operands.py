@@ -1,5 +1,6 @@
 """Reads calls of functions, and indices such as x_i, x(1), x[1:], x(2:end) and D[:, 1]."""
 
+import re
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -135,6 +136,9 @@ def _least_or_greatest(parser: "Parser", token: Token, values: list[Value]) -> V
 def _of_vector(parser: "Parser", name: str, vector: Vector, at: Place) -> Value:
     match name:
         case "len":
+            size = re.match(r"size\(\w+, *([12])", at.text[at.at :])
+            if size and vector.is_column == (size[1] == "2"):  # across a row or a column
+                return ONE
             if parser.context.algebra.is_ordered(tree.Number("0"), vector.length, at) is False:
                 raise at.refuse("This range ends before it starts. Swap its ends.")
             return vector.length

@@ -435,6 +435,8 @@ def _is_lone_extreme(tokens: list[Token], k: int) -> bool:
     """Whether this is a min or max with one argument, like max(abs(x)) and unlike max(x, 0)."""
     if tokens[k].kind != "function" or tokens[k].text not in ("min", "max"):
         return False
+    if tokens[k].is_from_numpy and not tokens[k].typed.endswith("imum"):
+        return True  # the 0 of np.max(x, 0) is an axis
     depth = 0
     for token in tokens[k + 1 :]:
         if token.kind in ("(", "[", "{"):

@@ -235,6 +235,7 @@ class _Program:
         elif not self._fills_vector(line):
             for statement in statements_of(self._spelled_out(line), is_result):
                 self._check_names(statement.body, statement.parameters)
+                self._check_is_no_entry(statement)
                 self._left_over.discard(statement.name)
                 self.statements.append(self._looped(statement) if self.loops else statement)
 
@@ -268,6 +269,13 @@ class _Program:
             if found[0] in self._left_over - own - set(parameters):
                 advice = f"{found[0]} is left over from a loop's last round. Set it anew."
                 raise text.refuse(advice, found.start())
+
+    def _check_is_no_entry(self, statement: Statement) -> None:
+        """Refuse MATLAB's w(k) = 1, which looks like the definition of a function."""
+        vectors = {"x", *(each.name for each in self.statements if not each.parameters)}
+        is_entry = statement.name in vectors or "end" in statement.parameters
+        if self._language == "matlab" and len(statement.parameters) == 1 and is_entry:
+            raise statement.body.refuse("One entry cannot be set. Write the whole vector out.")
 
     def _spelled_out(self, line: Source) -> Source:
         """Rewrite s += t as s = s + (t)."""

@@ -1,3 +1,4 @@
+import random
 import re
 from math import cos, e, exp, log, pi, sin, sqrt
 
@@ -126,12 +127,10 @@ PIECES += [*"\n;:'@$", "a=", "a", "\\frac", "\\sum_{i=1}^n", "x[0]", "x[1:]", "x
 PIECES += ["[1,2]", " for i in ", "f(a)=", "len(x)", "max ", " where ", "\\left|", "\\sqrt"]
 
 
-@pytest.mark.slow
-@given(
-    st.lists(st.lists(st.sampled_from(PIECES), max_size=9).map("".join) | st.text(), min_size=30)
-)
-def test_any_text_gives_a_problem_or_a_message(texts):
-    for text in texts:
+def test_any_text_gives_a_problem_or_a_message():
+    rng = random.Random(0)
+    for _ in range(2000):
+        text = "".join(rng.choices([*PIECES, chr(rng.randrange(0x3000))], k=rng.randrange(10)))
         try:
             problem = formula(text, constraints=[text + "<=1"] if len(text) % 2 else [])
         except InputError as error:

@@ -22,6 +22,7 @@ MATLAB = {
     "function y = f(x)\ny = x(1);\n%{\ny = x(2);\n%}\nend": 0.5,
     "function f = g(x)\nfor i = 1:2\ny(i) = x(i)^2;\nend\nf = sum(y);\nend": 6.5,
     "@(x) sum(x'.^2.*x')": 11.5,
+    "w = [1 2 3]; size(w, 1)*x(1) + size(w, 2)": 3.5,
     "t = [1 2 2]; y = [2; 4; 4]; norm(y - x(1)*t')": 4.5,
     "@(x) sum(1:length(x)-1)*x(1)": 1.5,
 }
@@ -39,6 +40,7 @@ R = {
 PYTHON = [
     "D = np.array([[1, 2], [2, 4], [3, 6]])\nreturn np.sum((D[:, 1] - x[0]*D[:, 0] - x[1])**2)",
     "D = np.array([[1, 2], [2, 4], [3, 7]])\nreturn D[-1, 0]*x[0] + sum(D[1:, -1]) + D[0][1]",
+    "return np.max(x, 0)",
     "return np.max(x, 0) + np.min(x, -1) + np.sum(x, 0)",
     "e = x[0] - 1\npi = 3\nreturn e**2 + math.e + pi*np.pi",
     "return np.sum(np.array((1, 2, 3))*x) + np.sum(x.T*x)",
@@ -72,6 +74,7 @@ NEED_LOAD = [
     "t = [1 2]; D = [t', t']; sum(D(:,1).*x)",
     "sign = [1 -1]; sign(2)*x(1)",
     "@(x) sum(abs(1i*x))",
+    "w = [1 2 3]; w(end) = 5; w(1)*x(1)",
     "t = [1 2 3]; y = [2; 4; 6]; norm(y - x(1)*t)",
     "function(x) {\na <- 2\npi -> a\na*x[1]\n}",
     "lambda x: x[0] % 2",

@@ -44,7 +44,7 @@ _READINGS = (
     (r"\{x\}\^2 has two", rf"\{{({_BRACKETED})\}}", r"(\1)"),
     (r"a\^b\^c", rf"(\.?\^)({_OPERAND}\.?\^{_OPERAND})", r"\1(\2)"),
     ("does not continue", r".*\n", " "),
-    ("is no power", r"\^", "**"),
+    ("is no power", r"\.?\^", "**"),
     ("matrix operation|each entry's power", "", "."),
     ("joins lists", rf"[\[(]{_BRACKETED}[\])]", r" array(\g<0>)"),
     (r"x\[1:3\] has two", rf"\[({_BRACKETED})\]", r"(\1)"),
@@ -66,7 +66,10 @@ def formula_as_version_2(problem: dict[str, Any]) -> dict[str, Any]:
         texts += [
             Source.of(rule, "constraints").chars for rule in _listed(problem.get("constraints"))
         ]
-        spelled = _as_read(_simply_read(texts), new)
+        try:
+            spelled = _as_read(_simply_read(texts), new)
+        except FormulaError:  # it only looked simple
+            spelled = _as_read(texts, new)
         reading = read(spelled[0], spelled[1:])
         dim = _dimension(reading, new)
         if not (shown := _shown(spelled, dim)) and not given:
