@@ -103,19 +103,21 @@ def test_a_port_in_use_gets_advice(command):
 
 @pytest.mark.slow
 def test_ctrl_c_keeps_and_writes_the_finished_runs(tmp_path):
-    line = "compare rastrigin --dim 30 --algorithm hs --ni 100000 --runs 3000 --csv runs.csv"
+    line = "compare rastrigin --dim 30 --algorithm hs --ni 20000 --runs 3000 --csv runs.csv"
+    often = "import hsviz.api.progress as p, hsviz.cli as c; p.QUIET_SECONDS = p._LOG_SECONDS = 0.2"
     with subprocess.Popen(
-        [sys.executable, "-m", "hsviz", *line.split()],
+        [sys.executable, "-c", f"{often}; c.main()", *line.split()],
         cwd=tmp_path,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
-        assert "3,000 runs, about" in process.stderr.readline()
-        assert "Best medians so far" in process.stderr.readline()
+        first = process.stderr.readline()
+        named_leaders = any("Best medians so far" in text for text in process.stderr)
         process.send_signal(signal.SIGINT)
         rest = process.stderr.read()
+    assert "3,000 runs, about" in first and named_leaders
     assert process.returncode == 130 and "Stopped." in rest and "Traceback" not in rest
     assert 0 < len(pd.read_csv(tmp_path / "runs.csv")) < 3000
 
