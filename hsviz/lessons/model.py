@@ -119,7 +119,10 @@ class Lesson(Model):
     def run_of(self, mix: Mix, seed: int | None = None) -> tuple[Experiment, View]:
         """Raises `InputError` if a teacher's options do not go together."""
         pairs = zip(self.controls, mix, strict=True)
-        experiment, view = self.opened(control.options[option] for control, option in pairs)
+        try:
+            experiment, view = self.opened(control.options[option] for control, option in pairs)
+        except InputError as error:
+            raise InputError(f"These options do not go together. {error}") from None
         if seed is not None:
             pinned = experiment.pinned and experiment.pinned.changed(seed=seed)
             experiment = experiment.changed(seed=seed, pinned=pinned)

@@ -59,6 +59,19 @@ def test_from_a_disk_it_asks_first_and_then_plays_the_engines_runs(visit, folder
     expect(tab.player).to_have_attribute("data-run", run)
 
 
+def test_options_that_do_not_go_together_show_no_run(visit, tmp_path):
+    sizes = {"label": "HMS", "options": {"4": "", "Tiny": "hms=1"}}
+    starts = {"label": "Start", "options": {"Random": "", "Given": "memory=1,1&memory=2,2"}}
+    write_site(tmp_path, site_files({"mine": small.lesson(controls=[sizes, starts], asks={})}))
+    tab = visit((tmp_path / "index.html").as_uri())
+    tab.click("Tiny")
+    tab.click("Given")
+    tab.sees("These options do not go together")
+    expect(tab.player).to_be_hidden()
+    tab.click("4")
+    expect(tab.player).to_be_visible()
+
+
 def test_under_a_path_on_a_phone_it_fits_and_names_a_missing_file(visit, folder):
     handler = partial(SimpleHTTPRequestHandler, directory=folder.parent)
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as host:

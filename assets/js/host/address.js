@@ -17,7 +17,7 @@ export function currentView() {
   const { state, playhead } = host.player;
   const shown = {
     ...state,
-    future: state.future || state.futureIsLocked, // a lesson's lock is not the reader's choice
+    future: state.futureIsLocked || state.future, // a lesson's lock is not the reader's choice
     decision: state.explain && Number.isFinite(state.decision) && !state.playing ? state.decision + 1 : null,
   };
   const view = [...VIEW_FIELDS, "decision"].map((name) => [name, shown[name]]).filter(([, value]) => value !== null);

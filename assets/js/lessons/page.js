@@ -137,7 +137,8 @@ export class LessonPage {
     const opened = await this.#ask("lesson", { link }, ({ text }) => this.#showErrors([text]));
     if (!opened) return;
     this.#showErrors([...errors, ...(opened.errors ?? [opened.text])]);
-    if (opened.kind === "refused") return;
+    if (this.stage) show(this.stage.root, opened.kind !== "refused");
+    if (opened.kind === "refused") return this.#draw();
     const before = this.#opened;
     const { settings, view, menu, ownView } = opened;
     // A challenge's player keeps the dragged schedules until it starts again.

@@ -116,14 +116,13 @@ def test_the_future_can_be_hidden(play):
     tab.wait_for_query("future", "0")
 
 
-def test_without_an_optimum_the_curve_is_the_gap_to_the_best_value_found(play):
-    tab = play("?formula=x^2%2Bsin(3y)&ni=500&gn=40")
-    run = list(hsviz.search(hsviz.formula("x^2+sin(3y)"), hsviz.algorithm(), 500, 0))
+def test_without_an_optimum_the_curve_is_the_value_itself(play):
+    tab = play("?v=2&formula=x^2%2Bsin(3y)&bounds=-5:5&ni=500&gn=40")
+    run = list(hsviz.search(hsviz.formula("x^2+sin(3y)", "-5:5"), hsviz.algorithm(), 500, 0))
     curve = tab.page.locator('[data-curve="convergence"]')
-    expect(curve.locator("strong")).to_have_text("Gap to the best value found")
-    expect(tab.button("Log")).to_be_visible()
-    gap = run[40].values[0] - run[-1].values[0]
-    assert numbers(curve.locator("output").first) == pytest.approx([gap], rel=1e-2)
+    expect(curve.locator("strong")).to_have_text("Convergence: f")
+    expect(tab.button("Error")).to_be_hidden()
+    assert numbers(curve.locator("output").first) == pytest.approx(run[40].values[:1], rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -132,7 +131,7 @@ def test_without_an_optimum_the_curve_is_the_gap_to_the_best_value_found(play):
         ("problem=sphere&dim=4", "Distances"),
         ("formula=sum(x_i^2)&dim=4", "All variables"),
         ("problem=sphere&dim=2", "Contour"),
-        ("v=1&problem=sphere&dim=4", "Contour"),  # as stored links always did
+        ("v=1&problem=sphere&dim=4", "Contour"),  # version 1 left out the contour
     ],
 )
 def test_it_opens_on_the_view_that_tells_most(play, query, view):
