@@ -156,7 +156,7 @@ def test_the_app_names_an_unusable_home_and_takes_another(
 def test_the_real_server_keeps_its_path_prefix_and_ends_quietly_on_ctrl_c():
     with harness.serving(prefix="course/hs") as server:
         with urlopen(f"{server.url}hsviz-assets/modules.js") as reply:
-            assert b"createObjectURL" in reply.read()
+            assert b"importmap" in reply.read()
         server.process.send_signal(signal.SIGINT)
         assert server.process.wait(60) == 130
         assert server.log.read_text() == f"hsviz is at {server.url} (Ctrl-C stops it)\n"
