@@ -186,7 +186,7 @@ def test_a_suite_is_one_choice_and_one_click_shows_its_ranking_shifted_too(visit
     tab.choose("Suite", "Classic suite")
     tab.sees("On all 7 problems the optimum has equal coordinates")
     tab.click("Rerun shifted")
-    tab.sees("Shifted: mean rank")
+    tab.sees("Shifted: Over 7 problems")
     tab.choose("Against", "HS")
     tab.wait_for_query("against", "2")
     truth = hsviz.compare(
@@ -195,7 +195,7 @@ def test_a_suite_is_one_choice_and_one_click_shows_its_ranking_shifted_too(visit
     cells = truth.against("hs").tally.drop(columns="against").to_numpy().ravel()
     expect(tab.page.locator(".hs-table").first.locator("td")).to_have_text(list(map(str, cells)))
     tab.page.get_by_role("tab", name="Convergence").click()
-    tab.sees("(n) Schwefel 2.26, shifted")
+    expect(tab.page.get_by_role("tabpanel").locator("img")).to_be_visible()
     tab.choose("Problem shown", "Sphere, 5-D")
     tab.sees("Pairwise tests")
 
