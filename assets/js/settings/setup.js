@@ -13,12 +13,13 @@ const HANDLINGS = [
 const RULES_HINT = "With the rules, feasible beats infeasible, and then the smaller violation wins";
 
 /** Whether a value that was chosen in one variant can go along to another. */
-const fits = (value, { learned, slider }) => (String(value).includes(":") ? !learned : !(value < slider[0]));
+const fits = (value, { learned, optional, slider }) =>
+  optional || (String(value).includes(":") ? !learned : !(value < slider[0]));
 
 export class SetupControls extends Controls {
   facts = null; // in a study: its title, and the bw that it has if none is given
   #chosen = {}; // the numbers that the user chose, which go along to other variants
-  #schedules = {}; // those that each variant last had
+  #earlier = {}; // the values that each variant last had
 
   /**
    * `node` holds the usual controls, and `rest` is a fold with the others. The `page` has the `menu`,
@@ -60,7 +61,8 @@ export class SetupControls extends Controls {
 
   get #aboutWaiting() {
     const { title, parameters } = this.entry;
-    const waiting = parameters.find((each) => each.name in this.#chosen && !fits(this.#chosen[each.name], each));
+    const waits = (each, value = this.#chosen[each.name]) => value !== this.values[each.name] && !fits(value, each);
+    const waiting = parameters.find((each) => waits(each));
     return waiting && `Your ${waiting.symbol} does not suit ${title}. It returns with the next variant.`;
   }
 
@@ -75,8 +77,9 @@ export class SetupControls extends Controls {
     for (const parameter of parameters) {
       const { name, kind } = parameter;
       const value = values[name] ?? null;
-      if (kind === "schedule") this.#schedules[this.#keyOf(parameter, values.variant)] = value;
-      else if (value !== (published[name] ?? null)) this.#chosen[name] = value;
+      this.#earlier[this.#keyOf(parameter, values.variant)] = value;
+      if (kind === "schedule") continue;
+      if (value !== (published[name] ?? null)) this.#chosen[name] = value;
       else if (fits(this.#chosen[name], parameter)) delete this.#chosen[name];
     }
   }
@@ -86,9 +89,9 @@ export class SetupControls extends Controls {
     this.remember();
     const next = { ...target.published, label: this.values.label };
     for (const parameter of target.parameters) {
-      const { name, kind, optional } = parameter;
-      const value = kind === "schedule" ? this.#schedules[this.#keyOf(parameter, target.name)] : this.#chosen[name];
-      if ((value ?? null) !== null && (kind === "schedule" || optional || fits(value, parameter))) next[name] = value;
+      const { name, kind } = parameter;
+      const goesAlong = kind !== "schedule" && fits(this.#chosen[name], parameter);
+      next[name] = (goesAlong ? this.#chosen[name] : this.#earlier[this.#keyOf(parameter, target.name)]) ?? next[name];
     }
     this.replace(next);
   }
@@ -97,7 +100,7 @@ export class SetupControls extends Controls {
   inUnits(values, units) {
     return {
       ...values,
-      bw: this.#schedules[this.#keyOf({ name: "bw", isDistance: true }, values.variant, units)] ?? null,
+      bw: this.#earlier[this.#keyOf({ name: "bw", isDistance: true }, values.variant, units)] ?? null,
     };
   }
 
