@@ -55,7 +55,7 @@ def test_bad_input_is_explained_beside_its_control_and_nothing_else_changes(visi
     assert abs(notice.bounding_box()["y"] - tab.field("bw end value").bounding_box()["y"]) < 200
     tab.type("bw end value", "0.0001")
     expect(notice).to_have_count(0)
-    tab.unfold("Bounds, shift and goal")
+    tab.unfold("Bounds and goal")
     tab.type("Lower bound", 9)
     expect(tab.alert).to_contain_text("lower bound")
     expect(tab.field("HMS (memory size)")).to_have_value("8")

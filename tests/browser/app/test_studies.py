@@ -91,7 +91,7 @@ def test_a_heading_follows_its_controls_and_a_run_opens_in_explore_with_the_iden
 
 
 def test_a_cell_in_sweep_opens_its_median_run_and_the_best_is_confirmed_on_other_seeds(visit):
-    vary = ["hmcr=0.5:0.9:2", "hms=2:8:3"]
+    vary = ["hmcr=0:0.9:2", "hms=2:8:3"]
     tab = visit("sweep?" + urlencode({"vary": vary, "runs": 3, "ni": 300}, True), CHART)
     click_on(tab, tab.page.locator(".hs-clickable .nsewdrag"), 0.8, 0.9)
     value = final_value_in_explore(tab)
