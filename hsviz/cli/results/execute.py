@@ -152,8 +152,8 @@ def _study(
     from hsviz.cli.results.printed_reports import as_json, print_report
 
     work = Work(flags.workers, flags.scheduler, announce=True)
-    work.store(study, Path())
     with printing_to_stderr():
+        work.store(study, Path())
         report = work.report(study)
     if isinstance(report, ComparisonReport) and output.against:
         report = report.against(output.against)
