@@ -16,7 +16,8 @@ def test_two_framed_players_play_apart_and_explain_a_rule(browser, tmp_path):
     mine = hsviz.minimize(problem, algorithm=hsviz.variant(leap), ni=5000, seed=0)
     usual = hsviz.minimize(problem, ni=5000, seed=0)
     frames = (
-        mine.player(explain=True, height=480)._repr_html_() + usual.player(height=480)._repr_html_()
+        mine.player(explain=True, height=480, share_code=True)._repr_html_()
+        + usual.player(height=480)._repr_html_()
     )
     (path := tmp_path / "cells.html").write_text(
         f"<!doctype html><meta charset=utf-8><textarea></textarea>{frames}", "utf-8"

@@ -37,7 +37,7 @@ def test_all_five_steps_play_and_are_explained(browser, tmp_path):
             expect(page.locator(".hs-words")).to_contain_text(last)
         expect(page.locator('[data-answer="f"]')).to_have_text("f = 2")  # which was refused
         expect(page.locator(".hs-status")).to_have_text("Generation 3: accepted, evicts member 1")
-        headings = ["calls", "Gap to the best", "Diversity", "Acceptance"]
+        headings = ["calls", "Convergence: f", "Diversity", "Acceptance"]
         expect(page.locator(".hs-curve strong")).to_contain_text(headings)
         expect(page.locator(".hs-curve")).to_have_count(len(headings))
 
