@@ -85,9 +85,9 @@ def arrival_query() -> dict[str, list[str]]:
 
 
 def _wait_if_names_are_missing() -> None:
-    """The decautions in their place would look like the link's own results."""
+    """The defaults in their place would look like the link's own results."""
     missing = links.missing_names(st.session_state.get("arrival", {}))
-    if not missing or st.session_state.get("open-with-decautions"):
+    if not missing or st.session_state.get("open-with-defaults"):
         return
     st.subheader("This link needs something that is not here")
     st.warning(literal(" ".join(missing)))
@@ -95,7 +95,7 @@ def _wait_if_names_are_missing() -> None:
         "If it is somebody's own, start the app with the file that makes it, "
         "`hsviz --load FILE.py`, and open the link again."
     )
-    st.button("Open it with the decautions instead", key="open-with-decautions")
+    st.button("Open it with the defaults instead", key="open-with-defaults")
     st.stop()
 
 
