@@ -132,7 +132,7 @@ def test_a_default_bw_follows_the_problems_of_a_study_and_a_chosen_one_stays():
     draft = comparison(setups=setups)["settings"]
     answer = answer_study(draft | {"problems": [FORMULA]})
     assert answer["facts"]["setups"][0]["bw"] == "0.1%"
-    assert [setup["bw"] for setup in answer["settings"]["setups"]] == [None, "0.3"]
+    assert [setup.get("bw") for setup in answer["settings"]["setups"]] == [None, "0.3"]
 
 
 def test_a_suite_becomes_its_problems():
