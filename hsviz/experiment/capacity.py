@@ -2,20 +2,21 @@
 
 from hsviz import limits
 from hsviz.errors import InputError
-from hsviz.experiment.documents import Document
 from hsviz.experiment.runs import Experiment, RunSpec
+from hsviz.experiment.studies.study import Study
 
 _WORK = "evaluations × variables"
 
 
-def check_fits_app(document: Document) -> None:
+def check_fits_app(document: Experiment | Study) -> None:
     if isinstance(document, Experiment):
         _check_run(document, "")
         if document.pinned:
             _check_run(document.pinned, "pinned.")
         return
     runs, work = document.size()
-    command = {"papers": "reproduce"}.get(document.kind, document.kind)
+    kind = document.plain()["kind"]
+    command = "reproduce" if kind == "papers" else kind
     _check(runs, limits.APP_STUDY_RUNS, "The number of runs", "runs", command)
     budget = "ni" if hasattr(document, "ni") else "evaluations"
     _check(work, limits.APP_STUDY_WORK, f"The total work ({_WORK})", budget, command)
