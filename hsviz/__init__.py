@@ -15,13 +15,13 @@ from hsviz.api.constructors import algorithm, baseline, benchmark, formula, prob
 from hsviz.api.runs.minimize import minimize, search
 from hsviz.api.runs.results import Result
 from hsviz.api.studies import compare, effects, reproduce, rerun, sweep, tune
+from hsviz.core.problem import Problem
+from hsviz.core.schedules import Schedule
+from hsviz.core.variables import Variable
+from hsviz.core.variants import Algorithm
 from hsviz.engine.recording.snapshots import Snapshot
-from hsviz.engine.settings.algorithms import Algorithm
-from hsviz.engine.settings.own_rules import State
-from hsviz.engine.settings.schedules import Schedule
 from hsviz.errors import InputError
-from hsviz.problems.problem import Problem
-from hsviz.problems.variables import Variable
+from hsviz.own.rule import State
 
 __all__ = [
     "Algorithm",

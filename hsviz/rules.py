@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hsviz.arrays import Floats
-from hsviz.engine.settings.own_rules import RuleFunction, State
+from hsviz.own.rule import RuleFunction, State
 
 if TYPE_CHECKING:
     from numpy.random import Generator

@@ -11,7 +11,7 @@ from functools import partial
 import psutil
 
 import hsviz
-from hsviz.engine.settings.variants import VARIANTS
+from hsviz.core.variants import VARIANTS
 from hsviz.experiment.runs import showcase
 from hsviz.experiment.studies.reproduction import Reproduction
 from hsviz.export.options import Options

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from hsviz.cli import main
-from hsviz.experiment.own_files import library, loading
+from hsviz.own import library, loading
 
 settings.register_profile(
     "seeded",

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
-from hsviz.engine.settings.parameters import PARAMETERS
+from hsviz.core.parameters import PARAMETERS
 from hsviz.errors import InputError
 
 _P = ParamSpec("_P")

@@ -7,17 +7,17 @@ from typing import Any, ParamSpec
 
 from hsviz import formulas
 from hsviz.api.advice import advising
-from hsviz.engine.baselines.catalogue import Optimiser
-from hsviz.engine.baselines.own_search import SearchFunction, own_optimiser
-from hsviz.engine.settings import algorithms
-from hsviz.engine.settings.algorithms import RATES, Algorithm, ScheduleLike, own_variant
-from hsviz.engine.settings.own_rules import Replacement, Rule, RuleFunction
+from hsviz.core import variants
+from hsviz.core.problem import Problem
+from hsviz.core.variants import RATES, Algorithm, ScheduleLike, own_variant
 from hsviz.errors import InputError, checked_name, quoted
-from hsviz.experiment.own_files import loading
+from hsviz.own import loading
+from hsviz.own.baseline import SearchFunction, own_optimiser
+from hsviz.own.calls import Function, name_of
+from hsviz.own.function import own_problem
+from hsviz.own.rule import Replacement, Rule, RuleFunction
 from hsviz.problems import benchmarks
-from hsviz.problems.own_code import own_problem
-from hsviz.problems.own_code.calls import Function, name_of
-from hsviz.problems.problem import Problem
+from hsviz.rivals.baselines import Optimiser
 
 _P = ParamSpec("_P")
 
@@ -35,7 +35,7 @@ def _announcing_named(make: Callable[_P, Problem]) -> Callable[_P, Problem]:
     return made
 
 
-algorithm = algorithms.algorithm
+algorithm = variants.algorithm
 benchmark = advising(benchmarks.benchmark)
 formula = _announcing_named(advising(formulas.formula))
 benchmark.__module__ = formula.__module__ = __name__  # where pickle finds them

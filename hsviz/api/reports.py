@@ -17,10 +17,10 @@ from hsviz.errors import InputError, quoted
 from hsviz.experiment.documents import AnyStudy
 from hsviz.experiment.studies.tuning import Tuning
 from hsviz.export.subjects import StudySubject
-from hsviz.export.tables import as_text
-from hsviz.problems.failures import own_exceptions
+from hsviz.export.tables.text import as_text
+from hsviz.own.failures import own_exceptions
 from hsviz.studies import reports
-from hsviz.studies.reports import tuning
+from hsviz.studies.reports import comparison, effects, paper, sweep, tuning
 from hsviz.studies.running.jobs import Job, Outcome, jobs_of
 from hsviz.studies.running.planning import duration
 from hsviz.studies.running.runner import STAYED_HERE, Runner
@@ -49,15 +49,15 @@ class _Drawn(Drawable):
         return f'<div class="tex2jax_ignore mathjax_ignore">{words}{shown}</div>'
 
 
-class ComparisonReport(reports.ComparisonReport, _Drawn):
-    __doc__ = reports.ComparisonReport.__doc__
+class ComparisonReport(comparison.ComparisonReport, _Drawn):
+    __doc__ = comparison.ComparisonReport.__doc__
 
     def _in_brief(self) -> tuple[list[str], pd.DataFrame]:
         return [*self.findings, *self.caveats], self.summary
 
 
-class SweepReport(reports.SweepReport, _Drawn):
-    __doc__ = reports.SweepReport.__doc__
+class SweepReport(sweep.SweepReport, _Drawn):
+    __doc__ = sweep.SweepReport.__doc__
 
     def confirm(
         self,
@@ -83,12 +83,12 @@ class SweepReport(reports.SweepReport, _Drawn):
         return report
 
 
-class PaperReport(reports.PaperReport, _Drawn):
-    __doc__ = reports.PaperReport.__doc__
+class PaperReport(paper.PaperReport, _Drawn):
+    __doc__ = paper.PaperReport.__doc__
 
 
-class EffectsReport(reports.EffectsReport, _Drawn):
-    __doc__ = reports.EffectsReport.__doc__
+class EffectsReport(effects.EffectsReport, _Drawn):
+    __doc__ = effects.EffectsReport.__doc__
 
     def _in_brief(self) -> tuple[list[str], pd.DataFrame]:
         return [self.conclusion], self.importance

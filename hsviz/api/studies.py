@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 from hsviz.api.advice import advising
 from hsviz.api.runs.results import Result
 from hsviz.api.runs.single_run import SingleRun
-from hsviz.engine.baselines.catalogue import Optimiser
-from hsviz.engine.settings.algorithms import Algorithm
+from hsviz.core.problem import Problem
+from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError, quoted
-from hsviz.experiment.own_files import library
-from hsviz.experiment.own_files.loading import Own
-from hsviz.problems.failures import own_exceptions
-from hsviz.problems.problem import Problem
+from hsviz.own import library
+from hsviz.own.failures import own_exceptions
+from hsviz.own.loading import Own
+from hsviz.rivals.baselines import Optimiser
 
 if TYPE_CHECKING:
     from hsviz.api import reports

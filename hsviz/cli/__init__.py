@@ -7,7 +7,7 @@ import sys
 from hsviz.cli.console import forgiving_streams
 from hsviz.errors import InputError
 from hsviz.export import disk
-from hsviz.problems.failures import OwnCodeError
+from hsviz.own.failures import OwnCodeError
 
 
 def main() -> None:

@@ -7,9 +7,9 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from hsviz.engine.settings.parameters import PARAMETERS
+from hsviz.core.parameters import PARAMETERS
 from hsviz.errors import InputError, quoted
-from hsviz.experiment.own_files import library
+from hsviz.own import library
 
 Variant = Annotated[
     str | None, typer.Option("--algorithm", help="The variant. The default is ihs.")

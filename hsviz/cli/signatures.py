@@ -12,7 +12,7 @@ import typer
 from typer.core import TyperCommand
 
 from hsviz.errors import LARGEST_WHOLE, number, whole
-from hsviz.experiment.own_files import library
+from hsviz.own import library
 
 _NUMERIC: dict[object, type] = {int: int, int | None: int, float: float, float | None: float}
 _LOAD_HELP = "A Python file of yours: it is run, to add its problems and variants. Repeatable."

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from hsviz.designs.catalogue import CONSTRAINTS
+from hsviz.core.problem import Problem, Vectorised
 from hsviz.formulas import comparisons
+from hsviz.own.calls import Call, name_of
+from hsviz.own.constraints import Between, Constraints, Linear
+from hsviz.problems.catalogue import CONSTRAINTS
 from hsviz.problems.drafting import Constraint
-from hsviz.problems.own_code.calls import Call, name_of
-from hsviz.problems.own_code.constraints import Between, Constraints, Linear
-from hsviz.problems.problem import Problem, Vectorised
 
 
 def constraints_of(problem: Problem, count: int) -> list[Constraint]:

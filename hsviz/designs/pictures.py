@@ -8,11 +8,11 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 
 from hsviz.arrays import Floats, Ints
+from hsviz.core.record import Record
 from hsviz.designs.slacks import STATES, slacks
-from hsviz.engine.recording.record import Record
 from hsviz.errors import quoted
+from hsviz.own.failures import OwnCodeError, at
 from hsviz.problems.drafting import Design
-from hsviz.problems.failures import OwnCodeError, at
 from hsviz.shapes import Align, Colour, Look, Shape, circle, frame, text
 
 _LETTERS_ACROSS, _LETTERS_UP = 36, 28  # in a picture, at most

@@ -3,8 +3,8 @@
 import numpy as np
 
 from hsviz.arrays import Bools, Floats
-from hsviz.problems.problem import Vectorised
-from hsviz.problems.variables import Space
+from hsviz.core.problem import Vectorised
+from hsviz.core.space import Space
 
 SHRINK = 0.01
 

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from hsviz.arrays import Floats, Ints
+from hsviz.core.problem import Problem
+from hsviz.core.record import ConstraintValues
 from hsviz.designs.names import constraints_of
-from hsviz.engine.recording.constraint_log import ConstraintValues
 from hsviz.problems.drafting import Constraint
-from hsviz.problems.problem import Problem
 
 BINDING = 1e-3
 STATES = ("met", "binding", "broken")

@@ -3,12 +3,11 @@
 import numpy as np
 
 from hsviz.arrays import Floats
-from hsviz.engine.recording.record import Record
-from hsviz.engine.recording.results import conclude
-from hsviz.engine.search.loop import RuleLog, Run
-from hsviz.engine.settings.algorithms import Algorithm
-from hsviz.problems.own_code.constraints import call_logs
-from hsviz.problems.problem import Problem
+from hsviz.core.problem import Problem
+from hsviz.core.record import Record
+from hsviz.core.search import RuleLog, Run, conclude
+from hsviz.core.variants import Algorithm
+from hsviz.own.constraints import call_logs
 
 _ROUNDING = 1e-4  # an optimum is usually quoted to a few digits only
 

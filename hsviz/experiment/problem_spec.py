@@ -17,6 +17,9 @@ from cachetools import LRUCache, cached
 from pydantic import Field, InstanceOf, SerializationInfo, model_serializer, model_validator
 
 from hsviz import limits
+from hsviz.core.bounds import read_variables
+from hsviz.core.problem import Problem
+from hsviz.core.variables import DEFAULT
 from hsviz.errors import InputError, blame
 from hsviz.experiment.model import (
     BoundsTexts,
@@ -28,14 +31,11 @@ from hsviz.experiment.model import (
     is_for_link,
     validate,
 )
-from hsviz.experiment.own_files import library
 from hsviz.formulas import formula, stated_goal
+from hsviz.own import library
+from hsviz.own.function import adapted
 from hsviz.problems.benchmarks import benchmark
 from hsviz.problems.catalogue import BENCHMARKS
-from hsviz.problems.own_code import adapted
-from hsviz.problems.problem import Problem
-from hsviz.problems.variables.bounds import read_variables
-from hsviz.problems.variables.bounds_text import DEFAULT
 
 
 class _AsWritten(Model):

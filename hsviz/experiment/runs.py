@@ -11,13 +11,12 @@ from pydantic import (
     model_validator,
 )
 
-from hsviz.engine.own.runs import start_run
-from hsviz.engine.search.loop import Run, checked_ni, checked_seed
-from hsviz.engine.search.memory import checked_memory
+from hsviz.core.search import Run, checked_memory, checked_ni, checked_seed
 from hsviz.errors import InputError
 from hsviz.experiment.model import Model, Number, Whole, is_for_link, validate
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.setups import Setup
+from hsviz.own.rule_run import start_run
 
 
 class RunSpec(Model):

@@ -6,11 +6,10 @@ from typing import Any
 from pydantic import Field, InstanceOf, SerializationInfo, model_serializer, model_validator
 
 from hsviz import limits
-from hsviz.engine.baselines.catalogue import BASELINES, OPTIMISERS, Optimiser
-from hsviz.engine.settings.algorithms import Algorithm, algorithm, with_defaults
-from hsviz.engine.settings.parameters import PARAMETERS, Parameter
-from hsviz.engine.settings.schedules import Schedule
-from hsviz.engine.settings.variants import VARIANTS, Variant
+from hsviz.core.parameters import PARAMETERS, Parameter
+from hsviz.core.problem import Problem
+from hsviz.core.schedules import Schedule
+from hsviz.core.variants import VARIANTS, Algorithm, Variant, algorithm, with_defaults
 from hsviz.errors import InputError, blame, spell
 from hsviz.experiment.model import (
     Model,
@@ -22,8 +21,8 @@ from hsviz.experiment.model import (
     one_line,
     validate,
 )
-from hsviz.experiment.own_files import library
-from hsviz.problems.problem import Problem
+from hsviz.own import library
+from hsviz.rivals.baselines import BASELINES, OPTIMISERS, Optimiser
 
 METHODS = {name: variant.title for name, variant in VARIANTS.items()} | BASELINES
 

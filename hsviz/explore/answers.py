@@ -11,7 +11,7 @@ from cachetools import cached
 from pydantic import Field
 
 from hsviz import limits
-from hsviz.engine.recording.record import Record
+from hsviz.core.record import Record
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.formats import files, links
 from hsviz.experiment.model import validate

@@ -10,10 +10,10 @@ from typing import ClassVar
 
 from hsviz.errors import InputError
 from hsviz.experiment.model import Model
-from hsviz.experiment.own_files import library
 from hsviz.experiment.studies.study import Cell
+from hsviz.own import library
+from hsviz.own.failures import LoadingError, Told, told
 from hsviz.player.packets import packet
-from hsviz.problems.failures import LoadingError, Told, told
 from hsviz.studies.running.jobs import Job, Outcome
 from hsviz.studies.running.planning import plan
 from hsviz.studies.running.tasks import perform

@@ -12,7 +12,8 @@ from hsviz.export.options import Options
 from hsviz.figures.plots import DesignPlot
 from hsviz.figures.presets import Preset
 from hsviz.figures.runs.plots import RunPlots
-from hsviz.figures.static import Painter, maps, pictures
+from hsviz.figures.static import maps, pictures
+from hsviz.figures.static.painter import Painter
 
 _SIZE = Preset("GIF", 12.8, 7.2, 15, 1)
 _DPI = 80

@@ -3,14 +3,14 @@
 from collections.abc import Collection, Sequence
 from importlib.metadata import version
 
-from hsviz.engine.baselines.catalogue import OPTIMISERS
-from hsviz.engine.settings.variants import VARIANTS
+from hsviz.core.variants import VARIANTS
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.runs import Experiment, RunSpec
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies.suites import has_instances, suite_of
 from hsviz.problems import bbob
 from hsviz.problems.catalogue import SOURCES
+from hsviz.rivals.baselines import OPTIMISERS
 
 _CITATIONS = {name: variant.citation for name, variant in VARIANTS.items()} | {
     name: optimiser.citation for name, optimiser in OPTIMISERS.items()

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from hsviz.errors import InputError
-from hsviz.experiment.own_files import library
+from hsviz.own import library
 
 Content = bytes | Iterable[bytes]  # whole, or in parts that need not fit in memory together
 READ: set[Path] = set()  # the files that the command was given, such as an experiment

@@ -13,7 +13,7 @@ from matplotlib import font_manager
 from hsviz.export.options import Options
 from hsviz.figures.plots import Grid, Plot, RankDiagram
 from hsviz.figures.presets import PRESETS
-from hsviz.figures.static import Painter
+from hsviz.figures.static.painter import Painter
 
 # Without a date, the same figure is the same file.
 _METADATA: dict[str, dict[str, None]] = {

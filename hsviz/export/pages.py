@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from hsviz.engine.recording.record import Record
+from hsviz.core.record import Record
 from hsviz.export.options import Options
 from hsviz.figures import screen
 from hsviz.figures.plots import (
@@ -23,6 +23,7 @@ from hsviz.figures.plots import (
     RankDiagram,
 )
 from hsviz.figures.runs.plots import RunPlots
+from hsviz.figures.screen import parts
 from hsviz.player.packets import packet
 from hsviz.player.pictures import packed
 from hsviz.player.playback import extras_offline, playback
@@ -62,7 +63,7 @@ def figure_page(plot: Plot, options: Options, title: str, caption: str) -> bytes
             footnote=html.escape(plot.note),
         )
         return _page(title, caption, main)
-    figures: list[screen.Json] = []
+    figures: list[parts.Json] = []
     for part in plot.plots if isinstance(plot, Panels) else [plot]:
         if isinstance(part, DesignPlot):
             picture = packed({0: list(part.shapes)}, part.traces)
@@ -120,7 +121,7 @@ def _scripts() -> str:
     return _compressed(json.dumps(scripts).encode())
 
 
-def _scripted_page(title: str, caption: str, content: screen.Json) -> bytes:
+def _scripted_page(title: str, caption: str, content: parts.Json) -> bytes:
     scripts = _SCRIPTS.format(
         content=_compressed(packet(content)),
         scripts=_scripts(),

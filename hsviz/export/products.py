@@ -11,11 +11,14 @@ from hsviz.export import pages, study_tables, tables
 from hsviz.export.options import Options
 from hsviz.export.provenance import provenance
 from hsviz.export.subjects import RunSubject, StudySubject, Subject, figure_names, panels
+from hsviz.export.tables import typeset
 from hsviz.export.tables.designs import Designs
 from hsviz.export.tables.escapes import about_code_points
 from hsviz.export.tables.means import Means
 from hsviz.export.tables.sweep_means import SweepMeans
-from hsviz.studies.reports import ComparisonReport, SweepReport
+from hsviz.export.tables.text import csv, markdown
+from hsviz.studies.reports.comparison import ComparisonReport
+from hsviz.studies.reports.sweep import SweepReport
 
 FIGURE_FORMATS = ("pdf", "svg", "png", "html")
 PRINTABLE = (*study_tables.PRINTABLE, "memory")  # short enough to typeset
@@ -64,14 +67,14 @@ def table_parts(subject: Subject, name: str, options: Options, extension: str) -
     """Yield a table's file in parts, because a long run's history may not fit in memory."""
     if isinstance(subject, RunSubject) and "history" in name and extension == "csv":
         for position, rows in enumerate(subject.history_parts(name)):
-            yield tables.csv(rows, headings=position == 0)
+            yield csv(rows, headings=position == 0)
     else:
         yield table_file(subject, name, options, extension)
 
 
 def table_file(subject: Subject, name: str, options: Options, extension: str) -> bytes:
     if extension == "csv":
-        return tables.csv(subject.table(name, options))
+        return csv(subject.table(name, options))
     footnotes = []
     if isinstance(subject, StudySubject):
         report, error = subject.seen_with(options), options.view.error
@@ -86,7 +89,7 @@ def table_file(subject: Subject, name: str, options: Options, extension: str) ->
             )
             return means.latex() if extension == "tex" else means.markdown()
         footnotes = study_tables.tables_of(subject.report.study)[name].notes(subject.report)
-    write = tables.latex if extension == "tex" else tables.markdown
+    write = typeset.latex if extension == "tex" else markdown
     return write(subject.table(name, options), footnotes)
 
 

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from hashlib import file_digest, sha256
 from importlib.metadata import version
 
-from hsviz.engine.baselines.catalogue import Optimiser
-from hsviz.engine.settings.own_rules import source_of
-from hsviz.engine.settings.variants import Variant
+from hsviz.core.problem import Problem
+from hsviz.core.variants import Variant
 from hsviz.experiment.documents import Document
 from hsviz.experiment.formats import files
-from hsviz.experiment.own_files import library
-from hsviz.experiment.own_files.loading import Own
 from hsviz.experiment.runs import Experiment
-from hsviz.problems.problem import Problem
+from hsviz.own import library
+from hsviz.own.loading import Own
+from hsviz.own.rule import source_of
+from hsviz.rivals.baselines import Optimiser
 
 _SCRIPT = '''"""Runs experiment.json again. Written by hsviz {version}; needs hsviz installed."""
 

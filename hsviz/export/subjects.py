@@ -7,20 +7,22 @@ import numpy as np
 import pandas as pd
 
 from hsviz.arrays import AnyArray, Ints
-from hsviz.designs.catalogue import design_of, has_contour
-from hsviz.engine.recording.record import Record
-from hsviz.engine.settings.algorithms import RATES
+from hsviz.core.record import Record
+from hsviz.core.variants import RATES
 from hsviz.errors import InputError, choice
 from hsviz.experiment.documents import Document
 from hsviz.experiment.runs import Experiment
-from hsviz.export import study_figures
 from hsviz.export.captions import run_caption
 from hsviz.export.options import Options
 from hsviz.export.study_figures import NEED_SEVERAL_PROBLEMS, figures_of
 from hsviz.export.study_tables import tables_of
 from hsviz.figures.plots import Panels, Plot
 from hsviz.figures.runs.plots import DIVERSITY, RunPlots
-from hsviz.studies.reports import AnyReport, ComparisonReport, SweepReport
+from hsviz.figures.study_plots import one_problem
+from hsviz.problems.catalogue import design_of, has_contour
+from hsviz.studies.reports import AnyReport
+from hsviz.studies.reports.comparison import ComparisonReport
+from hsviz.studies.reports.sweep import SweepReport
 from hsviz.studies.reports.tuning import TuningReport
 
 _RUN_FIGURES = {
@@ -74,7 +76,7 @@ def problem_names(document: Document) -> list[str]:
     """Return the names of the problems. A single run gives one empty name."""
     if isinstance(document, Experiment):
         return [""]
-    return study_figures.problem_names(document)
+    return one_problem.problem_names(document)
 
 
 def panels(document: Document, figure: str) -> list[str]:

@@ -8,6 +8,9 @@ from typing import Any
 
 from hsviz import limits
 from hsviz.arrays import Bools
+from hsviz.core.bounds import bounds_entries, given_variables, names_in
+from hsviz.core.problem import Optimum, Problem, numbered
+from hsviz.core.variables import DEFAULT, name_in
 from hsviz.errors import InputError, blame, checked_name, flag, number, whole
 from hsviz.formulas.bounds import completed
 from hsviz.formulas.evaluate import Comparison, Constraints, Objective
@@ -15,10 +18,6 @@ from hsviz.formulas.reading import LOST_POWER, Reading, read
 from hsviz.formulas.source import Source, language_of
 from hsviz.formulas.statements import lay_out
 from hsviz.formulas.typeset import typeset_objective, typeset_relations
-from hsviz.problems.problem import Optimum, Problem, numbered
-from hsviz.problems.variables.bounds import bounds_entries, given_variables
-from hsviz.problems.variables.bounds_text import DEFAULT, name_in
-from hsviz.problems.variables.named_bounds import names_in
 
 
 def formula(

@@ -7,11 +7,11 @@ import numpy as np
 
 from hsviz import limits
 from hsviz.arrays import Floats, Ints
+from hsviz.core.variables import Variable
 from hsviz.errors import InputError
 from hsviz.formulas import tree
 from hsviz.formulas.evaluate import Comparison, coefficients
 from hsviz.formulas.tree import constant
-from hsviz.problems.variables import Variable
 
 # With more variables or more comparisons than these, the work would take seconds.
 _MOST_FOR_SIMPLEX, _MOST_ROWS = 15, 60

@@ -13,13 +13,12 @@ import numpy as np
 
 from hsviz import limits
 from hsviz.arrays import Floats, Ints, total
+from hsviz.core.equalities import Equalities, joined
+from hsviz.core.problem import Vectorised, excess
 from hsviz.formulas import tree
 from hsviz.formulas.reading import Reading
 from hsviz.formulas.source import Place
 from hsviz.formulas.tree import FUNCTIONS, Index, Node
-from hsviz.problems.problem import Vectorised, excess
-from hsviz.problems.variables import Equalities
-from hsviz.problems.variables.equalities import joined
 
 Part = Floats | Callable[[Floats], Floats]
 # The value of each index in each term. Nested sums are flattened into one row of terms.

@@ -12,14 +12,14 @@ from typing import NamedTuple, assert_never
 import numpy as np
 
 from hsviz.arrays import Floats
-from hsviz.engine.recording.improvements import feasible_values
+from hsviz.core.problem import Problem
+from hsviz.core.ranking import feasible_values
 from hsviz.errors import InputError
 from hsviz.experiment.runs import Experiment
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies.study import Cell
 from hsviz.figures.scales import Axis, pretty
 from hsviz.lessons.model import Lesson, Measure, Mix
-from hsviz.problems.problem import Problem
 from hsviz.studies.running.jobs import Job, Outcome, Watch, jobs_for
 
 _MOST_PROBES = 2  # that fit side by side

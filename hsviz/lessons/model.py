@@ -7,13 +7,13 @@ from urllib.parse import parse_qs
 
 from pydantic import Field, model_validator
 
-from hsviz.engine.baselines.catalogue import BASELINES
 from hsviz.errors import InputError, choice, quoted
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.formats import links
 from hsviz.experiment.model import Model, Texts, Whole
 from hsviz.experiment.runs import Experiment
 from hsviz.experiment.view import View
+from hsviz.rivals.baselines import BASELINES
 
 Curve = Literal["hmcr", "par", "bw", "convergence", "diversity", "acceptance", "rules"]
 Measure = Literal["error", "diversity", "violation"]

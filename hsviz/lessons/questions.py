@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from urllib.parse import parse_qs
 
 from hsviz.arrays import Floats
-from hsviz.engine.search.loop import checked_seed
+from hsviz.core.search import checked_seed
 from hsviz.errors import InputError, quoted
 from hsviz.experiment.formats import links
 from hsviz.experiment.formats.files import VERSION

@@ -9,9 +9,9 @@ from pathlib import Path
 from hsviz.errors import InputError
 from hsviz.experiment.formats import files
 from hsviz.experiment.model import validate
-from hsviz.experiment.own_files import library
 from hsviz.lessons.model import Lesson
-from hsviz.problems.failures import told
+from hsviz.own import library
+from hsviz.own.failures import told
 from hsviz.resources import ASSETS
 
 FOLDER_VARIABLE = "HSVIZ_LESSONS"

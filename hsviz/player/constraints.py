@@ -3,13 +3,13 @@
 import numpy as np
 
 from hsviz.arrays import Ints
-from hsviz.designs.catalogue import design_of
+from hsviz.core.problem import Problem
+from hsviz.core.record import Record
 from hsviz.designs.shrinking import SHRINK, stoppers
 from hsviz.designs.slacks import STATES, Slacks, slacks
-from hsviz.engine.recording.record import Record
 from hsviz.player import contract
 from hsviz.player.packets import typed
-from hsviz.problems.problem import Problem
+from hsviz.problems.catalogue import design_of
 
 MOST_CONSTRAINTS = 40
 

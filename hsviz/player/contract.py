@@ -11,8 +11,8 @@ from typing import Any, Literal
 from typing_extensions import TypedDict
 
 from hsviz.arrays import AnyArray as Array
-from hsviz.designs.catalogue import Encoding
 from hsviz.figures.runs.lines import Quantity, Role
+from hsviz.problems.drafting import Encoding
 from hsviz.shapes import Align, Colour, Kind
 
 
@@ -44,7 +44,7 @@ class Dimension(TypedDict):
 
 
 class Design(TypedDict):
-    """See `hsviz.designs.catalogue.Design`."""
+    """See `hsviz.problems.catalogue.Design`."""
 
     title: str
     objective: Dimension

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from hsviz.arrays import AnyArray
-from hsviz.engine.settings.schedules import Schedule
+from hsviz.core.schedules import Schedule
 from hsviz.figures.plots import LinePlot
 from hsviz.figures.runs.lines import RunLine
 from hsviz.figures.runs.plots import RunPlots, recent_span

@@ -3,16 +3,16 @@
 from collections import defaultdict
 from typing import Any
 
-from hsviz.engine.baselines.catalogue import RANDOM_ABOUT
-from hsviz.engine.settings.parameters import USUAL_PENALTY, Parameter
-from hsviz.engine.settings.schedules import SHAPES
+from hsviz.core.parameters import USUAL_PENALTY, Parameter
+from hsviz.core.schedules import SHAPES
+from hsviz.core.variables import KINDS
 from hsviz.experiment.openings import OPENINGS
-from hsviz.experiment.own_files import library
 from hsviz.experiment.setups import Setup
+from hsviz.own import library
 from hsviz.player.settings import USUAL_BOUNDS
 from hsviz.problems.benchmarks import benchmark
 from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark, Benchmark
-from hsviz.problems.variables.kinds import KINDS
+from hsviz.rivals.baselines import RANDOM_ABOUT
 
 _EXAMPLE = "(x - 1)^2 + (y + 2)^2 + 3sin(2x)cos(2y)"
 # What else people call a problem. The menu also searches its title, heading and description.

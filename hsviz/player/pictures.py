@@ -8,12 +8,12 @@ from typing import cast
 import numpy as np
 
 from hsviz.arrays import AnyArray, Ints
-from hsviz.designs.catalogue import Design
+from hsviz.core.record import Record
 from hsviz.designs.pictures import frame_of, pictures
-from hsviz.engine.recording.record import Record
+from hsviz.own.failures import OwnCodeError, told
 from hsviz.player import contract
 from hsviz.player.packets import typed
-from hsviz.problems.failures import OwnCodeError, told
+from hsviz.problems.drafting import Design
 from hsviz.shapes import Look, Shape
 
 MOST_PICTURES = 300

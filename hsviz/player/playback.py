@@ -9,28 +9,26 @@ import numpy as np
 from cachetools import cached
 
 from hsviz.arrays import AnyArray, Ints
-from hsviz.designs.catalogue import design_of, has_contour
+from hsviz.core import variants
+from hsviz.core.improvisation import FIRST_SLOT, LEARNING_PERIOD, ORIGINS
+from hsviz.core.problem import ROUNDING
+from hsviz.core.record import Frames, Record
 from hsviz.engine import cautions
-from hsviz.engine.improvisation.rates import LEARNING_PERIOD
-from hsviz.engine.improvisation.recipes import FIRST_SLOT, ORIGINS
-from hsviz.engine.recording.record import Record
-from hsviz.engine.recording.recorder import Frames
-from hsviz.engine.settings import variants
 from hsviz.errors import spell
 from hsviz.experiment.view import View
-from hsviz.figures import screen
 from hsviz.figures.landscapes.close_ups import close_ups
 from hsviz.figures.landscapes.landscape import Detail, Landscape, landscape
 from hsviz.figures.landscapes.slices import Axes, free_axes
 from hsviz.figures.landscapes.timed_grids import Pause
 from hsviz.figures.runs.convergence import change_generations
 from hsviz.figures.runs.plots import RunPlots
+from hsviz.figures.screen import maps
 from hsviz.player import contract, pictures
 from hsviz.player.constraints import constraints, design
 from hsviz.player.curves import convergences, curves
 from hsviz.player.packets import typed
 from hsviz.player.pseudocode import pseudocode
-from hsviz.problems.problem import ROUNDING
+from hsviz.problems.catalogue import design_of, has_contour
 from hsviz.studies.seeds import ManySeeds
 
 # The parts that cost most, and that a player needs only in some of its views.
@@ -271,7 +269,7 @@ def _close_ups(
 def _ground(ground: Landscape) -> contract.Ground:
     heights, spans = ground.heights, [v.high - v.low for v in ground.variables]
     return {
-        "figure": screen.ground(ground),
+        "figure": maps.ground(ground),
         "axes": list(ground.axes),
         "toScale": len(spans) == 2 and math.isclose(spans[0], spans[1]),
         "heights": {

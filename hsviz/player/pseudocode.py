@@ -1,9 +1,9 @@
 """A variant's pseudocode, written from the same moves that the engine follows."""
 
-from hsviz.designs.catalogue import design_of
-from hsviz.engine.improvisation.rates import LEARNING_PERIOD
-from hsviz.engine.settings.variants import Move, Source, Variant
-from hsviz.problems.problem import Problem
+from hsviz.core.improvisation import LEARNING_PERIOD
+from hsviz.core.problem import Problem
+from hsviz.core.variants import Move, Source, Variant
+from hsviz.problems.catalogue import design_of
 
 _SOURCES = {
     Source.MEMBER: "a random member's x[j]",

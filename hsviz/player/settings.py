@@ -11,7 +11,9 @@ from typing import Any, Literal
 from typing_extensions import TypedDict
 
 from hsviz import limits
-from hsviz.engine.search.memory import checked_memory
+from hsviz.core.problem import Problem
+from hsviz.core.search import checked_memory
+from hsviz.core.variables import KINDS, Kind, Variable
 from hsviz.errors import LARGEST_WHOLE, InputError, blame, spell, whole
 from hsviz.experiment.formats.pasted_memory import read_memory
 from hsviz.experiment.model import Model, Number, Whole, validate
@@ -19,9 +21,6 @@ from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.explore.asking import Host, Question
 from hsviz.formulas import stated_goal, variables_needed
 from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark
-from hsviz.problems.problem import Problem
-from hsviz.problems.variables import Variable
-from hsviz.problems.variables.kinds import KINDS, Kind
 
 USUAL_BOUNDS = "-5:5"  # what the bounds field of a formula is filled with
 _LISTED_MEMBERS = 10

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from hsviz.arrays import Floats
+from hsviz.core.problem import Optimum
 from hsviz.errors import InputError
-from hsviz.problems.problem import Optimum
 
 CITATION = (
     "N. Hansen, A. Auger, R. Ros, O. Mersmann, T. Tušar and D. Brockhoff, COCO: a platform for "

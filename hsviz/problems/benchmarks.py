@@ -8,12 +8,13 @@ import numpy as np
 
 from hsviz import limits
 from hsviz.arrays import Floats
+from hsviz.core.bounds import read_variables, rebound
+from hsviz.core.problem import Optimum, Problem, Vectorised
+from hsviz.core.space import Space
+from hsviz.core.variables import Variable
 from hsviz.errors import InputError, blame, choice, flag, number, whole
 from hsviz.problems import bbob
 from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark, Benchmark
-from hsviz.problems.problem import Optimum, Problem, Vectorised
-from hsviz.problems.variables import Space, Variable
-from hsviz.problems.variables.bounds import read_variables, rebound
 
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 

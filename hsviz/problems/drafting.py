@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from hsviz.arrays import Floats
-from hsviz.problems.problem import Vectorised
+from hsviz.core.problem import Vectorised
 from hsviz.shapes import Align, Colour, Look, Place, Shape, frame, line, polygon, text
 
 Harmony = Sequence[float]

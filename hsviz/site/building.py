@@ -11,22 +11,21 @@ from dataclasses import replace
 from typing import Any
 
 from hsviz import limits
-from hsviz.engine.recording.record import Record, record
-from hsviz.engine.recording.recorder import spread_frames
+from hsviz.core.record import Record, record, spread_frames
 from hsviz.errors import InputError, quoted
 from hsviz.experiment.runs import RunSpec
 from hsviz.explore.answers import effects_of
 from hsviz.figures.landscapes.landscape import FINE, Detail
 from hsviz.figures.landscapes.slices import free_axes
 from hsviz.figures.runs.plots import RunPlots
-from hsviz.lessons import Lesson, evidence
-from hsviz.lessons.model import Mix
+from hsviz.lessons import evidence
+from hsviz.lessons.model import Lesson, Mix
 from hsviz.lessons.questions import opening
+from hsviz.own.failures import told
 from hsviz.player.curves import curves
 from hsviz.player.effects import effects
 from hsviz.player.packets import packet
 from hsviz.player.playback import extras_offline, playback
-from hsviz.problems.failures import told
 from hsviz.resources import ASSETS, PLAYER_STYLES, modules_script, plotly_script, styles
 from hsviz.site.words import course
 from hsviz.studies.running.jobs import jobs_of

@@ -14,7 +14,7 @@ import numpy as np
 
 from hsviz import limits
 from hsviz.arrays import Floats
-from hsviz.engine.settings.algorithms import Algorithm
+from hsviz.core.variants import Algorithm
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies.ranges import can_run
 from hsviz.experiment.studies.study import Cell

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import hsviz
-from hsviz.engine.settings.variants import VARIANTS
+from hsviz.core.variants import VARIANTS
 from hsviz.problems.catalogue import BENCHMARKS
 from tests.samples import SAMPLES
 

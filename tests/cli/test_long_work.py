@@ -13,9 +13,9 @@ import pandas as pd
 import pytest
 
 import hsviz
-from hsviz.experiment.own_files import library
 from hsviz.export import pages, products, subjects
-from hsviz.studies.running import runner, stored
+from hsviz.own import library
+from hsviz.studies.running import runner, stored, tasks
 
 # It counts its calls in the environment, which is no part of the stored study's code or data.
 MODEL = """import os, signal, hsviz
@@ -140,7 +140,7 @@ TUNE = "tune sphere --algorithm hs --ni 5 --runs 9 --workers 1 --json --csv runs
     [(KeyboardInterrupt, "round", 130), (KeyboardInterrupt, "fresh", 130), (OSError, "fresh", 1)],
 )
 def test_tune_keeps_its_search_and_continues(hsviz_command, monkeypatch, error, stage, status):
-    whole, expected, perform, done = hsviz_command(TUNE).out, files(), runner.perform, []
+    whole, expected, perform, done = hsviz_command(TUNE).out, files(), tasks.perform, []
     limit = json.loads(whole)["search_runs"] if stage == "fresh" else 400
 
     def failing(task, *more, **named):

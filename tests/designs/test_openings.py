@@ -3,9 +3,8 @@
 import pytest
 
 import hsviz
-from hsviz.designs.catalogue import design_of
 from hsviz.experiment.openings import OPENINGS
-from hsviz.problems.catalogue import BENCHMARKS, Benchmark
+from hsviz.problems.catalogue import BENCHMARKS, Benchmark, design_of
 
 
 def test_every_design_has_opening_settings():

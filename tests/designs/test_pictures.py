@@ -9,13 +9,13 @@ from PIL import Image
 
 import hsviz
 from hsviz import shapes
-from hsviz.designs.catalogue import design_of
 from hsviz.designs.pictures import frame_of
 from hsviz.export import animation
 from hsviz.figures.static.pictures import COLOURS
 from hsviz.player import pictures
 from hsviz.player.playback import playback
-from hsviz.problems.objectives import pipes
+from hsviz.problems import pipes
+from hsviz.problems.catalogue import design_of
 from hsviz.resources import ASSETS
 
 

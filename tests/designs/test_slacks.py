@@ -7,15 +7,13 @@ import pytest
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import hsviz
-from hsviz.designs.catalogue import design_of
+from hsviz.core.record import ConstraintLog
+from hsviz.core.search import Run, finish
 from hsviz.designs.shrinking import stoppers
 from hsviz.designs.slacks import STATES, final_slacks, slacks
-from hsviz.engine.own.function_run import OwnRun
-from hsviz.engine.recording.constraint_log import ConstraintLog
-from hsviz.engine.recording.results import finish
-from hsviz.engine.search.loop import Run
-from hsviz.problems.catalogue import BENCHMARKS
-from hsviz.problems.own_code import adapted
+from hsviz.own.function import adapted
+from hsviz.own.function_run import OwnRun
+from hsviz.problems.catalogue import BENCHMARKS, design_of
 
 CONSTRAINED = [name for name, entry in BENCHMARKS.items() if entry.constraints]
 

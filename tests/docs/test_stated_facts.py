@@ -3,10 +3,10 @@
 import re
 
 from hsviz import limits
-from hsviz.engine.settings.variants import VARIANTS
+from hsviz.core.variants import VARIANTS
 from hsviz.experiment.documents import KINDS
 from hsviz.experiment.view import View
-from hsviz.lessons import all_lessons
+from hsviz.lessons.reading import all_lessons
 from hsviz.problems.catalogue import BENCHMARKS
 from tests.docs.manual import table_after, text
 

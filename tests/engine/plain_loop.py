@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hsviz import State, rules
-from hsviz.engine.improvisation.draws import AMOUNT, HMCR, PAR, PICK, Purpose, Streams
+from hsviz.core.improvisation import AMOUNT, HMCR, PAR, PICK, Purpose, Streams
 
 RULES = {"hs": rules.hs, "ihs": rules.ihs, "ghs": rules.ghs, "sghs": rules.sghs}
 RULES |= {"ighs1": rules.ighs, "ighs2": rules.ighs, "edmhs": rules.edmhs}

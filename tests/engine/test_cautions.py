@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import hsviz
+from hsviz.core.batch import Batch
+from hsviz.core.record import record
+from hsviz.core.search import Run
+from hsviz.core.variants import VARIANTS
 from hsviz.engine import cautions
-from hsviz.engine.recording.record import record
-from hsviz.engine.search.batch import Batch
-from hsviz.engine.search.loop import Run
-from hsviz.engine.settings.variants import VARIANTS
 
 TINY = hsviz.formula("x^2", (0, 1e-6))
 

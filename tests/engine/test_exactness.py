@@ -7,10 +7,10 @@ import pytest
 
 import hsviz
 from hsviz import rules
-from hsviz.engine.recording.record import record
-from hsviz.engine.search.batch import Batch
-from hsviz.engine.search.loop import Run
-from hsviz.engine.settings.variants import VARIANTS
+from hsviz.core.batch import Batch
+from hsviz.core.record import record
+from hsviz.core.search import Run
+from hsviz.core.variants import VARIANTS
 from hsviz.problems.catalogue import BENCHMARKS
 from tests.engine.plain_loop import Replay, plain_run
 

@@ -5,7 +5,7 @@ import pytest
 
 import hsviz
 from hsviz import Schedule
-from hsviz.engine.settings.variants import VARIANTS
+from hsviz.core.variants import VARIANTS
 
 FLAT = "0*sum(x_i)"  # accepts nothing, so the memory stays as given
 

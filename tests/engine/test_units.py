@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import hsviz
-from hsviz.engine.recording.record import record
-from hsviz.engine.search.loop import Run
+from hsviz.core.record import record
+from hsviz.core.search import Run
 from hsviz.experiment.runs import Experiment
 from hsviz.experiment.setups import Setup
 

@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 
 import hsviz
-from hsviz.engine.search.batch import Batch
-from hsviz.engine.settings import schedules
-from hsviz.engine.settings.parameters import own_parameters
+from hsviz.core import schedules
+from hsviz.core.batch import Batch
+from hsviz.core.parameters import own_parameters
 from hsviz.experiment import documents
 from hsviz.experiment.formats import files, links
-from hsviz.experiment.own_files import library
 from hsviz.experiment.runs import Experiment
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies.factors import factors_of
+from hsviz.own import library
 
 MINE = """
 import hsviz

@@ -18,13 +18,15 @@ from pypdf import PdfReader
 import hsviz
 from hsviz.experiment.formats import links
 from hsviz.experiment.runs import Experiment
-from hsviz.export import disk, products, tables
+from hsviz.export import disk, products
 from hsviz.export.options import Options
 from hsviz.export.subjects import RunSubject, StudySubject, figure_names
+from hsviz.export.tables import text as tables
+from hsviz.export.tables.text import markdown
 from hsviz.figures import screen
 from hsviz.figures.presets import PRESETS
 from hsviz.figures.runs.plots import RunPlots
-from hsviz.figures.static import Painter
+from hsviz.figures.static.painter import Painter
 from hsviz.studies.running.runner import outcomes_of
 from tests.export.samples import NAMES, suite
 from tests.pages import content_of
@@ -173,7 +175,7 @@ def test_names_stay_text_in_svg_html_csv_and_markdown(named):
     formulas = pd.DataFrame({"name": ["+a", "@a", " =a", "a+"]})
     assert tables.csv(formulas).decode().splitlines()[1:] == ["'+a", "'@a", "' =a", "a+"]
     assert float(rows[0]["best"]) == named.report.summary["best"][0] < 0
-    text = tables.markdown(named.report.summary).decode()
+    text = markdown(named.report.summary).decode()
     assert r"\<b\>x\</b\>" in text
     assert len({line.replace("\\|", "").count("|") for line in text.splitlines()}) == 1
 

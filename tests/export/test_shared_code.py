@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import hsviz
-from hsviz.experiment.own_files import library
 from hsviz.export import products
+from hsviz.own import library
 from tests.pages import content_of
 
 FILES = {

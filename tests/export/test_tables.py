@@ -11,10 +11,12 @@ import hsviz
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.experiment.studies.published import TABLES
 from hsviz.experiment.studies.reproduction import Reproduction
-from hsviz.export import products, tables
+from hsviz.export import products
 from hsviz.export.options import Options
 from hsviz.export.subjects import StudySubject
 from hsviz.export.tables import escapes
+from hsviz.export.tables.text import as_text
+from hsviz.export.tables.typeset import latex
 from tests.export.samples import NAMES, suite
 from tests.studies.made_up import given_results
 
@@ -38,7 +40,7 @@ def test_latex_compiles_whatever_the_names(tmp_path):
     )
     every = pd.DataFrame({"name": ["[", "*", *map(chr, range(32, 0x2300))]})
     every = every[[c.isprintable() and "U+" not in escapes.literal_latex(c) for c in every["name"]]]
-    body = b"\n\n".join(map(tables.latex, (named.report.summary, named.report.tests, every)))
+    body = b"\n\n".join(map(latex, (named.report.summary, named.report.tests, every)))
     typeset(body + products.table_file(named, "means", Options(), "tex"), tmp_path)
     text = "".join(page.extract_text() for page in PdfReader(tmp_path / "t.pdf").pages)
     assert "50% & $5" in text and "=1+1" in text
@@ -56,7 +58,7 @@ def test_a_summary_fits_the_width_of_a_plain_article(tmp_path):
 def test_a_table_has_the_digits_that_tell_its_results_apart():
     rows = [["a", 13.5908425, 13.6], ["a", 13.59, 13.61], ["b", 1.23456e-7, 24680.3], ["b", 0, 2.5]]
     table = pd.DataFrame(rows, columns=["problem", "best", "worst"])
-    assert [row[1:] for row in tables.as_text(table)] == [
+    assert [row[1:] for row in as_text(table)] == [
         ["Best", "Worst"], ["13.5908", "13.6000"], ["13.5900", "13.6100"],
         ["1.235e-07", "24680"], ["0", "2.500"],
     ]  # fmt: skip
@@ -101,7 +103,7 @@ def test_the_papers_tables_and_24_problems_by_8_setups_each_fit_one_page(tmp_pat
 def test_a_table_too_large_for_a_page_comes_in_parts_and_loses_nothing(tmp_path):
     cells = np.arange(70 * 14).reshape(70, 14) + 10**6
     table = pd.DataFrame(cells, columns=list("abcdefghijklmn"))
-    assert b"Overfull" not in typeset(rb"\noindent" + tables.latex(table, ["A note."]), tmp_path)
+    assert b"Overfull" not in typeset(rb"\noindent" + latex(table, ["A note."]), tmp_path)
     text = "".join(page.extract_text() for page in PdfReader(tmp_path / "t.pdf").pages)
     assert all(str(cell) in text for cell in cells.ravel())
 
@@ -117,7 +119,7 @@ def test_latex_sets_every_letter_that_it_can(tmp_path):
         "½ € § ‰ x⁻¹ ﬁ",
     ]
     names += ["a – b — c … − × · ± ≤ ≥ → √ ∞ ≈ ≠ ∑", escapes._AS_TYPED, escapes._IN_T1]
-    body = tables.latex(pd.DataFrame({"name": names}))
+    body = latex(pd.DataFrame({"name": names}))
     assert b"U+" not in body
     assert b"Missing character" not in typeset(rb"\tracingonline=1 " + body, tmp_path)
 
@@ -131,7 +133,7 @@ def test_a_letter_that_latex_lacks_gets_a_caution(tmp_path):
 @needs_latex
 def test_notes_longer_than_a_page_run_on_below_the_table(tmp_path):
     notes = [f"This is one of many notes, and its number is N{k}." for k in range(150)]
-    table = tables.latex(pd.DataFrame({"a": range(30)}), notes)
+    table = latex(pd.DataFrame({"a": range(30)}), notes)
     assert b"Overfull" not in typeset(rb"\noindent" + table, tmp_path)
     text = "".join(page.extract_text() for page in PdfReader(tmp_path / "t.pdf").pages)
     assert all(f"N{k}." in text for k in range(150))

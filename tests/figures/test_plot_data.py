@@ -4,14 +4,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hsviz
+from hsviz.core.bounds import read_variables
+from hsviz.core.variables import Variable
 from hsviz.experiment.formats import links
 from hsviz.experiment.runs import Experiment
-from hsviz.figures.landscapes.landscape import LEVELS, Heights, landscape
+from hsviz.figures.landscapes.heights import Heights
+from hsviz.figures.landscapes.landscape import LEVELS, landscape
 from hsviz.figures.landscapes.lattice import lattice
 from hsviz.figures.runs.plots import RunPlots, shown_generations
 from hsviz.figures.scales import Axis, pretty, roundest
-from hsviz.problems.variables import Variable
-from hsviz.problems.variables.bounds import read_variables
 
 
 def experiment(query):

@@ -11,9 +11,10 @@ import hsviz
 from hsviz.experiment.studies.study import Cell
 from hsviz.explore.asking import Host, reply
 from hsviz.figures.scales import pretty
-from hsviz.lessons import FOLDER_VARIABLE, all_lessons, challenge, evidence
+from hsviz.lessons import challenge, evidence
 from hsviz.lessons.evidence import Case, Plan, Probe
 from hsviz.lessons.questions import LESSON_QUESTIONS, opening
+from hsviz.lessons.reading import FOLDER_VARIABLE, all_lessons
 from tests.browser.truth import experiment_of
 from tests.lessons import small
 

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from hsviz.lessons import FOLDER_VARIABLE, all_lessons, evidence, read_lesson
+from hsviz.lessons import evidence
+from hsviz.lessons.reading import FOLDER_VARIABLE, all_lessons, read_lesson
 from tests.lessons import small
 
 LESSON = """title = "Mine"  # a "\\beta" in a comment

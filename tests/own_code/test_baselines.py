@@ -8,8 +8,8 @@ from scipy import optimize
 
 import hsviz
 from hsviz.experiment.formats import links
-from hsviz.experiment.own_files import library
 from hsviz.experiment.studies.comparison import Comparison
+from hsviz.own import library
 
 FILE = """
 import hsviz

@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 import hsviz
 from hsviz import InputError
 from hsviz.api.runs import kept_runs
-from hsviz.engine.own import function_run
 from hsviz.experiment.runs import Experiment
 from hsviz.figures.landscapes import timed_grids
 from hsviz.figures.landscapes.landscape import landscape
 from hsviz.figures.runs.plots import RunPlots
+from hsviz.own import function_run
 from hsviz.player.playback import playback
 from tests.pages import content_of
 

@@ -14,13 +14,13 @@ import pytest
 
 import hsviz
 from hsviz import InputError
-from hsviz.engine.recording.results import finish
+from hsviz.core.search import finish
 from hsviz.experiment import documents
 from hsviz.experiment.formats import files, links
-from hsviz.experiment.own_files import library
 from hsviz.experiment.runs import Experiment
-from hsviz.lessons import read_lesson
-from hsviz.problems.own_code import OwnCodeError
+from hsviz.lessons.reading import read_lesson
+from hsviz.own import library
+from hsviz.own.failures import OwnCodeError
 
 FILE = """\
 from pathlib import Path

@@ -9,8 +9,8 @@ import pytest
 
 import hsviz
 from hsviz import InputError
-from hsviz.engine.improvisation.draws import rule_generator
-from hsviz.engine.search.memory import first_memory
+from hsviz.core.improvisation import rule_generator
+from hsviz.core.search import first_memory
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.runs import Experiment
 from hsviz.experiment.setups import Setup

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import hsviz
-from hsviz.engine.settings.variants import VARIANTS
+from hsviz.core.variants import VARIANTS
 from hsviz.figures.runs.plots import RunPlots
 from hsviz.player.playback import playback
 from tests.browser.truth import experiment_of

@@ -6,7 +6,7 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import hsviz
 from hsviz import InputError, Variable
-from hsviz.problems.problem import excess
+from hsviz.core.problem import excess
 
 
 def allowed(problem):

@@ -7,7 +7,7 @@ import pytest
 from scipy import optimize
 
 import hsviz
-from hsviz.problems.objectives import dispatch, knapsack, pipes, tour
+from hsviz.problems import dispatch, knapsack, pipes, tour
 
 
 def test_the_shortest_tour_by_dynamic_programming():

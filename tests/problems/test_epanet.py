@@ -5,7 +5,7 @@ import importlib.util
 import numpy as np
 import pytest
 
-from hsviz.problems.objectives import pipes
+from hsviz.problems import pipes
 
 # Not `importorskip`, which would also skip the check when wntr is there but lacks a library.
 if not importlib.util.find_spec("wntr"):

@@ -6,10 +6,10 @@ from scipy import optimize
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import hsviz
-from hsviz.engine.baselines.catalogue import BASELINES
-from hsviz.engine.search.batch import Batch
-from hsviz.engine.settings.variants import VARIANTS
-from hsviz.problems.variables import Equalities
+from hsviz.core.batch import Batch
+from hsviz.core.equalities import Equalities
+from hsviz.core.variants import VARIANTS
+from hsviz.rivals.baselines import BASELINES
 
 BOUNDS = [(100, 600), (100, 400), (50, 200)]
 LOW, HIGH = np.transpose(BOUNDS)

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import hsviz
-from hsviz.engine.baselines.catalogue import BASELINES
-from hsviz.engine.settings.variants import VARIANTS
+from hsviz.core.variables import KINDS
+from hsviz.core.variants import VARIANTS
 from hsviz.experiment.formats import links
 from hsviz.experiment.runs import Experiment
-from hsviz.problems.variables import KINDS
+from hsviz.rivals.baselines import BASELINES
 from tests.browser.truth import experiment_of
 
 LOG = hsviz.formula("(log10(x) + 4)^2 + y^2", ["1e-6:1:log", "-3:3"])

@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 
 import hsviz
 from hsviz.experiment import problem_spec
-from hsviz.lessons import all_lessons
+from hsviz.lessons.reading import all_lessons
 from hsviz.player.settings import answer_problem
 from hsviz.resources import APP_FOLDER
 

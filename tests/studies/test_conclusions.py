@@ -5,10 +5,10 @@ import hsviz
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.experiment.studies.published import TABLES
 from hsviz.experiment.studies.reproduction import Reproduction
-from hsviz.export import tables
 from hsviz.export.options import Options
 from hsviz.export.products import table_file
 from hsviz.export.subjects import StudySubject, figure_names, table_names
+from hsviz.export.tables.text import as_text, csv
 from hsviz.figures.study_plots import one_problem
 from hsviz.studies.reports import report
 from hsviz.studies.reports.notes import notes
@@ -157,7 +157,7 @@ def test_cautions_come_from_all_the_runs():
 def test_a_verdict_on_a_best_run_comes_with_the_share_that_reach_it(row, values, share):
     summary = given_results(Reproduction(table="ihs", row=row), values).summary
     assert summary["reach_rate"].item() == share
-    assert tables.as_text(summary)[0][2:4] == ["Verdict", "Reached by"]
+    assert as_text(summary)[0][2:4] == ["Verdict", "Reached by"]
 
 
 @pytest.mark.parametrize(
@@ -240,7 +240,7 @@ def test_the_usual_target_follows_the_size_of_the_values():
     result = hsviz.compare(problems, "random", evaluations=60, runs=9, workers=1)
     assert [sample.target for sample in result.samples] == [1e-6, 0.01, None]
     assert result.summary["success_rate"][0] < 0.5 and len(result.summary_with_ert) == 3
-    assert tables.csv(result.runs).count(b"\n") == 28
+    assert csv(result.runs).count(b"\n") == 28
 
 
 @pytest.mark.parametrize("name", ["ranks", "tally", "tests", "posthoc", "friedman", "means"])

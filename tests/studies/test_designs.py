@@ -3,10 +3,10 @@ import pytest
 
 import hsviz
 from hsviz.experiment.formats import links
-from hsviz.experiment.own_files import library
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.export.options import Options
 from hsviz.export.subjects import StudySubject
+from hsviz.own import library
 
 
 def test_every_run_has_its_point_and_every_setup_its_best_design():

@@ -7,8 +7,8 @@ import pytest
 from distributed import LocalCluster
 
 import hsviz
-from hsviz.engine.recording.improvements import Improvements
-from hsviz.engine.recording.results import finish
+from hsviz.core.ranking import Improvements
+from hsviz.core.search import finish
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies.comparison import Comparison

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from hsviz.engine.settings.variants import VARIANTS
+from hsviz.core.variants import VARIANTS
 from hsviz.experiment.formats import links
 from hsviz.experiment.runs import Experiment
 from hsviz.worksheets.options import Options

@@ -1,5 +1,5 @@
 // A schedule's text, as experiment files spell it, and the edits that its handles make.
-// What a schedule means is known only in Python: hsviz/engine/settings/schedules.py.
+// What a schedule means is known only in Python: hsviz/core/schedules.py.
 
 /** The shapes by name, as Python's table has them. Each has a `title`, `values` and `log`. */
 export const SHAPES = {};

@@ -16,7 +16,8 @@ from hsviz.export.products import titled
 from hsviz.export.subjects import Subject, chosen_figure
 from hsviz.figures.plots import ContourPlot, Grid, Panels, Plot
 from hsviz.figures.presets import PRESETS
-from hsviz.figures.static import Painter, fonts, maps
+from hsviz.figures.static import fonts, maps
+from hsviz.figures.static.painter import Painter
 
 _PIXELS_PER_INCH = 120  # in a notebook; the picture has twice as many, for sharp screens
 

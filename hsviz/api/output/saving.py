@@ -11,7 +11,6 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 from hsviz.api import progress
 from hsviz.api.warnings import warn
-from hsviz.designs.catalogue import design_of
 from hsviz.errors import InputError, choice, number, quoted, whole
 from hsviz.experiment.documents import Document
 from hsviz.experiment.formats import files
@@ -23,8 +22,9 @@ from hsviz.export import disk, products, subjects, tables
 from hsviz.export.options import Options
 from hsviz.export.provenance import shared_names
 from hsviz.export.subjects import RunSubject, StudySubject, Subject
+from hsviz.problems.catalogue import design_of
 from hsviz.studies.race import SIDES
-from hsviz.studies.reports import ComparisonReport
+from hsviz.studies.reports.comparison import ComparisonReport
 
 _S = TypeVar("_S", bound=Subject)
 _LOOK = tuple(name for name in Options.model_fields if name != "view")

@@ -6,14 +6,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from hsviz.engine.own.function_run import OwnRun
-from hsviz.engine.recording.record import Record, record_so_far
-from hsviz.engine.recording.recorder import Recorder, frames_to_show
-from hsviz.engine.search.loop import Run
-from hsviz.engine.settings.algorithms import Algorithm
-from hsviz.engine.settings.own_rules import Rule
+from hsviz.core.problem import Problem
+from hsviz.core.record import Record, Recorder, frames_to_show, record_so_far
+from hsviz.core.search import Run
+from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError
-from hsviz.problems.problem import Problem
+from hsviz.own.function_run import OwnRun
+from hsviz.own.rule import Rule
 
 if TYPE_CHECKING:
     from hsviz.experiment.runs import Experiment

@@ -11,21 +11,19 @@ from hsviz.api.advice import advising
 from hsviz.api.runs.results import Result
 from hsviz.api.runs.single_run import SingleRun
 from hsviz.api.warnings import warn
+from hsviz.core import variants
+from hsviz.core.bounds import in_variables_order
+from hsviz.core.parameters import PARAMETERS
+from hsviz.core.problem import Problem
+from hsviz.core.search import Run, checked_memory
+from hsviz.core.variants import Algorithm
 from hsviz.engine import cautions
-from hsviz.engine.own.runs import start_run
 from hsviz.engine.recording.snapshots import Snapshot, snapshots
-from hsviz.engine.search.loop import Run
-from hsviz.engine.search.memory import checked_memory
-from hsviz.engine.settings import algorithms
-from hsviz.engine.settings.algorithms import Algorithm
-from hsviz.engine.settings.parameters import PARAMETERS
 from hsviz.errors import InputError, blame, number, whole
-from hsviz.problems.failures import own_exceptions
-from hsviz.problems.own_code import adapted, own_problem
-from hsviz.problems.own_code.calls import Function
-from hsviz.problems.own_code.scipy_forms import bounds_for_start
-from hsviz.problems.problem import Problem
-from hsviz.problems.variables.labels import in_variables_order
+from hsviz.own.calls import Function
+from hsviz.own.failures import own_exceptions
+from hsviz.own.function import adapted, bounds_for_start, own_problem
+from hsviz.own.rule_run import start_run
 
 _P = ParamSpec("_P")
 _BUDGET = "Use ni=, the number of improvisations. The function is called HMS + NI times."
@@ -124,11 +122,11 @@ def minimize(
         bounds = bounds_for_start(bounds, x0)
         problem = own_problem(fun, bounds, integrality=integrality, vectorized=vectorized, **given)
     rows = _starting_rows(problem, x0, memory)
-    if len(rows) > algorithms.algorithm(algorithm).hms and not isinstance(algorithm, Algorithm):
+    if len(rows) > variants.algorithm(algorithm).hms and not isinstance(algorithm, Algorithm):
         parameters.setdefault("hms", len(rows))
     if isinstance(parameters.get("bw"), list) and len(parameters["bw"]) != problem.dim:
         parameters["bw"] = tuple(parameters["bw"])  # it cannot be one bw for each variable
-    method = algorithms.algorithm(algorithm, **parameters)
+    method = variants.algorithm(algorithm, **parameters)
     with blame("target"):
         target = None if target is None else number(target, "target")
     with blame("repeats"):

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from hsviz.api.output.drawable import Drawable
 from hsviz.api.runs.kept_runs import KeptRun
-from hsviz.engine.recording.results import Result as PlainResult
+from hsviz.core.search import Result as PlainResult
 from hsviz.errors import InputError
 
 if TYPE_CHECKING:

@@ -14,13 +14,12 @@ from hsviz.api.runs.results import Result
 from hsviz.api.runs.stopping import Callback, reaches, stopping_on_ctrl_c
 from hsviz.api.warnings import warn
 from hsviz.arrays import Floats
+from hsviz.core.record import Recorder
+from hsviz.core.search import Result as PlainResult
+from hsviz.core.search import Run, conclude
 from hsviz.engine import cautions
-from hsviz.engine.own.function_run import OwnRun
-from hsviz.engine.recording.recorder import Recorder
-from hsviz.engine.recording.results import Result as PlainResult
-from hsviz.engine.recording.results import conclude
-from hsviz.engine.search.loop import Run
-from hsviz.problems.own_code.calls import stacked
+from hsviz.own.calls import stacked
+from hsviz.own.function_run import OwnRun
 
 if TYPE_CHECKING:
     from hsviz.experiment.runs import Experiment

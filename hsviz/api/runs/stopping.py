@@ -13,11 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from hsviz.engine.recording.results import Result as PlainResult
-from hsviz.engine.recording.results import conclude
-from hsviz.engine.search.loop import Run
+from hsviz.core.search import Result as PlainResult
+from hsviz.core.search import Run, conclude
 from hsviz.errors import InputError, quoted
-from hsviz.problems.own_code import OwnCodeError
+from hsviz.own.failures import OwnCodeError
 
 _SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
 

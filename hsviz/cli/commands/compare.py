@@ -8,15 +8,15 @@ import typer
 from hsviz.cli import flags
 from hsviz.cli.results.execute import execute
 from hsviz.cli.signatures import with_groups
-from hsviz.engine.baselines.catalogue import BASELINES
 from hsviz.errors import InputError, quoted
 from hsviz.experiment.model import validate
-from hsviz.experiment.own_files import library
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies import suites
 from hsviz.experiment.studies.comparison import Comparison
+from hsviz.own import library
 from hsviz.problems.catalogue import BENCHMARKS
+from hsviz.rivals.baselines import BASELINES
 
 _USUAL_SETUPS = ("hs", "ihs", "ighs2", "random")
 # NAME=VALUE, where the value is in quotes or lasts until the next NAME=.

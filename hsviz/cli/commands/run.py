@@ -14,10 +14,10 @@ from hsviz.experiment.documents import Document, loads
 from hsviz.experiment.formats import files
 from hsviz.experiment.formats.pasted_memory import Members, read_memory
 from hsviz.experiment.model import validate
-from hsviz.experiment.own_files import library
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.runs import Experiment
 from hsviz.export import disk
+from hsviz.own import library
 from hsviz.problems.catalogue import BENCHMARKS
 
 

@@ -16,12 +16,12 @@ from hsviz.api.runs.single_run import SingleRun
 from hsviz.cli.console import printing_to_stderr, showing_cautions, stopping_on_signals
 from hsviz.cli.flags import OutputFlags, WorkFlags
 from hsviz.cli.results import terminal
+from hsviz.core.record import Recorder, frames_to_show
 from hsviz.designs.slacks import final_slacks
-from hsviz.engine.recording.recorder import Recorder, frames_to_show
 from hsviz.errors import InputError
 from hsviz.experiment.documents import AnyStudy, Document
 from hsviz.experiment.runs import Experiment
-from hsviz.problems.failures import OwnCodeError
+from hsviz.own.failures import OwnCodeError
 
 if TYPE_CHECKING:
     from hsviz.api.output.saving import File

@@ -7,13 +7,14 @@ import pandas as pd
 
 from hsviz.cli.results.terminal import print_table
 from hsviz.experiment.studies.published import TABLES
-from hsviz.export.tables import as_text, numeric
 from hsviz.export.tables.base_means import TALLY, MeansTable
 from hsviz.export.tables.means import Means, tallies
 from hsviz.export.tables.sweep_means import SweepMeans
-from hsviz.studies import reports
-from hsviz.studies.reports import AnyReport, ComparisonReport, SweepReport
-from hsviz.studies.reports.comparison import ERT_NOTE
+from hsviz.export.tables.text import as_text, numeric
+from hsviz.studies.reports import AnyReport, paper
+from hsviz.studies.reports.comparison import ERT_NOTE, ComparisonReport
+from hsviz.studies.reports.effects import EffectsReport
+from hsviz.studies.reports.sweep import SweepReport
 from hsviz.studies.reports.tuning import TuningReport
 from hsviz.studies.seeds import ManySeeds
 from hsviz.studies.statistics import effects, verdicts
@@ -31,7 +32,7 @@ def as_json(report: AnyReport | TuningReport) -> dict[str, Any]:
         data |= {name: getattr(report, name) for name in ("overall", "caveats", "conclusions")}
     elif isinstance(report, SweepReport):
         data |= {"means": report.means.to_dict("records"), "conclusion": report.conclusion}
-    elif isinstance(report, reports.EffectsReport):
+    elif isinstance(report, EffectsReport):
         data["importance"] = report.importance.to_dict("records")
         data["conclusion"] = report.conclusion
     return data
@@ -75,7 +76,7 @@ def print_report(report: AnyReport | TuningReport) -> None:
     if isinstance(report, ComparisonReport):
         _print_comparison(report)
         return
-    if isinstance(report, reports.EffectsReport):
+    if isinstance(report, EffectsReport):
         _print_frame("Parameters, the most important first", report.importance)
         print(report.conclusion, f"{effects.METHOD} {effects.COLUMNS}", sep="\n\n")
         return
@@ -86,7 +87,7 @@ def print_report(report: AnyReport | TuningReport) -> None:
         _print_summary(report, report.summary)
     if isinstance(report, SweepReport) and report.conclusion:
         print(report.conclusion)
-    elif isinstance(report, reports.PaperReport):
+    elif isinstance(report, paper.PaperReport):
         table = TABLES[report.study.table]
         if len(report.others):
             _print_frame("Other methods, as the paper prints them", report.others)

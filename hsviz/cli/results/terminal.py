@@ -11,10 +11,10 @@ from typing import Any
 from rich.console import Console
 from rich.table import Table
 
-from hsviz.designs.catalogue import decoded
+from hsviz.core.search import Result
 from hsviz.designs.slacks import Slacks
-from hsviz.engine.recording.results import Result
 from hsviz.experiment.runs import Experiment
+from hsviz.problems.catalogue import decoded
 
 
 def print_cautions(texts: Iterable[str]) -> None:

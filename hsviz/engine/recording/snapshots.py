@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hsviz.arrays import Floats, frozen
-from hsviz.engine.improvisation.recipes import ORIGINS
-from hsviz.engine.search.loop import Run
+from hsviz.core.improvisation import ORIGINS
+from hsviz.core.search import Run
 
 
 @dataclass(frozen=True, eq=False)

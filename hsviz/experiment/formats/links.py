@@ -15,10 +15,10 @@ from hsviz.errors import InputError, quoted, spell
 from hsviz.experiment.formats.files import VERSION, checked_version
 from hsviz.experiment.formats.migration import as_version_2, link_as_version_2
 from hsviz.experiment.model import Model, validate
-from hsviz.experiment.own_files import library
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.view import View
+from hsviz.own import library
 
 Query = Mapping[str, Sequence[str]]
 _M = TypeVar("_M", bound=Model)

@@ -12,14 +12,13 @@ from typing import Any
 import numpy as np
 
 from hsviz import limits
+from hsviz.core.problem import Problem
+from hsviz.core.variables import Variable, parts_of, without_name
 from hsviz.errors import InputError, number, spell, whole
 from hsviz.experiment.formats.migration_formulas import formula_as_version_2
 from hsviz.experiment.model import validate
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.setups import Setup
-from hsviz.problems.problem import Problem
-from hsviz.problems.variables import Variable
-from hsviz.problems.variables.bounds_text import parts_of, without_name
 
 Settings = dict[str, Any]
 

@@ -5,14 +5,14 @@ from contextlib import suppress
 from typing import Any
 
 from hsviz import limits
+from hsviz.core.bounds import in_order, names_in
+from hsviz.core.variables import DEFAULT, without_name
 from hsviz.errors import InputError, spell, whole
 from hsviz.formulas import formula
 from hsviz.formulas.bounds import stated_ranges
 from hsviz.formulas.evaluate import Constraints
 from hsviz.formulas.reading import Reading, read
 from hsviz.formulas.source import FormulaError, Source
-from hsviz.problems.variables.bounds_text import DEFAULT, without_name
-from hsviz.problems.variables.named_bounds import in_order, names_in
 
 # Version 1 read a text in a simpler way if it had only a header, these functions and letters.
 _HEADER = r"\A\s*[A-Za-z]\w*\s*(?:\(([\w\s,.…]*)\)\s*)?:?=(?![=<>])"

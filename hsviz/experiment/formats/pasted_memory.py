@@ -10,8 +10,8 @@ import unicodedata
 from dataclasses import dataclass
 
 from hsviz import limits
+from hsviz.core.problem import Problem
 from hsviz.errors import InputError, blame, number, quoted
-from hsviz.problems.problem import Problem
 
 Members = tuple[tuple[float, ...], ...]
 Row = list[str]

@@ -9,7 +9,7 @@ from statistics import median
 import numpy as np
 
 from hsviz import limits
-from hsviz.engine.settings.schedules import Level
+from hsviz.core.schedules import Level
 from hsviz.errors import LARGEST_WHOLE, InputError, choice, number, quoted, whole
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.setups import Setup

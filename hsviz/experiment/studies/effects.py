@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from hsviz.engine.settings.schedules import Level
+from hsviz.core.schedules import Level
 from hsviz.errors import InputError
 from hsviz.experiment.model import Number, Whole, validate
 from hsviz.experiment.problem_spec import ProblemSpec

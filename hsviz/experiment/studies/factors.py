@@ -5,9 +5,9 @@ A factor is a whole parameter, such as `hms`, or one value of a schedule, such a
 
 from dataclasses import dataclass, replace
 
-from hsviz.engine.settings.parameters import Parameter
-from hsviz.engine.settings.schedules import Level, Schedule
-from hsviz.engine.settings.variants import VARIANTS
+from hsviz.core.parameters import Parameter
+from hsviz.core.schedules import Level, Schedule
+from hsviz.core.variants import VARIANTS
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.setups import Setup, level_name
 

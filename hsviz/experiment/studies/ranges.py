@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hsviz.engine.own.runs import start_run
-from hsviz.engine.recording.results import finish
-from hsviz.engine.settings.schedules import Level, Schedule
+from hsviz.core.problem import Problem
+from hsviz.core.schedules import Level, Schedule
+from hsviz.core.search import finish
 from hsviz.errors import InputError
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies.factors import Factor
-from hsviz.problems.problem import Problem
+from hsviz.own.rule_run import start_run
 
 _MOST_VALUES = 11
 _EVEN_VALUES = 6

@@ -5,13 +5,13 @@ from typing import NamedTuple, Self
 from pydantic import model_validator
 
 from hsviz import limits
-from hsviz.engine.baselines.catalogue import Optimiser
-from hsviz.engine.search.loop import checked_seed
+from hsviz.core.search import checked_seed
 from hsviz.errors import InputError, blame, number, whole
 from hsviz.experiment.model import Model, Number, Whole, validate
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.runs import Experiment, RunSpec
 from hsviz.experiment.setups import Setup
+from hsviz.rivals.baselines import Optimiser
 
 
 class Cell(NamedTuple):

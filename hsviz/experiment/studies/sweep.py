@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from hsviz.engine.search.loop import checked_ni
+from hsviz.core.search import checked_ni
 from hsviz.errors import InputError, blame
 from hsviz.experiment.model import Texts, Whole
 from hsviz.experiment.problem_spec import ProblemSpec

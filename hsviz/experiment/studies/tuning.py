@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from hsviz import limits
-from hsviz.engine.search.loop import checked_ni
+from hsviz.core.search import checked_ni
 from hsviz.errors import InputError, blame, choice, whole
 from hsviz.experiment.model import Number, Texts, Whole, validate
 from hsviz.experiment.problem_spec import ProblemSpec

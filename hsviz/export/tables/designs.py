@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from hsviz.designs.catalogue import decoded
 from hsviz.export.tables.escapes import literal_latex, literal_markdown
 from hsviz.export.tables.text import markdown_grid
 from hsviz.export.tables.typeset import Row, latex_grid, latex_number, latex_text
-from hsviz.studies.reports import ComparisonReport
+from hsviz.problems.catalogue import decoded
+from hsviz.studies.reports.comparison import ComparisonReport
 from hsviz.studies.statistics.samples import Sample
 
 _MEANING = "Meaning"  # of a tour's or a knapsack's variables

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hsviz.arrays import Floats, Ints
-from hsviz.engine.recording.record import Record
+from hsviz.core.record import Record
 from hsviz.figures.landscapes.slices import Box
 
 _DEEPEST_ZOOM = 1e-7

@@ -9,13 +9,14 @@ from cachetools import cached
 
 from hsviz import limits
 from hsviz.arrays import Floats
-from hsviz.engine.recording.record import Record
+from hsviz.core.record import Record
+from hsviz.core.space import Space
+from hsviz.core.variables import Variable
 from hsviz.experiment.problem_spec import bytes_of, sized_cache
 from hsviz.figures.landscapes.heights import Heights
 from hsviz.figures.landscapes.slices import Axes, Box, Grid, Slice, whole_grid
 from hsviz.figures.landscapes.timed_grids import Pause, fits, timed_grid
 from hsviz.figures.scales import pretty
-from hsviz.problems.variables import Space, Variable
 from hsviz.studies.running.planning import objective_seconds
 
 LEVELS = 14

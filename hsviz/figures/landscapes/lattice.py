@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from hsviz.arrays import Floats
-from hsviz.problems.variables import Variable
+from hsviz.core.variables import Variable
 
 _MOST_ACROSS = 40
 

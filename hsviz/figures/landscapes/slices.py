@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hsviz.arrays import Floats
-from hsviz.problems.problem import Problem
-from hsviz.problems.variables import Variable
+from hsviz.core.problem import Problem
+from hsviz.core.variables import Variable
 
 Axes = tuple[int, int]  # the variables across and up, from 0; the same one twice for a curve
 Box = tuple[tuple[float, float], tuple[float, float]]  # (low, high) across, then up

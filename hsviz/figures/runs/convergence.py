@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hsviz.arrays import Floats, Ints
-from hsviz.engine.recording.record import Record, States
+from hsviz.core.record import Record, States
 from hsviz.figures.plots import GHOST, STYLES, LinePlot, Style
 from hsviz.figures.runs.lines import LABELS, Quantity, Role, RunLine
 from hsviz.figures.scales import Axis

@@ -8,12 +8,10 @@ from itertools import chain
 import numpy as np
 
 from hsviz.arrays import AnyArray, Floats, Ints
-from hsviz.designs.catalogue import Design, design_of, has_contour
+from hsviz.core.improvisation import RULES
+from hsviz.core.parameters import PARAMETERS
+from hsviz.core.record import Record, frames_to_show, record
 from hsviz.designs.pictures import frame_of, pictures
-from hsviz.engine.improvisation.recipes import RULES
-from hsviz.engine.recording.record import Record, record
-from hsviz.engine.recording.recorder import frames_to_show
-from hsviz.engine.settings.parameters import PARAMETERS
 from hsviz.experiment.runs import Experiment, RunSpec
 from hsviz.experiment.view import View
 from hsviz.figures.landscapes.landscape import FINE, USUAL_SECONDS, Detail, landscape
@@ -22,6 +20,8 @@ from hsviz.figures.plots import GHOST, STYLES, ContourPlot, DesignPlot, LinePlot
 from hsviz.figures.runs.convergence import Convergence, History
 from hsviz.figures.runs.lines import RunLine
 from hsviz.figures.scales import Axis
+from hsviz.problems.catalogue import design_of, has_contour
+from hsviz.problems.drafting import Design
 from hsviz.studies.seeds import DoJobs, ManySeeds, many_seeds
 
 DIVERSITY = "Diversity is the members' SD as a share of the range, averaged over the variables"

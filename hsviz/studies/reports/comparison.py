@@ -8,10 +8,10 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from hsviz.designs.catalogue import decoded
 from hsviz.experiment.studies import suites
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.export.captions import problems_in_words, setup_in_words
+from hsviz.problems.catalogue import decoded
 from hsviz.studies.reports.base import Report, Table, with_point
 from hsviz.studies.reports.diversity import Diversity, measure_diversity
 from hsviz.studies.reports.timing import ecdf_table, ert_table, improvements_table

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hsviz.arrays import Floats, Ints
-from hsviz.engine.recording.improvements import Improvements
+from hsviz.core.ranking import Improvements
 from hsviz.experiment.studies.study import Cell, Study
 
 

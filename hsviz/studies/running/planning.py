@@ -9,10 +9,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from hsviz.engine.search.batch import batch_key
+from hsviz.core.batch import batch_key
+from hsviz.core.problem import Problem
 from hsviz.errors import InputError
 from hsviz.experiment.studies.study import Cell
-from hsviz.problems.problem import Problem
 from hsviz.studies.running.jobs import Job
 from hsviz.studies.running.tasks import Task
 

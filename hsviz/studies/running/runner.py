@@ -13,7 +13,7 @@ from typing import Protocol
 from weakref import WeakSet
 
 from hsviz.errors import InputError, whole
-from hsviz.problems.contents import packed
+from hsviz.own.packing import packed
 from hsviz.studies.running import workers as pools
 from hsviz.studies.running.endings import Ending, Reason, StopFlag, StoppedError, fault
 from hsviz.studies.running.jobs import Job, Outcome

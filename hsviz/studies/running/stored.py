@@ -16,11 +16,11 @@ from typing import Any
 
 import numpy as np
 
-from hsviz.engine.recording.improvements import Improvements
-from hsviz.experiment.own_files import library, watching
+from hsviz.core.problem import Problem
+from hsviz.core.ranking import Improvements
 from hsviz.experiment.studies.study import Cell, Study
-from hsviz.problems.contents import places_of
-from hsviz.problems.problem import Problem
+from hsviz.own import library, watching
+from hsviz.own.packing import places_of
 from hsviz.studies.running.jobs import Job, Outcome, Trajectory
 from hsviz.studies.running.workers import answers_at
 

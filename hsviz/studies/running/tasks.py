@@ -6,17 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hsviz.arrays import Floats
+from hsviz.core.batch import Batch
+from hsviz.core.problem import Problem
+from hsviz.core.ranking import Best, ImprovementLog, Improvements, Judge, feasible_values
 from hsviz.engine import cautions
-from hsviz.engine.baselines.budget import Budget
-from hsviz.engine.own.answers import Answers
-from hsviz.engine.own.function_run import OwnRun
-from hsviz.engine.own.runs import start_run
-from hsviz.engine.own.second_run import SecondRun
-from hsviz.engine.recording.improvements import ImprovementLog, Improvements, feasible_values
-from hsviz.engine.search.batch import Batch
-from hsviz.engine.search.ranking import Best, Judge
 from hsviz.experiment.studies.study import Cell
-from hsviz.problems.problem import Problem
+from hsviz.own.function_run import Answers, OwnRun
+from hsviz.own.rule_run import SecondRun, start_run
+from hsviz.rivals.budget import Budget
 from hsviz.studies.running.endings import Ending, StoppedError, fault
 from hsviz.studies.running.jobs import Job, Outcome, Trajectory, checkpoints
 from hsviz.studies.running.watchers import BatchWatcher, RunWatcher

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from hsviz.arrays import Bools, Floats
-from hsviz.engine.recording.record import diversity
-from hsviz.engine.search.batch import Batch
-from hsviz.engine.search.loop import Run
-from hsviz.engine.search.ranking import Best
-from hsviz.problems.problem import Problem
+from hsviz.core.batch import Batch
+from hsviz.core.problem import Problem
+from hsviz.core.ranking import Best
+from hsviz.core.record import diversity
+from hsviz.core.search import Run
 from hsviz.studies.running.jobs import Trajectory, Watch
 
 

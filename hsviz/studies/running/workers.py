@@ -18,10 +18,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from hsviz.arrays import Floats
+from hsviz.core.problem import Problem
 from hsviz.errors import InputError, quoted
-from hsviz.experiment.own_files.watching import fresh_imports
-from hsviz.problems.contents import packed
-from hsviz.problems.problem import Problem
+from hsviz.own.packing import packed
+from hsviz.own.watching import fresh_imports
 from hsviz.studies.running.endings import StoppedError
 from hsviz.studies.running.tasks import Done, Pause, Task, perform
 

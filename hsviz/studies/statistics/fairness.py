@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hsviz.engine.settings.variants import Source
+from hsviz.core.variants import Source
 from hsviz.experiment.setups import Setup
 from hsviz.experiment.studies import suites
 from hsviz.experiment.studies.comparison import Comparison

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from hsviz.arrays import Bools, Floats, Ints
+from hsviz.core.problem import ROUNDING, Problem
 from hsviz.engine.cautions import NOISE
 from hsviz.experiment.studies.study import Cell
-from hsviz.problems.problem import ROUNDING, Problem
 from hsviz.studies.running.jobs import Job, Outcome, checkpoints
 
 _USUAL_TARGET = 0.01

@@ -5,13 +5,13 @@ from typing import Any
 
 import streamlit as st
 
+from hsviz.core.problem import Problem
 from hsviz.errors import InputError
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.model import validate
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.runs import Experiment
 from hsviz.player.menu import menu
-from hsviz.problems.problem import Problem
 from hsviz.ui.forms.studies import study_menu
 from hsviz.ui.frame import browser
 from hsviz.ui.frame.run_export import page_turn

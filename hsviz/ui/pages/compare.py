@@ -16,8 +16,7 @@ from hsviz.experiment.studies.names import short_names
 from hsviz.export.study_figures import figures_of
 from hsviz.export.tables import designs
 from hsviz.export.tables.means import Means
-from hsviz.studies.reports import ComparisonReport
-from hsviz.studies.reports.comparison import ERT_NOTE
+from hsviz.studies.reports.comparison import ERT_NOTE, ComparisonReport
 from hsviz.studies.statistics.across import METHOD
 from hsviz.ui.forms.form import Form
 from hsviz.ui.frame import browser

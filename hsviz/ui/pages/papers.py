@@ -4,12 +4,12 @@ from functools import partial
 
 import streamlit as st
 
-from hsviz.engine.settings.variants import VARIANTS
+from hsviz.core.variants import VARIANTS
 from hsviz.experiment.studies.published import TABLES
 from hsviz.experiment.studies.reproduction import Reproduction
 from hsviz.figures.study_plots.one_problem import named_samples
 from hsviz.problems.catalogue import BENCHMARKS
-from hsviz.studies.reports import PaperReport
+from hsviz.studies.reports.paper import PaperReport
 from hsviz.studies.statistics import verdicts
 from hsviz.ui.forms.form import Form
 from hsviz.ui.frame import browser

@@ -10,7 +10,7 @@ from functools import cache
 
 import streamlit as st
 
-from hsviz.engine.settings.variants import VARIANTS
+from hsviz.core.variants import VARIANTS
 from hsviz.experiment.studies.published import TABLES
 from hsviz.experiment.studies.reproduction import Reproduction
 from hsviz.problems.catalogue import BENCHMARKS

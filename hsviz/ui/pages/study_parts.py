@@ -11,12 +11,14 @@ from hsviz.experiment.studies import suites
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.experiment.studies.sweep import Sweep
 from hsviz.experiment.view import View
-from hsviz.export import tables
 from hsviz.export.options import Options
 from hsviz.export.subjects import StudySubject, figure_names
+from hsviz.export.tables import text as tables
 from hsviz.export.tables.base_means import MeansTable
+from hsviz.export.tables.text import as_text
 from hsviz.figures.plots import FEW_LINES, BoxPlot, Grid, Heatmap, LinePlot, RankDiagram
-from hsviz.studies.reports import AnyReport, ComparisonReport
+from hsviz.studies.reports import AnyReport
+from hsviz.studies.reports.comparison import ComparisonReport
 from hsviz.studies.reports.notes import notes
 from hsviz.studies.statistics.samples import Sample
 from hsviz.ui.forms.form import Form
@@ -105,7 +107,7 @@ def heading(title: str, hint: str = "") -> None:
 
 def show_table(table: pd.DataFrame, styles: Mapping[str, str] | None = None) -> None:
     """`styles` gives CSS for the entries that hold certain texts."""
-    show_cells(tables.as_text(table, html.escape), tables.numeric(table), styles)
+    show_cells(as_text(table, html.escape), tables.numeric(table), styles)
 
 
 def show_cells(

@@ -9,7 +9,7 @@ from hsviz.experiment.studies.sweep import Sweep
 from hsviz.experiment.view import View
 from hsviz.export.study_figures import figures_of
 from hsviz.export.tables.sweep_means import SweepMeans
-from hsviz.studies.reports import SweepReport
+from hsviz.studies.reports.sweep import SweepReport
 from hsviz.ui.frame.messages import literal
 from hsviz.ui.frame.session import Page, go_to, start_unasked
 from hsviz.ui.pages import study_parts as parts

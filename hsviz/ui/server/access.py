@@ -11,7 +11,7 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from hsviz.errors import InputError
-from hsviz.problems import failures
+from hsviz.own import failures
 from hsviz.ui.streamlit_internals import is_host_allowed
 
 LOOPBACK = ("localhost", "127.0.0.1", "::1")

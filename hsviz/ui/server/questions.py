@@ -30,8 +30,8 @@ from hsviz.explore.asking import (
     reply,
 )
 from hsviz.lessons.questions import LESSON_QUESTIONS
+from hsviz.own.failures import Told
 from hsviz.player.packets import packet
-from hsviz.problems.failures import Told
 from hsviz.studies.running.jobs import Job
 from hsviz.studies.running.runner import Runner
 from hsviz.ui.forms.studies import StudyQuestion

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple, assert_never
 
-from hsviz.engine.settings.variants import Move, Source
+from hsviz.core.variants import Move, Source
 from hsviz.worksheets.exercise.digits import HALF, Unfit, position
 from hsviz.worksheets.exercise.plan import Plan
 from hsviz.worksheets.exercise.rates import Rule

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from hsviz.engine.search.memory import checked_memory
-from hsviz.engine.settings.algorithms import Algorithm
+from hsviz.core.problem import Problem
+from hsviz.core.search import checked_memory
+from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError, quoted
 from hsviz.experiment.runs import RunSpec
-from hsviz.problems.problem import Problem
 from hsviz.worksheets.exercise.digits import decimal
 from hsviz.worksheets.exercise.ranges import Range, printed_range
 from hsviz.worksheets.exercise.rates import (

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
+from hsviz.core.variables import Variable
 from hsviz.errors import InputError, quoted
-from hsviz.problems.variables import Variable
 from hsviz.worksheets.exercise.digits import (
     Unfit,
     clear_at_places,

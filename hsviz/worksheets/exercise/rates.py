@@ -10,7 +10,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from hsviz.engine.settings.schedules import SHAPES, Schedule
+from hsviz.core.schedules import SHAPES, Schedule
 from hsviz.worksheets.exercise.digits import clear_at_digits, decimal, to_digits, to_places
 
 RATE_DIGITS = 3

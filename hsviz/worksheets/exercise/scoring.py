@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from hsviz.arrays import Floats
-from hsviz.engine.search.ranking import Judge, Scores, typical_sizes
+from hsviz.core.ranking import Judge, Scores, typical_sizes
 from hsviz.worksheets.exercise.digits import Unfit, clear_at_digits, decimal, to_digits
 from hsviz.worksheets.exercise.plan import Plan, Point
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Literal, assert_type
 
-from hsviz.engine.settings.variants import Source
+from hsviz.core.variants import Source
 from hsviz.worksheets.exercise.digits import HALF, to_digits
 from hsviz.worksheets.exercise.improvising import Working, ranked
 from hsviz.worksheets.exercise.plan import Plan

@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from hsviz.engine.settings.schedules import SHAPES, Schedule
+from hsviz.core.schedules import SHAPES, Schedule
 from hsviz.worksheets.exercise.plan import Plan
 from hsviz.worksheets.exercise.ranges import Range
 from hsviz.worksheets.exercise.rates import PrintedSchedule

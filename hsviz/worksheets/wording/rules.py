@@ -1,6 +1,6 @@
 """The variant's rules in words, written from the moves that the engine follows."""
 
-from hsviz.engine.settings.variants import Move, Source
+from hsviz.core.variants import Move, Source
 from hsviz.worksheets.exercise.digits import decimal
 from hsviz.worksheets.exercise.plan import Plan
 from hsviz.worksheets.exercise.rates import RATE_DIGITS, Rule

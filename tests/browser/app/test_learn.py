@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from hsviz.experiment.formats import links
-from hsviz.lessons import all_lessons
+from hsviz.lessons.reading import all_lessons
 from tests.browser import harness
 from tests.lessons import small
 

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 import hsviz
-from hsviz.engine.settings.variants import VARIANTS
+from hsviz.core.variants import VARIANTS
 
 # Every decision of the next generations, as the user would step through them.
 _WALK = """async (last) => {

@@ -1,0 +1,1 @@
+"""The search itself. It needs only NumPy, and knows nothing of users' code, files or workers."""

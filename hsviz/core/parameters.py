@@ -1,0 +1,174 @@
+"""The one table of parameters. Forms, links, flags, captions, sweeps, Effects and Tune read it.
+
+A variant lists the entries that it uses, with its own defaults, and may add entries of its own.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, Literal, assert_never
+
+import numpy as np
+
+from hsviz import limits
+from hsviz.core.schedules import Schedule
+from hsviz.errors import LARGEST_WHOLE, InputError, number, quoted, whole
+
+Value = float | Schedule | None
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str  # in Python, links, files and flags
+    symbol: str  # as a reader knows it
+    meaning: str  # in two or three words
+    about: str
+    # A "rate" is a number, unless it is given a schedule. A "schedule" is always a `Schedule`.
+    kind: Literal["whole", "number", "rate", "schedule"]
+    allowed: tuple[float, float]
+    usual: tuple[float, float]  # the values that sliders, Effects and Tune try
+    log: bool = False  # those are spread evenly on a log scale
+    default: float | str | None = None
+    optional: bool = False  # None switches it off
+    is_distance: bool = False  # then "5%" is a share of a variable's range, and so is `usual`
+    pair_shape: str = "linear"  # of a schedule that is written START:END
+    learned: bool = False  # the variant learns it, so only its starting value can be set
+    is_published: bool = True  # the default is a paper's, and not one that a user chose
+
+    @property
+    def label(self) -> str:
+        if self.learned:
+            return f"Starting {self.symbol}"
+        if self.optional:
+            return f"{self.symbol.capitalize()} {self.meaning}".strip()
+        return f"{self.symbol} ({self.meaning})" if self.meaning else self.symbol
+
+    def read(self, value: object) -> Value:
+        """Check a value, and convert it for the engine. Raise `InputError` if it is not allowed."""
+        if value is None and self.optional:
+            return None
+        low, high = self.allowed
+        label = f"The {self.symbol}" if self.optional else self.symbol
+        match self.kind:
+            case "whole":
+                return whole(value, label, int(low), int(high))
+            case "number":
+                return number(value, label, low, high)
+            case "rate":
+                is_one = not isinstance(value, Schedule | list | tuple) and ":" not in str(value)
+                rate = self._schedule(number(value, label, low, high) if is_one else value)
+                return rate.levels[0].amount if rate.shape == "constant" else rate
+            case "schedule":
+                return self._schedule(value)
+            case unknown:
+                assert_never(unknown)
+
+    def _schedule(self, value: object) -> Schedule:
+        if self.is_distance and isinstance(value, list | np.ndarray):
+            raise InputError(
+                f"A list could mean one {self.symbol} for each variable, or a schedule. Write a "
+                'share such as "1%", which follows each range, or a tuple (start, end).'
+            )
+        try:
+            schedule = _as_schedule(value, self.pair_shape)
+        except InputError as error:
+            raise InputError(f"{self.symbol}: {error}") from None
+        for level in schedule.levels:
+            if level.percent and not self.is_distance:
+                raise InputError(f"{self.symbol} is a probability: write 0.3 rather than 30%.")
+            number(level.amount, self.symbol, *self.allowed)
+        if self.learned and schedule.shape != "constant":
+            raise InputError(
+                f"This variant learns {self.symbol}, so give one number: its starting mean."
+            )
+        return schedule
+
+
+def _as_schedule(value: object, pair_shape: str) -> Schedule:
+    if isinstance(value, Schedule):
+        return value
+    if isinstance(value, str):
+        return Schedule.parse(value, pair_shape)
+    if not isinstance(value, Sequence | np.ndarray):
+        return Schedule.constant(number(value, "The value"))
+    if len(value) != 2:
+        raise InputError(f"Give a number or a (start, end) pair, not {quoted(value)}.")
+    return Schedule.between(pair_shape, value[0], value[1])
+
+
+# fmt: off
+_STANDARD = (
+    Parameter(
+        "hms", "HMS", "memory size", "How many harmonies the memory holds.",
+        "whole", allowed=(1, limits.HMS), usual=(1, 50), log=True, default=5,
+    ),
+    Parameter(
+        "hmcr", "HMCR", "memory rate", "The chance of taking a value from the memory.",
+        "rate", allowed=(0, 1), usual=(0.5, 1), default=0.9,
+    ),
+    Parameter(
+        "par", "PAR", "adjustment rate", "The chance of adjusting a value from the memory.",
+        "schedule", allowed=(0, 1), usual=(0, 1), default="0.01:0.99",
+    ),
+    Parameter(
+        "bw", "bw", "bandwidth",
+        "The largest step: a distance, or a share of the range such as 5%.",
+        "schedule", allowed=(0, math.inf), usual=(1e-10, 1), log=True, default="5%:1e-4",
+        is_distance=True, pair_shape="exponential",
+    ),
+    Parameter(
+        "max_copies", "duplicate limit", "",
+        "The most identical harmonies that the memory may hold.",
+        "whole", allowed=(1, limits.HMS), usual=(1, 5), optional=True,
+    ),
+    Parameter(
+        "penalty", "penalty", "weight", "The cost rises by this times the violation.",
+        "number", allowed=(0, limits.BOUND), usual=(1, 1e9), log=True, optional=True,
+    ),
+)
+# fmt: on
+PARAMETERS = {parameter.name: parameter for parameter in _STANDARD}  # with the defaults of IHS
+USUAL_PENALTY = 1e6  # what a form starts with
+
+
+def own_parameters(params: Mapping[str, Any]) -> list[Parameter]:
+    """From `hsviz.variant`'s `params`: for each name a default, or (default, low, high)."""
+    if not isinstance(params, Mapping):
+        raise InputError('params is a dictionary, such as {"pm": 0.005}.', "params")
+    return [_own_parameter(name, given) for name, given in params.items()]
+
+
+def _own_parameter(name: str, given: Any) -> Parameter:
+    if not (isinstance(name, str) and name.isidentifier() and len(name) <= limits.NAME_LENGTH):
+        raise InputError(f"A parameter's name is one word, such as pm, not {quoted(name)}.")
+    parts = list(given) if isinstance(given, tuple | list) else [given]
+    if len(parts) == 2 and isinstance(parts[1], tuple | list):
+        parts[1:] = parts[1]
+    if len(parts) not in (1, 3):
+        raise InputError(f"Give {name} a default, or (default, low, high), not {quoted(given)}.")
+    default, *ends = (number(part, f"Each number of {name}") for part in parts)
+    is_whole = all(isinstance(part, Integral) for part in parts)  # 2 counts, and 2.0 measures
+    low, high = ends or (-LARGEST_WHOLE, LARGEST_WHOLE)
+    if not low <= default <= high or low == high:
+        raise InputError(f"{name}'s default must lie in its range: write (default, low, high).")
+    usual, log = _usual_range(default, ends, is_whole)
+    kind: Literal["whole", "number"] = "whole" if is_whole else "number"
+    default = int(default) if is_whole else default
+    about = "A parameter of this variant."
+    return Parameter(name, name, "", about, kind, (low, high), usual, log, default)
+
+
+def _usual_range(
+    default: float, ends: list[float], is_whole: bool
+) -> tuple[tuple[float, float], bool]:
+    """The values worth trying, and whether they span decades."""
+    if not ends and default <= 0:
+        return ((2 * default, 0) if default else (0, 1)), False
+    # Without a range, a value below 1 may be a probability, and so stays one.
+    low, high = ends or (default / 10, 10 * default if default >= 1 else min(10 * default, 1))
+    if is_whole and not ends:
+        low = math.ceil(low)
+    elif not is_whole and low == 0 < default < high / 20:
+        low = default / 100
+    return (low, high), low > 0 and high >= 10 * low

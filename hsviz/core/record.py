@@ -1,0 +1,420 @@
+"""Records a run, so that every generation can be replayed.
+
+The first memory plus the accepted replacements gives the exact memory at any generation.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hsviz.arrays import AnyArray, Bools, Floats, Ints
+from hsviz.core.improvisation import HMCR, LEARNING_PERIOD, PAR, RULES
+from hsviz.core.problem import Problem
+from hsviz.core.ranking import Scores
+from hsviz.core.search import Result, RuleLog, Run, Window, conclude, finish
+from hsviz.core.space import Space
+from hsviz.core.variants import Algorithm
+
+_MOST_WAITING = 200  # windows; NumPy is quicker with many at once
+
+
+@dataclass(frozen=True)
+class ConstraintValues:
+    """Each column is one constraint, which holds when it is ≤ 0."""
+
+    members: Ints  # in order of arrival: the first memory, then each that was the best on arrival
+    rows: Floats  # one for each of those
+    best: Floats  # the row of the final best
+    most_slack: Floats  # of any harmony that was tried; 0 if none met it
+    most_excess: Floats  # likewise; 0 if none broke it
+
+    def of(self, members: Ints) -> Floats:
+        return self.rows[self.members.searchsorted(members)]
+
+
+class ConstraintLog:
+    """Collects the constraints' values, window by window. Without constraints it stays empty."""
+
+    def __init__(self, run: Run) -> None:
+        self._members, first = run.algorithm.hms, run.first_scores.constraints
+        self._rows: dict[int, Floats] = {} if first is None else dict(enumerate(first))
+        self._best = run.memory.best_slot
+        self._tried = [] if first is None else [first]
+
+    def add(self, window: Window) -> None:
+        if (constraints := window.scores.constraints) is None:
+            return
+        self._members += window.slot is not None or window.leads
+        if window.leads:
+            self._best = self._members - 1
+            self._rows[self._best] = constraints[window.length - 1].copy()
+        self._tried.append(constraints[: window.length])
+        if len(self._tried) > _MOST_WAITING:
+            self._tried = [self._extremes()]
+
+    def _extremes(self) -> Floats:
+        """The lowest and the highest finite value of each constraint, with 0 between them."""
+        tried = np.concatenate(self._tried)
+        tried = np.where(np.isfinite(tried), tried, 0.0)
+        return np.array([tried.min(axis=0, initial=0), tried.max(axis=0, initial=0)])
+
+    def values(self) -> ConstraintValues | None:
+        if not self._rows:
+            return None
+        members, rows = np.array(list(self._rows)), np.array(list(self._rows.values()), float)
+        lowest, highest = self._extremes()
+        return ConstraintValues(members, rows, self._rows[self._best], -lowest, highest)
+
+
+EVERY_GENERATION_UP_TO = 200_000  # NI × n
+_EXPLAINED_CONSTRAINTS = 4
+
+
+@dataclass(frozen=True)
+class Members:
+    """Every harmony that was ever in the memory, in order of arrival.
+
+    A new best that a user's replacement refused is here too, with the slot HMS.
+    """
+
+    points: Floats
+    values: Floats
+    violations: Floats
+    keys: AnyArray
+    born: Ints  # 0 for the first memory
+    slot: Ints
+    rules: Floats  # the share of its variables that each of `RULES` made; 0 for the first memory
+
+
+@dataclass(frozen=True)
+class Frames:
+    """Chosen generations with everything that explains them. Rows follow `gn`."""
+
+    gn: Ints
+    candidates: Floats
+    values: Floats
+    violations: Floats
+    keys: AnyArray
+    read: Floats
+    place: Ints  # in the flattened table of `recipes`
+    offset: Floats  # for a user's rule, the harmony as it was returned
+    hops: AnyArray
+    rule: AnyArray
+    hmcr_draw: Floats
+    par_draw: Floats
+    broken: Ints  # the positions of the few constraints that add most to the violation
+    excess: Floats  # by how much each of those is broken, in its own units; 0 if it is met
+
+    def only(self, rows: AnyArray) -> "Frames":
+        return Frames(**{name: column[rows] for name, column in vars(self).items()})
+
+
+def frames_to_show(ni: int, dim: int, hms: int) -> Ints:
+    """Choose the generations to record in full: all of a short run, and some of a long one."""
+    if ni * dim <= EVERY_GENERATION_UP_TO:
+        return np.arange(1, ni + 1)
+    return spread_frames(ni, int(np.clip(min(100_000 / dim, 600_000 / (hms * dim)), 12, 3000)))
+
+
+def spread_frames(ni: int, count: int) -> Ints:
+    """At most `count` generations, which lie closest at the start, where most happens."""
+    if ni <= count:
+        return np.arange(1, ni + 1)
+    return np.unique(np.rint(1 + (ni - 1) * np.linspace(0, 1, count) ** 2.5).astype(np.intp))
+
+
+class Recorder:
+    """Collects the windows of a chunk of generations, and then keeps the rows that matter.
+
+    Once the members have more than `most_values` values, their points are dropped (they get no
+    columns), and only their scores are kept.
+    """
+
+    def __init__(self, run: Run, frames: Ints, most_values: float = math.inf) -> None:
+        self.run, self._frames, self._room = run, frames, most_values
+        scores, hms = run.first_scores, run.algorithm.hms
+        first = (run.first_points, scores.values, _violations(scores), scores.keys)
+        self._members: list[tuple[AnyArray, ...]] = [
+            (*first, np.zeros(hms, np.intp), np.arange(hms), np.zeros((hms, len(RULES))))
+        ]
+        self._kept: dict[str, list[AnyArray]] = defaultdict(list)
+        self._windows: list[Window] = []
+        self.constraints = ConstraintLog(run)
+
+    def add(self, window: Window) -> None:
+        if window.start == 0:
+            self._end_chunk()
+        self._windows.append(window)
+        self.constraints.add(window)
+
+    def members(self) -> Members:
+        self._end_chunk()
+        return Members(*map(np.concatenate, zip(*self._members, strict=True)))
+
+    def frames(self) -> Frames:
+        self._end_chunk()
+        no_chunk: list[AnyArray] = [np.empty(0, np.intp)]  # of a run that was stopped at once
+        return Frames(*(np.concatenate(self._kept[f.name] or no_chunk) for f in fields(Frames)))
+
+    def learned_rates(self) -> tuple[Floats | None, Floats | None]:
+        """SGHS's drawn rates, and their means."""
+        self._end_chunk()
+        if "means" not in self._kept:
+            return None, None
+        means = np.hstack(self._kept["means"])
+        return np.hstack([means[:, :1], *self._kept["learned"]]), means
+
+    def _end_chunk(self) -> None:
+        windows, self._windows = self._windows, []
+        if not windows:
+            return
+        done, recipes = windows[0].done, windows[0].recipes
+        if recipes.means is not None:
+            self._kept["learned"].append(np.concatenate([recipes.hmcr, recipes.par]))
+            self._kept["means"].append(recipes.means)
+        tried = _tried(windows)
+        self._keep_members([each for each in windows if each.slot is not None or each.leads], tried)
+        first, last = self._frames.searchsorted([done, done + len(tried["keys"])], "right")
+        if first < last or "gn" not in self._kept:  # even no frames have shapes and types
+            self._keep_frames(windows, self._frames[first:last], tried)
+
+    def _keep_members(self, arrivals: list[Window], tried: dict[str, AnyArray]) -> None:
+        if not arrivals:
+            return
+        born = np.array([window.done + window.length for window in arrivals])
+        rows = born - 1 - arrivals[0].done + arrivals[0].start
+        rules = arrivals[0].recipes.rules(rows)
+        shares = (rules[..., None] == np.arange(len(RULES))).mean(axis=1)
+        outside = self.run.algorithm.hms
+        slots = np.array([outside if each.slot is None else each.slot for each in arrivals])
+        self._members.append((*(column[rows] for column in tried.values()), born, slots, shares))
+        had_room, self._room = self._room >= 0, self._room - len(rows) * self.run.problem.dim
+        if self._room < 0:
+            start = 0 if had_room else -1
+            self._members[start:] = [(x[:, :0].copy(), *rest) for x, *rest in self._members[start:]]
+
+    def _keep_frames(self, windows: list[Window], gn: Ints, tried: dict[str, AnyArray]) -> None:
+        recipes, rows = windows[0].recipes, gn - 1 - windows[0].done
+        shown = {name: column[rows] for name, column in tried.items()} | {
+            "gn": gn,
+            "read": np.concatenate([each.read[: each.length] for each in windows])[rows],
+            "place": recipes.place[0, rows],
+            "offset": recipes.offset[0, rows],
+            "hops": np.zeros((len(rows), self.run.problem.dim), np.int8)
+            if recipes.hops is None
+            else recipes.hops[0, rows],
+            "rule": recipes.rules(rows),
+            "hmcr_draw": recipes.draw(HMCR, rows),
+            "par_draw": recipes.draw(PAR, rows),
+        }
+        shown["broken"], shown["excess"] = self._most_broken(windows, rows)
+        for name, values in shown.items():
+            self._kept[name].append(values)
+
+    @np.errstate(all="ignore")
+    def _most_broken(self, windows: list[Window], rows: Ints) -> tuple[Ints, Floats]:
+        parts = [g[: w.length] for w in windows if (g := w.scores.constraints) is not None]
+        if not parts:
+            return np.empty((len(rows), 0), np.intp), np.empty((len(rows), 0))
+        excess = np.maximum(np.concatenate(parts)[rows], 0)
+        order = (-excess / self.run.judge.scales).argsort(axis=1, kind="stable")
+        broken = np.sort(order[:, :_EXPLAINED_CONSTRAINTS], axis=1)
+        return broken, np.take_along_axis(excess, broken, axis=1)
+
+
+def _violations(scores: Scores) -> Floats:
+    return np.zeros(len(scores.values)) if scores.violations is None else scores.violations
+
+
+def _tried(windows: list[Window]) -> dict[str, AnyArray]:
+    """The candidates of consecutive windows and their scores, with a row for each generation."""
+    parts = [v[: w.length] for w in windows if (v := w.scores.violations) is not None]
+    values = np.concatenate([each.scores.values[: each.length] for each in windows])
+    return {
+        "candidates": np.concatenate([each.candidates[: each.length] for each in windows]),
+        "values": values,
+        "violations": np.concatenate(parts) if parts else np.zeros(len(values)),
+        "keys": np.concatenate([each.scores.keys[: each.length] for each in windows]),
+    }
+
+
+_BLOCK_VALUES = 1_000_000  # bounds the (generations, HMS) arrays that `states` builds
+
+
+@dataclass(frozen=True)
+class States:
+    """The memory at some generations. `best`, the best so far, and `worst` index `Members`."""
+
+    best: Ints
+    worst: Ints
+    mean: Floats
+    all_feasible: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    problem: Problem
+    algorithm: Algorithm
+    ni: int
+    seed: int
+    members: Members
+    frames: Frames
+    result: Result
+    learned: Floats | None  # SGHS's drawn HMCR and PAR: (2, NI + 1)
+    learned_means: Floats | None  # and their means in each period: (2, periods)
+    undefined: int = 0  # how many of the evaluations gave NaN
+    left: int = 0  # of a run that was stopped: its schedules were laid out for `ni` + `left`
+    seconds_per_call: float = 0.0  # of the problem, roughly
+    constraints: ConstraintValues | None = None
+    scales: Floats | None = None  # what each constraint's excess is divided by
+    noisy: bool = False
+    rule_log: RuleLog | None = None
+
+    def calls(self, generations: Ints) -> Ints:
+        """When each generation's harmony was made. Only a user's variant makes them ahead."""
+        return self._calls[generations] if self.rule_log else generations
+
+    @cached_property
+    def _calls(self) -> Ints:
+        return np.array(self.rule_log.calls if self.rule_log else [])
+
+    def reported(self, generations: Ints) -> dict[str, Floats]:
+        """The numbers that a user's variant reported, by name."""
+        lists = self.rule_log.reported if self.rule_log else {}
+        # A generation that failed has no entry.
+        return {name: np.take(values, generations, mode="clip") for name, values in lists.items()}
+
+    def progress(self, generations: Ints) -> Floats:
+        """gn/NI, as the schedules see it."""
+        return self.calls(generations) / (self.ni + self.left)
+
+    @property
+    def evaluations(self) -> int:
+        return self.result.nfev
+
+    @cached_property
+    def rank(self) -> Ints:
+        """Each member's place among all members; lower is better."""
+        keys = self.members.keys
+        return np.lexsort((self.members.slot, keys.imag, keys.real)).argsort()
+
+    @cached_property
+    def _by_slot(self) -> list[Ints]:
+        order = self.members.slot.argsort(kind="stable")
+        return np.split(order, np.bincount(self.members.slot).cumsum())[: self.algorithm.hms]
+
+    def occupants(self, generations: Ints) -> Ints:
+        """Return the member in each slot after each generation, as (generations, HMS)."""
+        latest = self.members.born.searchsorted(generations, side="right") - 1
+        held = [ids[ids.searchsorted(latest, side="right") - 1] for ids in self._by_slot]
+        return np.stack(held, axis=1)
+
+    def memory(self, gn: int) -> Ints:
+        """The members after generation `gn`, best first."""
+        ids: Ints = self.occupants(np.array([gn]))[0]
+        return ids[self.rank[ids].argsort()]
+
+    @cached_property
+    def leaders(self) -> Ints:
+        """The members that were the best on arrival, starting with the best of the first memory."""
+        leading = np.flatnonzero(self.rank == np.minimum.accumulate(self.rank))
+        return leading[leading.searchsorted(self.algorithm.hms) - 1 :]
+
+    def best(self, generations: Ints) -> Ints:
+        """The best member so far, which a user's replacement may have left out of the memory."""
+        return self.leaders[self.members.born[self.leaders].searchsorted(generations, "right") - 1]
+
+    def best_and_rest(self, gn: int) -> Ints:
+        """The best member so far, and then the rest of the memory."""
+        best, memory = self.best(np.array([gn])), self.memory(gn)
+        return np.concatenate([best, memory[memory != best]])
+
+    @np.errstate(all="ignore")
+    def states(self, generations: Ints) -> States:
+        born = self.members.born
+        changes, spread = np.unique(
+            born[born.searchsorted(generations, side="right") - 1], return_inverse=True
+        )
+        blocks = []
+        for block in np.array_split(
+            changes, 1 + len(changes) * self.algorithm.hms // _BLOCK_VALUES
+        ):
+            ids = self.occupants(block)
+            best, worst = self.best(block), ids[np.arange(len(ids)), self.rank[ids].argmax(axis=1)]
+            feasible = (self.members.violations[ids] == 0).all(axis=1)
+            blocks.append((best, worst, self.members.values[ids].mean(axis=1), feasible))
+        return States(*(np.concatenate(column)[spread] for column in zip(*blocks, strict=True)))
+
+    def diversity(self, generations: Ints) -> Floats:
+        held, space = self.occupants(generations), self.problem.space
+        blocks = np.array_split(held, 1 + held.size * len(space.span) // _BLOCK_VALUES)
+        return np.concatenate([diversity(self.members.points[ids], space) for ids in blocks])
+
+    def accepted(self, generations: Ints) -> Bools:
+        hms, members = self.algorithm.hms, self.members
+        return np.isin(generations, members.born[hms:][members.slot[hms:] < hms])
+
+    def rates(self, generations: Ints) -> tuple[Floats, Floats]:
+        """The HMCR and PAR that the generations used."""
+        if self.learned is not None:
+            return self.learned[0, generations], self.learned[1, generations]
+        return self.algorithm.rates(self.progress(generations))
+
+    def mean_rates(self, generations: Ints) -> tuple[Floats, Floats]:
+        """Return the same rates, but for SGHS the learned means that they were drawn around."""
+        if self.learned_means is None:
+            return self.rates(generations)
+        hmcr, par = self.learned_means[:, np.maximum(generations - 1, 0) // LEARNING_PERIOD]
+        return hmcr, par
+
+    def bandwidth(self, generations: Ints, variables: Any = slice(None)) -> Floats | None:
+        bw, spans = self.algorithm.bw, self.problem.space.span[variables]
+        return bw.curve(spans)(self.progress(generations)) if bw else None
+
+
+def diversity(memories: Floats, space: Space) -> Floats:
+    """For each memory: the members' standard deviation as a share of the range.
+
+    It is averaged over the variables, leaving out those that are fixed.
+    """
+    memories, span = space.scaled(memories), space.span
+    if not span.any():
+        return np.zeros(len(memories))
+    if not span.all():
+        memories, span = memories[..., span > 0], span[span > 0]
+    # Measured from one member, so that identical members give exactly zero.
+    shares: Floats = ((memories - memories[:, :1]).std(axis=1) / span).mean(axis=1)
+    return shares
+
+
+def record(run: Run, frames: Ints, progress: Callable[[int], None] | None = None) -> Record:
+    """Finish `run`, keeping the increasing generations `frames` (each ≥ 1) whole."""
+    recorder = Recorder(run, frames)
+    finish(run, progress, recorder.add)
+    return record_so_far(recorder)
+
+
+def record_so_far(recorder: Recorder) -> Record:
+    run = recorder.run
+    return Record(
+        run.problem,
+        run.algorithm,
+        run.done,
+        run.seed,
+        recorder.members(),
+        recorder.frames(),
+        conclude(run),
+        *recorder.learned_rates(),
+        undefined=run.undefined,
+        left=run.ni - run.done,
+        seconds_per_call=run.seconds_per_call,
+        constraints=recorder.constraints.values(),
+        scales=run.judge.scales[0] if run.problem.constraints else None,
+        noisy=run.noisy,
+        rule_log=run.rule_log,
+    )

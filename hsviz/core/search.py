@@ -1,0 +1,326 @@
+"""One run: its memory, the search loop and the result.
+
+Few harmonies are accepted, and between acceptances the memory stands still. So the loop builds
+and evaluates a window of candidates at once, keeps those up to the first accepted one, and
+resumes after it with the same recipes. The run is the same for every window size.
+"""
+
+import math
+import secrets
+import time
+from bisect import bisect, insort
+from collections.abc import Callable, ItemsView, Iterator, KeysView
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hsviz import limits
+from hsviz.arrays import AnyArray, Bools, Floats
+from hsviz.core.improvisation import (
+    AMOUNT,
+    BEST_ROW,
+    FIRST_SLOT,
+    SECOND_ROW,
+    Improviser,
+    Purpose,
+    Recipes,
+    Streams,
+)
+from hsviz.core.problem import Problem
+from hsviz.core.ranking import Best, Judge, Scores
+from hsviz.core.variants import Algorithm, Variant
+from hsviz.errors import InputError, blame, number, whole
+
+
+def first_memory(problem: Problem, hms: int, seed: int, given: Any = None) -> Floats:
+    """The `given` rows, then uniform points until there are `hms`."""
+    uniform = Streams([seed], Purpose.MEMORY).uniform(hms, problem.dim)
+    points = problem.space.uniform(uniform[AMOUNT, 0])
+    if given is not None and len(given):
+        rows = checked_memory(problem, hms, given)
+        points[: len(rows)] = problem.space.settle(rows)
+    return points
+
+
+def checked_memory(problem: Problem, hms: int, given: Any) -> Floats:
+    """Check that every value of a starting memory is allowed, and return it as an array."""
+    with blame("memory"):
+        try:
+            table = [list(row) for row in given]
+        except TypeError:
+            raise InputError("The starting memory is a table: one row for each member.") from None
+        if len(table) > hms:
+            raise InputError(f"The starting memory has {len(table)} rows, but HMS is {hms}.")
+        rows = np.empty((len(table), problem.dim))
+        for i, row in enumerate(table):
+            where = f"Row {i + 1} of the starting memory"
+            if len(row) != problem.dim:
+                raise InputError(f"{where} has {len(row)} values for {problem.dim} variables.")
+            rows[i] = [number(value, f"{where}: each value") for value in row]
+        settled = problem.space.snap(rows.copy())
+        rounding = 1e-12 * np.where([v.log for v in problem.variables], settled, problem.space.span)
+        for i, j in np.argwhere(np.abs(settled - rows) > rounding)[:1]:
+            raise InputError(
+                f"Row {i + 1} of the starting memory has {problem.names[j]} = {rows[i, j]:g}, "
+                f"which is not allowed. The nearest allowed value is {settled[i, j]:g}."
+            )
+        return settled
+
+
+class Memory:
+    """The members of one run. Each keeps its slot until it is replaced, and ties rank by slot."""
+
+    def __init__(self, points: Floats, keys: AnyArray, variant: Variant) -> None:
+        self.table = np.zeros((FIRST_SLOT + len(points), points.shape[1]))
+        self.points = self.table[FIRST_SLOT:]
+        self.points[:] = points
+        self._keys = keys.tolist()
+        self._ranking = sorted((key.real, key.imag, slot) for slot, key in enumerate(self._keys))
+        self._needs_leaders = variant.follows_leaders and not variant.rule
+        self._copy_leaders()
+
+    @property
+    def order(self) -> list[int]:
+        """The slots, best first."""
+        return [slot for _, _, slot in self._ranking]
+
+    @property
+    def best_slot(self) -> int:
+        return self._ranking[0][2]
+
+    @property
+    def worst_key(self) -> Any:
+        return self._keys[self._ranking[-1][2]]
+
+    def rank_of(self, key: Any) -> int:
+        """How many members are at least as good as a harmony with this key."""
+        return bisect(self._ranking, (key.real, key.imag, len(self._keys)))
+
+    def replace(self, rank: int, point: Floats, key: Any) -> int:
+        """Put a harmony in the slot of the member with this rank (−1: the worst), and return it."""
+        slot: int = self._ranking.pop(rank)[2]
+        self.points[slot] = point
+        self._keys[slot] = key
+        entry = (key.real, key.imag, slot)
+        insort(self._ranking, entry)
+        if self._needs_leaders and entry in self._ranking[:2]:
+            self._copy_leaders()
+        return slot
+
+    def _copy_leaders(self) -> None:
+        for row, (_, _, slot) in zip((BEST_ROW, SECOND_ROW), self._ranking, strict=False):
+            self.table[row] = self.points[slot]
+
+
+_CHUNK_VALUES = 48_000  # spreads a chunk's overhead, and still fits the processor's cache
+_WINDOW_OVERHEAD = 800  # what one more window costs, in variables evaluated
+
+
+class Window(NamedTuple):
+    """Consecutive generations, of which only the last can have been accepted, or be a new best."""
+
+    done: int  # generations before these
+    length: int  # rows beyond this were looked at and discarded
+    recipes: Recipes
+    start: int  # where they begin in `recipes`
+    read: Floats  # what each variable took from the memory
+    candidates: Floats
+    scores: Scores
+    slot: int | None  # where the last one went, if it was accepted
+    leads: bool  # the last one is now the run's best
+
+
+@dataclass
+class RuleLog:
+    """The extra history of a variant with a rule. `calls` and `reported` start at generation 0."""
+
+    # The generation in which the rule was called to make this one's harmony; 0 if the start did.
+    calls: list[int] = field(default_factory=lambda: [0])
+    reported: dict[str, list[float]] = field(default_factory=dict)  # NaN until the first report
+    duplicates: list[int] = field(default_factory=list)  # the generations that were refused so
+
+
+def checked_ni(ni: object) -> int:
+    with blame("ni"):
+        return whole(ni, "NI", 1, limits.NI)
+
+
+def checked_seed(seed: object) -> int:
+    with blame("seed"):
+        return whole(seed, "The seed", 0, limits.SEED)
+
+
+class Run:
+    """One run. Creating it fills the memory, and `windows` then improvises.
+
+    A subclass brings in other code through `_first_points`, `_score` and `_follow`.
+    """
+
+    may_be_slow = False  # then progress is worth showing after every window
+    rule_log: RuleLog | None = None
+
+    def __init__(
+        self, problem: Problem, algorithm: Algorithm, ni: int, seed: int | None, memory: Any = None
+    ) -> None:
+        self.problem, self.algorithm, self.ni = problem, algorithm.on(problem), checked_ni(ni)
+        self.seed = secrets.randbelow(limits.SEED) if seed is None else checked_seed(seed)
+        self.improviser = Improviser(problem.space, self.algorithm, self.ni, [self.seed])
+        given = checked_memory(problem, algorithm.hms, () if memory is None else memory)
+        self.first_points = self._first_points(given)
+        started = time.perf_counter()
+        self.judge = Judge(problem, algorithm.penalty, [self.first_points])
+        self.seconds_per_call = (time.perf_counter() - started) / algorithm.hms
+        self.first_scores = self.judge.first_scores[0]
+        self.memory = Memory(self.first_points, self.first_scores.keys, algorithm.variant)
+        self.done = 0  # generations so far
+        self.stopped = False  # once it is set, the window under way is the last
+        self.undefined = self.first_scores.count_undefined()  # evaluations that gave NaN
+        slot = self.memory.best_slot
+        self.best = Best(self.first_points[slot], self.first_scores, slot)
+
+    @property
+    def evaluations(self) -> int:
+        return self.algorithm.hms + self.done
+
+    @property
+    def noisy(self) -> bool:
+        """Whether one point was seen to get two values."""
+        return False
+
+    def windows(self, size: int | None = None, until: int | None = None) -> Iterator[Window]:
+        """Improvise NI harmonies, or stop after generation `until`.
+
+        The memory is already updated when a window is yielded.
+        """
+        last = self.ni if until is None else until
+        length = self.improviser.chunk_length(min(_CHUNK_VALUES // self.problem.dim, 2_000))
+        gap = 4.0  # generations between acceptances, lately
+        for done in range(0, last, length):
+            recipes = self.improviser.write(done, min(length, last - done))
+            accepted = np.zeros(recipes.place.shape[:2], bool)
+            yield from self._follow(recipes, size or self._window_size(gap), accepted[0])
+            if self.stopped:
+                return
+            self.improviser.rates.learn(accepted)
+            gap = (gap + accepted.size / max(int(np.count_nonzero(accepted)), 0.25)) / 2
+
+    def _first_points(self, given: Floats) -> Floats:
+        return first_memory(self.problem, self.algorithm.hms, self.seed, given)
+
+    def _score(self, candidates: Floats) -> Scores:
+        """Score the candidates, at least up to the first that beats the worst member."""
+        return self.judge.score(candidates)
+
+    def _window_size(self, gap: float) -> int:
+        """Balance the cost of a window against that of the candidates which it wastes."""
+        problem, space = self.problem, self.problem.space
+        cost = getattr(problem.objective, "cost_in_variables", problem.dim + 2)
+        # Constraints and snapping add many short NumPy calls to a window. But an equality, or a
+        # slow function, also makes each candidate cost more.
+        has_many_calls = problem.constraints is not None or space.any_discrete
+        factor = 4 if has_many_calls and not (space.equalities or self.may_be_slow) else 1
+        return max(2, int((2 * factor * _WINDOW_OVERHEAD / cost * gap) ** 0.5))
+
+    def _follow(self, recipes: Recipes, size: int, accepted: Bools) -> Iterator[Window]:
+        """Make the harmonies of some recipes, and mark those that are `accepted`."""
+        memory, space, max_copies = self.memory, self.problem.space, self.algorithm.max_copies
+        place, offset, blend, hops = (
+            recipes.place[0],
+            recipes.offset[0],
+            recipes.blend,
+            recipes.hops,
+        )
+        done, start, worst = self.done, 0, memory.worst_key
+        while start < len(place) and not self.stopped:
+            rows = slice(start, start + size)
+            table = space.scaled(memory.table)
+            read = table.take(place[rows], mode="clip")  # "clip" skips a slow range check
+            if blend is not None:
+                read += blend[0, rows] * (table[BEST_ROW] - table[SECOND_ROW])
+            candidates = space.harmonies(
+                read + offset[rows], None if hops is None else hops[0, rows]
+            )
+            scores = self._score(candidates)
+            better = scores.keys < worst
+            if max_copies:
+                same = (candidates[: len(better), None] == memory.points).all(axis=2)
+                better &= same.sum(axis=1) < max_copies
+            first = int(better.argmax())
+            length, slot, leads = len(better), None, False
+            if better[first]:
+                slot = memory.replace(-1, candidates[first], scores.keys.item(first))
+                length, worst = first + 1, memory.worst_key
+                accepted[start + first] = True
+                if leads := slot == memory.best_slot:
+                    self.best = Best(candidates[first], scores, first)
+            if scores.undefined is not None:
+                self.undefined += scores.count_undefined(length)
+            self.done += length
+            yield Window(
+                done + start, length, recipes, start, read, candidates, scores, slot, leads
+            )
+            start += length
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    x: Floats  # the best point that was evaluated
+    fun: float  # its objective value
+    nfev: int  # HMS + NI
+    nit: int  # NI, unless the run was stopped
+    success: bool  # x is feasible, and its value is finite
+    maxcv: float  # by how much x breaks its worst constraint
+    message: str
+
+    # SciPy's result can also be read as a dictionary.
+    def __getitem__(self, name: str) -> Any:
+        return vars(self)[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(vars(self))
+
+    def __contains__(self, name: str) -> bool:
+        return name in vars(self)
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return vars(self).get(name, default)
+
+    def keys(self) -> KeysView[str]:
+        return vars(self).keys()
+
+    def items(self) -> ItemsView[str, Any]:
+        return vars(self).items()
+
+
+def conclude(run: Run) -> Result:
+    """The result of the generations so far."""
+    fun, maxcv = run.best.value, run.best.max_violation
+    if not math.isfinite(fun):
+        message = "No finite value was found: the objective overflowed or was undefined throughout."
+    elif maxcv == 0 and run.done < run.ni:
+        message = f"Stopped after {run.done:,} of {run.ni:,} improvisations."
+    elif maxcv == 0:
+        message = f"Finished {run.ni:,} improvisations."
+    elif run.algorithm.penalty is None:
+        message = (
+            "No feasible point was found. This is the point that breaks the constraints least."
+        )
+    else:
+        message = "The best penalised point is not feasible: the penalty is too weak."
+    x, success = run.best.point.copy(), math.isfinite(fun) and maxcv == 0
+    return Result(x, fun, run.evaluations, run.done, success, maxcv, message)
+
+
+def finish(
+    run: Run,
+    progress: Callable[[int], None] | None = None,
+    watch: Callable[[Window], None] | None = None,
+) -> Result:
+    """Run to the end, keeping nothing but the memory."""
+    for window in run.windows():
+        if progress and (window.start == 0 or run.may_be_slow):
+            progress(window.done)
+        if watch:
+            watch(window)
+    return conclude(run)

@@ -1,1 +1,0 @@
-"""Makes new harmonies, either from random draws or with a user's rule."""

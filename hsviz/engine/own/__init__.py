@@ -1,1 +1,0 @@
-"""Runs with a user's function or rule, which extend the engine's `Run`."""

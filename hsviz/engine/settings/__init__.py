@@ -1,1 +1,0 @@
-"""The settings of harmony search: its variants, their parameters, and schedules for those."""

@@ -1,0 +1,112 @@
+"""A baseline that is a user's function, `search(f, low, high, evaluations, rng)`."""
+
+import os
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from hsviz.arrays import Floats
+from hsviz.errors import InputError, quoted
+from hsviz.own.calls import takes
+from hsviz.own.failures import OwnCodeError
+from hsviz.own.function import first_line
+from hsviz.own.packing import Places, places_of
+from hsviz.own.rule import source_of
+from hsviz.rivals.baselines import Optimiser
+from hsviz.rivals.budget import Budget, SearchOverError
+
+SearchFunction = Callable[[Callable[[Any], Any], Floats, Floats, int, "np.random.Generator"], Any]
+
+_ARGUMENTS = ("f", "low", "high", "evaluations", "rng")
+
+
+def own_optimiser(function: SearchFunction, name: str) -> Optimiser:
+    """Make a baseline of a user's function. Its population is unknown, and counts as one member."""
+    search, about = OwnSearch(function, name), first_line(function) or "Your own search."
+    return Optimiser(name, about, "the user's own search", "", search, lambda _: 1, lambda _: 50e-6)
+
+
+class _Halt(BaseException):
+    """Ends a user's search. Like KeyboardInterrupt, it passes through `except Exception`."""
+
+
+class OwnSearch:
+    """Runs the function once. What it returns is ignored, because the budget has seen it all."""
+
+    places: Places | None = None  # filled on the way to a worker
+
+    def __init__(self, function: SearchFunction, name: str) -> None:
+        _check_is_search(function)
+        self.function, self.who, self.source = function, f"The baseline {name}", source_of(function)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"places": self.places or places_of(self.function)}
+
+    def __call__(self, budget: Budget, rng: "np.random.Generator", restarts: int) -> None:
+        calls, unused = _Calls(budget, self.who), _state_of(rng)
+        box = budget.space.on_scale  # a log variable is searched in its logarithm
+
+        def f(x: Any) -> Any:  # a function, because libraries deep-copy any other object
+            return calls.answer(x)
+
+        try:
+            self.function(f, box.low.copy(), box.high.copy(), budget.evaluations, rng)
+        except (Exception, SystemExit, _Halt) as error:
+            if not calls.ending:  # otherwise the error only follows from that
+                raise OwnCodeError.raised(self.who, error, places=self.places) from error
+        if calls.ending and not isinstance(calls.ending, SearchOverError):
+            raise calls.ending
+        if not budget.spent:
+            raise OwnCodeError(f"{self.who} returned without calling f.")
+        budget.follows_seed = _state_of(rng) != unused
+        raise SearchOverError
+
+
+class _Calls:
+    """Answers a search's calls of f. It remembers why they ended, as the search may hide that."""
+
+    def __init__(self, budget: Budget, who: str) -> None:
+        self._budget, self._who, self._lock = budget, who, threading.Lock()
+        self._process, self._thread = os.getpid(), threading.get_ident()
+        self.ending: BaseException | None = None
+
+    def answer(self, x: Any) -> Any:
+        if os.getpid() != self._process:
+            raise RuntimeError("hsviz cannot count the calls of f in another process.")
+        with self._lock:
+            if not self.ending:
+                try:
+                    return self._costs(x)
+                except BaseException as error:
+                    self.ending = error
+        # A pool of threads may hand back only ordinary exceptions.
+        raise _Halt if threading.get_ident() == self._thread else SearchOverError
+
+    def _costs(self, x: Any) -> Any:
+        box, n = self._budget.space.on_scale, self._budget.dim
+        need = f"f takes a point of {n} numbers, or a table with one such point in each row."
+        try:
+            given = np.array(x, float, ndmin=1)
+        except (TypeError, ValueError):
+            raise OwnCodeError(f"{self._who} called f with {quoted(x)}. {need}") from None
+        if given.ndim > 2 or given.shape[-1] != n:
+            raise OwnCodeError(f"{self._who} called f with the shape {given.shape}. {need}")
+        rows = np.ascontiguousarray(given.reshape(-1, n))
+        inside = np.fmin(np.fmax(rows, box.low), box.high)
+        costs = self._budget.costs_at(self._budget.space.harmonies(inside))
+        return costs if given.ndim == 2 else float(costs[0])
+
+
+def _state_of(rng: "np.random.Generator") -> str:
+    """It changes when numbers are drawn, and when other generators are made from this one."""
+    return f"{rng.bit_generator.state} {rng.bit_generator.seed_seq}"
+
+
+def _check_is_search(function: Any) -> None:
+    form = f"search({', '.join(_ARGUMENTS)})"
+    if not callable(function):
+        raise InputError(f"A baseline is a function, {form}, not {quoted(function)}.")
+    if takes(function, len(_ARGUMENTS)) is False:
+        raise InputError(f"A baseline takes five arguments: def {form}.")

@@ -1,0 +1,197 @@
+"""A run that calls a user's function, and watches its answers."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from hsviz.arrays import Floats
+from hsviz.core.problem import Problem
+from hsviz.core.ranking import Best, Judge, Scores
+from hsviz.core.search import Run, Window
+from hsviz.core.variants import Algorithm
+from hsviz.errors import InputError
+from hsviz.own.calls import Objective, stacked
+from hsviz.own.failures import OwnCodeError
+
+_WATCHED_POINTS = 2000  # PAR is lowest at the start, so that is when most points come twice
+_EXTRA_POINTS = 100  # to confirm that a constraint of discrete variables has no third value
+
+
+class Answers:
+    """Watches the first points of one search. A built-in problem needs no watching."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._room = _WATCHED_POINTS if problem.own else 0
+        self._by_point: dict[int, list[float]] = {}
+        self._constraints: list[tuple[Floats, Floats]] = []  # with their points
+        self.compared = False  # a point came twice
+        self.noisy = False  # and got another answer
+
+    def see(self, points: Floats, scores: Scores) -> None:
+        """Look at some points. `scores` may go on beyond them."""
+        if self._room <= 0:
+            return
+        self._room -= len(points)
+        for point, answer in zip(points, _table(scores).tolist(), strict=False):
+            earlier = self._by_point.setdefault(hash(point.tobytes()), answer)
+            if earlier is not answer:
+                self._compare(earlier, answer)
+        if scores.constraints is not None:
+            self._constraints.append((points, scores.constraints[: len(points)]))
+        if self._room <= 0:
+            self.refuse_truth_values()
+
+    def afresh(self, best: Best, judge: Judge) -> Best:
+        """Call the functions again at the best point, whose first answer may have been luck."""
+        fresh = judge.score(best.point[None])
+        self._compare(_table(best.scores)[best.row].tolist(), _table(fresh)[0].tolist())
+        return Best(best.point, fresh, 0)
+
+    def _compare(self, earlier: Sequence[float], answer: Sequence[float]) -> None:
+        self.compared = True
+        self.noisy = self.noisy or any(
+            math.isfinite(a + b) and not math.isclose(a, b, rel_tol=1e-7, abs_tol=1e-12)
+            for a, b in zip(earlier, answer, strict=True)
+        )
+
+    def refuse_truth_values(self) -> None:
+        """Refuse a comparison that `np.array` has made a number of. True would count as broken."""
+        seen, self._constraints = self._constraints, []
+        if not seen:
+            return
+        points, constraints = map(np.concatenate, zip(*seen, strict=True))
+        for k, column in enumerate(constraints.T):
+            if _is_true_or_false(column) and not self._is_arithmetic(k, column, points):
+                raise InputError(
+                    "A constraint gave only 0 and 1, as a comparison inside np.array does, so it "
+                    "is unclear which side is allowed. Write x[0] <= 3 as x[0] - 3. For a test "
+                    "that only passes or fails, let g(x) be -1 if it passes, and 1 if it fails.",
+                    "constraints",
+                )
+
+    def _is_arithmetic(self, k: int, column: Floats, points: Floats) -> bool:
+        """Whether discrete variables explain why constraint `k` has had only two values."""
+        space = self._problem.space
+        is_binary = space.is_discrete & (space.span == 1)
+        gave_zero = {row.tobytes() for row in points[column == 0][:, is_binary]}
+        if gave_zero.isdisjoint(row.tobytes() for row in points[abs(column) == 1][:, is_binary]):
+            return True  # the binary variables alone decide it, as in x·y
+        if not (space.is_discrete & ~is_binary).any():
+            return False
+        for point in space.uniform(
+            np.random.default_rng(0).random((_EXTRA_POINTS, len(is_binary)))
+        ):
+            _, more = self._problem.evaluate(point[None])
+            if more is not None and not _is_true_or_false(np.append(column, more[0, k : k + 1])):
+                return True
+        return False
+
+
+def _table(scores: Scores) -> Floats:
+    """A row for each point: the objective, and then the constraints."""
+    if scores.constraints is None:
+        return scores.values[:, None]
+    return np.column_stack([scores.values, scores.constraints])
+
+
+def _is_true_or_false(values: Floats) -> bool:
+    return set(values[np.isfinite(values)].tolist()) in ({0, 1}, {0, -1})  # SciPy's forms negate
+
+
+LONGEST_WINDOW = 0.05  # seconds; progress is shown, and a stop is noticed, between windows
+
+
+class OwnRun(Run):
+    """Watches the function's answers, and says when it failed.
+
+    A function of one point gets a window's candidates in order, up to the first that might be
+    accepted. So it never sees a point that the search then discards.
+    """
+
+    may_be_slow = True
+
+    def __init__(
+        self, problem: Problem, algorithm: Algorithm, ni: int, seed: int | None, memory: Any = None
+    ) -> None:
+        self._failure: BaseException | None = None  # waits until the points before it are counted
+        self._most = 1  # points that fit in the longest window
+        self._plain: Objective | None = None  # a function of one point, without constraints
+        objective = problem.objective
+        if isinstance(objective, Objective) and not (objective.vectorized or problem.constraints):
+            self._plain = objective
+        try:
+            super().__init__(problem, algorithm, ni, seed, memory)
+        except OwnCodeError as failure:
+            failure.happened(f"in the first memory (generation 0), with seed {self.seed}")
+            raise
+        self.answers = Answers(problem)
+        self.answers.see(self.first_points, self.first_scores)
+
+    @property
+    def noisy(self) -> bool:
+        return self.answers.noisy
+
+    def windows(self, size: int | None = None, until: int | None = None) -> Iterator[Window]:
+        try:
+            for window in super().windows(size, until):
+                yield window
+                self.answers.see(window.candidates[: window.length], window.scores)
+        except OwnCodeError as failure:
+            failure.happened(f"in generation {self.done + 1}, with seed {self.seed}")
+            raise
+        if not self.stopped:
+            self.answers.refuse_truth_values()
+
+    def _score(self, candidates: Floats) -> Scores:
+        if self.problem.look_ahead:
+            return super()._score(candidates)
+        if self._failure:
+            raise self._failure
+        values: list[float] = []
+        rows: list[Floats] = []
+        started = time.perf_counter()
+        try:
+            self.judge.quietly(self._call_while_hopeless, candidates[: self._most], values, rows)
+        except BaseException as failure:
+            if not values:
+                raise
+            self._failure = failure
+        self.seconds_per_call = (time.perf_counter() - started) / len(values)
+        self._most = 1 + int(LONGEST_WINDOW / (self.seconds_per_call + 1e-9))
+        return self._ranked(values, rows)
+
+    def _call_while_hopeless(self, points: Floats, values: list[float], rows: list[Floats]) -> None:
+        bar = _cost_to_beat(self.memory.worst_key)
+        low, high = (-math.inf, -bar) if self.problem.maximize else (bar, math.inf)
+        if self._plain:
+            self._plain.while_between(low, high, points, values)
+            return
+        for point in points:
+            if not low <= self._call(point, values, rows) <= high:
+                return
+
+    def _call(self, point: Floats, values: list[float], rows: list[Floats]) -> float:
+        """Add a point's value to `values`, and its constraints to `rows`. Return the value."""
+        if self._plain:
+            value = self._plain.of_point(point)
+        else:
+            value = float(self.problem.objective(point[None])[0])
+            if self.problem.constraints:  # at once, as the two may share a simulation
+                rows.append(self.problem.constraints(point[None])[0])
+        values.append(value)
+        return value
+
+    def _ranked(self, values: list[float], rows: list[Floats]) -> Scores:
+        constraints = stacked(rows[: len(values)], "The constraints") if rows else None
+        return self.judge.rank(np.array(values), constraints)
+
+
+def _cost_to_beat(worst_key: Any) -> float:
+    """A cost from which on no harmony beats the worst member. NaN if any cost might."""
+    if isinstance(worst_key, complex):  # under the feasibility rules: violation + cost·i
+        return worst_key.imag if worst_key.real == 0 else math.nan
+    return float(worst_key) if worst_key < math.inf else math.nan

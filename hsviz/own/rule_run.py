@@ -1,0 +1,279 @@
+"""A run that calls a user's rule, the check that it follows its seed, and `start_run`.
+
+The variant is run once more with the same seed, on a stand-in that gives the recorded answers.
+"""
+
+import math
+import pickle
+import time
+import zlib
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from hsviz.arrays import Bools, Floats, frozen
+from hsviz.core.equalities import Equalities
+from hsviz.core.improvisation import Recipes, rule_generator
+from hsviz.core.problem import Problem
+from hsviz.core.ranking import Best, Scores
+from hsviz.core.search import RuleLog, Run, Window
+from hsviz.core.variants import RATES, Algorithm
+from hsviz.errors import InputError, quoted
+from hsviz.own.function_run import LONGEST_WINDOW, OwnRun
+from hsviz.own.packing import packed
+from hsviz.own.rule import Harmony, Rule, State, discrete_spaces
+
+_TINY_BW = 1e-300
+
+_Rates = tuple[int, Any, Any, Any]  # a generation, and its HMCR, PAR and bw
+
+
+def start_run(
+    problem: Problem, algorithm: Algorithm, ni: int, seed: int | None, memory: Any = None
+) -> Run:
+    """Fill the first memory of a run, whether its problem and variant are built in or a user's."""
+    if not isinstance(problem, Problem):
+        advice = "Make the problem with hsviz.benchmark, hsviz.formula or hsviz.problem."
+        raise InputError(advice, "problem")
+    if not isinstance(algorithm, Algorithm):
+        raise InputError(f"Make {quoted(algorithm)} with hsviz.algorithm.", "algorithm")
+    kind = RuleRun if algorithm.variant.rule else OwnRun if problem.own else Run
+    return kind(problem, algorithm, ni, seed, memory)
+
+
+class RuleRun(OwnRun):
+    """Calls the rule for one generation at a time, and gathers the generations into windows.
+
+    Each harmony takes one generation. If the rule returns several, or the start more than HMS,
+    the rest wait for the next generations.
+    """
+
+    rule_log: RuleLog
+
+    def __init__(
+        self, problem: Problem, algorithm: Algorithm, ni: int, seed: int | None, memory: Any = None
+    ) -> None:
+        assert isinstance(algorithm.variant.rule, Rule)
+        self._rule, self.rule_log, box = algorithm.variant.rule, RuleLog(), problem.space.on_scale
+        self._low, self._high = frozen(box.low), frozen(box.high)
+        self._spaces = discrete_spaces(box)
+        self._params = MappingProxyType(algorithm.params)
+        self._notes: dict[Any, Any] = {}
+        self._reported: dict[str, float] = {}
+        self._waiting: deque[tuple[Floats, Floats]] = deque()  # each as returned, and as allowed
+        self._called = 0  # the generation of the rule's latest call
+        self._tried: list[tuple[Any, ...]] = []  # the fields of each `Harmony` since that call
+        self._tried_before: list[tuple[Any, ...]] = []
+        super().__init__(problem, algorithm, ni, seed, memory)
+        self._values = self.first_scores.values.copy()  # by slot
+        key = self.first_scores.keys.item(self.best.row)
+        self._best_standing = key.real, key.imag, self.best.row  # as the memory ranks it
+        self._show_memory()
+
+    def _first_points(self, given: Floats) -> Floats:
+        usual, hms, space = super()._first_points(given), self.algorithm.hms, self.problem.space
+        self._rng = rule_generator(self.seed)
+        if not self._rule.start:
+            return usual
+        [self._now] = self._rates(0, 1)
+        self._show(usual, np.full(hms, np.nan), range(hms))
+        rows, kept = self._rule.first_rows(self._state(), self._rng), usual[: len(given)]
+        if not np.array_equal(rows[: len(kept)], space.scaled(kept)):
+            rows = np.concatenate([space.scaled(kept), rows])
+        settled = space.harmonies(rows + 0.0)
+        settled[: len(kept)] = kept  # exactly, also those of a log variable
+        self._waiting.extend(zip(rows[hms:], settled[hms:], strict=True))
+        self._log_reports()
+        return np.concatenate([settled[:hms], usual[len(rows) :]])
+
+    def _window_size(self, gap: float) -> int:
+        return self.ni  # nothing is wasted, so a window lasts until the memory changes
+
+    def _follow(self, recipes: Recipes, size: int, accepted: Bools) -> Iterator[Window]:
+        returned, first, hms = recipes.offset[0], self.done, self.algorithm.hms
+        read, sign = np.broadcast_to(0.0, returned.shape), self.problem.sign
+        rates, quietly = self._rates(first + 1, len(returned)), self.judge.quietly
+        while (start := self.done - first) < len(returned) and not self.stopped:
+            points: list[Floats] = []
+            values: list[float] = []
+            rows: list[Floats] = []
+            started = time.perf_counter()
+            try:
+                for self._now in islice(rates, size):
+                    slot = None
+                    returned[start + len(points)], x = self._next_harmony()
+                    called = time.perf_counter()
+                    value = quietly(self._call, x, values, rows)
+                    self.seconds_per_call = time.perf_counter() - called
+                    violation, key = 0.0, sign * value
+                    if rows or not math.isfinite(value):
+                        one = self._ranked([value], rows[-1:])
+                        violation, key = one.violation(0), one.keys.item()
+                    slot = self._offer(x, value, violation, key)
+                    points.append(x)
+                    standing = key.real, key.imag, hms if slot is None else slot
+                    is_due = self.stopped or called > started + LONGEST_WINDOW
+                    if slot is not None or standing < self._best_standing or is_due:
+                        break
+            except BaseException as failure:
+                if not points:
+                    raise
+                self._failure = failure
+            length, tried = len(points), np.array(points)
+            scores = self._ranked(values[:length], rows)
+            if leads := standing < self._best_standing:
+                self._best_standing, self.best = standing, Best(tried[-1], scores, length - 1)
+            self.undefined += scores.count_undefined()
+            self.done += length
+            unread = read[start : start + length]
+            yield Window(first + start, length, recipes, start, unread, tried, scores, slot, leads)
+            if self._failure:
+                raise self._failure
+
+    def _rates(self, first: int, count: int) -> Iterator[_Rates]:
+        """Those of `count` generations from `first` on. A rate that the rule leaves out is None."""
+        gn, uses = np.arange(first, first + count), self.algorithm.variant.parameters
+        hmcr, par = (rate.tolist() for rate in self.algorithm.rates(gn / self.ni))
+        if (bw := self.improviser.bandwidth(gn)) is not None:
+            # A discrete variable steps even at bw 0, so u·bw needs a direction.
+            bw = frozen(np.maximum(bw, _TINY_BW * self.problem.space.is_discrete))
+        given = zip(RATES, (hmcr, par, bw), strict=True)
+        columns: list[Any] = [rows if name in uses else [None] * count for name, rows in given]
+        return zip(gn.tolist(), *columns, strict=True)
+
+    def _next_harmony(self) -> tuple[Floats, Floats]:
+        """This generation's harmony, as it was returned and as an allowed point."""
+        if not self._waiting:
+            self._called, self._tried_before, self._tried = self._now[0], self._tried, []
+            x, space = self._rule.harmonies(self._state(), self._rng), self.problem.space
+            if x.ndim == 1 and space.only_clips:  # the usual case, by the shortest way
+                self.rule_log.calls.append(self._called)
+                return x, np.minimum(np.maximum(x, space.low), space.high)
+            rows = np.atleast_2d(x)
+            self._waiting.extend(zip(rows, space.harmonies(rows + 0.0), strict=True))
+        self.rule_log.calls.append(self._called)
+        return self._waiting.popleft()
+
+    def _offer(self, point: Floats, value: float, violation: float, key: Any) -> int | None:
+        """Update the memory as the variant does. Return the harmony's slot, if it got one."""
+        x, rank, slot = self.problem.space.scaled(point), self.memory.rank_of(key), None
+        replace = self._rule.replace if self._called else "better"  # a start keeps its best
+        if (rank < self.algorithm.hms or replace != "better") and not self._is_duplicate(point):
+            row: int | None = -1
+            if callable(replace):
+                new = Harmony(frozen(x), value, violation, rank)
+                row = self._rule.replaced(self._state(), new, self._rng)
+            if row is not None:
+                slot = self.memory.replace(row, point, key)
+                self._values[slot] = value
+                self._show_memory()
+        if self._called:
+            self._tried.append((x, value, violation, rank, slot))
+        if self._reported:
+            self._log_reports()
+        return slot
+
+    def _is_duplicate(self, point: Floats) -> bool:
+        most = self.algorithm.max_copies
+        if not most or (point == self.memory.points).all(axis=1).sum() < most:
+            return False
+        self.rule_log.duplicates.append(self._now[0])
+        return True
+
+    def _state(self) -> State:
+        (memory, values, slots), (gn, hmcr, par, bw) = self._shown, self._now
+        return State(
+            memory, values, gn, self.ni, hmcr, par, bw, self._low, self._high,
+            self._params, self._notes, slots, self._tried_before, self._spaces, self._reported,
+        )  # fmt: skip
+
+    def _show_memory(self) -> None:
+        order = self.memory.order
+        self._show(self.memory.points.take(order, axis=0), self._values.take(order), tuple(order))
+
+    def _show(self, points: Floats, values: Floats, slots: Sequence[int]) -> None:
+        self._shown = frozen(self.problem.space.scaled(points)), frozen(values), slots
+
+    def _log_reports(self) -> None:
+        """A number holds until it is reported again."""
+        for name, value in self._reported.items():
+            if name not in self.rule_log.reported:
+                self.rule_log.reported[name] = [np.nan] * self._now[0]
+            self.rule_log.reported[name].append(value)
+
+
+_LONGEST = 50_000  # generations
+_SHORTEST = 20
+_SEEDS_PER_WHOLE_RUN = 30
+
+
+class SecondRun:
+    """Keeps the first windows of a run, and then checks that a second run makes the same ones.
+
+    What a rule carries over from another run mostly shows at once. So, to keep the cost low, only
+    one seed in 30 is run again whole, and the others for their first hundredth.
+    """
+
+    def __init__(self, run: Run) -> None:
+        is_whole = run.seed % _SEEDS_PER_WHOLE_RUN == 0
+        self._wanted = min(run.ni if is_whole else _SHORTEST + run.ni // 100, _LONGEST)
+        self._run, self._length = run, 0
+        self._scores: list[Scores] = [run.first_scores]
+        self._checksum = zlib.crc32(run.first_points.tobytes())
+
+    def add(self, window: Window) -> None:
+        if self._length < self._wanted:
+            tried = window.candidates[: self._wanted - self._length]
+            self._length += len(tried)
+            self._scores.append(window.scores)
+            self._checksum = zlib.crc32(tried.tobytes(), self._checksum)
+
+    def check(self, memory: object, pause: Callable[[], object]) -> None:
+        """`memory` is the starting memory that the run was given."""
+        if not self._is_the_same(memory, pause):
+            raise InputError(
+                f"{self._run.algorithm.name} gave another run with the same seed, so its runs may "
+                "depend on each other. Take all random numbers from rng, and keep what it learns "
+                "in state.notes instead of a global."
+            )
+
+    def _is_the_same(self, memory: object, pause: Callable[[], object]) -> bool:
+        run, problem = self._run, self._run.problem
+        values = _Recording([scores.values for scores in self._scores])
+        rows = [scores.constraints for scores in self._scores if scores.constraints is not None]
+        constraints = _Recording(rows, problem.equalities) if rows else None
+        stand_in = replace(problem, objective=values, constraints=constraints, look_ahead=True)
+        try:
+            again = RuleRun(stand_in, _copy_of(run.algorithm), run.ni, run.seed, memory)
+            checksum = zlib.crc32(again.first_points.tobytes())
+            for window in Run.windows(again, until=self._length):  # its answers need no watching
+                checksum = zlib.crc32(window.candidates.tobytes(), checksum)
+                pause()
+        except InputError:  # which it did not raise the first time
+            return False
+        return checksum == self._checksum
+
+
+def _copy_of(algorithm: Algorithm) -> Algorithm:
+    """With what its functions hold right now, so that the check leaves a user's data alone."""
+    try:
+        copy: Algorithm = pickle.loads(packed(algorithm))
+    except Exception:  # such as a lock, or an open file
+        return algorithm
+    return copy
+
+
+class _Recording:
+    """Gives the recorded answers in their order, whichever points it is asked about."""
+
+    def __init__(self, answers: list[Floats], equalities: Equalities | None = None) -> None:
+        self._answers, self._given, self.equalities = np.concatenate(answers), 0, equalities
+
+    def __call__(self, points: Floats) -> Floats:
+        self._given += len(points)
+        return self._answers[self._given - len(points) : self._given]

@@ -1,0 +1,1 @@
+"""The baselines that harmony search is compared with."""
