@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from hsviz.experiment.runs import Experiment, showcase
+from hsviz.experiment.run_spec import Experiment, showcase
 from hsviz.ui.forms.panels import run_panel
 from hsviz.ui.frame import browser
 from hsviz.ui.frame.session import open_page

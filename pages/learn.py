@@ -5,9 +5,9 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from hsviz.experiment.model import validate
-from hsviz.experiment.runs import Experiment
+from hsviz.experiment.run_spec import Experiment
 from hsviz.experiment.view import View
-from hsviz.lessons.reading import all_lessons
+from hsviz.lessons.lesson import all_lessons
 from hsviz.site.words import course
 from hsviz.ui.frame import browser, toolbar
 from hsviz.ui.frame.session import arrival_query, go_to, new_id

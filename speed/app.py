@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from hsviz.experiment.formats import links
-from hsviz.experiment.runs import showcase
+from hsviz.experiment import links
+from hsviz.experiment.run_spec import showcase
 from speed.measure import Row, at_most, seconds
 from tests.browser.harness import CHART, PLAYER, VERDICTS, launch, serving
 from tests.browser.tab import Tab

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 import psutil
 
-from hsviz.experiment.formats import links
-from hsviz.experiment.runs import showcase
+from hsviz.experiment import links
+from hsviz.experiment.run_spec import showcase
 from speed import stalls
 from speed.clients import PlayerClient, open_page
 from speed.measure import Row, at_most

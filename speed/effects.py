@@ -9,13 +9,12 @@ import numpy as np
 import optuna
 
 import hsviz
-from hsviz.experiment.runs import Experiment, showcase
-from hsviz.experiment.studies.tuning import Tuning
-from hsviz.studies.race import Race
-from hsviz.studies.running.jobs import jobs_for
+from hsviz.experiment.run_spec import Experiment, showcase
+from hsviz.runs.jobs import jobs_for
+from hsviz.runs.rank_tests import pairwise
+from hsviz.runs.samples import gather
+from hsviz.runs.tuning import Race, Tuning
 from hsviz.studies.running.runner import outcomes_of
-from hsviz.studies.statistics.samples import gather
-from hsviz.studies.statistics.significance import pairwise
 from speed.clients import PlayerClient, open_page
 from speed.measure import Row, at_most
 from tests.browser.harness import Server, serving

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, expect, sync_playwright
 
-from hsviz.experiment.formats import links
-from hsviz.experiment.runs import showcase
+from hsviz.experiment import links
+from hsviz.experiment.run_spec import showcase
 from speed.app import WITH_A_POINT, new_page
 from speed.earlier import in_turn, rate_row, time_row, versions
 from speed.measure import Row

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
 
-from hsviz.lessons.reading import all_lessons
+from hsviz.lessons.lesson import all_lessons
 from hsviz.site.building import site_files
 from hsviz.site.folder import write_site
 from speed.measure import Row, at_most

@@ -10,8 +10,8 @@ from urllib.parse import urlencode
 
 from playwright.sync_api import Page, sync_playwright
 
-from hsviz.experiment.formats import links
-from hsviz.experiment.runs import showcase
+from hsviz.experiment import links
+from hsviz.experiment.run_spec import showcase
 from speed.clients import PlayerClient, open_page
 from speed.measure import Row, at_most
 from tests.browser.harness import PLAYER, Server, launch, serving

@@ -12,13 +12,13 @@ import psutil
 
 import hsviz
 from hsviz.core.variants import VARIANTS
-from hsviz.experiment.runs import showcase
+from hsviz.experiment.run_spec import showcase
 from hsviz.experiment.studies.reproduction import Reproduction
 from hsviz.export.options import Options
 from hsviz.export.products import figure_file
 from hsviz.export.subjects import RunSubject, figure_names
-from hsviz.figures.runs.plots import RunPlots
-from hsviz.studies.running.jobs import jobs_of
+from hsviz.runs.jobs import jobs_of
+from hsviz.runs.run_plots import RunPlots
 from hsviz.studies.running.runner import Runner
 from speed.measure import Row, at_most, interleaved, seconds
 

@@ -15,14 +15,14 @@ from hsviz.api.output.drawable import Drawable
 from hsviz.api.warnings import warn
 from hsviz.errors import InputError, quoted
 from hsviz.experiment.documents import AnyStudy
-from hsviz.experiment.studies.tuning import Tuning
 from hsviz.export.subjects import StudySubject
 from hsviz.export.tables.text import as_text
 from hsviz.own.failures import own_exceptions
+from hsviz.runs.jobs import Job, Outcome, jobs_of
+from hsviz.runs.planning import duration
+from hsviz.runs.tuning import Tuning
 from hsviz.studies import reports
 from hsviz.studies.reports import comparison, effects, paper, sweep, tuning
-from hsviz.studies.running.jobs import Job, Outcome, jobs_of
-from hsviz.studies.running.planning import duration
 from hsviz.studies.running.runner import STAYED_HERE, Runner
 from hsviz.studies.running.stored import StoredRuns
 

@@ -65,8 +65,8 @@ def compare(
         ['HS', 'IHS']
     """
     from hsviz.api.reports import Work, run_study
-    from hsviz.experiment.setups import Setup
-    from hsviz.experiment.studies import suites
+    from hsviz.experiment import suites
+    from hsviz.experiment.run_spec import Setup
 
     specs = _specs(problems, dim, instance)
     specs = suites.with_shifted(specs) if also_shifted else specs
@@ -259,9 +259,8 @@ def rerun(
         True
     """
     from hsviz.api.reports import Work, run_study
-    from hsviz.experiment import documents
-    from hsviz.experiment.formats import files
-    from hsviz.experiment.runs import Experiment
+    from hsviz.experiment import documents, files
+    from hsviz.experiment.run_spec import Experiment
 
     with own_exceptions(), library.lending(_loadable(each) for each in _listed(load)):
         document = documents.loads(files.read_bytes(Path(path)))
@@ -280,13 +279,13 @@ def _study(kind: str, **settings: Any) -> Any:
 
 
 def _specs(problems: Problems, dim: int | None, instance: int | None) -> list[Any]:
-    from hsviz.experiment.studies import suites
+    from hsviz.experiment import suites
 
     return [spec for each in _listed(problems) for spec in suites.specs_of(each, dim, instance)]
 
 
 def _setup(algorithm: Algorithm | str) -> Any:
-    from hsviz.experiment.setups import Setup
+    from hsviz.experiment.run_spec import Setup
 
     return Setup.of(algorithm)
 

@@ -2,8 +2,8 @@
 
 from hsviz import limits
 from hsviz.errors import InputError
-from hsviz.experiment.runs import Experiment, RunSpec
-from hsviz.experiment.studies.study import Study
+from hsviz.experiment.run_spec import Experiment, RunSpec
+from hsviz.experiment.study import Study
 
 _WORK = "evaluations × variables"
 

@@ -1,16 +1,15 @@
 """Every kind of experiment that a file or a link can hold."""
 
-from hsviz.experiment.formats import files
+from hsviz.experiment import files
 from hsviz.experiment.model import Model, validate
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.runs import Experiment
-from hsviz.experiment.setups import Setup
+from hsviz.experiment.run_spec import Experiment, Setup
 from hsviz.experiment.studies.comparison import Comparison
-from hsviz.experiment.studies.effects import Effects
 from hsviz.experiment.studies.reproduction import Reproduction
 from hsviz.experiment.studies.sweep import Sweep
-from hsviz.experiment.studies.tuning import Tuning
 from hsviz.experiment.view import View
+from hsviz.runs.effects import Effects
+from hsviz.runs.tuning import Tuning
 
 AnyStudy = Comparison | Sweep | Reproduction | Effects | Tuning
 Document = Experiment | AnyStudy

@@ -12,28 +12,24 @@ from pydantic import Field
 
 from hsviz import limits
 from hsviz.core.record import Record
+from hsviz.experiment import files, links
 from hsviz.experiment.capacity import check_fits_app
-from hsviz.experiment.formats import files, links
 from hsviz.experiment.model import validate
 from hsviz.experiment.problem_spec import bytes_of, sized_cache
-from hsviz.experiment.runs import Experiment, RunSpec
-from hsviz.experiment.setups import Setup
-from hsviz.experiment.studies.effects import Effects
-from hsviz.experiment.studies.study import Cell, Study
-from hsviz.experiment.studies.tuning import Tuning
+from hsviz.experiment.run_spec import Experiment, RunSpec, Setup
+from hsviz.experiment.study import Cell, Study
 from hsviz.experiment.view import Position, View
-from hsviz.explore.asking import Host, Outcomes, Question
-from hsviz.figures.landscapes.slices import Axes
-from hsviz.figures.runs.plots import RunPlots, recorded
-from hsviz.player.effects import effects
-from hsviz.player.packets import packet
-from hsviz.player.playback import Extra, playback, seeds
-from hsviz.player.settings import ProblemQuestion
-from hsviz.studies.race import seconds_to_tune, tune
-from hsviz.studies.running.jobs import jobs_of
-from hsviz.studies.running.planning import duration, run_seconds
-from hsviz.studies.seeds import SEEDS, ManySeeds, runs_of, seed_jobs, seeds_around
-from hsviz.studies.statistics.effects import Influence
+from hsviz.explore.asking import Host, Outcomes, Question, packet
+from hsviz.explore.curves import effects
+from hsviz.explore.playback import Extra, playback, seeds
+from hsviz.explore.settings import ProblemQuestion
+from hsviz.runs.effects import Effects, Influence
+from hsviz.runs.jobs import jobs_of
+from hsviz.runs.planning import duration, run_seconds
+from hsviz.runs.run_plots import RunPlots, recorded
+from hsviz.runs.seeds import SEEDS, ManySeeds, runs_of, seed_jobs, seeds_around
+from hsviz.runs.slices import Axes
+from hsviz.runs.tuning import Tuning, seconds_to_tune, tune
 
 _CHEAP_SECONDS = 1.5  # for 30 seeds of one run
 _UNASKED_EFFECTS, _UNASKED_TUNING = 6, 20  # seconds; longer work says its cost first

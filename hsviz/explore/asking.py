@@ -1,22 +1,55 @@
-"""The seam between a page's questions and whatever hosts them: a server, or a plain loop.
+"""The seam between a page and its host: a question, the host that it may use, and the packets of its reply.
+
+A packet is two 32-bit lengths, then that much JSON, then that much array content. In the JSON, an
+array is its type, its length and where its content starts. So it can hold NaN and infinity.
 
 assets/js/live/server.js is the other end. A question holds all its settings, so no answer depends
 on an earlier one, and asking again is harmless.
 """
 
+import json
+import struct
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import ClassVar
+from typing import ClassVar, Literal
 
+import numpy as np
+
+from hsviz.arrays import AnyArray
 from hsviz.errors import InputError
 from hsviz.experiment.model import Model
-from hsviz.experiment.studies.study import Cell
+from hsviz.experiment.study import Cell
 from hsviz.own import library
 from hsviz.own.failures import LoadingError, Told, told
-from hsviz.player.packets import packet
-from hsviz.studies.running.jobs import Job, Outcome
-from hsviz.studies.running.planning import plan
-from hsviz.studies.running.tasks import perform
+from hsviz.runs.jobs import Job, Outcome
+from hsviz.runs.planning import plan
+from hsviz.runs.tasks import perform
+
+Dtype = Literal["f8", "f4", "u4", "i2", "u1", "i1"]
+
+
+@np.errstate(all="ignore")
+def typed(array: AnyArray, dtype: Dtype = "f8") -> AnyArray:
+    """Flatten an array, and convert it to a type that browsers have."""
+    return np.ascontiguousarray(array, f"<{dtype}").ravel()
+
+
+def packet(data: object) -> bytes:
+    starts, size = dict[bytes, int](), 0
+
+    def set_aside(array: AnyArray) -> dict[str, object]:
+        nonlocal size
+        raw = array.tobytes()
+        if raw not in starts:  # many lines share their generations
+            starts[raw] = size
+            size += len(raw)
+        return {
+            "$array": {"dtype": array.dtype.str[1:], "length": array.size, "start": starts[raw]}
+        }
+
+    text = json.dumps(data, default=set_aside, separators=(",", ":"), allow_nan=False).encode()
+    return b"".join([struct.pack("<II", len(text), size), text, *starts])
+
 
 LONGEST_TASK = 0.8  # seconds, so that a picture of many runs fills in steadily
 _QUIET_SECONDS = 0.3  # before the first report on long work

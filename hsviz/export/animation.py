@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from hsviz.export.options import Options
-from hsviz.figures.plots import DesignPlot
 from hsviz.figures.presets import Preset
-from hsviz.figures.runs.plots import RunPlots
 from hsviz.figures.static import maps, pictures
 from hsviz.figures.static.painter import Painter
+from hsviz.runs.plot_data import DesignPlot
+from hsviz.runs.run_plots import RunPlots
 
 _SIZE = Preset("GIF", 12.8, 7.2, 15, 1)
 _DPI = 80

@@ -5,9 +5,8 @@ from importlib.metadata import version
 
 from hsviz.core.variants import VARIANTS
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.runs import Experiment, RunSpec
-from hsviz.experiment.setups import Setup
-from hsviz.experiment.studies.suites import has_instances, suite_of
+from hsviz.experiment.run_spec import Experiment, RunSpec, Setup
+from hsviz.experiment.suites import has_instances, suite_of
 from hsviz.problems import bbob
 from hsviz.problems.catalogue import SOURCES
 from hsviz.rivals.baselines import OPTIMISERS

@@ -11,9 +11,9 @@ from fontTools import subset
 from matplotlib import font_manager
 
 from hsviz.export.options import Options
-from hsviz.figures.plots import Grid, Plot, RankDiagram
 from hsviz.figures.presets import PRESETS
 from hsviz.figures.static.painter import Painter
+from hsviz.runs.plot_data import Grid, Plot, RankDiagram
 
 # Without a date, the same figure is the same file.
 _METADATA: dict[str, dict[str, None]] = {

@@ -10,9 +10,13 @@ from functools import cache
 import numpy as np
 
 from hsviz.core.record import Record
+from hsviz.explore import screen
+from hsviz.explore.asking import packet
+from hsviz.explore.best_members import packed
+from hsviz.explore.playback import extras_offline, playback
 from hsviz.export.options import Options
-from hsviz.figures import screen
-from hsviz.figures.plots import (
+from hsviz.resources import ASSETS, PLAYER_STYLES, import_map, plotly_script, styles
+from hsviz.runs.plot_data import (
     BoxPlot,
     ContourPlot,
     DesignPlot,
@@ -22,12 +26,7 @@ from hsviz.figures.plots import (
     Plot,
     RankDiagram,
 )
-from hsviz.figures.runs.plots import RunPlots
-from hsviz.figures.screen import parts
-from hsviz.player.packets import packet
-from hsviz.player.pictures import packed
-from hsviz.player.playback import extras_offline, playback
-from hsviz.resources import ASSETS, PLAYER_STYLES, import_map, plotly_script, styles
+from hsviz.runs.run_plots import RunPlots
 
 _MOST_NUMBERS = 3_000_000  # in the members' points
 _PART = 4 * 65_536  # bytes; base 85 takes four at a time
@@ -63,7 +62,7 @@ def figure_page(plot: Plot, options: Options, title: str, caption: str) -> bytes
             footnote=html.escape(plot.note),
         )
         return _page(title, caption, main)
-    figures: list[parts.Json] = []
+    figures: list[screen.Json] = []
     for part in plot.plots if isinstance(plot, Panels) else [plot]:
         if isinstance(part, DesignPlot):
             picture = packed({0: list(part.shapes)}, part.traces)
@@ -121,7 +120,7 @@ def _scripts() -> str:
     return _compressed(json.dumps(scripts).encode())
 
 
-def _scripted_page(title: str, caption: str, content: parts.Json) -> bytes:
+def _scripted_page(title: str, caption: str, content: screen.Json) -> bytes:
     scripts = _SCRIPTS.format(
         content=_compressed(packet(content)),
         scripts=_scripts(),

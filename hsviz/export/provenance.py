@@ -7,9 +7,9 @@ from importlib.metadata import version
 
 from hsviz.core.problem import Problem
 from hsviz.core.variants import Variant
+from hsviz.experiment import files
 from hsviz.experiment.documents import Document
-from hsviz.experiment.formats import files
-from hsviz.experiment.runs import Experiment
+from hsviz.experiment.run_spec import Experiment
 from hsviz.own import library
 from hsviz.own.loading import Own
 from hsviz.own.rule import source_of

@@ -11,15 +11,15 @@ from hsviz.core.record import Record
 from hsviz.core.variants import RATES
 from hsviz.errors import InputError, choice
 from hsviz.experiment.documents import Document
-from hsviz.experiment.runs import Experiment
+from hsviz.experiment.run_spec import Experiment
 from hsviz.export.captions import run_caption
 from hsviz.export.options import Options
 from hsviz.export.study_figures import NEED_SEVERAL_PROBLEMS, figures_of
 from hsviz.export.study_tables import tables_of
-from hsviz.figures.plots import Panels, Plot
-from hsviz.figures.runs.plots import DIVERSITY, RunPlots
 from hsviz.figures.study_plots import one_problem
 from hsviz.problems.catalogue import design_of, has_contour
+from hsviz.runs.plot_data import Panels, Plot
+from hsviz.runs.run_plots import DIVERSITY, RunPlots
 from hsviz.studies.reports import AnyReport
 from hsviz.studies.reports.comparison import ComparisonReport
 from hsviz.studies.reports.sweep import SweepReport

@@ -15,12 +15,11 @@ from hsviz.arrays import Floats
 from hsviz.core.problem import Problem
 from hsviz.core.ranking import feasible_values
 from hsviz.errors import InputError
-from hsviz.experiment.runs import Experiment
-from hsviz.experiment.setups import Setup
-from hsviz.experiment.studies.study import Cell
-from hsviz.figures.scales import Axis, pretty
-from hsviz.lessons.model import Lesson, Measure, Mix
-from hsviz.studies.running.jobs import Job, Outcome, Watch, jobs_for
+from hsviz.experiment.run_spec import Experiment, Setup
+from hsviz.experiment.study import Cell
+from hsviz.lessons.lesson import Lesson, Measure, Mix
+from hsviz.runs.jobs import Job, Outcome, Watch, jobs_for
+from hsviz.runs.scales import Axis, pretty
 
 _MOST_PROBES = 2  # that fit side by side
 

@@ -13,25 +13,24 @@ from typing import Any
 from hsviz import limits
 from hsviz.core.record import Record, record, spread_frames
 from hsviz.errors import InputError, quoted
-from hsviz.experiment.runs import RunSpec
+from hsviz.experiment.run_spec import RunSpec
 from hsviz.explore.answers import effects_of
-from hsviz.figures.landscapes.landscape import FINE, Detail
-from hsviz.figures.landscapes.slices import free_axes
-from hsviz.figures.runs.plots import RunPlots
+from hsviz.explore.asking import packet
+from hsviz.explore.curves import curves, effects
+from hsviz.explore.playback import extras_offline, playback
 from hsviz.lessons import evidence
-from hsviz.lessons.model import Lesson, Mix
+from hsviz.lessons.lesson import Lesson, Mix
 from hsviz.lessons.questions import opening
 from hsviz.own.failures import told
-from hsviz.player.curves import curves
-from hsviz.player.effects import effects
-from hsviz.player.packets import packet
-from hsviz.player.playback import extras_offline, playback
 from hsviz.resources import ASSETS, PLAYER_STYLES, modules_script, plotly_script, styles
+from hsviz.runs.effects import Influence
+from hsviz.runs.jobs import jobs_of
+from hsviz.runs.landscape import FINE, Detail
+from hsviz.runs.run_plots import RunPlots
+from hsviz.runs.seeds import ManySeeds, seed_jobs, seeds_around
+from hsviz.runs.slices import free_axes
 from hsviz.site.words import course
-from hsviz.studies.running.jobs import jobs_of
 from hsviz.studies.running.runner import outcomes_of
-from hsviz.studies.seeds import ManySeeds, seed_jobs, seeds_around
-from hsviz.studies.statistics.effects import Influence
 
 _SEEDS = 3
 # These keep the site small. Each generation that is shown is still a true state of the run.

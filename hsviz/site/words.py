@@ -11,7 +11,7 @@ from markdown_it.token import Token
 from math_core import LatexError, LatexToMathML
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from hsviz.lessons.model import Lesson
+from hsviz.lessons.lesson import Lesson
 
 # Common commands that the typesetter lacks.
 _MACROS = {

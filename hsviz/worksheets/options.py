@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from hsviz import limits
 from hsviz.errors import choice, whole
 from hsviz.experiment.model import one_line
-from hsviz.experiment.runs import RunSpec
+from hsviz.experiment.run_spec import RunSpec
 
 FORMATS = ("pdf", "tex")
 PAPERS = {"a4": "A4", "letter": "Letter"}

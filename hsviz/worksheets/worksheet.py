@@ -2,7 +2,7 @@
 
 from zlib import crc32
 
-from hsviz.experiment.runs import RunSpec
+from hsviz.experiment.run_spec import RunSpec
 from hsviz.worksheets.exercise.plan import plan_for
 from hsviz.worksheets.exercise.sheets import Sheet, make_sheets
 from hsviz.worksheets.options import Options

@@ -5,8 +5,8 @@ The page loads Plotly once, and each test mounts a new player in it.
 
 import uuid
 
-from hsviz.experiment.formats import links
-from hsviz.experiment.runs import Experiment, showcase
+from hsviz.experiment import links
+from hsviz.experiment.run_spec import Experiment, showcase
 from hsviz.ui.frame import browser
 from hsviz.ui.server.scripts import PLOTLY_NAME
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 import hsviz
-from hsviz.experiment.formats import links
-from hsviz.experiment.runs import Experiment
+from hsviz.experiment import links
+from hsviz.experiment.run_spec import Experiment
 
 LINK = "?v=1&problem=himmelblau&algorithm=ihs&hms=8&ni=400&seed=3"
 

@@ -15,7 +15,8 @@ import pytest
 import hsviz
 from hsviz.export import pages, products, subjects
 from hsviz.own import library
-from hsviz.studies.running import runner, stored, tasks
+from hsviz.runs import tasks
+from hsviz.studies.running import runner, stored
 
 # It counts its calls in the environment, which is no part of the stored study's code or data.
 MODEL = """import os, signal, hsviz

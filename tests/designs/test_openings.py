@@ -3,7 +3,7 @@
 import pytest
 
 import hsviz
-from hsviz.experiment.openings import OPENINGS
+from hsviz.experiment.run_spec import OPENINGS
 from hsviz.problems.catalogue import BENCHMARKS, Benchmark, design_of
 
 

@@ -9,14 +9,14 @@ from PIL import Image
 
 import hsviz
 from hsviz import shapes
-from hsviz.designs.pictures import frame_of
+from hsviz.explore import best_members
+from hsviz.explore.playback import playback
 from hsviz.export import animation
 from hsviz.figures.static.pictures import COLOURS
-from hsviz.player import pictures
-from hsviz.player.playback import playback
 from hsviz.problems import pipes
 from hsviz.problems.catalogue import design_of
 from hsviz.resources import ASSETS
+from hsviz.runs.design_pictures import frame_of
 
 
 def drawn(name, x):
@@ -85,7 +85,7 @@ def test_the_player_gets_every_best_harmony_or_a_spread_with_the_last(monkeypatc
     found, run = sent(hsviz.benchmark("tour"), 300)
     assert set(run.leaders) <= set(found["members"])
     assert len(found["traces"]) == len(run.members.born)
-    monkeypatch.setattr(pictures, "MOST_PICTURES", 4)
+    monkeypatch.setattr(best_members, "MOST_PICTURES", 4)
     few = sent(hsviz.benchmark("tour"), 300)[0]["members"].tolist()
     assert (len(few), few[0], few[-1]) == (4, 0, run.leaders[-1])
 

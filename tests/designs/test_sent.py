@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import hsviz
-from hsviz.figures.runs.plots import RunPlots
-from hsviz.player.constraints import MOST_CONSTRAINTS
-from hsviz.player.playback import playback
+from hsviz.explore.best_members import MOST_CONSTRAINTS
+from hsviz.explore.playback import playback
+from hsviz.runs.run_plots import RunPlots
 from tests.browser.truth import experiment_of
 
 

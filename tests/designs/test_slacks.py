@@ -9,11 +9,10 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint
 import hsviz
 from hsviz.core.record import ConstraintLog
 from hsviz.core.search import Run, finish
-from hsviz.designs.shrinking import stoppers
-from hsviz.designs.slacks import STATES, final_slacks, slacks
 from hsviz.own.function import adapted
 from hsviz.own.function_run import OwnRun
 from hsviz.problems.catalogue import BENCHMARKS, design_of
+from hsviz.runs.slacks import STATES, final_slacks, slacks, stoppers
 
 CONSTRAINED = [name for name, entry in BENCHMARKS.items() if entry.constraints]
 

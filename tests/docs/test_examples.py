@@ -8,7 +8,7 @@ import shutil
 import pytest
 
 import hsviz
-from hsviz.lessons.reading import read_lesson
+from hsviz.lessons.lesson import read_lesson
 from hsviz.resources import APP_FOLDER
 from tests.docs.manual import PAGES, blocks, commands
 from tests.lessons import test_claims

@@ -6,7 +6,7 @@ from hsviz import limits
 from hsviz.core.variants import VARIANTS
 from hsviz.experiment.documents import KINDS
 from hsviz.experiment.view import View
-from hsviz.lessons.reading import all_lessons
+from hsviz.lessons.lesson import all_lessons
 from hsviz.problems.catalogue import BENCHMARKS
 from tests.docs.manual import table_after, text
 

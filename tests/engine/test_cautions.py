@@ -8,7 +8,7 @@ from hsviz.core.batch import Batch
 from hsviz.core.record import record
 from hsviz.core.search import Run
 from hsviz.core.variants import VARIANTS
-from hsviz.engine import cautions
+from hsviz.experiment import cautions
 
 TINY = hsviz.formula("x^2", (0, 1e-6))
 

@@ -11,9 +11,9 @@ from scipy.optimize import Bounds
 import hsviz
 from hsviz import InputError
 from hsviz.api.runs import single_run
-from hsviz.experiment.formats import links
+from hsviz.experiment import links
 from hsviz.experiment.model import validate
-from hsviz.experiment.runs import Experiment
+from hsviz.experiment.run_spec import Experiment
 
 BOX = [(-5, 5), (-5, 5)]
 

@@ -8,8 +8,7 @@ import pytest
 import hsviz
 from hsviz.core.record import record
 from hsviz.core.search import Run
-from hsviz.experiment.runs import Experiment
-from hsviz.experiment.setups import Setup
+from hsviz.experiment.run_spec import Experiment, Setup
 
 STEPPING = ["hs", "ihs", "sghs", "ighs1", "ighs2", "edmhs", hsviz.variant(hsviz.rules.ihs_arrays)]
 SMALL = 2.0**-13  # a power of two, so that scaling rounds nothing

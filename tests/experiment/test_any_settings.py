@@ -9,26 +9,24 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hsviz import InputError
-from hsviz.experiment import documents
+from hsviz.experiment import documents, files, links
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.documents import KINDS
-from hsviz.experiment.formats import files, links
 from hsviz.experiment.model import validate
-from hsviz.experiment.runs import Experiment
-from hsviz.experiment.setups import METHODS
+from hsviz.experiment.run_spec import METHODS, Experiment
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.experiment.studies.sweep import Sweep
+from hsviz.explore import screen
+from hsviz.explore.asking import packet
+from hsviz.explore.playback import playback
 from hsviz.export.options import Options
 from hsviz.export.products import table_file
 from hsviz.export.subjects import StudySubject, figure_names, table_names
 from hsviz.export.tables import FORMATS
-from hsviz.figures import screen
-from hsviz.figures.runs.plots import RunPlots
-from hsviz.player.packets import packet
-from hsviz.player.playback import playback
 from hsviz.problems.catalogue import BENCHMARKS
+from hsviz.runs.jobs import jobs_of
+from hsviz.runs.run_plots import RunPlots
 from hsviz.studies.reports import report
-from hsviz.studies.running.jobs import jobs_of
 from hsviz.studies.running.runner import Runner
 
 JUNK = ["", "nan", "inf", "-1", "0", "1e999", "1e12", "0,5", "x", "1:2:3:4", "٣", "\x00", "%", "{"]

@@ -2,7 +2,7 @@ import pytest
 
 from hsviz.experiment.documents import KINDS
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.setups import Setup
+from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.view import View
 
 

@@ -5,10 +5,9 @@ import json
 import pytest
 
 import hsviz
-from hsviz.experiment import documents
+from hsviz.experiment import documents, files, links
 from hsviz.experiment.documents import KINDS
-from hsviz.experiment.formats import files, links
-from hsviz.experiment.runs import Experiment
+from hsviz.experiment.run_spec import Experiment
 from hsviz.experiment.view import View
 from tests.samples import SAMPLES
 

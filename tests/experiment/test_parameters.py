@@ -10,12 +10,10 @@ import hsviz
 from hsviz.core import schedules
 from hsviz.core.batch import Batch
 from hsviz.core.parameters import own_parameters
-from hsviz.experiment import documents
-from hsviz.experiment.formats import files, links
-from hsviz.experiment.runs import Experiment
-from hsviz.experiment.setups import Setup
-from hsviz.experiment.studies.factors import factors_of
+from hsviz.experiment import documents, files, links
+from hsviz.experiment.run_spec import Experiment, Setup
 from hsviz.own import library
+from hsviz.runs.factors import factors_of
 
 MINE = """
 import hsviz

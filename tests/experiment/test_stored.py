@@ -6,11 +6,10 @@ import pytest
 
 import hsviz
 from hsviz import InputError
-from hsviz.experiment import documents
+from hsviz.experiment import documents, links
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.documents import KINDS
-from hsviz.experiment.formats import links
-from hsviz.experiment.runs import Experiment
+from hsviz.experiment.run_spec import Experiment
 from hsviz.experiment.studies.comparison import Comparison
 from tests.samples import NASTY, SAMPLES
 

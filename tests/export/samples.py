@@ -1,6 +1,6 @@
 import numpy as np
 
-from hsviz.experiment.studies import suites
+from hsviz.experiment import suites
 from hsviz.experiment.studies.comparison import Comparison
 from tests.studies.made_up import given_results
 

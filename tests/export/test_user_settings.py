@@ -4,11 +4,11 @@ import matplotlib as mpl
 import pytest
 from matplotlib import style
 
-from hsviz.experiment.runs import showcase
+from hsviz.experiment.run_spec import showcase
 from hsviz.export import products
 from hsviz.export.options import Options
 from hsviz.export.subjects import RunSubject
-from hsviz.figures.runs.plots import RunPlots
+from hsviz.runs.run_plots import RunPlots
 
 ODD = {"font.weight": "bold", "savefig.transparent": True, "figure.dpi": 50, "pdf.compression": 0}
 

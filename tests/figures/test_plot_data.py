@@ -6,13 +6,12 @@ from hypothesis import strategies as st
 import hsviz
 from hsviz.core.bounds import read_variables
 from hsviz.core.variables import Variable
-from hsviz.experiment.formats import links
-from hsviz.experiment.runs import Experiment
-from hsviz.figures.landscapes.heights import Heights
-from hsviz.figures.landscapes.landscape import LEVELS, landscape
-from hsviz.figures.landscapes.lattice import lattice
-from hsviz.figures.runs.plots import RunPlots, shown_generations
-from hsviz.figures.scales import Axis, pretty, roundest
+from hsviz.experiment import links
+from hsviz.experiment.run_spec import Experiment
+from hsviz.runs.landscape import LEVELS, Heights, landscape
+from hsviz.runs.run_plots import RunPlots, shown_generations
+from hsviz.runs.scales import Axis, pretty, roundest
+from hsviz.runs.slices import lattice
 
 
 def experiment(query):

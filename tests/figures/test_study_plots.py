@@ -7,7 +7,7 @@ from hsviz import limits
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.export.options import Options
 from hsviz.export.subjects import StudySubject
-from hsviz.figures.scales import Axis
+from hsviz.runs.scales import Axis
 from tests.studies.made_up import RASTRIGIN, given_results
 
 

@@ -4,8 +4,8 @@ import pytest
 
 from hsviz.experiment.model import validate
 from hsviz.experiment.studies.comparison import Comparison
-from hsviz.player.menu import menu
-from hsviz.player.settings import answer_problem
+from hsviz.explore.menu import menu
+from hsviz.explore.settings import answer_problem
 from hsviz.ui.forms.studies import answer_study
 
 FORMULA = {"formula": "x + y", "bounds": ["-5:5"]}

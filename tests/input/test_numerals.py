@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hsviz.errors import InputError, number, spell, whole
-from hsviz.experiment.formats import links
-from hsviz.experiment.runs import Experiment
+from hsviz.experiment import links
+from hsviz.experiment.run_spec import Experiment
 
 
 def count(text):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import hsviz
 from hsviz import InputError
-from hsviz.experiment.formats.pasted_memory import read_memory
+from hsviz.experiment.pasted_memory import read_memory
 
 PLANE, LINE = hsviz.benchmark("himmelblau"), hsviz.benchmark("sphere", 1)
 TWO = ((3, 2), (-1.5, 4))

@@ -3,7 +3,7 @@
 import tomllib
 
 from hsviz.experiment.model import validate
-from hsviz.lessons.model import Lesson
+from hsviz.lessons.lesson import Lesson
 from hsviz.studies.running.runner import outcomes_of
 
 TOML = r"""

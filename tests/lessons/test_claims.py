@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from hsviz.experiment.studies.study import Cell
+from hsviz.experiment.study import Cell
 from hsviz.lessons import evidence
 from hsviz.lessons.evidence import Case, Plan, Probe
-from hsviz.lessons.model import Claim
-from hsviz.lessons.reading import all_lessons
+from hsviz.lessons.lesson import Claim, all_lessons
 from tests.lessons.small import measure
 
 LESSONS, UNREADABLE = all_lessons()

@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 import hsviz
-from hsviz.experiment.studies.study import Cell
+from hsviz.experiment.study import Cell
 from hsviz.explore.asking import Host, reply
-from hsviz.figures.scales import pretty
-from hsviz.lessons import challenge, evidence
+from hsviz.lessons import evidence, questions
 from hsviz.lessons.evidence import Case, Plan, Probe
+from hsviz.lessons.lesson import FOLDER_VARIABLE, all_lessons
 from hsviz.lessons.questions import LESSON_QUESTIONS, opening
-from hsviz.lessons.reading import FOLDER_VARIABLE, all_lessons
+from hsviz.runs.scales import pretty
 from tests.browser.truth import experiment_of
 from tests.lessons import small
 
@@ -112,9 +112,9 @@ def test_the_challenge_is_scored_on_seeds_that_were_not_tuned_on(bw, won, verdic
 
 def test_other_schedules_get_other_seeds_and_never_the_one_on_the_screen():
     start = LESSONS["challenge"].opened()[0]
-    seeds, other = challenge.unseen_seeds(start), LESSONS["challenge"].opened(["par=0.5"])[0]
-    assert not set(seeds) & set(challenge.unseen_seeds(other))
-    assert not set(seeds) & set(challenge.unseen_seeds(start.changed(seed=seeds[5])))
+    seeds, other = questions.unseen_seeds(start), LESSONS["challenge"].opened(["par=0.5"])[0]
+    assert not set(seeds) & set(questions.unseen_seeds(other))
+    assert not set(seeds) & set(questions.unseen_seeds(start.changed(seed=seeds[5])))
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from hsviz.lessons import evidence
-from hsviz.lessons.reading import FOLDER_VARIABLE, all_lessons, read_lesson
+from hsviz.lessons.lesson import FOLDER_VARIABLE, all_lessons, read_lesson
 from tests.lessons import small
 
 LESSON = """title = "Mine"  # a "\\beta" in a comment

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from hsviz.lessons import reading
+from hsviz.lessons import lesson
 from hsviz.site import words
 from hsviz.site.folder import LIST
 from tests.lessons import small
@@ -20,7 +20,7 @@ def site(hsviz_command, monkeypatch, tmp_path):
     for name in ("first", "own"):
         (tmp_path / name).mkdir()
         (tmp_path / name / f"{name}.toml").write_text(small.TOML, "utf-8")
-    monkeypatch.setattr(reading, "BUILT_IN", tmp_path / "first")
+    monkeypatch.setattr(lesson, "BUILT_IN", tmp_path / "first")
     return hsviz_command
 
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import optimize
 
 import hsviz
-from hsviz.experiment.formats import links
+from hsviz.experiment import links
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.own import library
 

@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 import hsviz
 from hsviz import InputError
 from hsviz.api.runs import kept_runs
-from hsviz.experiment.runs import Experiment
-from hsviz.figures.landscapes import timed_grids
-from hsviz.figures.landscapes.landscape import landscape
-from hsviz.figures.runs.plots import RunPlots
+from hsviz.experiment.run_spec import Experiment
+from hsviz.explore.playback import playback
 from hsviz.own import function_run
-from hsviz.player.playback import playback
+from hsviz.runs import slices
+from hsviz.runs.landscape import landscape
+from hsviz.runs.run_plots import RunPlots
 from tests.pages import content_of
 
 BOX = [(-5, 5), (-4, 4)]
@@ -44,7 +44,7 @@ def record_of(result):
 def slow_run(monkeypatch):
     def run(seconds, bounds=BOX):
         bowl = Bowl(seconds)
-        for module in (timed_grids, function_run):
+        for module in (slices, function_run):
             monkeypatch.setattr(module, "time", bowl)
         record = record_of(hsviz.minimize(bowl, bounds, ni=50, seed=0))
         tried, bowl.seen = bowl.seen, []

@@ -15,10 +15,9 @@ import pytest
 import hsviz
 from hsviz import InputError
 from hsviz.core.search import finish
-from hsviz.experiment import documents
-from hsviz.experiment.formats import files, links
-from hsviz.experiment.runs import Experiment
-from hsviz.lessons.reading import read_lesson
+from hsviz.experiment import documents, files, links
+from hsviz.experiment.run_spec import Experiment
+from hsviz.lessons.lesson import read_lesson
 from hsviz.own import library
 from hsviz.own.failures import OwnCodeError
 

@@ -12,13 +12,12 @@ from hsviz import InputError
 from hsviz.core.improvisation import rule_generator
 from hsviz.core.search import first_memory
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.runs import Experiment
-from hsviz.experiment.setups import Setup
-from hsviz.figures.runs.plots import RunPlots
+from hsviz.experiment.run_spec import Experiment, Setup
 from hsviz.resources import APP_FOLDER
+from hsviz.runs.run_plots import RunPlots
+from hsviz.runs.seeds import many_seeds
 from hsviz.studies.reports import sweep
 from hsviz.studies.running.runner import outcomes_of
-from hsviz.studies.seeds import many_seeds
 
 EXAMPLES = runpy.run_path(str(APP_FOLDER / "examples" / "variants.py"))
 N, NI, SEED = 4, 330, 3

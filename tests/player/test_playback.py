@@ -5,8 +5,8 @@ import pytest
 
 import hsviz
 from hsviz.core.variants import VARIANTS
-from hsviz.figures.runs.plots import RunPlots
-from hsviz.player.playback import playback
+from hsviz.explore.playback import playback
+from hsviz.runs.run_plots import RunPlots
 from tests.browser.truth import experiment_of
 
 ALLOWED = [None, [0.0, 0.5, 1.0, 1.5, 2.0], [-3.0, 1.0, 7.0]]

@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 
 import hsviz
 from hsviz import InputError
-from hsviz.experiment.formats.migration_formulas import formula_as_version_2
+from hsviz.experiment.migration import formula_as_version_2
 
 USUAL = (-5, 5)
 

@@ -7,7 +7,7 @@ import pytest
 
 import hsviz
 from hsviz import InputError
-from hsviz.experiment.formats.migration_formulas import formula_as_version_2
+from hsviz.experiment.migration import formula_as_version_2
 from hsviz.formulas import comparisons, stated_goal
 from tests.problems.pasted_formulas import formula
 

@@ -6,8 +6,8 @@ import pytest
 import hsviz
 from hsviz.core.variables import KINDS
 from hsviz.core.variants import VARIANTS
-from hsviz.experiment.formats import links
-from hsviz.experiment.runs import Experiment
+from hsviz.experiment import links
+from hsviz.experiment.run_spec import Experiment
 from hsviz.rivals.baselines import BASELINES
 from tests.browser.truth import experiment_of
 

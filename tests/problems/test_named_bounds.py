@@ -6,10 +6,9 @@ import pytest
 
 import hsviz
 from hsviz.errors import InputError
-from hsviz.experiment import documents
-from hsviz.experiment.formats import files
+from hsviz.experiment import documents, files
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.runs import Experiment
+from hsviz.experiment.run_spec import Experiment
 
 SWAPPED = ["10 <= x2 <= 50", "0 <= x1 <= 1"]
 

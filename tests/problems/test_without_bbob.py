@@ -7,8 +7,8 @@ from streamlit.testing.v1 import AppTest
 
 import hsviz
 from hsviz.experiment import problem_spec
-from hsviz.lessons.reading import all_lessons
-from hsviz.player.settings import answer_problem
+from hsviz.explore.settings import answer_problem
+from hsviz.lessons.lesson import all_lessons
 from hsviz.resources import APP_FOLDER
 
 ADVICE = "pip install coco-experiment"

@@ -9,14 +9,13 @@ import pytest
 from hsviz import limits
 from hsviz.experiment.model import validate
 from hsviz.experiment.problem_spec import bytes_of
-from hsviz.experiment.runs import Experiment
-from hsviz.experiment.studies.study import Cell
-from hsviz.figures.landscapes import landscape
-from hsviz.figures.runs.plots import RunPlots
-from hsviz.player.playback import playback
-from hsviz.studies.running import planning
-from hsviz.studies.running.jobs import jobs_for
-from hsviz.studies.statistics.samples import Sample
+from hsviz.experiment.run_spec import Experiment
+from hsviz.experiment.study import Cell
+from hsviz.explore.playback import playback
+from hsviz.runs import landscape, planning
+from hsviz.runs.jobs import jobs_for
+from hsviz.runs.run_plots import RunPlots
+from hsviz.runs.samples import Sample
 
 PAIRS = {"formula": "sum(sum(sin(x_i*x_j) for j in 1:n) for i in 1:n)", "bounds": "-5:5"}
 

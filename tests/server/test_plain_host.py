@@ -4,7 +4,7 @@ import json
 import subprocess
 import sys
 
-from hsviz.lessons.reading import all_lessons
+from hsviz.lessons.lesson import all_lessons
 from tests.server.test_routes import OPENING
 
 BARE = """

@@ -11,7 +11,7 @@ import pytest
 
 from hsviz import limits
 from hsviz.experiment import documents
-from hsviz.experiment.runs import showcase
+from hsviz.experiment.run_spec import showcase
 from hsviz.resources import plotly_script
 from hsviz.ui.server.scripts import PLOTLY_NAME
 from tests.browser.harness import serving

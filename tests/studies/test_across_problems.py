@@ -3,10 +3,8 @@ import pytest
 from scipy import stats
 
 import hsviz
-from hsviz.experiment import documents
-from hsviz.experiment.formats import files, links
+from hsviz.experiment import documents, files, links, suites
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.studies import suites
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.experiment.studies.sweep import Sweep
 from hsviz.export.options import Options

@@ -10,9 +10,9 @@ from hsviz.export.products import table_file
 from hsviz.export.subjects import StudySubject, figure_names, table_names
 from hsviz.export.tables.text import as_text, csv
 from hsviz.figures.study_plots import one_problem
+from hsviz.runs.jobs import jobs_of
 from hsviz.studies.reports import report
 from hsviz.studies.reports.notes import notes
-from hsviz.studies.running.jobs import jobs_of
 from hsviz.studies.running.runner import Runner
 from tests.studies.made_up import RASTRIGIN, given_results
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import hsviz
-from hsviz.experiment.formats import links
+from hsviz.experiment import links
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.export.options import Options
 from hsviz.export.subjects import StudySubject

@@ -9,13 +9,13 @@ import pytest
 
 import hsviz
 from hsviz.api.reports import EffectsReport
-from hsviz.experiment.formats import links
-from hsviz.experiment.runs import showcase
-from hsviz.experiment.studies.effects import Effects
+from hsviz.experiment import links
+from hsviz.experiment.run_spec import showcase
 from hsviz.experiment.studies.sweep import Sweep
-from hsviz.player.effects import effects
-from hsviz.player.packets import packet
-from hsviz.studies.running.jobs import jobs_of
+from hsviz.explore.asking import packet
+from hsviz.explore.curves import effects
+from hsviz.runs.effects import Effects
+from hsviz.runs.jobs import jobs_of
 from hsviz.studies.running.runner import outcomes_of
 
 
@@ -115,7 +115,7 @@ def test_with_an_unknown_optimum_the_panels_show_f():
 
 
 def test_explores_many_runs_need_neither_pandas_nor_scipy_nor_a_runner():
-    modules = "hsviz.player.effects, hsviz.studies.race, hsviz.studies.seeds"
+    modules = "hsviz.explore.curves, hsviz.runs.tuning, hsviz.runs.seeds"
     heavy = {"pandas", "scipy", "hsviz.studies.running.runner"}
     code = f"import sys, {modules}; sys.exit(str({heavy} & set(sys.modules) or '') or 0)"
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -13,10 +13,10 @@ import pytest
 
 import hsviz
 from hsviz.experiment.studies.comparison import Comparison
-from hsviz.studies.running import tasks, workers
-from hsviz.studies.running.cache import OutcomeCache
-from hsviz.studies.running.endings import Reason
-from hsviz.studies.running.jobs import jobs_of
+from hsviz.runs import tasks
+from hsviz.runs.endings import Reason
+from hsviz.runs.jobs import OutcomeCache, jobs_of
+from hsviz.studies.running import workers
 from hsviz.studies.running.runner import Runner
 from hsviz.ui.server import runners
 from tests.processes import workers_of

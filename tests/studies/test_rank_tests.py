@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from hsviz.studies.statistics.rank_tests import friedman, holm, rank_sum, signed_rank
+from hsviz.runs.rank_tests import friedman, holm, rank_sum, signed_rank
 
 TIED = st.lists(st.integers(0, 4), min_size=1, max_size=5)
 

@@ -10,16 +10,15 @@ import hsviz
 from hsviz.core.ranking import Improvements
 from hsviz.core.search import finish
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.setups import Setup
+from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.studies.comparison import Comparison
-from hsviz.experiment.studies.study import Cell
+from hsviz.experiment.study import Cell
 from hsviz.resources import APP_FOLDER
-from hsviz.studies.running import planning
-from hsviz.studies.running.cache import OutcomeCache
-from hsviz.studies.running.endings import StopFlag
-from hsviz.studies.running.jobs import Job, Outcome, Watch, checkpoints, jobs_for
-from hsviz.studies.running.planning import plan
-from hsviz.studies.running.tasks import Task, perform
+from hsviz.runs import planning
+from hsviz.runs.endings import StopFlag
+from hsviz.runs.jobs import Job, Outcome, OutcomeCache, Watch, checkpoints, jobs_for
+from hsviz.runs.planning import plan
+from hsviz.runs.tasks import Task, perform
 
 METHODS = ["hs", "sghs", "edmhs", "random", "de", "de-small", "cma-es", "ga", "pso"]
 

@@ -5,9 +5,9 @@ import pytest
 
 import hsviz
 from hsviz import limits
-from hsviz.figures.runs.plots import RunPlots
+from hsviz.runs.run_plots import RunPlots
+from hsviz.runs.seeds import many_seeds, seeds_around
 from hsviz.studies.running.runner import outcomes_of
-from hsviz.studies.seeds import many_seeds, seeds_around
 from tests.browser.truth import experiment_of
 
 

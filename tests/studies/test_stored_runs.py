@@ -7,7 +7,7 @@ import hsviz
 from hsviz.experiment.model import validate
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.own import library
-from hsviz.studies.running.jobs import Watch, jobs_for, jobs_of
+from hsviz.runs.jobs import Watch, jobs_for, jobs_of
 from hsviz.studies.running.runner import Runner
 from hsviz.studies.running.stored import StoredRuns
 

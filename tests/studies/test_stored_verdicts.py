@@ -4,11 +4,11 @@ import pytest
 
 from hsviz.experiment.studies.published import TABLES
 from hsviz.experiment.studies.reproduction import Reproduction
+from hsviz.runs.jobs import jobs_of
+from hsviz.runs.samples import Sample
 from hsviz.studies.reports import report
-from hsviz.studies.running.jobs import jobs_of
 from hsviz.studies.running.runner import outcomes_of
 from hsviz.studies.statistics import verdicts
-from hsviz.studies.statistics.samples import Sample
 from hsviz.ui.pages.papers_overview import claims, stored
 
 

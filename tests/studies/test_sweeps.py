@@ -6,17 +6,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hsviz
-from hsviz.experiment import documents
-from hsviz.experiment.formats import files, links
-from hsviz.experiment.setups import Setup
+from hsviz.experiment import documents, files, links
+from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.studies.axes import Axis
 from hsviz.experiment.studies.sweep import Sweep
 from hsviz.export.options import Options
 from hsviz.export.subjects import StudySubject
 from hsviz.export.tables.sweep_means import SweepMeans
 from hsviz.figures.study_plots import sweeps
+from hsviz.runs.rank_tests import holm, rank_sum
 from hsviz.studies.statistics import best_set
-from hsviz.studies.statistics.rank_tests import holm, rank_sum
 from tests.studies.made_up import RASTRIGIN, given_results
 
 GOOD, FAIR, POOR = ([start + run for run in range(6)] for start in (0, 10, 20))

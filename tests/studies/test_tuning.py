@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import hsviz
-from hsviz.experiment.runs import Experiment
+from hsviz.experiment.run_spec import Experiment
 from hsviz.experiment.studies.comparison import Comparison
-from hsviz.experiment.studies.tuning import Tuning
-from hsviz.studies import race
+from hsviz.runs import tuning as race
+from hsviz.runs.jobs import Outcome, checkpoints
+from hsviz.runs.tuning import Tuned, Tuning
 from hsviz.studies.reports.tuning import tune
-from hsviz.studies.running.jobs import Outcome, checkpoints
 from hsviz.studies.running.runner import outcomes_of
 from tests.studies.made_up import given_results
 
@@ -122,7 +122,7 @@ def test_a_gain_in_feasible_runs_is_not_called_a_median_that_stays():
     tuning = Tuning(problems=[{"name": "spring"}], runs=60)
     study = Comparison(problems=tuning.problems, setups=[{"hms": 9}, {}], runs=60)
     samples = given_results(study, [1] * 25 + [None] * 35, [None] * 60).samples
-    result = race.Tuned(tuning, study.setups[0], 0, confirming=samples)
+    result = Tuned(tuning, study.setups[0], 0, confirming=samples)
     assert "25 are feasible instead of 0" in result.conclusion
 
 

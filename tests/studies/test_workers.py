@@ -9,7 +9,7 @@ import pytest
 
 import hsviz
 from hsviz.experiment.studies.comparison import Comparison
-from hsviz.studies.running.jobs import jobs_of
+from hsviz.runs.jobs import jobs_of
 from hsviz.studies.running.runner import Runner
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore")]

@@ -1,5 +1,5 @@
 // Keeps a draft of settings, and has the host read it. Only Python judges settings: see
-// hsviz/player/settings.py. One question is in flight at a time, and only the answer to the newest
+// hsviz/explore/settings.py. One question is in flight at a time, and only the answer to the newest
 // draft is taken, so no edit is ever overwritten by the answer to an earlier one.
 
 import { ask, pauseAfter } from "./server.js";

@@ -21,7 +21,7 @@ export class LiveRun extends EventTarget {
   playback = null;
   id = "";
   history = new History();
-  menu = null; // what the controls offer: see hsviz/player/menu.py
+  menu = null; // what the controls offer: see hsviz/explore/menu.py
   caution = ""; // about the last change
   seeds = new ManyRuns("seeds", "seeds", () => this.#announce());
   effects = new ManyRuns("effects", "parameters", () => this.#announce());

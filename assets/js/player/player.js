@@ -1,6 +1,6 @@
 // One playhead, and the views that follow it. Nothing here talks to a server.
 //
-// A host gives the player a playback (see hsviz/player/contract.py) with `load`. A host that can
+// A host gives the player a playback (see hsviz/explore/contract.py) with `load`. A host that can
 // get more than it gave at first passes what it can do:
 //   changed()       the player's state changed, so it may have other `needs`
 //   isLive          any slice, and Many seeds, can be had

@@ -1,5 +1,5 @@
 // Looks things up in a recorded run. The search itself happened in Python, and
-// hsviz/player/contract.py says what is in the record.
+// hsviz/explore/contract.py says what is in the record.
 //
 // A moment is a generation, 0 … NI. Below 0 the first memory is still being filled.
 

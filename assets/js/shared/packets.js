@@ -1,4 +1,4 @@
-// Reads what hsviz/player/packets.py writes: two lengths, JSON, and then the content of its arrays.
+// Reads what hsviz/explore/asking.py writes: two lengths, JSON, and then the content of its arrays.
 
 const TYPES = { f8: Float64Array, f4: Float32Array, u4: Uint32Array, i2: Int16Array, u1: Uint8Array, i1: Int8Array };
 const HEAD = 8;

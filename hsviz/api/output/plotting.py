@@ -14,10 +14,10 @@ from hsviz.api.warnings import warn
 from hsviz.errors import InputError, quoted
 from hsviz.export.products import titled
 from hsviz.export.subjects import Subject, chosen_figure
-from hsviz.figures.plots import ContourPlot, Grid, Panels, Plot
 from hsviz.figures.presets import PRESETS
 from hsviz.figures.static import fonts, maps
 from hsviz.figures.static.painter import Painter
+from hsviz.runs.plot_data import ContourPlot, Grid, Panels, Plot
 
 _PIXELS_PER_INCH = 120  # in a notebook; the picture has twice as many, for sharp screens
 

@@ -12,18 +12,17 @@ from typing import Any, NamedTuple, TypeVar, cast
 from hsviz.api import progress
 from hsviz.api.warnings import warn
 from hsviz.errors import InputError, choice, number, quoted, whole
+from hsviz.experiment import files
 from hsviz.experiment.documents import Document
-from hsviz.experiment.formats import files
 from hsviz.experiment.model import validate
-from hsviz.experiment.runs import Experiment
+from hsviz.experiment.run_spec import Experiment
 from hsviz.experiment.studies.comparison import Comparison
-from hsviz.experiment.studies.tuning import Tuning
 from hsviz.export import disk, products, subjects, tables
 from hsviz.export.options import Options
 from hsviz.export.provenance import shared_names
 from hsviz.export.subjects import RunSubject, StudySubject, Subject
 from hsviz.problems.catalogue import design_of
-from hsviz.studies.race import SIDES
+from hsviz.runs.tuning import SIDES, Tuning
 from hsviz.studies.reports.comparison import ComparisonReport
 
 _S = TypeVar("_S", bound=Subject)

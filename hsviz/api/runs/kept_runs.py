@@ -15,7 +15,7 @@ from hsviz.own.function_run import OwnRun
 from hsviz.own.rule import Rule
 
 if TYPE_CHECKING:
-    from hsviz.experiment.runs import Experiment
+    from hsviz.experiment.run_spec import Experiment
     from hsviz.export.subjects import RunSubject
 
 MOST_NUMBERS = 20_000_000  # that a result holds on to: 160 MB
@@ -54,8 +54,7 @@ class KeptRun:
     def experiment(self) -> "Experiment":
         from hsviz.experiment.model import validate
         from hsviz.experiment.problem_spec import ProblemSpec
-        from hsviz.experiment.runs import Experiment
-        from hsviz.experiment.setups import Setup
+        from hsviz.experiment.run_spec import Experiment, Setup
 
         problem = self.problem if isinstance(self.problem, dict) else ProblemSpec.of(self.problem)
         settings = {"ni": self.ni, "seed": self.seed, "memory": self.memory}
@@ -66,7 +65,7 @@ class KeptRun:
     @cached_property
     def subject(self) -> "RunSubject":
         from hsviz.export.subjects import RunSubject
-        from hsviz.figures.runs.plots import RunPlots, recorded
+        from hsviz.runs.run_plots import RunPlots, recorded
 
         experiment = self.experiment
         pinned = recorded(experiment.pinned) if experiment.pinned else None

@@ -17,9 +17,9 @@ from hsviz.core.parameters import PARAMETERS
 from hsviz.core.problem import Problem
 from hsviz.core.search import Run, checked_memory
 from hsviz.core.variants import Algorithm
-from hsviz.engine import cautions
 from hsviz.engine.recording.snapshots import Snapshot, snapshots
 from hsviz.errors import InputError, blame, number, whole
+from hsviz.experiment import cautions
 from hsviz.own.calls import Function
 from hsviz.own.failures import own_exceptions
 from hsviz.own.function import adapted, bounds_for_start, own_problem

@@ -17,12 +17,12 @@ from hsviz.arrays import Floats
 from hsviz.core.record import Recorder
 from hsviz.core.search import Result as PlainResult
 from hsviz.core.search import Run, conclude
-from hsviz.engine import cautions
+from hsviz.experiment import cautions
 from hsviz.own.calls import stacked
 from hsviz.own.function_run import OwnRun
 
 if TYPE_CHECKING:
-    from hsviz.experiment.runs import Experiment
+    from hsviz.experiment.run_spec import Experiment
 
 SECOND_CTRL_C_SECONDS = 0.7
 _TINY_WORK = 20_000  # NI × n

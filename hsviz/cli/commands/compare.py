@@ -9,10 +9,10 @@ from hsviz.cli import flags
 from hsviz.cli.results.execute import execute
 from hsviz.cli.signatures import with_groups
 from hsviz.errors import InputError, quoted
+from hsviz.experiment import suites
 from hsviz.experiment.model import validate
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.setups import Setup
-from hsviz.experiment.studies import suites
+from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.own import library
 from hsviz.problems.catalogue import BENCHMARKS

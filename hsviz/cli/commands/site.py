@@ -19,7 +19,7 @@ def site(
 ) -> None:
     """Write all the lessons as static pages, for a course page with no server."""
     from hsviz.api import progress
-    from hsviz.lessons.reading import all_lessons
+    from hsviz.lessons.lesson import all_lessons
     from hsviz.site.building import site_files, steps_of
     from hsviz.site.folder import check_folder, write_site
 

@@ -11,7 +11,7 @@ from hsviz.cli.flags import AlgorithmFlags, Memory, ProblemFlags, Seed, Variant,
 from hsviz.cli.results import terminal
 from hsviz.cli.signatures import with_groups
 from hsviz.errors import InputError
-from hsviz.experiment.runs import Experiment
+from hsviz.experiment.run_spec import Experiment
 from hsviz.export import disk
 from hsviz.worksheets.options import FORMATS, USUAL_STEPS, Options, run_by_hand
 

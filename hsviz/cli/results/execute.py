@@ -17,11 +17,11 @@ from hsviz.cli.console import printing_to_stderr, showing_cautions, stopping_on_
 from hsviz.cli.flags import OutputFlags, WorkFlags
 from hsviz.cli.results import terminal
 from hsviz.core.record import Recorder, frames_to_show
-from hsviz.designs.slacks import final_slacks
 from hsviz.errors import InputError
 from hsviz.experiment.documents import AnyStudy, Document
-from hsviz.experiment.runs import Experiment
+from hsviz.experiment.run_spec import Experiment
 from hsviz.own.failures import OwnCodeError
+from hsviz.runs.slacks import final_slacks
 
 if TYPE_CHECKING:
     from hsviz.api.output.saving import File
@@ -135,7 +135,7 @@ def _numbers_to_keep(experiment: Experiment, files: list["File"]) -> int:
 def _with_seeds(subject: "RunSubject", flags: WorkFlags, printed: bool) -> tuple["RunSubject", int]:
     from hsviz.api.reports import Work
     from hsviz.cli.results.printed_reports import print_seeds
-    from hsviz.studies.seeds import ManySeeds, seed_jobs
+    from hsviz.runs.seeds import ManySeeds, seed_jobs
 
     work = Work(flags.workers, flags.scheduler, announce=True)
     with printing_to_stderr():

@@ -11,13 +11,14 @@ from hsviz.export.tables.base_means import TALLY, MeansTable
 from hsviz.export.tables.means import Means, tallies
 from hsviz.export.tables.sweep_means import SweepMeans
 from hsviz.export.tables.text import as_text, numeric
+from hsviz.runs import effects
+from hsviz.runs.seeds import ManySeeds
 from hsviz.studies.reports import AnyReport, paper
 from hsviz.studies.reports.comparison import ERT_NOTE, ComparisonReport
 from hsviz.studies.reports.effects import EffectsReport
 from hsviz.studies.reports.sweep import SweepReport
 from hsviz.studies.reports.tuning import TuningReport
-from hsviz.studies.seeds import ManySeeds
-from hsviz.studies.statistics import effects, verdicts
+from hsviz.studies.statistics import verdicts
 
 _MOST_ROWS = 60  # of a summary; more would push the conclusion out of sight
 _COMPARISON_TABLES = ("tests", "ranks", "tally", "friedman", "posthoc", "ert")

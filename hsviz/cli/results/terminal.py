@@ -12,9 +12,9 @@ from rich.console import Console
 from rich.table import Table
 
 from hsviz.core.search import Result
-from hsviz.designs.slacks import Slacks
-from hsviz.experiment.runs import Experiment
+from hsviz.experiment.run_spec import Experiment
 from hsviz.problems.catalogue import decoded
+from hsviz.runs.slacks import Slacks
 
 
 def print_cautions(texts: Iterable[str]) -> None:

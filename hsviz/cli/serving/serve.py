@@ -16,7 +16,7 @@ from hsviz.cli.serving.browser import has_display, open_once_listening
 from hsviz.cli.serving.home import usable_home
 from hsviz.cli.serving.ports import usable_port
 from hsviz.errors import InputError, quoted
-from hsviz.lessons.reading import FOLDER_VARIABLE
+from hsviz.lessons.lesson import FOLDER_VARIABLE
 from hsviz.resources import APP_FOLDER
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")

@@ -12,8 +12,8 @@ from hsviz import limits
 from hsviz.core.schedules import Level
 from hsviz.errors import LARGEST_WHOLE, InputError, choice, number, quoted, whole
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.setups import Setup
-from hsviz.experiment.studies.factors import Factor, sweepable
+from hsviz.experiment.run_spec import Setup
+from hsviz.runs.factors import Factor, sweepable
 
 _OF_THE_RUN = {"ni": "NI", "dim": "Dimension"}
 _RUN_GRIDS = {"ni": "100:10000:5:log", "dim": "2:10:5"}

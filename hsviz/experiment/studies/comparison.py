@@ -8,9 +8,8 @@ from hsviz import limits
 from hsviz.errors import InputError, blame, quoted, whole
 from hsviz.experiment.model import Whole
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.setups import Setup
-from hsviz.experiment.studies.names import distinct, telling_name
-from hsviz.experiment.studies.study import Cell, ChosenStudy, check_problems
+from hsviz.experiment.run_spec import Setup
+from hsviz.experiment.study import Cell, ChosenStudy, check_problems, distinct, telling_name
 
 
 class Comparison(ChosenStudy):

@@ -7,9 +7,9 @@ from pydantic import ValidationInfo, field_validator, model_validator
 from hsviz.errors import choice
 from hsviz.experiment.model import validate
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.setups import Setup
+from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.studies.published import TABLES, PaperProblem
-from hsviz.experiment.studies.study import Cell, Study
+from hsviz.experiment.study import Cell, Study
 
 
 class Reproduction(Study):

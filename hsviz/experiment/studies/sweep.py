@@ -11,11 +11,9 @@ from hsviz.core.search import checked_ni
 from hsviz.errors import InputError, blame
 from hsviz.experiment.model import Texts, Whole
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.runs import check_is_harmony_search
-from hsviz.experiment.setups import Setup
+from hsviz.experiment.run_spec import Setup, check_is_harmony_search
 from hsviz.experiment.studies.axes import Axis, axis_labels, usual_grid
-from hsviz.experiment.studies.names import distinct
-from hsviz.experiment.studies.study import Cell, ChosenStudy, check_problems
+from hsviz.experiment.study import Cell, ChosenStudy, check_problems, distinct
 
 
 def _usual_axis(settings: dict[str, Any]) -> tuple[str]:

@@ -6,8 +6,8 @@ from hsviz.export.tables.escapes import literal_latex, literal_markdown
 from hsviz.export.tables.text import markdown_grid
 from hsviz.export.tables.typeset import Row, latex_grid, latex_number, latex_text
 from hsviz.problems.catalogue import decoded
+from hsviz.runs.samples import Sample
 from hsviz.studies.reports.comparison import ComparisonReport
-from hsviz.studies.statistics.samples import Sample
 
 _MEANING = "Meaning"  # of a tour's or a knapsack's variables
 NOTE = (

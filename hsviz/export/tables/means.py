@@ -1,6 +1,6 @@
 """A comparison's table of mean ± SD by problem and setup."""
 
-from hsviz.experiment.studies.names import short_names
+from hsviz.experiment.study import short_names
 from hsviz.export.tables.base_means import TALLY, MeansTable, entries_of
 from hsviz.studies.reports.comparison import ComparisonReport
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hsviz.experiment.studies.names import short_names
+from hsviz.experiment.study import short_names
 from hsviz.export.tables.base_means import MeansTable, entries_of
 from hsviz.studies.reports.sweep import SweepReport
 from hsviz.studies.statistics.best_set import BEST_SET_METHOD

@@ -8,8 +8,8 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patheffects import Normal, Stroke
 
 from hsviz.arrays import AnyArray
-from hsviz.figures.plots import MARKS, BoxPlot, Heatmap, LinePlot, Marks
 from hsviz.figures.static.theme import Theme
+from hsviz.runs.plot_data import MARKS, BoxPlot, Heatmap, LinePlot, Marks
 
 
 def lines(theme: Theme, ax: Axes, plot: LinePlot, share: float, tall: float) -> None:

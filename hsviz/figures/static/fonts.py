@@ -6,7 +6,7 @@ from functools import cache
 
 from matplotlib import font_manager
 
-from hsviz.figures.plots import Plot
+from hsviz.runs.plot_data import Plot
 
 # Matplotlib takes each character from the first font that has it. The first two come with it.
 _FONTS = (

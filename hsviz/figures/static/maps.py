@@ -10,10 +10,10 @@ from matplotlib.colors import Colormap, LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from hsviz.arrays import Floats
-from hsviz.figures.landscapes.landscape import LEVELS, Landscape
-from hsviz.figures.landscapes.lattice import lattice
-from hsviz.figures.plots import GROUND, MARKS, ContourPlot
 from hsviz.figures.static.theme import Theme
+from hsviz.runs.landscape import LEVELS, Landscape
+from hsviz.runs.plot_data import GROUND, MARKS, ContourPlot
+from hsviz.runs.slices import lattice
 
 
 def _ground_colours(theme: Theme, ground: Landscape) -> Colormap:

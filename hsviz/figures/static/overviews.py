@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hsviz.figures.plots import Grid, RankDiagram
 from hsviz.figures.static import charts
 from hsviz.figures.static.theme import Theme
+from hsviz.runs.plot_data import Grid, RankDiagram
 
 _TALLEST = 7.9  # inches of panels, so that a legend and a caption still fit on the page
 _SLIDE_ROWS = 9

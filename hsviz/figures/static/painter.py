@@ -10,10 +10,10 @@ from matplotlib import style as mpl_style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hsviz.figures import plots as kinds
-from hsviz.figures.plots import BoxPlot, ContourPlot, DesignPlot, Grid, LinePlot, Panels, Plot
 from hsviz.figures.static import charts, fonts, maps, overviews, pictures
 from hsviz.figures.static.theme import Theme
+from hsviz.runs import plot_data
+from hsviz.runs.plot_data import BoxPlot, ContourPlot, DesignPlot, Grid, LinePlot, Panels, Plot
 
 _LOCK = threading.Lock()  # Matplotlib's settings are global, and the app has many threads
 
@@ -43,7 +43,7 @@ class Painter(Theme):
     def figure(self, plot: Plot, title: str = "") -> Figure:
         if isinstance(plot, Grid):
             return overviews.grid(self, plot, title)
-        if isinstance(plot, kinds.RankDiagram):
+        if isinstance(plot, plot_data.RankDiagram):
             return overviews.rank_page(self, plot, title)
         if isinstance(plot, DesignPlot):
             return pictures.page(self, [plot], title)
@@ -51,7 +51,7 @@ class Painter(Theme):
             return pictures.page(self, plot.plots, title)
         return self._panels(plot, title)
 
-    def _panels(self, plot: kinds.SinglePlot | Panels, title: str) -> Figure:
+    def _panels(self, plot: plot_data.SinglePlot | Panels, title: str) -> Figure:
         preset, plots = self.preset, plot.plots if isinstance(plot, Panels) else (plot,)
         contours = isinstance(plots[0], ContourPlot)
         columns = min(len(plots), preset.strip_columns if contours else 1 + (preset.width > 5))
@@ -85,13 +85,13 @@ class Painter(Theme):
             figure.set_figheight(height + max(legend_rows - 2, 0) * preset.font * 1.35 / 72)
         return figure
 
-    def draw(self, ax: Axes, plot: kinds.SinglePlot, share: float = 1, tall: float = 1) -> None:
+    def draw(self, ax: Axes, plot: plot_data.SinglePlot, share: float = 1, tall: float = 1) -> None:
         """`share` and `tall` are how much of the figure's width and height the axes have."""
         if isinstance(plot, LinePlot):
             charts.lines(self, ax, plot, share, tall)
         elif isinstance(plot, BoxPlot):
             charts.boxes(self, ax, plot)
-        elif isinstance(plot, kinds.Heatmap):
+        elif isinstance(plot, plot_data.Heatmap):
             charts.heatmap(self, ax, plot)
         elif isinstance(plot, ContourPlot):
             maps.ground(self, ax, plot.landscape)
@@ -99,7 +99,7 @@ class Painter(Theme):
             ax.set_title(plot.heading, y=1)  # left to find a place, it measures every tick again
         elif isinstance(plot, DesignPlot):
             pictures.panel(self, ax, plot)
-        elif isinstance(plot, kinds.RankDiagram):
+        elif isinstance(plot, plot_data.RankDiagram):
             overviews.ranks(self, ax, plot)
         else:
             assert_never(plot)

@@ -11,9 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Polygon
 from matplotlib.text import Text
 
-from hsviz.designs.pictures import Frame
-from hsviz.figures.plots import DesignPlot
 from hsviz.figures.static.theme import Theme
+from hsviz.runs.design_pictures import Frame
+from hsviz.runs.plot_data import DesignPlot
 from hsviz.shapes import Colour, Shape
 
 COLOURS: dict[Colour, str] = {

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hsviz.figures.plots import Style
 from hsviz.figures.presets import Preset
-from hsviz.figures.scales import Axis
+from hsviz.runs.plot_data import Style
+from hsviz.runs.scales import Axis
 
 _GREYS = ("0", "0.4", "0.15", "0.5")
 

@@ -8,9 +8,6 @@ import numpy as np
 
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.export.options import Options
-from hsviz.figures.plots import STYLES, Label, Line, LinePlot, RankDiagram, Stroke, styles_for
-from hsviz.figures.runs.plots import DIVERSITY
-from hsviz.figures.scales import Axis
 from hsviz.figures.study_plots.one_problem import (
     Figure,
     moments,
@@ -19,9 +16,12 @@ from hsviz.figures.study_plots.one_problem import (
     success_label,
     time_axis,
 )
+from hsviz.runs.plot_data import STYLES, Label, Line, LinePlot, RankDiagram, Stroke, styles_for
+from hsviz.runs.run_plots import DIVERSITY
+from hsviz.runs.samples import TARGETS
+from hsviz.runs.scales import Axis
 from hsviz.studies.reports.comparison import ComparisonReport
 from hsviz.studies.statistics.across import Ranking
-from hsviz.studies.statistics.runtimes import TARGETS
 
 _BAR_STEP = 0.36  # rows
 

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hsviz.arrays import Ints
-from hsviz.experiment.studies.names import distinct, short_names
+from hsviz.experiment.study import distinct, short_names
 from hsviz.experiment.view import View
 from hsviz.export.options import Options
-from hsviz.figures.plots import (
+from hsviz.runs.plot_data import (
     FEW_LINES,
     STYLES,
     Box,
@@ -24,9 +24,9 @@ from hsviz.figures.plots import (
     Style,
     styles_for,
 )
-from hsviz.figures.runs.lines import LABELS
-from hsviz.figures.scales import Axis, pretty
-from hsviz.studies.statistics.samples import Sample
+from hsviz.runs.run_plots import LABELS
+from hsviz.runs.samples import Sample
+from hsviz.runs.scales import Axis, pretty
 
 StudyPlot = LinePlot | BoxPlot | Heatmap | Grid | RankDiagram
 SCALES = ("log", "error")

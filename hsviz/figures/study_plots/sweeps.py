@@ -9,8 +9,6 @@ from hsviz.arrays import AnyArray, Bools
 from hsviz.experiment.studies.axes import are_crowded
 from hsviz.experiment.studies.sweep import Sweep
 from hsviz.export.options import Options
-from hsviz.figures.plots import RAMP, STYLES, Heatmap, Line, LinePlot, Marks, Style
-from hsviz.figures.scales import Axis, distinct_labels
 from hsviz.figures.study_plots.one_problem import (
     CURVES,
     QUARTILES,
@@ -21,6 +19,8 @@ from hsviz.figures.study_plots.one_problem import (
     measure,
     success_label,
 )
+from hsviz.runs.plot_data import RAMP, STYLES, Heatmap, Line, LinePlot, Marks, Style
+from hsviz.runs.scales import Axis, distinct_labels
 from hsviz.studies.reports.sweep import SweepReport
 
 _NEAR_BEST = "cannot be told from the best"

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from hsviz.runs.jobs import Job, Outcome
 from hsviz.studies.reports.comparison import ComparisonReport
 from hsviz.studies.reports.effects import EffectsReport
 from hsviz.studies.reports.paper import PaperReport
 from hsviz.studies.reports.sweep import SweepReport
-from hsviz.studies.running.jobs import Job, Outcome
 
 __all__ = ["AnyReport", "ComparisonReport", "EffectsReport", "PaperReport", "SweepReport", "report"]
 

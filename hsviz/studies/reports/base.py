@@ -7,12 +7,12 @@ from typing import Any, ClassVar, NamedTuple
 import pandas as pd
 
 from hsviz.arrays import Floats
-from hsviz.engine.cautions import about_optimum, about_undefined
-from hsviz.experiment.studies.study import Study
+from hsviz.experiment.cautions import about_optimum, about_undefined
+from hsviz.experiment.study import Study
 from hsviz.export.captions import credited
+from hsviz.runs.jobs import Job, Outcome
+from hsviz.runs.samples import Sample, by_problem, gather
 from hsviz.studies.reports.notes import notes
-from hsviz.studies.running.jobs import Job, Outcome
-from hsviz.studies.statistics.samples import Sample, by_problem, gather
 
 _RUN_COLUMNS = ["seed", "evaluations", "value", "error", "feasible", "max_violation"]
 

@@ -8,17 +8,18 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from hsviz.experiment.studies import suites
+from hsviz.experiment import suites
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.export.captions import problems_in_words, setup_in_words
 from hsviz.problems.catalogue import decoded
+from hsviz.runs import rank_tests
+from hsviz.runs.jobs import Job, Outcome
+from hsviz.runs.samples import Sample
 from hsviz.studies.reports.base import Report, Table, with_point
 from hsviz.studies.reports.diversity import Diversity, measure_diversity
 from hsviz.studies.reports.timing import ecdf_table, ert_table, improvements_table
-from hsviz.studies.running.jobs import Job, Outcome
-from hsviz.studies.statistics import fairness, significance
+from hsviz.studies.statistics import fairness
 from hsviz.studies.statistics.across import METHOD, Ranking
-from hsviz.studies.statistics.samples import Sample
 
 WIN, TIE, LOSS = "win", "tie", "loss"
 ERT_NOTE = (
@@ -100,7 +101,7 @@ class ComparisonReport(Report):
 
     @cached_property
     def _tests(self) -> list[list[dict[str, Any]]]:
-        return [significance.pairwise(self._setups, samples) for samples in self._by_problem]
+        return [rank_tests.pairwise(self._setups, samples) for samples in self._by_problem]
 
     @cached_property
     def tests(self) -> pd.DataFrame:
@@ -114,7 +115,7 @@ class ComparisonReport(Report):
         """The conclusion for one problem, without its cautions."""
         samples, tests = self._by_problem[problem], self._tests[problem]
         unjudged = self.reach.unjudged([problem])
-        return self._so_far(significance.conclusion(self._setups, samples, tests, unjudged))
+        return self._so_far(rank_tests.conclusion(self._setups, samples, tests, unjudged))
 
     @cached_property
     def conclusions(self) -> dict[str, str]:
@@ -133,7 +134,7 @@ class ComparisonReport(Report):
 
     def _ranking(self, problems: Sequence[int]) -> Ranking:
         whole = [k for k in problems if all(self._by_problem[k])]
-        ranks = [significance.median_ranks(self._by_problem[k]).tolist() for k in whole]
+        ranks = [rank_tests.median_ranks(self._by_problem[k]).tolist() for k in whole]
         return Ranking(self._setups, ranks, [self._tests[k] for k in whole])
 
     @cached_property

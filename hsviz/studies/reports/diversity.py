@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hsviz.arrays import Floats
-from hsviz.studies.running.jobs import Job, Watch
+from hsviz.runs.jobs import Job, Watch
+from hsviz.runs.samples import Sample
 from hsviz.studies.running.runner import outcomes_of
-from hsviz.studies.statistics.samples import Sample
 
 
 class Diversity(NamedTuple):

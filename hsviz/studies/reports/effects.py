@@ -6,13 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from hsviz.experiment.studies.effects import Effects
 from hsviz.export.captions import problem_in_words, setup_in_words
-from hsviz.figures.study_plots.effects import effect_panels
 from hsviz.figures.study_plots.one_problem import Figure
+from hsviz.runs.effects import COLUMNS, METHOD, Effects, Influence, effect_panels
+from hsviz.runs.jobs import Job, Outcome
 from hsviz.studies.reports.base import Report, Table
-from hsviz.studies.running.jobs import Job, Outcome
-from hsviz.studies.statistics.effects import COLUMNS, METHOD, Influence
 
 _IMPORTANCE = ["parameter", "matters", "decades", "p_holm", "present", "advised"]
 EFFECTS_FIGURE = Figure(

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from hsviz.experiment.studies.study import ChosenStudy, Study
-from hsviz.studies.statistics.samples import Sample
+from hsviz.experiment.study import ChosenStudy, Study
+from hsviz.runs.samples import Sample
 
 
 def notes(study: Study, samples: Sequence[Sample]) -> list[str]:

@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from hsviz.experiment.setups import METHODS
+from hsviz.experiment.run_spec import METHODS
 from hsviz.experiment.studies.published import TABLES
 from hsviz.experiment.studies.reproduction import Reproduction
 from hsviz.export.captions import problem_in_words, setup_in_words
+from hsviz.runs.samples import Sample
 from hsviz.studies.reports.base import Report, Table
-from hsviz.studies.statistics.samples import Sample
 from hsviz.studies.statistics.verdicts import UNATTAINABLE, ranking_verdict, reach_rate, verdict
 
 

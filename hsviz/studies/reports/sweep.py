@@ -17,9 +17,9 @@ from hsviz.experiment.studies.axes import Axis
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.experiment.studies.sweep import Sweep
 from hsviz.export.captions import problems_in_words, setup_in_words
+from hsviz.runs import rank_tests
+from hsviz.runs.jobs import Job, Outcome
 from hsviz.studies.reports.base import Report, Table
-from hsviz.studies.running.jobs import Job, Outcome
-from hsviz.studies.statistics import significance
 from hsviz.studies.statistics.best_set import fewest_seeds, may_be_best
 
 _CONFIRMING_RUNS = 30
@@ -110,7 +110,7 @@ class SweepReport(Report):
 
     def _contest(self, cells: list[int]) -> Contest:
         samples = [self.samples[k] for k in cells]
-        best = significance.best_median(samples)
+        best = rank_tests.best_median(samples)
         # A sweep that was stopped is tested on the seeds that every cell has finished.
         seeds = list(set.intersection(*(set(sample.seeds) for sample in samples)))
         results = np.array([s.standing()[np.isin(s.seeds, seeds)] for s in samples])
@@ -157,9 +157,7 @@ class SweepReport(Report):
     @cached_property
     def _standings(self) -> list[int]:
         """The cells from best to worst; of several problems, the first one's by their mean rank."""
-        ranks = [
-            significance.median_ranks([self.samples[k] for k in c.cells]) for c in self._finals
-        ]
+        ranks = [rank_tests.median_ranks([self.samples[k] for k in c.cells]) for c in self._finals]
         cells, best, *_ = self._finals[0]
         order = [cells[k] for k in np.mean(ranks, axis=0).argsort(kind="stable")]
         return list(dict.fromkeys([best, *order])) if len(ranks) == 1 else order

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from hsviz.arrays import Ints
-from hsviz.studies.statistics import runtimes
-from hsviz.studies.statistics.samples import Sample
+from hsviz.runs import samples as runtimes
+from hsviz.runs.samples import Sample, expected_running_time, hitting_times, share_reached
 
 _Labelled = Sequence[tuple[dict[str, Any], Sample]]
 _MOST_ROWS = 1_000_000  # of the improvements, so that a spreadsheet still opens them
@@ -19,8 +19,8 @@ def ert_table(labelled: _Labelled) -> pd.DataFrame:
     rows = []
     for tags, sample in labelled:
         if sample.target is not None:
-            times = runtimes.hitting_times(sample, np.array([sample.target]))
-            expected = runtimes.expected_running_time(times, sample.cell.evaluations)
+            times = hitting_times(sample, np.array([sample.target]))
+            expected = expected_running_time(times, sample.cell.evaluations)
             hits = int(np.isfinite(times).sum())
             rows.append([*tags.values(), sample.target, len(sample), hits, expected])
     return pd.DataFrame(rows, columns=["problem", "setup", "target", "runs", "hits", "ert"])
@@ -31,8 +31,7 @@ def ecdf_table(
 ) -> pd.DataFrame:
     moments = runtimes.moments(budget)
     shares = [
-        runtimes.share_reached([samples[k] for samples in problems], moments)
-        for k in range(len(setups))
+        share_reached([samples[k] for samples in problems], moments) for k in range(len(setups))
     ]
     columns = {
         "setup": np.repeat(setups, len(moments)),

@@ -4,15 +4,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 
 from hsviz.experiment.model import Number, validate
-from hsviz.experiment.setups import Setup
+from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.studies.comparison import Comparison
-from hsviz.experiment.studies.study import Cell
-from hsviz.experiment.studies.tuning import Tuning
-from hsviz.studies import race
+from hsviz.experiment.study import Cell
+from hsviz.runs import tuning as race
+from hsviz.runs.jobs import Job, Outcome
+from hsviz.runs.rank_tests import listed
+from hsviz.runs.seeds import DoJobs
+from hsviz.runs.tuning import SIDES, Tuned, Tuning
 from hsviz.studies.reports.comparison import ComparisonReport
-from hsviz.studies.running.jobs import Job, Outcome
-from hsviz.studies.seeds import DoJobs
-from hsviz.studies.statistics.significance import listed
 
 
 class _FromMemory(Comparison):
@@ -25,7 +25,7 @@ class _FromMemory(Comparison):
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class TuningReport(race.Tuned):
+class TuningReport(Tuned):
     """The result of Tune. It has `algorithm`, `improved`, `conclusion` and two comparisons.
 
     Those call the search's result "Tuned" and the starting settings "Start".
@@ -60,7 +60,7 @@ def tune(
         return outcomes
 
     result = race.tune(tuning, keeping, tell)
-    sides = zip((result.found, tuning.start), race.SIDES, strict=True)
+    sides = zip((result.found, tuning.start), SIDES, strict=True)
     setups = [setup.changed(label=label) for setup, label in sides]
     evaluations = tuning.ni + max(setup.first_evaluations for setup in setups)
     shared = {"setups": setups, "evaluations": evaluations, "seed": tuning.seed}

@@ -14,11 +14,11 @@ from weakref import WeakSet
 
 from hsviz.errors import InputError, whole
 from hsviz.own.packing import packed
+from hsviz.runs.endings import Ending, Reason, StopFlag, StoppedError, fault
+from hsviz.runs.jobs import Job, Outcome
+from hsviz.runs.planning import plan
+from hsviz.runs.tasks import Done, Pause, Task, perform
 from hsviz.studies.running import workers as pools
-from hsviz.studies.running.endings import Ending, Reason, StopFlag, StoppedError, fault
-from hsviz.studies.running.jobs import Job, Outcome
-from hsviz.studies.running.planning import plan
-from hsviz.studies.running.tasks import Done, Pause, Task, perform
 
 # Seconds of work that make workers worth it, if they stand ready, and if they must be waited for.
 _WORTH_IDLE_WORKERS, _WORTH_WAITING = 0.25, 1.5

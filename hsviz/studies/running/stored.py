@@ -18,10 +18,10 @@ import numpy as np
 
 from hsviz.core.problem import Problem
 from hsviz.core.ranking import Improvements
-from hsviz.experiment.studies.study import Cell, Study
+from hsviz.experiment.study import Cell, Study
 from hsviz.own import library, watching
 from hsviz.own.packing import places_of
-from hsviz.studies.running.jobs import Job, Outcome, Trajectory
+from hsviz.runs.jobs import Job, Outcome, Trajectory
 from hsviz.studies.running.workers import answers_at
 
 _SHORT_SECONDS = 2.0  # work that ends sooner is not worth a file

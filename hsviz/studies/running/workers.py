@@ -22,8 +22,8 @@ from hsviz.core.problem import Problem
 from hsviz.errors import InputError, quoted
 from hsviz.own.packing import packed
 from hsviz.own.watching import fresh_imports
-from hsviz.studies.running.endings import StoppedError
-from hsviz.studies.running.tasks import Done, Pause, Task, perform
+from hsviz.runs.endings import StoppedError
+from hsviz.runs.tasks import Done, Pause, Task, perform
 
 if TYPE_CHECKING:  # joblib is slow to import, and short work does without it
     import joblib

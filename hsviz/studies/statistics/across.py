@@ -6,8 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from hsviz.studies.statistics.rank_tests import friedman, holm, signed_rank
-from hsviz.studies.statistics.significance import ALPHA, NO_DIFFERENCE, listed, no_verdict
+from hsviz.runs.rank_tests import (
+    ALPHA,
+    NO_DIFFERENCE,
+    friedman,
+    holm,
+    listed,
+    no_verdict,
+    signed_rank,
+)
 
 METHOD = (
     "Setups are ranked on each problem by their median run. If Friedman's test finds a difference "

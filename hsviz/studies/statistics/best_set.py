@@ -7,8 +7,7 @@ So the results are shuffled within each seed, to see how far luck alone can spre
 import numpy as np
 
 from hsviz.arrays import AnyArray, Ints
-from hsviz.studies.statistics.rank_tests import doubled_ranks
-from hsviz.studies.statistics.significance import ALPHA
+from hsviz.runs.rank_tests import ALPHA, doubled_ranks
 
 BEST_SET_METHOD = "a permutation test of ranks, paired by seed, 0.05"
 _SHUFFLES = 999

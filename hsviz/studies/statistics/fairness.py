@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from hsviz.core.variants import Source
-from hsviz.experiment.setups import Setup
-from hsviz.experiment.studies import suites
+from hsviz.experiment import suites
+from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.studies.comparison import Comparison
-from hsviz.experiment.studies.study import Cell
-from hsviz.studies.statistics.samples import Sample
-from hsviz.studies.statistics.significance import fewest_runs, listed
+from hsviz.experiment.study import Cell
+from hsviz.runs.rank_tests import fewest_runs, listed
+from hsviz.runs.samples import Sample
 
 _ENOUGH_GENERATIONS = 50
 _FAIR_SHARE = 0.95  # of the budget

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from hsviz.experiment.studies.published import Claim, PaperProblem, PaperTable
-from hsviz.studies.statistics import significance
-from hsviz.studies.statistics.samples import Sample
+from hsviz.runs import rank_tests
+from hsviz.runs.samples import Sample
 
 AGREES, BETTER, WORSE, UNATTAINABLE = "agrees", "better", "worse", "not attainable as printed"
 
@@ -87,8 +87,7 @@ def ranking_verdict(own: Sample, samples: Sequence[Sample]) -> str:
     names, name = [sample.cell.setup.title for sample in samples], own.cell.setup.title
     winners = [
         test["better"]
-        for test in significance.pairwise(names, samples)
-        if name in (test["a"], test["b"])
-        and test["better"] not in (name, significance.NO_DIFFERENCE)
+        for test in rank_tests.pairwise(names, samples)
+        if name in (test["a"], test["b"]) and test["better"] not in (name, rank_tests.NO_DIFFERENCE)
     ]
     return f"{WORSE} than {', '.join(winners)}" if winners else AGREES

@@ -10,8 +10,8 @@ from hsviz.errors import InputError
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.model import validate
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.runs import Experiment
-from hsviz.player.menu import menu
+from hsviz.experiment.run_spec import Experiment
+from hsviz.explore.menu import menu
 from hsviz.ui.forms.studies import study_menu
 from hsviz.ui.frame import browser
 from hsviz.ui.frame.run_export import page_turn

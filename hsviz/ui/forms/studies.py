@@ -8,16 +8,16 @@ from pydantic import ConfigDict
 
 from hsviz import limits
 from hsviz.errors import InputError
+from hsviz.experiment import suites
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.model import Model, validate
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.setups import Setup
-from hsviz.experiment.studies import suites
+from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.studies.axes import Axis, axis_labels, usual_grid
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.experiment.studies.sweep import Sweep
 from hsviz.explore.asking import Host, Question
-from hsviz.player.settings import Form, ProblemDraft, form
+from hsviz.explore.settings import Form, ProblemDraft, form
 
 
 class _SuiteDraft(Model):

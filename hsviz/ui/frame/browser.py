@@ -8,10 +8,10 @@ from typing import Any, Literal
 
 import streamlit as st
 
-from hsviz.experiment.runs import Experiment
+from hsviz.experiment.run_spec import Experiment
 from hsviz.experiment.view import View
-from hsviz.figures import screen
-from hsviz.player.menu import menu
+from hsviz.explore import screen
+from hsviz.explore.menu import menu
 from hsviz.resources import PLAYER_STYLES, styles
 from hsviz.ui.server.scripts import loader
 from hsviz.ui.streamlit_internals import current_session

@@ -10,8 +10,8 @@ import streamlit as st
 from hsviz.errors import InputError
 from hsviz.explore.answers import AboutRun, effects_of, plots_of
 from hsviz.explore.asking import Host
-from hsviz.studies.running.jobs import jobs_of
-from hsviz.studies.seeds import ManySeeds, seed_jobs
+from hsviz.runs.jobs import jobs_of
+from hsviz.runs.seeds import ManySeeds, seed_jobs
 from hsviz.ui.frame.browser import Seen
 from hsviz.ui.server.questions import SharedHost
 from hsviz.ui.server.turns import Ended, Turn, Urgency

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any
 import streamlit as st
 
 from hsviz.errors import InputError
-from hsviz.experiment import documents
+from hsviz.experiment import documents, files, links
 from hsviz.experiment.capacity import check_fits_app
-from hsviz.experiment.formats import files, links
 from hsviz.experiment.view import View
 from hsviz.resources import styles
 from hsviz.ui.frame import browser, messages

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from hsviz.errors import InputError, whole
-from hsviz.experiment.runs import RunSpec
+from hsviz.experiment.run_spec import RunSpec
 from hsviz.ui.frame import messages
 from hsviz.ui.frame.downloads import Downloads
 from hsviz.worksheets.exercise.plan import plan_for

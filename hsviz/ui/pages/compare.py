@@ -8,11 +8,11 @@ import pandas as pd
 import streamlit as st
 
 from hsviz.errors import InputError
+from hsviz.experiment import suites
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.model import validate
-from hsviz.experiment.studies import suites
 from hsviz.experiment.studies.comparison import Comparison
-from hsviz.experiment.studies.names import short_names
+from hsviz.experiment.study import short_names
 from hsviz.export.study_figures import figures_of
 from hsviz.export.tables import designs
 from hsviz.export.tables.means import Means

@@ -5,8 +5,8 @@ import re
 import streamlit as st
 
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.figures.scales import pretty
 from hsviz.problems.catalogue import decoded
+from hsviz.runs.scales import pretty
 from hsviz.ui.forms.panels import show_formula
 from hsviz.ui.frame.messages import literal
 

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from hsviz.experiment.studies import suites
+from hsviz.experiment import suites
 from hsviz.experiment.studies.comparison import Comparison
 from hsviz.experiment.studies.sweep import Sweep
 from hsviz.experiment.view import View
@@ -16,11 +16,11 @@ from hsviz.export.subjects import StudySubject, figure_names
 from hsviz.export.tables import text as tables
 from hsviz.export.tables.base_means import MeansTable
 from hsviz.export.tables.text import as_text
-from hsviz.figures.plots import FEW_LINES, BoxPlot, Grid, Heatmap, LinePlot, RankDiagram
+from hsviz.runs.plot_data import FEW_LINES, BoxPlot, Grid, Heatmap, LinePlot, RankDiagram
+from hsviz.runs.samples import Sample
 from hsviz.studies.reports import AnyReport
 from hsviz.studies.reports.comparison import ComparisonReport
 from hsviz.studies.reports.notes import notes
-from hsviz.studies.statistics.samples import Sample
 from hsviz.ui.forms.form import Form
 from hsviz.ui.frame import browser
 from hsviz.ui.frame.messages import literal

@@ -6,12 +6,12 @@ from typing import Any
 import streamlit as st
 
 from hsviz import limits
-from hsviz.experiment.studies.study import Study
+from hsviz.experiment.study import Study
 from hsviz.export.subjects import StudySubject
+from hsviz.runs.endings import Ending
+from hsviz.runs.jobs import jobs_of
+from hsviz.runs.planning import duration
 from hsviz.studies.reports import AnyReport, report
-from hsviz.studies.running.endings import Ending
-from hsviz.studies.running.jobs import jobs_of
-from hsviz.studies.running.planning import duration
 from hsviz.studies.running.runner import Runner
 from hsviz.ui.frame.messages import literal
 from hsviz.ui.frame.run_export import page_turn

@@ -17,7 +17,7 @@ from starlette.routing import BaseRoute, Route
 from hsviz import limits
 from hsviz.errors import InputError
 from hsviz.experiment.model import validate
-from hsviz.experiment.studies.study import Cell
+from hsviz.experiment.study import Cell
 from hsviz.explore import answers
 from hsviz.explore.asking import (
     LONGEST_TASK,
@@ -26,13 +26,13 @@ from hsviz.explore.asking import (
     Outcomes,
     Pace,
     Question,
+    packet,
     refuse,
     reply,
 )
 from hsviz.lessons.questions import LESSON_QUESTIONS
 from hsviz.own.failures import Told
-from hsviz.player.packets import packet
-from hsviz.studies.running.jobs import Job
+from hsviz.runs.jobs import Job
 from hsviz.studies.running.runner import Runner
 from hsviz.ui.forms.studies import StudyQuestion
 from hsviz.ui.server import access

@@ -11,11 +11,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from hsviz import limits
-from hsviz.experiment.studies.study import Cell
-from hsviz.studies.running.cache import OutcomeCache
-from hsviz.studies.running.jobs import Job
+from hsviz.experiment.study import Cell
+from hsviz.runs.jobs import Job, OutcomeCache
+from hsviz.runs.tasks import Pause
 from hsviz.studies.running.runner import Runner
-from hsviz.studies.running.tasks import Pause
 from hsviz.studies.running.workers import kill_all
 from hsviz.ui.server.turns import LINE, Turn, Urgency
 

@@ -8,7 +8,7 @@ from hsviz.core.problem import Problem
 from hsviz.core.search import checked_memory
 from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError, quoted
-from hsviz.experiment.runs import RunSpec
+from hsviz.experiment.run_spec import RunSpec
 from hsviz.worksheets.exercise.digits import decimal
 from hsviz.worksheets.exercise.ranges import Range, printed_range
 from hsviz.worksheets.exercise.rates import (

@@ -2,8 +2,8 @@
 
 from playwright.sync_api import expect
 
-from hsviz.experiment.formats import links
-from hsviz.lessons.reading import all_lessons
+from hsviz.experiment import links
+from hsviz.lessons.lesson import all_lessons
 from tests.browser import harness
 from tests.lessons import small
 

@@ -1,4 +1,4 @@
-"""The player reads what hsviz/player/contract.py states: nothing else, and all of it."""
+"""The player reads what hsviz/explore/contract.py states: nothing else, and all of it."""
 
 import base64
 import typing
@@ -8,20 +8,18 @@ from typing_extensions import is_typeddict
 
 import hsviz
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.runs import Experiment
-from hsviz.experiment.setups import Setup
-from hsviz.experiment.studies.effects import Effects
+from hsviz.experiment.run_spec import Experiment, Setup
 from hsviz.experiment.view import View
-from hsviz.figures.runs.plots import RunPlots
-from hsviz.player import contract
-from hsviz.player.effects import effects
-from hsviz.player.menu import menu
-from hsviz.player.packets import packet
-from hsviz.player.playback import playback
-from hsviz.studies.running.jobs import jobs_of
+from hsviz.explore import contract
+from hsviz.explore.asking import packet
+from hsviz.explore.curves import effects
+from hsviz.explore.menu import menu
+from hsviz.explore.playback import playback
+from hsviz.runs.effects import Effects, Influence
+from hsviz.runs.jobs import jobs_of
+from hsviz.runs.run_plots import RunPlots
+from hsviz.runs.seeds import many_seeds
 from hsviz.studies.running.runner import outcomes_of
-from hsviz.studies.seeds import many_seeds
-from hsviz.studies.statistics.effects import Influence
 from tests.browser.truth import experiment_of
 
 # Between them, these use every part of a playback.

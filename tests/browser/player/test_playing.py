@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from hsviz.experiment.formats import links
-from hsviz.experiment.runs import Experiment
+from hsviz.experiment import links
+from hsviz.experiment.run_spec import Experiment
 from tests.browser.truth import LINK, assert_drawn, snapshots
 
 

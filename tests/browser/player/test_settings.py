@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from hsviz.experiment.setups import Setup
+from hsviz.experiment.run_spec import Setup
 from tests.browser.truth import LINK, assert_drawn, experiment_of, snapshots_of
 
 

@@ -1,1 +1,0 @@
-"""What a problem's numbers mean: its constraints by name, its words and its picture."""

@@ -1,0 +1,86 @@
+"""Experiments as readable JSON. A file of any released version must open in every later one."""
+
+import json
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from hsviz import limits
+from hsviz.errors import InputError, choice, quoted
+from hsviz.experiment.migration import COUNTS, as_version_2
+from hsviz.experiment.model import Model
+
+VERSION = 2
+
+# JSON would read 10.000 as ten. As text, it is refused like any other count with two meanings.
+_POINT_IN_COUNT = re.compile(rf'("(?:{COUNTS})"\s*:\s*)([1-9]\d{{0,2}}\.000)(?![\deE])')
+
+
+def dumps(document: Model) -> str:
+    settings = document.plain()
+    data = {"format": "hsviz", "version": VERSION, "kind": settings["kind"]} | settings
+    return json.dumps(data, indent=2, ensure_ascii=False) + "\n"
+
+
+def checked_version(version: object, thing: str) -> int:
+    digits = str(version).removesuffix(".0")  # some tools write every number with a point
+    if not digits.isdecimal() or len(digits) > 9 or int(digits) < 1:
+        raise InputError(f"The {thing} has no valid format version: it says {quoted(version)}.")
+    if int(digits) > VERSION:
+        raise InputError(
+            f"The {thing} has format version {version}, but this hsviz reads up to version "
+            f"{VERSION}. Update hsviz to open it."
+        )
+    return int(digits)
+
+
+def decode(content: bytes) -> str:
+    """The text of a file in UTF-8, or in UTF-16 as Windows may save it."""
+    if len(content) > limits.FILE_BYTES:
+        raise InputError(f"The file is larger than the limit of {limits.FILE_BYTES:,} bytes.")
+    try:
+        return content.decode(json.detect_encoding(content))
+    except UnicodeDecodeError:
+        raise InputError("The file is not Unicode text. Save it as UTF-8.") from None
+
+
+def read_bytes(path: Path) -> bytes:
+    """At most one byte more than the limit, so that a huge file is refused unread."""
+    try:
+        with path.open("rb") as file:
+            return file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def settings_in(content: bytes, kinds: Iterable[str]) -> tuple[str, dict[str, Any]]:
+    """Which of the `kinds` of experiment a file holds, and its settings in the present version."""
+    text = _POINT_IN_COUNT.sub(r'\1"\2"', decode(content))
+    if not text.strip():
+        raise InputError("The file is empty.")
+    try:
+        data = json.loads(text, object_pairs_hook=_each_key_once, parse_int=_bounded_int)
+        if not isinstance(data, dict) or data.pop("format", None) != "hsviz":
+            raise InputError('This is not an hsviz experiment: it lacks "format": "hsviz".')
+        version = checked_version(data.pop("version", "nothing"), "file")
+        kind = choice(data.pop("kind", "run"), "kind of experiment", kinds)
+        return kind, as_version_2(data, kind) if version == 1 else data
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"The file is not valid JSON: {error.msg} ({place}).") from None
+    except RecursionError:
+        raise InputError("The file is nested too deeply to be an experiment.") from None
+
+
+def _bounded_int(digits: str) -> int | float:
+    return int(digits) if len(digits) < 20 else float(digits)
+
+
+def _each_key_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise InputError(f"The file gives {quoted(key)} twice. Keep one.")
+        data[key] = value
+    return data

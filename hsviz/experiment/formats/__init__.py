@@ -1,1 +1,0 @@
-"""Experiments as text: files, links, and a starting memory that was pasted."""

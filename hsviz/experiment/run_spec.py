@@ -1,0 +1,324 @@
+"""The description of one run: its setup, the experiment, and the settings that Explore opens with.
+
+With the published defaults, some of them end at twice their optimal cost. docs/benchmarks.md says
+how these were chosen. Links, files, flags and Python never use them.
+"""
+
+from collections.abc import Collection
+from typing import Any, Literal, Self
+
+from pydantic import (
+    Field,
+    InstanceOf,
+    SerializationInfo,
+    ValidationInfo,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
+
+from hsviz import limits
+from hsviz.core.parameters import PARAMETERS, Parameter
+from hsviz.core.problem import Problem
+from hsviz.core.schedules import Schedule
+from hsviz.core.search import Run, checked_memory, checked_ni, checked_seed
+from hsviz.core.variants import VARIANTS, Algorithm, Variant, algorithm, with_defaults
+from hsviz.errors import InputError, blame, spell
+from hsviz.experiment.model import (
+    Model,
+    Number,
+    Rate,
+    ScheduleText,
+    Whole,
+    is_for_link,
+    one_line,
+    validate,
+)
+from hsviz.experiment.problem_spec import ProblemSpec
+from hsviz.own import library
+from hsviz.own.rule_run import start_run
+from hsviz.rivals.baselines import BASELINES, OPTIMISERS, Optimiser
+
+METHODS = {name: variant.title for name, variant in VARIANTS.items()} | BASELINES
+
+
+class _AsWritten(Model):
+    label: str = ""
+    variant: str = "ihs"
+    hms: Whole | None = None
+    hmcr: Rate | None = None
+    par: ScheduleText | None = None
+    bw: ScheduleText | None = None
+    max_copies: Whole | None = None
+    penalty: Number | None = None
+    # A user's own variant or baseline. Links and files carry only its name.
+    own: InstanceOf[Variant] | InstanceOf[Optimiser] | None = Field(None, exclude=True, repr=False)
+    # That variant's own parameters. Links and files write them beside the others.
+    params: tuple[tuple[str, Any], ...] = Field((), exclude=True)
+
+    @property
+    def own_variant(self) -> Variant | None:
+        return self.own if isinstance(self.own, Variant) else None
+
+    @property
+    def written(self) -> dict[str, Any]:
+        """Every parameter by its name. One that is unused, off or omitted is None."""
+        return {name: getattr(self, name) for name in PARAMETERS} | dict(self.params)
+
+    def beyond_defaults(self) -> dict[str, Any]:
+        """The parameters that differ from those of a user's variant."""
+        defaults = _parameters_of(with_defaults(self.own_variant)) if self.own_variant else {}
+        return {k: value for k, value in self.written.items() if value != defaults.get(k)}
+
+
+class Setup(_AsWritten):
+    """A variant with its parameters, or a baseline. `label` names it in a comparison.
+
+    Every default is written out, except an omitted bw. That depends on the problem: see `on`.
+    """
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_one_spelling(cls, data: Any) -> dict[str, Any]:
+        given = _AsWritten.model_validate(_with_params_apart(data))
+        with blame("variant"):
+            variant, own = library.find_method(given.variant, given.own)
+        with blame("label"):
+            label = one_line(given.label, "label", limits.NAME_LENGTH)
+        names = {"variant": variant, "label": label, "own": own}
+        if variant not in BASELINES and not isinstance(own, Optimiser):
+            # What the user left at a default follows that default when their file is edited.
+            edited = given.own is not None and given.own is not own
+            chosen = given.beyond_defaults() if edited else given.written
+            method = algorithm(with_defaults(own) if own else variant, **chosen)
+            standard = {k: v for k, v in _parameters_of(method).items() if k in PARAMETERS}
+            return names | standard | {"params": method.own_values}
+        for name, value in given.written.items():
+            if value is not None:
+                title = own.title if own else BASELINES[variant]
+                raise InputError(f"{title} has no setting '{name}'.", name)
+        return names
+
+    @model_serializer(mode="wrap")
+    def _without_own_defaults(self, dump: Any, info: SerializationInfo) -> Any:
+        values = dump(self) | dict(self.params)
+        if not (self.own and is_for_link(info)):
+            return values
+        left_out = self.written.keys() - self.beyond_defaults().keys()
+        return {name: value for name, value in values.items() if name not in left_out}
+
+    @classmethod
+    def of(cls, method: "Algorithm | Optimiser | Setup | str", label: str = "") -> "Setup":
+        if isinstance(method, Setup):
+            return method.changed(label=label or method.label)
+        if callable(method):
+            advice = "hsviz.variant(rule), or a baseline of your search: hsviz.baseline(search)."
+            raise InputError(f"Make a variant of your rule first: {advice}", "variant")
+        if isinstance(method, Optimiser):
+            return validate(cls, {"variant": method.title, "label": label, "own": method})
+        if not isinstance(method, Algorithm):
+            return validate(cls, {"variant": method, "label": label})
+        names = {"variant": method.name, "label": label, "own": method.own}
+        return validate(cls, names | _parameters_of(method))
+
+    def with_defaults(self) -> "Setup":
+        """The variant's published values. The duplicate limit and the penalty stay as they are."""
+        return self.changed(**{n: None for n, each in self.described.items() if not each.optional})
+
+    def build(self) -> Algorithm:
+        if self.variant == "random":  # harmony search that never looks at its memory
+            return algorithm("hs", hms=1, hmcr=0)
+        own = self.own_variant
+        return algorithm(with_defaults(own) if own else self.variant, **self.written)
+
+    def on(self, *problems: Problem) -> "Setup":
+        """Return the setup with an omitted bw written out, as `Algorithm.on` does.
+
+        With several problems, it is the published bw only if they are all benchmarks.
+        """
+        if self.bw is not None or "bw" not in self.described:
+            return self
+        problem = min(problems, key=lambda each: each.is_benchmark)
+        return self.model_copy(update={"bw": str(self.build().on(problem).bw)})
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """Every parameter by its name. An omitted bw appears as the published one."""
+        if self.bw is not None or "bw" not in self.described:
+            return self.written
+        return self.written | {"bw": str(self.build().bw)}
+
+    @property
+    def optimiser(self) -> Optimiser | None:
+        """The search that does the runs, if they are not harmony search's."""
+        return self.own if isinstance(self.own, Optimiser) else OPTIMISERS.get(self.variant)
+
+    @property
+    def is_baseline(self) -> bool:
+        return self.variant == "random" or self.optimiser is not None
+
+    @property
+    def described(self) -> dict[str, Parameter]:
+        """The descriptions of the parameters that this variant uses. A baseline has none."""
+        variant = self.own_variant or VARIANTS.get(self.variant)
+        return variant.parameters if variant else {}
+
+    @property
+    def first_evaluations(self) -> int:
+        """The evaluations that fill the memory, before the first improvisation."""
+        return self.hms or 1
+
+    @property
+    def title(self) -> str:
+        return self.label or (self.own.title if self.own else METHODS[self.variant])
+
+    def settings(self, swept: Collection[str] = ()) -> dict[str, str]:
+        """Return the parameters by their symbols, as text. Those in `swept` are left out."""
+        values = self.parameters
+        return {
+            each.symbol: _schedule_words(value, key, swept)
+            if isinstance(value, str)
+            else spell(value)
+            for key, each in self.described.items()
+            if key not in swept and (value := values[key]) is not None
+        }
+
+
+def _with_params_apart(data: Any) -> Any:
+    """Moves the keys that are a variant's own parameters into `params`."""
+    if not isinstance(data, dict) or data.keys() <= _AsWritten.model_fields.keys():
+        return data
+    with blame("variant"):
+        held = data.get("own") if isinstance(data.get("own"), Variant | Optimiser) else None
+        _, own = library.find_method(str(data.get("variant", "ihs")), held)
+    names = own.parameters.keys() - PARAMETERS.keys() if isinstance(own, Variant) else set()
+    earlier = data["params"] if held and "params" in data else ()
+    params = dict(earlier) | {key: data[key] for key in data.keys() & names}
+    return {key: data[key] for key in data if key not in names} | {"params": tuple(params.items())}
+
+
+def level_name(position: int, count: int) -> str:
+    """Name one of a schedule's `count` values as `--vary` does: start, end or point-2."""
+    return "start" if position == 0 else "end" if position == count - 1 else f"point-{position + 1}"
+
+
+def _schedule_words(text: str, key: str, swept: Collection[str]) -> str:
+    schedule = Schedule.parse(text)
+    levels = [str(level).replace("%", "% of the range") for level in schedule.levels]
+    for position in range(len(levels)):
+        if f"{key}-{level_name(position, len(levels))}" in swept:
+            levels[position] = "varied"
+    if schedule.times:
+        pairs = zip(levels, schedule.times, strict=True)
+        path = " → ".join(f"{level} at {spell(time)}·NI" for level, time in pairs)
+        return f"{path} (log scale)" if schedule.logarithmic else path
+    return f"{' → '.join(levels)} ({schedule.shape})" if len(levels) > 1 else levels[0]
+
+
+def _parameters_of(method: Algorithm) -> dict[str, Any]:
+    values = {n: str(v) if isinstance(v, Schedule) else v for n, v in method.values.items()}
+    return values | {"bw": None} if method.bw_omitted else values
+
+
+class RunSpec(Model):
+    problem: ProblemSpec
+    algorithm: Setup = Field(default_factory=Setup, validate_default=True)
+    ni: Whole = 5000
+    seed: Whole = 0
+    memory: tuple[tuple[Number, ...], ...] = ()
+
+    @field_validator("algorithm")
+    @classmethod
+    def _with_its_bw(cls, setup: Setup, info: ValidationInfo) -> Setup:
+        return setup.on(info.data["problem"].build()) if "problem" in info.data else setup
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        check_is_harmony_search(self.algorithm)
+        checked_ni(self.ni)
+        checked_seed(self.seed)
+        checked_memory(self.problem.build(), self.algorithm.first_evaluations, self.memory)
+        return self
+
+    @model_serializer(mode="wrap")
+    def _without_own_default_bw(self, dump: Any, info: SerializationInfo) -> Any:
+        """A link follows an edit to the defaults of a user's variant."""
+        values, setup = dump(self), self.algorithm
+        is_own = setup.own and is_for_link(info)
+        if is_own and setup.bw == setup.changed(bw=None).on(self.problem.build()).bw:
+            values["algorithm"].pop("bw", None)
+        return values
+
+    @property
+    def title(self) -> str:
+        return f"{self.algorithm.title} on {self.problem.title}, seed {self.seed}"
+
+    def start(self) -> Run:
+        problem, algorithm = self.problem.build(), self.algorithm.build()
+        return start_run(problem, algorithm, self.ni, self.seed, self.memory)
+
+    def settings(self) -> dict[str, str]:
+        described = {"variant": self.algorithm.title, **self.algorithm.settings()}
+        described |= {"NI": f"{self.ni:,}", "seed": str(self.seed)}
+        return described | ({"starting memory": "given"} if self.memory else {})
+
+    def contrast(self, other: "RunSpec") -> str:
+        """Name, in a few words, the settings in which this run differs from the other."""
+        mine, theirs = self.settings(), other.settings()
+        if mine["variant"] != theirs["variant"]:  # then the schedules differ as a matter of course
+            shared = [name for name in ("HMS", "HMCR", "NI", "seed") if mine[name] != theirs[name]]
+            return ", ".join([mine["variant"], *(f"{name} {mine[name]}" for name in shared[:2])])
+        differing = [f"{name} {value}" for name, value in mine.items() if theirs.get(name) != value]
+        return ", ".join(differing[:2]) or mine["variant"]
+
+
+def check_is_harmony_search(setup: Setup) -> None:
+    if setup.is_baseline:
+        raise InputError(f"{setup.title} is a baseline for comparisons only.", "algorithm.variant")
+
+
+class Experiment(RunSpec):
+    """A run, and perhaps an earlier, pinned run that is shown in grey beside it."""
+
+    kind: Literal["run"] = "run"
+    pinned: RunSpec | None = None
+
+    @model_validator(mode="after")
+    def _check_pinned(self) -> Self:
+        if self.pinned and self.pinned.problem.dim != self.problem.dim:
+            raise InputError("A pinned run must have as many variables as the run.", "pinned")
+        return self
+
+    @property
+    def run(self) -> RunSpec:
+        return RunSpec.model_construct(
+            **{name: getattr(self, name) for name in RunSpec.model_fields}
+        )
+
+
+def showcase() -> Experiment:
+    """What the app opens with: four basins to choose from, and a bw that is visible at first."""
+    algorithm = {"variant": "ihs", "hms": 10, "par": "0.35:0.99", "bw": "1:0.001"}
+    return validate(
+        Experiment, {"problem": {"name": "himmelblau"}, "algorithm": algorithm, "ni": 1000}
+    )
+
+
+_NI = 5000
+# fmt: off
+_ALGORITHMS: dict[str, dict[str, Any]] = {
+    "spring": {"hms": 20, "hmcr": 0.9, "par": "0.99:0.5", "bw": "20%:0.01%"},
+    "pressure-vessel": {
+        "variant": "edmhs", "hms": 100, "hmcr": 0.99, "par": "0.99:0.5", "bw": "5%:1%",
+    },
+    "pressure-vessel-6": {"hms": 20, "hmcr": 0.9, "par": "0.99:0.5", "bw": "50%:1%"},
+    "welded-beam": {"hms": 20, "hmcr": 0.95, "par": "0.99:0.5", "bw": "50%:0.1%"},
+    "pipe-network": {"hms": 40, "hmcr": 0.95, "par": "0.3:0.1", "max_copies": 1},
+    "dispatch": {"hms": 20, "hmcr": 0.5, "par": "0.7:0.99", "bw": "50%:0.01%"},
+    "tour": {"hms": 20, "hmcr": 0.95, "par": "0.1:0.3", "bw": "20%:1%"},
+    "knapsack": {"hms": 10, "hmcr": 0.95, "par": "0.1:0.3"},
+}
+# fmt: on
+OPENINGS: dict[str, dict[str, Any]] = {
+    name: {"algorithm": {"variant": "ihs", **each}, "ni": _NI} for name, each in _ALGORITHMS.items()
+}

@@ -1,0 +1,149 @@
+"""What all studies share: a cell, their seeds, and the names of their setups and problems."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+from pydantic import model_validator
+
+from hsviz import limits
+from hsviz.core.search import checked_seed
+from hsviz.errors import InputError, blame, number, whole
+from hsviz.experiment.model import Model, Number, Whole, validate
+from hsviz.experiment.problem_spec import ProblemSpec
+from hsviz.experiment.run_spec import Experiment, RunSpec, Setup
+from hsviz.rivals.baselines import Optimiser
+
+
+class Cell(NamedTuple):
+    """A problem, a setup and NI: everything that decides a run, except the seed."""
+
+    problem: ProblemSpec
+    setup: Setup
+    ni: int
+    memory: tuple[tuple[float, ...], ...] = ()  # members that every seed starts with
+
+    @classmethod
+    def of(cls, run: RunSpec) -> "Cell":
+        return cls(run.problem, run.algorithm, run.ni, run.memory)
+
+    @property
+    def evaluations(self) -> int:
+        return self.ni + self.setup.first_evaluations
+
+    @property
+    def optimiser(self) -> Optimiser | None:
+        return self.setup.optimiser
+
+    @property
+    def has_own_code(self) -> bool:
+        return bool(self.problem.own or self.setup.own)
+
+    def experiment(self, seed: int) -> Experiment | None:
+        """That very run, for Explore. A baseline's has no harmony memory to show."""
+        if self.optimiser:
+            return None
+        run = {"problem": self.problem, "algorithm": Setup.of(self.setup.build()), "ni": self.ni}
+        return validate(Experiment, run | {"seed": seed, "memory": self.memory})
+
+
+def check_problems(problems: tuple[ProblemSpec, ...]) -> None:
+    with blame("problems"):
+        whole(len(problems), "The number of problems", 1, limits.PROBLEMS)
+        if len(set(problems)) < len(problems):
+            raise InputError("The same problem is listed twice.")
+
+
+class Study(Model):
+    seed: Whole = 0  # of each cell's first run; the others count up from it
+
+    @property
+    def seeds(self) -> range:
+        raise NotImplementedError
+
+    def cells(self) -> list[Cell]:
+        raise NotImplementedError
+
+    @property
+    def footnotes(self) -> list[str]:
+        """What every table of its results must say."""
+        return []
+
+    def size(self) -> tuple[int, int]:
+        """The number of runs, and their work in variable draws."""
+        cells = self.cells()
+        work = sum(cell.evaluations * (cell.problem.dim or 1) for cell in cells)
+        return len(cells) * len(self.seeds), work * len(self.seeds)
+
+    def _check_size(self) -> None:
+        checked_seed(self.seed)
+        checked_seed(self.seeds[-1])
+        runs, work = self.size()
+        with blame("runs"):
+            whole(runs, "The number of runs", 1, limits.STUDY_RUNS)
+            whole(work, "The total work (evaluations × variables)", 1, limits.WORK)
+
+
+class ChosenStudy(Study):
+    """A study whose settings the user chooses, unlike those of a paper's table."""
+
+    runs: Whole = 30
+    target: Number | None = None  # the largest error that is a success; None: the usual one
+
+    @property
+    def seeds(self) -> range:
+        return range(self.seed, self.seed + self.runs)
+
+    def has_target(self) -> bool:
+        """Whether a run on any of its problems can count as a success."""
+        return self.target is not None or self.has_optimum()
+
+    def has_optimum(self) -> bool:
+        return any(spec.build().optimum for spec in dict.fromkeys(c.problem for c in self.cells()))
+
+    @model_validator(mode="after")
+    def _check_runs(self) -> Self:
+        with blame("runs"):
+            whole(self.runs, "The number of runs of each setting", 1, limits.REPEATS)
+        with blame("target"):
+            number(self.target or 0, "The target error", low=0)
+        return self
+
+
+_DETAIL = re.compile(r", (\d+-D|shifted|instance \d+)")
+
+
+def telling_name(setup: Setup, setups: Sequence[Setup]) -> str:
+    """Name a setup by its title. If others share it, add the settings in which they differ."""
+    namesakes = [other.settings() for other in setups if other.title == setup.title]
+    differing = [
+        f"{name} {value}"
+        for name, value in setup.settings().items()
+        if any(other.get(name) != value for other in namesakes)
+    ]
+    name = f"{setup.title} ({', '.join(differing)})"
+    fits = differing and len(name) <= limits.NAME_LENGTH
+    return name if fits and not setup.label else setup.title
+
+
+def distinct(names: list[str]) -> list[str]:
+    counts, result = Counter(names), list[str]()
+    for name in names:
+        copy = 1
+        while counts[name] > 1 and f"{name} ({copy})" in (*names, *result):
+            copy += 1
+        result.append(f"{name} ({copy})" if counts[name] > 1 else name)
+    return result
+
+
+def short_names(problems: Sequence[str]) -> tuple[list[str], str]:
+    """Split the problems' names into their own parts and a shared part, such as "BBOB, 5-D"."""
+    names, shared = list(problems), []
+    if all(name.startswith("BBOB ") for name in names):
+        names, shared = [name.removeprefix("BBOB ") for name in names], ["BBOB"]
+    for detail in _DETAIL.findall(names[0]):
+        if all(detail in _DETAIL.findall(name) for name in names):
+            names = [name.replace(f", {detail}", "") for name in names]
+            shared.append(detail)
+    return names, ", ".join(shared)

@@ -1,0 +1,133 @@
+"""What the settings panel offers: the problems, the variants with their parameters, the shapes."""
+
+from collections import defaultdict
+from typing import Any
+
+from hsviz.core.parameters import USUAL_PENALTY, Parameter
+from hsviz.core.schedules import SHAPES
+from hsviz.core.variables import KINDS
+from hsviz.experiment.run_spec import OPENINGS, Setup
+from hsviz.explore.settings import USUAL_BOUNDS
+from hsviz.own import library
+from hsviz.problems.benchmarks import benchmark
+from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark, Benchmark
+from hsviz.rivals.baselines import RANDOM_ABOUT
+
+_EXAMPLE = "(x - 1)^2 + (y + 2)^2 + 3sin(2x)cos(2y)"
+# What else people call a problem. The menu also searches its title, heading and description.
+_OTHER_NAMES = {
+    "sphere": "De Jong quadratic unimodal convex",
+    "schwefel-1.2": "quadric rotated hyper-ellipsoid double sum unimodal",
+    "rosenbrock": "banana valley",
+    "rastrigin": "multimodal",
+    "griewank": "multimodal",
+    "ackley": "multimodal",
+    "schwefel-2.26": "multimodal deceptive",
+    "levy": "multimodal",
+    "michalewicz": "multimodal",
+    "eggholder": "multimodal",
+    "himmelblau": "multimodal",
+    "wood": "Colville",
+    "six-hump-camel": "camelback multimodal",
+    "spring": "tension compression coil mechanical engineering design",
+    "pressure-vessel": "tank mechanical engineering design",
+    "pressure-vessel-6": "tank mechanical engineering design",
+    "welded-beam": "cantilever structural mechanical engineering design",
+    "pipe-network": "water supply distribution network WDN hydraulic civil engineering design",
+    "dispatch": "economic load dispatch ELD valve-point electricity electrical energy engineering",
+    "tour": "TSP travelling traveling salesman salesperson route routing cities permutation "
+    "combinatorial",
+    "knapsack": "0/1 binary rucksack backpack packing combinatorial",
+}
+
+
+def menu() -> dict[str, Any]:
+    """Return everything that the panel's controls offer."""
+    variants, optimisers = library.variants(), library.optimisers()
+    return {
+        "problems": _problems(),
+        "kinds": KINDS,
+        "variants": [
+            {
+                "name": name,
+                "title": variant.title,
+                "about": variant.about,
+                "isOwn": variant.rule is not None,
+                "parameters": [_parameter(each) for each in variant.parameters.values()],
+                "published": Setup(variant=name).plain(),
+            }
+            for name, variant in variants.items()
+        ],
+        "baselines": [
+            {
+                "name": name,
+                "title": title,
+                "about": optimisers[name].about if name in optimisers else RANDOM_ABOUT,
+                "parameters": [],
+                "published": {"variant": name},
+            }
+            for name, title in library.methods().items()
+            if name not in variants
+        ],
+        "shapes": {
+            name: {"title": shape.title, "values": shape.values, "log": shape.log}
+            for name, shape in SHAPES.items()
+        },
+        "openings": {
+            name: each | {"algorithm": Setup(**each["algorithm"]).on(benchmark(name)).plain()}
+            for name, each in OPENINGS.items()
+        },
+        "usualPenalty": USUAL_PENALTY,
+    }
+
+
+def _problems() -> list[tuple[str, list[dict[str, Any]]]]:
+    """Each heading with its choices. A choice has the settings that it `start`s with."""
+    formula = {
+        "name": "",
+        "title": "Your own formula…",
+        "about": "Type or paste a formula, and any constraints.",
+        "words": "custom equation expression",
+        "start": {"formula": _EXAMPLE, "bounds": [USUAL_BOUNDS]},
+        "isOwn": True,
+    }
+    groups: dict[str, list[dict[str, Any]]] = defaultdict(list, {"Your own": [formula]})
+    for name, problem in library.own_problems().items():
+        shown = {"title": f"{problem.title} ({problem.dim}-D)", "about": problem.about}
+        groups["Your own"].append({"name": name, "start": {"name": name}, "isOwn": True} | shown)
+    for name, entry in BENCHMARKS.items():
+        size = f" ({entry.dim}-D)" if entry.dim not in (None, 2) else ""
+        groups[entry.group].append(
+            {
+                "name": name,
+                "title": entry.title + size,
+                "about": entry.about,
+                "words": f"{_OTHER_NAMES.get(name, '')} {_kinds(entry)}",
+                "start": {"name": name},
+                "dimensions": None if entry.dim else [entry.min_dim, entry.max_dim],
+            }
+        )
+    return list(groups.items())
+
+
+def _kinds(entry: Benchmark | BbobBenchmark) -> str:
+    is_integer = ":int" in entry.bounds
+    is_discrete = "{" in entry.bounds or any(part.count(":") == 2 for part in entry.bounds.split())
+    kinds = {
+        "benchmark function problem": True,
+        "constrained constraints": entry.constraints,
+        "integer": is_integer,
+        "discrete": is_discrete,
+        "maximise maximize": entry.maximize,
+        "COCO": isinstance(entry, BbobBenchmark),
+    }
+    return " ".join(words for words, applies in kinds.items() if applies)
+
+
+def _parameter(parameter: Parameter) -> dict[str, Any]:
+    shown = ("name", "symbol", "label", "about", "kind", "optional", "learned", "log")
+    # A probability's slider covers all of it. Other sliders cover the usual values.
+    return {name: getattr(parameter, name) for name in shown} | {
+        "slider": parameter.allowed if parameter.kind == "rate" else parameter.usual,
+        "isDistance": parameter.is_distance,
+    }

@@ -1,0 +1,348 @@
+"""Draws plot data as Plotly figures, which are plain dicts and need no library."""
+
+import base64
+import html
+from itertools import pairwise
+from textwrap import wrap
+from typing import Any
+
+import numpy as np
+
+from hsviz.arrays import AnyArray, Floats
+from hsviz.runs.landscape import LEVELS, Landscape
+from hsviz.runs.plot_data import (
+    GROUND,
+    MARKS,
+    BoxPlot,
+    ContourPlot,
+    Heatmap,
+    Line,
+    LinePlot,
+    Marks,
+    Style,
+)
+from hsviz.runs.scales import Axis, pretty
+from hsviz.runs.slices import lattice
+
+Json = dict[str, Any]
+
+GRID = "rgba(128,128,128,0.2)"
+
+
+def packed(array: AnyArray, dtype: str = "f8") -> Json:
+    """Plotly's own form of a typed array. Unlike JSON numbers, it carries NaN and infinity."""
+    with np.errstate(all="ignore"):
+        data = np.ascontiguousarray(array, f"<{dtype}")
+    shape = {"shape": ",".join(map(str, data.shape))} if data.ndim > 1 else {}
+    return {"dtype": dtype, "bdata": base64.b64encode(data.data).decode(), **shape}
+
+
+def scatter(x: AnyArray, y: AnyArray, mode: str, **more: Any) -> Json:
+    """Make a trace of points or lines."""
+    return {"type": "scatter", "x": packed(x), "y": packed(y), "mode": mode, **more}
+
+
+def literal(text: str) -> str:
+    """Escape a text, because Plotly reads HTML tags in every text."""
+    return html.escape(text, quote=False)
+
+
+def axis_of(axis: Axis, most: int) -> Json:
+    positions, labels = axis.ticks(most)
+    return {
+        "title": {"text": literal(axis.label), "standoff": 8},
+        "range": axis.limits,
+        "tickvals": positions,
+        "ticktext": labels,
+        "type": "linear",
+        "gridcolor": GRID,
+        "zeroline": False,
+        "automargin": True,
+    }
+
+
+def layout_of(**settings: Any) -> Json:
+    legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"}
+    return {"margin": {"l": 20, "r": 40, "t": 12, "b": 20}, "legend": legend} | settings
+
+
+def translucent(colour: str, opacity: float) -> str:
+    return f"rgba({','.join(str(byte) for byte in bytes.fromhex(colour[1:]))},{opacity})"
+
+
+def stroke(style: Style, width: float) -> Json:
+    dash = ",".join(f"{length * width:g}px" for length in style.dash)
+    return {"color": style.colour, "width": width, "dash": dash or "solid"}
+
+
+def colour_scale(colours: tuple[str, ...]) -> list[tuple[float, str]]:
+    return [(k / (len(colours) - 1), colour) for k, colour in enumerate(colours)]
+
+
+_SHADE = "rgba(128,128,128,0.18)"
+
+
+def lines(plot: LinePlot) -> Json:
+    bands, traces = [], []
+    for position, line in enumerate(plot.lines):
+        x, shape = plot.x.position(line.x), {"shape": "hv" if line.steps else "linear"}
+        if line.band:
+            bands.append(_band(line, x, [plot.y.position(edge) for edge in line.band]))
+        trace = scatter(x, plot.y.position(line.y), "lines+markers" if line.markers else "lines")
+        trace["name"] = trace["legendgroup"] = literal(line.name)
+        trace["line"] = stroke(line.style, 1.5 if line.minor else 2.5) | shape
+        trace["marker"] = {"size": 10, "color": line.style.colour}
+        if symbol := line.style.symbol:
+            name = f"{symbol.plotly}-open" if symbol.hollow else symbol.plotly
+            trace["mode"], trace["line"] = "lines+markers", stroke(line.style, 1.8) | shape
+            trace["marker"] |= {"symbol": name, "size": 8}
+            trace["selectedpoints"] = plot.symbol_rows(position, 2)
+            trace["unselected"] = {"marker": {"opacity": 0}}
+        trace["customdata"] = [[pretty(line.x[k], 7), pretty(y), k] for k, y in enumerate(line.y)]
+        trace["hovertemplate"] = "%{customdata[1]} at %{customdata[0]}"
+        traces.append(trace)
+    traces += [_marks(m, plot.x.position(m.x), plot.y.position(m.y), 20) for m in plot.marks]
+    layout = layout_of(
+        xaxis=axis_of(plot.x, 6), yaxis=axis_of(plot.y, 7), showlegend=len(traces) > 1
+    )
+    if plot.infeasible_until is not None:
+        stretch = {"x0": plot.x.limits[0], "x1": plot.infeasible_until, "y0": 0, "y1": 1}
+        shade = {"type": "rect", "yref": "paper", "fillcolor": _SHADE, "line": {"width": 0}}
+        layout["shapes"] = [stretch | shade]
+        # On the right, at the edge that the first curve does not end near.
+        ends_high = plot.y.position(plot.lines[0].y[-1:])[0] > sum(plot.y.limits) / 2
+        corner = {"x": 1, "y": int(not ends_high), "xref": "paper", "yref": "paper"}
+        layout["annotations"] = [
+            corner | {"text": f"shaded: {plot.infeasible_label}", "showarrow": False}
+        ]
+    return {"data": bands + traces, "layout": layout}
+
+
+def _marks(marks: Marks, x: AnyArray, y: AnyArray, size: float) -> Json:
+    red = MARKS["best"]
+    symbols = {
+        "ring": {"color": "rgba(0,0,0,0)", "size": size, "line": {"color": red, "width": 2}},
+        "star": {"color": red, "size": size + 4, "symbol": "star"},
+    }
+    name, marker = literal(marks.name), symbols[marks.symbol]
+    return scatter(x, y, "markers", name=name, marker=marker, hoverinfo="skip")
+
+
+def _band(line: Line, x: Floats, edges: list[Floats]) -> Json:
+    """One closed outline for each stretch where both edges exist."""
+    known = np.isfinite(edges[0]) & np.isfinite(edges[1])
+    xs, ys = [np.empty(0)], [np.empty(0)]
+    for start, stop in pairwise([0, *(np.flatnonzero(np.diff(known)) + 1), len(x)]):
+        if known[start]:
+            along, low, high = x[start:stop], edges[0][start:stop], edges[1][start:stop]
+            if line.steps:
+                along, low, high = along.repeat(2)[1:], low.repeat(2)[:-1], high.repeat(2)[:-1]
+            xs += [along, along[::-1], np.array([np.nan])]
+            ys += [low, high[::-1], np.array([np.nan])]
+    return scatter(np.concatenate(xs), np.concatenate(ys), "none") | {
+        "fill": "toself",
+        "fillcolor": translucent(line.style.colour, 0.16),
+        "legendgroup": literal(line.name),
+        "showlegend": False,
+        "hoverinfo": "skip",
+    }
+
+
+def boxes(plot: BoxPlot) -> Json:
+    traces: list[Json] = []
+    for row, box in enumerate(plot.boxes):
+        line = {"color": box.style.colour, "width": 2}
+        runs = zip(box.seeds, box.points, strict=True)
+        dots = scatter(plot.value.position(box.points), row + np.array(box.jitter), "markers") | {
+            "name": literal(box.name),
+            "marker": {"size": 8, "color": translucent(box.style.colour, 0.65)},
+            "customdata": [[row, seed, pretty(value, 6)] for seed, value in runs],
+            "hovertemplate": "seed %{customdata[1]}: %{customdata[2]}",
+        }
+        traces += [scatter(*plot.outline(row), "lines", line=line, hoverinfo="skip"), dots]
+    names = _names([box.name for box in plot.boxes], "", len(plot.boxes))
+    names["range"] = names["range"][::-1]
+    layout = layout_of(
+        xaxis=axis_of(plot.value, 5), yaxis=names, showlegend=False, hovermode="closest"
+    )
+    return {"data": traces, "layout": layout}
+
+
+def _names(names: list[str] | tuple[str, ...], title: str, most: int) -> Json:
+    stride = -(-len(names) // most)
+    return {
+        "title": {"text": literal(title), "standoff": 8},
+        "range": [-0.5, len(names) - 0.5],
+        "tickvals": list(range(0, len(names), stride)),
+        "ticktext": [" <br>".join(map(literal, wrap(name, 16))) + " " for name in names[::stride]],
+        "showgrid": False,
+        "zeroline": False,
+        "automargin": True,
+    }
+
+
+def heatmap(plot: Heatmap) -> Json:
+    positions, labels = plot.colour.ticks(6)
+    low, high = plot.colour.limits
+    across = [f"{plot.x_label} {name}" for name in plot.x_names]
+    up = [f"{plot.y_label} {name}" for name in plot.y_names]
+    squares = [
+        [[k, row, f"{x}, {y}: {pretty(plot.values[row, k])}"] for k, x in enumerate(across)]
+        for row, y in enumerate(up)
+    ]
+    bar = {"tickvals": positions, "ticktext": labels, "thickness": 14, "outlinewidth": 0}
+    rows, columns = np.nonzero(plot.failed)
+    traces = [
+        {
+            "type": "heatmap",
+            "z": packed(plot.colour.position(plot.values)),
+            "zmin": low,
+            "zmax": high,
+            "xgap": 1,
+            "ygap": 1,
+            "colorscale": colour_scale(plot.colours),
+            "colorbar": bar | {"title": {"text": literal(plot.colour.label), "side": "right"}},
+            "customdata": squares,
+            "hovertemplate": "%{customdata[2]}<extra></extra>",
+        },
+        {
+            "type": "scatter",
+            "name": "the median run is infeasible",
+            "x": columns.tolist(),
+            "y": rows.tolist(),
+            "mode": "markers",
+            "marker": {"symbol": "x", "color": "gray", "size": 10},
+            "hoverinfo": "skip",
+        },
+        *(_marks(m, m.x, m.y, min(14, 250 / max(plot.values.shape))) for m in plot.marks),
+    ]
+    if plot.region is not None:
+        edge = scatter(*plot.outline(), "lines", name=plot.region_name, hoverinfo="skip")
+        traces.append(edge | {"line": {"color": MARKS["best"], "width": 5}})
+    axes = {
+        "xaxis": _names(plot.x_names, plot.x_label, 12),
+        "yaxis": _names(plot.y_names, plot.y_label, 15),
+    }
+    return {
+        "data": traces,
+        "layout": layout_of(**axes, showlegend=bool(plot.failed.any() or plot.marks)),
+    }
+
+
+_INFEASIBLE = "rgba(70,70,70,0.42)"
+
+
+def ground(landscape: Landscape) -> Json:
+    """Draw the landscape alone: filled contours, or a curve if there is one variable."""
+    x, y = landscape.x, landscape.y
+    positions, labels = landscape.heights.ticks()
+    ticks = {"tickvals": positions, "ticktext": labels}
+    shade = {"fillcolor": _INFEASIBLE, "hoverinfo": "skip", "showlegend": False}
+    shade |= {"name": "infeasible region", "meta": "infeasible"}  # the theme finds it by `meta`
+    traces: list[Json]
+    bar = {"thickness": 10, "outlinewidth": 0, "xpad": 4, "ypad": 0, "title": {"text": "f"}}
+    if landscape.is_curve:
+        curve = {"type": "scatter", "x": packed(x), "hoverinfo": "skip", "showlegend": False}
+        traces = [
+            curve | {"y": packed(landscape.height[0]), "line": {"color": GROUND[-1], "width": 3}}
+        ]
+        if landscape.constraints:
+            broken = np.where(np.max(landscape.constraints, axis=0)[0] > 0, 2.0, -1.0)
+            outline = {"x": packed(np.r_[x[0], x, x[-1]]), "y": packed(np.r_[-1, broken, -1])}
+            traces.insert(0, curve | shade | outline | {"mode": "none", "fill": "toself"})
+        up = {"range": [-0.06, 1.06], "gridcolor": GRID, **ticks}
+    else:
+        grid = {"type": "contour", "x": packed(x), "y": packed(y), "hoverinfo": "skip"}
+        traces = [
+            grid
+            | {
+                "z": packed(landscape.height, "f4"),
+                "zmin": 0,
+                "zmax": 1,
+                "contours": {"start": 1 / LEVELS, "end": 1 - 0.5 / LEVELS, "size": 1 / LEVELS},
+                "colorscale": colour_scale(GROUND),
+                "reversescale": landscape.heights.sign < 0,
+                "line": {"width": 0.5, "color": "rgba(40,70,100,0.3)", "smoothing": 0},
+                "colorbar": bar | ticks,
+            }
+        ]
+        for constraint in landscape.constraints:
+            # Plotly is told what must hold, g < 0, and shades the rest.
+            rule = {"type": "constraint", "operation": "<", "value": 0}
+            edge = {"width": 1.2, "color": "#fff"}  # bright, so that a feasible sliver shows
+            traces.append(
+                grid | shade | {"z": packed(constraint, "f4"), "contours": rule, "line": edge}
+            )
+        for gaps in landscape.equalities:
+            level = {"start": 0, "end": 0, "size": 1, "coloring": "none"}
+            dashes = {"width": 2.5, "color": MARKS["ink"], "dash": "dash"}
+            look = {"meta": "equality", "showlegend": False, "contours": level, "line": dashes}
+            traces.append(grid | look | {"z": packed(gaps, "f4"), "showscale": False})
+        up = {"range": [y[0], y[-1]], "showgrid": False}
+    across = {"range": [x[0], x[-1]], "showgrid": False}
+    if landscape.dots is not None:
+        traces = [_dots(landscape, landscape.dots, None if landscape.is_curve else bar | ticks)]
+        across, up = (axis | {"showgrid": True, "gridcolor": GRID} for axis in (across, up))
+    for axis, name in zip((across, up), landscape.names, strict=True):
+        axis |= {
+            "title": {"text": literal(name), "standoff": 4},
+            "zeroline": False,
+            "automargin": True,
+        }
+    return {"data": traces, "layout": layout_of(xaxis=across, yaxis=up)}
+
+
+def _dots(landscape: Landscape, dots: Floats, bar: Json | None) -> Json:
+    marker = {
+        "size": 8,
+        "color": packed(dots[:, 2], "f4"),
+        "cmin": 0,
+        "cmax": 1,
+        "colorscale": colour_scale(GROUND),
+        "reversescale": landscape.heights.sign < 0,
+        "line": {"width": 0.7, "color": "#6b7785"},
+    }
+    trace = scatter(dots[:, 0], dots[:, 1], "markers", hoverinfo="skip", showlegend=False)
+    return trace | {"marker": marker | ({"colorbar": bar} if bar else {})}
+
+
+def contour(plot: ContourPlot) -> Json:
+    figure, ink = ground(plot.landscape), MARKS["ink"]
+
+    def add(name: str, points: Floats, symbol: str, size: int, colour: str, **more: Any) -> None:
+        edge = {"color": ink, "width": size / 10}
+        marker = {"symbol": symbol, "size": size, "color": colour, "line": edge}
+        if len(points):
+            trace = scatter(points[:, 0], points[:, 1], "markers", name=name, marker=marker)
+            figure["data"].append(trace | more)
+
+    if allowed := lattice(plot.landscape.variables):
+        faint = {"line": {"color": ink, "width": 1}, "opacity": 0.3, "hoverinfo": "skip"}
+        mode = "markers" if allowed.dots else "lines"
+        add(allowed.name, allowed.points, "square", 3, ink, mode=mode, **faint)
+    if plot.landscape.constraints:  # only for the legend
+        add("infeasible region", np.full((1, 2), np.nan), "square", 12, _INFEASIBLE)
+    add("recent tries", plot.tries, "circle", 4, ink, opacity=0.4)
+    add("best's trail", plot.trail, "circle", 0, ink, mode="lines", line={"color": MARKS["best"]})
+    add("optimum", plot.optima, "cross-thin", 18, ink)
+    add("pinned", plot.pinned, "square-open", 12, MARKS["ghost"])
+    add("each seed's best", plot.seeds, "diamond", 8, MARKS["seed"])
+    add("member", plot.members[plot.feasible], "circle", 12, MARKS["member"])
+    add("infeasible", plot.members[~plot.feasible], "triangle-down", 13, "white")
+    add("best member", plot.members[:1], "star", 18, MARKS["best"])
+    return figure
+
+
+Drawable = LinePlot | BoxPlot | Heatmap | ContourPlot
+
+
+def draw(plot: Drawable) -> Json:
+    match plot:
+        case LinePlot():
+            return lines(plot)
+        case BoxPlot():
+            return boxes(plot)
+        case Heatmap():
+            return heatmap(plot)
+        case ContourPlot():
+            return contour(plot)

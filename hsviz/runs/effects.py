@@ -1,0 +1,351 @@
+"""Effects: each parameter over its range, how much it matters, and its panels.
+
+All values of a parameter face the same seeds, so every test here compares them seed by seed.
+"""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from itertools import count
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from hsviz.arrays import AnyArray, Bools, Floats, Ints
+from hsviz.core.schedules import Level
+from hsviz.errors import InputError
+from hsviz.experiment.model import Number, Whole, validate
+from hsviz.experiment.problem_spec import ProblemSpec
+from hsviz.experiment.run_spec import Experiment, RunSpec, Setup
+from hsviz.experiment.study import Cell, ChosenStudy
+from hsviz.runs.factors import Factor, Range, can_run, factors_of
+from hsviz.runs.jobs import Job, Outcome, checkpoints
+from hsviz.runs.plot_data import GHOST, Grid, Line, LinePlot, Marks
+from hsviz.runs.rank_tests import ALPHA, NO_DIFFERENCE, friedman, holm, listed, signed_rank
+from hsviz.runs.samples import Sample, gather, quantile
+from hsviz.runs.scales import Axis, distinct_labels
+
+_FREE_SHARE = 0.05  # of NI; a memory that changes the evaluations by more gets another NI
+
+
+class Series(NamedTuple):
+    """One factor's values in rising order, and the cell of each."""
+
+    factor: Factor
+    levels: list[Level]
+    cells: list[Cell]
+    present: int  # the position of the value that the setup has now
+
+    @property
+    def is_percent(self) -> bool:
+        return self.levels[self.present].percent
+
+
+class Effects(ChosenStudy):
+    kind: Literal["effects"] = "effects"
+    problem: ProblemSpec
+    algorithm: Setup = Field(default_factory=Setup)
+    ni: Whole = 2000
+    memory: tuple[tuple[Number, ...], ...] = ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.experiment()
+        self._check_size()
+        return self
+
+    @classmethod
+    def of(cls, run: RunSpec, seeds: range) -> "Effects":
+        settings = {name: getattr(run, name) for name in ("problem", "algorithm", "ni", "memory")}
+        return validate(cls, settings | {"seed": seeds.start, "runs": len(seeds)})
+
+    def experiment(self) -> Experiment:
+        """The run that it is about, with the first seed."""
+        return validate(Experiment, {name: getattr(self, name) for name in RunSpec.model_fields})
+
+    @property
+    def series(self) -> list[Series]:
+        return _series(
+            Cell(self.problem, self.algorithm.on(self.problem.build()), self.ni, self.memory)
+        )
+
+    def cells(self) -> list[Cell]:
+        """The present settings come first, and only once."""
+        present = self.series[0].cells[self.series[0].present]
+        return list(dict.fromkeys([present, *(c for each in self.series for c in each.cells)]))
+
+
+@lru_cache(maxsize=64)
+def _series(base: Cell) -> list[Series]:
+    return [_series_of(factor, base) for factor in factors_of(base.setup)]
+
+
+def _series_of(factor: Factor, base: Cell) -> Series:
+    present, problem = factor.level_in(base.setup), base.problem.build()
+    cells = {present: base}
+    for level in Range.of(factor, base.setup, problem, present.percent).grid():
+        with suppress(InputError):  # a value that this variant cannot take
+            setup = factor.set_to(level, base.setup)
+            # Runs of one NI are stepped together, so a small difference is left as it is.
+            extra = setup.first_evaluations - base.setup.first_evaluations
+            ni = base.ni - extra if abs(extra) > _FREE_SHARE * base.ni else base.ni
+            if ni > 0 and setup.first_evaluations >= len(base.memory) and can_run(setup, problem):
+                cells.setdefault(level, base._replace(setup=setup, ni=ni))
+    levels = sorted(cells, key=lambda level: level.amount)
+    return Series(factor, levels, [cells[level] for level in levels], levels.index(present))
+
+
+METHOD = (
+    "One parameter changes at a time, and the others are held. A parameter matters if Friedman's "
+    "test over its values, with Holm's correction, gives p < 0.05."
+)
+COLUMNS = (
+    "Decades are the powers of ten by which it moves the median error. The advised value is the "
+    "best one that clearly beats the present one."
+)
+
+
+def _clearly_lower(one: Floats, other: Floats, level: float) -> Bools:
+    """By the signed-rank test over the seeds, which are on the last axis."""
+    # Rounded, so that equal ratios tie although their logarithms round differently.
+    p, is_lower = signed_rank((other - one).round(12))
+    return is_lower & (p < level)
+
+
+class Response:
+    """How the error responds to one parameter. Arrays have a row for each checkpoint."""
+
+    def __init__(self, series: Series, samples: list[Sample]) -> None:
+        self.series, self.samples = series, samples
+        present = samples[series.present]
+        # (checkpoints, values, seeds). Every HMS is judged after the same number of evaluations.
+        self._values = np.array([s.after(present.evaluations).T for s in samples]).swapaxes(0, 1)
+        errors = present.error(self._values)
+        # A run with nothing feasible is worse than any other.
+        self.errors: Floats = np.where(np.isnan(errors), np.inf, errors)
+
+    @cached_property
+    def _quartiles(self) -> Floats:
+        sign, runs = self.samples[0].problem.sign, np.moveaxis(self._values, -1, 0)
+        return np.stack([quantile(runs, share, sign) for share in (0.25, 0.5, 0.75)], axis=-1)
+
+    @cached_property
+    def quartiles(self) -> Floats:
+        """(checkpoints, values, 3), best first, as plotted. NaN if one is an infeasible run."""
+        return self.samples[0].shown(self._quartiles, error=True)
+
+    @cached_property
+    def medians(self) -> Floats:
+        """Of the errors. An infeasible one is infinite."""
+        medians = self.samples[0].error(self._quartiles[..., 1])
+        return np.where(np.isnan(medians), np.inf, medians)
+
+    @cached_property
+    def order(self) -> Ints:
+        """The values from best to worst. Among equal medians, the one with more wins is ahead."""
+        wins = (self.errors[:, :, None] < self.errors[:, None]).sum(axis=(2, 3))
+        return np.lexsort((-wins, self.medians))
+
+    @cached_property
+    def verdicts(self) -> AnyArray:
+        """For each value: +1 if it is clearly better than the present one, −1 if clearly worse."""
+        logs = np.log10(self.errors.clip(1e-300, 1e300))
+        present, level = logs[:, [self.series.present]], ALPHA / max(len(self.samples) - 1, 1)
+        p, is_better = signed_rank((present - logs).round(12))
+        return (np.where(is_better, 1, -1) * (p < level)).astype(np.int8)
+
+
+class Standing(NamedTuple):
+    """How much one parameter matters at one checkpoint, and which of its values to use."""
+
+    response: Response
+    p: float  # corrected for the number of parameters
+    advised: int  # the best of the values that clearly beat the present one, or else that one
+    best_median: float
+    worst_median: float
+    # These two are in decades, or in f if the optimum is unknown, as the panels are.
+    gains: Floats  # for each seed: how far the best value is ahead of the worst
+    size: float  # the same between their medians, with an infeasible one placed above all others
+
+    @property
+    def matters(self) -> bool:
+        return self.p < ALPHA
+
+    @property
+    def advice(self) -> str:
+        series = self.response.series
+        better, now = series.levels[self.advised], series.levels[series.present]
+        return "" if better == now else f" ({better} is better than {now})"
+
+    @property
+    def decades(self) -> float:
+        """A median of 0 counts as the smallest error that can be told from it, if there is one."""
+        if not self.response.samples[0].problem.optimum:
+            return math.nan
+        if self.best_median == self.worst_median:
+            return 0.0
+        best = max(self.best_median, self.response.samples[0].smallest_error)
+        return math.log10(self.worst_median) - math.log10(best) if best else math.inf
+
+
+class Influence:
+    """The effects of all the parameters whose runs are finished."""
+
+    def __init__(self, study: Effects, outcomes: Mapping[Job, Outcome]) -> None:
+        self.study, self.generations = study, checkpoints(study.ni)
+        samples = {each.cell: each for each in gather(study.cells(), study.seeds, outcomes)}
+        self.responses = [
+            Response(series, [samples[cell] for cell in series.cells])
+            for series in study.series
+            if all(len(samples[cell]) == study.runs for cell in series.cells)
+        ]
+        self.complete = len(self.responses) == len(study.series)
+        self.measure = "error" if study.problem.build().optimum else "value"
+
+    @property
+    def fewest_runs(self) -> int:
+        """With fewer, not even a value that wins with every seed is clearly better."""
+        level = ALPHA / max(1, *(len(series.levels) - 1 for series in self.study.series))
+        return next(n for n in count(1) if _clearly_lower(np.zeros(n), np.ones(n), level))
+
+    def checkpoint(self, gn: int | None) -> int:
+        """The last one at or before a generation. None is the end."""
+        return int(self.generations.searchsorted(self.study.ni if gn is None else gn, "right")) - 1
+
+    @cached_property
+    def p_values(self) -> Floats:
+        """(checkpoints, responses). Parameters that are still running count in the correction."""
+        raw = np.ones((len(self.generations), len(self.study.series)))
+        for column, response in enumerate(self.responses):
+            raw[:, column] = friedman(response.errors.swapaxes(1, 2))[1]
+        raw[0] = 1  # no parameter has acted at generation 0
+        return np.array([holm(row) for row in raw.tolist()])
+
+    def standings(self, at: int) -> list[Standing]:
+        """At a checkpoint, the most important first."""
+        every = np.concatenate([[], *(each.errors[at].ravel() for each in self.responses)])
+        shown = every[(every > 0) & np.isfinite(every)]
+        # An error of 0 counts as a decade below all others, and no feasible point as one above.
+        ends = (shown.min() / 10, min(shown.max(), 1e300) * 10) if len(shown) else (0.1, 10)
+        scale = np.log10 if self.measure == "error" else np.asarray
+        found = []
+        for response, p in zip(self.responses, self.p_values[at].tolist(), strict=False):
+            pair = response.order[at, [0, -1]]
+            best, worst = scale(response.errors[at, pair].clip(*ends))
+            medians = response.medians[at, pair]
+            size = np.ptp(scale(medians.clip(*ends))).item()
+            low, high = medians.tolist()
+            better = [k for k in response.order[at].tolist() if response.verdicts[at, k] > 0]
+            advised = better[0] if better and p < ALPHA else response.series.present
+            found.append(Standing(response, p, advised, low, high, worst - best, size))
+        return sorted(found, key=lambda each: (not each.matters, -each.size, each.p))
+
+    def sentence(self, at: int) -> str:
+        """What matters most at a checkpoint, and what makes no clear difference."""
+        if not self.complete:
+            return ""
+        gn, standings = self.generations[at], self.standings(at)
+        when = "At the end" if gn == self.study.ni else f"At generation {gn:,}"
+        mattering = [each for each in standings if each.matters]
+        if not any(np.isfinite(each.errors[at]).any() for each in self.responses):
+            return f"{when}, no run has a feasible point, whatever the parameters are."
+        if not mattering:
+            return f"{when}, no parameter makes a clear difference{self._outlook}."
+        first, *others = mattering
+        leaders = _leaders(mattering)
+        words = f"{when}, {_matter_most(leaders)}"
+        if len(leaders) == 1:
+            words += self._size_in_words(first, at)
+        if idle := [_title(each) for each in standings if not each.matters]:
+            words += f"; {listed(idle)} {'make' if idle[1:] else 'makes'} {NO_DIFFERENCE}"
+        elif small := [_title(each) for each in others if _is_minor(each, first)]:
+            words += f"; {listed(small)} {'matter' if small[1:] else 'matters'} far less"
+        return f"{words}."
+
+    @cached_property
+    def _outlook(self) -> str:
+        """Early in a run nothing may matter, and the user should not take that for the answer."""
+        mattering = [each for each in self.standings(-1) if each.matters]
+        return f" yet. At the end, {_matter_most(_leaders(mattering))}" if mattering else ""
+
+    def _size_in_words(self, standing: Standing, at: int) -> str:
+        decades, median = standing.decades, f"the median {self.measure}"
+        if standing.worst_median == math.inf > standing.best_median:
+            return ", and decides whether most runs find a feasible point"
+        if self.measure == "value":
+            response = standing.response
+            worst, best = distinct_labels(response.quartiles[at, response.order[at, [-1, 0]], 1])
+            return f", and takes {median} from {worst} to {best}" if standing.size else ""
+        if decades and not standing.best_median:
+            return f", and takes {median} from {standing.worst_median:.2g} to 0"
+        if decades >= 3:
+            return f", and moves {median} by {decades:.0f} powers of ten"
+        factor = float(f"{10**decades:.2g}")
+        return f", and moves {median} by a factor of {factor:g}" if factor > 1 else ""
+
+
+def _is_minor(standing: Standing, first: Standing) -> bool:
+    return standing.size < first.size / 5
+
+
+def _leaders(mattering: list[Standing]) -> list[Standing]:
+    """The first, and those near it whose gain is not clearly smaller than that of any other."""
+    first, *others = mattering
+    gains = np.array([each.gains for each in mattering])
+    near = [each for each in others if not _is_minor(each, first)]
+    return [first, *(each for each in near if not _clearly_lower(each.gains, gains, ALPHA).any())]
+
+
+def _matter_most(leaders: list[Standing]) -> str:
+    if len(leaders) == 1:
+        return f"{_title(leaders[0])} matters most{leaders[0].advice}"
+    return f"{listed([_title(each) + each.advice for each in leaders])} matter most"
+
+
+def _title(standing: Standing) -> str:
+    return standing.response.series.factor.title
+
+
+def value_axis(series: Series) -> Axis:
+    amounts = np.array([level.amount for level in series.levels])
+    return Axis.fit("", [amounts], series.factor.parameter.log)
+
+
+def error_axis(influence: Influence, at: int) -> Axis:
+    """It ends at powers of ten where it can, so that it moves in few steps while a run plays."""
+    bands = np.concatenate([[], *(each.quartiles[at].ravel() for each in influence.responses)])
+    if influence.measure == "value":
+        medians = [each.quartiles[at, :, 1] for each in influence.responses]
+        return Axis.fit("Median value", medians, log=True)  # one wide band would flatten them all
+    logs = np.log10(bands[(bands > 1e-300) & (bands < 1e300)])
+    ends = 10 ** np.array([np.floor(logs.min()), np.ceil(logs.max())]) if len(logs) else logs
+    return Axis.fit("Median error", [bands, ends], log=True)
+
+
+def effect_panels(influence: Influence, gn: int | None = None) -> Grid:
+    """The most important parameter comes first. Without `gn`, it shows the end of the runs."""
+    at, plots, headings = influence.checkpoint(gn), [], []
+    up, standings = error_axis(influence, at), influence.standings(at)
+    for standing in standings:
+        series = standing.response.series
+        better, median, worse = standing.response.quartiles[at].T
+        x, now = np.array([level.amount for level in series.levels]), [series.present]
+        line = Line("median", x, median, band=(better, worse), markers=True)
+        if not standing.matters:
+            line = replace(line, name="no clear effect", style=GHOST)
+        present = Marks("the present value", x[now], median[now], "ring")
+        plots.append(LinePlot(value_axis(series), up, (line,), marks=(present,)))
+        headings.append(series.factor.title + (" (% of range)" if series.is_percent else ""))
+    study, moment = influence.study, influence.generations[at]
+    note = (
+        f"Median and interquartile band of {study.runs} seeds at generation {moment:,}. "
+        "One parameter changes at a time."
+    )
+    if moment < study.ni:  # the tables and the caption speak of the end
+        note += f" {influence.sentence(at)}"
+    if any(np.isnan(each.quartiles[at]).any() for each in influence.responses):
+        note += " There are gaps where the runs have no feasible point."
+    return Grid(tuple(plots), tuple(headings), up.label, note)
