@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from hsviz.experiment.studies.comparison import Comparison
+from hsviz.studies.compare.comparison import Comparison
 from hsviz.ui.forms.panels import study_panel
 from hsviz.ui.frame.session import open_page
 from hsviz.ui.frame.toolbar import toolbar

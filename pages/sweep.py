@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from hsviz.experiment.studies.sweep import Sweep
+from hsviz.studies.sweep.grid import Sweep
 from hsviz.ui.forms.panels import study_panel
 from hsviz.ui.frame.messages import literal
 from hsviz.ui.frame.session import open_page

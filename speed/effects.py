@@ -14,7 +14,7 @@ from hsviz.runs.jobs import jobs_for
 from hsviz.runs.rank_tests import pairwise
 from hsviz.runs.samples import gather
 from hsviz.runs.tuning import Race, Tuning
-from hsviz.studies.running.runner import outcomes_of
+from hsviz.studies.runner import outcomes_of
 from speed.clients import PlayerClient, open_page
 from speed.measure import Row, at_most
 from tests.browser.harness import Server, serving

@@ -12,14 +12,14 @@ import psutil
 
 import hsviz
 from hsviz.core.variants import VARIANTS
+from hsviz.drawing.options import Options
 from hsviz.experiment.run_spec import showcase
-from hsviz.experiment.studies.reproduction import Reproduction
-from hsviz.export.options import Options
 from hsviz.export.products import figure_file
 from hsviz.export.subjects import RunSubject, figure_names
 from hsviz.runs.jobs import jobs_of
 from hsviz.runs.run_plots import RunPlots
-from hsviz.studies.running.runner import Runner
+from hsviz.studies.papers.published import Reproduction
+from hsviz.studies.runner import Runner
 from speed.measure import Row, at_most, interleaved, seconds
 
 _GRID = ["hmcr=0.5:0.99:15", "bw=1e-4:1:15:log"]

@@ -167,7 +167,7 @@ def baseline(search: SearchFunction, name: str | None = None) -> Optimiser:
 def _check_free(params: object) -> None:
     """A parameter's name is its key in links and files, so it must not mean something else."""
     if params and isinstance(params, Mapping):
-        from hsviz.experiment.documents import taken_keys
+        from hsviz.studies.documents import taken_keys
 
         for name in params.keys() & taken_keys():
             message = f"{quoted(name)} is already a setting of hsviz. Use another name."

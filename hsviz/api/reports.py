@@ -13,18 +13,20 @@ import pandas as pd
 from hsviz.api import progress as progress_line
 from hsviz.api.output.drawable import Drawable
 from hsviz.api.warnings import warn
+from hsviz.drawing.tables import as_text
 from hsviz.errors import InputError, quoted
-from hsviz.experiment.documents import AnyStudy
 from hsviz.export.subjects import StudySubject
-from hsviz.export.tables.text import as_text
 from hsviz.own.failures import own_exceptions
 from hsviz.runs.jobs import Job, Outcome, jobs_of
 from hsviz.runs.planning import duration
 from hsviz.runs.tuning import Tuning
-from hsviz.studies import reports
-from hsviz.studies.reports import comparison, effects, paper, sweep, tuning
-from hsviz.studies.running.runner import STAYED_HERE, Runner
-from hsviz.studies.running.stored import StoredRuns
+from hsviz.studies import kinds, parameter_reports
+from hsviz.studies.compare import comparison_report
+from hsviz.studies.documents import AnyStudy
+from hsviz.studies.papers import verdicts
+from hsviz.studies.runner import STAYED_HERE, Runner
+from hsviz.studies.stored_runs import StoredRuns
+from hsviz.studies.sweep import sweep_report
 
 Outcomes = Mapping[Job, Outcome]
 Resume = bool | str | os.PathLike[str]
@@ -32,12 +34,12 @@ Resume = bool | str | os.PathLike[str]
 
 class _Drawn(Drawable):
     def _subject(self) -> StudySubject:
-        assert isinstance(self, reports.AnyReport | tuning.TuningReport)
+        assert isinstance(self, kinds.AnyReport | parameter_reports.TuningReport)
         return StudySubject.of(self)
 
     def _in_brief(self) -> tuple[list[str], pd.DataFrame]:
         """The report's conclusions, and its main table."""
-        assert isinstance(self, reports.AnyReport)
+        assert isinstance(self, kinds.AnyReport)
         return [getattr(self, "conclusion", "")], self.summary
 
     def _repr_html_(self) -> str:
@@ -49,15 +51,15 @@ class _Drawn(Drawable):
         return f'<div class="tex2jax_ignore mathjax_ignore">{words}{shown}</div>'
 
 
-class ComparisonReport(comparison.ComparisonReport, _Drawn):
-    __doc__ = comparison.ComparisonReport.__doc__
+class ComparisonReport(comparison_report.ComparisonReport, _Drawn):
+    __doc__ = comparison_report.ComparisonReport.__doc__
 
     def _in_brief(self) -> tuple[list[str], pd.DataFrame]:
         return [*self.findings, *self.caveats], self.summary
 
 
-class SweepReport(sweep.SweepReport, _Drawn):
-    __doc__ = sweep.SweepReport.__doc__
+class SweepReport(sweep_report.SweepReport, _Drawn):
+    __doc__ = sweep_report.SweepReport.__doc__
 
     def confirm(
         self,
@@ -83,19 +85,19 @@ class SweepReport(sweep.SweepReport, _Drawn):
         return report
 
 
-class PaperReport(paper.PaperReport, _Drawn):
-    __doc__ = paper.PaperReport.__doc__
+class PaperReport(verdicts.PaperReport, _Drawn):
+    __doc__ = verdicts.PaperReport.__doc__
 
 
-class EffectsReport(effects.EffectsReport, _Drawn):
-    __doc__ = effects.EffectsReport.__doc__
+class EffectsReport(parameter_reports.EffectsReport, _Drawn):
+    __doc__ = parameter_reports.EffectsReport.__doc__
 
     def _in_brief(self) -> tuple[list[str], pd.DataFrame]:
         return [self.conclusion], self.importance
 
 
-class TuningReport(tuning.TuningReport, _Drawn):
-    __doc__ = tuning.TuningReport.__doc__
+class TuningReport(parameter_reports.TuningReport, _Drawn):
+    __doc__ = parameter_reports.TuningReport.__doc__
 
     confirmation: ComparisonReport
 
@@ -191,7 +193,9 @@ class Work:
         stages = [""]
         self._begin(f"About {study.size()[0]:,} runs. Ctrl-C ends the search early.")
         with progress_line.showing(lambda: f"Tuning. {stages[-1]}.", self.progress):
-            found = tuning.tune(study, do, lambda stage, _: stages.append(stage), ComparisonReport)
+            found = parameter_reports.tune(
+                study, do, lambda stage, _: stages.append(stage), ComparisonReport
+            )
         return TuningReport(**{field.name: getattr(found, field.name) for field in fields(found)})
 
     def _runner(self, jobs: Sequence[Job]) -> Runner:
@@ -217,7 +221,7 @@ class Work:
 
 def _leaders(study: Any, outcomes: Outcomes) -> str:
     """Name the best medians so far, on the problem that has the most finished runs."""
-    report = reports.report(study, outcomes)
+    report = kinds.report(study, outcomes)
     latest = max(reversed(report.samples), key=len).cell.problem
     ranked = sorted(
         (sample.problem.sign * median, median, " ".join(map(str, tags.values())))

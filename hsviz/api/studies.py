@@ -259,8 +259,9 @@ def rerun(
         True
     """
     from hsviz.api.reports import Work, run_study
-    from hsviz.experiment import documents, files
+    from hsviz.experiment import files
     from hsviz.experiment.run_spec import Experiment
+    from hsviz.studies import documents
 
     with own_exceptions(), library.lending(_loadable(each) for each in _listed(load)):
         document = documents.loads(files.read_bytes(Path(path)))
@@ -272,8 +273,8 @@ def rerun(
 
 
 def _study(kind: str, **settings: Any) -> Any:
-    from hsviz.experiment.documents import KINDS
     from hsviz.experiment.model import validate
+    from hsviz.studies.documents import KINDS
 
     return validate(KINDS[kind], settings)
 

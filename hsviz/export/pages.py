@@ -10,11 +10,11 @@ from functools import cache
 import numpy as np
 
 from hsviz.core.record import Record
+from hsviz.drawing.options import Options
 from hsviz.explore import screen
 from hsviz.explore.asking import packet
 from hsviz.explore.best_members import packed
 from hsviz.explore.playback import extras_offline, playback
-from hsviz.export.options import Options
 from hsviz.resources import ASSETS, PLAYER_STYLES, import_map, plotly_script, styles
 from hsviz.runs.plot_data import (
     BoxPlot,
@@ -53,7 +53,7 @@ UNSTARTED = (
 def figure_page(plot: Plot, options: Options, title: str, caption: str) -> bytes:
     title = options.title or title
     if isinstance(plot, Grid | RankDiagram):
-        from hsviz.export.images import overview_svg  # Matplotlib is slow to import
+        from hsviz.drawing.painter import overview_svg  # Matplotlib is slow to import
 
         main = _PICTURE.format(
             svg=base64.b64encode(overview_svg(plot, options.grey).encode()).decode(),

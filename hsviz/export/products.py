@@ -1,27 +1,135 @@
-"""The content of every file that can be exported, by name and extension."""
+"""The content of every file that can be exported, and of the ZIP that can repeat it."""
 
 import io
 import re
 import zipfile
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from hashlib import file_digest, sha256
+from importlib.metadata import version
 from pathlib import Path
 
-from hsviz.export import pages, study_tables, tables
-from hsviz.export.options import Options
-from hsviz.export.provenance import provenance
+from hsviz.core.problem import Problem
+from hsviz.core.variants import Variant
+from hsviz.drawing import tables
+from hsviz.drawing.escapes import about_code_points
+from hsviz.drawing.options import Options
+from hsviz.drawing.tables import csv, markdown
+from hsviz.experiment import files
+from hsviz.experiment.run_spec import Experiment
+from hsviz.export import pages
 from hsviz.export.subjects import RunSubject, StudySubject, Subject, figure_names, panels
-from hsviz.export.tables import typeset
-from hsviz.export.tables.designs import Designs
-from hsviz.export.tables.escapes import about_code_points
-from hsviz.export.tables.means import Means
-from hsviz.export.tables.sweep_means import SweepMeans
-from hsviz.export.tables.text import csv, markdown
-from hsviz.studies.reports.comparison import ComparisonReport
-from hsviz.studies.reports.sweep import SweepReport
+from hsviz.own import library
+from hsviz.own.loading import Own
+from hsviz.own.rule import source_of
+from hsviz.rivals.baselines import Optimiser
+from hsviz.studies import kinds
+from hsviz.studies.compare.comparison_report import ComparisonReport, Means
+from hsviz.studies.compare.designs import Designs
+from hsviz.studies.documents import Document
+from hsviz.studies.sweep.sweep_report import SweepMeans, SweepReport
+
+_SCRIPT = '''"""Runs experiment.json again. Written by hsviz {version}; needs hsviz installed."""
+
+from pathlib import Path
+
+import hsviz
+
+here = Path(__file__).parent
+
+if __name__ == "__main__":
+{opening}    result = hsviz.rerun(here / "experiment.json"{load})
+{ending}'''
+_RUN_ENDING = '    print("value", repr(result.fun))\n    print("x", result.x.tolist())\n'
+_STUDY_ENDING = '    print(result)\n    result.save(here / "runs-again.csv")\n'
+_CHECKING = """    # Some of the author's files are not in the ZIP, but their checksums are.
+    from hashlib import sha256
+
+    for line in (here / "needed-files.txt").read_text("utf-8").splitlines():
+        checksum, name = line.split("  ", 1)
+        if not (here / name).is_file():
+            raise SystemExit(f"Ask the author for the files in needed-files.txt. Missing: {name}")
+        if sha256((here / name).read_bytes()).hexdigest() != checksum:
+            print(f"Caution: {name} differs from the file that gave these results.")
+"""
+_LOADING = """    # This runs the Python files that made the author's own problems and methods.
+    own = [here / name for name in {names!r}]
+"""
+_UNLOADED = """    # Some of the code was passed in Python{shown}. Make {names}
+    # again with hsviz.problem, hsviz.variant or hsviz.baseline, and add each to `own`.
+"""
+
+
+def provenance(document: Document, share_code: bool = False) -> dict[str, bytes]:
+    """Return file contents by their names in a ZIP. Code that is not shared is only named."""
+    origins = {own: library.origin(own) for own in _own_code(document)}
+    loaded = list(dict.fromkeys(filter(None, origins.values())))
+    contents, names, needed = {"experiment.json": files.dumps(document).encode()}, [], ""
+    for position, origin in enumerate(loaded, start=1):
+        folder = f"code-{position}" if len(loaded) > 1 else "code"
+        names.append(f"{folder}/{origin.path.name}")
+        shared = dict(origin.files) if share_code else {}
+        contents |= {f"{folder}/{name}": content for name, content in shared.items()}
+        for name, checksum in _checksums(origin).items():
+            needed += "" if name in shared else f"{checksum}  {folder}/{name}\n"
+    opening = ""
+    if needed:
+        contents["needed-files.txt"], opening = needed.encode(), _CHECKING
+    if origins:
+        opening += _LOADING.format(names=names)
+    if unloaded := [own for own, origin in origins.items() if origin is None]:
+        shown = ", and own-code.txt shows it" if share_code else ""
+        opening += _UNLOADED.format(shown=shown, names=", ".join(repr(o.title) for o in unloaded))
+        if share_code:
+            contents["own-code.txt"] = "\n\n".join(map(_listing, unloaded)).encode()
+    script = _SCRIPT.format(
+        version=version("hsviz"),
+        opening=opening,
+        load=", load=own" if origins else "",
+        ending=_RUN_ENDING if isinstance(document, Experiment) else _STUDY_ENDING,
+    )
+    return contents | {"reproduce.py": script.encode()}
+
+
+def _checksums(origin: library.Origin) -> dict[str, str]:
+    """Return the SHA-256 of each file that loaded code has read from its folder, by name."""
+    found, folder = {}, origin.path.parent
+    for path in sorted(origin.watcher.inputs):
+        if path.is_relative_to(folder) and path.is_file():
+            with path.open("rb") as file:
+                found[path.relative_to(folder).as_posix()] = file_digest(file, "sha256").hexdigest()
+    return found | {name: sha256(content).hexdigest() for name, content in origin.files}
+
+
+def shared_names(document: Document) -> list[str]:
+    """Return the names that the user gave to two different things, which a file would confuse."""
+    things = set(_own_code(document))
+    names = Counter((isinstance(own, Problem), own.title.lower()) for own in things)
+    return [name for (_, name), count in names.items() if count > 1]
+
+
+def _own_code(document: Document) -> Iterator[Own]:
+    if isinstance(document, Experiment):
+        parts = [(run.problem, run.algorithm) for run in (document, document.pinned) if run]
+    else:
+        parts = [(cell.problem, cell.setup) for cell in document.cells()]
+    for problem, setup in parts:
+        yield from filter(None, (problem.own, setup.own))
+
+
+def _listing(own: Own) -> str:
+    if isinstance(own, Variant):
+        source = own.rule.source if own.rule else ""
+    elif isinstance(own, Optimiser):
+        source = getattr(own.search, "source", "")
+    else:
+        source = source_of(getattr(own.objective, "function", own.objective))
+    return f"# {own.title}\n{source or '# Python did not keep its source.'}\n"
+
 
 FIGURE_FORMATS = ("pdf", "svg", "png", "html")
-PRINTABLE = (*study_tables.PRINTABLE, "memory")  # short enough to typeset
+PRINTABLE = (*kinds.PRINTABLE, "memory")  # short enough to typeset
 
 
 def figure_file(
@@ -32,7 +140,7 @@ def figure_file(
         return pages.figure_page(
             plot, options, figure_names(subject.document)[name], subject.caption()
         )
-    from hsviz.export.images import image  # Matplotlib is slow to import
+    from hsviz.drawing.painter import image  # Matplotlib is slow to import
 
     return image(plot, options, extension, dpi)
 
@@ -57,9 +165,9 @@ def figure_paths(path: Path, problems: list[str], options: Options) -> dict[Path
 
 def figure_cautions(subject: Subject, name: str, options: Options) -> list[str]:
     """Return the cautions for this figure as PDF, PNG or SVG, such as a missing font."""
-    from hsviz.figures.static import fonts  # Matplotlib is slow to import
+    from hsviz.drawing import painter  # Matplotlib is slow to import
 
-    caution = fonts.caution(subject.plot(name, options), titled(subject, name, options).title)
+    caution = painter.caution(subject.plot(name, options), titled(subject, name, options).title)
     return [caution] if caution else []
 
 
@@ -88,8 +196,8 @@ def table_file(subject: Subject, name: str, options: Options, extension: str) ->
                 else Means(report, error)
             )
             return means.latex() if extension == "tex" else means.markdown()
-        footnotes = study_tables.tables_of(subject.report.study)[name].notes(subject.report)
-    write = typeset.latex if extension == "tex" else markdown
+        footnotes = kinds.tables_of(subject.report.study)[name].notes(subject.report)
+    write = tables.latex if extension == "tex" else markdown
     return write(subject.table(name, options), footnotes)
 
 
@@ -100,7 +208,7 @@ def latex_cautions(subject: Subject, options: Options) -> list[str]:
 
 
 def gif_file(subject: RunSubject, options: Options, progress: Callable[[float], None]) -> bytes:
-    from hsviz.export.animation import gif
+    from hsviz.drawing.animation import gif
 
     return gif(subject.plots, options, progress)
 

@@ -9,21 +9,19 @@ import pandas as pd
 from hsviz.arrays import AnyArray, Ints
 from hsviz.core.record import Record
 from hsviz.core.variants import RATES
+from hsviz.drawing.captions import run_caption
+from hsviz.drawing.options import Options
 from hsviz.errors import InputError, choice
-from hsviz.experiment.documents import Document
 from hsviz.experiment.run_spec import Experiment
-from hsviz.export.captions import run_caption
-from hsviz.export.options import Options
-from hsviz.export.study_figures import NEED_SEVERAL_PROBLEMS, figures_of
-from hsviz.export.study_tables import tables_of
-from hsviz.figures.study_plots import one_problem
 from hsviz.problems.catalogue import design_of, has_contour
 from hsviz.runs.plot_data import Panels, Plot
 from hsviz.runs.run_plots import DIVERSITY, RunPlots
-from hsviz.studies.reports import AnyReport
-from hsviz.studies.reports.comparison import ComparisonReport
-from hsviz.studies.reports.sweep import SweepReport
-from hsviz.studies.reports.tuning import TuningReport
+from hsviz.studies import shared_figures
+from hsviz.studies.compare.comparison_report import ComparisonReport
+from hsviz.studies.documents import Document
+from hsviz.studies.kinds import NEED_SEVERAL_PROBLEMS, AnyReport, figures_of, tables_of
+from hsviz.studies.parameter_reports import TuningReport
+from hsviz.studies.sweep.sweep_report import SweepReport
 
 _RUN_FIGURES = {
     "convergence": "Convergence",
@@ -76,7 +74,7 @@ def problem_names(document: Document) -> list[str]:
     """Return the names of the problems. A single run gives one empty name."""
     if isinstance(document, Experiment):
         return [""]
-    return one_problem.problem_names(document)
+    return shared_figures.problem_names(document)
 
 
 def panels(document: Document, figure: str) -> list[str]:

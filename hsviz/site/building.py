@@ -30,7 +30,7 @@ from hsviz.runs.run_plots import RunPlots
 from hsviz.runs.seeds import ManySeeds, seed_jobs, seeds_around
 from hsviz.runs.slices import free_axes
 from hsviz.site.words import course
-from hsviz.studies.running.runner import outcomes_of
+from hsviz.studies.runner import outcomes_of
 
 _SEEDS = 3
 # These keep the site small. Each generation that is shown is still a true state of the run.

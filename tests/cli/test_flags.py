@@ -7,8 +7,8 @@ import pytest
 import typer
 
 from hsviz.cli.commands import app
-from hsviz.export import images
-from hsviz.studies.running import runner
+from hsviz.drawing import painter
+from hsviz.studies import runner
 
 RUN, FORMULA = "run sphere --ni 9", "run --formula x^2 --bounds=1:2 --ni 9"
 LINES = {
@@ -111,8 +111,8 @@ def test_every_flag_changes_something(hsviz_command, monkeypatch, command):
         return printed, written, set(asked)
 
     monkeypatch.setattr(runner.Runner, "__init__", here)
-    draw = images.image
-    monkeypatch.setattr(images, "image", lambda *given: draw(*given) if given[2] == "svg" else b"")
+    draw = painter.image
+    monkeypatch.setattr(painter, "image", lambda *given: draw(*given) if given[2] == "svg" else b"")
     cases = SHARED
     if command != "shared":
         line = LINES[command] + (" --csv a.csv" if command != "worksheet" else "")

@@ -16,7 +16,7 @@ import hsviz
 from hsviz.export import pages, products, subjects
 from hsviz.own import library
 from hsviz.runs import tasks
-from hsviz.studies.running import runner, stored
+from hsviz.studies import runner, stored_runs
 
 # It counts its calls in the environment, which is no part of the stored study's code or data.
 MODEL = """import os, signal, hsviz
@@ -87,7 +87,7 @@ def test_a_stopped_study_writes_its_runs_and_edited_code_starts_afresh(hsviz_com
 
 
 def test_the_runs_stay_stored_until_their_files_are_written(hsviz_command, breaking, monkeypatch):
-    monkeypatch.setattr(stored, "_SHORT_SECONDS", 0)
+    monkeypatch.setattr(stored_runs, "_SHORT_SECONDS", 0)
     with monkeypatch.context() as patch:
         patch.setattr(products, "table_file", lambda *_: 1 / 0)
         hsviz_command(f"{COMPARE} --csv runs.csv", 2)
@@ -98,7 +98,7 @@ def test_the_runs_stay_stored_until_their_files_are_written(hsviz_command, break
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGKILL")
 def test_a_killed_study_continues(hsviz_command, breaking):
     breaking(130, "SIGKILL")
-    at_once = "import hsviz.studies.running.stored as s, hsviz.cli as c; s._SHORT_SECONDS = 0"
+    at_once = "import hsviz.studies.stored_runs as s, hsviz.cli as c; s._SHORT_SECONDS = 0"
     killed = subprocess.run([sys.executable, "-c", f"{at_once}; c.main()", *COMPARE.split()])
     assert killed.returncode == -signal.SIGKILL
     breaking()
@@ -152,7 +152,7 @@ def test_tune_keeps_its_search_and_continues(hsviz_command, monkeypatch, error, 
 
     with monkeypatch.context() as patch:
         patch.setattr(runner, "perform", failing)
-        patch.setattr(stored, "_SHORT_SECONDS", 0)
+        patch.setattr(stored_runs, "_SHORT_SECONDS", 0)
         broken = json.loads(hsviz_command(TUNE, status).out)
     assert not broken["complete"] and broken["confirmed"] == (stage == "round")
     assert 0 < broken["search_runs"] <= limit and broken["algorithm"]["variant"] == "hs"

@@ -9,10 +9,10 @@ from PIL import Image
 
 import hsviz
 from hsviz import shapes
+from hsviz.drawing import animation
+from hsviz.drawing.axes import COLOURS
 from hsviz.explore import best_members
 from hsviz.explore.playback import playback
-from hsviz.export import animation
-from hsviz.figures.static.pictures import COLOURS
 from hsviz.problems import pipes
 from hsviz.problems.catalogue import design_of
 from hsviz.resources import ASSETS

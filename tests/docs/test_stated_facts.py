@@ -4,10 +4,10 @@ import re
 
 from hsviz import limits
 from hsviz.core.variants import VARIANTS
-from hsviz.experiment.documents import KINDS
 from hsviz.experiment.view import View
 from hsviz.lessons.lesson import all_lessons
 from hsviz.problems.catalogue import BENCHMARKS
+from hsviz.studies.documents import KINDS
 from tests.docs.manual import table_after, text
 
 # Each row of the table: the app's limit, and that of the command line and Python.

@@ -9,25 +9,26 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hsviz import InputError
-from hsviz.experiment import documents, files, links
+from hsviz.drawing.options import Options
+from hsviz.drawing.tables import FORMATS
+from hsviz.experiment import files, links
 from hsviz.experiment.capacity import check_fits_app
-from hsviz.experiment.documents import KINDS
 from hsviz.experiment.model import validate
 from hsviz.experiment.run_spec import METHODS, Experiment
-from hsviz.experiment.studies.comparison import Comparison
-from hsviz.experiment.studies.sweep import Sweep
 from hsviz.explore import screen
 from hsviz.explore.asking import packet
 from hsviz.explore.playback import playback
-from hsviz.export.options import Options
 from hsviz.export.products import table_file
 from hsviz.export.subjects import StudySubject, figure_names, table_names
-from hsviz.export.tables import FORMATS
 from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.runs.jobs import jobs_of
 from hsviz.runs.run_plots import RunPlots
-from hsviz.studies.reports import report
-from hsviz.studies.running.runner import Runner
+from hsviz.studies import documents
+from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.documents import KINDS
+from hsviz.studies.kinds import report
+from hsviz.studies.runner import Runner
+from hsviz.studies.sweep.grid import Sweep
 
 JUNK = ["", "nan", "inf", "-1", "0", "1e999", "1e12", "0,5", "x", "1:2:3:4", "٣", "\x00", "%", "{"]
 FORMULAS = [

@@ -1,9 +1,9 @@
 import pytest
 
-from hsviz.experiment.documents import KINDS
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.view import View
+from hsviz.studies.documents import KINDS
 
 
 @pytest.mark.parametrize("model", [*KINDS.values(), ProblemSpec, Setup])

@@ -5,10 +5,11 @@ import json
 import pytest
 
 import hsviz
-from hsviz.experiment import documents, files, links
-from hsviz.experiment.documents import KINDS
+from hsviz.experiment import files, links
 from hsviz.experiment.run_spec import Experiment
 from hsviz.experiment.view import View
+from hsviz.studies import documents
+from hsviz.studies.documents import KINDS
 from tests.samples import SAMPLES
 
 # Each was typed, and then saved, linked and run by the last release with version 1.

@@ -10,10 +10,11 @@ import hsviz
 from hsviz.core import schedules
 from hsviz.core.batch import Batch
 from hsviz.core.parameters import own_parameters
-from hsviz.experiment import documents, files, links
+from hsviz.experiment import files, links
 from hsviz.experiment.run_spec import Experiment, Setup
 from hsviz.own import library
 from hsviz.runs.factors import factors_of
+from hsviz.studies import documents
 
 MINE = """
 import hsviz

@@ -6,11 +6,12 @@ import pytest
 
 import hsviz
 from hsviz import InputError
-from hsviz.experiment import documents, links
+from hsviz.experiment import links
 from hsviz.experiment.capacity import check_fits_app
-from hsviz.experiment.documents import KINDS
 from hsviz.experiment.run_spec import Experiment
-from hsviz.experiment.studies.comparison import Comparison
+from hsviz.studies import documents
+from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.documents import KINDS
 from tests.samples import NASTY, SAMPLES
 
 RELEASED = {v: json.loads((SAMPLES / f"v{v}-links-and-results.json").read_text()) for v in (1, 2)}

@@ -3,7 +3,7 @@
 import pytest
 
 from hsviz import InputError
-from hsviz.experiment import documents
+from hsviz.studies import documents
 
 
 def file_with(settings):

@@ -1,7 +1,7 @@
 import numpy as np
 
 from hsviz.experiment import suites
-from hsviz.experiment.studies.comparison import Comparison
+from hsviz.studies.compare.comparison import Comparison
 from tests.studies.made_up import given_results
 
 NAMES = ["=1+1", "<b>x</b>", "</script>", "50% & $5_a", "Müller", "_$x$ | \\end{a}", "-α→日本"]

@@ -16,18 +16,17 @@ from PIL import Image
 from pypdf import PdfReader
 
 import hsviz
+from hsviz.drawing import tables
+from hsviz.drawing.options import PRESETS, Options
+from hsviz.drawing.painter import Painter
+from hsviz.drawing.tables import markdown
 from hsviz.experiment import links
 from hsviz.experiment.run_spec import Experiment
 from hsviz.explore import screen
 from hsviz.export import disk, products
-from hsviz.export.options import Options
 from hsviz.export.subjects import RunSubject, StudySubject, figure_names
-from hsviz.export.tables import text as tables
-from hsviz.export.tables.text import markdown
-from hsviz.figures.presets import PRESETS
-from hsviz.figures.static.painter import Painter
 from hsviz.runs.run_plots import RunPlots
-from hsviz.studies.running.runner import outcomes_of
+from hsviz.studies.runner import outcomes_of
 from tests.export.samples import NAMES, suite
 from tests.pages import content_of
 from tests.samples import NASTY

@@ -8,15 +8,13 @@ import pytest
 from pypdf import PdfReader
 
 import hsviz
-from hsviz.experiment.studies.comparison import Comparison
-from hsviz.experiment.studies.published import TABLES
-from hsviz.experiment.studies.reproduction import Reproduction
+from hsviz.drawing import escapes
+from hsviz.drawing.options import Options
+from hsviz.drawing.tables import as_text, latex
 from hsviz.export import products
-from hsviz.export.options import Options
 from hsviz.export.subjects import StudySubject
-from hsviz.export.tables import escapes
-from hsviz.export.tables.text import as_text
-from hsviz.export.tables.typeset import latex
+from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.papers.published import TABLES, Reproduction
 from tests.export.samples import NAMES, suite
 from tests.studies.made_up import given_results
 

@@ -4,9 +4,9 @@ import matplotlib as mpl
 import pytest
 from matplotlib import style
 
+from hsviz.drawing.options import Options
 from hsviz.experiment.run_spec import showcase
 from hsviz.export import products
-from hsviz.export.options import Options
 from hsviz.export.subjects import RunSubject
 from hsviz.runs.run_plots import RunPlots
 

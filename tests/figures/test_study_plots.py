@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hsviz import limits
-from hsviz.experiment.studies.comparison import Comparison
-from hsviz.export.options import Options
+from hsviz.drawing.options import Options
 from hsviz.export.subjects import StudySubject
 from hsviz.runs.scales import Axis
+from hsviz.studies.compare.comparison import Comparison
 from tests.studies.made_up import RASTRIGIN, given_results
 
 

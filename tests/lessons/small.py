@@ -4,7 +4,7 @@ import tomllib
 
 from hsviz.experiment.model import validate
 from hsviz.lessons.lesson import Lesson
-from hsviz.studies.running.runner import outcomes_of
+from hsviz.studies.runner import outcomes_of
 
 TOML = r"""
 title = 'Mine <b>& yours</b>'

@@ -8,8 +8,8 @@ from scipy import optimize
 
 import hsviz
 from hsviz.experiment import links
-from hsviz.experiment.studies.comparison import Comparison
 from hsviz.own import library
+from hsviz.studies.compare.comparison import Comparison
 
 FILE = """
 import hsviz

@@ -15,11 +15,12 @@ import pytest
 import hsviz
 from hsviz import InputError
 from hsviz.core.search import finish
-from hsviz.experiment import documents, files, links
+from hsviz.experiment import files, links
 from hsviz.experiment.run_spec import Experiment
 from hsviz.lessons.lesson import read_lesson
 from hsviz.own import library
 from hsviz.own.failures import OwnCodeError
+from hsviz.studies import documents
 
 FILE = """\
 from pathlib import Path

@@ -16,8 +16,8 @@ from hsviz.experiment.run_spec import Experiment, Setup
 from hsviz.resources import APP_FOLDER
 from hsviz.runs.run_plots import RunPlots
 from hsviz.runs.seeds import many_seeds
-from hsviz.studies.reports import sweep
-from hsviz.studies.running.runner import outcomes_of
+from hsviz.studies.runner import outcomes_of
+from hsviz.studies.sweep import sweep_report
 
 EXAMPLES = runpy.run_path(str(APP_FOLDER / "examples" / "variants.py"))
 N, NI, SEED = 4, 330, 3
@@ -323,7 +323,7 @@ def test_every_column_of_results_is_kept_free_in_a_sweep():
     report = hsviz.sweep(["sphere", "ackley"], vary="hms=2,3", ni=5, runs=1, workers=1)
     tables = report.runs, report.summary, report.means, report.curves
     columns = {column for table in tables for column in table} - {"hms"}
-    assert {name for name in columns if sweep.column_name(name) == name} == set()
+    assert {name for name in columns if sweep_report.column_name(name) == name} == set()
 
 
 def test_a_start_that_takes_most_of_the_budget_gets_a_caution():

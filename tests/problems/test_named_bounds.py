@@ -6,9 +6,10 @@ import pytest
 
 import hsviz
 from hsviz.errors import InputError
-from hsviz.experiment import documents, files
+from hsviz.experiment import files
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Experiment
+from hsviz.studies import documents
 
 SWAPPED = ["10 <= x2 <= 50", "0 <= x1 <= 1"]
 

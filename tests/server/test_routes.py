@@ -10,9 +10,9 @@ from urllib.parse import urljoin, urlsplit
 import pytest
 
 from hsviz import limits
-from hsviz.experiment import documents
 from hsviz.experiment.run_spec import showcase
 from hsviz.resources import plotly_script
+from hsviz.studies import documents
 from hsviz.ui.server.scripts import PLOTLY_NAME
 from tests.browser.harness import serving
 

@@ -1,7 +1,7 @@
 import numpy as np
 
 from hsviz.runs.jobs import Job, Outcome, checkpoints
-from hsviz.studies.reports import report
+from hsviz.studies.kinds import report
 
 RASTRIGIN = [{"name": "rastrigin"}]
 

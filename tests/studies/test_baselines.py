@@ -3,8 +3,8 @@ import pytest
 from scipy import optimize
 
 import hsviz
-from hsviz.experiment.studies.comparison import Comparison
 from hsviz.rivals.baselines import OPTIMISERS
+from hsviz.studies.compare.comparison import Comparison
 from tests.studies.made_up import RASTRIGIN, given_results
 
 

@@ -2,18 +2,17 @@ import numpy as np
 import pytest
 
 import hsviz
-from hsviz.experiment.studies.comparison import Comparison
-from hsviz.experiment.studies.published import TABLES
-from hsviz.experiment.studies.reproduction import Reproduction
-from hsviz.export.options import Options
+from hsviz.drawing.options import Options
+from hsviz.drawing.tables import as_text, csv
 from hsviz.export.products import table_file
 from hsviz.export.subjects import StudySubject, figure_names, table_names
-from hsviz.export.tables.text import as_text, csv
-from hsviz.figures.study_plots import one_problem
 from hsviz.runs.jobs import jobs_of
-from hsviz.studies.reports import report
-from hsviz.studies.reports.notes import notes
-from hsviz.studies.running.runner import Runner
+from hsviz.studies import shared_figures
+from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.kinds import report
+from hsviz.studies.papers.published import TABLES, Reproduction
+from hsviz.studies.report import notes
+from hsviz.studies.runner import Runner
 from tests.studies.made_up import RASTRIGIN, given_results
 
 
@@ -91,13 +90,13 @@ def test_no_clear_difference_comes_with_its_reason(first, second, why):
 @pytest.mark.parametrize("maximize", [False, True])
 def test_a_box_with_infeasible_runs_leaves_the_plot_at_its_worse_end(maximize):
     result = pair([1, 2, 3, None, None], [1, 2, 3, 4, 5], name="spring", maximize=maximize)
-    plot = one_problem.final_values(["A", "B"], result.samples, log=False, error=False)
+    plot = shared_figures.final_values(["A", "B"], result.samples, log=False, error=False)
     low, high = plot.value.limits
     broken, whole = (plot.outline(row)[0] for row in range(2))
     assert ((broken < low).any(), (broken > high).any()) == (maximize, not maximize)
     assert low < np.nanmin(whole) and np.nanmax(whole) < high
     assert plot.boxes[0].name == "A (2\N{NBSP}infeasible)"
-    curves = one_problem.convergence(["A", "B"], result.samples, log=True, error=True, mean=True)
+    curves = shared_figures.convergence(["A", "B"], result.samples, log=True, error=True, mean=True)
     assert [line.name for line in curves.lines] == ["A (no curve: 2\N{NBSP}infeasible)", "B"]
 
 

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 import hsviz
+from hsviz.drawing.options import Options
 from hsviz.experiment import links
-from hsviz.experiment.studies.comparison import Comparison
-from hsviz.export.options import Options
 from hsviz.export.subjects import StudySubject
 from hsviz.own import library
+from hsviz.studies.compare.comparison import Comparison
 
 
 def test_every_run_has_its_point_and_every_setup_its_best_design():

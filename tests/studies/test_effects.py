@@ -11,12 +11,12 @@ import hsviz
 from hsviz.api.reports import EffectsReport
 from hsviz.experiment import links
 from hsviz.experiment.run_spec import showcase
-from hsviz.experiment.studies.sweep import Sweep
 from hsviz.explore.asking import packet
 from hsviz.explore.curves import effects
 from hsviz.runs.effects import Effects
 from hsviz.runs.jobs import jobs_of
-from hsviz.studies.running.runner import outcomes_of
+from hsviz.studies.runner import outcomes_of
+from hsviz.studies.sweep.grid import Sweep
 
 
 @pytest.fixture(scope="module")
@@ -116,7 +116,7 @@ def test_with_an_unknown_optimum_the_panels_show_f():
 
 def test_explores_many_runs_need_neither_pandas_nor_scipy_nor_a_runner():
     modules = "hsviz.explore.curves, hsviz.runs.tuning, hsviz.runs.seeds"
-    heavy = {"pandas", "scipy", "hsviz.studies.running.runner"}
+    heavy = {"pandas", "scipy", "hsviz.studies.runner"}
     code = f"import sys, {modules}; sys.exit(str({heavy} & set(sys.modules) or '') or 0)"
     subprocess.run([sys.executable, "-c", code], check=True)
 

@@ -12,12 +12,12 @@ import psutil
 import pytest
 
 import hsviz
-from hsviz.experiment.studies.comparison import Comparison
 from hsviz.runs import tasks
 from hsviz.runs.endings import Reason
 from hsviz.runs.jobs import OutcomeCache, jobs_of
-from hsviz.studies.running import workers
-from hsviz.studies.running.runner import Runner
+from hsviz.studies import workers
+from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.runner import Runner
 from hsviz.ui.server import runners
 from tests.processes import workers_of
 

@@ -11,7 +11,6 @@ from hsviz.core.ranking import Improvements
 from hsviz.core.search import finish
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Setup
-from hsviz.experiment.studies.comparison import Comparison
 from hsviz.experiment.study import Cell
 from hsviz.resources import APP_FOLDER
 from hsviz.runs import planning
@@ -19,6 +18,7 @@ from hsviz.runs.endings import StopFlag
 from hsviz.runs.jobs import Job, Outcome, OutcomeCache, Watch, checkpoints, jobs_for
 from hsviz.runs.planning import plan
 from hsviz.runs.tasks import Task, perform
+from hsviz.studies.compare.comparison import Comparison
 
 METHODS = ["hs", "sghs", "edmhs", "random", "de", "de-small", "cma-es", "ga", "pso"]
 

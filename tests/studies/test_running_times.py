@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import hsviz
-from hsviz.studies.reports import timing
+from hsviz.studies.compare import comparison_report
 
 PROBLEMS = [hsviz.benchmark("bbob-1", instance=2), hsviz.benchmark("disjoint-spheres")]
 SETUPS, RUNS, BUDGET, TARGET = ["ihs", "edmhs"], 4, 400, 1e-8
@@ -64,8 +64,8 @@ def as_iohanalyzer_reads(table):
 
 
 def test_too_many_improvements_are_thinned_but_stay_exact(report, errors, monkeypatch):
-    monkeypatch.setattr(timing, "_MOST_ROWS", 160)
-    table = timing.improvements_table(report.labelled())
+    monkeypatch.setattr(comparison_report, "_MOST_ROWS", 160)
+    table = comparison_report.improvements_table(report.labelled())
     assert len(table) <= 160
     for read, runs in zip(
         as_iohanalyzer_reads(table), errors.reshape(-1, RUNS, BUDGET), strict=True

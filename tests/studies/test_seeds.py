@@ -7,7 +7,7 @@ import hsviz
 from hsviz import limits
 from hsviz.runs.run_plots import RunPlots
 from hsviz.runs.seeds import many_seeds, seeds_around
-from hsviz.studies.running.runner import outcomes_of
+from hsviz.studies.runner import outcomes_of
 from tests.browser.truth import experiment_of
 
 

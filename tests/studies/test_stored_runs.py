@@ -5,11 +5,11 @@ import pytest
 
 import hsviz
 from hsviz.experiment.model import validate
-from hsviz.experiment.studies.comparison import Comparison
 from hsviz.own import library
 from hsviz.runs.jobs import Watch, jobs_for, jobs_of
-from hsviz.studies.running.runner import Runner
-from hsviz.studies.running.stored import StoredRuns
+from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.runner import Runner
+from hsviz.studies.stored_runs import StoredRuns
 
 
 def study_of(problem="spring", runs=3):

@@ -2,13 +2,12 @@
 
 import pytest
 
-from hsviz.experiment.studies.published import TABLES
-from hsviz.experiment.studies.reproduction import Reproduction
 from hsviz.runs.jobs import jobs_of
 from hsviz.runs.samples import Sample
-from hsviz.studies.reports import report
-from hsviz.studies.running.runner import outcomes_of
-from hsviz.studies.statistics import verdicts
+from hsviz.studies.kinds import report
+from hsviz.studies.papers import verdicts
+from hsviz.studies.papers.published import TABLES, Reproduction
+from hsviz.studies.runner import outcomes_of
 from hsviz.ui.pages.papers_overview import claims, stored
 
 

@@ -6,16 +6,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hsviz
-from hsviz.experiment import documents, files, links
+from hsviz.drawing.options import Options
+from hsviz.experiment import files, links
 from hsviz.experiment.run_spec import Setup
-from hsviz.experiment.studies.axes import Axis
-from hsviz.experiment.studies.sweep import Sweep
-from hsviz.export.options import Options
 from hsviz.export.subjects import StudySubject
-from hsviz.export.tables.sweep_means import SweepMeans
-from hsviz.figures.study_plots import sweeps
 from hsviz.runs.rank_tests import holm, rank_sum
-from hsviz.studies.statistics import best_set
+from hsviz.studies import documents
+from hsviz.studies.sweep import sweep_figures, sweep_report
+from hsviz.studies.sweep.grid import Axis, Sweep
+from hsviz.studies.sweep.sweep_report import SweepMeans
 from tests.studies.made_up import RASTRIGIN, given_results
 
 GOOD, FAIR, POOR = ([start + run for run in range(6)] for start in (0, 10, 20))
@@ -190,7 +189,7 @@ def test_too_few_runs_are_said_and_enough_can_pass(vary, fewest):
 
     few, enough = swept(fewest - 1), swept(fewest)
     assert f"too few for any test to pass: it takes {fewest}" in few.conclusion
-    assert [marks.symbol for marks in sweeps.response(few, Options()).marks] == ["star"]
+    assert [marks.symbol for marks in sweep_figures.response(few, Options()).marks] == ["star"]
     assert "too few" not in enough.conclusion and not enough.near_best[-1]
 
 
@@ -209,10 +208,10 @@ def simulated(rng, means, shared):
 @pytest.mark.parametrize("means", [[0] * 2, [0] * 12, [0] * 6 + [1.5] * 6])
 @pytest.mark.parametrize("ties", [False, True])
 def test_a_best_setting_is_seldom_ruled_out(means, ties, monkeypatch):
-    monkeypatch.setattr(best_set, "_SHUFFLES", 199)
+    monkeypatch.setattr(sweep_report, "_SHUFFLES", 199)
     rng, equals = np.random.default_rng(1), set(range(means.count(0)))
     sweeps = (simulated(rng, means, shared=0.3) for _ in range(400))
-    kept = (best_set.may_be_best(each.round() if ties else each) for each in sweeps)
+    kept = (sweep_report.may_be_best(each.round() if ties else each) for each in sweeps)
     # 5% of 400 is 20, with an SD of 4.4.
     assert sum(not equals <= set(rows) for rows in kept) <= 30
 
@@ -224,11 +223,11 @@ def test_pairing_rules_out_more_than_unpaired_tests_do():
         best = np.median(results, axis=1).argmin()
         tests = [rank_sum(results[best], row).p for row in np.delete(results, best, axis=0)]
         unpaired += (holm(tests) < 0.05).sum()
-        paired += len(results) - len(best_set.may_be_best(results))
+        paired += len(results) - len(sweep_report.may_be_best(results))
     assert paired > 1.5 * unpaired
 
 
 @pytest.mark.parametrize(("values", "log"), [("0;0.001;0.01;0.1", True), ("0;0.2;0.5;1", False)])
 def test_a_list_over_decades_gets_a_log_axis_even_with_a_zero(values, log):
     report = hsviz.sweep("sphere", vary=f"par={values}", ni=5, runs=1, workers=1)
-    assert sweeps.response(report, Options()).x.log == log
+    assert sweep_figures.response(report, Options()).x.log == log

@@ -7,12 +7,12 @@ import pytest
 
 import hsviz
 from hsviz.experiment.run_spec import Experiment
-from hsviz.experiment.studies.comparison import Comparison
 from hsviz.runs import tuning as race
 from hsviz.runs.jobs import Outcome, checkpoints
 from hsviz.runs.tuning import Tuned, Tuning
-from hsviz.studies.reports.tuning import tune
-from hsviz.studies.running.runner import outcomes_of
+from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.parameter_reports import tune
+from hsviz.studies.runner import outcomes_of
 from tests.studies.made_up import given_results
 
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import hsviz
-from hsviz.experiment.studies.comparison import Comparison
 from hsviz.runs.jobs import jobs_of
-from hsviz.studies.running.runner import Runner
+from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.runner import Runner
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore")]
 NOISE = np.random.default_rng(42)

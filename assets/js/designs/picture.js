@@ -1,4 +1,4 @@
-// Draws the shapes that Python gave for a harmony. hsviz/figures/static/pictures.py does the same
+// Draws the shapes that Python gave for a harmony. hsviz/drawing/axes.py does the same
 // for a figure. Places are in letters, from the top left corner, and the whole scales to fit.
 
 import { element } from "../shared/dom.js";

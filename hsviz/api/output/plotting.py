@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 
 from hsviz.api.output.saving import check_can_draw, export_options, within_budget
 from hsviz.api.warnings import warn
+from hsviz.drawing.axes import colour_bar
+from hsviz.drawing.options import PRESETS
+from hsviz.drawing.painter import Painter, caution
 from hsviz.errors import InputError, quoted
 from hsviz.export.products import titled
 from hsviz.export.subjects import Subject, chosen_figure
-from hsviz.figures.presets import PRESETS
-from hsviz.figures.static import fonts, maps
-from hsviz.figures.static.painter import Painter
 from hsviz.runs.plot_data import ContourPlot, Grid, Panels, Plot
 
 _PIXELS_PER_INCH = 120  # in a notebook; the picture has twice as many, for sharp screens
@@ -28,7 +28,7 @@ def plot(subject: Subject, name: str | None, ax: Axes | None, given: Mapping[str
     data = within_budget(subject, given).plot(name, options)
     title = titled(subject, name, options).title
     painter = Painter(PRESETS[options.preset], options.grey)
-    warn(filter(None, [fonts.caution(data, title)]))
+    warn(filter(None, [caution(data, title)]))
     with painter.styled():
         if ax is not None:
             return _onto(ax, painter, data, title)
@@ -57,7 +57,7 @@ def _onto(ax: Any, painter: Painter, data: Plot, title: str) -> Figure:
         if named:
             each.legend(frameon=isinstance(part, ContourPlot))
     if isinstance(parts[0], ContourPlot):
-        maps.colour_bar(painter, figure, axes, parts[0].landscape)
+        colour_bar(painter, figure, axes, parts[0].landscape)
     if isinstance(data, Grid):
         for each, heading in zip(axes, data.headings, strict=True):
             each.set_title(heading)

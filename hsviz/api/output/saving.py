@@ -11,19 +11,20 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 from hsviz.api import progress
 from hsviz.api.warnings import warn
+from hsviz.drawing import tables
+from hsviz.drawing.options import Options
 from hsviz.errors import InputError, choice, number, quoted, whole
 from hsviz.experiment import files
-from hsviz.experiment.documents import Document
 from hsviz.experiment.model import validate
 from hsviz.experiment.run_spec import Experiment
-from hsviz.experiment.studies.comparison import Comparison
-from hsviz.export import disk, products, subjects, tables
-from hsviz.export.options import Options
-from hsviz.export.provenance import shared_names
+from hsviz.export import disk, products, subjects
+from hsviz.export.products import shared_names
 from hsviz.export.subjects import RunSubject, StudySubject, Subject
 from hsviz.problems.catalogue import design_of
 from hsviz.runs.tuning import SIDES, Tuning
-from hsviz.studies.reports.comparison import ComparisonReport
+from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.compare.comparison_report import ComparisonReport
+from hsviz.studies.documents import Document
 
 _S = TypeVar("_S", bound=Subject)
 _LOOK = tuple(name for name in Options.model_fields if name != "view")

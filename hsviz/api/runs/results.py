@@ -39,7 +39,7 @@ class Result(PlainResult, Drawable):
     @property
     def history(self) -> "pd.DataFrame":
         """A table with a row for each generation: the rates, and the best, mean and worst value."""
-        from hsviz.export.options import Options
+        from hsviz.drawing.options import Options
 
         return self._subject().table("history", Options())
 

@@ -5,11 +5,11 @@ from hsviz.cli.results.terminal import print_table
 from hsviz.cli.signatures import with_groups
 from hsviz.core.variants import VARIANTS
 from hsviz.experiment.run_spec import Setup
-from hsviz.experiment.studies.published import TABLES
 from hsviz.experiment.suites import SUITES, has_instances
 from hsviz.own import library
 from hsviz.problems.catalogue import BENCHMARKS, Benchmark
 from hsviz.rivals.baselines import BASELINES
+from hsviz.studies.papers.published import TABLES
 
 
 @with_groups

@@ -13,10 +13,10 @@ from hsviz.experiment import suites
 from hsviz.experiment.model import validate
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Setup
-from hsviz.experiment.studies.comparison import Comparison
 from hsviz.own import library
 from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.rivals.baselines import BASELINES
+from hsviz.studies.compare.comparison import Comparison
 
 _USUAL_SETUPS = ("hs", "ihs", "ighs2", "random")
 # NAME=VALUE, where the value is in quotes or lasts until the next NAME=.

@@ -10,9 +10,9 @@ from hsviz.cli.results.execute import execute
 from hsviz.cli.signatures import with_groups
 from hsviz.errors import InputError
 from hsviz.experiment.model import validate
-from hsviz.experiment.studies.sweep import Sweep
 from hsviz.runs.effects import Effects
 from hsviz.runs.tuning import Tuning
+from hsviz.studies.sweep.grid import Sweep
 
 
 @with_groups

@@ -8,7 +8,7 @@ from hsviz.cli.flags import OutputFlags, Seed, WorkFlags, given
 from hsviz.cli.results.execute import execute
 from hsviz.cli.signatures import with_groups
 from hsviz.experiment.model import validate
-from hsviz.experiment.studies.reproduction import Reproduction
+from hsviz.studies.papers.published import Reproduction
 
 
 @with_groups

@@ -11,7 +11,6 @@ from hsviz.cli.results.execute import execute
 from hsviz.cli.signatures import with_groups
 from hsviz.errors import InputError
 from hsviz.experiment import files
-from hsviz.experiment.documents import Document, loads
 from hsviz.experiment.model import validate
 from hsviz.experiment.pasted_memory import Members, read_memory
 from hsviz.experiment.problem_spec import ProblemSpec
@@ -19,6 +18,7 @@ from hsviz.experiment.run_spec import Experiment
 from hsviz.export import disk
 from hsviz.own import library
 from hsviz.problems.catalogue import BENCHMARKS
+from hsviz.studies.documents import Document, loads
 
 
 @with_groups

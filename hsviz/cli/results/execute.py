@@ -18,10 +18,10 @@ from hsviz.cli.flags import OutputFlags, WorkFlags
 from hsviz.cli.results import terminal
 from hsviz.core.record import Recorder, frames_to_show
 from hsviz.errors import InputError
-from hsviz.experiment.documents import AnyStudy, Document
 from hsviz.experiment.run_spec import Experiment
 from hsviz.own.failures import OwnCodeError
 from hsviz.runs.slacks import final_slacks
+from hsviz.studies.documents import AnyStudy, Document
 
 if TYPE_CHECKING:
     from hsviz.api.output.saving import File
@@ -49,7 +49,8 @@ def execute(
 def _files(document: Document, flags: OutputFlags) -> list["File"]:
     """Plan and check the files before the work starts. The quickest to write come first."""
     from hsviz.api.output import saving
-    from hsviz.export import disk, subjects, tables
+    from hsviz.drawing import tables
+    from hsviz.export import disk, subjects
 
     given = flags.options
     saving.export_options(document, given)  # --against is also for what is printed

@@ -6,19 +6,16 @@ from typing import Any
 import pandas as pd
 
 from hsviz.cli.results.terminal import print_table
-from hsviz.experiment.studies.published import TABLES
-from hsviz.export.tables.base_means import TALLY, MeansTable
-from hsviz.export.tables.means import Means, tallies
-from hsviz.export.tables.sweep_means import SweepMeans
-from hsviz.export.tables.text import as_text, numeric
+from hsviz.drawing.tables import as_text, numeric
 from hsviz.runs import effects
 from hsviz.runs.seeds import ManySeeds
-from hsviz.studies.reports import AnyReport, paper
-from hsviz.studies.reports.comparison import ERT_NOTE, ComparisonReport
-from hsviz.studies.reports.effects import EffectsReport
-from hsviz.studies.reports.sweep import SweepReport
-from hsviz.studies.reports.tuning import TuningReport
-from hsviz.studies.statistics import verdicts
+from hsviz.studies.compare.comparison_report import ERT_NOTE, ComparisonReport, Means, tallies
+from hsviz.studies.kinds import AnyReport
+from hsviz.studies.means import TALLY, MeansTable
+from hsviz.studies.papers import verdicts
+from hsviz.studies.papers.published import TABLES
+from hsviz.studies.parameter_reports import EffectsReport, TuningReport
+from hsviz.studies.sweep.sweep_report import SweepMeans, SweepReport
 
 _MOST_ROWS = 60  # of a summary; more would push the conclusion out of sight
 _COMPARISON_TABLES = ("tests", "ranks", "tally", "friedman", "posthoc", "ert")
@@ -88,7 +85,7 @@ def print_report(report: AnyReport | TuningReport) -> None:
         _print_summary(report, report.summary)
     if isinstance(report, SweepReport) and report.conclusion:
         print(report.conclusion)
-    elif isinstance(report, paper.PaperReport):
+    elif isinstance(report, verdicts.PaperReport):
         table = TABLES[report.study.table]
         if len(report.others):
             _print_frame("Other methods, as the paper prints them", report.others)

@@ -13,11 +13,10 @@ from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.model import Model, validate
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Setup
-from hsviz.experiment.studies.axes import Axis, axis_labels, usual_grid
-from hsviz.experiment.studies.comparison import Comparison
-from hsviz.experiment.studies.sweep import Sweep
 from hsviz.explore.asking import Host, Question
 from hsviz.explore.settings import Form, ProblemDraft, form
+from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.sweep.grid import Axis, Sweep, axis_labels, usual_grid
 
 
 class _SuiteDraft(Model):

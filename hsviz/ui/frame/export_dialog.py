@@ -5,12 +5,12 @@ from typing import Any
 
 import streamlit as st
 
+from hsviz.drawing import tables
+from hsviz.drawing.options import PRESETS, Options
 from hsviz.errors import InputError, whole
 from hsviz.experiment.view import View
-from hsviz.export import products, tables
-from hsviz.export.options import Options
+from hsviz.export import products
 from hsviz.export.subjects import RunSubject, Subject, figure_choices, figure_names
-from hsviz.figures.presets import PRESETS
 from hsviz.ui.frame import messages
 from hsviz.ui.frame.downloads import Downloads
 from hsviz.ui.frame.run_export import page_turn

@@ -38,7 +38,7 @@ def page_turn(urgency: Urgency = Urgency.LONG) -> Iterator[Host]:
 def run_subject(seen: Seen) -> "list[Subject]":
     """Collect what was on the screen, to export it. The caches usually still hold it all."""
     from hsviz.export.subjects import RunSubject, StudySubject  # these load pandas
-    from hsviz.studies.reports.effects import EffectsReport
+    from hsviz.studies.parameter_reports import EffectsReport
 
     subjects: list[Subject] = []
     with st.spinner("Computing the run for export"), page_turn(Urgency.BACKGROUND) as host:

@@ -10,12 +10,12 @@ import streamlit as st
 
 from hsviz.experiment import links
 from hsviz.experiment.capacity import check_fits_app
-from hsviz.experiment.documents import Document
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.view import View
 from hsviz.resources import APP_FOLDER
 from hsviz.runs.effects import Effects
 from hsviz.runs.tuning import Tuning
+from hsviz.studies.documents import Document
 from hsviz.ui.frame.browser import Opening
 from hsviz.ui.frame.messages import literal
 from hsviz.ui.frame.run_export import page_turn

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 import streamlit as st
 
 from hsviz.errors import InputError
-from hsviz.experiment import documents, files, links
+from hsviz.experiment import files, links
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.view import View
 from hsviz.resources import styles
+from hsviz.studies import documents
 from hsviz.ui.frame import browser, messages
 from hsviz.ui.frame.run_export import page_turn, run_subject
 from hsviz.ui.frame.session import Page, go_to

@@ -11,13 +11,11 @@ from hsviz.errors import InputError
 from hsviz.experiment import suites
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.model import validate
-from hsviz.experiment.studies.comparison import Comparison
 from hsviz.experiment.study import short_names
-from hsviz.export.study_figures import figures_of
-from hsviz.export.tables import designs
-from hsviz.export.tables.means import Means
-from hsviz.studies.reports.comparison import ERT_NOTE, ComparisonReport
-from hsviz.studies.statistics.across import METHOD
+from hsviz.studies.compare import designs
+from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.compare.comparison_report import ERT_NOTE, METHOD, ComparisonReport, Means
+from hsviz.studies.kinds import figures_of
 from hsviz.ui.forms.form import Form
 from hsviz.ui.frame import browser
 from hsviz.ui.frame.messages import literal

@@ -5,12 +5,11 @@ from functools import partial
 import streamlit as st
 
 from hsviz.core.variants import VARIANTS
-from hsviz.experiment.studies.published import TABLES
-from hsviz.experiment.studies.reproduction import Reproduction
-from hsviz.figures.study_plots.one_problem import named_samples
 from hsviz.problems.catalogue import BENCHMARKS
-from hsviz.studies.reports.paper import PaperReport
-from hsviz.studies.statistics import verdicts
+from hsviz.studies.papers import verdicts
+from hsviz.studies.papers.published import TABLES, Reproduction
+from hsviz.studies.papers.verdicts import PaperReport
+from hsviz.studies.shared_figures import named_samples
 from hsviz.ui.forms.form import Form
 from hsviz.ui.frame import browser
 from hsviz.ui.frame.messages import literal

@@ -11,11 +11,10 @@ from functools import cache
 import streamlit as st
 
 from hsviz.core.variants import VARIANTS
-from hsviz.experiment.studies.published import TABLES
-from hsviz.experiment.studies.reproduction import Reproduction
 from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.resources import ASSETS
-from hsviz.studies.statistics.verdicts import AGREES, BETTER, UNATTAINABLE, WORSE
+from hsviz.studies.papers.published import TABLES, Reproduction
+from hsviz.studies.papers.verdicts import AGREES, BETTER, UNATTAINABLE, WORSE
 from hsviz.ui.frame import browser
 from hsviz.ui.frame.session import go_to, start_unasked
 

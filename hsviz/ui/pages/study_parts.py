@@ -7,20 +7,20 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from hsviz.drawing import tables
+from hsviz.drawing.options import Options
+from hsviz.drawing.tables import as_text
 from hsviz.experiment import suites
-from hsviz.experiment.studies.comparison import Comparison
-from hsviz.experiment.studies.sweep import Sweep
 from hsviz.experiment.view import View
-from hsviz.export.options import Options
 from hsviz.export.subjects import StudySubject, figure_names
-from hsviz.export.tables import text as tables
-from hsviz.export.tables.base_means import MeansTable
-from hsviz.export.tables.text import as_text
 from hsviz.runs.plot_data import FEW_LINES, BoxPlot, Grid, Heatmap, LinePlot, RankDiagram
 from hsviz.runs.samples import Sample
-from hsviz.studies.reports import AnyReport
-from hsviz.studies.reports.comparison import ComparisonReport
-from hsviz.studies.reports.notes import notes
+from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.compare.comparison_report import ComparisonReport
+from hsviz.studies.kinds import AnyReport
+from hsviz.studies.means import MeansTable
+from hsviz.studies.report import notes
+from hsviz.studies.sweep.grid import Sweep
 from hsviz.ui.forms.form import Form
 from hsviz.ui.frame import browser
 from hsviz.ui.frame.messages import literal
@@ -88,7 +88,7 @@ def figure(
         if isinstance(plot, Grid) and is_running(report.study.kind):
             st.caption("The curves are drawn when the runs have ended.")
             return None
-        from hsviz.export.images import overview_svg  # Matplotlib is slow to import
+        from hsviz.drawing.painter import overview_svg  # Matplotlib is slow to import
 
         with page_turn():
             drawn = overview_svg(plot)

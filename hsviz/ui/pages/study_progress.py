@@ -11,8 +11,8 @@ from hsviz.export.subjects import StudySubject
 from hsviz.runs.endings import Ending
 from hsviz.runs.jobs import jobs_of
 from hsviz.runs.planning import duration
-from hsviz.studies.reports import AnyReport, report
-from hsviz.studies.running.runner import Runner
+from hsviz.studies.kinds import AnyReport, report
+from hsviz.studies.runner import Runner
 from hsviz.ui.frame.messages import literal
 from hsviz.ui.frame.run_export import page_turn
 from hsviz.ui.frame.session import Page

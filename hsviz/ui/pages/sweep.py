@@ -5,11 +5,10 @@ import streamlit as st
 from hsviz.errors import InputError
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.model import validate
-from hsviz.experiment.studies.sweep import Sweep
 from hsviz.experiment.view import View
-from hsviz.export.study_figures import figures_of
-from hsviz.export.tables.sweep_means import SweepMeans
-from hsviz.studies.reports.sweep import SweepReport
+from hsviz.studies.kinds import figures_of
+from hsviz.studies.sweep.grid import Sweep
+from hsviz.studies.sweep.sweep_report import SweepMeans, SweepReport
 from hsviz.ui.frame.messages import literal
 from hsviz.ui.frame.session import Page, go_to, start_unasked
 from hsviz.ui.pages import study_parts as parts

@@ -14,7 +14,7 @@ import streamlit as st
 
 from hsviz.errors import InputError
 from hsviz.resources import APP_FOLDER
-from hsviz.studies.running import workers
+from hsviz.studies import workers
 from hsviz.ui.frame import messages
 from hsviz.ui.server.questions import UNEXPECTED
 from hsviz.ui.server.runners import RUNNERS
@@ -30,7 +30,7 @@ _LATER_MODULES = (
     "pandas",
     "scipy.special",
     "hsviz.ui.pages.study_progress",
-    "hsviz.export.images",
+    "hsviz.drawing.painter",
     "scipy.stats",
 )
 _warming = threading.Lock()

@@ -33,7 +33,7 @@ from hsviz.explore.asking import (
 from hsviz.lessons.questions import LESSON_QUESTIONS
 from hsviz.own.failures import Told
 from hsviz.runs.jobs import Job
-from hsviz.studies.running.runner import Runner
+from hsviz.studies.runner import Runner
 from hsviz.ui.forms.studies import StudyQuestion
 from hsviz.ui.server import access
 from hsviz.ui.server.runners import RUNNERS, runner_for, subjects_of

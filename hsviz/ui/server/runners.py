@@ -14,8 +14,8 @@ from hsviz import limits
 from hsviz.experiment.study import Cell
 from hsviz.runs.jobs import Job, OutcomeCache
 from hsviz.runs.tasks import Pause
-from hsviz.studies.running.runner import Runner
-from hsviz.studies.running.workers import kill_all
+from hsviz.studies.runner import Runner
+from hsviz.studies.workers import kill_all
 from hsviz.ui.server.turns import LINE, Turn, Urgency
 
 CACHE = OutcomeCache(limits.CACHED_OUTCOME_BYTES)

@@ -10,7 +10,7 @@ from matplotlib.font_manager import FontProperties
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
 
-from hsviz.figures.static.fonts import installed
+from hsviz.drawing.painter import installed
 
 _BUNDLED = Path(matplotlib.get_data_path(), "fonts", "ttf")
 PLAIN, BOLD, ITALIC = (str(_BUNDLED / f"STIXGeneral{style}.ttf") for style in ("", "Bol", "Italic"))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
-from hsviz.export.tables.escapes import about_code_points, literal_latex
+from hsviz.drawing.escapes import about_code_points, literal_latex
 from hsviz.worksheets.wording import blocks
 
 _PREAMBLE = r"""% Made by hsviz. To put a sheet into an exam, copy its part, from \begingroup to

@@ -8,8 +8,8 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import hsviz
-from hsviz.experiment import documents
 from hsviz.resources import APP_FOLDER
+from hsviz.studies import documents
 from tests.browser import harness
 from tests.browser.truth import experiment_of
 from tests.pages import content_of

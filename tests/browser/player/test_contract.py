@@ -19,7 +19,7 @@ from hsviz.runs.effects import Effects, Influence
 from hsviz.runs.jobs import jobs_of
 from hsviz.runs.run_plots import RunPlots
 from hsviz.runs.seeds import many_seeds
-from hsviz.studies.running.runner import outcomes_of
+from hsviz.studies.runner import outcomes_of
 from tests.browser.truth import experiment_of
 
 # Between them, these use every part of a playback.

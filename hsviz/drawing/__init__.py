@@ -1,0 +1,1 @@
+"""Plot data as Matplotlib figures, and tables as text."""

@@ -1,0 +1,105 @@
+"""A run as a GIF for slides: the picture or the contour, beside the run's curves."""
+
+import io
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from hsviz.drawing.axes import COLOURS, colour_bar, ground, marks, picture, sheet
+from hsviz.drawing.options import Options, Preset
+from hsviz.drawing.painter import Painter
+from hsviz.runs.plot_data import DesignPlot
+from hsviz.runs.run_plots import RunPlots
+
+_SIZE = Preset("GIF", 12.8, 7.2, 15, 1)
+_DPI = 80
+_FRAMES = 80
+_MOST_CURVES = 3  # beside the convergence
+_FRAME_MS, _END_MS = 150, 2000
+
+
+def gif(
+    plots: RunPlots, options: Options, progress: Callable[[float], None] = lambda _: None
+) -> bytes:
+    run, view = plots.run, options.view
+    axes = view.slice_axes(run.problem.dim)
+    # Slow at first, where most of the movement is.
+    moments = np.unique(np.ceil(run.ni * np.linspace(0, 1, _FRAMES) ** 2.5).astype(int)).tolist()
+    curves = [*plots.parameters(axes[0])[:_MOST_CURVES], plots.convergence(view.log, view.error)]
+    designs = plots.designs(moments) if plots.shows_design(view) else ()
+    painter, frames = Painter(_SIZE, options.grey), list[Image.Image]()
+    with painter.styled():
+        figure = Figure((_SIZE.width, _SIZE.height), dpi=_DPI, layout="constrained")
+        canvas = FigureCanvasAgg(figure)
+        grid = figure.add_gridspec(len(curves), 2, width_ratios=(1.3, 1))
+        stage = figure.add_subplot(grid[:, 0])
+        panels = [figure.add_subplot(grid[row, 1]) for row in range(len(curves))]
+        for panel, curve in zip(panels, curves, strict=True):
+            painter.draw(panel, curve, share=0.45, tall=1 / len(curves))
+            panel.set(
+                ylabel=curve.y.label.split(" (")[0],
+                xlabel=curve.x.label if panel is panels[-1] else "",
+            )
+        if designs:
+            sheet(stage, designs[0].frame)
+            sample, note = [], ""
+        else:
+            first = plots.contour(1, axes)
+            ground(painter, stage, first.landscape)
+            colour_bar(painter, figure, [stage], first.landscape)
+            sample, note = marks(painter, stage, first), first.landscape.note
+        for artist in sample:  # they are there for the legend only
+            artist.set_animated(True)
+        painter.legend(figure, [stage, panels[-1]], note)
+        figure.suptitle(
+            options.title or f"{plots.names[0]} on {plots.experiment.problem.title}", wrap=True
+        )
+        heading = stage.set_title(" ")
+        canvas.draw()  # type: ignore[no-untyped-call]
+        background = canvas.copy_from_bbox(figure.bbox)  # type: ignore[no-untyped-call]
+        for artist in sample:
+            artist.remove()
+    for done, gn in enumerate(moments, start=1):
+        plot = designs[done - 1] if designs else plots.contour(gn, axes)
+        with painter.styled():  # held for one frame at a time, so that other exports can pass
+            canvas.restore_region(background)  # type: ignore[no-untyped-call]
+            heading.set_text(plot.heading.replace(f"{gn:,}", f"{gn:,} of {run.ni:,}", 1))
+            stage.draw_artist(heading)
+            cursors = [panel.axvline(gn, color="0.1", linewidth=2) for panel in panels]
+            if isinstance(plot, DesignPlot):
+                moving = picture(painter, stage, plot)
+            else:
+                moving = marks(painter, stage, plot)
+            for artist in (*moving, *cursors):
+                figure.draw_artist(artist)
+                artist.remove()
+            frame = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")  # type: ignore[no-untyped-call]
+        # One palette for all frames keeps the colours from flickering.
+        palette = frames[0] if frames else _palette(frame)
+        frames.append(frame.quantize(palette=palette, dither=Image.Dither.NONE))
+        progress(done / len(moments))
+    _whiten(frames)
+    buffer, durations = io.BytesIO(), [_FRAME_MS] * (len(frames) - 1) + [_END_MS]
+    frames[0].save(
+        buffer, "GIF", save_all=True, append_images=frames[1:], duration=durations, loop=0
+    )
+    return buffer.getvalue()
+
+
+def _palette(first: Image.Image) -> Image.Image:
+    """Make a palette that also has every colour of a shape, since some appear only later."""
+    sample = first.copy()
+    for row, colour in enumerate(COLOURS.values()):
+        sample.paste(colour, (0, 8 * row, 8, 8 * row + 8))
+    return sample.quantize(255, Image.Quantize.MAXCOVERAGE)
+
+
+def _whiten(frames: list[Image.Image]) -> None:
+    """Quantising tints the background, which would show as a box on a white slide."""
+    colours, corner = frames[0].getpalette() or [], int(np.asarray(frames[0])[0, 0])
+    colours[3 * corner : 3 * corner + 3] = [255, 255, 255]
+    for frame in frames:
+        frame.putpalette(colours)

@@ -1,0 +1,346 @@
+"""Draws one plot on Matplotlib axes: curves, boxes, a heatmap, a landscape or a picture."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import Colormap, LinearSegmentedColormap, to_rgb
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle, Polygon
+from matplotlib.patheffects import Normal, Stroke
+from matplotlib.text import Text
+
+from hsviz.arrays import AnyArray, Floats
+from hsviz.drawing.options import Preset
+from hsviz.runs.design_pictures import Frame
+from hsviz.runs.landscape import LEVELS, Landscape
+from hsviz.runs.plot_data import (
+    GROUND,
+    MARKS,
+    BoxPlot,
+    ContourPlot,
+    DesignPlot,
+    Heatmap,
+    LinePlot,
+    Marks,
+    Style,
+)
+from hsviz.runs.scales import Axis
+from hsviz.runs.slices import lattice
+from hsviz.shapes import Colour, Shape
+
+_GREYS = ("0", "0.4", "0.15", "0.5")
+
+
+class Theme:
+    def __init__(self, preset: Preset, grey: bool = False) -> None:
+        self.preset, self.grey = preset, grey
+        self.unit = preset.font / 8  # line widths and markers grow with the text
+
+    def characters(self, inches: float, size: float = 1.0) -> int:
+        return max(8, int(inches * 72 / (self.preset.font * size * 0.6)))
+
+    def wrapped(self, text: str, size: float = 1.0, inches: float | None = None) -> str:
+        return textwrap.fill(text, self.characters(inches or self.preset.width, size))
+
+    def legend(self, figure: Figure, axes: list[Axes], note: str = "") -> int:
+        """Put the legend below the plot, where it hides nothing. Return its number of rows."""
+        # Names are kept in `gid`, because Matplotlib drops a label that starts with an underscore.
+        entries = {a.get_gid(): a for ax in axes for a in ax.get_children() if a.get_gid()}
+        for ax in axes:
+            for artist in ax.get_children():
+                artist.set_gid(None)
+        if not any(str(name).startswith("pinned") for name in entries):
+            said = ["HMCR", "PAR", "bw", "median", *(ax.get_ylabel() for ax in axes)]
+            for name in said if len(entries) == 1 or len(axes) > 1 else ():
+                entries.pop(name, None)  # the axis label or the note says as much
+        if not entries and not note:
+            return 0
+        names = [self.wrapped(str(name), inches=self.preset.width * 0.85) for name in entries]
+        room, lengths = self.characters(self.preset.width, 0.9), [len(n) + 7 for n in names]
+        columns = next(
+            (c for c in range(len(names), 1, -1)
+             if sum(part.max() for part in np.array_split(lengths, c)) <= room), 1,
+        )  # fmt: skip
+        columns = -(-len(names) // -(-len(names) // columns)) if names else 1
+        legend = figure.legend(
+            list(entries.values()), [" "] * len(names), loc="outside lower center", ncols=columns,
+            fontsize=self.preset.font * 0.9, frameon=False, handlelength=2.6, columnspacing=1.0,
+            handletextpad=0.5, borderpad=0,
+            title=self.wrapped(note, 0.8), title_fontsize=self.preset.font * 0.85,
+        )  # fmt: skip
+        for text, name in zip(legend.get_texts(), names, strict=True):
+            text.set_text(name)
+        return -(-sum(name.count("\n") + 1 for name in names) // columns)
+
+    def colour(self, style: Style, position: int) -> str:
+        return _GREYS[position % len(_GREYS)] if self.grey else style.colour
+
+    def set_axis(self, ax: Axes, which: str, axis: Axis, share: float) -> None:
+        inches = share * (self.preset.width if which == "x" else self.preset.height)
+        most = max(3, min(7, self.characters(inches) // (11 if which == "x" else 6)))
+        (ax.xaxis if which == "x" else ax.yaxis).set_ticks(*axis.ticks(most))
+        label = self.wrapped(axis.label, inches=inches * 0.8)
+        ax.set(**{f"{which}lim": axis.limits, f"{which}label": label})
+
+
+def lines(theme: Theme, ax: Axes, plot: LinePlot, share: float, tall: float) -> None:
+    for position, line in enumerate(plot.lines):
+        x, colour = plot.x.position(line.x), theme.colour(line.style, position)
+        if line.band:
+            low, high = map(plot.y.position, line.band)
+            step: Any = "post" if line.steps else None
+            ax.fill_between(x, low, high, step=step, color=colour, alpha=0.16, linewidth=0)
+        markers: dict[str, Any] = {"marker": "o" if line.markers else ""}
+        if symbol := line.style.symbol:
+            markers = {"marker": symbol.matplotlib, "mfc": "white" if symbol.hollow else colour}
+            markers["markevery"] = plot.symbol_rows(position, 3 if theme.preset.width > 3 else 2)
+        ax.plot(
+            x, plot.y.position(line.y), color=colour, gid=line.name,
+            linestyle=(0, line.style.dash) if line.style.dash else "-",
+            linewidth=(0.8 if line.minor or line.style.symbol else 1.3) * theme.unit,
+            drawstyle="steps-post" if line.steps else "default", zorder=2 if line.minor else 3,
+            markersize=3.5 * theme.unit, markeredgewidth=0.6 * theme.unit, **markers,
+        )  # fmt: skip
+    for marks in plot.marks:
+        _marks(theme, ax, marks, (plot.x.position(marks.x), plot.y.position(marks.y)), 7)
+    if plot.infeasible_until is not None:
+        ax.axvspan(0, plot.infeasible_until, color="0.85", zorder=0, gid=plot.infeasible_label)
+    theme.set_axis(ax, "x", plot.x, share)
+    theme.set_axis(ax, "y", plot.y, tall)
+    ax.grid(True)
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+def boxes(theme: Theme, ax: Axes, plot: BoxPlot) -> None:
+    for row, box in enumerate(plot.boxes):
+        colour = theme.colour(box.style, 0)
+        ax.plot(*plot.outline(row), color=colour, lw=theme.unit)
+        ax.plot(
+            plot.value.position(box.points), row + np.array(box.jitter), "o", color=colour,
+            alpha=0.5, markersize=2.6 * theme.unit, markeredgewidth=0,
+        )  # fmt: skip
+    names = [theme.wrapped(box.name, inches=theme.preset.width / 3) for box in plot.boxes]
+    ax.set_yticks(range(len(names)), names)
+    ax.set_ylim(len(names) - 0.5, -0.5)
+    theme.set_axis(ax, "x", plot.value, 0.8)
+    ax.grid(True, axis="x")
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+def heatmap(theme: Theme, ax: Axes, plot: Heatmap) -> None:
+    low, high = plot.colour.limits
+    greys = ("0.1", "0.95") if plot.higher_is_better else ("0.95", "0.1")
+    colours = LinearSegmentedColormap.from_list("", greys if theme.grey else plot.colours)
+    edges = [np.arange(count + 1) - 0.5 for count in plot.values.shape[::-1]]
+    mesh = ax.pcolormesh(
+        *edges, plot.colour.position(plot.values), cmap=colours, vmin=low, vmax=high
+    )
+    if plot.failed.any():
+        ax.plot(
+            *np.nonzero(plot.failed)[::-1], "x", color="0.4", gid="the median run is infeasible"
+        )
+    for marks in plot.marks:
+        _marks(theme, ax, marks, (marks.x, marks.y), min(5, 90 / max(plot.values.shape)))
+    if plot.region is not None:
+        ax.plot(
+            *plot.outline(), color="0" if theme.grey else MARKS["best"], lw=1.2 * theme.unit,
+            path_effects=[Stroke(linewidth=2.2 * theme.unit, foreground="white"), Normal()],
+            clip_on=False, zorder=3, scalex=False, scaley=False, gid=plot.region_name,
+        )  # fmt: skip
+    across = theme.characters(theme.preset.width * 0.65) // (max(map(len, plot.x_names)) + 2)
+    for axis, names, most in ((ax.xaxis, plot.x_names, across), (ax.yaxis, plot.y_names, 10)):
+        stride = -(-len(names) // max(most, 2))
+        axis.set_ticks(range(0, len(names), stride), names[::stride])
+    ax.set(xlabel=plot.x_label, ylabel=plot.y_label)
+    label = theme.wrapped(plot.colour.label, inches=theme.preset.height * 0.8)
+    ax.figure.colorbar(mesh, ax=ax, label=label).ax.set_yticks(*plot.colour.ticks(6))
+
+
+def _marks(
+    theme: Theme, ax: Axes, marks: Marks, places: tuple[AnyArray, AnyArray], size: float
+) -> None:
+    red = "0" if theme.grey else MARKS["best"]
+    marker, fill, edge, scale = {
+        "ring": ("o", "none", red, 1.0),
+        "star": ("*", red, "white" if theme.grey else red, 1.6),
+    }[marks.symbol]
+    ax.plot(
+        *places, marker, ms=scale * size * theme.unit, mfc=fill, mec=edge, mew=0.45 * theme.unit,
+        gid=marks.name, zorder=4,
+    )  # fmt: skip
+
+
+def _ground_colours(theme: Theme, ground: Landscape) -> Colormap:
+    best_first = ("1", "0.55") if theme.grey else GROUND
+    return LinearSegmentedColormap.from_list("", best_first[:: int(ground.heights.sign)])
+
+
+def ground(theme: Theme, ax: Axes, ground: Landscape) -> None:
+    x, y = ground.x, ground.y
+    shade: Any = {"alpha": 0.42, "hatches": ["////"] if theme.grey else [None]}
+    if ground.dots is not None:
+        across, upward, height = ground.dots.T
+        colours: Any = {"c": height, "cmap": _ground_colours(theme, ground), "vmin": 0, "vmax": 1}
+        ax.scatter(across, upward, 9 * theme.unit**2, ec="0.45", lw=0.15 * theme.unit, **colours)
+    if ground.is_curve:
+        ax.plot(x, ground.height[0], color="0.3" if theme.grey else GROUND[-1], lw=1.3 * theme.unit)
+        ax.set_yticks(*ground.heights.ticks())
+        if ground.constraints:
+            broken = np.max(ground.constraints, axis=0)[0] > 0
+            ax.fill_between(x, -1, 2, where=broken, color="0.27", alpha=0.42, linewidth=0)
+    else:
+        levels, height = np.linspace(0, 1, LEVELS + 1), np.clip(ground.height, 0.0001, 0.9999)
+        if np.isfinite(height).any():
+            ax.contourf(x, y, height, levels, cmap=_ground_colours(theme, ground))
+            ax.contour(
+                x, y, height, levels[1:-1], colors="0.3", alpha=0.3, linewidths=0.3 * theme.unit
+            )
+        for constraint in ground.constraints:
+            ax.contourf(x, y, constraint, [0, 2e30], colors="0.27", **shade)
+            ax.contour(x, y, constraint, [0], colors="white", linewidths=0.5 * theme.unit)
+        for gaps in ground.equalities:
+            ax.contour(x, y, gaps, [0], colors=MARKS["ink"], linestyles="--", linewidths=theme.unit)
+    if ground.constraints:
+        hatch = None if ground.is_curve else shade["hatches"][0]
+        ax.fill([], [], fc="0.27", alpha=0.42, lw=0, hatch=hatch, gid="infeasible region")
+    if allowed := lattice(ground.variables):
+        ax.plot(
+            *allowed.points.T, "s" if allowed.dots else "-", color=MARKS["ink"], alpha=0.35,
+            ms=0.9 * theme.unit, mew=0, lw=0.4 * theme.unit, gid=allowed.name,
+        )  # fmt: skip
+    up = (-0.06, 1.06) if ground.is_curve else (y[0], y[-1])
+    ax.set(xlim=(x[0], x[-1]), ylim=up, xlabel=ground.names[0], ylabel=ground.names[1])
+
+
+def colour_bar(theme: Theme, figure: Figure, axes: list[Axes], ground: Landscape) -> None:
+    if not ground.is_curve:
+        scale = mpl.cm.ScalarMappable(cmap=_ground_colours(theme, ground).resampled(LEVELS))
+        bar = figure.colorbar(scale, ax=axes, label="Objective value", aspect=28, pad=0.02)
+        bar.ax.set_yticks(*ground.heights.ticks())
+
+
+def marks(theme: Theme, ax: Axes, plot: ContourPlot, scale: float = 1.0) -> list[Artist]:
+    unit, ink, artists = theme.unit * scale, MARKS["ink"], list[Artist]()
+    member, best = ("0.75", "0") if theme.grey else (MARKS["member"], MARKS["best"])
+
+    def add(name: str, points: Floats, marker: str, size: float, fill: str, **more: Any) -> None:
+        style: Any = {
+            "mfc": fill,
+            "mec": ink,
+            "mew": 0.5 * unit,
+            "ls": "",
+            # A mark on the edge is drawn whole, but none may lie beyond it.
+            "clip_on": not _inside(ax, points),
+        } | more
+        if len(points):
+            artists.extend(ax.plot(*points.T, marker=marker, ms=size * unit, gid=name, **style))
+
+    add("recent tries", plot.tries, "o", 1.6, ink, alpha=0.45, mew=0)
+    add("best's trail", plot.trail, "", 0, ink, ls="-", lw=0.8 * unit, color=best)
+    add("optimum", plot.optima, "+", 9, ink, mew=0.9 * unit)
+    add("pinned", plot.pinned, "s", 5, "none", mec=MARKS["ghost"], mew=0.9 * unit)
+    add("each seed's best", plot.seeds, "D", 2.8, "0.4" if theme.grey else MARKS["seed"], mew=0)
+    add("member", plot.members[plot.feasible], "o", 4.6, member)
+    add("infeasible", plot.members[~plot.feasible], "v", 5, "white")
+    add("best member", plot.members[:1], "*", 8.5, best)
+    return artists
+
+
+def _inside(ax: Axes, points: Floats) -> bool:
+    low, high = np.transpose([ax.get_xlim(), ax.get_ylim()])
+    return not ((points < low) | (points > high)).any()
+
+
+COLOURS: dict[Colour, str] = {
+    "ink": "#17202a", "grey": "#66717d", "silver": "#cfd4da", "pale": "#e9ebee", "page": "#ffffff",
+    "black": "#17202a", "blue": "#0b6aa8", "orange": "#d55e00", "green": "#007a59",
+    "red": "#c62828", "yellow": "#e0a010",
+}  # fmt: skip
+_TRACE_ALPHA = 0.35
+_TEXT_SIZE = 0.88  # Matplotlib's font is wider than the browser's
+
+
+def page(theme: Theme, plots: Sequence[Any], title: str) -> Figure:
+    """One picture, or a strip of them."""
+    preset, frame = theme.preset, plots[0].frame
+    columns = min(len(plots), preset.strip_columns)
+    rows, line = -(-len(plots) // columns), preset.font / 36  # inches, for a heading
+    tall = min(preset.width / columns * frame.height / frame.width, 1.4 * preset.height)
+    height = (
+        preset.height if preset.fixed_height else rows * (tall + 1.5 * line) + bool(title) * line
+    )
+    figure = Figure((preset.width, height), layout="constrained")
+    for place, plot in enumerate(plots, start=1):
+        ax = figure.add_subplot(rows, columns, place)
+        panel(theme, ax, plot)
+        ax.set_title(plot.heading.replace(": ", "\n") if columns > 1 else plot.heading)
+    if title:
+        figure.suptitle(theme.wrapped(title, 1.1))
+    return figure
+
+
+def panel(theme: Theme, ax: Axes, plot: DesignPlot) -> None:
+    sheet(ax, plot.frame)
+    picture(theme, ax, plot)
+    ax.set_title(plot.heading)
+
+
+def sheet(ax: Axes, frame: Frame) -> None:
+    ax.set(xlim=(0, frame.width), ylim=(frame.height, 0), aspect="equal")
+    ax.set_axis_off()
+
+
+def picture(theme: Theme, ax: Axes, plot: DesignPlot) -> list[Artist]:
+    return [ax.add_artist(_Picture(theme, ax, plot))]
+
+
+class _Picture(Artist):
+    """A harmony's shapes. Text and lines get their sizes when the axes' size is known."""
+
+    def __init__(self, theme: Theme, ax: Axes, plot: DesignPlot) -> None:
+        super().__init__()
+        self._ax, self._parts = ax, list[tuple[Any, float]]()
+        for shapes, alpha in ((plot.traces, _TRACE_ALPHA), (plot.shapes, 1.0)):
+            for shape in shapes:
+                if shape.look.kind != "frame" and shape.coordinates:
+                    part = _part(shape, plot.frame, theme.grey)
+                    part.set(
+                        alpha=alpha, figure=ax.figure, transform=ax.transData, clip_box=ax.bbox
+                    )
+                    self._parts.append((part, shape.look.size))
+        self.set_in_layout(False)
+
+    def get_children(self) -> list[Artist]:
+        return [part for part, _ in self._parts]
+
+    def draw(self, renderer: Any) -> None:
+        letter = self._ax.bbox.width / self._ax.get_xlim()[1] / renderer.points_to_pixels(1)
+        for part, size in self._parts:
+            if isinstance(part, Text):
+                part.set_fontsize(letter * size * _TEXT_SIZE)
+            else:
+                part.set_linewidth(letter * size / 14)
+            part.draw(renderer)
+
+
+def _part(shape: Shape, frame: Frame, grey: bool) -> Any:
+    look, points = shape.look, frame.placed(shape.coordinates)
+    red, green, blue = to_rgb(COLOURS[look.colour])
+    colour = str(round(0.3 * red + 0.59 * green + 0.11 * blue, 3)) if grey else (red, green, blue)
+    filled: Any = {"fc": colour, "ec": COLOURS["ink"], "joinstyle": "round"}
+    if look.kind == "text":
+        x, y = points[0]
+        return Text(x, y + 0.35 * look.size, look.text, color=colour, ha=look.align)
+    if look.kind == "circle":
+        return Circle(tuple(points.mean(axis=0)), abs(points[1, 0] - points[0, 0]) / 2, **filled)
+    if look.kind == "polygon":
+        return Polygon(points, **filled)
+    assert look.kind == "line"  # frames and the places of constraints are never drawn
+    style: Any = (0, (3, 2)) if look.dashed and look.size else "-"
+    return Line2D(*points.T, color=colour, ls=style, solid_capstyle="round")

@@ -1,1 +1,0 @@
-"""Descriptions of many runs: comparisons, sweeps and the papers' tables."""

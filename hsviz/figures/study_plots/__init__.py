@@ -1,1 +1,0 @@
-"""The plots of studies: comparisons, sweeps, effects and the papers' tables."""

@@ -1,0 +1,1 @@
+"""Compare: several setups on the same problems."""

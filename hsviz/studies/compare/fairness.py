@@ -1,0 +1,159 @@
+"""What can make a comparison unfair, or its result untrue of other problems."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hsviz.core.variants import Source
+from hsviz.experiment import suites
+from hsviz.experiment.run_spec import Setup
+from hsviz.experiment.study import Cell
+from hsviz.runs.rank_tests import fewest_runs, listed
+from hsviz.runs.samples import Sample
+from hsviz.studies.compare.comparison import Comparison
+
+_ENOUGH_GENERATIONS = 50
+_FAIR_SHARE = 0.95  # of the budget
+_EQUAL = 0.005  # of the narrowest range; for a found point, which is never exact
+
+
+def too_few_generations(cell: Cell) -> str:
+    """Why a baseline's result is no fair measure of it, if it is not."""
+    if not cell.optimiser or cell.setup.own:
+        return ""
+    members = cell.optimiser.members(cell.problem.dim or 1)
+    generations = cell.evaluations // members
+    if generations >= _ENOUGH_GENERATIONS:
+        return ""
+    count = {0: "not one whole generation", 1: "only one generation"}
+    advice = ", or use de-small" if cell.setup.variant == "de" else ""
+    return (
+        f"{cell.setup.title} has {members:,} members at n = {cell.problem.dim}, so this budget "
+        f"gives it {count.get(generations, f'only {generations} generations')}: too few to judge "
+        f"it by. Allow {_ENOUGH_GENERATIONS * members:,} evaluations or more{advice}."
+    )
+
+
+def about_generations(samples: Sequence[Sample]) -> list[str]:
+    """Each baseline's `too_few_generations`, where the most variables leave it the fewest."""
+    by_size = sorted(samples, key=lambda sample: sample.problem.dim)
+    found = {s.cell.setup: text for s in by_size if (text := too_few_generations(s.cell))}
+    return list(found.values())
+
+
+def about_giving_up(name: str, samples: Sequence[Sample]) -> list[str]:
+    """A caution if a user's search left some of its budget unused."""
+    budget, spent = samples[0].cell.evaluations, np.concatenate([s.spent for s in samples])
+    if not len(early := spent[spent < budget]):
+        return []
+    return [
+        f"{name} gave up early in {len(early):,} of {len(spent):,} runs, after a median of "
+        f"{np.median(early):,.0f} of its {budget:,} evaluations. To use them all, let it "
+        "start again in a loop: hsviz stops it at the budget."
+    ]
+
+
+def gave_up(sample: Sample) -> bool:
+    """Whether a run left more of its budget unused than a part of one generation explains."""
+    return bool((sample.spent < _FAIR_SHARE * sample.cell.evaluations).any())
+
+
+def copies_between_variables(setup: Setup) -> bool:
+    """Whether it copies one variable into another, which helps if the optimum's are all equal."""
+    if setup.is_baseline or setup.own:
+        return False
+    method = setup.build()
+    adjusts = method.hmcr != 0 and any(level.amount > 0 for level in method.par.levels)
+    return adjusts and method.variant.reads(Source.BEST_ANY)
+
+
+def on_the_diagonal(samples: list[Sample]) -> bool:
+    """Whether the optimum has equal coordinates. An unknown one is judged by the best run."""
+    problem = samples[0].problem
+    if problem.dim < 2:
+        return False
+    if problem.optimum and problem.optimum.points:
+        return any(min(point) == max(point) for point in problem.optimum.points)
+    best = np.concatenate([sample.standing() for sample in samples]).argsort(kind="stable")[:1]
+    spreads = np.array([np.ptp(point) for sample in samples for point in sample.points])
+    return bool((spreads[best] <= _EQUAL * problem.space.span.min()).any())
+
+
+class Fairness:
+    """The cautions that go with a comparison's conclusions."""
+
+    def __init__(self, study: Comparison, problems: list[list[Sample]]) -> None:
+        self._study, self._problems, self._names = study, problems, study.setup_names
+        named = list(zip(self._names, study.setups, strict=True))
+        gainers = [name for name, setup in named if copies_between_variables(setup)]
+        own = [name for name, setup in named if setup.own_variant]  # their rules are unknown
+        effects = [f"favours {listed(gainers)}"] if gainers else []
+        effects += [f"may favour {listed(own)}"] if own else []
+        self._effect = " and ".join(effects)
+        at_stake = effects and len(study.setups) > 1
+        self._diagonal = [
+            k for k, samples in enumerate(problems) if at_stake and on_the_diagonal(samples)
+        ]
+        twins = suites.twins(study.problems)
+        self._unchecked = [k for k in self._diagonal if k not in twins]
+
+    @property
+    def worth_shifting(self) -> bool:
+        """Whether running the problems again, shifted, would settle one of them."""
+        return any(suites.can_shift(self._study.problems[k]) for k in self._unchecked)
+
+    def unjudged(self, problems: Sequence[int]) -> list[str]:
+        """The baselines that got too few generations on any of these problems."""
+        return [
+            name
+            for k, name in enumerate(self._names)
+            if any(too_few_generations(self._problems[problem][k].cell) for problem in problems)
+        ]
+
+    def of_problem(self, problem: int) -> list[str]:
+        """Return short cautions, to follow the conclusion for one problem."""
+        found = []
+        if problem in self._diagonal:
+            found.append(f"{self._has(problem)}, which {self._effect}.")
+        if cut_short := self.unjudged([problem]):
+            found.append(f"{listed(cut_short)} got too few generations for a fair result.")
+        if gave_up := self._gave_up([self._problems[problem]]):
+            found.append(gave_up)
+        return found
+
+    def overall(self) -> list[str]:
+        found = [self._about_diagonals()] if self._diagonal else []
+        if gave_up := self._gave_up(self._problems):
+            found.append(gave_up)
+        found += about_generations([s for samples in self._problems for s in samples])
+        study, needed = self._study, fewest_runs(len(self._study.setups))
+        if len(study.problems) > 1 and study.runs < needed:
+            found.append(
+                f"No test on a single problem can show a win or a loss among {len(study.setups)} "
+                f"setups with fewer than {needed} runs each."
+            )
+        return list(dict.fromkeys(found))
+
+    def _gave_up(self, problems: list[list[Sample]]) -> str:
+        columns = zip(self._names, zip(*problems, strict=True), strict=True)
+        names = [name for name, samples in columns if any(map(gave_up, samples))]
+        return f"{listed(names)} gave up early, and so had fewer evaluations." if names else ""
+
+    def _has(self, problem: int) -> str:
+        optimum = self._problems[problem][0].problem.optimum
+        if optimum and optimum.points:
+            return "The optimum has equal coordinates"
+        return "The best point found has nearly equal coordinates"
+
+    def _about_diagonals(self) -> str:
+        count, total = len(self._unchecked), len(self._problems)
+        why = f"which {self._effect} (copying one variable into another then helps)"
+        if not self._unchecked:
+            return f"Unshifted, an optimum has equal coordinates, {why}. Trust the shifted result."
+        if total == 1:
+            where = self._has(0)
+        else:
+            every = "both" if total == 2 else f"all {total}"
+            share = every if count == total else f"{count} of the {total}"
+            where = f"On {share} problems the optimum has equal coordinates"
+        return f"{where}, {why}. The result may not hold for other problems."

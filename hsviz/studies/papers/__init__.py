@@ -1,0 +1,1 @@
+"""Papers: three papers' experiments, run again."""

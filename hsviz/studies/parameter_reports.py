@@ -1,0 +1,159 @@
+"""The reports of Effects and Tune, as tables, figures and comparisons."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from hsviz.drawing.captions import problem_in_words, setup_in_words
+from hsviz.experiment.model import Number, validate
+from hsviz.experiment.run_spec import Setup
+from hsviz.experiment.study import Cell
+from hsviz.runs import tuning as race
+from hsviz.runs.effects import COLUMNS, METHOD, Effects, Influence, effect_panels
+from hsviz.runs.jobs import Job, Outcome
+from hsviz.runs.rank_tests import listed
+from hsviz.runs.seeds import DoJobs
+from hsviz.runs.tuning import SIDES, Tuned, Tuning
+from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.compare.comparison_report import ComparisonReport
+from hsviz.studies.report import Report, Table
+from hsviz.studies.shared_figures import Figure
+
+_IMPORTANCE = ["parameter", "matters", "decades", "p_holm", "present", "advised"]
+EFFECTS_FIGURE = Figure(
+    "Effect of each parameter", lambda r, options: effect_panels(r.influence, options.view.gn)
+)
+
+
+class EffectsReport(Report):
+    """The results of Effects. `importance` ranks the parameters, and `conclusion` sums it up.
+
+    `summary`, `runs` and `curves` name each `parameter` and its `setting`.
+    """
+
+    study: Effects
+    TABLES = Report.TABLES | {
+        "importance": Table("Importance of each parameter", True, lambda _: [METHOD, COLUMNS])
+    }
+
+    def __init__(self, study: Effects, outcomes: Mapping[Job, Outcome]) -> None:
+        super().__init__(study, outcomes)
+        self.influence = Influence(study, outcomes)
+
+    def _settings_in_words(self) -> str:
+        study, setup = self.study, setup_in_words(self.samples[0].cell.setup)
+        given = ", from a given starting memory" if study.memory else ""
+        return (
+            f"The effect of each parameter of {setup} with NI {study.ni:,} on "
+            f"{problem_in_words(study.problem)}{given}. {METHOD} {self.conclusion}"
+        ).strip()
+
+    def labelled(self) -> list[tuple[dict[str, Any], Any]]:
+        """Label the samples. The present settings appear once among each parameter's rows."""
+        samples = {sample.cell: sample for sample in self.samples}
+        return [
+            ({"parameter": series.factor.name, "setting": str(level)}, samples[cell])
+            for series in self.study.series
+            for level, cell in zip(series.levels, series.cells, strict=True)
+        ]
+
+    def _labels(self) -> list[dict[str, Any]]:
+        return [labels for labels, _ in self.labelled()]
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        runs, needed = self.study.runs, self.influence.fewest_runs
+        few = (
+            f"With fewer than {needed} runs, some tests cannot pass, so a parameter may seem to "
+            "make no difference, or to be best as it is. Use more runs."
+        )
+        return super().cautions + ([few] if runs < needed else [])
+
+    @cached_property
+    def importance(self) -> pd.DataFrame:
+        """A row for each parameter at the end of the runs, with the most important first.
+
+        `decades` is how far the parameter moves the median error, in powers of ten. `advised` is
+        the best value that clearly beats the `present` one, or else the present one.
+        """
+        rows = []
+        for each in self.influence.standings(-1):
+            series = each.response.series
+            values = [str(series.levels[k]) for k in (series.present, each.advised)]
+            rows.append([series.factor.name, each.matters, each.decades, each.p, *values])
+        return pd.DataFrame(rows, columns=_IMPORTANCE)
+
+    @property
+    def conclusion(self) -> str:
+        return self.influence.sentence(-1)
+
+    def __repr__(self) -> str:
+        return f"{self.conclusion}\n{self.importance!r}".strip()
+
+
+class _FromMemory(Comparison):
+    """A comparison whose runs all start with the same members."""
+
+    memory: tuple[tuple[Number, ...], ...] = ()
+
+    def cell(self, problem: int, setup: int) -> Cell:
+        return super().cell(problem, setup)._replace(memory=self.memory)
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class TuningReport(Tuned):
+    """The result of Tune. It has `algorithm`, `improved`, `conclusion` and two comparisons.
+
+    Those call the search's result "Tuned" and the starting settings "Start".
+    """
+
+    confirmation: ComparisonReport  # on seeds that the search never saw
+    elsewhere: ComparisonReport | None = None  # on other problems, if there was a gain
+
+    @property
+    def cautions(self) -> list[str]:
+        early = "Tune ended early, so running it again may give another result."
+        return [*self.confirmation.cautions, *([] if self.complete else [early])]
+
+    @property
+    def method(self) -> str:
+        held = f", holding {listed(self.tuning.hold)}" if self.tuning.hold else ""
+        given = " from a given starting memory" if self.tuning.memory else ""
+        return f"The tuned settings won an iterated race of {self.search_runs:,} runs{given}{held}."
+
+
+def tune(
+    tuning: Tuning,
+    do: DoJobs,
+    tell: Callable[[str, Setup], object],
+    report: type[ComparisonReport] = ComparisonReport,
+) -> TuningReport:
+    """Tune as `race.tune` does, and describe its checks with the class `report`."""
+    outcomes: dict[Job, Outcome] = {}
+
+    def keeping(jobs: Sequence[Job]) -> dict[Job, Outcome]:
+        outcomes.update(do(jobs))
+        return outcomes
+
+    result = race.tune(tuning, keeping, tell)
+    sides = zip((result.found, tuning.start), SIDES, strict=True)
+    setups = [setup.changed(label=label) for setup, label in sides]
+    evaluations = tuning.ni + max(setup.first_evaluations for setup in setups)
+    shared = {"setups": setups, "evaluations": evaluations, "seed": tuning.seed}
+
+    def compared(cells: list[Cell], runs: int) -> ComparisonReport:
+        settings = shared | {"problems": [cell.problem for cell in cells], "runs": runs}
+        settings |= {"target": tuning.target}
+        if memory := cells[0].memory:
+            return report(validate(_FromMemory, settings | {"memory": memory}), outcomes)
+        return report(validate(Comparison, settings), outcomes)
+
+    others = result.others[::2]
+    return TuningReport(
+        **{field.name: getattr(result, field.name) for field in fields(result)},
+        confirmation=compared(tuning.cells(), tuning.runs),
+        elsewhere=compared([each.cell for each in others], len(others[0])) if others else None,
+    )

@@ -1,0 +1,252 @@
+"""The one way to do many runs: a `Runner` starts, stops and awaits them, and says why it ended.
+
+Studies, Many seeds, a lesson's evidence, Effects and Tune differ only in the jobs that they give.
+"""
+
+import threading
+import time
+import warnings
+from collections.abc import Callable, Generator, Iterable, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import AbstractContextManager, closing, nullcontext
+from typing import Protocol
+from weakref import WeakSet
+
+from hsviz.errors import InputError, whole
+from hsviz.own.packing import packed
+from hsviz.runs.endings import Ending, Reason, StopFlag, StoppedError, fault
+from hsviz.runs.jobs import Job, Outcome
+from hsviz.runs.planning import plan
+from hsviz.runs.tasks import Done, Pause, Task, perform
+from hsviz.studies import workers as pools
+from hsviz.studies.workers import (
+    Returned,
+    all_cores,
+    are_idle,
+    cannot_travel,
+    deaf_to_ctrl_c,
+    solved_this_problem,
+)
+
+# Seconds of work that make workers worth it, if they stand ready, and if they must be waited for.
+_WORTH_IDLE_WORKERS, _WORTH_WAITING = 0.25, 1.5
+
+# Is entered around the work that is done in this process, and gives the pause for that work.
+TakeTurn = Callable[[], AbstractContextManager[Pause]]
+
+_unfit_for_workers: WeakSet[object] = WeakSet()  # a user's problems and methods
+STAYED_HERE = (
+    "Your function gives other values in another process, as a noisy one does, or cannot be "
+    "loaded there. So its runs were done one after another, in this process."
+)
+
+
+class Cache(Protocol):
+    def find(self, jobs: Iterable[Job]) -> dict[Job, Outcome]: ...
+    def keep(self, outcomes: dict[Job, Outcome]) -> None: ...
+
+
+def _stays_here(task: Task) -> bool:
+    cell = task.jobs[0].cell
+    return any(own in _unfit_for_workers for own in (cell.problem.own, cell.setup.own) if own)
+
+
+class Runner:
+    """One attempt at some jobs, in this thread with `run` or in its own with `start`.
+
+    However it ends, `outcomes` holds the finished runs and `ending` the reason. `stop`, `wait`
+    and the attributes are safe from other threads.
+    """
+
+    def __init__(
+        self,
+        jobs: Sequence[Job],
+        *,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        cache: Cache | None = None,
+        longest_task: float = 8.0,
+        take_turn: TakeTurn = lambda: nullcontext(lambda: None),
+    ) -> None:
+        self._scheduler, self._cache, self._take_turn = scheduler, cache, take_turn
+        self._workers = all_cores() if workers is None else whole(workers, "workers", 1, 1024)
+        self.jobs, self.total = jobs, len(jobs)
+        self.outcomes = cache.find(jobs) if cache else {}
+        pending = [job for job in jobs if job not in self.outcomes]
+        cells = {job.cell for job in pending}
+        chosen = workers is not None or bool(scheduler)
+        # With one worker there is nothing to decide, so a user's function gets no extra call.
+        time_own = self._workers > 1 or bool(scheduler)
+        self.can_estimate = time_own or not any(cell.problem.own for cell in cells)
+        if time_own and (obstacle := cannot_travel([c for c in cells if c.has_own_code])):
+            if chosen:
+                raise InputError(
+                    f"Your code cannot be sent to a worker: {obstacle}. Use one worker, or "
+                    "make such things inside the function."
+                )
+            self._workers = 1
+        self._tasks = plan(pending, 1, longest_task, time_own)
+        work = sum(task.seconds for task in self._tasks)
+        if work < (_WORTH_IDLE_WORKERS if are_idle() else _WORTH_WAITING) and not chosen:
+            self._workers = 1
+        if self._workers > 1:
+            # Several tasks for each worker give steady progress and an even finish.
+            longest = min(longest_task, max(1.0, work / self._workers / 4))
+            self._tasks = plan(pending, self._workers, longest)
+        self._planned = sum(task.seconds for task in self._tasks)
+        self.estimate = self._planned / min(self._workers, max(len(self._tasks), 1))
+        self.ending: Ending | None = None  # the first reason to end; work may still wind down
+        self.stayed_here = False  # whether it turned out that workers cannot do some runs
+        self._flag, self._lock = StopFlag(), threading.Lock()
+        self._thread: threading.Thread | None = None
+        self._started, self._achieved, self._working = 0.0, 0.0, False
+
+    @property
+    def complete(self) -> bool:
+        return len(self.outcomes) == self.total
+
+    @property
+    def running(self) -> bool:
+        return bool(self._thread or self._started) and self.ending is None
+
+    @property
+    def failure(self) -> str | None:
+        """The full message if the study failed. It is None if it finished or was stopped."""
+        if self.ending is None or self.ending.reason in (Reason.FINISHED, Reason.STOPPED):
+            return None
+        parts = self.ending.message, self.ending.details, "The finished runs are kept."
+        return ("\n" if self.ending.details else " ").join(filter(None, parts))
+
+    def seconds_left(self) -> float:
+        """The estimate, corrected by the pace so far."""
+        elapsed = time.monotonic() - self._started if self._started else 0.0
+        if not self._achieved or (self.can_estimate and self._achieved < 0.1 * self._planned):
+            return max(self.estimate - elapsed, 0.0)
+        return elapsed * max(self._planned - self._achieved, 0.0) / self._achieved
+
+    def start(self) -> None:
+        """Work in the background. Whoever starts it calls `stop` and `wait` before exiting."""
+        # A daemon, so that a user's function that never returns cannot keep the program alive.
+        thread = threading.Thread(target=self.run, name="study", daemon=True)
+        thread.start()
+        self._thread = thread
+
+    def stop(self, message: str = "Stopped.") -> None:
+        self._end(Ending(Reason.STOPPED, message))
+
+    def wait(self, seconds: float | None = None) -> bool:
+        """Whether the background work is over by then, with nothing left behind."""
+        if self._thread:
+            self._thread.join(seconds)
+        return not (self._thread and self._thread.is_alive())
+
+    def run(self, progress: Callable[[], None] = lambda: None) -> None:
+        """Work until done, stopped, interrupted or failed."""
+        self._started, self._working = time.monotonic(), True
+        is_here = not self._tasks or (self._workers == 1 and not self._scheduler)
+        try:
+            with closing(self._here() if is_here else self._on_workers()) as results:
+                for position, done in results:
+                    self._keep(self._tasks[position], done)
+                    progress()
+            self._end(Ending(Reason.FINISHED, "Finished."))
+        except KeyboardInterrupt:
+            self.stop()
+        except InputError:  # there is no such cluster
+            raise
+        except Exception as error:
+            self._end(self._explained(error))
+        finally:
+            with self._lock:
+                self._working = False
+                self._flag.clear()
+
+    def finished_outcomes(self) -> dict[Job, Outcome]:
+        """Once it has ended: the outcomes, or the error that kept some of them from being made."""
+        if self.ending and self.ending.error:
+            raise self.ending.error
+        if self.ending and self.ending.reason == Reason.FAULT:
+            raise RuntimeError(self.failure)
+        if not self.complete:
+            raise InputError(self.ending.message if self.ending else "The runs have not ended.")
+        return self.outcomes
+
+    def _here(
+        self, is_wanted: Callable[[Task], bool] = lambda _: True
+    ) -> Generator[tuple[int, Done], None, None]:
+        with self._take_turn() as let_others_work:
+
+            def pause() -> None:
+                let_others_work()
+                if self.ending:
+                    raise StoppedError
+
+            for position, task in enumerate(self._tasks):
+                if self.ending is None and is_wanted(task):
+                    yield position, perform(task, pause)
+
+    def _on_workers(self) -> Generator[tuple[int, Done], None, None]:
+        from joblib import delayed  # slow to import
+
+        calls = (
+            delayed(pools.work)(position, packed(task), self._flag.check)
+            for position, task in enumerate(self._tasks)
+            if self.ending is None and not _stays_here(task)
+        )
+        with pools.pool(self._workers, self._scheduler) as pool:
+            with deaf_to_ctrl_c():
+                results = pool(calls)
+            try:
+                for returned in results:
+                    if self._can_be_trusted(returned):
+                        yield returned.position, returned.done
+            except BaseException:
+                with warnings.catch_warnings(action="ignore"):  # joblib regrets the unread results
+                    results.close()
+                raise
+        self.stayed_here = any(map(_stays_here, self._tasks))
+        if self.stayed_here:
+            yield from self._here(_stays_here)
+
+    def _can_be_trusted(self, returned: Returned) -> bool:
+        """If a worker has solved another problem, this process does all the runs of that one."""
+        cell = self._tasks[returned.position].jobs[0].cell
+        if not cell.has_own_code:
+            return True
+        with self._take_turn():
+            if not solved_this_problem(returned, cell.problem.build()):
+                _unfit_for_workers.add(cell.problem.own or cell.setup.own)
+        return not _stays_here(self._tasks[returned.position])
+
+    def _keep(self, task: Task, done: Done) -> None:
+        finished = dict(zip(task.jobs, done.outcomes, strict=False))
+        self.outcomes = self.outcomes | finished  # a new dict, so that readers need no lock
+        self._achieved += task.seconds
+        if self._cache:
+            self._cache.keep(finished)
+        if done.fault:
+            self._end(done.fault)
+
+    def _explained(self, error: Exception) -> Ending:
+        if isinstance(error, BrokenExecutor):
+            return Ending(Reason.LOST, "A worker process was killed, perhaps for lack of memory.")
+        if self._scheduler and isinstance(error, RuntimeError | OSError):
+            return Ending(Reason.LOST, f"The cluster failed: {error}.")
+        return fault("The study", error)
+
+    def _end(self, ending: Ending) -> None:
+        with self._lock:
+            self.ending = self.ending or ending
+            if self._working and ending.reason != Reason.FINISHED:
+                self._flag.set()
+
+
+def outcomes_of(
+    jobs: Sequence[Job], workers: int | None = None, scheduler: str | None = None
+) -> dict[Job, Outcome]:
+    """Do the jobs and wait for them. If any is left undone, raise an error."""
+    runner = Runner(jobs, workers=workers, scheduler=scheduler)
+    runner.run()
+    if runner.ending and runner.ending.reason == Reason.STOPPED:
+        raise KeyboardInterrupt
+    return runner.finished_outcomes()

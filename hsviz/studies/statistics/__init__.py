@@ -1,1 +1,0 @@
-"""What the finished runs show: summaries, tests and running times."""
