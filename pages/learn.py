@@ -8,7 +8,7 @@ from hsviz.experiment.model import validate
 from hsviz.experiment.run_spec import Experiment
 from hsviz.experiment.view import View
 from hsviz.lessons.lesson import all_lessons
-from hsviz.site.words import course
+from hsviz.site.course import course
 from hsviz.ui.frame import browser, toolbar
 from hsviz.ui.frame.session import arrival_query, go_to, new_id
 

@@ -9,8 +9,7 @@ from pathlib import Path
 from playwright.sync_api import Browser, sync_playwright
 
 from hsviz.lessons.lesson import all_lessons
-from hsviz.site.building import site_files
-from hsviz.site.folder import write_site
+from hsviz.site.building import site_files, write_site
 from speed.measure import Row, at_most
 from tests.browser.harness import launch
 

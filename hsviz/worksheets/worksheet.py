@@ -3,13 +3,12 @@
 from zlib import crc32
 
 from hsviz.experiment.run_spec import RunSpec
-from hsviz.worksheets.exercise.plan import plan_for
-from hsviz.worksheets.exercise.sheets import Sheet, make_sheets
-from hsviz.worksheets.options import Options
-from hsviz.worksheets.printing import latex, pdf
-from hsviz.worksheets.wording.answer import answer, marking_key
-from hsviz.worksheets.wording.blocks import Part
-from hsviz.worksheets.wording.question import question
+from hsviz.worksheets import latex, pdf
+from hsviz.worksheets.blocks import Part
+from hsviz.worksheets.plan import plan_for
+from hsviz.worksheets.sheet_options import Options
+from hsviz.worksheets.sheets import Sheet, make_sheets
+from hsviz.worksheets.wording import answer, marking_key, question
 
 
 class Worksheet:

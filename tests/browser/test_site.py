@@ -10,8 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 import hsviz
-from hsviz.site.building import site_files
-from hsviz.site.folder import write_site
+from hsviz.site.building import site_files, write_site
 from tests.lessons import small
 
 GROUND = ".hs-ground .main-svg"

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from hsviz.lessons import lesson
-from hsviz.site import words
-from hsviz.site.folder import LIST
+from hsviz.site import course
+from hsviz.site.building import LIST
 from tests.lessons import small
 
 
@@ -84,7 +84,7 @@ def test_a_loaded_variants_code_reaches_the_site_only_when_it_is_shared(site, fl
 
 
 def shown(text, **options):
-    return words.course({"mine": small.lesson(text=text)}, **options)[0]["text"]
+    return course.course({"mine": small.lesson(text=text)}, **options)[0]["text"]
 
 
 def test_a_lessons_words_stay_text_and_ask_no_other_site():

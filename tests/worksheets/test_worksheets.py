@@ -8,7 +8,7 @@ import pytest
 from hsviz.core.variants import VARIANTS
 from hsviz.experiment import links
 from hsviz.experiment.run_spec import Experiment
-from hsviz.worksheets.options import Options
+from hsviz.worksheets.sheet_options import Options
 from hsviz.worksheets.worksheet import Worksheet
 from tests.worksheets.student import Student, parts_of, worked_answer
 

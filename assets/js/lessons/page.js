@@ -14,7 +14,7 @@ import { evidenceTable } from "./evidence.js";
 const SKIPPED = 0; // as a guess. The choices count from 1.
 const LOST = "The server is not answering. Trying again…";
 const schedulesOf = ({ par, bw }) => Object.entries({ par, bw }).filter(([, value]) => value !== undefined);
-/** For a lesson's words, which hsviz/site/words.py has made safe. */
+/** For a lesson's words, which hsviz/site/course.py has made safe. */
 const words = (tag, innerHTML, attributes) => Object.assign(element(tag, attributes), { innerHTML });
 
 export class LessonPage {
@@ -25,7 +25,7 @@ export class LessonPage {
   #errors = [];
   #asking = {};
 
-  /** `lessons` come from hsviz/site/words.py. The host puts `header` and `root` on its page. */
+  /** `lessons` come from hsviz/site/course.py. The host puts `header` and `root` on its page. */
   constructor(lessons, host) {
     Object.assign(this, { lessons, host });
     this.menu = element("select", { "aria-label": "Lesson", onchange: () => this.#turnTo(this.menu.selectedIndex) });

@@ -20,8 +20,7 @@ def site(
     """Write all the lessons as static pages, for a course page with no server."""
     from hsviz.api import progress
     from hsviz.lessons.lesson import all_lessons
-    from hsviz.site.building import site_files, steps_of
-    from hsviz.site.folder import check_folder, write_site
+    from hsviz.site.building import check_folder, site_files, steps_of, write_site
 
     check_folder(folder)
     before_the_command = context.parent and context.parent.params["lessons"]

@@ -13,7 +13,7 @@ from hsviz.cli.signatures import with_groups
 from hsviz.errors import InputError
 from hsviz.experiment.run_spec import Experiment
 from hsviz.export import disk
-from hsviz.worksheets.options import FORMATS, USUAL_STEPS, Options, run_by_hand
+from hsviz.worksheets.sheet_options import FORMATS, USUAL_STEPS, Options, run_by_hand
 
 
 @with_groups

@@ -8,8 +8,8 @@ from hsviz.errors import InputError, whole
 from hsviz.experiment.run_spec import RunSpec
 from hsviz.ui.frame import messages
 from hsviz.ui.frame.downloads import Downloads
-from hsviz.worksheets.exercise.plan import plan_for
-from hsviz.worksheets.options import (
+from hsviz.worksheets.plan import plan_for
+from hsviz.worksheets.sheet_options import (
     MOST_COPIES,
     MOST_STEPS,
     PAPERS,
@@ -17,7 +17,7 @@ from hsviz.worksheets.options import (
     run_by_hand,
     usual_hms,
 )
-from hsviz.worksheets.options import Options as SheetOptions
+from hsviz.worksheets.sheet_options import Options as SheetOptions
 
 
 def worksheet_tab(shown: RunSpec, downloads: Downloads) -> None:

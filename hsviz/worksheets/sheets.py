@@ -1,4 +1,4 @@
-"""Chooses the memory and the random numbers on each student's sheet.
+"""Chooses the numbers on each student's sheet, and works out its steps in exact decimals.
 
 A few truly random numbers would seldom show every rule. So the rules are chosen first, and then
 random numbers that lead to them. Numbers that allow two answers are drawn again. Only
@@ -9,17 +9,217 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import combinations
 from random import Random
-from typing import TypeVar
+from typing import NamedTuple, TypeVar, assert_never
 
 import numpy as np
 
+from hsviz.arrays import Floats
+from hsviz.core.ranking import Judge, Scores, typical_sizes
+from hsviz.core.variants import Move, Source
 from hsviz.errors import InputError
-from hsviz.worksheets.exercise.digits import Unfit
-from hsviz.worksheets.exercise.improvising import Draws, Working, improvise, ranked
-from hsviz.worksheets.exercise.plan import Plan, Point, written
-from hsviz.worksheets.exercise.rates import Rates, Rule, drawn_around
-from hsviz.worksheets.exercise.scoring import LARGEST, TIE, Harmony, Scorer, check_order
+from hsviz.worksheets.decimals import (
+    HALF,
+    Rates,
+    Rule,
+    Unfit,
+    clear_at_digits,
+    decimal,
+    drawn_around,
+    position,
+    to_digits,
+)
+from hsviz.worksheets.plan import Plan, Point, written
+
+LARGEST = 1e99  # that a calculator shows
+_NOISE = 1e-9  # a calculator's own rounding, as a share of a number
+TIE = "different harmonies tie, or differ too little to tell apart"
+
+
+@dataclass(frozen=True)
+class Harmony:
+    point: Point
+    unrounded: Decimal  # f
+    value: Decimal
+    excesses: tuple[Decimal, ...]  # by how much each printed constraint is broken, or 0
+    violation: Decimal | None
+    penalised: Decimal | None
+    rank: tuple[Decimal, Decimal]  # from the printed digits; lower is better
+    engine_rank: tuple[float, float]
+
+
+class Scorer:
+    """Rounds the engine's values, and refuses any that a calculator might get differently."""
+
+    def __init__(self, plan: Plan, first_memory: Sequence[Point], digits: int) -> None:
+        self._plan, self.digits = plan, digits
+        self._judge = Judge(plan.problem, plan.algorithm.penalty, [np.array(first_memory, float)])
+        scores = self._judge.first_scores[0]
+        self._typical = float(np.median(np.abs(scores.values)))
+        self._sizes = self._sizes_of(scores.constraints)
+        if plan.algorithm.penalty is None:
+            is_scaled = len(self._sizes) > 1  # a lone constraint ranks the same on any scale
+        else:
+            is_scaled = bool(plan.problem.scales)  # otherwise the weight is in its own units
+        self.scales = self._sizes if is_scaled else (Decimal(1),) * len(self._sizes)
+        self.first_memory = tuple(
+            self._harmony(point, scores, row, asked=point not in plan.given_members)
+            for row, point in enumerate(first_memory)
+        )
+        check_order(self.first_memory)
+
+    def score(self, point: Point) -> Harmony:
+        return self._harmony(point, self._judge.score(np.array([point], float)), 0, asked=True)
+
+    def _sizes_of(self, constraints: Floats | None) -> tuple[Decimal, ...]:
+        """Return the typical size of each printed constraint, rounded."""
+        if constraints is None or not self._plan.statement.constraints:
+            return ()
+        if self._plan.problem.scales:
+            return tuple(map(decimal, self._plan.problem.scales))
+        return tuple(to_digits(decimal(size), 2).normalize() for size in typical_sizes(constraints))
+
+    def _harmony(self, point: Point, scores: Scores, row: int, asked: bool) -> Harmony:
+        """Score a point. `asked` is False for a given member, which no student has to work out."""
+        statement, weight = self._plan.statement, self._plan.algorithm.penalty
+        unrounded = _showable(scores.values[row])
+        value = self._rounded(unrounded, asked and bool(statement.objective))
+        if asked and statement.objective:
+            self._check_steady(point, value)
+        cost = -value if self._plan.problem.maximize else value
+        excesses: tuple[Decimal, ...] = ()
+        violation, penalised, rank = None, None, (Decimal(0), cost)
+        if scores.violations is not None and scores.constraints is not None:
+            if statement.constraints:
+                excesses = self._excesses(scores.constraints[row], asked)
+                shares = (e / scale for e, scale in zip(excesses, self.scales, strict=True))
+                violation = self._rounded(sum(shares, Decimal(0)), asked)
+            else:
+                violation = self._rounded(_showable(scores.violations[row]), False)
+            if weight is not None:
+                cost = self._rounded(cost + decimal(weight) * violation, asked)
+                penalised, rank = -cost if self._plan.problem.maximize else cost, (rank[0], cost)
+            elif violation:
+                rank = (violation, Decimal(0))
+        key = complex(scores.keys[row])
+        engine_rank = key.real, key.imag
+        return Harmony(point, unrounded, value, excesses, violation, penalised, rank, engine_rank)
+
+    def _rounded(self, value: Decimal, asked: bool) -> Decimal:
+        if asked and not clear_at_digits(value, self.digits):
+            raise Unfit("a result could be rounded either way")
+        return to_digits(value, self.digits)
+
+    def _excesses(self, constraints: Floats, asked: bool) -> tuple[Decimal, ...]:
+        amounts = list(map(_showable, constraints))
+        if asked and any(abs(g) < s / 1000 for g, s in zip(amounts, self._sizes, strict=True)):
+            raise Unfit("a harmony lies on the very edge of a constraint")
+        return tuple(max(amount, Decimal(0)) for amount in amounts)
+
+    def _check_steady(self, point: Point, value: Decimal) -> None:
+        """Refuse a value that changes with tiny errors in x, as at a jump or where terms cancel."""
+        inexact = np.array([Decimal(float(x)) != x for x in point])
+        shake = np.where(inexact, _NOISE, 0) * np.array([[1], [-1]])
+        points = np.array(point, float) * (1 + np.vstack([np.zeros(len(point)), shake]))
+        values, constraints = self._plan.problem.evaluate(points)
+        steady = all(to_digits(_showable(each), self.digits) == value for each in values)
+        if constraints is not None:
+            steady = steady and np.allclose(constraints, constraints[0], rtol=1e-4, atol=1e-6)
+        if not steady or (0 < abs(value) < _NOISE * self._typical and abs(value) < _NOISE):
+            raise Unfit("the result depends on a calculator's last digits")
+
+
+def check_order(harmonies: Sequence[Harmony]) -> None:
+    """The printed digits must rank different harmonies strictly, and as the engine does."""
+    for a, b in combinations(harmonies, 2):
+        agree = (a.rank < b.rank) == (a.engine_rank < b.engine_rank)
+        if a.point != b.point and (a.rank == b.rank or a.engine_rank == b.engine_rank or not agree):
+            raise Unfit(TIE)
+
+
+def _showable(value: float) -> Decimal:
+    if not (value == 0 or 1 / LARGEST < abs(value) < LARGEST):
+        raise Unfit("the problem's values are undefined, or beyond a calculator's range")
+    return decimal(value)
+
+
+class Draws(NamedTuple):
+    """The four random numbers that the engine uses for a variable. A sheet calls them r₁ to r₄."""
+
+    hmcr: Decimal
+    par: Decimal
+    pick: Decimal
+    amount: Decimal
+
+
+@dataclass(frozen=True)
+class Working:
+    variable: int
+    draws: Draws
+    rule: Rule
+    move: Move | None  # None: random selection
+    picked: int | None  # a member, a variable or an allowed value, counted from 0
+    read: Decimal  # from the memory, or from the range
+    unrounded: Decimal  # after a step of u·bw, or a discrete variable's nearest allowed value
+    value: Decimal
+
+
+def ranked(memory: Sequence[Harmony]) -> list[int]:
+    """Return the positions of the members in the memory, best first."""
+    return sorted(range(len(memory)), key=lambda slot: memory[slot].rank)
+
+
+def improvise(
+    plan: Plan, memory: Sequence[Harmony], gn: int, j: int, rule: Rule, draws: Draws
+) -> Working:
+    span, variant = plan.ranges[j], plan.algorithm.variant
+    if rule is Rule.RANDOM and span.discrete:
+        index = position(draws.amount, span.count)
+        value = span.allowed(index)
+        return Working(j, draws, rule, None, index, value, value, value)
+    if rule is Rule.RANDOM:
+        drawn = span.low + draws.amount * (span.high - span.low)
+        return Working(j, draws, rule, None, None, drawn, drawn, span.rounded(drawn))
+
+    move = {Rule.PITCH: variant.pitch, Rule.RECALL: variant.recall}[rule]
+    picked, read = _read(move.source, memory, j, draws.pick)
+    if move.step and draws.amount == HALF:
+        raise Unfit("a step has no direction")
+    if span.discrete:
+        index = span.nearest(read)
+        hop = (-1 if draws.amount < HALF else 1) if move.step else 0
+        near, value = span.allowed(index), span.allowed(index + hop)
+        return Working(j, draws, rule, move, picked, read, near, value)
+    if not move.step:
+        return Working(j, draws, rule, move, picked, read, read, span.rounded(read))
+    u, bw = 2 * draws.amount - 1, plan.bw[j]
+    moved = read + u * bw.values[gn - 1]
+    value = span.rounded(moved)
+    if value != span.rounded(read + u * bw.exact[gn - 1]):
+        raise Unfit("a value depends on how bw is rounded")
+    if moved != read and value == read and span.clipped(moved) == moved:
+        raise Unfit("a step vanishes in the rounding")
+    return Working(j, draws, rule, move, picked, read, moved, value)
+
+
+def _read(
+    source: Source, memory: Sequence[Harmony], j: int, pick: Decimal
+) -> tuple[int | None, Decimal]:
+    if source is Source.MEMBER:
+        member = position(pick, len(memory))
+        return member, memory[member].point[j]
+    best, *others = (memory[slot].point for slot in ranked(memory))
+    if source is Source.BEST_ANY:
+        k = position(pick, len(best))
+        return k, best[k]
+    if source is Source.ELITE:
+        return None, others[0][j] + pick * (best[j] - others[0][j])
+    if source is Source.BEST:
+        return None, best[j]
+    assert source is not Source.RULE  # a worksheet refuses a user's rule
+    assert_never(source)
+
 
 _DIGITS = (4, 6, 8)  # of f: more only where fewer cannot tell the harmonies apart
 _SHEET_TRIES, _STEP_TRIES = 60, 25

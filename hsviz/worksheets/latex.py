@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby, pairwise
 
 from hsviz.drawing.escapes import about_code_points, literal_latex
-from hsviz.worksheets.wording import blocks
+from hsviz.worksheets import blocks
 
 _PREAMBLE = r"""% Made by hsviz. To put a sheet into an exam, copy its part, from \begingroup to
 % \endgroup, and load amsmath, array and longtable there. Its tables are %(width)g mm wide.

@@ -2,27 +2,65 @@
 
 import io
 import threading
+import unicodedata
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from hashlib import sha256
 from html import escape
 from itertools import groupby
+from pathlib import Path
 from typing import Any
 
+import matplotlib
 import numpy as np
+from matplotlib import font_manager
+from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path as Outline
 from reportlab import platypus
 from reportlab.lib import pagesizes
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFError, TTFont
 
-from hsviz.worksheets.printing import fonts, maths
-from hsviz.worksheets.wording import blocks
+from hsviz.drawing.painter import installed
+from hsviz.worksheets import blocks, maths
+
+_BUNDLED = Path(matplotlib.get_data_path(), "fonts", "ttf")
+PLAIN, BOLD, ITALIC = (str(_BUNDLED / f"STIXGeneral{style}.ttf") for style in ("", "Bol", "Italic"))
+
+
+@cache
+def registered(file: str) -> str:
+    """Register the font with ReportLab, and return its name there."""
+    name = Path(file).stem
+    pdfmetrics.registerFont(TTFont(name, file))
+    return name
+
+
+@lru_cache(maxsize=4096)
+def font_with(character: str, wanted: str = PLAIN) -> str | None:
+    """Return the file of a font that has the character: `wanted`, if possible."""
+    if unicodedata.bidirectional(character) in ("R", "AL"):
+        return None  # it would be set backwards
+    if ord(character) in _characters(wanted):
+        return wanted
+    files = [PLAIN, *(font_manager.findfont(FontProperties(family=name)) for name in installed())]
+    return next((file for file in files if ord(character) in _characters(file)), None)
+
+
+@cache
+def _characters(file: str) -> frozenset[int]:
+    try:
+        return frozenset(TTFont("", file).face.charToGlyph)
+    except (TTFError, OSError):  # not every kind of font can be embedded
+        return frozenset()
+
 
 _SIZE = 10.5
 _PAPERS = {"a4": pagesizes.A4, "letter": pagesizes.LETTER}
 _SIDES = {"left": 0, "centre": 1, "right": 2}
-_FONTS = {"plain": fonts.PLAIN, "raised": fonts.PLAIN, "bold": fonts.BOLD, "symbol": fonts.ITALIC}
+_FONTS = {"plain": PLAIN, "raised": PLAIN, "bold": BOLD, "symbol": ITALIC}
 _LOCK = threading.Lock()  # ReportLab's fonts are shared, and the app has many threads
 
 
@@ -40,7 +78,7 @@ def pdf(parts: Sequence[blocks.Part], paper: str) -> bytes:
             subject="",
             creator="hsviz",
             invariant=True,  # the same request gives the same bytes
-            initialFontName=fonts.registered(fonts.PLAIN),
+            initialFontName=registered(PLAIN),
         )
         story = []
         for part in parts:
@@ -51,7 +89,7 @@ def pdf(parts: Sequence[blocks.Part], paper: str) -> bytes:
 
 
 def cautions(words: str) -> list[str]:
-    if missing := [c for c in dict.fromkeys(words) if not fonts.font_with(c)]:
+    if missing := [c for c in dict.fromkeys(words) if not font_with(c)]:
         return [f"The PDF cannot set {' '.join(missing[:8])}, so it gives their codes instead."]
     return []
 
@@ -73,7 +111,7 @@ class _Foot:
     def draw(self, canvas: Any, document: Any) -> None:
         self._page += 1
         left = (document.pagesize[0] - blocks.WIDTH * mm) / 2
-        canvas.setFont(fonts.registered(fonts.PLAIN), 8)
+        canvas.setFont(registered(PLAIN), 8)
         canvas.drawString(left, 10 * mm, self._label)
         canvas.drawRightString(left + blocks.WIDTH * mm, 10 * mm, f"page {self._page}")
 
@@ -141,7 +179,7 @@ def _table(table: blocks.Table) -> Any:
 
 
 def _font(size: float) -> tuple[Any, ...]:
-    return "FONT", (0, 0), (-1, -1), fonts.registered(fonts.PLAIN), size, 1.2 * size
+    return "FONT", (0, 0), (-1, -1), registered(PLAIN), size, 1.2 * size
 
 
 def _entry(entry: blocks.Piece, size: float, side: str, wraps: bool) -> Any:
@@ -158,7 +196,7 @@ def _paragraph(piece: blocks.Piece, size: float = _SIZE, side: str = "left") -> 
 
 @cache
 def _style(size: float, side: str) -> Any:
-    font = fonts.registered(fonts.PLAIN)
+    font = registered(PLAIN)
     return ParagraphStyle(
         "", fontName=font, fontSize=size, leading=1.2 * size, alignment=_SIDES[side], spaceAfter=2.5
     )
@@ -166,11 +204,11 @@ def _style(size: float, side: str) -> Any:
 
 def _markup(span: blocks.Span) -> str:
     wanted, marked = _FONTS[span.style], ""
-    for file, run in groupby(span.text, lambda character: fonts.font_with(character, wanted)):
+    for file, run in groupby(span.text, lambda character: font_with(character, wanted)):
         letters = "".join(run)
         words = escape(letters) if file else "".join(f"[U+{ord(c):04X}]" for c in letters)
-        font = fonts.registered(file or wanted)
-        marked += words if file == fonts.PLAIN else f'<font name="{font}">{words}</font>'
+        font = registered(file or wanted)
+        marked += words if file == PLAIN else f'<font name="{font}">{words}</font>'
     if span.index:
         marked += f'<sub rise="2" size="7.5">{span.index}</sub>'
     return f'<super rise="4" size="7.5">{marked}</super>' if span.style == "raised" else marked
@@ -189,7 +227,7 @@ class _Formula(platypus.Flowable):  # type: ignore[misc]
         self.width, self.height = blocks.WIDTH * mm, self._baseline + max(box.y1, 8) + 1.5
 
     def draw(self) -> None:
-        canvas, font = self.canv, fonts.registered(fonts.PLAIN)
+        canvas, font = self.canv, registered(PLAIN)
         canvas.translate(0, self._baseline)
         name = "formula" + sha256(self._formula.latex.encode()).hexdigest()[:16]
         if not canvas.hasForm(name):  # stored once for all copies

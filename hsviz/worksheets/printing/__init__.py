@@ -1,1 +1,0 @@
-"""Prints the blocks of a worksheet as PDF or as LaTeX."""

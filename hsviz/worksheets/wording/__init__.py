@@ -1,1 +1,0 @@
-"""The words of a sheet and of its answer, as blocks that any format can print."""
