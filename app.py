@@ -3,14 +3,14 @@
 import streamlit as st
 from starlette.middleware import Middleware
 
-from hsviz.ui.server import access, lifecycle, scripts
-from hsviz.ui.server.routes import routes
-from hsviz.ui.streamlit_internals import HeadStart
+from hsviz.app import access, browser, server
+from hsviz.app.server import routes
+from hsviz.app.streamlit_internals import HeadStart
 
 app = st.App(
-    lifecycle.MAIN_SCRIPT,
+    server.MAIN_SCRIPT,
     routes=routes(),
-    middleware=[Middleware(access.KnownHosts), Middleware(HeadStart, markup=scripts.HEAD_START)],
-    lifespan=lifecycle.lifespan,
-    on_script_error=lifecycle.explain_error,
+    middleware=[Middleware(access.KnownHosts), Middleware(HeadStart, markup=browser.HEAD_START)],
+    lifespan=server.lifespan,
+    on_script_error=server.explain_error,
 )

@@ -12,14 +12,13 @@ The names in `__all__` are the public interface. Everything else may change betw
 
 from hsviz import rules, shapes
 from hsviz.api.constructors import algorithm, baseline, benchmark, formula, problem, variant
-from hsviz.api.runs.minimize import minimize, search
-from hsviz.api.runs.results import Result
+from hsviz.api.minimize import Snapshot, minimize, search
+from hsviz.api.results import Result
 from hsviz.api.studies import compare, effects, reproduce, rerun, sweep, tune
 from hsviz.core.problem import Problem
 from hsviz.core.schedules import Schedule
 from hsviz.core.variables import Variable
 from hsviz.core.variants import Algorithm
-from hsviz.engine.recording.snapshots import Snapshot
 from hsviz.errors import InputError
 from hsviz.own.rule import State
 

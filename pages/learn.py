@@ -4,13 +4,13 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
+from hsviz.app import browser, toolbar
+from hsviz.app.session import arrival_query, go_to, new_id
 from hsviz.experiment.model import validate
 from hsviz.experiment.run_spec import Experiment
 from hsviz.experiment.view import View
 from hsviz.lessons.lesson import all_lessons
 from hsviz.site.course import course
-from hsviz.ui.frame import browser, toolbar
-from hsviz.ui.frame.session import arrival_query, go_to, new_id
 
 if (query := arrival_query()) or "lesson_link" not in st.session_state:
     is_framed = query.get("controls", ["1"])[-1].lower() not in ("0", "false")

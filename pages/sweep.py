@@ -4,20 +4,20 @@ from functools import partial
 
 import streamlit as st
 
+from hsviz.app import sweep_page
+from hsviz.app.messages import literal
+from hsviz.app.panel import study_panel
+from hsviz.app.session import open_page
+from hsviz.app.study_parts import study_results
+from hsviz.app.toolbar import toolbar
 from hsviz.studies.sweep.grid import Sweep
-from hsviz.ui.forms.panels import study_panel
-from hsviz.ui.frame.messages import literal
-from hsviz.ui.frame.session import open_page
-from hsviz.ui.frame.toolbar import toolbar
-from hsviz.ui.pages import sweep
-from hsviz.ui.pages.study_progress import study_results
 
-page = open_page("sweep", Sweep, sweep.showcase)
+page = open_page("sweep", Sweep, sweep_page.showcase)
 if page.view.controls:
     with st.sidebar:
         study_panel(page)
 top = st.container()  # filled last, because its link describes the switches below it
-sweep.switches(page)
+sweep_page.switches(page)
 with top:
-    toolbar(page, f"**{literal(sweep.title(page.document))}**")
-study_results(page, partial(sweep.results, page))
+    toolbar(page, f"**{literal(sweep_page.title(page.document))}**")
+study_results(page, partial(sweep_page.results, page))

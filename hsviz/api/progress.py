@@ -1,12 +1,14 @@
-"""A line of progress for long work, in a terminal, a log or a notebook. Short work stays silent."""
+"""What long work tells a Python user: a line of progress, and cautions as warnings."""
 
 import contextvars
 import shutil
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from types import FrameType
 from typing import Any
 
 QUIET_SECONDS = 2.0
@@ -82,3 +84,13 @@ def _in_notebook() -> bool:
     if "IPython.display" not in sys.modules:
         return False
     return getattr(sys.modules["IPython"].get_ipython(), "kernel", None) is not None
+
+
+def warn(cautions: Iterable[str]) -> None:
+    """Give each caution as a warning that points at the user's own line of code."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "hsviz":
+        frame, level = frame.f_back, level + 1
+    for text in dict.fromkeys(cautions):
+        warnings.warn(text, stacklevel=level)

@@ -11,8 +11,8 @@ from typing import Any
 import pandas as pd
 
 from hsviz.api import progress as progress_line
-from hsviz.api.output.drawable import Drawable
-from hsviz.api.warnings import warn
+from hsviz.api.plotting import Drawable
+from hsviz.api.progress import warn
 from hsviz.drawing.tables import as_text
 from hsviz.errors import InputError, quoted
 from hsviz.export.subjects import StudySubject

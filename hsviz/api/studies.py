@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hsviz.api.advice import advising
-from hsviz.api.runs.results import Result
-from hsviz.api.runs.single_run import SingleRun
+from hsviz.api.results import Result
+from hsviz.api.single_run import SingleRun
 from hsviz.core.problem import Problem
 from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError, quoted

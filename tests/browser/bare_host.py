@@ -5,10 +5,10 @@ The page loads Plotly once, and each test mounts a new player in it.
 
 import uuid
 
+from hsviz.app import browser
+from hsviz.app.browser import PLOTLY_NAME
 from hsviz.experiment import links
 from hsviz.experiment.run_spec import Experiment, showcase
-from hsviz.ui.frame import browser
-from hsviz.ui.server.scripts import PLOTLY_NAME
 
 PAGE = f"""<!doctype html><meta charset="utf-8"><link rel="icon" href="data:,">
 {browser.stylesheet()}<script src="hsviz-assets/{PLOTLY_NAME}"></script>

@@ -15,7 +15,7 @@ import pandas as pd
 import pytest
 import typer.core
 
-from hsviz.cli.serving import browser, serve
+from hsviz.cli import serving
 from tests.browser import harness
 
 
@@ -23,8 +23,10 @@ from tests.browser import harness
 def started(monkeypatch):
     """The settings that the server would start with, and the address that a browser would open."""
     seen = {}
-    monkeypatch.setattr(serve, "_run_app", seen.update)
-    monkeypatch.setattr(serve, "open_once_listening", lambda host, port, url: seen.update(url=url))
+    monkeypatch.setattr(serving, "_run_app", seen.update)
+    monkeypatch.setattr(
+        serving, "open_once_listening", lambda host, port, url: seen.update(url=url)
+    )
     monkeypatch.setattr(sys, "platform", "linux")
     for name in ("BROWSER", "DISPLAY", "WAYLAND_DISPLAY"):
         monkeypatch.delenv(name, raising=False)
@@ -72,7 +74,7 @@ def test_the_browser_waits_until_the_port_listens(monkeypatch):
     monkeypatch.setattr(webbrowser, "open", opened.append)
     with socket.socket() as server:
         server.bind(("127.0.0.1", 0))
-        waiting = browser.open_once_listening(*server.getsockname(), "the address")
+        waiting = serving.open_once_listening(*server.getsockname(), "the address")
         waiting.join(0.2)
         assert not opened
         server.listen()
@@ -148,7 +150,7 @@ def test_the_app_names_an_unusable_home_and_takes_another(
     (tmp_path / "holds-a-file").mkdir()
     (tmp_path / "holds-a-file" / ".streamlit").touch()
     monkeypatch.setenv("HOME", str(tmp_path / home))
-    monkeypatch.setattr(serve, "_run_app", lambda _: (Path.home() / ".streamlit").mkdir())
+    monkeypatch.setattr(serving, "_run_app", lambda _: (Path.home() / ".streamlit").mkdir())
     assert f"Cannot write in {tmp_path / home}" in hsviz_command("").err
 
 

@@ -10,7 +10,7 @@ from scipy.optimize import Bounds
 
 import hsviz
 from hsviz import InputError
-from hsviz.api.runs import single_run
+from hsviz.api import single_run
 from hsviz.experiment import links
 from hsviz.experiment.model import validate
 from hsviz.experiment.run_spec import Experiment

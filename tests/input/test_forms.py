@@ -2,11 +2,11 @@
 
 import pytest
 
+from hsviz.app.study_settings import answer_study
 from hsviz.experiment.model import validate
 from hsviz.explore.menu import menu
 from hsviz.explore.settings import answer_problem
 from hsviz.studies.compare.comparison import Comparison
-from hsviz.ui.forms.studies import answer_study
 
 FORMULA = {"formula": "x + y", "bounds": ["-5:5"]}
 

@@ -14,8 +14,7 @@ from scipy.sparse import csr_array
 
 import hsviz
 from hsviz import InputError, rules
-from hsviz.api import progress
-from hsviz.api.runs import single_run
+from hsviz.api import progress, single_run
 
 BOX = [(-5, 5), (-5, 5)]
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 import hsviz
 from hsviz import InputError
-from hsviz.api.runs import kept_runs
+from hsviz.api import results
 from hsviz.experiment.run_spec import Experiment
 from hsviz.explore.playback import playback
 from hsviz.own import function_run
@@ -166,7 +166,7 @@ def test_a_report_plots_and_saves_each_problem(tmp_path):
 
 def test_a_huge_run_keeps_its_history_but_not_its_points(monkeypatch):
     whole = hsviz.minimize(Bowl(), BOX, ni=4500, seed=0).history
-    monkeypatch.setattr(kept_runs, "MOST_NUMBERS", 100)
+    monkeypatch.setattr(results, "MOST_NUMBERS", 100)
     result = hsviz.minimize(Bowl(), BOX, ni=4500, seed=0)
     assert result.history.equals(whole)
     with pytest.raises(InputError, match="too many harmonies"):

@@ -10,10 +10,10 @@ from urllib.parse import urljoin, urlsplit
 import pytest
 
 from hsviz import limits
+from hsviz.app.browser import PLOTLY_NAME
 from hsviz.experiment.run_spec import showcase
 from hsviz.resources import plotly_script
 from hsviz.studies import documents
-from hsviz.ui.server.scripts import PLOTLY_NAME
 from tests.browser.harness import serving
 
 OPENING = showcase().plain()

@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import pytest
 
 from hsviz import limits
-from hsviz.ui.server import turns
-from hsviz.ui.server.turns import Ended, Line, Turn, Urgency
+from hsviz.app import turns
+from hsviz.app.turns import Ended, Line, Turn, Urgency
 
 CHANGE, DRAG, BACKGROUND, LONG = Urgency
 

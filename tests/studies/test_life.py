@@ -12,13 +12,13 @@ import psutil
 import pytest
 
 import hsviz
+from hsviz.app import runners
 from hsviz.runs import tasks
 from hsviz.runs.endings import Reason
 from hsviz.runs.jobs import OutcomeCache, jobs_of
 from hsviz.studies import workers
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.runner import Runner
-from hsviz.ui.server import runners
 from tests.processes import workers_of
 
 LONG = Comparison(

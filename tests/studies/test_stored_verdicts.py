@@ -2,13 +2,13 @@
 
 import pytest
 
+from hsviz.app.papers_overview import claims, stored
 from hsviz.runs.jobs import jobs_of
 from hsviz.runs.samples import Sample
 from hsviz.studies.kinds import report
 from hsviz.studies.papers import verdicts
 from hsviz.studies.papers.published import TABLES, Reproduction
 from hsviz.studies.runner import outcomes_of
-from hsviz.ui.pages.papers_overview import claims, stored
 
 
 @pytest.mark.parametrize("name", TABLES)

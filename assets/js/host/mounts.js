@@ -1,4 +1,4 @@
-// Joins the browser's parts to Streamlit: one function for each kind in hsviz/ui/frame/browser.py.
+// Joins the browser's parts to Streamlit: one function for each kind in hsviz/app/browser.py.
 // Streamlit calls a mount again whenever its data or the theme changes.
 
 import { learnPart } from "../lessons/learn.js";

@@ -74,7 +74,7 @@ export class PlayerHost {
     document.addEventListener("keydown", undoKeys, { signal });
   }
 
-  /** Takes what Python sent with a rerun. See `Player` in hsviz/ui/frame/browser.py. */
+  /** Takes what Python sent with a rerun. See `Player` in hsviz/app/browser.py. */
   receive(given) {
     const { kept, run, player } = this;
     const before = kept.given;

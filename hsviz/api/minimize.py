@@ -1,0 +1,271 @@
+"""One run from Python: `minimize` as in SciPy, and `search` with its snapshots."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import wraps
+from typing import Any, ParamSpec
+
+import numpy as np
+
+from hsviz import limits
+from hsviz.api.advice import advising
+from hsviz.api.progress import warn
+from hsviz.api.results import Result
+from hsviz.api.single_run import SingleRun
+from hsviz.arrays import Floats, frozen
+from hsviz.core import variants
+from hsviz.core.bounds import in_variables_order
+from hsviz.core.improvisation import ORIGINS
+from hsviz.core.parameters import PARAMETERS
+from hsviz.core.problem import Problem
+from hsviz.core.search import Run, checked_memory
+from hsviz.core.variants import Algorithm
+from hsviz.errors import InputError, blame, number, whole
+from hsviz.experiment import cautions
+from hsviz.own.calls import Function
+from hsviz.own.failures import own_exceptions
+from hsviz.own.function import adapted, bounds_for_start, own_problem
+from hsviz.own.rule_run import start_run
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """The state after generation `gn`. Its arrays are read-only and never change."""
+
+    gn: int
+    memory: Floats  # (HMS, n), best first
+    values: Floats
+    violations: Floats  # scaled and summed; 0 for a feasible member
+    hmcr: float  # NaN for a user's variant that does without it
+    par: float
+    bw: Floats | None  # per variable; None for GHS
+    # Generation 0 improvises nothing, so it has these defaults.
+    candidate: Floats | None = None
+    candidate_value: float | None = None
+    origin: tuple[str, ...] | None = None  # per variable: "recall", "pitch", "random" or "own"
+    accepted: bool = False
+    # The best point so far. It is `memory[0]`, unless a user's replacement has let it go.
+    best: Floats | None = None
+    best_value: float | None = None
+    reported: dict[str, float] = field(default_factory=dict)  # by a user's variant
+
+
+def snapshots(run: Run) -> Iterator[Snapshot]:
+    first = run.first_scores
+    values = first.values.copy()
+    violations = np.zeros_like(values) if first.violations is None else first.violations.copy()
+
+    def ranked() -> tuple[Floats, Floats, Floats]:
+        order = run.memory.order
+        return frozen(run.memory.points[order]), frozen(values[order]), frozen(violations[order])
+
+    def reported(gn: int) -> dict[str, float]:
+        return {name: numbers[gn] for name, numbers in log.reported.items()} if log else {}
+
+    def rates(gn: int) -> tuple[float, float, Floats | None]:
+        hmcr, par = run.algorithm.rates(np.array([gn / run.ni]))
+        bw = run.improviser.bandwidth(np.array([gn]))
+        return hmcr.item(), par.item(), None if bw is None else frozen(bw[0])
+
+    state, best, log = ranked(), (frozen(run.best.point), run.best.value), run.rule_log
+    yield Snapshot(0, *state, *rates(0), None, None, None, False, *best, reported(0))
+    # A user's code is called only for the generations that are asked for.
+    for window in run.windows(None if run.problem.look_ahead and not log else 1):
+        recipes, scores = window.recipes, window.scores
+        rules = recipes.rules(slice(window.start, window.start + window.length)).tolist()
+        bw = run.improviser.bandwidth(window.done + np.arange(1, window.length + 1))
+        for row in range(window.length):
+            gn, at, is_last = window.done + row + 1, window.start + row, row == window.length - 1
+            if accepted := is_last and window.slot is not None:
+                values[window.slot] = scores.values[row]
+                violations[window.slot] = 0 if scores.violations is None else scores.violations[row]
+                state = ranked()
+            if is_last and window.leads:
+                best = frozen(run.best.point), run.best.value
+            used = (
+                recipes.hmcr.item(at),
+                recipes.par.item(at),
+                None if bw is None else frozen(bw[row]),
+            )
+            if log:
+                used = rates(log.calls[gn])
+            yield Snapshot(
+                gn,
+                *state,
+                *used,
+                frozen(window.candidates[row]),
+                scores.values.item(row),
+                tuple(ORIGINS[rule] for rule in rules[row]),
+                accepted,
+                *best,
+                reported(gn),
+            )
+
+
+_P = ParamSpec("_P")
+_BUDGET = "Use ni=, the number of improvisations. The function is called HMS + NI times."
+_TOLERANCE = (
+    "Harmony search has no test of convergence. Use target= to stop at a value that is good "
+    "enough, or callback= for a test of your own."
+)
+_GRADIENT = "Harmony search uses values only, so leave it out."
+_INSTEAD = {
+    **dict.fromkeys(("maxiter", "max_iter", "maxfev", "maxfun", "niter", "evaluations"), _BUDGET),
+    **dict.fromkeys(("tol", "atol", "ftol", "xtol", "gtol", "fatol", "xatol"), _TOLERANCE),
+    **dict.fromkeys(("jac", "hess", "hessp", "polish"), _GRADIENT),
+    **dict.fromkeys(("method", "strategy"), 'Use algorithm=, such as "ihs".'),
+    **dict.fromkeys(("rng", "random_state"), "Use seed=, with a whole number."),
+    **dict.fromkeys(("disp", "verbose"), "Long runs show their progress, unless progress=False."),
+    **dict.fromkeys(("name", "optimum"), "Give it to hsviz.problem, and minimise that problem."),
+    "options": "Pass each option by its own name: ni= for maxiter, and target= for a tolerance.",
+    "popsize": "Use hms=, the size of the memory.",
+    "init": "Use x0= for one starting point, or memory= for several.",
+    "workers": "One run is sequential. hsviz.compare spreads repeated runs over workers.",
+}
+
+
+def _also_in_scipy_order(function: Callable[_P, Result]) -> Callable[_P, Result]:
+    """Accept minimize(fun, x0, bounds=…), where Python would find the bounds given twice."""
+
+    @wraps(function)
+    def reordered(*given: Any, **named: Any) -> Result:
+        if len(given) > 1 and "bounds" in named:
+            if "x0" in named:
+                raise InputError("The second argument is the bounds. Give them once.", "bounds")
+            named["x0"], given = given[1], (given[0], named.pop("bounds"), *given[2:])
+        return function(*given, **named)
+
+    return reordered
+
+
+@_also_in_scipy_order
+def minimize(
+    fun: Function | Problem,
+    bounds: Any = None,
+    algorithm: str | Algorithm = "ihs",
+    ni: int = 5000,
+    seed: int | None = None,
+    *,
+    constraints: Any = (),
+    integrality: Sequence[bool] | bool | None = None,
+    vectorized: bool = False,
+    maximize: bool | None = None,
+    memory: Any = None,
+    args: Any = (),
+    x0: Any = None,
+    callback: Callable[..., Any] | None = None,
+    target: float | None = None,
+    repeats: int | None = None,
+    progress: bool = True,
+    **parameters: Any,
+) -> Result:
+    """Find the best point of a function within bounds, by harmony search.
+
+    Args:
+        fun: A function `fun(x, *args)`, or a problem, which needs no bounds.
+        bounds: A (low, high) pair or a `Variable` for each variable.
+        algorithm: A variant's name, or what `hsviz.algorithm` or `hsviz.variant` made.
+        ni: The number of improvisations. A run evaluates HMS + NI points.
+        seed: Decides all random numbers. Without one, each call is another run.
+        constraints: Functions that hold when `g(x) <= 0`, or SciPy's constraints.
+        integrality: For each variable, whether it takes only whole numbers.
+        vectorized: Whether the functions map an (m, n) array to m values. They then also get
+            points that the search discards.
+        maximize: Whether larger values are better.
+        memory: Starting members, as rows. The rest of the memory is random.
+        args: Further arguments of `fun`.
+        x0: One starting member.
+        callback: Called after each generation with the best x, or with the result if its
+            parameter is named `intermediate_result`. It stops the run by returning True.
+        target: Stops the run at a feasible value that is at least this good.
+        repeats: The result's `fun` is the mean of this many new calls at the best x. A function
+            that is seen to be noisy gets up to 30 by itself.
+        progress: Whether a long run shows its progress.
+        parameters: Those of `hsviz.algorithm`, such as `hms`.
+
+    >>> result = minimize(lambda x: (x[0] - 1) ** 2 + x[1] ** 2, [(-5, 5), (-5, 5)], seed=0)
+    >>> result.fun < 1e-6
+    True
+    """
+    _check_names(parameters, algorithm.params if isinstance(algorithm, Algorithm) else {})
+    if isinstance(algorithm, tuple):
+        raise InputError("The third argument is the algorithm. Pass args= by name.", "algorithm")
+    if isinstance(fun, Problem):
+        if not (isinstance(args, tuple) and not args):
+            raise InputError("Give args= to hsviz.problem, where the function is.", "args")
+        problem = adapted(fun, bounds, maximize, integrality, constraints)
+    else:
+        given: dict[str, Any] = {"constraints": constraints, "args": args, "maximize": maximize}
+        bounds = bounds_for_start(bounds, x0)
+        problem = own_problem(fun, bounds, integrality=integrality, vectorized=vectorized, **given)
+    rows = _starting_rows(problem, x0, memory)
+    if len(rows) > variants.algorithm(algorithm).hms and not isinstance(algorithm, Algorithm):
+        parameters.setdefault("hms", len(rows))
+    if isinstance(parameters.get("bw"), list) and len(parameters["bw"]) != problem.dim:
+        parameters["bw"] = tuple(parameters["bw"])  # it cannot be one bw for each variable
+    method = variants.algorithm(algorithm, **parameters)
+    with blame("target"):
+        target = None if target is None else number(target, "target")
+    with blame("repeats"):
+        repeats = 0 if repeats is None else whole(repeats, "repeats", 2, limits.NI)
+    with own_exceptions():
+        run = start_run(problem, method, ni, seed, rows)
+        return SingleRun(run, len(rows), target, callback, repeats=repeats).finish(progress)
+
+
+@advising
+def search(
+    problem: Problem,
+    algorithm: Algorithm,
+    ni: int = 5000,
+    seed: int | None = None,
+    *,
+    memory: Any = None,
+) -> Iterator[Snapshot]:
+    """Follow a run one generation at a time, as a `Snapshot` of each from 0 to `ni`.
+
+    Args:
+        problem: What `hsviz.benchmark`, `hsviz.formula` or `hsviz.problem` made.
+        algorithm: What `hsviz.algorithm` or `hsviz.variant` made.
+        ni: The number of improvisations.
+        seed: Decides all random numbers. Without one, each call is another run.
+        memory: Starting members, as rows. The rest of the memory is random.
+
+    >>> import hsviz
+    >>> [now.gn for now in search(hsviz.benchmark("sphere"), hsviz.algorithm("hs"), ni=2)]
+    [0, 1, 2]
+    """
+    if isinstance(problem, Problem):
+        memory = _starting_rows(problem, None, memory)
+    with own_exceptions():
+        run = start_run(problem, algorithm, ni, seed, memory)
+    return _followed(run)
+
+
+def _followed(run: Run) -> Iterator[Snapshot]:
+    with own_exceptions():
+        yield from snapshots(run)
+    warn(cautions.after_run(run))
+
+
+def _check_names(parameters: dict[str, Any], own: dict[str, Any]) -> None:
+    for name in parameters:
+        if name not in PARAMETERS | own:
+            known = f"An algorithm's parameters are {', '.join(PARAMETERS | own)}."
+            raise InputError(f"minimize has no {name}=. {_INSTEAD.get(name, known)}", name)
+
+
+def _starting_rows(problem: Problem, x0: Any, memory: Any) -> list[Any]:
+    x0 = in_variables_order(x0, problem.names, "x0")
+    memory = in_variables_order(memory, problem.names, "memory")
+    try:
+        rows = [] if memory is None else list(memory)
+    except TypeError:
+        raise InputError("The starting memory is a table: one row for each member.") from None
+    if x0 is None:
+        return rows
+    try:
+        checked_memory(problem, 1, [np.ravel(np.asarray(x0, object))])
+    except InputError as error:
+        raise InputError(str(error).replace("Row 1 of the starting memory", "x0"), "x0") from None
+    return [np.ravel(x0), *rows]

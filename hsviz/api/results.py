@@ -1,0 +1,163 @@
+"""The result of `minimize`, and what it keeps of its run for plots."""
+
+import copy
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from hsviz.api.plotting import Drawable
+from hsviz.core.problem import Problem
+from hsviz.core.record import Record, Recorder, frames_to_show, record_so_far
+from hsviz.core.search import Result as PlainResult
+from hsviz.core.search import Run
+from hsviz.core.variants import Algorithm
+from hsviz.errors import InputError
+from hsviz.own.function_run import OwnRun
+from hsviz.own.rule import Rule
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from hsviz.api.saving import Player
+    from hsviz.experiment.run_spec import Experiment
+    from hsviz.export.subjects import RunSubject
+
+MOST_NUMBERS = 20_000_000  # that a result holds on to: 160 MB
+
+
+def recorder_for(run: Run) -> Recorder | None:
+    """Make a recorder if a user's code runs. Any other run is simply done again to plot it."""
+    return _recorder(run, MOST_NUMBERS) if isinstance(run, OwnRun) else None
+
+
+def _recorder(run: Run, most_values: float) -> Recorder:
+    return Recorder(run, frames_to_show(run.ni, run.problem.dim, run.algorithm.hms), most_values)
+
+
+@dataclass(eq=False)
+class KeptRun:
+    problem: Problem | dict[str, Any]  # after pickling, a built-in problem is its source
+    algorithm: Algorithm
+    ni: int
+    done: int
+    seed: int
+    memory: list[list[float]]
+    record: Record | None
+    seconds_per_call: float
+    unfinished: bool = False
+
+    @classmethod
+    def of(cls, run: Run, given: int, recorder: Recorder | None) -> "KeptRun":
+        """`given` is how many rows of the first memory were given."""
+        kept = record_so_far(recorder) if recorder else None
+        memory = run.first_points[:given].tolist()
+        settings = run.problem, run.algorithm, run.ni, run.done, run.seed, memory
+        return cls(*settings, kept, run.seconds_per_call)
+
+    @cached_property
+    def experiment(self) -> "Experiment":
+        from hsviz.experiment.model import validate
+        from hsviz.experiment.problem_spec import ProblemSpec
+        from hsviz.experiment.run_spec import Experiment, Setup
+
+        problem = self.problem if isinstance(self.problem, dict) else ProblemSpec.of(self.problem)
+        settings = {"ni": self.ni, "seed": self.seed, "memory": self.memory}
+        return validate(
+            Experiment, {"problem": problem, "algorithm": Setup.of(self.algorithm), **settings}
+        )
+
+    @cached_property
+    def subject(self) -> "RunSubject":
+        from hsviz.export.subjects import RunSubject
+        from hsviz.runs.run_plots import RunPlots, recorded
+
+        experiment = self.experiment
+        pinned = recorded(experiment.pinned) if experiment.pinned else None
+        return RunSubject(RunPlots(experiment, self.record or self._done_again(), pinned))
+
+    def _done_again(self) -> Record:
+        problem = self.experiment.problem.build()
+        run = Run(problem, self.algorithm, self.ni, self.seed, self.memory)
+        recorder = _recorder(run, math.inf)
+        for window in run.windows(until=self.done):
+            recorder.add(window)
+        return replace(record_so_far(recorder), seconds_per_call=self.seconds_per_call)
+
+    def __deepcopy__(self, _: object) -> "KeptRun":
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without the user's code, which pickle might refuse. The history and the curves stay."""
+        problem, algorithm, record = self.problem, _without_rule(self.algorithm), self.record
+        if isinstance(problem, Problem):
+            bare = _without_functions(problem)
+            problem = bare if problem.own else dict(problem.source)
+            if record:
+                record = replace(record, problem=bare, algorithm=algorithm)
+        settings = problem, algorithm, self.ni, self.done, self.seed, self.memory
+        return KeptRun, (*settings, record, math.inf, self.unfinished)  # no landscape fits now
+
+
+def _without_functions(problem: Problem) -> Problem:
+    constraints = _left_behind if problem.constraints else None
+    return replace(problem, objective=_left_behind, constraints=constraints)
+
+
+def _without_rule(algorithm: Algorithm) -> Algorithm:
+    if not isinstance(algorithm.variant.rule, Rule):
+        return algorithm
+    rule = copy.copy(algorithm.variant.rule)
+    rule.function, rule.start = _left_behind, _left_behind if rule.start else None
+    if callable(rule.replace):
+        rule.replace = _left_behind
+    return replace(algorithm, own=replace(algorithm.variant, rule=rule))
+
+
+def _left_behind(*_: Any) -> NoReturn:
+    raise InputError("A result that was pickled no longer has its function.")
+
+
+class Result(PlainResult, Drawable):
+    """The result of a run, with `x`, `fun`, `nfev`, `nit`, `success`, `maxcv` and `message`."""
+
+    __slots__ = ("_kept",)  # so that `vars(result)` is those fields alone
+    _kept: KeptRun
+
+    @classmethod
+    def of(cls, found: PlainResult, kept: KeptRun) -> "Result":
+        result = cls(**vars(found))
+        object.__setattr__(result, "_kept", kept)
+        return result
+
+    @property
+    def seed(self) -> int:
+        """The seed that gives this run again, also when none was given."""
+        return self._run.seed
+
+    @property
+    def unfinished(self) -> bool:
+        """Whether Ctrl-C or an error ended the run, so that this is only the best so far."""
+        return self._run.unfinished
+
+    @property
+    def history(self) -> "pd.DataFrame":
+        """A table with a row for each generation: the rates, and the best, mean and worst value."""
+        from hsviz.drawing.options import Options
+
+        return self._subject().table("history", Options())
+
+    def player(self, **options: Any) -> "Player":
+        """Return the player, to show in a notebook. It takes the options of `plot`."""
+        from hsviz.api.saving import Player
+
+        return Player.of(self._subject(), options)
+
+    @property
+    def _run(self) -> KeptRun:
+        if not hasattr(self, "_kept"):
+            raise InputError("This result was not made by hsviz.minimize, so it has no run.")
+        return self._kept
+
+    def _subject(self) -> "RunSubject":
+        return self._run.subject

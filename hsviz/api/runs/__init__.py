@@ -1,1 +1,0 @@
-"""One run from Python: starting it, stopping it early, and its result."""

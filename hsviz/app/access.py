@@ -1,0 +1,79 @@
+"""Decides which requests the server answers, and which pages may see a user's code."""
+
+import logging
+from collections.abc import Mapping
+from functools import lru_cache
+from urllib.parse import urlsplit
+
+import streamlit as st
+from starlette.datastructures import Headers
+from starlette.responses import PlainTextResponse
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from hsviz.app.streamlit_internals import is_host_allowed
+from hsviz.errors import InputError
+from hsviz.own import failures
+
+LOOPBACK = ("localhost", "127.0.0.1", "::1")
+_UNKNOWN_HOST = (
+    "hsviz does not answer under this name. Behind a proxy, start it with --public-name NAME."
+)
+
+shares_code = False  # with everybody, and in files. `hsviz --share-code` sets it.
+
+
+class KnownHosts:
+    """Answers only to `server.allowedHosts`, as any site can point its name at this machine."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        # Streamlit checks its WebSocket itself.
+        is_known = scope["type"] != "http" or is_host_allowed(Headers(scope=scope).get("Host"))
+        answer = self._app if is_known else PlainTextResponse(_UNKNOWN_HOST, 403)
+        await answer(scope, receive, send)
+
+
+def is_from_this_site(headers: Headers) -> bool:
+    """A page of another site can make a browser post here, but cannot hide where it came from."""
+    if site := headers.get("Sec-Fetch-Site"):  # browsers leave it out over plain HTTP
+        return site == "same-origin"
+    try:
+        return "Origin" not in headers or urlsplit(headers["Origin"]).netloc == headers.get("Host")
+    except ValueError:
+        return False
+
+
+def may_see_code(headers: Mapping[str, str]) -> bool:
+    """Whether code is shared, or the page with these headers is open on this machine.
+
+    A proxy on this machine may add no header, and pass on any that a visitor makes up. So no page
+    counts as local once the server answers to any other name.
+    """
+    if shares_code:
+        return True
+    names, port = st.get_option("server.allowedHosts"), st.get_option("server.port")
+    is_private = names and {*names, st.get_option("server.address")} <= set(LOOPBACK)
+    here = [f"{name}:{port}" for name in ("localhost", "127.0.0.1", "[::1]")]
+    is_forwarded = any(word in name.lower() for name in headers for word in ("forwarded", "via"))
+    host = headers.get("Host")
+    return bool(
+        is_private
+        and host in here
+        and headers.get("Origin") == f"http://{host}"
+        and not is_forwarded
+    )
+
+
+def told(error: InputError, headers: Mapping[str, str]) -> failures.Told:
+    """An error as this page may see it. What it may not see goes to the server's terminal."""
+    may_see = may_see_code(headers)
+    if isinstance(error, failures.OwnCodeError) and not may_see:
+        log_once(str(error))
+    return failures.told(error, may_see)
+
+
+@lru_cache(maxsize=16)  # a drag meets the same error many times
+def log_once(text: str) -> None:
+    logging.getLogger("hsviz").error(text)

@@ -1,0 +1,209 @@
+"""The results on the Compare page: across the problems, or for one of them."""
+
+import html
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from hsviz.app import browser, study_parts
+from hsviz.app.messages import literal
+from hsviz.app.session import Form, Page, start_unasked
+from hsviz.errors import InputError
+from hsviz.experiment import suites
+from hsviz.experiment.capacity import check_fits_app
+from hsviz.experiment.model import validate
+from hsviz.experiment.study import short_names
+from hsviz.studies.compare import designs
+from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.compare.comparison_report import ERT_NOTE, METHOD, ComparisonReport, Means
+from hsviz.studies.kinds import figures_of
+
+
+def showcase() -> Comparison:
+    return validate(Comparison, {"problems": [{"name": "rastrigin"}]})
+
+
+def title(study: Comparison) -> str:
+    problems = study_parts.problems_title(study)
+    return f"**{literal(problems)}**, {study.runs:,} runs of {study.evaluations:,} evaluations"
+
+
+def switches(page: Page[Comparison]) -> None:
+    study = page.document
+    is_side_by_side = st.session_state.get(Form(page.epoch).key("race"), page.view.race)
+    has_error = any(problem.build().optimum for problem in study.problems)
+    names = ["race", "log", "error", "mean"] if has_error else ["race", "log", "mean"]
+    study_parts.view_controls(page, names, study.problem_names, not is_side_by_side)
+
+
+def side_by_side(page: Page[Comparison]) -> None:
+    """Two setups side by side, for a problem of two variables."""
+    study, form = page.document, Form(page.epoch)
+    problem = page.view.shown_problem(len(study.problems))
+    names = {
+        k: name
+        for k, name in enumerate(study.setup_names)
+        if study.cell(problem, k).experiment(study.seed)
+    }
+    if study.problems[problem].dim != 2 or len(names) < 2:
+        st.info("This needs a problem of two variables, and two setups with a harmony memory.")
+        return
+    view, choices = page.view, form.depending_on(*names.values(), study.seeds)
+    with st.container(horizontal=True):
+        hidden: dict[str, Any] = {"label_visibility": "collapsed", "width": 240}
+        left = choices.pick("left", "Left", names, view.left - 1, **hidden)
+        right = choices.pick("right", "Right", names, view.right - 1, **hidden)
+        seeds = {k: f"Seed {seed}" for k, seed in enumerate(study.seeds[:100], start=1)}
+        repeat = choices.pick("repeat", "Seed", seeds, view.repeat, **hidden)
+    page.view = view.changed(left=left + 1, right=right + 1, repeat=repeat)
+    first, second = (
+        study.cell(problem, k).experiment(study.seeds[repeat - 1]) for k in (left, right)
+    )
+    assert first and second
+    pair = first.changed(pinned=second.run)
+    opening, names_shown = browser.Opening(page.epoch, view), (names[left], names[right])
+    browser.Player("pair", pair, opening, chosen=page.asked_for, side_by_side=names_shown).mount()
+
+
+def results(page: Page[Comparison], report: ComparisonReport) -> None:
+    if len(page.document.problems) > 1 and study_parts.shows_all(page.view):
+        _overview(page, report)
+    else:
+        _one_problem(page, report)
+
+
+def _conclude(
+    page: Page[Comparison], report: ComparisonReport, findings: list[str], cautions: list[str]
+) -> None:
+    st.info("  \n".join(map(literal, findings)))
+    if not cautions:
+        return
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.warning("  \n".join(map(literal, cautions)))
+        tip = "Adds each problem again with its optimum off the diagonal, and shows both rankings."
+        if report.reach.worth_shifting and st.button("Rerun shifted", type="primary", help=tip):
+            _add_shifted(page)
+
+
+def _add_shifted(page: Page[Comparison]) -> None:
+    try:
+        study = page.document.changed(problems=suites.with_shifted(page.document.problems))
+        check_fits_app(study)
+    except InputError as error:
+        st.toast(literal(str(error)))
+        return
+    page.replace(study)
+    page.view = page.view.changed(panel=1, single=False)
+    start_unasked()
+    st.rerun()
+
+
+def _overview(page: Page[Comparison], report: ComparisonReport) -> None:
+    study, view = report.study, page.view
+    held = report.against(min(view.against, len(study.setups)) - 1)
+    _conclude(page, report, report.findings, report.caveats)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        study_parts.figure(report, "ranks", view)
+        _tally(page, held)
+    if "ecdf" in figures_of(study):
+        with right:
+            study_parts.figure(report, "ecdf", view, "clamp(320px, 100vh - 25rem, 36rem)")
+    tabs: dict[str, Callable[[], object]] = {
+        "Mean ± SD": lambda: study_parts.show_means(Means(held, view.error), said=report.caveats),
+        "Convergence": lambda: study_parts.figure(report, "grid", view),
+        "Running times": lambda: _running_times(report),
+        "Tests": lambda: _tests_across(report),
+    }
+    if report.ert.empty:  # no problem has a target
+        del tabs["Running times"]
+    for tab, show in zip(
+        st.tabs(list(tabs), key="overview", on_change="rerun"), tabs.values(), strict=True
+    ):
+        if tab.open:
+            with tab:
+                show()
+
+
+def _tests_across(report: ComparisonReport) -> None:
+    posthoc = report.posthoc
+    study_parts.show_table(posthoc if len(report.rankings) > 1 else posthoc.drop(columns="ranking"))
+    st.caption(METHOD)
+
+
+def _tally(page: Page[Comparison], report: ComparisonReport) -> None:
+    names, view = report.study.setup_names, page.view
+    if len(names) < 2:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown("**Wins, ties and losses** against")
+        against = Form(page.epoch).depending_on(*names).pick(
+            "against", "Against", dict(enumerate(names, start=1)), report.reference + 1,
+            label_visibility="collapsed", width=190,
+        )  # fmt: skip
+    if against != report.reference + 1:
+        page.view = view.changed(against=against)
+        st.rerun()  # the whole page, so that its link follows
+    study_parts.show_table(report.tally.drop(columns="against"))
+
+
+def _running_times(report: ComparisonReport) -> None:
+    def entry(ert: float, hits: int, runs: int) -> str:
+        return f"{ert:,.0f} <small>({hits}/{runs})</small>" if hits else "∞" if runs else ""
+
+    study = report.study
+    short = dict(zip(study.problem_names, short_names(study.problem_names)[0], strict=True))
+    rows = [
+        [html.escape(short[str(problem)]), *map(entry, table["ert"], table["hits"], table["runs"])]
+        for problem, table in report.ert.groupby("problem", sort=False)
+    ]
+    targets = " or ".join(f"{target:g}" for target in report.ert["target"].unique())
+    study_parts.heading(
+        f"Expected evaluations to an error of {targets}", "In brackets, the runs that reach it."
+    )
+    head = ["Problem", *map(html.escape, study.setup_names)]
+    study_parts.show_cells([head, *rows], [False, *(True for _ in study.setups)])
+    st.caption(ERT_NOTE)
+
+
+def _one_problem(page: Page[Comparison], report: ComparisonReport) -> None:
+    study, view = report.study, page.view
+    position = view.shown_problem(len(study.problems))
+    names, samples = report.named_samples(position)
+
+    def own_rows(table: pd.DataFrame) -> pd.DataFrame:
+        return table[table["problem"] == study.problem_names[position]].drop(columns="problem")
+
+    cautions = report.reach.of_problem(position) if len(study.problems) > 1 else report.caveats
+    _conclude(page, report, [report.finding(position)], cautions)
+    left, right = st.columns([3, 2], gap="medium")
+    height = f"clamp(320px, 100vh - {27 if cautions else 21}rem, 38rem)"
+    with left:
+        study_parts.figure(report, "convergence", view, height)
+    with right:
+        if point := study_parts.figure(report, "box", view, height, "Click a run to open it."):
+            study_parts.open_run(samples[point[0]], point[1])
+    study_parts.heading("Final objective values")
+    study_parts.show_table(own_rows(report.summary_with_ert))
+    study_parts.show_notes(report, samples)
+    if samples[0].target is not None:
+        st.caption(ERT_NOTE)
+        wanted = ["success", "ecdf"] if len(study.problems) == 1 else ["success"]
+        speeds = [name for name in wanted if name in figures_of(study)]
+        for name, column in zip(speeds, st.columns(len(speeds), gap="medium"), strict=True):
+            with column:
+                study_parts.figure(report, name, view, "340px")
+    study_parts.heading("Best design of each setup")
+    rows = [list(map(html.escape, row)) for row in (["", *names], *designs.design_rows(samples))]
+    study_parts.show_cells(rows, [False, *(True for _ in names)])
+    st.caption(designs.NOTE)
+    study_parts.heading("Pairwise tests")
+    study_parts.show_table(own_rows(report.tests))
+    st.caption(
+        "Two-sided Mann–Whitney U tests, with Holm's correction for all pairs on this problem. A "
+        "setup is called better when the corrected p is below 0.05. A12 is the chance that a run "
+        "of A beats a run of B."
+    )
+    study_parts.run_opener("Setup", names, samples)

@@ -1,0 +1,37 @@
+"""The words around the player on the Explore page. The browser keeps the settings."""
+
+import re
+
+import streamlit as st
+
+from hsviz.app.messages import literal
+from hsviz.app.panel import show_formula
+from hsviz.experiment.problem_spec import ProblemSpec
+from hsviz.problems.catalogue import decoded
+from hsviz.runs.scales import pretty
+
+_TITLE_LENGTH = 72  # signs and letters that fit beside the buttons
+
+
+def title(spec: ProblemSpec) -> str:
+    latex = next(iter(spec.build().latex), "")  # a user's function has none
+    name = f"Your formula, {spec.dim}-D" if spec.formula else literal(spec.title)
+    unseen = r"\\(left|right|operatorname|mathrm|textstyle|t?frac|[Bb]ig)|[\s{}^_\\,!]"
+    if len(name + re.sub(unseen, "", latex)) > _TITLE_LENGTH:
+        return f"**{name}** &ensp; :gray[:small[Its formula is at the foot of the page.]]"
+    return f"**{name}** &ensp; ${{{latex.strip()}}}$" if latex else f"**{name}**"
+
+
+def about(spec: ProblemSpec) -> None:
+    problem = spec.build()
+    st.subheader("The problem")
+    show_formula(problem)
+    optimum = "The optimum is not known for these settings."
+    if problem.optimum:
+        points = [", ".join(pretty(x, 7) for x in point[:8]) for point in problem.optimum.points]
+        rest = ", …" if problem.dim > 8 else ""
+        places = " and".join(f" at ({point}{rest})" for point in points)
+        if points and (meaning := decoded(problem, problem.optimum.points[0])):
+            places = f", with the {meaning}"
+        optimum = f"The optimum is {pretty(problem.optimum.value, 9)}{places}."
+    st.write(f"{literal(problem.about) if problem.own else problem.about} {optimum}")

@@ -1,0 +1,97 @@
+"""One paper's table, run again beside its printed figures."""
+
+from functools import partial
+
+import streamlit as st
+
+from hsviz.app import browser
+from hsviz.app.messages import literal
+from hsviz.app.papers_overview import LOOKS
+from hsviz.app.session import Form, Page, open_page
+from hsviz.app.study_parts import (
+    figure,
+    open_run,
+    run_opener,
+    show_notes,
+    show_table,
+    study_results,
+    view_controls,
+)
+from hsviz.app.toolbar import toolbar
+from hsviz.core.variants import VARIANTS
+from hsviz.problems.catalogue import BENCHMARKS
+from hsviz.studies.papers import verdicts
+from hsviz.studies.papers.published import TABLES, Reproduction
+from hsviz.studies.papers.verdicts import PaperReport
+from hsviz.studies.shared_figures import named_samples
+
+_CHART_HEIGHT = "clamp(280px, 100vh - 31rem, 34rem)"
+_VERDICT_STYLES = {
+    verdict: f"background-color: rgb({colour} / 0.22)" for verdict, (*_, colour) in LOOKS.items()
+}
+
+
+def reproduction() -> None:
+    page = open_page("papers", Reproduction, lambda: Reproduction(row="pressure-vessel"))
+    leave = partial(st.session_state.pages.pop, "papers", None)
+    if page.view.controls:
+        with st.sidebar:
+            st.button("← All the papers", on_click=leave)
+            _controls(page)
+    top = st.container()  # filled last, because its link describes the switches below it
+    problems = [BENCHMARKS[row.name].title for row in page.document.rows]
+    view_controls(page, ["log", "error", "mean"], problems)
+    with top:
+        toolbar(page, f"**{TABLES[page.document.table].title}**")
+    study_results(page, partial(_results, page), when_empty=True)
+    browser.mount("papers-back", {"kind": "overviewBehind"}, on_back_change=leave)
+
+
+def _controls(page: Page[Reproduction]) -> None:
+    form, study = Form(page.epoch), page.document
+    name = form.pick(
+        "table", "Table", {key: table.title for key, table in TABLES.items()}, study.table
+    )
+    st.caption(f"{VARIANTS[TABLES[name].variant].citation}.")
+    rows = ["", *(row.name for row in TABLES[name].rows)]
+    start = rows.index(study.row or "") if name == study.table else 1
+    row = st.radio(
+        "Problem", rows, start, lambda key: BENCHMARKS[key].title if key else "The whole table",
+        key=form.depending_on(name).key("row"),
+    )  # fmt: skip
+    sizes = {False: "Quick: 5 runs", True: "Full: 30 runs"}
+    full = st.radio("Size", list(sizes), int(study.full), sizes.__getitem__, key=form.key("full"))
+    st.caption("Both use the published settings.")
+    page.choose(study.changed(table=name, row=row or None, full=full))
+
+
+def _results(page: Page[Reproduction], report: PaperReport) -> None:
+    study, view = report.study, page.view
+    table, row = TABLES[study.table], study.rows[view.shown_problem(len(study.rows))]
+    st.write(table.about)
+    summary = report.summary
+    if (summary["feasible_rate"].dropna() == 1).all():
+        summary = summary.drop(columns="feasible_rate")
+    show_table(summary, _VERDICT_STYLES)
+    show_notes(report, report.samples)
+    for each in study.rows:
+        if each.note:
+            st.markdown(f"**{BENCHMARKS[each.name].title}.** {each.note}")
+    st.caption(verdicts.rules(table))
+    names, samples = named_samples(report, view)
+    if any(samples):
+        left, right = st.columns([3, 2], gap="medium")
+        with left:
+            figure(report, "convergence", view, _CHART_HEIGHT)
+        with right:
+            if point := figure(report, "box", view, _CHART_HEIGHT, "Click a run to open it."):
+                open_run(samples[point[0]], point[1])
+    if len(study.rows) > 1 and report.complete:
+        figure(report, "grid", view)
+    if row.others:
+        st.markdown(f"**{BENCHMARKS[row.name].title}: other methods, as the paper prints them**")
+        show_table(report.others[report.others["problem"] == row.name].drop(columns="problem"))
+    st.markdown(f"**Settings** for {literal(samples[0].cell.problem.title)}, NI {row.ni:,}")
+    settings = (", ".join(map(" ".join, each.cell.setup.settings().items())) for each in samples)
+    st.caption("  \n".join(f"{name}: {text}" for name, text in zip(names, settings, strict=True)))
+    run_opener("Variant", names, samples)

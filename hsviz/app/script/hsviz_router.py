@@ -1,0 +1,29 @@
+"""The script that Streamlit runs: the frame around every page."""
+
+import streamlit as st
+
+from hsviz.app import messages, server, turns
+from hsviz.app.browser import stylesheet
+from hsviz.app.session import PAGES, note_arrival, page_script
+from hsviz.errors import InputError
+from hsviz.explore.asking import check_loaded_files
+from hsviz.resources import ASSETS
+
+st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")
+st.logo(str(ASSETS / "logo.svg"), size="large")
+st.html(stylesheet())
+pages = [
+    st.Page(page_script(kind), title=title, url_path=title.lower(), default=kind == "run")
+    for kind, title in PAGES.items()
+]
+page = st.navigation(pages, position="top")
+st.set_page_config(page_title=f"{page.title} · hsviz")
+server.warm_up()
+turns.note_page()
+try:
+    check_loaded_files()
+except InputError as error:  # stopping here leaves the address as it is, for after the repair
+    messages.refusal(error, "Once the file is mended, reload this page.")
+    st.stop()
+note_arrival(page.title)
+page.run()

@@ -1,0 +1,291 @@
+"""What the study pages share: running a page's study, its progress, controls, figures and tables."""
+
+import html
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from hsviz import limits
+from hsviz.app import access, browser
+from hsviz.app.hosting import UNEXPECTED
+from hsviz.app.messages import literal
+from hsviz.app.page_work import page_turn
+from hsviz.app.runners import RUNNERS, runner_for
+from hsviz.app.session import Form, Page, go_to
+from hsviz.app.streamlit_internals import presence
+from hsviz.app.toolbar import export_if_asked
+from hsviz.app.turns import Urgency
+from hsviz.drawing import tables
+from hsviz.drawing.options import Options
+from hsviz.drawing.tables import as_text
+from hsviz.experiment import suites
+from hsviz.experiment.study import Study
+from hsviz.experiment.view import View
+from hsviz.export.subjects import StudySubject, figure_names
+from hsviz.runs.endings import Ending
+from hsviz.runs.jobs import jobs_of
+from hsviz.runs.planning import duration
+from hsviz.runs.plot_data import FEW_LINES, BoxPlot, Grid, Heatmap, LinePlot, RankDiagram
+from hsviz.runs.samples import Sample
+from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.compare.comparison_report import ComparisonReport
+from hsviz.studies.kinds import AnyReport, report
+from hsviz.studies.means import MeansTable
+from hsviz.studies.report import notes
+from hsviz.studies.runner import Runner
+from hsviz.studies.sweep.grid import Sweep
+
+_MOST_CAUTIONS = 3
+_FEW_CELLS = 100
+_PATIENCE = 1.0  # seconds to wait for a quick study, which then needs no progress bar
+
+
+class OpenStudy:
+    """The study on one tab's page, with its runner and its latest report."""
+
+    def __init__(self, study: Study) -> None:
+        with page_turn(Urgency.BACKGROUND) as host:  # a new runner times the problems
+            host.works_on(study.cells())
+            self.study, self.runner = study, runner_for(jobs_of(study))
+        self._report: tuple[int, AnyReport] | None = None
+
+    def start(self) -> None:
+        RUNNERS.start(self.runner, presence())
+
+    def report(self) -> AnyReport:
+        """Of the runs finished so far."""
+        outcomes = self.runner.outcomes
+        if self._report is None or self._report[0] != len(outcomes):
+            self._report = len(outcomes), report(self.study, outcomes)
+        return self._report[1]
+
+
+def study_results(page: Page[Any], show: Callable[[Any], None], when_empty: bool = False) -> None:
+    """Start the page's study if it is quick, and `show` its report as it grows."""
+    studies: dict[str, OpenStudy] = st.session_state.setdefault("studies", {})
+    kind, wanted = page.document.kind, st.session_state.pop("start_unasked", False)
+    if kind not in studies or studies[kind].study != page.document:
+        if kind in studies:
+            studies[kind].runner.stop()
+        studies[kind] = OpenStudy(page.document)
+        if wanted or studies[kind].runner.estimate <= limits.AUTOSTART_SECONDS:
+            studies[kind].start()
+            studies[kind].runner.wait(_PATIENCE)
+    shown = studies[kind]
+    polling = shown.runner.running
+    if not (polling or shown.runner.complete) and _asks_to_start(shown.runner):
+        studies[kind] = OpenStudy(page.document)
+        studies[kind].start()
+        st.rerun()
+
+    @st.fragment(run_every=_refresh_seconds(page.document) if polling else None)
+    def refresh() -> None:
+        if shown.runner.running != polling:
+            st.rerun()  # to end the polling
+        with st.container():
+            if polling:
+                _progress(shown.runner)
+            _cautions(shown.report().cautions if shown.runner.outcomes else [])
+        if shown.runner.outcomes or when_empty:
+            show(shown.report())
+
+    refresh()
+    export_if_asked(page, (lambda: StudySubject(shown.report())) if shown.runner.outcomes else None)
+
+
+def is_running(kind: str) -> bool:
+    """Whether this tab is waiting for the runs of its study of that kind."""
+    shown: OpenStudy | None = st.session_state.get("studies", {}).get(kind)
+    return bool(shown and shown.runner.running)
+
+
+def _refresh_seconds(study: Study) -> float:
+    """A large study's results take the server longer to draw, which a class would feel."""
+    return 1.0 if len(study.cells()) <= _FEW_CELLS else 3.0
+
+
+def _cautions(cautions: Sequence[str]) -> None:
+    shown = [literal(caution) for caution in cautions[:_MOST_CAUTIONS]]
+    if rest := len(cautions) - len(shown):
+        shown.append(f"The caption under Export has {rest} more.")
+    if shown:
+        st.warning("\n\n".join(shown))
+
+
+def _done(runner: Runner) -> str:
+    return f"{len(runner.outcomes):,} of {runner.total:,} runs"
+
+
+def _progress(runner: Runner) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", border=True):
+        text = f"{_done(runner)}, about {duration(runner.seconds_left())} left"
+        st.progress(len(runner.outcomes) / runner.total, text)
+        st.button("Stop", on_click=runner.stop)
+
+
+def _asks_to_start(runner: Runner) -> bool:
+    text, details = f"{_done(runner)} are finished.", ""
+    if runner.ending:
+        why, details = _told(runner.ending)
+        text = f"{literal(why)} {text}"
+    else:
+        text += f" The rest take about **{duration(runner.estimate)}**."
+    with st.container(horizontal=True, vertical_alignment="center", border=True):
+        st.markdown(text, width="stretch")
+        asks = st.button("Continue" if runner.ending else "Start", "start-study", type="primary")
+    if details:
+        st.code(details, language=None)
+    # A page with a timer renews itself as soon as a restarted server is back. So its button works.
+    st.fragment(lambda: None, run_every=3600)()
+    return asks
+
+
+def _told(ending: Ending) -> tuple[str, str]:
+    """Why a study ended, and the details, as far as this page may see them."""
+    if ending.error:
+        text, trace = access.told(ending.error, st.context.headers)
+        return f"{ending.message} {text}", trace
+    if ending.details and not access.may_see_code(st.context.headers):
+        access.log_once(ending.details)
+        return UNEXPECTED, ""
+    return ending.message, ending.details
+
+
+_SWITCHES = {
+    "race": ("Side by side", "Watch two setups on one playhead"),
+    "log": ("Log scale", None),
+    "error": ("Error", "The distance from the optimal value, instead of the value itself"),
+    "mean": ("Mean ± SD", "Instead of the median and the quartiles"),
+    "success": ("Success rate", "Instead of the median"),
+}
+
+
+def problems_title(study: Comparison | Sweep) -> str:
+    names = study.problem_names
+    if suite := suites.suite_of(study.problems):
+        dim = f", {study.problems[0].dim}-D"
+        return suites.SUITES[suite].title + (dim if dim in names[0] else "")  # unless it varies
+    return f"{len(names)} problems" if len(names) > 1 else names[0]
+
+
+def view_controls(
+    page: Page[Any], switches: Sequence[str], problems: Sequence[str] = (), overview: bool = False
+) -> None:
+    """With `overview`, the problems can also be seen together."""
+    form, changes = Form(page.epoch), dict[str, Any]()
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        if len(problems) > 1:
+            options = {0: f"All {len(problems)} problems"} if overview else {}
+            shown = form.depending_on(*problems, overview).pick(
+                "panel", "Problem shown", options | dict(enumerate(problems, start=1)),
+                0 if overview and shows_all(page.view) else page.view.panel,
+                label_visibility="collapsed", width=260,
+            )  # fmt: skip
+            changes |= {"panel": max(shown, 1), "single": overview and shown == 1}
+        for name in switches:
+            label, hint = _SWITCHES[name]
+            changes[name] = st.toggle(
+                label, getattr(page.view, name), key=form.key(name), help=hint
+            )
+    page.view = page.view.changed(**changes)
+
+
+def shows_all(view: View) -> bool:
+    """A link that names a later problem, or two setups side by side, means that problem alone."""
+    return not (view.single or view.race or view.panel > 1)
+
+
+def figure(
+    report: AnyReport, name: str, view: View, height: str = "", hint: str = ""
+) -> list[Any] | None:
+    """The same plot that Export makes. With a `hint` it can be clicked, and returns the point.
+
+    Without a `height`, the plot is one that knows its own.
+    """
+    plot = StudySubject(report).plot(name, Options(view=view))
+    assert isinstance(plot, LinePlot | BoxPlot | Heatmap | Grid | RankDiagram)
+    title = figure_names(report.study)[name].split(" (")[0]
+    note = f"{plot.note}. " if not isinstance(plot, Heatmap) and plot.note else ""
+    heading(title, note + hint)
+    if isinstance(plot, Grid | RankDiagram):
+        if isinstance(plot, Grid) and is_running(report.study.kind):
+            st.caption("The curves are drawn when the runs have ended.")
+            return None
+        from hsviz.drawing.painter import overview_svg  # Matplotlib is slow to import
+
+        with page_turn():
+            drawn = overview_svg(plot)
+        st.image(drawn, width="stretch", alt=title)
+        return None
+    if isinstance(report, ComparisonReport) and len(report.study.setups) > FEW_LINES:
+        height = f"calc({height} + 9rem)"  # for the long legend
+    if isinstance(plot, BoxPlot):
+        height = f"min({height}, {6 + 8 * len(plot.boxes)}rem)"
+    return browser.chart(f"chart-{name}", plot, title, height, clickable=bool(hint))
+
+
+def heading(title: str, hint: str = "") -> None:
+    st.markdown(f"**{title}** &ensp; :gray[:small[{literal(hint)}]]" if hint else f"**{title}**")
+
+
+def show_table(table: pd.DataFrame, styles: Mapping[str, str] | None = None) -> None:
+    """`styles` gives CSS for the entries that hold certain texts."""
+    show_cells(as_text(table, html.escape), tables.numeric(table), styles)
+
+
+def show_cells(
+    entries: list[list[str]], numeric: list[bool], styles: Mapping[str, str] | None = None
+) -> None:
+    """`entries` are HTML, the headings first. Streamlit's own grid would cut long texts short."""
+    sides = ["right" if is_number else "left" for is_number in numeric]
+
+    def row(texts: list[str], tag: str) -> str:
+        tagged = (
+            f'<{tag} style="text-align:{side};{(styles or {}).get(text, "")}">{text}</{tag}>'
+            for text, side in zip(texts, sides, strict=True)
+        )
+        return f"<tr>{''.join(tagged)}</tr>"
+
+    head, *rows = entries
+    body = "".join(row(texts, "td") for texts in rows)
+    grid = f"<table><thead>{row(head, 'th')}</thead><tbody>{body}</tbody></table>"
+    classes = "hs-table hs-long" if len(rows) > 32 else "hs-table"
+    st.html(f'<div class="{classes}" tabindex="0">{grid}</div>')
+
+
+def show_means(table: MeansTable, said: Sequence[str] = ()) -> None:
+    """Show a table of means, with its footnotes except those that the page has `said` already."""
+    head, *rows = table.rows(html.escape, "<b>{}</b>")
+    if table.tally:  # first, so that it is seen without scrolling
+        rows = [[f"<b>{table.tally_label}</b>", *table.tally], *rows[:-1]]
+    show_cells([head, *rows], [False, *(True for _ in table.setups)])
+    st.caption(literal(" ".join(note for note in table.notes if note not in said)))
+
+
+def show_notes(report: AnyReport, samples: Sequence[Sample]) -> None:
+    told = report.caveats if isinstance(report, ComparisonReport) else []
+    if sentences := [note for note in notes(report.study, samples) if note not in told]:
+        st.caption(literal(" ".join(sentences)))
+
+
+def open_run(sample: Sample, seed: int | None = None) -> None:
+    """Open one of a sample's runs in Explore, at its end. By default, the median run."""
+    if not sample:
+        st.toast("No run with these settings has finished yet.")
+    elif experiment := sample.cell.experiment(sample.median_seed() if seed is None else seed):
+        go_to(experiment, View(gn=experiment.ni))
+    else:
+        st.toast(f"{sample.cell.setup.title} has no harmony memory to show.")
+
+
+def run_opener(label: str, names: Sequence[str], samples: Sequence[Sample], first: int = 0) -> None:
+    """Offer menus that open a run in Explore, for those who cannot click on a chart."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = st.selectbox(label, range(len(names)), first, names.__getitem__, width=300)
+        sample = samples[chosen]
+        runs = {None: "The median run"} | {seed: f"Seed {seed}" for seed in sample.seeds}
+        seed = st.selectbox("Run", list(runs), format_func=runs.__getitem__, width=170)
+        if st.button("Open in Explore"):
+            open_run(sample, seed)

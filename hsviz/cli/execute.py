@@ -1,0 +1,279 @@
+"""Runs an experiment through the Python interface, prints its result and writes its files.
+
+pandas and Matplotlib take longer to load than most runs take, so each loads when it is needed.
+"""
+
+import json
+import math
+import shutil
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+from rich.console import Console
+from rich.table import Table
+
+from hsviz.api.results import MOST_NUMBERS
+from hsviz.api.single_run import SingleRun
+from hsviz.cli.console import printing_to_stderr, showing_cautions, stopping_on_signals
+from hsviz.cli.flags import OutputFlags, WorkFlags
+from hsviz.core.record import Recorder, frames_to_show
+from hsviz.core.search import Result
+from hsviz.errors import InputError
+from hsviz.experiment.run_spec import Experiment
+from hsviz.own.failures import OwnCodeError
+from hsviz.problems.catalogue import decoded
+from hsviz.runs.slacks import Slacks, final_slacks
+from hsviz.studies.documents import AnyStudy, Document
+
+if TYPE_CHECKING:
+    from hsviz.api.reports import SweepReport, Work
+    from hsviz.api.saving import File
+    from hsviz.export.subjects import RunSubject, Subject
+
+
+def print_cautions(texts: Iterable[str]) -> None:
+    for text in texts:
+        print(f"Caution: {text}", file=sys.stderr)
+
+
+def print_table(
+    title: str, head: Sequence[str], rows: Iterable[Sequence[str]], right: Sequence[bool] = ()
+) -> None:
+    table = Table(box=None, pad_edge=False)
+    for position, name in enumerate(head):
+        table.add_column(
+            name, justify="right" if right and right[position] else "left", no_wrap=True
+        )
+    for row in rows:
+        table.add_row(*row)
+    print(title)
+    # So wide that no number is ever cut short.
+    Console(width=1000, markup=False, highlight=False, emoji=False).print(table)
+    print()
+
+
+def print_written(path: Path) -> None:
+    width = shutil.get_terminal_size().columns - 1 if sys.stderr.isatty() else 0
+    print(f"Wrote {path}".ljust(width), file=sys.stderr)  # it covers the line of progress
+
+
+def print_result(experiment: Experiment, result: Result, slacks: Slacks | None) -> None:
+    problem = experiment.problem.build()
+    print(experiment.title)
+    print(result.message)
+    print(f"  value        {result.fun!r}")
+    if problem.optimum:
+        print(f"  optimum      {problem.optimum.value:.10g}")
+    if problem.constraints:
+        print(f"  violation    {result.maxcv:g}")
+    names = f"   ({', '.join(problem.labels)})" if problem.labels else ""
+    print(f"  x            {', '.join(f'{x:.8g}' for x in result.x)}{names}")
+    if meaning := decoded(problem, result.x.tolist()):
+        print(f"  which means  {meaning}")
+    print(f"  evaluations  {result.nfev:,}")
+    if slacks:
+        _print_slacks(slacks)
+
+
+def _print_slacks(slacks: Slacks) -> None:
+    digits = len(str(len(slacks.constraints)))
+    rows = [
+        (
+            f"{number:>{digits}}  {each['name']}",
+            f"{each['slack']:,.6g}",
+            each["unit"],
+            each["state"],
+        )
+        for number, each in enumerate(slacks.listed(), start=1)
+    ]
+    head = ("Constraint", "Slack", "", "State")
+    print_table(f"\n{slacks.rule}", head, rows, right=(False, True, False, False))
+
+
+def print_json(data: dict[str, Any]) -> None:
+    def strict(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: strict(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [strict(item) for item in value]
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    print(json.dumps(strict(data), allow_nan=False))
+
+
+FAILED, STOPPED = 1, 130  # exit statuses
+_MOST_SHOWN_NUMBERS = 150_000_000  # 1.2 GB
+
+
+def execute(
+    document: Document, work: WorkFlags, output: OutputFlags, confirm: bool = False
+) -> None:
+    """Run the experiment. With `confirm`, a sweep's best cell is then tried on fresh seeds."""
+    output.check_suits(isinstance(document, Experiment))
+    files = _files(document, output) if output.paths or output.against else []
+    with showing_cautions(), stopping_on_signals():
+        if isinstance(document, Experiment):
+            status = _one_run(document, work, output, files)
+        else:
+            status = _study(document, work, output, files, confirm)
+    raise typer.Exit(status)
+
+
+def _files(document: Document, flags: OutputFlags) -> list["File"]:
+    """Plan and check the files before the work starts. The quickest to write come first."""
+    from hsviz.api import saving
+    from hsviz.drawing import tables
+    from hsviz.export import disk, subjects
+
+    given = flags.options
+    saving.export_options(document, given)  # --against is also for what is printed
+    figure = subjects.chosen_figure(document, flags.figure)
+    if figure == "contour":
+        given["view"] = "contour"
+    wanted: list[tuple[Path | None, tuple[str, ...], str | None]] = [(flags.save, ("json",), None)]
+    wanted += [(path, tables.FORMATS, flags.data or "summary") for path in flags.table or ()]
+    wanted.append((flags.csv, ("csv",), None if flags.table else flags.data))
+    for path in flags.plot or ():
+        is_gif = path.suffix.lower() == ".gif"
+        wanted.append((path, saving.figure_formats(document), None if is_gif else figure))
+    wanted += [(flags.player, ("html",), "player"), (flags.zip, ("zip",), None)]
+    files: dict[Path, File] = {}
+    for destination, extensions, what in wanted:
+        if destination is None:
+            continue
+        disk.check_destination(destination, extensions)
+        own = {name: value for name, value in given.items() if (name, what) != ("gn", "player")}
+        for file in saving.planned(document, destination, what, own, flags.many_seeds):
+            if files.setdefault(file.path.resolve(), file) is not file:
+                raise InputError(f"Two different files would be written to {file.path}.")
+    return list(files.values())
+
+
+@printing_to_stderr()  # a landscape calls the user's function
+def _write(files: list["File"], subject: "Subject", status: int) -> None:
+    from hsviz.api import saving
+
+    saving.write(files, subject, unfinished=status != 0, written=print_written)
+
+
+def _one_run(
+    experiment: Experiment, flags: WorkFlags, output: OutputFlags, files: list["File"]
+) -> int:
+    most_numbers = _numbers_to_keep(experiment, files)
+    with printing_to_stderr():
+        run, recorder = experiment.start(), None
+        if files or output.many_seeds or run.problem.constraints:
+            frames = frames_to_show(run.ni, run.problem.dim, run.algorithm.hms)
+            recorder = Recorder(run, frames, most_numbers)
+        try:
+            result = SingleRun(run, experiment=experiment, recorder=recorder).finish(True)
+            status = STOPPED if result.unfinished else 0
+        except OwnCodeError as failure:
+            if failure.result is None:
+                raise
+            print(f"Error: {failure}", file=sys.stderr)
+            result, status = failure.result, FAILED
+    seen = recorder.constraints.values() if recorder else None
+    slacks = final_slacks(run.problem, seen, result.x) if seen else None
+    data = vars(result) | {"x": result.x.tolist()}
+    data |= {"constraints": slacks.listed()} if slacks else {}
+    if not output.json:
+        print_result(experiment, result, slacks)
+    if files or output.many_seeds:
+        with printing_to_stderr():  # a pinned run is done now
+            subject = result._subject()
+    if output.many_seeds and status == 0:
+        subject, status = _with_seeds(subject, flags, printed=not output.json)
+        data["seeds"] = subject.seeds_table().to_dict("records")
+    if output.json:
+        print_json(data)
+    if files:
+        _write(files, subject, status)
+    return status
+
+
+def _numbers_to_keep(experiment: Experiment, files: list["File"]) -> int:
+    """Allow room for the accepted harmonies if a file shows them, and refuse what cannot fit."""
+    if not (showing := [file.path for file in files if file.shows_points]):
+        return MOST_NUMBERS
+    dim, hms = experiment.problem.build().dim, experiment.algorithm.first_evaluations
+    accepted = min(experiment.ni / 2, math.sqrt(hms * experiment.ni * dim))  # roughly
+    if accepted * dim > _MOST_SHOWN_NUMBERS:
+        raise InputError(
+            f"{showing[0]} needs every accepted harmony, and this run would accept too many to "
+            "keep. Lower NI, or ask only for the history, the summary or the convergence."
+        )
+    return _MOST_SHOWN_NUMBERS
+
+
+def _with_seeds(subject: "RunSubject", flags: WorkFlags, printed: bool) -> tuple["RunSubject", int]:
+    from hsviz.api.reports import Work
+    from hsviz.cli.printing import print_seeds
+    from hsviz.runs.seeds import ManySeeds, seed_jobs
+
+    work = Work(flags.workers, flags.scheduler, announce=True)
+    with printing_to_stderr():
+        seeds = ManySeeds.of(subject.document, work.outcomes(seed_jobs(subject.document)))
+    if printed and len(seeds):
+        print_seeds(subject.plots.names, seeds)
+    return replace(subject, plots=replace(subject.plots, seeds=seeds or None)), _status(work)
+
+
+def _study(
+    study: AnyStudy, flags: WorkFlags, output: OutputFlags, files: list["File"], confirm: bool
+) -> int:
+    from hsviz.api.reports import ComparisonReport, SweepReport, Work
+    from hsviz.cli.printing import as_json, print_report
+
+    work = Work(flags.workers, flags.scheduler, announce=True)
+    with printing_to_stderr():
+        work.store(study, Path())
+        report = work.report(study)
+    if isinstance(report, ComparisonReport) and output.against:
+        report = report.against(output.against)
+    status, data = _status(work), {}
+    try:
+        if output.json:
+            data = as_json(report)
+        elif work.runs:
+            print_report(report)
+    finally:  # even if the printing fails
+        if kept := [file for file in files if work.runs or file.name == "experiment"]:
+            _write(kept, report._subject(), status)
+    if isinstance(report, SweepReport) and status == 0 and confirm:
+        status, data["confirmation"] = _confirm(report, work, printed=not output.json)
+    elif isinstance(report, SweepReport) and status == 0 and report.conclusion and not data:
+        print("Add --confirm to hold it against the published settings on fresh seeds.")
+    if output.json:
+        print_json(data)
+    work.close()
+    return status
+
+
+def _confirm(report: "SweepReport", work: "Work", printed: bool) -> tuple[int, Any]:
+    """Try a sweep's best cell on fresh seeds. Return the exit status, and the result for JSON."""
+    from hsviz.cli.printing import as_json, print_report
+
+    try:
+        check, swept = report.confirmation(), work.runs
+    except InputError as nothing_to_confirm:
+        print_cautions([str(nothing_to_confirm)])
+        return 0, None
+    with printing_to_stderr():
+        confirmed = work.report(check)
+    if printed and work.runs > swept:
+        print(f"\nOn the fresh seeds {check.seeds[0]} to {check.seeds[-1]}:\n")
+        print_report(confirmed)
+    return _status(work), as_json(confirmed)
+
+
+def _status(work: "Work") -> int:
+    """Say why the work ended early, if it did, and return the exit status."""
+    if work.ending is None:
+        return 0
+    print(work.ending, file=sys.stderr)
+    return FAILED if work.failed else STOPPED

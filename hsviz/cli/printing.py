@@ -1,0 +1,152 @@
+"""Prints a study's report as text, or turns it into the values of a JSON object."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from hsviz.cli.execute import print_table
+from hsviz.drawing.tables import as_text, numeric
+from hsviz.runs import effects
+from hsviz.runs.seeds import ManySeeds
+from hsviz.studies.compare.comparison_report import ERT_NOTE, ComparisonReport, Means, tallies
+from hsviz.studies.kinds import AnyReport
+from hsviz.studies.means import TALLY, MeansTable
+from hsviz.studies.papers import verdicts
+from hsviz.studies.papers.published import TABLES
+from hsviz.studies.parameter_reports import EffectsReport, TuningReport
+from hsviz.studies.sweep.sweep_report import SweepMeans, SweepReport
+
+_MOST_ROWS = 60  # of a summary; more would push the conclusion out of sight
+_COMPARISON_TABLES = ("tests", "ranks", "tally", "friedman", "posthoc", "ert")
+
+
+def as_json(report: AnyReport | TuningReport) -> dict[str, Any]:
+    if isinstance(report, TuningReport):
+        return _tuning_as_json(report)
+    data = {"complete": report.complete, "summary": report.summary.to_dict("records")}
+    if isinstance(report, ComparisonReport):
+        data |= {name: getattr(report, name).to_dict("records") for name in _COMPARISON_TABLES}
+        data |= {name: getattr(report, name) for name in ("overall", "caveats", "conclusions")}
+    elif isinstance(report, SweepReport):
+        data |= {"means": report.means.to_dict("records"), "conclusion": report.conclusion}
+    elif isinstance(report, EffectsReport):
+        data["importance"] = report.importance.to_dict("records")
+        data["conclusion"] = report.conclusion
+    return data
+
+
+def _tuning_as_json(result: TuningReport) -> dict[str, Any]:
+    return {
+        "complete": result.complete,
+        "confirmed": result.confirmed,
+        "improved": result.improved,
+        "algorithm": result.setup.plain(),
+        "conclusion": result.conclusion,
+        "search_runs": result.search_runs,
+        "confirmation": as_json(result.confirmation),
+        "elsewhere": result.elsewhere and as_json(result.elsewhere),
+    }
+
+
+def _print_tuning(result: TuningReport) -> None:
+    if result.confirmed:
+        _print_frame("Final objective values, on fresh seeds", result.confirmation.summary)
+    print(result.conclusion)
+    if result.improved or not result.confirmed:
+        values = [(n, v) for n, v in result.setup.parameters.items() if v is not None]
+        flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in values)
+        print(f"To use it: --algorithm {result.setup.variant} {flags}")
+
+
+def print_seeds(names: Sequence[str], seeds: ManySeeds) -> None:
+    named = zip(names, seeds.samples, strict=False)
+    summary = pd.DataFrame([{"setup": name} | sample.summary() for name, sample in named])
+    _print_frame(f"\nSeeds {min(seeds.outcomes[0])} to {max(seeds.outcomes[0])}", summary)
+    if seeds.verdict:
+        print(seeds.verdict)
+
+
+def print_report(report: AnyReport | TuningReport) -> None:
+    if isinstance(report, TuningReport):
+        _print_tuning(report)
+        return
+    if isinstance(report, ComparisonReport):
+        _print_comparison(report)
+        return
+    if isinstance(report, EffectsReport):
+        _print_frame("Parameters, the most important first", report.importance)
+        print(report.conclusion, f"{effects.METHOD} {effects.COLUMNS}", sep="\n\n")
+        return
+    if isinstance(report, SweepReport) and len(report.study.problems) > 1:
+        _print_means(SweepMeans(report, error=True))
+        print("To save it, add --table FILE --data means. Without --data, that is the summary.")
+    else:
+        _print_summary(report, report.summary)
+    if isinstance(report, SweepReport) and report.conclusion:
+        print(report.conclusion)
+    elif isinstance(report, verdicts.PaperReport):
+        table = TABLES[report.study.table]
+        if len(report.others):
+            _print_frame("Other methods, as the paper prints them", report.others)
+        footnotes = [f"{row.name}: {row.note}" for row in report.study.rows if row.note]
+        print(table.about, verdicts.rules(table), *footnotes, sep="\n")
+
+
+def _print_frame(title: str, frame: pd.DataFrame) -> None:
+    head, *rows = as_text(frame)
+    print_table(title, head, rows, numeric(frame))
+
+
+def _print_means(means: MeansTable, said: Sequence[str] = ()) -> None:
+    head, *rows = means.rows(str, "*{}")
+    print_table("Final results", head, rows, [False, *(True for _ in head[1:])])
+    print(means.method("has a *"), *[note for note in means.notes[1:] if note not in said])
+
+
+def _print_summary(report: AnyReport, summary: pd.DataFrame) -> None:
+    _print_frame("Final objective values", summary)
+    said = [*report.cautions, *(report.caveats if isinstance(report, ComparisonReport) else [])]
+    for footnote in [*report.about_progress, *report.footnotes]:
+        if footnote not in said:
+            print(footnote, end="\n\n")
+
+
+def _print_comparison(report: ComparisonReport) -> None:
+    several = len(report.study.problems) > 1
+    if several:
+        _print_conclusion(report)
+        _print_standings(report)
+    if several and len(report.samples) > _MOST_ROWS:
+        _print_means(Means(report, error=True), said=report.caveats)
+        print("For more, add --table FILE with --data summary, tests, posthoc or ert.")
+        return
+    _print_summary(report, summary := report.summary_with_ert)
+    if "ert" in summary:
+        print(ERT_NOTE, end="\n\n")
+    if len(report.tests):
+        title = "Mann–Whitney U tests (A12: the chance that a run of A beats one of B)"
+        _print_frame(title, report.tests)
+    if several:
+        for problem, sentence in report.conclusions.items():
+            print(f"{problem}: {sentence}")
+    else:
+        print(f"{report.study.problem_names[0]}: ", end="")
+        _print_conclusion(report)
+
+
+def _print_conclusion(report: ComparisonReport) -> None:
+    print(*report.findings, *report.caveats, sep="\n")
+    if report.reach.worth_shifting:
+        print("Add --also-shifted to rerun it shifted, and see both rankings.")
+
+
+def _print_standings(report: ComparisonReport) -> None:
+    counts = tallies(report)
+    ranks = report.ranks.drop(columns="mean_rank") if report.has_twins else report.ranks
+    head, *rows = as_text(ranks)
+    rows = [[*row, counts.get(row[0], "")] for row in rows]
+    reference = report.study.setup_names[report.reference]
+    title = f"\nMean ranks, and wins, ties and losses against {reference}"
+    tally = f"Shifted {TALLY}" if report.has_twins else TALLY
+    print_table(title, [*head, tally], rows, [*numeric(ranks), True])

@@ -1,1 +1,0 @@
-"""Runs an experiment for a command, prints its results and writes its files."""

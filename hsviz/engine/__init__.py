@@ -1,1 +1,0 @@
-"""Harmony search itself: variants, schedules, the loop and its record."""

@@ -1,1 +1,0 @@
-"""What all tabs share: start-up, routes, caches and background work."""
