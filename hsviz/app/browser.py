@@ -1,4 +1,4 @@
-"""Serves and mounts the parts that run in the browser. assets/js/host/mounts.js is their other half."""
+"""Serves and mounts the parts that run in the browser. host/mounts.js is their other half."""
 
 import gzip
 import hashlib

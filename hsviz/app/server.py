@@ -1,4 +1,4 @@
-"""What the web server needs besides the pages: its routes, warm-up, an orderly end and a last resort."""
+"""What the web server needs besides the pages: its routes, a warm-up and an orderly end."""
 
 import asyncio
 import importlib

@@ -1,4 +1,4 @@
-"""What the study pages share: running a page's study, its progress, controls, figures and tables."""
+"""What the study pages share: running a study, its progress, controls, figures and tables."""
 
 import html
 from collections.abc import Callable, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""Reads the argument `bounds` in all its forms, and puts labelled values in the variables' order."""
+"""Reads the argument `bounds` in all its forms, and puts labelled values in order."""
 
 import re
 import unicodedata

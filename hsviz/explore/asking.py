@@ -1,4 +1,4 @@
-"""The seam between a page and its host: a question, the host that it may use, and the packets of its reply.
+"""The seam between a page and its host: a question, and the packets of its reply.
 
 A packet is two 32-bit lengths, then that much JSON, then that much array content. In the JSON, an
 array is its type, its length and where its content starts. So it can hold NaN and infinity.

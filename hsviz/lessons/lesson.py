@@ -1,4 +1,4 @@
-"""What a lesson file holds, the runs that its options lead to, and finding and reading the files."""
+"""What a lesson file holds, the runs that its options lead to, and reading the files."""
 
 import os
 import re

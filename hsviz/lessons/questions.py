@@ -1,4 +1,4 @@
-"""What the lesson page asks its host: the run of some options, the evidence, and a challenge's score.
+"""What the lesson page asks its host: a run, the evidence, and a challenge's score.
 
 assets/js/lessons/page.js is the other end.
 """

@@ -1,4 +1,4 @@
-"""Each constraint's name, the room that a harmony leaves in it, and which ones stop a design from shrinking.
+"""Each constraint's name, the room that a harmony leaves in it, and which ones bind.
 
 Broken is exactly what the search counts as infeasible. A search seldom lands exactly on a limit, so
 a constraint counts as binding when its slack is at most `BINDING` times its size. The size is its

@@ -1,4 +1,4 @@
-"""A plane through a problem's variables: its close-ups, its allowed values, and the objective on a grid over it.
+"""A plane through a problem's variables: its close-ups, its allowed values and its grid.
 
 Boxes and grid lines are on the variables' scales, so a log variable is plotted as its logarithm.
 """

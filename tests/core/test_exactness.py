@@ -12,7 +12,7 @@ from hsviz.core.record import record
 from hsviz.core.search import Run
 from hsviz.core.variants import VARIANTS
 from hsviz.problems.catalogue import BENCHMARKS
-from tests.engine.plain_loop import Replay, plain_run
+from tests.core.plain_loop import Replay, plain_run
 
 pytestmark = pytest.mark.filterwarnings("ignore:The problem was undefined")
 

@@ -6,8 +6,8 @@ import json
 import pytest
 
 from speed.clients import open_page
+from tests.app.test_routes import request
 from tests.browser.harness import serving
-from tests.server.test_routes import request
 
 LOADED = """
 import hsviz, routes

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import hsviz
 from hsviz import InputError
-from tests.problems.pasted_formulas import formula
+from tests.formulas.pasted_formulas import formula
 
 x, y = 1.5, -0.7
 

@@ -9,7 +9,7 @@ import hsviz
 from hsviz import InputError
 from hsviz.experiment.migration import formula_as_version_2
 from hsviz.formulas import comparisons, stated_goal
-from tests.problems.pasted_formulas import formula
+from tests.formulas.pasted_formulas import formula
 
 x, y = 1.5, 0.7
 

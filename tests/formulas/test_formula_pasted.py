@@ -4,7 +4,7 @@ import pytest
 import hsviz
 from hsviz.formulas import variables_needed
 from hsviz.problems.catalogue import BENCHMARKS, SOURCES
-from tests.problems.pasted_formulas import PASTED, formula
+from tests.formulas.pasted_formulas import PASTED, formula
 
 
 def points(dim, low=-2, high=2):

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 from hsviz.lessons.lesson import all_lessons
-from tests.server.test_routes import OPENING
+from tests.app.test_routes import OPENING
 
 BARE = """
 import _thread, json, os, struct, sys, threading
