@@ -8,24 +8,25 @@ from pkgutil import resolve_name
 
 SECTIONS = {
     "peers": "speed.peers:rows",
-    "baselines": "speed.baselines:rows",
     "fluency": "speed.fluency:rows",
     "rules": "speed.own_rules:rows",
     "app": "speed.app:rows",
     "studies": "speed.work:studies",
     "effects": "speed.effects:rows",
-    "tpe": "speed.effects:beside_tpe",
     "figures": "speed.work:figures",
     "scaling": "speed.work:scaling",
     "site": "speed.site:rows",
     "classroom": "speed.classroom:rows",
 }
+# These judge results rather than speed, and take long. They run only when they are named.
+ON_REQUEST = {"baselines": "speed.baselines:rows", "tpe": "speed.effects:beside_tpe"}
 
 if __name__ == "__main__":
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # one core each, set before NumPy loads
     chosen = sys.argv[1:] or list(SECTIONS)
-    if not set(chosen) <= set(SECTIONS):
-        sys.exit(f"The sections are {', '.join(SECTIONS)}.")
+    known = SECTIONS | ON_REQUEST
+    if not set(chosen) <= set(known):
+        sys.exit(f"The sections are {', '.join(known)}.")
     print(
         f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()},",
         f"NumPy {version('numpy')}, Streamlit {version('streamlit')}",
@@ -33,7 +34,7 @@ if __name__ == "__main__":
     missed = 0
     for name in chosen:
         print(f"\n## {name}\n\n| Work | Measured | Target | |\n|---|---|---|---|")
-        for row in resolve_name(SECTIONS[name])():
+        for row in resolve_name(known[name])():
             print(row, flush=True)
             missed += row.met is not None and not row.met
     sys.exit(1 if missed else 0)

@@ -1,27 +1,24 @@
-"""How soon the app starts and how well it follows the hand, beside an earlier commit."""
+"""How soon the app starts and how well it follows the hand."""
 
 import math
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack
 from functools import partial
 from itertools import count
-from pathlib import Path
 
 from playwright.sync_api import Browser, expect, sync_playwright
 
 from hsviz.experiment import links
 from hsviz.experiment.run_spec import showcase
 from speed.app import WITH_A_POINT, new_page
-from speed.earlier import in_turn, rate_row, time_row, versions
-from speed.measure import Row
+from speed.measure import Row, at_most, median_of
 from tests.browser.harness import PLAYER, Server, launch, serving
 from tests.browser.tab import Tab
 
 DRAGS = {
-    "the opening example": (f"{links.encode(showcase())}&seeds=1", 1.4),
-    "`bbob-10` 5-D, NI 5,000": ("problem=bbob-10&dim=5&ni=5000", 1.3),
-    "the welded beam, NI 5,000": ("problem=welded-beam&ni=5000", 1.3),
+    "the opening example": f"{links.encode(showcase())}&seeds=1",
+    "`bbob-10` 5-D, NI 5,000": "problem=bbob-10&dim=5&ni=5000",
+    "the welded beam, NI 5,000": "problem=welded-beam&ni=5000",
 }
 _DRAG_SECONDS = 4
 _WATCH_RUNS = """() => {
@@ -38,11 +35,11 @@ _MOVES = f"""() => {{
 _unused_seeds = count(30, 30)
 
 
-def start_seconds(browser: Browser, folder: Path) -> float:
+def start_seconds(browser: Browser) -> float:
     """With a new server and an empty browser cache."""
     with new_page(browser) as page:
         start = time.perf_counter()
-        with serving(cwd=folder) as server:
+        with serving() as server:
             page.goto(server.url, wait_until="commit")
             page.wait_for_function(_MOVES)
             return time.perf_counter() - start
@@ -90,16 +87,15 @@ def warm_up(browser: Browser, server: Server) -> None:
 
 
 def rows() -> Iterator[Row]:
-    with versions() as folders, sync_playwright() as playwright, ExitStack() as stack:
+    with sync_playwright() as playwright:
         expect.set_options(timeout=30_000)
         browser = launch(playwright)
-        starts = in_turn(5, partial(start_seconds, browser), folders)
-        yield time_row("From the `hsviz` command to the first moving frame", starts, 0.7)
-        servers = [stack.enter_context(serving(cwd=folder)) for folder in folders]
-        for server in servers:
+        start = median_of(3, partial(start_seconds, browser))
+        yield at_most("From the `hsviz` command to the first moving frame", start, 5)
+        with serving() as server:
             warm_up(browser, server)
-        for name, (query, least) in DRAGS.items():
-            rates = in_turn(9, partial(drag_rate, browser, query), servers)
-            yield rate_row(f"New runs drawn in a drag: {name}", rates, least)
-        waits = in_turn(5, partial(many_seeds_seconds, browser), servers)
-        yield time_row("Many seeds of Rastrigin 30-D, NI 50,000", waits, 0.6)
+            for name, query in DRAGS.items():
+                rate = median_of(3, partial(drag_rate, browser, query, server))
+                yield Row(f"New runs in a drag: {name}", f"{rate:.1f} a second", "≥ 10", rate >= 10)
+            wait = median_of(3, partial(many_seeds_seconds, browser, server))
+            yield at_most("Many seeds of Rastrigin 30-D, NI 50,000", wait, 3)

@@ -27,6 +27,10 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+def median_of(rounds: int, measure: Callable[[], float]) -> float:
+    return statistics.median(measure() for _ in range(rounds))
+
+
 def interleaved(rounds: int, *contenders: Callable[[], object]) -> list[float]:
     """Each one's median time. They take turns, so that a busy spell slows all of them alike."""
     times = [[seconds(work) for work in contenders] for _ in range(rounds)]

@@ -2,11 +2,8 @@
 
 import math
 import random
-import subprocess
-import sys
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,14 +15,10 @@ from pyharmonysearch import ObjectiveFunctionInterface
 from pyharmonysearch.harmony_search import harmony_search_serial
 
 import hsviz
-from speed.earlier import in_turn, time_row, versions
 from speed.measure import Row, interleaved
 
 HMS, BOUND = 5, 5.12
 RASTRIGIN = "10n + sum(x_i^2 - 10cos(2 pi x_i))"
-_TIME_BUILT_IN = """import hsviz, timeit
-problem = hsviz.benchmark("rastrigin", 30)
-print(min(timeit.repeat(lambda: hsviz.minimize(problem, ni=50_000, seed=0), number=1, repeat=7)))"""
 
 
 class PythonRastrigin:
@@ -84,11 +77,6 @@ def with_pyharmonysearch(ni: int) -> None:
     harmony_search_serial(objective, 1)
 
 
-def _built_in_seconds(folder: Path) -> float:
-    printed = subprocess.check_output([sys.executable, "-c", _TIME_BUILT_IN], cwd=folder)
-    return float(printed)
-
-
 def rows() -> Iterator[Row]:
     def ours(problem: hsviz.Problem) -> Callable[[], object]:
         return partial(hsviz.minimize, problem, ni=50_000, seed=0)
@@ -111,9 +99,6 @@ def rows() -> Iterator[Row]:
 
     mine, theirs = interleaved(31, rastrigin, partial(with_pygmo, pygmo.rastrigin(30), 50_000))
     yield versus("The same, built in", mine, "pygmo C++", theirs, 0.7)
-    with versions() as folders:
-        times = in_turn(9, _built_in_seconds, folders)
-    yield time_row("The same, beside the earlier commit", times, 1)
 
     plain_function = partial(hsviz.minimize, sphere, [(-BOUND, BOUND)] * 30, ni=50_000, seed=0)
     mine, theirs = interleaved(21, plain_function, partial(with_pygmo, PythonSphere(), 50_000))

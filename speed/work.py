@@ -30,7 +30,7 @@ def studies() -> Iterator[Row]:
         return hsviz.sweep("rastrigin", "hs", vary=_GRID, ni=2000, runs=10).summary
 
     first, (later,) = seconds(sweep), interleaved(3, sweep)
-    yield at_most("15×15 sweep, 10 repeats, NI 2,000, starting the workers", first, 3)
+    yield at_most("15×15 sweep, 10 runs, NI 2,000, starting the workers", first, 3)
     yield at_most("The same with the workers running", later, 3)
     table = seconds(lambda: hsviz.reproduce("ighs-3", full=True).summary)
     yield at_most("IGHS paper, table 3 (900 runs)", table, 90)
@@ -64,13 +64,13 @@ def scaling() -> Iterator[Row]:
     def run(dim: int, ni: int) -> Callable[[], object]:
         return partial(hsviz.minimize, hsviz.benchmark("rastrigin", dim), ni=ni, seed=0)
 
-    def repeats(runs: int) -> Callable[[], object]:
+    def study(runs: int) -> Callable[[], object]:
         return partial(hsviz.compare, "rastrigin", "ihs", runs=runs, workers=1)
 
     pairs = {
         "NI 50,000 → 500,000 (30-D)": (run(30, 50_000), run(30, 500_000)),
         "10-D → 100-D (NI 50,000)": (run(10, 50_000), run(100, 50_000)),
-        "100 → 1,000 repeats (2-D)": (repeats(100), repeats(1000)),
+        "100 → 1,000 runs (2-D)": (study(100), study(1000)),
     }
     for name, works in pairs.items():
         small, large = interleaved(5, *works)
