@@ -25,6 +25,7 @@ lint: $(VENV)/has-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIOME) ci --error-on-warnings --config-path=.ci assets/js
 
 format: $(VENV)/has-dev
