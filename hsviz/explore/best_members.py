@@ -96,7 +96,7 @@ def design(problem: Problem) -> contract.Design | None:
         "dimensions": [{"meaning": each.meaning, "unit": each.unit} for each in found.dimensions],
         "encoding": found.encoding,
         "caption": found.caption,
-        "note": found.note,
+        "footnote": found.note,
         "hasContour": found.has_contour,
         "shrink": SHRINK,
     }

@@ -51,7 +51,7 @@ class Design(TypedDict):
     dimensions: list[Dimension]
     encoding: Encoding
     caption: str
-    note: str
+    footnote: str
     hasContour: bool
     shrink: float  # the share that `Constraints.stops` is about
 
@@ -192,7 +192,7 @@ class Ground(TypedDict):
     heights: Heights
     dotted: bool  # it shows the points that the run evaluated, instead of a grid
     shaded: bool  # some of it is infeasible
-    note: str
+    footnote: str
 
 
 class CloseUp(TypedDict):
@@ -271,7 +271,7 @@ class Curve(TypedDict):
     up: Axis
     lines: list[Line]
     infeasibleUntil: float | None
-    note: str  # why there is no line
+    whyEmpty: str  # if it has no line
 
 
 class ScheduleCurve(Curve):

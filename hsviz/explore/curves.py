@@ -118,7 +118,7 @@ def _curve(plot: LinePlot, heading: str, hint: str, ticks: int = 3) -> contract.
             if isinstance(line, RunLine)
         ],
         "infeasibleUntil": plot.infeasible_until,
-        "note": plot.note,
+        "whyEmpty": plot.note,
     }
 
 

@@ -335,7 +335,7 @@ def _ground(ground: Landscape) -> contract.Ground:
         },
         "dotted": ground.dots is not None,
         "shaded": bool(ground.constraints),
-        "note": ground.note,
+        "footnote": ground.note,
     }
 
 

@@ -75,7 +75,7 @@ def test_the_pseudocode_states_the_variants_rule(name, recall, pitch):
 def test_a_slice_goes_through_the_final_best():
     plots = RunPlots.of(experiment_of("problem=sphere&dim=3&ni=200"))
     (ground,) = playback(plots, (0, 1))["grounds"]
-    held = float(ground["note"].split("x₃ = ")[1].replace("−", "-"))
+    held = float(ground["footnote"].split("x₃ = ")[1].replace("−", "-"))
     assert held == pytest.approx(plots.run.result.x[2], rel=1e-2)
 
 
