@@ -67,6 +67,10 @@ class Effects(ChosenStudy):
         return validate(Experiment, {name: getattr(self, name) for name in RunSpec.model_fields})
 
     @property
+    def problem_names(self) -> list[str]:
+        return [self.problem.title]
+
+    @property
     def series(self) -> list[Series]:
         return _series(
             Cell(self.problem, self.algorithm.on(self.problem.build()), self.ni, self.memory)

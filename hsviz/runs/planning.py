@@ -13,8 +13,7 @@ from hsviz.core.batch import batch_key
 from hsviz.core.problem import Problem
 from hsviz.errors import InputError
 from hsviz.experiment.study import Cell
-from hsviz.runs.jobs import Job
-from hsviz.runs.tasks import Task
+from hsviz.runs.jobs import Job, Task
 
 # Seconds that the engine spends around the objective, fitted on the benchmark machine.
 _PER_VARIABLE = 30e-9

@@ -1,6 +1,6 @@
 """What a figure shows, as plain data. Every text here is literal; drawings must escape it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -42,11 +42,6 @@ STYLES = (
     Style("#e0245e", (1, 2.2)),
     Style("#00a8b5", (9, 1.5, 1, 1.5)),
 )
-_SHAPES = {
-    "o": "circle", "s": "square", "^": "triangle-up", "D": "diamond", "v": "triangle-down",
-    "P": "cross",
-}  # fmt: skip
-_SYMBOLS = [Symbol(*names, hollow) for hollow in (False, True) for names in _SHAPES.items()]
 FEW_LINES = 6  # up to here, colours and dashes are enough, and bands do not hide the curves
 GHOST = Style("#8c8c8c", (2, 1.5))
 # Ordered from low to high in hue and in lightness (viridis).
@@ -62,13 +57,6 @@ MARKS = {
     "ghost": "#6b6b6b",
     "seed": "#5b2a9d",
 }
-
-
-def styles_for(count: int) -> tuple[Style, ...]:
-    """Return styles for `count` lines. Many lines also get symbols, to differ in greyscale."""
-    if count <= FEW_LINES:
-        return STYLES
-    return tuple(replace(style, symbol=s) for style, s in zip(STYLES, _SYMBOLS, strict=True))
 
 
 @dataclass(frozen=True)

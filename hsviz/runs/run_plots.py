@@ -1,10 +1,10 @@
 """The plots of one run, of a pinned run beside it, and of their many seeds."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from hsviz.arrays import AnyArray, Floats, Ints
 from hsviz.core.improvisation import RULES
 from hsviz.core.parameters import PARAMETERS
 from hsviz.core.record import Record, States, frames_to_show, record
+from hsviz.core.variants import RATES
 from hsviz.experiment.run_spec import Experiment, RunSpec
 from hsviz.experiment.view import View
 from hsviz.problems.catalogue import design_of, has_contour
@@ -48,6 +49,9 @@ class RunLine(Line):
     brief: str = ""  # its name where there is little room
 
 
+DIVERSITY = "Diversity is the members' SD as a share of the range, averaged over the variables"
+_LONGEST_TRAIL = 1000
+_SAMPLES, _REPORTED_SAMPLES = 200, 2000
 _BUCKETS = 1000
 _REST_OF_MEMORY: dict[Role, Style] = {"mean": STYLES[1], "worst": STYLES[2]}
 SEEDS_STYLE = Style("#8a4fd6", (6, 1.2))
@@ -65,9 +69,10 @@ def change_generations(run: Record) -> Ints:
 
 @dataclass(frozen=True)
 class History:
-    """A run's memory at the generations where it changed."""
+    """A run's memory at the generations where it changed, and the lines that show the run."""
 
     run: Record
+    pinned_name: str = ""  # if it is the pinned run
 
     @cached_property
     def generations(self) -> Ints:
@@ -77,118 +82,33 @@ class History:
     def states(self) -> States:
         return self.run.states(self.generations)
 
-    def head_start(self, evaluations: bool) -> int:
-        """Counted in evaluations, generation 0 has already cost the first memory."""
-        return self.run.algorithm.hms if evaluations else 0
-
     @cached_property
-    def values(self) -> dict[Role, Floats]:
-        """Of the best, the mean and the worst. Infeasible members would mislead, so leave gaps."""
-        members, states = self.run.members, self.states
-        best_is_feasible = members.violations[states.best] == 0
-        return {
-            "run": np.where(best_is_feasible, members.values[states.best], np.nan),
-            "mean": np.where(states.all_feasible, states.mean, np.nan),
-            "worst": np.where(states.all_feasible, members.values[states.worst], np.nan),
-        }
-
-    @property
-    def violations(self) -> Floats:
-        return self.run.members.violations[self.states.best]
-
-
-@dataclass(frozen=True, eq=False)
-class Convergence:
-    histories: list[History]  # the run's, and then the pinned run's
-    names: tuple[str, str]
-    seeds: ManySeeds | None
-
-    @property
-    def knows_error(self) -> bool:
-        return all(history.run.problem.optimum for history in self.histories)
-
-    def time(self, evaluations: bool = False) -> Axis:
-        ends = [c.run.ni + c.head_start(evaluations) for c in self.histories]
-        return Axis("Evaluations" if evaluations else "Generation", 0, max(ends))
-
-    @property
-    def references(self) -> list[float | None]:
-        """For each run, the optimum that its errors count from."""
-        optima = [history.run.problem.optimum for history in self.histories]
-        return [optimum.value if optimum else None for optimum in optima]
-
-    def quantity(self, error: bool) -> Quantity:
-        """What the convergence curve shows, when it is asked for the error or for the value."""
-        seeds_have_values = self.seeds and self.seeds.samples[0].feasible.any()
-        if self.histories[0].violations[-1] != 0 and not seeds_have_values:
-            return "violation"  # a weak penalty can also lose a feasible best
-        return "error" if error and self.knows_error else "value"
-
-    def _measured(self, position: int, values: Floats, quantity: Quantity) -> Floats:
-        return self.histories[position].run.problem.error(values) if quantity == "error" else values
-
-    def plot(self, log: bool, error: bool, evaluations: bool = False) -> LinePlot:
-        quantity = self.quantity(error)
-        lines = self._run_lines(quantity, evaluations)
-        note = "" if self.histories[0].run.result.success else self.histories[0].run.result.message
-        if self.seeds and quantity != "violation":
-            lines += self._seed_lines(self.seeds, quantity, evaluations)
-            bands = f"Median and interquartile band of {len(self.seeds)} seeds."
-            note = " ".join(filter(None, (note, bands, self.seeds.verdict)))
-        feasible = self.histories[0].violations == 0
-        until = (
-            None if feasible[0] else float(lines[0].x[feasible.argmax() if feasible.any() else -1])
+    def sampled(self) -> Ints:
+        """Even generations, and those at which a schedule has a corner."""
+        ni, schedules = self.run.ni, self.run.algorithm.schedules.values()
+        corners = np.array([time for each in schedules for time in each.times]) * (
+            ni + self.run.left
         )
-        extent = [y for line in lines for y in (line.y, *(line.band or ()))]
-        y_axis = Axis.fit(LABELS[quantity], extent, log)
-        return LinePlot(self.time(evaluations), y_axis, tuple(lines), until, note)
+        gn = np.r_[np.linspace(0, ni, _SAMPLES + 1), corners.clip(0, ni)]
+        return np.unique(np.rint(gn).astype(np.intp))
 
-    def _run_lines(self, quantity: Quantity, evaluations: bool) -> list[RunLine]:
-        def line(position: int, source: Role, name: str, style: Style, **more: Any) -> RunLine:
-            history = self.histories[position]
-            y = history.violations if quantity == "violation" else history.values[source]
-            x = history.generations + history.head_start(evaluations)
-            return RunLine(name, x, self._measured(position, y, quantity), style, True, **more)
+    def curve(self, role: Role, quantity: Quantity) -> Floats:
+        """Of the best, the mean or the worst. Infeasible members would mislead, so leave gaps."""
+        members, states = self.run.members, self.states
+        if quantity == "violation":
+            return members.violations[states.best]
+        if role == "run":
+            is_feasible, values = members.violations[states.best] == 0, members.values[states.best]
+        else:
+            is_feasible = states.all_feasible
+            values = states.mean if role == "mean" else members.values[states.worst]
+        values = np.where(is_feasible, values, np.nan)
+        return self.run.problem.error(values) if quantity == "error" else values
 
-        name = f"best: {self.names[0]}" if len(self.histories) > 1 else "best"
-        if self.seeds:
-            name = f"seed {self.histories[0].run.seed}"
-        lines = [line(0, "run", name, STYLES[0], brief="this seed" if self.seeds else "best")]
-        if not self.seeds and quantity != "violation":
-            lines += [
-                line(0, role, role, style, minor=True, role=role, brief=role)
-                for role, style in _REST_OF_MEMORY.items()
-            ]
-        if len(self.histories) > 1 and not (self.seeds and quantity != "violation"):
-            lines.append(line(1, "run", self.names[1], GHOST, role="pinned", brief="pinned"))
-        return lines
-
-    def _seed_lines(self, seeds: ManySeeds, quantity: Quantity, evaluations: bool) -> list[RunLine]:
-        lines = []
-        for position, sample in enumerate(seeds.samples):
-            better, middle, worse = (
-                self._measured(position, sample.quantile(share), quantity)
-                for share in (0.25, 0.5, 0.75)
-            )
-            x = sample.evaluations if evaluations else sample.generations
-            line = RunLine("median", x, middle, SEEDS_STYLE, True, (better, worse))
-            if position == 0:
-                name = f"median: {self.names[0]}" if len(self.histories) > 1 else "median"
-                brief = "median" if len(self.histories) > 1 else f"median of {len(sample)} seeds:"
-                lines.append(replace(line, name=name, role="median", brief=brief))
-            else:
-                name = f"median, {self.names[1]}"
-                lines.append(
-                    replace(
-                        line, name=name, style=GHOST, role="pinned-median", brief="pinned median"
-                    )
-                )
-        return lines
-
-
-DIVERSITY = "Diversity is the members' SD as a share of the range, averaged over the variables"
-_LONGEST_TRAIL = 1000
-_SAMPLES, _REPORTED_SAMPLES = 200, 2000
+    def line(self, name: str, brief: str, x: Ints, y: Floats, steps: bool = False) -> RunLine:
+        if self.pinned_name:
+            return RunLine(self.pinned_name, x, y, GHOST, steps, role="pinned", brief="pinned")
+        return RunLine(name, x, y, STYLES[0], steps, brief=brief)
 
 
 def shown_generations(run: RunSpec) -> Ints:
@@ -232,30 +152,74 @@ class RunPlots:
 
     @cached_property
     def _histories(self) -> list[History]:
-        return [History(run) for run in (self.run, self.pinned) if run]
+        pinned = [History(self.pinned, self.names[1])] if self.pinned else []
+        return [History(self.run), *pinned]
 
-    @cached_property
-    def converging(self) -> Convergence:
-        return Convergence(self._histories, self.names, self.seeds)
+    @property
+    def converging(self) -> "RunPlots":
+        return self
+
+    @property
+    def references(self) -> list[float | None]:
+        """For each run, the optimum that its errors count from."""
+        optima = [history.run.problem.optimum for history in self._histories]
+        return [optimum.value if optimum else None for optimum in optima]
+
+    def quantity(self, error: bool) -> Quantity:
+        """What the convergence curve shows, when it is asked for the error or for the value."""
+        seeds_have_values = self.seeds and self.seeds.samples[0].feasible.any()
+        if self._histories[0].curve("run", "violation")[-1] != 0 and not seeds_have_values:
+            return "violation"  # a weak penalty can also lose a feasible best
+        return "error" if error and None not in self.references else "value"
+
+    def _plot(self, y: Axis, lines: Sequence[RunLine] = (), note: str = "") -> LinePlot:
+        end = max(history.run.ni for history in self._histories)
+        return LinePlot(Axis("Generation", 0, end), y, tuple(lines), note=note)
 
     def convergence(self, log: bool, error: bool, evaluations: bool = False) -> LinePlot:
-        return self.converging.plot(log, error, evaluations)
+        quantity, result = self.quantity(error), self.run.result
+        name, brief = f"best: {self.names[0]}" if self.pinned else "best", "best"
+        if self.seeds:
+            name, brief = f"seed {self.run.seed}", "this seed"
+        lines, notes = [], [] if result.success else [result.message]
+        for history in self._histories:
+            # Counted in evaluations, generation 0 has already cost the first memory.
+            x = history.generations + (history.run.algorithm.hms if evaluations else 0)
+            lines.append(history.line(name, brief, x, history.curve("run", quantity), steps=True))
+        mine, x = self._histories[0], lines[0].x
+        time = Axis(
+            "Evaluations" if evaluations else "Generation", 0, max(a.x.item(-1) for a in lines)
+        )
+        if self.seeds and quantity != "violation":
+            lines[1:] = self._medians(self.seeds, quantity, evaluations)
+            notes += [
+                f"Median and interquartile band of {len(self.seeds)} seeds.",
+                self.seeds.verdict,
+            ]
+        elif quantity != "violation":
+            for role, style in reversed(_REST_OF_MEMORY.items()):
+                y = mine.curve(role, quantity)
+                lines.insert(1, RunLine(role, x, y, style, True, minor=True, role=role, brief=role))
+        feasible = mine.curve("run", "violation") == 0
+        until = None if feasible[0] else float(x[feasible.argmax() if feasible.any() else -1])
+        extent = [y for line in lines for y in (line.y, *(line.band or ()))]
+        y_axis = Axis.fit(LABELS[quantity], extent, log)
+        return LinePlot(time, y_axis, tuple(lines), until, " ".join(notes).strip())
 
-    def _sampled(self) -> Iterator[tuple[Record, Ints, bool]]:
-        """Yield each run, the generations to plot, and whether it is the pinned run."""
-        for history, pinned in zip(self._histories, (False, True), strict=False):
-            algorithm = history.run.algorithm
-            corners = [time for each in algorithm.schedules.values() for time in each.times]
-            ni, planned = history.run.ni, history.run.ni + history.run.left
-            gn = np.r_[np.linspace(0, ni, _SAMPLES + 1), np.multiply(corners, planned).clip(0, ni)]
-            yield history.run, np.unique(np.rint(gn).astype(np.intp)), pinned
-
-    def _line(
-        self, name: str, brief: str, gn: Ints, y: Floats, pinned: bool, steps: bool = False
-    ) -> RunLine:
-        if pinned:
-            return RunLine(self.names[1], gn, y, GHOST, steps, role="pinned", brief="pinned")
-        return RunLine(name, gn, y, STYLES[0], steps, brief=brief)
+    def _medians(self, seeds: ManySeeds, quantity: Quantity, evaluations: bool) -> list[RunLine]:
+        looks: list[tuple[str, str, Role, Style]] = [
+            (f"median: {self.names[0]}", "median", "median", SEEDS_STYLE),
+            (f"median, {self.names[1]}", "pinned median", "pinned-median", GHOST),
+        ]
+        if not self.pinned:
+            looks = [("median", f"median of {len(seeds)} seeds:", "median", SEEDS_STYLE)]
+        lines = []
+        for sample, (name, brief, role, style) in zip(seeds.samples, looks, strict=False):
+            y = sample.quartiles(error=False)
+            y = sample.problem.error(y) if quantity == "error" else y
+            x = sample.evaluations if evaluations else sample.generations
+            lines.append(RunLine(name, x, y[1], style, True, (y[0], y[2]), role=role, brief=brief))
+        return lines
 
     def schedules(self, variable: int = 0) -> dict[str, LinePlot]:
         """Plot each rate that the variant uses. A fixed HMCR needs no plot."""
@@ -267,18 +231,16 @@ class RunPlots:
     def reported(self) -> dict[str, LinePlot]:
         """The numbers that a user's variant reported, by name."""
         found: dict[str, list[RunLine]] = {}
-        for history, pinned in zip(self._histories, (False, True), strict=False):
+        for history in self._histories:
             gn = np.unique(np.linspace(0, history.run.ni, _REPORTED_SAMPLES + 1).astype(np.intp))
-            for name, values in history.run.reported(gn).items():
-                if name in found or not pinned:
-                    line = self._line(name, name, gn, values, pinned, steps=True)
-                    found.setdefault(name, []).append(line)
+            for name, y in history.run.reported(gn).items():
+                if name in found or not history.pinned_name:
+                    found.setdefault(name, []).append(history.line(name, name, gn, y, steps=True))
         plots = {}
         for name, lines in found.items():
             ys = [line.y for line in lines]
-            low, high = np.fmin.reduce(ys[0]), np.fmax.reduce(ys[0])
-            axis = Axis.fit(name, ys, log=bool(0 < low < high / 100))
-            plots[name] = LinePlot(self.converging.time(), axis, tuple(lines))
+            is_wide = bool(0 < np.fmin.reduce(ys[0]) < np.fmax.reduce(ys[0]) / 100)
+            plots[name] = self._plot(Axis.fit(name, ys, log=is_wide), lines)
         return plots
 
     def parameters(self, variable: int = 0) -> list[LinePlot]:
@@ -289,69 +251,66 @@ class RunPlots:
     def rate(self, name: str) -> LinePlot:
         """Plot "hmcr" or "par". Learned means both go in the plot of PAR."""
         lines, symbol = [], PARAMETERS[name].symbol
-        for run, gn, pinned in self._sampled():
-            hmcr, par = run.mean_rates(gn)
-            learns = run.algorithm.variant.learns
-            if name in run.algorithm.variant.parameters:
+        for history in self._histories:
+            gn, variant = history.sampled, history.run.algorithm.variant
+            (hmcr, par), learns = history.run.mean_rates(gn), variant.learns
+            if name in variant.parameters:
                 title, y = f"learned {symbol}" if learns else symbol, par if name == "par" else hmcr
-                lines.append(self._line(title, symbol, gn, y, pinned, steps=learns))
-            if learns and not pinned:
-                lines.append(
-                    RunLine("learned HMCR", gn, hmcr, STYLES[1], True, role="hmcr", brief="HMCR")
+                lines.append(history.line(title, symbol, gn, y, steps=learns))
+            if learns and not history.pinned_name:
+                learned = RunLine(
+                    "learned HMCR", gn, hmcr, STYLES[1], True, role="hmcr", brief="HMCR"
                 )
+                lines.append(learned)
         label = "Learned mean" if self.run.algorithm.variant.learns else f"{symbol}(gn)"
-        return LinePlot(self.converging.time(), Axis(label, 0, 1, padding=0.06), tuple(lines))
+        return self._plot(Axis(label, 0, 1, padding=0.06), lines)
 
     def bw(self, variable: int = 0) -> LinePlot:
         if self.run.problem.space.is_discrete.all():
             note = "Discrete variables step to a neighbouring value, whatever bw is."
-            return LinePlot(self.converging.time(), Axis("bw(gn)", 0, 1), (), note=note)
+            return self._plot(Axis("bw(gn)", 0, 1), note=note)
         variable, _ = free_axes(self.run.problem, (variable, -1))
         lines, log = [], False
-        for run, gn, pinned in self._sampled():
+        for history in self._histories:
+            run, gn = history.run, history.sampled
             if (bw := run.bandwidth(gn, [variable])) is not None and run.algorithm.bw:
-                lines.append(self._line("bw", "bw", gn, bw[:, 0], pinned))
+                lines.append(history.line("bw", "bw", gn, bw[:, 0]))
                 log |= run.algorithm.bw.logarithmic
         problem, start = self.run.problem, self.run.bandwidth(np.array([0, self.run.ni]))
         alike = start is None or (start == start[:, [variable]])[:, problem.space.span > 0].all()
         label = "bw(gn)" if alike else f"bw(gn) of {problem.names[variable]}"
         ys = [line.y for line in lines] + ([] if log else [np.zeros(1)])
-        return LinePlot(self.converging.time(), Axis.fit(label, ys, log), tuple(lines))
+        return self._plot(Axis.fit(label, ys, log), lines)
 
     def diversity(self) -> LinePlot:
         lines = []
-        for history, pinned in zip(self._histories, (False, True), strict=False):
+        for history in self._histories:
             run = history.run
             size = len(history.generations) * run.algorithm.hms * run.problem.dim
             gn = np.union1d(history.generations[:: 1 + size // 3_000_000], [run.ni])
-            lines.append(
-                self._line(self.names[0], "run", gn, run.diversity(gn), pinned, steps=True)
-            )
-        return LinePlot(
-            self.converging.time(), Axis.fit("Diversity", [a.y for a in lines], True), tuple(lines)
-        )
+            lines.append(history.line(self.names[0], "run", gn, run.diversity(gn), steps=True))
+        return self._plot(Axis.fit("Diversity", [line.y for line in lines], log=True), lines)
 
     def acceptance(self) -> LinePlot:
         lines = []
-        for run, gn, pinned in self._sampled():
-            accepted = _lately(run, gn, run.members.slot[:, None] < run.algorithm.hms)[:, 0]
+        for history in self._histories:
+            run, gn = history.run, history.sampled
+            accepted = _lately(run, gn, run.members.slot < run.algorithm.hms)
             tried = np.where(gn > 0, np.minimum(gn, recent_span(run.ni)), np.nan)
-            lines.append(self._line(self.names[0], "run", gn, 100 * accepted / tried, pinned))
-        ys = [np.zeros(1), *(line.y for line in lines)]
-        return LinePlot(self.converging.time(), Axis.fit("Accepted (%)", ys), tuple(lines))
+            lines.append(history.line(self.names[0], "run", gn, 100 * accepted / tried))
+        return self._plot(Axis.fit("Accepted (%)", [np.zeros(1), *(a.y for a in lines)]), lines)
 
     def rules(self) -> LinePlot:
         """Of the variables in recently accepted harmonies, the share that each rule made."""
-        run, gn, _ = next(self._sampled())
-        axis = Axis("Share of accepted (%)", 0, 100, padding=0.06)
-        made = _lately(run, gn, run.members.rules)
+        gn = self._histories[0].sampled
+        made = _lately(self.run, gn, self.run.members.rules)
         accepted = made.sum(axis=1, keepdims=True)
         shares = 100 * made / np.where(accepted > 0.5, accepted, np.nan)
-        lines = tuple(
+        lines = [
             RunLine(rule, gn, share, style, role="rule", brief=rule)
             for rule, share, style in zip(RULES, shares.T, STYLES, strict=False)
-        )
-        return LinePlot(self.converging.time(), axis, lines)
+        ]
+        return self._plot(Axis("Share of accepted (%)", 0, 100, padding=0.06), lines)
 
     def shows_design(self, view: View) -> bool:
         """Whether a strip or an animation shows the problem's picture, rather than its contour."""
@@ -368,11 +327,9 @@ class RunPlots:
             name, unit = design.objective
             value = members.values[best]
             amount = f"{value:,.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:,.6g}"
-            worth = (
-                "infeasible" if members.violations[best] else f"{name} = {amount} {unit}".strip()
-            )
+            worth = "infeasible" if members.violations[best] else f"{name} = {amount} {unit}"
             traces = map(design.trace, members.points[others].tolist()) if design.trace else ()
-            heading = f"Generation {gn:,}: {worth}"
+            heading = f"Generation {gn:,}: {worth}".strip()
             found.append(DesignPlot(frame, heading, tuple(shapes), tuple(dict.fromkeys(traces))))
         return tuple(found)
 
@@ -407,10 +364,34 @@ def recent_span(ni: int) -> int:
 
 def _lately(run: Record, generations: Ints, amounts: AnyArray) -> Floats:
     """Sums of the members' `amounts` over those that arrived recently before each generation."""
-    running, born = amounts.cumsum(axis=0), run.members.born
-    since = np.maximum(generations - recent_span(run.ni), 0)
-    recent: Floats = (
-        running[born.searchsorted(generations, "right") - 1]
-        - running[born.searchsorted(since, "right") - 1]
-    )
-    return recent
+    running, since = amounts.cumsum(axis=0), np.maximum(generations - recent_span(run.ni), 0)
+    now, then = run.members.born.searchsorted([generations, since], "right") - 1
+    return np.asarray(running[now] - running[then], float)
+
+
+def history_columns(run: Record, gn: Ints) -> dict[str, AnyArray]:
+    """The table of a run's history, with a row for each of these generations."""
+    (hmcr, par), states, members = run.rates(gn), run.states(gn), run.members
+    columns: dict[str, AnyArray] = {"gn": gn, "evaluations": gn + run.algorithm.hms, "par": par}
+    if run.algorithm.bw is None:
+        columns["bw"] = np.full(len(gn), np.nan)
+    else:
+        shared = not any(level.percent for level in run.algorithm.bw.levels)
+        _, firsts = np.unique(run.problem.space.span, return_index=True)
+        # Variables with equal ranges have equal bw, so the first of them stands for all.
+        shown = [0] if shared else sorted(firsts)
+        bw = run.algorithm.bw.curve(run.problem.space.span[shown])(run.progress(gn))
+        for column, j in enumerate(shown):
+            columns[f"bw_x{j + 1}" if j else "bw"] = bw[:, column]
+    columns |= {"best": members.values[states.best], "mean": states.mean}
+    columns |= {"worst": members.values[states.worst], "accepted": run.accepted(gn), "hmcr": hmcr}
+    if run.problem.constraints:
+        columns["best_feasible"] = members.violations[states.best] == 0
+    if run.rule_log:
+        unused = set(RATES) - run.algorithm.variant.parameters.keys()
+        columns = {name: column for name, column in columns.items() if name not in unused}
+        if any(made != used for used, made in enumerate(run.rule_log.calls)):
+            columns["made_in"] = run.calls(gn)
+        for name, values in run.reported(gn).items():
+            columns[f"reported_{name}" if name in columns else name] = values
+    return columns

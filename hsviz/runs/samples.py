@@ -86,6 +86,10 @@ class Sample:
             return np.full(len(self.generations), np.nan)
         return quantile(self.curves, share, self.problem.sign)
 
+    def quartiles(self, error: bool) -> Floats:
+        """The better quartile, the median and the worse quartile as rows, as they are `shown`."""
+        return self.shown(np.array([self.quantile(share) for share in (0.25, 0.5, 0.75)]), error)
+
     @np.errstate(all="ignore")
     def mean_and_sd(self) -> tuple[Floats, Floats]:
         nothing = np.full(len(self.generations), np.nan)
@@ -246,23 +250,6 @@ def hitting_times(sample: Sample, targets: Floats) -> Floats:
     return times
 
 
-def expected_running_time(times: Floats, budget: int) -> float:
-    """All evaluations until a run hit the target or ran out, for each run that hit it."""
-    hits = int(np.isfinite(times).sum())
-    if not hits:
-        return np.inf if len(times) else np.nan
-    return float(np.minimum(times, budget).sum() / hits)
-
-
-def moments(budget: int) -> Ints:
-    """Numbers of evaluations that lie evenly on a log axis."""
-    return np.unique(np.rint(np.geomspace(1, budget, 300)).astype(np.intp))
-
-
-def share_reached(samples: Sequence[Sample], evaluations: Ints) -> Floats:
-    """Of one setup's (run, target) pairs, after these evaluations. Problems count equally."""
-    if not samples:
-        return np.full(len(evaluations), np.nan)
-    times = [np.sort(hitting_times(sample, TARGETS), axis=None) for sample in samples]
-    shares: Floats = np.mean([t.searchsorted(evaluations, "right") / len(t) for t in times], axis=0)
-    return shares
+def log_spaced(budget: int, count: int) -> Ints:
+    """At most `count` numbers of evaluations that lie evenly on a log axis."""
+    return np.unique(np.rint(np.geomspace(1, budget, count)).astype(np.intp))

@@ -22,7 +22,7 @@ from hsviz.errors import InputError, blame, choice, whole
 from hsviz.experiment.model import Number, Texts, Whole, validate
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Experiment, RunSpec, Setup, check_is_harmony_search
-from hsviz.experiment.study import Cell, ChosenStudy, check_problems
+from hsviz.experiment.study import Cell, ChosenStudy, check_problems, distinct
 from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.runs.factors import Factor, Range, can_run, factors_of
 from hsviz.runs.jobs import Job, Outcome, jobs_for
@@ -60,7 +60,7 @@ class Tuning(ChosenStudy):
         check_is_harmony_search(self.algorithm)
         checked_ni(self.ni)
         with blame("runs"):  # with fewer, no gain could ever be confirmed
-            whole(self.runs, "The number of confirming runs", 4, limits.REPEATS)
+            whole(self.runs, "The number of confirming runs", 4, limits.RUNS)
         check_problems(self.problems)
         for problem in self.problems if self.memory else ():
             self.experiment().changed(problem=problem)
@@ -74,8 +74,12 @@ class Tuning(ChosenStudy):
     def of(cls, run: RunSpec, seed: int) -> "Tuning":
         """The tuning of a run as it is shown, with its starting memory."""
         settings = {name: getattr(run, name) for name in ("algorithm", "ni", "memory")}
-        seed = min(seed, limits.SEED - limits.REPEATS)
+        seed = min(seed, limits.SEED - limits.RUNS)
         return validate(cls, settings | {"problems": [run.problem], "seed": seed})
+
+    @property
+    def problem_names(self) -> list[str]:
+        return distinct([problem.title for problem in self.problems])
 
     @property
     def start(self) -> Setup:

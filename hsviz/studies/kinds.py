@@ -1,16 +1,14 @@
-"""The report, the tables and the figures of each kind of study."""
+"""The report of each kind of study, which has its tables and its figures."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from hsviz.runs.jobs import Job, Outcome
-from hsviz.studies.compare.comparison_figures import comparison_figures
 from hsviz.studies.compare.comparison_report import ComparisonReport
 from hsviz.studies.papers.verdicts import PaperReport
-from hsviz.studies.parameter_reports import EFFECTS_FIGURE, EffectsReport
+from hsviz.studies.parameter_reports import EffectsReport
 from hsviz.studies.report import Table
-from hsviz.studies.shared_figures import Figure, setup_figures
-from hsviz.studies.sweep.sweep_figures import sweep_figures
+from hsviz.studies.shared_figures import Figure
 from hsviz.studies.sweep.sweep_report import SweepReport
 
 AnyReport = ComparisonReport | SweepReport | PaperReport | EffectsReport
@@ -39,15 +37,8 @@ def tables_of(study: Any) -> dict[str, Table]:
 
 
 NEED_SEVERAL_PROBLEMS = ("grid", "ranks")
-_FIGURES: dict[str, Callable[[Any], dict[str, Figure]]] = {
-    "compare": comparison_figures,
-    "tune": comparison_figures,
-    "sweep": sweep_figures,
-    "papers": setup_figures,
-    "effects": lambda _: {"effects": EFFECTS_FIGURE},
-}
 
 
 def figures_of(study: Any) -> dict[str, Figure]:
     """Return a study's figures, the default first. A tuning has those of its confirmation."""
-    return _FIGURES[study.kind](study)
+    return REPORTS[study.kind].figures_of(study)

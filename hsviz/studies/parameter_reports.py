@@ -23,9 +23,6 @@ from hsviz.studies.report import Report, Table
 from hsviz.studies.shared_figures import Figure
 
 _IMPORTANCE = ["parameter", "matters", "decades", "p_holm", "present", "advised"]
-EFFECTS_FIGURE = Figure(
-    "Effect of each parameter", lambda r, options: effect_panels(r.influence, options.view.gn)
-)
 
 
 class EffectsReport(Report):
@@ -42,6 +39,13 @@ class EffectsReport(Report):
     def __init__(self, study: Effects, outcomes: Mapping[Job, Outcome]) -> None:
         super().__init__(study, outcomes)
         self.influence = Influence(study, outcomes)
+
+    @classmethod
+    def figures_of(cls, study: Effects) -> dict[str, Figure]:
+        title = "Effect of each parameter"
+        return {
+            "effects": Figure(title, lambda r, options: effect_panels(r.influence, options.view.gn))
+        }
 
     def _settings_in_words(self) -> str:
         study, setup = self.study, setup_in_words(self.samples[0].cell.setup)

@@ -12,6 +12,7 @@ from hsviz.experiment.cautions import about_optimum, about_undefined
 from hsviz.experiment.study import ChosenStudy, Study
 from hsviz.runs.jobs import Job, Outcome
 from hsviz.runs.samples import Sample, by_problem, gather
+from hsviz.studies.shared_figures import Figure, setup_figures
 
 
 def notes(study: Study, samples: Sequence[Sample]) -> list[str]:
@@ -74,6 +75,11 @@ class Report:
     def tables_of(cls, study: Any) -> dict[str, Table]:
         """Those of the `TABLES` that this study has."""
         return cls.TABLES
+
+    @classmethod
+    def figures_of(cls, study: Any) -> dict[str, Figure]:
+        """The figures that this study has, the default first."""
+        return setup_figures(study)
 
     def _settings_in_words(self) -> str:
         """The first sentences of the caption."""
@@ -175,5 +181,8 @@ def _cautions(samples: list[Sample]) -> list[str]:
     """Of the runs on one problem."""
     problem, tries = samples[0].problem, sum(int(sample.spent.sum()) for sample in samples)
     found = sorted({text for sample in samples for text in sample.cautions})
-    found += about_undefined(sum(sample.undefined for sample in samples), tries)
-    return [*found, *about_optimum(problem, samples[0].reference)]
+    if undefined := sum(sample.undefined for sample in samples):
+        found += about_undefined(undefined, tries)
+    if problem.optimum and problem.optimum.value != samples[0].reference:
+        found += about_optimum(problem, samples[0].reference)
+    return found

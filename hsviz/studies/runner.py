@@ -5,7 +5,6 @@ Studies, Many seeds, a lesson's evidence, Effects and Tune differ only in the jo
 
 import threading
 import time
-import warnings
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import AbstractContextManager, closing, nullcontext
@@ -14,19 +13,20 @@ from weakref import WeakSet
 
 from hsviz.errors import InputError, whole
 from hsviz.own.packing import packed
-from hsviz.runs.endings import Ending, Reason, StopFlag, StoppedError, fault
-from hsviz.runs.jobs import Job, Outcome
-from hsviz.runs.planning import plan
-from hsviz.runs.tasks import Done, Pause, Task, perform
-from hsviz.studies import workers as pools
-from hsviz.studies.workers import (
-    Returned,
-    all_cores,
-    are_idle,
-    cannot_travel,
-    deaf_to_ctrl_c,
-    solved_this_problem,
+from hsviz.runs.jobs import (
+    Done,
+    Ending,
+    Job,
+    Outcome,
+    Pause,
+    Reason,
+    StoppedError,
+    Task,
+    failed,
+    perform,
 )
+from hsviz.runs.planning import plan
+from hsviz.studies import workers as pools
 
 # Seconds of work that make workers worth it, if they stand ready, and if they must be waited for.
 _WORTH_IDLE_WORKERS, _WORTH_WAITING = 0.25, 1.5
@@ -69,7 +69,7 @@ class Runner:
         take_turn: TakeTurn = lambda: nullcontext(lambda: None),
     ) -> None:
         self._scheduler, self._cache, self._take_turn = scheduler, cache, take_turn
-        self._workers = all_cores() if workers is None else whole(workers, "workers", 1, 1024)
+        self._workers = pools.all_cores() if workers is None else whole(workers, "workers", 1, 1024)
         self.jobs, self.total = jobs, len(jobs)
         self.outcomes = cache.find(jobs) if cache else {}
         pending = [job for job in jobs if job not in self.outcomes]
@@ -78,16 +78,19 @@ class Runner:
         # With one worker there is nothing to decide, so a user's function gets no extra call.
         time_own = self._workers > 1 or bool(scheduler)
         self.can_estimate = time_own or not any(cell.problem.own for cell in cells)
-        if time_own and (obstacle := cannot_travel([c for c in cells if c.has_own_code])):
+        try:
+            if time_own:
+                packed([cell for cell in cells if cell.has_own_code])
+        except Exception as error:  # a user's object may raise anything here, as a lock does
             if chosen:
                 raise InputError(
-                    f"Your code cannot be sent to a worker: {obstacle}. Use one worker, or "
+                    f"Your code cannot be sent to a worker: {error}. Use one worker, or "
                     "make such things inside the function."
-                )
+                ) from None
             self._workers = 1
         self._tasks = plan(pending, 1, longest_task, time_own)
         work = sum(task.seconds for task in self._tasks)
-        if work < (_WORTH_IDLE_WORKERS if are_idle() else _WORTH_WAITING) and not chosen:
+        if not chosen and work < (_WORTH_IDLE_WORKERS if pools.are_idle() else _WORTH_WAITING):
             self._workers = 1
         if self._workers > 1:
             # Several tasks for each worker give steady progress and an even finish.
@@ -97,9 +100,10 @@ class Runner:
         self.estimate = self._planned / min(self._workers, max(len(self._tasks), 1))
         self.ending: Ending | None = None  # the first reason to end; work may still wind down
         self.stayed_here = False  # whether it turned out that workers cannot do some runs
-        self._flag, self._lock = StopFlag(), threading.Lock()
+        self._flag: pools.StopFlag | None = None  # while workers are at it
+        self._lock = threading.Lock()
         self._thread: threading.Thread | None = None
-        self._started, self._achieved, self._working = 0.0, 0.0, False
+        self._started, self._achieved = 0.0, 0.0
 
     @property
     def complete(self) -> bool:
@@ -142,7 +146,7 @@ class Runner:
 
     def run(self, progress: Callable[[], None] = lambda: None) -> None:
         """Work until done, stopped, interrupted or failed."""
-        self._started, self._working = time.monotonic(), True
+        self._started = time.monotonic()
         is_here = not self._tasks or (self._workers == 1 and not self._scheduler)
         try:
             with closing(self._here() if is_here else self._on_workers()) as results:
@@ -158,14 +162,15 @@ class Runner:
             self._end(self._explained(error))
         finally:
             with self._lock:
-                self._working = False
-                self._flag.clear()
+                if self._flag:
+                    self._flag.clear()
+                self._flag = None
 
     def finished_outcomes(self) -> dict[Job, Outcome]:
         """Once it has ended: the outcomes, or the error that kept some of them from being made."""
         if self.ending and self.ending.error:
             raise self.ending.error
-        if self.ending and self.ending.reason == Reason.FAULT:
+        if self.ending and self.ending.reason == Reason.FAILED:
             raise RuntimeError(self.failure)
         if not self.complete:
             raise InputError(self.ending.message if self.ending else "The runs have not ended.")
@@ -186,35 +191,27 @@ class Runner:
                     yield position, perform(task, pause)
 
     def _on_workers(self) -> Generator[tuple[int, Done], None, None]:
-        from joblib import delayed  # slow to import
-
+        self._flag = flag = pools.StopFlag()
         calls = (
-            delayed(pools.work)(position, packed(task), self._flag.check)
+            (pools.work, (position, packed(task), flag.check), {})
             for position, task in enumerate(self._tasks)
             if self.ending is None and not _stays_here(task)
         )
-        with pools.pool(self._workers, self._scheduler) as pool:
-            with deaf_to_ctrl_c():
-                results = pool(calls)
-            try:
-                for returned in results:
-                    if self._can_be_trusted(returned):
-                        yield returned.position, returned.done
-            except BaseException:
-                with warnings.catch_warnings(action="ignore"):  # joblib regrets the unread results
-                    results.close()
-                raise
+        with closing(pools.results_of(calls, self._workers, self._scheduler)) as results:
+            for returned in results:
+                if self._can_be_trusted(returned):
+                    yield returned.position, returned.done
         self.stayed_here = any(map(_stays_here, self._tasks))
         if self.stayed_here:
             yield from self._here(_stays_here)
 
-    def _can_be_trusted(self, returned: Returned) -> bool:
+    def _can_be_trusted(self, returned: pools.Returned) -> bool:
         """If a worker has solved another problem, this process does all the runs of that one."""
         cell = self._tasks[returned.position].jobs[0].cell
         if not cell.has_own_code:
             return True
         with self._take_turn():
-            if not solved_this_problem(returned, cell.problem.build()):
+            if not pools.solved_this_problem(returned, cell.problem.build()):
                 _unfit_for_workers.add(cell.problem.own or cell.setup.own)
         return not _stays_here(self._tasks[returned.position])
 
@@ -224,20 +221,20 @@ class Runner:
         self._achieved += task.seconds
         if self._cache:
             self._cache.keep(finished)
-        if done.fault:
-            self._end(done.fault)
+        if done.failure:
+            self._end(done.failure)
 
     def _explained(self, error: Exception) -> Ending:
         if isinstance(error, BrokenExecutor):
             return Ending(Reason.LOST, "A worker process was killed, perhaps for lack of memory.")
         if self._scheduler and isinstance(error, RuntimeError | OSError):
             return Ending(Reason.LOST, f"The cluster failed: {error}.")
-        return fault("The study", error)
+        return failed("The study", error)
 
     def _end(self, ending: Ending) -> None:
         with self._lock:
             self.ending = self.ending or ending
-            if self._working and ending.reason != Reason.FINISHED:
+            if self._flag and ending.reason != Reason.FINISHED:
                 self._flag.set()
 
 

@@ -22,7 +22,7 @@ from hsviz.runs.plot_data import (
     LinePlot,
     RankDiagram,
     Style,
-    styles_for,
+    Symbol,
 )
 from hsviz.runs.run_plots import LABELS
 from hsviz.runs.samples import Sample
@@ -34,6 +34,11 @@ CURVES = (*SCALES, "x")
 _MOST_BANDS = 4  # more of them would hide the curves in a small panel
 QUARTILES = "Median and interquartile band"
 _HALF_BANDS = "Mean ± one SD; a band that nears zero is drawn only above its mean"
+_SHAPES = {
+    "o": "circle", "s": "square", "^": "triangle-up", "D": "diamond", "v": "triangle-down",
+    "P": "cross",
+}  # fmt: skip
+_SYMBOLS = [Symbol(*names, hollow) for hollow in (False, True) for names in _SHAPES.items()]
 
 
 class Figure(NamedTuple):
@@ -55,6 +60,13 @@ class Figure(NamedTuple):
         return replace(plot, note=" ".join([*report.about_progress, plot.note]).strip())
 
 
+def styles_for(count: int) -> tuple[Style, ...]:
+    """Return styles for `count` lines. Many lines also get symbols, to differ in greyscale."""
+    if count <= FEW_LINES:
+        return STYLES
+    return tuple(replace(style, symbol=s) for style, s in zip(STYLES, _SYMBOLS, strict=True))
+
+
 def measure(sample: Sample, error: bool) -> str:
     return LABELS["error" if error and sample.problem.optimum else "value"]
 
@@ -68,58 +80,46 @@ def _with_failures(name: str, sample: Sample, lead: str = "") -> str:
     return f"{name} ({lead}{failed}\N{NBSP}{sample.failure})" if failed else name
 
 
-def moments(sample: Sample, evaluations: bool) -> Ints:
-    return sample.evaluations if evaluations else sample.generations
+def moments(sample: Sample, options: Options) -> Ints:
+    return sample.generations if options.x == "generations" else sample.evaluations
 
 
-def time_axis(samples: Sequence[Sample], evaluations: bool) -> Axis:
-    ends = [moments(sample, evaluations)[-1] for sample in samples]
-    return Axis("Evaluations" if evaluations else "Generation", 0, float(max(ends)))
+def time_axis(samples: Sequence[Sample], options: Options) -> Axis:
+    end = float(max(moments(sample, options)[-1] for sample in samples))
+    return Axis("Generation" if options.x == "generations" else "Evaluations", 0, end)
 
 
 def convergence(
     names: Sequence[str],
     samples: Sequence[Sample],
-    *,
-    log: bool,
-    error: bool,
-    evaluations: bool = True,
-    mean: bool = False,
+    options: Options,
     styles: Sequence[Style] = (),
     bands: bool = True,
 ) -> LinePlot:
     """A curve starts once enough of its runs are feasible for the statistic to exist."""
-    lines, extent, note = [], [], "Mean ± one SD" if mean else QUARTILES
-    bands = bands and (bool(styles) or len(names) <= FEW_LINES)
+    view, time, bands = options.view, time_axis(samples, options), bands and len(names) <= FEW_LINES
+    lines, note = [], "Mean ± one SD" if view.mean else QUARTILES
     for name, sample, style in zip(names, samples, styles or styles_for(len(names)), strict=False):
-        if mean:
-            middle, sd = sample.mean_and_sd()
-            middle = sample.shown(middle, error)
+        low, middle, high = sample.quartiles(view.error)
+        if view.mean:
+            mean, sd = sample.mean_and_sd()
+            middle = sample.shown(mean, view.error)
             with np.errstate(all="ignore"):
-                band = middle - sd, middle + sd
+                low, high = middle - sd, middle + sd
             # On a log axis zero is infinitely far down, so such a band would flood the plot.
-            if log and not (middle < 0).any() and (band[0] < middle / 10).any():
-                band, note = (middle, band[1]), _HALF_BANDS
-        else:
-            better, middle, worse = (
-                sample.shown(sample.quantile(q), error) for q in (0.25, 0.5, 0.75)
-            )
-            band = better, worse
-        extent += [middle, *(band if bands else ())]
-        x = moments(sample, evaluations)
+            if view.log and not (middle < 0).any() and (low < middle / 10).any():
+                low, note = middle, _HALF_BANDS
         name = name if np.isfinite(middle[-1]) else _with_failures(name, sample, "no curve: ")
-        lines.append(Line(name, x, middle, style, steps=True, band=band if bands else None))
-    time, ran = (
-        time_axis(samples, evaluations),
-        [a for a, s in zip(lines, samples, strict=False) if s],
-    )
-    starts = [line.x[np.isfinite(line.y)][:1] for line in ran]
-    until = float(np.concatenate([*starts, [time.high]]).min())
-    late = bool(ran) and all(np.isnan(line.y[0]) for line in ran)
-    note = note if bands else "Mean" if mean else "Median"
-    y_axis = Axis.fit(measure(samples[0], error), extent, log)
-    shade = f"no feasible {'mean' if mean else 'median'} yet"
-    return LinePlot(time, y_axis, tuple(lines), until if late else None, note, shade)
+        band = (low, high) if bands else None
+        lines.append(Line(name, moments(sample, options), middle, style, steps=True, band=band))
+    ran, until = [line for line, sample in zip(lines, samples, strict=False) if sample], None
+    if ran and all(np.isnan(line.y[0]) for line in ran):
+        until = float(min(line.x[np.isfinite(line.y)].min(initial=int(time.high)) for line in ran))
+    extent = [y for line in lines for y in (line.y, *(line.band or ()))]
+    y_axis = Axis.fit(measure(samples[0], view.error), extent, view.log)
+    statistic = "Mean" if view.mean else "Median"
+    shade = f"no feasible {statistic.lower()} yet"
+    return LinePlot(time, y_axis, tuple(lines), until, note if bands else statistic, shade)
 
 
 def final_values(
@@ -150,25 +150,18 @@ def success_label(sample: Sample) -> str:
 
 def problem_names(study: Any) -> list[str]:
     """Of the problems that each get a figure."""
-    if study.kind == "papers":
-        return [row.name for row in study.rows]
-    problems = [study.problem] if study.kind == "effects" else study.problems
-    return distinct([problem.title for problem in problems])
+    names: list[str] = study.problem_names
+    return names
 
 
 def named_samples(report: Any, view: View) -> tuple[list[str], list[Sample]]:
     """The setups' names and samples on the problem that the view shows."""
-    names, samples = report.named_samples(view.shown_problem(len(problem_names(report.study))))
+    names, samples = report.named_samples(view.shown_problem(len(report.study.problem_names)))
     return names, samples
 
 
-def _curve_options(options: Options) -> dict[str, Any]:
-    view, evaluations = options.view, options.x != "generations"
-    return {"log": view.log, "error": view.error, "evaluations": evaluations, "mean": view.mean}
-
-
 def _convergence(report: Any, options: Options) -> LinePlot:
-    return convergence(*named_samples(report, options.view), **_curve_options(options))
+    return convergence(*named_samples(report, options.view), options)
 
 
 def _box(report: Any, options: Options) -> BoxPlot:
@@ -177,10 +170,9 @@ def _box(report: Any, options: Options) -> BoxPlot:
 
 def _grid(report: Any, options: Options) -> Grid:
     plots, titles = [], []
-    for problem in range(len(problem_names(report.study))):
+    for problem in range(len(report.study.problem_names)):
         setups, samples = report.named_samples(problem)
-        bands = len(setups) <= _MOST_BANDS
-        plot = convergence(setups, samples, bands=bands, **_curve_options(options))
+        plot = convergence(setups, samples, options, bands=len(setups) <= _MOST_BANDS)
         lines = (replace(line, name=name) for line, name in zip(plot.lines, setups, strict=True))
         plots.append(replace(plot, lines=tuple(lines)))
         titles.append(samples[0].cell.problem.title)
@@ -209,4 +201,4 @@ def setup_figures(study: Any) -> dict[str, Figure]:
         "box": Figure("Final values (box plot)", _box, SCALES),
     }
     grid = Figure("Convergence on every problem", _grid, CURVES, across_problems=True)
-    return figures | ({"grid": grid} if len(problem_names(study)) > 1 else {})
+    return figures | ({"grid": grid} if len(study.problem_names) > 1 else {})

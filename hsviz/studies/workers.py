@@ -1,41 +1,36 @@
 """The processes that do the tasks: joblib's on this machine, or a Dask cluster's."""
 
-from __future__ import annotations
-
-import importlib
 import multiprocessing
 import os
 import pickle
 import signal
 import sys
+import tempfile
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from multiprocessing import resource_tracker
-from typing import TYPE_CHECKING, NamedTuple
+import uuid
+import warnings
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hsviz.arrays import Floats
 from hsviz.core.problem import Problem
 from hsviz.errors import InputError, quoted
-from hsviz.own.packing import packed
 from hsviz.own.watching import fresh_imports
-from hsviz.runs.endings import StoppedError
-from hsviz.runs.tasks import Done, Pause, Task, perform
-
-if TYPE_CHECKING:
-    import joblib
+from hsviz.runs.jobs import Done, Pause, StoppedError, Task, perform
 
 _IDLE_SECONDS = 1800
 _users: list[object] = []  # one entry for each runner that is using this machine's workers
 
 
 def all_cores() -> int:
-    from joblib import cpu_count
+    import joblib  # slow to import
 
-    return max(2, int(cpu_count()))  # with one, joblib would work inside the server
+    return max(2, int(joblib.cpu_count()))  # with one, joblib would work inside the server
 
 
 def are_idle() -> bool:
@@ -43,50 +38,71 @@ def are_idle() -> bool:
     return not _users and bool(multiprocessing.active_children())
 
 
+class StopFlag:
+    """A file that tells workers to stop. Killing them would end other users' studies too."""
+
+    def __init__(self) -> None:
+        self._path = Path(tempfile.gettempdir(), f"hsviz-stop-{uuid.uuid4().hex}")
+        self._next_look = 0.0
+
+    def set(self) -> None:
+        with suppress(OSError):  # on a full disk, the workers just finish their tasks
+            self._path.touch()
+
+    def clear(self) -> None:
+        self._path.unlink(missing_ok=True)
+
+    def check(self) -> None:
+        """Raises `StoppedError` once it is set. Cheap enough to call in every generation."""
+        if (now := time.monotonic()) > self._next_look:
+            if self._path.exists():
+                raise StoppedError
+            self._next_look = now + 0.1
+
+
 def start() -> None:
-    """Start this machine's workers before anybody needs them."""
-    from joblib import delayed
-
-    with pool(all_cores(), None) as parallel:
-        with deaf_to_ctrl_c():
-            results = parallel(delayed(_load_the_engine)() for _ in range(all_cores()))
-        list(results)
+    """Start this machine's workers before anybody needs them. Any call makes them load hsviz."""
+    list(results_of([(all_cores, (), {})] * all_cores(), all_cores(), None))
 
 
-def _load_the_engine() -> None:
-    importlib.import_module("hsviz.studies.runner")
+def results_of(
+    calls: Iterable[object], workers: int, scheduler: str | None
+) -> Generator[Any, None, None]:
+    """Yield the results as they come. A call is a function, its arguments and its keywords."""
+    with _on_cluster(scheduler) if scheduler else _on_this_machine(workers) as pool:
+        with _deaf_to_ctrl_c():
+            results = pool(calls)
+        try:
+            for result in results:  # noqa: UP028 (`yield from` would close them, with a warning)
+                yield result
+        except BaseException:
+            with warnings.catch_warnings(action="ignore"):  # joblib regrets the unread results
+                results.close()
+            raise
 
 
 @contextmanager
-def pool(workers: int, scheduler: str | None) -> Iterator[joblib.Parallel]:
-    """Called with tasks, it yields their results as they come."""
+def _on_cluster(scheduler: str) -> Iterator[Any]:
     import joblib
 
-    if not scheduler:
-        _users.append(local := _local_pool(workers))
-        try:
-            yield local
-        finally:
-            _users.remove(local)
-        return
-    with ExitStack() as stack:
-        try:
-            from distributed import Client
+    try:
+        from distributed import Client
 
-            stack.enter_context(Client(scheduler, timeout=5))  # type: ignore[no-untyped-call]
-        except ImportError:
-            raise InputError("A scheduler needs Dask: install hsviz with [dask].") from None
-        except (OSError, ValueError):
-            raise InputError(f"No Dask scheduler answers at {quoted(scheduler)}.") from None
-        stack.enter_context(joblib.parallel_config("dask"))
+        client = Client(scheduler, timeout=5)  # type: ignore[no-untyped-call]
+    except ImportError:
+        raise InputError("A scheduler needs Dask: install hsviz with [dask].") from None
+    except (OSError, ValueError):
+        raise InputError(f"No Dask scheduler answers at {quoted(scheduler)}.") from None
+    with client, joblib.parallel_config("dask"):
         yield joblib.Parallel(-1, return_as="generator_unordered", batch_size=1)
 
 
-def _local_pool(workers: int) -> joblib.Parallel:
+@contextmanager
+def _on_this_machine(workers: int) -> Iterator[Any]:
     """Every call with the same number of workers shares the same processes."""
     import joblib
 
-    return joblib.Parallel(
+    pool = joblib.Parallel(
         workers,
         "loky",
         return_as="generator_unordered",
@@ -97,14 +113,21 @@ def _local_pool(workers: int) -> joblib.Parallel:
         initargs=(os.getpid(),),
         idle_worker_timeout=_IDLE_SECONDS,
     )
+    _users.append(pool)
+    try:
+        yield pool
+    finally:
+        _users.remove(pool)
 
 
 @contextmanager
-def deaf_to_ctrl_c() -> Iterator[None]:
+def _deaf_to_ctrl_c() -> Iterator[None]:
     """Block Ctrl-C. Workers that start here inherit that, so it cannot break their imports."""
     if sys.platform == "win32":
         yield
         return
+    from multiprocessing import resource_tracker  # a browser's Python lacks it
+
     resource_tracker.ensure_running()  # it unblocks the signal when it starts, so start it first
     before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
@@ -188,15 +211,6 @@ def answers_at(problem: Problem, points: Floats) -> Floats:
             values, constraints = np.full(1, np.nan), None
         answers += [*values, *(() if constraints is None else constraints[0])]
     return np.array(answers)
-
-
-def cannot_travel(work: object) -> str:
-    """Say why `work` cannot be sent to a worker, as when it holds a lock. Return "" if it can."""
-    try:
-        packed(work)
-    except Exception as error:  # a user's object may raise anything here
-        return str(error).rstrip(".") or type(error).__name__
-    return ""
 
 
 def kill_all() -> None:

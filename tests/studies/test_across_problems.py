@@ -7,10 +7,9 @@ from hsviz.drawing.options import Options
 from hsviz.experiment import files, links, suites
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.studies import documents
-from hsviz.studies.compare import comparison_figures
 from hsviz.studies.compare.comparison import Comparison
-from hsviz.studies.compare.comparison_report import Ranking
-from hsviz.studies.sweep import sweep_figures
+from hsviz.studies.compare.ranking import Ranking, diagram
+from hsviz.studies.sweep import sweep_report
 from hsviz.studies.sweep.grid import Sweep
 from tests.studies.made_up import RASTRIGIN, given_results
 
@@ -58,9 +57,9 @@ def test_one_sentence_gives_the_friedman_test_and_the_pairs_that_pass_their_own(
         "Over 10 problems at 2,000 evaluations, IHS has the best mean rank, 1.40, and is better "
         f"than SGHS, with no clear difference from HS (Friedman p = {p:.2g})."
     )
-    diagram = comparison_figures.ranks(report)
-    assert [x for x, _ in diagram.dots] == [1.4, 1.6]
-    names = [label.text for label in diagram.left + diagram.right]
+    drawn = diagram(report.rankings)
+    assert [x for x, _ in drawn.dots] == [1.4, 1.6]
+    names = [label.text for label in drawn.left + drawn.right]
     assert names == ["IHS (1.40)", "HS (1.60)", "SGHS (3.00)"]
 
 
@@ -126,7 +125,7 @@ def test_a_sweep_marks_what_may_be_as_good_as_its_best_and_confirms_on_other_see
     report = given_results(study, POOR, close, FAIR, GOOD, POOR, POOR)
     assert report.summary["near_best"].tolist() == [False, True, False, True, False, False]
     assert "at HMCR 1, HMS 2. It cannot be told from one other cell" in report.conclusion
-    plot = sweep_figures.heatmap(report, Options())
+    plot = sweep_report.heatmap(report, Options())
     assert [(mark.x.tolist(), mark.y.tolist()) for mark in plot.marks] == [([1], [0])]
     edges = np.transpose(plot.outline()).reshape(-1, 3, 2)[:, :2]
     around = [

@@ -96,7 +96,8 @@ def test_a_box_with_infeasible_runs_leaves_the_plot_at_its_worse_end(maximize):
     assert ((broken < low).any(), (broken > high).any()) == (maximize, not maximize)
     assert low < np.nanmin(whole) and np.nanmax(whole) < high
     assert plot.boxes[0].name == "A (2\N{NBSP}infeasible)"
-    curves = shared_figures.convergence(["A", "B"], result.samples, log=True, error=True, mean=True)
+    options = Options(view={"log": True, "error": True, "mean": True})
+    curves = shared_figures.convergence(["A", "B"], result.samples, options)
     assert [line.name for line in curves.lines] == ["A (no curve: 2\N{NBSP}infeasible)", "B"]
 
 

@@ -13,9 +13,8 @@ import pytest
 
 import hsviz
 from hsviz.app import runners
-from hsviz.runs import tasks
-from hsviz.runs.endings import Reason
-from hsviz.runs.jobs import OutcomeCache, jobs_of
+from hsviz.runs import jobs
+from hsviz.runs.jobs import OutcomeCache, Reason, jobs_of
 from hsviz.studies import workers
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.runner import Runner
@@ -38,13 +37,13 @@ def temporary(tmp_path, monkeypatch):
 
 @pytest.fixture
 def seeds_run(monkeypatch):
-    seeds, baseline = [], tasks._baseline
+    seeds, baseline = [], jobs._baseline
 
     def noting(problem, job, check_stop):
         seeds.append(job.seed)
         return baseline(problem, job, check_stop)
 
-    monkeypatch.setattr(tasks, "_baseline", noting)
+    monkeypatch.setattr(jobs, "_baseline", noting)
     return seeds
 
 
@@ -64,16 +63,16 @@ def test_stopping_keeps_the_finished_runs_and_the_next_attempt_skips_them(seeds_
 
 
 def test_an_error_in_a_run_is_reported_with_its_cause_and_the_runs_before_it_are_kept(monkeypatch):
-    baseline = tasks._baseline
+    baseline = jobs._baseline
 
     def fragile(problem, job, check_stop):
         return {}["stiffness"] if job.seed == 4 else baseline(problem, job, check_stop)
 
-    monkeypatch.setattr(tasks, "_baseline", fragile)
+    monkeypatch.setattr(jobs, "_baseline", fragile)
     runner = Runner(jobs_of(SHORT))
     runner.run()
     assert [job.seed for job in runner.outcomes] == [0, 1, 2, 3]
-    assert runner.ending.reason == Reason.FAULT
+    assert runner.ending.reason == Reason.FAILED
     assert runner.ending.message == (
         "A run of Differential evolution on Rastrigin, 2-D with seed 4 "
         "failed with KeyError: 'stiffness'."

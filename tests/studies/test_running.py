@@ -14,10 +14,8 @@ from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.study import Cell
 from hsviz.resources import APP_FOLDER
 from hsviz.runs import planning
-from hsviz.runs.endings import StopFlag
-from hsviz.runs.jobs import Job, Outcome, OutcomeCache, Watch, checkpoints, jobs_for
+from hsviz.runs.jobs import Job, Outcome, OutcomeCache, Task, Watch, checkpoints, jobs_for, perform
 from hsviz.runs.planning import plan
-from hsviz.runs.tasks import Task, perform
 from hsviz.studies.compare.comparison import Comparison
 
 METHODS = ["hs", "sghs", "edmhs", "random", "de", "de-small", "cma-es", "ga", "pso"]
@@ -83,7 +81,7 @@ def test_curves_and_improvements_are_those_of_the_snapshots(name, penalty, toget
     setups = [Setup(variant="ihs", hms=hms, penalty=penalty) for hms in (3, 8)]
     jobs = [Job(Cell(ProblemSpec.of(name), setup, 330), 4) for setup in setups]
     for job, outcome in zip(
-        jobs, perform(Task(jobs, together, 0), StopFlag().check).outcomes, strict=True
+        jobs, perform(Task(jobs, together, 0), lambda: None).outcomes, strict=True
     ):
         states = hsviz.search(hsviz.benchmark(name), job.cell.setup.build(), 330, 4)
         best = np.array([np.nan if s.violations[0] else s.values[0] for s in states])

@@ -12,7 +12,7 @@ from hsviz.experiment.run_spec import Setup
 from hsviz.export.subjects import StudySubject
 from hsviz.runs.rank_tests import holm, rank_sum
 from hsviz.studies import documents
-from hsviz.studies.sweep import sweep_figures, sweep_report
+from hsviz.studies.sweep import sweep_report
 from hsviz.studies.sweep.grid import Axis, Sweep
 from hsviz.studies.sweep.sweep_report import SweepMeans
 from tests.studies.made_up import RASTRIGIN, given_results
@@ -189,7 +189,7 @@ def test_too_few_runs_are_said_and_enough_can_pass(vary, fewest):
 
     few, enough = swept(fewest - 1), swept(fewest)
     assert f"too few for any test to pass: it takes {fewest}" in few.conclusion
-    assert [marks.symbol for marks in sweep_figures.response(few, Options()).marks] == ["star"]
+    assert [marks.symbol for marks in sweep_report.response(few, Options()).marks] == ["star"]
     assert "too few" not in enough.conclusion and not enough.near_best[-1]
 
 
@@ -230,4 +230,4 @@ def test_pairing_rules_out_more_than_unpaired_tests_do():
 @pytest.mark.parametrize(("values", "log"), [("0;0.001;0.01;0.1", True), ("0;0.2;0.5;1", False)])
 def test_a_list_over_decades_gets_a_log_axis_even_with_a_zero(values, log):
     report = hsviz.sweep("sphere", vary=f"par={values}", ni=5, runs=1, workers=1)
-    assert sweep_figures.response(report, Options()).x.log == log
+    assert sweep_report.response(report, Options()).x.log == log

@@ -1,37 +1,41 @@
-"""The report of a comparison: problem by problem, across the problems, and how fast."""
+"""The report of a comparison, with its figures: on each problem, across them, and how fast."""
 
 import copy
-from collections.abc import Collection, Mapping, Sequence
+import math
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import combinations
-from typing import Any, NamedTuple, Self
+from itertools import chain
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from hsviz.arrays import Floats, Ints
 from hsviz.drawing.captions import problems_in_words, setup_in_words
+from hsviz.drawing.options import Options
 from hsviz.experiment import suites
-from hsviz.experiment.study import short_names
+from hsviz.experiment.study import Cell, short_names
 from hsviz.problems.catalogue import decoded
 from hsviz.runs import rank_tests
-from hsviz.runs import samples as runtimes
 from hsviz.runs.jobs import Job, Outcome, Watch
-from hsviz.runs.rank_tests import (
-    ALPHA,
-    NO_DIFFERENCE,
-    friedman,
-    holm,
-    listed,
-    no_verdict,
-    signed_rank,
-)
-from hsviz.runs.samples import Sample, expected_running_time, hitting_times, share_reached
+from hsviz.runs.plot_data import Line, LinePlot
+from hsviz.runs.run_plots import DIVERSITY
+from hsviz.runs.samples import TARGETS, Sample, hitting_times, log_spaced
+from hsviz.runs.scales import Axis
 from hsviz.studies.compare import fairness
 from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.compare.ranking import Ranking, diagram
 from hsviz.studies.means import TALLY, MeansTable, entries_of
 from hsviz.studies.report import Report, Table, with_point
 from hsviz.studies.runner import outcomes_of
+from hsviz.studies.shared_figures import (
+    Figure,
+    moments,
+    named_samples,
+    setup_figures,
+    styles_for,
+    success_label,
+    time_axis,
+)
 
 METHOD = (
     "Setups are ranked on each problem by their median run. If Friedman's test finds a difference "
@@ -40,177 +44,7 @@ METHOD = (
 )
 
 
-class Ranking:
-    """Ranks the setups across problems, from each problem's ranks and `pairwise` tests.
-
-    Only problems on which every setup has run are given. A pair's test sees only that pair's runs.
-    With Nemenyi's test, adding a third setup could change the result.
-    """
-
-    def __init__(
-        self,
-        names: Sequence[str],
-        ranks: Sequence[Sequence[float]],
-        tests: Sequence[list[dict[str, Any]]],
-    ) -> None:
-        self.names, self.problems = list(names), len(ranks)
-        table = np.reshape(ranks, (len(ranks), len(names)))
-        self.mean_ranks = table.mean(axis=0) if len(table) else np.full(len(names), np.nan)
-        self.order: list[int] = self.mean_ranks.argsort(kind="stable").tolist()
-        self.statistic, self.p = map(float, friedman(table))
-        pairs = list(combinations(names, 2))
-        # Rounded, so that equal effects tie whichever way they point.
-        effects = np.reshape(
-            [[round(test["a12"] - 0.5, 12) for test in problem] for problem in tests],
-            (len(tests), len(pairs)),
-        )
-        p_values, leads = (each.tolist() for each in signed_rank(effects.T)) if pairs else ([], [])
-        self.pairs: list[dict[str, Any]] = []
-        for (a, b), p, a_leads, adjusted in zip(
-            pairs, p_values, leads, holm(p_values), strict=True
-        ):
-            clear = self.p < ALPHA and adjusted < ALPHA
-            better = (a if a_leads else b) if clear else NO_DIFFERENCE
-            self.pairs.append({"a": a, "b": b, "p": p, "p_holm": adjusted, "better": better})
-
-    def _better(self, a: str, b: str) -> str:
-        return next(str(t["better"]) for t in self.pairs if {t["a"], t["b"]} == {a, b})
-
-    def groups(self) -> list[tuple[int, ...]]:
-        """The largest sets of setups within which no pair differs clearly, each best first."""
-        unclear = {frozenset((t["a"], t["b"])) for t in self.pairs if t["better"] == NO_DIFFERENCE}
-        found: list[tuple[int, ...]] = []
-        for size in range(len(self.names), 1, -1):
-            for group in combinations(self.order, size):
-                pairs = combinations([self.names[k] for k in group], 2)
-                is_new = not any(set(group) <= set(larger) for larger in found)
-                if is_new and all(frozenset(pair) in unclear for pair in pairs):
-                    found.append(group)
-        return sorted(found, key=lambda group: self.mean_ranks[list(group)].tolist())
-
-    @property
-    def too_few_problems(self) -> bool:
-        """Whether even a setup that wins on every problem would fail the corrected test."""
-        return bool(len(self.pairs) * 2 * 0.5**self.problems >= ALPHA)
-
-    def sentence(self, scope: str, unjudged: Collection[str] = ()) -> str:
-        """`scope` begins it, as in "Over 24 problems". No win over the `unjudged` is claimed."""
-        if len(self.names) < 2 or not self.problems:
-            return "A ranking takes two setups with finished runs on the same problem."
-        ranked, best = [self.names[k] for k in self.order], self.mean_ranks.min()
-        level = [self.names[k] for k in self.order if self.mean_ranks[k] == best]
-        wins = [pair["better"] for pair in self.pairs]
-        leader, test = max(level, key=wins.count), f"Friedman p = {self.p:.2g}"
-        rivals = [name for name in ranked if name != leader and name not in unjudged]
-        if not rivals:
-            return no_verdict([name for name in ranked if name != leader])
-        lead = f"{listed(level)} {'share' if level[1:] else 'has'} the best mean rank, {best:.2f}"
-        if self.p >= ALPHA:
-            return f"{scope}, {lead}, but there is {NO_DIFFERENCE} between the setups ({test})."
-        if self.too_few_problems:
-            limit = "but telling which takes more problems"
-            return f"{scope}, {lead}; some setups differ ({test}), {limit}."
-        beaten = [name for name in rivals if self._better(leader, name) == leader]
-        unclear = [name for name in rivals if self._better(leader, name) == NO_DIFFERENCE]
-        ahead = [name for name in rivals if self._better(leader, name) == name]
-        who = f"and {leader}" if level[1:] else "and"
-        if not beaten and not ahead:
-            return f"{scope}, {lead}, but no pair that includes {leader} differs clearly ({test})."
-        clauses = [f"better than {listed(beaten)}"] if beaten else []
-        clauses += [f"worse than {listed(ahead)}"] if ahead else []
-        rest = f", with {NO_DIFFERENCE} from {listed(unclear, 'or')}" if unclear else ""
-        return f"{scope}, {lead}, {who} is {' but '.join(clauses)}{rest} ({test})."
-
-
-_Labelled = Sequence[tuple[dict[str, Any], Sample]]
 _MOST_ROWS = 1_000_000  # of the improvements, so that a spreadsheet still opens them
-
-
-def ert_table(labelled: _Labelled) -> pd.DataFrame:
-    """Of the samples that have a target."""
-    rows = []
-    for tags, sample in labelled:
-        if sample.target is not None:
-            times = hitting_times(sample, np.array([sample.target]))
-            expected = expected_running_time(times, sample.cell.evaluations)
-            hits = int(np.isfinite(times).sum())
-            rows.append([*tags.values(), sample.target, len(sample), hits, expected])
-    return pd.DataFrame(rows, columns=["problem", "setup", "target", "runs", "hits", "ert"])
-
-
-def ecdf_table(
-    setups: Sequence[str], problems: Sequence[list[Sample]], budget: int
-) -> pd.DataFrame:
-    moments = runtimes.moments(budget)
-    shares = [
-        share_reached([samples[k] for samples in problems], moments) for k in range(len(setups))
-    ]
-    columns = {
-        "setup": np.repeat(setups, len(moments)),
-        "evaluations": np.tile(moments, len(setups)),
-    }
-    return pd.DataFrame(columns | {"share": np.concatenate(shares)}).dropna()
-
-
-def improvements_table(labelled: _Labelled) -> pd.DataFrame:
-    """Each run's best feasible value so far, whenever any run of its sample improves.
-
-    IOHanalyzer puts a sample's runs side by side, and reads nothing of a run after its first gap.
-    So a run that has found nothing feasible is not left out, but has an infinite value.
-    """
-    tables, most = [], _MOST_ROWS // max(sum(len(sample) for _, sample in labelled), 1)
-    for tags, sample in labelled:
-        spent, sign = _moments_of_change(sample, most), sample.problem.sign
-        costs = np.array([sign * run.after(spent) for run in sample.improvements])
-        costs = np.where(np.isnan(costs), np.inf, costs).reshape(len(sample), len(spent))
-        best = sign * np.minimum.accumulate(costs, axis=1).ravel()
-        dim = sample.problem.dim
-        columns = {
-            "algorithm_id": tags["setup"],
-            "function_id": tags["problem"].replace(f", {dim}-D", ""),
-            "dimension": dim,
-            "run_id": np.repeat(np.array(sample.seeds, np.int64), len(spent)),
-            "evaluations": np.tile(spent, len(sample)),
-            "value": best,
-            "error": np.where(np.isinf(best), np.inf, sample.error(best)),
-        }
-        tables.append(pd.DataFrame(columns))
-    return pd.concat(tables, ignore_index=True)
-
-
-def _moments_of_change(sample: Sample, most: int) -> Ints:
-    """The evaluations at which a run improved, and the budget; if too many, some on a log scale."""
-    budget = sample.cell.evaluations
-    spent = np.unique(np.concatenate([[budget], *(run.evaluations for run in sample.improvements)]))
-    if len(spent) > most:
-        spent = np.unique(np.rint(np.geomspace(1, budget, max(most, 2))))
-    return spent.astype(np.int64)
-
-
-class Diversity(NamedTuple):
-    runs: Floats  # a row for each run, and a column for each of the sample's generations
-    reproduced: bool  # whether the runs ended as they did the first time
-
-
-def measure_diversity(samples: Sequence[Sample]) -> dict[int, Diversity]:
-    """Runs the samples' seeds again. The keys are the positions of those that have a memory."""
-    jobs = {
-        k: [Job(s.cell, seed, Watch(tuple(s.generations.tolist()), True)) for seed in s.seeds]
-        for k, s in enumerate(samples)
-        if s and not s.cell.setup.is_baseline
-    }
-    # A user's function may not be safe to run several times at once.
-    workers = 1 if samples[0].problem.own else None
-    outcomes = outcomes_of(list(dict.fromkeys(j for own in jobs.values() for j in own)), workers)
-    found = {}
-    for k, own in jobs.items():
-        again = [outcomes[job] for job in own]
-        runs = np.array([each.trajectory.diversity for each in again if each.trajectory])
-        values = [each.value for each in again]
-        found[k] = Diversity(runs, np.array_equal(values, samples[k].values, equal_nan=True))
-    return found
-
-
 WIN, TIE, LOSS = "win", "tie", "loss"
 ERT_NOTE = (
     "ERT is the expected running time: all evaluations until each run reached the target error "
@@ -245,13 +79,29 @@ class ComparisonReport(Report):
         super().__init__(study, outcomes)
         self.reference = 0  # the setup that wins and losses are counted against
         self._setups, self._problems = study.setup_names, study.problem_names
-        self._by_problem = [self.samples_of(k) for k in range(len(study.problems))]
-        self._diversities: dict[int, dict[int, Diversity]] = {}
+        count = len(study.setups)
+        self._by_problem = [self.samples[k : k + count] for k in range(0, len(self.samples), count)]
+        self._watched: dict[int, dict[Cell, list[Outcome]]] = {}
 
     @classmethod
     def tables_of(cls, study: Comparison) -> dict[str, Table]:
         exists = {"ert": study.has_target(), "ecdf": study.has_optimum()}
         return {name: table for name, table in cls.TABLES.items() if exists.get(name, True)}
+
+    @classmethod
+    def figures_of(cls, study: Comparison) -> dict[str, Figure]:
+        figures = setup_figures(study)
+        if study.has_target():
+            figures["success"] = Figure("Share of runs at the target", _success, ("x",))
+        title = "Diversity of the memory (runs the seeds again)"
+        figures["diversity"] = Figure(title, _diversity, ("x",))
+        if study.has_optimum():
+            title = "Targets reached (ECDF)"
+            figures["ecdf"] = Figure(title, _ecdf, across_problems=True)
+        if len(study.problems) > 1:
+            title = "Mean ranks (critical-difference diagram)"
+            figures["ranks"] = Figure(title, lambda r, _: diagram(r.rankings), across_problems=True)
+        return figures
 
     def _settings_in_words(self) -> str:
         study, setups = self.study, []
@@ -269,15 +119,18 @@ class ComparisonReport(Report):
     def named_samples(self, problem: int) -> tuple[list[str], list[Sample]]:
         return self._setups, self._by_problem[problem]
 
-    def samples_of(self, problem: int) -> list[Sample]:
-        count = len(self.study.setups)
-        return self.samples[problem * count : (problem + 1) * count]
-
     @cached_property
     def cautions(self) -> list[str]:
-        columns = zip(self._setups, zip(*self._by_problem, strict=True), strict=True)
-        texts = [text for name, each in columns for text in fairness.about_giving_up(name, each)]
-        return [*super().cautions, *texts]
+        found, budget = list(super().cautions), self.study.evaluations
+        for position, name in enumerate(self._setups):
+            spent = np.concatenate([samples[position].spent for samples in self._by_problem])
+            if len(early := spent[spent < budget]):
+                found.append(
+                    f"{name} gave up early in {len(early):,} of {len(spent):,} runs, after a "
+                    f"median of {np.median(early):,.0f} of its {budget:,} evaluations. To use them "
+                    "all, let it start again in a loop: hsviz stops it at the budget."
+                )
+        return found
 
     @property
     def footnotes(self) -> list[str]:
@@ -459,23 +312,79 @@ class ComparisonReport(Report):
                 rows.append(with_point(row, sample.points[run], sample.problem.labels))
         return pd.DataFrame(rows, columns=None if rows else ["problem", "setup", *facts])
 
-    def diversities(self, problem: int) -> dict[int, Diversity]:
-        """Return each setup's diversity by its position. The first call runs the seeds again."""
-        if problem not in self._diversities:
-            self._diversities[problem] = measure_diversity(self._by_problem[problem])
-        return self._diversities[problem]
+    def watched_again(self, problem: int) -> dict[Cell, list[Outcome]]:
+        """The runs of the setups that have a memory, done once more to measure its diversity."""
+        if problem not in self._watched:
+            samples = self._by_problem[problem]
+            jobs = {
+                s.cell: [
+                    Job(s.cell, k, Watch(tuple(s.generations.tolist()), True)) for k in s.seeds
+                ]
+                for s in samples
+                if not s.cell.setup.is_baseline
+            }
+            # A user's function may not be safe to run several times at once.
+            done = outcomes_of(list(chain(*jobs.values())), 1 if samples[0].problem.own else None)
+            self._watched[problem] = {cell: [done[job] for job in jobs[cell]] for cell in jobs}
+        return self._watched[problem]
 
     @cached_property
     def ert(self) -> pd.DataFrame:
-        return ert_table(self.labelled())
+        """The expected running times of the samples that have a target."""
+        rows = []
+        for tags, sample in self.labelled():
+            if sample.target is not None:
+                times = hitting_times(sample, np.array([sample.target]))
+                hits, expected = int(np.isfinite(times).sum()), np.inf if sample else np.nan
+                if hits:
+                    expected = np.minimum(times, sample.cell.evaluations).sum() / hits
+                rows.append([*tags.values(), sample.target, len(sample), hits, expected])
+        return pd.DataFrame(rows, columns=["problem", "setup", "target", "runs", "hits", "ert"])
 
     @cached_property
     def ecdf(self) -> pd.DataFrame:
-        return ecdf_table(self._setups, self.timed, self.study.evaluations)
+        """The share of each setup's (run, target) pairs that is reached. Problems count equally."""
+        spent, rows = log_spaced(self.study.evaluations, 300), []
+        for name, samples in zip(self._setups, zip(*self.timed, strict=True), strict=False):
+            times = [np.sort(hitting_times(sample, TARGETS), axis=None) for sample in samples]
+            shares = np.mean([t.searchsorted(spent, "right") / len(t) for t in times], axis=0)
+            rows += [(name, moment, share) for moment, share in zip(spent, shares, strict=True)]
+        return pd.DataFrame(rows, columns=["setup", "evaluations", "share"])
 
     @cached_property
     def improvements(self) -> pd.DataFrame:
         return improvements_table(self.labelled())
+
+
+def improvements_table(labelled: Sequence[tuple[dict[str, Any], Sample]]) -> pd.DataFrame:
+    """Each run's best feasible value so far, whenever any run of its sample improves.
+
+    IOHanalyzer puts a sample's runs side by side, and reads nothing of a run after its first gap.
+    So a run that has found nothing feasible is not left out, but has an infinite value.
+    """
+    tables, most = [], _MOST_ROWS // max(sum(len(sample) for _, sample in labelled), 1)
+    for tags, sample in labelled:
+        budget, sign = sample.cell.evaluations, sample.problem.sign
+        spent = np.unique(
+            np.concatenate([[budget], *(run.evaluations for run in sample.improvements)])
+        )
+        if len(spent) > most:
+            spent = log_spaced(budget, max(most, 2))
+        costs = np.array([sign * run.after(spent) for run in sample.improvements])
+        costs = np.where(np.isnan(costs), np.inf, costs).reshape(len(sample), len(spent))
+        best = sign * np.minimum.accumulate(costs, axis=1).ravel()
+        dim = sample.problem.dim
+        columns = {
+            "algorithm_id": tags["setup"],
+            "function_id": tags["problem"].replace(f", {dim}-D", ""),
+            "dimension": dim,
+            "run_id": np.repeat(np.array(sample.seeds, np.int64), len(spent)),
+            "evaluations": np.tile(spent, len(sample)),
+            "value": best,
+            "error": np.where(np.isinf(best), np.inf, sample.error(best)),
+        }
+        tables.append(pd.DataFrame(columns))
+    return pd.concat(tables, ignore_index=True)
 
 
 class Means(MeansTable):
@@ -509,3 +418,50 @@ def tallies(report: ComparisonReport) -> dict[str, str]:
     """
     rows = report.tally.to_dict("records")
     return {row["setup"]: f"{row['wins']} / {row['ties']} / {row['losses']}" for row in rows}
+
+
+def _success(report: ComparisonReport, options: Options) -> LinePlot:
+    names, samples = named_samples(report, options.view)
+    lines = tuple(
+        Line(name, moments(s, options), 100 * s.reached(), style, steps=True)
+        for name, s, style in zip(names, samples, styles_for(len(names)), strict=False)
+    )
+    share = Axis(success_label(samples[0]), 0, 100, padding=0.04)
+    return LinePlot(time_axis(samples, options), share, lines)
+
+
+def _diversity(report: ComparisonReport, options: Options) -> LinePlot:
+    """A memory often collapses for a while, so a median or a band would keep falling to zero."""
+    names, samples = named_samples(report, options.view)
+    problem = options.view.shown_problem(len(report.study.problems))
+    lines, notes = [], ["Mean of the runs", DIVERSITY]
+    for name, sample, style in zip(names, samples, styles_for(len(names)), strict=False):
+        if again := report.watched_again(problem).get(sample.cell):
+            mean = np.mean([each.trajectory.diversity for each in again if each.trajectory], axis=0)
+            lines.append(Line(name, moments(sample, options), mean, style))
+            if not np.array_equal([each.value for each in again], sample.values, equal_nan=True):
+                notes[2:] = ["These are new runs, because the seeds did not repeat the study's"]
+    if len(lines) < len(names):
+        notes.append("A baseline has no memory")
+    y_axis = Axis.fit("Diversity", [line.y for line in lines], log=True)
+    return LinePlot(time_axis(samples, options), y_axis, tuple(lines), note=". ".join(notes))
+
+
+def _ecdf(report: ComparisonReport, _: Options) -> LinePlot:
+    table, study = report.ecdf, report.study
+    styles = styles_for(len(study.setups))
+    lines = tuple(
+        Line(str(name), rows["evaluations"].to_numpy(), 100 * rows["share"].to_numpy(), style, True)
+        for (name, rows), style in zip(table.groupby("setup", sort=False), styles, strict=False)
+    )
+    top = 10 * max(math.ceil(10 * np.nan_to_num(table["share"].max())), 1)
+    count = len(report.timed)
+    note = f"{len(TARGETS)} target errors from 100 to 10⁻⁸"
+    if len(study.problems) > 1:
+        note += f", on {count} problem{'' if count == 1 else 's'}"
+    if report.has_twins:
+        note += ", shifted"
+    if not all(sample.problem.optimum for sample in report.samples):
+        note += "; problems with an unknown optimum are left out"
+    share = Axis("(Run, target) pairs reached (%)", 0, top, padding=0.02)
+    return LinePlot(Axis("Evaluations", 1, study.evaluations, log=True), share, lines, note=note)

@@ -41,7 +41,7 @@ class Designs:
     def __init__(self, report: ComparisonReport) -> None:
         self._head = ["", *report.study.setup_names]
         named = enumerate(report.study.problem_names)
-        self._problems = {name: design_rows(report.samples_of(k)) for k, name in named}
+        self._problems = {name: design_rows(report.named_samples(k)[1]) for k, name in named}
 
     def markdown(self) -> bytes:
         rows = [list(map(literal_markdown, self._head))]

@@ -41,18 +41,6 @@ def about_generations(samples: Sequence[Sample]) -> list[str]:
     return list(found.values())
 
 
-def about_giving_up(name: str, samples: Sequence[Sample]) -> list[str]:
-    """A caution if a user's search left some of its budget unused."""
-    budget, spent = samples[0].cell.evaluations, np.concatenate([s.spent for s in samples])
-    if not len(early := spent[spent < budget]):
-        return []
-    return [
-        f"{name} gave up early in {len(early):,} of {len(spent):,} runs, after a median of "
-        f"{np.median(early):,.0f} of its {budget:,} evaluations. To use them all, let it "
-        "start again in a loop: hsviz stops it at the budget."
-    ]
-
-
 def gave_up(sample: Sample) -> bool:
     """Whether a run left more of its budget unused than a part of one generation explains."""
     return bool((sample.spent < _FAIR_SHARE * sample.cell.evaluations).any())

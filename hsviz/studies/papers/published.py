@@ -240,6 +240,10 @@ class Reproduction(Study):
     def rows(self) -> list[PaperProblem]:
         return [row for row in TABLES[self.table].rows if self.row in (None, row.name)]
 
+    @property
+    def problem_names(self) -> list[str]:
+        return [row.name for row in self.rows]
+
     @staticmethod
     def cells_of(row: PaperProblem) -> list[Cell]:
         problem = validate(ProblemSpec, {"name": row.name, **row.problem})

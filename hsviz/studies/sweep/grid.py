@@ -131,6 +131,13 @@ class Axis:
         return f"{name} in % of the range" if self.start.percent else name
 
     @property
+    def in_words(self) -> str:
+        if self.listed:
+            return f"{self.title} over {', '.join(self.spelled_values)}"
+        steps = f"{len(self.values)}{' log' if self.log else ''} steps"
+        return f"{self.label} from {self.start} to {self.stop} in {steps}"
+
+    @property
     def values(self) -> list[float]:
         """The grid, rounded so that a cell's settings are short enough to read and retype."""
         if self.listed:

@@ -1,4 +1,4 @@
-"""The report of a sweep: which cells may be the best, and its table of means.
+"""The report of a sweep: which cells may be the best, its table of means, and its figures.
 
 If the settings were equally good, it would not matter which of a seed's results belongs to which.
 So the results are shuffled within each seed, to see how far luck alone can spread the settings.
@@ -7,7 +7,8 @@ So the results are shuffled within each seed, to see how far luck alone can spre
 import re
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,18 +17,32 @@ import pandas as pd
 from hsviz import limits
 from hsviz.arrays import AnyArray, Bools, Ints
 from hsviz.drawing.captions import problems_in_words, setup_in_words
+from hsviz.drawing.options import Options
 from hsviz.errors import InputError, spell
 from hsviz.experiment.model import validate
 from hsviz.experiment.study import short_names
 from hsviz.runs import rank_tests
 from hsviz.runs.jobs import Job, Outcome
+from hsviz.runs.plot_data import RAMP, STYLES, Heatmap, Line, LinePlot, Marks, Style
 from hsviz.runs.rank_tests import ALPHA, doubled_ranks
+from hsviz.runs.scales import Axis, distinct_labels
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.means import MeansTable, entries_of
 from hsviz.studies.report import Report, Table
-from hsviz.studies.sweep.grid import Axis, Sweep
+from hsviz.studies.shared_figures import (
+    CURVES,
+    QUARTILES,
+    SCALES,
+    Figure,
+    convergence,
+    higher_is_better,
+    measure,
+    success_label,
+)
+from hsviz.studies.sweep.grid import Sweep, are_crowded
 
 BEST_SET_METHOD = "a permutation test of ranks, paired by seed, 0.05"
+_NEAR_BEST = "cannot be told from the best"
 _SHUFFLES = 999
 _FEWEST_SHUFFLES = 199
 _MOST_DRAWS = 2_000_000  # a large sweep gets fewer shuffles, which keeps the test's level
@@ -75,13 +90,6 @@ def column_name(parameter: str) -> str:
     return f"{parameter} (parameter)" if _RESULT_COLUMN.fullmatch(parameter) else parameter
 
 
-def _axis_in_words(axis: Axis) -> str:
-    if axis.listed:
-        return f"{axis.title} over {', '.join(axis.spelled_values)}"
-    steps = f"{len(axis.values)}{' log' if axis.log else ''} steps"
-    return f"{axis.label} from {axis.start} to {axis.stop} in {steps}"
-
-
 class Contest(NamedTuple):
     """The cells of one problem and budget, which differ only in the algorithm's settings."""
 
@@ -105,6 +113,17 @@ class SweepReport(Report):
         super().__init__(study, outcomes)
         self._outcomes, self._points = dict(outcomes), study.points()
 
+    @classmethod
+    def figures_of(cls, study: Sweep) -> dict[str, Figure]:
+        if len(study.vary) == 1:
+            return {
+                "response": Figure("Response curve", response, SCALES),
+                "convergence": Figure("Convergence", _family, CURVES),
+            }
+        figures = {"heatmap": Figure("Heatmap of the median", heatmap, SCALES)}
+        success = Figure("Heatmap of the success rate", partial(heatmap, success_rate=True))
+        return figures | ({"success": success} if study.has_target() else {})
+
     def _settings_in_words(self) -> str:
         """The values that the axes replace were never used, so they are left out."""
         study, swept = self.study, {axis.parameter for axis in self.study.axes}
@@ -113,7 +132,7 @@ class SweepReport(Report):
         length = "" if "ni" in swept else f" with NI {study.ni:,}"
         return (
             f"{setup}{length} on {problems_in_words(study.problems, swept)}, "
-            f"varying {' and '.join(map(_axis_in_words, study.axes))}."
+            f"varying {' and '.join(axis.in_words for axis in study.axes)}."
         )
 
     def of_problem(self, position: int) -> "SweepReport":
@@ -307,3 +326,77 @@ class SweepMeans(MeansTable):
             text += " − is clearly worse than the problem's best setting, and = is not"
             text += f" ({BEST_SET_METHOD})."
         return text
+
+
+def response(report: SweepReport, options: Options) -> LinePlot:
+    """The final result against the one swept parameter."""
+    axis, samples = report.study.axes[0], report.samples
+    log, error = options.view.log, options.view.error
+    better, middle, worse = np.transpose([sample.quartiles(error)[:, -1] for sample in samples])
+    x = np.array(axis.values)
+    line = Line("median", x, middle, band=(better, worse), markers=True)
+    y_axis = Axis.fit(measure(samples[0], error), [better, middle, worse], log)
+    failed = sum(len(sample) - int(sample.feasible.sum()) for sample in samples)
+    note = QUARTILES + (f"; gaps come from {failed} infeasible runs" if failed else "")
+    x_axis = Axis.fit(axis.label, [x], axis.log or are_crowded(axis.values))
+    near = _near_best(report)
+    near[report.best_cells] = False
+    rings = (Marks(_NEAR_BEST, x[near], middle[near], "ring"),) if near.any() else ()
+    return LinePlot(x_axis, y_axis, (line,), note=note, marks=_stars(report, x, middle) + rings)
+
+
+def _family(report: SweepReport, options: Options) -> LinePlot:
+    """Convergence for up to six values of the one swept parameter."""
+    axis = report.study.axes[0]
+    values = axis.values
+    chosen = np.unique(np.linspace(0, len(values) - 1, len(RAMP)).round().astype(int))
+    labels, short = distinct_labels(values), axis.label.split(" (")[0]
+    colours = [RAMP[k] for k in np.linspace(0, len(RAMP) - 1, len(chosen)).round().astype(int)]
+    plot = convergence(
+        [f"{short} {labels[k]}" for k in chosen],
+        [report.samples[k] for k in chosen],
+        options.changed(view=options.view.changed(mean=False)),
+        styles=[Style(colour, style.dash) for colour, style in zip(colours, STYLES, strict=False)],
+        bands=False,
+    )
+    some = f", for {len(chosen)} of the {len(values)} values" if len(chosen) < len(values) else ""
+    return replace(plot, note=plot.note + some)
+
+
+def heatmap(report: SweepReport, options: Options, success_rate: bool = False) -> Heatmap:
+    across, up = report.study.axes
+    samples, log, error = report.samples, options.view.log, options.view.error
+    if success_rate:
+        values = np.array([100 * sample.reached()[-1] for sample in samples])
+        colour = Axis(success_label(samples[0]), 0, 100)
+    else:
+        values = np.array([sample.quartiles(error)[1, -1] for sample in samples])
+        name = measure(samples[0], error).split(" (")[0].lower()
+        colour = Axis.fit(f"Median {name}", [values], log)
+    failed = np.isnan(values) & np.array([len(s) > 0 and not success_rate for s in samples])
+    shape = len(across.values), len(up.values)
+    columns, rows = np.indices(shape).reshape(2, -1)
+    return Heatmap(
+        across.label,
+        tuple(distinct_labels(across.values)),
+        up.label,
+        tuple(distinct_labels(up.values)),
+        values.reshape(shape).T,
+        failed.reshape(shape).T,
+        colour,
+        success_rate or higher_is_better(samples[0], error),
+        _stars(report, columns, rows),
+        near.reshape(shape).T if (near := _near_best(report)).any() else None,
+        _NEAR_BEST,
+    )
+
+
+def _stars(report: SweepReport, x: AnyArray, y: AnyArray) -> tuple[Marks, ...]:
+    """`x` and `y` place every cell."""
+    best, name = report.best_cells, "best median" if report.complete else "best median so far"
+    return (Marks(name, x[best], y[best], "star"),) if best else ()
+
+
+def _near_best(report: SweepReport) -> Bools:
+    """The cells that may be as good as the best. With too few runs, none is marked."""
+    return report.near_best & all(contest.is_tested for contest in report.contests)

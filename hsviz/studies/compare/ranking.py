@@ -1,0 +1,156 @@
+"""The setups' mean ranks across problems: their tests, and the critical-difference diagram."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import combinations, pairwise
+from typing import Any
+
+import numpy as np
+
+from hsviz.runs.plot_data import STYLES, Label, RankDiagram, Stroke
+from hsviz.runs.rank_tests import (
+    ALPHA,
+    NO_DIFFERENCE,
+    friedman,
+    holm,
+    listed,
+    no_verdict,
+    signed_rank,
+)
+
+_BAR_STEP = 0.36  # rows
+
+
+class Ranking:
+    """Ranks the setups across problems, from each problem's ranks and `pairwise` tests.
+
+    Only problems on which every setup has run are given. A pair's test sees only that pair's runs.
+    With Nemenyi's test, adding a third setup could change the result.
+    """
+
+    def __init__(
+        self,
+        names: Sequence[str],
+        ranks: Sequence[Sequence[float]],
+        tests: Sequence[list[dict[str, Any]]],
+    ) -> None:
+        self.names, self.problems = list(names), len(ranks)
+        table = np.reshape(ranks, (len(ranks), len(names)))
+        self.mean_ranks = table.mean(axis=0) if len(table) else np.full(len(names), np.nan)
+        self.order: list[int] = self.mean_ranks.argsort(kind="stable").tolist()
+        self.statistic, self.p = map(float, friedman(table))
+        pairs = list(combinations(names, 2))
+        # Rounded, so that equal effects tie whichever way they point.
+        effects = np.reshape(
+            [[round(test["a12"] - 0.5, 12) for test in problem] for problem in tests],
+            (len(tests), len(pairs)),
+        )
+        p_values, leads = (each.tolist() for each in signed_rank(effects.T)) if pairs else ([], [])
+        self.pairs: list[dict[str, Any]] = []
+        for (a, b), p, a_leads, adjusted in zip(
+            pairs, p_values, leads, holm(p_values), strict=True
+        ):
+            clear = self.p < ALPHA and adjusted < ALPHA
+            better = (a if a_leads else b) if clear else NO_DIFFERENCE
+            self.pairs.append({"a": a, "b": b, "p": p, "p_holm": adjusted, "better": better})
+
+    def _better(self, a: str, b: str) -> str:
+        return next(str(t["better"]) for t in self.pairs if {t["a"], t["b"]} == {a, b})
+
+    def groups(self) -> list[tuple[int, ...]]:
+        """The largest sets of setups within which no pair differs clearly, each best first."""
+        unclear = {frozenset((t["a"], t["b"])) for t in self.pairs if t["better"] == NO_DIFFERENCE}
+        found: list[tuple[int, ...]] = []
+        for size in range(len(self.names), 1, -1):
+            for group in combinations(self.order, size):
+                pairs = combinations([self.names[k] for k in group], 2)
+                is_new = not any(set(group) <= set(larger) for larger in found)
+                if is_new and all(frozenset(pair) in unclear for pair in pairs):
+                    found.append(group)
+        return sorted(found, key=lambda group: self.mean_ranks[list(group)].tolist())
+
+    @property
+    def too_few_problems(self) -> bool:
+        """Whether even a setup that wins on every problem would fail the corrected test."""
+        return bool(len(self.pairs) * 2 * 0.5**self.problems >= ALPHA)
+
+    def sentence(self, scope: str, unjudged: Collection[str] = ()) -> str:
+        """`scope` begins it, as in "Over 24 problems". No win over the `unjudged` is claimed."""
+        if len(self.names) < 2 or not self.problems:
+            return "A ranking takes two setups with finished runs on the same problem."
+        ranked, best = [self.names[k] for k in self.order], self.mean_ranks.min()
+        level = [self.names[k] for k in self.order if self.mean_ranks[k] == best]
+        wins = [pair["better"] for pair in self.pairs]
+        leader, test = max(level, key=wins.count), f"Friedman p = {self.p:.2g}"
+        rivals = [name for name in ranked if name != leader and name not in unjudged]
+        if not rivals:
+            return no_verdict([name for name in ranked if name != leader])
+        lead = f"{listed(level)} {'share' if level[1:] else 'has'} the best mean rank, {best:.2f}"
+        if self.p >= ALPHA:
+            return f"{scope}, {lead}, but there is {NO_DIFFERENCE} between the setups ({test})."
+        if self.too_few_problems:
+            limit = "but telling which takes more problems"
+            return f"{scope}, {lead}; some setups differ ({test}), {limit}."
+        beaten = [name for name in rivals if self._better(leader, name) == leader]
+        unclear = [name for name in rivals if self._better(leader, name) == NO_DIFFERENCE]
+        ahead = [name for name in rivals if self._better(leader, name) == name]
+        who = f"and {leader}" if level[1:] else "and"
+        if not beaten and not ahead:
+            return f"{scope}, {lead}, but no pair that includes {leader} differs clearly ({test})."
+        clauses = [f"better than {listed(beaten)}"] if beaten else []
+        clauses += [f"worse than {listed(ahead)}"] if ahead else []
+        rest = f", with {NO_DIFFERENCE} from {listed(unclear, 'or')}" if unclear else ""
+        return f"{scope}, {lead}, {who} is {' but '.join(clauses)}{rest} ({test})."
+
+
+def diagram(rankings: dict[str, Ranking]) -> RankDiagram:
+    """One scale for each ranking, below each other."""
+    fullest = max(rankings.values(), key=lambda ranking: ranking.problems)
+    problems, count = fullest.problems, len(fullest.names)
+    p_values = " and ".join(f"{ranking.p:.2g}" for ranking in rankings.values())
+    note = (
+        f"{problems} problem{'' if problems == 1 else 's'}; Friedman p = {p_values}. Joined dots: "
+        "no clear difference (Wilcoxon, Holm). A line without a dot is not joined"
+    )
+    margin = 0.07 * max(count - 1, 2)
+    drawn = RankDiagram((1 - margin, count + margin), note)
+    for name, ranking in rankings.items():
+        heading = "Mean rank" if name == "all" else f"{name.capitalize()}: mean rank"
+        drawn = _with_scale(drawn, ranking, heading)
+    return drawn
+
+
+def _with_scale(diagram: RankDiagram, ranking: Ranking, heading: str) -> RankDiagram:
+    """Add one ranking, with the best on the left. The lines to the names do not cross."""
+    count, axis = len(ranking.names), diagram.rows + 1.7
+    labels = [Label(heading, (1 + count) / 2, axis - 1.25)]
+    numbered = range(1, count + 1) if count < 10 else range(2, count + 1, 2)
+    labels += [Label(str(rank), rank, axis - 0.5) for rank in numbered]
+    strokes = [Stroke((1, count), (axis, axis))]
+    strokes += [Stroke((rank, rank), (axis - 0.15, axis)) for rank in range(1, count + 1)]
+    order = ranking.order if ranking.problems else []
+    groups, half = ranking.groups() if order else [], (len(order) + 1) // 2
+    first_row, names = axis + _BAR_STEP * len(groups) + 0.7, []
+    for place, setup in enumerate(order):
+        rank = float(ranking.mean_ranks[setup])
+        edge, y = diagram.span[place >= half], first_row + min(place, count - 1 - place)
+        strokes.append(Stroke((rank, rank, edge), (axis, y, y), 1.5, STYLES[setup]))
+        names.append(Label(f"{ranking.names[setup]} ({rank:.2f})", edge, y))
+    dots = []
+    for level, group in enumerate(groups, start=1):
+        # A bar can pass a setup that is not in its group. There it is a hairline, with no dot.
+        places, y = ranking.mean_ranks[list(group)].tolist(), axis + _BAR_STEP * level
+        for left, right in pairwise(group):
+            is_unbroken = order.index(right) == order.index(left) + 1
+            ends = tuple(ranking.mean_ranks[[left, right]].tolist())
+            strokes.append(Stroke(ends, (y, y), 2 if is_unbroken else 0.5))
+        dots += [(place, y) for place in places]
+    return replace(
+        diagram,
+        rows=first_row + half - 0.4,
+        strokes=(*diagram.strokes, *strokes),
+        dots=(*diagram.dots, *dots),
+        labels=(*diagram.labels, *labels),
+        left=(*diagram.left, *names[:half]),
+        right=(*diagram.right, *names[half:]),
+    )
