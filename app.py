@@ -3,14 +3,13 @@
 import streamlit as st
 from starlette.middleware import Middleware
 
-from hsviz.app import access, browser, server
-from hsviz.app.server import routes
-from hsviz.app.streamlit_internals import HeadStart
+from hsviz.app import server
+from hsviz.app.streamlit_internals import HeadStart, KnownHosts
 
 app = st.App(
     server.MAIN_SCRIPT,
-    routes=routes(),
-    middleware=[Middleware(access.KnownHosts), Middleware(HeadStart, markup=browser.HEAD_START)],
+    routes=server.routes(),
+    middleware=[Middleware(KnownHosts), Middleware(HeadStart, markup=server.HEAD_START)],
     lifespan=server.lifespan,
     on_script_error=server.explain_error,
 )

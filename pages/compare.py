@@ -5,16 +5,15 @@ from functools import partial
 import streamlit as st
 
 from hsviz.app import compare_page
-from hsviz.app.panel import study_panel
 from hsviz.app.session import open_page
-from hsviz.app.study_parts import study_results
+from hsviz.app.study_parts import panel, study_results
 from hsviz.app.toolbar import toolbar
 from hsviz.studies.compare.comparison import Comparison
 
 page = open_page("compare", Comparison, compare_page.showcase)
 if page.view.controls:
     with st.sidebar:
-        study_panel(page)
+        panel(page)
 top = st.container()  # filled last, because its link describes the switches below it
 compare_page.switches(page)
 if page.view.race:

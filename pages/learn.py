@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from hsviz.app import browser, toolbar
-from hsviz.app.session import arrival_query, go_to, new_id
+from hsviz.app.session import Page, arrival_query, go_to, new_id
 from hsviz.experiment.model import validate
 from hsviz.experiment.run_spec import Experiment
 from hsviz.experiment.view import View
@@ -21,20 +21,19 @@ lessons, errors = all_lessons()
 
 with st.container():
     browser.address("" if arrival["isFramed"] else "controls=0", waits_for_run=True)
-    with toolbar.title_row():
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         with st.container(key="title"):
             browser.mount("lesson-header", {"kind": "lesson"})
         if arrival["isFramed"]:
-            browser.copy_link("Copy link", "Opens this lesson, at the paused generation")
-            toolbar.export_button("run", View())
-            seen = browser.view_button("Open in Explore", "The same run, with every control")
+            browser.button("Copy link", "Opens this lesson, at the paused generation", "copy")
+            toolbar.export_button(View())
+            seen = browser.button("Open in Explore", "The same run, with every control", "report")
             if seen and seen.settings:
-                go_to(validate(Experiment, seen.settings), View().changed(**seen.view))
+                go_to(Page(validate(Experiment, seen.settings), View().changed(**seen.view)))
         else:
             toolbar.hide_frame()
-    for error in errors:
-        toolbar.dismissible(error)
+    toolbar.dismissible(errors)
 browser.mount(
     "lesson", {"kind": "lesson", "lessons": course(lessons, far_pictures=True), **arrival}
 )
-toolbar.export_run_if_asked()
+toolbar.export_if_asked()

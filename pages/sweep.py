@@ -6,16 +6,15 @@ import streamlit as st
 
 from hsviz.app import sweep_page
 from hsviz.app.messages import literal
-from hsviz.app.panel import study_panel
 from hsviz.app.session import open_page
-from hsviz.app.study_parts import study_results
+from hsviz.app.study_parts import panel, study_results
 from hsviz.app.toolbar import toolbar
 from hsviz.studies.sweep.grid import Sweep
 
 page = open_page("sweep", Sweep, sweep_page.showcase)
 if page.view.controls:
     with st.sidebar:
-        study_panel(page)
+        panel(page)
 top = st.container()  # filled last, because its link describes the switches below it
 sweep_page.switches(page)
 with top:

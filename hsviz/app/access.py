@@ -1,4 +1,4 @@
-"""Decides which requests the server answers, and which pages may see a user's code."""
+"""Decides which pages may ask questions, and which may see a user's code."""
 
 import logging
 from collections.abc import Mapping
@@ -7,32 +7,13 @@ from urllib.parse import urlsplit
 
 import streamlit as st
 from starlette.datastructures import Headers
-from starlette.responses import PlainTextResponse
-from starlette.types import ASGIApp, Receive, Scope, Send
 
-from hsviz.app.streamlit_internals import is_host_allowed
 from hsviz.errors import InputError
 from hsviz.own import failures
 
 LOOPBACK = ("localhost", "127.0.0.1", "::1")
-_UNKNOWN_HOST = (
-    "hsviz does not answer under this name. Behind a proxy, start it with --public-name NAME."
-)
 
 shares_code = False  # with everybody, and in files. `hsviz --share-code` sets it.
-
-
-class KnownHosts:
-    """Answers only to `server.allowedHosts`, as any site can point its name at this machine."""
-
-    def __init__(self, app: ASGIApp) -> None:
-        self._app = app
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        # Streamlit checks its WebSocket itself.
-        is_known = scope["type"] != "http" or is_host_allowed(Headers(scope=scope).get("Host"))
-        answer = self._app if is_known else PlainTextResponse(_UNKNOWN_HOST, 403)
-        await answer(scope, receive, send)
 
 
 def is_from_this_site(headers: Headers) -> bool:

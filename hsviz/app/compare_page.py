@@ -2,17 +2,14 @@
 
 import html
 from collections.abc import Callable
-from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from hsviz.app import browser, study_parts
+from hsviz.app import browser, messages, study_parts
 from hsviz.app.messages import literal
-from hsviz.app.session import Form, Page, start_unasked
-from hsviz.errors import InputError
+from hsviz.app.session import Page
 from hsviz.experiment import suites
-from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.model import validate
 from hsviz.experiment.study import short_names
 from hsviz.studies.compare import designs
@@ -32,7 +29,7 @@ def title(study: Comparison) -> str:
 
 def switches(page: Page[Comparison]) -> None:
     study = page.document
-    is_side_by_side = st.session_state.get(Form(page.epoch).key("race"), page.view.race)
+    is_side_by_side = st.session_state.get(page.key("race"), page.view.race)
     has_error = any(problem.build().optimum for problem in study.problems)
     names = ["race", "log", "error", "mean"] if has_error else ["race", "log", "mean"]
     study_parts.view_controls(page, names, study.problem_names, not is_side_by_side)
@@ -40,8 +37,8 @@ def switches(page: Page[Comparison]) -> None:
 
 def side_by_side(page: Page[Comparison]) -> None:
     """Two setups side by side, for a problem of two variables."""
-    study, form = page.document, Form(page.epoch)
-    problem = page.view.shown_problem(len(study.problems))
+    study, view = page.document, page.view
+    problem = view.shown_problem(len(study.problems))
     names = {
         k: name
         for k, name in enumerate(study.setup_names)
@@ -50,21 +47,18 @@ def side_by_side(page: Page[Comparison]) -> None:
     if study.problems[problem].dim != 2 or len(names) < 2:
         st.info("This needs a problem of two variables, and two setups with a harmony memory.")
         return
-    view, choices = page.view, form.depending_on(*names.values(), study.seeds)
     with st.container(horizontal=True):
-        hidden: dict[str, Any] = {"label_visibility": "collapsed", "width": 240}
-        left = choices.pick("left", "Left", names, view.left - 1, **hidden)
-        right = choices.pick("right", "Right", names, view.right - 1, **hidden)
+        left = page.pick("Left", names, view.left - 1)
+        right = page.pick("Right", names, view.right - 1)
         seeds = {k: f"Seed {seed}" for k, seed in enumerate(study.seeds[:100], start=1)}
-        repeat = choices.pick("repeat", "Seed", seeds, view.repeat, **hidden)
+        repeat = page.pick("Seed", seeds, view.repeat)
     page.view = view.changed(left=left + 1, right=right + 1, repeat=repeat)
     first, second = (
         study.cell(problem, k).experiment(study.seeds[repeat - 1]) for k in (left, right)
     )
     assert first and second
-    pair = first.changed(pinned=second.run)
-    opening, names_shown = browser.Opening(page.epoch, view), (names[left], names[right])
-    browser.Player("pair", pair, opening, chosen=page.asked_for, side_by_side=names_shown).mount()
+    pair, titles = first.changed(pinned=second.run), (names[left], names[right])
+    browser.player("pair", pair, page.id, page.view, chosen=page.is_chosen, sideBySide=titles)
 
 
 def results(page: Page[Comparison], report: ComparisonReport) -> None:
@@ -81,23 +75,13 @@ def _conclude(
     if not cautions:
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.warning("  \n".join(map(literal, cautions)))
+        messages.cautions(cautions)
         tip = "Adds each problem again with its optimum off the diagonal, and shows both rankings."
         if report.reach.worth_shifting and st.button("Rerun shifted", type="primary", help=tip):
-            _add_shifted(page)
-
-
-def _add_shifted(page: Page[Comparison]) -> None:
-    try:
-        study = page.document.changed(problems=suites.with_shifted(page.document.problems))
-        check_fits_app(study)
-    except InputError as error:
-        st.toast(literal(str(error)))
-        return
-    page.replace(study)
-    page.view = page.view.changed(panel=1, single=False)
-    start_unasked()
-    st.rerun()
+            study, view = page.document, page.view.changed(panel=1, single=False)
+            study_parts.follow_up(
+                lambda: study.changed(problems=suites.with_shifted(study.problems)), view
+            )
 
 
 def _overview(page: Page[Comparison], report: ComparisonReport) -> None:
@@ -139,10 +123,7 @@ def _tally(page: Page[Comparison], report: ComparisonReport) -> None:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("**Wins, ties and losses** against")
-        against = Form(page.epoch).depending_on(*names).pick(
-            "against", "Against", dict(enumerate(names, start=1)), report.reference + 1,
-            label_visibility="collapsed", width=190,
-        )  # fmt: skip
+        against = page.pick("Against", dict(enumerate(names, start=1)), report.reference + 1, 190)
     if against != report.reference + 1:
         page.view = view.changed(against=against)
         st.rerun()  # the whole page, so that its link follows
@@ -164,7 +145,7 @@ def _running_times(report: ComparisonReport) -> None:
         f"Expected evaluations to an error of {targets}", "In brackets, the runs that reach it."
     )
     head = ["Problem", *map(html.escape, study.setup_names)]
-    study_parts.show_cells([head, *rows], [False, *(True for _ in study.setups)])
+    study_parts.show_rows([head, *rows])
     st.caption(ERT_NOTE)
 
 
@@ -178,16 +159,11 @@ def _one_problem(page: Page[Comparison], report: ComparisonReport) -> None:
 
     cautions = report.reach.of_problem(position) if len(study.problems) > 1 else report.caveats
     _conclude(page, report, [report.finding(position)], cautions)
-    left, right = st.columns([3, 2], gap="medium")
     height = f"clamp(320px, 100vh - {27 if cautions else 21}rem, 38rem)"
-    with left:
-        study_parts.figure(report, "convergence", view, height)
-    with right:
-        if point := study_parts.figure(report, "box", view, height, "Click a run to open it."):
-            study_parts.open_run(samples[point[0]], point[1])
+    study_parts.curves_and_boxes(report, samples, view, height)
     study_parts.heading("Final objective values")
     study_parts.show_table(own_rows(report.summary_with_ert))
-    study_parts.show_notes(report, samples)
+    study_parts.show_footnotes(report, samples)
     if samples[0].target is not None:
         st.caption(ERT_NOTE)
         wanted = ["success", "ecdf"] if len(study.problems) == 1 else ["success"]
@@ -197,7 +173,7 @@ def _one_problem(page: Page[Comparison], report: ComparisonReport) -> None:
                 study_parts.figure(report, name, view, "340px")
     study_parts.heading("Best design of each setup")
     rows = [list(map(html.escape, row)) for row in (["", *names], *designs.design_rows(samples))]
-    study_parts.show_cells(rows, [False, *(True for _ in names)])
+    study_parts.show_rows(rows)
     st.caption(designs.NOTE)
     study_parts.heading("Pairwise tests")
     study_parts.show_table(own_rows(report.tests))

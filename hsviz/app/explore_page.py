@@ -1,16 +1,33 @@
-"""The words around the player on the Explore page. The browser keeps the settings."""
+"""The parts around the player on the Explore page. The browser keeps the settings."""
 
 import re
+from contextlib import suppress
 
 import streamlit as st
 
+from hsviz.app import browser
 from hsviz.app.messages import literal
-from hsviz.app.panel import show_formula
+from hsviz.app.session import Page
+from hsviz.core.problem import Problem
+from hsviz.errors import InputError
+from hsviz.experiment.model import validate
 from hsviz.experiment.problem_spec import ProblemSpec
+from hsviz.experiment.run_spec import Experiment
 from hsviz.problems.catalogue import decoded
 from hsviz.runs.scales import pretty
 
 _TITLE_LENGTH = 72  # signs and letters that fit beside the buttons
+
+
+def panel(page: Page[Experiment]) -> ProblemSpec:
+    """Mount the settings panel, and return its problem."""
+    shown = page.shown_problem or page.document.problem
+    told = browser.panel("runPanel", "explore", page.id, shown.plain())
+    with suppress(InputError):  # the user's file has changed, which the player reports
+        page.shown_problem = shown = validate(ProblemSpec, told)
+    if shown != page.document.problem:
+        page.cautions = ()
+    return shown
 
 
 def title(spec: ProblemSpec) -> str:
@@ -35,3 +52,8 @@ def about(spec: ProblemSpec) -> None:
             places = f", with the {meaning}"
         optimum = f"The optimum is {pretty(problem.optimum.value, 9)}{places}."
     st.write(f"{literal(problem.about) if problem.own else problem.about} {optimum}")
+
+
+def show_formula(problem: Problem) -> None:
+    for position, latex in enumerate(problem.latex):  # the objective, and then the constraints
+        st.latex(latex if position else rf"\{'max' if problem.maximize else 'min'}\; {latex}")

@@ -1,110 +1,155 @@
-"""The Export dialog. Files are built when clicked, from the results already on the page."""
+"""The Export dialog. Files are built when clicked, from the results already on the page.
 
+`st.download_button` makes its file from the last finished run of the page, which has not yet seen
+a text that was typed without Enter. An ordinary button's click travels with every control's value.
+So a click here only asks for the file, and the run that follows makes it and sends it.
+"""
+
+import json
+import mimetypes
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from hsviz.app import access, messages
-from hsviz.app.page_work import Downloads, page_turn
+from hsviz.app import access, browser, messages
+from hsviz.app.session import new_id, page_turn
+from hsviz.app.turns import Urgency
 from hsviz.drawing import tables
 from hsviz.drawing.options import PRESETS, Options
 from hsviz.errors import InputError, whole
 from hsviz.experiment.run_spec import RunSpec
 from hsviz.experiment.view import View
+from hsviz.explore.answers import AboutRun, effects_of, plots_of
 from hsviz.export import products
-from hsviz.export.subjects import RunSubject, Subject, figure_choices, figure_names
+from hsviz.export.subjects import RunSubject, StudySubject, Subject, figure_choices, figure_names
+from hsviz.runs.jobs import jobs_of
+from hsviz.runs.seeds import ManySeeds, seed_jobs
+from hsviz.studies.parameter_reports import EffectsReport
+from hsviz.worksheets import sheet_options
 from hsviz.worksheets.plan import plan_for
-from hsviz.worksheets.sheet_options import (
-    MOST_COPIES,
-    MOST_STEPS,
-    PAPERS,
-    USUAL_STEPS,
-    run_by_hand,
-    usual_hms,
-)
-from hsviz.worksheets.sheet_options import Options as SheetOptions
-
-
-def worksheet_tab(shown: RunSpec, downloads: Downloads) -> None:
-    st.write(
-        "A sheet with a memory and random numbers, for improvising by hand, and its worked answer. "
-        "It has this run's problem, variant, HMCR, PAR and bw."
-    )
-    with st.container(horizontal=True):
-        hms = st.text_input("Members (HMS)", str(usual_hms(shown)))
-        steps = st.text_input("Steps", str(USUAL_STEPS), help="Harmonies to improvise")
-        copies = st.text_input("Copies", "1", help="Each student gets a different sheet")
-        ni = st.text_input("NI of the schedules", placeholder="20, or 50 above 4 steps")
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        title = st.text_input("Heading", max_chars=120, placeholder="Optional")
-        paper = st.radio("Paper", list(PAPERS), format_func=PAPERS.__getitem__, horizontal=True)
-        give_values = st.toggle("Give each f", help="Instead of the formula")
-        answers = st.toggle("Answers", True)
-    try:
-        counts = whole(steps, "Steps", 1, MOST_STEPS), whole(copies, "Copies", 1, MOST_COPIES)
-        options = SheetOptions(*counts, title, paper, give_values)
-        run = run_by_hand(shown, options.steps, hms, ni.strip() or None)
-        cautions = plan_for(run, options.steps, give_values).cautions()
-    except InputError as error:
-        messages.error(str(error))
-        return
-    for caution in cautions:
-        st.warning(messages.literal(caution))
-    with st.container(horizontal=True, gap="xsmall"):
-        for extension, label in (("pdf", "Worksheet as PDF"), ("tex", "Worksheet as LaTeX")):
-            make = partial(_file, run, options, extension, answers)
-            downloads.button(label, "worksheet", extension, make, type="primary")
-
-
-def _file(run: RunSpec, options: SheetOptions, extension: str, answers: bool) -> bytes:
-    from hsviz.worksheets.worksheet import Worksheet  # loads ReportLab
-
-    made = Worksheet(run, options)
-    for caution in made.printing_cautions(extension):
-        st.toast(messages.literal(caution))
-    return made.file(extension, answers)
-
 
 _PREVIEW_PIXELS = 1100
-_DOWNLOADS = "export"
+
+
+class Export:
+    """An open Export dialog. It stays through the page's reruns, until it is dismissed."""
+
+    def __init__(self, seen: browser.Seen, view: View) -> None:
+        self._seen, self.view = seen, view
+        self.subjects: Sequence[Subject] = ()  # with Effects on, the effects and then the run
+        self.is_refused = False  # while the choices are not valid
+        self._offers: dict[str, tuple[str, Callable[[], bytes]]] = {}  # by each button's key
+        self._asked: dict[str, str] = {}  # the button's key, by the token of each click
+        # A sent file stays on the page for a while, or the next click might overtake it.
+        self._sent: deque[tuple[str, bytes]] = deque(maxlen=3)
+        self._previewed: object = None
+        self._preview: tuple[bytes, list[str]] = b"", []
+
+    def show(self, subjects: Sequence[Subject]) -> None:
+        if subjects:  # a study's results may have grown
+            self._previewed = None
+        self.subjects = subjects or self.subjects or _run_subjects(self._seen)
+        if self.subjects:
+            _dialog(self)
+        else:
+            _close()
+            st.toast("There is nothing to export yet.")
+
+    def button(
+        self, label: str, name: str, extension: str, make: Callable[[], bytes], **more: Any
+    ) -> None:
+        """Offer `hsviz-NAME.EXTENSION`. Give a `key` if the name can change."""
+        key = f"export:{more.pop('key', name)}.{extension}"
+        ask = partial(self._asked.update, {new_id(): key})
+        st.button(label, key, on_click=ask, disabled=self.is_refused, **more)
+        if not self.is_refused:
+            self._offers[key] = f"hsviz-{name}.{extension}", make
+
+    def send(self) -> None:
+        """Make the files that were asked for, and hand them to assets/js/host/download.js."""
+        # A request stays until its file is made, so a run that interrupts this one takes it over.
+        for token, key in list(self._asked.items()):
+            try:
+                if key in self._offers:
+                    with st.spinner("Making the file"), page_turn():
+                        self._sent.append((token, _parcel(token, *self._offers[key])))
+            except InputError as error:
+                messages.refusal(error)
+            self._asked.pop(token, None)
+        self._offers = {}
+        with st.container(gap=None):
+            for token, parcel in dict(self._sent).items():
+                browser.component("download")(key=f"download-{token}", data=parcel)
+
+    def preview(self, subject: Subject, name: str, options: Options) -> None:
+        # It is kept, so that a click on a button does not draw it again.
+        if self._previewed != (wanted := (name, options)):
+            dpi = round(_PREVIEW_PIXELS / PRESETS[options.preset].width)
+            with page_turn():
+                picture = products.figure_file(subject, name, options, "png", dpi)
+                self._preview = picture, products.figure_cautions(subject, name, options)
+            self._previewed = wanted
+        picture, cautions = self._preview
+        messages.cautions(cautions)
+        width: Any = 480 if options.preset == "column" else "stretch"
+        st.image(picture, width=width, alt="Preview of the figure")
+
+
+def _parcel(token: str, name: str, make: Callable[[], bytes]) -> bytes:
+    kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
+    return json.dumps({"token": token, "name": name, "type": kind}).encode() + b"\n" + make()
+
+
+def _run_subjects(seen: browser.Seen) -> list[Subject]:
+    """Collect what the player showed. The caches usually still hold it all."""
+    subjects: list[Subject] = []
+    if not seen.settings:
+        return subjects
+    with st.spinner("Computing the run for export"), page_turn(Urgency.BACKGROUND) as host:
+        experiment = AboutRun(settings=seen.settings).read(host)
+        if seen.effects:
+            outcomes = host.do(jobs_of(study := effects_of(experiment)))
+            subjects.append(StudySubject(EffectsReport(study, outcomes)))
+        plots = plots_of(experiment, host)
+        if not seen.view.get("landscape"):  # a user's function is then drawn as on the screen
+            plots = replace(plots, landscape_seconds=0)
+        if seen.seeds > 0:
+            outcomes = host.do(seed_jobs(experiment, seen.seeds))
+            plots = replace(plots, seeds=ManySeeds.of(experiment, outcomes))
+    return [*subjects, RunSubject(plots)]
 
 
 def _close() -> None:
-    for kept in ("exporting", "gif", "preview"):
-        st.session_state.pop(kept, None)
-    Downloads.forget(_DOWNLOADS)
+    st.session_state.export = None
 
 
 @st.dialog("Export", width="large", on_dismiss=_close)
-def export_dialog(shown: Subject | list[Subject], view: View) -> None:
-    """With Effects on, the page shows two subjects: the effects, and then the run."""
-    subjects = shown if isinstance(shown, list) else [shown]
-    run, downloads = subjects[-1], Downloads(_DOWNLOADS)
+def _dialog(export: Export) -> None:
+    run = export.subjects[-1]
     for_runs = ["Animation", "Worksheet"] if isinstance(run, RunSubject) else []
     tabs = st.tabs(["Figure", "Data", *for_runs, "Everything"])
-    below = st.container()
-    with tabs[0]:
-        choices, preview = st.columns([2, 3], gap="medium")
-        with choices:
-            subject, name = _chosen_figure(subjects, view)
-            options, refused = _figure_choices(subject, name, view)
-            downloads.disabled = refused is not None
-            with st.container(horizontal=True, gap="xsmall"):
-                for extension in products.FIGURE_FORMATS:
-                    make = partial(products.figure_file, subject, name, options, extension)
-                    downloads.button(
-                        extension.upper(), name, extension, make, key="figure", type="primary"
-                    )
+    choices, preview = tabs[0].columns([2, 3], gap="medium")
+    with choices:
+        subject, name = _chosen_figure(export.subjects, export.view)
+        options, refusal = _figure_choices(subject, name, export.view)
+        export.is_refused = bool(refusal)
+        with st.container(horizontal=True, gap="xsmall"):
+            for kind in products.FIGURE_FORMATS:
+                make = partial(products.figure_file, subject, name, options, kind)
+                export.button(kind.upper(), name, kind, make, key="figure", type="primary")
     with tabs[1]:
         st.caption("CSV has full precision. LaTeX needs the packages booktabs and adjustbox.")
-        for each in subjects:
-            _data(each, options, downloads, "" if each is subjects[0] else "run-")
+        for each in export.subjects:
+            _data(export, each, options, "" if each is export.subjects[0] else "run-")
     if isinstance(run, RunSubject):
         with tabs[2]:
-            _animations(run, options, downloads)
+            _animations(export, run, options)
         with tabs[3]:
-            worksheet_tab(run.document.run, downloads)
+            _worksheet(export, run.document.run)
     with tabs[-1]:
         st.write(
             "One ZIP with the figures and tables, the experiment file, a script that runs it "
@@ -112,36 +157,17 @@ def export_dialog(shown: Subject | list[Subject], view: View) -> None:
         )
         st.code(subject.caption(), language=None, wrap_lines=True)
         bundle = partial(products.bundle, subject, options)
-        downloads.button("Download the ZIP", "bundle", "zip", bundle, type="primary")
-    with below:
-        downloads.send()
-    if refused:
+        export.button("Download the ZIP", "bundle", "zip", bundle, type="primary")
+    with st.container():
+        export.send()
+    if refusal:
         for place in (choices, *tabs[1:]):
-            messages.error(str(refused), place)
+            place.error(messages.literal(refusal))
     with preview:  # last, because it is slow
-        picture, cautions = _preview(subject, name, options)
-        for caution in cautions:
-            st.warning(messages.literal(caution))
-        st.image(
-            picture,
-            width=480 if options.preset == "column" else "stretch",
-            alt="Preview of the figure",
-        )
+        export.preview(subject, name, options)
 
 
-def _preview(subject: Subject, name: str, options: Options) -> tuple[bytes, list[str]]:
-    """Kept, so that a click on a button does not draw it again."""
-    of, choices, picture, cautions = st.session_state.get("preview", (None, None, b"", []))
-    if of is not subject or choices != (name, options):
-        dpi = round(_PREVIEW_PIXELS / PRESETS[options.preset].width)
-        with page_turn():
-            picture = products.figure_file(subject, name, options, "png", dpi)
-            cautions = products.figure_cautions(subject, name, options)
-        st.session_state.preview = subject, (name, options), picture, cautions
-    return picture, cautions
-
-
-def _chosen_figure(subjects: list[Subject], view: View) -> tuple[Subject, str]:
+def _chosen_figure(subjects: Sequence[Subject], view: View) -> tuple[Subject, str]:
     offered = {
         title: (subject, name)
         for subject in subjects
@@ -152,49 +178,34 @@ def _chosen_figure(subjects: list[Subject], view: View) -> tuple[Subject, str]:
     return offered[st.selectbox("Figure", list(offered), first)]
 
 
-def _figure_choices(subject: Subject, name: str, view: View) -> tuple[Options, InputError | None]:
-    preset = st.radio(
-        "Size", list(PRESETS), format_func=lambda key: PRESETS[key].title, horizontal=True
-    )
+def _figure_choices(subject: Subject, name: str, view: View) -> tuple[Options, str]:
+    """Return the options, and the error of one that could not be read."""
+    preset = st.radio("Size", list(PRESETS), 0, lambda key: PRESETS[key].title, horizontal=True)
     title = st.text_input("Title", max_chars=200, placeholder="Optional")
-    changes: dict[str, Any] = {}
-    x, refused = None, None
+    x, refusal = None, ""
     if name in ("contour", "design") and isinstance(subject, RunSubject):
-        ni = subject.document.ni
-        typed = st.text_input("Generation", str(ni if view.gn is None else min(view.gn, ni)))
+        typed = st.text_input("Generation", str(subject.generation(Options(view=view))))
         try:
-            changes["gn"] = whole(typed, "The generation", 0, ni)
+            view = view.changed(gn=whole(typed, "The generation", 0, subject.document.ni))
         except InputError as error:
-            refused = error
+            refusal = str(error)
     offered = figure_choices(subject.document, name)
     if "x" in offered:
-        units = ["generations", "evaluations"]
-        x = st.radio(
-            "Horizontal axis",
-            units,
-            int(not isinstance(subject, RunSubject)),
-            str.capitalize,
-            horizontal=True,
-        )
+        units, first = ["generations", "evaluations"], 0 if isinstance(subject, RunSubject) else 1
+        x = st.radio("Horizontal axis", units, first, str.capitalize, horizontal=True)
     with st.container(horizontal=True):
         if "log" in offered:
-            changes["log"] = st.toggle("Log scale", view.log)
-            changes["error"] = st.toggle("Error", view.error, help="Instead of the value itself")
+            log = st.toggle("Log scale", view.log)
+            as_error = st.toggle("Error", view.error, help="Instead of the value itself")
+            view = view.changed(log=log, error=as_error)
         grey = st.toggle("Greyscale")
-    options = Options(
-        preset=preset,
-        title=title,
-        grey=grey,
-        x=x,
-        view=view.changed(**changes),
-        share_code=access.shares_code,
-    )
-    return options, refused
+    share_code = access.shares_code
+    options = Options(preset=preset, title=title, grey=grey, x=x, view=view, share_code=share_code)
+    return options, refusal
 
 
-def _data(subject: Subject, options: Options, downloads: Downloads, prefix: str) -> None:
-    for caution in products.latex_cautions(subject, options):
-        st.warning(messages.literal(caution))
+def _data(export: Export, subject: Subject, options: Options, prefix: str) -> None:
+    messages.cautions(products.latex_cautions(subject, options))
     labels = {"csv": "CSV", "md": "Markdown", "tex": "LaTeX"}
     for name, title in subject.table_names().items():
         if name == "memory" and isinstance(subject, RunSubject):
@@ -202,50 +213,53 @@ def _data(subject: Subject, options: Options, downloads: Downloads, prefix: str)
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(title, width=240)
             for extension in tables.FORMATS if name in products.PRINTABLE else ["csv"]:
-                downloads.button(
-                    labels[extension],
-                    prefix + name,
-                    extension,
-                    partial(products.table_file, subject, name, options, extension),
-                )
+                make = partial(products.table_file, subject, name, options, extension)
+                export.button(labels[extension], prefix + name, extension, make)
 
 
-def _animations(subject: RunSubject, options: Options, downloads: Downloads) -> None:
-    page, slides = st.columns([2, 3], gap="medium")
-    with page:
-        st.write(
-            "**The whole player** as one HTML file for a course page. It works offline, "
-            "without Python."
-        )
-        downloads.button(
-            "Download the player", "player", "html", partial(products.player_file, subject, options)
-        )
-    with slides:
-        st.write("**A GIF** for slides, with the title and scales of the Figure tab.")
-        _gif(subject, options, downloads)
+def _animations(export: Export, subject: RunSubject, options: Options) -> None:
+    st.write("**The whole player** as one HTML file for a course page. It works offline.")
+    player = partial(products.player_file, subject, options)
+    export.button("Download the player", "player", "html", player, type="primary")
+    st.write("**A GIF** for slides, with the title and scales of the Figure tab.")
+    gif = partial(products.gif_file, subject, options, lambda _: None)
+    export.button("Download the GIF", "animation", "gif", gif, type="primary")
 
 
-def _gif(subject: RunSubject, options: Options, downloads: Downloads) -> None:
-    wanted = subject.document, options
+def _worksheet(export: Export, shown: RunSpec) -> None:
+    st.write(
+        "A sheet with a memory and random numbers, for improvising by hand, and its worked answer. "
+        "It has this run's problem, variant, HMCR, PAR and bw."
+    )
+    with st.container(horizontal=True):
+        hms = st.text_input("Members (HMS)", str(sheet_options.usual_hms(shown)))
+        steps = st.text_input("Steps", str(sheet_options.USUAL_STEPS), help="Harmonies to make")
+        copies = st.text_input("Copies", "1", help="Each student gets a different sheet")
+        ni = st.text_input("NI of the schedules", placeholder="20, or 50 above 4 steps")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        title = st.text_input("Heading", max_chars=120, placeholder="Optional")
+        papers = sheet_options.PAPERS
+        paper = st.radio("Paper", list(papers), format_func=papers.__getitem__, horizontal=True)
+        give_values = st.toggle("Give each f", help="Instead of the formula")
+        answers = st.toggle("Answers", True)
+    try:
+        count = whole(steps, "Steps", 1, sheet_options.MOST_STEPS)
+        sheets = whole(copies, "Copies", 1, sheet_options.MOST_COPIES)
+        options = sheet_options.Options(count, sheets, title, paper, give_values)
+        run = sheet_options.run_by_hand(shown, options.steps, hms, ni.strip() or None)
+        messages.cautions(plan_for(run, options.steps, give_values).cautions())
+    except InputError as error:
+        messages.error(str(error))
+        return
 
-    def is_made() -> bool:
-        return bool(st.session_state.get("gif", (None,))[0] == wanted)
+    def make(extension: str) -> bytes:
+        from hsviz.worksheets.worksheet import Worksheet  # loads ReportLab
 
-    def make() -> bytes:
-        return made if is_made() else products.gif_file(subject, options, lambda _: None)
+        made = Worksheet(run, options)
+        for caution in made.printing_cautions(extension):
+            st.toast(messages.literal(caution))
+        return made.file(extension, answers)
 
-    made: bytes = st.session_state.get("gif", (None, b""))[1]
-    place = st.empty()
-    if not is_made() and place.button("Make the GIF", disabled=downloads.disabled):
-
-        def report(share: float) -> None:
-            place.progress(share, "Drawing the frames")
-
-        with page_turn():
-            made = products.gif_file(subject, options, report)
-        st.session_state.gif = wanted, made
-        place.empty()
-    if made:  # the button stays when the choices change, because a click may be on its way
-        downloads.button("Download the GIF", "animation", "gif", make, type="primary")
-    if is_made():
-        st.image(made, alt="The animation")
+    with st.container(horizontal=True, gap="xsmall"):
+        for extension, label in (("pdf", "Worksheet as PDF"), ("tex", "Worksheet as LaTeX")):
+            export.button(label, "worksheet", extension, partial(make, extension), type="primary")

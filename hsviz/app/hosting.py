@@ -82,20 +82,20 @@ class SharedHost(Host):
         return self._runner(jobs).estimate
 
     def do(self, jobs: Sequence[Job], meanwhile: Meanwhile = lambda _: None) -> Outcomes:
-        runner, reported = self._runner(jobs), -1
-        pace = Pace(longest=1.0)  # the browser's drawing takes time from the workers
-
-        def look(running: Runner) -> None:
-            nonlocal reported
-            if not self._turn.is_wanted():
-                raise Ended
-            if reported < len(outcomes := running.outcomes) < running.total and pace.is_due():
-                reported = len(outcomes)
-                with self._turn:
-                    meanwhile(outcomes)
-
-        with self._turn.aside():
-            return RUNNERS.follow(runner, look).finished_outcomes()
+        pace, reported = Pace(longest=1.0), -1  # the browser's drawing takes time from the workers
+        runner = RUNNERS.join(self._runner(jobs))
+        try:
+            with self._turn.aside():
+                while not runner.wait(0.05) and not runner.ending:
+                    if not self._turn.is_wanted():
+                        raise Ended
+                    if reported < len(outcomes := runner.outcomes) < len(jobs) and pace.is_due():
+                        reported = len(outcomes)
+                        with self._turn:
+                            meanwhile(outcomes)
+        finally:
+            RUNNERS.leave(runner)
+        return runner.finished_outcomes()
 
 
 def routes(base: str) -> list[BaseRoute]:

@@ -1,7 +1,7 @@
 """Showing text that may hold a user's own words."""
 
 import re
-from typing import Any
+from collections.abc import Sequence
 
 import streamlit as st
 
@@ -20,15 +20,17 @@ def literal(text: str) -> str:
     )
 
 
-def error(message: str, where: Any = st) -> None:
-    """Show an error. That of a formula has two more lines, which point at the faulty place."""
+def cautions(texts: Sequence[str]) -> None:
+    if texts:
+        st.warning("  \n".join(map(literal, texts)))
+
+
+def error(message: str) -> None:
+    """Show an error. That of a formula has more lines, which point at the place."""
     advice, _, pointer = message.partition("\n")
-    with where.container():
-        st.error(literal(advice))
-        if pointer:
-            excerpt, _, caret = pointer.partition("\n")
-            cut = max(len(caret) - 16, 0)  # keeps the place in sight in a narrow column
-            st.code(f"{excerpt[cut:]}\n{caret[cut:]}", language=None)
+    st.error(literal(advice))
+    if pointer:
+        st.code(pointer, language=None)
 
 
 def refusal(cause: InputError, advice: str = "") -> None:

@@ -11,7 +11,7 @@ from functools import cache
 import streamlit as st
 
 from hsviz.app import browser
-from hsviz.app.session import go_to, start_unasked
+from hsviz.app.session import Page, go_to
 from hsviz.core.variants import VARIANTS
 from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.resources import ASSETS
@@ -80,8 +80,8 @@ def overview() -> None:
         claim.markdown(f"**{table.title}**  \n{table.claim}")
         result.html(_marks(claims(name)))
         if action.button("Run it", f"run-{name}", width="stretch"):
-            start_unasked()
-            go_to(Reproduction(table=name, row=table.rows[0].name, full=True))
+            study = Reproduction(table=name, row=table.rows[0].name, full=True)
+            go_to(Page(study, starts_at_once=True))
     with st.sidebar:
         st.markdown(
             "Each square is one claim, checked against 30 of our runs with the published settings. "

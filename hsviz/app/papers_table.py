@@ -4,19 +4,10 @@ from functools import partial
 
 import streamlit as st
 
-from hsviz.app import browser
+from hsviz.app import browser, study_parts
 from hsviz.app.messages import literal
 from hsviz.app.papers_overview import LOOKS
-from hsviz.app.session import Form, Page, open_page
-from hsviz.app.study_parts import (
-    figure,
-    open_run,
-    run_opener,
-    show_notes,
-    show_table,
-    study_results,
-    view_controls,
-)
+from hsviz.app.session import Page, open_page
 from hsviz.app.toolbar import toolbar
 from hsviz.core.variants import VARIANTS
 from hsviz.problems.catalogue import BENCHMARKS
@@ -40,27 +31,23 @@ def reproduction() -> None:
             _controls(page)
     top = st.container()  # filled last, because its link describes the switches below it
     problems = [BENCHMARKS[row.name].title for row in page.document.rows]
-    view_controls(page, ["log", "error", "mean"], problems)
+    study_parts.view_controls(page, ["log", "error", "mean"], problems)
     with top:
         toolbar(page, f"**{TABLES[page.document.table].title}**")
-    study_results(page, partial(_results, page), when_empty=True)
+    study_parts.study_results(page, partial(_results, page), when_empty=True)
     browser.mount("papers-back", {"kind": "overviewBehind"}, on_back_change=leave)
 
 
 def _controls(page: Page[Reproduction]) -> None:
-    form, study = Form(page.epoch), page.document
-    name = form.pick(
-        "table", "Table", {key: table.title for key, table in TABLES.items()}, study.table
-    )
+    study, tables = page.document, list(TABLES)
+    first = tables.index(study.table)
+    name = st.selectbox("Table", tables, first, lambda key: TABLES[key].title, page.key("table"))
     st.caption(f"{VARIANTS[TABLES[name].variant].citation}.")
-    rows = ["", *(row.name for row in TABLES[name].rows)]
-    start = rows.index(study.row or "") if name == study.table else 1
-    row = st.radio(
-        "Problem", rows, start, lambda key: BENCHMARKS[key].title if key else "The whole table",
-        key=form.depending_on(name).key("row"),
-    )  # fmt: skip
+    rows = {"": "The whole table"} | {r.name: BENCHMARKS[r.name].title for r in TABLES[name].rows}
+    first = list(rows).index(study.row or "") if name == study.table else 1
+    row = st.radio("Problem", list(rows), first, rows.__getitem__, page.key(f"row of {name}"))
     sizes = {False: "Quick: 5 runs", True: "Full: 30 runs"}
-    full = st.radio("Size", list(sizes), int(study.full), sizes.__getitem__, key=form.key("full"))
+    full = st.radio("Size", list(sizes), int(study.full), sizes.__getitem__, page.key("full"))
     st.caption("Both use the published settings.")
     page.choose(study.changed(table=name, row=row or None, full=full))
 
@@ -72,26 +59,22 @@ def _results(page: Page[Reproduction], report: PaperReport) -> None:
     summary = report.summary
     if (summary["feasible_rate"].dropna() == 1).all():
         summary = summary.drop(columns="feasible_rate")
-    show_table(summary, _VERDICT_STYLES)
-    show_notes(report, report.samples)
+    study_parts.show_table(summary, _VERDICT_STYLES)
+    study_parts.show_footnotes(report, report.samples)
     for each in study.rows:
         if each.note:
             st.markdown(f"**{BENCHMARKS[each.name].title}.** {each.note}")
     st.caption(verdicts.rules(table))
     names, samples = named_samples(report, view)
     if any(samples):
-        left, right = st.columns([3, 2], gap="medium")
-        with left:
-            figure(report, "convergence", view, _CHART_HEIGHT)
-        with right:
-            if point := figure(report, "box", view, _CHART_HEIGHT, "Click a run to open it."):
-                open_run(samples[point[0]], point[1])
+        study_parts.curves_and_boxes(report, samples, view, _CHART_HEIGHT)
     if len(study.rows) > 1 and report.complete:
-        figure(report, "grid", view)
+        study_parts.figure(report, "grid", view)
     if row.others:
         st.markdown(f"**{BENCHMARKS[row.name].title}: other methods, as the paper prints them**")
-        show_table(report.others[report.others["problem"] == row.name].drop(columns="problem"))
+        others = report.others[report.others["problem"] == row.name]
+        study_parts.show_table(others.drop(columns="problem"))
     st.markdown(f"**Settings** for {literal(samples[0].cell.problem.title)}, NI {row.ni:,}")
     settings = (", ".join(map(" ".join, each.cell.setup.settings().items())) for each in samples)
     st.caption("  \n".join(f"{name}: {text}" for name, text in zip(names, settings, strict=True)))
-    run_opener("Variant", names, samples)
+    study_parts.run_opener("Variant", names, samples)

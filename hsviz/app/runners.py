@@ -93,16 +93,6 @@ class Runners:
                 if not demand.users:
                     runner.stop()
 
-    def follow(self, runner: Runner, meanwhile: Callable[[Runner], object]) -> Runner:
-        """Join the work, and wait for its end. `meanwhile` is called often, and may raise."""
-        joined = self.join(runner)
-        try:
-            while not joined.wait(0.05) and not joined.ending:
-                meanwhile(joined)
-        finally:
-            self.leave(joined)
-        return joined
-
     async def watch(self) -> None:
         while True:
             self.look()

@@ -6,11 +6,16 @@ tests/browser/app/test_internals.py says which of these an upgrade broke.
 
 from collections.abc import Callable
 
-from starlette.datastructures import MutableHeaders
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
-from streamlit.web.server.starlette import starlette_websocket
+from streamlit.web.server.starlette.starlette_websocket import is_host_allowed
+
+_UNKNOWN_HOST = (
+    "hsviz does not answer under this name. Behind a proxy, start it with --public-name NAME."
+)
 
 
 def current_session() -> str | None:
@@ -25,9 +30,17 @@ def presence() -> Callable[[], bool]:
     return lambda: session is None or runtime.get_instance().is_active_session(session)
 
 
-def is_host_allowed(host: str | None) -> bool:
-    """By `server.allowedHosts`, exactly as for the pages' own connection."""
-    return starlette_websocket.is_host_allowed(host)
+class KnownHosts:
+    """Answers only to `server.allowedHosts`, as any site can point its name at this machine."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        # Streamlit checks its WebSocket itself, with the same function.
+        is_known = scope["type"] != "http" or is_host_allowed(Headers(scope=scope).get("Host"))
+        answer = self._app if is_known else PlainTextResponse(_UNKNOWN_HOST, 403)
+        await answer(scope, receive, send)
 
 
 class HeadStart:

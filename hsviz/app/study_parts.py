@@ -1,4 +1,4 @@
-"""What the study pages share: running a study, its progress, controls, figures and tables."""
+"""What the study pages share: the settings panel, running a study, its figures and tables."""
 
 import html
 from collections.abc import Callable, Mapping, Sequence
@@ -8,21 +8,25 @@ import pandas as pd
 import streamlit as st
 
 from hsviz import limits
-from hsviz.app import access, browser
+from hsviz.app import access, browser, messages
+from hsviz.app.explore_page import show_formula
 from hsviz.app.hosting import UNEXPECTED
 from hsviz.app.messages import literal
-from hsviz.app.page_work import page_turn
 from hsviz.app.runners import RUNNERS, runner_for
-from hsviz.app.session import Form, Page, go_to
+from hsviz.app.session import Page, go_to, page_turn
 from hsviz.app.streamlit_internals import presence
+from hsviz.app.study_settings import study_menu
 from hsviz.app.toolbar import export_if_asked
 from hsviz.app.turns import Urgency
 from hsviz.drawing import tables
 from hsviz.drawing.options import Options
-from hsviz.drawing.tables import as_text
+from hsviz.errors import InputError
 from hsviz.experiment import suites
+from hsviz.experiment.capacity import check_fits_app
+from hsviz.experiment.model import validate
 from hsviz.experiment.study import Study
 from hsviz.experiment.view import View
+from hsviz.explore import screen
 from hsviz.export.subjects import StudySubject, figure_names
 from hsviz.runs.endings import Ending
 from hsviz.runs.jobs import jobs_of
@@ -42,17 +46,44 @@ _FEW_CELLS = 100
 _PATIENCE = 1.0  # seconds to wait for a quick study, which then needs no progress bar
 
 
+def panel(page: Page[Any]) -> None:
+    """Mount the panel of a comparison or a sweep, and make its valid settings the page's."""
+    start = {"settings": page.document.plain(), "refusal": ""}
+    told = browser.panel("studyPanel", page.document.kind, page.id, start, menu=study_menu())
+    refusal = str(told["refusal"])
+    try:
+        with page_turn(Urgency.CHANGE):
+            check_fits_app(study := validate(type(page.document), told["settings"]))
+        page.choose(study)
+    except InputError as error:
+        refusal = str(error)
+    page.refusal = refusal.partition("\n")[0]
+    if formulas := [spec for spec in page.document.problems if spec.formula]:
+        with st.expander("The formulas, as they were read"):
+            for spec in formulas:
+                show_formula(spec.build())
+
+
+def follow_up(make: Callable[[], Comparison], view: View) -> None:
+    """Open and start the comparison that a button offers, or say why that cannot be."""
+    try:
+        check_fits_app(study := make())
+    except InputError as error:
+        st.toast(literal(str(error)))
+    else:
+        go_to(Page(study, view, starts_at_once=True))
+
+
 class OpenStudy:
     """The study on one tab's page, with its runner and its latest report."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, is_wanted: bool) -> None:
         with page_turn(Urgency.BACKGROUND) as host:  # a new runner times the problems
             host.works_on(study.cells())
             self.study, self.runner = study, runner_for(jobs_of(study))
         self._report: tuple[int, AnyReport] | None = None
-
-    def start(self) -> None:
-        RUNNERS.start(self.runner, presence())
+        if is_wanted or self.runner.estimate <= limits.AUTOSTART_SECONDS:
+            RUNNERS.start(self.runner, presence())
 
     def report(self) -> AnyReport:
         """Of the runs finished so far."""
@@ -65,22 +96,21 @@ class OpenStudy:
 def study_results(page: Page[Any], show: Callable[[Any], None], when_empty: bool = False) -> None:
     """Start the page's study if it is quick, and `show` its report as it grows."""
     studies: dict[str, OpenStudy] = st.session_state.setdefault("studies", {})
-    kind, wanted = page.document.kind, st.session_state.pop("start_unasked", False)
-    if kind not in studies or studies[kind].study != page.document:
+    study, kind = page.document, page.document.kind
+    if kind not in studies or studies[kind].study != study:
         if kind in studies:
             studies[kind].runner.stop()
-        studies[kind] = OpenStudy(page.document)
-        if wanted or studies[kind].runner.estimate <= limits.AUTOSTART_SECONDS:
-            studies[kind].start()
-            studies[kind].runner.wait(_PATIENCE)
-    shown = studies[kind]
+        studies[kind] = OpenStudy(study, page.starts_at_once)
+        studies[kind].runner.wait(_PATIENCE)
+    shown, page.starts_at_once = studies[kind], False
     polling = shown.runner.running
     if not (polling or shown.runner.complete) and _asks_to_start(shown.runner):
-        studies[kind] = OpenStudy(page.document)
-        studies[kind].start()
+        studies[kind] = OpenStudy(study, is_wanted=True)
         st.rerun()
+    # A large study's results take the server longer to draw, which a class would feel.
+    seconds = 1.0 if len(study.cells()) <= _FEW_CELLS else 3.0
 
-    @st.fragment(run_every=_refresh_seconds(page.document) if polling else None)
+    @st.fragment(run_every=seconds if polling else None)
     def refresh() -> None:
         if shown.runner.running != polling:
             st.rerun()  # to end the polling
@@ -92,26 +122,13 @@ def study_results(page: Page[Any], show: Callable[[Any], None], when_empty: bool
             show(shown.report())
 
     refresh()
-    export_if_asked(page, (lambda: StudySubject(shown.report())) if shown.runner.outcomes else None)
-
-
-def is_running(kind: str) -> bool:
-    """Whether this tab is waiting for the runs of its study of that kind."""
-    shown: OpenStudy | None = st.session_state.get("studies", {}).get(kind)
-    return bool(shown and shown.runner.running)
-
-
-def _refresh_seconds(study: Study) -> float:
-    """A large study's results take the server longer to draw, which a class would feel."""
-    return 1.0 if len(study.cells()) <= _FEW_CELLS else 3.0
+    export_if_asked([StudySubject(shown.report())] if shown.runner.outcomes else [])
 
 
 def _cautions(cautions: Sequence[str]) -> None:
-    shown = [literal(caution) for caution in cautions[:_MOST_CAUTIONS]]
-    if rest := len(cautions) - len(shown):
-        shown.append(f"The caption under Export has {rest} more.")
-    if shown:
-        st.warning("\n\n".join(shown))
+    rest = len(cautions[_MOST_CAUTIONS:])
+    more = [f"The caption under Export has {rest} more."] if rest else []
+    messages.cautions([*cautions[:_MOST_CAUTIONS], *more])
 
 
 def _done(runner: Runner) -> str:
@@ -174,21 +191,16 @@ def view_controls(
     page: Page[Any], switches: Sequence[str], problems: Sequence[str] = (), overview: bool = False
 ) -> None:
     """With `overview`, the problems can also be seen together."""
-    form, changes = Form(page.epoch), dict[str, Any]()
+    changes: dict[str, Any] = {}
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         if len(problems) > 1:
             options = {0: f"All {len(problems)} problems"} if overview else {}
-            shown = form.depending_on(*problems, overview).pick(
-                "panel", "Problem shown", options | dict(enumerate(problems, start=1)),
-                0 if overview and shows_all(page.view) else page.view.panel,
-                label_visibility="collapsed", width=260,
-            )  # fmt: skip
+            first = 0 if overview and shows_all(page.view) else page.view.panel
+            shown = page.pick("Problem shown", options | dict(enumerate(problems, 1)), first, 260)
             changes |= {"panel": max(shown, 1), "single": overview and shown == 1}
         for name in switches:
             label, hint = _SWITCHES[name]
-            changes[name] = st.toggle(
-                label, getattr(page.view, name), key=form.key(name), help=hint
-            )
+            changes[name] = st.toggle(label, getattr(page.view, name), page.key(name), hint)
     page.view = page.view.changed(**changes)
 
 
@@ -197,9 +209,7 @@ def shows_all(view: View) -> bool:
     return not (view.single or view.race or view.panel > 1)
 
 
-def figure(
-    report: AnyReport, name: str, view: View, height: str = "", hint: str = ""
-) -> list[Any] | None:
+def figure(report: AnyReport, name: str, view: View, height: str = "", hint: str = "") -> Any:
     """The same plot that Export makes. With a `hint` it can be clicked, and returns the point.
 
     Without a `height`, the plot is one that knows its own.
@@ -207,10 +217,10 @@ def figure(
     plot = StudySubject(report).plot(name, Options(view=view))
     assert isinstance(plot, LinePlot | BoxPlot | Heatmap | Grid | RankDiagram)
     title = figure_names(report.study)[name].split(" (")[0]
-    note = f"{plot.note}. " if not isinstance(plot, Heatmap) and plot.note else ""
-    heading(title, note + hint)
+    footnote = f"{plot.note}. " if not isinstance(plot, Heatmap) and plot.note else ""
+    heading(title, footnote + hint)
     if isinstance(plot, Grid | RankDiagram):
-        if isinstance(plot, Grid) and is_running(report.study.kind):
+        if isinstance(plot, Grid) and st.session_state.studies[report.study.kind].runner.running:
             st.caption("The curves are drawn when the runs have ended.")
             return None
         from hsviz.drawing.painter import overview_svg  # Matplotlib is slow to import
@@ -223,7 +233,17 @@ def figure(
         height = f"calc({height} + 9rem)"  # for the long legend
     if isinstance(plot, BoxPlot):
         height = f"min({height}, {6 + 8 * len(plot.boxes)}rem)"
-    return browser.chart(f"chart-{name}", plot, title, height, clickable=bool(hint))
+    chart = {"kind": "chart", "figure": screen.draw(plot), "label": title, "height": height}
+    return browser.mount(f"chart-{name}", chart | {"clickable": bool(hint)}, "picked")
+
+
+def curves_and_boxes(report: AnyReport, samples: Sequence[Sample], view: View, height: str) -> None:
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        figure(report, "convergence", view, height)
+    with right:
+        if point := figure(report, "box", view, height, "Click a run to open it."):
+            open_run(samples[point[0]], point[1])
 
 
 def heading(title: str, hint: str = "") -> None:
@@ -232,13 +252,14 @@ def heading(title: str, hint: str = "") -> None:
 
 def show_table(table: pd.DataFrame, styles: Mapping[str, str] | None = None) -> None:
     """`styles` gives CSS for the entries that hold certain texts."""
-    show_cells(as_text(table, html.escape), tables.numeric(table), styles)
+    show_rows(tables.as_text(table, html.escape), tables.numeric(table), styles)
 
 
-def show_cells(
-    entries: list[list[str]], numeric: list[bool], styles: Mapping[str, str] | None = None
+def show_rows(
+    entries: list[list[str]], numeric: Sequence[bool] = (), styles: Mapping[str, str] | None = None
 ) -> None:
     """`entries` are HTML, the headings first. Streamlit's own grid would cut long texts short."""
+    numeric = numeric or [column > 0 for column in range(len(entries[0]))]
     sides = ["right" if is_number else "left" for is_number in numeric]
 
     def row(texts: list[str], tag: str) -> str:
@@ -260,13 +281,13 @@ def show_means(table: MeansTable, said: Sequence[str] = ()) -> None:
     head, *rows = table.rows(html.escape, "<b>{}</b>")
     if table.tally:  # first, so that it is seen without scrolling
         rows = [[f"<b>{table.tally_label}</b>", *table.tally], *rows[:-1]]
-    show_cells([head, *rows], [False, *(True for _ in table.setups)])
-    st.caption(literal(" ".join(note for note in table.notes if note not in said)))
+    show_rows([head, *rows])
+    st.caption(literal(" ".join(text for text in table.notes if text not in said)))
 
 
-def show_notes(report: AnyReport, samples: Sequence[Sample]) -> None:
+def show_footnotes(report: AnyReport, samples: Sequence[Sample]) -> None:
     told = report.caveats if isinstance(report, ComparisonReport) else []
-    if sentences := [note for note in notes(report.study, samples) if note not in told]:
+    if sentences := [text for text in notes(report.study, samples) if text not in told]:
         st.caption(literal(" ".join(sentences)))
 
 
@@ -275,7 +296,7 @@ def open_run(sample: Sample, seed: int | None = None) -> None:
     if not sample:
         st.toast("No run with these settings has finished yet.")
     elif experiment := sample.cell.experiment(sample.median_seed() if seed is None else seed):
-        go_to(experiment, View(gn=experiment.ni))
+        go_to(Page(experiment, View(gn=experiment.ni)))
     else:
         st.toast(f"{sample.cell.setup.title} has no harmony memory to show.")
 

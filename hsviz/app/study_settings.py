@@ -14,6 +14,7 @@ from hsviz.experiment.model import Model, validate
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Setup
 from hsviz.explore.asking import Host, Question
+from hsviz.explore.menu import menu
 from hsviz.explore.settings import Form, ProblemDraft, form
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.sweep.grid import Axis, Sweep, axis_labels, usual_grid
@@ -46,8 +47,8 @@ class StudyQuestion(Question):
 
 
 def study_menu() -> dict[str, Any]:
-    """What the panel of a study offers, besides that of a run."""
-    return {
+    """What the panel of a study offers."""
+    return menu() | {
         "suites": [
             {
                 "name": name,

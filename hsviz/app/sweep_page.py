@@ -4,9 +4,7 @@ import streamlit as st
 
 from hsviz.app import study_parts
 from hsviz.app.messages import literal
-from hsviz.app.session import Page, go_to, start_unasked
-from hsviz.errors import InputError
-from hsviz.experiment.capacity import check_fits_app
+from hsviz.app.session import Page
 from hsviz.experiment.model import validate
 from hsviz.experiment.view import View
 from hsviz.studies.kinds import figures_of
@@ -42,13 +40,7 @@ def _conclude(report: SweepReport) -> None:
         st.info(literal(report.conclusion))
         tip = "Compares the best cell with the published settings, or else with the runner-up."
         if st.button("Confirm on fresh seeds", help=tip):
-            try:
-                check_fits_app(comparison := report.confirmation())
-            except InputError as error:
-                st.toast(literal(str(error)))
-            else:
-                start_unasked()
-                go_to(comparison)
+            study_parts.follow_up(report.confirmation, View())
 
 
 def results(page: Page[Sweep], report: SweepReport) -> None:
@@ -73,15 +65,14 @@ def _one_problem(report: SweepReport, view: View) -> None:
     else:
         left, right = st.columns(2, gap="medium")
         with left:
-            if point := study_parts.figure(
-                report, "response", view, height, "Click a point to open a run."
-            ):
+            hint = "Click a point to open a run."
+            if point := study_parts.figure(report, "response", view, height, hint):
                 study_parts.open_run(report.samples[point[2]])
         with right:
             study_parts.figure(report, "convergence", view, height)
     st.markdown("**Final objective values**")
     study_parts.show_table(report.summary)
-    study_parts.show_notes(report, report.samples)
+    study_parts.show_footnotes(report, report.samples)
     names = [report.name_of(cell) for cell in range(len(report.samples))]
     study_parts.run_opener("Settings", names, report.samples, report.winner)
     if study.runs % 2 == 0:

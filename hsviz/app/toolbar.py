@@ -1,24 +1,50 @@
 """The row on top of a page: its title, and the buttons to share, save, open and export."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 import streamlit as st
 
 from hsviz.app import browser, messages
-from hsviz.app.page_work import page_turn, run_subject
-from hsviz.app.session import Page, go_to
+from hsviz.app.session import Page, go_to, page_turn
 from hsviz.app.turns import Urgency
 from hsviz.errors import InputError
 from hsviz.experiment import files, links
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.view import View
 from hsviz.resources import styles
+from hsviz.runs.effects import Effects
+from hsviz.runs.tuning import Tuning
 from hsviz.studies import documents
 
-if TYPE_CHECKING:
-    from hsviz.export.subjects import Subject
+_ONLY_THE_RUN = (
+    "This is the run that the file starts from. The buttons Effects and Tune use the app's own "
+    "seeds. The command 'hsviz run FILE' runs the file exactly as it is."
+)
+
+
+def toolbar(page: Page[Any], title: str) -> None:
+    is_run = page.document.kind == "run"
+    with st.container():
+        if is_run:  # the browser keeps these settings, and describes them
+            browser.address("" if page.view.controls else "controls=0", waits_for_run=True)
+        else:
+            browser.address(links.encode(page.document, page.view), files.dumps(page.document))
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            # The message beside its control may be out of sight.
+            refusal = f":red-badge[Not applied] :red[:small[{messages.literal(page.refusal)}]]"
+            st.container(key="title").markdown(refusal if page.refusal else title)
+            if page.view.controls:
+                if is_run:
+                    browser.mount("pin", {"kind": "pin", "name": "explore"}, width="content")
+                browser.button("Copy link", "Opens exactly this, at the paused generation", "copy")
+                export_button(page.view)
+                _file_menu(page)
+            else:
+                hide_frame()
+                with_controls = [page, "view", page.view.changed(controls=True)]
+                st.button("Show controls", type="tertiary", on_click=setattr, args=with_controls)
+        dismissible(page.cautions)
 
 
 def hide_frame() -> None:
@@ -26,106 +52,46 @@ def hide_frame() -> None:
     st.html(f"<style>{styles('streamlit-bare')}</style>")
 
 
-def title_row() -> Any:
-    return st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
-
-
-def toolbar(page: Page[Any], title: str, own_buttons: Callable[[], None] = lambda: None) -> None:
-    with st.container():
-        if page.document.kind == "run":  # the browser keeps these settings, and describes them
-            browser.address("" if page.view.controls else "controls=0", waits_for_run=True)
-        else:
-            browser.address(links.encode(page.document, page.view), files.dumps(page.document))
-        with title_row():
-            # The message beside its control may be out of sight.
-            refusal = f":red-badge[Not applied] :red[:small[{messages.literal(page.refusal)}]]"
-            st.container(key="title").markdown(refusal if page.refusal else title)
-            if page.view.controls:
-                own_buttons()
-                browser.copy_link("Copy link", "Opens exactly this, at the paused generation")
-                export_button(page.document.kind, page.view)
-                _file_menu(page)
-            else:
-                hide_frame()
-                st.button("Show controls", type="tertiary", on_click=_show_controls, args=[page])
-        if page.cautions:
-            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                lines = (messages.literal(text.partition("\n")[0]) for text in page.cautions)
-                st.warning("  \n".join(lines))
-                st.button("Dismiss", on_click=setattr, args=[page, "cautions", ()])
-
-
-def dismissible(caution: str) -> None:
-    """A banner about something that lasts. Once dismissed, it stays away for this visit."""
+def dismissible(cautions: Sequence[str]) -> None:
+    """Show a banner. Once dismissed, its cautions stay away for this visit."""
     dismissed = st.session_state.setdefault("dismissed", set())
-    if caution not in dismissed:
+    if shown := [caution for caution in cautions if caution not in dismissed]:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.warning(messages.literal(caution))
-            st.button("Dismiss", f"dismiss:{caution}", on_click=dismissed.add, args=[caution])
-
-
-def _show_controls(page: Page[Any]) -> None:
-    page.view = page.view.changed(controls=True)
+            messages.cautions([caution.partition("\n")[0] for caution in shown])
+            st.button("Dismiss", on_click=dismissed.update, args=[shown])
 
 
 def _file_menu(page: Page[Any]) -> None:
     with st.popover("Save or open"):
-        name = f"hsviz-{page.document.kind}.json"
-        browser.save_button("Save as a file", "The settings, to open again or to run", name)
-        upload = st.file_uploader("Open a saved file", key=f"upload-{page.id}")
+        hint, name = "The settings, to open again or to run", f"hsviz-{page.document.kind}.json"
+        browser.button("Save as a file", hint, "save", fileName=name)
+        upload = st.file_uploader("Open a saved file", key=page.key("upload"))
         hint = "For presenting or embedding"
-        browser.copy_link("Copy link without controls", hint, controls=False)
+        browser.button("Copy link without controls", hint, "copy", changes={"controls": False})
         if upload:
             try:
-                with page_turn(Urgency.CHANGE):
-                    document = documents.loads(upload.getvalue())
-                    check_fits_app(document)
+                go_to(_page_of(upload.getvalue()))
             except InputError as error:
                 messages.error(f"{upload.name} was not opened. {error}")
-            else:
-                go_to(document)
 
 
-@dataclass
-class _Export:
-    """An open Export dialog. It stays through other reruns, until it is dismissed."""
-
-    kind: str
-    view: View
-    seen: browser.Seen
-    subject: "Subject | list[Subject] | None" = None
-
-
-def export_button(kind: str, view: View) -> None:
-    if seen := browser.view_button("Export", "Figures, tables and animations"):
-        st.session_state.exporting = _Export(kind, view.changed(**seen.view), seen)
+def _page_of(file: bytes) -> Page[Any]:
+    with page_turn(Urgency.CHANGE):
+        check_fits_app(document := documents.loads(file))
+    if isinstance(document, Effects | Tuning):  # these two are buttons on Explore
+        view = View(effects=isinstance(document, Effects))
+        return Page(document.experiment(), view, (_ONLY_THE_RUN,))
+    return Page(document)
 
 
-def export_if_asked(page: Page[Any], subject: "Callable[[], Subject] | None") -> None:
-    if export := _open_export(page.document.kind):
-        _show_export(export, subject() if subject else None)
+def export_button(view: View) -> None:
+    if seen := browser.button("Export", "Figures, tables and animations", "report"):
+        from hsviz.app.export_dialog import Export  # loads pandas
+
+        st.session_state.export = Export(seen, view.changed(**seen.view))
 
 
-def export_run_if_asked() -> None:
-    if export := _open_export("run"):
-        if export.seen.settings and not export.subject:
-            export.subject = run_subject(export.seen)
-        _show_export(export, export.subject)
-
-
-def _open_export(kind: str) -> _Export | None:
-    export: _Export | None = st.session_state.get("exporting")
-    if export and export.kind != kind:
-        del st.session_state.exporting
-        return None
-    return export
-
-
-def _show_export(export: _Export, subject: "Subject | list[Subject] | None") -> None:
-    if subject is None:
-        del st.session_state.exporting
-        st.toast("There is nothing to export yet.")
-        return
-    from hsviz.app.export_dialog import export_dialog  # loads pandas
-
-    export_dialog(subject, export.view)
+def export_if_asked(subjects: Sequence[Any] = ()) -> None:
+    """Show the Export dialog, if it is open. Without `subjects`, it exports the player's run."""
+    if export := st.session_state.export:
+        export.show(subjects)

@@ -195,7 +195,7 @@ class Turn:
 _page_times: deque[float] = deque([-math.inf] * _RUSH, _RUSH)
 
 
-def note_page() -> None:
+def count_page() -> None:
     _page_times.append(time.monotonic())
 
 

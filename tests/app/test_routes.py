@@ -10,7 +10,6 @@ from urllib.parse import urljoin, urlsplit
 import pytest
 
 from hsviz import limits
-from hsviz.app.browser import PLOTLY_NAME
 from hsviz.experiment.run_spec import showcase
 from hsviz.resources import plotly_script
 from hsviz.studies import documents
@@ -162,10 +161,8 @@ def test_a_broken_question_is_refused(server, body, status):
     assert request(server, "hsviz-api/run", body).status == status
 
 
-def test_plotly_is_served_unchanged_under_its_version(server):
-    moved = request(server, "hsviz-assets/plotly.min.js")
-    assert moved.getheader("Location") == PLOTLY_NAME
-    served = request(server, f"hsviz-assets/{PLOTLY_NAME}", Accept_Encoding="gzip")
+def test_plotly_is_served_unchanged(server):
+    served = request(server, "hsviz-assets/plotly.min.js", Accept_Encoding="gzip")
     assert gzip.decompress(served.read()).decode().endswith(plotly_script())
 
 

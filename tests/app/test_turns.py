@@ -76,7 +76,7 @@ def test_a_drag_gives_way_only_while_many_pages_are_built(monkeypatch):
     monkeypatch.setattr(turns, "_page_times", turns._page_times.copy())
     for pages, seconds, expected in ((1, 0, 0), (10, 0, 1), (0, 2, 1)):
         for _ in range(pages):
-            turns.note_page()
+            turns.count_page()
         now[0] += seconds
         turns.give_way_to_pages()
         assert len(pauses) == expected

@@ -4,14 +4,15 @@ The page loads Plotly once, and each test mounts a new player in it.
 """
 
 import uuid
+from unittest import mock
 
 from hsviz.app import browser
-from hsviz.app.browser import PLOTLY_NAME
 from hsviz.experiment import links
 from hsviz.experiment.run_spec import Experiment, showcase
+from hsviz.explore.menu import menu
 
 PAGE = f"""<!doctype html><meta charset="utf-8"><link rel="icon" href="data:,">
-{browser.stylesheet()}<script src="hsviz-assets/{PLOTLY_NAME}"></script>
+{browser.stylesheet()}<script src="hsviz-assets/plotly.min.js"></script>
 <script src="hsviz-assets/modules.js"></script>
 <body style="display: grid; grid-template-columns: 260px 1fr; gap: 20px; margin: 20px;
   font-family: sans-serif; --st-background-color: white">"""
@@ -39,17 +40,13 @@ def mount(page, query):
         return page.evaluate(_MOUNT, [])
     opened, name = links.decode(Experiment, query.removeprefix("?")), uuid.uuid4().hex
     assert not opened.errors
-    picks_view = "view" not in opened.view.model_fields_set
-    player = browser.Player(
-        name,
-        opened.document or showcase(),
-        browser.Opening(name, opened.view, picks_view),
-        editable=True,
-    )
+    with mock.patch.multiple(browser, mount=(mounted := mock.Mock()), _ticket=lambda: 0):
+        run = opened.document or showcase()
+        browser.player(name, run, name, opened.view, chosen=False, menu=menu())
     address = {"query": "", "waitsForRun": True, "usualView": browser.USUAL_VIEW}
     parts = [
         {"kind": "runPanel", "name": name},
-        player.data(),
+        mounted.call_args.args[1],
         {"kind": "pin", "name": name},
         {"kind": "address", **address},
     ]

@@ -4,7 +4,7 @@ import streamlit as st
 
 from hsviz.app import messages, server, turns
 from hsviz.app.browser import stylesheet
-from hsviz.app.session import PAGES, note_arrival, page_script
+from hsviz.app.session import PAGES, arrive_at, page_script
 from hsviz.errors import InputError
 from hsviz.explore.asking import check_loaded_files
 from hsviz.resources import ASSETS
@@ -19,11 +19,11 @@ pages = [
 page = st.navigation(pages, position="top")
 st.set_page_config(page_title=f"{page.title} · hsviz")
 server.warm_up()
-turns.note_page()
+turns.count_page()
 try:
     check_loaded_files()
 except InputError as error:  # stopping here leaves the address as it is, for after the repair
     messages.refusal(error, "Once the file is mended, reload this page.")
     st.stop()
-note_arrival(page.title)
+arrive_at(page.title)
 page.run()

@@ -111,7 +111,7 @@ def test_undo_takes_the_problem_back_in_the_sidebar_too(visit):
 
 def test_a_failed_download_of_plotly_is_named_and_tried_again(visit):
     def block(page):
-        page.route("**/plotly-*.min.js", lambda route: route.abort())
+        page.route("**/plotly.min.js", lambda route: route.abort())
 
     tab = visit("?gn=3", ready="text=did not arrive", before=block)
     expect(tab.button("Copy link")).to_be_visible()

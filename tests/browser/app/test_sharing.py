@@ -113,7 +113,6 @@ def test_downloads_match_the_screen_and_leave_the_playhead_alone(visit, tmp_path
     assert history["best"].iloc[-1] == hsviz.minimize(hsviz.benchmark("sphere"), ni=300, seed=2).fun
     tab.page.get_by_role("tab", name="Animation").click()
     (tmp_path / "player.html").write_bytes(tab.download("Download the player"))
-    tab.click("Make the GIF")
     assert Image.open(io.BytesIO(tab.download("Download the GIF"))).n_frames > 30
     tab.page.get_by_role("tab", name="Everything").click()
     assert (
