@@ -14,17 +14,13 @@ def styles(*names: str) -> str:
     return "".join((ASSETS / "css" / f"{name}.css").read_text("utf-8") for name in names)
 
 
-def module_files() -> list[Path]:
-    return sorted((ASSETS / "js").glob("*/*.js"))
-
-
 def import_map() -> str:
     """Every JavaScript module as a data address, under a name such as hsviz/host/mounts.js.
 
     A file on disk cannot import its neighbours, and a server is slow to send them one by one.
     """
     modules = {}
-    for path in module_files():
+    for path in sorted((ASSETS / "js").glob("*/*.js")):
         folder = f"hsviz/{path.parent.name}"
         source = path.read_text("utf-8").replace('from "./', f'from "{folder}/')
         source = source.replace('from "../', 'from "hsviz/')

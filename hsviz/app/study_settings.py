@@ -73,7 +73,7 @@ def answer_study(settings: Mapping[str, Any]) -> Form:
         except InputError as error:
             errors.append(InputError(str(error), f"suite.{error.field}"))
     problems = [ProblemDraft(draft, f"problems.{k}") for k, draft in enumerate(drafts)]
-    errors += [error for problem in problems for error in problem.errors]
+    errors += [problem.error for problem in problems if problem.error]
     specs = [problem.spec for problem in problems if problem.spec]
     setups = [_setup(draft, specs) for draft in given.setups or [given.algorithm or {}]]
     read["problems"] = [problem.settings for problem in problems]
@@ -88,17 +88,17 @@ def answer_study(settings: Mapping[str, Any]) -> Form:
         read["algorithm"] = setups[0][0]
         read["vary"], facts["sweepable"], facts["axes"] = _axes(given.vary, read["algorithm"])
     if errors:
-        return form(read, facts, errors)
+        return form(read, facts, errors[0])
     try:
         study = validate(Comparison, read) if given.kind == "compare" else validate(Sweep, read)
         check_fits_app(study)
     except InputError as error:
-        return form(read, facts, [error])
+        return form(read, facts, error)
     if isinstance(study, Comparison):
         for about, name in zip(facts["setups"], study.setup_names, strict=True):
             about["title"] = name
     others = {key: read[key] for key in ("setups", "algorithm") if key in read}
-    return form(study.plain() | others, facts, [])
+    return form(study.plain() | others, facts)
 
 
 def _problems_of(suite: _SuiteDraft) -> list[ProblemSpec]:

@@ -78,12 +78,9 @@ class RunQuestion(AboutRun):
             host.share_code,
         )
         parts = {name: self._part(part) for name, part in whole.items()}
-        cheap = all(
-            SEEDS * run_seconds(Cell.of(run)) <= _CHEAP_SECONDS for run in runs_of(experiment)
-        )
-        return host.send(
-            {"kind": "run", "parts": parts, "seedsAreCheap": cheap, **accepted(experiment)}
-        )
+        slowest = max(run_seconds(Cell.of(run)) for run in runs_of(experiment))
+        found = {"parts": parts, "seedsAreCheap": SEEDS * slowest <= _CHEAP_SECONDS}
+        return host.send({"kind": "run", **found, **accepted(experiment)})
 
     def _part(self, part: object) -> dict[str, object]:
         content = packet(part)
@@ -209,10 +206,8 @@ _lock, _records = threading.Lock(), sized_cache(limits.CACHED_RECORD_BYTES, _rec
 
 def plots_of(experiment: Experiment, host: Host) -> RunPlots:
     """Record the experiment's runs, or find them in the cache that all visitors share."""
-    run = _record(experiment.run, host)
-    return RunPlots(
-        experiment, run, _record(experiment.pinned, host) if experiment.pinned else None
-    )
+    run, pinned = _record(experiment.run, host), experiment.pinned
+    return RunPlots(experiment, run, _record(pinned, host) if pinned else None)
 
 
 @cached(_records, key=lambda run, _: run, lock=_lock)

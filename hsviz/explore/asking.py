@@ -139,7 +139,7 @@ def reply(question: Question, host: Host) -> None:
         host: Gets the messages.
     """
     try:
-        check_loaded_files()  # a faulty edit, rather than the name that is missing because of it
+        check_loaded_files()  # a broken edit, rather than the name that is missing because of it
         question.answer(host)
     except InputError as error:
         refuse(error, host)

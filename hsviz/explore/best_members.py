@@ -16,23 +16,26 @@ from hsviz.own.failures import OwnCodeError, told
 from hsviz.problems.catalogue import design_of
 from hsviz.problems.drafting import Design
 from hsviz.runs.design_pictures import frame_of, pictures
-from hsviz.runs.slacks import SHRINK, STATES, Slacks, slacks, stoppers
+from hsviz.runs.slacks import SHRINK, STATES, slacks, stoppers
 from hsviz.shapes import Look, Shape
 
 MOST_PICTURES = 300
+MOST_CONSTRAINTS = 40
 _MOST_NEAR = 3
 _MOST_SECONDS = 1.0  # for a user's function
+
+
+def _once_best(run: Record, sent: Ints) -> Ints:
+    """Their positions in `sent`, which are the members that the player gets."""
+    rank = run.rank[sent]
+    return np.flatnonzero(rank == np.minimum.accumulate(rank))
 
 
 def of_run(
     design: Design, run: Record, sent: Ints, near: int | None = None, share_code: bool = False
 ) -> contract.Pictures:
-    """`sent` are the members that the player gets.
-
-    A drag cannot wait for all the pictures, so its preview has only those `near` one generation.
-    """
-    rank = run.rank[sent]
-    leaders = np.flatnonzero(rank == np.minimum.accumulate(rank))
+    """A drag cannot wait for all the pictures, so its preview has those `near` a generation."""
+    leaders = _once_best(run, sent)
     if near is not None:
         now = run.members.born[sent[leaders]].searchsorted(near, "right") - 1
         leaders = np.union1d(leaders[now : now + _MOST_NEAR], leaders[[0, -1]])
@@ -40,15 +43,12 @@ def of_run(
     places = np.arange(len(leaders))
     coarseness = np.where((places == 0) | (places == places[-1]), len(places), places & -places)
     leaders = leaders[np.argsort(-coarseness, kind="stable")[:MOST_PICTURES]]
-    drawn, failure, started = dict[int, list[Shape]](), "", time.perf_counter()
+    drawn, failure = dict[int, list[Shape]](), ""
+    deadline = time.perf_counter() + _MOST_SECONDS
     try:
         for member, shapes in zip(leaders, pictures(design, run, sent[leaders]), strict=True):
             drawn[int(member)] = shapes
-            if (
-                run.problem.draw
-                and len(drawn) > 1
-                and time.perf_counter() > started + _MOST_SECONDS
-            ):
+            if run.problem.draw and len(drawn) > 1 and time.perf_counter() > deadline:
                 break
     except OwnCodeError as error:
         drawn, failure = {}, told(error, share_code).text
@@ -57,9 +57,7 @@ def of_run(
 
 
 def packed(
-    drawn: dict[int, list[Shape]],
-    traces: Sequence[Shape],
-    failure: str = "",
+    drawn: dict[int, list[Shape]], traces: Sequence[Shape], failure: str = ""
 ) -> contract.Pictures:
     known, looks = dict[Shape, int](), dict[Look, int]()
     shown = [known.setdefault(shape, len(known)) for shape in chain(*drawn.values())]
@@ -84,9 +82,6 @@ def _rows(lengths: list[int], values: AnyArray) -> contract.Rows:
     return {"starts": typed(np.cumsum([0, *lengths]), "u4"), "values": values}
 
 
-MOST_CONSTRAINTS = 40
-
-
 def design(problem: Problem) -> contract.Design | None:
     if not (found := design_of(problem)):
         return None
@@ -103,14 +98,14 @@ def design(problem: Problem) -> contract.Design | None:
 
 
 def constraints(run: Record, sent: Ints) -> contract.Constraints | None:
-    """`sent` are the members that the player gets."""
     if run.constraints is None:
         return None
-    rank = run.rank[sent]
-    places = np.flatnonzero(rank == np.minimum.accumulate(rank))
+    places = _once_best(run, sent)
     points = run.members.points[sent[places]]
     found = slacks(run.problem, run.constraints, points, run.constraints.of(sent[places]))
-    shown, stops = _tightest(found), None
+    # All of them, or of very many those with the least room at the end.
+    shown = np.sort(np.lexsort((found.shares[-1], -found.states[-1]))[:MOST_CONSTRAINTS])
+    unlisted, stops = np.delete(found.states, shown, axis=1), None
     if (drawn := design_of(run.problem)) and drawn.limits:
         own = stoppers(drawn.limits, run.problem.space, points)
         added = len(found.constraints) - own.shape[1]  # by a user, and so not to be called again
@@ -126,15 +121,6 @@ def constraints(run: Record, sent: Ints) -> contract.Constraints | None:
         "slacks": typed(found.amounts[:, shown]),
         "shares": typed(found.shares[:, shown], "f4"),
         "states": {"names": list(STATES), "positions": typed(found.states[:, shown], "u1")},
-        "unlistedBroken": typed(_broken(np.delete(found.states, shown, axis=1)), "u4"),
+        "unlistedBroken": typed((unlisted == STATES.index("broken")).sum(axis=1), "u4"),
         "stops": stops,
     }
-
-
-def _broken(states: Ints) -> Ints:
-    return np.asarray(np.count_nonzero(states == STATES.index("broken"), axis=1))
-
-
-def _tightest(found: Slacks) -> Ints:
-    """All constraints, or of very many those with the least room at the end."""
-    return np.sort(np.lexsort((found.shares[-1], -found.states[-1]))[:MOST_CONSTRAINTS])

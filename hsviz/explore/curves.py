@@ -5,7 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from hsviz.arrays import AnyArray, Floats
+from hsviz.arrays import AnyArray
+from hsviz.core.record import Record
 from hsviz.core.schedules import Schedule
 from hsviz.experiment import links
 from hsviz.experiment.model import Model
@@ -33,16 +34,13 @@ _HEADINGS = {
 
 def curves(plots: RunPlots, variable: int) -> contract.Curves:
     recent = f"the last {recent_span(plots.run.ni):,} generations"
-    variant, span = plots.run.algorithm.variant, plots.run.problem.space.span.item(variable)
-    schedules = []
-    for name, plot in plots.schedules(variable).items():
-        shown = _with_room_to_drag(plot, plots.run.algorithm.bw) if name == "bw" else plot
-        heading = "Learned means" if variant.learns and name == "par" else plot.y.label
-        schedules.append(_schedule(name, shown, heading, span))
     spread = "The members' standard deviation, as a share of the range"
     made_by = "Which rule made the accepted harmonies (%)", f"Share of their variables, in {recent}"
     return {
-        "schedules": schedules,
+        "schedules": [
+            _schedule(plots.run, name, plot, variable)
+            for name, plot in plots.schedules(variable).items()
+        ],
         "reported": [
             _curve(plot, name, "Reported by the variant") for name, plot in plots.reported().items()
         ],
@@ -50,7 +48,7 @@ def curves(plots: RunPlots, variable: int) -> contract.Curves:
         "convergence": convergences(plots),
         "diversity": _curve(plots.diversity(), "Diversity", spread),
         "acceptance": _curve(plots.acceptance(), "Acceptance rate (%)", f"Of {recent}"),
-        "rules": None if variant.rule else _curve(plots.rules(), *made_by),
+        "rules": None if plots.run.algorithm.variant.rule else _curve(plots.rules(), *made_by),
     }
 
 
@@ -72,9 +70,7 @@ def _convergence(plots: RunPlots, error: bool) -> contract.Convergence:
     }
 
 
-def _with_room_to_drag(plot: LinePlot, bw: Schedule | None) -> LinePlot:
-    if bw is None or not plot.lines:
-        return plot
+def _with_room_to_drag(plot: LinePlot, bw: Schedule) -> LinePlot:
     values = np.concatenate([line.y for line in plot.lines])
     low, high = values.min().item(), values.max().item()
     if low > 0 and (plot.y.log or bw.shape == "constant"):
@@ -83,19 +79,17 @@ def _with_room_to_drag(plot: LinePlot, bw: Schedule | None) -> LinePlot:
     return replace(plot, y=Axis(plot.y.label, 0, 1.3 * high or 1.0, padding=0.06))
 
 
-def _schedule(name: str, plot: LinePlot, heading: str, span: float) -> contract.ScheduleCurve:
+def _schedule(run: Record, name: str, plot: LinePlot, variable: int) -> contract.ScheduleCurve:
+    if name == "bw" and run.algorithm.bw is not None and plot.lines:
+        plot = _with_room_to_drag(plot, run.algorithm.bw)
+    heading = "Learned means" if run.algorithm.variant.learns and name == "par" else plot.y.label
     low, high = plot.y.limits
     scale: contract.Scale = {"low": low, "high": high, "log": plot.y.log}
-    curve = _curve(plot, heading, _HINTS[name])
+    curve, span = _curve(plot, heading, _HINTS[name]), run.problem.space.span.item(variable)
     return {**curve, "name": name, "scale": None if plot.note else scale, "span": span}
 
 
 def _curve(plot: LinePlot, heading: str, hint: str, ticks: int = 3) -> contract.Curve:
-    low, high = plot.y.limits
-
-    def shares(values: AnyArray) -> AnyArray:
-        return typed((plot.y.position(values) - low) / (high - low), "f4")
-
     return {
         "heading": heading,
         "hint": hint,
@@ -111,8 +105,8 @@ def _curve(plot: LinePlot, heading: str, hint: str, ticks: int = 3) -> contract.
                 "steps": line.steps,
                 "gn": typed(line.x, "u4"),
                 "values": typed(line.y, "f8" if line.band else "f4"),
-                "shares": shares(line.y),
-                "band": [shares(edge) for edge in line.band] if line.band else None,
+                "shares": _shares(plot.y, line.y),
+                "band": [_shares(plot.y, edge) for edge in line.band] if line.band else None,
             }
             for line in plot.lines
             if isinstance(line, RunLine)
@@ -120,6 +114,11 @@ def _curve(plot: LinePlot, heading: str, hint: str, ticks: int = 3) -> contract.
         "infeasibleUntil": plot.infeasible_until,
         "whyEmpty": plot.note,
     }
+
+
+def _shares(axis: Axis, values: AnyArray) -> AnyArray:
+    low, high = axis.limits
+    return typed((axis.position(values) - low) / (high - low), "f4")
 
 
 @lru_cache(maxsize=256)  # most axes are the same from one run to the next
@@ -149,11 +148,6 @@ def effects(influence: Influence) -> contract.Effects:
         "panels": [_panel(series, responses.get(series.factor.name)) for series in study.series],
         "sweep": _sweep(influence),
     }
-
-
-def _shares(axis: Axis, values: Floats) -> Floats:
-    low, high = axis.limits
-    return (axis.position(values) - low) / (high - low)
 
 
 def _panel(series: Series, responses: contract.Responses | None) -> contract.EffectPanel:

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Collection, Sequence
-from typing import Literal
+from dataclasses import asdict
+from typing import Any, Literal
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from cachetools import cached
 
-from hsviz.arrays import AnyArray, Ints
-from hsviz.core import variants
+from hsviz.arrays import Ints
 from hsviz.core.improvisation import FIRST_SLOT, LEARNING_PERIOD, ORIGINS
 from hsviz.core.problem import ROUNDING, Problem
 from hsviz.core.record import Frames, Record
@@ -22,7 +22,7 @@ from hsviz.explore.asking import typed
 from hsviz.explore.best_members import constraints, design
 from hsviz.explore.curves import convergences, curves
 from hsviz.problems.catalogue import design_of, has_contour
-from hsviz.runs.landscape import Detail, Landscape, landscape
+from hsviz.runs.landscape import Detail, Heights, Landscape, landscape
 from hsviz.runs.run_plots import RunPlots, change_generations
 from hsviz.runs.seeds import ManySeeds
 from hsviz.runs.slices import Axes, Pause, close_ups, free_axes
@@ -123,7 +123,7 @@ def playback(
             "names": list(side_by_side or plots.names),
             "sideBySide": len(staged) == 2,
             "startsFromGiven": bool(plots.experiment.memory or (rule and rule.start)),
-            "cautions": [*cautions.after_run(plots.run)],
+            "cautions": list(cautions.after_run(plots.run)),
         },
         "problem": _problem(plots),
         "run": _run(plots.run, frames),
@@ -199,8 +199,9 @@ def _problem(plots: RunPlots) -> contract.Problem:
     }
 
 
-def _named(names: Sequence[str], positions: AnyArray) -> contract.Named:
-    return {"names": list(names), "positions": typed(positions, "u1")}
+def _fields(value: Move | Heights) -> Any:
+    """The contract has these two classes field for field."""
+    return asdict(value)
 
 
 def _sent(run: Record) -> Ints:
@@ -246,7 +247,7 @@ def _run(run: Record, frames: Frames) -> contract.Run:
             "calls": typed(run.calls(frames.gn), "u4") if variant.rule else None,
             "reported": [typed(values) for values in run.reported(frames.gn).values()],
         },
-        "moves": {"recall": _move(variant.recall), "pitch": _move(variant.pitch)},
+        "moves": {"recall": _fields(variant.recall), "pitch": _fields(variant.pitch)},
         "learning": _learning(run) if variant.learns else None,
         "constraints": constraints(run, kept),
         "failure": "" if run.result.success else run.result.message,
@@ -263,11 +264,7 @@ def _verdicts(run: Record, frames: Frames) -> contract.Named:
         beats_worst = frames.keys < run.members.keys[run.states(frames.gn - 1).worst]
         positions[beats_worst] = names.index("duplicate")
     positions[run.accepted(frames.gn)] = names.index("accepted")
-    return _named(names, positions)
-
-
-def _move(move: variants.Move) -> contract.Move:
-    return {"source": move.source.value, "step": move.step}
+    return {"names": names, "positions": typed(positions, "u1")}
 
 
 def _learning(run: Record) -> contract.Learning:
@@ -295,7 +292,7 @@ def _steps(run: Record, frames: Frames, share_code: bool) -> contract.Steps:
         "broken": typed(frames.broken, "u4"),
         "excess": typed(frames.excess),
         "maxCopies": run.algorithm.max_copies,
-        "rule": _named(ORIGINS, frames.rule),
+        "rule": {"names": list(ORIGINS), "positions": typed(frames.rule, "u1")},
         "hmcrDraw": typed(frames.hmcr_draw, "f4"),
         "parDraw": typed(frames.par_draw, "f4"),
         "sourceSlot": typed(row - FIRST_SLOT, "i2"),
@@ -321,18 +318,12 @@ def _close_ups(
 
 
 def _ground(ground: Landscape) -> contract.Ground:
-    heights, spans = ground.heights, [v.high - v.low for v in ground.variables]
+    spans = [v.high - v.low for v in ground.variables]
     return {
         "figure": screen.ground(ground),
         "axes": list(ground.axes),
         "toScale": len(spans) == 2 and math.isclose(spans[0], spans[1]),
-        "heights": {
-            "sign": heights.sign,
-            "floor": heights.floor,
-            "knee": heights.knee,
-            "top": heights.top,
-            "power": heights.power,
-        },
+        "heights": _fields(ground.heights),
         "dotted": ground.dots is not None,
         "shaded": bool(ground.constraints),
         "footnote": ground.note,

@@ -39,15 +39,13 @@ class Form(TypedDict):
     refusal: Refusal | None
 
 
-def form(settings: dict[str, Any], facts: dict[str, Any], errors: Sequence[InputError]) -> Form:
-    """Make the answer to the panel, which shows the first of the errors."""
-    refusals: list[Refusal] = [{"text": str(error), "field": error.field} for error in errors]
-    refusal = next(iter(refusals), None)
+def form(settings: dict[str, Any], facts: dict[str, Any], error: InputError | None = None) -> Form:
+    refusal = Refusal(text=str(error), field=error.field) if error else None
     return {"kind": "form", "settings": settings, "facts": facts, "refusal": refusal}
 
 
 class _Paste(Model):
-    """A spreadsheet's cells, pasted into the table of bounds at this place."""
+    """A piece of a spreadsheet, pasted into the table of bounds at this place."""
 
     row: Whole
     column: Whole
@@ -74,7 +72,7 @@ class ProblemDraft:
     def __init__(self, draft: Mapping[str, Any], path: str) -> None:
         self.settings, self.spec = dict(draft), None
         self.facts: dict[str, Any] | None = None
-        self.errors: list[InputError] = []
+        self.error: InputError | None = None
         # A loaded problem has the dimension that its file gives it now.
         is_loaded = "name" in draft and str(draft["name"]) not in BENCHMARKS
         left_out = ("typed", "dim") if is_loaded else ("typed",)
@@ -83,7 +81,7 @@ class ProblemDraft:
             self.facts = _facts(start)
             self.spec = spec = _edited(start, validate(_Typed, draft.get("typed") or {}))
         except InputError as error:
-            self.errors = [InputError(str(error), f"{path}.{error.field}".rstrip("."))]
+            self.error = InputError(str(error), f"{path}.{error.field}".rstrip("."))
             return
         self.settings = spec.plain()
         self.facts = _facts(spec) | {"caution": _about_cleared(start, spec)}
@@ -107,12 +105,12 @@ def answer_problem(settings: Mapping[str, Any]) -> Form:
     draft = ProblemDraft(given.problem, "problem")
     read, facts = {**settings, "problem": draft.settings}, {"problem": draft.facts}
     if not draft.spec:
-        return form(read, facts, draft.errors)
+        return form(read, facts, draft.error)
     try:
         read["memory"], facts["memory"] = _memory(given.memory, draft.spec.build())
     except InputError as error:
-        return form(read, facts, [InputError(str(error), "memory")])
-    return form(read, facts, [])
+        return form(read, facts, InputError(str(error), "memory"))
+    return form(read, facts)
 
 
 def _facts(spec: ProblemSpec) -> dict[str, Any]:
@@ -156,7 +154,11 @@ def _edited(start: ProblemSpec, typed: _Typed) -> ProblemSpec:
     if typed.variables or typed.pasted:
         with blame("bounds"):
             changes["bounds"] = _bounds(start.build(), typed)
-    changes |= _resized(start, changes.get("bounds", start.bounds), changes.get("dim"))
+    if (dim := changes.get("dim", start.dim)) != start.dim:
+        if len(bounds := changes.get("bounds", start.bounds)) > 1:  # they are cut or continued
+            changes["bounds"] = (*bounds, *[bounds[-1]] * min(dim, limits.DIMENSION))[:dim]
+        if len(start.shift) > 1:
+            changes["shift"] = ()
     if typed.shift is not None:
         if "," in typed.shift:  # 1,2 may be meant as an offset for each variable
             raise InputError("The shift is one number, with a point for decimals.", "shift")
@@ -164,8 +166,7 @@ def _edited(start: ProblemSpec, typed: _Typed) -> ProblemSpec:
     if typed.optimum is not None:
         changes["optimum"] = typed.optimum or None
     changes |= typed.model_dump(include={"instance", "maximize"}, exclude_none=True)
-    is_new_text = "formula" in changes
-    if is_new_text and changes.get("bounds", start.bounds) in ((), (USUAL_BOUNDS,)):
+    if "formula" in changes and changes.get("bounds", start.bounds) in ((), (USUAL_BOUNDS,)):
         # Nobody chose these bounds, so those that follow from the constraints go first.
         try:
             return start.changed(**changes | {"bounds": ()})
@@ -192,16 +193,6 @@ def _with_text(start: ProblemSpec, typed: _Typed, dim: int | None) -> dict[str, 
         changes["maximize"] = None  # as the new text says
     usual = max(start.dim or 2, 2, needed)
     return changes | {"dim": (dim or usual) if has_any_dimension else needed}
-
-
-def _resized(start: ProblemSpec, bounds: Sequence[str], dim: int | None) -> dict[str, Any]:
-    """Bounds for each variable are cut or continued, and offsets for each are dropped."""
-    changes: dict[str, Any] = {}
-    if dim and dim != start.dim and len(bounds) > 1:
-        changes["bounds"] = (*bounds, *[bounds[-1]] * min(dim, limits.DIMENSION))[:dim]
-    if dim and dim != start.dim and len(start.shift) > 1:
-        changes["shift"] = ()
-    return changes
 
 
 def _about_cleared(start: ProblemSpec, spec: ProblemSpec) -> str:

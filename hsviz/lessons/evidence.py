@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
-from typing import NamedTuple, assert_never
+from typing import NamedTuple
 
 import numpy as np
 
@@ -56,13 +56,11 @@ class Plan:
     seeds: range
     probes: Sequence[Probe]
 
-    def _watch(self, cell: Cell) -> Watch | None:
+    def _jobs_of(self, cell: Cell) -> list[Job]:
         generations = tuple(sorted({probe.generation(cell) for probe in self.probes}))
         diversity = any(probe.measure == "diversity" for probe in self.probes)
-        return None if cell.optimiser else Watch(generations, diversity)
-
-    def _jobs_of(self, cell: Cell) -> list[Job]:
-        return jobs_for([cell], self.seeds, self._watch(cell))
+        watch = None if cell.optimiser else Watch(generations, diversity)
+        return jobs_for([cell], self.seeds, watch)
 
     @property
     def jobs(self) -> list[Job]:
@@ -86,16 +84,12 @@ def _read(probe: Probe, job: Job, outcome: Outcome) -> float:
         spent = np.array([gn + job.cell.setup.first_evaluations])
         return outcome.improvements.after(spent).item()
     row = [path.row_at(gn)]
-    match probe.measure:
-        case "error":
-            return feasible_values(path.values[row], path.violations[row]).item()
-        case "violation":
-            return path.violations[row].item()
-        case "diversity":
-            assert path.diversity is not None
-            return path.diversity.item(job.watch.generations.index(gn))
-        case unknown:
-            assert_never(unknown)
+    if probe.measure == "error":
+        return feasible_values(path.values[row], path.violations[row]).item()
+    if probe.measure == "violation":
+        return path.violations[row].item()
+    assert path.diversity is not None
+    return path.diversity.item(job.watch.generations.index(gn))
 
 
 def probes_of(lesson: Lesson) -> list[Probe]:

@@ -12,7 +12,7 @@ from urllib.parse import parse_qs
 
 from pydantic import Field, model_validator
 
-from hsviz.errors import InputError, choice, quoted
+from hsviz.errors import InputError, choice, quoted, whole
 from hsviz.experiment import files, links
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.model import Model, Texts, Whole, validate
@@ -73,27 +73,22 @@ class Lesson(Model):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if not 1 <= self.correct <= len(self.choices):
-            raise InputError(
-                f"'correct' must be from 1 to {len(self.choices)}, the choices' count."
-            )
-        self._check_run(self.opened()[0])
+        whole(self.correct, "'correct', which names one of the choices,", 1, len(self.choices))
+        changes = [""]
         for control in self.controls:
             if not control.options:
                 raise InputError(f"The control '{control.label}' has no options.")
-            for change in control.options.values():
-                self._check_run(self.opened([change])[0])
+            changes += control.options.values()
+        for run, _ in (self.opened([change]) for change in changes):
+            if self.challenge and not (run.pinned and run.pinned.problem == run.problem):
+                raise InputError(
+                    "A challenge needs a pinned run to beat, on the same problem. "
+                    "Press 'Pin this run' in Explore before you copy the link."
+                )
         for name in self.baselines:
             choice(name, "baseline", BASELINES)
         self._check_asks()
         return self
-
-    def _check_run(self, run: Experiment) -> None:
-        if self.challenge and not (run.pinned and run.pinned.problem == run.problem):
-            raise InputError(
-                "A challenge needs a pinned run to beat, on the same problem. "
-                "Press 'Pin this run' in Explore before you copy the link."
-            )
 
     def _check_asks(self) -> None:
         options = {control.label: control.options for control in self.controls}

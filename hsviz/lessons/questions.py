@@ -29,6 +29,7 @@ from hsviz.runs.rank_tests import p_in_words, rank_sum
 SEEDS = 100
 _FIRST_SEED = 10**9  # far above those of the evidence and of "New seed"
 _BLOCKS = 10**9
+_UNASKED_SECONDS = 30  # longer work waits for a click
 _ALPHA = 0.01  # stricter than Compare, because a student tries many times
 
 
@@ -70,9 +71,6 @@ def score(plan: Plan, measured: Floats) -> Score:
     if test.a12 > 0.5:
         return Score(True, f"You beat it: better in {wins} {of_all} ({p}).")
     return Score(False, f"Not yet: worse in {losses} {of_all} ({p}).")
-
-
-_UNASKED_SECONDS = 30  # longer work waits for a click
 
 
 class AboutLesson(Question):
