@@ -42,7 +42,7 @@ class Export:
         self._seen, self.view = seen, view
         self.subjects: Sequence[Subject] = ()  # with Effects on, the effects and then the run
         self.is_refused = False  # while the choices are not valid
-        self._offers: dict[str, tuple[str, Callable[[], bytes]]] = {}  # by each button's key
+        self.offers: dict[str, tuple[str, Callable[[], bytes]]] = {}  # by each button's key
         self._asked: dict[str, str] = {}  # the button's key, by the token of each click
         # A sent file stays on the page for a while, or the next click might overtake it.
         self._sent: deque[tuple[str, bytes]] = deque(maxlen=3)
@@ -67,20 +67,19 @@ class Export:
         ask = partial(self._asked.update, {new_id(): key})
         st.button(label, key, on_click=ask, disabled=self.is_refused, **more)
         if not self.is_refused:
-            self._offers[key] = f"hsviz-{name}.{extension}", make
+            self.offers[key] = f"hsviz-{name}.{extension}", make
 
     def send(self) -> None:
         """Make the files that were asked for, and hand them to assets/js/host/download.js."""
         # A request stays until its file is made, so a run that interrupts this one takes it over.
         for token, key in list(self._asked.items()):
             try:
-                if key in self._offers:
+                if key in self.offers:
                     with st.spinner("Making the file"), page_turn():
-                        self._sent.append((token, _parcel(token, *self._offers[key])))
+                        self._sent.append((token, _parcel(token, *self.offers[key])))
             except InputError as error:
                 messages.refusal(error)
             self._asked.pop(token, None)
-        self._offers = {}
         with st.container(gap=None):
             for token, parcel in dict(self._sent).items():
                 browser.component("download")(key=f"download-{token}", data=parcel)
@@ -129,7 +128,7 @@ def _close() -> None:
 
 @st.dialog("Export", width="large", on_dismiss=_close)
 def _dialog(export: Export) -> None:
-    run = export.subjects[-1]
+    run, export.offers = export.subjects[-1], {}
     for_runs = ["Animation", "Worksheet"] if isinstance(run, RunSubject) else []
     tabs = st.tabs(["Figure", "Data", *for_runs, "Everything"])
     choices, preview = tabs[0].columns([2, 3], gap="medium")

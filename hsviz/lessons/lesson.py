@@ -12,7 +12,7 @@ from urllib.parse import parse_qs
 
 from pydantic import Field, model_validator
 
-from hsviz.errors import InputError, choice, quoted, whole
+from hsviz.errors import InputError, choice, quoted
 from hsviz.experiment import files, links
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.model import Model, Texts, Whole, validate
@@ -73,7 +73,8 @@ class Lesson(Model):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        whole(self.correct, "'correct', which names one of the choices,", 1, len(self.choices))
+        if not 1 <= self.correct <= (count := len(self.choices)):
+            raise InputError(f"'correct' must be from 1 to {count}, the number of choices.")
         changes = [""]
         for control in self.controls:
             if not control.options:

@@ -174,6 +174,8 @@ def test_the_modules_are_sent_only_to_a_browser_that_lacks_them(server):
     assert again == [304, 200]
 
 
-def test_explore_has_a_name(server):
-    moved = request(server, "explore?seed=3").getheader("Location")
-    assert urljoin(f"{server.url}explore", moved) == f"{server.url}?seed=3"
+@pytest.mark.parametrize("path", ["explore", "explore/"])
+def test_explore_has_a_name_also_behind_a_proxy_that_strips_its_prefix(server, path):
+    moved = request(server, f"{path}?seed=3").getheader("Location")
+    for outside in (server.url, f"{server.url}course/"):
+        assert urljoin(outside + path, moved) == f"{outside}?seed=3"

@@ -36,15 +36,15 @@ def _new_profile(browser, size=(1280, 720), **options):
     return profile
 
 
-def _new_page(profile, faults):
+def _new_page(profile, errors):
     """No test may fail a script or leave loopback."""
 
     def watch(request):
         if not request.url.startswith(("http://127.0.0.1:", "data:", "blob:", "file:")):
-            faults.append(f"requested {request.url}")
+            errors.append(f"requested {request.url}")
 
     page = profile.new_page()
-    page.on("pageerror", lambda error: faults.append(error.stack or error.message))
+    page.on("pageerror", lambda error: errors.append(error.stack or error.message))
     page.on("request", watch)
     return page
 
@@ -58,21 +58,21 @@ def shared_profile(browser):
 @pytest.fixture(scope="session")
 def kept_page(shared_profile):
     """One tab for test after test. Its process keeps the compiled scripts, which halves a load."""
-    faults = []
-    return _new_page(shared_profile, faults), faults
+    errors = []
+    return _new_page(shared_profile, errors), errors
 
 
 @pytest.fixture
 def visit(browser, server, shared_profile, kept_page):
     """Opens the app. `before` or `new` get a new tab, and `options` a browser profile too."""
-    kept, faults = kept_page
+    kept, errors = kept_page
     opened = []
 
     def open_tab(address="", ready=harness.PLAYER, before=None, new=False, **options):
         page = kept
         if before or new or options or kept.url != "about:blank":
             profile = _new_profile(browser, **options) if options else shared_profile
-            page = _new_page(profile, faults)
+            page = _new_page(profile, errors)
             opened.append(profile if options else page)
         if before:
             before(page)
@@ -85,25 +85,25 @@ def visit(browser, server, shared_profile, kept_page):
         each.close()
     kept.goto("about:blank")
     kept.set_viewport_size({"width": 1280, "height": 720})
-    found, faults[:] = faults.copy(), []
+    found, errors[:] = errors.copy(), []
     assert not found
 
 
 @pytest.fixture(scope="session")
 def bare_page(browser, server):
-    faults = []
-    page = _new_page(_new_profile(browser), faults)
+    errors = []
+    page = _new_page(_new_profile(browser), errors)
     page.route(
         "**/bare", lambda route: route.fulfill(body=bare_host.PAGE, content_type="text/html")
     )
     page.goto(f"{server.url}bare")
-    return page, faults
+    return page, errors
 
 
 @pytest.fixture
 def play(bare_page):
     """Opens a link's run in the player alone, which takes a fraction of the time of `visit`."""
-    page, faults = bare_page
+    page, errors = bare_page
 
     def open_run(query="", ready=harness.PLAYER):
         bare_host.mount(page, query)
@@ -114,5 +114,5 @@ def play(bare_page):
     page.mouse.up()
     page.unroute_all(behavior="ignoreErrors")
     bare_host.mount(page, None)
-    found, faults[:] = faults.copy(), []
+    found, errors[:] = errors.copy(), []
     assert not found

@@ -34,8 +34,8 @@ def test_space_and_arrows_reach_the_player_after_a_click_but_not_after_a_tab(vis
     expect(tab.page.locator(".hs-curves .hs-curve").first).to_contain_text("Diversity")
 
 
-def test_changing_the_problem_in_mid_play_keeps_playing_the_new_run(visit):
-    tab = visit(LINK.replace("ni=400", "ni=5000"))
+def test_changing_the_problem_in_mid_play_keeps_playing_the_new_run(play):
+    tab = play(LINK.replace("ni=400", "ni=5000"))
     tab.wait_for_gn_above(1)
     run, before = tab.run, tab.gn
     tab.choose("Problem", "Rastrigin")
@@ -46,15 +46,15 @@ def test_changing_the_problem_in_mid_play_keeps_playing_the_new_run(visit):
     assert_drawn(tab, snapshots("rastrigin", 5000)[tab.gn])
 
 
-def test_bad_input_is_explained_beside_its_control_and_nothing_else_changes(visit):
-    tab = visit(f"{LINK}&gn=20")
+def test_bad_input_is_explained_beside_its_control_and_nothing_else_changes(play):
+    tab = play(f"{LINK}&gn=20")
     tab.settle()
-    run, notice = tab.run, tab.page.locator(".hs-banner")
+    run, banner = tab.run, tab.page.locator(".hs-banner")
     tab.type("bw end value", 0)
-    expect(notice).to_contain_text("cannot start or end at 0")
-    assert abs(notice.bounding_box()["y"] - tab.field("bw end value").bounding_box()["y"]) < 200
+    expect(banner).to_contain_text("cannot start or end at 0")
+    assert abs(banner.bounding_box()["y"] - tab.field("bw end value").bounding_box()["y"]) < 200
     tab.type("bw end value", "0.0001")
-    expect(notice).to_have_count(0)
+    expect(banner).to_have_count(0)
     tab.unfold("Bounds and goal")
     tab.type("Lower bound", 9)
     expect(tab.alert).to_contain_text("lower bound")
@@ -71,7 +71,7 @@ _SETTINGS = ["Problem", "Variant", "HMS (memory size)", "HMCR (memory rate)", "N
     [
         "?problem=himmelblau&colour=red",  # with a banner
         "?problem=welded-beam&view=contour",
-        "?formula=sum(x_i^(1/3))&dim=8&bounds=-1e-6:1e-6&constraints=x1<=1",  # with two notices
+        "?formula=sum(x_i^(1/3))&dim=8&bounds=-1e-6:1e-6&constraints=x1<=1",  # with two cautions
         "learn?lesson=par-and-bw",
     ],
 )
@@ -148,8 +148,8 @@ def test_a_typed_problem_is_typeset_runs_and_points_at_a_mistake(visit):
     np.testing.assert_allclose(tab.marks("best"), [[1, 0]], atol=0.05)
 
 
-def test_a_design_from_the_menu_opens_with_its_settings_and_a_link_does_not(visit):
-    tab = visit("?problem=welded-beam&ni=50&gn=5")
+def test_a_design_from_the_menu_opens_with_its_settings_and_a_link_does_not(play):
+    tab = play("?problem=welded-beam&ni=50&gn=5")
     tab.wait_for_query("hms", "5")
     tab.choose("Problem", "Shortest tour (14-D)")
     tab.wait_for_query("hms", "20")

@@ -82,19 +82,6 @@ def test_a_links_errors_are_shown_and_an_answer_by_keyboard_keeps_the_focus(visi
     expect(tab.page.locator(".hs-reply")).to_be_focused()
 
 
-def test_papers_lists_its_claims_and_back_returns_to_the_overview(visit):
-    tab = visit("papers", ready=harness.VERDICTS)
-    tab.unfold("List them")
-    expect(tab.page.locator(".hs-verdicts li").first).to_be_visible()
-    tab.page.evaluate("window.isSamePage = true")  # a reload would lose the other pages' settings
-    tab.click("Run it")
-    tab.wait_for_query("table", "ihs")
-    tab.wait_for_study()
-    tab.page.go_back()
-    tab.sees("What three papers claim")
-    assert tab.page.evaluate("window.isSamePage") and not tab.query
-
-
 def test_a_teachers_lesson_asks_first_then_plays_its_case_and_a_broken_one_is_named(
     visit, tmp_path
 ):

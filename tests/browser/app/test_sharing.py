@@ -71,8 +71,8 @@ def test_a_bad_value_in_a_link_is_named_and_the_rest_loads(visit):
     assert tab.query["problem"] == "ackley"
 
 
-def test_a_link_alone_starts_no_long_work(visit):
-    visit("?problem=rastrigin&dim=25&ni=2000000&algorithm=sghs&hms=1000", ready="text=Run it")
+def test_a_link_alone_starts_no_long_work(visit, play):
+    play("?problem=rastrigin&dim=25&ni=2000000&algorithm=sghs&hms=1000", ready="text=Run it")
     visit("papers?table=ighs-4&full=1", ready="text=The rest take about").sees("0 of 900 runs")
 
 

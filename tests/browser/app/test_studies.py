@@ -203,6 +203,16 @@ def test_a_suite_is_one_choice_and_one_click_shows_its_ranking_shifted_too(visit
 def test_papers_opens_on_every_claim_and_leads_to_its_runs_and_back(visit):
     tab = visit("papers", harness.VERDICTS)
     expect(tab.page.locator(harness.VERDICTS)).to_have_count(6)
+    tab.unfold("List them")
+    expect(tab.page.locator(".hs-verdicts li").first).to_be_visible()
+    tab.page.evaluate("window.isSamePage = true")  # a reload would lose the other pages' settings
+    tab.click("Run it")
+    tab.wait_for_query("table", "ihs")
+    tab.wait_for_study()
+    tab.page.go_back()
+    tab.sees("What three papers claim")
+    assert tab.page.evaluate("window.isSamePage") and not tab.query
+    tab.settle()
     tab.button("Run it").nth(5).click()
     tab.wait_for_query("table", "edmhs-integer")
     expect(tab.page.locator(".hs-table").first).to_contain_text("integer-1")

@@ -14,3 +14,6 @@ def test_every_download_has_the_text_that_was_typed_without_enter(visit):
     tab.field("Title").fill("The last title")
     tab.page.get_by_role("tab", name="Animation").click()
     assert b"<title>The last title" in tab.download("Download the player")
+    tab.page.get_by_role("tab", name="Worksheet").click()
+    tab.field("Heading").fill("Homework")
+    assert b"Homework" in tab.download("Worksheet as LaTeX")

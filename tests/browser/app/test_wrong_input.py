@@ -1,8 +1,5 @@
 """Links that would give another run than the one that was meant."""
 
-from urllib.parse import urljoin
-
-import pytest
 from playwright.sync_api import expect
 
 
@@ -13,10 +10,3 @@ def test_a_link_with_a_missing_name_shows_no_other_problem_unasked(visit):
     assert tab.query["problem"] == "my-truss"
     tab.click("Open it with the defaults instead")
     expect(tab.field("HMS (memory size)")).to_have_value("12")
-
-
-@pytest.mark.parametrize("path", ["explore", "explore/"])
-def test_explore_is_found_behind_a_proxy_that_strips_its_prefix(server, shared_profile, path):
-    reply = shared_profile.request.get(f"{server.url}{path}?hms=3", max_redirects=0)
-    outside = f"{server.url}course/"
-    assert urljoin(outside + path, reply.headers["location"]) == f"{outside}?hms=3"
