@@ -1,39 +1,23 @@
-// Keeps the address bar describing what is on the screen. Python describes the page, Explore's
-// run describes its own settings, and only the player knows the view.
+// Keeps the app's address describing what is on the screen, and shares it as a link, a file or an export.
+// Python describes the page, Explore's run describes its own settings, and only the player knows the view.
 
-import { VIEW_FIELDS } from "../player/player.js";
+import { formsSettled } from "../live/draft.js";
+import { element, hasChanged, setText } from "../shared/dom.js";
 
 const SETTLE_MS = 250; // browsers limit how often the address may change
 const LONGEST_LINK = 8000; // characters; many servers and proxies refuse more
+const PATIENCE_MS = 20_000;
+const FEEDBACK_MS = 2000;
 
 let page = null;
-let host = null;
+export let host = null; // the `AppPlayer` on the page, if it has one
 let timer = null;
 let overview = null; // of a page that has one, and shows something else
 
-/** The part of the view that the page's player decides, or nothing on a page without one. */
-export function currentView() {
-  if (!host) return {};
-  const { state, playhead } = host.player;
-  const shown = {
-    ...state,
-    future: state.futureIsLocked || state.future, // a lesson's lock is not the reader's choice
-    decision: state.explain && Number.isFinite(state.decision) && !state.playing ? state.decision + 1 : null,
-  };
-  const view = [...VIEW_FIELDS, "decision"].map((name) => [name, shown[name]]).filter(([, value]) => value !== null);
-  const gn = playhead.replay ? playhead.moment : state.position;
-  return { ...Object.fromEntries(view), gn: Math.max(gn, 0) };
-}
-
-/** The settings as the text of a file. */
-export function currentFile() {
-  return host?.described?.file ?? page.file;
-}
-
 /** Null if it would be too long. */
-export function currentLink(extra = {}) {
+function currentLink(extra = {}) {
   const query = new URLSearchParams([host?.described?.query, page.query].filter(Boolean).join("&"));
-  for (const [name, value] of Object.entries({ ...currentView(), ...extra })) {
+  for (const [name, value] of Object.entries({ ...host?.player.view, ...extra })) {
     query.delete(name);
     if (value !== page.usualView[name] && !(name === "gn" && host.player.state.playing)) {
       query.set(name, typeof value === "boolean" ? Number(value) : value);
@@ -81,7 +65,6 @@ export function describePage(described) {
   if (!page.waitsForRun) write();
 }
 
-/** `described` is the `PlayerHost` of the page's player. */
 export function describePlayer(described) {
   host = described;
   timer ??= setTimeout(write, SETTLE_MS);
@@ -91,6 +74,91 @@ export function forgetPlayer(gone) {
   if (host === gone) host = null;
 }
 
-export function currentHost() {
-  return host;
+// A value that was typed without Enter reaches Python only with the click. So an action first lets
+// it be read, then sends a ticket, and waits until the address and the player come back stamped with it.
+const stamps = new Map();
+const stamped = new EventTarget();
+let sendTicket;
+
+export function stamp(component) {
+  const { kind, ticket } = component.data;
+  if (kind === "address") sendTicket = (number) => component.setStateValue("ticket", number);
+  stamps.set(component.parentElement, ticket);
+  stamped.dispatchEvent(new Event("change"));
+}
+
+export function unstamp(parentElement) {
+  if (stamps.delete(parentElement)) stamped.dispatchEvent(new Event("change"));
+}
+
+async function upToDate() {
+  await formsSettled();
+  const ticket = Date.now();
+  sendTicket(ticket);
+  while ([...stamps.values()].some((each) => each < ticket)) {
+    await new Promise((done) => stamped.addEventListener("change", done, { once: true }));
+  }
+  await host?.run.settled();
+}
+
+function inTime(work) {
+  const late = new Promise((_, fail) => setTimeout(() => fail(new Error("No answer")), PATIENCE_MS));
+  return Promise.race([work, late]);
+}
+
+/** `link` is a promise, because Safari lets a page write the clipboard only within the click. */
+async function copy(link, near) {
+  try {
+    const text = link.then((each) => new Blob([each], { type: "text/plain" }));
+    text.catch(() => {}); // the caller hears of it through `link`
+    await navigator.clipboard.write([new ClipboardItem({ "text/plain": text })]);
+    return true;
+  } catch {
+    // A class server on plain http has no clipboard API.
+    const field = element("textarea", {}, await link);
+    near.after(field);
+    field.select();
+    const copied = document.execCommand("copy");
+    field.remove();
+    near.focus();
+    return copied;
+  }
+}
+
+// Each may return a word for the button to show.
+const DOINGS = {
+  async copy(ready, { data }, node) {
+    const link = ready.then(() => currentLink(data.changes) ?? Promise.reject(new Error("Too long: save a file")));
+    if (await copy(link, node)) return "Copied ✓";
+    prompt("Copy this link:", await link);
+  },
+  async save(ready, { data }) {
+    await ready;
+    const href = URL.createObjectURL(new Blob([host?.described?.file ?? page.file], { type: "application/json" }));
+    element("a", { href, download: data.fileName }).click();
+    setTimeout(() => URL.revokeObjectURL(href), PATIENCE_MS);
+  },
+  async report(ready, component) {
+    await ready;
+    const run = host?.run;
+    await run?.seeds.soon();
+    await run?.effects.soon();
+    const settings = run?.standing === "current" ? run.accepted?.settings : null;
+    const [seeds, effects] = [run?.seeds.found?.paths.length, Boolean(run?.effects.found)];
+    component.setTriggerValue("clicked", { view: host?.player.view ?? {}, settings, seeds, effects });
+  },
+};
+
+/** The button `node` does what the component says, once the page is up to date. */
+export function offerAction(node, component) {
+  const { label, hint, does } = component.data;
+  node.title = hint;
+  if (hasChanged(node, label)) setText(node, label);
+  node.onclick = async () => {
+    const word = await DOINGS[does](inTime(upToDate()), component, node).catch((error) => error.message);
+    if (!word) return;
+    node.style.minWidth = `${node.offsetWidth}px`;
+    setText(node, word);
+    setTimeout(() => setText(node, label), FEEDBACK_MS);
+  };
 }

@@ -4,15 +4,6 @@ const base = new URL("hsviz-assets/", document.baseURI);
 const HEAD_START_MS = 400;
 const pause = (ms) => new Promise((done) => setTimeout(done, ms));
 
-function loadPlotly() {
-  return new Promise((resolve, reject) => {
-    const script = document.createElement("script");
-    // The server puts the version into this name.
-    Object.assign(script, { src: new URL("plotly.min.js", base), onload: resolve, onerror: reject });
-    document.head.append(script);
-  });
-}
-
 function warn(text) {
   const line = Object.assign(document.createElement("p"), { className: "hs-unloaded", role: "alert" });
   line.append(text);
@@ -23,7 +14,10 @@ function warn(text) {
 async function keepLoadingPlotly() {
   let warning = null;
   for (let failures = 1; !window.Plotly; failures++) {
-    await loadPlotly().catch(() => {});
+    await new Promise((done) => {
+      const src = new URL("plotly.min.js", base);
+      document.head.append(Object.assign(document.createElement("script"), { src, onload: done, onerror: done }));
+    });
     if (window.Plotly) break;
     warning ??= warn("The drawing library (plotly.js) did not arrive. Trying again…");
     await pause(Math.min(500 * failures, 5000));
@@ -47,11 +41,11 @@ function plotly() {
 window.hsvizMounts ??= import("hsviz/host/mounts.js").catch(offerReload); // the page's head brought it
 
 /** Plotly takes a second to start, so a player's first frames move over a plain picture. */
-async function addPlotlyTo(host) {
-  await host.run?.settled();
+async function addPlotly(mounts) {
+  await mounts.host?.run.settled();
   await pause(HEAD_START_MS);
   await plotly();
-  host.player?.redraw();
+  mounts.host?.player.redraw();
 }
 
 export default function mount(given) {
@@ -63,8 +57,8 @@ export default function mount(given) {
   if (session !== window.hsvizSession) return location.reload();
   const ready = Promise.all([window.hsvizMounts, kind === "chart" && plotly()]);
   ready.then(([mounts]) => {
-    const host = component.parentElement.isConnected && mounts[kind](component);
-    if (host && !window.Plotly) addPlotlyTo(host);
+    if (component.parentElement.isConnected) mounts[kind](component);
+    if (["player", "lesson"].includes(kind) && !window.Plotly) addPlotly(mounts);
   });
   return () => ready.then(([mounts]) => mounts.release(component.parentElement));
 }

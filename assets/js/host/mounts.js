@@ -1,17 +1,17 @@
 // Joins the browser's parts to Streamlit: one function for each kind in hsviz/app/browser.py.
 // Streamlit calls a mount again whenever its data or the theme changes.
 
-import { learnPart } from "../lessons/learn.js";
-import { same } from "../live/server.js";
+import { LessonPage } from "../lessons/page.js";
+import { LivePlayer, pinButton, rememberedFor } from "../live/player.js";
+import { ask, same } from "../live/server.js";
 import { RunPanel } from "../settings/run-panel.js";
 import { StudyPanel } from "../settings/study-panel.js";
-import { Chart } from "../shared/chart.js";
-import { Action, PinButton, stamp, unstamp } from "./actions.js";
-import { describePage, forgetPlayer } from "./address.js";
-import { PlayerHost, rememberedFor } from "./player-host.js";
-import { guardFocus } from "./streamlit-internals.js";
+import { button, element, hasChanged } from "../shared/dom.js";
+import { Chart } from "../shared/plotly.js";
+import { describePage, describePlayer, forgetPlayer, offerAction, stamp, unstamp } from "./address.js";
+import { guardFocus, watchRoomAbove } from "./streamlit-internals.js";
 
-export { overviewBehind } from "./address.js";
+export { host, overviewBehind } from "./address.js";
 
 const parts = new WeakMap();
 const latest = new WeakMap(); // only the latest call's functions reach Python
@@ -34,20 +34,75 @@ export function release(parentElement) {
   const part = parts.get(parentElement);
   parts.delete(parentElement);
   unstamp(parentElement);
-  forgetPlayer(part);
   part?.destroy?.();
   if (part?.root.parentNode === parentElement) part.root.remove();
 }
 
-export function player(component) {
-  const host = keep(component, () => new PlayerHost(component.data.name, Boolean(component.data.menu)));
-  host.receive(component.data);
-  stamp(component);
-  return host;
+/** A player that fills the room under Streamlit's own elements, and keeps the address up to date. */
+class AppPlayer extends LivePlayer {
+  hasSweep = true;
+
+  receive(given) {
+    this.watcher ??= watchRoomAbove(this.root, (room) => this.root.style.setProperty("--hs-above", `${room}px`));
+    super.receive(given);
+  }
+
+  onShow() {
+    describePlayer(this);
+  }
+
+  /** What the address and a saved file hold, if the settings are made here. */
+  get described() {
+    const hasArrived = this.player.playback || this.run.standing === "too-long";
+    return this.isEditable && hasArrived ? this.run.accepted : null;
+  }
+
+  destroy() {
+    this.watcher?.disconnect();
+    super.destroy();
+    forgetPlayer(this);
+  }
 }
 
+export function player(component) {
+  keep(component, () => new AppPlayer(component.data.name, Boolean(component.data.menu))).receive(component.data);
+  stamp(component);
+}
+
+// Learn: see pages/learn.py.
+const heading = element("div"); // for the page's header, which stands in a row with Streamlit's buttons
+let lessonPage = null; // it outlives a visit to another page
+let lessonQuery = null;
+
+/** The address names the lesson and its options, instead of all the settings of the run. */
+class LessonPlayer extends AppPlayer {
+  get described() {
+    return lessonQuery && this.player.playback ? { query: lessonQuery } : null;
+  }
+}
+
+const lessonHost = {
+  isLive: true,
+  ask,
+  playerFor: ({ challenge }) => new LessonPlayer(challenge ? "challenge" : "lesson", challenge, true),
+  describe(query) {
+    lessonQuery = query;
+    lessonPage.stage?.onShow();
+  },
+};
+
+/** Without `lessons`, it is the header. A link is opened once, when its `id` is new. */
 export function lesson(component) {
-  return keep(component, () => learnPart(component.data)).host;
+  const { lessons, link, id, isFramed } = component.data;
+  keep(component, () => {
+    if (!lessons) return { root: heading };
+    lessonPage ??= new LessonPage(lessons, lessonHost);
+    heading.replaceChildren(lessonPage.header);
+    lessonPage.menu.disabled = !isFramed;
+    if (hasChanged(heading, id)) lessonPage.open(link);
+    else lessonPage.resume();
+    return { root: lessonPage.root, destroy: () => lessonPage.hide() };
+  });
 }
 
 function panel(component, make) {
@@ -78,8 +133,7 @@ export function studyPanel(component) {
   const tell = teller(component);
   shown.menu = menu;
   shown.onEdit = (settings, refusal) => tell({ settings, refusal });
-  if (shown.epoch !== epoch) shown.open(told.settings);
-  shown.epoch = epoch;
+  if (hasChanged(shown, epoch)) shown.open(told.settings);
   shown.report();
 }
 
@@ -98,9 +152,11 @@ export function address(component) {
 }
 
 export function action(component) {
-  keep(component, () => new Action()).receive(component);
+  const { root } = keep(component, () => ({ root: button("", undefined, null, { class: "hs-action" }) }));
+  offerAction(root, component);
 }
 
 export function pin(component) {
-  keep(component, () => new PinButton(component.data.name));
+  const listening = new AbortController();
+  keep(component, () => ({ root: pinButton(component.data.name, listening.signal), destroy: () => listening.abort() }));
 }

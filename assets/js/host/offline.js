@@ -1,10 +1,10 @@
 // Starts an exported page from the content that it carries.
 
-import { pictureMarkup } from "../designs/picture.js";
 import { Player, stateFor } from "../player/player.js";
-import { Chart } from "../shared/chart.js";
 import { element } from "../shared/dom.js";
 import { readPacket } from "../shared/packets.js";
+import { Chart } from "../shared/plotly.js";
+import { pictureMarkup } from "../stage/design.js";
 
 const { playback, view, figures, grey } = readPacket(window.hsvizContent);
 const main = document.querySelector("main");
@@ -18,14 +18,10 @@ if (playback) {
   document.body.classList.add("hs-figures");
   main.style.filter = grey ? "grayscale(1)" : "";
   for (const { figure, picture, note } of figures) {
-    if (picture) {
-      const holder = element("div", { class: "hs-player" });
-      holder.innerHTML = pictureMarkup(picture, 0, [...picture.traces.keys()]);
-      main.append(element("figure", {}, holder, element("figcaption", {}, note)));
-      continue;
-    }
-    const chart = new Chart();
-    main.append(element("figure", {}, chart.root, element("figcaption", {}, note)));
-    chart.show(figure);
+    const chart = picture ? null : new Chart();
+    const holder = chart?.root ?? element("div", { class: "hs-player" });
+    main.append(element("figure", {}, holder, element("figcaption", {}, note)));
+    if (chart) chart.show(figure);
+    else holder.innerHTML = pictureMarkup(picture, 0, [...picture.traces.keys()]);
   }
 }

@@ -3,15 +3,12 @@
 
 let watcher;
 
+// A button such as Start or Dismiss goes when it is pressed. The block that held it takes the focus,
+// so that Tab goes on from there.
 function afterFocus({ target }) {
   watcher?.disconnect();
   const main = target.closest?.('[data-testid="stMainBlockContainer"]');
-  if (main && target.matches(":focus-visible") && !target.closest(".hs-player")) afterRemoval(target, main);
-}
-
-// A button such as Start or Dismiss goes when it is pressed. The block that held it takes the focus,
-// so that Tab goes on from there.
-function afterRemoval(target, main) {
+  if (!main || !target.matches(":focus-visible") || target.closest(".hs-player")) return;
   const blocks = [...main.querySelectorAll('[data-testid="stVerticalBlock"]')].filter((each) => each.contains(target));
   watcher = new MutationObserver(() => {
     if (target.isConnected || document.activeElement !== document.body) return;

@@ -6,23 +6,22 @@
 //   describe(query)         keep this in the address
 //   isLive                  it can compute new runs, and so lets a challenge be tried
 
-import { pauseAfter, same } from "../live/server.js";
+import { keepAsking, same } from "../live/server.js";
 import { VIEW_FIELDS } from "../player/player.js";
-import { button, element, setAttribute, setText, show } from "../shared/dom.js";
-import { evidenceTable } from "./evidence.js";
+import { button, element, hasChanged, setAttribute, setText, show } from "../shared/dom.js";
 
 const SKIPPED = 0; // as a guess. The choices count from 1.
-const LOST = "The server is not answering. Trying again…";
 const schedulesOf = ({ par, bw }) => Object.entries({ par, bw }).filter(([, value]) => value !== undefined);
 /** For a lesson's words, which hsviz/site/course.py has made safe. */
 const words = (tag, innerHTML, attributes) => Object.assign(element(tag, attributes), { innerHTML });
+const GOLDEN = 0.618034; // its multiples spread the dots evenly over a strip's height
+const placed = (tag, across, ...children) => element(tag, { style: `left: ${across}%` }, ...children);
 
 export class LessonPage {
   #opened = null; // the host's answer on the run of the chosen options
   #given = null; // what the player was last told
   #evidence = null; // the host's latest message about it, and likewise of the score
   #score = null;
-  #errors = [];
   #asking = {};
 
   /** `lessons` come from hsviz/site/course.py. The host puts `header` and `root` on its page. */
@@ -112,31 +111,21 @@ export class LessonPage {
     return this.#asking[work].signal;
   }
 
-  /** Returns the host's answer, or nothing if a newer question of the same kind has overtaken it. */
-  async #ask(route, more, meanwhile) {
-    const signal = this.#renew(route);
+  /** `take` gets the news and then the answer, unless a newer question of the same kind overtakes them. */
+  async #ask(route, more, take) {
     const question = { lesson: this.lesson.name, mix: this.mix, ...more };
-    for (let losses = 1; !signal.aborted; losses++) {
-      try {
-        for await (const message of this.host.ask(route, question, signal)) {
-          if (signal.aborted) return null;
-          if (message.kind !== "working") return message;
-          if (message.text) meanwhile(message);
-        }
-      } catch {
-        // The same as a reply that ends without an answer.
-      }
-      if (!signal.aborted) meanwhile({ kind: "working", text: LOST });
-      await pauseAfter(losses);
+    for await (const message of keepAsking(route, question, this.#renew(route), this.host.ask)) {
+      const isAnswer = !["working", "lost"].includes(message.kind);
+      if (isAnswer || message.text) take(message);
+      if (isAnswer) return message;
     }
-    return null;
   }
 
   /** Unless it `restarts`, the playhead and the view stay as they are. */
   async #play({ restarts = false, link = this.#changes(false), errors = [] } = {}) {
-    const opened = await this.#ask("lesson", { link }, ({ text }) => this.#showErrors([text]));
+    const report = (message) => this.#showErrors([...errors, ...(message.errors ?? [message.text])]);
+    const opened = await this.#ask("lesson", { link }, report);
     if (!opened) return;
-    this.#showErrors([...errors, ...(opened.errors ?? [opened.text])]);
     if (this.stage) show(this.stage.root, opened.kind !== "refused");
     if (opened.kind === "refused") return this.#draw();
     const before = this.#opened;
@@ -186,13 +175,11 @@ export class LessonPage {
   }
 
   /** It is asked for while the reader still reads, so that it is there when they have answered. */
-  async #askForEvidence(chosen = false) {
-    const take = (message) => {
+  #askForEvidence(chosen = false) {
+    this.#ask("evidence", { chosen, ahead: this.guess === null }, (message) => {
       this.#evidence = message;
       this.#drawResults();
-    };
-    const found = await this.#ask("evidence", { chosen, ahead: this.guess === null }, take);
-    if (found) take(found);
+    });
   }
 
   async #askForScore() {
@@ -203,8 +190,7 @@ export class LessonPage {
     this.text.open = false;
     take({ kind: "working", text: "Scoring…" });
     await this.stage.run.settled();
-    const found = await this.#ask("score", { link: this.#changes(true) }, take);
-    if (found) take(found);
+    this.#ask("score", { link: this.#changes(true) }, take);
   }
 
   /** Builds what stays the same throughout a lesson. */
@@ -275,9 +261,54 @@ export class LessonPage {
   }
 
   #showErrors(errors) {
-    if (same(errors, this.#errors)) return;
-    this.#errors = errors;
+    if (!hasChanged(this.alert, ...errors)) return;
     const dismiss = button("Dismiss", undefined, () => this.#showErrors([]));
     this.alert.replaceChildren(...(errors.length ? [element("p", {}, errors.join("\n")), dismiss] : []));
   }
+}
+
+function stripCells(strip, { ticks }, width, ringed) {
+  const dot = ([seed, across], k) => {
+    const style = `left: ${across}%; top: ${Math.round(100 * (((k + 1) * GOLDEN) % 1))}%`;
+    return element("i", { style, "data-seed": seed, class: seed === ringed ? "hs-playing" : undefined });
+  };
+  const marks = strip && [
+    ...ticks.map(([across]) => placed("u", across)),
+    ...strip.dots.map(dot),
+    strip.medianAt === null ? null : placed("b", strip.medianAt),
+    element("small", {}, strip.missing),
+  ];
+  return [
+    element("td", { class: "hs-strip", style: `width: ${width}%` }, element("div", {}, ...(marks ?? []))),
+    element("td", { class: "hs-median" }, strip?.median ?? ""),
+  ];
+}
+
+/** A strip for each row, with a dot for every seed: see hsviz/lessons/evidence.py.
+ * The row of the options that are `playing` stands out, and in it the dot of their seed. */
+function evidenceTable({ columns, rows, caption }, playing) {
+  const body = rows.flatMap(({ group, label, mix }, k) => {
+    const isPlaying = mix !== null && same(mix, playing.mix);
+    const cells = columns.flatMap((column) =>
+      stripCells(column.strips[k], column, 100 / columns.length, isPlaying ? playing.seed : null),
+    );
+    const name = element("th", { scope: "row", title: label }, label);
+    const row = element("tr", { class: isPlaying ? "hs-playing" : undefined }, name, ...cells);
+    const heading = element("tr", { class: "hs-group" }, element("th", { colspan: 1 + cells.length }, group));
+    return group && group !== rows[k - 1]?.group ? [heading, row] : [row];
+  });
+  const heads = columns.map(({ heading }) => element("th", { scope: "col", colspan: 2 }, heading));
+  const axes = columns.flatMap(({ ticks }) => [
+    element("td", { class: "hs-strip" }, element("div", {}, ...ticks.map((tick) => placed("span", ...tick)))),
+    element("td", { class: "hs-median" }, "median"),
+  ]);
+  const table = element(
+    "table",
+    {},
+    element("thead", {}, element("tr", {}, element("td"), ...heads)),
+    element("tbody", {}, ...body),
+    element("tfoot", { "aria-hidden": "true" }, element("tr", {}, element("td"), ...axes)),
+  );
+  const ring = table.querySelector("i.hs-playing") ? " The ring is the run that is playing." : "";
+  return element("div", { class: "hs-evidence" }, table, element("p", {}, caption + ring));
 }

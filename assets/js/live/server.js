@@ -4,19 +4,18 @@ import { packetSize, readPacket } from "../shared/packets.js";
 
 const API = new URL("hsviz-api/", document.baseURI);
 const SILENCE_MS = 6000; // the server sends something every two seconds
+const LOST = { kind: "lost", text: "The server is not answering. Trying again…", field: "" };
 
 /** The reply's messages, as they arrive. It throws if the reply is lost, or if `signal` ends it. */
 export async function* ask(route, question, signal) {
-  const request = new AbortController();
-  const abort = () => request.abort();
-  signal.addEventListener("abort", abort);
-  let timer = setTimeout(abort, SILENCE_MS);
+  const silence = new AbortController();
+  let timer = setTimeout(() => silence.abort(), SILENCE_MS);
   try {
     const response = await fetch(new URL(route, API), {
       method: "POST",
       headers: { "Content-Type": "application/json" },
       body: JSON.stringify(question),
-      signal: request.signal,
+      signal: AbortSignal.any([signal, silence.signal]),
     });
     if (response.status >= 500) throw new Error(`The server answered ${response.status}.`);
     if (!response.ok) {
@@ -28,7 +27,7 @@ export async function* ask(route, question, signal) {
     let bytes = new Uint8Array();
     for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
       clearTimeout(timer);
-      timer = setTimeout(abort, SILENCE_MS);
+      timer = setTimeout(() => silence.abort(), SILENCE_MS);
       bytes = joined(bytes, chunk.value);
       for (let size = packetSize(bytes); size <= bytes.length; size = packetSize(bytes)) {
         yield readPacket(bytes);
@@ -37,7 +36,6 @@ export async function* ask(route, question, signal) {
     }
   } finally {
     clearTimeout(timer);
-    signal.removeEventListener("abort", abort);
   }
 }
 
@@ -48,9 +46,21 @@ function joined(first, second) {
   return both;
 }
 
-/** The pause before asking again, after so many lost replies in a row. */
-export function pauseAfter(losses) {
-  return new Promise((done) => setTimeout(done, Math.min(250 * 2 ** (losses - 1), 4000)));
+/**
+ * The messages that answer a question, until their reader leaves or `signal` ends them. If a reply
+ * ends before that, a message of the kind "lost" follows, and `asker` is asked again.
+ */
+export async function* keepAsking(route, question, signal = new AbortController().signal, asker = ask) {
+  for (let pause = 250; !signal.aborted; pause = Math.min(2 * pause, 4000)) {
+    try {
+      for await (const message of asker(route, question, signal)) if (!signal.aborted) yield message;
+    } catch {
+      // The same as a reply that ends without an answer.
+    }
+    if (signal.aborted) return;
+    yield LOST;
+    await new Promise((done) => setTimeout(done, pause));
+  }
 }
 
 export function same(one, other) {

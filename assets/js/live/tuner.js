@@ -2,10 +2,11 @@
 //
 // The whole search is one drag of the settings, so it is one step to undo.
 
-import { button, element, setAttribute, setText, show } from "../shared/dom.js";
-import { ask, same } from "./server.js";
+import { button, element, hasChanged, setAttribute, setText, show } from "../shared/dom.js";
+import { keepAsking, same } from "./server.js";
 
 const LOST = "The server's answer was lost, so nothing was changed.";
+const PIN_STAYS = "Your pinned run stays, so the curves compare with it and not with the start.";
 
 export class Tuner {
   #start = null; // the settings that the user first tuned from, which Undo returns to
@@ -19,9 +20,8 @@ export class Tuner {
   /** `onGain` is called when better settings have been confirmed. */
   constructor(run, onGain, signal) {
     Object.assign(this, { run, onGain });
-    this.button = button("Tune", "Search for better values of all the parameters together", () =>
-      this.#asking ? this.#stop() : this.#begin(),
-    );
+    const toggle = () => (this.#asking ? this.#stop() : this.#begin());
+    this.button = button("Tune", "Search for better values of all the parameters together", toggle);
     this.text = element("span", { role: "status" });
     this.action = button("", undefined, null);
     this.chips = element("span", { class: "hs-holds", role: "group", "aria-label": "Hold fixed" });
@@ -41,14 +41,14 @@ export class Tuner {
   async #begin() {
     await this.run.settled();
     if (!this.run.accepted || this.#asking) return;
-    this.#isAgreed = false;
     this.#start = this.run.accepted.settings;
     this.#ownPin = null;
-    this.#search();
+    this.#search(false);
   }
 
-  async #search() {
+  async #search(isAgreed = this.#isAgreed) {
     const { run } = this;
+    this.#isAgreed = isAgreed;
     this.#end();
     const { seed, pinned } = run.draft;
     const { pinned: _, ...start } = this.#start;
@@ -57,14 +57,10 @@ export class Tuner {
     this.#asking = new AbortController();
     const { signal } = this.#asking;
     run.open(this.#from, true);
+    setAttribute(this.button, "aria-pressed", true);
     this.#say("Tuning…", ["Stop", () => this.#stop()]);
     const question = { settings: this.#from, hold: [...this.#held], chosen: this.#isAgreed };
-    try {
-      for await (const message of ask("tune", question, signal)) if (!signal.aborted) this.#take(message);
-    } catch {
-      // It was stopped, or the reply was lost. The next line tells which.
-    }
-    if (!signal.aborted) this.#finish(this.#from, LOST);
+    for await (const message of keepAsking("tune", question, signal)) this.#take(message);
   }
 
   #take({ kind, text, algorithm, factors, improved }) {
@@ -75,28 +71,19 @@ export class Tuner {
       if (text) setText(this.text, `Tuning. ${text}…`);
     } else if (improved) {
       if (!pinned) this.#ownPin = start;
-      const words = pinned
-        ? `${text} Your pinned run stays, so the curves compare with it and not with the start.`
-        : text;
+      const words = pinned ? `${text} ${PIN_STAYS}` : text;
       const undo = () => this.run.undoTo(this.#start);
       this.#finish({ ...this.#from, algorithm, pinned: pinned ?? start }, words, ["Undo", undo]);
       this.onGain();
     } else if (kind === "too-long") {
-      const agree = () => {
-        this.#isAgreed = true;
-        this.#search();
-      };
-      this.#finish(this.#from, text, ["Run it", agree]);
-    } else if (kind === "tuned" || kind === "refused") {
-      this.#finish(this.#from, text);
+      this.#finish(this.#from, text, ["Run it", () => this.#search(true)]);
     } else if (kind !== "working") {
-      throw new Error(`Unknown message: ${kind}`);
+      this.#finish(this.#from, kind === "lost" ? LOST : text);
     }
   }
 
   #offerHolds(factors) {
-    if (same(factors, this.factors)) return;
-    this.factors = factors;
+    if (!hasChanged(this.chips, JSON.stringify(factors))) return;
     const chip = ([name, title]) => {
       const toggle = () => {
         if (!this.#held.delete(name)) this.#held.add(name);
@@ -116,7 +103,6 @@ export class Tuner {
     this.action.onclick = act;
     show(this.action, Boolean(label));
     show(this.node, true);
-    setAttribute(this.button, "aria-pressed", Boolean(this.#asking));
   }
 
   #end() {

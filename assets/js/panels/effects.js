@@ -1,15 +1,12 @@
 // Effects: a small panel for each parameter, with the median result against its value.
 
-import { Banners } from "../player/banners.js";
-import { button, clamp, element, setAttribute, setMarkup, setText, show } from "../shared/dom.js";
-import { count, lastAtMost, number } from "../shared/numbers.js";
-import { percent } from "./curve.js";
+import { Banners, button, element, setAria, setAttribute, setMarkup, setText, show } from "../shared/dom.js";
+import { clamp, count, lastAtMost, number, percent } from "../shared/numbers.js";
+import { tickMarkup } from "./curves.js";
 
 const STEPS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, Home: -99, End: 99 };
 const VERDICTS = { 1: "better", 0: "level", "-1": "worse" };
 const short = (level) => number(Number.parseFloat(level), 3) + (level.endsWith("%") ? "%" : "");
-const tickMarkup = (ticks, kind, side) =>
-  ticks.map(({ at, label }) => `<span class="${kind}" style="${side}: ${percent(at)}"><span>${label}</span></span>`);
 
 class Panel {
   #pointed = null; // the value under the pointer
@@ -64,27 +61,17 @@ class Panel {
     const first = row * levels.length;
     const [present, told] = [this.#present, levels[this.#pointed] ? this.#pointed : this.#present];
     const median = responses?.medians[first + told];
-    const result =
-      !responses || told !== this.#pointed
-        ? ""
-        : ` → ${Number.isFinite(median) ? number(median, this.digits) : "infeasible"}`;
+    const result = Number.isFinite(median) ? number(median, this.digits) : "infeasible";
     setText(this.title, title);
-    setText(this.reading, short(levels[told]) + result);
+    setText(this.reading, short(levels[told]) + (responses && told === this.#pointed ? ` → ${result}` : ""));
     setAttribute(this.node, "data-matters", responses ? Boolean(responses.matters[row]) : "");
-    const values = {
-      label: `Effect of ${title}`,
-      valuenow: Number.parseFloat(levels[present]),
-      valuetext: levels[present],
-    };
-    for (const [key, value] of Object.entries(values)) setAttribute(this.plot, `aria-${key}`, value);
-    const ticks = [
-      ...tickMarkup(across.ticks, "hs-across", "left"),
-      ...tickMarkup(responses ? up.ticks : [], "hs-up", "bottom"),
-    ];
+    const level = levels[present];
+    setAria(this.plot, { label: `Effect of ${title}`, valuenow: Number.parseFloat(level), valuetext: level });
+    const ticks = tickMarkup(across.ticks, responses ? up.ticks : []);
     const line = (name, k) => `<b class="${name}" style="left: ${percent(at[k])}"></b>`;
     const lines = line("hs-present", present) + (told === present ? "" : line("hs-pointed", told));
     const drawing = responses ? this.#drawing(first, present) : "";
-    setMarkup(this.plot, `<div class="hs-grid" aria-hidden="true">${ticks.join("")}</div>${lines}${drawing}`);
+    setMarkup(this.plot, `<div class="hs-grid" aria-hidden="true">${ticks}</div>${lines}${drawing}`);
   }
 
   /** A quartile that falls on an infeasible run is worse than any other, so it lies at the top. */
@@ -111,43 +98,44 @@ export class EffectsView {
     this.host = host;
     this.heading = element("strong");
     // Effects is often first opened early in a run, where the answer is not yet the final one.
-    this.skip = button("see the end", "Go to the end of the run", () => seek(this.last.gn.at(-1)), {
-      class: "hs-link-button",
-    });
+    const toEnd = () => seek(this.last.gn.at(-1));
+    this.skip = button("see the end", "Go to the end of the run", toEnd, { class: "hs-link-button" });
     this.sentence = element("p", { class: "hs-verdict" });
     this.status = new Banners();
     this.grid = element("div", { class: "hs-effect-grid" });
     this.sweep = element("a", { target: "_blank" }, "Sweep changes two.");
     const key = (verdict, text) => element("span", {}, element("i", { "data-verdict": verdict }), text);
     const keys = [key("better", "clearly better"), key("worse", "clearly worse"), key("present", "now")];
-    const use = `One parameter changes at a time${host.isLive ? "; " : "."}`;
-    const note = element("p", { class: "hs-note hs-effect-key" }, ...keys, element("span", {}, use, this.sweep));
-    const parts = [
-      element("header", {}, this.heading, " ", this.skip),
+    const use = `One parameter changes at a time${host.hasSweep ? "; " : "."}`;
+    const footnote = element(
+      "p",
+      { class: "hs-footnote hs-effect-key" },
+      ...keys,
+      element("span", {}, use, this.sweep),
+    );
+    const header = element("header", {}, this.heading, " ", this.skip);
+    this.node = element(
+      "section",
+      { class: "hs-effects" },
+      header,
       this.sentence,
       this.status.node,
       this.grid,
-      note,
-    ];
-    this.node = element("section", { class: "hs-effects" }, ...parts);
+      footnote,
+    );
   }
 
   /** Without `found`, the last results fade, because they are not those of the present settings. */
   draw(found, moment, isChanged) {
     this.last = found ?? this.last;
     setAttribute(this.node, "data-current", Boolean(found));
-    const row = this.last
-      ? Math.max(
-          lastAtMost(this.last.gn.length, (k) => this.last.gn[k], moment),
-          0,
-        )
-      : 0;
+    const row = Math.max(lastAtMost(this.last?.gn ?? [], moment), 0);
     if (!isChanged && row === this.row) return;
     this.row = row;
     setText(this.heading, found ? `${found.heading}, at generation ${count(found.gn[row])}` : "Effects");
     setText(this.sentence, found?.sentences[row] ?? "");
     show(this.skip, Boolean(found) && row < found.gn.length - 1);
-    show(this.sweep, Boolean(this.host.isLive));
+    show(this.sweep, Boolean(this.host.hasSweep));
     setAttribute(this.sweep, "href", `sweep?${found?.sweep ?? ""}`);
     const panels = this.last?.panels ?? [];
     if (panels.length !== this.#panels.length) {
@@ -170,4 +158,20 @@ export class EffectsView {
         return { parameter, position, levels, verdicts };
       });
   }
+}
+
+/**
+ * A thin strip along a slider, coloured where Effects finds a parameter better or worse. `shareOf` places a
+ * level. For one value of a schedule, it stands upright along the path of the handle, which is `at` a share of the run.
+ */
+export function effectStrip(strips, { parameter, position, at }, shareOf) {
+  const found = strips.find((strip) => strip.parameter === parameter && strip.position === position);
+  if (!found) return "";
+  const shares = found.levels.map((level) => clamp(shareOf(level), -9, 9));
+  // Each value colours the stretch that is nearer to it than to its neighbours.
+  const edge = (k) => percent(clamp(((shares[k - 1] ?? shares[k]) + (shares[k] ?? shares[k - 1])) / 2, 0, 1));
+  const stops = shares.map((_, k) => `var(--hs-${VERDICTS[found.verdicts[k]]}) ${edge(k)} ${edge(k + 1)}`);
+  const [direction, place] = at === undefined ? ["right", ""] : ["top", `left: ${percent(at)}`];
+  const colours = `linear-gradient(to ${direction}, transparent ${edge(0)}, ${stops}, transparent ${edge(shares.length)})`;
+  return `<div class="hs-effect-strip hs-to-${direction}" style="background: ${colours}; ${place}"></div>`;
 }

@@ -4,26 +4,23 @@
 // get more than it gave at first passes what it can do:
 //   changed()       the player's state changed, so it may have other `needs`
 //   isLive          any slice, and Many seeds, can be had
+//   hasSweep        the page of Sweep is there to link to
 //   isDragging      new playbacks are arriving in quick succession
 //   pickSeed(seed)  play one of the many seeds
 //   levelOf(panel), setLevel(panel, text)   read and set the value that a panel of Effects is about
 //   showStrips(strips)   what Effects finds at the playhead, for the controls; null if nothing
 
 import { Curves } from "../panels/curves.js";
-import { partWay } from "../panels/decisions.js";
 import { EffectsView } from "../panels/effects.js";
-import { Explanation } from "../panels/explanation.js";
-import { MemoryTable } from "../panels/memory-table.js";
-import { clamp, element, setAttribute, show } from "../shared/dom.js";
-import { isDark } from "../shared/theme.js";
-import { Stage } from "../stage/stage.js";
-import { Banners } from "./banners.js";
-import { Controls } from "./controls.js";
-import { listenToKeys } from "./keys.js";
-import { Playhead, playheadAt } from "./playhead.js";
-import { Replay, withBestFirst } from "./replay.js";
+import { Explanation, partWay } from "../panels/explanation.js";
+import { MemoryTable } from "../panels/tables.js";
+import { Banners, element, setAttribute, show } from "../shared/dom.js";
+import { clamp } from "../shared/numbers.js";
+import { isDark } from "../shared/plotly.js";
+import { freeCount, hasGround, Stage, tellingView, viewsOf } from "../stage/stage.js";
+import { Buttons, listenToKeys } from "./controls.js";
+import { BEGINNING, LAST_DECISION, Playhead, Replay, withBestFirst } from "./replay.js";
 import { Band } from "./sound.js";
-import { freeCount, hasGround, tellingView, viewsOf } from "./views.js";
 
 /** The fields of Python's `View` that the player decides, besides the generation. */
 export const VIEW_FIELDS =
@@ -31,8 +28,13 @@ export const VIEW_FIELDS =
 
 /** A player's state for a view from Python. If its `view` is null, the player chooses one. */
 export function stateFor(view) {
+  const { gn, decision } = view;
   return {
-    ...playheadAt(view),
+    // Paused at the view's generation and decision, or without them, playing from the beginning.
+    position: gn ?? BEGINNING,
+    playing: gn === null,
+    decision: decision && gn !== null ? decision - 1 : LAST_DECISION,
+    speed: "auto",
     sound: false,
     ...Object.fromEntries(VIEW_FIELDS.map((name) => [name, view[name]])),
   };
@@ -41,27 +43,19 @@ export function stateFor(view) {
 export class Player {
   constructor(state, host = {}) {
     Object.assign(this, { state, host, band: new Band(), banners: new Banners(), hostBanners: [] });
-    this.playhead = new Playhead(state, () => this.set({}));
-    this.controls = new Controls(this);
+    this.playhead = new Playhead(state, (changes) => this.set(changes));
+    this.controls = new Buttons(this);
     this.stages = [new Stage(this), new Stage(this)];
     this.curves = new Curves((gn) => this.playhead.seek(gn), this.controls.toggles);
-    this.explanation = new Explanation(
-      (direction) => this.decide(direction),
-      () => this.playhead.seek(Math.max(this.playhead.moment, 1), 0),
-    );
+    this.explanation = new Explanation(this);
     this.memoryTable = new MemoryTable();
     this.effects = new EffectsView(host, (gn) => this.playhead.seek(gn));
     this.side = element("div", { class: "hs-side" });
     this.lower = element("div", { class: "hs-lower" });
     const { bar, transport, shortcuts } = this.controls;
     const parts = [bar, this.banners.node, this.stages[0].node, this.effects.node, this.side, transport];
-    this.root = element(
-      "div",
-      { class: "hs-player" },
-      element("div", { class: "hs-screen" }, ...parts),
-      this.lower,
-      shortcuts,
-    );
+    const screen = element("div", { class: "hs-screen" }, ...parts);
+    this.root = element("div", { class: "hs-player" }, screen, this.lower, shortcuts);
     this.keys = listenToKeys(this);
     this.resizes = new ResizeObserver(() => this.restyle());
     for (const node of [this.root, ...this.stages.map((stage) => stage.area)]) this.resizes.observe(node);
@@ -108,6 +102,19 @@ export class Player {
     this.redraw();
   }
 
+  /** What is on the screen, as the fields of Python's `View`. */
+  get view() {
+    const { state, playhead } = this;
+    const shown = {
+      ...state,
+      future: state.futureIsLocked || state.future, // a lesson's lock is not the reader's choice
+      decision: state.explain && Number.isFinite(state.decision) && !state.playing ? state.decision + 1 : null,
+    };
+    const view = [...VIEW_FIELDS, "decision"].map((name) => [name, shown[name]]).filter(([, value]) => value !== null);
+    const gn = playhead.replay ? playhead.moment : state.position;
+    return { ...Object.fromEntries(view), gn: Math.max(gn, 0) };
+  }
+
   /** In a lesson, Effects would give the answer away. */
   get showsEffects() {
     return this.state.effects && !this.state.futureIsLocked && Boolean(this.host.isLive || this.playback?.effects);
@@ -123,10 +130,10 @@ export class Player {
   }
 
   /** The host's own banners, and its words on Many seeds and Effects, in the form that `Banners` takes. */
-  notify(banners, aboutSeeds = null, aboutEffects = null) {
+  notify(banners, aboutSeeds, aboutEffects) {
     this.hostBanners = banners;
-    this.curves.seedsStatus.show(aboutSeeds ? [aboutSeeds] : []);
-    this.effects.status.show(aboutEffects ? [aboutEffects] : []);
+    this.curves.seedsStatus.show([aboutSeeds]);
+    this.effects.status.show([aboutEffects]);
     this.#showBanners();
   }
 
@@ -245,7 +252,6 @@ export class Player {
     if (this.root.dataset.layout === layout) return;
     this.root.dataset.layout = layout;
     const { curves, explanation, memoryTable } = this;
-    curves.arrange(layout === "members" ? ["convergence"] : undefined);
     const beside = {
       sideBySide: [this.stages[1].node],
       explain: [explanation.node],
@@ -267,12 +273,8 @@ export class Player {
     const dark = this.#followTheme();
     const style = getComputedStyle(this.root);
     const em = Number.parseFloat(style.fontSize);
-    return {
-      id: `${dark}|${em}`,
-      em,
-      ink: style.getPropertyValue("--hs-ink"),
-      odds: style.getPropertyValue("--hs-odds"),
-    };
+    const [ink, odds] = ["--hs-ink", "--hs-odds"].map((name) => style.getPropertyValue(name));
+    return { id: `${dark}|${em}`, em, ink, odds };
   }
 
   destroy() {

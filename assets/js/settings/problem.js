@@ -4,41 +4,44 @@
 // out what follows from it, and sends the `facts` that the controls show.
 
 import { same } from "../live/server.js";
-import { clamp, element, show } from "../shared/dom.js";
-import { Controls, labelled } from "./field.js";
-import { GroupedMenu } from "./grouped-menu.js";
+import { element, hasChanged, setAttribute, setText, show } from "../shared/dom.js";
+import { clamp } from "../shared/numbers.js";
+import { Controls, labelled } from "./controls.js";
 
 const FORMULA_HINT = "Use x and y, or x1, x2, …, or sum(x_i^2), or paste LaTeX or code";
-const GOALS = [
-  ["false", "Minimise"],
-  ["true", "Maximise"],
-];
+const MARGIN = 12; // pixels between the list and the window's edge
+let menus = 0;
 
 /** The menu's entry for a problem's settings. A formula's has no name. */
 export function entryOf(menu, { name = "" }) {
   return menu.problems.flatMap(([, choices]) => choices).find((choice) => choice.name === name);
 }
 
+/** What a distance such as bw is meant for. The benchmarks share their units, and any other problem has its own. */
+export function unitsOf(menu, problem) {
+  const entry = entryOf(menu, problem);
+  return entry?.isOwn ? entry.title : "benchmarks";
+}
+
 export class ProblemControls extends Controls {
   facts = null;
   #visited = {}; // each problem that the user changed, as it was left
 
-  /** `node` holds the usual controls, and `rest` is a fold with the others. */
-  constructor(store, path, menu) {
+  /**
+   * `node` holds the usual controls, and `rest` is a fold with the others. The `page` has the `menu`.
+   * Its `chooseProblem` calls `choose`, and changes what else belongs to a problem.
+   */
+  constructor(store, path, page) {
     super(store, path);
-    this.menu = menu;
-    const picker = new GroupedMenu("Problem", (entry) => this.choose(entry));
-    this.onDraw(() => picker.show(menu().problems, this.values.name ?? ""));
+    this.page = page;
+    const picker = new GroupedMenu("Problem", (entry) => entry.name === this.name || page.chooseProblem(this, entry));
+    this.onDraw(() => picker.show(page.menu.problems, this.name));
     const has = (name, node) => this.when(() => (this.facts?.[name] ?? null) !== null, node);
     const box = (label, name, options) => has(name, this.box(label, name, options));
     const dim = element("label", { class: "hs-above" }, "Dimension", this.field("Dimension", "dim"));
     const bounds = new BoundsTable(this);
-    const goal = this.select(
-      "Goal",
-      () => GOALS,
-      () => String(this.read("maximize") ?? false),
-      (text) => this.write("maximize", text === "true"),
-    );
+    const setGoal = (isMaximum) => this.write("maximize", isMaximum);
+    const goal = this.either("Goal", ["Minimise", "Maximise"], () => this.read("maximize"), setGoal);
     const [inSight, folded] = [element("div"), element("div")];
     this.node = element(
       "div",
@@ -72,6 +75,10 @@ export class ProblemControls extends Controls {
     });
   }
 
+  get name() {
+    return this.values.name ?? "";
+  }
+
   get #foldTitle() {
     const { formula, instance, shift } = this.facts ?? {};
     if (formula) return "Goal and known optimum";
@@ -90,9 +97,8 @@ export class ProblemControls extends Controls {
   choose(entry, isKept = false) {
     const left = this.values;
     const { name = "", dim, ...chosen } = left;
-    if (entry.name === name) return;
     this.#visited[name] = isKept || Object.keys(chosen).length ? left : null;
-    const carried = entryOf(this.menu(), left)?.dimensions ? dim : null;
+    const carried = entryOf(this.page.menu, left)?.dimensions ? dim : null;
     const size = entry.dimensions && { dim: clamp(carried ?? 2, ...entry.dimensions) };
     this.replace(this.#visited[entry.name] ?? { ...entry.start, ...size });
   }
@@ -107,11 +113,8 @@ class BoundsTable extends Controls {
   constructor(problem) {
     super(problem.store);
     this.problem = problem;
-    const alike = this.checkbox(
-      "The same for every variable",
-      () => this.#isAlike,
-      (isAlike) => this.#setAlike(isAlike),
-    );
+    const setAlike = (isAlike) => this.#setAlike(isAlike);
+    const alike = this.checkbox("The same for every variable", () => this.#isAlike, setAlike);
     this.body = element("div", { class: "hs-variables" });
     const heading = element("div", { class: "hs-setting" }, "Bounds", alike);
     this.when(() => problem.facts.names.length > 1, alike);
@@ -159,7 +162,7 @@ class BoundsTable extends Controls {
     };
     const setKind = (chosen) =>
       set({ 2: chosen, 3: chosen === "listed" ? this.shown[k].slice(0, 2).join(", ") : "0.5" });
-    const kinds = () => this.problem.menu().kinds.map((each) => [each, each]);
+    const kinds = () => this.problem.page.menu.kinds.map((each) => [each, each]);
     const hint = "A log variable suits a range of many decades. Equal bounds fix a variable";
     row.node = element(
       "div",
@@ -179,11 +182,147 @@ class BoundsTable extends Controls {
     const names = this.#isAlike ? [""] : this.problem.facts.names;
     this.shown = this.#all.slice(0, names.length);
     // Built again only for other variables, so that a box keeps the keyboard's focus.
-    if (!same(names, this.names)) {
+    if (hasChanged(this.body, ...names)) {
       this.#rows = names.map((name, k) => this.#row(name, k));
       this.body.replaceChildren(...this.#rows.map((row) => row.node));
     }
-    this.names = names;
     for (const row of this.#rows) row.draw();
+  }
+}
+
+/** Without case, accents and punctuation, so that "buche" finds "Büche" and "2d" finds "2-D". */
+const plain = (text) =>
+  text
+    .normalize("NFD")
+    .toLowerCase()
+    .replace(/['’]s\b/g, "")
+    .replace(/[^\p{L}\p{N}\s]/gu, "");
+
+/** A menu with headings. Typing searches the names, the headings and the descriptions. */
+class GroupedMenu {
+  #shown = []; // the choices in the open list, each with its `node`
+  #active = null;
+
+  /** `tell` is called with the choice that was made. */
+  constructor(label, tell) {
+    this.tell = tell;
+    this.list = element("div", { role: "listbox", id: `hs-menu-${++menus}` });
+    this.about = element("p");
+    // A press in the list must not take the focus from the box, which would close it.
+    const keepFocus = (event) => event.preventDefault();
+    this.popover = element("div", { popover: "manual", tabindex: -1, onmousedown: keepFocus }, this.list, this.about);
+    this.box = element("input", {
+      type: "text",
+      role: "combobox",
+      "aria-label": label,
+      autocomplete: "off",
+      spellcheck: false,
+      placeholder: "Type a name or a kind",
+      "aria-controls": this.list.id,
+      "aria-expanded": false,
+      onfocus: () => this.box.select(),
+      onclick: () => (this.#isOpen ? this.#close() : this.#browse()),
+      oninput: () => this.#open(this.box.value),
+      onblur: () => this.#close(),
+      onkeydown: (event) => this.#press(event),
+    });
+    const labelled = element("label", { class: "hs-above" }, label, this.box);
+    this.root = element("div", { class: "hs-menu" }, labelled, this.popover);
+  }
+
+  /** `groups` lists each heading with its choices. A choice has a `name`, a `title`, a line `about` it and more `words`. */
+  show(groups, chosen) {
+    if (groups === this.groups && chosen === this.chosen?.name) return;
+    this.groups = groups;
+    this.chosen = groups.flatMap(([, choices]) => choices).find(({ name }) => name === chosen);
+    if (!this.#isOpen) this.#close();
+  }
+
+  get #isOpen() {
+    return this.box.ariaExpanded === "true";
+  }
+
+  #browse() {
+    this.box.value = "";
+    this.#open("");
+  }
+
+  #open(typed) {
+    const words = plain(typed).split(/\s+/).filter(Boolean);
+    // Only the start of a word counts. A hyphen may be typed, left out, or replaced by a space.
+    const fits = (text) =>
+      words.every((word) => ` ${plain(text)} ${plain(text.replaceAll("-", " "))}`.includes(` ${word}`));
+    this.#shown = [];
+    const groups = this.groups.flatMap(([heading, choices]) => {
+      const found = choices.filter(({ name, title, about, words = "" }) =>
+        fits(`${heading} ${title} ${name} ${about} ${words}`),
+      );
+      if (!found.length) return [];
+      const title = element("div", { class: "hs-menu-heading", "aria-hidden": true }, heading);
+      const options = found.map((choice) => this.#option(choice));
+      return [element("div", { role: "group", "aria-label": heading }, title, ...options)];
+    });
+    this.list.replaceChildren(...groups);
+    this.popover.classList.toggle("hs-searching", words.length > 0);
+    if (!this.#isOpen) this.popover.showPopover();
+    this.box.ariaExpanded = "true";
+    this.#place();
+    const isMeant = ({ name, title }) =>
+      words.length ? [name, title].some((text) => plain(text) === words.join(" ")) : name === this.chosen?.name;
+    const isNamed = ({ name, title, words = "" }) => fits(`${title} ${name} ${words}`);
+    this.#activate(this.#shown.find(isMeant) ?? this.#shown.find(isNamed) ?? this.#shown[0]);
+  }
+
+  #option(choice) {
+    const node = element("div", { role: "option", id: `${this.list.id}-${this.#shown.length}` }, choice.title);
+    const shown = { ...choice, node };
+    node.onmousemove = () => this.#activate(shown, false);
+    node.onclick = () => this.#choose(shown);
+    this.#shown.push(shown);
+    return node;
+  }
+
+  /** Under the box, or above it where there is more room. */
+  #place() {
+    const { left, top, bottom } = this.box.getBoundingClientRect();
+    const isBelow = innerHeight - bottom >= top;
+    Object.assign(this.popover.style, {
+      left: `${Math.max(MARGIN, Math.min(left, innerWidth - this.popover.offsetWidth - MARGIN))}px`,
+      top: isBelow ? `${bottom + 4}px` : "",
+      bottom: isBelow ? "" : `${innerHeight - top + 4}px`,
+      maxHeight: `${(isBelow ? innerHeight - bottom : top) - MARGIN}px`,
+    });
+  }
+
+  #activate(choice, scrolls = true) {
+    this.#active = choice;
+    for (const each of this.#shown) setAttribute(each.node, "aria-selected", each === choice);
+    setAttribute(this.box, "aria-activedescendant", choice?.node.id ?? "");
+    setText(this.about, choice?.about ?? "Nothing has that name or kind.");
+    if (scrolls) choice?.node.scrollIntoView({ block: "nearest" });
+  }
+
+  #press(event) {
+    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (!step && !["Enter", "Escape"].includes(event.key)) return;
+    event.preventDefault();
+    if (event.key === "Escape") this.#close();
+    else if (!this.#isOpen) this.#browse();
+    else if (step) this.#activate(this.#shown.at((this.#shown.indexOf(this.#active) + step) % this.#shown.length));
+    else if (this.#active) this.#choose(this.#active);
+  }
+
+  #choose(choice) {
+    this.chosen = choice;
+    this.#close();
+    this.tell(choice);
+  }
+
+  #close() {
+    if (this.#isOpen) this.popover.hidePopover();
+    this.box.ariaExpanded = "false";
+    this.box.value = this.chosen?.title ?? "";
+    this.box.title = this.chosen?.about ?? "";
+    if (document.activeElement === this.box) this.box.select(); // so that typing starts a new search
   }
 }

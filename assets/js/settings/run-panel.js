@@ -3,13 +3,12 @@
 // The problem and the starting memory are read by a question of their own, and join the run once
 // they are valid. So the run plays on, and can be changed, while a formula is still wrong.
 
-import { LiveForm } from "../live/form.js";
+import { LiveForm } from "../live/draft.js";
 import { same } from "../live/server.js";
-import { button, element, setAttribute, setText } from "../shared/dom.js";
-import { Controls, showRefusals } from "./field.js";
-import { entryOf, ProblemControls } from "./problem.js";
+import { button, element, hasChanged, setAttribute, setText } from "../shared/dom.js";
+import { Controls, showRefusals } from "./controls.js";
+import { ProblemControls, unitsOf } from "./problem.js";
 import { SetupControls } from "./setup.js";
-import { Slider } from "./slider.js";
 
 const MEMORY_HINT = "Type, or paste from a spreadsheet, a CSV file, MATLAB or Python. The rest of the memory is random";
 const partOf = ({ problem, memory }) => ({ problem, memory: memory ?? [] });
@@ -17,37 +16,33 @@ const partOf = ({ problem, memory }) => ({ problem, memory: memory ?? [] });
 export class RunPanel {
   /** Called with each problem that the run gets. */
   onProblem = () => {};
+  hasSliders = true;
   #form = new LiveForm("problem");
   #shared = null; // the problem and the memory that the form and the run last agreed on
   #memories = {}; // the starting memory that each problem last had, in each dimension
+  #leftBehind = {}; // what stood in the memory's box when each problem was left
   #usersSettings = null; // from before a design brought its own
-  #lastRefusal = null;
-  #sliders = new Map();
 
   /** `run` is a `LiveRun`. */
   constructor(run) {
     this.run = run;
     const form = this.#form;
-    this.problem = new RunProblem(form, "problem", () => run.menu);
+    this.problem = new ProblemControls(form, "problem", this);
     this.setup = new SetupControls(run, "algorithm", this);
     const [own, memory] = [new Controls(run), new Controls(form)];
-    this.own = own;
-    this.memory = memory;
-    const newSeed = button("New seed", "Other luck, with the same settings", () =>
-      run.change({ seed: Math.floor(Math.random() * 100_000) }),
-    );
-    const undo = button("Undo", "The previous settings (Ctrl+Z)", () =>
-      form.refusal ? form.open(this.#shared) : run.undo(),
-    );
+    Object.assign(this, { own, memory });
+    const drawSeed = () => run.change({ seed: Math.floor(Math.random() * 100_000) });
+    const newSeed = button("New seed", "Other luck, with the same settings", drawSeed);
+    const goBack = () => (form.refusal ? form.open(this.#shared) : run.undo());
+    const undo = button("Undo", "The previous settings (Ctrl+Z)", goBack);
     const redo = button("Redo", "Ctrl+Shift+Z", () => run.redo());
-    const published = button("", "This variant's parameters, as its author gave them", () =>
-      run.change({ algorithm: run.variant.published }),
-    );
+    const restore = () => run.change({ algorithm: run.variant.published });
+    const published = button("", "This variant's parameters, as its author gave them", restore);
     own.onDraw(() => {
       setText(published, run.variant?.isOwn ? "Default settings" : "Published settings");
       // Not `disabled`, which would drop the keyboard's focus at the last step.
       setAttribute(undo, "aria-disabled", !run.canUndo && !form.refusal);
-      setAttribute(redo, "aria-disabled", !run.history.future.length);
+      setAttribute(redo, "aria-disabled", !run.canRedo);
     });
     const read = () => (typeof form.draft.memory === "string" ? form.draft.memory : form.facts.memory?.text);
     this.root = element(
@@ -69,9 +64,7 @@ export class RunPanel {
     );
     run.addEventListener("change", () => this.#followRun());
     run.addEventListener("travel", () => form.open(partOf(run.draft)));
-    run.addEventListener("strips", () => {
-      for (const slider of this.#sliders.values()) slider.drawStrip();
-    });
+    run.addEventListener("strips", () => this.setup.draw());
     form.addEventListener("answer", () => form.refusal || this.#takeProblem());
     form.addEventListener("change", () => this.#drawProblem());
     this.#followRun();
@@ -86,24 +79,21 @@ export class RunPanel {
   }
 
   get units() {
-    return this.#unitsOf(this.run.draft.problem);
+    return unitsOf(this.menu, this.run.draft.problem);
   }
 
-  #unitsOf(problem) {
-    const entry = entryOf(this.menu, problem);
-    return entry?.isOwn ? entry.title : "benchmarks";
-  }
-
-  slider(parameter) {
-    this.#sliders.set(parameter.name, new Slider(parameter, this.run));
-    return this.#sliders.get(parameter.name);
+  /** A starting memory belongs to its problem, so it stays behind when another is chosen. */
+  chooseProblem(problem, entry) {
+    const { memory } = this.#form.draft;
+    this.#leftBehind[problem.name] = memory;
+    problem.choose(entry, memory.length > 0);
+    this.#form.change({ memory: this.#leftBehind[entry.name] ?? [] });
   }
 
   #followRun() {
     const { draft, menu, refusal } = this.run;
     if (!draft || !menu) return;
-    const isOutdated = refusal?.field === "problem.dim" && refusal !== this.#lastRefusal; // the user's file changed
-    this.#lastRefusal = refusal;
+    const isOutdated = hasChanged(this, refusal) && refusal?.field === "problem.dim"; // the user's file changed
     if (isOutdated || !same(partOf(draft), this.#shared)) {
       this.#shared = partOf(draft);
       this.#form.open(this.#shared);
@@ -157,27 +147,14 @@ export class RunPanel {
   #settingsFor(next, opening) {
     const { problem, algorithm, ni } = this.run.draft;
     const { openings } = this.menu;
-    const units = this.#unitsOf(next);
+    const units = unitsOf(this.menu, next);
     if (!same({ algorithm, ni }, openings[problem.name])) {
       this.#usersSettings = { algorithm, ni, units: this.units };
       this.setup.remember();
     }
     if (opening) return opening;
     const users = this.#usersSettings ?? { algorithm, ni, units: this.units };
-    return {
-      algorithm: users.units === units ? users.algorithm : this.setup.inUnits(users.algorithm, units),
-      ni: users.ni,
-    };
-  }
-}
-
-/** A starting memory belongs to its problem, so it stays behind when another is chosen. */
-class RunProblem extends ProblemControls {
-  choose(entry) {
-    const { store } = this;
-    if (entry.name === (this.values.name ?? "")) return;
-    this.memories = { ...this.memories, [this.values.name ?? ""]: store.draft.memory };
-    super.choose(entry, store.draft.memory.length > 0);
-    store.change({ memory: this.memories[entry.name] ?? [] });
+    const suited = users.units === units ? users.algorithm : this.setup.inUnits(users.algorithm, units);
+    return { algorithm: suited, ni: users.ni };
   }
 }

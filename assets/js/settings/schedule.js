@@ -1,5 +1,8 @@
-// A schedule's text, as experiment files spell it, and the edits that its handles make.
+// A schedule's text, as experiment files spell it, its round values, and the boxes that edit it.
 // What a schedule means is known only in Python: hsviz/core/schedules.py.
+
+import { element } from "../shared/dom.js";
+import { oneValue } from "./controls.js";
 
 /** The shapes by name, as Python's table has them. Each has a `title`, `values` and `log`. */
 export const SHAPES = {};
@@ -49,14 +52,42 @@ export const LOG_LADDER = {
   },
 };
 
-/** With another point, and a shape that keeps the curve as it was drawn. */
-export function withPoint({ points }, point, log) {
-  return { shape: shapeWith("points", log), points: [...points, point].sort((a, b) => a.time - b.time) };
+/** With another `level` at one of its points. */
+export function withLevel({ shape, points }, index, level) {
+  return { shape, points: points.with(index, { ...points.at(index), level }) };
 }
 
-/** Without one point. Two points at the two ends are a plain shape again. */
-export function withoutPoint({ shape, points }, index) {
-  const kept = points.toSpliced(index, 1);
-  const isPlain = kept.length === 2 && kept[0].time === 0 && kept[1].time === 1;
-  return { shape: isPlain ? shapeWith("two", SHAPES[shape].log) : shape, points: kept };
+/** The shape and the exact values of a schedule: in its curve's heading, or in a study's panel. `read` gives it. */
+export function scheduleFields(controls, { name, symbol, about, learned }, read) {
+  const write = (schedule) => controls.write(name, spell(schedule));
+  const takes = (values) => SHAPES[read().shape].values === values;
+  let lastEnd = null; // it is kept while the shape is constant, for the next shape
+  const reshape = (shape) => {
+    const { shape: before, points } = read();
+    if (before !== "constant") lastEnd = points.at(-1);
+    const ends = [points[0], { time: 1, level: (lastEnd ?? points.at(-1)).level }];
+    write({ shape, points: before === "constant" ? ends : points });
+  };
+  const shapes = () => Object.entries(SHAPES).map(([shape, { title }]) => [shape, title]);
+  const menu = controls.select(`${symbol} schedule`, shapes, () => read().shape, reshape);
+  const end = (which, index) =>
+    controls.field(`${symbol} ${which} value`, name, {
+      title: about,
+      read: () => read().points.at(index).level,
+      write: (text) => write(withLevel(read(), index, oneValue(text))),
+    });
+  const points = controls.field(`${symbol} points`, name, {
+    class: "hs-wide",
+    title: "Pairs of time=value, where time runs from 0 to 1",
+    read: () => spell(read()).split(":")[1].replaceAll(",", ", "),
+    write: (text) => controls.write(name, `${read().shape}:${oneValue(text)}`),
+  });
+  const fields = [
+    controls.when(() => !learned, menu),
+    controls.when(() => !takes("points"), end("start", 0)),
+    controls.when(() => takes("two"), element("span", { "aria-hidden": "true" }, "→")),
+    controls.when(() => takes("two"), end("end", -1)),
+    controls.when(() => takes("points"), points),
+  ];
+  return element("span", { class: "hs-schedule" }, ...fields);
 }

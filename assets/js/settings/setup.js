@@ -1,16 +1,12 @@
 // The controls of a variant and its parameters. A variant shows only those that it uses.
 
-import { same } from "../live/server.js";
-import { element } from "../shared/dom.js";
-import { Controls, labelled } from "./field.js";
-import { parse } from "./schedule.js";
-import { ScheduleFields } from "./schedule-fields.js";
+import { effectStrip } from "../panels/effects.js";
+import { element, hasChanged, setAttribute, setMarkup, setValue } from "../shared/dom.js";
+import { Controls, followDrag, labelled } from "./controls.js";
+import { LOG_LADDER, parse, scheduleFields } from "./schedule.js";
 
-const HANDLINGS = [
-  ["false", "Feasibility rules"],
-  ["true", "Static penalty"],
-];
 const RULES_HINT = "With the rules, feasible beats infeasible, and then the smaller violation wins";
+const AS_IT_IS = { rung: (value) => value, value: (rung) => rung };
 
 /** Whether a value that was chosen in one variant can go along to another. */
 const fits = (value, { learned, optional, slider }) =>
@@ -24,7 +20,7 @@ export class SetupControls extends Controls {
   /**
    * `node` holds the usual controls, and `rest` is a fold with the others. The `page` has the `menu`,
    * and says whether the problem `isConstrained`. It may offer `baselines`, tell which `units` a
-   * distance is in and whether a parameter `isSwept`, or give a number a `slider`. With sliders, the
+   * distance is in and whether a parameter `isSwept`, or say that it `hasSliders`. Then the
    * schedules are on their curves and not here.
    */
   constructor(store, path, page) {
@@ -98,10 +94,8 @@ export class SetupControls extends Controls {
 
   /** `values` for a problem in other `units`. Without an earlier bw there, Python gives the default. */
   inUnits(values, units) {
-    return {
-      ...values,
-      bw: this.#earlier[this.#keyOf({ name: "bw", isDistance: true }, values.variant, units)] ?? null,
-    };
+    const key = this.#keyOf({ name: "bw", isDistance: true }, values.variant, units);
+    return { ...values, bw: this.#earlier[key] ?? null };
   }
 
   #build(parameters) {
@@ -112,31 +106,29 @@ export class SetupControls extends Controls {
       const read = () => String(this.values[name] ?? "").replace(/^linear:/, "");
       const isOff = (text) => optional && (text === "" || (name === "max_copies" && text === "0"));
       const write = (text) => this.write(name, isOff(text) ? null : text);
-      const slider = optional ? null : this.page.slider?.(parameter);
-      if (slider) part.onDraw(() => slider.draw());
-      const options = { hint: about, extra: slider?.node, placeholder: optional ? "none" : undefined, read, write };
+      const extra = this.page.hasSliders && !optional ? sliderFor(part, parameter) : null;
+      const options = { hint: about, extra, placeholder: optional ? "none" : undefined, read, write };
       return unlessSwept(name, part.box(label, name, options));
     };
     const schedule = (parameter) => {
-      const { name, label, about, learned } = parameter;
-      const text = () => this.values[name] ?? this.facts?.[name] ?? "";
-      const writeText = (typed) => this.write(name, typed);
-      const fields = new ScheduleFields(parameter, () => parse(text()), writeText);
-      part.onDraw(() => fields.draw(learned, this.isRefused(name), this.isPending));
+      const { name, label, about } = parameter;
+      const fields = scheduleFields(part, parameter, () => parse(this.values[name] ?? this.facts?.[name] ?? ""));
       const heading = element("span", { class: "hs-setting", title: about }, label);
-      return unlessSwept(name, element("div", { class: "hs-typed" }, heading, fields.node, part.message(name)));
+      return unlessSwept(name, element("div", { class: "hs-typed" }, heading, fields, part.message(name)));
     };
-    const usual = parameters.filter(({ kind, optional }) => !optional && !(kind === "schedule" && this.page.slider));
+    const usual = parameters.filter(
+      ({ kind, optional }) => !optional && !(kind === "schedule" && this.page.hasSliders),
+    );
     this.numbers.replaceChildren(...usual.map((each) => (each.kind === "schedule" ? schedule : box)(each)));
     const isPenalised = () => (this.values.penalty ?? null) !== null;
     const option = (parameter) => {
       if (parameter.name !== "penalty") return box(parameter);
-      const setPenalised = (text) => this.write("penalty", text === "true" ? this.page.menu.usualPenalty : null);
-      const handling = part.select(
+      const penalise = (isOn) => this.write("penalty", isOn ? this.page.menu.usualPenalty : null);
+      const handling = part.either(
         "Constraint handling",
-        () => HANDLINGS,
-        () => String(isPenalised()),
-        setPenalised,
+        ["Feasibility rules", "Static penalty"],
+        isPenalised,
+        penalise,
       );
       const weight = part.when(isPenalised, element("div", {}, box(parameter)));
       const both = element("div", {}, labelled("Constraints", handling, RULES_HINT), weight);
@@ -150,9 +142,33 @@ export class SetupControls extends Controls {
     if (!this.entry) return; // the user's file no longer has this variant, and the run says so
     super.draw();
     // Built again only for other parameters, so that a box keeps the keyboard's focus.
-    if (!same(this.parameters, this.entry.parameters)) this.part = this.#build(this.entry.parameters);
-    this.parameters = this.entry.parameters;
+    if (hasChanged(this, JSON.stringify(this.entry.parameters))) this.part = this.#build(this.entry.parameters);
     this.part.path = this.path;
     this.part.draw();
   }
+}
+
+/** The slider of one number among a run's `controls`. Its range comes from the table of parameters. */
+function sliderFor(controls, { name, symbol, kind, log, slider: [low, high] }) {
+  const run = controls.store;
+  const ladder = log && kind !== "whole" ? LOG_LADDER : AS_IT_IS;
+  const step = kind === "whole" || log ? 1 : 10 ** Math.floor(Math.log10((high - low) / 50));
+  const input = element("input", { type: "range", "aria-label": symbol, step, min: ladder.rung(low) });
+  input.oninput = () => controls.write(name, ladder.value(input.valueAsNumber));
+  input.onpointerdown = (press) => {
+    run.drag(true);
+    followDrag(press, () => run.drag(false));
+  };
+  const strip = element("div");
+  const shareOf = (level) => (ladder.rung(Number(level)) - input.min) / (input.max - input.min);
+  controls.onDraw(() => {
+    const value = controls.read(name);
+    if (!run.dragging) setAttribute(input, "max", ladder.rung(Math.max(high, Number(value) || high)));
+    setMarkup(strip, effectStrip(run.strips, { parameter: name, position: null }, shareOf));
+    if (typeof value !== "number") return;
+    setValue(input, ladder.rung(Math.max(value, low)));
+    setAttribute(input, "aria-valuetext", value);
+  });
+  const isNumber = () => !String(controls.read(name)).includes(":"); // a schedule has handles on its curve instead
+  return controls.when(isNumber, element("div", { class: "hs-slider" }, input, strip));
 }

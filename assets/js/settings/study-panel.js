@@ -1,9 +1,9 @@
 // The settings panel of a comparison or a sweep.
 
-import { LiveForm } from "../live/form.js";
+import { LiveForm } from "../live/draft.js";
 import { button, element, show } from "../shared/dom.js";
-import { Controls, labelled, oneValue, showRefusals } from "./field.js";
-import { entryOf, ProblemControls } from "./problem.js";
+import { Controls, labelled, oneValue, showRefusals } from "./controls.js";
+import { entryOf, ProblemControls, unitsOf } from "./problem.js";
 import { SHAPES } from "./schedule.js";
 import { SetupControls } from "./setup.js";
 
@@ -15,6 +15,7 @@ export class StudyPanel {
   onEdit = () => {};
   #form = new LiveForm("study");
   #parts = [];
+  #setups; // gives the controls of each
   #accepted = null;
   #isEdited = false;
 
@@ -65,6 +66,19 @@ export class StudyPanel {
     return Boolean(this.#form.draft.vary?.some((axis) => nameOf(axis) === name));
   }
 
+  get units() {
+    return String([...new Set(this.#form.draft.problems.map((problem) => unitsOf(this.menu, problem)))].sort());
+  }
+
+  /** A bw was meant for the ranges of the problems, so it stays behind when their units change. */
+  chooseProblem(problem, entry) {
+    const before = this.units;
+    const setups = this.#setups().filter((setup) => setup.entry?.parameters.some(({ name }) => name === "bw"));
+    for (const setup of setups) setup.remember();
+    problem.choose(entry);
+    if (this.units !== before) for (const setup of setups) setup.replace(setup.inUnits(setup.values, this.units));
+  }
+
   #add(part) {
     this.#parts.push(part);
     return part;
@@ -77,7 +91,7 @@ export class StudyPanel {
 
   #problems() {
     const make = (path) => {
-      const problem = new ProblemControls(this.#form, path, () => this.menu);
+      const problem = new ProblemControls(this.#form, path, this);
       return [problem, () => problem.facts?.title ?? entryOf(this.menu, problem.values)?.title];
     };
     const fresh = (used) => {
@@ -100,10 +114,12 @@ export class StudyPanel {
       const methods = [...this.menu.variants, ...this.baselines];
       return (methods.find(({ name }) => !used.some((each) => each.variant === name)) ?? methods[0]).published;
     };
+    const list = new List(this.#form, "setups", this.menu.most.setups, make, fresh);
+    this.#setups = () => list.items.map(({ controls }) => controls);
     return [
       ...this.#problems(),
       heading("Setups"),
-      this.#add(new List(this.#form, "setups", this.menu.most.setups, make, fresh)).node,
+      this.#add(list).node,
       heading("Budget"),
       own.box("Evaluations", "evaluations", { hint: "The same for every setup, the first memory included" }),
     ];
@@ -111,6 +127,7 @@ export class StudyPanel {
 
   #sweep(own) {
     const setup = this.#add(new SweptSetup(this.#form, "algorithm", this));
+    this.#setups = () => [setup];
     const ni = own.box("NI (improvisations)", "ni", { hint: "The length of each run" });
     return [
       ...[0, 1].map((position) => this.#add(new Axis(this.#form, position, () => setup.forget())).node),
@@ -126,7 +143,7 @@ export class StudyPanel {
 
 /** Problems or setups, each in a fold. An item keeps its controls when one before it is removed. */
 class List extends Controls {
-  #items = [];
+  items = [];
 
   /** `make` gives an item's controls and its title. `fresh` gives the values of a new item. */
   constructor(form, path, most, make, fresh) {
@@ -135,7 +152,7 @@ class List extends Controls {
     this.folds = element("div");
     const add = button(`Add a ${path.slice(0, -1)}`, undefined, () => {
       this.replace([...this.values, fresh(this.values)]);
-      for (const { fold } of this.#items) fold.open = fold === this.#items.at(-1).fold;
+      for (const { fold } of this.items) fold.open = fold === this.items.at(-1).fold;
     });
     this.add = this.when(() => this.values.length < most, add);
     this.node = element("div", {}, this.folds, this.message(), add);
@@ -144,8 +161,8 @@ class List extends Controls {
   #item(position) {
     const [controls, title] = this.make(this.pathOf(String(position)));
     const remove = button("Remove", undefined, () => {
-      const at = this.#items.findIndex((item) => item.controls === controls);
-      this.#items.splice(at, 1)[0].fold.remove();
+      const at = this.items.findIndex((item) => item.controls === controls);
+      this.items.splice(at, 1)[0].fold.remove();
       this.replace(this.values.toSpliced(at, 1));
       this.add.focus();
     });
@@ -157,16 +174,16 @@ class List extends Controls {
 
   learn(facts) {
     this.draw();
-    for (const [k, { controls }] of this.#items.entries()) controls.facts = facts[this.path]?.[k];
+    for (const [k, { controls }] of this.items.entries()) controls.facts = facts[this.path]?.[k];
   }
 
   draw() {
     super.draw();
-    for (const { fold } of this.#items.splice(this.values.length)) fold.remove();
+    for (const { fold } of this.items.splice(this.values.length)) fold.remove();
     for (const k of this.values.keys()) {
-      this.#items[k] ??= this.#item(k);
-      this.#items[k].controls.path = this.pathOf(String(k));
-      this.#items[k].controls.draw();
+      this.items[k] ??= this.#item(k);
+      this.items[k].controls.path = this.pathOf(String(k));
+      this.items[k].controls.draw();
     }
   }
 }
@@ -179,24 +196,13 @@ class Suite extends Controls {
   constructor(form, suites, list) {
     super(form, "suite");
     const entry = () => suites.find(({ name }) => name === this.#chosen?.name);
-    const choices = [["", "Chosen one by one"], ...suites.map(({ name, title }) => [name, title])];
-    const details = element(
-      "div",
-      {},
-      this.line(() => entry()?.about),
-      this.box("Dimension", "dim"),
-      this.when(
-        () => entry()?.hasInstances,
-        this.box("Instance", "instance", { hint: "Each has its own random optima and rotations" }),
-      ),
-      this.message(),
-    );
-    const menu = this.select(
-      "Suite",
-      () => choices,
-      () => entry()?.name ?? "",
-      (name) => this.#choose(name),
-    );
+    const choices = () => [["", "Chosen one by one"], ...suites.map(({ name, title }) => [name, title])];
+    const instance = this.box("Instance", "instance", { hint: "Each has its own random optima and rotations" });
+    this.when(() => entry()?.hasInstances, instance);
+    const about = this.line(() => entry()?.about);
+    const details = element("div", {}, about, this.box("Dimension", "dim"), instance, this.message());
+    const current = () => entry()?.name ?? "";
+    const menu = this.select("Suite", choices, current, (name) => this.#choose(name));
     this.node = element("div", {}, menu, this.when(entry, details), list);
     this.onDraw(() => show(list, !entry()));
   }
@@ -284,27 +290,16 @@ class Axis extends Controls {
     };
     const setLog = (wanted) => setText([...grid().slice(0, 3), ...(wanted ? ["log"] : [])].join(":"));
     const list = this.field("Values", "", { read: () => text().replace(/; ?/g, "; "), write: setText });
+    const isGrid = () => !isList();
+    const log = this.checkbox("Log grid", () => grid()[3] === "log", setLog);
     const values = element(
       "div",
       {},
-      this.when(() => !isList(), element("div", { class: "hs-row" }, ...["From", "To", "Steps"].map(box))),
+      this.when(isGrid, element("div", { class: "hs-row" }, ...["From", "To", "Steps"].map(box))),
       this.when(isList, element("label", { class: "hs-above" }, "Values", list)),
-      element(
-        "div",
-        { class: "hs-row" },
-        this.checkbox("List", isList, setList),
-        this.when(
-          () => !isList(),
-          this.checkbox("Log grid", () => grid()[3] === "log", setLog),
-        ),
-      ),
+      element("div", { class: "hs-row" }, this.checkbox("List", isList, setList), this.when(isGrid, log)),
     );
-    this.node = element(
-      "div",
-      {},
-      labelled(label, this.select(label, choices, name, put)),
-      this.when(name, values),
-      this.message(),
-    );
+    const menu = labelled(label, this.select(label, choices, name, put));
+    this.node = element("div", {}, menu, this.when(name, values), this.message());
   }
 }

@@ -1,4 +1,4 @@
-// Building page elements. Text always goes in as text, never as markup.
+// Building page elements, and changing them. Text always goes in as text, never as markup.
 
 export function element(tag, attributes = {}, ...children) {
   const node = document.createElement(tag);
@@ -21,6 +21,15 @@ export function picture(markup, viewBox, className) {
   return holder;
 }
 
+const lastGiven = new WeakMap();
+
+/** Whether `values` differ from those last given for this `node`. Most frames change little, and so redraw little. */
+export function hasChanged(node, ...values) {
+  const before = lastGiven.get(node);
+  lastGiven.set(node, values);
+  return before?.length !== values.length || values.some((value, k) => value !== before[k]);
+}
+
 // Writing only what changed spares the browser a layout on every frame.
 export function setText(node, text) {
   if (node.textContent === text) return;
@@ -31,6 +40,7 @@ export function setText(node, text) {
 
 /** As setting `innerHTML` does, but keeping the elements that it can. Most marks stand still. */
 export function setMarkup(node, markup) {
+  if (!hasChanged(node, markup)) return;
   const wanted = node.cloneNode(false);
   wanted.innerHTML = markup;
   matchChildren(node, wanted);
@@ -59,6 +69,10 @@ export function setAttribute(node, name, value) {
   if (node.getAttribute(name) !== String(value)) node.setAttribute(name, value);
 }
 
+export function setAria(node, values) {
+  for (const [name, value] of Object.entries(values)) setAttribute(node, `aria-${name}`, value);
+}
+
 export function setValue(control, value) {
   if (control.value !== String(value)) control.value = value;
 }
@@ -67,6 +81,33 @@ export function show(node, visible) {
   if (node.hidden === visible) node.hidden = !visible;
 }
 
-export function clamp(value, low, high) {
-  return Math.min(Math.max(value, low), high);
+/** Text that is safe in markup. */
+export function escaped(text) {
+  return element("span", {}, text).innerHTML;
+}
+
+/** Lines of errors, cautions, and what is still being computed. */
+export class Banners {
+  node = element("div", { class: "hs-banners", role: "status" });
+  dismissed = new Set();
+
+  /** Gaps in the list are left out. Each has a `text`, and may have an `action` of a label and what it does, a `trace`, and be `dismissible`. */
+  show(banners) {
+    const current = banners.filter((banner) => banner?.text && !this.dismissed.has(banner.text));
+    if (!hasChanged(this.node, JSON.stringify(current))) return;
+    const line = ({ text, action, trace, dismissible }) => {
+      const dismiss = () => {
+        this.dismissed.add(text);
+        this.show(banners);
+      };
+      return element(
+        "p",
+        { class: "hs-banner" },
+        element("span", {}, text, trace ? element("code", { class: "hs-trace" }, trace) : null),
+        action ? button(action.label, undefined, action.run) : null,
+        dismissible ? button("×", "Dismiss", dismiss, { "aria-label": "Dismiss" }) : null,
+      );
+    };
+    this.node.replaceChildren(...current.map(line));
+  }
 }

@@ -1,11 +1,15 @@
 // Finding numbers, and writing them for people.
 
-/** The position of the last of `count` rising items that is at most `value`, or -1. */
-export function lastAtMost(count, itemAt, value) {
-  let [low, high] = [0, count];
+export function clamp(value, low, high) {
+  return Math.min(Math.max(value, low), high);
+}
+
+/** The position of the last of the rising `items` that is at most `value`, or -1. `sizeOf` measures an item. */
+export function lastAtMost(items, value, sizeOf = (item) => item) {
+  let [low, high] = [0, items.length];
   while (low < high) {
     const middle = (low + high) >> 1;
-    if (itemAt(middle) <= value) low = middle + 1;
+    if (sizeOf(items[middle], middle) <= value) low = middle + 1;
     else high = middle;
   }
   return low - 1;
@@ -21,10 +25,13 @@ export function number(value, digits = 4) {
   return text.replaceAll("-", "−");
 }
 
+/** For a style. */
+export const percent = (share) => `${(100 * share).toFixed(3)}%`;
+
 export const count = new Intl.NumberFormat("en-US").format;
 
 /** Enough digits to tell `a` from `b`, which late in a run differ only far down. */
 export function digitsToTell(a, b) {
   const ratio = Math.max(Math.abs(a), Math.abs(b)) / Math.abs(a - b);
-  return Number.isFinite(ratio) ? Math.min(Math.max(Math.ceil(Math.log10(ratio)) + 2, 4), 16) : 4;
+  return Number.isFinite(ratio) ? clamp(Math.ceil(Math.log10(ratio)) + 2, 4, 16) : 4;
 }

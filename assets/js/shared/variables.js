@@ -1,7 +1,10 @@
-// The kinds of variable, as hsviz/problems/variables has them: continuous, stepped, listed and log.
+// The kinds of variable, as hsviz/core/variables.py has them: continuous, stepped, listed and log.
+// And a harmony in its problem's own words: inches and megawatts, an order, or the things in a set.
 
-import { clamp } from "./dom.js";
-import { lastAtMost } from "./numbers.js";
+import { clamp, lastAtMost, number } from "./numbers.js";
+
+const MOST_COORDINATES = 30;
+const MOST_NAMES = 4;
 
 export function isDiscrete(variable) {
   return Boolean(variable.step || variable.values);
@@ -30,7 +33,7 @@ export function shareOf(variable, value) {
 /** The allowed values of a discrete variable, by position. */
 export function lattice({ low, high, step, values }) {
   if (values) {
-    const nearest = (x) => lastAtMost(values.length - 1, (k) => (values[k] + values[k + 1]) / 2, x) + 1;
+    const nearest = (x) => lastAtMost(values, x, (value, k) => (value + (values[k + 1] ?? Infinity)) / 2) + 1;
     const below = (x) => values.filter((value) => value < x).length;
     return { size: values.length, value: (k) => values[k], nearest, below };
   }
@@ -41,4 +44,70 @@ export function lattice({ low, high, step, values }) {
     nearest: (x) => clamp(Math.round((x - low) / step), 0, size - 1),
     below: (x) => clamp(Math.ceil((x - low) / step), 0, size),
   };
+}
+
+const withUnit = (text, unit) => (unit ? `${text} ${unit}` : text);
+
+export function encodingOf({ design }) {
+  const encoding = design?.encoding ?? "values";
+  if (!["values", "order", "subset"].includes(encoding)) throw new Error(`Unknown encoding: ${encoding}`);
+  return encoding;
+}
+
+/** "pipe 3" is "3" where its neighbours make the meaning clear. */
+export function shortName({ design, variables }, j) {
+  return design?.caption ? variables[j].name.split(" ").at(-1) : variables[j].name;
+}
+
+export function valueText(problem, j, value, digits = 4) {
+  if (encodingOf(problem) === "subset" && [0, 1].includes(value)) return value ? "packed" : "left out";
+  return withUnit(number(value, digits), problem.design?.dimensions[j]?.unit);
+}
+
+/** For a table, which has no room for a unit. */
+export function briefText(problem, value, digits) {
+  return (encodingOf(problem) === "subset" && ["out", "in"][value]) || number(value, digits);
+}
+
+export const objectiveName = ({ design }) => design?.objective.meaning ?? "f";
+
+/** A design's values are amounts of something, so they get thousands separators. */
+export function amount({ design }, value, digits) {
+  const text = number(value, design && Math.abs(value) >= 1e6 && Math.abs(value) < 1e9 ? 9 : digits);
+  return design ? text.replace(/^−?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ",")) : text;
+}
+
+export function objectiveText(problem, value, digits) {
+  return withUnit(`${objectiveName(problem)} = ${amount(problem, value, digits)}`, problem.design?.objective.unit);
+}
+
+/** The variables' short names by rising value, as random keys are read. */
+export function orderOf(problem, x) {
+  const order = [...x.keys()].sort((a, b) => x[a] - x[b]);
+  return order.map((j) => shortName(problem, j)).join(" ");
+}
+
+function subsetOf(problem, x) {
+  const named = (value) => [...x.keys()].filter((j) => x[j] === value).map((j) => shortName(problem, j));
+  const [packed, out] = [named(1), named(0)];
+  if (packed.length + out.length < x.length) return null; // other bounds allow other amounts
+  if (!packed.length || !out.length) return packed.length ? "all items" : "no items";
+  return out.length < packed.length ? `all items but ${out.join(", ")}` : `items ${packed.join(", ")}`;
+}
+
+/** A few variables with names of their own go by them. */
+function pointName(names) {
+  if (names.length > MOST_NAMES || names.every((name) => /^x[₀-₉]+$/.test(name))) return "x";
+  return names.length > 1 ? `(${names.join(", ")})` : names[0];
+}
+
+export function harmonyText(problem, x) {
+  const encoding = encodingOf(problem);
+  if (encoding === "order") return orderOf(problem, x);
+  if (encoding === "subset" && subsetOf(problem, x)) return subsetOf(problem, x);
+  const shown = [...x.slice(0, MOST_COORDINATES)].map((value) => number(value));
+  const listed = [...shown, ...(x.length > MOST_COORDINATES ? ["…"] : [])].join(", ");
+  const units = new Set(problem.design?.dimensions.map(({ unit }) => unit));
+  const point = withUnit(x.length > 1 ? `(${listed})` : listed, units.size === 1 && [...units][0]);
+  return problem.design?.caption ? point : `${pointName(problem.variables.map(({ name }) => name))} = ${point}`;
 }

@@ -2,15 +2,15 @@
 // Redrawing it is slow, so that happens only when it changes. Each kind tells the marks where
 // a point is on the screen.
 
-import { clamp, element } from "../shared/dom.js";
+import { element, hasChanged } from "../shared/dom.js";
+import { clamp } from "../shared/numbers.js";
 import { figureArray } from "../shared/packets.js";
+import { PLOTLY_CONFIG, themed } from "../shared/plotly.js";
 import { sceneProjection } from "../shared/plotly-internals.js";
-import { themed } from "../shared/theme.js";
 import { scaled } from "../shared/variables.js";
-import { sketch } from "./sketch.js";
 
-const CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset" };
 const SURFACE_SIDE = 75;
+const SHADES = 256;
 
 function heightOf({ sign, floor, knee, top, power }, value) {
   const above = Number.isFinite(value) ? Math.max(sign * value - floor, 0) : Number.POSITIVE_INFINITY;
@@ -34,30 +34,26 @@ class Ground {
   constructor(onMove) {
     this.node = element("div", { class: "hs-ground" });
     this.onMove = onMove;
-    this.drawn = {};
   }
 
   /** `look` changes with the theme. Zoom and camera last while the ground spans the same. */
   update(ground, size, look) {
-    const before = this.drawn;
-    const state = `${look}|${size.width}x${size.height}|${Boolean(window.Plotly)}`;
-    if (before.ground === ground && before.state === state) return;
-    this.drawn = { ground, size, state };
+    if (!hasChanged(this, ground, size.width, size.height, look, window.Plotly)) return;
+    Object.assign(this, { ground, size });
     const figure = this.figure(themed(ground.figure, this.node));
     Object.assign(figure.layout, size, { uirevision: `${ground.axes}|${rangesOf(ground)}`, showlegend: false });
-    if (!this.isPlotted)
-      this.node.replaceChildren(!window.Plotly && this.frame ? sketch(figure.data[0], this.frame) : "");
+    const canSketch = !window.Plotly && this.frame && figure.data[0].type === "contour";
+    if (!this.isPlotted) this.node.replaceChildren(canSketch ? sketch(figure.data[0], this.frame) : "");
     if (!window.Plotly) return;
-    Plotly.react(this.node, figure.data, figure.layout, CONFIG).then(this.onMove);
-    if (!this.isPlotted) {
+    Plotly.react(this.node, figure.data, figure.layout, PLOTLY_CONFIG).then(this.onMove);
+    if (!this.isPlotted)
       for (const event of ["plotly_relayout", "plotly_relayouting"]) this.node.on(event, this.onMove);
-    }
     this.isPlotted = true;
   }
 
   /** As they are now, after any zoom. */
   get ranges() {
-    return rangesOf(this.isPlotted ? { figure: this.node } : this.drawn.ground);
+    return rangesOf(this.isPlotted ? { figure: this.node } : this.ground);
   }
 
   destroy() {
@@ -68,7 +64,7 @@ class Ground {
 export class FlatGround extends Ground {
   /** The margins are set here and Plotly may not widen them, so the frame of the axes is known. */
   figure({ data, layout }) {
-    const { ground, size } = this.drawn;
+    const { ground, size } = this;
     const em = layout.font.size;
     const widest = (texts) => 0.58 * em * Math.max(...texts.map((text) => text.length));
     const colourLabels = (ground.dotted ? data[0].marker : data[0]).colorbar?.ticktext;
@@ -91,13 +87,14 @@ export class FlatGround extends Ground {
       [margin.t, size.height - margin.b],
     ];
     for (const axis of [layout.xaxis, layout.yaxis]) axis.automargin = false;
-    // Dragging must scroll the page on a touch screen.
-    const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
-    return { data, layout: { ...layout, dragmode, margin: { ...margin, autoexpand: false }, hovermode: false } };
+    return {
+      data,
+      layout: { dragmode: "zoom", ...layout, margin: { ...margin, autoexpand: false }, hovermode: false },
+    };
   }
 
   get zoomed() {
-    const whole = rangesOf(this.drawn.ground);
+    const whole = rangesOf(this.ground);
     const now = this.ranges;
     const differs = (side) =>
       whole[side].some((end, k) => Math.abs(now[side][k] - end) > 1e-6 * (whole[side][1] - whole[side][0]));
@@ -105,13 +102,13 @@ export class FlatGround extends Ground {
   }
 
   unzoom() {
-    const [across, up] = rangesOf(this.drawn.ground);
+    const [across, up] = rangesOf(this.ground);
     Plotly.relayout(this.node, { "xaxis.range": [...across], "yaxis.range": [...up] });
   }
 
   view(variables) {
     const { frame } = this;
-    const { axes, heights } = this.drawn.ground;
+    const { axes, heights } = this.ground;
     const range = this.ranges;
     const pixel = [frame[0], frame[1].toReversed()].map(([start, end], side) => {
       const [low, high] = range[side];
@@ -126,7 +123,7 @@ export class FlatGround extends Ground {
 
 export class SurfaceGround extends Ground {
   figure({ data, layout }) {
-    const { dotted } = this.drawn.ground;
+    const { dotted } = this.ground;
     const plain = { showspikes: false, showbackground: false, gridcolor: "#888", zeroline: false };
     const { tickvals, ticktext } = (dotted ? data[0].marker : data[0]).colorbar;
     const scene = {
@@ -139,22 +136,14 @@ export class SurfaceGround extends Ground {
     };
     const { font, paper_bgcolor } = layout;
     const margin = { l: 0, r: 0, t: 0, b: 0 };
-    return {
-      data: [dotted ? this.#dots(data[0]) : this.#surface(data)],
-      layout: { font, paper_bgcolor, scene, margin, hovermode: false },
-    };
+    const trace = dotted ? this.#dots(data[0]) : this.#surface(data);
+    return { data: [trace], layout: { font, paper_bgcolor, scene, margin, hovermode: false } };
   }
 
-  #dots({ x, y, marker }) {
-    const [across, up, z] = [x, y, marker.color].map(figureArray);
-    return {
-      type: "scatter3d",
-      mode: "markers",
-      x: across,
-      y: up,
-      z,
-      marker: { ...marker, color: z, size: 3, showscale: false },
-    };
+  #dots(trace) {
+    const [x, y, z] = [trace.x, trace.y, trace.marker.color].map(figureArray);
+    const marker = { ...trace.marker, color: z, size: 3, showscale: false };
+    return { type: "scatter3d", mode: "markers", x, y, z, marker };
   }
 
   #surface([contour, ...constraints]) {
@@ -162,7 +151,7 @@ export class SurfaceGround extends Ground {
     const broken = constraints.filter(({ meta }) => meta === "infeasible").map((trace) => figureArray(trace.z));
     const stride = Math.ceil(x.length / SURFACE_SIDE);
     const kept = [...x.keys()].filter((k) => k % stride === 0 || k === x.length - 1);
-    const rows = (cell) => kept.map((row) => kept.map((column) => cell(row * x.length + column)));
+    const rows = (valueAt) => kept.map((row) => kept.map((column) => valueAt(row * x.length + column)));
     // The top of the colour scale is set aside for infeasible ground.
     const scale = contour.colorscale.map(([at, colour]) => [at * 0.9, colour]);
     const fromBest = (height) => (contour.reversescale ? 1 - height : height);
@@ -185,7 +174,7 @@ export class SurfaceGround extends Ground {
   view(variables) {
     const project = sceneProjection(this.node);
     if (!project) return null;
-    const { ground, size } = this.drawn;
+    const { ground, size } = this;
     const { axes, heights } = ground;
     const ranges = rangesOf(ground);
     const inside = (x, side) => {
@@ -196,14 +185,29 @@ export class SurfaceGround extends Ground {
       const [across, down] = project([inside(x, 0), inside(x, 1), heightOf(heights, value)]);
       return [across * size.width, down * size.height];
     };
-    return {
-      flat: false,
-      axes,
-      frame: [
-        [0, size.width],
-        [0, size.height],
-      ],
-      place,
-    };
+    const frame = [size.width, size.height].map((length) => [0, length]);
+    return { flat: false, axes, frame, place };
   }
+}
+
+/** A canvas with a pixel for each of the `shares`, row by row. `colours` are pairs of a share and its colour. */
+export function heatMap(shares, columns, colours) {
+  const palette = element("canvas", { width: SHADES, height: 1 }).getContext("2d", { willReadFrequently: true });
+  palette.fillStyle = palette.createLinearGradient(0, 0, SHADES, 0);
+  for (const [share, colour] of colours) palette.fillStyle.addColorStop(share, colour);
+  palette.fillRect(0, 0, SHADES, 1);
+  const shades = new Uint32Array(palette.getImageData(0, 0, SHADES, 1).data.buffer);
+  const pixels = Uint32Array.from(shares, (share) => shades[Math.round(clamp(share, 0, 1) * (SHADES - 1))]);
+  const canvas = element("canvas", { width: columns, height: shares.length / columns });
+  canvas.getContext("2d").putImageData(new ImageData(new Uint8ClampedArray(pixels.buffer), columns), 0, 0);
+  return canvas;
+}
+
+/** A plain picture of a contour's heights, in the `frame` of its axes. It stands in while Plotly is still loading. */
+function sketch({ z, colorscale, reversescale }, [[left, right], [top, bottom]]) {
+  const colours = colorscale.map(([share, colour]) => [reversescale ? 1 - share : share, colour]);
+  const canvas = heatMap(figureArray(z), Number(z.shape.split(",")[1]), colours);
+  const place = `left: ${left}px; top: ${top}px; width: ${right - left}px; height: ${bottom - top}px`;
+  canvas.style.cssText = `position: absolute; ${place}; scale: 1 -1`; // the grid's first row is its lowest
+  return canvas;
 }

@@ -1,9 +1,11 @@
-// Where the next harmony can land. Variables draw independently, so the chance of a cell is the
-// product of one chance for each axis. The variant's moves come from Python as data.
+// The faint things under the marks: where the next harmony can land, earlier tries, and allowed values.
+// Variables draw independently, so the chance of a place is the product of one chance for each axis.
+// The variant's moves come from Python as data.
 
-import { clamp } from "../shared/dom.js";
+import { clamp } from "../shared/numbers.js";
 import { isDiscrete, lattice, rangeOf, scaled } from "../shared/variables.js";
 
+const CLOUD = 120;
 const BINS = 56;
 const ELITE_SAMPLES = 128;
 const FAINTEST = 1e-6;
@@ -40,19 +42,14 @@ export function chances({ variable, j, moves, memory, rates }, [from, to], bins)
     return result;
   }
   addSpread(grid ? (x) => grid.below(x) / grid.size : uniform(low, high), 1 - rates.hmcr);
-  for (const [move, share] of [
-    [moves.recall, 1 - rates.par],
-    [moves.pitch, rates.par],
-  ]) {
+  const addMove = (move, share) => {
     const starts = startingValues(move.source, memory, j);
     const chance = (rates.hmcr * share) / starts.length;
     const bw = move.step ? rates.bw[j] : 0;
     for (const start of starts) {
       if (grid) {
-        const hops = move.step ? [-1, 1] : [0];
-        for (const hop of hops) {
-          addPoint(grid.value(clamp(grid.nearest(start) + hop, 0, grid.size - 1)), chance / hops.length);
-        }
+        const hopped = (hop) => grid.value(clamp(grid.nearest(start) + hop, 0, grid.size - 1));
+        for (const hop of [-1, 1]) addPoint(hopped(move.step ? hop : 0), chance / 2);
       } else if (start + bw > start - bw) {
         const below = uniform(start - bw, start + bw);
         addSpread(below, chance);
@@ -62,7 +59,9 @@ export function chances({ variable, j, moves, memory, rates }, [from, to], bins)
         addPoint(clamp(start, low, high), chance);
       }
     }
-  }
+  };
+  addMove(moves.recall, 1 - rates.par);
+  addMove(moves.pitch, rates.par);
   return result;
 }
 
@@ -90,4 +89,48 @@ export function paintLanding(context, replay, scene, view, colour) {
       context.fillRect(x(column), y(row + 1), x(column + 1) - x(column), y(row) - y(row + 1));
     }
   }
+}
+
+/** Earlier tries, fading with age. */
+export function paintCloud(context, replay, scene, view, colour) {
+  context.fillStyle = colour;
+  for (let age = 1; age <= Math.min(CLOUD, scene.index); age++) {
+    const { x, value } = replay.candidate(scene.index - age);
+    context.globalAlpha = 0.6 * (1 - age / CLOUD);
+    context.beginPath();
+    context.arc(...view.place(x, value), 2.2 * view.scale, 0, 2 * Math.PI);
+    context.fill();
+  }
+}
+
+/** The allowed values in view, or every few where they are too dense. Returns that stride. */
+export function paintLattice(context, variables, view, colour) {
+  let stride = 1;
+  const [columns, rows] = view.axes.map((j, side) => {
+    const { step, values } = variables[j];
+    if (!isDiscrete(variables[j]) || (side && view.curve)) return null;
+    // Counted in steps, or in places along the list.
+    const place = (end) => (values ? values.filter((value) => value < end).length : end / step);
+    const [low, high] = view.range[side].map(place);
+    const needed = (8 * (high - low)) / Math.abs(view.frame[side][1] - view.frame[side][0]);
+    const power = 10 ** Math.floor(Math.log10(Math.max(needed, 1)));
+    const every = power * [1, 2, 5, 10].find((factor) => factor * power >= needed);
+    stride = Math.max(stride, every);
+    const first = Math.ceil(low / every);
+    const length = Math.floor(high / every) - first + 1;
+    const places = Array.from({ length }, (_, k) => (first + k) * every);
+    return places.map((k) => view.pixel[side](values ? (values[k] ?? values.at(-1)) : k * step));
+  });
+  if (!columns && !rows) return 0;
+  const [[left, right], [top, bottom]] = view.frame;
+  context.fillStyle = colour;
+  context.globalAlpha = columns && rows ? 0.45 : 0.2;
+  for (const x of columns ?? [null]) {
+    for (const y of rows ?? [null]) {
+      if (x === null) context.fillRect(left, y - 0.5, right - left, 1);
+      else if (y === null) context.fillRect(x - 0.5, top, 1, bottom - top);
+      else context.fillRect(x - 1, y - 1, 2, 2);
+    }
+  }
+  return stride;
 }

@@ -1,30 +1,58 @@
 // One run's picture: a landscape from Plotly, a canvas for the many faint things, and SVG marks.
+// Around it are the best harmony so far, and the choice of what to look at.
 
-import { ConstraintTable } from "../designs/constraints.js";
-import { Dimensions } from "../designs/dimensions.js";
-import { drawnFor, pictureMarkup } from "../designs/picture.js";
+import { shortfall } from "../panels/curves.js";
+import { ConstraintTable } from "../panels/tables.js";
 import { canForesee } from "../player/replay.js";
-import { freeCount, hasGround } from "../player/views.js";
-import { button, element, setMarkup, setText, show } from "../shared/dom.js";
-import { count, number } from "../shared/numbers.js";
-import { sizeOf } from "../shared/theme.js";
-import { distanceScale, distances } from "./distances.js";
+import { button, element, hasChanged, setAttribute, setMarkup, setText, show } from "../shared/dom.js";
+import { clamp, count, number } from "../shared/numbers.js";
+import { sizeOf } from "../shared/plotly.js";
+import { amount, encodingOf, harmonyText, objectiveText, valueText } from "../shared/variables.js";
+import { designOf, dimensionKeys } from "./design.js";
 import { FlatGround, rangesOf, SurfaceGround } from "./grounds.js";
-import { Headline } from "./headline.js";
-import { paintLanding } from "./landing.js";
-import { Legend, legendEntries } from "./legend.js";
-import { marks, paintCloud, paintLattice } from "./marks.js";
-import { parallel } from "./parallel.js";
-import { placeSeeds, seedsNear } from "./seed-marks.js";
-import { SlicePicker } from "./slice-picker.js";
+import { paintCloud, paintLanding, paintLattice } from "./landing.js";
+import { distances, parallel } from "./many-variables.js";
+import { legendEntries, legendItem, marks, placeSeeds, seedsNear } from "./marks.js";
 
+export const VIEWS = {
+  design: "Design",
+  contour: "Contour",
+  surface: "3-D",
+  variables: "All variables",
+  distances: "Distances",
+};
 const SVG = "http://www.w3.org/2000/svg";
+const VERDICTS = { accepted: "accepted, evicts the worst", rejected: "rejected", duplicate: "refused as a duplicate" };
+const ALWAYS_IN_SIGHT = 3; // values of a point
+const IN_A_PICTURE = 8;
 
-function pictureNote(replay, pictures, best) {
-  const { id } = drawnFor(pictures, best.id);
-  if (id === undefined) return pictures.failure;
-  const earlier = `Not every best harmony is drawn. This is that of generation ${count(replay.member(id).born)}.`;
-  return id === best.id ? replay.problem.design.note : earlier;
+/** A fixed variable gives nothing to look at. */
+export function freeCount({ variables }) {
+  return variables.filter(({ low, high }) => high > low).length;
+}
+
+export function viewsOf(problem) {
+  const count = freeCount(problem);
+  const hasContour = problem.design?.hasContour ?? true;
+  const suits = {
+    design: problem.design,
+    contour: hasContour,
+    surface: hasContour && count > 1,
+    variables: count > 2,
+    distances: count > 2 && encodingOf(problem) === "values",
+  };
+  return Object.keys(VIEWS).filter((view) => suits[view]);
+}
+
+/** A contour shows two variables, so with more of them another view tells more. */
+export function tellingView(problem) {
+  if (problem.design) return "design";
+  if (freeCount(problem) <= 2) return "contour";
+  return problem.optimum?.points.length ? "distances" : "variables";
+}
+
+export function hasGround(view) {
+  return !["design", "variables", "distances"].includes(view);
 }
 
 export class Stage {
@@ -42,12 +70,12 @@ export class Stage {
     this.area = element("div", { class: "hs-area" }, ...layers, this.corner);
     this.headline = new Headline();
     this.picker = new SlicePicker((axes) => player.set(axes));
-    this.note = element("span", { class: "hs-note" });
-    this.legend = new Legend();
-    const foot = element("div", { class: "hs-foot" }, this.picker.node, this.note);
-    this.dimensions = new Dimensions();
+    this.footnote = element("span", { class: "hs-footnote" });
+    this.legend = element("ul", { class: "hs-legend" });
+    const foot = element("div", { class: "hs-foot" }, this.picker.node, this.footnote);
+    this.dimensions = element("ul", { class: "hs-dimensions" });
     this.constraints = new ConstraintTable();
-    const below = [foot, this.legend.node, this.dimensions.node, this.constraints.node];
+    const below = [foot, this.legend, this.dimensions, this.constraints.node];
     this.node = element("section", { class: "hs-stage" }, this.headline.node, this.area, ...below);
     this.#listenForSeeds();
   }
@@ -84,24 +112,14 @@ export class Stage {
     const closeUps = (whole && state.follow && playback.closeUps?.[position]) || [];
     const ground = closeUps.findLast(({ gn }) => gn <= Math.max(scene.moment, 0))?.ground ?? whole;
     const pictures = isDesign ? playback.pictures?.[position] : undefined;
-    setText(this.note, pictures ? pictureNote(replay, pictures, best) : (ground?.note ?? ""));
+    if (hasChanged(this, pictures, ...scene.memory.map(({ id }) => id)))
+      this.design = designOf(replay, pictures, scene.memory);
+    setText(this.footnote, ground?.footnote ?? this.design.footnote);
     show(this.picker.node, Boolean(ground && host.isLive && freeCount(replay.problem) > 2));
     if (ground) this.picker.draw(replay.problem.variables, ground.axes);
     for (const [name, each] of Object.entries(this.grounds)) show(each.node, Boolean(ground) && name === state.view);
     this.area.classList.toggle("hs-explaining", Boolean(scene.decided));
-    // While new seeds are on their way, their key stays, so that the picture keeps its size.
-    this.seedCount = state.seeds ? (scene.seeds?.paths.length ?? this.seedCount) : 0;
-    const keyed = {
-      ...state,
-      landing: this.#showsLanding(replay),
-      ghost: scene.ghosts.length ? cast.names[1] : "",
-      seeds: this.seedCount,
-      shaded: whole?.shaded,
-      lattice: this.lattice,
-    };
-    if (state.view === "distances") this.legend.show([distanceScale(replay)]);
-    else this.legend.show(isDesign ? [] : legendEntries(replay, keyed));
-    this.dimensions.draw(replay, isDesign);
+    this.#drawKeys(replay, scene, whole?.shaded);
     this.constraints.draw(replay, best, isDesign);
     // Measuring forces a layout, so playing and dragging leave it out. A resize brings a new `look`.
     if ((isChanged && !host.isDragging) || look !== this.look) this.size = sizeOf(this.area);
@@ -112,7 +130,7 @@ export class Stage {
     this.placed = null;
     this.svg.style.clipPath = "";
     if (isDesign) {
-      drawn.markup = this.#picture(pictures, scene.memory);
+      drawn.markup = this.design.markup;
     } else if (state.view === "variables") {
       drawn = parallel(replay, scene, size, look.em, state.follow);
     } else if (state.view === "distances") {
@@ -123,23 +141,23 @@ export class Stage {
       const view = this.grounds[state.view].view(replay.problem.variables);
       drawn = { markup: view ? this.#overlay(context, replay, scene, view) : "", zoom: extent(whole) / extent(ground) };
     }
-    if (drawn.markup !== this.markup) setMarkup(this.svg, drawn.markup);
-    this.markup = drawn.markup;
+    setMarkup(this.svg, drawn.markup);
     const { zoom } = drawn;
     setText(this.badge, zoom > 1 ? `zoom ×${zoom < 10 ? number(zoom, 2) : count(Number(zoom.toPrecision(2)))}` : "");
     show(this.unzoom, Boolean(ground) && state.view === "contour" && this.grounds.contour.zoomed);
   }
 
-  /** Most frames have the same picture as the one before. */
-  #picture(pictures, memory) {
-    if (!pictures?.members.length) return "";
-    const [best, ...others] = memory.map((member) => member.id);
-    const { place } = drawnFor(pictures, best);
-    const state = `${place}|${pictures.traces.length && others}`;
-    if (this.picture?.pictures !== pictures || this.picture.state !== state) {
-      this.picture = { pictures, state, markup: pictureMarkup(pictures, place, others) };
-    }
-    return this.picture.markup;
+  #drawKeys(replay, scene, shaded) {
+    const { state, playback } = this.player;
+    // While new seeds are on their way, their key stays, so that the picture keeps its size.
+    this.seedCount = state.seeds ? (scene.seeds?.paths.length ?? this.seedCount) : 0;
+    const ghost = scene.ghosts.length ? playback.cast.names[1] : "";
+    const shown = { landing: this.#showsLanding(replay), ghost, seeds: this.seedCount, shaded, lattice: this.lattice };
+    const entries = legendEntries(replay, { ...state, ...shown });
+    if (hasChanged(this.legend, JSON.stringify(entries))) this.legend.replaceChildren(...entries.map(legendItem));
+    const drawn = state.view === "design" && replay.problem;
+    if (hasChanged(this.dimensions, drawn)) this.dimensions.replaceChildren(...(drawn ? dimensionKeys(drawn) : []));
+    show(this.dimensions, this.dimensions.hasChildNodes());
   }
 
   #showsLanding(replay) {
@@ -150,7 +168,7 @@ export class Stage {
   #overlay(context, replay, scene, view) {
     const { state, look } = this.player;
     const [[left, right], [top, bottom]] = view.frame;
-    view.scale = Math.min(Math.max((right - left) / 400, 0.85), 1.7);
+    view.scale = clamp((right - left) / 400, 0.85, 1.7);
     view.holds = ([x, y]) => x >= left - 1 && x <= right + 1 && y >= top - 1 && y <= bottom + 1;
     context.save();
     context.beginPath();
@@ -184,5 +202,98 @@ export class Stage {
 
   destroy() {
     for (const ground of Object.values(this.grounds)) ground.destroy();
+  }
+}
+
+/** Chooses the two variables of a contour, where there are more than two. */
+class SlicePicker {
+  /** `choose` is given `across` and `up`, counted from 1. */
+  constructor(choose) {
+    this.menus = ["Plot across", "Plot up"].map((name) => element("select", { "aria-label": name }));
+    for (const [side, menu] of this.menus.entries()) {
+      menu.onchange = () => {
+        const axes = this.axes.with(side, menu.selectedIndex);
+        const [across, up] = axes[0] === axes[1] ? this.axes.toReversed() : axes;
+        choose({ across: across + 1, up: up + 1 });
+      };
+    }
+    this.node = element("span", { class: "hs-slice" }, "Across", this.menus[0], "up", this.menus[1]);
+  }
+
+  draw(variables, axes) {
+    const choices = variables.map(({ name, low, high }) => [name, low === high]);
+    if (!hasChanged(this, ...choices.flat(), ...axes)) return;
+    this.axes = axes;
+    for (const [side, menu] of this.menus.entries()) {
+      menu.replaceChildren(...choices.map(([name, disabled]) => Object.assign(new Option(name), { disabled })));
+      menu.selectedIndex = axes[side];
+    }
+  }
+}
+
+function status(replay, { moment, memory, candidate, undecided, before, evicted }, { startsFromGiven }) {
+  const filling = startsFromGiven ? "Filling the memory, yours first" : "Filling the memory at random";
+  if (moment <= 0) return `${filling}: ${memory.length} of ${replay.hms}`;
+  const isOther = evicted && evicted !== before.at(-1); // a user's replacement may pick any member
+  const verdict = () =>
+    isOther ? `accepted, evicts member ${before.indexOf(evicted) + 1}` : VERDICTS[candidate.verdict];
+  return `Generation ${count(moment)}: ${undecided ? "improvising…" : verdict()}`;
+}
+
+/** The two lines above a stage: what just happened, and the answer so far. */
+class Headline {
+  constructor() {
+    this.status = element("p", { class: "hs-status" });
+    const part = (name) => element("span", { "data-answer": name });
+    [this.point, this.value, this.error] = ["point", "f", "error"].map(part);
+    // The line has room for only a few values.
+    this.values = element("ul", { class: "hs-values hs-scroll", tabindex: 0, hidden: "" });
+    const toggle = () => this.#list(this.values.hidden);
+    this.all = button("", "Show or hide every value of the best harmony", toggle, { class: "hs-link-button" });
+    const answer = element(
+      "p",
+      { class: "hs-answer" },
+      element("strong", {}, "Best so far"),
+      element("span", { class: "hs-point" }, this.point, this.all),
+      element("span", { class: "hs-worth" }, this.value, this.error),
+    );
+    const hint = "A long run shows only some of its generations. Each is a true state.";
+    this.thinned = element("span", { class: "hs-footnote hs-thinned", title: hint });
+    const news = element("div", {}, this.status, this.thinned);
+    this.node = element("div", { class: "hs-headline" }, news, answer, this.values);
+  }
+
+  #list(isOpen) {
+    show(this.values, isOpen);
+    setAttribute(this.all, "aria-expanded", isOpen);
+    if (!isOpen) return;
+    const { replay, x } = this.drawn;
+    const lines = replay.names.map((name, j) => `${name} = ${valueText(replay.problem, j, x[j], 6)}`);
+    this.values.replaceChildren(...lines.map((line) => element("li", {}, line)));
+  }
+
+  /** Side by side, each stage goes by its run's `name`. */
+  draw(replay, scene, cast, name, { playing, view }) {
+    setText(this.status, cast.sideBySide ? name : status(replay, scene, cast));
+    setAttribute(this.status, "aria-live", playing ? "off" : "polite");
+    setText(this.thinned, replay.recorded < replay.ni ? `${count(replay.recorded)} generations shown` : "");
+    // A design's picture gives a few values itself, and an order or a set is told in words.
+    const most = view === "design" ? IN_A_PICTURE : ALWAYS_IN_SIGHT;
+    const isLong = replay.names.length > most && encodingOf(replay.problem) === "values";
+    show(this.all, isLong);
+    if (!isLong) this.#list(false);
+    const [best] = scene.memory;
+    if (!hasChanged(this, replay, best.id)) return;
+    this.drawn = { replay, x: best.x };
+    const { problem, names } = replay;
+    const { optimum } = problem;
+    setText(this.point, harmonyText(problem, best.x));
+    setText(this.all, `all ${count(names.length)}`);
+    this.#list(!this.values.hidden);
+    setText(this.value, objectiveText(problem, best.value, Math.abs(best.value) < 1e-3 ? 3 : 6));
+    const infeasible = best.violation > 0;
+    const error = optimum && `error = ${amount(problem, shortfall(best.value, optimum.value, problem), 3)}`;
+    show(this.error, infeasible || Boolean(optimum));
+    setText(this.error, infeasible ? "infeasible" : (error ?? ""));
   }
 }

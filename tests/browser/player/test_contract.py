@@ -49,7 +49,7 @@ OWN = Experiment(
 _READ = """async ({ shapes, packets, view, menu }) => {
   const from = (path) => import(`hsviz/${path}.js`);
   const { Player, stateFor } = await from("player/player");
-  const { ScheduleEditor } = await from("settings/schedule-editor");
+  const { ScheduleEditor } = await from("settings/handles");
   Object.assign((await from("settings/schedule")).SHAPES, menu.shapes);
   const { fromBase64, readPacket } = await from("shared/packets");
   const [read, errors] = [new Set(), new Set()];
@@ -72,10 +72,10 @@ _READ = """async ({ shapes, packets, view, menu }) => {
     const playback = watched(readPacket(fromBase64(encoded)), "Playback");
     const player = new Player(stateFor({ ...view, gn: 9 }));
     player.host.showStrips = () => {};
-    player.effects.host.isLive = true;
+    player.host.isLive = true;
     const variant = { parameters: [{ name: "bw", symbol: "bw", isDistance: true }] };
     const run = { playback, variant, strips: [], draft: { algorithm: { par: "0.3", bw: "1%" } } };
-    new ScheduleEditor("bw", player.curves.all.bw, run);
+    new ScheduleEditor("bw", player, run);
     document.body.append(player.root);
     player.root.style.gridColumn = "2";
     player.load(playback);

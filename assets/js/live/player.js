@@ -1,17 +1,16 @@
-// The app as the player's host: it gets the playbacks from the server, for settings that Python
-// gave and that, on Explore, the user goes on to change here.
+// A player that asks for its playbacks, for settings that its page gives. If they are editable, it also
+// has handles, Undo, Effects and Tune. It knows nothing of the page around it.
 
-import { LiveRun } from "../live/live-run.js";
-import { same } from "../live/server.js";
-import { Tuner } from "../live/tuner.js";
 import { SCHEDULES } from "../panels/curves.js";
-import { shortcutKey, TYPING } from "../player/keys.js";
+import { shortcutKey, TYPING } from "../player/controls.js";
 import { Player, stateFor } from "../player/player.js";
-import { parse, SHAPES, spell } from "../settings/schedule.js";
-import { ScheduleEditor } from "../settings/schedule-editor.js";
-import { setAttribute } from "../shared/dom.js";
-import { describePlayer } from "./address.js";
-import { watchRoomAbove } from "./streamlit-internals.js";
+import { ScheduleEditor } from "../settings/handles.js";
+import { parse, SHAPES, spell, withLevel } from "../settings/schedule.js";
+import { button, hasChanged, setAttribute, setText } from "../shared/dom.js";
+import { formsSettled } from "./draft.js";
+import { LiveRun } from "./run.js";
+import { same } from "./server.js";
+import { Tuner } from "./tuner.js";
 
 const remembered = new Map(); // a player's run and state outlive a page switch
 
@@ -20,17 +19,19 @@ export function rememberedFor(name) {
   return remembered.get(name);
 }
 
-export class PlayerHost {
+export class LivePlayer {
   isLive = true;
+  editors = [];
   #listening = new AbortController();
 
   constructor(name, isEditable, onlySchedules) {
+    this.isEditable = isEditable;
     this.kept = rememberedFor(name);
+    this.kept.shown = this;
     this.run = this.kept.run;
     this.player = new Player(this.kept.state, this);
     this.root = this.player.root;
     this.run.position = () => this.kept.state.position;
-    this.editors = [];
     const { signal } = this.#listening;
     this.run.addEventListener("change", () => this.#show(), { signal });
     if (isEditable) this.#allowChanges(signal);
@@ -41,11 +42,9 @@ export class PlayerHost {
     const { run, player } = this;
     this.levelOf = ({ parameter, position }) => parse(run.draft.algorithm[parameter]).points[position ?? 0]?.level;
     this.setLevel = ({ parameter, position }, level) => {
-      const { shape, points } = parse(run.draft.algorithm[parameter]);
-      if (position !== null && !points[position]) return; // the panel is from before a point was removed
-      const whole =
-        position === null ? level : spell({ shape, points: points.with(position, { ...points[position], level }) });
-      run.changeAlgorithm({ [parameter]: whole });
+      const schedule = parse(run.draft.algorithm[parameter]);
+      if (position !== null && !schedule.points[position]) return; // the panel is from before a point was removed
+      run.changeAlgorithm({ [parameter]: position === null ? level : spell(withLevel(schedule, position, level)) });
     };
     this.tuner = new Tuner(run, () => run.accepted.seedsAreCheap && player.set({ seeds: true }), signal);
     player.controls.bar.append(this.tuner.button);
@@ -54,15 +53,12 @@ export class PlayerHost {
 
   #allowChanges(signal) {
     const { run, player } = this;
-    this.isEditable = true;
     this.pickSeed = (seed) => {
       run.change({ seed });
       player.playhead.restart(true);
     };
-    this.editors = SCHEDULES.map(
-      (name) => new ScheduleEditor(name, player.curves.all[name], run, () => player.redraw()),
-    );
-    for (const editor of this.editors) run.addEventListener("strips", () => editor.drawStrips(), { signal });
+    this.editors = SCHEDULES.map((name) => new ScheduleEditor(name, player, run));
+    for (const editor of this.editors) run.addEventListener("strips", () => editor.draw(), { signal });
     const undoKeys = (event) => {
       const key = shortcutKey(event);
       if (!(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return;
@@ -74,21 +70,18 @@ export class PlayerHost {
     document.addEventListener("keydown", undoKeys, { signal });
   }
 
-  /** Takes what Python sent with a rerun. See `Player` in hsviz/app/browser.py. */
+  /** Takes the settings, the view and the menu. It starts again when `opening` changes. See `Player` in hsviz/app/browser.py. */
   receive(given) {
     const { kept, run, player } = this;
     const before = kept.given;
     kept.given = given;
     Object.assign(SHAPES, given.menu?.shapes);
     run.offer(given.menu);
-    this.watcher ??= watchRoomAbove(this.root, (room) => this.root.style.setProperty("--hs-above", `${room}px`));
     player.curves.prefer(given.curves);
     if (before?.opening !== given.opening) {
       player.reopen(stateFor(given.view));
       // Until the new run arrives, the old one must not be taken for it.
-      this.loaded = same(given.settings, run.accepted?.settings)
-        ? null
-        : { playback: run.playback, seeds: null, effects: null };
+      this.outdated = same(given.settings, run.accepted?.settings) ? null : run.playback;
       run.open(given.settings, given.chosen);
     } else if (!this.isEditable && !same(before.settings, given.settings)) {
       run.open(given.settings, given.chosen);
@@ -99,13 +92,13 @@ export class PlayerHost {
     player.restyle();
   }
 
-  /** What the address and a saved file hold, if the settings are made here. */
-  get described() {
-    const hasArrived = this.player.playback || this.run.standing === "too-long";
-    return this.isEditable && hasArrived ? this.run.accepted : null;
-  }
+  /** Called whenever something else is on the screen. A page may keep its address up to date here. */
+  onShow() {}
 
-  togglePin() {
+  async togglePin() {
+    await formsSettled();
+    await this.run.settled();
+    if (!this.run.accepted) return;
     const { pinned, kind, ...settings } = this.run.accepted.settings;
     this.run.change({ pinned: pinned ? null : settings });
     // One seed against one seed mostly shows luck.
@@ -122,33 +115,23 @@ export class PlayerHost {
     const [{ sideBySide }, effects] = [this.kept.given, this.player.showsEffects];
     this.run.need({ across, up, sideBySide, extras: this.player.needs, seeds: seeds && !sideBySide, effects });
     if (!effects && this.run.strips.length) this.run.showStrips([]);
-    describePlayer(this);
+    this.onShow();
   }
 
   #show() {
     const { run, player } = this;
-    const current = { playback: run.playback, seeds: run.seeds.found, effects: run.effects.found };
-    const isNew =
-      current.playback !== this.loaded?.playback ||
-      (player.playback && ["seeds", "effects"].some((part) => current[part] !== this.loaded[part]));
-    if (run.playback && isNew) {
-      this.loaded = current;
-      player.load(
-        { ...run.playback, seeds: current.seeds ?? undefined, effects: current.effects ?? undefined },
-        run.id,
-      );
+    const [seeds, effects] = [run.seeds.found ?? undefined, run.effects.found ?? undefined];
+    if (run.playback && run.playback !== this.outdated) {
+      const isNew = hasChanged(this, run.playback, seeds, effects);
+      if (isNew || !player.playback) player.load({ ...run.playback, seeds, effects }, run.id);
     }
     if (this.isDragging !== run.dragging) player.redraw();
     this.isDragging = run.dragging;
     setAttribute(this.root, "data-standing", player.playback ? run.standing : "empty");
     setAttribute(this.root, "aria-busy", run.isBusy);
-    player.notify(
-      [this.#banner(), { text: run.caution, dismissible: true }].filter(Boolean),
-      run.seeds.status,
-      run.effects.status,
-    );
+    player.notify([this.#banner(), { text: run.caution, dismissible: true }], run.seeds.status, run.effects.status);
     for (const editor of this.editors) editor.draw();
-    describePlayer(this);
+    this.onShow();
   }
 
   #banner() {
@@ -165,8 +148,20 @@ export class PlayerHost {
 
   destroy() {
     this.#listening.abort();
-    this.watcher?.disconnect();
     this.run.need(null);
     this.player.destroy();
   }
+}
+
+/** The button that pins the run of the player with this `name`, for as long as `signal` lasts. */
+export function pinButton(name, signal) {
+  const kept = rememberedFor(name);
+  const node = button("", undefined, () => kept.shown?.togglePin(), { class: "hs-action" });
+  const draw = () => {
+    setText(node, kept.run.draft?.pinned ? "Unpin" : "Pin this run");
+    node.title = kept.run.draft?.pinned ? "Remove the ghost" : "Keep it as a ghost, then change one thing";
+  };
+  kept.run.addEventListener("change", draw, { signal });
+  draw();
+  return node;
 }

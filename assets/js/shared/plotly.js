@@ -1,6 +1,9 @@
-// Light and dark for Plotly figures. Everything else takes its colours from player.css.
+// Plotly figures in the page's theme and size. Everything else takes its colours from player.css.
+
+import { element } from "./dom.js";
 
 const DARK_GROUND = ["#5fb3ae", "#3f8a9c", "#2e6182", "#233f61", "#1a2740"];
+export const PLOTLY_CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset" };
 
 /** Judged from the text colour, which works in the app and in an exported page alike. */
 export function isDark(node) {
@@ -29,10 +32,38 @@ export function themed(figure, node, size = 0.85) {
       trace.line.color = "rgba(220,235,255,0.22)";
     }
   }
+  if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // a finger must scroll the page
   return { data, layout: { ...layout, font, paper_bgcolor: clear, plot_bgcolor: clear } };
 }
 
 /** Plotly lays a figure out once, so it has to be told the size of its place. */
 export function sizeOf(node) {
   return { width: Math.max(node.clientWidth, 120), height: Math.max(node.clientHeight, 40) };
+}
+
+export class Chart {
+  constructor(onPick) {
+    this.root = element("div", { class: "hs-chart" });
+    this.onPick = onPick;
+    // Leaving the page counts as a resize, and can come before `destroy`.
+    this.resizes = new ResizeObserver(() => this.figure && this.root.isConnected && this.show(this.figure));
+    this.resizes.observe(this.root);
+  }
+
+  show(figure) {
+    const first = !this.figure;
+    this.figure = figure;
+    const { data, layout } = themed(figure, this.root, 0.9);
+    this.drawn = Plotly.react(this.root, data, { ...layout, ...sizeOf(this.root) }, PLOTLY_CONFIG);
+    if (first && this.onPick) {
+      this.root.classList.add("hs-clickable");
+      this.root.on("plotly_click", ({ points: [{ customdata }] }) => customdata && this.onPick(customdata));
+    }
+  }
+
+  destroy() {
+    this.resizes.disconnect();
+    // Plotly throws if it is purged while it is still making room for a long legend.
+    Promise.resolve(this.drawn).finally(() => Plotly.purge(this.root));
+  }
 }

@@ -6,33 +6,30 @@
 // previews, which are complete only near the playhead. Only Python judges settings.
 
 import { readPacket } from "../shared/packets.js";
-import { History } from "./history.js";
-import { ManyRuns } from "./many-runs.js";
-import { ask, pauseAfter, same } from "./server.js";
+import { Draft } from "./draft.js";
+import { keepAsking, same } from "./server.js";
 
 const SLOW_MS = 300; // a run that is out of date for longer is shown as such
 const REST_MS = 300; // a handle that is held still for this long gets the whole run
-const UNWANTED = Symbol("long work that nobody wants any more");
+const MOST_UNDOS = 200;
 
-export class LiveRun extends EventTarget {
-  draft = null; // settings as in an experiment file, though a value may still be the typed text
+export class LiveRun extends Draft {
   accepted = null; // the last answer to a valid draft: its settings, link and file
-  refusal = null; // why the draft is not valid
   playback = null;
   id = "";
-  history = new History();
   menu = null; // what the controls offer: see hsviz/explore/menu.py
   caution = ""; // about the last change
-  seeds = new ManyRuns("seeds", "seeds", () => this.#announce());
-  effects = new ManyRuns("effects", "parameters", () => this.#announce());
-  strips = []; // where each parameter would do better or worse: see settings/strip.js
+  seeds = new ManyRuns("seeds", "seeds", () => this.#update());
+  effects = new ManyRuns("effects", "parameters", () => this.#update());
+  strips = []; // where each parameter would do better or worse: see `effectStrip` in panels/effects.js
   /** How the playback stands to the draft: "current", "slow", "lost" or "too-long". */
   standing = "current";
   progress = "";
   dragging = false;
   isMoving = false; // the hand, in a drag
-  isBusy = false;
   position = () => 0; // of the playhead
+  #history = []; // the settings that were on the screen
+  #step = -1; // the present position among them
   #chosen = false;
   #needs = null;
   #parts = {};
@@ -46,7 +43,7 @@ export class LiveRun extends EventTarget {
   offer(menu) {
     if (same(menu, this.menu)) return;
     this.menu = menu;
-    this.#announce();
+    this.#update();
   }
 
   /** The menu's entry for the draft's variant. */
@@ -73,7 +70,7 @@ export class LiveRun extends EventTarget {
 
   change(values, caution = "") {
     this.caution = caution;
-    this.dispatchEvent(new Event("edit"));
+    this.announce("edit");
     this.open({ ...this.draft, ...values }, true);
   }
 
@@ -83,40 +80,52 @@ export class LiveRun extends EventTarget {
 
   /** All the changes of one drag are one step to undo. */
   drag(dragging) {
-    if (dragging) this.dispatchEvent(new Event("edit"));
+    if (dragging) this.announce("edit");
     this.dragging = dragging;
     this.#setMoving(false);
     this.#redraft(this.draft);
   }
 
+  /** A change that was refused, or is still on its way, is the first to go. */
+  get #stepBack() {
+    return same(this.draft, this.#history[this.#step]) ? this.#step - 1 : this.#step;
+  }
+
   get canUndo() {
-    return this.history.past.length > 0 || (this.history.present && !same(this.draft, this.history.present));
+    return this.#stepBack >= 0;
+  }
+
+  get canRedo() {
+    return this.#step < this.#history.length - 1;
   }
 
   undo() {
-    this.dispatchEvent(new Event("edit"));
-    // A change that was refused, or is still on its way, is the first to go.
-    const isInHistory = same(this.draft, this.history.present);
-    if (this.canUndo) this.#travel(isInHistory ? this.history.undo() : this.history.present);
+    this.announce("edit");
+    if (this.canUndo) this.#travel(this.#stepBack);
   }
 
   /** Undoes every step since `settings` were on the screen. */
   undoTo(settings) {
-    this.dispatchEvent(new Event("edit"));
-    const { history } = this;
-    const canReach = history.past.some((each) => same(each, settings));
-    while (canReach && !same(history.present, settings)) history.undo();
-    this.#travel(settings);
+    this.announce("edit");
+    const step = this.#history.slice(0, this.#step).findLastIndex((each) => same(each, settings));
+    this.#travel(step < 0 ? this.#step : step, settings);
   }
 
   redo() {
-    if (this.history.future.length) this.#travel(this.history.redo());
+    if (this.canRedo) this.#travel(this.#step + 1);
   }
 
-  #travel(settings) {
+  #remember(settings) {
+    if (same(settings, this.#history[this.#step])) return;
+    this.#history = [...this.#history.slice(0, this.#step + 1).slice(-MOST_UNDOS), settings];
+    this.#step = this.#history.length - 1;
+  }
+
+  #travel(step, settings = this.#history[step]) {
+    this.#step = step;
     this.caution = "";
     this.open(settings, true);
-    this.dispatchEvent(new Event("travel"));
+    this.announce("travel");
   }
 
   /** What the player's view calls for: `across`, `up`, `sideBySide`, `extras`, `seeds` and `effects`. */
@@ -128,21 +137,17 @@ export class LiveRun extends EventTarget {
 
   showStrips(strips) {
     this.strips = strips;
-    this.dispatchEvent(new Event("strips"));
-  }
-
-  /** Resolves once the draft has its answer. */
-  async settled() {
-    while (this.isBusy) await new Promise((done) => this.addEventListener("change", done, { once: true }));
+    this.announce("strips");
   }
 
   #redraft(settings) {
     this.draft = settings;
     this.#catchUp();
-    this.#announce();
+    this.#update();
   }
 
-  #announce() {
+  /** Has Many seeds and Effects follow the run, and tells the listeners. */
+  #update() {
     const isReady = this.playback && this.standing !== "too-long" && !this.dragging;
     const isCurrent = this.refusal || same(this.draft, this.accepted?.settings);
     const { across, up, seeds, effects } = this.#needs ?? {};
@@ -152,11 +157,9 @@ export class LiveRun extends EventTarget {
     const size = effects && [this.draft?.problem, this.draft?.ni, this.draft?.algorithm.variant];
     if (!same(size, this.#size)) this.effects.isAgreed = false;
     this.#size = size;
-    this.effects.follow(
-      effects && settings ? { settings: { ...settings, pinned: null } } : null,
-      this.effects.isAgreed,
-    );
-    this.dispatchEvent(new Event("change"));
+    const unpinned = settings && { ...settings, pinned: null };
+    this.effects.follow(effects && settings ? { settings: unpinned } : null, this.effects.isAgreed);
+    this.announce();
   }
 
   #question() {
@@ -179,22 +182,16 @@ export class LiveRun extends EventTarget {
   }
 
   async #catchUp() {
-    if (this.standing !== "lost" || !this.isBusy) this.#askIfDue();
+    this.#askIfDue();
     if (this.isBusy) return;
     this.isBusy = true;
-    let losses = 0;
     while (this.#inFlight.length) {
       this.#slowTimer ??= setTimeout(() => this.#stand("slow"), SLOW_MS);
       const { question, held, asked, reply } = this.#inFlight[0];
       const answer = await reply;
       this.#roundTrip = performance.now() - asked;
-      if (answer && answer !== UNWANTED) this.#take(question, answer, held);
+      if (answer) this.#take(question, answer, held);
       this.#inFlight.shift();
-      losses = answer ? 0 : losses + 1;
-      if (losses) {
-        this.#stand("lost");
-        await pauseAfter(losses);
-      }
       this.#askIfDue();
       // Two answers often arrive together, and the first would then never be drawn.
       if (this.dragging && this.#inFlight.length) await new Promise(requestAnimationFrame);
@@ -208,42 +205,36 @@ export class LiveRun extends EventTarget {
     this.#slowTimer = undefined;
     if (standing !== "slow" || this.standing !== "lost") this.standing = standing;
     if (standing !== "slow") this.progress = "";
-    if (!this.isBusy && !this.dragging && !this.refusal && this.accepted) this.history.add(this.accepted.settings);
-    this.#announce();
+    if (!this.isBusy && !this.dragging && !this.refusal && this.accepted) this.#remember(this.accepted.settings);
+    this.#update();
   }
 
-  /** The answer, or null if the reply was lost. It leaves out the parts that are `held`. */
+  /** The answer, or null if nobody wants it any more. It leaves out the parts that are `held`. */
   async #ask(question, held) {
     const asking = new AbortController();
     const have = held.map((part) => part.id);
     const near = question.near ? Math.max(Math.floor(this.position()), 0) : null;
-    try {
-      for await (const message of ask("run", { ...question, have, near, dragging: this.dragging }, asking.signal)) {
-        // Waiting for the reply's end would put the next question behind a drawing.
-        if (message.kind !== "working") return message;
-        // A preview takes the same search as the whole run, so that difference stops no work.
-        if (message.text && !same(question, { ...this.#question(), near: question.near })) {
-          asking.abort();
-          return UNWANTED;
-        }
-        this.progress = message.text;
-        this.standing = "slow";
-        this.#announce();
-      }
-    } catch {
-      // The same as a reply that ends without an answer.
+    for await (const message of keepAsking(
+      "run",
+      { ...question, have, near, dragging: this.dragging },
+      asking.signal,
+    )) {
+      // Waiting for the reply's end would put the next question behind a drawing.
+      if (!["working", "lost"].includes(message.kind)) return message;
+      this.progress = message.text;
+      this.standing = message.kind === "lost" ? "lost" : "slow";
+      // A preview takes the same search as the whole run, so that difference stops no work.
+      if (message.text && !same(question, { ...this.#question(), near: question.near })) asking.abort();
+      this.#update();
     }
     return null;
   }
 
   #take(question, answer, held) {
     const isLatest = this.draft === question.settings;
-    this.#answered = question;
     // A run is shown although the pointer has moved on. A complaint about an earlier draft is not.
-    if (!isLatest && answer.kind !== "run") {
-      this.#answered = null;
-      return;
-    }
+    this.#answered = isLatest || answer.kind === "run" ? question : null;
+    if (!this.#answered) return;
     this.refusal = answer.kind === "refused" ? answer : null;
     if (!this.refusal) {
       this.accepted = { ...answer, parts: null };
@@ -262,5 +253,87 @@ export class LiveRun extends EventTarget {
     if (grounds && this.dragging && problem.id === parts.problem.id) this.#parts.grounds ??= grounds;
     this.playback = Object.fromEntries(Object.entries(this.#parts).map(([name, part]) => [name, part.content]));
     this.id = [parts.problem, parts.run, parts.pinned].flatMap((part) => part?.id ?? []).join("-");
+  }
+}
+
+/** Fetches Many seeds or Effects for the run that is on the screen. The run never waits for them. */
+class ManyRuns {
+  found = null; // what has arrived so far, as a playback holds it
+  status = null; // what to tell the user, in the form of a banner
+  isAgreed = false; // the user has seen the cost, and wants it
+  #question = null;
+  #asking = null;
+  #isWorking = false;
+  #count = "";
+
+  /** `route` is "seeds" or "effects", and `unit` is what it counts. */
+  constructor(route, unit, onChange) {
+    Object.assign(this, { route, unit, onChange });
+  }
+
+  /** Results of other settings are dropped at once. With no `question`, none are wanted. */
+  follow(question, chosen) {
+    if (same(question, this.#question)) return;
+    this.#asking?.abort();
+    this.#question = question;
+    this.found = this.status = null;
+    this.#isWorking = false;
+    this.#count = `0 ${this.unit}`;
+    if (question) this.#fetch(chosen);
+  }
+
+  /** Resolves once results that are on their way have begun to arrive. */
+  async soon() {
+    while (this.#isWorking && !this.found && !this.status?.isLost) await new Promise((done) => setTimeout(done, 50));
+  }
+
+  async #fetch(chosen) {
+    this.#asking = new AbortController();
+    const { signal } = this.#asking;
+    this.#isWorking = true;
+    const showsNothing = () => !signal.aborted && this.#isWorking && !this.status;
+    setTimeout(() => showsNothing() && this.#showProgress(), 500); // a quick answer needs no progress line
+    for await (const message of keepAsking(this.route, { ...this.#question, chosen }, signal)) {
+      this.#take(message);
+      if (!this.#isWorking) return;
+    }
+  }
+
+  #take(message) {
+    const { kind, text, done, total } = message;
+    if (kind === "lost") this.#tell({ text: `The ${this.route} did not arrive. Trying again…`, isLost: true });
+    if (kind === "refused") this.#end({ text });
+    if (kind === "too-long") this.#end({ text, action: { label: "Run them", run: () => this.#goOn() } });
+    if (kind !== this.route) return;
+    this.found = message[kind];
+    this.#count = `${done} of ${total} ${this.unit}`;
+    if (done === total) this.#end(null);
+    else if (this.status) this.#showProgress();
+    else this.onChange();
+  }
+
+  #showProgress() {
+    const goOn = { label: "Continue", run: () => this.#goOn() };
+    const stop = () => {
+      this.#asking.abort();
+      this.#end({ text: `Stopped at ${this.#count}.`, action: goOn });
+    };
+    this.#tell({ text: `${this.#count}…`, action: { label: "Stop", run: stop } });
+  }
+
+  #goOn() {
+    this.isAgreed = true;
+    this.#fetch(true);
+    this.#tell(null);
+  }
+
+  #end(status) {
+    this.#isWorking = false;
+    this.#tell(status);
+  }
+
+  #tell(status) {
+    this.status = status;
+    this.onChange();
   }
 }

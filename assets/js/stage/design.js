@@ -1,8 +1,9 @@
 // Draws the shapes that Python gave for a harmony. hsviz/drawing/axes.py does the same
 // for a figure. Places are in letters, from the top left corner, and the whole scales to fit.
 
-import { element } from "../shared/dom.js";
-import { lastAtMost } from "../shared/numbers.js";
+import { element, escaped } from "../shared/dom.js";
+import { count, lastAtMost } from "../shared/numbers.js";
+import { valueText } from "../shared/variables.js";
 
 const LETTER = 14; // SVG units. A line of width 1 is one of them wide.
 const MOST_TRACES = 50;
@@ -37,14 +38,8 @@ function shape({ looks, lookOf, coordinates }, id) {
     return `<circle cx="${(x + right) / 2}" cy="${(y + top) / 2}" r="${Math.abs(right - x) / 2}" ${filled}/>`;
   }
   if (kind !== "text") throw new Error(`Unknown shape: ${kind}`);
-  const [escaped, style] = [element("span", {}, text).innerHTML, `fill: ${paint}; font-size: ${size * LETTER}px`];
-  return `<text x="${x}" y="${y + 0.35 * size * LETTER}" text-anchor="${ANCHORS[align]}" style="${style}">${escaped}</text>`;
-}
-
-/** The member that is shown for `best`: itself, or the last before it if not all were drawn. */
-export function drawnFor({ members }, best) {
-  const place = lastAtMost(members.length, (k) => members[k], best);
-  return { place, id: members[place] };
+  const style = `fill: ${paint}; font-size: ${size * LETTER}px`;
+  return `<text x="${x}" y="${y + 0.35 * size * LETTER}" text-anchor="${ANCHORS[align]}" style="${style}">${escaped(text)}</text>`;
 }
 
 /** Picture number `place` as SVG markup, with the traces of the members `behind` it. */
@@ -54,4 +49,27 @@ export function pictureMarkup(pictures, place, behind) {
   const box = `0 0 ${pictures.width * LETTER} ${pictures.height * LETTER}`;
   const layers = `<g class="hs-traces">${markup(new Set(traces))}</g><g>${markup(row(pictures.shapes, place))}</g>`;
   return `<svg class="hs-design" viewBox="${box}">${layers}</svg>`;
+}
+
+/** The best member's picture, or that of the last before it if not all were drawn, and the line under it. */
+export function designOf(replay, pictures, memory) {
+  if (!pictures?.members.length) return { markup: "", footnote: pictures?.failure ?? "" };
+  const [best, ...others] = memory.map(({ id }) => id);
+  const place = lastAtMost(pictures.members, best);
+  const drawn = replay.member(pictures.members[place]);
+  const earlier = `Not every best harmony is drawn. This is that of generation ${count(drawn.born)}.`;
+  const footnote = drawn.id === best ? replay.problem.design.footnote : earlier;
+  return { markup: pictureMarkup(pictures, place, others), footnote };
+}
+
+/** The key to a design's drawing: what each letter means, and its value at the optimum. */
+export function dimensionKeys(problem) {
+  const { dimensions } = problem.design;
+  if (!dimensions.some(({ meaning }) => meaning)) return [];
+  const optimum = problem.optimum?.points[0];
+  return dimensions.map(({ meaning }, j) => {
+    const best =
+      optimum && element("span", { class: "hs-optimum-text" }, `optimum ${valueText(problem, j, optimum[j])}`);
+    return element("li", {}, element("strong", {}, problem.variables[j].name), ` ${meaning} `, best ?? null);
+  });
 }

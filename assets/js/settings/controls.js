@@ -1,44 +1,6 @@
-// Boxes and menus for settings. A text goes to Python as it is, which reads it or says why not.
+// What the settings panels are built from: boxes and menus that follow a draft, refusals, and drags.
 
-import { same } from "../live/server.js";
-import { element, setAttribute, setText, setValue, show } from "../shared/dom.js";
-
-export class Field {
-  #edited = false;
-  #sent = false;
-
-  /** With `rows`, it takes several lines, and Ctrl+Enter applies them. */
-  constructor(label, commit, attributes = {}) {
-    this.node = element(attributes.rows ? "textarea" : "input", {
-      type: attributes.rows ? undefined : "text",
-      "aria-label": label,
-      autocomplete: "off",
-      autocapitalize: "off",
-      spellcheck: "false",
-      ...attributes,
-    });
-    this.node.oninput = () => {
-      this.#edited = true;
-    };
-    const send = () => {
-      if (!this.#edited) return;
-      this.#edited = false;
-      this.#sent = true;
-      commit(attributes.rows ? this.node.value : this.node.value.trim());
-    };
-    this.node.onblur = send;
-    this.node.onkeydown = ({ key, ctrlKey, metaKey }) => {
-      if (key === "Enter" && (!attributes.rows || ctrlKey || metaKey)) send();
-    };
-  }
-
-  /** Text that is being typed, is on its way, or that was refused, stays as the user wrote it. */
-  show(value, isRefused, isPending) {
-    setAttribute(this.node, "aria-invalid", isRefused);
-    this.#sent &&= isRefused || isPending;
-    if (!this.#edited && !this.#sent) setValue(this.node, value);
-  }
-}
+import { element, hasChanged, setAttribute, setText, setValue, show } from "../shared/dom.js";
 
 /** A colon would be taken for the end of the value. Its look-alike gets Python's usual complaint. */
 export const oneValue = (text) => text.replaceAll(":", "∶");
@@ -80,14 +42,6 @@ export class Controls {
     return [this.path, name].filter(Boolean).join(".");
   }
 
-  isRefused(name) {
-    return this.store.refusal?.field === this.pathOf(name);
-  }
-
-  get isPending() {
-    return this.store.isBusy && !this.store.dragging;
-  }
-
   onDraw(drawer) {
     this.#drawers.push(drawer);
   }
@@ -116,10 +70,31 @@ export class Controls {
     return node;
   }
 
+  /** A box whose text goes to Python as it is. With `rows`, it takes several lines, and Ctrl+Enter applies them. */
   field(label, name, { read = () => this.read(name), write = (text) => this.write(name, text), ...attributes } = {}) {
-    const field = new Field(label, write, attributes);
-    this.onDraw(() => field.show(read() ?? "", this.isRefused(name), this.isPending));
-    return field.node;
+    const { rows } = attributes;
+    const plain = { type: rows ? undefined : "text", autocomplete: "off", autocapitalize: "off", spellcheck: "false" };
+    const node = element(rows ? "textarea" : "input", { "aria-label": label, ...plain, ...attributes });
+    // Text that is being "typed", or was "sent" and is not yet accepted, stays as the user wrote it.
+    let text = "shown";
+    const send = () => {
+      if (text !== "typed") return;
+      text = "sent";
+      write(rows ? node.value : node.value.trim());
+    };
+    node.oninput = () => (text = "typed");
+    node.onblur = send;
+    node.onkeydown = ({ key, ctrlKey, metaKey }) => {
+      if (key === "Enter" && (!rows || ctrlKey || metaKey)) send();
+    };
+    this.onDraw(() => {
+      const isRefused = this.store.refusal?.field === this.pathOf(name);
+      const isPending = this.store.isBusy && !this.store.dragging;
+      if (text === "sent" && !isRefused && !isPending) text = "shown";
+      if (text === "shown") setValue(node, read() ?? "");
+      setAttribute(node, "aria-invalid", isRefused);
+    });
+    return node;
   }
 
   /** A labelled box, with its message under it. `extra` follows the box. */
@@ -131,21 +106,24 @@ export class Controls {
   /** `choices()` gives pairs of a value and its title. */
   select(label, choices, read, write) {
     const node = element("select", { "aria-label": label, onchange: () => write(node.value) });
-    let offered = null;
     this.onDraw(() => {
-      const wanted = choices();
-      if (!same(wanted, offered)) node.replaceChildren(...wanted.map(([value, title]) => new Option(title, value)));
-      offered = wanted;
+      const options = () => choices().map(([value, title]) => new Option(title, value));
+      if (hasChanged(node, ...choices().flat())) node.replaceChildren(...options());
       setValue(node, read());
     });
     return node;
   }
 
+  /** A menu for a setting that is off or on. */
+  either(label, [off, on], read, write) {
+    const choices = () => Object.entries({ off, on });
+    const current = () => (read() ? "on" : "off");
+    return this.select(label, choices, current, (chosen) => write(chosen === "on"));
+  }
+
   checkbox(label, read, write) {
     const box = element("input", { type: "checkbox", onchange: () => write(box.checked) });
-    this.onDraw(() => {
-      box.checked = read();
-    });
+    this.onDraw(() => (box.checked = read()));
     return element("label", { class: "hs-check" }, box, label);
   }
 
@@ -170,8 +148,7 @@ export function showRefusals(root, ...refusals) {
   }
   for (const place of places) {
     const text = texts.get(place) ?? "";
-    if ((place.dataset.text ?? "") === text) continue;
-    place.dataset.text = text;
+    if (!hasChanged(place, text)) continue;
     place.replaceChildren(...(text ? withPointer(text) : []));
     if (!text) continue;
     for (const fold of root.querySelectorAll("details")) fold.open ||= fold.contains(place);
@@ -179,9 +156,27 @@ export function showRefusals(root, ...refusals) {
   }
 }
 
-/** A formula's refusal has two more lines, which point at the faulty place. */
+/** A formula's refusal has two more lines, which point at the place of the error. */
 function withPointer(text) {
   const [advice, excerpt, caret = ""] = text.split("\n");
   const cut = Math.max(caret.length - 16, 0); // keeps the place in sight in a narrow column
   return excerpt ? [advice, element("code", {}, `${excerpt.slice(cut)}\n${caret.slice(cut)}`)] : [advice];
+}
+
+/** Calls `release` once, even if the button went up where the page could not see it. */
+export function followDrag(press, release, move = () => {}) {
+  const drag = new AbortController();
+  const end = () => {
+    drag.abort();
+    release();
+  };
+  // On the document, because what was pressed may have left the page by then.
+  const listen = (type, handle) =>
+    document.addEventListener(type, (event) => event.pointerId === press.pointerId && handle(event), {
+      capture: true,
+      signal: drag.signal,
+    });
+  listen("pointermove", (event) => (event.buttons & 1 ? move(event) : end()));
+  for (const type of ["pointerup", "pointercancel", "pointerdown"]) listen(type, end);
+  window.addEventListener("blur", end, { signal: drag.signal });
 }
