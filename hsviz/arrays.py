@@ -34,5 +34,5 @@ def _row_starts(rows: int, columns: int) -> Ints:
 def frozen(array: _Array) -> _Array:
     """A read-only copy."""
     copy = array.copy()
-    copy.flags.writeable = False
+    copy.setflags(write=False)
     return copy

@@ -1,7 +1,7 @@
 """Harmony search, written to be read beside its papers. Start here.
 
 Each rule improvises one harmony. Copy one, change it, and pass it to `hsviz.variant`.
-`harmony_search` is the loop around it. The built-in variants take a faster road (hsviz/engine),
+`harmony_search` is the loop around it. The built-in variants take a faster road (hsviz/core),
 and the tests hold them to these functions bit for bit, given the same random numbers.
 
 `state.step(x, by, j)` is x + by, and `state.random(rng, j)` is uniform between the bounds of

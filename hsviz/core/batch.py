@@ -1,6 +1,6 @@
 """Advances many runs together, one generation at a time, as the rows of one array.
 
-Each run draws from its own streams and follows the recipes and ranking of `loop`, so it ends
+Each run draws from its own streams and follows the recipes and ranking of `Run`, so it ends
 exactly as it would alone.
 """
 
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from hsviz.arrays import AnyArray, Bools, Floats
-from hsviz.core.improvisation import BEST_ROW, FIRST_SLOT, SECOND_ROW, Improviser, Recipes
+from hsviz.core.improvisation import BEST_ROW, FIRST_SLOT, SECOND_ROW, Improviser
 from hsviz.core.problem import Problem
 from hsviz.core.ranking import Judge, Scores
 from hsviz.core.search import first_memory
@@ -110,7 +110,8 @@ class Batch:
                 self._accept(x, scores.keys, accepted[row])
                 yield done + row + 1
             for members, improviser in self._groups:
-                improviser.rates.learn(accepted[:, members].T)
+                if improviser.learner:
+                    improviser.learner.learn(accepted[:, members].T)
 
     def _group(self, runs: Sequence[tuple[Algorithm, int]]) -> list[tuple[slice, Improviser]]:
         most = max(1, _GROUP_VALUES // (self._length * self._problem.dim))
@@ -133,7 +134,10 @@ class Batch:
         joined: list[AnyArray | None] = []
         for members, improviser in self._groups:
             self._pause()
-            parts = self._placed(improviser.write(done, length), members)
+            recipes = improviser.write(done, length)
+            table_starts = np.arange(members.start, members.stop) * self._tables[0].size
+            place = recipes.place + table_starts[:, None, None]
+            parts = [place, recipes.offset, recipes.blend, recipes.hops]
             joined = joined or [
                 None if part is None else np.empty((length, self._count, n), part.dtype)
                 for part in parts
@@ -144,11 +148,6 @@ class Batch:
                     harmony = np.dtype((np.void, n * part.itemsize))
                     whole.view(harmony)[:, members, 0] = part.view(harmony)[..., 0].T
         return joined
-
-    def _placed(self, recipes: Recipes, members: slice) -> list[AnyArray | None]:
-        table_starts = np.arange(members.start, members.stop) * self._tables[0].size
-        place = recipes.place + table_starts[:, None, None]
-        return [place, recipes.offset, recipes.blend, recipes.hops]
 
     def _accept(self, x: Floats, keys: AnyArray, better: Bools) -> None:
         np.less(keys, self._worst_key, out=better)
@@ -174,6 +173,5 @@ class Batch:
         keys = self._keys.take(runs, axis=0)
         keys[keys == -np.inf] = np.nan  # so that the padding sorts last
         leaders = keys.argsort(axis=1, kind="stable")[:, :2] + FIRST_SLOT
-        self._tables[runs, BEST_ROW : BEST_ROW + leaders.shape[1]] = self._tables[
-            runs[:, None], leaders
-        ]
+        rows = slice(BEST_ROW, BEST_ROW + leaders.shape[1])
+        self._tables[runs, rows] = self._tables[runs[:, None], leaders]

@@ -73,7 +73,7 @@ class Equalities:
 
         Distances count as shares of `spans`, which are the ranges unless they are given.
         """
-        low, high = np.broadcast_to(low, points.shape), np.broadcast_to(high, points.shape)
+        low, high = np.full(points.shape, low), np.full(points.shape, high)
         spans = high - low if spans is None else spans
         unclipped, moved, rows = points.copy(), points.copy(), np.arange(len(points))
         for _ in range(_MOST_STEPS):

@@ -9,17 +9,14 @@ A recipe does not depend on the memory's contents, so a whole chunk of generatio
 at once. The places are those of a *table*: three special rows, then the memory's slots.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import assert_never, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hsviz.arrays import AnyArray, Bools, Floats, Ints
-from hsviz.core.schedules import Schedule
 from hsviz.core.space import Space
 from hsviz.core.variants import Algorithm, Source
 
@@ -75,21 +72,6 @@ class Streams:
 LEARNING_PERIOD = 100
 
 
-class ScheduledRates:
-    """HMCR and PAR that follow the settings, and so are the same in every run."""
-
-    def __init__(self, algorithm: Algorithm) -> None:
-        self._hmcr, self._par = algorithm.schedule("hmcr").curve(), algorithm.par.curve()
-        self.means: Floats | None = None
-
-    def draw(self, progress: Floats) -> tuple[Floats, Floats]:
-        """HMCR and PAR, each of shape (1, generations)."""
-        return self._hmcr(progress).T, self._par(progress).T
-
-    def learn(self, accepted: Bools) -> None:
-        """Do nothing, because a schedule does not depend on what was accepted."""
-
-
 class LearnedRates:
     """HMCR and PAR drawn around means that follow the accepted harmonies (Pan et al., 2010)."""
 
@@ -111,9 +93,7 @@ class LearnedRates:
         """Average the period's rates over its accepted harmonies. With none, the means stay."""
         count = accepted.sum(axis=1)
         # A running sum rounds the same way alone and in a batch.
-        totals = np.add.accumulate(self._drawn[..., : accepted.shape[1]] * accepted, axis=2)[
-            ..., -1
-        ]
+        totals = (self._drawn[..., : accepted.shape[1]] * accepted).cumsum(axis=2)[..., -1]
         self.means = np.where(count > 0, totals / np.maximum(count, 1), self.means)
 
 
@@ -137,12 +117,9 @@ class Recipes:
     hmcr: Floats  # (runs or 1, generations)
     par: Floats  # likewise
     means: Floats | None  # SGHS's HMCRm and PARm: (2, runs)
-    is_own: bool = False  # a user's rule fills `offset` as it goes, while every place holds 0
 
     def rules(self, generations: Ints | slice) -> AnyArray:
         """Positions in `ORIGINS`, for some generations of the first run."""
-        if self.is_own:
-            return np.full(self.place[0, generations].shape, ORIGINS.index("own"), np.uint8)
         chosen = np.where(self.considered[0, generations], self.pitched[0, generations], 2)
         return chosen.astype(np.uint8)
 
@@ -161,15 +138,19 @@ class Improviser:
         self._streams = Streams(seeds, Purpose.IMPROVISATION)
         spans, self._span_of = np.unique(space.span, return_inverse=True)
         self._bw = algorithm.bw and algorithm.bw.curve(spans)
-        self._columns = np.empty((0, BLOCK, self._n), np.uint32)
-        learns = algorithm.variant.learns
-        self.rates = LearnedRates(algorithm, seeds) if learns else ScheduledRates(algorithm)
+        self._columns = np.tile(np.arange(self._n, dtype=np.uint32), (BLOCK, 1))
+        self._hmcr, self._par = algorithm.schedule("hmcr").curve(), algorithm.par.curve()
+        self.learner = LearnedRates(algorithm, seeds) if algorithm.variant.learns else None
+
+    def rates(self, progress: Floats) -> tuple[Floats, Floats]:
+        """HMCR and PAR, each as (runs or 1, generations)."""
+        if self.learner:
+            return self.learner.draw(progress)
+        return self._hmcr(progress).T, self._par(progress).T
 
     def chunk_length(self, wanted: int) -> int:
         """The generations to prepare at once. Learned rates are known only one period ahead."""
-        if self._algorithm.variant.learns:
-            return LEARNING_PERIOD
-        return max(1, wanted // BLOCK) * BLOCK
+        return LEARNING_PERIOD if self.learner else max(1, wanted // BLOCK) * BLOCK
 
     def bandwidth(self, generations: AnyArray) -> Floats | None:
         """bw as (generations, n)."""
@@ -178,16 +159,11 @@ class Improviser:
     def write(self, done: int, count: int) -> Recipes:
         """The recipes of generations `done` + 1 … `done` + `count`. Call it in order."""
         variant = self._algorithm.variant
-        if variant.rule:
-            return self._blank(done, count)
         bits = self._streams.blocks(count, self._n)
         progress = np.arange(done + 1.0, done + bits.shape[2] * BLOCK + 1) / self._ni
         progress[count:] = 1  # the run's last block may overhang its end
-        hmcr, par = self.rates.draw(progress)
-        fixed = self._algorithm.hmcr  # one number is compared faster than an array
-        varies = variant.learns or isinstance(fixed, Schedule)
-        considered = self._below(bits[HMCR], hmcr if varies else cast(float, fixed))
-        pitched = self._below(bits[PAR], par)
+        hmcr, par = self.rates(progress)
+        considered, pitched = self._below(bits[HMCR], hmcr), self._below(bits[PAR], par)
         pitched &= considered
 
         def taking(recall: bool, pitch: bool) -> Bools:
@@ -216,17 +192,8 @@ class Improviser:
             rows(pitched),
             hmcr[:, :count],
             par[:, :count],
-            self.rates.means,
+            self.learner.means if self.learner else None,
         )
-
-    def _blank(self, done: int, count: int) -> Recipes:
-        shape = (1, count, self._n)
-        hmcr, par = self.rates.draw(np.arange(done + 1, done + count + 1) / self._ni)
-        # Only `offset` is written to, so the others need no memory.
-        no_bits = np.broadcast_to(np.uint32(0), (4, 1, -(-count // BLOCK), BLOCK, self._n))
-        place, never = np.broadcast_to(np.intp(0), shape), np.broadcast_to(False, shape)
-        offset = np.zeros(shape)
-        return Recipes(place, offset, None, None, no_bits, never, never, hmcr, par, None, True)
 
     def _in_blocks(self, rows: AnyArray) -> AnyArray:
         """(runs, generations, 1 or n) in the shape of the draws."""
@@ -234,23 +201,16 @@ class Improviser:
             rows = rows.repeat(self._n, axis=2)
         return rows.reshape(len(rows), -1, BLOCK, rows.shape[2])
 
-    def _below(self, bits: Bits, rate: Floats | float) -> Bools:
-        """draw < rate, compared as integers. Exact at 0 and at 1."""
-        below: Bools
-        if isinstance(rate, float):
-            below = bits < math.ceil(rate / UNIT)
-            return below
+    def _below(self, bits: Bits, rate: Floats) -> Bools:
+        """draw < rate, compared as integers, which is faster. Exact at 0 and at 1."""
         bound = np.ceil(rate / UNIT)[..., None]
-        below = bits <= self._in_blocks((np.maximum(bound, 1) - 1).astype(np.uint32))
-        if bound.min() < 1:
-            below &= self._in_blocks(bound >= 1)
-        return below
+        if bound.min() == bound.max():
+            return bits < int(bound.item(0))
+        below: Bools = bits <= self._in_blocks((np.maximum(bound, 1) - 1).astype(np.uint32))
+        return below & self._in_blocks(bound >= 1) if bound.min() < 1 else below
 
     def _places(self, pick: Bits, readers: dict[Source, Bools]) -> Ints:
-        n, blocks = self._n, pick.shape[1]
-        if len(self._columns) < blocks:
-            self._columns = np.tile(np.arange(n, dtype=np.uint32), (blocks, BLOCK, 1))
-        columns = self._columns[:blocks]
+        n, columns = self._n, self._columns
         place = columns
         # Multiplying by masks beats np.where here, because random masks defeat branch prediction.
         for source, mask in readers.items():
@@ -266,10 +226,6 @@ class Improviser:
                     part = mask * np.uint32(BEST_ROW * n)
                 case Source.ELITE:  # `blend` then moves it towards the best
                     part = mask * np.uint32(SECOND_ROW * n)
-                case Source.RULE:
-                    raise AssertionError("a user's rule reads the memory itself")
-                case unknown:
-                    assert_never(unknown)
             part += place
             place = part
         return place.astype(np.intp)

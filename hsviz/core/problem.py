@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hsviz.arrays import Floats
-from hsviz.core.equalities import Equalities, joined
+from hsviz.core.equalities import Equalities
 from hsviz.core.space import Space
 from hsviz.core.variables import Variable
 from hsviz.errors import InputError
@@ -100,7 +100,7 @@ class Problem:
     @cached_property
     def equalities(self) -> Equalities | None:
         """The linear ones among the constraints. Every harmony is moved onto them."""
-        return joined([self.constraints])
+        return getattr(self.constraints, "equalities", None)
 
     @np.errstate(all="ignore")
     def evaluate(self, points: Floats) -> tuple[Floats, Floats | None]:
@@ -140,7 +140,8 @@ def without_rounding(gap: Floats) -> Floats:
     That leaves a tiny number of only a few binary digits. A value that is truly small, in whatever
     units, has all its digits.
     """
-    if not np.count_nonzero(is_tiny := np.abs(gap) < 1e-8):
+    is_tiny = np.abs(gap) < 1e-8
+    if not np.count_nonzero(gap[is_tiny]):
         return gap
     digits = np.frexp(np.where(is_tiny, gap, 0))[0] * 2**5
     return np.where(is_tiny & (digits == digits.round()), 0.0, gap)

@@ -7,7 +7,7 @@ An overflow gets the largest finite key, and NaN an infinite one.
 
 import contextvars
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -58,14 +58,19 @@ class Best(NamedTuple):
         return self.scores.max_violation(self.row)
 
 
+def quiet_caller() -> Callable[..., Any]:
+    """It calls a function without NumPy's warnings, and costs far less than `np.errstate`."""
+    call = contextvars.copy_context().run
+    call(np.seterr, all="ignore")
+    return call
+
+
 class Judge:
     """Scores points for one run, or one point for each of several runs."""
 
     def __init__(self, problem: Problem, penalty: float | None, first_memories: list[Floats]):
         self._problem, self._penalty = problem, penalty
-        # Entering np.errstate costs more than a small evaluation, so keep a quiet context ready.
-        self.quietly = contextvars.copy_context().run
-        self.quietly(np.seterr, all="ignore")
+        self._quietly = quiet_caller()
         answers = [problem.evaluate(memory) for memory in first_memories]
         _check_shapes(len(first_memories[0]), *answers[0])
         # Constraints that have only overflowed may not have told how many they are.
@@ -83,7 +88,8 @@ class Judge:
     def rank(self, values: Floats, constraints: Floats | None, run: int | None = None) -> Scores:
         """Rank points that are already evaluated."""
         scales = self.scales if run is None else self.scales[run : run + 1]
-        return self.quietly(self._rank, values, constraints, scales)
+        scores: Scores = self._quietly(self._rank, values, constraints, scales)
+        return scores
 
     def _scales_of(self, first_constraints: Floats) -> Sequence[float]:
         if self._merges:

@@ -4,11 +4,10 @@ The first memory plus the accepted replacements gives the exact memory at any ge
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -20,7 +19,9 @@ from hsviz.core.search import Result, RuleLog, Run, Window, conclude, finish
 from hsviz.core.space import Space
 from hsviz.core.variants import Algorithm
 
-_MOST_WAITING = 200  # windows; NumPy is quicker with many at once
+EVERY_GENERATION_UP_TO = 200_000  # NI × n
+_EXPLAINED_CONSTRAINTS = 4
+_BLOCK_VALUES = 1_000_000  # bounds the (generations, HMS) arrays that `states` builds
 
 
 @dataclass(frozen=True)
@@ -35,44 +36,6 @@ class ConstraintValues:
 
     def of(self, members: Ints) -> Floats:
         return self.rows[self.members.searchsorted(members)]
-
-
-class ConstraintLog:
-    """Collects the constraints' values, window by window. Without constraints it stays empty."""
-
-    def __init__(self, run: Run) -> None:
-        self._members, first = run.algorithm.hms, run.first_scores.constraints
-        self._rows: dict[int, Floats] = {} if first is None else dict(enumerate(first))
-        self._best = run.memory.best_slot
-        self._tried = [] if first is None else [first]
-
-    def add(self, window: Window) -> None:
-        if (constraints := window.scores.constraints) is None:
-            return
-        self._members += window.slot is not None or window.leads
-        if window.leads:
-            self._best = self._members - 1
-            self._rows[self._best] = constraints[window.length - 1].copy()
-        self._tried.append(constraints[: window.length])
-        if len(self._tried) > _MOST_WAITING:
-            self._tried = [self._extremes()]
-
-    def _extremes(self) -> Floats:
-        """The lowest and the highest finite value of each constraint, with 0 between them."""
-        tried = np.concatenate(self._tried)
-        tried = np.where(np.isfinite(tried), tried, 0.0)
-        return np.array([tried.min(axis=0, initial=0), tried.max(axis=0, initial=0)])
-
-    def values(self) -> ConstraintValues | None:
-        if not self._rows:
-            return None
-        members, rows = np.array(list(self._rows)), np.array(list(self._rows.values()), float)
-        lowest, highest = self._extremes()
-        return ConstraintValues(members, rows, self._rows[self._best], -lowest, highest)
-
-
-EVERY_GENERATION_UP_TO = 200_000  # NI × n
-_EXPLAINED_CONSTRAINTS = 4
 
 
 @dataclass(frozen=True)
@@ -114,6 +77,9 @@ class Frames:
         return Frames(**{name: column[rows] for name, column in vars(self).items()})
 
 
+_Table = TypeVar("_Table", Members, Frames)
+
+
 def frames_to_show(ni: int, dim: int, hms: int) -> Ints:
     """Choose the generations to record in full: all of a short run, and some of a long one."""
     if ni * dim <= EVERY_GENERATION_UP_TO:
@@ -136,38 +102,52 @@ class Recorder:
     """
 
     def __init__(self, run: Run, frames: Ints, most_values: float = math.inf) -> None:
-        self.run, self._frames, self._room = run, frames, most_values
-        scores, hms = run.first_scores, run.algorithm.hms
-        first = (run.first_points, scores.values, _violations(scores), scores.keys)
-        self._members: list[tuple[AnyArray, ...]] = [
-            (*first, np.zeros(hms, np.intp), np.arange(hms), np.zeros((hms, len(RULES))))
-        ]
-        self._kept: dict[str, list[AnyArray]] = defaultdict(list)
+        self.run, self._wanted, self._room = run, frames, most_values
+        hms = run.algorithm.hms
+        values, violations, keys, constraints = _columns([(run.first_scores, hms)])
+        arrival = np.zeros(hms, np.intp), np.arange(hms), np.zeros((hms, len(RULES)))
+        self._members = [Members(run.first_points, values, violations, keys, *arrival)]
+        self._frames: list[Frames] = []
+        self._learned: list[tuple[Floats, Floats]] = []  # SGHS's drawn rates, and their means
+        self._count, self._leaders = hms, dict(enumerate(constraints))  # see `ConstraintValues`
+        self._extremes = _extremes(constraints)
         self._windows: list[Window] = []
-        self.constraints = ConstraintLog(run)
 
     def add(self, window: Window) -> None:
         if window.start == 0:
             self._end_chunk()
         self._windows.append(window)
-        self.constraints.add(window)
 
-    def members(self) -> Members:
+    def record(self) -> "Record":
+        """The record of the generations so far."""
         self._end_chunk()
-        return Members(*map(np.concatenate, zip(*self._members, strict=True)))
-
-    def frames(self) -> Frames:
-        self._end_chunk()
-        no_chunk: list[AnyArray] = [np.empty(0, np.intp)]  # of a run that was stopped at once
-        return Frames(*(np.concatenate(self._kept[f.name] or no_chunk) for f in fields(Frames)))
-
-    def learned_rates(self) -> tuple[Floats | None, Floats | None]:
-        """SGHS's drawn rates, and their means."""
-        self._end_chunk()
-        if "means" not in self._kept:
-            return None, None
-        means = np.hstack(self._kept["means"])
-        return np.hstack([means[:, :1], *self._kept["learned"]]), means
+        run, learned, means, constraints = self.run, None, None, None
+        if self._learned:
+            means = np.hstack([means for _, means in self._learned])
+            learned = np.hstack([means[:, :1], *(drawn for drawn, _ in self._learned)])
+        if run.best.scores.constraints is not None:
+            members, rows = map(np.array, zip(*self._leaders.items(), strict=True))
+            best, (lowest, highest) = run.best.scores.constraints[run.best.row], self._extremes
+            constraints = ConstraintValues(members, rows, best, -lowest, highest)
+        no_frames = Frames(*[np.empty(0, np.intp)] * len(fields(Frames)))  # if it stopped at once
+        return Record(
+            run.problem,
+            run.algorithm,
+            run.done,
+            run.seed,
+            _joined(self._members),
+            _joined(self._frames or [no_frames]),
+            conclude(run),
+            learned,
+            means,
+            undefined=run.undefined,
+            left=run.ni - run.done,
+            seconds_per_call=run.seconds_per_call,
+            constraints=constraints,
+            scales=run.judge.scales[0] if constraints else None,
+            noisy=run.noisy,
+            rule_log=run.rule_log,
+        )
 
     def _end_chunk(self) -> None:
         windows, self._windows = self._windows, []
@@ -175,75 +155,80 @@ class Recorder:
             return
         done, recipes = windows[0].done, windows[0].recipes
         if recipes.means is not None:
-            self._kept["learned"].append(np.concatenate([recipes.hmcr, recipes.par]))
-            self._kept["means"].append(recipes.means)
-        tried = _tried(windows)
-        self._keep_members([each for each in windows if each.slot is not None or each.leads], tried)
-        first, last = self._frames.searchsorted([done, done + len(tried["keys"])], "right")
-        if first < last or "gn" not in self._kept:  # even no frames have shapes and types
-            self._keep_frames(windows, self._frames[first:last], tried)
+            self._learned.append((np.concatenate([recipes.hmcr, recipes.par]), recipes.means))
+        candidates = np.concatenate([each.candidates[: each.length] for each in windows])
+        tried = candidates, *_columns([(each.scores, each.length) for each in windows])
+        self._extremes = _extremes(np.vstack([self._extremes, tried[-1]]))
+        if arrivals := [each for each in windows if each.slot is not None or each.leads]:
+            self._keep_members(arrivals, tried)
+        first, last = self._wanted.searchsorted([done, done + len(candidates)], "right")
+        if first < last or not self._frames:  # even no frames have shapes and types
+            self._keep_frames(windows, self._wanted[first:last], tried)
 
-    def _keep_members(self, arrivals: list[Window], tried: dict[str, AnyArray]) -> None:
-        if not arrivals:
-            return
+    def _keep_members(self, arrivals: list[Window], tried: tuple[AnyArray, ...]) -> None:
         born = np.array([window.done + window.length for window in arrivals])
-        rows = born - 1 - arrivals[0].done + arrivals[0].start
-        rules = arrivals[0].recipes.rules(rows)
-        shares = (rules[..., None] == np.arange(len(RULES))).mean(axis=1)
+        rows = np.array([window.start + window.length - 1 for window in arrivals])
+        shares = (arrivals[0].recipes.rules(rows)[..., None] == np.arange(len(RULES))).mean(axis=1)
         outside = self.run.algorithm.hms
         slots = np.array([outside if each.slot is None else each.slot for each in arrivals])
-        self._members.append((*(column[rows] for column in tried.values()), born, slots, shares))
-        had_room, self._room = self._room >= 0, self._room - len(rows) * self.run.problem.dim
+        x, values, violations, keys, constraints = (column[rows] for column in tried)
+        self._members.append(Members(x, values, violations, keys, born, slots, shares))
+        if constraints.size:
+            leading = np.flatnonzero([window.leads for window in arrivals])
+            self._leaders |= zip(self._count + leading, constraints[leading], strict=True)
+        self._count += len(rows)
+        had_room, self._room = self._room >= 0, self._room - x.size
         if self._room < 0:
-            start = 0 if had_room else -1
-            self._members[start:] = [(x[:, :0].copy(), *rest) for x, *rest in self._members[start:]]
-
-    def _keep_frames(self, windows: list[Window], gn: Ints, tried: dict[str, AnyArray]) -> None:
-        recipes, rows = windows[0].recipes, gn - 1 - windows[0].done
-        shown = {name: column[rows] for name, column in tried.items()} | {
-            "gn": gn,
-            "read": np.concatenate([each.read[: each.length] for each in windows])[rows],
-            "place": recipes.place[0, rows],
-            "offset": recipes.offset[0, rows],
-            "hops": np.zeros((len(rows), self.run.problem.dim), np.int8)
-            if recipes.hops is None
-            else recipes.hops[0, rows],
-            "rule": recipes.rules(rows),
-            "hmcr_draw": recipes.draw(HMCR, rows),
-            "par_draw": recipes.draw(PAR, rows),
-        }
-        shown["broken"], shown["excess"] = self._most_broken(windows, rows)
-        for name, values in shown.items():
-            self._kept[name].append(values)
+            for k in range(0 if had_room else len(self._members) - 1, len(self._members)):
+                members = self._members[k]
+                self._members[k] = replace(members, points=members.points[:, :0].copy())
 
     @np.errstate(all="ignore")
-    def _most_broken(self, windows: list[Window], rows: Ints) -> tuple[Ints, Floats]:
-        parts = [g[: w.length] for w in windows if (g := w.scores.constraints) is not None]
-        if not parts:
-            return np.empty((len(rows), 0), np.intp), np.empty((len(rows), 0))
-        excess = np.maximum(np.concatenate(parts)[rows], 0)
+    def _keep_frames(self, windows: list[Window], gn: Ints, tried: tuple[AnyArray, ...]) -> None:
+        recipes, rows = windows[0].recipes, gn - 1 - windows[0].done
+        x, values, violations, keys, constraints = (column[rows] for column in tried)
+        excess = np.maximum(constraints, 0)
         order = (-excess / self.run.judge.scales).argsort(axis=1, kind="stable")
         broken = np.sort(order[:, :_EXPLAINED_CONSTRAINTS], axis=1)
-        return broken, np.take_along_axis(excess, broken, axis=1)
+        frames = Frames(
+            gn,
+            x,
+            values,
+            violations,
+            keys,
+            read=np.concatenate([each.read[: each.length] for each in windows])[rows],
+            place=recipes.place[0, rows],
+            offset=recipes.offset[0, rows],
+            hops=np.zeros(x.shape, np.int8) if recipes.hops is None else recipes.hops[0, rows],
+            rule=recipes.rules(rows),
+            hmcr_draw=recipes.draw(HMCR, rows),
+            par_draw=recipes.draw(PAR, rows),
+            broken=broken,
+            excess=np.take_along_axis(excess, broken, axis=1),
+        )
+        self._frames.append(frames)
 
 
-def _violations(scores: Scores) -> Floats:
-    return np.zeros(len(scores.values)) if scores.violations is None else scores.violations
+def _columns(parts: list[tuple[Scores, int]]) -> tuple[AnyArray, ...]:
+    """The values, violations, keys and constraints of the first rows of several scores."""
+    values = np.concatenate([scores.values[:rows] for scores, rows in parts])
+    keys = np.concatenate([scores.keys[:rows] for scores, rows in parts])
+    violations = [v[:rows] for scores, rows in parts if (v := scores.violations) is not None]
+    constraints = [g[:rows] for scores, rows in parts if (g := scores.constraints) is not None]
+    if not constraints:
+        return values, np.zeros(len(values)), keys, np.empty((len(values), 0))
+    return values, np.concatenate(violations), keys, np.concatenate(constraints)
 
 
-def _tried(windows: list[Window]) -> dict[str, AnyArray]:
-    """The candidates of consecutive windows and their scores, with a row for each generation."""
-    parts = [v[: w.length] for w in windows if (v := w.scores.violations) is not None]
-    values = np.concatenate([each.scores.values[: each.length] for each in windows])
-    return {
-        "candidates": np.concatenate([each.candidates[: each.length] for each in windows]),
-        "values": values,
-        "violations": np.concatenate(parts) if parts else np.zeros(len(values)),
-        "keys": np.concatenate([each.scores.keys[: each.length] for each in windows]),
-    }
+def _extremes(constraints: Floats) -> Floats:
+    """The lowest and the highest finite value of each constraint, with 0 between them."""
+    finite = np.where(np.isfinite(constraints), constraints, 0.0)
+    return np.array([finite.min(axis=0, initial=0), finite.max(axis=0, initial=0)])
 
 
-_BLOCK_VALUES = 1_000_000  # bounds the (generations, HMS) arrays that `states` builds
+def _joined(parts: list[_Table]) -> _Table:
+    columns = zip(*(vars(part).values() for part in parts), strict=True)
+    return type(parts[0])(*map(np.concatenate, columns))
 
 
 @dataclass(frozen=True)
@@ -277,11 +262,7 @@ class Record:
 
     def calls(self, generations: Ints) -> Ints:
         """When each generation's harmony was made. Only a user's variant makes them ahead."""
-        return self._calls[generations] if self.rule_log else generations
-
-    @cached_property
-    def _calls(self) -> Ints:
-        return np.array(self.rule_log.calls if self.rule_log else [])
+        return np.take(self.rule_log.calls, generations) if self.rule_log else generations
 
     def reported(self, generations: Ints) -> dict[str, Floats]:
         """The numbers that a user's variant reported, by name."""
@@ -396,25 +377,7 @@ def record(run: Run, frames: Ints, progress: Callable[[int], None] | None = None
     """Finish `run`, keeping the increasing generations `frames` (each ≥ 1) whole."""
     recorder = Recorder(run, frames)
     finish(run, progress, recorder.add)
-    return record_so_far(recorder)
+    return recorder.record()
 
 
-def record_so_far(recorder: Recorder) -> Record:
-    run = recorder.run
-    return Record(
-        run.problem,
-        run.algorithm,
-        run.done,
-        run.seed,
-        recorder.members(),
-        recorder.frames(),
-        conclude(run),
-        *recorder.learned_rates(),
-        undefined=run.undefined,
-        left=run.ni - run.done,
-        seconds_per_call=run.seconds_per_call,
-        constraints=recorder.constraints.values(),
-        scales=run.judge.scales[0] if run.problem.constraints else None,
-        noisy=run.noisy,
-        rule_log=run.rule_log,
-    )
+record_so_far = Recorder.record

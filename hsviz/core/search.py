@@ -8,8 +8,9 @@ resumes after it with the same recipes. The run is the same for every window siz
 import math
 import secrets
 import time
+from array import array
 from bisect import bisect, insort
-from collections.abc import Callable, ItemsView, Iterator, KeysView
+from collections.abc import Callable, Iterator, Mapping, MutableSequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -77,7 +78,7 @@ class Memory:
         self.points[:] = points
         self._keys = keys.tolist()
         self._ranking = sorted((key.real, key.imag, slot) for slot, key in enumerate(self._keys))
-        self._needs_leaders = variant.follows_leaders and not variant.rule
+        self._needs_leaders = variant.follows_leaders
         self._copy_leaders()
 
     @property
@@ -136,7 +137,7 @@ class RuleLog:
     """The extra history of a variant with a rule. `calls` and `reported` start at generation 0."""
 
     # The generation in which the rule was called to make this one's harmony; 0 if the start did.
-    calls: list[int] = field(default_factory=lambda: [0])
+    calls: MutableSequence[int] = field(default_factory=lambda: array("q", [0]))
     reported: dict[str, list[float]] = field(default_factory=dict)  # NaN until the first report
     duplicates: list[int] = field(default_factory=list)  # the generations that were refused so
 
@@ -154,7 +155,7 @@ def checked_seed(seed: object) -> int:
 class Run:
     """One run. Creating it fills the memory, and `windows` then improvises.
 
-    A subclass brings in other code through `_first_points`, `_score` and `_follow`.
+    A subclass brings in other code through `_first_points`, `_recipes`, `_score` and `_follow`.
     """
 
     may_be_slow = False  # then progress is worth showing after every window
@@ -197,16 +198,20 @@ class Run:
         length = self.improviser.chunk_length(min(_CHUNK_VALUES // self.problem.dim, 2_000))
         gap = 4.0  # generations between acceptances, lately
         for done in range(0, last, length):
-            recipes = self.improviser.write(done, min(length, last - done))
+            recipes = self._recipes(done, min(length, last - done))
             accepted = np.zeros(recipes.place.shape[:2], bool)
             yield from self._follow(recipes, size or self._window_size(gap), accepted[0])
             if self.stopped:
                 return
-            self.improviser.rates.learn(accepted)
+            if self.improviser.learner:
+                self.improviser.learner.learn(accepted)
             gap = (gap + accepted.size / max(int(np.count_nonzero(accepted)), 0.25)) / 2
 
     def _first_points(self, given: Floats) -> Floats:
         return first_memory(self.problem, self.algorithm.hms, self.seed, given)
+
+    def _recipes(self, done: int, count: int) -> Recipes:
+        return self.improviser.write(done, count)
 
     def _score(self, candidates: Floats) -> Scores:
         """Score the candidates, at least up to the first that beats the worst member."""
@@ -225,12 +230,8 @@ class Run:
     def _follow(self, recipes: Recipes, size: int, accepted: Bools) -> Iterator[Window]:
         """Make the harmonies of some recipes, and mark those that are `accepted`."""
         memory, space, max_copies = self.memory, self.problem.space, self.algorithm.max_copies
-        place, offset, blend, hops = (
-            recipes.place[0],
-            recipes.offset[0],
-            recipes.blend,
-            recipes.hops,
-        )
+        place, offset = recipes.place[0], recipes.offset[0]
+        blend, hops = recipes.blend, recipes.hops
         done, start, worst = self.done, 0, memory.worst_key
         while start < len(place) and not self.stopped:
             rows = slice(start, start + size)
@@ -264,7 +265,9 @@ class Run:
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(Mapping[str, Any]):
+    """As with SciPy's result, its fields can also be read as a dictionary."""
+
     x: Floats  # the best point that was evaluated
     fun: float  # its objective value
     nfev: int  # HMS + NI
@@ -273,24 +276,16 @@ class Result:
     maxcv: float  # by how much x breaks its worst constraint
     message: str
 
-    # SciPy's result can also be read as a dictionary.
+    __eq__, __hash__ = object.__eq__, object.__hash__  # arrays cannot be compared with ==
+
     def __getitem__(self, name: str) -> Any:
         return vars(self)[name]
 
     def __iter__(self) -> Iterator[str]:
         return iter(vars(self))
 
-    def __contains__(self, name: str) -> bool:
-        return name in vars(self)
-
-    def get(self, name: str, default: Any = None) -> Any:
-        return vars(self).get(name, default)
-
-    def keys(self) -> KeysView[str]:
-        return vars(self).keys()
-
-    def items(self) -> ItemsView[str, Any]:
-        return vars(self).items()
+    def __len__(self) -> int:
+        return len(vars(self))
 
 
 def conclude(run: Run) -> Result:

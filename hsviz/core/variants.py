@@ -69,7 +69,7 @@ class Variant:
     @property
     def follows_leaders(self) -> bool:
         """Whether any move reads the best or the second-best member."""
-        return {self.recall.source, self.pitch.source} != {Source.MEMBER}
+        return any(map(self.reads, (Source.BEST, Source.BEST_ANY, Source.ELITE)))
 
     def reads(self, source: Source) -> bool:
         return source in (self.recall.source, self.pitch.source)

@@ -8,18 +8,15 @@ from typing import Any
 import numpy as np
 
 from hsviz.arrays import Floats
-from hsviz.errors import InputError, quoted
-from hsviz.own.calls import takes
+from hsviz.errors import quoted
+from hsviz.own.calls import check_signature
 from hsviz.own.failures import OwnCodeError
 from hsviz.own.function import first_line
-from hsviz.own.packing import Places, places_of
 from hsviz.own.rule import source_of
 from hsviz.rivals.baselines import Optimiser
 from hsviz.rivals.budget import Budget, SearchOverError
 
 SearchFunction = Callable[[Callable[[Any], Any], Floats, Floats, int, "np.random.Generator"], Any]
-
-_ARGUMENTS = ("f", "low", "high", "evaluations", "rng")
 
 
 def own_optimiser(function: SearchFunction, name: str) -> Optimiser:
@@ -35,14 +32,9 @@ class _Halt(BaseException):
 class OwnSearch:
     """Runs the function once. What it returns is ignored, because the budget has seen it all."""
 
-    places: Places | None = None  # filled on the way to a worker
-
     def __init__(self, function: SearchFunction, name: str) -> None:
-        _check_is_search(function)
+        check_signature(function, "search", "f", "low", "high", "evaluations", "rng")
         self.function, self.who, self.source = function, f"The baseline {name}", source_of(function)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"places": self.places or places_of(self.function)}
 
     def __call__(self, budget: Budget, rng: "np.random.Generator", restarts: int) -> None:
         calls, unused = _Calls(budget, self.who), _state_of(rng)
@@ -55,7 +47,7 @@ class OwnSearch:
             self.function(f, box.low.copy(), box.high.copy(), budget.evaluations, rng)
         except (Exception, SystemExit, _Halt) as error:
             if not calls.ending:  # otherwise the error only follows from that
-                raise OwnCodeError.raised(self.who, error, places=self.places) from error
+                raise OwnCodeError.raised(self.who, error) from error
         if calls.ending and not isinstance(calls.ending, SearchOverError):
             raise calls.ending
         if not budget.spent:
@@ -102,11 +94,3 @@ class _Calls:
 def _state_of(rng: "np.random.Generator") -> str:
     """It changes when numbers are drawn, and when other generators are made from this one."""
     return f"{rng.bit_generator.state} {rng.bit_generator.seed_seq}"
-
-
-def _check_is_search(function: Any) -> None:
-    form = f"search({', '.join(_ARGUMENTS)})"
-    if not callable(function):
-        raise InputError(f"A baseline is a function, {form}, not {quoted(function)}.")
-    if takes(function, len(_ARGUMENTS)) is False:
-        raise InputError(f"A baseline takes five arguments: def {form}.")

@@ -10,11 +10,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from hsviz.arrays import Floats
-from hsviz.errors import quoted
+from hsviz.errors import InputError, quoted
 from hsviz.own.failures import OwnCodeError, at
-from hsviz.own.packing import Places, places_of
 
 Function = Callable[..., Any]
+_PLAIN_NUMBERS = (float, int, np.floating, np.int64)  # these need no check
 
 
 def name_of(function: object, unnamed: str) -> str:
@@ -32,6 +32,15 @@ def takes(function: Function, count: int) -> bool | None:
     except ValueError:
         return None
     return True
+
+
+def check_signature(function: Any, role: str, *arguments: str) -> None:
+    listed = ", ".join(arguments)
+    if not callable(function):
+        raise InputError(f"A {role} is a function of ({listed}), not {quoted(function)}.", role)
+    if takes(function, len(arguments)) is False:
+        count = {2: "two", 3: "three", 5: "five"}[len(arguments)]
+        raise InputError(f"A {role} function takes {count} arguments: def {role}({listed}).", role)
 
 
 class _TruthValueError(TypeError):
@@ -60,9 +69,9 @@ def real_numbers(answer: Any, allow_truth: bool = True) -> Any:
 
 def stacked(rows: Sequence[Floats], who: str) -> Floats:
     """The answers for several points as a table. A lone infinity is an overflow: it fills a row."""
-    if len(counts := {np.size(row) for row in rows}) > 1:
+    if len(counts := set(map(len, rows))) > 1:
         rows = [np.resize(r, max(counts)) if r.tolist() == [np.inf] else r for r in rows]
-        if len(counts := {len(row) for row in rows}) > 1:
+        if len(counts := set(map(len, rows))) > 1:
             raise OwnCodeError(
                 f"{who} returned {min(counts)} numbers for one point and {max(counts)} for another."
             )
@@ -74,13 +83,6 @@ def _is_two_lists(answer: Any) -> bool:
     return is_two and all(isinstance(each, list | tuple) or np.ndim(each) for each in answer)
 
 
-@dataclass
-class CallLog:
-    """What was unusual about the calls of one function, in any run so far."""
-
-    overflows: deque[Floats] = field(default_factory=lambda: deque(maxlen=100))  # latest points
-
-
 @dataclass(frozen=True, eq=False)
 class Call:
     """A function of one point, or if `vectorized` of an (m, n) array of points."""
@@ -89,41 +91,28 @@ class Call:
     role: str  # as a message starts: "The objective"
     args: tuple[Any, ...] = ()
     vectorized: bool = False
-    places: Places | None = field(default=None, repr=False)  # filled on the way to a worker
-    log: CallLog = field(default_factory=CallLog, repr=False)
+    # The latest points at which it raised OverflowError, in any run.
+    overflows: deque[Floats] = field(default_factory=lambda: deque(maxlen=100), repr=False)
     allow_truth: ClassVar[bool] = False  # True counts as 1, which would break a constraint
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"places": self.places or places_of(self.function)}
 
     @property
     def who(self) -> str:
         return f"{self.role} {name_of(self.function, '')}".strip()
 
-    def _failure(self, error: BaseException, points: Floats) -> OwnCodeError:
-        return OwnCodeError.raised(self.who, error, at(points), self.places)
-
-    def _one(self, x: Floats) -> Floats:
+    def _answer(self, x: Floats) -> Any:
         try:
-            answer = self.function(x.copy(), *self.args)
-        except OverflowError:  # no error: math.exp raises where np.exp returns infinity
-            self.log.overflows.append(x.copy())
-            raise
+            return self.function(x.copy(), *self.args) if self.args else self.function(x.copy())
         except (Exception, SystemExit) as error:
-            raise self._failure(error, x) from error
-        return self._numbers(answer, x).ravel()
+            if self.vectorized or not isinstance(error, OverflowError):
+                raise OwnCodeError.raised(self.who, error, at(x)) from error
+            self.overflows.append(x.copy())  # no error: math.exp raises where np.exp gives infinity
+            raise
 
     def __call__(self, points: Floats) -> Floats:
         """One row of answers for each point. The caller decides what an OverflowError means."""
-        if not self.vectorized and len(points) == 1:  # as in a run, so it takes the shortest way
-            return np.array(self._one(points[0]), float, ndmin=2)
         if not self.vectorized:
-            return stacked([self._one(x) for x in points], self.who)
-        try:
-            answer = self.function(points.copy(), *self.args)
-        except (Exception, SystemExit) as error:
-            raise self._failure(error, points) from error
-        table = np.atleast_1d(self._numbers(answer, points))
+            return stacked([self._numbers(self._answer(x), x).ravel() for x in points], self.who)
+        table = np.atleast_1d(self._numbers(self._answer(points), points))
         if len(table) != len(points):
             raise OwnCodeError(
                 f"{self.who} returned {len(table)} values for {len(points)} points. "
@@ -160,49 +149,14 @@ class Objective(Call):
     def __call__(self, points: Floats) -> Floats:
         if self.vectorized:
             return self._one_column(super().__call__(points), points)
-        values: list[float] = []
-        while len(values) < len(points):  # it stops after each NaN
-            self.while_between(-math.inf, math.inf, points, values)
-        return np.array(values)
-
-    def while_between(self, low: float, high: float, points: Floats, values: list[float]) -> None:
-        """Continue the points' `values`, up to the first that is not between `low` and `high`.
-
-        This loop is most of what `minimize` adds to a cheap function, so it copies `_one`.
-        """
-        function, args = self.function, self.args
-        for x in points[len(values) :].copy():
-            try:
-                value = function(x, *args) if args else function(x)
-            except OverflowError:
-                self.log.overflows.append(points[len(values)].copy())
-                value = math.inf
-            except (Exception, SystemExit) as error:
-                raise self._failure(error, points[len(values)]) from error
-            value = (
-                float(value)
-                if isinstance(value, float)
-                else self._value(value, points[len(values)])
-            )
-            values.append(value)
-            if not low <= value <= high:
-                return
+        return np.array([self.of_point(x) for x in points])
 
     def of_point(self, x: Floats) -> float:
-        """The same for one point, without any table."""
+        """The value of a function that is not vectorised. An overflow gives infinity."""
         try:
-            value = self.function(x.copy(), *self.args) if self.args else self.function(x.copy())
-        except OverflowError:
-            self.log.overflows.append(x.copy())
-            return math.inf
-        except (Exception, SystemExit) as error:
-            raise self._failure(error, x) from error
-        return float(value) if isinstance(value, float) else self._value(value, x)
-
-    def _value(self, answer: Any, x: Floats) -> float:
-        if isinstance(answer, np.floating | np.int64):
-            return float(answer)
-        try:
+            answer = self._answer(x)
+            if isinstance(answer, _PLAIN_NUMBERS):
+                return float(answer)
             return float(self._one_column(self._numbers(answer, x).reshape(1, -1), x)[0])
         except OverflowError:
             return math.inf

@@ -1,19 +1,18 @@
 """A user's constraints in any of SciPy's forms, as values that hold when they are ≤ 0."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from hsviz.arrays import Bools, Floats
+from hsviz.arrays import AnyArray, Bools, Floats
 from hsviz.core.equalities import TOLERANCE, Equalities, joined
 from hsviz.core.problem import Problem, Vectorised, excess, without_rounding
 from hsviz.core.space import Space
 from hsviz.core.variables import Variable
 from hsviz.errors import InputError, blame, quoted
-from hsviz.own.calls import Call, CallLog, stacked
+from hsviz.own.calls import Call, stacked
 from hsviz.own.failures import OwnCodeError, at
 
 _RANDOM_CHECKS = 8
@@ -70,17 +69,15 @@ class Constraints:
     widths: list[int] = field(default_factory=list, init=False)
 
     def __call__(self, points: Floats) -> Floats:
-        answers = []
-        for part in self.parts:
-            with suppress(OverflowError):
-                answers.append(part(points))
-        if len(answers) == len(self.parts):
-            self.widths[:] = [answer.shape[-1] for answer in answers]
-            return without_rounding(np.concatenate(answers, axis=1))
-        if len(points) > 1:
-            return stacked([self(point)[0] for point in points[:, None]], "The constraints")
-        # An overflow has no sign, so the point counts as breaking every constraint.
-        return np.full((1, sum(self.widths) or 1), np.inf)
+        try:
+            answers = [part(points) for part in self.parts]
+        except OverflowError:
+            if len(points) > 1:
+                return stacked([self(point)[0] for point in points[:, None]], "The constraints")
+            # An overflow has no sign, so the point counts as breaking every constraint.
+            return np.full((1, sum(self.widths) or 1), np.inf)
+        self.widths[:] = [answer.shape[-1] for answer in answers]
+        return without_rounding(np.concatenate(answers, axis=1))
 
     @property
     def equalities(self) -> Equalities | None:
@@ -97,13 +94,11 @@ class Between:
     is_linear: Bools | np.bool_ = np.False_  # which of the values are held by `equalities`
     equalities: Equalities | None = None
     reach: Floats | float = 0.0  # how large the terms of each equality can get within the bounds
+    _sides: dict[int, tuple[AnyArray, ...]] = field(default_factory=dict, init=False)  # by width
 
     def __call__(self, points: Floats) -> Floats:
         values = self.values(points)
-        if len(self.low) not in (1, values.shape[1]):
-            raise OwnCodeError(
-                f"A constraint gives {values.shape[1]} numbers, but has {len(self.low)} limits."
-            )
+        is_upper, columns, ends = self._finite_sides(values.shape[1])
         if self.equalities:  # the function itself still decides whether they are met
             gaps, scales = self.equalities.gaps(points)
             found, wanted = values[:, self.is_linear], self.low[self.is_linear]
@@ -117,11 +112,20 @@ class Between:
             values[:, self.is_linear] = np.where(
                 abs(found - wanted) <= TOLERANCE * scales, wanted, found
             )
-        ends = np.array([self.low, self.high]).repeat(values.shape[1] // len(self.low), axis=1)
-        is_upper, columns = np.isfinite(ends).nonzero()
-        size = self.values.sizes(points)[:, columns] if isinstance(self.values, Linear) else 0.0
-        above = excess(values[:, columns], ends[is_upper, columns], size)
+        size = self.values.sizes(points).take(columns, 1) if isinstance(self.values, Linear) else 0
+        above = excess(values.take(columns, 1), ends, size)
         return np.where(is_upper, above, 0 - above)
+
+    def _finite_sides(self, width: int) -> tuple[AnyArray, ...]:
+        """For each: whether it is an upper one, which of the values it limits, and the limit."""
+        if width not in self._sides:
+            if len(self.low) not in (1, width):
+                raise OwnCodeError(
+                    f"A constraint gives {width} numbers, but has {len(self.low)} limits."
+                )
+            ends = np.broadcast_to([self.low, self.high], (2, width))
+            self._sides[width] = *np.isfinite(ends).nonzero(), ends[np.isfinite(ends)]
+        return self._sides[width]
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,11 +141,11 @@ class Linear:
         return np.abs(points) @ np.abs(self.matrix.T)
 
 
-def call_logs(problem: Problem) -> list[CallLog]:
-    """One for each of the user's functions in the problem."""
+def call_logs(problem: Problem) -> list[Call]:
+    """The user's functions in the problem, each with the points at which it overflowed."""
     parts = problem.constraints.parts if isinstance(problem.constraints, Constraints) else ()
     functions = [problem.objective, *(p.values if isinstance(p, Between) else p for p in parts)]
-    return [function.log for function in functions if isinstance(function, Call)]
+    return [function for function in functions if isinstance(function, Call)]
 
 
 def listed(given: Any) -> list[Any]:
@@ -177,11 +181,8 @@ def _with_equalities(part: Between, variables: Sequence[Variable], names: Sequen
         low, high = np.resize(part.low, len(matrix)), np.resize(part.high, len(matrix))
         is_linear = (low == high) & np.isfinite(offsets) & np.isfinite(matrix).all(axis=1)
         others = (low == high) & ~is_linear
-        if (
-            others.any()
-            and not all_discrete
-            and not can_be_hit(part.values, variables)[others].all()
-        ):
+        must_be_hit = others.any() and not all_discrete
+        if must_be_hit and not can_be_hit(part.values, variables)[others].all():
             raise InputError(f"A constraint is an equality, but not a linear one. {_FROM_X_ALONE}")
     except (OwnCodeError, OverflowError) as error:
         if all_discrete:

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from hsviz.arrays import Floats
 from hsviz.errors import InputError
-from hsviz.own.packing import Places, key_of
 
 _PACKAGE = Path(__file__).parents[1]
 _VALUES_SHOWN = 30
@@ -23,16 +22,8 @@ class OwnCodeError(InputError):
     result: Any = None  # the best so far, if a run was under way
 
     @classmethod
-    def raised(
-        cls, who: str, error: BaseException, where: str = "", places: Places | None = None
-    ) -> "OwnCodeError":
+    def raised(cls, who: str, error: BaseException, where: str = "") -> "OwnCodeError":
         told = traceback.TracebackException.from_exception(error)
-        frames = traceback.walk_tb(error.__traceback__)
-        for depth, (frame, number) in zip(range(len(told.stack)), frames, strict=False):
-            if place := (places or {}).get(key_of(frame.f_code)):
-                file, lines = place
-                name, line = frame.f_code.co_name, lines.get(number, "")
-                told.stack[depth] = traceback.FrameSummary(file, number, name, line=line)
         told.stack[:] = [f for f in told.stack if not Path(f.filename).is_relative_to(_PACKAGE)]
         return cls(f"{who} raised {type(error).__name__}{where}.\n{''.join(told.format())}".strip())
 
@@ -50,7 +41,7 @@ class OwnCodeError(InputError):
 
 
 class LoadingError(OwnCodeError):
-    """A loaded file cannot be used, as after a faulty edit. The message may name its path."""
+    """A loaded file cannot be used, as after a mistaken edit. The message may name its path."""
 
 
 class Told(NamedTuple):

@@ -2,14 +2,14 @@
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from hsviz.arrays import Floats
 from hsviz.core.problem import Problem
-from hsviz.core.ranking import Best, Judge, Scores
+from hsviz.core.ranking import Best, Judge, Scores, quiet_caller
 from hsviz.core.search import Run, Window
 from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError
@@ -102,7 +102,7 @@ def _is_true_or_false(values: Floats) -> bool:
     return set(values[np.isfinite(values)].tolist()) in ({0, 1}, {0, -1})  # SciPy's forms negate
 
 
-LONGEST_WINDOW = 0.05  # seconds; progress is shown, and a stop is noticed, between windows
+_LONGEST_WINDOW = 0.05  # seconds; progress is shown, and a stop is noticed, between windows
 
 
 class OwnRun(Run):
@@ -119,10 +119,10 @@ class OwnRun(Run):
     ) -> None:
         self._failure: BaseException | None = None  # waits until the points before it are counted
         self._most = 1  # points that fit in the longest window
-        self._plain: Objective | None = None  # a function of one point, without constraints
-        objective = problem.objective
-        if isinstance(objective, Objective) and not (objective.vectorized or problem.constraints):
-            self._plain = objective
+        self._quietly, objective = quiet_caller(), problem.objective
+        self._value_at: Callable[[Floats], float] = lambda x: float(objective(x[None])[0])
+        if isinstance(objective, Objective) and not objective.vectorized:
+            self._value_at = objective.of_point
         try:
             super().__init__(problem, algorithm, ni, seed, memory)
         except OwnCodeError as failure:
@@ -149,45 +149,42 @@ class OwnRun(Run):
     def _score(self, candidates: Floats) -> Scores:
         if self.problem.look_ahead:
             return super()._score(candidates)
+        bar = _cost_to_beat(self.memory.worst_key)
+        low, high = (-math.inf, -bar) if self.problem.maximize else (bar, math.inf)
+        return self._in_turn(candidates[: self._most], lambda x, value, _: not low <= value <= high)
+
+    def _in_turn(
+        self, points: Iterable[Floats], is_last: Callable[[Floats, float, Floats | None], bool]
+    ) -> Scores:
+        """Score one point after another, until `is_last(point, value, constraints)`."""
         if self._failure:
             raise self._failure
         values: list[float] = []
         rows: list[Floats] = []
+        objective, constraints = self._value_at, self.problem.constraints
+
+        def call_each() -> None:
+            for x in points:
+                value = objective(x)
+                # At once, as the objective and the constraints may share a simulation.
+                row = constraints(x[None])[0] if constraints else None
+                ends = is_last(x, value, row)
+                values.append(value)
+                if row is not None:
+                    rows.append(row)
+                if ends:
+                    return
+
         started = time.perf_counter()
         try:
-            self.judge.quietly(self._call_while_hopeless, candidates[: self._most], values, rows)
+            self._quietly(call_each)
         except BaseException as failure:
             if not values:
                 raise
             self._failure = failure
         self.seconds_per_call = (time.perf_counter() - started) / len(values)
-        self._most = 1 + int(LONGEST_WINDOW / (self.seconds_per_call + 1e-9))
-        return self._ranked(values, rows)
-
-    def _call_while_hopeless(self, points: Floats, values: list[float], rows: list[Floats]) -> None:
-        bar = _cost_to_beat(self.memory.worst_key)
-        low, high = (-math.inf, -bar) if self.problem.maximize else (bar, math.inf)
-        if self._plain:
-            self._plain.while_between(low, high, points, values)
-            return
-        for point in points:
-            if not low <= self._call(point, values, rows) <= high:
-                return
-
-    def _call(self, point: Floats, values: list[float], rows: list[Floats]) -> float:
-        """Add a point's value to `values`, and its constraints to `rows`. Return the value."""
-        if self._plain:
-            value = self._plain.of_point(point)
-        else:
-            value = float(self.problem.objective(point[None])[0])
-            if self.problem.constraints:  # at once, as the two may share a simulation
-                rows.append(self.problem.constraints(point[None])[0])
-        values.append(value)
-        return value
-
-    def _ranked(self, values: list[float], rows: list[Floats]) -> Scores:
-        constraints = stacked(rows[: len(values)], "The constraints") if rows else None
-        return self.judge.rank(np.array(values), constraints)
+        self._most = 1 + int(_LONGEST_WINDOW / (self.seconds_per_call + 1e-9))
+        return self.judge.rank(np.array(values), stacked(rows, "The constraints") if rows else None)
 
 
 def _cost_to_beat(worst_key: Any) -> float:

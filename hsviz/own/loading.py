@@ -20,6 +20,7 @@ from hsviz.core.problem import Problem
 from hsviz.core.variants import Algorithm, Variant
 from hsviz.errors import InputError
 from hsviz.own.failures import OwnCodeError
+from hsviz.own.packing import remember_source
 from hsviz.own.watching import Watcher, file_of, may_be_edited, watching
 from hsviz.rivals.baselines import Optimiser
 
@@ -111,8 +112,7 @@ def _execute(loaded: Loaded) -> dict[str, Any]:
         raise OwnCodeError.raised(f"Loading {loaded.path.name}", error, advice) from error
     _watch_imports(loaded, tree)
     _check_no_library_is_hidden(loaded)
-    # Tracebacks and Explain step must show this text, even after the file has changed.
-    linecache.cache[name] = (len(text), None, [f"{line}\n" for line in text.split("\n")], name)
+    remember_source(name, [f"{line}\n" for line in text.split("\n")])
     # From Python 3.12, describing a failed import imports that module again, to suggest a name.
     # So the error too must be described before the file's neighbours are forgotten.
     with _as_module(loaded, module), watching(loaded.path, loaded.watcher):

@@ -1,74 +1,66 @@
-"""Packs a user's function for a worker, and finds the source lines that travel with it."""
+"""Packs a user's functions for a worker, together with the source that a traceback shows."""
 
 import functools
 import inspect
 import io
 import linecache
-import os
+import marshal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from contextvars import ContextVar
-from pathlib import Path
 from types import CodeType
-from typing import IO, Any
-
-# The file and the numbered lines of each piece of code, by its `key_of`.
-Places = dict[tuple[str, int], tuple[str, dict[int, str]]]
+from typing import Any
 
 _CACHED_FUNCTION = type(functools.cache(print))
-_visiting = ContextVar("visiting", default=False)
 
 
-def packed(work: object) -> bytes:
-    """Pickle it for a worker. A function that the worker cannot import is sent as its code."""
-    file = io.BytesIO()
-    _pickle(work, file)
-    return file.getvalue()
-
-
-def key_of(code: CodeType) -> tuple[str, int]:
-    return code.co_qualname, code.co_firstlineno
-
-
-def places_of(function: object) -> Places:
-    """Return the files and lines of a function's code, which a worker needs for a traceback."""
-    places: Places = {}
-    for code in filter(inspect.iscode, _contents(function)):
-        lines = {n: linecache.getline(code.co_filename, n) for _, _, n in code.co_lines() if n}
-        places[key_of(code)] = code.co_filename, lines
-    return places
-
-
-def _contents(holder: object) -> list[Any]:
-    """Everything that it needs. Pickling visits all of that, so take notes on the way."""
-    if _visiting.get():  # pickling a `Call` asks for its places
-        return []
-    found: list[Any] = []
-    token = _visiting.set(True)
-    try:
-        # What cannot be pickled, such as a lock, ends the visit. Arrays are not copied.
-        with suppress(Exception), Path(os.devnull).open("wb") as nowhere:
-            _pickle(holder, nowhere, found.append, buffer_callback=lambda _: None)
-    finally:
-        _visiting.reset(token)
-    return found
-
-
-def _pickle(
-    work: object, file: IO[bytes], visit: Callable[[Any], None] = lambda _: None, **options: Any
-) -> None:
+def packed(work: object, see: Callable[[CodeType], object] = lambda code: None) -> bytes:
+    """Pickle it. A function that a worker cannot import is sent as its code, which `see` gets."""
     from cloudpickle import Pickler  # `import hsviz` does without it
 
     class Packer(Pickler):  # type: ignore[misc]
         def reducer_override(self, value: Any) -> Any:
-            visit(value)
+            if inspect.iscode(value):  # cloudpickle would leave out the name of its file
+                see(value)
+                return _code, (marshal.dumps(value), linecache.getlines(value.co_filename))
             # cloudpickle would send only the name of a function under `functools.cache`.
             if type(value) is _CACHED_FUNCTION and not _can_be_imported(value):
                 return _cached, (value.__wrapped__, value.cache_parameters())
             return super().reducer_override(value)
 
-    Packer(file, protocol=5, **options).dump(work)
+    Packer(file := io.BytesIO(), protocol=5).dump(work)
+    return file.getvalue()
+
+
+def source_lines(work: object) -> list[str]:
+    """The lines of all the code that would be sent with it, sorted."""
+    found: list[CodeType] = []
+    with suppress(Exception):  # what cannot be pickled, such as a lock, ends the search
+        packed(work, found.append)
+    return sorted(line for code in found for line in _lines_of(code))
+
+
+def places_of(work: object) -> dict[str, tuple[str, dict[int, str]]]:
+    return {"": ("", dict(enumerate(source_lines(work))))}
+
+
+def remember_source(file: str, lines: list[str]) -> None:
+    """Make tracebacks show these lines, even if the file has changed or is on another machine."""
+    linecache.cache[file] = (0, None, lines, file)
+
+
+def _lines_of(code: CodeType) -> Iterator[str]:
+    numbers = {number for _, _, number in code.co_lines() if number}
+    yield from (linecache.getline(code.co_filename, number) for number in numbers)
+    for inner in filter(inspect.iscode, code.co_consts):
+        yield from _lines_of(inner)
+
+
+def _code(compiled: bytes, lines: list[str]) -> CodeType:
+    code: CodeType = marshal.loads(compiled)
+    if linecache.getlines(code.co_filename) != lines:
+        remember_source(code.co_filename, lines)
+    return code
 
 
 def _can_be_imported(function: Any) -> bool:

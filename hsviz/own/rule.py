@@ -1,22 +1,26 @@
 """A variant made of a user's functions: its rule, and perhaps its start and its replacement."""
 
+import dataclasses
 import inspect
 import math
 import textwrap
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from hsviz import limits
 from hsviz.arrays import Floats, frozen
+from hsviz.core.parameters import PARAMETERS, Parameter
+from hsviz.core.schedules import Schedule
 from hsviz.core.space import Space
-from hsviz.errors import InputError, quoted
-from hsviz.own.calls import real_numbers, takes
+from hsviz.core.variants import RATES, Algorithm, Move, Source, Variant, algorithm, with_defaults
+from hsviz.errors import LARGEST_WHOLE, InputError, blame, choice, number, quoted
+from hsviz.own.calls import check_signature, real_numbers
 from hsviz.own.failures import OwnCodeError
 from hsviz.own.function import first_line
-from hsviz.own.packing import Places, places_of
 
 MOST_REPORTED = 8
 _FLOAT = np.dtype(float)
@@ -119,8 +123,6 @@ Replacement = Literal["better", "always"] | ReplaceFunction
 class Rule:
     """A user's functions, and a copy of their source, because their file may change later."""
 
-    places: Places | None = None  # filled on the way to a worker
-
     def __init__(
         self,
         function: RuleFunction,
@@ -128,17 +130,18 @@ class Rule:
         start: RuleFunction | None = None,
         replace: Replacement = "better",
     ) -> None:
-        _check_signature(function, "rule", "state", "rng")
+        check_signature(function, "rule", "state", "rng")
         if start is not None:
-            _check_signature(start, "start", "state", "rng")
+            check_signature(start, "start", "state", "rng")
         if callable(replace):
-            _check_signature(replace, "replace", "state", "new", "rng")
+            check_signature(replace, "replace", "state", "new", "rng")
         elif not isinstance(replace, str) or replace not in ("better", "always"):
             message = f'replace= is "better", "always" or a function, not {quoted(replace)}.'
             raise InputError(message, "replace")
         self.function, self.start, self.replace, self.name = function, start, replace, name
         self.about = first_line(function) or "Your own rule."
-        self.source = "\n\n".join(filter(None, map(source_of, self._functions)))
+        sources = [source_of(each) for each in (function, start, replace) if callable(each)]
+        self.source = "\n\n".join(filter(None, sources))
 
     @property
     def replacement(self) -> Literal["better", "always", "own"]:
@@ -151,29 +154,25 @@ class Rule:
         start = ", own start" if self.start else ""
         return f"the user's own rule{start}{(replacing | {'better': ''})[self.replacement]}"
 
-    @property
-    def _functions(self) -> list[Any]:
-        return [each for each in (self.function, self.start, self.replace) if callable(each)]
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"places": self.places or places_of(self._functions)}
-
     def harmonies(self, state: State, rng: "np.random.Generator") -> Floats:
-        """What the rule returns: one harmony, or rows of them."""
+        """One harmony, or rows of them: from the start in generation 0, and then from the rule."""
+        is_start, n = state.gn == 0, len(state.low)
+        who = "The start of" if is_start else "The variant"
         try:
-            answer = self.function(state, rng)
+            answer = (self.start if is_start and self.start else self.function)(state, rng)
         except (Exception, SystemExit) as error:
-            raise self._failure("The variant", error, state) from error
-        return self._checked(answer, "The variant", len(state.low))
-
-    def first_rows(self, state: State, rng: "np.random.Generator") -> Floats:
-        """What the start function returns, with a row for each harmony."""
-        assert self.start
-        try:
-            answer = self.start(state, rng)
-        except (Exception, SystemExit) as error:
-            raise self._failure("The start of", error, state) from error
-        return np.atleast_2d(self._checked(answer, "The start of", len(state.low)))
+            raise self._failure(who, error, state) from error
+        is_floats = type(answer) is np.ndarray and answer.dtype is _FLOAT
+        try:  # a copy, as the function may fill the same array again
+            x: Floats = answer.copy() if is_floats else np.array(real_numbers(answer))
+        except (ValueError, TypeError, OverflowError):
+            raise self._unusable(who, quoted(answer), n) from None
+        if x.ndim not in (1, 2) or x.shape[-1] != n or not x.size:
+            found = f"an array of shape {x.shape}" if x.ndim else "a single number"
+            raise self._unusable(who, found, n)
+        if math.isnan(x.item(largest := x.argmax())):  # `argmax` finds a NaN, if there is one
+            raise OwnCodeError(f"{who} {self.name} returned NaN in x[{largest % n}].")
+        return x
 
     def replaced(self, state: State, new: Harmony, rng: "np.random.Generator") -> int | None:
         """The row of the member that the user's function gives up for a new harmony, if any."""
@@ -193,25 +192,11 @@ class Rule:
         )
 
     def _failure(self, who: str, error: BaseException, state: State) -> OwnCodeError:
-        unused = [f"state.{name}" for name in ("hmcr", "par", "bw") if getattr(state, name) is None]
+        unused = [f"state.{name}" for name in RATES if getattr(state, name) is None]
         advice = " (copy a member before changing it)" if "read-only" in str(error) else ""
         if unused and isinstance(error, TypeError | AttributeError) and "NoneType" in str(error):
             advice = f" (what uses= leaves out is None: {', '.join(unused)})"
-        return OwnCodeError.raised(f"{who} {self.name}", error, advice, self.places)
-
-    def _checked(self, answer: Any, who: str, n: int) -> Floats:
-        is_floats = type(answer) is np.ndarray and answer.dtype is _FLOAT
-        try:
-            x = answer if is_floats else np.asarray(real_numbers(answer))
-        except (ValueError, TypeError, OverflowError):
-            raise self._unusable(who, quoted(answer), n) from None
-        if x.ndim not in (1, 2) or x.shape[-1] != n or not x.size:
-            found = f"an array of shape {x.shape}" if x.ndim else "a single number"
-            raise self._unusable(who, found, n)
-        if math.isnan(x.item(largest := x.argmax())):  # `argmax` finds a NaN, if there is one
-            raise OwnCodeError(f"{who} {self.name} returned NaN in x[{largest % n}].")
-        copy: Floats = x.copy()  # the function may fill the same array again
-        return copy
+        return OwnCodeError.raised(f"{who} {self.name}", error, advice)
 
     def _unusable(self, who: str, found: str, n: int) -> OwnCodeError:
         return OwnCodeError(
@@ -230,11 +215,63 @@ def source_of(function: Any) -> str:
         return ""
 
 
-def _check_signature(function: Any, role: str, *arguments: str) -> None:
-    listed = ", ".join(arguments)
-    if not callable(function):
-        raise InputError(f"A {role} is a function of ({listed}), not {quoted(function)}.", role)
-    if takes(function, len(arguments)) is False:
-        count = "two" if len(arguments) == 2 else "three"
-        message = f"A {role} function takes {count} arguments: def {role}({listed})."
-        raise InputError(message, role)
+def own_variant(
+    rule: Rule, params: Mapping[str, Any], uses: Collection[str], **given: Any
+) -> Algorithm:
+    """Whatever is left out is as in IHS. The given values become the variant's defaults."""
+    with blame("uses"):
+        used = [choice(rate, "rate", RATES) for rate in ([uses] if isinstance(uses, str) else uses)]
+    for rate in RATES:
+        if rate not in used and given.get(rate) is not None:
+            raise InputError(f"{rate}= is given, but uses= leaves it out.", rate)
+    parameters = {
+        key: dataclasses.replace(
+            PARAMETERS[key],
+            default=str(value) if isinstance(value, Schedule) else value,
+            is_published=given.get(key) is None,
+        )
+        for key, value in algorithm("ihs", **given).values.items()
+        if key in used or key not in RATES
+    }
+    with blame("params"):
+        if not isinstance(params, Mapping):
+            raise InputError('params is a dictionary, such as {"pm": 0.005}.')
+        parameters |= {name: _own_parameter(name, each) for name, each in params.items()}
+    move = Move(Source.RULE)
+    return with_defaults(Variant(rule.name, rule.about, "", move, move, parameters, rule))
+
+
+def _own_parameter(name: str, given: Any) -> Parameter:
+    """`given` is its default, or (default, low, high)."""
+    if not (isinstance(name, str) and name.isidentifier() and len(name) <= limits.NAME_LENGTH):
+        raise InputError(f"A parameter's name is one word, such as pm, not {quoted(name)}.")
+    parts = list(given) if isinstance(given, tuple | list) else [given]
+    if len(parts) == 2 and isinstance(parts[1], tuple | list):
+        parts[1:] = parts[1]
+    if len(parts) not in (1, 3):
+        raise InputError(f"Give {name} a default, or (default, low, high), not {quoted(given)}.")
+    default, *ends = (number(part, f"Each number of {name}") for part in parts)
+    is_whole = all(isinstance(part, Integral) for part in parts)  # 2 counts, and 2.0 measures
+    low, high = ends or (-LARGEST_WHOLE, LARGEST_WHOLE)
+    if not low <= default <= high or low == high:
+        raise InputError(f"{name}'s default must lie in its range: write (default, low, high).")
+    usual, log = _usual_range(default, ends, is_whole)
+    kind: Literal["whole", "number"] = "whole" if is_whole else "number"
+    default = int(default) if is_whole else default
+    about = "A parameter of this variant."
+    return Parameter(name, name, "", about, kind, (low, high), usual, log, default)
+
+
+def _usual_range(
+    default: float, ends: list[float], is_whole: bool
+) -> tuple[tuple[float, float], bool]:
+    """The values worth trying, and whether they span decades."""
+    if not ends and default <= 0:
+        return ((2 * default, 0) if default else (0, 1)), False
+    # Without a range, a value below 1 may be a probability, and so stays one.
+    low, high = ends or (default / 10, 10 * default if default >= 1 else min(10 * default, 1))
+    if is_whole and not ends:
+        low = math.ceil(low)
+    elif not is_whole and low == 0 < default < high / 20:
+        low = default / 100
+    return (low, high), low > 0 and high >= 10 * low

@@ -5,7 +5,6 @@ The variant is run once more with the same seed, on a stand-in that gives the re
 
 import math
 import pickle
-import time
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -16,15 +15,15 @@ from typing import Any
 
 import numpy as np
 
-from hsviz.arrays import Bools, Floats, frozen
+from hsviz.arrays import AnyArray, Bools, Floats, Ints, frozen
 from hsviz.core.equalities import Equalities
-from hsviz.core.improvisation import Recipes, rule_generator
+from hsviz.core.improvisation import BLOCK, ORIGINS, Recipes, rule_generator
 from hsviz.core.problem import Problem
 from hsviz.core.ranking import Best, Scores
 from hsviz.core.search import RuleLog, Run, Window
 from hsviz.core.variants import RATES, Algorithm
 from hsviz.errors import InputError, quoted
-from hsviz.own.function_run import LONGEST_WINDOW, OwnRun
+from hsviz.own.function_run import OwnRun
 from hsviz.own.packing import packed
 from hsviz.own.rule import Harmony, Rule, State, discrete_spaces
 
@@ -44,6 +43,13 @@ def start_run(
         raise InputError(f"Make {quoted(algorithm)} with hsviz.algorithm.", "algorithm")
     kind = RuleRun if algorithm.variant.rule else OwnRun if problem.own else Run
     return kind(problem, algorithm, ni, seed, memory)
+
+
+class _Returned(Recipes):
+    """Recipes that read nothing. Each `offset` is filled with what the rule returns."""
+
+    def rules(self, generations: Ints | slice) -> AnyArray:
+        return np.full(self.place[0, generations].shape, ORIGINS.index("own"), np.uint8)
 
 
 class RuleRun(OwnRun):
@@ -69,6 +75,8 @@ class RuleRun(OwnRun):
         self._called = 0  # the generation of the rule's latest call
         self._tried: list[tuple[Any, ...]] = []  # the fields of each `Harmony` since that call
         self._tried_before: list[tuple[Any, ...]] = []
+        self._offered: list[Floats] = []  # the harmonies of this window
+        self._slot: int | None = None  # where the last of them went
         super().__init__(problem, algorithm, ni, seed, memory)
         self._values = self.first_scores.values.copy()  # by slot
         key = self.first_scores.keys.item(self.best.row)
@@ -82,7 +90,8 @@ class RuleRun(OwnRun):
             return usual
         [self._now] = self._rates(0, 1)
         self._show(usual, np.full(hms, np.nan), range(hms))
-        rows, kept = self._rule.first_rows(self._state(), self._rng), usual[: len(given)]
+        rows = np.atleast_2d(self._rule.harmonies(self._state(), self._rng))
+        kept = usual[: len(given)]
         if not np.array_equal(rows[: len(kept)], space.scaled(kept)):
             rows = np.concatenate([space.scaled(kept), rows])
         settled = space.harmonies(rows + 0.0)
@@ -91,49 +100,30 @@ class RuleRun(OwnRun):
         self._log_reports()
         return np.concatenate([settled[:hms], usual[len(rows) :]])
 
+    def _recipes(self, done: int, count: int) -> Recipes:
+        shape = (1, count, self.problem.dim)
+        hmcr, par = self.improviser.rates(np.arange(done + 1, done + count + 1) / self.ni)
+        bits = np.broadcast_to(np.uint32(0), (4, 1, count, BLOCK, self.problem.dim))
+        place, never = np.broadcast_to(np.intp(0), shape), np.broadcast_to(False, shape)
+        return _Returned(place, np.zeros(shape), None, None, bits, never, never, hmcr, par, None)
+
     def _window_size(self, gap: float) -> int:
         return self.ni  # nothing is wasted, so a window lasts until the memory changes
 
     def _follow(self, recipes: Recipes, size: int, accepted: Bools) -> Iterator[Window]:
-        returned, first, hms = recipes.offset[0], self.done, self.algorithm.hms
-        read, sign = np.broadcast_to(0.0, returned.shape), self.problem.sign
-        rates, quietly = self._rates(first + 1, len(returned)), self.judge.quietly
+        returned, first = recipes.offset[0], self.done
+        read, rates = np.broadcast_to(0.0, returned.shape), self._rates(first + 1, len(returned))
         while (start := self.done - first) < len(returned) and not self.stopped:
-            points: list[Floats] = []
-            values: list[float] = []
-            rows: list[Floats] = []
-            started = time.perf_counter()
-            try:
-                for self._now in islice(rates, size):
-                    slot = None
-                    returned[start + len(points)], x = self._next_harmony()
-                    called = time.perf_counter()
-                    value = quietly(self._call, x, values, rows)
-                    self.seconds_per_call = time.perf_counter() - called
-                    violation, key = 0.0, sign * value
-                    if rows or not math.isfinite(value):
-                        one = self._ranked([value], rows[-1:])
-                        violation, key = one.violation(0), one.keys.item()
-                    slot = self._offer(x, value, violation, key)
-                    points.append(x)
-                    standing = key.real, key.imag, hms if slot is None else slot
-                    is_due = self.stopped or called > started + LONGEST_WINDOW
-                    if slot is not None or standing < self._best_standing or is_due:
-                        break
-            except BaseException as failure:
-                if not points:
-                    raise
-                self._failure = failure
-            length, tried = len(points), np.array(points)
-            scores = self._ranked(values[:length], rows)
-            if leads := standing < self._best_standing:
-                self._best_standing, self.best = standing, Best(tried[-1], scores, length - 1)
+            self._offered, leader = [], self._best_standing
+            turns = islice(rates, min(size, self._most))
+            scores = self._in_turn(self._harmonies(turns, returned[start:]), self._offer)
+            length, tried = len(self._offered), np.array(self._offered)
+            if leads := self._best_standing is not leader:
+                self.best = Best(tried[-1], scores, length - 1)
             self.undefined += scores.count_undefined()
             self.done += length
-            unread = read[start : start + length]
+            unread, slot = read[start : start + length], self._slot
             yield Window(first + start, length, recipes, start, unread, tried, scores, slot, leads)
-            if self._failure:
-                raise self._failure
 
     def _rates(self, first: int, count: int) -> Iterator[_Rates]:
         """Those of `count` generations from `first` on. A rate that the rule leaves out is None."""
@@ -146,24 +136,32 @@ class RuleRun(OwnRun):
         columns: list[Any] = [rows if name in uses else [None] * count for name, rows in given]
         return zip(gn.tolist(), *columns, strict=True)
 
-    def _next_harmony(self) -> tuple[Floats, Floats]:
-        """This generation's harmony, as it was returned and as an allowed point."""
-        if not self._waiting:
-            self._called, self._tried_before, self._tried = self._now[0], self._tried, []
-            x, space = self._rule.harmonies(self._state(), self._rng), self.problem.space
-            if x.ndim == 1 and space.only_clips:  # the usual case, by the shortest way
-                self.rule_log.calls.append(self._called)
-                return x, np.minimum(np.maximum(x, space.low), space.high)
-            rows = np.atleast_2d(x)
-            self._waiting.extend(zip(rows, space.harmonies(rows + 0.0), strict=True))
-        self.rule_log.calls.append(self._called)
-        return self._waiting.popleft()
+    def _harmonies(self, turns: Iterator[_Rates], returned: Floats) -> Iterator[Floats]:
+        """Each generation's harmony as an allowed point. `returned` gets it as the rule made it."""
+        space = self.problem.space
+        for row, self._now in enumerate(turns):
+            if not self._waiting:
+                self._called, self._tried_before, self._tried = self._now[0], self._tried, []
+                x = self._rule.harmonies(self._state(), self._rng)
+                if x.ndim == 1 and space.only_clips:  # the usual case, by the shortest way
+                    self._waiting.append((x, np.minimum(np.maximum(x, space.low), space.high)))
+                else:
+                    x = np.atleast_2d(x)
+                    self._waiting.extend(zip(x, space.harmonies(x + 0.0), strict=True))
+            self.rule_log.calls.append(self._called)
+            returned[row], point = self._waiting.popleft()
+            yield point
 
-    def _offer(self, point: Floats, value: float, violation: float, key: Any) -> int | None:
-        """Update the memory as the variant does. Return the harmony's slot, if it got one."""
+    def _offer(self, point: Floats, value: float, constraints: Floats | None) -> bool:
+        """Update the memory as the variant does. Return whether that or the best has changed."""
+        violation, key, hms = 0.0, self.problem.sign * value, self.algorithm.hms
+        if constraints is not None or not math.isfinite(value):
+            table = None if constraints is None else constraints[None]
+            scores = self.judge.rank(np.array([value]), table)
+            violation, key = scores.violation(0), scores.keys.item()
         x, rank, slot = self.problem.space.scaled(point), self.memory.rank_of(key), None
         replace = self._rule.replace if self._called else "better"  # a start keeps its best
-        if (rank < self.algorithm.hms or replace != "better") and not self._is_duplicate(point):
+        if (rank < hms or replace != "better") and not self._is_duplicate(point):
             row: int | None = -1
             if callable(replace):
                 new = Harmony(frozen(x), value, violation, rank)
@@ -176,7 +174,11 @@ class RuleRun(OwnRun):
             self._tried.append((x, value, violation, rank, slot))
         if self._reported:
             self._log_reports()
-        return slot
+        self._offered.append(point)
+        self._slot, standing = slot, (key.real, key.imag, hms if slot is None else slot)
+        if leads := standing < self._best_standing:
+            self._best_standing = standing
+        return leads or slot is not None
 
     def _is_duplicate(self, point: Floats) -> bool:
         most = self.algorithm.max_copies

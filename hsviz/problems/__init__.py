@@ -1,4 +1,1 @@
-"""What is optimised: variables, benchmarks and a user's functions.
-
-They use NumPy. The BBOB functions also import coco-experiment, when one is first built.
-"""
+"""The built-in problems, each with its words and its picture."""

@@ -87,5 +87,5 @@ DESIGN = Design(
     generators,
     has_contour=False,
     caption="outputs in MW",
-    note="Each new harmony is moved until its outputs add up to the demand.",
+    explanation="Each new harmony is moved until its outputs add up to the demand.",
 )

@@ -48,8 +48,12 @@ class Design(NamedTuple):
     has_contour: bool = True
     encoding: Encoding = "values"
     caption: str = ""  # what the columns of a table of harmonies hold
-    note: str = ""  # under the picture
+    explanation: str = ""  # under the picture
     trace: Callable[[Harmony], Shape] | None = None  # of each other member, faint behind the best
+
+    @property
+    def note(self) -> str:
+        return self.explanation
 
 
 COST = Dimension("cost", "")

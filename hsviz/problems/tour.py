@@ -93,6 +93,6 @@ DESIGN = Design(
     encoding="order",
     caption="each city's key",
     trace=route,
-    note="Random keys: a harmony has a number for each city, and sorting them gives the tour. "
-    "So every variant runs unchanged. The other members' tours are grey.",
+    explanation="Random keys: a harmony has a number for each city, and sorting them gives the "
+    "tour. So every variant runs unchanged. The other members' tours are grey.",
 )

@@ -2,6 +2,7 @@
 
 import importlib
 import json
+import linecache
 import os
 import pickle
 import re
@@ -9,7 +10,6 @@ import runpy
 import sys
 import zipfile
 
-import cloudpickle
 import pytest
 
 import hsviz
@@ -20,6 +20,7 @@ from hsviz.experiment.run_spec import Experiment
 from hsviz.lessons.lesson import read_lesson
 from hsviz.own import library
 from hsviz.own.failures import OwnCodeError
+from hsviz.own.packing import packed
 from hsviz.studies import documents
 
 FILE = """\
@@ -225,7 +226,12 @@ def test_a_traceback_keeps_its_files_and_lines_on_the_way_to_a_worker(path, brok
     edit(path, "10 * SCALE", "SCALE()" if broken == "problem" else "0")
     edit(path, "state.bw", "SCALE()")
     library.load([path])
-    sent = pickle.loads(cloudpickle.dumps(opened()))
+    parcel = packed(opened())
+    library._files.clear()
+    for name in ("own.py", "neighbour.py"):  # as on another machine
+        path.with_name(name).unlink()
+    linecache.clearcache()
+    sent = pickle.loads(parcel)
     with pytest.raises(OwnCodeError) as caught:
         finish(sent.start())
     assert re.search(r'own.py", line \d+, in .*\n.*SCALE\(\)', caught.value.trace)
