@@ -15,7 +15,6 @@ from hsviz.experiment.study import short_names
 from hsviz.studies.compare import designs
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.compare.comparison_report import ERT_NOTE, METHOD, ComparisonReport, Means
-from hsviz.studies.kinds import figures_of
 
 
 def showcase() -> Comparison:
@@ -92,7 +91,7 @@ def _overview(page: Page[Comparison], report: ComparisonReport) -> None:
     with left:
         study_parts.figure(report, "ranks", view)
         _tally(page, held)
-    if "ecdf" in figures_of(study):
+    if "ecdf" in report.figures_of(study):
         with right:
             study_parts.figure(report, "ecdf", view, "clamp(320px, 100vh - 25rem, 36rem)")
     tabs: dict[str, Callable[[], object]] = {
@@ -167,7 +166,7 @@ def _one_problem(page: Page[Comparison], report: ComparisonReport) -> None:
     if samples[0].target is not None:
         st.caption(ERT_NOTE)
         wanted = ["success", "ecdf"] if len(study.problems) == 1 else ["success"]
-        speeds = [name for name in wanted if name in figures_of(study)]
+        speeds = [name for name in wanted if name in report.figures_of(study)]
         for name, column in zip(speeds, st.columns(len(speeds), gap="medium"), strict=True):
             with column:
                 study_parts.figure(report, name, view, "340px")

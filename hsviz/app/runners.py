@@ -13,8 +13,7 @@ from dataclasses import dataclass, field
 from hsviz import limits
 from hsviz.app.turns import LINE, Turn, Urgency
 from hsviz.experiment.study import Cell
-from hsviz.runs.jobs import Job, OutcomeCache
-from hsviz.runs.tasks import Pause
+from hsviz.runs.jobs import Job, OutcomeCache, Pause
 from hsviz.studies.runner import Runner
 from hsviz.studies.workers import kill_all
 

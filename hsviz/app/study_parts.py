@@ -28,8 +28,7 @@ from hsviz.experiment.study import Study
 from hsviz.experiment.view import View
 from hsviz.explore import screen
 from hsviz.export.subjects import StudySubject, figure_names
-from hsviz.runs.endings import Ending
-from hsviz.runs.jobs import jobs_of
+from hsviz.runs.jobs import Ending, jobs_of
 from hsviz.runs.planning import duration
 from hsviz.runs.plot_data import FEW_LINES, BoxPlot, Grid, Heatmap, LinePlot, RankDiagram
 from hsviz.runs.samples import Sample

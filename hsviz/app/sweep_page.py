@@ -7,7 +7,6 @@ from hsviz.app.messages import literal
 from hsviz.app.session import Page
 from hsviz.experiment.model import validate
 from hsviz.experiment.view import View
-from hsviz.studies.kinds import figures_of
 from hsviz.studies.sweep.grid import Sweep
 from hsviz.studies.sweep.sweep_report import SweepMeans, SweepReport
 
@@ -27,7 +26,7 @@ def switches(page: Page[Sweep]) -> None:
     offered = {
         "log": True,
         "error": any(problem.build().optimum for problem in study.problems),
-        "success": len(study.vary) == 2 and "success" in figures_of(study),
+        "success": len(study.vary) == 2 and "success" in SweepReport.figures_of(study),
     }
     names = [name for name, applies in offered.items() if applies]
     study_parts.view_controls(page, names, study.problem_names, overview=True)
@@ -58,7 +57,7 @@ def _one_problem(report: SweepReport, view: View) -> None:
     axes, height = study.axes, "clamp(340px, 100vh - 21rem, 44rem)"
     _conclude(report)
     if len(axes) == 2:
-        name = "success" if view.success and "success" in figures_of(study) else "heatmap"
+        name = "success" if view.success and "success" in report.figures_of(study) else "heatmap"
         hint = "Brighter is better. Click a cell to open its median run."
         if cell := study_parts.figure(report, name, view, height, hint):
             study_parts.open_run(report.samples[cell[0] * len(axes[1].values) + cell[1]])

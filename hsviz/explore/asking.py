@@ -21,9 +21,8 @@ from hsviz.experiment.model import Model
 from hsviz.experiment.study import Cell
 from hsviz.own import library
 from hsviz.own.failures import LoadingError, Told, told
-from hsviz.runs.jobs import Job, Outcome
+from hsviz.runs.jobs import Job, Outcome, perform
 from hsviz.runs.planning import plan
-from hsviz.runs.tasks import perform
 
 Dtype = Literal["f8", "f4", "u4", "i2", "u1", "i1"]
 
@@ -114,8 +113,8 @@ class Host:
             if outcomes and pace.is_due():
                 meanwhile(outcomes)
             done = perform(task, self.pause)
-            if done.fault:
-                raise done.fault.error or RuntimeError(done.fault.details)
+            if done.failure:
+                raise done.failure.error or RuntimeError(done.failure.details)
             outcomes |= zip(task.jobs, done.outcomes, strict=True)
         return outcomes
 

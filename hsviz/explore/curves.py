@@ -57,13 +57,13 @@ def convergences(plots: RunPlots) -> contract.Convergences:
 
 
 def _convergence(plots: RunPlots, error: bool) -> contract.Convergence:
-    quantity = plots.converging.quantity(error)
+    quantity = plots.quantity(error)
     # A failure and a verdict have their own places in the player.
     linear, log = (replace(plots.convergence(scale, error), note="") for scale in (False, True))
     words = _HEADINGS[quantity], linear.y.label
     return {
         "quantity": quantity,
-        "references": plots.converging.references,
+        "references": plots.references,
         "linear": _curve(linear, *words, ticks=5),
         # Values around or below zero may span too few decades for a log scale to differ.
         "log": _curve(log, *words, ticks=5) if log.y.log else None,

@@ -27,6 +27,8 @@ from hsviz.runs.slices import lattice
 Json = dict[str, Any]
 
 GRID = "rgba(128,128,128,0.2)"
+_SHADE = "rgba(128,128,128,0.18)"
+_INFEASIBLE = "rgba(70,70,70,0.42)"
 
 
 def packed(array: AnyArray, dtype: str = "f8") -> Json:
@@ -47,18 +49,19 @@ def literal(text: str) -> str:
     return html.escape(text, quote=False)
 
 
+def _titled(title: str, standoff: int = 8) -> Json:
+    """What every axis has."""
+    words = {"text": literal(title), "standoff": standoff}
+    return {"title": words, "zeroline": False, "automargin": True}
+
+
 def axis_of(axis: Axis, most: int) -> Json:
-    positions, labels = axis.ticks(most)
-    return {
-        "title": {"text": literal(axis.label), "standoff": 8},
-        "range": axis.limits,
-        "tickvals": positions,
-        "ticktext": labels,
-        "type": "linear",
-        "gridcolor": GRID,
-        "zeroline": False,
-        "automargin": True,
-    }
+    scale = {"range": axis.limits, "type": "linear", "gridcolor": GRID}
+    return _titled(axis.label) | scale | _ticks(*axis.ticks(most))
+
+
+def _ticks(positions: list[float] | list[int], labels: list[str]) -> Json:
+    return {"tickvals": positions, "ticktext": labels}
 
 
 def layout_of(**settings: Any) -> Json:
@@ -77,9 +80,6 @@ def stroke(style: Style, width: float) -> Json:
 
 def colour_scale(colours: tuple[str, ...]) -> list[tuple[float, str]]:
     return [(k / (len(colours) - 1), colour) for k, colour in enumerate(colours)]
-
-
-_SHADE = "rgba(128,128,128,0.18)"
 
 
 def lines(plot: LinePlot) -> Json:
@@ -170,19 +170,12 @@ def boxes(plot: BoxPlot) -> Json:
 
 def _names(names: list[str] | tuple[str, ...], title: str, most: int) -> Json:
     stride = -(-len(names) // most)
-    return {
-        "title": {"text": literal(title), "standoff": 8},
-        "range": [-0.5, len(names) - 0.5],
-        "tickvals": list(range(0, len(names), stride)),
-        "ticktext": [" <br>".join(map(literal, wrap(name, 16))) + " " for name in names[::stride]],
-        "showgrid": False,
-        "zeroline": False,
-        "automargin": True,
-    }
+    labels = [" <br>".join(map(literal, wrap(name, 16))) + " " for name in names[::stride]]
+    ticks = _ticks(list(range(0, len(names), stride)), labels)
+    return _titled(title) | ticks | {"range": [-0.5, len(names) - 0.5], "showgrid": False}
 
 
 def heatmap(plot: Heatmap) -> Json:
-    positions, labels = plot.colour.ticks(6)
     low, high = plot.colour.limits
     across = [f"{plot.x_label} {name}" for name in plot.x_names]
     up = [f"{plot.y_label} {name}" for name in plot.y_names]
@@ -190,8 +183,9 @@ def heatmap(plot: Heatmap) -> Json:
         [[k, row, f"{x}, {y}: {pretty(plot.values[row, k])}"] for k, x in enumerate(across)]
         for row, y in enumerate(up)
     ]
-    bar = {"tickvals": positions, "ticktext": labels, "thickness": 14, "outlinewidth": 0}
+    bar = _ticks(*plot.colour.ticks(6)) | {"thickness": 14, "outlinewidth": 0}
     rows, columns = np.nonzero(plot.failed)
+    cross, failure = {"symbol": "x", "color": "gray", "size": 10}, "the median run is infeasible"
     traces = [
         {
             "type": "heatmap",
@@ -205,42 +199,26 @@ def heatmap(plot: Heatmap) -> Json:
             "customdata": squares,
             "hovertemplate": "%{customdata[2]}<extra></extra>",
         },
-        {
-            "type": "scatter",
-            "name": "the median run is infeasible",
-            "x": columns.tolist(),
-            "y": rows.tolist(),
-            "mode": "markers",
-            "marker": {"symbol": "x", "color": "gray", "size": 10},
-            "hoverinfo": "skip",
-        },
+        scatter(columns, rows, "markers", marker=cross, name=failure, hoverinfo="skip"),
         *(_marks(m, m.x, m.y, min(14, 250 / max(plot.values.shape))) for m in plot.marks),
     ]
     if plot.region is not None:
         edge = scatter(*plot.outline(), "lines", name=plot.region_name, hoverinfo="skip")
         traces.append(edge | {"line": {"color": MARKS["best"], "width": 5}})
-    axes = {
-        "xaxis": _names(plot.x_names, plot.x_label, 12),
-        "yaxis": _names(plot.y_names, plot.y_label, 15),
-    }
-    return {
-        "data": traces,
-        "layout": layout_of(**axes, showlegend=bool(plot.failed.any() or plot.marks)),
-    }
-
-
-_INFEASIBLE = "rgba(70,70,70,0.42)"
+    xaxis, yaxis = _names(plot.x_names, plot.x_label, 12), _names(plot.y_names, plot.y_label, 15)
+    layout = layout_of(xaxis=xaxis, yaxis=yaxis, showlegend=bool(plot.failed.any() or plot.marks))
+    return {"data": traces, "layout": layout}
 
 
 def ground(landscape: Landscape) -> Json:
     """Draw the landscape alone: filled contours, or a curve if there is one variable."""
     x, y = landscape.x, landscape.y
-    positions, labels = landscape.heights.ticks()
-    ticks = {"tickvals": positions, "ticktext": labels}
+    ticks = _ticks(*landscape.heights.ticks())
     shade = {"fillcolor": _INFEASIBLE, "hoverinfo": "skip", "showlegend": False}
     shade |= {"name": "infeasible region", "meta": "infeasible"}  # the theme finds it by `meta`
     traces: list[Json]
     bar = {"thickness": 10, "outlinewidth": 0, "xpad": 4, "ypad": 0, "title": {"text": "f"}}
+    colours: Json = {"colorscale": colour_scale(GROUND), "reversescale": landscape.heights.sign < 0}
     if landscape.is_curve:
         curve = {"type": "scatter", "x": packed(x), "hoverinfo": "skip", "showlegend": False}
         traces = [
@@ -252,20 +230,16 @@ def ground(landscape: Landscape) -> Json:
             traces.insert(0, curve | shade | outline | {"mode": "none", "fill": "toself"})
         up = {"range": [-0.06, 1.06], "gridcolor": GRID, **ticks}
     else:
+        colours["colorbar"] = bar | ticks
         grid = {"type": "contour", "x": packed(x), "y": packed(y), "hoverinfo": "skip"}
-        traces = [
-            grid
-            | {
-                "z": packed(landscape.height, "f4"),
-                "zmin": 0,
-                "zmax": 1,
-                "contours": {"start": 1 / LEVELS, "end": 1 - 0.5 / LEVELS, "size": 1 / LEVELS},
-                "colorscale": colour_scale(GROUND),
-                "reversescale": landscape.heights.sign < 0,
-                "line": {"width": 0.5, "color": "rgba(40,70,100,0.3)", "smoothing": 0},
-                "colorbar": bar | ticks,
-            }
-        ]
+        filled = {
+            "z": packed(landscape.height, "f4"),
+            "zmin": 0,
+            "zmax": 1,
+            "contours": {"start": 1 / LEVELS, "end": 1 - 0.5 / LEVELS, "size": 1 / LEVELS},
+            "line": {"width": 0.5, "color": "rgba(40,70,100,0.3)", "smoothing": 0},
+        }
+        traces = [grid | filled | colours]
         for constraint in landscape.constraints:
             # Plotly is told what must hold, g < 0, and shades the rest.
             rule = {"type": "constraint", "operation": "<", "value": 0}
@@ -281,29 +255,17 @@ def ground(landscape: Landscape) -> Json:
         up = {"range": [y[0], y[-1]], "showgrid": False}
     across = {"range": [x[0], x[-1]], "showgrid": False}
     if landscape.dots is not None:
-        traces = [_dots(landscape, landscape.dots, None if landscape.is_curve else bar | ticks)]
+        traces = [_dots(landscape.dots, colours)]
         across, up = (axis | {"showgrid": True, "gridcolor": GRID} for axis in (across, up))
-    for axis, name in zip((across, up), landscape.names, strict=True):
-        axis |= {
-            "title": {"text": literal(name), "standoff": 4},
-            "zeroline": False,
-            "automargin": True,
-        }
-    return {"data": traces, "layout": layout_of(xaxis=across, yaxis=up)}
+    xaxis, yaxis = (_titled(name, standoff=4) for name in landscape.names)
+    return {"data": traces, "layout": layout_of(xaxis=xaxis | across, yaxis=yaxis | up)}
 
 
-def _dots(landscape: Landscape, dots: Floats, bar: Json | None) -> Json:
-    marker = {
-        "size": 8,
-        "color": packed(dots[:, 2], "f4"),
-        "cmin": 0,
-        "cmax": 1,
-        "colorscale": colour_scale(GROUND),
-        "reversescale": landscape.heights.sign < 0,
-        "line": {"width": 0.7, "color": "#6b7785"},
-    }
+def _dots(dots: Floats, colours: Json) -> Json:
+    marker = colours | {"color": packed(dots[:, 2], "f4"), "cmin": 0, "cmax": 1}
+    marker |= {"size": 8, "line": {"width": 0.7, "color": "#6b7785"}}
     trace = scatter(dots[:, 0], dots[:, 1], "markers", hoverinfo="skip", showlegend=False)
-    return trace | {"marker": marker | ({"colorbar": bar} if bar else {})}
+    return trace | {"marker": marker}
 
 
 def contour(plot: ContourPlot) -> Json:
@@ -333,10 +295,7 @@ def contour(plot: ContourPlot) -> Json:
     return figure
 
 
-Drawable = LinePlot | BoxPlot | Heatmap | ContourPlot
-
-
-def draw(plot: Drawable) -> Json:
+def draw(plot: LinePlot | BoxPlot | Heatmap | ContourPlot) -> Json:
     match plot:
         case LinePlot():
             return lines(plot)

@@ -88,7 +88,6 @@ def _read(probe: Probe, job: Job, outcome: Outcome) -> float:
         return feasible_values(path.values[row], path.violations[row]).item()
     if probe.measure == "violation":
         return path.violations[row].item()
-    assert path.diversity is not None
     return path.diversity.item(job.watch.generations.index(gn))
 
 
