@@ -86,12 +86,13 @@ def _page_of(file: bytes) -> Page[Any]:
 
 def export_button(view: View) -> None:
     if seen := browser.button("Export", "Figures, tables and animations", "report"):
-        from hsviz.app.export_dialog import Export  # loads pandas
-
-        st.session_state.export = Export(seen, view.changed(**seen.view))
+        st.session_state.export = {"seen": seen, "view": view.changed(**seen.view)}
 
 
 def export_if_asked(subjects: Sequence[Any] = ()) -> None:
     """Show the Export dialog, if it is open. Without `subjects`, it exports the player's run."""
     if export := st.session_state.export:
-        export.show(subjects)
+        # This loads pandas. It comes after the click is kept, because a rerun may interrupt it.
+        from hsviz.app.export_dialog import Export
+
+        export.setdefault("dialog", Export(export["seen"], export["view"])).show(subjects)

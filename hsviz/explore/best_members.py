@@ -91,7 +91,7 @@ def design(problem: Problem) -> contract.Design | None:
         "dimensions": [{"meaning": each.meaning, "unit": each.unit} for each in found.dimensions],
         "encoding": found.encoding,
         "caption": found.caption,
-        "footnote": found.note,
+        "footnote": found.explanation,
         "hasContour": found.has_contour,
         "shrink": SHRINK,
     }
