@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from hsviz.arrays import AnyArray, Bools, Floats, Ints
+from hsviz.arrays import Bools, Floats
 from hsviz.core.schedules import Level
 from hsviz.errors import InputError
 from hsviz.experiment.model import Number, Whole, validate
@@ -72,9 +72,8 @@ class Effects(ChosenStudy):
 
     @property
     def series(self) -> list[Series]:
-        return _series(
-            Cell(self.problem, self.algorithm.on(self.problem.build()), self.ni, self.memory)
-        )
+        base = Cell(self.problem, self.algorithm.on(self.problem.build()), self.ni, self.memory)
+        return [_series_of(factor, base) for factor in factors_of(base.setup)]
 
     def cells(self) -> list[Cell]:
         """The present settings come first, and only once."""
@@ -82,11 +81,7 @@ class Effects(ChosenStudy):
         return list(dict.fromkeys([present, *(c for each in self.series for c in each.cells)]))
 
 
-@lru_cache(maxsize=64)
-def _series(base: Cell) -> list[Series]:
-    return [_series_of(factor, base) for factor in factors_of(base.setup)]
-
-
+@lru_cache(maxsize=256)
 def _series_of(factor: Factor, base: Cell) -> Series:
     present, problem = factor.level_in(base.setup), base.problem.build()
     cells = {present: base}
@@ -123,43 +118,24 @@ class Response:
     """How the error responds to one parameter. Arrays have a row for each checkpoint."""
 
     def __init__(self, series: Series, samples: list[Sample]) -> None:
-        self.series, self.samples = series, samples
-        present = samples[series.present]
+        self.series, self.present = series, samples[series.present]
+        present, sign = self.present, self.present.problem.sign
         # (checkpoints, values, seeds). Every HMS is judged after the same number of evaluations.
-        self._values = np.array([s.after(present.evaluations).T for s in samples]).swapaxes(0, 1)
-        errors = present.error(self._values)
-        # A run with nothing feasible is worse than any other.
-        self.errors: Floats = np.where(np.isnan(errors), np.inf, errors)
-
-    @cached_property
-    def _quartiles(self) -> Floats:
-        sign, runs = self.samples[0].problem.sign, np.moveaxis(self._values, -1, 0)
-        return np.stack([quantile(runs, share, sign) for share in (0.25, 0.5, 0.75)], axis=-1)
-
-    @cached_property
-    def quartiles(self) -> Floats:
-        """(checkpoints, values, 3), best first, as plotted. NaN if one is an infeasible run."""
-        return self.samples[0].shown(self._quartiles, error=True)
-
-    @cached_property
-    def medians(self) -> Floats:
-        """Of the errors. An infeasible one is infinite."""
-        medians = self.samples[0].error(self._quartiles[..., 1])
-        return np.where(np.isnan(medians), np.inf, medians)
-
-    @cached_property
-    def order(self) -> Ints:
-        """The values from best to worst. Among equal medians, the one with more wins is ahead."""
+        values = np.array([s.after(present.evaluations).T for s in samples]).swapaxes(0, 1)
+        runs = np.moveaxis(values, -1, 0)
+        quartiles = np.stack([quantile(runs, share, sign) for share in (0.25, 0.5, 0.75)], axis=-1)
+        # (checkpoints, values, 3), best first, as plotted. NaN if one is an infeasible run.
+        self.quartiles = present.shown(quartiles, error=True)
+        # As an error, a run with nothing feasible is worse than any other.
+        self.errors: Floats = np.fmin(present.error(values), np.inf)
+        self.medians: Floats = np.fmin(present.error(quartiles[..., 1]), np.inf)
+        # The values from best to worst. Among equal medians, the one with more wins is ahead.
         wins = (self.errors[:, :, None] < self.errors[:, None]).sum(axis=(2, 3))
-        return np.lexsort((-wins, self.medians))
-
-    @cached_property
-    def verdicts(self) -> AnyArray:
-        """For each value: +1 if it is clearly better than the present one, −1 if clearly worse."""
+        self.order = np.lexsort((-wins, self.medians))
+        # For each value: +1 if it is clearly better than the present one, −1 if clearly worse.
         logs = np.log10(self.errors.clip(1e-300, 1e300))
-        present, level = logs[:, [self.series.present]], ALPHA / max(len(self.samples) - 1, 1)
-        p, is_better = signed_rank((present - logs).round(12))
-        return (np.where(is_better, 1, -1) * (p < level)).astype(np.int8)
+        p, is_better = signed_rank((logs[:, [series.present]] - logs).round(12))
+        self.verdicts = np.where(is_better, 1, -1) * (p < ALPHA / max(len(samples) - 1, 1))
 
 
 class Standing(NamedTuple):
@@ -179,6 +155,10 @@ class Standing(NamedTuple):
         return self.p < ALPHA
 
     @property
+    def title(self) -> str:
+        return self.response.series.factor.title
+
+    @property
     def advice(self) -> str:
         series = self.response.series
         better, now = series.levels[self.advised], series.levels[series.present]
@@ -187,11 +167,11 @@ class Standing(NamedTuple):
     @property
     def decades(self) -> float:
         """A median of 0 counts as the smallest error that can be told from it, if there is one."""
-        if not self.response.samples[0].problem.optimum:
+        if not self.response.present.problem.optimum:
             return math.nan
         if self.best_median == self.worst_median:
             return 0.0
-        best = max(self.best_median, self.response.samples[0].smallest_error)
+        best = max(self.best_median, self.response.present.smallest_error)
         return math.log10(self.worst_median) - math.log10(best) if best else math.inf
 
 
@@ -263,9 +243,9 @@ class Influence:
         words = f"{when}, {_matter_most(leaders)}"
         if len(leaders) == 1:
             words += self._size_in_words(first, at)
-        if idle := [_title(each) for each in standings if not each.matters]:
+        if idle := [each.title for each in standings if not each.matters]:
             words += f"; {listed(idle)} {'make' if idle[1:] else 'makes'} {NO_DIFFERENCE}"
-        elif small := [_title(each) for each in others if _is_minor(each, first)]:
+        elif small := [each.title for each in others if _is_minor(each, first)]:
             words += f"; {listed(small)} {'matter' if small[1:] else 'matters'} far less"
         return f"{words}."
 
@@ -276,19 +256,13 @@ class Influence:
         return f" yet. At the end, {_matter_most(_leaders(mattering))}" if mattering else ""
 
     def _size_in_words(self, standing: Standing, at: int) -> str:
-        decades, median = standing.decades, f"the median {self.measure}"
         if standing.worst_median == math.inf > standing.best_median:
             return ", and decides whether most runs find a feasible point"
-        if self.measure == "value":
-            response = standing.response
-            worst, best = distinct_labels(response.quartiles[at, response.order[at, [-1, 0]], 1])
-            return f", and takes {median} from {worst} to {best}" if standing.size else ""
-        if decades and not standing.best_median:
-            return f", and takes {median} from {standing.worst_median:.2g} to 0"
-        if decades >= 3:
-            return f", and moves {median} by {decades:.0f} powers of ten"
-        factor = float(f"{10**decades:.2g}")
-        return f", and moves {median} by a factor of {factor:g}" if factor > 1 else ""
+        response = standing.response
+        worst, best = distinct_labels(response.quartiles[at, response.order[at, [-1, 0]], 1])
+        return (
+            "" if worst == best else f", and takes the median {self.measure} from {worst} to {best}"
+        )
 
 
 def _is_minor(standing: Standing, first: Standing) -> bool:
@@ -305,12 +279,8 @@ def _leaders(mattering: list[Standing]) -> list[Standing]:
 
 def _matter_most(leaders: list[Standing]) -> str:
     if len(leaders) == 1:
-        return f"{_title(leaders[0])} matters most{leaders[0].advice}"
-    return f"{listed([_title(each) + each.advice for each in leaders])} matter most"
-
-
-def _title(standing: Standing) -> str:
-    return standing.response.series.factor.title
+        return f"{leaders[0].title} matters most{leaders[0].advice}"
+    return f"{listed([each.title + each.advice for each in leaders])} matter most"
 
 
 def value_axis(series: Series) -> Axis:

@@ -44,9 +44,8 @@ class Heights:
         reach = (costs[len(costs) * 97 // 100] - floor) or (costs[-1] - floor)
         whole = float(costs[-1] - floor)
         if curve and middle > 0.04 * whole > 1e-280:  # a curve keeps its true shape if it can
-            return cls(
-                sign, floor, min(whole * 1e6, 1e308), np.log1p(whole / min(whole * 1e6, 1e308))
-            )
+            knee = min(whole * 1e6, 1e308)
+            return cls(sign, floor, knee, np.log1p(whole / knee))
         # No finer than the grid can show: the step from its best point to its best thousandth.
         finest = max(costs[len(costs) // 1000 + 1] - floor, reach * 1e-200, 1e-300) / 4
         knees = np.geomspace(min(finest, reach), min(reach * 10, 1e305), 80)

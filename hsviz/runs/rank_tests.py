@@ -5,7 +5,7 @@ hold it to SciPy's results.
 """
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Sequence
 from functools import lru_cache
 from itertools import combinations, count
@@ -16,6 +16,9 @@ import numpy as np
 from hsviz.arrays import AnyArray, Bools, Floats, Ints
 from hsviz.runs.samples import Sample
 
+ALPHA = 0.05
+NO_DIFFERENCE = "no clear difference"
+_SIZES = ("negligible", "small", "medium", "large")  # of an effect, by Vargha and Delaney
 _SMALL_SAMPLE = 8  # up to this size, even a sample without ties is tested exactly
 _MOST_STEPS = 8e6  # of an exact test; enough for 30 runs against 30
 _MOST_EXACT_PAIRS = 60  # of a signed-rank test
@@ -100,18 +103,14 @@ def signed_rank(differences: Floats) -> tuple[Floats, Bools]:
     if ranks.shape[-1] > _MOST_EXACT_PAIRS:
         z = np.abs(2 * plus - total) / np.sqrt(np.maximum((ranks**2).sum(axis=-1), 1))
         return _chi_squared_tail(z**2, 1), 2 * plus > total
-    # Tests with the same ties have the same tail, and most have no ties.
     rows, smaller = np.sort(ranks).reshape(plus.size, -1), np.minimum(plus, total - plus).ravel()
-    alike = defaultdict(list)
-    for test, row in enumerate(rows):
-        alike[row.tobytes()].append(test)
-    p = np.empty(plus.size)
-    for tests in alike.values():
-        p[tests] = 2 * _signed_rank_tail(tuple(rows[tests[0]].tolist()))[smaller[tests]]
-    return p.clip(max=1).reshape(plus.shape), 2 * plus > total
+    tails = [
+        _signed_rank_tail(tuple(row))[k] for row, k in zip(rows.tolist(), smaller, strict=True)
+    ]
+    return np.minimum(2 * np.reshape(tails, plus.shape), 1), 2 * plus > total
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=512)  # tests with the same ties have the same tail, and most have no ties
 def _signed_rank_tail(ranks: tuple[int, ...]) -> Floats:
     """For each sum up to half of all: the chance that the ranks with a plus give at most that."""
     ways = np.zeros(sum(ranks) // 2 + 1)
@@ -146,10 +145,6 @@ def _chi_squared_tail(statistic: Floats, freedom: int) -> Floats:
     return tail
 
 
-ALPHA = 0.05
-NO_DIFFERENCE = "no clear difference"
-
-
 def _places(samples: Sequence[Sample]) -> list[Any]:
     """Each run's place among the runs of all the samples. Ties share a place."""
     places = np.unique(np.concatenate([s.standing() for s in samples]), return_inverse=True)[1]
@@ -161,17 +156,19 @@ def pairwise(names: Sequence[str], samples: Sequence[Sample]) -> list[dict[str, 
     present = [(n, p) for n, p in zip(names, _places(samples), strict=True) if len(p)]
     pairs = list(combinations(present, 2))
     tests = [rank_sum(a, b) for (_, a), (_, b) in pairs]
-    rows = []
-    for ((a, _), (b, _)), (p, wins), adjusted in zip(
-        pairs, tests, holm([each.p for each in tests]), strict=True
-    ):
-        size = ("negligible", "small", "medium", "large")[
-            np.searchsorted([0.56, 0.64, 0.71], max(wins, 1 - wins), side="right")
-        ]
+    rows, corrected = [], holm([each.p for each in tests])
+    for ((a, _), (b, _)), (p, wins), adjusted in zip(pairs, tests, corrected, strict=True):
+        size = _SIZES[np.searchsorted([0.56, 0.64, 0.71], max(wins, 1 - wins), side="right")]
         better = NO_DIFFERENCE if adjusted >= ALPHA else a if wins > 0.5 else b
         test = {"a": a, "b": b, "p": p, "p_holm": adjusted}
         rows.append(test | {"a12": wins, "effect": size, "better": better})
     return rows
+
+
+def against(name: str, tests: list[dict[str, Any]]) -> dict[str, str]:
+    """For each rival of one setup: which of the two is better, or `NO_DIFFERENCE`."""
+    own = [test for test in tests if name in (test["a"], test["b"])]
+    return {test["b" if test["a"] == name else "a"]: test["better"] for test in own}
 
 
 def _medians(samples: Sequence[Sample]) -> list[float]:
@@ -229,11 +226,9 @@ def conclusion(
     leader, wins = leader_in(tests)
     if not wins:
         return f"There is {NO_DIFFERENCE} between {listed(list(ran))}: {_why(list(ran.values()))}."
-    rivals = {
-        t["b"] if t["a"] == leader else t["a"]: t for t in tests if leader in (t["a"], t["b"])
-    }
-    beaten = [name for name, test in rivals.items() if test["better"] == leader]
-    unclear = [name for name, test in rivals.items() if test["better"] == NO_DIFFERENCE]
+    rivals = against(leader, tests)
+    beaten = [name for name, better in rivals.items() if better == leader]
+    unclear = [name for name, better in rivals.items() if better == NO_DIFFERENCE]
     rest = f", with {NO_DIFFERENCE} from {listed(unclear, 'or')}" if unclear else ""
     return f"On this problem and budget, {leader} ends better than {listed(beaten)}{rest}."
 

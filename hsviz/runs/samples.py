@@ -2,8 +2,7 @@
 
 A run that found nothing feasible (or nothing finite) counts as worse than every other run. A
 statistic that it would enter is NaN, so it is neither dropped nor averaged in.
-
-The definitions are COCO's, without its simulated restarts.
+Running times follow COCO's definitions, without its simulated restarts.
 """
 
 import math
@@ -26,8 +25,7 @@ _USUAL_TARGET = 0.01
 class Sample:
     def __init__(self, cell: Cell, found: Mapping[int, Outcome]) -> None:
         """`found` has the outcome of each finished seed."""
-        self.cell = cell
-        self.seeds = list(found)
+        self.cell, self.outcomes, self.seeds = cell, found, list(found)
         self.generations = checkpoints(cell.ni)
         self.evaluations = self.generations + cell.setup.first_evaluations
         self.values = np.array([outcome.value for outcome in found.values()])
@@ -90,22 +88,14 @@ class Sample:
         """The better quartile, the median and the worse quartile as rows, as they are `shown`."""
         return self.shown(np.array([self.quantile(share) for share in (0.25, 0.5, 0.75)]), error)
 
-    @np.errstate(all="ignore")
     def mean_and_sd(self) -> tuple[Floats, Floats]:
-        nothing = np.full(len(self.generations), np.nan)
-        mean = self.curves.mean(axis=0) if self else nothing
-        return mean, self.curves.std(axis=0, ddof=1) if len(self) > 1 else nothing
+        return _mean_and_sd(self.curves)
 
-    @np.errstate(all="ignore")
     def final_means(self) -> dict[str, float]:
         """Of the values, and of the errors, in which rounding noise counts as zero."""
         (mean, sd), errors = self.mean_and_sd(), self.error(self.curves[:, -1])
-        return {
-            "mean": mean[-1],
-            "sd": sd[-1],
-            "mean_error": errors.mean() if self else np.nan,
-            "sd_error": errors.std(ddof=1) if len(self) > 1 else np.nan,
-        }
+        mean_error, sd_error = _mean_and_sd(errors)
+        return {"mean": mean[-1], "sd": sd[-1], "mean_error": mean_error, "sd_error": sd_error}
 
     def reached(self) -> Floats:
         """At each checkpoint, the share of runs that have reached the target; NaN without one."""
@@ -154,6 +144,13 @@ class Sample:
             | ({} if self.target is None else {"success": errors[run] <= self.target})
             for run, seed in enumerate(self.seeds)
         ]
+
+
+@np.errstate(all="ignore")
+def _mean_and_sd(runs: Floats) -> tuple[Any, Any]:
+    """Along the first axis. Of too few runs, they are NaN."""
+    mean = runs.sum(axis=0) / len(runs)
+    return mean, runs.std(axis=0, ddof=1) if len(runs) > 1 else mean * np.nan
 
 
 @np.errstate(all="ignore")

@@ -17,27 +17,19 @@ def pretty(value: float, digits: int = 4) -> str:
     """A number as a reader would write it: 0.25, 12,000, 3×10⁻⁷."""
     if not math.isfinite(value):
         return "–"
-    mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
-    if -4 < int(exponent) < max(7, digits):
-        text = f"{value:,.{max(digits - 1 - int(exponent), 0)}f}"
-        text = text.rstrip("0").rstrip(".") if "." in text else text
-    else:
-        mantissa = mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa
-        factor = {"1": "", "-1": "-"}.get(mantissa, f"{mantissa}×")
-        text = factor + _power(int(exponent))
-    return "0" if value == 0 else text.replace("-", "−")
+    exponent = int(f"{value:.{digits - 1}e}".partition("e")[2])
+    if not value or not -4 < exponent < max(7, digits):
+        return _scientific(value, digits)
+    text = f"{value:,.{max(digits - 1 - exponent, 0)}f}".replace("-", "−")
+    return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def _power(exponent: int) -> str:
-    return f"10{str(exponent).translate(_SUPERSCRIPTS)}"
-
-
-def _scientific(value: float) -> str:
+def _scientific(value: float, digits: int = 12) -> str:
     """With a power of ten whatever its size: 10³, 2.5×10⁰."""
-    mantissa, _, exponent = f"{value:.11e}".partition("e")
+    mantissa, _, exponent = f"{value:#.{digits - 1}e}".partition("e")
     mantissa = mantissa.rstrip("0").rstrip(".")
-    factor = {"1": "", "-1": "-"}.get(mantissa, f"{mantissa}×")
-    return factor.replace("-", "−") + _power(int(exponent)) if value else "0"
+    factor = {"1": "", "-1": "-"}.get(mantissa, f"{mantissa}×").replace("-", "−")
+    return f"{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}" if value else "0"
 
 
 def roundest(low: float, high: float) -> float:
@@ -59,9 +51,8 @@ def distinct_labels(values: Iterable[float]) -> list[str]:
     largest = max(map(abs, numbers), default=0.0)
     evenly = gap > 0 and largest / 1e15 < gap and math.isclose(max(gaps), gap, rel_tol=1e-4)
     if evenly:
-        digits = max(
-            digits, math.floor(math.log10(largest)) - math.floor(math.log10(gap * 1.01)) + 1
-        )
+        decades = math.floor(math.log10(largest)) - math.floor(math.log10(gap * 1.01))
+        digits = max(digits, decades + 1)
     while len({pretty(v, digits) for v in numbers}) < len(set(numbers)) and digits < 16:
         digits += 1
     return [pretty(value, digits) for value in numbers]

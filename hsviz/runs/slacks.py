@@ -8,8 +8,8 @@ of them is often huge: x² + y² ≤ 1 can be broken by thousands, but its slack
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -84,8 +84,7 @@ BINDING = 1e-3
 STATES = ("met", "binding", "broken")
 
 
-@dataclass(frozen=True)
-class Slacks:
+class Slacks(NamedTuple):
     """Each array has a row for each harmony, and a column for each constraint."""
 
     constraints: list[Constraint]

@@ -5,8 +5,7 @@ Boxes and grid lines are on the variables' scales, so a log variable is plotted 
 
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -16,6 +15,7 @@ from hsviz.arrays import Floats, Ints
 from hsviz.core.problem import Problem
 from hsviz.core.record import Record
 from hsviz.core.variables import Variable
+from hsviz.runs.jobs import Pause as Pause
 
 Axes = tuple[int, int]  # the variables across and up, from 0; the same one twice for a curve
 Box = tuple[tuple[float, float], tuple[float, float]]  # (low, high) across, then up
@@ -99,8 +99,6 @@ def whole_grid(cut: Slice, side: int) -> Grid:
     return Grid(x, y, values, np.concatenate(constraints) if constraints else None)
 
 
-Pause = Callable[[], None]  # called often, so that the caller can let others work, or stop
-
 # Each grid holds the points of the one before it, so no call is wasted.
 _SIDES = (9, 17, 33, 65, 129)
 _CURVE_SIDES = (*_SIDES, 257, 513)
@@ -115,19 +113,32 @@ def fits(cut: Slice, seconds: float, seconds_per_call: float, side: int = _SIDES
 
 def timed_grid(cut: Slice, seconds: float, seconds_per_call: float, pause: Pause) -> Grid | None:
     """Return the finest grid that was finished. Each allowed point is evaluated only once."""
-    caller, grid = _Caller(cut, seconds * _OVERRUN, pause), None
+    answers: dict[tuple[float, float], tuple[float, Floats | None]] = {}
+    grid, spent, failure = None, 0.0, ""
     for side in _CURVE_SIDES if cut.is_curve else _SIDES:
         x, y = cut.lines(side)
-        pace = caller.seconds / caller.calls if caller.calls else seconds_per_call
-        places = caller.places(x, y)
-        if caller.seconds + len(set(places) - caller.answers.keys()) * pace > seconds:
+        allowed = (cut.problem.space.snap(cut.points(x, row))[:, cut.axes] for row in y[:, None])
+        places = [(across, up) for row in allowed for across, up in row.tolist()]
+        new = [place for place in dict.fromkeys(places) if place not in answers]
+        if spent + len(new) * (spent / len(answers) if answers else seconds_per_call) > seconds:
             break
-        if not all(map(caller.call, places)):
-            break
-        values, rows = zip(*(caller.answers[place] for place in places), strict=True)
+        for place in new:
+            if spent > seconds * _OVERRUN:
+                return grid
+            pause()
+            started, point = time.perf_counter(), np.array([cut.held])
+            point[0, cut.axes] = place
+            try:
+                value, constraints = cut.problem.evaluate(point)
+                answers[place] = value.item(), None if constraints is None else constraints[0]
+            except Exception as error:  # a corner that no run visited must not cost the picture
+                answers[place] = math.nan, None
+                failure = failure or f"raised {type(error.__cause__ or error).__name__}"
+            spent += time.perf_counter() - started
+        values, rows = zip(*(answers[place] for place in places), strict=True)
         size = f"{side} points" if cut.is_curve else f"{side} × {side}"
         words = f"Coarse ({size}), to stay within {seconds:.2g} s" if side <= _COARSE else ""
-        grid = Grid(x, y, np.array(values), _table(rows), words, caller.failure)
+        grid = Grid(x, y, np.array(values), _table(rows), words, failure)
     return grid
 
 
@@ -136,41 +147,6 @@ def _table(rows: tuple[Floats | None, ...]) -> Floats | None:
     count = next((len(row) for row in rows if row is not None), 0)
     met = np.full(count, -1.0)
     return np.array([met if r is None or len(r) != count else r for r in rows]) if count else None
-
-
-class _Caller:
-    def __init__(self, cut: Slice, most_seconds: float, pause: Pause) -> None:
-        self._cut, self._most_seconds, self._pause = cut, most_seconds, pause
-        self.answers: dict[tuple[float, float], tuple[float, Floats | None]] = {}
-        self.seconds, self.failure = 0.0, ""
-
-    @property
-    def calls(self) -> int:
-        return len(self.answers)
-
-    def places(self, x: Floats, y: Floats) -> list[tuple[float, float]]:
-        """The grid's points as (across, up), each at its nearest allowed values."""
-        cut = self._cut
-        rows = (cut.problem.space.snap(cut.points(x, row))[:, cut.axes] for row in y[:, None])
-        return [(across, up) for row in rows for across, up in row.tolist()]
-
-    def call(self, place: tuple[float, float]) -> bool:
-        """False once the time is up."""
-        if place in self.answers:
-            return True
-        if self.seconds > self._most_seconds:
-            return False
-        self._pause()
-        started, point = time.perf_counter(), np.array([self._cut.held])
-        point[0, self._cut.axes] = place
-        try:
-            value, constraints = self._cut.problem.evaluate(point)
-            self.answers[place] = value.item(), None if constraints is None else constraints[0]
-        except Exception as error:  # a corner that the run never visited must not cost the picture
-            self.answers[place] = math.nan, None
-            self.failure = self.failure or f"raised {type(error.__cause__ or error).__name__}"
-        self.seconds += time.perf_counter() - started
-        return True
 
 
 _DEEPEST_ZOOM = 1e-7
@@ -189,9 +165,8 @@ def close_ups(
     if not span.all():  # every variable is fixed
         return [(0, None)]
     changes = changes[:: 1 + len(changes) * record.algorithm.hms // 200_000]
-    held = ((space.scaled(record.members.points)[:, columns] - low) / span)[
-        record.occupants(changes)
-    ]
+    shares = (space.scaled(record.members.points)[:, columns] - low) / span
+    held = shares[record.occupants(changes)]
     least, most = held.min(axis=1), held.max(axis=1)
     bw = record.bandwidth(changes, columns)
     reach = 0.0 if bw is None else bw / span * ~space.is_discrete[columns]
@@ -199,33 +174,25 @@ def close_ups(
     few_steps = max(1.0 if v.values else 5 * (v.step or 0) / (v.high - v.low) for v in variables)
     needs = np.maximum((most - least + 2 * reach).max(axis=1), max(few_steps, _DEEPEST_ZOOM))
     for margin in (1.7, 3.0, 6.0, 20.0, 200.0, 1e4, 1e8):
-        starts: list[tuple[int, Floats, float]] = []
+        boxes: list[tuple[int, Box | None]] = [(0, None)]
         corner, size, row = np.zeros(2), 1.0, 0
-        while len(starts) <= most_boxes:
+        while len(boxes) <= most_boxes + 1:
             escaped = ((least[row:] < corner) | (most[row:] > corner + size + 1e-12)).any(axis=1)
             due = np.flatnonzero(escaped | (needs[row:] * margin * 3 < size))
             if not len(due):
-                boxes = [
-                    (gn, _box(low + c * span, span * s) if s < 1 else None) for gn, c, s in starts
-                ]
-                return [(0, None), *boxes]
+                return boxes
             row += due[0]
             size = min(needs[row] * margin, 1.0)
             corner = np.clip((least[row] + most[row] - size) / 2, 0, 1 - size)
-            starts.append((int(changes[row]), corner, size))
+            (left, bottom), (right, top) = (low + span * [corner, corner + size]).tolist()
+            boxes.append((int(changes[row]), ((left, right), (bottom, top)) if size < 1 else None))
     return [(0, None)]
-
-
-def _box(corner: Floats, size: Floats) -> Box:
-    (left, bottom), (right, top) = corner.tolist(), (corner + size).tolist()
-    return (left, right), (bottom, top)
 
 
 _MOST_ACROSS = 40
 
 
-@dataclass(frozen=True)
-class Lattice:
+class Lattice(NamedTuple):
     name: str
     points: Floats  # (x, y) rows
     dots: bool  # if not, one variable is continuous, and the points make lines with NaN between

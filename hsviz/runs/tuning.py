@@ -24,19 +24,12 @@ from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Experiment, RunSpec, Setup, check_is_harmony_search
 from hsviz.experiment.study import Cell, ChosenStudy, check_problems, distinct
 from hsviz.problems.catalogue import BENCHMARKS
+from hsviz.runs import rank_tests
 from hsviz.runs.factors import Factor, Range, can_run, factors_of
 from hsviz.runs.jobs import Job, Outcome, jobs_for
-from hsviz.runs.rank_tests import (
-    ALPHA,
-    NO_DIFFERENCE,
-    RankSum,
-    listed,
-    mid_ranks,
-    p_in_words,
-    pairwise,
-    rank_sum,
-)
+from hsviz.runs.rank_tests import ALPHA, NO_DIFFERENCE, RankSum, listed, mid_ranks, rank_sum
 from hsviz.runs.samples import Sample, by_problem, gather, with_references
+from hsviz.runs.scales import distinct_labels
 from hsviz.runs.seeds import DoJobs
 
 SEARCH_RUNS = 1000  # about as many as the search does on one problem
@@ -158,6 +151,12 @@ class _Candidate:
     seeds: list[int] = field(default_factory=list)  # that it has run with
 
 
+def _ranks(samples: Sequence[Sample]) -> Floats:
+    """Of each setup with each seed: its rank among all runs on a problem, averaged over those."""
+    keys = [np.concatenate([each.standing() for each in own]) for own in by_problem(samples)]
+    return np.asarray(mid_ranks(np.array(keys)).mean(axis=0))
+
+
 class Race:
     def __init__(self, tuning: Tuning) -> None:
         self._tuning, self._ranges = tuning, tuning.ranges()
@@ -236,9 +235,7 @@ class Race:
             for candidate in candidates
             for cell in self._cells(candidate)
         ]
-        problems = by_problem(with_references(samples))
-        keys = np.array([np.concatenate([each.standing() for each in own]) for own in problems])
-        ranks = mid_ranks(keys).mean(axis=0)
+        ranks = _ranks(with_references(samples))
         own = np.split(ranks, np.cumsum([len(candidate.seeds) for candidate in candidates])[:-1])
         by_candidate = dict(zip(candidates, own, strict=True))
         usual = np.concatenate([by_candidate[each] for each in latest]).mean()
@@ -273,10 +270,8 @@ class Tuned:
 
     @cached_property
     def _test(self) -> RankSum:
-        """Test Tuned against Start. With several problems, each seed's ranks are added up first."""
-        pairs = by_problem(self.confirming)
-        keys = np.array([np.concatenate([each.standing() for each in pair]) for pair in pairs])
-        return rank_sum(*np.split(mid_ranks(keys).sum(axis=0), 2))
+        """Test Tuned against Start. With several problems, each seed has its mean rank."""
+        return rank_sum(*np.split(_ranks(self.confirming), 2))
 
     @property
     def improved(self) -> bool:
@@ -300,7 +295,7 @@ class Tuned:
     def _verdict(self) -> str:
         if not self.confirmed:
             return "Unconfirmed: these settings led the search, but fresh seeds did not check them."
-        p = p_in_words(self._test.p)
+        p = rank_tests.p_in_words(self._test.p)
         fresh = f"on {self.tuning.runs} seeds that the search never saw ({p})"
         if not self.improved:
             return f"No clear gain {fresh}, so the settings stay as they were."
@@ -311,23 +306,16 @@ class Tuned:
             results = _winners(self.confirming)
             counts = f"{results.count('Tuned')} better and {results.count('Start')} worse"
             return f"Tuned: better over the {len(results)} problems, with {counts},"
-        samples = self.confirming
-        knows_error = samples[0].problem.optimum is not None
-        medians = [sample.shown(sample.quantile(0.5)[-1:], error=True) for sample in samples]
-        digits = 2 if knows_error else 6
-        after, before = (
-            "infeasible" if np.isnan(m) else f"{float(f'{m.item():.{digits}g}'):g}" for m in medians
-        )
-        if not any(sample.feasible.any() for sample in samples):
+        medians = [sample.quartiles(error=True)[1, -1] for sample in self.confirming]
+        tuned, start = (sample.feasible.sum() for sample in self.confirming)
+        if not tuned + start:
             return "No run found a feasible point. Tuned, the runs only break the constraints less"
-        if after == before == "infeasible":
-            tuned, start = (sample.feasible.sum() for sample in samples)
-            return (
-                f"Tuned: the median run is infeasible, but {tuned} are feasible instead of {start}"
-            )
+        if np.isnan(medians).any():
+            return f"Tuned: of the runs, {tuned} are feasible instead of {start}"
+        after, before = distinct_labels(medians)
         if after == before:
             return "Tuned: the median stays, but the runs are better overall"
-        measure = "error" if knows_error else "value"
+        measure = "error" if self.confirming[0].problem.optimum else "value"
         return f"Tuned: the median {measure} goes from {before} to {after}"
 
     def _carry_over(self) -> str:
@@ -349,7 +337,7 @@ class Tuned:
 
 def _winners(samples: Sequence[Sample]) -> list[str]:
     """On each problem, the side that is clearly better."""
-    return [pairwise(SIDES, pair)[0]["better"] for pair in by_problem(samples)]
+    return [rank_tests.pairwise(SIDES, pair)[0]["better"] for pair in by_problem(samples)]
 
 
 def tune(tuning: Tuning, do: DoJobs, tell: Callable[[str, Setup], object]) -> Tuned:

@@ -1,6 +1,6 @@
 """The reports of Effects and Tune, as tables, figures and comparisons."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
@@ -63,9 +63,6 @@ class EffectsReport(Report):
             for series in self.study.series
             for level, cell in zip(series.levels, series.cells, strict=True)
         ]
-
-    def _labels(self) -> list[dict[str, Any]]:
-        return [labels for labels, _ in self.labelled()]
 
     @cached_property
     def cautions(self) -> list[str]:
@@ -136,13 +133,9 @@ def tune(
     report: type[ComparisonReport] = ComparisonReport,
 ) -> TuningReport:
     """Tune as `race.tune` does, and describe its checks with the class `report`."""
-    outcomes: dict[Job, Outcome] = {}
-
-    def keeping(jobs: Sequence[Job]) -> dict[Job, Outcome]:
-        outcomes.update(do(jobs))
-        return outcomes
-
-    result = race.tune(tuning, keeping, tell)
+    result = race.tune(tuning, do, tell)
+    samples = [*result.confirming, *result.others]
+    outcomes = {Job(s.cell, seed): s.outcomes[seed] for s in samples for seed in s.seeds}
     sides = zip((result.found, tuning.start), SIDES, strict=True)
     setups = [setup.changed(label=label) for setup, label in sides]
     evaluations = tuning.ni + max(setup.first_evaluations for setup in setups)

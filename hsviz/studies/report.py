@@ -100,7 +100,9 @@ class Report:
             names = sample.problem.labels if sample.problem.own and not sample.problem.latex else ()
             facts = zip(sample.rows(), sample.points, strict=True)
             rows += [with_point(tags | row, point, names) for row, point in facts]
-        table = pd.DataFrame(rows, columns=None if rows else [*self._labels()[0], *_RUN_COLUMNS])
+        table = pd.DataFrame(
+            rows, columns=None if rows else [*self.labelled()[0][0], *_RUN_COLUMNS]
+        )
         if "success" in table and table["success"].isna().any():  # some problems have no target
             table["success"] = table["success"].astype(float)
         return table

@@ -48,6 +48,12 @@ class Figure(NamedTuple):
     plot: Callable[[Any, Options], StudyPlot]  # from the study's report
     choices: tuple[str, ...] = ()  # which of "log", "error" and "x" change it
     across_problems: bool = False  # otherwise each problem gets one
+    needs_target: bool = False
+
+    def suits(self, report: Any, problem: int) -> bool:
+        """Whether it has anything to show for the problem at this position."""
+        first = report.samples[problem * len(report.samples) // len(report.study.problem_names)]
+        return first.target is not None or not self.needs_target
 
     def draw(self, report: Any, options: Options) -> StudyPlot:
         """The plot, which says so if runs are missing."""
@@ -154,9 +160,14 @@ def problem_names(study: Any) -> list[str]:
     return names
 
 
+def shown_problem(report: Any, view: View) -> int:
+    count = len(report.study.problem_names)
+    return view.shown_problem(count) if count > 1 else 0
+
+
 def named_samples(report: Any, view: View) -> tuple[list[str], list[Sample]]:
     """The setups' names and samples on the problem that the view shows."""
-    names, samples = report.named_samples(view.shown_problem(len(report.study.problem_names)))
+    names, samples = report.named_samples(shown_problem(report, view))
     return names, samples
 
 

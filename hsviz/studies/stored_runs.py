@@ -4,7 +4,6 @@ The file has one line of JSON for each batch of runs. It is only ever added to, 
 loses at most its last line. It is no pickle, because reading a file must never run code.
 """
 
-import base64
 import hashlib
 import json
 import time
@@ -82,10 +81,10 @@ class StoredRuns:
         with suppress(OSError), self.path.open("rb") as file:
             for text in file:
                 with suppress(ValueError, TypeError, KeyError):  # it is empty, or was cut off
-                    line = json.loads(text, object_hook=_from_json)
+                    line = json.loads(text)
                     is_current &= line["code"] == self._code
                     self._checksums |= line["files"]
-                    outcomes |= {name: _outcome(fields) for name, fields in line["runs"].items()}
+                    outcomes |= {name: _outcome(*fields) for name, fields in line["runs"].items()}
         if is_current and all(_checksum(Path(p)) == was for p, was in self._checksums.items()):
             return outcomes
         self._checksums = {}
@@ -123,23 +122,17 @@ def _checksum(path: Path) -> str:
 
 
 def _as_json(value: Any) -> object:
-    if isinstance(value, frozenset):
-        return {"set": sorted(value)}
-    if isinstance(value, np.ndarray):
-        data = base64.b64encode(value.tobytes()).decode()
-        return {"array": data, "type": value.dtype.str, "shape": value.shape}
-    return value.item()  # a number of NumPy's
+    """Of an outcome's cautions, and of NumPy's arrays and numbers, which JSON keeps exactly."""
+    return sorted(value) if isinstance(value, frozenset) else value.tolist()
 
 
-def _from_json(value: dict[str, Any]) -> object:
-    if "array" in value:
-        data = bytearray(base64.b64decode(value["array"]))
-        return np.frombuffer(data, value["type"]).reshape(value["shape"])
-    return frozenset(value["set"]) if "set" in value else value
-
-
-def _outcome(fields: list[Any]) -> Outcome:
-    """JSON has made lists of its named parts."""
-    found = Outcome(*fields)
-    trajectory = Trajectory(*found.trajectory) if found.trajectory else None
-    return found._replace(improvements=Improvements(*found.improvements), trajectory=trajectory)
+def _outcome(*fields: Any) -> Outcome:
+    """JSON has made lists of its parts."""
+    read = Outcome(*fields)
+    return read._replace(
+        curve=np.array(read.curve),
+        improvements=Improvements(*map(np.array, read.improvements)),
+        x=np.array(read.x),
+        trajectory=Trajectory(*map(np.array, read.trajectory)) if read.trajectory else None,
+        cautions=frozenset(read.cautions),
+    )

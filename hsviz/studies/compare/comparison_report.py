@@ -32,6 +32,7 @@ from hsviz.studies.shared_figures import (
     moments,
     named_samples,
     setup_figures,
+    shown_problem,
     styles_for,
     success_label,
     time_axis,
@@ -92,7 +93,8 @@ class ComparisonReport(Report):
     def figures_of(cls, study: Comparison) -> dict[str, Figure]:
         figures = setup_figures(study)
         if study.has_target():
-            figures["success"] = Figure("Share of runs at the target", _success, ("x",))
+            title = "Share of runs at the target"
+            figures["success"] = Figure(title, _success, ("x",), needs_target=True)
         title = "Diversity of the memory (runs the seeds again)"
         figures["diversity"] = Figure(title, _diversity, ("x",))
         if study.has_optimum():
@@ -260,12 +262,9 @@ class ComparisonReport(Report):
 
     def _signs(self, problem: int) -> dict[str, str]:
         """How each other setup fares against the reference, by the pairwise tests."""
-        reference, signs = self._setups[self.reference], {}
-        for test in self._tests[problem]:
-            if reference in (test["a"], test["b"]):
-                other = test["b"] if test["a"] == reference else test["a"]
-                signs[other] = {other: WIN, reference: LOSS}.get(test["better"], TIE)
-        return signs
+        reference = self._setups[self.reference]
+        rivals = rank_tests.against(reference, self._tests[problem]).items()
+        return {name: {name: WIN, reference: LOSS}.get(better, TIE) for name, better in rivals}
 
     @property
     def tally(self) -> pd.DataFrame:
@@ -277,24 +276,20 @@ class ComparisonReport(Report):
                 own = [each.get(name) for each in signs]
                 if name != reference:
                     rows.append((ranking, name, reference, *map(own.count, (WIN, TIE, LOSS))))
-        table = pd.DataFrame(
-            rows, columns=["ranking", "setup", "against", "wins", "ties", "losses"]
-        )
+        columns = ["ranking", "setup", "against", "wins", "ties", "losses"]
+        table = pd.DataFrame(rows, columns=columns)
         return table if self.has_twins else table.drop(columns="ranking")
 
     @property
     def means(self) -> pd.DataFrame:
         """Each final mean and SD, whether the mean is its problem's best, and the test's result."""
-        rows = []
-        for problem, samples in enumerate(self._by_problem):
-            signs, figures = self._signs(problem), [sample.final_means() for sample in samples]
-            best = min(
-                (f["mean_error"] for f in figures if np.isfinite(f["mean_error"])), default=None
-            )
-            for name, own in zip(self._setups, figures, strict=True):
-                verdicts = {"is_best": own["mean_error"] == best, "result": signs.get(name, "")}
-                rows.append({"problem": self._problems[problem], "setup": name, **own, **verdicts})
-        return pd.DataFrame(rows)
+        table = pd.DataFrame([tags | sample.final_means() for tags, sample in self.labelled()])
+        errors, signs = table["mean_error"], map(self._signs, range(len(self._problems)))
+        is_best = (errors == errors.groupby(table["problem"]).transform("min")) & np.isfinite(
+            errors
+        )
+        results = [each.get(name, "") for each in signs for name in self._setups]
+        return table.assign(is_best=is_best, result=results)
 
     @cached_property
     def designs(self) -> pd.DataFrame:
@@ -433,7 +428,7 @@ def _success(report: ComparisonReport, options: Options) -> LinePlot:
 def _diversity(report: ComparisonReport, options: Options) -> LinePlot:
     """A memory often collapses for a while, so a median or a band would keep falling to zero."""
     names, samples = named_samples(report, options.view)
-    problem = options.view.shown_problem(len(report.study.problems))
+    problem = shown_problem(report, options.view)
     lines, notes = [], ["Mean of the runs", DIVERSITY]
     for name, sample, style in zip(names, samples, styles_for(len(names)), strict=False):
         if again := report.watched_again(problem).get(sample.cell):

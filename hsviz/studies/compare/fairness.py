@@ -13,7 +13,7 @@ from hsviz.runs.samples import Sample
 from hsviz.studies.compare.comparison import Comparison
 
 _ENOUGH_GENERATIONS = 50
-_FAIR_SHARE = 0.95  # of the budget
+_FAIR_SHARE = 0.95  # of the budget; a part of one generation may be left over
 _EQUAL = 0.005  # of the narrowest range; for a found point, which is never exact
 
 
@@ -32,18 +32,6 @@ def too_few_generations(cell: Cell) -> str:
         f"gives it {count.get(generations, f'only {generations} generations')}: too few to judge "
         f"it by. Allow {_ENOUGH_GENERATIONS * members:,} evaluations or more{advice}."
     )
-
-
-def about_generations(samples: Sequence[Sample]) -> list[str]:
-    """Each baseline's `too_few_generations`, where the most variables leave it the fewest."""
-    by_size = sorted(samples, key=lambda sample: sample.problem.dim)
-    found = {s.cell.setup: text for s in by_size if (text := too_few_generations(s.cell))}
-    return list(found.values())
-
-
-def gave_up(sample: Sample) -> bool:
-    """Whether a run left more of its budget unused than a part of one generation explains."""
-    return bool((sample.spent < _FAIR_SHARE * sample.cell.evaluations).any())
 
 
 def copies_between_variables(setup: Setup) -> bool:
@@ -99,33 +87,31 @@ class Fairness:
         ]
 
     def of_problem(self, problem: int) -> list[str]:
-        """Return short cautions, to follow the conclusion for one problem."""
-        found = []
-        if problem in self._diagonal:
-            found.append(f"{self._has(problem)}, which {self._effect}.")
-        if cut_short := self.unjudged([problem]):
-            found.append(f"{listed(cut_short)} got too few generations for a fair result.")
-        if gave_up := self._gave_up([self._problems[problem]]):
-            found.append(gave_up)
-        return found
+        """The cautions that follow the conclusion for one problem."""
+        found = (
+            [f"{self._has(problem)}, which {self._effect}."] if problem in self._diagonal else []
+        )
+        return found + self._about_budgets([self._problems[problem]])
 
     def overall(self) -> list[str]:
         found = [self._about_diagonals()] if self._diagonal else []
-        if gave_up := self._gave_up(self._problems):
-            found.append(gave_up)
-        found += about_generations([s for samples in self._problems for s in samples])
+        found += self._about_budgets(self._problems)
         study, needed = self._study, fewest_runs(len(self._study.setups))
         if len(study.problems) > 1 and study.runs < needed:
             found.append(
                 f"No test on a single problem can show a win or a loss among {len(study.setups)} "
                 f"setups with fewer than {needed} runs each."
             )
-        return list(dict.fromkeys(found))
+        return found
 
-    def _gave_up(self, problems: list[list[Sample]]) -> str:
-        columns = zip(self._names, zip(*problems, strict=True), strict=True)
-        names = [name for name, samples in columns if any(map(gave_up, samples))]
-        return f"{listed(names)} gave up early, and so had fewer evaluations." if names else ""
+    def _about_budgets(self, problems: list[list[Sample]]) -> list[str]:
+        found = []
+        for name, samples in zip(self._names, zip(*problems, strict=True), strict=True):
+            if any((each.spent < _FAIR_SHARE * self._study.evaluations).any() for each in samples):
+                found.append(f"{name} gave up early, and so had fewer evaluations.")
+            # The most variables leave it the fewest generations.
+            found.append(too_few_generations(max(samples, key=lambda s: s.problem.dim).cell))
+        return list(dict.fromkeys(filter(None, found)))
 
     def _has(self, problem: int) -> str:
         optimum = self._problems[problem][0].problem.optimum

@@ -11,6 +11,7 @@ from hsviz.runs.plot_data import STYLES, Label, RankDiagram, Stroke
 from hsviz.runs.rank_tests import (
     ALPHA,
     NO_DIFFERENCE,
+    against,
     friedman,
     holm,
     listed,
@@ -41,21 +42,14 @@ class Ranking:
         self.statistic, self.p = map(float, friedman(table))
         pairs = list(combinations(names, 2))
         # Rounded, so that equal effects tie whichever way they point.
-        effects = np.reshape(
-            [[round(test["a12"] - 0.5, 12) for test in problem] for problem in tests],
-            (len(tests), len(pairs)),
-        )
-        p_values, leads = (each.tolist() for each in signed_rank(effects.T)) if pairs else ([], [])
+        a12 = np.reshape([test["a12"] for each in tests for test in each], (len(tests), len(pairs)))
+        p_values, leads = signed_rank((a12.T - 0.5).round(12)) if pairs else (np.empty(0),) * 2
         self.pairs: list[dict[str, Any]] = []
-        for (a, b), p, a_leads, adjusted in zip(
-            pairs, p_values, leads, holm(p_values), strict=True
-        ):
+        corrected = holm(p_values.tolist())
+        for (a, b), p, a_leads, adjusted in zip(pairs, p_values, leads, corrected, strict=True):
             clear = self.p < ALPHA and adjusted < ALPHA
             better = (a if a_leads else b) if clear else NO_DIFFERENCE
             self.pairs.append({"a": a, "b": b, "p": p, "p_holm": adjusted, "better": better})
-
-    def _better(self, a: str, b: str) -> str:
-        return next(str(t["better"]) for t in self.pairs if {t["a"], t["b"]} == {a, b})
 
     def groups(self) -> list[tuple[int, ...]]:
         """The largest sets of setups within which no pair differs clearly, each best first."""
@@ -68,11 +62,6 @@ class Ranking:
                 if is_new and all(frozenset(pair) in unclear for pair in pairs):
                     found.append(group)
         return sorted(found, key=lambda group: self.mean_ranks[list(group)].tolist())
-
-    @property
-    def too_few_problems(self) -> bool:
-        """Whether even a setup that wins on every problem would fail the corrected test."""
-        return bool(len(self.pairs) * 2 * 0.5**self.problems >= ALPHA)
 
     def sentence(self, scope: str, unjudged: Collection[str] = ()) -> str:
         """`scope` begins it, as in "Over 24 problems". No win over the `unjudged` is claimed."""
@@ -88,12 +77,13 @@ class Ranking:
         lead = f"{listed(level)} {'share' if level[1:] else 'has'} the best mean rank, {best:.2f}"
         if self.p >= ALPHA:
             return f"{scope}, {lead}, but there is {NO_DIFFERENCE} between the setups ({test})."
-        if self.too_few_problems:
+        if len(self.pairs) * 2 * 0.5**self.problems >= ALPHA:  # even winning on all would not do
             limit = "but telling which takes more problems"
             return f"{scope}, {lead}; some setups differ ({test}), {limit}."
-        beaten = [name for name in rivals if self._better(leader, name) == leader]
-        unclear = [name for name in rivals if self._better(leader, name) == NO_DIFFERENCE]
-        ahead = [name for name in rivals if self._better(leader, name) == name]
+        better = against(leader, self.pairs)
+        beaten = [name for name in rivals if better[name] == leader]
+        unclear = [name for name in rivals if better[name] == NO_DIFFERENCE]
+        ahead = [name for name in rivals if better[name] == name]
         who = f"and {leader}" if level[1:] else "and"
         if not beaten and not ahead:
             return f"{scope}, {lead}, but no pair that includes {leader} differs clearly ({test})."

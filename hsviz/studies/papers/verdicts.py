@@ -92,11 +92,8 @@ def ranking_verdict(own: Sample, samples: Sequence[Sample]) -> str:
     if not all(samples):
         return ""
     names, name = [sample.cell.setup.title for sample in samples], own.cell.setup.title
-    winners = [
-        test["better"]
-        for test in rank_tests.pairwise(names, samples)
-        if name in (test["a"], test["b"]) and test["better"] not in (name, rank_tests.NO_DIFFERENCE)
-    ]
+    rivals = rank_tests.against(name, rank_tests.pairwise(names, samples))
+    winners = [rival for rival, better in rivals.items() if better == rival]
     return f"{WORSE} than {', '.join(winners)}" if winners else AGREES
 
 
@@ -129,11 +126,9 @@ class PaperReport(Report):
             for claim in row.claims
         ]
 
-    def samples_of(self, problem: str) -> list[Sample]:
-        return [sample for tags, sample in self.labelled() if tags["problem"] == problem]
-
     def named_samples(self, problem: int) -> tuple[list[str], list[Sample]]:
-        samples = self.samples_of(self.study.rows[problem].name)
+        name = self.study.rows[problem].name
+        samples = [sample for tags, sample in self.labelled() if tags["problem"] == name]
         return [sample.cell.setup.title for sample in samples], samples
 
     def _marked(self, found: str, samples: list[Sample]) -> str:
@@ -145,8 +140,8 @@ class PaperReport(Report):
     @cached_property
     def summary(self) -> pd.DataFrame:
         table, rows = TABLES[self.study.table], []
-        for row in self.study.rows:
-            samples = self.samples_of(row.name)
+        for position, row in enumerate(self.study.rows):
+            _, samples = self.named_samples(position)
             for claim, sample in zip(row.claims, samples, strict=True):
                 line: dict[str, Any] = {"problem": row.name, "variant": sample.cell.setup.title}
                 line["verdict"] = self._marked(verdict(table, row, claim, sample), [sample])

@@ -64,11 +64,8 @@ class Axis:
         is_list = ":" not in grid
         usual = usual_grid(parameter, setup)
         example = "; ".join(usual.split(":")[:2])  # the List box takes it just as it is
-        if is_list:
-            parts = _split(grid, parameter, _is_whole(factor), example)
-        else:
-            parts = grid.lower().split(":")
-        parts = [part.strip() for part in parts]
+        parts = _split(grid, parameter, _is_whole(factor), example) if is_list else grid.split(":")
+        parts = [part.strip().lower() for part in parts]
         scale = parts[3:] in ([], ["log"], ["linear"])
         if not (len(parts) >= 2 if is_list else len(parts) >= 3 and scale):
             raise InputError(
@@ -248,15 +245,12 @@ class Sweep(ChosenStudy):
         checked_ni(self.ni)
         for position, axis in enumerate(self.axes):
             try:
-                ends = axis.values[0], axis.values[-1]
-                for value, problem in product(ends, self.problems):
+                for value, problem in product((axis.values[0], axis.values[-1]), self.problems):
                     axis.apply(value, problem, self.algorithm, self.ni)
             except InputError as error:
                 raise InputError(str(error), f"vary.{position}") from None
-        names = [axis.parameter for axis in self.axes]
-        if len(names) == 2 and (
-            names[0] == names[1] or any(b.startswith(f"{a}-") for a, b in (names, names[::-1]))
-        ):
+        whole_name, *others = sorted(f"{axis.parameter}-" for axis in self.axes)
+        if any(name.startswith(whole_name) for name in others):  # as bw and bw-end do
             raise InputError("These two set the same thing. Vary two different ones.", "vary.1")
         self._check_size()
         for position, axis in enumerate(self.axes):
@@ -272,9 +266,8 @@ class Sweep(ChosenStudy):
         places, cells = np.arange(np.prod(shape)).reshape(shape), self.cells()
         for of_problem in np.moveaxis(places, position + 1, 1):
             for value, alike in zip(axis.spelled_values, of_problem, strict=True):
-                whys = (
-                    axis.factor.why_idle(cells[k].setup, cells[k].problem) for k in np.ravel(alike)
-                )
+                tried = [cells[k] for k in np.ravel(alike)]
+                whys = (axis.factor.why_idle(cell.setup, cell.problem) for cell in tried)
                 if (why := next(whys)) and all(whys):
                     raise InputError(
                         f"{axis.title} {value} cannot act: {why}. Choose other values, or "
@@ -284,10 +277,9 @@ class Sweep(ChosenStudy):
     @property
     def problem_names(self) -> list[str]:
         """They leave out the dimension if it varies."""
-        varies_dim = any(axis.parameter == "dim" for axis in self.axes)
-        return distinct(
-            [p.title.replace(f", {p.dim}-D", "") if varies_dim else p.title for p in self.problems]
-        )
+        if all(axis.parameter != "dim" for axis in self.axes):
+            return distinct([each.title for each in self.problems])
+        return distinct([each.title.replace(f", {each.dim}-D", "") for each in self.problems])
 
     @property
     def axes(self) -> list[Axis]:

@@ -121,7 +121,8 @@ class SweepReport(Report):
                 "convergence": Figure("Convergence", _family, CURVES),
             }
         figures = {"heatmap": Figure("Heatmap of the median", heatmap, SCALES)}
-        success = Figure("Heatmap of the success rate", partial(heatmap, success_rate=True))
+        rates = partial(heatmap, success_rate=True)
+        success = Figure("Heatmap of the success rate", rates, needs_target=True)
         return figures | ({"success": success} if study.has_target() else {})
 
     def _settings_in_words(self) -> str:
@@ -283,9 +284,8 @@ class SweepReport(Report):
         fresh = study.seeds.stop if study.seeds.stop + runs <= limits.SEED else study.seed - runs
         settings = {"problems": problems, "setups": [best, rival], "target": study.target}
         evaluations = max(cell.evaluations, rival.first_evaluations + 1)
-        return validate(
-            Comparison, settings | {"evaluations": evaluations, "runs": runs, "seed": fresh}
-        )
+        settings |= {"evaluations": evaluations, "runs": runs, "seed": fresh}
+        return validate(Comparison, settings)
 
 
 class SweepMeans(MeansTable):
