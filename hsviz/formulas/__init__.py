@@ -14,7 +14,7 @@ from hsviz.core.variables import DEFAULT, name_in
 from hsviz.errors import InputError, blame, checked_name, flag, number, whole
 from hsviz.formulas.bounds import completed
 from hsviz.formulas.evaluate import Comparison, Constraints, Objective
-from hsviz.formulas.reading import LOST_POWER, Reading, read
+from hsviz.formulas.reading import Reading, read
 from hsviz.formulas.source import Source, language_of
 from hsviz.formulas.statements import lay_out
 from hsviz.formulas.typeset import typeset_objective, typeset_relations
@@ -103,10 +103,7 @@ def _dimension(reading: Reading, bounds: Any, dim: int | None) -> int:
     with blame("dim"):
         dim = whole(dim, "The dimension", 1, limits.DIMENSION)
         if dim < reading.needed:
-            lost = LOST_POWER if reading.needed > max(10, 5 * dim) else ""
-            raise InputError(
-                f"The formula needs {reading.needed} variables, but there are {dim}.{lost}"
-            )
+            raise InputError(f"The formula needs {reading.needed} variables, but there are {dim}.")
     return dim
 
 
@@ -115,19 +112,15 @@ def _check_dimension(reading: Reading, used: Bools) -> None:
     dim, at = len(used), reading.at
     if reading.stated_n not in (None, dim):
         raise at.refuse(f"The formula sets n = {reading.stated_n:g}, not {dim}. Make them agree.")
-    if reading.any_dimension or reading.is_code or "dim" in reading.defined:
+    if reading.may_skip_variables:
         return
-    first = int(used.argmin())
-    name = f"x{first if reading.counts_from_zero else first + 1}"
+    keep = f"To keep unused variables, start with dim = {dim};"
     if reading.letters and dim > max(reading.needed, 2 * used.sum()):
-        advice = f"This uses {used.sum()} of {dim} variables. For all, write sum(x_i^2)."
-    elif reading.letters or used.all() or not used[first:].any():
-        return
-    elif name in reading.defined:
-        advice = f"{name} is defined, so it is no variable. List the others, as in f(a, b) = …."
-    else:
-        advice = f"This skips {name}. For powers, write x^3 and x1^2, not x3 and x12."
-    raise at.refuse(f"{advice} To keep unused variables, start with dim = {dim};")
+        raise at.refuse(f"Most variables go unused. For all {dim}, write sum(x_i^2). {keep}")
+    first = int(used.argmin())
+    if not reading.letters and not used.all() and used[first:].any():
+        name = f"x{first if reading.counts_from_zero else first + 1}"
+        raise at.refuse(f"This skips {name}. For powers, write x1^2 and x^3, not x12 or x3. {keep}")
 
 
 def _check_named_bounds(bounds: list[Any], labels: Sequence[str], from_zero: list[str]) -> None:

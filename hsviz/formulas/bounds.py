@@ -54,7 +54,7 @@ def completed(
     for j, variable in enumerate(given):
         if variable:
             low[j], high[j] = variable.low, variable.high
-    linear = [each for each in comparisons if each.is_linear][:_MOST_ROWS]
+    linear = [each for each in comparisons if all(map(tree.is_linear, each.sides))][:_MOST_ROWS]
     rows = [coefficients(each, dim) for each in linear]
     rows += [-row for row, each in zip(rows, linear, strict=True) if each.is_equality]
     table = np.reshape(rows, (-1, dim + 1))

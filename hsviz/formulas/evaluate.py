@@ -27,7 +27,7 @@ Terms = dict[Index, Floats]
 _OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
 # No formula may cost more for each variable than the longest one without nested sums could.
 STEPS_PER_VARIABLE = 5 * limits.FORMULA_LENGTH // 2
-_CELLS = 1_000_000  # of one array, when sums have more terms than there are variables
+_MOST_ENTRIES = 1_000_000  # of one array, when sums have more terms than there are variables
 
 
 def value(part: Part, x: Floats) -> Floats:
@@ -50,7 +50,9 @@ class Compiler:
         part = self._part(node, {})
         if not callable(part) or self._widest <= self._dim:
             return part
-        return _in_blocks(part, max(1, _CELLS // self._widest))
+        # A few points at a time, which limits the memory that wide sums take.
+        rows = max(1, _MOST_ENTRIES // self._widest)
+        return lambda x: np.vstack([part(x[k : k + rows]) for k in range(0, len(x) or 1, rows)])
 
     def _spend(self, steps: float) -> None:
         self._steps += steps
@@ -93,21 +95,13 @@ class Compiler:
         if callable(part):
             raise at.refuse("An index or a sum's limit cannot depend on a variable.")
         if (part % 1).any():
-            raise at.refuse(
-                f"An index or a sum's limit is not a whole number with {self._dim} variables. "
-                "Change the dimension, or use floor(…)."
-            )
+            raise at.refuse(f"With {self._dim} variables, this is no whole number. Use floor(…).")
         return part.ravel()
 
     def _places(self, node: tree.Coordinate | tree.Pick, terms: Terms, size: int) -> Ints:
         positions = self._whole_numbers(node.position, terms, node.at)
         for outside in positions[(positions < 1) | (positions > size)][:1]:
-            is_list = isinstance(node, tree.Pick)
-            raise node.at.refuse(
-                f"This reaches entry {outside:g}, but "
-                + (f"the list has {size}. " if is_list else "the variables run from x1 to x_n. ")
-                + "Change the index or the sum's limits."
-            )
+            raise node.at.refuse(f"This reaches entry {outside:g} of {size}. Change the index.")
         return positions.astype(np.intp) - 1
 
     def _coordinate(self, node: tree.Coordinate, terms: Terms) -> Part:
@@ -221,17 +215,6 @@ def _gatherer(name: str, counts: Ints, running: bool) -> Callable[[Floats], Floa
     return gather
 
 
-def _in_blocks(function: Callable[[Floats], Floats], rows: int) -> Callable[[Floats], Floats]:
-    """Make `function` work on `rows` points at a time, which limits the memory that it takes."""
-
-    def blockwise(x: Floats) -> Floats:
-        if len(x) <= rows:
-            return function(x)
-        return np.concatenate([function(x[k : k + rows]) for k in range(0, len(x), rows)])
-
-    return blockwise
-
-
 _TOUCHING = 1e-12  # the violation of a strict inequality whose sides are equal
 
 
@@ -250,10 +233,6 @@ class Comparison:
     def is_equality(self) -> bool:
         return self.relation == "="
 
-    @property
-    def is_linear(self) -> bool:
-        return all(map(tree.is_linear, self.sides))
-
     def __call__(self, x: Floats) -> Floats:
         gap = excess(value(self.lesser, x), value(self.greater, x))
         return gap if "=" in self.relation else np.where(gap == 0, _TOUCHING, gap)
@@ -261,13 +240,9 @@ class Comparison:
 
 class Objective:
     def __init__(self, reading: Reading, dim: int) -> None:
-        for pair in reading.same_lengths:
-            left, right = (Compiler(dim, pair.at).whole(node) for node in (pair.left, pair.right))
-            if left != right:
-                raise pair.at.refuse(
-                    f"With {dim} variables, these vectors differ in length. Change the dimension, "
-                    "or the list."
-                )
+        for left, right, at in reading.same_lengths:
+            if Compiler(dim, at).whole(left) != Compiler(dim, at).whole(right):
+                raise at.refuse(f"With {dim} variables, these vectors differ in length.")
         compiler = Compiler(dim, reading.at)
         self._part, self.used = compiler.whole(reading.objective), compiler.used
         if not self.used.any():

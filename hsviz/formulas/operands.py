@@ -4,28 +4,15 @@ import re
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from hsviz.formulas import sums, tree
+from hsviz.formulas import sums, tree, vectors
 from hsviz.formulas.source import LOAD, Place
 from hsviz.formulas.tokens import BRACKETS, DECIMALS, Token
-from hsviz.formulas.tree import FUNCTIONS, OF_TWO, ONE, Index, Node, add, constant
-from hsviz.formulas.vectors import (
-    POSITION,
-    ROW,
-    Value,
-    Vector,
-    as_vector,
-    checked,
-    counting,
-    reduced,
-    scalar,
-    substitute,
-    transposed,
-)
+from hsviz.formulas.tree import FUNCTIONS, OF_TWO, ONE, TWO, ZERO, Index, Node, add, constant
+from hsviz.formulas.vectors import POSITION, Value, Vector, as_vector, counting, reduced, scalar
 
 if TYPE_CHECKING:
     from hsviz.formulas.parser import Parser
 
-_TWO, _HALF = tree.Number("2"), tree.Number("0.5")
 _ARGUMENTS = {
     **dict.fromkeys((*OF_TWO, "pow", "dot", "item"), (2,)),
     **dict.fromkeys(("range", "arange", "seq"), (1, 2, 3)),
@@ -34,18 +21,21 @@ _ARGUMENTS = {
 
 
 def call(parser: "Parser", token: Token) -> Value:
+    """Read what follows the name of a function."""
     name = token.text
-    if sums.is_sum(parser, name):
-        return sums.read(parser, token)
+    if name in ("sum", "prod") and parser.ahead.kind in BRACKETS:
+        return sums.called(parser, token)
+    if name in ("sum", "prod", "Σ", "Π") or (name in ("min", "max") and parser.ahead.kind == "_"):
+        return sums.written(parser, token)
     if name in ("frac", "radical"):
         return _two_groups(parser, token)
     if name == "ln" and parser.accept("_"):
-        base = elementwise(parser, "ln", [parser.atom()], token)
-        return parser.context.algebra.chain(call(parser, token), [("/", base)], token.place)
+        base = parser.algebra.call("ln", [parser.atom()], token.place)
+        return parser.algebra.chain(call(parser, token), [("/", base)], token.place)
     if parser.ahead.kind == "^" and name in FUNCTIONS:
         return _raised_function(parser, token)
     if parser.ahead.kind not in BRACKETS:
-        return elementwise(parser, name, [_bare_argument(parser, token)], token)
+        return parser.algebra.call(name, [_bare_argument(parser, token)], token.place)
     opener = parser.take()
     if generated := sums.generated(parser, opener):
         return _applied(parser, token, [sums.terms_of(generated)])
@@ -55,10 +45,6 @@ def call(parser: "Parser", token: Token) -> Value:
         raise parser.refuse(advice, tight_comma)
     if name not in ("min", "max", "zip") and len(arguments) not in _ARGUMENTS.get(name, (1,)):
         advice = f"{name} takes {'two values' if name in _ARGUMENTS else 'one value'}."
-        if name == "ln":
-            advice += " For the base b, write ln(x)/ln(b)."
-        if name == "arctan":
-            advice += " For the angle of the point (x, y), write arctan2(y, x)."
         raise parser.refuse(DECIMALS if tight_comma else advice, tight_comma or token)
     if opener.kind == "{" and parser.ahead.kind == "^" and name != "sqrt":
         advice = f"{name}{{x}}^2 has two readings. Write {name}(x)^2 or {name}(x^2)."
@@ -70,37 +56,28 @@ def method(parser: "Parser", value: Value) -> Value:
     """Read a NumPy method, such as (x**2).sum() or x.dot(x)."""
     token, opener = parser.take(), parser.take()
     if token.text == "dot":
-        return parser.context.algebra.dot(value, parser.listed(opener)[0][0], token.place)
+        return parser.algebra.dot(value, parser.listed(opener)[0][0], token.place)
     parser.expect(")", f"Write {token.text}() with nothing in its brackets.")
     return _of_vector(parser, token.text, as_vector(value, token.place), token.place)
 
 
-def elementwise(parser: "Parser", name: str, values: list[Value], token: Token) -> Value:
-    at = token.place
-    return parser.context.algebra.each(lambda *nodes: tree.Call(name, nodes, at), values, at)
-
-
-def power(parser: "Parser", base: Value, exponent: Value, at: Place) -> Value:
-    return parser.context.algebra.each(lambda b, e: tree.Power(b, e, at), [base, exponent], at)
-
-
 def _applied(parser: "Parser", token: Token, values: list[Value]) -> Value:
-    name, at, first = token.text, token.place, values[0]
+    algebra, name, at, first = parser.algebra, token.text, token.place, values[0]
     if name in ("min", "max"):
         return _least_or_greatest(parser, token, values)
-    if name == "round" and parser.context.language == "matlab":  # a half goes away from zero
-        algebra, size = parser.context.algebra, elementwise(parser, "abs", values, token)
-        size = elementwise(parser, "floor", [algebra.chain(size, [("+", _HALF)], at)], token)
-        return algebra.chain(elementwise(parser, "sign", values, token), [("*", size)], at)
+    if name == "round" and parser.language == "matlab":  # a half goes away from zero
+        size = algebra.chain(algebra.call("abs", values, at), [("+", tree.Number("0.5"))], at)
+        sign = algebra.call("sign", values, at)
+        return algebra.chain(sign, [("*", algebra.call("floor", [size], at))], at)
     if name in FUNCTIONS:
-        return elementwise(parser, name, values, token)
+        return algebra.call(name, values, at)
     match name:
         case "array":
             return replace(first, list_at=None) if isinstance(first, Vector) else first
         case "pow" | "square":
-            return power(parser, first, values[1] if name == "pow" else _TWO, at)
+            return algebra.power(first, values[1] if name == "pow" else TWO, at)
         case "dot":
-            return parser.context.algebra.dot(first, values[1], at)
+            return algebra.dot(first, values[1], at)
         case "norm":
             return norm(parser, values, token)
         case "item":
@@ -113,14 +90,12 @@ def _applied(parser: "Parser", token: Token, values: list[Value]) -> Value:
 
 
 def _least_or_greatest(parser: "Parser", token: Token, values: list[Value]) -> Value:
-    name, at, first, language = token.text, token.place, values[0], parser.context.language
+    name, at, first, language = token.text, token.place, values[0], parser.language
     is_short = token.typed in ("min", "max", "amin", "amax")
     if token.is_from_numpy and len(values) > (1 if is_short else 2):  # the rest are no values
         axis = constant(scalar(values[1], at)) if isinstance(first, Vector) else None
         if not is_short or len(values) > 2 or axis not in (-1, 0, 1):
-            raise at.refuse(
-                f"np.{name} takes one array. For two values, write np.{name}imum(a, b)."
-            )
+            raise at.refuse(f"np.{name} takes one array. For two, write np.{name}imum(a, b).")
         values = [first]
     if len(values) == 1:
         if not isinstance(first, Vector):
@@ -130,7 +105,7 @@ def _least_or_greatest(parser: "Parser", token: Token, values: list[Value]) -> V
         values = [reduced(name, v, at) if isinstance(v, Vector) else v for v in values]
     elif is_short and all(isinstance(v, Vector) and v.list_at for v in values):
         raise at.refuse(f"In Python this picks one of the lists. Write {name}imum(a, b).")
-    return elementwise(parser, name, values, token)
+    return parser.algebra.call(name, values, token.place)
 
 
 def _of_vector(parser: "Parser", name: str, vector: Vector, at: Place) -> Value:
@@ -139,7 +114,7 @@ def _of_vector(parser: "Parser", name: str, vector: Vector, at: Place) -> Value:
             size = re.match(r"size\(\w+, *([12])", at.text[at.at :])
             if size and vector.is_column == (size[1] == "2"):  # across a row or a column
                 return ONE
-            if parser.context.algebra.is_ordered(tree.Number("0"), vector.length, at) is False:
+            if parser.algebra.is_ordered(ZERO, vector.length, at) is False:
                 raise at.refuse("This range ends before it starts. Swap its ends.")
             return vector.length
         case "seq_along":
@@ -157,9 +132,9 @@ def _of_vector(parser: "Parser", name: str, vector: Vector, at: Place) -> Value:
 
 def range_in_r(parser: "Parser", first: Node, last: Node, at: Place) -> Vector:
     """Make R's first:last, which is never empty: it runs downwards if it has to."""
-    if parser.context.algebra.is_ordered(first, last, at) is not False:
+    if parser.algebra.is_ordered(first, last, at) is not False:
         return counting(first, last, ONE, at)
-    if not parser.context.algebra.is_ordered(last, first, at):
+    if not parser.algebra.is_ordered(last, first, at):
         raise at.refuse("In R, this range runs up in some rounds and down in others.")
     return counting(first, last, tree.Negative(ONE, at), at)
 
@@ -175,24 +150,23 @@ def _range(parser: "Parser", name: str, ends: list[Node], at: Place) -> Vector:
     if not size or any((constant(node) or 0) % 1 for node in ends):
         raise at.refuse(f"Give {name} whole numbers, as in 0.1*{name}(10), and a step besides 0.")
     last = add(ends[:2][-1], -1 if size > 0 else 1, at)
-    return counting(ends[0] if ends[1:] else tree.Number("0"), last, step, at)
+    return counting(ends[0] if ends[1:] else ZERO, last, step, at)
 
 
 def norm(parser: "Parser", values: list[Value], token: Token) -> Value:
     at, vector = token.place, values[0]
     if not isinstance(vector, Vector):
-        return elementwise(parser, "abs", [vector], token)
-    order = scalar(values[1], at) if values[1:] else _TWO
-    sizes = as_vector(elementwise(parser, "abs", [vector], token), at)
+        return parser.algebra.call("abs", [vector], token.place)
+    order = scalar(values[1], at) if values[1:] else TWO
     if (constant(order) or 0) <= 0:
         raise at.refuse("A norm's order is a positive number. Or write max(abs(x)).")
+    sizes = vector if constant(order) == 2 else parser.algebra.call("abs", [vector], at)
     if constant(order) == 1:
         return reduced("sum", sizes, at)
+    total = reduced("sum", parser.algebra.power(sizes, order, at), at)
     if constant(order) == 2:
-        squares = as_vector(power(parser, vector, _TWO, at), at)
-        return tree.Call("sqrt", (reduced("sum", squares, at),), at)
-    powers = as_vector(power(parser, sizes, order, at), at)
-    return tree.Call("nthroot", (reduced("sum", powers, at), order), at)
+        return tree.Call("sqrt", (total,), at)
+    return tree.Call("nthroot", (total, order), at)
 
 
 def _two_groups(parser: "Parser", token: Token) -> Value:
@@ -205,28 +179,24 @@ def _two_groups(parser: "Parser", token: Token) -> Value:
             groups.append(parser.atom())
     first, second = groups
     if token.text == "frac":
-        return parser.context.algebra.chain(first, [("/", second)], token.place)
+        return parser.algebra.chain(first, [("/", second)], token.place)
     if constant(scalar(first, token.place)) == 3:
-        return elementwise(parser, "cbrt", [second], token)
-    return elementwise(parser, "nthroot", [second, first], token)
+        return parser.algebra.call("cbrt", [second], token.place)
+    return parser.algebra.call("nthroot", [second, first], token.place)
 
 
 def _raised_function(parser: "Parser", token: Token) -> Value:
     """Read a power that stands on a function's name, as in sin^2(x)."""
     name, sign = token.text, parser.take()
-    inverse = f"{name}^-1 has two readings. Write arc{name}(x) or 1/{name}(x)."
-    if parser.ahead.kind == "-":
-        raise parser.refuse(inverse, sign)
     with parser.deeper():
-        exponent = parser.atom()
-        if constant(scalar(exponent, sign.place)) == -1:
-            raise parser.refuse(inverse, sign)
+        exponent = None if parser.ahead.kind == "-" else parser.atom()
+        if not exponent or constant(scalar(exponent, sign.place)) == -1:
+            advice = f"{name}^-1 has two readings. Write arc{name}(x) or 1/{name}(x)."
+            raise parser.refuse(advice, sign)
         value = call(parser, token)
     if parser.ahead.kind == "^":
-        raise parser.refuse(
-            f"{name}^2(x)^2 has two readings. Write {name}((x)^2)^2 or {name}(x)^4."
-        )
-    return power(parser, value, exponent, sign.place)
+        raise parser.refuse(f"This has two readings. Write {name}(x^2)^2 or {name}(x)^4.")
+    return parser.algebra.power(value, exponent, sign.place)
 
 
 def _bare_argument(parser: "Parser", token: Token) -> Value:
@@ -244,19 +214,14 @@ def _bare_argument(parser: "Parser", token: Token) -> Value:
     while parser.starts_operand():
         if parser.ahead.kind == "function" and parser.ahead.text not in ("sqrt", "frac"):
             break
-        is_name = parser.ahead.kind == "name"
-        if name == "sqrt" or parser.ahead.kind == "number" or (varies() and not is_name):
-            raise parser.refuse(two_readings, token)
-        if varies() and " " in parser.ahead.gap:  # sin x y
+        is_close_name = parser.ahead.kind == "name" and " " not in parser.ahead.gap  # sin xy
+        if name == "sqrt" or parser.ahead.kind == "number" or (varies() and not is_close_name):
             raise parser.refuse(two_readings, token)
         factors.append(parser.signed())
     if name != "sqrt" and (parser.ahead.kind == "/" or (parser.ahead.kind == "*" and not varies())):
         raise parser.refuse(two_readings, token)
     rest = [("*", factor) for factor in factors[1:]]
-    return parser.context.algebra.chain(factors[0], rest, token.place)
-
-
-_ZERO = tree.Number("0")
+    return parser.algebra.chain(factors[0], rest, token.place)
 
 
 def with_indices(parser: "Parser", value: Value) -> Value:
@@ -264,7 +229,7 @@ def with_indices(parser: "Parser", value: Value) -> Value:
         token = parser.ahead
         is_index = token.kind == "[" or (token.kind, parser.behind.kind) == ("(", "name")
         if parser.accept("'"):
-            value = transposed(value, token.place)
+            value = vectors.transposed(value, token.place)
         elif parser.accept("."):
             value = method(parser, value)
         elif parser.accept("_"):
@@ -276,7 +241,7 @@ def with_indices(parser: "Parser", value: Value) -> Value:
             value = _bracketed(parser, value, parser.take())
         else:
             return value
-        checked(value, token.place)
+        vectors.checked(value, token.place)
 
 
 def _bracketed(parser: "Parser", vector: Vector, opener: Token) -> Value:
@@ -291,20 +256,15 @@ def _bracketed(parser: "Parser", vector: Vector, opener: Token) -> Value:
             positions.append(_positions(parser, vector.length, opener))
         elif vector.rows and opener.kind == "(":
             raise at.refuse("Give this matrix a row and a column, as in D(2, 1).")
-        if parser.ahead.kind == ",":
-            raise parser.refuse("This is one index too many. Remove it.")
     taken = _taken(vector, positions, at)
     return replace(taken, list_at=vector.list_at) if isinstance(taken, Vector) else taken
 
 
 def _positions(parser: "Parser", length: Node, opener: Token) -> Value:
     """Read the index along one direction. Return the positions that it takes, counted from 1."""
-    at, language = opener.place, parser.context.language
-    ends = (",", ")", "]")
-    if parser.ahead.kind in ends[1:] and parser.behind.kind == ",":  # R's D[1, ]
-        return Vector(POSITION, length)
-    if parser.ahead.kind == ":" and parser.peek(1).kind in ends:
-        parser.take()
+    at, language = opener.place, parser.language
+    is_blank = parser.ahead.kind in (")", "]") and parser.behind.kind == ","  # R's D[1, ]
+    if is_blank or (parser.peek(1).kind in (",", ")", "]") and parser.accept(":")):
         return Vector(POSITION, length)
     with parser.within(parser.scope.binding({"end": length})):
         if opener.kind == "[" and language == "python":
@@ -317,10 +277,7 @@ def _positions(parser: "Parser", length: Node, opener: Token) -> Value:
     if language == "r" and isinstance(which, Vector) and constant(which.at(ONE)) == 0:
         which = Vector(which.at(add(POSITION, 1, at)), add(which.length, -1, at))  # R skips a 0
     if opener.kind == "[" and isinstance(which, Vector) and not language and "^" not in at.text:
-        raise at.refuse(
-            "x[1:3] has two readings, as Python counts from 0 and R from 1. Write x(1:3) to count "
-            "from 1, or start with lambda x: for Python."
-        )
+        raise at.refuse("x[1:3] has two readings. Write x(1:3), or start with lambda x: in Python.")
     return _counted(parser, which, length, opener)
 
 
@@ -332,17 +289,11 @@ def _counted(parser: "Parser", which: Value, length: Node, opener: Token) -> Val
     if position.varies:
         raise at.refuse("An index cannot depend on a variable. For a product, write * before it.")
     if first == 0 and any(index.name == sums.IMPLIED for index in position.free):
-        raise at.refuse(
-            "An index 0 leaves open where this sum starts. Count from x1, or give the sum's "
-            "limits, as in sum(x_i for i in 0:n-1). For a constant x0, start with x0 = 1;"
-        )
+        raise at.refuse("With an index 0, give this sum's limits, as in sum(x_i for i in 0:n-1).")
     position = add(position, 1 - first, at)
     known = constant(position)
     if known is not None and (known < 1 or known % 1 or known > (constant(length) or known)):
-        raise at.refuse(
-            f"There is no entry number {known + first - 1:g}. They count from {first} in whole "
-            "numbers. For a product, write * before the bracket."
-        )
+        raise at.refuse(f"There is no entry {known + first - 1:g}. For a product, write * first.")
     return Vector(position, which.length, which.rows) if isinstance(which, Vector) else position
 
 
@@ -355,14 +306,14 @@ def _taken(vector: Vector, positions: list[Value], at: Place) -> Value:
         raise at.refuse("Take one row or one column of a matrix at a time.")
     *row, column = (each.entry if isinstance(each, Vector) else each for each in positions)
     held = Index("held")
-    entry = substitute(vector.at(held), ROW, row[0]) if row else vector.at(held)
-    entry = substitute(entry, held, column)
+    entry = vectors.substitute(vector.at(held), vectors.ROW, row[0]) if row else vector.at(held)
+    entry = vectors.substitute(entry, held, column)
     return Vector(entry, lengths[0]) if lengths else entry
 
 
 def _python_positions(parser: "Parser", length: Node, at: Place) -> Value:
     """Python counts from 0, from the end if the index is negative, and cuts a slice to fit."""
-    is_ordered = parser.context.algebra.is_ordered
+    is_ordered = parser.algebra.is_ordered
 
     def bound() -> Node | None:
         if parser.ahead.kind in (":", "]", ","):
@@ -370,11 +321,11 @@ def _python_positions(parser: "Parser", length: Node, at: Place) -> Value:
         is_negated, node = parser.ahead.kind == "-", parser.terms()
         if isinstance(node, Vector):
             raise at.refuse("Take one entry, or a slice such as x[1:3].")
-        is_from_start = is_ordered(_ZERO, node, at)
+        is_from_start = is_ordered(ZERO, node, at)
         if is_from_start or (is_from_start is None and not is_negated):
             return node
         from_end = add(length, node, at)
-        if False in (is_ordered(node, tree.Negative(ONE, at), at), is_ordered(_ZERO, from_end, at)):
+        if False in (is_ordered(node, tree.Negative(ONE, at), at), is_ordered(ZERO, from_end, at)):
             raise at.refuse("This index wraps around the vector's start. Keep it within.")
         return from_end
 
@@ -390,21 +341,18 @@ def _python_positions(parser: "Parser", length: Node, at: Place) -> Value:
         return counting(length, ONE, step, at)
     if stop and is_ordered(stop, length, at) is False:
         raise at.refuse("This slice reaches past the vector's end. Shorten it.")
-    positions = counting(start or _ZERO, add(stop or length, -1, at), step, at)
+    positions = counting(start or ZERO, add(stop or length, -1, at), step, at)
     return _counted(parser, positions, length, Token("[", "[", at))
 
 
 def _without(parser: "Parser", negative: Node, length: Node, at: Place) -> Vector:
     """Read R's x[-1] and x[-n], which leave an entry out."""
-    if parser.context.language == "r":
+    if parser.language == "r":
         if constant(negative) == -1:
-            return counting(tree.Number("2"), length, ONE, at)
+            return counting(TWO, length, ONE, at)
         if constant(add(length, negative, at)) == 0:
             return counting(ONE, add(length, -1, at), ONE, at)
-    raise at.refuse(
-        "x[-1] has two readings. Write x_n for the last variable, or x(2:end) for all but "
-        f"the first. {LOAD}"
-    )
+    raise at.refuse(f"x[-1] has two readings. Write x_n for the last, or x(2:end). {LOAD}")
 
 
 def check_product(parser: "Parser", left: Value) -> None:
@@ -419,7 +367,4 @@ def check_product(parser: "Parser", left: Value) -> None:
     if behind.kind in ("name", ")") if isinstance(left, Vector) else is_variable and left.varies:
         counters = {"i", "j", "n"} - set(parser.context.letters)
         if all(t.kind in "+-:" or t.text.isdigit() or t.text in counters for t in inside):
-            raise parser.refuse(
-                "x(1) has two readings. Write x1, x_{i+1} or x_n for one of several variables, "
-                "or * before the bracket for a product."
-            )
+            raise parser.refuse("x(1) has two readings. Write x1, or * before the bracket.")

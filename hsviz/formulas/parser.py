@@ -5,24 +5,15 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from hsviz import limits
 from hsviz.errors import InputError, quoted
-from hsviz.formulas import operands, sums, tree
-from hsviz.formulas.source import CLOSERS, OPENERS, Language
-from hsviz.formulas.tokens import DECIMALS, Token, name_advice
+from hsviz.formulas import operands, sums, tree, vectors
+from hsviz.formulas.source import CLOSERS, CODE, OPENERS, Language, nesting
+from hsviz.formulas.tokens import DECIMALS, UNKNOWN_NAME, Token
 from hsviz.formulas.tree import constant
-from hsviz.formulas.vectors import (
-    NO_JOINING,
-    POSITION,
-    TOO_LARGE,
-    Algebra,
-    Value,
-    Vector,
-    checked,
-    counting,
-    scalar,
-)
+from hsviz.formulas.vectors import POSITION, Algebra, Value, Vector, checked, scalar
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +32,12 @@ class Context:
 
     language: Language
     letters: list[str]  # the variables that need no index
-    vector: str  # the name for all variables at once, if the text uses one
+    vector: str  # or else the name for all variables at once
     definitions: list[Definition]
     first_index: dict[str, int]  # the number of the first entry, after each of _ ( [
     algebra: Algebra = field(default_factory=Algebra)
     used: set[Definition] = field(default_factory=set)
-    style: str = ""  # "letter" or "indexed", once a variable has been seen
+    has_letters: bool = False  # once it has used one of `letters`
     has_entry_zero: bool = False  # once it has used an index that counts from 0
 
     def definition(self, name: str, line: int | None) -> Definition | None:
@@ -85,6 +76,7 @@ _TYPED = str.maketrans("⟦⟧⟪⟫", "||‖‖")
 class Cursor:
     def __init__(self, context: Context, tokens: list[Token], scope: Scope) -> None:
         self.context, self.tokens, self.scope = context, tokens, scope
+        self.language, self.algebra = context.language, context.algebra
         self.next = 0
         self.bar = ""  # the bar that would close the innermost bracket, if it is one
         self._depth = self._taken = 0
@@ -103,7 +95,7 @@ class Cursor:
     def take(self) -> Token:
         self._taken += 1
         if self._taken > limits.FORMULA_PARTS:
-            raise self.refuse(TOO_LARGE)
+            raise self.refuse(vectors.TOO_LARGE)
         token = self.ahead
         self.next = min(self.next + 1, len(self.tokens) - 1)
         return token
@@ -124,14 +116,11 @@ class Cursor:
         depth = 0
         for steps in range(start, len(self.tokens) - self.next):
             token = self.peek(steps)
-            if token.kind in tuple(CLOSERS):
-                depth -= 1
+            outside, depth = depth, depth + nesting(token.kind)
             if depth < 0:
                 return
-            if depth == 0:
+            if 0 in (outside, depth):
                 yield steps, token
-            if token.kind in tuple(OPENERS):
-                depth += 1
 
     @contextmanager
     def deeper(self) -> Iterator[None]:
@@ -163,40 +152,31 @@ class Cursor:
         outer, self.bar = self.bar, closer if closer in "|‖" else ""
         yield
         if self.ahead.kind != closer:
-            if self.ahead.kind in ("end", "relation", "=", *CLOSERS):
+            if self.ahead.kind in ("end", *CLOSERS):
                 advice = f"This {opener.text} is never closed. Add {closer}."
-                if self.ahead.kind == "relation":
-                    advice += " A comparison has no value: for (x > 0)*x, write max(x, 0)."
                 raise self.refuse(advice.translate(_TYPED), opener)
             raise self.unexpected()
         self.take()
         self.bar = outer
 
-    def finish(self, comparison_advice: str = "") -> None:
-        if self.ahead.kind in ("relation", "="):
-            raise self.refuse(comparison_advice or "A definition has no comparison. Remove it.")
+    def finish(self) -> None:
         if self.ahead.kind != "end":
             raise self.unexpected()
 
-    def comma_may_be_decimal(self) -> bool:
-        right = self.peek(1)
-        return self.behind.kind == right.kind == "number" and not self.ahead.gap + right.gap
+    def is_at_tight_comma(self) -> bool:
+        """Whether the next token may be a decimal comma, as in 1,5."""
+        kinds = self.behind.kind, self.ahead.kind, self.peek(1).kind
+        return kinds == ("number", ",", "number") and not self.ahead.gap + self.peek(1).gap
 
     def unexpected(self) -> InputError:
-        if self.ahead.kind == ",":
-            if self.comma_may_be_decimal():
-                return self.refuse(DECIMALS)
-            if any(token.kind == "relation" for token in self.tokens[self.next :]):
-                return self.refuse("Give a range as bounds, and any other limit as a constraint.")
-            return self.refuse("A comma belongs only between values, as in min(a, b) or [1, 2].")
+        if self.is_at_tight_comma():
+            return self.refuse(DECIMALS)
         if self.ahead.kind in tuple(CLOSERS):
-            closer = self.ahead.text.translate(_TYPED)
-            return self.refuse(f"This {closer} has no matching opening bracket.")
-        if self.ahead.kind in ("for", "in"):
-            return self.refuse(
-                "Give a range as bounds. To add up terms, write sum(x_i^2 for i in 1:n)."
-            )
-        return self.refuse("This cannot follow what is before it. Add brackets or an operator.")
+            return self.refuse("This has no matching opening bracket.")
+        return self.refuse(
+            "This cannot follow what is before it. Add brackets or an operator. Give a range as "
+            "bounds, and a comparison as a constraint."
+        )
 
 
 _OPERAND_STARTS = {"number", "name", "constant", "function", *CLOSER_OF}
@@ -214,7 +194,7 @@ class Parser(Cursor):
         if len(parts) == 1:
             return parts[0]
         first, *step, last = (scalar(part, at) for part in parts)
-        return counting(first, last, step[0] if step else tree.ONE, at)
+        return vectors.counting(first, last, step[0] if step else tree.ONE, at)
 
     def number_or_formula(self) -> tree.Node:
         at = self.ahead.place
@@ -224,11 +204,11 @@ class Parser(Cursor):
         at, first, rest = self.ahead.place, self.factors(), []
         while self.ahead.kind in ("+", "-"):
             rest.append((self.take().kind, self.factors()))
-        return self.context.algebra.chain(first, rest, at)
+        return self.algebra.chain(first, rest, at)
 
     def factors(self, summed: str = "") -> Value:
         """Read a product. Inside a Σ over the index `summed`, stop at the next Σ over it."""
-        algebra, at, first = self.context.algebra, self.ahead.place, self._factor()
+        algebra, at, first = self.algebra, self.ahead.place, self._factor()
         rest: list[tuple[str, Value]] = []
         last_vector = first if isinstance(first, Vector) else None
         while not (summed and sums.starts_again(self, summed)):
@@ -251,23 +231,18 @@ class Parser(Cursor):
     def _factor(self) -> Value:
         """In R a range is one factor, so 1:n-1 is (1:n) - 1, and 5:1 runs downwards."""
         at, first = self.ahead.place, self.signed()
-        if self.context.language != "r" or not self.accept(":"):
+        if self.language != "r" or not self.accept(":"):
             return first
         return operands.range_in_r(self, scalar(first, at), scalar(self.signed(), at), at)
 
     def _is_matrix_product(self, left: Vector | None, sign: Token, right: Value) -> bool:
         """Whether * means a matrix product, as in x'*x and A*x. In Python and R it never does."""
-        language = self.context.language
-        if not left or not isinstance(right, Vector) or language in ("python", "r"):
+        if not left or not isinstance(right, Vector) or self.language in ("python", "r"):
             return False
         if sign.kind == "*" and (left.rows or right.rows or left.transposed != right.transposed):
             return True
-        if language == "matlab" and sign.typed in ("*", "/"):
-            raise self.refuse(
-                f"In MATLAB, {sign.typed} between vectors is a matrix operation. Write "
-                f".{sign.typed} to work entry by entry, or dot(a, b).",
-                sign,
-            )
+        if self.language == "matlab" and sign.typed in ("*", "/"):
+            raise self.refuse("In MATLAB, this is a matrix operation. Write .* or ./ here.", sign)
         return False
 
     def starts_operand(self) -> bool:
@@ -292,16 +267,9 @@ class Parser(Cursor):
                 raise self.refuse("e^2x has two readings. Write e^(2x) or e^2*x.")
         joined = behind.text + ahead.gap + ahead.text
         if behind.kind == ahead.kind == "name" and joined in ("xx", "yy", "zz"):
-            raise self.refuse(
-                f"{joined} has two readings. Write {ahead.text}^2 for a product, "
-                f"or {ahead.text} if it is one name."
-            )
-        is_code = self.context.language in ("python", "matlab", "r")
-        if is_code and re.fullmatch(r"[\d.]+[ij]|0x", joined):
-            raise self.refuse(
-                f"In code, {joined} starts a complex or a hexadecimal number. "
-                f"For a product, write {behind.text}*{ahead.text}."
-            )
+            raise self.refuse(f"{joined} has two readings. Write {ahead.text}^2 or {ahead.text}.")
+        if self.language in CODE and re.fullmatch(r"[\d.]+[ij]|0x", joined):
+            raise self.refuse("In code, this is a complex or a hexadecimal number. Write * here.")
         if "|" in (behind.kind, ahead.kind):
             self._check_bars()
 
@@ -319,16 +287,14 @@ class Parser(Cursor):
             sign, value = self.take(), self.signed()
             if sign.kind == "+":
                 return value
-            return self.context.algebra.each(
-                lambda inner: tree.Negative(inner, sign.place), [value], sign.place
-            )
+            return self.algebra.each(partial(tree.Negative, at=sign.place), [value], sign.place)
 
     def raised(self, base: Value) -> Value:
         if self.ahead.kind != "^":
             return base
-        sign, language = self.take(), self.context.language
+        sign, language = self.take(), self.language
         exponent = self.signed()  # so 2^3^2 is 2^(3^2)
-        power = operands.power(self, base, exponent, sign.place)
+        power = self.algebra.power(base, exponent, sign.place)
         if not sign.place.text.startswith(("^", ".^"), sign.place.at):
             return power
         inner = _unsigned(exponent)
@@ -348,8 +314,6 @@ class Parser(Cursor):
 
     def atom(self) -> Value:
         if self.ahead.kind not in _OPERAND_STARTS:
-            if self.ahead.kind == ",":
-                raise self.unexpected()
             raise self.refuse("A number, a variable or a bracket is missing here.")
         token = self.take()
         if token.kind == "number":
@@ -367,7 +331,7 @@ class Parser(Cursor):
         with self.bracket(token):
             inner = self.terms()
         if token.kind in _FENCES:
-            return operands.elementwise(self, _FENCES[token.kind], [inner], token)
+            return self.algebra.call(_FENCES[token.kind], [inner], token.place)
         return operands.norm(self, [inner, self.atom()] if self.accept("_") else [inner], token)
 
     def _called(self, token: Token) -> Value:
@@ -378,12 +342,12 @@ class Parser(Cursor):
         if own.parameters:
             return _written_out(self, own, token)
         is_loop = any(each.kind == "for" for _, each in self.rest_of_bracket(1))
-        if self.context.language == "matlab" and own.line < (self.scope.line or 0) and not is_loop:
+        if self.language == "matlab" and own.line < (self.scope.line or 0) and not is_loop:
             raise self.refuse(f"{own.name} is a function too. Rename yours.", token)
         return operands.call(self, token)
 
     def _bracketed(self, opener: Token) -> Value:
-        algebra, at, language = self.context.algebra, opener.place, self.context.language
+        algebra, at, language = self.algebra, opener.place, self.language
         may_be_python = language == "python" or (not language and "\\" not in at.text)
         list_at = at if may_be_python else None
         if generated := sums.generated(self, opener):
@@ -408,7 +372,7 @@ class Parser(Cursor):
             raise self.refuse(DECIMALS, tight_comma)
         is_joined = isinstance(first, Vector) and (first.transposed or not is_written_out)
         if language == "matlab" and is_joined:
-            raise at.refuse(NO_JOINING)
+            raise at.refuse(vectors.NO_JOINING)
         vector = replace(algebra.listed(items, at), transposed=opener.kind == "(", list_at=list_at)
         if language != "matlab" or vector.rows:
             return vector
@@ -416,7 +380,7 @@ class Parser(Cursor):
 
     def _check_spaces(self) -> None:
         """Refuse [a -b] and [a b], which have two entries in MATLAB."""
-        language = self.context.language
+        language = self.language
         is_whole_line = self.next == 1 and self.tokens[-2].kind == "]"
         for steps, token in self.rest_of_bracket():
             before, after = self.peek(steps - 1), self.peek(steps + 1)
@@ -429,18 +393,15 @@ class Parser(Cursor):
                 may_be_list = is_whole_line and not language and before.kind == "name"
                 is_unclear = token.kind in _OPERAND_STARTS and (language == "matlab" or may_be_list)
             if is_unclear:
-                raise self.refuse(
-                    "In square brackets, a space may start a new entry. Add a comma for that, or "
-                    "write a - b or a*b for one entry.",
-                    token,
-                )
+                advice = "Here a space may start a new entry. Add a comma, or write a - b or a*b."
+                raise self.refuse(advice, token)
 
     def listed(self, opener: Token) -> tuple[list[Value], Token | None]:
         """Read the values in a bracket. Also return a comma that may be a decimal comma, if any."""
         with self.bracket(opener):
             items, tight_comma = [self.expression()], None
             while self.ahead.kind == ",":
-                if self.comma_may_be_decimal():
+                if self.is_at_tight_comma():
                     tight_comma = self.ahead
                 self.take()
                 items.append(self.expression())
@@ -452,11 +413,6 @@ def _unsigned(value: Value) -> tree.Node:
     return _unsigned(node.inner) if isinstance(node, tree.Negative) else node
 
 
-_ONE_WAY = (
-    "Name the variables one way throughout: x, y, z, or x1, x2, … and x_i. For a power, write x^2."
-)
-
-
 def _value_of(parser: Parser, token: Token) -> Value:
     """Read a name: an index, a definition, a variable or a constant, in that order."""
     context, scope, name = parser.context, parser.scope, token.text
@@ -465,47 +421,26 @@ def _value_of(parser: Parser, token: Token) -> Value:
     if definition := context.definition(name, scope.line):
         return _written_out(parser, definition, token)
     if name == context.vector:
-        _keep_style(parser, "indexed", token)
         return Vector(tree.Coordinate(POSITION, token.place), tree.N)
     if name in context.letters:
         if parser.ahead.kind == "_":
-            raise parser.refuse(_ONE_WAY, token)
-        _keep_style(parser, "letter", token)
+            raise parser.refuse(vectors.ONE_WAY, token)
+        context.has_letters = True
         position = tree.Number(str(context.letters.index(name) + 1))
         return tree.Coordinate(position, token.place, name)
     if name == "c" and parser.ahead.kind == "(":  # R's c(1, 2, 3)
         items = parser.listed(parser.take())[0]
         if items[1:] and isinstance(items[0], Vector):
-            raise parser.refuse(NO_JOINING, token)
+            raise parser.refuse(vectors.NO_JOINING, token)
         return context.algebra.listed(items, token.place) if items[1:] else items[0]
-    return _constant(parser, token)
-
-
-def _constant(parser: Parser, token: Token) -> Value:
-    name = token.text
     if name in DIMENSIONS:
         return tree.N
     if name in ("pi", "e"):
         return tree.Symbol(name)
     if name in ("i", "j", "k"):
-        raise token.place.refuse(
-            f"{name} has a value only inside sum(…) or prod(…), as in sum(x_{name} for {name} in "
-            "1:n). Give a range for every variable as bounds, or as max(abs(x)) <= 5."
-        )
-    if name == "end":
-        raise parser.refuse("end has a value only in an index, as in x(2:end).", token)
-    own = [parser.context.vector] if parser.context.vector else parser.context.letters
-    if name in ("x", "y", "z") and own and not {"x", "y"} & set(own):
-        advice = f"The formula calls its variables {', '.join(own)}. Write that instead of {name}."
+        advice = f"{name} has a value only inside sum(…) or prod(…). Give a range as bounds."
         raise parser.refuse(advice, token)
-    start = 0 if parser.ahead.kind == "+" else 1  # it may be a loop's total that was never set
-    raise parser.refuse(f"Unknown name {quoted(name)}. {name_advice(name, start)}", token)
-
-
-def _keep_style(parser: Parser, style: str, token: Token) -> None:
-    if parser.context.style not in ("", style):
-        raise parser.refuse(_ONE_WAY, token)
-    parser.context.style = style
+    raise parser.refuse(UNKNOWN_NAME.format(quoted(name)), token)
 
 
 def _written_out(parser: Parser, definition: Definition, token: Token) -> Value:

@@ -17,15 +17,13 @@ from hsviz.formulas.source import (
     Place,
     Source,
     language_of,
+    nesting,
     respelled,
 )
 from hsviz.formulas.statements import (
-    AS_A_COMPARISON,
-    EQUALITY,
     RELATION,
     Layout,
     Statement,
-    advice_on_definition,
     counters_in,
     lay_out,
     rules_in,
@@ -33,9 +31,17 @@ from hsviz.formulas.statements import (
 )
 from hsviz.formulas.tokens import FUNCTION_NAMES, Token, Vocabulary, tokenize
 from hsviz.formulas.tree import Inequality, Node
-from hsviz.formulas.vectors import SameLength, Vector, checked, scalar
+from hsviz.formulas.vectors import SameLength, checked, scalar
 
-LOST_POWER = " If x12 stands for a power, write x1^2."
+_EQUALITY = (
+    "A constraint is a comparison, not a function, as in x1 + x2 - 1 <= 0. Equality constraints "
+    "must be linear, because a random search never hits any other. Solve for one variable: for "
+    "x*y = 1, start the formula with y = 1/x; or else write |x*y - 1| <= 0.01, which is less exact."
+)
+_STRAY_LINE = (
+    "Only one formula can be optimised. Write 'subject to' before a constraint, and start a line "
+    "that continues the formula with + or *."
+)
 # A level of brackets holds terms, factors and a power.
 _TALLEST = 4 * limits.FORMULA_DEPTH + 10
 _XYZ = ["x", "y", "z"]
@@ -63,8 +69,7 @@ class Reading:
     needed: int  # the fewest variables that the text makes sense for
     any_dimension: bool
     stated_n: float | None  # of a line n = 30
-    defined: frozenset[str]  # the names that its lines give a value
-    is_code: bool  # whether a program indexes the variables
+    may_skip_variables: bool  # as in a program, or after a line dim = 4
 
 
 def read(text: str, constraints: Sequence[str]) -> Reading:
@@ -94,7 +99,7 @@ def _parsed(source: Source, layout: Layout, language: Language) -> Reading:
     context, main, header, rules = _tokenized(source, layout, language)
     parser, needs = Parser(context, main.tokens, Scope(main.line)), context.algebra.needs
     objective = _side(parser)
-    parser.finish("An objective has no comparison. Give that as a constraint.")
+    parser.finish()
     inequalities = [_inequality(Parser(context, t, Scope(None)), rule) for rule, t in rules]
     for node in (objective, *(side for rule in inequalities for side in rule.sides)):
         needs.include(node)
@@ -106,32 +111,26 @@ def _parsed(source: Source, layout: Layout, language: Language) -> Reading:
     for each in context.definitions:
         place, is_unused = each.tokens[0].place, each not in context.used
         if place.field == "constraints" and is_unused and each.name not in DIMENSIONS:
-            raise place.refuse(advice_on_definition(each.name))
+            raise place.refuse(_EQUALITY)
+    states_dim = any(each.name == "dim" for each in context.definitions)
     return Reading(
         objective,
         source.places[0],
         tuple(inequalities),
         tuple(context.algebra.same_lengths),
         layout.maximize,
-        tuple(context.letters) if context.style == "letter" else (),
+        tuple(context.letters) if context.has_letters else (),
         context.has_entry_zero,
         needs.fewest,
         needs.any_dimension,
         stated_n,
-        frozenset(each.name.replace("_", "") for each in context.definitions),
-        bool(language and context.vector),
+        needs.any_dimension or bool(language and context.vector) or states_dim,
     )
 
 
 def _side(parser: Parser) -> Node:
     at = parser.ahead.place
-    value = checked(parser.terms(), at)
-    if isinstance(value, Vector) and not value.is_single and parser.scope.line is None:
-        raise at.refuse(
-            "This compares a whole vector. Give a range for every variable as bounds, or write "
-            "max(x) <= 5 and min(x) >= 0. Otherwise name the variables one way throughout."
-        )
-    node = scalar(value, at)
+    node = scalar(checked(parser.terms(), at), at)
     if node.height > _TALLEST:
         raise at.refuse(TOO_DEEP)
     return node
@@ -146,7 +145,7 @@ def _inequality(parser: Parser, rule: Source) -> Inequality:
         sides.append(_side(parser))
     parser.finish()
     if relations and relations[0].text == "=" and not all(map(tree.is_linear, sides)):
-        raise relations[0].place.refuse(EQUALITY)
+        raise relations[0].place.refuse(_EQUALITY)
     if not relations:
         raise parser.refuse("A constraint needs a comparison. Add <= 0, for example.")
     # Side, sign, side, sign, side: each sign is shown with its neighbours.
@@ -175,7 +174,7 @@ def _check_header(header: tuple[str, ...], context: Context, source: Source) -> 
     if needs.fewest > len(header) or is_short:
         raise source.refuse(
             f"The header {quoted(', '.join(header))} names {len(header)}, but the formula has "
-            f"{needs.fewest} variables. Make them agree.{LOST_POWER if needs.fewest > 10 else ''}"
+            f"{needs.fewest} variables. Make them agree. For a power, write x1^2, not x12."
         )
 
 
@@ -204,10 +203,7 @@ def _tokenized(
     line = _objective_line(statements[:main], definitions, header)
     for k, statement in enumerate(statements):
         if not statement.name and k != line and not _is_call(definitions[k], definitions[line]):
-            raise statement.body.refuse(
-                "This is neither the formula nor a definition such as a = 1. Start a line that "
-                "continues the formula with + or *. Give a range as bounds or as a constraint."
-            )
+            raise statement.body.refuse(_STRAY_LINE)
     objective = definitions[line]
     names = header.parameters if header and header.parameters else objective.parameters
     tokenized = [(r, tokenize(body, words)) for r, body in zip(rules, unlabelled, strict=True)]
@@ -217,7 +213,7 @@ def _tokenized(
     lines = [each.tokens for each in definitions] + [tokens for _, tokens in tokenized]
     context = _context(names, named, lines, language)
     is_variable = objective.name in context.letters and not context.definition(objective.name, line)
-    if is_variable and _mentions(objective.tokens, objective.name):
+    if is_variable and objective.name in _names_in(objective.tokens):
         raise statements[line].body.refuse("Give an expression to optimise, not an equation.")
     return context, objective, names, tokenized
 
@@ -226,11 +222,11 @@ def _check_lost_powers(texts: Sequence[Source], statements: Sequence[Statement])
     """Refuse what is left of 10⁻³ and e⁻ˣ when they are copied from a PDF."""
     has_own_e = any("e" in (each.name, *each.parameters) for each in statements)
     for text in texts:
-        if found := re.search(r"[×·⋅] ?10([-–])\d", text.chars):
-            advice = "For a power of ten, write 10^(-3). To subtract, write 10 - 3."
-            raise text.refuse(advice, found.start(1))
-        if not has_own_e and (found := re.search(r"(?<![\w.])e([-–])[xyz(]", text.chars)):
-            advice = "For a power of e, write exp(-x). To subtract, write e - x."
+        found = re.search(r"[×·⋅] ?10([-–])\d", text.chars)
+        if not found and not has_own_e:
+            found = re.search(r"(?<![\w.])e([-–])[xyz(]", text.chars)
+        if found:
+            advice = "For a power of 10 or e, write 10^(-3) or exp(-x). To subtract, write 10 - 3."
             raise text.refuse(advice, found.start(1))
 
 
@@ -239,7 +235,7 @@ def _check_late_changes(definitions: list[Definition], objective: Definition) ->
     for function in (each for each in definitions if each.parameters or each is objective):
         for later in definitions[function.line + 1 :]:
             earlier = {each.name for each in definitions[: later.line]} - {"", function.name}
-            is_used = function is objective or _mentions(function.tokens, later.name)
+            is_used = function is objective or later.name in _names_in(function.tokens)
             if later.name in earlier - set(function.parameters) and is_used:
                 advice = f"This changes {later.name} after a function has used it. Rename it."
                 raise later.tokens[0].place.refuse(advice)
@@ -263,7 +259,7 @@ def _objective_line(
         earlier = any(other.name == each.name for other in main[: each.line])
         users = definitions[each.line + 1 :] if earlier else definitions
         others = (other.tokens for other in users if other is not each)
-        return renewed or any(_mentions(tokens, each.name) for tokens in others)
+        return renewed or any(each.name in _names_in(tokens) for tokens in others)
 
     results = [each for each in main if statements[each.line].is_result]
     unnamed = [each for each in main if not each.name]
@@ -272,19 +268,12 @@ def _objective_line(
     functions = [each for each in unused if each.parameters]
     formulas = [each for each in unused if _names_in(each.tokens) - {"pi", "e"}]
     if formulas[1:] and len(functions) != 1:
-        raise statements[formulas[0].line].body.refuse(
-            f"Nothing uses {formulas[0].name}, so it is unclear which line to optimise. "
-            "Remove it, or end with a line that gives the objective alone."
-        )
-    for found in (results, unnamed, output, functions, unused[-1:], main[-1:]):
-        if found[1:]:
-            raise statements[found[1].line].body.refuse(
-                "This is a second formula, and only one can be optimised. Write 'subject to' "
-                "before a constraint, or start the line with + or * if it continues the first."
-            )
-        if found:
-            return next((d for d in definitions if _is_call(found[0], d)), found[0]).line
-    raise AssertionError("there is at least one statement")
+        advice = f"Nothing uses {formulas[0].name}. Remove it, or end with the objective alone."
+        raise statements[formulas[0].line].body.refuse(advice)
+    first, *others = results or unnamed or output or functions or unused[-1:] or main[-1:]
+    if others:
+        raise statements[others[0].line].body.refuse(_STRAY_LINE)
+    return next((each for each in definitions if _is_call(first, each)), first).line
 
 
 def _is_call(line: Definition, function: Definition) -> bool:
@@ -303,12 +292,13 @@ def _definition_among_rules(rule: Source, statements: list[Statement]) -> Statem
     rest = re.sub(r"_|[xX][0-9in_]*", "", definition.name)
     for name in sorted({"y", "z", "Y", "Z", *taken}, key=len, reverse=True):
         rest = rest.replace(name.replace("_", ""), "")
-    if head[1] or not rest or definition.name in FUNCTION_NAMES:
-        is_equation = "=" in (body := definition.body.chars) or not re.search("[A-Za-z]", body)
-        if is_equation or advice_on_definition(definition.name) != AS_A_COMPARISON:
-            return None
-        raise rule.refuse(AS_A_COMPARISON, rule.chars.index("="))
-    return definition
+    if not head[1] and rest and definition.name not in FUNCTION_NAMES:
+        return definition
+    # Textbooks write g(x) = x - 1, and MATLAB c(1) = x - 1, for what must stay below 0.
+    is_g_or_c = re.match(r"(?i)(?:g|c|con\w*)_?\d*\s*[(=]", rule.chars)
+    if is_g_or_c and re.fullmatch("[^=]*[A-Za-z][^=]*", rule.chars[head.end() :]):
+        raise rule.refuse(_EQUALITY, head.end() - 1)
+    return None
 
 
 def _unlabelled(rule: Source) -> Source:
@@ -316,10 +306,6 @@ def _unlabelled(rule: Source) -> Source:
     label = re.match(rf"(?=[ghcGHC]){NAME}\s*(?:\([^()]*\)\s*)?:?=(?![=<>])", rule.chars)
     rest = rule[label.end() :] if label else rule
     return rest if re.search(f"{RELATION}|=", rest.chars) else rule
-
-
-def _mentions(tokens: Sequence[Token], name: str) -> bool:
-    return name in _names_in(tokens)
 
 
 def _names_in(tokens: Sequence[Token]) -> set[str]:
@@ -379,13 +365,13 @@ def _context(
     solved = set()
     for name, each in firsts.items():
         start = 0 if language and name in header else each.line
-        if not any(_mentions(line, name) for line in lines[start : each.line + 1]):
+        if not any(name in _names_in(line) for line in lines[start : each.line + 1]):
             solved.add(name)
     names = [] if _is_numbered(header) else [name for name in header if name not in solved]
     if len(names) == 2 and names[1] in DIMENSIONS and _is_vector(tokens, names[0]):
         names.pop()  # f(x, n)
     # f(x, y) and f(X, Y) both give x, y and z.
-    is_folded = all(name in _XYZ or not _mentions(tokens, name) for name in names)
+    is_folded = all(name in _XYZ or name not in _names_in(tokens) for name in names)
     is_usual = [name.lower() for name in names] == _XYZ[: len(names)]
     letters = _XYZ if is_folded and (is_usual or len(set(names)) < len(names)) else names
     letters = [name for name in letters if name not in solved]
@@ -396,9 +382,9 @@ def _context(
         strangers = (t.text for t, after in pairwise(tokens) if after.kind == "[" or t.text == "xx")
         known = {*bound, *letters, *FUNCTION_NAMES.values()}
         vector = next((name for name in strangers if name.isalpha() and name not in known), "x")
-        vector = vector if _mentions(tokens, vector) and vector not in ("e", "n", "pi") else "x"
+        vector = vector if vector in _names_in(tokens) and vector not in ("e", "n", "pi") else "x"
     others = [name for name in letters if name != vector and name not in bound]
-    if any(_mentions(tokens, name) for name in others) or not _is_vector(tokens, vector):
+    if any(name in _names_in(tokens) for name in others) or not _is_vector(tokens, vector):
         vector = ""
     spelled = " ".join(token.text for token in tokens)
     first_index = {
@@ -439,10 +425,7 @@ def _is_lone_extreme(tokens: list[Token], k: int) -> bool:
         return True  # the 0 of np.max(x, 0) is an axis
     depth = 0
     for token in tokens[k + 1 :]:
-        if token.kind in ("(", "[", "{"):
-            depth += 1
-        elif token.kind in (")", "]", "}"):
-            depth -= 1
+        depth += nesting(token.kind)
         if depth == 0 or (depth == 1 and token.kind == ","):
             return depth == 0 and token.kind != "_"
     return False

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from hsviz import limits
@@ -20,8 +21,14 @@ _PLAIN = {
 
 # "other" is Julia or Mathematica, and "" is mathematics, or code that does not show its language.
 Language = Literal["", "python", "matlab", "r", "other"]
+CODE = ("python", "matlab", "r")
 LOAD = "Or run it as Python code, with --load."
 SUBJECT_TO = r"(?i)\b(?:subject(?:ed)?\s+to\b|such\s+that\b|s\.\s*t\b\.?|s\.?t\.?(?=:))\s*:?"
+
+
+def nesting(chars: str) -> int:
+    """How many more brackets the characters open than they close."""
+    return sum(map(chars.count, OPENERS)) - sum(map(chars.count, CLOSERS))
 
 
 class FormulaError(InputError):
@@ -55,11 +62,8 @@ class Source:
         if not isinstance(text, str) or not text.strip():
             raise InputError("Type a formula, such as x^2 + y^2.", field)
         if len(text) > limits.FORMULA_LENGTH:
-            raise InputError(
-                f"The formula has {len(text):,} characters, above the limit of "
-                f"{limits.FORMULA_LENGTH:,}.",
-                field,
-            )
+            most = f"{limits.FORMULA_LENGTH:,} characters"
+            raise InputError(f"The formula is longer than the limit of {most}.", field)
         text = text.translate(_PLAIN)
         return cls(text, tuple(Place(text, at, field) for at in range(len(text) + 1)))
 
@@ -109,8 +113,8 @@ class Source:
         """The matches that start outside all brackets."""
         depth = done = 0
         for found in re.finditer(pattern, self.chars):
-            passed, done = self.chars[done : found.start()], found.start()
-            depth += sum(map(passed.count, OPENERS)) - sum(map(passed.count, CLOSERS))
+            depth += nesting(self.chars[done : found.start()])
+            done = found.start()
             if depth <= 0:
                 yield found
 
@@ -124,17 +128,10 @@ class Source:
 
     def closer(self, opener: int) -> int:
         """Where the bracket at `opener` closes."""
-        depth = 0
-        for at in range(opener, len(self.chars)):
-            if self.chars[at] in OPENERS:
-                depth += 1
-            elif self.chars[at] in CLOSERS:
-                depth -= 1
-                if depth == 0:
-                    return at
-        sign = self.chars[opener]
-        closer = CLOSERS[OPENERS.index(sign)]
-        raise self.refuse(f"This {sign} is never closed. Add {closer}.", opener)
+        for at, depth in enumerate(accumulate(map(nesting, self.chars[opener:])), opener):
+            if depth == 0:
+                return at
+        raise self.refuse("This bracket is never closed. Close it.", opener)
 
 
 # Stands around a command, so that a\sin x does not become asin x. Unlike a space, nobody typed it.
@@ -229,9 +226,7 @@ def _commands(text: Source) -> Source:
         if name in _COMMANDS or re.fullmatch(_AS_SPELLED, name):
             return GAP + _COMMANDS.get(name, name) + GAP
         advice = f"The LaTeX command \\{name[:20]} is not supported. Write it with + - * / ^."
-        if name == "begin":
-            advice = "Cases are not supported. Write max(a, b), min(a, b) or abs(a) if they fit."
-        raise text.refuse(advice, found.start())
+        raise text.refuse(f"{advice} {LOAD}", found.start())
 
     return text.sub(r"\\([A-Za-z]+)", spelled).sub(rf"{GAP}(?=_)|(?<=_){GAP}", "")
 
@@ -295,7 +290,8 @@ def _without_code(text: Source, language: Language) -> Source:
     text = text.sub(r"(?<=\w)\(:\)", "").sub(r"(?<=[A-Za-z])\.(?=\()", "")
     text = text.sub(r"\b(\w+)\.(?:size\b|shape\[-?[01]\])", r"numel(\1)")
     text = text.sub(r"\bsize\((\w+), *[12]\)", r"numel(\1)")
-    text = text.sub(r"(?:\.T\b|\.?['′]|\^\s*(?:T\b|\{\s*T\s*\}))", _transposed(text))
+    if not re.search(r"[(,]\s*T\s*[,)]|\bT\s*=", text.chars):  # unless T is a name of its own
+        text = text.sub(r"\.T\b|\.?['′]|\^\s*(?:T\b|\{\s*T\s*\})", "'")
     text = text.sub("%\\*%", "@").sub(r"\.\.\.", "…").sub("−", "-")
     if language not in ("python", "r"):
         numbers = rf"{_NUMBER}(?:(?: *[,;]\s*|\s+){_NUMBER})+"
@@ -303,11 +299,6 @@ def _without_code(text: Source, language: Language) -> Source:
     text = text.sub(r"\|\|([^|]+)\|\|", _norm)
     text = text.sub(r"[⟪‖]([^⟪⟫‖]+)[⟫‖]_\s*(?:∞|\{\s*∞\s*\})", r" max(abs(\1))")
     return text.sub(r"\bnorm\(([^(),]+), *[iI]nf\)", r"max(abs(\1))")
-
-
-def _transposed(text: Source) -> str:
-    """A power of T is a transpose, unless T is a name of the formula's own."""
-    return r"\g<0>" if re.search(r"[(,]\s*T\s*[,)]|\bT\s*=", text.chars) else "'"
 
 
 def _listed(found: re.Match[str]) -> str:

@@ -25,10 +25,7 @@ _FUNCTION = rf"function\s+(?:\[?\s*(\w+)\s*\]?\s*=\s*)?{NAME}\s*\(([^()]*)\)"
 # A comma between digits may be a decimal comma, and so ends nothing.
 COMMA = r"(?<![0-9]),|,(?![0-9])"
 _NEXT_DEFINITION = rf"(?:,|\band\b)(?=\s*(?:and\s+)?{_HEAD})"
-_NEW_STATEMENT = (
-    "In code, the next line does not continue this one. Join the two lines, or put brackets "
-    "around the whole."
-)
+_NEW_STATEMENT = "In code, the next line does not continue this one. Join the two lines."
 _UNFINISHED = tuple("+-*/^=,×·⋅<>≤≥")
 
 
@@ -128,8 +125,6 @@ def _without_ending(line: Source) -> Source:
 
 def _split_goal(line: Source) -> tuple[bool | None, Source]:
     """Whether the line says to maximise, and the rest of it."""
-    if re.match(r"N?M(?:in|ax)imize\[\{[^{}]*[<>≤≥]", line.chars):
-        raise line.refuse("Write Mathematica's Maximize[{f, g <= 0}, …] as Maximise f s.t. g <= 0.")
     found = _GOAL.match(line.chars)
     if not found:
         return None, line
@@ -144,10 +139,7 @@ def _split_goal(line: Source) -> tuple[bool | None, Source]:
             if not spaced or is_list:
                 return None, line
             if GAP not in found[0] and len(inside.chars) + 2 == len(rest.chars):
-                raise line.refuse(
-                    "max (…) has two readings. Write max(…) for the greatest entry, "
-                    "or Maximise … for the goal; and likewise for min."
-                )
+                raise line.refuse("max (…) has two readings. Write max(…), or Maximise ….")
     return found[1].lower() == "max", rest.strip()
 
 
@@ -193,10 +185,6 @@ def _tidy_name(name: str) -> str:
     return re.sub(r"[{}\s]", "", name)
 
 
-_OWN_LINE = (
-    "Put the loop's body on a line of its own, indented. "
-    "Or write the loop as a sum, such as sum(x[i]**2 for i in range(len(x)))."
-)
 _ONLY_TOTALS = (
     "A loop may only add up or multiply terms that do not depend on its earlier rounds. "
     "Write it as a sum, such as sum(sum(x_j for j in 1:i)^2 for i in 1:n)."
@@ -224,10 +212,7 @@ class _Program:
 
     def add(self, line: Source, is_result: bool = False) -> None:
         if re.match(r"(?:if|elif|else|elseif|while|switch)\b", line.chars):
-            raise line.refuse(
-                "Conditions are not supported. Delete this one, and give a parameter's value "
-                "as in a = 20, or a choice as max(a, b) or min(a, b)."
-            )
+            raise line.refuse("Conditions are not supported. Write max(a, b) or min(a, b).")
         if re.match(r"for\b", line.chars):
             self._begin_loop(line)
         elif line.chars in ("end", "endfor", "endfunction"):
@@ -241,10 +226,10 @@ class _Program:
 
     def _begin_loop(self, line: Source) -> None:
         if body := next(line.outermost(rf":\s*(?={NAME}\s*[-+*/]?=)"), None):
-            raise line.refuse(_OWN_LINE, body.end())
+            raise line.refuse("Put the loop's body on a line of its own, indented.", body.end())
         self._check_names(line)
         counters = counters_in(line.chars)
-        self._note_read(read := set(re.findall(NAME, line.chars)) - counters)
+        self._mark_read(read := set(re.findall(NAME, line.chars)) - counters)
         self._left_over -= counters
         self.loops.append(_Loop(line.sub(":$", ""), counters, read))
 
@@ -256,7 +241,7 @@ class _Program:
             self._left_over |= loop.assigned
             self._left_over |= loop.counters & {each.name for each in self.statements}
 
-    def _note_read(self, names: set[str]) -> None:
+    def _mark_read(self, names: set[str]) -> None:
         for loop in reversed(self.loops):
             names = names - loop.assigned
             loop.read |= names
@@ -286,10 +271,7 @@ class _Program:
             return line
         name, sign = found.groups()
         if self._language == "python" and name in self._shared:
-            raise line.refuse(
-                f"In Python, {sign}= may change another name's array too. "
-                f"Write {name} = {name} {sign} (…)."
-            )
+            raise line.refuse(f"This may change another array. Write {name} = {name} {sign} (…).")
         return f"{name} = {name} {sign} (" + line[found.end() :] + ")"
 
     def _fills_vector(self, line: Source) -> bool:
@@ -301,7 +283,7 @@ class _Program:
         taken = {*re.findall(NAME, body.chars), *(each.name for each in self.statements)}
         if found[1] in taken or not re.fullmatch(r"for +\w+ *= *1 *:[^:]*", header.chars):
             raise line.refuse(_ONLY_TOTALS)
-        self._note_read(set(re.findall(NAME, body.chars)))
+        self._mark_read(set(re.findall(NAME, body.chars)))
         loop = self.loops.pop()
         self.add(f"{found[1]} = [" + body + " " + header + "]")
         self.loops.append(loop)
@@ -316,7 +298,7 @@ class _Program:
         around = list(takewhile(lambda loop: name not in loop.assigned, reversed(self.loops)))
         step = re.match(rf"{re.escape(name)}\s*(?=([-+]|\.?[*/]))", body.chars)
         terms = body[step.end() :] if step else body
-        self._note_read(set(re.findall(NAME, terms.chars)))
+        self._mark_read(set(re.findall(NAME, terms.chars)))
         if not around or not step:
             if around and any(name in loop.read for loop in around):  # from the round before
                 raise body.refuse(_ONLY_TOTALS)
@@ -343,37 +325,15 @@ def counters_in(chars: str) -> set[str]:
 
 
 RELATION = "[<>≤≥⩽⩾≦≧]=?"
-EQUALITY = (
-    "Equality constraints must be linear, because a random search never hits any other exactly. "
-    "Solve for one variable: for x*y = 1, start the formula with y = 1/x; and give the range of y "
-    "as a constraint. Only if you cannot, write |x*y - 1| <= 0.01, which is less exact."
-)
-AS_A_COMPARISON = (
-    "A constraint is a comparison, not a function. Leave out the name and the header, and compare "
-    "the rest with its limit, as in x1 + x2 - 1 <= 0."
-)
-_CODE_HEADER = r"(?:\w+\s*(?:=|<-)\s*)?(?:@\s*\(|lambda\b[\w\s,]*:|function\b)|def\b"
 _BETWEEN = rf";|&&?|\b(?:and|where|with)\b|{COMMA}|\n(?!\s*(?:[+*/×]|{RELATION}))"
 _LABEL = rf"(?i)^(?:subject\s+to\b|s\.\s*t\.)\s*:?|^{NAME}\s*(?:\([^()]*\)\s*)?:(?!=)"
 
 
-def advice_on_definition(name: str) -> str:
-    """Say what is wrong with a constraint `name = …`. Textbooks call an inequality g or c."""
-    return AS_A_COMPARISON if re.fullmatch(r"(?i)(?:g|c|con\w*)_?\d*", name) else EQUALITY
-
-
 def rules_in(line: Source) -> list[Source]:
+    """Split a line into its constraints, and write `x, y >= 0` as two."""
     line = line.sub(r"(?<=[-+*/<>=≤≥]) *\n", " ")
     if found := re.search(r"[,;]\s*(?:for\s+)?[ijk]\s*=\s*1\s*[,:]", line.chars):
-        raise line.refuse(
-            "Give a range for every variable as bounds, such as -2:2, or write max(x) <= 2 and "
-            "min(x) >= -2.",
-            found.start(),
-        )
-    if re.match(r"c\(\d+\)\s*=(?!=)", line.chars) and not re.search(RELATION, line.chars):
-        raise line.refuse("For MATLAB's c(1) = g, write g <= 0.")
-    if re.match(_CODE_HEADER, line.strip().chars):
-        raise line.refuse(AS_A_COMPARISON)
+        raise line.refuse("Give a range for every variable as bounds, such as -2:2.", found.start())
     parts = [_without_ending(part.sub(_LABEL, "")) for part in line.split(_BETWEEN)]
     parts = [part for part in parts if part.chars]
     if not parts:
@@ -388,8 +348,5 @@ def rules_in(line: Source) -> list[Source]:
         elif re.fullmatch(rf"[-+.\d\s]+{RELATION}\s*{NAME}", part.chars):
             between = line.places[0].text[part.places[-1].at : following.places[0].at]
             if between.strip() == ",":
-                raise part.refuse(
-                    "0 <= x, y <= 1 has two readings. Write 0 <= x <= 1, 0 <= y <= 1, "
-                    "or x >= 0, y <= 1."
-                )
+                raise part.refuse("This has two readings. Write 0 <= x <= 1, or x >= 0, y <= 1.")
     return parts

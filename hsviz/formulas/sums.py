@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from hsviz.formulas import tree
-from hsviz.formulas.source import CLOSERS, LOAD, OPENERS, Place
-from hsviz.formulas.tokens import BRACKETS, DECIMALS, START_VALUE, Token
+from hsviz.formulas.source import CODE, LOAD, Place, nesting
+from hsviz.formulas.tokens import Token
 from hsviz.formulas.tree import ONE, Index, N, Node, add, constant, linear
 from hsviz.formulas.vectors import POSITION, Value, Vector, as_vector, reduced, scalar, substitute
 
@@ -13,8 +13,6 @@ if TYPE_CHECKING:
     from hsviz.formulas.parser import Parser
 
 _OPERATIONS = {"Σ": "sum", "Π": "prod", "sum": "sum", "prod": "prod", "min": "min", "max": "max"}
-
-
 IMPLIED = "implied"  # the name of an index whose sum gives no limits
 _WRITTEN = "Write the limits as in \\sum_{i=1}^{n}, or as in sum(x_i for i in 1:n)."
 _CODED = "Write the range as in sum(x_i for i in 1:n), or as in sum(t^2 for t in x)."
@@ -28,17 +26,7 @@ class SumRange:
     high: Node | None = None
 
 
-def is_sum(parser: "Parser", name: str) -> bool:
-    return name in _OPERATIONS and (name not in ("min", "max") or parser.ahead.kind == "_")
-
-
-def read(parser: "Parser", token: Token) -> Value:
-    if parser.ahead.kind in BRACKETS and token.text not in ("Σ", "Π"):
-        return _called(parser, token)
-    return _written(parser, token)
-
-
-def _called(parser: "Parser", token: Token) -> Value:
+def called(parser: "Parser", token: Token) -> Value:
     """Read sum(x_i^2), sum(x**2), sum(t^2 for t in x) or Sum[x[[i]]^2, {i, 1, n}]."""
     opener = parser.take()
     if found := generated(parser, opener):
@@ -55,13 +43,11 @@ def _called(parser: "Parser", token: Token) -> Value:
             body = parser.expression()
         if isinstance(body, Vector) and parser.ahead.kind == ",":
             # The 2 of sum(x, 2) is a direction in MATLAB and NumPy, but a value in Python and R.
-            has_direction = token.is_from_numpy or parser.context.language == "matlab"
-            if has_direction and parser.peek(1).text in ("0", "1", "2"):
-                parser.take(), parser.take()
-            else:
-                advice = f"{token.text} takes one vector. {START_VALUE} {LOAD}"
-                is_decimal = parser.comma_may_be_decimal()
-                raise parser.refuse(f"{DECIMALS} {advice}" if is_decimal else advice)
+            has_direction = token.is_from_numpy or parser.language == "matlab"
+            if not has_direction or parser.peek(1).text not in ("0", "1", "2"):
+                advice = "Write a start value outside it, as in 10 + sum(x^2) or 2*prod(x)."
+                raise parser.refuse(f"{token.text} takes one vector. {advice} {LOAD}")
+            parser.take(), parser.take()
     return _over(parser, token, span, body, start)
 
 
@@ -88,7 +74,7 @@ def terms_of(over: tree.Over) -> Vector:
     return Vector(entry, add(over.high, before, over.at, "-"))
 
 
-def _written(parser: "Parser", token: Token) -> Value:
+def written(parser: "Parser", token: Token) -> Value:
     """Read a Σ. It covers the product after it, and further terms while they use its index."""
     span, at = _attached(parser), token.place
     name, start = next(iter(span.names)), parser.ahead.place
@@ -98,20 +84,14 @@ def _written(parser: "Parser", token: Token) -> Value:
         while not is_outer and parser.ahead.kind in ("+", "-") and _used_further(parser, name):
             rest.append((parser.take().kind, parser.factors(summed=name)))
     if rest and parser.ahead.kind in ("+", "-"):
-        raise parser.refuse(
-            f"It is unclear whether this term is inside the {token.text}. "
-            f"Put brackets around all that the {token.text} covers."
-        )
-    return _over(parser, token, span, parser.context.algebra.chain(first, rest, at), start)
+        raise parser.refuse(f"It is unclear where the {token.text} ends. Add brackets after it.")
+    return _over(parser, token, span, parser.algebra.chain(first, rest, at), start)
 
 
 def _used_further(parser: "Parser", name: str) -> bool:
     depth = 0
     for token in parser.tokens[parser.next :]:
-        if token.kind in tuple(OPENERS):
-            depth += 1
-        elif token.kind in tuple(CLOSERS):
-            depth -= 1
+        depth += nesting(token.kind)
         ends = depth < 0 or (depth == 0 and token.kind in ("relation", "=", ",", parser.bar))
         if ends or (token.kind == "function" and token.text in _OPERATIONS):
             return False
@@ -123,9 +103,7 @@ def _used_further(parser: "Parser", name: str) -> bool:
 def starts_again(parser: "Parser", name: str) -> bool:
     """Whether the next factor is a Σ over the same index, as in Σx_i · Σx_i."""
     steps = 1 if parser.ahead.kind in ("*", "/") else 0
-    if parser.peek(steps).text not in ("Σ", "Π"):
-        return False
-    return _index_name(parser, steps + 1) == name
+    return parser.peek(steps).text in ("Σ", "Π") and _index_name(parser, steps + 1) == name
 
 
 def _over(parser: "Parser", token: Token, span: SumRange, body: Value, start: Place) -> Node:
@@ -140,15 +118,12 @@ def _over(parser: "Parser", token: Token, span: SumRange, body: Value, start: Pl
         if index not in body.entry.free:
             return reduced(name, body, at)
         if not body.is_single:
-            parser.context.algebra.agree(body.length, N, at)  # sum(i*x)
+            parser.algebra.agree(body.length, N, at)  # sum(i*x)
             body = body.at(index)
     body = scalar(body, at)
-    is_code = parser.context.language in ("python", "matlab", "r") and span.low is None
+    is_code = parser.language in CODE and span.low is None
     if (body.varies or is_code) and index not in body.free:
-        raise start.refuse(
-            f"The terms of this {name} are all the same. To run over the variables, write "
-            f"{name}(x_i). For one term alone, leave out the {name}."
-        )
+        raise start.refuse(f"These terms are all the same. For all variables, write {name}(x_i).")
     low, high = (span.low, span.high) if span.low and span.high else _widest(index, body, at)
     return tree.Over(name, index, low, high, body, at)
 
@@ -181,7 +156,7 @@ def _index_name(parser: "Parser", steps: int = 0) -> str:
 
 def _attached(parser: "Parser") -> SumRange:
     """Read the limits that are written under and over a Σ."""
-    high = _upper(parser)
+    high = _limit(parser) if parser.accept("^") else None
     name, low = _index_name(parser), None
     if parser.accept("_"):
         if parser.ahead.kind in ("{", "("):
@@ -192,7 +167,8 @@ def _attached(parser: "Parser") -> SumRange:
         else:
             parser.expect("name", _WRITTEN)
             low = _limit(parser) if parser.accept("=") else None
-    high = high or _upper(parser)
+    if not high and parser.accept("^"):
+        high = _limit(parser)
     if low is None and high is None:
         index = Index(IMPLIED)
         return SumRange(index, {name: index})
@@ -206,10 +182,6 @@ def _limit(parser: "Parser") -> Node:
         return scalar(parser.atom(), at)
 
 
-def _upper(parser: "Parser") -> Node | None:
-    return _limit(parser) if parser.accept("^") else None
-
-
 def _lower(parser: "Parser", high: Node | None) -> tuple[Node | None, Node | None]:
     """Read what stands under a Σ: i, or i = 1, or i = 1..n, or 1, or 1 ≤ i ≤ n."""
     if parser.ahead.kind == "name" and parser.peek(1).kind in ("=", "}", ")"):
@@ -217,7 +189,7 @@ def _lower(parser: "Parser", high: Node | None) -> tuple[Node | None, Node | Non
         low = parser.number_or_formula() if parser.accept("=") else None
         return low, parser.number_or_formula() if parser.accept(":") else high
     if parser.ahead.kind != "number":
-        raise parser.refuse(_WRITTEN + " For i < j, nest two sums, the inner from j = i+1.")
+        raise parser.refuse(_WRITTEN)
     low = parser.number_or_formula()
     if parser.ahead.text != "<=":
         return low, high
@@ -256,7 +228,7 @@ def _trailing(parser: "Parser") -> SumRange:
         raise at.refuse(_CODED)
     length = vectors[0].length
     for vector in vectors[1:]:
-        length = parser.context.algebra.agree(length, vector.length, at)
+        length = parser.algebra.agree(length, vector.length, at)
     letter = names[0] if names[0] in "ijk" else "i"
     if len(names) == 1 and not vectors[0].entry.varies:
         before = add(vectors[0].entry, POSITION, at, "-")

@@ -1,12 +1,11 @@
 """Splits mathematics into tokens. A run of letters, such as xy or xsin, may be a product."""
 
-import difflib
 import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from hsviz.errors import InputError, quoted
-from hsviz.formulas.source import Place, Source
+from hsviz.formulas.source import LOAD, Place, Source
 from hsviz.formulas.tree import FUNCTIONS
 
 Word = tuple[str, str, int]  # its kind, its spelling and where it ends
@@ -25,25 +24,10 @@ FUNCTION_NAMES = {
 }  # fmt: skip
 BRACKETS = ("(", "[", "{")
 DECIMALS = "Use a point for decimals (1.5), and no thousands separator."
-START_VALUE = "Write a start value outside the brackets, as in 10 + sum(x^2) or 2*prod(x)."
-_ON_WORDS = {
-    **dict.fromkeys(("start", "initial", "init"), START_VALUE),
-    "or": "Every constraint must hold. For x <= 1 or y <= 2, write min(x - 1, y - 2) <= 0.",
-    **dict.fromkeys(
-        ("if", "ifelse", "where", "piecewise"),
-        "Conditions are not supported. Write max(a, b), min(a, b) or abs(a) if they fit.",
-    ),
-    **dict.fromkeys(
-        ("rand", "randn", "random", "runif", "rnorm"),
-        "A formula cannot be random, because a seed must repeat its run. Leave the noise out.",
-    ),
-    "rem": "Write mod(a, b), which is the same unless the signs of a and b differ.",
-    **{f"{name}d": f"For degrees, write {name}(x*pi/180)." for name in ("sin", "cos", "tan")},
-    **dict.fromkeys(
-        ("std", "var", "sd"),
-        "Write the variance as mean((x - mean(x))^2), times n/(n - 1) for that of a sample.",
-    ),
-}
+UNKNOWN_NAME = (
+    "Unknown name {}. Write variables and functions as in x1^2 + sin(x2). Define any other name "
+    f"first, as in a = 1; g(t) = t^2; f(r, h) = r*h. {LOAD}"
+)
 
 
 class Vocabulary:
@@ -121,45 +105,8 @@ def _spellings(name: str) -> re.Pattern[str]:
 
 
 def _unknown(text: Source, at: int) -> InputError:
-    found = re.compile(r"\w+(?:(?<=_)\{[\w\s]*\})?").match(text.chars, at)
-    word = re.sub(r"[{}\s]", "", found[0]) if found else text.chars[at]
-    before, after = text.chars[:at].rstrip(), text.chars[at + len(word) :].strip()
-    if word.lower() in _ON_WORDS and (_ON_WORDS[word.lower()] != START_VALUE or after[:1] == "="):
-        return text.refuse(_ON_WORDS[word.lower()], at)
-    if re.search(r"[<>≤≥].*\w +\($", before) and re.fullmatch(r"[A-Za-z ]*\)", after):
-        return text.refuse(
-            f"Unknown name {quoted(word)}. If it is a label, put # before it.", at - 1
-        )
-    called = text.chars[at + len(word) :].lstrip().startswith(("(", "[")) and len(word) > 2
-    if stuck := re.fullmatch(r"(sin|cos|tan|ln|log|exp|sqrt|abs)(\d*[xyz]\d*)", word):
-        hint = f"Write {stuck[1]}({stuck[2]})."
-    elif lost := re.fullmatch(r"([yz])([2-9])|(e)([xyz])", word):
-        hint = f"For a power, write {word[0]}^{word[1]}."
-        hint += f" For a variable, list it, as in f(x, {word}) = …" if lost[1] else ""
-    elif called:
-        # Only a typing error of one letter is offered, because len is no misspelling of ln.
-        near = difflib.get_close_matches(word.lower()[:20], list(FUNCTIONS), n=1, cutoff=0.75)
-        near = [] if word.lower() == "sinc" else near
-        hint = f"Did you mean {near[0]}(…)? " if near else ""
-        hint += f"Define a function of your own first, as in {word[:20]}(t) = t^2;"
-    else:
-        hint = name_advice(word[:20])
-    return text.refuse(f"Unknown name {quoted(word)}. {hint}", at)
-
-
-def name_advice(name: str, value: int = 1) -> str:
-    if found := re.fullmatch(r"(\w+?_?)(\d+)", name):
-        listed = f"{name}, {found[1]}{int(found[2]) + 1}"
-        return (
-            f"For variables, list them in front, as in f({listed}) = …, or use x1, x2, …. "
-            f"For a constant, start with a line such as {name} = 1."
-        )
-    if found := re.fullmatch(r"(\w+)_([ijk])", name):
-        return f"For variables, start with f({found[1]}) = …, or write x_{found[2]}."
-    return (
-        f"For a constant, start with a line such as {name} = {value}. For variables, use x, y, z "
-        "or x1, x2, …, or name your own, as in f(r, h) = r*h."
-    )
+    word = re.split(r"\W", text.chars[at:])[0]
+    return text.refuse(UNKNOWN_NAME.format(quoted(word)), at)
 
 
 class Token(NamedTuple):
@@ -187,20 +134,6 @@ _SIGNS = {
 }  # fmt: skip
 _CONSTANT_SIGNS = {"π": "pi", "ℼ": "pi", "ℯ": "e"}
 _FUNCTION_SIGNS = {"√": "sqrt", "Σ": "Σ", "∑": "Σ", "Π": "Π", "∏": "Π"}
-_BOUNDS = "Leave the range out of the formula, and give it as bounds, such as -5:5."
-_ON_SIGNS = {
-    "=<": "Write <= instead of =<.",
-    "=>": "Write >= instead of =>.",
-    "//": "Write floor(a/b) for a whole-number division, and # before a comment.",
-    "%": "There is no percent or remainder sign. Write 0.05 for 5%, or mod(a, b) for a remainder.",
-    "!": "Factorials are not supported. Write the number out, or prod(k for k in 1:5) for 5!.",
-    "\\": "A backslash starts a LaTeX command, such as \\frac{a}{b}. To divide, write a/b.",
-    ".": "A point belongs inside a number, as in 1.5. For multiplication, write *.",
-    "…": "Write the terms out, or use a sum, such as sum(x_i^2).",
-    **dict.fromkeys(("!=", "≠"), "'Not equal' is not supported. Use <= or >=."),
-    "*^": "Write 2.5e-3 for Mathematica's 2.5*^-3.",
-    **dict.fromkeys("∈∀", _BOUNDS),
-}
 
 # The point in 2.*x belongs to the operator.
 _NUMBER = re.compile(r"(?:[0-9]+(?:\.(?![./^]|\*(?!\*))[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
@@ -232,9 +165,8 @@ def _next_tokens(
     """The kind, the spelling and the end of each token in the next run of characters."""
     chars = text.chars
     lowered = bool(earlier) and earlier[-1].kind == "_"
-    if (lowered and (found := re.compile("[0-9]+").match(chars, at))) or (
-        found := _NUMBER.match(chars, at)
-    ):  # x_1e^y holds no exponent
+    number = re.compile("[0-9]+") if lowered else _NUMBER  # x_1e^y holds no exponent
+    if found := number.match(chars, at):
         yield "number", found[0], found.end()
     elif vocabulary.starts_word(chars, at):
         yield from vocabulary.words(text, at, lowered)
@@ -253,6 +185,5 @@ def _sign(text: Source, at: int) -> Word:
         if sign in _SIGNS:
             meaning = _SIGNS[sign]
             return "relation" if meaning[0] in "<>" else meaning, meaning, at + len(sign)
-        if sign in _ON_SIGNS:
-            raise text.refuse(_ON_SIGNS[sign], at)
-    raise text.refuse(f"{text.chars[at]!r} has no meaning here. Use + - * / ^ and brackets.", at)
+    advice = "Use + - * / ^ and brackets, and give a range as bounds."
+    raise text.refuse(f"{text.chars[at]!r} has no meaning here. {advice} {LOAD}", at)

@@ -36,25 +36,21 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 OF_TWO = ("mod", "arctan2", "hypot", "nthroot")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class _Node:
     """A node knows its size and height, so limits can be checked without walking a huge tree."""
 
     def __post_init__(self) -> None:
         parts = self.parts()
-        free = frozenset[Index]().union(*(part.free for part in parts))
-        self.size: int
-        self.height: int
-        self.varies: bool  # whether it holds a variable
-        self.free: frozenset[Index]  # the indices of the sums around it that it uses
-        vars(self).update(
-            size=1 + sum(part.size for part in parts),
-            height=1 + max((part.height for part in parts), default=0),
-            varies=isinstance(self, Coordinate) or any(part.varies for part in parts),
-            free=frozenset([self]) if isinstance(self, Index) else free,
-        )
-        if isinstance(self, Over):
-            vars(self)["free"] = free - {self.index}
+        self.size: int = 1 + sum(part.size for part in parts)
+        self.height: int = 1 + max((part.height for part in parts), default=0)
+        self.varies: bool = isinstance(self, Coordinate) or any(part.varies for part in parts)
+        # The indices of the sums around it that it uses.
+        self.free: set[Index] = {index for part in parts for index in part.free}
+        if isinstance(self, Index):
+            self.free.add(self)
+        elif isinstance(self, Over):
+            self.free.discard(self.index)
 
     def parts(self) -> tuple["Node", ...]:
         match self:
@@ -73,17 +69,17 @@ class _Node:
         return ()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Number(_Node):
     text: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Symbol(_Node):
     name: str  # pi, e, or n for the dimension
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Index(_Node):
     """The counter of one sum. Two sums have different indices, even if both are called i."""
 
@@ -91,25 +87,25 @@ class Index(_Node):
     limits: tuple["Node", ...] = ()  # its first and last value, if they are read before the terms
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Coordinate(_Node):
     position: "Node"  # counted from 1
     at: Place
     letter: str = ""  # its name, if it was not written as an indexed x
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Bracket(_Node):
     inner: "Node"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Negative(_Node):
     inner: "Node"
     at: Place
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Chain(_Node):
     """Terms or factors, taken from left to right. A long sum is one node, not a deep tree."""
 
@@ -118,21 +114,21 @@ class Chain(_Node):
     at: Place
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Power(_Node):
     base: "Node"
     exponent: "Node"
     at: Place
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Call(_Node):
     name: str
     arguments: tuple["Node", ...]
     at: Place
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Over(_Node):
     """The sum, product, least or greatest of `body`, for `index` from `low` to `high`."""
 
@@ -144,7 +140,7 @@ class Over(_Node):
     at: Place
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Pick(_Node):
     """One entry of a list that was written out."""
 
@@ -156,7 +152,7 @@ class Pick(_Node):
 Node = (
     Number | Symbol | Index | Coordinate | Bracket | Negative | Chain | Power | Call | Over | Pick
 )
-ONE, N = Number("1"), Symbol("n")
+ZERO, ONE, TWO, N = Number("0"), Number("1"), Number("2"), Symbol("n")
 
 
 @dataclass(frozen=True)
@@ -223,7 +219,7 @@ class Linear:
         return Linear(self.constant + times * other.constant, kept)
 
 
-_ZERO = Linear(0, {})
+_NOTHING = Linear(0, {})
 
 
 def linear(node: Node) -> Linear | None:
@@ -237,7 +233,7 @@ def linear(node: Node) -> Linear | None:
         case Bracket(inner):
             return linear(inner)
         case Negative(inner):
-            return (found := linear(inner)) and _ZERO.plus(found, -1)
+            return (found := linear(inner)) and _NOTHING.plus(found, -1)
         case Chain(first, rest):
             result = linear(first)
             for sign, operand in rest:
@@ -251,11 +247,11 @@ def _step(left: Linear, sign: str, right: Linear) -> Linear | None:
     if sign in "+-":
         result = left.plus(right, 1 if sign == "+" else -1)
     elif sign == "*" and not left.factors:
-        result = _ZERO.plus(right, left.constant)
+        result = _NOTHING.plus(right, left.constant)
     elif right.factors or (sign == "/" and not right.constant):
         return None
     else:
-        result = _ZERO.plus(left, right.constant if sign == "*" else 1 / right.constant)
+        result = _NOTHING.plus(left, right.constant if sign == "*" else 1 / right.constant)
     return result if all(map(math.isfinite, (result.constant, *result.factors.values()))) else None
 
 

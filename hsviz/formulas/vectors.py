@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from hsviz import limits
 from hsviz.formulas import tree
@@ -9,11 +10,9 @@ from hsviz.formulas.source import LOAD, Place
 from hsviz.formulas.tree import ONE, Index, N, Needs, Node, add, constant, extreme, linear, tidy
 
 POSITION, ROW = Index("position"), Index("row")
+ONE_WAY = "Name the variables one way throughout: x, y, z, or x1, x2, … and x_i."
 NO_JOINING = "Vectors cannot be joined into one. Treat each in a sum of its own."
-TOO_LARGE = (
-    f"Written out, the formula has more than {limits.FORMULA_PARTS:,} parts, the limit. "
-    "Reuse its definitions less."
-)
+TOO_LARGE = f"Written out, the formula has more than {limits.FORMULA_PARTS:,} parts, the limit."
 
 
 @dataclass(frozen=True)
@@ -34,15 +33,8 @@ class Vector:
 
 
 Value = Node | Vector
-
-
-@dataclass(frozen=True)
-class SameLength:
-    """Two lengths that must be equal, which can be checked only once the dimension is known."""
-
-    left: Node
-    right: Node
-    at: Place
+# Two lengths that must be equal, which can be checked only once the dimension is known.
+SameLength = tuple[Node, Node, Place]
 
 
 def substitute(node: Node, index: Index, value: Node) -> Node:
@@ -69,10 +61,7 @@ def scalar(value: Value, at: Place) -> Node:
     if isinstance(value, Vector):
         if value.is_single:
             return value.at(ONE)
-        raise at.refuse(
-            "This gives several values, because x or a list stands for a whole vector. Put it in "
-            "sum(…), or name the variables one way throughout: x, y, z, or x1, x2, … and x_i."
-        )
+        raise at.refuse(f"This gives several values. Put it in sum(…) or max(…). {ONE_WAY}")
     return value
 
 
@@ -95,9 +84,9 @@ def counting(first: Node, last: Node, step: Node, at: Place) -> Vector:
     return Vector(add(first, passed, at), add(steps, 1, at))
 
 
-def reduced(name: str, vector: Vector, at: Place) -> Node:
-    index = Index("i")
-    return tree.Over(name, index, ONE, vector.length, as_vector(vector, at).at(index), at)
+def reduced(name: str, value: Value, at: Place) -> Node:
+    index, vector = Index("i"), as_vector(value, at)
+    return tree.Over(name, index, ONE, vector.length, vector.at(index), at)
 
 
 class Algebra:
@@ -118,18 +107,13 @@ class Algebra:
 
     def agree(self, left: Node, right: Node, at: Place) -> Node:
         difference = linear(add(left, right, at, "-"))
-        if difference and not difference.factors:
-            if difference.constant:
-                raise at.refuse(
-                    f"These vectors differ in length by {abs(difference.constant):g}. "
-                    "Cut them to match, as in x[1:] - x[:-1]."
-                )
-        elif left.free or right.free:
-            raise at.refuse("These vectors differ in length as the sum runs. Cut them to match.")
-        else:
-            self.same_lengths.append(SameLength(left, right, at))
-            if difference:  # a list of three fits three variables only
-                self.needs.at_least(-difference.constant / difference.factors[N], at)
+        if difference and not difference.factors and not difference.constant:
+            return right if constant(right) is not None else left
+        if left.free or right.free or (difference and not difference.factors):
+            raise at.refuse("These vectors differ in length. Cut them, as in x[1:] - x[:-1].")
+        self.same_lengths.append((left, right, at))
+        if difference:  # a list of three fits three variables only
+            self.needs.at_least(-difference.constant / difference.factors[N], at)
         return right if constant(right) is not None else left
 
     def each(self, make: Callable[..., Node], values: Sequence[Value], at: Place) -> Value:
@@ -149,9 +133,14 @@ class Algebra:
                 raise at.refuse("A matrix takes a vector only as in A @ x.")
             length = self.agree(length, other.length, at)
             rows = rows and other.rows and self.agree(rows, other.rows, at)
-        return checked(
-            Vector(entry, length, rows, vectors[0].transposed, next(iter(shapes), None)), at
-        )
+        is_column = next(iter(shapes), None)
+        return checked(Vector(entry, length, rows, vectors[0].transposed, is_column), at)
+
+    def call(self, name: str, values: Sequence[Value], at: Place) -> Value:
+        return self.each(lambda *nodes: tree.Call(name, nodes, at), values, at)
+
+    def power(self, base: Value, exponent: Value, at: Place) -> Value:
+        return self.each(partial(tree.Power, at=at), [base, exponent], at)
 
     def chain(self, first: Value, rest: Sequence[tuple[str, Value]], at: Place) -> Value:
         signs = [sign.lstrip(".") for sign, _ in rest]
@@ -196,10 +185,8 @@ def _check_is_no_list_operation(first: Value, rest: Sequence[tuple[str, Value]])
         numbers = [v for v in (first, right) if not isinstance(v, Vector)]
         is_count = numbers and not numbers[0].varies and not (constant(numbers[0]) or 0) % 1
         if lists and ((sign == "+" and lists[1:]) or (sign == "*" and is_count)):
-            raise lists[0].refuse(
-                "In Python, + joins lists and * repeats them. Write the whole list out, or "
-                f"array([…]) to work entry by entry. {LOAD}"
-            )
+            advice = "In Python, + joins lists and * repeats them. Write array([…]) for a vector."
+            raise lists[0].refuse(f"{advice} {LOAD}")
         if len(numbers) < 2 or sign != "*":
             return
         first = right if isinstance(right, Vector) or right.varies else first
