@@ -77,9 +77,3 @@ def test_a_link_reads_numbers_alike():
     opened = links.decode(Experiment, "problem=sphere&ni=5e4&hms=10.0&seed=1,000&hmcr=0,8")
     run = opened.document
     assert (run.ni, run.algorithm.hms, run.seed, run.algorithm.hmcr) == (50_000, 10, 1000, 0.8)
-
-
-def test_a_plus_that_a_typed_link_loses_is_named():
-    assert "write %2B" in links.decode(Experiment, "formula=x^2+y^2").cautions[0]
-    for query in ("formula=x^2%2By^2", "formula=x+%2B+y", "v=1&formula=x+y"):
-        assert not links.decode(Experiment, query).cautions

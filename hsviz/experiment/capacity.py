@@ -5,8 +5,6 @@ from hsviz.errors import InputError
 from hsviz.experiment.run_spec import Experiment, RunSpec
 from hsviz.experiment.study import Study
 
-_WORK = "evaluations × variables"
-
 
 def check_fits_app(document: Experiment | Study) -> None:
     if isinstance(document, Experiment):
@@ -19,14 +17,15 @@ def check_fits_app(document: Experiment | Study) -> None:
     command = "reproduce" if kind == "papers" else kind
     _check(runs, limits.APP_STUDY_RUNS, "The number of runs", "runs", command)
     budget = "ni" if hasattr(document, "ni") else "evaluations"
-    _check(work, limits.APP_STUDY_WORK, f"The total work ({_WORK})", budget, command)
+    label = "The total work (evaluations × variables)"
+    _check(work, limits.APP_STUDY_WORK, label, budget, command)
 
 
 def _check_run(run: RunSpec, prefix: str) -> None:
     dim, hms = run.problem.build().dim, run.algorithm.first_evaluations
     _check(run.ni, limits.APP_NI, "NI", f"{prefix}ni", "run")
     _check(run.ni * dim, limits.APP_RUN_WORK, "NI × dimension", f"{prefix}ni", "run")
-    _check(hms * dim, limits.APP_MEMORY_CELLS, "HMS × dimension", f"{prefix}algorithm.hms", "run")
+    _check(hms * dim, limits.APP_MEMORY_VALUES, "HMS × dimension", f"{prefix}algorithm.hms", "run")
 
 
 def _check(size: int, limit: int, label: str, field: str, command: str) -> None:

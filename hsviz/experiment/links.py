@@ -32,6 +32,10 @@ _LISTS = {"p": ("problems", "problem"), "s": ("setups", "algorithm")}
 _REPEATED = {"bounds", "constraints", "shift", "vary", "memory"}
 _FOREIGN = re.compile(r"embed.*|utm_.*|fbclid|gclid")  # Streamlit's, or added by other sites
 _MOST_ERRORS = 40
+# A space after a number, a bracket or a letter, unless a word such as "for" follows.
+_SPACED_TERMS = re.compile(
+    r"(?:[\d)\]}²³]|(?<![A-Za-z])[A-Za-z]) +(?!(?:for|in|where|with|and|subject|such)\b|s\.t)[\w(]"
+)
 
 
 def encode(document: Model, view: View | None = None) -> str:
@@ -83,11 +87,13 @@ def decode(
     given = {key: list(values) for key, values in query.items() if not _FOREIGN.fullmatch(key)}
     try:
         is_old = checked_version(given.get("v", [1])[-1], "link") == 1
+        if "v" not in given:
+            _check_plus_signs(given)
     except InputError as error:
         return Opened(None, View(), (str(error),))
     kind = model.model_fields["kind"].default if "kind" in model.model_fields else "run"
     given = link_as_version_2(given, kind) if is_old else given
-    cautions = () if given.pop("v", None) else _lost_plus_signs(given)
+    given.pop("v", None)
 
     def document_of(settings: dict[str, Any]) -> _M:
         document = validate(model, as_version_2(settings, kind) if is_old else settings)
@@ -98,7 +104,7 @@ def decode(
     seen = {key: given.pop(key) for key in View.model_fields if key in given}
     view = _salvage(partial(validate, View), seen, errors) or View()
     document = _salvage(document_of, given, errors) if given else None
-    return Opened(document, view, tuple(errors), cautions)
+    return Opened(document, view, tuple(errors))
 
 
 def missing_names(query: Query) -> list[str]:
@@ -115,14 +121,14 @@ def missing_names(query: Query) -> list[str]:
     return list(dict.fromkeys(errors))
 
 
-def _lost_plus_signs(given: Query) -> tuple[str, ...]:
-    """In a link that was typed by hand, a + becomes a space, which multiplies."""
-    return tuple(
-        f"The link's formula is read as {quoted(text)}. In a link, + means a space: write %2B."
-        for key, texts in given.items()
-        for text in texts
-        if key.endswith("formula") and "+" not in text and re.search(r"[\w)] +[\w(]", text)
-    )
+def _check_plus_signs(given: Query) -> None:
+    """In a link that was typed by hand, a + becomes a space, which would multiply."""
+    for text in (text for key in given if key.endswith("formula") for text in given[key]):
+        if "+" not in text and _SPACED_TERMS.search(text):
+            raise InputError(
+                f"The link's formula arrived as {quoted(text)}, because + means a space in a "
+                "link. Write %2B for a plus, and * for a product."
+            )
 
 
 def _salvage(
@@ -134,22 +140,18 @@ def _salvage(
         try:
             return make(_nest(given, paths))
         except InputError as error:
-            culprits = _culprits(error.field.split("."), paths)
+            field = error.field.split(".")
+            culprits = _culprits(field, paths)
             if not culprits:
                 errors.append(str(error))
                 return None
-            errors.append(
-                f"{', '.join(map(quoted, culprits[:6]))} in the link was ignored. {error}"
-            )
+            named = ", ".join(map(quoted, culprits[:6]))
+            errors.append(f"{named} in the link was ignored. {error}")
             for key in culprits:
                 # Of several constraints, rows or axes, drop only the bad one if it is known.
-                position = error.field.split(".")[len(paths[key]) :][:1]
-                if (
-                    position
-                    and position[0].isdecimal()
-                    and len(given[key]) > max(int(position[0]), 1)
-                ):
-                    del given[key][int(position[0])]
+                position = "".join(field[len(paths[key]) :][:1])
+                if position.isdecimal() and len(given[key]) > max(int(position), 1):
+                    del given[key][int(position)]
                 else:
                     del given[key]
     return None

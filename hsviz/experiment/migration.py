@@ -25,6 +25,12 @@ from hsviz.formulas.evaluate import Constraints
 from hsviz.formulas.reading import Reading, read
 from hsviz.formulas.source import FormulaError, Source
 
+Settings = dict[str, Any]
+
+COUNTS = "ni|evaluations|runs|seed|hms|dim|max_copies|gn"
+_COMPARED = ("hs", "ihs", "ighs2", "random")
+_TARGET = 0.01
+
 # Version 1 read a text in a simpler way if it had only a header, these functions and letters.
 _HEADER = r"\A\s*[A-Za-z]\w*\s*(?:\(([\w\s,.…]*)\)\s*)?:?=(?![=<>])"
 _CALL = (
@@ -68,26 +74,32 @@ _READINGS = (
 _MOST_RESPELLINGS = 40
 
 
-def formula_as_version_2(problem: dict[str, Any]) -> dict[str, Any]:
-    """Return explicit settings for a version 1 problem. What is invalid is left to validation."""
+def formula_as_version_2(problem: Settings) -> Settings:
+    """Return explicit settings for a version 1 formula, with the reading that it had."""
     given = _listed(problem.get("bounds"))
     new = problem | {"bounds": given or ["-5:5"]}
     with suppress(InputError):
-        texts = [Source.of(problem["formula"], "formula").chars]
-        texts += [
-            Source.of(rule, "constraints").chars for rule in _listed(problem.get("constraints"))
-        ]
+        typed = [problem["formula"], *_listed(problem.get("constraints"))]
+        texts = [Source.of(text, "formula").chars for text in typed]
+        simple, named = _simply_read(texts)
         try:
-            spelled = _as_read(_simply_read(texts), new)
+            spelled = _as_read(simple, new)
         except FormulaError:  # it only looked simple
             spelled = _as_read(texts, new)
         reading = read(spelled[0], spelled[1:])
         dim = _dimension(reading, new)
+        if named > dim and not problem.get("dim"):  # a variable that only the header has
+            return formula_as_version_2(problem | {"dim": named})
         if not (shown := _shown(spelled, dim)) and not given:
             new["bounds"] = [DEFAULT]
         if spelled != texts and not _is_shown_as(shown, texts, dim):
             new |= {"formula": spelled[0]} | ({"constraints": spelled[1:]} if texts[1:] else {})
-        new["bounds"] = _bounds(reading, new["bounds"], dim)
+        # Bounds went to the variables in turn if they fitted, whatever names they held.
+        in_turn = new | {"bounds": _explicit(new["bounds"], reading, dim)}
+        if not any(names_in(new["bounds"])) or _built(in_turn):
+            return in_turn
+        labels = reading.labels(dim) or reading.names_from_zero(dim)
+        new["bounds"] = _explicit(in_order(new["bounds"], dim, labels), reading, dim)
     return new
 
 
@@ -95,7 +107,7 @@ def _listed(value: Any) -> list[Any]:
     return list(value) if isinstance(value, list | tuple) else [value] if value else []
 
 
-def _as_read(texts: list[str], problem: dict[str, Any]) -> list[str]:
+def _as_read(texts: list[str], problem: Settings) -> list[str]:
     """Respell the formula and its constraints, wherever they are now refused."""
     dim = 0
     for _ in range(_MOST_RESPELLINGS):
@@ -106,9 +118,8 @@ def _as_read(texts: list[str], problem: dict[str, Any]) -> list[str]:
         except FormulaError as error:
             text, at, _ = error.place
             for words, pattern, new in _READINGS:
-                if re.search(words, error.advice) and (
-                    found := re.compile(pattern).match(text, at)
-                ):
+                found = re.compile(pattern).match(text, at)
+                if found and re.search(words, error.advice):
                     index = re.findall(r"_\s*\{?\s*([ijk]) *=[^=]*$", text[:at]) or ["i"]
                     new = found.expand(new.replace("{i}", index[0]).replace("{dim}", str(dim)))
                     changed = text[:at] + new + text[found.end() :]
@@ -119,28 +130,24 @@ def _as_read(texts: list[str], problem: dict[str, Any]) -> list[str]:
     return texts
 
 
-def _simply_read(texts: list[str]) -> list[str]:
+def _simply_read(texts: list[str]) -> tuple[list[str], int]:
+    """Respell texts that went to the simple reader, and count the variables in their header."""
     header = re.match(_HEADER, texts[0])
     names = re.findall(r"[^\s,]+", header[1] or "") if header else []
     head, body = (header[0], texts[0][header.end() :]) if header else ("", texts[0])
     if not all(map(str.isalpha, names)):  # such a header named nothing
         head, names = "", []
-    for text in (
-        body,
-        *(re.sub(_HEADER, "", rule) if rule[0] in "gh" else rule for rule in texts[1:]),
-    ):
+    rules = [re.sub(_HEADER, "", rule) if rule[0] in "gh" else rule for rule in texts[1:]]
+    for text in (body, *rules):
         rest = re.sub(_NAME, " ", re.sub(_CALL, " ", text))
         letters = re.sub("|".join([*names, "(?i:[xyzin])|[πᵢₙˆ]"]), "", rest)
-        if (
-            re.search(_NOT_SIMPLE, rest)
-            or re.search(r"[xX]\[\s*\d", text)
-            or any(map(str.isalpha, letters))
-        ):
-            return texts
+        has_other_names = any(map(str.isalpha, letters))
+        if has_other_names or re.search(_NOT_SIMPLE, rest) or re.search(r"[xX]\[\s*\d", text):
+            return texts, 0
     texts = [body, *texts[1:]]
     for pattern, new in _SIMPLE_READINGS:
         texts = [re.sub(pattern, new, text) for text in texts]
-    return [head + texts[0], *texts[1:]]
+    return [head + texts[0], *texts[1:]], len(names) if len(set(names)) == len(names) else 0
 
 
 def _shown(texts: list[str], dim: int) -> tuple[str, ...]:
@@ -159,18 +166,15 @@ def _is_shown_as(shown: tuple[str, ...], texts: list[str], dim: int) -> bool:
     return False
 
 
-def _dimension(reading: Reading, problem: dict[str, Any]) -> int:
+def _dimension(reading: Reading, problem: Settings) -> int:
     count, fewest = len(problem["bounds"]), max(reading.needed, 2 if reading.any_dimension else 1)
     dim = problem.get("dim") or (count if count >= max(reading.needed, 2) else fewest)
     return whole(dim, "The dimension", 1, limits.DIMENSION)
 
 
-def _bounds(reading: Reading, bounds: list[Any], dim: int) -> list[Any]:
-    """Version 1 gave bounds to the variables in turn if they fitted, whatever names they held."""
-    if len(bounds) not in (1, dim) and any(names_in(bounds)):
-        from_zero = [f"x{j}" for j in range(dim)] if reading.counts_from_zero else []
-        bounds = in_order(bounds, dim, reading.letters[:dim] or from_zero)
-    bounds = [without_name(each) if isinstance(each, str) else each for each in bounds]
+def _explicit(bounds: list[Any], reading: Reading, dim: int) -> list[Any]:
+    """The bounds without their names, and with each default written out."""
+    bounds = _without_names(bounds)
     if DEFAULT not in bounds or len(bounds) not in (1, dim):
         return bounds
     ranges = zip(*stated_ranges(Constraints(reading, dim).comparisons, dim), strict=True)
@@ -189,13 +193,6 @@ def _default(low: float, high: float) -> str:
     return f"{spell(high - 10)}:{spell(high)}" if high <= -5 else "-5:5"
 
 
-Settings = dict[str, Any]
-
-COUNTS = "ni|evaluations|runs|seed|hms|dim|max_copies|gn"
-_COMPARED = ("hs", "ihs", "ighs2", "random")
-_TARGET = 0.01
-
-
 def as_version_2(settings: Settings, kind: str) -> Settings:
     """The nested settings of a version 1 experiment of this kind, as version 2 writes them."""
     new: Settings = _with_plain_counts(settings)  # a copy, so it can be changed
@@ -212,8 +209,8 @@ def as_version_2(settings: Settings, kind: str) -> Settings:
         return new
     if kind == "run" and isinstance(new.get("pinned"), dict):
         new["pinned"] = as_version_2(new["pinned"], "run")
-    if kind == "sweep" and isinstance(axes := _as_list(new.get("vary")), list):
-        new["vary"] = [_axis(axis, new.get("algorithm", {})) for axis in axes]
+    if kind == "sweep" and new.get("vary"):
+        new["vary"] = [_axis(axis, new.get("algorithm", {})) for axis in _listed(new["vary"])]
     built = list(filter(None, map(_built, problems)))
     if not all(problem.is_benchmark for problem in built):
         _write_out_bw(new, kind)
@@ -231,10 +228,6 @@ def link_as_version_2(query: dict[str, list[str]], kind: str) -> dict[str, list[
         of_problem = {"problem", *ProblemSpec.model_fields}
         new = {f"p1.{key}" if key in of_problem else key: texts for key, texts in new.items()}
     return new
-
-
-def _as_list(value: Any) -> Any:
-    return [value] if isinstance(value, str) else value
 
 
 def _with_plain_counts(value: Any, key: str = "") -> Any:
@@ -255,17 +248,18 @@ def _problem(problem: Any) -> Any:
     """A problem that was not named was Rastrigin."""
     if not isinstance(problem, dict) or not problem:
         return problem
+    if bounds := [_bound(each) for each in _listed(problem.get("bounds"))]:
+        problem["bounds"] = bounds
     if isinstance(problem.get("formula"), str):
-        problem = formula_as_version_2(problem)
-    elif problem.get("name") is None and not problem.get("constraints"):
+        return formula_as_version_2(problem)
+    if problem.get("name") is None and not problem.get("constraints"):
         problem["name"] = "rastrigin"
-    if not isinstance(bounds := _as_list(problem.get("bounds")), list):
-        return problem
-    # Bounds went to the variables in turn if they fitted, whatever names they held.
-    named = [_bound(each) if isinstance(each, str) else each for each in bounds]
-    in_turn = [without_name(each) if isinstance(each, str) else each for each in named]
-    fit = in_turn == named or _built(problem | {"bounds": in_turn})
-    return problem | {"bounds": in_turn if fit else named}
+    in_turn = problem | {"bounds": _without_names(bounds)}
+    return in_turn if in_turn["bounds"] != bounds and _built(in_turn) else problem
+
+
+def _without_names(bounds: list[Any]) -> list[Any]:
+    return [without_name(each) if isinstance(each, str) else each for each in bounds]
 
 
 def _built(problem: Any) -> Problem | None:
@@ -274,8 +268,10 @@ def _built(problem: Any) -> Problem | None:
     return None
 
 
-def _bound(text: str) -> str:
+def _bound(text: Any) -> Any:
     """Every comma in a list stood between two values, and the last of three numbers was a step."""
+    if not isinstance(text, str):
+        return text
     with suppress(InputError):
         if listed := re.fullmatch(r"\s*\{(.*)\}\s*", text):
             return str(Variable.listed(listed[1].split(",")))

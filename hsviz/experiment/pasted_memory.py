@@ -16,15 +16,14 @@ from hsviz.errors import InputError, blame, number, quoted
 Members = tuple[tuple[float, ...], ...]
 Row = list[str]
 
+_ADVICE = "Write one member on each line, with a point for decimals and no other column."
 _NUMERAL = re.compile(r"[-+−–]?(?:[.,]?\d[\d.,'’_\s]*(?:[eE][-+−]?\d+)?|nan|inf)", re.IGNORECASE)
-_COMMA_PAIR = re.compile(r"[-+−–]?\d+,\d+")  # 3,5 is three and a half, or three and five
-# One number where commas mark decimals, such as 1.234,5. With spaces, 100 200 is one too.
-_GROUPED_OR_PLAIN = re.compile(r"[-+−–]?(?:\d{1,3}(?:[.\s]\d{3})+|\d+)(?:,\d+)?")
-_CODE_BEFORE = re.compile(
-    r"^[ \t]*(?:\w+[ \t]*(?:=|<-)[ \t]*)?(?:(?:np\.|numpy\.)?array)?(?=[\[({])", re.MULTILINE
-)
-_INNERMOST_BRACKETS = re.compile(r"(?<![\w$])[\[({]([-+−–\d.,;eE\s]*)[\])}]")
-_ONLY_PUNCTUATION = re.compile(r"[\[\](){},;|:\s-]*|```\w*|\\(?:hline|\w+rule|(?:begin|end)\{.*)")
+_ARRAY_START = re.compile(r"(?m)^[ \t]*(?:\w+ *= *)?(?:(?:np\.|numpy\.)?array)?(?=[\[(])")
+_INNERMOST_BRACKETS = re.compile(r"(?<!\w)[\[(]([-+−–\d.,;eE\s]*)[\])]")
+_ONLY_PUNCTUATION = re.compile(r"[\[\](),;\s]*")
+# 3,5 may be three and a half, or three and five. 100 200 may be one number too.
+_TWO_PAIRS = re.compile(r"[-+−–]?[\d.]+(?:,\d+| \d{3})[; ]+[-+−–]?[\d.]+(?:,\d+| \d{3})")
+_WITH_DECIMAL_COMMA = re.compile(r'[^,."]+(?:,\d[^,.]*)?')
 _UNSEEN = dict.fromkeys(map(ord, "\ufeff\u200b\u2060"))
 
 # Headings, as `_plain` spells them.
@@ -40,35 +39,32 @@ class Reading:
     cautions: tuple[str, ...]
 
 
+@blame("memory")
 def read_memory(text: str, problem: Problem) -> Reading:
-    with blame("memory"):
-        if len(text) > limits.FILE_BYTES:
-            raise InputError(f"The memory is longer than {limits.FILE_BYTES:,} characters.")
-        rows = _rows_of(re.sub(r"\A\ufeff?sep=.\r?\n", "", text), problem.dim)  # Excel's own line
-        if not rows:
-            return Reading((), ())
-        first = next((k for k, row in enumerate(rows) if any(map(_NUMERAL.fullmatch, row))), None)
-        if first is None:
-            raise InputError(f"The starting memory holds no numbers: {quoted(text.strip())}.")
-        above, body = rows[:first], rows[first:]
-        header = _header(above, body)
-        titles = above[:-1] if header else above
-        cautions = [
-            f"The line {_shown(title)} holds no numbers, and was left out." for title in titles
-        ]
-        _check_same_length(body)
-        if header:
-            columns, caution = _columns_by_heading(header, body, problem)
-        else:
-            columns, caution = _columns_by_count(body, problem)
-        members = tuple(
-            tuple(
-                number(row[column], f"Member {k}: {name}")
-                for column, name in zip(columns, problem.names, strict=True)
-            )
-            for k, row in enumerate(body, start=1)
-        )
-        return Reading(members, tuple(filter(None, [*cautions, caution])))
+    if len(text) > limits.FILE_BYTES:
+        raise InputError(f"The memory is longer than {limits.FILE_BYTES:,} characters.")
+    rows = _rows_of(text, problem.dim)
+    if not rows:
+        return Reading((), ())
+    first = next((k for k, row in enumerate(rows) if any(map(_NUMERAL.fullmatch, row))), None)
+    if first is None:
+        raise InputError(f"The starting memory holds no numbers: {quoted(text.strip())}.")
+    titles, body = rows[:first], rows[first:]
+    for row in body:
+        if len(row) != len(body[0]):
+            raise InputError(f"The rows {_shown(body[0])} and {_shown(row)} differ in length.")
+    if header := _header(titles, body):
+        titles.pop()
+        columns, caution = _columns_by_heading(header, body, problem)
+    else:
+        columns, caution = _columns_by_count(body, problem)
+    named = list(zip(columns, problem.names, strict=True))
+    members = tuple(
+        tuple(number(row[column], f"Member {k}: {name}") for column, name in named)
+        for k, row in enumerate(body, start=1)
+    )
+    cautions = [f"The line {_shown(title)} holds no numbers, and was left out." for title in titles]
+    return Reading(members, tuple(filter(None, [*cautions, caution])))
 
 
 def _shown(row: Row) -> str:
@@ -83,15 +79,6 @@ def _header(above: list[Row], body: list[Row]) -> Row | None:
     if above and len(above[-1]) == len(body[0]) - 1 and _counts_rows(body):
         return ["", *above[-1]]  # pandas and R print no heading over the row numbers
     return None
-
-
-def _check_same_length(body: list[Row]) -> None:
-    for k, row in enumerate(body, start=1):
-        if len(row) != len(body[0]):
-            raise InputError(
-                f"The rows differ in length: row 1, {_shown(body[0])}, has {len(body[0])} "
-                f"and row {k}, {_shown(row)}, has {len(row)}. Write one member on each line."
-            )
 
 
 def _counts_rows(body: list[Row]) -> bool:
@@ -126,10 +113,8 @@ def _columns_by_heading(header: Row, body: list[Row], problem: Problem) -> tuple
     others = [k for k in range(len(header)) if k not in columns]
     surplus = any(_NUMBERED_VARIABLE.fullmatch(headings[k]) or headings[k] == "z" for k in others)
     if len(columns) != dim or surplus:
-        raise InputError(
-            f"The header {_shown(header)} does not fit the problem's {_variables(dim)}. "
-            f"Name the columns {', '.join(problem.names[:4])}{', …' if dim > 4 else ''}."
-        )
+        wanted = quoted(" ".join(problem.names))
+        raise InputError(f"The header {_shown(header)} does not fit the variables {wanted}.")
     caution = f"The line {_shown(header)} was read as a header."
     if columns != sorted(columns):
         caution += " Its names gave the order."
@@ -143,15 +128,11 @@ def _columns_by_count(body: list[Row], problem: Problem) -> tuple[list[int], str
     dim, width = problem.dim, len(body[0])
     labels = [row[0] for row in body]
     if [_plain(label) for label in labels] == [_plain(name) for name in problem.names]:
-        raise InputError(
-            "The rows are named like the variables. Write one member on each line, without names."
-        )
+        raise InputError(f"The rows are named like the variables. {_ADVICE}")
     if width == dim > 1 and body[1:] and body[0] == [str(j) for j in range(dim)]:
         return list(range(dim)), "The first row was read as a member, although it may be a header."
     if width == dim:
-        caution = (
-            f"The first column was read as {problem.names[0]}, although it may count the rows."
-        )
+        caution = "The first column was read as a variable, although it may count the rows."
         return list(range(dim)), caution if len(body) > 2 and _counts_rows(body) else ""
     if width == dim + 1 and _counts_rows(body):
         if _ends_in_values(body, problem):
@@ -162,44 +143,42 @@ def _columns_by_count(body: list[Row], problem: Problem) -> tuple[list[int], str
         return list(range(1, width)), "The first column counts the rows, and was left out."
     if width == dim + 1 and all(label[:1].isalpha() for label in labels):
         return list(range(1, width)), "The first column names the rows, and was left out."
-    advice = "Write one member on each line, with a point for decimals."
-    if width > dim:
-        advice += " Remove other columns, or name all columns in a header."
-    raise InputError(
-        f"The row {_shown(body[0])} has {width} {'value' if width == 1 else 'values'}, but the "
-        f"problem has {_variables(dim)}. {advice}"
-    )
+    values = "1 value" if width == 1 else f"{width} values"
+    raise InputError(f"The row {_shown(body[0])} has {values} instead of {dim}. {_ADVICE}")
 
 
 def _ends_in_values(body: list[Row], problem: Problem) -> bool:
     if not problem.look_ahead:  # its function must not be called for a guess
         return False
-    try:
-        rows = [[number(entry, "A value") for entry in row] for row in body]
-    except InputError:
-        return False
+    rows = [[number(entry, "A value") for entry in row] for row in body]
     return all(math.isclose(problem(row[:-1]), row[-1], rel_tol=1e-3) for row in rows)
-
-
-def _variables(dim: int) -> str:
-    return "1 variable" if dim == 1 else f"{dim} variables"
 
 
 def _rows_of(text: str, dim: int) -> list[Row]:
     """Return the rows. The number of variables, `dim`, decides what an unclear comma means."""
-    text = _CODE_BEFORE.sub("", "\n".join(text.translate(_UNSEEN).splitlines()))
-    nested = bool(re.search(r"[\[({]\s*[\[({]", text))
+    lines = text.translate(_UNSEEN).splitlines()
+    text = "\n".join(line for line in lines if not line.startswith("sep="))  # Excel's own line
+    if dim == 2 and _TWO_PAIRS.fullmatch(text.strip()):
+        raise InputError(
+            f"{quoted(text)} may be one member with decimal commas, or two members. {_ADVICE}"
+        )
+    is_numbered = all(line.strip().startswith(f"{k},") for k, line in enumerate(lines, start=1))
+    if dim == 1 and lines and is_numbered and not re.search(r"\.|,\s", text):
+        raise InputError(f"The comma may mark decimals or follow the row's number. {_ADVICE}")
+    if ";" in text and re.fullmatch(r"[-+−\d.eE; ]+", text) and re.search(r"\d +[-−\d]", text):
+        text = f"[{text}]"  # MATLAB's rows, without their brackets
+    text = _ARRAY_START.sub("", text)
+    nested = bool(re.search(r"[\[(]\s*[\[(]", text))
     rows: list[Row] = []
     for position, part in enumerate(_INNERMOST_BRACKETS.split(text)):
         if position % 2:
             rows += _array_rows(part, dim, nested)
-            continue
-        lines = part.replace("\\\\", "\n").splitlines()  # LaTeX ends a row with \\
-        lines = [line for line in lines if not _ONLY_PUNCTUATION.fullmatch(line.strip())]
-        for line in lines:
-            _check_commas(line, dim, lines)
-            rows += _line_rows(line, dim, alone=len(lines) == 1)
-    return _without_empty_columns(rows)
+        else:
+            lines = [line for line in part.splitlines() if not _ONLY_PUNCTUATION.fullmatch(line)]
+            rows += [_entries(line, dim) for line in lines]
+    # People often select more than their numbers, so empty columns go.
+    filled = sorted({k for row in rows for k, entry in enumerate(row) if entry})
+    return [[row[k] for k in filled if k < len(row)] for row in rows if any(row)]
 
 
 def _array_rows(inside: str, dim: int, nested: bool) -> list[Row]:
@@ -213,73 +192,18 @@ def _array_rows(inside: str, dim: int, nested: bool) -> list[Row]:
     return rows
 
 
-def _check_commas(line: str, dim: int, lines: list[str]) -> None:
-    """Refuse a line that fits the problem both with decimal commas and with separating ones."""
-    parts = re.findall(r"[^\s;]+", line)
-    if "\t" in line or not all(_COMMA_PAIR.fullmatch(part) for part in parts):
-        return
-    has_header = not re.match(r"\s*[-+−–\d.]", lines[0])
-    if dim == 1 and len(parts) == 1 and line.strip().startswith("1,") and not has_header:
-        counted = all(each.strip().startswith(f"{k},") for k, each in enumerate(lines, start=1))
-        if counted:
-            raise InputError(
-                f"In {quoted(line.strip())}, the comma may mark decimals or follow the row's "
-                "number. Use a point for decimals, and leave row numbers out."
-            )
-    if dim == 2 and len(parts) == 2 and len(lines) == 1:
-        raise _one_member_or_two(line)
-
-
-def _one_member_or_two(line: str) -> InputError:
-    return InputError(
-        f"{quoted(line.strip())} may be one member with decimal commas or grouped digits, or two "
-        "members. Write one member on each line, with a point for decimals."
-    )
-
-
-def _line_rows(line: str, dim: int, alone: bool) -> list[Row]:
-    for separator in "\t|&":
-        if separator in line:
-            return [_split(line, separator)]
-    line = line.strip()
-    if ";" not in line:
-        return [_entries(line, dim)]
-    entries = _split(line, ";")
-    if len([entry for entry in entries if entry]) > 1 and all(
-        map(_GROUPED_OR_PLAIN.fullmatch, entries)
-    ):
-        if not alone:
-            return [entries]
-        if len(entries) == dim == 2 and all(len(_entries(entry, dim)) == dim for entry in entries):
-            raise _one_member_or_two(line)
-        if len(entries) == dim:
-            return [entries]
-    if any(
-        re.search(r"\d(?:\s+|,\s+|,[-+−–])[-+−–.]?\d|\..*,|,.*[.,]", entry) for entry in entries
-    ):
-        return [_entries(entry, dim) for entry in entries if entry]  # as MATLAB ends its rows
-    return [entries]
-
-
 def _entries(line: str, dim: int) -> Row:
-    """Split a line that has commas or spaces between its values."""
+    """Split a line at its tabs, or else at its semicolons, spaces or commas."""
     words = line.split()
-    with_decimal_commas = all(re.fullmatch(r"[^,.\"]+(?:,\d[^,.]*)?", word) for word in words)
-    if "," not in line or (with_decimal_commas and (len(words) > 1 or dim == 1)):
-        return _split(" ".join(words).removeprefix("# "), " ")
-    return _split(line, ",")
-
-
-def _split(line: str, separator: str) -> Row:
+    has_decimal_commas = (words[1:] or dim == 1) and all(map(_WITH_DECIMAL_COMMA.fullmatch, words))
+    if "\t" in line or ";" in line:
+        separator = "\t" if "\t" in line else ";"
+    elif "," in line and not has_decimal_commas:
+        separator = ","
+    else:
+        separator, line = " ", " ".join(words).removeprefix("# ")
     try:
-        entries = next(csv.reader([line], delimiter=separator, skipinitialspace=separator != "\t"))
+        entries = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     except csv.Error:
         raise InputError(f"Cannot read the line {quoted(line)}.") from None
     return [entry.strip() for entry in entries]
-
-
-def _without_empty_columns(rows: list[Row]) -> list[Row]:
-    """Drop empty columns, because people often select more than their numbers."""
-    rows = [row for row in rows if any(row)]
-    filled = sorted({k for row in rows for k, entry in enumerate(row) if entry})
-    return [[row[k] for k in filled if k < len(row)] for row in rows]

@@ -1,8 +1,4 @@
-"""The description of one run: its setup, the experiment, and the settings that Explore opens with.
-
-With the published defaults, some of them end at twice their optimal cost. docs/benchmarks.md says
-how these were chosen. Links, files, flags and Python never use them.
-"""
+"""The description of one run: its setup, the experiment, and what Explore opens with."""
 
 from collections.abc import Collection
 from typing import Any, Literal, Self
@@ -304,7 +300,8 @@ def showcase() -> Experiment:
     )
 
 
-_NI = 5000
+# With the published defaults, some problems end at twice their optimal cost. So the menu, and
+# nothing else, opens them with these. docs/benchmarks.md says how they were chosen.
 # fmt: off
 _ALGORITHMS: dict[str, dict[str, Any]] = {
     "spring": {"hms": 20, "hmcr": 0.9, "par": "0.99:0.5", "bw": "20%:0.01%"},
@@ -320,5 +317,6 @@ _ALGORITHMS: dict[str, dict[str, Any]] = {
 }
 # fmt: on
 OPENINGS: dict[str, dict[str, Any]] = {
-    name: {"algorithm": {"variant": "ihs", **each}, "ni": _NI} for name, each in _ALGORITHMS.items()
+    name: {"algorithm": {"variant": "ihs", **each}, "ni": 5000}
+    for name, each in _ALGORITHMS.items()
 }

@@ -105,7 +105,7 @@ class ChosenStudy(Study):
     @model_validator(mode="after")
     def _check_runs(self) -> Self:
         with blame("runs"):
-            whole(self.runs, "The number of runs of each setting", 1, limits.REPEATS)
+            whole(self.runs, "The number of runs of each setting", 1, limits.RUNS)
         with blame("target"):
             number(self.target or 0, "The target error", low=0)
         return self

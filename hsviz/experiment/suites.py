@@ -1,6 +1,7 @@
 """A suite is a named set of problems. A twin is the same problem with its optimum shifted."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from hsviz.errors import InputError
@@ -85,11 +86,9 @@ def suite_of(problems: Sequence[ProblemSpec]) -> str | None:
     names, first = tuple(problem.name for problem in problems), problems[0]
     for name, suite in SUITES.items():
         if names == suite.plain + suite.shifted:
-            try:
+            with suppress(InputError):  # the others may not exist in the first one's dimension
                 if list(problems) == suite.problems(dim=first.dim, instance=first.instance):
                     return name
-            except InputError:  # the others do not exist in the first one's dimension
-                pass
     return None
 
 

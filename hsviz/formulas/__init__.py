@@ -52,8 +52,8 @@ def formula(
     maximize = _goal(reading, maximize)
     bounds = bounds_entries(DEFAULT if bounds is None else bounds)
     dim = _dimension(reading, bounds, dim)
-    labels = reading.letters[:dim] if dim <= len(reading.letters) else ()
-    from_zero = [f"x{j}" for j in range(dim)] if reading.counts_from_zero and not labels else []
+    labels = reading.labels(dim)
+    from_zero = [] if labels else reading.names_from_zero(dim)
     _check_named_bounds(bounds, labels, from_zero)
     given = given_variables(bounds, dim, labels or from_zero)
     objective = Objective(reading, dim)

@@ -71,6 +71,12 @@ class Reading:
     stated_n: float | None  # of a line n = 30
     may_skip_variables: bool  # as in a program, or after a line dim = 4
 
+    def labels(self, dim: int) -> tuple[str, ...]:
+        return self.letters[:dim] if dim <= len(self.letters) else ()
+
+    def names_from_zero(self, dim: int) -> list[str]:
+        return [f"x{j}" for j in range(dim)] if self.counts_from_zero else []
+
 
 def read(text: str, constraints: Sequence[str]) -> Reading:
     _check_count(len(constraints))

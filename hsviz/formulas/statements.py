@@ -332,8 +332,12 @@ _LABEL = rf"(?i)^(?:subject\s+to\b|s\.\s*t\.)\s*:?|^{NAME}\s*(?:\([^()]*\)\s*)?:
 def rules_in(line: Source) -> list[Source]:
     """Split a line into its constraints, and write `x, y >= 0` as two."""
     line = line.sub(r"(?<=[-+*/<>=≤≥]) *\n", " ")
-    if found := re.search(r"[,;]\s*(?:for\s+)?[ijk]\s*=\s*1\s*[,:]", line.chars):
-        raise line.refuse("Give a range for every variable as bounds, such as -2:2.", found.start())
+    if found := re.search(
+        r"[,;]\s*(?:for\s+)?[ijk]\s*=\s*1\s*[,:]|\b(?:integer|binary)", line.chars
+    ):
+        raise line.refuse(
+            "Give this as bounds, such as -2:2, or 0:40:int for integers.", found.start()
+        )
     parts = [_without_ending(part.sub(_LABEL, "")) for part in line.split(_BETWEEN)]
     parts = [part for part in parts if part.chars]
     if not parts:

@@ -77,3 +77,29 @@ def test_only_a_link_that_hsviz_wrote_in_version_1_means_the_contour_by_no_view(
     run = Experiment(problem={"name": "tour"})
     assert names_view(links.encode(run, View(view="contour")))
     assert not names_view(links.encode(run, View(follow=True)))
+
+
+@pytest.mark.parametrize(
+    ("problem", "bounds"),
+    [
+        ({"formula": "f(x,y)=x1"}, [(-5, 5)] * 2),
+        (
+            {"formula": "x1 x2", "constraints": ["x1 + x2 = 12"], "bounds": ["10 <= x2 <= 50"]},
+            [(-5, 5), (10, 50)],
+        ),
+        (
+            {"formula": "f(r,h)=r*h", "dim": 3, "bounds": ["0 <= y <= 1", "2 <= x <= 3"]},
+            [(2, 3), (0, 1), (-5, 5)],
+        ),
+    ],
+)
+def test_a_stored_formula_keeps_its_variables(problem, bounds):
+    assert loaded({"problem": problem}).problem.build().bounds == bounds
+
+
+def test_a_typed_link_that_lost_a_plus_is_refused():
+    for text in ("x^2+y^2", "x+sin(y)", "x1+2", "(x-1)+(y-2)"):
+        opened = links.decode(Experiment, f"formula={text}")
+        assert opened.document is None and "%2B" in opened.errors[0]
+    for query in ("formula=x+%2B+y", "v=1&formula=x+y", "formula=Maximise+3x+s.t.+x<=1"):
+        assert not links.decode(Experiment, query).errors

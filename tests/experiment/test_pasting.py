@@ -27,11 +27,9 @@ TWO = ((3, 2), (-1.5, 4))
             '"3","2"\n"-1,5","4"',
             "\ufeff3,2\n-1.5,4",
         ),
-        *("[3 2; -1.5 4]", "HM = [3, 2\n -1.5, 4];", "3 2; -1.5 4", "3,2; -1.5,4"),
+        *("[3 2; -1.5 4]", "HM = [3, 2\n -1.5, 4];", "3 2; -1.5 4"),
         *("[[3, 2], [-1.5, 4]]", "np.array([[3, 2],\n [-1.5, 4]])", "[[ 3.   2. ]\n [-1.5  4. ]]"),
-        *("(3, 2), (-1.5, 4)", "{{3,2},{-1.5,4}}", "[3; 2]\n[-1.5; 4]", "\t3\t2\t\n\t-1.5\t4\t"),
-        "```csv\n3,2\n-1.5,4\n```",
-        r"3 & 2 \\ -1.5 & 4 \\",
+        *("(3, 2), (-1.5, 4)", "[3; 2]\n[-1.5; 4]", "\t3\t2\t\n\t-1.5\t4\t"),
     ],
 )
 def test_every_layout_gives_the_same_members_and_needs_no_caution(text):
@@ -52,7 +50,6 @@ def test_every_layout_gives_the_same_members_and_needs_no_caution(text):
         ("y\tx\n2\t3\n4\t-1.5", "names gave the order"),
         ("Rank\tx₁\tx₂\tf(x)\n1\t3\t2\t0\n2\t-1.5\t4\t79", "Left out: 'Rank', 'f(x)'"),
         ("No.;a;b;cost\n1;3;2;0\n2;-1,5;4;79", "Left out: 'No.', 'cost'"),
-        ("| x_1 | x_2 |\n|---|--:|\n| 3 | 2 |\n| -1.5 | 4 |", "read as a header"),
         ("My first memory\n\nx,y\n3,2\n-1.5,4", "'My first memory' holds no numbers"),
         (str(pd.DataFrame(TWO, columns=["x1", "x2"])), "Left out: column 1"),
         (pd.DataFrame(TWO, columns=["x1", "x2"]).to_csv(), "Left out: column 1"),
@@ -76,7 +73,7 @@ def test_one_variable(text):
 @pytest.mark.parametrize(
     ("text", "problem", "cause"),
     [
-        ("5\t3\t2", PLANE, "has 3 values, but the problem has 2 variables"),
+        ("5\t3\t2", PLANE, "has 3 values instead of 2"),
         ("1 3 2\n3 1 1", PLANE, "has 3 values"),
         ("3,5,2,5", PLANE, "a point for decimals"),
         ("1,5 2,5", PLANE, "decimal commas.* or two members"),
@@ -94,6 +91,8 @@ def test_one_variable(text):
         ("rank,x1\n1,2", PLANE, "does not fit"),
         ("x1 3 -1.5\nx2 2 4", PLANE, "named like the variables"),
         ("1 1 106", PLANE, "the last may be the objective's value"),
+        ("3,2; -1.5,4", PLANE, "two members"),
+        ("| 3 | 2 |", PLANE, "one member on each line"),
         ("three two", PLANE, "holds no numbers"),
     ],
 )

@@ -15,13 +15,13 @@ x, y = 1.5, 0.7
 
 
 # Each with words of its refusal, and its value at (2, 2, …) in version 1.
-DOUBTFUL = [
+AMBIGUOUS = [
     ("f(x1,x2) = x12 + x22", "write x1^2", 4),
     ("f(x) = x + y", "Make them agree", 4),
     ("x1 + x5", "skips x2", 4),
     ("3x4 - 2x3 + x2", "skips x1", 4),
-    ("x1 = 1 - x2; x1^2 + 2x2^2", "x1 is defined", 9),
-    ("sum(xx^2)", "Write x^2 for a product", 16),
+    ("x1 = 1 - x2; x1^2 + 2x2^2", "skips x1", 9),
+    ("sum(xx^2)", "Write x^2 or x", 16),
     ("sum(x[-1])", "Write x_n", -4),
     ("y(2) + x", "* before the bracket", 6),
     ("f(x) = x1^2 + x2^2 (3)", "numbers the equation", 16),
@@ -43,8 +43,8 @@ DOUBTFUL = [
 ]
 
 
-@pytest.mark.parametrize(("text", "words", "value"), DOUBTFUL)
-def test_a_doubtful_text_is_refused_but_a_stored_one_keeps_its_reading(text, words, value):
+@pytest.mark.parametrize(("text", "words", "value"), AMBIGUOUS)
+def test_an_ambiguous_text_is_refused_but_a_stored_one_keeps_its_reading(text, words, value):
     with pytest.raises(InputError, match=re.escape(words)):
         formula(text)
     problem = formula(formula_as_version_2({"formula": text})["formula"])
@@ -98,24 +98,12 @@ def test_sides_within_rounding_are_equal(rule, inside, outside):
     [
         ("1/2x", "1/(2x)", "{}", 1 / (2 * x)),
         ("e^2x", "e^(2x)", "{}", np.exp(2 * x)),
-        ("5.3 P_{1}", "f(P_1, P_2) =", "{} 5.3 P_{{1}}", 5.3 * x),
-        ("sum(P_{i}^2)", "f(P) =", "{} sum(P_{{i}}^2)", x * x + y * y),
-        ("for i in range(len(x)): s += x[i]**2", "sum(x[i]**2 for i in range(len(x)))", "{}",
-         x * x + y * y),
-        ("for v in x:\n  s += v", "s = 0", "{}\nfor v in x:\n  s += v", x + y),
         ("sum(x**2, 10)", "10 + sum(x^2)", "{}", 10 + x * x + y * y),
-        ("sum(x**2, start=10)", "10 + sum(x^2)", "{}", 10 + x * x + y * y),
-        ("sinx", "sin(x)", "{}", np.sin(x)),
-        ("sind(x)", "sin(x*pi/180)", "{}", np.sin(np.radians(x))),
-        ("ArcTan[x, y]", "arctan2(y, x)", "{}", np.arctan2(y, x)),
-        ("y2", "y^2", "{}", y * y),
         ("sin^-1(x)", "1/sin(x)", "{}", 1 / np.sin(x)),
         ("a*x", "a = 1", "{}\na*x", x),
         ("r*h", "f(r, h) = r*h", "{}", x * y),
-        ("cost(x)", "cost(t) = t^2;", "{} cost(x)", x * x),
+        ("g(x)", "g(t) = t^2;", "{} g(x)", x * x),
         ("max (abs(x))", "max(…)", "max(abs(x))", x),
-        ("(x > 0)*x", "max(x, 0)", "{}", x),
-        ("var(x)", "mean((x - mean(x))^2)", "{}", np.var([x, y])),
         ("x[-1] + x_1", "x_n", "{} + x_1", x + y),
         ("for i=1:n; c=c+x(i); s=s+c^2; end", "sum(sum(x_j for j in 1:i)^2 for i in 1:n)", "{}",
          x * x + (x + y) ** 2),
@@ -192,16 +180,14 @@ def test_a_fixed_variable_keeps_its_value(fixed):
     ("text", "rule", "advice"),
     [
         ("x1 + x2", "g = @(x) x(1)+x(2)-1;", "a comparison, not a function"),
-        ("x1 + x2", "g = lambda x: x[0] - 1", "a comparison, not a function"),
+        ("x1 + x2", "c(1) = x1 - 1", "a comparison, not a function"),
         ("x1 + x2", "g1(x) = x1 - 1", "a comparison, not a function"),
         ("x1 + x2", "c = x1 - 1", "a comparison, not a function"),
         ("x1 + x2", "g(x) = x1 * x2 = 1", "Equality constraints"),
-        ("lambda X: X[0] + X[1]", "x[0] >= 1", "calls its variables X"),
-        ("x + y", "x + y <= 4 (labour)", "put # before it"),
-        ("Maximize[{x + y, x <= 1}, {x, y}]", "y <= 1", "Maximise f s.t."),
+        ("x + y", "x, y >= 0, x, y integer", "0:40:int"),
     ],
 )
-def test_the_advice_on_a_constraint_names_its_real_fault(text, rule, advice):
+def test_the_advice_on_a_constraint_names_its_real_cause(text, rule, advice):
     with pytest.raises(InputError, match=advice):
         formula(text, constraints=rule)
 
@@ -209,6 +195,6 @@ def test_the_advice_on_a_constraint_names_its_real_fault(text, rule, advice):
 @pytest.mark.parametrize(
     "text", ["np.sum(x**2, 1)", "sum(x.^2, 2)", "s <- 0; for (i in 1:n) s <- s + x[i]^2; s"]
 )
-def test_code_that_shows_its_language_has_no_doubtful_start_value(text):
+def test_code_that_shows_its_language_has_no_ambiguous_start_value(text):
     problem = formula(text)
     assert problem([1, 2]) == 5

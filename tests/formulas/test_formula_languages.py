@@ -51,6 +51,10 @@ PYTHON = [
     "e = 1\nfor v in x:\n    e = math.e*v\n    e += 1\nreturn x[0]",
 ]
 NEED_LOAD = [
+    "sind(x)",
+    "var(x)",
+    "x!",
+    "for i in range(len(x)): s += x[i]**2",
     "w = [0.5]*3; sum(w*x)",
     "lambda x: np.dot([0.5]*3, x)",
     "lambda x: x[0]*sum([1, 2] + [3, 4])",
