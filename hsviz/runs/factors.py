@@ -78,7 +78,7 @@ class Factor:
             return not parameter.learned and not any(level.amount for level in levels)
 
         if name == "penalty":
-            return "" if problem.constraints else f"{spec.title} has no constraints"
+            return "" if _can_be_broken(problem) else f"{spec.title} has no constraints to break"
         if name == "max_copies" and (setup.max_copies or 0) > setup.first_evaluations:
             return f"a memory of HMS {setup.hms} cannot hold more copies than that"
         if not variant:  # only a user's rule knows what it does with its parameters
@@ -96,6 +96,15 @@ class Factor:
         if name == "par" and only_steps and is_zero("bw"):
             return "with bw 0 a pitch adjustment changes nothing"
         return ""
+
+
+def _can_be_broken(problem: Problem) -> bool:
+    """Every harmony is moved onto the linear equalities, unless a discrete step is in the way."""
+    constraints, equalities, space = problem.constraints, problem.equalities, problem.space
+    if not constraints or not equalities or space.is_discrete.any():
+        return bool(constraints)
+    anywhere = space.low[None]
+    return constraints(anywhere).shape[1] > equalities(anywhere).shape[1]
 
 
 def factors_of(setup: Setup) -> list[Factor]:

@@ -147,10 +147,6 @@ class Done(NamedTuple):
     outcomes: list[Outcome]  # of the task's jobs in order, as far as they were finished
     failure: Ending | None = None
 
-    @property
-    def fault(self) -> Ending | None:
-        return self.failure
-
 
 def perform(task: Task, pause: Pause) -> Done:
     """Do a task. It never raises, as joblib would then kill workers that other studies share."""

@@ -156,10 +156,6 @@ class RunPlots:
         return [History(self.run), *pinned]
 
     @property
-    def converging(self) -> "RunPlots":
-        return self
-
-    @property
     def references(self) -> list[float | None]:
         """For each run, the optimum that its errors count from."""
         optima = [history.run.problem.optimum for history in self._histories]

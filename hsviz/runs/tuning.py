@@ -289,7 +289,7 @@ class Tuned:
 
     @property
     def conclusion(self) -> str:
-        lead = f"Unfinished: the search ended after {self.search_runs:,} runs. "
+        lead = "Unfinished: the search ended before its last round. "
         return (lead if self.stopped else "") + self._verdict()
 
     def _verdict(self) -> str:

@@ -7,8 +7,7 @@ from hsviz.runs.jobs import Job, Outcome
 from hsviz.studies.compare.comparison_report import ComparisonReport
 from hsviz.studies.papers.verdicts import PaperReport
 from hsviz.studies.parameter_reports import EffectsReport
-from hsviz.studies.report import Table
-from hsviz.studies.shared_figures import Figure
+from hsviz.studies.report import Figure, Table
 from hsviz.studies.sweep.sweep_report import SweepReport
 
 AnyReport = ComparisonReport | SweepReport | PaperReport | EffectsReport

@@ -19,8 +19,7 @@ from hsviz.runs.seeds import DoJobs
 from hsviz.runs.tuning import SIDES, Tuned, Tuning
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.compare.comparison_report import ComparisonReport
-from hsviz.studies.report import Report, Table
-from hsviz.studies.shared_figures import Figure
+from hsviz.studies.report import Figure, Report, Table
 
 _IMPORTANCE = ["parameter", "matters", "decades", "p_holm", "present", "advised"]
 
@@ -148,9 +147,14 @@ def tune(
             return report(validate(_FromMemory, settings | {"memory": memory}), outcomes)
         return report(validate(Comparison, settings), outcomes)
 
-    others = result.others[::2]
+    confirmation, others = compared(tuning.cells(), tuning.runs), result.others[::2]
+    if result.stopped or not result.confirmed:
+        confirmation.about_progress += [
+            result.conclusion,
+            f"Tuned is {setup_in_words(result.found)}.",
+        ]
     return TuningReport(
         **{field.name: getattr(result, field.name) for field in fields(result)},
-        confirmation=compared(tuning.cells(), tuning.runs),
+        confirmation=confirmation,
         elsewhere=compared([each.cell for each in others], len(others[0])) if others else None,
     )

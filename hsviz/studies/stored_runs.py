@@ -19,7 +19,7 @@ from hsviz.core.problem import Problem
 from hsviz.core.ranking import Improvements
 from hsviz.experiment.study import Cell, Study
 from hsviz.own import library, watching
-from hsviz.own.packing import places_of
+from hsviz.own.packing import source_lines
 from hsviz.runs.jobs import Job, Outcome, Trajectory
 from hsviz.studies.workers import answers_at
 
@@ -98,8 +98,7 @@ def _what_code_does(cells: list[Cell]) -> list[object]:
     methods = dict.fromkeys(cell.setup.own for cell in cells if cell.setup.own)
     functions = [(problem.objective, problem.constraints) for problem in problems]
     functions += [(getattr(m, "rule", None), getattr(m, "search", None)) for m in methods]
-    lines = [sorted(lines.values()) for _, lines in places_of(functions).values()]
-    return [sorted(lines), *(_steady_values(problem) for problem in problems)]
+    return [source_lines(functions), *(_steady_values(problem) for problem in problems)]
 
 
 def _steady_values(problem: Problem) -> object:

@@ -7,8 +7,8 @@ import pytest
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import hsviz
-from hsviz.core.record import ConstraintLog
-from hsviz.core.search import Run, finish
+from hsviz.core.record import record
+from hsviz.core.search import Run
 from hsviz.own.function import adapted
 from hsviz.own.function_run import OwnRun
 from hsviz.problems.catalogue import BENCHMARKS, design_of
@@ -21,8 +21,8 @@ def logged(problem, ni=300, memory=None, **settings):
     run = (OwnRun if problem.own else Run)(
         problem, hsviz.algorithm("ihs", **settings), ni, 0, memory
     )
-    log = ConstraintLog(run)
-    return finish(run, watch=log.add), log.values()
+    kept = record(run, np.arange(0))
+    return kept.result, kept.constraints
 
 
 def at(problem, *points, ni=300):

@@ -149,6 +149,8 @@ def test_the_best_so_far_outlives_any_ending(short_race, failing, error, stopped
     assert (result.stopped, result.confirmed, result.error) == (stopped, confirmed, error)
     assert result.algorithm.hmcr < 0.8 and result.conclusion.startswith(lead)
     assert result.cautions and result.confirmation.complete == confirmed == result.improved
+    footnotes = " ".join(result.confirmation.TABLES["summary"].notes(result.confirmation))
+    assert (f"HMCR {result.algorithm.hmcr}" in footnotes) == (lead != "Tuned")
 
 
 def test_it_tunes_the_run_with_its_starting_memory(short_race):

@@ -7,11 +7,10 @@ from hsviz.drawing.tables import as_text, csv
 from hsviz.export.products import table_file
 from hsviz.export.subjects import StudySubject, figure_names, table_names
 from hsviz.runs.jobs import jobs_of
-from hsviz.studies import shared_figures
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.kinds import report
 from hsviz.studies.papers.published import TABLES, Reproduction
-from hsviz.studies.report import notes
+from hsviz.studies.report import convergence, final_values, notes
 from hsviz.studies.runner import Runner
 from tests.studies.made_up import RASTRIGIN, given_results
 
@@ -90,14 +89,14 @@ def test_no_clear_difference_comes_with_its_reason(first, second, why):
 @pytest.mark.parametrize("maximize", [False, True])
 def test_a_box_with_infeasible_runs_leaves_the_plot_at_its_worse_end(maximize):
     result = pair([1, 2, 3, None, None], [1, 2, 3, 4, 5], name="spring", maximize=maximize)
-    plot = shared_figures.final_values(["A", "B"], result.samples, log=False, error=False)
+    plot = final_values(["A", "B"], result.samples, log=False, error=False)
     low, high = plot.value.limits
     broken, whole = (plot.outline(row)[0] for row in range(2))
     assert ((broken < low).any(), (broken > high).any()) == (maximize, not maximize)
     assert low < np.nanmin(whole) and np.nanmax(whole) < high
     assert plot.boxes[0].name == "A (2\N{NBSP}infeasible)"
     options = Options(view={"log": True, "error": True, "mean": True})
-    curves = shared_figures.convergence(["A", "B"], result.samples, options)
+    curves = convergence(["A", "B"], result.samples, options)
     assert [line.name for line in curves.lines] == ["A (no curve: 2\N{NBSP}infeasible)", "B"]
 
 
@@ -240,6 +239,8 @@ def test_the_usual_target_follows_the_size_of_the_values():
     result = hsviz.compare(problems, "random", evaluations=60, runs=9, workers=1)
     assert [sample.target for sample in result.samples] == [1e-6, 0.01, None]
     assert result.summary["success_rate"][0] < 0.5 and len(result.summary_with_ert) == 3
+    success = result.figures_of(result.study)["success"]
+    assert [success.suits(result, problem) for problem in range(3)] == [True, True, False]
     assert csv(result.runs).count(b"\n") == 28
 
 

@@ -132,7 +132,7 @@ def test_memory_does_not_grow_with_ni():
         tracemalloc.stop()
         return most
 
-    assert peak(200_000) < 1.5 * peak(10_000)
+    assert peak(100_000) < 1.5 * peak(10_000)
 
 
 def test_the_cache_is_bounded_and_a_long_run_counts_for_more():

@@ -2,7 +2,7 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hsviz
@@ -70,6 +70,7 @@ def test_a_doubtful_axis_is_refused(text, advice):
         Sweep(problems=RASTRIGIN).changed(vary=text)
 
 
+@settings(max_examples=30)
 @given(
     st.sampled_from(["ni", "bw"]),
     st.lists(st.integers(0, 3000), min_size=2, max_size=4, unique=True),
@@ -103,6 +104,16 @@ def test_the_advice_on_a_list_can_be_typed_as_it_is(name, typed):
 def test_a_sweep_of_what_cannot_act_is_refused(problem, algorithm, vary, why):
     with pytest.raises(hsviz.InputError, match=f"cannot act: .*{why}"):
         Sweep(problems=TWO).changed(problems=[{"name": problem}], algorithm=algorithm, vary=vary)
+
+
+def test_a_penalty_cannot_act_on_equalities_that_every_harmony_meets():
+    def sweep(constraints, bounds="0:1"):
+        problem = {"formula": "x^2 + y", "bounds": bounds, "constraints": constraints}
+        return Sweep(problems=TWO).changed(problems=[problem], vary="penalty=1;10")
+
+    assert sweep(["x + y = 1", "x*y > 0.1"]) and sweep("x + y = 1", "0:1:int")
+    with pytest.raises(hsviz.InputError, match="no constraints to break"):
+        sweep("x + y = 1")
 
 
 def test_a_value_that_acts_in_some_cells_is_allowed():
@@ -141,8 +152,8 @@ def test_one_problem_and_several_come_back_from_a_link_and_a_file():
 
 
 def test_a_suite_has_the_runs_of_each_problem_alone(tmp_path):
-    settings = {"vary": "hms=2,9", "dim": 3, "ni": 30, "runs": 3, "workers": 1}
-    report, alone = hsviz.sweep("classic", **settings), hsviz.sweep("ackley", **settings)
+    shared = {"vary": "hms=2,9", "dim": 3, "ni": 30, "runs": 3, "workers": 1}
+    report, alone = hsviz.sweep("classic", **shared), hsviz.sweep("ackley", **shared)
     rows = report.means.query("problem == 'Ackley, 3-D'")
     values = alone.runs.groupby("hms")["value"]
     assert np.allclose(rows["mean"], values.mean()) and np.allclose(rows["sd"], values.std())

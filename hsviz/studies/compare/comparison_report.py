@@ -25,18 +25,19 @@ from hsviz.studies.compare import fairness
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.compare.ranking import Ranking, diagram
 from hsviz.studies.means import TALLY, MeansTable, entries_of
-from hsviz.studies.report import Report, Table, with_point
-from hsviz.studies.runner import outcomes_of
-from hsviz.studies.shared_figures import (
+from hsviz.studies.report import (
     Figure,
+    Report,
+    Table,
     moments,
     named_samples,
-    setup_figures,
     shown_problem,
     styles_for,
     success_label,
     time_axis,
+    with_point,
 )
+from hsviz.studies.runner import outcomes_of
 
 METHOD = (
     "Setups are ranked on each problem by their median run. If Friedman's test finds a difference "
@@ -91,7 +92,7 @@ class ComparisonReport(Report):
 
     @classmethod
     def figures_of(cls, study: Comparison) -> dict[str, Figure]:
-        figures = setup_figures(study)
+        figures = super().figures_of(study)
         if study.has_target():
             title = "Share of runs at the target"
             figures["success"] = Figure(title, _success, ("x",), needs_target=True)

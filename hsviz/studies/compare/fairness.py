@@ -124,10 +124,7 @@ class Fairness:
         why = f"which {self._effect} (copying one variable into another then helps)"
         if not self._unchecked:
             return f"Unshifted, an optimum has equal coordinates, {why}. Trust the shifted result."
-        if total == 1:
-            where = self._has(0)
-        else:
-            every = "both" if total == 2 else f"all {total}"
-            share = every if count == total else f"{count} of the {total}"
-            where = f"On {share} problems the optimum has equal coordinates"
+        share = f"all {total}" if count == total > 2 else f"{count} of the {total}"
+        several = f"On {share} problems the optimum has equal coordinates"
+        where = self._has(0) if total == 1 else several
         return f"{where}, {why}. The result may not hold for other problems."

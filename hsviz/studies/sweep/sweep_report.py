@@ -28,12 +28,13 @@ from hsviz.runs.rank_tests import ALPHA, doubled_ranks
 from hsviz.runs.scales import Axis, distinct_labels
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.means import MeansTable, entries_of
-from hsviz.studies.report import Report, Table
-from hsviz.studies.shared_figures import (
+from hsviz.studies.report import (
     CURVES,
     QUARTILES,
     SCALES,
     Figure,
+    Report,
+    Table,
     convergence,
     higher_is_better,
     measure,
