@@ -27,17 +27,11 @@ def showing(describe: Callable[[], str], wanted: bool = True) -> Iterator[None]:
     def show() -> None:
         if finished.wait(QUIET_SECONDS):
             return
-        with (
-            suppress(OSError, ValueError),
-            _line(started) as (write, pause),
-        ):  # stderr may be closed
+        # stderr may be closed.
+        with suppress(OSError, ValueError), _line(started) as (write, pause):
             write(describe())
-            spent = 0.0
-            # Describing a huge study takes time of its own, which must not slow the study.
-            while not finished.wait(max(pause, 20 * spent)):
-                before = time.thread_time()
+            while not finished.wait(pause):
                 write(describe())
-                spent = time.thread_time() - before
 
     # A notebook knows from the context which cell an output belongs to.
     thread = threading.Thread(target=contextvars.copy_context().run, args=[show], daemon=True)
@@ -49,14 +43,6 @@ def showing(describe: Callable[[], str], wanted: bool = True) -> Iterator[None]:
         finished.set()
         if thread.is_alive():
             thread.join()
-
-
-def time_left(started: float, done: int, total: int) -> str:
-    """Estimate it from the pace so far. The text is empty until there is a pace."""
-    if not done:
-        return ""
-    seconds = (time.monotonic() - started) * (total - done) / done
-    return f"{max(seconds, 1):.0f} s left" if seconds < 90 else f"{seconds / 60:,.0f} min left"
 
 
 @contextmanager

@@ -3,16 +3,16 @@
 import html
 import os
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
 from hsviz.api import progress as progress_line
-from hsviz.api.plotting import Drawable
 from hsviz.api.progress import warn
+from hsviz.api.saving import Drawable
 from hsviz.drawing.tables import as_text
 from hsviz.errors import InputError, quoted
 from hsviz.export.subjects import StudySubject
@@ -80,9 +80,8 @@ class SweepReport(sweep_report.SweepReport, _Drawn):
             >>> len(report.confirm().summary)
             2
         """
-        work = Work(workers, scheduler, progress)
-        report: ComparisonReport = run_study(self.confirmation(), work, resume)
-        return report
+        report = run_study(self.confirmation(), workers, scheduler, progress, resume)
+        return cast(ComparisonReport, report)
 
 
 class PaperReport(verdicts.PaperReport, _Drawn):
@@ -106,7 +105,7 @@ class TuningReport(parameter_reports.TuningReport, _Drawn):
 
 
 AnyReport = ComparisonReport | SweepReport | PaperReport | EffectsReport | TuningReport
-BY_KIND = {
+BY_KIND: dict[str, Any] = {
     "compare": ComparisonReport,
     "sweep": SweepReport,
     "papers": PaperReport,
@@ -157,18 +156,15 @@ class Work:
 
     def report(self, study: AnyStudy) -> AnyReport:
         """Run the study. If it is stopped or fails, the report has the finished runs."""
-        report: Any
+        report: AnyReport
         if isinstance(study, Tuning):
             report = self._tune(study)
         else:
-            outcomes = self.outcomes(jobs_of(study), lambda so_far: _leaders(study, so_far))
-            report = BY_KIND[study.kind](study, outcomes)
+            report = BY_KIND[study.kind](study, self.outcomes(jobs_of(study)))
         warn(report.cautions)
-        return report  # type: ignore[no-any-return]
+        return report
 
-    def outcomes(
-        self, jobs: Sequence[Job], leaders: Callable[[Outcomes], str] = lambda _: ""
-    ) -> Outcomes:
+    def outcomes(self, jobs: Sequence[Job]) -> Outcomes:
         runner = self._runner(jobs)
         where = " on this machine's cores" if self.scheduler else ""
         time = f", about {duration(runner.estimate)}{where}" if runner.can_estimate else ""
@@ -176,8 +172,7 @@ class Work:
 
         def describe() -> str:
             done = f"{len(runner.outcomes):,} of {runner.total:,} runs finished."
-            left = f"About {duration(runner.seconds_left())} left."
-            return f"{done} {left} {leaders(runner.outcomes)}".strip()
+            return f"{done} About {duration(runner.seconds_left())} left."
 
         with progress_line.showing(describe, self.progress):
             self._run(runner)
@@ -219,22 +214,11 @@ class Work:
             print(f"Continuing: {path} has {found:,} of the runs.", file=sys.stderr)
 
 
-def _leaders(study: Any, outcomes: Outcomes) -> str:
-    """Name the best medians so far, on the problem that has the most finished runs."""
-    report = kinds.report(study, outcomes)
-    latest = max(reversed(report.samples), key=len).cell.problem
-    ranked = sorted(
-        (sample.problem.sign * median, median, " ".join(map(str, tags.values())))
-        for tags, sample in report.labelled()
-        if sample.cell.problem == latest and sample.feasible.sum() > len(sample) / 2
-        for median in [sample.quantile(0.5)[-1]]
-    )
-    best = "; ".join(f"{name}: {median:.3g}" for _, median, name in ranked[:2])
-    return f"Best medians so far: {best}" if best else ""
-
-
-def run_study(study: Any, work: Work, resume: Resume) -> Any:
+def run_study(
+    study: AnyStudy, workers: int | None, scheduler: str | None, progress: bool, resume: Resume
+) -> AnyReport:
     """Run a study for a caller in Python, who is told by a caution if it ends early."""
+    work = Work(workers, scheduler, progress)
     if resume not in (False, None):
         folder = Path() if resume is True else resume
         if not isinstance(folder, str | os.PathLike) or Path(folder).expanduser().is_file():

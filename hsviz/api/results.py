@@ -6,20 +6,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from hsviz.api.plotting import Drawable
+from hsviz.api.saving import Drawable, Player
 from hsviz.core.problem import Problem
 from hsviz.core.record import Record, Recorder, frames_to_show, record_so_far
 from hsviz.core.search import Result as PlainResult
 from hsviz.core.search import Run
 from hsviz.core.variants import Algorithm
-from hsviz.errors import InputError
+from hsviz.errors import InputError, whole
 from hsviz.own.function_run import OwnRun
 from hsviz.own.rule import Rule
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from hsviz.api.saving import Player
     from hsviz.experiment.run_spec import Experiment
     from hsviz.export.subjects import RunSubject
 
@@ -147,11 +146,13 @@ class Result(PlainResult, Drawable):
 
         return self._subject().table("history", Options())
 
-    def player(self, **options: Any) -> "Player":
+    def player(self, height: int = 660, **options: Any) -> Player:
         """Return the player, to show in a notebook. It takes the options of `plot`."""
-        from hsviz.api.saving import Player
+        from hsviz.export import products, subjects
 
-        return Player.of(self._subject(), options)
+        subject = self._subject().with_landscape(options.get("landscape"))
+        page = products.player_file(subject, subjects.export_options(subject.document, options))
+        return Player(page.decode(), whole(height, "The height in pixels", 200, 5000))
 
     @property
     def _run(self) -> KeptRun:

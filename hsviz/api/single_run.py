@@ -183,7 +183,8 @@ class SingleRun:
             return
         run.answers.refuse_truth_values()
         # With many variables no point may have come twice, and then only a new call shows noise.
-        if not (run.answers.compared or self._repeats) and run.done >= _LONG_RUN:
+        reached = self._target is not None and reaches(run, self._target)  # perhaps on luck
+        if not (run.answers.compared or self._repeats) and (run.done >= _LONG_RUN or reached):
             run.answers.afresh(run.best, run.judge)
             self._extra_calls = 1
 
@@ -197,9 +198,11 @@ class SingleRun:
 
     def _describe(self) -> str:
         run = self._run
-        parts = [f"{run.done:,} of {run.ni:,} improvisations", f"best {run.best.value:.6g}"]
-        parts.append(progress.time_left(self._started, run.done, run.ni))
-        return f"{', '.join(filter(None, parts))}. Ctrl-C keeps the best so far."
+        text = f"{run.done:,} of {run.ni:,} improvisations, best {run.best.value:.6g}"
+        if run.done:
+            seconds = (time.monotonic() - self._started) * (run.ni - run.done) / run.done
+            text += f", {seconds:.0f} s left" if seconds < 90 else f", {seconds / 60:,.0f} min left"
+        return f"{text}. Ctrl-C keeps the best so far."
 
     def _result(self, cut_short: str, unfinished: bool = False) -> Result:
         run = self._run

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from hsviz.api.advice import advising
 from hsviz.api.results import Result
@@ -64,7 +64,6 @@ def compare(
         >>> report.summary["setup"].tolist()
         ['HS', 'IHS']
     """
-    from hsviz.api.reports import Work, run_study
     from hsviz.experiment import suites
     from hsviz.experiment.run_spec import Setup
 
@@ -76,8 +75,7 @@ def compare(
         setups = [Setup.of(method) for method in _listed(algorithms)]
     settings = {"evaluations": evaluations, "runs": runs, "seed": seed, "target": target}
     study = _study("compare", problems=specs, setups=setups, **settings)
-    report: reports.ComparisonReport = run_study(study, Work(workers, scheduler, progress), resume)
-    return report
+    return cast("reports.ComparisonReport", _run(study, workers, scheduler, progress, resume))
 
 
 @advising
@@ -112,13 +110,10 @@ def sweep(
         >>> report.summary["hms"].tolist()
         [5, 10, 20]
     """
-    from hsviz.api.reports import Work, run_study
-
     settings = {"vary": vary, "ni": ni, "runs": runs, "seed": seed, "target": target}
     specs = _specs(problem, dim, instance)
     study = _study("sweep", problems=specs, algorithm=_setup(algorithm), **settings)
-    report: reports.SweepReport = run_study(study, Work(workers, scheduler, progress), resume)
-    return report
+    return cast("reports.SweepReport", _run(study, workers, scheduler, progress, resume))
 
 
 @advising
@@ -150,14 +145,12 @@ def effects(
         >>> len(report.importance)
         4
     """
-    from hsviz.api.reports import Work, run_study
     from hsviz.experiment.problem_spec import ProblemSpec
 
     settings = {"ni": ni, "runs": runs, "seed": seed, "target": target}
     spec = ProblemSpec.of(problem)
     study = _study("effects", problem=spec, algorithm=_setup(algorithm), **settings)
-    report: reports.EffectsReport = run_study(study, Work(workers, scheduler, progress), resume)
-    return report
+    return cast("reports.EffectsReport", _run(study, workers, scheduler, progress, resume))
 
 
 @advising
@@ -192,13 +185,10 @@ def tune(
         >>> report.algorithm.hms
         5
     """
-    from hsviz.api.reports import Work, run_study
-
     settings = {"hold": hold, "ni": ni, "runs": runs, "seed": seed}
     specs = _specs(problem, dim, instance)
     study = _study("tune", problems=specs, algorithm=_setup(algorithm), **settings)
-    report: reports.TuningReport = run_study(study, Work(workers, scheduler, progress), resume)
-    return report
+    return cast("reports.TuningReport", _run(study, workers, scheduler, progress, resume))
 
 
 @advising
@@ -226,11 +216,8 @@ def reproduce(
         >>> len(hsviz.reproduce("edmhs-integer", "integer-3").runs) > 0
         True
     """
-    from hsviz.api.reports import Work, run_study
-
     study = _study("papers", table=table, row=row, full=full, seed=seed)
-    report: reports.PaperReport = run_study(study, Work(workers, scheduler, progress), resume)
-    return report
+    return cast("reports.PaperReport", _run(study, workers, scheduler, progress, resume))
 
 
 @advising
@@ -258,7 +245,6 @@ def rerun(
         >>> hsviz.rerun(path).fun == result.fun
         True
     """
-    from hsviz.api.reports import Work, run_study
     from hsviz.experiment import files
     from hsviz.experiment.run_spec import Experiment
     from hsviz.studies import documents
@@ -266,10 +252,15 @@ def rerun(
     with own_exceptions(), library.lending(_loadable(each) for each in _listed(load)):
         document = documents.loads(files.read_bytes(Path(path)))
     if not isinstance(document, Experiment):
-        report: reports.AnyReport = run_study(document, Work(workers, scheduler, progress), resume)
-        return report
+        return _run(document, workers, scheduler, progress, resume)
     with own_exceptions():
         return SingleRun(document.start(), experiment=document).finish(progress)
+
+
+def _run(study: Any, *how: Any) -> "reports.AnyReport":
+    from hsviz.api.reports import run_study
+
+    return run_study(study, *how)
 
 
 def _study(kind: str, **settings: Any) -> Any:

@@ -4,7 +4,7 @@ import gc
 import os
 import sys
 
-from hsviz.cli.console import forgiving_streams
+from hsviz.cli.console import forgiving_streams, showing_cautions
 from hsviz.errors import InputError
 from hsviz.export import disk
 from hsviz.own.failures import OwnCodeError
@@ -15,7 +15,7 @@ def main() -> None:
     gc.set_threshold(50_000)  # by default, collecting takes a tenth of the time to start
     os.environ.pop("MPLBACKEND", None)  # files need none, and an unknown one stops Matplotlib
     disk.READ.clear()
-    with forgiving_streams():
+    with forgiving_streams(), showing_cautions():
         try:
             from hsviz.cli.commands import app
 

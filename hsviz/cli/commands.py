@@ -1,28 +1,23 @@
 """The commands. Each turns its flags into an experiment."""
 
+# ruff: noqa: B008 - a default value is how Typer is told about a flag
+
 import re
+from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version as installed_version
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import typer
 
 from hsviz import limits
+from hsviz.api import progress
+from hsviz.api.progress import warn
 from hsviz.cli import flags
-from hsviz.cli.execute import execute, print_cautions, print_table, print_written
-from hsviz.cli.flags import (
-    AlgorithmFlags,
-    Memory,
-    OutputFlags,
-    ProblemFlags,
-    Seed,
-    Variant,
-    WithOwnFlags,
-    WorkFlags,
-    given,
-    with_groups,
-)
+from hsviz.cli.console import print_table, print_written
+from hsviz.cli.execute import execute
+from hsviz.cli.flags import WHOLE, ProblemFlags, StudyFlags, VariantFlags, WorkFlags, given, option
 from hsviz.core.variants import VARIANTS
 from hsviz.errors import InputError, quoted
 from hsviz.experiment import files, suites
@@ -30,7 +25,6 @@ from hsviz.experiment.model import validate
 from hsviz.experiment.pasted_memory import Members, read_memory
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Experiment, Setup
-from hsviz.experiment.suites import SUITES, has_instances
 from hsviz.export import disk
 from hsviz.own import library
 from hsviz.problems.catalogue import BENCHMARKS, Benchmark
@@ -43,9 +37,16 @@ from hsviz.studies.papers.published import TABLES, Reproduction
 from hsviz.studies.sweep.grid import Sweep
 from hsviz.worksheets.sheet_options import FORMATS, USUAL_STEPS, Options, run_by_hand
 
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
-@with_groups
-def list_all() -> None:
+
+def command(function: Callable[..., None]) -> None:
+    """Add a command, which is named as the function is."""
+    app.command(function.__name__.rstrip("_"), cls=flags.WithOwnFlags)(flags.with_groups(function))
+
+
+@command
+def list_() -> None:
     """List the benchmarks, the variants and the papers' tables."""
     benchmarks = [
         (name, str(b.dim or "any"), b.stated_optimum, "yes" if b.constraints else "", b.bounds)
@@ -53,11 +54,13 @@ def list_all() -> None:
         if isinstance(b, Benchmark)
     ]
     print_table("Benchmarks", ("Name", "n", "Optimum", "Constraints", "Bounds"), benchmarks)
-    bbob = [(name, b.title, b.about) for name, b in BENCHMARKS.items() if has_instances(name)]
+    bbob = [
+        (name, b.title, b.about) for name, b in BENCHMARKS.items() if suites.has_instances(name)
+    ]
     title = f"BBOB functions, of 2 to {limits.BBOB_DIMENSION} variables in -5:5, with --instance"
     print_table(title, ("Name", "Function", "What it tests"), bbob)
-    suites = [(name, suite.about) for name, suite in SUITES.items()]
-    print_table("Suites for 'hsviz compare'", ("Name", "Problems"), suites)
+    sets = [(name, suite.about) for name, suite in suites.SUITES.items()]
+    print_table("Suites for 'hsviz compare'", ("Name", "Problems"), sets)
     variants = [(name, _defaults(name)) for name in VARIANTS]
     baselines = [
         (name, f"{title}, a baseline for 'hsviz compare'") for name, title in BASELINES.items()
@@ -76,32 +79,26 @@ def _defaults(variant: str) -> str:
     return ", ".join(f"{name} {value}" for name, value in Setup(variant=variant).settings().items())
 
 
-@with_groups
+@command
 def run(
-    target: Annotated[
-        str | None, typer.Argument(help="A benchmark, a loaded problem, or an experiment file.")
-    ] = None,
-    algorithm: flags.Variant = None,
-    ni: flags.Ni = None,
-    seed: flags.Seed = None,
-    memory: flags.Memory = None,
+    target: str | None = typer.Argument(
+        None, help="A benchmark, a loaded problem, or an experiment file."
+    ),
+    ni: int | None = flags.NI,
+    seed: int | None = flags.SEED,
+    memory: list[str] | None = flags.MEMORY,
     *,
-    problem: flags.ProblemFlags,
-    parameters: flags.AlgorithmFlags,
-    work: flags.WorkFlags,
-    output: flags.OutputFlags,
+    problem: ProblemFlags,
+    variant: VariantFlags,
+    work: WorkFlags,
 ) -> None:
     """Do one run, or run a saved experiment. Flags override the file."""
-    changes = flags.given({"ni": ni, "seed": seed, "memory": memory})
-    execute(described(target, algorithm, problem, parameters, changes), work, output)
+    changes = given({"ni": ni, "seed": seed, "memory": memory})
+    execute(described(target, problem, variant, changes), work)
 
 
 def described(
-    target: str | None,
-    algorithm: str | None,
-    problem: flags.ProblemFlags,
-    parameters: flags.AlgorithmFlags,
-    changes: dict[str, Any],
+    target: str | None, problem: ProblemFlags, variant: VariantFlags, changes: dict[str, Any]
 ) -> Document:
     """Return a benchmark's run or a file's experiment, with the flags and `changes` applied."""
     memory, changes = changes.get("memory"), dict(changes)
@@ -114,11 +111,10 @@ def described(
         changes["problem"] = ({} if problem.formula else base.get("problem", {})) | settings
         if target and problem.formula and not _is_file(target):
             raise InputError("Give a benchmark or --formula, not both.")
-    if settings := parameters.values | flags.given({"variant": algorithm}):
+    if variant.setup:
         saved = base.get("algorithm", {})
-        changes["algorithm"] = (
-            saved if algorithm in (None, saved.get("variant")) else {}
-        ) | settings
+        kept = saved if variant.algorithm in (None, saved.get("variant")) else {}
+        changes["algorithm"] = kept | variant.setup
     if unknown := [name for name in changes if name not in kind.model_fields]:
         raise InputError(f"Flags cannot change the {unknown[0]} of this study. Edit the file.")
     if memory:
@@ -139,7 +135,7 @@ def _members(given: list[str], problem: dict[str, Any]) -> Members:
     reading = read_memory("\n".join(texts), validate(ProblemSpec, problem).build())
     if not reading.members:
         raise InputError("--memory holds no member.")
-    print_cautions(f"--memory: {text}" for text in reading.cautions)
+    warn(f"--memory: {text}" for text in reading.cautions)
     return reading.members
 
 
@@ -148,12 +144,8 @@ def _is_file(target: str) -> bool:
         return False
     if target.lower().endswith(".py"):
         raise InputError(f"Name a problem of that file, and load it: run NAME --load {target}")
-    return (
-        target.lower().endswith(".json")
-        or "/" in target
-        or "\\" in target
-        or Path(target[:200]).exists()
-    )
+    looks_like_one = target.lower().endswith(".json") or "/" in target or "\\" in target
+    return looks_like_one or Path(target[:200]).exists()
 
 
 _USUAL_SETUPS = ("hs", "ihs", "ighs2", "random")
@@ -161,48 +153,37 @@ _USUAL_SETUPS = ("hs", "ihs", "ighs2", "random")
 _SETTING = re.compile(r"""([^\W\d][\w-]*)=(["']?)(.*?)\2(?=\s+[^\W\d][\w-]*=|\s*$)""")
 
 
-@with_groups
+@command
 def compare(
-    problems: Annotated[
-        list[str] | None,
-        typer.Argument(help="Benchmarks, or a suite: bbob, classic, classic-shifted."),
-    ] = None,
-    algorithm: Annotated[
-        list[str] | None,
-        typer.Option(
-            help='A variant with any settings, as "hs hms=20 label=Big", or a baseline: '
-            f"{', '.join(BASELINES)}. Repeatable."
-        ),
-    ] = None,
-    evaluations: Annotated[int | None, typer.Option(help="The budget of every run: 2000.")] = None,
-    ni: Annotated[int | None, typer.Option(help="Or: a budget of NI + the largest HMS.")] = None,
-    runs: flags.Runs = None,
-    seed: flags.Seed = None,
-    target: flags.Target = None,
-    also_shifted: Annotated[
-        bool, typer.Option("--also-shifted", help="Add a shifted twin of each classic function.")
-    ] = False,
+    problems: list[str] | None = flags.PROBLEMS,
+    algorithm: list[str] | None = option(
+        'A variant with any settings, as "hs hms=20 label=Big", or a baseline: '
+        f"{', '.join(BASELINES)}. Repeatable."
+    ),
+    evaluations: int | None = option("Of every run: 2000, or --ni + the largest HMS.", **WHOLE),
+    also_shifted: bool = option(
+        "Add a shifted twin of each classic function.", "--also-shifted", default=False
+    ),
     *,
-    problem: flags.ProblemFlags,
+    study: StudyFlags,
+    problem: ProblemFlags,
     parameters: flags.AlgorithmFlags,
-    work: flags.WorkFlags,
-    output: flags.OutputFlags,
+    work: WorkFlags,
 ) -> None:
     """Compare setups over repeated seeds, at an equal number of evaluations."""
     setups = [_setup(text, parameters) for text in algorithm or _USUAL_SETUPS]
-    if ni is not None:
+    if study.ni is not None:
         if evaluations is not None:
             raise InputError("Give --evaluations or --ni, not both.")
-        evaluations = ni + max(setup.first_evaluations for setup in setups)
-    specs = problem_specs(problems or [], problem)
-    if also_shifted:
-        specs = suites.with_shifted(specs)
-    settings = flags.given({"runs": runs, "seed": seed, "target": target})
-    settings |= flags.given({"evaluations": evaluations}) | {"problems": specs, "setups": setups}
-    execute(validate(Comparison, settings), work, output)
+        evaluations = study.ni + max(setup.first_evaluations for setup in setups)
+    specs = problem_specs(problems, problem)
+    settings = given(vars(study) | {"ni": None, "evaluations": evaluations, "setups": setups})
+    settings["problems"] = suites.with_shifted(specs) if also_shifted else specs
+    execute(validate(Comparison, settings), work)
 
 
-def problem_specs(names: list[str], problem: flags.ProblemFlags) -> list[ProblemSpec]:
+def problem_specs(names: list[str] | None, problem: ProblemFlags) -> list[ProblemSpec]:
+    names = names or []
     specs, entries = list[ProblemSpec](), problem.named(names)
     for entry in entries:
         name = str(entry.get("name") or "").strip().lower()
@@ -241,136 +222,100 @@ def _setup(text: str, parameters: flags.AlgorithmFlags) -> Setup:
     return validate(Setup, shared | own | {"variant": name})
 
 
-@with_groups
+@command
 def sweep(
-    problems: Annotated[list[str] | None, typer.Argument(help="Benchmarks, or a suite.")] = None,
-    vary: Annotated[
-        list[str] | None,
-        typer.Option(
-            help="Once or twice: hmcr=0.5:0.99:10, bw=1e-4:1:9:log or hms=5,10,20. Also par, "
-            "par-start, par-end, bw-start, bw-end, ni and dim."
-        ),
-    ] = None,
-    algorithm: flags.Variant = None,
-    ni: flags.Ni = None,
-    runs: flags.Runs = None,
-    seed: flags.Seed = None,
-    target: flags.Target = None,
-    confirm: Annotated[
-        bool, typer.Option("--confirm", help="Then try the best cell on fresh seeds.")
-    ] = False,
+    problems: list[str] | None = flags.PROBLEMS,
+    vary: list[str] | None = option(
+        "Once or twice: hmcr=0.5:0.99:10, bw=1e-4:1:9:log or hms=5,10,20. Also par, "
+        "par-start, par-end, bw-start, bw-end, ni and dim."
+    ),
+    confirm: bool = option("Then try the best cell on fresh seeds.", "--confirm", default=False),
     *,
-    problem: flags.ProblemFlags,
-    parameters: flags.AlgorithmFlags,
-    work: flags.WorkFlags,
-    output: flags.OutputFlags,
+    study: StudyFlags,
+    problem: ProblemFlags,
+    variant: VariantFlags,
+    work: WorkFlags,
 ) -> None:
     """Vary one or two parameters on a grid, with many seeds, on one problem or several."""
-    settings = flags.given({"ni": ni, "runs": runs, "seed": seed, "target": target})
-    settings |= {"vary": vary or [], "problems": problem_specs(problems or [], problem)}
-    settings["algorithm"] = parameters.values | flags.given({"variant": algorithm})
-    study, fixed = validate(Sweep, settings), parameters.values | {"ni": ni, "dim": problem.dim}
-    for axis in study.axes:
-        if fixed.get(axis.parameter) is not None:
+    settings = given(vars(study)) | {"algorithm": variant.setup, "vary": vary or []}
+    grid = validate(Sweep, settings | {"problems": problem_specs(problems, problem)})
+    fixed = variant.values | given({"ni": study.ni, "dim": problem.dim})
+    for axis in grid.axes:
+        if axis.parameter in fixed:
             raise InputError(f"--{axis.parameter} fixes what --vary changes. Leave it out.")
     if confirm:
-        study.check_tunes()
-    execute(study, work, output, confirm)
+        grid.check_tunes()
+    execute(grid, work, confirm)
 
 
-@with_groups
+@command
 def effects(
-    benchmark: Annotated[
-        str | None, typer.Argument(help="A benchmark, or a loaded problem.")
-    ] = None,
-    algorithm: flags.Variant = None,
-    ni: flags.Ni = None,
-    runs: flags.Runs = None,
-    seed: flags.Seed = None,
-    target: flags.Target = None,
+    benchmark: str | None = typer.Argument(None, help="Or a loaded problem."),
     *,
-    problem: flags.ProblemFlags,
-    parameters: flags.AlgorithmFlags,
-    work: flags.WorkFlags,
-    output: flags.OutputFlags,
+    study: StudyFlags,
+    problem: ProblemFlags,
+    variant: VariantFlags,
+    work: WorkFlags,
 ) -> None:
     """Show which parameter matters, by changing each one while the others are held."""
-    settings = flags.given({"ni": ni, "runs": runs, "seed": seed, "target": target})
+    settings = given(vars(study)) | {"algorithm": variant.setup}
     settings["problem"], *more = problem_specs([benchmark] if benchmark else [], problem)
     if more:
         raise InputError("Effects is for one problem. For several, use 'hsviz sweep'.")
-    settings["algorithm"] = parameters.values | flags.given({"variant": algorithm})
-    execute(validate(Effects, settings), work, output)
+    execute(validate(Effects, settings), work)
 
 
-@with_groups
+@command
 def tune(
-    problems: Annotated[list[str] | None, typer.Argument(help="Benchmarks, or a suite.")] = None,
-    algorithm: flags.Variant = None,
-    ni: flags.Ni = None,
-    hold: Annotated[
-        list[str] | None,
-        typer.Option(help="A parameter to leave as it is, such as hms or bw-end. Repeatable."),
-    ] = None,
-    runs: Annotated[
-        int | None, typer.Option(help="Fresh seeds that confirm the result: 60.")
-    ] = None,
-    seed: flags.Seed = None,
-    target: flags.Target = None,
+    problems: list[str] | None = flags.PROBLEMS,
+    hold: list[str] | None = option(
+        "A parameter to leave as it is, such as hms or bw-end. Repeatable."
+    ),
     *,
-    problem: flags.ProblemFlags,
-    parameters: flags.AlgorithmFlags,
-    work: flags.WorkFlags,
-    output: flags.OutputFlags,
+    study: StudyFlags,
+    problem: ProblemFlags,
+    variant: VariantFlags,
+    work: WorkFlags,
 ) -> None:
-    """Search for better values of all the parameters, and confirm them on fresh seeds."""
-    settings = flags.given({"ni": ni, "runs": runs, "seed": seed, "target": target, "hold": hold})
-    settings["problems"] = problem_specs(problems or [], problem)
-    settings["algorithm"] = parameters.values | flags.given({"variant": algorithm})
-    execute(validate(Tuning, settings), work, output)
+    """Search for better values of all the parameters, and confirm them on 60 fresh --runs."""
+    settings = given(vars(study) | {"hold": hold}) | {"algorithm": variant.setup}
+    execute(validate(Tuning, settings | {"problems": problem_specs(problems, problem)}), work)
 
 
-@with_groups
+@command
 def reproduce(
-    published: Annotated[str, typer.Argument(metavar="TABLE", help="See 'hsviz list'.")] = "ihs",
-    row: Annotated[str | None, typer.Option(help="Only this benchmark's row.")] = None,
-    full: Annotated[bool, typer.Option("--full/--quick", help="30 runs, or 5.")] = False,
-    seed: Seed = None,
+    published: str = typer.Argument("ihs", metavar="TABLE", help="See 'hsviz list'."),
+    row: str | None = option("Only this benchmark's row."),
+    full: bool = option("30 runs, or 5.", "--full/--quick", default=False),
+    seed: int | None = flags.SEED,
     *,
     work: WorkFlags,
-    output: OutputFlags,
 ) -> None:
     """Rerun a paper's table, and hold its printed figures against ours."""
     settings = given({"table": published, "row": row, "full": full, "seed": seed})
-    execute(validate(Reproduction, settings), work, output)
+    execute(validate(Reproduction, settings), work)
 
 
-@with_groups
+@command
 def worksheet(
-    target: Annotated[
-        str | None, typer.Argument(help="A benchmark, a loaded problem, or a saved run.")
-    ] = None,
-    out: Annotated[
-        list[Path] | None,
-        typer.Option(metavar="FILE", help=".pdf or .tex: worksheet.pdf. Repeatable."),
-    ] = None,
-    algorithm: Variant = None,
-    steps: Annotated[int, typer.Option(help="Harmonies to improvise.")] = USUAL_STEPS,
-    copies: Annotated[int, typer.Option(help="Different sheets, one for each student.")] = 1,
-    seed: Seed = None,
-    ni: Annotated[
-        int | None, typer.Option(help="Of the schedules: 20, or 50 for over 4 steps.")
-    ] = None,
-    memory: Memory = None,
-    title: Annotated[str, typer.Option(help="The heading of every sheet.")] = "",
-    paper: Annotated[str, typer.Option(help="a4 or letter.")] = "a4",
-    answers: Annotated[bool, typer.Option(help="Add the worked answers.")] = True,
-    give_values: Annotated[
-        bool, typer.Option("--give-values", help="Print each new harmony's f, not the formula.")
-    ] = False,
+    target: str | None = typer.Argument(
+        None, help="A benchmark, a loaded problem, or a saved run."
+    ),
+    out: list[Path] | None = option(".pdf or .tex: worksheet.pdf. Repeatable.", metavar="FILE"),
+    steps: int = option("Harmonies to improvise.", default=USUAL_STEPS, **WHOLE),
+    copies: int = option("A different sheet for each student.", default=1, **WHOLE),
+    seed: int | None = flags.SEED,
+    ni: int | None = option("Of the schedules: 20, or 50 for over 4 steps.", **WHOLE),
+    memory: list[str] | None = flags.MEMORY,
+    title: str = option("The heading of every sheet.", default=""),
+    paper: str = option("a4 or letter.", default="a4"),
+    answers: bool = option("Add the worked answers.", default=True),
+    give_values: bool = option(
+        "Print each new harmony's f, not the formula.", "--give-values", default=False
+    ),
     *,
     problem: ProblemFlags,
-    parameters: AlgorithmFlags,
+    variant: VariantFlags,
 ) -> None:
     """Make a sheet for improvising by hand, and its worked answer. HMS defaults to 4."""
     from hsviz.worksheets.worksheet import Worksheet
@@ -378,29 +323,28 @@ def worksheet(
     options = Options(steps, copies, title, paper, give_values)
     files = {path: disk.check_destination(path, FORMATS) for path in out or [Path("worksheet.pdf")]}
     changes = given({"seed": seed, "memory": memory})
-    saved = described(target, algorithm, problem, parameters, changes)
+    saved = described(target, problem, variant, changes)
     if not isinstance(saved, Experiment):
         raise InputError(f"{target} is a study. A worksheet is made from a single run.")
-    made = Worksheet(run_by_hand(saved.run, steps, parameters.values.get("hms"), ni), options)
-    print_cautions(made.plan.cautions())
+    made = Worksheet(run_by_hand(saved.run, steps, variant.values.get("hms"), ni), options)
+    warn(made.plan.cautions())
 
     def content(extension: str) -> bytes:
-        print_cautions(made.printing_cautions(extension))
+        warn(made.printing_cautions(extension))
         return made.file(extension, answers)
 
     makers = {path: partial(content, extension) for path, extension in files.items()}
     disk.write_each(makers, print_written)
 
 
-@with_groups
+@command
 def site(
     context: typer.Context,
-    folder: Annotated[Path, typer.Argument(help="A new or empty folder, or an earlier site.")],
-    lessons: Annotated[Path | None, typer.Option(help="A folder of your own lessons.")] = None,
-    share_code: flags.ShareCode = False,
+    folder: Path = typer.Argument(help="A new or empty folder, or an earlier site."),
+    lessons: Path | None = flags.LESSONS,
+    share_code: bool = flags.SHARE_CODE,
 ) -> None:
     """Write all the lessons as static pages, for a course page with no server."""
-    from hsviz.api import progress
     from hsviz.lessons.lesson import all_lessons
     from hsviz.site.building import check_folder, site_files, steps_of, write_site
 
@@ -408,7 +352,7 @@ def site(
     before_the_command = context.parent and context.parent.params["lessons"]
     own = lessons or before_the_command
     found, left_out = all_lessons(Path(own) if own else None, strict=True)
-    print_cautions(left_out)
+    warn(left_out)
     done, total = list[None](), steps_of(found)
     with progress.showing(lambda: f"Computing the runs: {len(done)} of {total}"):
         files = site_files(found, lambda: done.append(None), share_code)
@@ -418,24 +362,20 @@ def site(
     print("or upload the whole folder.")
 
 
-@with_groups
+@app.callback(invoke_without_command=True)
+@flags.with_groups
 def start(
     context: typer.Context,
-    port: Annotated[
-        int | None, typer.Option(help="The default is the first free from 8501.")
-    ] = None,
-    host: Annotated[str, typer.Option(help="0.0.0.0 lets a class connect.")] = "127.0.0.1",
-    base_path: Annotated[str, typer.Option(help="A URL path prefix, behind a proxy.")] = "",
-    public_name: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME", help="The host name that visitors use for your proxy. Repeatable."
-        ),
-    ] = None,
-    share_code: flags.ShareCode = False,
-    lessons: Annotated[Path | None, typer.Option(help="A folder of your own lessons.")] = None,
-    browser: Annotated[bool, typer.Option(help="Open a browser.")] = True,
-    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    port: int | None = option("The default is the first free from 8501.", **WHOLE),
+    host: str = option("0.0.0.0 lets a class connect.", default="127.0.0.1"),
+    base_path: str = option("A URL path prefix, behind a proxy.", default=""),
+    public_name: list[str] | None = option(
+        "The host name that visitors use for your proxy. Repeatable.", metavar="NAME"
+    ),
+    share_code: bool = flags.SHARE_CODE,
+    lessons: Path | None = flags.LESSONS,
+    browser: bool = option("Open a browser.", default=True),
+    version: bool = option("Print the version.", "--version", default=False),
 ) -> None:
     """Harmony search that you can watch. Without a command, this starts the app."""
     if version:
@@ -444,16 +384,3 @@ def start(
         from hsviz.cli.serving import serve
 
         serve(host, port, base_path, lessons, browser, public_name or [], share_code)
-
-
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-app.callback(invoke_without_command=True)(start)
-app.command("list")(list_all)
-app.command(cls=WithOwnFlags)(run)
-app.command(cls=WithOwnFlags)(compare)
-app.command(cls=WithOwnFlags)(sweep)
-app.command(cls=WithOwnFlags)(effects)
-app.command(cls=WithOwnFlags)(tune)
-app.command()(reproduce)
-app.command()(worksheet)
-app.command()(site)

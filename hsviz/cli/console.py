@@ -1,18 +1,41 @@
-"""Keeps a command working with a closed pipe or terminal, a signal, or code that prints."""
+"""The terminal: printing tables and cautions, and coping with a closed pipe or a signal."""
 
 import errno
 import os
+import shutil
 import signal
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any, TextIO, cast
 
+from rich.console import Console
+from rich.table import Table
+
 # A closed pipe, the same on Windows, and a closed terminal.
 _READER_LEFT = (errno.EPIPE, errno.EINVAL, errno.EIO)
 _ENDING_SIGNALS = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP")]
+
+
+def print_table(
+    title: str, head: Sequence[str], rows: Iterable[Sequence[str]], right: Sequence[bool] = ()
+) -> None:
+    table = Table(box=None, pad_edge=False)
+    for position, name in enumerate(head):
+        table.add_column(name, justify="right" if right and right[position] else "left")
+    for row in rows:
+        table.add_row(*row)
+    print(title)
+    # So wide that no number is ever cut short.
+    Console(width=1000, markup=False, highlight=False, emoji=False).print(table)
+    print()
+
+
+def print_written(path: Path) -> None:
+    width = shutil.get_terminal_size().columns - 1 if sys.stderr.isatty() else 0
+    print(f"Wrote {path}".ljust(width), file=sys.stderr)  # it covers the line of progress
 
 
 class _Forgiving:
@@ -24,21 +47,18 @@ class _Forgiving:
             stream.reconfigure(errors="replace")
 
     def write(self, text: str) -> int:
-        with self._discarding_if_unread():
-            self._stream.write(text)
+        self._unless_unread(self._stream.write, text)
         return len(text)
 
     def flush(self) -> None:
-        with self._discarding_if_unread():
-            self._stream.flush()
+        self._unless_unread(self._stream.flush)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
 
-    @contextmanager
-    def _discarding_if_unread(self) -> Iterator[None]:
+    def _unless_unread(self, method: Callable[..., object], *text: str) -> None:
         try:
-            yield
+            method(*text)
         except OSError as error:
             if error.errno not in _READER_LEFT:
                 raise

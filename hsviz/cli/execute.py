@@ -5,25 +5,25 @@ pandas and Matplotlib take longer to load than most runs take, so each loads whe
 
 import json
 import math
-import shutil
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
-from rich.console import Console
-from rich.table import Table
 
+from hsviz.api import saving
+from hsviz.api.progress import warn
 from hsviz.api.results import MOST_NUMBERS
 from hsviz.api.single_run import SingleRun
-from hsviz.cli.console import printing_to_stderr, showing_cautions, stopping_on_signals
-from hsviz.cli.flags import OutputFlags, WorkFlags
+from hsviz.cli.console import print_table, print_written, printing_to_stderr, stopping_on_signals
+from hsviz.cli.flags import WorkFlags
 from hsviz.core.record import Recorder, frames_to_show
 from hsviz.core.search import Result
 from hsviz.errors import InputError
 from hsviz.experiment.run_spec import Experiment
+from hsviz.export import disk
 from hsviz.own.failures import OwnCodeError
 from hsviz.problems.catalogue import decoded
 from hsviz.runs.slacks import Slacks, final_slacks
@@ -31,142 +31,68 @@ from hsviz.studies.documents import AnyStudy, Document
 
 if TYPE_CHECKING:
     from hsviz.api.reports import SweepReport, Work
-    from hsviz.api.saving import File
+    from hsviz.export.products import File
     from hsviz.export.subjects import RunSubject, Subject
-
-
-def print_cautions(texts: Iterable[str]) -> None:
-    for text in texts:
-        print(f"Caution: {text}", file=sys.stderr)
-
-
-def print_table(
-    title: str, head: Sequence[str], rows: Iterable[Sequence[str]], right: Sequence[bool] = ()
-) -> None:
-    table = Table(box=None, pad_edge=False)
-    for position, name in enumerate(head):
-        table.add_column(
-            name, justify="right" if right and right[position] else "left", no_wrap=True
-        )
-    for row in rows:
-        table.add_row(*row)
-    print(title)
-    # So wide that no number is ever cut short.
-    Console(width=1000, markup=False, highlight=False, emoji=False).print(table)
-    print()
-
-
-def print_written(path: Path) -> None:
-    width = shutil.get_terminal_size().columns - 1 if sys.stderr.isatty() else 0
-    print(f"Wrote {path}".ljust(width), file=sys.stderr)  # it covers the line of progress
-
-
-def print_result(experiment: Experiment, result: Result, slacks: Slacks | None) -> None:
-    problem = experiment.problem.build()
-    print(experiment.title)
-    print(result.message)
-    print(f"  value        {result.fun!r}")
-    if problem.optimum:
-        print(f"  optimum      {problem.optimum.value:.10g}")
-    if problem.constraints:
-        print(f"  violation    {result.maxcv:g}")
-    names = f"   ({', '.join(problem.labels)})" if problem.labels else ""
-    print(f"  x            {', '.join(f'{x:.8g}' for x in result.x)}{names}")
-    if meaning := decoded(problem, result.x.tolist()):
-        print(f"  which means  {meaning}")
-    print(f"  evaluations  {result.nfev:,}")
-    if slacks:
-        _print_slacks(slacks)
-
-
-def _print_slacks(slacks: Slacks) -> None:
-    digits = len(str(len(slacks.constraints)))
-    rows = [
-        (
-            f"{number:>{digits}}  {each['name']}",
-            f"{each['slack']:,.6g}",
-            each["unit"],
-            each["state"],
-        )
-        for number, each in enumerate(slacks.listed(), start=1)
-    ]
-    head = ("Constraint", "Slack", "", "State")
-    print_table(f"\n{slacks.rule}", head, rows, right=(False, True, False, False))
-
-
-def print_json(data: dict[str, Any]) -> None:
-    def strict(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: strict(item) for key, item in value.items()}
-        if isinstance(value, list):
-            return [strict(item) for item in value]
-        return None if isinstance(value, float) and not math.isfinite(value) else value
-
-    print(json.dumps(strict(data), allow_nan=False))
 
 
 FAILED, STOPPED = 1, 130  # exit statuses
 _MOST_SHOWN_NUMBERS = 150_000_000  # 1.2 GB
 
 
-def execute(
-    document: Document, work: WorkFlags, output: OutputFlags, confirm: bool = False
-) -> None:
+def execute(document: Document, flags: WorkFlags, confirm: bool = False) -> None:
     """Run the experiment. With `confirm`, a sweep's best cell is then tried on fresh seeds."""
-    output.check_suits(isinstance(document, Experiment))
-    files = _files(document, output) if output.paths or output.against else []
-    with showing_cautions(), stopping_on_signals():
+    flags.check_suits(isinstance(document, Experiment))
+    files = _files(document, flags) if flags.paths or flags.against else []
+    with stopping_on_signals():
         if isinstance(document, Experiment):
-            status = _one_run(document, work, output, files)
-        else:
-            status = _study(document, work, output, files, confirm)
-    raise typer.Exit(status)
+            raise typer.Exit(_one_run(document, flags, files))
+        raise typer.Exit(_study(document, flags, files, confirm))
 
 
-def _files(document: Document, flags: OutputFlags) -> list["File"]:
+def _files(document: Document, flags: WorkFlags) -> list["File"]:
     """Plan and check the files before the work starts. The quickest to write come first."""
-    from hsviz.api import saving
     from hsviz.drawing import tables
-    from hsviz.export import disk, subjects
+    from hsviz.export import products, subjects
 
-    given = flags.options
-    saving.export_options(document, given)  # --against is also for what is printed
     figure = subjects.chosen_figure(document, flags.figure)
-    if figure == "contour":
-        given["view"] = "contour"
-    wanted: list[tuple[Path | None, tuple[str, ...], str | None]] = [(flags.save, ("json",), None)]
-    wanted += [(path, tables.FORMATS, flags.data or "summary") for path in flags.table or ()]
-    wanted.append((flags.csv, ("csv",), None if flags.table else flags.data))
+    view = {"view": "contour"} if figure == "contour" else {}
+    options = subjects.export_options(document, flags.options | view)
+    files: dict[Path, File] = {}
+
+    def add(path: Path | None, extensions: Collection[str], what: str | None = None) -> None:
+        if path:
+            disk.check_destination(path, extensions)
+            for file in products.planned(document, path, what, options, flags.many_seeds):
+                if files.setdefault(file.path.resolve(), file) is not file:
+                    raise InputError(f"Two different files would be written to {file.path}.")
+
+    add(flags.save, ["json"])
+    for path in flags.table or ():
+        add(path, tables.FORMATS, flags.data or "summary")
+    add(flags.csv, ["csv"], None if flags.table else flags.data)
     for path in flags.plot or ():
         is_gif = path.suffix.lower() == ".gif"
-        wanted.append((path, saving.figure_formats(document), None if is_gif else figure))
-    wanted += [(flags.player, ("html",), "player"), (flags.zip, ("zip",), None)]
-    files: dict[Path, File] = {}
-    for destination, extensions, what in wanted:
-        if destination is None:
-            continue
-        disk.check_destination(destination, extensions)
-        own = {name: value for name, value in given.items() if (name, what) != ("gn", "player")}
-        for file in saving.planned(document, destination, what, own, flags.many_seeds):
-            if files.setdefault(file.path.resolve(), file) is not file:
-                raise InputError(f"Two different files would be written to {file.path}.")
+        add(path, products.figure_formats(document), None if is_gif else figure)
+    add(flags.player, ["html"], "player")
+    add(flags.zip, ["zip"])
     return list(files.values())
 
 
 @printing_to_stderr()  # a landscape calls the user's function
 def _write(files: list["File"], subject: "Subject", status: int) -> None:
-    from hsviz.api import saving
-
     saving.write(files, subject, unfinished=status != 0, written=print_written)
 
 
-def _one_run(
-    experiment: Experiment, flags: WorkFlags, output: OutputFlags, files: list["File"]
-) -> int:
+def _print_json(data: dict[str, Any]) -> None:
+    """JSON has no NaN or infinity, so they become null."""
+    print(json.dumps(json.loads(json.dumps(data), parse_constant=lambda _: None)))
+
+
+def _one_run(experiment: Experiment, flags: WorkFlags, files: list["File"]) -> int:
     most_numbers = _numbers_to_keep(experiment, files)
     with printing_to_stderr():
         run, recorder = experiment.start(), None
-        if files or output.many_seeds or run.problem.constraints:
+        if files or flags.many_seeds or run.problem.constraints:
             frames = frames_to_show(run.ni, run.problem.dim, run.algorithm.hms)
             recorder = Recorder(run, frames, most_numbers)
         try:
@@ -181,19 +107,42 @@ def _one_run(
     slacks = final_slacks(run.problem, seen, result.x) if seen else None
     data = vars(result) | {"x": result.x.tolist()}
     data |= {"constraints": slacks.listed()} if slacks else {}
-    if not output.json:
-        print_result(experiment, result, slacks)
-    if files or output.many_seeds:
+    if not flags.json:
+        _print_result(experiment, result, slacks)
+    if files or flags.many_seeds:
         with printing_to_stderr():  # a pinned run is done now
             subject = result._subject()
-    if output.many_seeds and status == 0:
-        subject, status = _with_seeds(subject, flags, printed=not output.json)
+    if flags.many_seeds and status == 0:
+        subject, status = _with_seeds(subject, flags, printed=not flags.json)
         data["seeds"] = subject.seeds_table().to_dict("records")
-    if output.json:
-        print_json(data)
+    if flags.json:
+        _print_json(data)
     if files:
         _write(files, subject, status)
     return status
+
+
+def _print_result(experiment: Experiment, result: Result, slacks: Slacks | None) -> None:
+    problem = experiment.problem.build()
+    print(experiment.title)
+    print(result.message)
+    print(f"  value        {result.fun!r}")
+    if problem.optimum:
+        print(f"  optimum      {problem.optimum.value:.10g}")
+    if problem.constraints:
+        print(f"  violation    {result.maxcv:g}")
+    names = f"   ({', '.join(problem.labels)})" if problem.labels else ""
+    print(f"  x            {', '.join(f'{x:.8g}' for x in result.x)}{names}")
+    if meaning := decoded(problem, result.x.tolist()):
+        print(f"  which means  {meaning}")
+    print(f"  evaluations  {result.nfev:,}")
+    if slacks:
+        rows = [
+            (str(number), each["name"], f"{each['slack']:,.6g}", each["unit"], each["state"])
+            for number, each in enumerate(slacks.listed(), start=1)
+        ]
+        head, right = ("", "Constraint", "Slack", "", "State"), (True, False, True, False, False)
+        print_table(f"\n{slacks.rule}", head, rows, right)
 
 
 def _numbers_to_keep(experiment: Experiment, files: list["File"]) -> int:
@@ -223,9 +172,7 @@ def _with_seeds(subject: "RunSubject", flags: WorkFlags, printed: bool) -> tuple
     return replace(subject, plots=replace(subject.plots, seeds=seeds or None)), _status(work)
 
 
-def _study(
-    study: AnyStudy, flags: WorkFlags, output: OutputFlags, files: list["File"], confirm: bool
-) -> int:
+def _study(study: AnyStudy, flags: WorkFlags, files: list["File"], confirm: bool) -> int:
     from hsviz.api.reports import ComparisonReport, SweepReport, Work
     from hsviz.cli.printing import as_json, print_report
 
@@ -233,11 +180,11 @@ def _study(
     with printing_to_stderr():
         work.store(study, Path())
         report = work.report(study)
-    if isinstance(report, ComparisonReport) and output.against:
-        report = report.against(output.against)
+    if isinstance(report, ComparisonReport) and flags.against:
+        report = report.against(flags.against)
     status, data = _status(work), {}
     try:
-        if output.json:
+        if flags.json:
             data = as_json(report)
         elif work.runs:
             print_report(report)
@@ -245,11 +192,11 @@ def _study(
         if kept := [file for file in files if work.runs or file.name == "experiment"]:
             _write(kept, report._subject(), status)
     if isinstance(report, SweepReport) and status == 0 and confirm:
-        status, data["confirmation"] = _confirm(report, work, printed=not output.json)
+        status, data["confirmation"] = _confirm(report, work, printed=not flags.json)
     elif isinstance(report, SweepReport) and status == 0 and report.conclusion and not data:
         print("Add --confirm to hold it against the published settings on fresh seeds.")
-    if output.json:
-        print_json(data)
+    if flags.json:
+        _print_json(data)
     work.close()
     return status
 
@@ -261,7 +208,7 @@ def _confirm(report: "SweepReport", work: "Work", printed: bool) -> tuple[int, A
     try:
         check, swept = report.confirmation(), work.runs
     except InputError as nothing_to_confirm:
-        print_cautions([str(nothing_to_confirm)])
+        warn([str(nothing_to_confirm)])
         return 0, None
     with printing_to_stderr():
         confirmed = work.report(check)

@@ -1,14 +1,15 @@
 """The flags that several commands share, and how Typer is shown them."""
 
-import copy
+# ruff: noqa: RUF009 - a default value is how Typer is told about a flag
+
 import dataclasses
 import functools
 import inspect
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, get_args, get_origin
+from typing import Any, TypeVar
 
 import typer
 from typer.core import TyperCommand
@@ -17,62 +18,57 @@ from hsviz.core.parameters import PARAMETERS
 from hsviz.errors import LARGEST_WHOLE, InputError, number, quoted, whole
 from hsviz.own import library
 
-Variant = Annotated[
-    str | None, typer.Option("--algorithm", help="The variant. The default is ihs.")
-]
-Ni = Annotated[int | None, typer.Option(help="Improvisations in a run.")]
-Seed = Annotated[int | None, typer.Option(help="The (first) seed. The default is 0.")]
-Memory = Annotated[
-    list[str] | None,
-    typer.Option(
-        help='Starting members: =1,-2 or "[3 2; -1.5 4]", or a .csv or .txt file. Repeatable.'
-    ),
-]
-Runs = Annotated[int | None, typer.Option(help="How many runs, each with the next seed.")]
-Target = Annotated[
-    float | None, typer.Option(help="The error that counts as a success: 0.01 on benchmarks.")
-]
-ShareCode = Annotated[
-    bool,
-    typer.Option(
-        "--share-code", help="Let your loaded code, its data and its error details reach others."
-    ),
-]
+
+def _read_whole(option: typer.CallbackParam, text: str | None) -> int | None:
+    return None if text is None else whole(text, option.opts[0], -LARGEST_WHOLE, LARGEST_WHOLE)
 
 
-def _flag(panel: str, text: str, *names: str, **more: Any) -> Any:
-    return typer.Option(*names, help=text, rich_help_panel=panel, show_default=False, **more)
+def _read_number(option: typer.CallbackParam, text: str | None) -> float | None:
+    return None if text is None else number(text, option.opts[0])
 
 
+# Numbers are read as the app's fields are, because Typer refuses 5e4, 50,000 and 0,9.
+WHOLE: dict[str, Any] = {"parser": str, "callback": _read_whole, "metavar": "INTEGER"}
+NUMBER: dict[str, Any] = {"parser": str, "callback": _read_number, "metavar": "NUMBER"}
+
+
+def _flag(panel: str | None, text: str, *names: str, default: Any = None, **more: Any) -> Any:
+    return typer.Option(default, *names, help=text, rich_help_panel=panel, **more)
+
+
+option = functools.partial(_flag, None)
 _problem = functools.partial(_flag, "Problem")
 _algorithm = functools.partial(_flag, "Algorithm (defaults are the published ones)")
 _work = functools.partial(_flag, "Workers")
 _file = functools.partial(_flag, "Files", metavar="FILE")
 _look = functools.partial(_flag, "Figures")
 
+NI = option("Improvisations in a run.", **WHOLE)
+SEED = option("The (first) seed. The default is 0.", **WHOLE)
+MEMORY = option('Starting members: =1,-2 or "[3 2; -1.5 4]", or a .csv or .txt file. Repeatable.')
+LESSONS = option("A folder of your own lessons.")
+SHARE_CODE = option(
+    "Let your loaded code, its data and its error details reach others.",
+    "--share-code",
+    default=False,
+)
+PROBLEMS = typer.Argument(None, help="Benchmarks, or a suite: bbob, classic, classic-shifted.")
+
 
 @dataclass
 class ProblemFlags:
-    formula: Annotated[str | None, _problem('Your own objective, such as "x1^2 + sin(x2)".')] = None
-    dim: Annotated[int | None, _problem("The number of variables.")] = None
-    bounds: Annotated[
-        list[str] | None,
-        _problem(
-            "Once for all variables or once for each: =-5:5, =0:9:int, =0:1:0.25 or ={1,2,5}."
-        ),
-    ] = None
-    constraint: Annotated[list[str] | None, _problem('Such as "x1 + x2 <= 1". Repeatable.')] = None
-    maximize: Annotated[bool | None, _problem("The goal.", "--maximize/--minimize")] = None
-    shift: Annotated[
-        str | None, _problem("Move the optimum by up to this much.", metavar="NUMBER")
-    ] = None
-
-    optimum: Annotated[
-        float | None, _problem("A formula's best value, if known, for errors and success rates.")
-    ] = None
-    instance: Annotated[
-        int | None, _problem("Which instance of a BBOB function. The default is 1.")
-    ] = None
+    formula: str | None = _problem('Your own objective, such as "x1^2 + sin(x2)".')
+    dim: int | None = _problem("The number of variables.", **WHOLE)
+    bounds: list[str] | None = _problem(
+        "Once for all variables or once for each: =-5:5, =0:9:int, =0:1:0.25 or ={1,2,5}."
+    )
+    constraint: list[str] | None = _problem('Such as "x1 + x2 <= 1". Repeatable.')
+    maximize: bool | None = _problem("The goal.", "--maximize/--minimize")
+    shift: str | None = _problem("Move the optimum by up to this much.", metavar="NUMBER")
+    optimum: float | None = _problem(
+        "A formula's best value, for errors and success rates.", **NUMBER
+    )
+    instance: int | None = _problem("Of a BBOB function. The default is 1.", **WHOLE)
 
     def __post_init__(self) -> None:
         if self.shift and "," in self.shift:
@@ -105,21 +101,19 @@ def _with_standard_parameters(flags: type[_T]) -> type[_T]:
     for name, parameter in PARAMETERS.items():
         kind = {"whole": int, "number": float, "rate": str, "schedule": str}[parameter.kind]
         text = f"{parameter.about} {_SCHEDULE}" if kind is str else parameter.about
-        flags.__annotations__[name] = Annotated[kind | None, _algorithm(text)]
-        setattr(flags, name, None)
+        reading = {int: WHOLE, float: NUMBER, str: {}}[kind]
+        flags.__annotations__[name] = kind | None
+        setattr(flags, name, _algorithm(text, **reading))
     return flags
 
 
 @dataclass
 @_with_standard_parameters
 class AlgorithmFlags:
-    param: Annotated[
-        list[str] | None,
-        _algorithm(
-            "A parameter of a loaded variant. --pm 0.01 is short for --param pm=0.01.",
-            metavar="NAME=VALUE",
-        ),
-    ] = None
+    param: list[str] | None = _algorithm(
+        "A parameter of a loaded variant. --pm 0.01 is short for --param pm=0.01.",
+        metavar="NAME=VALUE",
+    )
 
     @property
     def values(self) -> dict[str, Any]:
@@ -136,66 +130,66 @@ class AlgorithmFlags:
 
 
 @dataclass
-class WorkFlags:
-    workers: Annotated[int | None, _work("Worker processes. The default is all cores.")] = None
-    scheduler: Annotated[str | None, _work("A Dask scheduler's address.", metavar="ADDRESS")] = None
+class VariantFlags(AlgorithmFlags):
+    algorithm: str | None = _algorithm("The variant. The default is ihs.")
+
+    @property
+    def setup(self) -> dict[str, Any]:
+        return self.values | given({"variant": self.algorithm})
 
 
 @dataclass
-class OutputFlags:
-    json: Annotated[bool, _flag("Files", "Print one JSON object.", "--json")] = False
-    plot: Annotated[
-        list[Path] | None,
-        _file("A figure: .pdf, .svg, .png or .html; a run also .gif. Repeatable."),
-    ] = None
-    csv: Annotated[Path | None, _file("A run's history, or a row for each run of a study.")] = None
-    table: Annotated[list[Path] | None, _file("The summary: .csv, .md or .tex. Repeatable.")] = None
-    data: Annotated[
-        str | None,
-        _flag(
-            "Files",
-            "Another table for --table, such as memory, curves, tests, ranks, means, ert or "
-            "improvements.",
-            metavar="NAME",
-        ),
-    ] = None
-    player: Annotated[Path | None, _file("A run's player, as one .html file.")] = None
-    zip: Annotated[Path | None, _file("Every figure and table, with their provenance.")] = None
-    save: Annotated[Path | None, _file("The experiment, as .json.")] = None
-    share_code: ShareCode = False
-    figure: Annotated[
-        str | None,
-        _look(
-            "convergence, schedules, contour, strip, box, success, grid, ecdf, ranks, "
-            "response, heatmap or effects.",
-            metavar="NAME",
-        ),
-    ] = None
-    against: Annotated[
-        str | None,
-        _look(
-            "The setup that wins and losses are counted against. The default is the first.",
-            metavar="SETUP",
-        ),
-    ] = None
-    preset: Annotated[str, _look("column (the default), wide or slide.")] = "column"
-    title: Annotated[str, _look("The figure's title.")] = ""
-    log: Annotated[bool, _look("The scale. The default is log.", "--log/--linear")] = True
-    error: Annotated[bool, _look("What is plotted. The default is error.", "--error/--value")] = (
-        True
+class StudyFlags:
+    ni: int | None = NI
+    runs: int | None = option("Seeds for each setting.", **WHOLE)
+    seed: int | None = SEED
+    target: float | None = option("The error that is a success: 0.01 on benchmarks.", **NUMBER)
+
+
+@dataclass
+class WorkFlags:
+    """Where the work is done, and what is printed and written."""
+
+    workers: int | None = _work("Processes. The default is all cores.", **WHOLE)
+    scheduler: str | None = _work("A Dask scheduler's address.", metavar="ADDRESS")
+    json: bool = _flag("Files", "Print one JSON object.", "--json", default=False)
+    plot: list[Path] | None = _file(
+        "A figure: .pdf, .svg, .png or .html; a run also .gif. Repeatable."
     )
-    x: Annotated[str | None, _look("generations or evaluations.", "--x")] = None
-    mean: Annotated[bool, _look("Mean and SD instead of median and quartiles.", "--mean")] = False
-    grey: Annotated[bool, _look("Greyscale, with line styles.", "--grey")] = False
-    gn: Annotated[int | None, _look("The generation of a contour or the memory.")] = None
-    landscape: Annotated[
-        bool, _look("Call a loaded function for a player's or a ZIP's contours.", "--landscape")
-    ] = False
-    many_seeds: Annotated[
-        bool, _look("Add 30 seeds of a run's settings, as Explore does.", "--many-seeds")
-    ] = False
-    across: Annotated[int, _look("The variable across a contour. The default is 1.")] = 1
-    up: Annotated[int, _look("The variable up a contour. The default is 2.")] = 2
+    csv: Path | None = _file("A run's history, or a row for each run of a study.")
+    table: list[Path] | None = _file("The summary: .csv, .md or .tex. Repeatable.")
+    data: str | None = _file(
+        "Another table for --table, such as memory, curves or means.", metavar="NAME"
+    )
+    player: Path | None = _file("A run's player, as one .html file.")
+    zip: Path | None = _file("Every figure and table, with their provenance.")
+    save: Path | None = _file("The experiment, as .json.")
+    share_code: bool = SHARE_CODE
+    figure: str | None = _look(
+        "convergence, schedules, contour, strip, box, success, grid, ecdf, ranks, "
+        "response, heatmap or effects.",
+        metavar="NAME",
+    )
+    against: str | None = _look(
+        "The setup that wins and losses are counted against. The default is the first.",
+        metavar="SETUP",
+    )
+    preset: str = _look("column, wide or slide.", default="column")
+    title: str = _look("The figure's title.", default="")
+    log: bool = _look("The scale.", "--log/--linear", default=True)
+    error: bool = _look("What is plotted.", "--error/--value", default=True)
+    x: str | None = _look("generations or evaluations.", "--x")
+    mean: bool = _look("Mean and SD instead of median and quartiles.", "--mean", default=False)
+    grey: bool = _look("Greyscale, with line styles.", "--grey", default=False)
+    gn: int | None = _look("The generation of a contour or the memory.", **WHOLE)
+    landscape: bool = _look(
+        "Call a loaded function for a player's or a ZIP's contours.", "--landscape", default=False
+    )
+    many_seeds: bool = _look(
+        "Add 30 seeds of a run's settings, as Explore does.", "--many-seeds", default=False
+    )
+    across: int = _look("The variable across a contour.", default=1, **WHOLE)
+    up: int = _look("The variable up a contour.", default=2, **WHOLE)
 
     @property
     def paths(self) -> list[Path]:
@@ -215,12 +209,15 @@ class OutputFlags:
                 raise InputError(f"{flag} is for one run, not for a study.")
             if name in ("mean", "against") and one_run:
                 raise InputError(f"{flag} is for a comparison, not for one run.")
+            if name in ("workers", "scheduler") and one_run and not self.many_seeds:
+                raise InputError(f"One run uses one core. {flag} is for a study or --many-seeds.")
             if (needs := _NEEDS.get(name)) and not any(getattr(self, each) for each in needs):
                 others = " or ".join(f"--{each} FILE" for each in needs)
                 raise InputError(f"{flag} changes only a file. Add {others}.")
 
     def _changed(self) -> list[str]:
-        return [each.name for each in fields(self) if getattr(self, each.name) != each.default]
+        usual = {name: getattr(WorkFlags, name).default for name in vars(self)}
+        return [name for name, value in vars(self).items() if value != usual[name]]
 
 
 _LOOKS = ("preset", "title", "log", "x", "mean", "grey", "across", "up", "landscape")
@@ -240,20 +237,17 @@ def given(values: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None and value != []}
 
 
-_NUMERIC: dict[object, type] = {int: int, int | None: int, float: float, float | None: float}
-_LOAD_HELP = "A Python file of yours: it is run, to add its problems and variants. Repeatable."
-_LOAD = inspect.Parameter(
-    "load",
-    inspect.Parameter.KEYWORD_ONLY,
-    default=None,
-    annotation=Annotated[list[Path] | None, typer.Option(metavar="FILE.py", help=_LOAD_HELP)],
-)
+@dataclass
+class _LoadFlags:
+    load: list[Path] | None = option(
+        "A Python file of yours: it is run, to add its problems and variants. Repeatable.",
+        metavar="FILE.py",
+    )
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer each field of a dataclass parameter as a flag of its own.
 
-    Numeric flags are read as the app's fields are, because Typer refuses 5e4, 50,000 and 0,9.
     Every command gets --load, whose files are loaded before it starts.
     """
     parameters = inspect.signature(command).parameters.values()
@@ -261,18 +255,12 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
         p.name: p.annotation for p in parameters if dataclasses.is_dataclass(p.annotation)
     }
     flags = [p for p in parameters if p.name not in groups]
-    for group in groups.values():
+    for group in (*groups.values(), _LoadFlags):
         flags += inspect.signature(group).parameters.values()
-    flags.append(_LOAD)
-    numeric = {flag.name: kind for flag in flags if (kind := _numeric_type(flag))}
-    flags = [_as_text(flag) if flag.name in numeric else flag for flag in flags]
 
     def flat(**values: Any) -> None:
-        if files := values.pop(_LOAD.name):
+        if files := values.pop("load"):
             library.load(files)
-        for name, kind in numeric.items():
-            if values[name] is not None:
-                values[name] = _read(values[name], f"--{name.replace('_', '-')}", kind)
         for name, group in groups.items():
             values[name] = group(**{f.name: values.pop(f.name) for f in dataclasses.fields(group)})
         command(**values)
@@ -281,23 +269,6 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     flat.__annotations__ = {flag.name: flag.annotation for flag in flags}
     flat.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
     return flat
-
-
-def _numeric_type(flag: inspect.Parameter) -> type | None:
-    if get_origin(flag.annotation) is not Annotated:
-        return None
-    return _NUMERIC.get(get_args(flag.annotation)[0])
-
-
-def _as_text(flag: inspect.Parameter) -> inspect.Parameter:
-    option = copy.copy(get_args(flag.annotation)[1])
-    option.metavar = option.metavar or ("INTEGER" if _numeric_type(flag) is int else "NUMBER")
-    default = None if flag.default is None else str(flag.default)
-    return flag.replace(annotation=Annotated[str | None, option], default=default)
-
-
-def _read(text: str, label: str, kind: type) -> float:
-    return whole(text, label, -LARGEST_WHOLE, LARGEST_WHOLE) if kind is int else number(text, label)
 
 
 class WithOwnFlags(TyperCommand):

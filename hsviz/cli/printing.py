@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from hsviz.cli.execute import print_table
+from hsviz.cli.console import print_table
 from hsviz.drawing.tables import as_text, numeric
 from hsviz.runs import effects
 from hsviz.runs.seeds import ManySeeds

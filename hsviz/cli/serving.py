@@ -12,7 +12,7 @@ import threading
 import time
 import webbrowser
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -21,76 +21,38 @@ from hsviz.errors import InputError, quoted, whole
 from hsviz.lessons.lesson import FOLDER_VARIABLE
 from hsviz.resources import APP_FOLDER
 
-_USUAL = range(8501, 8601)
-_WINDOWS_EACCES = 10013  # Windows reserves whole ranges of ports, for Hyper-V and others
+_USUAL_PORTS = (*range(8501, 8601), 0)  # 0 asks the system for any free port
+# The last is Windows's, which reserves whole ranges of ports for Hyper-V and others.
+_TAKEN = (errno.EADDRINUSE, errno.EACCES, 10013)
+_PATIENCE = 120  # seconds; a first start on a slow disk compiles every library
 
 
 def usable_port(host: str, wanted: int | None) -> int:
-    if wanted is None:
-        # 0 asks the system for any free port.
-        for port in (*_USUAL, 0):
-            try:
-                return _try(host, port)
-            except _Taken:
-                continue
-        raise InputError(f"No port on {quoted(host)} is free to listen on.")
-    try:
-        return _try(host, whole(wanted, "The port", 1, 65_535))
-    except _Taken as why:
-        raise InputError(
-            f"Port {wanted} is {why}. Choose another with --port, or leave --port out to take a "
-            "free one."
-        ) from None
-
-
-class _Taken(Exception):
-    """This port cannot be used, but another one may work."""
-
-
-def _try(host: str, port: int) -> int:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    try:
-        probe = socket.create_server((host, port), family=family)
-    except (OSError, UnicodeError, TypeError) as error:
-        code = getattr(error, "errno", None)
-        if code == errno.EADDRINUSE:
-            raise _Taken("in use, perhaps by another hsviz") from None
-        if code in (errno.EACCES, _WINDOWS_EACCES):
-            raise _Taken("reserved by the system") from None
-        raise InputError(f"Cannot listen on {quoted(host)}, port {port}: {error}.") from None
-    port = port or probe.getsockname()[1]
-    probe.close()
-    return port
+    for port in _USUAL_PORTS if wanted is None else [whole(wanted, "The port", 1, 65_535)]:
+        try:
+            with closing(socket.create_server((host, port), family=family)) as probe:
+                return port or int(probe.getsockname()[1])
+        except (OSError, UnicodeError, TypeError) as error:
+            if getattr(error, "errno", None) not in _TAKEN:
+                raise InputError(f"Cannot listen on {quoted(host)}: {error}.") from None
+    raise InputError(
+        f"Port {port} is in use, or reserved by the system. Choose another with --port, or leave "
+        "--port out to take a free one."
+    )
 
 
 @contextmanager
 def usable_home() -> Iterator[None]:
-    """Use the user's home folder if it can be written, and otherwise a temporary one."""
-    obstacle = _obstacle()
-    if not obstacle:
+    """Streamlit writes in the home folder. If that cannot be done, give it a temporary one."""
+    folder = Path(os.path.expanduser("~"), ".streamlit")  # noqa: PTH111 - pathlib's may raise
+    with tempfile.TemporaryDirectory(prefix="hsviz-home-", ignore_cleanup_errors=True) as spare:
+        try:
+            tempfile.TemporaryFile(dir=folder if folder.exists() else folder.parent).close()
+        except OSError:
+            print(f"Cannot write in {folder}, so hsviz uses a temporary home.", file=sys.stderr)
+            os.environ["USERPROFILE" if sys.platform == "win32" else "HOME"] = spare
         yield
-        return
-    print(f"{obstacle} hsviz uses a temporary home folder instead.", file=sys.stderr)
-    with tempfile.TemporaryDirectory(prefix="hsviz-home-", ignore_cleanup_errors=True) as folder:
-        os.environ["USERPROFILE" if sys.platform == "win32" else "HOME"] = folder
-        yield
-
-
-def _obstacle() -> str:
-    try:
-        folder = Path.home()
-    except RuntimeError:
-        return "This account has no home folder."
-    try:
-        if (folder / ".streamlit").exists():
-            folder /= ".streamlit"
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        return f"Cannot write in {folder}: {error.strerror}."
-    return ""
-
-
-_PATIENCE = 120  # seconds; a first start on a slow disk compiles every library
 
 
 def has_display() -> bool:
@@ -103,21 +65,17 @@ def has_display() -> bool:
 
 
 def open_once_listening(host: str, port: int, url: str) -> threading.Thread:
-    thread = threading.Thread(target=_wait_and_open, args=(host, port, url), daemon=True)
+    def wait_and_open() -> None:
+        deadline = time.monotonic() + _PATIENCE
+        while time.monotonic() < deadline:
+            with suppress(OSError), socket.create_connection((host, port), timeout=1):
+                webbrowser.open(url)
+                return
+            time.sleep(0.05)
+
+    thread = threading.Thread(target=wait_and_open, daemon=True)
     thread.start()
     return thread
-
-
-def _wait_and_open(host: str, port: int, url: str) -> None:
-    deadline = time.monotonic() + _PATIENCE
-    while time.monotonic() < deadline:
-        try:
-            socket.create_connection((host, port), timeout=1).close()
-        except OSError:
-            time.sleep(0.05)
-        else:
-            webbrowser.open(url)
-            return
 
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
@@ -163,7 +121,6 @@ def serve(
         "logger.level": "warning",
     }
     with usable_home():
-        _import_streamlit_without_plotly()
         from hsviz.app import access
 
         access.shares_code = share_code
@@ -209,14 +166,3 @@ def _run_app(settings: dict[str, Any]) -> None:
     for ending in (signal.SIGINT, signal.SIGTERM):
         signal.signal(ending, lambda number, _: sys.exit(128 + number))
     runpy.run_module("streamlit", run_name="__main__")
-
-
-def _import_streamlit_without_plotly() -> None:
-    """If it finds Plotly, it spends a third of its import on a theme that hsviz never uses."""
-    if "plotly" in sys.modules:
-        return
-    sys.modules["plotly"] = None  # type: ignore[assignment]  # importing it now fails
-    try:
-        import streamlit  # noqa: F401
-    finally:
-        del sys.modules["plotly"]

@@ -1,7 +1,6 @@
 """Draws one plot on Matplotlib axes: curves, boxes, a heatmap, a landscape or a picture."""
 
 import textwrap
-from collections.abc import Sequence
 from typing import Any
 
 import matplotlib as mpl
@@ -28,6 +27,7 @@ from hsviz.runs.plot_data import (
     Heatmap,
     LinePlot,
     Marks,
+    RankDiagram,
     Style,
 )
 from hsviz.runs.scales import Axis
@@ -35,6 +35,7 @@ from hsviz.runs.slices import lattice
 from hsviz.shapes import Colour, Shape
 
 _GREYS = ("0", "0.4", "0.15", "0.5")
+_SLIDE_ROWS = 9  # of a rank diagram
 
 
 class Theme:
@@ -162,6 +163,26 @@ def heatmap(theme: Theme, ax: Axes, plot: Heatmap) -> None:
     ax.figure.colorbar(mesh, ax=ax, label=label).ax.set_yticks(*plot.colour.ticks(6))
 
 
+def ranks(theme: Theme, ax: Axes, plot: RankDiagram) -> int:
+    """Returns how many lines the longest name takes."""
+    for stroke in plot.strokes:
+        colour = stroke.style.colour if stroke.style and not theme.grey else "0.1"
+        ax.plot(stroke.x, stroke.y, color=colour, lw=0.7 * stroke.width * theme.unit)
+    ax.plot(*np.reshape(plot.dots, (-1, 2)).T, "o", color="0.1", ms=3.2 * theme.unit, mew=0)
+    # A slide cannot shrink, so a short diagram stands in its middle.
+    spare = max(_SLIDE_ROWS - plot.rows, 0) / 2 if theme.preset.fixed_height else 0
+    for text, x, y in plot.labels:
+        ax.text(x, y, text, ha="center", va="center", fontsize=theme.preset.font * 0.9)
+    lines = 1
+    for side, labels in ((ax, plot.left), (ax.twinx(), plot.right)):
+        names = [theme.wrapped(label.text, 0.8, theme.preset.width * 0.29) for label in labels]
+        lines = max([lines, *(name.count("\n") + 1 for name in names)])
+        side.set_yticks([label.y for label in labels], names)
+        side.set(xlim=plot.span, ylim=(plot.rows + spare, -spare), xticks=[], frame_on=False)
+        side.tick_params(length=0)
+    return lines
+
+
 def _marks(
     theme: Theme, ax: Axes, marks: Marks, places: tuple[AnyArray, AnyArray], size: float
 ) -> None:
@@ -264,31 +285,6 @@ COLOURS: dict[Colour, str] = {
 }  # fmt: skip
 _TRACE_ALPHA = 0.35
 _TEXT_SIZE = 0.88  # Matplotlib's font is wider than the browser's
-
-
-def page(theme: Theme, plots: Sequence[Any], title: str) -> Figure:
-    """One picture, or a strip of them."""
-    preset, frame = theme.preset, plots[0].frame
-    columns = min(len(plots), preset.strip_columns)
-    rows, line = -(-len(plots) // columns), preset.font / 36  # inches, for a heading
-    tall = min(preset.width / columns * frame.height / frame.width, 1.4 * preset.height)
-    height = (
-        preset.height if preset.fixed_height else rows * (tall + 1.5 * line) + bool(title) * line
-    )
-    figure = Figure((preset.width, height), layout="constrained")
-    for place, plot in enumerate(plots, start=1):
-        ax = figure.add_subplot(rows, columns, place)
-        panel(theme, ax, plot)
-        ax.set_title(plot.heading.replace(": ", "\n") if columns > 1 else plot.heading)
-    if title:
-        figure.suptitle(theme.wrapped(title, 1.1))
-    return figure
-
-
-def panel(theme: Theme, ax: Axes, plot: DesignPlot) -> None:
-    sheet(ax, plot.frame)
-    picture(theme, ax, plot)
-    ax.set_title(plot.heading)
 
 
 def sheet(ax: Axes, frame: Frame) -> None:

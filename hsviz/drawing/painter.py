@@ -6,12 +6,12 @@ import logging
 import re
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import fields, is_dataclass, replace
-from functools import cache
+from functools import cache, partial
 from html import unescape
-from typing import Any, assert_never
+from typing import Any
 
 import numpy as np
 from fontTools import subset
@@ -21,20 +21,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hsviz.drawing import axes as charts
-from hsviz.drawing import axes as pictures
-from hsviz.drawing.axes import Theme, boxes, colour_bar, ground, heatmap, marks, page
+from hsviz.drawing.axes import Theme
 from hsviz.drawing.options import PRESETS, Options
+from hsviz.errors import InputError, quoted
 from hsviz.runs import plot_data
-from hsviz.runs.plot_data import (
-    BoxPlot,
-    ContourPlot,
-    DesignPlot,
-    Grid,
-    LinePlot,
-    Panels,
-    Plot,
-    RankDiagram,
-)
+from hsviz.runs.plot_data import BoxPlot, ContourPlot, DesignPlot, Grid, LinePlot, Panels, Plot
 
 # Matplotlib takes each character from the first font that has it. The first two come with it.
 _FONTS = (
@@ -42,7 +33,6 @@ _FONTS = (
     "Noto Sans Thai", "WenQuanYi Zen Hei", "Droid Sans Fallback", "Microsoft YaHei", "Yu Gothic",
     "Malgun Gothic", "Nirmala UI", "Leelawadee UI", "Arial Unicode MS",
 )  # fmt: skip
-_MOST_SHOWN = 8
 
 
 @cache
@@ -51,8 +41,8 @@ def installed() -> list[str]:
     return [name for name in _FONTS if name in names]
 
 
-def caution(plot: Plot, title: str) -> str:
-    """Say what cannot be drawn, if anything."""
+def about_fonts(plot: Plot, title: str) -> list[str]:
+    """Return a caution if no font has some character of the figure's texts."""
     missing = [c for c in dict.fromkeys("".join(_texts((title, plot)))) if not c.isascii()]
     for name in installed():
         font = font_manager.get_font(
@@ -60,12 +50,11 @@ def caution(plot: Plot, title: str) -> str:
         )
         missing = [character for character in missing if not font.get_char_index(ord(character))]
     if not missing:
-        return ""
-    shown = " ".join(missing[:_MOST_SHOWN]) + (" …" if missing[_MOST_SHOWN:] else "")
-    return (
-        f"The figure's fonts lack {shown}, so PDF and PNG show boxes there. Install Noto Sans "
-        "CJK, or use SVG or HTML, which take the reader's fonts."
-    )
+        return []
+    return [
+        f"The figure's fonts lack {' '.join(missing[:8])}, so PDF and PNG show boxes there. "
+        "Install Noto Sans CJK, or use SVG or HTML, which take the reader's fonts."
+    ]
 
 
 def _texts(part: object) -> Iterator[str]:
@@ -79,7 +68,6 @@ def _texts(part: object) -> Iterator[str]:
 
 
 _TALLEST = 7.9  # inches of panels, so that a legend and a caption still fit on the page
-_SLIDE_ROWS = 9
 _SMALLEST_FONT = 6.0  # points
 
 
@@ -92,12 +80,13 @@ def _columns(theme: Theme, count: int) -> int:
     return 2 if count in (2, 4) else min(count, 3) if count <= 12 else 4 if count <= 28 else 5
 
 
-def grid(theme: Theme, plot: Grid, title: str) -> Figure:
+def _grid(theme: Theme, plot: Grid, title: str) -> Figure:
     preset, count = theme.preset, len(plot.plots)
     columns = _columns(theme, count)
     rows, width = -(-count // columns), preset.width / columns
     # The type shrinks until a panel is about 27 characters wide.
     font = max(min(preset.font, width * 72 / 27 / 0.6), _SMALLEST_FONT)
+    letters = 0.87 if font > _SMALLEST_FONT else 0.95  # their width in a heading
     tall = max(min(width * 0.8, preset.height * 0.65, _TALLEST / rows), 0.85)
     panel = Theme(preset._replace(width=width, height=tall * 0.7, font=font), theme.grey)
     figure = Figure((preset.width, preset.height), layout="constrained")
@@ -105,14 +94,8 @@ def grid(theme: Theme, plot: Grid, title: str) -> Figure:
     for k, (ax, part, heading) in enumerate(zip(axes, plot.plots, plot.headings, strict=False)):
         charts.lines(panel, ax, part, 1, 1)
         at_bottom = k + columns >= count
-        ax.set_title(
-            panel.wrapped(
-                heading, 0.87 if font > _SMALLEST_FONT else 0.95, width - 3.8 * font / 72
-            ),
-            loc="left",
-            fontsize=font * 0.95,
-            pad=3,
-        )
+        wrapped = panel.wrapped(heading, letters, width - 3.8 * font / 72)
+        ax.set_title(wrapped, loc="left", fontsize=font * 0.95, pad=3)
         ax.set_xlabel(part.x.label if at_bottom else "", fontsize=font)
         ax.set_ylabel("")
         ax.tick_params(labelsize=font * 0.9, length=2 * panel.unit, pad=1.5 * panel.unit)
@@ -125,38 +108,12 @@ def grid(theme: Theme, plot: Grid, title: str) -> Figure:
     return figure
 
 
-def rank_page(theme: Theme, plot: RankDiagram, title: str) -> Figure:
+def _rank_page(theme: Theme, plot: plot_data.RankDiagram, title: str) -> Figure:
     figure = Figure((theme.preset.width, theme.preset.height), layout="constrained")
-    lines = ranks(theme, ax := figure.subplots(), plot)
-    _finish(
-        theme,
-        figure,
-        [ax],
-        title,
-        plot.note,
-        plot.rows * (0.55 + 1.2 * lines) * theme.preset.font / 72,
-    )
+    lines = charts.ranks(theme, ax := figure.subplots(), plot)
+    height = plot.rows * (0.55 + 1.2 * lines) * theme.preset.font / 72
+    _finish(theme, figure, [ax], title, plot.note, height)
     return figure
-
-
-def ranks(theme: Theme, ax: Axes, plot: RankDiagram) -> int:
-    """Returns how many lines the longest name takes."""
-    for stroke in plot.strokes:
-        colour = stroke.style.colour if stroke.style and not theme.grey else "0.1"
-        ax.plot(stroke.x, stroke.y, color=colour, lw=0.7 * stroke.width * theme.unit)
-    ax.plot(*np.reshape(plot.dots, (-1, 2)).T, "o", color="0.1", ms=3.2 * theme.unit, mew=0)
-    # A slide cannot shrink, so a short diagram stands in its middle.
-    spare = max(_SLIDE_ROWS - plot.rows, 0) / 2 if theme.preset.fixed_height else 0
-    for text, x, y in plot.labels:
-        ax.text(x, y, text, ha="center", va="center", fontsize=theme.preset.font * 0.9)
-    lines = 1
-    for side, labels in ((ax, plot.left), (ax.twinx(), plot.right)):
-        names = [theme.wrapped(label.text, 0.8, theme.preset.width * 0.29) for label in labels]
-        lines = max([lines, *(name.count("\n") + 1 for name in names)])
-        side.set_yticks([label.y for label in labels], names)
-        side.set(xlim=plot.span, ylim=(plot.rows + spare, -spare), xticks=[], frame_on=False)
-        side.tick_params(length=0)
-    return lines
 
 
 def _finish(
@@ -166,9 +123,8 @@ def _finish(
     heading = theme.wrapped(title, 1.1)
     if title:
         figure.suptitle(heading)
-    lines = theme.legend(figure, axes, note) + len(
-        f"{heading}\n{theme.wrapped(note, 0.8)}".split("\n")
-    )
+    lines = theme.legend(figure, axes, note)
+    lines += f"{heading}\n{theme.wrapped(note, 0.8)}".count("\n") + 1
     if not theme.preset.fixed_height:
         figure.set_figheight(height + lines * theme.preset.font * 1.35 / 72)
 
@@ -195,30 +151,45 @@ class Painter(Theme):
         }  # fmt: skip
         # "default" first, so that a user's matplotlibrc does not reach the file.
         with _LOCK, mpl_style.context(["default", settings]), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # `fonts.caution` says it better
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # `about_fonts` says it better
             yield
 
     def figure(self, plot: Plot, title: str = "") -> Figure:
         if isinstance(plot, Grid):
-            return grid(self, plot, title)
+            return _grid(self, plot, title)
         if isinstance(plot, plot_data.RankDiagram):
-            return rank_page(self, plot, title)
-        if isinstance(plot, DesignPlot):
-            return page(self, [plot], title)
-        if isinstance(plot, Panels) and isinstance(plot.plots[0], DesignPlot):
-            return page(self, plot.plots, title)
-        return self._panels(plot, title)
+            return _rank_page(self, plot, title)
+        plots = plot.plots if isinstance(plot, Panels) else (plot,)
+        if isinstance(plots[0], DesignPlot):
+            return self._pictures(plots, title)
+        return self._panels(plots, title)
 
-    def _panels(self, plot: plot_data.SinglePlot | Panels, title: str) -> Figure:
-        preset, plots = self.preset, plot.plots if isinstance(plot, Panels) else (plot,)
-        contours = isinstance(plots[0], ContourPlot)
+    def _pictures(self, plots: Sequence[Any], title: str) -> Figure:
+        """One picture, or a strip of them."""
+        preset, frame = self.preset, plots[0].frame
+        columns = min(len(plots), preset.strip_columns)
+        rows, line = -(-len(plots) // columns), preset.font / 36  # inches, for a heading
+        tall = min(preset.width / columns * frame.height / frame.width, 1.4 * preset.height)
+        needed = rows * (tall + 1.5 * line) + (line if title else 0)
+        height = preset.height if preset.fixed_height else needed
+        figure = Figure((preset.width, height), layout="constrained")
+        for place, plot in enumerate(plots, start=1):
+            self.draw(ax := figure.add_subplot(rows, columns, place), plot)
+            ax.set_title(plot.heading.replace(": ", "\n") if columns > 1 else plot.heading)
+        if title:
+            figure.suptitle(self.wrapped(title, 1.1))
+        return figure
+
+    def _panels(self, plots: Sequence[plot_data.SinglePlot], title: str) -> Figure:
+        preset, first = self.preset, plots[0]
+        contours = isinstance(first, ContourPlot)
         columns = min(len(plots), preset.strip_columns if contours else 1 + (preset.width > 5))
         rows = -(-len(plots) // columns)
         height = preset.height
         if not preset.fixed_height and contours:
             height = min(preset.width / columns * 0.85, preset.height * 1.2) * rows + 0.7
-        elif not preset.fixed_height and isinstance(plot, BoxPlot):  # two lines for each name
-            height = max(height, 0.7 + len(plot.boxes) * 2.4 * preset.font / 72)
+        elif not preset.fixed_height and isinstance(first, BoxPlot):  # two lines for each name
+            height = max(height, 0.7 + len(first.boxes) * 2.4 * preset.font / 72)
         figure = Figure((preset.width, height), layout="constrained")
         grid = figure.subplots(rows, columns, squeeze=False, sharex=True, sharey=contours).ravel()
         for ax, part in zip(grid, plots, strict=False):
@@ -232,13 +203,13 @@ class Painter(Theme):
         for ax in grid[len(plots) :]:
             ax.remove()
         used = list(grid[: len(plots)])
-        if isinstance(first := plots[0], ContourPlot):
-            colour_bar(self, figure, used, first.landscape)
+        footnotes = [plot.note for plot in plots if isinstance(plot, LinePlot | BoxPlot)]
+        if isinstance(first, ContourPlot):
+            charts.colour_bar(self, figure, used, first.landscape)
+            footnotes = [first.landscape.note]
         if title:
             figure.suptitle(self.wrapped(title, 1.1))
-        notes = [p.note for p in plots if isinstance(p, LinePlot | BoxPlot)]
-        notes += [first.landscape.note] if isinstance(first, ContourPlot) else []
-        legend_rows = self.legend(figure, used, " ".join(filter(None, notes)))
+        legend_rows = self.legend(figure, used, " ".join(filter(None, footnotes)))
         if not preset.fixed_height and not contours:  # a long legend must not squeeze the plot
             figure.set_figheight(height + max(legend_rows - 2, 0) * preset.font * 1.35 / 72)
         return figure
@@ -248,32 +219,29 @@ class Painter(Theme):
         if isinstance(plot, LinePlot):
             charts.lines(self, ax, plot, share, tall)
         elif isinstance(plot, BoxPlot):
-            boxes(self, ax, plot)
+            charts.boxes(self, ax, plot)
         elif isinstance(plot, plot_data.Heatmap):
-            heatmap(self, ax, plot)
+            charts.heatmap(self, ax, plot)
         elif isinstance(plot, ContourPlot):
-            ground(self, ax, plot.landscape)
-            marks(self, ax, plot, share**0.25)
+            charts.ground(self, ax, plot.landscape)
+            charts.marks(self, ax, plot, share**0.25)
             ax.set_title(plot.heading, y=1)  # left to find a place, it measures every tick again
         elif isinstance(plot, DesignPlot):
-            pictures.panel(self, ax, plot)
-        elif isinstance(plot, plot_data.RankDiagram):
-            ranks(self, ax, plot)
+            charts.sheet(ax, plot.frame)
+            charts.picture(self, ax, plot)
+            ax.set_title(plot.heading)
         else:
-            assert_never(plot)
+            charts.ranks(self, ax, plot)
 
 
 # Without a date, the same figure is the same file.
-_METADATA: dict[str, dict[str, None]] = {
-    "png": {},
-    "svg": {"Date": None},
-    "pdf": {"CreationDate": None},
-}
+_METADATA = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_PIXELS_PER_INCH = 120  # in a notebook; the picture has twice as many, for sharp screens
 
 logging.getLogger("fontTools.subset").setLevel(logging.ERROR)
 
 
-def overview_svg(plot: Grid | RankDiagram, grey: bool = False) -> str:
+def overview_svg(plot: Grid | plot_data.RankDiagram, grey: bool = False) -> str:
     """Draw a figure of several problems for a screen, where its footnote stands beside it."""
     width = 11.0 if isinstance(plot, Grid) else 5.5
     painter = Painter(PRESETS["wide"]._replace(width=width, font=10), grey)
@@ -289,7 +257,7 @@ def _drawn(painter: Painter, plot: Plot, title: str, extension: str, dpi: int) -
     buffer = io.BytesIO()
     with painter.styled():
         figure = painter.figure(plot, title)
-        figure.savefig(buffer, format=extension, dpi=dpi, metadata=_METADATA[extension])
+        figure.savefig(buffer, format=extension, dpi=dpi, metadata=_METADATA.get(extension))
         content = buffer.getvalue()
         # Still inside `styled`, because finding a font also follows Matplotlib's settings.
         return _with_font(content.decode()).encode() if extension == "svg" else content
@@ -306,3 +274,50 @@ def _with_font(svg: str) -> str:
     source = f"data:font/woff;base64,{base64.b64encode(buffer.getvalue()).decode()}"
     face = f"@font-face{{font-family:'DejaVu Sans';src:url({source})}}"
     return svg.replace("</style>", f"{face}</style>", 1)
+
+
+def for_python(plot: Plot, options: Options, ax: Any) -> Figure:
+    """Draw on the user's axes, or else make a figure that a notebook shows by itself."""
+    painter = Painter(PRESETS[options.preset], options.grey)
+    with painter.styled():
+        if ax is not None:
+            return _onto(ax, painter, plot, options.title)
+        figure = painter.figure(plot, options.title)
+        figure.draw_without_rendering()  # ticks take their style when they are first drawn
+    figure._repr_png_ = partial(_png, figure)  # type: ignore[attr-defined]
+    return figure
+
+
+def _onto(ax: Any, painter: Painter, data: Plot, title: str) -> Figure:
+    parts = data.plots if isinstance(data, Panels | Grid) else (data,)
+    axes = np.ravel(ax).tolist()
+    if not all(isinstance(each, Axes) for each in axes):
+        raise InputError(f"ax must be Matplotlib axes, not {quoted(ax)}.", "ax")
+    if len(axes) != len(parts):
+        raise InputError(f"This figure has {len(parts)} panels, so ax= needs as many axes.", "ax")
+    figure: Figure = axes[0].get_figure(root=True)
+    for each, part in zip(axes, parts, strict=True):
+        before = set(each.get_children())
+        painter.draw(each, part)
+        named = [a for a in each.get_children() if a not in before and a.get_gid()]
+        for artist in named:  # so that the user's own `ax.legend()` finds them too
+            artist.set_label(artist.get_gid())
+            artist.set_gid(None)
+        if named:
+            each.legend(frameon=isinstance(part, ContourPlot))
+    if isinstance(parts[0], ContourPlot):
+        charts.colour_bar(painter, figure, axes, parts[0].landscape)
+    if isinstance(data, Grid):
+        for each, heading in zip(axes, data.headings, strict=True):
+            each.set_title(heading)
+    if title and len(axes) > 1:
+        figure.suptitle(title)
+    elif title:
+        axes[0].set_title(title)
+    return figure
+
+
+def _png(figure: Figure) -> tuple[bytes, dict[str, int]]:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=2 * _PIXELS_PER_INCH)
+    return buffer.getvalue(), {"width": round(figure.get_figwidth() * _PIXELS_PER_INCH)}

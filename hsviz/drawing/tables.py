@@ -1,11 +1,14 @@
-"""Writes a table as text, CSV, Markdown or LaTeX."""
+"""Writes a table as CSV, or rounds it into a `Printed` table and typesets that.
+
+A new format for reading is one function from `Printed` to bytes, named in `TYPESETTERS`.
+"""
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby, zip_longest
 from textwrap import wrap
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -82,10 +85,8 @@ def for_reading(table: pd.DataFrame) -> pd.DataFrame:
     return table[columns]
 
 
-def as_text(
-    table: pd.DataFrame, text: Callable[[str], str] = str, number: Callable[[str], str] = str
-) -> list[list[str]]:
-    """The headings and the rows as a reader would write them, each passed to its escape.
+def as_text(table: pd.DataFrame, text: Callable[[str], str] = str) -> list[list[str]]:
+    """The headings and the rows as a reader would write them. `text` escapes all but numbers.
 
     All the results of one problem have the same number of digits.
     """
@@ -99,7 +100,7 @@ def as_text(
             finer = {"best": max(digits, 8)} if row.get("optimum") else {}
             written.append([
                 text(entry) if isinstance(entry, str)
-                else number(_number_text(column, entry, finer.get(column, digits)))
+                else _number_text(column, entry, finer.get(column, digits))
                 for column, entry in row.items()
             ])  # fmt: skip
     return written
@@ -109,151 +110,199 @@ def numeric(table: pd.DataFrame) -> list[bool]:
     return [dtype.kind in "fiu" for dtype in for_reading(table).dtypes]
 
 
-def markdown(table: pd.DataFrame, footnotes: Sequence[str] = ()) -> bytes:
-    return markdown_grid(as_text(table, literal_markdown), numeric(table), footnotes)
+class Mean(NamedTuple):
+    """An entry such as 2.00 ± 0.31 +, where the sign is the result of a test."""
+
+    mean: str
+    sd: str  # empty for a single run
+    sign: str
+    is_best: bool
+
+    def text(self, bold: str) -> str:
+        """`bold` has {} for what is bold."""
+        figures = f"{self.mean} ± {self.sd}" if self.sd else self.mean
+        return f"{bold.format(figures) if self.is_best else figures} {self.sign}".strip()
 
 
-def markdown_grid(rows: list[list[str]], right: list[bool], footnotes: Sequence[str]) -> bytes:
-    """`rows` are escaped already, and the first holds the headings."""
-    rule = ["--:" if is_number else "---" for is_number in right]
-    grid = "".join(f"| {' | '.join(row)} |\n" for row in (rows[0], rule, *rows[1:]))
-    footer = f"\n{literal_markdown(' '.join(footnotes))}\n" if footnotes else ""
-    return (grid + footer).encode()
+class Group(NamedTuple):
+    rows: Sequence[Sequence[str | Mean]]
+    heading: str = ""  # on a line of its own above them
 
 
-# adjustbox shrinks a table to the page. Beyond these sizes it would be too small to read.
-MOST_CHARACTERS, _MOST_LINES = 115, 60
-_START = r"""% Needs \usepackage{booktabs,adjustbox}.
-{\footnotesize\setlength{\tabcolsep}{4pt}%
-"""
+class Printed(NamedTuple):
+    """A table as a reader sees it, in no format yet. No text in it is escaped."""
+
+    head: Sequence[str]
+    groups: Sequence[Group]  # a rule separates them
+    right: Sequence[bool]  # whether each column holds numbers
+    footnotes: Sequence[str] = ()
+    names: Sequence[str] = ()  # of the columns, if it was made of a DataFrame
+
+    @classmethod
+    def of(cls, table: pd.DataFrame, footnotes: Sequence[str] = ()) -> Self:
+        head, *rows = as_text(table)
+        return cls(head, [Group(rows)], numeric(table), footnotes, list(for_reading(table).columns))
+
+
+def markdown(table: Printed) -> bytes:
+    def code(entry: str | Mean, is_number: bool) -> str:
+        if isinstance(entry, Mean):
+            return entry.text("**{}**")
+        return entry if is_number else literal_markdown(entry)
+
+    rule = ["--:" if is_number else "---" for is_number in table.right]
+    rows = [list(map(literal_markdown, table.head)), rule]
+    for group in table.groups:
+        if group.heading:
+            rows.append([f"**{literal_markdown(group.heading)}**", *("" for _ in table.head[1:])])
+        rows += [list(map(code, row, table.right)) for row in group.rows]
+    footer = f"\n{literal_markdown(' '.join(table.footnotes))}\n" if table.footnotes else ""
+    return ("".join(f"| {' | '.join(row)} |\n" for row in rows) + footer).encode()
+
+
 _OFTEN_SHARED = ("runs", "feasible_rate", "target", "ranking", "against", "variant", "provisional")
 _OFTEN_ONCE = ("optimum", "verdict", "ranks_first")
 
 
-class Row(NamedTuple):
-    entries: list[str]  # LaTeX, in which a line break stacks an entry's lines
-    starts_group: bool = False  # a rule goes above it
-    heading: str = ""  # LaTeX, on a line of its own under that rule
+def narrowed(table: Printed) -> Printed:
+    """Fit it to a page: a problem becomes a heading, and a value of all rows a footnote."""
+    names, head = table.names, dict(zip(table.names, table.head, strict=True))
+    rows = [dict(zip(names, map(str, row), strict=True)) for row in table.groups[0].rows]
+    problems = [list(same) for _, same in groupby(rows, lambda row: row.get("problem"))]
+
+    def said(rows: list[dict[str, str]], column: str) -> set[str]:
+        return {row[column] for row in rows if row[column]}
+
+    shared = [c for c in _OFTEN_SHARED if c in names and len({row[c] for row in rows}) == 1]
+    # What a problem has only once goes into its heading.
+    once = [c for c in _OFTEN_ONCE if c in names and all(len(said(p, c)) <= 1 for p in problems)]
+    once = [
+        c for c in once if "problem" in names and (c != "verdict" or len(problems) == len(rows))
+    ]
+    kept = [name for name in names if name not in ("problem", *once, *shared)]
+    groups = []
+    for own in problems:
+        details = "; ".join(f"{head[c].lower()}: {value}" for c in once for value in said(own, c))
+        heading = own[0].get("problem", "") + (f" ({details})" if details else "")
+        groups.append(Group([[row[c] for c in kept] for row in own], heading))
+    footnotes = [*(f"{head[c]}: {rows[0][c]} in every row." for c in shared), *table.footnotes]
+    right = [table.right[names.index(c)] for c in kept]
+    return Printed([head[c] for c in kept], groups, right, footnotes, kept)
 
 
-def latex_text(plain: str, characters: int = 22) -> str:
+# adjustbox shrinks a table to the page. Beyond these sizes it would be too small to read.
+_MOST_CHARACTERS, _MOST_LINES = 115, 60
+_START = r"""% Needs \usepackage{booktabs,adjustbox}.
+{\footnotesize\setlength{\tabcolsep}{4pt}%
+"""
+
+
+def latex(table: Printed) -> bytes:
+    """A table that is too large comes in parts, which each repeat the columns that name a row.
+
+    Unlike a longtable, these can shrink, and can stand in a float or in one of two columns.
+    """
+    table = narrowed(table) if table.names else table
+    head = [_latex_text(name, 12) for name in table.head]
+    for stacked in (False, True):  # each SD goes under its mean if there is no room beside it
+        groups = [
+            Group([_latex_row(row, table.right, stacked) for row in rows], heading)
+            for rows, heading in table.groups
+        ]
+        columns = zip(head, *(row for group in groups for row in group.rows), strict=True)
+        widths = [max(map(_width, column)) for column in columns]
+        if sum(widths) <= _MOST_CHARACTERS:
+            break
+    keys = 2 if list(table.names[:2]) == ["a", "b"] or "near_best" in table.names else 1
+    parts = [
+        _tabular(head, page, shown, table.right)
+        for shown in _across(widths, keys)
+        for page in _down(groups)
+    ]
+    if table.footnotes:
+        parts.append(rf"\raggedright {literal_latex(' '.join(table.footnotes))}\par")
+    return (_START + "\\par\\smallskip\\noindent\n".join(parts) + "}\n").encode()
+
+
+def _latex_text(plain: str, characters: int) -> str:
     """Escape a text, and break it into lines of about so many characters."""
     return "\n".join(map(literal_latex, wrap(plain, characters)))
 
 
-def latex_number(plain: str) -> str:
-    if not plain[-1].isdigit():
-        return literal_latex(plain)
-    plain = re.sub(r"(\.\d*?000)0+$", r"\1", plain)  # more zeros would only take room
-    mantissa, _, exponent = plain.partition("e")
-    return f"${mantissa}$e{int(exponent)}" if exponent else f"${plain}$"
-
-
-def latex(table: pd.DataFrame, footnotes: Sequence[str] = ()) -> bytes:
-    """Write a narrow table: a problem is a heading, and a value of all rows is a footnote."""
-    names = list(for_reading(table).columns)
-    head, *rows = (dict(zip(names, row, strict=True)) for row in as_text(table))
-    is_number = dict(zip(names, numeric(table), strict=True))
-    shared = [c for c in _OFTEN_SHARED if c in names and len({row[c] for row in rows}) == 1]
-    groups = [list(group) for _, group in groupby(rows, lambda row: row.get("problem"))]
-    # What a problem has only once goes into its heading.
-    once = [c for c in _OFTEN_ONCE if c in names and all(len(_said(g, c)) <= 1 for g in groups)]
-    once = [c for c in once if c != "verdict" or len(groups) == len(rows)]
-    kept = [name for name in names if name not in ("problem", *once, *shared)]
-
-    def code(column: str, plain: str) -> str:
-        return latex_number(plain) if is_number[column] else latex_text(plain)
-
-    def heading(group: list[dict[str, str]]) -> str:
-        if "problem" not in names:
-            return ""
-        title = rf"\emph{{{literal_latex(group[0]['problem'])}}}"
-        details = [f"{head[c].lower()}: {code(c, said)}" for c in once for said in _said(group, c)]
-        return f"{title} ({'; '.join(details)})" if details else title
-
-    body = []
-    for group in groups:
-        first, *rest = ([code(c, row[c]) for c in kept] for row in group)
-        body += [Row(first, True, heading(group)), *map(Row, rest)]
-    return latex_grid(
-        [Row([latex_text(head[c], 10) for c in kept]), *body],
-        [is_number[c] for c in kept],
-        [*(f"{head[c]}: {rows[0][c]} in every row." for c in shared), *footnotes],
-        keys=2 if kept[:2] == ["a", "b"] or "near_best" in kept else 1,
-    )
-
-
-def _said(rows: list[dict[str, str]], column: str) -> set[str]:
-    return {row[column] for row in rows if row[column]}
-
-
-def latex_grid(
-    rows: list[Row], right: list[bool], footnotes: Sequence[str], keys: int = 1
-) -> bytes:
-    """Write rows of LaTeX, of which the first has the headings. `right` aligns the columns.
-
-    A table that is too large comes in parts, which each repeat the first `keys` columns. Unlike a
-    longtable, these can shrink, and can stand in a float or in one of two columns.
-    """
-    head, *body = rows
-    parts = [
-        _tabular(head, some_rows, columns, right)
-        for columns in _across(widths(rows), keys)
-        for some_rows in _down(body)
+def _latex_row(row: Sequence[str | Mean], right: Sequence[bool], stacked: bool) -> list[str]:
+    return [
+        _latex_entry(entry, stacked) if is_number else _latex_text(str(entry), 22)
+        for entry, is_number in zip(row, right, strict=True)
     ]
-    if footnotes:
-        parts.append(rf"\raggedright {literal_latex(' '.join(footnotes))}\par")
-    return (_START + "\\par\\smallskip\\noindent\n".join(parts) + "}\n").encode()
 
 
-def widths(rows: list[Row]) -> list[int]:
-    """Count the characters that each column prints, with two for the gap."""
+def _latex_entry(entry: str | Mean, stacked: bool = False) -> str:
+    if isinstance(entry, Mean):
+        parts = [
+            _latex_entry(entry.mean),
+            *([rf"$\pm${_latex_entry(entry.sd)}"] if entry.sd else []),
+        ]
+        lines = parts if stacked else [r"\,".join(parts)]
+        if entry.is_best:
+            lines = [rf"{{\bfseries\boldmath {line}}}" for line in lines]
+        sign = entry.sign.replace("−", "-") or r"\phantom{+}"  # unseen, to keep the digits in line
+        return "\n".join([f"{lines[0]}$^{{{sign}}}$", *lines[1:]])
+    if not (number := re.fullmatch(r"(-?[0-9.]+)(?:e([-+]?[0-9]+))?", entry)):
+        return _latex_text(entry.replace(" / ", "/"), 14)
+    mantissa = re.sub(r"(\.\d*?000)0+$", r"\1", number[1])  # more zeros would only take room
+    return f"${mantissa}$e{int(number[2])}" if number[2] else f"${mantissa}$"
 
-    def width(entry: str) -> int:
-        return max(map(len, re.sub(r"\\[a-zA-Z]+|[{}$^\\,]", "", entry).split("\n")))
 
-    return [2 + max(map(width, column)) for column in zip(*(r.entries for r in rows), strict=True)]
+def _width(code: str) -> int:
+    """Count the characters that an entry prints, with two for the gap."""
+    return 2 + max(map(len, re.sub(r"\\[a-zA-Z]+|[{}$^\\,]", "", code).split("\n")))
 
 
 def _across(widths: list[int], keys: int) -> list[list[int]]:
     """Split the columns into as few parts as can be read, of about equal size."""
     rest = range(keys, len(widths))
-    count = -(-sum(widths[keys:]) // max(MOST_CHARACTERS - sum(widths[:keys]), 1))
-    size = max(-(-len(rest) // max(count, 1)), 1)
+    count = math.ceil(sum(widths[keys:]) / max(_MOST_CHARACTERS - sum(widths[:keys]), 1))
+    size = max(math.ceil(len(rest) / max(count, 1)), 1)
     return [[*range(keys), *rest[k : k + size]] for k in range(0, max(len(rest), 1), size)]
 
 
-def _down(body: list[Row]) -> Iterator[list[Row]]:
-    """Split the rows into pages. A group of rows stays together if it can."""
-    rows: list[Row] = []
-    for row in body:
-        rows.append(row)
-        if sum(len(_lines(each.entries)) + bool(each.heading) for each in rows) > _MOST_LINES:
-            starts = [k for k, each in enumerate(rows) if k and each.starts_group]
-            cut = starts[-1] if starts else len(rows) - 1
-            yield rows[:cut]
-            rows = rows[cut:]
-    yield rows
+def _down(groups: list[Group]) -> list[list[Group]]:
+    """Split the rows into pages. A group stays together if it fits on one."""
+    pages, used = [list[Group]()], 0
+    for rows, heading in groups:
+        heights = [len(_lines(row)) for row in rows]
+        size = len(rows) if sum(heights) < _MOST_LINES else _MOST_LINES // max(heights)
+        for first in range(0, len(rows), size or 1):
+            needed = sum(heights[first : first + size]) + bool(heading)
+            if used and used + needed > _MOST_LINES:
+                pages.append([])
+                used = 0
+            pages[-1].append(Group(rows[first : first + size], heading))
+            used += needed
+    return pages
 
 
-def _lines(entries: list[str]) -> list[str]:
-    lines = zip_longest(*(entry.split("\n") for entry in entries), fillvalue="")
+def _lines(entries: Sequence[str | Mean]) -> list[str]:
+    """Set a row of LaTeX, in which a line break stacks an entry's lines."""
+    lines = zip_longest(*(str(entry).split("\n") for entry in entries), fillvalue="")
     return [" & ".join(line) + r" \\" for line in lines]
 
 
-def _tabular(head: Row, rows: list[Row], columns: list[int], right: list[bool]) -> str:
-    sides = "".join("r" if right[k] else "l" for k in columns)
+def _tabular(head: list[str], groups: list[Group], shown: list[int], right: Sequence[bool]) -> str:
+    sides = "".join("r" if right[k] else "l" for k in shown)
     lines = [r"\begin{adjustbox}{max width=\linewidth, max totalheight=0.8\textheight}"]
     lines += [rf"\begin{{tabular}}{{@{{}}{sides}@{{}}}}", r"\toprule"]
-    lines += _lines([head.entries[k] for k in columns])
-    for position, row in enumerate(rows):
-        if row.starts_group or position == 0:
-            lines.append(r"\midrule")
-        if row.heading:
-            lines.append(rf"\multicolumn{{{len(sides)}}}{{@{{}}l@{{}}}}{{{row.heading}}} \\")
-        *upper, last = _lines([row.entries[k] for k in columns])
-        lines += [*upper, f"{last}[2pt]" if upper else last]
+    lines += _lines([head[k] for k in shown])
+    for rows, heading in groups:
+        lines.append(r"\midrule")
+        if heading:
+            title = rf"\emph{{{literal_latex(heading)}}}"
+            lines.append(rf"\multicolumn{{{len(sides)}}}{{@{{}}l@{{}}}}{{{title}}} \\")
+        for row in rows:
+            *upper, last = _lines([row[k] for k in shown])
+            lines += [*upper, f"{last}[2pt]" if upper else last]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{adjustbox}", ""])
 
 
-FORMATS = ("csv", "md", "tex")
+TYPESETTERS = {"md": markdown, "tex": latex}
+FORMATS = ("csv", *TYPESETTERS)

@@ -1,135 +1,114 @@
-"""The content of every file that can be exported, and of the ZIP that can repeat it."""
+"""The files that can be exported: which ones a request means, and what each of them holds.
+
+`planned` checks a request before any work starts, and `content` makes a file from the result.
+A new format is an entry in `FIGURE_FORMATS` or in `tables.FORMATS`.
+"""
 
 import io
 import re
 import zipfile
-from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import replace
-from hashlib import file_digest, sha256
-from importlib.metadata import version
 from pathlib import Path
+from typing import NamedTuple
 
-from hsviz.core.problem import Problem
-from hsviz.core.variants import Variant
 from hsviz.drawing import tables
 from hsviz.drawing.escapes import about_code_points
 from hsviz.drawing.options import Options
-from hsviz.drawing.tables import csv, markdown
+from hsviz.errors import InputError, choice, quoted
 from hsviz.experiment import files
 from hsviz.experiment.run_spec import Experiment
-from hsviz.export import pages
-from hsviz.export.subjects import RunSubject, StudySubject, Subject, figure_names, panels
-from hsviz.own import library
-from hsviz.own.loading import Own
-from hsviz.own.rule import source_of
-from hsviz.rivals.baselines import Optimiser
+from hsviz.export import disk, pages, subjects
+from hsviz.export.provenance import provenance, shared_names
+from hsviz.export.subjects import RunSubject, Subject, figure_names, panels
 from hsviz.studies import kinds
-from hsviz.studies.compare.comparison_report import ComparisonReport, Means
-from hsviz.studies.compare.designs import Designs
 from hsviz.studies.documents import Document
-from hsviz.studies.sweep.sweep_report import SweepMeans, SweepReport
-
-_SCRIPT = '''"""Runs experiment.json again. Written by hsviz {version}; needs hsviz installed."""
-
-from pathlib import Path
-
-import hsviz
-
-here = Path(__file__).parent
-
-if __name__ == "__main__":
-{opening}    result = hsviz.rerun(here / "experiment.json"{load})
-{ending}'''
-_RUN_ENDING = '    print("value", repr(result.fun))\n    print("x", result.x.tolist())\n'
-_STUDY_ENDING = '    print(result)\n    result.save(here / "runs-again.csv")\n'
-_CHECKING = """    # Some of the author's files are not in the ZIP, but their checksums are.
-    from hashlib import sha256
-
-    for line in (here / "needed-files.txt").read_text("utf-8").splitlines():
-        checksum, name = line.split("  ", 1)
-        if not (here / name).is_file():
-            raise SystemExit(f"Ask the author for the files in needed-files.txt. Missing: {name}")
-        if sha256((here / name).read_bytes()).hexdigest() != checksum:
-            print(f"Caution: {name} differs from the file that gave these results.")
-"""
-_LOADING = """    # This runs the Python files that made the author's own problems and methods.
-    own = [here / name for name in {names!r}]
-"""
-_UNLOADED = """    # Some of the code was passed in Python{shown}. Make {names}
-    # again with hsviz.problem, hsviz.variant or hsviz.baseline, and add each to `own`.
-"""
-
-
-def provenance(document: Document, share_code: bool = False) -> dict[str, bytes]:
-    """Return file contents by their names in a ZIP. Code that is not shared is only named."""
-    origins = {own: library.origin(own) for own in _own_code(document)}
-    loaded = list(dict.fromkeys(filter(None, origins.values())))
-    contents, names, needed = {"experiment.json": files.dumps(document).encode()}, [], ""
-    for position, origin in enumerate(loaded, start=1):
-        folder = f"code-{position}" if len(loaded) > 1 else "code"
-        names.append(f"{folder}/{origin.path.name}")
-        shared = dict(origin.files) if share_code else {}
-        contents |= {f"{folder}/{name}": content for name, content in shared.items()}
-        for name, checksum in _checksums(origin).items():
-            needed += "" if name in shared else f"{checksum}  {folder}/{name}\n"
-    opening = ""
-    if needed:
-        contents["needed-files.txt"], opening = needed.encode(), _CHECKING
-    if origins:
-        opening += _LOADING.format(names=names)
-    if unloaded := [own for own, origin in origins.items() if origin is None]:
-        shown = ", and own-code.txt shows it" if share_code else ""
-        opening += _UNLOADED.format(shown=shown, names=", ".join(repr(o.title) for o in unloaded))
-        if share_code:
-            contents["own-code.txt"] = "\n\n".join(map(_listing, unloaded)).encode()
-    script = _SCRIPT.format(
-        version=version("hsviz"),
-        opening=opening,
-        load=", load=own" if origins else "",
-        ending=_RUN_ENDING if isinstance(document, Experiment) else _STUDY_ENDING,
-    )
-    return contents | {"reproduce.py": script.encode()}
-
-
-def _checksums(origin: library.Origin) -> dict[str, str]:
-    """Return the SHA-256 of each file that loaded code has read from its folder, by name."""
-    found, folder = {}, origin.path.parent
-    for path in sorted(origin.watcher.inputs):
-        if path.is_relative_to(folder) and path.is_file():
-            with path.open("rb") as file:
-                found[path.relative_to(folder).as_posix()] = file_digest(file, "sha256").hexdigest()
-    return found | {name: sha256(content).hexdigest() for name, content in origin.files}
-
-
-def shared_names(document: Document) -> list[str]:
-    """Return the names that the user gave to two different things, which a file would confuse."""
-    things = set(_own_code(document))
-    names = Counter((isinstance(own, Problem), own.title.lower()) for own in things)
-    return [name for (_, name), count in names.items() if count > 1]
-
-
-def _own_code(document: Document) -> Iterator[Own]:
-    if isinstance(document, Experiment):
-        parts = [(run.problem, run.algorithm) for run in (document, document.pinned) if run]
-    else:
-        parts = [(cell.problem, cell.setup) for cell in document.cells()]
-    for problem, setup in parts:
-        yield from filter(None, (problem.own, setup.own))
-
-
-def _listing(own: Own) -> str:
-    if isinstance(own, Variant):
-        source = own.rule.source if own.rule else ""
-    elif isinstance(own, Optimiser):
-        source = getattr(own.search, "source", "")
-    else:
-        source = source_of(getattr(own.objective, "function", own.objective))
-    return f"# {own.title}\n{source or '# Python did not keep its source.'}\n"
-
 
 FIGURE_FORMATS = ("pdf", "svg", "png", "html")
-PRINTABLE = (*kinds.PRINTABLE, "memory")  # short enough to typeset
+PRINTABLE = (*kinds.PRINTABLE, "memory")  # the tables that are short enough to typeset
+_WHOLES = {"gif": "animation", "json": "experiment", "zip": "everything"}
+_MOST_TYPESET_ROWS = 100_000
+
+
+class File(NamedTuple):
+    path: Path
+    extension: str
+    name: str  # of a figure or a table, or else "player" or one of `_WHOLES`
+    options: Options
+
+    @property
+    def shows_points(self) -> bool:
+        return self.name not in subjects.WITHOUT_POINTS
+
+
+def figure_formats(document: Document) -> tuple[str, ...]:
+    return (*FIGURE_FORMATS, "gif") if isinstance(document, Experiment) else FIGURE_FORMATS
+
+
+def planned(
+    document: Document, path: Path, what: str | None, options: Options, with_seeds: bool = False
+) -> list[File]:
+    """Check a request, and return its files: one, or a figure for each problem."""
+    known = [*figure_formats(document), *tables.FORMATS, "json", "zip"]
+    extension = disk.check_destination(path, known)
+    if extension in _WHOLES:
+        if what is not None:
+            raise InputError(f"A .{extension} holds no single figure or table: {quoted(what)}.")
+        name = _WHOLES[extension]
+    elif extension in tables.FORMATS:
+        names = subjects.table_names(document, with_seeds)
+        usual = next(iter(names)) if extension == "csv" else "summary"
+        name = choice(what or usual, "table", names)
+        rows = document.ni if isinstance(document, Experiment) and "history" in name else 0
+        if extension != "csv" and rows > _MOST_TYPESET_ROWS:
+            raise InputError(f"A history of {rows:,} rows is too long for {path}. Write a .csv.")
+    elif extension == "html" and isinstance(document, Experiment) and what in (None, "player"):
+        name = "player"
+    else:
+        name = subjects.chosen_figure(document, what)
+        problems = _for_each_problem(document, name, options)
+        if len(problems) > 1 and "panel" not in options.view.model_fields_set:
+            paths = {path.with_stem(f"{path.stem}-{tag}"): each for tag, each in problems.items()}
+            return [File(p, disk.check_destination(p, known), name, o) for p, o in paths.items()]
+    return [File(path, extension, name, options)]
+
+
+def _for_each_problem(document: Document, figure: str, options: Options) -> dict[str, Options]:
+    """The options that draw each problem's figure, by a tag that is safe in a file's name."""
+    found = {}
+    for panel, problem in enumerate(panels(document, figure), start=1):
+        words = re.sub(r"[^a-z0-9]+", "-", problem.lower()).strip("-")
+        found[f"{panel}-{words[:40]}"] = options.with_view(panel=panel)
+    return found
+
+
+def content(subject: Subject, file: File, progress: Callable[[float], None]) -> disk.Content:
+    _, extension, name, options = file
+    if extension in tables.FORMATS:
+        return _table_parts(subject, name, options, extension)
+    if name == "experiment":
+        return files.dumps(subject.document).encode()
+    if name == "everything":
+        return bundle(subject, options)
+    if name == "player" and isinstance(subject, RunSubject):
+        return player_file(subject, options)
+    if name == "animation" and isinstance(subject, RunSubject):
+        return gif_file(subject, options, progress)
+    return figure_file(subject, name, options, extension)
+
+
+def cautions(subject: Subject, file: File) -> Iterator[str]:
+    """What the file cannot show as it is, such as a letter that its font lacks."""
+    _, extension, name, options = file
+    if extension in ("json", "zip"):
+        if isinstance(subject, RunSubject) and (run := subject.plots.run).left:
+            yield f"The run stopped after generation {run.ni:,}, but its experiment goes further."
+        for shared in shared_names(subject.document):
+            yield f"The experiment cannot tell apart what is called {quoted(shared)}. Use name=."
+    if extension in ("tex", "zip"):
+        yield from latex_cautions(subject, options)
+    if extension in ("pdf", "svg", "png", "zip"):
+        figure = subjects.chosen_figure(subject.document, None if extension == "zip" else name)
+        yield from figure_cautions(subject, figure, options)
 
 
 def figure_file(
@@ -137,12 +116,17 @@ def figure_file(
 ) -> bytes:
     plot, options = subject.plot(name, options), titled(subject, name, options)
     if extension == "html":
-        return pages.figure_page(
-            plot, options, figure_names(subject.document)[name], subject.caption()
-        )
-    from hsviz.drawing.painter import image  # Matplotlib is slow to import
+        title = figure_names(subject.document)[name]
+        return pages.figure_page(plot, options, title, subject.caption())
+    from hsviz.drawing import painter  # Matplotlib is slow to import
 
-    return image(plot, options, extension, dpi)
+    return painter.image(plot, options, extension, dpi)
+
+
+def figure_cautions(subject: Subject, name: str, options: Options) -> list[str]:
+    from hsviz.drawing import painter
+
+    return painter.about_fonts(subject.plot(name, options), titled(subject, name, options).title)
 
 
 def titled(subject: Subject, name: str, options: Options) -> Options:
@@ -153,56 +137,23 @@ def titled(subject: Subject, name: str, options: Options) -> Options:
     return options.changed(title=problems[options.view.shown_problem(len(problems))])
 
 
-def figure_paths(path: Path, problems: list[str], options: Options) -> dict[Path, Options]:
-    """Name the file of each problem's figure, and give the options that draw it."""
-    if len(problems) == 1:
-        return {path: options}
-    return {
-        path.with_stem(f"{path.stem}-{panel}-{_slug(problem)}"): options.with_view(panel=panel)
-        for panel, problem in enumerate(problems, start=1)
-    }
+def table_file(subject: Subject, name: str, options: Options, extension: str) -> bytes:
+    if extension == "csv":
+        return tables.csv(subject.table(name, options))
+    return tables.TYPESETTERS[extension](subject.printed(name, options))
 
 
-def figure_cautions(subject: Subject, name: str, options: Options) -> list[str]:
-    """Return the cautions for this figure as PDF, PNG or SVG, such as a missing font."""
-    from hsviz.drawing import painter  # Matplotlib is slow to import
-
-    caution = painter.caution(subject.plot(name, options), titled(subject, name, options).title)
-    return [caution] if caution else []
-
-
-def table_parts(subject: Subject, name: str, options: Options, extension: str) -> Iterator[bytes]:
+def _table_parts(subject: Subject, name: str, options: Options, extension: str) -> Iterator[bytes]:
     """Yield a table's file in parts, because a long run's history may not fit in memory."""
     if isinstance(subject, RunSubject) and "history" in name and extension == "csv":
         for position, rows in enumerate(subject.history_parts(name)):
-            yield csv(rows, headings=position == 0)
+            yield tables.csv(rows, headings=position == 0)
     else:
         yield table_file(subject, name, options, extension)
 
 
-def table_file(subject: Subject, name: str, options: Options, extension: str) -> bytes:
-    if extension == "csv":
-        return csv(subject.table(name, options))
-    footnotes = []
-    if isinstance(subject, StudySubject):
-        report, error = subject.seen_with(options), options.view.error
-        if name == "designs" and isinstance(report, ComparisonReport):
-            designs = Designs(report)
-            return designs.latex() if extension == "tex" else designs.markdown()
-        if name == "means" and isinstance(report, ComparisonReport | SweepReport):
-            means = (
-                SweepMeans(report, error)
-                if isinstance(report, SweepReport)
-                else Means(report, error)
-            )
-            return means.latex() if extension == "tex" else means.markdown()
-        footnotes = kinds.tables_of(subject.report.study)[name].notes(subject.report)
-    write = tables.latex if extension == "tex" else markdown
-    return write(subject.table(name, options), footnotes)
-
-
 def latex_cautions(subject: Subject, options: Options) -> list[str]:
-    """Return the cautions for LaTeX tables. The one table checked holds all the names."""
+    """The one table that is checked holds all of the user's names."""
     name = "designs" if "designs" in subject.table_names() else "summary"
     return about_code_points(table_file(subject, name, options, "tex").decode())
 
@@ -210,45 +161,33 @@ def latex_cautions(subject: Subject, options: Options) -> list[str]:
 def gif_file(subject: RunSubject, options: Options, progress: Callable[[float], None]) -> bytes:
     from hsviz.drawing.animation import gif
 
-    return gif(subject.plots, options, progress)
+    return gif(subject.drawable("animation"), options, progress)
 
 
 def player_file(subject: RunSubject, options: Options) -> bytes:
-    return pages.player_page(subject.plots, options, subject.caption())
+    return pages.player_page(subject.drawable("player"), options, subject.caption())
 
 
 def bundle(subject: Subject, options: Options) -> bytes:
     """Make a ZIP of every figure and table, with their caption and a script to repeat them."""
-    if isinstance(subject, RunSubject) and not options.view.landscape:
-        subject = RunSubject(replace(subject.plots, landscape_seconds=0))  # no call is asked for
     document, buffer = subject.document, io.BytesIO()
+    left_out = "diversity"  # it would run a whole study again
+    if isinstance(subject, RunSubject):
+        left_out = "" if subject.plots.parameters() else "schedules"
+        subject = subject if options.view.landscape else subject.with_landscape(False)
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in provenance(document, options.share_code).items():
-            archive.writestr(name, content)
+        for name, source in provenance(document, options.share_code).items():
+            archive.writestr(name, source)
         archive.writestr("caption.txt", subject.caption())
-        for name in figure_names(document):
-            if name == "diversity" and isinstance(subject, StudySubject):
-                continue  # it would run the whole study again
-            if (
-                isinstance(subject, RunSubject)
-                and name == "schedules"
-                and not subject.plots.parameters()
-            ):
-                continue
-            problems = panels(document, name)
-            for position, problem in enumerate(problems, start=1):
-                shown = options.with_view(panel=position)
-                folder = f"{position}-{_slug(problem)}/" if len(problems) > 1 else ""
+        for name in [name for name in figure_names(document) if name != left_out]:
+            problems = _for_each_problem(document, name, options)
+            for tag, shown in problems.items():
+                folder = f"figures/{tag}" if len(problems) > 1 else "figures"
                 for extension in ("pdf", "png"):
-                    content = figure_file(subject, name, shown, extension)
-                    archive.writestr(f"figures/{folder}{name}.{extension}", content)
+                    figure = figure_file(subject, name, shown, extension)
+                    archive.writestr(f"{folder}/{name}.{extension}", figure)
         for name in subject.table_names():
             for extension in tables.FORMATS if name in PRINTABLE else ["csv"]:
                 with archive.open(f"data/{name}.{extension}", "w", force_zip64=True) as file:
-                    file.writelines(table_parts(subject, name, options, extension))
+                    file.writelines(_table_parts(subject, name, options, extension))
     return buffer.getvalue()
-
-
-def _slug(text: str) -> str:
-    """Make a text safe to use in a file name on every system."""
-    return re.sub(r"[^a-z0-9]+", "-", text.lower()).strip("-")[:40]

@@ -1,27 +1,34 @@
-"""A subject is a run or a study to export. It gives its figures, its tables and its caption."""
+"""A subject is a run or a study to export. It gives its figures, its tables and its caption.
 
-from collections.abc import Iterator
+The functions tell from an experiment alone what can be asked of its result.
+"""
+
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
-from hsviz.arrays import AnyArray, Ints
 from hsviz.core.record import Record
-from hsviz.core.variants import RATES
 from hsviz.drawing.captions import run_caption
 from hsviz.drawing.options import Options
-from hsviz.errors import InputError, choice
+from hsviz.drawing.tables import Printed
+from hsviz.errors import InputError, choice, number, quoted, whole
+from hsviz.experiment.model import validate
 from hsviz.experiment.run_spec import Experiment
 from hsviz.problems.catalogue import design_of, has_contour
 from hsviz.runs.plot_data import Panels, Plot
-from hsviz.runs.run_plots import DIVERSITY, RunPlots
-from hsviz.studies import shared_figures
-from hsviz.studies.compare.comparison_report import ComparisonReport
+from hsviz.runs.run_plots import DIVERSITY, RunPlots, history_columns
+from hsviz.runs.tuning import SIDES, Tuning
+from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.compare.comparison_report import ComparisonReport, Means
+from hsviz.studies.compare.designs import printed_designs
 from hsviz.studies.documents import Document
-from hsviz.studies.kinds import NEED_SEVERAL_PROBLEMS, AnyReport, figures_of, tables_of
+from hsviz.studies.kinds import NEED_SEVERAL_PROBLEMS, REPORTS, AnyReport
 from hsviz.studies.parameter_reports import TuningReport
-from hsviz.studies.sweep.sweep_report import SweepReport
+from hsviz.studies.report import Report
+from hsviz.studies.sweep.sweep_report import SweepMeans, SweepReport
 
 _RUN_FIGURES = {
     "convergence": "Convergence",
@@ -32,6 +39,15 @@ _RUN_FIGURES = {
     "strip": "Strip of six generations",
 }
 _HISTORY_ROWS = 100_000  # in one part
+# What can be shown of a run that did not keep the points of its members.
+WITHOUT_POINTS = ("convergence", "schedules", "history", "summary", "seeds", "experiment")
+_LOOK = tuple(name for name in Options.model_fields if name != "view")
+_VIEW = ("log", "error", "mean", "across", "up", "view", "gn")
+_PLAYER_VIEW = ("follow", "landing", "explain", "members", "future")
+
+
+def _report(study: Any) -> type[Report]:
+    return REPORTS[study.kind]
 
 
 def figure_names(document: Document) -> dict[str, str]:
@@ -40,7 +56,7 @@ def figure_names(document: Document) -> dict[str, str]:
         problem = document.problem.build()
         suits = {"design": bool(design_of(problem)), "contour": has_contour(problem)}
         return {name: title for name, title in _RUN_FIGURES.items() if suits.get(name, True)}
-    return {name: figure.title for name, figure in figures_of(document).items()}
+    return {name: figure.title for name, figure in _report(document).figures_of(document).items()}
 
 
 def chosen_figure(document: Document, name: str | None) -> str:
@@ -57,7 +73,7 @@ def figure_choices(document: Document, figure: str) -> tuple[str, ...]:
     """Which of "log", "error" and "x" change it."""
     if isinstance(document, Experiment):
         return ("log", "error", "x") if figure == "convergence" else ()
-    return figures_of(document)[figure].choices
+    return _report(document).figures_of(document)[figure].choices
 
 
 def table_names(document: Document, with_seeds: bool = False) -> dict[str, str]:
@@ -67,26 +83,69 @@ def table_names(document: Document, with_seeds: bool = False) -> dict[str, str]:
         if document.pinned:
             names["pinned-history"] = "History of the pinned run"
         return names | ({"seeds": "Every seed"} if with_seeds else {})
-    return {name: table.title for name, table in tables_of(document).items()}
-
-
-def problem_names(document: Document) -> list[str]:
-    """Return the names of the problems. A single run gives one empty name."""
-    if isinstance(document, Experiment):
-        return [""]
-    return shared_figures.problem_names(document)
+    return {name: table.title for name, table in _report(document).tables_of(document).items()}
 
 
 def panels(document: Document, figure: str) -> list[str]:
     """Return the problems that each get this figure, or one empty name if there is only one."""
-    if isinstance(document, Experiment) or figures_of(document)[figure].across_problems:
+    if (
+        isinstance(document, Experiment)
+        or _report(document).figures_of(document)[figure].across_problems
+    ):
         return [""]
-    return problem_names(document)
+    return document.problem_names
+
+
+def export_options(document: Document, given: Mapping[str, Any]) -> Options:
+    """Check the keyword arguments of `plot`, `save` or `player`."""
+    in_view = (*_VIEW, *_PLAYER_VIEW) if isinstance(document, Experiment) else _VIEW
+    for name in given:
+        if name not in (known := (*_LOOK, *in_view, "problem", "against", "landscape")):
+            raise InputError(f"There is no option {quoted(name)}. Use {', '.join(known)}.", name)
+    view = {name: given[name] for name in in_view if name in given}
+    view["landscape"] = bool(given.get("landscape"))
+    if given.get("against") is not None:
+        view["against"] = 1 + _reference(document, given["against"])
+    if given.get("problem") is not None:
+        view["panel"] = _panel(document, given["problem"])
+    if isinstance(document, Experiment):
+        problem = document.problem.build()
+        whole(view.get("gn") or 0, "gn", 0, document.ni)
+        if design_of(problem) and not view.keys() & {"across", "up"}:
+            view.setdefault("view", "design")
+        for axis in view.keys() & {"across", "up"}:
+            whole(view[axis], "A contour's variable", 1, max(problem.dim, 2))
+    look = {name: given[name] for name in _LOOK if name in given}
+    return validate(Options, look | {"view": view})
+
+
+def _reference(document: Document, setup: str | int) -> int:
+    if isinstance(document, Tuning):
+        sides = [side.lower() for side in SIDES]
+        return setup if isinstance(setup, int) else sides.index(choice(setup, "setup", sides))
+    if not isinstance(document, Comparison):
+        raise InputError("Only a comparison has a setup to count against.", "against")
+    return document.setup_position(setup)
+
+
+def _panel(document: Document, wanted: Any) -> int:
+    """Return the position, from 1, of a problem that is given by its number or its name."""
+    names = [""] if isinstance(document, Experiment) else document.problem_names
+    if isinstance(wanted, int):
+        return whole(wanted, "The problem's number", 1, len(names))
+    title = str(wanted if isinstance(wanted, str) else getattr(wanted, "title", "")).lower()
+    exact = [
+        k for k, name in enumerate(names) if title in (name.lower(), name.lower().split(",")[0])
+    ]
+    if len(exact) != 1:
+        raise InputError(f"Choose the problem by its number from 1, or from: {'; '.join(names)}.")
+    return exact[0] + 1
 
 
 @dataclass(frozen=True)
 class RunSubject:
     plots: RunPlots
+    complete = True  # its files say by themselves if it was stopped
 
     @property
     def document(self) -> Experiment:
@@ -95,12 +154,30 @@ class RunSubject:
     def table_names(self) -> dict[str, str]:
         return table_names(self.document, with_seeds=bool(self.plots.seeds))
 
+    def with_landscape(self, wanted: bool | float | None) -> "RunSubject":
+        """`wanted` is whether to draw a user's function, or the seconds that this may take."""
+        if wanted is None or wanted is True:
+            return self
+        seconds = number(wanted or 0, "landscape (in seconds)", low=0)
+        return RunSubject(replace(self.plots, landscape_seconds=seconds))
+
+    def drawable(self, name: str) -> RunPlots:
+        """Return the plots, or refuse if the run has not kept what this figure needs."""
+        if self.plots.run.ni == 0:
+            raise InputError("The run stopped before its first improvisation: nothing to draw.")
+        if name not in WITHOUT_POINTS and not self.plots.run.members.points.size:
+            raise InputError(
+                "This run accepted too many harmonies to keep their points. "
+                "Its history, convergence and schedules are there."
+            )
+        return self.plots
+
     def generation(self, options: Options) -> int:
         ni = self.plots.run.ni  # it may have stopped early
         return ni if options.view.gn is None else min(options.view.gn, ni)
 
     def plot(self, name: str, options: Options) -> Plot:
-        plots, view = self.plots, options.view
+        plots, view = self.drawable(name), options.view
         axes = view.slice_axes(plots.run.problem.dim)
         if name == "convergence":
             return plots.convergence(view.log, view.error, options.x == "evaluations")
@@ -125,7 +202,7 @@ class RunSubject:
     def table(self, name: str, options: Options) -> pd.DataFrame:
         run, pinned = self.plots.run, self.plots.pinned
         if name == "memory":
-            return _memory(run, self.generation(options))
+            return _memory(self.drawable(name).run, self.generation(options))
         if name == "seeds":
             return self.seeds_table()
         if name == "summary":
@@ -133,11 +210,15 @@ class RunSubject:
             return pd.DataFrame([_result(title, each) for title, each in named if each])
         return pd.concat(self.history_parts(name), ignore_index=True)
 
+    def printed(self, name: str, options: Options) -> Printed:
+        return Printed.of(self.table(name, options))
+
     def history_parts(self, name: str) -> Iterator[pd.DataFrame]:
         pinned = self.plots.pinned
         run = pinned if pinned and name == "pinned-history" else self.plots.run
         for first in range(0, run.ni + 1, _HISTORY_ROWS):
-            yield _history(run, np.arange(first, min(first + _HISTORY_ROWS, run.ni + 1)))
+            gn = np.arange(first, min(first + _HISTORY_ROWS, run.ni + 1))
+            yield pd.DataFrame(history_columns(run, gn))
 
     def seeds_table(self) -> pd.DataFrame:
         seeds = self.plots.seeds
@@ -151,33 +232,6 @@ class RunSubject:
             first, last = min(seeds.trajectories), max(seeds.trajectories)
             sentences += [f"The median and the band are of seeds {first} to {last}.", seeds.verdict]
         return run_caption(self.document, [each for each in sentences if each])
-
-
-def _history(run: Record, gn: Ints) -> pd.DataFrame:
-    (hmcr, par), states, members = run.rates(gn), run.states(gn), run.members
-    columns: dict[str, AnyArray] = {"gn": gn, "evaluations": gn + run.algorithm.hms, "par": par}
-    if run.algorithm.bw is None:
-        columns["bw"] = np.full(len(gn), np.nan)
-    else:
-        shared = not any(level.percent for level in run.algorithm.bw.levels)
-        _, firsts = np.unique(run.problem.space.span, return_index=True)
-        # Variables with equal ranges have equal bw, so the first of them stands for all.
-        shown = [0] if shared else sorted(firsts)
-        bw = run.algorithm.bw.curve(run.problem.space.span[shown])(run.progress(gn))
-        for column, j in enumerate(shown):
-            columns[f"bw_x{j + 1}" if j else "bw"] = bw[:, column]
-    columns |= {"best": members.values[states.best], "mean": states.mean}
-    columns |= {"worst": members.values[states.worst], "accepted": run.accepted(gn), "hmcr": hmcr}
-    if run.problem.constraints:
-        columns["best_feasible"] = members.violations[states.best] == 0
-    if run.rule_log:
-        unused = set(RATES) - run.algorithm.variant.parameters.keys()
-        columns = {name: column for name, column in columns.items() if name not in unused}
-        if any(made != used for used, made in enumerate(run.rule_log.calls)):
-            columns["made_in"] = run.calls(gn)
-        for name, values in run.reported(gn).items():
-            columns[f"reported_{name}" if name in columns else name] = values
-    return pd.DataFrame(columns)
 
 
 def _memory(run: Record, gn: int) -> pd.DataFrame:
@@ -221,17 +275,28 @@ class StudySubject:
         report = self.report
         if isinstance(report, SweepReport):
             report = report.of_problem(options.view.shown_problem(len(report.study.problems)))
-        return figures_of(report.study)[name].draw(report, options)
+        return cast(Report, report).figures_of(report.study)[name].draw(report, options)
 
-    def seen_with(self, options: Options) -> AnyReport:
+    def _seen_with(self, options: Options) -> AnyReport:
         """Return the report, with wins and losses counted against the setup that the view names."""
         if isinstance(self.report, ComparisonReport):
             return self.report.against(min(options.view.against, len(self.report.study.setups)) - 1)
         return self.report
 
     def table(self, name: str, options: Options) -> pd.DataFrame:
-        report = self.seen_with(options) if name in ("means", "tally") else self.report
+        report = self._seen_with(options) if name in ("means", "tally") else self.report
         return report.table(name)
+
+    def printed(self, name: str, options: Options) -> Printed:
+        report, error = self._seen_with(options), options.view.error
+        if name == "designs" and isinstance(report, ComparisonReport):
+            return printed_designs(report)
+        if name == "means" and isinstance(report, ComparisonReport):
+            return Means(report, error).printed()
+        if name == "means" and isinstance(report, SweepReport):
+            return SweepMeans(report, error).printed()
+        footnotes = cast(Report, report).tables_of(report.study)[name].notes(self.report)
+        return Printed.of(self.table(name, options), footnotes)
 
     def caption(self) -> str:
         return self.report.caption([self.tuned.method, self.tuned.conclusion] if self.tuned else [])

@@ -1,11 +1,10 @@
 """The blocks that a page is made of. Only a `Formula` holds LaTeX; all other text is literal."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Literal
+from typing import Literal, NamedTuple
 
 WIDTH = 174.0  # of the text, in millimetres
 PADDING = 1.4  # on each side of an entry
@@ -13,11 +12,10 @@ _LETTER = 1.85  # a generous width of one character
 _SPARE = 0.6  # or a short heading may wrap
 
 
-@dataclass(frozen=True)
-class Span:
+class Span(NamedTuple):
     text: str
     style: Literal["plain", "bold", "symbol", "raised"] = "plain"
-    index: str = ""  # a symbol's subscript
+    subscript: str = ""  # of a symbol
 
 
 Text = tuple[Span, ...]
@@ -59,10 +57,9 @@ def bold(piece: Piece) -> Text:
     return tuple(Span(s.text, "bold") if s.style == "plain" else s for s in as_text(piece))
 
 
-def symbol(name: str) -> Text:
-    """Return a variable's name, such as x₁ or width, as a mathematical symbol."""
-    letters = name.rstrip("₀₁₂₃₄₅₆₇₈₉") or name
-    return (Span(letters, "symbol", unicodedata.normalize("NFKC", name[len(letters) :])),)
+def unbroken(words: Text) -> Text:
+    """Use no-break spaces, so that a line ends between two calculations and not inside one."""
+    return tuple(s._replace(text=s.text.replace(" ", "\N{NO-BREAK SPACE}")) for s in words)
 
 
 @dataclass(frozen=True)
@@ -121,7 +118,7 @@ def _width(entry: Piece) -> float:
         letters = sum(
             1.6 if c.isupper() or not c.isascii() or c in "<>=+mw" else 1 for c in span.text
         )
-        width += letters * (1.1 if span.style == "bold" else 1) + 0.8 * len(span.index)
+        width += letters * (1.1 if span.style == "bold" else 1) + 0.8 * len(span.subscript)
     return _LETTER * width + _SPARE
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
-from hsviz.drawing.escapes import about_code_points, literal_latex
+from hsviz.drawing.escapes import literal_latex
 from hsviz.worksheets import blocks
 
 _PREAMBLE = r"""% Made by hsviz. To put a sheet into an exam, copy its part, from \begingroup to
@@ -30,10 +30,6 @@ _SIDES = {"left": r"\raggedright", "centre": r"\centering", "right": r"\raggedle
 def latex(parts: Sequence[blocks.Part], paper: str) -> bytes:
     preamble = _PREAMBLE % {"paper": paper, "width": blocks.WIDTH}
     return "\n".join([preamble, *map(_part, parts), "\\end{document}\n"]).encode()
-
-
-def cautions(words: str) -> list[str]:
-    return about_code_points(literal_latex(words))
 
 
 def _part(part: blocks.Part) -> str:
@@ -107,7 +103,7 @@ def _text(piece: blocks.Piece) -> str:
 def _span(span: blocks.Span) -> str:
     words = literal_latex(span.text)
     if span.style == "symbol":
-        index = f"_{{{span.index}}}" if span.index else ""
+        index = f"_{{{span.subscript}}}" if span.subscript else ""
         letters = words if re.fullmatch("[A-Za-z]|gn", words) else rf"\textit{{{words}}}"
         return f"${letters}{index}$"
     styled = {"raised": rf"\textsuperscript{{{words}}}", "bold": rf"\textbf{{{words}}}"}

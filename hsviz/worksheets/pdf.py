@@ -4,15 +4,15 @@ import io
 import threading
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache, lru_cache
 from hashlib import sha256
 from html import escape
-from itertools import groupby
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any
 
 import matplotlib
-import numpy as np
 from matplotlib import font_manager
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path as Outline
@@ -27,40 +27,32 @@ from hsviz.drawing.painter import installed
 from hsviz.worksheets import blocks, maths
 
 _BUNDLED = Path(matplotlib.get_data_path(), "fonts", "ttf")
-PLAIN, BOLD, ITALIC = (str(_BUNDLED / f"STIXGeneral{style}.ttf") for style in ("", "Bol", "Italic"))
+_PLAIN, _BOLD, _ITALIC = (str(_BUNDLED / f"STIXGeneral{s}.ttf") for s in ("", "Bol", "Italic"))
 
 
 @cache
-def registered(file: str) -> str:
-    """Register the font with ReportLab, and return its name there."""
-    name = Path(file).stem
-    pdfmetrics.registerFont(TTFont(name, file))
-    return name
+def _registered(file: str) -> Any:
+    """Return the font as ReportLab has it, or None if it is of a kind that cannot be embedded."""
+    with suppress(TTFError, OSError):
+        pdfmetrics.registerFont(font := TTFont(Path(file).stem, file))
+        return font
 
 
 @lru_cache(maxsize=4096)
-def font_with(character: str, wanted: str = PLAIN) -> str | None:
-    """Return the file of a font that has the character: `wanted`, if possible."""
+def _font_with(character: str, wanted: str = _PLAIN) -> str | None:
+    """Return the name of a font that has the character: `wanted`, if possible."""
     if unicodedata.bidirectional(character) in ("R", "AL"):
         return None  # it would be set backwards
-    if ord(character) in _characters(wanted):
-        return wanted
-    files = [PLAIN, *(font_manager.findfont(FontProperties(family=name)) for name in installed())]
-    return next((file for file in files if ord(character) in _characters(file)), None)
+    spare = (font_manager.findfont(FontProperties(family=name)) for name in installed())
+    fonts = filter(None, map(_registered, chain([wanted, _PLAIN], spare)))
+    return next((font.fontName for font in fonts if ord(character) in font.face.charToGlyph), None)
 
 
-@cache
-def _characters(file: str) -> frozenset[int]:
-    try:
-        return frozenset(TTFont("", file).face.charToGlyph)
-    except (TTFError, OSError):  # not every kind of font can be embedded
-        return frozenset()
-
-
+_FONT = _registered(_PLAIN).fontName
 _SIZE = 10.5
 _PAPERS = {"a4": pagesizes.A4, "letter": pagesizes.LETTER}
 _SIDES = {"left": 0, "centre": 1, "right": 2}
-_FONTS = {"plain": PLAIN, "raised": PLAIN, "bold": BOLD, "symbol": ITALIC}
+_FILES = {"plain": _PLAIN, "raised": _PLAIN, "bold": _BOLD, "symbol": _ITALIC}
 _LOCK = threading.Lock()  # ReportLab's fonts are shared, and the app has many threads
 
 
@@ -78,7 +70,7 @@ def pdf(parts: Sequence[blocks.Part], paper: str) -> bytes:
             subject="",
             creator="hsviz",
             invariant=True,  # the same request gives the same bytes
-            initialFontName=registered(PLAIN),
+            initialFontName=_FONT,
         )
         story = []
         for part in parts:
@@ -89,7 +81,7 @@ def pdf(parts: Sequence[blocks.Part], paper: str) -> bytes:
 
 
 def cautions(words: str) -> list[str]:
-    if missing := [c for c in dict.fromkeys(words) if not font_with(c)]:
+    if missing := [c for c in dict.fromkeys(words) if not _font_with(c)]:
         return [f"The PDF cannot set {' '.join(missing[:8])}, so it gives their codes instead."]
     return []
 
@@ -111,7 +103,7 @@ class _Foot:
     def draw(self, canvas: Any, document: Any) -> None:
         self._page += 1
         left = (document.pagesize[0] - blocks.WIDTH * mm) / 2
-        canvas.setFont(registered(PLAIN), 8)
+        canvas.setFont(_FONT, 8)
         canvas.drawString(left, 10 * mm, self._label)
         canvas.drawRightString(left + blocks.WIDTH * mm, 10 * mm, f"page {self._page}")
 
@@ -179,7 +171,7 @@ def _table(table: blocks.Table) -> Any:
 
 
 def _font(size: float) -> tuple[Any, ...]:
-    return "FONT", (0, 0), (-1, -1), registered(PLAIN), size, 1.2 * size
+    return "FONT", (0, 0), (-1, -1), _FONT, size, 1.2 * size
 
 
 def _entry(entry: blocks.Piece, size: float, side: str, wraps: bool) -> Any:
@@ -196,21 +188,23 @@ def _paragraph(piece: blocks.Piece, size: float = _SIZE, side: str = "left") -> 
 
 @cache
 def _style(size: float, side: str) -> Any:
-    font = registered(PLAIN)
     return ParagraphStyle(
-        "", fontName=font, fontSize=size, leading=1.2 * size, alignment=_SIDES[side], spaceAfter=2.5
+        "",
+        fontName=_FONT,
+        fontSize=size,
+        leading=1.2 * size,
+        alignment=_SIDES[side],
+        spaceAfter=2.5,
     )
 
 
 def _markup(span: blocks.Span) -> str:
-    wanted, marked = _FONTS[span.style], ""
-    for file, run in groupby(span.text, lambda character: font_with(character, wanted)):
-        letters = "".join(run)
-        words = escape(letters) if file else "".join(f"[U+{ord(c):04X}]" for c in letters)
-        font = registered(file or wanted)
-        marked += words if file == PLAIN else f'<font name="{font}">{words}</font>'
-    if span.index:
-        marked += f'<sub rise="2" size="7.5">{span.index}</sub>'
+    marked = ""
+    for font, run in groupby(span.text, lambda letter: _font_with(letter, _FILES[span.style])):
+        words = "".join(escape(c) if font else f"[U+{ord(c):04X}]" for c in run)
+        marked += words if font in (_FONT, None) else f'<font name="{font}">{words}</font>'
+    if span.subscript:
+        marked += f'<sub rise="2" size="7.5">{span.subscript}</sub>'
     return f'<super rise="4" size="7.5">{marked}</super>' if span.style == "raised" else marked
 
 
@@ -221,48 +215,44 @@ class _Formula(platypus.Flowable):  # type: ignore[misc]
 
     def __init__(self, formula: blocks.Formula) -> None:
         super().__init__()
-        self._formula, self._outline = formula, maths.outline(formula.latex)
-        box = maths.extent(formula.latex)
-        self._baseline, self._end = max(-box.y0, 2.5) + 2, self._INDENT + box.x1
+        self._formula, box = formula, maths.extent(formula.latex)
+        self._baseline, self._end = max(-box.y0, 2.5) + 2, box.x1
         self.width, self.height = blocks.WIDTH * mm, self._baseline + max(box.y1, 8) + 1.5
 
     def draw(self) -> None:
-        canvas, font = self.canv, registered(PLAIN)
-        canvas.translate(0, self._baseline)
+        canvas = self.canv
+        canvas.translate(self._INDENT, self._baseline)
         name = "formula" + sha256(self._formula.latex.encode()).hexdigest()[:16]
         if not canvas.hasForm(name):  # stored once for all copies
-            canvas.beginForm(name, 0, -200, self.width, 200)
-            canvas.drawPath(self._path(), stroke=0, fill=1, fillMode=1)
+            canvas.beginForm(name, -self._INDENT, -200, self.width, 200)
+            canvas.drawPath(_traced(canvas, self._formula.latex), stroke=0, fill=1, fillMode=1)
             canvas.endForm()
         canvas.doForm(name)
         source = f"${self._formula.latex}$"
         canvas.saveState()
-        hidden = canvas.beginText(self._INDENT, 0)
-        hidden.setFont(font, _SIZE)
+        hidden = canvas.beginText(0, 0)
+        hidden.setFont(_FONT, _SIZE)
         hidden.setTextRenderMode(3)
-        hidden.setHorizScale(
-            100 * (self._end - self._INDENT) / canvas.stringWidth(source, font, _SIZE)
-        )
+        hidden.setHorizScale(100 * self._end / canvas.stringWidth(source, _FONT, _SIZE))
         hidden.textOut(source)
         canvas.drawText(hidden)
         canvas.restoreState()
         if self._formula.aside:
             aside = _paragraph(self._formula.aside)
-            aside.wrap(self.width - self._end - 20, self.height)
+            aside.wrap(self.width - self._end - 40, self.height)
             aside.drawOn(canvas, self._end + 20, -0.2 * _SIZE)
 
-    def _path(self) -> Any:
-        path = self.canv.beginPath()
-        segments: Any = self._outline.iter_bezier()  # pairs, whatever Matplotlib's types say
-        for curve, code in segments:
-            points = np.add(curve.control_points, (self._INDENT, 0))
-            if code == Outline.MOVETO:
-                path.moveTo(*points[0])
-            elif code == Outline.CURVE3:  # PDF has only cubic curves
-                start, pull, end = points
-                path.curveTo(*(start + 2 * pull) / 3, *(end + 2 * pull) / 3, *end)
-            elif code == Outline.CURVE4:
-                path.curveTo(*points[1:].ravel())
-            else:
-                path.lineTo(*points[-1])
-        return path
+
+def _traced(canvas: Any, latex: str) -> Any:
+    """Turn Matplotlib's outline of a formula, which has quadratic curves, into ReportLab's."""
+    path = canvas.beginPath()
+    segments: Any = maths.outline(latex).iter_bezier()  # pairs, whatever Matplotlib's types say
+    for curve, code in segments:
+        if code == Outline.CURVE3:  # PDF has only cubic curves
+            start, pull, end = curve.control_points
+            path.curveTo(*(start + 2 * pull) / 3, *(end + 2 * pull) / 3, *end)
+        elif code == Outline.MOVETO:
+            path.moveTo(*curve.control_points[-1])
+        else:
+            path.lineTo(*curve.control_points[-1])
+    return path

@@ -1,5 +1,6 @@
 """Everything that is the same on all copies of a worksheet: its formulas, ranges and rates."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -12,12 +13,12 @@ from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import RunSpec
 from hsviz.problems.catalogue import BENCHMARKS, SOURCES, BbobBenchmark
 from hsviz.worksheets import maths
+from hsviz.worksheets.blocks import Span, Text
 from hsviz.worksheets.decimals import (
     PrintedSchedule,
     Range,
     Rates,
     Rule,
-    decimal,
     printed_range,
     printed_schedule,
     reachable,
@@ -136,6 +137,14 @@ class Plan:
         """The rules that can occur with this HMCR and PAR."""
         return list(Rule) if self.algorithm.variant.learns else reachable(self.rates)
 
+    def symbol(self, j: int) -> Text:
+        """Return a variable's name, such as x₁ or width, as a mathematical symbol."""
+        name = self.ranges[j].name
+        if name in ("Ts", "Th") and "name" in self.problem.source:  # as the vessel's formulas do
+            return (Span("T", "symbol", name[1]),)
+        letters = name.rstrip("₀₁₂₃₄₅₆₇₈₉") or name
+        return (Span(letters, "symbol", unicodedata.normalize("NFKC", name[len(letters) :])),)
+
     def cautions(self) -> list[str]:
         found = list(self.statement.cautions)
         if missing := [rule for rule in Rule if rule not in self.rules]:
@@ -149,7 +158,7 @@ class Plan:
         found += [
             f"{quoted(short.name)} gets the shorter bounds {short.low:f}:{short.high:f}."
             for short, full in zip(self.ranges, self.problem.variables, strict=True)
-            if not short.discrete and (short.low, short.high) != _ends(full.low, full.high)
+            if not short.discrete and (float(short.low), float(short.high)) != (full.low, full.high)
         ]
         return found
 
@@ -180,10 +189,6 @@ def plan_for(run: RunSpec, steps: int, give_values: bool) -> Plan:
 
 def written(ranges: Sequence[Range], point: Sequence[float]) -> Point:
     return tuple(each.written(value) for each, value in zip(ranges, point, strict=True))
-
-
-def _ends(low: float, high: float) -> tuple[Decimal, Decimal]:
-    return decimal(low), decimal(high)
 
 
 def _least(bw: PrintedSchedule | None) -> float:

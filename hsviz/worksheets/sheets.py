@@ -11,16 +11,20 @@ from dataclasses import dataclass
 from decimal import Decimal
 from itertools import combinations
 from random import Random
-from typing import NamedTuple, TypeVar, assert_never
+from typing import NamedTuple, TypeVar
+from zlib import crc32
 
 import numpy as np
 
 from hsviz.arrays import Floats
 from hsviz.core.ranking import Judge, Scores, typical_sizes
-from hsviz.core.variants import Move, Source
+from hsviz.core.variants import Source
 from hsviz.errors import InputError
+from hsviz.worksheets.blocks import Text, text, unbroken
 from hsviz.worksheets.decimals import (
     HALF,
+    PrintedSchedule,
+    Range,
     Rates,
     Rule,
     Unfit,
@@ -35,6 +39,7 @@ from hsviz.worksheets.plan import Plan, Point, written
 LARGEST = 1e99  # that a calculator shows
 _NOISE = 1e-9  # a calculator's own rounding, as a share of a number
 TIE = "different harmonies tie, or differ too little to tell apart"
+_BEYOND = text("this is beyond the bound")
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,9 @@ class Harmony:
     penalised: Decimal | None
     rank: tuple[Decimal, Decimal]  # from the printed digits; lower is better
     engine_rank: tuple[float, float]
+
+
+Memory = tuple[Harmony, ...]
 
 
 class Scorer:
@@ -158,11 +166,8 @@ class Working:
     variable: int
     draws: Draws
     rule: Rule
-    move: Move | None  # None: random selection
-    picked: int | None  # a member, a variable or an allowed value, counted from 0
-    read: Decimal  # from the memory, or from the range
-    unrounded: Decimal  # after a step of u·bw, or a discrete variable's nearest allowed value
     value: Decimal
+    clauses: tuple[Text, ...]  # the calculations, for the worked answer
 
 
 def ranked(memory: Sequence[Harmony]) -> list[int]:
@@ -173,52 +178,82 @@ def ranked(memory: Sequence[Harmony]) -> list[int]:
 def improvise(
     plan: Plan, memory: Sequence[Harmony], gn: int, j: int, rule: Rule, draws: Draws
 ) -> Working:
+    """Work out one variable of a new harmony, and say how."""
     span, variant = plan.ranges[j], plan.algorithm.variant
-    if rule is Rule.RANDOM and span.discrete:
-        index = position(draws.amount, span.count)
-        value = span.allowed(index)
-        return Working(j, draws, rule, None, index, value, value, value)
     if rule is Rule.RANDOM:
-        drawn = span.low + draws.amount * (span.high - span.low)
-        return Working(j, draws, rule, None, None, drawn, drawn, span.rounded(drawn))
-
-    move = {Rule.PITCH: variant.pitch, Rule.RECALL: variant.recall}[rule]
-    picked, read = _read(move.source, memory, j, draws.pick)
+        value, words = _random(span, draws.amount)
+        return Working(j, draws, rule, value, (words,))
+    move = variant.pitch if rule is Rule.PITCH else variant.recall
+    read, words = _read(plan, move.source, memory, j, draws.pick)
     if move.step and draws.amount == HALF:
         raise Unfit("a step has no direction")
     if span.discrete:
-        index = span.nearest(read)
-        hop = (-1 if draws.amount < HALF else 1) if move.step else 0
-        near, value = span.allowed(index), span.allowed(index + hop)
-        return Working(j, draws, rule, move, picked, read, near, value)
-    if not move.step:
-        return Working(j, draws, rule, move, picked, read, read, span.rounded(read))
-    u, bw = 2 * draws.amount - 1, plan.bw[j]
-    moved = read + u * bw.values[gn - 1]
-    value = span.rounded(moved)
-    if value != span.rounded(read + u * bw.exact[gn - 1]):
-        raise Unfit("a value depends on how bw is rounded")
-    if moved != read and value == read and span.clipped(moved) == moved:
-        raise Unfit("a step vanishes in the rounding")
-    return Working(j, draws, rule, move, picked, read, moved, value)
+        value, clauses = _hop(span, read, draws.amount if move.step else None)
+    elif move.step:
+        value, clauses = _shift(span, read, draws.amount, plan.bw[j], gn)
+    else:
+        value, clauses = span.rounded(read), [] if span.clipped(read) == read else [_BEYOND]
+    return Working(j, draws, rule, value, (words, *map(unbroken, clauses)))
+
+
+def _random(span: Range, amount: Decimal) -> tuple[Decimal, Text]:
+    if span.discrete:
+        a = position(amount, span.count)
+        return span.allowed(a), text("$a$ = floor({} × {}) + 1 = {}", amount, span.count, a + 1)
+    low, width = span.low.normalize(), (span.high - span.low).normalize()
+    drawn = low + amount * width
+    return span.rounded(drawn), text("{} + {} × {} = {}", low, amount, width, drawn.normalize())
 
 
 def _read(
-    source: Source, memory: Sequence[Harmony], j: int, pick: Decimal
-) -> tuple[int | None, Decimal]:
+    plan: Plan, source: Source, memory: Sequence[Harmony], j: int, pick: Decimal
+) -> tuple[Decimal, Text]:
     if source is Source.MEMBER:
-        member = position(pick, len(memory))
-        return member, memory[member].point[j]
+        m = position(pick, len(memory))
+        words, read = "$m$ = floor({} × {}) + 1 = {}, which has {}", memory[m].point[j]
+        return read, text(words, pick, len(memory), m + 1, read)
     best, *others = (memory[slot].point for slot in ranked(memory))
     if source is Source.BEST_ANY:
         k = position(pick, len(best))
-        return k, best[k]
-    if source is Source.ELITE:
-        return None, others[0][j] + pick * (best[j] - others[0][j])
+        words = "$k$ = floor({} × {}) + 1 = {}, and the best has {} = {}"
+        return best[k], text(words, pick, len(best), k + 1, plan.symbol(k), best[k])
     if source is Source.BEST:
-        return None, best[j]
-    assert source is not Source.RULE  # a worksheet refuses a user's rule
-    assert_never(source)
+        return best[j], text("the best member has {}", best[j])
+    assert source is Source.ELITE  # a worksheet refuses a user's rule
+    second = others[0][j]
+    read = second + pick * (best[j] - second)
+    words = "{} + {} × ({} − ({})) = {}" if second < 0 else "{} + {} × ({} − {}) = {}"
+    return read, text(words, second, pick, best[j], second, read.normalize())
+
+
+def _hop(span: Range, read: Decimal, amount: Decimal | None) -> tuple[Decimal, list[Text]]:
+    """Go to the nearest allowed value, and then to its neighbour if `amount` gives a direction."""
+    near = span.allowed(index := span.nearest(read))
+    clauses = [] if near == read else [text("the nearest allowed value is {}", near)]
+    if amount is None:
+        return near, clauses
+    value = span.allowed(index - 1 if amount < HALF else index + 1)
+    way = "< 0.5, so hop down" if amount < HALF else "≥ 0.5, so hop up"
+    end = ", but it is at the end" if value == near else ""
+    return value, [*clauses, text("{} {}{}", amount, way, end)]
+
+
+def _shift(
+    span: Range, read: Decimal, amount: Decimal, schedule: PrintedSchedule, gn: int
+) -> tuple[Decimal, list[Text]]:
+    """Take a step of u × bw."""
+    u, bw = 2 * amount - 1, schedule.values[gn - 1]
+    value = span.rounded(moved := read + u * bw)
+    if value != span.rounded(read + u * schedule.exact[gn - 1]):
+        raise Unfit("a value depends on how bw is rounded")
+    if moved != read and value == read and span.clipped(moved) == moved:
+        raise Unfit("a step vanishes in the rounding")
+    sign = "−" if u < 0 else "+"
+    clauses = [
+        text("$u$ = 2 × {} − 1 = {}", amount, u),
+        text("{} {} {} × {} = {}", read.normalize(), sign, abs(u), bw, moved.normalize()),
+    ]
+    return value, clauses if span.clipped(moved) == moved else [*clauses, _BEYOND]
 
 
 _DIGITS = (4, 6, 8)  # of f: more only where fewer cannot tell the harmonies apart
@@ -234,7 +269,7 @@ _T = TypeVar("_T")
 class Step:
     gn: int
     rates: Rates
-    memory: tuple[Harmony, ...]  # before it
+    memory: Memory  # before it
     workings: tuple[Working, ...]
     harmony: Harmony
     too_many_copies: bool
@@ -252,7 +287,7 @@ class Step:
         return self.better and not self.too_many_copies
 
     @property
-    def memory_after(self) -> tuple[Harmony, ...]:
+    def memory_after(self) -> Memory:
         members = list(self.memory)
         if self.accepted:
             members[self.worst] = self.harmony
@@ -269,6 +304,15 @@ class Sheet:
     @property
     def answers(self) -> tuple[Point, ...]:
         return tuple(step.harmony.point for step in self.steps)
+
+    @property
+    def code(self) -> str:
+        """Tells this sheet from one with its number in another batch."""
+        numbers = [member.point for member in self.steps[0].memory]
+        numbers += [working.draws for step in self.steps for working in step.workings]
+        numbers += [(step.harmony.value, *step.harmony.point) for step in self.steps]
+        code = crc32(" ".join(str(number) for row in numbers for number in row).encode())
+        return f"{code % 16**4:04X}"
 
 
 def make_sheets(plan: Plan, seed: int, copies: int) -> list[Sheet]:
@@ -342,7 +386,8 @@ class _SheetMaker:
         free = self._plan.free
         rules = [{j: self._pick(each.possible()) for j in free} for each in rates]
         entries = [(step, j) for step in range(len(rates)) for j in free]
-        for rule in self._shuffled(self._plan.rules)[: len(entries)]:
+        shuffled = sorted(self._plan.rules, key=lambda _: self._rng.random())
+        for rule in shuffled[: len(entries)]:
             suitable = [(step, j) for step, j in entries if rule in rates[step].possible()]
             if not suitable:
                 raise Unfit(f"HMCR and PAR leave no room for {rule}")
@@ -352,12 +397,7 @@ class _SheetMaker:
         return rules
 
     def _step(
-        self,
-        scorer: Scorer,
-        memory: tuple[Harmony, ...],
-        gn: int,
-        rates: Rates,
-        rules: dict[int, Rule],
+        self, scorer: Scorer, memory: Memory, gn: int, rates: Rates, rules: dict[int, Rule]
     ) -> Step:
         """Make one step. Half of the steps aim at acceptance, so that nobody can guess it."""
         wanted, fair, cause = self._pick([True, False]), None, ""
@@ -367,10 +407,11 @@ class _SheetMaker:
                 for j, rule in rules.items():
                     draws = self._draws(rates, rule)
                     workings.append(improvise(self._plan, memory, gn, j, rule, draws))
-                fair = self._judged(scorer, memory, gn, rates, tuple(workings))
+                harmony, too_many = self._judged(scorer, memory, workings)
             except Unfit as unfit:
                 cause = str(unfit)
                 continue
+            fair = Step(gn, rates, memory, tuple(workings), harmony, too_many)
             if fair.accepted == wanted and not self._is_dull(fair):
                 break
         if fair is None:
@@ -378,24 +419,18 @@ class _SheetMaker:
         return fair
 
     def _judged(
-        self,
-        scorer: Scorer,
-        memory: tuple[Harmony, ...],
-        gn: int,
-        rates: Rates,
-        workings: tuple[Working, ...],
-    ) -> Step:
+        self, scorer: Scorer, memory: Memory, workings: list[Working]
+    ) -> tuple[Harmony, bool]:
+        """Return the new harmony, and whether the memory has too many copies of it."""
         new = {working.variable: working.value for working in workings}
         point = tuple(new.get(j, each.low) for j, each in enumerate(self._plan.ranges))
         harmony = scorer.score(point)
         check_order([*memory, harmony])
         points, limit = [member.point for member in memory], self._plan.algorithm.max_copies
-        too_many = limit is not None and points.count(point) >= limit
-        step = Step(gn, rates, memory, workings, harmony, too_many)
-        alone = len(memory) == 1  # then a recall of every variable has no other outcome
-        if [*points, point].count(points[step.worst]) > 1 and not (alone and len(workings) == 1):
+        alone = len(memory) == len(workings) == 1  # then a recall has no other outcome
+        if [*points, point].count(points[ranked(memory)[-1]]) > 1 and not alone:
             raise Unfit(TIE)
-        return step
+        return harmony, limit is not None and points.count(point) >= limit
 
     def _draws(self, rates: Rates, rule: Rule) -> Draws:
         anything = range(1, 10**rates.places)
@@ -439,6 +474,3 @@ class _SheetMaker:
 
     def _pick(self, choices: Sequence[_T]) -> _T:
         return choices[int(self._rng.random() * len(choices))]
-
-    def _shuffled(self, items: Sequence[_T]) -> list[_T]:
-        return sorted(items, key=lambda _: self._rng.random())

@@ -1,10 +1,8 @@
 """The words of a sheet and of its worked answer."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from decimal import Decimal
-from typing import Literal, assert_type
 
 from hsviz.core.schedules import SHAPES, Schedule
 from hsviz.core.variants import Move, Source
@@ -16,17 +14,14 @@ from hsviz.worksheets.blocks import (
     Heading,
     Paragraph,
     Piece,
-    Span,
     Table,
     TableRow,
     Text,
     bold,
     joined,
-    symbol,
     text,
 )
 from hsviz.worksheets.decimals import (
-    HALF,
     RATE_DIGITS,
     PrintedSchedule,
     Range,
@@ -37,16 +32,6 @@ from hsviz.worksheets.decimals import (
 from hsviz.worksheets.plan import Plan
 from hsviz.worksheets.sheets import Harmony, Sheet, Step, Working, ranked
 
-# As the benchmarks' formulas write them.
-_SUBSCRIPTED = {"Ts": Span("T", "symbol", "s"), "Th": Span("T", "symbol", "h")}
-
-
-def name(plan: Plan, j: int) -> Text:
-    label = plan.ranges[j].name
-    if label in _SUBSCRIPTED and "name" in plan.problem.source:
-        return (_SUBSCRIPTED[label],)
-    return symbol(label)
-
 
 def scores(plan: Plan, harmony: Harmony) -> dict[str, Decimal]:
     """Return f, and if they exist the violation v and the penalised value F, by their letters."""
@@ -56,7 +41,7 @@ def scores(plan: Plan, harmony: Harmony) -> dict[str, Decimal]:
 
 
 def memory_table(plan: Plan, memory: Sequence[Harmony]) -> Table:
-    heads = [name(plan, j) for j in range(len(plan.ranges))]
+    heads = [plan.symbol(j) for j in range(len(plan.ranges))]
     heads += [text(f"${letter}$") for letter in scores(plan, memory[0])]
     rows: list[TableRow] = [
         (number, *member.point, *scores(plan, member).values())
@@ -236,9 +221,9 @@ def _variables(plan: Plan) -> Table:
         if j in plan.bw and not plan.shared_bw:
             words += _own_bw(plan.bw[j])
         if rows and rows[-1][1] == words:
-            rows[-1][0].append(name(plan, j))
+            rows[-1][0].append(plan.symbol(j))
         else:
-            rows.append(([name(plan, j)], words))
+            rows.append(([plan.symbol(j)], words))
     return Table(heads, [[(joined(names, ", "), words) for names, words in rows]])
 
 
@@ -318,7 +303,7 @@ def _entries(plan: Plan, step: Step, row: int) -> dict[str, Piece]:
     bw_varies = any(each.shape != "constant" for each in plan.bw.values())
     if bw_varies and plan.shared_bw:
         entries["bw"] = once(shown(plan.shared_bw))
-    entries["Var."] = name(plan, working.variable)
+    entries["Var."] = plan.symbol(working.variable)
     if bw_varies and not plan.shared_bw:
         entries["bw"] = shown(plan.bw[working.variable]) if working.variable in plan.bw else "–"
     entries |= {f"$r_{k}$": draw for k, draw in enumerate(working.draws, start=1)}
@@ -349,14 +334,14 @@ def answer(plan: Plan, sheet: Sheet, seed: int) -> list[Block]:
     ]
 
 
-def marking_key(plan: Plan, sheets: Sequence[Sheet], code: Callable[[Sheet], str]) -> list[Block]:
-    heads = [name(plan, j) for j in plan.free]
+def marking_key(plan: Plan, sheets: Sequence[Sheet]) -> list[Block]:
+    heads = [plan.symbol(j) for j in plan.free]
     heads += [text(f"${letter}$") for letter in scores(plan, sheets[0].steps[0].harmony)]
     columns = [Column("Sheet"), Column(text("$gn$")), *(Column(head, "right") for head in heads)]
     groups: list[list[TableRow]] = [
         [
             (
-                bold(f"{sheet.number} ({code(sheet)})") if step.gn == 1 else "",
+                bold(f"{sheet.number} ({sheet.code})") if step.gn == 1 else "",
                 step.gn,
                 *(working.value for working in step.workings),
                 *scores(plan, step.harmony).values(),
@@ -375,7 +360,7 @@ def _situation(plan: Plan, step: Step) -> Text:
         rates.append(text("bw = {}", plan.shared_bw.values[step.gn - 1]))
     else:
         each = plan.bw.items()
-        rates += [text("bw({}) = {}", name(plan, j), bw.values[step.gn - 1]) for j, bw in each]
+        rates += [text("bw({}) = {}", plan.symbol(j), bw.values[step.gn - 1]) for j, bw in each]
     order = joined([slot + 1 for slot in ranked(step.memory)], ", ")
     return text("{}. The members from best to worst: {}.", joined(rates, ", "), order)
 
@@ -386,67 +371,9 @@ def _row(plan: Plan, step: Step, working: Working) -> TableRow:
     if working.rule is not Rule.RANDOM:
         sign = "<" if working.rule is Rule.PITCH else "≥"
         because = text("{} < {}, {} {} {}", draws.hmcr, rates.hmcr, draws.par, sign, rates.par)
-    clauses = [_origin(plan, step, working), *map(_unbroken, _adjustments(plan, step, working))]
-    words = joined(clauses, "; ")
     rule = working.rule.split()[0].capitalize()
-    return name(plan, working.variable), rule, because, words, bold(working.value)
-
-
-def _unbroken(clause: Text) -> Text:
-    """Use no-break spaces, so that a line ends between two calculations and not inside one."""
-    return tuple(
-        replace(span, text=span.text.replace(" ", "\N{NO-BREAK SPACE}")) for span in clause
-    )
-
-
-def _origin(plan: Plan, step: Step, working: Working) -> Text:
-    j, draws, span = working.variable, working.draws, plan.ranges[working.variable]
-    number, read = (working.picked or 0) + 1, working.read
-    if working.move is None and span.discrete:
-        return text("$a$ = floor({} × {}) + 1 = {}", draws.amount, span.count, number)
-    if working.move is None:
-        low, width = span.low.normalize(), (span.high - span.low).normalize()
-        return text("{} + {} × {} = {}", low, draws.amount, width, read.normalize())
-    if working.move.source is Source.MEMBER:
-        words = "$m$ = floor({} × {}) + 1 = {}, which has {}"
-        return text(words, draws.pick, len(step.memory), number, read)
-    if working.move.source is Source.BEST_ANY:
-        words = "$k$ = floor({} × {}) + 1 = {}, and the best has {} = {}"
-        return text(words, draws.pick, len(plan.ranges), number, name(plan, number - 1), read)
-    if working.move.source is Source.BEST:
-        return text("the best member has {}", read)
-    assert_type(working.move.source, Literal[Source.ELITE, Source.RULE])
-    assert working.move.source is Source.ELITE
-    best, second = (step.memory[slot].point[j] for slot in ranked(step.memory)[:2])
-    words = "{} + {} × ({} − {}) = {}"
-    return text(words, second, draws.pick, best, _operand(second), read.normalize())
-
-
-def _adjustments(plan: Plan, step: Step, working: Working) -> list[Text]:
-    span, steps = plan.ranges[working.variable], working.move and working.move.step
-    amount, found = working.draws.amount, []
-    if span.discrete:
-        if working.unrounded != working.read:
-            found.append(text("the nearest allowed value is {}", working.unrounded))
-        if steps:
-            way = "< 0.5, so hop down" if amount < HALF else "≥ 0.5, so hop up"
-            end = ", but it is at the end" if working.value == working.unrounded else ""
-            found.append(text("{} {}{}", amount, way, end))
-        return found
-    if steps:
-        u, bw = 2 * amount - 1, plan.bw[working.variable].values[step.gn - 1]
-        found.append(text("$u$ = 2 × {} − 1 = {}", amount, u))
-        read, sign = working.read.normalize(), "−" if u < 0 else "+"
-        found.append(
-            text("{} {} {} × {} = {}", read, sign, abs(u), bw, working.unrounded.normalize())
-        )
-    if span.clipped(working.unrounded) != working.unrounded:
-        found.append(text("this is beyond the bound"))
-    return found
-
-
-def _operand(value: Decimal) -> Text:
-    return text("({})" if value < 0 else "{}", value)
+    words = joined(working.clauses, "; ")
+    return plan.symbol(working.variable), rule, because, words, bold(working.value)
 
 
 def _evaluation(plan: Plan, sheet: Sheet, harmony: Harmony) -> list[Text]:

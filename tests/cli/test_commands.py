@@ -1,4 +1,5 @@
 import json
+import re
 import signal
 import socket
 import subprocess
@@ -114,10 +115,10 @@ def test_ctrl_c_keeps_and_writes_the_finished_runs(tmp_path):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         first = process.stderr.readline()
-        named_leaders = any("Best medians so far" in text for text in process.stderr)
+        progressed = any(re.match(r"[1-9].* runs finished", text) for text in process.stderr)
         process.send_signal(signal.SIGINT)
         rest = process.stderr.read()
-    assert "3,000 runs, about" in first and named_leaders
+    assert "3,000 runs, about" in first and progressed
     assert process.returncode == 130 and "Stopped." in rest and "Traceback" not in rest
     assert 0 < len(pd.read_csv(tmp_path / "runs.csv")) < 3000
 

@@ -132,6 +132,8 @@ def test_every_flag_changes_something(hsviz_command, monkeypatch, command):
         (f"{RUN} --grey", "Add --plot FILE"),
         (f"{RUN} --data memory", "Add --table FILE"),
         (f"{RUN} --mean --plot a.svg", "is for a comparison"),
+        (f"{RUN} --workers 2", "One run uses one core"),
+        (f"{RUN} --scheduler a-cluster", "One run uses one core"),
         (f"{COMPARE} --many-seeds", "is for one run"),
         (f"{LINES['sweep']} --against hs", "Only a comparison"),
         ("run sphere --ni 1e7 --table a.tex --data history", "Write a .csv"),

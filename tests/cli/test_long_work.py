@@ -15,7 +15,7 @@ import pytest
 import hsviz
 from hsviz.export import pages, products, subjects
 from hsviz.own import library
-from hsviz.runs import tasks
+from hsviz.runs import jobs
 from hsviz.studies import runner, stored_runs
 
 # It counts its calls in the environment, which is no part of the stored study's code or data.
@@ -141,7 +141,7 @@ TUNE = "tune sphere --algorithm hs --ni 5 --runs 9 --workers 1 --json --csv runs
     [(KeyboardInterrupt, "round", 130), (KeyboardInterrupt, "fresh", 130), (OSError, "fresh", 1)],
 )
 def test_tune_keeps_its_search_and_continues(hsviz_command, monkeypatch, error, stage, status):
-    whole, expected, perform, done = hsviz_command(TUNE).out, files(), tasks.perform, []
+    whole, expected, perform, done = hsviz_command(TUNE).out, files(), jobs.perform, []
     limit = json.loads(whole)["search_runs"] if stage == "fresh" else 400
 
     def failing(task, *more, **named):

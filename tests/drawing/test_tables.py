@@ -8,9 +8,9 @@ import pytest
 from pypdf import PdfReader
 
 import hsviz
-from hsviz.drawing import escapes
+from hsviz.drawing import escapes, tables
 from hsviz.drawing.options import Options
-from hsviz.drawing.tables import as_text, latex
+from hsviz.drawing.tables import as_text
 from hsviz.export import products
 from hsviz.export.subjects import StudySubject
 from hsviz.studies.compare.comparison import Comparison
@@ -21,6 +21,10 @@ from tests.studies.made_up import given_results
 needs_latex = pytest.mark.skipif(
     not (shutil.which("pdflatex") or os.environ.get("CI")), reason="needs LaTeX"
 )
+
+
+def latex(frame, footnotes=()):
+    return tables.latex(tables.Printed.of(frame, footnotes))
 
 
 def typeset(body, folder):
@@ -36,7 +40,7 @@ def test_latex_compiles_whatever_the_names(tmp_path):
     named = StudySubject(
         hsviz.compare(["sphere", "spring"], dict.fromkeys(NAMES, "hs"), runs=2, evaluations=9)
     )
-    every = pd.DataFrame({"name": ["[", "*", *map(chr, range(32, 0x2300))]})
+    every = pd.DataFrame({"name": ["[", "*", *map(chr, range(32, 0x2700))]})
     every = every[[c.isprintable() and "U+" not in escapes.literal_latex(c) for c in every["name"]]]
     body = b"\n\n".join(map(latex, (named.report.summary, named.report.tests, every)))
     typeset(body + products.table_file(named, "means", Options(), "tex"), tmp_path)
@@ -111,6 +115,7 @@ def test_latex_sets_every_letter_that_it_can(tmp_path):
     names = [
         "Wąs ę Į",
         "Iași Ț",
+        "Việt Nặng ẽ ỳ ǫ ǿ ḇ ǐ ẞ ∇",
         "5 °C, 3 µm, 4 Ω ℃",
         "Þór đ «a» „b“",
         "ī ǣ ṣ α Ω",

@@ -174,7 +174,7 @@ def test_names_stay_text_in_svg_html_csv_and_markdown(named):
     formulas = pd.DataFrame({"name": ["+a", "@a", " =a", "a+"]})
     assert tables.csv(formulas).decode().splitlines()[1:] == ["'+a", "'@a", "' =a", "a+"]
     assert float(rows[0]["best"]) == named.report.summary["best"][0] < 0
-    text = markdown(named.report.summary).decode()
+    text = markdown(tables.Printed.of(named.report.summary)).decode()
     assert r"\<b\>x\</b\>" in text
     assert len({line.replace("\\|", "").count("|") for line in text.splitlines()}) == 1
 

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from hsviz.drawing.escapes import literal_latex, literal_markdown
-from hsviz.drawing.tables import Row, latex_grid, latex_number, latex_text, markdown_grid
+from hsviz.drawing.tables import Group, Printed
 from hsviz.problems.catalogue import decoded
 from hsviz.runs.samples import Sample
 from hsviz.studies.compare.comparison_report import ComparisonReport
@@ -37,26 +36,7 @@ def design_rows(samples: Sequence[Sample]) -> list[list[str]]:
     return rows
 
 
-class Designs:
-    def __init__(self, report: ComparisonReport) -> None:
-        self._head = ["", *report.study.setup_names]
-        named = enumerate(report.study.problem_names)
-        self._problems = {name: design_rows(report.named_samples(k)[1]) for k, name in named}
-
-    def markdown(self) -> bytes:
-        rows = [list(map(literal_markdown, self._head))]
-        for name, own in self._problems.items():
-            rows.append([f"**{literal_markdown(name)}**", *("" for _ in self._head[1:])])
-            rows += [[literal_markdown(label), *numbers] for label, *numbers in own]
-        return markdown_grid(rows, [False, *(True for _ in self._head[1:])], [NOTE])
-
-    def latex(self) -> bytes:
-        rows = [Row([latex_text(name, 14) for name in self._head])]
-        for name, own in self._problems.items():
-            first, *rest = ([latex_text(label), *map(_code, entries)] for label, *entries in own)
-            rows += [Row(first, True, rf"\emph{{{literal_latex(name)}}}"), *map(Row, rest)]
-        return latex_grid(rows, [False, *(True for _ in self._head[1:])], [NOTE])
-
-
-def _code(entry: str) -> str:
-    return latex_text(entry, 14) if " " in entry else latex_number(entry)
+def printed_designs(report: ComparisonReport) -> Printed:
+    setups, named = report.study.setup_names, enumerate(report.study.problem_names)
+    groups = [Group(design_rows(report.named_samples(k)[1]), name) for k, name in named]
+    return Printed(["", *setups], groups, [False, *(True for _ in setups)], [NOTE])
