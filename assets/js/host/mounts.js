@@ -23,9 +23,8 @@ function keep(component, make) {
   const { parentElement } = component;
   latest.set(parentElement, component);
   if (!parts.has(parentElement)) {
-    const part = make((name, value) => latest.get(parentElement).setTriggerValue(name, value));
-    parts.set(parentElement, part);
-    parentElement.append(part.root);
+    parts.set(parentElement, make());
+    parentElement.append(parts.get(parentElement).root);
   }
   return parts.get(parentElement);
 }
@@ -139,7 +138,8 @@ export function studyPanel(component) {
 
 export function chart(component) {
   const { figure, height, label, clickable } = component.data;
-  const shown = keep(component, (tell) => new Chart(clickable ? (point) => tell("picked", point) : null));
+  const pick = (point) => latest.get(component.parentElement).setTriggerValue("picked", point);
+  const shown = keep(component, () => new Chart(clickable ? pick : null));
   shown.root.style.height = height;
   shown.root.role = "img";
   shown.root.ariaLabel = label;

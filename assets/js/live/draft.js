@@ -1,6 +1,8 @@
+// Settings while they are being edited. Only Python judges them, so each edit is a question to it.
+
 import { keepAsking } from "./server.js";
 
-/** Settings that the user edits, and that only Python judges. Whatever happens is announced as "change". */
+/** What a run and a form have in common. Whatever happens is announced as "change". */
 export class Draft extends EventTarget {
   draft = null; // settings as in an experiment file, though a value may still be the typed text
   refusal = null; // why the draft is not valid

@@ -107,14 +107,16 @@ export class LivePlayer {
 
   /** A drag changes one value, and so the strips of before still say where to drag it. */
   showStrips(strips) {
-    if (strips || !this.run.dragging || this.tuner?.isSearching) this.run.showStrips(strips ?? []);
+    if (!strips && this.run.dragging && this.player.showsEffects && !this.tuner?.isSearching) return;
+    this.run.strips = strips;
+    this.run.announce("strips");
   }
 
   changed() {
     const { across, up, seeds } = this.player.state;
     const [{ sideBySide }, effects] = [this.kept.given, this.player.showsEffects];
     this.run.need({ across, up, sideBySide, extras: this.player.needs, seeds: seeds && !sideBySide, effects });
-    if (!effects && this.run.strips.length) this.run.showStrips([]);
+    if (!effects && this.run.strips) this.showStrips(null);
     this.onShow();
   }
 

@@ -21,7 +21,7 @@ export class LiveRun extends Draft {
   caution = ""; // about the last change
   seeds = new ManyRuns("seeds", "seeds", () => this.#update());
   effects = new ManyRuns("effects", "parameters", () => this.#update());
-  strips = []; // where each parameter would do better or worse: see `effectStrip` in panels/effects.js
+  strips = null; // the `panels` of Effects, and their `row` at the playhead: see `effectStrip` in panels/effects.js
   /** How the playback stands to the draft: "current", "slow", "lost" or "too-long". */
   standing = "current";
   progress = "";
@@ -54,18 +54,7 @@ export class LiveRun extends Draft {
   /** Settings from outside. Unless the user has `chosen` them, long work waits for a click. */
   open(settings, chosen) {
     this.#chosen = chosen;
-    this.#setMoving(this.dragging);
-    this.#redraft(settings);
-  }
-
-  #setMoving(isMoving) {
-    this.isMoving = isMoving;
-    clearTimeout(this.#restTimer);
-    const rest = () => {
-      this.isMoving = false;
-      this.#redraft(this.draft);
-    };
-    if (isMoving) this.#restTimer = setTimeout(rest, REST_MS);
+    this.#redraft(settings, this.dragging);
   }
 
   change(values, caution = "") {
@@ -82,8 +71,7 @@ export class LiveRun extends Draft {
   drag(dragging) {
     if (dragging) this.announce("edit");
     this.dragging = dragging;
-    this.#setMoving(false);
-    this.#redraft(this.draft);
+    this.#redraft(this.draft, false);
   }
 
   /** A change that was refused, or is still on its way, is the first to go. */
@@ -132,16 +120,14 @@ export class LiveRun extends Draft {
   need(needs) {
     if (same(needs, this.#needs)) return;
     this.#needs = needs;
-    this.#redraft(this.draft);
+    this.#redraft(this.draft, this.isMoving);
   }
 
-  showStrips(strips) {
-    this.strips = strips;
-    this.announce("strips");
-  }
-
-  #redraft(settings) {
+  #redraft(settings, isMoving) {
     this.draft = settings;
+    this.isMoving = isMoving;
+    clearTimeout(this.#restTimer);
+    if (isMoving) this.#restTimer = setTimeout(() => this.#redraft(this.draft, false), REST_MS);
     this.#catchUp();
     this.#update();
   }
@@ -214,11 +200,8 @@ export class LiveRun extends Draft {
     const asking = new AbortController();
     const have = held.map((part) => part.id);
     const near = question.near ? Math.max(Math.floor(this.position()), 0) : null;
-    for await (const message of keepAsking(
-      "run",
-      { ...question, have, near, dragging: this.dragging },
-      asking.signal,
-    )) {
+    const whole = { ...question, have, near, dragging: this.dragging };
+    for await (const message of keepAsking("run", whole, asking.signal)) {
       // Waiting for the reply's end would put the next question behind a drawing.
       if (!["working", "lost"].includes(message.kind)) return message;
       this.progress = message.text;

@@ -15,7 +15,7 @@ export class Tuner {
   #asking = null;
   #held = new Set();
   #left = null; // the settings that the search left behind, which its last words are about
-  #isAgreed = false;
+  #isAgreed = false; // the user has seen the cost, and wants it
 
   /** `onGain` is called when better settings have been confirmed. */
   constructor(run, onGain, signal) {

@@ -106,23 +106,11 @@ export class EffectsView {
     this.sweep = element("a", { target: "_blank" }, "Sweep changes two.");
     const key = (verdict, text) => element("span", {}, element("i", { "data-verdict": verdict }), text);
     const keys = [key("better", "clearly better"), key("worse", "clearly worse"), key("present", "now")];
-    const use = `One parameter changes at a time${host.hasSweep ? "; " : "."}`;
-    const footnote = element(
-      "p",
-      { class: "hs-footnote hs-effect-key" },
-      ...keys,
-      element("span", {}, use, this.sweep),
-    );
+    const use = element("span", {}, "One parameter changes at a time", ...(host.hasSweep ? ["; ", this.sweep] : ["."]));
+    const footnote = element("p", { class: "hs-footnote hs-effect-key" }, ...keys, use);
     const header = element("header", {}, this.heading, " ", this.skip);
-    this.node = element(
-      "section",
-      { class: "hs-effects" },
-      header,
-      this.sentence,
-      this.status.node,
-      this.grid,
-      footnote,
-    );
+    const parts = [header, this.sentence, this.status.node, this.grid, footnote];
+    this.node = element("section", { class: "hs-effects" }, ...parts);
   }
 
   /** Without `found`, the last results fade, because they are not those of the present settings. */
@@ -135,7 +123,6 @@ export class EffectsView {
     setText(this.heading, found ? `${found.heading}, at generation ${count(found.gn[row])}` : "Effects");
     setText(this.sentence, found?.sentences[row] ?? "");
     show(this.skip, Boolean(found) && row < found.gn.length - 1);
-    show(this.sweep, Boolean(this.host.hasSweep));
     setAttribute(this.sweep, "href", `sweep?${found?.sweep ?? ""}`);
     const panels = this.last?.panels ?? [];
     if (panels.length !== this.#panels.length) {
@@ -147,16 +134,7 @@ export class EffectsView {
       panel.digits = this.last.heading.includes("error") ? 2 : 5; // values of f differ only far down
       panel.draw(panels[k], row, this.last.up[row]);
     }
-    this.host.showStrips?.(found ? this.#strips(row) : null);
-  }
-
-  #strips(row) {
-    return this.last.panels
-      .filter(({ responses }) => responses)
-      .map(({ parameter, position, levels, responses }) => {
-        const verdicts = responses.verdicts.subarray(row * levels.length, (row + 1) * levels.length);
-        return { parameter, position, levels, verdicts };
-      });
+    this.host.showStrips?.(found ? { panels: found.panels, row } : null);
   }
 }
 
@@ -165,12 +143,13 @@ export class EffectsView {
  * level. For one value of a schedule, it stands upright along the path of the handle, which is `at` a share of the run.
  */
 export function effectStrip(strips, { parameter, position, at }, shareOf) {
-  const found = strips.find((strip) => strip.parameter === parameter && strip.position === position);
-  if (!found) return "";
+  const found = strips?.panels.find((panel) => panel.parameter === parameter && panel.position === position);
+  if (!found?.responses) return "";
+  const verdicts = found.responses.verdicts.subarray(strips.row * found.levels.length);
   const shares = found.levels.map((level) => clamp(shareOf(level), -9, 9));
   // Each value colours the stretch that is nearer to it than to its neighbours.
   const edge = (k) => percent(clamp(((shares[k - 1] ?? shares[k]) + (shares[k] ?? shares[k - 1])) / 2, 0, 1));
-  const stops = shares.map((_, k) => `var(--hs-${VERDICTS[found.verdicts[k]]}) ${edge(k)} ${edge(k + 1)}`);
+  const stops = shares.map((_, k) => `var(--hs-${VERDICTS[verdicts[k]]}) ${edge(k)} ${edge(k + 1)}`);
   const [direction, place] = at === undefined ? ["right", ""] : ["top", `left: ${percent(at)}`];
   const colours = `linear-gradient(to ${direction}, transparent ${edge(0)}, ${stops}, transparent ${edge(shares.length)})`;
   return `<div class="hs-effect-strip hs-to-${direction}" style="background: ${colours}; ${place}"></div>`;

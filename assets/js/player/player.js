@@ -196,7 +196,8 @@ export class Player {
     const hasPlace = this.root.isConnected && (this.look || this.root.clientWidth);
     if (!hasPlace) return; // a resize wakes it once it has a place
     // Banners come before any playback, and need the page's colours too.
-    if (!this.playback) return this.#followTheme();
+    this.look ??= this.#measure();
+    if (!this.playback) return;
     playhead.advance(now);
     // The 3-D camera can glide on without telling anyone.
     const moving = state.view === "surface";
@@ -214,7 +215,6 @@ export class Player {
     this.outdated = false;
     this.shown = moment;
     this.#arrange(layout);
-    this.look ??= this.#measure();
     let scene = replay.scene(moment);
     const all = layout === "explain" && this.playhead.decisions();
     if (all) scene = partWay(scene, all, Math.min(state.decision, all.list.length - 1));
@@ -265,12 +265,8 @@ export class Player {
     show(this.lower, layout !== "sideBySide");
   }
 
-  #followTheme() {
-    return this.root.classList.toggle("hs-dark", isDark(this.root));
-  }
-
   #measure() {
-    const dark = this.#followTheme();
+    const dark = this.root.classList.toggle("hs-dark", isDark(this.root));
     const style = getComputedStyle(this.root);
     const em = Number.parseFloat(style.fontSize);
     const [ink, odds] = ["--hs-ink", "--hs-odds"].map((name) => style.getPropertyValue(name));

@@ -4,7 +4,7 @@
 // out what follows from it, and sends the `facts` that the controls show.
 
 import { same } from "../live/server.js";
-import { element, hasChanged, setAttribute, setText, show } from "../shared/dom.js";
+import { element, hasChanged, setAttribute, setText, setValue, show } from "../shared/dom.js";
 import { clamp } from "../shared/numbers.js";
 import { Controls, labelled } from "./controls.js";
 
@@ -34,8 +34,9 @@ export class ProblemControls extends Controls {
   constructor(store, path, page) {
     super(store, path);
     this.page = page;
-    const picker = new GroupedMenu("Problem", (entry) => entry.name === this.name || page.chooseProblem(this, entry));
-    this.onDraw(() => picker.show(page.menu.problems, this.name));
+    const choose = (entry) => entry.name === this.entry?.name || page.chooseProblem(this, entry);
+    const picker = new GroupedMenu("Problem", choose);
+    this.onDraw(() => picker.show(page.menu.problems, this.entry));
     const has = (name, node) => this.when(() => (this.facts?.[name] ?? null) !== null, node);
     const box = (label, name, options) => has(name, this.box(label, name, options));
     const dim = element("label", { class: "hs-above" }, "Dimension", this.field("Dimension", "dim"));
@@ -75,8 +76,8 @@ export class ProblemControls extends Controls {
     });
   }
 
-  get name() {
-    return this.values.name ?? "";
+  get entry() {
+    return entryOf(this.page.menu, this.values);
   }
 
   get #foldTitle() {
@@ -98,7 +99,7 @@ export class ProblemControls extends Controls {
     const left = this.values;
     const { name = "", dim, ...chosen } = left;
     this.#visited[name] = isKept || Object.keys(chosen).length ? left : null;
-    const carried = entryOf(this.page.menu, left)?.dimensions ? dim : null;
+    const carried = this.entry?.dimensions ? dim : null;
     const size = entry.dimensions && { dim: clamp(carried ?? 2, ...entry.dimensions) };
     this.replace(this.#visited[entry.name] ?? { ...entry.start, ...size });
   }
@@ -118,11 +119,7 @@ class BoundsTable extends Controls {
     this.body = element("div", { class: "hs-variables" });
     const heading = element("div", { class: "hs-setting" }, "Bounds", alike);
     this.when(() => problem.facts.names.length > 1, alike);
-    this.node = element("div", { class: "hs-bounds" }, heading, this.body, this.message("bounds"));
-  }
-
-  pathOf(name) {
-    return this.problem.pathOf(name);
+    this.node = element("div", { class: "hs-bounds" }, heading, this.body, problem.message("bounds"));
   }
 
   get #all() {
@@ -151,7 +148,7 @@ class BoundsTable extends Controls {
       this.problem.write("variables", this.shown.with(k, Object.assign([...this.shown[k]], changes)));
     const box = (label, column, attributes) => {
       const write = (text) => set({ [column]: text });
-      const node = row.field(of(label), "cell", { read: () => this.shown[k][column], write, ...attributes });
+      const node = row.field(of(label), "variables", { read: () => this.shown[k][column], write, ...attributes });
       node.onpaste = (event) => {
         const text = event.clipboardData.getData("text/plain");
         if (!/[\t\n]/.test(text.trim())) return;
@@ -200,7 +197,7 @@ const plain = (text) =>
 
 /** A menu with headings. Typing searches the names, the headings and the descriptions. */
 class GroupedMenu {
-  #shown = []; // the choices in the open list, each with its `node`
+  #options = new Map(); // the element of each choice in the open list
   #active = null;
 
   /** `tell` is called with the choice that was made. */
@@ -221,7 +218,7 @@ class GroupedMenu {
       "aria-controls": this.list.id,
       "aria-expanded": false,
       onfocus: () => this.box.select(),
-      onclick: () => (this.#isOpen ? this.#close() : this.#browse()),
+      onclick: () => (this.#isOpen ? this.#close() : this.#open()),
       oninput: () => this.#open(this.box.value),
       onblur: () => this.#close(),
       onkeydown: (event) => this.#press(event),
@@ -232,9 +229,9 @@ class GroupedMenu {
 
   /** `groups` lists each heading with its choices. A choice has a `name`, a `title`, a line `about` it and more `words`. */
   show(groups, chosen) {
-    if (groups === this.groups && chosen === this.chosen?.name) return;
     this.groups = groups;
-    this.chosen = groups.flatMap(([, choices]) => choices).find(({ name }) => name === chosen);
+    if (chosen === this.chosen) return;
+    this.chosen = chosen;
     if (!this.#isOpen) this.#close();
   }
 
@@ -242,27 +239,21 @@ class GroupedMenu {
     return this.box.ariaExpanded === "true";
   }
 
-  #browse() {
-    this.box.value = "";
-    this.#open("");
-  }
-
-  #open(typed) {
+  #open(typed = "") {
+    setValue(this.box, typed);
     const words = plain(typed).split(/\s+/).filter(Boolean);
     // Only the start of a word counts. A hyphen may be typed, left out, or replaced by a space.
     const fits = (text) =>
       words.every((word) => ` ${plain(text)} ${plain(text.replaceAll("-", " "))}`.includes(` ${word}`));
-    this.#shown = [];
-    const groups = this.groups.flatMap(([heading, choices]) => {
-      const found = choices.filter(({ name, title, about, words = "" }) =>
-        fits(`${heading} ${title} ${name} ${about} ${words}`),
-      );
-      if (!found.length) return [];
+    const isFound = (heading, { name, title, about, words = "" }) =>
+      fits(`${heading} ${title} ${name} ${about} ${words}`);
+    this.#options = new Map();
+    this.list.replaceChildren();
+    for (const [heading, choices] of this.groups) {
+      const options = choices.filter((choice) => isFound(heading, choice)).map((choice) => this.#option(choice));
       const title = element("div", { class: "hs-menu-heading", "aria-hidden": true }, heading);
-      const options = found.map((choice) => this.#option(choice));
-      return [element("div", { role: "group", "aria-label": heading }, title, ...options)];
-    });
-    this.list.replaceChildren(...groups);
+      if (options.length) this.list.append(element("div", { role: "group", "aria-label": heading }, title, ...options));
+    }
     this.popover.classList.toggle("hs-searching", words.length > 0);
     if (!this.#isOpen) this.popover.showPopover();
     this.box.ariaExpanded = "true";
@@ -270,15 +261,15 @@ class GroupedMenu {
     const isMeant = ({ name, title }) =>
       words.length ? [name, title].some((text) => plain(text) === words.join(" ")) : name === this.chosen?.name;
     const isNamed = ({ name, title, words = "" }) => fits(`${title} ${name} ${words}`);
-    this.#activate(this.#shown.find(isMeant) ?? this.#shown.find(isNamed) ?? this.#shown[0]);
+    const shown = [...this.#options.keys()];
+    this.#activate(shown.find(isMeant) ?? shown.find(isNamed) ?? shown[0]);
   }
 
   #option(choice) {
-    const node = element("div", { role: "option", id: `${this.list.id}-${this.#shown.length}` }, choice.title);
-    const shown = { ...choice, node };
-    node.onmousemove = () => this.#activate(shown, false);
-    node.onclick = () => this.#choose(shown);
-    this.#shown.push(shown);
+    const node = element("div", { role: "option", id: `${this.list.id}-${this.#options.size}` }, choice.title);
+    node.onmousemove = () => this.#activate(choice, false);
+    node.onclick = () => this.#choose(choice);
+    this.#options.set(choice, node);
     return node;
   }
 
@@ -296,19 +287,20 @@ class GroupedMenu {
 
   #activate(choice, scrolls = true) {
     this.#active = choice;
-    for (const each of this.#shown) setAttribute(each.node, "aria-selected", each === choice);
-    setAttribute(this.box, "aria-activedescendant", choice?.node.id ?? "");
+    for (const [each, node] of this.#options) setAttribute(node, "aria-selected", each === choice);
+    setAttribute(this.box, "aria-activedescendant", this.#options.get(choice)?.id ?? "");
     setText(this.about, choice?.about ?? "Nothing has that name or kind.");
-    if (scrolls) choice?.node.scrollIntoView({ block: "nearest" });
+    if (scrolls) this.#options.get(choice)?.scrollIntoView({ block: "nearest" });
   }
 
   #press(event) {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (!step && !["Enter", "Escape"].includes(event.key)) return;
     event.preventDefault();
+    const shown = [...this.#options.keys()];
     if (event.key === "Escape") this.#close();
-    else if (!this.#isOpen) this.#browse();
-    else if (step) this.#activate(this.#shown.at((this.#shown.indexOf(this.#active) + step) % this.#shown.length));
+    else if (!this.#isOpen) this.#open();
+    else if (step) this.#activate(shown.at((shown.indexOf(this.#active) + step) % shown.length));
     else if (this.#active) this.#choose(this.#active);
   }
 

@@ -85,7 +85,7 @@ export class RunPanel {
   /** A starting memory belongs to its problem, so it stays behind when another is chosen. */
   chooseProblem(problem, entry) {
     const { memory } = this.#form.draft;
-    this.#leftBehind[problem.name] = memory;
+    this.#leftBehind[problem.entry?.name] = memory;
     problem.choose(entry, memory.length > 0);
     this.#form.change({ memory: this.#leftBehind[entry.name] ?? [] });
   }

@@ -5,6 +5,7 @@ import { element, hasChanged, setAttribute, setMarkup, setValue } from "../share
 import { Controls, followDrag, labelled } from "./controls.js";
 import { LOG_LADDER, parse, scheduleFields } from "./schedule.js";
 
+const HANDLINGS = ["Feasibility rules", "Static penalty"];
 const RULES_HINT = "With the rules, feasible beats infeasible, and then the smaller violation wins";
 const AS_IT_IS = { rung: (value) => value, value: (rung) => rung };
 
@@ -26,12 +27,9 @@ export class SetupControls extends Controls {
   constructor(store, path, page) {
     super(store, path);
     this.page = page;
-    const variant = this.select(
-      "Variant",
-      () => this.#methods.map(({ name, title }) => [name, title]),
-      () => this.values.variant,
-      (name) => this.switchTo(this.#methods.find((each) => each.name === name)),
-    );
+    const titles = () => this.#methods.map(({ name, title }) => [name, title]);
+    const choose = (name) => this.switchTo(this.#methods.find((each) => each.name === name));
+    const variant = this.select("Variant", titles, () => this.values.variant, choose);
     this.numbers = element("div");
     this.options = element("div");
     this.node = element(
@@ -124,12 +122,7 @@ export class SetupControls extends Controls {
     const option = (parameter) => {
       if (parameter.name !== "penalty") return box(parameter);
       const penalise = (isOn) => this.write("penalty", isOn ? this.page.menu.usualPenalty : null);
-      const handling = part.either(
-        "Constraint handling",
-        ["Feasibility rules", "Static penalty"],
-        isPenalised,
-        penalise,
-      );
+      const handling = part.either("Constraint handling", HANDLINGS, isPenalised, penalise);
       const weight = part.when(isPenalised, element("div", {}, box(parameter)));
       const both = element("div", {}, labelled("Constraints", handling, RULES_HINT), weight);
       return part.when(() => this.page.isConstrained, both);

@@ -3,7 +3,7 @@
 import { LiveForm } from "../live/draft.js";
 import { button, element, show } from "../shared/dom.js";
 import { Controls, labelled, oneValue, showRefusals } from "./controls.js";
-import { entryOf, ProblemControls, unitsOf } from "./problem.js";
+import { ProblemControls, unitsOf } from "./problem.js";
 import { SHAPES } from "./schedule.js";
 import { SetupControls } from "./setup.js";
 
@@ -38,7 +38,8 @@ export class StudyPanel {
     );
     form.addEventListener("change", () => {
       this.#isEdited ||= form.isBusy;
-      this.#draw();
+      for (const part of this.#parts) part.draw();
+      showRefusals(this.root, form.refusal);
     });
     form.addEventListener("answer", () => {
       if (!form.refusal && this.#isEdited) this.#accepted = form.draft;
@@ -84,16 +85,8 @@ export class StudyPanel {
     return part;
   }
 
-  #draw() {
-    for (const part of this.#parts) part.draw();
-    showRefusals(this.root, this.#form.refusal);
-  }
-
   #problems() {
-    const make = (path) => {
-      const problem = new ProblemControls(this.#form, path, this);
-      return [problem, () => problem.facts?.title ?? entryOf(this.menu, problem.values)?.title];
-    };
+    const make = (path) => new ProblemControls(this.#form, path, this);
     const fresh = (used) => {
       const all = this.menu.problems.flatMap(([, choices]) => choices.filter(({ isOwn }) => !isOwn));
       const names = ["ackley", "rosenbrock", ...all.map(({ name }) => name)];
@@ -108,7 +101,7 @@ export class StudyPanel {
     const make = (path) => {
       const setup = new SetupControls(this.#form, path, this);
       setup.node.prepend(setup.box("Name", "label", { placeholder: "optional" }));
-      return [setup, () => setup.facts?.title ?? (setup.values.label || setup.entry?.title)];
+      return setup;
     };
     const fresh = (used) => {
       const methods = [...this.menu.variants, ...this.baselines];
@@ -145,7 +138,7 @@ export class StudyPanel {
 class List extends Controls {
   items = [];
 
-  /** `make` gives an item's controls and its title. `fresh` gives the values of a new item. */
+  /** `make` gives an item's controls. `fresh` gives the values of a new item. */
   constructor(form, path, most, make, fresh) {
     super(form, path);
     this.make = make;
@@ -159,7 +152,7 @@ class List extends Controls {
   }
 
   #item(position) {
-    const [controls, title] = this.make(this.pathOf(String(position)));
+    const controls = this.make(this.pathOf(String(position)));
     const remove = button("Remove", undefined, () => {
       const at = this.items.findIndex((item) => item.controls === controls);
       this.items.splice(at, 1)[0].fold.remove();
@@ -167,6 +160,7 @@ class List extends Controls {
       this.add.focus();
     });
     controls.when(() => this.values.length > 1, remove);
+    const title = () => controls.facts?.title ?? (controls.values.label || controls.entry?.title);
     const fold = controls.fold(title, controls.node, controls.rest, remove);
     this.folds.append(fold);
     return { controls, fold };

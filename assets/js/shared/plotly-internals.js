@@ -1,3 +1,6 @@
+// Every use of Plotly that its documentation does not promise.
+// tests/browser/app/test_internals.py says when an upgrade breaks it.
+
 /**
  * From a point of a 3-D scene to shares of the figure's width and height, or null while the scene
  * is being built. It projects as Plotly does for its own labels, so marks move without a redraw.

@@ -117,13 +117,10 @@ export function distances(context, replay, scene, { width, height }, em, showsFu
   const share = Math.max(scene.moment, 0) / replay.ni;
   const now = left + share * (right - left);
   context.imageSmoothingEnabled = false;
-  if (showsFuture) {
-    // Grey, because a paler colour would mean that a variable has settled.
-    context.save();
-    context.globalAlpha = 0.5;
-    context.drawImage(grey, left, top, right - left, bottom - top);
-    context.restore();
-  }
+  // The future is grey, because a paler colour would mean that a variable has settled.
+  context.globalAlpha = 0.5;
+  if (showsFuture) context.drawImage(grey, left, top, right - left, bottom - top);
+  context.globalAlpha = 1;
   if (share) context.drawImage(canvas, 0, 0, share * canvas.width, canvas.height, left, top, now - left, bottom - top);
   const row = (bottom - top) / replay.dim;
   const stride = Math.ceil((0.85 * em) / row);

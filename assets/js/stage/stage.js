@@ -128,7 +128,7 @@ export class Stage {
     const context = this.#clear(size);
     let drawn = { markup: "", zoom: 1 };
     this.placed = null;
-    this.svg.style.clipPath = "";
+    for (const { style } of [this.canvas, this.svg]) style.clipPath = "";
     if (isDesign) {
       drawn.markup = this.design.markup;
     } else if (state.view === "variables") {
@@ -170,10 +170,6 @@ export class Stage {
     const [[left, right], [top, bottom]] = view.frame;
     view.scale = clamp((right - left) / 400, 0.85, 1.7);
     view.holds = ([x, y]) => x >= left - 1 && x <= right + 1 && y >= top - 1 && y <= bottom + 1;
-    context.save();
-    context.beginPath();
-    context.rect(left, top, right - left, bottom - top);
-    context.clip();
     const lattice = view.flat ? paintLattice(context, replay.problem.variables, view, look.ink) : 0;
     if (lattice !== this.lattice) this.player.redraw(); // for the key
     this.lattice = lattice;
@@ -181,8 +177,8 @@ export class Stage {
       paintLanding(context, replay, scene, view, look.odds);
       if (!scene.decided) paintCloud(context, replay, scene, view, look.ink);
     }
-    context.restore();
-    this.svg.style.clipPath = `xywh(${left}px ${top}px ${right - left}px ${bottom - top}px)`;
+    const inFrame = `xywh(${left}px ${top}px ${right - left}px ${bottom - top}px)`;
+    for (const { style } of [this.canvas, this.svg]) style.clipPath = inFrame;
     if (view.flat) this.corner.style.inset = `${top + 6}px auto auto ${left + 6}px`;
     this.placed = { seeds: placeSeeds(scene, view), scale: view.scale };
     return marks(replay, scene, view, this.placed.seeds, state.follow);
@@ -191,9 +187,7 @@ export class Stage {
   #clear({ width, height }) {
     const ratio = window.devicePixelRatio;
     const pixels = [width, height].map((length) => Math.round(length * ratio));
-    if (this.canvas.width !== pixels[0] || this.canvas.height !== pixels[1]) {
-      [this.canvas.width, this.canvas.height] = pixels;
-    }
+    if (hasChanged(this.canvas, ...pixels)) [this.canvas.width, this.canvas.height] = pixels;
     const context = this.canvas.getContext("2d");
     context.setTransform(ratio, 0, 0, ratio, 0, 0);
     context.clearRect(0, 0, width, height);
@@ -209,23 +203,22 @@ export class Stage {
 class SlicePicker {
   /** `choose` is given `across` and `up`, counted from 1. */
   constructor(choose) {
-    this.menus = ["Plot across", "Plot up"].map((name) => element("select", { "aria-label": name }));
-    for (const [side, menu] of this.menus.entries()) {
-      menu.onchange = () => {
-        const axes = this.axes.with(side, menu.selectedIndex);
-        const [across, up] = axes[0] === axes[1] ? this.axes.toReversed() : axes;
-        choose({ across: across + 1, up: up + 1 });
-      };
-    }
+    const pick = (side) => {
+      const axes = this.axes.with(side, this.menus[side].selectedIndex);
+      const [across, up] = axes[0] === axes[1] ? this.axes.toReversed() : axes;
+      choose({ across: across + 1, up: up + 1 });
+    };
+    const menu = (name, side) => element("select", { "aria-label": name, onchange: () => pick(side) });
+    this.menus = ["Plot across", "Plot up"].map(menu);
     this.node = element("span", { class: "hs-slice" }, "Across", this.menus[0], "up", this.menus[1]);
   }
 
   draw(variables, axes) {
-    const choices = variables.map(({ name, low, high }) => [name, low === high]);
-    if (!hasChanged(this, ...choices.flat(), ...axes)) return;
+    if (!hasChanged(this, variables, ...axes)) return;
     this.axes = axes;
+    const option = ({ name, low, high }) => Object.assign(new Option(name), { disabled: low === high });
     for (const [side, menu] of this.menus.entries()) {
-      menu.replaceChildren(...choices.map(([name, disabled]) => Object.assign(new Option(name), { disabled })));
+      menu.replaceChildren(...variables.map(option));
       menu.selectedIndex = axes[side];
     }
   }

@@ -74,7 +74,7 @@ _READ = """async ({ shapes, packets, view, menu }) => {
     player.host.showStrips = () => {};
     player.host.isLive = true;
     const variant = { parameters: [{ name: "bw", symbol: "bw", isDistance: true }] };
-    const run = { playback, variant, strips: [], draft: { algorithm: { par: "0.3", bw: "1%" } } };
+    const run = { playback, variant, draft: { algorithm: { par: "0.3", bw: "1%" } } };
     new ScheduleEditor("bw", player, run);
     document.body.append(player.root);
     player.root.style.gridColumn = "2";

@@ -45,13 +45,27 @@ def test_results_for_other_settings_are_never_shown_as_current(play):
     expect(tab.page.locator(".hs-effect-strip:visible")).to_have_count(0)
 
 
+def stop(tab, route):
+    """The server works for as long as the request is open, so Stop must end it."""
+    with tab.page.expect_event("requestfailed", lambda request: request.url.endswith(route)):
+        tab.click("Stop")
+
+
 def test_long_work_says_its_cost_first_and_can_be_stopped(play):
     tab = play("problem=sphere&dim=30&ni=30000&gn=0&effects=1")
     tab.sees("Effects needs about")
     tab.click("Run them")
-    with tab.page.expect_event("requestfailed", lambda request: request.url.endswith("/effects")):
-        tab.click("Stop")
+    stop(tab, "/effects")
     tab.sees("Stopped at")
+    with tab.page.expect_request("**/effects"):
+        tab.click("Continue")
+    stop(tab, "/effects")
+    tab.click("Tune")
+    tab.click("Run it")
+    tab.button("Hold HMS").wait_for()
+    stop(tab, "/tune")
+    tab.sees("Stopped, and nothing was changed.")
+    expect(tab.button("Undo")).to_have_attribute("aria-disabled", "true")
 
 
 def test_tune_pins_the_start_holds_what_is_asked_and_is_one_step_to_undo(play):
