@@ -267,7 +267,7 @@ export class LessonPage {
   }
 }
 
-function stripCells(strip, { ticks }, width, ringed) {
+function stripColumns(strip, { ticks }, width, ringed) {
   const dot = ([seed, across], k) => {
     const style = `left: ${across}%; top: ${Math.round(100 * (((k + 1) * GOLDEN) % 1))}%`;
     return element("i", { style, "data-seed": seed, class: seed === ringed ? "hs-playing" : undefined });
@@ -289,12 +289,12 @@ function stripCells(strip, { ticks }, width, ringed) {
 function evidenceTable({ columns, rows, caption }, playing) {
   const body = rows.flatMap(({ group, label, mix }, k) => {
     const isPlaying = mix !== null && same(mix, playing.mix);
-    const cells = columns.flatMap((column) =>
-      stripCells(column.strips[k], column, 100 / columns.length, isPlaying ? playing.seed : null),
+    const entries = columns.flatMap((column) =>
+      stripColumns(column.strips[k], column, 100 / columns.length, isPlaying ? playing.seed : null),
     );
     const name = element("th", { scope: "row", title: label }, label);
-    const row = element("tr", { class: isPlaying ? "hs-playing" : undefined }, name, ...cells);
-    const heading = element("tr", { class: "hs-group" }, element("th", { colspan: 1 + cells.length }, group));
+    const row = element("tr", { class: isPlaying ? "hs-playing" : undefined }, name, ...entries);
+    const heading = element("tr", { class: "hs-group" }, element("th", { colspan: 1 + entries.length }, group));
     return group && group !== rows[k - 1]?.group ? [heading, row] : [row];
   });
   const heads = columns.map(({ heading }) => element("th", { scope: "col", colspan: 2 }, heading));

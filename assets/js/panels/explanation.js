@@ -24,7 +24,7 @@ const FULL = "The memory is full. Press Next decision to improvise.";
 
 /** "0.412 < 0.9", with enough digits that the comparison reads true. */
 function against(draw, rate, below) {
-  const digits = Math.abs(draw - rate) < 0.002 ? 7 : 3;
+  const digits = [3, 4, 5, 6].find((each) => number(draw, each) !== number(rate, each)) ?? 7;
   return `${number(draw, digits)} ${below ? "<" : "≥"} ${number(rate, digits)}`;
 }
 

@@ -71,11 +71,14 @@ _READ = """async ({ shapes, packets, view, menu }) => {
   for (const encoded of packets) {
     const playback = watched(readPacket(fromBase64(encoded)), "Playback");
     const player = new Player(stateFor({ ...view, gn: 9 }));
-    player.host.showStrips = () => {};
     player.host.isLive = true;
     const variant = { parameters: [{ name: "bw", symbol: "bw", isDistance: true }] };
     const run = { playback, variant, draft: { algorithm: { par: "0.3", bw: "1%" } } };
-    new ScheduleEditor("bw", player, run);
+    const editor = new ScheduleEditor("bw", player, run);
+    player.host.showStrips = (strips) => {
+      run.strips = strips;
+      editor.draw();
+    };
     document.body.append(player.root);
     player.root.style.gridColumn = "2";
     player.load(playback);

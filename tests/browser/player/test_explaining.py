@@ -168,3 +168,15 @@ def test_the_address_keeps_the_decision(play):
     tab.wait_for_query("decision", "2")
     words = tab.page.locator(".hs-words").inner_text()
     expect(play(tab.page.url.partition("?")[2]).page.locator(".hs-words")).to_have_text(words)
+
+
+def test_faded_members_scroll_under_the_names_of_the_columns(play):
+    tab = play("hms=30&ni=20&gn=9&explain=1", ready=".hs-memory tr.hs-aside")
+    is_on_top = """(scroller) => {
+      scroller.scrollTop = 100;
+      return [...scroller.querySelectorAll("thead th")].every((name) => {
+        const { x, y, width, height } = name.getBoundingClientRect();
+        return document.elementFromPoint(x + width / 2, y + height / 2) === name;
+      });
+    }"""
+    assert tab.page.locator(".hs-memory .hs-scroll").evaluate(is_on_top)
