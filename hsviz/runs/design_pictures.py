@@ -75,7 +75,7 @@ def _drawn_by_user(draw: Any, x: Floats) -> list[Shape]:
     try:
         drawn = list(_flattened(draw(x.copy())))
     except (Exception, SystemExit) as error:
-        raise OwnCodeError.raised(_ROLE, error, at(x), None) from error
+        raise OwnCodeError.raised(_ROLE, error, at(x)) from error
     if len(drawn) > _MOST_SHAPES:
         raise OwnCodeError(f"{_ROLE} gave {len(drawn):,} shapes. The limit is {_MOST_SHAPES:,}.")
     for shape in drawn:

@@ -104,7 +104,7 @@ def _can_be_broken(problem: Problem) -> bool:
     if not constraints or not equalities or space.is_discrete.any():
         return bool(constraints)
     anywhere = space.low[None]
-    return constraints(anywhere).shape[1] > equalities(anywhere).shape[1]
+    return constraints(anywhere).size > equalities(anywhere).size
 
 
 def factors_of(setup: Setup) -> list[Factor]:

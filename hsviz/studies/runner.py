@@ -192,7 +192,7 @@ class Runner:
 
     def _on_workers(self) -> Generator[tuple[int, Done], None, None]:
         self._flag = flag = pools.StopFlag()
-        calls = (
+        calls: Iterable[object] = (
             (pools.work, (position, packed(task), flag.check), {})
             for position, task in enumerate(self._tasks)
             if self.ending is None and not _stays_here(task)

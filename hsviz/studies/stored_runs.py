@@ -96,7 +96,7 @@ def _what_code_does(cells: list[Cell]) -> list[object]:
     """Describe the user's code by its lines and its values, since it may be in no file."""
     problems = dict.fromkeys(cell.problem.own for cell in cells if cell.problem.own)
     methods = dict.fromkeys(cell.setup.own for cell in cells if cell.setup.own)
-    functions = [(problem.objective, problem.constraints) for problem in problems]
+    functions: list[object] = [(problem.objective, problem.constraints) for problem in problems]
     functions += [(getattr(m, "rule", None), getattr(m, "search", None)) for m in methods]
     return [source_lines(functions), *(_steady_values(problem) for problem in problems)]
 
@@ -128,10 +128,12 @@ def _as_json(value: Any) -> object:
 def _outcome(*fields: Any) -> Outcome:
     """JSON has made lists of its parts."""
     read = Outcome(*fields)
+    improvements: list[Any] = [np.array(part) for part in read.improvements]
+    trajectory: list[Any] = [np.array(part) for part in read.trajectory or ()]
     return read._replace(
         curve=np.array(read.curve),
-        improvements=Improvements(*map(np.array, read.improvements)),
+        improvements=Improvements(*improvements),
         x=np.array(read.x),
-        trajectory=Trajectory(*map(np.array, read.trajectory)) if read.trajectory else None,
+        trajectory=Trajectory(*trajectory) if trajectory else None,
         cautions=frozenset(read.cautions),
     )
