@@ -9,13 +9,13 @@ from hsviz import formulas
 from hsviz.api.advice import advising
 from hsviz.core import variants
 from hsviz.core.problem import Problem
-from hsviz.core.variants import RATES, Algorithm, ScheduleLike, own_variant
+from hsviz.core.variants import RATES, Algorithm, ScheduleLike
 from hsviz.errors import InputError, checked_name, quoted
 from hsviz.own import loading
 from hsviz.own.baseline import SearchFunction, own_optimiser
 from hsviz.own.calls import Function, name_of
 from hsviz.own.function import own_problem
-from hsviz.own.rule import Replacement, Rule, RuleFunction
+from hsviz.own.rule import Replacement, Rule, RuleFunction, own_variant
 from hsviz.problems import benchmarks
 from hsviz.rivals.baselines import Optimiser
 

@@ -183,9 +183,10 @@ def minimize(
         progress: Whether a long run shows its progress.
         parameters: Those of `hsviz.algorithm`, such as `hms`.
 
-    >>> result = minimize(lambda x: (x[0] - 1) ** 2 + x[1] ** 2, [(-5, 5), (-5, 5)], seed=0)
-    >>> result.fun < 1e-6
-    True
+    Example:
+        >>> result = minimize(lambda x: (x[0] - 1) ** 2 + x[1] ** 2, [(-5, 5), (-5, 5)], seed=0)
+        >>> result.fun < 1e-6
+        True
     """
     _check_names(parameters, algorithm.params if isinstance(algorithm, Algorithm) else {})
     if isinstance(algorithm, tuple):
@@ -231,9 +232,10 @@ def search(
         seed: Decides all random numbers. Without one, each call is another run.
         memory: Starting members, as rows. The rest of the memory is random.
 
-    >>> import hsviz
-    >>> [now.gn for now in search(hsviz.benchmark("sphere"), hsviz.algorithm("hs"), ni=2)]
-    [0, 1, 2]
+    Example:
+        >>> import hsviz
+        >>> [now.gn for now in search(hsviz.benchmark("sphere"), hsviz.algorithm("hs"), ni=2)]
+        [0, 1, 2]
     """
     if isinstance(problem, Problem):
         memory = _starting_rows(problem, None, memory)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from hsviz.api.saving import Drawable, Player
 from hsviz.core.problem import Problem
-from hsviz.core.record import Record, Recorder, frames_to_show, record_so_far
+from hsviz.core.record import Record, Recorder, frames_to_show
 from hsviz.core.search import Result as PlainResult
 from hsviz.core.search import Run
 from hsviz.core.variants import Algorithm
@@ -49,7 +49,7 @@ class KeptRun:
     @classmethod
     def of(cls, run: Run, given: int, recorder: Recorder | None) -> "KeptRun":
         """`given` is how many rows of the first memory were given."""
-        kept = record_so_far(recorder) if recorder else None
+        kept = recorder.record() if recorder else None
         memory = run.first_points[:given].tolist()
         settings = run.problem, run.algorithm, run.ni, run.done, run.seed, memory
         return cls(*settings, kept, run.seconds_per_call)
@@ -81,7 +81,7 @@ class KeptRun:
         recorder = _recorder(run, math.inf)
         for window in run.windows(until=self.done):
             recorder.add(window)
-        return replace(record_so_far(recorder), seconds_per_call=self.seconds_per_call)
+        return replace(recorder.record(), seconds_per_call=self.seconds_per_call)
 
     def __deepcopy__(self, _: object) -> "KeptRun":
         return self
@@ -147,7 +147,17 @@ class Result(PlainResult, Drawable):
         return self._subject().table("history", Options())
 
     def player(self, height: int = 660, **options: Any) -> Player:
-        """Return the player, to show in a notebook. It takes the options of `plot`."""
+        """Return the player, which a notebook shows.
+
+        Args:
+            height: In pixels.
+            **options: Those of `plot`, and the keys of a link's view, such as `explain`.
+
+        Example:
+            >>> import hsviz
+            >>> hsviz.minimize(hsviz.benchmark("sphere"), ni=100).player(500).height
+            500
+        """
         from hsviz.export import products, subjects
 
         subject = self._subject().with_landscape(options.get("landscape"))

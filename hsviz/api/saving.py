@@ -4,7 +4,7 @@
 """
 
 import html
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from os import PathLike
@@ -92,7 +92,7 @@ class Drawable:
 
 
 def write(
-    wanted: "Iterable[File]",
+    wanted: "list[File]",
     subject: "Subject",
     unfinished: bool,
     written: Callable[[Path], None] = lambda _: None,
@@ -115,7 +115,7 @@ def write(
             _beside(path).unlink(missing_ok=True)
         written(path)
 
-    for file in wanted:
+    for file in products.possible(subject, wanted):
         path = file.path
         if unfinished and file.name != "experiment" and path.is_file():
             path = _beside(path)

@@ -193,7 +193,7 @@ def _study(study: AnyStudy, flags: WorkFlags, files: list["File"], confirm: bool
             _write(kept, report._subject(), status)
     if isinstance(report, SweepReport) and status == 0 and confirm:
         status, data["confirmation"] = _confirm(report, work, printed=not flags.json)
-    elif isinstance(report, SweepReport) and status == 0 and report.conclusion and not data:
+    elif isinstance(report, SweepReport) and status == 0 and report.best_cells and not data:
         print("Add --confirm to hold it against the published settings on fresh seeds.")
     if flags.json:
         _print_json(data)

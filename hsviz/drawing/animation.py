@@ -45,15 +45,15 @@ def gif(
             )
         if designs:
             sheet(stage, designs[0].frame)
-            sample, note = [], ""
+            sample, footnote = [], ""
         else:
             first = plots.contour(1, axes)
             ground(painter, stage, first.landscape)
             colour_bar(painter, figure, [stage], first.landscape)
-            sample, note = marks(painter, stage, first), first.landscape.note
+            sample, footnote = marks(painter, stage, first), first.landscape.note
         for artist in sample:  # they are there for the legend only
             artist.set_animated(True)
-        painter.legend(figure, [stage, panels[-1]], note)
+        painter.legend(figure, [stage, panels[-1]], footnote)
         figure.suptitle(
             options.title or f"{plots.names[0]} on {plots.experiment.problem.title}", wrap=True
         )

@@ -49,7 +49,7 @@ class Theme:
     def wrapped(self, text: str, size: float = 1.0, inches: float | None = None) -> str:
         return textwrap.fill(text, self.characters(inches or self.preset.width, size))
 
-    def legend(self, figure: Figure, axes: list[Axes], note: str = "") -> int:
+    def legend(self, figure: Figure, axes: list[Axes], footnote: str = "") -> int:
         """Put the legend below the plot, where it hides nothing. Return its number of rows."""
         # Names are kept in `gid`, because Matplotlib drops a label that starts with an underscore.
         entries = {a.get_gid(): a for ax in axes for a in ax.get_children() if a.get_gid()}
@@ -59,8 +59,8 @@ class Theme:
         if not any(str(name).startswith("pinned") for name in entries):
             said = ["HMCR", "PAR", "bw", "median", *(ax.get_ylabel() for ax in axes)]
             for name in said if len(entries) == 1 or len(axes) > 1 else ():
-                entries.pop(name, None)  # the axis label or the note says as much
-        if not entries and not note:
+                entries.pop(name, None)  # the axis label or the footnote says as much
+        if not entries and not footnote:
             return 0
         names = [self.wrapped(str(name), inches=self.preset.width * 0.85) for name in entries]
         room, lengths = self.characters(self.preset.width, 0.9), [len(n) + 7 for n in names]
@@ -73,7 +73,7 @@ class Theme:
             list(entries.values()), [" "] * len(names), loc="outside lower center", ncols=columns,
             fontsize=self.preset.font * 0.9, frameon=False, handlelength=2.6, columnspacing=1.0,
             handletextpad=0.5, borderpad=0,
-            title=self.wrapped(note, 0.8), title_fontsize=self.preset.font * 0.85,
+            title=self.wrapped(footnote, 0.8), title_fontsize=self.preset.font * 0.85,
         )  # fmt: skip
         for text, name in zip(legend.get_texts(), names, strict=True):
             text.set_text(name)

@@ -117,14 +117,14 @@ def _rank_page(theme: Theme, plot: plot_data.RankDiagram, title: str) -> Figure:
 
 
 def _finish(
-    theme: Theme, figure: Figure, axes: list[Axes], title: str, note: str, height: float
+    theme: Theme, figure: Figure, axes: list[Axes], title: str, footnote: str, height: float
 ) -> None:
     """Add the title and the legend, and make the page tall enough for them beside `height`."""
     heading = theme.wrapped(title, 1.1)
     if title:
         figure.suptitle(heading)
-    lines = theme.legend(figure, axes, note)
-    lines += f"{heading}\n{theme.wrapped(note, 0.8)}".count("\n") + 1
+    lines = theme.legend(figure, axes, footnote)
+    lines += f"{heading}\n{theme.wrapped(footnote, 0.8)}".count("\n") + 1
     if not theme.preset.fixed_height:
         figure.set_figheight(height + lines * theme.preset.font * 1.35 / 72)
 

@@ -81,6 +81,19 @@ def _for_each_problem(document: Document, figure: str, options: Options) -> dict
     return found
 
 
+def possible(subject: Subject, wanted: list[File]) -> list[File]:
+    """Leave out a problem that lacks the figure. If all do, drawing it will give the reason."""
+    lacking = [
+        file
+        for file in wanted
+        if file.name in figure_names(subject.document)
+        and file.extension in FIGURE_FORMATS
+        and not subject.has_figure(file.name, file.options)
+    ]
+    drawn = {file.name for file in wanted if file not in lacking}
+    return [file for file in wanted if file not in lacking or file.name not in drawn]
+
+
 def content(subject: Subject, file: File, progress: Callable[[float], None]) -> disk.Content:
     _, extension, name, options = file
     if extension in tables.FORMATS:
@@ -171,19 +184,20 @@ def player_file(subject: RunSubject, options: Options) -> bytes:
 def bundle(subject: Subject, options: Options) -> bytes:
     """Make a ZIP of every figure and table, with their caption and a script to repeat them."""
     document, buffer = subject.document, io.BytesIO()
-    left_out = "diversity"  # it would run a whole study again
-    if isinstance(subject, RunSubject):
-        left_out = "" if subject.plots.parameters() else "schedules"
-        subject = subject if options.view.landscape else subject.with_landscape(False)
+    figures = figure_names(document)
+    if not isinstance(subject, RunSubject):
+        figures.pop("diversity", None)  # it would run the whole study again
+    elif not options.view.landscape:
+        subject = subject.with_landscape(False)
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, source in provenance(document, options.share_code).items():
             archive.writestr(name, source)
         archive.writestr("caption.txt", subject.caption())
-        for name in [name for name in figure_names(document) if name != left_out]:
+        for name in figures:
             problems = _for_each_problem(document, name, options)
             for tag, shown in problems.items():
                 folder = f"figures/{tag}" if len(problems) > 1 else "figures"
-                for extension in ("pdf", "png"):
+                for extension in ("pdf", "png") if subject.has_figure(name, shown) else ():
                     figure = figure_file(subject, name, shown, extension)
                     archive.writestr(f"{folder}/{name}.{extension}", figure)
         for name in subject.table_names():

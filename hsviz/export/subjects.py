@@ -176,6 +176,9 @@ class RunSubject:
         ni = self.plots.run.ni  # it may have stopped early
         return ni if options.view.gn is None else min(options.view.gn, ni)
 
+    def has_figure(self, name: str, options: Options) -> bool:
+        return name != "schedules" or bool(self.plots.parameters())
+
     def plot(self, name: str, options: Options) -> Plot:
         plots, view = self.drawable(name), options.view
         axes = view.slice_axes(plots.run.problem.dim)
@@ -270,6 +273,12 @@ class StudySubject:
 
     def table_names(self) -> dict[str, str]:
         return table_names(self.document)
+
+    def has_figure(self, name: str, options: Options) -> bool:
+        """Whether the chosen problem has it. One without a target has no success rate."""
+        report: Report = self.report
+        position = options.view.shown_problem(len(panels(self.document, name)))
+        return report.figures_of(report.study)[name].suits(report, position)
 
     def plot(self, name: str, options: Options) -> Plot:
         report = self.report

@@ -1,6 +1,8 @@
 import itertools
 import math
 import signal
+import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -241,3 +243,8 @@ def test_minimize_needs_no_thread(monkeypatch):
 
     monkeypatch.setattr(threading.Thread, "start", refuse)
     assert hsviz.minimize(sum, BOX, ni=50).nfev == 55
+
+
+def test_importing_hsviz_loads_no_heavy_library():
+    check = "import sys, hsviz; assert not {'pandas', 'matplotlib', 'pydantic'} & {*sys.modules}"
+    subprocess.run([sys.executable, "-c", check], check=True)

@@ -136,12 +136,15 @@ def test_a_broken_run_prints_and_writes_its_best_so_far(hsviz_command, breaking,
 TUNE = "tune sphere --algorithm hs --ni 5 --runs 9 --workers 1 --json --csv runs.csv"
 
 
-@pytest.mark.parametrize(
-    ("error", "stage", "status"),
-    [(KeyboardInterrupt, "round", 130), (KeyboardInterrupt, "fresh", 130), (OSError, "fresh", 1)],
-)
-def test_tune_keeps_its_search_and_continues(hsviz_command, monkeypatch, error, stage, status):
-    whole, expected, perform, done = hsviz_command(TUNE).out, files(), jobs.perform, []
+def test_tune_keeps_its_search_and_continues(hsviz_command, monkeypatch):
+    unbroken = hsviz_command(TUNE).out, files()
+    break_tune(hsviz_command, monkeypatch, unbroken, KeyboardInterrupt, "round", 130)
+    break_tune(hsviz_command, monkeypatch, unbroken, KeyboardInterrupt, "fresh", 130)
+    break_tune(hsviz_command, monkeypatch, unbroken, OSError, "fresh", 1)
+
+
+def break_tune(hsviz_command, monkeypatch, unbroken, error, stage, status):
+    (whole, expected), perform, done = unbroken, jobs.perform, []
     limit = json.loads(whole)["search_runs"] if stage == "fresh" else 400
 
     def failing(task, *more, **named):

@@ -248,3 +248,10 @@ def test_many_seeds_have_a_table_and_their_verdict_in_the_caption():
     assert table["seed"].tolist() == [*range(30, 60)] * 2 and table["setup"].nunique() == 2
     assert table["value"][3] == subject.plots.run.result.fun
     assert f"seeds 30 to 59. {subject.plots.seeds.verdict}" in subject.caption()
+
+
+def test_a_problem_without_a_target_gets_no_figure_of_its_success(tmp_path):
+    problems = [hsviz.formula("x^2", (1, 2)), "sphere"]
+    report = hsviz.compare(problems, "hs", evaluations=9, runs=2, workers=1)
+    (written,) = report.save(tmp_path / "s.svg", "success")
+    assert written.name == "s-2-sphere-2-d.svg"
