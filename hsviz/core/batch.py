@@ -1,7 +1,7 @@
 """Advances many runs together, one generation at a time, as the rows of one array.
 
 Each run draws from its own streams and follows the recipes and ranking of `Run`, so it ends
-exactly as it would alone.
+exactly as it would alone. Only built-in variants can run so.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -46,7 +46,6 @@ class Batch:
     ) -> None:
         self._problem, self._ni, self._count, self._pause = problem, ni, len(runs), pause
         shared = runs[0][0]
-        assert not (shared.variant.rule or problem.own), "a user's code runs one seed at a time"
         self._max_copies = shared.max_copies
         self._length = min(max(_CHUNK_VALUES // (len(runs) * problem.dim), 32), 400)
         self._groups = self._group(runs)

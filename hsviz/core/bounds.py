@@ -1,4 +1,7 @@
-"""Reads the argument `bounds` in all its forms, and puts labelled values in order."""
+"""Reads the argument `bounds` in all its forms, and puts labelled values in order.
+
+First the bounds become a list of entries. Then names and labels say which variable each is for.
+"""
 
 import re
 import unicodedata
@@ -10,7 +13,6 @@ from typing import Any
 import numpy as np
 
 from hsviz import limits
-from hsviz.core import variables as bounds_text
 from hsviz.core.variables import DEFAULT, Variable, name_in
 from hsviz.errors import InputError, blame, quoted, spell
 
@@ -19,6 +21,135 @@ _LOW_OR_HIGH = re.compile(
     r"(?:[ _]?(?:bound|limit)s?)?",
     re.IGNORECASE,
 )
+_ZIP_ADVICE = (
+    "If these are all the lower bounds and then all the upper ones, as curve_fit takes them, "
+    "write list(zip(lower, upper))."
+)
+
+
+@dataclass(frozen=True)
+class Labelled:
+    """One variable's bounds, with its label in a dictionary or a table."""
+
+    label: str
+    bounds: Any
+
+
+def given_variables(
+    bounds: Any, dim: int | None = None, labels: Sequence[str] = ()
+) -> list[Variable | None]:
+    """What the bounds say of each variable: None where they leave it to the problem."""
+    with blame("bounds"):
+        entries = bounds_entries(bounds)
+        dim = dim or len(entries)
+        variables = [_parsed(each) for each in in_order(entries, dim, labels)]
+        if len(variables) not in (1, dim):
+            raise InputError(
+                f"There are {len(variables)} bounds for {dim} variables. "
+                "Give one for all variables, or one for each."
+            )
+        return variables * (dim // len(variables))
+
+
+def read_variables(
+    bounds: Any, dim: int | None = None, labels: Sequence[str] = ()
+) -> tuple[Variable, ...]:
+    """Variables from pairs, texts or `Variable`s: one for each, or one for all `dim`."""
+    variables = given_variables(bounds, dim, labels)
+    if None in variables:
+        j = variables.index(None)
+        raise InputError(f"Give the bounds of {labels[j] if labels else f'x{j + 1}'}.", "bounds")
+    return tuple(filter(None, variables))
+
+
+def rebound(
+    variables: Sequence[Variable], bounds: Any, labels: Sequence[str] = ()
+) -> tuple[Variable, ...]:
+    """Give the variables new bounds. Each keeps its kind, unless its new bounds name another."""
+    given = given_variables(bounds, len(variables), labels)
+    with blame("bounds"):
+        pairs = zip(given, variables, strict=True)
+        return tuple(old.rebounded(new) if new else old for new, old in pairs)
+
+
+def bounds_entries(bounds: Any) -> list[Any]:
+    """The entries of `bounds`, which may be a single one: texts, `Variable`s or `Labelled` ones."""
+    with blame("bounds"):
+        labels: list[str] = []
+        if hasattr(bounds, "lb") and not hasattr(bounds, "to_numpy"):  # scipy.optimize.Bounds
+            entries = list(zip(bounds.lb, bounds.ub, strict=True))
+        elif hasattr(bounds, "items") or hasattr(bounds, "columns"):
+            labels, entries = _labelled_bounds(bounds)
+        else:
+            _check_is_not_lower_and_upper(bounds)
+            is_several = _is_collection(bounds) and not isinstance(bounds, Set | range)
+            entries = list(bounds) if is_several else [bounds]
+            if entries and all(isinstance(entry, Real) for entry in entries):
+                entries = [tuple(entries)]
+        if not 1 <= len(entries) <= limits.DIMENSION:
+            raise InputError(f"Give bounds for 1 to {limits.DIMENSION:,} variables.")
+        read = [_read_entry(entry) for entry in entries]
+        return list(map(Labelled, labels, read)) if labels else read
+
+
+def _is_collection(value: Any) -> bool:
+    return np.iterable(value) and not isinstance(value, str | bytes)
+
+
+def _parsed(entry: Variable | str) -> Variable | None:
+    if isinstance(entry, Variable):
+        return entry
+    return None if entry == DEFAULT else Variable.parse(entry)
+
+
+def _read_entry(entry: Any) -> Variable | Labelled | str:
+    if isinstance(entry, Variable | Labelled | str):
+        return entry
+    if isinstance(entry, range) and entry:
+        low, high = sorted((entry[0], entry[-1]))
+        return Variable(low, high, abs(entry.step))
+    if isinstance(entry, Set | range):
+        return Variable.listed(entry)
+    pair = list(entry) if _is_collection(entry) else []
+    if hasattr(entry, "items"):  # such as a row of a table, whose labels must be the two ends
+        labels, found = _labelled_bounds(entry)
+        pair = [] if labels or isinstance(entry, Mapping) else np.ravel(found).tolist()
+    if len(pair) != 2:
+        raise InputError(f"Bounds are (low, high) pairs, one per variable, not {quoted(entry)}.")
+    return Variable(*pair)
+
+
+def _check_is_not_lower_and_upper(bounds: Any) -> None:
+    """Refuse what makes more sense as curve_fit's (lower, upper) than as two pairs."""
+    if not _has_two(bounds) or any(isinstance(end, Set | range | str) for end in bounds):
+        return
+    if any(hasattr(end, "items") and isinstance(next(iter(end.keys()), 0), str) for end in bounds):
+        return  # their labels tell
+    try:
+        lower, upper = (np.asarray(end, float) for end in bounds)
+        if (lower < upper).size < 2 or not (lower < upper).all():
+            return
+    except (TypeError, ValueError):
+        return
+    if lower.shape != (2,) or upper.shape != (2,) or lower[0] > lower[1] or upper[0] > upper[1]:
+        raise InputError(f"Bounds are (low, high) pairs, one per variable. {_ZIP_ADVICE}")
+    (a, b), (c, d) = (map(spell, end) for end in (lower, upper))
+    if a == b or c == d or (isinstance(bounds, tuple) and not isinstance(bounds[0], tuple)):
+        raise InputError(
+            f"These bounds have two meanings. For x₁ from {a} to {b} and x₂ from {c} to {d}, "
+            f'write ["{a}:{b}", "{c}:{d}"]. {_ZIP_ADVICE}'
+        )
+
+
+def is_pair(bounds: Any) -> bool:
+    """Whether the bounds are just two numbers."""
+    return _has_two(bounds) and all(isinstance(end, Real) for end in bounds)
+
+
+def _has_two(bounds: Any) -> bool:
+    if isinstance(bounds, np.ndarray):
+        return bounds.ndim > 0 and len(bounds) == 2
+    return isinstance(bounds, list | tuple) and len(bounds) == 2
 
 
 def in_variables_order(values: Any, names: Sequence[str], field: str) -> Any:
@@ -30,7 +161,8 @@ def in_variables_order(values: Any, names: Sequence[str], field: str) -> Any:
         if isinstance(values, Set):
             raise InputError(f"A set has no order. Give {field} as a list.")
         if hasattr(values, "columns"):
-            table = values.T if _are_names(getattr(values, "index", ()), names) else values
+            down = {plain_name(str(label)) for label in getattr(values, "index", ())}
+            table = values.T if down == set(map(plain_name, names)) else values
             return table.to_numpy()[:, _order(list(table.columns), names)].tolist()
         if hasattr(values, "items"):
             labels, entries = _unzipped(values)
@@ -42,7 +174,7 @@ def in_variables_order(values: Any, names: Sequence[str], field: str) -> Any:
         return values
 
 
-def labelled_bounds(bounds: Any) -> tuple[list[str], list[Any]]:
+def _labelled_bounds(bounds: Any) -> tuple[list[str], list[Any]]:
     """The variables' names and their bounds, from a dictionary, a Series or a DataFrame.
 
     Labels that are numbers put the bounds in order, and give no names.
@@ -56,8 +188,7 @@ def labelled_bounds(bounds: Any) -> tuple[list[str], list[Any]]:
             )
         if all(isinstance(entry, Real) for entry in entries):
             return [], [tuple(entries[k] for k in ends)]
-    if len(set(labels)) < len(labels):
-        raise _label_twice(labels)
+    _check_differ(labels)
     if all(isinstance(label, str) for label in labels):
         return labels, entries
     return [], [entries[k] for k in _counted(labels)]
@@ -72,10 +203,10 @@ def naming(given: Sequence[str], dim: int, labels: Sequence[str]) -> list[str]:
             return known
     if not any(name in own or re.fullmatch(r"x\d+", name) for name in wanted):
         return []
-    raise no_such_variable(given, own if wanted & set(own) else numbered[1:])
+    raise _no_such_variable(given, own if wanted & set(own) else numbered[1:])
 
 
-def no_such_variable(given: Sequence[str], known: Sequence[str]) -> InputError:
+def _no_such_variable(given: Sequence[str], known: Sequence[str]) -> InputError:
     listed = ", ".join(known) if len(known) <= 5 else f"{known[0]} to {known[-1]}"
     stranger = quoted(min(set(given) - set(known)))
     return InputError(f"There is no variable {stranger}: the variables are {listed}.")
@@ -96,18 +227,14 @@ def _is_several(entry: Any) -> bool:
     return isinstance(entry, list | tuple) or np.ndim(entry) > 0
 
 
-def _label_twice(labels: list[Any]) -> InputError:
-    return InputError(f"A label is given twice in {quoted(labels)}. Keep one.")
-
-
-def _are_names(labels: Any, names: Sequence[str]) -> bool:
-    return {plain_name(str(label)) for label in labels} == set(map(plain_name, names))
+def _check_differ(labels: list[Any]) -> None:
+    if len(set(labels)) < len(labels):
+        raise InputError(f"A label is given twice in {quoted(labels)}. Keep one.")
 
 
 def _order(labels: list[Any], names: Sequence[str]) -> list[int]:
     """Where each variable is among the labels. Other entries, such as a column f, are left out."""
-    if len(set(labels)) < len(labels):
-        raise _label_twice(labels)
+    _check_differ(labels)
     if set(names) <= set(labels):
         return [labels.index(name) for name in names]
     if not all(isinstance(label, str) for label in labels):
@@ -121,7 +248,7 @@ def _order(labels: list[Any], names: Sequence[str]) -> list[int]:
     if not known and is_numbered:  # the variables have no names that the labels could contradict
         return list(range(len(labels)))
     if not known:
-        raise no_such_variable(given, own)
+        raise _no_such_variable(given, own)
     if missing := [name for name in known if name not in given]:
         raise InputError(f"Give a value for {missing[0]} too.")
     return [given.index(name) for name in known]
@@ -165,14 +292,6 @@ def _table_rows(table: Any) -> tuple[list[Any], list[Any]]:
     return down, entries[:, _low_and_high(across) or slice(None)].tolist()
 
 
-@dataclass(frozen=True)
-class Labelled:
-    """One variable's bounds, with its label in a dictionary or a table."""
-
-    label: str
-    bounds: Any
-
-
 def in_order(entries: list[Any], dim: int, labels: Sequence[str]) -> list[Any]:
     """One entry for each variable, or the entries as they are if they name no variable.
 
@@ -181,7 +300,7 @@ def in_order(entries: list[Any], dim: int, labels: Sequence[str]) -> list[Any]:
     names = names_in(entries)
     known = naming(list(filter(None, names)), dim, labels) if any(names) else []
     if not known and labels and isinstance(entries[0], Labelled):
-        raise no_such_variable(names, labels)
+        raise _no_such_variable(names, labels)
     entries = [each.bounds if isinstance(each, Labelled) else each for each in entries]
     if not known:
         return entries
@@ -206,126 +325,3 @@ def names_in(entries: Sequence[Any]) -> list[str]:
     names = [plain_name(name_in(entry)) if isinstance(entry, str) else "" for entry in entries]
     names = ["" if name in ("xi", "xj", "xk") else name for name in names]
     return [""] * len(names) if set(names) == {"x"} else names
-
-
-_ZIP_ADVICE = (
-    "If these are all the lower bounds and then all the upper ones, as curve_fit takes them, "
-    "write list(zip(lower, upper))."
-)
-
-
-def bounds_entries(bounds: Any) -> list[Any]:
-    """The entries of `bounds`, which may be a single one: texts, `Variable`s or `Labelled` ones."""
-    with blame("bounds"):
-        labels: list[str] = []
-        if hasattr(bounds, "lb") and not hasattr(bounds, "to_numpy"):  # scipy.optimize.Bounds
-            entries = list(zip(bounds.lb, bounds.ub, strict=True))
-        elif hasattr(bounds, "items") or hasattr(bounds, "columns"):
-            labels, entries = labelled_bounds(bounds)
-        else:
-            _check_is_not_lower_and_upper(bounds)
-            is_several = _is_collection(bounds) and not isinstance(bounds, Set | range)
-            entries = list(bounds) if is_several else [bounds]
-            if entries and all(isinstance(entry, Real) for entry in entries):
-                entries = [tuple(entries)]
-        if not 1 <= len(entries) <= limits.DIMENSION:
-            raise InputError(f"Give bounds for 1 to {limits.DIMENSION:,} variables.")
-        read = [_read_entry(entry) for entry in entries]
-        return list(map(Labelled, labels, read)) if labels else read
-
-
-def given_variables(
-    bounds: Any, dim: int | None = None, labels: Sequence[str] = ()
-) -> list[Variable | None]:
-    """What the bounds say of each variable: None where they leave it to the problem."""
-    with blame("bounds"):
-        entries = bounds_entries(bounds)
-        dim = dim or len(entries)
-        variables = [_parsed(each) for each in in_order(entries, dim, labels)]
-        if len(variables) not in (1, dim):
-            raise InputError(
-                f"There are {len(variables)} bounds for {dim} variables. "
-                "Give one for all variables, or one for each."
-            )
-        return variables * (dim // len(variables))
-
-
-def read_variables(
-    bounds: Any, dim: int | None = None, labels: Sequence[str] = ()
-) -> tuple[Variable, ...]:
-    """Variables from pairs, texts or `Variable`s: one for each, or one for all `dim`."""
-    variables = given_variables(bounds, dim, labels)
-    if None in variables:
-        j = variables.index(None)
-        raise InputError(f"Give the bounds of {labels[j] if labels else f'x{j + 1}'}.", "bounds")
-    return tuple(filter(None, variables))
-
-
-def rebound(
-    variables: Sequence[Variable], bounds: Any, labels: Sequence[str] = ()
-) -> tuple[Variable, ...]:
-    """Give the variables new bounds. Each keeps its kind, unless its new bounds name another."""
-    given = given_variables(bounds, len(variables), labels)
-    with blame("bounds"):
-        pairs = zip(given, variables, strict=True)
-        return tuple(old.rebounded(new) if new else old for new, old in pairs)
-
-
-def _is_collection(value: Any) -> bool:
-    return np.iterable(value) and not isinstance(value, str | bytes)
-
-
-def _parsed(entry: Variable | str) -> Variable | None:
-    if isinstance(entry, Variable):
-        return entry
-    return None if entry == bounds_text.DEFAULT else Variable.parse(entry)
-
-
-def _read_entry(entry: Any) -> Variable | Labelled | str:
-    if isinstance(entry, Variable | Labelled | str):
-        return entry
-    if isinstance(entry, range) and entry:
-        low, high = sorted((entry[0], entry[-1]))
-        return Variable(low, high, abs(entry.step))
-    if isinstance(entry, Set | range):
-        return Variable.listed(entry)
-    pair = list(entry) if _is_collection(entry) else []
-    if hasattr(entry, "items"):  # such as a row of a table, whose labels must be the two ends
-        labels, found = labelled_bounds(entry)
-        pair = [] if labels or isinstance(entry, Mapping) else np.ravel(found).tolist()
-    if len(pair) != 2:
-        raise InputError(f"Bounds are (low, high) pairs, one per variable, not {quoted(entry)}.")
-    return Variable(*pair)
-
-
-def _check_is_not_lower_and_upper(bounds: Any) -> None:
-    """Refuse what makes more sense as curve_fit's (lower, upper) than as two pairs."""
-    if not _has_two(bounds) or any(isinstance(end, Set | range | str) for end in bounds):
-        return
-    if any(hasattr(end, "items") and isinstance(next(iter(end.keys()), 0), str) for end in bounds):
-        return  # their labels tell
-    try:
-        lower, upper = (np.asarray(end, float) for end in bounds)
-        if (lower < upper).size < 2 or not (lower < upper).all():
-            return
-    except (TypeError, ValueError):
-        return
-    if lower.shape != (2,) or upper.shape != (2,) or lower[0] > lower[1] or upper[0] > upper[1]:
-        raise InputError(f"Bounds are (low, high) pairs, one per variable. {_ZIP_ADVICE}")
-    (a, b), (c, d) = (map(spell, end) for end in (lower, upper))
-    if a == b or c == d or (isinstance(bounds, tuple) and not isinstance(bounds[0], tuple)):
-        raise InputError(
-            f"These bounds have two meanings. For x₁ from {a} to {b} and x₂ from {c} to {d}, "
-            f'write ["{a}:{b}", "{c}:{d}"]. {_ZIP_ADVICE}'
-        )
-
-
-def is_pair(bounds: Any) -> bool:
-    """Whether the bounds are just two numbers."""
-    return _has_two(bounds) and all(isinstance(end, Real) for end in bounds)
-
-
-def _has_two(bounds: Any) -> bool:
-    if isinstance(bounds, np.ndarray):
-        return bounds.ndim > 0 and len(bounds) == 2
-    return isinstance(bounds, list | tuple) and len(bounds) == 2

@@ -33,10 +33,6 @@ class Scores(NamedTuple):
     def violation(self, row: int) -> float:
         return 0.0 if self.violations is None else self.violations.item(row)
 
-    def max_violation(self, row: int) -> float:
-        """By how much one point breaks its worst constraint, unscaled."""
-        return 0.0 if self.constraints is None else float(self.constraints[row].max(initial=0))
-
 
 class Best(NamedTuple):
     """The best point so far, and where to find its scores."""
@@ -55,7 +51,9 @@ class Best(NamedTuple):
 
     @property
     def max_violation(self) -> float:
-        return self.scores.max_violation(self.row)
+        """By how much it breaks its worst constraint, unscaled."""
+        constraints = self.scores.constraints
+        return 0.0 if constraints is None else float(constraints[self.row].max(initial=0))
 
 
 def quiet_caller() -> Callable[..., Any]:

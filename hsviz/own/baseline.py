@@ -37,57 +37,47 @@ class OwnSearch:
         self.function, self.who, self.source = function, f"The baseline {name}", source_of(function)
 
     def __call__(self, budget: Budget, rng: "np.random.Generator", restarts: int) -> None:
-        calls, unused = _Calls(budget, self.who), _state_of(rng)
-        box = budget.space.on_scale  # a log variable is searched in its logarithm
+        box, unused = budget.space.on_scale, _state_of(rng)  # a log variable is its logarithm there
+        lock, process, thread = threading.Lock(), os.getpid(), threading.get_ident()
+        ending: BaseException | None = None  # why the calls ended, as the search may hide that
 
-        def f(x: Any) -> Any:  # a function, because libraries deep-copy any other object
-            return calls.answer(x)
+        def f(x: Any) -> Any:
+            nonlocal ending
+            if os.getpid() != process:
+                raise RuntimeError("hsviz cannot count the calls of f in another process.")
+            with lock:
+                if not ending:
+                    try:
+                        return self._costs(budget, x)
+                    except BaseException as error:
+                        ending = error
+            # A pool of threads may hand back only ordinary exceptions.
+            raise _Halt if threading.get_ident() == thread else SearchOverError
 
         try:
             self.function(f, box.low.copy(), box.high.copy(), budget.evaluations, rng)
         except (Exception, SystemExit, _Halt) as error:
-            if not calls.ending:  # otherwise the error only follows from that
+            if not ending:  # otherwise the error only follows from that
                 raise OwnCodeError.raised(self.who, error) from error
-        if calls.ending and not isinstance(calls.ending, SearchOverError):
-            raise calls.ending
+        if ending and not isinstance(ending, SearchOverError):
+            raise ending
         if not budget.spent:
             raise OwnCodeError(f"{self.who} returned without calling f.")
         budget.follows_seed = _state_of(rng) != unused
         raise SearchOverError
 
-
-class _Calls:
-    """Answers a search's calls of f. It remembers why they ended, as the search may hide that."""
-
-    def __init__(self, budget: Budget, who: str) -> None:
-        self._budget, self._who, self._lock = budget, who, threading.Lock()
-        self._process, self._thread = os.getpid(), threading.get_ident()
-        self.ending: BaseException | None = None
-
-    def answer(self, x: Any) -> Any:
-        if os.getpid() != self._process:
-            raise RuntimeError("hsviz cannot count the calls of f in another process.")
-        with self._lock:
-            if not self.ending:
-                try:
-                    return self._costs(x)
-                except BaseException as error:
-                    self.ending = error
-        # A pool of threads may hand back only ordinary exceptions.
-        raise _Halt if threading.get_ident() == self._thread else SearchOverError
-
-    def _costs(self, x: Any) -> Any:
-        box, n = self._budget.space.on_scale, self._budget.dim
+    def _costs(self, budget: Budget, x: Any) -> Any:
+        box, n = budget.space.on_scale, budget.dim
         need = f"f takes a point of {n} numbers, or a table with one such point in each row."
         try:
             given = np.array(x, float, ndmin=1)
         except (TypeError, ValueError):
-            raise OwnCodeError(f"{self._who} called f with {quoted(x)}. {need}") from None
+            raise OwnCodeError(f"{self.who} called f with {quoted(x)}. {need}") from None
         if given.ndim > 2 or given.shape[-1] != n:
-            raise OwnCodeError(f"{self._who} called f with the shape {given.shape}. {need}")
+            raise OwnCodeError(f"{self.who} called f with the shape {given.shape}. {need}")
         rows = np.ascontiguousarray(given.reshape(-1, n))
         inside = np.fmin(np.fmax(rows, box.low), box.high)
-        costs = self._budget.costs_at(self._budget.space.harmonies(inside))
+        costs = budget.costs_at(budget.space.harmonies(inside))
         return costs if given.ndim == 2 else float(costs[0])
 
 

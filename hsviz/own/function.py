@@ -55,15 +55,6 @@ def bounds_for_start(bounds: Any, x0: Any) -> Any:
     return bounds
 
 
-def check_counts_variables(bounds: Any) -> None:
-    if _is_one_range(bounds):
-        raise InputError(
-            "These Bounds do not say how many variables there are. Write [(low, high)] * n, or "
-            "give x0= to minimize, or names= to hsviz.problem.",
-            "bounds",
-        )
-
-
 def _is_one_range(bounds: Any) -> bool:
     """Whether it is like SciPy's Bounds(-5, 5)."""
     return hasattr(bounds, "keep_feasible") and np.size(bounds.lb) == 1
@@ -75,9 +66,8 @@ def with_integrality(
     """The variables, with those that `integrality` marks as whole numbers."""
     if integrality is None:
         return variables
-    flags = (
-        np.asarray(in_variables_order(integrality, names, "integrality"), object).ravel().tolist()
-    )
+    ordered = in_variables_order(integrality, names, "integrality")
+    flags = np.asarray(ordered, object).ravel().tolist()
     with blame("integrality"):
         # A short list of numbers holds positions, as MATLAB's intcon does.
         is_one_for_all = np.isscalar(integrality) or (len(flags) == 1 and type(flags[0]) is bool)
@@ -129,22 +119,25 @@ def own_problem(
         raise InputError(f"The objective must be a function of x, not {quoted(fun)}.{typed}")
     if bounds is None:
         raise InputError("Harmony search needs bounds: a (low, high) for each variable.", "bounds")
-    if names is None:
-        check_counts_variables(bounds)
+    if names is None and _is_one_range(bounds):
+        raise InputError(
+            "These Bounds do not say how many variables there are. Write [(low, high)] * n, or "
+            "give x0= to minimize, or names= to hsviz.problem.",
+            "bounds",
+        )
     entries, vectorized = bounds_entries(bounds), flag(vectorized, "vectorized")
     labels = _variable_names(names, entries)
     variables = read_variables(entries, len(labels) or None, labels)
     names = labels or numbered(len(variables))
     variables = with_integrality(variables, integrality, names)
     parts = read_constraints(listed(constraints), variables, names, vectorized)
-    combined = Constraints(parts) if parts else None
     with blame("optimum"):
         known = None if optimum is None else Optimum(number(optimum, "The known optimum"), ())
     return OwnProblem(
         name or name_of(fun, "function"),
         variables,
         Objective(fun, "The objective", read_args(fun, args), vectorized),
-        combined,
+        Constraints(parts) if parts else None,
         maximize=maximize is not None and flag(maximize, "maximize"),
         optimum=known,
         about=first_line(fun),
@@ -171,11 +164,9 @@ def adapted(
     if parts := read_constraints(listed(constraints), variables, problem.names, vectorized=False):
         before = problem.constraints
         earlier = before.parts if isinstance(before, Constraints) else listed(before)
-        combined = Constraints((*earlier, *parts))
-        problem = OwnProblem(**{each.name: getattr(problem, each.name) for each in fields(problem)})
-        problem = replace(
-            problem, constraints=combined, scales=None, optimum=None, look_ahead=False
-        )
+        kept = {each.name: getattr(problem, each.name) for each in fields(problem)}
+        kept |= {"scales": None, "optimum": None, "look_ahead": False}
+        problem = OwnProblem(**kept | {"constraints": Constraints((*earlier, *parts))})
     if maximize is not None and flag(maximize, "maximize") != problem.maximize:
         problem = replace(problem, maximize=not problem.maximize, optimum=None)
     return problem
@@ -187,7 +178,7 @@ def first_line(function: object) -> str:
     return (text or "").strip().partition("\n")[0]
 
 
-def _variable_names(names: object, entries: list[Any]) -> tuple[str, ...]:
+def _variable_names(names: Any, entries: list[Any]) -> tuple[str, ...]:
     """Those given, or else the labels of the bounds. One range holds for any number of names."""
     if isinstance(entries[0], Labelled):
         names, count = ([each.label for each in entries] if names is None else names), 1
@@ -195,12 +186,8 @@ def _variable_names(names: object, entries: list[Any]) -> tuple[str, ...]:
         return ()
     else:
         count = len(entries)
-    given = (
-        names
-        if isinstance(names, Iterable) and not isinstance(names, str | set | frozenset)
-        else []
-    )
-    found = tuple(checked_name(name, "names") or "" for name in given)
+    is_list = isinstance(names, Iterable) and not isinstance(names, str | set | frozenset)
+    found = tuple(checked_name(name, "names") or "" for name in names) if is_list else ()
     wanted = count if count > 1 else min(max(len(found), 1), limits.DIMENSION)
     if len(found) != wanted or len(set(found) - {""}) != wanted:
         raise InputError(

@@ -75,12 +75,6 @@ def load(path: Path) -> Loaded:
     """A file that fails is returned with its `error`, so that its next edit is noticed."""
     loaded = Loaded(path)
     try:
-        if path.suffix.lower() != ".py":
-            raise InputError(f"--load takes a Python file (.py), not {path.name}.")
-        try:
-            loaded.content = path.read_bytes()
-        except OSError as error:
-            raise InputError(f"Cannot read {path}: {error.strerror}.") from None
         values = _execute(loaded).values()
         held: list[Any] = [value.own if isinstance(value, Algorithm) else value for value in values]
         loaded.made += [value for value in held if _is_own(value)]
@@ -103,9 +97,14 @@ def _is_own(value: Any) -> bool:
 def _execute(loaded: Loaded) -> dict[str, Any]:
     name, module = str(loaded.path), ModuleType(_MODULE)
     module.__file__ = name
+    if loaded.path.suffix.lower() != ".py":
+        raise InputError(f"--load takes a Python file (.py), not {loaded.path.name}.")
     try:
+        loaded.content = loaded.path.read_bytes()
         text = decode_source(loaded.content)
         tree = ast.parse(text, name)
+    except OSError as error:
+        raise InputError(f"Cannot read {name}: {error.strerror}.") from None
     except (SyntaxError, ValueError) as error:
         is_encoding = isinstance(error, UnicodeError) or getattr(error, "lineno", None) is None
         advice = " (save the file as UTF-8)" if is_encoding else ""

@@ -1,7 +1,4 @@
-"""A run that calls a user's rule, the check that it follows its seed, and `start_run`.
-
-The variant is run once more with the same seed, on a stand-in that gives the recorded answers.
-"""
+"""A run that calls a user's rule, the check that it follows its seed, and `start_run`."""
 
 import math
 import pickle
@@ -217,6 +214,7 @@ _SEEDS_PER_WHOLE_RUN = 30
 class SecondRun:
     """Keeps the first windows of a run, and then checks that a second run makes the same ones.
 
+    The second run gets the recorded answers, so it never calls the objective.
     What a rule carries over from another run mostly shows at once. So, to keep the cost low, only
     one seed in 30 is run again whole, and the others for their first hundredth.
     """

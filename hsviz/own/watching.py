@@ -20,6 +20,7 @@ Stamp = tuple[int, int, int] | None  # None while the file does not exist
 _INSTALLED = (Path(os.__file__).parent, Path(__file__).parents[1])  # Python's modules, and hsviz
 _LAUNCHES = ("subprocess.Popen", "os.system", "os.rename")  # these can make files unseen
 _CLOCK_LAG = 20_000_000  # nanoseconds by which a file's time can be behind the clock
+_path = lru_cache(maxsize=10_000)(Path)  # each loading looks at the files of thousands of modules
 
 
 class Watcher:
@@ -71,10 +72,9 @@ def watching(path: Path, watcher: Watcher) -> Iterator[None]:
 
 def _namesakes(folder: Path) -> Iterator[Path]:
     """The user's imported modules that would stand in for a module of this folder."""
-    for name in sys.modules.copy():
-        file, top = file_of(name), name.partition(".")[0]
-        rivals = folder / f"{top}.py", folder / top / "__init__.py"
-        if file and may_be_edited(file) and any(rival.is_file() for rival in rivals):
+    for name, file in _own_files().items():
+        top = name.partition(".")[0]
+        if (folder / f"{top}.py").is_file() or (folder / top / "__init__.py").is_file():
             yield file
 
 
@@ -93,7 +93,12 @@ def fresh_imports() -> Iterator[None]:
 
 def own_modules() -> set[Path]:
     """The files of the imported modules that belong to no library."""
-    return set(filter(may_be_edited, filter(None, map(file_of, sys.modules.copy()))))
+    return set(_own_files().values())
+
+
+def _own_files() -> dict[str, Path]:
+    files = {name: file_of(name) for name in sys.modules.copy()}
+    return {name: file for name, file in files.items() if file and may_be_edited(file)}
 
 
 def file_of(module: str) -> Path | None:
@@ -152,7 +157,7 @@ def may_be_edited(path: Path) -> bool:
 
 
 def _absolute(name: str) -> Path:
-    return Path(os.path.abspath(name))  # noqa: PTH100 - it drops "..", and keeps links
+    return _path(os.path.abspath(name))  # noqa: PTH100 - it drops "..", and keeps links
 
 
 def _stamp(path: Path) -> Stamp:

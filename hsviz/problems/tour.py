@@ -11,7 +11,7 @@ import numpy as np
 
 from hsviz.arrays import Floats, total
 from hsviz.problems.drafting import SHEET, Design, Dimension, Harmony, optimal, optimum_key
-from hsviz.shapes import Shape, circle, line, text
+from hsviz.shapes import Colour, Shape, circle, line, text
 
 SOURCE = "The cities are TSPLIB's burma14, by Zaw Win"
 CITIES = "ABCDEFGHIJKLMN"
@@ -27,9 +27,8 @@ DEGREES = np.floor(_PLACES) + _PLACES % 1 * 5 / 3
 def _distances() -> Floats:
     """In whole kilometres, with TSPLIB's own π, radius and rounding."""
     north, east = (3.141592 * DEGREES / 180).T[:, :, None]
-    cosine = np.sin(north) * np.sin(north.T) + np.cos(north) * np.cos(north.T) * np.cos(
-        east - east.T
-    )
+    apart = np.cos(east - east.T)
+    cosine = np.sin(north) * np.sin(north.T) + np.cos(north) * np.cos(north.T) * apart
     return np.asarray(np.floor(6378.388 * np.arccos(np.minimum(cosine, 1)) + 1))
 
 
@@ -53,10 +52,8 @@ def round_trip(best: Harmony, optimum: Harmony | None) -> Iterator[Shape]:
     yield SHEET
     if optimum:
         yield from (optimal([_ON_MAP[city] for city in order_of(optimum)]), *optimum_key(7, 1))
-    yield from (
-        line([_ON_MAP[city] for city in [*order, order[0]]], "orange", 4),
-        *_map_and_scale(),
-    )
+    yield route(best, "orange", 4)
+    yield from _map_and_scale()
     low, high = min(0, *best), max(1, *best)
     for place, city in enumerate(order):
         key, row = 25 - 23.8 * (best[city] - low) / (high - low), 25 - 23.8 * place / 13
@@ -66,9 +63,9 @@ def round_trip(best: Harmony, optimum: Harmony | None) -> Iterator[Shape]:
     yield from (text(f"{end:.2g}", (21.2, y), align="right") for end, y in ((low, 25), (high, 1.2)))
 
 
-def route(keys: Harmony) -> Shape:
+def route(keys: Harmony, colour: Colour = "grey", width: float = 1.5) -> Shape:
     order = order_of(keys)
-    return line([_ON_MAP[city] for city in [*order, order[0]]], "grey", 1.5)
+    return line([_ON_MAP[city] for city in [*order, order[0]]], colour, width)
 
 
 def order_of(keys: Harmony) -> list[int]:

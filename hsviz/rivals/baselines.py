@@ -17,14 +17,6 @@ _SMALL_PER_VARIABLE = 4
 _FEWEST_MEMBERS = 5  # SciPy's floor
 
 
-def de_members(dim: int) -> int:
-    return _USUAL_PER_VARIABLE * dim
-
-
-def small_de_members(dim: int) -> int:
-    return max(_SMALL_PER_VARIABLE * dim, _FEWEST_MEMBERS)
-
-
 def de(budget: Budget, rng: "np.random.Generator", restarts: int) -> None:
     _evolve(budget, rng, _USUAL_PER_VARIABLE, stuck_at=-1)  # no spread is below 0, so it goes on
 
@@ -101,10 +93,7 @@ def genetic(budget: Budget, rng: "np.random.Generator", restarts: int) -> None:
     members = rng.random((GA_MEMBERS, budget.dim))
     costs = budget.costs(members)
     while True:
-        first, second = (
-            rng.permutation(GA_MEMBERS),
-            rng.permutation(GA_MEMBERS),
-        )  # binary tournaments
+        first, second = rng.permutation(GA_MEMBERS), rng.permutation(GA_MEMBERS)  # tournaments
         parents = members[np.where(costs[first] < costs[second], first, second)]
         children = _mutated(_crossed(parents, rng), rng)
         children = children[(children != parents).any(axis=1)]  # a copy would waste an evaluation
@@ -188,7 +177,7 @@ OPTIMISERS = {
         "SciPy's differential_evolution: best1bin, 15·n members, deferred updating, no polish",
         _STORN,
         de,
-        de_members,
+        lambda dim: _USUAL_PER_VARIABLE * dim,
         lambda dim: 12e-6,
     ),
     "de-small": Optimiser(
@@ -198,7 +187,7 @@ OPTIMISERS = {
         "restarted when the members' values agree",
         _STORN,
         small_de,
-        small_de_members,
+        lambda dim: max(_SMALL_PER_VARIABLE * dim, _FEWEST_MEMBERS),
         lambda dim: 10e-6 + 60e-6 / dim,
     ),
     "cma-es": Optimiser(
