@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 
 from hsviz.arrays import AnyArray, Bools, Floats
-from hsviz.core.improvisation import BEST_ROW, FIRST_SLOT, SECOND_ROW, Improviser
+from hsviz.core.improvisation import BEST_ROW, FIRST_SLOT, SECOND_ROW, Improviser, first_memory
 from hsviz.core.problem import Problem
 from hsviz.core.ranking import Judge, Scores
-from hsviz.core.search import first_memory
 from hsviz.core.variants import Algorithm
 
 _CHUNK_VALUES = 600_000

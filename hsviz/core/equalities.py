@@ -10,12 +10,15 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hsviz.arrays import Bools, Floats
-from hsviz.core.variables import Variable
 from hsviz.errors import InputError
+
+if TYPE_CHECKING:
+    from hsviz.core.variables import Variable
 
 TOLERANCE = 1e-9  # of an equality's scale, which is the sum of the sizes of its terms
 _AIM = 1e-13
@@ -39,7 +42,7 @@ class Equalities:
         """Any constraint function tells its linear equalities by this name."""
         return self
 
-    def check_possible(self, variables: Sequence[Variable]) -> None:
+    def check_possible(self, variables: Sequence["Variable"]) -> None:
         low, high = np.array([(variable.low, variable.high) for variable in variables]).T
         if not self(self.nearest((low + high)[None] / 2, low, high)).any():
             rows = zip(self.matrix.tolist(), self.targets.tolist(), self.texts, strict=True)
@@ -116,7 +119,7 @@ def joined(parts: Iterable[object]) -> Equalities | None:
     return Equalities(matrix, targets, tuple(text for each in found for text in each.texts))
 
 
-def _falls_between_steps(variables: Sequence[Variable], row: list[float], target: float) -> bool:
+def _falls_between_steps(variables: Sequence["Variable"], row: list[float], target: float) -> bool:
     """Whether the left side moves in steps, and the target lies between two of them."""
     terms = [(Fraction(f"{a:.12g}"), v) for a, v in zip(row, variables, strict=True) if a]
     if not terms or not all(variable.step for _, variable in terms):

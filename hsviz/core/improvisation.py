@@ -1,4 +1,4 @@
-"""Turns a run's random numbers and rates into recipes for new harmonies.
+"""Turns a run's random numbers into its first memory, and into recipes for new harmonies.
 
 Saved experiments and links promise the same run for ever, so this layout must never change.
 Only a bit generator's raw output is used, because NumPy keeps that stable across its versions.
@@ -12,13 +12,16 @@ at once. The places are those of a *table*: three special rows, then the memory'
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hsviz.arrays import AnyArray, Bools, Floats, Ints
-from hsviz.core.space import Space
+from hsviz.core.problem import Problem
+from hsviz.core.variables import Space
 from hsviz.core.variants import Algorithm, Source
+from hsviz.errors import InputError, blame, number
 
 Bits = NDArray[np.uint32]
 UNIT = 2.0**-32  # a draw is its 32 bits times this: uniform in [0, 1)
@@ -67,6 +70,41 @@ class Streams:
         radius = np.sqrt(-2 * np.log1p(-draws[0]))
         angle = 2 * np.pi * draws[1]
         return radius * np.cos(angle), radius * np.sin(angle)
+
+
+def first_memory(problem: Problem, hms: int, seed: int, given: Any = None) -> Floats:
+    """The `given` rows, then uniform points until there are `hms`."""
+    uniform = Streams([seed], Purpose.MEMORY).uniform(hms, problem.dim)
+    points = problem.space.uniform(uniform[AMOUNT, 0])
+    if given is not None and len(given):
+        rows = checked_memory(problem, hms, given)
+        points[: len(rows)] = problem.space.settle(rows)
+    return points
+
+
+def checked_memory(problem: Problem, hms: int, given: Any) -> Floats:
+    """Check that every value of a starting memory is allowed, and return it as an array."""
+    with blame("memory"):
+        try:
+            table = [list(row) for row in given]
+        except TypeError:
+            raise InputError("The starting memory is a table: one row for each member.") from None
+        if len(table) > hms:
+            raise InputError(f"The starting memory has {len(table)} rows, but HMS is {hms}.")
+        rows = np.empty((len(table), problem.dim))
+        for i, row in enumerate(table):
+            where = f"Row {i + 1} of the starting memory"
+            if len(row) != problem.dim:
+                raise InputError(f"{where} has {len(row)} values for {problem.dim} variables.")
+            rows[i] = [number(value, f"{where}: each value") for value in row]
+        settled = problem.space.snap(rows.copy())
+        rounding = 1e-12 * np.where([v.log for v in problem.variables], settled, problem.space.span)
+        for i, j in np.argwhere(np.abs(settled - rows) > rounding)[:1]:
+            raise InputError(
+                f"Row {i + 1} of the starting memory has {problem.names[j]} = {rows[i, j]:g}, "
+                f"which is not allowed. The nearest allowed value is {settled[i, j]:g}."
+            )
+        return settled
 
 
 LEARNING_PERIOD = 100

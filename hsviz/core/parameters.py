@@ -13,7 +13,7 @@ import numpy as np
 
 from hsviz import limits
 from hsviz.core.schedules import Schedule
-from hsviz.errors import LARGEST_WHOLE, InputError, number, quoted, whole
+from hsviz.errors import LARGEST_WHOLE, InputError, blame, number, quoted, whole
 
 Value = float | Schedule | None
 
@@ -130,6 +130,16 @@ _STANDARD = (
 # fmt: on
 PARAMETERS = {parameter.name: parameter for parameter in _STANDARD}  # with the defaults of IHS
 USUAL_PENALTY = 1e6  # what a form starts with
+
+
+def checked_ni(ni: object) -> int:
+    with blame("ni"):
+        return whole(ni, "NI", 1, limits.NI)
+
+
+def checked_seed(seed: object) -> int:
+    with blame("seed"):
+        return whole(seed, "The seed", 0, limits.SEED)
 
 
 def own_parameters(params: Mapping[str, Any]) -> list[Parameter]:

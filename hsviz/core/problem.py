@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
-from hsviz.arrays import Floats
+from hsviz.arrays import Floats, Ints
 from hsviz.core.equalities import Equalities
-from hsviz.core.space import Space
-from hsviz.core.variables import Variable
+from hsviz.core.variables import Space, Variable
 from hsviz.errors import InputError
 
 # Maps an (m, n) array of points to m values, or to an (m, k) array for k constraints.
@@ -145,6 +144,24 @@ def without_rounding(gap: Floats) -> Floats:
         return gap
     digits = np.frexp(np.where(is_tiny, gap, 0))[0] * 2**5
     return np.where(is_tiny & (digits == digits.round()), 0.0, gap)
+
+
+def total(terms: Floats) -> Floats:
+    """Sum each row. Unlike BLAS, this rounds the same way for any number of rows."""
+    rows, columns = terms.shape
+    if columns > 4:
+        summed: Floats = np.add.reduceat(terms.ravel(), _row_starts(rows, columns))
+        return summed
+    # NumPy reduces very short rows several times slower than it adds columns.
+    summed = terms[:, 0]
+    for column in range(1, columns):
+        summed = summed + terms[:, column]
+    return summed
+
+
+@lru_cache(maxsize=256)
+def _row_starts(rows: int, columns: int) -> Ints:
+    return np.arange(0, rows * columns, columns)
 
 
 def numbered(dim: int) -> tuple[str, ...]:

@@ -16,7 +16,7 @@ from hsviz.core.improvisation import HMCR, LEARNING_PERIOD, PAR, RULES
 from hsviz.core.problem import Problem
 from hsviz.core.ranking import Scores
 from hsviz.core.search import Result, RuleLog, Run, Window, conclude, finish
-from hsviz.core.space import Space
+from hsviz.core.variables import Space
 from hsviz.core.variants import Algorithm
 
 EVERY_GENERATION_UP_TO = 200_000  # NI × n

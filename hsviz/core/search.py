@@ -19,54 +19,18 @@ import numpy as np
 from hsviz import limits
 from hsviz.arrays import AnyArray, Bools, Floats
 from hsviz.core.improvisation import (
-    AMOUNT,
     BEST_ROW,
     FIRST_SLOT,
     SECOND_ROW,
     Improviser,
-    Purpose,
     Recipes,
-    Streams,
+    checked_memory,
+    first_memory,
 )
+from hsviz.core.parameters import checked_ni, checked_seed
 from hsviz.core.problem import Problem
 from hsviz.core.ranking import Best, Judge, Scores
 from hsviz.core.variants import Algorithm, Variant
-from hsviz.errors import InputError, blame, number, whole
-
-
-def first_memory(problem: Problem, hms: int, seed: int, given: Any = None) -> Floats:
-    """The `given` rows, then uniform points until there are `hms`."""
-    uniform = Streams([seed], Purpose.MEMORY).uniform(hms, problem.dim)
-    points = problem.space.uniform(uniform[AMOUNT, 0])
-    if given is not None and len(given):
-        rows = checked_memory(problem, hms, given)
-        points[: len(rows)] = problem.space.settle(rows)
-    return points
-
-
-def checked_memory(problem: Problem, hms: int, given: Any) -> Floats:
-    """Check that every value of a starting memory is allowed, and return it as an array."""
-    with blame("memory"):
-        try:
-            table = [list(row) for row in given]
-        except TypeError:
-            raise InputError("The starting memory is a table: one row for each member.") from None
-        if len(table) > hms:
-            raise InputError(f"The starting memory has {len(table)} rows, but HMS is {hms}.")
-        rows = np.empty((len(table), problem.dim))
-        for i, row in enumerate(table):
-            where = f"Row {i + 1} of the starting memory"
-            if len(row) != problem.dim:
-                raise InputError(f"{where} has {len(row)} values for {problem.dim} variables.")
-            rows[i] = [number(value, f"{where}: each value") for value in row]
-        settled = problem.space.snap(rows.copy())
-        rounding = 1e-12 * np.where([v.log for v in problem.variables], settled, problem.space.span)
-        for i, j in np.argwhere(np.abs(settled - rows) > rounding)[:1]:
-            raise InputError(
-                f"Row {i + 1} of the starting memory has {problem.names[j]} = {rows[i, j]:g}, "
-                f"which is not allowed. The nearest allowed value is {settled[i, j]:g}."
-            )
-        return settled
 
 
 class Memory:
@@ -140,16 +104,6 @@ class RuleLog:
     calls: MutableSequence[int] = field(default_factory=lambda: array("q", [0]))
     reported: dict[str, list[float]] = field(default_factory=dict)  # NaN until the first report
     duplicates: list[int] = field(default_factory=list)  # the generations that were refused so
-
-
-def checked_ni(ni: object) -> int:
-    with blame("ni"):
-        return whole(ni, "NI", 1, limits.NI)
-
-
-def checked_seed(seed: object) -> int:
-    with blame("seed"):
-        return whole(seed, "The seed", 0, limits.SEED)
 
 
 class Run:

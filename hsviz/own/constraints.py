@@ -9,8 +9,7 @@ import numpy as np
 from hsviz.arrays import AnyArray, Bools, Floats
 from hsviz.core.equalities import TOLERANCE, Equalities, joined
 from hsviz.core.problem import Problem, Vectorised, excess, without_rounding
-from hsviz.core.space import Space
-from hsviz.core.variables import Variable
+from hsviz.core.variables import Space, Variable
 from hsviz.errors import InputError, blame, quoted
 from hsviz.own.calls import Call, stacked
 from hsviz.own.failures import OwnCodeError, at

@@ -40,10 +40,6 @@ def source_lines(work: object) -> list[str]:
     return sorted(line for code in found for line in _lines_of(code))
 
 
-def places_of(work: object) -> dict[str, tuple[str, dict[int, str]]]:
-    return {"": ("", dict(enumerate(source_lines(work))))}
-
-
 def remember_source(file: str, lines: list[str]) -> None:
     """Make tracebacks show these lines, even if the file has changed or is on another machine."""
     linecache.cache[file] = (0, None, lines, file)

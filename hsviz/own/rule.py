@@ -15,7 +15,7 @@ from hsviz import limits
 from hsviz.arrays import Floats, frozen
 from hsviz.core.parameters import PARAMETERS, Parameter
 from hsviz.core.schedules import Schedule
-from hsviz.core.space import Space
+from hsviz.core.variables import Space
 from hsviz.core.variants import RATES, Algorithm, Move, Source, Variant, algorithm, with_defaults
 from hsviz.errors import LARGEST_WHOLE, InputError, blame, choice, number, quoted
 from hsviz.own.calls import check_signature, real_numbers

@@ -10,8 +10,7 @@ from hsviz import limits
 from hsviz.arrays import Floats
 from hsviz.core.bounds import read_variables, rebound
 from hsviz.core.problem import Optimum, Problem, Vectorised
-from hsviz.core.space import Space
-from hsviz.core.variables import Variable
+from hsviz.core.variables import Space, Variable
 from hsviz.errors import InputError, blame, choice, flag, number, whole
 from hsviz.problems import bbob
 from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark, Benchmark

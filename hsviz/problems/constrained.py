@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from hsviz.arrays import Floats, total
-from hsviz.core.problem import Vectorised
+from hsviz.arrays import Floats
+from hsviz.core.problem import Vectorised, total
 from hsviz.problems.drafting import (
     COST,
     GAP,

@@ -5,8 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from hsviz.arrays import Floats, total
+from hsviz.arrays import Floats
 from hsviz.core.equalities import Equalities
+from hsviz.core.problem import total
 from hsviz.problems.drafting import SHEET, Constraint, Design, Dimension, Harmony, box, optimum_key
 from hsviz.shapes import Colour, Shape, circle, line, text
 

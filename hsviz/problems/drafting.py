@@ -51,10 +51,6 @@ class Design(NamedTuple):
     explanation: str = ""  # under the picture
     trace: Callable[[Harmony], Shape] | None = None  # of each other member, faint behind the best
 
-    @property
-    def note(self) -> str:
-        return self.explanation
-
 
 COST = Dimension("cost", "")
 

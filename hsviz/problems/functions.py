@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from hsviz.arrays import Floats, total
+from hsviz.arrays import Floats
+from hsviz.core.problem import total
 
 # NumPy converts a Python float on every call, which shows in the search loop.
 _PI, _TWENTY = np.array(np.pi), np.array(20.0)

@@ -5,7 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from hsviz.arrays import Floats, total
+from hsviz.arrays import Floats
+from hsviz.core.problem import total
 from hsviz.problems.drafting import SHEET, Constraint, Design, Dimension, Harmony, box, green_or_red
 from hsviz.shapes import Colour, Shape, circle, line, text
 

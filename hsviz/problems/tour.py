@@ -9,7 +9,8 @@ from functools import cache
 
 import numpy as np
 
-from hsviz.arrays import Floats, total
+from hsviz.arrays import Floats
+from hsviz.core.problem import total
 from hsviz.problems.drafting import SHEET, Design, Dimension, Harmony, optimal, optimum_key
 from hsviz.shapes import Colour, Shape, circle, line, text
 

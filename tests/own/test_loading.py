@@ -38,7 +38,7 @@ def rule(state, rng):
 mine = hsviz.variant(rule, hms=4)
 larger = hsviz.algorithm(mine, hms=9)
 """
-LINK = "problem=my-bowl&algorithm=rule&ni=20"
+LINK = "v=2&problem=my-bowl&algorithm=rule&ni=20"
 
 
 @pytest.fixture

@@ -51,6 +51,12 @@ def test_a_target_that_only_luck_reached_is_not_reached():
     assert result.nit < 5000 and result.message.startswith("Did not reach")
 
 
+def test_a_target_is_checked_even_if_no_point_came_twice():
+    with pytest.warns(UserWarning, match="partly luck"):
+        result = hsviz.minimize(noisy_bowl(60)[0], seed=0, target=-1)
+    assert result.nit < 100 and result.message.startswith("Did not reach")
+
+
 @pytest.mark.parametrize("dim", [2, 40])
 def test_a_study_judges_each_run_by_a_new_call(dim):
     with pytest.warns(UserWarning, match="judged by a new call"):

@@ -9,8 +9,7 @@ import pytest
 
 import hsviz
 from hsviz import InputError
-from hsviz.core.improvisation import rule_generator
-from hsviz.core.search import first_memory
+from hsviz.core.improvisation import first_memory, rule_generator
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Experiment, Setup
 from hsviz.resources import APP_FOLDER

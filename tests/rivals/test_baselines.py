@@ -75,7 +75,7 @@ def test_the_conclusion_says_when_a_baseline_got_too_few_generations():
     starved = given_results(study, [1], [2], [3], [4])
     (caveat,) = starved.caveats
     assert "150 members" in caveat and "only 13 generations" in caveat
-    assert "Differential evolution got too few" in starved.conclusions["Rastrigin, 10-D"]
+    assert caveat in starved.conclusions["Rastrigin, 10-D"]
     assert not given_results(study.changed(evaluations=7500), [1], [2], [3], [4]).caveats
 
 
