@@ -4,16 +4,15 @@ A variant lists the entries that it uses, with its own defaults, and may add ent
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Integral
-from typing import Any, Literal, assert_never
+from typing import Literal, assert_never
 
 import numpy as np
 
 from hsviz import limits
 from hsviz.core.schedules import Schedule
-from hsviz.errors import LARGEST_WHOLE, InputError, blame, number, quoted, whole
+from hsviz.errors import InputError, blame, number, quoted, whole
 
 Value = float | Schedule | None
 
@@ -140,45 +139,3 @@ def checked_ni(ni: object) -> int:
 def checked_seed(seed: object) -> int:
     with blame("seed"):
         return whole(seed, "The seed", 0, limits.SEED)
-
-
-def own_parameters(params: Mapping[str, Any]) -> list[Parameter]:
-    """From `hsviz.variant`'s `params`: for each name a default, or (default, low, high)."""
-    if not isinstance(params, Mapping):
-        raise InputError('params is a dictionary, such as {"pm": 0.005}.', "params")
-    return [_own_parameter(name, given) for name, given in params.items()]
-
-
-def _own_parameter(name: str, given: Any) -> Parameter:
-    if not (isinstance(name, str) and name.isidentifier() and len(name) <= limits.NAME_LENGTH):
-        raise InputError(f"A parameter's name is one word, such as pm, not {quoted(name)}.")
-    parts = list(given) if isinstance(given, tuple | list) else [given]
-    if len(parts) == 2 and isinstance(parts[1], tuple | list):
-        parts[1:] = parts[1]
-    if len(parts) not in (1, 3):
-        raise InputError(f"Give {name} a default, or (default, low, high), not {quoted(given)}.")
-    default, *ends = (number(part, f"Each number of {name}") for part in parts)
-    is_whole = all(isinstance(part, Integral) for part in parts)  # 2 counts, and 2.0 measures
-    low, high = ends or (-LARGEST_WHOLE, LARGEST_WHOLE)
-    if not low <= default <= high or low == high:
-        raise InputError(f"{name}'s default must lie in its range: write (default, low, high).")
-    usual, log = _usual_range(default, ends, is_whole)
-    kind: Literal["whole", "number"] = "whole" if is_whole else "number"
-    default = int(default) if is_whole else default
-    about = "A parameter of this variant."
-    return Parameter(name, name, "", about, kind, (low, high), usual, log, default)
-
-
-def _usual_range(
-    default: float, ends: list[float], is_whole: bool
-) -> tuple[tuple[float, float], bool]:
-    """The values worth trying, and whether they span decades."""
-    if not ends and default <= 0:
-        return ((2 * default, 0) if default else (0, 1)), False
-    # Without a range, a value below 1 may be a probability, and so stays one.
-    low, high = ends or (default / 10, 10 * default if default >= 1 else min(10 * default, 1))
-    if is_whole and not ends:
-        low = math.ceil(low)
-    elif not is_whole and low == 0 < default < high / 20:
-        low = default / 100
-    return (low, high), low > 0 and high >= 10 * low

@@ -378,6 +378,3 @@ def record(run: Run, frames: Ints, progress: Callable[[int], None] | None = None
     recorder = Recorder(run, frames)
     finish(run, progress, recorder.add)
     return recorder.record()
-
-
-record_so_far = Recorder.record

@@ -5,7 +5,7 @@ follows the variant's `pitch` move with probability PAR, and its `recall` move i
 hsviz/rules.py spells each variant out as a plain function.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any, Literal, Protocol
@@ -14,7 +14,7 @@ import numpy as np
 
 from hsviz import limits
 from hsviz.arrays import Floats
-from hsviz.core.parameters import PARAMETERS, Parameter, Value, own_parameters
+from hsviz.core.parameters import PARAMETERS, Parameter, Value
 from hsviz.core.problem import Problem
 from hsviz.core.schedules import Level, Schedule
 from hsviz.errors import InputError, blame, choice
@@ -309,30 +309,6 @@ def _published_algorithm(name: object) -> Algorithm:
     except InputError as error:
         advice = "If it is a baseline, such as de or pso, it runs only in hsviz.compare."
         raise InputError(f"{error} {advice}", "variant") from None
-
-
-def own_variant(
-    rule: RuleDescription, params: Mapping[str, Any], uses: Collection[str], **given: Any
-) -> Algorithm:
-    """Whatever is left out is as in IHS. The given values become the variant's defaults."""
-    with blame("uses"):
-        used = [choice(rate, "rate", RATES) for rate in ([uses] if isinstance(uses, str) else uses)]
-    for rate in RATES:
-        if rate not in used and given.get(rate) is not None:
-            raise InputError(f"{rate}= is given, but uses= leaves it out.", rate)
-    parameters = {
-        key: replace(
-            PARAMETERS[key],
-            default=str(value) if isinstance(value, Schedule) else value,
-            is_published=given.get(key) is None,
-        )
-        for key, value in algorithm("ihs", **given).values.items()
-        if key in used or key not in RATES
-    }
-    with blame("params"):
-        parameters |= {parameter.name: parameter for parameter in own_parameters(params)}
-    move = Move(Source.RULE)
-    return with_defaults(Variant(rule.name, rule.about, "", move, move, parameters, rule))
 
 
 def with_defaults(variant: Variant, name: str = "") -> Algorithm:
