@@ -75,7 +75,6 @@ class Opened(Generic[_M]):
     document: _M | None  # None if the link describes no experiment
     view: View
     errors: tuple[str, ...]
-    cautions: tuple[str, ...] = ()
 
 
 def decode(

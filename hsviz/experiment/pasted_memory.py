@@ -21,7 +21,9 @@ _NUMERAL = re.compile(r"[-+−–]?(?:[.,]?\d[\d.,'’_\s]*(?:[eE][-+−]?\d+)?|
 _ARRAY_START = re.compile(r"(?m)^[ \t]*(?:\w+ *= *)?(?:(?:np\.|numpy\.)?array)?(?=[\[(])")
 _INNERMOST_BRACKETS = re.compile(r"(?<!\w)[\[(]([-+−–\d.,;eE\s]*)[\])]")
 _ONLY_PUNCTUATION = re.compile(r"[\[\](),;\s]*")
-# 3,5 may be three and a half, or three and five. 100 200 may be one number too.
+# One number where commas mark decimals, such as 1.234,5. With spaces, 100 200 is one too.
+_GROUPED_OR_PLAIN = re.compile(r"[-+−–]?(?:\d{1,3}(?:[.\s]\d{3})+|\d+)(?:,\d+)?")
+# Two such numbers, or else two rows of two.
 _TWO_PAIRS = re.compile(r"[-+−–]?[\d.]+(?:,\d+| \d{3})[; ]+[-+−–]?[\d.]+(?:,\d+| \d{3})")
 _WITH_DECIMAL_COMMA = re.compile(r'[^,."]+(?:,\d[^,.]*)?')
 _UNSEEN = dict.fromkeys(map(ord, "\ufeff\u200b\u2060"))
@@ -46,7 +48,7 @@ def read_memory(text: str, problem: Problem) -> Reading:
     rows = _rows_of(text, problem.dim)
     if not rows:
         return Reading((), ())
-    first = next((k for k, row in enumerate(rows) if any(map(_NUMERAL.fullmatch, row))), None)
+    first = next((k for k, row in enumerate(rows) if _has_numbers(row)), None)
     if first is None:
         raise InputError(f"The starting memory holds no numbers: {quoted(text.strip())}.")
     titles, body = rows[:first], rows[first:]
@@ -65,6 +67,10 @@ def read_memory(text: str, problem: Problem) -> Reading:
     )
     cautions = [f"The line {_shown(title)} holds no numbers, and was left out." for title in titles]
     return Reading(members, tuple(filter(None, [*cautions, caution])))
+
+
+def _has_numbers(row: Row) -> bool:
+    return any(map(_NUMERAL.fullmatch, row)) or not any(map(str.isalpha, "".join(row)))
 
 
 def _shown(row: Row) -> str:
@@ -165,8 +171,6 @@ def _rows_of(text: str, dim: int) -> list[Row]:
     is_numbered = all(line.strip().startswith(f"{k},") for k, line in enumerate(lines, start=1))
     if dim == 1 and lines and is_numbered and not re.search(r"\.|,\s", text):
         raise InputError(f"The comma may mark decimals or follow the row's number. {_ADVICE}")
-    if ";" in text and re.fullmatch(r"[-+−\d.eE; ]+", text) and re.search(r"\d +[-−\d]", text):
-        text = f"[{text}]"  # MATLAB's rows, without their brackets
     text = _ARRAY_START.sub("", text)
     nested = bool(re.search(r"[\[(]\s*[\[(]", text))
     rows: list[Row] = []
@@ -175,7 +179,7 @@ def _rows_of(text: str, dim: int) -> list[Row]:
             rows += _array_rows(part, dim, nested)
         else:
             lines = [line for line in part.splitlines() if not _ONLY_PUNCTUATION.fullmatch(line)]
-            rows += [_entries(line, dim) for line in lines]
+            rows += [_entries(row, dim) for line in lines for row in _ended_rows(line, dim)]
     # People often select more than their numbers, so empty columns go.
     filled = sorted({k for row in rows for k, entry in enumerate(row) if entry})
     return [[row[k] for k in filled if k < len(row)] for row in rows if any(row)]
@@ -190,6 +194,14 @@ def _array_rows(inside: str, dim: int, nested: bool) -> list[Row]:
     if dim == 1 and len(rows) == 1 and not nested:
         return [[entry] for entry in rows[0]]
     return rows
+
+
+def _ended_rows(line: str, dim: int) -> list[str]:
+    """Split a line at semicolons that end rows, as in MATLAB, and not at those between values."""
+    parts = [part.strip() for part in line.split(";") if part.strip()]
+    if "\t" in line or all(map(_GROUPED_OR_PLAIN.fullmatch, parts)):
+        return [line]
+    return parts if all(len(_entries(part, dim)) >= max(dim, 2) for part in parts) else [line]
 
 
 def _entries(line: str, dim: int) -> Row:

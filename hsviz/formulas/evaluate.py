@@ -14,7 +14,7 @@ import numpy as np
 from hsviz import limits
 from hsviz.arrays import Floats, Ints, total
 from hsviz.core.equalities import Equalities, joined
-from hsviz.core.problem import Vectorised, excess
+from hsviz.core.problem import ROUNDING, Vectorised, excess
 from hsviz.formulas import tree
 from hsviz.formulas.reading import Reading
 from hsviz.formulas.source import Place
@@ -24,7 +24,15 @@ Part = Floats | Callable[[Floats], Floats]
 # The value of each index in each term. Nested sums are flattened into one row of terms.
 Terms = dict[Index, Floats]
 
+
+def _difference(left: Floats, right: Floats) -> Floats:
+    gap = left - right
+    return np.where(np.abs(gap) < ROUNDING * np.abs(left), 0.0, gap)
+
+
 _OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
+# Inside a constraint, terms that cancel within rounding give exactly 0: (1.1x - 3.3)/7 at x = 3.
+_CANCELLING: dict[str, Any] = _OPERATORS | {"+": lambda a, b: _difference(a, -b), "-": _difference}
 # No formula may cost more for each variable than the longest one without nested sums could.
 STEPS_PER_VARIABLE = 5 * limits.FORMULA_LENGTH // 2
 _MOST_ENTRIES = 1_000_000  # of one array, when sums have more terms than there are variables
@@ -39,10 +47,10 @@ def _count(terms: Terms) -> int:
 
 
 class Compiler:
-    """Turns the tree of one objective, or of one inequality, into a function."""
+    """Turns the tree of one objective, or the `sides` of one constraint, into a function."""
 
-    def __init__(self, dim: int, at: Place) -> None:
-        self._dim, self._at = dim, at
+    def __init__(self, dim: int, at: Place, sides: tuple[Node, ...] = ()) -> None:
+        self._dim, self._at, self._sides = dim, at, sides
         self._steps, self._widest = 0.0, 1
         self.used = np.zeros(dim, bool)
 
@@ -138,7 +146,9 @@ class Compiler:
 
     def _chain(self, node: tree.Chain, terms: Terms) -> Part:
         first = self._part(node.first, terms)
-        steps = [(_OPERATORS[sign], self._part(operand, terms)) for sign, operand in node.rest]
+        # The outermost terms of a side are left to its comparison, which is faster.
+        operators = _CANCELLING if self._sides and node not in self._sides else _OPERATORS
+        steps = [(operators[sign], self._part(part, terms)) for sign, part in node.rest]
         self._spend(_count(terms) * sum(not operand.free for _, operand in node.rest))
         while steps and not callable(first) and not callable(steps[0][1]):
             operator, operand = steps.pop(0)
@@ -259,7 +269,7 @@ class Constraints:
         self.comparisons: list[Comparison] = []
         self.used = np.zeros(dim, bool)
         for rule in reading.inequalities:
-            compiler = Compiler(dim, rule.at)
+            compiler = Compiler(dim, rule.at, rule.sides)
             parts = [compiler.whole(side) for side in rule.sides]
             self.used |= compiler.used
             for k, (relation, text) in enumerate(zip(rule.relations, rule.texts, strict=True)):
@@ -267,9 +277,8 @@ class Constraints:
                 if not callable(parts[a]) and not callable(parts[b]):
                     raise rule.at.refuse("This compares two constants. Use a variable.")
                 sides = rule.sides[a], rule.sides[b]
-                self.comparisons.append(
-                    Comparison(text, sides, parts[a], parts[b], relation, rule.at)
-                )
+                comparison = Comparison(text, sides, parts[a], parts[b], relation, rule.at)
+                self.comparisons.append(comparison)
         self._columns: list[Vectorised] = [
             _equality(each, dim) if each.is_equality else each for each in self.comparisons
         ]

@@ -306,8 +306,8 @@ def _taken(vector: Vector, positions: list[Value], at: Place) -> Value:
         raise at.refuse("Take one row or one column of a matrix at a time.")
     *row, column = (each.entry if isinstance(each, Vector) else each for each in positions)
     held = Index("held")
-    entry = vectors.substitute(vector.at(held), vectors.ROW, row[0]) if row else vector.at(held)
-    entry = vectors.substitute(entry, held, column)
+    entry = tree.substitute(vector.at(held), vectors.ROW, row[0]) if row else vector.at(held)
+    entry = tree.substitute(entry, held, column)
     return Vector(entry, lengths[0]) if lengths else entry
 
 

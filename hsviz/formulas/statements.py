@@ -325,6 +325,7 @@ def counters_in(chars: str) -> set[str]:
 
 
 RELATION = "[<>≤≥⩽⩾≦≧]=?"
+_MEANT_AS_BOUNDS = r"[,;]\s*(?:for\s+)?[ijk]\s*=\s*1\s*[,:]|\b(?:integers?|binary)\b"
 _BETWEEN = rf";|&&?|\b(?:and|where|with)\b|{COMMA}|\n(?!\s*(?:[+*/×]|{RELATION}))"
 _LABEL = rf"(?i)^(?:subject\s+to\b|s\.\s*t\.)\s*:?|^{NAME}\s*(?:\([^()]*\)\s*)?:(?!=)"
 
@@ -332,12 +333,8 @@ _LABEL = rf"(?i)^(?:subject\s+to\b|s\.\s*t\.)\s*:?|^{NAME}\s*(?:\([^()]*\)\s*)?:
 def rules_in(line: Source) -> list[Source]:
     """Split a line into its constraints, and write `x, y >= 0` as two."""
     line = line.sub(r"(?<=[-+*/<>=≤≥]) *\n", " ")
-    if found := re.search(
-        r"[,;]\s*(?:for\s+)?[ijk]\s*=\s*1\s*[,:]|\b(?:integer|binary)", line.chars
-    ):
-        raise line.refuse(
-            "Give this as bounds, such as -2:2, or 0:40:int for integers.", found.start()
-        )
+    if found := re.search(_MEANT_AS_BOUNDS, line.chars):
+        raise line.refuse("Give this as bounds, such as -2:2 or 0:40:int.", found.start())
     parts = [_without_ending(part.sub(_LABEL, "")) for part in line.split(_BETWEEN)]
     parts = [part for part in parts if part.chars]
     if not parts:

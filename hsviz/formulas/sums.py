@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from hsviz.formulas import tree
 from hsviz.formulas.source import CODE, LOAD, Place, nesting
 from hsviz.formulas.tokens import Token
-from hsviz.formulas.tree import ONE, Index, N, Node, add, constant, linear
-from hsviz.formulas.vectors import POSITION, Value, Vector, as_vector, reduced, scalar, substitute
+from hsviz.formulas.tree import ONE, Index, N, Node, add, constant, linear, substitute
+from hsviz.formulas.vectors import POSITION, Value, Vector, as_vector, reduced, scalar
 
 if TYPE_CHECKING:
     from hsviz.formulas.parser import Parser

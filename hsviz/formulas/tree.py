@@ -183,11 +183,14 @@ def is_linear(node: Node) -> bool:
     return False
 
 
-def with_parts(node: Node, parts: list[Node]) -> Node:
-    """Return the same operation on other parts, given in the order of `parts()`."""
+def substitute(node: Node, index: Index, value: Node) -> Node:
+    """Return the tree with `value` in the place of `index`."""
+    if index not in node.free:
+        return node
+    parts = [substitute(part, index, value) for part in node.parts()]
     match node:
         case Coordinate():
-            return replace(node, position=parts[0])
+            return replace(node, position=tidy(parts[0], node.at))
         case Bracket() | Negative():
             return replace(node, inner=parts[0])
         case Chain(_, rest):
@@ -200,8 +203,11 @@ def with_parts(node: Node, parts: list[Node]) -> Node:
         case Over():
             return replace(node, low=parts[0], high=parts[1], body=parts[2])
         case Pick():
-            return replace(node, items=tuple(parts[:-1]), position=parts[-1])
-    return node
+            *items, position = parts
+            if (known := constant(position)) and known in range(1, len(items) + 1):
+                return items[int(known) - 1]
+            return Pick(tuple(items), tidy(position, node.at), node.at)
+    return value  # the node is the index itself
 
 
 @dataclass(frozen=True)

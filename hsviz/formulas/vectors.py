@@ -1,13 +1,24 @@
 """Vectors and matrices, which exist only while reading: each ends as a sum or as one entry."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from hsviz import limits
 from hsviz.formulas import tree
 from hsviz.formulas.source import LOAD, Place
-from hsviz.formulas.tree import ONE, Index, N, Needs, Node, add, constant, extreme, linear, tidy
+from hsviz.formulas.tree import (
+    ONE,
+    Index,
+    N,
+    Needs,
+    Node,
+    add,
+    constant,
+    extreme,
+    linear,
+    substitute,
+)
 
 POSITION, ROW = Index("position"), Index("row")
 ONE_WAY = "Name the variables one way throughout: x, y, z, or x1, x2, … and x_i."
@@ -35,19 +46,6 @@ class Vector:
 Value = Node | Vector
 # Two lengths that must be equal, which can be checked only once the dimension is known.
 SameLength = tuple[Node, Node, Place]
-
-
-def substitute(node: Node, index: Index, value: Node) -> Node:
-    if node is index:
-        return value
-    if index not in node.free:
-        return node
-    new = tree.with_parts(node, [substitute(part, index, value) for part in node.parts()])
-    if isinstance(new, tree.Coordinate | tree.Pick):
-        new = replace(new, position=tidy(new.position, new.at))
-    if isinstance(new, tree.Pick) and constant(new.position) in range(1, len(new.items) + 1):
-        return new.items[int(constant(new.position) or 0) - 1]
-    return new
 
 
 def checked(value: Value, at: Place) -> Value:

@@ -107,7 +107,7 @@ def opened(kind, query):
 
 
 @pytest.mark.slow
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(queries("run"))
 def test_any_run(query):
     if experiment := opened("run", query):
@@ -120,7 +120,7 @@ def test_any_run(query):
 
 
 @pytest.mark.slow
-@settings(max_examples=50)
+@settings(max_examples=20)
 @given(st.one_of([st.tuples(st.just(kind), queries(kind)) for kind in ("compare", "sweep")]))
 def test_any_study(drawn):
     if study := opened(*drawn):

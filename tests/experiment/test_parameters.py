@@ -9,7 +9,6 @@ import pytest
 import hsviz
 from hsviz.core import schedules
 from hsviz.core.batch import Batch
-from hsviz.core.parameters import own_parameters
 from hsviz.experiment import files, links
 from hsviz.experiment.run_spec import Experiment, Setup
 from hsviz.own import library
@@ -89,7 +88,7 @@ def test_a_parameter_that_cannot_work_is_refused(params):
     "given", [0.005, 0.9, 3, 0, -2.0, (0.005, 0, 1), (2, (1, 8)), (0.0, -1, 1)]
 )
 def test_the_usual_range_holds_the_default_and_is_allowed(given):
-    (parameter,) = own_parameters({"a": given})
+    parameter = hsviz.variant(hsviz.rules.ihs, "mine", params={"a": given}).variant.parameters["a"]
     low, high = parameter.usual
     assert low <= parameter.default <= high and low < high
     assert [parameter.read(end) for end in (low, high)] == [low, high]
