@@ -21,7 +21,6 @@ CONSTRAINTS = 20
 SETUPS = 12
 PROBLEMS = 48
 RUNS = 10_000  # of one setting
-REPEATS = RUNS
 SWEEP_STEPS = 50
 NAME_LENGTH = 60
 STUDY_RUNS = 200_000
@@ -34,7 +33,6 @@ SITE_MIXES = 64  # of one lesson's options
 APP_NI = 2_000_000
 APP_RUN_WORK = 50_000_000
 APP_MEMORY_VALUES = 100_000
-APP_MEMORY_CELLS = APP_MEMORY_VALUES
 APP_STUDY_RUNS = 20_000
 APP_STUDY_WORK = 10**10
 # Work expected to take longer than this waits for a click instead of starting by itself.

@@ -14,7 +14,7 @@ from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.studies.papers import verdicts
 from hsviz.studies.papers.published import TABLES, Reproduction
 from hsviz.studies.papers.verdicts import PaperReport
-from hsviz.studies.shared_figures import named_samples
+from hsviz.studies.report import named_samples
 
 _CHART_HEIGHT = "clamp(280px, 100vh - 31rem, 34rem)"
 _VERDICT_STYLES = {

@@ -57,7 +57,7 @@ def _one_problem(report: SweepReport, view: View) -> None:
     axes, height = study.axes, "clamp(340px, 100vh - 21rem, 44rem)"
     _conclude(report)
     if len(axes) == 2:
-        name = "success" if view.success and "success" in report.figures_of(study) else "heatmap"
+        name = "success" if view.success and report.samples[0].target is not None else "heatmap"
         hint = "Brighter is better. Click a cell to open its median run."
         if cell := study_parts.figure(report, name, view, height, hint):
             study_parts.open_run(report.samples[cell[0] * len(axes[1].values) + cell[1]])

@@ -11,7 +11,8 @@ import json
 import struct
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import ClassVar, Literal
+from dataclasses import asdict
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -34,19 +35,21 @@ def typed(array: AnyArray, dtype: Dtype = "f8") -> AnyArray:
 
 
 def packet(data: object) -> bytes:
+    """Besides JSON's own types, `data` may hold arrays and dataclasses."""
     starts, size = dict[bytes, int](), 0
 
-    def set_aside(array: AnyArray) -> dict[str, object]:
+    def spelled(value: Any) -> dict[str, object]:
         nonlocal size
-        raw = array.tobytes()
+        if not isinstance(value, np.ndarray):
+            return asdict(value)
+        raw = value.tobytes()
         if raw not in starts:  # many lines share their generations
             starts[raw] = size
             size += len(raw)
-        return {
-            "$array": {"dtype": array.dtype.str[1:], "length": array.size, "start": starts[raw]}
-        }
+        place = {"dtype": value.dtype.str[1:], "length": value.size, "start": starts[raw]}
+        return {"$array": place}
 
-    text = json.dumps(data, default=set_aside, separators=(",", ":"), allow_nan=False).encode()
+    text = json.dumps(data, default=spelled, separators=(",", ":"), allow_nan=False).encode()
     return b"".join([struct.pack("<II", len(text), size), text, *starts])
 
 

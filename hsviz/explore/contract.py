@@ -11,7 +11,9 @@ from typing import Any, Literal
 from typing_extensions import TypedDict
 
 from hsviz.arrays import AnyArray as Array
+from hsviz.core.variants import Move
 from hsviz.problems.drafting import Encoding
+from hsviz.runs.landscape import Heights
 from hsviz.runs.run_plots import Quantity, Role
 from hsviz.shapes import Align, Colour, Kind
 
@@ -93,11 +95,6 @@ class Frames(TypedDict):
     reported: list[Array]  # in the order of `Curves.reported`
 
 
-class Move(TypedDict):
-    source: Literal["member", "best", "best_any", "elite", "rule"]  # the last: a user's function
-    step: bool
-
-
 class Moves(TypedDict):
     recall: Move
     pitch: Move
@@ -171,16 +168,6 @@ class Steps(TypedDict):
     snapped: Array | None  # after clipping and snapping, but before any hop
     improvised: Array | None  # before the move onto the equalities
     hop: Array  # −1, 0 or +1 allowed values
-
-
-class Heights(TypedDict):
-    """See `hsviz.runs.landscape.Heights`."""
-
-    sign: float
-    floor: float
-    knee: float
-    top: float
-    power: float
 
 
 class Ground(TypedDict):

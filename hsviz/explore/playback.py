@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import asdict
-from typing import Any, Literal
+from typing import Literal
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -22,7 +21,7 @@ from hsviz.explore.asking import typed
 from hsviz.explore.best_members import constraints, design
 from hsviz.explore.curves import convergences, curves
 from hsviz.problems.catalogue import design_of, has_contour
-from hsviz.runs.landscape import Detail, Heights, Landscape, landscape
+from hsviz.runs.landscape import Detail, Landscape, landscape
 from hsviz.runs.run_plots import RunPlots, change_generations
 from hsviz.runs.seeds import ManySeeds
 from hsviz.runs.slices import Axes, Pause, close_ups, free_axes
@@ -199,11 +198,6 @@ def _problem(plots: RunPlots) -> contract.Problem:
     }
 
 
-def _fields(value: Move | Heights) -> Any:
-    """The contract has these two classes field for field."""
-    return asdict(value)
-
-
 def _sent(run: Record) -> Ints:
     """The members that a shown generation, or the one before it, holds or has as its best."""
     if len(run.frames.gn) == run.ni:
@@ -247,7 +241,7 @@ def _run(run: Record, frames: Frames) -> contract.Run:
             "calls": typed(run.calls(frames.gn), "u4") if variant.rule else None,
             "reported": [typed(values) for values in run.reported(frames.gn).values()],
         },
-        "moves": {"recall": _fields(variant.recall), "pitch": _fields(variant.pitch)},
+        "moves": {"recall": variant.recall, "pitch": variant.pitch},
         "learning": _learning(run) if variant.learns else None,
         "constraints": constraints(run, kept),
         "failure": "" if run.result.success else run.result.message,
@@ -323,7 +317,7 @@ def _ground(ground: Landscape) -> contract.Ground:
         "figure": screen.ground(ground),
         "axes": list(ground.axes),
         "toScale": len(spans) == 2 and math.isclose(spans[0], spans[1]),
-        "heights": _fields(ground.heights),
+        "heights": ground.heights,
         "dotted": ground.dots is not None,
         "shaded": bool(ground.constraints),
         "footnote": ground.note,

@@ -1,7 +1,7 @@
 """Reads what was typed into the settings panel for a problem and a starting memory.
 
 The panel has no checks of its own. It sends its draft, and gets back the draft in its one spelling,
-the facts that its controls show, and any refusal. assets/js/live/form.js is the other end.
+the facts that its controls show, and any refusal. assets/js/live/draft.js is the other end.
 """
 
 import csv

@@ -169,7 +169,7 @@ def _rivals(lesson: Lesson, run: Experiment) -> Iterator[tuple[str, Cell]]:
 
 
 def table(plan: Plan, measured: Floats) -> dict[str, object]:
-    """Lay out what `Plan.measure` gave, for assets/js/lessons/evidence.js to draw.
+    """Lay out what `Plan.measure` gave, for assets/js/lessons/page.js to draw.
 
     Each column has a strip for each row. Places are in percent of a strip's width.
     """

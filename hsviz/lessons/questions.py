@@ -67,7 +67,8 @@ def score(plan: Plan, measured: Floats) -> Score:
     p = p_in_words(test.p)
     of_all = f"of {len(own)} unseen seeds"
     if test.p >= _ALPHA:
-        return Score(False, f"No clear win: better in {wins} {of_all}, worse in {losses} ({p}).")
+        counts = f"Yours is better in {wins} {of_all}, and worse in {losses}."
+        return Score(False, f"No clear win: as a whole, the results are too alike ({p}). {counts}")
     if test.a12 > 0.5:
         return Score(True, f"You beat it: better in {wins} {of_all} ({p}).")
     return Score(False, f"Not yet: worse in {losses} {of_all} ({p}).")
@@ -148,8 +149,8 @@ def opening(lesson: Lesson, mix: Mix, link: str = "") -> dict[str, Any]:
     start, own_view = lesson.run_of(mix)
     run, errors = _readers_run(lesson, mix, query)
     seen = links.decode(Experiment, {k: query[k] for k in ("v", *View.model_fields) if k in query})
-    # In a link that hsviz wrote, a view setting that is absent is off.
-    given = seen.view.model_dump(exclude_unset="v" not in query)
+    # In a link that hsviz wrote, which names both, a view setting that is absent is off.
+    given = seen.view.model_dump(exclude_unset="view" not in query or "v" not in query)
     return {
         "kind": "lesson",
         "version": VERSION,

@@ -61,13 +61,14 @@ def reply(server, case, route="run", **headers):
 
 
 def page(server, name, query, **headers):
+    """What the page shows once its study has ended. On a busy machine, that takes another visit."""
+
     async def sent():
-        async with open_page(server, name, query, **headers) as opened:
-            while opened.elements("progress"):
-                await opened.rerun()
-            return str(
-                [*opened.elements("markdown"), *opened.elements("alert"), *opened.elements("code")]
-            )
+        for _ in range(30):
+            async with open_page(server, name, query, **headers) as opened:
+                if not opened.elements("progress"):
+                    return str([opened.elements(kind) for kind in ("markdown", "alert", "code")])
+        raise AssertionError("The study never ended.")
 
     return asyncio.run(sent())
 

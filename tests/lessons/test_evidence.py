@@ -89,7 +89,8 @@ def test_a_question_that_does_not_fit_the_lessons_is_refused(route, question, wo
 
 def test_a_link_keeps_its_slice_and_names_what_it_cannot_use():
     lesson, mix = LESSONS["constraints"], ("Pressure vessel", "Feasibility rules")
-    assert opening(lesson, mix)["view"]["up"] == 3
+    for typed_by_hand in ("", "v=2"):
+        assert opening(lesson, mix, typed_by_hand)["view"]["up"] == 3
     opened = opening(lesson, mix, "v=1&across=4&up=1&seed=x&gn=-1&bw=9")
     assert (opened["view"]["across"], opened["view"]["up"], opened["view"]["gn"]) == (4, 1, None)
     assert opened["settings"] == lesson.run_of(mix)[0].plain() and len(opened["errors"]) == 2

@@ -181,6 +181,15 @@ def test_an_edit_outlasts_adding_and_removing_however_slow_the_answers_are(visit
     assert tab.query["s1.hms"] == "20" and "s3.algorithm" in tab.query
 
 
+def test_a_typed_bw_stays_behind_when_a_formula_is_chosen_and_returns_with_the_benchmarks(visit):
+    tab = visit("compare?s1.algorithm=hs&s1.bw=0.3&runs=2&evaluations=30", CHART)
+    tab.unfold("Rastrigin")
+    tab.choose("Problem", "Your own formula…")
+    tab.wait_for_query("s1.bw", "0.1%")
+    tab.choose("Problem", "Ackley")
+    tab.wait_for_query("s1.bw", "0.3")
+
+
 def test_a_suite_is_one_choice_and_one_click_shows_its_ranking_shifted_too(visit):
     tab = visit("compare?s1.algorithm=ghs&s2.algorithm=hs&runs=5&evaluations=100", CHART)
     tab.choose("Suite", "Classic suite")
