@@ -11,8 +11,8 @@ from typing import Any, Literal
 from typing_extensions import TypedDict
 
 from hsviz import limits
+from hsviz.core.improvisation import checked_memory
 from hsviz.core.problem import Problem
-from hsviz.core.search import checked_memory
 from hsviz.core.variables import KINDS, Kind, Variable
 from hsviz.errors import LARGEST_WHOLE, InputError, blame, spell, whole
 from hsviz.experiment.model import Model, Number, Whole, validate

@@ -11,7 +11,7 @@ from urllib.parse import parse_qs
 import numpy as np
 
 from hsviz.arrays import Floats
-from hsviz.core.search import checked_seed
+from hsviz.core.parameters import checked_seed
 from hsviz.errors import InputError, quoted
 from hsviz.experiment import links
 from hsviz.experiment.files import VERSION
