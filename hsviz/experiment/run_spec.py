@@ -14,10 +14,11 @@ from pydantic import (
 )
 
 from hsviz import limits
-from hsviz.core.parameters import PARAMETERS, Parameter
+from hsviz.core.improvisation import checked_memory
+from hsviz.core.parameters import PARAMETERS, Parameter, checked_ni, checked_seed
 from hsviz.core.problem import Problem
 from hsviz.core.schedules import Schedule
-from hsviz.core.search import Run, checked_memory, checked_ni, checked_seed
+from hsviz.core.search import Run
 from hsviz.core.variants import VARIANTS, Algorithm, Variant, algorithm, with_defaults
 from hsviz.errors import InputError, blame, spell
 from hsviz.experiment.model import (

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 from pydantic import model_validator
 
 from hsviz import limits
-from hsviz.core.search import checked_seed
+from hsviz.core.parameters import checked_seed
 from hsviz.errors import InputError, blame, number, whole
 from hsviz.experiment.model import Model, Number, Whole, validate
 from hsviz.experiment.problem_spec import ProblemSpec

@@ -12,9 +12,9 @@ from typing import Any, assert_never
 import numpy as np
 
 from hsviz import limits
-from hsviz.arrays import Floats, Ints, total
+from hsviz.arrays import Floats, Ints
 from hsviz.core.equalities import Equalities, joined
-from hsviz.core.problem import ROUNDING, Vectorised, excess
+from hsviz.core.problem import ROUNDING, Vectorised, excess, total
 from hsviz.formulas import tree
 from hsviz.formulas.reading import Reading
 from hsviz.formulas.source import Place

@@ -88,7 +88,7 @@ def reduced(name: str, value: Value, at: Place) -> Node:
 
 
 class Algebra:
-    """Combines values, and notes which lengths must agree once the dimension is known."""
+    """Combines values, and records which lengths must agree once the dimension is known."""
 
     def __init__(self) -> None:
         self.same_lengths: list[SameLength] = []
