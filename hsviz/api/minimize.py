@@ -15,10 +15,10 @@ from hsviz.api.single_run import SingleRun
 from hsviz.arrays import Floats, frozen
 from hsviz.core import variants
 from hsviz.core.bounds import in_variables_order
-from hsviz.core.improvisation import ORIGINS
+from hsviz.core.improvisation import ORIGINS, checked_memory
 from hsviz.core.parameters import PARAMETERS
 from hsviz.core.problem import Problem
-from hsviz.core.search import Run, checked_memory
+from hsviz.core.search import Run
 from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError, blame, number, whole
 from hsviz.experiment import cautions

@@ -172,7 +172,8 @@ class Work:
 
         def describe() -> str:
             done = f"{len(runner.outcomes):,} of {runner.total:,} runs finished."
-            return f"{done} About {duration(runner.seconds_left())} left."
+            left = f" About {duration(runner.seconds_left())} left." if runner.outcomes else ""
+            return done + left
 
         with progress_line.showing(describe, self.progress):
             self._run(runner)

@@ -103,7 +103,7 @@ def _one_run(experiment: Experiment, flags: WorkFlags, files: list["File"]) -> i
                 raise
             print(f"Error: {failure}", file=sys.stderr)
             result, status = failure.result, FAILED
-    seen = recorder.constraints.values() if recorder else None
+    seen = result._run.record.constraints if result._run.record else None
     slacks = final_slacks(run.problem, seen, result.x) if seen else None
     data = vars(result) | {"x": result.x.tolist()}
     data |= {"constraints": slacks.listed()} if slacks else {}

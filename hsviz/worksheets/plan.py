@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from hsviz.core.improvisation import checked_memory
 from hsviz.core.problem import Problem
-from hsviz.core.search import checked_memory
 from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError, quoted
 from hsviz.experiment.problem_spec import ProblemSpec

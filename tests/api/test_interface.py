@@ -246,5 +246,6 @@ def test_minimize_needs_no_thread(monkeypatch):
 
 
 def test_importing_hsviz_loads_no_heavy_library():
-    check = "import sys, hsviz; assert not {'pandas', 'matplotlib', 'pydantic'} & {*sys.modules}"
+    heavy = {"pandas", "matplotlib", "pydantic", "scipy", "plotly"}
+    check = f"import sys, hsviz; assert not {heavy} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", check], check=True)
