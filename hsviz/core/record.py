@@ -129,14 +129,14 @@ class Recorder:
             members, rows = map(np.array, zip(*self._leaders.items(), strict=True))
             best, (lowest, highest) = run.best.scores.constraints[run.best.row], self._extremes
             constraints = ConstraintValues(members, rows, best, -lowest, highest)
-        no_frames = Frames(*[np.empty(0, np.intp)] * len(fields(Frames)))  # if it stopped at once
+        nothing: AnyArray = np.empty(0, np.intp)  # for a run that was stopped at once
         return Record(
             run.problem,
             run.algorithm,
             run.done,
             run.seed,
             _joined(self._members),
-            _joined(self._frames or [no_frames]),
+            _joined(self._frames or [Frames(*[nothing] * len(fields(Frames)))]),
             conclude(run),
             learned,
             means,

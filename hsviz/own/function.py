@@ -165,8 +165,8 @@ def adapted(
         before = problem.constraints
         earlier = before.parts if isinstance(before, Constraints) else listed(before)
         kept = {each.name: getattr(problem, each.name) for each in fields(problem)}
-        kept |= {"scales": None, "optimum": None, "look_ahead": False}
-        problem = OwnProblem(**kept | {"constraints": Constraints((*earlier, *parts))})
+        kept |= {"constraints": Constraints((*earlier, *parts)), "scales": None, "optimum": None}
+        problem = replace(OwnProblem(**kept), look_ahead=False)
     if maximize is not None and flag(maximize, "maximize") != problem.maximize:
         problem = replace(problem, maximize=not problem.maximize, optimum=None)
     return problem
