@@ -10,8 +10,7 @@ from cachetools import cached
 from hsviz import limits
 from hsviz.arrays import Floats
 from hsviz.core.record import Record
-from hsviz.core.space import Space
-from hsviz.core.variables import Variable
+from hsviz.core.variables import Space, Variable
 from hsviz.experiment.problem_spec import bytes_of, sized_cache
 from hsviz.runs.planning import objective_seconds
 from hsviz.runs.scales import pretty, roundest

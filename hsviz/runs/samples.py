@@ -180,6 +180,10 @@ def gather(
     return samples
 
 
+def outcomes_in(samples: Iterable[Sample]) -> dict[Job, Outcome]:
+    return {Job(s.cell, seed): found for s in samples for seed, found in s.outcomes.items()}
+
+
 def by_problem(samples: Iterable[Sample]) -> list[list[Sample]]:
     groups = defaultdict(list)
     for sample in samples:

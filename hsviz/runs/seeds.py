@@ -99,7 +99,7 @@ class ManySeeds:
         elif test["better"] == "pinned":
             finding = f"Worse than the pinned run in {losses} {of_all}"
         else:
-            finding = f"No clear difference: better in {wins} {of_all}, worse in {losses}"
+            finding = f"Better in {wins} {of_all}, worse in {losses}. No clear difference overall"
         if mine.ni != pinned.ni:
             finding += f", with NI {mine.ni:,} against {pinned.ni:,}"
         return f"{finding} ({rank_tests.p_in_words(test['p'])})."

@@ -16,7 +16,7 @@ import numpy as np
 from hsviz.arrays import Bools, Floats, Ints
 from hsviz.core.problem import Problem, Vectorised
 from hsviz.core.record import ConstraintValues
-from hsviz.core.space import Space
+from hsviz.core.variables import Space
 from hsviz.formulas import comparisons
 from hsviz.own.calls import Call, name_of
 from hsviz.own.constraints import Between, Constraints, Linear

@@ -16,7 +16,7 @@ from pydantic import Field, model_validator
 
 from hsviz import limits
 from hsviz.arrays import Floats
-from hsviz.core.search import checked_ni
+from hsviz.core.parameters import checked_ni
 from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError, blame, choice, whole
 from hsviz.experiment.model import Number, Texts, Whole, validate

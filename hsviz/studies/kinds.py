@@ -7,7 +7,6 @@ from hsviz.runs.jobs import Job, Outcome
 from hsviz.studies.compare.comparison_report import ComparisonReport
 from hsviz.studies.papers.verdicts import PaperReport
 from hsviz.studies.parameter_reports import EffectsReport
-from hsviz.studies.report import Figure, Table
 from hsviz.studies.sweep.sweep_report import SweepReport
 
 AnyReport = ComparisonReport | SweepReport | PaperReport | EffectsReport
@@ -28,16 +27,4 @@ def report(study: Any, outcomes: Mapping[Job, Outcome]) -> AnyReport:
 PRINTABLE = tuple(
     dict.fromkeys(n for each in REPORTS.values() for n, t in each.TABLES.items() if t.printable)
 )
-
-
-def tables_of(study: Any) -> dict[str, Table]:
-    """Return a study's tables by name. The first one holds the raw data."""
-    return REPORTS[study.kind].tables_of(study)
-
-
 NEED_SEVERAL_PROBLEMS = ("grid", "ranks")
-
-
-def figures_of(study: Any) -> dict[str, Figure]:
-    """Return a study's figures, the default first. A tuning has those of its confirmation."""
-    return REPORTS[study.kind].figures_of(study)

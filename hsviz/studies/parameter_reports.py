@@ -1,6 +1,6 @@
 """The reports of Effects and Tune, as tables, figures and comparisons."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
@@ -13,8 +13,8 @@ from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.study import Cell
 from hsviz.runs import tuning as race
 from hsviz.runs.effects import COLUMNS, METHOD, Effects, Influence, effect_panels
-from hsviz.runs.jobs import Job, Outcome
 from hsviz.runs.rank_tests import listed
+from hsviz.runs.samples import outcomes_in
 from hsviz.runs.seeds import DoJobs
 from hsviz.runs.tuning import SIDES, Tuned, Tuning
 from hsviz.studies.compare.comparison import Comparison
@@ -35,9 +35,9 @@ class EffectsReport(Report):
         "importance": Table("Importance of each parameter", True, lambda _: [METHOD, COLUMNS])
     }
 
-    def __init__(self, study: Effects, outcomes: Mapping[Job, Outcome]) -> None:
-        super().__init__(study, outcomes)
-        self.influence = Influence(study, outcomes)
+    @cached_property
+    def influence(self) -> Influence:
+        return Influence(self.study, outcomes_in(self.samples))
 
     @classmethod
     def figures_of(cls, study: Effects) -> dict[str, Figure]:
@@ -133,8 +133,7 @@ def tune(
 ) -> TuningReport:
     """Tune as `race.tune` does, and describe its checks with the class `report`."""
     result = race.tune(tuning, do, tell)
-    samples = [*result.confirming, *result.others]
-    outcomes = {Job(s.cell, seed): s.outcomes[seed] for s in samples for seed in s.seeds}
+    outcomes = outcomes_in([*result.confirming, *result.others])
     sides = zip((result.found, tuning.start), SIDES, strict=True)
     setups = [setup.changed(label=label) for setup, label in sides]
     evaluations = tuning.ni + max(setup.first_evaluations for setup in setups)

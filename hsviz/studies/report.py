@@ -12,6 +12,7 @@ import pandas as pd
 from hsviz.arrays import Floats, Ints
 from hsviz.drawing.captions import credited
 from hsviz.drawing.options import Options
+from hsviz.errors import InputError
 from hsviz.experiment.cautions import about_optimum, about_undefined
 from hsviz.experiment.study import ChosenStudy, Study, distinct, short_names
 from hsviz.experiment.view import View
@@ -77,6 +78,8 @@ class Figure(NamedTuple):
 
     def draw(self, report: Any, options: Options) -> StudyPlot:
         """The plot, which says so if runs are missing."""
+        if not self.suits(report, shown_problem(report, options.view)):
+            raise InputError("A success rate needs a target. Give an optimum or a target.")
         plot = self.plot(report, options)
         if report.complete:
             return plot
@@ -333,8 +336,7 @@ def final_values(
 
 
 def success_label(sample: Sample) -> str:
-    if sample.target is None:
-        return "No target, so no success rate"
+    assert sample.target is not None
     goal = "optimum" if sample.problem.optimum else "best found"
     return f"Runs within {pretty(sample.target)} of the {goal} (%)"
 

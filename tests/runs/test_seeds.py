@@ -42,7 +42,7 @@ def test_a_block_holds_its_seed_and_is_the_same_for_all_of_them():
     [
         ("bw=0.5&pin.hmcr=1", "Better than the pinned run in {wins} of 30 seeds (p"),
         ("bw=0", "Worse than the pinned run in {losses} of 30 seeds (p"),
-        ("bw=0.51", "No clear difference: better in {wins} of 30 seeds, worse in {losses} (p"),
+        ("bw=0.51", "Better in {wins} of 30 seeds, worse in {losses}. No clear difference overall"),
     ],
 )
 def test_the_verdict_is_that_of_a_comparison(mine, opening):
@@ -54,7 +54,7 @@ def test_the_verdict_is_that_of_a_comparison(mine, opening):
     own, other = report.runs["value"].to_numpy().reshape(2, 30)
     verdict = many_seeds(experiment, outcomes_of).verdict
     assert verdict.startswith(opening.format(wins=(own < other).sum(), losses=(own > other).sum()))
-    assert opening.startswith("No") == (report.tests["p"].item() >= 0.05)
+    assert ("No clear" in opening) == (report.tests["p"].item() >= 0.05)
 
 
 @pytest.mark.parametrize(

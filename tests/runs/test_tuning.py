@@ -61,7 +61,7 @@ def test_with_nothing_to_gain_it_claims_a_gain_no_more_often_than_its_level(shor
         tuning = Tuning(
             problems=specs, algorithm={"variant": "hs"}, ni=20, runs=12, seed=100 * seed
         )
-        result = tune(tuning, made_up_runs([], lambda _: 0), lambda *_: None)
+        result = race.tune(tuning, made_up_runs([], lambda _: 0), lambda *_: None)
         claims += result.improved
         assert result.improved or result.algorithm == tuning.start.build()
     assert claims <= 5  # at the level of 2.5%, more than 5 of 80 has a chance of 1.5%

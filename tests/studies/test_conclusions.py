@@ -241,6 +241,8 @@ def test_the_usual_target_follows_the_size_of_the_values():
     assert result.summary["success_rate"][0] < 0.5 and len(result.summary_with_ert) == 3
     success = result.figures_of(result.study)["success"]
     assert [success.suits(result, problem) for problem in range(3)] == [True, True, False]
+    with pytest.raises(hsviz.InputError, match="needs a target"):
+        success.draw(result, Options(view={"panel": 3}))
     assert csv(result.runs).count(b"\n") == 28
 
 

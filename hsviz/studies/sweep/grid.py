@@ -12,8 +12,8 @@ import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from hsviz import limits
+from hsviz.core.parameters import checked_ni
 from hsviz.core.schedules import Level
-from hsviz.core.search import checked_ni
 from hsviz.errors import LARGEST_WHOLE, InputError, blame, choice, number, quoted, whole
 from hsviz.experiment.model import Texts, Whole
 from hsviz.experiment.problem_spec import ProblemSpec

@@ -25,6 +25,7 @@ from hsviz.runs import rank_tests
 from hsviz.runs.jobs import Job, Outcome
 from hsviz.runs.plot_data import RAMP, STYLES, Heatmap, Line, LinePlot, Marks, Style
 from hsviz.runs.rank_tests import ALPHA, doubled_ranks
+from hsviz.runs.samples import outcomes_in
 from hsviz.runs.scales import Axis, distinct_labels
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.means import MeansTable, entries_of
@@ -112,7 +113,7 @@ class SweepReport(Report):
 
     def __init__(self, study: Sweep, outcomes: Mapping[Job, Outcome]) -> None:
         super().__init__(study, outcomes)
-        self._outcomes, self._points = dict(outcomes), study.points()
+        self._points = study.points()
 
     @classmethod
     def figures_of(cls, study: Sweep) -> dict[str, Figure]:
@@ -142,7 +143,7 @@ class SweepReport(Report):
         if len(self.study.problems) == 1:
             return self
         alone = self.study.changed(problems=[self.study.problems[position]])
-        return SweepReport(alone, self._outcomes)
+        return SweepReport(alone, outcomes_in(self.samples))
 
     def _labels(self) -> list[dict[str, Any]]:
         names = [
