@@ -39,7 +39,9 @@ export function release(parentElement) {
 
 /** A player that fills the room under Streamlit's own elements, and keeps the address up to date. */
 class AppPlayer extends LivePlayer {
-  hasSweep = true;
+  get hasSweep() {
+    return true;
+  }
 
   receive(given) {
     this.watcher ??= watchRoomAbove(this.root, (room) => this.root.style.setProperty("--hs-above", `${room}px`));
