@@ -163,8 +163,8 @@ class Rule:
         except (Exception, SystemExit) as error:
             raise self._failure(who, error, state) from error
         is_floats = type(answer) is np.ndarray and answer.dtype is _FLOAT
-        try:  # a copy, as the function may fill the same array again
-            x: Floats = answer.copy() if is_floats else np.array(real_numbers(answer))
+        try:
+            x: Floats = answer if is_floats else np.asarray(real_numbers(answer))
         except (ValueError, TypeError, OverflowError):
             raise self._unusable(who, quoted(answer), n) from None
         if x.ndim not in (1, 2) or x.shape[-1] != n or not x.size:

@@ -87,7 +87,7 @@ class RuleRun(OwnRun):
             return usual
         [self._now] = self._rates(0, 1)
         self._show(usual, np.full(hms, np.nan), range(hms))
-        rows = np.atleast_2d(self._rule.harmonies(self._state(), self._rng))
+        rows = np.array(self._rule.harmonies(self._state(), self._rng), ndmin=2)
         kept = usual[: len(given)]
         if not np.array_equal(rows[: len(kept)], space.scaled(kept)):
             rows = np.concatenate([space.scaled(kept), rows])
@@ -135,19 +135,21 @@ class RuleRun(OwnRun):
 
     def _harmonies(self, turns: Iterator[_Rates], returned: Floats) -> Iterator[Floats]:
         """Each generation's harmony as an allowed point. `returned` gets it as the rule made it."""
-        space = self.problem.space
+        space, waiting, calls = self.problem.space, self._waiting, self.rule_log.calls
         for row, self._now in enumerate(turns):
-            if not self._waiting:
+            if not waiting:
                 self._called, self._tried_before, self._tried = self._now[0], self._tried, []
                 x = self._rule.harmonies(self._state(), self._rng)
-                if x.ndim == 1 and space.only_clips:  # the usual case, by the shortest way
-                    self._waiting.append((x, np.minimum(np.maximum(x, space.low), space.high)))
-                else:
-                    x = np.atleast_2d(x)
-                    self._waiting.extend(zip(x, space.harmonies(x + 0.0), strict=True))
-            self.rule_log.calls.append(self._called)
-            returned[row], point = self._waiting.popleft()
-            yield point
+                if x.ndim == 2 or not space.only_clips:
+                    rows = np.array(x, ndmin=2)  # a copy, as the rule may fill its array again
+                    waiting.extend(zip(rows, space.harmonies(rows + 0.0), strict=True))
+            calls.append(self._called)
+            if waiting:
+                returned[row], point = waiting.popleft()
+                yield point
+            else:  # the usual case, by the shortest way
+                returned[row] = x
+                yield np.minimum(np.maximum(x, space.low), space.high)
 
     def _offer(self, point: Floats, value: float, constraints: Floats | None) -> bool:
         """Update the memory as the variant does. Return whether that or the best has changed."""
