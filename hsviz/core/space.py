@@ -1,3 +1,0 @@
-from hsviz.core.variables import Space
-
-__all__ = ["Space"]
