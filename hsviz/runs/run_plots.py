@@ -176,7 +176,7 @@ class RunPlots:
         quantity, result = self.quantity(error), self.run.result
         name, brief = f"best: {self.names[0]}" if self.pinned else "best", "best"
         if self.seeds:
-            name, brief = f"seed {self.run.seed}", "this seed"
+            name, brief = f"seed {self.run.seed}", "this run"
         lines, notes = [], [] if result.success else [result.message]
         for history in self._histories:
             # Counted in evaluations, generation 0 has already cost the first memory.

@@ -95,9 +95,9 @@ class ManySeeds:
         wins, losses = int((own < other).sum()), int((own > other).sum())
         of_all = f"of {len(self)} seeds"
         if test["better"] == "mine":
-            finding = f"Better than the pinned run in {wins} {of_all}"
+            finding = f"Better than the pinned run in {wins} {of_all}, worse in {losses}"
         elif test["better"] == "pinned":
-            finding = f"Worse than the pinned run in {losses} {of_all}"
+            finding = f"Worse than the pinned run in {losses} {of_all}, better in {wins}"
         else:
             finding = f"Better in {wins} {of_all}, worse in {losses}. No clear difference overall"
         if mine.ni != pinned.ni:

@@ -40,8 +40,11 @@ def test_a_block_holds_its_seed_and_is_the_same_for_all_of_them():
 @pytest.mark.parametrize(
     ("mine", "opening"),
     [
-        ("bw=0.5&pin.hmcr=1", "Better than the pinned run in {wins} of 30 seeds (p"),
-        ("bw=0", "Worse than the pinned run in {losses} of 30 seeds (p"),
+        (
+            "bw=0.5&pin.hmcr=1",
+            "Better than the pinned run in {wins} of 30 seeds, worse in {losses}",
+        ),
+        ("bw=0", "Worse than the pinned run in {losses} of 30 seeds, better in {wins} (p"),
         ("bw=0.51", "Better in {wins} of 30 seeds, worse in {losses}. No clear difference overall"),
     ],
 )
