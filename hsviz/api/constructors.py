@@ -6,7 +6,7 @@ from functools import wraps
 from typing import Any, ParamSpec
 
 from hsviz import formulas
-from hsviz.api.advice import advising
+from hsviz.api.progress import advising
 from hsviz.core import variants
 from hsviz.core.problem import Problem
 from hsviz.core.variants import RATES, Algorithm, ScheduleLike

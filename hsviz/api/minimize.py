@@ -8,8 +8,7 @@ from typing import Any, ParamSpec
 import numpy as np
 
 from hsviz import limits
-from hsviz.api.advice import advising
-from hsviz.api.progress import warn
+from hsviz.api.progress import advising, warn
 from hsviz.api.results import Result
 from hsviz.api.single_run import SingleRun
 from hsviz.arrays import Floats, frozen

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
-from hsviz.api.advice import advising
+from hsviz.api.progress import advising
 from hsviz.api.results import Result
 from hsviz.api.single_run import SingleRun
 from hsviz.core.problem import Problem

@@ -27,7 +27,7 @@ from hsviz.studies.compare.designs import printed_designs
 from hsviz.studies.documents import Document
 from hsviz.studies.kinds import NEED_SEVERAL_PROBLEMS, REPORTS, AnyReport
 from hsviz.studies.parameter_reports import TuningReport
-from hsviz.studies.report import Report
+from hsviz.studies.report import Report, shown_problem
 from hsviz.studies.sweep.sweep_report import SweepMeans, SweepReport
 
 _RUN_FIGURES = {
@@ -277,13 +277,13 @@ class StudySubject:
     def has_figure(self, name: str, options: Options) -> bool:
         """Whether the chosen problem has it. One without a target has no success rate."""
         report: Report = self.report
-        position = options.view.shown_problem(len(panels(self.document, name)))
+        position = shown_problem(report, options.view)
         return report.figures_of(report.study)[name].suits(report, position)
 
     def plot(self, name: str, options: Options) -> Plot:
         report = self.report
         if isinstance(report, SweepReport):
-            report = report.of_problem(options.view.shown_problem(len(report.study.problems)))
+            report = report.of_problem(shown_problem(report, options.view))
         return cast(Report, report).figures_of(report.study)[name].draw(report, options)
 
     def _seen_with(self, options: Options) -> AnyReport:
