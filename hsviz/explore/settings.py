@@ -154,7 +154,7 @@ def _edited(start: ProblemSpec, typed: _Typed) -> ProblemSpec:
     if typed.variables or typed.pasted:
         with blame("bounds"):
             changes["bounds"] = _bounds(start.build(), typed)
-    if (dim := changes.get("dim", start.dim)) != start.dim:
+    if (dim := changes.get("dim")) and dim != start.dim:
         if len(bounds := changes.get("bounds", start.bounds)) > 1:  # they are cut or continued
             changes["bounds"] = (*bounds, *[bounds[-1]] * min(dim, limits.DIMENSION))[:dim]
         if len(start.shift) > 1:

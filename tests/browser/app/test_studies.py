@@ -185,7 +185,8 @@ def test_a_typed_bw_stays_behind_when_a_formula_is_chosen_and_returns_with_the_b
     tab = visit("compare?s1.algorithm=hs&s1.bw=0.3&runs=2&evaluations=30", CHART)
     tab.unfold("Rastrigin")
     tab.choose("Problem", "Your own formula…")
-    tab.wait_for_query("s1.bw", "0.1%")
+    tab.wait_for_query("p1.bounds", "-5:5")
+    assert "s1.bw" not in tab.query  # so it is the default, a share of the range
     tab.choose("Problem", "Ackley")
     tab.wait_for_query("s1.bw", "0.3")
 
