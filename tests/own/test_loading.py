@@ -38,7 +38,7 @@ def rule(state, rng):
 mine = hsviz.variant(rule, hms=4)
 larger = hsviz.algorithm(mine, hms=9)
 """
-LINK = "v=2&problem=my-bowl&algorithm=rule&ni=20"
+LINK = "problem=my-bowl&algorithm=rule&ni=20"
 
 
 @pytest.fixture
@@ -66,7 +66,7 @@ def test_names_join_the_menus_and_only_names_are_stored(path):
     library.load([path])
     assert list(library.own_problems()) == ["my-bowl"]
     assert list(library.variants())[-1] == "rule" and library.methods()["rule"] == "rule"
-    experiment = opened(f"{LINK}&hmcr=0.5")
+    experiment = opened(f"v=2&{LINK}&hmcr=0.5")
     assert links.encode(experiment) == "v=2&problem=my-bowl&algorithm=rule&hmcr=0.5&ni=20&seed=0"
     assert documents.loads(files.dumps(experiment).encode()) == experiment
     assert finish(experiment.start()).fun == 111
