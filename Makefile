@@ -26,11 +26,11 @@ lint: $(VENV)/has-dev
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	$(BIOME) ci --error-on-warnings --config-path=.ci assets/js
+	$(BIOME) ci --error-on-warnings --config-path=.ci assets/js assets/browser
 
 format: $(VENV)/has-dev
 	$(BIN)/ruff format
-	$(BIOME) check --write --config-path=.ci assets/js
+	$(BIOME) check --write --config-path=.ci assets/js assets/browser
 
 bench: $(VENV)/has-peers
 	$(BIN)/python -m tests.browser.harness
