@@ -27,7 +27,6 @@ STUDY_RUNS = 200_000
 WORK = 10**12
 
 FILE_BYTES = 1_000_000
-SITE_MIXES = 64  # of one lesson's options
 
 # The app shares one server with a whole class, so it takes less than the command line does.
 APP_NI = 2_000_000

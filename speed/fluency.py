@@ -27,7 +27,7 @@ _WATCH_RUNS = """() => {
   const note = () => runs.add(root.dataset.run);
   new MutationObserver(note).observe(root, { attributeFilter: ["data-run"] });
 }"""
-_MOVES = f"""() => {{
+MOVES = f"""() => {{
   const gn = document.querySelector("{PLAYER}")?.dataset.gn;
   window.firstGn ??= gn;
   return gn !== window.firstGn;
@@ -41,15 +41,15 @@ def start_seconds(browser: Browser) -> float:
         start = time.perf_counter()
         with serving() as server:
             page.goto(server.url, wait_until="commit")
-            page.wait_for_function(_MOVES)
+            page.wait_for_function(MOVES)
             return time.perf_counter() - start
 
 
-def drag_rate(browser: Browser, query: str, server: Server) -> float:
+def drag_rate(browser: Browser, query: str, address: str) -> float:
     """A point of PAR circles, on a seed that no cache has. It counts the different runs drawn."""
     with new_page(browser) as page:
         tab = Tab(page)
-        page.goto(f"{server.url}?{query}&{WITH_A_POINT}&seed={next(_unused_seeds)}")
+        page.goto(f"{address}?{query}&{WITH_A_POINT}&seed={next(_unused_seeds)}")
         tab.wait_for_seeds(30 if "seeds=1" in query else 0)
         tab.settle()
         time.sleep(1)  # or the drag would measure the end of the page's start
@@ -95,7 +95,7 @@ def rows() -> Iterator[Row]:
         with serving() as server:
             warm_up(browser, server)
             for name, query in DRAGS.items():
-                rate = median_of(3, partial(drag_rate, browser, query, server))
+                rate = median_of(3, partial(drag_rate, browser, query, server.url))
                 yield Row(f"New runs in a drag: {name}", f"{rate:.1f} a second", "≥ 10", rate >= 10)
             wait = median_of(3, partial(many_seeds_seconds, browser, server))
             yield at_most("Many seeds of Rastrigin 30-D, NI 50,000", wait, 3)

@@ -13,8 +13,7 @@ from hsviz.errors import InputError
 from hsviz.experiment.model import validate
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Experiment
-from hsviz.problems.catalogue import decoded
-from hsviz.runs.scales import pretty
+from hsviz.explore.menu import optimum_in_words
 
 _TITLE_LENGTH = 72  # signs and letters that fit beside the buttons
 
@@ -43,15 +42,7 @@ def about(spec: ProblemSpec) -> None:
     problem = spec.build()
     st.subheader("The problem")
     show_formula(problem)
-    optimum = "The optimum is not known for these settings."
-    if problem.optimum:
-        points = [", ".join(pretty(x, 7) for x in point[:8]) for point in problem.optimum.points]
-        rest = ", …" if problem.dim > 8 else ""
-        places = " and".join(f" at ({point}{rest})" for point in points)
-        if points and (meaning := decoded(problem, problem.optimum.points[0])):
-            places = f", with the {meaning}"
-        optimum = f"The optimum is {pretty(problem.optimum.value, 9)}{places}."
-    st.write(f"{literal(problem.about) if problem.own else problem.about} {optimum}")
+    st.write(literal(problem.about) if problem.own else problem.about, optimum_in_words(problem))
 
 
 def show_formula(problem: Problem) -> None:

@@ -340,26 +340,32 @@ def worksheet(
 @command
 def site(
     context: typer.Context,
-    folder: Path = typer.Argument(help="A new or empty folder, or an earlier site."),
+    folder: Path = typer.Argument(help="A new or empty folder, an earlier site, or NAME.html."),
     lessons: Path | None = flags.LESSONS,
     share_code: bool = flags.SHARE_CODE,
 ) -> None:
-    """Write all the lessons as static pages, for a course page with no server."""
+    """Write Explore and the lessons as a site that runs in the browser, with no server."""
+    from hsviz.export import disk
     from hsviz.lessons.lesson import all_lessons
-    from hsviz.site.building import check_folder, site_files, steps_of, write_site
+    from hsviz.site.building import check_folder, site_files, write_site
 
-    check_folder(folder)
-    before_the_command = context.parent and context.parent.params["lessons"]
-    own = lessons or before_the_command
-    found, left_out = all_lessons(Path(own) if own else None, strict=True)
-    warn(left_out)
-    done, total = list[None](), steps_of(found)
-    with progress.showing(lambda: f"Computing the runs: {len(done)} of {total}"):
-        files = site_files(found, lambda: done.append(None), share_code)
-    write_site(folder, files)
+    is_one_file = folder.suffix.lower() == ".html" and not folder.is_dir()
+    if is_one_file:
+        disk.check_destination(folder, ["html"])
+    else:
+        check_folder(folder)
+    given = lessons or (context.parent and context.parent.params["lessons"])
+    own, steps = Path(given) if given else None, ["Reading the lessons"]
+    warn(all_lessons(own, strict=True)[1])
+    with progress.showing(lambda: steps[-1]):
+        files = site_files(own, share_code, is_one_file, steps.append)
     megabytes = sum(map(len, files.values())) / 1e6
-    print(f"Wrote {len(found)} lessons, {megabytes:.1f} MB in all. Open {folder / 'index.html'},")
-    print("or upload the whole folder.")
+    if is_one_file:
+        disk.write_each({folder: lambda: files["index.html"]}, lambda _: None)
+        print(f"Wrote {folder}, {megabytes:.1f} MB. Open it, upload it or send it.")
+    else:
+        write_site(folder, files)
+        print(f"Wrote {megabytes:.1f} MB. Open {folder / 'index.html'}, or upload the folder.")
 
 
 @app.callback(invoke_without_command=True)

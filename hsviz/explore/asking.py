@@ -12,6 +12,7 @@ import struct
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -81,6 +82,8 @@ class Host:
         deliver: Takes each message, as a packet.
         share_code: Whether the page may see a user's source and tracebacks.
     """
+
+    lesson_folder: Path | None = None  # of further lessons, unless the app was started with one
 
     def __init__(self, deliver: Callable[[bytes], object], share_code: bool = False) -> None:
         self._deliver, self.share_code = deliver, share_code

@@ -4,14 +4,16 @@ from collections import defaultdict
 from typing import Any
 
 from hsviz.core.parameters import USUAL_PENALTY, Parameter
+from hsviz.core.problem import Problem
 from hsviz.core.schedules import SHAPES
 from hsviz.core.variables import KINDS
 from hsviz.experiment.run_spec import OPENINGS, Setup
 from hsviz.explore.settings import USUAL_BOUNDS
 from hsviz.own import library
 from hsviz.problems.benchmarks import benchmark
-from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark, Benchmark
+from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark, Benchmark, decoded
 from hsviz.rivals.baselines import RANDOM_ABOUT
+from hsviz.runs.scales import pretty
 
 _EXAMPLE = "(x - 1)^2 + (y + 2)^2 + 3sin(2x)cos(2y)"
 # What else people call a problem. The menu also searches its title, heading and description.
@@ -131,3 +133,14 @@ def _parameter(parameter: Parameter) -> dict[str, Any]:
         "slider": parameter.allowed if parameter.kind == "rate" else parameter.usual,
         "isDistance": parameter.is_distance,
     }
+
+
+def optimum_in_words(problem: Problem) -> str:
+    if not problem.optimum:
+        return "The optimum is not known for these settings."
+    points = [", ".join(pretty(x, 7) for x in point[:8]) for point in problem.optimum.points]
+    rest = ", …" if problem.dim > 8 else ""
+    places = " and".join(f" at ({point}{rest})" for point in points)
+    if points and (meaning := decoded(problem, problem.optimum.points[0])):
+        places = f", with the {meaning}"
+    return f"The optimum is {pretty(problem.optimum.value, 9)}{places}."

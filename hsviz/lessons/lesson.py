@@ -205,17 +205,22 @@ def all_lessons(
     lessons, errors = {}, []
     if own and not own.is_dir():
         raise InputError(f"The lessons folder {own} does not exist.")
-    for folder in filter(None, (BUILT_IN, own or os.environ.get(FOLDER_VARIABLE))):
-        for path, name in _names_in(Path(folder)).items():
-            try:
-                lessons[name] = read_lesson(path)
-            except InputError as error:
-                if strict and folder != BUILT_IN:  # a built-in one can only lack BBOB
-                    raise InputError(f"The lesson {path.name} cannot be used. {error}") from None
-                # Every visitor of the app reads this.
-                reason = told(error, share_code=False).text.replace(str(path), path.name)
-                errors.append(f"The lesson {path.name} was left out. {reason}")
+    for name, path in lesson_files(own).items():
+        try:
+            lessons[name] = read_lesson(path)
+        except InputError as error:
+            if strict and path.parent != BUILT_IN:  # a built-in one can only lack BBOB
+                raise InputError(f"The lesson {path.name} cannot be used. {error}") from None
+            # Every visitor of the app reads this.
+            reason = told(error, share_code=False).text.replace(str(path), path.name)
+            errors.append(f"The lesson {path.name} was left out. {reason}")
     return lessons, errors
+
+
+def lesson_files(own: Path | None = None) -> dict[str, Path]:
+    """Each lesson's file by its name. One in the `own` folder can replace a built-in one."""
+    folders = filter(None, (BUILT_IN, own or os.environ.get(FOLDER_VARIABLE)))
+    return {name: path for folder in folders for path, name in _names_in(Path(folder)).items()}
 
 
 def _names_in(folder: Path) -> dict[Path, str]:

@@ -5,6 +5,7 @@ assets/js/lessons/page.js is the other end.
 
 import hashlib
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, ClassVar, NamedTuple
 from urllib.parse import parse_qs
 
@@ -22,7 +23,7 @@ from hsviz.experiment.view import View
 from hsviz.explore.asking import Host, Question
 from hsviz.explore.menu import menu
 from hsviz.lessons.evidence import Case, Plan, Probe, plan_of, table
-from hsviz.lessons.lesson import Lesson, Mix, all_lessons
+from hsviz.lessons.lesson import Lesson, Mix, lesson_files, read_lesson
 from hsviz.runs.planning import duration
 from hsviz.runs.rank_tests import p_in_words, rank_sum
 
@@ -79,8 +80,10 @@ class AboutLesson(Question):
     mix: Mix = ()
     link: str = ""  # what the reader changed besides: the seed, the view, a challenge's schedules
 
-    def read(self) -> Lesson:
-        lesson = all_lessons()[0].get(self.lesson)
+    def read(self, host: Host) -> Lesson:
+        lesson = None
+        with suppress(KeyError, InputError):
+            lesson = read_lesson(lesson_files(host.lesson_folder)[self.lesson])
         if lesson is None or not lesson.offers(self.mix):
             raise InputError(f"The lesson {quoted(self.lesson)} has changed. Reload the page.")
         return lesson
@@ -90,7 +93,7 @@ class LessonQuestion(AboutLesson):
     """Asks for the settings and the view that the player is to show."""
 
     def answer(self, host: Host) -> None:
-        host.send(opening(self.read(), self.mix, self.link))
+        host.send(opening(self.read(host), self.mix, self.link))
 
 
 class EvidenceQuestion(AboutLesson):
@@ -101,7 +104,7 @@ class EvidenceQuestion(AboutLesson):
     ahead: bool = False  # the reader has not answered yet, and may never look at it
 
     def answer(self, host: Host) -> None:
-        lesson = self.read()
+        lesson = self.read(host)
         plan = plan_of(lesson)
         if self.ahead and any(case.cell.has_own_code for case in plan.cases):
             return host.send({"kind": "later"})
@@ -119,7 +122,7 @@ class ScoreQuestion(AboutLesson):
     can_wait: ClassVar[bool] = True
 
     def answer(self, host: Host) -> None:
-        lesson = self.read()
+        lesson = self.read(host)
         if not lesson.challenge:
             raise InputError("Only a challenge has a score.")
         entry, errors = _readers_run(lesson, self.mix, parse_qs(self.link))

@@ -1,5 +1,6 @@
 """The 24 noiseless BBOB functions. COCO's own code computes them."""
 
+import sys
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -18,6 +19,7 @@ CITATION = (
 
 ERROR_FLOOR = 1e-8  # COCO's final target: a run that comes this close has solved the problem
 
+_NO_BROWSER = "The BBOB functions cannot run in a browser. They are in the hsviz app."
 _NOT_INSTALLED = (
     "The BBOB functions need the package coco-experiment, which is not installed. Install it with "
     "python -m pip install coco-experiment. On some machines, such as an Intel Mac, that needs a "
@@ -118,5 +120,6 @@ def _compiled(function: Function) -> Any:
     try:
         import cocoex
     except ImportError:
-        raise InputError(_NOT_INSTALLED, "name") from None
+        reason = _NO_BROWSER if sys.platform == "emscripten" else _NOT_INSTALLED
+        raise InputError(reason, "name") from None
     return cocoex.BareProblem("bbob", function.number, function.dim, function.instance)

@@ -1,156 +1,167 @@
-"""The static site: its files with their recorded runs, and writing them into a folder."""
+"""Builds the site, in which Explore and Learn run in the browser, and writes it to the disk.
 
+A site is a small page and its *parts*: Plotly, the recordings, and Python. A page on a disk can
+load nothing but scripts, so each piece of a part is a script. assets/js/site/parts.js reads them.
+"""
+
+import ast
 import base64
 import gzip
 import hashlib
 import html
 import json
-import math
 import os
+import sys
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import replace
+from importlib.metadata import version
 from pathlib import Path, PurePosixPath
-from typing import Any
 
-from hsviz import limits
-from hsviz.core.record import Record, record, spread_frames
-from hsviz.errors import InputError, quoted
-from hsviz.experiment.run_spec import RunSpec
-from hsviz.explore.answers import effects_of
-from hsviz.explore.asking import packet
-from hsviz.explore.curves import curves, effects
-from hsviz.explore.playback import extras_offline, playback
-from hsviz.lessons import evidence
-from hsviz.lessons.lesson import Lesson, Mix
-from hsviz.lessons.questions import opening
-from hsviz.own.failures import told
+from hsviz.errors import InputError
+from hsviz.experiment.view import View
+from hsviz.lessons import lesson
+from hsviz.own import library
 from hsviz.resources import ASSETS, PLAYER_STYLES, modules_script, plotly_script, styles
-from hsviz.runs.effects import Influence
-from hsviz.runs.jobs import jobs_of
-from hsviz.runs.landscape import FINE, Detail
-from hsviz.runs.run_plots import RunPlots
-from hsviz.runs.seeds import ManySeeds, seed_jobs, seeds_around
-from hsviz.runs.slices import free_axes
+from hsviz.site import recordings, runtime
 from hsviz.site.course import course
-from hsviz.studies.runner import outcomes_of
+from hsviz.site.runtime import Files
 
-_SEEDS = 3
-# These keep the site small. Each generation that is shown is still a true state of the run.
-_FRAMES = 240
-_OF_A_PLANE = Detail(FINE.whole_side, close_up_side=24, close_ups=10)  # all runs share the whole
-_OF_A_SLICE = _OF_A_PLANE._replace(whole_side=61)
-
+_PIECE_BYTES = 750_000  # the bar moves with each piece that arrives
+_PACKAGE = Path(__file__).parents[1]
+_NOT_IN_A_BROWSER = ("_app", "app", "cli", "worksheets")
+_IMPORTABLE = {*sys.stdlib_module_names, "hsviz", "numpy", "pydantic"}
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Harmony search</title>
-<link rel="icon" href="assets/icon.svg"><link rel="stylesheet" href="assets/site.css">
-<script src="assets/player.js"></script><script src="assets/lessons.js"></script>
-</head><body class="hs-offline hs-site" data-lesson="{name}">
-<main><noscript>The lessons need JavaScript.</noscript></main>
-<footer>The runs on this page were computed beforehand by hsviz. Other settings, seeds and slices,
-and the exports, need the live app.</footer>
-<script type="module">import "hsviz/lessons/site.js";</script></body></html>
+<title>Harmony search</title><link rel="icon" href="data:image/svg+xml;base64,{icon}">
+<style>{css}</style></head><body class="hs-offline hs-site" data-lesson="{lesson}">
+<p class="hs-unstarted">This page needs JavaScript, and a current Chrome, Edge or Firefox.</p>
+{start}<script type="module" async>import "hsviz/site/page.js";</script>
+{pieces}</body></html>
+"""
+_START = """window.hsvizSite = {site};
+window.hsvizPieces = {{}};
+window.hsvizPiece = (name, text) => {{
+  hsvizPieces[name] = new Blob([text]);
+  document.currentScript.remove();
+  dispatchEvent(new Event("hsviz-piece"));
+}};
 """
 
 
-def steps_of(lessons: Mapping[str, Lesson]) -> int:
-    """How often `site_files` will report. Raises `InputError` if a lesson has too many runs."""
-    steps = 0
-    for lesson in lessons.values():
-        mixes = math.prod(len(control.options) for control in lesson.controls)
-        if mixes > limits.SITE_MIXES:
-            raise InputError(
-                f"The options of {quoted(lesson.title)} can be mixed in {mixes:,} ways, and a site "
-                f"holds at most {limits.SITE_MIXES} for a lesson. Split it into smaller lessons."
-            )
-        steps += mixes + 1  # the evidence is the last
-    return steps
-
-
 def site_files(
-    lessons: Mapping[str, Lesson],
-    step_done: Callable[[], object] = lambda: None,
+    own_lessons: Path | None = None,
     share_code: bool = False,
-) -> dict[str, bytes]:
-    """Compute the lessons' runs, and return the site's files by path.
+    one_file: bool = False,
+    tell: Callable[[str], object] = lambda _: None,
+) -> Files:
+    """Make the site's files. With `one_file`, that is index.html alone.
 
     Args:
-        lessons: By name. index.html opens on the first.
-        step_done: Called as often as `steps_of` says.
-        share_code: Whether the site may show a user's source, paths and tracebacks.
+        own_lessons: A folder of further lessons.
+        share_code: Whether the loaded files go in, with the modules and tables beside them.
+        one_file: Whether all the parts stand in the page itself.
+        tell: Gets a few words on each step as it begins.
     """
-    recorder = _Recorder(step_done, share_code)
-    answers = {name: recorder.answers(lesson) for name, lesson in lessons.items()}
-    content = json.dumps({"lessons": course(lessons), "answers": answers})
-    pages = {f"lesson-{name}.html": _PAGE.format(name=html.escape(name)) for name in lessons}
-    texts = recorder.pieces | pages | {
-        "index.html": next(iter(pages.values())),
-        "assets/lessons.js": f"window.hsvizSite = {content};\n",
-        "assets/plotly.min.js": plotly_script(),
-        "assets/player.js": modules_script(),
-        "assets/site.css": styles(*PLAYER_STYLES, "offline", "lesson"),
-        "assets/icon.svg": (ASSETS / "icon.svg").read_text("utf-8"),
-    }  # fmt: skip
-    return {path: text.encode() for path, text in texts.items()}
+    lessons = lesson.all_lessons(own_lessons, strict=True)[0]
+    carried = _lesson_files(own_lessons) | (_shared_code() if share_code else {})
+    tell("Preparing Python for the browser")
+    interpreter, packages = runtime.interpreter(), runtime.libraries() | _hsviz() | carried
+    host = recordings.Recorder(own_lessons, share_code)
+    parts = {"explore": host.explore(), "plotly": plotly_script().encode()}
+    parts |= {"interpreter": _archive(interpreter), "packages": _archive(packages)}
+    for number, (name, each) in enumerate(lessons.items(), start=1):
+        tell(f"Computing lesson {number} of {len(lessons)}")
+        parts[f"lesson {name}"] = host.lesson(name, each)
+    parts["licences"] = runtime.licences().encode()
+    tell("Packing the site")
+    pieces = {name: _pieces(content) for name, content in parts.items()}
+    site = {
+        "lessons": course(lessons),
+        "leftOut": {name: recordings.left_out(each, share_code) for name, each in lessons.items()},
+        "usualView": View().model_dump() | {"view": None},
+        "parts": {name: list(scripts) for name, scripts in pieces.items()},
+        "isOneFile": one_file,
+        "version": version("hsviz"),
+    }
+    # An escaped < keeps a lesson's words from ending the script.
+    start = _START.format(site=json.dumps(site).replace("<", "\\u003c")) + modules_script()
+    scripts = {name: script for each in pieces.values() for name, script in each.items()}
+    if one_file:
+        inline = "".join(f"<script>{script}</script>\n" for script in scripts.values())
+        return {"index.html": _page(f"<script>{start}</script>", inline)}
+    loads = f'<script src="parts/{_name_of(start.encode())}.js"></script>'
+    scripts[_name_of(start.encode())] = start
+    files = {f"parts/{name}.js": script.encode() for name, script in scripts.items()}
+    files |= {f"lesson-{name}.html": _page(loads, opens_on=name) for name in lessons}
+    return files | {"index.html": _page(loads), "licences.txt": parts["licences"]}
 
 
-class _Recorder:
-    """Answers the lesson page's questions beforehand, and packs the large parts into scripts."""
-
-    def __init__(self, step_done: Callable[[], object], share_code: bool) -> None:
-        self._step_done, self._share_code = step_done, share_code
-        self.pieces: dict[str, str] = {}  # by path
-
-    def answers(self, lesson: Lesson) -> dict[str, object]:
-        runs = []
-        for mix in lesson.mixes():
-            runs.append({"mix": mix, "bySeed": self._openings(lesson, mix)})
-            self._step_done()
-        plan = evidence.plan_of(lesson)
-        table = evidence.table(plan, plan.measure(outcomes_of(plan.jobs))) if plan.cases else None
-        self._step_done()
-        return {"runs": runs, "evidence": self._piece({"kind": "evidence", "table": table})}
-
-    def _openings(self, lesson: Lesson, mix: Mix) -> list[dict[str, Any]]:
-        """For the lesson's own seed and the first ones of Many seeds, so none is hand-picked."""
-        try:
-            first, view = lesson.run_of(mix)
-        except InputError as error:
-            return [{"kind": "refused", "text": told(error, self._share_code).text}]
-        seeds = list(dict.fromkeys([first.seed, *seeds_around(first.seed)]))[:_SEEDS]
-        dim, many = first.problem.build().dim, ManySeeds.of(first, outcomes_of(seed_jobs(first)))
-        shared, openings = [], []
-        if view.effects:
-            study = effects_of(first)
-            found = effects(Influence(study, outcomes_of(jobs_of(study))))
-            shared.append(self._piece({"effects": found}))
-        for seed in seeds:
-            experiment = lesson.run_of(mix, seed)[0]
-            pinned = _recorded(experiment.pinned) if experiment.pinned else None
-            plots = RunPlots(experiment, _recorded(experiment), pinned, many)
-            plots = replace(plots, detail=_OF_A_SLICE if dim > 2 else _OF_A_PLANE)
-            axes = free_axes(plots.run.problem, view.slice_axes(dim))
-            whole = playback(plots, axes, extras=extras_offline(view), share_code=self._share_code)
-            # The curves are drawn without the seeds until Many seeds is pressed.
-            parts: dict[str, Any] = {**whole, "curves": curves(replace(plots, seeds=None), axes[0])}
-            grounds, paths = parts.pop("grounds", []), parts["seeds"].pop("paths")
-            own = [self._piece(each) for each in (parts, {"grounds": grounds}, {"paths": paths})]
-            recorded = {"settings": {"seed": seed, "pieces": own + shared}, "seeds": seeds}
-            openings.append(opening(lesson, mix, f"seed={seed}") | recorded | {"menu": None})
-        return openings
-
-    def _piece(self, part: Mapping[str, object]) -> str:
-        """Each is named after its content, so equal pieces are kept once."""
-        content = packet(part)
-        name = hashlib.sha256(content).hexdigest()[:16]
-        packed = base64.b64encode(gzip.compress(content, mtime=0)).decode()
-        self.pieces[f"runs/{name}.js"] = f'hsvizPiece("{name}", "{packed}");\n'
-        return name
+def _page(start: str, pieces: str = "", opens_on: str = "") -> bytes:
+    css = styles(*PLAYER_STYLES, "settings", "menu", "app", "offline", "lesson", "site")
+    icon = base64.b64encode((ASSETS / "icon.svg").read_bytes()).decode()
+    fields = {"css": css, "icon": icon, "lesson": html.escape(opens_on)}
+    return _PAGE.format(start=start, pieces=pieces, **fields).encode()
 
 
-def _recorded(run: RunSpec) -> Record:
-    return record(run.start(), spread_frames(run.ni, _FRAMES))
+def _pieces(content: bytes) -> dict[str, str]:
+    """A part as scripts. Each is named after its content, so a browser's cache is never stale."""
+    zipped, scripts = gzip.compress(content, 7, mtime=0), {}
+    for start in range(0, len(zipped), _PIECE_BYTES):
+        text = base64.b64encode(zipped[start : start + _PIECE_BYTES])
+        scripts[_name_of(text)] = f'hsvizPiece("{_name_of(text)}", "{text.decode()}");'
+    return scripts
+
+
+def _name_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+def _archive(files: Files) -> bytes:
+    """The names and sizes as JSON, a zero byte, and the contents. worker.js unpacks it."""
+    sizes = json.dumps([[name, len(content)] for name, content in files.items()])
+    return b"".join([sizes.encode(), b"\0", *files.values()])
+
+
+def _hsviz() -> Files:
+    paths = {path.relative_to(_PACKAGE): path for path in sorted(_PACKAGE.rglob("*.py"))}
+    wanted = {name: path for name, path in paths.items() if name.parts[0] not in _NOT_IN_A_BROWSER}
+    sources = {f"hsviz/{name.as_posix()}": path.read_bytes() for name, path in wanted.items()}
+    return runtime.compiled(sources)
+
+
+def _lesson_files(own_lessons: Path | None) -> Files:
+    folders = {"hsviz/_app/assets/lessons": lesson.BUILT_IN, "course/lessons": own_lessons}
+    return {
+        f"{place}/{path.name}": path.read_bytes()
+        for place, folder in folders.items()
+        if folder
+        for path in sorted(folder.glob("*.toml"))
+    }
+
+
+def _shared_code() -> Files:
+    """The loaded files and their neighbours, and a list of those that the browser must load."""
+    loaded = [*library.own_problems().values(), *library.own_methods().values()]
+    files, to_load = {}, []
+    for number, origin in enumerate(dict.fromkeys(filter(None, map(library.origin, loaded)))):
+        _check_imports(dict(origin.files))
+        files |= {f"course/code-{number}/{name}": content for name, content in origin.files}
+        to_load.append(f"code-{number}/{origin.path.name}")
+    return files | {"course/load.json": json.dumps(to_load).encode()}
+
+
+def _check_imports(files: Files) -> None:
+    neighbours = {PurePosixPath(name).parts[0].removesuffix(".py") for name in files}
+    for name, content in files.items():
+        for node in ast.walk(ast.parse(content)) if name.endswith(".py") else ():
+            modules = [each.name for each in node.names] if isinstance(node, ast.Import) else []
+            if isinstance(node, ast.ImportFrom) and node.module and not node.level:
+                modules = [node.module]
+            for module in {each.partition(".")[0] for each in modules} - _IMPORTABLE - neighbours:
+                raise InputError(
+                    f"{name} imports {module}, which the browser lacks. Code in a site can import "
+                    "only NumPy, Python's own modules, and the files beside it."
+                )
 
 
 LIST = "hsviz-site.json"  # names the files that are the site's own

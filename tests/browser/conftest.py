@@ -26,7 +26,7 @@ def server():
         assert "Traceback" not in running.log.read_text()
 
 
-def _new_profile(browser, size=(1280, 720), **options):
+def new_profile(browser, size=(1280, 720), **options):
     profile = browser.new_context(
         viewport={"width": size[0], "height": size[1]},
         permissions=["clipboard-read", "clipboard-write"],
@@ -36,7 +36,7 @@ def _new_profile(browser, size=(1280, 720), **options):
     return profile
 
 
-def _new_page(profile, errors):
+def new_page(profile, errors):
     """No test may fail a script or leave loopback."""
 
     def watch(request):
@@ -52,14 +52,14 @@ def _new_page(profile, errors):
 @pytest.fixture(scope="session")
 def shared_profile(browser):
     """Its cache spares most tests from fetching and compiling Streamlit and Plotly again."""
-    return _new_profile(browser)
+    return new_profile(browser)
 
 
 @pytest.fixture(scope="session")
 def kept_page(shared_profile):
     """One tab for test after test. Its process keeps the compiled scripts, which halves a load."""
     errors = []
-    return _new_page(shared_profile, errors), errors
+    return new_page(shared_profile, errors), errors
 
 
 @pytest.fixture
@@ -71,8 +71,8 @@ def visit(browser, server, shared_profile, kept_page):
     def open_tab(address="", ready=harness.PLAYER, before=None, new=False, **options):
         page = kept
         if before or new or options or kept.url != "about:blank":
-            profile = _new_profile(browser, **options) if options else shared_profile
-            page = _new_page(profile, errors)
+            profile = new_profile(browser, **options) if options else shared_profile
+            page = new_page(profile, errors)
             opened.append(profile if options else page)
         if before:
             before(page)
@@ -92,7 +92,7 @@ def visit(browser, server, shared_profile, kept_page):
 @pytest.fixture(scope="session")
 def bare_page(browser, server):
     errors = []
-    page = _new_page(_new_profile(browser), errors)
+    page = new_page(new_profile(browser), errors)
     page.route(
         "**/bare", lambda route: route.fulfill(body=bare_host.PAGE, content_type="text/html")
     )

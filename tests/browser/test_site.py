@@ -1,93 +1,234 @@
-"""The static site, from a disk and from a folder of a plain web server."""
+"""The site, whose Python runs in the browser: as one file on a disk, and as a folder on a host."""
 
-import re
+import io
+import json
+import shutil
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import urlsplit
 
 import numpy as np
+import pandas as pd
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 import hsviz
+from hsviz import limits
+from hsviz.core.variants import VARIANTS
+from hsviz.experiment import links
+from hsviz.experiment.run_spec import Experiment, showcase
+from hsviz.explore.asking import Host, reply
+from hsviz.lessons import lesson
+from hsviz.lessons.questions import ScoreQuestion
+from hsviz.own import library
 from hsviz.site.building import site_files, write_site
+from hsviz.studies import documents
+from tests.browser.conftest import new_page, new_profile
+from tests.browser.tab import Tab
 from tests.lessons import small
 
-GROUND = ".hs-ground .main-svg"
 LONG = " + ".join(["x_1"] * 40)
 WIDE = f"${LONG}$ and `{'y' * 99}`\n\n$${LONG}$$\n\n    {LONG}\n\n|{'wide|' * 30}\n|{'-|' * 30}"
+OWN = "import hsviz, helper\nhsviz.problem(lambda x: x @ x + helper.K, [(-1, 1)] * 2, name='bowl')"
+ASK = """async ([route, question]) => {
+  const { answerTo } = await import("hsviz/site/answers.js");
+  const { kind, text } = await answerTo(route, question);
+  return text ?? kind;
+}"""
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("host") / "my course"
-    write_site(
-        folder, site_files({"mine": small.lesson(), "№ 2 #?": small.lesson(title="Two", text=WIDE)})
-    )
-    return folder
+def course(tmp_path_factory):
+    """One file with shared code, and a folder without. A few small lessons keep it quick."""
+    home = tmp_path_factory.mktemp("course")
+    (first := home / "first").mkdir()
+    (first / "1-mine.toml").write_text(small.TOML, "utf-8")
+    wide = small.TOML.replace("text = '", f"text = '''{WIDE}'''\n# ").replace("Mine", "Two")
+    (first / "2-№ #.toml").write_text(wide, "utf-8")
+    (first / "3-bbob.toml").write_text(small.TOML.replace("himmelblau", "bbob-1"), "utf-8")
+    shutil.copy(next(lesson.BUILT_IN.glob("*challenge.toml")), first)
+    (home / "own.py").write_text(OWN)
+    (home / "helper.py").write_text("K = 7")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(lesson, "BUILT_IN", first)
+        patch.setattr(library, "_files", {})
+        library.load([home / "own.py"])
+        one_file = site_files(share_code=True, one_file=True)
+        (home / "hs.html").write_bytes(one_file["index.html"])
+        write_site(home / "my course", site_files())
+    return home
 
 
-def memory(hmcr, seed, gn):
-    method = hsviz.algorithm("hs", hms=4, hmcr=hmcr)
-    return list(hsviz.search(hsviz.benchmark("himmelblau"), method, 60, seed))[gn].memory
+@pytest.fixture(scope="module")
+def started(browser, course):
+    """The one file, in which HMS was changed before Python was ready."""
+    errors = []
+    with new_profile(browser) as profile:
+        tab = Tab(new_page(profile, errors))
+        tab.page.goto((course / "hs.html").as_uri(), wait_until="commit")
+        tab.wait_for_gn_above(-1)
+        expect(tab.page.get_by_role("progressbar")).to_be_visible()
+        recorded = tab.run
+        tab.type("HMS (memory size)", 20)
+        tab.wait_for_other_run(recorded)
+        expect(tab.field("HMS (memory size)")).to_have_value("20")
+        yield tab, errors
 
 
-def test_from_a_disk_it_asks_first_and_then_plays_the_engines_runs(visit, folder):
-    tab = visit((folder / "index.html").as_uri(), ready=GROUND)
-    expect(tab.page.get_by_label("Lesson")).to_have_value("1. Mine <b>& yours</b>")
-    expect(tab.button("Future")).to_be_hidden()
-    expect(tab.page.locator(".hs-evidence")).to_be_hidden()
-    tab.click("Surely")
-    tab.sees("Not quite.")
-    expect(tab.button("Future")).to_have_attribute("aria-pressed", "true")
-    expect(tab.page.locator("tr.hs-playing th")).to_have_text("1")
-    tab.settle()
-    tab.scrub(25)
-    np.testing.assert_allclose(tab.marks("best"), memory(1, 0, 25)[:1], atol=0.05)
-    tab.click("0.5")
-    tab.click("New seed")
-    tab.page.wait_for_url(re.compile("seed=[12]"))
-    seed = int(tab.page.url[-1])
-    np.testing.assert_allclose(tab.marks("best"), memory(0.5, seed, 25)[:1], atol=0.05)
-    tab.click("Many seeds")
+@pytest.fixture
+def site(started):
+    """Opens a link in that page, whose Python takes seconds to start."""
+    tab, errors = started
+
+    def open_link(query):
+        tab.page.evaluate("query => { location.hash = query }", f"{query}&gn=10")
+        expect(tab.player).to_have_attribute("data-gn", "10")
+        tab.settle()
+        return tab
+
+    yield open_link
+    tab.page.keyboard.press("Escape")
+    tab.scrub(0)
+    found, errors[:] = errors.copy(), []
+    assert not found
+
+
+@pytest.mark.parametrize("problem", ["rosenbrock", "knapsack", "welded-beam"])
+def test_the_browser_gives_the_native_run(started, problem):
+    page = started[0].page
+    for variant, seed in zip(VARIANTS, [limits.SEED, 2**32 + 1, 2**31, 0, 1, 2, 3], strict=True):
+        run = Experiment(problem={"name": problem}, algorithm={"variant": variant}, ni=300)
+        question = {"settings": run.changed(seed=seed).plain(), "what": "history"}
+        history = pd.read_csv(io.StringIO(page.evaluate(ASK, ["export", question])))
+        native = hsviz.minimize(hsviz.benchmark(problem), algorithm=variant, ni=300, seed=seed)
+        pd.testing.assert_frame_equal(history, native.history, check_dtype=False, rtol=1e-9)
+
+
+def test_a_formula_can_be_dragged_undone_and_exported(site, tmp_path):
+    tab = site("v=2&formula=(x-1)^2%2By^2&bounds=-5:5&ni=200")
+    expect(tab.page.locator(".hs-about math")).to_contain_text("y2")
+    before = tab.run
+    tab.drag("PAR start", 0, -30)
+    tab.wait_for_other_run(before)
+    tab.click("Undo")
+    expect(tab.player).to_have_attribute("data-run", before)
+    tab.click("Pin this run")
     tab.wait_for_seeds()
-    tab.click("Explain step")
-    tab.sees("Next decision")
-    run = tab.run
-    tab.page.reload()
-    expect(tab.player).to_have_attribute("data-run", run)
+    run = links.decode(Experiment, urlsplit(tab.copied_link()).fragment).document
+    assert run.pinned and run.problem.formula == "(x-1)^2+y^2"
+    tab.click("Export")
+    assert documents.loads(tab.download("Experiment file")) == run
+    for figure, words in (("Convergence", b"median"), ("Schedules", b"PAR")):
+        caption = tab.page.locator("figcaption", has_text=figure)
+        for kind in ("SVG", "PNG"):
+            with tab.page.expect_download() as download:
+                caption.get_by_role("button", name=kind).click()
+            download.value.save_as(tmp_path / kind)
+        svg = (tmp_path / "SVG").read_bytes()
+        assert words in svg and b"eneration" in svg
+        with Image.open(tmp_path / "PNG") as png:
+            assert png.width >= 1920 and np.asarray(png.convert("L")).min() < 50
+    assert len(pd.read_csv(io.BytesIO(tab.download("History as CSV")))) == 201
 
 
-def test_options_that_do_not_go_together_show_no_run(visit, tmp_path):
-    sizes = {"label": "HMS", "options": {"4": "", "Tiny": "hms=1"}}
-    starts = {"label": "Start", "options": {"Random": "", "Given": "memory=1,1&memory=2,2"}}
-    write_site(tmp_path, site_files({"mine": small.lesson(controls=[sizes, starts], asks={})}))
-    tab = visit((tmp_path / "index.html").as_uri())
-    tab.click("Tiny")
-    tab.click("Given")
-    tab.sees("These options do not go together")
-    expect(tab.player).to_be_hidden()
-    tab.click("4")
-    expect(tab.player).to_be_visible()
+def test_the_apps_files_open_and_a_study_says_where_to_go(site, tmp_path):
+    tab = site("v=2&problem=sphere&ni=50")
+    hsviz.minimize(hsviz.benchmark("ackley"), ni=77, seed=1).save(tmp_path / "run.json")
+    tab.page.set_input_files("input[type=file]", tmp_path / "run.json")
+    expect(tab.field("NI (improvisations)")).to_have_value("77")
+    expect(tab.page.locator("h1")).to_have_text("Ackley, 2-D")
+    tab.page.set_input_files("input[type=file]", "tests/samples/v1-compare.json")
+    tab.sees("v1-compare.json was not opened. It holds a study")
 
 
-def test_under_a_path_on_a_phone_it_fits_and_names_a_missing_file(visit, folder):
-    handler = partial(SimpleHTTPRequestHandler, directory=folder.parent)
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as host:
+def test_effects_and_tune_give_their_verdicts(site):
+    tab = site(links.encode(showcase().changed(ni=100)))
+    tab.click("Effects")
+    tab.scrub(100)
+    tab.sees("matters most")
+    tab.click("Tune")
+    tab.sees("seeds that the search never saw")
+
+
+def test_shared_code_runs(site):
+    tab = site("v=2&problem=bowl&ni=200")
+    tab.scrub(200)
+    tab.sees("f = 7")
+
+
+def test_a_newer_question_overtakes_long_work_and_a_dead_worker_is_replaced(site):
+    tab = site("v=2&problem=rastrigin&dim=30&ni=50&hms=7")
+    (worker,) = tab.page.workers
+    tab.type("NI (improvisations)", 1_500_000)
+    tab.sees("Computing generation")
+    before = tab.run
+    tab.type("NI (improvisations)", 60)
+    tab.wait_for_other_run(before)
+    assert tab.page.workers == [worker]
+    before = tab.run
+    worker.evaluate("setTimeout(close)")
+    tab.type("Seed", 5)
+    tab.wait_for_other_run(before)
+    assert tab.page.workers != [worker]
+    expect(tab.field("HMS (memory size)")).to_have_value("7")
+
+
+def test_a_lesson_is_live_and_the_challenge_gives_the_apps_score(site):
+    tab = site("v=2&lesson=mine&c1=0.5&seed=3&view=contour")
+    method = hsviz.algorithm("hs", hms=4, hmcr=0.5)
+    memory = list(hsviz.search(hsviz.benchmark("himmelblau"), method, 60, 3))[10].memory
+    np.testing.assert_allclose(tab.marks("best"), memory[:1], atol=0.05)
+    tab.click("Surely")
+    expect(tab.page.locator("tr.hs-playing th")).to_have_text("1")
+
+    mix = lesson.all_lessons()[0]["challenge"].preset
+    question, sent = {"lesson": "challenge", "mix": mix, "link": "par=0.6"}, []
+    reply(ScoreQuestion(**question), Host(sent.append))
+    assert json.dumps(tab.page.evaluate(ASK, ["score", question])).encode() in sent[-1]
+
+
+def test_a_lesson_on_bbob_has_its_recordings_and_says_what_is_left_out(visit, course):
+    tab = visit((course / "my course" / "lesson-bbob.html").as_uri(), new=True)
+    opening = tab.run
+    tab.click("Hardly")
+    tab.wait_for_other_run(opening)
+    expect(tab.page.locator(".hs-evidence")).to_be_visible()
+    tab.click("0.5")
+    tab.sees("The hsviz app has this lesson's other runs.")
+
+
+def test_without_python_it_plays_the_recordings_and_says_so(visit, course):
+    index = (course / "my course" / "index.html").as_uri()
+    tab = visit(index, before=lambda page: page.add_init_script("delete window.Worker"))
+    tab.sees("This browser cannot run Python")
+    tab.type("Seed", 5)
+    tab.sees("Not applied: This browser cannot run Python")
+    tab.click("Learn")
+    tab.wait_for_gn_above(-1)
+    tab.click("Skip")
+    expect(tab.page.locator(".hs-evidence")).to_be_visible()
+
+
+def test_in_a_sandboxed_frame_on_a_phone_it_fits_and_answers_a_tap(visit, course):
+    frame = '<iframe sandbox="allow-scripts" src="my course/" width="370" height="780"></iframe>'
+    (course / "page.html").write_text(frame)
+    with ThreadingHTTPServer(
+        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=course)
+    ) as host:
         threading.Thread(target=host.serve_forever).start()
         try:
-            tab = visit(
-                f"http://127.0.0.1:{host.server_port}/my course/",
-                before=lambda page: page.route("**/plotly.min.js", lambda route: route.abort()),
-                size=(390, 800),
-            )
-            tab.sees("plotly.min.js did not arrive")
-            tab.click("Next")
-            expect(tab.page.get_by_label("Lesson")).to_have_value("2. Two")
-            tab.wait_for_gn_above(-1)
-            assert tab.page.evaluate("document.documentElement.scrollWidth") == 390
-            tab.page.route("**/runs/*", lambda route: route.abort())
-            tab.click("0.5")
-            expect(tab.player).to_have_attribute("data-standing", "lost")
+            address = f"http://127.0.0.1:{host.server_port}/page.html"
+            page = visit(address, ready="iframe", size=(390, 800), has_touch=True).page
+            inside = page.frame_locator("iframe")
+            player = inside.locator(".hs-player[data-run]")
+            opening = player.get_attribute("data-run")
+            inside.get_by_role("button", name="New seed").tap()
+            expect(player).not_to_have_attribute("data-run", opening)
+            inside.get_by_role("button", name="Learn").tap()
+            inside.get_by_role("button", name="Next", exact=True).tap()
+            expect(inside.get_by_label("Lesson")).to_have_value("2. Two <b>& yours</b>")
+            assert inside.locator("html").evaluate("(page) => page.scrollWidth") <= 370
         finally:
             host.shutdown()

@@ -34,7 +34,6 @@ LIMITS = {
     "Depth of nesting in a formula": (limits.FORMULA_DEPTH, limits.FORMULA_DEPTH),
     "Parts of a formula, once it is written out": (limits.FORMULA_PARTS, limits.FORMULA_PARTS),
     "Definitions in a formula": (limits.FORMULA_DEFINITIONS, limits.FORMULA_DEFINITIONS),
-    "Combinations of one lesson's options, in a static site": (limits.SITE_MIXES,),
     "Constraints of a formula": (limits.CONSTRAINTS, limits.CONSTRAINTS),
     "Bytes in a file": (limits.FILE_BYTES, limits.FILE_BYTES),
 }

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pytest
 
+from hsviz.errors import InputError
 from hsviz.lessons import lesson
-from hsviz.site import course
+from hsviz.site import building, course, runtime
 from hsviz.site.building import LIST
 from tests.lessons import small
 
@@ -21,6 +22,10 @@ def site(hsviz_command, monkeypatch, tmp_path):
         (tmp_path / name).mkdir()
         (tmp_path / name / f"{name}.toml").write_text(small.TOML, "utf-8")
     monkeypatch.setattr(lesson, "BUILT_IN", tmp_path / "first")
+    for name, empty in (("interpreter", dict), ("libraries", dict), ("licences", str)):
+        monkeypatch.setattr(runtime, name, empty)  # the browser's tests fetch the real ones
+    monkeypatch.setattr(runtime, "compiled", lambda _: {})
+    monkeypatch.setattr(building, "plotly_script", str)
     return hsviz_command
 
 
@@ -75,12 +80,31 @@ def test_a_loaded_variants_code_reaches_the_site_only_when_it_is_shared(site, fl
     assert "--load" in site("site out --lessons own", status=2).err
     site(f"site out --lessons own --load mine.py {flag}")
     everything = b"".join(
-        gzip.decompress(base64.b64decode(content.split(b'"')[3])) if "runs" in path else content
-        for path, content in contents("out").items()
+        gzip.decompress(base64.b64decode(content.split(b'"')[3]))
+        if content.startswith(b"hsvizPiece")
+        else content
+        for content in contents("out").values()
     )
-    assert b"copy on bowl, 2-D, seed 2" in everything
+    assert b"copy on bowl, 2-D, seed 0" in everything
     assert (b"# secret" in everything) == bool(flag)
     assert flag or not any(x in everything for x in (b"raise ValueError", bytes(tmp_path)))
+
+
+def test_shared_code_that_the_browser_cannot_run_is_refused_by_name(site):
+    Path("helper.py").write_text("def g(x):\n    from scipy import special")
+    Path("mine.py").write_text("import hsviz, helper\nhsviz.problem(sum, [(0, 1)], name='p')")
+    error = site("site hs.html --load mine.py --share-code", status=2).err
+    assert "helper.py imports scipy" in error and not Path("hs.html").exists()
+    site("site hs.html --load mine.py")
+    assert b"<script src" not in Path("hs.html").read_bytes()
+
+
+def test_without_a_network_or_a_cache_it_says_what_it_needs(monkeypatch, tmp_path):
+    monkeypatch.setattr(runtime, "user_cache_path", lambda _: tmp_path)
+    monkeypatch.setenv("PIP_NO_INDEX", "1")
+    with pytest.raises(InputError, match="The first site needs a network"):
+        runtime.libraries()
+    assert not any(tmp_path.iterdir())
 
 
 def shown(text, **options):

@@ -2,7 +2,8 @@
 // Python describes the page, Explore's run describes its own settings, and only the player knows the view.
 
 import { formsSettled } from "../live/draft.js";
-import { element, hasChanged, setText } from "../shared/dom.js";
+import { queryOf } from "../live/player.js";
+import { copy, download, hasChanged, setText } from "../shared/dom.js";
 
 const SETTLE_MS = 250; // browsers limit how often the address may change
 const LONGEST_LINK = 8000; // characters; many servers and proxies refuse more
@@ -16,14 +17,7 @@ let overview = null; // of a page that has one, and shows something else
 
 /** Null if it would be too long. */
 function currentLink(extra = {}) {
-  const query = new URLSearchParams([host?.described?.query, page.query].filter(Boolean).join("&"));
-  for (const [name, value] of Object.entries({ ...host?.player.view, ...extra })) {
-    query.delete(name);
-    if (value !== page.usualView[name] && !(name === "gn" && host.player.state.playing)) {
-      query.set(name, typeof value === "boolean" ? Number(value) : value);
-    }
-  }
-  const readable = query.toString().replaceAll("%3A", ":").replaceAll("%2C", ",");
+  const readable = queryOf([host?.described?.query, page.query], host?.player, page.usualView, extra);
   return readable.length > LONGEST_LINK ? null : `${location.origin}${page.path}?${readable}`;
 }
 
@@ -106,25 +100,6 @@ function inTime(work) {
   return Promise.race([work, late]);
 }
 
-/** `link` is a promise, because Safari lets a page write the clipboard only within the click. */
-async function copy(link, near) {
-  try {
-    const text = link.then((each) => new Blob([each], { type: "text/plain" }));
-    text.catch(() => {}); // the caller hears of it through `link`
-    await navigator.clipboard.write([new ClipboardItem({ "text/plain": text })]);
-    return true;
-  } catch {
-    // A class server on plain http has no clipboard API.
-    const field = element("textarea", {}, await link);
-    near.after(field);
-    field.select();
-    const copied = document.execCommand("copy");
-    field.remove();
-    near.focus();
-    return copied;
-  }
-}
-
 // Each may return a word for the button to show.
 const DOINGS = {
   async copy(ready, { data }, node) {
@@ -134,9 +109,7 @@ const DOINGS = {
   },
   async save(ready, { data }) {
     await ready;
-    const href = URL.createObjectURL(new Blob([host?.described?.file ?? page.file], { type: "application/json" }));
-    element("a", { href, download: data.fileName }).click();
-    setTimeout(() => URL.revokeObjectURL(href), PATIENCE_MS);
+    download(new Blob([host?.described?.file ?? page.file], { type: "application/json" }), data.fileName);
   },
   async report(ready, component) {
     await ready;

@@ -3,7 +3,7 @@
 
 import { LessonPage } from "../lessons/page.js";
 import { LivePlayer, pinButton, rememberedFor } from "../live/player.js";
-import { ask, same } from "../live/server.js";
+import { same } from "../live/server.js";
 import { RunPanel } from "../settings/run-panel.js";
 import { StudyPanel } from "../settings/study-panel.js";
 import { button, element, hasChanged } from "../shared/dom.js";
@@ -83,8 +83,6 @@ class LessonPlayer extends AppPlayer {
 }
 
 const lessonHost = {
-  isLive: true,
-  ask,
   playerFor: ({ challenge }) => new LessonPlayer(challenge ? "challenge" : "lesson", challenge, true),
   describe(query) {
     lessonQuery = query;

@@ -1,10 +1,8 @@
 // The lesson page: the words, the question, the options, the player and the evidence.
 //
-// The app and the site show this same page. Its `host` has:
-//   ask(route, question, signal)   the messages that answer it. See hsviz/lessons/questions.py.
+// The app and the site show this same page, and hsviz/lessons/questions.py answers it. Its `host` has:
 //   playerFor(lesson)       what plays a run, with `root`, `player`, `receive` and `destroy`
 //   describe(query)         keep this in the address
-//   isLive                  it can compute new runs, and so lets a challenge be tried
 
 import { keepAsking, same } from "../live/server.js";
 import { VIEW_FIELDS } from "../player/player.js";
@@ -84,17 +82,13 @@ export class LessonPage {
     this.#drawOptions();
   }
 
-  get #isChallenge() {
-    return this.lesson.challenge && this.host.isLive;
-  }
-
   /** The settings on the screen. In a challenge, the student changes them in the player. */
   get #settings() {
-    return this.#given && (this.#isChallenge ? this.stage?.run.draft : this.#given.settings);
+    return this.#given && (this.lesson.challenge ? this.stage?.run.draft : this.#given.settings);
   }
 
   get #isDragged() {
-    const settings = this.#isChallenge && this.#settings;
+    const settings = this.lesson.challenge && this.#settings;
     return Boolean(settings) && !same(schedulesOf(settings.algorithm), schedulesOf(this.#opened.algorithm));
   }
 
@@ -114,7 +108,7 @@ export class LessonPage {
   /** `take` gets the news and then the answer, unless a newer question of the same kind overtakes them. */
   async #ask(route, more, take) {
     const question = { lesson: this.lesson.name, mix: this.mix, ...more };
-    for await (const message of keepAsking(route, question, this.#renew(route), this.host.ask)) {
+    for await (const message of keepAsking(route, question, this.#renew(route))) {
       const isAnswer = !["working", "lost"].includes(message.kind);
       if (isAnswer || message.text) take(message);
       if (isAnswer) return message;
@@ -131,7 +125,7 @@ export class LessonPage {
     const before = this.#opened;
     const { settings, view, menu, ownView } = opened;
     // A challenge's player keeps the dragged schedules until it starts again.
-    const opening = restarts || !before || this.#isChallenge ? Math.random() : this.#given.opening;
+    const opening = restarts || !before || this.lesson.challenge ? Math.random() : this.#given.opening;
     const hidesFuture = this.guess === null;
     this.#opened = opened;
     this.#given = { settings, view, menu, opening, hidesFuture, curves: this.lesson.curves };
@@ -209,16 +203,14 @@ export class LessonPage {
     this.reply = element("div", { class: "hs-reply", tabindex: -1 });
     this.scored = element("div", { role: "status" });
     this.results = element("div");
-    const needsApp = "Dragging the schedules, and scoring them, need the live app.";
-    const limit = lesson.challenge && !this.host.isLive ? element("p", { class: "hs-finding" }, needsApp) : "";
-    this.article.replaceChildren(this.text, this.scored, this.question, this.reply, this.results, limit);
+    this.article.replaceChildren(this.text, this.scored, this.question, this.reply, this.results);
 
     const groups = lesson.controls.map(({ label, options }, position) => {
       const buttons = options.map((option) => button(option, undefined, () => this.#choose(position, option)));
       return element("div", { role: "group", "aria-label": label }, element("strong", {}, label), ...buttons);
     });
     const hint = "Your schedules against the pinned run, on seeds that you have not seen";
-    const last = this.#isChallenge
+    const last = this.lesson.challenge
       ? button("Score my schedules", hint, () => this.#askForScore())
       : button("New seed", undefined, () => this.#newSeed());
     this.options.replaceChildren(...groups, last);

@@ -167,3 +167,15 @@ export function pinButton(name, signal) {
   draw();
   return node;
 }
+
+/** A link's query: the `parts` that Python wrote, and whatever the player shows that is not usual. */
+export function queryOf(parts, player, usualView, extra = {}) {
+  const query = new URLSearchParams(parts.filter(Boolean).join("&"));
+  for (const [name, value] of Object.entries({ ...player?.view, ...extra })) {
+    query.delete(name);
+    if (value !== usualView[name] && !(name === "gn" && player.state.playing)) {
+      query.set(name, typeof value === "boolean" ? Number(value) : value);
+    }
+  }
+  return query.toString().replaceAll("%3A", ":").replaceAll("%2C", ",");
+}

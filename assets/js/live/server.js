@@ -2,16 +2,15 @@
 
 import { packetSize, readPacket } from "../shared/packets.js";
 
-const API = new URL("hsviz-api/", document.baseURI);
 const SILENCE_MS = 6000; // the server sends something every two seconds
 const LOST = { kind: "lost", text: "The server is not answering. Trying again…", field: "" };
 
 /** The reply's messages, as they arrive. It throws if the reply is lost, or if `signal` ends it. */
-export async function* ask(route, question, signal) {
+async function* askServer(route, question, signal) {
   const silence = new AbortController();
   let timer = setTimeout(() => silence.abort(), SILENCE_MS);
   try {
-    const response = await fetch(new URL(route, API), {
+    const response = await fetch(new URL(`hsviz-api/${route}`, document.baseURI), {
       method: "POST",
       headers: { "Content-Type": "application/json" },
       body: JSON.stringify(question),
@@ -39,6 +38,13 @@ export async function* ask(route, question, signal) {
   }
 }
 
+let ask = askServer;
+
+/** The site has no server, and answers with a function of the same kind. */
+export function answerWith(asker) {
+  ask = asker;
+}
+
 function joined(first, second) {
   const both = new Uint8Array(first.length + second.length);
   both.set(first);
@@ -48,12 +54,12 @@ function joined(first, second) {
 
 /**
  * The messages that answer a question, until their reader leaves or `signal` ends them. If a reply
- * ends before that, a message of the kind "lost" follows, and `asker` is asked again.
+ * ends before that, a message of the kind "lost" follows, and it is asked again.
  */
-export async function* keepAsking(route, question, signal = new AbortController().signal, asker = ask) {
+export async function* keepAsking(route, question, signal = new AbortController().signal) {
   for (let pause = 250; !signal.aborted; pause = Math.min(2 * pause, 4000)) {
     try {
-      for await (const message of asker(route, question, signal)) if (!signal.aborted) yield message;
+      for await (const message of ask(route, question, signal)) if (!signal.aborted) yield message;
     } catch {
       // The same as a reply that ends without an answer.
     }

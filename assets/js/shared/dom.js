@@ -111,3 +111,28 @@ export class Banners {
     this.node.replaceChildren(...current.map(line));
   }
 }
+
+/** Whether it could be copied. `link` is a promise, because Safari lets a page write the clipboard only within the click. */
+export async function copy(link, near) {
+  try {
+    const text = link.then((each) => new Blob([each], { type: "text/plain" }));
+    text.catch(() => {}); // the caller hears of it through `link`
+    await navigator.clipboard.write([new ClipboardItem({ "text/plain": text })]);
+    return true;
+  } catch {
+    // A class server on plain http has no clipboard API.
+    const field = element("textarea", {}, await link);
+    near.after(field);
+    field.select();
+    const copied = document.execCommand("copy");
+    field.remove();
+    near.focus();
+    return copied;
+  }
+}
+
+export function download(blob, name) {
+  const href = URL.createObjectURL(blob);
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

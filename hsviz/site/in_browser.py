@@ -1,0 +1,196 @@
+"""The site's host, which answers inside the browser, and the questions that only the site asks.
+
+assets/js/site/worker.js calls `answer`. The app does the same jobs with Streamlit and Matplotlib.
+"""
+
+import csv
+import io
+import json
+import traceback
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from hsviz.errors import InputError
+from hsviz.experiment import links
+from hsviz.experiment.capacity import check_fits_app
+from hsviz.experiment.model import validate
+from hsviz.experiment.problem_spec import ProblemSpec
+from hsviz.experiment.run_spec import Experiment, showcase
+from hsviz.experiment.view import View
+from hsviz.explore import screen
+from hsviz.explore.answers import QUESTIONS, AboutRun, plots_of
+from hsviz.explore.asking import Host, Meanwhile, Outcomes, Question, refuse, reply
+from hsviz.explore.menu import menu, optimum_in_words
+from hsviz.lessons.questions import LESSON_QUESTIONS
+from hsviz.own import library
+from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark
+from hsviz.runs.effects import Effects
+from hsviz.runs.jobs import Job, OutcomeCache
+from hsviz.runs.run_plots import history_columns
+from hsviz.runs.seeds import ManySeeds, seed_jobs
+from hsviz.runs.tuning import Tuning
+from hsviz.studies import documents
+
+_OUTCOMES = OutcomeCache(30_000_000)
+_COURSE = Path(__file__).parents[2] / "course"  # the lecturer's lessons and code
+_HISTORY_ROWS = 20_000  # at a time
+
+
+class OpenQuestion(Question):
+    """Asks for the run and the view that a link or a file holds, and for the panel's menu."""
+
+    link: str = ""
+    file: str | None = None  # its bytes, one character each
+
+    def answer(self, host: Host) -> None:
+        if self.file is None:
+            opened = links.decode(Experiment, self.link, check_fits_app)
+            run, view, errors = opened.document or showcase(), opened.view, opened.errors
+        else:
+            (run, view), errors = _run_in(self.file.encode("latin-1")), ()
+        shown = view.model_dump() | ({} if "view" in view.model_fields_set else {"view": None})
+        found = {"settings": run.plain(), "view": shown, "errors": errors}
+        host.send({"kind": "open", "menu": _what_can_run(host.share_code), **found})
+
+
+def _run_in(file: bytes) -> tuple[Experiment, View]:
+    document = documents.loads(file)
+    if not isinstance(document, Experiment | Effects | Tuning):
+        raise InputError("It holds a study. Compare, Sweep and Papers are in the hsviz app.")
+    run = document if isinstance(document, Experiment) else document.experiment()
+    check_fits_app(run)
+    return run, View(effects=isinstance(document, Effects))
+
+
+def _what_can_run(has_code: bool) -> dict[str, Any]:
+    """The menu without BBOB, and without loaded code that the site does not carry."""
+    missing = {name for name, entry in BENCHMARKS.items() if isinstance(entry, BbobBenchmark)}
+    missing |= set() if has_code else {*library.own_problems(), *library.own_methods()}
+
+    def kept(entries: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        return [entry for entry in entries if entry["name"] not in missing]
+
+    offered = menu()
+    problems = [(heading, kept(entries)) for heading, entries in offered["problems"]]
+    offered["problems"] = [group for group in problems if group[1]]
+    return offered | {name: kept(offered[name]) for name in ("variants", "baselines")}
+
+
+class AboutQuestion(Question):
+    """Asks for a problem's title, its formulas as MathML, and its description."""
+
+    problem: dict[str, Any]
+
+    def answer(self, host: Host) -> None:
+        from latex2mathml.converter import convert  # slow to import
+
+        spec = validate(ProblemSpec, self.problem)
+        problem = spec.build()
+        title = f"Your formula, {spec.dim}-D" if spec.formula else spec.title
+        goal = r"\max\; " if problem.maximize else r"\min\; "
+        latex = [goal + each for each in problem.latex[:1]] + list(problem.latex[1:])
+        formulas = [convert(each, display="block") for each in latex]
+        text = f"{problem.about} {optimum_in_words(problem)}"
+        host.send({"kind": "about", "title": title, "formulas": formulas, "text": text})
+
+
+class ExportQuestion(AboutRun):
+    """Asks for a figure's panels, for Plotly to draw, or for the history as CSV."""
+
+    can_wait: ClassVar[bool] = True
+    what: Literal["convergence", "schedules", "history"]
+    view: View = Field(default_factory=View)
+
+    def answer(self, host: Host) -> None:
+        plots = plots_of(self.read(host), host)
+        if self.what == "history":
+            for first in range(0, plots.run.ni + 1, _HISTORY_ROWS):
+                generations = np.arange(first, min(first + _HISTORY_ROWS, plots.run.ni + 1))
+                text = _csv(history_columns(plots.run, generations), with_header=first == 0)
+                host.send({"kind": "rows", "text": text})
+                host.pause()
+            return
+        if self.what == "schedules":
+            panels = plots.parameters(self.axes(plots.experiment)[0])
+        else:
+            if self.view.seeds:
+                outcomes = host.do(seed_jobs(plots.experiment))
+                plots = replace(plots, seeds=ManySeeds.of(plots.experiment, outcomes))
+            panels = [plots.convergence(self.view.log, self.view.error)]
+        if not panels:
+            raise InputError("This variant has no schedule with an effect here.")
+        host.send({"kind": "figure", "panels": [screen.draw(panel) for panel in panels]})
+
+
+def _csv(columns: Mapping[str, Any], with_header: bool) -> str:
+    writer = csv.writer(text := io.StringIO())
+    if with_header:
+        writer.writerow(columns)
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    writer.writerows([value if value == value else "" for value in row] for row in rows)  # not NaN
+    return text.getvalue()
+
+
+SITE_QUESTIONS: Mapping[str, type[Question]] = {
+    **QUESTIONS,
+    **LESSON_QUESTIONS,
+    "open": OpenQuestion,
+    "about": AboutQuestion,
+    "export": ExportQuestion,
+}
+
+
+class _Unwanted(BaseException):
+    """The page has stopped waiting. It is no `Exception`, so that no run takes it for its own."""
+
+
+class BrowserHost(Host):
+    """Keeps its outcomes, and lets the page in whenever it pauses."""
+
+    def __init__(self, deliver: Callable[[bytes], object], is_wanted: Callable[[], bool]) -> None:
+        super().__init__(deliver, share_code=True)  # a site holds only code that was shared
+        self._is_wanted, self.lesson_folder = is_wanted, _COURSE / "lessons"
+
+    def pause(self) -> None:
+        if not self._is_wanted():
+            raise _Unwanted
+
+    def estimate(self, jobs: Sequence[Job]) -> float:
+        known = _OUTCOMES.find(jobs)
+        return super().estimate([job for job in jobs if job not in known])
+
+    def do(self, jobs: Sequence[Job], meanwhile: Meanwhile = lambda _: None) -> Outcomes:
+        known = _OUTCOMES.find(jobs)
+        missing = [job for job in jobs if job not in known]
+        found = dict(super().do(missing, lambda so_far: meanwhile({**known, **so_far})))
+        _OUTCOMES.keep(found)
+        return known | found
+
+
+def load_shared_code() -> None:
+    """Run the files that the site's maker has put in with --share-code."""
+    for listing in _COURSE.glob("load.json"):
+        library.load(_COURSE / name for name in json.loads(listing.read_bytes()))
+
+
+def answer(
+    route: str, text: str, deliver: Callable[[bytes], object], is_wanted: Callable[[], bool]
+) -> None:
+    """Answer one question, which comes as JSON."""
+    host = BrowserHost(deliver, is_wanted)
+    try:
+        reply(validate(SITE_QUESTIONS[route], json.loads(text)), host)
+    except _Unwanted:
+        pass
+    except InputError as error:
+        refuse(error, host)
+    except MemoryError:
+        refuse(InputError("This needs more memory than the browser has."), host)
+    except Exception:
+        traceback.print_exc()
+        refuse(InputError("hsviz met an unexpected error. The browser's console has it."), host)
