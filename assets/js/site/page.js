@@ -22,7 +22,7 @@ const banners = new Banners();
 const tell = (...texts) => banners.show(texts.map((text) => ({ text, dismissible: true })));
 let shown = null; // the player on the page
 let isTouched = false; // until then the address stays as it came, and a reload starts at once
-let addressTimer = null;
+let isAddressDue = false;
 let firstFrame;
 const plotly = new Promise((done) => {
   firstFrame = done;
@@ -39,7 +39,7 @@ function link() {
 }
 
 function writeAddress() {
-  addressTimer = null;
+  isAddressDue = false;
   // A page without an address of its own, as in some frames, may not change it.
   if (isTouched && !shown?.run.isMoving && !location.href.startsWith("about:")) history.replaceState(null, "", link());
 }
@@ -57,7 +57,8 @@ class SitePlayer extends LivePlayer {
 
   onShow() {
     if (this.player.playback) setTimeout(firstFrame, HEAD_START_MS);
-    addressTimer ??= setTimeout(writeAddress, SETTLE_MS);
+    if (!isAddressDue) setTimeout(writeAddress, SETTLE_MS);
+    isAddressDue = true;
   }
 
   destroy() {
