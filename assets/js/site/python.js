@@ -84,7 +84,8 @@ export class Python extends EventTarget {
     question.stream = null;
     if (this.state !== "ready") return this.#end(id);
     this.#worker.postMessage({ id });
-    setTimeout(() => this.#open.has(id) && this.#replace(true), STOP_MS);
+    // Without suspension, Python hears nothing while it works.
+    if (!("Suspending" in WebAssembly)) setTimeout(() => this.#open.has(id) && this.#replace(true), STOP_MS);
   }
 
   /** The answer's messages, as they arrive. There are none if Python is unavailable. */

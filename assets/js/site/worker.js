@@ -109,6 +109,7 @@ self.onmessage = async ({ data }) => {
       await answer(data);
     } else {
       wanted.delete(data.id);
+      postMessage({ id: data.id, isOver: true }); // it ends at its next pause
     }
   } catch (error) {
     postMessage({ failure: String(error) });
