@@ -57,7 +57,6 @@ class AboutRun(Question):
 class RunQuestion(AboutRun):
     """Asks for the parts of a `contract.Playback`."""
 
-    side_by_side: tuple[str, str] | None = Field(None, alias="sideBySide")
     extras: tuple[Extra, ...] = ()
     have: tuple[str, ...] = Field((), max_length=20)  # the identities of parts that it still holds
     near: int | None = Field(None, ge=0, le=limits.NI)  # asks for a preview at this generation
@@ -71,11 +70,10 @@ class RunQuestion(AboutRun):
         whole = playback(
             plots_of(experiment, host),
             self.axes(experiment),
-            self.side_by_side,
-            self.extras,
-            lambda: host.working("Computing the landscape"),
-            self.near,
-            host.share_code,
+            extras=self.extras,
+            pause=lambda: host.working("Computing the landscape"),
+            near=self.near,
+            share_code=host.share_code,
         )
         parts = {name: self._part(part) for name, part in whole.items()}
         slowest = max(run_seconds(Cell.of(run)) for run in runs_of(experiment))

@@ -6,7 +6,7 @@ import { shortcutKey, TYPING } from "../player/controls.js";
 import { Player, stateFor } from "../player/player.js";
 import { ScheduleEditor } from "../settings/handles.js";
 import { parse, SHAPES, spell, withLevel } from "../settings/schedule.js";
-import { button, hasChanged, setAttribute, setText } from "../shared/dom.js";
+import { button, hasChanged, setAttribute, setText, show } from "../shared/dom.js";
 import { formsSettled } from "./draft.js";
 import { LiveRun } from "./run.js";
 import { same } from "./server.js";
@@ -114,8 +114,8 @@ export class LivePlayer {
 
   changed() {
     const { across, up, seeds } = this.player.state;
-    const [{ sideBySide }, effects] = [this.kept.given, this.player.showsEffects];
-    this.run.need({ across, up, sideBySide, extras: this.player.needs, seeds: seeds && !sideBySide, effects });
+    const effects = this.player.showsEffects;
+    this.run.need({ across, up, extras: this.player.needs, seeds, effects });
     if (!effects && this.run.strips) this.showStrips(null);
     this.onShow();
   }
@@ -127,6 +127,7 @@ export class LivePlayer {
       const isNew = hasChanged(this, run.playback, seeds, effects);
       if (isNew || !player.playback) player.load({ ...run.playback, seeds, effects }, run.id);
     }
+    if (this.tuner) show(this.tuner.button, !run.playback?.run.isBaseline);
     if (this.isDragging !== run.dragging) player.redraw();
     this.isDragging = run.dragging;
     setAttribute(this.root, "data-standing", player.playback ? run.standing : "empty");

@@ -116,7 +116,7 @@ export class LiveRun extends Draft {
     this.announce("travel");
   }
 
-  /** What the player's view calls for: `across`, `up`, `sideBySide`, `extras`, `seeds` and `effects`. */
+  /** What the player's view calls for: `across`, `up`, `extras`, `seeds` and `effects`. */
   need(needs) {
     if (same(needs, this.#needs)) return;
     this.#needs = needs;
@@ -150,11 +150,11 @@ export class LiveRun extends Draft {
 
   #question() {
     if (!this.draft || !this.#needs) return null;
-    const { across, up, sideBySide, extras } = this.#needs;
+    const { across, up, extras } = this.#needs;
     // Above two variables each run has its own slice, which Plotly could not redraw in time.
     const keepsGround = this.dragging && this.draft.problem.dim > 2;
     const wanted = extras.filter((name) => !(keepsGround && name === "grounds"));
-    return { settings: this.draft, across, up, sideBySide, extras: wanted, chosen: this.#chosen, near: this.isMoving };
+    return { settings: this.draft, across, up, extras: wanted, chosen: this.#chosen, near: this.isMoving };
   }
 
   /** Asks about the draft, unless it has been, or enough questions are in flight. */
