@@ -13,6 +13,7 @@ The names in `__all__` are the public interface. Everything else may change betw
 from hsviz import rules, shapes
 from hsviz.api.constructors import algorithm, baseline, benchmark, formula, problem, variant
 from hsviz.api.minimize import Snapshot, minimize, search
+from hsviz.api.progress import advising
 from hsviz.api.results import Result
 from hsviz.api.studies import compare, effects, reproduce, rerun, sweep, tune
 from hsviz.core.problem import Problem
@@ -20,7 +21,10 @@ from hsviz.core.schedules import Schedule
 from hsviz.core.variables import Variable
 from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError
+from hsviz.lessons.checking import check as _check
 from hsviz.own.rule import State
+
+check = advising(_check)
 
 __all__ = [
     "Algorithm",
@@ -34,6 +38,7 @@ __all__ = [
     "algorithm",
     "baseline",
     "benchmark",
+    "check",
     "compare",
     "effects",
     "formula",

@@ -19,13 +19,14 @@ from hsviz.cli.console import print_table, print_written
 from hsviz.cli.execute import execute
 from hsviz.cli.flags import WHOLE, ProblemFlags, StudyFlags, VariantFlags, WorkFlags, given, option
 from hsviz.core.variants import VARIANTS
-from hsviz.errors import InputError, quoted
+from hsviz.errors import InputError, choice, number, quoted
 from hsviz.experiment import files, suites
 from hsviz.experiment.model import validate
 from hsviz.experiment.pasted_memory import Members, read_memory
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Experiment, Setup
 from hsviz.export import disk
+from hsviz.lessons import checking
 from hsviz.own import library
 from hsviz.problems.catalogue import BENCHMARKS, Benchmark
 from hsviz.rivals.baselines import BASELINES
@@ -62,9 +63,7 @@ def list_() -> None:
     sets = [(name, suite.about) for name, suite in suites.SUITES.items()]
     print_table("Suites for 'hsviz compare'", ("Name", "Problems"), sets)
     variants = [(name, _defaults(name)) for name in VARIANTS]
-    baselines = [
-        (name, f"{title}, a baseline for 'hsviz compare'") for name, title in BASELINES.items()
-    ]
+    baselines = [(name, f"{title}, a baseline") for name, title in BASELINES.items()]
     print_table("Algorithms", ("Name", "Published defaults"), variants + baselines)
     papers = [(name, table.title) for name, table in TABLES.items()]
     print_table("Tables for 'hsviz reproduce'", ("Name", "Source"), papers)
@@ -158,7 +157,7 @@ def compare(
     problems: list[str] | None = flags.PROBLEMS,
     algorithm: list[str] | None = option(
         'A variant with any settings, as "hs hms=20 label=Big", or a baseline: '
-        f"{', '.join(BASELINES)}. Repeatable."
+        f'{", ".join(BASELINES)}, as "ga population=30". Repeatable.'
     ),
     evaluations: int | None = option("Of every run: 2000, or --ni + the largest HMS.", **WHOLE),
     also_shifted: bool = option(
@@ -335,6 +334,20 @@ def worksheet(
 
     makers = {path: partial(content, extension) for path, extension in files.items()}
     disk.write_each(makers, print_written)
+
+
+@command
+def check(
+    paths: list[Path] = typer.Argument(help="Python files with a harmony_search, or folders."),
+    variant: str = option("hs, or ihs, whose par and bw are (start, end) pairs.", default="hs"),
+    csv: Path | None = option("The marks. A folder's go to marks.csv.", metavar="FILE"),
+    seconds: float = option("The time limit of each file.", default=20, **flags.NUMBER),
+) -> None:
+    """Check students' harmony searches. This runs their code, with all your rights."""
+    from hsviz.cli.marking import mark
+
+    limit = number(seconds, "--seconds", 0.1, 3600)
+    mark(paths, choice(variant, "variant", checking.VARIANTS), limit, csv)
 
 
 @command

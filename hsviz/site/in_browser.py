@@ -76,6 +76,8 @@ def _what_can_run(has_code: bool) -> dict[str, Any]:
         return [entry for entry in entries if entry["name"] not in missing]
 
     offered = menu()
+    missing |= {each["name"] for each in offered["baselines"] if each.get("library")}
+    offered["elsewhere"] = "DE and CMA-ES need libraries that the site lacks. The app has them."
     problems = [(heading, kept(entries)) for heading, entries in offered["problems"]]
     offered["problems"] = [group for group in problems if group[1]]
     return offered | {name: kept(offered[name]) for name in ("variants", "baselines")}

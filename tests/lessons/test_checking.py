@@ -1,0 +1,77 @@
+"""`hsviz.check` passes correct programs, and names each slip."""
+
+import doctest
+import random
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import hsviz
+from hsviz.lessons import checking
+from tests.lessons.students import CORRECT, IHS_SLIPS, LISTS, SLIPS, edited, for_variant
+
+
+def checked(source, variant="hs"):
+    random.seed(0)
+    source = for_variant(source, variant).replace("SEED", "0")
+    return hsviz.check(checking.search_in(source, "student.py"), variant)
+
+
+@pytest.mark.parametrize("variant", checking.VARIANTS)
+@pytest.mark.parametrize("style", CORRECT)
+def test_a_correct_program_passes(style, variant):
+    report = checked(CORRECT[style], variant)
+    assert report.passed, str(report)
+    assert bool(report.cautions) == style.startswith("f ")
+
+
+@pytest.mark.parametrize("slip", SLIPS | IHS_SLIPS)
+def test_a_slip_gets_the_one_finding_that_names_it(slip):
+    topic, source = (SLIPS | IHS_SLIPS)[slip]
+    report = checked(source, "ihs" if slip in IHS_SLIPS else "hs")
+    assert not report.passed and [finding.topic for finding in report.findings] == [topic]
+
+
+def test_the_levels_of_all_the_tests_add_up_to_less_than_one_in_5000(monkeypatch):
+    judged, is_unlikely = [], checking._is_unlikely
+    monkeypatch.setattr(checking, "_is_unlikely", lambda *given: judged.append(given) and False)
+    assert checked(LISTS, "ihs").passed and 20 < len(judged) < 50
+    for hits, chance, *_ in judged[::6]:
+        counts = np.arange(0, (n := hits.size) + 1, 1 + n // 300)
+        refused = [k for k in counts if is_unlikely(np.arange(n) < k, chance)]
+        tails = np.minimum(stats.binom.cdf(refused, n, chance), stats.binom.sf(refused, n, chance))
+        assert refused and tails.max() < 1e-6
+
+
+def test_an_error_names_its_line():
+    (finding,) = checked(edited("f(x)", "f(y)")).findings
+    assert str(finding) == "Line 19: NameError: name 'y' is not defined"
+    assert "It is called as harmony_search(f, low" in str(hsviz.check(lambda f: 0))
+
+
+def test_the_example_runs():
+    example = doctest.DocTestParser().get_doctest(hsviz.check.__doc__, vars(hsviz), "", None, None)
+    assert doctest.DocTestRunner().run(example, clear_globs=False) == (0, 1)
+
+
+@pytest.mark.slow
+def test_a_folder_gets_a_row_for_each_file_whatever_it_does(hsviz_command):
+    programs = {
+        "=ada": f"{LISTS}\nprint('noise'); open('litter', 'w')",
+        "asks": "n = input()",
+        "crashes": "import os; os._exit(3)",
+        "loops": "while True: pass",
+    }
+    for name, source in programs.items():
+        Path(f"{name}.py").write_text(source)
+    printed = hsviz_command("check . --seconds 2")
+    assert "runs the code" in printed.err and "noise" not in printed.out
+    marks = pd.read_csv("marks.csv").fillna("")
+    assert list(marks.file) == ["'=ada.py", "asks.py", "crashes.py", "loops.py"]
+    assert list(marks.passed) == [True, False, False, False] and not Path("litter").exists()
+    for text, words in zip(marks.findings[1:], ["Line 1", "ended Python", "2 s"], strict=True):
+        assert words in text
+    assert "input()" in hsviz_command("check asks.py", 1).out
