@@ -124,6 +124,7 @@ answerWith(ask);
 let lessonQuery = null;
 const explore = new ExplorePage();
 const learn = new LessonPage(lessons, {
+  runsCode: true,
   playerFor({ name, challenge }) {
     showLesson(name);
     const player = new SitePlayer(challenge ? "challenge" : "lesson", challenge, true);
