@@ -91,7 +91,7 @@ def export_button(view: View) -> None:
 
 def export_if_asked(subjects: Sequence[Any] = ()) -> None:
     """Show the Export dialog, if it is open. Without `subjects`, it exports the player's run."""
-    if export := st.session_state.export:
+    if export := st.session_state.get("export"):
         # This loads pandas. It comes after the click is kept, because a rerun may interrupt it.
         from hsviz.app.export_dialog import Export
 

@@ -54,12 +54,12 @@ class Recorder(Host):
             run, view = lesson.run_of(mix)
             for link in ("", f"seed={run.seed}"):
                 found.append(self._record("lesson", {"lesson": name, "mix": mix, "link": link}))
-            found += self._run(run, view)
+            found += self._run(run, view if is_live else view.changed(explain=True))
         return packet(found)
 
     def _run(self, run: Experiment, view: View) -> list[Recording]:
         shown = {"settings": run.plain(), "across": view.across, "up": view.up}
-        wanted = {"grounds": True, "pictures": True, "steps": True}
+        wanted = {"grounds": True, "pictures": True, "steps": view.explain}
         wanted |= {"closeUps": view.follow, "landscape": view.landscape}
         extras = [name for name, is_wanted in wanted.items() if is_wanted]
         return [self._record("run", shown, extras=extras, chosen=True) | {"extras": extras}]

@@ -89,7 +89,7 @@ def test_only_a_page_on_this_machine_sees_code(private, case):
 @pytest.mark.parametrize("route", ["seeds", "effects", "tune"])
 def test_many_runs_keep_the_secret_too(private, route):
     sent = reply(private, "raises", route)
-    assert b"raises raised KeyError" in sent and b"SECRET" not in sent
+    assert b"raises raised KeyError" in sent and b"SECRET" not in sent, private.log.read_text()
     assert "SECRET line" in private.log.read_text()
 
 
