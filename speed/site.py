@@ -75,7 +75,7 @@ def _effects_and_tune(browser: Browser, address: str) -> dict[str, float]:
 
 
 def _megabytes_after_use(browser: Browser, address: str) -> float:
-    """The tab's own process, after one change after another with Many seeds, Effects and 3-D."""
+    """What the process of the tab has to itself, after changes with Many seeds, Effects and 3-D."""
     others, rng = set(psutil.Process().children(recursive=True)), random.Random(0)
     with new_page(browser) as page:
         page.goto(f"{address}?{links.encode(showcase())}&{WITH_A_POINT}")
@@ -87,7 +87,7 @@ def _megabytes_after_use(browser: Browser, address: str) -> float:
             tab.click(rng.choice(["Many seeds", "Effects", "Contour", "3-D"]))
             time.sleep(1)
         new = set(psutil.Process().children(recursive=True)) - others
-        return max(process.memory_info().rss for process in new) / 1e6
+        return max(process.memory_full_info().uss for process in new) / 1e6
 
 
 def _beside(work: str, site: float, app: float, unit: str, limit: float) -> Row:

@@ -13,6 +13,7 @@ import { unpacked } from "./parts.js";
 
 const { lessons, usualView, version } = window.hsvizSite;
 const HEAD_START_MS = 100; // Plotly takes a second to start, so the first frames do without it
+const PLOTLY_WAITS_MS = 1000;
 const SETTLE_MS = 250; // browsers limit how often the address may change
 const LARGEST_FILE = 1_000_000; // bytes; Python gives the refusal
 const ELSEWHERE = "Compare, Sweep, Papers and the BBOB functions are in the hsviz app.";
@@ -27,6 +28,8 @@ let firstFrame;
 const plotly = new Promise((done) => {
   firstFrame = done;
 }).then(async () => {
+  // Plotly holds the page for a second. From a disk, Python's files can be handed over before that.
+  await Promise.race([pythonFiles, new Promise((done) => setTimeout(done, PLOTLY_WAITS_MS))]);
   const text = await (await unpacked("plotly")).text();
   document.head.append(Object.assign(element("script"), { text }));
   shown?.player.redraw();
@@ -225,4 +228,4 @@ matchMedia("(prefers-color-scheme: dark)").onchange = () => shown?.player.restyl
 openAddress();
 showPython();
 // The opening run gets the network and the processor first.
-setTimeout(startPython, 2 * HEAD_START_MS);
+const pythonFiles = new Promise((done) => setTimeout(done, HEAD_START_MS)).then(startPython).catch(() => {});
