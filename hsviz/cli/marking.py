@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from hsviz.cli.console import print_written
+from hsviz.cli.console import print_written, stopping_on_signals
 from hsviz.errors import InputError
 from hsviz.export import disk
 from hsviz.lessons.checking import CheckReport, Failed, Finding, check, search_in
@@ -23,7 +23,8 @@ def mark(paths: Sequence[Path], variant: str, seconds: float, csv: Path | None) 
     reports = {}
     for file in files:
         name = os.fsencode(file).decode(errors="replace")
-        reports[name] = _in_own_process(file, variant, seconds)
+        with stopping_on_signals():  # so that no endless loop is left behind
+            reports[name] = _in_own_process(file, variant, seconds)
         print(f"{name}: {reports[name]}".replace("\n", "\n  "), flush=True)
     passed = sum(report.passed for report in reports.values())
     if csv:
@@ -62,7 +63,7 @@ def _in_own_process(file: Path, variant: str, seconds: float) -> CheckReport:
                 report: CheckReport = ours.recv()
                 return report
             text = f"It did not finish within {seconds:g} s. Look for an endless loop."
-        except EOFError:
+        except (EOFError, BrokenPipeError):
             text = "It ended Python before the check was over."
         finally:
             process.kill()

@@ -451,7 +451,7 @@ def _not_uniform(place: Floats, values: Floats) -> str:
 def _not_the_best(run: Watched) -> str:
     """The best harmony may come alone, or with its f and more in a tuple, a dict or an object."""
     best, returned = min(run.values, key=run.values.__getitem__), run.returned
-    held = getattr(returned, "__dict__", returned)
+    held = getattr(returned, "__dict__", None) or returned
     held = list(held.values()) if isinstance(held, dict) else held
     parts = held if isinstance(held, tuple | list) else ()
     stated = [each for each in (returned, *parts) if isinstance(each, float)]

@@ -70,6 +70,7 @@ class Lesson(Model):
     baselines: Texts = ()  # other methods that the evidence shows too
     seeds: Whole = Field(100, ge=10, le=200)  # of the evidence
     challenge: bool = False  # the schedules can be dragged, and scored against the pinned run
+    skeleton: str = ""  # Python for the student to complete, in an editor
 
     @model_validator(mode="after")
     def _check(self) -> Self:

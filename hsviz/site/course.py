@@ -45,7 +45,7 @@ def course(lessons: Mapping[str, Lesson], far_pictures: bool = False) -> list[di
             "controls": [{"label": c.label, "options": c.in_order} for c in lesson.controls],
             "preset": lesson.preset,
             "asked": lesson.asked,
-            **lesson.model_dump(include={"correct", "curves", "challenge"}),
+            **lesson.model_dump(include={"correct", "curves", "challenge", "skeleton"}),
         }
         for name, lesson in lessons.items()
     ]

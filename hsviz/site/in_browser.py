@@ -6,8 +6,10 @@ assets/js/site/worker.js calls `answer`. The app does the same jobs with Streaml
 import csv
 import io
 import json
+import sys
 import traceback
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar, Literal
@@ -15,6 +17,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from hsviz.core.variants import Variant
 from hsviz.errors import InputError
 from hsviz.experiment import links
 from hsviz.experiment.capacity import check_fits_app
@@ -26,8 +29,10 @@ from hsviz.explore import screen
 from hsviz.explore.answers import QUESTIONS, AboutRun, plots_of
 from hsviz.explore.asking import Host, Meanwhile, Outcomes, Question, refuse, reply
 from hsviz.explore.menu import menu, optimum_in_words
-from hsviz.lessons.questions import LESSON_QUESTIONS
+from hsviz.lessons.checking import CheckReport, Failed, Search, Watched, check, search_in
+from hsviz.lessons.questions import LESSON_QUESTIONS, AboutLesson
 from hsviz.own import library
+from hsviz.own.rule import Rule, own_variant
 from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark
 from hsviz.runs.effects import Effects
 from hsviz.runs.jobs import Job, OutcomeCache
@@ -39,6 +44,7 @@ from hsviz.studies import documents
 _OUTCOMES = OutcomeCache(30_000_000)
 _COURSE = Path(__file__).parents[2] / "course"  # the lecturer's lessons and code
 _HISTORY_ROWS = 20_000  # at a time
+_REPLAY = "your-code"
 
 
 class OpenQuestion(Question):
@@ -138,12 +144,63 @@ def _csv(columns: Mapping[str, Any], with_header: bool) -> str:
     return text.getvalue()
 
 
+class CodeQuestion(AboutLesson):
+    """Asks to check or to play a student's code. A worker of its own answers, never a server."""
+
+    code: str
+    plays: bool
+    number: int  # of the attempt
+
+    def answer(self, host: Host) -> None:
+        run, sys.stdin = self.read(host).run_of(self.mix)[0], io.StringIO()
+        variant = "ihs" if run.algorithm.variant == "ihs" else "hs"
+        with redirect_stdout(printed := io.StringIO()):
+            try:
+                search = search_in(self.code, "my_search.py")
+                found = self._played(search, run) if self.plays else _told(check(search, variant))
+            except Failed as failure:
+                found = _told(failure.report)
+        host.send({"kind": "code", "printed": printed.getvalue()[-2000:], **found})
+
+    def _played(self, search: Search, run: Experiment) -> dict[str, object]:
+        problem, method, ni = run.problem.build(), run.algorithm.build(), run.ni
+        (hmcr, _), par = (rate.tolist() for rate in method.rates(np.array([0.0, 1.0])))
+        bw = np.ravel(run.start().improviser.bandwidth(np.array([0, ni])))[:: problem.dim].tolist()
+        rates = [tuple(ends) if method.name == "ihs" else ends[0] for ends in (par, bw)]
+        given = (problem.space.low, problem.space.high, method.hms, hmcr, *rates, ni)
+        watched = Watched(search, lambda x: problem.objective(x[None]).item(), *given)
+        # A harmony may well come twice. But many more calls than improvisations are just repeats.
+        points = watched.calls if len(watched.calls) <= method.hms + ni else list(watched.values)
+        if len(points) <= method.hms:
+            raise InputError("Your code gave f no new harmony, so there is nothing to play.")
+        setup = {"variant": _REPLAY, "label": f"Your code, try {self.number}"}
+        return {
+            "text": f"Playing the {len(points):,} harmonies that your code gave to f. The picture "
+            "keeps them in bounds and updates the memory correctly, even if your code does not.",
+            "settings": run.plain() | {"algorithm": setup, "ni": len(points) - method.hms},
+            "harmonies": [points[: method.hms], points[method.hms :]],
+        }
+
+
+def _told(report: CheckReport) -> dict[str, object]:
+    line = report.findings[0].line if report.findings else None
+    return {"text": str(report), "passed": report.passed, "line": line}
+
+
+def _replaying(first: list[list[float]], later: list[list[float]]) -> Variant:
+    """A variant that plays a student's harmonies. It gets only numbers, and none of their code."""
+    rule = Rule(lambda state, rng: later[state.gn - 1], _REPLAY, lambda state, rng: first)
+    rule.source = "# The next harmony that your code gave to f."
+    return own_variant(rule, {}, uses=(), hms=len(first)).variant
+
+
 SITE_QUESTIONS: Mapping[str, type[Question]] = {
     **QUESTIONS,
     **LESSON_QUESTIONS,
     "open": OpenQuestion,
     "about": AboutQuestion,
     "export": ExportQuestion,
+    "code": CodeQuestion,
 }
 
 
@@ -186,7 +243,12 @@ def answer(
     """Answer one question, which comes as JSON."""
     host = BrowserHost(deliver, is_wanted)
     try:
-        reply(validate(SITE_QUESTIONS[route], json.loads(text)), host)
+        fields = json.loads(text)
+        harmonies = fields.pop("harmonies", None)
+        if harmonies and route not in ("run", "export"):
+            raise InputError("This is one run of your code. Press Play for another.")
+        with library.lending([_replaying(*harmonies)] if harmonies else []):
+            reply(validate(SITE_QUESTIONS[route], fields), host)
     except _Unwanted:
         pass
     except InputError as error:

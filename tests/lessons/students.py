@@ -76,6 +76,14 @@ CORRECT = {
     "a new step": edited(
         STEP, "x[j] = random.uniform(max(low[j], x[j] - b), min(high[j], x[j] + b))"
     ),
+    "a new harmony": edited(
+        "        member, r", "        while True:\n            member, r",
+        "        x = memory", "            x = memory",
+        "        x = np.clip(np.where(r < hmcr, x, low + v * (high - low)), low, high)",
+        "            x = np.where(r < hmcr, x, low + v * (high - low))\n"
+        "            if ((low <= x) & (x <= high)).all(): break",
+        source=ARRAYS,
+    ),
     "plus or minus": edited(STEP, "x[j] += random.choice([-1, 1]) * random.random() * b"),
     "or equal": edited(BETTER, "value <= values[worst]", BEST, f"min(values), {BEST}"),
     "sorted": edited(WORST, f"{SORT}; worst = -1", BEST, f"dict(x={BEST}, f=min(values))"),

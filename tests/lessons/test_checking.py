@@ -1,6 +1,8 @@
 """`hsviz.check` passes correct programs, and names each slip."""
 
 import doctest
+import io
+import json
 import random
 from pathlib import Path
 
@@ -10,7 +12,13 @@ import pytest
 from scipy import stats
 
 import hsviz
+from hsviz.explore.answers import QUESTIONS
 from hsviz.lessons import checking
+from hsviz.lessons.evidence import plan_of
+from hsviz.lessons.lesson import all_lessons
+from hsviz.lessons.questions import LESSON_QUESTIONS
+from hsviz.site import in_browser
+from tests.lessons import small
 from tests.lessons.students import CORRECT, IHS_SLIPS, LISTS, SLIPS, edited, for_variant
 
 
@@ -50,6 +58,28 @@ def test_an_error_names_its_line():
     (finding,) = checked(edited("f(x)", "f(y)")).findings
     assert str(finding) == "Line 19: NameError: name 'y' is not defined"
     assert "It is called as harmony_search(f, low" in str(hsviz.check(lambda f: 0))
+
+
+def test_the_site_replays_exactly_the_harmonies_of_the_code(monkeypatch):
+    def ask(route, **question):
+        in_browser.answer(route, json.dumps(question), (sent := []).append, lambda: True)
+        return json.loads(sent[-1][8 : 8 + int.from_bytes(sent[-1][:4], "little")])
+
+    monkeypatch.setattr("sys.stdin", None)  # so that it is put back
+    code = f"{for_variant(LISTS, 'ihs')}\nprint('hello')"
+    played = ask("code", lesson="write-it-yourself", mix=["IHS"], code=code, plays=True, number=1)
+    replay = {name: played[name] for name in ("settings", "harmonies")}
+    history = pd.read_csv(io.StringIO(ask("export", what="history", **replay)["text"]))
+    values = hsviz.benchmark("himmelblau").objective(np.concatenate(played["harmonies"]))
+    best = history.filter(like="best").iloc[:, 0]
+    np.testing.assert_allclose(best, np.minimum.accumulate(values)[4:])
+    assert played["printed"] == "hello\n" and ask("seeds", **replay)["kind"] == "refused"
+    assert "code" not in {*QUESTIONS, *LESSON_QUESTIONS}  # which are a server's
+
+
+def test_correct_runs_end_over_100_times_apart_as_the_lesson_says():
+    errors = small.measure(plan_of(all_lessons()[0]["write-it-yourself"]))
+    assert (errors.max(-1) > 100 * errors.min(-1)).all()
 
 
 def test_the_example_runs():

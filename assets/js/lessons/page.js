@@ -3,10 +3,12 @@
 // The app and the site show this same page, and hsviz/lessons/questions.py answers it. Its `host` has:
 //   playerFor(lesson)       what plays a run, with `root`, `player`, `receive` and `destroy`
 //   describe(query)         keep this in the address
+//   runsCode                whether a student's code can run, which only the site's can
 
 import { keepAsking, same } from "../live/server.js";
 import { VIEW_FIELDS } from "../player/player.js";
 import { button, element, hasChanged, setAttribute, setText, show } from "../shared/dom.js";
+import { Editor, skeletonToSave } from "./editor.js";
 
 const SKIPPED = 0; // as a guess. The choices count from 1.
 const schedulesOf = ({ par, bw }) => Object.entries({ par, bw }).filter(([, value]) => value !== undefined);
@@ -129,7 +131,7 @@ export class LessonPage {
     const hidesFuture = this.guess === null;
     this.#opened = opened;
     this.#given = { settings, view, menu, opening, hidesFuture, curves: this.lesson.curves };
-    setText(this.subject, opened.title);
+    this.#describe(opened.title, false);
     if (!this.stage) return;
     this.stage.receive(this.#given);
     // An option brings along what it says about the view, such as the two variables to plot.
@@ -137,6 +139,20 @@ export class LessonPage {
     const changes = Object.fromEntries(differing.map((name) => [name, ownView[name] ?? this.stage.player.state[name]]));
     this.stage.player.set({ ...changes, offersEffects: ownView.effects || view.effects });
     this.#draw();
+  }
+
+  /** Plays the harmonies that the student's code has made. */
+  #replay(settings) {
+    this.#asking.lesson?.abort();
+    this.#given = { ...this.#given, settings, opening: Math.random(), hidesFuture: false };
+    this.#describe(settings.algorithm.label, true);
+    this.stage?.receive(this.#given);
+  }
+
+  /** The host's `buttons` take the run elsewhere, where a replay cannot follow. */
+  #describe(title, isReplay) {
+    setText(this.subject, title);
+    for (const each of this.buttons ?? []) each.disabled = isReplay;
   }
 
   #choose(position, option) {
@@ -203,7 +219,11 @@ export class LessonPage {
     this.reply = element("div", { class: "hs-reply", tabindex: -1 });
     this.scored = element("div", { role: "status" });
     this.results = element("div");
-    this.article.replaceChildren(this.text, this.scored, this.question, this.reply, this.results);
+    this.editor?.stop();
+    const about = () => ({ lesson: lesson.name, mix: this.mix });
+    this.editor = lesson.skeleton && this.host.runsCode ? new Editor(lesson, about, (run) => this.#replay(run)) : null;
+    const code = lesson.skeleton && (this.editor?.root ?? skeletonToSave(lesson));
+    this.article.replaceChildren(this.text, code, this.scored, this.question, this.reply, this.results);
 
     const groups = lesson.controls.map(({ label, options }, position) => {
       const buttons = options.map((option) => button(option, undefined, () => this.#choose(position, option)));

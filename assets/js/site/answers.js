@@ -14,6 +14,8 @@ export const loading = { arrived: 0, total: parts.interpreter.length + parts.pac
 const loaded = new Map();
 const recordings = []; // see hsviz/site/recordings.py
 let lesson = null; // the one that is being shown, if any
+let students = null; // the Python that runs a student's code
+let played = null; // its latest answer to Play
 
 export function startPython() {
   const counted = async (piece) => {
@@ -47,8 +49,22 @@ function recordingOf(route, question) {
   return recordings.find((each) => each.route === route && fits(each));
 }
 
+/** It always answers, so that code which ends its Python is not run again. */
+async function runCode(question, signal) {
+  if (!students || students.state === "unavailable") students = python.disposable();
+  const [own, answers] = [students, []];
+  for await (const message of own.ask("code", question, signal)) answers.push(message);
+  if (answers[0]?.harmonies) [played] = answers;
+  const text = python.state === "unavailable" ? UNAVAILABLE : `Python ended before your code did. ${own.reason}`;
+  return answers[0] ?? { kind: "refused", text };
+}
+
 /** The site's `ask`: see live/server.js. */
 export async function* ask(route, question, signal) {
+  if (route === "code") return yield await runCode(question, signal);
+  if (played && question.settings?.algorithm?.variant === played.settings.algorithm.variant) {
+    return yield* python.ask(route, { ...question, harmonies: played.harmonies }, signal);
+  }
   await loadRecordings(question.lesson ? `lesson ${question.lesson}` : "explore");
   const recording = recordingOf(route, question);
   const isComplete = recording && (question.extras ?? []).every((name) => recording.extras.includes(name));

@@ -14,11 +14,27 @@ export class Python extends EventTarget {
   #open = new Map(); // the unfinished questions, by id
   #lastId = 0;
   #silence = null;
+  #isDisposable = false;
 
   /** `parts` is a promise of the interpreter and the packages. Questions wait until then. */
   start(parts) {
     this.#parts = parts;
     this.#start();
+  }
+
+  /** A Python apart from this one, for a student's code. It is never replaced, and `end` stops it at once. */
+  disposable() {
+    const other = new Python();
+    other.#isDisposable = true;
+    other.start(this.#parts);
+    return other;
+  }
+
+  end(reason) {
+    this.#worker?.terminate();
+    this.reason = reason;
+    this.#become("unavailable");
+    for (const each of this.#open.keys()) this.#end(each);
   }
 
   async #start() {
@@ -27,6 +43,7 @@ export class Python extends EventTarget {
     this.#become("loading");
     try {
       const parts = await this.#parts;
+      if (this.state === "unavailable") return;
       // Its address is a data: one, so it cannot reach this page's storage or its site.
       const worker = new Worker(import.meta.resolve("hsviz/site/worker.js"), { type: "module" });
       worker.onmessage = ({ data }) => this.#hear(data);
@@ -44,12 +61,8 @@ export class Python extends EventTarget {
   }
 
   #hear({ isReady, failure, id, packet, isOver }) {
-    if (failure && this.state === "ready") return this.#replace();
-    if (failure) {
-      this.reason = failure;
-      this.#become("unavailable");
-      for (const each of this.#open.keys()) this.#end(each);
-    } else if (isReady) {
+    if (failure) return this.state === "ready" ? this.#replace() : this.end(failure);
+    if (isReady) {
       this.#become("ready");
       for (const question of this.#open.values()) this.#worker.postMessage(question.message);
     }
@@ -60,6 +73,7 @@ export class Python extends EventTarget {
 
   #expectSignOfLife() {
     clearTimeout(this.#silence);
+    if (this.#isDisposable) return; // its reader decides how long to wait
     if (this.state === "ready" && this.#open.size) this.#silence = setTimeout(() => this.#replace(), SILENCE_MS);
   }
 
@@ -70,6 +84,7 @@ export class Python extends EventTarget {
 
   /** The new worker gets the open questions, but not one that has now seen two workers die. */
   #replace(wasStuck = false) {
+    if (this.#isDisposable) return this.end("It may have run out of memory.");
     for (const [id, question] of this.#open) {
       if (!wasStuck && ++question.deaths > 1) question.stream?.enqueue({ kind: "refused", text: DIED, field: "" });
       if (!question.stream || question.deaths > 1) this.#end(id);
@@ -83,6 +98,7 @@ export class Python extends EventTarget {
     question.stream?.error(reason);
     question.stream = null;
     if (this.state !== "ready") return this.#end(id);
+    if (this.#isDisposable) return this.end("It was stopped.");
     this.#worker.postMessage({ id });
     // Without suspension, Python hears nothing while it works.
     if (!("Suspending" in WebAssembly)) setTimeout(() => this.#open.has(id) && this.#replace(true), STOP_MS);
