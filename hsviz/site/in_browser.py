@@ -168,7 +168,8 @@ class CodeQuestion(AboutLesson):
         bw = np.ravel(run.start().improviser.bandwidth(np.array([0, ni])))[:: problem.dim].tolist()
         rates = [tuple(ends) if method.name == "ihs" else ends[0] for ends in (par, bw)]
         given = (problem.space.low, problem.space.high, method.hms, hmcr, *rates, ni)
-        watched = Watched(search, lambda x: problem.objective(x[None]).item(), *given)
+        sign = problem.sign  # the student's search minimises
+        watched = Watched(search, lambda x: sign * problem.objective(x[None]).item(), *given)
         # A harmony may well come twice. But many more calls than improvisations are just repeats.
         points = watched.calls if len(watched.calls) <= method.hms + ni else list(watched.values)
         if len(points) <= method.hms:

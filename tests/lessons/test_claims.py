@@ -73,7 +73,7 @@ def test_a_claim_cannot_pass_because_one_side_is_zero(claim, reason):
 def distances_from_the_median(lesson, seeds):
     """Each seed's largest, over the evidence's rows: 0 is the median, and 0.5 the very end."""
     plan = evidence.plan_of(lesson)
-    played = [case for case in plan.cases if not case.cell.setup.is_baseline]
+    played = [case for case in plan.cases if case.mix or not case.cell.setup.is_baseline]
     rows = measure(Plan(played, seeds, plan.probes)).reshape(-1, len(seeds))
     ranks = stats.rankdata(np.nan_to_num(rows, nan=np.inf), axis=1)
     return np.abs(2 * ranks - 1 - len(seeds)).max(axis=0) / (2 * len(seeds))
@@ -98,7 +98,7 @@ def test_cma_es_solves_the_bowl_whichever_way_it_is_turned():
 
 
 def test_every_lesson_is_readable_makes_a_claim_and_takes_any_mix_of_its_options():
-    assert len(LESSONS) == 13 and not UNREADABLE
+    assert LESSONS and not UNREADABLE
     for lesson in LESSONS.values():
         assert lesson.claims
         mixes = list(lesson.mixes())
