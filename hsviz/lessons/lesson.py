@@ -74,7 +74,8 @@ class Lesson(Model):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if not 1 <= self.correct <= (count := len(self.choices)):
+        count = len(self.choices)
+        if not 1 <= self.correct <= count:
             raise InputError(f"'correct' must be from 1 to {count}, the number of choices.")
         changes = [""]
         for control in self.controls:
