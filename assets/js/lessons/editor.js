@@ -44,7 +44,13 @@ export class Editor {
       this.#number();
     };
     const actions = ["Check", "Play"].map((label) => button(label, undefined, () => this.#run(label === "Play")));
-    const bar = element("div", { class: "hs-editor-bar" }, ...actions, this.#stop, saveButton(() => this.code.value));
+    const bar = element(
+      "div",
+      { class: "hs-editor-bar" },
+      ...actions,
+      this.#stop,
+      saveButton(() => this.code.value),
+    );
     const sheet = element("div", { class: "hs-code" }, this.#numbers, this.code);
     this.root = element("section", { class: "hs-editor" }, sheet, bar, this.#told);
     this.#number();
@@ -78,7 +84,7 @@ export class Editor {
   }
 
   async #run(plays) {
-    this.stop("Running your code…");
+    this.stop("Running your code… The first time, Python has to start.");
     this.#asking = new AbortController();
     this.#stop.disabled = false;
     const question = { ...this.about(), code: this.code.value, plays, number: ++this.#runs };

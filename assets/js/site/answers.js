@@ -26,6 +26,7 @@ export function startPython() {
   };
   const both = ["interpreter", "packages"].map((part) => Promise.all(piecesOf(part).map(counted)));
   python.start(Promise.all(both).then(([interpreter, packages]) => ({ interpreter, packages })));
+  return Promise.all(both);
 }
 
 export function showLesson(name) {

@@ -42,14 +42,12 @@ export class Python extends EventTarget {
     clearTimeout(this.#silence);
     this.#become("loading");
     try {
-      const parts = await this.#parts;
-      if (this.state === "unavailable") return;
       // Its address is a data: one, so it cannot reach this page's storage or its site.
       const worker = new Worker(import.meta.resolve("hsviz/site/worker.js"), { type: "module" });
       worker.onmessage = ({ data }) => this.#hear(data);
       worker.onerror = ({ message }) => this.#hear({ failure: message ?? "Its worker did not start." });
-      worker.postMessage({ parts });
       this.#worker = worker;
+      worker.postMessage({ parts: await this.#parts });
     } catch (error) {
       this.#hear({ failure: error.message });
     }

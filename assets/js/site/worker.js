@@ -27,9 +27,7 @@ let python = null;
 
 /** Undoes `_archive` in hsviz/site/building.py. */
 async function unpack(pieces) {
-  const decoded = await Promise.all(
-    pieces.map(async (piece) => (await fetch(`data:;base64,${await piece.text()}`)).blob()),
-  );
+  const decoded = await Promise.all(pieces.map(async (piece) => Uint8Array.fromBase64(await piece.text())));
   const stream = new Blob(decoded).stream().pipeThrough(new DecompressionStream("gzip"));
   const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
   let end = bytes.indexOf(0) + 1;
@@ -45,7 +43,6 @@ async function start(parts) {
   const files = Object.fromEntries(await interpreter);
   const script = (name) => import(URL.createObjectURL(new Blob([files[name]], { type: "text/javascript" })));
   const [pyodide, module] = await Promise.all(["pyodide.mjs", "pyodide.asm.mjs"].map(script));
-  const unpacked = await packages;
   // From here on, every request is answered from those files, so nothing can reach a network.
   self.fetch = async (address) =>
     new Response(files[String(address).split("/").pop()], { headers: { "Content-Type": "application/wasm" } });
@@ -54,7 +51,7 @@ async function start(parts) {
     indexURL: "https://hsviz.invalid/",
     lockFileContents: { info: { abi_version: "2026_0" }, packages: {} },
   });
-  for (const [name, bytes] of unpacked) {
+  for (const [name, bytes] of await packages) {
     const path = `${PACKAGES}/${name}`;
     python.FS.mkdirTree(path.slice(0, path.lastIndexOf("/")));
     python.FS.writeFile(path, bytes, { canOwn: true });
