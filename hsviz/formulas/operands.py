@@ -69,6 +69,9 @@ def _applied(parser: "Parser", token: Token, values: list[Value]) -> Value:
         size = algebra.chain(algebra.call("abs", values, at), [("+", tree.Number("0.5"))], at)
         sign = algebra.call("sign", values, at)
         return algebra.chain(sign, [("*", algebra.call("floor", [size], at))], at)
+    if name == "mod" and parser.language == "matlab":  # mod(a, 0) is a
+        may_be_zero = isinstance(values[1], Vector) or not constant(values[1])
+        name = "mod0" if may_be_zero else name
     if name in FUNCTIONS:
         return algebra.call(name, values, at)
     match name:

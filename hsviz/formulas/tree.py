@@ -30,10 +30,11 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "sqrt": np.sqrt, "cbrt": np.cbrt, "abs": np.abs, "sign": np.sign,
     "floor": np.floor, "ceil": np.ceil, "round": np.rint,
     "mod": np.mod, "arctan2": np.arctan2, "hypot": np.hypot, "nthroot": _root,
+    "mod0": lambda a, b: np.where(b == 0, a, np.mod(a, b)),  # MATLAB's mod
     "min": lambda *terms: reduce(np.minimum, terms),
     "max": lambda *terms: reduce(np.maximum, terms),
 }  # fmt: skip
-OF_TWO = ("mod", "arctan2", "hypot", "nthroot")
+OF_TWO = ("mod", "mod0", "arctan2", "hypot", "nthroot")
 
 
 @dataclass(eq=False)

@@ -17,6 +17,7 @@ MATLAB = {
     D + "sum(D(2:3,2))*x(1)": 5.5,
     "D = [1 2\n-3 4]; D(2,1)*x(1)": -1.5,
     "x(1) + round(2.5) + round(x(2))": 0.5,
+    "@(x) mod(x(1), 0) + mod(x(2), x(3) - 3) + sum(mod(x, [0 2 2]))": 1,
     "function y = f(x)\ny = sum(x.^2, 2);\nend": 15.5,
     "function y = f(x)\n% over the range, as len(x) in np.sum\ny = x(1) + x(2);\nend": -2,
     "function y = f(x)\ny = x(1);\n%{\ny = x(2);\n%}\nend": 0.5,
