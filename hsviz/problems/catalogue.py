@@ -17,7 +17,8 @@ class Benchmark:
     dim: int | None  # None: any. Then `value` is per variable, and a point is one coordinate.
     value: float
     points: tuple[tuple[float, ...], ...]
-    latex: tuple[str, ...]  # the objective, then the constraints
+    # The objective, then each constraint. Its sides must differ by its g, for a worksheet.
+    latex: tuple[str, ...]
     about: str
     constraints: Vectorised | None = None
     scales: tuple[float, ...] | None = None
@@ -87,8 +88,10 @@ _VESSEL_LABELS = ("Ts", "Th", "R", "L")
 _VESSEL_SCALES = (1, 1, 1_296_000, 240)
 _VESSEL = (
     r"f(T_s,T_h,R,L)=0.6224\,T_sRL+1.7781\,T_hR^2+3.1661\,T_s^2L+19.84\,T_s^2R",
-    r"T_s\ge0.0193R,\quad T_h\ge0.00954R,\quad L\le240",
+    r"T_s\ge0.0193R",
+    r"T_h\ge0.00954R",
     r"\pi R^2L+\tfrac43\pi R^3\ge1\,296\,000",
+    r"L\le240",
 )
 
 # fmt: off
@@ -123,13 +126,13 @@ BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
     ),
     "griewank": Benchmark(
         "Griewank", functions.griewank, "-600:600", None, 0.0, ((0,),),
-        (r"\frac{1}{4000}\sum_{i=1}^{n}x_i^2-\prod_{i=1}^{n}\cos\frac{x_i}{\sqrt i}+1",),
+        (r"\frac{1}{4000}\sum_{i=1}^{n}x_i^2-\prod_{i=1}^{n}\cos\Big(\frac{x_i}{\sqrt{i}}\Big)+1",),
         "It looks like a bowl from afar, but up close it is covered in local minima.",
     ),
     "ackley": Benchmark(
         "Ackley", functions.ackley, "-32:32", None, 0.0, ((0,),),
-        (r"20+e-20\exp\Big(-0.2\sqrt{\tfrac1n\textstyle\sum x_i^2}\Big)"
-         r"-\exp\Big(\tfrac1n\textstyle\sum\cos2\pi x_i\Big)",),
+        (r"20+e-20\exp\Big(-0.2\sqrt{\frac{1}{n}\sum_{i=1}^{n}x_i^2}\Big)"
+         r"-\exp\Big(\frac{1}{n}\sum_{i=1}^{n}\cos(2\pi x_i)\Big)",),
         "A rippled, nearly flat plain gives few hints of the one deep funnel.",
     ),
     "schwefel-2.26": Benchmark(
@@ -224,8 +227,9 @@ BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
         "Spring", constrained.spring_weight, "0.05:2 0.25:1.3 2:15", 3,
         0.012665232788319413, ((0.05168906086927494, 0.3567177346634686, 11.2889660527194),),
         (r"f(d,D,N)=(N+2)\,D\,d^2",
-         r"\frac{D^3N}{71785\,d^4}\ge1,\quad\frac{140.45\,d}{D^2N}\ge1,\quad D+d\le1.5",
-         r"\frac{4D^2-dD}{12566\,(Dd^3-d^4)}+\frac1{5108\,d^2}\le1"),
+         r"\frac{D^3N}{71785\,d^4}\ge1",
+         r"\frac{4D^2-dD}{12566\,(Dd^3-d^4)}+\frac1{5108\,d^2}\le1",
+         r"\frac{140.45\,d}{D^2N}\ge1", r"\frac{D+d}{1.5}\le1"),
         "The lightest spring sits at the tip of a thin feasible wedge.",
         constrained.spring_limits, (1, 1, 1, 1), labels=("d", "D", "N"), better_outside=True,
     ),
@@ -238,7 +242,7 @@ BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
     "pressure-vessel-6": Benchmark(
         "Pressure vessel, six constraints", constrained.vessel_cost, _VESSEL_BOUNDS, 4,
         7198.005420367351, ((1.125, 0.625, 58.2901554404145, 43.692656238824625),),
-        (*_VESSEL, r"T_s\ge1.1,\quad T_h\ge0.6"),
+        (*_VESSEL, r"T_s\ge1.1", r"T_h\ge0.6"),
         "With minimum plate sizes, radius and length must slide along the volume limit together.",
         constrained.vessel_six_limits, (*_VESSEL_SCALES, 1.1, 0.6),
         labels=_VESSEL_LABELS, better_outside=True,
@@ -316,7 +320,7 @@ BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
     ),
     "integer-4": Benchmark(
         "Integer 4", functions.sphere, _INTEGERS, 5, 0.0, ((0, 0, 0, 0, 0),),
-        (r"x^{\mathsf T}x",),
+        (r"\sum_{i=1}^{n}x_i^2",),
         "A plain bowl, but steps of ±1 cross a wide box slowly.",
     ),
     "integer-5": Benchmark(

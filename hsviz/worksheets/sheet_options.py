@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hsviz import limits
-from hsviz.errors import choice, whole
+from hsviz.errors import InputError, choice, whole
 from hsviz.experiment.model import one_line
 from hsviz.experiment.run_spec import RunSpec
 
@@ -22,6 +22,8 @@ def usual_hms(run: RunSpec) -> int:
 
 def run_by_hand(run: RunSpec, steps: int, hms: int | str | None, ni: int | str | None) -> RunSpec:
     """Return the run with the HMS and NI of a worksheet. None means the usual value."""
+    if run.algorithm.is_baseline:
+        raise InputError("A worksheet is for improvising by hand, so choose a harmony search.")
     size = usual_hms(run) if hms is None else whole(hms, "HMS", 1, limits.HMS)
     if ni is None:  # short enough for a schedule to move visibly, long enough for a printable bw
         ni = 20 if steps <= 4 else 50
