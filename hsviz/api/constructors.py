@@ -1,6 +1,6 @@
 """Making problems, variants and baselines."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from functools import wraps
 from typing import Any, ParamSpec
@@ -11,13 +11,12 @@ from hsviz.core import variants
 from hsviz.core.problem import Problem
 from hsviz.core.variants import RATES, Algorithm, ScheduleLike
 from hsviz.errors import InputError, checked_name, quoted
+from hsviz.own import baseline as own_baseline
+from hsviz.own import function as own_function
 from hsviz.own import loading
-from hsviz.own.baseline import SearchFunction, own_optimiser
-from hsviz.own.calls import Function, name_of
-from hsviz.own.function import own_problem
+from hsviz.own.calls import name_of
 from hsviz.own.rule import Replacement, Rule, RuleFunction, own_variant
 from hsviz.problems import benchmarks
-from hsviz.rivals.baselines import Optimiser
 
 _P = ParamSpec("_P")
 
@@ -38,61 +37,10 @@ def _announcing_named(make: Callable[_P, Problem]) -> Callable[_P, Problem]:
 algorithm = variants.algorithm
 benchmark = advising(benchmarks.benchmark)
 formula = _announcing_named(advising(formulas.formula))
-benchmark.__module__ = formula.__module__ = __name__  # where pickle finds them
-
-
-@advising
-def problem(
-    fun: Function,
-    bounds: Any,
-    name: str | None = None,
-    *,
-    names: Sequence[str] | None = None,
-    constraints: Any = (),
-    optimum: float | None = None,
-    args: Any = (),
-    integrality: Sequence[bool] | bool | None = None,
-    maximize: bool = False,
-    vectorized: bool = False,
-    draw: Function | None = None,
-) -> Problem:
-    """Your own function as a problem, for wherever a benchmark can go.
-
-    Args:
-        fun: Called as `fun(x, *args)`, and returns a number.
-        bounds: For each variable a (low, high) pair, text such as "0:9:int", a set or a range of
-            allowed values, or a `Variable`. In a dictionary or a table, the labels decide.
-        name: Its name in menus, links and files. The default is the function's.
-        names: The variables' names, for tables and plots.
-        constraints: Functions that hold when `g(x) <= 0`, or SciPy's constraints.
-        optimum: The best attainable value, if it is known.
-        args: A tuple of further arguments for `fun`.
-        integrality: True for each variable that is a whole number.
-        maximize: Whether larger values are better.
-        vectorized: Whether the functions take m points at once, as an (m, n) array.
-        draw: `draw(x)` returns a list of `hsviz.shapes`, to show the best harmony as a picture.
-
-    Example:
-        >>> area = problem(lambda x: x[0] * x[1], {"width": (1, 5), "height": (1, 3)})
-        >>> area.names, area([4, 2])
-        (('width', 'height'), 8.0)
-    """
-    made = own_problem(
-        fun,
-        bounds,
-        checked_name(name),
-        names=names,
-        constraints=constraints,
-        optimum=optimum,
-        args=args,
-        integrality=integrality,
-        maximize=maximize,
-        vectorized=vectorized,
-        draw=draw,
-    )
-    if name is not None:
-        loading.announce(made)
-    return made
+problem = advising(own_function.problem)
+baseline = advising(own_baseline.baseline)
+for _made in (benchmark, formula, problem, baseline):
+    _made.__module__ = __name__  # where pickle finds them
 
 
 @advising
@@ -139,28 +87,6 @@ def variant(
     made = own_variant(Rule(rule, title, start, replace), params or {}, uses, **parameters)
     if name is not None:
         loading.announce(made.variant)
-    return made
-
-
-@advising
-def baseline(search: SearchFunction, name: str | None = None) -> Optimiser:
-    """Any optimiser as a setup for `compare`.
-
-    Args:
-        search: Called as `search(f, low, high, evaluations, rng)`. `f` gives the cost of a point,
-            or of a table of them, and `rng` is the run's NumPy generator. hsviz counts the points,
-            keeps the best, and stops the search at the budget, so it need not return anything.
-        name: Its name in menus, links and files. The default is the function's.
-
-    Example:
-        >>> def scatter(f, low, high, evaluations, rng):
-        ...     f(rng.uniform(low, high, (evaluations, len(low))))
-        >>> baseline(scatter).title
-        'scatter'
-    """
-    made = own_optimiser(search, checked_name(name) or name_of(search, "search"))
-    if name is not None:
-        loading.announce(made)
     return made
 
 

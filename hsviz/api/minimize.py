@@ -23,7 +23,8 @@ from hsviz.errors import InputError, blame, number, whole
 from hsviz.experiment import cautions
 from hsviz.own.calls import Function
 from hsviz.own.failures import own_exceptions
-from hsviz.own.function import adapted, bounds_for_start, own_problem
+from hsviz.own.function import adapted, bounds_for_start
+from hsviz.own.function import problem as own_problem
 from hsviz.own.rule_run import start_run
 
 

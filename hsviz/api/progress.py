@@ -1,20 +1,18 @@
 """What a call tells its user on the way: progress, cautions, and advice on a wrong argument."""
 
 import contextvars
-import difflib
 import inspect
 import shutil
 import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import wraps
 from types import FrameType
 from typing import Any, ParamSpec, TypeVar
 
-from hsviz.core.parameters import PARAMETERS
 from hsviz.errors import InputError
 
 QUIET_SECONDS = 2.0
@@ -91,47 +89,21 @@ def warn(cautions: Iterable[str]) -> None:
 _P = ParamSpec("_P")
 _Result = TypeVar("_Result")
 
-# Names that other libraries use for one thing, which has one of these names here.
-_SYNONYMS = (
-    {"ni", "evaluations", "budget", "maxiter", "max_iter", "maxfev", "iterations", "generations"},
-    {"runs", "repeats", "seeds", "trials", "n_runs", "repetitions"},
-    {"workers", "n_jobs", "jobs", "processes", "cores"},
-    {"seed", "rng", "random_state"},
-    {"dim", "n", "dimension", "dimensions"},
-    {"hms", "popsize", "population", "memory_size"},
-    {"start", "init", "initialize", "initialise", "sampling"},
-    {"replace", "update", "accept", "selection", "survival"},
-    {"memory", "x0"},
-    {"name", "title", "label"},
-    {"names", "labels", "variables"},
-)
-
 
 class UnknownArgumentError(InputError, TypeError):
     """An unknown argument. It is also a `TypeError`, which Python itself would raise."""
 
 
 def advising(function: Callable[_P, _Result]) -> Callable[_P, _Result]:
+    """Make a function answer an unknown argument with a list of those that it has."""
     known = list(inspect.signature(function).parameters)
 
     @wraps(function)
     def checked(*args: _P.args, **kwargs: _P.kwargs) -> _Result:
         for name in kwargs:
             if name not in known:
-                message = f"{function.__name__} has no {name}=. {_advice(name, known)}"
-                raise UnknownArgumentError(message, name)
+                advice = f"Its arguments are {', '.join(known)}."
+                raise UnknownArgumentError(f"{function.__name__} has no {name}=. {advice}", name)
         return function(*args, **kwargs)
 
     return checked
-
-
-def _advice(name: str, known: Collection[str]) -> str:
-    listed, word = f"Its arguments are {', '.join(known)}.", name.lower()
-    meant = [each for group in _SYNONYMS if word in group for each in known if each in group]
-    if word in PARAMETERS and word not in known and {"algorithm", "algorithms"} & set(known):
-        return f'That is a parameter of the algorithm: pass hsviz.algorithm("ihs", {word}=…).'
-    if meant := meant or difflib.get_close_matches(word, known, n=1, cutoff=0.7):
-        return f"Did you mean {meant[0]}=? {listed}"
-    if "params" in known:
-        return f'Declare a parameter of your own as params={{"{name}": …}}. {listed}'
-    return listed

@@ -6,13 +6,10 @@ from hashlib import file_digest, sha256
 from importlib.metadata import version
 
 from hsviz.core.problem import Problem
-from hsviz.core.variants import Variant
 from hsviz.experiment import files
 from hsviz.experiment.run_spec import Experiment
 from hsviz.own import library
 from hsviz.own.loading import Own
-from hsviz.own.rule import source_of
-from hsviz.rivals.baselines import Optimiser
 from hsviz.studies.documents import Document
 
 _SCRIPT = '''"""Runs experiment.json again. Written by hsviz {version}; needs hsviz installed."""
@@ -41,7 +38,7 @@ _CHECKING = """    # Some of the author's files are not in the ZIP, but their ch
 _LOADING = """    # This runs the Python files that made the author's own problems and methods.
     own = [here / name for name in {names!r}]
 """
-_UNLOADED = """    # Some of the code was passed in Python{shown}. Make {names}
+_UNLOADED = """    # Some of the code was passed in Python. Make {names}
     # again with hsviz.problem, hsviz.variant or hsviz.baseline, and add each to `own`.
 """
 
@@ -64,10 +61,7 @@ def provenance(document: Document, share_code: bool = False) -> dict[str, bytes]
     if origins:
         opening += _LOADING.format(names=names)
     if unloaded := [own for own, origin in origins.items() if origin is None]:
-        shown = ", and own-code.txt shows it" if share_code else ""
-        opening += _UNLOADED.format(shown=shown, names=", ".join(repr(o.title) for o in unloaded))
-        if share_code:
-            contents["own-code.txt"] = "\n\n".join(map(_listing, unloaded)).encode()
+        opening += _UNLOADED.format(names=", ".join(repr(own.title) for own in unloaded))
     script = _SCRIPT.format(
         version=version("hsviz"),
         opening=opening,
@@ -101,13 +95,3 @@ def _own_code(document: Document) -> Iterator[Own]:
         parts = [(cell.problem, cell.setup) for cell in document.cells()]
     for problem, setup in parts:
         yield from filter(None, (problem.own, setup.own))
-
-
-def _listing(own: Own) -> str:
-    if isinstance(own, Variant):
-        source = own.rule.source if own.rule else ""
-    elif isinstance(own, Optimiser):
-        source = getattr(own.search, "source", "")
-    else:
-        source = source_of(getattr(own.objective, "function", own.objective))
-    return f"# {own.title}\n{source or '# Python did not keep its source.'}\n"

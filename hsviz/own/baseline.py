@@ -8,21 +8,39 @@ from typing import Any
 import numpy as np
 
 from hsviz.arrays import Floats
-from hsviz.errors import quoted
-from hsviz.own.calls import check_signature
+from hsviz.errors import checked_name, quoted
+from hsviz.own.calls import check_signature, name_of
 from hsviz.own.failures import OwnCodeError
 from hsviz.own.function import first_line
-from hsviz.own.rule import source_of
+from hsviz.own.loading import announce
 from hsviz.rivals.baselines import Optimiser
 from hsviz.rivals.budget import Budget, SearchOverError
 
 SearchFunction = Callable[[Callable[[Any], Any], Floats, Floats, int, "np.random.Generator"], Any]
 
 
-def own_optimiser(function: SearchFunction, name: str) -> Optimiser:
-    """Make a baseline of a user's function. Its population is unknown, and counts as one member."""
-    search, about = OwnSearch(function, name), first_line(function) or "Your own search."
-    return Optimiser(name, about, "the user's own search", "", search, lambda _: 1, lambda _: 50e-6)
+def baseline(search: SearchFunction, name: str | None = None) -> Optimiser:
+    """Any optimiser as a setup for `compare`.
+
+    Args:
+        search: Called as `search(f, low, high, evaluations, rng)`. `f` gives the cost of a point,
+            or of a table of them, and `rng` is the run's NumPy generator. hsviz counts the points,
+            keeps the best, and stops the search at the budget, so it need not return anything.
+        name: Its name in menus, links and files. The default is the function's.
+
+    Example:
+        >>> def scatter(f, low, high, evaluations, rng):
+        ...     f(rng.uniform(low, high, (evaluations, len(low))))
+        >>> baseline(scatter).title
+        'scatter'
+    """
+    title = checked_name(name) or name_of(search, "search")
+    own, about = OwnSearch(search, title), first_line(search) or "Your own search."
+    # Its population is unknown, and counts as one member.
+    made = Optimiser(title, about, "the user's own search", "", own, lambda _: 1, lambda _: 50e-6)
+    if name is not None:
+        announce(made)
+    return made
 
 
 class _Halt(BaseException):
@@ -34,7 +52,7 @@ class OwnSearch:
 
     def __init__(self, function: SearchFunction, name: str) -> None:
         check_signature(function, "search", "f", "low", "high", "evaluations", "rng")
-        self.function, self.who, self.source = function, f"The baseline {name}", source_of(function)
+        self.function, self.who = function, f"The baseline {name}"
 
     def __call__(self, budget: Budget, rng: "np.random.Generator", restarts: int) -> None:
         box, unused = budget.space.on_scale, _state_of(rng)  # a log variable is its logarithm there

@@ -23,6 +23,7 @@ from hsviz.errors import InputError, blame, checked_name, flag, number, quoted
 from hsviz.own.calls import Function, Objective, name_of, stacked, takes
 from hsviz.own.constraints import Constraints, listed, read_constraints
 from hsviz.own.failures import own_exceptions
+from hsviz.own.loading import announce
 
 
 def read_args(function: Function, args: Any) -> tuple[Any, ...]:
@@ -98,20 +99,41 @@ class OwnProblem(Problem):
             return super().__call__(x)
 
 
-def own_problem(
+def problem(
     fun: Function,
     bounds: Any,
     name: str | None = None,
     *,
-    names: Any = None,
+    names: Sequence[str] | None = None,
     constraints: Any = (),
     optimum: float | None = None,
     args: Any = (),
     integrality: Sequence[bool] | bool | None = None,
-    maximize: bool | None = None,
+    maximize: bool = False,
     vectorized: bool = False,
     draw: Function | None = None,
 ) -> Problem:
+    """Your own function as a problem, for wherever a benchmark can go.
+
+    Args:
+        fun: Called as `fun(x, *args)`, and returns a number.
+        bounds: For each variable a (low, high) pair, text such as "0:9:int", a set or a range of
+            allowed values, or a `Variable`. In a dictionary or a table, the labels decide.
+        name: Its name in menus, links and files. The default is the function's.
+        names: The variables' names, for tables and plots.
+        constraints: Functions that hold when `g(x) <= 0`, or SciPy's constraints.
+        optimum: The best attainable value, if it is known.
+        args: A tuple of further arguments for `fun`.
+        integrality: True for each variable that is a whole number.
+        maximize: Whether larger values are better.
+        vectorized: Whether the functions take m points at once, as an (m, n) array.
+        draw: `draw(x)` returns a list of `hsviz.shapes`, to show the best harmony as a picture.
+
+    Example:
+        >>> area = problem(lambda x: x[0] * x[1], {"width": (1, 5), "height": (1, 3)})
+        >>> area.names, area([4, 2])
+        (('width', 'height'), 8.0)
+    """
     if draw is not None and not callable(draw):
         raise InputError(f"draw must be a function of x, not {quoted(draw)}.", "draw")
     if not callable(fun):
@@ -133,8 +155,8 @@ def own_problem(
     parts = read_constraints(listed(constraints), variables, names, vectorized)
     with blame("optimum"):
         known = None if optimum is None else Optimum(number(optimum, "The known optimum"), ())
-    return OwnProblem(
-        name or name_of(fun, "function"),
+    made = OwnProblem(
+        checked_name(name) or name_of(fun, "function"),
         variables,
         Objective(fun, "The objective", read_args(fun, args), vectorized),
         Constraints(parts) if parts else None,
@@ -145,6 +167,9 @@ def own_problem(
         look_ahead=vectorized,
         draw=draw,
     )
+    if name is not None:
+        announce(made)
+    return made
 
 
 def adapted(

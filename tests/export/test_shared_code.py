@@ -81,11 +81,10 @@ def test_the_script_runs_with_the_shared_or_the_requested_files(hsviz_command, c
     assert capsys.readouterr().out.startswith(f"value {value!r}")
 
 
-@pytest.mark.parametrize("share_code", [True, False])
-def test_a_function_from_python_is_listed_only_if_shared(share_code):
+def test_a_function_from_python_is_only_named():
     result = hsviz.minimize(lambda x: x[0], [(0, 1)], ni=5)  # SECRET
-    result.save("all.zip", share_code=share_code)
-    assert (b"SECRET" in b"".join(unpacked().values())) == share_code
+    result.save("all.zip")
+    assert b"SECRET" not in b"".join(unpacked().values())
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

@@ -259,12 +259,15 @@ def test_a_study_refuses_a_variant_that_does_not_follow_its_seed(problem):
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: hsviz.variant(anywhere, pm=0.1), r'params={"pm": …}'),
-        (lambda: hsviz.variant(anywhere, init=anywhere), "Did you mean start="),
-        (lambda: hsviz.problem(f, [(0, 1)], maximise=True), "Did you mean maximize="),
-        (lambda: hsviz.compare("sphere", "hs", ni=9), "Did you mean evaluations="),
-        (lambda: hsviz.sweep("sphere", vary="hms=1,2", hmcr=1), r'algorithm\("ihs", hmcr=…'),
-        (lambda: hsviz.benchmark("sphere", n=3), "benchmark has no n=. Did you mean dim="),
+        (lambda: hsviz.variant(anywhere, pm=0.1), "no pm=. Its arguments are .* params"),
+        (lambda: hsviz.variant(anywhere, init=anywhere), "no init=.* start"),
+        (lambda: hsviz.problem(f, [(0, 1)], maximise=True), "no maximise=.* maximize"),
+        (lambda: hsviz.compare("sphere", "hs", ni=9), "no ni=.* evaluations"),
+        (lambda: hsviz.sweep("sphere", vary="hms=1,2", hmcr=1), "no hmcr=.* algorithm"),
+        (
+            lambda: hsviz.benchmark("sphere", n=3),
+            "benchmark has no n=. Its arguments .* dim",
+        ),
     ],
 )
 def test_an_unknown_argument_gets_advice(call, words):
