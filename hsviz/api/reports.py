@@ -4,7 +4,7 @@ import html
 import os
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
 
@@ -19,7 +19,7 @@ from hsviz.export.subjects import StudySubject
 from hsviz.own.failures import own_exceptions
 from hsviz.runs.jobs import Job, Outcome, jobs_of
 from hsviz.runs.planning import duration
-from hsviz.runs.tuning import Tuning
+from hsviz.runs.tuning import Tuning, tune
 from hsviz.studies import kinds, parameter_reports
 from hsviz.studies.compare import comparison_report
 from hsviz.studies.documents import AnyStudy
@@ -98,7 +98,7 @@ class EffectsReport(parameter_reports.EffectsReport, _Drawn):
 class TuningReport(parameter_reports.TuningReport, _Drawn):
     __doc__ = parameter_reports.TuningReport.__doc__
 
-    confirmation: ComparisonReport
+    _COMPARISON = ComparisonReport
 
     def _in_brief(self) -> tuple[list[str], pd.DataFrame]:
         return [self.conclusion, repr(self.algorithm)], self.confirmation.summary
@@ -189,10 +189,7 @@ class Work:
         stages = [""]
         self._begin(f"About {study.size()[0]:,} runs. Ctrl-C ends the search early.")
         with progress_line.showing(lambda: f"Tuning. {stages[-1]}.", self.progress):
-            found = parameter_reports.tune(
-                study, do, lambda stage, _: stages.append(stage), ComparisonReport
-            )
-        return TuningReport(**{field.name: getattr(found, field.name) for field in fields(found)})
+            return TuningReport.of(tune(study, do, lambda stage, _: stages.append(stage)))
 
     def _runner(self, jobs: Sequence[Job]) -> Runner:
         return Runner(jobs, workers=self.workers, scheduler=self.scheduler, cache=self._stored)

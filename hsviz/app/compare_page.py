@@ -14,7 +14,7 @@ from hsviz.experiment.model import validate
 from hsviz.experiment.study import short_names
 from hsviz.studies.compare import designs
 from hsviz.studies.compare.comparison import Comparison
-from hsviz.studies.compare.comparison_report import ERT_NOTE, METHOD, ComparisonReport, Means
+from hsviz.studies.compare.comparison_report import ERT_NOTE, METHOD, ComparisonReport
 
 
 def showcase() -> Comparison:
@@ -95,7 +95,7 @@ def _overview(page: Page[Comparison], report: ComparisonReport) -> None:
         with right:
             study_parts.figure(report, "ecdf", view, "clamp(320px, 100vh - 25rem, 36rem)")
     tabs: dict[str, Callable[[], object]] = {
-        "Mean ± SD": lambda: study_parts.show_means(Means(held, view.error), said=report.caveats),
+        "Mean ± SD": lambda: study_parts.show_means(held, view, said=report.caveats),
         "Convergence": lambda: study_parts.figure(report, "grid", view),
         "Running times": lambda: _running_times(report),
         "Tests": lambda: _tests_across(report),

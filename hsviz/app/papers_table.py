@@ -62,8 +62,8 @@ def _results(page: Page[Reproduction], report: PaperReport) -> None:
     study_parts.show_table(summary, _VERDICT_STYLES)
     study_parts.show_footnotes(report, report.samples)
     for each in study.rows:
-        if each.note:
-            st.markdown(f"**{BENCHMARKS[each.name].title}.** {each.note}")
+        if each.footnote:
+            st.markdown(f"**{BENCHMARKS[each.name].title}.** {each.footnote}")
     st.caption(verdicts.rules(table))
     names, samples = named_samples(report, view)
     if any(samples):

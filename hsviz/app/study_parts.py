@@ -35,7 +35,6 @@ from hsviz.runs.samples import Sample
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.compare.comparison_report import ComparisonReport
 from hsviz.studies.kinds import AnyReport, report
-from hsviz.studies.means import MeansTable
 from hsviz.studies.report import notes
 from hsviz.studies.runner import Runner
 from hsviz.studies.sweep.grid import Sweep
@@ -275,13 +274,15 @@ def show_rows(
     st.html(f'<div class="{classes}" tabindex="0">{grid}</div>')
 
 
-def show_means(table: MeansTable, said: Sequence[str] = ()) -> None:
+def show_means(report: AnyReport, view: View, said: Sequence[str] = ()) -> None:
     """Show a table of means, with its footnotes except those that the page has `said` already."""
-    head, *rows = table.rows(html.escape, "<b>{}</b>")
-    if table.tally:  # first, so that it is seen without scrolling
-        rows = [[f"<b>{table.tally_label}</b>", *table.tally], *rows[:-1]]
+    table = report.printed("means", view.error)
+    head, *rows = table.texts(html.escape, "<b>{}</b>")
+    if len(table.groups) > 1:  # the tally comes first, so that it is seen without scrolling
+        label, *counts = rows.pop()
+        rows.insert(0, [f"<b>{label}</b>", *counts])
     show_rows([head, *rows])
-    st.caption(literal(" ".join(text for text in table.notes if text not in said)))
+    st.caption(literal(" ".join(text for text in table.footnotes if text not in said)))
 
 
 def show_footnotes(report: AnyReport, samples: Sequence[Sample]) -> None:

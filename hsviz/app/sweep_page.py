@@ -8,7 +8,7 @@ from hsviz.app.session import Page
 from hsviz.experiment.model import validate
 from hsviz.experiment.view import View
 from hsviz.studies.sweep.grid import Sweep
-from hsviz.studies.sweep.sweep_report import SweepMeans, SweepReport
+from hsviz.studies.sweep.sweep_report import SweepReport
 
 
 def showcase() -> Sweep:
@@ -47,7 +47,7 @@ def results(page: Page[Sweep], report: SweepReport) -> None:
     if problems > 1 and study_parts.shows_all(view):
         _conclude(report)
         study_parts.heading("Mean ± SD", "Choose a problem above to see its figures.")
-        study_parts.show_means(SweepMeans(report, view.error))
+        study_parts.show_means(report, view)
     else:
         _one_problem(report.of_problem(view.shown_problem(problems)), view)
 

@@ -70,13 +70,6 @@ class ProblemFlags:
     )
     instance: int | None = _problem("Of a BBOB function. The default is 1.", **WHOLE)
 
-    def __post_init__(self) -> None:
-        if self.shift and "," in self.shift:
-            raise InputError(
-                f"--shift takes one number, with a point for decimals, not {quoted(self.shift)}. "
-                "An experiment file can give an offset for each variable."
-            )
-
     @property
     def values(self) -> dict[str, Any]:
         return given(vars(self) | {"constraint": None, "constraints": self.constraint})

@@ -9,13 +9,13 @@ from hsviz.cli.console import print_table
 from hsviz.drawing.tables import as_text, numeric
 from hsviz.runs import effects
 from hsviz.runs.seeds import ManySeeds
-from hsviz.studies.compare.comparison_report import ERT_NOTE, ComparisonReport, Means, tallies
+from hsviz.studies.compare.comparison_report import ERT_NOTE, ComparisonReport, tallies
 from hsviz.studies.kinds import AnyReport
-from hsviz.studies.means import TALLY, MeansTable
+from hsviz.studies.means import BEST_IS_BOLD, TALLY
 from hsviz.studies.papers import verdicts
 from hsviz.studies.papers.published import TABLES
 from hsviz.studies.parameter_reports import EffectsReport, TuningReport
-from hsviz.studies.sweep.sweep_report import SweepMeans, SweepReport
+from hsviz.studies.sweep.sweep_report import SweepReport
 
 _MOST_ROWS = 60  # of a summary; more would push the conclusion out of sight
 _COMPARISON_TABLES = ("tests", "ranks", "tally", "friedman", "posthoc", "ert")
@@ -79,7 +79,7 @@ def print_report(report: AnyReport | TuningReport) -> None:
         print(report.conclusion, f"{effects.METHOD} {effects.COLUMNS}", sep="\n\n")
         return
     if isinstance(report, SweepReport) and len(report.study.problems) > 1:
-        _print_means(SweepMeans(report, error=True))
+        _print_means(report)
         print("To save it, add --table FILE --data means. Without --data, that is the summary.")
     else:
         _print_summary(report, report.summary)
@@ -89,7 +89,7 @@ def print_report(report: AnyReport | TuningReport) -> None:
         table = TABLES[report.study.table]
         if len(report.others):
             _print_frame("Other methods, as the paper prints them", report.others)
-        footnotes = [f"{row.name}: {row.note}" for row in report.study.rows if row.note]
+        footnotes = [f"{row.name}: {row.footnote}" for row in report.study.rows if row.footnote]
         print(table.about, verdicts.rules(table), *footnotes, sep="\n")
 
 
@@ -98,10 +98,12 @@ def _print_frame(title: str, frame: pd.DataFrame) -> None:
     print_table(title, head, rows, numeric(frame))
 
 
-def _print_means(means: MeansTable, said: Sequence[str] = ()) -> None:
-    head, *rows = means.rows(str, "*{}")
-    print_table("Final results", head, rows, [False, *(True for _ in head[1:])])
-    print(means.method("has a *"), *[note for note in means.notes[1:] if note not in said])
+def _print_means(report: AnyReport, said: Sequence[str] = ()) -> None:
+    means = report.printed("means")
+    head, *rows = means.texts(str, "*{}")
+    print_table("Final results", head, rows, means.right)
+    footer = " ".join(footnote for footnote in means.footnotes if footnote not in said)
+    print(footer.replace(BEST_IS_BOLD, "The best mean has a *."))
 
 
 def _print_summary(report: AnyReport, summary: pd.DataFrame) -> None:
@@ -118,7 +120,7 @@ def _print_comparison(report: ComparisonReport) -> None:
         _print_conclusion(report)
         _print_standings(report)
     if several and len(report.samples) > _MOST_ROWS:
-        _print_means(Means(report, error=True), said=report.caveats)
+        _print_means(report, said=report.caveats)
         print("For more, add --table FILE with --data summary, tests, posthoc or ert.")
         return
     _print_summary(report, summary := report.summary_with_ert)

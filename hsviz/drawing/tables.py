@@ -76,21 +76,11 @@ def _number_text(column: str, value: Any, digits: int) -> str:
     return f"{value:#.{digits}g}".rstrip(".")
 
 
-def for_reading(table: pd.DataFrame) -> pd.DataFrame:
-    """Move the share of runs that reach a paper's figure next to the verdict on that figure."""
-    columns = list(table.columns)
-    if "reach_rate" in columns:
-        columns.remove("reach_rate")
-        columns.insert(columns.index("verdict") + 1, "reach_rate")
-    return table[columns]
-
-
 def as_text(table: pd.DataFrame, text: Callable[[str], str] = str) -> list[list[str]]:
     """The headings and the rows as a reader would write them. `text` escapes all but numbers.
 
     All the results of one problem have the same number of digits.
     """
-    table = for_reading(table)
     written = [[text(heading(column)) for column in table.columns]]
     records = cast(list[dict[str, Any]], table.to_dict("records"))
     for _, group in groupby(records, lambda row: row.get("problem")):
@@ -107,7 +97,7 @@ def as_text(table: pd.DataFrame, text: Callable[[str], str] = str) -> list[list[
 
 
 def numeric(table: pd.DataFrame) -> list[bool]:
-    return [dtype.kind in "fiu" for dtype in for_reading(table).dtypes]
+    return [dtype.kind in "fiu" for dtype in table.dtypes]
 
 
 class Mean(NamedTuple):
@@ -141,7 +131,17 @@ class Printed(NamedTuple):
     @classmethod
     def of(cls, table: pd.DataFrame, footnotes: Sequence[str] = ()) -> Self:
         head, *rows = as_text(table)
-        return cls(head, [Group(rows)], numeric(table), footnotes, list(for_reading(table).columns))
+        return cls(head, [Group(rows)], numeric(table), footnotes, list(table.columns))
+
+    @classmethod
+    def by_column(cls, head: list[str], groups: list[Group], footnotes: list[str]) -> Self:
+        """A table whose first column names the rows, and whose other columns hold results."""
+        return cls(head, groups, [False, *(True for _ in head[1:])], footnotes)
+
+    def texts(self, escape: Callable[[str], str], bold: str) -> list[list[str]]:
+        """The headings and all the rows. `bold` has {} for what is bold."""
+        rows = [self.head, *(row for group in self.groups for row in group.rows)]
+        return [[escape(e) if isinstance(e, str) else e.text(bold) for e in row] for row in rows]
 
 
 def markdown(table: Printed) -> bytes:

@@ -22,13 +22,12 @@ from hsviz.runs.plot_data import Panels, Plot
 from hsviz.runs.run_plots import DIVERSITY, RunPlots, history_columns
 from hsviz.runs.tuning import SIDES, Tuning
 from hsviz.studies.compare.comparison import Comparison
-from hsviz.studies.compare.comparison_report import ComparisonReport, Means
-from hsviz.studies.compare.designs import printed_designs
+from hsviz.studies.compare.comparison_report import ComparisonReport
 from hsviz.studies.documents import Document
 from hsviz.studies.kinds import NEED_SEVERAL_PROBLEMS, REPORTS, AnyReport
 from hsviz.studies.parameter_reports import TuningReport
 from hsviz.studies.report import Report, shown_problem
-from hsviz.studies.sweep.sweep_report import SweepMeans, SweepReport
+from hsviz.studies.sweep.sweep_report import SweepReport
 
 _RUN_FIGURES = {
     "convergence": "Convergence",
@@ -293,19 +292,10 @@ class StudySubject:
         return self.report
 
     def table(self, name: str, options: Options) -> pd.DataFrame:
-        report = self._seen_with(options) if name in ("means", "tally") else self.report
-        return report.table(name)
+        return self._seen_with(options).table(name)
 
     def printed(self, name: str, options: Options) -> Printed:
-        report, error = self._seen_with(options), options.view.error
-        if name == "designs" and isinstance(report, ComparisonReport):
-            return printed_designs(report)
-        if name == "means" and isinstance(report, ComparisonReport):
-            return Means(report, error).printed()
-        if name == "means" and isinstance(report, SweepReport):
-            return SweepMeans(report, error).printed()
-        footnotes = cast(Report, report).tables_of(report.study)[name].notes(self.report)
-        return Printed.of(self.table(name, options), footnotes)
+        return self._seen_with(options).printed(name, options.view.error)
 
     def caption(self) -> str:
         return self.report.caption([self.tuned.method, self.tuned.conclusion] if self.tuned else [])

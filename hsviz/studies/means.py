@@ -1,52 +1,28 @@
 """The table that papers print: mean ± SD by problem and setup, with the + / = / − row."""
 
 import math
-from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from hsviz.arrays import Floats
-from hsviz.drawing.tables import Group, Mean, Printed
+from hsviz.drawing.tables import Mean
 from hsviz.studies.report import Report
 
 TALLY = "+ / = / −"
+BEST_IS_BOLD = "The best mean is bold."
 _SIGNS = {"win": "+", "tie": "=", "loss": "−", "": ""}
 
 
-class MeansTable:
-    """A table of mean errors. It shows values instead if asked to, or if an optimum is unknown."""
-
-    problems: list[str]  # the rows
-    setups: list[str]  # the columns
-    entries: list[list[Mean]]
-    tally: Sequence[str] = ()  # the last row, if there is one
-    tally_label = TALLY
-
-    def _describe(self, report: Report, error: bool, budget: str, shared: str) -> None:
-        runs = f"{'' if report.complete else 'up to '}{len(report.study.seeds):,} runs"
-        self._measure = f"{'error' if error else 'value'} over {runs}{budget}"
-        self._measure += f" ({shared})" if shared else ""
-        self.notes = [self.method("is bold"), *report.about_progress]
-        if not all(sample.feasible.all() for sample in report.samples):
-            self.notes.append("A mean is n/a if a run ended infeasible.")
-
-    def method(self, how_marked: str) -> str:
-        raise NotImplementedError
-
-    def rows(self, text: Callable[[str], str], bold: str) -> list[list[str]]:
-        """With the headings first. `text` escapes, and `bold` has {} for what is bold."""
-        named = zip(self.problems, self.entries, strict=True)
-        body = [[text(name), *(each.text(bold) for each in entries)] for name, entries in named]
-        tally = [[text(self.tally_label), *self.tally]] if self.tally else []
-        return [["Problem", *map(text, self.setups)], *body, *tally]
-
-    def printed(self) -> Printed:
-        named = zip(self.problems, self.entries, strict=True)
-        groups = [Group([[name, *entries] for name, entries in named])]
-        groups += [Group([[self.tally_label, *self.tally]])] if self.tally else []
-        right = [False, *(True for _ in self.setups)]
-        return Printed(["Problem", *self.setups], groups, right, self.notes)
+def about_means(report: Report, error: bool, budget: str, shared: str, marks: str) -> list[str]:
+    """The table's footnotes. `marks` explains its bold type and its signs."""
+    runs = f"{'' if report.complete else 'up to '}{len(report.study.seeds):,} runs"
+    measure = f"{'error' if error else 'value'} over {runs}{budget}"
+    measure += f" ({shared})" if shared else ""
+    footnotes = [f"Mean ± SD of the final {measure}. {marks}".strip(), *report.about_progress]
+    if not all(sample.feasible.all() for sample in report.samples):
+        footnotes.append("A mean is n/a if a run ended infeasible.")
+    return footnotes
 
 
 def entries_of(rows: pd.DataFrame, error: bool) -> list[Mean]:

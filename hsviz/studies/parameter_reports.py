@@ -1,22 +1,18 @@
 """The reports of Effects and Tune, as tables, figures and comparisons."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
 from hsviz.drawing.captions import problem_in_words, setup_in_words
 from hsviz.experiment.model import Number, validate
-from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.study import Cell
-from hsviz.runs import tuning as race
 from hsviz.runs.effects import COLUMNS, METHOD, Effects, Influence, effect_panels
 from hsviz.runs.rank_tests import listed
 from hsviz.runs.samples import outcomes_in
-from hsviz.runs.seeds import DoJobs
-from hsviz.runs.tuning import SIDES, Tuned, Tuning
+from hsviz.runs.tuning import SIDES, Tuned
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.compare.comparison_report import ComparisonReport
 from hsviz.studies.report import Figure, Report, Table
@@ -103,15 +99,43 @@ class _FromMemory(Comparison):
         return super().cell(problem, setup)._replace(memory=self.memory)
 
 
-@dataclass(frozen=True, repr=False, kw_only=True)
 class TuningReport(Tuned):
     """The result of Tune. It has `algorithm`, `improved`, `conclusion` and two comparisons.
 
     Those call the search's result "Tuned" and the starting settings "Start".
     """
 
-    confirmation: ComparisonReport  # on seeds that the search never saw
-    elsewhere: ComparisonReport | None = None  # on other problems, if there was a gain
+    _COMPARISON = ComparisonReport
+
+    @classmethod
+    def of(cls, result: Tuned) -> Self:
+        return cls(**{field.name: getattr(result, field.name) for field in fields(result)})
+
+    @cached_property
+    def confirmation(self) -> ComparisonReport:
+        """The comparison on seeds that the search never saw."""
+        report = self._compared(self.tuning.cells(), self.tuning.runs)
+        if self.stopped or not self.confirmed:
+            report.about_progress += [self.conclusion, f"Tuned is {setup_in_words(self.found)}."]
+        return report
+
+    @cached_property
+    def elsewhere(self) -> ComparisonReport | None:
+        """The comparison on other problems, if there was a gain."""
+        others = self.others[::2]
+        return self._compared([each.cell for each in others], len(others[0])) if others else None
+
+    def _compared(self, cells: list[Cell], runs: int) -> ComparisonReport:
+        tuning, memory = self.tuning, cells[0].memory
+        sides = zip((self.found, tuning.start), SIDES, strict=True)
+        setups = [setup.changed(label=label) for setup, label in sides]
+        evaluations = tuning.ni + max(setup.first_evaluations for setup in setups)
+        settings = {"problems": [cell.problem for cell in cells], "setups": setups, "runs": runs}
+        settings |= {"evaluations": evaluations, "seed": tuning.seed, "target": tuning.target}
+        study = validate(Comparison, settings)
+        if memory:
+            study = validate(_FromMemory, settings | {"memory": memory})
+        return self._COMPARISON(study, outcomes_in([*self.confirming, *self.others]))
 
     @property
     def cautions(self) -> list[str]:
@@ -123,37 +147,3 @@ class TuningReport(Tuned):
         held = f", holding {listed(self.tuning.hold)}" if self.tuning.hold else ""
         given = " from a given starting memory" if self.tuning.memory else ""
         return f"The tuned settings won an iterated race of {self.search_runs:,} runs{given}{held}."
-
-
-def tune(
-    tuning: Tuning,
-    do: DoJobs,
-    tell: Callable[[str, Setup], object],
-    report: type[ComparisonReport] = ComparisonReport,
-) -> TuningReport:
-    """Tune as `race.tune` does, and describe its checks with the class `report`."""
-    result = race.tune(tuning, do, tell)
-    outcomes = outcomes_in([*result.confirming, *result.others])
-    sides = zip((result.found, tuning.start), SIDES, strict=True)
-    setups = [setup.changed(label=label) for setup, label in sides]
-    evaluations = tuning.ni + max(setup.first_evaluations for setup in setups)
-    shared = {"setups": setups, "evaluations": evaluations, "seed": tuning.seed}
-
-    def compared(cells: list[Cell], runs: int) -> ComparisonReport:
-        settings = shared | {"problems": [cell.problem for cell in cells], "runs": runs}
-        settings |= {"target": tuning.target}
-        if memory := cells[0].memory:
-            return report(validate(_FromMemory, settings | {"memory": memory}), outcomes)
-        return report(validate(Comparison, settings), outcomes)
-
-    confirmation, others = compared(tuning.cells(), tuning.runs), result.others[::2]
-    if result.stopped or not result.confirmed:
-        confirmation.about_progress += [
-            result.conclusion,
-            f"Tuned is {setup_in_words(result.found)}.",
-        ]
-    return TuningReport(
-        **{field.name: getattr(result, field.name) for field in fields(result)},
-        confirmation=confirmation,
-        elsewhere=compared([each.cell for each in others], len(others[0])) if others else None,
-    )

@@ -12,6 +12,7 @@ import pandas as pd
 from hsviz.arrays import Floats, Ints
 from hsviz.drawing.captions import credited
 from hsviz.drawing.options import Options
+from hsviz.drawing.tables import Printed
 from hsviz.errors import InputError
 from hsviz.experiment.cautions import about_optimum, about_undefined
 from hsviz.experiment.study import ChosenStudy, Study, distinct, short_names
@@ -56,10 +57,6 @@ class Table(NamedTuple):
     title: str
     printable: bool = False  # short enough to typeset
     footnotes: Callable[[Any], list[str]] = lambda _: []  # from the report
-
-    def notes(self, report: "Report") -> list[str]:
-        """The sentences to print under it."""
-        return list(dict.fromkeys([*report.about_progress, *self.footnotes(report)]))
 
 
 class Figure(NamedTuple):
@@ -167,6 +164,11 @@ class Report:
         table: pd.DataFrame = getattr(self, name)
         is_final = self.complete or name in ("runs", "others", "improvements")
         return table if is_final else table.assign(provisional=True)
+
+    def printed(self, name: str, error: bool = True) -> Printed:
+        """A table to read. With `error`, means are those of the errors if all optima are known."""
+        footnotes = [*self.about_progress, *self.TABLES[name].footnotes(self)]
+        return Printed.of(self.table(name), list(dict.fromkeys(footnotes)))
 
     @cached_property
     def _progress(self) -> str:
@@ -342,8 +344,7 @@ def success_label(sample: Sample) -> str:
 
 
 def shown_problem(report: Any, view: View) -> int:
-    count = len(report.study.problem_names)
-    return view.shown_problem(count) if count > 1 else 0
+    return view.shown_problem(len(report.study.problem_names))
 
 
 def named_samples(report: Any, view: View) -> tuple[list[str], list[Sample]]:

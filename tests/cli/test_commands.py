@@ -69,7 +69,7 @@ def test_compare_writes_a_row_for_each_run_and_a_figure_for_each_problem(command
         ("run sphere --ni many", "--ni must be a whole number"),
         ("run sphere --ni 10.000", "could mean 10000 or 10"),
         ("run sphere --penalty 1,500", "could mean 1500 or 1.5"),
-        ("run sphere --shift 1,2", "takes one number"),
+        ("run sphere --shift 1,2", "may be one number or several"),
         ("--port 8.501", "could mean 8501"),
         ("run sphere --formula x", "not both"),
         ("run --formula 1,5x", "^"),

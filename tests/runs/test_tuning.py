@@ -11,9 +11,13 @@ from hsviz.runs import tuning as race
 from hsviz.runs.jobs import Outcome, checkpoints
 from hsviz.runs.tuning import Tuned, Tuning
 from hsviz.studies.compare.comparison import Comparison
-from hsviz.studies.parameter_reports import tune
+from hsviz.studies.parameter_reports import TuningReport
 from hsviz.studies.runner import outcomes_of
 from tests.studies.made_up import given_results
+
+
+def tune(*arguments):
+    return TuningReport.of(race.tune(*arguments))
 
 
 @pytest.fixture
@@ -149,7 +153,7 @@ def test_the_best_so_far_outlives_any_ending(short_race, failing, error, stopped
     assert (result.stopped, result.confirmed, result.error) == (stopped, confirmed, error)
     assert result.algorithm.hmcr < 0.8 and result.conclusion.startswith(lead)
     assert result.cautions and result.confirmation.complete == confirmed == result.improved
-    footnotes = " ".join(result.confirmation.TABLES["summary"].notes(result.confirmation))
+    footnotes = " ".join(result.confirmation.printed("summary").footnotes)
     assert (f"HMCR {result.algorithm.hmcr}" in footnotes) == (lead != "Tuned")
 
 

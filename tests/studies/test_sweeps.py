@@ -14,7 +14,6 @@ from hsviz.runs.rank_tests import holm, rank_sum
 from hsviz.studies import documents
 from hsviz.studies.sweep import sweep_report
 from hsviz.studies.sweep.grid import Axis, Sweep
-from hsviz.studies.sweep.sweep_report import SweepMeans
 from tests.studies.made_up import RASTRIGIN, given_results
 
 GOOD, FAIR, POOR = ([start + run for run in range(6)] for start in (0, 10, 20))
@@ -168,7 +167,7 @@ def test_each_problem_has_its_own_best_and_the_table_shows_it():
         problems=[*TWO, {"name": "griewank"}], vary="hms=5,10", runs=6
     )
     report = given_results(study, POOR, GOOD, GOOD, FAIR, FAIR, GOOD)
-    assert SweepMeans(report, error=True).rows(str, "*{}") == [
+    assert report.printed("means").texts(str, "*{}") == [
         ["Problem", "HMS 5", "HMS 10"],
         ["Sphere", "22.5 ± 1.9 −", "*2.50 ± 1.9 ="],
         ["Ackley", "*2.50 ± 1.9 =", "12.5 ± 1.9 −"],
@@ -185,8 +184,8 @@ def test_each_problem_has_its_own_best_and_the_table_shows_it():
 
 def test_a_dimension_splits_the_rows_whichever_axis_it_is():
     study = Sweep(problems=RASTRIGIN).changed(vary=["hms=5,10", "dim=2,3"], runs=6)
-    table = SweepMeans(given_results(study, GOOD, POOR, FAIR, FAIR), error=True)
-    assert table.rows(str, "*{}")[1:] == [
+    table = given_results(study, GOOD, POOR, FAIR, FAIR).printed("means")
+    assert table.texts(str, "*{}")[1:] == [
         ["Rastrigin, Dimension 2", "*2.50 ± 1.9 =", "12.5 ± 1.9 −"],
         ["Rastrigin, Dimension 3", "22.5 ± 1.9 −", "*12.5 ± 1.9 ="],
     ]

@@ -12,6 +12,7 @@ import pandas as pd
 
 from hsviz.drawing.captions import problems_in_words, setup_in_words
 from hsviz.drawing.options import Options
+from hsviz.drawing.tables import Group, Printed
 from hsviz.experiment import suites
 from hsviz.experiment.study import Cell, short_names
 from hsviz.problems.catalogue import decoded
@@ -21,10 +22,10 @@ from hsviz.runs.plot_data import Line, LinePlot
 from hsviz.runs.run_plots import DIVERSITY
 from hsviz.runs.samples import TARGETS, Sample, hitting_times, log_spaced
 from hsviz.runs.scales import Axis
-from hsviz.studies.compare import fairness
+from hsviz.studies.compare import designs, fairness
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.compare.ranking import Ranking, diagram
-from hsviz.studies.means import TALLY, MeansTable, entries_of
+from hsviz.studies.means import BEST_IS_BOLD, TALLY, about_means, entries_of
 from hsviz.studies.report import (
     Figure,
     Report,
@@ -308,6 +309,13 @@ class ComparisonReport(Report):
                 rows.append(with_point(row, sample.points[run], sample.problem.labels))
         return pd.DataFrame(rows, columns=None if rows else ["problem", "setup", *facts])
 
+    def printed(self, name: str, error: bool = True) -> Printed:
+        if name == "designs":
+            rows = map(designs.design_rows, self._by_problem)
+            groups = list(map(Group, rows, self._problems))
+            return Printed.by_column(["", *self._setups], groups, [designs.NOTE])
+        return _printed_means(self, error) if name == "means" else super().printed(name)
+
     def watched_again(self, problem: int) -> dict[Cell, list[Outcome]]:
         """The runs of the setups that have a memory, done once more to measure its diversity."""
         if problem not in self._watched:
@@ -383,28 +391,22 @@ def improvements_table(labelled: Sequence[tuple[dict[str, Any], Sample]]) -> pd.
     return pd.concat(tables, ignore_index=True)
 
 
-class Means(MeansTable):
-    """A comparison's table. Its signs +, = and − compare each setup with a reference setup."""
-
-    def __init__(self, report: ComparisonReport, error: bool) -> None:
-        study, by_problem = report.study, report.means.groupby("problem", sort=False)
-        error = error and all(sample.problem.optimum for sample in report.samples)
-        self.setups, (self.problems, shared) = study.setup_names, short_names(study.problem_names)
-        self.entries = [entries_of(rows, error) for _, rows in by_problem]
-        counts = tallies(report)
-        self.tally = [counts.get(name, "") for name in self.setups]
-        self._reference = self.setups[report.reference]
-        self._describe(report, error, f" of {study.evaluations:,} evaluations", shared)
-        if report.has_twins:
-            self.notes.append(f"The {TALLY} row counts the shifted problems.")
-        self.notes += report.caveats
-
-    def method(self, how_marked: str) -> str:
-        return (
-            f"Mean ± SD of the final {self._measure}. The best mean {how_marked}. +, = and − mean "
-            f"better than, not clearly different from, and worse than {self._reference} "
-            "(Mann–Whitney U test with Holm's correction, 0.05)."
-        )
+def _printed_means(report: ComparisonReport, error: bool) -> Printed:
+    """Its signs +, = and − compare each setup with the reference setup."""
+    study, counts = report.study, tallies(report)
+    error = error and all(sample.problem.optimum for sample in report.samples)
+    setups, (problems, shared) = study.setup_names, short_names(study.problem_names)
+    named = zip(problems, report.means.groupby("problem", sort=False), strict=True)
+    rows = Group([[name, *entries_of(means, error)] for name, (_, means) in named])
+    tally = Group([[TALLY, *(counts.get(name, "") for name in setups)]])
+    marks = (
+        f"{BEST_IS_BOLD} +, = and − mean better than, not clearly different from, and worse than "
+        f"{setups[report.reference]} (Mann–Whitney U test with Holm's correction, 0.05)."
+    )
+    footnotes = about_means(report, error, f" of {study.evaluations:,} evaluations", shared, marks)
+    if report.has_twins:
+        footnotes.append(f"The {TALLY} row counts the shifted problems.")
+    return Printed.by_column(["Problem", *setups], [rows, tally], footnotes + report.caveats)
 
 
 def tallies(report: ComparisonReport) -> dict[str, str]:

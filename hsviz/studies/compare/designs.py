@@ -2,10 +2,8 @@
 
 from collections.abc import Sequence
 
-from hsviz.drawing.tables import Group, Printed
 from hsviz.problems.catalogue import decoded
 from hsviz.runs.samples import Sample
-from hsviz.studies.compare.comparison_report import ComparisonReport
 
 _MEANING = "Meaning"  # of a tour's or a knapsack's variables
 NOTE = (
@@ -34,9 +32,3 @@ def design_rows(samples: Sequence[Sample]) -> list[list[str]]:
     if any(meanings := list(map(meaning, samples))):
         rows.insert(problem.dim, [_MEANING, *(each or "n/a" for each in meanings)])
     return rows
-
-
-def printed_designs(report: ComparisonReport) -> Printed:
-    setups, named = report.study.setup_names, enumerate(report.study.problem_names)
-    groups = [Group(design_rows(report.named_samples(k)[1]), name) for k, name in named]
-    return Printed(["", *setups], groups, [False, *(True for _ in setups)], [NOTE])

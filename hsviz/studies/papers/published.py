@@ -26,7 +26,7 @@ class PaperProblem:
     claims: tuple[Claim, ...]
     problem: dict[str, Any] = field(default_factory=dict)
     others: tuple[tuple[str, str], ...] = ()  # other methods' results, as the paper prints them
-    note: str = ""
+    footnote: str = ""
     ceiling: float | None = None  # no point in the box is worse than this
 
 
@@ -62,8 +62,8 @@ def _ighs(dim: int, text: str) -> tuple[PaperProblem, ...]:
         ceiling = (dim - 1) * (100 * (2.048 + 2.048**2) ** 2 + 3.048**2)
         more: dict[str, Any] = {}
         if name == "rosenbrock":
-            note = "The printed means of HS, IHS and GHS fit bounds of ±30, not the stated ±2.048."
-            more = {"ceiling": ceiling, "note": note if dim == 100 else ""}
+            why = "The printed means of HS, IHS and GHS fit bounds of ±30, not the stated ±2.048."
+            more = {"ceiling": ceiling, "footnote": why if dim == 100 else ""}
         rows.append(PaperProblem(name, 50_000, claims, {"dim": dim}, **more))
     return tuple(rows)
 
@@ -84,9 +84,9 @@ def _edmhs_30(name: str, optimum: str = "0", **problem: Any) -> PaperProblem:
     return PaperProblem(name, 50_000, claims, {"dim": 30, **problem})
 
 
-def _edmhs_integer(number: int, optimum: str, note: str = "") -> PaperProblem:
+def _edmhs_integer(number: int, optimum: str, footnote: str = "") -> PaperProblem:
     return PaperProblem(
-        f"integer-{number}", 800, (Claim({"variant": "edmhs"}, optimum),), note=note
+        f"integer-{number}", 800, (Claim({"variant": "edmhs"}, optimum),), footnote=footnote
     )
 
 
@@ -108,15 +108,15 @@ TABLES: dict[str, PaperTable] = {
         (
             _ihs("spring", 4, 0.35, "0.05:5e-4", 50_000, "0.0126706",
                  others=(("Arora", "0.012730"), ("Belegundu", "0.012833"), ("Coello", "0.012681")),
-                 note="The printed point itself costs 0.0128874 and breaks g₂ by 0.0137."),
+                 footnote="The printed point itself costs 0.0128874 and breaks g₂ by 0.0137."),
             _ihs("pressure-vessel", 6, 0.45, "20:1e-4", 200_000, "5849.7617",
                  others=(("Deb and Gene", "6410.3811"), ("Kannan and Kramer", "7198.0428"),
                          ("Coello", "6069.3267")),
-                 note="The printed cost follows from 3.1611 in place of the printed 3.1661."),
+                 footnote="The printed cost follows from 3.1611 in place of the printed 3.1661."),
             _ihs("pressure-vessel-6", 6, 0.45, "4:1e-5", 200_000, "7197.730",
                  others=(("Wu and Chow", "7207.494"), ("Lee and Geem", "7198.433"),
                          ("Sandgren", "7980.894")),
-                 note="The printed cost again follows from 3.1611."),
+                 footnote="The printed cost again follows from 3.1611."),
             _ihs("welded-beam", 8, 0.45, "2.5:5e-4", 300_000, "1.7248",
                  others=(("Coello (multiobjective)", "1.8245"), ("Coello (penalty)", "1.7483"),
                          ("Lee and Geem", "2.3807"), ("Ragsdell and Phillips, APPROX", "2.3815"),
@@ -124,13 +124,15 @@ TABLES: dict[str, PaperTable] = {
                          ("Ragsdell and Phillips, SIMPLEX", "2.5307"),
                          ("Ragsdell and Phillips, RANDOM", "4.1185"), ("Deb (2000)", "2.38"),
                          ("Deb (1991)", "2.4328")),
-                 note="Run with the usual J and δ, and b ≤ 2. The printed J is another problem."),
+                 footnote="Run with the usual J and δ, and b ≤ 2. "
+                 "The printed J is another problem."),
             _ihs("disjoint-spheres", 4, 0.35, "0.1:1e-5", 20_000, "0.9999999",
                  others=(("Coello", "1.000000"), ("Koziel and Michalewicz", "0.9999998"))),
             _ihs("himmelblau-crescent", 5, 0.45, "0.5:1e-6", 10_000, "13.590841",
                  others=(("Deb", "13.59085"), ("Lee and Geem", "13.590845"))),
             _ihs("goldstein-price-2", 7, 0.35, "4:1e-6", 3_000, "1.00000", problem=_WIDE,
-                 note="Run with the last term squared; as printed, the function reaches −9.58."),
+                 footnote="Run with the last term squared; "
+                 "as printed, the function reaches −9.58."),
             _ihs("goldstein-price", 7, 0.35, "4:1e-6", 6_000, "3.000000", problem=_WIDE),
         ),
     ),

@@ -145,6 +145,8 @@ class PaperReport(Report):
             for claim, sample in zip(row.claims, samples, strict=True):
                 line: dict[str, Any] = {"problem": row.name, "variant": sample.cell.setup.title}
                 line["verdict"] = self._marked(verdict(table, row, claim, sample), [sample])
+                if table.statistic != "mean":
+                    line["reach_rate"] = reach_rate(claim, sample)
                 line["printed"] = float(claim.printed)
                 if claim.printed_sd:
                     line["printed_sd"] = float(claim.printed_sd)
@@ -155,8 +157,6 @@ class PaperReport(Report):
                     own = claim.setup["variant"] == table.variant
                     ranking = ranking_verdict(sample, samples) if own else ""
                     line["ranks_first"] = self._marked(ranking, samples)
-                if table.statistic != "mean":
-                    line["reach_rate"] = reach_rate(claim, sample)
                 rows.append(line)
         return pd.DataFrame(rows)
 

@@ -18,6 +18,7 @@ from hsviz import limits
 from hsviz.arrays import AnyArray, Bools, Ints
 from hsviz.drawing.captions import problems_in_words, setup_in_words
 from hsviz.drawing.options import Options
+from hsviz.drawing.tables import Group, Printed
 from hsviz.errors import InputError, spell
 from hsviz.experiment.model import validate
 from hsviz.experiment.study import short_names
@@ -28,7 +29,7 @@ from hsviz.runs.rank_tests import ALPHA, doubled_ranks
 from hsviz.runs.samples import outcomes_in
 from hsviz.runs.scales import Axis, distinct_labels
 from hsviz.studies.compare.comparison import Comparison
-from hsviz.studies.means import MeansTable, entries_of
+from hsviz.studies.means import BEST_IS_BOLD, about_means, entries_of
 from hsviz.studies.report import (
     CURVES,
     QUARTILES,
@@ -43,7 +44,10 @@ from hsviz.studies.report import (
 )
 from hsviz.studies.sweep.grid import Sweep, are_crowded
 
-BEST_SET_METHOD = "a permutation test of ranks, paired by seed, 0.05"
+_ABOUT_SIGNS = (
+    "− is clearly worse than the problem's best setting, and = is not (a permutation test of "
+    "ranks, paired by seed, 0.05)."
+)
 _NEAR_BEST = "cannot be told from the best"
 _SHUFFLES = 999
 _FEWEST_SHUFFLES = 199
@@ -209,6 +213,9 @@ class SweepReport(Report):
             is_best[cells] = errors[cells] == errors[cells].min()
         return table.assign(is_best=is_best, near_best=self.near_best)
 
+    def printed(self, name: str, error: bool = True) -> Printed:
+        return _printed_means(self, error) if name == "means" else super().printed(name)
+
     @cached_property
     def _finals(self) -> list[Contest]:
         """For each problem, the contest at the largest NI or dimension that has begun."""
@@ -290,44 +297,35 @@ class SweepReport(Report):
         return validate(Comparison, settings)
 
 
-class SweepMeans(MeansTable):
+def _printed_means(report: SweepReport, error: bool) -> Printed:
     """A setting of the algorithm gives the columns. A second axis splits each problem's row."""
-
-    tally_label = "= / −"
-
-    def __init__(self, report: SweepReport, error: bool) -> None:
-        study, table = report.study, report.means.assign(result="")
-        error = error and all(sample.problem.optimum for sample in report.samples)
-        self._has_best = study.tunes
-        if not study.tunes:
-            table["is_best"] = False
-        for cells, _, level, is_tested, _ in report.contests:
-            if is_tested:
-                table.loc[cells, "result"] = ["tie" if cell in level else "loss" for cell in cells]
-        names = [[f"{axis.title} {value}" for value in axis.spelled_values] for axis in study.axes]
-        places = np.arange(len(table)).reshape(-1, *map(len, names))
-        if study.tunes and not study.axes[-1].factor:
-            names, places = names[::-1], places.swapaxes(1, 2)
-        (self.problems, shared), self.setups = short_names(study.problem_names), names[-1]
-        if len(names) == 2:
-            self.problems = [f"{problem}, {name}" for problem in self.problems for name in names[0]]
-        rows = places.reshape(len(self.problems), -1)
-        self.entries = [entries_of(table.iloc[row], error) for row in rows]
-        signs = [[entry.sign for entry in column] for column in zip(*self.entries, strict=True)]
-        self._has_signs = any(map(any, signs))
-        if self._has_signs and len(study.problems) > 1:
-            self.tally = [f"{column.count('=')} / {column.count('−')}" for column in signs]
-        varies_ni = any(axis.parameter == "ni" for axis in study.axes)
-        self._describe(report, error, "" if varies_ni else f" with NI {study.ni:,}", shared)
-
-    def method(self, how_marked: str) -> str:
-        text = f"Mean ± SD of the final {self._measure}."
-        if self._has_best:
-            text += f" The best mean {how_marked}."
-        if self._has_signs:
-            text += " − is clearly worse than the problem's best setting, and = is not"
-            text += f" ({BEST_SET_METHOD})."
-        return text
+    study, table = report.study, report.means.assign(result="")
+    error = error and all(sample.problem.optimum for sample in report.samples)
+    if not study.tunes:
+        table["is_best"] = False
+    for cells, _, level, is_tested, _ in report.contests:
+        if is_tested:
+            table.loc[cells, "result"] = ["tie" if cell in level else "loss" for cell in cells]
+    names = [[f"{axis.title} {value}" for value in axis.spelled_values] for axis in study.axes]
+    places = np.arange(len(table)).reshape(-1, *map(len, names))
+    if study.tunes and not study.axes[-1].factor:
+        names, places = names[::-1], places.swapaxes(1, 2)
+    problems, shared = short_names(study.problem_names)
+    if len(names) == 2:
+        problems = [f"{problem}, {name}" for problem in problems for name in names[0]]
+    entries = [entries_of(table.iloc[row], error) for row in places.reshape(len(problems), -1)]
+    groups = [Group([[name, *row] for name, row in zip(problems, entries, strict=True)])]
+    signs = [[entry.sign for entry in column] for column in zip(*entries, strict=True)]
+    marks = BEST_IS_BOLD if study.tunes else ""
+    if any(map(any, signs)):
+        marks += f" {_ABOUT_SIGNS}"
+        if len(study.problems) > 1:
+            tally = [f"{column.count('=')} / {column.count('−')}" for column in signs]
+            groups.append(Group([["= / −", *tally]]))
+    varies_ni = any(axis.parameter == "ni" for axis in study.axes)
+    budget = "" if varies_ni else f" with NI {study.ni:,}"
+    footnotes = about_means(report, error, budget, shared, marks)
+    return Printed.by_column(["Problem", *names[-1]], groups, footnotes)
 
 
 def response(report: SweepReport, options: Options) -> LinePlot:
@@ -357,7 +355,7 @@ def _family(report: SweepReport, options: Options) -> LinePlot:
     plot = convergence(
         [f"{short} {labels[k]}" for k in chosen],
         [report.samples[k] for k in chosen],
-        options.changed(view=options.view.changed(mean=False)),
+        options.with_view(mean=False),
         styles=[Style(colour, style.dash) for colour, style in zip(colours, STYLES, strict=False)],
         bands=False,
     )
