@@ -11,13 +11,13 @@ from hsviz.app.toolbar import toolbar
 from hsviz.studies.compare.comparison import Comparison
 
 page = open_page("compare", Comparison, compare_page.showcase)
+if page.view.race:
+    compare_page.open_pair(page)
 if page.view.controls:
     with st.sidebar:
         panel(page)
 top = st.container()  # filled last, because its link describes the switches below it
 compare_page.switches(page)
-if page.view.race:
-    compare_page.side_by_side(page)
 with top:
     toolbar(page, compare_page.title(page.document))
-study_results(page, (lambda _: None) if page.view.race else partial(compare_page.results, page))
+study_results(page, partial(compare_page.results, page))

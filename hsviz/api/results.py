@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from hsviz.api.progress import warn
 from hsviz.api.saving import Drawable, Player
 from hsviz.core.problem import Problem
 from hsviz.core.record import Record, Recorder, frames_to_show
@@ -128,6 +129,19 @@ class Result(PlainResult, Drawable):
         result = cls(**vars(found))
         object.__setattr__(result, "_kept", kept)
         return result
+
+    @classmethod
+    def _of_baseline(cls, experiment: "Experiment") -> "Result":
+        """Do a baseline's run. Ctrl-C keeps the best so far."""
+        from hsviz.experiment import cautions
+        from hsviz.runs.run_plots import recorded
+
+        run = recorded(experiment, keeps=KeyboardInterrupt)
+        settings = run.problem, run.algorithm, experiment.ni, run.ni, run.seed
+        kept = KeptRun(*settings, [], run, run.seconds_per_call, unfinished=run.left > 0)
+        kept.experiment = experiment
+        warn(cautions.after_run(run))
+        return cls.of(run.result, kept)
 
     @property
     def seed(self) -> int:

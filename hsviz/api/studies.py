@@ -254,6 +254,8 @@ def rerun(
     if not isinstance(document, Experiment):
         return _run(document, workers, scheduler, progress, resume)
     with own_exceptions():
+        if document.algorithm.is_baseline:
+            return Result._of_baseline(document)
         return SingleRun(document.start(), experiment=document).finish(progress)
 
 

@@ -48,8 +48,8 @@ def _ticket() -> int:
 def player(name: str, experiment: Experiment, opening: str, view: View, **more: Any) -> None:
     """Mount a player, which asks the server for its run. It starts again when `opening` changes.
 
-    With a `menu`, the user can change the settings. `sideBySide` names two runs that each get a
-    stage. If the settings were `chosen` by the user, long work does not wait for a click.
+    With a `menu`, the user can change the settings. If the settings were `chosen` by the user,
+    long work does not wait for a click.
     """
     shown = view.model_dump()
     if "view" not in view.model_fields_set:

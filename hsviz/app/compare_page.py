@@ -2,16 +2,19 @@
 
 import html
 from collections.abc import Callable
+from contextlib import suppress
 
 import pandas as pd
 import streamlit as st
 
-from hsviz.app import browser, messages, study_parts
+from hsviz.app import messages, study_parts
 from hsviz.app.messages import literal
-from hsviz.app.session import Page
+from hsviz.app.session import Page, go_to
+from hsviz.errors import InputError
 from hsviz.experiment import suites
 from hsviz.experiment.model import validate
 from hsviz.experiment.study import short_names
+from hsviz.experiment.view import View
 from hsviz.studies.compare import designs
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.compare.comparison_report import ERT_NOTE, METHOD, ComparisonReport
@@ -28,36 +31,23 @@ def title(study: Comparison) -> str:
 
 def switches(page: Page[Comparison]) -> None:
     study = page.document
-    is_side_by_side = st.session_state.get(page.key("race"), page.view.race)
     has_error = any(problem.build().optimum for problem in study.problems)
-    names = ["race", "log", "error", "mean"] if has_error else ["race", "log", "mean"]
-    study_parts.view_controls(page, names, study.problem_names, not is_side_by_side)
+    names = ["log", "error", "mean"] if has_error else ["log", "mean"]
+    study_parts.view_controls(page, names, study.problem_names, overview=True)
 
 
-def side_by_side(page: Page[Comparison]) -> None:
-    """Two setups side by side, for a problem of two variables."""
+def open_pair(page: Page[Comparison]) -> None:
+    """Follow a link that names two setups: play the first in Explore, with the second pinned."""
     study, view = page.document, page.view
-    problem = view.shown_problem(len(study.problems))
-    names = {
-        k: name
-        for k, name in enumerate(study.setup_names)
-        if study.cell(problem, k).experiment(study.seed)
-    }
-    if study.problems[problem].dim != 2 or len(names) < 2:
-        st.info("This needs a problem of two variables, and two setups with a harmony memory.")
-        return
-    with st.container(horizontal=True):
-        left = page.pick("Left", names, view.left - 1)
-        right = page.pick("Right", names, view.right - 1)
-        seeds = {k: f"Seed {seed}" for k, seed in enumerate(study.seeds[:100], start=1)}
-        repeat = page.pick("Seed", seeds, view.repeat)
-    page.view = view.changed(left=left + 1, right=right + 1, repeat=repeat)
-    first, second = (
-        study.cell(problem, k).experiment(study.seeds[repeat - 1]) for k in (left, right)
-    )
-    assert first and second
-    pair, titles = first.changed(pinned=second.run), (names[left], names[right])
-    browser.player("pair", pair, page.id, page.view, chosen=page.is_chosen, sideBySide=titles)
+    page.view = view.changed(race=False)
+    problem, seed = view.shown_problem(len(study.problems)), study.seeds[: view.repeat][-1]
+    cells = [study.cell(problem, min(k, len(study.setups)) - 1) for k in (view.left, view.right)]
+    with suppress(InputError):  # if they cannot play, the comparison itself is shown
+        first, second = (cell.experiment(seed) for cell in cells)
+        shown = View(
+            **view.model_dump(include={"gn", "view", "follow", "controls"}, exclude_unset=True)
+        )
+        go_to(Page(first.changed(pinned=second.run), shown, page.errors))
 
 
 def results(page: Page[Comparison], report: ComparisonReport) -> None:

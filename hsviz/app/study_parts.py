@@ -169,7 +169,6 @@ def _told(ending: Ending) -> tuple[str, str]:
 
 
 _SWITCHES = {
-    "race": ("Side by side", "Watch two setups on one playhead"),
     "log": ("Log scale", None),
     "error": ("Error", "The distance from the optimal value, instead of the value itself"),
     "mean": ("Mean ± SD", "Instead of the median and the quartiles"),
@@ -203,8 +202,8 @@ def view_controls(
 
 
 def shows_all(view: View) -> bool:
-    """A link that names a later problem, or two setups side by side, means that problem alone."""
-    return not (view.single or view.race or view.panel > 1)
+    """A link that names a later problem means that problem alone."""
+    return not (view.single or view.panel > 1)
 
 
 def figure(report: AnyReport, name: str, view: View, height: str = "", hint: str = "") -> Any:
@@ -295,10 +294,12 @@ def open_run(sample: Sample, seed: int | None = None) -> None:
     """Open one of a sample's runs in Explore, at its end. By default, the median run."""
     if not sample:
         st.toast("No run with these settings has finished yet.")
-    elif experiment := sample.cell.experiment(sample.median_seed() if seed is None else seed):
+        return
+    try:
+        experiment = sample.cell.experiment(sample.median_seed() if seed is None else seed)
         go_to(Page(experiment, View(gn=experiment.ni)))
-    else:
-        st.toast(f"{sample.cell.setup.title} has no harmony memory to show.")
+    except InputError as error:
+        st.toast(literal(str(error)))
 
 
 def run_opener(label: str, names: Sequence[str], samples: Sequence[Sample], first: int = 0) -> None:

@@ -15,12 +15,11 @@ import typer
 
 from hsviz.api import saving
 from hsviz.api.progress import warn
-from hsviz.api.results import MOST_NUMBERS
+from hsviz.api.results import MOST_NUMBERS, Result
 from hsviz.api.single_run import SingleRun
 from hsviz.cli.console import print_table, print_written, printing_to_stderr, stopping_on_signals
 from hsviz.cli.flags import WorkFlags
 from hsviz.core.record import Recorder, frames_to_show
-from hsviz.core.search import Result
 from hsviz.errors import InputError
 from hsviz.experiment.run_spec import Experiment
 from hsviz.export import disk
@@ -88,23 +87,31 @@ def _print_json(data: dict[str, Any]) -> None:
     print(json.dumps(json.loads(json.dumps(data), parse_constant=lambda _: None)))
 
 
+def _result_of(experiment: Experiment, is_recorded: bool, most_numbers: int) -> tuple[Result, int]:
+    """Do the run, and return its result with the exit status."""
+    if experiment.algorithm.is_baseline:
+        result = Result._of_baseline(experiment)
+        return result, STOPPED if result.unfinished else 0
+    run, recorder = experiment.start(), None
+    if is_recorded or run.problem.constraints:
+        frames = frames_to_show(run.ni, run.problem.dim, run.algorithm.hms)
+        recorder = Recorder(run, frames, most_numbers)
+    try:
+        result = SingleRun(run, experiment=experiment, recorder=recorder).finish(True)
+        return result, STOPPED if result.unfinished else 0
+    except OwnCodeError as failure:
+        if failure.result is None:
+            raise
+        print(f"Error: {failure}", file=sys.stderr)
+        return failure.result, FAILED
+
+
 def _one_run(experiment: Experiment, flags: WorkFlags, files: list["File"]) -> int:
     most_numbers = _numbers_to_keep(experiment, files)
     with printing_to_stderr():
-        run, recorder = experiment.start(), None
-        if files or flags.many_seeds or run.problem.constraints:
-            frames = frames_to_show(run.ni, run.problem.dim, run.algorithm.hms)
-            recorder = Recorder(run, frames, most_numbers)
-        try:
-            result = SingleRun(run, experiment=experiment, recorder=recorder).finish(True)
-            status = STOPPED if result.unfinished else 0
-        except OwnCodeError as failure:
-            if failure.result is None:
-                raise
-            print(f"Error: {failure}", file=sys.stderr)
-            result, status = failure.result, FAILED
+        result, status = _result_of(experiment, bool(files or flags.many_seeds), most_numbers)
     seen = result._run.record.constraints if result._run.record else None
-    slacks = final_slacks(run.problem, seen, result.x) if seen else None
+    slacks = final_slacks(experiment.problem.build(), seen, result.x) if seen else None
     data = vars(result) | {"x": result.x.tolist()}
     data |= {"constraints": slacks.listed()} if slacks else {}
     if not flags.json:

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 import typer
 from typer.core import TyperCommand
 
-from hsviz.core.parameters import PARAMETERS
+from hsviz.core.parameters import BASELINE_PARAMETERS, PARAMETERS
 from hsviz.errors import LARGEST_WHOLE, InputError, number, quoted, whole
 from hsviz.own import library
 
@@ -104,7 +104,8 @@ def _with_standard_parameters(flags: type[_T]) -> type[_T]:
 @_with_standard_parameters
 class AlgorithmFlags:
     param: list[str] | None = _algorithm(
-        "A parameter of a loaded variant. --pm 0.01 is short for --param pm=0.01.",
+        "A parameter of a baseline or a loaded variant. --population 30 is short for "
+        "--param population=30.",
         metavar="NAME=VALUE",
     )
 
@@ -113,7 +114,7 @@ class AlgorithmFlags:
         """The parameters that were given, by name."""
         own = dict(text.partition("=")[::2] for text in self.param or ())
         known = {name for each in library.own_variants().values() for name in each.parameters}
-        for name in own.keys() - known - PARAMETERS.keys():
+        for name in own.keys() - known - PARAMETERS.keys() - BASELINE_PARAMETERS.keys():
             theirs = ", ".join(sorted(known - PARAMETERS.keys())) or "none of their own"
             raise InputError(
                 f"{quoted(name)} is no flag (see --help), and no parameter of a loaded variant. "
@@ -124,7 +125,7 @@ class AlgorithmFlags:
 
 @dataclass
 class VariantFlags(AlgorithmFlags):
-    algorithm: str | None = _algorithm("The variant. The default is ihs.")
+    algorithm: str | None = _algorithm("The variant, or for a run a baseline. The default is ihs.")
 
     @property
     def setup(self) -> dict[str, Any]:
@@ -273,7 +274,8 @@ class WithOwnFlags(TyperCommand):
         words, spelled = iter(args), []
         for word in words:
             flag, has_value, value = word.partition("=")
-            if loads and re.fullmatch(r"--[^\W\d][\w-]*", flag) and flag not in known:
+            may_be_one = loads or (flag[2:] in BASELINE_PARAMETERS and "--param" in known)
+            if may_be_one and re.fullmatch(r"--[^\W\d][\w-]*", flag) and flag not in known:
                 value = value if has_value else next(words, "")
                 word = f"--param={flag[2:].replace('-', '_')}={value}"
             spelled.append(word)

@@ -1,6 +1,7 @@
 """The one table of parameters. Forms, links, flags, captions, sweeps, Effects and Tune read it.
 
-A variant lists the entries that it uses, with its own defaults, and may add entries of its own.
+A variant or a baseline lists the entries that it uses, with its own defaults. A user's variant may
+add entries of its own.
 """
 
 import math
@@ -126,7 +127,42 @@ _STANDARD = (
         "number", allowed=(0, limits.BOUND), usual=(1, 1e9), log=True, optional=True,
     ),
 )
+_OF_BASELINES = (
+    Parameter(
+        "population", "population", "", "How many points the method keeps at a time.",
+        "whole", allowed=(2, limits.HMS), usual=(5, 200), log=True,
+    ),
+    Parameter(
+        "crossover", "crossover rate", "", "How readily two points are mixed.",
+        "number", allowed=(0, 1), usual=(0, 1),
+    ),
+    Parameter(
+        "mutation", "mutation rate", "", "The chance that a child is open to mutation.",
+        "number", allowed=(0.01, 1), usual=(0.01, 1),  # with none, the children may all be copies
+    ),
+    Parameter(
+        "constriction", "constriction", "", "The share of its speed that a particle keeps.",
+        "number", allowed=(0, 1), usual=(0, 1),
+    ),
+    Parameter(
+        "pull", "pull", "", "How strongly each of the two best points draws a particle.",
+        "number", allowed=(0, 10), usual=(0, 4),
+    ),
+    Parameter(
+        "sigma", "first step", "", "The first samples' spread, as a share of the range.",
+        "number", allowed=(1e-6, 1), usual=(0.01, 1),
+    ),
+    Parameter(
+        "temperature", "first temperature", "", "As a multiple of a typical first change in f.",
+        "number", allowed=(0, 1e6), usual=(0.001, 10), log=True,
+    ),
+    Parameter(
+        "cooling", "cooling", "", "The last temperature, as a share of the first.",
+        "number", allowed=(0, 1), usual=(1e-10, 1), log=True,
+    ),
+)
 # fmt: on
+BASELINE_PARAMETERS = {parameter.name: parameter for parameter in _OF_BASELINES}
 PARAMETERS = {parameter.name: parameter for parameter in _STANDARD}  # with the defaults of IHS
 USUAL_PENALTY = 1e6  # what a form starts with
 

@@ -46,6 +46,10 @@ class Best(NamedTuple):
         return self.scores.values.item(self.row)
 
     @property
+    def key(self) -> Any:
+        return self.scores.keys[self.row]
+
+    @property
     def violation(self) -> float:
         return self.scores.violation(self.row)
 

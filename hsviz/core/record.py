@@ -104,13 +104,13 @@ class Recorder:
     def __init__(self, run: Run, frames: Ints, most_values: float = math.inf) -> None:
         self.run, self._wanted, self._room = run, frames, most_values
         hms = run.algorithm.hms
-        values, violations, keys, constraints = _columns([(run.first_scores, hms)])
+        values, violations, keys, constraints = columns_of([(run.first_scores, hms)])
         arrival = np.zeros(hms, np.intp), np.arange(hms), np.zeros((hms, len(RULES)))
         self._members = [Members(run.first_points, values, violations, keys, *arrival)]
         self._frames: list[Frames] = []
         self._learned: list[tuple[Floats, Floats]] = []  # SGHS's drawn rates, and their means
         self._count, self._leaders = hms, dict(enumerate(constraints))  # see `ConstraintValues`
-        self._extremes = _extremes(constraints)
+        self._extremes = extremes_of(constraints)
         self._windows: list[Window] = []
 
     def add(self, window: Window) -> None:
@@ -157,8 +157,8 @@ class Recorder:
         if recipes.means is not None:
             self._learned.append((np.concatenate([recipes.hmcr, recipes.par]), recipes.means))
         candidates = np.concatenate([each.candidates[: each.length] for each in windows])
-        tried = candidates, *_columns([(each.scores, each.length) for each in windows])
-        self._extremes = _extremes(np.vstack([self._extremes, tried[-1]]))
+        tried = candidates, *columns_of([(each.scores, each.length) for each in windows])
+        self._extremes = extremes_of(np.vstack([self._extremes, tried[-1]]))
         if arrivals := [each for each in windows if each.slot is not None or each.leads]:
             self._keep_members(arrivals, tried)
         first, last = self._wanted.searchsorted([done, done + len(candidates)], "right")
@@ -209,7 +209,7 @@ class Recorder:
         self._frames.append(frames)
 
 
-def _columns(parts: list[tuple[Scores, int]]) -> tuple[AnyArray, ...]:
+def columns_of(parts: list[tuple[Scores, int]]) -> tuple[AnyArray, ...]:
     """The values, violations, keys and constraints of the first rows of several scores."""
     values = np.concatenate([scores.values[:rows] for scores, rows in parts])
     keys = np.concatenate([scores.keys[:rows] for scores, rows in parts])
@@ -220,7 +220,7 @@ def _columns(parts: list[tuple[Scores, int]]) -> tuple[AnyArray, ...]:
     return values, np.concatenate(violations), keys, np.concatenate(constraints)
 
 
-def _extremes(constraints: Floats) -> Floats:
+def extremes_of(constraints: Floats) -> Floats:
     """The lowest and the highest finite value of each constraint, with 0 between them."""
     finite = np.where(np.isfinite(constraints), constraints, 0.0)
     return np.array([finite.min(axis=0, initial=0), finite.max(axis=0, initial=0)])
@@ -259,6 +259,7 @@ class Record:
     scales: Floats | None = None  # what each constraint's excess is divided by
     noisy: bool = False
     rule_log: RuleLog | None = None
+    is_baseline: bool = False  # then the memory is its population, and no step can be explained
 
     def calls(self, generations: Ints) -> Ints:
         """When each generation's harmony was made. Only a user's variant makes them ahead."""

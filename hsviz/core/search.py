@@ -244,21 +244,27 @@ class Result(Mapping[str, Any]):
 
 def conclude(run: Run) -> Result:
     """The result of the generations so far."""
-    fun, maxcv = run.best.value, run.best.max_violation
+    return result_of(run.best, run.algorithm, run.done, run.ni)
+
+
+def result_of(
+    best: Best, algorithm: Algorithm, done: int, ni: int, steps: str = "improvisations"
+) -> Result:
+    fun, maxcv = best.value, best.max_violation
     if not math.isfinite(fun):
         message = "No finite value was found: the objective overflowed or was undefined throughout."
-    elif maxcv == 0 and run.done < run.ni:
-        message = f"Stopped after {run.done:,} of {run.ni:,} improvisations."
+    elif maxcv == 0 and done < ni:
+        message = f"Stopped after {done:,} of {ni:,} {steps}."
     elif maxcv == 0:
-        message = f"Finished {run.ni:,} improvisations."
-    elif run.algorithm.penalty is None:
+        message = f"Finished {ni:,} {steps}."
+    elif algorithm.penalty is None:
         message = (
             "No feasible point was found. This is the point that breaks the constraints least."
         )
     else:
         message = "The best penalised point is not feasible: the penalty is too weak."
-    x, success = run.best.point.copy(), math.isfinite(fun) and maxcv == 0
-    return Result(x, fun, run.evaluations, run.done, success, maxcv, message)
+    x, success = best.point.copy(), math.isfinite(fun) and maxcv == 0
+    return Result(x, fun, algorithm.hms + done, done, success, maxcv, message)
 
 
 def finish(

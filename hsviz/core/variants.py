@@ -307,7 +307,7 @@ def _published_algorithm(name: object) -> Algorithm:
     try:
         return _PUBLISHED[choice(name, "algorithm", VARIANTS)]
     except InputError as error:
-        advice = "If it is a baseline, such as de or pso, it runs only in hsviz.compare."
+        advice = "If it is a baseline, such as de or pso, use hsviz.compare, or `hsviz run`."
         raise InputError(f"{error} {advice}", "variant") from None
 
 

@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 from urllib.parse import parse_qs, urlencode
 
+from hsviz.core.parameters import BASELINE_PARAMETERS
 from hsviz.errors import InputError, quoted, spell
 from hsviz.experiment.files import VERSION, checked_version
 from hsviz.experiment.migration import as_version_2, link_as_version_2
@@ -177,7 +178,8 @@ def _grouped(key: str) -> list[str]:
     for group, (main, model) in _GROUPS.items():
         if key == group or key in model.model_fields:
             return [group, main if key == group else key]
-    if any(key in variant.parameters for variant in library.own_variants().values()):
+    of_own = (variant.parameters for variant in library.own_variants().values())
+    if any(key in parameters for parameters in (BASELINE_PARAMETERS, *of_own)):
         return ["algorithm", key]
     # A key that spells a container's name must not replace the container.
     return [f"{key}?" if key in ("pinned", "problems", "setups") else key.replace(".", "·")]

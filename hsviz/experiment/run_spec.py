@@ -1,6 +1,7 @@
 """The description of one run: its setup, the experiment, and what Explore opens with."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any, Literal, Self
 
 from pydantic import (
@@ -15,7 +16,13 @@ from pydantic import (
 
 from hsviz import limits
 from hsviz.core.improvisation import checked_memory
-from hsviz.core.parameters import PARAMETERS, Parameter, checked_ni, checked_seed
+from hsviz.core.parameters import (
+    BASELINE_PARAMETERS,
+    PARAMETERS,
+    Parameter,
+    checked_ni,
+    checked_seed,
+)
 from hsviz.core.problem import Problem
 from hsviz.core.schedules import Schedule
 from hsviz.core.search import Run
@@ -37,6 +44,7 @@ from hsviz.own.rule_run import start_run
 from hsviz.rivals.baselines import BASELINES, OPTIMISERS, Optimiser
 
 METHODS = {name: variant.title for name, variant in VARIANTS.items()} | BASELINES
+_MOST_BASELINE_VALUES = 20_000_000  # 160 MB; beside its variables, a point costs about 20
 
 
 class _AsWritten(Model):
@@ -50,7 +58,7 @@ class _AsWritten(Model):
     penalty: Number | None = None
     # A user's own variant or baseline. Links and files carry only its name.
     own: InstanceOf[Variant] | InstanceOf[Optimiser] | None = Field(None, exclude=True, repr=False)
-    # That variant's own parameters. Links and files write them beside the others.
+    # That variant's own parameters, or a baseline's. Links write them beside the others.
     params: tuple[tuple[str, Any], ...] = Field((), exclude=True)
 
     @property
@@ -72,6 +80,7 @@ class Setup(_AsWritten):
     """A variant with its parameters, or a baseline. `label` names it in a comparison.
 
     Every default is written out, except an omitted bw. That depends on the problem: see `on`.
+    A baseline has only the values that were chosen: see `played_on`.
     """
 
     @model_validator(mode="before")
@@ -90,11 +99,18 @@ class Setup(_AsWritten):
             method = algorithm(with_defaults(own) if own else variant, **chosen)
             standard = {k: v for k, v in _parameters_of(method).items() if k in PARAMETERS}
             return names | standard | {"params": method.own_values}
+        known = OPTIMISERS[variant].parameters if variant in OPTIMISERS and not own else {}
+        values = {}
         for name, value in given.written.items():
-            if value is not None:
+            if value is None or value == "":
+                continue
+            if name not in known:
                 title = own.title if own else BASELINES[variant]
-                raise InputError(f"{title} has no setting '{name}'.", name)
-        return names
+                settings = f" Its settings are {', '.join(known)}." if known else ""
+                raise InputError(f"{title} has no setting '{name}'.{settings}", name)
+            with blame(name):
+                values[name] = known[name].read(value)
+        return names | {"params": tuple((name, values[name]) for name in known if name in values)}
 
     @model_serializer(mode="wrap")
     def _without_own_defaults(self, dump: Any, info: SerializationInfo) -> Any:
@@ -120,6 +136,8 @@ class Setup(_AsWritten):
 
     def with_defaults(self) -> "Setup":
         """The variant's published values. The duplicate limit and the penalty stay as they are."""
+        if self.is_baseline:
+            return self.changed(params=())
         return self.changed(**{n: None for n, each in self.described.items() if not each.optional})
 
     def build(self) -> Algorithm:
@@ -138,6 +156,11 @@ class Setup(_AsWritten):
         problem = min(problems, key=lambda each: each.is_benchmark)
         return self.model_copy(update={"bw": str(self.build().on(problem).bw)})
 
+    def played_on(self, problem: Problem) -> "Setup":
+        """As `on`. A baseline's values are written out, so that its first population counts."""
+        baseline = self.optimiser
+        return self.changed(**baseline.values(problem.dim)) if baseline else self.on(problem)
+
     @property
     def parameters(self) -> dict[str, Any]:
         """Every parameter by its name. An omitted bw appears as the published one."""
@@ -148,7 +171,8 @@ class Setup(_AsWritten):
     @property
     def optimiser(self) -> Optimiser | None:
         """The search that does the runs, if they are not harmony search's."""
-        return self.own if isinstance(self.own, Optimiser) else OPTIMISERS.get(self.variant)
+        found = self.own if isinstance(self.own, Optimiser) else OPTIMISERS.get(self.variant)
+        return replace(found, chosen=self.params) if found and self.params else found
 
     @property
     def is_baseline(self) -> bool:
@@ -163,7 +187,8 @@ class Setup(_AsWritten):
     @property
     def first_evaluations(self) -> int:
         """The evaluations that fill the memory, before the first improvisation."""
-        return self.hms or 1
+        population = dict(self.params).get("population") if self.is_baseline else None
+        return self.hms or population or 1
 
     @property
     def title(self) -> str:
@@ -172,6 +197,11 @@ class Setup(_AsWritten):
     def settings(self, swept: Collection[str] = ()) -> dict[str, str]:
         """Return the parameters by their symbols, as text. Those in `swept` are left out."""
         values = self.parameters
+        if self.optimiser:
+            chosen = {
+                e.symbol: values.get(n, e.default) for n, e in self.optimiser.parameters.items()
+            }
+            return {symbol: v if isinstance(v, str) else spell(v) for symbol, v in chosen.items()}
         return {
             each.symbol: _schedule_words(value, key, swept)
             if isinstance(value, str)
@@ -187,9 +217,11 @@ def _with_params_apart(data: Any) -> Any:
         return data
     with blame("variant"):
         held = data.get("own") if isinstance(data.get("own"), Variant | Optimiser) else None
-        _, own = library.find_method(str(data.get("variant", "ihs")), held)
+        method, own = library.find_method(str(data.get("variant", "ihs")), held)
     names = own.parameters.keys() - PARAMETERS.keys() if isinstance(own, Variant) else set()
-    earlier = data["params"] if held and "params" in data else ()
+    if method in BASELINES:
+        names = set(BASELINE_PARAMETERS)
+    earlier = data["params"] if isinstance(data.get("params"), tuple) else ()
     params = dict(earlier) | {key: data[key] for key in data.keys() & names}
     return {key: data[key] for key in data if key not in names} | {"params": tuple(params.items())}
 
@@ -227,15 +259,40 @@ class RunSpec(Model):
     @field_validator("algorithm")
     @classmethod
     def _with_its_bw(cls, setup: Setup, info: ValidationInfo) -> Setup:
-        return setup.on(info.data["problem"].build()) if "problem" in info.data else setup
+        return setup.played_on(info.data["problem"].build()) if "problem" in info.data else setup
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        check_is_harmony_search(self.algorithm)
         checked_ni(self.ni)
+        if self.algorithm.is_baseline:
+            self._check_baseline()
         checked_seed(self.seed)
         checked_memory(self.problem.build(), self.algorithm.first_evaluations, self.memory)
         return self
+
+    def _check_baseline(self) -> None:
+        setup, dim = self.algorithm, self.problem.build().dim
+        if setup.own:
+            raise InputError(
+                f"{setup.title} is a baseline for comparisons only.", "algorithm.variant"
+            )
+        if self.memory:
+            advice = "Clear the starting memory, or choose a harmony search."
+            raise InputError(f"{setup.title} starts from random points. {advice}", "memory")
+        if setup.optimiser and dim > (most := setup.optimiser.max_dim):
+            raise InputError(
+                f"{setup.title} has a limit of {most:,} variables.", "algorithm.variant"
+            )
+        if self.ni > (most := _MOST_BASELINE_VALUES // max(dim, 20)):
+            advice = "Lower it, or use a comparison, which keeps only the best."
+            raise InputError(
+                f"{setup.title} keeps every point, so NI is at most {most:,} here. {advice}",
+                "ni",
+            )
+
+    @property
+    def evaluations(self) -> int:
+        return self.ni + self.algorithm.first_evaluations
 
     @model_serializer(mode="wrap")
     def _without_own_default_bw(self, dump: Any, info: SerializationInfo) -> Any:
@@ -251,6 +308,7 @@ class RunSpec(Model):
         return f"{self.algorithm.title} on {self.problem.title}, seed {self.seed}"
 
     def start(self) -> Run:
+        """Of a harmony search, or of random search. Any other baseline can only be `recorded`."""
         problem, algorithm = self.problem.build(), self.algorithm.build()
         return start_run(problem, algorithm, self.ni, self.seed, self.memory)
 
@@ -262,16 +320,25 @@ class RunSpec(Model):
     def contrast(self, other: "RunSpec") -> str:
         """Name, in a few words, the settings in which this run differs from the other."""
         mine, theirs = self.settings(), other.settings()
-        if mine["variant"] != theirs["variant"]:  # then the schedules differ as a matter of course
-            shared = [name for name in ("HMS", "HMCR", "NI", "seed") if mine[name] != theirs[name]]
-            return ", ".join([mine["variant"], *(f"{name} {mine[name]}" for name in shared[:2])])
-        differing = [f"{name} {value}" for name, value in mine.items() if theirs.get(name) != value]
-        return ", ".join(differing[:2]) or mine["variant"]
+        if mine["variant"] != theirs["variant"]:  # its defaults differ as a matter of course
+            usual = self.algorithm.with_defaults().played_on(self.problem.build()).settings()
+            shared = ("HMS", "HMCR", "NI", "seed") if "HMS" in mine and "HMS" in theirs else ()
+            telling = [n for n in mine if n in shared or mine[n] != usual.get(n, mine[n])]
+        else:
+            telling = list(mine)
+        differing = [f"{name} {mine[name]}" for name in telling if mine[name] != theirs.get(name)]
+        is_named = mine["variant"] != theirs["variant"] or self.algorithm.is_baseline
+        words = [mine["variant"]] if is_named or not differing else []
+        return ", ".join([*words, *differing[:2], *(["…"] if differing[2:] else [])])
 
 
 def check_is_harmony_search(setup: Setup) -> None:
     if setup.is_baseline:
-        raise InputError(f"{setup.title} is a baseline for comparisons only.", "algorithm.variant")
+        advice = "To try its settings, give them to several setups of a comparison."
+        raise InputError(
+            f"This is for harmony search, and {setup.title} is a baseline. {advice}",
+            "algorithm.variant",
+        )
 
 
 class Experiment(RunSpec):
@@ -284,7 +351,23 @@ class Experiment(RunSpec):
     def _check_pinned(self) -> Self:
         if self.pinned and self.pinned.problem.dim != self.problem.dim:
             raise InputError("A pinned run must have as many variables as the run.", "pinned")
+        if self.pinned and self.is_side_by_side:  # the run gets the pinned run's evaluations
+            budget, first = self.pinned.evaluations, self.algorithm.first_evaluations
+            if first >= budget:
+                raise InputError(
+                    f"The first {first:,} points leave nothing of the pinned run's {budget:,} "
+                    "evaluations. Use fewer members, or pin a longer run.",
+                    "algorithm",
+                )
+            object.__setattr__(self, "ni", budget - first)
         return self
+
+    @property
+    def is_side_by_side(self) -> bool:
+        """Unlike methods get a stage each, and are held to equal evaluations."""
+        return bool(
+            self.pinned and (self.algorithm.is_baseline or self.pinned.algorithm.is_baseline)
+        )
 
     @property
     def run(self) -> RunSpec:

@@ -40,11 +40,12 @@ class Cell(NamedTuple):
     def has_own_code(self) -> bool:
         return bool(self.problem.own or self.setup.own)
 
-    def experiment(self, seed: int) -> Experiment | None:
-        """That very run, for Explore. A baseline's has no harmony memory to show."""
-        if self.optimiser:
-            return None
-        run = {"problem": self.problem, "algorithm": Setup.of(self.setup.build()), "ni": self.ni}
+    def experiment(self, seed: int) -> Experiment:
+        """That very run, for Explore. Raises `InputError` for a baseline that cannot play there."""
+        setup = self.setup.changed(label="").played_on(self.problem.build())
+        if (ni := self.evaluations - setup.first_evaluations) < 1:
+            raise InputError(f"{setup.title} got no further than its first population.")
+        run = {"problem": self.problem, "algorithm": setup, "ni": ni}
         return validate(Experiment, run | {"seed": seed, "memory": self.memory})
 
 

@@ -32,7 +32,7 @@ class View(Model):
     success: bool = False  # a heatmap of the success rate instead of the median
     single: bool = False  # one problem of several, instead of the overview
     against: Position = 1  # the setup that wins and losses are counted against
-    race: bool = False  # the setups `left` and `right` side by side; links know it by this name
+    race: bool = False  # a link to Compare that opens the setups `left` and `right` in Explore
     left: Position = 1
     right: Position = 2
     repeat: Position = 1  # which of the study's seeds those two use

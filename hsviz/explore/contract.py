@@ -135,6 +135,8 @@ class Run(TypedDict):
     members: Members
     frames: Frames
     moves: Moves
+    isBaseline: bool  # then the members are its population, and it has no steps to explain
+    how: str  # it makes a new point
     learning: Learning | None
     constraints: Constraints | None
     failure: str  # why it found nothing, or empty
@@ -288,7 +290,7 @@ class Curves(TypedDict):
     convergence: Convergences
     diversity: Curve
     acceptance: Curve
-    rules: Curve | None  # None for a user's variant
+    rules: Curve | None  # None for a user's variant, and for a baseline
 
 
 class SeedPath(TypedDict):
@@ -356,7 +358,7 @@ class Playback(TypedDict, total=False):
     grounds: list[Ground]  # one for each stage
     closeUps: list[list[CloseUp]]  # likewise
     pictures: list[Pictures]  # likewise
-    curves: Curves  # not for two runs side by side
+    curves: Curves
     steps: Steps
     seeds: Seeds
     effects: Effects

@@ -35,6 +35,7 @@ _HEADINGS = {
 def curves(plots: RunPlots, variable: int) -> contract.Curves:
     recent = f"the last {recent_span(plots.run.ni):,} generations"
     spread = "The members' standard deviation, as a share of the range"
+    has_rules = not (plots.run.is_baseline or plots.run.algorithm.variant.rule)
     made_by = "Which rule made the accepted harmonies (%)", f"Share of their variables, in {recent}"
     return {
         "schedules": [
@@ -48,7 +49,7 @@ def curves(plots: RunPlots, variable: int) -> contract.Curves:
         "convergence": convergences(plots),
         "diversity": _curve(plots.diversity(), "Diversity", spread),
         "acceptance": _curve(plots.acceptance(), "Acceptance rate (%)", f"Of {recent}"),
-        "rules": None if plots.run.algorithm.variant.rule else _curve(plots.rules(), *made_by),
+        "rules": _curve(plots.rules(), *made_by) if has_rules else None,
     }
 
 

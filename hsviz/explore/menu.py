@@ -12,7 +12,7 @@ from hsviz.explore.settings import USUAL_BOUNDS
 from hsviz.own import library
 from hsviz.problems.benchmarks import benchmark
 from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark, Benchmark, decoded
-from hsviz.rivals.baselines import RANDOM_ABOUT
+from hsviz.rivals.baselines import BASELINES, RANDOM_ABOUT
 from hsviz.runs.scales import pretty
 
 _EXAMPLE = "(x - 1)^2 + (y + 2)^2 + 3sin(2x)cos(2y)"
@@ -65,7 +65,12 @@ def menu() -> dict[str, Any]:
                 "name": name,
                 "title": title,
                 "about": optimisers[name].about if name in optimisers else RANDOM_ABOUT,
-                "parameters": [],
+                "isBaseline": True,
+                "isOwn": name not in BASELINES,
+                "library": optimisers[name].library if name in optimisers else "",
+                "parameters": [_parameter(each) for each in optimisers[name].parameters.values()]
+                if name in optimisers
+                else [],
                 "published": {"variant": name},
             }
             for name, title in library.methods().items()
@@ -127,7 +132,7 @@ def _kinds(entry: Benchmark | BbobBenchmark) -> str:
 
 
 def _parameter(parameter: Parameter) -> dict[str, Any]:
-    shown = ("name", "symbol", "label", "about", "kind", "optional", "learned", "log")
+    shown = ("name", "symbol", "label", "about", "kind", "optional", "learned", "log", "default")
     # A probability's slider covers all of it. Other sliders cover the usual values.
     return {name: getattr(parameter, name) for name in shown} | {
         "slider": parameter.allowed if parameter.kind == "rate" else parameter.usual,

@@ -26,6 +26,10 @@ from hsviz.runs.run_plots import RunPlots, change_generations
 from hsviz.runs.seeds import ManySeeds
 from hsviz.runs.slices import Axes, Pause, close_ups, free_axes
 
+_HOW = (
+    "Harmony search takes each variable from its memory, perhaps adjusted, or draws it at random. "
+    "A better harmony replaces the worst."
+)
 _SOURCES = {
     Source.MEMBER: "a random member's x[j]",
     Source.BEST: "best[j]",
@@ -107,19 +111,20 @@ def playback(
     near: int | None = None,
     share_code: bool = False,
 ) -> contract.Playback:
-    """With two names in `side_by_side`, the pinned run is no ghost but gets its own stage.
+    """Beside a baseline, the pinned run is no ghost but gets its own stage.
 
     With `near`, it is a preview for a drag: only the part near that generation is complete.
     Without `share_code`, it holds nothing of a user's source, paths or tracebacks.
     """
     frames = plots.run.frames if near is None else _preview(plots.run.frames, near)
-    staged = [plots.run, plots.pinned] if side_by_side and plots.pinned else [plots.run]
+    is_pair = plots.experiment.is_side_by_side
+    staged = [plots.run, plots.pinned] if is_pair and plots.pinned else [plots.run]
     axes = free_axes(plots.run.problem, axes)
     seconds = plots.landscape_seconds if "landscape" in extras or not plots.run.problem.own else 0.0
     rule = plots.run.algorithm.variant.rule
     parts: contract.Playback = {
         "cast": {
-            "names": list(side_by_side or plots.names),
+            "names": list(plots.names),
             "sideBySide": len(staged) == 2,
             "startsFromGiven": bool(plots.experiment.memory or (rule and rule.start)),
             "cautions": list(cautions.after_run(plots.run)),
@@ -129,8 +134,7 @@ def playback(
     }
     if plots.pinned:
         parts["pinned"] = _run(plots.pinned, plots.pinned.frames)
-    if not side_by_side:
-        parts["curves"] = curves(plots, axes[0])
+    parts["curves"] = curves(plots, axes[0])
     if plots.seeds:
         parts["seeds"] = seeds(plots, plots.seeds, axes)
     if "pictures" in extras and (drawn := design_of(plots.run.problem)):
@@ -144,7 +148,7 @@ def playback(
         ]
     if "closeUps" in extras and has_contour(plots.run.problem):
         parts["closeUps"] = [_close_ups(run, axes, seconds, pause, plots.detail) for run in staged]
-    if "steps" in extras and not side_by_side:
+    if "steps" in extras and not (is_pair or plots.run.is_baseline):
         parts["steps"] = _steps(plots.run, frames, share_code)
     return parts
 
@@ -216,7 +220,7 @@ def _preview(frames: Frames, near: int) -> Frames:
 def _run(run: Record, frames: Frames) -> contract.Run:
     members, variant, kept = run.members, run.algorithm.variant, _sent(run)
     hmcr, par = run.rates(frames.gn)
-    bw = run.bandwidth(frames.gn)
+    bw, is_built_in = run.bandwidth(frames.gn), not (run.is_baseline or variant.rule)
     return {
         "ni": run.ni,
         "hms": run.algorithm.hms,
@@ -242,6 +246,8 @@ def _run(run: Record, frames: Frames) -> contract.Run:
             "reported": [typed(values) for values in run.reported(frames.gn).values()],
         },
         "moves": {"recall": variant.recall, "pitch": variant.pitch},
+        "isBaseline": run.is_baseline,
+        "how": _HOW if is_built_in else variant.about,
         "learning": _learning(run) if variant.learns else None,
         "constraints": constraints(run, kept),
         "failure": "" if run.result.success else run.result.message,

@@ -54,6 +54,7 @@ def figure_names(document: Document) -> dict[str, str]:
     if isinstance(document, Experiment):
         problem = document.problem.build()
         suits = {"design": bool(design_of(problem)), "contour": has_contour(problem)}
+        suits["schedules"] = not document.algorithm.is_baseline
         return {name: title for name, title in _RUN_FIGURES.items() if suits.get(name, True)}
     return {name: figure.title for name, figure in _report(document).figures_of(document).items()}
 
@@ -62,7 +63,8 @@ def chosen_figure(document: Document, name: str | None) -> str:
     """The figure that a user has named, or the default one."""
     names = figure_names(document)
     if isinstance(document, Experiment) and name in _RUN_FIGURES.keys() - names.keys():
-        raise InputError(f"This problem has no {name} to draw. Use {', '.join(names)}.")
+        lacking = document.algorithm.title if name == "schedules" else "This problem"
+        raise InputError(f"{lacking} has no {name} to draw. Use {', '.join(names)}.")
     if name in NEED_SEVERAL_PROBLEMS and name not in names:
         raise InputError(f"The figure '{name}' needs a comparison of several problems.")
     return choice(next(iter(names)) if name is None else name, "figure", names)

@@ -1,42 +1,47 @@
-"""The built-in baselines: DE, CMA-ES, GA and PSO."""
+"""The built-in baselines: DE, CMA-ES, GA, PSO and simulated annealing."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
-from typing import Any
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from typing import Any, Literal
 
 import numpy as np
 
 from hsviz import limits
 from hsviz.arrays import Floats
-from hsviz.rivals.budget import Budget, Search
+from hsviz.core.parameters import BASELINE_PARAMETERS, Parameter
+from hsviz.rivals.budget import INFEASIBLE, Budget
 
 _USUAL_PER_VARIABLE = 15  # SciPy's default
 _SMALL_PER_VARIABLE = 4
 _FEWEST_MEMBERS = 5  # SciPy's floor
 
 
-def de(budget: Budget, rng: "np.random.Generator", restarts: int) -> None:
-    _evolve(budget, rng, _USUAL_PER_VARIABLE, stuck_at=-1)  # no spread is below 0, so it goes on
-
-
-def small_de(budget: Budget, rng: "np.random.Generator", restarts: int) -> None:
-    """Evolve few members, and restart when they have all gathered on one point."""
-    _evolve(budget, rng, _SMALL_PER_VARIABLE, stuck_at=1e-12)
-
-
-def _evolve(budget: Budget, rng: "np.random.Generator", per_variable: int, stuck_at: float) -> None:
+def _evolve(
+    budget: Budget,
+    rng: "np.random.Generator",
+    restarts: int,
+    population: int,
+    crossover: float,
+    stuck_at: float,
+) -> None:
     """SciPy's best1bin, until the costs have a standard deviation of at most `stuck_at`."""
     from scipy import optimize  # slow to import
 
     def costs(columns: Floats) -> Floats:
         return budget.costs(columns.T)
 
+    start: Any = "latinhypercube"
+    if population % budget.dim:  # SciPy's own start has a whole number of members per variable
+        strips = rng.random((population, budget.dim)).argsort(axis=0)
+        start = (strips + rng.random(strips.shape)) / population
     optimize.differential_evolution(
         costs,  # type: ignore[arg-type]
         optimize.Bounds(np.zeros(budget.dim), np.ones(budget.dim)),
-        popsize=per_variable,
+        popsize=population // budget.dim,
+        init=start,
+        recombination=crossover,
         maxiter=budget.evaluations,
         tol=0,
         atol=stuck_at,
@@ -47,7 +52,6 @@ def _evolve(budget: Budget, rng: "np.random.Generator", per_variable: int, stuck
     )
 
 
-_FIRST_STEP = 0.2  # of the range
 _MOST_DOUBLINGS = 6
 
 
@@ -56,13 +60,15 @@ def cma_members(dim: int) -> int:
     return 4 + math.floor(3 * math.log(dim))
 
 
-def cma_es(budget: Budget, rng: "np.random.Generator", restarts: int) -> None:
+def cma_es(
+    budget: Budget, rng: "np.random.Generator", restarts: int, population: int, sigma: float
+) -> None:
     """CMA-ES from the cmaes library. Each restart doubles the population (IPOP)."""
     from cmaes import CMA  # slow to import
 
-    count = cma_members(budget.dim) * 2 ** min(restarts, _MOST_DOUBLINGS)
+    count = population * 2 ** min(restarts, _MOST_DOUBLINGS)
     start = rng.random(budget.dim)  # not the centre, where many benchmarks have their optimum
-    strategy = CMA(start, _FIRST_STEP, seed=int(rng.integers(2**32)), population_size=count)
+    strategy = CMA(start, sigma, seed=int(rng.integers(2**32)), population_size=count)
     # Threads change how matrix routines round, and a run must be the same on every worker.
     with _thread_pools().limit(limits=1, user_api="blas"):
         while not strategy.should_stop():
@@ -83,62 +89,73 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
-GA_MEMBERS = 100
-_CROSSOVER_RATE, _CROSSOVER_INDEX = 0.9, 15  # a larger index keeps a child nearer to its parent
-_MUTATION_RATE, _MUTATION_INDEX = 0.9, 20
+_CROSSOVER_INDEX, _MUTATION_INDEX = 15, 20  # a larger index keeps a child nearer to its parent
 
 
-def genetic(budget: Budget, rng: "np.random.Generator", restarts: int) -> None:
-    """A real-coded genetic algorithm, with the default settings of pymoo's."""
-    members = rng.random((GA_MEMBERS, budget.dim))
+def genetic(
+    budget: Budget,
+    rng: "np.random.Generator",
+    restarts: int,
+    population: int,
+    crossover: float,
+    mutation: float,
+) -> None:
+    """A real-coded genetic algorithm, after pymoo's."""
+    members = rng.random((population, budget.dim))
     costs = budget.costs(members)
     while True:
-        first, second = rng.permutation(GA_MEMBERS), rng.permutation(GA_MEMBERS)  # tournaments
-        parents = members[np.where(costs[first] < costs[second], first, second)]
-        children = _mutated(_crossed(parents, rng), rng)
+        first, second = rng.permutation(population), rng.permutation(population)  # tournaments
+        winners = np.where(costs[first] < costs[second], first, second)
+        parents = members[winners[: population - population % 2]]  # they mate in pairs
+        children = _mutated(_crossed(parents, rng, crossover), rng, mutation)
         children = children[(children != parents).any(axis=1)]  # a copy would waste an evaluation
         members, costs = np.vstack([members, children]), np.r_[costs, budget.costs(children)]
-        survivors = costs.argsort(kind="stable")[:GA_MEMBERS]
+        survivors = costs.argsort(kind="stable")[:population]
         members, costs = members[survivors], costs[survivors]
 
 
-def _crossed(parents: Floats, rng: "np.random.Generator") -> Floats:
+def _crossed(parents: Floats, rng: "np.random.Generator", rate: float) -> Floats:
     """Simulated binary crossover (SBX): two children lie evenly around their parents' middle."""
     mothers, fathers = np.split(parents, 2)
     u, chance, side = rng.random((3, *mothers.shape))
     spread = np.where(u <= 0.5, 2 * u, 0.5 / (1 - u)) ** (1 / (_CROSSOVER_INDEX + 1))
     spread[side < 0.5] *= -1  # the children swap this variable
     # A pair that mates crosses about half of its variables.
-    crosses = (chance < 0.5) & (rng.random((len(mothers), 1)) < _CROSSOVER_RATE)
+    crosses = (chance < 0.5) & (rng.random((len(mothers), 1)) < rate)
     step = np.where(crosses, (1 - spread) * (fathers - mothers) / 2, 0)
     return np.vstack([mothers + step, fathers - step])
 
 
-def _mutated(children: Floats, rng: "np.random.Generator") -> Floats:
+def _mutated(children: Floats, rng: "np.random.Generator", rate: float) -> Floats:
     """Polynomial mutation, of about one variable in each child."""
     u, chance = rng.random((2, *children.shape))
     size = 1 - (2 * np.minimum(u, 1 - u)) ** (1 / (_MUTATION_INDEX + 1))
     mutates = chance < min(1 / children.shape[1], 0.5)
-    mutates &= rng.random((len(children), 1)) < _MUTATION_RATE
+    mutates &= rng.random((len(children), 1)) < rate
     inside: Floats = np.clip(children + np.where(mutates, np.copysign(size, u - 0.5), 0), 0, 1)
     return inside
 
 
-PARTICLES = 20
-_CONSTRICTION, _PULL = 0.7298, 2.05
 _TOP_SPEED = 0.5  # of the range
-_NEIGHBOURS = np.add.outer(np.arange(PARTICLES), [-2, -1, 1, 2]) % PARTICLES  # on a ring
 
 
-def swarm(budget: Budget, rng: "np.random.Generator", restarts: int) -> None:
-    """Particle swarm optimisation with a constriction factor, and pagmo's default settings."""
-    x = rng.random((PARTICLES, budget.dim))
+def swarm(
+    budget: Budget,
+    rng: "np.random.Generator",
+    restarts: int,
+    population: int,
+    constriction: float,
+    pull: float,
+) -> None:
+    """Particle swarm optimisation with a constriction factor, after pagmo's."""
+    neighbours = np.add.outer(np.arange(population), [-2, -1, 1, 2]) % population  # on a ring
+    x = rng.random((population, budget.dim))
     velocity = rng.uniform(-_TOP_SPEED, _TOP_SPEED, x.shape)
     best, best_costs = x.copy(), budget.costs(x)  # of each particle so far
     while True:
-        leaders = _NEIGHBOURS[np.arange(PARTICLES), best_costs[_NEIGHBOURS].argmin(axis=1)]
-        own, social = _PULL * rng.random((2, *x.shape))
-        velocity = _CONSTRICTION * (velocity + own * (best - x) + social * (best[leaders] - x))
+        leaders = neighbours[np.arange(population), best_costs[neighbours].argmin(axis=1)]
+        own, social = pull * rng.random((2, *x.shape))
+        velocity = constriction * (velocity + own * (best - x) + social * (best[leaders] - x))
         velocity = velocity.clip(-_TOP_SPEED, _TOP_SPEED)
         moved = x + velocity
         x = moved.clip(0, 1)
@@ -148,23 +165,87 @@ def swarm(budget: Budget, rng: "np.random.Generator", restarts: int) -> None:
         best[better], best_costs[better] = x[better], costs[better]
 
 
+_SWEEPS = 20  # through all variables, before the steps are adjusted
+_FEWEST_ACCEPTED, _MOST_ACCEPTED, _ADJUSTMENT = 0.4, 0.6, 2
+
+
+def anneal(
+    budget: Budget, rng: "np.random.Generator", restarts: int, temperature: float, cooling: float
+) -> None:
+    """Corana's simulated annealing: each variable has a step that keeps half its moves accepted.
+
+    A temperature has the units of f, so the first sweeps go only downhill, and measure those.
+    """
+    x, steps, typical_change = rng.random(budget.dim), np.ones(budget.dim), 0.0
+    cost = budget.costs(x[None]).item()
+    while True:
+        accepted, changes = np.zeros(budget.dim), []
+        for j in list(range(budget.dim)) * _SWEEPS:
+            heat = temperature * typical_change * cooling ** (budget.spent / budget.evaluations)
+            trial = x.copy()
+            trial[j] = rng.uniform(max(x[j] - steps[j], 0), min(x[j] + steps[j], 1))
+            new_cost = budget.costs(trial[None]).item()
+            if new_cost != cost and max(new_cost, cost) < INFEASIBLE:
+                changes.append(abs(new_cost - cost))
+            # Metropolis's rule: a rise is accepted with the chance exp(−rise / heat).
+            if new_cost - cost <= heat * rng.exponential():
+                x, cost = trial, new_cost
+                accepted[j] += 1
+            else:
+                budget.refuse_last()
+        if changes and not typical_change:
+            typical_change = float(np.median(changes))
+        share = accepted / _SWEEPS
+        longer = 1 + _ADJUSTMENT * np.maximum(share - _MOST_ACCEPTED, 0) / _FEWEST_ACCEPTED
+        shorter = 1 + _ADJUSTMENT * np.maximum(_FEWEST_ACCEPTED - share, 0) / _FEWEST_ACCEPTED
+        steps = np.minimum(steps * longer / shorter, 1)
+
+
 @dataclass(frozen=True, eq=False)
 class Optimiser:
     """A baseline with a search of its own: one of those below, or what `hsviz.baseline` made."""
 
     title: str
     about: str
-    settings: str  # for a caption
+    settings: str  # for a caption, beside the parameters
     citation: str
-    search: Search
-    members: Callable[[int], int]  # the points of a generation, from the dimension
+    search: Callable[..., None]  # a `Search` that also takes the parameters by name
+    members: Callable[[int], int]  # the usual population, from the dimension
     point_seconds: Callable[[int], float]  # its own rough cost, from the dimension
     max_dim: int = limits.DIMENSION
+    how: str = ""  # it makes a new point
+    parameters: dict[str, Parameter] = field(default_factory=dict)
+    chosen: tuple[tuple[str, Any], ...] = ()  # the values that replace their defaults
+    # A new point joins the population always, if it is among the best, or if it beats its parent.
+    survival: Literal["always", "best", "parent"] = "always"
+    library: str = ""  # that it needs, and that a browser's Python lacks
+
+    def population(self, dim: int) -> int:
+        return int(dict(self.chosen).get("population") or self.members(dim))
+
+    def values(self, dim: int) -> dict[str, Any]:
+        values = {name: each.default for name, each in self.parameters.items()} | dict(self.chosen)
+        return values | {"population": self.population(dim)} if "population" in values else values
+
+    def spend(self, budget: Budget, seed: int) -> None:
+        budget.spend(partial(self.search, **self.values(budget.dim)), seed)
 
     def __repr__(self) -> str:
         return f"<baseline {self.title}>"
 
 
+def _defaults(fewest: int = 2, **defaults: float | str) -> dict[str, Parameter]:
+    """Entries of the table of parameters. A population that follows n has a formula as its text."""
+    entries = {name: replace(BASELINE_PARAMETERS[name], default=v) for name, v in defaults.items()}
+    if "population" in entries:
+        entries["population"] = replace(entries["population"], allowed=(fewest, limits.HMS))
+    return entries
+
+
+_HOW_DE = (
+    "DE adds the difference of two members to the best one, and mixes that with a parent, "
+    "which the new point replaces unless it is worse."
+)
 _STORN = (
     "R. Storn and K. Price, Differential evolution: a simple and efficient heuristic for "
     "global optimization over continuous spaces, Journal of Global Optimization 11 (1997) 341–359"
@@ -174,54 +255,85 @@ OPTIMISERS = {
     "de": Optimiser(
         "Differential evolution",
         "SciPy's, with its default of 15·n members. It needs a long budget.",
-        "SciPy's differential_evolution: best1bin, 15·n members, deferred updating, no polish",
+        "SciPy's differential_evolution: best1bin, deferred updating, no polish",
         _STORN,
-        de,
+        partial(_evolve, stuck_at=-1),  # no spread is below 0, so it goes on
         lambda dim: _USUAL_PER_VARIABLE * dim,
         lambda dim: 12e-6,
+        how=_HOW_DE,
+        parameters=_defaults(_FEWEST_MEMBERS, population="15·n", crossover=0.7),
+        survival="parent",
+        library="SciPy",
     ),
     "de-small": Optimiser(
         "Small DE",
         "Differential evolution with 4·n members and restarts, which suits short budgets.",
-        "SciPy's differential_evolution: best1bin, 4·n members, deferred updating, no polish, "
+        "SciPy's differential_evolution: best1bin, deferred updating, no polish, "
         "restarted when the members' values agree",
         _STORN,
-        small_de,
+        partial(_evolve, stuck_at=1e-12),
         lambda dim: max(_SMALL_PER_VARIABLE * dim, _FEWEST_MEMBERS),
         lambda dim: 10e-6 + 60e-6 / dim,
+        how=_HOW_DE,
+        parameters=_defaults(_FEWEST_MEMBERS, population="4·n", crossover=0.7),
+        survival="parent",
+        library="SciPy",
     ),
     "cma-es": Optimiser(
         "CMA-ES",
         "Learns the landscape's directions, so turning a problem does not hurt it. With restarts.",
-        "the cmaes library: a uniform start, σ 20% of the range, reflection at the bounds, "
+        "the cmaes library: a uniform start, reflection at the bounds, "
         "restarts that double the population",
         "N. Hansen, The CMA evolution strategy: a tutorial, arXiv:1604.00772 (2016)",
         cma_es,
         cma_members,
         lambda dim: 40e-6 + 25e-9 * dim**2,
         limits.CMA_DIMENSION,
+        how="CMA-ES draws its points from a cloud, which it moves and stretches towards the best.",
+        parameters=_defaults(4, population="4 + ⌊3 ln n⌋", sigma=0.2),
+        library="the cmaes package",
     ),
     "ga": Optimiser(
         "GA",
-        "A real-coded genetic algorithm with 100 members. It needs a long budget.",
-        "real-coded, with pymoo's default settings: 100 members, binary tournaments, SBX with "
-        "rate 0.9 and index 15, polynomial mutation with index 20, the best survive",
+        "A real-coded genetic algorithm. It needs a long budget.",
+        "real-coded, after pymoo's: binary tournaments, SBX with index 15, polynomial mutation "
+        "with index 20, the best survive",
         "J. Blank and K. Deb, pymoo: multi-objective optimization in Python, IEEE Access 8 (2020) "
         "89497–89509",
         genetic,
-        lambda dim: GA_MEMBERS,
+        lambda dim: 100,
         lambda dim: 2e-6 + 50e-9 * dim,
+        how="GA mixes two good members into children, and mutates them. The best of all survive.",
+        parameters=_defaults(population=100, crossover=0.9, mutation=0.9),
+        survival="best",
     ),
     "pso": Optimiser(
         "PSO",
-        "A swarm of 20 particles, each drawn to its own best point and to its neighbours' best.",
-        "20 particles, with pagmo's default settings: constriction 0.7298, c₁ = c₂ = 2.05, a ring "
-        "with four neighbours, speed at most half the range",
+        "A swarm of particles, each drawn to its own best point and to its neighbours' best.",
+        "after pagmo's: a ring with four neighbours, speed at most half the range",
         "F. Biscani and D. Izzo, A parallel global multiobjective framework for optimization: "
         "pagmo, Journal of Open Source Software 5 (2020) 2338",
         swarm,
-        lambda dim: PARTICLES,
+        lambda dim: 20,
         lambda dim: 4e-6,
+        how="In PSO each particle flies on, and is pulled towards its own best point and its "
+        "neighbours' best.",
+        parameters=_defaults(population=20, constriction=0.7298, pull=2.05),
+    ),
+    "sa": Optimiser(
+        "SA",
+        "Simulated annealing: one point, which goes uphill less and less often as it cools.",
+        "Corana's simulated annealing, with pagmo's step settings: adjusted every 20 sweeps, "
+        "towards 40–60% accepted; geometric cooling over the budget, from the median first change",
+        "A. Corana, M. Marchesi, C. Martini and S. Ridella, Minimizing multimodal functions of "
+        "continuous variables with the “simulated annealing” algorithm, ACM Transactions on "
+        "Mathematical Software 13 (1987) 262–280",
+        anneal,
+        lambda dim: 1,
+        lambda dim: 40e-6,
+        how="SA moves one variable at a time. It accepts a better point, and while it is hot "
+        "often a worse one too.",
+        parameters=_defaults(temperature=1, cooling=1e-8),
     ),
 }
 

@@ -9,7 +9,7 @@ from hsviz.core.problem import Problem
 from hsviz.core.ranking import Best, ImprovementLog, Judge, Scores
 
 # The libraries compare single numbers, so feasible costs stay below this and violations go above.
-_INFEASIBLE = 1e120
+INFEASIBLE = 1e120
 
 
 class SearchOverError(Exception):
@@ -31,19 +31,19 @@ class Budget:
     ) -> None:
         self.dim, self.space, self.evaluations = problem.dim, problem.space, evaluations
         self._problem, self._check_stop, self._watch = problem, check_stop, watch
-        self.spent = 0
+        self.spent = self.restarts = 0
         self.undefined = 0  # evaluations that gave NaN
         self.follows_seed = True  # False if the search never used its random numbers
         self.log = ImprovementLog()
 
     def spend(self, search: "Search", seed: int) -> None:
         """Start `search` afresh for as long as evaluations are left."""
-        rng, restarts = np.random.default_rng(seed), 0
+        rng = np.random.default_rng(seed)
         try:
             with np.errstate(all="ignore"):
                 while True:
-                    search(self, rng, restarts)
-                    restarts += 1
+                    search(self, rng, self.restarts)
+                    self.restarts += 1
         except SearchOverError:
             pass
 
@@ -66,10 +66,13 @@ class Budget:
         violations, costs = np.real(scores.keys), np.imag(scores.keys)
         if not self._problem.constraints:
             violations, costs = np.zeros(len(points)), scores.keys
-        penalised = 2 * _INFEASIBLE + np.minimum(violations, 1e100) * _INFEASIBLE**1.5
-        bounded: Floats = np.clip(costs, -_INFEASIBLE, _INFEASIBLE)
+        penalised = 2 * INFEASIBLE + np.minimum(violations, 1e100) * INFEASIBLE**1.5
+        bounded: Floats = np.clip(costs, -INFEASIBLE, INFEASIBLE)
         bounded[violations > 0] = penalised[violations > 0]
         return bounded
+
+    def refuse_last(self) -> None:
+        """Learn that the search does not move to the last point. Only a recording cares."""
 
     def _score(self, points: Floats) -> Scores:
         if self.spent:
@@ -80,7 +83,7 @@ class Budget:
     def _keep(self, points: Floats, scores: Scores) -> None:
         self.undefined += scores.count_undefined()
         row = int(scores.keys.argmin())
-        if not self.spent or scores.keys[row] < self.best.scores.keys[self.best.row]:
+        if not self.spent or scores.keys[row] < self.best.key:
             self.log.see_points([scores], self.spent)
             self.best = Best(points[row], scores, row)
         self.spent += len(points)

@@ -19,7 +19,7 @@ from hsviz.core.schedules import Level
 from hsviz.errors import InputError
 from hsviz.experiment.model import Number, Whole, validate
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.run_spec import Experiment, RunSpec, Setup
+from hsviz.experiment.run_spec import Experiment, RunSpec, Setup, check_is_harmony_search
 from hsviz.experiment.study import Cell, ChosenStudy
 from hsviz.runs.factors import Factor, Range, can_run, factors_of
 from hsviz.runs.jobs import Job, Outcome, checkpoints
@@ -53,6 +53,7 @@ class Effects(ChosenStudy):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        check_is_harmony_search(self.algorithm)
         self.experiment()
         self._check_size()
         return self

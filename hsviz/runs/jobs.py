@@ -15,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from cachetools import LRUCache
 
-from hsviz.arrays import Floats, Ints
+from hsviz.arrays import AnyArray, Floats, Ints
 from hsviz.core.batch import Batch
 from hsviz.core.problem import Problem
-from hsviz.core.ranking import Best, ImprovementLog, Improvements, feasible_values
+from hsviz.core.ranking import Best, ImprovementLog, Improvements, Scores, feasible_values
 from hsviz.core.record import diversity
 from hsviz.core.search import Run
 from hsviz.errors import InputError
@@ -183,7 +183,7 @@ def _outcome(cell: Cell, log: ImprovementLog, best: Best, undefined: int) -> Out
     return Outcome(value, violation, curve, improvements, int(undefined), best.point.copy())
 
 
-def _changes(points: Floats) -> Ints:
+def _changes(points: AnyArray) -> Ints:
     """The first row, and those that differ from the row before."""
     return np.flatnonzero(np.r_[True, (points[1:] != points[:-1]).any(axis=1)])
 
@@ -256,9 +256,18 @@ def _alone(problem: Problem, job: Job, pause: Pause) -> Outcome:
 
 def _baseline(problem: Problem, job: Job, pause: Pause) -> Outcome:
     assert job.cell.optimiser
-    answers = Answers(problem)
-    budget = Budget(problem, job.cell.evaluations, pause, answers.see)
-    budget.spend(job.cell.optimiser.search, job.seed)
+    answers, leaders = Answers(problem), list[tuple[int, Best]]()
+
+    def see(points: Floats, scores: Scores) -> None:
+        answers.see(points, scores)
+        for row in range(len(points)) if job.watch else ():
+            if not leaders or scores.keys[row] < leaders[-1][1].key:
+                leaders.append(
+                    (budget.spent - len(points) + row + 1, Best(points[row], scores, row))
+                )
+
+    budget = Budget(problem, job.cell.evaluations, pause, see)
+    job.cell.optimiser.spend(budget, job.seed)
     best = budget.best
     found = [] if budget.follows_seed else [cautions.about_seed(job.cell.optimiser.title)]
     if problem.own:
@@ -266,6 +275,16 @@ def _baseline(problem: Problem, job: Job, pause: Pause) -> Outcome:
         best = answers.afresh(best, budget.judge)
         found += _about_answers(problem, answers, best)
     outcome = _outcome(job.cell, budget.log, best, budget.undefined)
+    if job.watch:
+        gn, spent = np.array(job.watch.generations), np.array([count for count, _ in leaders])
+        latest = spent.searchsorted(gn + job.cell.setup.first_evaluations, "right") - 1
+        rows = _changes(latest[:, None])
+        bests = [leaders[k][1] for k in latest[rows]]
+        values, violations = np.array([(each.value, each.violation) for each in bests]).T
+        points = np.array([each.point for each in bests])
+        outcome = outcome._replace(
+            trajectory=Trajectory(gn[rows], points, values, violations, np.empty(0))
+        )
     return outcome._replace(unspent=budget.evaluations - budget.spent, cautions=frozenset(found))
 
 

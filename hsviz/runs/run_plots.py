@@ -1,7 +1,7 @@
 """The plots of one run, of a pinned run beside it, and of their many seeds."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from typing import Literal
@@ -13,10 +13,13 @@ from hsviz.core.improvisation import RULES
 from hsviz.core.parameters import PARAMETERS
 from hsviz.core.record import Record, States, frames_to_show, record
 from hsviz.core.variants import RATES
+from hsviz.errors import InputError
 from hsviz.experiment.run_spec import Experiment, RunSpec
 from hsviz.experiment.view import View
 from hsviz.problems.catalogue import design_of, has_contour
 from hsviz.problems.drafting import Design
+from hsviz.rivals.baselines import RANDOM_ABOUT
+from hsviz.rivals.recording import RecordingBudget, stand_in
 from hsviz.runs.design_pictures import frame_of, pictures
 from hsviz.runs.landscape import FINE, USUAL_SECONDS, Detail, landscape
 from hsviz.runs.plot_data import GHOST, STYLES, ContourPlot, DesignPlot, Line, LinePlot, Style
@@ -73,6 +76,7 @@ class History:
 
     run: Record
     pinned_name: str = ""  # if it is the pinned run
+    shift: int = 0  # moves its lines to where the other run has spent as many evaluations
 
     @cached_property
     def generations(self) -> Ints:
@@ -107,6 +111,7 @@ class History:
 
     def line(self, name: str, brief: str, x: Ints, y: Floats, steps: bool = False) -> RunLine:
         if self.pinned_name:
+            x = np.maximum(x + self.shift, 0)
             return RunLine(self.pinned_name, x, y, GHOST, steps, role="pinned", brief="pinned")
         return RunLine(name, x, y, STYLES[0], steps, brief=brief)
 
@@ -115,8 +120,33 @@ def shown_generations(run: RunSpec) -> Ints:
     return frames_to_show(run.ni, run.problem.dim or 1, run.algorithm.first_evaluations)
 
 
-def recorded(run: RunSpec, progress: Callable[[int], None] | None = None) -> Record:
-    return record(run.start(), shown_generations(run), progress)
+def recorded(
+    run: RunSpec,
+    progress: Callable[[int], None] | None = None,
+    keeps: type[BaseException] | tuple[type[BaseException], ...] = (),
+) -> Record:
+    """If one of the exceptions `keeps` ends a baseline's search, its points so far are recorded."""
+    setup, shown = run.algorithm, shown_generations(run)
+    if not (method := setup.optimiser):
+        found = record(run.start(), shown, progress)
+        if not setup.is_baseline:
+            return found
+        return replace(found, algorithm=stand_in(setup.title, RANDOM_ABOUT, 1), is_baseline=True)
+
+    def report() -> None:
+        if progress:
+            progress(max(budget.spent - budget.size, 0))
+
+    budget = RecordingBudget(run.problem.build(), method, run.ni, report)
+    try:
+        method.spend(budget, run.seed)
+    except ModuleNotFoundError:
+        needs = f"{method.title} needs {method.library}, which is not here."
+        raise InputError(f"{needs} The hsviz app has it.", "algorithm.variant") from None
+    except keeps:
+        if budget.spent <= budget.size:
+            raise
+    return budget.record(run.seed, shown)
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,9 +180,16 @@ class RunPlots:
             return mine.problem.title, f"pinned: {other.problem.title}"
         return mine.contrast(other), f"pinned: {other.contrast(mine)}"
 
+    @property
+    def _shift(self) -> int:
+        """Side by side, the run with fewer members has made more points for equal evaluations."""
+        if self.pinned and self.experiment.is_side_by_side:
+            return self.pinned.algorithm.hms - self.run.algorithm.hms
+        return 0
+
     @cached_property
     def _histories(self) -> list[History]:
-        pinned = [History(self.pinned, self.names[1])] if self.pinned else []
+        pinned = [History(self.pinned, self.names[1], self._shift)] if self.pinned else []
         return [History(self.run), *pinned]
 
     @property
@@ -169,7 +206,7 @@ class RunPlots:
         return "error" if error and None not in self.references else "value"
 
     def _plot(self, y: Axis, lines: Sequence[RunLine] = (), note: str = "") -> LinePlot:
-        end = max(history.run.ni for history in self._histories)
+        end = max(history.run.ni + history.shift for history in self._histories)
         return LinePlot(Axis("Generation", 0, end), y, tuple(lines), note=note)
 
     def convergence(self, log: bool, error: bool, evaluations: bool = False) -> LinePlot:
@@ -180,7 +217,9 @@ class RunPlots:
         lines, notes = [], [] if result.success else [result.message]
         for history in self._histories:
             # Counted in evaluations, generation 0 has already cost the first memory.
-            x = history.generations + (history.run.algorithm.hms if evaluations else 0)
+            x = history.generations + (
+                history.run.algorithm.hms - history.shift if evaluations else 0
+            )
             lines.append(history.line(name, brief, x, history.curve("run", quantity), steps=True))
         mine, x = self._histories[0], lines[0].x
         time = Axis(
@@ -213,7 +252,8 @@ class RunPlots:
         for sample, (name, brief, role, style) in zip(seeds.samples, looks, strict=False):
             y = sample.quartiles(error=False)
             y = sample.problem.error(y) if quantity == "error" else y
-            x = sample.evaluations if evaluations else sample.generations
+            shift = self._shift if role == "pinned-median" else 0
+            x = sample.evaluations if evaluations else np.maximum(sample.generations + shift, 0)
             lines.append(RunLine(name, x, y[1], style, True, (y[0], y[2]), role=role, brief=brief))
         return lines
 
@@ -348,7 +388,9 @@ class RunPlots:
             ground.place(np.array(optimum.points), np.full(len(optimum.points), optimum.value))
             if optimum and optimum.points
             else nothing,
-            placed(self.pinned, self.pinned.memory(gn)) if self.pinned else nothing,
+            placed(self.pinned, self.pinned.memory(max(gn - self._shift, 0)))
+            if self.pinned
+            else nothing,
             ground.place(*self.seeds.bests(gn)) if self.seeds else nothing,
         )
 
@@ -383,9 +425,10 @@ def history_columns(run: Record, gn: Ints) -> dict[str, AnyArray]:
     columns |= {"worst": members.values[states.worst], "accepted": run.accepted(gn), "hmcr": hmcr}
     if run.problem.constraints:
         columns["best_feasible"] = members.violations[states.best] == 0
-    if run.rule_log:
+    if run.rule_log or run.is_baseline:
         unused = set(RATES) - run.algorithm.variant.parameters.keys()
         columns = {name: column for name, column in columns.items() if name not in unused}
+    if run.rule_log:
         if any(made != used for used, made in enumerate(run.rule_log.calls)):
             columns["made_in"] = run.calls(gn)
         for name, values in run.reported(gn).items():

@@ -100,7 +100,7 @@ class ManySeeds:
             finding = f"Worse than the pinned run in {losses} {of_all}, better in {wins}"
         else:
             finding = f"Better in {wins} {of_all}, worse in {losses}. No clear difference overall"
-        if mine.ni != pinned.ni:
+        if mine.ni != pinned.ni and not self.experiment.is_side_by_side:
             finding += f", with NI {mine.ni:,} against {pinned.ni:,}"
         return f"{finding} ({rank_tests.p_in_words(test['p'])})."
 

@@ -16,7 +16,8 @@ export class MemoryTable {
     this.table = element("table");
     this.caption = element("span", { class: "hs-footnote" });
     this.scroller = element("div", { class: "hs-scroll", tabindex: "0" }, this.table);
-    const header = element("header", {}, element("strong", {}, "Harmony memory"), this.caption);
+    this.heading = element("strong");
+    const header = element("header", {}, this.heading, this.caption);
     this.node = element("section", { class: "hs-memory" }, header, this.scroller);
   }
 
@@ -35,6 +36,7 @@ export class MemoryTable {
     const columns = [...names.keys()].slice(first, first + MOST_COLUMNS);
     const limited = names.length > MOST_COLUMNS ? `, ${names[first]} to ${names[columns.at(-1)]}` : "";
     const meaning = problem.design?.caption && !decided ? `; ${problem.design.caption}` : "";
+    setText(this.heading, replay.isBaseline ? "Population" : "Harmony memory");
     setText(this.caption, (decided ? "before this step" : "best first") + limited + meaning);
     this.table.dataset.encoding = encoding;
     // While a step is explained there is little room, and the keys are what matters.

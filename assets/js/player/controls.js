@@ -88,13 +88,14 @@ export class Buttons {
   offers(name) {
     const { playback, state, host } = this.player;
     const hasEffects = host.setLevel || playback.effects || (host.isLive && state.offersEffects);
-    if (name === "effects") return Boolean(hasEffects) && !state.futureIsLocked;
+    if (name === "effects") return Boolean(hasEffects) && !state.futureIsLocked && !playback.run.isBaseline;
     if (this.player.showsEffects && ["landing", "landscape", "follow"].includes(name)) return false;
     if (name === "landing") return state.view === "contour" && canForesee(playback.run, playback.problem);
     if (name === "landscape") return playback.problem.own && Boolean(host.isLive) && hasGround(state.view);
     if (name === "follow") return !["design", "distances"].includes(state.view);
-    if (name === "seeds") return !playback.cast.sideBySide && Boolean(host.isLive || playback.seeds);
-    return !(playback.cast.sideBySide && ["explain", "members"].includes(name));
+    if (name === "seeds") return Boolean(host.isLive || playback.seeds);
+    if (name === "explain") return this.player.canExplain;
+    return !(playback.cast.sideBySide && name === "members");
   }
 
   draw({ problem, cast }, replay, moment, state) {
@@ -105,6 +106,7 @@ export class Buttons {
     }
     setText(this.views.design, problem.design?.title ?? VIEWS.design);
     for (const [name, node] of Object.entries(this.toggles)) setAttribute(node, "aria-pressed", state[name]);
+    setText(this.toggles.members, replay.isBaseline ? "Population" : TOGGLES.members[0]);
     for (const name of IN_THE_BAR) show(this.toggles[name], this.offers(name));
     const label = state.playing ? "Pause" : "Play";
     if (this.play.ariaLabel !== label) {
@@ -114,7 +116,7 @@ export class Buttons {
     }
     setAttribute(this.scrubber, "max", replay.ni);
     setValue(this.scrubber, Math.max(moment, 0));
-    const [unit, first] = cast.sideBySide ? ["evaluation", replay.hms] : ["gn", 0];
+    const [unit, first] = cast.sideBySide || replay.isBaseline ? ["evaluation", replay.hms] : ["gn", 0];
     const clock = (gn) => `${unit} ${count(Math.max(first + gn, 0))} / ${count(first + replay.ni)}`;
     setText(this.clock, clock(moment));
     this.clock.style.minWidth = `${clock(replay.ni).length * 0.9}ch`;

@@ -3,6 +3,7 @@
 // A host gives the player a playback (see hsviz/explore/contract.py) with `load`. A host that can
 // get more than it gave at first passes what it can do:
 //   changed()       the player's state changed, so it may have other `needs`
+//   drawn()         a frame was drawn
 //   isLive          any slice, and Many seeds, can be had
 //   hasSweep        the page of Sweep is there to link to
 //   isDragging      new playbacks are arriving in quick succession
@@ -82,6 +83,7 @@ export class Player {
     }
     this.pinned = pinned && new Replay(pinned, problem);
     state.position = clamp(state.position, playhead.replay.start, run.ni);
+    if (!this.canExplain) state.explain = false;
     if (!keepsView) state.view = tellingView(problem);
     if (restarts) playhead.restart(true);
     this.#showBanners();
@@ -115,8 +117,14 @@ export class Player {
     return { ...Object.fromEntries(view), gn: Math.max(gn, 0) };
   }
 
+  /** Only a harmony search on a stage of its own has its steps explained. */
+  get canExplain() {
+    return !(this.playback.cast.sideBySide || this.playback.run.isBaseline);
+  }
+
   /** In a lesson, Effects would give the answer away. */
   get showsEffects() {
+    if (this.playback?.run.isBaseline) return false;
     return this.state.effects && !this.state.futureIsLocked && Boolean(this.host.isLive || this.playback?.effects);
   }
 
@@ -140,7 +148,7 @@ export class Player {
   #showBanners() {
     const { cast, run } = this.playback ?? {};
     const cautions = (cast?.cautions ?? []).map((text) => ({ text, dismissible: true }));
-    this.banners.show([...this.hostBanners, { text: cast?.sideBySide ? "" : run?.failure }, ...cautions]);
+    this.banners.show([...this.hostBanners, { text: run?.failure }, ...cautions]);
   }
 
   set(changes) {
@@ -162,7 +170,7 @@ export class Player {
   }
 
   decide(direction) {
-    if (this.playback.cast.sideBySide) return;
+    if (!this.canExplain) return this.playhead.step(direction);
     Object.assign(this.state, { explain: true, effects: false });
     this.playhead.decide(direction);
     this.set({});
@@ -219,7 +227,9 @@ export class Player {
     const all = layout === "explain" && this.playhead.decisions();
     if (all) scene = partWay(scene, all, Math.min(state.decision, all.list.length - 1));
     scene.ghosts = pinned && !sideBySide ? pinned.memory(pinned.snap(moment)) : [];
-    scene.pinnedBest = pinned?.best(pinned.snap(moment));
+    // Side by side, both have spent the same number of evaluations.
+    const pinnedMoment = pinned?.snap(sideBySide ? moment + replay.hms - pinned.hms : moment);
+    scene.pinnedBest = pinned?.best(pinnedMoment);
     scene.seeds = state.seeds ? playback.seeds : undefined;
     this.controls.draw(playback, replay, moment, state);
     const { showsEffects } = this;
@@ -227,25 +237,21 @@ export class Player {
     show(this.stages[0].node, !showsEffects);
     if (showsEffects) this.effects.draw(playback.effects, moment, isChanged);
     else this.stages[0].draw(0, replay, withBestFirst(scene), isChanged);
-    if (sideBySide) {
-      // Both have spent the same number of evaluations.
-      const rival = pinned.scene(pinned.snap(moment + replay.hms - pinned.hms));
-      this.stages[1].draw(1, pinned, { ...withBestFirst(rival), ghosts: [] }, isChanged);
-    } else {
-      // While the picture moves, what is out of sight below it waits.
-      const rests = this.lowerIsUnseen && (state.playing || this.host.isDragging);
-      const isAwake = ({ node }) => !(rests && this.lower.contains(node));
-      this.curves.draw(playback, replay, scene, state, isAwake);
-      if (layout === "explain") this.explanation.draw(replay, scene, state.playing);
-      // Last, because it scrolls in the room that is left.
-      if (isAwake(this.memoryTable)) this.memoryTable.draw(replay, scene, state.playing);
-    }
+    if (sideBySide) this.stages[1].draw(1, pinned, { ...withBestFirst(pinned.scene(pinnedMoment)), ghosts: [] }, isChanged);
+    // While the picture moves, what is out of sight below it waits.
+    const rests = this.lowerIsUnseen && (state.playing || this.host.isDragging);
+    const isAwake = ({ node }) => !(rests && this.lower.contains(node));
+    this.curves.draw(playback, replay, scene, state, isAwake);
+    if (layout === "explain") this.explanation.draw(replay, scene, state.playing);
+    // Last, because it scrolls in the room that is left.
+    if (isAwake(this.memoryTable)) this.memoryTable.draw(replay, scene, state.playing);
     if (state.sound && advanced)
       this.band.play(scene.candidate ?? scene.memory[0], replay.problem.variables, scene.evicted);
     setAttribute(this.root, "data-constrained", Boolean(replay.constraints));
     setAttribute(this.root, "data-gn", moment);
     setAttribute(this.root, "data-run", this.id);
     setAttribute(this.root, "data-seeds", scene.seeds?.paths.length ?? 0);
+    this.host.drawn?.();
   }
 
   #arrange(layout) {
@@ -262,7 +268,6 @@ export class Player {
     explanation.memorySlot.replaceChildren(layout === "explain" ? memoryTable.node : "");
     const below = [curves.main, memoryTable.node, curves.more].filter((node) => !this.side.contains(node));
     this.lower.replaceChildren(...below);
-    show(this.lower, layout !== "sideBySide");
   }
 
   #measure() {

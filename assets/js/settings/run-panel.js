@@ -36,21 +36,24 @@ export class RunPanel {
     const goBack = () => (form.refusal ? form.open(this.#shared) : run.undo());
     const undo = button("Undo", "The previous settings (Ctrl+Z)", goBack);
     const redo = button("Redo", "Ctrl+Shift+Z", () => run.redo());
-    const restore = () => run.change({ algorithm: run.variant.published });
+    const restore = () => run.change({ algorithm: this.setup.entry.published });
     const published = button("", "This variant's parameters, as its author gave them", restore);
     own.onDraw(() => {
-      setText(published, run.variant?.isOwn ? "Default settings" : "Published settings");
+      setText(published, this.setup.entry?.isOwn ? "Default settings" : "Published settings");
       // Not `disabled`, which would drop the keyboard's focus at the last step.
       setAttribute(undo, "aria-disabled", !run.canUndo && !form.refusal);
       setAttribute(redo, "aria-disabled", !run.canRedo);
     });
     const read = () => (typeof form.draft.memory === "string" ? form.draft.memory : form.facts.memory?.text);
+    const ni = own.box("NI (improvisations)", "ni", { hint: "How many new points are tried, after the first members" });
+    const isPair = () => run.playback?.cast.sideBySide;
     this.root = element(
       "div",
       { class: "hs-settings" },
       this.problem.node,
       this.setup.node,
-      own.box("NI (improvisations)", "ni", { hint: "How many new harmonies are tried" }),
+      own.when(() => !isPair(), element("div", {}, ni)),
+      own.line(() => isPair() && "Both runs get the pinned run's evaluations. Unpin it to change NI."),
       own.box("Seed", "seed", { hint: "The same seed gives the same run", extra: newSeed }),
       element("div", { class: "hs-row" }, undo, redo, published),
       this.setup.rest,
@@ -72,6 +75,10 @@ export class RunPanel {
 
   get menu() {
     return this.run.menu;
+  }
+
+  get baselines() {
+    return this.menu.baselines.filter(({ isOwn }) => !isOwn);
   }
 
   get isConstrained() {
@@ -139,8 +146,11 @@ export class RunPanel {
       opening && `This problem opens with settings that suit it${noDuplicates}. Undo goes back.`,
     ];
     const settings = isOther && this.#settingsFor(part.problem, opening);
+    // A usual population such as 15·n follows the dimension.
+    const follows = this.setup.entry?.parameters.some((each) => each.name === "population" && typeof each.default === "string");
+    const resized = follows && part.problem.dim !== before.problem.dim && { algorithm: { ...this.run.draft.algorithm, population: null } };
     this.#shared = part;
-    this.run.change({ ...part, ...settings, ...(unpins && { pinned: null }) }, cautions.filter(Boolean).join(" "));
+    this.run.change({ ...part, ...settings, ...(!opening && resized), ...(unpins && { pinned: null }) }, cautions.filter(Boolean).join(" "));
   }
 
   /** A design has settings of its own. If they were left as they came, the user's return after it. */

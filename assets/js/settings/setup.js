@@ -37,12 +37,13 @@ export class SetupControls extends Controls {
       {},
       labelled("Variant", variant),
       this.line(() => this.entry.about),
+      this.line(() => this.entry.isBaseline && page.menu.elsewhere),
       this.line(() => this.#aboutWaiting, "hs-caution"),
       this.message(),
       this.numbers,
     );
     const title = () => (page.isConstrained ? "Duplicates and constraints" : "Duplicates");
-    this.rest = this.when(() => this.entry.parameters.length, this.fold(title, this.options));
+    this.rest = this.when(() => this.entry.parameters.some(({ optional }) => optional), this.fold(title, this.options));
   }
 
   get #methods() {
@@ -67,12 +68,12 @@ export class SetupControls extends Controls {
 
   /** Keeps the present values, for when the user returns to them. */
   remember() {
-    const [{ values }, { parameters, published }] = [this, this.entry];
+    const [{ values }, { parameters, published, isBaseline }] = [this, this.entry];
     for (const parameter of parameters) {
       const { name, kind } = parameter;
       const value = values[name] ?? null;
       this.#earlier[this.#keyOf(parameter, values.variant)] = value;
-      if (kind === "schedule") continue;
+      if (kind === "schedule" || isBaseline) continue; // what suits one baseline seldom suits another
       if (value !== (published[name] ?? null)) this.#chosen[name] = value;
       else if (fits(this.#chosen[name], parameter)) delete this.#chosen[name];
     }
@@ -105,7 +106,8 @@ export class SetupControls extends Controls {
       const isOff = (text) => optional && (text === "" || (name === "max_copies" && text === "0"));
       const write = (text) => this.write(name, isOff(text) ? null : text);
       const extra = this.page.hasSliders && !optional ? sliderFor(part, parameter) : null;
-      const options = { hint: about, extra, placeholder: optional ? "none" : undefined, read, write };
+      const usual = this.entry.isBaseline ? String(parameter.default) : undefined;
+      const options = { hint: about, extra, placeholder: optional ? "none" : usual, read, write };
       return unlessSwept(name, part.box(label, name, options));
     };
     const schedule = (parameter) => {

@@ -75,7 +75,8 @@ export class Stage {
     const foot = element("div", { class: "hs-foot" }, this.picker.node, this.footnote);
     this.dimensions = element("ul", { class: "hs-dimensions" });
     this.constraints = new ConstraintTable();
-    const below = [foot, this.legend, this.dimensions, this.constraints.node];
+    this.how = element("p", { class: "hs-how" });
+    const below = [foot, this.legend, this.how, this.dimensions, this.constraints.node];
     this.node = element("section", { class: "hs-stage" }, this.headline.node, this.area, ...below);
     this.#listenForSeeds();
   }
@@ -108,6 +109,8 @@ export class Stage {
     const [best] = scene.memory;
     const isDesign = state.view === "design";
     this.headline.draw(replay, scene, cast, cast.names[position], state);
+    setText(this.how, replay.how);
+    show(this.how, cast.sideBySide || replay.isBaseline);
     const whole = hasGround(state.view) ? playback.grounds?.[position] : undefined;
     const closeUps = (whole && state.follow && playback.closeUps?.[position]) || [];
     const ground = closeUps.findLast(({ gn }) => gn <= Math.max(scene.moment, 0))?.ground ?? whole;
@@ -225,6 +228,10 @@ class SlicePicker {
 }
 
 function status(replay, { moment, memory, candidate, undecided, before, evicted }, { startsFromGiven }) {
+  if (replay.isBaseline) {
+    const news = moment <= 0 ? "a random start" : evicted ? "it takes a member's place" : "rejected";
+    return `Point ${count(moment + replay.hms)}: ${news}`;
+  }
   const filling = startsFromGiven ? "Filling the memory, yours first" : "Filling the memory at random";
   if (moment <= 0) return `${filling}: ${memory.length} of ${replay.hms}`;
   const isOther = evicted && evicted !== before.at(-1); // a user's replacement may pick any member

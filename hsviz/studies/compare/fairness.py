@@ -21,7 +21,7 @@ def too_few_generations(cell: Cell) -> str:
     """Why a baseline's result is no fair measure of it, if it is not."""
     if not cell.optimiser or cell.setup.own:
         return ""
-    members = cell.optimiser.members(cell.problem.dim or 1)
+    members = cell.optimiser.population(cell.problem.dim or 1)
     generations = cell.evaluations // members
     if generations >= _ENOUGH_GENERATIONS:
         return ""
