@@ -1,10 +1,11 @@
-"""Whether `ga` and `pso` are fair rivals: each against pygmo's, on the BBOB suite."""
+"""Whether `ga`, `pso` and `sa` are fair rivals: each against a library's, on the BBOB suite."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import pygmo
+from scipy import optimize
 
 import hsviz
 from speed.measure import Row
@@ -31,16 +32,35 @@ def from_pygmo(method: Callable[..., Any], members: int) -> Any:
         population = pygmo.population(Problem(f, low, high), members, seed=first)
         pygmo.algorithm(method(gen=evaluations, seed=second)).evolve(population)
 
-    return hsviz.baseline(search, name="pygmo")
+    return search
+
+
+def reannealing(f: Any, low: Any, high: Any, evaluations: int, rng: Any) -> None:
+    """One call of pygmo's has a fixed length, and the next goes on from its best point."""
+    first, second = rng.integers(2**31, size=2).tolist()
+    population = pygmo.population(Problem(f, low, high), 1, seed=first)
+    method = pygmo.algorithm(pygmo.simulated_annealing(seed=second))
+    while True:
+        population = method.evolve(population)
+
+
+def dual_annealing(f: Any, low: Any, high: Any, evaluations: int, rng: Any) -> None:
+    bounds = optimize.Bounds(low, high)
+    optimize.dual_annealing(f, bounds, maxiter=evaluations, no_local_search=True, rng=rng)
 
 
 def rows() -> Iterator[Row]:
-    for name, method, members in (("ga", pygmo.sga, 100), ("pso", pygmo.pso, 20)):
-        setups = [from_pygmo(method, members), name]
+    for name, other, search in (
+        ("ga", "pygmo.sga", from_pygmo(pygmo.sga, 100)),
+        ("pso", "pygmo.pso", from_pygmo(pygmo.pso, 20)),
+        ("sa", "pygmo.simulated_annealing", reannealing),
+        ("sa", "scipy.optimize.dual_annealing", dual_annealing),
+    ):
+        setups = [hsviz.baseline(search, name="library"), name]
         report = hsviz.compare(
             "bbob", setups, dim=DIM, runs=RUNS, evaluations=EVALUATIONS, progress=False
         )
         ((wins, ties, losses),) = report.tally[["wins", "ties", "losses"]].to_numpy()
-        is_worse = report.posthoc["better"].item() == "pygmo"
-        work = f"`{name}` against pygmo's `{method.__name__}`: wins, ties and losses"
+        is_worse = report.posthoc["better"].item() == "library"
+        work = f"`{name}` against `{other}`: wins, ties and losses"
         yield Row(work, f"{wins} / {ties} / {losses}", "not worse overall", not is_worse)

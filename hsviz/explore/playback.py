@@ -1,7 +1,7 @@
 """Writes what the player needs to replay a run. The player computes no search."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from typing import Literal
 from weakref import WeakKeyDictionary
 
@@ -105,7 +105,6 @@ def extras_offline(view: View) -> tuple[Extra, ...]:
 def playback(
     plots: RunPlots,
     axes: Axes,
-    side_by_side: Sequence[str] | None = None,
     extras: Collection[Extra] = EXTRAS,
     pause: Pause = lambda: None,
     near: int | None = None,

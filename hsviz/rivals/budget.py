@@ -10,6 +10,7 @@ from hsviz.core.ranking import Best, ImprovementLog, Judge, Scores
 
 # The libraries compare single numbers, so feasible costs stay below this and violations go above.
 INFEASIBLE = 1e120
+Watch = Callable[[Floats, Scores], object]  # sees the points as they are evaluated
 
 
 class SearchOverError(Exception):
@@ -27,7 +28,7 @@ class Budget:
         problem: Problem,
         evaluations: int,
         check_stop: Callable[[], object],
-        watch: Callable[[Floats, Scores], object] = lambda points, scores: None,
+        watch: Watch = lambda points, scores: None,
     ) -> None:
         self.dim, self.space, self.evaluations = problem.dim, problem.space, evaluations
         self._problem, self._check_stop, self._watch = problem, check_stop, watch

@@ -3,7 +3,6 @@
 A generation is one evaluated point here, as in harmony search, so both can share a playhead.
 """
 
-from collections.abc import Callable
 from dataclasses import fields
 
 import numpy as np
@@ -17,7 +16,7 @@ from hsviz.core.schedules import Schedule
 from hsviz.core.search import result_of
 from hsviz.core.variants import Algorithm, Move, Source, Variant
 from hsviz.rivals.baselines import Optimiser
-from hsviz.rivals.budget import Budget
+from hsviz.rivals.budget import Budget, Watch
 
 
 def stand_in(title: str, how: str, population: int) -> Algorithm:
@@ -30,11 +29,9 @@ def stand_in(title: str, how: str, population: int) -> Algorithm:
 class RecordingBudget(Budget):
     """Keeps every point with the slot that it took. A refused one has the slot `size`."""
 
-    def __init__(
-        self, problem: Problem, method: Optimiser, ni: int, check_stop: Callable[[], object]
-    ) -> None:
+    def __init__(self, problem: Problem, method: Optimiser, ni: int, watch: Watch) -> None:
         self.size, self._method = method.population(problem.dim), method
-        super().__init__(problem, self.size + ni, check_stop, self._see)
+        super().__init__(problem, self.size + ni, lambda: None, watch)
         self._seen: list[tuple[Floats, Scores]] = []
         self._slots: list[int] = []
         self._start = -1  # which start of the search the population is from
@@ -42,9 +39,10 @@ class RecordingBudget(Budget):
     def refuse_last(self) -> None:
         self._slots[-1] = self.size
 
-    def _see(self, points: Floats, scores: Scores) -> None:
+    def _keep(self, points: Floats, scores: Scores) -> None:
         self._slots += self._slots_for(scores.keys)
         self._seen.append((points, scores))
+        super()._keep(points, scores)
 
     def _slots_for(self, keys: AnyArray) -> list[int]:
         slots, survival = np.arange(len(keys)) % self.size, self._method.survival

@@ -1,5 +1,6 @@
 """The plots of one run, of a pinned run beside it, and of their many seeds."""
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,11 +12,13 @@ import numpy as np
 from hsviz.arrays import AnyArray, Floats, Ints
 from hsviz.core.improvisation import RULES
 from hsviz.core.parameters import PARAMETERS
+from hsviz.core.ranking import Scores
 from hsviz.core.record import Record, States, frames_to_show, record
 from hsviz.core.variants import RATES
 from hsviz.errors import InputError
 from hsviz.experiment.run_spec import Experiment, RunSpec
 from hsviz.experiment.view import View
+from hsviz.own.function_run import Answers
 from hsviz.problems.catalogue import design_of, has_contour
 from hsviz.problems.drafting import Design
 from hsviz.rivals.baselines import RANDOM_ABOUT
@@ -133,11 +136,13 @@ def recorded(
             return found
         return replace(found, algorithm=stand_in(setup.title, RANDOM_ABOUT, 1), is_baseline=True)
 
-    def report() -> None:
+    def see(points: Floats, scores: Scores) -> None:
+        answers.see(points, scores)
         if progress:
             progress(max(budget.spent - budget.size, 0))
 
-    budget = RecordingBudget(run.problem.build(), method, run.ni, report)
+    problem, started = run.problem.build(), time.perf_counter()
+    budget, answers = RecordingBudget(problem, method, run.ni, see), Answers(problem)
     try:
         method.spend(budget, run.seed)
     except ModuleNotFoundError:
@@ -146,7 +151,9 @@ def recorded(
     except keeps:
         if budget.spent <= budget.size:
             raise
-    return budget.record(run.seed, shown)
+    answers.refuse_truth_values()
+    seconds = (time.perf_counter() - started) / budget.spent if problem.own else 0.0
+    return replace(budget.record(run.seed, shown), noisy=answers.noisy, seconds_per_call=seconds)
 
 
 @dataclass(frozen=True, eq=False)

@@ -118,7 +118,7 @@ def test_beside_a_pinned_run_both_get_equal_evaluations_and_their_curves_line_up
     ("query", "words"),
     [
         ("algorithm=sa&population=3", "Its settings are temperature, cooling"),
-        ("algorithm=de&population=4", "from 5"),
+        ("algorithm=de&population=4", "at least 5"),
         ("algorithm=ga&hms=4", "no setting 'hms'"),
         ("algorithm=pso&memory=1,1", "Clear the starting memory"),
         ("algorithm=ga&pin.problem=sphere&pin.ni=20", "pin a longer run"),

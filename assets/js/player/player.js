@@ -237,7 +237,8 @@ export class Player {
     show(this.stages[0].node, !showsEffects);
     if (showsEffects) this.effects.draw(playback.effects, moment, isChanged);
     else this.stages[0].draw(0, replay, withBestFirst(scene), isChanged);
-    if (sideBySide) this.stages[1].draw(1, pinned, { ...withBestFirst(pinned.scene(pinnedMoment)), ghosts: [] }, isChanged);
+    if (sideBySide)
+      this.stages[1].draw(1, pinned, { ...withBestFirst(pinned.scene(pinnedMoment)), ghosts: [] }, isChanged);
     // While the picture moves, what is out of sight below it waits.
     const rests = this.lowerIsUnseen && (state.playing || this.host.isDragging);
     const isAwake = ({ node }) => !(rests && this.lower.contains(node));

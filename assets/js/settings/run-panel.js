@@ -147,10 +147,16 @@ export class RunPanel {
     ];
     const settings = isOther && this.#settingsFor(part.problem, opening);
     // A usual population such as 15·n follows the dimension.
-    const follows = this.setup.entry?.parameters.some((each) => each.name === "population" && typeof each.default === "string");
-    const resized = follows && part.problem.dim !== before.problem.dim && { algorithm: { ...this.run.draft.algorithm, population: null } };
+    const follows = this.setup.entry?.parameters.some(
+      (each) => each.name === "population" && typeof each.default === "string",
+    );
+    const resized = follows &&
+      part.problem.dim !== before.problem.dim && { algorithm: { ...this.run.draft.algorithm, population: null } };
     this.#shared = part;
-    this.run.change({ ...part, ...settings, ...(!opening && resized), ...(unpins && { pinned: null }) }, cautions.filter(Boolean).join(" "));
+    this.run.change(
+      { ...part, ...settings, ...(!opening && resized), ...(unpins && { pinned: null }) },
+      cautions.filter(Boolean).join(" "),
+    );
   }
 
   /** A design has settings of its own. If they were left as they came, the user's return after it. */

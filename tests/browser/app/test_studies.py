@@ -130,7 +130,7 @@ def test_a_sweep_takes_a_list_and_a_suite_and_puts_aside_an_axis_that_a_variant_
     expect(tab.page.locator(".hs-table tbody tr")).to_have_count(7)
 
 
-def test_setups_can_be_added_named_and_shown_side_by_side_and_names_stay_text(visit):
+def test_setups_can_be_added_and_named_and_names_stay_text(visit):
     tab = visit("compare?s1.algorithm=hs&runs=5&evaluations=300", CHART)
     tab.click("Add a setup")
     tab.page.get_by_label("Name").last.fill(NASTY)
@@ -142,14 +142,19 @@ def test_setups_can_be_added_named_and_shown_side_by_side_and_names_stay_text(vi
         "\u2060", ""
     )
     expect(tab.page.locator(".hs-table").first).to_contain_text(NASTY)
-    tab.current(tab.page.get_by_text("Side by side")).click()
-    tab.wait_for_gn_above(0)
-    tab.scrub(100)
-    truth = hsviz.compare("rastrigin", "hs", runs=1, evaluations=105).runs["value"].item()
-    left, right = tab.page.locator('[data-answer="f"]').first, tab.page.locator(".hs-status").nth(1)
-    expect(right).to_contain_text(NASTY)
-    assert tab.gn == 100
-    assert float(left.inner_text().split()[-1]) == pytest.approx(truth, rel=1e-4)
+
+
+def test_a_link_to_two_setups_plays_them_side_by_side_in_explore(visit):
+    tab = visit("compare?s1.algorithm=hs&s2.algorithm=pso&evaluations=300&race=1&repeat=2&gn=100")
+    expect(tab.page.locator(".hs-status")).to_have_text(["HS", "pinned: PSO"])
+    expect(tab.page.locator(".hs-clock")).to_have_text("evaluation 105 / 300")
+    truth = hsviz.compare("rastrigin", ["hs", "pso"], runs=1, seed=1, evaluations=105).runs["value"]
+    shown = tab.page.locator('[data-answer="f"]').all_inner_texts()
+    assert [float(text.split()[-1]) for text in shown] == pytest.approx(list(truth), rel=1e-4)
+    expect(tab.button("Explain step")).to_be_hidden()
+    tab.choose("Variant", "GA")
+    expect(tab.page.locator(".hs-clock")).to_have_text("evaluation 200 / 300")
+    expect(tab.button("Tune")).to_be_hidden()
 
 
 def test_an_edit_outlasts_adding_and_removing_however_slow_the_answers_are(visit):

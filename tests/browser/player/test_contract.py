@@ -30,6 +30,7 @@ QUERIES = [
     "problem=sphere&dim=3&ni=30",
     "problem=welded-beam&ni=30",
     "problem=tour&ni=30",
+    "problem=sphere&algorithm=pso&pin.problem=sphere&pin.ni=60",
     "formula=x*y&bounds=0.01:9:log&constraints=x%2By=3&ni=30",
 ]
 
@@ -119,7 +120,8 @@ def test_both_sides_keep_to_the_contract(bare_page):
     for experiment in (*map(experiment_of, QUERIES), OWN):
         plots = RunPlots.of(experiment)
         plots = replace(plots, seeds=many_seeds(plots.experiment, outcomes_of, 3))
-        study = Effects.of(experiment.changed(ni=30), range(2))
+        searched = experiment.pinned if experiment.is_side_by_side else experiment
+        study = Effects.of(searched.changed(ni=30), range(2))
         found = effects(Influence(study, outcomes_of(jobs_of(study))))
         axes = View().slice_axes(plots.run.problem.dim)
         packets.append(
