@@ -47,14 +47,13 @@ class Page(Generic[D]):
     cautions: tuple[str, ...] = ()  # about the link that opened it
     starts_at_once: bool = False  # a button asked for this study, so it needs no Start
     refusal: str = ""  # why the controls' values are not the document's
-    is_chosen: bool = False  # the user made these settings here, rather than opening them
     id: str = field(default_factory=new_id)
     shown_problem: ProblemSpec | None = None  # on Explore, whose document is only the first run
 
     def choose(self, document: D) -> None:
         """Take the settings that the user made with the page's controls."""
         if document != self.document:
-            self.document, self.cautions, self.is_chosen = document, (), True
+            self.document, self.cautions = document, ()
 
     def key(self, name: str) -> str:
         """A control keeps its value under this key, and so starts afresh on another page."""
