@@ -128,7 +128,7 @@ def test_a_failure_is_never_lost():
         compared(lambda f, *_: f(np.zeros((2, 5))))
     with pytest.raises(hsviz.InputError, match="five arguments"):
         hsviz.baseline(optimize.rosen)
-    with pytest.raises(hsviz.InputError, match="for comparisons only"):
+    with pytest.raises(hsviz.InputError, match="is a baseline"):
         hsviz.sweep("sphere", hsviz.baseline(population), vary="ni=10:20:2")
 
 

@@ -39,7 +39,10 @@ export class RunPanel {
     const restore = () => run.change({ algorithm: this.setup.entry.published });
     const published = button("", "This variant's parameters, as its author gave them", restore);
     own.onDraw(() => {
-      setText(published, this.setup.entry?.isOwn ? "Default settings" : "Published settings");
+      setText(
+        published,
+        this.setup.entry?.isOwn || this.setup.entry?.isBaseline ? "Default settings" : "Published settings",
+      );
       // Not `disabled`, which would drop the keyboard's focus at the last step.
       setAttribute(undo, "aria-disabled", !run.canUndo && !form.refusal);
       setAttribute(redo, "aria-disabled", !run.canRedo);
@@ -53,7 +56,7 @@ export class RunPanel {
       this.problem.node,
       this.setup.node,
       own.when(() => !isPair(), element("div", {}, ni)),
-      own.line(() => isPair() && "Both runs get the pinned run's evaluations. Unpin it to change NI."),
+      own.line(() => (isPair() ? "Both runs get the pinned run's evaluations. Unpin it to change NI." : "")),
       own.box("Seed", "seed", { hint: "The same seed gives the same run", extra: newSeed }),
       element("div", { class: "hs-row" }, undo, redo, published),
       this.setup.rest,
