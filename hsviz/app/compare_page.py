@@ -47,7 +47,7 @@ def open_pair(page: Page[Comparison]) -> None:
         shown = View(
             **view.model_dump(include={"gn", "view", "follow", "controls"}, exclude_unset=True)
         )
-        go_to(Page(first.changed(pinned=second.run), shown, page.errors))
+        go_to(Page(first.changed(pinned=second.run), shown, page.cautions))
 
 
 def results(page: Page[Comparison], report: ComparisonReport) -> None:
