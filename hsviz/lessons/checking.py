@@ -31,13 +31,14 @@ _STEPS = ("the parameters", "the first memory", "improvising", "updating the mem
 _LEVEL = 1e-6  # of each side of a test
 _FEW = 5  # equal values that are no coincidence
 # Each variable has other bounds, and none are symmetric, so that a mix-up shows.
-_WIDTH = np.round(400 * 1.2 ** np.arange(16), -1)
+_WIDTH = np.array([round(400 * 1.2**j, -1) for j in range(16)])
 _LOW, _HIGH = -0.25 * _WIDTH, 0.75 * _WIDTH
 _FIRST_VALUES = (30.5, 10.5, 50.5, 20.5, 40.5)  # neither the best nor the worst is at an end
 _LATER_VALUES = (45.5, 5.5, 35.5, 1.5, 25.5, 15.5, 12.5, 8.5)  # each beats the worst of its time
 _HMS, _HMCR, _NI, _BAD = len(_FIRST_VALUES), 0.8, 1000, 1000.5
-_PAR = {"hs": 0.35, "ihs": (0.2, 0.7)}
-_BW = {"hs": 0.002, "ihs": (0.005, 0.0001)}  # so small that a random value is seldom that close
+_PAR: dict[str, Any] = {"hs": 0.35, "ihs": (0.2, 0.7)}
+# So small that a random value is seldom that close to a member's.
+_BW: dict[str, Any] = {"hs": 0.002, "ihs": (0.005, 0.0001)}
 _NEAR = 0.005  # of the width: a value this close to a member's may be a step that is too long
 _SLACK = 0.01  # a schedule may count from 0 or from 1
 _WATCHED = 60  # improvisations after each change of the memory
@@ -185,7 +186,7 @@ class _Trials:
         def judge(x: Floats) -> float:
             return sign * (first.pop(0) if first else later(x))
 
-        run = Watched(self.search, judge, _LOW, _HIGH, _HMS, **settings)  # type: ignore[arg-type]
+        run = Watched(self.search, judge, _LOW, _HIGH, _HMS, **settings)
         start = run.points[: _HMS + self.ahead]
         start[:] = np.roll(start, -self.ahead, axis=0)  # the members first
         return run
@@ -292,7 +293,7 @@ def _edited_in_place(evidence: str) -> Finding:
 
 def _are_repeats(points: Floats) -> Bools:
     """Which values an earlier harmony had too. Clipping repeats a bound, so those do not count."""
-    repeats = (points != _LOW) & (points != _HIGH)
+    repeats: Bools = (points != _LOW) & (points != _HIGH)
     for j, column in enumerate(points.T):
         repeats[np.unique(column, return_index=True)[1], j] = False
     return repeats

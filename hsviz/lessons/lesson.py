@@ -83,6 +83,8 @@ class Lesson(Model):
                 raise InputError(f"The control '{control.label}' has no options.")
             changes += control.options.values()
         for run, _ in (self.opened([change]) for change in changes):
+            if self.skeleton and run.algorithm.variant not in ("hs", "ihs"):
+                raise InputError("A lesson with a skeleton must run HS or IHS.")
             if self.challenge and not (run.pinned and run.pinned.problem == run.problem):
                 raise InputError(
                     "A challenge needs a pinned run to beat, on the same problem. "

@@ -153,7 +153,7 @@ class CodeQuestion(AboutLesson):
 
     def answer(self, host: Host) -> None:
         run, sys.stdin = self.read(host).run_of(self.mix)[0], io.StringIO()
-        variant = "ihs" if run.algorithm.variant == "ihs" else "hs"
+        variant = run.algorithm.variant
         with redirect_stdout(printed := io.StringIO()):
             try:
                 search = search_in(self.code, "my_search.py")
@@ -165,9 +165,9 @@ class CodeQuestion(AboutLesson):
     def _played(self, search: Search, run: Experiment) -> dict[str, object]:
         problem, method, ni = run.problem.build(), run.algorithm.build(), run.ni
         (hmcr, _), par = (rate.tolist() for rate in method.rates(np.array([0.0, 1.0])))
-        bw = np.ravel(run.start().improviser.bandwidth(np.array([0, ni])))[:: problem.dim].tolist()
+        bw = np.array(run.start().improviser.bandwidth(np.array([0, ni])))[:, 0].tolist()
         rates = [tuple(ends) if method.name == "ihs" else ends[0] for ends in (par, bw)]
-        given = (problem.space.low, problem.space.high, method.hms, hmcr, *rates, ni)
+        given = (problem.space.low, problem.space.high, method.hms, hmcr, rates[0], rates[1], ni)
         sign = problem.sign  # the student's search minimises
         watched = Watched(search, lambda x: sign * problem.objective(x[None]).item(), *given)
         # A harmony may well come twice. But many more calls than improvisations are just repeats.

@@ -99,7 +99,7 @@ def test_a_folder_gets_a_row_for_each_file_whatever_it_does(hsviz_command):
         Path(f"{name}.py").write_text(source)
     printed = hsviz_command("check . --seconds 2")
     assert "runs the code" in printed.err and "noise" not in printed.out
-    marks = pd.read_csv("marks.csv").fillna("")
+    marks = pd.read_csv("marks.csv")
     assert list(marks.file) == ["'=ada.py", "asks.py", "crashes.py", "loops.py"]
     assert list(marks.passed) == [True, False, False, False] and not Path("litter").exists()
     for text, words in zip(marks.findings[1:], ["Line 1", "ended Python", "2 s"], strict=True):
