@@ -112,7 +112,8 @@ def rows() -> Iterator[Row]:
         (loaded := Path(folder, "hanging.py")).write_text(LOADED)
         browser = launch(playwright)
         with serving(f"--load={loaded}") as server:
-            other_visitor.submit(_watch, server, 1).result()  # the first page loads libraries
+            other_visitor.submit(_watch, server, 1).result()
+            time.sleep(10)  # after its first page, the server loads libraries and starts workers
             for name, (link, act) in CASES.items():
                 page = browser.new_page()
                 page.goto(server.url + link)

@@ -20,6 +20,7 @@ from hsviz.errors import InputError
 from hsviz.experiment.view import View
 from hsviz.lessons import lesson
 from hsviz.own import library
+from hsviz.own.loading import Own
 from hsviz.resources import ASSETS, PLAYER_STYLES, modules_script, plotly_script, styles
 from hsviz.site import recordings, runtime
 from hsviz.site.course import course
@@ -141,7 +142,7 @@ def _lesson_files(own_lessons: Path | None) -> Files:
 
 def _shared_code() -> Files:
     """The loaded files and their neighbours, and a list of those that the browser must load."""
-    loaded = [*library.own_problems().values(), *library.own_methods().values()]
+    loaded: list[Own] = [*library.own_problems().values(), *library.own_methods().values()]
     files, to_load = {}, []
     for number, origin in enumerate(dict.fromkeys(filter(None, map(library.origin, loaded)))):
         _check_imports(dict(origin.files))
