@@ -198,7 +198,7 @@ class Setup(_AsWritten):
         """Return the parameters by their symbols, as text. Those in `swept` are left out."""
         values = self.parameters
         if self.optimiser:
-            chosen = {
+            chosen: dict[str, Any] = {
                 e.symbol: values.get(n, e.default) for n, e in self.optimiser.parameters.items()
             }
             return {symbol: v if isinstance(v, str) else spell(v) for symbol, v in chosen.items()}

@@ -54,7 +54,7 @@ class RecordingBudget(Budget):
                 slots[row] = worst if key < self._held[worst] else self.size
                 self._held[worst] = np.minimum(key, self._held[worst])
         elif survival == "parent":
-            best = self._held[self._parents].argmin()  # SciPy moves its best member to the front
+            best = int(self._held[self._parents].argmin())  # SciPy moves this one to the front
             self._parents[[0, best]] = self._parents[[best, 0]]
             parents = self._parents[: len(keys)]
             wins = keys <= self._held[parents]
