@@ -1,4 +1,4 @@
-"""Explore's questions and their answers: a run, Many seeds, Effects and Tune."""
+"""Explore's questions and their answers: a run, Many seeds, Effects, Tune and Why stuck?"""
 
 import hashlib
 import threading
@@ -12,13 +12,15 @@ from pydantic import Field
 
 from hsviz import limits
 from hsviz.core.record import Record
+from hsviz.errors import whole
 from hsviz.experiment import files, links
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.model import validate
 from hsviz.experiment.problem_spec import bytes_of, sized_cache
-from hsviz.experiment.run_spec import Experiment, RunSpec, Setup
+from hsviz.experiment.run_spec import Experiment, RunSpec, Setup, check_is_harmony_search
 from hsviz.experiment.study import Cell, Study
 from hsviz.experiment.view import Position, View
+from hsviz.explore import stuck
 from hsviz.explore.asking import Host, Outcomes, Question, packet
 from hsviz.explore.curves import effects
 from hsviz.explore.playback import Extra, playback, seeds
@@ -158,11 +160,36 @@ class TuneQuestion(AboutRun):
         return tell(result.conclusion, result.setup, "tuned", bool(result.improved))
 
 
+class StuckQuestion(AboutRun):
+    """Asks for a `stuck.Answer` of one generation."""
+
+    can_wait: ClassVar[bool] = True
+    gn: int
+
+    def answer(self, host: Host) -> None:
+        run = (experiment := self.read(host)).run
+        check_is_harmony_search(run.algorithm)
+        gn, cell = whole(self.gn, "The generation", 1, run.ni), Cell.of(run)
+        found = stuck.at_optimum(_record(run, host), gn)  # of the run that the page shows already
+        if not (found or self.chosen):
+            calls = stuck.most_evaluations(run)
+            seconds = run_seconds(cell) * calls / cell.evaluations
+            if seconds > _UNASKED_EFFECTS or cell.has_own_code:
+                work = "calls of your code" if cell.has_own_code else "evaluations"
+                text = f"The answer needs up to {calls:,} {work}, or about {duration(seconds)}."
+                return host.send(_too_long(text, experiment))
+        found = found or stuck.diagnose(
+            run, gn, lambda each: _record(each, host), lambda: host.working("Trying harmonies")
+        )
+        return host.send({"kind": "stuck", **found._asdict()})
+
+
 QUESTIONS: Mapping[str, type[Question]] = {
     "run": RunQuestion,
     "seeds": SeedsQuestion,
     "effects": EffectsQuestion,
     "tune": TuneQuestion,
+    "stuck": StuckQuestion,
     "problem": ProblemQuestion,
 }
 

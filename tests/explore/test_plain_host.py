@@ -29,6 +29,7 @@ def test_every_question_is_answered_without_heavy_libraries_threads_or_processes
     about = {"settings": OPENING | {"ni": 40}, "chosen": True}
     asked = dict.fromkeys(["seeds", "effects", "tune"], about)
     asked["run"] = about | {"extras": ["grounds", "closeUps", "pictures", "steps"]}
+    asked["stuck"] = about | {"gn": 40}
     asked["score"] = {
         "lesson": "challenge",
         "mix": next(all_lessons()[0]["challenge"].mixes()),
@@ -37,9 +38,10 @@ def test_every_question_is_answered_without_heavy_libraries_threads_or_processes
     command = [sys.executable, "-c", BARE, json.dumps(asked)]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert not done.stderr
-    seeds, effects, tuned, run, score = map(json.loads, done.stdout.splitlines())
+    seeds, effects, tuned, run, stuck, score = map(json.loads, done.stdout.splitlines())
     assert len(seeds["seeds"]["paths"]) == seeds["total"] == 30
     assert effects["done"] == effects["total"] and effects["effects"]["sentences"][-1]
     assert tuned["kind"] == "tuned" and "seeds that the search never saw" in tuned["text"]
     assert {"run", "grounds", "closeUps", "steps"} <= run["parts"].keys()
+    assert "of 4,000 trial harmonies" in stuck["text"]
     assert score["kind"] == "score" and "Scored: PAR 0.5" in score["text"], score

@@ -1,5 +1,5 @@
 // A player that asks for its playbacks, for settings that its page gives. If they are editable, it also
-// has handles, Undo, Effects and Tune. It knows nothing of the page around it.
+// has handles, Undo, Effects, Tune and Why stuck? It knows nothing of the page around it.
 
 import { SCHEDULES } from "../panels/curves.js";
 import { shortcutKey, TYPING } from "../player/controls.js";
@@ -10,6 +10,7 @@ import { button, hasChanged, setAttribute, setText, show } from "../shared/dom.j
 import { formsSettled } from "./draft.js";
 import { LiveRun } from "./run.js";
 import { same } from "./server.js";
+import { WhyStuck } from "./stuck.js";
 import { Tuner } from "./tuner.js";
 
 const remembered = new Map(); // a player's run and state outlive a page switch
@@ -35,10 +36,10 @@ export class LivePlayer {
     const { signal } = this.#listening;
     this.run.addEventListener("change", () => this.#show(), { signal });
     if (isEditable) this.#allowChanges(signal);
-    if (isEditable && !onlySchedules) this.#offerEffectsAndTune(signal);
+    if (isEditable && !onlySchedules) this.#offerAdvice(signal);
   }
 
-  #offerEffectsAndTune(signal) {
+  #offerAdvice(signal) {
     const { run, player } = this;
     this.levelOf = ({ parameter, position }) => parse(run.draft.algorithm[parameter]).points[position ?? 0]?.level;
     this.setLevel = ({ parameter, position }, level) => {
@@ -49,6 +50,8 @@ export class LivePlayer {
     this.tuner = new Tuner(run, () => run.accepted.seedsAreCheap && player.set({ seeds: true }), signal);
     player.controls.bar.append(this.tuner.button);
     player.banners.node.before(this.tuner.node);
+    const whyStuck = new WhyStuck(run, player, signal);
+    this.drawn = () => whyStuck.draw();
   }
 
   #allowChanges(signal) {

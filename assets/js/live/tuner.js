@@ -8,7 +8,31 @@ import { keepAsking, same } from "./server.js";
 const LOST = "The server's answer was lost, so nothing was changed.";
 const PIN_STAYS = "Your pinned run stays, so the curves compare with it and not with the start.";
 
-export class Tuner {
+/** A line of words, with a button that acts on them and one that closes it. */
+export class Notice {
+  constructor(name, onClose) {
+    this.text = element("span", { role: "status" });
+    this.action = button("", undefined, null);
+    const line = element(
+      "p",
+      {},
+      this.text,
+      this.action,
+      button("×", "Close", onClose, { "aria-label": `Close ${name}` }),
+    );
+    this.node = element("div", { class: "hs-notice", hidden: "" }, line);
+  }
+
+  say(text, [label, act] = []) {
+    setText(this.text, text);
+    setText(this.action, label ?? "");
+    this.action.onclick = act;
+    show(this.action, Boolean(label));
+    show(this.node, true);
+  }
+}
+
+export class Tuner extends Notice {
   #start = null; // the settings that the user first tuned from, which Undo returns to
   #from = null; // those of this search, which keeps a seed or a pin that was chosen since
   #ownPin = null; // the start, if Tune pinned it
@@ -19,15 +43,13 @@ export class Tuner {
 
   /** `onGain` is called when better settings have been confirmed. */
   constructor(run, onGain, signal) {
+    super("Tune", () => this.#close());
     Object.assign(this, { run, onGain });
     const toggle = () => (this.#asking ? this.#stop() : this.#begin());
     this.button = button("Tune", "Search for better values of all the parameters together", toggle);
-    this.text = element("span", { role: "status" });
-    this.action = button("", undefined, null);
     this.chips = element("span", { class: "hs-holds", role: "group", "aria-label": "Hold fixed" });
-    const close = button("×", "Close", () => this.#close(), { "aria-label": "Close Tune" });
-    const line = element("p", {}, this.text, this.action, close);
-    this.node = element("div", { class: "hs-tuner", hidden: "" }, line, this.chips);
+    this.node.append(this.chips);
+    this.node.classList.add("hs-tuner");
     // The user's own change wins. It ends the search, and starts from what is on the screen.
     run.addEventListener("edit", () => this.#asking && this.#leave(), { signal });
     run.addEventListener("change", () => this.#closeIfOutdated(), { signal });
@@ -58,7 +80,7 @@ export class Tuner {
     const { signal } = this.#asking;
     run.open(this.#from, true);
     setAttribute(this.button, "aria-pressed", true);
-    this.#say("Tuning…", ["Stop", () => this.#stop()]);
+    this.say("Tuning…", ["Stop", () => this.#stop()]);
     const question = { settings: this.#from, hold: [...this.#held], chosen: this.#isAgreed };
     for await (const message of keepAsking("tune", question, signal)) this.#take(message);
   }
@@ -97,14 +119,6 @@ export class Tuner {
     this.chips.replaceChildren("Hold fixed:", ...Object.entries(factors).map(chip));
   }
 
-  #say(text, [label, act] = []) {
-    setText(this.text, text);
-    setText(this.action, label ?? "");
-    this.action.onclick = act;
-    show(this.action, Boolean(label));
-    show(this.node, true);
-  }
-
   #end() {
     this.#asking?.abort();
     this.#asking = this.#left = null;
@@ -116,7 +130,7 @@ export class Tuner {
     this.run.open(settings, true);
     this.run.drag(false);
     this.#left = settings;
-    this.#say(text, action);
+    this.say(text, action);
   }
 
   #stop() {
