@@ -183,8 +183,8 @@ def diagnose(run: RunSpec, gn: int, recorded: Callable[[RunSpec], Record], pause
     (change, way), better = ways[ends.argmin()], runs[ends.argmin()]
     if change != top:
         text += f", but {change} ({hits[change]:,}) makes the whole run end better"
-    symbol = change.factor.parameter.symbol
-    name = f"{symbol} {way.settings()[symbol]}"
+    levels = way.build().schedule(change.factor.name).levels
+    name = f"{change.factor.parameter.symbol} {' → '.join(map(str, levels))}"
     outcome = f"With {name}, this run ends {_end(better)}. Before, it ended {_end(record)}."
     return Answer(f"{text}.", way.plain(), f"Use {name}", outcome)
 
