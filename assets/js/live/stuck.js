@@ -8,9 +8,9 @@ import { Notice } from "./tuner.js";
 const REAL_SHARE = 0.01; // of the way to the optimum
 const LONG = 200; // generations, at the least
 
-/** Whether the best has not really improved in the last third of the run so far. */
+/** Whether the best has not really improved in the last fifth of the run so far. */
 function standsStill(replay, moment) {
-  const since = Math.floor(moment - Math.max(Math.min(LONG, replay.ni / 2), moment / 3));
+  const since = Math.floor(moment - Math.max(Math.min(LONG, replay.ni / 2), moment / 5));
   if (since < 0) return false;
   const [first, before, now] = [0, since, moment].map((each) => replay.best(each));
   if (before.id === now.id) return true;
