@@ -12,7 +12,7 @@ def test_the_button_waits_moves_nothing_and_applies_its_change_as_one_step(play)
     tab.sees("0 of 4,000 trial harmonies")
     assert picture.bounding_box() == place
     (notice := tab.page.locator(".hs-headline .hs-notice")).get_by_text("Use HMCR").click()
-    tab.wait_for_query("hmcr", None)  # 0.9 is the default
+    tab.wait_for_query("hmcr", "0.9")
     expect(notice).to_contain_text("Before, it ended at")
     notice.get_by_text("Undo").click()
     tab.wait_for_query("hmcr", "1")
