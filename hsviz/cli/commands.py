@@ -214,7 +214,7 @@ def _setup(text: str, parameters: flags.AlgorithmFlags) -> Setup:
         raise InputError(f'Cannot read the setup {quoted(text)}. Write it as "hs hms=20 par=0.5".')
     own = {found[1].replace("-", "_"): found[3] for found in _SETTING.finditer(text)}
     # A flag is for the setups that have its parameter. One that no variant has is refused.
-    variants = library.variants()
+    variants = library.variants() | library.optimisers()
     known = {parameter for variant in variants.values() for parameter in variant.parameters}
     has = variants[name.lower()].parameters if name.lower() in variants else {}
     shared = {key: v for key, v in parameters.values.items() if key in has or key not in known}

@@ -55,7 +55,7 @@ class OpenQuestion(Question):
 
     def answer(self, host: Host) -> None:
         if self.file is None:
-            opened = links.decode(Experiment, self.link, check_fits_app)
+            opened = links.decode(Experiment, self.link, _check_can_run)
             run, view, errors = opened.document or showcase(), opened.view, opened.errors
         else:
             (run, view), errors = _run_in(self.file.encode("latin-1")), ()
@@ -64,12 +64,20 @@ class OpenQuestion(Question):
         host.send({"kind": "open", "menu": _what_can_run(host.share_code), **found})
 
 
+def _check_can_run(experiment: Experiment) -> None:
+    check_fits_app(experiment)
+    for path, run in (("", experiment), ("pinned.", experiment.pinned)):
+        if run and (method := run.algorithm.optimiser) and method.library:
+            text = f"{method.title} needs {method.library}, which this site lacks. The app has it."
+            raise InputError(text, f"{path}algorithm")
+
+
 def _run_in(file: bytes) -> tuple[Experiment, View]:
     document = documents.loads(file)
     if not isinstance(document, Experiment | Effects | Tuning):
         raise InputError("It holds a study. Compare, Sweep and Papers are in the hsviz app.")
     run = document if isinstance(document, Experiment) else document.experiment()
-    check_fits_app(run)
+    _check_can_run(run)
     return run, View(effects=isinstance(document, Effects))
 
 
