@@ -6,7 +6,7 @@ import { keepAsking } from "./server.js";
 import { Notice } from "./tuner.js";
 
 const REAL_SHARE = 0.01; // of the way to the optimum
-const LONG = 200; // generations, at the least
+const LONG = 300; // generations, at the least
 
 /** Whether the best has not really improved in the last fifth of the run so far. */
 function standsStill(replay, moment) {
