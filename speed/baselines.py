@@ -1,11 +1,10 @@
-"""Whether `ga`, `pso` and `sa` are fair rivals: each against a library's, on the BBOB suite."""
+"""Whether `ga`, `pso` and `sa` are fair rivals: each against pygmo's, on the BBOB suite."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import pygmo
-from scipy import optimize
 
 import hsviz
 from speed.measure import Row
@@ -44,17 +43,11 @@ def reannealing(f: Any, low: Any, high: Any, evaluations: int, rng: Any) -> None
         population = method.evolve(population)
 
 
-def dual_annealing(f: Any, low: Any, high: Any, evaluations: int, rng: Any) -> None:
-    bounds = optimize.Bounds(low, high)
-    optimize.dual_annealing(f, bounds, maxiter=evaluations, no_local_search=True, rng=rng)
-
-
 def rows() -> Iterator[Row]:
     for name, other, search in (
         ("ga", "pygmo.sga", from_pygmo(pygmo.sga, 100)),
         ("pso", "pygmo.pso", from_pygmo(pygmo.pso, 20)),
         ("sa", "pygmo.simulated_annealing", reannealing),
-        ("sa", "scipy.optimize.dual_annealing", dual_annealing),
     ):
         setups = [hsviz.baseline(search, name="library"), name]
         report = hsviz.compare(
