@@ -143,7 +143,8 @@ def _lesson_files(own_lessons: Path | None) -> Files:
 def _shared_code() -> Files:
     """The loaded files and their neighbours, and a list of those that the browser must load."""
     loaded: list[Own] = [*library.own_problems().values(), *library.own_methods().values()]
-    files, to_load = {}, []
+    files: Files = {}
+    to_load = []
     for number, origin in enumerate(dict.fromkeys(filter(None, map(library.origin, loaded)))):
         _check_imports(dict(origin.files))
         files |= {f"course/code-{number}/{name}": content for name, content in origin.files}

@@ -32,6 +32,13 @@ from tests.lessons import small
 LONG = " + ".join(["x_1"] * 40)
 WIDE = f"${LONG}$ and `{'y' * 99}`\n\n$${LONG}$$\n\n    {LONG}\n\n|{'wide|' * 30}\n|{'-|' * 30}"
 OWN = "import hsviz, helper\nhsviz.problem(lambda x: x @ x + helper.K, [(-1, 1)] * 2, name='bowl')"
+HOLD_PYTHON = """{
+  const released = new Promise((done) => { window.release = done; });
+  const post = Worker.prototype.postMessage;
+  Worker.prototype.postMessage = function (message) {
+    released.then(() => post.call(this, message));
+  };
+}"""
 ASK = """async ([route, question]) => {
   const { answerTo } = await import("hsviz/site/answers.js");
   const { kind, text } = await answerTo(route, question);
@@ -67,11 +74,13 @@ def started(browser, course):
     errors = []
     with new_profile(browser) as profile:
         tab = Tab(new_page(profile, errors))
+        tab.page.add_init_script(HOLD_PYTHON)
         tab.page.goto((course / "hs.html").as_uri(), wait_until="commit")
         tab.wait_for_gn_above(-1)
         expect(tab.page.get_by_role("progressbar")).to_be_visible()
         recorded = tab.run
         tab.type("HMS (memory size)", 20)
+        tab.page.evaluate("release()")
         tab.wait_for_other_run(recorded)
         expect(tab.field("HMS (memory size)")).to_have_value("20")
         yield tab, errors
