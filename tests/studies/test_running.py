@@ -8,7 +8,6 @@ from distributed import LocalCluster
 
 import hsviz
 from hsviz.core.ranking import Improvements
-from hsviz.core.search import finish
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.study import Cell
@@ -16,6 +15,7 @@ from hsviz.resources import APP_FOLDER
 from hsviz.runs import planning
 from hsviz.runs.jobs import Job, Outcome, OutcomeCache, Task, Watch, checkpoints, jobs_for, perform
 from hsviz.runs.planning import plan
+from hsviz.runs.run_plots import recorded
 from hsviz.studies.compare.comparison import Comparison
 
 METHODS = ["hs", "sghs", "edmhs", "random", "de", "de-small", "cma-es", "ga", "pso"]
@@ -69,8 +69,7 @@ def test_budgets_are_equal_seeds_are_shared_and_repeats_differ(alone):
 
 def test_a_run_of_a_study_ends_at_the_same_value_on_its_own(alone):
     for sample in alone.samples:
-        if experiment := sample.cell.experiment(5):
-            assert finish(experiment.start()).fun == sample.values[5]
+        assert recorded(sample.cell.experiment(5)).result.fun == sample.values[5]
 
 
 @pytest.mark.parametrize("together", [False, True])
