@@ -27,7 +27,7 @@ from hsviz.site.building import site_files, write_site
 from hsviz.studies import documents
 from tests.browser.conftest import new_page, new_profile
 from tests.browser.tab import Tab
-from tests.lessons import small
+from tests.lessons import small, students
 
 LONG = " + ".join(["x_1"] * 40)
 WIDE = f"${LONG}$ and `{'y' * 99}`\n\n$${LONG}$$\n\n    {LONG}\n\n|{'wide|' * 30}\n|{'-|' * 30}"
@@ -56,6 +56,7 @@ def course(tmp_path_factory):
     (first / "2-№ #.toml").write_text(wide, "utf-8")
     (first / "3-bbob.toml").write_text(small.TOML.replace("himmelblau", "bbob-1"), "utf-8")
     shutil.copy(next(lesson.BUILT_IN.glob("*challenge.toml")), first)
+    shutil.copy(next(lesson.BUILT_IN.glob("*yourself.toml")), first / "98-write-it-yourself.toml")
     (home / "own.py").write_text(OWN)
     (home / "helper.py").write_text("K = 7")
     with pytest.MonkeyPatch.context() as patch:
@@ -241,3 +242,23 @@ def test_in_a_sandboxed_frame_on_a_phone_it_fits_and_answers_a_tap(visit, course
             assert inside.locator("html").evaluate("(page) => page.scrollWidth") <= 370
         finally:
             host.shutdown()
+
+
+def test_a_students_code_is_stopped_checked_and_played_apart_from_the_page(site):
+    tab = site("v=2&lesson=write-it-yourself")
+    code, opening = tab.page.get_by_label("Your Python code"), tab.run
+    press = tab.page.locator(".hs-editor").get_by_text
+    code.fill(students.edited("f(x)", "f(y)"))
+    press("Check", exact=True).click()
+    expect(tab.page.locator(".hs-code mark")).to_have_text("19")
+    code.fill(students.LISTS)
+    press("Play", exact=True).click()
+    tab.wait_for_other_run(opening)
+    played, students_worker = tab.run, tab.page.workers[-1]
+    code.fill("while True: pass")
+    press("Check", exact=True).click()
+    tab.click("IHS")
+    tab.wait_for_other_run(played)
+    with students_worker.expect_event("close"):
+        press("Stop", exact=True).click()
+    assert "while" not in tab.page.url
