@@ -56,6 +56,8 @@ class OpenQuestion(Question):
     def answer(self, host: Host) -> None:
         if self.file is None:
             opened = links.decode(Experiment, self.link, _check_can_run)
+            if opened.errors and not opened.document:  # the first error has caused the others
+                raise InputError(opened.errors[0].split(" was ignored. ")[-1])
             run, view, errors = opened.document or showcase(), opened.view, opened.errors
         else:
             (run, view), errors = _run_in(self.file.encode("latin-1")), ()
@@ -140,7 +142,8 @@ class ExportQuestion(AboutRun):
             panels = [plots.convergence(self.view.log, self.view.error)]
         if not panels:
             raise InputError("This variant has no schedule with an effect here.")
-        host.send({"kind": "figure", "panels": [screen.draw(panel) for panel in panels]})
+        drawn = [screen.draw(each) | {"footnote": screen.literal(each.note)} for each in panels]
+        host.send({"kind": "figure", "panels": drawn})
 
 
 def _csv(columns: Mapping[str, Any], with_header: bool) -> str:

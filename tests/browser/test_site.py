@@ -205,8 +205,18 @@ def test_a_lesson_on_bbob_has_its_recordings_and_says_what_is_left_out(visit, co
     tab.click("Hardly")
     tab.wait_for_other_run(opening)
     expect(tab.page.locator(".hs-evidence")).to_be_visible()
+    for name in ("New seed", "Open in Explore"):
+        expect(tab.button(name)).to_be_hidden()
     tab.click("0.5")
     tab.sees("The hsviz app has this lesson's other runs.")
+
+
+def test_a_link_to_bbob_gets_one_line(started):
+    tab = started[0]
+    tab.page.evaluate("location.hash = 'v=2&problem=bbob-1&dim=5'")
+    banner = tab.page.locator("body > .hs-banners .hs-banner")
+    expect(banner).to_contain_text(["The link was not opened. The BBOB functions cannot run"])
+    expect(banner).to_have_count(1)
 
 
 def test_without_python_it_plays_the_recordings_and_says_so(visit, course):

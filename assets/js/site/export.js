@@ -6,13 +6,13 @@ import { answerTo, ask } from "./answers.js";
 const FIGURES = { convergence: "Convergence", schedules: "Schedules" };
 const SIZE = { width: 640, height: 400 }; // one panel that fills the width of a page
 const SCALE = 3; // so a PNG has about 300 dots an inch there
-const ABOUT_BANDS = "A band holds the middle half of the runs with 30 seeds.";
 const INK = "#111";
 
 /** One panel in black on white, with a frame, whatever the page's theme. */
 async function drawPanel({ data, layout, footnote }, width) {
   const axis = { showline: true, mirror: true, linecolor: INK, ticks: "outside" };
-  const text = layout.xaxis.title.text + (footnote ? `<br><sub>${footnote}</sub>` : "");
+  const sentences = footnote.split(/(?<=\.) /).filter(Boolean);
+  const text = [layout.xaxis.title.text, ...sentences.map((each) => `<sub>${each}</sub>`)].join("<br>");
   const printed = {
     ...layout,
     xaxis: { ...layout.xaxis, ...axis, title: { ...layout.xaxis.title, text } },
@@ -75,7 +75,6 @@ export function openExport({ run, player }, plotly) {
     const draw = async () => {
       const { panels } = await answerTo("export", { ...question, what }, closing.signal);
       await plotly;
-      if (view.seeds && what === "convergence") panels[0].footnote = ABOUT_BANDS;
       const svg = await svgOf(panels);
       image.src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
       await image.decode();

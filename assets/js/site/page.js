@@ -11,7 +11,7 @@ import { answerTo, ask, loading, python, showLesson, startPython, UNAVAILABLE } 
 import { openExport } from "./export.js";
 import { unpacked } from "./parts.js";
 
-const { lessons, usualView, version } = window.hsvizSite;
+const { lessons, leftOut, usualView, version } = window.hsvizSite;
 const HEAD_START_MS = 100; // Plotly takes a second to start, so the first frames do without it
 const PLOTLY_WAITS_MS = 1000;
 const SETTLE_MS = 250; // browsers limit how often the address may change
@@ -130,6 +130,7 @@ const learn = new LessonPage(lessons, {
   runsCode: true,
   playerFor({ name, challenge }) {
     showLesson(name);
+    document.body.classList.toggle("hs-recorded", Boolean(leftOut[name]));
     const player = new SitePlayer(challenge ? "challenge" : "lesson", challenge, true);
     return Object.assign(player, { lessonQuery: () => lessonQuery });
   },
@@ -156,6 +157,7 @@ const copyLink = action("Copy link", "Opens exactly this, at the paused generati
   else tell(`Copy this link: ${await ready}`);
   setTimeout(() => setText(copyLink, "Copy link"), 2000);
 });
+copyLink.classList.add("hs-copy");
 const exportButton = action("Export", "Figures, the history and the experiment file", async () => {
   await upToDate();
   if (shown?.run.accepted) openExport(shown, plotly);
@@ -172,6 +174,7 @@ let page = null;
 function turnTo(next, query = visited.has(next) ? null : "") {
   page?.hide();
   showLesson(null);
+  document.body.classList.remove("hs-recorded");
   page = next;
   visited.add(page);
   for (const [each, tab] of tabs) setAttribute(tab, "aria-pressed", each === page);
