@@ -2,7 +2,6 @@
 
 # ruff: noqa: B008 - a default value is how Typer is told about a flag
 
-import re
 from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version as installed_version
@@ -19,7 +18,7 @@ from hsviz.cli.console import print_table, print_written
 from hsviz.cli.execute import execute
 from hsviz.cli.flags import WHOLE, ProblemFlags, StudyFlags, VariantFlags, WorkFlags, given, option
 from hsviz.core.variants import VARIANTS
-from hsviz.errors import InputError, choice, number, quoted
+from hsviz.errors import InputError, choice, number
 from hsviz.experiment import files, suites
 from hsviz.experiment.model import validate
 from hsviz.experiment.pasted_memory import Members, read_memory
@@ -112,7 +111,7 @@ def described(
             raise InputError("Give a benchmark or --formula, not both.")
     if variant.setup:
         saved = base.get("algorithm", {})
-        kept = saved if variant.algorithm in (None, saved.get("variant")) else {}
+        kept = saved if variant.setup.get("variant") in (None, saved.get("variant")) else {}
         changes["algorithm"] = kept | variant.setup
     if unknown := [name for name in changes if name not in kind.model_fields]:
         raise InputError(f"Flags cannot change the {unknown[0]} of this study. Edit the file.")
@@ -148,8 +147,6 @@ def _is_file(target: str) -> bool:
 
 
 _USUAL_SETUPS = ("hs", "ihs", "ighs2", "random")
-# NAME=VALUE, where the value is in quotes or lasts until the next NAME=.
-_SETTING = re.compile(r"""([^\W\d][\w-]*)=(["']?)(.*?)\2(?=\s+[^\W\d][\w-]*=|\s*$)""")
 
 
 @command
@@ -208,11 +205,7 @@ def _not_for(name: str, every: list[str]) -> dict[str, Any]:
 
 
 def _setup(text: str, parameters: flags.AlgorithmFlags) -> Setup:
-    words = _SETTING.sub("", text).split()
-    name = "-".join(words)  # a loaded "My HS" is listed as my-hs
-    if len(words) != 1 and name.lower() not in library.methods():
-        raise InputError(f'Cannot read the setup {quoted(text)}. Write it as "hs hms=20 par=0.5".')
-    own = {found[1].replace("-", "_"): found[3] for found in _SETTING.finditer(text)}
+    name, own = flags.name_and_settings(text)
     # A flag is for the setups that have its parameter. One that no variant has is refused.
     variants = library.variants() | library.optimisers()
     known = {parameter for variant in variants.values() for parameter in variant.parameters}

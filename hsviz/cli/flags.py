@@ -129,7 +129,23 @@ class VariantFlags(AlgorithmFlags):
 
     @property
     def setup(self) -> dict[str, Any]:
-        return self.values | given({"variant": self.algorithm})
+        if self.algorithm is None:
+            return self.values
+        name, own = name_and_settings(self.algorithm)
+        return self.values | own | {"variant": name}
+
+
+# NAME=VALUE, where the value is in quotes or lasts until the next NAME=.
+_SETTING = re.compile(r"""([^\W\d][\w-]*)=(["']?)(.*?)\2(?=\s+[^\W\d][\w-]*=|\s*$)""")
+
+
+def name_and_settings(text: str) -> tuple[str, dict[str, str]]:
+    """Split a setup such as "ga population=30"."""
+    words = _SETTING.sub("", text).split()
+    name = "-".join(words)  # a loaded "My HS" is listed as my-hs
+    if len(words) != 1 and name.lower() not in library.methods():
+        raise InputError(f'Cannot read the setup {quoted(text)}. Write it as "hs hms=20 par=0.5".')
+    return name, {found[1].replace("-", "_"): found[3] for found in _SETTING.finditer(text)}
 
 
 @dataclass

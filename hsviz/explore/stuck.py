@@ -17,7 +17,7 @@ from hsviz.core.improvisation import BLOCK, Improviser, Recipes, rule_generator
 from hsviz.core.problem import Problem
 from hsviz.core.ranking import Scores
 from hsviz.core.record import Record
-from hsviz.core.schedules import Level
+from hsviz.core.schedules import Level, Schedule
 from hsviz.core.search import Memory, Run
 from hsviz.core.variants import Algorithm
 from hsviz.experiment.run_spec import RunSpec, Setup
@@ -64,7 +64,8 @@ class _Trials(Run):
 
     def keys(self, algorithm: Algorithm, count: int) -> AnyArray:
         if algorithm.variant.learns:
-            algorithm = replace(algorithm, hmcr=self._learned[0], par=self._learned[1])
+            hmcr, par = self._learned
+            algorithm = replace(algorithm, hmcr=hmcr, par=Schedule.constant(par))
         self.improviser = Improviser(self.problem.space, algorithm, self.ni * _SLOWED, [_SEED])
         self._keys = []
         for _ in self.windows(BLOCK if self.problem.own else count, until=count):

@@ -124,6 +124,8 @@ def _raised(error: BaseException, filename: str | None) -> Failed:
     text = f"{type(error).__name__}: {error}"[:300].removesuffix(": ")
     if isinstance(error, SyntaxError) and error.filename == filename:
         lines, text = [error.lineno], f"{type(error).__name__}: {error.msg}"
+    elif isinstance(error, SystemExit):
+        text = "Your program calls exit(). Return the best harmony instead."
     elif isinstance(error, EOFError):
         text = "Your program waits for input(), but nobody is there to type."
     elif isinstance(error, TypeError) and len(frames) == 1:
@@ -462,7 +464,7 @@ def _not_the_best(run: Watched) -> str:
             found.append(run.values[tuple(np.asarray(part, float).ravel()[: len(best)].tolist())])
             break
     if not found:
-        return f"You return {quoted(returned)}. Return the best harmony."
+        return f"You return {quoted(returned)}. Return the best harmony, and not only its f."
     if max(found) > run.values[best]:
         return f"What you return has f = {max(found)}, but your best has f = {run.values[best]}."
     return ""

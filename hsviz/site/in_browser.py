@@ -182,12 +182,14 @@ class CodeQuestion(AboutLesson):
         sign = problem.sign  # the student's search minimises
         watched = Watched(search, lambda x: sign * problem.objective(x[None]).item(), *given)
         # A harmony may well come twice. But many more calls than improvisations are just repeats.
-        points = watched.calls if len(watched.calls) <= method.hms + ni else list(watched.values)
+        is_every_call = len(watched.calls) <= method.hms + ni
+        points = watched.calls if is_every_call else list(watched.values)
+        count = f"{len(points):,}" if is_every_call else f"{len(points):,} different"
         if len(points) <= method.hms:
             raise InputError("Your code gave f no new harmony, so there is nothing to play.")
         setup = {"variant": _REPLAY, "label": f"Your code, try {self.number}"}
         return {
-            "text": f"Playing the {len(points):,} harmonies that your code gave to f. The picture "
+            "text": f"Playing the {count} harmonies that your code gave to f. The picture "
             "keeps them in bounds and updates the memory correctly, even if your code does not.",
             "settings": run.plain() | {"algorithm": setup, "ni": len(points) - method.hms},
             "harmonies": [points[: method.hms], points[method.hms :]],

@@ -169,3 +169,8 @@ def test_a_replaced_file_keeps_its_permissions(command, tmp_path):
     command("run sphere --ni 5 --save e.json")
     written = (tmp_path / "e.json").stat()
     assert written.st_size and written.st_mode & 0o777 == 0o600
+
+
+def test_one_run_takes_a_setup_as_compare_does(hsviz_command):
+    spelled = hsviz_command('run sphere --ni 50 --algorithm "ga population=30"').out
+    assert spelled == hsviz_command("run sphere --ni 50 --algorithm ga --population 30").out

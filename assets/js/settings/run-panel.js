@@ -5,7 +5,7 @@
 
 import { LiveForm } from "../live/draft.js";
 import { same } from "../live/server.js";
-import { button, element, hasChanged, setAttribute, setText } from "../shared/dom.js";
+import { button, element, hasChanged, setAttribute, setText, show } from "../shared/dom.js";
 import { Controls, showRefusals } from "./controls.js";
 import { ProblemControls, unitsOf } from "./problem.js";
 import { SetupControls } from "./setup.js";
@@ -50,6 +50,13 @@ export class RunPanel {
     const read = () => (typeof form.draft.memory === "string" ? form.draft.memory : form.facts.memory?.text);
     const ni = own.box("NI (improvisations)", "ni", { hint: "How many new points are tried, after the first members" });
     const isPair = () => run.playback?.cast.sideBySide;
+    const memoryFold = memory.fold(
+      () => "Starting memory",
+      memory.box("Members", "memory", { rows: 3, placeholder: "One member on each line", hint: MEMORY_HINT, read }),
+      memory.line(() => form.facts.memory?.reading),
+    );
+    // A rival takes no starting memory, so the box stays only while it has something to remove.
+    own.onDraw(() => show(memoryFold, !this.setup.entry?.isBaseline || form.draft?.memory.length > 0));
     this.root = element(
       "div",
       { class: "hs-settings" },
@@ -61,11 +68,7 @@ export class RunPanel {
       element("div", { class: "hs-row" }, undo, redo, published),
       this.setup.rest,
       this.problem.rest,
-      memory.fold(
-        () => "Starting memory",
-        memory.box("Members", "memory", { rows: 3, placeholder: "One member on each line", hint: MEMORY_HINT, read }),
-        memory.line(() => form.facts.memory?.reading),
-      ),
+      memoryFold,
       memory.line(() => form.facts.memory?.caution, "hs-caution"),
     );
     run.addEventListener("change", () => this.#followRun());
