@@ -6,7 +6,7 @@ import { pathToFileURL } from "node:url";
 
 const [runtime, folder, level] = process.argv.slice(2);
 const { loadPyodide } = await import(pathToFileURL(join(runtime, "pyodide.mjs")));
-const python = await loadPyodide();
+const python = await loadPyodide({ lockFileContents: { info: { abi_version: "2026_0" }, packages: {} } });
 python.mountNodeFS("/files", folder);
 python.runPython(`
 import compileall

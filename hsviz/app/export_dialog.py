@@ -227,7 +227,7 @@ def _animations(export: Export, subject: RunSubject, options: Options) -> None:
 
 def _worksheet(export: Export, shown: RunSpec) -> None:
     if shown.algorithm.is_baseline:
-        st.write("A worksheet is for improvising by hand, so choose a harmony search first.")
+        st.write("A worksheet is for harmony search, and not for a baseline.")
         return
     st.write(
         "A sheet with a memory and random numbers, for improvising by hand, and its worked answer. "

@@ -23,7 +23,7 @@ def usual_hms(run: RunSpec) -> int:
 def run_by_hand(run: RunSpec, steps: int, hms: int | str | None, ni: int | str | None) -> RunSpec:
     """Return the run with the HMS and NI of a worksheet. None means the usual value."""
     if run.algorithm.is_baseline:
-        raise InputError("A worksheet is for improvising by hand, so choose a harmony search.")
+        raise InputError("A worksheet is for harmony search, and not for a baseline.")
     size = usual_hms(run) if hms is None else whole(hms, "HMS", 1, limits.HMS)
     if ni is None:  # short enough for a schedule to move visibly, long enough for a printable bw
         ni = 20 if steps <= 4 else 50

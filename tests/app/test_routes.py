@@ -68,7 +68,7 @@ def test_an_answer_describes_its_settings_and_holds_only_what_changed(server):
     [
         ({"ni": 3_000_000}, "ni", "above the app's limit"),
         ({"algorithm": {"hmcr": 2}}, "algorithm.hmcr", "between 0 and 1"),
-        ({"algorithm": {"variant": "de"}}, "algorithm.variant", "baseline"),
+        ({"algorithm": {"variant": "de", "population": 4}}, "algorithm.population", "at least 5"),
         (
             {"pinned": {"problem": {"name": "himmelblau"}, "ni": 3_000_000}},
             "pinned.ni",

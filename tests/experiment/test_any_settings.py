@@ -113,7 +113,7 @@ def test_any_run(query):
     if experiment := opened("run", query):
         plots = RunPlots.of(experiment)
         result, space = plots.run.result, plots.run.problem.space
-        assert result.nfev == experiment.algorithm.hms + experiment.ni
+        assert result.nfev == experiment.algorithm.first_evaluations + experiment.ni
         assert (result.x >= space.low).all() and (result.x <= space.high).all()
         assert result.success == (np.isfinite(result.fun) and result.maxcv == 0)
         packet(playback(plots, (0, min(1, len(result.x) - 1))))

@@ -103,7 +103,7 @@ def test_a_broken_file_is_refused_by_cause(content, cause):
         ("view=film", "contour"),
         ("colour=red", "no setting called"),
         ("memory=1,2,3", "3 values for 2 variables"),
-        ("algorithm=de&population=4", "at least 5"),
+        ("population=4&algorithm=de", "at least 5"),
     ],
 )
 def test_a_bad_value_in_a_link_is_named_and_the_rest_loads(bad, cause):

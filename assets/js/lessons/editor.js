@@ -51,7 +51,7 @@ export class Editor {
       this.#stop,
       saveButton(() => this.code.value),
     );
-    const sheet = element("div", { class: "hs-code" }, this.#numbers, this.code);
+    const sheet = element("div", { class: "hs-editor-text" }, this.#numbers, this.code);
     this.root = element("section", { class: "hs-editor" }, sheet, bar, this.#told);
     this.#number();
   }
