@@ -260,7 +260,7 @@ def test_a_students_code_is_stopped_checked_and_played_apart_from_the_page(site)
     press = tab.page.locator(".hs-editor").get_by_text
     code.fill(students.edited("f(x)", "f(y)"))
     press("Check", exact=True).click()
-    expect(tab.page.locator(".hs-code mark")).to_have_text("19")
+    expect(tab.page.locator(".hs-editor-text mark")).to_have_text("19")
     code.fill(students.LISTS)
     press("Play", exact=True).click()
     tab.wait_for_other_run(opening)
