@@ -144,7 +144,8 @@ def _listen() -> None:
 
 def _callers() -> list[Watcher]:
     """The watchers whose code is running now. What hsviz opens by itself is no input."""
-    running = {_absolute(frame.f_code.co_filename) for frame, _ in traceback.walk_stack(None)}
+    stack = traceback.walk_stack(sys._getframe())  # given None, it would skip the nearest callers
+    running = {_absolute(frame.f_code.co_filename) for frame, _ in stack}
     return [each for each in list(_watchers.values()) if any(f in each.stamps for f in running)]
 
 

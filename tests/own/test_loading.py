@@ -246,6 +246,7 @@ INDIRECT = {
         "sys.path.append(str(HERE / '../shared'))\nfrom far import K\ndef f(x): return K",
     ),
     "late import": ("late.py", "def f(x):\n    import late\n    return late.K"),
+    "plain open": ("k.csv", "def f(x): return int(open(HERE / 'k.csv').read()[-1])"),
     "late table": ("k.csv", "def f(x): return int((HERE / 'k.csv').read_text()[-1])"),
 }
 
