@@ -1,5 +1,7 @@
 """How large a job may be. Work is counted in variable draws: evaluations × variables."""
 
+import sys
+
 DIMENSION = 1_000
 BBOB_DIMENSION = 40  # the largest that COCO defines; its code crashes not far above
 BBOB_INSTANCE = 100_000
@@ -40,7 +42,8 @@ AUTOSTART_SECONDS = 3.0
 # at most so long while others wait for it.
 APP_OVERRUNS, APP_OVERRUN_SECONDS = 6, 60
 # What each of the caches may hold.
-CACHED_PROBLEM_BYTES = 120_000_000
-CACHED_RECORD_BYTES = 160_000_000
-CACHED_LANDSCAPE_BYTES = 60_000_000
-CACHED_OUTCOME_BYTES = 200_000_000
+_CACHE_DIVISOR = 10 if sys.platform == "emscripten" else 1  # a browser serves only one visitor
+CACHED_PROBLEM_BYTES = 120_000_000 // _CACHE_DIVISOR
+CACHED_RECORD_BYTES = 160_000_000 // _CACHE_DIVISOR
+CACHED_LANDSCAPE_BYTES = 60_000_000 // _CACHE_DIVISOR
+CACHED_OUTCOME_BYTES = 200_000_000 // _CACHE_DIVISOR

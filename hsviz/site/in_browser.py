@@ -41,7 +41,7 @@ from hsviz.runs.seeds import ManySeeds, seed_jobs
 from hsviz.runs.tuning import Tuning
 from hsviz.studies import documents
 
-_OUTCOMES = OutcomeCache(30_000_000)
+_OUTCOMES = OutcomeCache(15_000_000)
 _COURSE = Path(__file__).parents[2] / "course"  # the lecturer's lessons and code
 _HISTORY_ROWS = 20_000  # at a time
 _REPLAY = "your-code"

@@ -51,6 +51,7 @@ async function start(parts) {
     indexURL: "https://hsviz.invalid/",
     lockFileContents: { info: { abi_version: "2026_0" }, packages: {} },
   });
+  for (const name of Object.keys(files)) delete files[name]; // Pyodide has its own copies now
   for (const [name, bytes] of await packages) {
     const path = `${PACKAGES}/${name}`;
     python.FS.mkdirTree(path.slice(0, path.lastIndexOf("/")));
