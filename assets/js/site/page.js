@@ -191,8 +191,8 @@ function turnTo(next, query = visited.has(next) ? null : "") {
 }
 
 /** The settings may follow a ? as in the app. Each lesson also has a file of its own name. */
-function openAddress() {
-  const query = new URLSearchParams(location.hash.slice(1) || location.search);
+function openAddress({ hash, search }) {
+  const query = new URLSearchParams(hash.slice(1) || search);
   if (document.body.dataset.lesson && !query.has("lesson") && !query.has("problem") && !query.has("formula")) {
     query.set("lesson", document.body.dataset.lesson);
   }
@@ -221,14 +221,15 @@ const credit = `hsviz ${version} runs in your browser, and sends nothing anywher
 const footer = element("footer", {}, credit, button("Licences", undefined, saveLicences));
 document.querySelector(".hs-unstarted").replaceWith(top, banners.node, content, footer, pythonLine);
 python.addEventListener("change", showPython);
-addEventListener("hashchange", openAddress);
+// By the time of this event, the page may have written its old address again.
+addEventListener("hashchange", ({ newURL }) => openAddress(new URL(newURL)));
 for (const kind of ["pointerdown", "keydown"]) {
   addEventListener(kind, () => {
     isTouched = true;
   });
 }
 matchMedia("(prefers-color-scheme: dark)").onchange = () => shown?.player.restyle();
-openAddress();
+openAddress(location);
 showPython();
 // The opening run gets the network and the processor first.
 const pythonFiles = new Promise((done) => setTimeout(done, HEAD_START_MS)).then(startPython).catch(() => {});
