@@ -10,7 +10,7 @@ import numpy as np
 from hsviz.arrays import Floats, Ints
 from hsviz.core.equalities import Equalities
 from hsviz.core.variables import Space, Variable
-from hsviz.errors import InputError
+from hsviz.errors import InputError, checked_name
 
 # Maps an (m, n) array of points to m values, or to an (m, k) array for k constraints.
 Vectorised = Callable[[Floats], Floats]
@@ -55,6 +55,8 @@ class Problem:
     source: Mapping[str, Any] = field(default_factory=dict)
     draw: Callable[[Floats], Any] | None = None  # a user's picture of a point, as `hsviz.shapes`
     is_benchmark: bool = False  # built in, so the published settings suit its units
+    objective_name: str = ""  # what the values are, such as "SSQ"
+    unit: str = ""  # of the values, such as "(m³/s)²"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "variables", tuple(self.variables))
@@ -62,9 +64,11 @@ class Problem:
             raise InputError("A problem's variables are one or more hsviz.Variable.", "bounds")
         if self.equalities:
             self.equalities.check_possible(self.variables)
+        for words in ("objective_name", "unit"):
+            object.__setattr__(self, words, checked_words(getattr(self, words), words))
         made = (self.title, self.variables, self.objective, self.constraints, self.scales)
         source = _Source(self.source)
-        source.made = (*made, self.maximize, self.optimum, self.labels, self.draw)
+        source.made = (*made, self.maximize, self.optimum, self.labels, self.draw, self.measure())
         # `dataclasses.replace` copies the source, which then describes another problem.
         if isinstance(self.source, _Source) and self.source.made != source.made:
             source.clear()
@@ -91,6 +95,29 @@ class Problem:
     @cached_property
     def names(self) -> tuple[str, ...]:
         return self.labels or numbered(self.dim)
+
+    @property
+    def names_objective(self) -> bool:
+        return bool(self.objective_name or self.unit)
+
+    def measure(self, error: bool = False, unnamed: str = "objective value") -> str:
+        """What the values or their errors are, inside a sentence: "error in cost ($/h)"."""
+        name = self.objective_name or unnamed
+        if error:
+            name = f"error in {name}" if self.objective_name else "error"
+        if not self.unit:
+            return name
+        # A unit such as (m³/s)² brings its own brackets.
+        return f"{name} {self.unit}" if self.unit[0] in "([" else f"{name} ({self.unit})"
+
+    def axis_label(self, error: bool = False) -> str:
+        """The measure on its own, for an axis or a column."""
+        if error and not self.names_objective:
+            return "Error (gap to the optimum)"
+        words = self.measure(error)
+        if self.objective_name and not error and not self.is_benchmark:
+            return words  # a user's name may be a symbol, such as pH
+        return words[0].upper() + words[1:]
 
     @cached_property
     def space(self) -> Space:
@@ -121,6 +148,13 @@ class Problem:
         gap = self.sign * (values - reference)
         floor = max(self.optimum.floor if self.optimum else 0, ROUNDING * abs(reference))
         return np.where(gap <= floor, 0, gap)
+
+
+def checked_words(text: object, field: str) -> str:
+    """An objective's name or unit, as one short line. A blank one counts as not given."""
+    if isinstance(text, str):
+        text = " ".join(text.split()) or None  # a pasted unit may hold a no-break space
+    return checked_name(text, field) or ""
 
 
 @np.errstate(all="ignore")

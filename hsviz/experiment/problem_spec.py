@@ -37,11 +37,21 @@ from hsviz.own.function import adapted
 from hsviz.problems.benchmarks import benchmark
 from hsviz.problems.catalogue import BENCHMARKS
 
+_ONLY_WITH_A_FORMULA = {
+    "constraints": "Constraints go",
+    "optimum": "A known optimum goes",
+    "formula_name": "A formula's name goes",
+    "objective_name": "The objective's name goes",
+    "unit": "A unit goes",
+}
+
 
 class _AsWritten(Model):
     name: str | None = None
     formula: str | None = None
     formula_name: str | None = None  # what to call it, instead of its text
+    objective_name: str | None = None  # what a formula's values are, and their unit
+    unit: str | None = None
     dim: Whole | None = None
     bounds: BoundsTexts = ()
     constraints: Texts = ()
@@ -72,6 +82,8 @@ class ProblemSpec(_AsWritten):
             "shift": given.shift if any(given.shift) else (),
             "maximize": None if problem.maximize == usually_maximised else problem.maximize,
             "instance": None if given.instance == 1 else given.instance,
+            "objective_name": (problem.objective_name or None) if given.formula else None,
+            "unit": (problem.unit or None) if given.formula else None,
         }
 
     @model_serializer(mode="wrap")
@@ -111,8 +123,7 @@ def _checked(given: _AsWritten) -> _AsWritten:
             raise InputError("Give a benchmark or a formula, not both.", "name")
         _check_is_no_benchmark(given)
         return given
-    parts = {"constraints": "Constraints go", "optimum": "A known optimum goes"}
-    for field, what in (parts | {"formula_name": "A formula's name goes"}).items():
+    for field, what in _ONLY_WITH_A_FORMULA.items():
         if getattr(given, field) not in (None, ()):
             wrong = "not a benchmark" if given.name is not None else "and the formula is missing"
             raise InputError(f"{what} with a formula, {wrong}.", field)
@@ -188,6 +199,7 @@ def _built(spec: _AsWritten) -> Problem:
             maximize=spec.maximize,
             optimum=spec.optimum,
             name=spec.formula_name,
+            **spec.model_dump(include={"objective_name", "unit"}, exclude_none=True),
         )
     counted = len(spec.bounds) if len(spec.bounds) > 1 and not BENCHMARKS[spec.name].dim else None
     shift = spec.shift if len(spec.shift) > 1 else sum(spec.shift)

@@ -112,6 +112,8 @@ def problem(
     maximize: bool = False,
     vectorized: bool = False,
     draw: Function | None = None,
+    objective_name: str = "",
+    unit: str = "",
 ) -> Problem:
     """Your own function as a problem, for wherever a benchmark can go.
 
@@ -128,6 +130,7 @@ def problem(
         maximize: Whether larger values are better.
         vectorized: Whether the functions take m points at once, as an (m, n) array.
         draw: `draw(x)` returns a list of `hsviz.shapes`, to show the best harmony as a picture.
+        objective_name, unit: What the values are, such as "SSQ" and "(m³/s)²", for axes and tables.
 
     Example:
         >>> area = problem(lambda x: x[0] * x[1], {"width": (1, 5), "height": (1, 3)})
@@ -166,6 +169,8 @@ def problem(
         labels=labels,
         look_ahead=vectorized,
         draw=draw,
+        objective_name=objective_name,
+        unit=unit,
     )
     if name is not None:
         announce(made)

@@ -89,6 +89,8 @@ def benchmark(
             **({} if instance is None else {"instance": instance}),
         },
         is_benchmark=True,
+        objective_name=entry.objective_name,
+        unit=entry.unit,
     )
 
 

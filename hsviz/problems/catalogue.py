@@ -28,6 +28,8 @@ class Benchmark:
     better_outside: bool = False  # wider bounds could hold a better point
     max_dim: int = limits.DIMENSION
     source: str = ""  # of an application's data, for a caption
+    objective_name: str = ""
+    unit: str = ""
 
     @property
     def shiftable(self) -> bool:
@@ -232,12 +234,14 @@ BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
          r"\frac{140.45\,d}{D^2N}\ge1", r"\frac{D+d}{1.5}\le1"),
         "The lightest spring sits at the tip of a thin feasible wedge.",
         constrained.spring_limits, (1, 1, 1, 1), labels=("d", "D", "N"), better_outside=True,
+        objective_name="weight",
     ),
     "pressure-vessel": Benchmark(
         "Pressure vessel", constrained.vessel_cost, _VESSEL_BOUNDS, 4,
         5850.383060329162, ((0.75, 0.375, 38.860103626943, 221.36547135600821),), _VESSEL,
         "Plates come in steps of 1/16 inch, and a thinner one needs a new radius and length too.",
         constrained.vessel_limits, _VESSEL_SCALES, labels=_VESSEL_LABELS, better_outside=True,
+        objective_name="cost",
     ),
     "pressure-vessel-6": Benchmark(
         "Pressure vessel, six constraints", constrained.vessel_cost, _VESSEL_BOUNDS, 4,
@@ -245,7 +249,7 @@ BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
         (*_VESSEL, r"T_s\ge1.1", r"T_h\ge0.6"),
         "With minimum plate sizes, radius and length must slide along the volume limit together.",
         constrained.vessel_six_limits, (*_VESSEL_SCALES, 1.1, 0.6),
-        labels=_VESSEL_LABELS, better_outside=True,
+        labels=_VESSEL_LABELS, better_outside=True, objective_name="cost",
     ),
     "welded-beam": Benchmark(
         "Welded beam", constrained.beam_cost, "0.125:2 0.1:10 0.1:10 0.1:2", 4, 1.7248523085973646,
@@ -259,7 +263,7 @@ BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
          r"P=6000,\quad L=14,\quad E=30\cdot10^6,\quad G=12\cdot10^6"),
         "Four constraints meet at the optimum, so almost every step near it is infeasible.",
         constrained.beam_limits, (13_600, 30_000, 1, 0.25, 6000),
-        labels=("h", "l", "t", "b"), better_outside=True,
+        labels=("h", "l", "t", "b"), better_outside=True, objective_name="cost",
     ),
     "disjoint-spheres": Benchmark(
         "Disjoint spheres", constrained.spheres_value, "0:10", 3, 1.0, ((5, 5, 5),),
@@ -276,7 +280,7 @@ BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
          r"\text{head loss}=\frac{10.667\,L\,Q^{1.852}}{C^{1.852}\,D^{4.871}}"),
         "Each of eight pipes comes in 14 diameters. A thinner one is cheaper, but loses pressure.",
         pipes.limits, (pipes.LEAST_PRESSURE,) * 6, labels=tuple(f"pipe {k}" for k in range(1, 9)),
-        better_outside=True, source=pipes.SOURCE,
+        better_outside=True, source=pipes.SOURCE, objective_name="cost",
     ),
     "dispatch": Benchmark(
         "Power dispatch", dispatch.cost, "100:600 100:400 50:200", 3,
@@ -285,7 +289,7 @@ BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
          r"P_1+P_2+P_3=850"),
         "Three generators must meet the demand exactly, and their valves ripple the costs.",
         dispatch.BALANCE, (dispatch.DEMAND,), labels=("P₁", "P₂", "P₃"),
-        better_outside=True, source=dispatch.SOURCE,
+        better_outside=True, source=dispatch.SOURCE, objective_name="cost", unit="$/h",
     ),
     "tour": Benchmark(
         "Shortest tour", tour.length, "0:1", 14, 3323.0,
@@ -294,6 +298,7 @@ BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
          r"c_1,\dots,c_{14}\text{ are the cities sorted by key},\quad c_{15}=c_1"),
         "Each city has a random key from 0 to 1, and the order of the keys is the tour.",
         labels=tuple(f"key {city}" for city in tour.CITIES), source=tour.SOURCE,
+        objective_name="length", unit="km",
     ),
     "knapsack": Benchmark(
         "Knapsack", knapsack.profit, "0:1:int", 20, 1024.0,
@@ -302,7 +307,7 @@ BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
         "Each of 20 items is in or out. Together they are too heavy, so some must stay behind.",
         knapsack.limits, (knapsack.CAPACITY,), maximize=True,
         labels=tuple(f"item {k}" for k in range(1, 21)),
-        better_outside=True, source=knapsack.SOURCE,
+        better_outside=True, source=knapsack.SOURCE, objective_name="profit",
     ),
     "integer-1": Benchmark(
         "Integer 1", functions.integer_1, _INTEGERS, 2, 0.0, ((1, 1), (1, -1)),
