@@ -1,10 +1,12 @@
-"""The choices that an exported figure has, and its sizes."""
+"""The choices that an exported figure or table has, and a figure's sizes."""
 
+import re
+from difflib import get_close_matches
 from typing import Any, Literal, NamedTuple, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
-from hsviz.errors import choice
+from hsviz.errors import InputError, choice, quoted, whole
 from hsviz.experiment.model import Model, one_line
 from hsviz.experiment.view import View
 
@@ -23,11 +25,21 @@ PRESETS = {
     "wide": Preset("Two columns", 7.16, 3.6, 9, 3),
     "slide": Preset("Slide", 40 / 3, 7.5, 19, 3, fixed_height=True),
 }
+MOST_DIGITS = 17  # a float has no more
+# Liberation Serif and STIXGeneral look like Times, and Liberation Sans looks like Arial.
+_COMMON_FONTS = (
+    "times new roman", "arial", "calibri", "helvetica", "liberation serif", "liberation sans",
+    "stixgeneral", "dejavu serif", "dejavu sans",
+)  # fmt: skip
 
 
 class Options(Model):
     preset: str = "column"
     title: str = ""
+    xlabel: str = ""  # empty: the figure's own
+    ylabel: str = ""
+    font: str = ""
+    digits: int | None = None  # of a table's results. None: enough to tell them apart
     grey: bool = False
     x: Literal["generations", "evaluations"] | None = None  # None: as on the screen
     view: View = Field(default_factory=View)  # the scale, the measure, the generation, the slice
@@ -41,7 +53,35 @@ class Options(Model):
     def _known_preset(cls, preset: str) -> str:
         return choice(preset, "preset", PRESETS)
 
-    @field_validator("title")
+    @field_validator("title", "xlabel", "ylabel")
     @classmethod
-    def _on_one_line(cls, title: str) -> str:
-        return one_line(title, "title", 200)
+    def _on_one_line(cls, text: str, field: ValidationInfo) -> str:
+        return one_line(text, str(field.field_name), 200)
+
+    @field_validator("digits", mode="before")
+    @classmethod
+    def _possible_digits(cls, digits: object) -> int | None:
+        return None if digits is None else whole(digits, "digits", 1, MOST_DIGITS)
+
+    @field_validator("font")
+    @classmethod
+    def _installed_font(cls, font: str) -> str:
+        if not (wanted := font.strip().lower()):
+            return ""
+        names = {name.lower(): name for name in font_names()}
+        if wanted in names:
+            return names[wanted]
+        alike = get_close_matches(wanted[:40], names, n=3, cutoff=0.7)
+        offered = [names[name] for name in dict.fromkeys([*alike, *_COMMON_FONTS]) if name in names]
+        raise InputError(
+            f"No font called {quoted(font)} is installed. Use another, such as "
+            f"{', '.join(offered)}."
+        )
+
+
+def font_names() -> list[str]:
+    """Return the installed fonts, except those that hold only Matplotlib's mathematical signs."""
+    from matplotlib import font_manager  # slow to import
+
+    signs = re.compile(r"cm[a-z]+10|STIXSize.*|STIXNon.*|DejaVu .* Display|Last Resort.*|\..*")
+    return sorted(name for name in font_manager.get_font_names() if not signs.fullmatch(name))

@@ -5,15 +5,18 @@ A new format for reading is one function from `Printed` to bytes, named in `TYPE
 
 import math
 import re
-from collections.abc import Callable, Sequence
-from itertools import groupby, zip_longest
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby, pairwise, zip_longest
 from textwrap import wrap
 from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 import pandas as pd
 
+from hsviz.arrays import Floats
+from hsviz.core.problem import ROUNDING
 from hsviz.drawing.escapes import literal_latex, literal_markdown
+from hsviz.runs.rank_tests import ALPHA
 
 _HEADINGS = {
     "sd": "SD", "printed_sd": "Printed SD", "p": "p", "p_holm": "p (Holm)", "a12": "A12",
@@ -21,8 +24,11 @@ _HEADINGS = {
     "ert": "ERT", "reach_rate": "Reached by",
 }  # fmt: skip
 _RUNNABLE = r"^(?=\s*[-=+@])"
-_RESULTS = ("best", "median", "mean", "worst")
-_STATISTICS = ("sd", "decades", "p", "p_holm", "a12", "statistic")
+# The share by which two results must differ to be printed apart. The tests compare typical runs,
+# so the last digits of a single lucky run are not worth a wider table.
+_RESULTS = {"best": 1e-9, "median": ROUNDING, "mean": ROUNDING, "worst": 1e-9}
+_STATISTICS = ("sd", "decades", "a12", "statistic")
+_MEASURED = re.compile(r"best|median|worst|(mean|sd)(_error)?|value|error|x\d+")
 
 
 def heading(column: str) -> str:
@@ -43,23 +49,51 @@ def csv(table: pd.DataFrame, headings: bool = True) -> bytes:
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
-def _digits_to_tell(rows: list[dict[str, Any]]) -> int:
-    """Four significant digits, or up to ten where a typical row's results lie close together."""
-    needs = []
-    for row in rows:
-        values = np.array([row[name] for name in _RESULTS if name in row], float)
-        values = values[np.isfinite(values)] / 2  # so that their range cannot overflow
-        if len(values) and np.ptp(values):
-            needs.append(np.log10(np.abs(values).max() / np.ptp(values)) + 3)
-    return int(np.clip(np.median(needs), 4, 10)) if needs else 6
+def digits_to_tell(values: Iterable[float], least: int, noise: float = ROUNDING) -> int:
+    """Return the significant digits, `least` or more, with which different values print apart.
+
+    Two values count as equal if they differ by less than the share `noise`, as in the rank tests.
+    """
+    needs = [least]
+    for low, high in pairwise(sorted(filter(math.isfinite, values))):
+        size, half_gap = max(-low, high), high / 2 - low / 2
+        if half_gap > noise * size / 2:
+            needs.append(math.floor(math.log10(size)) - math.floor(math.log10(half_gap)) + 1)
+    return max(needs)
 
 
-def _number_text(column: str, value: Any, digits: int) -> str:
+def _digits_of_spread(sizes: Floats, spreads: Floats) -> int:
+    """Return the digits, up to ten, at which a typical result begins to vary from run to run."""
+    with np.errstate(all="ignore"):
+        needs = np.log10(np.abs(sizes) / spreads)
+    needs = needs[np.isfinite(needs)]
+    return min(int(np.median(needs) + 3), 10) if len(needs) else 0
+
+
+def _digits_of_summary(rows: list[dict[str, Any]]) -> int:
+    """Return the digits for the results of one problem."""
+    results = {name: [row[name] for row in rows] for name in _RESULTS if name in rows[0]}
+    if not results:
+        return 0
+    halves = np.array(list(results.values()), float) / 2  # so that a range cannot overflow
+    least = max(_digits_of_spread(np.abs(halves).max(axis=0), np.ptp(halves, axis=0)) or 6, 4)
+    return max(digits_to_tell(values, least, _RESULTS[name]) for name, values in results.items())
+
+
+def _rounded(value: float, digits: int) -> str:
+    # 12345.6 reads better as 12346 than as 1.235e+04.
+    if abs(value) < 1e6 and (value == round(value) or abs(value) >= 10 ** (digits - 1)):
+        return f"{value + 0.0:.0f}"
+    return f"{value:#.{digits}g}".rstrip(".").replace(".e", "e")
+
+
+def _number_text(column: str, value: Any, needed: int, asked: int | None) -> str:
+    """`needed` digits tell the problem's results apart. The user may have `asked` for others."""
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, int | np.integer):
         return str(value)
-    if math.isnan(value):
+    if pd.isna(value):
         return "n/a"
     if column.endswith("_rate"):
         return f"{100 * value:.3g}%"
@@ -67,30 +101,33 @@ def _number_text(column: str, value: Any, digits: int) -> str:
         return f"{value:.2f}"
     if column == "ert":
         return "∞" if math.isinf(value) else f"{value:.0f}"
-    if column not in (*_RESULTS, *_STATISTICS):  # a setting or a printed figure, given whole
-        return f"{value:.10g}"
-    digits = 3 if column in _STATISTICS else digits
-    # 12345.6 reads better as 12346 than as 1.235e+04.
-    if abs(value) < 1e6 and (value == round(value) or abs(value) >= 10 ** (digits - 1)):
-        return f"{value + 0.0:.0f}"
-    return f"{value:#.{digits}g}".rstrip(".")
+    if asked and _MEASURED.fullmatch(column):
+        return _rounded(value, asked)
+    if column in _RESULTS:
+        return _rounded(value, needed)
+    if column in ("p", "p_holm"):  # 0.04996 must not look like the limit of 0.05
+        return _rounded(value, digits_to_tell([value, ALPHA], 3))
+    # What is not a statistic is a setting or a printed figure, and is given whole.
+    return _rounded(value, 3) if column in _STATISTICS else f"{value:.10g}"
 
 
-def as_text(table: pd.DataFrame, text: Callable[[str], str] = str) -> list[list[str]]:
+def as_text(
+    table: pd.DataFrame, text: Callable[[str], str] = str, digits: int | None = None
+) -> list[list[str]]:
     """The headings and the rows as a reader would write them. `text` escapes all but numbers.
 
-    All the results of one problem have the same number of digits.
+    Without `digits`, the results of each problem get as many as it takes to tell them apart.
     """
     written = [[text(heading(column)) for column in table.columns]]
     records = cast(list[dict[str, Any]], table.to_dict("records"))
     for _, group in groupby(records, lambda row: row.get("problem")):
-        digits = _digits_to_tell(rows := list(group))
+        needed = _digits_of_summary(rows := list(group))
         for row in rows:
             # A paper's best run is held against the optimum, to its last digit.
-            finer = {"best": max(digits, 8)} if row.get("optimum") else {}
+            finer = {"best": max(needed, 8)} if row.get("optimum") else {}
             written.append([
                 text(entry) if isinstance(entry, str)
-                else _number_text(column, entry, finer.get(column, digits))
+                else _number_text(column, entry, finer.get(column, needed), digits)
                 for column, entry in row.items()
             ])  # fmt: skip
     return written
@@ -100,6 +137,18 @@ def numeric(table: pd.DataFrame) -> list[bool]:
     return [dtype.kind in "fiu" for dtype in table.dtypes]
 
 
+def _short(value: float, digits: int) -> str:
+    """Round as papers do in a table of means, where room is scarce."""
+    if not math.isfinite(value):
+        return "n/a"
+    if value == 0:
+        return "0"
+    mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
+    if -2 <= int(exponent) < max(digits, 4):
+        return f"{value:.{max(digits - 1 - int(exponent), 0)}f}"
+    return f"{mantissa}e{int(exponent)}"
+
+
 class Mean(NamedTuple):
     """An entry such as 2.00 ± 0.31 +, where the sign is the result of a test."""
 
@@ -107,6 +156,18 @@ class Mean(NamedTuple):
     sd: str  # empty for a single run
     sign: str
     is_best: bool
+
+    @classmethod
+    def row(
+        cls, means: Floats, sds: Floats, signs: Iterable[str], bests: Iterable[bool],
+        digits: int | None = None,
+    ) -> list[Self]:  # fmt: skip
+        """The entries of one problem. Without `digits`, different means print differently."""
+        shown = digits or digits_to_tell(means, max(_digits_of_spread(means, sds) - 1, 3))
+        return [
+            cls(_short(mean, shown), "" if math.isnan(sd) else _short(sd, digits or 2), sign, best)
+            for mean, sd, sign, best in zip(means, sds, signs, bests, strict=True)
+        ]
 
     def text(self, bold: str) -> str:
         """`bold` has {} for what is bold."""
@@ -129,8 +190,10 @@ class Printed(NamedTuple):
     names: Sequence[str] = ()  # of the columns, if it was made of a DataFrame
 
     @classmethod
-    def of(cls, table: pd.DataFrame, footnotes: Sequence[str] = ()) -> Self:
-        head, *rows = as_text(table)
+    def of(
+        cls, table: pd.DataFrame, footnotes: Sequence[str] = (), digits: int | None = None
+    ) -> Self:
+        head, *rows = as_text(table, digits=digits)
         return cls(head, [Group(rows)], numeric(table), footnotes, list(table.columns))
 
     @classmethod
