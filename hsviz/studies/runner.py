@@ -5,9 +5,9 @@ Studies, Many seeds, a lesson's evidence, Effects and Tune differ only in the jo
 
 import threading
 import time
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import AbstractContextManager, closing, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Protocol
 from weakref import WeakSet
 
@@ -144,22 +144,16 @@ class Runner:
             self._thread.join(seconds)
         return not (self._thread and self._thread.is_alive())
 
-    def run(self, progress: Callable[[], None] = lambda: None) -> None:
+    def run(self) -> None:
         """Work until done, stopped, interrupted or failed."""
         self._started = time.monotonic()
-        is_here = not self._tasks or (self._workers == 1 and not self._scheduler)
         try:
-            with closing(self._here() if is_here else self._on_workers()) as results:
-                for position, done in results:
-                    self._keep(self._tasks[position], done)
-                    progress()
-            self._end(Ending(Reason.FINISHED, "Finished."))
-        except KeyboardInterrupt:
-            self.stop()
-        except InputError:  # there is no such cluster
-            raise
-        except Exception as error:
-            self._end(self._explained(error))
+            with self._ending_on_errors():
+                if self._tasks and (self._workers > 1 or self._scheduler):
+                    self._on_workers()
+                else:
+                    self._here(self._tasks)
+                self._end(Ending(Reason.FINISHED, "Finished."))
         finally:
             with self._lock:
                 if self._flag:
@@ -176,9 +170,7 @@ class Runner:
             raise InputError(self.ending.message if self.ending else "The runs have not ended.")
         return self.outcomes
 
-    def _here(
-        self, is_wanted: Callable[[Task], bool] = lambda _: True
-    ) -> Generator[tuple[int, Done], None, None]:
+    def _here(self, tasks: list[Task]) -> None:
         with self._take_turn() as let_others_work:
 
             def pause() -> None:
@@ -186,24 +178,36 @@ class Runner:
                 if self.ending:
                     raise StoppedError
 
-            for position, task in enumerate(self._tasks):
-                if self.ending is None and is_wanted(task):
-                    yield position, perform(task, pause)
+            for task in tasks:
+                if self.ending is None:
+                    self._keep(task, perform(task, pause))
 
-    def _on_workers(self) -> Generator[tuple[int, Done], None, None]:
+    def _on_workers(self) -> None:
         self._flag = flag = pools.StopFlag()
         calls: Iterable[object] = (
             (pools.work, (position, packed(task), flag.check), {})
             for position, task in enumerate(self._tasks)
             if self.ending is None and not _stays_here(task)
         )
-        with closing(pools.results_of(calls, self._workers, self._scheduler)) as results:
-            for returned in results:
+        for returned in pools.results_of(calls, self._workers, self._scheduler):
+            # If this loop were left early, joblib would kill the workers, which others share.
+            with self._ending_on_errors():
                 if self._can_be_trusted(returned):
-                    yield returned.position, returned.done
-        self.stayed_here = any(map(_stays_here, self._tasks))
-        if self.stayed_here:
-            yield from self._here(_stays_here)
+                    self._keep(self._tasks[returned.position], returned.done)
+        if left := [task for task in self._tasks if _stays_here(task)]:
+            self.stayed_here = True
+            self._here(left)
+
+    @contextmanager
+    def _ending_on_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.stop()
+        except InputError:  # there is no such cluster
+            raise
+        except Exception as error:
+            self._end(self._explained(error))
 
     def _can_be_trusted(self, returned: pools.Returned) -> bool:
         """If a worker has solved another problem, this process does all the runs of that one."""

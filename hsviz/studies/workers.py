@@ -9,8 +9,7 @@ import tempfile
 import threading
 import time
 import uuid
-import warnings
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -65,20 +64,12 @@ def start() -> None:
     list(results_of([(all_cores, (), {})] * all_cores(), all_cores(), None))
 
 
-def results_of(
-    calls: Iterable[object], workers: int, scheduler: str | None
-) -> Generator[Any, None, None]:
+def results_of(calls: Iterable[object], workers: int, scheduler: str | None) -> Iterator[Any]:
     """Yield the results as they come. A call is a function, its arguments and its keywords."""
     with _on_cluster(scheduler) if scheduler else _on_this_machine(workers) as pool:
         with _deaf_to_ctrl_c():
             results = pool(calls)
-        try:
-            for result in results:  # noqa: UP028 (`yield from` would close them, with a warning)
-                yield result
-        except BaseException:
-            with warnings.catch_warnings(action="ignore"):  # joblib regrets the unread results
-                results.close()
-            raise
+        yield from results
 
 
 @contextmanager
@@ -152,8 +143,9 @@ def work(position: int, packed_task: bytes, pause: Pause) -> Returned:
             task: Task = pickle.loads(packed_task)
         except Exception:  # a user's module may raise anything here
             return Returned(position, None)
-        with _ended_if_it_hangs(pause):
-            done, first = perform(task, pause), task.jobs[0]
+        done, first = Done([]), task.jobs[0]
+        with suppress(StoppedError), _ended_if_it_hangs(pause):  # its signal may come late
+            done = perform(task, pause)
         if not (first.cell.problem.own and done.outcomes):
             return Returned(position, done)
         problem = first.cell.problem.build()

@@ -29,6 +29,18 @@ SHORT = Comparison(problems=[{"name": "rastrigin"}]).changed(
 )
 
 
+class Calling:
+    """A cache that calls a function whenever a task is finished."""
+
+    def __init__(self, function, cache=None):
+        self._function, self._cache = function, cache or OutcomeCache(10**6)
+        self.find = self._cache.find
+
+    def keep(self, outcomes):
+        self._cache.keep(outcomes)
+        self._function()
+
+
 @pytest.fixture
 def temporary(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
@@ -52,8 +64,8 @@ def test_stopping_keeps_the_finished_runs_and_the_next_attempt_skips_them(seeds_
         SHORT.changed(setups=[{"variant": "de"}, {"variant": "de-small"}]),
         OutcomeCache(10**6),
     )
-    runner = Runner(jobs_of(study), cache=cache)
-    runner.run(runner.stop)
+    runner = Runner(jobs_of(study), cache=Calling(lambda: runner.stop(), cache))
+    runner.run()
     assert (len(runner.outcomes), runner.total, len(seeds_run)) == (6, 12, 6)
     assert (runner.ending.reason, runner.failure, temporary()) == (Reason.STOPPED, None, [])
     again = Runner(jobs_of(study), cache=cache)
@@ -123,7 +135,6 @@ def test_equal_jobs_share_one_runner_until_the_last_user_leaves():
 
 @pytest.mark.slow
 def test_a_killed_worker_is_reported_and_the_next_study_works():
-    runner = Runner(jobs_of(LONG), workers=2, longest_task=0.3)
     victims = []
 
     def kill_one():
@@ -131,7 +142,8 @@ def test_a_killed_worker_is_reported_and_the_next_study_works():
             victims.append(workers_of(psutil.Process())[0].pid)
             os.kill(victims[0], signal.SIGKILL)
 
-    runner.run(kill_one)
+    runner = Runner(jobs_of(LONG), workers=2, longest_task=0.3, cache=Calling(kill_one))
+    runner.run()
     assert runner.ending.reason == Reason.LOST and "worker process was killed" in runner.failure
     assert 0 < len(runner.outcomes) < runner.total
     assert hsviz.compare("sphere", "hs", runs=4, workers=2).complete

@@ -1,6 +1,8 @@
 """The number of workers never changes a user's problem."""
 
+import contextlib
 import functools
+import multiprocessing
 import os
 import time
 
@@ -8,7 +10,9 @@ import numpy as np
 import pytest
 
 import hsviz
-from hsviz.runs.jobs import jobs_of
+from hsviz.app.turns import Ended
+from hsviz.runs.jobs import Reason, jobs_of
+from hsviz.studies import workers
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.runner import Runner
 
@@ -72,3 +76,19 @@ def test_stop_frees_a_worker_whose_function_hangs(tmp_path):
         assert not runner.wait(0.05)
     runner.stop()
     assert runner.wait(60) and runner.failure is None
+
+
+def test_a_study_that_is_ended_while_it_checks_a_result_leaves_the_shared_workers_alive():
+    @contextlib.contextmanager
+    def ended():
+        raise Ended
+        yield
+
+    problem = hsviz.problem(lambda x: x[0], [(0, 1)])
+    study = Comparison(problems=[{"own": problem}], runs=20, evaluations=40)
+    workers.start()
+    before = {worker.pid for worker in multiprocessing.active_children()}
+    runner = Runner(jobs_of(study), workers=workers.all_cores(), take_turn=ended)
+    runner.run()
+    assert runner.ending.reason == Reason.STOPPED and not runner.outcomes
+    assert {worker.pid for worker in multiprocessing.active_children()} == before
