@@ -9,16 +9,16 @@ RESOLVE := $(BIN)/uv pip compile pyproject.toml --quiet --system-certs --python 
 PYTHONS := 3.11 3.12 3.13 3.14
 MACHINES := x86_64-pc-windows-msvc aarch64-apple-darwin x86_64-manylinux_2_28
 
-.PHONY: run test quick lint format bench verdicts pins wheels
+.PHONY: run test quick lint format bench compiled verdicts pins wheels
 
 run: $(VENV)/has-app
 	$(BIN)/hsviz $(ARGS)
 
-test: $(VENV)/has-dev
+test: $(VENV)/has-dev compiled
 	$(BIN)/python -m tests.browser.harness
 	$(PYTEST) $(ARGS)
 
-quick: $(VENV)/has-dev
+quick: $(VENV)/has-dev compiled
 	$(PYTEST) --ignore tests/browser -m 'not slow and not install' $(ARGS)
 
 lint: $(VENV)/has-dev
@@ -32,10 +32,13 @@ format: $(VENV)/has-dev
 	$(BIN)/ruff format
 	$(BIOME) check --write --config-path=.ci assets/js assets/browser
 
-bench: $(VENV)/has-peers
+bench: $(VENV)/has-peers compiled
 	$(BIN)/python -m tests.browser.harness
-	$(BIN)/python -m compileall -q hsviz
 	$(BIN)/python -m speed $(ARGS)
+
+# Where Python is told to write no bytecode, every server and worker would compile hsviz anew.
+compiled: | $(BIN)/python
+	$(BIN)/python -m compileall -q hsviz
 
 # Renews the results that the Papers page opens on. It takes some minutes.
 verdicts: $(VENV)/has-app

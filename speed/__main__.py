@@ -3,6 +3,7 @@
 import os
 import platform
 import sys
+import time
 from importlib.metadata import version
 from pkgutil import resolve_name
 
@@ -31,10 +32,11 @@ if __name__ == "__main__":
         f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()},",
         f"NumPy {version('numpy')}, Streamlit {version('streamlit')}",
     )
-    missed = 0
+    missed, start = 0, time.monotonic()
     for name in chosen:
         print(f"\n## {name}\n\n| Work | Measured | Target | |\n|---|---|---|---|")
         for row in resolve_name(known[name])():
             print(row, flush=True)
             missed += row.met is not None and not row.met
+        print(f"\n{(time.monotonic() - start) / 60:.1f} minutes so far.")
     sys.exit(1 if missed else 0)

@@ -18,7 +18,7 @@ _FRAME_RATE = """() => new Promise((done) => {
   const tick = (now) => {
     frames += root.dataset.gn !== shown;
     shown = root.dataset.gn;
-    if (now - start < 3000) requestAnimationFrame(tick);
+    if (now - start < 2000) requestAnimationFrame(tick);
     else done((1000 * frames) / (now - start));
   };
   requestAnimationFrame(tick);

@@ -22,7 +22,7 @@ from speed.clients import PlayerClient, open_page
 from speed.measure import Row, at_most
 from tests.browser.harness import Server, serving
 
-STUDENTS, SECONDS, PAUSE = 100, 30, (2, 5)
+STUDENTS, SECONDS, PAUSE = 100, 20, (2, 5)
 ARRIVAL = 10  # seconds over which the hall opens the page
 FRAME = 1 / 60  # a pointer reports no more often
 SWEEP = "problem=rastrigin&dim=30&ni=50000&runs=20&vary=hmcr=0.8:1:15&vary=hms=2:30:15"

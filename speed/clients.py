@@ -81,7 +81,7 @@ async def open_page(
 
 
 class PlayerClient:
-    """Asks for runs as assets/js/live/live-run.js does, naming the parts that it already has."""
+    """Asks for runs as assets/js/live/run.js does, naming the parts that it already has."""
 
     def __init__(self, server: Server) -> None:
         self._place = urlsplit(server.url)

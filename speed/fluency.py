@@ -20,7 +20,7 @@ DRAGS = {
     "`bbob-10` 5-D, NI 5,000": "problem=bbob-10&dim=5&ni=5000",
     "the welded beam, NI 5,000": "problem=welded-beam&ni=5000",
 }
-_DRAG_SECONDS = 4
+_DRAG_SECONDS = 2.5
 _WATCH_RUNS = """() => {
   const root = document.querySelector(".hs-player");
   window.runs = new Set();

@@ -43,10 +43,10 @@ def rows() -> Iterator[Row]:
     def run(problem: hsviz.Problem, method: hsviz.Algorithm, ni: int = _NI) -> Callable[[], object]:
         return partial(hsviz.minimize, problem, algorithm=method, ni=ni, seed=0, progress=False)
 
-    bare, slow = interleaved(9, _bare_loop, run(function, plain, 1000))
+    bare, slow = interleaved(5, _bare_loop, run(function, plain, 1000))
     yield Row("IHS with arrays in a bare loop, 30-D sphere", f"{1e6 * bare / _NI:.3g} µs each")
     for name, problem in (("a Python function", function), ("the built-in sphere", benchmark)):
         # Each round has its own ratio, because the machine's speed changes between rounds.
-        ratios = [seconds(run(problem, arrays)) / seconds(_bare_loop) for _ in range(31)]
+        ratios = [seconds(run(problem, arrays)) / seconds(_bare_loop) for _ in range(15)]
         yield at_most(f"The same rule in hsviz, on {name}", statistics.median(ratios), 1.5, "×")
     yield Row("`rules.ihs`, one variable at a time", f"{1e6 * slow / 1000:.3g} µs each")

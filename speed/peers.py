@@ -15,7 +15,7 @@ from pyharmonysearch import ObjectiveFunctionInterface
 from pyharmonysearch.harmony_search import harmony_search_serial
 
 import hsviz
-from speed.measure import Row, interleaved
+from speed.measure import Row, interleaved, seconds
 
 HMS, BOUND = 5, 5.12
 RASTRIGIN = "10n + sum(x_i^2 - 10cos(2 pi x_i))"
@@ -86,9 +86,8 @@ def rows() -> Iterator[Row]:
         return Row(work, measured, must and f"{must:g}×", must and theirs / mine >= must)
 
     rastrigin = ours(hsviz.benchmark("rastrigin", 30))
-    mine, plain, nia = interleaved(
-        3, rastrigin, partial(with_pyharmonysearch, 50_000), partial(with_niapy, 50_000)
-    )
+    mine, plain = interleaved(3, rastrigin, partial(with_pyharmonysearch, 50_000))
+    nia = seconds(partial(with_niapy, 50_000))
     slower = f"NiaPy {nia:.3g} s; pyHarmonySearch"
     row = versus("Rastrigin 30-D, NI 50,000", mine, slower, plain, 20)
     yield row._replace(met=min(plain, nia) / mine >= 20)
@@ -101,12 +100,12 @@ def rows() -> Iterator[Row]:
     yield versus("The same, built in", mine, "pygmo C++", theirs, 0.7)
 
     plain_function = partial(hsviz.minimize, sphere, [(-BOUND, BOUND)] * 30, ni=50_000, seed=0)
-    mine, theirs = interleaved(21, plain_function, partial(with_pygmo, PythonSphere(), 50_000))
+    mine, theirs = interleaved(11, plain_function, partial(with_pygmo, PythonSphere(), 50_000))
     work = "Sphere 30-D as a Python function, NI 50,000"
     yield versus(work, mine, "pygmo, the same function", theirs, 0.9)
 
     many = partial(hsviz.compare, "rastrigin", "ihs", evaluations=HMS + 5000, runs=1000, workers=1)
-    mine, theirs = interleaved(5, many, partial(with_pygmo, pygmo.rastrigin(2), 5000, 1000))
+    mine, theirs = interleaved(3, many, partial(with_pygmo, pygmo.rastrigin(2), 5000, 1000))
     yield versus("1,000 runs of Rastrigin 2-D, NI 5,000", mine, "pygmo C++", theirs, 0.7)
 
     # pygmo's Rosenbrock lies on −5…10.

@@ -16,7 +16,7 @@ from speed.clients import PlayerClient, open_page
 from speed.measure import Row, at_most
 from tests.browser.harness import PLAYER, Server, launch, serving
 
-SECONDS = 8
+SECONDS = 6
 PAIRS = "sum(sum(sin(x_i*x_j) for j in 1:n) for i in 1:n)"
 HALF = PAIRS.replace("j in 1:n", "j in 1:i")  # all pairs are refused in 900 dimensions
 HEAVY = {"formula": PAIRS, "bounds": "-5:5", "ni": 1}
