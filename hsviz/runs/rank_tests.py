@@ -254,8 +254,14 @@ def _why(places: list[Any]) -> str:
     return "more runs might show one"
 
 
+def p_as_text(p: float) -> str:
+    """Two digits, or more where 0.0496 would read as 0.05."""
+    digits = next((count for count in range(2, 9) if float(f"{p:.{count}g}") != ALPHA), 2)
+    return f"{p:.{digits}g}"
+
+
 def p_in_words(p: float) -> str:
-    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+    return "p < 0.001" if p < 0.001 else f"p = {p_as_text(p)}"
 
 
 def listed(names: Sequence[str], word: str = "and") -> str:

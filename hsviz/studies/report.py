@@ -165,10 +165,10 @@ class Report:
         is_final = self.complete or name in ("runs", "others", "improvements")
         return table if is_final else table.assign(provisional=True)
 
-    def printed(self, name: str, error: bool = True) -> Printed:
+    def printed(self, name: str, error: bool = True, digits: int | None = None) -> Printed:
         """A table to read. With `error`, means are those of the errors if all optima are known."""
         footnotes = [*self.about_progress, *self.TABLES[name].footnotes(self)]
-        return Printed.of(self.table(name), list(dict.fromkeys(footnotes)))
+        return Printed.of(self.table(name), list(dict.fromkeys(footnotes)), digits)
 
     @cached_property
     def _progress(self) -> str:

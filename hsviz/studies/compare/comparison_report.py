@@ -309,12 +309,14 @@ class ComparisonReport(Report):
                 rows.append(with_point(row, sample.points[run], sample.problem.labels))
         return pd.DataFrame(rows, columns=None if rows else ["problem", "setup", *facts])
 
-    def printed(self, name: str, error: bool = True) -> Printed:
+    def printed(self, name: str, error: bool = True, digits: int | None = None) -> Printed:
         if name == "designs":
-            rows = map(designs.design_rows, self._by_problem)
+            rows = [designs.design_rows(samples, digits) for samples in self._by_problem]
             groups = list(map(Group, rows, self._problems))
             return Printed.by_column(["", *self._setups], groups, [designs.NOTE])
-        return _printed_means(self, error) if name == "means" else super().printed(name)
+        if name == "means":
+            return _printed_means(self, error, digits)
+        return super().printed(name, error, digits)
 
     def watched_again(self, problem: int) -> dict[Cell, list[Outcome]]:
         """The runs of the setups that have a memory, done once more to measure its diversity."""
@@ -391,13 +393,13 @@ def improvements_table(labelled: Sequence[tuple[dict[str, Any], Sample]]) -> pd.
     return pd.concat(tables, ignore_index=True)
 
 
-def _printed_means(report: ComparisonReport, error: bool) -> Printed:
+def _printed_means(report: ComparisonReport, error: bool, digits: int | None) -> Printed:
     """Its signs +, = and − compare each setup with the reference setup."""
     study, counts = report.study, tallies(report)
     error = error and all(sample.problem.optimum for sample in report.samples)
     setups, (problems, shared) = study.setup_names, short_names(study.problem_names)
     named = zip(problems, report.means.groupby("problem", sort=False), strict=True)
-    rows = Group([[name, *entries_of(means, error)] for name, (_, means) in named])
+    rows = Group([[name, *entries_of(means, error, digits)] for name, (_, means) in named])
     tally = Group([[TALLY, *(counts.get(name, "") for name in setups)]])
     marks = (
         f"{BEST_IS_BOLD} +, = and − mean better than, not clearly different from, and worse than "

@@ -2,26 +2,30 @@
 
 from collections.abc import Sequence
 
+from hsviz.drawing.tables import digits_to_tell
 from hsviz.problems.catalogue import decoded
 from hsviz.runs.samples import Sample
 
 _MEANING = "Meaning"  # of a tour's or a knapsack's variables
 NOTE = (
-    "The best run of each setup. Numbers are rounded to 7 digits, which can break a binding "
-    "constraint. The CSV has them in full."
+    "The best run of each setup. Numbers are rounded, which can break a binding constraint. "
+    "The CSV has them in full."
 )
 
 
-def design_rows(samples: Sequence[Sample]) -> list[list[str]]:
+def design_rows(samples: Sequence[Sample], digits: int | None = None) -> list[list[str]]:
     """For one problem: a row for each variable, and then rows for the result."""
     problem = samples[0].problem
     names = [*problem.names, "Objective", *(["Feasible"] if problem.constraints else []), "Seed"]
+    bests = [sample.values[sample.best_run()] for sample in samples if sample]
+    value_digits = digits or digits_to_tell(bests, 7, 1e-12)
 
     def column(sample: Sample) -> list[str]:
         if not sample:
             return ["n/a"] * len(names)
         run = sample.best_run()
-        numbers = [f"{number + 0.0:.7g}" for number in (*sample.points[run], sample.values[run])]
+        numbers = [f"{number + 0.0:.{digits or 7}g}" for number in sample.points[run]]
+        numbers.append(f"{sample.values[run] + 0.0:.{value_digits}g}")
         feasible = ["yes" if sample.feasible[run] else "no"] if problem.constraints else []
         return [*numbers, *feasible, str(sample.seeds[run])]
 

@@ -16,6 +16,7 @@ from hsviz.runs.rank_tests import (
     holm,
     listed,
     no_verdict,
+    p_as_text,
     signed_rank,
 )
 
@@ -70,7 +71,7 @@ class Ranking:
         ranked, best = [self.names[k] for k in self.order], self.mean_ranks.min()
         level = [self.names[k] for k in self.order if self.mean_ranks[k] == best]
         wins = [pair["better"] for pair in self.pairs]
-        leader, test = max(level, key=wins.count), f"Friedman p = {self.p:.2g}"
+        leader, test = max(level, key=wins.count), f"Friedman p = {p_as_text(self.p)}"
         rivals = [name for name in ranked if name != leader and name not in unjudged]
         if not rivals:
             return no_verdict([name for name in ranked if name != leader])
@@ -97,7 +98,7 @@ def diagram(rankings: dict[str, Ranking]) -> RankDiagram:
     """One scale for each ranking, below each other."""
     fullest = max(rankings.values(), key=lambda ranking: ranking.problems)
     problems, count = fullest.problems, len(fullest.names)
-    p_values = " and ".join(f"{ranking.p:.2g}" for ranking in rankings.values())
+    p_values = " and ".join(p_as_text(ranking.p) for ranking in rankings.values())
     note = (
         f"{problems} problem{'' if problems == 1 else 's'}; Friedman p = {p_values}. Joined dots: "
         "no clear difference (Wilcoxon, Holm). A line without a dot is not joined"

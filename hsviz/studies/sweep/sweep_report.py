@@ -213,8 +213,10 @@ class SweepReport(Report):
             is_best[cells] = errors[cells] == errors[cells].min()
         return table.assign(is_best=is_best, near_best=self.near_best)
 
-    def printed(self, name: str, error: bool = True) -> Printed:
-        return _printed_means(self, error) if name == "means" else super().printed(name)
+    def printed(self, name: str, error: bool = True, digits: int | None = None) -> Printed:
+        if name == "means":
+            return _printed_means(self, error, digits)
+        return super().printed(name, error, digits)
 
     @cached_property
     def _finals(self) -> list[Contest]:
@@ -297,7 +299,7 @@ class SweepReport(Report):
         return validate(Comparison, settings)
 
 
-def _printed_means(report: SweepReport, error: bool) -> Printed:
+def _printed_means(report: SweepReport, error: bool, digits: int | None) -> Printed:
     """A setting of the algorithm gives the columns. A second axis splits each problem's row."""
     study, table = report.study, report.means.assign(result="")
     error = error and all(sample.problem.optimum for sample in report.samples)
@@ -313,7 +315,8 @@ def _printed_means(report: SweepReport, error: bool) -> Printed:
     problems, shared = short_names(study.problem_names)
     if len(names) == 2:
         problems = [f"{problem}, {name}" for problem in problems for name in names[0]]
-    entries = [entries_of(table.iloc[row], error) for row in places.reshape(len(problems), -1)]
+    rows = places.reshape(len(problems), -1)
+    entries = [entries_of(table.iloc[row], error, digits) for row in rows]
     groups = [Group([[name, *row] for name, row in zip(problems, entries, strict=True)])]
     signs = [[entry.sign for entry in column] for column in zip(*entries, strict=True)]
     marks = BEST_IS_BOLD if study.tunes else ""
