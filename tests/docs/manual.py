@@ -21,4 +21,7 @@ def commands(page):
 
 def table_after(page, heading):
     rows = re.search(r"(^\|.*\n)+", text(page).partition(heading)[2], re.MULTILINE)[0]
-    return [row.strip("| ").split(" | ") for row in rows.splitlines()[2:]]
+    return [
+        [cell.strip() for cell in re.split(r"(?<!\\)\|", row)[1:-1]]
+        for row in rows.splitlines()[2:]
+    ]

@@ -22,6 +22,12 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target)
 
 
+def test_every_picture_is_shown_and_small():
+    shown = set(re.findall(r"pictures/([\w.-]+)", "".join(map(text, PAGES))))
+    sizes = {path.name: path.stat().st_size for path in APP_FOLDER.glob("docs/pictures/*")}
+    assert shown == set(sizes) and sum(sizes.values()) < 800_000
+
+
 def test_the_readme_lists_every_page():
     listed = re.findall(r"\(docs/(.+?)\)", text("README.md").partition("## Manual")[2])
     assert sorted([*listed, "README.md"]) == sorted(PAGES)

@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 from hsviz import limits
 from hsviz.core.variants import VARIANTS
 from hsviz.experiment.view import View
@@ -10,41 +12,47 @@ from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.studies.documents import KINDS
 from tests.docs.manual import table_after, text
 
-# Each row of the table: the app's limit, and that of the command line and Python.
 LIMITS = {
-    "Dimension": (limits.DIMENSION, limits.DIMENSION),
-    "Dimension of a BBOB function": (limits.BBOB_DIMENSION, limits.BBOB_DIMENSION),
-    "Instance of a BBOB function": (limits.BBOB_INSTANCE, limits.BBOB_INSTANCE),
-    "Dimension for CMA-ES": (limits.CMA_DIMENSION, limits.CMA_DIMENSION),
-    "Values in a variable's list": (limits.LISTED_VALUES, limits.LISTED_VALUES),
-    "Steps of an integer or stepped variable": (limits.ALLOWED_VALUES, limits.ALLOWED_VALUES),
-    "Points in a schedule": (limits.SCHEDULE_POINTS, limits.SCHEDULE_POINTS),
-    "Characters in a name or label": (limits.NAME_LENGTH, limits.NAME_LENGTH),
-    "HMS": (limits.HMS, limits.HMS),
-    "HMS × dimension, in Explore": (limits.APP_MEMORY_VALUES,),
-    "NI of a single run": (limits.APP_NI, limits.NI),
-    "NI × dimension, in Explore": (limits.APP_RUN_WORK,),
-    "Runs of one setting": (limits.RUNS, limits.RUNS),
-    "Runs in a study": (limits.APP_STUDY_RUNS, limits.STUDY_RUNS),
-    "Work in a study": (limits.APP_STUDY_WORK, limits.WORK),
-    "Setups in a comparison": (limits.SETUPS, limits.SETUPS),
-    "Problems in a study": (limits.PROBLEMS, limits.PROBLEMS),
-    "Steps along a sweep's axis": (limits.SWEEP_STEPS, limits.SWEEP_STEPS),
-    "Characters in a formula": (limits.FORMULA_LENGTH, limits.FORMULA_LENGTH),
-    "Depth of nesting in a formula": (limits.FORMULA_DEPTH, limits.FORMULA_DEPTH),
-    "Parts of a formula, once it is written out": (limits.FORMULA_PARTS, limits.FORMULA_PARTS),
-    "Definitions in a formula": (limits.FORMULA_DEFINITIONS, limits.FORMULA_DEFINITIONS),
-    "Constraints of a formula": (limits.CONSTRAINTS, limits.CONSTRAINTS),
-    "Bytes in a file": (limits.FILE_BYTES, limits.FILE_BYTES),
+    "# Limits": {
+        "Dimension": limits.DIMENSION,
+        "Dimension of a BBOB function": limits.BBOB_DIMENSION,
+        "Instance of a BBOB function": limits.BBOB_INSTANCE,
+        "Dimension for CMA-ES": limits.CMA_DIMENSION,
+        "Values in a variable's list": limits.LISTED_VALUES,
+        "Steps of an integer or stepped variable": limits.ALLOWED_VALUES,
+        "Points in a schedule": limits.SCHEDULE_POINTS,
+        "Characters in a name or label": limits.NAME_LENGTH,
+        "HMS": limits.HMS,
+        "NI": limits.NI,
+        "Runs of one setting": limits.RUNS,
+        "Runs in a study": limits.STUDY_RUNS,
+        "Work in a study": limits.WORK,
+        "Setups in a comparison": limits.SETUPS,
+        "Problems in a study": limits.PROBLEMS,
+        "Steps along a sweep's axis": limits.SWEEP_STEPS,
+        "Characters in a formula": limits.FORMULA_LENGTH,
+        "Depth of nesting in a formula": limits.FORMULA_DEPTH,
+        "Parts of a formula, once it is written out": limits.FORMULA_PARTS,
+        "Definitions in a formula": limits.FORMULA_DEFINITIONS,
+        "Constraints of a formula": limits.CONSTRAINTS,
+        "Bytes in a file": limits.FILE_BYTES,
+    },
+    "## In the app": {
+        "HMS × dimension, in Explore": limits.APP_MEMORY_VALUES,
+        "NI": limits.APP_NI,
+        "NI × dimension, in Explore": limits.APP_RUN_WORK,
+        "Runs in a study": limits.APP_STUDY_RUNS,
+        "Work in a study": limits.APP_STUDY_WORK,
+    },
 }
 
 
-def test_each_stated_limit_is_the_real_one():
+@pytest.mark.parametrize("heading", LIMITS)
+def test_each_stated_limit_is_the_real_one(heading):
     stated = {
-        what: tuple(int(cell.strip("| ").replace(",", "")) for cell in cells if cell.strip("| "))
-        for what, *cells in table_after("limits.md", "# Limits")
+        what: int(limit.replace(",", "")) for what, limit in table_after("limits.md", heading)
     }
-    assert stated == LIMITS
+    assert stated == LIMITS[heading]
 
 
 def test_the_stated_benchmarks_are_the_real_ones():
