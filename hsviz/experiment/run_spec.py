@@ -285,10 +285,8 @@ class RunSpec(Model):
             )
         if self.ni > (most := _MOST_BASELINE_VALUES // max(dim, 20)):
             advice = "Lower it, or use a comparison, which keeps only the best."
-            raise InputError(
-                f"{setup.title} keeps every point, so NI is at most {most:,} here. {advice}",
-                "ni",
-            )
+            limit = f"it makes at most {most:,} further evaluations here"
+            raise InputError(f"{setup.title} keeps every point, so {limit}. {advice}", "ni")
 
     @property
     def evaluations(self) -> int:
@@ -314,7 +312,9 @@ class RunSpec(Model):
 
     def settings(self) -> dict[str, str]:
         described = {"variant": self.algorithm.title, **self.algorithm.settings()}
-        described |= {"NI": f"{self.ni:,}", "seed": str(self.seed)}
+        is_baseline = self.algorithm.is_baseline
+        length = {"evaluations": f"{self.evaluations:,}"} if is_baseline else {"NI": f"{self.ni:,}"}
+        described |= length | {"seed": str(self.seed)}
         return described | ({"starting memory": "given"} if self.memory else {})
 
     def contrast(self, other: "RunSpec") -> str:

@@ -29,6 +29,8 @@ def formula(
     maximize: bool | None = None,
     optimum: float | None = None,
     name: str | None = None,
+    objective_name: str = "",
+    unit: str = "",
 ) -> Problem:
     """Make a problem from typed or pasted mathematics.
 
@@ -41,6 +43,7 @@ def formula(
         maximize: By default, what the text says, and otherwise False.
         optimum: The best value, if it is known.
         name: What stands for the text in tables and figures.
+        objective_name, unit: What the values are, such as "SSQ" and "(m³/s)²", for axes and tables.
 
     Example:
         >>> formula("Maximise 3x + 2y subject to x + y <= 40, x, y >= 0").bounds
@@ -62,6 +65,7 @@ def formula(
     variables = completed(given, limits_of.comparisons, labels or from_zero or numbered(dim))
     with blame("optimum"):
         optimum = None if optimum is None else number(optimum, "The known optimum")
+    titles = {"formula_name": name, "objective_name": objective_name, "unit": unit}
     return Problem(
         name or "Your formula",
         variables,
@@ -74,6 +78,8 @@ def formula(
             *(typeset_relations(rule.sides, rule.relations) for rule in reading.inequalities),
         ),
         labels=labels,
+        objective_name=objective_name,
+        unit=unit,
         source={
             "formula": text,
             "dim": dim,
@@ -82,7 +88,7 @@ def formula(
             "maximize": maximize,
         }
         | ({} if optimum is None else {"optimum": optimum})
-        | ({"formula_name": name} if name else {}),
+        | {key: text for key, text in titles.items() if text},
     )
 
 
