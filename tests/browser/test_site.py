@@ -266,9 +266,15 @@ def test_a_students_code_is_stopped_checked_and_played_apart_from_the_page(site)
     tab.wait_for_other_run(opening)
     played, students_worker = tab.run, tab.page.workers[-1]
     code.fill("while True: pass")
+    # No link or experiment file could open this run again, so the code that made it is offered.
+    expect(tab.button("Copy link")).to_be_disabled()
+    tab.click("Export")
+    assert tab.download("Your code").decode() == students.LISTS
+    expect(tab.button("Experiment file")).to_have_count(0)
+    tab.click("Close")
     press("Check", exact=True).click()
     tab.click("IHS")
     tab.wait_for_other_run(played)
     with students_worker.expect_event("close"):
         press("Stop", exact=True).click()
-    assert "while" not in tab.page.url
+    assert "while" not in tab.copied_link()

@@ -31,7 +31,7 @@ export class Editor {
   #told = element("div", { role: "status" });
   #stop = button("Stop", undefined, () => this.stop("Stopped."), { disabled: "" });
 
-  /** `about()` gives the lesson and its options, and `play` takes the settings that replay the code. */
+  /** `about()` gives the lesson and its options, and `play` takes the settings that replay the code, and that code. */
   constructor({ name, skeleton }, about, play) {
     Object.assign(this, { about, play });
     const key = `hsviz code ${name}`;
@@ -94,7 +94,7 @@ export class Editor {
       this.#told.append(element("p", { class: "hs-finding", "data-won": passed }, text));
       if (printed) this.#told.append(element("pre", {}, printed));
       this.#number(line);
-      return settings && this.play(settings);
+      return settings && this.play(settings, question.code);
     }
   }
 }

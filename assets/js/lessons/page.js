@@ -131,7 +131,7 @@ export class LessonPage {
     const hidesFuture = this.guess === null;
     this.#opened = opened;
     this.#given = { settings, view, menu, opening, hidesFuture, curves: this.lesson.curves };
-    this.#describe(opened.title, false);
+    setText(this.subject, opened.title);
     if (!this.stage) return;
     this.stage.receive(this.#given);
     // An option brings along what it says about the view, such as the two variables to plot.
@@ -142,17 +142,11 @@ export class LessonPage {
   }
 
   /** Plays the harmonies that the student's code has made. */
-  #replay(settings) {
+  #replay(settings, code) {
     this.#asking.lesson?.abort();
-    this.#given = { ...this.#given, settings, opening: Math.random(), hidesFuture: false };
-    this.#describe(settings.algorithm.label, true);
+    this.#given = { ...this.#given, settings, code, opening: Math.random(), hidesFuture: false };
+    setText(this.subject, settings.algorithm.label);
     this.stage?.receive(this.#given);
-  }
-
-  /** The host's `buttons` take the run elsewhere, where a replay cannot follow. */
-  #describe(title, isReplay) {
-    setText(this.subject, title);
-    for (const each of this.buttons ?? []) each.disabled = isReplay;
   }
 
   #choose(position, option) {
@@ -221,7 +215,7 @@ export class LessonPage {
     this.results = element("div");
     this.editor?.stop();
     const about = () => ({ lesson: lesson.name, mix: this.mix });
-    this.editor = lesson.skeleton && this.host.runsCode ? new Editor(lesson, about, (run) => this.#replay(run)) : null;
+    this.editor = lesson.skeleton && this.host.runsCode ? new Editor(lesson, about, this.#replay.bind(this)) : null;
     const code = lesson.skeleton && (this.editor?.root ?? skeletonToSave(lesson));
     this.article.replaceChildren(this.text, code, this.scored, this.question, this.reply, this.results);
 

@@ -6,7 +6,7 @@ import { shortcutKey, TYPING } from "../player/controls.js";
 import { Player, stateFor } from "../player/player.js";
 import { ScheduleEditor } from "../settings/handles.js";
 import { parse, SHAPES, spell, withLevel } from "../settings/schedule.js";
-import { button, hasChanged, setAttribute, setText, show } from "../shared/dom.js";
+import { button, element, hasChanged, setAttribute, setText, show } from "../shared/dom.js";
 import { formsSettled } from "./draft.js";
 import { LiveRun } from "./run.js";
 import { same } from "./server.js";
@@ -49,8 +49,8 @@ export class LivePlayer {
     };
     this.tuner = new Tuner(run, () => run.accepted.seedsAreCheap && player.set({ seeds: true }), signal);
     player.controls.bar.append(this.tuner.button);
-    player.banners.node.before(this.tuner.node);
     const whyStuck = new WhyStuck(run, player, signal);
+    player.banners.node.before(element("div", { class: "hs-notices" }, this.tuner.node, whyStuck.node));
     this.drawn = () => whyStuck.draw();
   }
 

@@ -1,5 +1,4 @@
 // Why stuck? The button appears once the best stands still, and hsviz/explore/stuck.py answers.
-// Both lie in the stage's headline, where they move nothing else.
 
 import { button, show } from "../shared/dom.js";
 import { keepAsking } from "./server.js";
@@ -35,9 +34,7 @@ export class WhyStuck extends Notice {
       () => this.#ask(),
       looks,
     );
-    const { headline } = player.stages[0];
-    headline.status.parentNode.append(this.button);
-    headline.node.append(this.node);
+    player.stages[0].headline.status.parentNode.append(this.button);
     signal.addEventListener("abort", () => this.#close());
   }
 

@@ -77,7 +77,7 @@ class Curve {
     this.cursor = element("div", { class: "hs-cursor" });
     this.whyEmpty = element("p", { class: "hs-why-empty" });
     const layers = [this.future, this.past, this.cursor, this.whyEmpty];
-    this.track = element("div", { class: "hs-track", title: "Click to go to that generation" }, ...layers);
+    this.track = element("div", { class: "hs-track", title: "Click to move the playhead here" }, ...layers);
     const seekTo = (event) => {
       const { left, width } = this.track.getBoundingClientRect();
       seek(Math.round(clamp((event.clientX - left) / width, 0, 1) * this.data.end));
@@ -207,7 +207,8 @@ export class Curves {
   /** The `preferred` curves stand beside the stage, if the run has any of them, and the others below. */
   #arrange(names, preferred) {
     const parameters = names.filter((name) => !OUTCOMES.includes(name)).slice(0, MOST_ABOVE_CONVERGENCE);
-    const usual = [...(parameters.length ? parameters : ["diversity"]), "convergence"];
+    const other = names.includes("diversity") ? "diversity" : "acceptance"; // one member has no diversity
+    const usual = [...(parameters.length ? parameters : [other]), "convergence"];
     const wanted = (preferred ?? []).filter((name) => names.includes(name));
     const beside = wanted.length ? wanted : usual;
     if (!hasChanged(this, String(beside), String(names))) return;

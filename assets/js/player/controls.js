@@ -98,7 +98,7 @@ export class Buttons {
     return !(playback.cast.sideBySide && name === "members");
   }
 
-  draw({ problem, cast }, replay, moment, state) {
+  draw({ problem }, replay, moment, state) {
     const views = viewsOf(problem);
     for (const [view, node] of Object.entries(this.views)) {
       setAttribute(node, "aria-pressed", view === state.view && !this.player.showsEffects);
@@ -116,8 +116,10 @@ export class Buttons {
     }
     setAttribute(this.scrubber, "max", replay.ni);
     setValue(this.scrubber, Math.max(moment, 0));
-    const [unit, first] = cast.sideBySide || replay.isBaseline ? ["evaluation", replay.hms] : ["gn", 0];
-    const clock = (gn) => `${unit} ${count(Math.max(first + gn, 0))} / ${count(first + replay.ni)}`;
+    const { name, short, speed, first } = this.player.clock;
+    setAttribute(this.scrubber, "aria-label", name);
+    for (const [k, each] of SPEEDS.entries()) if (k) setText(this.speed[k], `${count(each)} ${speed}`);
+    const clock = (gn) => `${short} ${count(Math.max(first + gn, 0))} / ${count(first + replay.ni)}`;
     setText(this.clock, clock(moment));
     this.clock.style.minWidth = `${clock(replay.ni).length * 0.9}ch`;
     setValue(this.speed, state.speed);

@@ -122,6 +122,12 @@ export class Player {
     return !(this.playback.cast.sideBySide || this.playback.run.isBaseline);
   }
 
+  /** What the playhead counts, and its count at generation 0. Unlike methods have only evaluations in common. */
+  get clock() {
+    if (this.canExplain) return { name: "Generation", short: "gn", speed: "gen/s", first: 0 };
+    return { name: "Evaluation", short: "evaluation", speed: "eval/s", first: this.playback.run.hms };
+  }
+
   /** In a lesson, Effects would give the answer away. */
   get showsEffects() {
     if (this.playback?.run.isBaseline) return false;

@@ -6,6 +6,7 @@
 import { LiveForm } from "../live/draft.js";
 import { same } from "../live/server.js";
 import { button, element, hasChanged, setAttribute, setText, show } from "../shared/dom.js";
+import { count } from "../shared/numbers.js";
 import { Controls, showRefusals } from "./controls.js";
 import { ProblemControls, unitsOf } from "./problem.js";
 import { SetupControls } from "./setup.js";
@@ -50,6 +51,10 @@ export class RunPanel {
     const read = () => (typeof form.draft.memory === "string" ? form.draft.memory : form.facts.memory?.text);
     const ni = own.box("NI (improvisations)", "ni", { hint: "How many new points are tried, after the first members" });
     const isPair = () => run.playback?.cast.sideBySide;
+    const isRival = () => this.setup.entry?.isBaseline;
+    const total = () =>
+      run.playback && `With the start, that makes ${count(run.playback.run.hms + run.playback.run.ni)} evaluations.`;
+    const further = element("div", {}, own.box("Further evaluations", "ni"), own.line(total));
     const memoryFold = memory.fold(
       () => "Starting memory",
       memory.box("Members", "memory", { rows: 3, placeholder: "One member on each line", hint: MEMORY_HINT, read }),
@@ -62,8 +67,9 @@ export class RunPanel {
       { class: "hs-settings" },
       this.problem.node,
       this.setup.node,
-      own.when(() => !isPair(), element("div", {}, ni)),
-      own.line(() => (isPair() ? "Both runs get the pinned run's evaluations. Unpin it to change NI." : "")),
+      own.when(() => !isPair() && !isRival(), ni),
+      own.when(() => !isPair() && isRival(), further),
+      own.line(() => (isPair() ? "Both runs get the pinned run's evaluations. Unpin it to change them." : "")),
       own.box("Seed", "seed", { hint: "The same seed gives the same run", extra: newSeed }),
       element("div", { class: "hs-row" }, undo, redo, published),
       this.setup.rest,

@@ -56,7 +56,7 @@ async function historyOf(question, signal) {
 }
 
 /** Opens the dialog for the run that a `LivePlayer` shows. `plotly` is a promise that it has loaded. */
-export function openExport({ run, player }, plotly) {
+export function openExport({ run, player, code }, plotly) {
   const closing = new AbortController();
   const { view } = player;
   const question = { settings: run.accepted.settings, view, across: view.across, up: view.up };
@@ -92,7 +92,9 @@ export function openExport({ run, player }, plotly) {
     "p",
     {},
     saver("History as CSV", "history.csv", () => historyOf(question, closing.signal)),
-    saver("Experiment file", "hsviz-run.json", () => new Blob([run.accepted.file], { type: "application/json" })),
+    code
+      ? saver("Your code", "my_search.py", () => new Blob([code]))
+      : saver("Experiment file", "hsviz-run.json", () => new Blob([run.accepted.file], { type: "application/json" })),
     button("Close", undefined, () => dialog.close(), { class: "hs-action" }),
   );
   const figures = element("div", {}, ...Object.entries(FIGURES).map(figure));

@@ -58,7 +58,13 @@ class SitePlayer extends LivePlayer {
     return this.lessonQuery?.() ?? (this.player.playback && this.run.accepted?.query);
   }
 
+  /** The student's code, while its harmonies are played. No link or experiment file can hold such a run. */
+  get code() {
+    return this.kept.given?.code;
+  }
+
   onShow() {
+    for (const each of [copyLink, ...learn.buttons]) each.disabled = Boolean(this.code);
     if (this.player.playback) setTimeout(firstFrame, HEAD_START_MS);
     if (!isAddressDue) setTimeout(writeAddress, SETTLE_MS);
     isAddressDue = true;

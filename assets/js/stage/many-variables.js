@@ -110,11 +110,12 @@ export function distanceScale(replay) {
  * How far the best harmony is from the optimum, in each variable and over time. A row that turns pale is
  * a variable that settles. It paints the rows, and returns the markup of what is written around them.
  */
-export function distances(context, replay, scene, { width, height }, em, showsFuture) {
+export function distances(context, replay, scene, { width, height }, em, showsFuture, clock) {
   const { canvas, grey, goal } = pictureOf(replay);
   const longest = Math.min(Math.max(...replay.names.map((name) => name.length)), 12);
   const [left, right, top, bottom] = [(1 + 0.5 * longest) * em, width - 5 * em, 1.5 * em, height - 2.6 * em];
   const share = Math.max(scene.moment, 0) / replay.ni;
+  const first = clock.first && replay.hms; // side by side, each run has its own
   const now = left + share * (right - left);
   context.imageSmoothingEnabled = false;
   // The future is grey, because a paler colour would mean that a variable has settled.
@@ -136,9 +137,9 @@ export function distances(context, replay, scene, { width, height }, em, showsFu
     polyline("axis", [left, top], [right, top], [right, bottom], [left, bottom], [left, top]),
     ...rows,
     polyline("now", [now, top], [now, bottom]),
-    label(left, bottom + 1.1 * em, "0"),
-    label(right, bottom + 1.1 * em, count(replay.ni)),
-    label((left + right) / 2, bottom + 1.6 * em, "Generation"),
+    label(left, bottom + 1.1 * em, count(first)),
+    label(right, bottom + 1.1 * em, count(first + replay.ni)),
+    label((left + right) / 2, bottom + 1.6 * em, clock.name),
     label(right + 0.5 * em, top - 0.5 * em, "distance", "start"),
   ].join("");
 }

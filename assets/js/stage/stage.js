@@ -108,7 +108,7 @@ export class Stage {
     const { cast } = playback;
     const [best] = scene.memory;
     const isDesign = state.view === "design";
-    this.headline.draw(replay, scene, cast, cast.names[position], state);
+    this.headline.draw(replay, scene, cast, cast.names[position], state, this.player.clock);
     setText(this.how, replay.how);
     show(this.how, cast.sideBySide || replay.isBaseline);
     const whole = hasGround(state.view) ? playback.grounds?.[position] : undefined;
@@ -137,7 +137,7 @@ export class Stage {
     } else if (state.view === "variables") {
       drawn = parallel(replay, scene, size, look.em, state.follow);
     } else if (state.view === "distances") {
-      drawn.markup = distances(context, replay, scene, size, look.em, state.future);
+      drawn.markup = distances(context, replay, scene, size, look.em, state.future, this.player.clock);
     } else if (ground) {
       const extent = (each) => rangesOf(each)[0][1] - rangesOf(each)[0][0];
       this.grounds[state.view].update(ground, size, look.id);
@@ -230,7 +230,7 @@ class SlicePicker {
 function status(replay, { moment, memory, candidate, undecided, before, evicted }, { startsFromGiven }) {
   if (replay.isBaseline) {
     const news = moment <= 0 ? "a random start" : evicted ? "it takes a member's place" : "rejected";
-    return `Point ${count(moment + replay.hms)}: ${news}`;
+    return `Evaluation ${count(moment + replay.hms)}: ${news}`;
   }
   const filling = startsFromGiven ? "Filling the memory, yours first" : "Filling the memory at random";
   if (moment <= 0) return `${filling}: ${memory.length} of ${replay.hms}`;
@@ -257,7 +257,7 @@ class Headline {
       element("span", { class: "hs-point" }, this.point, this.all),
       element("span", { class: "hs-worth" }, this.value, this.error),
     );
-    const hint = "A long run shows only some of its generations. Each is a true state.";
+    const hint = "A long run shows only some of its moments. Each is a true state.";
     this.thinned = element("span", { class: "hs-footnote hs-thinned", title: hint });
     const news = element("div", {}, this.status, this.thinned);
     this.node = element("div", { class: "hs-headline" }, news, answer, this.values);
@@ -273,10 +273,11 @@ class Headline {
   }
 
   /** Side by side, each stage goes by its run's `name`. */
-  draw(replay, scene, cast, name, { playing, view }) {
+  draw(replay, scene, cast, name, { playing, view }, clock) {
     setText(this.status, cast.sideBySide ? name : status(replay, scene, cast));
     setAttribute(this.status, "aria-live", playing ? "off" : "polite");
-    setText(this.thinned, replay.recorded < replay.ni ? `${count(replay.recorded)} generations shown` : "");
+    const thinned = `${count(replay.recorded)} ${clock.name.toLowerCase()}s shown`;
+    setText(this.thinned, replay.recorded < replay.ni ? thinned : "");
     // A design's picture gives a few values itself, and an order or a set is told in words.
     const most = view === "design" ? IN_A_PICTURE : ALWAYS_IN_SIGHT;
     const isLong = replay.names.length > most && encodingOf(replay.problem) === "values";

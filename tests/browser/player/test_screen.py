@@ -159,3 +159,19 @@ def test_the_long_numbers_of_a_narrow_range_stay_clear_of_the_axis_title(play, q
     texts = tab.page.locator(".hs-ground :is(.ytitle, .ytick text)")
     *labels, title = texts.evaluate_all("(all) => all.map((each) => each.getBoundingClientRect())")
     assert min(label["left"] for label in labels if label["width"]) >= title["right"]
+
+
+def test_a_rival_counts_evaluations_everywhere(play):
+    tab = play("?problem=sphere&dim=3&algorithm=ga&population=30&ni=200&gn=50")
+    tab.sees("evaluation 80 / 230")
+    tab.sees("makes 230 evaluations")
+    expect(tab.slider("Evaluation")).to_be_visible()
+    for part in (tab.page.locator(".hs-settings"), tab.page.locator(".hs-screen")):
+        assert not re.search(r"\bNI\b|Generation|gen/s", part.inner_text())
+
+
+@pytest.mark.parametrize("width", [500, 660, 700, 790, 980])
+def test_the_scrubber_is_wide_enough_to_aim_with(play, width):
+    tab = play(f"{LINK}&gn=3")
+    tab.player.evaluate("(player, width) => { player.style.width = `${width}px`; }", width)
+    assert tab.slider("Generation").bounding_box()["width"] > 180
