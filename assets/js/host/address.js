@@ -3,7 +3,7 @@
 
 import { formsSettled } from "../live/draft.js";
 import { queryOf } from "../live/player.js";
-import { copy, download, hasChanged, setText } from "../shared/dom.js";
+import { copy, copyNow, download, hasChanged, setText } from "../shared/dom.js";
 
 const SETTLE_MS = 250; // browsers limit how often the address may change
 const LONGEST_LINK = 8000; // characters; many servers and proxies refuse more
@@ -102,17 +102,20 @@ function inTime(work) {
 
 // Each may return a word for the button to show.
 const DOINGS = {
-  async copy(ready, { data }, node) {
-    const link = ready.then(() => currentLink(data.changes) ?? Promise.reject(new Error("Too long: save a file")));
+  table: async ({ data }, node) => (copyNow(data.contents, node) ? "Copied ✓" : "Not allowed here"),
+  async copy({ data }, node) {
+    const link = inTime(upToDate()).then(
+      () => currentLink(data.changes) ?? Promise.reject(new Error("Too long: save a file")),
+    );
     if (await copy(link, node)) return "Copied ✓";
     prompt("Copy this link:", await link);
   },
-  async save(ready, { data }) {
-    await ready;
+  async save({ data }) {
+    await inTime(upToDate());
     download(new Blob([host?.described?.file ?? page.file], { type: "application/json" }), data.fileName);
   },
-  async report(ready, component) {
-    await ready;
+  async report(component) {
+    await inTime(upToDate());
     const run = host?.run;
     await run?.seeds.soon();
     await run?.effects.soon();
@@ -128,7 +131,7 @@ export function offerAction(node, component) {
   node.title = hint;
   if (hasChanged(node, label)) setText(node, label);
   node.onclick = async () => {
-    const word = await DOINGS[does](inTime(upToDate()), component, node).catch((error) => error.message);
+    const word = await DOINGS[does](component, node).catch((error) => error.message);
     if (!word) return;
     node.style.minWidth = `${node.offsetWidth}px`;
     setText(node, word);

@@ -112,22 +112,27 @@ export class Banners {
   }
 }
 
+/** Whether `contents`, a text for each media type, could be copied. This works on plain http, but only within a click. */
+export function copyNow(contents, near) {
+  const fill = (event) => {
+    event.preventDefault();
+    for (const [type, text] of Object.entries(contents)) event.clipboardData.setData(type, text);
+  };
+  document.addEventListener("copy", fill, true);
+  getSelection().selectAllChildren(near); // Safari copies only if something is selected
+  const copied = document.execCommand("copy");
+  getSelection().removeAllRanges();
+  document.removeEventListener("copy", fill, true);
+  return copied;
+}
+
 /** Whether it could be copied. `link` is a promise, because Safari lets a page write the clipboard only within the click. */
 export async function copy(link, near) {
   try {
-    const text = link.then((each) => new Blob([each], { type: "text/plain" }));
-    text.catch(() => {}); // the caller hears of it through `link`
-    await navigator.clipboard.write([new ClipboardItem({ "text/plain": text })]);
+    await navigator.clipboard.write([new ClipboardItem({ "text/plain": link })]);
     return true;
   } catch {
-    // A class server on plain http has no clipboard API.
-    const field = element("textarea", {}, await link);
-    near.after(field);
-    field.select();
-    const copied = document.execCommand("copy");
-    field.remove();
-    near.focus();
-    return copied;
+    return copyNow({ "text/plain": await link }, near); // plain http has no clipboard API
   }
 }
 
