@@ -58,21 +58,49 @@ def draw(areas):
 
 
 truss = hsviz.problem(
-    weight, [(0.1, 35)] * len(BARS), name="truss", constraints=[limits], optimum=5060.85, draw=draw
+    weight,
+    [(0.1, 35)] * len(BARS),
+    name="truss",
+    constraints=[limits],
+    optimum=5060.85,
+    objective_name="weight",
+    unit="lb",
+    draw=draw,
 )
 
 # A fit to a table. Its data are made up: damping 0.3 and frequency 2.5, with noise of SD 0.05.
 TABLE = np.genfromtxt(Path(__file__).with_name("oscillation.csv"), delimiter=",", names=True)
 
 
-def misfit(x, time, position):
-    """The damping (x₁) and frequency (x₂) that best fit a table, by the root mean square error."""
+def model(x, time):
     damping, frequency = x
-    model = np.exp(-damping * time) * np.cos(frequency * time)
-    return np.sqrt(np.mean((model - position) ** 2))
+    return np.exp(-damping * time) * np.cos(frequency * time)
 
 
-fit = hsviz.problem(misfit, [(0, 1), (0, 6)], name="fit", args=(TABLE["time"], TABLE["position"]))
+def misfit(x, time, position):
+    """The damping and frequency that best fit a table, by the root mean square error."""
+    return np.sqrt(np.mean((model(x, time) - position) ** 2))
+
+
+def draw_fit(x):
+    time = np.linspace(0, TABLE["time"].max(), 200)
+    return shapes.chart(
+        points={"measured": (TABLE["time"], TABLE["position"])},
+        lines={"model": (time, model(x, time))},
+        xlabel="Time (s)",
+        ylabel="Position (cm)",
+    )
+
+
+fit = hsviz.problem(
+    misfit,
+    {"damping": (0, 1), "frequency": (0, 6)},
+    name="fit",
+    args=(TABLE["time"], TABLE["position"]),
+    objective_name="RMSE",
+    unit="cm",
+    draw=draw_fit,
+)
 
 
 # A variant: `hsviz.rules.ihs`, with a different pitch adjustment.

@@ -322,6 +322,8 @@ class _Picture(Artist):
                 part.set_fontsize(letter * size * _TEXT_SIZE)
             else:
                 part.set_linewidth(letter * size / 14)
+            if isinstance(part, Line2D):
+                part.set_markersize(letter * size / 14)
             part.draw(renderer)
 
 
@@ -330,13 +332,18 @@ def _part(shape: Shape, frame: Frame, grey: bool) -> Any:
     red, green, blue = to_rgb(COLOURS[look.colour])
     colour = str(round(0.3 * red + 0.59 * green + 0.11 * blue, 3)) if grey else (red, green, blue)
     filled: Any = {"fc": colour, "ec": COLOURS["ink"], "joinstyle": "round"}
-    if look.kind == "text":
+    if look.kind == "ylabel":
+        x, y = points[0]
+        return Text(x, y, look.text, color=colour, ha="center", va="center", rotation=90)
+    if look.kind in ("text", "xlabel"):
         x, y = points[0]
         return Text(x, y + 0.35 * look.size, look.text, color=colour, ha=look.align)
     if look.kind == "circle":
         return Circle(tuple(points.mean(axis=0)), abs(points[1, 0] - points[0, 0]) / 2, **filled)
     if look.kind == "polygon":
         return Polygon(points, **filled)
+    if look.kind == "dots":
+        return Line2D(*points.T, color=colour, ls="", marker="o", mew=0)
     assert look.kind == "line"  # frames and the places of constraints are never drawn
     style: Any = (0, (3, 2)) if look.dashed and look.size else "-"
     return Line2D(*points.T, color=colour, ls=style, solid_capstyle="round")

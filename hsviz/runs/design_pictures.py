@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import chain
 from typing import Any, NamedTuple, get_args
 
@@ -12,8 +13,9 @@ from hsviz.core.record import Record
 from hsviz.errors import quoted
 from hsviz.own.failures import OwnCodeError, at
 from hsviz.problems.drafting import Design
+from hsviz.runs.chart_layout import ChartLayout
 from hsviz.runs.slacks import STATES, slacks
-from hsviz.shapes import Align, Colour, Look, Shape, circle, frame, text
+from hsviz.shapes import Align, Chart, Colour, Look, Shape, circle, frame, text
 
 _LETTERS_ACROSS, _LETTERS_UP = 36, 28  # in a picture, at most
 _MOST_SHAPES = 5000
@@ -38,7 +40,7 @@ def pictures(design: Design, run: Record, members: Ints) -> Iterator[list[Shape]
     """One for each of these members, which were all the best at some time."""
     problem, points = run.problem, run.members.points[members]
     if design.draw is None:
-        yield from (_drawn_by_user(problem.draw, x) for x in points)
+        yield from _own_pictures(run, members)
         return
     optimum = problem.optimum.points[0] if problem.optimum and problem.optimum.points else None
     states: Ints = np.zeros((len(members), 0), np.intp)
@@ -71,23 +73,45 @@ def _marked(shapes: Iterable[Shape], states: list[int]) -> list[Shape]:
     return drawn
 
 
-def _drawn_by_user(draw: Any, x: Floats) -> list[Shape]:
+def _own_pictures(run: Record, members: Ints) -> Iterator[list[Shape]]:
+    @cache
+    def drawn(member: int) -> list[Any]:
+        return _drawn_by_user(run.problem.draw, run.members.points[member])
+
+    def chart_of(member: int) -> Chart | None:
+        return next((each for each in drawn(member) if isinstance(each, Chart)), None)
+
+    layout, ends = None, run.leaders[[0, -1]].tolist()
+    for member in members.tolist():
+        if now := chart_of(member):
+            # The run's ends decide the axes, so they are the same whichever pictures are drawn.
+            layout = layout or ChartLayout(*(chart_of(end) or now for end in ends))
+            yield layout.shapes(now, [each for each in drawn(member) if each is not now])
+        else:
+            yield drawn(member)
+
+
+def _drawn_by_user(draw: Any, x: Floats) -> list[Any]:
     try:
         drawn = list(_flattened(draw(x.copy())))
     except (Exception, SystemExit) as error:
         raise OwnCodeError.raised(_ROLE, error, at(x)) from error
     if len(drawn) > _MOST_SHAPES:
         raise OwnCodeError(f"{_ROLE} gave {len(drawn):,} shapes. The limit is {_MOST_SHAPES:,}.")
-    for shape in drawn:
+    shapes = [each for each in drawn if not isinstance(each, Chart)]
+    for shape in shapes:
         if not isinstance(shape, Shape):
             raise OwnCodeError(f"{_ROLE} must return a list of hsviz.shapes, not {quoted(shape)}.")
         if mistake := _mistake(shape.look):
             raise OwnCodeError(f"{_ROLE} gave a {shape.look.kind} with {mistake}{at(x)}.")
+    charts = len(drawn) - len(shapes)
+    if charts > 1 or (charts and any(shape.look.kind != "text" for shape in shapes)):
+        raise OwnCodeError(f"{_ROLE} may give one chart, with no other shapes than texts on it.")
     return drawn
 
 
 def _flattened(given: Any) -> Iterator[Any]:
-    if isinstance(given, Iterable) and not isinstance(given, Shape | str):
+    if isinstance(given, Iterable) and not isinstance(given, Shape | Chart | str):
         for each in given:
             yield from _flattened(each)
     else:

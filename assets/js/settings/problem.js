@@ -66,6 +66,8 @@ export class ProblemControls extends Controls {
         hint: "The best value of f. Errors are measured from it",
         placeholder: "none",
       }),
+      box("Objective's name", "objective_name", { hint: "For axes and tables, such as SSQ", placeholder: "f" }),
+      box("Unit", "unit", { hint: "Of the objective, such as (m³/s)²", placeholder: "none" }),
     );
     this.onDraw(() => {
       show(this.rest, Boolean(this.facts));
@@ -82,7 +84,7 @@ export class ProblemControls extends Controls {
 
   get #foldTitle() {
     const { formula, instance, shift } = this.facts ?? {};
-    if (formula) return "Goal and known optimum";
+    if (formula) return "Goal, optimum and unit";
     return instance ? "Instance, bounds and goal" : shift ? "Bounds, shift and goal" : "Bounds and goal";
   }
 

@@ -11,13 +11,14 @@ const ANCHORS = { left: "start", center: "middle", right: "end" };
 
 const row = ({ starts, values }, k) => values.subarray(starts[k], starts[k + 1]);
 
-/** A point that is no number leaves a gap. */
-function path(places) {
+/** A point that is no number leaves a gap. Dots are lines of no length, with round ends. */
+function path(places, areDots = false) {
   let outline = "";
   for (let at = 0, isJoined = false; at < places.length; at += 2) {
     const isPoint = Number.isFinite(places[at] + places[at + 1]);
     if (isPoint) outline += `${isJoined ? "L" : "M"}${places[at].toFixed(2)} ${places[at + 1].toFixed(2)}`;
-    isJoined = isPoint;
+    if (isPoint && areDots) outline += "h0";
+    isJoined = isPoint && !areDots;
   }
   return outline;
 }
@@ -27,9 +28,9 @@ function shape({ looks, lookOf, coordinates }, id) {
   const places = row(coordinates, id).map((place) => place * LETTER);
   const [x, y, right, top] = places;
   const paint = `var(--hs-shape-${colour})`;
-  if (kind === "line") {
+  if (kind === "line" || kind === "dots") {
     const dashes = dashed ? `stroke-dasharray="${3 * size} ${2 * size}"` : 'stroke-linecap="round"';
-    return `<path d="${path(places)}" style="stroke: ${paint}" stroke-width="${size}" ${dashes}/>`;
+    return `<path d="${path(places, kind === "dots")}" style="stroke: ${paint}" stroke-width="${size}" ${dashes}/>`;
   }
   const filled = `style="fill: ${paint}" stroke-width="${size}"`;
   if (kind === "polygon") return places.length ? `<path d="${path(places)}z" ${filled}/>` : "";
@@ -37,9 +38,10 @@ function shape({ looks, lookOf, coordinates }, id) {
   if (kind === "circle") {
     return `<circle cx="${(x + right) / 2}" cy="${(y + top) / 2}" r="${Math.abs(right - x) / 2}" ${filled}/>`;
   }
-  if (kind !== "text") throw new Error(`Unknown shape: ${kind}`);
+  if (!["text", "xlabel", "ylabel"].includes(kind)) throw new Error(`Unknown shape: ${kind}`);
   const style = `fill: ${paint}; font-size: ${size * LETTER}px`;
-  return `<text x="${x}" y="${y + 0.35 * size * LETTER}" text-anchor="${ANCHORS[align]}" style="${style}">${escaped(text)}</text>`;
+  const place = `translate(${x} ${y}) rotate(${kind === "ylabel" ? -90 : 0})`;
+  return `<text transform="${place}" y="${0.35 * size * LETTER}" text-anchor="${ANCHORS[align]}" style="${style}">${escaped(text)}</text>`;
 }
 
 /** Picture number `place` as SVG markup, with the traces of the members `behind` it. */
