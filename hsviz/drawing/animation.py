@@ -39,10 +39,7 @@ def gif(
         panels = [figure.add_subplot(grid[row, 1]) for row in range(len(curves))]
         for panel, curve in zip(panels, curves, strict=True):
             painter.draw(panel, curve, share=0.45, tall=1 / len(curves))
-            panel.set(
-                ylabel=curve.y.label.split(" (")[0],
-                xlabel=curve.x.label if panel is panels[-1] else "",
-            )
+            panel.set_xlabel(curve.x.label if panel is panels[-1] else "")
         if designs:
             sheet(stage, designs[0].frame)
             sample, footnote = [], ""

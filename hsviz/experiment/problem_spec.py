@@ -199,7 +199,8 @@ def _built(spec: _AsWritten) -> Problem:
             maximize=spec.maximize,
             optimum=spec.optimum,
             name=spec.formula_name,
-            **spec.model_dump(include={"objective_name", "unit"}, exclude_none=True),
+            objective_name=spec.objective_name or "",
+            unit=spec.unit or "",
         )
     counted = len(spec.bounds) if len(spec.bounds) > 1 and not BENCHMARKS[spec.name].dim else None
     shift = spec.shift if len(spec.shift) > 1 else sum(spec.shift)
