@@ -22,8 +22,8 @@ from hsviz.experiment.study import Cell, Study
 from hsviz.experiment.view import Position, View
 from hsviz.explore import stuck
 from hsviz.explore.asking import Host, Outcomes, Question, packet
-from hsviz.explore.curves import effects
-from hsviz.explore.playback import Extra, playback, seeds
+from hsviz.explore.curves import EffectsPart
+from hsviz.explore.playback import Extra, SeedsPart, playback
 from hsviz.explore.settings import ProblemQuestion
 from hsviz.runs.effects import Effects, Influence
 from hsviz.runs.jobs import jobs_of
@@ -57,7 +57,7 @@ class AboutRun(Question):
 
 
 class RunQuestion(AboutRun):
-    """Asks for the parts of a `contract.Playback`."""
+    """Asks for the parts of a `playback`."""
 
     extras: tuple[Extra, ...] = ()
     have: tuple[str, ...] = Field((), max_length=20)  # the identities of parts that it still holds
@@ -90,7 +90,7 @@ class RunQuestion(AboutRun):
 
 
 class SeedsQuestion(AboutRun):
-    """Asks for `contract.Seeds`. More follows until `done` is `total`."""
+    """Asks for a `SeedsPart`. More follows until `done` is `total`."""
 
     can_wait: ClassVar[bool] = True
 
@@ -106,14 +106,14 @@ class SeedsQuestion(AboutRun):
 
         def report(outcomes: Outcomes) -> None:
             if so_far := ManySeeds.of(experiment, outcomes):
-                found = seeds(replace(plots, seeds=so_far), so_far, self.axes(experiment))
+                found = SeedsPart(replace(plots, seeds=so_far), so_far, self.axes(experiment))
                 host.send({"kind": "seeds", "seeds": found, "done": len(so_far), "total": SEEDS})
 
         return report(host.do(jobs, report))
 
 
 class EffectsQuestion(AboutRun):
-    """Asks for `contract.Effects`. More follows until `done` is `total`."""
+    """Asks for an `EffectsPart`. More follows until `done` is `total`."""
 
     can_wait: ClassVar[bool] = True
 
@@ -127,7 +127,7 @@ class EffectsQuestion(AboutRun):
         def report(outcomes: Outcomes) -> None:
             influence = Influence(study, outcomes)
             counts = {"done": len(influence.responses), "total": len(study.series)}
-            host.send({"kind": "effects", "effects": effects(influence), **counts})
+            host.send({"kind": "effects", "effects": EffectsPart(influence), **counts})
 
         return report(host.do(jobs, report))
 

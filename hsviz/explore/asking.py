@@ -11,38 +11,48 @@ import json
 import struct
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict
+from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar, Literal
 
 import numpy as np
+from pydantic.alias_generators import to_camel
 
+from hsviz import limits
 from hsviz.arrays import AnyArray
 from hsviz.errors import InputError
 from hsviz.experiment.model import Model
 from hsviz.experiment.study import Cell
 from hsviz.own import library
 from hsviz.own.failures import LoadingError, Told, told
-from hsviz.runs.jobs import Job, Outcome, perform
+from hsviz.runs.jobs import Job, Outcome, OutcomeCache, Task, perform
 from hsviz.runs.planning import plan
 
 Dtype = Literal["f8", "f4", "u4", "i2", "u1", "i1"]
+_camel_case = cache(to_camel)
 
 
 @np.errstate(all="ignore")
-def typed(array: AnyArray, dtype: Dtype = "f8") -> AnyArray:
+def typed(array: AnyArray | Sequence[float], dtype: Dtype = "f8") -> AnyArray:
     """Flatten an array, and convert it to a type that browsers have."""
     return np.ascontiguousarray(array, f"<{dtype}").ravel()
 
 
+class Words:
+    """Many words, each stored as its position in `names`."""
+
+    def __init__(self, names: Sequence[str], positions: AnyArray) -> None:
+        self.names, self.positions = names, typed(positions, "u1")
+
+
 def packet(data: object) -> bytes:
-    """Besides JSON's own types, `data` may hold arrays and dataclasses."""
+    """`data` may also hold arrays and objects. An attribute `is_own` arrives as `isOwn`."""
     starts, size = dict[bytes, int](), 0
 
     def spelled(value: Any) -> dict[str, object]:
         nonlocal size
         if not isinstance(value, np.ndarray):
-            return asdict(value)
+            return {_camel_case(name): each for name, each in vars(value).items()}
         raw = value.tobytes()
         if raw not in starts:  # many lines share their generations
             starts[raw] = size
@@ -84,6 +94,7 @@ class Host:
     """
 
     lesson_folder: Path | None = None  # of further lessons, unless the app was started with one
+    _outcomes = OutcomeCache(limits.CACHED_OUTCOME_BYTES)
 
     def __init__(self, deliver: Callable[[bytes], object], share_code: bool = False) -> None:
         self._deliver, self.share_code = deliver, share_code
@@ -110,19 +121,25 @@ class Host:
 
     def estimate(self, jobs: Sequence[Job]) -> float:
         """The seconds that `do` would take, which is 0 if their outcomes are at hand."""
-        return sum(task.seconds for task in plan(jobs, 1, LONGEST_TASK))
+        known = self._outcomes.find(jobs)
+        return sum(task.seconds for task in _tasks(jobs, known))
 
     def do(self, jobs: Sequence[Job], meanwhile: Meanwhile = lambda _: None) -> Outcomes:
         """Return all the jobs' outcomes. Now and then, `meanwhile` gets those that are finished."""
-        outcomes, pace = dict[Job, Outcome](), Pace(longest=1.0)
-        for task in plan(jobs, 1, LONGEST_TASK):
+        outcomes, pace = self._outcomes.find(jobs), Pace(longest=1.0)
+        for task in _tasks(jobs, outcomes):
             if outcomes and pace.is_due():
                 meanwhile(outcomes)
             done = perform(task, self.pause)
             if done.failure:
                 raise done.failure.error or RuntimeError(done.failure.details)
-            outcomes |= zip(task.jobs, done.outcomes, strict=True)
+            self._outcomes.keep(new := dict(zip(task.jobs, done.outcomes, strict=True)))
+            outcomes |= new
         return outcomes
+
+
+def _tasks(jobs: Sequence[Job], known: Outcomes) -> list[Task]:
+    return plan([job for job in jobs if job not in known], 1, LONGEST_TASK)
 
 
 class Question(Model):

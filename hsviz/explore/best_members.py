@@ -1,17 +1,14 @@
-"""Writes the pictures and the constraints of a run's best members for the player."""
+"""The parts of a playback about the members that were once the best: pictures and constraints."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain
-from typing import cast
 
 import numpy as np
 
 from hsviz.arrays import AnyArray, Ints
-from hsviz.core.problem import Problem
-from hsviz.core.record import Record
-from hsviz.explore import contract
-from hsviz.explore.asking import typed
+from hsviz.core.record import ConstraintValues, Record
+from hsviz.explore.asking import Words, typed
 from hsviz.own.failures import OwnCodeError, told
 from hsviz.problems.catalogue import design_of
 from hsviz.problems.drafting import Design
@@ -31,9 +28,46 @@ def _once_best(run: Record, sent: Ints) -> Ints:
     return np.flatnonzero(rank == np.minimum.accumulate(rank))
 
 
-def of_run(
-    design: Design, run: Record, sent: Ints, near: int | None = None, share_code: bool = False
-) -> contract.Pictures:
+class DesignPart:
+    def __init__(self, design: Design) -> None:
+        self.title, self.caption, self.footnote = design.title, design.caption, design.explanation
+        self.objective = design.objective._asdict()
+        self.dimensions = [each._asdict() for each in design.dimensions]
+        self.encoding, self.has_contour = design.encoding, design.has_contour
+        self.shrink = SHRINK  # the share that `ConstraintsPart.stops` is about
+
+
+class Rows:
+    """Rows of different lengths. Row k is `values` from `starts[k]` to `starts[k + 1]`."""
+
+    def __init__(self, lengths: list[int], values: AnyArray) -> None:
+        self.starts, self.values = typed(np.cumsum([0, *lengths]), "u4"), values
+
+
+class Pictures:
+    """`drawn` has each member's shapes. Lengths are in letters, from the top left corner."""
+
+    def __init__(
+        self, drawn: Mapping[int, Sequence[Shape]], traces: Sequence[Shape], failure: str = ""
+    ) -> None:
+        known, looks = dict[Shape, int](), dict[Look, int]()  # so that each travels only once
+        shown = [known.setdefault(shape, len(known)) for shape in chain(*drawn.values())]
+        self.members = typed(list(drawn), "u4")
+        self.shapes = Rows([len(shapes) for shapes in drawn.values()], typed(shown, "u4"))
+        # A faint shape for each of all the members, or none.
+        self.traces = typed([known.setdefault(shape, len(known)) for shape in traces], "u4")
+        self.look_of = typed([looks.setdefault(shape.look, len(looks)) for shape in known], "u4")
+        self.looks = [look._asdict() for look in looks]
+        frame = frame_of(known)
+        places = frame.placed(chain(*(shape.coordinates for shape in known)))
+        self.coordinates = Rows([len(shape.coordinates) for shape in known], typed(places, "f4"))
+        self.width, self.height = frame.width, frame.height
+        self.failure = failure  # of a user's draw function
+
+
+def pictures_of(
+    design: Design, run: Record, sent: Ints, near: int | None, share_code: bool
+) -> Pictures:
     """A drag cannot wait for all the pictures, so its preview has those `near` a generation."""
     leaders = _once_best(run, sent)
     if near is not None:
@@ -53,74 +87,34 @@ def of_run(
     except OwnCodeError as error:
         drawn, failure = {}, told(error, share_code).text
     traces = [*map(design.trace, run.members.points[sent].tolist())] if design.trace else []
-    return packed(dict(sorted(drawn.items())), traces, failure)
+    return Pictures(dict(sorted(drawn.items())), traces, failure)
 
 
-def packed(
-    drawn: dict[int, list[Shape]], traces: Sequence[Shape], failure: str = ""
-) -> contract.Pictures:
-    known, looks = dict[Shape, int](), dict[Look, int]()
-    shown = [known.setdefault(shape, len(known)) for shape in chain(*drawn.values())]
-    traced = [known.setdefault(shape, len(known)) for shape in traces]
-    look_of = [looks.setdefault(shape.look, len(looks)) for shape in known]
-    frame = frame_of(known)
-    places = frame.placed(chain(*(shape.coordinates for shape in known)))
-    return {
-        "width": frame.width,
-        "height": frame.height,
-        "looks": [cast(contract.Look, look._asdict()) for look in looks],
-        "lookOf": typed(np.array(look_of), "u4"),
-        "coordinates": _rows([len(shape.coordinates) for shape in known], typed(places, "f4")),
-        "members": typed(np.array(list(drawn)), "u4"),
-        "shapes": _rows([*map(len, drawn.values())], typed(np.array(shown), "u4")),
-        "traces": typed(np.array(traced), "u4"),
-        "failure": failure,
-    }
+class ConstraintsPart:
+    """Arrays run through the listed constraints for each of `members`."""
 
-
-def _rows(lengths: list[int], values: AnyArray) -> contract.Rows:
-    return {"starts": typed(np.cumsum([0, *lengths]), "u4"), "values": values}
-
-
-def design(problem: Problem) -> contract.Design | None:
-    if not (found := design_of(problem)):
-        return None
-    return {
-        "title": found.title,
-        "objective": {"meaning": found.objective.meaning, "unit": found.objective.unit},
-        "dimensions": [{"meaning": each.meaning, "unit": each.unit} for each in found.dimensions],
-        "encoding": found.encoding,
-        "caption": found.caption,
-        "footnote": found.explanation,
-        "hasContour": found.has_contour,
-        "shrink": SHRINK,
-    }
-
-
-def constraints(run: Record, sent: Ints) -> contract.Constraints | None:
-    if run.constraints is None:
-        return None
-    places = _once_best(run, sent)
-    points = run.members.points[sent[places]]
-    found = slacks(run.problem, run.constraints, points, run.constraints.of(sent[places]))
-    # All of them, or of very many those with the least room at the end.
-    shown = np.sort(np.lexsort((found.shares[-1], -found.states[-1]))[:MOST_CONSTRAINTS])
-    unlisted, stops = np.delete(found.states, shown, axis=1), None
-    if (drawn := design_of(run.problem)) and drawn.limits:
-        own = stoppers(drawn.limits, run.problem.space, points)
-        added = len(found.constraints) - own.shape[1]  # by a user, and so not to be called again
-        stops = typed(np.pad(own, ((0, 0), (0, added), (0, 0)))[:, shown], "u1")
-    return {
-        "listed": [
+    def __init__(self, run: Record, seen: ConstraintValues, sent: Ints) -> None:
+        places = _once_best(run, sent)
+        points = run.members.points[sent[places]]
+        found = slacks(run.problem, seen, points, seen.of(sent[places]))
+        # All of them, or of very many those with the least room at the end.
+        shown = np.sort(np.lexsort((found.shares[-1], -found.states[-1]))[:MOST_CONSTRAINTS])
+        self.listed = [
             {"number": k + 1, "name": found.constraints[k].name, "unit": found.constraints[k].unit}
             for k in shown.tolist()
-        ],
-        "total": len(found.constraints),
-        "rule": found.rule,
-        "members": typed(places, "u4"),
-        "slacks": typed(found.amounts[:, shown]),
-        "shares": typed(found.shares[:, shown], "f4"),
-        "states": {"names": list(STATES), "positions": typed(found.states[:, shown], "u1")},
-        "unlistedBroken": typed((unlisted == STATES.index("broken")).sum(axis=1), "u4"),
-        "stops": stops,
-    }
+        ]
+        self.total, self.rule = len(found.constraints), found.rule
+        self.members = typed(places, "u4")
+        self.slacks = typed(found.amounts[:, shown])
+        self.shares = typed(found.shares[:, shown], "f4")
+        self.states = Words(STATES, found.states[:, shown])
+        unlisted = np.delete(found.states, shown, axis=1)
+        self.unlisted_broken = typed((unlisted == STATES.index("broken")).sum(axis=1), "u4")
+        self.stops = None  # of a design, for each variable: whether shrinking it would break this
+        if (design := design_of(run.problem)) and design.limits:
+            built_in = stoppers(design.limits, run.problem.space, points)
+            added = self.total - built_in.shape[1]  # by a user, and so not to be called again
+            self.stops = typed(np.pad(built_in, ((0, 0), (0, added), (0, 0)))[:, shown], "u1")
+
+
+packed = Pictures

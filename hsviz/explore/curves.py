@@ -1,4 +1,7 @@
-"""A run's plots and the panels of Effects, in the form that the player draws them."""
+"""The parts of a playback that plot something: a run's curves, and the panels of Effects.
+
+Ticks and lines are placed on an axis by shares, from 0 at one end to 1 at the other.
+"""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -6,18 +9,15 @@ from functools import lru_cache
 import numpy as np
 
 from hsviz.arrays import AnyArray
-from hsviz.core.record import Record
-from hsviz.core.schedules import Schedule
 from hsviz.experiment import links
 from hsviz.experiment.model import Model
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Setup
-from hsviz.explore import contract
 from hsviz.explore.asking import typed
-from hsviz.runs.effects import Influence, Series, error_axis, value_axis
-from hsviz.runs.plot_data import LinePlot
+from hsviz.runs.effects import Influence, Response, Series
+from hsviz.runs.plot_data import Line, LinePlot
 from hsviz.runs.rank_tests import ALPHA
-from hsviz.runs.run_plots import RunLine, RunPlots, recent_span
+from hsviz.runs.run_plots import RunPlots, recent_span, y_axis
 from hsviz.runs.scales import Axis
 
 _HINTS = {
@@ -25,147 +25,143 @@ _HINTS = {
     "par": "The chance of a pitch adjustment",
     "bw": "The largest pitch step",
 }
-_HEADINGS = {
-    "value": "Convergence: f",
-    "error": "Convergence: error",
-    "violation": "Constraint violation",
-}
 
 
-def curves(plots: RunPlots, variable: int) -> contract.Curves:
-    recent = f"the last {recent_span(plots.run.ni):,} generations"
-    spread = "The members' standard deviation, as a share of the range"
-    has_rules = not (plots.run.is_baseline or plots.run.algorithm.variant.rule)
-    made_by = "Which rule made the accepted harmonies (%)", f"Share of their variables, in {recent}"
-    return {
-        "schedules": [
-            _schedule(plots.run, name, plot, variable)
+class Curves:
+    def __init__(self, plots: RunPlots, variable: int) -> None:
+        run, start = plots.run, plots.start
+        recent = f"the last {recent_span(run.ni):,} {'evaluations' if start else 'generations'}"
+        self.schedules = [
+            ScheduleCurve(plots, name, plot, variable)
             for name, plot in plots.schedules(variable).items()
-        ],
-        "reported": [
-            _curve(plot, name, "Reported by the variant") for name, plot in plots.reported().items()
-        ],
-        "bwVariable": variable,
-        "convergence": convergences(plots),
-        "diversity": _curve(plots.diversity(), "Diversity", spread),
-        "acceptance": _curve(plots.acceptance(), "Acceptance rate (%)", f"Of {recent}"),
-        "rules": _curve(plots.rules(), *made_by) if has_rules else None,
-    }
+        ]
+        self.bw_variable = variable  # whose bw that is: a percentage differs with the range
+        self.reported = [
+            Curve(plot, start, name, "Reported by the variant")
+            for name, plot in plots.reported().items()
+        ]
+        self.convergence = Convergences(plots)
+        self.acceptance = Curve(plots.acceptance(), start, "Acceptance rate (%)", f"Of {recent}")
+        self.diversity = self.rules = None
+        if run.algorithm.hms > 1:
+            hint = "The members' standard deviation, as a share of the range"
+            self.diversity = Curve(plots.diversity(), start, "Diversity", hint)
+        if not (run.is_baseline or run.algorithm.variant.rule):
+            heading = "Which rule made the accepted harmonies (%)"
+            hint = f"Share of their variables, in {recent}"
+            self.rules = Curve(plots.rules(), start, heading, hint)
 
 
-def convergences(plots: RunPlots) -> contract.Convergences:
-    return {"value": _convergence(plots, error=False), "error": _convergence(plots, error=True)}
+class Curve:
+    """Its lines are in generations, like the playhead. `start` is generation 0 on the x axis."""
+
+    def __init__(self, plot: LinePlot, start: int, heading: str, hint: str, ticks: int = 3) -> None:
+        self.heading, self.hint = heading, hint
+        self.end = int(plot.x.high) - start
+        self.across, self.up = _ticks(replace(plot.x, low=start), 5), _ticks(plot.y, ticks)
+        self.lines = [CurveLine(line, start, plot.y) for line in plot.lines]
+        self.infeasible_until = plot.infeasible_until and plot.infeasible_until - start
+        # Any other footnote has a place of its own in the player.
+        self.why_empty = "" if plot.lines else plot.note
 
 
-def _convergence(plots: RunPlots, error: bool) -> contract.Convergence:
-    quantity = plots.quantity(error)
-    # A failure and a verdict have their own places in the player.
-    linear, log = (replace(plots.convergence(scale, error), note="") for scale in (False, True))
-    words = _HEADINGS[quantity], linear.y.label
-    return {
-        "quantity": quantity,
-        "references": plots.references,
-        "linear": _curve(linear, *words, ticks=5),
-        # Values around or below zero may span too few decades for a log scale to differ.
-        "log": _curve(log, *words, ticks=5) if log.y.log else None,
-    }
+class CurveLine:
+    def __init__(self, line: Line, start: int, up: Axis) -> None:
+        self.role, self.name, self.steps = line.role, line.brief, line.steps
+        self.colour, self.dash = line.style.colour, line.style.dash
+        self.gn = typed(np.maximum(line.x - start, 0), "u4")
+        self.values = typed(line.y, "f8" if line.band else "f4")
+        self.shares = _shares(up, line.y)
+        self.band = line.band and [_shares(up, edge) for edge in line.band]
 
 
-def _with_room_to_drag(plot: LinePlot, bw: Schedule) -> LinePlot:
+class ScheduleCurve(Curve):
+    def __init__(self, plots: RunPlots, name: str, plot: LinePlot, variable: int) -> None:
+        method = plots.run.algorithm
+        if name == "bw" and method.bw and plot.lines:
+            plot = replace(plot, y=_with_room_to_drag(plot, method.bw.shape == "constant"))
+        heading = "Learned means" if method.variant.learns and name == "par" else plot.y.label
+        super().__init__(plot, plots.start, heading, _HINTS[name])
+        self.name = name  # of the parameter
+        self.span = plots.run.problem.space.span.item(variable)  # what a percentage is a share of
+        # From a share to a value, for dragging a handle. On a log scale the ends are logarithms.
+        low, high = plot.y.limits
+        self.scale = {"low": low, "high": high, "log": plot.y.log} if plot.lines else None
+
+
+def _with_room_to_drag(plot: LinePlot, is_constant: bool) -> Axis:
     values = np.concatenate([line.y for line in plot.lines])
     low, high = values.min().item(), values.max().item()
-    if low > 0 and (plot.y.log or bw.shape == "constant"):
+    if low > 0 and (plot.y.log or is_constant):
         room = 10 if high > 10 * low else 100
-        return replace(plot, y=Axis(plot.y.label, max(low / room, 1e-300), high * room, log=True))
-    return replace(plot, y=Axis(plot.y.label, 0, 1.3 * high or 1.0, padding=0.06))
+        return Axis(plot.y.label, max(low / room, 1e-300), high * room, log=True)
+    return Axis(plot.y.label, 0, 1.3 * high or 1.0, padding=0.06)
 
 
-def _schedule(run: Record, name: str, plot: LinePlot, variable: int) -> contract.ScheduleCurve:
-    if name == "bw" and run.algorithm.bw is not None and plot.lines:
-        plot = _with_room_to_drag(plot, run.algorithm.bw)
-    heading = "Learned means" if run.algorithm.variant.learns and name == "par" else plot.y.label
-    low, high = plot.y.limits
-    scale: contract.Scale = {"low": low, "high": high, "log": plot.y.log}
-    curve, span = _curve(plot, heading, _HINTS[name]), run.problem.space.span.item(variable)
-    return {**curve, "name": name, "scale": None if plot.note else scale, "span": span}
+class Convergences:
+    def __init__(self, plots: RunPlots) -> None:
+        self.value, self.error = Convergence(plots, error=False), Convergence(plots, error=True)
 
 
-def _curve(plot: LinePlot, heading: str, hint: str, ticks: int = 3) -> contract.Curve:
-    return {
-        "heading": heading,
-        "hint": hint,
-        "end": int(plot.x.high),
-        "across": ticks_of(plot.x, 5),
-        "up": ticks_of(plot.y, ticks),
-        "lines": [
-            {
-                "role": line.role,
-                "name": line.brief,
-                "colour": line.style.colour,
-                "dash": list(line.style.dash),
-                "steps": line.steps,
-                "gn": typed(line.x, "u4"),
-                "values": typed(line.y, "f8" if line.band else "f4"),
-                "shares": _shares(plot.y, line.y),
-                "band": [_shares(plot.y, edge) for edge in line.band] if line.band else None,
-            }
-            for line in plot.lines
-            if isinstance(line, RunLine)
-        ],
-        "infeasibleUntil": plot.infeasible_until,
-        "whyEmpty": plot.note,
-    }
+class Convergence:
+    """One quantity on its two scales."""
+
+    def __init__(self, plots: RunPlots, error: bool) -> None:
+        self.quantity, self.references = plots.quantity(error), plots.references
+        log = plots.convergence(log=True, error=error)
+        linear = replace(log, y=y_axis(log.y.label, log.lines))
+        heading = f"Convergence: {plots.run.problem.measure(self.quantity == 'error', 'f')}"
+        words = "Constraint violation" if self.quantity == "violation" else heading, log.y.label
+        self.linear = Curve(linear, plots.start, *words, ticks=5)
+        # Values around or below zero may span too few decades for a log scale to differ.
+        self.log = Curve(log, plots.start, *words, ticks=5) if log.y.log else None
 
 
 def _shares(axis: Axis, values: AnyArray) -> AnyArray:
-    low, high = axis.limits
-    return typed((axis.position(values) - low) / (high - low), "f4")
+    return typed(axis.share(axis.position(values)), "f4")
 
 
 @lru_cache(maxsize=256)  # most axes are the same from one run to the next
-def ticks_of(axis: Axis, most: int) -> contract.Axis:
-    low, high = axis.limits
+def _ticks(axis: Axis, most: int, unit: str = "") -> dict[str, object]:
     ticks = zip(*axis.ticks(most), strict=True)
-    return {"ticks": [{"at": (at - low) / (high - low), "label": label} for at, label in ticks]}
+    return {"ticks": [{"at": axis.share(at), "label": label + unit} for at, label in ticks]}
 
 
-def effects(influence: Influence) -> contract.Effects:
-    study, moments = influence.study, range(len(influence.generations))
-    axes = [error_axis(influence, at) for at in moments]
-    responses: dict[str, contract.Responses] = {}
-    for response, p in zip(influence.responses, influence.p_values.T, strict=False):
-        shares = [_shares(axis, each) for axis, each in zip(axes, response.quartiles, strict=True)]
-        responses[response.series.factor.name] = {
-            "shares": typed(np.array(shares), "f4"),
-            "medians": typed(np.nan_to_num(response.quartiles[..., 1], nan=np.inf)),
-            "verdicts": typed(response.verdicts * (p < ALPHA)[:, None], "i1"),
-            "matters": typed(p < ALPHA, "u1"),
+class EffectsPart:
+    def __init__(self, influence: Influence) -> None:
+        study, moments = influence.study, range(len(influence.generations))
+        axes = [influence.error_axis(at) for at in moments]
+        self.heading = f"Median {influence.measure} of {study.runs} seeds"
+        self.gn = typed(influence.generations, "u4")
+        self.up = [_ticks(axis, 4) for axis in axes]  # for each of those generations
+        self.sentences = [influence.sentence(at) for at in moments]  # likewise
+        finished = {
+            response.series.factor: Responses(response, p < ALPHA, axes)
+            for response, p in zip(influence.responses, influence.p_values.T, strict=False)
         }
-    return {
-        "heading": f"Median {influence.measure} of {study.runs} seeds",
-        "gn": typed(influence.generations, "u4"),
-        "up": [ticks_of(axis, 4) for axis in axes],
-        "sentences": [influence.sentence(at) for at in moments],
-        "panels": [_panel(series, responses.get(series.factor.name)) for series in study.series],
-        "sweep": _sweep(influence),
-    }
+        self.panels = [EffectPanel(series, finished.get(series.factor)) for series in study.series]
+        self.sweep = _sweep_link(influence)
 
 
-def _panel(series: Series, responses: contract.Responses | None) -> contract.EffectPanel:
-    factor, axis = series.factor, value_axis(series)
-    across = ticks_of(axis, 3)
-    if series.is_percent:
-        across = {"ticks": [{"at": t["at"], "label": f"{t['label']}%"} for t in across["ticks"]]}
-    return {
-        "title": factor.title,
-        "parameter": factor.parameter.name,
-        "position": factor.position if factor.part else None,
-        "levels": [str(level) for level in series.levels],
-        "at": _shares(axis, np.array([level.amount for level in series.levels])).tolist(),
-        "present": series.present,
-        "across": across,
-        "responses": responses,
-    }
+class Responses:
+    """Arrays run through a parameter's values for each generation."""
+
+    def __init__(self, response: Response, matters: AnyArray, axes: list[Axis]) -> None:
+        self.shares = np.concatenate(list(map(_shares, axes, response.quartiles)))
+        self.medians = typed(np.nan_to_num(response.quartiles[..., 1], nan=np.inf))
+        self.verdicts = typed(response.verdicts * matters[:, None], "i1")
+        self.matters = typed(matters, "u1")  # one for each generation
+
+
+class EffectPanel:
+    def __init__(self, series: Series, responses: Responses | None) -> None:
+        factor, axis = series.factor, series.axis
+        self.title, self.parameter = factor.title, factor.parameter.name
+        self.position = factor.position if factor.part else None  # among its schedule's values
+        self.levels, self.present = list(map(str, series.levels)), series.present
+        self.at = _shares(axis, series.amounts).tolist()
+        self.across = _ticks(axis, 3, "%" if series.is_percent else "")
+        self.responses = responses  # None until all its runs are finished
 
 
 class _SweepLink(Model):
@@ -178,19 +174,13 @@ class _SweepLink(Model):
     vary: list[str]
 
 
-def _sweep(influence: Influence) -> str:
-    """Until it is known which two matter most, Sweep chooses what to vary."""
+def _sweep_link(influence: Influence) -> str:
+    """Of the two parameters that matter most. Until those are known, Sweep chooses what to vary."""
     study, vary = influence.study, []
     for standing in influence.standings(-1) if influence.complete else ():
         factor, levels, cells, _ = standing.response.series
         tried = zip(levels, cells, strict=True)
         acting = [str(level) for level, c in tried if not factor.why_idle(c.setup, c.problem)]
         vary += [f"{factor.name}={';'.join(acting)}"] if len(acting) > 1 else []
-    link = _SweepLink.model_construct(
-        problems=[study.problem],
-        algorithm=study.algorithm,
-        ni=study.ni,
-        seed=study.seed,
-        vary=vary[:2],
-    )
-    return links.encode(link)
+    run = {"algorithm": study.algorithm, "ni": study.ni, "seed": study.seed}
+    return links.encode(_SweepLink.model_construct(problems=[study.problem], vary=vary[:2], **run))

@@ -1,31 +1,43 @@
-"""Writes what the player needs to replay a run. The player computes no search."""
+"""What the player is given to replay a run. The player computes no search.
+
+Each class is one part of it, and its attributes are all that travels. A browser test
+(test_contract.py) holds the JavaScript to them: it may read nothing else, and must read all of it.
+Arrays are flat. Those with a value for each variable run through the variables fastest.
+"""
 
 import math
 from collections.abc import Collection
 from typing import Literal
-from weakref import WeakKeyDictionary
 
 import numpy as np
-from cachetools import cached
 
 from hsviz.arrays import Ints
 from hsviz.core.improvisation import FIRST_SLOT, LEARNING_PERIOD, ORIGINS
-from hsviz.core.problem import ROUNDING, Problem
+from hsviz.core.problem import ROUNDING, Optimum, Problem
 from hsviz.core.record import Frames, Record
+from hsviz.core.variables import Variable
 from hsviz.core.variants import Move, Source, Variant
 from hsviz.errors import spell
 from hsviz.experiment import cautions
 from hsviz.experiment.view import View
-from hsviz.explore import best_members, contract, screen
-from hsviz.explore.asking import typed
-from hsviz.explore.best_members import constraints, design
-from hsviz.explore.curves import convergences, curves
+from hsviz.explore import screen
+from hsviz.explore.asking import Words, typed
+from hsviz.explore.best_members import ConstraintsPart, DesignPart, pictures_of
+from hsviz.explore.curves import Convergences, Curves
 from hsviz.problems.catalogue import design_of, has_contour
-from hsviz.runs.landscape import Detail, Landscape, landscape
+from hsviz.runs.jobs import Pause, Trajectory
+from hsviz.runs.landscape import Landscape, landscape
 from hsviz.runs.run_plots import RunPlots, change_generations
 from hsviz.runs.seeds import ManySeeds
-from hsviz.runs.slices import Axes, Pause, close_ups, free_axes
+from hsviz.runs.slices import Axes, close_ups, free_axes
 
+# The parts that cost most, and that a player needs only in some of its views.
+# "landscape" lets the grounds call a user's function.
+Extra = Literal["grounds", "closeUps", "pictures", "steps", "landscape"]
+EXTRAS: tuple[Extra, ...] = ("grounds", "closeUps", "pictures", "steps")
+# On each side of the playhead, and as many again spread over the run. The player's cloud of
+# earlier tries reaches this far back.
+_PREVIEW_FRAMES = 120
 _HOW = (
     "Harmony search takes each variable from its memory, perhaps adjusted, or draws it at random. "
     "A better harmony replaces the worst."
@@ -38,7 +50,198 @@ _SOURCES = {
 }
 
 
-def pseudocode(variant: Variant, problem: Problem, share_code: bool) -> list[tuple[str, int, str]]:
+def extras_offline(view: View) -> tuple[Extra, ...]:
+    """A page without a server cannot ask for more later, so it gets all that it may show."""
+    return (*EXTRAS, "landscape") if view.landscape else EXTRAS
+
+
+def playback(
+    plots: RunPlots,
+    axes: Axes,
+    extras: Collection[Extra] = EXTRAS,
+    pause: Pause = lambda: None,
+    near: int | None = None,
+    share_code: bool = False,
+) -> dict[str, object]:
+    """Return the parts by name. They can travel apart, and a list has one item for each stage.
+
+    With `near`, it is a preview for a drag: only the part near that generation is complete.
+    Without `share_code`, it holds nothing of a user's source, paths or tracebacks.
+    """
+    run, pinned, problem = plots.run, plots.pinned, plots.run.problem
+    frames = run.frames if near is None else _preview(run.frames, near)
+    staged = [run, pinned] if pinned and plots.experiment.is_side_by_side else [run]
+    axes = free_axes(problem, axes)
+    seconds = plots.landscape_seconds if "landscape" in extras or not problem.own else 0.0
+    parts: dict[str, object] = {
+        "cast": Overview(plots),
+        "problem": ProblemPart(problem, plots.experiment.problem.formula),
+        "run": RunPart(run, frames),
+        "curves": Curves(plots, axes[0]),
+    }
+    if pinned:
+        parts["pinned"] = RunPart(pinned, pinned.frames)
+    if plots.seeds:
+        parts["seeds"] = SeedsPart(plots, plots.seeds, axes)
+    if "pictures" in extras and (design := design_of(problem)):
+        parts["pictures"] = [pictures_of(design, r, _sent(r), near, share_code) for r in staged]
+    if "grounds" in extras and has_contour(problem):
+        parts["grounds"] = [Ground(landscape(each, axes, None, seconds, pause)) for each in staged]
+    if "closeUps" in extras and has_contour(problem):
+        parts["closeUps"] = [_close_ups(each, axes, seconds, pause) for each in staged]
+    if "steps" in extras and not plots.counts_evaluations:
+        parts["steps"] = Steps(run, frames, share_code)
+    return parts
+
+
+def _preview(frames: Frames, near: int) -> Frames:
+    rows = np.arange(len(frames.gn))
+    is_kept = np.abs(rows - frames.gn.searchsorted(near)) <= _PREVIEW_FRAMES
+    is_kept[:: 1 + len(rows) // _PREVIEW_FRAMES] = is_kept[-1] = True
+    return frames.only(rows[is_kept])
+
+
+def _sent(run: Record) -> Ints:
+    """The members that a shown generation, or the one before it, holds or has as its best."""
+    if len(run.frames.gn) == run.ni:
+        return np.arange(len(run.members.born))
+    shown = np.concatenate([[0], run.frames.gn - 1, run.frames.gn])
+    return np.union1d(run.occupants(shown), run.best(shown))
+
+
+class Overview:
+    """What the player says about its runs as a whole."""
+
+    def __init__(self, plots: RunPlots) -> None:
+        rule = plots.run.algorithm.variant.rule
+        self.names = plots.names  # of the run, and of the pinned run
+        self.side_by_side = plots.experiment.is_side_by_side  # each has a stage of its own
+        self.starts_from_given = bool(plots.experiment.memory or (rule and rule.start))
+        self.cautions = list(cautions.after_run(plots.run))
+
+
+class ProblemPart:
+    def __init__(self, problem: Problem, formula: str | None) -> None:
+        design = design_of(problem)
+        self.identity = f"{problem.title}|{formula}|{problem.dim}"  # whatever its bounds are
+        self.variables = list(map(VariablePart, problem.names, problem.variables))
+        self.constrained = problem.constraints is not None
+        name, label = problem.objective_name or "f", problem.measure(unnamed="f")
+        self.objective = {"meaning": name, "unit": problem.unit, "label": label}
+        self.own = problem.own  # a user's function, whose landscape must be asked for
+        self.sign = problem.sign  # turns a value into a cost
+        self.optimum = problem.optimum and OptimumPart(problem.optimum)
+        self.design = design and DesignPart(design)
+        self.equalities = list(problem.equalities.texts) if problem.equalities else []
+
+
+class VariablePart:
+    def __init__(self, name: str, variable: Variable) -> None:
+        self.name, self.low, self.high, self.step = name, variable.low, variable.high, variable.step
+        self.values = variable.values or None  # the allowed ones, if they are listed
+        self.log = variable.log  # it is stepped and plotted in its logarithm
+
+
+class OptimumPart:
+    def __init__(self, optimum: Optimum) -> None:
+        self.value, self.points = optimum.value, optimum.points
+        self.floor = max(optimum.floor, ROUNDING * abs(optimum.value))  # a gap up to this is 0
+
+
+class RunPart:
+    def __init__(self, run: Record, frames: Frames) -> None:
+        variant, sent = run.algorithm.variant, _sent(run)
+        self.ni, self.hms = run.ni, run.algorithm.hms
+        self.recorded = len(run.frames.gn)  # of which a preview has only some
+        self.members = MembersPart(run, sent)
+        self.frames = FramesPart(run, frames)
+        self.moves = {"recall": variant.recall, "pitch": variant.pitch}
+        self.is_baseline = run.is_baseline  # then the members are its population
+        self.how = variant.about if run.is_baseline or variant.rule else _HOW  # it makes a point
+        self.learning = Learning(run) if variant.learns else None
+        self.constraints = run.constraints and ConstraintsPart(run, run.constraints, sent)
+        self.failure = "" if run.result.success else run.result.message
+
+
+class MembersPart:
+    """Harmonies that were ever in the memory, in order of arrival."""
+
+    def __init__(self, run: Record, sent: Ints) -> None:
+        self.points = typed(run.members.points[sent])
+        self.values = typed(run.members.values[sent])
+        self.violations = typed(run.members.violations[sent])
+        self.born = typed(run.members.born[sent], "u4")  # 0 for the first memory
+        self.slot = typed(run.members.slot[sent], "i2")  # HMS for a best that was not let in
+        self.rank = typed(run.rank[sent], "u4")  # lower is better
+
+
+class FramesPart:
+    """The generations that can be shown: all, unless the run is long."""
+
+    def __init__(self, run: Record, frames: Frames) -> None:
+        (hmcr, par), bw = run.rates(frames.gn), run.bandwidth(frames.gn)
+        self.gn = typed(frames.gn, "u4")
+        self.candidates = typed(frames.candidates)
+        self.values, self.violations = typed(frames.values), typed(frames.violations)
+        self.verdict = _verdicts(run, frames)
+        self.hmcr, self.par = typed(hmcr, "f4"), typed(par, "f4")  # NaN if the variant has none
+        self.bw = None if bw is None else typed(bw, "f4")  # for each variable
+        # When a user's rule was called to make it; 0 if their start made it.
+        self.calls = typed(run.calls(frames.gn), "u4") if run.algorithm.variant.rule else None
+        self.reported = [typed(values) for values in run.reported(frames.gn).values()]
+
+
+def _verdicts(run: Record, frames: Frames) -> Words:
+    """The record says what was accepted. What was better and yet refused was a duplicate."""
+    names = ["rejected", "duplicate", "accepted"]
+    positions = np.full(len(frames.gn), names.index("rejected"))
+    if run.rule_log:
+        positions[np.isin(frames.gn, run.rule_log.duplicates)] = names.index("duplicate")
+    elif run.algorithm.max_copies:
+        beats_worst = frames.keys < run.members.keys[run.states(frames.gn - 1).worst]
+        positions[beats_worst] = names.index("duplicate")
+    positions[run.accepted(frames.gn)] = names.index("accepted")
+    return Words(names, positions)
+
+
+class Learning:
+    """The means around which SGHS draws its rates, for each period."""
+
+    def __init__(self, run: Record) -> None:
+        starts = np.minimum(np.arange(0, run.ni + 1, LEARNING_PERIOD) + 1, run.ni)
+        self.period = LEARNING_PERIOD
+        self.hmcr, self.par = (typed(means, "f4") for means in run.mean_rates(starts))
+
+
+class Steps:
+    """How each variable of each frame was made, for Explain step."""
+
+    def __init__(self, run: Record, frames: Frames, share_code: bool) -> None:
+        method, space, rule = run.algorithm, run.problem.space, run.algorithm.variant.rule
+        lines = _pseudocode(method.variant, run.problem, share_code)
+        self.pseudocode = [{"name": n, "indent": indent, "text": t} for n, indent, t in lines]
+        self.replacement = rule.replacement if rule else "better"
+        self.params = [f"{name} {spell(value)}" for name, value in method.own_values]
+        self.penalty, self.max_copies = method.penalty, method.max_copies
+        self.scales = None if run.scales is None else typed(run.scales)  # divide each excess
+        # For each frame: the few constraints that add most violation, and by how much each breaks.
+        self.broken, self.excess = typed(frames.broken, "u4"), typed(frames.excess)
+        self.rule = Words(ORIGINS, frames.rule)
+        self.hmcr_draw, self.par_draw = typed(frames.hmcr_draw, "f4"), typed(frames.par_draw, "f4")
+        row, column = np.divmod(frames.place, run.problem.dim)
+        self.source_slot, self.source_variable = typed(row - FIRST_SLOT, "i2"), typed(column, "i2")
+        # A user's rule returns the whole value. A log variable's step is that of its logarithm.
+        self.read = typed(space.unscaled(frames.offset if rule else frames.read))
+        self.step = typed(np.zeros_like(frames.offset) if rule else frames.offset, "f4")
+        raw = space.unscaled(frames.read + frames.offset)
+        self.clipped = typed((raw < space.low) | (raw > space.high), "u1")
+        self.snapped = typed(space.snap(raw.copy())) if space.any_discrete else None
+        self.hop = typed(frames.hops, "i1")  # then −1, 0 or +1 allowed values
+        # Before the move onto the equalities.
+        self.improvised = typed(space.snap(raw, frames.hops)) if space.equalities else None
+
+
+def _pseudocode(variant: Variant, problem: Problem, share_code: bool) -> list[tuple[str, int, str]]:
     """Lines as (name, indent, text). The player lights a line by its name."""
     if variant.rule and not share_code:
         return [
@@ -88,246 +291,38 @@ def pseudocode(variant: Variant, problem: Problem, share_code: bool) -> list[tup
     ]
 
 
-# The parts that cost most, and that a player needs only in some of its views.
-# "landscape" lets the grounds call a user's function.
-Extra = Literal["grounds", "closeUps", "pictures", "steps", "landscape"]
-EXTRAS: tuple[Extra, ...] = ("grounds", "closeUps", "pictures", "steps")
-# On each side of the playhead, and as many again spread over the run. The player's cloud of
-# earlier tries reaches this far back.
-_PREVIEW_FRAMES = 120
+class Ground:
+    """The picture of the objective that lies behind the members: a contour map or a curve."""
+
+    def __init__(self, ground: Landscape) -> None:
+        spans = [variable.high - variable.low for variable in ground.variables]
+        self.figure = screen.ground(ground)  # for Plotly
+        self.axes, self.heights, self.footnote = ground.axes, ground.heights, ground.note
+        self.to_scale = len(spans) == 2 and math.isclose(spans[0], spans[1])  # so it is square
+        self.dotted = ground.dots is not None  # it shows the run's points, instead of a grid
+        self.shaded = bool(ground.constraints)  # some of it is infeasible
 
 
-def extras_offline(view: View) -> tuple[Extra, ...]:
-    """A page without a server cannot ask for more later, so it gets all that it may show."""
-    return (*EXTRAS, "landscape") if view.landscape else EXTRAS
-
-
-def playback(
-    plots: RunPlots,
-    axes: Axes,
-    extras: Collection[Extra] = EXTRAS,
-    pause: Pause = lambda: None,
-    near: int | None = None,
-    share_code: bool = False,
-) -> contract.Playback:
-    """Beside a baseline, the pinned run is no ghost but gets its own stage.
-
-    With `near`, it is a preview for a drag: only the part near that generation is complete.
-    Without `share_code`, it holds nothing of a user's source, paths or tracebacks.
-    """
-    frames = plots.run.frames if near is None else _preview(plots.run.frames, near)
-    is_pair = plots.experiment.is_side_by_side
-    staged = [plots.run, plots.pinned] if is_pair and plots.pinned else [plots.run]
-    axes = free_axes(plots.run.problem, axes)
-    seconds = plots.landscape_seconds if "landscape" in extras or not plots.run.problem.own else 0.0
-    rule = plots.run.algorithm.variant.rule
-    parts: contract.Playback = {
-        "cast": {
-            "names": list(plots.names),
-            "sideBySide": len(staged) == 2,
-            "startsFromGiven": bool(plots.experiment.memory or (rule and rule.start)),
-            "cautions": list(cautions.after_run(plots.run)),
-        },
-        "problem": _problem(plots),
-        "run": _run(plots.run, frames),
-    }
-    if plots.pinned:
-        parts["pinned"] = _run(plots.pinned, plots.pinned.frames)
-    parts["curves"] = curves(plots, axes[0])
-    if plots.seeds:
-        parts["seeds"] = seeds(plots, plots.seeds, axes)
-    if "pictures" in extras and (drawn := design_of(plots.run.problem)):
-        parts["pictures"] = [
-            best_members.of_run(drawn, run, _sent(run), near, share_code) for run in staged
-        ]
-    if "grounds" in extras and has_contour(plots.run.problem):
-        parts["grounds"] = [
-            _whole_ground(landscape(run, axes, None, seconds, pause, plots.detail))
-            for run in staged
-        ]
-    if "closeUps" in extras and has_contour(plots.run.problem):
-        parts["closeUps"] = [_close_ups(run, axes, seconds, pause, plots.detail) for run in staged]
-    if "steps" in extras and not (is_pair or plots.run.is_baseline):
-        parts["steps"] = _steps(plots.run, frames, share_code)
-    return parts
-
-
-def seeds(plots: RunPlots, finished: ManySeeds, axes: Axes) -> contract.Seeds:
-    axes = free_axes(plots.run.problem, axes)
-    return {
-        "axes": list(axes),
-        "paths": [
-            {
-                "seed": seed,
-                "gn": typed(path.gn, "u4"),
-                "across": typed(path.points[:, axes[0]]),
-                "up": typed(path.points[:, axes[1]]),
-                "values": typed(path.values),
-            }
-            for seed, path in finished.trajectories.items()
-        ],
-        "convergence": convergences(plots),
-        "verdict": finished.verdict,
-    }
-
-
-def _problem(plots: RunPlots) -> contract.Problem:
-    problem, optimum = plots.run.problem, plots.run.problem.optimum
-    return {
-        "identity": f"{problem.title}|{plots.experiment.problem.formula}|{problem.dim}",
-        "variables": [
-            {
-                "name": name,
-                "low": variable.low,
-                "high": variable.high,
-                "step": variable.step,
-                "values": list(variable.values) if variable.values else None,
-                "log": variable.log,
-            }
-            for name, variable in zip(problem.names, problem.variables, strict=True)
-        ],
-        "constrained": problem.constraints is not None,
-        "own": problem.own,
-        "sign": problem.sign,
-        "optimum": None
-        if optimum is None
-        else {
-            "value": optimum.value,
-            "floor": max(optimum.floor, ROUNDING * abs(optimum.value)),
-            "points": [list(x) for x in optimum.points],
-        },
-        "design": design(problem),
-        "equalities": list(problem.equalities.texts) if problem.equalities else [],
-    }
-
-
-def _sent(run: Record) -> Ints:
-    """The members that a shown generation, or the one before it, holds or has as its best."""
-    if len(run.frames.gn) == run.ni:
-        return np.arange(len(run.members.born))
-    shown = np.concatenate([[0], run.frames.gn - 1, run.frames.gn])
-    return np.union1d(run.occupants(shown), run.best(shown))
-
-
-def _preview(frames: Frames, near: int) -> Frames:
-    rows = np.arange(len(frames.gn))
-    is_kept = np.abs(rows - frames.gn.searchsorted(near)) <= _PREVIEW_FRAMES
-    is_kept[:: 1 + len(rows) // _PREVIEW_FRAMES] = is_kept[-1] = True
-    return frames.only(rows[is_kept])
-
-
-def _run(run: Record, frames: Frames) -> contract.Run:
-    members, variant, kept = run.members, run.algorithm.variant, _sent(run)
-    hmcr, par = run.rates(frames.gn)
-    bw, is_built_in = run.bandwidth(frames.gn), not (run.is_baseline or variant.rule)
-    return {
-        "ni": run.ni,
-        "hms": run.algorithm.hms,
-        "recorded": len(run.frames.gn),
-        "members": {
-            "points": typed(members.points[kept]),
-            "values": typed(members.values[kept]),
-            "violations": typed(members.violations[kept]),
-            "born": typed(members.born[kept], "u4"),
-            "slot": typed(members.slot[kept], "i2"),
-            "rank": typed(run.rank[kept], "u4"),
-        },
-        "frames": {
-            "gn": typed(frames.gn, "u4"),
-            "candidates": typed(frames.candidates),
-            "values": typed(frames.values),
-            "violations": typed(frames.violations),
-            "verdict": _verdicts(run, frames),
-            "hmcr": typed(hmcr, "f4"),
-            "par": typed(par, "f4"),
-            "bw": None if bw is None else typed(bw, "f4"),
-            "calls": typed(run.calls(frames.gn), "u4") if variant.rule else None,
-            "reported": [typed(values) for values in run.reported(frames.gn).values()],
-        },
-        "moves": {"recall": variant.recall, "pitch": variant.pitch},
-        "isBaseline": run.is_baseline,
-        "how": _HOW if is_built_in else variant.about,
-        "learning": _learning(run) if variant.learns else None,
-        "constraints": constraints(run, kept),
-        "failure": "" if run.result.success else run.result.message,
-    }
-
-
-def _verdicts(run: Record, frames: Frames) -> contract.Named:
-    """The record says what was accepted. What was better and yet refused was a duplicate."""
-    names = ["rejected", "duplicate", "accepted"]
-    positions = np.full(len(frames.gn), names.index("rejected"))
-    if run.rule_log:
-        positions[np.isin(frames.gn, run.rule_log.duplicates)] = names.index("duplicate")
-    elif run.algorithm.max_copies:
-        beats_worst = frames.keys < run.members.keys[run.states(frames.gn - 1).worst]
-        positions[beats_worst] = names.index("duplicate")
-    positions[run.accepted(frames.gn)] = names.index("accepted")
-    return {"names": names, "positions": typed(positions, "u1")}
-
-
-def _learning(run: Record) -> contract.Learning:
-    starts = np.minimum(np.arange(0, run.ni + 1, LEARNING_PERIOD) + 1, run.ni)
-    hmcr, par = run.mean_rates(starts)
-    return {"period": LEARNING_PERIOD, "hmcr": typed(hmcr, "f4"), "par": typed(par, "f4")}
-
-
-def _steps(run: Record, frames: Frames, share_code: bool) -> contract.Steps:
-    space = run.problem.space
-    row, column = np.divmod(frames.place, run.problem.dim)
-    read, step, raw = frames.read, frames.offset, space.unscaled(frames.read + frames.offset)
-    if rule := run.algorithm.variant.rule:
-        read, step = frames.offset, np.zeros_like(step)
-    clipped = (raw < space.low) | (raw > space.high)
-    return {
-        "pseudocode": [
-            {"name": name, "indent": indent, "text": text}
-            for name, indent, text in pseudocode(run.algorithm.variant, run.problem, share_code)
-        ],
-        "replacement": rule.replacement if rule else "better",
-        "params": [f"{name} {spell(value)}" for name, value in run.algorithm.own_values],
-        "penalty": run.algorithm.penalty,
-        "scales": None if run.scales is None else typed(run.scales),
-        "broken": typed(frames.broken, "u4"),
-        "excess": typed(frames.excess),
-        "maxCopies": run.algorithm.max_copies,
-        "rule": {"names": list(ORIGINS), "positions": typed(frames.rule, "u1")},
-        "hmcrDraw": typed(frames.hmcr_draw, "f4"),
-        "parDraw": typed(frames.par_draw, "f4"),
-        "sourceSlot": typed(row - FIRST_SLOT, "i2"),
-        "sourceVariable": typed(column, "i2"),
-        "read": typed(space.unscaled(read)),
-        "step": typed(step, "f4"),
-        "clipped": typed(clipped, "u1"),
-        "snapped": typed(space.snap(raw.copy())) if space.any_discrete else None,
-        "improvised": typed(space.snap(raw, frames.hops)) if space.equalities else None,
-        "hop": typed(frames.hops, "i1"),
-    }
-
-
-def _close_ups(
-    run: Record, axes: Axes, seconds: float, pause: Pause, detail: Detail
-) -> list[contract.CloseUp]:
-    boxes = close_ups(run, axes, change_generations(run), detail.close_ups)
-    share = seconds / len(boxes)
+def _close_ups(run: Record, axes: Axes, seconds: float, pause: Pause) -> list[dict[str, object]]:
+    """Each is shown from its generation on. Without a ground, the whole landscape is."""
+    boxes = close_ups(run, axes, change_generations(run))
     return [
-        {"gn": gn, "ground": box and _ground(landscape(run, axes, box, share, pause, detail))}
+        {"gn": gn, "ground": box and Ground(landscape(run, axes, box, seconds / len(boxes), pause))}
         for gn, box in boxes
     ]
 
 
-def _ground(ground: Landscape) -> contract.Ground:
-    spans = [v.high - v.low for v in ground.variables]
-    return {
-        "figure": screen.ground(ground),
-        "axes": list(ground.axes),
-        "toScale": len(spans) == 2 and math.isclose(spans[0], spans[1]),
-        "heights": ground.heights,
-        "dotted": ground.dots is not None,
-        "shaded": bool(ground.constraints),
-        "footnote": ground.note,
-    }
+class SeedsPart:
+    def __init__(self, plots: RunPlots, finished: ManySeeds, axes: Axes) -> None:
+        self.axes = free_axes(plots.run.problem, axes)
+        self.paths = [SeedPath(*each, self.axes) for each in finished.trajectories.items()]
+        self.convergence = Convergences(plots)  # with the bands, in place of the run's own
+        self.verdict = finished.verdict
 
 
-# With two variables, every run of a problem has the same landscape.
-_whole_ground = cached(WeakKeyDictionary(), key=lambda ground: ground)(_ground)
+class SeedPath:
+    """A seed's best harmony. Each row holds from its generation until the next row's."""
+
+    def __init__(self, seed: int, path: Trajectory, axes: Axes) -> None:
+        self.seed, self.gn, self.values = seed, typed(path.gn, "u4"), typed(path.values)
+        self.across, self.up = (typed(path.points[:, j]) for j in axes)

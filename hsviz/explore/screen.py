@@ -217,7 +217,9 @@ def ground(landscape: Landscape) -> Json:
     shade = {"fillcolor": _INFEASIBLE, "hoverinfo": "skip", "showlegend": False}
     shade |= {"name": "infeasible region", "meta": "infeasible"}  # the theme finds it by `meta`
     traces: list[Json]
-    bar = {"thickness": 10, "outlinewidth": 0, "xpad": 4, "ypad": 0, "title": {"text": "f"}}
+    bar: Json = {"thickness": 10, "outlinewidth": 0, "xpad": 4, "ypad": 0}
+    title, is_named = landscape.problem.measure(unnamed="f"), landscape.problem.names_objective
+    bar["title"] = {"text": literal(title), "side": "right" if is_named else "top"}
     colours: Json = {"colorscale": colour_scale(GROUND), "reversescale": landscape.heights.sign < 0}
     if landscape.is_curve:
         curve = {"type": "scatter", "x": packed(x), "hoverinfo": "skip", "showlegend": False}

@@ -64,6 +64,8 @@ class _Typed(Model):
     instance: str | None = None
     maximize: bool | None = None
     optimum: str | None = None
+    objective_name: str | None = None
+    unit: str | None = None
 
 
 class ProblemDraft:
@@ -133,6 +135,8 @@ def _facts(spec: ProblemSpec) -> dict[str, Any]:
         "instance": (spec.instance or 1) if isinstance(entry, BbobBenchmark) else None,
         "maximize": problem.maximize,
         "optimum": ("" if spec.optimum is None else spell(spec.optimum)) if spec.formula else None,
+        "objective_name": problem.objective_name if spec.formula else None,
+        "unit": problem.unit if spec.formula else None,
     }
 
 
@@ -165,7 +169,8 @@ def _edited(start: ProblemSpec, typed: _Typed) -> ProblemSpec:
         changes["shift"] = typed.shift or 0
     if typed.optimum is not None:
         changes["optimum"] = typed.optimum or None
-    changes |= typed.model_dump(include={"instance", "maximize"}, exclude_none=True)
+    as_typed = {"instance", "maximize", "objective_name", "unit"}
+    changes |= typed.model_dump(include=as_typed, exclude_none=True)
     if "formula" in changes and changes.get("bounds", start.bounds) in ((), (USUAL_BOUNDS,)):
         # Nobody chose these bounds, so those that follow from the constraints go first.
         try:

@@ -43,6 +43,14 @@ class Series(NamedTuple):
     def is_percent(self) -> bool:
         return self.levels[self.present].percent
 
+    @property
+    def amounts(self) -> Floats:
+        return np.array([level.amount for level in self.levels])
+
+    @property
+    def axis(self) -> Axis:
+        return Axis.fit("", [self.amounts], self.factor.parameter.log)
+
 
 class Effects(ChosenStudy):
     kind: Literal["effects"] = "effects"
@@ -139,31 +147,28 @@ class Response:
         self.verdicts = np.where(is_better, 1, -1) * (p < ALPHA / max(len(samples) - 1, 1))
 
 
-class Standing(NamedTuple):
-    """How much one parameter matters at one checkpoint, and which of its values to use."""
+class Standing:
+    """How much one parameter matters at one checkpoint, and which of its values to use.
 
-    response: Response
-    p: float  # corrected for the number of parameters
-    advised: int  # the best of the values that clearly beat the present one, or else that one
-    best_median: float
-    worst_median: float
-    # These two are in decades, or in f if the optimum is unknown, as the panels are.
-    gains: Floats  # for each seed: how far the best value is ahead of the worst
-    size: float  # the same between their medians, with an infeasible one placed above all others
+    `p` is corrected for the number of parameters. `ends` limit the errors that can be told apart.
+    """
 
-    @property
-    def matters(self) -> bool:
-        return self.p < ALPHA
-
-    @property
-    def title(self) -> str:
-        return self.response.series.factor.title
-
-    @property
-    def advice(self) -> str:
-        series = self.response.series
-        better, now = series.levels[self.advised], series.levels[series.present]
-        return "" if better == now else f" ({better} is better than {now})"
+    def __init__(self, response: Response, at: int, p: float, ends: tuple[float, float]) -> None:
+        series, order = response.series, response.order[at].tolist()
+        self.response, self.title = response, series.factor.title
+        self.p, self.matters = p, p < ALPHA
+        # The best of the values that clearly beat the present one, or else that one.
+        better = [k for k in order if self.matters and response.verdicts[at, k] > 0]
+        self.advised = better[0] if better else series.present
+        new, now = series.levels[self.advised], series.levels[series.present]
+        self.advice = f" ({new} is better than {now})" if better else ""
+        self.best_and_worst = pair = [order[0], order[-1]]
+        self.best_median, self.worst_median = response.medians[at, pair].tolist()
+        # How far the best value is ahead of the worst: with each seed, and between their medians.
+        # That is in decades, or in f if the optimum is unknown, as the panels are.
+        scale = np.log10 if response.present.problem.optimum else np.asarray
+        best, worst = scale(response.errors[at, pair].clip(*ends))
+        self.gains, self.size = worst - best, np.ptp(scale(response.medians[at, pair].clip(*ends)))
 
     @property
     def decades(self) -> float:
@@ -188,7 +193,8 @@ class Influence:
             if all(len(samples[cell]) == study.runs for cell in series.cells)
         ]
         self.complete = len(self.responses) == len(study.series)
-        self.measure = "error" if study.problem.build().optimum else "value"
+        self._shows_error = bool(study.problem.build().optimum)
+        self.measure = study.problem.build().measure(self._shows_error, "value")
 
     @property
     def fewest_runs(self) -> int:
@@ -215,17 +221,8 @@ class Influence:
         shown = every[(every > 0) & np.isfinite(every)]
         # An error of 0 counts as a decade below all others, and no feasible point as one above.
         ends = (shown.min() / 10, min(shown.max(), 1e300) * 10) if len(shown) else (0.1, 10)
-        scale = np.log10 if self.measure == "error" else np.asarray
-        found = []
-        for response, p in zip(self.responses, self.p_values[at].tolist(), strict=False):
-            pair = response.order[at, [0, -1]]
-            best, worst = scale(response.errors[at, pair].clip(*ends))
-            medians = response.medians[at, pair]
-            size = np.ptp(scale(medians.clip(*ends))).item()
-            low, high = medians.tolist()
-            better = [k for k in response.order[at].tolist() if response.verdicts[at, k] > 0]
-            advised = better[0] if better and p < ALPHA else response.series.present
-            found.append(Standing(response, p, advised, low, high, worst - best, size))
+        pairs = zip(self.responses, self.p_values[at].tolist(), strict=False)
+        found = [Standing(response, at, p, ends) for response, p in pairs]
         return sorted(found, key=lambda each: (not each.matters, -each.size, each.p))
 
     def sentence(self, at: int) -> str:
@@ -259,11 +256,19 @@ class Influence:
     def _size_in_words(self, standing: Standing, at: int) -> str:
         if standing.worst_median == math.inf > standing.best_median:
             return ", and decides whether most runs find a feasible point"
-        response = standing.response
-        worst, best = distinct_labels(response.quartiles[at, response.order[at, [-1, 0]], 1])
-        return (
-            "" if worst == best else f", and takes the median {self.measure} from {worst} to {best}"
-        )
+        best, worst = distinct_labels(standing.response.quartiles[at, standing.best_and_worst, 1])
+        change = f", and takes the median {self.measure} from {worst} to {best}"
+        return "" if worst == best else change
+
+    def error_axis(self, at: int) -> Axis:
+        """It ends at powers of ten where it can, so that it moves in few steps during a run."""
+        label, quartiles = f"Median {self.measure}", [each.quartiles[at] for each in self.responses]
+        if not self._shows_error:  # one wide band would flatten all the medians
+            return Axis.fit(label, [each[:, 1] for each in quartiles], log=True)
+        bands = np.concatenate([[], *map(np.ravel, quartiles)])
+        logs = np.log10(bands[(bands > 1e-300) & (bands < 1e300)])
+        ends = 10 ** np.array([np.floor(logs.min()), np.ceil(logs.max())]) if len(logs) else logs
+        return Axis.fit(label, [bands, ends], log=True)
 
 
 def _is_minor(standing: Standing, first: Standing) -> bool:
@@ -284,43 +289,27 @@ def _matter_most(leaders: list[Standing]) -> str:
     return f"{listed([each.title + each.advice for each in leaders])} matter most"
 
 
-def value_axis(series: Series) -> Axis:
-    amounts = np.array([level.amount for level in series.levels])
-    return Axis.fit("", [amounts], series.factor.parameter.log)
-
-
-def error_axis(influence: Influence, at: int) -> Axis:
-    """It ends at powers of ten where it can, so that it moves in few steps while a run plays."""
-    bands = np.concatenate([[], *(each.quartiles[at].ravel() for each in influence.responses)])
-    if influence.measure == "value":
-        medians = [each.quartiles[at, :, 1] for each in influence.responses]
-        return Axis.fit("Median value", medians, log=True)  # one wide band would flatten them all
-    logs = np.log10(bands[(bands > 1e-300) & (bands < 1e300)])
-    ends = 10 ** np.array([np.floor(logs.min()), np.ceil(logs.max())]) if len(logs) else logs
-    return Axis.fit("Median error", [bands, ends], log=True)
-
-
 def effect_panels(influence: Influence, gn: int | None = None) -> Grid:
     """The most important parameter comes first. Without `gn`, it shows the end of the runs."""
     at, plots, headings = influence.checkpoint(gn), [], []
-    up, standings = error_axis(influence, at), influence.standings(at)
-    for standing in standings:
+    up = influence.error_axis(at)
+    for standing in influence.standings(at):
         series = standing.response.series
         better, median, worse = standing.response.quartiles[at].T
-        x, now = np.array([level.amount for level in series.levels]), [series.present]
+        x, now = series.amounts, [series.present]
         line = Line("median", x, median, band=(better, worse), markers=True)
         if not standing.matters:
             line = replace(line, name="no clear effect", style=GHOST)
         present = Marks("the present value", x[now], median[now], "ring")
-        plots.append(LinePlot(value_axis(series), up, (line,), marks=(present,)))
+        plots.append(LinePlot(series.axis, up, (line,), marks=(present,)))
         headings.append(series.factor.title + (" (% of range)" if series.is_percent else ""))
     study, moment = influence.study, influence.generations[at]
-    note = (
+    footnote = (
         f"Median and interquartile band of {study.runs} seeds at generation {moment:,}. "
         "One parameter changes at a time."
     )
     if moment < study.ni:  # the tables and the caption speak of the end
-        note += f" {influence.sentence(at)}"
+        footnote += f" {influence.sentence(at)}"
     if any(np.isnan(each.quartiles[at]).any() for each in influence.responses):
-        note += " There are gaps where the runs have no feasible point."
-    return Grid(tuple(plots), tuple(headings), up.label, note)
+        footnote += " There are gaps where the runs have no feasible point."
+    return Grid(tuple(plots), tuple(headings), up.label, footnote)

@@ -1,8 +1,8 @@
 """A slice of the objective as it is drawn: a grid of heights, or the points that a run tried."""
 
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from cachetools import cached
@@ -10,11 +10,11 @@ from cachetools import cached
 from hsviz import limits
 from hsviz.arrays import Floats
 from hsviz.core.record import Record
-from hsviz.core.variables import Space, Variable
 from hsviz.experiment.problem_spec import bytes_of, sized_cache
+from hsviz.runs.jobs import Pause
 from hsviz.runs.planning import objective_seconds
 from hsviz.runs.scales import pretty, roundest
-from hsviz.runs.slices import Axes, Box, Grid, Pause, Slice, fits, timed_grid, whole_grid
+from hsviz.runs.slices import Axes, Box, Grid, Slice, fits, timed_grid, whole_grid
 
 
 def _digits(value: float) -> int:
@@ -74,44 +74,26 @@ class Heights:
 LEVELS = 14
 USUAL_SECONDS = 2.0  # that the landscape of a slow function may take
 _MOST_DOTS = 2000
-
-
-class Detail(NamedTuple):
-    """At most how fine the grids are, and how many close-ups follow the memory."""
-
-    whole_side: int = 141
-    close_up_side: int = 50
-    close_ups: int = 24
-
-
-FINE = Detail()
+_WHOLE_SIDE, _CLOSE_UP_SIDE = 141, 50  # the most points along a side of a grid
 
 
 @dataclass(frozen=True, eq=False)
-class Landscape:
-    space: Space
-    axes: tuple[int, int]
-    names: tuple[str, str]
+class Landscape(Slice):
     x: Floats
     y: Floats  # a single row for a problem of one variable
     height: Floats  # (y, x)
     heights: Heights
+    note: str  # where the other variables are held, and what a blank means
     # One grid for each constraint that is broken somewhere here. Kept apart, their boundaries
     # interpolate smoothly, so a feasible sliver narrower than the grid still shows.
-    constraints: tuple[Floats, ...]
-    variables: tuple[Variable, ...]  # across, then up unless it is a curve
-    note: str  # where the other variables are held, and what a blank means
+    constraints: Sequence[Floats] = ()
+    equalities: Sequence[Floats] = ()  # a grid for each linear one, which is 0 where it is met
     # Instead of the grid, which is then blank: evaluated points as (x, y, height) rows, best last.
     dots: Floats | None = None
-    equalities: tuple[Floats, ...] = ()  # a grid for each linear one, which is 0 where it is met
-
-    @property
-    def is_curve(self) -> bool:
-        return len(self.y) == 1
 
     def place(self, points: Floats, values: Floats) -> Floats:
         """Where points of the whole problem appear, as (x, y) rows."""
-        points = self.space.scaled(points)
+        points = self.problem.space.scaled(points)
         up = self.heights.of(values) if self.is_curve else points[:, self.axes[1]]
         return np.column_stack([points[:, self.axes[0]], up])
 
@@ -122,7 +104,6 @@ def landscape(
     box: Box | None = None,
     seconds: float = USUAL_SECONDS,
     pause: Pause = lambda: None,
-    detail: Detail = FINE,
 ) -> Landscape:
     """The slice through the run's final best member: all of it, or a close-up of `box`.
 
@@ -137,35 +118,36 @@ def landscape(
             return _dotted(record, cut, "")
         pace = record.seconds_per_call
     else:
-        side = int(np.clip((2_000_000 / problem.dim) ** 0.5, 51, detail.whole_side))
+        side = int(np.clip((2_000_000 / problem.dim) ** 0.5, 51, _WHOLE_SIDE))
         if box:
-            side = int(np.clip((100_000 / problem.dim) ** 0.5, 20, detail.close_up_side))
+            side = int(np.clip((100_000 / problem.dim) ** 0.5, 20, _CLOSE_UP_SIDE))
         seconds, (_, pace) = seconds or USUAL_SECONDS, objective_seconds(problem)
         if fits(cut, seconds, pace, side):
             pause()
-            return _gridded(cut, whole_grid(cut, side)) if box else _whole(cut, side)[1]
-    timed = _timed(cut, seconds, pace, pause)[1] if fits(cut, seconds, pace) else None
+            return _gridded(cut, whole_grid(cut, side)) if box else _whole(cut, side)
+    timed = _timed(cut, seconds, pace, pause) if fits(cut, seconds, pace) else None
     return timed or _dotted(record, cut, f"A landscape would take over {seconds:.2g} s")
 
 
-def _bytes(kept: tuple[Slice, Landscape | None]) -> int:
-    cut, ground = kept
-    grids = (ground.height, *ground.constraints, *ground.equalities) if ground else ()
-    return bytes_of(cut.problem) + 2 * sum(grid.nbytes for grid in grids)  # with its figure
+def _bytes(ground: Landscape | None) -> int:
+    if ground is None:
+        return limits.CACHED_LANDSCAPE_BYTES // 10  # its key still holds a problem
+    grids = (ground.height, *ground.constraints, *ground.equalities)
+    return bytes_of(ground.problem) + sum(grid.nbytes for grid in grids)
 
 
 _lock, _kept = threading.Lock(), sized_cache(limits.CACHED_LANDSCAPE_BYTES, _bytes)
 
 
 @cached(_kept, lock=_lock)
-def _whole(cut: Slice, side: int) -> tuple[Slice, Landscape]:
-    return cut, _gridded(cut, whole_grid(cut, side))
+def _whole(cut: Slice, side: int) -> Landscape:
+    return _gridded(cut, whole_grid(cut, side))
 
 
 @cached(_kept, key=lambda cut, seconds, *_: ("timed", cut, seconds), lock=_lock)
-def _timed(cut: Slice, seconds: float, pace: float, pause: Pause) -> tuple[Slice, Landscape | None]:
+def _timed(cut: Slice, seconds: float, pace: float, pause: Pause) -> Landscape | None:
     grid = timed_grid(cut, seconds, pace, pause)
-    return cut, grid and _gridded(cut, grid)
+    return grid and _gridded(cut, grid)
 
 
 def _gridded(cut: Slice, grid: Grid) -> Landscape:
@@ -182,11 +164,10 @@ def _gridded(cut: Slice, grid: Grid) -> Landscape:
     heights = Heights.fit(grid.values, cut.problem.sign, cut.is_curve)
     blank = f"Blank: f {grid.failure or 'is undefined'}" if np.isnan(grid.values).any() else ""
     line = "Dashed: where an equality holds" if len(gaps) else ""
-    note = ". ".join(filter(None, (_held(cut), line, grid.coarseness, blank)))
-    height = heights.of(grid.values).reshape(shape)
-    drawn = (grid.x, grid.y, height, heights, tuple(broken), cut.variables, note)
-    crossing = tuple(gap.reshape(shape) for gap in gaps if gap.min() < 0 < gap.max())
-    return Landscape(cut.problem.space, cut.axes, cut.names, *drawn, equalities=crossing)
+    footnote = ". ".join(filter(None, (_held(cut), line, grid.coarseness, blank)))
+    drawn = grid.x, grid.y, heights.of(grid.values).reshape(shape), heights, footnote
+    crossing = [gap.reshape(shape) for gap in gaps if gap.min() < 0 < gap.max()]
+    return Landscape(cut.problem, cut.axes, cut.held, cut.box, *drawn, broken, crossing)
 
 
 def _dotted(record: Record, cut: Slice, reason: str) -> Landscape:
@@ -210,10 +191,9 @@ def _dotted(record: Record, cut: Slice, reason: str) -> Landscape:
     dots = np.column_stack([points[shown, 0], height if cut.is_curve else points[shown, 1], height])
     kind = "feasible points" if feasible.any() and not feasible.all() else "points"
     words = f"Dots: {'some of ' if is_sample else ''}the run's {kind}, by their value"
-    x, y = np.array(cut.box[0]), np.zeros(1) if cut.is_curve else np.array(cut.box[1])
-    blank, note = np.full((len(y), len(x)), np.nan), ". ".join(filter(None, (words, reason)))
-    drawn = (x, y, blank, heights, (), cut.variables, note, dots)
-    return Landscape(cut.problem.space, cut.axes, cut.names, *drawn)
+    (x, y), footnote = cut.lines(2), ". ".join(filter(None, (words, reason)))
+    drawn = x, y, np.full((len(y), len(x)), np.nan), heights, footnote
+    return Landscape(cut.problem, cut.axes, cut.held, cut.box, *drawn, dots=dots)
 
 
 def _held(cut: Slice) -> str:

@@ -1,6 +1,6 @@
 """What a figure shows, as plain data. Every text here is literal; drawings must escape it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -59,6 +59,10 @@ MARKS = {
 }
 
 
+# "run" is a plot's own line, "hmcr" is SGHS's learned mean, and a median is that of many seeds.
+Role = Literal["run", "pinned", "mean", "worst", "median", "pinned-median", "hmcr", "rule"]
+
+
 @dataclass(frozen=True)
 class Line:
     name: str
@@ -68,7 +72,12 @@ class Line:
     steps: bool = False  # each value holds until the next
     band: tuple[Floats, Floats] | None = None
     markers: bool = False
-    minor: bool = False
+    role: Role = "run"
+    brief: str = ""  # its name where there is little room
+
+    @property
+    def minor(self) -> bool:
+        return self.role in ("mean", "worst")
 
 
 @dataclass(frozen=True)
@@ -180,7 +189,7 @@ class ContourPlot:
     tries: Floats
     optima: Floats
     pinned: Floats
-    seeds: Floats = field(default_factory=lambda: np.empty((0, 2)))  # each seed's best
+    seeds: Floats  # each seed's best
 
 
 @dataclass(frozen=True)

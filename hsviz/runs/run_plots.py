@@ -1,7 +1,7 @@
 """The plots of one run, of a pinned run beside it, and of their many seeds."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
@@ -24,22 +24,12 @@ from hsviz.problems.drafting import Design
 from hsviz.rivals.baselines import RANDOM_ABOUT
 from hsviz.rivals.recording import RecordingBudget, stand_in
 from hsviz.runs.design_pictures import frame_of, pictures
-from hsviz.runs.landscape import FINE, USUAL_SECONDS, Detail, landscape
-from hsviz.runs.plot_data import GHOST, STYLES, ContourPlot, DesignPlot, Line, LinePlot, Style
+from hsviz.runs.landscape import USUAL_SECONDS, landscape
+from hsviz.runs.plot_data import GHOST, STYLES, ContourPlot, DesignPlot, Line, LinePlot, Role, Style
 from hsviz.runs.scales import Axis
 from hsviz.runs.seeds import DoJobs, ManySeeds, many_seeds
 from hsviz.runs.slices import free_axes
 
-Role = Literal[
-    "run",  # the only line of its plot, or the run's own beside a pinned one
-    "pinned",
-    "mean",
-    "worst",
-    "median",  # of many seeds
-    "pinned-median",
-    "hmcr",  # SGHS's learned mean, beside PAR's
-    "rule",
-]
 Quantity = Literal["value", "error", "violation"]
 
 LABELS: dict[Quantity, str] = {
@@ -47,16 +37,8 @@ LABELS: dict[Quantity, str] = {
     "error": "Error (gap to the optimum)",
     "violation": "Constraint violation (scaled)",
 }
-
-
-@dataclass(frozen=True)
-class RunLine(Line):
-    role: Role = "run"
-    brief: str = ""  # its name where there is little room
-
-
 DIVERSITY = "Diversity is the members' SD as a share of the range, averaged over the variables"
-_LONGEST_TRAIL = 1000
+_LONGEST_TRAIL, _MOST_TRIES = 1000, 80
 _SAMPLES, _REPORTED_SAMPLES = 200, 2000
 _BUCKETS = 1000
 _REST_OF_MEMORY: dict[Role, Style] = {"mean": STYLES[1], "worst": STYLES[2]}
@@ -78,8 +60,8 @@ class History:
     """A run's memory at the generations where it changed, and the lines that show the run."""
 
     run: Record
+    start: int  # where generation 0 lies on the x axis
     pinned_name: str = ""  # if it is the pinned run
-    shift: int = 0  # moves its lines to where the other run has spent as many evaluations
 
     @cached_property
     def generations(self) -> Ints:
@@ -92,10 +74,9 @@ class History:
     @cached_property
     def sampled(self) -> Ints:
         """Even generations, and those at which a schedule has a corner."""
-        ni, schedules = self.run.ni, self.run.algorithm.schedules.values()
-        corners = np.array([time for each in schedules for time in each.times]) * (
-            ni + self.run.left
-        )
+        ni, planned = self.run.ni, self.run.ni + self.run.left
+        times = [time for each in self.run.algorithm.schedules.values() for time in each.times]
+        corners = planned * np.array(times)
         gn = np.r_[np.linspace(0, ni, _SAMPLES + 1), corners.clip(0, ni)]
         return np.unique(np.rint(gn).astype(np.intp))
 
@@ -112,11 +93,11 @@ class History:
         values = np.where(is_feasible, values, np.nan)
         return self.run.problem.error(values) if quantity == "error" else values
 
-    def line(self, name: str, brief: str, x: Ints, y: Floats, steps: bool = False) -> RunLine:
+    def line(self, name: str, brief: str, gn: Ints, y: Floats, steps: bool = False) -> Line:
+        line = Line(name, gn + self.start, y, steps=steps, brief=brief)
         if self.pinned_name:
-            x = np.maximum(x + self.shift, 0)
-            return RunLine(self.pinned_name, x, y, GHOST, steps, role="pinned", brief="pinned")
-        return RunLine(name, x, y, STYLES[0], steps, brief=brief)
+            return replace(line, name=self.pinned_name, brief="pinned", style=GHOST, role="pinned")
+        return line
 
 
 def shown_generations(run: RunSpec) -> Ints:
@@ -163,7 +144,7 @@ class RunPlots:
     pinned: Record | None = None
     seeds: ManySeeds | None = None
     landscape_seconds: float = USUAL_SECONDS  # for a user's function; with 0, it is not called
-    detail: Detail = FINE  # of the player's landscapes
+    wants_evaluations: bool = False  # on the x axis, even for harmony search
 
     @classmethod
     def of(
@@ -188,16 +169,24 @@ class RunPlots:
         return mine.contrast(other), f"pinned: {other.contrast(mine)}"
 
     @property
-    def _shift(self) -> int:
-        """Side by side, the run with fewer members has made more points for equal evaluations."""
-        if self.pinned and self.experiment.is_side_by_side:
-            return self.pinned.algorithm.hms - self.run.algorithm.hms
-        return 0
+    def counts_evaluations(self) -> bool:
+        """A baseline has no improvisations to count, and is compared at equal evaluations."""
+        return self.run.is_baseline or self.experiment.is_side_by_side
 
     @cached_property
     def _histories(self) -> list[History]:
-        pinned = [History(self.pinned, self.names[1], self._shift)] if self.pinned else []
-        return [History(self.run), *pinned]
+        """Counted in evaluations, generation 0 has already cost the first memory."""
+        counts = self.counts_evaluations or self.wants_evaluations
+        runs = zip((self.run, self.pinned), ("", self.names[1]), strict=True)
+        return [History(run, run.algorithm.hms if counts else 0, name) for run, name in runs if run]
+
+    @property
+    def start(self) -> int:
+        """Where generation 0 of the run lies on the x axis."""
+        return self._histories[0].start
+
+    def moment(self, gn: int) -> str:
+        return f"Evaluation {gn + self.start:,}" if self.start else f"Generation {gn:,}"
 
     @property
     def references(self) -> list[float | None]:
@@ -212,57 +201,54 @@ class RunPlots:
             return "violation"  # a weak penalty can also lose a feasible best
         return "error" if error and None not in self.references else "value"
 
-    def _plot(self, y: Axis, lines: Sequence[RunLine] = (), note: str = "") -> LinePlot:
-        end = max(history.run.ni + history.shift for history in self._histories)
-        return LinePlot(Axis("Generation", 0, end), y, tuple(lines), note=note)
+    def _plot(self, y: Axis, lines: Sequence[Line] = (), footnote: str = "") -> LinePlot:
+        end = max(history.start + history.run.ni for history in self._histories)
+        x = Axis("Evaluations" if self.start else "Generation", 0, end)
+        return LinePlot(x, y, tuple(lines), note=footnote)
 
     def convergence(self, log: bool, error: bool, evaluations: bool = False) -> LinePlot:
-        quantity, result = self.quantity(error), self.run.result
+        if evaluations:
+            return replace(self, wants_evaluations=True).convergence(log, error)
+        quantity, mine = self.quantity(error), self._histories[0]
         name, brief = f"best: {self.names[0]}" if self.pinned else "best", "best"
         if self.seeds:
             name, brief = f"seed {self.run.seed}", "this run"
-        lines, notes = [], [] if result.success else [result.message]
-        for history in self._histories:
-            # Counted in evaluations, generation 0 has already cost the first memory.
-            x = history.generations + (
-                history.run.algorithm.hms - history.shift if evaluations else 0
-            )
-            lines.append(history.line(name, brief, x, history.curve("run", quantity), steps=True))
-        mine, x = self._histories[0], lines[0].x
-        time = Axis(
-            "Evaluations" if evaluations else "Generation", 0, max(a.x.item(-1) for a in lines)
-        )
+        lines = [
+            history.line(name, brief, history.generations, history.curve("run", quantity), True)
+            for history in self._histories
+        ]
+        x, footnote = lines[0].x, "" if self.run.result.success else self.run.result.message
         if self.seeds and quantity != "violation":
-            lines[1:] = self._medians(self.seeds, quantity, evaluations)
-            notes += [
-                f"Median and interquartile band of {len(self.seeds)} seeds.",
-                self.seeds.verdict,
-            ]
+            lines[1:] = self._medians(self.seeds, quantity)
+            bands = f"Median and interquartile band of {len(self.seeds)} seeds."
+            footnote = f"{footnote} {bands} {self.seeds.verdict}".strip()
         elif quantity != "violation":
-            for role, style in reversed(_REST_OF_MEMORY.items()):
-                y = mine.curve(role, quantity)
-                lines.insert(1, RunLine(role, x, y, style, True, minor=True, role=role, brief=role))
+            lines[1:1] = [
+                Line(role, x, mine.curve(role, quantity), style, True, role=role, brief=role)
+                for role, style in _REST_OF_MEMORY.items()
+            ]
         feasible = mine.curve("run", "violation") == 0
         until = None if feasible[0] else float(x[feasible.argmax() if feasible.any() else -1])
-        extent = [y for line in lines for y in (line.y, *(line.band or ()))]
-        y_axis = Axis.fit(LABELS[quantity], extent, log)
-        return LinePlot(time, y_axis, tuple(lines), until, " ".join(notes).strip())
+        plot = self._plot(y_axis(self._label(quantity), lines, log), lines, footnote)
+        return replace(plot, infeasible_until=until)
 
-    def _medians(self, seeds: ManySeeds, quantity: Quantity, evaluations: bool) -> list[RunLine]:
-        looks: list[tuple[str, str, Role, Style]] = [
-            (f"median: {self.names[0]}", "median", "median", SEEDS_STYLE),
-            (f"median, {self.names[1]}", "pinned median", "pinned-median", GHOST),
-        ]
-        if not self.pinned:
-            looks = [("median", f"median of {len(seeds)} seeds:", "median", SEEDS_STYLE)]
-        lines = []
-        for sample, (name, brief, role, style) in zip(seeds.samples, looks, strict=False):
+    def _label(self, quantity: Quantity) -> str:
+        labels = {each.run.problem.axis_label(quantity == "error") for each in self._histories}
+        return labels.pop() if len(labels) == 1 and quantity != "violation" else LABELS[quantity]
+
+    def _medians(self, seeds: ManySeeds, quantity: Quantity) -> Iterator[Line]:
+        for history, sample in zip(self._histories, seeds.samples, strict=True):
             y = sample.quartiles(error=False)
-            y = sample.problem.error(y) if quantity == "error" else y
-            shift = self._shift if role == "pinned-median" else 0
-            x = sample.evaluations if evaluations else np.maximum(sample.generations + shift, 0)
-            lines.append(RunLine(name, x, y[1], style, True, (y[0], y[2]), role=role, brief=brief))
-        return lines
+            better, median, worse = sample.problem.error(y) if quantity == "error" else y
+            x = sample.generations + history.start
+            line = Line("median", x, median, SEEDS_STYLE, True, (better, worse), role="median")
+            if history.pinned_name:
+                name, brief = f"median, {history.pinned_name}", "pinned median"
+                yield replace(line, name=name, brief=brief, style=GHOST, role="pinned-median")
+            elif self.pinned:
+                yield replace(line, name=f"median: {self.names[0]}", brief="median")
+            else:
+                yield replace(line, brief=f"median of {len(seeds)} seeds:")
 
     def schedules(self, variable: int = 0) -> dict[str, LinePlot]:
         """Plot each rate that the variant uses. A fixed HMCR needs no plot."""
@@ -273,7 +259,7 @@ class RunPlots:
 
     def reported(self) -> dict[str, LinePlot]:
         """The numbers that a user's variant reported, by name."""
-        found: dict[str, list[RunLine]] = {}
+        found: dict[str, list[Line]] = {}
         for history in self._histories:
             gn = np.unique(np.linspace(0, history.run.ni, _REPORTED_SAMPLES + 1).astype(np.intp))
             for name, y in history.run.reported(gn).items():
@@ -281,9 +267,8 @@ class RunPlots:
                     found.setdefault(name, []).append(history.line(name, name, gn, y, steps=True))
         plots = {}
         for name, lines in found.items():
-            ys = [line.y for line in lines]
-            is_wide = bool(0 < np.fmin.reduce(ys[0]) < np.fmax.reduce(ys[0]) / 100)
-            plots[name] = self._plot(Axis.fit(name, ys, log=is_wide), lines)
+            is_wide = bool(0 < np.fmin.reduce(lines[0].y) < np.fmax.reduce(lines[0].y) / 100)
+            plots[name] = self._plot(y_axis(name, lines, log=is_wide), lines)
         return plots
 
     def parameters(self, variable: int = 0) -> list[LinePlot]:
@@ -301,17 +286,15 @@ class RunPlots:
                 title, y = f"learned {symbol}" if learns else symbol, par if name == "par" else hmcr
                 lines.append(history.line(title, symbol, gn, y, steps=learns))
             if learns and not history.pinned_name:
-                learned = RunLine(
-                    "learned HMCR", gn, hmcr, STYLES[1], True, role="hmcr", brief="HMCR"
-                )
-                lines.append(learned)
+                line = history.line("learned HMCR", "HMCR", gn, hmcr, steps=True)
+                lines.append(replace(line, style=STYLES[1], role="hmcr"))
         label = "Learned mean" if self.run.algorithm.variant.learns else f"{symbol}(gn)"
         return self._plot(Axis(label, 0, 1, padding=0.06), lines)
 
     def bw(self, variable: int = 0) -> LinePlot:
         if self.run.problem.space.is_discrete.all():
-            note = "Discrete variables step to a neighbouring value, whatever bw is."
-            return self._plot(Axis("bw(gn)", 0, 1), note=note)
+            why = "Discrete variables step to a neighbouring value, whatever bw is."
+            return self._plot(Axis("bw(gn)", 0, 1), footnote=why)
         variable, _ = free_axes(self.run.problem, (variable, -1))
         lines, log = [], False
         for history in self._histories:
@@ -326,13 +309,15 @@ class RunPlots:
         return self._plot(Axis.fit(label, ys, log), lines)
 
     def diversity(self) -> LinePlot:
+        """A single point has none."""
         lines = []
         for history in self._histories:
             run = history.run
             size = len(history.generations) * run.algorithm.hms * run.problem.dim
             gn = np.union1d(history.generations[:: 1 + size // 3_000_000], [run.ni])
-            lines.append(history.line(self.names[0], "run", gn, run.diversity(gn), steps=True))
-        return self._plot(Axis.fit("Diversity", [line.y for line in lines], log=True), lines)
+            if run.algorithm.hms > 1:
+                lines.append(history.line(self.names[0], "run", gn, run.diversity(gn), steps=True))
+        return self._plot(y_axis("Diversity", lines, log=True), lines)
 
     def acceptance(self) -> LinePlot:
         lines = []
@@ -350,7 +335,7 @@ class RunPlots:
         accepted = made.sum(axis=1, keepdims=True)
         shares = 100 * made / np.where(accepted > 0.5, accepted, np.nan)
         lines = [
-            RunLine(rule, gn, share, style, role="rule", brief=rule)
+            Line(rule, gn + self.start, share, style, role="rule", brief=rule)
             for rule, share, style in zip(RULES, shares.T, STYLES, strict=False)
         ]
         return self._plot(Axis("Share of accepted (%)", 0, 100, padding=0.06), lines)
@@ -367,12 +352,12 @@ class RunPlots:
         drawn = list(pictures(design, run, np.array([memory[0] for memory in memories])))
         frame, found = frame_of(chain(*drawn)), []
         for gn, (best, *others), shapes in zip(generations, memories, drawn, strict=True):
-            name, unit = design.objective
+            name, unit = run.problem.objective_name or "f", run.problem.unit
             value = members.values[best]
             amount = f"{value:,.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:,.6g}"
             worth = "infeasible" if members.violations[best] else f"{name} = {amount} {unit}"
             traces = map(design.trace, members.points[others].tolist()) if design.trace else ()
-            heading = f"Generation {gn:,}: {worth}".strip()
+            heading = f"{self.moment(gn)}: {worth}".strip()
             found.append(DesignPlot(frame, heading, tuple(shapes), tuple(dict.fromkeys(traces))))
         return tuple(found)
 
@@ -383,23 +368,25 @@ class RunPlots:
         def placed(source: Record, ids: Ints) -> Floats:
             return ground.place(source.members.points[ids], source.members.values[ids])
 
-        held, last = run.best_and_rest(gn), int(frames.gn.searchsorted(gn, side="right"))
-        recent, nothing = slice(max(last - 80, 0), last), np.empty((0, 2))
-        return ContourPlot(
-            ground,
-            f"Generation {gn:,}",
-            placed(run, held),
-            run.members.violations[held] == 0,
-            placed(run, run.leaders[run.members.born[run.leaders] <= gn][-_LONGEST_TRAIL:]),
-            ground.place(frames.candidates[recent], frames.values[recent]),
-            ground.place(np.array(optimum.points), np.full(len(optimum.points), optimum.value))
-            if optimum and optimum.points
-            else nothing,
-            placed(self.pinned, self.pinned.memory(max(gn - self._shift, 0)))
-            if self.pinned
-            else nothing,
-            ground.place(*self.seeds.bests(gn)) if self.seeds else nothing,
-        )
+        optima = pinned = seeds = np.empty((0, 2))
+        if optimum and optimum.points:
+            values = np.full(len(optimum.points), optimum.value)
+            optima = ground.place(np.array(optimum.points), values)
+        for other in self._histories[1:]:
+            pinned = placed(other.run, other.run.memory(max(gn + self.start - other.start, 0)))
+        if self.seeds:
+            seeds = ground.place(*self.seeds.bests(gn))
+        held, recent = run.best_and_rest(gn), np.flatnonzero(frames.gn <= gn)[-_MOST_TRIES:]
+        members, feasible = placed(run, held), run.members.violations[held] == 0
+        trail = placed(run, run.leaders[run.members.born[run.leaders] <= gn][-_LONGEST_TRAIL:])
+        tries = ground.place(frames.candidates[recent], frames.values[recent])
+        marks = members, feasible, trail, tries, optima, pinned, seeds
+        return ContourPlot(ground, self.moment(gn), *marks)
+
+
+def y_axis(label: str, lines: Sequence[Line], log: bool = False) -> Axis:
+    """One that has room for the lines and their bands."""
+    return Axis.fit(label, [y for line in lines for y in (line.y, *(line.band or ()))], log)
 
 
 def recent_span(ni: int) -> int:

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from hsviz.arrays import AnyArray, Floats
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LARGEST = 1e300  # leaves room for a difference of two values
+_Place = TypeVar("_Place", float, Floats)
 
 
 def pretty(value: float, digits: int = 4) -> str:
@@ -108,10 +111,15 @@ class Axis:
         largest = max(abs(self.low), abs(self.high))
         return max(1.0, (math.log10(largest) - math.log10(self.threshold)) / 8)
 
-    @property
+    @cached_property
     def limits(self) -> tuple[float, float]:
         low, high = self.position([self.low, self.high]).tolist()
         return low - self.padding * (high - low), high + self.padding * (high - low)
+
+    def share(self, position: _Place) -> _Place:
+        """From 0 at one of the `limits` to 1 at the other."""
+        low, high = self.limits
+        return (position - low) / (high - low)
 
     @property
     def needs_powers(self) -> bool:

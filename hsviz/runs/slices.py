@@ -6,6 +6,7 @@ Boxes and grid lines are on the variables' scales, so a log variable is plotted 
 import math
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from hsviz.arrays import Floats, Ints
 from hsviz.core.problem import Problem
 from hsviz.core.record import Record
 from hsviz.core.variables import Variable
-from hsviz.runs.jobs import Pause as Pause
+from hsviz.runs.jobs import Pause
 
 Axes = tuple[int, int]  # the variables across and up, from 0; the same one twice for a curve
 Box = tuple[tuple[float, float], tuple[float, float]]  # (low, high) across, then up
@@ -34,7 +35,8 @@ def free_axes(problem: Problem, wanted: Axes) -> Axes:
     return across, up
 
 
-class Slice(NamedTuple):
+@dataclass(frozen=True)
+class Slice:
     problem: Problem
     axes: Axes
     held: tuple[float, ...]  # where the other variables are
@@ -57,7 +59,7 @@ class Slice(NamedTuple):
     def names(self) -> tuple[str, str]:
         variables, names = self.problem.variables, self.problem.names
         across, up = (f"log₁₀ {names[j]}" if variables[j].log else names[j] for j in self.axes)
-        return across, "f" if self.is_curve else up
+        return across, self.problem.measure(unnamed="f") if self.is_curve else up
 
     @property
     def variables(self) -> tuple[Variable, ...]:
@@ -149,12 +151,10 @@ def _table(rows: tuple[Floats | None, ...]) -> Floats | None:
     return np.array([met if r is None or len(r) != count else r for r in rows]) if count else None
 
 
-_DEEPEST_ZOOM = 1e-7
+_DEEPEST_ZOOM, _MOST_BOXES = 1e-7, 25
 
 
-def close_ups(
-    record: Record, axes: tuple[int, int], changes: Ints, most_boxes: int
-) -> list[tuple[int, Box | None]]:
+def close_ups(record: Record, axes: Axes, changes: Ints) -> list[tuple[int, Box | None]]:
     """Boxes that follow the memory, each with the generation it starts at. None is the whole box.
 
     `changes` are the generations to look at. A box lasts until the memory, with the reach of bw,
@@ -176,7 +176,7 @@ def close_ups(
     for margin in (1.7, 3.0, 6.0, 20.0, 200.0, 1e4, 1e8):
         boxes: list[tuple[int, Box | None]] = [(0, None)]
         corner, size, row = np.zeros(2), 1.0, 0
-        while len(boxes) <= most_boxes + 1:
+        while len(boxes) <= _MOST_BOXES:
             escaped = ((least[row:] < corner) | (most[row:] > corner + size + 1e-12)).any(axis=1)
             due = np.flatnonzero(escaped | (needs[row:] * margin * 3 < size))
             if not len(due):

@@ -315,7 +315,8 @@ class Tuned:
         after, before = distinct_labels(medians)
         if after == before:
             return "Tuned: the median stays, but the runs are better overall"
-        measure = "error" if self.confirming[0].problem.optimum else "value"
+        problem = self.confirming[0].problem
+        measure = problem.measure(bool(problem.optimum), "value")
         return f"Tuned: the median {measure} goes from {before} to {after}"
 
     def _carry_over(self) -> str:

@@ -8,7 +8,7 @@ import io
 import json
 import sys
 import traceback
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import redirect_stdout
 from dataclasses import replace
 from pathlib import Path
@@ -27,7 +27,7 @@ from hsviz.experiment.run_spec import Experiment, showcase
 from hsviz.experiment.view import View
 from hsviz.explore import screen
 from hsviz.explore.answers import QUESTIONS, AboutRun, plots_of
-from hsviz.explore.asking import Host, Meanwhile, Outcomes, Question, refuse, reply
+from hsviz.explore.asking import Host, Question, refuse, reply
 from hsviz.explore.menu import menu, optimum_in_words
 from hsviz.lessons.checking import CheckReport, Failed, Search, Watched, check, search_in
 from hsviz.lessons.questions import LESSON_QUESTIONS, AboutLesson
@@ -35,13 +35,11 @@ from hsviz.own import library
 from hsviz.own.rule import Rule, own_variant
 from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark
 from hsviz.runs.effects import Effects
-from hsviz.runs.jobs import Job, OutcomeCache
 from hsviz.runs.run_plots import history_columns
 from hsviz.runs.seeds import ManySeeds, seed_jobs
 from hsviz.runs.tuning import Tuning
 from hsviz.studies import documents
 
-_OUTCOMES = OutcomeCache(15_000_000)
 _COURSE = Path(__file__).parents[2] / "course"  # the lecturer's lessons and code
 _HISTORY_ROWS = 20_000  # at a time
 _REPLAY = "your-code"
@@ -223,7 +221,7 @@ class _Unwanted(BaseException):
 
 
 class BrowserHost(Host):
-    """Keeps its outcomes, and lets the page in whenever it pauses."""
+    """Lets the page in whenever it pauses."""
 
     def __init__(self, deliver: Callable[[bytes], object], is_wanted: Callable[[], bool]) -> None:
         super().__init__(deliver, share_code=True)  # a site holds only code that was shared
@@ -232,17 +230,6 @@ class BrowserHost(Host):
     def pause(self) -> None:
         if not self._is_wanted():
             raise _Unwanted
-
-    def estimate(self, jobs: Sequence[Job]) -> float:
-        known = _OUTCOMES.find(jobs)
-        return super().estimate([job for job in jobs if job not in known])
-
-    def do(self, jobs: Sequence[Job], meanwhile: Meanwhile = lambda _: None) -> Outcomes:
-        known = _OUTCOMES.find(jobs)
-        missing = [job for job in jobs if job not in known]
-        found = dict(super().do(missing, lambda so_far: meanwhile({**known, **so_far})))
-        _OUTCOMES.keep(found)
-        return known | found
 
 
 def load_shared_code() -> None:

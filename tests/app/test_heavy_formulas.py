@@ -47,7 +47,7 @@ def test_a_slow_formulas_landscape_can_be_ended_after_any_point(monkeypatch):
 def test_a_formula_too_slow_for_any_grid_is_drawn_as_dots(monkeypatch):
     monkeypatch.setattr(landscape, "objective_seconds", lambda _: (0, 0.2))
     (ground,) = playback(plots(4), (0, 1), extras=["grounds"])["grounds"]
-    assert ground["dotted"] and "would take over 2 s" in ground["footnote"]
+    assert ground.dotted and "would take over 2 s" in ground.footnote
 
 
 def test_the_estimate_counts_the_first_memory(monkeypatch):

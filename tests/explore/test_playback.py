@@ -21,7 +21,7 @@ def played(query):
 
 
 def words(named):
-    return [named["names"][position] for position in named["positions"]]
+    return [named.names[position] for position in named.positions]
 
 
 @pytest.mark.parametrize("name", VARIANTS)
@@ -29,19 +29,19 @@ def test_the_steps_lead_to_the_engines_harmonies(name):
     bw = "&bw=1.5" if "bw" in VARIANTS[name].parameters else ""
     sent, truth = played(f"{PROBLEM}&algorithm={name}&hms=4&par=0.5&ni=300{bw}")
     steps = sent["steps"]
-    assert words(steps["rule"]) == [rule for snapshot in truth[1:] for rule in snapshot.origin]
+    assert words(steps.rule) == [rule for snapshot in truth[1:] for rule in snapshot.origin]
     made = np.ravel([snapshot.candidate for snapshot in truth[1:]])
     for at, x in enumerate(made):
-        raw, allowed = steps["read"][at] + steps["step"][at], ALLOWED[at % 3]
+        raw, allowed = steps.read[at] + steps.step[at], ALLOWED[at % 3]
         if allowed is None:
-            assert bool(steps["clipped"][at]) == (abs(raw) > 1)
+            assert bool(steps.clipped[at]) == (abs(raw) > 1)
             assert x == pytest.approx(np.clip(raw, -1, 1), abs=1e-6)
         else:
-            snapped = steps["snapped"][at]
+            snapped = steps.snapped[at]
             assert abs(snapped - raw) == pytest.approx(min(abs(v - raw) for v in allowed), abs=1e-6)
-            place = allowed.index(snapped) + steps["hop"][at]
+            place = allowed.index(snapped) + steps.hop[at]
             assert x == allowed[np.clip(place, 0, len(allowed) - 1)]
-    assert steps["clipped"].any()
+    assert steps.clipped.any()
 
 
 def test_the_verdicts_are_the_engines():
@@ -53,7 +53,7 @@ def test_the_verdicts_are_the_engines():
         return "duplicate" if now.candidate_value < before.values[-1] else "rejected"
 
     expected = list(map(verdict, truth, truth[1:]))
-    assert words(sent["run"]["frames"]["verdict"]) == expected
+    assert words(sent["run"].frames.verdict) == expected
     assert len(set(expected)) == 3
 
 
@@ -67,7 +67,7 @@ def test_the_verdicts_are_the_engines():
     ],
 )
 def test_the_pseudocode_states_the_variants_rule(name, recall, pitch):
-    lines = played(f"algorithm={name}&ni=1")[0]["steps"]["pseudocode"]
+    lines = played(f"algorithm={name}&ni=1")[0]["steps"].pseudocode
     text = {line["name"]: line["text"] for line in lines}
     assert (text["recall"], text["pitch"]) == (recall, pitch)
 
@@ -75,7 +75,7 @@ def test_the_pseudocode_states_the_variants_rule(name, recall, pitch):
 def test_a_slice_goes_through_the_final_best():
     plots = RunPlots.of(experiment_of("problem=sphere&dim=3&ni=200"))
     (ground,) = playback(plots, (0, 1))["grounds"]
-    held = float(ground["footnote"].split("x₃ = ")[1].replace("−", "-"))
+    held = float(ground.footnote.split("x₃ = ")[1].replace("−", "-"))
     assert held == pytest.approx(plots.run.result.x[2], rel=1e-2)
 
 
@@ -83,10 +83,13 @@ def test_a_slice_goes_through_the_final_best():
 def test_a_preview_has_the_true_frames_near_the_playhead_and_few_others(near):
     plots = RunPlots.of(experiment_of(f"{PROBLEM}&ni=2000"))
     whole, preview = (playback(plots, (0, 1), extras=["steps"], near=at) for at in (None, near))
-    gn = preview["run"]["frames"]["gn"]
+    gn = preview["run"].frames.gn
     assert {1, 2000, *range(max(near - 120, 1), min(near + 120, 2000))} <= set(gn.tolist())
-    assert len(gn) < 400 and preview["run"]["recorded"] == 2000
-    for part, name in (("frames", "candidates"), ("frames", "par"), ("steps", "read")):
-        some, every = ((each | each["run"])[part][name] for each in (preview, whole))
+    assert len(gn) < 400 and preview["run"].recorded == 2000
+    for some, every in (
+        (preview["run"].frames.candidates, whole["run"].frames.candidates),
+        (preview["run"].frames.par, whole["run"].frames.par),
+        (preview["steps"].read, whole["steps"].read),
+    ):
         np.testing.assert_array_equal(some, every.reshape(2000, -1)[gn - 1].ravel())
-    np.testing.assert_equal(preview["run"]["members"], whole["run"]["members"])
+    np.testing.assert_equal(vars(preview["run"].members), vars(whole["run"].members))

@@ -18,9 +18,9 @@ def sent_for(plots):
 def test_the_best_of_every_shown_moment_has_its_slacks(settings):
     plots = RunPlots.of(experiment_of(f"problem=welded-beam&{settings}"))
     run, sent = plots.run, sent_for(plots)["run"]
-    found, points = sent["constraints"], sent["members"]["points"].reshape(-1, 4)
-    points = points[found["members"]]
-    np.testing.assert_array_equal(found["slacks"], -run.problem.evaluate(points)[1].ravel())
+    found, points = sent.constraints, sent.members.points.reshape(-1, 4)
+    points = points[found.members]
+    np.testing.assert_array_equal(found.slacks, -run.problem.evaluate(points)[1].ravel())
     filling = [run.rank[: count + 1].argmin() for count in range(run.algorithm.hms)]
     bests = run.members.points[[*filling, *run.states(run.frames.gn).best]]
     assert set(map(tuple, bests)) <= set(map(tuple, points))
@@ -29,7 +29,7 @@ def test_the_best_of_every_shown_moment_has_its_slacks(settings):
 
 def test_a_problem_without_constraints_sends_none():
     sent = sent_for(RunPlots.of(experiment_of("problem=wood&ni=5")))
-    assert (sent["run"]["constraints"], sent["problem"]["design"]) == (None, None)
+    assert (sent["run"].constraints, sent["problem"].design) == (None, None)
 
 
 def test_a_users_constraint_on_a_design_is_not_called_again():
@@ -41,18 +41,18 @@ def test_a_users_constraint_on_a_design_is_not_called_again():
 
     result = hsviz.minimize(hsviz.benchmark("welded-beam"), constraints=low, ni=200, seed=0)
     sent = sent_for(result._subject().plots)
-    found = sent["run"]["constraints"]
+    found = sent["run"].constraints
     assert len(calls) == result.nfev
-    assert (found["listed"][-1]["name"], found["slacks"][-1]) == ("low ≤ 0", 6 - result.x[2])
-    assert sent["problem"]["design"]["dimensions"][0]["meaning"] == "weld size"
-    assert len(found["stops"]) == 4 * len(found["slacks"])
+    assert (found.listed[-1]["name"], found.slacks[-1]) == ("low ≤ 0", 6 - result.x[2])
+    assert sent["problem"].design.dimensions[0]["meaning"] == "weld size"
+    assert len(found.stops) == 4 * len(found.slacks)
 
 
 def test_of_very_many_constraints_the_tightest_are_listed_and_no_broken_one_is_lost():
     limits = np.linspace(-1, 3, 100)[::-1]  # x ≤ each; the last 50 are below the bound of 1
     result = hsviz.minimize(sum, [(1, 2)] * 2, constraints=lambda x: x[0] - limits, ni=300, seed=0)
-    found = sent_for(result._subject().plots)["run"]["constraints"]
-    numbers = [each["number"] for each in found["listed"]]
-    assert (found["total"], len(numbers)) == (100, MOST_CONSTRAINTS)
+    found = sent_for(result._subject().plots)["run"].constraints
+    numbers = [each["number"] for each in found.listed]
+    assert (found.total, len(numbers)) == (100, MOST_CONSTRAINTS)
     assert min(numbers) > 50
-    assert found["unlistedBroken"][-1] + MOST_CONSTRAINTS == (limits < result.x[0]).sum()
+    assert found.unlisted_broken[-1] + MOST_CONSTRAINTS == (limits < result.x[0]).sum()

@@ -118,8 +118,8 @@ def test_a_failure_on_the_grid_leaves_a_blank():
 def test_a_fixed_variable_is_no_axis(bounds, axes):
     plots = RunPlots.of(Experiment(problem={"formula": "x + y + z", "bounds": bounds}, ni=99))
     (ground,) = playback(plots, (0, 1))["grounds"]
-    low, high = ground["figure"]["layout"]["xaxis"]["range"]
-    assert ground["axes"] == axes and low < high
+    low, high = ground.figure["layout"]["xaxis"]["range"]
+    assert list(ground.axes) == axes and low < high
 
 
 def test_plot_draws_into_given_axes():

@@ -41,7 +41,13 @@ def test_it_plays_the_run_of_a_comparison_and_its_link_keeps_it(name, problem):
     np.testing.assert_array_equal(path.values[[*map(path.row_at, gn)]], run.members.values[best])
     assert links.decode(Experiment, links.encode(experiment)).document == experiment
     parts = playback(plots, (0, 1), extras=["steps", "pictures"])
-    assert parts["run"]["isBaseline"] and "steps" not in parts and packet(parts)
+    assert parts["run"].is_baseline and "steps" not in parts and packet(parts)
+
+
+def test_a_single_point_has_no_diversity():
+    plots = RunPlots.of(opened("problem=sphere&algorithm=sa&pin.problem=sphere&pin.ni=95"))
+    assert [line.role for line in plots.diversity().lines] == ["pinned"]
+    assert playback(plots, (0, 1), extras=[])["curves"].diversity is None
 
 
 @pytest.mark.parametrize("population", [8, 7])
@@ -110,8 +116,13 @@ def test_beside_a_pinned_run_both_get_equal_evaluations_and_their_curves_line_up
     plots = RunPlots.of(experiment)
     assert plots.run.result.nfev == plots.pinned.result.nfev == 300
     assert plots.names == ("GA", "pinned: IHS, HMS 10")
-    for in_evaluations, end in ((False, 200), (True, 300)):
-        assert {line.x[-1] for line in plots.convergence(True, True, in_evaluations).lines} == {end}
+    for plot in (plots.convergence(log=True, error=True), plots.diversity(), plots.acceptance()):
+        assert (plot.x.label, plot.x.high) == ("Evaluations", 300)
+        assert {(line.x[0], line.x[-1]) for line in plot.lines} == {(10, 300), (100, 300)}
+    assert plots.contour(30, (0, 1)).heading == "Evaluation 130"
+    curve = playback(plots, (0, 1), extras=[])["curves"].diversity
+    assert {"at": 0.25, "label": "150"} in curve.across["ticks"]
+    assert curve.end == curve.lines[0].gn[-1] == curve.lines[1].gn[-1] == 200
 
 
 @pytest.mark.parametrize(

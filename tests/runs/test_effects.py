@@ -12,7 +12,7 @@ from hsviz.api.reports import EffectsReport
 from hsviz.experiment import links
 from hsviz.experiment.run_spec import showcase
 from hsviz.explore.asking import packet
-from hsviz.explore.curves import effects
+from hsviz.explore.curves import EffectsPart
 from hsviz.runs.effects import Effects
 from hsviz.runs.jobs import jobs_of
 from hsviz.studies.runner import outcomes_of
@@ -111,7 +111,7 @@ def test_with_an_unknown_optimum_the_panels_show_f():
     moves = report.summary.groupby("parameter")["median"].agg(np.ptp)
     mattering = report.importance.query("matters")["parameter"]
     assert len(mattering) > 1 and moves[mattering].is_monotonic_decreasing
-    assert effects(report.influence)["heading"] == "Median value of 12 seeds"
+    assert EffectsPart(report.influence).heading == "Median value of 12 seeds"
 
 
 def test_explores_many_runs_need_neither_pandas_nor_scipy_nor_a_runner():
@@ -164,9 +164,9 @@ def test_it_works_for_any_problem_and_schedule(settings, names):
     report = EffectsReport(study, outcomes_of(jobs_of(study)))
     assert names in report.importance["parameter"].tolist()
     assert len(report.plot().axes) == len(study.series)
-    sent = effects(report.influence)
-    assert packet(sent) and all(sent["sentences"])
-    opened = links.decode(Sweep, sent["sweep"])
+    sent = EffectsPart(report.influence)
+    assert packet(sent) and all(sent.sentences)
+    opened = links.decode(Sweep, sent.sweep)
     varied = [axis.parameter for axis in opened.document.axes]
     assert varied == report.importance["parameter"].tolist()[:2] and not opened.errors
 
