@@ -22,7 +22,7 @@ from hsviz.experiment.run_spec import Setup
 from hsviz.formulas import formula
 from hsviz.formulas.bounds import stated_ranges
 from hsviz.formulas.evaluate import Constraints
-from hsviz.formulas.reading import Reading, read
+from hsviz.formulas.reading import Reading
 from hsviz.formulas.source import FormulaError, Source
 
 Settings = dict[str, Any]
@@ -86,7 +86,7 @@ def formula_as_version_2(problem: Settings) -> Settings:
             spelled = _as_read(simple, new)
         except FormulaError:  # it only looked simple
             spelled = _as_read(texts, new)
-        reading = read(spelled[0], spelled[1:])
+        reading = Reading(spelled[0], spelled[1:])
         dim = _dimension(reading, new)
         if named > dim and not problem.get("dim"):  # a variable that only the header has
             return formula_as_version_2(problem | {"dim": named})
@@ -112,11 +112,11 @@ def _as_read(texts: list[str], problem: Settings) -> list[str]:
     dim = 0
     for _ in range(_MOST_RESPELLINGS):
         try:
-            dim = _dimension(read(texts[0], texts[1:]), problem)
+            dim = _dimension(Reading(texts[0], texts[1:]), problem)
             _shown(texts, dim)
             break
         except FormulaError as error:
-            text, at, _ = error.place
+            text, at, _ = error.place or ("", 0, "")
             for words, pattern, new in _READINGS:
                 found = re.compile(pattern).match(text, at)
                 if found and re.search(words, error.advice):
@@ -167,8 +167,8 @@ def _is_shown_as(shown: tuple[str, ...], texts: list[str], dim: int) -> bool:
 
 
 def _dimension(reading: Reading, problem: Settings) -> int:
-    count, fewest = len(problem["bounds"]), max(reading.needed, 2 if reading.any_dimension else 1)
-    dim = problem.get("dim") or (count if count >= max(reading.needed, 2) else fewest)
+    count, fewest = len(problem["bounds"]), max(reading.algebra.fewest, reading.usual_dim)
+    dim = problem.get("dim") or (count if count >= max(reading.algebra.fewest, 2) else fewest)
     return whole(dim, "The dimension", 1, limits.DIMENSION)
 
 

@@ -1,22 +1,23 @@
-"""Reads a typed formula: text becomes tokens, then a tree, and then NumPy calls and LaTeX.
+"""Reads a typed formula. The text is never executed as Python.
 
-The text is never executed as Python.
+`source` rewrites LaTeX and code in one notation, and `statements` cuts it into lines. `names` and
+`tokens` find its words. `parser` makes a `tree` of them, with the help of `operands`, `sums` and
+`vectors`. `reading` leads through these steps. Then `evaluate` and `typeset` take the tree.
 """
 
 from collections.abc import Sequence
 from typing import Any
 
 from hsviz import limits
-from hsviz.arrays import Bools
 from hsviz.core.bounds import bounds_entries, given_variables, names_in
 from hsviz.core.problem import Optimum, Problem, numbered
 from hsviz.core.variables import DEFAULT, name_in
 from hsviz.errors import InputError, blame, checked_name, flag, number, whole
 from hsviz.formulas.bounds import completed
 from hsviz.formulas.evaluate import Comparison, Constraints, Objective
-from hsviz.formulas.reading import Reading, read
+from hsviz.formulas.reading import Reading
 from hsviz.formulas.source import Source, language_of
-from hsviz.formulas.statements import lay_out
+from hsviz.formulas.statements import Program
 from hsviz.formulas.typeset import typeset_objective, typeset_relations
 
 
@@ -51,7 +52,7 @@ def formula(
     """
     name = checked_name(name)
     rules = [constraints] if isinstance(constraints, str) else list(constraints)
-    reading = read(text, rules)
+    reading = Reading(text, rules)
     maximize = _goal(reading, maximize)
     bounds = bounds_entries(DEFAULT if bounds is None else bounds)
     dim = _dimension(reading, bounds, dim)
@@ -61,7 +62,7 @@ def formula(
     given = given_variables(bounds, dim, labels or from_zero)
     objective = Objective(reading, dim)
     limits_of = Constraints(reading, dim)
-    _check_dimension(reading, objective.used | limits_of.used)
+    reading.check_dimension(objective.used | limits_of.used)
     variables = completed(given, limits_of.comparisons, labels or from_zero or numbered(dim))
     with blame("optimum"):
         optimum = None if optimum is None else number(optimum, "The known optimum")
@@ -103,30 +104,13 @@ def _goal(reading: Reading, maximize: bool | None) -> bool:
 
 def _dimension(reading: Reading, bounds: Any, dim: int | None) -> int:
     if dim is None:
-        fewest = max(reading.needed, 2 if reading.any_dimension else 1)
         is_one_for_each = len(bounds) > 1 and not any(names_in(bounds))
-        dim = len(bounds) if is_one_for_each else max(len(bounds), fewest)
+        dim = len(bounds) if is_one_for_each else max(len(bounds), reading.usual_dim)
     with blame("dim"):
         dim = whole(dim, "The dimension", 1, limits.DIMENSION)
-        if dim < reading.needed:
-            raise InputError(f"The formula needs {reading.needed} variables, but there are {dim}.")
+        if dim < (fewest := reading.algebra.fewest):
+            raise InputError(f"The formula needs {fewest} variables, but there are {dim}.")
     return dim
-
-
-def _check_dimension(reading: Reading, used: Bools) -> None:
-    """Refuse variables that seem to go unused by a slip, unless a line `dim = 4` wants them."""
-    dim, at = len(used), reading.at
-    if reading.stated_n not in (None, dim):
-        raise at.refuse(f"The formula sets n = {reading.stated_n:g}, not {dim}. Make them agree.")
-    if reading.may_skip_variables:
-        return
-    keep = f"To keep unused variables, start with dim = {dim};"
-    if reading.letters and dim > max(reading.needed, 2 * used.sum()):
-        raise at.refuse(f"Most variables go unused. For all {dim}, write sum(x_i^2). {keep}")
-    first = int(used.argmin())
-    if not reading.letters and not used.all() and used[first:].any():
-        name = f"x{first if reading.counts_from_zero else first + 1}"
-        raise at.refuse(f"This skips {name}. For powers, write x1^2 and x^3, not x12 or x3. {keep}")
 
 
 def _check_named_bounds(bounds: list[Any], labels: Sequence[str], from_zero: list[str]) -> None:
@@ -143,15 +127,15 @@ def stated_goal(text: str) -> bool | None:
     """True if the text says to maximise, False if to minimise, and None if it says neither."""
     try:
         source = Source.of(text, "formula")
-        return lay_out(source, language_of([source])).maximize
+        return Program(source, language_of([source])).maximize
     except InputError:
         return None
 
 
 def variables_needed(text: str, constraints: Sequence[str] = ()) -> tuple[int, bool]:
     """Return how many variables the text needs, and whether it works in any dimension."""
-    reading = read(text, constraints[: limits.CONSTRAINTS])
-    return reading.needed, reading.any_dimension
+    reading = Reading(text, constraints[: limits.CONSTRAINTS])
+    return reading.algebra.fewest, reading.algebra.any_dimension
 
 
 def comparisons(problem: Problem) -> tuple[Comparison, ...]:

@@ -28,15 +28,15 @@ def stated_ranges(comparisons: Sequence[Comparison], dim: int) -> tuple[Floats, 
         is_upper = callable(each.lesser)
         side = each.sides[0 if is_upper else 1]
         limit = np.asarray(each.greater if is_upper else each.lesser).item()
-        index, ends = None, (-math.inf, limit) if is_upper else (limit, math.inf)
-        over_all = ("max" if is_upper else "min", 1, tree.N)
-        if isinstance(side, tree.Over) and (side.name, constant(side.low), side.high) == over_all:
-            index, side = side.index, side.body
+        every, ends = None, (-math.inf, limit) if is_upper else (limit, math.inf)
+        if isinstance(side, tree.Over) and side.name == ("max" if is_upper else "min"):
+            index, first, last, body = side.parts
+            every, side = (index, body) if constant(first) == 1 and last is tree.N else (None, side)
         if isinstance(side, tree.Call) and side.name == "abs" and is_upper:
-            side, ends = side.arguments[0], (-limit, limit)
+            side, ends = side.parts[0], (-limit, limit)
         if not isinstance(side, tree.Coordinate) or abs(limit) > limits.BOUND / 2:
             continue
-        if (position := constant(side.position)) or side.position is index:
+        if (position := constant(side.parts[0])) or side.parts[0] is every:
             which = slice(int(position) - 1, int(position)) if position else slice(None)
             low[which], high[which] = low[which].clip(min=ends[0]), high[which].clip(max=ends[1])
     return low, high

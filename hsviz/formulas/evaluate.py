@@ -7,7 +7,7 @@ counted beforehand, so no formula can take long: 9^9^9^9 simply overflows.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, assert_never
+from typing import Any
 
 import numpy as np
 
@@ -17,12 +17,12 @@ from hsviz.core.equalities import Equalities, joined
 from hsviz.core.problem import ROUNDING, Vectorised, excess, total
 from hsviz.formulas import tree
 from hsviz.formulas.reading import Reading
-from hsviz.formulas.source import Place
-from hsviz.formulas.tree import FUNCTIONS, Index, Node
+from hsviz.formulas.source import FormulaError, Place, pointing_at
+from hsviz.formulas.tree import FUNCTIONS, Node
 
 Part = Floats | Callable[[Floats], Floats]
 # The value of each index in each term. Nested sums are flattened into one row of terms.
-Terms = dict[Index, Floats]
+Terms = dict[Node, Floats]
 
 
 def _difference(left: Floats, right: Floats) -> Floats:
@@ -36,6 +36,7 @@ _CANCELLING: dict[str, Any] = _OPERATORS | {"+": lambda a, b: _difference(a, -b)
 # No formula may cost more for each variable than the longest one without nested sums could.
 STEPS_PER_VARIABLE = 5 * limits.FORMULA_LENGTH // 2
 _MOST_ENTRIES = 1_000_000  # of one array, when sums have more terms than there are variables
+_UNDEFINED = "This part overflows or is undefined. Change it."
 
 
 def value(part: Part, x: Floats) -> Floats:
@@ -55,7 +56,8 @@ class Compiler:
         self.used = np.zeros(dim, bool)
 
     def whole(self, node: Node) -> Part:
-        part = self._part(node, {})
+        with pointing_at(self._at), np.errstate(all="ignore"):
+            part = self._part(node, {})
         if not callable(part) or self._widest <= self._dim:
             return part
         # A few points at a time, which limits the memory that wide sums take.
@@ -66,7 +68,7 @@ class Compiler:
         self._steps += steps
         allowed = STEPS_PER_VARIABLE * max(self._dim, 10)
         if self._steps > allowed:
-            raise self._at.refuse(
+            raise FormulaError(
                 f"The sums take more than {allowed:,} steps for one point, the limit in this "
                 "dimension. Use fewer terms or fewer variables."
             )
@@ -74,42 +76,34 @@ class Compiler:
     def _part(self, node: Node, terms: Terms) -> Part:
         self._spend(_count(terms) if node.free else 1)
         match node:
-            case tree.Number(text):
-                return np.array(float(text))
+            case tree.Number(digits):
+                return np.array(float(digits))
             case tree.Symbol(name):
                 return np.array({"pi": np.pi, "e": np.e, "n": float(self._dim)}[name])
             case tree.Index():
                 return terms[node]
             case tree.Coordinate():
                 return self._coordinate(node, terms)
-            case tree.Bracket(inner):
-                return self._part(inner, terms)
-            case tree.Negative(inner, at):
-                return self._apply(np.negative, [self._part(inner, terms)], at)
             case tree.Chain():
                 return self._chain(node, terms)
-            case tree.Power():
-                return self._power(node, terms)
-            case tree.Call(name, arguments, at):
-                return self._apply(FUNCTIONS[name], [self._part(a, terms) for a in arguments], at)
             case tree.Over():
                 return self._over(node, terms if node.free else {})
             case tree.Pick():
                 return self._pick(node, terms)
-        assert_never(node)
+        return _call(node, [self._part(part, terms) for part in node.parts])
 
-    def _whole_numbers(self, node: Node, terms: Terms, at: Place) -> Floats:
+    def _whole_numbers(self, node: Node, terms: Terms, at: Place | None) -> Floats:
         part = self._part(node, terms)
         if callable(part):
-            raise at.refuse("An index or a sum's limit cannot depend on a variable.")
+            raise FormulaError("An index or a sum's limit cannot depend on a variable.", at)
         if (part % 1).any():
-            raise at.refuse(f"With {self._dim} variables, this is no whole number. Use floor(…).")
+            raise FormulaError(f"With {self._dim} variables, this is not whole. Use floor(…).", at)
         return part.ravel()
 
-    def _places(self, node: tree.Coordinate | tree.Pick, terms: Terms, size: int) -> Ints:
-        positions = self._whole_numbers(node.position, terms, node.at)
+    def _places(self, node: Node, terms: Terms, size: int) -> Ints:
+        positions = self._whole_numbers(node.parts[0], terms, node.at)
         for outside in positions[(positions < 1) | (positions > size)][:1]:
-            raise node.at.refuse(f"This reaches entry {outside:g} of {size}. Change the index.")
+            raise FormulaError(f"This reaches entry {outside:g} of {size}. Change it.", node.at)
         return positions.astype(np.intp) - 1
 
     def _coordinate(self, node: tree.Coordinate, terms: Terms) -> Part:
@@ -121,7 +115,8 @@ class Compiler:
         return lambda x: x.take(columns, axis=1)
 
     def _pick(self, node: tree.Pick, terms: Terms) -> Part:
-        chosen = self._places(node, terms, len(node.items))
+        listed = node.parts[1:]
+        chosen = self._places(node, terms, len(listed))
 
         def pick(*items: Floats) -> Floats:
             result = items[0]
@@ -129,30 +124,20 @@ class Compiler:
                 result = np.where(chosen == k, item, result)
             return result
 
-        if any(item.varies for item in node.items):
-            self._spend(len(chosen) * len(node.items))
-        return self._apply(pick, [self._part(item, terms) for item in node.items], node.at)
-
-    def _apply(self, function: Callable[..., Any], parts: list[Part], at: Place) -> Part:
-        if not any(map(callable, parts)):
-            with np.errstate(all="ignore"):
-                constant = np.asarray(function(*parts))
-            if not np.isfinite(constant).all():
-                raise at.refuse("This part overflows or is undefined. Change it.")
-            return constant
-        if len(parts) == 1 and callable(only := parts[0]):
-            return lambda x: function(only(x))
-        return lambda x: function(*[value(part, x) for part in parts])
+        if any(item.varies for item in listed):
+            self._spend(len(chosen) * len(listed))
+        return _applied(pick, [self._part(item, terms) for item in listed], node.at)
 
     def _chain(self, node: tree.Chain, terms: Terms) -> Part:
-        first = self._part(node.first, terms)
+        first = self._part(node.parts[0], terms)
         # The outermost terms of a side are left to its comparison, which is faster.
         operators = _CANCELLING if self._sides and node not in self._sides else _OPERATORS
-        steps = [(operators[sign], self._part(part, terms)) for sign, part in node.rest]
-        self._spend(_count(terms) * sum(not operand.free for _, operand in node.rest))
+        rest = list(zip(node.name, node.parts[1:], strict=True))
+        steps = [(operators[sign], self._part(part, terms)) for sign, part in rest]
+        self._spend(_count(terms) * sum(not part.free for _, part in rest))
         while steps and not callable(first) and not callable(steps[0][1]):
             operator, operand = steps.pop(0)
-            first = self._apply(operator, [first, operand], node.at)
+            first = _applied(operator, [first, operand], node.at)
 
         def chain(x: Floats) -> Floats:
             result = first(x) if callable(first) else first
@@ -162,36 +147,51 @@ class Compiler:
 
         return chain if steps else first
 
-    def _power(self, node: tree.Power, terms: Terms) -> Part:
-        base, exponent = self._part(node.base, terms), self._part(node.exponent, terms)
-        if isinstance(exponent, np.ndarray) and exponent.ndim == 0 and exponent == 2:
-            return self._apply(np.square, [base], node.at)
-        # np.power takes shortcuts for a lone exponent, which would round one point unlike many.
-        return self._apply(np.float_power, [base, exponent], node.at)
-
     def _over(self, node: tree.Over, terms: Terms) -> Part:
+        index, *ends, body = node.parts
         low, high = (
-            np.broadcast_to(self._whole_numbers(end, terms, node.at), _count(terms))
-            for end in (node.low, node.high)
+            np.broadcast_to(self._whole_numbers(end, terms, end.at or node.at), _count(terms))
+            for end in ends
         )
-        with np.errstate(all="ignore"):
-            lengths = np.maximum(high - low + 1, 0)
+        lengths = np.maximum(high - low + 1, 0)
         if node.name in ("min", "max") and not lengths.all():
-            raise node.at.refuse(f"This {node.name} has no values. Change its limits.")
+            raise FormulaError(f"This {node.name} has no values. Change its limits.", node.at)
         # Sums of the same terms from the same start are one running sum, as in Schwefel 1.2.
-        shared = node.body.free <= {node.index} and len(set(low.tolist())) == 1
-        with np.errstate(all="ignore"):
-            self._spend(lengths.max() if shared else lengths.sum())
+        shared = body.free <= {index} and len(set(low.tolist())) == 1
+        self._spend(lengths.max() if shared else lengths.sum())
         counts = lengths.astype(np.intp)
         if shared:
-            inner = {node.index: low[0] + np.arange(counts.max())}
+            inner = {index: low[0] + np.arange(counts.max())}
         else:
-            inner = {index: np.repeat(values, counts) for index, values in terms.items()}
+            inner = {outer: np.repeat(values, counts) for outer, values in terms.items()}
             starts = np.cumsum(counts) - counts
-            inner[node.index] = np.repeat(low - starts, counts) + np.arange(counts.sum())
+            inner[index] = np.repeat(low - starts, counts) + np.arange(counts.sum())
         self._widest = max(self._widest, _count(inner))
         gather = _gatherer(node.name, counts, running=shared)
-        return self._apply(gather, [self._part(node.body, inner)], node.at)
+        return _applied(gather, [self._part(body, inner)], node.at)
+
+
+def _call(node: Node, parts: list[Part]) -> Part:
+    if node.name == "()":
+        return parts[0]
+    if node.name != "^":
+        return _applied(np.negative if node.name == "-" else FUNCTIONS[node.name], parts, node.at)
+    base, exponent = parts
+    if isinstance(exponent, np.ndarray) and exponent.ndim == 0 and exponent == 2:
+        return _applied(np.square, [base], node.at)
+    # np.power takes shortcuts for a lone exponent, which would round one point unlike many.
+    return _applied(np.float_power, parts, node.at)
+
+
+def _applied(function: Callable[..., Any], parts: list[Part], at: Place | None) -> Part:
+    if not any(map(callable, parts)):
+        constant = np.asarray(function(*parts))
+        if not np.isfinite(constant).all():
+            raise FormulaError(_UNDEFINED, at)
+        return constant
+    if len(parts) == 1 and callable(only := parts[0]):
+        return lambda x: function(only(x))
+    return lambda x: function(*[value(part, x) for part in parts])
 
 
 _UFUNCS: dict[str, np.ufunc] = {
@@ -250,13 +250,13 @@ class Comparison:
 
 class Objective:
     def __init__(self, reading: Reading, dim: int) -> None:
-        for left, right, at in reading.same_lengths:
-            if Compiler(dim, at).whole(left) != Compiler(dim, at).whole(right):
-                raise at.refuse(f"With {dim} variables, these vectors differ in length.")
-        compiler = Compiler(dim, reading.at)
+        compiler = Compiler(dim, reading.source.start)
+        for left, right in reading.algebra.same_lengths:
+            if compiler.whole(left) != compiler.whole(right):
+                raise reading.source.refuse(f"With {dim} variables, the vectors differ in length.")
         self._part, self.used = compiler.whole(reading.objective), compiler.used
         if not self.used.any():
-            raise reading.at.refuse("The formula has no variable. Use x and y, or x1, x2.")
+            raise reading.source.refuse("The formula has no variable. Use x and y, or x1, x2.")
 
     def __call__(self, x: Floats) -> Floats:
         return value(self._part, x)[:, 0]
@@ -275,7 +275,7 @@ class Constraints:
             for k, (relation, text) in enumerate(zip(rule.relations, rule.texts, strict=True)):
                 a, b = (k + 1, k) if ">" in relation else (k, k + 1)
                 if not callable(parts[a]) and not callable(parts[b]):
-                    raise rule.at.refuse("This compares two constants. Use a variable.")
+                    raise FormulaError("This compares two constants. Use a variable.", rule.at)
                 sides = rule.sides[a], rule.sides[b]
                 comparison = Comparison(text, sides, parts[a], parts[b], relation, rule.at)
                 self.comparisons.append(comparison)
@@ -295,7 +295,7 @@ def coefficients(comparison: Comparison, dim: int) -> Floats:
     x = np.vstack([np.zeros(dim), far * np.eye(dim)])
     gaps = (value(comparison.lesser, x) - value(comparison.greater, x))[:, 0]
     if not np.isfinite(gaps).all():
-        raise comparison.at.refuse("This part overflows or is undefined. Change it.")
+        raise FormulaError(_UNDEFINED, comparison.at)
     return np.append(gaps[0], (gaps[1:] - gaps[0]) / far)
 
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import Literal, NamedTuple
@@ -22,7 +23,7 @@ _PLAIN = {
 # "other" is Julia or Mathematica, and "" is mathematics, or code that does not show its language.
 Language = Literal["", "python", "matlab", "r", "other"]
 CODE = ("python", "matlab", "r")
-LOAD = "Or run it as Python code, with --load."
+LOAD = "Code that cannot be written so runs with --load, where hsviz is installed."
 SUBJECT_TO = r"(?i)\b(?:subject(?:ed)?\s+to\b|such\s+that\b|s\.\s*t\b\.?|s\.?t\.?(?=:))\s*:?"
 
 
@@ -31,25 +32,31 @@ def nesting(chars: str) -> int:
     return sum(map(chars.count, OPENERS)) - sum(map(chars.count, CLOSERS))
 
 
-class FormulaError(InputError):
-    place: "Place"
-    advice: str
-
-
 class Place(NamedTuple):
     text: str
     at: int
     field: str  # formula or constraints
 
-    def refuse(self, advice: str) -> InputError:
-        """An error whose first line gives the advice, and whose next two point at the place."""
-        start = max(0, self.at - 30)
-        excerpt = "".join(c if c.isprintable() else " " for c in self.text[start : self.at + 30])
-        pointer = " " * (self.at - start) + "^"
-        message = f"At character {self.at + 1}: {advice}\n{excerpt}\n{pointer}"
-        error = FormulaError(message, self.field)
-        error.place, error.advice = self, advice
-        return error
+
+class FormulaError(InputError):
+    """Its first line gives the advice, and its next two point at the place, once that is known."""
+
+    def __init__(self, advice: str, place: Place | None = None) -> None:
+        self.advice, self.place = advice, place
+        text, at, field = place or ("", 0, "formula")
+        start = max(0, at - 30)
+        excerpt = "".join(c if c.isprintable() else " " for c in text[start : at + 30])
+        pointer = " " * (at - start) + "^"
+        super().__init__(f"At character {at + 1}: {advice}\n{excerpt}\n{pointer}", field)
+
+
+@contextmanager
+def pointing_at(place: Place) -> Iterator[None]:
+    """Point the block's errors at `place`, unless they already have a place."""
+    try:
+        yield
+    except FormulaError as error:
+        raise FormulaError(error.advice, error.place or place) from None
 
 
 @dataclass(frozen=True)
@@ -80,13 +87,17 @@ class Source:
         return Source(before + self.chars, self.places[:1] * len(before) + self.places)
 
     @property
+    def start(self) -> Place:
+        return self.places[0]
+
+    @property
     def typed(self) -> str:
         """What the user wrote for this part."""
         first, end = self.places[0], self.places[-1]
         return " ".join(first.text[first.at : end.at].split())
 
     def refuse(self, advice: str, at: int = 0) -> InputError:
-        return self.places[at].refuse(advice)
+        return FormulaError(advice, self.places[at])
 
     def strip(self) -> "Source":
         return self[len(self.chars) - len(self.chars.lstrip()) : len(self.chars.rstrip())]
@@ -315,7 +326,7 @@ def _norm(found: re.Match[str]) -> str:
     return found[0] if inside_bars else f"⟪{found[1]}⟫"
 
 
-def with_plain_headers(text: Source, language: Language) -> Source:
+def with_headers(text: Source, language: Language) -> Source:
     """Every function becomes `f(x) = …` or `function y = f(x);`, and every loop has an `end`."""
     text = text.sub(rf"(?m)(^|[;{{]|\bfor *\(.*?\))([ \t]*{NAME} *)<-", r"\1\2=").sub(":=", "=")
     text = text.sub(r"(?m)(^|;) *(\w+)\[([\w, ]*_ *)\] *=", _mathematica_header)

@@ -2,17 +2,9 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from itertools import takewhile
 
-from hsviz.formulas.source import (
-    GAP,
-    NAME,
-    SUBJECT_TO,
-    Language,
-    Source,
-    respelled,
-    with_plain_headers,
-)
+from hsviz.formulas.source import GAP, NAME, SUBJECT_TO, Language, Source, respelled, with_headers
+from hsviz.formulas.tokens import Token
 
 _HEAD = rf"({NAME})\s*(?:\(((?:[^()]|\([^()]*\))*)\)\s*)?=(?![=<>])"
 _PARAMETER = re.compile(rf"\{{?\s*({NAME}|…|\.\.)\s*\}}?\s*(?::[^=]*)?(?:=(.+))?", re.S)
@@ -22,14 +14,16 @@ _GOAL = re.compile(
 )
 _WHERE = r"(?i)\b(?:where|with)\b\s*:?"
 _FUNCTION = rf"function\s+(?:\[?\s*(\w+)\s*\]?\s*=\s*)?{NAME}\s*\(([^()]*)\)"
-# A comma between digits may be a decimal comma, and so ends nothing.
-COMMA = r"(?<![0-9]),|,(?![0-9])"
 _NEXT_DEFINITION = rf"(?:,|\band\b)(?=\s*(?:and\s+)?{_HEAD})"
 _NEW_STATEMENT = "In code, the next line does not continue this one. Join the two lines."
 _UNFINISHED = tuple("+-*/^=,×·⋅<>≤≥")
+_ONLY_TOTALS = (
+    "A loop may only add up or multiply terms that do not depend on its earlier rounds. "
+    "Write it as a sum, such as sum(sum(x_j for j in 1:i)^2 for i in 1:n)."
+)
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Statement:
     """`name(parameters) = body`, or a body alone."""
 
@@ -38,51 +32,159 @@ class Statement:
     parameters: tuple[str, ...] = ()
     is_result: bool = False  # it follows `return` or a goal
     counters: frozenset[str] = frozenset()  # of the loops around it
-
-    @property
-    def family(self) -> tuple[str, str] | None:
-        """The w and the i of a line such as w_i = 2x_i, which gives w_1 and w_{i+1}."""
-        found = re.fullmatch(r"(\w+?)_([ijk])", self.name)
-        if not found or self.parameters or self.counters:
-            return None
-        uses_index = re.search(rf"(?<![A-Za-hl-wyz]){found[2]}", self.body.chars)
-        return (found[1], found[2]) if uses_index else None
+    # These are set once all the statements are known.
+    line: int = 0
+    tokens: list[Token] = field(default_factory=list)
+    by_subscript: bool = False  # w_i = …, which gives w_1 and w_{i+1}
 
 
-@dataclass
-class Layout:
-    """The parts of a text."""
-
-    statements: list[Statement]  # the formula and its definitions
-    later: list[Statement] = field(default_factory=list)  # the definitions after "where"
-    rules: list[Source] = field(default_factory=list)  # what follows "subject to"
-    header: Statement | None = None  # of a function of several lines
-    maximize: bool | None = None
+@dataclass(eq=False)
+class _Loop:
+    header: Source  # for i in 1:n
+    counters: set[str]
+    read: set[str] = field(default_factory=set)  # the names whose value is older than this round
+    changed: dict[str, str] = field(default_factory=dict)  # each by "sum", "prod" or "="
+    is_closed: bool = False
 
 
-def lay_out(text: Source, language: Language) -> Layout:
-    text, program = respelled(text, language), _Program(language)
-    layout = Layout(program.statements)
-    if found := next(text.outermost(SUBJECT_TO), None):
-        text, layout.rules = text[: found.start()], [text[found.end() :]]
-    text = with_plain_headers(text, language)
-    if found := next(text.outermost(_WHERE), None):
-        text, lines = text[: found.start()], _lines_of(text[found.end() :])
-        layout.later = [each for line in lines for each in statements_of(line)]
-    for line in _lines_of(text):
+class Program:
+    """The parts of a text. A loop becomes sums and products, if no round needs an earlier one."""
+
+    def __init__(self, text: Source, language: Language) -> None:
+        self.statements: list[Statement] = []  # the formula and its definitions
+        self.later: list[Statement] = []  # the definitions after "where"
+        self.rules: list[Source] = []  # what follows "subject to"
+        self.header = Statement(text[:0])  # of a function of several lines
+        self.maximize: bool | None = None
+        self._language, self._loops = language, list[_Loop]()
+        self._set_in: dict[str, list[_Loop]] = {}  # the loops whose rounds each give a name anew
+        self._shared: set[str] = set()  # the names that may stand for one and the same array
+        text = respelled(text, language)
+        if found := next(text.outermost(SUBJECT_TO), None):
+            text, self.rules = text[: found.start()], [text[found.end() :]]
+        text = with_headers(text, language)
+        if found := next(text.outermost(_WHERE), None):
+            text, lines = text[: found.start()], _lines_of(text[found.end() :])
+            self.later = [each for line in lines for each in statements_of(line)]
+        for line in _lines_of(text):
+            self._add_line(line)
+        if self._loops:
+            raise self._loops[-1].header.refuse("This loop is never closed. Add end.")
+
+    def _add_line(self, line: Source) -> None:
         found = re.fullmatch(_FUNCTION, line.chars)
         if found and (listed := _parameters_of(line.group(found, 2))):
-            if layout.header:
+            if self.header.body.chars:
                 raise line.refuse("Give one function. Define any other as in g(t) = t^2.")
-            layout.header = Statement(line, found[1] or "", listed[0])
-            program.statements += listed[1]
-            continue
-        goal, rest = _split_goal(line)
-        layout.maximize = layout.maximize if goal is None else goal
-        program.add(rest, is_result=goal is not None)
-    if program.loops:
-        raise program.loops[-1].header.refuse("This loop is never closed. Add end.")
-    return layout
+            self.header = Statement(line, found[1] or "", listed[0])
+            self.statements += listed[1]
+            return
+        goal, line = _split_goal(line)
+        self.maximize = self.maximize if goal is None else goal
+        if re.match(r"(?:if|elif|else|elseif|while|switch)\b", line.chars):
+            raise line.refuse("Conditions are not supported. Write max(a, b) or min(a, b).")
+        if re.match(r"for\b", line.chars):
+            self._begin_loop(line)
+        elif line.chars in ("end", "endfor", "endfunction"):
+            self._end_loop()
+        elif not self._fills_vector(line):
+            for statement in statements_of(self._spelled_out(line), is_result=goal is not None):
+                self._check_names(statement.body, statement.parameters)
+                self._check_is_no_entry(statement)
+                self.statements.append(self._looped(statement))
+
+    def _begin_loop(self, line: Source) -> None:
+        if body := next(line.outermost(rf":\s*(?={NAME}\s*[-+*/]?=)"), None):
+            raise line.refuse("Put the loop's body on a line of its own, indented.", body.end())
+        self._check_names(line)
+        self._loops.append(_Loop(line.sub(":$", ""), counters_in(line.chars)))
+        self._set_in |= dict.fromkeys(self._loops[-1].counters, self._loops[:])
+        self._mark_read(line)
+
+    def _end_loop(self) -> None:
+        if self._loops:
+            loop = self._loops.pop()
+            loop.is_closed = True
+            if loop.read & loop.changed.keys():
+                raise loop.header.refuse(_ONLY_TOTALS)
+
+    def _loops_since(self, name: str) -> list[_Loop]:
+        """The open loops that have begun since the name was set, innermost first."""
+        return [loop for loop in reversed(self._loops) if loop not in self._set_in.get(name, ())]
+
+    def _mark_read(self, text: Source) -> None:
+        for name in re.findall(NAME, text.chars):
+            for loop in self._loops_since(name):
+                loop.read.add(name)
+
+    def _check_names(self, text: Source, parameters: tuple[str, ...] = ()) -> None:
+        own = counters_in(text.chars)
+        if any(own & loop.counters for loop in self._loops):
+            raise text.refuse("This reuses the counter of a loop around it. Rename one.")
+        defined = {each.name for each in self.statements} - own - set(parameters)
+        for found in re.finditer(NAME, text.chars):
+            if found[0] in defined and any(e.is_closed for e in self._set_in.get(found[0], ())):
+                advice = f"{found[0]} is left over from a loop's last round. Set it anew."
+                raise text.refuse(advice, found.start())
+
+    def _check_is_no_entry(self, statement: Statement) -> None:
+        """Refuse MATLAB's w(k) = 1, which looks like the definition of a function."""
+        vectors = {"x", *(each.name for each in self.statements if not each.parameters)}
+        is_entry = statement.name in vectors or "end" in statement.parameters
+        if self._language == "matlab" and len(statement.parameters) == 1 and is_entry:
+            raise statement.body.refuse("One entry cannot be set. Write the whole vector out.")
+
+    def _spelled_out(self, line: Source) -> Source:
+        """Rewrite s += t as s = s + (t)."""
+        same = rf"({NAME}) *= *(?:asarray\()?([A-Za-z]\w*)[')]?(?:\[.*:.*\])?"
+        if (alias := re.fullmatch(same, line.chars)) and alias[1] != alias[2]:
+            self._shared |= {alias[1], alias[2]}
+        if not (found := re.match(rf"({NAME})\s*([-+*/])=", line.chars)):
+            return line
+        name, sign = found.groups()
+        if self._language == "python" and name in self._shared:
+            raise line.refuse(f"This may change another array. Write {name} = {name} {sign} (…).")
+        return f"{name} = {name} {sign} (" + line[found.end() :] + ")"
+
+    def _fills_vector(self, line: Source) -> bool:
+        """Take y(i) = t, in MATLAB's loop from 1, as the vector of all the t."""
+        found = re.match(rf"({NAME})\((\w+)\) *=(?!=)", line.chars)
+        if not found or not self._loops or found[2] not in self._loops[-1].counters:
+            return False
+        header, body = self._loops[-1].header, line[found.end() :]
+        taken = {*re.findall(NAME, body.chars), *(each.name for each in self.statements)}
+        if found[1] in taken or not re.fullmatch(r"for +\w+ *= *1 *:[^:]*", header.chars):
+            raise line.refuse(_ONLY_TOTALS)
+        self._mark_read(body)
+        loop = self._loops.pop()
+        self._add_line(f"{found[1]} = [" + body + " " + header + "]")
+        self._loops.append(loop)
+        return True
+
+    def _looped(self, statement: Statement) -> Statement:
+        """Rewrite s = s + t as s = s + sum(t for …), for each loop since s was set."""
+        name, body = statement.name, statement.body.strip()
+        counters = frozenset(name for loop in self._loops for name in loop.counters)
+        if self._loops and (not name or name in counters):
+            raise body.refuse(_ONLY_TOTALS)
+        around = self._loops_since(name)
+        step = re.match(rf"{re.escape(name)}\s*(?=([-+])|\.?[*/])", body.chars)
+        terms = body[step.end() :] if step else body
+        self._mark_read(terms)
+        if not around or not step:
+            for loop in around:
+                loop.changed[name] = "="
+            self._set_in[name] = self._loops[:]
+            return replace(statement, counters=counters)
+        sign, total = ("+", "sum") if step[1] else ("*", "prod")
+        if total == "prod" and any(terms.outermost(r"[-+]")):
+            raise body.refuse(_ONLY_TOTALS)
+        terms = terms.sub(r"^\+|^\.?\*", "").sub(r"^\.?/", "1/")
+        for loop in around:
+            if loop.changed.setdefault(name, total) != total:
+                raise body.refuse(_ONLY_TOTALS)
+            terms = f"{total}(" + terms + " " + loop.header + ")"
+        return replace(statement, body=f"{name} {sign} " + terms, counters=counters)
 
 
 def _lines_of(text: Source) -> list[Source]:
@@ -185,139 +287,6 @@ def _tidy_name(name: str) -> str:
     return re.sub(r"[{}\s]", "", name)
 
 
-_ONLY_TOTALS = (
-    "A loop may only add up or multiply terms that do not depend on its earlier rounds. "
-    "Write it as a sum, such as sum(sum(x_j for j in 1:i)^2 for i in 1:n)."
-)
-
-
-@dataclass
-class _Loop:
-    header: Source  # for i in 1:n
-    counters: set[str]
-    read: set[str]  # the names whose value comes from before this round
-    assigned: set[str] = field(default_factory=set)  # the names that start afresh in each round
-    totals: set[str] = field(default_factory=set)
-
-
-class _Program:
-    """Collects statements in order, and turns loops into sums and products."""
-
-    def __init__(self, language: Language) -> None:
-        self.statements: list[Statement] = []
-        self._language = language
-        self.loops: list[_Loop] = []
-        self._left_over: set[str] = set()  # the names that hold a value from a loop's last round
-        self._shared: set[str] = set()  # the names that may stand for one and the same array
-
-    def add(self, line: Source, is_result: bool = False) -> None:
-        if re.match(r"(?:if|elif|else|elseif|while|switch)\b", line.chars):
-            raise line.refuse("Conditions are not supported. Write max(a, b) or min(a, b).")
-        if re.match(r"for\b", line.chars):
-            self._begin_loop(line)
-        elif line.chars in ("end", "endfor", "endfunction"):
-            self._end_loop()
-        elif not self._fills_vector(line):
-            for statement in statements_of(self._spelled_out(line), is_result):
-                self._check_names(statement.body, statement.parameters)
-                self._check_is_no_entry(statement)
-                self._left_over.discard(statement.name)
-                self.statements.append(self._looped(statement) if self.loops else statement)
-
-    def _begin_loop(self, line: Source) -> None:
-        if body := next(line.outermost(rf":\s*(?={NAME}\s*[-+*/]?=)"), None):
-            raise line.refuse("Put the loop's body on a line of its own, indented.", body.end())
-        self._check_names(line)
-        counters = counters_in(line.chars)
-        self._mark_read(read := set(re.findall(NAME, line.chars)) - counters)
-        self._left_over -= counters
-        self.loops.append(_Loop(line.sub(":$", ""), counters, read))
-
-    def _end_loop(self) -> None:
-        if self.loops:
-            loop = self.loops.pop()
-            if loop.totals & loop.read:
-                raise loop.header.refuse(_ONLY_TOTALS)
-            self._left_over |= loop.assigned
-            self._left_over |= loop.counters & {each.name for each in self.statements}
-
-    def _mark_read(self, names: set[str]) -> None:
-        for loop in reversed(self.loops):
-            names = names - loop.assigned
-            loop.read |= names
-
-    def _check_names(self, text: Source, parameters: tuple[str, ...] = ()) -> None:
-        own = counters_in(text.chars)
-        if any(own & loop.counters for loop in self.loops):
-            raise text.refuse("This reuses the counter of a loop around it. Rename one.")
-        for found in re.finditer(NAME, text.chars):
-            if found[0] in self._left_over - own - set(parameters):
-                advice = f"{found[0]} is left over from a loop's last round. Set it anew."
-                raise text.refuse(advice, found.start())
-
-    def _check_is_no_entry(self, statement: Statement) -> None:
-        """Refuse MATLAB's w(k) = 1, which looks like the definition of a function."""
-        vectors = {"x", *(each.name for each in self.statements if not each.parameters)}
-        is_entry = statement.name in vectors or "end" in statement.parameters
-        if self._language == "matlab" and len(statement.parameters) == 1 and is_entry:
-            raise statement.body.refuse("One entry cannot be set. Write the whole vector out.")
-
-    def _spelled_out(self, line: Source) -> Source:
-        """Rewrite s += t as s = s + (t)."""
-        same = rf"({NAME}) *= *(?:asarray\()?([A-Za-z]\w*)[')]?(?:\[.*:.*\])?"
-        if (alias := re.fullmatch(same, line.chars)) and alias[1] != alias[2]:
-            self._shared |= {alias[1], alias[2]}
-        if not (found := re.match(rf"({NAME})\s*([-+*/])=", line.chars)):
-            return line
-        name, sign = found.groups()
-        if self._language == "python" and name in self._shared:
-            raise line.refuse(f"This may change another array. Write {name} = {name} {sign} (…).")
-        return f"{name} = {name} {sign} (" + line[found.end() :] + ")"
-
-    def _fills_vector(self, line: Source) -> bool:
-        """Take y(i) = t, in MATLAB's loop from 1, as the vector of all the t."""
-        found = re.match(rf"({NAME})\((\w+)\) *=(?!=)", line.chars)
-        if not found or not self.loops or found[2] not in self.loops[-1].counters:
-            return False
-        header, body = self.loops[-1].header, line[found.end() :]
-        taken = {*re.findall(NAME, body.chars), *(each.name for each in self.statements)}
-        if found[1] in taken or not re.fullmatch(r"for +\w+ *= *1 *:[^:]*", header.chars):
-            raise line.refuse(_ONLY_TOTALS)
-        self._mark_read(set(re.findall(NAME, body.chars)))
-        loop = self.loops.pop()
-        self.add(f"{found[1]} = [" + body + " " + header + "]")
-        self.loops.append(loop)
-        return True
-
-    def _looped(self, statement: Statement) -> Statement:
-        name, body = statement.name, statement.body.strip()
-        counters = frozenset(name for loop in self.loops for name in loop.counters)
-        if not name or name in counters:
-            raise body.refuse(_ONLY_TOTALS)
-        # The loops that have begun since the name was last set afresh.
-        around = list(takewhile(lambda loop: name not in loop.assigned, reversed(self.loops)))
-        step = re.match(rf"{re.escape(name)}\s*(?=([-+]|\.?[*/]))", body.chars)
-        terms = body[step.end() :] if step else body
-        self._mark_read(set(re.findall(NAME, terms.chars)))
-        if not around or not step:
-            if around and any(name in loop.read for loop in around):  # from the round before
-                raise body.refuse(_ONLY_TOTALS)
-            self.loops[-1].assigned.add(name)
-            return replace(statement, counters=counters)
-        adds = step[1] in "+-"
-        if not adds and any(terms.outermost(r"[-+]")):
-            raise body.refuse(_ONLY_TOTALS)
-        earlier = (s.body.chars for s in self.statements[-1::-1] if s.name == name)
-        mixes = re.match(rf"\w+ {'[*] prod' if adds else '[+] sum'}\(", next(earlier, ""))
-        if mixes and name in around[0].totals:
-            raise body.refuse(_ONLY_TOTALS)
-        terms = terms.sub(r"^\+|^\.?\*", "").sub(r"^\.?/", "1/")
-        for loop in around:
-            loop.totals.add(name)
-            terms = ("sum(" if adds else "prod(") + terms + " " + loop.header + ")"
-        return replace(statement, body=f"{name} {'+' if adds else '*'} " + terms, counters=counters)
-
-
 def counters_in(chars: str) -> set[str]:
     """Return the names that follow a `for`."""
     lists = re.findall(rf"\bfor\s+({NAME}(?:\s*,\s*{NAME})*)\s*(?:in\b|=)", chars)
@@ -326,7 +295,8 @@ def counters_in(chars: str) -> set[str]:
 
 RELATION = "[<>≤≥⩽⩾≦≧]=?"
 _MEANT_AS_BOUNDS = r"[,;]\s*(?:for\s+)?[ijk]\s*=\s*1\s*[,:]|\b(?:integers?|binary)\b"
-_BETWEEN = rf";|&&?|\b(?:and|where|with)\b|{COMMA}|\n(?!\s*(?:[+*/×]|{RELATION}))"
+_COMMA = r"(?<![0-9]),|,(?![0-9])"  # one between digits may be a decimal comma, and ends nothing
+_BETWEEN = rf";|&&?|\b(?:and|where|with)\b|{_COMMA}|\n(?!\s*(?:[+*/×]|{RELATION}))"
 _LABEL = rf"(?i)^(?:subject\s+to\b|s\.\s*t\.)\s*:?|^{NAME}\s*(?:\([^()]*\)\s*)?:(?!=)"
 
 

@@ -1,11 +1,11 @@
 """Splits mathematics into tokens. A run of letters, such as xy or xsin, may be a product."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from hsviz.errors import InputError, quoted
-from hsviz.formulas.source import LOAD, Place, Source
+from hsviz.formulas.source import LOAD, FormulaError, Place, Source
 from hsviz.formulas.tree import FUNCTIONS
 
 Word = tuple[str, str, int]  # its kind, its spelling and where it ends
@@ -23,11 +23,53 @@ FUNCTION_NAMES = {
     "asinh": "arcsinh", "acosh": "arccosh", "atanh": "arctanh", "eachindex": "seq_along",
 }  # fmt: skip
 BRACKETS = ("(", "[", "{")
+RELATIONS = ("<", "<=", ">", ">=", "=")
 DECIMALS = "Use a point for decimals (1.5), and no thousands separator."
 UNKNOWN_NAME = (
     "Unknown name {}. Write variables and functions as in x1^2 + sin(x2). Define any other name "
     f"first, as in a = 1; g(t) = t^2; f(r, h) = r*h. {LOAD}"
 )
+
+
+_SIGNS = {
+    **{sign: sign for sign in "+-*/^()[]{}|,=_:@'⟦⟧⟪⟫‖⌊⌋⌈⌉"},
+    **dict.fromkeys("−–‐‑﹣－", "-"),
+    **dict.fromkeys("×·⋅∙∗•", "*"),
+    **dict.fromkeys("÷∕⁄", "/"),
+    **dict.fromkeys(("**", "ˆ"), "^"),
+    **dict.fromkeys(("<=", "≤", "⩽", "≦"), "<="),
+    **dict.fromkeys((">=", "≥", "⩾", "≧"), ">="),
+    "<": "<", ">": ">", "==": "=", "∣": "|", "∥": "‖",
+    ".*": ".*", "./": "/", ".^": "^", ".+": "+", ".-": "-", "..": ":",
+}  # fmt: skip
+_SIGNS_FOR_WORDS = {
+    "π": ("name", "pi"), "ℼ": ("constant", "pi"), "ℯ": ("constant", "e"), "√": ("function", "sqrt"),
+    **dict.fromkeys("Σ∑", ("function", "Σ")), **dict.fromkeys("Π∏", ("function", "Π")),
+}  # fmt: skip
+
+# The point in 2.*x belongs to the operator.
+_NUMBER = re.compile(r"(?:[0-9]+(?:\.(?![./^]|\*(?!\*))[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_METHOD = re.compile(r"\.(?=(?:sum|prod|mean|max|min|dot)\()")
+
+
+class Token(NamedTuple):
+    kind: str  # number, name, constant, function, end, a keyword, or the sign itself
+    text: str
+    place: Place
+    gap: str = ""  # the white space before it
+    typed: str = ""  # where `text` is the one spelling of several
+
+    @property
+    def is_from_numpy(self) -> bool:
+        return self.place.text.endswith(("np.", "numpy.", "torch."), 0, self.place.at)
+
+    @property
+    def onwards(self) -> str:
+        """What the user typed from here on."""
+        return self.place.text[self.place.at :]
+
+    def refuse(self, advice: str) -> InputError:
+        return FormulaError(advice, self.place)
 
 
 class Vocabulary:
@@ -37,36 +79,60 @@ class Vocabulary:
         self._names, self._indexed = {*names, *CONSTANTS}, indexed
         self._patterns = {name: _spellings(name) for name in sorted(self._names)}
 
-    def starts_word(self, chars: str, at: int) -> bool:
-        return chars[at] in self._names or (chars[at].isalpha() and chars[at] not in "ΣΠπˆℯℼ")
+    def tokenize(self, text: Source) -> list[Token]:
+        tokens, done = list[Token](), 0
+        while rest := text.chars[done:].lstrip():
+            at, is_subscript = len(text.chars) - len(rest), bool(tokens) and tokens[-1].kind == "_"
+            for kind, spelling, end in self._next_words(text, at, is_subscript):
+                gap, typed = text.chars[done:at], text.chars[at:end]
+                tokens.append(Token(kind, spelling, text.places[at], gap, typed))
+                at = done = end
+        return [*tokens, Token("end", "", text.places[-1])]
 
-    def words(self, text: Source, at: int, lowered: bool) -> Iterator[Word]:
-        chars, start = text.chars, at
-        whole = re.compile(r"\w+").match(chars, at)
-        assert whole
-        if whole[0] in ("for", "in"):
-            yield whole[0], whole[0], whole.end()
-            return
-        if lowered:  # x_ix_j has one letter in each subscript
-            name = whole[0] if whole[0] in self._names else chars[at]
+    def _next_words(self, text: Source, at: int, is_subscript: bool) -> Iterable[Word]:
+        chars = text.chars
+        number = re.compile("[0-9]+") if is_subscript else _NUMBER  # x_1e^y holds no exponent
+        if found := number.match(chars, at):
+            return [("number", found[0], found.end())]
+        if self._starts_word(chars[at]):
+            whole = re.split(r"\W", chars[at:], maxsplit=1)[0]
+            if whole in ("for", "in"):
+                return [(whole, whole, at + len(whole))]
+            if not is_subscript:
+                return self._letters(text, at)
+            name = whole if whole in self._names else chars[at]  # x_ix_j has one letter in each
             if name not in self._names:
-                raise _unknown(text, start)
-            yield "name", name, at + len(name)
-            return
-        while True:
-            word = self._longest(chars, at, alone=at == start)
-            if word is None:
-                raise _unknown(text, start)
+                raise _unknown(text, at)
+            return [("name", name, at + len(name))]
+        if chars[at] in _SIGNS_FOR_WORDS:
+            return [(*_SIGNS_FOR_WORDS[chars[at]], at + 1)]
+        if _METHOD.match(chars, at):
+            return [(".", ".", at + 1)]
+        for sign in (chars[at : at + 2], chars[at]):
+            if sign in _SIGNS:
+                return [(_SIGNS[sign], _SIGNS[sign], at + len(sign))]
+        advice = "Use + - * / ^, brackets and functions such as mod(a, b). Give a range as bounds."
+        raise text.refuse(f"{chars[at]!r} has no meaning here. {advice} {LOAD}", at)
+
+    def _starts_word(self, char: str) -> bool:
+        return char in self._names or (char.isalpha() and char not in "ΣΠπˆℯℼ")
+
+    def _letters(self, text: Source, start: int) -> Iterator[Word]:
+        """Split a run of letters into names and functions, and perhaps an index at its end."""
+        chars, at = text.chars, start
+        while word := self._longest(chars, at, alone=at == start):
             yield word
-            at = word[2]
-            index = re.compile(r"[0-9]+|[ijkn](?![a-wyzA-Z])").match(chars, at)
-            if index and word[1] in self._indexed and index[0][0] in {*self._names, *"0123456789"}:
-                yield "subscript", index[0], index.end()
+            _, name, at = word
+            index = re.compile(r"([0-9]+)|[ijkn](?![a-wyzA-Z])").match(chars, at)
+            if index and name in self._indexed:
+                yield "_", "_", at
+                yield "number" if index[1] else "name", index[0], index.end()
                 return
-            if index and index[0].isdigit():
-                raise _unknown(text, start)
-            if not chars[at : at + 1].isalpha() or not self.starts_word(chars, at):
+            if index and index[1]:
+                break
+            if not self._starts_word(chars[at : at + 1]):
                 return
+        raise _unknown(text, start)
 
     def _longest(self, chars: str, at: int, alone: bool) -> Word | None:
         found = re.compile(r"seq_\w+|[A-Za-z]+(?:[0-9]+p?)?").match(chars, at)
@@ -107,83 +173,3 @@ def _spellings(name: str) -> re.Pattern[str]:
 def _unknown(text: Source, at: int) -> InputError:
     word = re.split(r"\W", text.chars[at:])[0]
     return text.refuse(UNKNOWN_NAME.format(quoted(word)), at)
-
-
-class Token(NamedTuple):
-    kind: str  # number, name, constant, function, relation, end, a keyword, or the sign itself
-    text: str
-    place: Place
-    gap: str = ""  # the white space before it
-    typed: str = ""  # where `text` is the one spelling of several
-
-    @property
-    def is_from_numpy(self) -> bool:
-        return self.place.text.endswith(("np.", "numpy.", "torch."), 0, self.place.at)
-
-
-_SIGNS = {
-    **{sign: sign for sign in "+-*/^()[]{}|,=_:@'⟦⟧⟪⟫‖⌊⌋⌈⌉"},
-    **dict.fromkeys("−–‐‑﹣－", "-"),
-    **dict.fromkeys("×·⋅∙∗•", "*"),
-    **dict.fromkeys("÷∕⁄", "/"),
-    **dict.fromkeys(("**", "ˆ"), "^"),
-    **dict.fromkeys(("<=", "≤", "⩽", "≦"), "<="),
-    **dict.fromkeys((">=", "≥", "⩾", "≧"), ">="),
-    "<": "<", ">": ">", "==": "=", "∣": "|", "∥": "‖",
-    ".*": ".*", "./": "/", ".^": "^", ".+": "+", ".-": "-", "..": ":",
-}  # fmt: skip
-_CONSTANT_SIGNS = {"π": "pi", "ℼ": "pi", "ℯ": "e"}
-_FUNCTION_SIGNS = {"√": "sqrt", "Σ": "Σ", "∑": "Σ", "Π": "Π", "∏": "Π"}
-
-# The point in 2.*x belongs to the operator.
-_NUMBER = re.compile(r"(?:[0-9]+(?:\.(?![./^]|\*(?!\*))[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
-_SPACE = re.compile(r"\s*")
-_METHOD = re.compile(r"\.(?=(?:sum|prod|mean|max|min|dot)\()")
-
-
-def tokenize(text: Source, vocabulary: Vocabulary) -> list[Token]:
-    tokens, at = list[Token](), 0
-    while True:
-        gap = _SPACE.match(text.chars, at)
-        assert gap
-        at = gap.end()
-        if at == len(text.chars):
-            return [*tokens, Token("end", "", text.places[at])]
-        before = gap[0]
-        for kind, spelling, end in _next_tokens(text, at, vocabulary, tokens):
-            if kind == "subscript":
-                kinds = ("_", "number" if spelling.isdigit() else "name")
-                tokens += map(Token, kinds, ("_", spelling), [text.places[at]] * 2)
-            else:
-                tokens.append(Token(kind, spelling, text.places[at], before, text.chars[at:end]))
-            at, before = end, ""
-
-
-def _next_tokens(
-    text: Source, at: int, vocabulary: Vocabulary, earlier: list[Token]
-) -> Iterator[Word]:
-    """The kind, the spelling and the end of each token in the next run of characters."""
-    chars = text.chars
-    lowered = bool(earlier) and earlier[-1].kind == "_"
-    number = re.compile("[0-9]+") if lowered else _NUMBER  # x_1e^y holds no exponent
-    if found := number.match(chars, at):
-        yield "number", found[0], found.end()
-    elif vocabulary.starts_word(chars, at):
-        yield from vocabulary.words(text, at, lowered)
-    elif chars[at] in _FUNCTION_SIGNS:
-        yield "function", _FUNCTION_SIGNS[chars[at]], at + 1
-    elif chars[at] in _CONSTANT_SIGNS:
-        yield "name" if chars[at] == "π" else "constant", _CONSTANT_SIGNS[chars[at]], at + 1
-    elif _METHOD.match(chars, at):
-        yield ".", ".", at + 1
-    else:
-        yield _sign(text, at)
-
-
-def _sign(text: Source, at: int) -> Word:
-    for sign in (text.chars[at : at + 2], text.chars[at]):
-        if sign in _SIGNS:
-            meaning = _SIGNS[sign]
-            return "relation" if meaning[0] in "<>" else meaning, meaning, at + len(sign)
-    advice = "Use + - * / ^ and brackets, and give a range as bounds."
-    raise text.refuse(f"{text.chars[at]!r} has no meaning here. {advice} {LOAD}", at)

@@ -11,7 +11,11 @@ import numpy as np
 from hsviz import limits
 from hsviz.arrays import Floats
 from hsviz.errors import spell
-from hsviz.formulas.source import Place
+from hsviz.formulas.source import FormulaError, Place
+
+TOO_LARGE = f"Written out, the formula has more than {limits.FORMULA_PARTS:,} parts, the limit."
+TOO_DEEP = f"The formula is nested deeper than {limits.FORMULA_DEPTH}, the limit."
+_TALLEST = 4 * limits.FORMULA_DEPTH + 10  # a level of brackets holds terms, factors and a power
 
 
 def _root(x: Floats, degree: Floats) -> Any:
@@ -38,177 +42,110 @@ OF_TWO = ("mod", "mod0", "arctan2", "hypot", "nthroot")
 
 
 @dataclass(eq=False)
-class _Node:
-    """A node knows its size and height, so limits can be checked without walking a huge tree."""
+class Node:
+    """Every node has a name and parts. Its class says what they mean."""
+
+    name: str
+    parts: tuple["Node", ...] = ()
+    at: Place | None = None  # by default, that of its first part that was typed
 
     def __post_init__(self) -> None:
-        parts = self.parts()
+        parts = self.parts
+        self.at = self.at or next((part.at for part in parts if part.at), None)
         self.size: int = 1 + sum(part.size for part in parts)
         self.height: int = 1 + max((part.height for part in parts), default=0)
+        if self.size > limits.FORMULA_PARTS or self.height > _TALLEST:
+            raise FormulaError(TOO_DEEP if self.height > _TALLEST else TOO_LARGE)
         self.varies: bool = isinstance(self, Coordinate) or any(part.varies for part in parts)
         # The indices of the sums around it that it uses.
         self.free: set[Index] = {index for part in parts for index in part.free}
         if isinstance(self, Index):
             self.free.add(self)
         elif isinstance(self, Over):
-            self.free.discard(self.index)
+            self.free -= parts[0].free
 
-    def parts(self) -> tuple["Node", ...]:
-        match self:
-            case Coordinate(inner) | Bracket(inner) | Negative(inner):
-                return (inner,)
-            case Chain(first, rest):
-                return (first, *(operand for _, operand in rest))
-            case Power(base, exponent):
-                return base, exponent
-            case Call(_, arguments):
-                return arguments
-            case Over(_, _, low, high, body):
-                return low, high, body
-            case Pick(items, position):
-                return (*items, position)
-        return ()
+    def __add__(self, other: "Node | int") -> "Node":
+        """Add positions or lengths, and collect like terms. Typed terms stay as they were typed."""
+        return tidy(Chain("+", (self, _node(other))) if other else self)
+
+    def __sub__(self, other: "Node | int") -> "Node":
+        return tidy(Chain("-", (self, _node(other))))
 
 
-@dataclass(eq=False)
-class Number(_Node):
-    text: str
+class Number(Node):
+    """Its name is its digits."""
+
+
+class Symbol(Node):
+    """pi, e, or n for the dimension."""
 
 
 @dataclass(eq=False)
-class Symbol(_Node):
-    name: str  # pi, e, or n for the dimension
-
-
-@dataclass(eq=False)
-class Index(_Node):
+class Index(Node):
     """The counter of one sum. Two sums have different indices, even if both are called i."""
 
-    name: str
-    limits: tuple["Node", ...] = ()  # its first and last value, if they are read before the terms
+    limits: tuple[Node, ...] = ()  # its first and last value, if they are read before the terms
 
 
-@dataclass(eq=False)
-class Coordinate(_Node):
-    position: "Node"  # counted from 1
-    at: Place
-    letter: str = ""  # its name, if it was not written as an indexed x
+class Coordinate(Node):
+    """The variable at a position, counted from 1. Unless it is an indexed x, it has a name."""
 
 
-@dataclass(eq=False)
-class Bracket(_Node):
-    inner: "Node"
+class Call(Node):
+    """One of `FUNCTIONS`, or the power "^", the minus sign "-" or the brackets "()"."""
 
 
-@dataclass(eq=False)
-class Negative(_Node):
-    inner: "Node"
-    at: Place
+class Chain(Node):
+    """Terms or factors, from left to right. Its name is the signs between them, such as "+-+"."""
 
 
-@dataclass(eq=False)
-class Chain(_Node):
-    """Terms or factors, taken from left to right. A long sum is one node, not a deep tree."""
-
-    first: "Node"
-    rest: tuple[tuple[str, "Node"], ...]  # (one of + - * /, operand)
-    at: Place
+class Over(Node):
+    """A sum, prod, min or max. Its parts are the index, its first and last value, and the body."""
 
 
-@dataclass(eq=False)
-class Power(_Node):
-    base: "Node"
-    exponent: "Node"
-    at: Place
+class Pick(Node):
+    """An entry of a list that was written out. Its parts are the position and then the list."""
 
 
-@dataclass(eq=False)
-class Call(_Node):
-    name: str
-    arguments: tuple["Node", ...]
-    at: Place
-
-
-@dataclass(eq=False)
-class Over(_Node):
-    """The sum, product, least or greatest of `body`, for `index` from `low` to `high`."""
-
-    name: str  # sum, prod, min or max
-    index: Index
-    low: "Node"
-    high: "Node"
-    body: "Node"
-    at: Place
-
-
-@dataclass(eq=False)
-class Pick(_Node):
-    """One entry of a list that was written out."""
-
-    items: tuple["Node", ...]
-    position: "Node"  # counted from 1
-    at: Place
-
-
-Node = (
-    Number | Symbol | Index | Coordinate | Bracket | Negative | Chain | Power | Call | Over | Pick
-)
 ZERO, ONE, TWO, N = Number("0"), Number("1"), Number("2"), Symbol("n")
 
 
-@dataclass(frozen=True)
-class Inequality:
-    sides: tuple[Node, ...]
-    relations: tuple[str, ...]  # <=, <, >= or >, or all =
-    texts: tuple[str, ...]  # of each relation with its two sides
-    at: Place
+def _node(value: Node | float) -> Node:
+    return value if isinstance(value, Node) else Number(spell(value))
+
+
+def is_sum(node: Node) -> bool:
+    return isinstance(node, Chain) and node.name[0] in "+-"
 
 
 def walk(node: Node) -> Iterator[Node]:
-    waiting = [node]
-    while waiting:
-        yield (node := waiting.pop())
-        waiting += reversed(node.parts())
+    yield node
+    for part in node.parts:
+        yield from walk(part)
 
 
 def is_linear(node: Node) -> bool:
     """Whether the node is written as a sum of constant multiples of variables, plus a constant."""
     match node:
-        case _ if not node.varies:
-            return True
-        case Chain(first, rest) if rest[0][0] in "*/":
-            varying = [(sign, part) for sign, part in (("*", first), *rest) if part.varies]
+        case Chain(signs, factors) if node.varies and not is_sum(node):
+            varying = [each for each in zip("*" + signs, factors, strict=True) if each[1].varies]
             return len(varying) == 1 and varying[0][0] == "*" and is_linear(varying[0][1])
-        case Coordinate() | Bracket() | Negative() | Chain() | Pick() | Over("sum"):
-            return all(map(is_linear, node.parts()))
-    return False
+        case Coordinate() | Call("()" | "-") | Chain() | Pick() | Over("sum"):
+            return all(map(is_linear, node.parts))
+    return not node.varies
 
 
-def substitute(node: Node, index: Index, value: Node) -> Node:
-    """Return the tree with `value` in the place of `index`."""
-    if index not in node.free:
+def substitute(node: Node, values: Mapping[Node, Node]) -> Node:
+    """Return the tree with these values in the place of their indices."""
+    if node.free.isdisjoint(values):
         return node
-    parts = [substitute(part, index, value) for part in node.parts()]
-    match node:
-        case Coordinate():
-            return replace(node, position=tidy(parts[0], node.at))
-        case Bracket() | Negative():
-            return replace(node, inner=parts[0])
-        case Chain(_, rest):
-            signs = [sign for sign, _ in rest]
-            return replace(node, first=parts[0], rest=tuple(zip(signs, parts[1:], strict=True)))
-        case Power():
-            return replace(node, base=parts[0], exponent=parts[1])
-        case Call():
-            return replace(node, arguments=tuple(parts))
-        case Over():
-            return replace(node, low=parts[0], high=parts[1], body=parts[2])
-        case Pick():
-            *items, position = parts
-            if (known := constant(position)) and known in range(1, len(items) + 1):
-                return items[int(known) - 1]
-            return Pick(tuple(items), tidy(position, node.at), node.at)
-    return value  # the node is the index itself
+    if isinstance(node, Index):
+        return values[node]
+    first, *rest = (substitute(part, values) for part in node.parts)
+    if isinstance(node, Pick) and (position := constant(first) or 0) in range(1, len(rest) + 1):
+        return rest[int(position) - 1]
+    is_position = isinstance(node, Coordinate | Pick)
+    return replace(node, parts=(tidy(first) if is_position else first, *rest))
 
 
 @dataclass(frozen=True)
@@ -231,19 +168,15 @@ _NOTHING = Linear(0, {})
 
 def linear(node: Node) -> Linear | None:
     match node:
-        case Number(text):
-            return Linear(float(text), {})
-        case Symbol("n"):
-            return Linear(0, {N: 1})
-        case Index():
+        case Number(digits):
+            return Linear(float(digits), {})
+        case Symbol("n") | Index():
             return Linear(0, {node: 1})
-        case Bracket(inner):
-            return linear(inner)
-        case Negative(inner):
-            return (found := linear(inner)) and _NOTHING.plus(found, -1)
-        case Chain(first, rest):
+        case Call("()" | "-", (inner,)) if found := linear(inner):
+            return _NOTHING.plus(found, -1) if node.name == "-" else found
+        case Chain(signs, (first, *rest)):
             result = linear(first)
-            for sign, operand in rest:
+            for sign, operand in zip(signs, rest, strict=True):
                 right = result and linear(operand)
                 result = result and right and _step(result, sign, right)
             return result
@@ -267,70 +200,28 @@ def constant(node: Node) -> float | None:
     return found.constant if found and not found.factors else None
 
 
-def tidy(node: Node, at: Place) -> Node:
+def tidy(node: Node) -> Node:
     """Collect like terms, so that (i + 2) - 1 is shown as i + 1."""
     found = linear(node)
     if not found or any(size % 1 for size in (found.constant, *found.factors.values())):
         return node
-    terms: list[tuple[str, Node]] = []
+    signs, terms = "", list[Node]()
     for key, factor in sorted(found.factors.items(), key=lambda item: item[1] < 0):
-        times = Chain(Number(spell(abs(factor))), (("*", key),), at)
-        terms.append(("+" if factor > 0 else "-", key if abs(factor) == 1 else times))
+        signs += "-" if factor < 0 else "+"
+        terms.append(key if abs(factor) == 1 else Chain("*", (_node(abs(factor)), key)))
     if found.constant or not terms:
-        terms.append(("-" if found.constant < 0 else "+", Number(spell(abs(found.constant)))))
-    (sign, first), *rest = terms
-    first = Negative(first, at) if sign == "-" else first
-    return Chain(first, tuple(rest), at) if rest else first
+        signs += "-" if found.constant < 0 else "+"
+        terms.append(_node(abs(found.constant)))
+    first = Call("-", (terms[0],)) if signs[0] == "-" else terms[0]
+    return Chain(signs[1:], (first, *terms[1:])) if terms[1:] else first
 
 
-def add(left: Node, right: Node | int, at: Place, sign: str = "+") -> Node:
-    if isinstance(right, int):
-        sign = "+" if right >= 0 else "-"
-        right = Number(str(abs(right)))
-    return tidy(Chain(left, ((sign, right),), at), at)
+Ends = Mapping[Node, tuple[Node, ...]]  # the first and last value of each index, outermost first
 
 
-class Needs:
-    """Finds the fewest variables that some trees need, and whether any dimension will do."""
-
-    def __init__(self) -> None:
-        self.fewest, self.any_dimension = 1, False
-
-    def at_least(self, count: float, at: Place) -> None:
-        if count > limits.DIMENSION:
-            raise at.refuse(f"This needs more variables than the limit of {limits.DIMENSION:,}.")
-        self.fewest = math.ceil(max(self.fewest, count))
-
-    def include(self, node: Node, sums: tuple[Over, ...] = ()) -> None:
-        ends = {over.index: (over.low, over.high) for over in sums}
-        if isinstance(node, Coordinate):
-            lowest, highest = (extreme(node.position, up, ends) for up in (False, True))
-            if highest and not highest.factors:
-                self.at_least(highest.constant, node.at)
-            self._positive(lowest, node.at)
-            self.any_dimension |= _holds_n(node.position)
-        elif isinstance(node, Over):
-            count = add(add(node.high, node.low, node.at, "-"), 1, node.at)
-            self._positive(extreme(count, True, ends), node.at)
-            self.any_dimension |= _holds_n(node.low) or _holds_n(node.high)
-            sums = (*sums, node)
-        for part in node.parts():
-            self.include(part, sums)
-
-    def _positive(self, amount: Linear | None, at: Place) -> None:
-        if amount and amount.factors.get(N, 0) > 0:
-            self.at_least((1 - amount.constant) / amount.factors[N], at)
-
-
-def _holds_n(node: Node) -> bool:
-    return any(isinstance(part, Symbol) and part.name == "n" for part in walk(node))
-
-
-def extreme(
-    node: Node, highest: bool, ends: Mapping[Index, tuple[Node, ...]] | None = None
-) -> Linear | None:
-    """The highest or lowest value of a position, as the sums around it run, outermost first."""
-    found, ends = linear(node), _limits_in(node) if ends is None else ends
+def extreme(node: Node, ends: Ends, highest: bool) -> Linear | None:
+    """The highest or lowest value of a position, as the sums around it run."""
+    found = linear(node)
     for index, (low, high) in reversed(list(ends.items())):
         if found and (factor := found.factors.get(index)):
             end = linear(high if (factor > 0) == highest else low)
@@ -338,10 +229,9 @@ def extreme(
     return found
 
 
-def _limits_in(node: Node) -> dict[Index, tuple[Node, ...]]:
-    found: dict[Index, tuple[Node, ...]] = {}
-    for index in node.free:
-        if index.limits:
-            found |= _limits_in(index.limits[0]) | _limits_in(index.limits[1])
-            found[index] = index.limits
+def ends_in(*nodes: Node) -> Ends:
+    """The limits of the indices that the nodes use, as far as they have been read."""
+    found: dict[Node, tuple[Node, ...]] = {}
+    for index in (index for node in nodes for index in node.free if index.limits):
+        found |= {**ends_in(*index.limits), index: index.limits}
     return found

@@ -3,10 +3,9 @@
 import re
 from collections.abc import Sequence
 from itertools import chain, count
-from typing import assert_never
 
 from hsviz.formulas import tree
-from hsviz.formulas.tree import Index, Node
+from hsviz.formulas.tree import Call, Node, is_sum
 
 _RELATIONS = {"<=": r" \le ", ">=": r" \ge ", "<": " < ", ">": " > ", "=": " = "}
 _FENCES = {
@@ -35,8 +34,8 @@ def typeset_relations(sides: Sequence[Node], relations: Sequence[str]) -> str:
 
 class _Typesetter:
     def __init__(self, root: Node) -> None:
-        self._taken = {n.letter for n in tree.walk(root) if isinstance(n, tree.Coordinate)}
-        self._indices: dict[Index, str] = {}
+        self._taken = {n.name for n in tree.walk(root) if isinstance(n, tree.Coordinate)}
+        self._indices: dict[Node, str] = {}
 
     def show(self, node: Node) -> str:
         match node:
@@ -47,51 +46,50 @@ class _Typesetter:
                 return r"\pi " if name == "pi" else name
             case tree.Index():
                 return self._indices[node]
-            case tree.Coordinate(position, _, letter):
+            case tree.Coordinate(letter, (position,)):
                 return _name(letter) if letter else f"x_{{{self._bare(position)}}}"
-            case tree.Bracket(inner):
-                return _bracketed(self.show(inner))
-            case tree.Negative(inner):
-                return "-" + self._operand(inner)
-            case tree.Chain(first, rest):
-                return self._terms(first, rest) if _is_sum(node) else self._factors(first, rest)
-            case tree.Power(base, exponent):
-                shown = self.show(base)
-                plain = isinstance(base, tree.Coordinate | tree.Symbol | Index | tree.Bracket)
-                if not plain and not shown.replace(".", "").isdigit():
-                    shown = _bracketed(shown)
-                return f"{shown}^{{{self._bare(exponent)}}}"
-            case tree.Call("nthroot", (inner, degree)):
-                return rf"\sqrt[{self._bare(degree)}]{{{self._bare(inner)}}}"
-            case tree.Call(name, arguments):
-                inside = ", ".join(map(self._bare, arguments))
-                if name in _FENCES:
-                    return inside.join(_FENCES[name])
-                return _NAMES.get(name, rf"\operatorname{{{name}}}") + _bracketed(inside)
+            case tree.Chain(signs, (first, *rest)):
+                others = list(zip(signs, rest, strict=True))
+                if not is_sum(node):
+                    return self._factors(first, others)
+                return self.show(first) + "".join(s + self._operand(term) for s, term in others)
             case tree.Over():
                 return self._over(node)
-            case tree.Pick(items, position):
+            case tree.Pick(_, (position, *items)):
                 return f"{_bracketed(', '.join(map(self._bare, items)))}_{{{self._bare(position)}}}"
-        assert_never(node)
+            case Call("()", (inner,)):
+                return _bracketed(self.show(inner))
+            case Call("-", (inner,)):
+                return "-" + self._operand(inner)
+            case Call("^", (base, exponent)):
+                shown = self.show(base)
+                is_name = isinstance(base, tree.Coordinate | tree.Symbol | tree.Index)
+                if not (is_name or base.name == "()" or shown.replace(".", "").isdigit()):
+                    shown = _bracketed(shown)
+                return f"{shown}^{{{self._bare(exponent)}}}"
+            case Call("nthroot", (inner, degree)):
+                return rf"\sqrt[{self._bare(degree)}]{{{self._bare(inner)}}}"
+        inside = ", ".join(map(self._bare, node.parts))
+        if node.name in _FENCES:
+            return inside.join(_FENCES[node.name])
+        return _NAMES.get(node.name, rf"\operatorname{{{node.name}}}") + _bracketed(inside)
 
     def _over(self, node: tree.Over) -> str:
+        index, low, high, body = node.parts
         taken = {*self._taken, *self._indices.values()}
-        names = chain(re.findall("^[ijk]$", node.index.name), "ijklmpqrstuvwabcgh")
+        names = chain(re.findall("^[ijk]$", index.name), "ijklmpqrstuvwabcgh")
         name = next((name for name in names if name not in taken), f"i{len(taken)}")
-        limits = f"_{{{name}={self._bare(node.low)}}}^{{{self._bare(node.high)}}}"
-        outer, self._indices = self._indices, self._indices | {node.index: name}
-        body, self._indices = self._bare(node.body), outer
-        return f"\\{node.name}{limits}{_bracketed(body)}"
+        limits = f"_{{{name}={self._bare(low)}}}^{{{self._bare(high)}}}"
+        outer, self._indices = self._indices, self._indices | {index: name}
+        shown, self._indices = self._bare(body), outer
+        return f"\\{node.name}{limits}{_bracketed(shown)}"
 
-    def _terms(self, first: Node, rest: tuple[tuple[str, Node], ...]) -> str:
-        return self.show(first) + "".join(sign + self._operand(term) for sign, term in rest)
-
-    def _factors(self, first: Node, rest: tuple[tuple[str, Node], ...]) -> str:
+    def _factors(self, first: Node, rest: list[tuple[str, Node]]) -> str:
         if rest[0][0] == "/":
             shown = self._bare(first)
         else:
             shown = self.show(first)
-            shown = _bracketed(shown) if _is_sum(first) or _ends_open(first) else shown
+            shown = _bracketed(shown) if is_sum(first) or _ends_open(first) else shown
         for k, (sign, operand) in enumerate(rest, 1):
             if sign == "/":
                 shown = rf"\frac{{{shown}}}{{{self._bare(operand)}}}"
@@ -106,23 +104,18 @@ class _Typesetter:
 
     def _operand(self, node: Node) -> str:
         shown = self.show(node)
-        return _bracketed(shown) if shown.startswith("-") or _is_sum(node) else shown
+        return _bracketed(shown) if shown.startswith("-") or is_sum(node) else shown
 
     def _bare(self, node: Node) -> str:
         """Show the node without brackets, which a fraction bar or an exponent does not need."""
-        return self.show(node.inner if isinstance(node, tree.Bracket) else node)
-
-
-def _is_sum(node: Node) -> bool:
-    return isinstance(node, tree.Chain) and node.rest[0][0] in "+-"
+        return self.show(node.parts[0] if node.name == "()" else node)
 
 
 def _ends_open(node: Node) -> bool:
     """Whether it ends in a Σ, which would seem to cover a factor after it."""
-    if isinstance(node, tree.Negative):
-        return _ends_open(node.inner)
-    if isinstance(node, tree.Chain) and node.rest[-1][0] == "*":
-        return _ends_open(node.rest[-1][1])
+    is_negated = isinstance(node, Call) and node.name == "-"
+    if is_negated or node.name.endswith("*"):
+        return _ends_open(node.parts[-1])
     return isinstance(node, tree.Over)
 
 
