@@ -15,7 +15,7 @@ from hsviz.api.constructors import algorithm, baseline, benchmark, formula, prob
 from hsviz.api.minimize import Snapshot, minimize, search
 from hsviz.api.progress import advising
 from hsviz.api.results import Result
-from hsviz.api.studies import compare, effects, reproduce, rerun, sweep, tune
+from hsviz.api.studies import compare, effects, reproduce, rerun, results, sweep, tune
 from hsviz.core.problem import Problem
 from hsviz.core.schedules import Schedule
 from hsviz.core.variables import Variable
@@ -46,6 +46,7 @@ __all__ = [
     "problem",
     "reproduce",
     "rerun",
+    "results",
     "rules",
     "search",
     "shapes",

@@ -29,6 +29,9 @@ STUDY_RUNS = 200_000
 WORK = 10**12
 
 FILE_BYTES = 1_000_000
+# Of a table of results from another program. A saved comparison that holds them may be as large.
+RESULTS_BYTES, RESULTS_CELLS = 20_000_000, 3_000_000
+IMPORTED_VALUES = 150_000  # runs and their improvements, so that the saved file can be opened
 
 # The app shares one server with a whole class, so it takes less than the command line does.
 APP_NI = 2_000_000

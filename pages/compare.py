@@ -6,7 +6,7 @@ import streamlit as st
 
 from hsviz.app import compare_page
 from hsviz.app.session import open_page
-from hsviz.app.study_parts import panel, study_results
+from hsviz.app.study_parts import study_results
 from hsviz.app.toolbar import toolbar
 from hsviz.studies.compare.comparison import Comparison
 
@@ -15,7 +15,7 @@ if page.view.race:
     compare_page.open_pair(page)
 if page.view.controls:
     with st.sidebar:
-        panel(page)
+        compare_page.sidebar(page)
 top = st.container()  # filled last, because its link describes the switches below it
 compare_page.switches(page)
 with top:

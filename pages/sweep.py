@@ -14,7 +14,7 @@ from hsviz.studies.sweep.grid import Sweep
 page = open_page("sweep", Sweep, sweep_page.showcase)
 if page.view.controls:
     with st.sidebar:
-        panel(page)
+        panel(page, page.document)
 top = st.container()  # filled last, because its link describes the switches below it
 sweep_page.switches(page)
 with top:

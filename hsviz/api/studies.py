@@ -1,16 +1,18 @@
 """The studies as Python functions. Ctrl-C returns the finished runs, with a caution."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
+from itertools import repeat
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
-from hsviz.api.progress import advising
+from hsviz import limits
+from hsviz.api.progress import advising, warn
 from hsviz.api.results import Result
 from hsviz.api.single_run import SingleRun
 from hsviz.core.problem import Problem
 from hsviz.core.variants import Algorithm
-from hsviz.errors import InputError, quoted
+from hsviz.errors import InputError, checked_name, quoted, whole
 from hsviz.own import library
 from hsviz.own.failures import own_exceptions
 from hsviz.own.loading import Own
@@ -18,6 +20,7 @@ from hsviz.rivals.baselines import Optimiser
 
 if TYPE_CHECKING:
     from hsviz.api import reports
+    from hsviz.studies.compare.imported import Results
 
 Loadable = str | os.PathLike[str] | Problem | Algorithm | Optimiser
 Method = Algorithm | Optimiser | str
@@ -27,7 +30,7 @@ Problems = Problem | str | Sequence[Problem | str]
 @advising
 def compare(
     problems: Problems,
-    algorithms: Sequence[Method] | Mapping[str, Method],
+    algorithms: "Sequence[Method | Results] | Mapping[str, Method | Results]",
     *,
     evaluations: int = 2000,
     runs: int = 30,
@@ -45,7 +48,8 @@ def compare(
 
     Args:
         problems: A problem, its name or a list, or a suite: "bbob", "classic", "classic-shifted".
-        algorithms: Variants, and baselines such as "random" or "de". A mapping names them.
+        algorithms: Variants, and baselines such as "random" or "de", and `hsviz.results`.
+            A mapping names them.
         evaluations: The budget of every run.
         runs: How many runs each algorithm gets on each problem.
         seed: The first run's seed. The others count up from it.
@@ -66,16 +70,51 @@ def compare(
     """
     from hsviz.experiment import suites
     from hsviz.experiment.run_spec import Setup
+    from hsviz.studies.compare.imported import Results
 
     specs = _specs(problems, dim, instance)
     specs = suites.with_shifted(specs) if also_shifted else specs
-    if isinstance(algorithms, Mapping):
-        setups = [Setup.of(method, label) for label, method in algorithms.items()]
-    else:
-        setups = [Setup.of(method) for method in _listed(algorithms)]
+    setups, imported = [], []
+    is_named = isinstance(algorithms, Mapping)
+    for label, method in algorithms.items() if is_named else zip(repeat(""), _listed(algorithms)):
+        if isinstance(method, Results):
+            imported += method.named(label)
+        elif _is_table(method):
+            raise InputError("Results from another program go in as hsviz.results(table).")
+        else:
+            setups.append(Setup.of(method, label))
     settings = {"evaluations": evaluations, "runs": runs, "seed": seed, "target": target}
-    study = _study("compare", problems=specs, setups=setups, **settings)
+    study = _study("compare", problems=specs, setups=setups, results=imported, **settings)
     return cast("reports.ComparisonReport", _run(study, workers, scheduler, progress, resume))
+
+
+@advising
+def results(table: Any, *, name: str = "", evaluations: int | None = None) -> "Results":
+    """Read the results of another program, which `compare` takes like an algorithm.
+
+    Args:
+        table: A CSV or .xlsx file, a DataFrame or a dict, with a column of final values for each
+            method, or a list of one method's values. For curves, give the columns method, run,
+            evaluations and value. A column problem serves several problems.
+        name: For values that have no heading.
+        evaluations: The budget of every run, if the table does not say.
+
+    Example:
+        >>> import hsviz
+        >>> theirs = hsviz.results({"GA": [0.52, 0.31, 0.44], "PSO": [0.12, 0.27]})
+        >>> theirs
+        GA: 3 runs, ending from 0.31 to 0.52.
+        PSO: 2 runs, ending from 0.12 to 0.27.
+        >>> hsviz.compare("sphere", ["ihs", theirs], runs=5).summary["runs"].tolist()
+        [5, 3, 2]
+    """
+    from hsviz.studies.compare.imported import read_results
+    from hsviz.studies.compare.sheet import sheet_of
+
+    budget = None if evaluations is None else whole(evaluations, "evaluations", 1, limits.WORK)
+    found = read_results(sheet_of(table), checked_name(name or None) or "", budget)
+    warn(found.cautions)
+    return found
 
 
 @advising
@@ -295,6 +334,12 @@ def _loadable(given: object) -> Own | Path:
         "load= takes a Python file, or what hsviz.problem, variant or baseline made, "
         f"not {quoted(given)}."
     )
+
+
+def _is_table(given: object) -> bool:
+    if isinstance(given, str):
+        return given.lower().endswith((".csv", ".txt", ".xlsx"))
+    return isinstance(given, Sized | os.PathLike | float)
 
 
 def _listed(items: Any) -> list[Any]:

@@ -7,17 +7,19 @@ from contextlib import suppress
 import pandas as pd
 import streamlit as st
 
+from hsviz import limits
 from hsviz.app import messages, study_parts
 from hsviz.app.messages import literal
-from hsviz.app.session import Page, go_to
+from hsviz.app.session import Page, go_to, page_turn
 from hsviz.errors import InputError
 from hsviz.experiment import suites
 from hsviz.experiment.model import validate
 from hsviz.experiment.study import short_names
 from hsviz.experiment.view import View
-from hsviz.studies.compare import designs
 from hsviz.studies.compare.comparison import Comparison
-from hsviz.studies.compare.comparison_report import ERT_NOTE, METHOD, ComparisonReport
+from hsviz.studies.compare.comparison_report import METHOD, ComparisonReport
+from hsviz.studies.compare.imported import Results, in_words, read_results
+from hsviz.studies.compare.sheet import sheet_in
 
 
 def showcase() -> Comparison:
@@ -26,7 +28,46 @@ def showcase() -> Comparison:
 
 def title(study: Comparison) -> str:
     problems = study_parts.problems_title(study)
-    return f"**{literal(problems)}**, {study.runs:,} runs of {study.evaluations:,} evaluations"
+    runs = f"{study.runs:,} runs of {study.evaluations:,} evaluations"
+    return f"**{literal(problems)}**, {runs if study.setups else 'imported results'}"
+
+
+def sidebar(page: Page[Comparison]) -> None:
+    """The panel holds the settings. Imported results stay on the server, and join them here."""
+    study, above = page.document, st.container()
+    opened = [Results(study.results)] if study.results else []
+    tables: list[Results] = st.session_state.setdefault(page.key("results"), opened)
+    with st.expander("Results from another program", expanded=bool(tables)):
+        _upload(page, tables)
+        is_alone = bool(tables) and st.toggle("Only these", not study.setups, page.key("alone"))
+        if tables:
+            st.caption("A link does not hold them. Use **Save or open** to keep them.")
+            st.button("Remove them", on_click=tables.clear)
+    added: dict[str, object] = {"results": [each for table in tables for each in table.found]}
+    added |= {"setups": ()} if is_alone else {}
+    start = study.model_copy(update={"results": (), "setups": study.setups or showcase().setups})
+    with above:
+        study_parts.panel(page, start, lambda typed: typed.changed(**added))
+
+
+def _upload(page: Page[Comparison], tables: list[Results]) -> None:
+    upload = st.file_uploader(
+        "A CSV or .xlsx with a column of final values for each method, and a row for each run",
+        key=page.key(f"upload {len(tables)}"),  # so that it is empty again for the next file
+        help="For curves, give the columns method, run, evaluations and value. "
+        "A column problem serves several problems.",
+        max_upload_size=limits.RESULTS_BYTES // 10**6,
+    )
+    if upload:
+        try:
+            with page_turn():
+                tables.append(read_results(sheet_in(upload.getvalue(), upload.name)))
+            st.rerun()
+        except InputError as error:
+            messages.error(f"{upload.name} was not read. {error}")
+    for table in tables:
+        st.markdown("  \n".join(map(literal, in_words(table.found))))
+        messages.cautions(table.cautions)
 
 
 def switches(page: Page[Comparison]) -> None:
@@ -75,13 +116,15 @@ def _conclude(
 
 def _overview(page: Page[Comparison], report: ComparisonReport) -> None:
     study, view = report.study, page.view
-    held = report.against(min(view.against, len(study.setups)) - 1)
+    held = report.against(min(view.against, len(study.setup_names)) - 1)
     _conclude(page, report, report.findings, report.caveats)
     left, right = st.columns(2, gap="medium")
-    with left:
-        study_parts.figure(report, "ranks", view)
-        _tally(page, held)
-    if "ecdf" in report.figures_of(study):
+    figures = report.figures_of(study)
+    if "ranks" in figures:
+        with left:
+            study_parts.figure(report, "ranks", view)
+            _tally(page, held)
+    if "ecdf" in figures:
         with right:
             study_parts.figure(report, "ecdf", view, "clamp(320px, 100vh - 25rem, 36rem)")
     tabs: dict[str, Callable[[], object]] = {
@@ -90,8 +133,8 @@ def _overview(page: Page[Comparison], report: ComparisonReport) -> None:
         "Running times": lambda: _running_times(report),
         "Tests": lambda: _tests_across(report),
     }
-    if report.ert.empty:  # no problem has a target
-        del tabs["Running times"]
+    exists = {"Convergence": "grid" in figures, "Running times": not report.ert.empty}
+    tabs = {name: show for name, show in tabs.items() if exists.get(name, True)}
     for tab, show in zip(
         st.tabs(list(tabs), key="overview", on_change="rerun"), tabs.values(), strict=True
     ):
@@ -108,8 +151,6 @@ def _tests_across(report: ComparisonReport) -> None:
 
 def _tally(page: Page[Comparison], report: ComparisonReport) -> None:
     names, view = report.study.setup_names, page.view
-    if len(names) < 2:
-        return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("**Wins, ties and losses** against")
         against = page.pick("Against", dict(enumerate(names, start=1)), report.reference + 1, 190)
@@ -133,9 +174,9 @@ def _running_times(report: ComparisonReport) -> None:
     study_parts.heading(
         f"Expected evaluations to an error of {targets}", "In brackets, the runs that reach it."
     )
-    head = ["Problem", *map(html.escape, study.setup_names)]
+    head = ["Problem", *map(html.escape, report.ert["setup"].unique())]
     study_parts.show_rows([head, *rows])
-    st.caption(ERT_NOTE)
+    st.caption(literal(report.about_times))
 
 
 def _one_problem(page: Page[Comparison], report: ComparisonReport) -> None:
@@ -150,20 +191,19 @@ def _one_problem(page: Page[Comparison], report: ComparisonReport) -> None:
     _conclude(page, report, [report.finding(position)], cautions)
     height = f"clamp(320px, 100vh - {27 if cautions else 21}rem, 38rem)"
     study_parts.curves_and_boxes(report, samples, view, height)
-    study_parts.heading("Final objective values")
-    study_parts.show_table(own_rows(report.summary_with_ert))
-    study_parts.show_footnotes(report, samples)
-    if samples[0].target is not None:
-        st.caption(ERT_NOTE)
+    study_parts.final_values(report, own_rows(report.summary_with_ert), samples)
+    if samples[0].target is not None and study.has_curves:
+        st.caption(literal(report.about_times))
         wanted = ["success", "ecdf"] if len(study.problems) == 1 else ["success"]
         speeds = [name for name in wanted if name in report.figures_of(study)]
         for name, column in zip(speeds, st.columns(len(speeds), gap="medium"), strict=True):
             with column:
                 study_parts.figure(report, name, view, "340px")
-    study_parts.heading("Best design of each setup")
-    rows = [list(map(html.escape, row)) for row in (["", *names], *designs.design_rows(samples))]
-    study_parts.show_rows(rows)
-    st.caption(designs.NOTE)
+    if study.setups:
+        designs = report.printed_designs([position])
+        study_parts.heading("Best design of each setup")
+        study_parts.show_rows(designs.texts(html.escape, "{}"))
+        st.caption(" ".join(designs.footnotes))
     study_parts.heading("Pairwise tests")
     study_parts.show_table(own_rows(report.tests))
     st.caption(
@@ -171,4 +211,5 @@ def _one_problem(page: Page[Comparison], report: ComparisonReport) -> None:
         "setup is called better when the corrected p is below 0.05. A12 is the chance that a run "
         "of A beats a run of B."
     )
-    study_parts.run_opener("Setup", names, samples)
+    if study.setups:
+        study_parts.run_opener("Setup", names[: len(study.setups)], samples)

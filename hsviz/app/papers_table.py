@@ -56,10 +56,7 @@ def _results(page: Page[Reproduction], report: PaperReport) -> None:
     study, view = report.study, page.view
     table, row = TABLES[study.table], study.rows[view.shown_problem(len(study.rows))]
     st.write(table.about)
-    summary = report.summary
-    if (summary["feasible_rate"].dropna() == 1).all():
-        summary = summary.drop(columns="feasible_rate")
-    study_parts.show_table(summary, _VERDICT_STYLES)
+    study_parts.show_table(report.summary, _VERDICT_STYLES)
     study_parts.show_footnotes(report, report.samples)
     for each in study.rows:
         if each.footnote:

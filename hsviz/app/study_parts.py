@@ -44,14 +44,17 @@ _FEW_CELLS = 100
 _PATIENCE = 1.0  # seconds to wait for a quick study, which then needs no progress bar
 
 
-def panel(page: Page[Any]) -> None:
-    """Mount the panel of a comparison or a sweep, and make its valid settings the page's."""
-    start = {"settings": page.document.plain(), "refusal": ""}
-    told = browser.panel("studyPanel", page.document.kind, page.id, start, menu=study_menu())
+def panel(page: Page[Any], start: Study, finish: Callable[[Any], Study] = lambda s: s) -> None:
+    """Mount the panel of a comparison or a sweep, and make its valid settings the page's.
+
+    It opens with `start`. `finish` adds what the panel does not hold.
+    """
+    first = {"settings": start.plain(), "refusal": ""}
+    told = browser.panel("studyPanel", page.document.kind, page.id, first, menu=study_menu())
     refusal = str(told["refusal"])
     try:
         with page_turn(Urgency.CHANGE):
-            check_fits_app(study := validate(type(page.document), told["settings"]))
+            check_fits_app(study := finish(validate(type(start), told["settings"])))
         page.choose(study)
     except InputError as error:
         refusal = str(error)
@@ -82,6 +85,11 @@ class OpenStudy:
         self._report: tuple[int, AnyReport] | None = None
         if is_wanted or self.runner.estimate <= limits.AUTOSTART_SECONDS:
             RUNNERS.start(self.runner, presence())
+
+    @property
+    def has_results(self) -> bool:
+        """Imported results alone need no runs."""
+        return bool(self.runner.outcomes) or self.runner.complete
 
     def report(self) -> AnyReport:
         """Of the runs finished so far."""
@@ -115,12 +123,12 @@ def study_results(page: Page[Any], show: Callable[[Any], None], when_empty: bool
         with st.container():
             if polling:
                 _progress(shown.runner)
-            _cautions(shown.report().cautions if shown.runner.outcomes else [])
-        if shown.runner.outcomes or when_empty:
+            _cautions(shown.report().cautions if shown.has_results else [])
+        if shown.has_results or when_empty:
             show(shown.report())
 
     refresh()
-    export_if_asked([StudySubject(shown.report())] if shown.runner.outcomes else [])
+    export_if_asked([StudySubject(shown.report())] if shown.has_results else [])
 
 
 def _cautions(cautions: Sequence[str]) -> None:
@@ -226,7 +234,7 @@ def figure(report: AnyReport, name: str, view: View, height: str = "", hint: str
             drawn = overview_svg(plot)
         st.image(drawn, width="stretch", alt=title)
         return None
-    if isinstance(report, ComparisonReport) and len(report.study.setups) > FEW_LINES:
+    if isinstance(report, ComparisonReport) and len(report.study.setup_names) > FEW_LINES:
         height = f"calc({height} + 9rem)"  # for the long legend
     if isinstance(plot, BoxPlot):
         height = f"min({height}, {6 + 8 * len(plot.boxes)}rem)"
@@ -235,16 +243,29 @@ def figure(report: AnyReport, name: str, view: View, height: str = "", hint: str
 
 
 def curves_and_boxes(report: AnyReport, samples: Sequence[Sample], view: View, height: str) -> None:
-    left, right = st.columns([3, 2], gap="medium")
-    with left:
-        figure(report, "convergence", view, height)
-    with right:
-        if point := figure(report, "box", view, height, "Click a run to open it."):
+    has_curves = any(sample.has_curves for sample in samples)
+    columns = st.columns([3, 2] if has_curves else 1, gap="medium")
+    if has_curves:
+        with columns[0]:
+            figure(report, "convergence", view, height)
+    with columns[-1]:
+        hint = "" if samples[0].is_imported else "Click a run to open it."
+        if point := figure(report, "box", view, height, hint):
             open_run(samples[point[0]], point[1])
 
 
 def heading(title: str, hint: str = "") -> None:
     st.markdown(f"**{title}** &ensp; :gray[:small[{literal(hint)}]]" if hint else f"**{title}**")
+
+
+def final_values(report: AnyReport, summary: pd.DataFrame, samples: Sequence[Sample]) -> None:
+    """The summary of one problem, with its footnotes."""
+    problem = samples[0].problem
+    heading(f"Final {literal(problem.measure(unnamed='objective values'))}")
+    show_table(
+        summary if problem.constraints else summary.drop(columns="feasible_rate", errors="ignore")
+    )
+    show_footnotes(report, samples)
 
 
 def show_table(table: pd.DataFrame, styles: Mapping[str, str] | None = None) -> None:
@@ -285,15 +306,15 @@ def show_means(report: AnyReport, view: View, said: Sequence[str] = ()) -> None:
 
 
 def show_footnotes(report: AnyReport, samples: Sequence[Sample]) -> None:
-    told = report.caveats if isinstance(report, ComparisonReport) else []
-    if sentences := [text for text in notes(report.study, samples) if text not in told]:
+    if sentences := notes(report.study, samples):
         st.caption(literal(" ".join(sentences)))
 
 
 def open_run(sample: Sample, seed: int | None = None) -> None:
     """Open one of a sample's runs in Explore, at its end. By default, the median run."""
-    if not sample:
-        st.toast("No run with these settings has finished yet.")
+    if sample.is_imported or not sample:
+        unfinished = "No run with these settings has finished yet."
+        st.toast("An imported run cannot be played." if sample.is_imported else unfinished)
         return
     try:
         experiment = sample.cell.experiment(sample.median_seed() if seed is None else seed)

@@ -69,9 +69,7 @@ def _one_problem(report: SweepReport, view: View) -> None:
                 study_parts.open_run(report.samples[point[2]])
         with right:
             study_parts.figure(report, "convergence", view, height)
-    st.markdown("**Final objective values**")
-    study_parts.show_table(report.summary)
-    study_parts.show_footnotes(report, report.samples)
+    study_parts.final_values(report, report.summary, report.samples)
     names = [report.name_of(cell) for cell in range(len(report.samples))]
     study_parts.run_opener("Settings", names, report.samples, report.winner)
     if study.runs % 2 == 0:

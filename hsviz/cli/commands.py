@@ -2,6 +2,7 @@
 
 # ruff: noqa: B008 - a default value is how Typer is told about a flag
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version as installed_version
@@ -31,7 +32,7 @@ from hsviz.problems.catalogue import BENCHMARKS, Benchmark
 from hsviz.rivals.baselines import BASELINES
 from hsviz.runs.effects import Effects
 from hsviz.runs.tuning import Tuning
-from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.compare.comparison import USUAL_SETUPS, Comparison, Imported
 from hsviz.studies.documents import Document, loads
 from hsviz.studies.papers.published import TABLES, Reproduction
 from hsviz.studies.sweep.grid import Sweep
@@ -146,15 +147,16 @@ def _is_file(target: str) -> bool:
     return looks_like_one or Path(target[:200]).exists()
 
 
-_USUAL_SETUPS = ("hs", "ihs", "ighs2", "random")
-
-
 @command
 def compare(
     problems: list[str] | None = flags.PROBLEMS,
     algorithm: list[str] | None = option(
         'A variant with any settings, as "hs hms=20 label=Big", or a baseline: '
         f'{", ".join(BASELINES)}, as "ga population=30". Repeatable.'
+    ),
+    results: list[Path] | None = option(
+        "Another program's results, as .csv or .xlsx: a column for each method. Repeatable.",
+        metavar="FILE",
     ),
     evaluations: int | None = option("Of every run: 2000, or --ni + the largest HMS.", **WHOLE),
     also_shifted: bool = option(
@@ -167,15 +169,31 @@ def compare(
     work: WorkFlags,
 ) -> None:
     """Compare setups over repeated seeds, at an equal number of evaluations."""
-    setups = [_setup(text, parameters) for text in algorithm or _USUAL_SETUPS]
+    chosen = algorithm or (() if results else USUAL_SETUPS)
+    setups = [_setup(text, parameters) for text in chosen]
     if study.ni is not None:
         if evaluations is not None:
             raise InputError("Give --evaluations or --ni, not both.")
-        evaluations = study.ni + max(setup.first_evaluations for setup in setups)
+        evaluations = study.ni + max((setup.first_evaluations for setup in setups), default=1)
     specs = problem_specs(problems, problem)
     settings = given(vars(study) | {"ni": None, "evaluations": evaluations, "setups": setups})
     settings["problems"] = suites.with_shifted(specs) if also_shifted else specs
+    settings["results"] = [each for path in results or () for each in _imported(path)]
     execute(validate(Comparison, settings), work)
+
+
+def _imported(path: Path) -> tuple[Imported, ...]:
+    from hsviz.studies.compare.imported import in_words, read_results  # loads pandas
+    from hsviz.studies.compare.sheet import sheet_in
+
+    content = _read_input(str(path))
+    try:
+        read = read_results(sheet_in(content, path.name))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    print(f"Read from {path}:", *in_words(read.found), sep="\n  ", file=sys.stderr)
+    warn(read.cautions)
+    return read.found
 
 
 def problem_specs(names: list[str] | None, problem: ProblemFlags) -> list[ProblemSpec]:

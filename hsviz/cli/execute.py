@@ -67,7 +67,11 @@ def _files(document: Document, flags: WorkFlags) -> list["File"]:
 
     add(flags.save, ["json"])
     for path in flags.table or ():
-        add(path, tables.FORMATS, flags.data or "summary")
+        add(
+            path,
+            tables.FORMATS,
+            flags.data or ("summary" if path.suffix.lower() == ".csv" else None),
+        )
     add(flags.csv, ["csv"], None if flags.table else flags.data)
     for path in flags.plot or ():
         is_gif = path.suffix.lower() == ".gif"
@@ -133,7 +137,8 @@ def _print_result(experiment: Experiment, result: Result, slacks: Slacks | None)
     problem = experiment.problem.build()
     print(experiment.title)
     print(result.message)
-    print(f"  value        {result.fun!r}")
+    measure = f"   {problem.measure()}" if problem.names_objective else ""
+    print(f"  value        {result.fun!r}{measure}")
     if problem.optimum:
         print(f"  optimum      {problem.optimum.value:.10g}")
     if problem.constraints:
@@ -190,13 +195,14 @@ def _study(study: AnyStudy, flags: WorkFlags, files: list["File"], confirm: bool
     if isinstance(report, ComparisonReport) and flags.against:
         report = report.against(flags.against)
     status, data = _status(work), {}
+    has_results = work.runs > 0 or status == 0  # imported results need no runs
     try:
         if flags.json:
             data = as_json(report)
-        elif work.runs:
+        elif has_results:
             print_report(report)
     finally:  # even if the printing fails
-        if kept := [file for file in files if work.runs or file.name == "experiment"]:
+        if kept := [file for file in files if has_results or file.name == "experiment"]:
             _write(kept, report._subject(), status)
     if isinstance(report, SweepReport) and status == 0 and confirm:
         status, data["confirmation"] = _confirm(report, work, printed=not flags.json)

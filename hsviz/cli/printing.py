@@ -9,12 +9,12 @@ from hsviz.cli.console import print_table
 from hsviz.drawing.tables import as_text, numeric
 from hsviz.runs import effects
 from hsviz.runs.seeds import ManySeeds
-from hsviz.studies.compare.comparison_report import ERT_NOTE, ComparisonReport, tallies
+from hsviz.studies.compare.comparison_report import ComparisonReport
 from hsviz.studies.kinds import AnyReport
-from hsviz.studies.means import BEST_IS_BOLD, TALLY
 from hsviz.studies.papers import verdicts
 from hsviz.studies.papers.published import TABLES
 from hsviz.studies.parameter_reports import EffectsReport, TuningReport
+from hsviz.studies.report import BEST_IS_BOLD, TALLY
 from hsviz.studies.sweep.sweep_report import SweepReport
 
 _MOST_ROWS = 60  # of a summary; more would push the conclusion out of sight
@@ -109,7 +109,7 @@ def _print_means(report: AnyReport, said: Sequence[str] = ()) -> None:
 def _print_summary(report: AnyReport, summary: pd.DataFrame) -> None:
     _print_frame("Final objective values", summary)
     said = [*report.cautions, *(report.caveats if isinstance(report, ComparisonReport) else [])]
-    for footnote in [*report.about_progress, *report.footnotes]:
+    for footnote in [*report.about_progress, *report.about_values, *report.footnotes]:
         if footnote not in said:
             print(footnote, end="\n\n")
 
@@ -125,7 +125,7 @@ def _print_comparison(report: ComparisonReport) -> None:
         return
     _print_summary(report, summary := report.summary_with_ert)
     if "ert" in summary:
-        print(ERT_NOTE, end="\n\n")
+        print(report.about_times, end="\n\n")
     if len(report.tests):
         title = "Mann–Whitney U tests (A12: the chance that a run of A beats one of B)"
         _print_frame(title, report.tests)
@@ -144,7 +144,7 @@ def _print_conclusion(report: ComparisonReport) -> None:
 
 
 def _print_standings(report: ComparisonReport) -> None:
-    counts = tallies(report)
+    counts = report.tallies()
     ranks = report.ranks.drop(columns="mean_rank") if report.has_twins else report.ranks
     head, *rows = as_text(ranks)
     rows = [[*row, counts.get(row[0], "")] for row in rows]

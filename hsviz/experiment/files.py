@@ -37,8 +37,9 @@ def checked_version(version: object, thing: str) -> int:
 
 def decode(content: bytes) -> str:
     """The text of a file in UTF-8, or in UTF-16 as Windows may save it."""
-    if len(content) > limits.FILE_BYTES:
-        raise InputError(f"The file is larger than the limit of {limits.FILE_BYTES:,} bytes.")
+    most = limits.RESULTS_BYTES if b'"results"' in content else limits.FILE_BYTES
+    if len(content) > most:
+        raise InputError(f"The file is larger than the limit of {most:,} bytes.")
     try:
         return content.decode(json.detect_encoding(content))
     except UnicodeDecodeError:
@@ -46,10 +47,10 @@ def decode(content: bytes) -> str:
 
 
 def read_bytes(path: Path) -> bytes:
-    """At most one byte more than the limit, so that a huge file is refused unread."""
+    """At most one byte more than any limit, so that a huge file is refused unread."""
     try:
         with path.open("rb") as file:
-            return file.read(limits.FILE_BYTES + 1)
+            return file.read(limits.RESULTS_BYTES + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Self
 
 from pydantic import model_validator
@@ -67,6 +67,10 @@ class Study(Model):
         raise NotImplementedError
 
     @property
+    def problem_names(self) -> list[str]:
+        raise NotImplementedError
+
+    @property
     def footnotes(self) -> list[str]:
         """What every table of its results must say."""
         return []
@@ -82,8 +86,8 @@ class Study(Model):
         checked_seed(self.seeds[-1])
         runs, work = self.size()
         with blame("runs"):
-            whole(runs, "The number of runs", 1, limits.STUDY_RUNS)
-            whole(work, "The total work (evaluations × variables)", 1, limits.WORK)
+            whole(runs, "The number of runs", 0, limits.STUDY_RUNS)
+            whole(work, "The total work (evaluations × variables)", 0, limits.WORK)
 
 
 class ChosenStudy(Study):
@@ -101,7 +105,10 @@ class ChosenStudy(Study):
         return self.target is not None or self.has_optimum()
 
     def has_optimum(self) -> bool:
-        return any(spec.build().optimum for spec in dict.fromkeys(c.problem for c in self.cells()))
+        return any(spec.build().optimum for spec in self.every_problem())
+
+    def every_problem(self) -> Iterable[ProblemSpec]:
+        return dict.fromkeys(cell.problem for cell in self.cells())
 
     @model_validator(mode="after")
     def _check_runs(self) -> Self:

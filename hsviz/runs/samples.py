@@ -23,6 +23,9 @@ _USUAL_TARGET = 0.01
 
 
 class Sample:
+    is_imported = False
+    has_curves = True  # an imported one may have only final values
+
     def __init__(self, cell: Cell, found: Mapping[int, Outcome]) -> None:
         """`found` has the outcome of each finished seed."""
         self.cell, self.outcomes, self.seeds = cell, found, list(found)
@@ -39,7 +42,7 @@ class Sample:
         curves = [outcome.curve for outcome in found.values()]
         self.curves = np.array(curves).reshape(len(found), len(self.generations))
         self.feasible: Bools = ~np.isnan(self.curves[:, -1])
-        # What errors count from, and the error that counts as a success. `gather` settles both.
+        # What errors count from, and the error that counts as a success. See `with_targets`.
         self.reference = self.problem.optimum.value if self.problem.optimum else np.nan
         self.target: float | None = None
 
@@ -127,7 +130,9 @@ class Sample:
         row |= {"mean": mean[-1], "sd": sd[-1], "worst": self.quantile(1)[-1]}
         if self.target is not None:
             row["success_rate"] = self.reached()[-1]
-        return row | {"feasible_rate": self.feasible.sum() / (len(self) or np.nan)}
+        if self.problem.constraints:
+            row["feasible_rate"] = self.feasible.sum() / (len(self) or np.nan)
+        return row
 
     def rows(self) -> list[dict[str, Any]]:
         """One for each run."""
@@ -173,6 +178,11 @@ def gather(
         Sample(cell, {seed: found for seed in seeds if (found := outcomes.get(Job(cell, seed)))})
         for cell in cells
     ]
+    return with_targets(samples, target)
+
+
+def with_targets(samples: list[Sample], target: float | None) -> list[Sample]:
+    """Give all the samples of one problem the same reference and the same target."""
     for rivals in by_problem(with_references(samples)):
         settled = _usual_target(rivals) if target is None else target
         for sample in rivals:  # noise reaches any target by luck

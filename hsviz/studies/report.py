@@ -12,7 +12,7 @@ import pandas as pd
 from hsviz.arrays import Floats, Ints
 from hsviz.drawing.captions import credited
 from hsviz.drawing.options import Options
-from hsviz.drawing.tables import Printed
+from hsviz.drawing.tables import Mean, Printed
 from hsviz.errors import InputError
 from hsviz.experiment.cautions import about_optimum, about_undefined
 from hsviz.experiment.study import ChosenStudy, Study, distinct, short_names
@@ -31,7 +31,7 @@ from hsviz.runs.plot_data import (
     Style,
     Symbol,
 )
-from hsviz.runs.run_plots import LABELS
+from hsviz.runs.rank_tests import listed
 from hsviz.runs.samples import Sample, by_problem, gather
 from hsviz.runs.scales import Axis, pretty
 
@@ -47,7 +47,10 @@ _SHAPES = {
 }  # fmt: skip
 _SYMBOLS = [Symbol(*names, hollow) for hollow in (False, True) for names in _SHAPES.items()]
 
-
+TALLY = "+ / = / −"
+BEST_IS_BOLD = "The best mean is bold."
+_SIGNS = {"win": "+", "tie": "=", "loss": "−", "": ""}
+_WITH_VALUES = ("runs", "summary", "curves", "means", "designs", "improvements", "others")
 _RUN_COLUMNS = ["seed", "evaluations", "value", "error", "feasible", "max_violation"]
 
 
@@ -100,7 +103,11 @@ class Report:
     def __init__(self, study: Study, outcomes: Mapping[Job, Outcome]) -> None:
         target = getattr(study, "target", None)
         self.study, self.samples = study, gather(study.cells(), study.seeds, outcomes, target)
-        self.complete = all(len(sample) == len(study.seeds) for sample in self.samples)
+        finished, planned = sum(map(len, self.samples)), len(self.samples) * len(study.seeds)
+        self.complete = finished == planned
+        self._progress = f"Provisional ({finished:,} of {planned:,} runs)"
+        # The footnotes of every table of a study that was stopped, or is still running.
+        self.about_progress = [] if self.complete else [f"{self._progress}."]
 
     @classmethod
     def tables_of(cls, study: Any) -> dict[str, Table]:
@@ -156,6 +163,7 @@ class Report:
             | {name: sample.quantile(share) for name, share in shares.items()}
             | dict(zip(("mean", "sd"), sample.mean_and_sd(), strict=True))
             for tags, sample in self.labelled()
+            if sample.has_curves
         ]
         return pd.concat(map(pd.DataFrame, tables), ignore_index=True)
 
@@ -167,18 +175,44 @@ class Report:
 
     def printed(self, name: str, error: bool = True, digits: int | None = None) -> Printed:
         """A table to read. With `error`, means are those of the errors if all optima are known."""
-        footnotes = [*self.about_progress, *self.TABLES[name].footnotes(self)]
-        return Printed.of(self.table(name), list(dict.fromkeys(footnotes)), digits)
+        if name == "means":
+            has_optima = all(sample.problem.optimum for sample in self.samples)
+            table = self._printed_means(error and has_optima, digits)
+        else:
+            table = self._printed(name, digits)
+        footnotes = [*table.footnotes, *self.about_progress, *self.study.footnotes]
+        footnotes += self.about_values if name in _WITH_VALUES else []
+        return table._replace(footnotes=list(dict.fromkeys(footnotes)))
 
-    @cached_property
-    def _progress(self) -> str:
-        finished, planned = sum(map(len, self.samples)), self.study.size()[0]
-        return "" if self.complete else f"Provisional ({finished:,} of {planned:,} runs)"
+    def _printed(self, name: str, digits: int | None) -> Printed:
+        return Printed.of(self.table(name), self.TABLES[name].footnotes(self), digits)
 
-    @cached_property
-    def about_progress(self) -> list[str]:
-        """The footnotes of every table of a study that was stopped, or is still running."""
-        return [] if self.complete else [f"{self._progress}."]
+    def _printed_means(self, error: bool, digits: int | None) -> Printed:
+        """The table that papers print: mean ± SD by problem and setup, with the + / = / − row."""
+        raise NotImplementedError
+
+    def _about_means(self, error: bool, runs: str, marks: str) -> list[str]:
+        """Its footnotes. `marks` explains its bold type and its signs."""
+        shared = short_names(self.study.problem_names)[1]
+        measure = f"{'error' if error else 'value'} over {'' if self.complete else 'up to '}{runs}"
+        measure += f" ({shared})" if shared else ""
+        footnotes = [f"Mean ± SD of the final {measure}. {marks}".strip()]
+        if not all(sample.feasible.all() for sample in self.samples):
+            footnotes.append("A mean is n/a if a run ended infeasible.")
+        return footnotes
+
+    @property
+    def about_values(self) -> list[str]:
+        """What the values measure, on the problems that name their objective."""
+        problems = {sample.cell.problem.title: sample.problem for sample in self.samples}
+        measures = {title: each.measure() for title, each in problems.items()}
+        is_shared = len(set(measures.values())) == 1
+        sentences = [
+            f"Values{'' if is_shared else f' on {title}'}: {measure}."
+            for title, measure in measures.items()
+            if problems[title].names_objective
+        ]
+        return list(dict.fromkeys(sentences))
 
     def _so_far(self, sentence: str) -> str:
         """A conclusion, which must not pass for final while runs are missing."""
@@ -201,13 +235,15 @@ class Report:
 
     def caption(self, sentences: Sequence[str] = ()) -> str:
         """Every setting behind the results, then these `sentences`, and the methods' papers."""
+        parts = [self._settings_in_words(), self._seeds_in_words(), *sentences, *self.footnotes]
+        text = " ".join(dict.fromkeys(filter(None, [*parts, *self.about_progress])))
+        cells = [sample.cell for sample in self.samples]
+        return credited(text, [cell.setup for cell in cells], [cell.problem for cell in cells])
+
+    def _seeds_in_words(self) -> str:
         first, last = self.study.seeds[0], self.study.seeds[-1]
         several = f"{last - first + 1} runs each, with seeds {first} to {last}."
-        seeds = several if first < last else f"One run each, with seed {first}."
-        parts = [self._settings_in_words(), seeds, *sentences, *self.footnotes]
-        cells = self.study.cells()
-        text = " ".join(dict.fromkeys([*parts, *self.about_progress]))
-        return credited(text, [cell.setup for cell in cells], [cell.problem for cell in cells])
+        return several if first < last else f"One run each, with seed {first}."
 
     def __repr__(self) -> str:
         return repr(self.summary)
@@ -238,6 +274,12 @@ def notes(study: Study, samples: Sequence[Sample]) -> list[str]:
     return list(dict.fromkeys([*found, *study.footnotes]))
 
 
+def entries_of(rows: pd.DataFrame, error: bool, digits: int | None) -> list[Mean]:
+    """One row of the printed means, from its part of a report's `means`."""
+    means, sds = rows[["mean_error", "sd_error"] if error else ["mean", "sd"]].to_numpy().T
+    return Mean.row(means, sds, [_SIGNS[each] for each in rows["result"]], rows["is_best"], digits)
+
+
 def with_point(row: dict[str, Any], point: Floats, names: Sequence[str]) -> dict[str, Any]:
     """Add a column for each variable. Without `names` they are x1, x2, …"""
     names = names or [f"x{j + 1}" for j in range(len(point))]
@@ -247,7 +289,8 @@ def with_point(row: dict[str, Any], point: Floats, names: Sequence[str]) -> dict
 
 def _cautions(samples: list[Sample]) -> list[str]:
     """Of the runs on one problem."""
-    problem, tries = samples[0].problem, sum(int(sample.spent.sum()) for sample in samples)
+    problem = samples[0].problem
+    tries = sum(int(sample.spent.sum()) for sample in samples if not sample.is_imported)
     found = sorted({text for sample in samples for text in sample.cautions})
     if undefined := sum(sample.undefined for sample in samples):
         found += about_undefined(undefined, tries)
@@ -264,7 +307,7 @@ def styles_for(count: int) -> tuple[Style, ...]:
 
 
 def measure(sample: Sample, error: bool) -> str:
-    return LABELS["error" if error and sample.problem.optimum else "value"]
+    return sample.problem.axis_label(error and bool(sample.problem.optimum))
 
 
 def higher_is_better(sample: Sample, error: bool) -> bool:
@@ -281,8 +324,22 @@ def moments(sample: Sample, options: Options) -> Ints:
 
 
 def time_axis(samples: Sequence[Sample], options: Options) -> Axis:
-    end = float(max(moments(sample, options)[-1] for sample in samples))
+    end = float(max(moments(sample, options)[-1] for sample in samples if sample.has_curves))
     return Axis("Generation" if options.x == "generations" else "Evaluations", 0, end)
+
+
+def with_curves(
+    names: Sequence[str], samples: Sequence[Sample], styles: Sequence[Style] = ()
+) -> list[tuple[str, Sample, Style]]:
+    """The samples that have curves. A setup has the same style in every figure."""
+    named = zip(names, samples, styles or styles_for(len(names)), strict=False)
+    return [(name, sample, style) for name, sample, style in named if sample.has_curves]
+
+
+def about_curves(names: Sequence[str], samples: Sequence[Sample]) -> list[str]:
+    """The footnote of whatever needs curves, if some setups have none."""
+    without = [name for name, sample in zip(names, samples, strict=True) if not sample.has_curves]
+    return [f"Left out, with final values only: {listed(without)}"] if without else []
 
 
 def convergence(
@@ -294,8 +351,8 @@ def convergence(
 ) -> LinePlot:
     """A curve starts once enough of its runs are feasible for the statistic to exist."""
     view, time, bands = options.view, time_axis(samples, options), bands and len(names) <= FEW_LINES
-    lines, note = [], "Mean ± one SD" if view.mean else QUARTILES
-    for name, sample, style in zip(names, samples, styles or styles_for(len(names)), strict=False):
+    lines, ran, note = [], [], "Mean ± one SD" if view.mean else QUARTILES
+    for name, sample, style in with_curves(names, samples, styles):
         low, middle, high = sample.quartiles(view.error)
         if view.mean:
             mean, sd = sample.mean_and_sd()
@@ -308,14 +365,16 @@ def convergence(
         name = name if np.isfinite(middle[-1]) else _with_failures(name, sample, "no curve: ")
         band = (low, high) if bands else None
         lines.append(Line(name, moments(sample, options), middle, style, steps=True, band=band))
-    ran, until = [line for line, sample in zip(lines, samples, strict=False) if sample], None
+        ran += lines[-1:] if sample else []
+    until = None
     if ran and all(np.isnan(line.y[0]) for line in ran):
         until = float(min(line.x[np.isfinite(line.y)].min(initial=int(time.high)) for line in ran))
     extent = [y for line in lines for y in (line.y, *(line.band or ()))]
     y_axis = Axis.fit(measure(samples[0], view.error), extent, view.log)
     statistic = "Mean" if view.mean else "Median"
+    note = ". ".join([note if bands else statistic, *about_curves(names, samples)])
     shade = f"no feasible {statistic.lower()} yet"
-    return LinePlot(time, y_axis, tuple(lines), until, note if bands else statistic, shade)
+    return LinePlot(time, y_axis, tuple(lines), until, note, shade)
 
 
 def final_values(
@@ -366,15 +425,23 @@ def _grid(report: Any, options: Options) -> Grid:
     for problem in range(len(report.study.problem_names)):
         setups, samples = report.named_samples(problem)
         plot = convergence(setups, samples, options, bands=len(setups) <= _MOST_BANDS)
-        lines = (replace(line, name=name) for line, name in zip(plot.lines, setups, strict=True))
+        drawn = zip(plot.lines, with_curves(setups, samples), strict=True)
+        lines = (replace(line, name=name) for line, (name, _, _) in drawn)
         plots.append(replace(plot, lines=tuple(lines)))
         titles.append(samples[0].cell.problem.title)
     if any(plot.y.needs_powers for plot in plots):  # one notation in all the panels
         plots = [replace(plot, y=replace(plot.y, powers=True)) for plot in plots]
     names, shared = short_names(distinct(titles))
+    problems, y_label = [each[0].problem for each in by_problem(report.samples)], plots[0].y.label
+    if len({plot.y.label for plot in plots}) > 1:  # then a panel's heading names its objective
+        are_errors = [options.view.error and bool(problem.optimum) for problem in problems]
+        y_label = "Error, or value if no optimum is known" if any(are_errors) else "Objective value"
+        y_label = "Error" if all(are_errors) else y_label
+        names = [
+            f"{name}: {problem.measure()}" if problem.names_objective else name
+            for name, problem in zip(names, problems, strict=True)
+        ]
     headings = tuple(f"({_letters(k)}) {name}" for k, name in enumerate(names))
-    measures = {plot.y.label for plot in plots}
-    y_label = measures.pop() if len(measures) == 1 else "Error, or value if no optimum is known"
     notes = [max((plot.note for plot in plots), key=len), shared]
     if any(not sample.feasible.all() for sample in report.samples):
         notes.append("A curve is missing while too many of its runs are infeasible")

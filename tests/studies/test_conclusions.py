@@ -28,8 +28,8 @@ def test_the_summary_and_the_test_match_a_worked_example():
     a, b = [1, 2, 3, 4, 9, 5.5], [5, 6, 7, 8, 10, 11]
     result = pair(a, b)
     row, test = result.summary.iloc[0], result.tests.iloc[0]
-    expected = [1, np.median(a), np.mean(a), np.std(a, ddof=1), 9, 2 / 6, 1]
-    columns = ["best", "median", "mean", "sd", "worst", "success_rate", "feasible_rate"]
+    expected = [1, np.median(a), np.mean(a), np.std(a, ddof=1), 9, 2 / 6]
+    columns = ["best", "median", "mean", "sd", "worst", "success_rate"]
     assert row[columns].tolist() == pytest.approx(expected)
     # B beats A in 5 pairs, and 19 of the 924 ways to deal out twelve ranks give at most 5.
     assert test["p"] == pytest.approx(2 * 19 / 924)
@@ -112,7 +112,7 @@ def test_unnamed_setups_of_one_variant_are_named_by_what_differs():
 
 
 def test_infeasible_runs_are_counted_and_rank_last():
-    result = pair([0.1, None, None, None, None, None, None, None], [5, 6, 7, 8, 9, 10, 11, 12])
+    result = pair([0.1, *[None] * 7], [5, 6, 7, 8, 9, 10, 11, 12], name="spring")
     row = result.summary.iloc[0]
     assert row[["runs", "best", "feasible_rate", "success_rate"]].tolist() == [8, 0.1, 1 / 8, 1 / 8]
     assert row[["median", "mean", "sd", "worst"]].isna().all()

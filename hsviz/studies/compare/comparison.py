@@ -1,30 +1,78 @@
-"""Several setups on one or more problems, all with the same number of evaluations."""
+"""Several setups on one or more problems, all with the same number of evaluations.
 
-from typing import Literal, Self
+Results from other programs are setups that have already run.
+"""
 
-from pydantic import Field, model_validator
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, FiniteFloat, SerializationInfo, field_serializer, model_validator
 
 from hsviz import limits
-from hsviz.errors import InputError, blame, quoted, whole
-from hsviz.experiment.model import Whole
+from hsviz.errors import InputError, blame, checked_name, quoted, whole
+from hsviz.experiment.model import Model, Whole, is_for_link
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.study import Cell, ChosenStudy, check_problems, distinct, telling_name
+from hsviz.runs.rank_tests import listed
+
+USUAL_SETUPS = ("hs", "ihs", "ighs2", "random")
+_Count = Annotated[int, Field(ge=0, le=limits.WORK)]
+
+
+class ImportedRun(Model):
+    value: FiniteFloat | None = None  # at its end; None if it found none
+    violation: FiniteFloat | None = Field(None, gt=0)  # if it ended infeasible
+    evaluations: _Count | None = None  # if they are known
+    curve: tuple[tuple[_Count, FiniteFloat], ...] = ()  # its value after so many evaluations
+
+
+class Imported(Model):
+    """The runs that another program did with one method, on one problem."""
+
+    method: str
+    problem: str = ""  # as its table calls it; a comparison of one problem needs no name
+    dim: int | None = None
+    runs: tuple[ImportedRun, ...]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        checked_name(self.method, "method")
+        whole(len(self.runs), f"The number of runs of {quoted(self.method)}", 1, limits.RUNS)
+        return self
+
+    @property
+    def has_curves(self) -> bool:
+        return any(run.curve for run in self.runs)
 
 
 class Comparison(ChosenStudy):
     kind: Literal["compare"] = "compare"
     problems: tuple[ProblemSpec, ...]
-    setups: tuple[Setup, ...] = Field(
-        default_factory=lambda: tuple(map(Setup.of, ("hs", "ihs", "ighs2", "random")))
-    )
+    setups: tuple[Setup, ...] = ()
     evaluations: Whole = 2000
+    results: tuple[Imported, ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_usual_setups(cls, data: dict[str, Any]) -> dict[str, Any]:
+        if "setups" in data or data.get("results"):
+            return data
+        return data | {"setups": tuple(map(Setup.of, USUAL_SETUPS))}
+
+    @field_serializer("results", mode="wrap")
+    def _not_in_a_link(self, results: Any, dump: Any, info: SerializationInfo) -> Any:
+        return [] if is_for_link(info) else dump(results)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         check_problems(self.problems)
         with blame("setups"):
-            whole(len(self.setups), "The number of setups", 1, limits.SETUPS)
+            whole(len(self.setups) + len(self.methods), "The number of setups", 1, limits.SETUPS)
+        with blame("results"):
+            kept = sum(len(run.curve) or 1 for each in self.results for run in each.runs)
+            whole(kept, "The number of imported runs and improvements", 0, limits.IMPORTED_VALUES)
+            self.imported()
         labels = [setup.label for setup in self.setups]
         for position, label in enumerate(labels):
             if label and label in labels[:position]:
@@ -41,7 +89,8 @@ class Comparison(ChosenStudy):
                 )
         with blame("evaluations"):
             whole(self.evaluations, "The number of evaluations", 2, limits.NI)
-            if (hms := max(setup.first_evaluations for setup in self.setups)) >= self.evaluations:
+            hms = max((setup.first_evaluations for setup in self.setups), default=0)
+            if hms >= self.evaluations:
                 raise InputError(
                     f"Filling a memory of HMS {hms:,} leaves nothing of {self.evaluations:,} "
                     "evaluations. Lower HMS, or allow more evaluations."
@@ -50,20 +99,90 @@ class Comparison(ChosenStudy):
         return self
 
     @property
+    def methods(self) -> list[str]:
+        """Those whose results were imported."""
+        return list(dict.fromkeys(each.method for each in self.results))
+
+    @property
     def setup_names(self) -> list[str]:
+        """The imported methods come last."""
         problems = [problem.build() for problem in self.problems]
         setups = [setup.on(*problems) for setup in self.setups]
-        return distinct([telling_name(setup, setups) for setup in setups])
+        names = [telling_name(setup, setups) for setup in setups]
+        imported = [f"{name} (imported)" if name in names else name for name in self.methods]
+        return distinct(names + imported)
 
     @property
     def problem_names(self) -> list[str]:
         return distinct([problem.title for problem in self.problems])
 
+    def every_problem(self) -> tuple[ProblemSpec, ...]:
+        return self.problems
+
+    def imported(self) -> dict[tuple[int, str], Imported]:
+        """The results by their problem's position and their method. Other problems' stay unused."""
+        found: dict[tuple[int, str], Imported] = {}
+        for each in self.results:
+            if (position := self.problem_of(each)) is None:
+                continue
+            if found.setdefault((position, each.method), each) is not each:
+                raise InputError(f"Two sets of results are called {quoted(each.method)}.")
+        for each in self.results:
+            if not any(method == each.method for _, method in found):
+                raise InputError(
+                    f"The results of {quoted(each.method)} are for {quoted(each.problem)}, and "
+                    f"the comparison is on {'; '.join(self.problem_names)}."
+                )
+        return found
+
+    def problem_of(self, results: Imported) -> int | None:
+        """The position of the problem that a table names by its title, or by the start of that."""
+        if not results.problem:
+            if len(self.problems) > 1:
+                raise InputError("For several problems, the results need a column 'problem'.")
+            return 0
+        wanted, titles = _letters(results.problem), self.problem_names
+        fitting = {
+            position: _spellings(spec, title)
+            for position, (spec, title) in enumerate(zip(self.problems, titles, strict=True))
+            if results.dim in (None, spec.dim)
+        }
+        for closeness in range(3):
+            found = [k for k, spellings in fitting.items() if wanted in spellings[closeness]]
+            if found[1:]:
+                titles = " or ".join(quoted(titles[k]) for k in found[:2])
+                raise InputError(f"The problem {quoted(results.problem)} may be {titles}.")
+            if found:
+                return found[0]
+        return None
+
+    @property
+    def has_curves(self) -> bool:
+        return bool(self.setups) or any(each.has_curves for each in self.results)
+
+    @property
+    def budget(self) -> int | None:
+        """The evaluations of every run, if the imported ones are known to have had the same."""
+        spent = {run.evaluations for each in self.imported().values() for run in each.runs}
+        spent |= {self.evaluations} if self.setups else set()
+        return spent.pop() if len(spent) == 1 else None
+
+    @property
+    def footnotes(self) -> list[str]:
+        if not self.results:
+            return []
+        counted, imported = [], self.imported()
+        for name in self.methods:
+            counts = [len(each.runs) for (_, method), each in imported.items() if method == name]
+            counted.append(f"{name} ({spanned(counts)} run{'' if max(counts) == 1 else 's'})")
+        equal = f", at the same budget of {self.budget:,} evaluations" if self.budget else ""
+        return [f"The results of {listed(counted)} were imported{equal}."]
+
     def setup_position(self, setup: str | int) -> int:
         """Of a setup given by its name, its method's name, or its position from 0."""
-        if not isinstance(setup, str):
-            return whole(setup, "The setup's position", 0, len(self.setups) - 1)
         shown = self.setup_names
+        if not isinstance(setup, str):
+            return whole(setup, "The setup's position", 0, len(shown) - 1)
         methods = [each.variant for each in self.setups]
         for names in (shown, [name.lower() for name in shown], methods):
             wanted = setup if names is shown else setup.strip().lower()
@@ -79,3 +198,21 @@ class Comparison(ChosenStudy):
 
     def cells(self) -> list[Cell]:
         return [self.cell(p, s) for p in range(len(self.problems)) for s in range(len(self.setups))]
+
+
+def spanned(counts: list[int]) -> str:
+    low, high = min(counts), max(counts)
+    return f"{low:,}" if low == high else f"{low:,} to {high:,}"
+
+
+def _letters(name: str) -> str:
+    """A name without its case and punctuation. The signs of a formula count."""
+    return re.sub(r"[\s,_'’]|(?<=\w)-(?=\w)", "", name).casefold()
+
+
+def _spellings(spec: ProblemSpec, title: str) -> list[list[str]]:
+    """What a table may call a problem, from the most exact name to the least."""
+    undimensioned = title.replace(f", {spec.dim}-D", "")
+    bare = [spec.name or spec.formula or "", spec.formula_name or spec.build().title]
+    bare += re.findall(r"^BBOB (f\d+)", title)
+    return [list(map(_letters, names)) for names in ([title], [undimensioned], bare)]

@@ -10,32 +10,40 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from hsviz.core.ranking import Improvements
 from hsviz.drawing.captions import problems_in_words, setup_in_words
 from hsviz.drawing.options import Options
-from hsviz.drawing.tables import Group, Printed
+from hsviz.drawing.tables import Group, Printed, digits_to_tell
+from hsviz.errors import quoted
 from hsviz.experiment import suites
+from hsviz.experiment.problem_spec import ProblemSpec
+from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.study import Cell, short_names
 from hsviz.problems.catalogue import decoded
 from hsviz.runs import rank_tests
-from hsviz.runs.jobs import Job, Outcome, Watch
+from hsviz.runs.jobs import Job, Outcome, Watch, checkpoints
 from hsviz.runs.plot_data import Line, LinePlot
 from hsviz.runs.run_plots import DIVERSITY
-from hsviz.runs.samples import TARGETS, Sample, hitting_times, log_spaced
+from hsviz.runs.samples import TARGETS, Sample, hitting_times, log_spaced, with_targets
 from hsviz.runs.scales import Axis
-from hsviz.studies.compare import designs, fairness
-from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.compare import fairness
+from hsviz.studies.compare.comparison import Comparison, Imported
 from hsviz.studies.compare.ranking import Ranking, diagram
-from hsviz.studies.means import BEST_IS_BOLD, TALLY, about_means, entries_of
 from hsviz.studies.report import (
+    BEST_IS_BOLD,
+    TALLY,
     Figure,
     Report,
     Table,
+    about_curves,
+    entries_of,
     moments,
     named_samples,
     shown_problem,
     styles_for,
     success_label,
     time_axis,
+    with_curves,
     with_point,
 )
 from hsviz.studies.runner import outcomes_of
@@ -48,12 +56,41 @@ METHOD = (
 
 
 _MOST_ROWS = 1_000_000  # of the improvements, so that a spreadsheet still opens them
+_ACROSS_PROBLEMS = ("tally", "ranks", "friedman", "posthoc")
 WIN, TIE, LOSS = "win", "tie", "loss"
 ERT_NOTE = (
     "ERT is the expected running time: all evaluations until each run reached the target error "
     "or its budget, divided by the runs that reached it."
 )
 _TALLY_NOTE = "Problems on which a setup is better, not clearly different, and worse, by the tests."
+DESIGNS_NOTE = (
+    "The best run of each setup. Numbers are rounded, which can break a binding constraint. "
+    "The CSV has them in full."
+)
+
+
+class _ImportedSample(Sample):
+    """Runs from another program. Their numbers from 1 stand for seeds, and they have no points."""
+
+    is_imported = True
+
+    def __init__(self, spec: ProblemSpec, results: Imported | None, has_curves: bool) -> None:
+        runs, sign = results.runs if results else (), spec.build().sign
+        moments = [spent for run in runs for spent, _ in run.curve]
+        first = min(moments, default=1)
+        ni = max(first + 1, *moments, *(run.evaluations or 0 for run in runs), 0) - first
+        found = {}
+        for number, run in enumerate(runs, start=1):
+            spent, values = np.reshape(sorted(run.curve), (-1, 2)).T
+            steps = Improvements(spent.astype(np.intp), sign * np.minimum.accumulate(sign * values))
+            value = steps.values[-1] if run.curve else math.nan if run.value is None else run.value
+            curve = steps.after(first + checkpoints(ni))
+            curve[-1] = math.nan if run.violation else value
+            found[number] = Outcome(value, run.violation or 0.0, curve, steps, x=np.empty(0))
+        # Like random search, the method has no memory, and nothing to be set.
+        super().__init__(Cell(spec, Setup.of("random"), ni), found)
+        self.has_curves, self.evaluations = has_curves, first + self.generations
+        self.spent = np.array([run.evaluations or math.nan for run in runs])
 
 
 class ComparisonReport(Report):
@@ -73,7 +110,7 @@ class ComparisonReport(Report):
         "ranks": Table("Mean ranks", True, lambda r: [r.overall]),
         "friedman": Table("Friedman's test", True, lambda r: [METHOD, *r.caveats]),
         "posthoc": Table("Tests across problems", True, lambda r: [METHOD, *r.caveats]),
-        "ert": Table("Expected running times", True, lambda r: [ERT_NOTE, *r.footnotes]),
+        "ert": Table("Expected running times", True, lambda r: [r.about_times, *r.footnotes]),
         "ecdf": Table("Share of targets reached"),
         "improvements": Table("Improvements, for IOHanalyzer"),
     }
@@ -82,40 +119,56 @@ class ComparisonReport(Report):
         super().__init__(study, outcomes)
         self.reference = 0  # the setup that wins and losses are counted against
         self._setups, self._problems = study.setup_names, study.problem_names
-        count = len(study.setups)
-        self._by_problem = [self.samples[k : k + count] for k in range(0, len(self.samples), count)]
+        count, imported = len(study.setups), study.imported()
+        without = {each.method for each in imported.values() if not each.has_curves}
+        self._by_problem = [
+            self.samples[k * count : (k + 1) * count]
+            + [_ImportedSample(spec, imported.get((k, m)), m not in without) for m in study.methods]
+            for k, spec in enumerate(study.problems)
+        ]
+        self.samples = with_targets(list(chain(*self._by_problem)), study.target)
         self._watched: dict[int, dict[Cell, list[Outcome]]] = {}
 
     @classmethod
     def tables_of(cls, study: Comparison) -> dict[str, Table]:
-        exists = {"ert": study.has_target(), "ecdf": study.has_optimum()}
+        has_pairs = len(study.setup_names) > 1
+        exists = {"tests": has_pairs, "designs": bool(study.setups)}
+        exists |= dict.fromkeys(_ACROSS_PROBLEMS, has_pairs and len(study.problems) > 1)
+        exists |= dict.fromkeys(("curves", "improvements"), study.has_curves)
+        exists["ert"] = study.has_curves and study.has_target()
+        exists["ecdf"] = study.has_curves and study.has_optimum()
         return {name: table for name, table in cls.TABLES.items() if exists.get(name, True)}
 
     @classmethod
     def figures_of(cls, study: Comparison) -> dict[str, Figure]:
-        figures = super().figures_of(study)
-        if study.has_target():
-            title = "Share of runs at the target"
-            figures["success"] = Figure(title, _success, ("x",), needs_target=True)
-        title = "Diversity of the memory (runs the seeds again)"
-        figures["diversity"] = Figure(title, _diversity, ("x",))
-        if study.has_optimum():
-            title = "Targets reached (ECDF)"
-            figures["ecdf"] = Figure(title, _ecdf, across_problems=True)
-        if len(study.problems) > 1:
-            title = "Mean ranks (critical-difference diagram)"
-            figures["ranks"] = Figure(title, lambda r, _: diagram(r.rankings), across_problems=True)
-        return figures
+        success = Figure("Share of runs at the target", _success, ("x",), needs_target=True)
+        ranks = "Mean ranks (critical-difference diagram)"
+        figures = super().figures_of(study) | {
+            "success": success,
+            "diversity": Figure(
+                "Diversity of the memory (runs the seeds again)", _diversity, ("x",)
+            ),
+            "ecdf": Figure("Targets reached (ECDF)", _ecdf, across_problems=True),
+            "ranks": Figure(ranks, lambda r, _: diagram(r.rankings), across_problems=True),
+        }
+        tables = cls.tables_of(study)  # a figure exists if the table that it draws does
+        exists = {"box": True, "diversity": not all(each.is_baseline for each in study.setups)}
+        drawn = {"convergence": "curves", "grid": "curves", "success": "ert"}
+        return {n: f for n, f in figures.items() if exists.get(n, drawn.get(n, n) in tables)}
 
     def _settings_in_words(self) -> str:
-        study, setups = self.study, []
-        for position, name in enumerate(self._setups):
+        study, setups = self.study, list(self._setups)
+        for position, given in enumerate(study.setups):
             # An omitted bw can differ from problem to problem.
             used = dict.fromkeys(samples[position].cell.setup for samples in self._by_problem)
-            label = name if study.setups[position].label else ""
-            setups.append(" or ".join(setup_in_words(setup, label) for setup in used))
-        budget = f"Every run has {study.evaluations:,} evaluations."
-        return f"{'; '.join(setups)}. On {problems_in_words(study.problems)}. {budget}"
+            label = setups[position] if given.label else ""
+            setups[position] = " or ".join(setup_in_words(setup, label) for setup in used)
+        return f"{'; '.join(setups)}. On {problems_in_words(study.problems)}."
+
+    def _seeds_in_words(self) -> str:
+        whose = " by hsviz" if self.study.results else ""
+        budget = f"Every run{whose} has {self.study.evaluations:,} evaluations."
+        return f"{budget} {super()._seeds_in_words()}" if self.study.setups else ""
 
     def _labels(self) -> list[dict[str, Any]]:
         return [{"problem": p, "setup": s} for p in self._problems for s in self._setups]
@@ -126,7 +179,7 @@ class ComparisonReport(Report):
     @cached_property
     def cautions(self) -> list[str]:
         found, budget = list(super().cautions), self.study.evaluations
-        for position, name in enumerate(self._setups):
+        for position, name in enumerate(self._setups[: len(self.study.setups)]):
             spent = np.concatenate([samples[position].spent for samples in self._by_problem])
             if len(early := spent[spent < budget]):
                 found.append(
@@ -134,11 +187,19 @@ class ComparisonReport(Report):
                     f"median of {np.median(early):,.0f} of its {budget:,} evaluations. To use them "
                     "all, let it start again in a loop: hsviz stops it at the budget."
                 )
+        if unused := [r.problem for r in self.study.results if self.study.problem_of(r) is None]:
+            names = rank_tests.listed([quoted(name) for name in dict.fromkeys(unused)])
+            found.append(f"The results on {names} are left out: the comparison lacks that problem.")
         return found
 
     @property
     def footnotes(self) -> list[str]:
         return [*super().footnotes, *self.caveats]
+
+    @property
+    def about_times(self) -> str:
+        """What the expected running times are, and who has none."""
+        return " ".join([ERT_NOTE, *(f"{each}." for each in about_curves(*self.named_samples(0)))])
 
     @property
     def summary_with_ert(self) -> pd.DataFrame:
@@ -201,7 +262,8 @@ class ComparisonReport(Report):
     def timed(self) -> list[list[Sample]]:
         """The samples of each problem that the ECDF covers. A twin counts only shifted."""
         trusted = [self._by_problem[k] for k in self._sets["shifted" if self.has_twins else "all"]]
-        return [s for s in trusted if all(s) and s[0].problem.optimum and s[0].target is not None]
+        known = [s for s in trusted if s[0].problem.optimum and s[0].target is not None]
+        return [samples for samples in known if all(s or not s.has_curves for s in samples)]
 
     @cached_property
     def rankings(self) -> dict[str, Ranking]:
@@ -218,7 +280,8 @@ class ComparisonReport(Report):
                 sentences.append(lead + self.finding(problems[0]))
             else:
                 count = f"{ranking.problems} problem{'' if ranking.problems == 1 else 's'}"
-                scope = f"Over {count} at {self.study.evaluations:,} evaluations"
+                budget = self.study.budget
+                scope = f"Over {count} at {budget:,} evaluations" if budget else f"Over {count}"
                 sentence = ranking.sentence(scope, self.reach.unjudged(problems))
                 sentences.append(lead + self._so_far(sentence))
         return sentences
@@ -301,7 +364,7 @@ class ComparisonReport(Report):
         """
         facts, rows = ["seed", "value", "feasible", "max_violation"], []
         for tags, sample in self.labelled():
-            if sample:
+            if sample and not sample.is_imported:
                 run = sample.best_run()
                 row = tags | {k: value for k, value in sample.rows()[run].items() if k in facts}
                 if meaning := decoded(sample.problem, sample.points[run].tolist()):
@@ -309,14 +372,45 @@ class ComparisonReport(Report):
                 rows.append(with_point(row, sample.points[run], sample.problem.labels))
         return pd.DataFrame(rows, columns=None if rows else ["problem", "setup", *facts])
 
-    def printed(self, name: str, error: bool = True, digits: int | None = None) -> Printed:
+    def printed_designs(self, problems: Sequence[int], digits: int | None = None) -> Printed:
+        """As papers print them: a column for each setup. Imported results have no points."""
+        own = len(self.study.setups)
+        rows = [_design_rows(self._by_problem[k][:own], digits) for k in problems]
+        groups = list(map(Group, rows, (self._problems[k] for k in problems)))
+        return Printed.by_column(["", *self._setups[:own]], groups, [DESIGNS_NOTE])
+
+    def _printed(self, name: str, digits: int | None) -> Printed:
         if name == "designs":
-            rows = [designs.design_rows(samples, digits) for samples in self._by_problem]
-            groups = list(map(Group, rows, self._problems))
-            return Printed.by_column(["", *self._setups], groups, [designs.NOTE])
-        if name == "means":
-            return _printed_means(self, error, digits)
-        return super().printed(name, error, digits)
+            return self.printed_designs(range(len(self._problems)), digits)
+        return super()._printed(name, digits)
+
+    def _printed_means(self, error: bool, digits: int | None) -> Printed:
+        """Its signs +, = and − compare each setup with the reference setup."""
+        study, problems = self.study, self.means.groupby("problem", sort=False)
+        named = zip(short_names(self._problems)[0], problems, strict=True)
+        groups = [Group([[name, *entries_of(rows, error, digits)] for name, (_, rows) in named])]
+        if len(problems) > 1:
+            counts = self.tallies()
+            groups.append(Group([[TALLY, *(counts.get(name, "") for name in self._setups)]]))
+        marks = (
+            f"{BEST_IS_BOLD} +, = and − mean better than, not clearly different from, and worse "
+            f"than {self._setups[self.reference]} (Mann–Whitney U test with Holm's correction, "
+            "0.05)."
+        )
+        runs = f"{study.runs:,} runs of {study.evaluations:,} evaluations"
+        footnotes = self._about_means(error, runs if study.setups else "the runs", marks)
+        if self.has_twins:
+            footnotes.append(f"The {TALLY} row counts the shifted problems.")
+        footnotes += [*study.footnotes, *self.caveats]
+        return Printed.by_column(["Problem", *self._setups], groups, footnotes)
+
+    def tallies(self) -> dict[str, str]:
+        """Each setup's wins, ties and losses, written as papers do. The reference has none.
+
+        With shifted twins they are those of the shifted problems, whose rows come last.
+        """
+        rows = self.tally.to_dict("records")
+        return {row["setup"]: f"{row['wins']} / {row['ties']} / {row['losses']}" for row in rows}
 
     def watched_again(self, problem: int) -> dict[Cell, list[Outcome]]:
         """The runs of the setups that have a memory, done once more to measure its diversity."""
@@ -339,19 +433,25 @@ class ComparisonReport(Report):
         """The expected running times of the samples that have a target."""
         rows = []
         for tags, sample in self.labelled():
-            if sample.target is not None:
+            if sample.target is not None and sample.has_curves:
                 times = hitting_times(sample, np.array([sample.target]))
                 hits, expected = int(np.isfinite(times).sum()), np.inf if sample else np.nan
                 if hits:
-                    expected = np.minimum(times, sample.cell.evaluations).sum() / hits
+                    expected = np.minimum(times, sample.evaluations[-1]).sum() / hits
                 rows.append([*tags.values(), sample.target, len(sample), hits, expected])
         return pd.DataFrame(rows, columns=["problem", "setup", "target", "runs", "hits", "ert"])
+
+    @property
+    def longest_run(self) -> int:
+        return max((int(s.evaluations[-1]) for s in self.samples if s.has_curves), default=1)
 
     @cached_property
     def ecdf(self) -> pd.DataFrame:
         """The share of each setup's (run, target) pairs that is reached. Problems count equally."""
-        spent, rows = log_spaced(self.study.evaluations, 300), []
+        spent, rows = log_spaced(self.longest_run, 300), []
         for name, samples in zip(self._setups, zip(*self.timed, strict=True), strict=False):
+            if not samples[0].has_curves:
+                continue
             times = [np.sort(hitting_times(sample, TARGETS), axis=None) for sample in samples]
             shares = np.mean([t.searchsorted(spent, "right") / len(t) for t in times], axis=0)
             rows += [(name, moment, share) for moment, share in zip(spent, shares, strict=True)]
@@ -359,7 +459,7 @@ class ComparisonReport(Report):
 
     @cached_property
     def improvements(self) -> pd.DataFrame:
-        return improvements_table(self.labelled())
+        return improvements_table([each for each in self.labelled() if each[1].has_curves])
 
 
 def improvements_table(labelled: Sequence[tuple[dict[str, Any], Sample]]) -> pd.DataFrame:
@@ -370,7 +470,7 @@ def improvements_table(labelled: Sequence[tuple[dict[str, Any], Sample]]) -> pd.
     """
     tables, most = [], _MOST_ROWS // max(sum(len(sample) for _, sample in labelled), 1)
     for tags, sample in labelled:
-        budget, sign = sample.cell.evaluations, sample.problem.sign
+        budget, sign = sample.evaluations[-1], sample.problem.sign
         spent = np.unique(
             np.concatenate([[budget], *(run.evaluations for run in sample.improvements)])
         )
@@ -393,41 +493,45 @@ def improvements_table(labelled: Sequence[tuple[dict[str, Any], Sample]]) -> pd.
     return pd.concat(tables, ignore_index=True)
 
 
-def _printed_means(report: ComparisonReport, error: bool, digits: int | None) -> Printed:
-    """Its signs +, = and − compare each setup with the reference setup."""
-    study, counts = report.study, tallies(report)
-    error = error and all(sample.problem.optimum for sample in report.samples)
-    setups, (problems, shared) = study.setup_names, short_names(study.problem_names)
-    named = zip(problems, report.means.groupby("problem", sort=False), strict=True)
-    rows = Group([[name, *entries_of(means, error, digits)] for name, (_, means) in named])
-    tally = Group([[TALLY, *(counts.get(name, "") for name in setups)]])
-    marks = (
-        f"{BEST_IS_BOLD} +, = and − mean better than, not clearly different from, and worse than "
-        f"{setups[report.reference]} (Mann–Whitney U test with Holm's correction, 0.05)."
-    )
-    footnotes = about_means(report, error, f" of {study.evaluations:,} evaluations", shared, marks)
-    if report.has_twins:
-        footnotes.append(f"The {TALLY} row counts the shifted problems.")
-    return Printed.by_column(["Problem", *setups], [rows, tally], footnotes + report.caveats)
+def _design_rows(samples: Sequence[Sample], digits: int | None) -> list[list[str]]:
+    """For one problem: a row for each variable, and then rows for the result."""
+    problem, runs = samples[0].problem, {sample: sample.best_run() for sample in samples if sample}
+    values = [sample.values[run] for sample, run in runs.items()]
+    value_digits = digits or digits_to_tell(values, 7, 1e-12)
+    names = [
+        *problem.names,
+        "Meaning",
+        problem.axis_label() if problem.names_objective else "Objective",
+        "Feasible",
+        "Seed",
+    ]
 
+    def column(sample: Sample) -> list[str]:
+        if (run := runs.get(sample)) is None:
+            return [""] * len(names)
+        feasible = "yes" if sample.feasible[run] else "no"
+        return [
+            *(f"{number + 0.0:.{digits or 7}g}" for number in sample.points[run]),
+            decoded(problem, sample.points[run].tolist()),  # of a tour's or a knapsack's variables
+            f"{sample.values[run] + 0.0:.{value_digits}g}",
+            feasible if problem.constraints else "",
+            str(sample.seeds[run]),
+        ]
 
-def tallies(report: ComparisonReport) -> dict[str, str]:
-    """Each setup's wins, ties and losses, written as papers do. The reference has none.
-
-    With shifted twins they are those of the shifted problems, whose rows come last.
-    """
-    rows = report.tally.to_dict("records")
-    return {row["setup"]: f"{row['wins']} / {row['ties']} / {row['losses']}" for row in rows}
+    rows = zip(names, *map(column, samples), strict=True)
+    return [[entry or "n/a" for entry in row] for row in rows if any(row[1:])]
 
 
 def _success(report: ComparisonReport, options: Options) -> LinePlot:
     names, samples = named_samples(report, options.view)
     lines = tuple(
         Line(name, moments(s, options), 100 * s.reached(), style, steps=True)
-        for name, s, style in zip(names, samples, styles_for(len(names)), strict=False)
+        for name, s, style in with_curves(names, samples)
     )
     share = Axis(success_label(samples[0]), 0, 100, padding=0.04)
-    return LinePlot(time_axis(samples, options), share, lines)
+    return LinePlot(
+        time_axis(samples, options), share, lines, note="".join(about_curves(names, samples))
+    )
 
 
 def _diversity(report: ComparisonReport, options: Options) -> LinePlot:
@@ -442,17 +546,21 @@ def _diversity(report: ComparisonReport, options: Options) -> LinePlot:
             if not np.array_equal([each.value for each in again], sample.values, equal_nan=True):
                 notes[2:] = ["These are new runs, because the seeds did not repeat the study's"]
     if len(lines) < len(names):
-        notes.append("A baseline has no memory")
+        notes.append(
+            "A baseline has no memory"
+            + (", and nor do imported results" if report.study.results else "")
+        )
     y_axis = Axis.fit("Diversity", [line.y for line in lines], log=True)
     return LinePlot(time_axis(samples, options), y_axis, tuple(lines), note=". ".join(notes))
 
 
 def _ecdf(report: ComparisonReport, _: Options) -> LinePlot:
     table, study = report.ecdf, report.study
-    styles = styles_for(len(study.setups))
+    names, samples = report.named_samples(0)
+    drawn = zip(table.groupby("setup", sort=False), with_curves(names, samples), strict=False)
     lines = tuple(
-        Line(str(name), rows["evaluations"].to_numpy(), 100 * rows["share"].to_numpy(), style, True)
-        for (name, rows), style in zip(table.groupby("setup", sort=False), styles, strict=False)
+        Line(name, rows["evaluations"].to_numpy(), 100 * rows["share"].to_numpy(), style, True)
+        for (_, rows), (name, _, style) in drawn
     )
     top = 10 * max(math.ceil(10 * np.nan_to_num(table["share"].max())), 1)
     count = len(report.timed)
@@ -463,5 +571,6 @@ def _ecdf(report: ComparisonReport, _: Options) -> LinePlot:
         note += ", shifted"
     if not all(sample.problem.optimum for sample in report.samples):
         note += "; problems with an unknown optimum are left out"
+    note = ". ".join([note, *about_curves(names, samples)])
     share = Axis("(Run, target) pairs reached (%)", 0, top, padding=0.02)
-    return LinePlot(Axis("Evaluations", 1, study.evaluations, log=True), share, lines, note=note)
+    return LinePlot(Axis("Evaluations", 1, report.longest_run, log=True), share, lines, note=note)

@@ -10,7 +10,7 @@ from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.study import Cell
 from hsviz.runs.rank_tests import fewest_runs, listed
 from hsviz.runs.samples import Sample
-from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.compare.comparison import Comparison, spanned
 
 _ENOUGH_GENERATIONS = 50
 _FAIR_SHARE = 0.95  # of the budget; a part of one generation may be left over
@@ -50,6 +50,7 @@ def on_the_diagonal(samples: list[Sample]) -> bool:
         return False
     if problem.optimum and problem.optimum.points:
         return any(min(point) == max(point) for point in problem.optimum.points)
+    samples = [sample for sample in samples if not sample.is_imported]
     best = np.concatenate([sample.standing() for sample in samples]).argsort(kind="stable")[:1]
     spreads = np.array([np.ptp(point) for sample in samples for point in sample.points])
     return bool((spreads[best] <= _EQUAL * problem.space.span.min()).any())
@@ -60,13 +61,13 @@ class Fairness:
 
     def __init__(self, study: Comparison, problems: list[list[Sample]]) -> None:
         self._study, self._problems, self._names = study, problems, study.setup_names
-        named = list(zip(self._names, study.setups, strict=True))
+        named = list(zip(self._names, study.setups, strict=False))
         gainers = [name for name, setup in named if copies_between_variables(setup)]
         own = [name for name, setup in named if setup.own_variant]  # their rules are unknown
         effects = [f"favours {listed(gainers)}"] if gainers else []
         effects += [f"may favour {listed(own)}"] if own else []
         self._effect = " and ".join(effects)
-        at_stake = effects and len(study.setups) > 1
+        at_stake = effects and len(self._names) > 1
         self._diagonal = [
             k for k, samples in enumerate(problems) if at_stake and on_the_diagonal(samples)
         ]
@@ -76,7 +77,8 @@ class Fairness:
     @property
     def worth_shifting(self) -> bool:
         """Whether running the problems again, shifted, would settle one of them."""
-        return any(suites.can_shift(self._study.problems[k]) for k in self._unchecked)
+        can_shift = any(suites.can_shift(self._study.problems[k]) for k in self._unchecked)
+        return can_shift and not self._study.results
 
     def unjudged(self, problems: Sequence[int]) -> list[str]:
         """The baselines that got too few generations on any of these problems."""
@@ -96,10 +98,10 @@ class Fairness:
     def overall(self) -> list[str]:
         found = [self._about_diagonals()] if self._diagonal else []
         found += self._about_budgets(self._problems)
-        study, needed = self._study, fewest_runs(len(self._study.setups))
+        study, needed = self._study, fewest_runs(len(self._names))
         if len(study.problems) > 1 and study.runs < needed:
             found.append(
-                f"No test on a single problem can show a win or a loss among {len(study.setups)} "
+                f"No test on a single problem can show a win or a loss among {len(self._names)} "
                 f"setups with fewer than {needed} runs each."
             )
         return found
@@ -107,11 +109,46 @@ class Fairness:
     def _about_budgets(self, problems: list[list[Sample]]) -> list[str]:
         found = []
         for name, samples in zip(self._names, zip(*problems, strict=True), strict=True):
+            if samples[0].is_imported:
+                continue
             if any((each.spent < _FAIR_SHARE * self._study.evaluations).any() for each in samples):
                 found.append(f"{name} gave up early, and so had fewer evaluations.")
             # The most variables leave it the fewest generations.
             found.append(too_few_generations(max(samples, key=lambda s: s.problem.dim).cell))
-        return list(dict.fromkeys(filter(None, found)))
+        return list(dict.fromkeys(filter(None, found + self._about_imports(problems))))
+
+    def _about_imports(self, problems: list[list[Sample]]) -> list[str]:
+        study, found, unknown = self._study, [], []
+        for name, samples in zip(self._names, zip(*problems, strict=True), strict=True):
+            if not samples[0].is_imported:
+                continue
+            spent = np.concatenate([sample.spent for sample in samples])
+            if np.isnan(spent).any():
+                unknown.append(name)
+            elif not study.budget and (not study.setups or (spent != study.evaluations).any()):
+                counts = spanned(spent.astype(int).tolist())
+                found.append(f"The runs of {name} end after {counts} evaluations: budgets differ.")
+            if lacking := [sample.cell.problem.title for sample in samples if not sample]:
+                found.append(f"{name} has no results on {listed(lacking)}, which gets no ranks.")
+        if unknown:
+            found.append(
+                f"The budget of {listed(unknown)} is not known to be equal to the others'."
+            )
+        return found + [text for samples in problems for text in self._about_signs(samples)]
+
+    def _about_signs(self, samples: list[Sample]) -> list[str]:
+        """A program that can only minimise is given −f, and reports that."""
+        own = [value for s in samples if not s.is_imported for value in s.values[s.feasible]]
+        signs = set(np.sign(own))
+        return [
+            f"The values of {name} on {sample.cell.problem.title} have the opposite sign to "
+            "hsviz's. If that program minimised −f, change their sign."
+            for name, sample in zip(self._names, samples, strict=True)
+            if sample.is_imported
+            and sample.problem.maximize
+            and signs in ({1}, {-1})
+            and set(np.sign(-sample.values[sample.feasible])) == signs
+        ]
 
     def _has(self, problem: int) -> str:
         optimum = self._problems[problem][0].problem.optimum

@@ -29,8 +29,8 @@ from hsviz.runs.rank_tests import ALPHA, doubled_ranks
 from hsviz.runs.samples import outcomes_in
 from hsviz.runs.scales import Axis, distinct_labels
 from hsviz.studies.compare.comparison import Comparison
-from hsviz.studies.means import BEST_IS_BOLD, about_means, entries_of
 from hsviz.studies.report import (
+    BEST_IS_BOLD,
     CURVES,
     QUARTILES,
     SCALES,
@@ -38,6 +38,7 @@ from hsviz.studies.report import (
     Report,
     Table,
     convergence,
+    entries_of,
     higher_is_better,
     measure,
     success_label,
@@ -213,10 +214,35 @@ class SweepReport(Report):
             is_best[cells] = errors[cells] == errors[cells].min()
         return table.assign(is_best=is_best, near_best=self.near_best)
 
-    def printed(self, name: str, error: bool = True, digits: int | None = None) -> Printed:
-        if name == "means":
-            return _printed_means(self, error, digits)
-        return super().printed(name, error, digits)
+    def _printed_means(self, error: bool, digits: int | None) -> Printed:
+        """A setting of the algorithm gives the columns. A second axis splits each problem's row."""
+        study, table = self.study, self.means.assign(result="")
+        if not study.tunes:
+            table["is_best"] = False
+        for cells, _, level, is_tested, _ in self.contests:
+            if is_tested:
+                table.loc[cells, "result"] = ["tie" if cell in level else "loss" for cell in cells]
+        names = [[f"{axis.title} {value}" for value in axis.spelled_values] for axis in study.axes]
+        places = np.arange(len(table)).reshape(-1, *map(len, names))
+        if study.tunes and not study.axes[-1].factor:
+            names, places = names[::-1], places.swapaxes(1, 2)
+        problems = short_names(study.problem_names)[0]
+        if len(names) == 2:
+            problems = [f"{problem}, {name}" for problem in problems for name in names[0]]
+        rows = places.reshape(len(problems), -1)
+        entries = [entries_of(table.iloc[row], error, digits) for row in rows]
+        groups = [Group([[name, *row] for name, row in zip(problems, entries, strict=True)])]
+        signs = [[entry.sign for entry in column] for column in zip(*entries, strict=True)]
+        marks = BEST_IS_BOLD if study.tunes else ""
+        if any(map(any, signs)):
+            marks += f" {_ABOUT_SIGNS}"
+            if len(study.problems) > 1:
+                tally = [f"{column.count('=')} / {column.count('−')}" for column in signs]
+                groups.append(Group([["= / −", *tally]]))
+        varies_ni = any(axis.parameter == "ni" for axis in study.axes)
+        budget = "" if varies_ni else f" with NI {study.ni:,}"
+        footnotes = self._about_means(error, f"{study.runs:,} runs{budget}", marks)
+        return Printed.by_column(["Problem", *names[-1]], groups, footnotes)
 
     @cached_property
     def _finals(self) -> list[Contest]:
@@ -299,38 +325,6 @@ class SweepReport(Report):
         return validate(Comparison, settings)
 
 
-def _printed_means(report: SweepReport, error: bool, digits: int | None) -> Printed:
-    """A setting of the algorithm gives the columns. A second axis splits each problem's row."""
-    study, table = report.study, report.means.assign(result="")
-    error = error and all(sample.problem.optimum for sample in report.samples)
-    if not study.tunes:
-        table["is_best"] = False
-    for cells, _, level, is_tested, _ in report.contests:
-        if is_tested:
-            table.loc[cells, "result"] = ["tie" if cell in level else "loss" for cell in cells]
-    names = [[f"{axis.title} {value}" for value in axis.spelled_values] for axis in study.axes]
-    places = np.arange(len(table)).reshape(-1, *map(len, names))
-    if study.tunes and not study.axes[-1].factor:
-        names, places = names[::-1], places.swapaxes(1, 2)
-    problems, shared = short_names(study.problem_names)
-    if len(names) == 2:
-        problems = [f"{problem}, {name}" for problem in problems for name in names[0]]
-    rows = places.reshape(len(problems), -1)
-    entries = [entries_of(table.iloc[row], error, digits) for row in rows]
-    groups = [Group([[name, *row] for name, row in zip(problems, entries, strict=True)])]
-    signs = [[entry.sign for entry in column] for column in zip(*entries, strict=True)]
-    marks = BEST_IS_BOLD if study.tunes else ""
-    if any(map(any, signs)):
-        marks += f" {_ABOUT_SIGNS}"
-        if len(study.problems) > 1:
-            tally = [f"{column.count('=')} / {column.count('−')}" for column in signs]
-            groups.append(Group([["= / −", *tally]]))
-    varies_ni = any(axis.parameter == "ni" for axis in study.axes)
-    budget = "" if varies_ni else f" with NI {study.ni:,}"
-    footnotes = about_means(report, error, budget, shared, marks)
-    return Printed.by_column(["Problem", *names[-1]], groups, footnotes)
-
-
 def response(report: SweepReport, options: Options) -> LinePlot:
     """The final result against the one swept parameter."""
     axis, samples = report.study.axes[0], report.samples
@@ -374,7 +368,8 @@ def heatmap(report: SweepReport, options: Options, success_rate: bool = False) -
         colour = Axis(success_label(samples[0]), 0, 100)
     else:
         values = np.array([sample.quartiles(error)[1, -1] for sample in samples])
-        name = measure(samples[0], error).split(" (")[0].lower()
+        problem = samples[0].problem
+        name = problem.measure(error and bool(problem.optimum))
         colour = Axis.fit(f"Median {name}", [values], log)
     failed = np.isnan(values) & np.array([len(s) > 0 and not success_rate for s in samples])
     shape = len(across.values), len(up.values)

@@ -1,0 +1,216 @@
+"""The cells of a user's table as text, from a CSV, a workbook, a DataFrame, a dict or a list."""
+
+import csv
+import io
+import json
+import os
+import re
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from openpyxl import load_workbook
+from openpyxl.utils import get_column_letter
+
+from hsviz import limits
+from hsviz.errors import InputError, quoted
+from hsviz.experiment import files
+
+NUMERAL = re.compile(r"[-+−–]?[.,]?\d[\d.,'’\s]*(?:[eE][-+−]?\d+|[×x*]\s?10\S+)?")
+_PLAIN_NUMERAL = re.compile(r"[-+−–]?\d*(?:\.\d+|(?:\.\d{3})*,\d+)?(?:[eE][-+]?\d+)?")
+_UNCLEAR_MARK = re.compile(r"[-+−–]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 may be above a thousand
+_DECIMALS = re.compile(r"[^.,]*(?:([.,])\d+|(?:\.\d{3})+(,)\d+|(?:,\d{3})+(\.)\d+)(?:[eE].*)?")
+_UNSEEN = dict.fromkeys(map(ord, "\ufeff\u200b\u2060"))
+
+
+class Sheet:
+    """`name` is for results that have no heading. `left_out` names what is not read."""
+
+    def __init__(self, rows: Iterable[Iterable[object]], name: str = "", mark: str = "") -> None:
+        """`mark` is the decimal mark to assume if no number shows it. Only a file has a `name`."""
+        self.name, self._usual_mark, self.left_out = name, mark, list[str]()
+        self.rows: list[list[str]] = []
+        self.width = 1
+        self.is_typed = False  # as lists in Python, which hold neither run numbers nor rough means
+        self.has_empty_cells = True  # spaces as separators cannot show one
+        for row in rows:
+            self.rows.append(["" if cell is None else str(cell).strip() for cell in row])
+            self.width = max(self.width, len(self.rows[-1]))
+            if self.width * len(self.rows) > (most := limits.RESULTS_CELLS):
+                raise InputError(f"The table has more than the limit of {most:,} cells.")
+
+    def cell(self, row: int, column: int | None) -> str:
+        cells = self.rows[row]
+        return cells[column] if column is not None and column < len(cells) else ""
+
+    def words(self, row: int) -> str:
+        return " ".join(filter(None, self.rows[row]))
+
+    def place(self, row: int, column: int) -> str:
+        """Name a cell as a spreadsheet does. In a table from Python, the first row is headings."""
+        if self.name:
+            return f"cell {get_column_letter(column + 1)}{row + 1}"
+        heading = quoted(self.cell(0, column)) if self.cell(0, column) else f"column {column + 1}"
+        return f"entry {row} of {heading}" if row else f"the heading {heading}"
+
+    def refusal(self, row: int, column: int, why: str) -> InputError:
+        place, cell = self.place(row, column), self.cell(row, column)
+        holds = f"holds {quoted(cell)}" if cell else "is empty"
+        return InputError(f"{place[0].upper()}{place[1:]} {holds}. {why}")
+
+    def numeral(self, row: int, column: int | None) -> str:
+        """A cell's text, in which 1,234 and 1.234 follow the table's other numbers."""
+        text = self.cell(row, column)
+        if (unclear := _UNCLEAR_MARK.fullmatch(text)) and self._decimal_mark:
+            return text.replace(unclear[1], "." if unclear[1] == self._decimal_mark else "")
+        return text
+
+    @cached_property
+    def _decimal_mark(self) -> str:
+        numerals = [cell for row in self.rows for cell in row if NUMERAL.fullmatch(cell)]
+        clear = (_DECIMALS.fullmatch(n) for n in numerals if not _UNCLEAR_MARK.fullmatch(n))
+        marks = {found[found.lastindex or 0] for found in clear if found}
+        if len(marks) == 1:
+            return marks.pop()
+        return self._usual_mark if not marks and any("," in n for n in numerals) else ""
+
+
+def sheet_of(table: Any) -> Sheet:
+    if isinstance(table, str | os.PathLike):
+        path = Path(table).expanduser()
+        return sheet_in(files.read_bytes(path), path.name)
+    if isinstance(table, pd.DataFrame):
+        return _of_frame(table)
+    if isinstance(table, pd.Series):
+        table = {table.name or "": table}
+    elif isinstance(table, Sequence | np.ndarray) and not isinstance(table, bytes):
+        if any(isinstance(row, Mapping) for row in table[:1]):
+            return _of_frame(pd.DataFrame(table))
+        if any(map(pd.api.types.is_list_like, table[:1])):
+            return Sheet([[], *(np.ravel(np.array(row, object)) for row in table)])
+        table = {"": table}
+    if not isinstance(table, Mapping) or not all(map(pd.api.types.is_list_like, table.values())):
+        raise InputError(
+            "Results are a file's name, a DataFrame, a list of final values, or a dict of such "
+            f"lists, not {quoted(table)}."
+        )
+    sheet = Sheet([map(_heading, table), *zip_longest(*table.values())])
+    sheet.is_typed = True
+    return sheet
+
+
+def _of_frame(frame: pd.DataFrame) -> Sheet:
+    headings = [] if isinstance(frame.columns, pd.RangeIndex) else list(map(_heading, frame))
+    if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
+        headings = [*(name or "" for name in frame.index.names), *headings]
+        frame = frame.reset_index(allow_duplicates=True)
+    # pandas has NaN for an empty cell too. Only among numbers can it mean a run that failed.
+    is_numeric = np.array(list(map(pd.api.types.is_float_dtype, frame.dtypes)), bool)
+    is_missing = frame.isna().to_numpy()
+    is_empty_row = is_missing.all(axis=1, keepdims=True) & (frame.shape[1] > 1)
+    cells = np.where(is_missing & (is_empty_row | ~is_numeric), "", frame.to_numpy(object))
+    return Sheet([headings, *cells])
+
+
+def _heading(key: object) -> str:
+    """pandas invents names for empty headings. A number as a name must not pass for a result."""
+    return re.sub(r"^Unnamed: \d+$", "", key) if isinstance(key, str) else f"Method {key}"
+
+
+def sheet_in(content: bytes, file_name: str) -> Sheet:
+    _check_bytes(len(content))
+    name, extension = Path(file_name).stem, Path(file_name).suffix.lower()
+    if content.startswith(b"PK"):
+        return _of_workbook(content, name)
+    text = content.decode(json.detect_encoding(content), "replace").translate(_UNSEEN)
+    if "\0" in text or extension in (".xls", ".mat", ".json"):
+        raise InputError("This is no CSV file or .xlsx workbook. Save it as one of those.")
+    try:
+        separator = _separator(text)
+        sheet = Sheet(_split(text, separator), name, "," if separator == ";" else "")
+    except csv.Error as error:
+        raise InputError(f"This is no CSV file: {error}.") from None
+    sheet.has_empty_cells = separator != " "
+    if len(numbers := [row for row in sheet.rows if any(row)]) == 1:  # a row vector from MATLAB
+        return Sheet(zip(numbers[0]), name)
+    return sheet
+
+
+def _check_bytes(count: int) -> None:
+    if count > limits.RESULTS_BYTES:
+        raise InputError(f"The table is larger than the limit of {limits.RESULTS_BYTES:,} bytes.")
+
+
+def _split(text: str, separator: str) -> Iterator[list[str]]:
+    if separator == " ":
+        text = re.sub(r"(?m)^[ #%]+| +\r?$", "", text)
+    lines = io.StringIO(text, newline=None)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _separator(text: str) -> str:
+    """The one that makes the most numbers. A comma can also be part of a number."""
+    start = "\n".join(text[:50_000].splitlines()[:200])
+
+    def digits_read(separator: str) -> int:
+        cells = (cell.strip() for row in _split(start, separator) for cell in row)
+        return sum(len(cell) for cell in cells if _PLAIN_NUMERAL.fullmatch(cell))
+
+    separator = max(";\t, ", key=digits_read)
+    numbers = [line for line in start.splitlines() if NUMERAL.fullmatch(line.strip())]
+    if separator in start or not any("," in line for line in numbers):
+        return separator
+    # The lines are like 36,77. Only a heading can tell whether that is one column or two.
+    above = start[: start.index(numbers[0])].strip().rpartition("\n")[2]
+    if not above:
+        raise InputError(
+            f"{quoted(numbers[0])} may be one number with a decimal comma, or two numbers. "
+            "Put a heading above each column."
+        )
+    return "," if len(next(_split(above, ","))) > 1 else separator
+
+
+def _of_workbook(content: bytes, name: str) -> Sheet:
+    """Read the sheet that is called runs or results, or else the first that has numbers."""
+    try:
+        # Unpacked, a cell takes about five times the room that it takes in a CSV.
+        _check_bytes(sum(p.file_size for p in zipfile.ZipFile(io.BytesIO(content)).filelist) // 5)
+        typed, shown = (
+            load_workbook(io.BytesIO(content), read_only=True, data_only=is_shown)
+            for is_shown in (False, True)
+        )
+        titles = [each.title for each in typed.worksheets]
+        for title in sorted(titles, key=lambda each: each.lower() not in ("runs", "results")):
+            rows = zip(_values(typed[title]), _values(shown[title]), strict=True)
+            sheet = Sheet((map(_cell, range(len(t)), t, s) for t, s in rows), name, ".")
+            if any(NUMERAL.fullmatch(cell) for row in sheet.rows for cell in row):
+                break
+        if len(titles) > 1:
+            sheet.left_out.append(f"every sheet but {quoted(title)}")
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl has no error of its own for a damaged file
+        raise InputError(f"This is no .xlsx workbook that can be read: {quoted(error)}.") from None
+    return sheet
+
+
+def _values(worksheet: Any) -> Iterable[tuple[object, ...]]:
+    worksheet.reset_dimensions()  # the size that a file states may be wrong, or enormous
+    rows: Iterable[tuple[object, ...]] = worksheet.iter_rows(values_only=True)
+    return rows
+
+
+def _cell(column: int, typed: object, shown: object) -> object:
+    """A formula's value. One that sums up its own column stays a formula, so that it is no run."""
+    return typed if shown is None or sums_up_column(str(typed), column) else shown
+
+
+def sums_up_column(text: str, column: int) -> bool:
+    """Whether it is a formula such as =AVERAGE(B2:B31), in column B."""
+    letter = get_column_letter(column + 1)
+    return text[:1] == "=" and bool(re.search(rf"[(,;]\$?{letter}\$?\d+:\$?{letter}\$?\d", text))

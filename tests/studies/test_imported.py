@@ -1,0 +1,301 @@
+"""Results from another program: how their table is read, and how they join a comparison."""
+
+import io
+import zipfile
+from itertools import zip_longest
+
+import numpy as np
+import pandas as pd
+import pytest
+from openpyxl import Workbook
+from scipy import stats
+
+import hsviz
+from hsviz import limits
+from hsviz.drawing.options import Options
+from hsviz.experiment import links
+from hsviz.export.subjects import StudySubject, figure_names, table_names
+from hsviz.studies.compare.imported import read_results
+from hsviz.studies.compare.sheet import sheet_in
+
+pytestmark = pytest.mark.filterwarnings("ignore:Left out")
+
+GA = [36.7812, 37.0145, 36.9903, 38.2251, 36.8127]
+PSO = [36.7701, 36.7934, 37.4410]
+BOTH = {"GA": GA, "PSO": PSO}
+CLEAN = "GA,PSO\n36.7812,36.7701\n37.0145,36.7934\n36.9903,37.4410\n38.2251,\n36.8127,\n"
+NUMBERED = "".join(f"{k or 'Run'},{line}\n" for k, line in enumerate(CLEAN.split()))
+LONG = "method,run,value\n" + "".join(
+    f"{method},{k},{value}\n" for method in BOTH for k, value in enumerate(BOTH[method])
+)
+MEANS, SDS, BESTS = "37.1648,37.0015", "0.6017,0.3808", "36.7812,36.7701"
+
+
+def german(text):
+    return text.replace(",", ";").replace(".", ",")
+
+
+def read(content, name="theirs.csv"):
+    return read_results(sheet_in(content.encode() if isinstance(content, str) else content, name))
+
+
+def finals(results):
+    return {each.method: [run.value for run in each.runs] for each in results.found}
+
+
+def workbook(rows, **others):
+    book, file = Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    for title, lines in others.items():
+        sheet = book.create_sheet(title)
+        for row in lines:
+            sheet.append(row)
+    book.save(file)
+    return file.getvalue()
+
+
+AS_SAVED = {
+    "clean": CLEAN,
+    "decimal commas": german(CLEAN),
+    "quoted decimal commas": "\n".join(
+        ",".join(f'"{cell}"' for cell in line.split(";")) for line in german(CLEAN).split()
+    ),
+    "tabs": CLEAN.replace(",", "\t"),
+    "UTF-16": CLEAN.encode("utf-16"),
+    "Windows' letters in a title": ("Läufe\n" + german(CLEAN)).encode("cp1252"),
+    "short rows": CLEAN.replace(",\n", "\n"),
+    "titles": "Results of 5 runs, May\nBudget,2000\n\n" + CLEAN + "\nMade with MATLAB\n",
+    "Excel's own line": "sep=;\r\n" + german(CLEAN).replace("\n", "\r\n"),
+    "a margin": "".join(f",{line}\n" for line in ["", *CLEAN.split()]),
+    "run numbers": NUMBERED,
+    "run numbers in German": german(NUMBERED.replace("Run", "Lauf")),
+    "run labels": "".join(f"{f'Run {k}' if k else ''},{s}\n" for k, s in enumerate(CLEAN.split())),
+    "R": "GA,PSO\n" + NUMBERED.partition("\n")[2],
+    "padded with NaN": CLEAN.replace(",\n", ",NaN\n"),
+    "aligned with spaces": CLEAN.replace(",\n", ",NaN\n").replace(",", "   "),
+    "times": NUMBERED.replace("\n", ",12.5\n").replace("PSO,12.5", "PSO,Time (s)"),
+    "labelled rows": f"{NUMBERED}Mean,{MEANS}\nStd. dev.,{SDS}\nBest,{BESTS}\n",
+    "labels in German": german(f"{NUMBERED}Mittelwert (5),{MEANS}\n"),
+    "labels only there": "".join(f",{line}\n" for line in CLEAN.split()) + "Moyenne,37,37\n",
+    "a label at the right": f"{CLEAN}{MEANS},mean\n",
+    "a label above": f"{CLEAN}Mean,Mean\n37,37\n",
+    "mean ± SD": f"{CLEAN}37.2 ± 0.6,37.0 ± 0.4\n",
+    "unlabelled means": f"{CLEAN}{MEANS}\n",
+    "unlabelled rows": f"{CLEAN}{BESTS}\n{MEANS}\n{SDS}\n",
+    "rough means after a gap": f"{CLEAN},\n37.2,37.0\n",
+    "rough means without a number": f"{NUMBERED},37,37\n",
+    "numbered means": f"{NUMBERED}6,{np.mean(GA)},{np.mean(PSO)}\n",
+    "each mean under its column": CLEAN.replace("38.2251,", "38.2251,37.0015") + "37.1648,\n",
+    "only one mean": f"{CLEAN}{np.mean(GA)},\n",
+    "long": LONG,
+    "long, with means": LONG.replace("PSO,0", "GA,mean,37.16\nPSO,0") + "PSO,,37.0\n",
+    "long, with merged cells": LONG.replace("GA,1", ",1").replace("PSO,2", ",2"),
+    "formulas": workbook(
+        [["Title"], ["GA", "PSO"], *zip_longest(GA, PSO), ["=AVERAGE(A3:A7)", "=MIN($B$3:$B$5)"]]
+    ),
+    "a sheet called runs": workbook([["a"], [1]], runs=[line.split(",") for line in LONG.split()]),
+}
+
+
+@pytest.mark.parametrize("kind", AS_SAVED)
+def test_a_file_as_people_save_it_gives_the_runs_of_the_clean_one(kind):
+    assert finals(read(AS_SAVED[kind])) == BOTH
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("  1.5000000e+00   2.0e+00\n  2.5000000e+00   4.0e+00\n", [[1.5, 2.5], [2, 4]]),
+        ("1,7.5\n2,3.25\n3,9.5\n", [[7.5, 3.25, 9.5]]),
+        ("7.5,3.25,9.5\n", [[7.5, 3.25, 9.5]]),
+        (",0,1\n0,7.5,1.5\n1,3.25,2.5\n2,9.5,8\n", [[7.5, 3.25, 9.5], [1.5, 2.5, 8]]),
+        ("Fitness\n36,768\n37,5\n1.234,5\n", [[36.768, 37.5, 1234.5]]),
+        ("a;b\n36,768;1,250\n37,001;2,500\n", [[36.768, 37.001], [1.25, 2.5]]),
+        ('a,b\n"1,250",0.5\n"2,500",7\n', [[1250, 2500], [0.5, 7]]),
+        ("a,b\n7542,7601\n7710,7544\n", [[7542, 7710], [7601, 7544]]),
+        ("NaN\n1.5\nInf\n7.5\n-inf\n", [[None, 1.5, None, 7.5, None]]),
+        ("a,b\n0,3\n0,3\n0,3\n0,3\n", [[0] * 4, [3] * 4]),
+        ("a\n36.77\n36.78\n36.77\n36.77\n", [[36.77, 36.78, 36.77, 36.77]]),
+        ("run,a\n1,3\n2,5\n3,4\n", [[3, 5, 4]]),
+    ],
+)
+def test_numbers_are_read_as_they_were_meant(text, expected):
+    assert list(finals(read(text)).values()) == expected
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        (CLEAN.replace("37.0145", "37.O145"), "cell A3 must be a number, not '37.O145'"),
+        (CLEAN.replace("36.7934", "#DIV/0!"), "cell B3"),
+        (f"{CLEAN}failed\n", "cell A7"),
+        ("GA\n3\n5\n9\n5.7\n", "Cell A5 holds '5.7'. That may be a run, or the mean"),
+        (f"{CLEAN}{MEANS}\n185.8,111\n", "Cell A7 holds '37.1648'. That may be"),
+        (f"{NUMBERED},185.8,111\n", "Cell A7 is empty. Number this row"),
+        ("36,77\n36,78\n", "one number with a decimal comma, or two"),
+        ("a\tb\n1,250\t2,500\n", "cell A2: '1,250' could mean 1250 or 1.25"),
+        ("1.5 2.5\n3.5\n", "Cell B2 is empty. Spaces cannot show"),
+        ("GA,GA\n1.5,2.5\n", "Cell B1 holds 'GA'. So does another"),
+        ("method,best,mean,sd\nGA,1,2,3\n", "Cell C1 holds 'mean'. The tests need"),
+        ("method,1,2,3\nGA,1.5,2.5,4\n", "Cell A1 holds 'method'. Call the column"),
+        ("Verfahren,Wert\nGA,1.5\nPSO,2.5\n", "Cell A1 holds 'Verfahren'. Head this column"),
+        ("iteration,GA\n1,9.5\n2,8.5\n", "Cell A1 holds 'iteration'"),
+        ("evaluations,GA\n10,9.5\n20,8.5\n", "Cell A1 holds 'evaluations'. Add a column 'run'"),
+        (f"{LONG}GA,0,1.5\n", "Cell B10 holds '0'. That run is listed twice"),
+        ("Lösung,b\n1.5,2.5\n".encode("cp1252"), "Cell A1 .* Save it as UTF-8"),
+        (workbook([["GA"], [1.5], ["=Other!A1"]]), "Cell A3 .* has no value yet"),
+        (workbook([["GA"], [1.5]])[:-50], "no .xlsx workbook"),
+        (workbook([["GA"], [1.5], *[[]] * 200, {"XFD": 1}]), "limit of 3,000,000 cells"),
+        (f"{','.join(['1.5'] * 13)}\n" * 2, "13 methods"),
+        ("", "no numbers"),
+        (b"MATLAB\0\0", "no CSV file"),
+    ],
+    ids=lambda given: given if isinstance(given, str) and "\n" not in given else "",
+)
+def test_what_is_unclear_is_refused_by_its_cell(content, said):
+    with pytest.raises(hsviz.InputError, match=said):
+        read(content)
+
+
+def test_a_table_above_the_limit_is_refused_unread():
+    with pytest.raises(hsviz.InputError, match="limit of 20,000,000 bytes"):
+        read(b"1\n" * (limits.RESULTS_BYTES // 2 + 1))
+
+
+@pytest.mark.parametrize("digits", [3, 6, 17])
+def test_no_mean_counts_as_a_run_and_no_run_is_dropped(digits):
+    rng, refused = np.random.default_rng(digits), 0
+    for _ in range(40):
+        runs = rng.lognormal(size=(rng.integers(5, 30), rng.integers(1, 4)))
+        runs = np.vectorize(lambda value: float(f"{value:.{digits}g}"))(runs)
+        for rows in (runs, [*runs, runs.mean(axis=0)]):
+            text = "".join(",".join(f"{v:#.{digits}g}" for v in row) + "\n" for row in rows)
+            try:
+                assert list(finals(read(text)).values()) == runs.T.tolist()
+            except hsviz.InputError:
+                refused += 1
+    assert refused <= (20 if digits == 3 else 0)
+
+
+def test_python_gives_a_frame_a_dict_or_a_list():
+    frame = pd.read_csv(io.StringIO(CLEAN))
+    with_means = pd.concat([frame, frame.agg(["mean", "std"])])
+    titled = pd.read_csv(io.StringIO(f"Title,\n{CLEAN}"))
+    unlabelled = pd.read_csv(io.StringIO(f"{CLEAN}{MEANS}"))
+    long = pd.read_csv(io.StringIO(LONG))
+    for table in (frame, with_means, titled, unlabelled, BOTH, long, long.to_dict("records")):
+        assert finals(hsviz.results(table)) == BOTH
+    for table in (GA, np.array(GA), np.array([GA]).T, pd.Series(GA), frame["GA"]):
+        assert finals(hsviz.results(table, name="GA")) == {"GA": GA}
+    assert finals(hsviz.results([1, 3, 2, np.nan])) == {"Imported": [1, 3, 2, None]}
+    assert finals(hsviz.results({"a": [1, 2, 3], "b": [3, 5, 4]})) == {
+        "a": [1, 2, 3],
+        "b": [3, 5, 4],
+    }
+    with pytest.raises(hsviz.InputError, match="entry 2 of 'GA' must be a number, not 'x'"):
+        hsviz.results({"GA": [1.5, "x", 2.5]})
+    with pytest.raises(hsviz.InputError, match=r"as hsviz.results\(table\)"):
+        hsviz.compare("sphere", ["hs", frame])
+
+
+def test_it_shows_what_was_understood():
+    assert repr(read(f"Title\n{NUMBERED}Mean,{MEANS}\n".replace("38.2251", "Inf"))) == (
+        "GA: 5 runs, ending from 36.7812 to 37.0145; 1 found no feasible, finite value.\n"
+        "PSO: 3 runs, ending from 36.7701 to 37.441.\n"
+        "Left out: row 1 ('Title') and row 8 ('Mean 37.1648 37.0015')."
+    )
+
+
+def compared(problems, *methods, **more):
+    return hsviz.compare(problems, methods, **{"evaluations": 60, "runs": 4, "workers": 1} | more)
+
+
+@pytest.fixture(scope="module")
+def own():
+    problems = ["sphere", "spring", hsviz.formula("max x + y", (0, 1), optimum=2)]
+    return problems, compared(problems, "hs", "ihs", target=30)
+
+
+@pytest.mark.parametrize("table", ["runs", "improvements"])
+def test_hsvizs_own_files_read_back(own, table, tmp_path):
+    problems, report = own
+    (path,) = report.save(tmp_path / "own.csv", table)
+    again = compared(problems, hsviz.results(path), target=30)
+    assert not report.runs["feasible"].all() and again.study.budget == 60
+    pd.testing.assert_frame_equal(again.summary, report.summary)
+    for name in ("tests", "ranks") if table == "runs" else ("ert", "ecdf"):
+        pd.testing.assert_frame_equal(getattr(again, name), getattr(report, name))
+
+
+def test_they_join_the_tests_with_their_own_number_of_runs():
+    report = compared("sphere", "hs", hsviz.results(BOTH))
+    assert report.summary["runs"].tolist() == [4, 5, 3] and report.complete
+    expected = stats.mannwhitneyu(report.samples[0].values, GA).pvalue
+    assert report.tests["p"][0] == pytest.approx(expected)
+    assert "GA (5 runs) and PSO (3 runs) were imported." in report.caption()
+    assert "The budget of GA and PSO is not known" in report.caption()
+    assert "were imported" in " ".join(report.printed("tests").footnotes)
+    stated = compared("sphere", "hs", hsviz.results(BOTH, evaluations=60))
+    assert "at the same budget of 60" in stated.caption() and not stated.caveats
+    longer = compared("sphere", "hs", hsviz.results(GA, evaluations=99))
+    assert "end after 99 evaluations: budgets differ" in longer.caption()
+
+
+def test_a_setup_has_one_style_and_what_needs_curves_says_who_is_left_out():
+    steps = {"run": [1, 1, 1, 2, 2], "evaluations": [5, 20, 60, 5, 60], "DE": [9, 7, 8, 6, 1]}
+    report = compared("sphere", "hs", hsviz.results(GA, name="GA"), hsviz.results(steps))
+    boxes = StudySubject(report).plot("box", Options()).boxes
+    assert boxes[2].points.tolist() == [7, 1]
+    for figure in ("convergence", "success", "ecdf"):
+        plot = StudySubject(report).plot(figure, Options())
+        drawn = [(line.name, line.style) for line in plot.lines]
+        assert drawn == [(box.name, box.style) for box in boxes[::2]]
+        assert "final values only: GA" in plot.note
+    curve = report.curves.set_index(["setup", "evaluations"]).loc["DE", "median"]
+    assert curve[[5, 19, 20, 60]].tolist() == [7.5, 7.5, 6.5, 4]
+    assert set(report.ert["setup"]) == {"HS", "DE"} and set(report.designs["setup"]) == {"HS"}
+
+
+def test_on_a_maximised_problem_the_highest_values_win():
+    problem = hsviz.formula("max x + y", (0, 20))
+    high, low = [41, 42, 43, 44.5, 47], [-1, -2, -4, -8, -9.5]
+    report = compared(problem, "hs", hsviz.results({"High": high, "Low": low}), runs=5)
+    assert report.tests["better"].tolist() == ["High", "HS", "High"]
+    assert "values of Low on max x + y, 2-D have the opposite sign" in report.overall
+
+
+def test_the_problem_column_serves_several_problems():
+    rows = [("Rastrigin", 1.5), ("sphere", 2.5), ("Ackley", 3.5), ("sphere", 4.5)]
+    theirs = hsviz.results(pd.DataFrame(rows, columns=["problem", "HS"]))
+    with pytest.warns(UserWarning, match="'Ackley' are left out"):
+        report = compared(["sphere", "rastrigin", "griewank"], "hs", theirs)
+    imported = report.summary[report.summary["setup"] == "HS (imported)"]
+    assert imported["runs"].tolist() == [2, 1, 0] and imported["best"].tolist()[:2] == [2.5, 1.5]
+    assert "no results on Griewank" in report.overall and report.friedman["problems"].item() == 2
+    with pytest.raises(hsviz.InputError, match="are for 'Rastrigin', and the comparison is on Gri"):
+        compared("griewank", "hs", theirs)
+    with pytest.raises(hsviz.InputError, match="need a column 'problem'"):
+        compared(["sphere", "ackley"], "hs", hsviz.results(GA))
+
+
+@pytest.mark.parametrize("setups", [["hs"], []])
+def test_they_are_kept_in_the_saved_file_and_the_zip(setups, tmp_path):
+    report = compared("sphere", *setups, hsviz.results(BOTH))
+    with zipfile.ZipFile(*report.save(tmp_path / "all.zip")) as archive:
+        assert b"36.7934" in archive.read("data/runs.csv")
+        again = hsviz.rerun(archive.extract("experiment.json", tmp_path))
+    assert again.study == report.study and again.summary.equals(report.summary)
+    assert "36.79" not in links.encode(report.study)
+
+
+def test_an_export_offers_only_what_means_something():
+    one = compared("sphere", "hs", "ihs")
+    assert not table_names(one.study).keys() & {"tally", "ranks", "friedman", "posthoc"}
+    assert (
+        "feasible_rate" not in one.summary and "feasible_rate" in compared("spring", "hs").summary
+    )
+    assert "diversity" not in figure_names(compared("sphere", "random").study)
+    alone = compared("sphere", hsviz.results(BOTH)).study
+    assert list(table_names(alone)) == ["runs", "summary", "means", "tests"]
+    assert list(figure_names(alone)) == ["box"]
