@@ -35,9 +35,10 @@ class Drawable:
         Args:
             figure: Its name, as for `--figure`. The default is the first, such as "convergence".
             ax: Your own axes to draw in, one for each panel.
-            **options: The commands' flags: `preset`, `title`, `grey`, `log`, `error`, `x`, `mean`,
-                `against`, `gn`, `across`, `up` and `landscape`. In a study, `problem` picks one by
-                its name or number. `view="contour"` draws the contour instead of a picture.
+            **options: The commands' flags: `preset`, `title`, `xlabel`, `ylabel`, `font`, `grey`,
+                `log`, `error`, `x`, `mean`, `against`, `gn`, `across`, `up` and `landscape`. In a
+                study, `problem` picks one by its name or number. `view="contour"` draws the
+                contour instead of a picture.
 
         Example:
             >>> import hsviz
@@ -51,7 +52,7 @@ class Drawable:
         subject, chosen = self._prepared(options)
         name = subjects.chosen_figure(subject.document, figure)
         plot, chosen = subject.plot(name, chosen), products.titled(subject, name, chosen)
-        warn(painter.about_fonts(plot, chosen.title))
+        warn(painter.about_fonts(plot, chosen))
         return painter.for_python(plot, chosen, ax)
 
     def save(
@@ -60,10 +61,12 @@ class Drawable:
         """Write a file in the format that its extension names, and return the paths written.
 
         Args:
-            path: A figure (.pdf, .svg, .png, .html), a table (.csv, .md, .tex), a run's player
-                (.html) or animation (.gif), the experiment (.json), or everything (.zip).
+            path: A figure (.pdf, .svg, .png, .html), a table (.docx, .xlsx, .csv, .md, .tex), a
+                run's player (.html) or animation (.gif), the experiment (.json), or everything
+                (.zip).
             what: The name of the figure or the table.
-            **options: Those of `plot`. `share_code=True` puts your own code in a ZIP or a player.
+            **options: Those of `plot`. `digits` rounds a table's results. `share_code=True` puts
+                your own code in a ZIP or a player.
 
         Example:
             >>> import hsviz

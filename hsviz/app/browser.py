@@ -88,9 +88,9 @@ class Seen:
 
 
 def button(
-    label: str, hint: str, does: Literal["copy", "save", "report"], **more: Any
+    label: str, hint: str, does: Literal["copy", "save", "report", "table"], **more: Any
 ) -> Seen | None:
-    """A button that copies the link, saves the settings, or reports what is on the screen."""
+    """A button that copies the link or a table, saves the settings, or reports what is shown."""
     data = {"kind": "action", "label": label, "hint": hint, "does": does, **more}
     clicked = mount(label, data, "clicked", width="content")
     return Seen(**clicked) if clicked else None

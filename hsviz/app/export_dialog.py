@@ -19,13 +19,21 @@ from hsviz.app import access, browser, messages
 from hsviz.app.session import new_id, page_turn
 from hsviz.app.turns import Urgency
 from hsviz.drawing import tables
-from hsviz.drawing.options import PRESETS, Options
+from hsviz.drawing.escapes import about_code_points
+from hsviz.drawing.options import MOST_DIGITS, PRESETS, Options, font_names
 from hsviz.errors import InputError, whole
 from hsviz.experiment.run_spec import RunSpec
 from hsviz.experiment.view import View
 from hsviz.explore.answers import AboutRun, effects_of, plots_of
 from hsviz.export import products
-from hsviz.export.subjects import RunSubject, StudySubject, Subject, figure_choices, figure_names
+from hsviz.export.subjects import (
+    RunSubject,
+    StudySubject,
+    Subject,
+    figure_choices,
+    figure_names,
+    panels,
+)
 from hsviz.runs.jobs import jobs_of
 from hsviz.runs.seeds import ManySeeds, seed_jobs
 from hsviz.studies.parameter_reports import EffectsReport
@@ -33,6 +41,7 @@ from hsviz.worksheets import sheet_options
 from hsviz.worksheets.plan import plan_for
 
 _PREVIEW_PIXELS = 1100
+_TABLE_FORMATS = {"docx": "Word", "csv": "CSV", "md": "Markdown", "tex": "LaTeX"}
 
 
 class Export:
@@ -141,9 +150,7 @@ def _dialog(export: Export) -> None:
                 make = partial(products.figure_file, subject, name, options, kind)
                 export.button(kind.upper(), name, kind, make, key="figure", type="primary")
     with tabs[1]:
-        st.caption("CSV has full precision. LaTeX needs the packages booktabs and adjustbox.")
-        for each in export.subjects:
-            _data(export, each, options, "" if each is export.subjects[0] else "run-")
+        _data(export, options)
     if isinstance(run, RunSubject):
         with tabs[2]:
             _animations(export, run, options)
@@ -163,7 +170,10 @@ def _dialog(export: Export) -> None:
         for place in (choices, *tabs[1:]):
             place.error(messages.literal(refusal))
     with preview:  # last, because it is slow
-        export.preview(subject, name, options)
+        try:
+            export.preview(subject, name, options)
+        except InputError as error:
+            messages.refusal(error)
 
 
 def _chosen_figure(subjects: Sequence[Subject], view: View) -> tuple[Subject, str]:
@@ -179,8 +189,21 @@ def _chosen_figure(subjects: Sequence[Subject], view: View) -> tuple[Subject, st
 
 def _figure_choices(subject: Subject, name: str, view: View) -> tuple[Options, str]:
     """Return the options, and the error of one that could not be read."""
+    problems = {
+        panel: problem
+        for panel, problem in enumerate(panels(subject.document, name), start=1)
+        if subject.has_figure(name, Options(view=view.changed(panel=panel)))
+    }
+    if any(problems.values()) and len(panels(subject.document, name)) > 1:
+        first = list(problems).index(view.panel) if view.panel in problems else 0
+        view = view.changed(panel=st.selectbox("Problem", problems, first, problems.__getitem__))
     preset = st.radio("Size", list(PRESETS), 0, lambda key: PRESETS[key].title, horizontal=True)
-    title = st.text_input("Title", max_chars=200, placeholder="Optional")
+    with st.container(horizontal=True):
+        title = st.text_input("Title", max_chars=200, placeholder="Optional")
+        font = st.selectbox("Font", font_names(), None, placeholder="DejaVu Sans") or ""
+    with st.container(horizontal=True):
+        xlabel = st.text_input("Label across", max_chars=200, placeholder="Automatic")
+        ylabel = st.text_input("Label up", max_chars=200, placeholder="Automatic")
     x, refusal = None, ""
     if name in ("contour", "design") and isinstance(subject, RunSubject):
         typed = st.text_input("Generation", str(subject.generation(Options(view=view))))
@@ -198,29 +221,51 @@ def _figure_choices(subject: Subject, name: str, view: View) -> tuple[Options, s
             as_error = st.toggle("Error", view.error, help="Instead of the value itself")
             view = view.changed(log=log, error=as_error)
         grey = st.toggle("Greyscale")
-    share_code = access.shares_code
-    options = Options(preset=preset, title=title, grey=grey, x=x, view=view, share_code=share_code)
-    return options, refusal
+    options = Options(preset=preset, title=title, xlabel=xlabel, ylabel=ylabel, font=font)
+    return options.changed(grey=grey, x=x, view=view, share_code=access.shares_code), refusal
 
 
-def _data(export: Export, subject: Subject, options: Options, prefix: str) -> None:
-    messages.cautions(products.latex_cautions(subject, options))
-    labels = {"csv": "CSV", "md": "Markdown", "tex": "LaTeX"}
-    for name, title in subject.table_names().items():
+def _data(export: Export, options: Options) -> None:
+    offered = {
+        title: (subject, name)
+        for subject in export.subjects
+        for name, title in subject.table_names().items()
+    }
+    names = [name for _, name in offered.values()]
+    usual = names.index(products.usual_tables(export.subjects[0])[0])
+    choices, shown = st.columns([1, 3], gap="medium")
+    subject, name = offered[choices.radio("Table", list(offered), usual, key="export-table")]
+    is_short = name in products.PRINTABLE
+    if is_short:
+        digits = choices.selectbox(
+            "Digits", range(1, MOST_DIGITS + 1), None, placeholder="Enough to tell results apart"
+        )
+        options = options.changed(digits=digits)
+    with shown, st.container(horizontal=True, gap="xsmall"):
+        if is_short:
+            table = tables.narrowed(subject.printed(name, options))
+            contents = {"text/html": tables.html(table), "text/plain": tables.tab_separated(table)}
+            browser.button("Copy table", "To paste into Word", "table", contents=contents)
+        for extension, label in _TABLE_FORMATS.items() if is_short else [("csv", "CSV")]:
+            make = partial(products.table_file, subject, name, options, extension)
+            export.button(label, name, extension, make, key="table", type="primary")
+        workbook = partial(products.table_file, subject, products.TABLES, options, "xlsx")
+        export.button("Excel, with all tables", "tables", "xlsx", workbook, type="primary")
+    with shown:
+        st.caption("CSV and Excel have every digit. LaTeX needs booktabs and adjustbox.")
         if name == "memory" and isinstance(subject, RunSubject):
-            title += f" at generation {subject.generation(options):,}"
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(title, width=240)
-            for extension in tables.FORMATS if name in products.PRINTABLE else ["csv"]:
-                make = partial(products.table_file, subject, name, options, extension)
-                export.button(labels[extension], prefix + name, extension, make)
+            st.caption(f"At generation {subject.generation(options):,}.")
+        if is_short:
+            messages.cautions(about_code_points(tables.latex(table).decode()))
+            style = "overflow: auto; max-height: 26rem; font-size: 0.9rem"
+            st.html(f'<div style="{style}" tabindex="0">{contents["text/html"]}</div>')
 
 
 def _animations(export: Export, subject: RunSubject, options: Options) -> None:
     st.write("**The whole player** as one HTML file for a course page. It works offline.")
     player = partial(products.player_file, subject, options)
     export.button("Download the player", "player", "html", player, type="primary")
-    st.write("**A GIF** for slides, with the title and scales of the Figure tab.")
+    st.write("**A GIF** for slides, with the title, font and scales of the Figure tab.")
     gif = partial(products.gif_file, subject, options, lambda _: None)
     export.button("Download the GIF", "animation", "gif", gif, type="primary")
 

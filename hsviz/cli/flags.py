@@ -68,6 +68,8 @@ class ProblemFlags:
     optimum: float | None = _problem(
         "A formula's best value, for errors and success rates.", **NUMBER
     )
+    objective_name: str | None = _problem('What a formula\'s values are, such as "SSQ".')
+    unit: str | None = _problem('Their unit, such as "(m³/s)²", for axes and tables.')
     instance: int | None = _problem("Of a BBOB function. The default is 1.", **WHOLE)
 
     @property
@@ -81,7 +83,8 @@ class ProblemFlags:
         shared = self.values
         problems = [shared | {"name": name, "formula": None} for name in names]
         if self.formula is not None:
-            problems = [each | {"constraints": (), "optimum": None} for each in problems] + [shared]
+            its_own = {"constraints": (), "optimum": None, "objective_name": None, "unit": None}
+            problems = [*(each | its_own for each in problems), shared]
         return problems
 
 
@@ -167,9 +170,12 @@ class WorkFlags:
         "A figure: .pdf, .svg, .png or .html; a run also .gif. Repeatable."
     )
     csv: Path | None = _file("A run's history, or a row for each run of a study.")
-    table: list[Path] | None = _file("The summary: .csv, .md or .tex. Repeatable.")
+    table: list[Path] | None = _file("Results: .docx, .xlsx, .csv, .md or .tex. Repeatable.")
     data: str | None = _file(
         "Another table for --table, such as memory, curves or means.", metavar="NAME"
+    )
+    digits: int | None = _flag(
+        "Files", "Significant digits in a table. By default, enough to tell results apart.", **WHOLE
     )
     player: Path | None = _file("A run's player, as one .html file.")
     zip: Path | None = _file("Every figure and table, with their provenance.")
@@ -186,6 +192,9 @@ class WorkFlags:
     )
     preset: str = _look("column, wide or slide.", default="column")
     title: str = _look("The figure's title.", default="")
+    xlabel: str = _look("The label of the horizontal axis.", default="")
+    ylabel: str = _look("The label of the vertical axis.", default="")
+    font: str = _look('An installed font, such as "Times New Roman".', default="")
     log: bool = _look("The scale.", "--log/--linear", default=True)
     error: bool = _look("What is plotted.", "--error/--value", default=True)
     x: str | None = _look("generations or evaluations.", "--x")
@@ -224,6 +233,12 @@ class WorkFlags:
             if (needs := _NEEDS.get(name)) and not any(getattr(self, each) for each in needs):
                 others = " or ".join(f"--{each} FILE" for each in needs)
                 raise InputError(f"{flag} changes only a file. Add {others}.")
+        if (
+            self.digits
+            and not self.zip
+            and {p.suffix.lower() for p in self.table or ()} == {".csv"}
+        ):
+            raise InputError("A CSV has every digit. --digits is for .docx, .xlsx, .md and .tex.")
 
     def _changed(self) -> list[str]:
         usual = {name: getattr(WorkFlags, name).default for name in vars(self)}
@@ -231,13 +246,15 @@ class WorkFlags:
 
 
 _LOOKS = ("preset", "title", "log", "x", "mean", "grey", "across", "up", "landscape")
-_OPTIONS = (*_LOOKS, "error", "gn", "against", "share_code")
+_OPTIONS = (*_LOOKS, "xlabel", "ylabel", "font", "digits", "error", "gn", "against", "share_code")
 _FOR_ONE_RUN = ("player", "many_seeds", "landscape", "across", "up")
 # The files that each flag can change.
 _NEEDS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(_LOOKS, ("plot", "player", "zip")),
     **dict.fromkeys(("error", "gn"), ("plot", "table", "csv", "player", "zip")),
-    "figure": ("plot",),
+    **dict.fromkeys(("figure", "xlabel", "ylabel"), ("plot",)),
+    "font": ("plot", "zip"),
+    "digits": ("table", "zip"),
     "data": ("table", "csv"),
     "share_code": ("zip", "player"),
 }

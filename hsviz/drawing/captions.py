@@ -44,6 +44,7 @@ def problem_in_words(spec: ProblemSpec, swept: Collection[str] = ()) -> str:
     names = problem.names if len(set(ranges)) > 1 else ["each variable"]
     details = ["the user's own function"] if spec.own else []
     details += [str(spec.formula)] if spec.formula_name else []
+    details += [f"objective: {problem.measure()}"] if problem.names_objective else []
     details += [] if "dim" in swept else [f"n = {problem.dim}"]
     details += [f"{name} in {allowed}" for name, allowed in zip(names, ranges, strict=False)]
     if problem.maximize:

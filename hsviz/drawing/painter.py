@@ -9,8 +9,8 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import fields, is_dataclass, replace
-from functools import cache, partial
-from html import unescape
+from functools import partial
+from html import escape, unescape
 from typing import Any
 
 import numpy as np
@@ -19,10 +19,11 @@ from matplotlib import font_manager
 from matplotlib import style as mpl_style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from hsviz.drawing import axes as charts
 from hsviz.drawing.axes import Theme
-from hsviz.drawing.options import PRESETS, Options
+from hsviz.drawing.options import PRESETS, Options, Preset
 from hsviz.errors import InputError, quoted
 from hsviz.runs import plot_data
 from hsviz.runs.plot_data import BoxPlot, ContourPlot, DesignPlot, Grid, LinePlot, Panels, Plot
@@ -35,19 +36,21 @@ _FONTS = (
 )  # fmt: skip
 
 
-@cache
-def installed() -> list[str]:
-    names = font_manager.get_font_names()
-    return [name for name in _FONTS if name in names]
+def _families(first: str = "") -> list[str]:
+    installed = font_manager.get_font_names()
+    return [name for name in dict.fromkeys([first, *_FONTS]) if name in installed]
 
 
-def about_fonts(plot: Plot, title: str) -> list[str]:
+def _font_file(family: str) -> Any:
+    return font_manager.findfont(font_manager.FontProperties(family=[family]))
+
+
+def about_fonts(plot: Plot, options: Options) -> list[str]:
     """Return a caution if no font has some character of the figure's texts."""
-    missing = [c for c in dict.fromkeys("".join(_texts((title, plot)))) if not c.isascii()]
-    for name in installed():
-        font = font_manager.get_font(
-            font_manager.findfont(font_manager.FontProperties(family=name))
-        )
+    texts = _texts((options.title, options.xlabel, options.ylabel, plot))
+    missing = [c for c in dict.fromkeys("".join(texts)) if not c.isascii()]
+    for family in _families(options.font):
+        font = font_manager.get_font(_font_file(family))
         missing = [character for character in missing if not font.get_char_index(ord(character))]
     if not missing:
         return []
@@ -133,13 +136,17 @@ _LOCK = threading.Lock()  # Matplotlib's settings are global, and the app has ma
 
 
 class Painter(Theme):
-    """Draws at one size, in colour or in grey. Use it inside `styled`."""
+    """Draws at one size and in one font, in colour or in grey. Use it inside `styled`."""
+
+    def __init__(self, preset: Preset, grey: bool = False, font: str = "") -> None:
+        super().__init__(preset, grey)
+        self.families = _families(font)
 
     @contextmanager
     def styled(self) -> Iterator[None]:
         font, thin = self.preset.font, 0.6 * self.unit
         settings: Any = {
-            "font.family": installed(), "font.size": font, "axes.titlesize": font,
+            "font.family": self.families, "font.size": font, "axes.titlesize": font,
             "figure.titlesize": font * 1.1, "legend.fontsize": font * 0.9,
             "xtick.labelsize": font * 0.9, "ytick.labelsize": font * 0.9,
             "axes.linewidth": thin, "xtick.major.width": thin, "ytick.major.width": thin,
@@ -163,6 +170,25 @@ class Painter(Theme):
         if isinstance(plots[0], DesignPlot):
             return self._pictures(plots, title)
         return self._panels(plots, title)
+
+    def labelled(self, plot: Plot, options: Options) -> Figure:
+        """Draw the figure with the user's title and labels."""
+        if isinstance(plot, Grid) and options.ylabel:  # one label serves all its panels
+            plot, options = replace(plot, y_label=options.ylabel), options.changed(ylabel="")
+        figure = self.figure(plot, options.title)
+        self.relabel([ax for ax in figure.axes if ax.get_label() != "<colorbar>"], options)
+        return figure
+
+    def relabel(self, axes: Sequence[Axes], options: Options) -> None:
+        """Replace the labels that the axes have. If none has one, the first gets it."""
+        width, height = axes[0].bbox.size / axes[0].figure.dpi
+        for text, inches, labels in (
+            (options.xlabel, width, [ax.xaxis.label for ax in axes]),
+            (options.ylabel, height, [ax.yaxis.label for ax in axes]),
+        ):
+            if text:
+                for label in [label for label in labels if label.get_text()] or labels[:1]:
+                    label.set_text(self.wrapped(text, inches=inches))
 
     def _pictures(self, plots: Sequence[Any], title: str) -> Figure:
         """One picture, or a strip of them."""
@@ -241,54 +267,55 @@ _PIXELS_PER_INCH = 120  # in a notebook; the picture has twice as many, for shar
 logging.getLogger("fontTools.subset").setLevel(logging.ERROR)
 
 
-def overview_svg(plot: Grid | plot_data.RankDiagram, grey: bool = False) -> str:
+def overview_svg(plot: Grid | plot_data.RankDiagram, options: Options | None = None) -> str:
     """Draw a figure of several problems for a screen, where its footnote stands beside it."""
     width = 11.0 if isinstance(plot, Grid) else 5.5
-    painter = Painter(PRESETS["wide"]._replace(width=width, font=10), grey)
-    return _drawn(painter, replace(plot, note=""), "", "svg", 72).decode()
+    size, options = PRESETS["wide"]._replace(width=width, font=10), options or Options()
+    return _drawn(size, replace(plot, note=""), options.changed(title=""), "svg", 72).decode()
 
 
 def image(plot: Plot, options: Options, extension: str, dpi: int = 300) -> bytes:
-    painter = Painter(PRESETS[options.preset], options.grey)
-    return _drawn(painter, plot, options.title, extension, dpi)
+    return _drawn(PRESETS[options.preset], plot, options, extension, dpi)
 
 
-def _drawn(painter: Painter, plot: Plot, title: str, extension: str, dpi: int) -> bytes:
-    buffer = io.BytesIO()
+def _drawn(size: Preset, plot: Plot, options: Options, extension: str, dpi: int) -> bytes:
+    painter, buffer = Painter(size, options.grey, options.font), io.BytesIO()
     with painter.styled():
-        figure = painter.figure(plot, title)
+        figure = painter.labelled(plot, options)
         figure.savefig(buffer, format=extension, dpi=dpi, metadata=_METADATA.get(extension))
         content = buffer.getvalue()
         # Still inside `styled`, because finding a font also follows Matplotlib's settings.
-        return _with_font(content.decode()).encode() if extension == "svg" else content
+        return _with_font(content, painter.families[0]) if extension == "svg" else content
 
 
-def _with_font(svg: str) -> str:
+def _with_font(svg: bytes, family: str) -> bytes:
     """Embed the glyphs in use, so that the text is editable and yet looks the same everywhere."""
+    file = _font_file(family)
     settings = subset.Options(flavor="woff", layout_features=["kern"], hinting=False)
-    with subset.load_font(str(font_manager.findfont("DejaVu Sans")), settings) as font:
+    settings.font_number = getattr(file, "face_index", 0)  # a .ttc file holds several fonts
+    with subset.load_font(str(file), settings) as font:
         cutter, buffer = subset.Subsetter(settings), io.BytesIO()
-        cutter.populate(text=unescape("".join(re.findall(r">([^<]+)</text>", svg))))
+        cutter.populate(text=unescape("".join(re.findall(r">([^<]+)</text>", svg.decode()))))
         cutter.subset(font)
         subset.save_font(font, buffer, settings)
     source = f"data:font/woff;base64,{base64.b64encode(buffer.getvalue()).decode()}"
-    face = f"@font-face{{font-family:'DejaVu Sans';src:url({source})}}"
-    return svg.replace("</style>", f"{face}</style>", 1)
+    face = f"@font-face{{font-family:{escape(repr(family), False)};src:url({source})}}"
+    return svg.replace(b"</style>", f"{face}</style>".encode(), 1)
 
 
 def for_python(plot: Plot, options: Options, ax: Any) -> Figure:
     """Draw on the user's axes, or else make a figure that a notebook shows by itself."""
-    painter = Painter(PRESETS[options.preset], options.grey)
+    painter = Painter(PRESETS[options.preset], options.grey, options.font)
     with painter.styled():
         if ax is not None:
-            return _onto(ax, painter, plot, options.title)
-        figure = painter.figure(plot, options.title)
+            return _onto(ax, painter, plot, options)
+        figure = painter.labelled(plot, options)
         figure.draw_without_rendering()  # ticks take their style when they are first drawn
     figure._repr_png_ = partial(_png, figure)  # type: ignore[attr-defined]
     return figure
 
 
-def _onto(ax: Any, painter: Painter, data: Plot, title: str) -> Figure:
+def _onto(ax: Any, painter: Painter, data: Plot, options: Options) -> Figure:
     parts = data.plots if isinstance(data, Panels | Grid) else (data,)
     axes = np.ravel(ax).tolist()
     if not all(isinstance(each, Axes) for each in axes):
@@ -310,10 +337,12 @@ def _onto(ax: Any, painter: Painter, data: Plot, title: str) -> Figure:
     if isinstance(data, Grid):
         for each, heading in zip(axes, data.headings, strict=True):
             each.set_title(heading)
-    if title and len(axes) > 1:
-        figure.suptitle(title)
-    elif title:
-        axes[0].set_title(title)
+    if options.title:
+        (figure.suptitle if len(axes) > 1 else axes[0].set_title)(options.title)
+    painter.relabel(axes, options)
+    if options.font:  # the axes' own texts were made before, in the font of the user's settings
+        for text in (text for each in axes for text in each.findobj(Text)):
+            text.set_fontfamily(painter.families)
     return figure
 
 

@@ -6,9 +6,10 @@ A new format for reading is one function from `Printed` to bytes, named in `TYPE
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
+from html import escape
 from itertools import groupby, pairwise, zip_longest
 from textwrap import wrap
-from typing import Any, NamedTuple, Self, cast
+from typing import Any, Literal, NamedTuple, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ _HEADINGS = {
     "gn": "gn", "par": "PAR", "bw": "bw", "hmcr": "HMCR", "hms": "HMS", "ni": "NI",
     "ert": "ERT", "reach_rate": "Reached by",
 }  # fmt: skip
+_NUMBER = re.compile(r"(-?[0-9.]+)(?:e([-+]?[0-9]+))?")
 _RUNNABLE = r"^(?=\s*[-=+@])"
 # The share by which two results must differ to be printed apart. The tests compare typical runs,
 # so the last digits of a single lucky run are not worth a wider table.
@@ -201,10 +203,119 @@ class Printed(NamedTuple):
         """A table whose first column names the rows, and whose other columns hold results."""
         return cls(head, groups, [False, *(True for _ in head[1:])], footnotes)
 
-    def texts(self, escape: Callable[[str], str], bold: str) -> list[list[str]]:
+    @property
+    def rows(self) -> list[Sequence[str | Mean]]:
+        return [row for group in self.groups for row in group.rows]
+
+    def parts(self, widths: Sequence[float], room: float) -> list[list[int]]:
+        """Split the columns into parts that fit. Each repeats the columns that name a row."""
+        keys = 2 if list(self.names[:2]) == ["a", "b"] or "near_best" in self.names else 1
+        rest, parts = range(keys, len(widths)), [list(range(len(widths)))]
+        for count in range(2, len(rest) + 1):
+            if all(sum(widths[k] for k in part) <= room for part in parts):
+                break
+            parts = [[*range(keys), *part.tolist()] for part in np.array_split(rest, count)]
+        return parts
+
+    def only(self, columns: list[int]) -> Self:
+        def kept(row: Sequence[Any]) -> list[Any]:
+            return [row[k] for k in columns]
+
+        groups = [Group(list(map(kept, rows)), heading) for rows, heading in self.groups]
+        return type(self)(kept(self.head), groups, kept(self.right), self.footnotes)
+
+    def lines(self, stacked: bool = False) -> list["Line"]:
+        """Lay it out for Word and HTML. A group's heading is a line with a single entry."""
+        lines = [Line([[Piece(name, ("bold",))] for name in self.head], ["top", "bottom"])]
+        for rows, heading in self.groups:
+            lines += [Line([[Piece(heading, ("italic",))]], [])] if heading else []
+            for row in rows:
+                entries = [pieces(*each, stacked) for each in zip(row, self.right, strict=True)]
+                lines.append(Line(entries, []))
+            lines[-1] = lines[-1]._replace(rules=list(dict.fromkeys([*lines[-1].rules, "bottom"])))
+        return lines
+
+    def texts(self, literal: Callable[[str], str], bold: str) -> list[list[str]]:
         """The headings and all the rows. `bold` has {} for what is bold."""
-        rows = [self.head, *(row for group in self.groups for row in group.rows)]
-        return [[escape(e) if isinstance(e, str) else e.text(bold) for e in row] for row in rows]
+        rows = [self.head, *self.rows]
+        return [[literal(e) if isinstance(e, str) else e.text(bold) for e in row] for row in rows]
+
+
+class Piece(NamedTuple):
+    """A stretch of text that has one look."""
+
+    text: str
+    look: tuple[Literal["bold", "italic", "superscript"], ...] = ()
+
+
+class Line(NamedTuple):
+    entries: list[list[Piece]]
+    rules: list[str]  # "top" or "bottom"
+
+
+def with_powers(text: str, number: str = r"(?<= )(\d[.\d]*)e([-+]\d\d+)\b") -> list[Piece]:
+    """Write 2.5e-07 as 2.5×10⁻⁷. `number` finds the two parts; by default, in a sentence."""
+    first, *rest = re.split(number, text)
+    found = [Piece(first)]
+    for factor, power, after in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
+        raised = Piece(str(int(power)).replace("-", "−"), ("superscript",))
+        found += [Piece(f"{factor}×10"), raised, Piece(after)]
+    return [piece for piece in found if piece.text]
+
+
+def pieces(entry: str | Mean, is_number: bool, stacked: bool = False) -> list[Piece]:
+    """Set an entry with true minus signs and powers of ten. A `stacked` SD has its own line."""
+    if isinstance(entry, Mean):
+        gap = "\n" if stacked else "\N{NBSP}"
+        figures = pieces(entry.mean, True)
+        figures += [Piece(f"{gap}±\N{NBSP}"), *pieces(entry.sd, True)] if entry.sd else []
+        if entry.is_best:
+            figures = [Piece(text, (*look, "bold")) for text, look in figures]
+        return figures + ([Piece(f"\N{NBSP}{entry.sign}")] if entry.sign else [])
+    if is_number and _NUMBER.fullmatch(entry):
+        return with_powers(re.sub("^-", "−", entry), r"([.\d]+)e([-+]?\d+)")
+    return [Piece(entry)]
+
+
+_TAGS = {"bold": "b", "italic": "i", "superscript": "sup"}
+
+
+def html(table: Printed) -> str:
+    """The styles are inline, because only those survive a paste into Word."""
+
+    def marked(entry: list[Piece]) -> str:
+        codes = []
+        for text, look in entry:
+            code = escape(text)
+            for name in look:
+                code = f"<{_TAGS[name]}>{code}</{_TAGS[name]}>"
+            codes.append(code)
+        return "".join(codes)
+
+    rows = []
+    for position, (entries, rules) in enumerate(table.lines()):
+        tag, span = "td" if position else "th", len(table.head) // len(entries)
+        look = "padding:1pt 4pt;border:none;" + "".join(f"border-{r}:1pt solid;" for r in rules)
+        cells = []
+        for entry, is_number in zip(entries, table.right, strict=False):
+            style = f"{look}text-align:{'right' if is_number else 'left'}"
+            if not (is_number and position):  # or Excel would run a name as a formula
+                style += ";mso-number-format:'\\@'"
+            cells.append(f'<{tag} colspan="{span}" style="{style}">{marked(entry)}</{tag}>')
+        rows.append(f"<tr>{''.join(cells)}</tr>")
+    footer = marked(with_powers(" ".join(table.footnotes)))
+    return f'<table style="border-collapse:collapse">{"".join(rows)}</table><p>{footer}</p>'
+
+
+def tab_separated(table: Printed) -> str:
+    """For a program that pastes only plain text."""
+    rows = [table.head]
+    for group in table.groups:
+        rows += [[group.heading]] if group.heading else []
+        rows += table._replace(groups=[group]).texts(str, "{}")[1:]
+    runnable = rf"{_RUNNABLE}(?!{_NUMBER.pattern}($| ±))"
+    safe = [[re.sub(runnable, "'", entry) for entry in row] for row in rows]
+    return "\n".join([*map("\t".join, safe), " ".join(table.footnotes)])
 
 
 def markdown(table: Printed) -> bytes:
@@ -229,6 +340,8 @@ _OFTEN_ONCE = ("optimum", "verdict", "ranks_first")
 
 def narrowed(table: Printed) -> Printed:
     """Fit it to a page: a problem becomes a heading, and a value of all rows a footnote."""
+    if not table.names or not table.rows:
+        return table
     names, head = table.names, dict(zip(table.names, table.head, strict=True))
     rows = [dict(zip(names, map(str, row), strict=True)) for row in table.groups[0].rows]
     problems = [list(same) for _, same in groupby(rows, lambda row: row.get("problem"))]
@@ -265,7 +378,7 @@ def latex(table: Printed) -> bytes:
 
     Unlike a longtable, these can shrink, and can stand in a float or in one of two columns.
     """
-    table = narrowed(table) if table.names else table
+    table = narrowed(table)
     head = [_latex_text(name, 12) for name in table.head]
     for stacked in (False, True):  # each SD goes under its mean if there is no room beside it
         groups = [
@@ -276,10 +389,9 @@ def latex(table: Printed) -> bytes:
         widths = [max(map(_width, column)) for column in columns]
         if sum(widths) <= _MOST_CHARACTERS:
             break
-    keys = 2 if list(table.names[:2]) == ["a", "b"] or "near_best" in table.names else 1
     parts = [
         _tabular(head, page, shown, table.right)
-        for shown in _across(widths, keys)
+        for shown in table.parts(widths, _MOST_CHARACTERS)
         for page in _down(groups)
     ]
     if table.footnotes:
@@ -310,7 +422,7 @@ def _latex_entry(entry: str | Mean, stacked: bool = False) -> str:
             lines = [rf"{{\bfseries\boldmath {line}}}" for line in lines]
         sign = entry.sign.replace("−", "-") or r"\phantom{+}"  # unseen, to keep the digits in line
         return "\n".join([f"{lines[0]}$^{{{sign}}}$", *lines[1:]])
-    if not (number := re.fullmatch(r"(-?[0-9.]+)(?:e([-+]?[0-9]+))?", entry)):
+    if not (number := _NUMBER.fullmatch(entry)):
         return _latex_text(entry.replace(" / ", "/"), 14)
     mantissa = re.sub(r"(\.\d*?000)0+$", r"\1", number[1])  # more zeros would only take room
     return f"${mantissa}$e{int(number[2])}" if number[2] else f"${mantissa}$"
@@ -319,14 +431,6 @@ def _latex_entry(entry: str | Mean, stacked: bool = False) -> str:
 def _width(code: str) -> int:
     """Count the characters that an entry prints, with two for the gap."""
     return 2 + max(map(len, re.sub(r"\\[a-zA-Z]+|[{}$^\\,]", "", code).split("\n")))
-
-
-def _across(widths: list[int], keys: int) -> list[list[int]]:
-    """Split the columns into as few parts as can be read, of about equal size."""
-    rest = range(keys, len(widths))
-    count = math.ceil(sum(widths[keys:]) / max(_MOST_CHARACTERS - sum(widths[:keys]), 1))
-    size = max(math.ceil(len(rest) / max(count, 1)), 1)
-    return [[*range(keys), *rest[k : k + size]] for k in range(0, max(len(rest), 1), size)]
 
 
 def _down(groups: list[Group]) -> list[list[Group]]:
@@ -368,4 +472,4 @@ def _tabular(head: list[str], groups: list[Group], shown: list[int], right: Sequ
 
 
 TYPESETTERS = {"md": markdown, "tex": latex}
-FORMATS = ("csv", *TYPESETTERS)
+FORMATS = ("csv", *TYPESETTERS, "docx", "xlsx")

@@ -21,6 +21,7 @@ from hsviz.runs.plot_data import (
     ContourPlot,
     DesignPlot,
     Grid,
+    Heatmap,
     LinePlot,
     Panels,
     Plot,
@@ -29,7 +30,6 @@ from hsviz.runs.plot_data import (
 from hsviz.runs.run_plots import RunPlots
 
 _MOST_NUMBERS = 3_000_000  # in the members' points
-_PART = 4 * 65_536  # bytes; base 85 takes four at a time
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -56,23 +56,31 @@ def figure_page(plot: Plot, options: Options, title: str, caption: str) -> bytes
         from hsviz.drawing.painter import overview_svg  # Matplotlib is slow to import
 
         main = _PICTURE.format(
-            svg=base64.b64encode(overview_svg(plot, options.grey).encode()).decode(),
+            svg=base64.b64encode(overview_svg(plot, options).encode()).decode(),
             title=html.escape(title),
             width=80 if isinstance(plot, Grid) else 45,
             footnote=html.escape(plot.note),
         )
         return _page(title, caption, main)
-    figures: list[screen.Json] = []
-    for part in plot.plots if isinstance(plot, Panels) else [plot]:
-        if isinstance(part, DesignPlot):
-            picture = packed({0: list(part.shapes)}, part.traces)
-            figures.append({"picture": picture, "note": part.heading})
-            continue
-        note = part.note if isinstance(part, LinePlot | BoxPlot) else ""
-        if isinstance(part, ContourPlot):
-            note = f"{part.heading}. {part.landscape.note}"
-        figures.append({"figure": screen.draw(part), "note": note})
-    return _scripted_page(title, caption, {"figures": figures, "grey": options.grey})
+    parts = plot.plots if isinstance(plot, Panels) else [plot]
+    figures = [_interactive(part, options) for part in parts]
+    return _scripted_page(
+        title, caption, {"figures": figures, "grey": options.grey, "font": options.font}
+    )
+
+
+def _interactive(
+    plot: LinePlot | BoxPlot | Heatmap | ContourPlot | DesignPlot, options: Options
+) -> screen.Json:
+    if isinstance(plot, DesignPlot):
+        return {"picture": packed({0: list(plot.shapes)}, plot.traces), "footnote": plot.heading}
+    figure = screen.draw(plot)
+    for axis, label in (("xaxis", options.xlabel), ("yaxis", options.ylabel)):
+        if label:
+            figure["layout"][axis]["title"] = {"text": screen.literal(label)}
+    if isinstance(plot, ContourPlot):
+        return {"figure": figure, "footnote": f"{plot.heading}. {plot.landscape.note}"}
+    return {"figure": figure, "footnote": "" if isinstance(plot, Heatmap) else plot.note}
 
 
 def player_page(plots: RunPlots, options: Options, caption: str) -> bytes:
@@ -100,14 +108,8 @@ def _thinned(run: Record) -> Record:
 
 
 def _compressed(content: bytes) -> str:
-    """Gzip in base 85, without the signs that HTML escapes. assets/js/host/unpack.js reads it.
-
-    Size matters, because a notebook holds a whole page for each of its players.
-    """
-    zipped = gzip.compress(content, mtime=0)
-    # In parts, because b85encode needs 40 times the memory of its input.
-    digits = b"".join(base64.b85encode(zipped[k : k + _PART]) for k in range(0, len(zipped), _PART))
-    return digits.translate(bytes.maketrans(b"&<>", b".,:")).decode()
+    """assets/js/host/unpack.js reads it. A notebook holds a whole page for each of its players."""
+    return base64.b64encode(gzip.compress(content, mtime=0)).decode()
 
 
 @cache

@@ -8,6 +8,7 @@ import io
 import re
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ from hsviz.studies.documents import Document
 FIGURE_FORMATS = ("pdf", "svg", "png", "html")
 PRINTABLE = (*kinds.PRINTABLE, "memory")  # the tables that are short enough to typeset
 _WHOLES = {"gif": "animation", "json": "experiment", "zip": "everything"}
+TABLES = "tables"  # in place of a table's name: the usual ones for Word, and all of them for Excel
 _MOST_TYPESET_ROWS = 100_000
 
 
@@ -56,8 +58,8 @@ def planned(
         name = _WHOLES[extension]
     elif extension in tables.FORMATS:
         names = subjects.table_names(document, with_seeds)
-        usual = next(iter(names)) if extension == "csv" else "summary"
-        name = choice(what or usual, "table", names)
+        usual = {"csv": next(iter(names)), "docx": TABLES, "xlsx": TABLES}.get(extension, "summary")
+        name = choice(what, "table", names) if what else usual
         rows = document.ni if isinstance(document, Experiment) and "history" in name else 0
         if extension != "csv" and rows > _MOST_TYPESET_ROWS:
             raise InputError(f"A history of {rows:,} rows is too long for {path}. Write a .csv.")
@@ -139,7 +141,7 @@ def figure_file(
 def figure_cautions(subject: Subject, name: str, options: Options) -> list[str]:
     from hsviz.drawing import painter
 
-    return painter.about_fonts(subject.plot(name, options), titled(subject, name, options).title)
+    return painter.about_fonts(subject.plot(name, options), titled(subject, name, options))
 
 
 def titled(subject: Subject, name: str, options: Options) -> Options:
@@ -153,7 +155,37 @@ def titled(subject: Subject, name: str, options: Options) -> Options:
 def table_file(subject: Subject, name: str, options: Options, extension: str) -> bytes:
     if extension == "csv":
         return tables.csv(subject.table(name, options))
-    return tables.TYPESETTERS[extension](subject.printed(name, options))
+    if extension in tables.TYPESETTERS:
+        return tables.TYPESETTERS[extension](subject.printed(name, options))
+    every = subject.table_names()
+    if name != TABLES:
+        names = [name]
+    elif extension == "docx":
+        names = usual_tables(subject)
+    else:  # the short ones first, and none that is only for another program
+        names = sorted(every.keys() - {"improvements"}, key=[*PRINTABLE, *every].index)
+    return _office_file(subject, names, options, extension)
+
+
+def usual_tables(subject: Subject) -> list[str]:
+    """Those that a thesis prints, the most wanted first."""
+    return [name for name in ("means", "importance", "summary") if name in subject.table_names()]
+
+
+def _office_file(subject: Subject, names: list[str], options: Options, extension: str) -> bytes:
+    from hsviz.drawing import office  # its libraries are slow to import
+
+    titles = subject.table_names()
+    if extension == "docx":
+        return office.word({titles[name]: subject.printed(name, options) for name in names})
+    notes = [f"{name}: {titles[name]}" for name in names] + subject.caption().splitlines()
+    if isinstance(subject, RunSubject) and subject.plots.run.ni > _MOST_TYPESET_ROWS:
+        notes.insert(0, "The history is too long for a workbook. Write a .csv.")
+        names = [name for name in names if "history" not in name]
+    sheets = {name: subject.table(name, options) for name in names}
+    return office.excel(
+        sheets, {name: options.digits for name in names if name in PRINTABLE}, notes
+    )
 
 
 def _table_parts(subject: Subject, name: str, options: Options, extension: str) -> Iterator[bytes]:
@@ -184,6 +216,7 @@ def player_file(subject: RunSubject, options: Options) -> bytes:
 def bundle(subject: Subject, options: Options) -> bytes:
     """Make a ZIP of every figure and table, with their caption and a script to repeat them."""
     document, buffer = subject.document, io.BytesIO()
+    options = options.changed(xlabel="", ylabel="")  # they suit only one of the figures
     figures = figure_names(document)
     if not isinstance(subject, RunSubject):
         figures.pop("diversity", None)  # it would run the whole study again
@@ -201,7 +234,12 @@ def bundle(subject: Subject, options: Options) -> bytes:
                     figure = figure_file(subject, name, shown, extension)
                     archive.writestr(f"{folder}/{name}.{extension}", figure)
         for name in subject.table_names():
-            for extension in tables.FORMATS if name in PRINTABLE else ["csv"]:
+            for extension in ["csv", *tables.TYPESETTERS] if name in PRINTABLE else ["csv"]:
                 with archive.open(f"data/{name}.{extension}", "w", force_zip64=True) as file:
                     file.writelines(_table_parts(subject, name, options, extension))
+        short = [name for name in subject.table_names() if name in PRINTABLE]
+        for extension in ("docx", "xlsx"):
+            with suppress(InputError):  # tables that are too large for them are there as CSV
+                content = _office_file(subject, short, options, extension)
+                archive.writestr(f"data/tables.{extension}", content)
     return buffer.getvalue()

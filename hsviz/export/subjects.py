@@ -215,7 +215,9 @@ class RunSubject:
         return pd.concat(self.history_parts(name), ignore_index=True)
 
     def printed(self, name: str, options: Options) -> Printed:
-        return Printed.of(self.table(name, options))
+        problem = self.plots.run.problem
+        footnotes = [f"Values are {problem.measure()}."] if problem.names_objective else []
+        return Printed.of(self.table(name, options), footnotes, options.digits)
 
     def history_parts(self, name: str) -> Iterator[pd.DataFrame]:
         pinned = self.plots.pinned
@@ -297,7 +299,7 @@ class StudySubject:
         return self._seen_with(options).table(name)
 
     def printed(self, name: str, options: Options) -> Printed:
-        return self._seen_with(options).printed(name, options.view.error)
+        return self._seen_with(options).printed(name, options.view.error, options.digits)
 
     def caption(self) -> str:
         return self.report.caption([self.tuned.method, self.tuned.conclusion] if self.tuned else [])

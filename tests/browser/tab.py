@@ -1,5 +1,7 @@
 """One browser tab, with the things that a user does in it."""
 
+import io
+import re
 from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
@@ -145,13 +147,12 @@ class Tab:
             self.click(name)
         return Path(started.value.path()).read_bytes()
 
-    def exported_table(self, name):
-        """From the open Export dialog, where each table has a button that is called CSV."""
+    def exported_table(self, title):
+        """From the open Export dialog, by the start of the table's title."""
         self.current(self.page.get_by_role("tab", name="Data")).click()
-        with self.page.expect_download() as started:
-            self.current(self.page.locator(f".st-key-export-{name}-csv button")).click()
-        assert started.value.suggested_filename == f"hsviz-{name}.csv"
-        return pd.read_csv(started.value.path())
+        choices = self.page.get_by_role("radiogroup", name="Table")
+        self.current(choices.get_by_text(re.compile(f"^{title}", re.I))).first.click()
+        return pd.read_csv(io.BytesIO(self.download("CSV")))
 
     def copied_link(self, name="Copy link"):
         self.click(name)

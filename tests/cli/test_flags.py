@@ -47,6 +47,9 @@ SHARED = {
     "player": (RUN, "a.html"),
     "zip": (RUN, "a.zip"),
     "data": (f"{RUN} --table a.md", "memory"),
+    "digits": (f"{RUN} --table a.docx", "2"),
+    "objective-name": (f"{FORMULA} --table a.md", "SSQ"),
+    "unit": (f"{FORMULA} --table a.md", "m"),
     "share-code": (f"{OWN} --zip a.zip", ""),
     "landscape": (f"{OWN} --player a.html", ""),
     "many-seeds": (RUN, ""),
@@ -60,7 +63,8 @@ SHARED = {
     **{
         flag: (f"{RUN} --plot a.svg", value)
         for flag, value in [
-            ("preset", "wide"), ("title", "A"), ("linear", ""), ("grey", ""), ("x", "evaluations")
+            ("preset", "wide"), ("title", "A"), ("linear", ""), ("grey", ""), ("x", "evaluations"),
+            ("xlabel", "A"), ("ylabel", "A"), ("font", "STIXGeneral"),
         ]
     },
 }  # fmt: skip

@@ -140,3 +140,21 @@ def test_notes_longer_than_a_page_run_on_below_the_table(tmp_path):
     assert b"Overfull" not in typeset(rb"\noindent" + table, tmp_path)
     text = "".join(page.extract_text() for page in PdfReader(tmp_path / "t.pdf").pages)
     assert all(f"N{k}." in text for k in range(150))
+
+
+def test_results_that_differ_never_print_alike_whatever_the_worst_runs():
+    bests = [36.7679, 36.7682, 36.7685, 36.7688]
+    table = pd.DataFrame({"best": bests, "median": [37, 38, 39, 40.5], "worst": 950.5})
+    assert [row[0] for row in as_text(table)[1:]] == list(map(str, bests))
+    assert as_text(table, digits=3)[4] == ["36.8", "40.5", "950"]
+    rng = np.random.default_rng(0)
+    for _ in range(200):
+        means = rng.normal() * 10.0 ** rng.integers(-20, 20) * (1 + 10 ** rng.uniform(-12, 0, 5))
+        entries = tables.Mean.row(means, np.abs(means), [""] * 5, [False] * 5)
+        assert len({entry.mean for entry in entries}) == 5
+        assert len({text for (text,) in as_text(pd.DataFrame({"median": means}))[1:]}) == 5
+
+
+def test_a_p_near_the_limit_shows_its_side():
+    printed = as_text(pd.DataFrame({"p_holm": [0.04996, 0.05004, 0.2]}))
+    assert printed[1:] == [["0.04996"], ["0.05004"], ["0.200"]]

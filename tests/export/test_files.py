@@ -255,3 +255,30 @@ def test_a_problem_without_a_target_gets_no_figure_of_its_success(tmp_path):
     report = hsviz.compare(problems, "hs", evaluations=9, runs=2, workers=1)
     (written,) = report.save(tmp_path / "s.svg", "success")
     assert written.name == "s-2-sphere-2-d.svg"
+
+
+@pytest.mark.parametrize(
+    ("make", "names"),
+    [
+        (lambda: StudySubject(suite(2, 2)), ["convergence", "box", "grid", "ranks"]),
+        (
+            lambda: StudySubject(hsviz.sweep("sphere", vary=["hms=1:2:2", "ni=1:9:2"], runs=1)),
+            ["heatmap"],
+        ),
+        (lambda: run_of("ni=5"), ["schedules", "contour"]),
+    ],
+)
+def test_a_figure_takes_a_font_and_labels_which_stay_text(make, names):
+    subject, options = make(), Options(font="dejavu serif", xlabel="$t$ <b>", ylabel="Q (m³/s)")
+    for name in names:
+        svg = products.figure_file(subject, name, options, "svg")
+        texts = ElementTree.fromstring(svg).findall(".//{*}text")
+        assert {"$t$ <b>", "Q (m³/s)"} <= {text.text for text in texts}, name
+        assert all("'DejaVu Serif'," in text.get("style") for text in texts)
+        assert b"@font-face{font-family:'DejaVu Serif'" in svg
+    assert b"$t$ &lt;b&gt;" in content_of(products.figure_file(subject, names[0], options, "html"))
+
+
+def test_an_unknown_font_is_refused_with_names_that_exist():
+    with pytest.raises(hsviz.InputError, match=r"'Dejavu Serfi' is installed.* as DejaVu Serif, "):
+        Options().changed(font="Dejavu Serfi")

@@ -6,7 +6,7 @@ import { readPacket } from "../shared/packets.js";
 import { Chart } from "../shared/plotly.js";
 import { pictureMarkup } from "../stage/design.js";
 
-const { playback, view, figures, grey } = readPacket(window.hsvizContent);
+const { playback, view, figures, grey, font } = readPacket(window.hsvizContent);
 const main = document.querySelector("main");
 main.replaceChildren(); // the word for a page whose scripts are blocked
 
@@ -17,10 +17,11 @@ if (playback) {
 } else {
   document.body.classList.add("hs-figures");
   main.style.filter = grey ? "grayscale(1)" : "";
-  for (const { figure, picture, note } of figures) {
+  if (font) main.style.fontFamily = `${JSON.stringify(font)}, sans-serif`;
+  for (const { figure, picture, footnote } of figures) {
     const chart = picture ? null : new Chart();
     const holder = chart?.root ?? element("div", { class: "hs-player" });
-    main.append(element("figure", {}, holder, element("figcaption", {}, note)));
+    main.append(element("figure", {}, holder, element("figcaption", {}, footnote)));
     if (chart) chart.show(figure);
     else holder.innerHTML = pictureMarkup(picture, 0, [...picture.traces.keys()]);
   }

@@ -49,5 +49,5 @@ def test_with_effects_on_export_also_has_the_run(visit):
     tab.choose("Figure", "Convergence")
     tab.sees("Horizontal axis")
     assert b"Generation" in tab.download("SVG")
-    assert len(tab.exported_table("run-history")) == 31
+    assert len(tab.exported_table("history")) == 31
     assert "parameter" in tab.exported_table("importance")

@@ -3,6 +3,7 @@ import json
 import sys
 import zipfile
 
+import docx
 import numpy as np
 from PIL import Image
 from playwright.sync_api import expect
@@ -181,6 +182,27 @@ def test_what_was_typed_or_dragged_reaches_the_link_the_file_and_the_export(visi
     assert history["best"].iloc[-1] == truth.fun
     tab.page.get_by_role("tab", name="Figure").click()
     assert b"band of 30 seeds" in content_of(tab.download("HTML"))
+
+
+def test_a_suite_exports_the_chosen_problem_and_copies_a_table_without_the_clipboard_api(visit):
+    tab = visit("compare?p1.name=sphere&p2.name=ackley&runs=4&evaluations=50", ready=".hs-table")
+    tab.click("Export")
+    tab.choose("Problem", "Ackley, 2-D")
+    tab.choose("Font", "DejaVu Serif")
+    tab.field("Label up").fill("SSQ <b>")
+    svg = tab.download("SVG").decode()
+    assert all(part in svg for part in (">Ackley, 2-D<", "'DejaVu Serif'", ">SSQ &lt;b&gt;<"))
+    tab.current(tab.page.get_by_role("tab", name="Data")).click()
+    tab.settle()
+    # On plain http, a page on another machine has no `navigator.clipboard`.
+    tab.page.evaluate("window.held = navigator.clipboard; delete Navigator.prototype.clipboard")
+    tab.click("Copy table")
+    tab.sees("Copied ✓")
+    pasted = tab.page.evaluate(
+        "held.read().then(([c]) => c.getType('text/html')).then(b => b.text())"
+    )
+    assert all(part in pasted for part in ("<table", "<b>", "±", "Ackley", "Mann–Whitney"))
+    assert len(docx.Document(io.BytesIO(tab.download("Word"))).tables[0].rows) == 4
 
 
 def test_a_study_typed_without_enter_is_in_the_copied_link(visit):
