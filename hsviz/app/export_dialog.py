@@ -196,7 +196,9 @@ def _figure_choices(subject: Subject, name: str, view: View) -> tuple[Options, s
     }
     if any(problems.values()) and len(panels(subject.document, name)) > 1:
         first = list(problems).index(view.panel) if view.panel in problems else 0
-        view = view.changed(panel=st.selectbox("Problem", problems, first, problems.__getitem__))
+        view = view.changed(
+            panel=st.selectbox("Problem to draw", problems, first, problems.__getitem__)
+        )
     preset = st.radio("Size", list(PRESETS), 0, lambda key: PRESETS[key].title, horizontal=True)
     with st.container(horizontal=True):
         title = st.text_input("Title", max_chars=200, placeholder="Optional")

@@ -292,7 +292,9 @@ class StudySubject:
     def _seen_with(self, options: Options) -> AnyReport:
         """Return the report, with wins and losses counted against the setup that the view names."""
         if isinstance(self.report, ComparisonReport):
-            return self.report.against(min(options.view.against, len(self.report.study.setups)) - 1)
+            return self.report.against(
+                min(options.view.against, len(self.report.study.setup_names)) - 1
+            )
         return self.report
 
     def table(self, name: str, options: Options) -> pd.DataFrame:

@@ -185,9 +185,11 @@ def test_what_was_typed_or_dragged_reaches_the_link_the_file_and_the_export(visi
 
 
 def test_a_suite_exports_the_chosen_problem_and_copies_a_table_without_the_clipboard_api(visit):
-    tab = visit("compare?p1.name=sphere&p2.name=ackley&runs=4&evaluations=50", ready=".hs-table")
+    tab = visit(
+        "compare?v=2&p1.problem=sphere&p2.problem=ackley&runs=4&evaluations=50", ready=".hs-table"
+    )
     tab.click("Export")
-    tab.choose("Problem", "Ackley, 2-D")
+    tab.choose("Problem to draw", "Ackley, 2-D")
     tab.choose("Font", "DejaVu Serif")
     tab.field("Label up").fill("SSQ <b>")
     svg = tab.download("SVG").decode()
