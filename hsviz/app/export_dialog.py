@@ -145,7 +145,7 @@ def _dialog(export: Export) -> None:
         subject, name = _chosen_figure(export.subjects, export.view)
         options, refusal = _figure_choices(subject, name, export.view)
         export.is_refused = bool(refusal)
-        with st.container(horizontal=True, gap="xsmall"):
+        with preview, st.container(horizontal=True, gap="xsmall"):
             for kind in products.FIGURE_FORMATS:
                 make = partial(products.figure_file, subject, name, options, kind)
                 export.button(kind.upper(), name, kind, make, key="figure", type="primary")
@@ -204,8 +204,8 @@ def _figure_choices(subject: Subject, name: str, view: View) -> tuple[Options, s
         title = st.text_input("Title", max_chars=200, placeholder="Optional")
         font = st.selectbox("Font", font_names(), None, placeholder="DejaVu Sans") or ""
     with st.container(horizontal=True):
-        xlabel = st.text_input("Label across", max_chars=200, placeholder="Automatic")
-        ylabel = st.text_input("Label up", max_chars=200, placeholder="Automatic")
+        xlabel = st.text_input("Label of the x-axis", max_chars=200, placeholder="Automatic")
+        ylabel = st.text_input("Label of the y-axis", max_chars=200, placeholder="Automatic")
     x, refusal = None, ""
     if name in ("contour", "design") and isinstance(subject, RunSubject):
         typed = st.text_input("Generation", str(subject.generation(Options(view=view))))

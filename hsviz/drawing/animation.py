@@ -30,7 +30,7 @@ def gif(
     moments = np.unique(np.ceil(run.ni * np.linspace(0, 1, _FRAMES) ** 2.5).astype(int)).tolist()
     curves = [*plots.parameters(axes[0])[:_MOST_CURVES], plots.convergence(view.log, view.error)]
     designs = plots.designs(moments) if plots.shows_design(view) else ()
-    painter, frames = Painter(_SIZE, options.grey), list[Image.Image]()
+    painter, frames = Painter(_SIZE, options.grey, options.font), list[Image.Image]()
     with painter.styled():
         figure = Figure((_SIZE.width, _SIZE.height), dpi=_DPI, layout="constrained")
         canvas = FigureCanvasAgg(figure)
@@ -40,6 +40,7 @@ def gif(
         for panel, curve in zip(panels, curves, strict=True):
             painter.draw(panel, curve, share=0.45, tall=1 / len(curves))
             panel.set_xlabel(curve.x.label if panel is panels[-1] else "")
+        painter.relabel(panels[-1:], options)
         if designs:
             sheet(stage, designs[0].frame)
             sample, footnote = [], ""
@@ -63,9 +64,10 @@ def gif(
         plot = designs[done - 1] if designs else plots.contour(gn, axes)
         with painter.styled():  # held for one frame at a time, so that other exports can pass
             canvas.restore_region(background)  # type: ignore[no-untyped-call]
-            heading.set_text(plot.heading.replace(f"{gn:,}", f"{gn:,} of {run.ni:,}", 1))
+            now, end = gn + plots.start, run.ni + plots.start  # a rival counts evaluations
+            heading.set_text(plot.heading.replace(f"{now:,}", f"{now:,} of {end:,}", 1))
             stage.draw_artist(heading)
-            cursors = [panel.axvline(gn, color="0.1", linewidth=2) for panel in panels]
+            cursors = [panel.axvline(now, color="0.1", linewidth=2) for panel in panels]
             if isinstance(plot, DesignPlot):
                 moving = picture(painter, stage, plot)
             else:

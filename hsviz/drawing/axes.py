@@ -242,7 +242,8 @@ def ground(theme: Theme, ax: Axes, ground: Landscape) -> None:
 def colour_bar(theme: Theme, figure: Figure, axes: list[Axes], ground: Landscape) -> None:
     if not ground.is_curve:
         scale = mpl.cm.ScalarMappable(cmap=_ground_colours(theme, ground).resampled(LEVELS))
-        bar = figure.colorbar(scale, ax=axes, label="Objective value", aspect=28, pad=0.02)
+        label = theme.wrapped(ground.problem.axis_label(), inches=theme.preset.height * 0.8)
+        bar = figure.colorbar(scale, ax=axes, label=label, aspect=28, pad=0.02)
         bar.ax.set_yticks(*ground.heights.ticks())
 
 

@@ -36,7 +36,7 @@ _FONTS = (
 )  # fmt: skip
 
 
-def _families(first: str = "") -> list[str]:
+def font_families(first: str = "") -> list[str]:
     installed = font_manager.get_font_names()
     return [name for name in dict.fromkeys([first, *_FONTS]) if name in installed]
 
@@ -49,7 +49,7 @@ def about_fonts(plot: Plot, options: Options) -> list[str]:
     """Return a caution if no font has some character of the figure's texts."""
     texts = _texts((options.title, options.xlabel, options.ylabel, plot))
     missing = [c for c in dict.fromkeys("".join(texts)) if not c.isascii()]
-    for family in _families(options.font):
+    for family in font_families(options.font):
         font = font_manager.get_font(_font_file(family))
         missing = [character for character in missing if not font.get_char_index(ord(character))]
     if not missing:
@@ -140,7 +140,7 @@ class Painter(Theme):
 
     def __init__(self, preset: Preset, grey: bool = False, font: str = "") -> None:
         super().__init__(preset, grey)
-        self.families = _families(font)
+        self.families = font_families(font)
 
     @contextmanager
     def styled(self) -> Iterator[None]:

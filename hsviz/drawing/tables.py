@@ -303,8 +303,8 @@ def html(table: Printed) -> str:
                 style += ";mso-number-format:'\\@'"
             cells.append(f'<{tag} colspan="{span}" style="{style}">{marked(entry)}</{tag}>')
         rows.append(f"<tr>{''.join(cells)}</tr>")
-    footer = marked(with_powers(" ".join(table.footnotes)))
-    return f'<table style="border-collapse:collapse">{"".join(rows)}</table><p>{footer}</p>'
+    footer = f'<p style="margin-top:4pt">{marked(with_powers(" ".join(table.footnotes)))}</p>'
+    return f'<table style="border-collapse:collapse">{"".join(rows)}</table>{footer}'
 
 
 def tab_separated(table: Printed) -> str:

@@ -13,7 +13,7 @@ from hsviz.core.record import Record
 from hsviz.drawing.options import Options
 from hsviz.explore import screen
 from hsviz.explore.asking import packet
-from hsviz.explore.best_members import packed
+from hsviz.explore.best_members import Pictures
 from hsviz.explore.playback import extras_offline, playback
 from hsviz.resources import ASSETS, PLAYER_STYLES, import_map, plotly_script, styles
 from hsviz.runs.plot_data import (
@@ -73,7 +73,7 @@ def _interactive(
     plot: LinePlot | BoxPlot | Heatmap | ContourPlot | DesignPlot, options: Options
 ) -> screen.Json:
     if isinstance(plot, DesignPlot):
-        return {"picture": packed({0: list(plot.shapes)}, plot.traces), "footnote": plot.heading}
+        return {"picture": Pictures({0: list(plot.shapes)}, plot.traces), "footnote": plot.heading}
     figure = screen.draw(plot)
     for axis, label in (("xaxis", options.xlabel), ("yaxis", options.ylabel)):
         if label:

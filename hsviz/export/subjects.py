@@ -18,7 +18,8 @@ from hsviz.errors import InputError, choice, number, quoted, whole
 from hsviz.experiment.model import validate
 from hsviz.experiment.run_spec import Experiment
 from hsviz.problems.catalogue import design_of, has_contour
-from hsviz.runs.plot_data import Panels, Plot
+from hsviz.runs.chart_layout import relabelled
+from hsviz.runs.plot_data import DesignPlot, Panels, Plot
 from hsviz.runs.run_plots import DIVERSITY, RunPlots, history_columns
 from hsviz.runs.tuning import SIDES, Tuning
 from hsviz.studies.compare.comparison import Comparison
@@ -55,6 +56,7 @@ def figure_names(document: Document) -> dict[str, str]:
         problem = document.problem.build()
         suits = {"design": bool(design_of(problem)), "contour": has_contour(problem)}
         suits["schedules"] = not document.algorithm.is_baseline
+        suits["diversity"] = document.algorithm.first_evaluations > 1
         return {name: title for name, title in _RUN_FIGURES.items() if suits.get(name, True)}
     return {name: figure.title for name, figure in _report(document).figures_of(document).items()}
 
@@ -63,7 +65,7 @@ def chosen_figure(document: Document, name: str | None) -> str:
     """The figure that a user has named, or the default one."""
     names = figure_names(document)
     if isinstance(document, Experiment) and name in _RUN_FIGURES.keys() - names.keys():
-        lacking = document.algorithm.title if name == "schedules" else "This problem"
+        lacking = document.algorithm.title if name in ("schedules", "diversity") else "This problem"
         raise InputError(f"{lacking} has no {name} to draw. Use {', '.join(names)}.")
     if name in NEED_SEVERAL_PROBLEMS and name not in names:
         raise InputError(f"The figure '{name}' needs a comparison of several problems.")
@@ -195,12 +197,12 @@ class RunSubject:
         if name == "contour":
             return plots.contour(self.generation(options), axes)
         if name == "design":
-            return plots.designs([self.generation(options)])[0]
+            return labelled_designs(plots, [self.generation(options)], options)[0]
         assert name == "strip"
         # Most of the movement is early, so the generations grow geometrically.
         moments = sorted({round(plots.run.ni * share) for share in (0, 0.01, 0.03, 0.1, 0.3, 1)})
         if plots.shows_design(view):
-            return Panels(plots.designs(moments))
+            return Panels(labelled_designs(plots, moments, options))
         return Panels(tuple(plots.contour(gn, axes) for gn in moments))
 
     def table(self, name: str, options: Options) -> pd.DataFrame:
@@ -216,7 +218,7 @@ class RunSubject:
 
     def printed(self, name: str, options: Options) -> Printed:
         problem = self.plots.run.problem
-        footnotes = [f"Values are {problem.measure()}."] if problem.names_objective else []
+        footnotes = [f"Values: {problem.measure()}."] if problem.names_objective else []
         return Printed.of(self.table(name, options), footnotes, options.digits)
 
     def history_parts(self, name: str) -> Iterator[pd.DataFrame]:
@@ -238,6 +240,16 @@ class RunSubject:
             first, last = min(seeds.trajectories), max(seeds.trajectories)
             sentences += [f"The median and the band are of seeds {first} to {last}.", seeds.verdict]
         return run_caption(self.document, [each for each in sentences if each])
+
+
+def labelled_designs(
+    plots: RunPlots, moments: list[int], options: Options
+) -> tuple[DesignPlot, ...]:
+    """The labels of a chart are among its shapes, so the user's own are put in here."""
+    return tuple(
+        replace(plot, shapes=tuple(relabelled(plot.shapes, options.xlabel, options.ylabel)))
+        for plot in plots.designs(moments)
+    )
 
 
 def _memory(run: Record, gn: int) -> pd.DataFrame:

@@ -23,7 +23,7 @@ from reportlab.lib.units import mm
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
 
-from hsviz.drawing.painter import installed
+from hsviz.drawing.painter import font_families
 from hsviz.worksheets import blocks, maths
 
 _BUNDLED = Path(matplotlib.get_data_path(), "fonts", "ttf")
@@ -43,7 +43,7 @@ def _font_with(character: str, wanted: str = _PLAIN) -> str | None:
     """Return the name of a font that has the character: `wanted`, if possible."""
     if unicodedata.bidirectional(character) in ("R", "AL"):
         return None  # it would be set backwards
-    spare = (font_manager.findfont(FontProperties(family=name)) for name in installed())
+    spare = (font_manager.findfont(FontProperties(family=name)) for name in font_families())
     fonts = filter(None, map(_registered, chain([wanted, _PLAIN], spare)))
     return next((font.fontName for font in fonts if ord(character) in font.face.charToGlyph), None)
 

@@ -191,7 +191,7 @@ def test_a_suite_exports_the_chosen_problem_and_copies_a_table_without_the_clipb
     tab.click("Export")
     tab.choose("Problem to draw", "Ackley, 2-D")
     tab.choose("Font", "DejaVu Serif")
-    tab.field("Label up").fill("SSQ <b>")
+    tab.field("Label of the y-axis").fill("SSQ <b>")
     svg = tab.download("SVG").decode()
     assert all(part in svg for part in (">Ackley, 2-D<", "'DejaVu Serif'", ">SSQ &lt;b&gt;<"))
     tab.current(tab.page.get_by_role("tab", name="Data")).click()
