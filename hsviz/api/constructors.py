@@ -6,10 +6,11 @@ from functools import wraps
 from typing import Any, ParamSpec
 
 from hsviz import formulas
-from hsviz.api.progress import advising
+from hsviz.api.progress import UnknownArgumentError, advising
 from hsviz.core import variants
+from hsviz.core.parameters import PARAMETERS
 from hsviz.core.problem import Problem
-from hsviz.core.variants import RATES, Algorithm, ScheduleLike
+from hsviz.core.variants import RATES, Algorithm
 from hsviz.errors import InputError, checked_name, quoted
 from hsviz.own import baseline as own_baseline
 from hsviz.own import function as own_function
@@ -43,21 +44,15 @@ for _made in (benchmark, formula, problem, baseline):
     _made.__module__ = __name__  # where pickle finds them
 
 
-@advising
 def variant(
     rule: RuleFunction,
     name: str | None = None,
     *,
-    hms: int | None = None,
-    hmcr: ScheduleLike | None = None,
-    par: ScheduleLike | None = None,
-    bw: ScheduleLike | None = None,
-    max_copies: int | None = None,
-    penalty: float | None = None,
     params: Mapping[str, Any] | None = None,
     uses: Collection[str] = RATES,
     start: RuleFunction | None = None,
     replace: Replacement = "better",
+    **defaults: Any,
 ) -> Algorithm:
     """Your own way to improvise, for wherever a variant can go. `hsviz.rules` has some to copy.
 
@@ -65,7 +60,6 @@ def variant(
         rule: `rule(state, rng)` gets an `hsviz.State` and a NumPy generator, and returns a new
             harmony, or several as rows. hsviz clips, snaps and evaluates each.
         name: Its name in menus, links and files. The default is the rule's.
-        hms, hmcr, par, bw, max_copies, penalty: As in `hsviz.algorithm`, with IHS's defaults.
         params: Parameters of your own, as {"pm": 0.005}, or with a range as {"pm": (0.005, 0, 1)}.
             Whole numbers make a whole parameter.
         uses: Those of "hmcr", "par" and "bw" that the rule reads.
@@ -73,6 +67,7 @@ def variant(
             first improvisations, and the best are kept.
         replace: When a harmony replaces the worst member: if it is "better", or "always". A
             function `replace(state, new, rng)` instead returns the row to replace, or None.
+        defaults: The parameters of `hsviz.algorithm`, such as `hms`. The others are as in IHS.
 
     Example:
         >>> def nudge(state, rng):
@@ -80,11 +75,12 @@ def variant(
         >>> variant(nudge, uses=["bw"], hms=1).hms
         1
     """
+    for key in (key for key in defaults if key not in PARAMETERS):
+        known = ", ".join(["rule", "name", "params", "uses", "start", "replace", *PARAMETERS])
+        raise UnknownArgumentError(f"variant has no {key}=. Its arguments are {known}.", key)
     title = checked_name(name) or name_of(rule, "rule")
-    parameters = {"hms": hms, "hmcr": hmcr, "par": par, "bw": bw}
-    parameters |= {"max_copies": max_copies, "penalty": penalty}
     _check_free(params)
-    made = own_variant(Rule(rule, title, start, replace), params or {}, uses, **parameters)
+    made = own_variant(Rule(rule, title, start, replace), params or {}, uses, **defaults)
     if name is not None:
         loading.announce(made.variant)
     return made

@@ -51,9 +51,9 @@ class Snapshot:
 
 
 def snapshots(run: Run) -> Iterator[Snapshot]:
-    first = run.first_scores
-    values = first.values.copy()
-    violations = np.zeros_like(values) if first.violations is None else first.violations.copy()
+    first, log = run.first_scores, run.rule_log
+    values = first.values.copy()  # by slot
+    violations = np.array([first.violation(slot) for slot in range(len(values))])
 
     def ranked() -> tuple[Floats, Floats, Floats]:
         order = run.memory.order
@@ -67,61 +67,35 @@ def snapshots(run: Run) -> Iterator[Snapshot]:
         bw = run.improviser.bandwidth(np.array([gn]))
         return hmcr.item(), par.item(), None if bw is None else frozen(bw[0])
 
-    state, best, log = ranked(), (frozen(run.best.point), run.best.value), run.rule_log
+    state, best = ranked(), (frozen(run.best.point), run.best.value)
     yield Snapshot(0, *state, *rates(0), None, None, None, False, *best, reported(0))
     # A user's code is called only for the generations that are asked for.
     for window in run.windows(None if run.problem.look_ahead and not log else 1):
         recipes, scores = window.recipes, window.scores
         rules = recipes.rules(slice(window.start, window.start + window.length)).tolist()
-        bw = run.improviser.bandwidth(window.done + np.arange(1, window.length + 1))
+        bws = run.improviser.bandwidth(window.done + np.arange(1, window.length + 1))
         for row in range(window.length):
             gn, at, is_last = window.done + row + 1, window.start + row, row == window.length - 1
             if accepted := is_last and window.slot is not None:
                 values[window.slot] = scores.values[row]
-                violations[window.slot] = 0 if scores.violations is None else scores.violations[row]
+                violations[window.slot] = scores.violation(row)
                 state = ranked()
             if is_last and window.leads:
                 best = frozen(run.best.point), run.best.value
-            used = (
-                recipes.hmcr.item(at),
-                recipes.par.item(at),
-                None if bw is None else frozen(bw[row]),
-            )
-            if log:
-                used = rates(log.calls[gn])
-            yield Snapshot(
-                gn,
-                *state,
-                *used,
-                frozen(window.candidates[row]),
-                scores.values.item(row),
-                tuple(ORIGINS[rule] for rule in rules[row]),
-                accepted,
-                *best,
-                reported(gn),
-            )
+            bw = None if bws is None else frozen(bws[row])
+            drawn = recipes.hmcr.item(at), recipes.par.item(at), bw
+            used = rates(log.calls[gn]) if log else drawn
+            tried = frozen(window.candidates[row]), scores.values.item(row)
+            origin = tuple(ORIGINS[rule] for rule in rules[row])
+            yield Snapshot(gn, *state, *used, *tried, origin, accepted, *best, reported(gn))
 
 
 _P = ParamSpec("_P")
-_BUDGET = "Use ni=, the number of improvisations. The function is called HMS + NI times."
-_TOLERANCE = (
-    "Harmony search has no test of convergence. Use target= to stop at a value that is good "
-    "enough, or callback= for a test of your own."
+_INSTEAD_OF_SCIPYS = (
+    "Use ni= for maxiter, target= or callback= for a tolerance, algorithm= for method, hms= for "
+    "popsize, memory= for init, seed= for rng, and progress= for disp. Harmony search needs no "
+    "gradient, and one run has one worker. Names, unit, optimum and draw go to hsviz.problem."
 )
-_GRADIENT = "Harmony search uses values only, so leave it out."
-_INSTEAD = {
-    **dict.fromkeys(("maxiter", "max_iter", "maxfev", "maxfun", "niter", "evaluations"), _BUDGET),
-    **dict.fromkeys(("tol", "atol", "ftol", "xtol", "gtol", "fatol", "xatol"), _TOLERANCE),
-    **dict.fromkeys(("jac", "hess", "hessp", "polish"), _GRADIENT),
-    **dict.fromkeys(("method", "strategy"), 'Use algorithm=, such as "ihs".'),
-    **dict.fromkeys(("rng", "random_state"), "Use seed=, with a whole number."),
-    **dict.fromkeys(("disp", "verbose"), "Long runs show their progress, unless progress=False."),
-    **dict.fromkeys(("name", "optimum"), "Give it to hsviz.problem, and minimise that problem."),
-    "options": "Pass each option by its own name: ni= for maxiter, and target= for a tolerance.",
-    "popsize": "Use hms=, the size of the memory.",
-    "init": "Use x0= for one starting point, or memory= for several.",
-    "workers": "One run is sequential. hsviz.compare spreads repeated runs over workers.",
-}
 
 
 def _also_in_scipy_order(function: Callable[_P, Result]) -> Callable[_P, Result]:
@@ -188,7 +162,10 @@ def minimize(
         >>> result.fun < 1e-6
         True
     """
-    _check_names(parameters, algorithm.params if isinstance(algorithm, Algorithm) else {})
+    known = [*PARAMETERS, *(algorithm.params if isinstance(algorithm, Algorithm) else ())]
+    for name in (name for name in parameters if name not in known):
+        listed = f"The algorithm's parameters are {', '.join(known)}."
+        raise InputError(f"minimize has no {name}=. {_INSTEAD_OF_SCIPYS} {listed}", name)
     if isinstance(algorithm, tuple):
         raise InputError("The third argument is the algorithm. Pass args= by name.", "algorithm")
     if isinstance(fun, Problem):
@@ -248,13 +225,6 @@ def _followed(run: Run) -> Iterator[Snapshot]:
     with own_exceptions():
         yield from snapshots(run)
     warn(cautions.after_run(run))
-
-
-def _check_names(parameters: dict[str, Any], own: dict[str, Any]) -> None:
-    for name in parameters:
-        if name not in PARAMETERS | own:
-            known = f"An algorithm's parameters are {', '.join(PARAMETERS | own)}."
-            raise InputError(f"minimize has no {name}=. {_INSTEAD.get(name, known)}", name)
 
 
 def _starting_rows(problem: Problem, x0: Any, memory: Any) -> list[Any]:

@@ -29,9 +29,7 @@ class Optimum:
 
 
 class _Source(dict[str, Any]):
-    """A problem's source, which remembers what it made."""
-
-    made: tuple[object, ...]
+    """The arguments that made one problem, and that therefore describe no other."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,13 +64,8 @@ class Problem:
             self.equalities.check_possible(self.variables)
         for words in ("objective_name", "unit"):
             object.__setattr__(self, words, checked_words(getattr(self, words), words))
-        made = (self.title, self.variables, self.objective, self.constraints, self.scales)
-        source = _Source(self.source)
-        source.made = (*made, self.maximize, self.optimum, self.labels, self.draw, self.measure())
-        # `dataclasses.replace` copies the source, which then describes another problem.
-        if isinstance(self.source, _Source) and self.source.made != source.made:
-            source.clear()
-        object.__setattr__(self, "source", source)
+        is_copy = isinstance(self.source, _Source)  # by `dataclasses.replace`, so with a change
+        object.__setattr__(self, "source", _Source({} if is_copy else self.source))
 
     @property
     def own(self) -> bool:

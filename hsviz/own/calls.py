@@ -5,7 +5,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -43,10 +43,6 @@ def check_signature(function: Any, role: str, *arguments: str) -> None:
         raise InputError(f"A {role} function takes {count} arguments: def {role}({listed}).", role)
 
 
-class _TruthValueError(TypeError):
-    pass
-
-
 def real_numbers(answer: Any, allow_truth: bool = True) -> Any:
     """A float, or an array of them, from whatever `float` takes. A masked value becomes NaN."""
     if isinstance(answer, float):
@@ -58,7 +54,7 @@ def real_numbers(answer: Any, allow_truth: bool = True) -> Any:
     except (TypeError, RuntimeError):  # a tensor that is not plain data
         return float(answer)
     if numbers.dtype.kind == "b" and not allow_truth:
-        raise _TruthValueError
+        raise TypeError("True or False is no amount")
     if numbers.dtype.kind in "OSU":  # such as a Decimal, a Fraction or a huge int
         floats = real_numbers(numbers.tolist(), allow_truth) if numbers.ndim else float(answer)
     else:
@@ -78,26 +74,37 @@ def stacked(rows: Sequence[Floats], who: str) -> Floats:
     return np.array(rows, float)
 
 
-def _is_two_lists(answer: Any) -> bool:
-    is_two = isinstance(answer, list | tuple) and len(answer) == 2
-    return is_two and all(isinstance(each, list | tuple) or np.ndim(each) for each in answer)
-
-
 @dataclass(frozen=True, eq=False)
 class Call:
     """A function of one point, or if `vectorized` of an (m, n) array of points."""
 
     function: Function
-    role: str  # as a message starts: "The objective"
     args: tuple[Any, ...] = ()
     vectorized: bool = False
     # The latest points at which it raised OverflowError, in any run.
     overflows: deque[Floats] = field(default_factory=lambda: deque(maxlen=100), repr=False)
-    allow_truth: ClassVar[bool] = False  # True counts as 1, which would break a constraint
+
+    ROLE = "The constraint"
+    ADVICE = (
+        "Return one number or one list of numbers: x[0] <= 3 is written x[0] - 3. Of MATLAB's "
+        '[c, ceq], return c alone, and give the equalities as {"type": "eq", "fun": ceq}.'
+    )
 
     @property
     def who(self) -> str:
-        return f"{self.role} {name_of(self.function, '')}".strip()
+        return f"{self.ROLE} {name_of(self.function, '')}".strip()
+
+    def __call__(self, points: Floats) -> Floats:
+        """One row of answers for each point. The caller decides what an OverflowError means."""
+        if not self.vectorized:
+            return stacked([self._checked(self._answer(x), x).ravel() for x in points], self.who)
+        table = np.atleast_1d(self._checked(self._answer(points), points))
+        if len(table) != len(points):
+            raise OwnCodeError(
+                f"{self.who} returned {len(table)} values for {len(points)} points. "
+                "A vectorised function must map an (m, n) array to m values."
+            )
+        return table.reshape(len(points), -1)
 
     def _answer(self, x: Floats) -> Any:
         try:
@@ -108,74 +115,49 @@ class Call:
             self.overflows.append(x.copy())  # no error: math.exp raises where np.exp gives infinity
             raise
 
-    def __call__(self, points: Floats) -> Floats:
-        """One row of answers for each point. The caller decides what an OverflowError means."""
-        if not self.vectorized:
-            return stacked([self._numbers(self._answer(x), x).ravel() for x in points], self.who)
-        table = np.atleast_1d(self._numbers(self._answer(points), points))
-        if len(table) != len(points):
-            raise OwnCodeError(
-                f"{self.who} returned {len(table)} values for {len(points)} points. "
-                "A vectorised function must map an (m, n) array to m values."
-            )
-        return table.reshape(len(points), -1)
-
-    def _numbers(self, answer: Any, points: Floats) -> Floats:
-        if not (self.vectorized or self.allow_truth) and _is_two_lists(answer):
-            raise OwnCodeError(
-                f"{self.who} returned two lists{at(points)}. If that is MATLAB's [c, ceq], return "
-                'c alone, and give the equalities as {"type": "eq", "fun": ceq}. If both hold '
-                "when they are at most 0, join them with np.concatenate."
-            )
+    def _checked(self, answer: Any, points: Floats) -> Floats:
         try:
-            return np.asarray(real_numbers(answer, self.allow_truth))
-        except OverflowError:
-            if self.vectorized:
-                raise OwnCodeError(f"{self.who} returned too large a number{at(points)}.") from None
-            raise
-        except (ValueError, TypeError, RuntimeError) as error:
-            advice = " Is its `return` missing?" if answer is None else ""
-            if isinstance(error, _TruthValueError):
-                advice = " As a constraint, x[0] <= 3 is written x[0] - 3."
-            raise OwnCodeError(
-                f"{self.who} returned {quoted(answer)} instead of a real number{at(points)}."
-                + advice
-            ) from None
+            return self._numbers(answer)
+        except (ValueError, TypeError, RuntimeError, OverflowError) as error:
+            if isinstance(error, OverflowError) and not self.vectorized:
+                raise
+            advice = "Is its `return` missing?" if answer is None else self.ADVICE
+            wrong = f"{quoted(answer)} instead of a real number{at(points)}"
+            raise OwnCodeError(f"{self.who} returned {wrong}. {advice}") from None
+
+    def _numbers(self, answer: Any) -> Floats:
+        """Raises TypeError or ValueError for an answer that means something else."""
+        numbers = np.asarray(real_numbers(answer, allow_truth=False))  # True would count as broken
+        is_pair = isinstance(answer, list | tuple) and len(answer) == 2
+        if is_pair and numbers.ndim > 1 and not self.vectorized:
+            raise TypeError("two lists")
+        return numbers
 
 
 class Objective(Call):
-    allow_truth = True
+    ROLE = "The objective"
+    ADVICE = (
+        "Return one value for a point, such as the sum of squares of several numbers, or "
+        "f(x)[0] of a tuple. Harmony search needs no gradient, and constraints go in constraints=."
+    )
 
     def __call__(self, points: Floats) -> Floats:
         if self.vectorized:
-            return self._one_column(super().__call__(points), points)
+            return super().__call__(points)[:, 0]
         return np.array([self.of_point(x) for x in points])
 
     def of_point(self, x: Floats) -> float:
         """The value of a function that is not vectorised. An overflow gives infinity."""
         try:
             answer = self._answer(x)
-            if isinstance(answer, _PLAIN_NUMBERS):
-                return float(answer)
-            return float(self._one_column(self._numbers(answer, x).reshape(1, -1), x)[0])
+            is_plain = isinstance(answer, _PLAIN_NUMBERS)
+            return float(answer) if is_plain else self._checked(answer, x).item()
         except OverflowError:
             return math.inf
 
-    def _numbers(self, answer: Any, points: Floats) -> Floats:
-        if isinstance(answer, tuple) and len(answer) > 1:
-            one_for_each_point = self.vectorized and all(map(np.isscalar, answer))
-            if not one_for_each_point:
-                raise OwnCodeError(
-                    f"{self.who} returned a tuple of {len(answer)}{at(points)}. Return the value "
-                    "alone, as in lambda x: f(x)[0]. Harmony search needs no gradient, and "
-                    "constraints go in constraints=."
-                )
-        return super()._numbers(answer, points)
-
-    def _one_column(self, table: Floats, points: Floats) -> Floats:
-        if table.shape[1] != 1:
-            raise OwnCodeError(
-                f"{self.who} returned {table.shape[1]} numbers for one point{at(points)}. "
-                "Combine them into one, such as their sum of squares."
-            )
-        return table[:, 0]
+    def _numbers(self, answer: Any) -> Floats:
+        numbers = np.asarray(real_numbers(answer))
+        for_one_point = numbers.shape[1:] if self.vectorized else numbers.shape
+        if math.prod(for_one_point) != 1:
+            raise TypeError("several numbers")
+        return numbers

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hsviz.arrays import AnyArray, Bools, Floats
+from hsviz.arrays import Bools, Floats
 from hsviz.core.equalities import TOLERANCE, Equalities, joined
 from hsviz.core.problem import Problem, Vectorised, excess, without_rounding
 from hsviz.core.variables import Space, Variable
@@ -52,7 +52,6 @@ def can_be_hit(function: Vectorised, variables: Sequence[Variable]) -> Bools:
     return stays
 
 
-_ROLE = "The constraint"
 _FROM_X_ALONE = (
     "hsviz moves each harmony onto an equality before it calls the objective. So an equality must "
     "be linear, and be computed from x alone, not from a result that the objective has stored. "
@@ -90,41 +89,34 @@ class Between:
     values: Vectorised
     low: Floats
     high: Floats
-    is_linear: Bools | np.bool_ = np.False_  # which of the values are held by `equalities`
+    is_linear: Bools | None = None  # which of the values are held by `equalities`
     equalities: Equalities | None = None
     reach: Floats | float = 0.0  # how large the terms of each equality can get within the bounds
-    _sides: dict[int, tuple[AnyArray, ...]] = field(default_factory=dict, init=False)  # by width
 
     def __call__(self, points: Floats) -> Floats:
         values = self.values(points)
-        is_upper, columns, ends = self._finite_sides(values.shape[1])
-        if self.equalities:  # the function itself still decides whether they are met
-            gaps, scales = self.equalities.gaps(points)
-            found, wanted = values[:, self.is_linear], self.low[self.is_linear]
-            if (misread := abs(wanted - found - gaps) > TOLERANCE * (self.reach + scales)).any():
-                row, which = np.argwhere(misread)[0]
-                raise OwnCodeError(
-                    f"An equality seemed to be {self.equalities.texts[which]}, but gave another "
-                    f"value{at(points[row])}. {_FROM_X_ALONE}"
-                )
+        if len(self.low) not in (1, width := values.shape[1]):
+            raise OwnCodeError(f"A constraint gives {width} numbers for {len(self.low)} limits.")
+        if self.equalities:
             values = values.copy()
-            values[:, self.is_linear] = np.where(
-                abs(found - wanted) <= TOLERANCE * scales, wanted, found
-            )
-        size = self.values.sizes(points).take(columns, 1) if isinstance(self.values, Linear) else 0
-        above = excess(values.take(columns, 1), ends, size)
+            values[:, self.is_linear] = self._verified(self.equalities, points, values)
+        ends = np.array([self.low, self.high]) + np.zeros(width)
+        is_upper, columns = np.isfinite(ends).nonzero()
+        size = self.values.sizes(points)[:, columns] if isinstance(self.values, Linear) else 0
+        above = excess(values[:, columns], ends[is_upper, columns], size)
         return np.where(is_upper, above, 0 - above)
 
-    def _finite_sides(self, width: int) -> tuple[AnyArray, ...]:
-        """For each: whether it is an upper one, which of the values it limits, and the limit."""
-        if width not in self._sides:
-            if len(self.low) not in (1, width):
-                raise OwnCodeError(
-                    f"A constraint gives {width} numbers, but has {len(self.low)} limits."
-                )
-            ends = np.broadcast_to([self.low, self.high], (2, width))
-            self._sides[width] = *np.isfinite(ends).nonzero(), ends[np.isfinite(ends)]
-        return self._sides[width]
+    def _verified(self, equalities: Equalities, points: Floats, values: Floats) -> Floats:
+        """The equalities' values without rounding. The function decides whether they are met."""
+        gaps, scales = equalities.gaps(points)
+        found, wanted = values[:, self.is_linear], self.low[self.is_linear]
+        if (misread := abs(wanted - found - gaps) > TOLERANCE * (self.reach + scales)).any():
+            row, which = np.argwhere(misread)[0]
+            raise OwnCodeError(
+                f"An equality seemed to be {equalities.texts[which]}, but gave another "
+                f"value{at(points[row])}. {_FROM_X_ALONE}"
+            )
+        return np.where(abs(found - wanted) <= TOLERANCE * scales, wanted, found)
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,24 +132,25 @@ class Linear:
         return np.abs(points) @ np.abs(self.matrix.T)
 
 
+def parts_of(problem: Problem) -> tuple[Vectorised, ...]:
+    """The functions that give its constraints."""
+    if isinstance(problem.constraints, Constraints):
+        return problem.constraints.parts
+    return (problem.constraints,) if problem.constraints else ()
+
+
 def call_logs(problem: Problem) -> list[Call]:
     """The user's functions in the problem, each with the points at which it overflowed."""
-    parts = problem.constraints.parts if isinstance(problem.constraints, Constraints) else ()
-    functions = [problem.objective, *(p.values if isinstance(p, Between) else p for p in parts)]
-    return [function for function in functions if isinstance(function, Call)]
-
-
-def listed(given: Any) -> list[Any]:
-    """The argument `constraints`, which may be none, one or several."""
-    if given is None:
-        return []
-    several = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
-    return list(given) if several else [given]
+    parts = (part.values if isinstance(part, Between) else part for part in parts_of(problem))
+    return [function for function in (problem.objective, *parts) if isinstance(function, Call)]
 
 
 def read_constraints(
-    given: list[Any], variables: Sequence[Variable], names: Sequence[str], vectorized: bool
+    given: Any, variables: Sequence[Variable], names: Sequence[str], vectorized: bool = False
 ) -> tuple[Vectorised, ...]:
+    """The argument `constraints`, which may be none, one or several."""
+    if not isinstance(given, Iterable) or isinstance(given, str | Mapping):
+        given = [] if given is None else [given]
     with blame("constraints"):
         parts = filter(None, [_read(each, len(variables), vectorized) for each in given])
         return tuple(
@@ -208,12 +201,12 @@ def _written(row: Floats, target: float, names: Sequence[str]) -> str:
 
 def _read(given: Any, dim: int, vectorized: bool) -> Vectorised | None:
     if callable(given):
-        return Call(given, _ROLE, vectorized=vectorized)
+        return Call(given, vectorized=vectorized)
     if isinstance(given, Mapping) and callable(given.get("fun")):  # as scipy.optimize.minimize's
         kind, args = str(given.get("type")).lower(), given.get("args", ())
         if kind not in ("ineq", "eq"):
             raise InputError('A constraint\'s "type" must be "ineq" (fun(x) >= 0) or "eq".')
-        call = Call(given["fun"], _ROLE, tuple(args) if np.iterable(args) else (args,), vectorized)
+        call = Call(given["fun"], tuple(args) if np.iterable(args) else (args,), vectorized)
         return _between(call, 0, 0 if kind == "eq" else np.inf)
     if not (hasattr(given, "lb") and hasattr(given, "ub")):
         typed = " Typed constraints go with hsviz.formula." if isinstance(given, str) else ""
@@ -227,7 +220,7 @@ def _read(given: Any, dim: int, vectorized: bool) -> Vectorised | None:
             "a constraint. Leave keep_feasible out, and return np.nan where there is no value."
         )
     if hasattr(given, "fun"):
-        return _between(Call(given.fun, _ROLE, vectorized=vectorized), given.lb, given.ub)
+        return _between(Call(given.fun, vectorized=vectorized), given.lb, given.ub)
     matrix = getattr(given, "A", np.eye(dim))  # scipy.optimize.Bounds has none
     matrix = np.array(matrix.toarray() if hasattr(matrix, "toarray") else matrix, float, ndmin=2)
     if matrix.shape[1] != dim:

@@ -21,7 +21,7 @@ from hsviz.core.problem import Optimum, Problem, numbered
 from hsviz.core.variables import Variable
 from hsviz.errors import InputError, blame, checked_name, flag, number, quoted
 from hsviz.own.calls import Function, Objective, name_of, stacked, takes
-from hsviz.own.constraints import Constraints, listed, read_constraints
+from hsviz.own.constraints import Constraints, parts_of, read_constraints
 from hsviz.own.failures import own_exceptions
 from hsviz.own.loading import announce
 
@@ -155,13 +155,13 @@ def problem(
     variables = read_variables(entries, len(labels) or None, labels)
     names = labels or numbered(len(variables))
     variables = with_integrality(variables, integrality, names)
-    parts = read_constraints(listed(constraints), variables, names, vectorized)
+    parts = read_constraints(constraints, variables, names, vectorized)
     with blame("optimum"):
         known = None if optimum is None else Optimum(number(optimum, "The known optimum"), ())
     made = OwnProblem(
         checked_name(name) or name_of(fun, "function"),
         variables,
-        Objective(fun, "The objective", read_args(fun, args), vectorized),
+        Objective(fun, read_args(fun, args), vectorized),
         Constraints(parts) if parts else None,
         maximize=maximize is not None and flag(maximize, "maximize"),
         optimum=known,
@@ -191,12 +191,10 @@ def adapted(
     variables = with_integrality(variables, integrality, problem.names)
     if variables != problem.variables:
         problem = replace(problem, variables=variables, optimum=None)
-    if parts := read_constraints(listed(constraints), variables, problem.names, vectorized=False):
-        before = problem.constraints
-        earlier = before.parts if isinstance(before, Constraints) else listed(before)
-        kept = {each.name: getattr(problem, each.name) for each in fields(problem)}
-        kept |= {"constraints": Constraints((*earlier, *parts)), "scales": None, "optimum": None}
-        problem = replace(OwnProblem(**kept), look_ahead=False)
+    if added := read_constraints(constraints, variables, problem.names):
+        joined = Constraints((*parts_of(problem), *added))
+        own = OwnProblem(**{each.name: getattr(problem, each.name) for each in fields(problem)})
+        problem = replace(own, constraints=joined, scales=None, optimum=None, look_ahead=False)
     if maximize is not None and flag(maximize, "maximize") != problem.maximize:
         problem = replace(problem, maximize=not problem.maximize, optimum=None)
     return problem

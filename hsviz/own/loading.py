@@ -40,8 +40,7 @@ class Loaded:
     content: bytes = b""
     made: list[Own] = field(default_factory=list)
     error: InputError | None = None
-    # The neighbours that it imports, and for each whether that happens inside a function.
-    imports: dict[str, bool] = field(default_factory=dict)
+    late_imports: set[str] = field(default_factory=set)  # neighbours, imported inside a function
 
     def __post_init__(self) -> None:
         self.watcher = Watcher(self.path)
@@ -76,9 +75,9 @@ def load(path: Path) -> Loaded:
     loaded = Loaded(path)
     try:
         values = _execute(loaded).values()
-        held: list[Any] = [value.own if isinstance(value, Algorithm) else value for value in values]
-        loaded.made += [value for value in held if _is_own(value)]
-        loaded.made = list({id(each): each for each in loaded.made}.values())
+        held = [value.own if isinstance(value, Algorithm) else value for value in values]
+        own = [v for v in held if isinstance(v, Own) and (not isinstance(v, Problem) or v.own)]
+        loaded.made = list({id(each): each for each in [*loaded.made, *own]}.values())
         if not loaded.made:
             raise InputError(
                 f"{path.name} makes no problem and no variant. Call hsviz.problem(…, name=…), "
@@ -88,10 +87,6 @@ def load(path: Path) -> Loaded:
     except InputError as error:
         loaded.made, loaded.error = [], error
     return loaded
-
-
-def _is_own(value: Any) -> bool:
-    return isinstance(value, Variant | Optimiser) or (isinstance(value, Problem) and value.own)
 
 
 def _execute(loaded: Loaded) -> dict[str, Any]:
@@ -110,7 +105,6 @@ def _execute(loaded: Loaded) -> dict[str, Any]:
         advice = " (save the file as UTF-8)" if is_encoding else ""
         raise OwnCodeError.raised(f"Loading {loaded.path.name}", error, advice) from error
     _watch_imports(loaded, tree)
-    _check_no_library_is_hidden(loaded)
     remember_source(name, [f"{line}\n" for line in text.split("\n")])
     # From Python 3.12, describing a failed import imports that module again, to suggest a name.
     # So the error too must be described before the file's neighbours are forgotten.
@@ -124,24 +118,26 @@ def _execute(loaded: Loaded) -> dict[str, Any]:
     return vars(module)
 
 
+def _imports(tree: ast.AST) -> Iterator[str]:
+    """The dotted names of all that may be a module in its import statements."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (each.name for each in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            yield from (node.module, *(f"{node.module}.{each.name}" for each in node.names))
+
+
 def _watch_imports(loaded: Loaded, tree: ast.Module) -> None:
     """Find the neighbours that it imports. One inside a function may be imported much later."""
     functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
-    late = {node for function in functions for node in ast.walk(function)}
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            package = getattr(node, "module", None) or ""
-            for name in (package, *(f"{package}.{each.name}".strip(".") for each in node.names)):
-                file = Path(f"{loaded.path.parent.joinpath(*name.split('.'))}.py")
-                if name and file.is_file() and file != loaded.path:
-                    loaded.watcher.opens(file, writes=False)
-                    if "." not in name:
-                        loaded.imports[name] = node in late or loaded.imports.get(name, False)
-
-
-def _check_no_library_is_hidden(loaded: Loaded) -> None:
-    """As a script, it would get its neighbour. But hsviz may need the library of that name."""
-    for name in loaded.imports:
+    late = {name for function in functions for name in _imports(function)}
+    for name in _imports(tree):
+        file = loaded.path.parent / f"{name.replace('.', '/')}.py"
+        if not file.is_file() or file == loaded.path:
+            continue
+        loaded.watcher.opens(file, writes=False)
+        loaded.late_imports |= {name} & late
+        # As a script, it would get its neighbour. But hsviz may need the library of that name.
         imported = file_of(name)
         if name in sys.stdlib_module_names or (imported and not may_be_edited(imported)):
             raise InputError(
@@ -152,7 +148,7 @@ def _check_no_library_is_hidden(loaded: Loaded) -> None:
 
 def check_late_imports(loaded: Loaded) -> None:
     """An import inside a function cannot tell two files of one name apart."""
-    for name in (name for name, is_late in loaded.imports.items() if is_late):
+    for name in loaded.late_imports:
         if sum(Path(folder, f"{name}.py").is_file() for folder in _folders) > 1:
             raise InputError(
                 f"Two of the loaded folders have a {name}.py. Import it at the top of "

@@ -246,8 +246,6 @@ def _own_parameter(name: str, given: Any) -> Parameter:
     if not (isinstance(name, str) and name.isidentifier() and len(name) <= limits.NAME_LENGTH):
         raise InputError(f"A parameter's name is one word, such as pm, not {quoted(name)}.")
     parts = list(given) if isinstance(given, tuple | list) else [given]
-    if len(parts) == 2 and isinstance(parts[1], tuple | list):
-        parts[1:] = parts[1]
     if len(parts) not in (1, 3):
         raise InputError(f"Give {name} a default, or (default, low, high), not {quoted(given)}.")
     default, *ends = (number(part, f"Each number of {name}") for part in parts)

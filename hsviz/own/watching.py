@@ -59,23 +59,20 @@ def watching(path: Path, watcher: Watcher) -> Iterator[None]:
     Their functions then travel to workers as code, so that no worker needs to have the files.
     """
     _listen()
-    # A function may have imported some when it was called.
-    _forget({file for each in _watchers.values() for file in each.stamps.copy()})
-    _forget(set(_namesakes(path.parent)))
+    # Left in Python's memory: what a function imported when it was called, and any module of
+    # another folder that would stand in for a neighbour of the same name.
+    stale = {file for each in _watchers.values() for file in each.stamps.copy()}
+    for name, file in _own_files().items():
+        top = path.parent / name.partition(".")[0]
+        if top.with_suffix(".py").is_file() or (top / "__init__.py").is_file():
+            stale.add(file)
+    _forget(stale)
     before = own_modules()
     _watchers[path] = watcher
     try:
         yield
     finally:
         _forget(own_modules() - before)
-
-
-def _namesakes(folder: Path) -> Iterator[Path]:
-    """The user's imported modules that would stand in for a module of this folder."""
-    for name, file in _own_files().items():
-        top = name.partition(".")[0]
-        if (folder / f"{top}.py").is_file() or (folder / top / "__init__.py").is_file():
-            yield file
 
 
 @contextmanager

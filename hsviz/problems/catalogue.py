@@ -30,6 +30,7 @@ class Benchmark:
     source: str = ""  # of an application's data, for a caption
     objective_name: str = ""
     unit: str = ""
+    design: Design | None = None  # its picture
 
     @property
     def shiftable(self) -> bool:
@@ -234,14 +235,14 @@ BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
          r"\frac{140.45\,d}{D^2N}\ge1", r"\frac{D+d}{1.5}\le1"),
         "The lightest spring sits at the tip of a thin feasible wedge.",
         constrained.spring_limits, (1, 1, 1, 1), labels=("d", "D", "N"), better_outside=True,
-        objective_name="weight",
+        objective_name="weight", design=constrained.SPRING,
     ),
     "pressure-vessel": Benchmark(
         "Pressure vessel", constrained.vessel_cost, _VESSEL_BOUNDS, 4,
         5850.383060329162, ((0.75, 0.375, 38.860103626943, 221.36547135600821),), _VESSEL,
         "Plates come in steps of 1/16 inch, and a thinner one needs a new radius and length too.",
         constrained.vessel_limits, _VESSEL_SCALES, labels=_VESSEL_LABELS, better_outside=True,
-        objective_name="cost",
+        objective_name="cost", design=constrained.VESSEL,
     ),
     "pressure-vessel-6": Benchmark(
         "Pressure vessel, six constraints", constrained.vessel_cost, _VESSEL_BOUNDS, 4,
@@ -250,6 +251,7 @@ BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
         "With minimum plate sizes, radius and length must slide along the volume limit together.",
         constrained.vessel_six_limits, (*_VESSEL_SCALES, 1.1, 0.6),
         labels=_VESSEL_LABELS, better_outside=True, objective_name="cost",
+        design=constrained.VESSEL._replace(limits=constrained.vessel_six_limits),
     ),
     "welded-beam": Benchmark(
         "Welded beam", constrained.beam_cost, "0.125:2 0.1:10 0.1:10 0.1:2", 4, 1.7248523085973646,
@@ -264,6 +266,7 @@ BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
         "Four constraints meet at the optimum, so almost every step near it is infeasible.",
         constrained.beam_limits, (13_600, 30_000, 1, 0.25, 6000),
         labels=("h", "l", "t", "b"), better_outside=True, objective_name="cost",
+        design=constrained.BEAM,
     ),
     "disjoint-spheres": Benchmark(
         "Disjoint spheres", constrained.spheres_value, "0:10", 3, 1.0, ((5, 5, 5),),
@@ -280,7 +283,7 @@ BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
          r"\text{head loss}=\frac{10.667\,L\,Q^{1.852}}{C^{1.852}\,D^{4.871}}"),
         "Each of eight pipes comes in 14 diameters. A thinner one is cheaper, but loses pressure.",
         pipes.limits, (pipes.LEAST_PRESSURE,) * 6, labels=tuple(f"pipe {k}" for k in range(1, 9)),
-        better_outside=True, source=pipes.SOURCE, objective_name="cost",
+        better_outside=True, source=pipes.SOURCE, objective_name="cost", design=pipes.DESIGN,
     ),
     "dispatch": Benchmark(
         "Power dispatch", dispatch.cost, "100:600 100:400 50:200", 3,
@@ -290,6 +293,7 @@ BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
         "Three generators must meet the demand exactly, and their valves ripple the costs.",
         dispatch.BALANCE, (dispatch.DEMAND,), labels=("P₁", "P₂", "P₃"),
         better_outside=True, source=dispatch.SOURCE, objective_name="cost", unit="$/h",
+        design=dispatch.DESIGN,
     ),
     "tour": Benchmark(
         "Shortest tour", tour.length, "0:1", 14, 3323.0,
@@ -298,7 +302,7 @@ BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
          r"c_1,\dots,c_{14}\text{ are the cities sorted by key},\quad c_{15}=c_1"),
         "Each city has a random key from 0 to 1, and the order of the keys is the tour.",
         labels=tuple(f"key {city}" for city in tour.CITIES), source=tour.SOURCE,
-        objective_name="length", unit="km",
+        objective_name="length", unit="km", design=tour.DESIGN,
     ),
     "knapsack": Benchmark(
         "Knapsack", knapsack.profit, "0:1:int", 20, 1024.0,
@@ -308,6 +312,7 @@ BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
         knapsack.limits, (knapsack.CAPACITY,), maximize=True,
         labels=tuple(f"item {k}" for k in range(1, 21)),
         better_outside=True, source=knapsack.SOURCE, objective_name="profit",
+        design=knapsack.DESIGN,
     ),
     "integer-1": Benchmark(
         "Integer 1", functions.integer_1, _INTEGERS, 2, 0.0, ((1, 1), (1, -1)),
@@ -352,22 +357,14 @@ CONSTRAINTS: dict[Vectorised, tuple[Constraint, ...]] = constrained.CONSTRAINTS 
     dispatch.BALANCE: dispatch.CONSTRAINTS,
     knapsack.limits: knapsack.CONSTRAINTS,
 }
-_DESIGNS = constrained.DESIGNS | {
-    pipes.cost: pipes.DESIGN,
-    dispatch.cost: dispatch.DESIGN,
-    tour.length: tour.DESIGN,
-    knapsack.profit: knapsack.DESIGN,
-}
+_DESIGNS = {b.title: b.design for b in BENCHMARKS.values() if isinstance(b, Benchmark)}
 
 
 def design_of(problem: Problem) -> Design | None:
     """Return a problem's design, if any. A built-in one stays when a user adds constraints."""
-    first = problem.constraints
-    while parts := getattr(first, "parts", None):
-        first = parts[0]
-    # By identity, as a user's function need not be hashable.
-    built_in = (each for key, each in _DESIGNS.items() if key is first or key is problem.objective)
-    return Design() if problem.draw else next(built_in, None)
+    if problem.draw:
+        return Design()
+    return _DESIGNS.get(problem.title) if problem.is_benchmark else None
 
 
 def has_contour(problem: Problem) -> bool:

@@ -299,11 +299,6 @@ _SPRING = (
 )
 _TANK = tuple(map(Dimension, ("shell thickness", "head thickness", "inner radius", "shell length")))
 _BEAM = tuple(map(Dimension, ("weld size", "weld length", "bar height", "bar thickness")))
-DESIGNS: dict[Vectorised, Design] = {
-    spring_limits: Design("Design", Dimension("weight", ""), _SPRING, spring, spring_limits),
-    **{
-        limits: Design("Design", COST, _TANK, vessel, limits)
-        for limits in (vessel_limits, vessel_six_limits)
-    },
-    beam_limits: Design("Design", COST, _BEAM, beam, beam_limits),
-}
+SPRING = Design("Design", Dimension("weight", ""), _SPRING, spring, spring_limits)
+VESSEL = Design("Design", COST, _TANK, vessel, vessel_limits)
+BEAM = Design("Design", COST, _BEAM, beam, beam_limits)

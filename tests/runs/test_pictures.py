@@ -83,10 +83,10 @@ def test_the_outputs_the_keys_and_the_load_are_shown():
 
 def test_the_player_gets_every_best_harmony_or_a_spread_with_the_last(monkeypatch):
     found, run = sent(hsviz.benchmark("tour"), 300)
-    assert set(run.leaders) <= set(found["members"])
-    assert len(found["traces"]) == len(run.members.born)
+    assert set(run.leaders) <= set(found.members)
+    assert len(found.traces) == len(run.members.born)
     monkeypatch.setattr(best_members, "MOST_PICTURES", 4)
-    few = sent(hsviz.benchmark("tour"), 300)[0]["members"].tolist()
+    few = sent(hsviz.benchmark("tour"), 300)[0].members.tolist()
     assert (len(few), few[0], few[-1]) == (4, 0, run.leaders[-1])
 
 
@@ -102,7 +102,7 @@ def test_the_player_gets_every_best_harmony_or_a_spread_with_the_last(monkeypatc
 )
 def test_a_faulty_draw_function_costs_only_the_picture(draw, words):
     problem = hsviz.problem(sum, [(0, 1)] * 2, draw=draw)
-    assert words in sent(problem)[0]["failure"]
+    assert words in sent(problem)[0].failure
     with pytest.raises(hsviz.InputError, match=words):
         hsviz.minimize(problem, ni=5, seed=0).plot("design")
 
