@@ -120,7 +120,7 @@ def test_no_seed_means_a_new_run():
         (lambda: hsviz.minimize(sum, BOX, memory=[[0, 9]]), "nearest allowed value is 5"),
         (lambda: hsviz.minimize(sum, BOX, memory=[[0]]), "1 values for 2"),
         (lambda: hsviz.minimize(lambda x: None, BOX), "instead of a real number"),
-        (lambda: hsviz.minimize(lambda x: x, BOX), "2 numbers for one point"),
+        (lambda: hsviz.minimize(lambda x: x, BOX), "one value for a point"),
         (lambda: hsviz.minimize(np.sum, BOX, vectorized=True), "1 values for 5 points"),
         (lambda: hsviz.algorithm("edmhs", hms=1), "at least 2"),
         (lambda: hsviz.algorithm("ihs", bw=(1, 0)), "exponential"),
