@@ -67,6 +67,7 @@ AS_SAVED = {
     "short rows": CLEAN.replace(",\n", "\n"),
     "titles": "Results of 5 runs, May\nBudget,2000\n\n" + CLEAN + "\nMade with MATLAB\n",
     "Excel's own line": "sep=;\r\n" + german(CLEAN).replace("\n", "\r\n"),
+    "units": CLEAN.replace("PSO\n", "PSO\n(m³/s)²,[m]\n"),
     "a margin": "".join(f",{line}\n" for line in ["", *CLEAN.split()]),
     "run numbers": NUMBERED,
     "run numbers in German": german(NUMBERED.replace("Run", "Lauf")),
@@ -90,6 +91,7 @@ AS_SAVED = {
     "only one mean": f"{CLEAN}{np.mean(GA)},\n",
     "long": LONG,
     "long, with means": LONG.replace("PSO,0", "GA,mean,37.16\nPSO,0") + "PSO,,37.0\n",
+    "long, in two cases": LONG.replace("GA,3", "ga,3"),
     "long, with merged cells": LONG.replace("GA,1", ",1").replace("PSO,2", ",2"),
     "formulas": workbook(
         [["Title"], ["GA", "PSO"], *zip_longest(GA, PSO), ["=AVERAGE(A3:A7)", "=MIN($B$3:$B$5)"]]

@@ -7,6 +7,7 @@ two meanings is refused.
 
 import math
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
@@ -45,6 +46,9 @@ _STATISTIC = re.compile(
 )
 _NO_NUMBER = re.compile(r"nan|#?n/?a|<na>|none|null", re.IGNORECASE)
 _INFINITE = re.compile(r"[-+−]?(inf|infinity|∞)", re.IGNORECASE)
+_UNITS = re.compile(
+    r"(?:(?:[-–—|=]+|\([^)]*\)+\S*|\[[^\]]*\])(?: |$))+"
+)  # or a line under the header
 _FALSE = ("false", "falsch", "faux", "falso", "no", "0", "0.0")
 _MOST_SUMMARY_ROWS = 7
 _NO_COINCIDENCE = 1e-3  # the chance of taking a run for a statistic
@@ -165,7 +169,8 @@ class _Table:
         numeric = [row for row in filled if any(map(_is_value, sheet.rows[row]))]
         if not numeric:
             raise InputError("The table holds no numbers. Give the final value of each run.")
-        self.sheet, self.header = sheet, _header(sheet, filled)
+        units = [row for row in filled[:50] if _UNITS.fullmatch(sheet.words(row))]
+        self.sheet, self.header = sheet, _header(sheet, [r for r in filled if r not in units])
         self.headings = [] if self.header is None else sheet.rows[self.header]
         self.rows = []
         for row in filled:
@@ -175,7 +180,7 @@ class _Table:
             else:
                 is_title = row < self.header
             is_footnote = row > numeric[-1] and " " in words and words in sheet.rows[row]
-            if is_title or is_footnote:
+            if is_title or is_footnote or row in units:
                 self._leave_out(row)
             elif sheet.rows[row] != self.headings:  # each block of rows may have the header again
                 self.rows.append(row)
@@ -185,7 +190,9 @@ class _Table:
 
     def text(self, row: int, role: str) -> str:
         """What a row has in the column with this role, if anything."""
-        text = self.sheet.cell(row, self.columns.get(role))
+        if role not in self.columns:
+            return ""
+        text = self.sheet.cell(row, self.columns[role])
         return "" if _NO_NUMBER.fullmatch(text) else text
 
     def value(self, cell: _Cell) -> float:
@@ -297,7 +304,8 @@ class _Table:
         for row in self.rows:
             # Runs may also have names that are all different, such as hashes.
             is_labelled = len(usual) < 3 and letters(row) not in usual
-            if is_labelled or _STATISTIC.fullmatch(self.text(row, "method")):
+            names = self.text(row, "method"), self.text(row, "problem")
+            if is_labelled or any(map(_STATISTIC.fullmatch, names)):
                 self._leave_out(row)
             else:
                 kept.append(row)
@@ -310,14 +318,15 @@ class _Table:
     def series(self) -> _Series:
         """A method or a problem holds for the rows below it, as a merged cell does."""
         sheet, found, ended = self.sheet, _Series(), set[object]()
-        typed, names = dict[str, str](), dict[str, str]()
+        spellings, names = dict[tuple[str, str], str](), dict[str, str]()
         for row in self.rows:
             for role in self.columns.keys() & {"method", "problem"}:
-                text = self.text(row, role) or typed.get(role)
-                if not text:
+                if text := unicodedata.normalize("NFKC", self.text(row, role)).casefold():
+                    if (role, text) not in spellings:  # the first one stands for all
+                        spellings[role, text] = self._name(row, self.columns[role])
+                    names[role] = spellings[role, text]
+                elif role not in names:
                     raise sheet.refusal(row, self.columns[role], f"Give the run's {role}.")
-                if text != typed.get(role):
-                    typed[role], names[role] = text, self._name(row, self.columns[role])
             dim = self._whole(row, "dim") if self.text(row, "dim") else None
             for column, method in self.methods.items():
                 key = names.get("method", method), names.get("problem", ""), dim

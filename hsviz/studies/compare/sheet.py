@@ -44,9 +44,9 @@ class Sheet:
             if self.width * len(self.rows) > (most := limits.RESULTS_CELLS):
                 raise InputError(f"The table has more than the limit of {most:,} cells.")
 
-    def cell(self, row: int, column: int | None) -> str:
+    def cell(self, row: int, column: int) -> str:
         cells = self.rows[row]
-        return cells[column] if column is not None and column < len(cells) else ""
+        return cells[column] if column < len(cells) else ""
 
     def words(self, row: int) -> str:
         return " ".join(filter(None, self.rows[row]))
@@ -63,7 +63,7 @@ class Sheet:
         holds = f"holds {quoted(cell)}" if cell else "is empty"
         return InputError(f"{place[0].upper()}{place[1:]} {holds}. {why}")
 
-    def numeral(self, row: int, column: int | None) -> str:
+    def numeral(self, row: int, column: int) -> str:
         """A cell's text, in which 1,234 and 1.234 follow the table's other numbers."""
         text = self.cell(row, column)
         if (unclear := _UNCLEAR_MARK.fullmatch(text)) and self._decimal_mark:
