@@ -224,6 +224,7 @@ class Sweep(ChosenStudy):
     ni: Whole = 2000
     runs: Whole = 10
     vary: Texts = Field(default_factory=_usual_axis)
+    allow_idle: bool | None = None  # sweep even values that cannot act; None unless there are any
 
     @field_validator("vary")
     @classmethod
@@ -253,15 +254,24 @@ class Sweep(ChosenStudy):
         if any(name.startswith(whole_name) for name in others):  # as bw and bw-end do
             raise InputError("These two set the same thing. Vary two different ones.", "vary.1")
         self._check_size()
-        for position, axis in enumerate(self.axes):
-            with blame(f"vary.{position}"):
-                self._check_acts(axis, position)
+        idle = [(k, why) for k, axis in enumerate(self.axes) if (why := self._idle(axis, k))]
+        if not idle:
+            object.__setattr__(self, "allow_idle", None)
+        elif not self.allow_idle:
+            position, why = idle[0]
+            advice = "Choose other values, or another parameter to vary."
+            raise InputError(f"{why} {advice}", f"vary.{position}")
         return self
 
-    def _check_acts(self, axis: Axis, position: int) -> None:
-        """Refuse a value that cannot act on some problem, whatever value the other axis has."""
+    @property
+    def footnotes(self) -> list[str]:
+        axes = self.axes if self.allow_idle else []
+        return [why for k, axis in enumerate(axes) if (why := self._idle(axis, k))]
+
+    def _idle(self, axis: Axis, position: int) -> str:
+        """Name a value that cannot act on some problem, whatever value the other axis has."""
         if not axis.factor:
-            return
+            return ""
         shape = len(self.problems), *(len(each.values) for each in self.axes)
         places, cells = np.arange(np.prod(shape)).reshape(shape), self.cells()
         for of_problem in np.moveaxis(places, position + 1, 1):
@@ -269,10 +279,8 @@ class Sweep(ChosenStudy):
                 tried = [cells[k] for k in np.ravel(alike)]
                 whys = (axis.factor.why_idle(cell.setup, cell.problem) for cell in tried)
                 if (why := next(whys)) and all(whys):
-                    raise InputError(
-                        f"{axis.title} {value} cannot act: {why}. Choose other values, or "
-                        "another parameter to vary."
-                    )
+                    return f"{axis.title} {value} cannot act: {why}."
+        return ""
 
     @property
     def problem_names(self) -> list[str]:
