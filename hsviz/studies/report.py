@@ -50,7 +50,7 @@ _SYMBOLS = [Symbol(*names, hollow) for hollow in (False, True) for names in _SHA
 TALLY = "+ / = / −"
 BEST_IS_BOLD = "The best mean is bold."
 _SIGNS = {"win": "+", "tie": "=", "loss": "−", "": ""}
-_WITH_VALUES = ("runs", "summary", "curves", "means", "designs", "improvements", "others")
+_WITH_VALUES = ("runs", "summary", "curves", "means", "designs", "ert", "improvements", "others")
 _RUN_COLUMNS = ["seed", "evaluations", "value", "error", "feasible", "max_violation"]
 
 

@@ -15,6 +15,7 @@ from hsviz import limits
 from hsviz.drawing.options import Options
 from hsviz.experiment import links
 from hsviz.export.subjects import StudySubject, figure_names, table_names
+from hsviz.runs.tuning import Tuning
 from hsviz.studies.compare.imported import read_results
 from hsviz.studies.compare.sheet import sheet_in
 
@@ -298,6 +299,7 @@ def test_an_export_offers_only_what_means_something():
         "feasible_rate" not in one.summary and "feasible_rate" in compared("spring", "hs").summary
     )
     assert "diversity" not in figure_names(compared("sphere", "random").study)
+    assert table_names(Tuning(problems=one.study.problems)) == table_names(one.study)
     alone = compared("sphere", hsviz.results(BOTH)).study
     assert list(table_names(alone)) == ["runs", "summary", "means", "tests"]
     assert list(figure_names(alone)) == ["box"]
