@@ -139,6 +139,6 @@ def _limits(given: Any) -> Floats | None:
     if given is None:
         return None
     ends = np.array(given, float)
-    if ends.shape != (2,) or not -np.inf < ends[0] < ends[1] < np.inf:
+    if ends.shape != (2,) or not -1e300 < ends[0] < ends[1] < 1e300:
         raise InputError(f"xlim and ylim are two numbers (low, high), not {quoted(given)}.")
     return ends

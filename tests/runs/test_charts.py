@@ -1,5 +1,6 @@
 """`shapes.chart`: its axes stand still, and show the data whatever the fitted line does."""
 
+import io
 import runpy
 from pathlib import Path
 
@@ -113,3 +114,19 @@ def test_the_examples_curve_settles_on_its_data_in_the_gif(tmp_path, monkeypatch
         )
         misses.append(np.linalg.norm(dots[:, None] - curve, axis=2).min(axis=1).mean())
     assert misses[1] < misses[0] / 2
+
+
+@pytest.mark.parametrize("values", [[], [3], [np.nan, np.nan], [1e-320, 1e308], [7, 7 + 1e-14]])
+def test_few_or_extreme_values_still_make_a_figure(values):
+    def draw(x):
+        return shapes.chart(points=(values, values), lines={"$a": (values, values)}, xlabel="t")
+
+    result = hsviz.minimize(hsviz.problem(sum, [(0, 1)], draw=draw), ni=5, seed=0)
+    result.plot("design").savefig(io.BytesIO(), format="svg")
+
+
+def test_a_figures_own_labels_replace_the_charts(tmp_path):
+    problem = hsviz.problem(sum, [(0, 1)], draw=lambda x: fitted(DATA, xlabel="t/h", ylabel="Flow"))
+    result = hsviz.minimize(problem, ni=5, seed=0)
+    written = result.save(tmp_path / "a.svg", "design", ylabel="Abfluss")[0].read_text()
+    assert ("t/h" in written, "Abfluss" in written, "Flow" in written) == (True, True, False)
