@@ -13,10 +13,10 @@ from playwright.sync_api import Browser, Page, expect, sync_playwright
 
 from hsviz.experiment import links
 from hsviz.experiment.run_spec import showcase
-from hsviz.site.building import site_files, write_site
+from hsviz.site.building import Site, write_site
 from speed.app import WITH_A_POINT, new_page
 from speed.fluency import MOVES, drag_rate, start_seconds, warm_up
-from speed.measure import Row, at_most, median_of, seconds
+from speed.measure import Row, at_most, median_of
 from tests.browser.harness import launch, serving
 from tests.browser.tab import Tab
 
@@ -101,8 +101,10 @@ def _beside(work: str, site: float, app: float, unit: str, limit: float) -> Row:
 def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as home, sync_playwright() as playwright:
         folder, file = Path(home, "site"), Path(home, "hs.html")
-        yield Row("`hsviz site`", f"{seconds(lambda: write_site(folder, site_files())):.3g} s")
-        size = file.write_bytes(site_files(one_file=True)["index.html"])
+        began = time.perf_counter()
+        write_site(folder, (built := Site()).folder())
+        yield Row("`hsviz site`", f"{time.perf_counter() - began:.3g} s")
+        size = file.write_bytes(built.one_file())
         yield at_most("The one file", size / 1e6, 25, "MB")
         expect.set_options(timeout=30_000)
         browser, index = launch(playwright), (folder / "index.html").as_uri()

@@ -235,7 +235,7 @@ def ground(landscape: Landscape) -> Json:
         colours["colorbar"] = bar | ticks
         grid = {"type": "contour", "x": packed(x), "y": packed(y), "hoverinfo": "skip"}
         filled = {
-            "z": packed(landscape.height, "f4"),
+            "z": packed(landscape.height.astype("f2"), "f4"),  # three digits compress far better
             "zmin": 0,
             "zmax": 1,
             "contours": {"start": 1 / LEVELS, "end": 1 - 0.5 / LEVELS, "size": 1 / LEVELS},

@@ -22,14 +22,15 @@ from hsviz.lessons import lesson
 from hsviz.own import library
 from hsviz.own.loading import Own
 from hsviz.resources import ASSETS, PLAYER_STYLES, modules_script, plotly_script, styles
-from hsviz.site import recordings, runtime
+from hsviz.site import runtime
 from hsviz.site.course import course
+from hsviz.site.recordings import Recorder, left_out
 from hsviz.site.runtime import Files
 
 _PIECE_BYTES = 750_000  # the bar moves with each piece that arrives
 _PACKAGE = Path(__file__).parents[1]
 _NOT_IN_A_BROWSER = ("_app", "app", "cli", "worksheets")
-_IMPORTABLE = {*sys.stdlib_module_names, "hsviz", "numpy", "pydantic"}
+_IMPORTABLE = {*sys.stdlib_module_names, "hsviz", "numpy", "pydantic"} - runtime.LEFT_OUT
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -49,52 +50,72 @@ window.hsvizPiece = (name, text) => {{
 """
 
 
+class Site:
+    """Computes all the parts, and then lays them out as a folder or as one file.
+
+    Args:
+        own_lessons: A folder of further lessons.
+        share_code: Whether the loaded files go in, with the modules and tables beside them.
+        tell: Gets a few words on each step as it begins.
+    """
+
+    def __init__(
+        self,
+        own_lessons: Path | None = None,
+        share_code: bool = False,
+        tell: Callable[[str], object] = lambda _: None,
+    ) -> None:
+        self._lessons = lessons = lesson.all_lessons(own_lessons, strict=True)[0]
+        carried = _lesson_files(own_lessons) | (_shared_code() if share_code else {})
+        tell("Preparing Python for the browser")
+        self._licences, host = runtime.licences().encode(), Recorder(own_lessons, share_code)
+        parts = {
+            "explore": host.explore(),
+            "plotly": plotly_script().encode(),
+            "interpreter": _archive(runtime.interpreter()),
+            "packages": _archive(runtime.libraries() | _hsviz() | carried),
+        }
+        for number, (name, each) in enumerate(lessons.items(), start=1):
+            tell(f"Computing lesson {number} of {len(lessons)}")
+            parts[f"lesson {name}"] = host.lesson(name, each)
+        parts["licences"] = self._licences
+        tell("Packing the site")
+        pieces = {name: _pieces(content) for name, content in parts.items()}
+        self._scripts = {name: text for each in pieces.values() for name, text in each.items()}
+        self._about = {
+            "lessons": course(lessons),
+            "leftOut": {name: left_out(each, share_code) for name, each in lessons.items()},
+            "usualView": View().model_dump() | {"view": None},
+            "parts": {name: list(scripts) for name, scripts in pieces.items()},
+            "version": version("hsviz"),
+        }
+
+    def _start(self, is_one_file: bool) -> str:
+        """The first script. An escaped < keeps a lesson's words from ending it."""
+        about = json.dumps(self._about | {"isOneFile": is_one_file}).replace("<", "\\u003c")
+        return _START.format(site=about) + modules_script()
+
+    def one_file(self) -> bytes:
+        pieces = "".join(f"<script>{script}</script>\n" for script in self._scripts.values())
+        return _page(f"<script>{self._start(is_one_file=True)}</script>", pieces)
+
+    def folder(self) -> Files:
+        start = self._start(is_one_file=False)
+        scripts = self._scripts | {(first := _name_of(start.encode())): start}
+        loads = f'<script src="parts/{first}.js"></script>'
+        files = {f"parts/{name}.js": script.encode() for name, script in scripts.items()}
+        files |= {f"lesson-{name}.html": _page(loads, opens_on=name) for name in self._lessons}
+        return files | {"index.html": _page(loads), "licences.txt": self._licences}
+
+
 def site_files(
     own_lessons: Path | None = None,
     share_code: bool = False,
     one_file: bool = False,
     tell: Callable[[str], object] = lambda _: None,
 ) -> Files:
-    """Make the site's files. With `one_file`, that is index.html alone.
-
-    Args:
-        own_lessons: A folder of further lessons.
-        share_code: Whether the loaded files go in, with the modules and tables beside them.
-        one_file: Whether all the parts stand in the page itself.
-        tell: Gets a few words on each step as it begins.
-    """
-    lessons = lesson.all_lessons(own_lessons, strict=True)[0]
-    carried = _lesson_files(own_lessons) | (_shared_code() if share_code else {})
-    tell("Preparing Python for the browser")
-    interpreter, packages = runtime.interpreter(), runtime.libraries() | _hsviz() | carried
-    host = recordings.Recorder(own_lessons, share_code)
-    parts = {"explore": host.explore(), "plotly": plotly_script().encode()}
-    parts |= {"interpreter": _archive(interpreter), "packages": _archive(packages)}
-    for number, (name, each) in enumerate(lessons.items(), start=1):
-        tell(f"Computing lesson {number} of {len(lessons)}")
-        parts[f"lesson {name}"] = host.lesson(name, each)
-    parts["licences"] = runtime.licences().encode()
-    tell("Packing the site")
-    pieces = {name: _pieces(content) for name, content in parts.items()}
-    site = {
-        "lessons": course(lessons),
-        "leftOut": {name: recordings.left_out(each, share_code) for name, each in lessons.items()},
-        "usualView": View().model_dump() | {"view": None},
-        "parts": {name: list(scripts) for name, scripts in pieces.items()},
-        "isOneFile": one_file,
-        "version": version("hsviz"),
-    }
-    # An escaped < keeps a lesson's words from ending the script.
-    start = _START.format(site=json.dumps(site).replace("<", "\\u003c")) + modules_script()
-    scripts = {name: script for each in pieces.values() for name, script in each.items()}
-    if one_file:
-        inline = "".join(f"<script>{script}</script>\n" for script in scripts.values())
-        return {"index.html": _page(f"<script>{start}</script>", inline)}
-    loads = f'<script src="parts/{_name_of(start.encode())}.js"></script>'
-    scripts[_name_of(start.encode())] = start
-    files = {f"parts/{name}.js": script.encode() for name, script in scripts.items()}
-    files |= {f"lesson-{name}.html": _page(loads, opens_on=name) for name in lessons}
-    return files | {"index.html": _page(loads), "licences.txt": parts["licences"]}
+    site = Site(own_lessons, share_code, tell)
+    return {"index.html": site.one_file()} if one_file else site.folder()
 
 
 def _page(start: str, pieces: str = "", opens_on: str = "") -> bytes:
@@ -162,7 +183,7 @@ def _check_imports(files: Files) -> None:
             for module in {each.partition(".")[0] for each in modules} - _IMPORTABLE - neighbours:
                 raise InputError(
                     f"{name} imports {module}, which the browser lacks. Code in a site can import "
-                    "only NumPy, Python's own modules, and the files beside it."
+                    "only NumPy, most of Python's own modules, and the files beside it."
                 )
 
 

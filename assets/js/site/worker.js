@@ -46,11 +46,7 @@ async function start(parts) {
   // From here on, every request is answered from those files, so nothing can reach a network.
   self.fetch = async (address) =>
     new Response(files[String(address).split("/").pop()], { headers: { "Content-Type": "application/wasm" } });
-  python = await pyodide.loadPyodide({
-    createPyodideModule: module.default,
-    indexURL: "https://hsviz.invalid/",
-    lockFileContents: { info: { abi_version: "2026_0" }, packages: {} },
-  });
+  python = await pyodide.loadPyodide({ createPyodideModule: module.default, indexURL: "https://hsviz.invalid/" });
   for (const name of Object.keys(files)) delete files[name]; // Pyodide has its own copies now
   for (const [name, bytes] of await packages) {
     const path = `${PACKAGES}/${name}`;
