@@ -7,7 +7,6 @@ from contextlib import suppress
 import pandas as pd
 import streamlit as st
 
-from hsviz import limits
 from hsviz.app import messages, study_parts
 from hsviz.app.messages import literal
 from hsviz.app.session import Page, go_to, page_turn
@@ -38,11 +37,14 @@ def sidebar(page: Page[Comparison]) -> None:
     opened = [Results(study.results)] if study.results else []
     tables: list[Results] = st.session_state.setdefault(page.key("results"), opened)
     with st.expander("Results from another program", expanded=bool(tables)):
-        _upload(page, tables)
+        for table in tables:
+            st.markdown("  \n".join(map(literal, in_words(table.found))))
+            messages.cautions(table.cautions)
         is_alone = bool(tables) and st.toggle("Only these", not study.setups, page.key("alone"))
         if tables:
             st.caption("A link does not hold them. Use **Save or open** to keep them.")
             st.button("Remove them", on_click=tables.clear)
+        _upload(page, tables)
     added: dict[str, object] = {"results": [each for table in tables for each in table.found]}
     added |= {"setups": ()} if is_alone else {}
     start = study.model_copy(update={"results": (), "setups": study.setups or showcase().setups})
@@ -52,11 +54,12 @@ def sidebar(page: Page[Comparison]) -> None:
 
 def _upload(page: Page[Comparison], tables: list[Results]) -> None:
     upload = st.file_uploader(
-        "A CSV or .xlsx with a column of final values for each method, and a row for each run",
+        "A CSV or .xlsx file",
         key=page.key(f"upload {len(tables)}"),  # so that it is empty again for the next file
-        help="For curves, give the columns method, run, evaluations and value. "
-        "A column problem serves several problems.",
-        max_upload_size=limits.RESULTS_BYTES // 10**6,
+    )
+    st.caption(
+        "A column of final values for each method, and a row for each run. For curves, the columns "
+        "method, run, evaluations and value. A column problem serves several problems."
     )
     if upload:
         try:
@@ -65,9 +68,6 @@ def _upload(page: Page[Comparison], tables: list[Results]) -> None:
             st.rerun()
         except InputError as error:
             messages.error(f"{upload.name} was not read. {error}")
-    for table in tables:
-        st.markdown("  \n".join(map(literal, in_words(table.found))))
-        messages.cautions(table.cautions)
 
 
 def switches(page: Page[Comparison]) -> None:
@@ -204,12 +204,13 @@ def _one_problem(page: Page[Comparison], report: ComparisonReport) -> None:
         study_parts.heading("Best design of each setup")
         study_parts.show_rows(designs.texts(html.escape, "{}"))
         st.caption(" ".join(designs.footnotes))
-    study_parts.heading("Pairwise tests")
-    study_parts.show_table(own_rows(report.tests))
-    st.caption(
-        "Two-sided Mann–Whitney U tests, with Holm's correction for all pairs on this problem. A "
-        "setup is called better when the corrected p is below 0.05. A12 is the chance that a run "
-        "of A beats a run of B."
-    )
+    if len(names) > 1:
+        study_parts.heading("Pairwise tests")
+        study_parts.show_table(own_rows(report.tests))
+        st.caption(
+            "Two-sided Mann–Whitney U tests, with Holm's correction for all pairs on this problem. "
+            "A setup is called better when the corrected p is below 0.05. A12 is the chance that a "
+            "run of A beats a run of B."
+        )
     if study.setups:
         study_parts.run_opener("Setup", names[: len(study.setups)], samples)

@@ -155,7 +155,8 @@ def compare(
         f'{", ".join(BASELINES)}, as "ga population=30". Repeatable.'
     ),
     results: list[Path] | None = option(
-        "Another program's results, as .csv or .xlsx: a column for each method. Repeatable.",
+        "Another program's results, as .csv or .xlsx: a column for each method. Repeatable. "
+        "Add --algorithm for those that hsviz should run beside them.",
         metavar="FILE",
     ),
     evaluations: int | None = option("Of every run: 2000, or --ni + the largest HMS.", **WHOLE),

@@ -339,7 +339,9 @@ def with_curves(
 def about_curves(names: Sequence[str], samples: Sequence[Sample]) -> list[str]:
     """The footnote of whatever needs curves, if some setups have none."""
     without = [name for name, sample in zip(names, samples, strict=True) if not sample.has_curves]
-    return [f"Left out, with final values only: {listed(without)}"] if without else []
+    shown = [name for name in names if name not in without]
+    lone = f"Only {shown[0]} is shown. " if len(shown) == 1 else ""  # one line gets no legend
+    return [f"{lone}Left out, with final values only: {listed(without)}"] if without else []
 
 
 def convergence(

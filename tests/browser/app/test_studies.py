@@ -287,3 +287,32 @@ def test_a_long_study_from_its_start_to_the_servers_end(visit, tmp_path, monkeyp
             process.send_signal(signal.SIGINT)
         assert own.process.wait(60) == 130
         assert "Traceback" not in own.log.read_text() and not list(tmp_path.glob("hsviz-stop-*"))
+
+
+def test_uploaded_results_join_a_comparison_and_stay_in_its_file(visit):
+    def upload(where, name, content):
+        file = {"name": name, "mimeType": "text/plain", "buffer": content}
+        where.locator("input[type=file]").last.set_input_files(file)
+
+    tab = visit("compare?p1.problem=sphere&s1.algorithm=hs&runs=4&evaluations=100", CHART)
+    tab.unfold("Results from another program")
+    upload(tab.sidebar, "bad.csv", b"GA\n1.5\nlost\n2.5\n")
+    tab.sees("bad.csv was not read. The value in cell A3")
+    upload(tab.sidebar, "ok.csv", b"Run;<b>GA\n1;1,5\n2;2,25\n3;9\n4;4\n5;0,5\nMean;3,45\n")
+    tab.sees("<b>GA: 5 runs, ending from 0.5 to 9.")
+    tab.sees("The budget of <b>GA is not known")
+    tab.type("Runs", "6")
+    tab.wait_for_query("runs", "6")
+    tab.sees("<b>GA ends better than HS")
+    tab.page.get_by_text("Only these").click()
+    tab.sees("imported results")
+    tab.click("Save or open")
+    saved = tab.download("Save as a file")
+
+    tab = visit("compare?p1.problem=ackley&runs=1&evaluations=50", CHART)
+    tab.click("Save or open")
+    upload(tab.page.get_by_test_id("stPopoverBody"), "saved.json", saved)
+    tab.sees("<b>GA: 5 runs")
+    tab.sees("imported results")
+    tab.click("Remove them")
+    tab.wait_for_query("s1.algorithm", "hs")
