@@ -172,10 +172,10 @@ class Result(PlainResult, Drawable):
             >>> hsviz.minimize(hsviz.benchmark("sphere"), ni=100).player(500).height
             500
         """
-        from hsviz.export import products, subjects
+        from hsviz.export import products
 
-        subject = self._subject().with_landscape(options.get("landscape"))
-        page = products.player_file(subject, subjects.export_options(subject.document, options))
+        subject, chosen = self._prepared(options)
+        page = products.whole_file(subject, "player", chosen, "html")
         return Player(page.decode(), whole(height, "The height in pixels", 200, 5000))
 
     @property

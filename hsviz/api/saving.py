@@ -51,9 +51,10 @@ class Drawable:
 
         subject, chosen = self._prepared(options)
         name = subjects.chosen_figure(subject.document, figure)
-        plot, chosen = subject.plot(name, chosen), products.titled(subject, name, chosen)
-        warn(painter.about_fonts(plot, chosen))
-        return painter.for_python(plot, chosen, ax)
+        titled = products.titled(subject, name, chosen)
+        drawn = painter.for_python(subject.plot(name, chosen), titled, ax)
+        warn(painter.about_fonts(drawn, chosen.font))
+        return drawn
 
     def save(
         self, path: str | PathLike[str], what: str | None = None, **options: Any
@@ -106,12 +107,13 @@ def write(
     """
     from hsviz.export import products
 
-    makers, doing = {}, [""]
+    makers, doing, cautions = {}, [""], list[str]()
 
     def make(file: "File") -> disk.Content:
         doing.append(f"Writing {file.path}…")
-        warn(products.cautions(subject, file))
-        return products.content(subject, file, lambda share: doing.append(f"The GIF: {share:.0%}"))
+        return products.content(
+            subject, file, cautions.extend, lambda share: doing.append(f"The GIF: {share:.0%}")
+        )
 
     def finish(path: Path) -> None:
         if not unfinished:
@@ -126,6 +128,7 @@ def write(
         makers[path] = partial(make, file)
     with progress.showing(lambda: doing[-1]):
         disk.write_each(makers, finish)
+    warn(cautions)
     return list(makers)
 
 

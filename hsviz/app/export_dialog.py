@@ -19,7 +19,6 @@ from hsviz.app import access, browser, messages
 from hsviz.app.session import new_id, page_turn
 from hsviz.app.turns import Urgency
 from hsviz.drawing import tables
-from hsviz.drawing.escapes import about_code_points
 from hsviz.drawing.options import MOST_DIGITS, PRESETS, Options, font_names
 from hsviz.errors import InputError, whole
 from hsviz.experiment.run_spec import RunSpec
@@ -42,6 +41,7 @@ from hsviz.worksheets.plan import plan_for
 
 _PREVIEW_PIXELS = 1100
 _TABLE_FORMATS = {"docx": "Word", "csv": "CSV", "md": "Markdown", "tex": "LaTeX"}
+Make = Callable[[products.Warn], bytes]
 
 
 class Export:
@@ -51,7 +51,7 @@ class Export:
         self._seen, self.view = seen, view
         self.subjects: Sequence[Subject] = ()  # with Effects on, the effects and then the run
         self.is_refused = False  # while the choices are not valid
-        self.offers: dict[str, tuple[str, Callable[[], bytes]]] = {}  # by each button's key
+        self.offers: dict[str, tuple[str, Make]] = {}  # by each button's key
         self._asked: dict[str, str] = {}  # the button's key, by the token of each click
         # A sent file stays on the page for a while, or the next click might overtake it.
         self._sent: deque[tuple[str, bytes]] = deque(maxlen=3)
@@ -68,15 +68,19 @@ class Export:
             _close()
             st.toast("There is nothing to export yet.")
 
-    def button(
-        self, label: str, name: str, extension: str, make: Callable[[], bytes], **more: Any
-    ) -> None:
+    def button(self, label: str, name: str, extension: str, make: Make, key: str = "") -> None:
         """Offer `hsviz-NAME.EXTENSION`. Give a `key` if the name can change."""
-        key = f"export:{more.pop('key', name)}.{extension}"
+        key = f"export:{key or name}.{extension}"
         ask = partial(self._asked.update, {new_id(): key})
-        st.button(label, key, on_click=ask, disabled=self.is_refused, **more)
+        st.button(label, key, on_click=ask, disabled=self.is_refused, type="primary")
         if not self.is_refused:
             self.offers[key] = f"hsviz-{name}.{extension}", make
+
+    def offer(
+        self, label: str, subject: Subject, name: str, options: Options, extension: str
+    ) -> None:
+        make = partial(products.whole_file, subject, name, options, extension)
+        self.button(label, "bundle" if extension == "zip" else name, extension, make, key=label)
 
     def send(self) -> None:
         """Make the files that were asked for, and hand them to assets/js/host/download.js."""
@@ -98,8 +102,9 @@ class Export:
         if self._previewed != (wanted := (name, options)):
             dpi = round(_PREVIEW_PIXELS / PRESETS[options.preset].width)
             with page_turn():
-                picture = products.figure_file(subject, name, options, "png", dpi)
-                self._preview = picture, products.figure_cautions(subject, name, options)
+                found: list[str] = []
+                picture = products.figure_file(subject, name, options, "png", dpi, found.extend)
+                self._preview = picture, found
             self._previewed = wanted
         picture, cautions = self._preview
         messages.cautions(cautions)
@@ -107,9 +112,13 @@ class Export:
         st.image(picture, width=width, alt="Preview of the figure")
 
 
-def _parcel(token: str, name: str, make: Callable[[], bytes]) -> bytes:
+def _parcel(token: str, name: str, make: Make) -> bytes:
+    cautions: list[str] = []
+    content = make(cautions.extend)
+    for caution in cautions:
+        st.toast(messages.literal(caution))
     kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
-    return json.dumps({"token": token, "name": name, "type": kind}).encode() + b"\n" + make()
+    return json.dumps({"token": token, "name": name, "type": kind}).encode() + b"\n" + content
 
 
 def _run_subjects(seen: browser.Seen) -> list[Subject]:
@@ -147,8 +156,7 @@ def _dialog(export: Export) -> None:
         export.is_refused = bool(refusal)
         with preview, st.container(horizontal=True, gap="xsmall"):
             for kind in products.FIGURE_FORMATS:
-                make = partial(products.figure_file, subject, name, options, kind)
-                export.button(kind.upper(), name, kind, make, key="figure", type="primary")
+                export.offer(kind.upper(), subject, name, options, kind)
     with tabs[1]:
         _data(export, options)
     if isinstance(run, RunSubject):
@@ -162,8 +170,7 @@ def _dialog(export: Export) -> None:
             "again, and this caption:"
         )
         st.code(subject.caption(), language=None, wrap_lines=True)
-        bundle = partial(products.bundle, subject, options)
-        export.button("Download the ZIP", "bundle", "zip", bundle, type="primary")
+        export.offer("Download the ZIP", subject, "everything", options, "zip")
     with st.container():
         export.send()
     if refusal:
@@ -249,27 +256,22 @@ def _data(export: Export, options: Options) -> None:
             contents = {"text/html": tables.html(table), "text/plain": tables.tab_separated(table)}
             browser.button("Copy table", "To paste into Word", "table", contents=contents)
         for extension, label in _TABLE_FORMATS.items() if is_short else [("csv", "CSV")]:
-            make = partial(products.table_file, subject, name, options, extension)
-            export.button(label, name, extension, make, key="table", type="primary")
-        workbook = partial(products.table_file, subject, products.TABLES, options, "xlsx")
-        export.button("Excel, with all tables", "tables", "xlsx", workbook, type="primary")
+            export.offer(label, subject, name, options, extension)
+        export.offer("Excel, with all tables", subject, products.TABLES, options, "xlsx")
     with shown:
         st.caption("CSV and Excel have every digit. LaTeX needs booktabs and adjustbox.")
         if name == "memory" and isinstance(subject, RunSubject):
             st.caption(f"At generation {subject.generation(options):,}.")
         if is_short:
-            messages.cautions(about_code_points(tables.latex(table).decode()))
             style = "overflow: auto; max-height: 26rem; font-size: 0.9rem"
             st.html(f'<div style="{style}" tabindex="0">{contents["text/html"]}</div>')
 
 
 def _animations(export: Export, subject: RunSubject, options: Options) -> None:
     st.write("**The whole player** as one HTML file for a course page. It works offline.")
-    player = partial(products.player_file, subject, options)
-    export.button("Download the player", "player", "html", player, type="primary")
+    export.offer("Download the player", subject, "player", options, "html")
     st.write("**A GIF** for slides, with the title, font and scales of the Figure tab.")
-    gif = partial(products.gif_file, subject, options, lambda _: None)
-    export.button("Download the GIF", "animation", "gif", gif, type="primary")
+    export.offer("Download the GIF", subject, "animation", options, "gif")
 
 
 def _worksheet(export: Export, shown: RunSpec) -> None:
@@ -301,14 +303,13 @@ def _worksheet(export: Export, shown: RunSpec) -> None:
         messages.error(str(error))
         return
 
-    def make(extension: str) -> bytes:
+    def make(extension: str, warn: products.Warn) -> bytes:
         from hsviz.worksheets.worksheet import Worksheet  # loads ReportLab
 
         made = Worksheet(run, options)
-        for caution in made.printing_cautions(extension):
-            st.toast(messages.literal(caution))
+        warn(made.printing_cautions(extension))
         return made.file(extension, answers)
 
     with st.container(horizontal=True, gap="xsmall"):
         for extension, label in (("pdf", "Worksheet as PDF"), ("tex", "Worksheet as LaTeX")):
-            export.button(label, "worksheet", extension, partial(make, extension), type="primary")
+            export.button(label, "worksheet", extension, partial(make, extension))

@@ -6,9 +6,9 @@ import logging
 import re
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import replace
 from functools import partial
 from html import escape, unescape
 from typing import Any
@@ -45,11 +45,11 @@ def _font_file(family: str) -> Any:
     return font_manager.findfont(font_manager.FontProperties(family=[family]))
 
 
-def about_fonts(plot: Plot, options: Options) -> list[str]:
+def about_fonts(figure: Figure, first: str) -> list[str]:
     """Return a caution if no font has some character of the figure's texts."""
-    texts = _texts((options.title, options.xlabel, options.ylabel, plot))
-    missing = [c for c in dict.fromkeys("".join(texts)) if not c.isascii()]
-    for family in font_families(options.font):
+    letters = dict.fromkeys("".join(text.get_text() for text in figure.findobj(Text)))
+    missing = [character for character in letters if not character.isascii()]
+    for family in font_families(first):
         font = font_manager.get_font(_font_file(family))
         missing = [character for character in missing if not font.get_char_index(ord(character))]
     if not missing:
@@ -58,16 +58,6 @@ def about_fonts(plot: Plot, options: Options) -> list[str]:
         f"The figure's fonts lack {' '.join(missing[:8])}, so PDF and PNG show boxes there. "
         "Install Noto Sans CJK, or use SVG or HTML, which take the reader's fonts."
     ]
-
-
-def _texts(part: object) -> Iterator[str]:
-    if isinstance(part, str):
-        yield part
-    elif isinstance(part, tuple):
-        for item in part:
-            yield from _texts(item)
-    elif is_dataclass(part):
-        yield from _texts(tuple(getattr(part, field.name) for field in fields(part)))
 
 
 _TALLEST = 7.9  # inches of panels, so that a legend and a caption still fit on the page
@@ -181,7 +171,7 @@ class Painter(Theme):
 
     def relabel(self, axes: Sequence[Axes], options: Options) -> None:
         """Replace the labels that the axes have. If none has one, the first gets it."""
-        width, height = axes[0].bbox.size / axes[0].figure.dpi
+        width, height = np.divide(axes[0].bbox.size, axes[0].figure.dpi)
         for text, inches, labels in (
             (options.xlabel, width, [ax.xaxis.label for ax in axes]),
             (options.ylabel, height, [ax.yaxis.label for ax in axes]),
@@ -269,22 +259,29 @@ logging.getLogger("fontTools.subset").setLevel(logging.ERROR)
 
 def overview_svg(plot: Grid | plot_data.RankDiagram, options: Options | None = None) -> str:
     """Draw a figure of several problems for a screen, where its footnote stands beside it."""
-    width = 11.0 if isinstance(plot, Grid) else 5.5
-    size, options = PRESETS["wide"]._replace(width=width, font=10), options or Options()
-    return _drawn(size, replace(plot, note=""), options.changed(title=""), "svg", 72).decode()
+    size = PRESETS["wide"]._replace(width=11.0 if isinstance(plot, Grid) else 5.5, font=10)
+    untitled = (options or Options()).changed(title="")
+    return image(replace(plot, note=""), untitled, "svg", 72, lambda _: None, size).decode()
 
 
-def image(plot: Plot, options: Options, extension: str, dpi: int = 300) -> bytes:
-    return _drawn(PRESETS[options.preset], plot, options, extension, dpi)
-
-
-def _drawn(size: Preset, plot: Plot, options: Options, extension: str, dpi: int) -> bytes:
-    painter, buffer = Painter(size, options.grey, options.font), io.BytesIO()
+def image(
+    plot: Plot,
+    options: Options,
+    extension: str,
+    dpi: int,
+    warn: Callable[[list[str]], object],
+    size: Preset | None = None,
+) -> bytes:
+    painter, buffer = (
+        Painter(size or PRESETS[options.preset], options.grey, options.font),
+        io.BytesIO(),
+    )
     with painter.styled():
         figure = painter.labelled(plot, options)
         figure.savefig(buffer, format=extension, dpi=dpi, metadata=_METADATA.get(extension))
-        content = buffer.getvalue()
         # Still inside `styled`, because finding a font also follows Matplotlib's settings.
+        warn(about_fonts(figure, options.font))
+        content = buffer.getvalue()
         return _with_font(content, painter.families[0]) if extension == "svg" else content
 
 

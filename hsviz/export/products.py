@@ -7,7 +7,7 @@ A new format is an entry in `FIGURE_FORMATS` or in `tables.FORMATS`.
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -31,10 +31,12 @@ TABLES = "tables"  # in place of a table's name: the usual ones for Word, and al
 _MOST_TYPESET_ROWS = 100_000
 
 
+Warn = Callable[[list[str]], object]  # is told what a file cannot show, such as a rare letter
+
+
 class File(NamedTuple):
     path: Path
-    extension: str
-    name: str  # of a figure or a table, or else "player" or one of `_WHOLES`
+    name: str  # of a figure or a table, or else `TABLES`, "player" or one of `_WHOLES`
     options: Options
 
     @property
@@ -70,8 +72,10 @@ def planned(
         problems = _for_each_problem(document, name, options)
         if len(problems) > 1 and "panel" not in options.view.model_fields_set:
             paths = {path.with_stem(f"{path.stem}-{tag}"): each for tag, each in problems.items()}
-            return [File(p, disk.check_destination(p, known), name, o) for p, o in paths.items()]
-    return [File(path, extension, name, options)]
+            for each in paths:
+                disk.check_destination(each, known)
+            return [File(each, name, shown) for each, shown in paths.items()]
+    return [File(path, name, options)]
 
 
 def _for_each_problem(document: Document, figure: str, options: Options) -> dict[str, Options]:
@@ -85,49 +89,66 @@ def _for_each_problem(document: Document, figure: str, options: Options) -> dict
 
 def possible(subject: Subject, wanted: list[File]) -> list[File]:
     """Leave out a problem that lacks the figure. If all do, drawing it will give the reason."""
-    lacking = [
-        file
-        for file in wanted
-        if file.name in figure_names(subject.document)
-        and file.extension in FIGURE_FORMATS
-        and not subject.has_figure(file.name, file.options)
+    drawn = [file for file in wanted if subject.has_figure(file.name, file.options)]
+    names = {file.name for file in drawn}
+    return [file for file in wanted if file in drawn or file.name not in names]
+
+
+def _ignore(_: object) -> None:
+    pass
+
+
+def content(
+    subject: Subject, file: File, warn: Warn = _ignore, progress: Callable[[float], None] = _ignore
+) -> Iterator[bytes]:
+    """Yield the file in parts, because a long run's history may not fit in memory."""
+    name, options, extension = file.name, file.options, file.path.suffix.lower()[1:]
+    if extension == "csv":
+        for position, rows in enumerate(subject.table_parts(name, options)):
+            yield tables.csv(rows, headings=position == 0)
+    elif extension in tables.TYPESETTERS:
+        yield (text := tables.TYPESETTERS[extension](subject.printed(name, options)))
+        warn(about_code_points(text.decode()))
+    elif extension in tables.FORMATS:
+        yield _office_file(subject, name, options, extension)
+    elif name == "experiment":
+        warn(_about_experiment(subject))
+        yield files.dumps(subject.document).encode()
+    elif name == "everything":
+        yield _bundle(subject, options, warn)
+    elif name == "player" and isinstance(subject, RunSubject):
+        yield pages.player_page(subject.drawable(name), options, subject.caption())
+    elif name == "animation" and isinstance(subject, RunSubject):
+        from hsviz.drawing.animation import gif  # Matplotlib is slow to import
+
+        yield gif(subject.drawable(name), options, progress)
+    else:
+        yield figure_file(subject, name, options, extension, warn=warn)
+
+
+def whole_file(
+    subject: Subject, name: str, options: Options, extension: str, warn: Warn = _ignore
+) -> bytes:
+    return b"".join(content(subject, File(Path(f"{name}.{extension}"), name, options), warn))
+
+
+def _about_experiment(subject: Subject) -> list[str]:
+    found = [
+        f"The experiment cannot tell apart what is called {quoted(name)}. Use name=."
+        for name in shared_names(subject.document)
     ]
-    drawn = {file.name for file in wanted if file not in lacking}
-    return [file for file in wanted if file not in lacking or file.name not in drawn]
-
-
-def content(subject: Subject, file: File, progress: Callable[[float], None]) -> disk.Content:
-    _, extension, name, options = file
-    if extension in tables.FORMATS:
-        return _table_parts(subject, name, options, extension)
-    if name == "experiment":
-        return files.dumps(subject.document).encode()
-    if name == "everything":
-        return bundle(subject, options)
-    if name == "player" and isinstance(subject, RunSubject):
-        return player_file(subject, options)
-    if name == "animation" and isinstance(subject, RunSubject):
-        return gif_file(subject, options, progress)
-    return figure_file(subject, name, options, extension)
-
-
-def cautions(subject: Subject, file: File) -> Iterator[str]:
-    """What the file cannot show as it is, such as a letter that its font lacks."""
-    _, extension, name, options = file
-    if extension in ("json", "zip"):
-        if isinstance(subject, RunSubject) and (run := subject.plots.run).left:
-            yield f"The run stopped after generation {run.ni:,}, but its experiment goes further."
-        for shared in shared_names(subject.document):
-            yield f"The experiment cannot tell apart what is called {quoted(shared)}. Use name=."
-    if extension in ("tex", "zip"):
-        yield from latex_cautions(subject, options)
-    if extension in ("pdf", "svg", "png", "zip"):
-        figure = subjects.chosen_figure(subject.document, None if extension == "zip" else name)
-        yield from figure_cautions(subject, figure, options)
+    if isinstance(subject, RunSubject) and (run := subject.plots.run).left:
+        found += [f"The run stopped after generation {run.ni:,}, but its experiment goes further."]
+    return found
 
 
 def figure_file(
-    subject: Subject, name: str, options: Options, extension: str, dpi: int = 300
+    subject: Subject,
+    name: str,
+    options: Options,
+    extension: str,
+    dpi: int = 300,
+    warn: Warn = _ignore,
 ) -> bytes:
     plot, options = subject.plot(name, options), titled(subject, name, options)
     if extension == "html":
@@ -135,13 +156,7 @@ def figure_file(
         return pages.figure_page(plot, options, title, subject.caption())
     from hsviz.drawing import painter  # Matplotlib is slow to import
 
-    return painter.image(plot, options, extension, dpi)
-
-
-def figure_cautions(subject: Subject, name: str, options: Options) -> list[str]:
-    from hsviz.drawing import painter
-
-    return painter.about_fonts(subject.plot(name, options), titled(subject, name, options))
+    return painter.image(plot, options, extension, dpi, warn)
 
 
 def titled(subject: Subject, name: str, options: Options) -> Options:
@@ -152,94 +167,59 @@ def titled(subject: Subject, name: str, options: Options) -> Options:
     return options.changed(title=problems[options.view.shown_problem(len(problems))])
 
 
-def table_file(subject: Subject, name: str, options: Options, extension: str) -> bytes:
-    if extension == "csv":
-        return tables.csv(subject.table(name, options))
-    if extension in tables.TYPESETTERS:
-        return tables.TYPESETTERS[extension](subject.printed(name, options))
-    every = subject.table_names()
-    if name != TABLES:
-        names = [name]
-    elif extension == "docx":
-        names = usual_tables(subject)
-    else:  # the short ones first, and none that is only for another program
-        names = sorted(every.keys() - {"improvements"}, key=[*PRINTABLE, *every].index)
-    return _office_file(subject, names, options, extension)
-
-
 def usual_tables(subject: Subject) -> list[str]:
     """Those that a thesis prints, the most wanted first."""
     return [name for name in ("means", "importance", "summary") if name in subject.table_names()]
 
 
-def _office_file(subject: Subject, names: list[str], options: Options, extension: str) -> bytes:
+def _office_file(subject: Subject, name: str, options: Options, extension: str) -> bytes:
     from hsviz.drawing import office  # its libraries are slow to import
 
     titles = subject.table_names()
     if extension == "docx":
-        return office.word({titles[name]: subject.printed(name, options) for name in names})
-    notes = [f"{name}: {titles[name]}" for name in names] + subject.caption().splitlines()
-    if isinstance(subject, RunSubject) and subject.plots.run.ni > _MOST_TYPESET_ROWS:
-        notes.insert(0, "The history is too long for a workbook. Write a .csv.")
-        names = [name for name in names if "history" not in name]
-    sheets = {name: subject.table(name, options) for name in names}
-    return office.excel(
-        sheets, {name: options.digits for name in names if name in PRINTABLE}, notes
-    )
+        names = usual_tables(subject) if name == TABLES else [name]
+        return office.word({titles[each]: subject.printed(each, options) for each in names})
+    # The short tables come first. The improvements are only for IOHanalyzer.
+    every = sorted(titles.keys() - {"improvements"}, key=[*PRINTABLE, *titles].index)
+    names = every if name == TABLES else [name]
+    notes = [f"{each}: {titles[each]}" for each in names] + subject.caption().splitlines()
+    # Of a long history, the first part is enough to show that it is too large.
+    sheets = {each: next(subject.table_parts(each, options)) for each in names}
+    return office.excel(sheets, dict.fromkeys(PRINTABLE, options.digits), notes)
 
 
-def _table_parts(subject: Subject, name: str, options: Options, extension: str) -> Iterator[bytes]:
-    """Yield a table's file in parts, because a long run's history may not fit in memory."""
-    if isinstance(subject, RunSubject) and "history" in name and extension == "csv":
-        for position, rows in enumerate(subject.history_parts(name)):
-            yield tables.csv(rows, headings=position == 0)
-    else:
-        yield table_file(subject, name, options, extension)
-
-
-def latex_cautions(subject: Subject, options: Options) -> list[str]:
-    """The one table that is checked holds all of the user's names."""
-    name = "designs" if "designs" in subject.table_names() else "summary"
-    return about_code_points(table_file(subject, name, options, "tex").decode())
-
-
-def gif_file(subject: RunSubject, options: Options, progress: Callable[[float], None]) -> bytes:
-    from hsviz.drawing.animation import gif
-
-    return gif(subject.drawable("animation"), options, progress)
-
-
-def player_file(subject: RunSubject, options: Options) -> bytes:
-    return pages.player_page(subject.drawable("player"), options, subject.caption())
-
-
-def bundle(subject: Subject, options: Options) -> bytes:
+def _bundle(subject: Subject, options: Options, warn: Warn) -> bytes:
     """Make a ZIP of every figure and table, with their caption and a script to repeat them."""
-    document, buffer = subject.document, io.BytesIO()
-    options = options.changed(xlabel="", ylabel="")  # they suit only one of the figures
-    figures = figure_names(document)
-    if not isinstance(subject, RunSubject):
-        figures.pop("diversity", None)  # it would run the whole study again
-    elif not options.view.landscape:
+    if isinstance(subject, RunSubject) and not options.view.landscape:
         subject = subject.with_landscape(False)
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, source in provenance(document, options.share_code).items():
-            archive.writestr(name, source)
-        archive.writestr("caption.txt", subject.caption())
-        for name in figures:
-            problems = _for_each_problem(document, name, options)
-            for tag, shown in problems.items():
-                folder = f"figures/{tag}" if len(problems) > 1 else "figures"
-                for extension in ("pdf", "png") if subject.has_figure(name, shown) else ():
-                    figure = figure_file(subject, name, shown, extension)
-                    archive.writestr(f"{folder}/{name}.{extension}", figure)
-        for name in subject.table_names():
-            for extension in ["csv", *tables.TYPESETTERS] if name in PRINTABLE else ["csv"]:
-                with archive.open(f"data/{name}.{extension}", "w", force_zip64=True) as file:
-                    file.writelines(_table_parts(subject, name, options, extension))
-        short = [name for name in subject.table_names() if name in PRINTABLE]
-        for extension in ("docx", "xlsx"):
-            with suppress(InputError):  # tables that are too large for them are there as CSV
-                content = _office_file(subject, short, options, extension)
-                archive.writestr(f"data/tables.{extension}", content)
+    cautions, buffer = _about_experiment(subject), io.BytesIO()
+    sources = provenance(subject.document, options.share_code)
+    contents: dict[str, Iterable[bytes]] = {name: [source] for name, source in sources.items()}
+    contents["caption.txt"] = [subject.caption().encode()]
+    for file in _bundled(subject, options):
+        contents[file.path.as_posix()] = content(subject, file, cautions.extend)
+    with suppress(InputError):  # a table that is too large for Word is there as CSV
+        contents["data/tables.docx"] = [_office_file(subject, TABLES, options, "docx")]
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, parts in contents.items():
+            entry = zipfile.ZipInfo(name)  # without today's date, so the same work is the same file
+            entry.compress_type = zipfile.ZIP_DEFLATED
+            with archive.open(entry, "w", force_zip64=True) as opened:
+                opened.writelines(parts)
+    warn(list(dict.fromkeys(cautions)))
     return buffer.getvalue()
+
+
+def _bundled(subject: Subject, options: Options) -> Iterator[File]:
+    options = options.changed(xlabel="", ylabel="")  # they suit only one of the figures
+    for name in figure_names(subject.document):
+        if name == "diversity" and not isinstance(subject, RunSubject):
+            continue  # it would run the whole study again
+        problems = _for_each_problem(subject.document, name, options)
+        for tag, shown in problems.items():
+            folder = Path("figures", tag if len(problems) > 1 else "")
+            for extension in ("pdf", "png") if subject.has_figure(name, shown) else ():
+                yield File(folder / f"{name}.{extension}", name, shown)
+    for name in subject.table_names():
+        for extension in ["csv", *tables.TYPESETTERS] if name in PRINTABLE else ["csv"]:
+            yield File(Path("data", f"{name}.{extension}"), name, options)

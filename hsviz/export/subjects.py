@@ -38,7 +38,7 @@ _RUN_FIGURES = {
     "contour": "Contour at one generation",
     "strip": "Strip of six generations",
 }
-_HISTORY_ROWS = 100_000  # in one part
+_HISTORY_ROWS = 200_000  # in one part, which is already more than a workbook takes
 # What can be shown of a run that did not keep the points of its members.
 WITHOUT_POINTS = ("convergence", "schedules", "history", "summary", "seeds", "experiment")
 _LOOK = tuple(name for name in Options.model_fields if name != "view")
@@ -205,28 +205,28 @@ class RunSubject:
             return Panels(labelled_designs(plots, moments, options))
         return Panels(tuple(plots.contour(gn, axes) for gn in moments))
 
-    def table(self, name: str, options: Options) -> pd.DataFrame:
+    def table_parts(self, name: str, options: Options) -> Iterator[pd.DataFrame]:
         run, pinned = self.plots.run, self.plots.pinned
         if name == "memory":
-            return _memory(self.drawable(name).run, self.generation(options))
-        if name == "seeds":
-            return self.seeds_table()
-        if name == "summary":
+            yield _memory(self.drawable(name).run, self.generation(options))
+        elif name == "seeds":
+            yield self.seeds_table()
+        elif name == "summary":
             named = zip(self.plots.names, (run, pinned), strict=True)
-            return pd.DataFrame([_result(title, each) for title, each in named if each])
-        return pd.concat(self.history_parts(name), ignore_index=True)
+            yield pd.DataFrame([_result(title, each) for title, each in named if each])
+        else:
+            run = pinned if pinned and name == "pinned-history" else run
+            for first in range(0, run.ni + 1, _HISTORY_ROWS):
+                gn = np.arange(first, min(first + _HISTORY_ROWS, run.ni + 1))
+                yield pd.DataFrame(history_columns(run, gn))
+
+    def table(self, name: str, options: Options) -> pd.DataFrame:
+        return pd.concat(self.table_parts(name, options), ignore_index=True)
 
     def printed(self, name: str, options: Options) -> Printed:
         problem = self.plots.run.problem
         footnotes = [f"Values: {problem.measure()}."] if problem.names_objective else []
         return Printed.of(self.table(name, options), footnotes, options.digits)
-
-    def history_parts(self, name: str) -> Iterator[pd.DataFrame]:
-        pinned = self.plots.pinned
-        run = pinned if pinned and name == "pinned-history" else self.plots.run
-        for first in range(0, run.ni + 1, _HISTORY_ROWS):
-            gn = np.arange(first, min(first + _HISTORY_ROWS, run.ni + 1))
-            yield pd.DataFrame(history_columns(run, gn))
 
     def seeds_table(self) -> pd.DataFrame:
         seeds = self.plots.seeds
@@ -292,8 +292,8 @@ class StudySubject:
     def has_figure(self, name: str, options: Options) -> bool:
         """Whether the chosen problem has it. One without a target has no success rate."""
         report: Report = self.report
-        position = shown_problem(report, options.view)
-        return report.figures_of(report.study)[name].suits(report, position)
+        figure = report.figures_of(report.study).get(name)
+        return not figure or figure.suits(report, shown_problem(report, options.view))
 
     def plot(self, name: str, options: Options) -> Plot:
         report = self.report
@@ -309,8 +309,8 @@ class StudySubject:
             )
         return self.report
 
-    def table(self, name: str, options: Options) -> pd.DataFrame:
-        return self._seen_with(options).table(name)
+    def table_parts(self, name: str, options: Options) -> Iterator[pd.DataFrame]:
+        yield self._seen_with(options).table(name)
 
     def printed(self, name: str, options: Options) -> Printed:
         return self._seen_with(options).printed(name, options.view.error, options.digits)

@@ -13,7 +13,8 @@ import pandas as pd
 import pytest
 
 import hsviz
-from hsviz.export import pages, products, subjects
+from hsviz.drawing import tables
+from hsviz.export import pages, subjects
 from hsviz.own import library
 from hsviz.runs import jobs
 from hsviz.studies import runner, stored_runs
@@ -89,7 +90,7 @@ def test_a_stopped_study_writes_its_runs_and_edited_code_starts_afresh(hsviz_com
 def test_the_runs_stay_stored_until_their_files_are_written(hsviz_command, breaking, monkeypatch):
     monkeypatch.setattr(stored_runs, "_SHORT_SECONDS", 0)
     with monkeypatch.context() as patch:
-        patch.setattr(products, "table_file", lambda *_: 1 / 0)
+        patch.setattr(tables, "csv", lambda *_, **__: 1 / 0)
         hsviz_command(f"{COMPARE} --csv runs.csv", 2)
     assert "has 10 of the runs" in hsviz_command(f"{COMPARE} --csv runs.csv").err
 
@@ -203,7 +204,7 @@ def test_a_file_that_fails_costs_no_other(hsviz_command, monkeypatch, error):
     def fail(*_):
         raise error
 
-    monkeypatch.setattr(products, "table_file", fail)
+    monkeypatch.setitem(tables.TYPESETTERS, "md", fail)
     printed = hsviz_command("run sphere --ni 9 --table t.md --csv h.csv --player p.html", 2)
     assert "t.md" in printed.err and set(files()) == {"h.csv", "p.html"}
 

@@ -28,7 +28,7 @@ def subject():
 
 
 def file(subject, extension, name=products.TABLES, **options):
-    return io.BytesIO(products.table_file(subject, name, Options(**options), extension))
+    return io.BytesIO(products.whole_file(subject, name, Options(**options), extension))
 
 
 def test_word_gets_real_tables_with_bold_bests_powers_of_ten_and_notes(subject):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from hsviz import InputError
 from hsviz.drawing.options import Options
-from hsviz.drawing.tables import FORMATS
+from hsviz.drawing.tables import TYPESETTERS
 from hsviz.experiment import files, links
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.model import validate
@@ -18,7 +18,7 @@ from hsviz.experiment.run_spec import METHODS, Experiment
 from hsviz.explore import screen
 from hsviz.explore.asking import packet
 from hsviz.explore.playback import playback
-from hsviz.export.products import table_file
+from hsviz.export.products import TABLES, whole_file
 from hsviz.export.subjects import StudySubject, figure_names, table_names
 from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.runs.jobs import jobs_of
@@ -130,7 +130,10 @@ def test_any_study(drawn):
             for name in set(figure_names(study)) - {"grid", "ranks"}:
                 json.dumps(screen.draw(subject.plot(name, Options())), allow_nan=False)
             for name in set(table_names(study)) - {"curves"}:
-                assert all(table_file(subject, name, Options(), form) for form in FORMATS)
+                assert all(
+                    whole_file(subject, name, Options(), form) for form in ("csv", *TYPESETTERS)
+                )
+            assert all(whole_file(subject, TABLES, Options(), form) for form in ("docx", "xlsx"))
             runner.run()
         assert subject.report.complete
 

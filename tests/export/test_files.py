@@ -6,6 +6,7 @@ import subprocess
 import sys
 import zipfile
 from itertools import combinations
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -133,7 +134,9 @@ def test_a_character_that_the_font_lacks_takes_another_font_or_is_named():
     script, unassigned = "\U0001d4a2", "\U000e0fff"  # Matplotlib's STIX has the first
 
     def cautions(title):
-        return products.figure_cautions(subject, "ranks", Options.model_construct(title=title))
+        options, found = Options.model_construct(title=title), []
+        products.figure_file(subject, "ranks", options, "svg", warn=found.extend)
+        return found
 
     assert not cautions(f"Müller α {script}")
     assert f"fonts lack {unassigned}," in cautions(f"a{unassigned}")[0]
@@ -197,7 +200,7 @@ def test_each_figure_of_several_problems_names_its_problem():
 
 def test_the_history_is_the_snapshots_at_full_precision():
     subject = run_of("problem=ackley&ni=300&seed=1")
-    history = pd.read_csv(io.BytesIO(products.table_file(subject, "history", Options(), "csv")))
+    history = pd.read_csv(io.BytesIO(products.whole_file(subject, "history", Options(), "csv")))
     truth = hsviz.search(hsviz.benchmark("ackley"), hsviz.algorithm(), 300, 1)
     columns = ["gn", "evaluations", "par", "bw", "best", "worst", "accepted"]
     assert history[columns].to_numpy().tolist() == [
@@ -206,7 +209,11 @@ def test_the_history_is_the_snapshots_at_full_precision():
 
 
 def unpacked_and_rerun(subject, folder):
-    zipfile.ZipFile(io.BytesIO(products.bundle(subject, Options()))).extractall(folder)
+    archive = zipfile.ZipFile(
+        io.BytesIO(products.whole_file(subject, "everything", Options(), "zip"))
+    )
+    assert {entry.date_time[0] for entry in archive.infolist()} == {1980}  # so no clock changes it
+    archive.extractall(folder)
     script = [sys.executable, folder / "reproduce.py"]
     return subprocess.run(script, cwd=folder.parent, capture_output=True, text=True, check=True)
 
@@ -217,12 +224,13 @@ def test_a_runs_bundle_cites_its_paper_and_its_script_gives_the_same_number(tmp_
     assert float(printed.split()[1]) == pd.read_csv(tmp_path / "data/summary.csv")["value"].item()
     caption = (tmp_path / "caption.txt").read_text("utf-8")
     assert all(part in caption for part in ("Omran", "HMS 5", "NI 90", "seed 0", "x^2-y"))
-    assert (tmp_path / "figures/strip.pdf").exists()
+    assert (tmp_path / "figures/strip.pdf").exists() and (tmp_path / "data/tables.docx").exists()
 
 
 def test_a_gif_moves_and_reports_its_progress():
     shares = []
-    gif = Image.open(io.BytesIO(products.gif_file(run_of("ni=12"), Options(), shares.append)))
+    file = products.File(Path("a.gif"), "animation", Options())
+    gif = Image.open(io.BytesIO(*products.content(run_of("ni=12"), file, progress=shares.append)))
     assert gif.n_frames == len(shares) == 13 and shares[-1] == 1
     gif.seek(7)
     assert gif.convert("RGB").getpixel((0, 0)) == (255, 255, 255)

@@ -33,7 +33,7 @@ LINE = "run cost --algorithm mine --load model.py --ni 9 --zip all.zip --player 
 
 @pytest.fixture(autouse=True)
 def quick_figures(monkeypatch, tmp_path):
-    monkeypatch.setattr(products, "figure_file", lambda *_: b"")
+    monkeypatch.setattr(products, "figure_file", lambda *_, **__: b"")
     monkeypatch.chdir(tmp_path)
     for name, text in FILES.items():
         Path(name).write_text(text)

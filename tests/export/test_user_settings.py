@@ -20,7 +20,7 @@ def test_the_file_is_the_same_for_everyone(extension):
 
     def exported():
         if extension == "gif":
-            return products.gif_file(subject, Options(), lambda _: None)
+            return products.whole_file(subject, "animation", Options(), "gif")
         return products.figure_file(subject, "convergence", Options(), extension, dpi=40)
 
     usual = exported()
