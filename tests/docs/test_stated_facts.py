@@ -35,7 +35,7 @@ LIMITS = {
         "Parts of a formula, once it is written out": limits.FORMULA_PARTS,
         "Definitions in a formula": limits.FORMULA_DEFINITIONS,
         "Constraints of a formula": limits.CONSTRAINTS,
-        "Bytes in a file": limits.FILE_BYTES,
+        "Bytes in an experiment file or a starting memory": limits.FILE_BYTES,
     },
     "## In the app": {
         "HMS × dimension, in Explore": limits.APP_MEMORY_VALUES,
