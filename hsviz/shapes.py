@@ -128,7 +128,7 @@ def _series(given: Any, is_line: bool) -> list[Series]:
         try:
             # This casting refuses dates, text and complex numbers.
             x, y = (np.ma.asarray(each).astype(float, casting="same_kind") for each in pair)
-            points = np.column_stack([x.filled(np.nan).ravel(), y.filled(np.nan).ravel()])
+            points = np.column_stack([np.ma.filled(each, np.nan).ravel() for each in (x, y)])
         except (TypeError, ValueError):
             raise InputError(f"The chart cannot draw {quoted(name or pair)}. {_PAIRS}") from None
         found.append(Series(str(name), is_line, points))

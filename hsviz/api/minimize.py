@@ -83,11 +83,14 @@ def snapshots(run: Run) -> Iterator[Snapshot]:
             if is_last and window.leads:
                 best = frozen(run.best.point), run.best.value
             bw = None if bws is None else frozen(bws[row])
-            drawn = recipes.hmcr.item(at), recipes.par.item(at), bw
-            used = rates(log.calls[gn]) if log else drawn
-            tried = frozen(window.candidates[row]), scores.values.item(row)
+            used = recipes.hmcr.item(at), recipes.par.item(at), bw
+            if log:
+                used = rates(log.calls[gn])
+            candidate, value = frozen(window.candidates[row]), scores.values.item(row)
             origin = tuple(ORIGINS[rule] for rule in rules[row])
-            yield Snapshot(gn, *state, *used, *tried, origin, accepted, *best, reported(gn))
+            yield Snapshot(
+                gn, *state, *used, candidate, value, origin, accepted, *best, reported(gn)
+            )
 
 
 _P = ParamSpec("_P")

@@ -9,9 +9,8 @@ import numpy as np
 
 from hsviz.arrays import Floats
 from hsviz.errors import checked_name, quoted
-from hsviz.own.calls import check_signature, name_of
+from hsviz.own.calls import check_signature, first_line, name_of
 from hsviz.own.failures import OwnCodeError
-from hsviz.own.function import first_line
 from hsviz.own.loading import announce
 from hsviz.rivals.baselines import Optimiser
 from hsviz.rivals.budget import Budget, SearchOverError

@@ -23,6 +23,12 @@ def name_of(function: object, unnamed: str) -> str:
     return name if name.isidentifier() else unnamed
 
 
+def first_line(function: object) -> str:
+    """Return the first line of a function's docstring. A class or a partial gives none."""
+    text = function.__doc__ if inspect.isfunction(function) else None
+    return (text or "").strip().partition("\n")[0]
+
+
 def takes(function: Function, count: int) -> bool | None:
     """Whether it takes so many arguments. None for compiled code that does not tell."""
     try:

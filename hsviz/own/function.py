@@ -1,6 +1,5 @@
 """Problems made of a user's Python functions, with SciPy's arguments."""
 
-import inspect
 from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
 from typing import Any
@@ -20,7 +19,7 @@ from hsviz.core.bounds import (
 from hsviz.core.problem import Optimum, Problem, numbered
 from hsviz.core.variables import Variable
 from hsviz.errors import InputError, blame, checked_name, flag, number, quoted
-from hsviz.own.calls import Function, Objective, name_of, stacked, takes
+from hsviz.own.calls import Function, Objective, first_line, name_of, stacked, takes
 from hsviz.own.constraints import Constraints, parts_of, read_constraints
 from hsviz.own.failures import own_exceptions
 from hsviz.own.loading import announce
@@ -198,12 +197,6 @@ def adapted(
     if maximize is not None and flag(maximize, "maximize") != problem.maximize:
         problem = replace(problem, maximize=not problem.maximize, optimum=None)
     return problem
-
-
-def first_line(function: object) -> str:
-    """Return the first line of a function's docstring. A class or a partial gives none."""
-    text = function.__doc__ if inspect.isfunction(function) else None
-    return (text or "").strip().partition("\n")[0]
 
 
 def _variable_names(names: Any, entries: list[Any]) -> tuple[str, ...]:

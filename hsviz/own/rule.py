@@ -18,9 +18,8 @@ from hsviz.core.schedules import Schedule
 from hsviz.core.variables import Space
 from hsviz.core.variants import RATES, Algorithm, Move, Source, Variant, algorithm, with_defaults
 from hsviz.errors import LARGEST_WHOLE, InputError, blame, choice, number, quoted
-from hsviz.own.calls import check_signature, real_numbers
+from hsviz.own.calls import check_signature, first_line, real_numbers
 from hsviz.own.failures import OwnCodeError
-from hsviz.own.function import first_line
 
 MOST_REPORTED = 8
 _FLOAT = np.dtype(float)
@@ -152,7 +151,7 @@ class Rule:
         """What is special about it, for a caption."""
         replacing = {"always": ", always replacing the worst member", "own": ", own replacement"}
         start = ", own start" if self.start else ""
-        return f"the user's own rule{start}{(replacing | {'better': ''})[self.replacement]}"
+        return f"the user's own rule{start}{replacing.get(self.replacement, '')}"
 
     def harmonies(self, state: State, rng: "np.random.Generator") -> Floats:
         """One harmony, or rows of them: from the start in generation 0, and then from the rule."""
