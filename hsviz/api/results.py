@@ -14,7 +14,6 @@ from hsviz.core.search import Result as PlainResult
 from hsviz.core.search import Run
 from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError, whole
-from hsviz.own.function_run import OwnRun
 from hsviz.own.rule import Rule
 
 if TYPE_CHECKING:
@@ -26,34 +25,23 @@ if TYPE_CHECKING:
 MOST_NUMBERS = 20_000_000  # that a result holds on to: 160 MB
 
 
-def recorder_for(run: Run) -> Recorder | None:
-    """Make a recorder if a user's code runs. Any other run is simply done again to plot it."""
-    return _recorder(run, MOST_NUMBERS) if isinstance(run, OwnRun) else None
-
-
-def _recorder(run: Run, most_values: float) -> Recorder:
-    return Recorder(run, frames_to_show(run.ni, run.problem.dim, run.algorithm.hms), most_values)
+def recorder_for(run: Run, most_numbers: float) -> Recorder:
+    return Recorder(run, frames_to_show(run.ni, run.problem.dim, run.algorithm.hms), most_numbers)
 
 
 @dataclass(eq=False)
 class KeptRun:
+    """Only a run of a user's code has a `record`. Any other is simply done again to plot it."""
+
     problem: Problem | dict[str, Any]  # after pickling, a built-in problem is its source
     algorithm: Algorithm
     ni: int
     done: int
     seed: int
-    memory: list[list[float]]
+    memory: list[list[float]]  # the members that were given
     record: Record | None
     seconds_per_call: float
-    unfinished: bool = False
-
-    @classmethod
-    def of(cls, run: Run, given: int, recorder: Recorder | None) -> "KeptRun":
-        """`given` is how many rows of the first memory were given."""
-        kept = recorder.record() if recorder else None
-        memory = run.first_points[:given].tolist()
-        settings = run.problem, run.algorithm, run.ni, run.done, run.seed, memory
-        return cls(*settings, kept, run.seconds_per_call)
+    unfinished: bool
 
     @cached_property
     def experiment(self) -> "Experiment":
@@ -79,7 +67,7 @@ class KeptRun:
     def _done_again(self) -> Record:
         problem = self.experiment.problem.build()
         run = Run(problem, self.algorithm, self.ni, self.seed, self.memory)
-        recorder = _recorder(run, math.inf)
+        recorder = recorder_for(run, math.inf)
         for window in run.windows(until=self.done):
             recorder.add(window)
         return replace(recorder.record(), seconds_per_call=self.seconds_per_call)
@@ -121,13 +109,13 @@ def _left_behind(*_: Any) -> NoReturn:
 class Result(PlainResult, Drawable):
     """The result of a run, with `x`, `fun`, `nfev`, `nit`, `success`, `maxcv` and `message`."""
 
-    __slots__ = ("_kept",)  # so that `vars(result)` is those fields alone
-    _kept: KeptRun
+    __slots__ = ("_run",)  # so that `vars(result)` is those fields alone
+    _run: KeptRun
 
     @classmethod
     def of(cls, found: PlainResult, kept: KeptRun) -> "Result":
         result = cls(**vars(found))
-        object.__setattr__(result, "_kept", kept)
+        object.__setattr__(result, "_run", kept)
         return result
 
     @classmethod
@@ -138,7 +126,7 @@ class Result(PlainResult, Drawable):
 
         run = recorded(experiment, keeps=KeyboardInterrupt)
         settings = run.problem, run.algorithm, experiment.ni, run.ni, run.seed
-        kept = KeptRun(*settings, [], run, run.seconds_per_call, unfinished=run.left > 0)
+        kept = KeptRun(*settings, [], run, run.seconds_per_call, run.left > 0)
         kept.experiment = experiment
         warn(cautions.after_run(run))
         return cls.of(run.result, kept)
@@ -177,12 +165,6 @@ class Result(PlainResult, Drawable):
         subject, chosen = self._prepared(options)
         page = products.whole_file(subject, "player", chosen, "html")
         return Player(page.decode(), whole(height, "The height in pixels", 200, 5000))
-
-    @property
-    def _run(self) -> KeptRun:
-        if not hasattr(self, "_kept"):
-            raise InputError("This result was not made by hsviz.minimize, so it has no run.")
-        return self._kept
 
     def _subject(self) -> "RunSubject":
         return self._run.subject

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hsviz.api import progress
+from hsviz.api import progress, results
 from hsviz.api.progress import warn
 from hsviz.api.results import KeptRun, Result, recorder_for
 from hsviz.arrays import Floats
@@ -125,12 +125,15 @@ class SingleRun:
     ) -> None:
         self._experiment, self._repeats = experiment, repeats
         self._repeated: list[Floats] = []  # each new call's objective and constraints
-        self._run, self._given, self._target = run, given, target
+        self._run, self._target = run, target
+        self._memory = run.first_points[: len(experiment.memory) if experiment else given].tolist()
         self._callback = None if callback is None else Callback(callback)
         self._started = time.monotonic()
         self._called_off = False
         self._extra_calls = 0  # to look for noise
-        self._recorder = recorder or recorder_for(run)
+        self._recorder = recorder
+        if not recorder and isinstance(run, OwnRun):
+            self._recorder = recorder_for(run, results.MOST_NUMBERS)
 
     def finish(self, show_progress: bool) -> Result:
         run = self._run
@@ -217,11 +220,11 @@ class SingleRun:
             is_good = found.success and run.problem.sign * (found.fun - self._target) <= 0
             verb = "Reached" if is_good else "Did not reach"
             found = replace(found, message=f"{verb} the target {self._target:g}. {found.message}")
-        kept = KeptRun.of(run, self._given, self._recorder)
-        kept.unfinished = unfinished
+        settings = run.problem, run.algorithm, run.ni, run.done, run.seed, self._memory
+        record = self._recorder.record() if self._recorder else None
+        kept = KeptRun(*settings, record, run.seconds_per_call, unfinished)
         if self._experiment:
             kept.experiment = self._experiment
-            kept.memory = list(map(list, self._experiment.memory))
         return Result.of(found, kept)
 
 

@@ -252,8 +252,9 @@ def _data(export: Export, options: Options) -> None:
         options = options.changed(digits=digits)
     with shown, st.container(horizontal=True, gap="xsmall"):
         if is_short:
-            table = tables.narrowed(subject.printed(name, options))
-            contents = {"text/html": tables.html(table), "text/plain": tables.tab_separated(table)}
+            table = subject.printed(name, options)
+            page = tables.html(tables.narrowed(table))
+            contents = {"text/html": page, "text/plain": tables.tab_separated(table)}
             browser.button("Copy table", "To paste into Word", "table", contents=contents)
         for extension, label in _TABLE_FORMATS.items() if is_short else [("csv", "CSV")]:
             export.offer(label, subject, name, options, extension)
@@ -264,7 +265,7 @@ def _data(export: Export, options: Options) -> None:
             st.caption(f"At generation {subject.generation(options):,}.")
         if is_short:
             style = "overflow: auto; max-height: 26rem; font-size: 0.9rem"
-            st.html(f'<div style="{style}" tabindex="0">{contents["text/html"]}</div>')
+            st.html(f'<div style="{style}" tabindex="0">{page}</div>')
 
 
 def _animations(export: Export, subject: RunSubject, options: Options) -> None:

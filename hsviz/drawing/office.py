@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from functools import cache
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ from docx.text.paragraph import Paragraph
 from matplotlib import get_data_path
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font
+from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 from openpyxl.writer.excel import ExcelWriter
 from reportlab.pdfbase.ttfonts import TTFont
@@ -43,28 +44,23 @@ Entry = list[Piece]
 
 def word(titled: Mapping[str, Printed]) -> bytes:
     """Each table stands between its title and its footnotes. A very wide one comes in parts."""
-    document = _empty_document()
-    for title, table in titled.items():
-        table = tables.narrowed(table)
+    document, room = _empty_document(), _LINE / _SIZES[-1]
+    for number, (title, whole) in enumerate(titled.items(), start=1):
+        table = tables.narrowed(whole)
         if (count := len(table.rows) * len(table.head)) > _MOST_ENTRIES:
             raise InputError(f"A table of {count:,} entries is too large for Word. Write a .csv.")
         caption = document.add_paragraph("Table ", "Caption")
         # As a field, the number follows the other tables of a thesis.
         field = _child(caption.paragraph_format.element, "fldSimple", instr=r"SEQ Table \* ARABIC")
-        field.append(caption.add_run(str(list(titled).index(title) + 1)).element)
+        field.append(caption.add_run(str(number)).element)
         caption.add_run(f". {title}")
-        for stacked in (False, True):  # each SD goes under its mean if there is no room beside it
-            widths = _widths(table, stacked)
-            if sum(widths) <= _LINE / _SIZES[-1]:
-                break
-        parts = table.parts(widths, _LINE / _SIZES[-1])
-        widest = max(sum(widths[k] for k in shown) for shown in parts)
+        stacked = sum(_widths(table, False)) > room  # then each SD goes under its mean
+        parts = table.parts(_widths(table, stacked), room)
+        widest = max(sum(widths) for _, widths in parts)
         size = next((size for size in _SIZES if size * widest <= _LINE), _SIZES[-1])
         scale = min(1.25 * size, _LINE / widest)  # points for each font size, with some air
-        for shown in parts:
-            _add_table(
-                document, table.only(shown), [scale * widths[k] for k in shown], size, stacked
-            )
+        for part, widths in parts:
+            _add_table(document, part, [scale * width for width in widths], size, stacked)
             below = document.add_paragraph(style="Table Note")  # it also keeps the parts apart
         _write(below, tables.with_powers(" ".join(table.footnotes)))
     document.save(buffer := io.BytesIO())
@@ -134,18 +130,18 @@ def _add_table(
         _child(margins, side, w=str(Pt(_PADDING).twips), type="dxa")
     grid._tbl.tblPr.find(qn("w:tblLayout")).addnext(margins)
     lines = list(table.lines(stacked))
-    for position, (entries, rules) in enumerate(lines):
+    for position, (entries, right, rules) in enumerate(lines):
         row = grid.add_row()
         _child(row._tr.get_or_add_trPr(), "cantSplit" if position else "tblHeader")
         is_heading = len(entries) < len(widths)
         cells = [row.cells[0].merge(row.cells[-1])] if is_heading else row.cells
-        for cell, entry, is_number in zip(cells, entries, table.right, strict=False):
+        for cell, entry, is_right in zip(cells, entries, right, strict=True):
             borders = _child(cell._tc.get_or_add_tcPr(), "tcBorders")
             for side in rules:
                 _child(borders, side, val="single", sz="6")
             paragraph = cell.paragraphs[0]
             paragraph.paragraph_format.element.style = style.style_id  # by name is much slower
-            paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if is_number else WD_ALIGN_PARAGRAPH.LEFT
+            paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if is_right else WD_ALIGN_PARAGRAPH.LEFT
             if is_heading or len(lines) <= 30:  # a short table stays on one page
                 paragraph.paragraph_format.keep_with_next = True
             _write(paragraph, entry)
@@ -202,7 +198,10 @@ def _fill(sheet: Any, table: pd.DataFrame, shown: list[list[str]]) -> None:
         texts = [row[k] for row in shown] or table[name].head(1000).map(str).tolist()
         longest = max(map(len, [name, *texts]))
         sheet.column_dimensions[get_column_letter(k + 1)].width = min(longest, 50) + 4
-    sheet.append([_cell(sheet, name, bold=True) for name in table.columns])
+    head = [_cell(sheet, name, bold=True) for name in table.columns]
+    for cell in compress(head, tables.numeric(table)):
+        cell.alignment = Alignment(horizontal="right")
+    sheet.append(head)
     for position, row in enumerate(table.to_dict("records")):
         texts = shown[position] if shown else [""] * len(row)
         is_best = bool(row.get("is_best"))
@@ -221,6 +220,8 @@ def _cell(sheet: Any, value: Any, shown: str = "", bold: bool = False) -> Any:
         if number := re.fullmatch(r"-?\d+(\.\d+)?(e[-+]\d+)?(%?)", shown):
             decimals = re.sub(r"\d", "0", number[1] or "")
             cell.number_format = f"0{decimals}{'E+00' if number[2] else number[3]}"
+    elif isinstance(value, bool):
+        cell.number_format = '"TRUE";"TRUE";"FALSE"'  # or LibreOffice shows 1 and 0
     elif not isinstance(value, int):
         cell.data_type = "s"  # never a formula,
         cell.quotePrefix = True  # and not after an edit either

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 from fontTools import subset
-from matplotlib import font_manager
+from matplotlib import font_manager, rcParams
 from matplotlib import style as mpl_style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -95,7 +95,7 @@ def _grid(theme: Theme, plot: Grid, title: str) -> Figure:
         ax.tick_params(labelbottom=at_bottom or not plot.shares_x)
     for ax in axes[count:]:
         ax.remove()
-    figure.supylabel(plot.y_label, fontsize=font)
+    figure.supylabel(panel.wrapped(plot.y_label, inches=rows * tall), fontsize=font)
     text = Theme(preset._replace(font=min(preset.font, font * 1.4)), theme.grey)
     _finish(text, figure, axes[:count], title, plot.note, rows * tall + 0.3)
     return figure
@@ -149,6 +149,8 @@ class Painter(Theme):
         # "default" first, so that a user's matplotlibrc does not reach the file.
         with _LOCK, mpl_style.context(["default", settings]), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # `about_fonts` says it better
+            if str(_font_file(self.families[0])).lower().endswith(".otf"):
+                rcParams["pdf.fonttype"] = 3  # type 42 can hold only a TrueType font
             yield
 
     def figure(self, plot: Plot, title: str = "") -> Figure:
@@ -320,6 +322,7 @@ def _onto(ax: Any, painter: Painter, data: Plot, options: Options) -> Figure:
     if len(axes) != len(parts):
         raise InputError(f"This figure has {len(parts)} panels, so ax= needs as many axes.", "ax")
     figure: Figure = axes[0].get_figure(root=True)
+    theirs = {text.get_text() for text in figure.findobj(Text)}
     for each, part in zip(axes, parts, strict=True):
         before = set(each.get_children())
         painter.draw(each, part)
@@ -337,8 +340,12 @@ def _onto(ax: Any, painter: Painter, data: Plot, options: Options) -> Figure:
     if options.title:
         (figure.suptitle if len(axes) > 1 else axes[0].set_title)(options.title)
     painter.relabel(axes, options)
-    if options.font:  # the axes' own texts were made before, in the font of the user's settings
-        for text in (text for each in axes for text in each.findobj(Text)):
+    # The axes' own texts were made before, so they still follow the user's settings.
+    for each in axes:
+        for text in (each.title, each.xaxis.label, each.yaxis.label, *each.get_yticklabels()):
+            if "$" in text.get_text() and text.get_text() not in theirs:
+                text.set_parse_math(False)
+        for text in each.findobj(Text) if options.font else ():
             text.set_fontfamily(painter.families)
     return figure
 

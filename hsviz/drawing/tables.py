@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
-from itertools import groupby, pairwise, zip_longest
+from itertools import accumulate, groupby, pairwise, zip_longest
 from textwrap import wrap
 from typing import Any, Literal, NamedTuple, Self, cast
 
@@ -25,7 +25,7 @@ _HEADINGS = {
     "ert": "ERT", "reach_rate": "Reached by",
 }  # fmt: skip
 _NUMBER = re.compile(r"(-?[0-9.]+)(?:e([-+]?[0-9]+))?")
-_RUNNABLE = r"^(?=\s*[-=+@])"
+_RUNNABLE = re.compile(r"^(?=\s*[-=+@])")  # by a spreadsheet
 # The share by which two results must differ to be printed apart. The tests compare typical runs,
 # so the last digits of a single lucky run are not worth a wider table.
 _RESULTS = {"best": 1e-9, "median": ROUNDING, "mean": ROUNDING, "worst": 1e-9}
@@ -207,32 +207,32 @@ class Printed(NamedTuple):
     def rows(self) -> list[Sequence[str | Mean]]:
         return [row for group in self.groups for row in group.rows]
 
-    def parts(self, widths: Sequence[float], room: float) -> list[list[int]]:
-        """Split the columns into parts that fit. Each repeats the columns that name a row."""
+    def parts(self, widths: Sequence[float], room: float) -> list[tuple[Self, list[float]]]:
+        """Split it into tables that fit, with their widths. Each repeats what names a row."""
         keys = 2 if list(self.names[:2]) == ["a", "b"] or "near_best" in self.names else 1
         rest, parts = range(keys, len(widths)), [list(range(len(widths)))]
         for count in range(2, len(rest) + 1):
             if all(sum(widths[k] for k in part) <= room for part in parts):
                 break
             parts = [[*range(keys), *part.tolist()] for part in np.array_split(rest, count)]
-        return parts
+        return [(self._only(part), [widths[k] for k in part]) for part in parts]
 
-    def only(self, columns: list[int]) -> Self:
+    def _only(self, columns: list[int]) -> Self:
         def kept(row: Sequence[Any]) -> list[Any]:
             return [row[k] for k in columns]
 
         groups = [Group(list(map(kept, rows)), heading) for rows, heading in self.groups]
-        return type(self)(kept(self.head), groups, kept(self.right), self.footnotes)
+        return type(self)(kept(self.head), groups, kept(self.right))
 
     def lines(self, stacked: bool = False) -> list["Line"]:
         """Lay it out for Word and HTML. A group's heading is a line with a single entry."""
-        lines = [Line([[Piece(name, ("bold",))] for name in self.head], ["top", "bottom"])]
+        right = list(accumulate(self.right, max))  # or a word would crowd the number before it
+        lines = [Line([[Piece(name, ("bold",))] for name in self.head], right, ("top", "bottom"))]
         for rows, heading in self.groups:
-            lines += [Line([[Piece(heading, ("italic",))]], [])] if heading else []
-            for row in rows:
+            lines += [Line([[Piece(heading, ("italic",))]], [False])] if heading else []
+            for count, row in enumerate(rows, start=1):
                 entries = [pieces(*each, stacked) for each in zip(row, self.right, strict=True)]
-                lines.append(Line(entries, []))
-            lines[-1] = lines[-1]._replace(rules=list(dict.fromkeys([*lines[-1].rules, "bottom"])))
+                lines.append(Line(entries, right, ("bottom",) if count == len(rows) else ()))
         return lines
 
     def texts(self, literal: Callable[[str], str], bold: str) -> list[list[str]]:
@@ -250,7 +250,8 @@ class Piece(NamedTuple):
 
 class Line(NamedTuple):
     entries: list[list[Piece]]
-    rules: list[str]  # "top" or "bottom"
+    right: list[bool]  # whether each entry stands on the right
+    rules: tuple[Literal["top", "bottom"], ...] = ()
 
 
 def with_powers(text: str, number: str = r"(?<= )(\d[.\d]*)e([-+]\d\d+)\b") -> list[Piece]:
@@ -277,45 +278,39 @@ def pieces(entry: str | Mean, is_number: bool, stacked: bool = False) -> list[Pi
     return [Piece(entry)]
 
 
-_TAGS = {"bold": "b", "italic": "i", "superscript": "sup"}
-
-
 def html(table: Printed) -> str:
     """The styles are inline, because only those survive a paste into Word."""
-
-    def marked(entry: list[Piece]) -> str:
-        codes = []
-        for text, look in entry:
-            code = escape(text)
-            for name in look:
-                code = f"<{_TAGS[name]}>{code}</{_TAGS[name]}>"
-            codes.append(code)
-        return "".join(codes)
-
     rows = []
-    for position, (entries, rules) in enumerate(table.lines()):
-        tag, span = "td" if position else "th", len(table.head) // len(entries)
+    for entries, right, rules in table.lines():
         look = "padding:1pt 4pt;border:none;" + "".join(f"border-{r}:1pt solid;" for r in rules)
-        cells = []
-        for entry, is_number in zip(entries, table.right, strict=False):
-            style = f"{look}text-align:{'right' if is_number else 'left'}"
-            if not (is_number and position):  # or Excel would run a name as a formula
+        cells, span = "", len(table.head) // len(entries)
+        for entry, is_right in zip(entries, right, strict=True):
+            style = f"{look}text-align:{'right' if is_right else 'left'}"
+            if _RUNNABLE.match(entry[0].text):  # or Excel would take it for a formula
                 style += ";mso-number-format:'\\@'"
-            cells.append(f'<{tag} colspan="{span}" style="{style}">{marked(entry)}</{tag}>')
-        rows.append(f"<tr>{''.join(cells)}</tr>")
-    footer = f'<p style="margin-top:4pt">{marked(with_powers(" ".join(table.footnotes)))}</p>'
+            cells += f'<td colspan="{span}" style="{style}">{_tagged(entry)}</td>'
+        rows.append(f"<tr>{cells}</tr>")
+    footer = f'<p style="margin-top:4pt">{_tagged(with_powers(" ".join(table.footnotes)))}</p>'
     return f'<table style="border-collapse:collapse">{"".join(rows)}</table>{footer}'
+
+
+def _tagged(entry: list[Piece]) -> str:
+    code = ""
+    for text, look in entry:
+        marked = escape(text)
+        for name in look:
+            tag = {"bold": "b", "italic": "i", "superscript": "sup"}[name]
+            marked = f"<{tag}>{marked}</{tag}>"
+        code += marked
+    return code
 
 
 def tab_separated(table: Printed) -> str:
     """For a program that pastes only plain text."""
-    rows = [table.head]
-    for group in table.groups:
-        rows += [[group.heading]] if group.heading else []
-        rows += table._replace(groups=[group]).texts(str, "{}")[1:]
-    runnable = rf"{_RUNNABLE}(?!{_NUMBER.pattern}($| ±))"
-    safe = [[re.sub(runnable, "'", entry) for entry in row] for row in rows]
-    return "\n".join([*map("\t".join, safe), " ".join(table.footnotes)])
+    rows = table.texts(
+        lambda text: text if _NUMBER.fullmatch(text) else _RUNNABLE.sub("'", text), "{}"
+    )
+    return "\n".join([*map("\t".join, rows), " ".join(table.footnotes)])
 
 
 def markdown(table: Printed) -> bytes:
@@ -335,7 +330,7 @@ def markdown(table: Printed) -> bytes:
 
 
 _OFTEN_SHARED = ("runs", "feasible_rate", "target", "ranking", "against", "variant", "provisional")
-_OFTEN_ONCE = ("optimum", "verdict", "ranks_first")
+_OFTEN_ONCE = ("optimum", "ranks_first")
 
 
 def narrowed(table: Printed) -> Printed:
@@ -352,9 +347,7 @@ def narrowed(table: Printed) -> Printed:
     shared = [c for c in _OFTEN_SHARED if c in names and len({row[c] for row in rows}) == 1]
     # What a problem has only once goes into its heading.
     once = [c for c in _OFTEN_ONCE if c in names and all(len(said(p, c)) <= 1 for p in problems)]
-    once = [
-        c for c in once if "problem" in names and (c != "verdict" or len(problems) == len(rows))
-    ]
+    once += ["verdict"] if "verdict" in names and len(problems) == len(rows) else []
     kept = [name for name in names if name not in ("problem", *once, *shared)]
     groups = []
     for own in problems:
@@ -390,9 +383,9 @@ def latex(table: Printed) -> bytes:
         if sum(widths) <= _MOST_CHARACTERS:
             break
     parts = [
-        _tabular(head, page, shown, table.right)
-        for shown in table.parts(widths, _MOST_CHARACTERS)
-        for page in _down(groups)
+        _tabular(part._replace(groups=page))
+        for part, _ in table._replace(head=head, groups=groups).parts(widths, _MOST_CHARACTERS)
+        for page in _down(part.groups)
     ]
     if table.footnotes:
         parts.append(rf"\raggedright {literal_latex(' '.join(table.footnotes))}\par")
@@ -433,7 +426,7 @@ def _width(code: str) -> int:
     return 2 + max(map(len, re.sub(r"\\[a-zA-Z]+|[{}$^\\,]", "", code).split("\n")))
 
 
-def _down(groups: list[Group]) -> list[list[Group]]:
+def _down(groups: Sequence[Group]) -> list[list[Group]]:
     """Split the rows into pages. A group stays together if it fits on one."""
     pages, used = [list[Group]()], 0
     for rows, heading in groups:
@@ -455,18 +448,19 @@ def _lines(entries: Sequence[str | Mean]) -> list[str]:
     return [" & ".join(line) + r" \\" for line in lines]
 
 
-def _tabular(head: list[str], groups: list[Group], shown: list[int], right: Sequence[bool]) -> str:
-    sides = "".join("r" if right[k] else "l" for k in shown)
+def _tabular(table: Printed) -> str:
+    """Its head and rows are already LaTeX."""
+    sides = "".join("r" if is_number else "l" for is_number in table.right)
     lines = [r"\begin{adjustbox}{max width=\linewidth, max totalheight=0.8\textheight}"]
     lines += [rf"\begin{{tabular}}{{@{{}}{sides}@{{}}}}", r"\toprule"]
-    lines += _lines([head[k] for k in shown])
-    for rows, heading in groups:
+    lines += _lines(table.head)
+    for rows, heading in table.groups:
         lines.append(r"\midrule")
         if heading:
             title = rf"\emph{{{literal_latex(heading)}}}"
             lines.append(rf"\multicolumn{{{len(sides)}}}{{@{{}}l@{{}}}}{{{title}}} \\")
         for row in rows:
-            *upper, last = _lines([row[k] for k in shown])
+            *upper, last = _lines(row)
             lines += [*upper, f"{last}[2pt]" if upper else last]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{adjustbox}", ""])
 

@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
 from pypdf import PdfReader
@@ -290,3 +291,12 @@ def test_a_figure_takes_a_font_and_labels_which_stay_text(make, names):
 def test_an_unknown_font_is_refused_with_names_that_exist():
     with pytest.raises(hsviz.InputError, match=r"'Dejavu Serfi' is installed.* as DejaVu Serif, "):
         Options().changed(font="Dejavu Serfi")
+
+
+def test_on_the_users_own_axes_a_label_stays_text_and_their_mathematics_stays():
+    ax = Figure().subplots()
+    ax.set_title("$x^2$")
+    report = hsviz.compare("sphere", "hs", runs=1, evaluations=9)
+    report.plot(ax=ax, xlabel="$5 or $6", font="DejaVu Serif")
+    assert not ax.xaxis.label.get_parse_math() and ax.title.get_parse_math()
+    assert ax.xaxis.label.get_fontname() == "DejaVu Serif"
