@@ -43,7 +43,7 @@ class Equalities:
         return self
 
     def check_possible(self, variables: Sequence["Variable"]) -> None:
-        low, high = np.array([(variable.low, variable.high) for variable in variables]).T
+        low, high = np.array([variable.box for variable in variables]).T
         if not self(self.nearest((low + high)[None] / 2, low, high)).any():
             rows = zip(self.matrix.tolist(), self.targets.tolist(), self.texts, strict=True)
             unmet = [text for *row, text in rows if _falls_between_steps(variables, *row)]

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal, assert_never, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -43,11 +43,6 @@ def name_in(text: str) -> str:
 def without_name(text: str) -> str:
     found = re.fullmatch(_CHAIN, text.strip())
     return f"{found[1]}:{found[3]}" if found else text
-
-
-def step_in(detail: str | float) -> str | float:
-    """The number in the last part of `0:1:0.25` or `0:1:step=0.25`."""
-    return _with_pi(re.sub(r"(?i)^step *=? *", "", detail)) if isinstance(detail, str) else detail
 
 
 def _with_pi(part: str) -> str | float:
@@ -98,6 +93,8 @@ class Variable:
         step: Allows only low, low + step, low + 2 × step and so on.
         values: Allows only these. `Variable.listed` fills in the bounds.
         log: Draw, step and plot it in its logarithm, so that every decade counts alike.
+        within: A wider range for a stepped variable, in which an equality may move it before
+            it is rounded.
 
     Example:
         >>> print(Variable(1, 9, step=2))
@@ -109,6 +106,7 @@ class Variable:
     step: float | None = None
     values: tuple[float, ...] | None = None
     log: bool = False
+    within: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         for name, label in (("low", "A lower bound"), ("high", "An upper bound")):
@@ -122,6 +120,8 @@ class Variable:
             raise InputError(f"A log variable needs a lower bound above 0, not {self.low:g}.")
         if self.log and self.discrete:
             raise InputError("A log variable is continuous. List the values, as in {1,10,100}.")
+        if self.within and not (self.step and self.box[0] <= self.low <= self.high <= self.box[1]):
+            raise InputError("'within' takes steps and a range around them: 2:8:2 within 1:9.")
         if self.step is not None:
             object.__setattr__(self, "step", number(self.step, "A step", 1e-12, limits.BOUND))
             first, last = self.multiples()
@@ -156,48 +156,49 @@ class Variable:
                     "{0.5, 1.5, 1000}."
                 )
             return cls.listed(text[1:-1].split(","))
+        text, _, wider = text.partition(" within ")
         parts: list[Any] = parts_of(text)
         if len(parts) not in (2, 3):
             raise InputError(
                 f"Cannot read the bounds {quoted(text)}. Write LOW:HIGH, LOW:HIGH:int, "
                 "LOW:HIGH:log, LOW:HIGH:STEP or a list such as {1,2,5}."
             )
-        low, high, detail = [*parts, ""][:3]
         if may_be_matlabs(parts):
             a, b, c = (spell(number(part, "A bound")) for part in parts)
             raise InputError(
                 f"In {quoted(text)}, the step may come last or, as in MATLAB, in the middle. "
                 f"For {a} to {c} in steps of {b}, write {a}:{c}:step={b}."
             )
-        named: dict[str, Kind] = {"int": "integer", "integer": "integer", "log": "log"}
-        kind = named.get(str(detail).lower(), "stepped") if parts[2:] else "continuous"
-        return cls.of_kind(kind, low, high, step_in(detail))
+        low, high, step = [*parts, None][:3]
+        if str(step).lower() in ("int", "integer"):
+            return cls(low, high).whole()
+        if str(step).lower() == "log":
+            return cls(low, high, log=True)
+        if named := re.fullmatch(r"(?i)step *=? *(.*)", str(step)):
+            step = _with_pi(named[1])
+        return cls(low, high, step, within=cls.parse(wider).box if wider else None)
 
     @classmethod
     def of_kind(cls, kind: Kind, low: Any, high: Any, detail: Any) -> "Variable":
         """From the fields of a form. `detail` is the step, or the listed values as text."""
-        match kind:
-            case "continuous" | "log":
-                return cls(low, high, log=kind == "log")
-            case "integer":
-                return cls(low, high).whole()
-            case "stepped":
-                return cls(low, high, detail)
-            case "listed":
-                return cls.parse("{" + detail.strip("{} ") + "}")
-        assert_never(kind)
+        if kind == "listed":
+            return cls.parse("{" + detail.strip("{} ") + "}")
+        ending = {"continuous": "", "stepped": f":step={detail}"}.get(kind, f":{kind}")
+        return cls.parse(f"{low}:{high}{ending}")
 
     @property
     def kind(self) -> Kind:
         if self.step is not None:
-            return "integer" if self.step == 1 and self.low.is_integer() else "stepped"
+            is_whole = self.step == 1 and self.low.is_integer() and not self.within
+            return "integer" if is_whole else "stepped"
         return "listed" if self.values else "log" if self.log else "continuous"
 
     @property
     def detail(self) -> str:
         """What `of_kind` needs besides the kind and the two ends."""
         if self.kind == "stepped":
-            return spell(self.step or 0)
+            wider = f" within {Variable(*self.within)}" if self.within else ""
+            return spell(self.step or 0) + wider
         return ", ".join(map(spell, self.values or ()))
 
     def __str__(self) -> str:
@@ -239,6 +240,11 @@ class Variable:
         return replace(Variable(0, 1, 1).rebounded(Variable(self.low, self.high)), log=self.log)
 
     @property
+    def box(self) -> tuple[float, float]:
+        """The range in which an equality moves it."""
+        return self.within or (self.low, self.high)
+
+    @property
     def fixed(self) -> bool:
         return self.low == self.high
 
@@ -272,8 +278,8 @@ class Space:
 
     def __init__(self, variables: Sequence[Variable], equalities: Equalities | None = None) -> None:
         self.variables, self.equalities = variables, equalities
-        self.low = np.array([v.low for v in variables])
-        self.high = np.array([v.high for v in variables])
+        self.low = np.array([v.box[0] for v in variables])
+        self.high = np.array([v.box[1] for v in variables])
         self._logs = np.flatnonzero([v.log for v in variables])
         start = self.scaled(self.low)
         self.span = self.scaled(self.high) - start  # on the scale
@@ -281,7 +287,7 @@ class Space:
         self.any_discrete = bool(self.is_discrete.any())
         self.only_clips = not (self.any_discrete or self._logs.size or equalities)
         # Plain numbers broadcast much faster than short rows do.
-        alike = len({(v.low, v.high, v.log) for v in variables}) == 1
+        alike = len({(v.box, v.log) for v in variables}) == 1
         self._low, self._high, self._start, self._span = (
             np.array(row[0]) if alike else row for row in (self.low, self.high, start, self.span)
         )

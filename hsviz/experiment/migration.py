@@ -6,6 +6,7 @@ No other module knows the old spellings. What was invalid is left as it is, for 
 import math
 import re
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -51,6 +52,7 @@ _SIMPLE_READINGS = (
 _BRACKETED = r"(?:[^(){}\[\]]|[({\[](?:[^(){}\[\]]|[({\[][^(){}\[\]]*[)}\]])*[)}\]])*"
 _OPERAND = rf" *-?(?:[\w.]*\w)?(?:[(\[{{]{_BRACKETED}[)\]}}])? *"
 # For each refusal of what version 1 took: its words, what stands at its place, and the old reading.
+# There, {name} is what the words' group of that name found.
 _READINGS = (
     ("numbers the equation|(xx|yy|zz) has two|complex or a", "", "*"),
     (r"x\(1\) has two", r"(?<!x)|(?!\(\s*\w+\s*\))", "*"),
@@ -58,6 +60,9 @@ _READINGS = (
     ("a space may start", "[-+]", r"\g<0> "),
     ("a space may start", r"(?!\d)", "*"),
     ("takes one vector", r"(?:, *2|(?<!\d), *1|, +1)(?= *\))", ""),
+    ("takes one array", "a?(min|max)", r"\1imum"),
+    ("has no columns", r"[(\[] *:? *, *[01] *[)\]]", ""),
+    ("may change another array", r"(\w+) *(.)=([^;#\n]*)", r"\1 = \1 \2 (\3)"),
     (r"\{x\}\^2 has two", rf"\{{({_BRACKETED})\}}", r"(\1)"),
     (r"a\^b\^c", rf"(\.?\^)({_OPERAND}\.?\^{_OPERAND})", r"\1(\2)"),
     ("does not continue", r".*\n", " "),
@@ -65,11 +70,11 @@ _READINGS = (
     ("matrix operation|each entry's power", "", "."),
     ("joins lists", rf"[\[(]{_BRACKETED}[\])]", r" array(\g<0>)"),
     (r"x\[1:3\] has two", rf"\[({_BRACKETED})\]", r"(\1)"),
-    ("are all the same", "", " 1^{i} * "),
+    (r"all the same, whatever (?P<index>\w+) is", "", " 1^{index} * "),
     ("Nothing uses", r"[^;\n]*", " 0"),
     ("The header", r"(?s)(.*?(?:\(|lambda ))[\w\s,]+(?=[):])", r"\1"),
     ("sets n =", r"(?s).*?\bn *(?:=|<-) *", r"\g<0>+"),
-    ("keep unused", "", "dim = {dim};\n"),
+    (r"keep unused variables, start with (?P<line>dim = \d+;)", "", "{line}\n"),
 )
 _MOST_RESPELLINGS = 40
 
@@ -109,25 +114,24 @@ def _listed(value: Any) -> list[Any]:
 
 def _as_read(texts: list[str], problem: Settings) -> list[str]:
     """Respell the formula and its constraints, wherever they are now refused."""
-    dim = 0
     for _ in range(_MOST_RESPELLINGS):
         try:
-            dim = _dimension(Reading(texts[0], texts[1:]), problem)
-            _shown(texts, dim)
+            _shown(texts, _dimension(Reading(texts[0], texts[1:]), problem))
             break
         except FormulaError as error:
-            text, at, _ = error.place or ("", 0, "")
-            for words, pattern, new in _READINGS:
-                found = re.compile(pattern).match(text, at)
-                if found and re.search(words, error.advice):
-                    index = re.findall(r"_\s*\{?\s*([ijk]) *=[^=]*$", text[:at]) or ["i"]
-                    new = found.expand(new.replace("{i}", index[0]).replace("{dim}", str(dim)))
-                    changed = text[:at] + new + text[found.end() :]
-                    texts = [changed if each == text else each for each in texts]
-                    break
-            else:
-                raise
+            text, changed = _respelled(error)
+            texts = [changed if each == text else each for each in texts]
     return texts
+
+
+def _respelled(error: FormulaError) -> tuple[str, str]:
+    """Return the text that was refused, and that text as version 1 read it."""
+    text, at, _ = error.place or ("", 0, "")
+    for words, pattern, new in _READINGS:
+        said, old = re.search(words, error.advice), re.compile(pattern).match(text, at)
+        if said and old:
+            return text, text[:at] + old.expand(new.format(**said.groupdict())) + text[old.end() :]
+    raise error
 
 
 def _simply_read(texts: list[str]) -> tuple[list[str], int]:
@@ -167,8 +171,9 @@ def _is_shown_as(shown: tuple[str, ...], texts: list[str], dim: int) -> bool:
 
 
 def _dimension(reading: Reading, problem: Settings) -> int:
-    count, fewest = len(problem["bounds"]), max(reading.algebra.fewest, reading.usual_dim)
-    dim = problem.get("dim") or (count if count >= max(reading.algebra.fewest, 2) else fewest)
+    count = len(problem["bounds"])
+    is_one_for_each = count >= max(reading.algebra.fewest, 2)
+    dim = problem.get("dim") or (count if is_one_for_each else reading.usual_dim)
     return whole(dim, "The dimension", 1, limits.DIMENSION)
 
 
@@ -211,6 +216,8 @@ def as_version_2(settings: Settings, kind: str) -> Settings:
         new["pinned"] = as_version_2(new["pinned"], "run")
     if kind == "sweep" and new.get("vary"):
         new["vary"] = [_axis(axis, new.get("algorithm", {})) for axis in _listed(new["vary"])]
+    if kind == "sweep":
+        new["allow_idle"] = True  # values that cannot act were swept like any others
     built = list(filter(None, map(_built, problems)))
     if not all(problem.is_benchmark for problem in built):
         _write_out_bw(new, kind)
@@ -245,17 +252,22 @@ def _plain_count(key: str, text: str) -> str:
 
 
 def _problem(problem: Any) -> Any:
-    """A problem that was not named was Rastrigin."""
     if not isinstance(problem, dict) or not problem:
         return problem
     if bounds := [_bound(each) for each in _listed(problem.get("bounds"))]:
         problem["bounds"] = bounds
     if isinstance(problem.get("formula"), str):
-        return formula_as_version_2(problem)
-    if problem.get("name") is None and not problem.get("constraints"):
-        problem["name"] = "rastrigin"
-    in_turn = problem | {"bounds": _without_names(bounds)}
-    return in_turn if in_turn["bounds"] != bounds and _built(in_turn) else problem
+        problem = formula_as_version_2(problem)
+    else:
+        if problem.get("name") is None and not problem.get("constraints"):
+            problem["name"] = "rastrigin"  # it needed no name
+        in_turn = problem | {"bounds": _without_names(bounds)}
+        problem = in_turn if in_turn["bounds"] != bounds and _built(in_turn) else problem
+    # Only an equality moves a variable beyond its outermost steps.
+    built = " within " in str(bounds) and _built(problem)
+    if built and not built.equalities:
+        problem["bounds"] = [str(replace(each, within=None)) for each in built.variables]
+    return problem
 
 
 def _without_names(bounds: list[Any]) -> list[Any]:
@@ -276,6 +288,7 @@ def _bound(text: Any) -> Any:
         if listed := re.fullmatch(r"\s*\{(.*)\}\s*", text):
             return str(Variable.listed(listed[1].split(",")))
         if len(parts := parts_of(text)) == 3:
+            parts[2] = 1 if str(parts[2]).lower() in ("int", "integer") else parts[2]
             return str(_multiples(*(number(part, "A bound") for part in parts)))
     return text
 
@@ -289,8 +302,8 @@ def _multiples(low: float, high: float, step: float) -> Variable:
     with suppress(InputError):
         if (same := Variable(low, high, step)).multiples() == (first, last) and not same.offset():
             return same
-    numerator, denominator = float(exact.numerator), float(exact.denominator)
-    return Variable(first * numerator / denominator, last * numerator / denominator, step)
+    start, stop = (k * float(exact.numerator) / float(exact.denominator) for k in (first, last))
+    return Variable(start, stop, step, within=(min(low, start), max(high, stop)))
 
 
 def _axis(axis: Any, setup: Any) -> Any:

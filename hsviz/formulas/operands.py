@@ -125,7 +125,7 @@ def range_in_r(parser: "Parser", first: Node, last: Node) -> Vector:
     if parser.algebra.is_ordered(first, last) is not False:
         return counting(first, last)
     if not parser.algebra.is_ordered(last, first):
-        raise FormulaError("In R, this range runs up in some rounds and down in others.")
+        raise FormulaError("In R, this range runs down in some rounds. For 1:k, write seq_len(k).")
     return counting(first, last, _MINUS_ONE)
 
 

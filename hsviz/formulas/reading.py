@@ -93,12 +93,9 @@ class Reading:
         """Give each statement its line and its tokens, and return the tokens of the rules."""
         for line, each in enumerate(statements):
             each.line, family = line, re.fullmatch(r"(\w+?)_([ijk])", each.name)
-            is_plain = not each.parameters and not each.counters
-            if (
-                family
-                and is_plain
-                and re.search(rf"(?<![A-Za-hl-wyz]){family[2]}", each.body.chars)
-            ):
+            if not family or each.parameters or each.counters:
+                continue
+            if re.search(rf"(?<![A-Za-hl-wyz]){family[2]}", each.body.chars):  # w_i = 2x_i
                 each.name, each.parameters, each.by_subscript = family[1], (family[2],), True
         texts = [each.body for each in statements] + rules
         if not self._language:
@@ -152,10 +149,9 @@ class Reading:
     @property
     def stated_n(self) -> float | None:
         """The 30 of a line n = 30, if the formula works in any dimension."""
-        found = (
-            self.names.vector and self.algebra.any_dimension and self.names.definition("n", None)
-        )
-        if found and [token.kind for token in found.tokens] == ["number", "end"]:
+        found = self.names.definition("n", None)
+        is_free = self.names.vector and self.algebra.any_dimension
+        if found and is_free and [token.kind for token in found.tokens] == ["number", "end"]:
             return float(found.tokens[0].text)
         return None
 

@@ -23,7 +23,7 @@ _PLAIN = {
 # "other" is Julia or Mathematica, and "" is mathematics, or code that does not show its language.
 Language = Literal["", "python", "matlab", "r", "other"]
 CODE = ("python", "matlab", "r")
-LOAD = "Code that cannot be written so runs with --load, where hsviz is installed."
+LOAD = "Or, with hsviz installed on your computer, run it as Python code with --load."
 SUBJECT_TO = r"(?i)\b(?:subject(?:ed)?\s+to\b|such\s+that\b|s\.\s*t\b\.?|s\.?t\.?(?=:))\s*:?"
 
 

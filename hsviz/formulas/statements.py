@@ -15,6 +15,7 @@ _GOAL = re.compile(
 _WHERE = r"(?i)\b(?:where|with)\b\s*:?"
 _FUNCTION = rf"function\s+(?:\[?\s*(\w+)\s*\]?\s*=\s*)?{NAME}\s*\(([^()]*)\)"
 _NEXT_DEFINITION = rf"(?:,|\band\b)(?=\s*(?:and\s+)?{_HEAD})"
+_IN_RANGE = r"\bin (?:[^])]|\([^()]*\))*$"  # where a counter still has its earlier meaning
 _NEW_STATEMENT = "In code, the next line does not continue this one. Join the two lines."
 _UNFINISHED = tuple("+-*/^=,×·⋅<>≤≥")
 _ONLY_TOTALS = (
@@ -44,7 +45,6 @@ class _Loop:
     counters: set[str]
     read: set[str] = field(default_factory=set)  # the names whose value is older than this round
     changed: dict[str, str] = field(default_factory=dict)  # each by "sum", "prod" or "="
-    is_closed: bool = False
 
 
 class Program:
@@ -56,7 +56,7 @@ class Program:
         self.rules: list[Source] = []  # what follows "subject to"
         self.header = Statement(text[:0])  # of a function of several lines
         self.maximize: bool | None = None
-        self._language, self._loops = language, list[_Loop]()
+        self._language, self._loops, self._closed = language, list[_Loop](), set[_Loop]()
         self._set_in: dict[str, list[_Loop]] = {}  # the loops whose rounds each give a name anew
         self._shared: set[str] = set()  # the names that may stand for one and the same array
         text = respelled(text, language)
@@ -104,7 +104,7 @@ class Program:
     def _end_loop(self) -> None:
         if self._loops:
             loop = self._loops.pop()
-            loop.is_closed = True
+            self._closed.add(loop)
             if loop.read & loop.changed.keys():
                 raise loop.header.refuse(_ONLY_TOTALS)
 
@@ -121,9 +121,11 @@ class Program:
         own = counters_in(text.chars)
         if any(own & loop.counters for loop in self._loops):
             raise text.refuse("This reuses the counter of a loop around it. Rename one.")
-        defined = {each.name for each in self.statements} - own - set(parameters)
+        left_over = {name for name, loops in self._set_in.items() if self._closed & set(loops)}
+        left_over &= {each.name for each in self.statements} - set(parameters)
         for found in re.finditer(NAME, text.chars):
-            if found[0] in defined and any(e.is_closed for e in self._set_in.get(found[0], ())):
+            is_counter = found[0] in own and not re.search(_IN_RANGE, text.chars[: found.start()])
+            if found[0] in left_over and not is_counter:
                 advice = f"{found[0]} is left over from a loop's last round. Set it anew."
                 raise text.refuse(advice, found.start())
 

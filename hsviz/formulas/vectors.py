@@ -53,7 +53,7 @@ def as_vector(value: Value) -> Vector:
 def counting(first: Node, last: Node, step: Node = ONE) -> Vector:
     """Make the vector first, first + step, … as far as last."""
     if any(node.varies for node in (first, last, step)):
-        raise FormulaError("A range cannot depend on a variable.")
+        raise FormulaError("A range cannot depend on a variable. Write its ends with numbers or n.")
     steps, passed = last - first, POSITION - 1
     if constant(step) != 1:
         # The allowance keeps the last value of 0:0.1:0.3, which rounding would lose.
@@ -122,7 +122,7 @@ class Algebra:
         difference = left - right
         if constant(difference) != 0:
             if left.free or right.free or constant(difference):
-                raise FormulaError("These vectors differ in length. Cut them: x[1:] - x[:-1].")
+                raise FormulaError("These vectors differ in length. Cut one, as x[1:] does.")
             self.same_lengths.append((left, right))
             if found := tree.linear(difference):  # a list of three fits three variables only
                 self.needs(-found.constant / found.factors[N])

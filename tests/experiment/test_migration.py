@@ -34,6 +34,13 @@ def test_it_gives_the_same_run_also_once_it_is_saved_again(old, tmp_path):
     assert values == pytest.approx(old["values"], rel=1e-12)
 
 
+def test_a_stored_sweep_says_which_values_cannot_act_and_a_new_one_is_refused():
+    query = "p1.problem=sphere&algorithm=sghs&vary=hmcr=0.5:1:3"
+    old, new = (links.decode(KINDS["sweep"], v + query) for v in ("v=1&", "v=2&"))
+    assert "cannot act" in old.document.footnotes[0] and "cannot act" in new.errors[0]
+    assert "allow_idle" not in old.document.changed(vary=["hms=5;9"]).plain()
+
+
 def test_the_same_words_mean_something_else_in_version_2():
     query = "formula=x*y&bounds=1:9:2&bounds=0:1&algorithm=hs"
     old, new = (links.decode(Experiment, v + query).document for v in ("", "v=2&"))

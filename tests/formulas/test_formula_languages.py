@@ -85,6 +85,9 @@ NEED_LOAD = [
     "lambda x: x[0] % 2",
     "function y = f(x)\ny = x(1)\n+ x(2);\nend",
     "function(x) sum(x, 1)",
+    "s = 0; for i = 1:n; s = s + 2; for j = 1:2; s = s*x(j); end; end; y = s;",
+    "def f(x):\n  i = 1\n  s = 0\n  for i in range(3):\n    s += x[i]\n"
+    "  return sum(x[i] for i in range(i))",
     "function(x) { s <- 0; for (i in 1:3) s <- s + sum(x[1:(i-1)]); s }",
 ]
 
@@ -111,7 +114,9 @@ def test_python_keeps_its_meaning(text):
 
 @pytest.mark.parametrize("text", NEED_LOAD)
 def test_code_that_would_be_misread_points_to_load(text):
-    with pytest.raises(InputError, match="--load"):
+    # The site has no command line, so the message first says what to do without one.
+    advice = "(Write|write|Use|Give|Put|Take|Keep|Set|Cut|Join|Rename|Shorten|Treat|Transpose) "
+    with pytest.raises(InputError, match=f"{advice}.*with hsviz installed.*--load"):
         hsviz.formula(text, "-5:5")
 
 
