@@ -44,11 +44,7 @@ class Equalities:
 
     def check_possible(self, variables: Sequence["Variable"]) -> None:
         low, high = np.array([variable.box for variable in variables]).T
-        if not self(self.nearest((low + high)[None] / 2, low, high)).any():
-            rows = zip(self.matrix.tolist(), self.targets.tolist(), self.texts, strict=True)
-            unmet = [text for *row, text in rows if _falls_between_steps(variables, *row)]
-            error = unmet and f"No allowed values of the discrete variables meet {unmet[0]}."
-        else:
+        if self(self.nearest((low + high)[None] / 2, low, high)).any():
             ends = np.sort(np.array([low, high])[:, None] * self.matrix, axis=0).sum(axis=2)
             misses = np.maximum(ends[0] - self.targets, self.targets - ends[1])
             error = "No point within the bounds meets all the equalities together."
@@ -57,8 +53,11 @@ class Equalities:
                     f"No point within the bounds meets {self.texts[misses.argmax()]}: its sides "
                     f"stay at least {misses.max():.6g} apart. Change it, or widen the bounds."
                 )
-        if error:
             raise InputError(error, "constraints")
+        for row, target, text in zip(self.matrix, self.targets, self.texts, strict=True):
+            if _falls_between_steps(variables, row.tolist(), target):
+                error = f"No allowed values of the discrete variables meet {text}."
+                raise InputError(error, "constraints")
 
     def gaps(self, points: Floats) -> tuple[Floats, Floats]:
         """b − A x for each point, and the scales."""

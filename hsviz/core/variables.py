@@ -169,7 +169,7 @@ class Variable:
                 f"In {quoted(text)}, the step may come last or, as in MATLAB, in the middle. "
                 f"For {a} to {c} in steps of {b}, write {a}:{c}:step={b}."
             )
-        low, high, step = [*parts, None][:3]
+        low, high, step = parts[0], parts[1], parts[2] if parts[2:] else None
         if str(step).lower() in ("int", "integer"):
             return cls(low, high).whole()
         if str(step).lower() == "log":

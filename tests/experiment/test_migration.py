@@ -41,6 +41,12 @@ def test_a_stored_sweep_says_which_values_cannot_act_and_a_new_one_is_refused():
     assert "allow_idle" not in old.document.changed(vary=["hms=5;9"]).plain()
 
 
+def test_steps_that_an_equality_reaches_beyond_survive_the_form():
+    variable = loaded(OLD["steps with an equality"]["typed"]).problem.build().variables[0]
+    fields = variable.kind, variable.low, variable.high, variable.detail
+    assert str(hsviz.Variable.of_kind(*fields)) == "2:8:2 within 1:9"
+
+
 def test_the_same_words_mean_something_else_in_version_2():
     query = "formula=x*y&bounds=1:9:2&bounds=0:1&algorithm=hs"
     old, new = (links.decode(Experiment, v + query).document for v in ("", "v=2&"))

@@ -85,7 +85,7 @@ NEED_LOAD = [
     "lambda x: x[0] % 2",
     "function y = f(x)\ny = x(1)\n+ x(2);\nend",
     "function(x) sum(x, 1)",
-    "s = 0; for i = 1:n; s = s + 2; for j = 1:2; s = s*x(j); end; end; y = s;",
+    "s = 0\nfor i = 1:n; s = s + 2; for j = 1:2; s = s*x(j); end; end; y = s;",
     "def f(x):\n  i = 1\n  s = 0\n  for i in range(3):\n    s += x[i]\n"
     "  return sum(x[i] for i in range(i))",
     "function(x) { s <- 0; for (i in 1:3) s <- s + sum(x[1:(i-1)]); s }",
