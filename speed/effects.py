@@ -97,5 +97,5 @@ def _tpe(tuning: Tuning, race: Race):
         errors = np.nan_to_num(sample.error(sample.curves[:, -1]), nan=1e30)
         return float(np.median(np.log10(errors.clip(1e-30))))
 
-    study.optimize(objective, n_trials=race.runs // runs)
+    study.optimize(objective, n_trials=len(race.outcomes) // runs)
     return setup_of(study.best_params)

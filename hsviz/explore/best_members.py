@@ -115,6 +115,3 @@ class ConstraintsPart:
             built_in = stoppers(design.limits, run.problem.space, points)
             added = self.total - built_in.shape[1]  # by a user, and so not to be called again
             self.stops = typed(np.pad(built_in, ((0, 0), (0, added), (0, 0)))[:, shown], "u1")
-
-
-packed = Pictures

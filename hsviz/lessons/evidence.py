@@ -19,7 +19,7 @@ from hsviz.experiment.run_spec import Experiment, Setup
 from hsviz.experiment.study import Cell
 from hsviz.lessons.lesson import Lesson, Measure, Mix
 from hsviz.runs.jobs import Job, Outcome, Watch, jobs_for
-from hsviz.runs.scales import Axis, pretty
+from hsviz.runs.scales import Axis, distinct_labels
 
 _MOST_PROBES = 2  # that fit side by side
 
@@ -178,50 +178,56 @@ def table(plan: Plan, measured: Floats) -> dict[str, object]:
     return {
         "rows": [{"group": row.group, "label": row.label, "mix": row.mix} for row in plan.cases],
         "columns": [
-            _column(plan, probe, list(measured[:, k]), most_ticks)
-            for k, probe in enumerate(plan.probes)
+            _column(plan, probe, measured[:, k], most_ticks) for k, probe in enumerate(plan.probes)
         ],
         "caption": f"A dot for each of {which}, and a bar at the median.",
     }
 
 
-def _column(plan: Plan, probe: Probe, samples: list[Floats], most_ticks: int) -> dict[str, object]:
+def _column(plan: Plan, probe: Probe, samples: Floats, most_ticks: int) -> dict[str, object]:
     problems = [case.cell.problem.build() for case in plan.cases]
-    name, signs = probe.measure.capitalize(), [1.0] * len(problems)
+    name, signs = str(probe.measure), np.ones(len(problems))
     if probe.measure == "error" and all(problem.optimum for problem in problems):
-        samples = [problem.error(each) for problem, each in zip(problems, samples, strict=True)]
+        samples = np.array(list(map(Problem.error, problems, samples)))
+        name = _shared([problem.measure(error=True) for problem in problems], "error")
     elif probe.measure == "error":
-        name, signs = "Best value", [problem.sign for problem in problems]
-    shown = {k: each for k, each in enumerate(samples) if probe.applies_to(plan.cases[k].cell)}
-    axis = Axis.fit(name, shown.values(), log=True)
+        signs = np.array([problem.sign for problem in problems])
+        name = "best " + _shared([each.measure(unnamed="value") for each in problems], "value")
+    applies = np.array([probe.applies_to(case.cell) for case in plan.cases])
+    samples = np.where(applies[:, None] & np.isfinite(samples), samples, np.nan)
+    axis = Axis.fit(name, samples, log=True)
     places, labels = axis.ticks(most_ticks)
+    # A failed run counts as the worst, so it is not dropped from the median.
+    medians = signs * np.median(np.nan_to_num(signs[:, None] * samples, nan=np.inf), axis=1)
+    texts = distinct_labels(medians, 2 if axis.log else 4, most=7)
+    heading = f"final {name}" if probe.gn is None else f"{name} at gn {probe.gn:,}"
     return {
-        "heading": f"Final {name.lower()}" if probe.gn is None else f"{name} at gn {probe.gn:,}",
-        "ticks": list(zip(_percent(axis, np.array(places)).tolist(), labels, strict=True)),
+        "heading": heading[0].upper() + heading[1:],
+        "ticks": list(zip(_percent(axis, np.array(places)), labels, strict=True)),
         "strips": [
-            _strip(shown[k], plan.seeds, axis, signs[k], problems[k]) if k in shown else None
-            for k in range(len(problems))
+            _strip(samples[k], medians[k], texts[k], plan.seeds, axis, each) if applies[k] else None
+            for k, each in enumerate(problems)
         ],
     }
 
 
-def _percent(axis: Axis, positions: Floats) -> Floats:
-    low, high = axis.limits
-    return np.round(100 * (positions - low) / (high - low), 1)
+def _shared(names: list[str], otherwise: str) -> str:
+    return names[0] if len(set(names)) == 1 else otherwise
+
+
+def _percent(axis: Axis, positions: Floats) -> list[float]:
+    return [round(100 * share, 1) for share in axis.share(positions).tolist()]
 
 
 def _strip(
-    values: Floats, seeds: range, axis: Axis, sign: float, problem: Problem
+    values: Floats, median: float, text: str, seeds: range, axis: Axis, problem: Problem
 ) -> dict[str, object]:
-    across = _percent(axis, axis.position(values)).tolist()
+    *across, middle = _percent(axis, axis.position([*values, median]))
     dots = [(seed, at) for seed, at in zip(seeds, across, strict=True) if np.isfinite(at)]
     failed, why = len(values) - len(dots), "infeasible" if problem.constraints else "not finite"
-    # A failed run counts as the worst, so it is not dropped from the median.
-    median = sign * np.median(np.where(np.isfinite(values), sign * values, np.inf))
-    has_median = np.isfinite(median)
     return {
         "dots": dots,
-        "median": pretty(median, 2 if axis.log else 4) if has_median else why,
-        "medianAt": _percent(axis, axis.position([median])).item() if has_median else None,
+        "median": text if np.isfinite(median) else why,
+        "medianAt": middle if np.isfinite(median) else None,
         "missing": f"{failed} {why}" if failed and dots else "",
     }

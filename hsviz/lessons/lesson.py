@@ -92,19 +92,16 @@ class Lesson(Model):
                 )
         for name in self.baselines:
             choice(name, "baseline", BASELINES)
-        self._check_asks()
-        return self
-
-    def _check_asks(self) -> None:
-        options = {control.label: control.options for control in self.controls}
+        options = {control.label: list(control.options) for control in self.controls}
         for label, option in self.asks.items():
-            if label not in options:
-                raise InputError(f"'asks' names {quoted(label)}, which is no control's label.")
-            if option not in options[label]:
-                known = ", ".join(map(quoted, options[label]))
-                raise InputError(f"'asks' names {quoted(option)}, but {label} has only {known}.")
+            if option not in options.get(label, ()):
+                raise InputError(
+                    f"'asks' names {quoted(label)} = {quoted(option)}. It needs a control's label "
+                    f"and one of its options: {options}."
+                )
         if self.asks:
             self.run_of(self.asked)
+        return self
 
     @property
     def preset(self) -> Mix:

@@ -6,7 +6,7 @@ assets/js/lessons/page.js is the other end.
 import hashlib
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 from urllib.parse import parse_qs
 
 import numpy as np
@@ -26,6 +26,7 @@ from hsviz.lessons.evidence import Case, Plan, Probe, plan_of, table
 from hsviz.lessons.lesson import Lesson, Mix, lesson_files, read_lesson
 from hsviz.runs.planning import duration
 from hsviz.runs.rank_tests import p_in_words, rank_sum
+from hsviz.runs.seeds import runs_of
 
 SEEDS = 100
 _FIRST_SEED = 10**9  # far above those of the evidence and of "New seed"
@@ -46,33 +47,23 @@ def unseen_seeds(run: Experiment) -> range:
     return range(first, first + SEEDS)
 
 
-def scoring_plan(run: Experiment) -> Plan:
-    assert run.pinned
-    cases = [Case("", "Yours", Cell.of(run)), Case("", "Pinned", Cell.of(run.pinned))]
-    return Plan(cases, unseen_seeds(run), [Probe("error")])
-
-
-class Score(NamedTuple):
-    won: bool
-    text: str
-
-
-def score(plan: Plan, measured: Floats) -> Score:
+def _score(plan: Plan, measured: Floats) -> tuple[bool, str]:
+    """Whether the reader has won, and the words for that."""
     sign = plan.cases[0].cell.problem.build().sign
     # A run that found nothing feasible is worse than any other.
     own, pinned = (np.where(np.isnan(values), np.inf, sign * values) for (values,) in measured)
     if np.array_equal(own, pinned):
-        return Score(False, "A tie in every seed. Change a schedule first.")
+        return False, "A tie in every seed. Change a schedule first."
     test = rank_sum(own, pinned)
     wins, losses = int((own < pinned).sum()), int((own > pinned).sum())
     p = p_in_words(test.p)
     of_all = f"of {len(own)} unseen seeds"
     if test.p >= _ALPHA:
         counts = f"Yours is better in {wins} {of_all}, and worse in {losses}."
-        return Score(False, f"No clear win: as a whole, the results are too alike ({p}). {counts}")
+        return False, f"No clear win: as a whole, the results are too alike ({p}). {counts}"
     if test.a12 > 0.5:
-        return Score(True, f"You beat it: better in {wins} {of_all} ({p}).")
-    return Score(False, f"Not yet: worse in {losses} {of_all} ({p}).")
+        return True, f"You beat it: better in {wins} {of_all} ({p})."
+    return False, f"Not yet: worse in {losses} {of_all} ({p})."
 
 
 class AboutLesson(Question):
@@ -128,10 +119,12 @@ class ScoreQuestion(AboutLesson):
         entry, errors = _readers_run(lesson, self.mix, parse_qs(self.link))
         if errors:
             raise InputError(errors[0].replace(" in the link was ignored", " cannot be scored"))
-        plan = scoring_plan(entry)
-        host.works_on(case.cell for case in plan.cases)
+        yours, pinned = map(Cell.of, runs_of(entry))
+        host.works_on([yours, pinned])
+        cases = [Case("", "Yours", yours), Case("", "Pinned", pinned)]
+        plan = Plan(cases, unseen_seeds(entry), [Probe("error")])
         measured = _measured(plan, host)
-        (won, verdict), settings = score(plan, measured), entry.algorithm.settings()
+        (won, verdict), settings = _score(plan, measured), entry.algorithm.settings()
         scored = ", ".join(f"{name} {settings[name]}" for name in ("PAR", "bw") if name in settings)
         text = f"{verdict}\nScored: {scored}"
         host.send({"kind": "score", "won": won, "text": text, "table": table(plan, measured)})

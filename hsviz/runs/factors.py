@@ -4,7 +4,7 @@ A factor is a whole parameter, such as `hms`, or one value of a schedule, such a
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -47,20 +47,16 @@ class Factor:
 
     def level_in(self, setup: Setup) -> Level:
         """Its present value."""
-        return self._schedule_in(setup).levels[self.position]
-
-    def _schedule_in(self, setup: Setup) -> Schedule:
-        value = setup.parameters[self.parameter.name]
-        return Schedule.parse(value) if isinstance(value, str) else Schedule.constant(value)
+        return _as_schedule(setup.parameters[self.parameter.name]).levels[self.position]
 
     def set_to(self, level: Level, setup: Setup) -> Setup:
-        return setup.changed(**{self.parameter.name: self.spelled(level, setup)})
+        return with_levels(setup, {self: level})
 
-    def spelled(self, level: Level, setup: Setup) -> float | str:
+    def _put_into(self, value: float | str, level: Level) -> float | str:
         """The whole parameter's value, once this factor has the value `level`."""
         if not self.part:
             return str(level) if self.parameter.kind == "schedule" else level.amount
-        schedule = self._schedule_in(setup)
+        schedule = _as_schedule(value)
         if len(schedule.levels) == 1:  # moving one end of a constant gives it a shape
             schedule = Schedule.between(self.parameter.pair_shape, *schedule.levels * 2)
         levels = list(schedule.levels)
@@ -73,9 +69,8 @@ class Factor:
         space, low = problem.space, self.parameter.usual[0]
 
         def is_zero(other: str) -> bool:
-            parameter = setup.described[other]
-            levels = Factor(parameter)._schedule_in(setup).levels
-            return not parameter.learned and not any(level.amount for level in levels)
+            levels = _as_schedule(setup.parameters[other]).levels
+            return not setup.described[other].learned and not any(level.amount for level in levels)
 
         if name == "penalty":
             return "" if _can_be_broken(problem) else f"{spec.title} has no constraints to break"
@@ -98,6 +93,19 @@ class Factor:
         return ""
 
 
+def _as_schedule(value: float | str) -> Schedule:
+    return Schedule.parse(value) if isinstance(value, str) else Schedule.constant(value)
+
+
+def with_levels(setup: Setup, levels: Mapping[Factor, Level]) -> Setup:
+    """Change several factors at once, because checking a setup takes longer than a short run."""
+    present, changes = setup.parameters, dict[str, float | str]()
+    for factor, level in levels.items():
+        name = factor.parameter.name
+        changes[name] = factor._put_into(changes.get(name, present[name]), level)
+    return setup.changed(**changes)
+
+
 def _can_be_broken(problem: Problem) -> bool:
     """Every harmony is moved onto the linear equalities, unless a discrete step is in the way."""
     constraints, equalities, space = problem.constraints, problem.equalities, problem.space
@@ -113,7 +121,7 @@ def factors_of(setup: Setup) -> list[Factor]:
     for name, parameter in setup.described.items():
         if (value := setup.parameters[name]) is None:
             continue
-        count = len(Schedule.parse(value).levels) if isinstance(value, str) else 1
+        count = len(_as_schedule(value).levels)
         parts = [level_name(k, count) for k in range(count)] if count > 1 else [""]
         factors += [Factor(parameter, part, k) for k, part in enumerate(parts)]
     return factors
@@ -150,8 +158,7 @@ class Range(NamedTuple):
             spans = problem.space.span[~problem.space.is_discrete]
             whole = 100.0 if percent else spans.max(initial=0).item() or 1.0
             low, high = _SMALLEST_DISTANCE.get(factor.part, low) * whole, high * whole
-        value = setup.parameters[parameter.name]
-        if low == 0 and isinstance(value, str) and Schedule.parse(value).logarithmic:
+        if low == 0 and _as_schedule(setup.parameters[parameter.name] or 0).logarithmic:
             low = high / 100  # such a schedule cannot reach 0
         return cls(factor, low, high, percent)
 

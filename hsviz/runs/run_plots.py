@@ -147,16 +147,11 @@ class RunPlots:
     wants_evaluations: bool = False  # on the x axis, even for harmony search
 
     @classmethod
-    def of(
-        cls,
-        experiment: Experiment,
-        progress: Callable[[int], None] | None = None,
-        do: DoJobs | None = None,
-    ) -> "RunPlots":
+    def of(cls, experiment: Experiment, do: DoJobs | None = None) -> "RunPlots":
         """Record the runs. With `do`, which does jobs, it also has Many seeds."""
         pinned = recorded(experiment.pinned) if experiment.pinned else None
         seeds = many_seeds(experiment, do) if do else None
-        return cls(experiment, recorded(experiment, progress), pinned, seeds)
+        return cls(experiment, recorded(experiment), pinned, seeds)
 
     @cached_property
     def names(self) -> tuple[str, str]:

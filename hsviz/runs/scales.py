@@ -46,9 +46,9 @@ def roundest(low: float, high: float) -> float:
     return low
 
 
-def distinct_labels(values: Iterable[float]) -> list[str]:
-    """Write the values with three digits, or as many more as it takes to tell them apart."""
-    numbers, digits = [float(value) for value in values], 3
+def distinct_labels(values: Iterable[float], digits: int = 3, most: int = 16) -> list[str]:
+    """Write the values with `digits` digits, or as many more as it takes to tell them apart."""
+    numbers = [float(value) for value in values]
     gaps = [abs(after - before) for before, after in pairwise(numbers)]
     gap = min(gaps, default=0.0)
     largest = max(map(abs, numbers), default=0.0)
@@ -56,9 +56,9 @@ def distinct_labels(values: Iterable[float]) -> list[str]:
     if evenly:
         decades = math.floor(math.log10(largest)) - math.floor(math.log10(gap * 1.01))
         digits = max(digits, decades + 1)
-    while len({pretty(v, digits) for v in numbers}) < len(set(numbers)) and digits < 16:
+    while len({pretty(v, digits) for v in numbers}) < len(set(numbers)) and digits < most:
         digits += 1
-    return [pretty(value, digits) for value in numbers]
+    return [pretty(value, min(digits, most)) for value in numbers]
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ from hsviz.experiment.run_spec import Experiment, RunSpec, Setup, check_is_harmo
 from hsviz.experiment.study import Cell, ChosenStudy, check_problems, distinct
 from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.runs import rank_tests
-from hsviz.runs.factors import Factor, Range, can_run, factors_of
+from hsviz.runs.factors import Factor, Range, can_run, factors_of, with_levels
 from hsviz.runs.jobs import Job, Outcome, jobs_for
 from hsviz.runs.rank_tests import ALPHA, NO_DIFFERENCE, RankSum, listed, mid_ranks, rank_sum
 from hsviz.runs.samples import Sample, by_problem, gather, with_references
@@ -166,8 +166,8 @@ class Race:
         start = tuning.start
         place = np.array([each.share_of(each.factor.level_in(start)) for each in self._ranges])
         self._ranked = [_Candidate(start, place)]  # the best first
-        self._outcomes: dict[Job, Outcome] = {}
-        self._starting_cells, self.runs = tuning.cells(), 0
+        self.outcomes: dict[Job, Outcome] = {}
+        self._starting_cells = tuning.cells()
 
     @property
     def best(self) -> Setup:
@@ -176,21 +176,23 @@ class Race:
     def rounds(self, do: DoJobs) -> Iterator[int]:
         """Yields the number of each round once it is done."""
         for number, (new, kept) in enumerate(ROUNDS, start=1):
-            again = _MORE_RUNS if new else _FINAL_RUNS
-            newcomers = self._draw(new, is_first=number == 1)
             # The starting settings take part in the first round, like any other candidate.
-            entries = [(self._ranked[: max(kept, 1)], again), (newcomers, _RUNS_OF_A_NEW_ONE)]
-            self._run([(each, self._seeds(runs)) for each, runs in entries], do)
-            self._rank(self._ranked + newcomers, newcomers or entries[0][0])
+            leaders, newcomers = self._ranked[: max(kept, 1)], self._draw(new, is_first=number == 1)
+            jobs = self._enter(leaders, _MORE_RUNS if new else _FINAL_RUNS)
+            self.outcomes |= do(jobs + self._enter(newcomers, _RUNS_OF_A_NEW_ONE))
+            self._rank(self._ranked + newcomers, newcomers or leaders)
             if not new:  # only those that ran in the final can win it
-                self._ranked = [each for each in self._ranked if each in entries[0][0]]
+                self._ranked = [each for each in self._ranked if each in leaders]
             yield number
 
-    def _seeds(self, runs: int) -> range:
-        """New ones each time, so that nothing is fitted to them. On a suite, fewer are enough."""
-        first, count = self._next_seed, math.ceil(runs / len(self._tuning.problems))
-        self._next_seed += count
-        return range(first, first + count)
+    def _enter(self, candidates: list[_Candidate], runs: int) -> list[Job]:
+        """Give them new seeds, so that nothing is fitted to any. On a suite, fewer are enough."""
+        count = math.ceil(runs / len(self._tuning.problems))
+        seeds = range(self._next_seed, self._next_seed + count)
+        self._next_seed = seeds.stop
+        for candidate in candidates:
+            candidate.seeds += seeds
+        return jobs_for([cell for each in candidates for cell in self._cells(each)], seeds)
 
     def _draw(self, count: int, is_first: bool) -> list[_Candidate]:
         rng, size = self._rng, len(self._ranges)
@@ -212,26 +214,17 @@ class Race:
 
     def setup_at(self, place: Floats) -> Setup:
         """The settings at a point of the unit cube of the free parameters."""
-        setup = self._starting_cells[0].setup
-        for each, share in zip(self._ranges, place.tolist(), strict=True):
-            setup = each.factor.set_to(each.at(share), setup)
-        return setup
+        shares = zip(self._ranges, place.tolist(), strict=True)
+        levels = {each.factor: each.at(share) for each, share in shares}
+        return with_levels(self._starting_cells[0].setup, levels)
 
     def _cells(self, candidate: _Candidate) -> list[Cell]:
         return [cell._replace(setup=candidate.setup) for cell in self._starting_cells]
 
-    def _run(self, entries: list[tuple[list[_Candidate], range]], do: DoJobs) -> None:
-        each = [(candidate, seeds) for candidates, seeds in entries for candidate in candidates]
-        jobs = [job for candidate, seeds in each for job in jobs_for(self._cells(candidate), seeds)]
-        self._outcomes |= do(jobs)
-        self.runs += len(jobs)
-        for candidate, seeds in each:
-            candidate.seeds += seeds
-
     def _rank(self, candidates: list[_Candidate], latest: list[_Candidate]) -> None:
         """By the mean rank of their runs, among all runs so far on the same problem."""
         samples = [
-            Sample(cell, {seed: self._outcomes[Job(cell, seed)] for seed in candidate.seeds})
+            Sample(cell, {seed: self.outcomes[Job(cell, seed)] for seed in candidate.seeds})
             for candidate in candidates
             for cell in self._cells(candidate)
         ]
@@ -347,7 +340,7 @@ def tune(tuning: Tuning, do: DoJobs, tell: Callable[[str, Setup], object]) -> Tu
     Once the first round is done, an exception no longer costs the result, which keeps it as its
     `error`. After Ctrl-C in the search, the best so far is still confirmed.
     """
-    race, rounds = Race(tuning), 0
+    race = Race(tuning)
 
     def compared(cells: list[Cell], seeds: range) -> list[Sample]:
         """The winner against the starting settings, with equal evaluations."""
@@ -356,18 +349,18 @@ def tune(tuning: Tuning, do: DoJobs, tell: Callable[[str, Setup], object]) -> Tu
         both = [c._replace(setup=s, ni=budget - s.first_evaluations) for c in cells for s in setups]
         return gather(both, seeds, do(jobs_for(both, seeds)))
 
-    result = Tuned(tuning, race.best, 0)
+    stop = None
     try:
         tell(f"Round 1 of {len(ROUNDS)}", race.best)
-        for rounds in race.rounds(do):
-            if rounds < len(ROUNDS):
-                tell(f"Round {rounds + 1} of {len(ROUNDS)}", race.best)
+        for done in race.rounds(do):
+            if done < len(ROUNDS):
+                tell(f"Round {done + 1} of {len(ROUNDS)}", race.best)
     except (KeyboardInterrupt, Exception) as error:
-        if not rounds:
+        if not race.outcomes:
             raise
-        result = replace(result, stopped=True, error=error)
-    result = replace(result, found=race.best, search_runs=race.runs)
-    if isinstance(result.error, Exception):
+        stop = error
+    result = Tuned(tuning, race.best, len(race.outcomes), stopped=stop is not None, error=stop)
+    if isinstance(stop, Exception):
         return result
     try:
         tell("Checking the result on fresh seeds", race.best)

@@ -36,7 +36,7 @@ from hsviz.own.rule import Rule, own_variant
 from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark
 from hsviz.runs.effects import Effects
 from hsviz.runs.run_plots import history_columns
-from hsviz.runs.seeds import ManySeeds, seed_jobs
+from hsviz.runs.seeds import many_seeds
 from hsviz.runs.tuning import Tuning
 from hsviz.studies import documents
 
@@ -135,8 +135,7 @@ class ExportQuestion(AboutRun):
             panels = plots.parameters(self.axes(plots.experiment)[0])
         else:
             if self.view.seeds:
-                outcomes = host.do(seed_jobs(plots.experiment))
-                plots = replace(plots, seeds=ManySeeds.of(plots.experiment, outcomes))
+                plots = replace(plots, seeds=many_seeds(plots.experiment, host.do))
             panels = [plots.convergence(self.view.log, self.view.error)]
         if not panels:
             raise InputError("This variant has no schedule with an effect here.")

@@ -19,18 +19,25 @@ pytestmark = pytest.mark.slow
 
 
 @cache
-def measured(cell, probe, seeds=SEEDS):
-    ((values,),) = measure(Plan([Case("", "", cell)], seeds, [probe]))
-    return cell.problem.build().error(values) if probe.measure == "error" else values
+def measured(cells, probes, seeds=SEEDS):
+    """By cell and probe. In one plan, the engine runs each cell once, and steps them together."""
+    found = measure(Plan([Case("", "", cell) for cell in cells], seeds, probes))
+    return {
+        (cell, probe): cell.problem.build().error(values) if probe.measure == "error" else values
+        for cell, row in zip(cells, found, strict=True)
+        for probe, values in zip(probes, row, strict=True)
+    }
 
 
-def under(lesson, change, claim):
-    experiment, view = lesson.opened([change])
-    return measured(Cell.of(experiment), Probe(claim.measure, view.gn))
+def sides(lesson, claim):
+    opened = (lesson.opened([change]) for change in (claim.less, claim.more))
+    return [(Cell.of(run), Probe(claim.measure, view.gn)) for run, view in opened]
 
 
 def check(lesson, claim):
-    less, more = (under(lesson, change, claim) for change in (claim.less, claim.more))
+    every = [side for each in (*lesson.claims, claim) for side in sides(lesson, each)]
+    found = measured(*(tuple(dict.fromkeys(each)) for each in zip(*every, strict=True)))
+    less, more = (found[side] for side in sides(lesson, claim))
     if claim.measure == "error" and claim.below is None:
         optimum = lesson.opened([claim.less])[0].problem.build().optimum.value
         assert np.median(less) > ROUNDING * max(abs(optimum), 1), "anything is many times 0"
@@ -67,7 +74,7 @@ def test_the_claim_holds(lesson, claim):
 )
 def test_a_claim_cannot_pass_because_one_side_is_zero(claim, reason):
     with pytest.raises(AssertionError, match=reason):
-        check(LESSONS["hms"], Claim(says="", **claim))
+        check(LESSONS["hms"].changed(claims=()), Claim(says="", **claim))
 
 
 def distances_from_the_median(lesson, seeds):
@@ -94,7 +101,8 @@ def test_cma_es_solves_the_bowl_whichever_way_it_is_turned():
     assert [cell.problem.name for cell in cells] == ["bbob-2", "bbob-10"]
     for cell in cells:
         assert cell.evaluations == plan.cases[0].cell.evaluations
-        assert measured(cell, Probe("error"), SEEDS[:3]).max() < 1e-8
+        (errors,) = measured((cell,), (Probe("error"),), SEEDS[:3]).values()
+        assert errors.max() < 1e-8
 
 
 def test_every_lesson_is_readable_makes_a_claim_and_takes_any_mix_of_its_options():

@@ -121,8 +121,8 @@ def test_other_schedules_get_other_seeds_and_never_the_one_on_the_screen():
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"asks": {"HMS": "1"}}, "no control's label"),
-        ({"asks": {"HMCR": "2"}}, "has only"),
+        ({"asks": {"HMS": "1"}}, "needs a control's label"),
+        ({"asks": {"HMCR": "2"}}, "one of its options: {'HMCR': .'0.9', '1'"),
         ({"baselines": ["cma"]}, "cma-es"),
         ({"challenge": True}, "pinned run"),
     ],
