@@ -545,11 +545,8 @@ def _diversity(report: ComparisonReport, options: Options) -> LinePlot:
             lines.append(Line(name, moments(sample, options), mean, style))
             if not np.array_equal([each.value for each in again], sample.values, equal_nan=True):
                 notes[2:] = ["These are new runs, because the seeds did not repeat the study's"]
-    if len(lines) < len(names):
-        notes.append(
-            "A baseline has no memory"
-            + (", and nor do imported results" if report.study.results else "")
-        )
+    if others := [name for name in names if name not in [line.name for line in lines]]:
+        notes.append(f"Left out, with no harmony memory: {rank_tests.listed(others)}")
     y_axis = Axis.fit("Diversity", [line.y for line in lines], log=True)
     return LinePlot(time_axis(samples, options), y_axis, tuple(lines), note=". ".join(notes))
 

@@ -47,8 +47,9 @@ _STATISTIC = re.compile(
 _NO_NUMBER = re.compile(r"nan|#?n/?a|<na>|none|null", re.IGNORECASE)
 _INFINITE = re.compile(r"[-+−]?(inf|infinity|∞)", re.IGNORECASE)
 _UNITS = re.compile(
-    r"(?:(?:[-–—|=]+|\([^)]*\)+\S*|\[[^\]]*\])(?: |$))+"
+    r"(?:(?:[-–—|=]+|\([^)]*\)\S*|\[[^\]]*\])(?: |$))+"
 )  # or a line under the header
+_UNUSED = ("value", "step", "statistic")  # the roles of columns that may be left out
 _FALSE = ("false", "falsch", "faux", "falso", "no", "0", "0.0")
 _MOST_SUMMARY_ROWS = 7
 _NO_COINCIDENCE = 1e-3  # the chance of taking a run for a statistic
@@ -134,9 +135,11 @@ def _role(heading: str) -> str:
 
 
 def _counts(texts: list[str]) -> bool:
-    """Whether they go 1, 2, 3 or 0, 1, 2, as the numbers of runs do."""
+    """Whether its numbers go 1, 2, 3 or 0, 1, 2. They may start again, for the next problem."""
     with suppress(ValueError):
-        return [float(text.replace(",", ".")) for text in texts[:3]] in ([0, 1, 2], [1, 2, 3])
+        numbers = [float(text.replace(",", ".")) for text in texts if NUMERAL.fullmatch(text)]
+        is_rising = all(after in (before + 1, numbers[0]) for before, after in pairwise(numbers))
+        return is_rising and numbers[:3] in ([0, 1, 2], [1, 2, 3])
     return False
 
 
@@ -207,7 +210,7 @@ class _Table:
         return number(text, f"The value in {self.sheet.place(*cell)}")
 
     def _whole(self, row: int, role: str) -> int:
-        text = self.sheet.numeral(row, self.columns[role])
+        text = self.sheet.numeral(row, self.columns[role], counting=True)
         if text.isdecimal() and len(text) < 10:
             return int(text)
         label = f"The number in {self.sheet.place(row, self.columns[role])}"
@@ -217,9 +220,8 @@ class _Table:
         text = self.sheet.cell(row, column)
         if "\N{REPLACEMENT CHARACTER}" in text:
             raise self.sheet.refusal(row, column, "The file is not Unicode text. Save it as UTF-8.")
-        most = (
-            limits.FORMULA_LENGTH if column == self.columns.get("problem") else limits.NAME_LENGTH
-        )
+        is_problem = column == self.columns.get("problem")
+        most = limits.FORMULA_LENGTH if is_problem else limits.NAME_LENGTH
         text = re.sub(r"^'(?=\s*[-=+@])", "", text)  # hsviz's own guard against formulas
         return one_line(text, f"name in {self.sheet.place(row, column)}", most)
 
@@ -243,42 +245,59 @@ class _Table:
             self.headings.insert(0, "")  # R writes no heading over its row numbers
         roles = {column: _role(self._heading(column)) for column in texts}
         numeric = [column for column in texts if any(map(_is_value, texts[column]))]
-        for column in texts:
-            if not roles[column] and not {"run", "method"} <= set(roles.values()):
-                roles[column] = self._guessed_role(column, texts, numeric, roles)
+        unknown = [column for column in texts if not roles[column]]
+        if (
+            "run" not in roles.values()
+            and unknown
+            and self._labels_runs(unknown[0], texts, numeric)
+        ):
+            roles[unknown[0]] = "run"
         self.columns = {role: column for column, role in reversed(roles.items())}
-        if "statistic" in self.columns:
-            why = "The tests need the value of every run. Remove the columns that sum up runs."
-            raise self._refusal(self.columns["statistic"], why)
-        if "step" in self.columns and not self.columns.keys() & {"run", "evaluations"}:
-            why = "If it numbers the runs, call it 'run'. Curves need 'run' and 'evaluations'."
-            raise self._refusal(self.columns["step"], why)
-        chosen = [column for column in numeric if roles[column] in ("", "value")]
-        if "method" in self.columns:
-            chosen = [column for column in chosen if roles[column]][:1] or chosen
-            if len(chosen) != 1:
-                why = "Call the column of objective values 'value', and give a row to each run."
-                raise self._refusal(self.columns["method"], why)
-        unused = [c for c in texts if c not in chosen and roles[c] in ("", "value", "step")]
-        sheet.left_out += [f"the column {quoted(h)}" for h in map(self._heading, unused) if h]
+        chosen = [column for column in numeric if roles[column] == "value"]
+        chosen = chosen or [column for column in numeric if not roles[column]]
+        for column in unknown if chosen and "method" not in self.columns else ():
+            names = set(texts[column]) - {"", "nan"}
+            if (
+                column < chosen[0]
+                and column not in numeric
+                and not roles[column]
+                and len(names) > 1
+            ):
+                why = (
+                    "Head this column 'method', 'problem' or 'run' to say what it is, or remove it."
+                )
+                raise self._refusal(column, why)
+        self._check_columns(chosen)
+        left_out = [c for c in texts if c not in chosen and (c in unknown or roles[c] in _UNUSED)]
+        sheet.left_out += [f"the column {quoted(h)}" for h in map(self._heading, left_out) if h]
         return chosen
 
-    def _guessed_role(
-        self, column: int, texts: dict[int, list[str]], numeric: list[int], roles: dict[int, str]
-    ) -> str:
-        """Of a column whose heading says nothing. Only the numbers of runs can be recognised."""
-        cells, is_first = texts[column], column == min(texts) and "run" not in roles.values()
-        if column in numeric:
-            is_first_number = column == numeric[0] and "run" not in roles.values()
-            may_count = is_first_number and numeric[1:] and not self.sheet.is_typed
-            return "run" if may_count and _counts(cells) else ""
-        if is_first and (not cells[0] or _counts([re.sub(r"\D", "", text) for text in cells[:3]])):
-            return "run"  # as "Run 1", or with nothing but a word such as "Mean" at its end
-        names = set(filter(None, cells)) - set(filter(_NO_NUMBER.fullmatch, cells))
-        if "method" not in roles.values() and len(names) > 1 and cells[0] and column < max(numeric):
-            why = "Head this column 'method', 'problem' or 'run', to say what it is, or remove it."
-            raise self._refusal(column, why)
-        return ""
+    def _labels_runs(self, column: int, texts: dict[int, list[str]], numeric: list[int]) -> bool:
+        """Whether a column with an unknown heading has 1, 2, 3, or Run 1, or only a last "Mean"."""
+        cells = texts[column]
+        if self.sheet.is_typed or column >= max(numeric, default=0):
+            return False
+        if column not in numeric:
+            return not cells[0] or _counts([re.sub(r"\D", "", text) for text in cells])
+        are_results = self._heading(column) and all("." in text for text in cells)  # as 1.0, 2.0
+        return not are_results and _counts(cells)
+
+    def _check_columns(self, values: list[int]) -> None:
+        roles = self.columns.keys()
+        if "statistic" in roles and not roles >= {"run", "value"}:
+            why = "The tests need the value of every run. Remove the columns that sum up runs."
+            raise self._refusal(self.columns["statistic"], why)
+        if "step" in roles and not roles & {"run", "evaluations"}:
+            why = "If it numbers the runs, call it 'run'. Curves need 'run' and 'evaluations'."
+            raise self._refusal(self.columns["step"], why)
+        if "method" in roles and len(values) != 1:
+            why = "Call one column of objective values 'value', and give a row to each run."
+            raise self._refusal(self.columns["method"], why)
+        if self.header is None and len(values) > len(self.rows):
+            raise InputError(
+                "The table has more columns than rows, so its rows may be the methods. Give a "
+                "column to each method, with its name on top."
+            )
 
     def _names(self, columns: list[int], name: str) -> dict[int, str]:
         """A heading such as "value" or "0" is no name."""
@@ -310,10 +329,6 @@ class _Table:
             else:
                 kept.append(row)
         self.rows = kept
-        for row in [] if self.sheet.has_empty_cells else kept:
-            if (count := len(self.sheet.rows[row])) < len(self.sheet.rows[kept[0]]):
-                why = "Spaces cannot show which value is missing. Write NaN there, or use commas."
-                raise self.sheet.refusal(row, count, why)
 
     def series(self) -> _Series:
         """A method or a problem holds for the rows below it, as a merged cell does."""
@@ -433,9 +448,8 @@ def _drop_summary(table: _Table, columns: list[list[_Cell]], sure: float) -> _Ce
         by_row = np.fmin.reduce(np.prod(chances, axis=0), axis=1)
         above, first = (cell.row for cell in columns[0][-count - 1 :][:2])
         is_numbered = bool(table.text(first, "run")) or sheet.is_typed
-        is_set_off = not is_numbered and (
-            table.text(above, "run") or not any(sheet.rows[first - 1])
-        )
+        has_gap = not any(sheet.rows[first - 1]) and any(sheet.rows[above - 1])
+        is_set_off = not is_numbered and (has_gap or table.text(above, "run"))
         is_sure = np.nanprod(by_row) < (sure**3 if is_numbered else sure)
         all_fit = not np.isnan(by_row).any()
         if all_fit and (is_set_off or (is_sure and by_row[0] < 1)):

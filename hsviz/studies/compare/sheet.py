@@ -37,7 +37,6 @@ class Sheet:
         self.rows: list[list[str]] = []
         self.width = 1
         self.is_typed = False  # as lists in Python, which hold neither run numbers nor rough means
-        self.has_empty_cells = True  # spaces as separators cannot show one
         for row in rows:
             self.rows.append(["" if cell is None else str(cell).strip() for cell in row])
             self.width = max(self.width, len(self.rows[-1]))
@@ -63,12 +62,17 @@ class Sheet:
         holds = f"holds {quoted(cell)}" if cell else "is empty"
         return InputError(f"{place[0].upper()}{place[1:]} {holds}. {why}")
 
-    def numeral(self, row: int, column: int) -> str:
+    def numeral(self, row: int, column: int, counting: bool = False) -> str:
         """A cell's text, in which 1,234 and 1.234 follow the table's other numbers."""
         text = self.cell(row, column)
-        if (unclear := _UNCLEAR_MARK.fullmatch(text)) and self._decimal_mark:
-            return text.replace(unclear[1], "." if unclear[1] == self._decimal_mark else "")
-        return text
+        if not (unclear := _UNCLEAR_MARK.fullmatch(text)) or not self._decimal_mark:
+            return text
+        if unclear[1] == self._decimal_mark:
+            return text.replace(",", ".")
+        if not counting:  # it may have been pasted from a program with the other habit
+            why = f"Other numbers mark decimals with '{self._decimal_mark}'. Write it as they do."
+            raise self.refusal(row, column, why)
+        return text.replace(unclear[1], "")
 
     @cached_property
     def _decimal_mark(self) -> str:
@@ -135,9 +139,14 @@ def sheet_in(content: bytes, file_name: str) -> Sheet:
         sheet = Sheet(_split(text, separator), name, "," if separator == ";" else "")
     except csv.Error as error:
         raise InputError(f"This is no CSV file: {error}.") from None
-    sheet.has_empty_cells = separator != " "
-    if len(numbers := [row for row in sheet.rows if any(row)]) == 1:  # a row vector from MATLAB
-        return Sheet(zip(numbers[0]), name)
+    filled = {row: cells for row, cells in enumerate(sheet.rows) if any(cells)}
+    if len(filled) == 1:  # a row vector from MATLAB
+        return Sheet(zip(*filled.values(), strict=True), name)
+    lengths = {row: len(cells) for row, cells in filled.items() if NUMERAL.fullmatch(cells[0])}
+    if separator == " " and len(set(lengths.values())) > 1:
+        row = min(lengths, key=lengths.__getitem__)
+        why = "Spaces cannot show which value is missing. Write NaN there, or use commas."
+        raise sheet.refusal(row, lengths[row], why)
     return sheet
 
 
@@ -187,7 +196,7 @@ def _of_workbook(content: bytes, name: str) -> Sheet:
         titles = [each.title for each in typed.worksheets]
         for title in sorted(titles, key=lambda each: each.lower() not in ("runs", "results")):
             rows = zip(_values(typed[title]), _values(shown[title]), strict=True)
-            sheet = Sheet((map(_cell, range(len(t)), t, s) for t, s in rows), name, ".")
+            sheet = Sheet((map(_cell, range(len(t)), t, s) for t, s in rows), name)
             if any(NUMERAL.fullmatch(cell) for row in sheet.rows for cell in row):
                 break
         if len(titles) > 1:
