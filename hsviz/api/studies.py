@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping, Sequence, Sized
-from itertools import repeat
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
@@ -74,9 +73,9 @@ def compare(
 
     specs = _specs(problems, dim, instance)
     specs = suites.with_shifted(specs) if also_shifted else specs
-    setups, imported = [], []
-    is_named = isinstance(algorithms, Mapping)
-    for label, method in algorithms.items() if is_named else zip(repeat(""), _listed(algorithms)):
+    setups, imported = [], list[object]()
+    unnamed = [("", method) for method in _listed(algorithms)]
+    for label, method in algorithms.items() if isinstance(algorithms, Mapping) else unnamed:
         if isinstance(method, Results):
             imported += method.named(label)
         elif _is_table(method):

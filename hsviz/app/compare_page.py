@@ -200,9 +200,11 @@ def _one_problem(page: Page[Comparison], report: ComparisonReport) -> None:
             with column:
                 study_parts.figure(report, name, view, "340px")
     if study.setups:
-        designs = report.printed_designs([position])
+        designs = report.printed_designs()
         study_parts.heading("Best design of each setup")
-        study_parts.show_rows(designs.texts(html.escape, "{}"))
+        study_parts.show_rows(
+            designs._replace(groups=[designs.groups[position]]).texts(html.escape, "{}")
+        )
         st.caption(" ".join(designs.footnotes))
     if len(names) > 1:
         study_parts.heading("Pairwise tests")

@@ -14,7 +14,6 @@ from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.studies.papers import verdicts
 from hsviz.studies.papers.published import TABLES, Reproduction
 from hsviz.studies.papers.verdicts import PaperReport
-from hsviz.studies.report import named_samples
 
 _CHART_HEIGHT = "clamp(280px, 100vh - 31rem, 34rem)"
 _VERDICT_STYLES = {
@@ -62,7 +61,7 @@ def _results(page: Page[Reproduction], report: PaperReport) -> None:
         if each.footnote:
             st.markdown(f"**{BENCHMARKS[each.name].title}.** {each.footnote}")
     st.caption(verdicts.rules(table))
-    names, samples = named_samples(report, view)
+    names, samples = report.shown(view)
     if any(samples):
         study_parts.curves_and_boxes(report, samples, view, _CHART_HEIGHT)
     if len(study.rows) > 1 and report.complete:

@@ -188,7 +188,7 @@ def _study(study: AnyStudy, flags: WorkFlags, files: list["File"], confirm: bool
     from hsviz.api.reports import ComparisonReport, SweepReport, Work
     from hsviz.cli.printing import as_json, print_report
 
-    work = Work(flags.workers, flags.scheduler, announce=True)
+    work = Work(flags.workers, flags.scheduler, announce=study.size()[0] > 0)
     with printing_to_stderr():
         work.store(study, Path())
         report = work.report(study)

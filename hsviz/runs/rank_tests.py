@@ -226,11 +226,18 @@ def conclusion(
     leader, wins = leader_in(tests)
     if not wins:
         return f"There is {NO_DIFFERENCE} between {listed(list(ran))}: {_why(list(ran.values()))}."
-    rivals = against(leader, tests)
-    beaten = [name for name, better in rivals.items() if better == leader]
-    unclear = [name for name, better in rivals.items() if better == NO_DIFFERENCE]
+    return f"On this problem and budget, {leader} ends {standing(leader, against(leader, tests))}."
+
+
+def standing(name: str, rivals: dict[str, str]) -> str:
+    """Such as "better than A, with no clear difference from B". `rivals` is from `against`."""
+    beaten = [rival for rival, better in rivals.items() if better == name]
+    ahead = [rival for rival, better in rivals.items() if better == rival]
+    unclear = [rival for rival, better in rivals.items() if better == NO_DIFFERENCE]
+    clauses = [f"better than {listed(beaten)}"] if beaten else []
+    clauses += [f"worse than {listed(ahead)}"] if ahead else []
     rest = f", with {NO_DIFFERENCE} from {listed(unclear, 'or')}" if unclear else ""
-    return f"On this problem and budget, {leader} ends better than {listed(beaten)}{rest}."
+    return " but ".join(clauses) + rest
 
 
 def no_verdict(unjudged: Sequence[str]) -> str:

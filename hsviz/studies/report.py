@@ -60,6 +60,8 @@ class Table(NamedTuple):
     title: str
     printable: bool = False  # short enough to typeset
     footnotes: Callable[[Any], list[str]] = lambda _: []  # from the report
+    # If papers lay it out otherwise than row by row. It gets the report, `error` and `digits`.
+    layout: Callable[[Any, bool, int | None], Printed] | None = None
 
 
 class Figure(NamedTuple):
@@ -73,8 +75,7 @@ class Figure(NamedTuple):
 
     def suits(self, report: Any, problem: int) -> bool:
         """Whether it has anything to show for the problem at this position."""
-        first = report.samples[problem * len(report.samples) // len(report.study.problem_names)]
-        return first.target is not None or not self.needs_target
+        return not self.needs_target or report.named_samples(problem)[1][0].target is not None
 
     def draw(self, report: Any, options: Options) -> StudyPlot:
         """The plot, which says so if runs are missing."""
@@ -135,6 +136,16 @@ class Report:
     def labelled(self) -> list[tuple[dict[str, Any], Sample]]:
         return list(zip(self._labels(), self.samples, strict=True))
 
+    def named_samples(self, problem: int) -> tuple[list[str], list[Sample]]:
+        """The samples on the problem at this position, and their setups' names."""
+        count = len(self.samples) // len(self.study.problem_names)
+        own = self.labelled()[problem * count :][:count]
+        return [list(tags.values())[-1] for tags, _ in own], [sample for _, sample in own]
+
+    def shown(self, view: View) -> tuple[list[str], list[Sample]]:
+        """Those on the problem that the view shows."""
+        return self.named_samples(shown_problem(self, view))
+
     @cached_property
     def runs(self) -> pd.DataFrame:
         rows = []
@@ -175,24 +186,16 @@ class Report:
 
     def printed(self, name: str, error: bool = True, digits: int | None = None) -> Printed:
         """A table to read. With `error`, means are those of the errors if all optima are known."""
-        if name == "means":
-            has_optima = all(sample.problem.optimum for sample in self.samples)
-            table = self._printed_means(error and has_optima, digits)
+        if layout := self.TABLES[name].layout:
+            table = layout(self, error and all(s.problem.optimum for s in self.samples), digits)
         else:
-            table = self._printed(name, digits)
+            table = Printed.of(self.table(name), self.TABLES[name].footnotes(self), digits)
         footnotes = [*table.footnotes, *self.about_progress, *self.study.footnotes]
         footnotes += self.about_values if name in _WITH_VALUES else []
         return table._replace(footnotes=list(dict.fromkeys(footnotes)))
 
-    def _printed(self, name: str, digits: int | None) -> Printed:
-        return Printed.of(self.table(name), self.TABLES[name].footnotes(self), digits)
-
-    def _printed_means(self, error: bool, digits: int | None) -> Printed:
-        """The table that papers print: mean ± SD by problem and setup, with the + / = / − row."""
-        raise NotImplementedError
-
     def _about_means(self, error: bool, runs: str, marks: str) -> list[str]:
-        """Its footnotes. `marks` explains its bold type and its signs."""
+        """The footnotes of the printed means. `marks` explains its bold type and its signs."""
         shared = short_names(self.study.problem_names)[1]
         measure = f"{'error' if error else 'value'} over {'' if self.complete else 'up to '}{runs}"
         measure += f" ({shared})" if shared else ""
@@ -408,33 +411,27 @@ def shown_problem(report: Any, view: View) -> int:
     return view.shown_problem(len(report.study.problem_names))
 
 
-def named_samples(report: Any, view: View) -> tuple[list[str], list[Sample]]:
-    """The setups' names and samples on the problem that the view shows."""
-    names, samples = report.named_samples(shown_problem(report, view))
-    return names, samples
+def _convergence(report: Report, options: Options) -> LinePlot:
+    return convergence(*report.shown(options.view), options)
 
 
-def _convergence(report: Any, options: Options) -> LinePlot:
-    return convergence(*named_samples(report, options.view), options)
+def _box(report: Report, options: Options) -> BoxPlot:
+    return final_values(*report.shown(options.view), options.view.log, options.view.error)
 
 
-def _box(report: Any, options: Options) -> BoxPlot:
-    return final_values(*named_samples(report, options.view), options.view.log, options.view.error)
-
-
-def _grid(report: Any, options: Options) -> Grid:
-    plots, titles = [], []
+def _grid(report: Report, options: Options) -> Grid:
+    plots = []
     for problem in range(len(report.study.problem_names)):
         setups, samples = report.named_samples(problem)
         plot = convergence(setups, samples, options, bands=len(setups) <= _MOST_BANDS)
         drawn = zip(plot.lines, with_curves(setups, samples), strict=True)
         lines = (replace(line, name=name) for line, (name, _, _) in drawn)
         plots.append(replace(plot, lines=tuple(lines)))
-        titles.append(samples[0].cell.problem.title)
     if any(plot.y.needs_powers for plot in plots):  # one notation in all the panels
         plots = [replace(plot, y=replace(plot.y, powers=True)) for plot in plots]
-    names, shared = short_names(distinct(titles))
-    problems, y_label = [each[0].problem for each in by_problem(report.samples)], plots[0].y.label
+    firsts = [samples[0] for samples in by_problem(report.samples)]
+    names, shared = short_names(distinct([sample.cell.problem.title for sample in firsts]))
+    problems, y_label = [sample.problem for sample in firsts], plots[0].y.label
     if len({plot.y.label for plot in plots}) > 1:  # then a panel's heading names its objective
         are_errors = [options.view.error and bool(problem.optimum) for problem in problems]
         y_label = "Error, or value if no optimum is known" if any(are_errors) else "Objective value"

@@ -4,7 +4,7 @@ import pytest
 import hsviz
 from hsviz.drawing.options import Options
 from hsviz.drawing.tables import as_text, csv
-from hsviz.export.products import table_file
+from hsviz.export.products import whole_file
 from hsviz.export.subjects import StudySubject, figure_names, table_names
 from hsviz.runs.jobs import jobs_of
 from hsviz.studies.compare.comparison import Comparison
@@ -253,7 +253,7 @@ def test_a_stopped_comparison_is_exported_as_provisional(name):
     for last, is_stopped in (([5], True), ([5, 6], False)):
         result = given_results(study, [1, 2], [3, 4], [1, 2], last)
         assert ("provisional" in result.table(name)) == is_stopped
-        text = table_file(StudySubject(result), name, Options(), "md").decode()
+        text = whole_file(StudySubject(result), name, Options(), "md").decode()
         for words in (text, result.overall, StudySubject(result).plot("ranks", Options()).note):
             assert ("7 of 8 runs" in words) == is_stopped
 

@@ -307,3 +307,11 @@ def test_an_export_offers_only_what_means_something():
     alone = compared("sphere", hsviz.results(BOTH)).study
     assert list(table_names(alone)) == ["runs", "summary", "means", "tests"]
     assert list(figure_names(alone)) == ["box"]
+
+
+def test_the_command_shows_what_it_read_and_compares_it(hsviz_command, tmp_path):
+    (tmp_path / "theirs.csv").write_text(german(NUMBERED))
+    line = "hsviz compare sphere --algorithm hs --runs 3 --evaluations 50 --results theirs.csv"
+    printed = hsviz_command(line)
+    assert "PSO: 3 runs, ending from 36.7701 to 37.441." in printed.err
+    assert "GA (5 runs) and PSO (3 runs) were imported" in printed.out

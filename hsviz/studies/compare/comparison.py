@@ -17,6 +17,7 @@ from hsviz.experiment.study import Cell, ChosenStudy, check_problems, distinct, 
 from hsviz.runs.rank_tests import listed
 
 USUAL_SETUPS = ("hs", "ihs", "ighs2", "random")
+_MOST_SAMPLES = limits.SETUPS * limits.PROBLEMS
 _Count = Annotated[int, Field(ge=0, le=limits.WORK)]
 
 
@@ -70,6 +71,7 @@ class Comparison(ChosenStudy):
         with blame("setups"):
             whole(len(self.setups) + len(self.methods), "The number of setups", 1, limits.SETUPS)
         with blame("results"):
+            whole(len(self.results), "The number of imported samples", 0, _MOST_SAMPLES)
             kept = sum(len(run.curve) or 1 for each in self.results for run in each.runs)
             whole(kept, "The number of imported runs and improvements", 0, limits.IMPORTED_VALUES)
             self.imported()
@@ -122,35 +124,34 @@ class Comparison(ChosenStudy):
     def imported(self) -> dict[tuple[int, str], Imported]:
         """The results by their problem's position and their method. Other problems' stay unused."""
         found: dict[tuple[int, str], Imported] = {}
+        spellings = list(map(_spellings, self.problems, self.problem_names)) if self.results else []
         for each in self.results:
-            if (position := self.problem_of(each)) is None:
-                continue
-            if found.setdefault((position, each.method), each) is not each:
+            position = self._position(each, spellings)
+            if position is not None and (position, each.method) in found:
                 raise InputError(f"Two sets of results are called {quoted(each.method)}.")
+            if position is not None:
+                found[position, each.method] = each
+        used = {method for _, method in found}
         for each in self.results:
-            if not any(method == each.method for _, method in found):
+            if each.method not in used:
                 raise InputError(
                     f"The results of {quoted(each.method)} are for {quoted(each.problem)}, and "
                     f"the comparison is on {'; '.join(self.problem_names)}."
                 )
         return found
 
-    def problem_of(self, results: Imported) -> int | None:
-        """The position of the problem that a table names by its title, or by the start of that."""
+    def _position(self, results: Imported, spellings: list[list[list[str]]]) -> int | None:
+        """Of the problem that the results are for. A more exact name goes before a shorter one."""
         if not results.problem:
             if len(self.problems) > 1:
                 raise InputError("For several problems, the results need a column 'problem'.")
             return 0
-        wanted, titles = _letters(results.problem), self.problem_names
-        fitting = {
-            position: _spellings(spec, title)
-            for position, (spec, title) in enumerate(zip(self.problems, titles, strict=True))
-            if results.dim in (None, spec.dim)
-        }
-        for closeness in range(3):
-            found = [k for k, spellings in fitting.items() if wanted in spellings[closeness]]
+        wanted = _letters(results.problem)
+        fitting = [k for k, spec in enumerate(self.problems) if results.dim in (None, spec.dim)]
+        for names in zip(*spellings, strict=True):
+            found = [k for k in fitting if wanted in names[k]]
             if found[1:]:
-                titles = " or ".join(quoted(titles[k]) for k in found[:2])
+                titles = " or ".join(quoted(self.problem_names[k]) for k in found[:2])
                 raise InputError(f"The problem {quoted(results.problem)} may be {titles}.")
             if found:
                 return found[0]

@@ -38,7 +38,6 @@ from hsviz.studies.report import (
     about_curves,
     entries_of,
     moments,
-    named_samples,
     shown_problem,
     styles_for,
     success_label,
@@ -63,7 +62,7 @@ ERT_NOTE = (
     "or its budget, divided by the runs that reached it."
 )
 _TALLY_NOTE = "Problems on which a setup is better, not clearly different, and worse, by the tests."
-DESIGNS_NOTE = (
+_DESIGNS_NOTE = (
     "The best run of each setup. Numbers are rounded, which can break a binding constraint. "
     "The CSV has them in full."
 )
@@ -103,8 +102,12 @@ class ComparisonReport(Report):
 
     study: Comparison
     TABLES = Report.TABLES | {
-        "means": Table("Mean ± SD, with + / = / −", True),
-        "designs": Table("Best design of each setup", True),
+        "means": Table(
+            "Mean ± SD, with + / = / −", True, layout=lambda r, *how: r.printed_means(*how)
+        ),
+        "designs": Table(
+            "Best design of each setup", True, layout=lambda r, _, digits: r.printed_designs(digits)
+        ),
         "tests": Table("Rank tests on each problem", True, lambda r: r.caveats),
         "tally": Table("Wins, ties and losses", True, lambda r: [_TALLY_NOTE, *r.caveats]),
         "ranks": Table("Mean ranks", True, lambda r: [r.overall]),
@@ -173,9 +176,6 @@ class ComparisonReport(Report):
     def _labels(self) -> list[dict[str, Any]]:
         return [{"problem": p, "setup": s} for p in self._problems for s in self._setups]
 
-    def named_samples(self, problem: int) -> tuple[list[str], list[Sample]]:
-        return self._setups, self._by_problem[problem]
-
     @cached_property
     def cautions(self) -> list[str]:
         found, budget = list(super().cautions), self.study.evaluations
@@ -187,7 +187,8 @@ class ComparisonReport(Report):
                     f"median of {np.median(early):,.0f} of its {budget:,} evaluations. To use them "
                     "all, let it start again in a loop: hsviz stops it at the budget."
                 )
-        if unused := [r.problem for r in self.study.results if self.study.problem_of(r) is None]:
+        used = {each.problem for each in self.study.imported().values()}
+        if unused := [each.problem for each in self.study.results if each.problem not in used]:
             names = rank_tests.listed([quoted(name) for name in dict.fromkeys(unused)])
             found.append(f"The results on {names} are left out: the comparison lacks that problem.")
         return found
@@ -372,19 +373,14 @@ class ComparisonReport(Report):
                 rows.append(with_point(row, sample.points[run], sample.problem.labels))
         return pd.DataFrame(rows, columns=None if rows else ["problem", "setup", *facts])
 
-    def printed_designs(self, problems: Sequence[int], digits: int | None = None) -> Printed:
-        """As papers print them: a column for each setup. Imported results have no points."""
+    def printed_designs(self, digits: int | None = None) -> Printed:
+        """A column for each setup, and rows for each problem. Imported results have no points."""
         own = len(self.study.setups)
-        rows = [_design_rows(self._by_problem[k][:own], digits) for k in problems]
-        groups = list(map(Group, rows, (self._problems[k] for k in problems)))
-        return Printed.by_column(["", *self._setups[:own]], groups, [DESIGNS_NOTE])
+        rows = [_design_rows(samples[:own], digits) for samples in self._by_problem]
+        groups = list(map(Group, rows, self._problems))
+        return Printed.by_column(["", *self._setups[:own]], groups, [_DESIGNS_NOTE])
 
-    def _printed(self, name: str, digits: int | None) -> Printed:
-        if name == "designs":
-            return self.printed_designs(range(len(self._problems)), digits)
-        return super()._printed(name, digits)
-
-    def _printed_means(self, error: bool, digits: int | None) -> Printed:
+    def printed_means(self, error: bool, digits: int | None) -> Printed:
         """Its signs +, = and − compare each setup with the reference setup."""
         study, problems = self.study, self.means.groupby("problem", sort=False)
         named = zip(short_names(self._problems)[0], problems, strict=True)
@@ -523,7 +519,7 @@ def _design_rows(samples: Sequence[Sample], digits: int | None) -> list[list[str
 
 
 def _success(report: ComparisonReport, options: Options) -> LinePlot:
-    names, samples = named_samples(report, options.view)
+    names, samples = report.shown(options.view)
     lines = tuple(
         Line(name, moments(s, options), 100 * s.reached(), style, steps=True)
         for name, s, style in with_curves(names, samples)
@@ -536,7 +532,7 @@ def _success(report: ComparisonReport, options: Options) -> LinePlot:
 
 def _diversity(report: ComparisonReport, options: Options) -> LinePlot:
     """A memory often collapses for a while, so a median or a band would keep falling to zero."""
-    names, samples = named_samples(report, options.view)
+    names, samples = report.shown(options.view)
     problem = shown_problem(report, options.view)
     lines, notes = [], ["Mean of the runs", DIVERSITY]
     for name, sample, style in zip(names, samples, styles_for(len(names)), strict=False):

@@ -18,6 +18,7 @@ from hsviz.runs.rank_tests import (
     no_verdict,
     p_as_text,
     signed_rank,
+    standing,
 )
 
 _BAR_STEP = 0.36  # rows
@@ -82,16 +83,11 @@ class Ranking:
             limit = "but telling which takes more problems"
             return f"{scope}, {lead}; some setups differ ({test}), {limit}."
         better = against(leader, self.pairs)
-        beaten = [name for name in rivals if better[name] == leader]
-        unclear = [name for name in rivals if better[name] == NO_DIFFERENCE]
-        ahead = [name for name in rivals if better[name] == name]
-        who = f"and {leader}" if level[1:] else "and"
-        if not beaten and not ahead:
+        better = {name: better[name] for name in rivals}
+        if set(better.values()) == {NO_DIFFERENCE}:
             return f"{scope}, {lead}, but no pair that includes {leader} differs clearly ({test})."
-        clauses = [f"better than {listed(beaten)}"] if beaten else []
-        clauses += [f"worse than {listed(ahead)}"] if ahead else []
-        rest = f", with {NO_DIFFERENCE} from {listed(unclear, 'or')}" if unclear else ""
-        return f"{scope}, {lead}, {who} is {' but '.join(clauses)}{rest} ({test})."
+        who = f"and {leader}" if level[1:] else "and"
+        return f"{scope}, {lead}, {who} is {standing(leader, better)} ({test})."
 
 
 def diagram(rankings: dict[str, Ranking]) -> RankDiagram:

@@ -111,7 +111,7 @@ def sheet_of(table: Any) -> Sheet:
 def _of_frame(frame: pd.DataFrame) -> Sheet:
     headings = [] if isinstance(frame.columns, pd.RangeIndex) else list(map(_heading, frame))
     if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
-        headings = [*(name or "" for name in frame.index.names), *headings]
+        headings = [*(str(name or "") for name in frame.index.names), *headings]
         frame = frame.reset_index(allow_duplicates=True)
     # pandas has NaN for an empty cell too. Only among numbers can it mean a run that failed.
     is_numeric = np.array(list(map(pd.api.types.is_float_dtype, frame.dtypes)), bool)

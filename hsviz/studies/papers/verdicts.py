@@ -126,11 +126,6 @@ class PaperReport(Report):
             for claim in row.claims
         ]
 
-    def named_samples(self, problem: int) -> tuple[list[str], list[Sample]]:
-        name = self.study.rows[problem].name
-        samples = [sample for tags, sample in self.labelled() if tags["problem"] == name]
-        return [sample.cell.setup.title for sample in samples], samples
-
     def _marked(self, found: str, samples: list[Sample]) -> str:
         """Say if a verdict rests on fewer runs than were planned."""
         is_short = any(len(sample) < len(self.study.seeds) for sample in samples)

@@ -114,7 +114,11 @@ class SweepReport(Report):
     """
 
     study: Sweep
-    TABLES = Report.TABLES | {"means": Table("Mean ± SD by problem and value", True)}
+    TABLES = Report.TABLES | {
+        "means": Table(
+            "Mean ± SD by problem and value", True, layout=lambda r, *how: r.printed_means(*how)
+        )
+    }
 
     def __init__(self, study: Sweep, outcomes: Mapping[Job, Outcome]) -> None:
         super().__init__(study, outcomes)
@@ -214,7 +218,7 @@ class SweepReport(Report):
             is_best[cells] = errors[cells] == errors[cells].min()
         return table.assign(is_best=is_best, near_best=self.near_best)
 
-    def _printed_means(self, error: bool, digits: int | None) -> Printed:
+    def printed_means(self, error: bool, digits: int | None) -> Printed:
         """A setting of the algorithm gives the columns. A second axis splits each problem's row."""
         study, table = self.study, self.means.assign(result="")
         if not study.tunes:
