@@ -370,9 +370,8 @@ def site(
     share_code: bool = flags.SHARE_CODE,
 ) -> None:
     """Write Explore and the lessons as a site that runs in the browser, with no server."""
-    from hsviz.export import disk
     from hsviz.lessons.lesson import all_lessons
-    from hsviz.site.building import check_folder, site_files, write_site
+    from hsviz.site.building import Site, check_folder, write_site
 
     is_one_file = folder.suffix.lower() == ".html" and not folder.is_dir()
     if is_one_file:
@@ -383,7 +382,8 @@ def site(
     own, steps = Path(given) if given else None, ["Reading the lessons"]
     warn(all_lessons(own, strict=True)[1])
     with progress.showing(lambda: steps[-1]):
-        files = site_files(own, share_code, is_one_file, steps.append)
+        built = Site(own, share_code, steps.append)
+        files = {"index.html": built.one_file()} if is_one_file else built.folder()
     megabytes = sum(map(len, files.values())) / 1e6
     if is_one_file:
         disk.write_each({folder: lambda: files["index.html"]}, lambda _: None)

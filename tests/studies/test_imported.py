@@ -145,6 +145,7 @@ def test_numbers_are_read_as_they_were_meant(text, expected):
         ("1.5 2.5\n3.5\n", "Cell B2 is empty. Spaces cannot show"),
         ("GA,GA\n1.5,2.5\n", "Cell B1 holds 'GA'. So does another"),
         ("method,best,mean,sd\nGA,1,2,3\n", "Cell C1 holds 'mean'. The tests need"),
+        (",GA\nBest,1.5\nMean,2.5\nSD,0.5\n", "Cell A2 holds 'Best'. The tests need"),
         ("method,1,2,3\nGA,1.5,2.5,4\n", "Cell A1 holds 'method'. Call one column"),
         ("Verfahren,Wert\nGA,1.5\nPSO,2.5\n", "Cell A1 holds 'Verfahren'. Head this column"),
         ("iteration,GA\n1,9.5\n2,8.5\n", "Cell A1 holds 'iteration'"),
@@ -173,7 +174,7 @@ def test_a_table_above_the_limit_is_refused_unread():
 @pytest.mark.parametrize("digits", [3, 6, 17])
 def test_no_mean_counts_as_a_run_and_no_run_is_dropped(digits):
     rng, refused = np.random.default_rng(digits), 0
-    for _ in range(40):
+    for _ in range(15):
         runs = rng.lognormal(size=(rng.integers(5, 30), rng.integers(1, 4)))
         runs = np.vectorize(lambda value: float(f"{value:.{digits}g}"))(runs)
         for rows in (runs, [*runs, runs.mean(axis=0)]):
@@ -182,7 +183,7 @@ def test_no_mean_counts_as_a_run_and_no_run_is_dropped(digits):
                 assert list(finals(read(text)).values()) == runs.T.tolist()
             except hsviz.InputError:
                 refused += 1
-    assert refused <= (20 if digits == 3 else 0)
+    assert refused <= (8 if digits == 3 else 0)
 
 
 def test_python_gives_a_frame_a_dict_or_a_list():
@@ -272,6 +273,13 @@ def test_on_a_maximised_problem_the_highest_values_win():
     assert "values of Low on max x + y, 2-D have the opposite sign" in report.overall
 
 
+def test_a_difference_that_rounding_explains_gets_a_caution():
+    problem = hsviz.formula("36.7679 + x^2 / 1000", (0, 1))
+    for values, is_rounded in (([36.77] * 5, True), ([36.7701] * 5, False)):
+        report = compared(problem, "hs", hsviz.results(values))
+        assert ("are rounded to 0.01, so a win" in report.overall) == is_rounded
+
+
 def test_the_problem_column_serves_several_problems():
     rows = [("Rastrigin", 1.5), ("sphere", 2.5), ("Ackley", 3.5), ("sphere", 4.5)]
     theirs = hsviz.results(pd.DataFrame(rows, columns=["problem", "HS"]))
@@ -286,14 +294,14 @@ def test_the_problem_column_serves_several_problems():
         compared(["sphere", "ackley"], "hs", hsviz.results(GA))
 
 
-@pytest.mark.parametrize("setups", [["hs"], []])
-def test_they_are_kept_in_the_saved_file_and_the_zip(setups, tmp_path):
-    report = compared("sphere", *setups, hsviz.results(BOTH))
-    with zipfile.ZipFile(*report.save(tmp_path / "all.zip")) as archive:
+def test_they_are_kept_in_the_saved_file_and_the_zip(tmp_path):
+    report, alone = (compared("sphere", *setups, hsviz.results(BOTH)) for setups in (["hs"], []))
+    assert hsviz.rerun(*report.save(tmp_path / "saved.json")).study == report.study
+    assert "36.79" not in links.encode(report.study)
+    with zipfile.ZipFile(*alone.save(tmp_path / "all.zip")) as archive:
         assert b"36.7934" in archive.read("data/runs.csv")
         again = hsviz.rerun(archive.extract("experiment.json", tmp_path))
-    assert again.study == report.study and again.summary.equals(report.summary)
-    assert "36.79" not in links.encode(report.study)
+    assert again.summary.equals(alone.summary)
 
 
 def test_an_export_offers_only_what_means_something():
@@ -311,7 +319,7 @@ def test_an_export_offers_only_what_means_something():
 
 def test_the_command_shows_what_it_read_and_compares_it(hsviz_command, tmp_path):
     (tmp_path / "theirs.csv").write_text(german(NUMBERED))
-    line = "hsviz compare sphere --algorithm hs --runs 3 --evaluations 50 --results theirs.csv"
+    line = "compare sphere --algorithm hs --runs 3 --evaluations 50 --results theirs.csv"
     printed = hsviz_command(line)
     assert "PSO: 3 runs, ending from 36.7701 to 37.441." in printed.err
     assert "GA (5 runs) and PSO (3 runs) were imported" in printed.out

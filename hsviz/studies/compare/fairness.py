@@ -1,10 +1,12 @@
 """What can make a comparison unfair, or its result untrue of other problems."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
 
 import numpy as np
 
 from hsviz.core.variants import Source
+from hsviz.errors import spell
 from hsviz.experiment import suites
 from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.study import Cell
@@ -54,6 +56,19 @@ def on_the_diagonal(samples: list[Sample]) -> bool:
     best = np.concatenate([sample.standing() for sample in samples]).argsort(kind="stable")[:1]
     spreads = np.array([np.ptp(point) for sample in samples for point in sample.points])
     return bool((spreads[best] <= _EQUAL * problem.space.span.min()).any())
+
+
+def _unlike(imported: Sample, own: list[Sample]) -> Iterator[str]:
+    """Why imported values may not mean what hsviz's own do. Each continues a sentence."""
+    theirs = imported.values[imported.feasible]
+    ours = np.concatenate([sample.values[sample.feasible] for sample in own])
+    if imported.problem.maximize and set(np.sign([*ours, *-theirs])) in ({1}, {-1}):
+        yield "have the opposite sign to hsviz's. If that program minimised −f, change their sign."
+    exponents = (Decimal(spell(value)).as_tuple().exponent for value in theirs)
+    last_digit = 10.0 ** min(0, *map(int, exponents))
+    gaps = (abs(sample.quantile(0.5)[-1] - imported.quantile(0.5)[-1]) for sample in own)
+    if any(imported.smallest_error < gap < last_digit / 2 for gap in gaps):
+        yield f"are rounded to {last_digit:g}, so a win or a loss may be due to that alone."
 
 
 class Fairness:
@@ -134,21 +149,15 @@ class Fairness:
             found.append(
                 f"The budget of {listed(unknown)} is not known to be equal to the others'."
             )
-        return found + [text for samples in problems for text in self._about_signs(samples)]
-
-    def _about_signs(self, samples: list[Sample]) -> list[str]:
-        """A program that can only minimise is given −f, and reports that."""
-        own = [value for s in samples if not s.is_imported for value in s.values[s.feasible]]
-        signs = set(np.sign(own))
-        return [
-            f"The values of {name} on {sample.cell.problem.title} have the opposite sign to "
-            "hsviz's. If that program minimised −f, change their sign."
-            for name, sample in zip(self._names, samples, strict=True)
-            if sample.is_imported
-            and sample.problem.maximize
-            and signs in ({1}, {-1})
-            and set(np.sign(-sample.values[sample.feasible])) == signs
-        ]
+        for samples in problems:
+            own = [s for s in samples if s.feasible.any() and not s.is_imported]
+            for name, sample in zip(self._names, samples, strict=True):
+                if own and sample.is_imported and sample.feasible.any():
+                    title = sample.cell.problem.title
+                    found += [
+                        f"The values of {name} on {title} {why}" for why in _unlike(sample, own)
+                    ]
+        return found
 
     def _has(self, problem: int) -> str:
         optimum = self._problems[problem][0].problem.optimum

@@ -50,6 +50,7 @@ _UNITS = re.compile(
     r"(?:(?:[-–—|=]+|\([^)]*\)\S*|\[[^\]]*\])(?: |$))+"
 )  # or a line under the header
 _UNUSED = ("value", "step", "statistic")  # the roles of columns that may be left out
+_NEEDS_RUNS = "The tests need the value of every run, and cannot use their statistics."
 _FALSE = ("false", "falsch", "faux", "falso", "no", "0", "0.0")
 _MOST_SUMMARY_ROWS = 7
 _NO_COINCIDENCE = 1e-3  # the chance of taking a run for a statistic
@@ -255,18 +256,13 @@ class _Table:
         self.columns = {role: column for column, role in reversed(roles.items())}
         chosen = [column for column in numeric if roles[column] == "value"]
         chosen = chosen or [column for column in numeric if not roles[column]]
-        for column in unknown if chosen and "method" not in self.columns else ():
-            names = set(texts[column]) - {"", "nan"}
-            if (
-                column < chosen[0]
-                and column not in numeric
-                and not roles[column]
-                and len(names) > 1
-            ):
-                why = (
-                    "Head this column 'method', 'problem' or 'run' to say what it is, or remove it."
-                )
-                raise self._refusal(column, why)
+        # Words to the left of the values may tell apart runs that must not be mixed.
+        words = [c for c in unknown if c < min(chosen, default=0) and c not in numeric]
+        for column in words if "method" not in self.columns else ():
+            if not roles[column] and len(set(texts[column]) - {"", "nan"}) > 1:
+                why = "Head this column 'method', 'problem' or 'run', or remove it."
+                is_summary = _STATISTIC.match(texts[column][0])
+                raise self._refusal(column, _NEEDS_RUNS if is_summary else why)
         self._check_columns(chosen)
         left_out = [c for c in texts if c not in chosen and (c in unknown or roles[c] in _UNUSED)]
         sheet.left_out += [f"the column {quoted(h)}" for h in map(self._heading, left_out) if h]
@@ -285,8 +281,7 @@ class _Table:
     def _check_columns(self, values: list[int]) -> None:
         roles = self.columns.keys()
         if "statistic" in roles and not roles >= {"run", "value"}:
-            why = "The tests need the value of every run. Remove the columns that sum up runs."
-            raise self._refusal(self.columns["statistic"], why)
+            raise self._refusal(self.columns["statistic"], _NEEDS_RUNS)
         if "step" in roles and not roles & {"run", "evaluations"}:
             why = "If it numbers the runs, call it 'run'. Curves need 'run' and 'evaluations'."
             raise self._refusal(self.columns["step"], why)

@@ -92,7 +92,7 @@ def sheet_of(table: Any) -> Sheet:
         return _of_frame(table)
     if isinstance(table, pd.Series):
         table = {table.name or "": table}
-    elif isinstance(table, Sequence | np.ndarray) and not isinstance(table, bytes):
+    elif pd.api.types.is_list_like(table) and isinstance(table, Sequence | np.ndarray):
         if any(isinstance(row, Mapping) for row in table[:1]):
             return _of_frame(pd.DataFrame(table))
         if any(map(pd.api.types.is_list_like, table[:1])):
@@ -115,7 +115,7 @@ def _of_frame(frame: pd.DataFrame) -> Sheet:
         frame = frame.reset_index(allow_duplicates=True)
     # pandas has NaN for an empty cell too. Only among numbers can it mean a run that failed.
     is_numeric = np.array(list(map(pd.api.types.is_float_dtype, frame.dtypes)), bool)
-    is_missing = frame.isna().to_numpy()
+    is_missing = frame.isna().to_numpy(bool)
     is_empty_row = is_missing.all(axis=1, keepdims=True) & (frame.shape[1] > 1)
     cells = np.where(is_missing & (is_empty_row | ~is_numeric), "", frame.to_numpy(object))
     return Sheet([headings, *cells])
