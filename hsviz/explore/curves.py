@@ -182,5 +182,11 @@ def _sweep_link(influence: Influence) -> str:
         tried = zip(levels, cells, strict=True)
         acting = [str(level) for level, c in tried if not factor.why_idle(c.setup, c.problem)]
         vary += [f"{factor.name}={';'.join(acting)}"] if len(acting) > 1 else []
-    run = {"algorithm": study.algorithm, "ni": study.ni, "seed": study.seed}
-    return links.encode(_SweepLink.model_construct(problems=[study.problem], vary=vary[:2], **run))
+    link = _SweepLink.model_construct(
+        problems=[study.problem],
+        algorithm=study.algorithm,
+        ni=study.ni,
+        seed=study.seed,
+        vary=vary[:2],
+    )
+    return links.encode(link)

@@ -53,7 +53,8 @@ class OwnSearch:
         check_signature(function, "search", "f", "low", "high", "evaluations", "rng")
         self.function, self.who = function, f"The baseline {name}"
 
-    def __call__(self, budget: Budget, rng: "np.random.Generator", restarts: int) -> None:
+    def __call__(self, budget: Budget) -> None:
+        rng = budget.rng
         box, unused = budget.space.on_scale, _state_of(rng)  # a log variable is its logarithm there
         lock, process, thread = threading.Lock(), os.getpid(), threading.get_ident()
         ending: BaseException | None = None  # why the calls ended, as the search may hide that

@@ -18,14 +18,7 @@ _SMALL_PER_VARIABLE = 4
 _FEWEST_MEMBERS = 5  # SciPy's floor
 
 
-def _evolve(
-    budget: Budget,
-    rng: "np.random.Generator",
-    restarts: int,
-    population: int,
-    crossover: float,
-    stuck_at: float,
-) -> None:
+def _evolve(budget: Budget, population: int, crossover: float, stuck_at: float) -> None:
     """SciPy's best1bin, until the costs have a standard deviation of at most `stuck_at`."""
     from scipy import optimize  # slow to import
 
@@ -34,8 +27,8 @@ def _evolve(
 
     start: Any = "latinhypercube"
     if population % budget.dim:  # SciPy's own start has a whole number of members per variable
-        strips = rng.random((population, budget.dim)).argsort(axis=0)
-        start = (strips + rng.random(strips.shape)) / population
+        strips = budget.rng.random((population, budget.dim)).argsort(axis=0)
+        start = (strips + budget.rng.random(strips.shape)) / population
     optimize.differential_evolution(
         costs,  # type: ignore[arg-type]
         optimize.Bounds(np.zeros(budget.dim), np.ones(budget.dim)),
@@ -45,7 +38,7 @@ def _evolve(
         maxiter=budget.evaluations,
         tol=0,
         atol=stuck_at,
-        rng=rng,
+        rng=budget.rng,
         polish=False,
         updating="deferred",  # a generation is evaluated at once
         vectorized=True,
@@ -55,18 +48,11 @@ def _evolve(
 _MOST_DOUBLINGS = 6
 
 
-def cma_members(dim: int) -> int:
-    """Hansen's default, before any restart."""
-    return 4 + math.floor(3 * math.log(dim))
-
-
-def cma_es(
-    budget: Budget, rng: "np.random.Generator", restarts: int, population: int, sigma: float
-) -> None:
+def cma_es(budget: Budget, population: int, sigma: float) -> None:
     """CMA-ES from the cmaes library. Each restart doubles the population (IPOP)."""
     from cmaes import CMA  # slow to import
 
-    count = population * 2 ** min(restarts, _MOST_DOUBLINGS)
+    rng, count = budget.rng, population * 2 ** min(budget.restarts, _MOST_DOUBLINGS)
     start = rng.random(budget.dim)  # not the centre, where many benchmarks have their optimum
     strategy = CMA(start, sigma, seed=int(rng.integers(2**32)), population_size=count)
     # Threads change how matrix routines round, and a run must be the same on every worker.
@@ -92,15 +78,9 @@ def _thread_pools() -> Any:
 _CROSSOVER_INDEX, _MUTATION_INDEX = 15, 20  # a larger index keeps a child nearer to its parent
 
 
-def genetic(
-    budget: Budget,
-    rng: "np.random.Generator",
-    restarts: int,
-    population: int,
-    crossover: float,
-    mutation: float,
-) -> None:
+def genetic(budget: Budget, population: int, crossover: float, mutation: float) -> None:
     """A real-coded genetic algorithm, after pymoo's."""
+    rng = budget.rng
     members = rng.random((population, budget.dim))
     costs = budget.costs(members)
     while True:
@@ -139,22 +119,15 @@ def _mutated(children: Floats, rng: "np.random.Generator", rate: float) -> Float
 _TOP_SPEED = 0.5  # of the range
 
 
-def swarm(
-    budget: Budget,
-    rng: "np.random.Generator",
-    restarts: int,
-    population: int,
-    constriction: float,
-    pull: float,
-) -> None:
+def swarm(budget: Budget, population: int, constriction: float, pull: float) -> None:
     """Particle swarm optimisation with a constriction factor, after pagmo's."""
     neighbours = np.add.outer(np.arange(population), [-2, -1, 1, 2]) % population  # on a ring
-    x = rng.random((population, budget.dim))
-    velocity = rng.uniform(-_TOP_SPEED, _TOP_SPEED, x.shape)
+    x = budget.rng.random((population, budget.dim))
+    velocity = budget.rng.uniform(-_TOP_SPEED, _TOP_SPEED, x.shape)
     best, best_costs = x.copy(), budget.costs(x)  # of each particle so far
     while True:
         leaders = neighbours[np.arange(population), best_costs[neighbours].argmin(axis=1)]
-        own, social = pull * rng.random((2, *x.shape))
+        own, social = pull * budget.rng.random((2, *x.shape))
         velocity = constriction * (velocity + own * (best - x) + social * (best[leaders] - x))
         velocity = velocity.clip(-_TOP_SPEED, _TOP_SPEED)
         moved = x + velocity
@@ -169,13 +142,12 @@ _SWEEPS = 20  # through all variables, before the steps are adjusted
 _FEWEST_ACCEPTED, _MOST_ACCEPTED, _ADJUSTMENT = 0.4, 0.6, 2
 
 
-def anneal(
-    budget: Budget, rng: "np.random.Generator", restarts: int, temperature: float, cooling: float
-) -> None:
+def anneal(budget: Budget, temperature: float, cooling: float) -> None:
     """Corana's simulated annealing: each variable has a step that keeps half its moves accepted.
 
     A temperature has the units of f, so the first sweeps go only downhill, and measure those.
     """
+    rng = budget.rng
     x, steps, typical_change = rng.random(budget.dim), np.ones(budget.dim), 0.0
     cost = budget.costs(x[None]).item()
     while True:
@@ -209,7 +181,7 @@ class Optimiser:
     about: str
     settings: str  # for a caption, beside the parameters
     citation: str
-    search: Callable[..., None]  # a `Search` that also takes the parameters by name
+    search: Callable[..., None]  # gets a `Budget`, and the parameters by name
     members: Callable[[int], int]  # the usual population, from the dimension
     point_seconds: Callable[[int], float]  # its own rough cost, from the dimension
     max_dim: int = limits.DIMENSION
@@ -286,7 +258,7 @@ OPTIMISERS = {
         "restarts that double the population",
         "N. Hansen, The CMA evolution strategy: a tutorial, arXiv:1604.00772 (2016)",
         cma_es,
-        cma_members,
+        lambda dim: 4 + math.floor(3 * math.log(dim)),
         lambda dim: 40e-6 + 25e-9 * dim**2,
         limits.CMA_DIMENSION,
         how="CMA-ES draws its points from a cloud, which it moves and stretches towards the best.",

@@ -1,6 +1,7 @@
 """Shows a problem to a baseline as a cost on the unit cube, and counts the evaluations."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -20,6 +21,7 @@ class SearchOverError(Exception):
 class Budget:
     """Evaluates up to `evaluations` points, and ends the search when it asks for one more."""
 
+    rng: "np.random.Generator"  # the search's random numbers, once it is started
     judge: Judge  # these two exist once a point is evaluated
     best: Best
 
@@ -37,16 +39,13 @@ class Budget:
         self.follows_seed = True  # False if the search never used its random numbers
         self.log = ImprovementLog()
 
-    def spend(self, search: "Search", seed: int) -> None:
-        """Start `search` afresh for as long as evaluations are left."""
-        rng = np.random.default_rng(seed)
-        try:
-            with np.errstate(all="ignore"):
-                while True:
-                    search(self, rng, self.restarts)
-                    self.restarts += 1
-        except SearchOverError:
-            pass
+    def spend(self, search: Callable[["Budget"], None], seed: int) -> None:
+        """A search returns once it is stuck. Start it afresh while evaluations are left."""
+        self.rng = np.random.default_rng(seed)
+        with suppress(SearchOverError), np.errstate(all="ignore"):
+            while True:
+                search(self)
+                self.restarts += 1
 
     def costs(self, rows: Floats) -> Floats:
         """Return a cost for each point of the unit cube. Costs rank as the feasibility rules do."""
@@ -89,7 +88,3 @@ class Budget:
             self.best = Best(points[row], scores, row)
         self.spent += len(points)
         self._watch(points, scores)
-
-
-# One start of an optimiser, given how often it has been restarted. It returns once it is stuck.
-Search = Callable[[Budget, "np.random.Generator", int], None]

@@ -168,7 +168,8 @@ class Standing:
         # That is in decades, or in f if the optimum is unknown, as the panels are.
         scale = np.log10 if response.present.problem.optimum else np.asarray
         best, worst = scale(response.errors[at, pair].clip(*ends))
-        self.gains, self.size = worst - best, np.ptp(scale(response.medians[at, pair].clip(*ends)))
+        self.gains: Floats = worst - best
+        self.size = float(np.ptp(scale(response.medians[at, pair].clip(*ends))))
 
     @property
     def decades(self) -> float:

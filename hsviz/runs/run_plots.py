@@ -32,11 +32,6 @@ from hsviz.runs.slices import free_axes
 
 Quantity = Literal["value", "error", "violation"]
 
-LABELS: dict[Quantity, str] = {
-    "value": "Objective value",
-    "error": "Error (gap to the optimum)",
-    "violation": "Constraint violation (scaled)",
-}
 DIVERSITY = "Diversity is the members' SD as a share of the range, averaged over the variables"
 _LONGEST_TRAIL, _MOST_TRIES = 1000, 80
 _SAMPLES, _REPORTED_SAMPLES = 200, 2000
@@ -228,8 +223,10 @@ class RunPlots:
         return replace(plot, infeasible_until=until)
 
     def _label(self, quantity: Quantity) -> str:
+        if quantity == "violation":
+            return "Constraint violation (scaled)"
         labels = {each.run.problem.axis_label(quantity == "error") for each in self._histories}
-        return labels.pop() if len(labels) == 1 and quantity != "violation" else LABELS[quantity]
+        return labels.pop() if len(labels) == 1 else quantity.capitalize()
 
     def _medians(self, seeds: ManySeeds, quantity: Quantity) -> Iterator[Line]:
         for history, sample in zip(self._histories, seeds.samples, strict=True):

@@ -192,18 +192,10 @@ LIST = "hsviz-site.json"  # names the files that are the site's own
 
 def check_folder(folder: Path, paths: Collection[str] = ()) -> set[str]:
     """The files of the site that is there now. Raises `InputError` if it may not be written."""
-    try:
-        if not folder.exists():
-            if not folder.resolve().parent.is_dir():
-                raise InputError(f"Cannot make {folder}: {folder.parent} does not exist.")
-            return set()
-        if not folder.is_dir():
-            raise InputError(f"Cannot write the site: {folder} is a file.")
-        if not os.access(folder, os.W_OK):
-            raise InputError(f"Cannot write {folder}: permission denied.")
-        own = _own_files(folder) if any(folder.iterdir()) else set()
-    except OSError as error:
-        raise InputError(f"Cannot write {folder}: {error.strerror}.") from None
+    place = folder if folder.exists() else folder.resolve().parent
+    if not (place.is_dir() and os.access(place, os.R_OK | os.W_OK)):
+        raise InputError(f"Cannot write the site: {place} is not a folder that you can write to.")
+    own = _own_files(folder) if folder.exists() and any(folder.iterdir()) else set()
     for path in paths:
         if path not in own and os.path.lexists(folder / path):
             raise InputError(f"{folder / path} is not the site's own file. Move it, and try again.")
