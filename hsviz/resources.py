@@ -1,8 +1,8 @@
 """Where the launcher, the pages and the assets are: in the wheel, or at the top of a checkout."""
 
-import base64
 import json
 from pathlib import Path
+from urllib.parse import quote
 
 _PACKAGE = Path(__file__).resolve().parent
 APP_FOLDER = _PACKAGE / "_app" if (_PACKAGE / "_app").is_dir() else _PACKAGE.parent
@@ -25,8 +25,8 @@ def import_map() -> str:
         source = path.read_text("utf-8").replace('from "./', f'from "{folder}/')
         source = source.replace('from "../', 'from "hsviz/')
         source += f"//# sourceURL={folder}/{path.name}"  # its name in an error's trace
-        encoded = base64.b64encode(source.encode()).decode()
-        modules[f"{folder}/{path.name}"] = f"data:text/javascript;charset=utf-8;base64,{encoded}"
+        encoded = quote(source, safe=" /(),.:;=[]{}")  # this compresses better than base 64
+        modules[f"{folder}/{path.name}"] = f"data:text/javascript;charset=utf-8,{encoded}"
     return json.dumps({"imports": modules})
 
 

@@ -32,6 +32,7 @@ from hsviz.drawing import tables
 from hsviz.drawing.tables import Piece, Printed
 from hsviz.errors import InputError
 
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f]")  # XML cannot hold them
 _NO_DATE = datetime(2000, 1, 1)  # both formats need one, but the same table must be the same file
 
 _MOST_ENTRIES = 30_000  # about a hundred pages
@@ -149,7 +150,7 @@ def _add_table(
 
 def _write(paragraph: Paragraph, entry: Entry) -> None:
     for text, look in entry:
-        run = paragraph.add_run(text)
+        run = paragraph.add_run(_CONTROL_CHARACTERS.sub(" ", text))
         for name in look:
             setattr(run.font, name, True)
 
@@ -214,7 +215,8 @@ def _cell(sheet: Any, value: Any, shown: str = "", bold: bool = False) -> Any:
     """`shown` is how a number is to look."""
     if pd.isna(value) or value == "":
         return None
-    cell = WriteOnlyCell(sheet, value if isinstance(value, int) else str(value))
+    text = _CONTROL_CHARACTERS.sub(" ", str(value))
+    cell = WriteOnlyCell(sheet, value if isinstance(value, int) else text)
     if isinstance(value, float) and math.isfinite(value):
         cell.data_type = "n"  # as a float, openpyxl would cut its 17th digit
         if number := re.fullmatch(r"-?\d+(\.\d+)?(e[-+]\d+)?(%?)", shown):

@@ -32,7 +32,6 @@ _INTEGER_5 = (
     r"35x_1^2+40x_2^2+11x_3^2+38x_4^2+31x_5^2-40x_1x_2-20x_1x_3+64x_1x_4-20x_1x_5"
     r"-12x_2x_3-62x_2x_4+64x_2x_5-12x_3x_4-20x_3x_5-40x_4x_5-15x_1-27x_2-36x_3-18x_4-12x_5"
 )
-_WITH_LONG_CONSTRAINTS = ("welded-beam", "disjoint-spheres")
 
 
 @dataclass(frozen=True)
@@ -62,8 +61,7 @@ def statement_of(spec: ProblemSpec, give_values: bool) -> Statement:
         return _without_formula("The formula is too long or too intricate to print")
     if not problem.constraints:
         return Statement(objective)
-    chains = () if name in _WITH_LONG_CONSTRAINTS else problem.latex[1:]
-    constraints = tuple(each for chain in chains for each in maths.comparisons(chain))
+    constraints = tuple(each for chain in problem.latex[1:] for each in maths.comparisons(chain))
     columns = problem.evaluate(problem.space.low[None])[1]
     one_each = columns is not None and columns.shape[1] == len(constraints)
     if one_each and all(map(maths.fits, constraints)):

@@ -71,6 +71,13 @@ def test_a_table_too_large_for_a_workbook_is_named_and_costs_no_other():
         office.word({"Runs": tables.Printed.of(pd.DataFrame({"a": range(40_000)}))})
 
 
+def test_a_control_character_costs_no_file():
+    table = pd.DataFrame({"name": ["a\x07b"]})
+    (written,) = docx.Document(io.BytesIO(office.word({"": tables.Printed.of(table)}))).tables
+    sheet = pd.read_excel(io.BytesIO(office.excel({"names": table}, {}, [])))
+    assert written.cell(1, 0).text == sheet["name"][0] == "a b"
+
+
 def test_a_copied_table_keeps_its_look_and_its_names_stay_text(subject):
     table = subject.printed("means", Options())
     assert "<b><sup>−8</sup></b>" in tables.html(table) and "&lt;b&gt;2e-07" in tables.html(table)
