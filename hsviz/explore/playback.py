@@ -22,7 +22,7 @@ from hsviz.experiment import cautions
 from hsviz.experiment.view import View
 from hsviz.explore import screen
 from hsviz.explore.asking import Words, typed
-from hsviz.explore.best_members import ConstraintsPart, DesignPart, pictures_of
+from hsviz.explore.best_members import ConstraintsPart, DesignPart, Pictures, pictures_of  # noqa: F401
 from hsviz.explore.curves import Convergences, Curves
 from hsviz.problems.catalogue import design_of, has_contour
 from hsviz.runs.jobs import Pause, Trajectory

@@ -22,7 +22,6 @@ from hsviz.runs.plot_data import (
     Style,
 )
 from hsviz.runs.scales import Axis, pretty
-from hsviz.runs.slices import lattice
 
 Json = dict[str, Any]
 
@@ -102,19 +101,12 @@ def lines(plot: LinePlot) -> Json:
         trace["hovertemplate"] = "%{customdata[1]} at %{customdata[0]}"
         traces.append(trace)
     traces += [_marks(m, plot.x.position(m.x), plot.y.position(m.y), 20) for m in plot.marks]
-    layout = layout_of(
-        xaxis=axis_of(plot.x, 6), yaxis=axis_of(plot.y, 7), showlegend=len(traces) > 1
-    )
+    layout = layout_of(xaxis=axis_of(plot.x, 6), yaxis=axis_of(plot.y, 7))
+    layout["showlegend"] = len(traces) > 1 or plot.infeasible_until is not None
     if plot.infeasible_until is not None:
         stretch = {"x0": plot.x.limits[0], "x1": plot.infeasible_until, "y0": 0, "y1": 1}
         shade = {"type": "rect", "yref": "paper", "fillcolor": _SHADE, "line": {"width": 0}}
-        layout["shapes"] = [stretch | shade]
-        # On the right, at the edge that the first curve does not end near.
-        ends_high = plot.y.position(plot.lines[0].y[-1:])[0] > sum(plot.y.limits) / 2
-        corner = {"x": 1, "y": int(not ends_high), "xref": "paper", "yref": "paper"}
-        layout["annotations"] = [
-            corner | {"text": f"shaded: {plot.infeasible_label}", "showarrow": False}
-        ]
+        layout["shapes"] = [stretch | shade | {"name": plot.infeasible_label, "showlegend": True}]
     return {"data": bands + traces, "layout": layout}
 
 
@@ -280,10 +272,6 @@ def contour(plot: ContourPlot) -> Json:
             trace = scatter(points[:, 0], points[:, 1], "markers", name=name, marker=marker)
             figure["data"].append(trace | more)
 
-    if allowed := lattice(plot.landscape.variables):
-        faint = {"line": {"color": ink, "width": 1}, "opacity": 0.3, "hoverinfo": "skip"}
-        mode = "markers" if allowed.dots else "lines"
-        add(allowed.name, allowed.points, "square", 3, ink, mode=mode, **faint)
     if plot.landscape.constraints:  # only for the legend
         add("infeasible region", np.full((1, 2), np.nan), "square", 12, _INFEASIBLE)
     add("recent tries", plot.tries, "circle", 4, ink, opacity=0.4)

@@ -3,9 +3,8 @@
 import os
 import re
 import tomllib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import lru_cache
-from itertools import product
 from pathlib import Path
 from typing import Literal, Self
 from urllib.parse import parse_qs
@@ -117,9 +116,6 @@ class Lesson(Model):
     def offers(self, mix: Mix) -> bool:
         pairs = zip(self.controls, mix, strict=False)
         return len(mix) == len(self.controls) and all(name in each.options for each, name in pairs)
-
-    def mixes(self) -> Iterator[Mix]:
-        return product(*(control.options for control in self.controls))
 
     def run_of(self, mix: Mix, seed: int | None = None) -> tuple[Experiment, View]:
         """Raises `InputError` if a teacher's options do not go together."""

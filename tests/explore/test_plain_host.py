@@ -32,7 +32,7 @@ def test_every_question_is_answered_without_heavy_libraries_threads_or_processes
     asked["stuck"] = about | {"gn": 40}
     asked["score"] = {
         "lesson": "challenge",
-        "mix": next(all_lessons()[0]["challenge"].mixes()),
+        "mix": all_lessons()[0]["challenge"].preset,
         "link": "par=0.5",
     }
     command = [sys.executable, "-c", BARE, json.dumps(asked)]

@@ -1,6 +1,7 @@
 """A teacher's lesson that is quick to compute."""
 
 import tomllib
+from itertools import product
 
 from hsviz.experiment.model import validate
 from hsviz.lessons.lesson import Lesson
@@ -29,3 +30,7 @@ def lesson(**changes):
 
 def measure(plan):
     return plan.measure(outcomes_of(plan.jobs))
+
+
+def mixes(lesson):
+    return list(product(*(control.options for control in lesson.controls)))

@@ -10,7 +10,7 @@ from hsviz.experiment.study import Cell
 from hsviz.lessons import evidence
 from hsviz.lessons.evidence import Case, Plan, Probe
 from hsviz.lessons.lesson import Claim, all_lessons
-from tests.lessons.small import measure
+from tests.lessons import small
 
 LESSONS, UNREADABLE = all_lessons()
 SEEDS = range(200, 300)  # none of them is a seed that a lesson shows
@@ -21,7 +21,7 @@ pytestmark = pytest.mark.slow
 @cache
 def measured(cells, probes, seeds=SEEDS):
     """By cell and probe. In one plan, the engine runs each cell once, and steps them together."""
-    found = measure(Plan([Case("", "", cell) for cell in cells], seeds, probes))
+    found = small.measure(Plan([Case("", "", cell) for cell in cells], seeds, probes))
     return {
         (cell, probe): cell.problem.build().error(values) if probe.measure == "error" else values
         for cell, row in zip(cells, found, strict=True)
@@ -81,7 +81,7 @@ def distances_from_the_median(lesson, seeds):
     """Each seed's largest, over the evidence's rows: 0 is the median, and 0.5 the very end."""
     plan = evidence.plan_of(lesson)
     played = [case for case in plan.cases if case.mix or not case.cell.setup.is_baseline]
-    rows = measure(Plan(played, seeds, plan.probes)).reshape(-1, len(seeds))
+    rows = small.measure(Plan(played, seeds, plan.probes)).reshape(-1, len(seeds))
     ranks = stats.rankdata(np.nan_to_num(rows, nan=np.inf), axis=1)
     return np.abs(2 * ranks - 1 - len(seeds)).max(axis=0) / (2 * len(seeds))
 
@@ -109,5 +109,5 @@ def test_every_lesson_is_readable_makes_a_claim_and_takes_any_mix_of_its_options
     assert LESSONS and not UNREADABLE
     for lesson in LESSONS.values():
         assert lesson.claims
-        mixes = list(lesson.mixes())
+        mixes = small.mixes(lesson)
         assert len({lesson.run_of(mix)[0] for mix in mixes}) == len(mixes)

@@ -83,7 +83,7 @@ def test_a_lesson_without_a_version_opens_as_version_1():
     old = read_lesson(Path(__file__).parent / "samples" / "v1-constraints.toml")
     new = all_lessons()[0]["constraints"]
     assert (old.version, new.version) == (1, 2)
-    for mix in new.mixes():
+    for mix in small.mixes(new):
         assert old.run_of(mix, seed=0)[0] == new.run_of(mix, seed=0)[0]
 
 
