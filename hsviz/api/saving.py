@@ -111,9 +111,7 @@ def write(
 
     def make(file: "File") -> disk.Content:
         doing.append(f"Writing {file.path}…")
-        return products.content(
-            subject, file, cautions.extend, lambda share: doing.append(f"The GIF: {share:.0%}")
-        )
+        return products.content(subject, file, cautions.extend)
 
     def finish(path: Path) -> None:
         if not unfinished:

@@ -1,7 +1,6 @@
 """A run as a GIF for slides: the picture or the contour, beside the run's curves."""
 
 import io
-from collections.abc import Callable
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -21,9 +20,7 @@ _MOST_CURVES = 3  # beside the convergence
 _FRAME_MS, _END_MS = 150, 2000
 
 
-def gif(
-    plots: RunPlots, options: Options, progress: Callable[[float], None] = lambda _: None
-) -> bytes:
+def gif(plots: RunPlots, options: Options) -> bytes:
     run, view = plots.run, options.view
     axes = view.slice_axes(run.problem.dim)
     # Slow at first, where most of the movement is.
@@ -60,8 +57,8 @@ def gif(
         background = canvas.copy_from_bbox(figure.bbox)  # type: ignore[no-untyped-call]
         for artist in sample:
             artist.remove()
-    for done, gn in enumerate(moments, start=1):
-        plot = designs[done - 1] if designs else plots.contour(gn, axes)
+    for position, gn in enumerate(moments):
+        plot = designs[position] if designs else plots.contour(gn, axes)
         with painter.styled():  # held for one frame at a time, so that other exports can pass
             canvas.restore_region(background)  # type: ignore[no-untyped-call]
             now, end = gn + plots.start, run.ni + plots.start  # a rival counts evaluations
@@ -79,7 +76,6 @@ def gif(
         # One palette for all frames keeps the colours from flickering.
         palette = frames[0] if frames else _palette(frame)
         frames.append(frame.quantize(palette=palette, dither=Image.Dither.NONE))
-        progress(done / len(moments))
     _whiten(frames)
     buffer, durations = io.BytesIO(), [_FRAME_MS] * (len(frames) - 1) + [_END_MS]
     frames[0].save(

@@ -94,13 +94,7 @@ def possible(subject: Subject, wanted: list[File]) -> list[File]:
     return [file for file in wanted if file in drawn or file.name not in names]
 
 
-def _ignore(_: object) -> None:
-    pass
-
-
-def content(
-    subject: Subject, file: File, warn: Warn = _ignore, progress: Callable[[float], None] = _ignore
-) -> Iterator[bytes]:
+def content(subject: Subject, file: File, warn: Warn) -> Iterator[bytes]:
     """Yield the file in parts, because a long run's history may not fit in memory."""
     name, options, extension = file.name, file.options, file.path.suffix.lower()[1:]
     if extension == "csv":
@@ -121,13 +115,13 @@ def content(
     elif name == "animation" and isinstance(subject, RunSubject):
         from hsviz.drawing.animation import gif  # Matplotlib is slow to import
 
-        yield gif(subject.drawable(name), options, progress)
+        yield gif(subject.drawable(name), options)
     else:
         yield figure_file(subject, name, options, extension, warn=warn)
 
 
 def whole_file(
-    subject: Subject, name: str, options: Options, extension: str, warn: Warn = _ignore
+    subject: Subject, name: str, options: Options, extension: str, warn: Warn = lambda _: None
 ) -> bytes:
     return b"".join(content(subject, File(Path(f"{name}.{extension}"), name, options), warn))
 
@@ -148,7 +142,7 @@ def figure_file(
     options: Options,
     extension: str,
     dpi: int = 300,
-    warn: Warn = _ignore,
+    warn: Warn = lambda _: None,
 ) -> bytes:
     plot, options = subject.plot(name, options), titled(subject, name, options)
     if extension == "html":

@@ -6,7 +6,6 @@ import subprocess
 import sys
 import zipfile
 from itertools import combinations
-from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -228,11 +227,11 @@ def test_a_runs_bundle_cites_its_paper_and_its_script_gives_the_same_number(tmp_
     assert (tmp_path / "figures/strip.pdf").exists() and (tmp_path / "data/tables.docx").exists()
 
 
-def test_a_gif_moves_and_reports_its_progress():
-    shares = []
-    file = products.File(Path("a.gif"), "animation", Options())
-    gif = Image.open(io.BytesIO(*products.content(run_of("ni=12"), file, progress=shares.append)))
-    assert gif.n_frames == len(shares) == 13 and shares[-1] == 1
+def test_a_gif_has_a_frame_for_each_generation_on_a_white_page():
+    gif = Image.open(
+        io.BytesIO(products.whole_file(run_of("ni=12"), "animation", Options(), "gif"))
+    )
+    assert gif.n_frames == 13
     gif.seek(7)
     assert gif.convert("RGB").getpixel((0, 0)) == (255, 255, 255)
 
