@@ -31,7 +31,6 @@ from hsviz.runs.plot_data import (
     Style,
 )
 from hsviz.runs.scales import Axis
-from hsviz.runs.slices import lattice
 from hsviz.shapes import Colour, Shape
 
 _GREYS = ("0", "0.4", "0.15", "0.5")
@@ -230,11 +229,6 @@ def ground(theme: Theme, ax: Axes, ground: Landscape) -> None:
     if ground.constraints:
         hatch = None if ground.is_curve else shade["hatches"][0]
         ax.fill([], [], fc="0.27", alpha=0.42, lw=0, hatch=hatch, gid="infeasible region")
-    if allowed := lattice(ground.variables):
-        ax.plot(
-            *allowed.points.T, "s" if allowed.dots else "-", color=MARKS["ink"], alpha=0.35,
-            ms=0.9 * theme.unit, mew=0, lw=0.4 * theme.unit, gid=allowed.name,
-        )  # fmt: skip
     up = (-0.06, 1.06) if ground.is_curve else (y[0], y[-1])
     ax.set(xlim=(x[0], x[-1]), ylim=up, xlabel=ground.names[0], ylabel=ground.names[1])
 

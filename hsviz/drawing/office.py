@@ -6,9 +6,7 @@ import re
 import zipfile
 from collections.abc import Mapping, Sequence
 from datetime import datetime
-from functools import cache
 from itertools import compress
-from pathlib import Path
 from typing import Any
 
 import docx
@@ -20,13 +18,11 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 from docx.text.paragraph import Paragraph
-from matplotlib import get_data_path
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 from openpyxl.writer.excel import ExcelWriter
-from reportlab.pdfbase.ttfonts import TTFont
 
 from hsviz.drawing import tables
 from hsviz.drawing.tables import Piece, Printed
@@ -39,7 +35,9 @@ _MOST_ENTRIES = 30_000  # about a hundred pages
 _LINE = Mm(160).pt  # between the margins of A4, which is narrower than Letter
 _SIZES = (10, 9, 8)  # points; a table gets the largest at which it fits
 _PADDING = 3  # points, on each side of an entry
-_LONGEST = 13  # font sizes. A longer text wraps, but no plain number is as long
+# In font sizes. They allow for a wide font, so that a number stays whole in any thesis.
+_DIGIT, _LETTER = 0.66, 0.8
+_LONGEST = 14  # a longer text wraps, but no plain number is as long
 Entry = list[Piece]
 
 
@@ -92,30 +90,17 @@ def _empty_document() -> Document:
 
 def _widths(table: Printed, stacked: bool) -> list[float]:
     """Return the room that each column needs, in font sizes. A long text wraps at its spaces."""
+
+    def needed(entry: Entry) -> float:
+        lines = "".join(piece.text for piece in entry).split("\n")
+        return min(_DIGIT * max(map(len, lines)), _LONGEST if len(entry) == 1 else math.inf)
+
     lines = [line.entries for line in table.lines(stacked) if len(line.entries) == len(table.head)]
     widths = []
-    for head, *entries in zip(*lines, strict=True):
-        words = [min(_width([Piece(word, ("bold",))]), _LONGEST) for word in head[0].text.split()]
-        needs = [min(_width(entry), _LONGEST if len(entry) == 1 else math.inf) for entry in entries]
-        widths.append(max([*words, *needs], default=0) + (2 * _PADDING + 1) / _SIZES[-1])
+    for (head,), *entries in zip(*lines, strict=True):
+        words = [min(_LETTER * len(word), _LONGEST) for word in head.text.split()]
+        widths.append(max([*words, *map(needed, entries)], default=0) + 2 * _PADDING / _SIZES[-1])
     return widths
-
-
-def _width(entry: Entry) -> float:
-    """Measure its longest line in a wide font, so that a number stays whole in any thesis."""
-    lines = [0.0]
-    for text, look in entry:
-        lines += [0.0] if text.startswith("\n") else []
-        size = 0.65 if "superscript" in look else 1
-        lines[-1] += _wide_font("-Bold" if "bold" in look else "").stringWidth(
-            text.strip("\n"), size
-        )
-    return max(lines)
-
-
-@cache
-def _wide_font(weight: str) -> Any:
-    return TTFont("wide", Path(get_data_path(), "fonts", "ttf", f"DejaVuSerif{weight}.ttf"))
 
 
 def _add_table(

@@ -13,8 +13,7 @@ from hsviz.core.record import Record
 from hsviz.drawing.options import Options
 from hsviz.explore import screen
 from hsviz.explore.asking import packet
-from hsviz.explore.best_members import Pictures
-from hsviz.explore.playback import extras_offline, playback
+from hsviz.explore.playback import Pictures, extras_offline, playback
 from hsviz.resources import ASSETS, PLAYER_STYLES, import_map, plotly_script, styles
 from hsviz.runs.plot_data import (
     BoxPlot,

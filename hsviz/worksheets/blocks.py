@@ -75,7 +75,6 @@ class Paragraph:
 @dataclass(frozen=True)
 class Formula:
     latex: str
-    aside: Text = ()  # follows it on its line
 
 
 @dataclass(frozen=True)

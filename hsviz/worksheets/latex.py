@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 from hsviz.drawing.escapes import literal_latex
 from hsviz.worksheets import blocks
@@ -58,9 +58,8 @@ def _block(block: blocks.Block) -> str:
             )
         case blocks.Paragraph(words):
             return _text(words) + r"\par"
-        case blocks.Formula(code, aside):
-            after = rf"\qquad {_text(aside)}" if aside else ""
-            return rf"\qquad$\displaystyle {code}${after}\par"
+        case blocks.Formula(code):
+            return rf"\qquad$\displaystyle {code}$\par"
         case blocks.Table():
             return _table(block)
 
@@ -87,9 +86,8 @@ def _table(table: blocks.Table) -> str:
 
 
 def _rules_above(row: blocks.TableRow) -> str:
-    runs = groupby(enumerate(row, start=1), lambda entry: entry[1] is blocks.SAME_BOX)
-    own = [[place for place, _ in entries] for shared, entries in runs if not shared]
-    return "".join(rf"\cline{{{places[0]}-{places[-1]}}}" for places in own)
+    own = [place for place, entry in enumerate(row, start=1) if entry is not blocks.SAME_BOX]
+    return "".join(rf"\cline{{{place}-{place}}}" for place in own)
 
 
 def _row(row: blocks.TableRow) -> str:

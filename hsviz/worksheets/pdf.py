@@ -93,10 +93,8 @@ class _Foot:
         self._label, self._page = "", 0
 
     def start(self, label: str) -> Any:
-        def begin(marker: Any) -> None:
+        def begin(_: Any) -> None:
             self._label, self._page = label, 0
-            marker.canv.bookmarkPage(label)
-            marker.canv.addOutlineEntry(label, label)
 
         return platypus.flowables.CallerMacro(drawCallable=begin)
 
@@ -128,8 +126,8 @@ def _block(block: blocks.Block) -> list[Any]:
             return [room, platypus.Spacer(0, 5), _paragraph(blocks.bold(words), 11.5)]
         case blocks.Paragraph(words):
             return [_paragraph(words)]
-        case blocks.Formula():
-            return [_Formula(block)]
+        case blocks.Formula(latex):
+            return [_Formula(latex)]
         case blocks.Table():
             return [platypus.Spacer(0, 2), _table(block), platypus.Spacer(0, 4)]
 
@@ -213,22 +211,22 @@ class _Formula(platypus.Flowable):  # type: ignore[misc]
 
     _INDENT = 20
 
-    def __init__(self, formula: blocks.Formula) -> None:
+    def __init__(self, latex: str) -> None:
         super().__init__()
-        self._formula, box = formula, maths.extent(formula.latex)
+        self._latex, box = latex, maths.extent(latex)
         self._baseline, self._end = max(-box.y0, 2.5) + 2, box.x1
         self.width, self.height = blocks.WIDTH * mm, self._baseline + max(box.y1, 8) + 1.5
 
     def draw(self) -> None:
         canvas = self.canv
         canvas.translate(self._INDENT, self._baseline)
-        name = "formula" + sha256(self._formula.latex.encode()).hexdigest()[:16]
+        name = "formula" + sha256(self._latex.encode()).hexdigest()[:16]
         if not canvas.hasForm(name):  # stored once for all copies
             canvas.beginForm(name, -self._INDENT, -200, self.width, 200)
-            canvas.drawPath(_traced(canvas, self._formula.latex), stroke=0, fill=1, fillMode=1)
+            canvas.drawPath(_traced(canvas, self._latex), stroke=0, fill=1, fillMode=1)
             canvas.endForm()
         canvas.doForm(name)
-        source = f"${self._formula.latex}$"
+        source = f"${self._latex}$"
         canvas.saveState()
         hidden = canvas.beginText(0, 0)
         hidden.setFont(_FONT, _SIZE)
@@ -237,10 +235,6 @@ class _Formula(platypus.Flowable):  # type: ignore[misc]
         hidden.textOut(source)
         canvas.drawText(hidden)
         canvas.restoreState()
-        if self._formula.aside:
-            aside = _paragraph(self._formula.aside)
-            aside.wrap(self.width - self._end - 40, self.height)
-            aside.drawOn(canvas, self._end + 20, -0.2 * _SIZE)
 
 
 def _traced(canvas: Any, latex: str) -> Any:

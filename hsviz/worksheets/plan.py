@@ -27,12 +27,6 @@ from hsviz.worksheets.decimals import (
 
 _MOST_LINES = 4
 
-# The catalogue has a matrix here, which is too terse to type into a calculator.
-_INTEGER_5 = (
-    r"35x_1^2+40x_2^2+11x_3^2+38x_4^2+31x_5^2-40x_1x_2-20x_1x_3+64x_1x_4-20x_1x_5"
-    r"-12x_2x_3-62x_2x_4+64x_2x_5-12x_3x_4-20x_3x_5-40x_4x_5-15x_1-27x_2-36x_3-18x_4-12x_5"
-)
-
 
 @dataclass(frozen=True)
 class Statement:
@@ -47,18 +41,13 @@ def statement_of(spec: ProblemSpec, give_values: bool) -> Statement:
     problem, name = spec.build(), spec.name or ""
     if give_values:
         return Statement()
-    if problem.own or spec.own:
-        return _without_formula("The objective is Python code")
-    if isinstance(BENCHMARKS.get(name), BbobBenchmark):
-        return _without_formula("A BBOB function cannot be worked out by hand")
-    if name in SOURCES:
-        return _without_formula("The objective needs tables that the sheet has no room for")
-    if spec.shift:
-        return _without_formula("A shifted benchmark has offsets that are too long to print")
-    latex = _INTEGER_5 if name == "integer-5" else problem.latex[0]
-    objective = maths.lines(latex if latex.startswith("f(") else f"f = {latex}")
-    if not 1 <= len(objective) <= _MOST_LINES:
-        return _without_formula("The formula is too long or too intricate to print")
+    is_code = problem.own or spec.own or isinstance(BENCHMARKS.get(name), BbobBenchmark)
+    needs_numbers = name in SOURCES or spec.shift  # whole tables, or long offsets
+    latex = "" if is_code or needs_numbers else problem.latex[0]
+    objective = latex and maths.lines(latex if latex.startswith("f(") else f"f = {latex}")
+    if not objective or len(objective) > _MOST_LINES:
+        cause = "The objective has no formula that is short enough for work by hand"
+        return Statement(cautions=(f"{cause}, so the sheet gives the value of each new harmony.",))
     if not problem.constraints:
         return Statement(objective)
     constraints = tuple(each for chain in problem.latex[1:] for each in maths.comparisons(chain))
@@ -68,10 +57,6 @@ def statement_of(spec: ProblemSpec, give_values: bool) -> Statement:
         return Statement(objective, constraints)
     caution = "The constraints are too long for work by hand, so the sheet gives each violation."
     return Statement(objective, cautions=(caution,))
-
-
-def _without_formula(cause: str) -> Statement:
-    return Statement(cautions=(f"{cause}, so the sheet gives the value of each new harmony.",))
 
 
 MOST_VARIABLES = 8

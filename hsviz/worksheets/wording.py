@@ -203,13 +203,11 @@ def _constraints(plan: Plan, sheet: Sheet) -> list[Block]:
         f"sides{', divided by its scale' if scaled else ''}. The violation $v$ is the sum of "
         "these, or 0 if none is broken."
     )
-    return [
-        Paragraph(text(words)),
-        *(
-            Formula(latex, text("(scale {})", scale) if scaled else ())
-            for latex, scale in zip(plan.statement.constraints, sheet.scales, strict=True)
-        ),
+    formulas = [
+        Formula(rf"{latex}\qquad(\mathrm{{scale}}\ {scale:f})" if scaled else latex)
+        for latex, scale in zip(plan.statement.constraints, sheet.scales, strict=True)
     ]
+    return [Paragraph(text(words)), *formulas]
 
 
 def _variables(plan: Plan) -> Table:

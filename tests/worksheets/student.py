@@ -174,7 +174,7 @@ class Student:
             scores["f"] = significant(calculate(latex, self.names, point), digits)
         if constraints:
             total = 0
-            pattern = r"\$(.*?)(<|>|\\leq|\\geq)(.*?)\$(?: \(scale (\S+)\))?"
+            pattern = r"\$(.*?)(<|>|\\leq|\\geq)(.*?)(?:\\qquad\(\\mathrm\{scale\}\\ (\S+)\))?\$"
             for left, relation, right, scale in re.findall(pattern, constraints):
                 gap = calculate(f"({left}) - ({right})", self.names, point)
                 total += max(gap if relation in ("<", r"\leq") else -gap, 0) / float(scale or 1)
