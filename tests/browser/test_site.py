@@ -41,8 +41,9 @@ HOLD_PYTHON = """{
 }"""
 ASK = """async ([route, question]) => {
   const { answerTo } = await import("hsviz/site/answers.js");
-  const { kind, text } = await answerTo(route, question);
-  return text ?? kind;
+  let rows = "";
+  const hear = ({ kind, text }) => { if (kind === "rows") rows += text; };
+  return (await answerTo(route, question, undefined, hear))?.text ?? rows;
 }"""
 
 

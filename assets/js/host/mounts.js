@@ -2,22 +2,23 @@
 // Streamlit calls a mount again whenever its data or the theme changes.
 
 import { LessonPage } from "../lessons/page.js";
-import { LivePlayer, pinButton, rememberedFor } from "../live/player.js";
+import { page, playerFor } from "../live/player.js";
 import { same } from "../live/server.js";
 import { RunPanel } from "../settings/run-panel.js";
 import { StudyPanel } from "../settings/study-panel.js";
 import { button, element, hasChanged } from "../shared/dom.js";
 import { Chart } from "../shared/plotly.js";
-import { describePage, describePlayer, forgetPlayer, offerAction, stamp, unstamp } from "./address.js";
-import { guardFocus, watchRoomAbove } from "./streamlit-internals.js";
+import { describePage, offerAction, stamp, stamps } from "./address.js";
 
-export { host, overviewBehind } from "./address.js";
+export { settled } from "../live/draft.js";
+export { overviewBehind } from "./address.js";
+export { page };
 
 const parts = new WeakMap();
 const latest = new WeakMap(); // only the latest call's functions reach Python
 const panels = new Map(); // a panel, and what was typed into it, outlives a page switch
 
-guardFocus();
+page.hasSweep = true;
 
 function keep(component, make) {
   const { parentElement } = component;
@@ -32,75 +33,34 @@ function keep(component, make) {
 export function release(parentElement) {
   const part = parts.get(parentElement);
   parts.delete(parentElement);
-  unstamp(parentElement);
-  part?.destroy?.();
-  if (part?.root.parentNode === parentElement) part.root.remove();
-}
-
-/** A player that fills the room under Streamlit's own elements, and keeps the address up to date. */
-class AppPlayer extends LivePlayer {
-  get hasSweep() {
-    return true;
-  }
-
-  receive(given) {
-    this.watcher ??= watchRoomAbove(this.root, (room) => this.root.style.setProperty("--hs-above", `${room}px`));
-    super.receive(given);
-  }
-
-  onShow() {
-    describePlayer(this);
-  }
-
-  /** What the address and a saved file hold, if the settings are made here. */
-  get described() {
-    const hasArrived = this.player.playback || this.run.standing === "too-long";
-    return this.isEditable && hasArrived ? this.run.accepted : null;
-  }
-
-  destroy() {
-    this.watcher?.disconnect();
-    super.destroy();
-    forgetPlayer(this);
-  }
+  stamps.delete(parentElement);
+  if (part?.root.parentNode !== parentElement) return; // it has moved to a newer mount
+  part.leave?.();
+  part.root.remove();
 }
 
 export function player(component) {
-  keep(component, () => new AppPlayer(component.data.name, Boolean(component.data.menu))).receive(component.data);
+  const live = keep(component, () => playerFor(component.data.name));
+  live.receive(component.data);
+  live.enter();
   stamp(component);
 }
 
 // Learn: see pages/learn.py.
 const heading = element("div"); // for the page's header, which stands in a row with Streamlit's buttons
 let lessonPage = null; // it outlives a visit to another page
-let lessonQuery = null;
-
-/** The address names the lesson and its options, instead of all the settings of the run. */
-class LessonPlayer extends AppPlayer {
-  get described() {
-    return lessonQuery && this.player.playback ? { query: lessonQuery } : null;
-  }
-}
-
-const lessonHost = {
-  playerFor: ({ challenge }) => new LessonPlayer(challenge ? "challenge" : "lesson", challenge, true),
-  describe(query) {
-    lessonQuery = query;
-    lessonPage.stage?.onShow();
-  },
-};
 
 /** Without `lessons`, it is the header. A link is opened once, when its `id` is new. */
 export function lesson(component) {
   const { lessons, link, id, isFramed } = component.data;
   keep(component, () => {
     if (!lessons) return { root: heading };
-    lessonPage ??= new LessonPage(lessons, lessonHost);
+    lessonPage ??= new LessonPage(lessons);
     heading.replaceChildren(lessonPage.header);
-    lessonPage.menu.disabled = !isFramed;
+    lessonPage.hasMenu = isFramed;
     if (hasChanged(heading, id)) lessonPage.open(link);
     else lessonPage.resume();
-    return { root: lessonPage.root, destroy: () => lessonPage.hide() };
+    return { root: lessonPage.root, leave: () => lessonPage.live.leave() };
   });
 }
 
@@ -120,7 +80,7 @@ function teller(component) {
 }
 
 export function runPanel(component) {
-  const { run } = rememberedFor(component.data.name);
+  const { run } = playerFor(component.data.name);
   const shown = panel(component, () => new RunPanel(run));
   shown.onProblem = teller(component);
   if (run.draft) shown.onProblem(run.draft.problem);
@@ -157,6 +117,5 @@ export function action(component) {
 }
 
 export function pin(component) {
-  const listening = new AbortController();
-  keep(component, () => ({ root: pinButton(component.data.name, listening.signal), destroy: () => listening.abort() }));
+  keep(component, () => ({ root: playerFor(component.data.name).pin }));
 }

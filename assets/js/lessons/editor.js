@@ -1,7 +1,7 @@
 // A lesson's editor for the student's own harmony search. `CodeQuestion` in hsviz/site/in_browser.py runs it.
 
-import { keepAsking } from "../live/server.js";
-import { button, download, element, setText } from "../shared/dom.js";
+import { Asker } from "../live/server.js";
+import { download, element, html, render } from "../shared/dom.js";
 
 const drafts = new Map(); // by lesson, for a page that may not store anything
 
@@ -15,21 +15,21 @@ function stored(key, text) {
   }
 }
 
-const saveButton = (text) => button("Save", undefined, () => download(new Blob([text()]), "my_search.py"));
+const saveButton = (text) =>
+  html`<button ${{ onclick: () => download(new Blob([text()]), "my_search.py") }}>Save</button>`;
 
 /** What the app shows instead, because a server never runs a student's code. */
 export function skeletonToSave({ skeleton }) {
-  const how = "Save this skeleton, complete it, and check it in a terminal. For IHS, add --variant ihs.";
-  const parts = [element("pre", {}, skeleton), saveButton(() => skeleton), element("p", {}, how)];
-  return element("section", { class: "hs-editor" }, ...parts, element("pre", {}, "hsviz check my_search.py"));
+  return html`<section class="hs-editor"><pre>${skeleton}</pre>${saveButton(() => skeleton)}
+    <p>Save this skeleton, complete it, and check it in a terminal. For IHS, add --variant ihs.</p>
+    <pre>hsviz check my_search.py</pre></section>`;
 }
 
 export class Editor {
-  #asking = null;
+  #asker = new Asker();
   #runs = 0;
   #numbers = element("div", { "aria-hidden": "true" });
-  #told = element("div", { role: "status" });
-  #stop = button("Stop", undefined, () => this.stop("Stopped."), { disabled: "" });
+  #below = element("div");
 
   /** `about()` gives the lesson and its options, and `play` takes the settings that replay the code, and that code. */
   constructor({ name, skeleton }, about, play) {
@@ -43,17 +43,10 @@ export class Editor {
       stored(key, this.code.value);
       this.#number();
     };
-    const actions = ["Check", "Play"].map((label) => button(label, undefined, () => this.#run(label === "Play")));
-    const bar = element(
-      "div",
-      { class: "hs-editor-bar" },
-      ...actions,
-      this.#stop,
-      saveButton(() => this.code.value),
-    );
     const sheet = element("div", { class: "hs-editor-text" }, this.#numbers, this.code);
-    this.root = element("section", { class: "hs-editor" }, sheet, bar, this.#told);
+    this.root = element("section", { class: "hs-editor" }, sheet, this.#below);
     this.#number();
+    this.#tell(null);
   }
 
   #number(faulty) {
@@ -77,24 +70,33 @@ export class Editor {
     }
   }
 
-  stop(text = "") {
-    this.#asking?.abort();
-    this.#stop.disabled = true;
-    setText(this.#told, text);
+  #tell(news) {
+    const below = html`<div class="hs-editor-bar">
+        <button ${{ onclick: () => this.#run(false) }}>Check</button>
+        <button ${{ onclick: () => this.#run(true) }}>Play</button>
+        <button ${!this.#asker.isAsking && "disabled"} ${{ onclick: () => this.stop() }}>Stop</button>
+        ${saveButton(() => this.code.value)}
+      </div><div role="status">${news}</div>`;
+    render(this.#below, below);
   }
 
-  async #run(plays) {
-    this.stop("Running your code… The first time, Python has to start.");
-    this.#asking = new AbortController();
-    this.#stop.disabled = false;
-    const question = { ...this.about(), code: this.code.value, plays, number: ++this.#runs };
-    for await (const { text, passed, line, printed, settings } of keepAsking("code", question, this.#asking.signal)) {
-      this.#asking = null;
-      this.stop();
-      this.#told.append(element("p", { class: "hs-finding", "data-won": passed }, text));
-      if (printed) this.#told.append(element("pre", {}, printed));
-      this.#number(line);
-      return settings && this.play(settings, question.code);
-    }
+  stop() {
+    this.#asker.stop();
+    this.#tell("Stopped.");
   }
+
+  #run(plays) {
+    const question = { ...this.about(), code: this.code.value, plays, number: ++this.#runs };
+    this.#asker.ask("code", question, ({ text, passed, line, printed, settings }) => {
+      this.#tell([finding(text, passed), printed && html`<pre>${printed}</pre>`]);
+      this.#number(line);
+      if (settings) this.play(settings, question.code);
+    });
+    this.#tell("Running your code… The first time, Python has to start.");
+  }
+}
+
+/** `won` is undefined if there was nothing to win. */
+export function finding(text, won) {
+  return html`<p class="hs-finding" ${won !== undefined && html`data-won="${String(won)}"`}>${text}</p>`;
 }

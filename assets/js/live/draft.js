@@ -1,6 +1,8 @@
 // Settings while they are being edited. Only Python judges them, so each edit is a question to it.
 
-import { keepAsking } from "./server.js";
+import { Asker } from "./server.js";
+
+const drafts = [];
 
 /** What a run and a form have in common. Whatever happens is announced as "change". */
 export class Draft extends EventTarget {
@@ -8,21 +10,20 @@ export class Draft extends EventTarget {
   refusal = null; // why the draft is not valid
   isBusy = false;
 
+  constructor() {
+    super();
+    drafts.push(this);
+  }
+
   announce(event = "change") {
     this.dispatchEvent(new Event(event));
   }
-
-  /** Resolves once the draft has its answer. */
-  async settled() {
-    while (this.isBusy) await new Promise((done) => this.addEventListener("change", done, { once: true }));
-  }
 }
 
-const forms = [];
-
-/** Resolves once everything that was typed has been read. */
-export async function formsSettled() {
-  for (const form of forms) await form.settled();
+/** Resolves once everything that was typed or dragged has its answer. */
+export async function settled() {
+  const busy = drafts.find(({ isBusy }) => isBusy);
+  if (busy) await new Promise((done) => busy.addEventListener("change", done, { once: true })).then(settled);
 }
 
 /**
@@ -31,12 +32,12 @@ export async function formsSettled() {
  */
 export class LiveForm extends Draft {
   facts = {}; // what the controls show besides, such as the names of the variables
+  #asker = new Asker();
 
   /** `route` is the question: "problem" or "study". Each answer is announced as "answer". */
   constructor(route) {
     super();
     this.route = route;
-    forms.push(this);
   }
 
   open(settings) {
@@ -49,22 +50,16 @@ export class LiveForm extends Draft {
     this.open({ ...this.draft, ...values });
   }
 
-  async #ask(settings) {
+  #ask(settings) {
     this.isBusy = true;
-    for await (const message of keepAsking(this.route, { settings })) {
-      if (message.kind === "working") continue;
+    this.#asker.ask(this.route, { settings }, (message) => {
+      if (message.kind === "working") return;
       if (settings !== this.draft) return this.#ask(this.draft);
-      if (message.kind !== "lost") return this.#take(message);
-      this.refusal = message;
+      this.isBusy = message.kind === "lost";
+      if (["lost", "refused"].includes(message.kind)) this.refusal = message;
+      else Object.assign(this, { draft: message.settings, facts: message.facts, refusal: message.refusal });
+      if (!this.isBusy) this.announce("answer");
       this.announce();
-    }
-  }
-
-  #take(answer) {
-    this.isBusy = false;
-    if (answer.kind === "refused") this.refusal = answer;
-    else Object.assign(this, { draft: answer.settings, facts: answer.facts, refusal: answer.refusal });
-    this.announce("answer");
-    this.announce();
+    });
   }
 }

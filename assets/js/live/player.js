@@ -1,45 +1,71 @@
 // A player that asks for its playbacks, for settings that its page gives. If they are editable, it also
-// has handles, Undo, Effects, Tune and Why stuck? It knows nothing of the page around it.
+// has handles, Undo, Effects, Tune and Why stuck?
 
 import { SCHEDULES } from "../panels/curves.js";
 import { shortcutKey, TYPING } from "../player/controls.js";
 import { Player, stateFor } from "../player/player.js";
 import { ScheduleEditor } from "../settings/handles.js";
 import { parse, SHAPES, spell, withLevel } from "../settings/schedule.js";
-import { button, element, hasChanged, setAttribute, setText, show } from "../shared/dom.js";
-import { formsSettled } from "./draft.js";
+import { button, element, hasChanged, setAttribute, setText } from "../shared/dom.js";
+import { settled } from "./draft.js";
 import { LiveRun } from "./run.js";
 import { same } from "./server.js";
 import { WhyStuck } from "./stuck.js";
 import { Tuner } from "./tuner.js";
 
-const remembered = new Map(); // a player's run and state outlive a page switch
+/** The page around the player: the app or the site. It fills in what it offers. */
+export const page = {
+  shown: null, // its `LivePlayer`, if it has one now
+  onShow() {}, // called whenever something else is on the screen, to keep the address up to date
+  hasSweep: false,
+  runsCode: false, // a student's
+};
 
-export function rememberedFor(name) {
-  if (!remembered.has(name)) remembered.set(name, { run: new LiveRun(), state: {}, given: null });
-  return remembered.get(name);
+const players = new Map();
+
+/** The one player of "explore", a "lesson" or the "challenge". It outlives a switch of pages, with its run and playhead. */
+export function playerFor(name) {
+  if (!players.has(name)) players.set(name, new LivePlayer(name));
+  return players.get(name);
 }
 
-export class LivePlayer {
+class LivePlayer {
   isLive = true;
+  hasSweep = page.hasSweep;
+  run = new LiveRun();
+  player = new Player({}, this);
+  root = this.player.root;
+  pin = button("Pin this run", undefined, () => this.#togglePin(), { class: "hs-action" });
   editors = [];
-  #listening = new AbortController();
+  given = null; // what it last received
+  lessonQuery = null; // in a lesson, a link names that and its options instead of the settings
 
-  constructor(name, isEditable, onlySchedules) {
-    this.isEditable = isEditable;
-    this.kept = rememberedFor(name);
-    this.kept.shown = this;
-    this.run = this.kept.run;
-    this.player = new Player(this.kept.state, this);
-    this.root = this.player.root;
-    this.run.position = () => this.kept.state.position;
-    const { signal } = this.#listening;
-    this.run.addEventListener("change", () => this.#show(), { signal });
-    if (isEditable) this.#allowChanges(signal);
-    if (isEditable && !onlySchedules) this.#offerAdvice(signal);
+  constructor(name) {
+    this.isEditable = name !== "lesson";
+    this.root.dataset.standing = "empty";
+    this.run.position = () => this.player.state.position;
+    this.run.addEventListener("change", () => this.#show());
+    if (this.isEditable) this.#allowChanges();
+    if (this.isEditable && name !== "challenge") this.#offerAdvice();
   }
 
-  #offerAdvice(signal) {
+  /** It takes the place of any other player. */
+  enter() {
+    if (page.shown !== this) page.shown?.leave();
+    page.shown = this;
+    this.changed();
+  }
+
+  /** While it is not shown, it asks for nothing. */
+  leave() {
+    if (page.shown === this) page.shown = null;
+    this.tuner?.close();
+    this.whyStuck?.close();
+    this.run.need(null);
+    this.root.remove();
+  }
+
+  #offerAdvice() {
     const { run, player } = this;
     this.levelOf = ({ parameter, position }) => parse(run.draft.algorithm[parameter]).points[position ?? 0]?.level;
     this.setLevel = ({ parameter, position }, level) => {
@@ -47,40 +73,38 @@ export class LivePlayer {
       if (position !== null && !schedule.points[position]) return; // the panel is from before a point was removed
       run.changeAlgorithm({ [parameter]: position === null ? level : spell(withLevel(schedule, position, level)) });
     };
-    this.tuner = new Tuner(run, () => run.accepted.seedsAreCheap && player.set({ seeds: true }), signal);
-    player.controls.bar.append(this.tuner.button);
-    const whyStuck = new WhyStuck(run, player, signal);
-    player.banners.node.before(element("div", { class: "hs-notices" }, this.tuner.node, whyStuck.node));
-    this.drawn = () => whyStuck.draw();
+    this.tuner = new Tuner(run, player);
+    this.whyStuck = new WhyStuck(run, player);
+    this.drawn = () => this.whyStuck.closeIfOutdated();
+    player.banners.node.before(element("div", { class: "hs-notices" }, this.tuner.node, this.whyStuck.node));
   }
 
-  #allowChanges(signal) {
+  #allowChanges() {
     const { run, player } = this;
     this.pickSeed = (seed) => {
       run.change({ seed });
       player.playhead.restart(true);
     };
     this.editors = SCHEDULES.map((name) => new ScheduleEditor(name, player, run));
-    for (const editor of this.editors) run.addEventListener("strips", () => editor.draw(), { signal });
+    for (const editor of this.editors) run.addEventListener("strips", () => editor.draw());
     const undoKeys = (event) => {
       const key = shortcutKey(event);
-      if (!(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return;
+      if (page.shown !== this || !(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return;
       if (event.target.closest?.(TYPING) && !event.target.matches("select")) return;
       event.preventDefault();
       if (key === "y" || event.shiftKey) run.redo();
       else run.undo();
     };
-    document.addEventListener("keydown", undoKeys, { signal });
+    document.addEventListener("keydown", undoKeys);
   }
 
-  /** Takes the settings, the view and the menu. It starts again when `opening` changes. See `Player` in hsviz/app/browser.py. */
+  /** Takes the settings, the view and the menu. It starts again when `opening` changes. See `player` in hsviz/app/browser.py. */
   receive(given) {
-    const { kept, run, player } = this;
-    const before = kept.given;
-    kept.given = given;
+    const { run, player, given: before } = this;
+    this.given = given;
     Object.assign(SHAPES, given.menu?.shapes);
     run.offer(given.menu);
-    player.curves.prefer(given.curves);
+    player.curves.preferred = given.curves;
     if (before?.opening !== given.opening) {
       player.reopen(stateFor(given.view));
       // Until the new run arrives, the old one must not be taken for it.
@@ -95,12 +119,14 @@ export class LivePlayer {
     player.restyle();
   }
 
-  /** Called whenever something else is on the screen. A page may keep its address up to date here. */
-  onShow() {}
+  /** The part of a link that describes the run, if the settings are made here and it has arrived. */
+  get query() {
+    const hasArrived = this.player.playback || this.run.standing === "too-long";
+    return hasArrived && (this.lessonQuery ?? (this.isEditable && this.run.accepted?.query));
+  }
 
-  async togglePin() {
-    await formsSettled();
-    await this.run.settled();
+  async #togglePin() {
+    await settled();
     if (!this.run.accepted) return;
     const { pinned, kind, ...settings } = this.run.accepted.settings;
     this.run.change({ pinned: pinned ? null : settings });
@@ -116,11 +142,12 @@ export class LivePlayer {
   }
 
   changed() {
+    if (page.shown !== this || !this.given) return;
     const { across, up, seeds } = this.player.state;
     const effects = this.player.showsEffects;
     this.run.need({ across, up, extras: this.player.needs, seeds, effects });
     if (!effects && this.run.strips) this.showStrips(null);
-    this.onShow();
+    page.onShow();
   }
 
   #show() {
@@ -130,14 +157,19 @@ export class LivePlayer {
       const isNew = hasChanged(this, run.playback, seeds, effects);
       if (isNew || !player.playback) player.load({ ...run.playback, seeds, effects }, run.id);
     }
-    if (this.tuner) show(this.tuner.button, !run.playback?.run.isBaseline);
     if (this.isDragging !== run.dragging) player.redraw();
     this.isDragging = run.dragging;
     setAttribute(this.root, "data-standing", player.playback ? run.standing : "empty");
     setAttribute(this.root, "aria-busy", run.isBusy);
     player.notify([this.#banner(), { text: run.caution, dismissible: true }], run.seeds.status, run.effects.status);
     for (const editor of this.editors) editor.draw();
-    this.onShow();
+    setText(this.pin, run.draft?.pinned ? "Unpin" : "Pin this run");
+    setAttribute(
+      this.pin,
+      "title",
+      run.draft?.pinned ? "Remove the ghost" : "Keep it as a ghost, then change one thing",
+    );
+    page.onShow();
   }
 
   #banner() {
@@ -151,29 +183,11 @@ export class LivePlayer {
     const start = { label: "Run it", run: () => run.change({}) };
     return run.standing === "too-long" ? { text: run.accepted.text, action: start } : null;
   }
-
-  destroy() {
-    this.#listening.abort();
-    this.run.need(null);
-    this.player.destroy();
-  }
-}
-
-/** The button that pins the run of the player with this `name`, for as long as `signal` lasts. */
-export function pinButton(name, signal) {
-  const kept = rememberedFor(name);
-  const node = button("", undefined, () => kept.shown?.togglePin(), { class: "hs-action" });
-  const draw = () => {
-    setText(node, kept.run.draft?.pinned ? "Unpin" : "Pin this run");
-    node.title = kept.run.draft?.pinned ? "Remove the ghost" : "Keep it as a ghost, then change one thing";
-  };
-  kept.run.addEventListener("change", draw, { signal });
-  draw();
-  return node;
 }
 
 /** A link's query: the `parts` that Python wrote, and whatever the player shows that is not usual. */
-export function queryOf(parts, player, usualView, extra = {}) {
+export function queryOf(parts, usualView, extra = {}) {
+  const player = page.shown?.player;
   const query = new URLSearchParams(parts.filter(Boolean).join("&"));
   for (const [name, value] of Object.entries({ ...player?.view, ...extra })) {
     query.delete(name);

@@ -5,9 +5,10 @@
 // so that the server works on while the browser draws. While the hand moves, the answers are
 // previews, which are complete only near the playhead. Only Python judges settings.
 
+import { sleep } from "../shared/dom.js";
 import { readPacket } from "../shared/packets.js";
 import { Draft } from "./draft.js";
-import { keepAsking, same } from "./server.js";
+import { Asker, same } from "./server.js";
 
 const SLOW_MS = 300; // a run that is out of date for longer is shown as such
 const REST_MS = 300; // a handle that is held still for this long gets the whole run
@@ -196,21 +197,18 @@ export class LiveRun extends Draft {
   }
 
   /** The answer, or null if nobody wants it any more. It leaves out the parts that are `held`. */
-  async #ask(question, held) {
-    const asking = new AbortController();
+  #ask(question, held) {
+    const asker = new Asker();
     const have = held.map((part) => part.id);
     const near = question.near ? Math.max(Math.floor(this.position()), 0) : null;
-    const whole = { ...question, have, near, dragging: this.dragging };
-    for await (const message of keepAsking("run", whole, asking.signal)) {
-      // Waiting for the reply's end would put the next question behind a drawing.
-      if (!["working", "lost"].includes(message.kind)) return message;
-      this.progress = message.text;
-      this.standing = message.kind === "lost" ? "lost" : "slow";
+    return asker.ask("run", { ...question, have, near, dragging: this.dragging }, ({ kind, text }) => {
+      if (!["working", "lost"].includes(kind)) return;
+      this.progress = text;
+      this.standing = kind === "lost" ? "lost" : "slow";
       // A preview takes the same search as the whole run, so that difference stops no work.
-      if (message.text && !same(question, { ...this.#question(), near: question.near })) asking.abort();
+      if (!same(question, { ...this.#question(), near: question.near })) asker.stop();
       this.#update();
-    }
-    return null;
+    });
   }
 
   #take(question, answer, held) {
@@ -245,9 +243,9 @@ class ManyRuns {
   status = null; // what to tell the user, in the form of a banner
   isAgreed = false; // the user has seen the cost, and wants it
   #question = null;
-  #asking = null;
-  #isWorking = false;
+  #asker = new Asker();
   #count = "";
+  #timer;
 
   /** `route` is "seeds" or "effects", and `unit` is what it counts. */
   constructor(route, unit, onChange) {
@@ -257,62 +255,45 @@ class ManyRuns {
   /** Results of other settings are dropped at once. With no `question`, none are wanted. */
   follow(question, chosen) {
     if (same(question, this.#question)) return;
-    this.#asking?.abort();
+    this.#asker.stop();
     this.#question = question;
     this.found = this.status = null;
-    this.#isWorking = false;
     this.#count = `0 ${this.unit}`;
     if (question) this.#fetch(chosen);
   }
 
   /** Resolves once results that are on their way have begun to arrive. */
   async soon() {
-    while (this.#isWorking && !this.found && !this.status?.isLost) await new Promise((done) => setTimeout(done, 50));
+    while (this.#asker.isAsking && !this.found && !this.status?.isLost) await sleep(50);
   }
 
-  async #fetch(chosen) {
-    this.#asking = new AbortController();
-    const { signal } = this.#asking;
-    this.#isWorking = true;
-    const showsNothing = () => !signal.aborted && this.#isWorking && !this.status;
-    setTimeout(() => showsNothing() && this.#showProgress(), 500); // a quick answer needs no progress line
-    for await (const message of keepAsking(this.route, { ...this.#question, chosen }, signal)) {
-      this.#take(message);
-      if (!this.#isWorking) return;
-    }
+  #fetch(chosen) {
+    clearTimeout(this.#timer); // a quick answer needs no progress line
+    this.#timer = setTimeout(() => this.#asker.isAsking && !this.status && this.#tell(this.#progress), 500);
+    this.#asker.ask(this.route, { ...this.#question, chosen }, ({ kind, text, done, total, ...results }) => {
+      if (kind === "lost") this.#tell({ text: `The ${this.route} did not arrive. Trying again…`, isLost: true });
+      if (kind === "refused") this.#tell({ text });
+      if (kind === "too-long") this.#waitForClick(text, "Run them");
+      if (kind !== this.route) return;
+      this.found = results[kind];
+      this.#count = `${done} of ${total} ${this.unit}`;
+      this.#tell(done < total && this.status ? this.#progress : null);
+    });
   }
 
-  #take(message) {
-    const { kind, text, done, total } = message;
-    if (kind === "lost") this.#tell({ text: `The ${this.route} did not arrive. Trying again…`, isLost: true });
-    if (kind === "refused") this.#end({ text });
-    if (kind === "too-long") this.#end({ text, action: { label: "Run them", run: () => this.#goOn() } });
-    if (kind !== this.route) return;
-    this.found = message[kind];
-    this.#count = `${done} of ${total} ${this.unit}`;
-    if (done === total) this.#end(null);
-    else if (this.status) this.#showProgress();
-    else this.onChange();
+  get #progress() {
+    const stop = () => this.#waitForClick(`Stopped at ${this.#count}.`, "Continue");
+    return { text: `${this.#count}…`, action: { label: "Stop", run: stop } };
   }
 
-  #showProgress() {
-    const goOn = { label: "Continue", run: () => this.#goOn() };
-    const stop = () => {
-      this.#asking.abort();
-      this.#end({ text: `Stopped at ${this.#count}.`, action: goOn });
+  #waitForClick(text, label) {
+    const goOn = () => {
+      this.isAgreed = true;
+      this.#fetch(true);
+      this.#tell(null);
     };
-    this.#tell({ text: `${this.#count}…`, action: { label: "Stop", run: stop } });
-  }
-
-  #goOn() {
-    this.isAgreed = true;
-    this.#fetch(true);
-    this.#tell(null);
-  }
-
-  #end(status) {
-    this.#isWorking = false;
-    this.#tell(status);
+    this.#asker.stop();
+    this.#tell({ text, action: { label, run: goOn } });
   }
 
   #tell(status) {

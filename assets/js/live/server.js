@@ -1,12 +1,18 @@
 // Asks the app's server. hsviz/explore/answers.py says what can be asked, and what comes back.
 
+import { sleep } from "../shared/dom.js";
 import { packetSize, readPacket } from "../shared/packets.js";
 
 const SILENCE_MS = 6000; // the server sends something every two seconds
 const LOST = { kind: "lost", text: "The server is not answering. Trying again…", field: "" };
 
-/** The reply's messages, as they arrive. It throws if the reply is lost, or if `signal` ends it. */
-async function* askServer(route, question, signal) {
+/** Whether more follows this message. The one that ends a reply is its answer. */
+export function isNews({ kind, done, total }) {
+  return ["working", "tuning", "rows"].includes(kind) || done < total;
+}
+
+/** The answer, or nothing if the reply was lost. `hear` gets the news that comes before it. */
+async function askServer(route, question, signal, hear) {
   const silence = new AbortController();
   let timer = setTimeout(() => silence.abort(), SILENCE_MS);
   try {
@@ -16,11 +22,10 @@ async function* askServer(route, question, signal) {
       body: JSON.stringify(question),
       signal: AbortSignal.any([signal, silence.signal]),
     });
-    if (response.status >= 500) throw new Error(`The server answered ${response.status}.`);
+    if (response.status >= 500) return null;
     if (!response.ok) {
       const text = `The server refused (${response.status}). ${(await response.text()).slice(0, 200)}`;
-      yield { kind: "refused", text, field: "" };
-      return;
+      return { kind: "refused", text, field: "" };
     }
     const reader = response.body.getReader();
     let bytes = new Uint8Array();
@@ -28,9 +33,10 @@ async function* askServer(route, question, signal) {
       clearTimeout(timer);
       timer = setTimeout(() => silence.abort(), SILENCE_MS);
       bytes = joined(bytes, chunk.value);
-      for (let size = packetSize(bytes); size <= bytes.length; size = packetSize(bytes)) {
-        yield readPacket(bytes);
-        bytes = bytes.subarray(size);
+      for (; packetSize(bytes) <= bytes.length; bytes = bytes.subarray(packetSize(bytes))) {
+        const message = readPacket(bytes);
+        if (!isNews(message)) return message; // waiting for the reply's end would delay the next question
+        if (message.kind !== "working" || message.text) hear(message);
       }
     }
   } finally {
@@ -38,11 +44,11 @@ async function* askServer(route, question, signal) {
   }
 }
 
-let ask = askServer;
+let answerer = askServer;
 
 /** The site has no server, and answers with a function of the same kind. */
-export function answerWith(asker) {
-  ask = asker;
+export function answerWith(other) {
+  answerer = other;
 }
 
 function joined(first, second) {
@@ -52,20 +58,37 @@ function joined(first, second) {
   return both;
 }
 
-/**
- * The messages that answer a question, until their reader leaves or `signal` ends them. If a reply
- * ends before that, a message of the kind "lost" follows, and it is asked again.
- */
-export async function* keepAsking(route, question, signal = new AbortController().signal) {
-  for (let pause = 250; !signal.aborted; pause = Math.min(2 * pause, 4000)) {
-    try {
-      for await (const message of ask(route, question, signal)) if (!signal.aborted) yield message;
-    } catch {
-      // The same as a reply that ends without an answer.
+/** Asks one question at a time. A new one ends the one before. */
+export class Asker {
+  #asking = null;
+
+  get isAsking() {
+    return Boolean(this.#asking);
+  }
+
+  stop() {
+    this.#asking?.abort();
+    this.#asking = null;
+  }
+
+  /**
+   * The answer, or null if it was stopped. `take` gets the news and then the answer. After a
+   * reply that was lost, it gets a message of the kind "lost", and the question is asked again.
+   */
+  async ask(route, question, take = () => {}) {
+    this.stop();
+    this.#asking = new AbortController();
+    const { signal } = this.#asking;
+    const hear = (message) => signal.aborted || take(message);
+    for (let pause = 250; !signal.aborted; pause = Math.min(2 * pause, 4000)) {
+      const answer = await answerer(route, question, signal, hear).catch(() => null);
+      if (signal.aborted) break;
+      if (answer) this.#asking = null;
+      take(answer ?? LOST);
+      if (answer) return answer;
+      await sleep(pause);
     }
-    if (signal.aborted) return;
-    yield LOST;
-    await new Promise((done) => setTimeout(done, pause));
+    return null;
   }
 }
 

@@ -1,8 +1,8 @@
 // Why stuck? The button appears once the best stands still, and hsviz/explore/stuck.py answers.
 
-import { button, show } from "../shared/dom.js";
-import { keepAsking } from "./server.js";
-import { Notice } from "./tuner.js";
+import { banner, element, html, render } from "../shared/dom.js";
+import { settled } from "./draft.js";
+import { Asker } from "./server.js";
 
 const REAL_SHARE = 0.01; // of the way to the optimum
 const LONG = 300; // generations, at the least
@@ -20,60 +20,54 @@ function standsStill(replay, moment) {
   return from(now.value) <= REAL_SHARE * (optimum ? from(optimum.value) : Math.min(from(0), from(first.value)));
 }
 
-export class WhyStuck extends Notice {
-  #asking = null;
+export class WhyStuck {
+  node = element("div", { class: "hs-notice", role: "status" });
+  #asker = new Asker();
   #about = null; // the moment and the settings that the words are about
 
-  constructor(run, player, signal) {
-    super("the answer", () => this.#close());
+  constructor(run, player) {
     Object.assign(this, { run, player });
-    const looks = { class: "hs-link-button hs-why-stuck", hidden: "" };
-    this.button = button(
-      "Why stuck?",
-      "Try harmonies from this memory, with several settings",
-      () => this.#ask(),
-      looks,
-    );
-    player.stages[0].headline.status.parentNode.append(this.button);
-    signal.addEventListener("abort", () => this.#close());
   }
 
-  draw() {
-    const { playback, playhead, state } = this.player;
-    const isOffered = !(playback.run.isBaseline || playback.cast.sideBySide || state.futureIsLocked);
-    show(this.button, isOffered && standsStill(playhead.replay, playhead.moment));
-    if (this.#about && (state.playing || this.#about !== this.#subject)) this.#close();
+  get button() {
+    const { canExplain, playhead, state } = this.player;
+    if (!canExplain || state.futureIsLocked || !standsStill(playhead.replay, playhead.moment)) return null;
+    return html`<button class="hs-link-button hs-why-stuck" title="Try harmonies from this memory, with several settings"
+      ${{ onclick: () => this.#ask(false) }}>Why stuck?</button>`;
   }
 
   get #subject() {
     return JSON.stringify([this.player.state.position, this.run.draft]);
   }
 
-  async #ask(chosen = false) {
-    const { run, player } = this;
-    player.playhead.seek(player.playhead.moment);
-    await run.settled();
-    this.#close();
-    this.#asking = new AbortController();
-    this.#about = this.#subject;
-    this.say("Trying harmonies…");
-    const question = { settings: run.accepted.settings, gn: player.playhead.moment, chosen };
-    for await (const { kind, text, ...change } of keepAsking("stuck", question, this.#asking.signal)) {
-      if (kind === "too-long") return this.say(text, ["Run it", () => this.#ask(true)]);
-      if (!["working", "lost"].includes(kind)) return this.say(text, [change.label, () => this.#apply(change)]);
-      if (kind === "lost") this.say(text);
-    }
+  async #ask(chosen) {
+    const { playhead } = this.player;
+    playhead.seek(playhead.moment);
+    await settled();
+    this.#say("Trying harmonies…");
+    const question = { settings: this.run.accepted.settings, gn: playhead.moment, chosen };
+    this.#asker.ask("stuck", question, ({ kind, text, label, algorithm, outcome }) => {
+      const apply = () => {
+        this.run.change({ algorithm });
+        this.#say(outcome, "Undo", () => this.run.undo());
+      };
+      if (kind === "too-long") this.#say(text, "Run it", () => this.#ask(true));
+      else if (kind !== "working") this.#say(text, label, apply);
+    });
   }
 
-  #apply({ algorithm, outcome }) {
-    this.run.change({ algorithm });
+  #say(text, label, run) {
     this.#about = this.#subject;
-    this.say(outcome, ["Undo", () => this.run.undo()]);
+    render(this.node, banner({ text, action: label && { label, run }, close: () => this.close() }, ""));
   }
 
-  #close() {
-    this.#asking?.abort();
+  closeIfOutdated() {
+    if (this.#about && (this.player.state.playing || this.#about !== this.#subject)) this.close();
+  }
+
+  close() {
+    this.#asker.stop();
     this.#about = null;
-    show(this.node, false);
+    render(this.node, null);
   }
 }

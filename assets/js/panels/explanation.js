@@ -2,7 +2,7 @@
 // Each names the pseudocode line it belongs to, and the entry of the summary table it fills.
 
 import { hasOwnRule } from "../player/replay.js";
-import { button, element, hasChanged, setAttribute, setText, show } from "../shared/dom.js";
+import { element, html, render } from "../shared/dom.js";
 import { count, digitsToTell, number } from "../shared/numbers.js";
 import {
   amount,
@@ -15,6 +15,7 @@ import {
   unscaled,
   valueText,
 } from "../shared/variables.js";
+import { scrollToMarked, table } from "./tables.js";
 
 const COLUMNS = { hmcr: "Draw, HMCR", source: "Source", par: "Draw, PAR", step: "Step", result: "Result" };
 const OWN_COLUMNS = { returned: "Returned", repair: "Repair", result: "Result" };
@@ -260,68 +261,53 @@ export function partWay(scene, { list, makings }, position) {
   return { ...scene, decided, candidate, memory: scene.before, best: scene.bestBefore, evicted: null, undecided: true };
 }
 
+/** Each variable's decisions so far. Only some rows around the `current` one are shown. */
+function decisionTable(replay, { variables, current }) {
+  const moved = replay.problem.equalities.length > 0 && { moved: "Moved" };
+  const columns = { ...(hasOwnRule(replay) ? OWN_COLUMNS : COLUMNS), ...moved };
+  const first = Math.floor((current.j ?? 0) / MOST_ROWS) * MOST_ROWS;
+  const row = ({ j, entries }) => {
+    const filled = Object.keys(columns).map((column) => {
+      const now = (j === current.j && column === current.column) || (column === "moved" && current.line === "move");
+      const skipped = entries.result && column !== "moved" && "–";
+      return html`<td class="${now && "hs-now"}">${entries[column] ?? skipped}</td>`;
+    });
+    return html`<tr ${j === current.j && "data-in-sight"}><th scope="row">${replay.names[j]}</th>${filled}</tr>`;
+  };
+  return table(["", ...Object.values(columns)], variables.slice(first, first + MOST_ROWS).map(row));
+}
+
 /** The panel: pseudocode, a table of each variable's decisions, and the present one in words. */
 export class Explanation {
+  code = element("div", { class: "hs-part" });
+  memorySlot = element("div", { class: "hs-memory-slot" });
+  rest = element("div", { class: "hs-part" });
+
   constructor(player) {
-    const rewind = () => player.playhead.seek(Math.max(player.playhead.moment, 1), 0);
-    this.code = element("ol", { class: "hs-code", "aria-label": "Pseudocode" });
-    this.memorySlot = element("div", { class: "hs-memory-slot" });
-    this.rows = element("tbody");
-    this.heads = element("tr");
-    const table = element("table", {}, element("thead", {}, this.heads), this.rows);
-    this.scroller = element("div", { class: "hs-scroll hs-decisions" }, table);
-    this.words = element("p", { class: "hs-words" });
-    this.counter = element("span", { class: "hs-footnote" });
-    const steps = element(
-      "div",
-      { class: "hs-row" },
-      button("From the start", "Go through this harmony's decisions one by one", rewind),
-      button("Previous decision", "Previous decision (,)", () => player.decide(-1)),
-      button("Next decision", "Next decision (.)", () => player.decide(1), { class: "hs-primary" }),
-      this.counter,
-    );
+    this.player = player;
     const top = element("div", { class: "hs-explain-top" }, this.code, this.memorySlot);
-    this.node = element("section", { class: "hs-explain" }, top, this.scroller, this.words, steps);
+    this.node = element("section", { class: "hs-explain" }, top, this.rest);
   }
 
   draw(replay, { decided, moment }, playing) {
-    const pseudocode = replay.steps?.pseudocode ?? [];
-    if (hasChanged(this.code, pseudocode))
-      this.#lay(pseudocode, hasOwnRule(replay), replay.problem.equalities.length > 0);
-    for (const [k, { name }] of pseudocode.entries()) {
-      setAttribute(this.code.children[k], "aria-current", name === decided?.current.line);
-    }
-    setAttribute(this.words, "aria-live", playing ? "off" : "polite");
-    setText(this.words, decided?.current.text ?? (moment > 0 ? "" : moment < 0 ? FILLING : FULL));
-    setText(this.counter, decided ? `${decided.position + 1} of ${decided.total}` : "");
-    show(this.scroller, Boolean(decided));
-    if (decided) this.#fill(replay.names, decided, playing);
-  }
-
-  #lay(pseudocode, isOwn, moves) {
-    const lines = pseudocode.map(({ indent, text }) => element("li", { style: `--indent: ${indent}` }, text));
-    this.code.replaceChildren(...lines);
-    this.code.ariaLabel = isOwn ? "Your rule" : "Pseudocode";
-    this.code.tabIndex = isOwn ? 0 : -1; // a source may need scrolling
-    this.code.classList.toggle("hs-scroll", isOwn);
-    this.node.classList.toggle("hs-own-rule", isOwn);
-    this.columns = { ...(isOwn ? OWN_COLUMNS : COLUMNS), ...(moves && { moved: "Moved" }) };
-    const heads = ["", ...Object.values(this.columns)];
-    this.heads.replaceChildren(...heads.map((text) => element("th", { scope: "col" }, text)));
-  }
-
-  #fill(names, { variables, current }, playing) {
-    const first = Math.floor((current.j ?? 0) / MOST_ROWS) * MOST_ROWS;
-    const rows = variables.slice(first, first + MOST_ROWS).map(({ j, entries }) => {
-      const filled = Object.keys(this.columns).map((column) => {
-        const now = (j === current.j && column === current.column) || (column === "moved" && current.line === "move");
-        const skipped = entries.result && column !== "moved" ? "–" : "";
-        return element("td", { class: now ? "hs-now" : undefined }, entries[column] ?? skipped);
-      });
-      return element("tr", {}, element("th", { scope: "row" }, names[j]), ...filled);
-    });
-    this.rows.replaceChildren(...rows);
-    const row = rows[current.j - first];
-    if (row && !playing) this.scroller.scrollTop = row.offsetTop - this.scroller.clientHeight / 2;
+    const { player } = this;
+    const isOwn = this.node.classList.toggle("hs-own-rule", hasOwnRule(replay));
+    const line = ({ name, indent, text }) =>
+      html`<li style="--indent: ${indent}" aria-current="${String(name === decided?.current.line)}">${text}</li>`;
+    const code = html`<ol class="hs-code ${isOwn && "hs-scroll"}" tabindex="${isOwn ? 0 : -1}"
+      aria-label="${isOwn ? "Your rule" : "Pseudocode"}">${replay.steps?.pseudocode.map(line)}</ol>`;
+    render(this.code, code);
+    const words = decided?.current.text ?? (moment > 0 ? "" : moment < 0 ? FILLING : FULL);
+    const rest = html`<div class="hs-scroll hs-decisions" ${!decided && "hidden"}>${decided && decisionTable(replay, decided)}</div>
+      <p class="hs-words" aria-live="${playing ? "off" : "polite"}">${words}</p>
+      <div class="hs-row">
+        <button title="Go through this harmony's decisions one by one"
+          ${{ onclick: () => player.playhead.seek(Math.max(moment, 1), 0) }}>From the start</button>
+        <button title="Previous decision (,)" ${{ onclick: () => player.decide(-1) }}>Previous decision</button>
+        <button title="Next decision (.)" class="hs-primary" ${{ onclick: () => player.decide(1) }}>Next decision</button>
+        <span class="hs-footnote">${decided && `${decided.position + 1} of ${decided.total}`}</span>
+      </div>`;
+    render(this.rest, rest);
+    if (!playing) scrollToMarked(this.rest);
   }
 }

@@ -1,6 +1,6 @@
-// The player's buttons and keys. They call the player's actions, and the buttons mirror its state.
+// The player's buttons and keys.
 
-import { button, element, picture, setAttribute, setText, setValue, show } from "../shared/dom.js";
+import { html } from "../shared/dom.js";
 import { count } from "../shared/numbers.js";
 import { hasGround, VIEWS, viewsOf } from "../stage/stage.js";
 import { canForesee, SPEEDS } from "./replay.js";
@@ -27,103 +27,74 @@ const TOGGLES = {
   future: ["Future", "Show the curves beyond the playhead"],
 };
 const IN_THE_BAR = ["landscape", "follow", "landing", "explain", "members", "seeds", "effects"];
-const SHORTCUTS =
+export const SHORTCUTS =
   "Space: play or pause · ← →: step · N: next accepted · Home, End · + −: speed · " +
   ", .: one decision · E: explain · T: memory · S: many seeds · P: effects of the parameters · " +
   "W: where next · Z: follow · V: view · M: sound · F: full screen";
 
-function icon(name) {
-  return picture(`<path d="${ICONS[name]}"/>`, "0 0 24 24", "hs-icon");
+/** Whether a toggle has anything to do in this playback and view. */
+export function offers({ playback, state, host, showsEffects, canExplain }, name) {
+  const { run, problem, cast } = playback;
+  const hasEffects = host.setLevel || playback.effects || (host.isLive && state.offersEffects);
+  const conditions = {
+    effects: hasEffects && !state.futureIsLocked && !run.isBaseline,
+    landing: !showsEffects && state.view === "contour" && canForesee(run, problem),
+    landscape: !showsEffects && problem.own && host.isLive && hasGround(state.view),
+    follow: !showsEffects && !["design", "distances"].includes(state.view),
+    seeds: host.isLive || playback.seeds,
+    explain: canExplain,
+    members: !cast.sideBySide,
+    future: !state.futureIsLocked,
+  };
+  return !(name in conditions) || Boolean(conditions[name]);
 }
 
-export class Buttons {
-  views = {};
-  toggles = {};
+export function toggleButton(player, name, isOffered = offers(player, name)) {
+  const [label, hint] = TOGGLES[name];
+  const text = name === "members" && player.playback.run.isBaseline ? "Population" : label;
+  return html`<button title="${hint}" data-toggle="${name}" aria-pressed="${String(player.state[name])}"
+    ${!isOffered && "hidden"} ${{ onclick: () => player.toggle(name) }}>${text}</button>`;
+}
 
-  constructor(player) {
-    this.player = player;
-    const { playhead } = player;
-    const iconButton = (name, label, key, action) =>
-      button(icon(name), `${label} (${key})`, action, { "aria-label": label });
-    for (const [view, label] of Object.entries(VIEWS)) {
-      this.views[view] = button(label, "Change the view (V)", () => player.set({ view, effects: false }));
-    }
-    for (const [name, [label, hint]] of Object.entries(TOGGLES)) {
-      this.toggles[name] = button(label, hint, () => player.toggle(name), { "data-toggle": name });
-    }
-    const views = element("span", { class: "hs-segments", role: "group", "aria-label": "View" });
-    views.append(...Object.values(this.views));
-    this.bar = element("div", { class: "hs-row hs-bar" }, views, ...IN_THE_BAR.map((name) => this.toggles[name]));
+/** The row above the picture. */
+export function bar(player) {
+  const { playback, state, showsEffects, host } = player;
+  const views = viewsOf(playback.problem);
+  const viewButton = (view) => {
+    const label = view === "design" ? playback.problem.design.title : VIEWS[view];
+    return html`<button title="Change the view (V)" aria-pressed="${String(view === state.view && !showsEffects)}"
+      ${{ onclick: () => player.set({ view, effects: false }) }}>${label}</button>`;
+  };
+  return html`<span class="hs-segments" role="group" aria-label="View">${views.length > 1 && views.map(viewButton)}</span>
+    ${IN_THE_BAR.map((name) => toggleButton(player, name))}${host.tuner?.button}`;
+}
 
-    this.play = iconButton("play", "Play", "Space", () => playhead.togglePlay());
-    this.play.classList.add("hs-primary");
-    this.scrubber = element("input", { type: "range", min: 0, step: 1, "aria-label": "Generation" });
-    this.scrubber.oninput = () => playhead.seek(this.scrubber.valueAsNumber);
-    this.clock = element("output", { class: "hs-clock", "aria-live": "off" });
-    this.speed = element("select", {
-      "aria-label": "Speed",
-      title: "Speed (+ and −). Auto starts slowly and speeds up.",
-    });
-    for (const speed of SPEEDS)
-      this.speed.add(new Option(speed === "auto" ? "Auto speed" : `${count(speed)} gen/s`, speed));
-    this.speed.onchange = () => player.set({ speed: SPEEDS[this.speed.selectedIndex] });
-    this.transport = element(
-      "div",
-      { class: "hs-row hs-transport" },
-      iconButton("restart", "Restart", "Home", () => playhead.restart()),
-      iconButton("back", "Step back", "←", () => playhead.step(-1)),
-      this.play,
-      iconButton("forward", "Step forward", "→", () => playhead.step(1)),
-      button("Next accepted", "Go to the next accepted harmony (N)", () => playhead.nextAccepted()),
-      this.scrubber,
-      this.clock,
-      this.speed,
-      this.toggles.sound,
-      iconButton("full", "Full screen", "F", () => player.toggleFullScreen()),
-    );
-    this.shortcuts = element("p", { class: "hs-footnote hs-shortcuts" }, SHORTCUTS);
-  }
+function iconButton(icon, label, key, onclick, className) {
+  return html`<button class="${className}" title="${label} (${key})" aria-label="${label}" ${{ onclick }}>
+    <svg class="hs-icon" viewBox="0 0 24 24" aria-hidden="true"><path d="${ICONS[icon]}"/></svg></button>`;
+}
 
-  /** Whether a toggle has anything to do in this playback and view. */
-  offers(name) {
-    const { playback, state, host } = this.player;
-    const hasEffects = host.setLevel || playback.effects || (host.isLive && state.offersEffects);
-    if (name === "effects") return Boolean(hasEffects) && !state.futureIsLocked && !playback.run.isBaseline;
-    if (this.player.showsEffects && ["landing", "landscape", "follow"].includes(name)) return false;
-    if (name === "landing") return state.view === "contour" && canForesee(playback.run, playback.problem);
-    if (name === "landscape") return playback.problem.own && Boolean(host.isLive) && hasGround(state.view);
-    if (name === "follow") return !["design", "distances"].includes(state.view);
-    if (name === "seeds") return Boolean(host.isLive || playback.seeds);
-    if (name === "explain") return this.player.canExplain;
-    return !(playback.cast.sideBySide && name === "members");
-  }
-
-  draw({ problem }, replay, moment, state) {
-    const views = viewsOf(problem);
-    for (const [view, node] of Object.entries(this.views)) {
-      setAttribute(node, "aria-pressed", view === state.view && !this.player.showsEffects);
-      show(node, views.includes(view) && views.length > 1);
-    }
-    setText(this.views.design, problem.design?.title ?? VIEWS.design);
-    for (const [name, node] of Object.entries(this.toggles)) setAttribute(node, "aria-pressed", state[name]);
-    setText(this.toggles.members, replay.isBaseline ? "Population" : TOGGLES.members[0]);
-    for (const name of IN_THE_BAR) show(this.toggles[name], this.offers(name));
-    const label = state.playing ? "Pause" : "Play";
-    if (this.play.ariaLabel !== label) {
-      this.play.ariaLabel = label;
-      this.play.title = `${label} (Space)`;
-      this.play.replaceChildren(icon(label.toLowerCase()));
-    }
-    setAttribute(this.scrubber, "max", replay.ni);
-    setValue(this.scrubber, Math.max(moment, 0));
-    const { name, short, speed, first } = this.player.clock;
-    setAttribute(this.scrubber, "aria-label", name);
-    for (const [k, each] of SPEEDS.entries()) if (k) setText(this.speed[k], `${count(each)} ${speed}`);
-    const clock = (gn) => `${short} ${count(Math.max(first + gn, 0))} / ${count(first + replay.ni)}`;
-    setText(this.clock, clock(moment));
-    this.clock.style.minWidth = `${clock(replay.ni).length * 0.9}ch`;
-    setValue(this.speed, state.speed);
-  }
+/** The row that moves the playhead. */
+export function transport(player) {
+  const { playhead, state, clock } = player;
+  const { moment, replay } = playhead;
+  const time = (gn) => `${clock.short} ${count(Math.max(clock.first + gn, 0))} / ${count(clock.first + replay.ni)}`;
+  const play = state.playing ? "Pause" : "Play";
+  const seek = ({ target }) => playhead.seek(target.valueAsNumber);
+  const setSpeed = ({ target }) => player.set({ speed: SPEEDS[target.selectedIndex] });
+  const speed = (each) =>
+    html`<option value="${each}">${each === "auto" ? "Auto speed" : `${count(each)} ${clock.speed}`}</option>`;
+  return html`${iconButton("restart", "Restart", "Home", () => playhead.restart())}
+    ${iconButton("back", "Step back", "←", () => playhead.step(-1))}
+    ${iconButton(play.toLowerCase(), play, "Space", () => playhead.togglePlay(), "hs-primary")}
+    ${iconButton("forward", "Step forward", "→", () => playhead.step(1))}
+    <button title="Go to the next accepted harmony (N)" ${{ onclick: () => playhead.nextAccepted() }}>Next accepted</button>
+    <input type="range" max="${replay.ni}" aria-label="${clock.name}" ${{ oninput: seek, valueAsNumber: Math.max(moment, 0) }}>
+    <output class="hs-clock" aria-live="off" style="min-width: ${time(replay.ni).length * 0.9}ch" ${{ value: time(moment) }}></output>
+    <select aria-label="Speed" title="Speed (+ and −). Auto starts slowly and speeds up."
+      ${{ onchange: setSpeed, value: String(state.speed) }}>${SPEEDS.map(speed)}</select>
+    ${toggleButton(player, "sound")}
+    ${iconButton("full", "Full screen", "F", () => player.toggleFullScreen())}`;
 }
 
 const TOGGLE_KEYS = { e: "explain", t: "members", s: "seeds", p: "effects", w: "landing", z: "follow", m: "sound" };
@@ -139,15 +110,13 @@ export function shortcutKey({ key = "", code = "" }) {
   return (/^[ -~]*$/.test(key) ? key : (latin ?? key)).toLowerCase();
 }
 
-/** Shortcuts work anywhere on the page, unless a control needs the key. Returns the controller that ends the listening. */
+/** Shortcuts work anywhere on the page, unless a control needs the key. */
 export function listenToKeys(player) {
-  const listening = new AbortController();
   const listen = (type, handle, capture) =>
-    document.addEventListener(type, handle, { capture, signal: listening.signal });
+    document.addEventListener(type, (event) => player.root.isConnected && handle(event), capture);
   const act = (event) => {
     const action = actionFor(player, shortcutKey(event));
-    if (!action || event.ctrlKey || event.metaKey || event.altKey || !player.playback || !player.root.isConnected)
-      return;
+    if (!action || event.ctrlKey || event.metaKey || event.altKey || !player.playback) return;
     event.preventDefault();
     event.stopPropagation();
     action();
@@ -164,14 +133,13 @@ export function listenToKeys(player) {
   };
   listen("pointerdown", () => (byMouse = true), true);
   listen("keydown", beforeControls, true);
-  listen("keydown", (event) => needsKey(player, event) || act(event), false);
-  return listening;
+  listen("keydown", (event) => needsKey(event) || act(event), false);
 }
 
-function needsKey(player, { key, target, defaultPrevented }) {
+function needsKey({ key, target, defaultPrevented }) {
   if (defaultPrevented || target.closest?.(TYPING)) return true;
   if (key === " ") return target.closest?.(PRESSED_BY_SPACE);
-  return /^(Arrow|Home|End)/.test(key) && target.closest?.(MOVED_BY_ARROWS) && target !== player.controls.scrubber;
+  return /^(Arrow|Home|End)/.test(key) && target.closest?.(MOVED_BY_ARROWS) && !target.closest(".hs-transport");
 }
 
 function actionFor(player, key) {

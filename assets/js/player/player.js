@@ -1,12 +1,13 @@
 // One playhead, and the views that follow it. Nothing here talks to a server.
 //
-// A host gives the player a playback (see hsviz/explore/contract.py) with `load`. A host that can
+// A host gives the player a playback (see hsviz/explore/playback.py) with `load`. A host that can
 // get more than it gave at first passes what it can do:
 //   changed()       the player's state changed, so it may have other `needs`
 //   drawn()         a frame was drawn
 //   isLive          any slice, and Many seeds, can be had
 //   hasSweep        the page of Sweep is there to link to
 //   isDragging      new playbacks are arriving in quick succession
+//   tuner, whyStuck each has a `button` for the player to show
 //   pickSeed(seed)  play one of the many seeds
 //   levelOf(panel), setLevel(panel, text)   read and set the value that a panel of Effects is about
 //   showStrips(strips)   what Effects finds at the playhead, for the controls; null if nothing
@@ -15,11 +16,11 @@ import { Curves } from "../panels/curves.js";
 import { EffectsView } from "../panels/effects.js";
 import { Explanation, partWay } from "../panels/explanation.js";
 import { MemoryTable } from "../panels/tables.js";
-import { Banners, element, setAttribute, show } from "../shared/dom.js";
+import { Banners, element, hasChanged, render, setAttribute, show } from "../shared/dom.js";
 import { clamp } from "../shared/numbers.js";
 import { isDark } from "../shared/plotly.js";
 import { freeCount, hasGround, Stage, tellingView, viewsOf } from "../stage/stage.js";
-import { Buttons, listenToKeys } from "./controls.js";
+import { bar, listenToKeys, offers, SHORTCUTS, transport } from "./controls.js";
 import { BEGINNING, LAST_DECISION, Playhead, Replay, withBestFirst } from "./replay.js";
 import { Band } from "./sound.js";
 
@@ -42,29 +43,35 @@ export function stateFor(view) {
 }
 
 export class Player {
+  band = new Band();
+  banners = new Banners();
+  hostBanners = [];
+  stages = [new Stage(this), new Stage(this)];
+  curves = new Curves(this);
+  explanation = new Explanation(this);
+  memoryTable = new MemoryTable();
+  effects = new EffectsView(this);
+  bar = element("div", { class: "hs-row hs-bar" });
+  transport = element("div", { class: "hs-row hs-transport" });
+  side = element("div", { class: "hs-side" });
+  lower = element("div", { class: "hs-lower" });
+  #watched = new WeakSet(); // the elements around it, whose sizes matter
+
   constructor(state, host = {}) {
-    Object.assign(this, { state, host, band: new Band(), banners: new Banners(), hostBanners: [] });
+    Object.assign(this, { state, host });
     this.playhead = new Playhead(state, (changes) => this.set(changes));
-    this.controls = new Buttons(this);
-    this.stages = [new Stage(this), new Stage(this)];
-    this.curves = new Curves((gn) => this.playhead.seek(gn), this.controls.toggles);
-    this.explanation = new Explanation(this);
-    this.memoryTable = new MemoryTable();
-    this.effects = new EffectsView(host, (gn) => this.playhead.seek(gn));
-    this.side = element("div", { class: "hs-side" });
-    this.lower = element("div", { class: "hs-lower" });
-    const { bar, transport, shortcuts } = this.controls;
-    const parts = [bar, this.banners.node, this.stages[0].node, this.effects.node, this.side, transport];
+    const parts = [this.bar, this.banners.node, this.stages[0].node, this.effects.node, this.side, this.transport];
     const screen = element("div", { class: "hs-screen" }, ...parts);
+    const shortcuts = element("p", { class: "hs-footnote hs-shortcuts" }, SHORTCUTS);
     this.root = element("div", { class: "hs-player" }, screen, this.lower, shortcuts);
-    this.keys = listenToKeys(this);
+    listenToKeys(this);
     this.resizes = new ResizeObserver(() => this.restyle());
     for (const node of [this.root, ...this.stages.map((stage) => stage.area)]) this.resizes.observe(node);
-    this.sight = new IntersectionObserver((changes) => {
+    const sight = new IntersectionObserver((changes) => {
       this.lowerIsUnseen = !changes.at(-1).isIntersecting;
       this.redraw();
     });
-    this.sight.observe(this.lower);
+    sight.observe(this.lower);
   }
 
   /** Show a playback at the same playhead. `id` names its run for whoever watches the page. */
@@ -94,13 +101,13 @@ export class Player {
   reopen(state) {
     Object.assign(this.state, state);
     this.playback = this.playhead.replay = null;
+    for (const { grounds } of this.stages) if (grounds.contour.zoomed) grounds.contour.unzoom();
   }
 
   /** A lesson hides the future until its question is answered. */
   hideFuture(hides) {
     if (hides || this.state.futureIsLocked) this.state.future = !hides;
     this.state.futureIsLocked = hides;
-    show(this.controls.toggles.future, !hides);
     this.redraw();
   }
 
@@ -146,8 +153,8 @@ export class Player {
   /** The host's own banners, and its words on Many seeds and Effects, in the form that `Banners` takes. */
   notify(banners, aboutSeeds, aboutEffects) {
     this.hostBanners = banners;
-    this.curves.seedsStatus.show([aboutSeeds]);
-    this.effects.status.show([aboutEffects]);
+    Object.assign(this, { aboutSeeds, aboutEffects });
+    if (hasChanged(this, aboutSeeds, aboutEffects)) this.redraw();
     this.#showBanners();
   }
 
@@ -165,7 +172,7 @@ export class Player {
 
   toggle(name) {
     const { state, playhead } = this;
-    if (!this.controls.offers(name)) return;
+    if (!offers(this, name)) return;
     const on = !state[name];
     if (on && name === "explain") playhead.seek(Math.max(playhead.moment, 1));
     if (on && name === "explain") state.effects = false; // an explanation points at the picture
@@ -237,7 +244,8 @@ export class Player {
     const pinnedMoment = pinned?.snap(sideBySide ? moment + replay.hms - pinned.hms : moment);
     scene.pinnedBest = pinned?.best(pinnedMoment);
     scene.seeds = state.seeds ? playback.seeds : undefined;
-    this.controls.draw(playback, replay, moment, state);
+    render(this.bar, bar(this));
+    render(this.transport, transport(this));
     const { showsEffects } = this;
     show(this.effects.node, showsEffects);
     show(this.stages[0].node, !showsEffects);
@@ -248,7 +256,7 @@ export class Player {
     // While the picture moves, what is out of sight below it waits.
     const rests = this.lowerIsUnseen && (state.playing || this.host.isDragging);
     const isAwake = ({ node }) => !(rests && this.lower.contains(node));
-    this.curves.draw(playback, replay, scene, state, isAwake);
+    this.curves.draw(replay, scene, isAwake);
     if (layout === "explain") this.explanation.draw(replay, scene, state.playing);
     // Last, because it scrolls in the room that is left.
     if (isAwake(this.memoryTable)) this.memoryTable.draw(replay, scene, state.playing);
@@ -278,19 +286,18 @@ export class Player {
   }
 
   #measure() {
+    // The player fills the window below whatever stands above it, such as a banner that comes or goes.
+    let above = this.root.getBoundingClientRect().top;
+    for (let around = this.root.parentElement; around; around = around.parentElement) {
+      above += around.scrollTop;
+      if (!this.#watched.has(around)) this.resizes.observe(around);
+      this.#watched.add(around);
+    }
+    if (!document.fullscreenElement) this.root.style.setProperty("--hs-above", `${Math.round(above)}px`);
     const dark = this.root.classList.toggle("hs-dark", isDark(this.root));
     const style = getComputedStyle(this.root);
     const em = Number.parseFloat(style.fontSize);
     const [ink, odds] = ["--hs-ink", "--hs-odds"].map((name) => style.getPropertyValue(name));
     return { id: `${dark}|${em}`, em, ink, odds };
-  }
-
-  destroy() {
-    cancelAnimationFrame(this.frame);
-    this.keys.abort();
-    this.resizes.disconnect();
-    this.sight.disconnect();
-    for (const part of [...this.stages, this.band]) part.destroy();
-    this.root.remove();
   }
 }

@@ -1,5 +1,5 @@
 // Looks things up in a recorded run, and moves through it. The search itself happened in Python, and
-// hsviz/explore/contract.py says what is in the record.
+// hsviz/explore/playback.py says what is in the record.
 //
 // A moment is a generation, 0 … NI. Below 0 the first memory is still being filled.
 
@@ -100,7 +100,6 @@ export class Replay {
       best_any: [0],
       elite: [0, 1],
     };
-    if (move && !(move.source in places)) throw new Error(`Unknown source: ${move.source}`);
     return {
       j,
       rule,

@@ -15,7 +15,6 @@ export class Band {
   }
 
   play(harmony, variables, accepted) {
-    if (!this.audio) this.wake(); // the sound was left on, on an earlier visit to the page
     const now = this.audio.currentTime;
     if (now < this.freeAt) return;
     this.freeAt = now + BEAT_SECONDS;
@@ -33,9 +32,5 @@ export class Band {
       tone.start(now);
       tone.stop(now + 3 * BEAT_SECONDS);
     }
-  }
-
-  destroy() {
-    this.audio?.close();
   }
 }

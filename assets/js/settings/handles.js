@@ -1,7 +1,8 @@
 // Makes the curve of PAR or bw its own control: handles on the line, and exact values above it.
 
+import { shareAcross } from "../panels/curves.js";
 import { effectStrip } from "../panels/effects.js";
-import { button, element, hasChanged, setAria, setMarkup, setText } from "../shared/dom.js";
+import { button, element, hasChanged, html, render } from "../shared/dom.js";
 import { clamp, lastAtMost, percent } from "../shared/numbers.js";
 import { Controls, followDrag } from "./controls.js";
 import {
@@ -23,7 +24,6 @@ const SIDEWAYS = { ArrowRight: 1, ArrowLeft: -1 };
 const RUNGS = { ...SIDEWAYS, ArrowUp: 1, ArrowDown: -1, PageUp: 6, PageDown: -6, Home: -1e4, End: 1e4 };
 
 export class ScheduleEditor {
-  #handles = new Map();
   #held = null; // the axis, which stands still under the pointer
 
   /** `name` is that of a parameter, and `run` is the `LiveRun` whose setting that is. */
@@ -35,10 +35,8 @@ export class ScheduleEditor {
     curve.node.classList.add("hs-editable");
     this.stripLayer = element("div", { class: "hs-handles" });
     curve.plot.append(this.stripLayer, this.layer);
-    curve.track.ondblclick = ({ clientX }) => {
-      const { left, width } = curve.track.getBoundingClientRect();
-      if (this.#isEditable && !this.parameter.learned) this.addPoint((clientX - left) / width);
-    };
+    curve.track.ondblclick = (event) =>
+      this.#isEditable && !this.parameter.learned && this.addPoint(shareAcross(curve.track, event));
   }
 
   /** Its entry in the table of parameters, if the variant has it. */
@@ -142,7 +140,7 @@ export class ScheduleEditor {
     const kept = points.toSpliced(index, 1);
     const isPlain = kept.length === 2 && kept[0].time === 0 && kept[1].time === 1; // it needs no points any more
     this.write({ shape: isPlain ? shapeWith("two", SHAPES[shape].log) : shape, points: kept });
-    if (hadFocus && document.activeElement === document.body) this.layer.firstChild.focus();
+    if (hadFocus && document.activeElement === document.body) this.layer.firstElementChild.focus();
   }
 
   #grips({ shape, points }) {
@@ -157,7 +155,7 @@ export class ScheduleEditor {
     });
     if (this.parameter.learned) return [{ ...grips[0], movesAll: true }]; // only its start can be set
     const whole = { ...grips[0], name: `${this.parameter.symbol} level`, at: reach / 2, movesAll: true };
-    return shape === "constant" ? grips.toSpliced(1, 0, whole) : grips;
+    return shape === "constant" ? [...grips, whole] : grips;
   }
 
   /** Beside a handle, along the path that it can be dragged. A level line has one, at its middle. */
@@ -188,66 +186,46 @@ export class ScheduleEditor {
     if (hasChanged(this, JSON.stringify(parameter))) this.#layFields(parameter);
     if (parameter) this.controls.draw();
     const grips = parameter ? this.#grips(this.schedule).filter(({ share, at }) => !Number.isNaN(share + at)) : [];
-    setMarkup(this.stripLayer, grips.map((grip) => this.#strip(grip)).join(""));
-    // A handle keeps its element for as long as it keeps its name, and so the keyboard's focus.
-    const handles = new Map(grips.map(({ name }) => [name, this.#handles.get(name) ?? new Handle(this)]));
-    for (const [name, { node }] of this.#handles) if (!handles.has(name)) node.remove();
-    this.#handles = handles;
-    for (const [k, grip] of grips.entries()) {
-      const handle = handles.get(grip.name);
-      if (!handle.node.parentNode) this.layer.insertBefore(handle.node, this.layer.children[k]);
-      handle.draw(grip, this.#ladder(grip.level).ends);
-    }
+    const [strips, handles] = [grips.map((grip) => this.#strip(grip)), grips.map((grip) => this.#handle(grip))];
+    render(this.stripLayer, strips);
+    render(this.layer, handles);
+  }
+
+  /** A slider for the mouse, a finger and the keyboard. */
+  #handle(grip) {
+    const { name, index, time, at, share, level, slides } = grip;
+    const [least, most] = this.#ladder(level).ends;
+    const onpointerdown = (press) => press.button || this.#drag(grip, press);
+    const onkeydown = (event) => {
+      const { key } = event;
+      if (key in SIDEWAYS && slides) this.set(grip, time + 0.01 * SIDEWAYS[key], level);
+      else if (key in RUNGS) this.climb(grip, RUNGS[key]);
+      else if (["Delete", "Backspace"].includes(key)) this.removePoint(index);
+      else return;
+      event.preventDefault();
+    };
+    return html`<div class="hs-handle ${at > 0.7 && "hs-late"} ${slides && "hs-slides"}" role="slider" tabindex="0"
+      style="left: ${percent(at)}; bottom: ${percent(clamp(share, 0, 1))}" aria-label="${name}" aria-orientation="vertical"
+      aria-valuemin="${least}" aria-valuemax="${most}" aria-valuenow="${Number.parseFloat(level)}"
+      aria-valuetext="${level}${slides && ` at ${Math.round(100 * time)}% of the run`}"
+      ${{ onpointerdown, onkeydown, ondblclick: () => this.removePoint(index) }}><span class="hs-handle-value">${level}</span></div>`;
+  }
+
+  #drag(grip, press) {
+    const { width, height } = this.layer.getBoundingClientRect();
+    let moved = false;
+    const follow = ({ clientX, clientY }) => {
+      const [right, up] = [clientX - press.clientX, press.clientY - clientY];
+      if (!moved && Math.hypot(right, up) < SLACK) return;
+      if (!moved) this.hold(true);
+      moved = true;
+      this.move(grip, grip.time + right / (width * grip.reach), clamp(grip.share, 0, 1) + up / height);
+    };
+    press.currentTarget.setPointerCapture(press.pointerId);
+    followDrag(press, () => moved && this.hold(false), follow);
   }
 }
 
 function shareOn({ low, high, log }, value) {
   return ((log ? Math.log10(value) : value) - low) / (high - low);
-}
-
-/** One handle on a curve: a slider for the mouse, a finger and the keyboard. */
-class Handle {
-  /** `editor` makes the changes. It is told the `grip` that this handle was last drawn with. */
-  constructor(editor) {
-    this.label = element("span", { class: "hs-handle-value" });
-    const attributes = { class: "hs-handle", role: "slider", tabindex: 0, "aria-orientation": "vertical" };
-    this.node = element("div", attributes, this.label);
-    this.node.onpointerdown = (event) => event.button || this.#drag(editor, event);
-    this.node.ondblclick = () => editor.removePoint(this.grip.index);
-    this.node.onkeydown = (event) => {
-      const [{ grip }, { key }] = [this, event];
-      if (key in SIDEWAYS && grip.slides) editor.set(grip, grip.time + 0.01 * SIDEWAYS[key], grip.level);
-      else if (key in RUNGS) editor.climb(grip, RUNGS[key]);
-      else if (["Delete", "Backspace"].includes(key)) editor.removePoint(grip.index);
-      else return;
-      event.preventDefault();
-    };
-  }
-
-  #drag(editor, press) {
-    const { node, grip } = this;
-    const { width, height } = node.parentElement.getBoundingClientRect();
-    let moved = false;
-    const follow = ({ clientX, clientY }) => {
-      const [right, up] = [clientX - press.clientX, press.clientY - clientY];
-      if (!moved && Math.hypot(right, up) < SLACK) return;
-      if (!moved) editor.hold(true);
-      moved = true;
-      editor.move(grip, grip.time + right / (width * grip.reach), clamp(grip.share, 0, 1) + up / height);
-    };
-    node.setPointerCapture(press.pointerId);
-    followDrag(press, () => moved && editor.hold(false), follow);
-  }
-
-  draw(grip, [least, most]) {
-    this.grip = grip;
-    const { name, time, at, share, level, slides } = grip;
-    const { node } = this;
-    Object.assign(node.style, { left: percent(at), bottom: percent(clamp(share, 0, 1)) });
-    node.classList.toggle("hs-late", at > 0.7);
-    node.classList.toggle("hs-slides", slides);
-    const valuetext = slides ? `${level} at ${Math.round(100 * time)}% of the run` : level;
-    setAria(node, { label: name, valuenow: Number.parseFloat(level), valuemin: least, valuemax: most, valuetext });
-    setText(this.label, level);
-  }
 }

@@ -7,10 +7,7 @@ import { oneValue } from "./controls.js";
 /** The shapes by name, as Python's table has them. Each has a `title`, `values` and `log`. */
 export const SHAPES = {};
 
-export function hasPoints(shape) {
-  if (!(shape in SHAPES)) throw new Error(`Unknown shape: ${shape}`);
-  return SHAPES[shape].values === "points";
-}
+export const hasPoints = (shape) => SHAPES[shape].values === "points";
 
 /** The first shape that takes these values, and that is or is not logarithmic. */
 export function shapeWith(values, log) {

@@ -1,7 +1,7 @@
 // The controls of a variant and its parameters. A variant shows only those that it uses.
 
 import { effectStrip } from "../panels/effects.js";
-import { element, hasChanged, setAttribute, setMarkup, setValue } from "../shared/dom.js";
+import { element, hasChanged, render, setAttribute, setValue } from "../shared/dom.js";
 import { Controls, followDrag, labelled } from "./controls.js";
 import { LOG_LADDER, parse, scheduleFields } from "./schedule.js";
 
@@ -159,7 +159,7 @@ function sliderFor(controls, { name, symbol, kind, log, slider: [low, high] }) {
   controls.onDraw(() => {
     const value = controls.read(name);
     if (!run.dragging) setAttribute(input, "max", ladder.rung(Math.max(high, Number(value) || high)));
-    setMarkup(strip, effectStrip(run.strips, { parameter: name, position: null }, shareOf));
+    render(strip, effectStrip(run.strips, { parameter: name, position: null }, shareOf));
     if (typeof value !== "number") return;
     setValue(input, ladder.rung(Math.max(value, low)));
     setAttribute(input, "aria-valuetext", value);

@@ -1,4 +1,7 @@
 // Building page elements, and changing them. Text always goes in as text, never as markup.
+//
+// What stays on the page is built once, with `element`. What follows some state is written anew
+// each time with `html`, and `render` changes only what differs.
 
 export function element(tag, attributes = {}, ...children) {
   const node = document.createElement(tag);
@@ -14,36 +17,44 @@ export function button(label, hint, onclick, attributes = {}) {
   return element("button", { type: "button", title: hint, onclick, ...attributes }, label);
 }
 
-/** A small picture from this project's own SVG markup. */
-export function picture(markup, viewBox, className) {
-  const holder = element("span", { class: className, "aria-hidden": "true" });
-  holder.innerHTML = `<svg viewBox="${viewBox}">${markup}</svg>`;
-  return holder;
+class Markup {
+  constructor(text, properties) {
+    Object.assign(this, { text, properties });
+  }
 }
 
-const lastGiven = new WeakMap();
+/** For markup that hsviz wrote itself. */
+export const trusted = (text) => new Markup(text, []);
 
-/** Whether `values` differ from those last given for this `node`. Most frames change little, and so redraw little. */
-export function hasChanged(node, ...values) {
-  const before = lastGiven.get(node);
-  lastGiven.set(node, values);
-  return before?.length !== values.length || values.some((value, k) => value !== before[k]);
+/** Text that is safe in markup. */
+export const escaped = (text) => String(text).replace(/[&<>"]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+
+/**
+ * A template for `render`, which may hold text, other templates, and lists of them. False and null leave nothing.
+ * An object inside a tag sets properties of that element: html`<button ${{ onclick: stop }}>Stop</button>`.
+ */
+export function html(parts, ...values) {
+  const properties = [];
+  const written = (value) => {
+    if (Array.isArray(value)) return value.map(written).join("");
+    if (!value || typeof value !== "object") return value === false ? "" : escaped(value ?? "");
+    properties.push(...(value instanceof Markup ? value.properties : [value]));
+    return value instanceof Markup ? value.text : `data-sets="${Object.keys(value)}"`;
+  };
+  return new Markup(parts.map((part, k) => part + written(values[k])).join(""), properties);
 }
 
-// Writing only what changed spares the browser a layout on every frame.
-export function setText(node, text) {
-  if (node.textContent === text) return;
-  const isOneText = text && node.childNodes.length === 1 && node.firstChild instanceof Text;
-  if (isOneText) node.firstChild.data = text;
-  else node.textContent = text;
-}
-
-/** As setting `innerHTML` does, but keeping the elements that it can. Most marks stand still. */
-export function setMarkup(node, markup) {
-  if (!hasChanged(node, markup)) return;
-  const wanted = node.cloneNode(false);
-  wanted.innerHTML = markup;
-  matchChildren(node, wanted);
+/** Makes `content` the inside of `node`. It keeps the elements that it can, and so their focus and scrolling. */
+export function render(node, content) {
+  const { text, properties } = html`${content}`;
+  if (hasChanged(node, text)) {
+    const wanted = node.cloneNode(false);
+    wanted.innerHTML = text;
+    matchChildren(node, wanted);
+  }
+  for (const [k, each] of node.querySelectorAll("[data-sets]").entries()) {
+    for (const [name, value] of Object.entries(properties[k])) if (each[name] !== value) each[name] = value;
+  }
 }
 
 function matchChildren(node, wanted) {
@@ -52,7 +63,7 @@ function matchChildren(node, wanted) {
     const old = present[at];
     if (!old) node.append(child);
     else if (old.isEqualNode(child)) continue;
-    else if (old.nodeName !== child.nodeName) old.replaceWith(child);
+    else if (old.nodeName !== child.nodeName || old.dataset?.sets !== child.dataset?.sets) old.replaceWith(child);
     else if (child instanceof Text) old.data = child.data;
     else matchElement(old, child);
   }
@@ -65,12 +76,22 @@ function matchElement(node, wanted) {
   matchChildren(node, wanted);
 }
 
-export function setAttribute(node, name, value) {
-  if (node.getAttribute(name) !== String(value)) node.setAttribute(name, value);
+const lastGiven = new WeakMap();
+
+/** Whether `values` differ from those last given for this `node`. Most frames change little, and so redraw little. */
+export function hasChanged(node, ...values) {
+  const before = lastGiven.get(node);
+  lastGiven.set(node, values);
+  return before?.length !== values.length || values.some((value, k) => value !== before[k]);
 }
 
-export function setAria(node, values) {
-  for (const [name, value] of Object.entries(values)) setAttribute(node, `aria-${name}`, value);
+// Writing only what changed spares the browser a layout.
+export function setText(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+export function setAttribute(node, name, value) {
+  if (node.getAttribute(name) !== String(value)) node.setAttribute(name, value);
 }
 
 export function setValue(control, value) {
@@ -81,35 +102,40 @@ export function show(node, visible) {
   if (node.hidden === visible) node.hidden = !visible;
 }
 
-/** Text that is safe in markup. */
-export function escaped(text) {
-  return element("span", {}, text).innerHTML;
+/** A line of `text`. It may have a `trace`, an `action` of a label and what it does, and a way to `close` it. */
+export function banner({ text, trace, action, close }, className = "hs-banner") {
+  return html`<p class="${className}">
+    <span>${text}${trace && html`<code class="hs-trace">${trace}</code>`}</span>
+    ${action && html`<button ${{ onclick: action.run }}>${action.label}</button>`}
+    ${close && html`<button title="Dismiss" aria-label="Dismiss" ${{ onclick: close }}>×</button>`}
+  </p>`;
 }
 
 /** Lines of errors, cautions, and what is still being computed. */
 export class Banners {
   node = element("div", { class: "hs-banners", role: "status" });
-  dismissed = new Set();
+  #dismissed = new Set();
 
-  /** Gaps in the list are left out. Each has a `text`, and may have an `action` of a label and what it does, a `trace`, and be `dismissible`. */
+  /** Gaps in the list are left out. One that is `dismissible` stays away once it is closed. */
   show(banners) {
-    const current = banners.filter((banner) => banner?.text && !this.dismissed.has(banner.text));
-    if (!hasChanged(this.node, JSON.stringify(current))) return;
-    const line = ({ text, action, trace, dismissible }) => {
-      const dismiss = () => {
-        this.dismissed.add(text);
-        this.show(banners);
-      };
-      return element(
-        "p",
-        { class: "hs-banner" },
-        element("span", {}, text, trace ? element("code", { class: "hs-trace" }, trace) : null),
-        action ? button(action.label, undefined, action.run) : null,
-        dismissible ? button("×", "Dismiss", dismiss, { "aria-label": "Dismiss" }) : null,
-      );
+    const closer = (text) => () => {
+      this.#dismissed.add(text);
+      this.show(banners);
     };
-    this.node.replaceChildren(...current.map(line));
+    const current = banners.filter((each) => each?.text && !this.#dismissed.has(each.text));
+    const lines = current.map((each) => banner({ ...each, close: each.dismissible && closer(each.text) }));
+    render(this.node, lines);
   }
+}
+
+export const sleep = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
+
+/** A button says for a moment how its click went. */
+export async function flash(node, word, label) {
+  node.style.minWidth = `${node.offsetWidth}px`;
+  setText(node, word);
+  await sleep(2000);
+  setText(node, label);
 }
 
 /** Whether `contents`, a text for each media type, could be copied. This works on plain http, but only within a click. */

@@ -25,14 +25,7 @@ export function readPacket(bytes) {
   return withArrays(JSON.parse(new TextDecoder().decode(bytes.subarray(HEAD, content))));
 }
 
-export function fromBase64(encoded) {
-  const text = atob(encoded);
-  const bytes = new Uint8Array(text.length);
-  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-  return bytes;
-}
-
 /** An array inside a Plotly figure, which has a form of its own. */
 export function figureArray({ dtype, bdata }) {
-  return new TYPES[dtype](fromBase64(bdata).buffer);
+  return new TYPES[dtype](Uint8Array.fromBase64(bdata).buffer);
 }

@@ -45,7 +45,7 @@ export class Chart {
   constructor(onPick) {
     this.root = element("div", { class: "hs-chart" });
     this.onPick = onPick;
-    // Leaving the page counts as a resize, and can come before `destroy`.
+    // Leaving the page counts as a resize, and can come before `leave`.
     this.resizes = new ResizeObserver(() => this.figure && this.root.isConnected && this.show(this.figure));
     this.resizes.observe(this.root);
   }
@@ -61,7 +61,7 @@ export class Chart {
     }
   }
 
-  destroy() {
+  leave() {
     this.resizes.disconnect();
     // Plotly throws if it is purged while it is still making room for a long legend.
     Promise.resolve(this.drawn).finally(() => Plotly.purge(this.root));

@@ -48,11 +48,8 @@ export function lattice({ low, high, step, values }) {
 
 const withUnit = (text, unit) => (unit ? `${text} ${unit}` : text);
 
-export function encodingOf({ design }) {
-  const encoding = design?.encoding ?? "values";
-  if (!["values", "order", "subset"].includes(encoding)) throw new Error(`Unknown encoding: ${encoding}`);
-  return encoding;
-}
+/** What a harmony stands for: "values", an "order" or a "subset". */
+export const encodingOf = ({ design }) => design?.encoding ?? "values";
 
 /** "pipe 3" is "3" where its neighbours make the meaning clear. */
 export function shortName({ design, variables }, j) {
@@ -69,8 +66,6 @@ export function briefText(problem, value, digits) {
   return (encodingOf(problem) === "subset" && ["out", "in"][value]) || number(value, digits);
 }
 
-export const objectiveName = ({ design }) => design?.objective.meaning ?? "f";
-
 /** A design's values are amounts of something, so they get thousands separators. */
 export function amount({ design }, value, digits) {
   const text = number(value, design && Math.abs(value) >= 1e6 && Math.abs(value) < 1e9 ? 9 : digits);
@@ -78,7 +73,13 @@ export function amount({ design }, value, digits) {
 }
 
 export function objectiveText(problem, value, digits) {
-  return withUnit(`${objectiveName(problem)} = ${amount(problem, value, digits)}`, problem.design?.objective.unit);
+  return withUnit(`${problem.objective.meaning} = ${amount(problem, value, digits)}`, problem.objective.unit);
+}
+
+/** How far a value falls short of a reference, as in Python's `Problem.error`. */
+export function shortfall(value, reference, { sign, optimum }) {
+  const gap = sign * (value - reference);
+  return gap <= (optimum?.floor ?? 0) ? 0 : gap;
 }
 
 /** The variables' short names by rising value, as random keys are read. */

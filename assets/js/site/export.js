@@ -1,7 +1,7 @@
 // The site's Export dialog: two figures as SVG or PNG, the history as CSV, and the experiment file.
 
-import { button, download, element, setText } from "../shared/dom.js";
-import { answerTo, ask } from "./answers.js";
+import { download, element, html, render } from "../shared/dom.js";
+import { answerTo } from "./answers.js";
 
 const FIGURES = { convergence: "Convergence", schedules: "Schedules" };
 const SIZE = { width: 640, height: 400 }; // one panel that fills the width of a page
@@ -40,65 +40,61 @@ async function svgOf(panels) {
   return `<svg xmlns="http://www.w3.org/2000/svg" ${frame}>${paper}${placed.join("")}</svg>`;
 }
 
-function pngOf(image) {
+async function pngOf(src) {
+  const image = element("img", { src });
+  await image.decode();
   const canvas = new OffscreenCanvas(SCALE * image.naturalWidth, SCALE * image.naturalHeight);
   canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
   return canvas.convertToBlob();
 }
 
-async function historyOf(question, signal) {
-  const rows = [];
-  for await (const { kind, text } of ask("export", { ...question, what: "history" }, signal)) {
-    if (kind === "refused") throw new Error(text);
-    if (kind === "rows") rows.push(text);
-  }
-  return new Blob(rows, { type: "text/csv" });
-}
-
 /** Opens the dialog for the run that a `LivePlayer` shows. `plotly` is a promise that it has loaded. */
-export function openExport({ run, player, code }, plotly) {
+export function openExport({ run, player, given }, plotly) {
   const closing = new AbortController();
   const { view } = player;
   const question = { settings: run.accepted.settings, view, across: view.across, up: view.up };
+  const ask = (what, hear) => answerTo("export", { ...question, what }, closing.signal, hear);
   const status = element("p", { role: "alert" });
-  const report = (error) => setText(status, error.message);
   const saver = (label, name, make) => {
-    const save = () =>
-      Promise.resolve()
-        .then(make)
-        .then((blob) => download(blob, name), report);
-    return button(label, `Save ${name}`, save, { class: "hs-action" });
+    const save = async () => download(new Blob([await make()]), name);
+    const onclick = () => save().catch((error) => render(status, error.message));
+    return html`<button class="hs-action" title="Save ${name}" ${{ onclick }}>${label}</button>`;
   };
-
-  const figure = ([what, title]) => {
-    const [image, caption] = [element("img", { alt: title }), element("figcaption", {}, `Drawing: ${title}…`)];
-    const draw = async () => {
-      const { panels } = await answerTo("export", { ...question, what }, closing.signal);
-      await plotly;
-      const svg = await svgOf(panels);
-      image.src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
-      await image.decode();
-      caption.replaceChildren(
-        element("strong", {}, title),
-        saver("SVG", `${what}.svg`, () => new Blob([svg], { type: "image/svg+xml" })),
-        saver("PNG", `${what}.png`, () => pngOf(image)),
-      );
-    };
-    draw().catch((error) => setText(caption, `${title}: ${error.message}`));
-    return element("figure", {}, caption, image);
+  const history = async () => {
+    const rows = [];
+    await ask("history", ({ kind, text }) => kind === "rows" && rows.push(text));
+    closing.signal.throwIfAborted(); // it would be cut short
+    return new Blob(rows);
   };
-
-  const files = element(
-    "p",
-    {},
-    saver("History as CSV", "history.csv", () => historyOf(question, closing.signal)),
+  const draw = async (node, what, title) => {
+    const { panels } = await ask(what);
+    await plotly;
+    const svg = await svgOf(panels);
+    const src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
+    const savers = [saver("SVG", `${what}.svg`, () => svg), saver("PNG", `${what}.png`, () => pngOf(src))];
+    render(node, html`<figcaption><strong>${title}</strong>${savers}</figcaption><img alt="${title}" src="${src}">`);
+  };
+  const figures = Object.entries(FIGURES).map(([what, title]) => {
+    const node = element("figure", {}, `Drawing: ${title}…`);
+    draw(node, what, title).catch((error) => render(node, `${title}: ${error.message}`));
+    return node;
+  });
+  const files = element("p");
+  const { code } = given;
+  render(files, [
+    saver("History as CSV", "history.csv", history),
     code
-      ? saver("Your code", "my_search.py", () => new Blob([code]))
-      : saver("Experiment file", "hsviz-run.json", () => new Blob([run.accepted.file], { type: "application/json" })),
-    button("Close", undefined, () => dialog.close(), { class: "hs-action" }),
+      ? saver("Your code", "my_search.py", () => code)
+      : saver("Experiment file", "hsviz-run.json", () => run.accepted.file),
+    html`<button class="hs-action" ${{ onclick: () => dialog.close() }}>Close</button>`,
+  ]);
+  const dialog = element(
+    "dialog",
+    { class: "hs-export", "aria-label": "Export" },
+    files,
+    status,
+    element("div", {}, ...figures),
   );
-  const figures = element("div", {}, ...Object.entries(FIGURES).map(figure));
-  const dialog = element("dialog", { class: "hs-export", "aria-label": "Export" }, files, status, figures);
   dialog.onclose = () => {
     closing.abort();
     dialog.remove();

@@ -1,7 +1,6 @@
 // The site's large parts: see hsviz/site/building.py. Each arrives as pieces of base64, in scripts.
 
 import { element } from "../shared/dom.js";
-import { fromBase64 } from "../shared/packets.js";
 
 const { parts, isOneFile } = window.hsvizSite;
 const arrived = window.hsvizPieces;
@@ -30,6 +29,6 @@ export function piecesOf(part) {
 
 /** A part's content, as a Response. */
 export async function unpacked(part) {
-  const bytes = await Promise.all(piecesOf(part).map(async (each) => fromBase64(await (await each).text())));
+  const bytes = await Promise.all(piecesOf(part).map(async (each) => Uint8Array.fromBase64(await (await each).text())));
   return new Response(new Blob(bytes).stream().pipeThrough(new DecompressionStream("gzip")));
 }

@@ -55,10 +55,6 @@ class Ground {
   get ranges() {
     return rangesOf(this.isPlotted ? { figure: this.node } : this.ground);
   }
-
-  destroy() {
-    if (this.isPlotted) Plotly.purge(this.node);
-  }
 }
 
 export class FlatGround extends Ground {
@@ -67,10 +63,10 @@ export class FlatGround extends Ground {
     const { ground, size } = this;
     const em = layout.font.size;
     const widest = (texts) => 0.58 * em * Math.max(...texts.map((text) => text.length));
-    const colourLabels = (ground.dotted ? data[0].marker : data[0]).colorbar?.ticktext;
+    const bar = (ground.dotted ? data[0].marker : data[0]).colorbar;
     const margin = {
       l: Math.max(3.6 * em, 2.5 * em + widest(layout.yaxis.ticktext ?? likelyLabels(layout.yaxis.range))),
-      r: colourLabels ? 26 + widest(colourLabels) : 1.5 * em,
+      r: bar ? 26 + widest(bar.ticktext) + (bar.title.side === "right" ? 1.8 * em : 0) : 1.5 * em,
       t: 6,
       b: 3.3 * em + 11,
     };
@@ -94,6 +90,7 @@ export class FlatGround extends Ground {
   }
 
   get zoomed() {
+    if (!this.isPlotted) return false;
     const whole = rangesOf(this.ground);
     const now = this.ranges;
     const differs = (side) =>
@@ -125,11 +122,11 @@ export class SurfaceGround extends Ground {
   figure({ data, layout }) {
     const { dotted } = this.ground;
     const plain = { showspikes: false, showbackground: false, gridcolor: "#888", zeroline: false };
-    const { tickvals, ticktext } = (dotted ? data[0].marker : data[0]).colorbar;
+    const { title, tickvals, ticktext } = (dotted ? data[0].marker : data[0]).colorbar;
     const scene = {
       xaxis: { ...plain, title: layout.xaxis.title, range: layout.xaxis.range, nticks: 6 },
       yaxis: { ...plain, title: layout.yaxis.title, range: layout.yaxis.range, nticks: 6 },
-      zaxis: { ...plain, title: { text: "f" }, range: [-0.01, 1.01], tickvals, ticktext },
+      zaxis: { ...plain, title: { text: title.text }, range: [-0.01, 1.01], tickvals, ticktext },
       aspectratio: { x: 1, y: 1, z: 0.5 },
       camera: { eye: { x: 0.85, y: -1.47, z: 1.28 }, center: { x: -0.07, y: -0.04, z: -0.15 } },
       uirevision: "camera",

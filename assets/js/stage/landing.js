@@ -1,4 +1,4 @@
-// The faint things under the marks: where the next harmony can land, earlier tries, and allowed values.
+// The faint things under the marks: where the next harmony can land, and earlier tries.
 // Variables draw independently, so the chance of a place is the product of one chance for each axis.
 // The variant's moves come from Python as data.
 
@@ -15,7 +15,6 @@ function startingValues(source, memory, j) {
   if (source === "member") return memory.map((member) => member.x[j]);
   if (source === "best") return [memory[0].x[j]];
   if (source === "best_any") return [...memory[0].x];
-  if (source !== "elite") throw new Error(`Unknown source: ${source}`);
   const [best, second] = [memory[0].x[j], memory[1].x[j]];
   return Array.from({ length: ELITE_SAMPLES }, (_, k) => second + ((k + 0.5) / ELITE_SAMPLES) * (best - second));
 }
@@ -101,36 +100,4 @@ export function paintCloud(context, replay, scene, view, colour) {
     context.arc(...view.place(x, value), 2.2 * view.scale, 0, 2 * Math.PI);
     context.fill();
   }
-}
-
-/** The allowed values in view, or every few where they are too dense. Returns that stride. */
-export function paintLattice(context, variables, view, colour) {
-  let stride = 1;
-  const [columns, rows] = view.axes.map((j, side) => {
-    const { step, values } = variables[j];
-    if (!isDiscrete(variables[j]) || (side && view.curve)) return null;
-    // Counted in steps, or in places along the list.
-    const place = (end) => (values ? values.filter((value) => value < end).length : end / step);
-    const [low, high] = view.range[side].map(place);
-    const needed = (8 * (high - low)) / Math.abs(view.frame[side][1] - view.frame[side][0]);
-    const power = 10 ** Math.floor(Math.log10(Math.max(needed, 1)));
-    const every = power * [1, 2, 5, 10].find((factor) => factor * power >= needed);
-    stride = Math.max(stride, every);
-    const first = Math.ceil(low / every);
-    const length = Math.floor(high / every) - first + 1;
-    const places = Array.from({ length }, (_, k) => (first + k) * every);
-    return places.map((k) => view.pixel[side](values ? (values[k] ?? values.at(-1)) : k * step));
-  });
-  if (!columns && !rows) return 0;
-  const [[left, right], [top, bottom]] = view.frame;
-  context.fillStyle = colour;
-  context.globalAlpha = columns && rows ? 0.45 : 0.2;
-  for (const x of columns ?? [null]) {
-    for (const y of rows ?? [null]) {
-      if (x === null) context.fillRect(left, y - 0.5, right - left, 1);
-      else if (y === null) context.fillRect(x - 0.5, top, 1, bottom - top);
-      else context.fillRect(x - 1, y - 1, 2, 2);
-    }
-  }
-  return stride;
 }

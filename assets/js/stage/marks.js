@@ -3,7 +3,7 @@
 // `view.place(x, value)` gives a point's pixel position.
 
 import { hasOwnRule } from "../player/replay.js";
-import { element, escaped, picture } from "../shared/dom.js";
+import { escaped, html, trusted } from "../shared/dom.js";
 import { clamp, lastAtMost } from "../shared/numbers.js";
 import { isDiscrete, scaled } from "../shared/variables.js";
 import { distanceScale, optimaOf } from "./many-variables.js";
@@ -23,7 +23,6 @@ const SYMBOLS = {
   reach: '<path d="M-11-5v10M-11 0h22M11-5v10"/>',
   seed: '<path d="M0-6 6 0 0 6-6 0z"/>',
   shade: '<rect x="-9" y="-8" width="18" height="16"/>',
-  lattice: '<path d="M-6-6h.1M6-6h.1M-6 6h.1M6 6h.1"/>',
 };
 const TRAIL = 300;
 const NEAR = 12; // pixels, at the marks' usual size
@@ -183,9 +182,9 @@ function seedCounts(placed, { scale, holds }) {
 }
 
 /** The key to a stage's marks. It lists only what can appear in this run and view. */
-export function legendEntries(replay, { view, landing, follow, explain, seeds, ghost, shaded, lattice }) {
+export function legend(replay, { view, landing, follow, explain, seeds, ghost, shaded }) {
   if (view === "design") return [];
-  if (view === "distances") return [distanceScale(replay)];
+  if (view === "distances") return ramp(distanceScale(replay));
   const [flat, asLine] = [view === "contour", view === "variables"];
   const entries = [
     ["member", "member", true],
@@ -198,21 +197,17 @@ export function legendEntries(replay, { view, landing, follow, explain, seeds, g
     ["trail", "best's trail", !asLine && !explain && replay.leaders.length > 1],
     ["optimum", "optimum", optimaOf(replay.problem).length],
     ["reach", "±bw", flat && (follow || explain) && hasReach(replay)],
-    ["lattice", lattice > 1 ? `every ${lattice} steps (zoom for all)` : "allowed values", flat && lattice],
     ["ghost", ghost, ghost],
     ["seed", `best of each of ${seeds} seeds`, seeds && !asLine],
     ["tries", "earlier tries", flat && landing && !explain],
   ];
-  const marks = entries.filter(([, , shown]) => shown).map(([kind, text]) => ({ kind, text, asLine }));
-  return flat && landing ? [...marks, ODDS] : marks;
+  const item = ([kind, text]) => {
+    const sample = trusted(asLine ? polyline(`${kind} hs-line`, [-14, 0], [14, 0]) : symbol(kind, [0, 0]));
+    return html`<li><svg class="hs-key" viewBox="-14 -14 28 28" aria-hidden="true">${sample}</svg>${text}</li>`;
+  };
+  return [entries.filter(([, , shown]) => shown).map(item), flat && landing && ramp(ODDS)];
 }
 
-/** An entry is a mark of some `kind`, or a range of `colours`. */
-export function legendItem({ kind, text, asLine, colours, end }) {
-  if (colours) {
-    const style = `background: linear-gradient(to right, ${colours})`;
-    return element("li", {}, text, element("span", { class: "hs-ramp", style }), end);
-  }
-  const markup = asLine ? polyline(`${kind} hs-line`, [-14, 0], [14, 0]) : symbol(kind, [0, 0]);
-  return element("li", {}, picture(markup, "-14 -14 28 28", "hs-key"), text);
+function ramp({ text, colours, end }) {
+  return html`<li>${text}<span class="hs-ramp" style="background: linear-gradient(to right, ${colours.join()})"></span>${end}</li>`;
 }

@@ -109,7 +109,7 @@ def test_undo_takes_the_problem_back_in_the_sidebar_too(visit):
     assert (tab.query["hms"], tab.query["dim"]) == ("8", "4") and tab.run != second
 
 
-def test_a_failed_download_of_plotly_is_named_and_tried_again(visit):
+def test_a_failed_download_of_plotly_is_named_and_a_reload_is_offered(visit):
     def block(page):
         page.route("**/plotly.min.js", lambda route: route.abort())
 
@@ -119,6 +119,8 @@ def test_a_failed_download_of_plotly_is_named_and_tried_again(visit):
     assert tab.gn == 3
     expect(tab.page.locator(".hs-ground > canvas")).to_be_visible()  # the plain picture
     tab.page.unroute_all()
+    tab.click("Reload")
+    expect(tab.page.locator(".hs-ground .subplot")).to_be_visible()
     assert len(tab.marks("member")) == 10
     expect(tab.page.get_by_text("did not arrive")).to_have_count(0)
 

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from hsviz.resources import ASSETS
 from tests.browser.truth import LINK
 
-_LEANING = [*ASSETS.glob("css/streamlit*.css"), ASSETS / "js/host/streamlit-internals.js"]
+_LEANING = list(ASSETS.glob("css/streamlit*.css"))
 _TEST_ID = r'data-testid="(\w+)"'
 
 

@@ -1,18 +1,14 @@
-"""The player reads what hsviz/explore/contract.py states: nothing else, and all of it."""
+"""The player reads what a playback holds: nothing else, and all of it."""
 
 import base64
-import typing
 from dataclasses import replace
-
-from typing_extensions import is_typeddict
 
 import hsviz
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Experiment, Setup
 from hsviz.experiment.view import View
-from hsviz.explore import contract
 from hsviz.explore.asking import packet
-from hsviz.explore.curves import effects
+from hsviz.explore.curves import EffectsPart
 from hsviz.explore.menu import menu
 from hsviz.explore.playback import playback
 from hsviz.runs.effects import Effects, Influence
@@ -47,30 +43,34 @@ OWN = Experiment(
 )
 
 # Plays each playback in every view, through proxies that note what is read.
-_READ = """async ({ shapes, packets, view, menu }) => {
+_READ = """async ({ packets, view, menu }) => {
   const from = (path) => import(`hsviz/${path}.js`);
   const { Player, stateFor } = await from("player/player");
   const { ScheduleEditor } = await from("settings/handles");
   Object.assign((await from("settings/schedule")).SHAPES, menu.shapes);
-  const { fromBase64, readPacket } = await from("shared/packets");
-  const [read, errors] = [new Set(), new Set()];
-  const watched = (value, name) => {
-    if (!name || value === null || value === undefined) return value;
-    if (Array.isArray(value)) return value.map((item) => watched(item, name));
-    const shape = shapes[name], given = Object.keys(value);
-    const missing = name === "Playback" ? [] : Object.keys(shape).filter((key) => !(key in value));
-    for (const key of missing) errors.add(`Python did not send ${name}.${key}`);
-    for (const key of given) if (!(key in shape)) errors.add(`Python sent ${name}.${key}`);
-    const inner = Object.fromEntries(given.map((key) => [key, watched(value[key], shape[key])]));
+  const { readPacket } = await from("shared/packets");
+  const [sent, read, errors] = [new Set(), new Set(), new Set()];
+  const FOR_OTHERS = ["figure", "heights", "moves"]; // Plotly's, and copies of Python's own types
+  const PARTS = ["cast", "problem", "run", "pinned", "grounds", "closeUps", "pictures", "curves",
+    "steps", "seeds", "effects"];
+  // A kind of part is known by its keys. The whole playback may lack some of its own.
+  const watched = (value, keys) => {
+    if (value === null || typeof value !== "object" || ArrayBuffer.isView(value)) return value;
+    if (Array.isArray(value)) return value.map((item) => watched(item));
+    const known = keys ?? Object.keys(value), name = `{${known}}`, inner = { ...value };
+    for (const key in inner) {
+      sent.add(`${key} of ${name}`);
+      if (!FOR_OTHERS.includes(key)) inner[key] = watched(inner[key]);
+    }
     return new Proxy(inner, { get(target, key) {
-      if (key in shape) read.add(`${name}.${key}`);
-      else if (typeof key === "string") errors.add(`The player read ${name}.${key}`);
+      if (known.includes(key)) read.add(`${key} of ${name}`);
+      else if (typeof key === "string") errors.add(`The player read ${key} of ${name}`);
       return target[key];
     } });
   };
   const frame = () => new Promise((done) => requestAnimationFrame(done));
   for (const encoded of packets) {
-    const playback = watched(readPacket(fromBase64(encoded)), "Playback");
+    const playback = watched(readPacket(Uint8Array.fromBase64(encoded)), PARTS);
     const player = new Player(stateFor({ ...view, gn: 9 }));
     player.host.isLive = true;
     const variant = { parameters: [{ name: "bw", symbol: "bw", isDistance: true }] };
@@ -97,38 +97,24 @@ _READ = """async ({ shapes, packets, view, menu }) => {
     }
     player.playhead.seek(Infinity);
     player.load(playback);
-    player.destroy();
+    player.root.remove();
   }
-  return { read: [...read], errors: [...errors] };
+  return { unread: [...sent.difference(read)], errors: [...errors] };
 }"""
 
 
-def shape_in(annotation):
-    """The name of the contract's type inside `X`, `list[X]` or `X | None`."""
-    if is_typeddict(annotation):
-        return annotation.__name__
-    return next(filter(None, map(shape_in, typing.get_args(annotation))), None)
-
-
 def test_both_sides_keep_to_the_contract(bare_page):
-    shapes = {
-        name: {key: shape_in(kind) for key, kind in typing.get_type_hints(stated).items()}
-        for name, stated in vars(contract).items()
-        if is_typeddict(stated)
-    }
     packets = []
     for experiment in (*map(experiment_of, QUERIES), OWN):
         plots = RunPlots.of(experiment)
         plots = replace(plots, seeds=many_seeds(plots.experiment, outcomes_of, 3))
         searched = experiment.pinned if experiment.is_side_by_side else experiment
         study = Effects.of(searched.changed(ni=30), range(2))
-        found = effects(Influence(study, outcomes_of(jobs_of(study))))
+        found = EffectsPart(Influence(study, outcomes_of(jobs_of(study))))
         axes = View().slice_axes(plots.run.problem.dim)
         packets.append(
             base64.b64encode(packet(playback(plots, axes) | {"effects": found})).decode()
         )
-    given = {"shapes": shapes, "packets": packets, "view": View().model_dump(), "menu": menu()}
+    given = {"packets": packets, "view": View().model_dump(), "menu": menu()}
     found = bare_page[0].evaluate(_READ, given)
-    assert not found["errors"]
-    stated = {f"{name}.{key}" for name, shape in shapes.items() for key in shape}
-    assert sorted(stated - set(found["read"])) == []
+    assert found == {"errors": [], "unread": []}

@@ -107,7 +107,7 @@ def test_a_point_is_added_on_the_curve_moved_and_removed(play):
     assert_shows(tab, bw="logpoints:0=1,0.01=0.015,1=1e-4")
     tab.slider("bw point 2").press("Delete")
     assert_shows(tab, bw="1:1e-4")
-    expect(tab.slider("bw start")).to_be_focused()
+    expect(tab.slider("bw end")).to_be_focused()
     tab.page.locator('[data-curve="par"] .hs-track').dblclick()
     tab.wait_for_query("par", "points:0=0.01,0.5=0.5,1=0.99")
     tab.slider("PAR point 2").dblclick()

@@ -71,12 +71,6 @@ def test_log_is_offered_only_where_it_changes_the_curve(play, formula, buttons):
     expect(play(f"?formula={formula}&gn=5&error=0").button("Log")).to_have_count(buttons)
 
 
-@pytest.mark.parametrize(("length", "key"), [(4, "allowed values"), (300, "steps (zoom for all)")])
-def test_the_lattice_of_a_long_list_is_thinned(play, length, key):
-    values = ",".join(map(str, range(length)))
-    play(f"?formula=x*y&bounds={{{values}}}&ni=200").sees(key)
-
-
 def test_a_changed_parameter_keeps_the_playhead_and_the_zoom_and_the_pin_stays(play):
     tab = play(f"{LINK}&gn=20")
     tab.settle()

@@ -70,7 +70,7 @@ def test_equal_ranges_share_a_scale_and_nothing_is_clipped_or_spilled(play, size
     [
         ("", ["optimum", "accepted"], ["±bw", "earlier tries", "infeasible"]),
         ("follow=1&landing=1", ["±bw", "earlier tries"], []),
-        ("formula=x*y&bounds=0:9:int&follow=1", ["allowed values"], ["±bw", "optimum"]),
+        ("formula=x*y&bounds=0:9:int&follow=1", ["member"], ["±bw", "optimum"]),
         ("formula=0x%2B0y&constraints=x<=9", ["member"], ["accepted", "infeasible region"]),
     ],
 )
