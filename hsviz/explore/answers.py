@@ -27,10 +27,10 @@ from hsviz.explore.playback import Extra, SeedsPart, playback
 from hsviz.explore.settings import ProblemQuestion
 from hsviz.runs.effects import Effects, Influence
 from hsviz.runs.jobs import jobs_of
+from hsviz.runs.landscape import Axes
 from hsviz.runs.planning import duration, run_seconds
 from hsviz.runs.run_plots import RunPlots, recorded
 from hsviz.runs.seeds import SEEDS, ManySeeds, runs_of, seed_jobs, seeds_around
-from hsviz.runs.slices import Axes
 from hsviz.runs.tuning import Tuning, seconds_to_tune, tune
 
 _CHEAP_SECONDS = 1.5  # for 30 seeds of one run

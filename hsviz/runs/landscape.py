@@ -1,20 +1,99 @@
-"""A slice of the objective as it is drawn: a grid of heights, or the points that a run tried."""
+"""The landscape behind the members: a plane through a problem's variables, and its heights.
+
+Boxes and grid lines are on the variables' scales, so a log variable is plotted as its logarithm.
+"""
 
 import threading
-from collections.abc import Sequence
+import time
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 from cachetools import cached
 
 from hsviz import limits
-from hsviz.arrays import Floats
+from hsviz.arrays import Floats, Ints
+from hsviz.core.problem import Problem
 from hsviz.core.record import Record
+from hsviz.core.variables import Variable
 from hsviz.experiment.problem_spec import bytes_of, sized_cache
 from hsviz.runs.jobs import Pause
 from hsviz.runs.planning import objective_seconds
 from hsviz.runs.scales import pretty, roundest
-from hsviz.runs.slices import Axes, Box, Grid, Slice, fits, timed_grid, whole_grid
+
+Axes = tuple[int, int]  # the variables across and up, from 0; the same one twice for a curve
+Box = tuple[tuple[float, float], tuple[float, float]]  # (low, high) across, then up
+
+LEVELS = 14
+USUAL_SECONDS = 2.0  # that the landscape of a slow function may take
+_WHOLE_SIDE, _CLOSE_UP_SIDE = 141, 50  # the most points along a side of a grid
+# Of a slow function. Each grid holds the points of the one before it, so no call is wasted.
+_SIDES = (9, 17, 33, 65, 129)
+_CURVE_SIDES = (*_SIDES, 257, 513)
+_COARSE = 33  # up to this side, the picture says so
+_OVERRUN = 1.25  # a grid that is under way may take this much of the budget
+_BLOCK_NUMBERS, _MOST_DOTS = 500_000, 2000
+_DEEPEST_ZOOM, _MOST_BOXES = 1e-7, 25
+
+
+def free_axes(problem: Problem, wanted: Axes) -> Axes:
+    """Return the variables to plot. A fixed variable is replaced by the first free one."""
+    free = [j for j, variable in enumerate(problem.variables) if not variable.fixed]
+    if len(free) < 2:
+        only = free[0] if free else 0
+        return only, only
+    spare = (j for j in free if j not in wanted)
+    across, up = (j if j in free else next(spare) for j in wanted)
+    return across, up
+
+
+@dataclass(frozen=True)
+class Slice:
+    problem: Problem
+    axes: Axes
+    held: tuple[float, ...]  # where the other variables are
+    box: Box
+
+    @classmethod
+    def through(cls, problem: Problem, x: Floats, axes: Axes, box: Box | None) -> "Slice":
+        across, up = free_axes(problem, axes)
+        held = x.copy()
+        held[[across, up]] = 0  # so that the slices of two runs are equal where they can be
+        variables = problem.space.on_scale.variables
+        whole = _extent(variables[across]), _extent(variables[up])
+        return cls(problem, (across, up), tuple(held), box or whole)
+
+    @property
+    def is_curve(self) -> bool:
+        return self.axes[0] == self.axes[1]
+
+    @property
+    def names(self) -> tuple[str, str]:
+        variables, names = self.problem.variables, self.problem.names
+        across, up = (f"log₁₀ {names[j]}" if variables[j].log else names[j] for j in self.axes)
+        return across, self.problem.measure(unnamed="f") if self.is_curve else up
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        return tuple(self.problem.variables[j].on_scale for j in dict.fromkeys(self.axes))
+
+    def lines(self, count: int) -> tuple[Floats, Floats]:
+        """Of a grid with `count` points along a side. A curve has a single row."""
+        y = np.zeros(1) if self.is_curve else np.linspace(*self.box[1], count)
+        return np.linspace(*self.box[0], count), y
+
+    def points(self, x: Floats, y: Floats) -> Floats:
+        """The grid's points with all their variables, row by row."""
+        points = np.tile(self.problem.space.scaled(np.array(self.held)), (len(y) * len(x), 1))
+        points[:, self.axes[1]] = np.repeat(y, len(x))
+        points[:, self.axes[0]] = np.tile(x, len(y))
+        return self.problem.space.unscaled(points)
+
+
+def _extent(variable: Variable) -> tuple[float, float]:
+    room = max(1.0, abs(variable.low)) if variable.fixed else 0.0
+    return variable.low - room, variable.high + room
 
 
 def _digits(value: float) -> int:
@@ -71,12 +150,6 @@ class Heights:
         ]
 
 
-LEVELS = 14
-USUAL_SECONDS = 2.0  # that the landscape of a slow function may take
-_MOST_DOTS = 2000
-_WHOLE_SIDE, _CLOSE_UP_SIDE = 141, 50  # the most points along a side of a grid
-
-
 @dataclass(frozen=True, eq=False)
 class Landscape(Slice):
     x: Floats
@@ -113,19 +186,17 @@ def landscape(
     """
     problem = record.problem
     cut = Slice.through(problem, record.result.x, axes, box)
-    if problem.own:
-        if not seconds:
-            return _dotted(record, cut, "")
-        pace = record.seconds_per_call
-    else:
-        side = int(np.clip((2_000_000 / problem.dim) ** 0.5, 51, _WHOLE_SIDE))
-        if box:
-            side = int(np.clip((100_000 / problem.dim) ** 0.5, 20, _CLOSE_UP_SIDE))
-        seconds, (_, pace) = seconds or USUAL_SECONDS, objective_seconds(problem)
-        if fits(cut, seconds, pace, side):
-            pause()
-            return _gridded(cut, whole_grid(cut, side)) if box else _whole(cut, side)
-    timed = _timed(cut, seconds, pace, pause) if fits(cut, seconds, pace) else None
+    if problem.own and not seconds:
+        return _dotted(record, cut, "")
+    seconds, sides = seconds or USUAL_SECONDS, 1 if cut.is_curve else 2
+    pace = record.seconds_per_call if problem.own else objective_seconds(problem)[1]
+    side = int(np.clip((2_000_000 / problem.dim) ** 0.5, 51, _WHOLE_SIDE))
+    if box:
+        side = int(np.clip((100_000 / problem.dim) ** 0.5, 20, _CLOSE_UP_SIDE))
+    if not problem.own and side**sides * pace <= seconds:
+        pause()
+        return _at_once(cut, side)
+    timed = _timed(cut, seconds, pace, pause) if _SIDES[0] ** sides * pace <= seconds else None
     return timed or _dotted(record, cut, f"A landscape would take over {seconds:.2g} s")
 
 
@@ -140,32 +211,72 @@ _lock, _kept = threading.Lock(), sized_cache(limits.CACHED_LANDSCAPE_BYTES, _byt
 
 
 @cached(_kept, lock=_lock)
-def _whole(cut: Slice, side: int) -> Landscape:
-    return _gridded(cut, whole_grid(cut, side))
+def _at_once(cut: Slice, side: int) -> Landscape:
+    x, y = cut.lines(side * 5 if cut.is_curve else side)
+    blocks = np.array_split(y, min(len(y), 1 + len(x) * len(y) * cut.problem.dim // _BLOCK_NUMBERS))
+    evaluated = [cut.problem.evaluate(cut.points(x, rows)) for rows in blocks]
+    values, tables = zip(*evaluated, strict=True)
+    constraints = np.concatenate(tables).T if cut.problem.constraints else ()
+    return _gridded(cut, x, y, np.concatenate(values), constraints)
 
 
 @cached(_kept, key=lambda cut, seconds, *_: ("timed", cut, seconds), lock=_lock)
 def _timed(cut: Slice, seconds: float, pace: float, pause: Pause) -> Landscape | None:
-    grid = timed_grid(cut, seconds, pace, pause)
-    return grid and _gridded(cut, grid)
+    """Return the finest grid that was finished. Each allowed point is evaluated only once."""
+    answers: dict[tuple[float, ...], tuple[float, Iterable[float]]] = {}
+    finest, spent, failure = None, 0.0, ""
+    for side in _CURVE_SIDES if cut.is_curve else _SIDES:
+        x, y = cut.lines(side)
+        allowed = (cut.problem.space.snap(cut.points(x, row))[:, cut.axes] for row in y[:, None])
+        places = [(across, up) for row in allowed for across, up in row.tolist()]
+        new = [place for place in dict.fromkeys(places) if place not in answers]
+        if spent + len(new) * (spent / len(answers) if answers else pace) > seconds:
+            break
+        for place in new:
+            if spent > seconds * _OVERRUN:
+                return finest
+            pause()
+            started, point = time.perf_counter(), np.array([cut.held])
+            point[0, cut.axes] = place
+            try:
+                value, constraints = cut.problem.evaluate(point)
+                answers[place] = value.item(), () if constraints is None else constraints[0]
+            except Exception as error:  # a corner that no run visited must not cost the picture
+                answers[place] = np.nan, ()
+                failure = failure or f"raised {type(error.__cause__ or error).__name__}"
+            spent += time.perf_counter() - started
+        values, rows = zip(*(answers[place] for place in places), strict=True)
+        columns = map(np.array, zip_longest(*rows, fillvalue=-1.0))  # a failure breaks none
+        size = f"{side} points" if cut.is_curve else f"{side} × {side}"
+        coarse = f"Coarse ({size}), to stay within {seconds:.2g} s" if side <= _COARSE else ""
+        finest = _gridded(cut, x, y, np.array(values), columns, coarse, failure)
+    return finest
 
 
-def _gridded(cut: Slice, grid: Grid) -> Landscape:
-    shape, broken = (len(grid.y), len(grid.x)), []
-    gaps = np.zeros((0, len(grid.values)))
+def _gridded(
+    cut: Slice,
+    x: Floats,
+    y: Floats,
+    values: Floats,
+    constraints: Iterable[Floats],
+    coarse: str = "",
+    failure: str = "",
+) -> Landscape:
+    """`values` and each of the `constraints` run through the grid row by row."""
+    shape, broken, gaps = (len(y), len(x)), [], np.zeros((0, len(values)))
     if cut.problem.equalities and not cut.is_curve:
-        gaps = cut.problem.equalities.gaps(cut.points(grid.x, grid.y))[0].T
-    for g in () if grid.constraints is None else grid.constraints.T:
+        gaps = cut.problem.equalities.gaps(cut.points(x, y))[0].T
+    for g in constraints:
         if any(np.allclose(abs(g), abs(gap), atol=1e-6 * abs(gap).max()) for gap in gaps):
             continue  # an equality would shade everything, so it is drawn as a line
         usable = np.clip(np.nan_to_num(g, nan=1e30), -1e30, 1e30)
         if (usable > 0).any():
             broken.append(usable.reshape(shape))
-    heights = Heights.fit(grid.values, cut.problem.sign, cut.is_curve)
-    blank = f"Blank: f {grid.failure or 'is undefined'}" if np.isnan(grid.values).any() else ""
+    heights = Heights.fit(values, cut.problem.sign, cut.is_curve)
+    blank = f"Blank: f {failure or 'is undefined'}" if np.isnan(values).any() else ""
     line = "Dashed: where an equality holds" if len(gaps) else ""
-    footnote = ". ".join(filter(None, (_held(cut), line, grid.coarseness, blank)))
-    drawn = grid.x, grid.y, heights.of(grid.values).reshape(shape), heights, footnote
+    footnote = ". ".join(filter(None, (_held(cut), line, coarse, blank)))
+    drawn = x, y, heights.of(values).reshape(shape), heights, footnote
     crossing = [gap.reshape(shape) for gap in gaps if gap.min() < 0 < gap.max()]
     return Landscape(cut.problem, cut.axes, cut.held, cut.box, *drawn, broken, crossing)
 
@@ -202,3 +313,38 @@ def _held(cut: Slice) -> str:
         return ""
     listed = ", ".join(f"{cut.problem.names[j]} = {pretty(cut.held[j], 3)}" for j in others[:3])
     return f"Slice through the run's final best: {listed}" + (", …" if len(others) > 3 else "")
+
+
+def close_ups(record: Record, axes: Axes, changes: Ints) -> list[tuple[int, Box | None]]:
+    """Boxes that follow the memory, each with the generation it starts at. None is the whole box.
+
+    `changes` are the generations to look at. A box lasts until the memory, with the reach of bw,
+    leaves it or has become much smaller than it.
+    """
+    columns, space = list(axes), record.problem.space
+    low, span = space.on_scale.low[columns], space.span[columns]
+    if not span.all():  # every variable is fixed
+        return [(0, None)]
+    changes = changes[:: 1 + len(changes) * record.algorithm.hms // 200_000]
+    shares = (space.scaled(record.members.points)[:, columns] - low) / span
+    held = shares[record.occupants(changes)]
+    least, most = held.min(axis=1), held.max(axis=1)
+    bw = record.bandwidth(changes, columns)
+    reach = 0.0 if bw is None else bw / span * ~space.is_discrete[columns]
+    variables = [record.problem.variables[j] for j in columns]
+    few_steps = max(1.0 if v.values else 5 * (v.step or 0) / (v.high - v.low) for v in variables)
+    needs = np.maximum((most - least + 2 * reach).max(axis=1), max(few_steps, _DEEPEST_ZOOM))
+    for margin in (1.7, 3.0, 6.0, 20.0, 200.0, 1e4, 1e8):
+        boxes: list[tuple[int, Box | None]] = [(0, None)]
+        corner, size, row = np.zeros(2), 1.0, 0
+        while len(boxes) <= _MOST_BOXES:
+            escaped = ((least[row:] < corner) | (most[row:] > corner + size + 1e-12)).any(axis=1)
+            due = np.flatnonzero(escaped | (needs[row:] * margin * 3 < size))
+            if not len(due):
+                return boxes
+            row += due[0]
+            size = min(needs[row] * margin, 1.0)
+            corner = np.clip((least[row] + most[row] - size) / 2, 0, 1 - size)
+            (left, bottom), (right, top) = (low + span * [corner, corner + size]).tolist()
+            boxes.append((int(changes[row]), ((left, right), (bottom, top)) if size < 1 else None))
+    return [(0, None)]

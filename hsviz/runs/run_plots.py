@@ -24,11 +24,10 @@ from hsviz.problems.drafting import Design
 from hsviz.rivals.baselines import RANDOM_ABOUT
 from hsviz.rivals.recording import RecordingBudget, stand_in
 from hsviz.runs.design_pictures import frame_of, pictures
-from hsviz.runs.landscape import USUAL_SECONDS, landscape
+from hsviz.runs.landscape import USUAL_SECONDS, free_axes, landscape
 from hsviz.runs.plot_data import GHOST, STYLES, ContourPlot, DesignPlot, Line, LinePlot, Role, Style
 from hsviz.runs.scales import Axis
 from hsviz.runs.seeds import DoJobs, ManySeeds, many_seeds
-from hsviz.runs.slices import free_axes
 
 Quantity = Literal["value", "error", "violation"]
 

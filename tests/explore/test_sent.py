@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import hsviz
-from hsviz.explore.best_members import MOST_CONSTRAINTS
-from hsviz.explore.playback import playback
+from hsviz.explore.playback import MOST_CONSTRAINTS, playback
 from hsviz.runs.run_plots import RunPlots
 from tests.browser.truth import experiment_of
 

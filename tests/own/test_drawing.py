@@ -14,7 +14,6 @@ from hsviz.api import results
 from hsviz.experiment.run_spec import Experiment
 from hsviz.explore.playback import playback
 from hsviz.own import function_run
-from hsviz.runs import slices
 from hsviz.runs.landscape import landscape
 from hsviz.runs.run_plots import RunPlots
 from tests.pages import content_of
@@ -44,8 +43,8 @@ def record_of(result):
 def slow_run(monkeypatch):
     def run(seconds, bounds=BOX):
         bowl = Bowl(seconds)
-        for module in (slices, function_run):
-            monkeypatch.setattr(module, "time", bowl)
+        monkeypatch.setattr("hsviz.runs.landscape.time", bowl)
+        monkeypatch.setattr(function_run, "time", bowl)
         record = record_of(hsviz.minimize(bowl, bounds, ni=50, seed=0))
         tried, bowl.seen = bowl.seen, []
         return bowl, record, tried
