@@ -12,20 +12,30 @@ import html
 import json
 import os
 import sys
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path, PurePosixPath
+from typing import Any
+
+import numpy as np
 
 from hsviz.errors import InputError
+from hsviz.experiment.model import validate
+from hsviz.experiment.run_spec import Experiment, showcase
 from hsviz.experiment.view import View
+from hsviz.explore.asking import Host, Meanwhile, Outcomes, packet, reply
 from hsviz.lessons import lesson
+from hsviz.lessons.lesson import Lesson
 from hsviz.own import library
 from hsviz.own.loading import Own
+from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark
 from hsviz.resources import ASSETS, PLAYER_STYLES, modules_script, plotly_script, styles
+from hsviz.runs.jobs import Job
 from hsviz.site import runtime
 from hsviz.site.course import course
-from hsviz.site.recordings import Recorder, left_out
+from hsviz.site.in_browser import SITE_QUESTIONS
 from hsviz.site.runtime import Files
+from hsviz.studies.runner import outcomes_of
 
 _PIECE_BYTES = 750_000  # the bar moves with each piece that arrives
 _PACKAGE = Path(__file__).parents[1]
@@ -48,6 +58,7 @@ window.hsvizPiece = (name, text) => {{
   dispatchEvent(new Event("hsviz-piece"));
 }};
 """
+Recording = dict[str, object]  # a route, the fields that a question must have, and the answer
 
 
 class Site:
@@ -68,7 +79,7 @@ class Site:
         self._lessons = lessons = lesson.all_lessons(own_lessons, strict=True)[0]
         carried = _lesson_files(own_lessons) | (_shared_code() if share_code else {})
         tell("Preparing Python for the browser")
-        self._licences, host = runtime.licences().encode(), Recorder(own_lessons, share_code)
+        self._licences, host = runtime.licences().encode(), _Recorder(own_lessons, share_code)
         parts = {
             "explore": host.explore(),
             "plotly": plotly_script().encode(),
@@ -84,7 +95,7 @@ class Site:
         self._scripts = {name: text for each in pieces.values() for name, text in each.items()}
         self._about = {
             "lessons": course(lessons),
-            "leftOut": {name: left_out(each, share_code) for name, each in lessons.items()},
+            "leftOut": {name: _left_out(each, share_code) for name, each in lessons.items()},
             "usualView": View().model_dump() | {"view": None},
             "parts": {name: list(scripts) for name, scripts in pieces.items()},
             "version": version("hsviz"),
@@ -116,6 +127,65 @@ def site_files(
 ) -> Files:
     site = Site(own_lessons, share_code, tell)
     return {"index.html": site.one_file()} if one_file else site.folder()
+
+
+class _Recorder(Host):
+    """Records, on all cores, the answers that a site has before its Python is ready.
+
+    They are real answers to the questions that a page asks first. site/answers.js finds them.
+    """
+
+    def __init__(self, own_lessons: Path | None, share_code: bool) -> None:
+        self._packets: list[bytes] = []
+        super().__init__(self._packets.append, share_code)
+        self.lesson_folder = own_lessons
+
+    def do(self, jobs: Sequence[Job], meanwhile: Meanwhile = lambda _: None) -> Outcomes:
+        return outcomes_of(jobs)
+
+    def explore(self) -> bytes:
+        run = showcase()
+        form = {"problem": run.plain()["problem"], "memory": []}
+        return packet(
+            [
+                self._record("open", {"link": ""}),
+                self._record("problem", {"settings": form}),
+                self._record("about", {"problem": form["problem"]}),
+                *self._run(run, View()),
+            ]
+        )
+
+    def lesson(self, name: str, lesson: Lesson) -> bytes:
+        """Its evidence and opening run. If it cannot run live, also the run that answers it."""
+        found = [self._record("evidence", {"lesson": name}, mix=lesson.preset, chosen=True)]
+        is_live = not _left_out(lesson, self.share_code)
+        for mix in dict.fromkeys([lesson.preset, lesson.preset if is_live else lesson.asked]):
+            run, view = lesson.run_of(mix)
+            for link in ("", f"seed={run.seed}"):
+                found.append(self._record("lesson", {"lesson": name, "mix": mix, "link": link}))
+            found += self._run(run, view if is_live else view.changed(explain=True))
+        return packet(found)
+
+    def _run(self, run: Experiment, view: View) -> list[Recording]:
+        shown = {"settings": run.plain(), "across": view.across, "up": view.up}
+        wanted = {"grounds": True, "pictures": True, "steps": view.explain}
+        wanted |= {"closeUps": view.follow, "landscape": view.landscape}
+        extras = [name for name, is_wanted in wanted.items() if is_wanted]
+        return [self._record("run", shown, extras=extras, chosen=True) | {"extras": extras}]
+
+    def _record(self, route: str, when: dict[str, Any], **more: Any) -> Recording:
+        reply(validate(SITE_QUESTIONS[route], json.loads(json.dumps(when | more))), self)
+        return {"route": route, "when": when, "answer": np.frombuffer(self._packets[-1], np.uint8)}
+
+
+def _left_out(lesson: Lesson, share_code: bool) -> str:
+    """Say why the browser cannot run this lesson, or return "" if it can."""
+    runs = [lesson.run_of(mix)[0] for mix in (lesson.preset, lesson.asked)]
+    if any(isinstance(BENCHMARKS.get(run.problem.name or ""), BbobBenchmark) for run in runs):
+        return "BBOB cannot run in a browser. The hsviz app has this lesson's other runs."
+    if not share_code and any(run.problem.own or run.algorithm.own for run in runs):
+        return "This site does not have the lesson's own code, and so cannot do its other runs."
+    return ""
 
 
 def _page(start: str, pieces: str = "", opens_on: str = "") -> bytes:

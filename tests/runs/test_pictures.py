@@ -11,7 +11,6 @@ import hsviz
 from hsviz import shapes
 from hsviz.drawing import animation
 from hsviz.drawing.axes import COLOURS
-from hsviz.explore import best_members
 from hsviz.explore.playback import playback
 from hsviz.problems import pipes
 from hsviz.problems.catalogue import design_of
@@ -85,7 +84,7 @@ def test_the_player_gets_every_best_harmony_or_a_spread_with_the_last(monkeypatc
     found, run = sent(hsviz.benchmark("tour"), 300)
     assert set(run.leaders) <= set(found.members)
     assert len(found.traces) == len(run.members.born)
-    monkeypatch.setattr(best_members, "MOST_PICTURES", 4)
+    monkeypatch.setattr("hsviz.explore.playback.MOST_PICTURES", 4)
     few = sent(hsviz.benchmark("tour"), 300)[0].members.tolist()
     assert (len(few), few[0], few[-1]) == (4, 0, run.leaders[-1])
 
