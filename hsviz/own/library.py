@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 from hsviz.core.problem import Problem
@@ -17,7 +17,7 @@ from hsviz.core.variants import VARIANTS, Variant
 from hsviz.errors import InputError, choice, quoted
 from hsviz.own import loading
 from hsviz.own.loading import Loaded, Own
-from hsviz.own.watching import Watcher
+from hsviz.own.loading import Origin as Origin
 from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.rivals.baselines import BASELINES, OPTIMISERS, Optimiser
 
@@ -25,14 +25,6 @@ Method = Variant | Optimiser
 _O = TypeVar("_O", bound=Own)
 # The formula's entry in the menu, and the suites.
 _RESERVED = ("own", "bbob", "classic", "classic-shifted", "classic-both")
-
-
-class Origin(NamedTuple):
-    """The file that made a problem or a variant, as it was then."""
-
-    path: Path
-    files: tuple[tuple[str, bytes], ...]  # itself and its neighbours, by name
-    watcher: Watcher
 
 
 _lock = threading.RLock()
@@ -61,12 +53,14 @@ def check() -> None:
 @contextmanager
 def lending(own: Iterable[Own | Path]) -> Iterator[None]:
     """Give these objects, or those of these files, their names within the block."""
-    lent = []
+    lent: list[Own] = []
     for each in own:
-        loaded = _read(each.resolve()) if isinstance(each, Path) else Loaded(Path(), made=[each])
-        if loaded.error:
+        if not isinstance(each, Path):
+            lent.append(each)
+        elif (loaded := _read(each.resolve())).error:
             raise loaded.error
-        lent += loaded.made
+        else:
+            lent += loaded.made
     token = _lent.set(tuple(lent))
     try:
         yield
@@ -107,8 +101,7 @@ def methods() -> dict[str, str]:
 def inputs() -> set[Path]:
     """The loaded files, and the modules and tables that their code has read so far."""
     with _lock:
-        watchers = {source.watcher for source in _origins.values()}
-    return {path for watcher in watchers for path in watcher.inputs}
+        return {path for origin in set(_origins.values()) for path in origin.inputs}
 
 
 def origin(own: Own | None) -> Origin | None:
@@ -181,7 +174,7 @@ def _current() -> list[Loaded]:
     if not _files or loading.is_loading():  # a file may itself run a study
         return []
     with _lock:
-        for path in [path for path, loaded in _files.items() if loaded.watcher.is_stale]:
+        for path in [path for path, loaded in _files.items() if loaded.origin.is_stale]:
             _files[path] = _read(path)
         return list(_files.values())
 
@@ -194,7 +187,6 @@ def _read(path: Path) -> Loaded:
             f"{path.name} calls something {quoted(own.title)}, which is a built-in name. "
             f'Give it another, such as name="{_name(own)}".'
         )
-    source = Origin(path, ((path.name, loaded.content), *loaded.neighbours()), loaded.watcher)
     with _lock:
-        _origins.update(dict.fromkeys(loaded.made, source))
+        _origins.update(dict.fromkeys(loaded.made, loaded.origin))
     return loaded

@@ -1,17 +1,23 @@
-"""Runs a user's Python file, and finds the problems, variants and baselines that it makes.
+"""Runs a user's Python file, finds what it makes, and notices when it must be run again.
 
 Only `--load` and `rerun(load=…)` lead here: never a link, an experiment file or an upload.
+
+An edit to a helper or a table changes a problem as much as an edit to its own file does. Only
+Python's audit hook can tell which tables those are, since any library may open them, in any folder.
 """
 
 import ast
+import importlib.util
 import linecache
 import os
 import sys
-from collections.abc import Iterator
+import time
+import traceback
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from importlib.util import decode_source
+from functools import cache, lru_cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -21,43 +27,75 @@ from hsviz.core.variants import Algorithm, Variant
 from hsviz.errors import InputError
 from hsviz.own.failures import OwnCodeError
 from hsviz.own.packing import remember_source
-from hsviz.own.watching import Watcher, file_of, may_be_edited, watching
 from hsviz.rivals.baselines import Optimiser
 
 Own = Problem | Variant | Optimiser
+Stamp = tuple[int, int, int] | None  # None while the file does not exist
 
 _MODULE = "hsviz_loaded"
 # A file may also read settings or keys, which must not be handed out with its results.
 _NEIGHBOURS = (".py", ".csv", ".tsv", ".dat", ".npy", ".npz", ".xlsx")
 _NEIGHBOUR_BYTES = 10_000_000
+_INSTALLED = (Path(os.__file__).parent, Path(__file__).parents[1])  # Python's modules, and hsviz
+_LAUNCHES = ("subprocess.Popen", "os.system", "os.rename")  # these can make files unseen
+_CLOCK_LAG = 20_000_000  # nanoseconds by which a file's time can be behind the clock
+_path = lru_cache(maxsize=10_000)(Path)  # each loading looks at the files of thousands of modules
+
+
+class Origin:
+    """A user's file as it was when it ran, and the files that its code has read since."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.stamps = path, {path: _stamp(path)}
+        self.files: list[tuple[str, bytes]] = []  # itself and its neighbours, with their names
+        self.written: set[Path] = set()  # its own output, or each load would call for the next
+        self.launched = float("inf")  # when its code last started another program
+
+    @property
+    def inputs(self) -> set[Path]:
+        return self.stamps.copy().keys() - self.written  # a run in another thread may add to them
+
+    @property
+    def is_stale(self) -> bool:
+        return any(_stamp(path) != self.stamps[path] for path in self.inputs)
+
+    def opens(self, path: Path, writes: bool) -> None:
+        if writes:
+            self.written.add(path)
+        elif path not in self.stamps:
+            self.stamps[path] = stamp = _stamp(path)
+            if stamp and stamp[0] > self.launched - _CLOCK_LAG:
+                self.written.add(path)
+
+    @property
+    def watcher(self) -> "Origin":
+        return self
+
+    def keep_neighbours(self) -> None:
+        """Add to `files` the modules and tables that it read from its own folder."""
+        for path in sorted(self.stamps.copy().keys() - {self.path}):
+            with suppress(OSError, ValueError):  # it is gone, or it lies elsewhere
+                name = path.resolve().relative_to(self.path.parent)
+                hidden = any(part.startswith(".") for part in name.parts)
+                small = path.stat().st_size <= _NEIGHBOUR_BYTES
+                if name.suffix.lower() in _NEIGHBOURS and small and not hidden:
+                    self.files.append((name.as_posix(), path.read_bytes()))
 
 
 @dataclass
 class Loaded:
     """What one run of a user's file made, or why it failed."""
 
-    path: Path
-    content: bytes = b""
+    origin: Origin
     made: list[Own] = field(default_factory=list)
     error: InputError | None = None
     late_imports: set[str] = field(default_factory=set)  # neighbours, imported inside a function
 
-    def __post_init__(self) -> None:
-        self.watcher = Watcher(self.path)
-
-    def neighbours(self) -> Iterator[tuple[str, bytes]]:
-        """The modules and tables that it read from its own folder, by their paths from there."""
-        for path in sorted(self.watcher.stamps.copy().keys() - {self.path}):
-            with suppress(OSError, ValueError):  # it is gone, or it lies elsewhere
-                name = path.resolve().relative_to(self.path.parent)
-                hidden = any(part.startswith(".") for part in name.parts)
-                small = path.stat().st_size <= _NEIGHBOUR_BYTES
-                if name.suffix.lower() in _NEIGHBOURS and small and not hidden:
-                    yield name.as_posix(), path.read_bytes()
-
 
 _loading: ContextVar[Loaded | None] = ContextVar("loading", default=None)
 _folders: set[str] = set()  # that were added to Python's path
+_watched: dict[Path, Origin] = {}  # the latest of each loaded file
+_imported: dict[Path, Stamp] = {}  # on a worker: the user's modules that its tasks imported
 
 
 def is_loading() -> bool:
@@ -72,7 +110,7 @@ def announce(named: Own) -> None:
 
 def load(path: Path) -> Loaded:
     """A file that fails is returned with its `error`, so that its next edit is noticed."""
-    loaded = Loaded(path)
+    loaded = Loaded(Origin(path))
     try:
         values = _execute(loaded).values()
         held = [value.own if isinstance(value, Algorithm) else value for value in values]
@@ -86,35 +124,36 @@ def load(path: Path) -> Loaded:
             )
     except InputError as error:
         loaded.made, loaded.error = [], error
+    loaded.origin.keep_neighbours()
     return loaded
 
 
 def _execute(loaded: Loaded) -> dict[str, Any]:
-    name, module = str(loaded.path), ModuleType(_MODULE)
-    module.__file__ = name
-    if loaded.path.suffix.lower() != ".py":
-        raise InputError(f"--load takes a Python file (.py), not {loaded.path.name}.")
+    path, module = loaded.origin.path, ModuleType(_MODULE)
+    module.__file__ = name = str(path)
+    if path.suffix.lower() != ".py":
+        raise InputError(f"--load takes a Python file (.py), not {path.name}.")
     try:
-        loaded.content = loaded.path.read_bytes()
-        text = decode_source(loaded.content)
+        content = path.read_bytes()
+        loaded.origin.files.append((path.name, content))
+        text = importlib.util.decode_source(content)
         tree = ast.parse(text, name)
     except OSError as error:
         raise InputError(f"Cannot read {name}: {error.strerror}.") from None
     except (SyntaxError, ValueError) as error:
         is_encoding = isinstance(error, UnicodeError) or getattr(error, "lineno", None) is None
         advice = " (save the file as UTF-8)" if is_encoding else ""
-        raise OwnCodeError.raised(f"Loading {loaded.path.name}", error, advice) from error
+        raise OwnCodeError.raised(f"Loading {path.name}", error, advice) from error
     _watch_imports(loaded, tree)
     remember_source(name, [f"{line}\n" for line in text.split("\n")])
     # From Python 3.12, describing a failed import imports that module again, to suggest a name.
     # So the error too must be described before the file's neighbours are forgotten.
-    with _as_module(loaded, module), watching(loaded.path, loaded.watcher):
+    with _as_module(loaded, module), redirect_stdout(sys.stderr):  # it prints no command's result
         try:
             code = compile(tree, name, "exec", dont_inherit=True)
-            with redirect_stdout(sys.stderr):  # what it prints is not a command's result
-                exec(code, vars(module))  # noqa: S102 - its owner passed this file to be run
+            exec(code, vars(module))  # noqa: S102 - its owner passed this file to be run
         except (Exception, SystemExit) as error:
-            raise OwnCodeError.raised(f"Loading {loaded.path.name}", error) from error
+            raise OwnCodeError.raised(f"Loading {path.name}", error) from error
     return vars(module)
 
 
@@ -131,17 +170,18 @@ def _watch_imports(loaded: Loaded, tree: ast.Module) -> None:
     """Find the neighbours that it imports. One inside a function may be imported much later."""
     functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
     late = {name for function in functions for name in _imports(function)}
+    path = loaded.origin.path
     for name in _imports(tree):
-        file = loaded.path.parent / f"{name.replace('.', '/')}.py"
-        if not file.is_file() or file == loaded.path:
+        file = path.parent / f"{name.replace('.', '/')}.py"
+        if not file.is_file() or file == path:
             continue
-        loaded.watcher.opens(file, writes=False)
+        loaded.origin.opens(file, writes=False)
         loaded.late_imports |= {name} & late
         # As a script, it would get its neighbour. But hsviz may need the library of that name.
         imported = file_of(name)
         if name in sys.stdlib_module_names or (imported and not may_be_edited(imported)):
             raise InputError(
-                f"{loaded.path.name} imports {name}, which is both a library and the file "
+                f"{path.name} imports {name}, which is both a library and the file "
                 f"{name}.py beside it. Rename that file."
             )
 
@@ -152,23 +192,41 @@ def check_late_imports(loaded: Loaded) -> None:
         if sum(Path(folder, f"{name}.py").is_file() for folder in _folders) > 1:
             raise InputError(
                 f"Two of the loaded folders have a {name}.py. Import it at the top of "
-                f"{loaded.path.name}, and not inside a function."
+                f"{loaded.origin.path.name}, and not inside a function."
             )
 
 
 @contextmanager
 def _as_module(loaded: Loaded, module: ModuleType) -> Iterator[None]:
-    """Let the file import its neighbours, and announce what it makes."""
-    wrote_bytecode, token = sys.dont_write_bytecode, _loading.set(loaded)
-    _search_first_in(loaded.path.parent)
+    """Watch the file from now on. Its modules are imported afresh, and forgotten after the block.
+
+    Their functions then travel to workers as code, so that no worker needs to have the files.
+    """
+    path = loaded.origin.path
+    _listen()
+    _search_first_in(path.parent)
+    _forget(_stale_modules(path.parent))
+    before, wrote_bytecode, token = own_modules(), sys.dont_write_bytecode, _loading.set(loaded)
+    _watched[path] = loaded.origin
     sys.modules[_MODULE], sys.dont_write_bytecode = module, True
     try:
         yield
     finally:
         sys.dont_write_bytecode = wrote_bytecode
         sys.modules.pop(_MODULE, None)
+        _forget(own_modules() - before)
         _loading.reset(token)
         linecache.checkcache()
+
+
+def _stale_modules(folder: Path) -> set[Path]:
+    """What loaded functions imported, and what would stand in for a module of this folder."""
+    stale = {file for origin in _watched.values() for file in origin.stamps.copy()}
+    for name, file in _own_files().items():
+        top = folder / name.partition(".")[0]
+        if top.with_suffix(".py").is_file() or (top / "__init__.py").is_file():
+            stale.add(file)
+    return stale
 
 
 def _search_first_in(folder: Path) -> None:
@@ -184,3 +242,94 @@ def _search_first_in(folder: Path) -> None:
 
 def _is_pythons_own(place: Path) -> bool:
     return place == Path(os.__file__).parent or place.name in ("lib-dynload", "DLLs")
+
+
+@contextmanager
+def fresh_imports() -> Iterator[None]:
+    """Around a worker's task: import the user's modules again if any has been edited."""
+    if any(_stamp(file) != stamp for file, stamp in _imported.copy().items()):
+        _forget(_imported)
+        _imported.clear()
+    before = set(sys.modules)
+    yield
+    for file in filter(None, map(file_of, set(sys.modules) - before)):
+        if may_be_edited(file):
+            _imported[file] = _stamp(file)
+
+
+def own_modules() -> set[Path]:
+    """The files of the imported modules that belong to no library."""
+    return set(_own_files().values())
+
+
+def _own_files() -> dict[str, Path]:
+    files = {name: file_of(name) for name in sys.modules.copy()}
+    return {name: file for name, file in files.items() if file and may_be_edited(file)}
+
+
+def file_of(module: str) -> Path | None:
+    """None for a module that has no file, such as a folder without __init__.py."""
+    file = getattr(sys.modules.get(module), "__dict__", {}).get("__file__")
+    return _absolute(file) if isinstance(file, str) else None
+
+
+def _forget(sources: Collection[Path]) -> None:
+    """Make Python import the modules with these files again, and the folders that hold them."""
+    files = {name: file_of(name) for name in sys.modules.copy() if name != "__main__"}
+    packages = {name.partition(".")[0] for name, file in files.items() if file in sources}
+    # Compiled code cannot be imported twice, so a package that has any must stay.
+    compiled = [name for name, file in files.items() if file and file.suffix in (".so", ".pyd")]
+    packages -= {name.partition(".")[0] for name in compiled}
+    for name, file in files.items():
+        if name.partition(".")[0] in packages and (not file or file in sources):
+            sys.modules.pop(name, None)
+            with suppress(OSError):  # Python trusts it after an edit in the same second
+                Path(importlib.util.cache_from_source(str(file))).unlink()
+    importlib.invalidate_caches()
+
+
+@cache
+def _listen() -> None:
+    def hook(event: str, details: tuple[Any, ...]) -> None:
+        if event == "open" and not isinstance(details[0], int):
+            path = _absolute(os.fsdecode(details[0]))
+            writes = bool(details[2] & (os.O_WRONLY | os.O_RDWR))
+            # An import looks for compiled code first, and may then never open the source.
+            if path.suffix == ".pyc" and not writes:
+                with suppress(ValueError):
+                    path = Path(importlib.util.source_from_cache(str(path)))
+            if may_be_edited(path) and not path.is_dir():
+                for origin in _callers():
+                    origin.opens(path, writes)
+        elif event in _LAUNCHES and "__pycache__" not in str(details[0]):
+            for origin in _callers():
+                origin.launched = time.time_ns()
+
+    sys.addaudithook(hook)
+
+
+def _callers() -> list[Origin]:
+    """The loaded files whose code is running now. What hsviz opens by itself is no input."""
+    stack = traceback.walk_stack(sys._getframe())  # given None, it would skip the nearest callers
+    running = {_absolute(frame.f_code.co_filename) for frame, _ in stack}
+    return [each for each in list(_watched.values()) if any(f in each.stamps for f in running)]
+
+
+@lru_cache(maxsize=10_000)
+def may_be_edited(path: Path) -> bool:
+    """Whether it is the user's file, and not a part of Python, a library or the system."""
+    is_installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    is_installed |= any(path.is_relative_to(place) for place in _INSTALLED)
+    return not is_installed and path.parts[1:2] not in (("proc",), ("sys",), ("dev",))
+
+
+def _absolute(name: str) -> Path:
+    return _path(os.path.abspath(name))  # noqa: PTH100 - it drops "..", and keeps links
+
+
+def _stamp(path: Path) -> Stamp:
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_mtime_ns, status.st_ctime_ns, status.st_size

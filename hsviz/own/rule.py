@@ -160,7 +160,8 @@ class Rule:
         try:
             answer = (self.start if is_start and self.start else self.function)(state, rng)
         except (Exception, SystemExit) as error:
-            raise self._failure(who, error, state) from error
+            advice = " (copy a member before changing it)" if "read-only" in str(error) else ""
+            raise OwnCodeError.raised(f"{who} {self.name}", error, advice) from error
         is_floats = type(answer) is np.ndarray and answer.dtype is _FLOAT
         try:
             x: Floats = answer if is_floats else np.asarray(real_numbers(answer))
@@ -180,7 +181,7 @@ class Rule:
         try:
             row: object = self.replace(state, new, rng)
         except (Exception, SystemExit) as error:
-            raise self._failure(who, error, state) from error
+            raise OwnCodeError.raised(f"{who} {self.name}", error) from error
         if row is None:
             return None
         if isinstance(row, Integral) and not isinstance(row, bool) and -hms <= int(row) < hms:
@@ -189,13 +190,6 @@ class Rule:
             f"{who} {self.name} returned {quoted(row)}. It must return a row of state.memory, "
             f"from 0 for the best to {hms - 1} or -1 for the worst, or None to keep them all."
         )
-
-    def _failure(self, who: str, error: BaseException, state: State) -> OwnCodeError:
-        unused = [f"state.{name}" for name in RATES if getattr(state, name) is None]
-        advice = " (copy a member before changing it)" if "read-only" in str(error) else ""
-        if unused and isinstance(error, TypeError | AttributeError) and "NoneType" in str(error):
-            advice = f" (what uses= leaves out is None: {', '.join(unused)})"
-        return OwnCodeError.raised(f"{who} {self.name}", error, advice)
 
     def _unusable(self, who: str, found: str, n: int) -> OwnCodeError:
         return OwnCodeError(

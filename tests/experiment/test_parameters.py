@@ -84,9 +84,7 @@ def test_a_parameter_that_cannot_work_is_refused(params):
         hsviz.variant(hsviz.rules.hs, params=params)
 
 
-@pytest.mark.parametrize(
-    "given", [0.005, 0.9, 3, 0, -2.0, (0.005, 0, 1), (2, (1, 8)), (0.0, -1, 1)]
-)
+@pytest.mark.parametrize("given", [0.005, 0.9, 3, 0, -2.0, (0.005, 0, 1), (2, 1, 8), (0.0, -1, 1)])
 def test_the_usual_range_holds_the_default_and_is_allowed(given):
     parameter = hsviz.variant(hsviz.rules.ihs, "mine", params={"a": given}).variant.parameters["a"]
     low, high = parameter.usual

@@ -11,7 +11,7 @@ from PIL import Image
 import hsviz
 from hsviz import shapes
 from hsviz.drawing import animation
-from hsviz.runs.chart_layout import ChartLayout
+from hsviz.runs.design_pictures import ChartLayout
 
 TIME = np.arange(11.0)
 DATA = 1000 * TIME
