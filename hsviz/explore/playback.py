@@ -330,7 +330,6 @@ def _once_best(run: Record, sent: Ints) -> Ints:
 class DesignPart:
     def __init__(self, design: Design) -> None:
         self.title, self.caption, self.footnote = design.title, design.caption, design.explanation
-        self.objective = design.objective._asdict()
         self.dimensions = [each._asdict() for each in design.dimensions]
         self.encoding, self.has_contour = design.encoding, design.has_contour
         self.shrink = SHRINK  # the share that `ConstraintsPart.stops` is about

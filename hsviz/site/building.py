@@ -119,16 +119,6 @@ class Site:
         return files | {"index.html": _page(loads), "licences.txt": self._licences}
 
 
-def site_files(
-    own_lessons: Path | None = None,
-    share_code: bool = False,
-    one_file: bool = False,
-    tell: Callable[[str], object] = lambda _: None,
-) -> Files:
-    site = Site(own_lessons, share_code, tell)
-    return {"index.html": site.one_file()} if one_file else site.folder()
-
-
 class _Recorder(Host):
     """Records, on all cores, the answers that a site has before its Python is ready.
 

@@ -23,7 +23,7 @@ from hsviz.explore.asking import Host, reply
 from hsviz.lessons import lesson
 from hsviz.lessons.questions import ScoreQuestion
 from hsviz.own import library
-from hsviz.site.building import site_files, write_site
+from hsviz.site.building import Site, write_site
 from hsviz.studies import documents
 from tests.browser.conftest import new_page, new_profile
 from tests.browser.tab import Tab
@@ -64,9 +64,8 @@ def course(tmp_path_factory):
         patch.setattr(lesson, "BUILT_IN", first)
         patch.setattr(library, "_files", {})
         library.load([home / "own.py"])
-        one_file = site_files(share_code=True, one_file=True)
-        (home / "hs.html").write_bytes(one_file["index.html"])
-        write_site(home / "my course", site_files())
+        (home / "hs.html").write_bytes(Site(share_code=True).one_file())
+        write_site(home / "my course", Site().folder())
     return home
 
 
