@@ -27,7 +27,7 @@ def gif(plots: RunPlots, options: Options) -> bytes:
     moments = np.unique(np.ceil(run.ni * np.linspace(0, 1, _FRAMES) ** 2.5).astype(int)).tolist()
     curves = [*plots.parameters(axes[0])[:_MOST_CURVES], plots.convergence(view.log, view.error)]
     designs = plots.designs(moments) if plots.shows_design(view) else ()
-    painter, frames = Painter(_SIZE, options.grey, options.font), list[Image.Image]()
+    painter, frames = Painter(options, _SIZE), list[Image.Image]()
     with painter.styled():
         figure = Figure((_SIZE.width, _SIZE.height), dpi=_DPI, layout="constrained")
         canvas = FigureCanvasAgg(figure)
@@ -37,7 +37,7 @@ def gif(plots: RunPlots, options: Options) -> bytes:
         for panel, curve in zip(panels, curves, strict=True):
             painter.draw(panel, curve, share=0.45, tall=1 / len(curves))
             panel.set_xlabel(curve.x.label if panel is panels[-1] else "")
-        painter.relabel(panels[-1:], options)
+        painter.relabel(panels[-1:])
         if designs:
             sheet(stage, designs[0].frame)
             sample, footnote = [], ""

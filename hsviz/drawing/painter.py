@@ -73,7 +73,7 @@ def _columns(theme: Theme, count: int) -> int:
     return 2 if count in (2, 4) else min(count, 3) if count <= 12 else 4 if count <= 28 else 5
 
 
-def _grid(theme: Theme, plot: Grid, title: str) -> Figure:
+def _grid(theme: Theme, figure: Figure, plot: Grid) -> None:
     preset, count = theme.preset, len(plot.plots)
     columns = _columns(theme, count)
     rows, width = -(-count // columns), preset.width / columns
@@ -82,7 +82,6 @@ def _grid(theme: Theme, plot: Grid, title: str) -> Figure:
     letters = 0.87 if font > _SMALLEST_FONT else 0.95  # their width in a heading
     tall = max(min(width * 0.8, preset.height * 0.65, _TALLEST / rows), 0.85)
     panel = Theme(preset._replace(width=width, height=tall * 0.7, font=font), theme.grey)
-    figure = Figure((preset.width, preset.height), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False).ravel())
     for k, (ax, part, heading) in enumerate(zip(axes, plot.plots, plot.headings, strict=False)):
         charts.lines(panel, ax, part, 1, 1)
@@ -97,27 +96,13 @@ def _grid(theme: Theme, plot: Grid, title: str) -> Figure:
         ax.remove()
     figure.supylabel(panel.wrapped(plot.y_label, inches=rows * tall), fontsize=font)
     text = Theme(preset._replace(font=min(preset.font, font * 1.4)), theme.grey)
-    _finish(text, figure, axes[:count], title, plot.note, rows * tall + 0.3)
-    return figure
+    _finish(text, figure, plot.note, rows * tall + 0.3)
 
 
-def _rank_page(theme: Theme, plot: plot_data.RankDiagram, title: str) -> Figure:
-    figure = Figure((theme.preset.width, theme.preset.height), layout="constrained")
-    lines = charts.ranks(theme, ax := figure.subplots(), plot)
-    height = plot.rows * (0.55 + 1.2 * lines) * theme.preset.font / 72
-    _finish(theme, figure, [ax], title, plot.note, height)
-    return figure
-
-
-def _finish(
-    theme: Theme, figure: Figure, axes: list[Axes], title: str, footnote: str, height: float
-) -> None:
-    """Add the title and the legend, and make the page tall enough for them beside `height`."""
-    heading = theme.wrapped(title, 1.1)
-    if title:
-        figure.suptitle(heading)
-    lines = theme.legend(figure, axes, footnote)
-    lines += f"{heading}\n{theme.wrapped(footnote, 0.8)}".count("\n") + 1
+def _finish(theme: Theme, figure: Figure, footnote: str, height: float) -> None:
+    """Add the legend, and make the page tall enough for it and the title beside `height`."""
+    lines = theme.legend(figure, figure.axes, footnote)
+    lines += f"{figure.get_suptitle()}\n{theme.wrapped(footnote, 0.8)}".count("\n") + 1
     if not theme.preset.fixed_height:
         figure.set_figheight(height + lines * theme.preset.font * 1.35 / 72)
 
@@ -126,11 +111,11 @@ _LOCK = threading.Lock()  # Matplotlib's settings are global, and the app has ma
 
 
 class Painter(Theme):
-    """Draws at one size and in one font, in colour or in grey. Use it inside `styled`."""
+    """Draws with a user's options, at their preset's size or another. Use it inside `styled`."""
 
-    def __init__(self, preset: Preset, grey: bool = False, font: str = "") -> None:
-        super().__init__(preset, grey)
-        self.families = font_families(font)
+    def __init__(self, options: Options, size: Preset | None = None) -> None:
+        super().__init__(size or PRESETS[options.preset], options.grey)
+        self.options, self.families = options, font_families(options.font)
 
     @contextmanager
     def styled(self) -> Iterator[None]:
@@ -153,52 +138,49 @@ class Painter(Theme):
                 rcParams["pdf.fonttype"] = 3  # type 42 can hold only a TrueType font
             yield
 
-    def figure(self, plot: Plot, title: str = "") -> Figure:
-        if isinstance(plot, Grid):
-            return _grid(self, plot, title)
-        if isinstance(plot, plot_data.RankDiagram):
-            return _rank_page(self, plot, title)
+    def figure(self, plot: Plot) -> Figure:
+        figure = Figure((self.preset.width, self.preset.height), layout="constrained")
+        if self.options.title:
+            figure.suptitle(self.wrapped(self.options.title, 1.1))
         plots = plot.plots if isinstance(plot, Panels) else (plot,)
-        if isinstance(plots[0], DesignPlot):
-            return self._pictures(plots, title)
-        return self._panels(plots, title)
-
-    def labelled(self, plot: Plot, options: Options) -> Figure:
-        """Draw the figure with the user's title and labels."""
-        if isinstance(plot, Grid) and options.ylabel:  # one label serves all its panels
-            plot, options = replace(plot, y_label=options.ylabel), options.changed(ylabel="")
-        figure = self.figure(plot, options.title)
-        self.relabel([ax for ax in figure.axes if ax.get_label() != "<colorbar>"], options)
+        if isinstance(plot, Grid):
+            _grid(self, figure, replace(plot, y_label=self.options.ylabel or plot.y_label))
+        elif isinstance(plot, plot_data.RankDiagram):
+            lines = charts.ranks(self, figure.subplots(), plot)
+            height = plot.rows * (0.55 + 1.2 * lines) * self.preset.font / 72
+            _finish(self, figure, plot.note, height)
+        elif isinstance(plots[0], DesignPlot):
+            self._pictures(figure, plots)
+        else:
+            self._panels(figure, plots)
+        self.relabel([ax for ax in figure.axes if ax.get_label() != "<colorbar>"])
         return figure
 
-    def relabel(self, axes: Sequence[Axes], options: Options) -> None:
+    def relabel(self, axes: Sequence[Axes]) -> None:
         """Replace the labels that the axes have. If none has one, the first gets it."""
+        ylabel = "" if axes[0].figure.get_supylabel() else self.options.ylabel  # a grid has it
         width, height = np.divide(axes[0].bbox.size, axes[0].figure.dpi)
         for text, inches, labels in (
-            (options.xlabel, width, [ax.xaxis.label for ax in axes]),
-            (options.ylabel, height, [ax.yaxis.label for ax in axes]),
+            (self.options.xlabel, width, [ax.xaxis.label for ax in axes]),
+            (ylabel, height, [ax.yaxis.label for ax in axes]),
         ):
             if text:
                 for label in [label for label in labels if label.get_text()] or labels[:1]:
                     label.set_text(self.wrapped(text, inches=inches))
 
-    def _pictures(self, plots: Sequence[Any], title: str) -> Figure:
+    def _pictures(self, figure: Figure, plots: Sequence[Any]) -> None:
         """One picture, or a strip of them."""
         preset, frame = self.preset, plots[0].frame
         columns = min(len(plots), preset.strip_columns)
         rows, line = -(-len(plots) // columns), preset.font / 36  # inches, for a heading
         tall = min(preset.width / columns * frame.height / frame.width, 1.4 * preset.height)
-        needed = rows * (tall + 1.5 * line) + (line if title else 0)
-        height = preset.height if preset.fixed_height else needed
-        figure = Figure((preset.width, height), layout="constrained")
+        if not preset.fixed_height:
+            figure.set_figheight(rows * (tall + 1.5 * line) + (line if self.options.title else 0))
         for place, plot in enumerate(plots, start=1):
             self.draw(ax := figure.add_subplot(rows, columns, place), plot)
             ax.set_title(plot.heading.replace(": ", "\n") if columns > 1 else plot.heading)
-        if title:
-            figure.suptitle(self.wrapped(title, 1.1))
-        return figure
 
-    def _panels(self, plots: Sequence[plot_data.SinglePlot], title: str) -> Figure:
+    def _panels(self, figure: Figure, plots: Sequence[plot_data.SinglePlot]) -> None:
         preset, first = self.preset, plots[0]
         contours = isinstance(first, ContourPlot)
         columns = min(len(plots), preset.strip_columns if contours else 1 + (preset.width > 5))
@@ -208,7 +190,7 @@ class Painter(Theme):
             height = min(preset.width / columns * 0.85, preset.height * 1.2) * rows + 0.7
         elif not preset.fixed_height and isinstance(first, BoxPlot):  # two lines for each name
             height = max(height, 0.7 + len(first.boxes) * 2.4 * preset.font / 72)
-        figure = Figure((preset.width, height), layout="constrained")
+        figure.set_figheight(height)
         grid = figure.subplots(rows, columns, squeeze=False, sharex=True, sharey=contours).ravel()
         for ax, part in zip(grid, plots, strict=False):
             self.draw(ax, part, share=1 / columns, tall=1 / rows)
@@ -225,12 +207,9 @@ class Painter(Theme):
         if isinstance(first, ContourPlot):
             charts.colour_bar(self, figure, used, first.landscape)
             footnotes = [first.landscape.note]
-        if title:
-            figure.suptitle(self.wrapped(title, 1.1))
         legend_rows = self.legend(figure, used, " ".join(filter(None, footnotes)))
         if not preset.fixed_height and not contours:  # a long legend must not squeeze the plot
             figure.set_figheight(height + max(legend_rows - 2, 0) * preset.font * 1.35 / 72)
-        return figure
 
     def draw(self, ax: Axes, plot: plot_data.SinglePlot, share: float = 1, tall: float = 1) -> None:
         """`share` and `tall` are how much of the figure's width and height the axes have."""
@@ -274,12 +253,9 @@ def image(
     warn: Callable[[list[str]], object],
     size: Preset | None = None,
 ) -> bytes:
-    painter, buffer = (
-        Painter(size or PRESETS[options.preset], options.grey, options.font),
-        io.BytesIO(),
-    )
+    painter, buffer = Painter(options, size), io.BytesIO()
     with painter.styled():
-        figure = painter.labelled(plot, options)
+        figure = painter.figure(plot)
         figure.savefig(buffer, format=extension, dpi=dpi, metadata=_METADATA.get(extension))
         # Still inside `styled`, because finding a font also follows Matplotlib's settings.
         warn(about_fonts(figure, options.font))
@@ -304,11 +280,11 @@ def _with_font(svg: bytes, family: str) -> bytes:
 
 def for_python(plot: Plot, options: Options, ax: Any) -> Figure:
     """Draw on the user's axes, or else make a figure that a notebook shows by itself."""
-    painter = Painter(PRESETS[options.preset], options.grey, options.font)
+    painter = Painter(options)
     with painter.styled():
         if ax is not None:
             return _onto(ax, painter, plot, options)
-        figure = painter.labelled(plot, options)
+        figure = painter.figure(plot)
         figure.draw_without_rendering()  # ticks take their style when they are first drawn
     figure._repr_png_ = partial(_png, figure)  # type: ignore[attr-defined]
     return figure
@@ -339,7 +315,7 @@ def _onto(ax: Any, painter: Painter, data: Plot, options: Options) -> Figure:
             each.set_title(heading)
     if options.title:
         (figure.suptitle if len(axes) > 1 else axes[0].set_title)(options.title)
-    painter.relabel(axes, options)
+    painter.relabel(axes)
     # The axes' own texts were made before, so they still follow the user's settings.
     for each in axes:
         for text in (each.title, each.xaxis.label, each.yaxis.label, *each.get_yticklabels()):

@@ -7,11 +7,15 @@ A new format is an entry in `FIGURE_FORMATS` or in `tables.FORMATS`.
 import io
 import re
 import zipfile
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from hashlib import file_digest, sha256
+from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
+from hsviz.core.problem import Problem
 from hsviz.drawing import tables
 from hsviz.drawing.escapes import about_code_points
 from hsviz.drawing.options import Options
@@ -19,8 +23,9 @@ from hsviz.errors import InputError, choice, quoted
 from hsviz.experiment import files
 from hsviz.experiment.run_spec import Experiment
 from hsviz.export import disk, pages, subjects
-from hsviz.export.provenance import provenance, shared_names
 from hsviz.export.subjects import RunSubject, Subject, figure_names, panels
+from hsviz.own import library
+from hsviz.own.loading import Own
 from hsviz.studies import kinds
 from hsviz.studies.documents import Document
 
@@ -127,9 +132,12 @@ def whole_file(
 
 
 def _about_experiment(subject: Subject) -> list[str]:
+    things = set(_own_code(subject.document))
+    names = Counter((isinstance(own, Problem), own.title.lower()) for own in things)
     found = [
         f"The experiment cannot tell apart what is called {quoted(name)}. Use name=."
-        for name in shared_names(subject.document)
+        for (_, name), count in names.items()
+        if count > 1
     ]
     if isinstance(subject, RunSubject) and (run := subject.plots.run).left:
         found += [f"The run stopped after generation {run.ni:,}, but its experiment goes further."]
@@ -187,7 +195,7 @@ def _bundle(subject: Subject, options: Options, warn: Warn) -> bytes:
     if isinstance(subject, RunSubject) and not options.view.landscape:
         subject = subject.with_landscape(False)
     cautions, buffer = _about_experiment(subject), io.BytesIO()
-    sources = provenance(subject.document, options.share_code)
+    sources = _provenance(subject.document, options.share_code)
     contents: dict[str, Iterable[bytes]] = {name: [source] for name, source in sources.items()}
     contents["caption.txt"] = [subject.caption().encode()]
     for file in _bundled(subject, options):
@@ -217,3 +225,81 @@ def _bundled(subject: Subject, options: Options) -> Iterator[File]:
     for name in subject.table_names():
         for extension in ["csv", *tables.TYPESETTERS] if name in PRINTABLE else ["csv"]:
             yield File(Path("data", f"{name}.{extension}"), name, options)
+
+
+_SCRIPT = '''"""Runs experiment.json again. Written by hsviz {version}; needs hsviz installed."""
+
+from pathlib import Path
+
+import hsviz
+
+here = Path(__file__).parent
+
+if __name__ == "__main__":
+{opening}    result = hsviz.rerun(here / "experiment.json"{load})
+{ending}'''
+_RUN_ENDING = '    print("value", repr(result.fun))\n    print("x", result.x.tolist())\n'
+_STUDY_ENDING = '    print(result)\n    result.save(here / "runs-again.csv")\n'
+_CHECKING = """    # Some of the author's files are not in the ZIP, but their checksums are.
+    from hashlib import sha256
+
+    for line in (here / "needed-files.txt").read_text("utf-8").splitlines():
+        checksum, name = line.split("  ", 1)
+        if not (here / name).is_file():
+            raise SystemExit(f"Ask the author for the files in needed-files.txt. Missing: {name}")
+        if sha256((here / name).read_bytes()).hexdigest() != checksum:
+            print(f"Caution: {name} differs from the file that gave these results.")
+"""
+_LOADING = """    # This runs the Python files that made the author's own problems and methods.
+    own = [here / name for name in {names!r}]
+"""
+_UNLOADED = """    # Some of the code was passed in Python. Make {names}
+    # again with hsviz.problem, hsviz.variant or hsviz.baseline, and add each to `own`.
+"""
+
+
+def _provenance(document: Document, share_code: bool) -> dict[str, bytes]:
+    """Return what lets a reader repeat it, by name. Code that is not shared is only named."""
+    origins = {own: library.origin(own) for own in _own_code(document)}
+    loaded = list(dict.fromkeys(filter(None, origins.values())))
+    contents, names, needed = {"experiment.json": files.dumps(document).encode()}, [], ""
+    for position, origin in enumerate(loaded, start=1):
+        folder = f"code-{position}" if len(loaded) > 1 else "code"
+        names.append(f"{folder}/{origin.path.name}")
+        shared = dict(origin.files) if share_code else {}
+        contents |= {f"{folder}/{name}": content for name, content in shared.items()}
+        for name, checksum in _checksums(origin).items():
+            needed += "" if name in shared else f"{checksum}  {folder}/{name}\n"
+    opening = ""
+    if needed:
+        contents["needed-files.txt"], opening = needed.encode(), _CHECKING
+    if origins:
+        opening += _LOADING.format(names=names)
+    if unloaded := [own for own, origin in origins.items() if origin is None]:
+        opening += _UNLOADED.format(names=", ".join(repr(own.title) for own in unloaded))
+    script = _SCRIPT.format(
+        version=version("hsviz"),
+        opening=opening,
+        load=", load=own" if origins else "",
+        ending=_RUN_ENDING if isinstance(document, Experiment) else _STUDY_ENDING,
+    )
+    return contents | {"reproduce.py": script.encode()}
+
+
+def _checksums(origin: library.Origin) -> dict[str, str]:
+    """Return the SHA-256 of each file that loaded code has read from its folder, by name."""
+    found, folder = {}, origin.path.parent
+    for path in sorted(origin.watcher.inputs):
+        if path.is_relative_to(folder) and path.is_file():
+            with path.open("rb") as file:
+                found[path.relative_to(folder).as_posix()] = file_digest(file, "sha256").hexdigest()
+    return found | {name: sha256(content).hexdigest() for name, content in origin.files}
+
+
+def _own_code(document: Document) -> Iterator[Own]:
+    if isinstance(document, Experiment):
+        parts = [(run.problem, run.algorithm) for run in (document, document.pinned) if run]
+    else:
+        parts = [(cell.problem, cell.setup) for cell in document.cells()]
+    for problem, setup in parts:
+        yield from filter(None, (problem.own, setup.own))

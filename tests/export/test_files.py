@@ -85,10 +85,10 @@ def test_figures_have_their_physical_size_and_embedded_truetype_fonts(named, pre
     ],
 )
 def test_every_figure_is_inside_its_page_clear_of_its_legend_and_grey_on_request(subject):
-    subject, painter = subject(), Painter(PRESETS["column"], grey=True)
+    subject, painter = subject(), Painter(Options(title=NASTY, grey=True))
     for name in figure_names(subject.document):
         with painter.styled():
-            figure = painter.figure(subject.plot(name, Options()), NASTY)
+            figure = painter.figure(subject.plot(name, Options()))
             figure.savefig(buffer := io.BytesIO(), format="png")
             page = figure.bbox_inches.padded(0.02)
             assert all(page.contains(*corner) for corner in figure.get_tightbbox().corners())
@@ -109,11 +109,11 @@ def test_every_figure_is_inside_its_page_clear_of_its_legend_and_grey_on_request
     ],
 )
 def test_figures_across_problems_keep_their_texts_apart_and_on_the_page(size, preset):
-    subject, painter = StudySubject(suite(*size)), Painter(PRESETS[preset])
+    subject, painter = StudySubject(suite(*size)), Painter(Options(preset=preset, title="A title"))
     for name in ("ranks", "ecdf", "grid"):
         plot = subject.plot(name, Options())
         with painter.styled():
-            figure = painter.figure(plot, "A title")
+            figure = painter.figure(plot)
             figure.draw_without_rendering()
             page = figure.bbox_inches.padded(0.02)
             assert all(page.contains(*corner) for corner in figure.get_tightbbox().corners())
@@ -148,7 +148,7 @@ def test_a_character_that_the_font_lacks_takes_another_font_or_is_named():
 
 
 def test_screen_and_file_give_a_setup_the_same_colour_and_steps(named):
-    plot, painter = named.plot("convergence", Options()), Painter(PRESETS["wide"])
+    plot, painter = named.plot("convergence", Options()), Painter(Options(preset="wide"))
     shown = [trace["line"] for trace in screen.draw(plot)["data"] if "name" in trace]
     printed = painter.figure(plot).axes[0].lines
     assert [line["color"] for line in shown] == [line.get_color() for line in printed]
