@@ -142,7 +142,7 @@ class Painter(Theme):
         figure = Figure((self.preset.width, self.preset.height), layout="constrained")
         if self.options.title:
             figure.suptitle(self.wrapped(self.options.title, 1.1))
-        plots = plot.plots if isinstance(plot, Panels) else (plot,)
+        plots: Sequence[Any] = plot.plots if isinstance(plot, Panels) else (plot,)
         if isinstance(plot, Grid):
             _grid(self, figure, replace(plot, y_label=self.options.ylabel or plot.y_label))
         elif isinstance(plot, plot_data.RankDiagram):

@@ -25,7 +25,7 @@ from hsviz.experiment.run_spec import Experiment
 from hsviz.export import disk, pages, subjects
 from hsviz.export.subjects import RunSubject, Subject, figure_names, panels
 from hsviz.own import library
-from hsviz.own.loading import Own
+from hsviz.own.loading import Origin, Own
 from hsviz.studies import kinds
 from hsviz.studies.documents import Document
 
@@ -286,10 +286,10 @@ def _provenance(document: Document, share_code: bool) -> dict[str, bytes]:
     return contents | {"reproduce.py": script.encode()}
 
 
-def _checksums(origin: library.Origin) -> dict[str, str]:
+def _checksums(origin: Origin) -> dict[str, str]:
     """Return the SHA-256 of each file that loaded code has read from its folder, by name."""
     found, folder = {}, origin.path.parent
-    for path in sorted(origin.watcher.inputs):
+    for path in sorted(origin.inputs):
         if path.is_relative_to(folder) and path.is_file():
             with path.open("rb") as file:
                 found[path.relative_to(folder).as_posix()] = file_digest(file, "sha256").hexdigest()

@@ -18,7 +18,7 @@ from hsviz.errors import InputError, choice, number, quoted, whole
 from hsviz.experiment.model import validate
 from hsviz.experiment.run_spec import Experiment
 from hsviz.problems.catalogue import design_of, has_contour
-from hsviz.runs.chart_layout import relabelled
+from hsviz.runs.design_pictures import relabelled
 from hsviz.runs.plot_data import DesignPlot, Panels, Plot
 from hsviz.runs.run_plots import DIVERSITY, RunPlots, history_columns
 from hsviz.runs.tuning import SIDES, Tuning

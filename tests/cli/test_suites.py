@@ -41,7 +41,7 @@ def test_a_sweep_confirms_its_best_cell(hsviz_command):
 
 
 def test_a_character_that_no_font_has_is_named(hsviz_command, monkeypatch):
-    monkeypatch.setattr("hsviz.drawing.painter.installed", lambda: ["DejaVu Sans"])
+    monkeypatch.setattr("hsviz.drawing.painter._FONTS", ["DejaVu Sans"])
     printed = hsviz_command("run sphere --ni 5 --title 調和 --plot a.png")
     assert "fonts lack 調 和" in printed.err
 
