@@ -71,7 +71,9 @@ SHARED = {
 STUDY = {"ni": "12", "runs": "6", "seed": "1", "target": "1e9"}
 OWN_FLAGS = {
     "run": {"algorithm": "hs", "ni": "12", "seed": "1", "memory": "0,0"},
-    "compare": STUDY | {"algorithm": "ghs", "evaluations": "12", "also-shifted": ""},
+    "compare": STUDY | {
+        "algorithm": "ghs", "evaluations": "12", "also-shifted": "", "results": "theirs.txt",
+    },
     "sweep": STUDY | {"algorithm": "hs", "vary": "hmcr=0.1,0.9", "confirm": ""},
     "effects": STUDY | {"algorithm": "ghs"},
     "tune": STUDY | {"algorithm": "ghs", "hold": "hms"},
@@ -107,6 +109,7 @@ def test_every_flag_changes_something(hsviz_command, monkeypatch, command):
 
     def outcome(line):
         Path("own.py").write_text(CODE)
+        Path("theirs.txt").write_text("GA\n1.5\n7.5\n")
         asked.clear()
         printed = hsviz_command(line).out
         written = {path: path.read_bytes() for path in Path().glob("?.*")}
