@@ -18,7 +18,7 @@ import numpy as np
 from hsviz.core.problem import Problem
 from hsviz.core.ranking import Improvements
 from hsviz.experiment.study import Cell, Study
-from hsviz.own import library, watching
+from hsviz.own import library, loading
 from hsviz.own.packing import source_lines
 from hsviz.runs.jobs import Job, Outcome, Trajectory
 from hsviz.studies.workers import answers_at
@@ -55,7 +55,7 @@ class StoredRuns:
         if not self._unwritten:
             return
         # A function may first open a table in the middle of the study.
-        used = library.inputs() | watching.own_modules() if self._has_own_code else set()
+        used = library.inputs() | loading.own_modules() if self._has_own_code else set()
         new = {str(path): _checksum(path) for path in used if str(path) not in self._checksums}
         line = {"code": self._code, "files": new, "runs": self._unwritten}
         with suppress(OSError):

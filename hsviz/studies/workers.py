@@ -19,7 +19,7 @@ import numpy as np
 from hsviz.arrays import Floats
 from hsviz.core.problem import Problem
 from hsviz.errors import InputError, quoted
-from hsviz.own.watching import fresh_imports
+from hsviz.own.loading import fresh_imports
 from hsviz.runs.jobs import Done, Pause, StoppedError, Task, perform
 
 _IDLE_SECONDS = 1800
