@@ -16,8 +16,7 @@ from hsviz.core.problem import Problem
 from hsviz.core.variants import VARIANTS, Variant
 from hsviz.errors import InputError, choice, quoted
 from hsviz.own import loading
-from hsviz.own.loading import Loaded, Own
-from hsviz.own.loading import Origin as Origin
+from hsviz.own.loading import Loaded, Origin, Own
 from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.rivals.baselines import BASELINES, OPTIMISERS, Optimiser
 

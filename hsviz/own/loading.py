@@ -67,10 +67,6 @@ class Origin:
             if stamp and stamp[0] > self.launched - _CLOCK_LAG:
                 self.written.add(path)
 
-    @property
-    def watcher(self) -> "Origin":
-        return self
-
     def keep_neighbours(self) -> None:
         """Add to `files` the modules and tables that it read from its own folder."""
         for path in sorted(self.stamps.copy().keys() - {self.path}):

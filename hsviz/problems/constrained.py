@@ -12,7 +12,6 @@ import numpy as np
 from hsviz.arrays import Floats
 from hsviz.core.problem import Vectorised, total
 from hsviz.problems.drafting import (
-    COST,
     GAP,
     WIDTH_OF_A_UNIT,
     Constraint,
@@ -299,6 +298,6 @@ _SPRING = (
 )
 _TANK = tuple(map(Dimension, ("shell thickness", "head thickness", "inner radius", "shell length")))
 _BEAM = tuple(map(Dimension, ("weld size", "weld length", "bar height", "bar thickness")))
-SPRING = Design("Design", Dimension("weight", ""), _SPRING, spring, spring_limits)
-VESSEL = Design("Design", COST, _TANK, vessel, vessel_limits)
-BEAM = Design("Design", COST, _BEAM, beam, beam_limits)
+SPRING = Design("Design", _SPRING, spring, spring_limits)
+VESSEL = Design("Design", _TANK, vessel, vessel_limits)
+BEAM = Design("Design", _BEAM, beam, beam_limits)

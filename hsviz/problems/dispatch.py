@@ -83,7 +83,6 @@ def _on_panel(j: int, output: float, cost: float) -> tuple[float, float]:
 CONSTRAINTS = (Constraint(BALANCE.texts[0], "MW", DEMAND),)
 DESIGN = Design(
     "Generators",
-    Dimension("cost", "$/h"),
     (Dimension("", "MW"),) * 3,
     generators,
     has_contour=False,

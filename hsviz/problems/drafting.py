@@ -41,7 +41,6 @@ class Design(NamedTuple):
     """A problem that has a picture. The defaults are for a user's, which draws itself."""
 
     title: str = "Picture"  # of its view
-    objective: Dimension = Dimension("f", "")
     dimensions: tuple[Dimension, ...] = ()  # one for each variable
     draw: Callable[[Harmony, Harmony | None], Iterable[Shape]] | None = None  # given the optimum
     limits: Vectorised | None = None  # of a structure, whose variables would all like to shrink
@@ -50,9 +49,6 @@ class Design(NamedTuple):
     caption: str = ""  # what the columns of a table of harmonies hold
     explanation: str = ""  # under the picture
     trace: Callable[[Harmony], Shape] | None = None  # of each other member, faint behind the best
-
-
-COST = Dimension("cost", "")
 
 
 def green_or_red(is_met: bool) -> Colour:

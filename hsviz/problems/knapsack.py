@@ -7,7 +7,7 @@ import numpy as np
 
 from hsviz.arrays import Floats
 from hsviz.core.problem import total
-from hsviz.problems.drafting import SHEET, Constraint, Design, Dimension, Harmony, box, green_or_red
+from hsviz.problems.drafting import SHEET, Constraint, Design, Harmony, box, green_or_red
 from hsviz.shapes import Colour, Shape, circle, line, text
 
 SOURCE = "The knapsack is the one that papers on binary harmony search call f2"
@@ -65,7 +65,6 @@ def _item(j: int, is_in: bool, is_optimal: bool) -> list[Shape]:
 CONSTRAINTS = (Constraint("Load ≤ 878", limit=CAPACITY),)
 DESIGN = Design(
     "Knapsack",
-    Dimension("profit", ""),
     draw=packing,
     has_contour=False,
     encoding="subset",

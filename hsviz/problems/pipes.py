@@ -7,7 +7,7 @@ import numpy as np
 
 from hsviz.arrays import Floats
 from hsviz.core.problem import total
-from hsviz.problems.drafting import COST, Constraint, Design, Dimension, Harmony, box, green_or_red
+from hsviz.problems.drafting import Constraint, Design, Dimension, Harmony, box, green_or_red
 from hsviz.shapes import Place, Shape, circle, frame, line, text
 
 SOURCE = "The two-loop network is that of Alperovits and Shamir (1977)"
@@ -113,7 +113,6 @@ def _gauge(node: int) -> list[Shape]:
 CONSTRAINTS = tuple(Constraint(f"Pressure at node {k} ≥ 30 m", "m", 30) for k in range(2, 8))
 DESIGN = Design(
     "Network",
-    COST,
     (Dimension("", "in"),) * len(PIPES),
     network,
     has_contour=False,

@@ -11,7 +11,7 @@ import numpy as np
 
 from hsviz.arrays import Floats
 from hsviz.core.problem import total
-from hsviz.problems.drafting import SHEET, Design, Dimension, Harmony, optimal, optimum_key
+from hsviz.problems.drafting import SHEET, Design, Harmony, optimal, optimum_key
 from hsviz.shapes import Colour, Shape, circle, line, text
 
 SOURCE = "The cities are TSPLIB's burma14, by Zaw Win"
@@ -85,7 +85,6 @@ def _map_and_scale() -> list[Shape]:
 
 DESIGN = Design(
     "Tour",
-    Dimension("length", "km"),
     draw=round_trip,
     has_contour=False,
     encoding="order",

@@ -1,1 +1,0 @@
-from hsviz.runs.design_pictures import relabelled as relabelled
