@@ -131,7 +131,7 @@ class EffectsPart:
     def __init__(self, influence: Influence) -> None:
         study, moments = influence.study, range(len(influence.generations))
         axes = [influence.error_axis(at) for at in moments]
-        self.heading = f"Median {influence.measure} of {study.runs} seeds"
+        self.heading = f"Median {influence.measure} over {study.runs} seeds"
         self.gn = typed(influence.generations, "u4")
         self.up = [_ticks(axis, 4) for axis in axes]  # for each of those generations
         self.sentences = [influence.sentence(at) for at in moments]  # likewise

@@ -6,9 +6,7 @@ the facts that its controls show, and any refusal. assets/js/live/draft.js is th
 
 import csv
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal
-
-from typing_extensions import TypedDict
+from typing import Any
 
 from hsviz import limits
 from hsviz.core.improvisation import checked_memory
@@ -25,22 +23,12 @@ from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark
 USUAL_BOUNDS = "-5:5"  # what the bounds field of a formula is filled with
 _LISTED_MEMBERS = 10
 _LISTED_VALUES = 8
-
-
-class Refusal(TypedDict):
-    text: str
-    field: str  # the dotted path of the setting that it is about
-
-
-class Form(TypedDict):
-    kind: Literal["form"]
-    settings: dict[str, Any]  # the draft, with each part that could be read in its one spelling
-    facts: dict[str, Any]
-    refusal: Refusal | None
+Form = dict[str, object]
 
 
 def form(settings: dict[str, Any], facts: dict[str, Any], error: InputError | None = None) -> Form:
-    refusal = Refusal(text=str(error), field=error.field) if error else None
+    """`settings` is the draft, with each part that could be read in its one spelling."""
+    refusal = {"text": str(error), "field": error.field} if error else None
     return {"kind": "form", "settings": settings, "facts": facts, "refusal": refusal}
 
 

@@ -32,7 +32,17 @@ _COMPILER = ASSETS / "browser" / "compile.mjs"
 # extras, and what needs a terminal, a network or other processes.
 LEFT_OUT = {
     *("tests", "testing", "unittest", "doctest", "conftest", "f2py", "_pyinstaller", "_examples"),
-    *("pdb", "bdb", "pydoc", "trace", "profile", "pstats", "pickletools", "modulefinder"),
+    *(
+        "pdb",
+        "bdb",
+        "pydoc",
+        "trace",
+        "profile",
+        "cProfile",
+        "pstats",
+        "pickletools",
+        "modulefinder",
+    ),
     *("v1", "mypy", "experimental", "networks", "color"),
     *("_pyrepl", "optparse", "multiprocessing", "dom", "plistlib", "_pyio", "_pydatetime"),
     *("xmlrpc", "wsgiref", "server", "cookiejar", "mailbox", "imaplib", "smtplib", "ftplib"),

@@ -93,3 +93,12 @@ def test_a_preview_has_the_true_frames_near_the_playhead_and_few_others(near):
     ):
         np.testing.assert_array_equal(some, every.reshape(2000, -1)[gn - 1].ravel())
     np.testing.assert_equal(vars(preview["run"].members), vars(whole["run"].members))
+
+
+def test_a_named_objective_names_the_curves_and_stays_text_in_a_figure():
+    query = "v=2&formula=x*y&bounds=0:1&optimum=0&ni=20&objective_name=<b>SSQ&unit=m"
+    parts = playback(RunPlots.of(experiment_of(query)), (0, 1))
+    convergence = parts["curves"].convergence
+    assert convergence.value.linear.heading == "Convergence: <b>SSQ (m)"
+    assert convergence.error.linear.hint == "Error in <b>SSQ (m)"
+    assert parts["grounds"][0].figure["data"][0]["colorbar"]["title"]["text"] == "&lt;b&gt;SSQ (m)"

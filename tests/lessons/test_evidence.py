@@ -130,3 +130,10 @@ def test_other_schedules_get_other_seeds_and_never_the_one_on_the_screen():
 def test_a_mistake_in_a_lesson_is_named(changes, words):
     with pytest.raises(hsviz.InputError, match=words):
         small.lesson(**changes)
+
+
+def test_medians_that_differ_do_not_read_alike():
+    plan = evidence.plan_of(small.lesson())
+    measured = np.ones((3, 1, 10)) * np.reshape([36.7679, 36.7688, 90], (3, 1, 1))
+    (column,) = evidence.table(plan, measured)["columns"]
+    assert [strip["median"] for strip in column["strips"]] == ["36.768", "36.769", "90"]

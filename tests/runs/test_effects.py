@@ -111,7 +111,7 @@ def test_with_an_unknown_optimum_the_panels_show_f():
     moves = report.summary.groupby("parameter")["median"].agg(np.ptp)
     mattering = report.importance.query("matters")["parameter"]
     assert len(mattering) > 1 and moves[mattering].is_monotonic_decreasing
-    assert EffectsPart(report.influence).heading == "Median value of 12 seeds"
+    assert EffectsPart(report.influence).heading == "Median value over 12 seeds"
 
 
 def test_explores_many_runs_need_neither_pandas_nor_scipy_nor_a_runner():

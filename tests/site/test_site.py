@@ -90,11 +90,12 @@ def test_a_loaded_variants_code_reaches_the_site_only_when_it_is_shared(site, fl
     assert flag or not any(x in everything for x in (b"raise ValueError", bytes(tmp_path)))
 
 
-def test_shared_code_that_the_browser_cannot_run_is_refused_by_name(site):
-    Path("helper.py").write_text("def g(x):\n    from scipy import special")
+@pytest.mark.parametrize("module", ["scipy", "multiprocessing"])
+def test_shared_code_that_the_browser_cannot_run_is_refused_by_name(site, module):
+    Path("helper.py").write_text(f"def g(x):\n    from {module} import special")
     Path("mine.py").write_text("import hsviz, helper\nhsviz.problem(sum, [(0, 1)], name='p')")
     error = site("site hs.html --load mine.py --share-code", status=2).err
-    assert "helper.py imports scipy" in error and not Path("hs.html").exists()
+    assert f"helper.py imports {module}" in error and not Path("hs.html").exists()
     site("site hs.html --load mine.py")
     assert b"<script src" not in Path("hs.html").read_bytes()
 
