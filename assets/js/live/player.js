@@ -106,7 +106,7 @@ class LivePlayer {
     run.offer(given.menu);
     player.curves.preferred = given.curves;
     if (before?.opening !== given.opening) {
-      player.reopen(stateFor(given.view));
+      player.reopen({ ...stateFor(given.view), opening: given.opening });
       // Until the new run arrives, the old one must not be taken for it.
       this.outdated = same(given.settings, run.accepted?.settings) ? null : run.playback;
       run.open(given.settings, given.chosen);
@@ -157,11 +157,12 @@ class LivePlayer {
       const isNew = hasChanged(this, run.playback, seeds, effects);
       if (isNew || !player.playback) player.load({ ...run.playback, seeds, effects }, run.id);
     }
-    if (this.isDragging !== run.dragging) player.redraw();
-    this.isDragging = run.dragging;
+    Object.assign(this, { isDragging: run.dragging, aboutSeeds: run.seeds.status, aboutEffects: run.effects.status });
+    if (hasChanged(player, this.isDragging, this.aboutSeeds, this.aboutEffects)) player.redraw();
+    this.banners = [this.#banner(), { text: run.caution, dismissible: true }];
+    player.showBanners();
     setAttribute(this.root, "data-standing", player.playback ? run.standing : "empty");
     setAttribute(this.root, "aria-busy", run.isBusy);
-    player.notify([this.#banner(), { text: run.caution, dismissible: true }], run.seeds.status, run.effects.status);
     for (const editor of this.editors) editor.draw();
     setText(this.pin, run.draft?.pinned ? "Unpin" : "Pin this run");
     setAttribute(

@@ -182,7 +182,7 @@ export class Curves {
 
   draw(replay, scene, isAwake) {
     const { player } = this;
-    const { state, aboutSeeds } = player;
+    const { state, host } = player;
     const { curves, pinned } = player.playback;
     const both = (scene.seeds ?? curves).convergence;
     const chosen = state.error ? both.error : both.value;
@@ -212,7 +212,7 @@ export class Curves {
     setAttribute(this.all.convergence.node, "data-with-seeds", state.seeds);
     const verdict = (state.future || scene.moment >= replay.ni) && scene.seeds?.verdict;
     const words = html`<p class="hs-verdict" aria-live="polite" ${!(state.seeds && pinned) && "hidden"}>${verdict}</p>
-      <div class="hs-banners" role="status">${aboutSeeds && banner(aboutSeeds)}</div>`;
+      <div class="hs-banners" role="status">${host.aboutSeeds && banner(host.aboutSeeds)}</div>`;
     render(this.#aboutSeeds, words);
   }
 }

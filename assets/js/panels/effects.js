@@ -9,7 +9,7 @@ const VERDICTS = { 1: "better", 0: "level", "-1": "worse" };
 const short = (level) => number(Number.parseFloat(level), 3) + (level.endsWith("%") ? "%" : "");
 
 /** A panel's band, line and dots, from its values that begin at `first`. */
-function drawing({ at, responses }, first, present) {
+function drawing({ at, levels, responses }, first, present) {
   const share = (k, quartile) => responses.shares[3 * (first + k) + quartile];
   // A quartile that falls on an infeasible run is worse than any other, so it lies at the top.
   const height = (k, quartile) => (Number.isNaN(share(k, quartile)) ? 1 : clamp(share(k, quartile), 0, 1));
@@ -17,7 +17,8 @@ function drawing({ at, responses }, first, present) {
   const dots = at.map((x, k) => {
     const kind = Number.isNaN(share(k, 1)) ? "infeasible" : VERDICTS[responses.verdicts[first + k]];
     const place = `left: ${percent(x)}; bottom: ${percent(height(k, 1))}`;
-    return html`<i data-verdict="${k === present ? "present" : kind}" style="${place}"></i>`;
+    const median = kind === "infeasible" ? kind : number(responses.medians[first + k], 5);
+    return html`<i data-verdict="${k === present ? "present" : kind}" title="${levels[k]} → ${median}" style="${place}"></i>`;
   });
   return html`<svg viewBox="0 0 1 1" preserveAspectRatio="none">
     <path class="hs-band" d="M${corners(0)}${corners(2).toReversed()}z"/><path class="hs-stroke" d="M${corners(1)}"/>
@@ -26,7 +27,6 @@ function drawing({ at, responses }, first, present) {
 
 export class EffectsView {
   node = element("section", { class: "hs-effects" });
-  #pointed = {}; // the position of the value under the pointer, by its panel's title
 
   constructor(player) {
     this.player = player;
@@ -34,7 +34,7 @@ export class EffectsView {
 
   /** Without `found`, the last results fade, because they are not those of the present settings. */
   draw(found, moment, isChanged) {
-    const { host, playhead, aboutEffects } = this.player;
+    const { host, playhead } = this.player;
     this.last = found ?? this.last;
     const row = Math.max(lastAtMost(this.last?.gn ?? [], moment), 0);
     if (!isChanged && row === this.row) return;
@@ -50,7 +50,7 @@ export class EffectsView {
           ${{ onclick: () => playhead.seek(found.gn.at(-1)) }}>see the end</button>
       </header>
       <p class="hs-verdict">${found?.sentences[row]}</p>
-      <div class="hs-banners" role="status">${aboutEffects && banner(aboutEffects)}</div>
+      <div class="hs-banners" role="status">${host.aboutEffects && banner(host.aboutEffects)}</div>
       <div class="hs-effect-grid" data-columns="${columns}">${panels.map((panel) => this.#panel(panel, row))}</div>
       <p class="hs-footnote hs-effect-key">
         <span><i data-verdict="better"></i>clearly better</span>
@@ -73,44 +73,27 @@ export class EffectsView {
   /** `row` is the position of the generation that is shown. */
   #panel(panel, row) {
     const { title, levels, at, across, responses } = panel;
-    const [first, present, pointed] = [row * levels.length, this.#present(panel), this.#pointed[title]];
-    const isPointed = pointed < levels.length;
-    const median = responses?.medians[first + pointed];
-    const digits = this.last.heading.includes("error") ? 2 : 5; // values of f differ only far down
-    const result = responses && isPointed && ` → ${Number.isFinite(median) ? number(median, digits) : "infeasible"}`;
-    const line = (name, k) => html`<b class="${name}" style="left: ${percent(at[k])}"></b>`;
+    const { host } = this.player;
+    const present = this.#present(panel);
+    const choose = (index) => index !== this.#present(panel) && host.setLevel(panel, levels[index]);
+    const onclick = (event) => {
+      const distances = at.map((each) => Math.abs(each - shareAcross(event.currentTarget, event)));
+      choose(distances.indexOf(Math.min(...distances)));
+    };
+    const onkeydown = (event) => {
+      if (!(event.key in STEPS)) return;
+      event.preventDefault();
+      choose(clamp(this.#present(panel) + STEPS[event.key], 0, levels.length - 1));
+    };
+    const slider = html`role="slider" tabindex="0" aria-label="Effect of ${title}" ${{ onclick, onkeydown }}
+      aria-valuenow="${Number.parseFloat(levels[present])}" aria-valuetext="${levels[present]}"`;
     return html`<section class="hs-effect" data-matters="${responses && String(responses.matters[row] > 0)}">
-      <header><strong>${title}</strong><output aria-live="off">${short(levels[isPointed ? pointed : present])}${result}</output></header>
-      <div class="hs-plot" ${this.player.host.setLevel && html`role="slider" tabindex="0"`} aria-label="Effect of ${title}"
-        aria-valuenow="${Number.parseFloat(levels[present])}" aria-valuetext="${levels[present]}" ${this.#handlers(panel)}>
+      <header><strong>${title}</strong><output aria-live="off">${short(levels[present])}</output></header>
+      <div class="hs-plot" ${host.setLevel && slider}>
         <div class="hs-grid" aria-hidden="true">${tickMarkup(across.ticks, responses ? this.last.up[row].ticks : [])}</div>
-        ${line("hs-present", present)}${line("hs-pointed", isPointed ? pointed : present)}
-        ${responses && drawing(panel, first, present)}
+        <b style="left: ${percent(at[present])}"></b>${responses && drawing(panel, row * levels.length, present)}
       </div>
     </section>`;
-  }
-
-  #handlers(panel) {
-    const { title, levels, at } = panel;
-    const nearest = (event) => {
-      const distances = at.map((each) => Math.abs(each - shareAcross(event.currentTarget, event)));
-      return distances.indexOf(Math.min(...distances));
-    };
-    const point = (index) => {
-      if (index !== this.#pointed[title]) this.player.redraw();
-      this.#pointed = { [title]: index };
-    };
-    const choose = (index) => index !== this.#present(panel) && this.player.host.setLevel?.(panel, levels[index]);
-    return {
-      onpointermove: (event) => point(nearest(event)),
-      onpointerleave: () => point(undefined),
-      onclick: (event) => choose(nearest(event)),
-      onkeydown: (event) => {
-        if (!(event.key in STEPS)) return;
-        event.preventDefault();
-        choose(clamp(this.#present(panel) + STEPS[event.key], 0, levels.length - 1));
-      },
-    };
   }
 }
 

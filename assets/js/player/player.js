@@ -8,6 +8,7 @@
 //   hasSweep        the page of Sweep is there to link to
 //   isDragging      new playbacks are arriving in quick succession
 //   tuner, whyStuck each has a `button` for the player to show
+//   banners, aboutSeeds, aboutEffects   its words on the run, on Many seeds and on Effects: see `banner`
 //   pickSeed(seed)  play one of the many seeds
 //   levelOf(panel), setLevel(panel, text)   read and set the value that a panel of Effects is about
 //   showStrips(strips)   what Effects finds at the playhead, for the controls; null if nothing
@@ -16,7 +17,7 @@ import { Curves } from "../panels/curves.js";
 import { EffectsView } from "../panels/effects.js";
 import { Explanation, partWay } from "../panels/explanation.js";
 import { MemoryTable } from "../panels/tables.js";
-import { Banners, element, hasChanged, render, setAttribute, show } from "../shared/dom.js";
+import { Banners, element, render, setAttribute, show } from "../shared/dom.js";
 import { clamp } from "../shared/numbers.js";
 import { isDark } from "../shared/plotly.js";
 import { freeCount, hasGround, Stage, tellingView, viewsOf } from "../stage/stage.js";
@@ -45,7 +46,6 @@ export function stateFor(view) {
 export class Player {
   band = new Band();
   banners = new Banners();
-  hostBanners = [];
   stages = [new Stage(this), new Stage(this)];
   curves = new Curves(this);
   explanation = new Explanation(this);
@@ -93,7 +93,7 @@ export class Player {
     if (!this.canExplain) state.explain = false;
     if (!keepsView) state.view = tellingView(problem);
     if (restarts) playhead.restart(true);
-    this.#showBanners();
+    this.showBanners();
     this.set({});
   }
 
@@ -101,7 +101,6 @@ export class Player {
   reopen(state) {
     Object.assign(this.state, state);
     this.playback = this.playhead.replay = null;
-    for (const { grounds } of this.stages) if (grounds.contour.zoomed) grounds.contour.unzoom();
   }
 
   /** A lesson hides the future until its question is answered. */
@@ -150,18 +149,10 @@ export class Player {
     return Object.keys(needed).filter((name) => needed[name]);
   }
 
-  /** The host's own banners, and its words on Many seeds and Effects, in the form that `Banners` takes. */
-  notify(banners, aboutSeeds, aboutEffects) {
-    this.hostBanners = banners;
-    Object.assign(this, { aboutSeeds, aboutEffects });
-    if (hasChanged(this, aboutSeeds, aboutEffects)) this.redraw();
-    this.#showBanners();
-  }
-
-  #showBanners() {
+  showBanners() {
     const { cast, run } = this.playback ?? {};
     const cautions = (cast?.cautions ?? []).map((text) => ({ text, dismissible: true }));
-    this.banners.show([...this.hostBanners, { text: run?.failure }, ...cautions]);
+    this.banners.show([...(this.host.banners ?? []), { text: run?.failure }, ...cautions]);
   }
 
   set(changes) {

@@ -12,7 +12,7 @@ const ABOUT_THE_PAGE = /^(v|lesson|c\d+|guess)$/; // keys of a lesson's link tha
 export const python = new Python();
 export const loading = { arrived: 0, total: parts.interpreter.length + parts.packages.length };
 const loaded = new Map();
-const recordings = []; // see hsviz/site/recordings.py
+const recordings = []; // see `Recorder` in hsviz/site/building.py
 let students = null; // the Python that runs a student's code
 let played = null; // its latest answer to Play
 

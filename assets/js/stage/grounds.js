@@ -36,12 +36,15 @@ class Ground {
     this.onMove = onMove;
   }
 
-  /** `look` changes with the theme. Zoom and camera last while the ground spans the same. */
-  update(ground, size, look) {
-    if (!hasChanged(this, ground, size.width, size.height, look, window.Plotly)) return;
+  /** `look` changes with the theme. A zoom lasts while the ground spans the same, until another `opening`. */
+  update(ground, size, look, opening) {
+    if (!hasChanged(this, ground, size.width, size.height, look, opening, window.Plotly)) return;
     Object.assign(this, { ground, size });
     const figure = this.figure(themed(ground.figure, this.node));
-    Object.assign(figure.layout, size, { uirevision: `${ground.axes}|${rangesOf(ground)}`, showlegend: false });
+    Object.assign(figure.layout, size, {
+      uirevision: `${opening}|${ground.axes}|${rangesOf(ground)}`,
+      showlegend: false,
+    });
     const canSketch = !window.Plotly && this.frame && figure.data[0].type === "contour";
     if (!this.isPlotted) this.node.replaceChildren(canSketch ? sketch(figure.data[0], this.frame) : "");
     if (!window.Plotly) return;
@@ -49,11 +52,6 @@ class Ground {
     if (!this.isPlotted)
       for (const event of ["plotly_relayout", "plotly_relayouting"]) this.node.on(event, this.onMove);
     this.isPlotted = true;
-  }
-
-  /** As they are now, after any zoom. */
-  get ranges() {
-    return rangesOf(this.isPlotted ? { figure: this.node } : this.ground);
   }
 }
 
@@ -89,24 +87,10 @@ export class FlatGround extends Ground {
     };
   }
 
-  get zoomed() {
-    if (!this.isPlotted) return false;
-    const whole = rangesOf(this.ground);
-    const now = this.ranges;
-    const differs = (side) =>
-      whole[side].some((end, k) => Math.abs(now[side][k] - end) > 1e-6 * (whole[side][1] - whole[side][0]));
-    return differs(0) || differs(1);
-  }
-
-  unzoom() {
-    const [across, up] = rangesOf(this.ground);
-    Plotly.relayout(this.node, { "xaxis.range": [...across], "yaxis.range": [...up] });
-  }
-
   view(variables) {
     const { frame } = this;
     const { axes, heights } = this.ground;
-    const range = this.ranges;
+    const range = rangesOf(this.isPlotted ? { figure: this.node } : this.ground); // after any zoom
     const pixel = [frame[0], frame[1].toReversed()].map(([start, end], side) => {
       const [low, high] = range[side];
       return (value) => start + ((value - low) / (high - low)) * (end - start);
@@ -118,15 +102,20 @@ export class FlatGround extends Ground {
   }
 }
 
+/** A scene writes its titles without decoding what Python has escaped. */
+const forScene = ({ text }) => ({
+  text: text.replaceAll("&lt;", "‹").replaceAll("&gt;", "›").replaceAll("&amp;", "&"),
+});
+
 export class SurfaceGround extends Ground {
   figure({ data, layout }) {
     const { dotted } = this.ground;
     const plain = { showspikes: false, showbackground: false, gridcolor: "#888", zeroline: false };
     const { title, tickvals, ticktext } = (dotted ? data[0].marker : data[0]).colorbar;
     const scene = {
-      xaxis: { ...plain, title: layout.xaxis.title, range: layout.xaxis.range, nticks: 6 },
-      yaxis: { ...plain, title: layout.yaxis.title, range: layout.yaxis.range, nticks: 6 },
-      zaxis: { ...plain, title: { text: title.text }, range: [-0.01, 1.01], tickvals, ticktext },
+      xaxis: { ...plain, title: forScene(layout.xaxis.title), range: layout.xaxis.range, nticks: 6 },
+      yaxis: { ...plain, title: forScene(layout.yaxis.title), range: layout.yaxis.range, nticks: 6 },
+      zaxis: { ...plain, title: forScene(title), range: [-0.01, 1.01], tickvals, ticktext },
       aspectratio: { x: 1, y: 1, z: 0.5 },
       camera: { eye: { x: 0.85, y: -1.47, z: 1.28 }, center: { x: -0.07, y: -0.04, z: -0.15 } },
       uirevision: "camera",

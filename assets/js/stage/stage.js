@@ -58,7 +58,7 @@ export class Stage {
   headline = element("div", { class: "hs-headline" });
   canvas = element("canvas");
   svg = document.createElementNS(SVG, "svg");
-  corner = element("div", { class: "hs-corner" });
+  badge = element("span", { class: "hs-badge" });
   keys = element("div", { class: "hs-part" });
   dimensions = element("ul", { class: "hs-dimensions" });
   constraints = new ConstraintTable();
@@ -69,7 +69,7 @@ export class Stage {
     const redraw = () => player.redraw();
     this.grounds = { contour: new FlatGround(redraw), surface: new SurfaceGround(redraw) };
     this.svg.classList.add("hs-marks");
-    const layers = [...Object.values(this.grounds).map((ground) => ground.node), this.canvas, this.svg, this.corner];
+    const layers = [...Object.values(this.grounds).map((ground) => ground.node), this.canvas, this.svg, this.badge];
     this.area = element("div", { class: "hs-area" }, ...layers);
     const parts = [this.headline, this.area, this.keys, this.dimensions, this.constraints.node];
     this.node = element("section", { class: "hs-stage" }, ...parts);
@@ -128,17 +128,14 @@ export class Stage {
       drawn.markup = distances(context, replay, scene, size, look.em, state.future, this.player.clock);
     } else if (ground) {
       const extent = (each) => rangesOf(each)[0][1] - rangesOf(each)[0][0];
-      this.grounds[state.view].update(ground, size, look.id);
+      this.grounds[state.view].update(ground, size, look.id, state.opening);
       const view = this.grounds[state.view].view(replay.problem.variables);
       drawn = { markup: view ? this.#overlay(context, replay, scene, view) : "", zoom: extent(whole) / extent(ground) };
     }
     render(this.svg, trusted(drawn.markup));
     const { zoom } = drawn;
-    const { contour } = this.grounds;
-    const badge = zoom > 1 && `zoom ×${zoom < 10 ? number(zoom, 2) : count(Number(zoom.toPrecision(2)))}`;
-    const reset = html`<button title="Or double-click the plot" ${{ onclick: () => contour.unzoom() }}>Reset zoom</button>`;
-    const isZoomed = ground && state.view === "contour" && contour.zoomed;
-    render(this.corner, html`<span class="hs-badge">${badge}</span>${isZoomed && reset}`);
+    const factor = zoom < 10 ? number(zoom, 2) : count(Number(zoom.toPrecision(2)));
+    render(this.badge, zoom > 1 && `zoom ×${factor}`);
   }
 
   /** The first line: what just happened. Side by side, it is the run's name. */
@@ -206,7 +203,7 @@ export class Stage {
     }
     const inFrame = `xywh(${left}px ${top}px ${right - left}px ${bottom - top}px)`;
     for (const { style } of [this.canvas, this.svg]) style.clipPath = inFrame;
-    if (view.flat) this.corner.style.inset = `${top + 6}px auto auto ${left + 6}px`;
+    if (view.flat) this.badge.style.inset = `${top + 6}px auto auto ${left + 6}px`;
     this.placed = { seeds: placeSeeds(scene, view), scale: view.scale };
     return marks(replay, scene, view, this.placed.seeds, state.follow);
   }

@@ -90,7 +90,7 @@ def test_a_changed_parameter_keeps_the_playhead_and_the_zoom_and_the_pin_stays(p
     mouse.down()
     mouse.move(box["x"] + 250, box["y"] + 250, steps=4)
     mouse.up()
-    expect(tab.button("Reset zoom")).to_be_visible()
+    tab.sees("Double-click to zoom back out")
     extent = "document.querySelector('.hs-ground')._fullLayout.xaxis.range"
     zoomed, run = tab.page.evaluate(extent), tab.run
     tab.click("New seed")
