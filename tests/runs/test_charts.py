@@ -47,14 +47,14 @@ def test_x_and_y_have_their_own_scales_with_ticks_labels_and_a_legend():
 
 def test_the_axes_are_the_same_in_every_picture_and_in_every_choice_of_pictures():
     def draw(x):
-        return fitted(x[0] * TIME)
+        return fitted(2 * x[0] * TIME)  # it ends above the data, so it decides the axis
 
     def still(plot):
         return plot.frame, [s for s in plot.shapes if s.look.colour != "orange"]
 
     first, last = designs(draw, [0, 3000])
     assert first.shapes != last.shapes
-    assert still(first) == still(last) == still(designs(draw, [0])[0])
+    assert still(first) == still(last) == still(designs(draw, [3000])[0])
 
 
 @pytest.mark.parametrize("wild", [1e3 * DATA, DATA * np.nan, DATA + np.inf, -1e304 * DATA])
