@@ -25,7 +25,8 @@ def test_the_commands_run(page, tmp_path, hsviz_command):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in sorted(PAGES) if blocks(page, "pycon")])
-def test_the_python_examples_give_what_they_show(page):
+def test_the_python_examples_give_what_they_show(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # an example may write a file
     failed, tried = doctest.testfile(str(PAGES[page]), False, encoding="utf-8")
     assert tried and not failed
 
