@@ -58,8 +58,8 @@ def _upload(page: Page[Comparison], tables: list[Results]) -> None:
         key=page.key(f"upload {len(tables)}"),  # so that it is empty again for the next file
     )
     st.caption(
-        "A column of final values for each method, and a row for each run. For curves, the columns "
-        "method, run, evaluations and value. A column problem serves several problems."
+        "A column of final values for each method, and a row for each run. For curves, give the "
+        "columns `method`, `run`, `evaluations` and `value`. For several problems, add `problem`."
     )
     if upload:
         try:

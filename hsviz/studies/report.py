@@ -176,7 +176,7 @@ class Report:
             for tags, sample in self.labelled()
             if sample.has_curves
         ]
-        return pd.concat(map(pd.DataFrame, tables), ignore_index=True)
+        return pd.concat(map(pd.DataFrame, tables or [{}]), ignore_index=True)
 
     def table(self, name: str) -> pd.DataFrame:
         """A table to export. If runs are missing, a table of results says so in a column."""

@@ -301,7 +301,7 @@ def test_they_are_kept_in_the_saved_file_and_the_zip(tmp_path):
     with zipfile.ZipFile(*alone.save(tmp_path / "all.zip")) as archive:
         assert b"36.7934" in archive.read("data/runs.csv")
         again = hsviz.rerun(archive.extract("experiment.json", tmp_path))
-    assert again.summary.equals(alone.summary)
+    assert again.summary.equals(alone.summary) and again.curves.empty and again.improvements.empty
 
 
 def test_an_export_offers_only_what_means_something():

@@ -486,7 +486,7 @@ def improvements_table(labelled: Sequence[tuple[dict[str, Any], Sample]]) -> pd.
             "error": np.where(np.isinf(best), np.inf, sample.error(best)),
         }
         tables.append(pd.DataFrame(columns))
-    return pd.concat(tables, ignore_index=True)
+    return pd.concat(tables or [pd.DataFrame()], ignore_index=True)
 
 
 def _design_rows(samples: Sequence[Sample], digits: int | None) -> list[list[str]]:
