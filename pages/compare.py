@@ -18,6 +18,7 @@ if page.view.controls:
         compare_page.sidebar(page)
 top = st.container()  # filled last, because its link describes the switches below it
 compare_page.switches(page)
+compare_page.show_imported(page)
 with top:
     toolbar(page, compare_page.title(page.document))
 study_results(page, partial(compare_page.results, page))

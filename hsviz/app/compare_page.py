@@ -17,7 +17,7 @@ from hsviz.experiment.study import short_names
 from hsviz.experiment.view import View
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.compare.comparison_report import METHOD, ComparisonReport
-from hsviz.studies.compare.imported import Results, in_words, read_results
+from hsviz.studies.compare.imported import Results, read_results
 from hsviz.studies.compare.sheet import sheet_in
 
 
@@ -37,12 +37,9 @@ def sidebar(page: Page[Comparison]) -> None:
     opened = [Results(study.results)] if study.results else []
     tables: list[Results] = st.session_state.setdefault(page.key("results"), opened)
     with st.expander("Results from another program", expanded=bool(tables)):
-        for table in tables:
-            st.markdown("  \n".join(map(literal, in_words(table.found))))
-            messages.cautions(table.cautions)
         is_alone = bool(tables) and st.toggle("Only these", not study.setups, page.key("alone"))
         if tables:
-            st.caption("A link does not hold them. Use **Save or open** to keep them.")
+            st.caption("A link does not hold imported results. Use **Save or open** to keep them.")
             st.button("Remove them", on_click=tables.clear)
         _upload(page, tables)
     added: dict[str, object] = {"results": [each for table in tables for each in table.found]}
@@ -89,6 +86,12 @@ def open_pair(page: Page[Comparison]) -> None:
             **view.model_dump(include={"gn", "view", "follow", "controls"}, exclude_unset=True)
         )
         go_to(Page(first.changed(pinned=second.run), shown, page.cautions))
+
+
+def show_imported(page: Page[Comparison]) -> None:
+    """What was understood of each table, also while it does not fit the problem."""
+    for table in st.session_state.get(page.key("results"), ()):
+        st.caption(f"**Imported** {literal(' '.join(repr(table).splitlines()))}")
 
 
 def results(page: Page[Comparison], report: ComparisonReport) -> None:

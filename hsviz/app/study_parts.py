@@ -39,7 +39,6 @@ from hsviz.studies.report import notes
 from hsviz.studies.runner import Runner
 from hsviz.studies.sweep.grid import Sweep
 
-_MOST_CAUTIONS = 3
 _FEW_CELLS = 100
 _PATIENCE = 1.0  # seconds to wait for a quick study, which then needs no progress bar
 
@@ -123,18 +122,14 @@ def study_results(page: Page[Any], show: Callable[[Any], None], when_empty: bool
         with st.container():
             if polling:
                 _progress(shown.runner)
-            _cautions(shown.report().cautions if shown.has_results else [])
+            if shown.has_results:  # a comparison's caveats follow its conclusion
+                caveats = getattr(shown.report(), "caveats", [])
+                messages.cautions([c for c in shown.report().cautions if c not in caveats])
         if shown.has_results or when_empty:
             show(shown.report())
 
     refresh()
     export_if_asked([StudySubject(shown.report())] if shown.has_results else [])
-
-
-def _cautions(cautions: Sequence[str]) -> None:
-    rest = len(cautions[_MOST_CAUTIONS:])
-    more = [f"The caption under Export has {rest} more."] if rest else []
-    messages.cautions([*cautions[:_MOST_CAUTIONS], *more])
 
 
 def _done(runner: Runner) -> str:
@@ -297,11 +292,7 @@ def show_rows(
 def show_means(report: AnyReport, view: View, said: Sequence[str] = ()) -> None:
     """Show a table of means, with its footnotes except those that the page has `said` already."""
     table = report.printed("means", view.error)
-    head, *rows = table.texts(html.escape, "<b>{}</b>")
-    if len(table.groups) > 1:  # the tally comes first, so that it is seen without scrolling
-        label, *counts = rows.pop()
-        rows.insert(0, [f"<b>{label}</b>", *counts])
-    show_rows([head, *rows])
+    show_rows(table.texts(html.escape, "<b>{}</b>"))
     st.caption(literal(" ".join(text for text in table.footnotes if text not in said)))
 
 

@@ -53,8 +53,7 @@ def results(page: Page[Sweep], report: SweepReport) -> None:
 
 
 def _one_problem(report: SweepReport, view: View) -> None:
-    study = report.study
-    axes, height = study.axes, "clamp(340px, 100vh - 21rem, 44rem)"
+    axes, height = report.study.axes, "clamp(340px, 100vh - 21rem, 44rem)"
     _conclude(report)
     if len(axes) == 2:
         name = "success" if view.success and report.samples[0].target is not None else "heatmap"
@@ -72,5 +71,3 @@ def _one_problem(report: SweepReport, view: View) -> None:
     study_parts.final_values(report, report.summary, report.samples)
     names = [report.name_of(cell) for cell in range(len(report.samples))]
     study_parts.run_opener("Settings", names, report.samples, report.winner)
-    if study.runs % 2 == 0:
-        st.caption(f"The median of {study.runs} lies between two runs. The better one is opened.")

@@ -184,7 +184,7 @@ def compare(
 
 
 def _imported(path: Path) -> tuple[Imported, ...]:
-    from hsviz.studies.compare.imported import in_words, read_results  # loads pandas
+    from hsviz.studies.compare.imported import read_results  # loads pandas
     from hsviz.studies.compare.sheet import sheet_in
 
     content = _read_input(str(path))
@@ -192,8 +192,7 @@ def _imported(path: Path) -> tuple[Imported, ...]:
         read = read_results(sheet_in(content, path.name))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    print(f"Read from {path}:", *in_words(read.found), sep="\n  ", file=sys.stderr)
-    warn(read.cautions)
+    print(f"Read from {path}:\n{read}", file=sys.stderr)
     return read.found
 
 

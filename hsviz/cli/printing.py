@@ -18,35 +18,26 @@ from hsviz.studies.report import BEST_IS_BOLD, TALLY
 from hsviz.studies.sweep.sweep_report import SweepReport
 
 _MOST_ROWS = 60  # of a summary; more would push the conclusion out of sight
-_COMPARISON_TABLES = ("tests", "ranks", "tally", "friedman", "posthoc", "ert")
+# The attributes of each kind of report that its JSON object has.
+_TESTS = ("tests", "ranks", "tally", "friedman", "posthoc", "ert")
+_IN_JSON = {
+    "compare": ("summary", *_TESTS, "overall", "caveats", "conclusions"),
+    "sweep": ("summary", "means", "conclusion"),
+    "effects": ("summary", "importance", "conclusion"),
+    "papers": ("summary",),
+    "tune": ("confirmed", "improved", "conclusion", "search_runs", "confirmation", "elsewhere"),
+}
 
 
-def as_json(report: AnyReport | TuningReport) -> dict[str, Any]:
-    if isinstance(report, TuningReport):
-        return _tuning_as_json(report)
-    data = {"complete": report.complete, "summary": report.summary.to_dict("records")}
-    if isinstance(report, ComparisonReport):
-        data |= {name: getattr(report, name).to_dict("records") for name in _COMPARISON_TABLES}
-        data |= {name: getattr(report, name) for name in ("overall", "caveats", "conclusions")}
-    elif isinstance(report, SweepReport):
-        data |= {"means": report.means.to_dict("records"), "conclusion": report.conclusion}
-    elif isinstance(report, EffectsReport):
-        data["importance"] = report.importance.to_dict("records")
-        data["conclusion"] = report.conclusion
-    return data
-
-
-def _tuning_as_json(result: TuningReport) -> dict[str, Any]:
-    return {
-        "complete": result.complete,
-        "confirmed": result.confirmed,
-        "improved": result.improved,
-        "algorithm": result.setup.plain(),
-        "conclusion": result.conclusion,
-        "search_runs": result.search_runs,
-        "confirmation": as_json(result.confirmation),
-        "elsewhere": result.elsewhere and as_json(result.elsewhere),
-    }
+def as_json(part: Any) -> Any:
+    """Of a report, or of one of its attributes."""
+    if isinstance(part, pd.DataFrame):
+        return part.to_dict("records")
+    if not isinstance(part, AnyReport | TuningReport):
+        return part
+    data = {"algorithm": part.setup.plain()} if isinstance(part, TuningReport) else {}
+    names = _IN_JSON["tune" if isinstance(part, TuningReport) else part.study.kind]
+    return data | {name: as_json(getattr(part, name)) for name in ("complete", *names)}
 
 
 def _print_tuning(result: TuningReport) -> None:
@@ -70,22 +61,19 @@ def print_seeds(names: Sequence[str], seeds: ManySeeds) -> None:
 def print_report(report: AnyReport | TuningReport) -> None:
     if isinstance(report, TuningReport):
         _print_tuning(report)
-        return
-    if isinstance(report, ComparisonReport):
+    elif isinstance(report, ComparisonReport):
         _print_comparison(report)
-        return
-    if isinstance(report, EffectsReport):
+    elif isinstance(report, EffectsReport):
         _print_frame("Parameters, the most important first", report.importance)
         print(report.conclusion, f"{effects.METHOD} {effects.COLUMNS}", sep="\n\n")
-        return
-    if isinstance(report, SweepReport) and len(report.study.problems) > 1:
-        _print_means(report)
-        print("To save it, add --table FILE --data means. Without --data, that is the summary.")
+    elif isinstance(report, SweepReport):
+        if len(report.study.problems) > 1:
+            _print_means(report)
+        else:
+            _print_summary(report, report.summary)
+        print(report.conclusion)
     else:
         _print_summary(report, report.summary)
-    if isinstance(report, SweepReport) and report.conclusion:
-        print(report.conclusion)
-    elif isinstance(report, verdicts.PaperReport):
         table = TABLES[report.study.table]
         if len(report.others):
             _print_frame("Other methods, as the paper prints them", report.others)

@@ -6,14 +6,14 @@ from typing import Any
 from hsviz.runs.jobs import Job, Outcome
 from hsviz.studies.compare.comparison_report import ComparisonReport
 from hsviz.studies.papers.verdicts import PaperReport
-from hsviz.studies.parameter_reports import ConfirmationReport, EffectsReport
+from hsviz.studies.parameter_reports import EffectsReport
 from hsviz.studies.sweep.sweep_report import SweepReport
 
 AnyReport = ComparisonReport | SweepReport | PaperReport | EffectsReport
 # By the study's kind. A tuning's tables and figures are those of its confirmation.
 REPORTS: dict[str, type[AnyReport]] = {
     "compare": ComparisonReport,
-    "tune": ConfirmationReport,
+    "tune": ComparisonReport,
     "sweep": SweepReport,
     "papers": PaperReport,
     "effects": EffectsReport,

@@ -12,7 +12,7 @@ from hsviz.experiment.study import Cell
 from hsviz.runs.effects import COLUMNS, METHOD, Effects, Influence, effect_panels
 from hsviz.runs.rank_tests import listed
 from hsviz.runs.samples import outcomes_in
-from hsviz.runs.tuning import SIDES, Tuned, Tuning
+from hsviz.runs.tuning import SIDES, Tuned
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.compare.comparison_report import ComparisonReport
 from hsviz.studies.report import Figure, Report, Table
@@ -88,23 +88,6 @@ class EffectsReport(Report):
 
     def __repr__(self) -> str:
         return f"{self.conclusion}\n{self.importance!r}".strip()
-
-
-class ConfirmationReport(ComparisonReport):
-    """Tells, before a tuning has run, which tables and figures its confirmation will have."""
-
-    @classmethod
-    def tables_of(cls, study: Any) -> dict[str, Table]:
-        return ComparisonReport.tables_of(_two_setups(study))
-
-    @classmethod
-    def figures_of(cls, study: Any) -> dict[str, Figure]:
-        return ComparisonReport.figures_of(_two_setups(study))
-
-
-def _two_setups(tuning: Tuning) -> Comparison:
-    setups = (tuning.start, tuning.start)
-    return Comparison.model_construct(problems=tuning.problems, setups=setups, target=tuning.target)
 
 
 class _FromMemory(Comparison):

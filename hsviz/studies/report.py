@@ -440,14 +440,9 @@ def _grid(report: Report, options: Options) -> Grid:
             f"{name}: {problem.measure()}" if problem.names_objective else name
             for name, problem in zip(names, problems, strict=True)
         ]
-    headings = tuple(f"({_letters(k)}) {name}" for k, name in enumerate(names))
+    letters = [*ascii_lowercase, *(f"a{letter}" for letter in ascii_lowercase)]
+    headings = tuple(f"({letter}) {name}" for letter, name in zip(letters, names, strict=False))
     notes = [max((plot.note for plot in plots), key=len), shared]
     if any(not sample.feasible.all() for sample in report.samples):
         notes.append("A curve is missing while too many of its runs are infeasible")
     return Grid(tuple(plots), headings, y_label, ". ".join(filter(None, notes)))
-
-
-def _letters(position: int) -> str:
-    """a, b, … z, aa, ab, …"""
-    lap, letter = divmod(position, len(ascii_lowercase))
-    return (_letters(lap - 1) if lap else "") + ascii_lowercase[letter]

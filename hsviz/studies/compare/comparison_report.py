@@ -26,6 +26,7 @@ from hsviz.runs.plot_data import Line, LinePlot
 from hsviz.runs.run_plots import DIVERSITY
 from hsviz.runs.samples import TARGETS, Sample, hitting_times, log_spaced, with_targets
 from hsviz.runs.scales import Axis
+from hsviz.runs.tuning import Tuning
 from hsviz.studies.compare import fairness
 from hsviz.studies.compare.comparison import Comparison, Imported
 from hsviz.studies.compare.ranking import Ranking, diagram
@@ -103,7 +104,7 @@ class ComparisonReport(Report):
     study: Comparison
     TABLES = Report.TABLES | {
         "means": Table(
-            "Mean ± SD, with + / = / −", True, layout=lambda r, *how: r.printed_means(*how)
+            "Final results (mean ± SD)", True, layout=lambda r, *how: r.printed_means(*how)
         ),
         "designs": Table(
             "Best design of each setup", True, layout=lambda r, _, digits: r.printed_designs(digits)
@@ -133,7 +134,8 @@ class ComparisonReport(Report):
         self._watched: dict[int, dict[Cell, list[Outcome]]] = {}
 
     @classmethod
-    def tables_of(cls, study: Comparison) -> dict[str, Table]:
+    def tables_of(cls, study: Comparison | Tuning) -> dict[str, Table]:
+        study = _planned(study)
         has_pairs = len(study.setup_names) > 1
         exists = {"tests": has_pairs, "designs": bool(study.setups)}
         exists |= dict.fromkeys(_ACROSS_PROBLEMS, has_pairs and len(study.problems) > 1)
@@ -143,7 +145,8 @@ class ComparisonReport(Report):
         return {name: table for name, table in cls.TABLES.items() if exists.get(name, True)}
 
     @classmethod
-    def figures_of(cls, study: Comparison) -> dict[str, Figure]:
+    def figures_of(cls, study: Comparison | Tuning) -> dict[str, Figure]:
+        study = _planned(study)
         success = Figure("Share of runs at the target", _success, ("x",), needs_target=True)
         ranks = "Mean ranks (critical-difference diagram)"
         figures = super().figures_of(study) | {
@@ -178,15 +181,7 @@ class ComparisonReport(Report):
 
     @cached_property
     def cautions(self) -> list[str]:
-        found, budget = list(super().cautions), self.study.evaluations
-        for position, name in enumerate(self._setups[: len(self.study.setups)]):
-            spent = np.concatenate([samples[position].spent for samples in self._by_problem])
-            if len(early := spent[spent < budget]):
-                found.append(
-                    f"{name} gave up early in {len(early):,} of {len(spent):,} runs, after a "
-                    f"median of {np.median(early):,.0f} of its {budget:,} evaluations. To use them "
-                    "all, let it start again in a loop: hsviz stops it at the budget."
-                )
+        found = [*super().cautions, *self.reach.gave_up(self._by_problem)]
         used = {each.problem for each in self.study.imported().values()}
         if unused := [each.problem for each in self.study.results if each.problem not in used]:
             names = rank_tests.listed([quoted(name) for name in dict.fromkeys(unused)])
@@ -391,10 +386,12 @@ class ComparisonReport(Report):
         marks = (
             f"{BEST_IS_BOLD} +, = and − mean better than, not clearly different from, and worse "
             f"than {self._setups[self.reference]} (Mann–Whitney U test with Holm's correction, "
-            "0.05)."
+            "0.05). The test compares ranks, so it can disagree with the means."
         )
         runs = f"{study.runs:,} runs of {study.evaluations:,} evaluations"
-        footnotes = self._about_means(error, runs if study.setups else "the runs", marks)
+        footnotes = self._about_means(error, "the runs" if study.results else runs, marks)
+        if study.results and study.setups:
+            footnotes.append(f"hsviz did {runs} for each of its own setups.")
         if self.has_twins:
             footnotes.append(f"The {TALLY} row counts the shifted problems.")
         footnotes += [*study.footnotes, *self.caveats]
@@ -456,6 +453,14 @@ class ComparisonReport(Report):
     @cached_property
     def improvements(self) -> pd.DataFrame:
         return improvements_table([each for each in self.labelled() if each[1].has_curves])
+
+
+def _planned(study: Comparison | Tuning) -> Comparison:
+    """A tuning ends with a comparison of two setups, and has its tables and figures."""
+    if isinstance(study, Comparison):
+        return study
+    setups = (study.start, study.start)
+    return Comparison.model_construct(problems=study.problems, setups=setups, target=study.target)
 
 
 def improvements_table(labelled: Sequence[tuple[dict[str, Any], Sample]]) -> pd.DataFrame:
@@ -539,8 +544,6 @@ def _diversity(report: ComparisonReport, options: Options) -> LinePlot:
         if again := report.watched_again(problem).get(sample.cell):
             mean = np.mean([each.trajectory.diversity for each in again if each.trajectory], axis=0)
             lines.append(Line(name, moments(sample, options), mean, style))
-            if not np.array_equal([each.value for each in again], sample.values, equal_nan=True):
-                notes[2:] = ["These are new runs, because the seeds did not repeat the study's"]
     if others := [name for name in names if name not in [line.name for line in lines]]:
         notes.append(f"Left out, with no harmony memory: {rank_tests.listed(others)}")
     y_axis = Axis.fit("Diversity", [line.y for line in lines], log=True)

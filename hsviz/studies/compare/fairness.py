@@ -121,15 +121,23 @@ class Fairness:
             )
         return found
 
+    def gave_up(self, problems: list[list[Sample]]) -> list[str]:
+        """About the user's own searches that left much of their budget unused."""
+        found, budget = [], self._study.evaluations
+        for position, name in enumerate(self._names[: len(self._study.setups)]):
+            spent = np.concatenate([samples[position].spent for samples in problems])
+            if len(early := spent[spent < _FAIR_SHARE * budget]):
+                found.append(
+                    f"{name} gave up early in {len(early):,} of {len(spent):,} runs, after a "
+                    f"median of {np.median(early):,.0f} of its {budget:,} evaluations. To use them "
+                    "all, let it start again in a loop: hsviz stops it at the budget."
+                )
+        return found
+
     def _about_budgets(self, problems: list[list[Sample]]) -> list[str]:
-        found = []
-        for name, samples in zip(self._names, zip(*problems, strict=True), strict=True):
-            if samples[0].is_imported:
-                continue
-            if any((each.spent < _FAIR_SHARE * self._study.evaluations).any() for each in samples):
-                found.append(f"{name} gave up early, and so had fewer evaluations.")
-            # The most variables leave it the fewest generations.
-            found.append(too_few_generations(max(samples, key=lambda s: s.problem.dim).cell))
+        # The most variables leave a baseline the fewest generations.
+        largest = max(problems, key=lambda samples: samples[0].problem.dim)
+        found = [*self.gave_up(problems), *(too_few_generations(s.cell) for s in largest)]
         return list(dict.fromkeys(filter(None, found + self._about_imports(problems))))
 
     def _about_imports(self, problems: list[list[Sample]]) -> list[str]:
@@ -149,9 +157,9 @@ class Fairness:
             found.append(
                 f"The budget of {listed(unknown)} is not known to be equal to the others'."
             )
-        for samples in problems:
-            own = [s for s in samples if s.feasible.any() and not s.is_imported]
-            for name, sample in zip(self._names, samples, strict=True):
+        for rivals in problems:
+            own = [s for s in rivals if s.feasible.any() and not s.is_imported]
+            for name, sample in zip(self._names, rivals, strict=True):
                 if own and sample.is_imported and sample.feasible.any():
                     title = sample.cell.problem.title
                     found += [

@@ -70,10 +70,10 @@ class Results:
         return tuple(each.changed(method=name or each.method) for each in self.found)
 
     def __repr__(self) -> str:
-        return "\n".join([*in_words(self.found), *self.cautions])
+        return "\n".join([*_in_words(self.found), *self.cautions])
 
 
-def in_words(found: Iterable[Imported]) -> list[str]:
+def _in_words(found: Iterable[Imported]) -> list[str]:
     """A line for each method, which shows what was understood."""
     methods = defaultdict(list)
     for each in found:

@@ -133,7 +133,7 @@ def test_a_sweep_takes_a_list_and_a_suite_and_puts_aside_an_axis_that_a_variant_
 def test_setups_can_be_added_and_named_and_names_stay_text(visit):
     tab = visit("compare?s1.algorithm=hs&runs=5&evaluations=300", CHART)
     tab.click("Add a setup")
-    tab.page.get_by_label("Name").last.fill(NASTY)
+    tab.page.get_by_label("Name", exact=True).last.fill(NASTY)
     tab.page.keyboard.press("Enter")
     tab.wait_for_query("s2.label", NASTY)
     expect(tab.current(tab.sidebar.locator("summary", has_text="Müller"))).to_be_visible()
@@ -161,7 +161,7 @@ def test_an_edit_outlasts_adding_and_removing_however_slow_the_answers_are(visit
     held = []
     tab = visit("compare?s1.algorithm=hs&s2.algorithm=ihs&runs=2&evaluations=60", CHART, new=True)
     tab.page.route("**/hsviz-api/study", lambda route: held.append(route))
-    setup = tab.sidebar.locator("details", has=tab.page.get_by_label("Name"))
+    setup = tab.sidebar.locator("details", has=tab.page.get_by_label("Name", exact=True))
     setup.nth(1).locator("summary").first.click()
     setup.nth(1).get_by_label("HMS (memory size)").fill("20")
     tab.page.keyboard.press("Enter")
