@@ -27,6 +27,12 @@ from hsviz.worksheets.decimals import (
 
 _MOST_LINES = 4
 
+# The catalogue has a matrix here, which is too terse to type into a calculator.
+_INTEGER_5 = (
+    r"35x_1^2+40x_2^2+11x_3^2+38x_4^2+31x_5^2-40x_1x_2-20x_1x_3+64x_1x_4-20x_1x_5"
+    r"-12x_2x_3-62x_2x_4+64x_2x_5-12x_3x_4-20x_3x_5-40x_4x_5-15x_1-27x_2-36x_3-18x_4-12x_5"
+)
+
 
 @dataclass(frozen=True)
 class Statement:
@@ -44,6 +50,8 @@ def statement_of(spec: ProblemSpec, give_values: bool) -> Statement:
     is_code = problem.own or spec.own or isinstance(BENCHMARKS.get(name), BbobBenchmark)
     needs_numbers = name in SOURCES or spec.shift  # whole tables, or long offsets
     latex = "" if is_code or needs_numbers else problem.latex[0]
+    if latex and name == "integer-5":
+        latex = _INTEGER_5
     objective = latex and maths.lines(latex if latex.startswith("f(") else f"f = {latex}")
     if not objective or len(objective) > _MOST_LINES:
         cause = "The objective has no formula that is short enough for work by hand"
