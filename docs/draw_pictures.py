@@ -50,10 +50,10 @@ def draw_first_session(tab: Tab) -> None:
     tab.scrub(20)
     save(screenshot(tab, tab.button("Play"), tab.slider("Generation")), "watch.png")
 
-    tab.page.keyboard.press("Home")
+    tab.click("Restart")
     tab.click("Next accepted")
     tab.click("Explain step")
-    marked = map(tab.button, ("Next accepted", "Explain step", "From the start"))
+    marked = map(tab.button, ("Restart", "Next accepted", "Explain step"))
     save(screenshot(tab, *marked), "explain.png")
     tab.click("Explain step")
 
