@@ -292,7 +292,11 @@ def show_rows(
 def show_means(report: AnyReport, view: View, said: Sequence[str] = ()) -> None:
     """Show a table of means, with its footnotes except those that the page has `said` already."""
     table = report.printed("means", view.error)
-    show_rows(table.texts(html.escape, "<b>{}</b>"))
+    head, *rows = table.texts(html.escape, "<b>{}</b>")
+    if len(table.groups) > 1:  # the tally comes first, so that it is seen without scrolling
+        label, *counts = rows.pop()
+        rows.insert(0, [f"<b>{label}</b>", *counts])
+    show_rows([head, *rows])
     st.caption(literal(" ".join(text for text in table.footnotes if text not in said)))
 
 

@@ -71,3 +71,5 @@ def _one_problem(report: SweepReport, view: View) -> None:
     study_parts.final_values(report, report.summary, report.samples)
     names = [report.name_of(cell) for cell in range(len(report.samples))]
     study_parts.run_opener("Settings", names, report.samples, report.winner)
+    if (runs := report.study.runs) % 2 == 0:
+        st.caption(f"The median of {runs} lies between two runs. The better one is opened.")

@@ -544,6 +544,8 @@ def _diversity(report: ComparisonReport, options: Options) -> LinePlot:
         if again := report.watched_again(problem).get(sample.cell):
             mean = np.mean([each.trajectory.diversity for each in again if each.trajectory], axis=0)
             lines.append(Line(name, moments(sample, options), mean, style))
+            if not np.array_equal([each.value for each in again], sample.values, equal_nan=True):
+                notes[2:] = ["These are new runs, because the seeds did not repeat the study's"]
     if others := [name for name in names if name not in [line.name for line in lines]]:
         notes.append(f"Left out, with no harmony memory: {rank_tests.listed(others)}")
     y_axis = Axis.fit("Diversity", [line.y for line in lines], log=True)
