@@ -1,6 +1,6 @@
 """Every use of Streamlit's Python that its documentation does not promise.
 
-The browser's share is in assets/js/host/streamlit-internals.js and assets/css/streamlit.css.
+The browser's share is in assets/css/streamlit.css.
 tests/browser/app/test_internals.py says which of these an upgrade broke.
 """
 

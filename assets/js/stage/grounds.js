@@ -87,10 +87,26 @@ export class FlatGround extends Ground {
     };
   }
 
+  /** As they are now, after any zoom. */
+  get #ranges() {
+    return rangesOf(this.isPlotted ? { figure: this.node } : this.ground);
+  }
+
+  get isZoomed() {
+    const differs = ([low, high], side) =>
+      Math.hypot(this.#ranges[side][0] - low, this.#ranges[side][1] - high) > 1e-6 * (high - low);
+    return rangesOf(this.ground).some(differs);
+  }
+
+  unzoom() {
+    const [across, up] = rangesOf(this.ground);
+    Plotly.relayout(this.node, { "xaxis.range": [...across], "yaxis.range": [...up] });
+  }
+
   view(variables) {
     const { frame } = this;
     const { axes, heights } = this.ground;
-    const range = rangesOf(this.isPlotted ? { figure: this.node } : this.ground); // after any zoom
+    const range = this.#ranges;
     const pixel = [frame[0], frame[1].toReversed()].map(([start, end], side) => {
       const [low, high] = range[side];
       return (value) => start + ((value - low) / (high - low)) * (end - start);

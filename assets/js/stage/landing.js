@@ -1,4 +1,4 @@
-// The faint things under the marks: where the next harmony can land, and earlier tries.
+// The faint things under the marks: where the next harmony can land, earlier tries, and allowed values.
 // Variables draw independently, so the chance of a place is the product of one chance for each axis.
 // The variant's moves come from Python as data.
 
@@ -10,6 +10,7 @@ const BINS = 56;
 const ELITE_SAMPLES = 128;
 const FAINTEST = 1e-6;
 const DARKEST = 0.1;
+const LATTICE_GAP = 8; // pixels, at the least
 
 function startingValues(source, memory, j) {
   if (source === "member") return memory.map((member) => member.x[j]);
@@ -100,4 +101,26 @@ export function paintCloud(context, replay, scene, view, colour) {
     context.arc(...view.place(x, value), 2.2 * view.scale, 0, 2 * Math.PI);
     context.fill();
   }
+}
+
+/** The allowed values in view, or every few where they are too dense. Returns that stride, or 0 if there are none. */
+export function paintLattice(context, variables, view, colour) {
+  let stride = 0;
+  const [columns, rows] = view.axes.map((j, side) => {
+    if (!isDiscrete(variables[j]) || (side && view.curve)) return null;
+    const { below, value, size } = lattice(variables[j]);
+    const [first, last] = view.range[side].map((end) => Math.min(below(end), size - 1));
+    const needed = (LATTICE_GAP * (last - first)) / (view.frame[side][1] - view.frame[side][0]);
+    const power = 10 ** Math.floor(Math.log10(Math.max(needed, 1)));
+    const every = power * [1, 2, 5, 10].find((factor) => factor * power >= needed);
+    stride = Math.max(stride, every);
+    return Array.from({ length: (last - first) / every + 1 }, (_, k) => view.pixel[side](value(first + k * every)));
+  });
+  const [[left, right], [top, bottom]] = view.frame;
+  context.fillStyle = colour;
+  context.globalAlpha = columns && rows ? 0.45 : 0.2;
+  if (columns && rows) for (const x of columns) for (const y of rows) context.fillRect(x - 1, y - 1, 2, 2);
+  else if (columns) for (const x of columns) context.fillRect(x - 0.5, top, 1, bottom - top);
+  else if (rows) for (const y of rows) context.fillRect(left, y - 0.5, right - left, 1);
+  return stride;
 }

@@ -23,6 +23,7 @@ const SYMBOLS = {
   reach: '<path d="M-11-5v10M-11 0h22M11-5v10"/>',
   seed: '<path d="M0-6 6 0 0 6-6 0z"/>',
   shade: '<rect x="-9" y="-8" width="18" height="16"/>',
+  lattice: '<path d="M-6-6h.1M6-6h.1M-6 6h.1M6 6h.1"/>',
 };
 const TRAIL = 300;
 const NEAR = 12; // pixels, at the marks' usual size
@@ -182,7 +183,7 @@ function seedCounts(placed, { scale, holds }) {
 }
 
 /** The key to a stage's marks. It lists only what can appear in this run and view. */
-export function legend(replay, { view, landing, follow, explain, seeds, ghost, shaded }) {
+export function legend(replay, { view, landing, follow, explain, seeds, ghost, shaded, lattice }) {
   if (view === "design") return [];
   if (view === "distances") return ramp(distanceScale(replay));
   const [flat, asLine] = [view === "contour", view === "variables"];
@@ -197,6 +198,7 @@ export function legend(replay, { view, landing, follow, explain, seeds, ghost, s
     ["trail", "best's trail", !asLine && !explain && replay.leaders.length > 1],
     ["optimum", "optimum", optimaOf(replay.problem).length],
     ["reach", "±bw", flat && (follow || explain) && hasReach(replay)],
+    ["lattice", lattice > 1 ? `every ${lattice} steps (zoom for all)` : "allowed values", flat && lattice],
     ["ghost", ghost, ghost],
     ["seed", `best of each of ${seeds} seeds`, seeds && !asLine],
     ["tries", "earlier tries", flat && landing && !explain],

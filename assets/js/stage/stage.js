@@ -9,7 +9,7 @@ import { sizeOf } from "../shared/plotly.js";
 import { amount, encodingOf, harmonyText, objectiveText, shortfall, valueText } from "../shared/variables.js";
 import { designOf, dimensionKeys } from "./design.js";
 import { FlatGround, rangesOf, SurfaceGround } from "./grounds.js";
-import { paintCloud, paintLanding } from "./landing.js";
+import { paintCloud, paintLanding, paintLattice } from "./landing.js";
 import { distances, parallel } from "./many-variables.js";
 import { legend, marks, placeSeeds, seedsNear } from "./marks.js";
 
@@ -58,7 +58,7 @@ export class Stage {
   headline = element("div", { class: "hs-headline" });
   canvas = element("canvas");
   svg = document.createElementNS(SVG, "svg");
-  badge = element("span", { class: "hs-badge" });
+  corner = element("div", { class: "hs-corner" });
   keys = element("div", { class: "hs-part" });
   dimensions = element("ul", { class: "hs-dimensions" });
   constraints = new ConstraintTable();
@@ -69,7 +69,7 @@ export class Stage {
     const redraw = () => player.redraw();
     this.grounds = { contour: new FlatGround(redraw), surface: new SurfaceGround(redraw) };
     this.svg.classList.add("hs-marks");
-    const layers = [...Object.values(this.grounds).map((ground) => ground.node), this.canvas, this.svg, this.badge];
+    const layers = [...Object.values(this.grounds).map((ground) => ground.node), this.canvas, this.svg, this.corner];
     this.area = element("div", { class: "hs-area" }, ...layers);
     const parts = [this.headline, this.area, this.keys, this.dimensions, this.constraints.node];
     this.node = element("section", { class: "hs-stage" }, ...parts);
@@ -135,7 +135,10 @@ export class Stage {
     render(this.svg, trusted(drawn.markup));
     const { zoom } = drawn;
     const factor = zoom < 10 ? number(zoom, 2) : count(Number(zoom.toPrecision(2)));
-    render(this.badge, zoom > 1 && `zoom ×${factor}`);
+    const { contour } = this.grounds;
+    const reset = html`<button title="Or double-click the plot" ${{ onclick: () => contour.unzoom() }}>Reset zoom</button>`;
+    const isZoomed = ground && state.view === "contour" && contour.isZoomed;
+    render(this.corner, html`<span class="hs-badge">${zoom > 1 && `zoom ×${factor}`}</span>${isZoomed && reset}`);
   }
 
   /** The first line: what just happened. Side by side, it is the run's name. */
@@ -177,7 +180,14 @@ export class Stage {
     // While new seeds are on their way, their key stays, so that the picture keeps its size.
     this.seedCount = state.seeds ? (scene.seeds?.paths.length ?? this.seedCount) : 0;
     const ghost = scene.ghosts.length ? cast.names[1] : "";
-    const shown = { ...state, landing: this.#showsLanding(replay), ghost, seeds: this.seedCount, shaded };
+    const shown = {
+      ...state,
+      landing: this.#showsLanding(replay),
+      ghost,
+      seeds: this.seedCount,
+      shaded,
+      lattice: this.lattice,
+    };
     const picker = ground && host.isLive && freeCount(replay.problem) > 2 && slicePicker(this.player, ground.axes);
     const keys = html`<div class="hs-foot">${picker}<span class="hs-footnote">${ground?.footnote ?? this.design.footnote}</span></div>
       <ul class="hs-legend">${legend(replay, shown)}</ul>
@@ -197,13 +207,16 @@ export class Stage {
     const [[left, right], [top, bottom]] = view.frame;
     view.scale = clamp((right - left) / 400, 0.85, 1.7);
     view.holds = ([x, y]) => x >= left - 1 && x <= right + 1 && y >= top - 1 && y <= bottom + 1;
+    const lattice = view.flat ? paintLattice(context, replay.problem.variables, view, look.ink) : 0;
+    if (lattice !== this.lattice) this.player.redraw(); // for the key
+    this.lattice = lattice;
     if (view.flat && this.#showsLanding(replay) && scene.moment >= 0) {
       paintLanding(context, replay, scene, view, look.odds);
       if (!scene.decided) paintCloud(context, replay, scene, view, look.ink);
     }
     const inFrame = `xywh(${left}px ${top}px ${right - left}px ${bottom - top}px)`;
     for (const { style } of [this.canvas, this.svg]) style.clipPath = inFrame;
-    if (view.flat) this.badge.style.inset = `${top + 6}px auto auto ${left + 6}px`;
+    if (view.flat) this.corner.style.inset = `${top + 6}px auto auto ${left + 6}px`;
     this.placed = { seeds: placeSeeds(scene, view), scale: view.scale };
     return marks(replay, scene, view, this.placed.seeds, state.follow);
   }

@@ -68,6 +68,8 @@ _READ = """async ({ packets, view, menu }) => {
       return target[key];
     } });
   };
+  const { Plotly } = window;
+  window.Plotly = undefined; // it is slow, and reads only its own figures
   const frame = () => new Promise((done) => requestAnimationFrame(done));
   for (const encoded of packets) {
     const playback = watched(readPacket(Uint8Array.fromBase64(encoded)), PARTS);
@@ -99,6 +101,7 @@ _READ = """async ({ packets, view, menu }) => {
     player.load(playback);
     player.root.remove();
   }
+  window.Plotly = Plotly;
   return { unread: [...sent.difference(read)], errors: [...errors] };
 }"""
 

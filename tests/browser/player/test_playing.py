@@ -71,6 +71,27 @@ def test_log_is_offered_only_where_it_changes_the_curve(play, formula, buttons):
     expect(play(f"?formula={formula}&gn=5&error=0").button("Log")).to_have_count(buttons)
 
 
+@pytest.mark.parametrize(("length", "key"), [(4, "allowed values"), (300, "steps (zoom for all)")])
+def test_the_lattice_of_a_long_list_is_thinned(play, length, key):
+    values = ",".join(map(str, range(length)))
+    play(f"?formula=x*y&bounds={{{values}}}&ni=200").sees(key)
+
+
+_IS_PAINTED = """(places) => {
+  const { xaxis, yaxis } = document.querySelector(".hs-ground")._fullLayout;
+  const context = document.querySelector(".hs-area > canvas").getContext("2d");
+  const pixel = (axis, at) => axis.d2p(at) + axis._offset - 1;
+  return places.map((at) =>
+    context.getImageData(pixel(xaxis, at), pixel(yaxis, at), 2, 2).data.some(Boolean));
+}"""
+
+
+def test_the_lattice_counts_its_steps_from_the_lower_bound(play):
+    tab = play("?v=2&formula=x*y&bounds=1:9:2&ni=20&gn=0")
+    tab.sees("allowed values")
+    assert tab.page.evaluate(_IS_PAINTED, [2, 3, 4, 5]) == [False, True, False, True]
+
+
 def test_a_changed_parameter_keeps_the_playhead_and_the_zoom_and_the_pin_stays(play):
     tab = play(f"{LINK}&gn=20")
     tab.settle()
@@ -90,7 +111,7 @@ def test_a_changed_parameter_keeps_the_playhead_and_the_zoom_and_the_pin_stays(p
     mouse.down()
     mouse.move(box["x"] + 250, box["y"] + 250, steps=4)
     mouse.up()
-    tab.sees("Double-click to zoom back out")
+    expect(tab.button("Reset zoom")).to_be_visible()
     extent = "document.querySelector('.hs-ground')._fullLayout.xaxis.range"
     zoomed, run = tab.page.evaluate(extent), tab.run
     tab.click("New seed")
@@ -98,6 +119,8 @@ def test_a_changed_parameter_keeps_the_playhead_and_the_zoom_and_the_pin_stays(p
     tab.click("Play")
     tab.wait_for_gn_above(22)
     assert tab.page.evaluate(extent) == zoomed != [-5, 5]
+    tab.click("Reset zoom")
+    expect(tab.button("Reset zoom")).to_have_count(0)
 
 
 def test_the_camera_survives_a_changed_parameter(play):

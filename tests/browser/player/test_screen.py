@@ -1,6 +1,7 @@
 """What the first screen says, and what it leaves out."""
 
 import re
+from urllib.parse import quote
 
 import numpy as np
 import pytest
@@ -70,7 +71,7 @@ def test_equal_ranges_share_a_scale_and_nothing_is_clipped_or_spilled(play, size
     [
         ("", ["optimum", "accepted"], ["±bw", "earlier tries", "infeasible"]),
         ("follow=1&landing=1", ["±bw", "earlier tries"], []),
-        ("formula=x*y&bounds=0:9:int&follow=1", ["member"], ["±bw", "optimum"]),
+        ("formula=x*y&bounds=0:9:int&follow=1", ["allowed values"], ["±bw", "optimum"]),
         ("formula=0x%2B0y&constraints=x<=9", ["member"], ["accepted", "infeasible region"]),
     ],
 )
@@ -175,3 +176,14 @@ def test_the_scrubber_is_wide_enough_to_aim_with(play, width):
     tab = play(f"{LINK}&gn=3")
     tab.player.evaluate("(player, width) => { player.style.width = `${width}px`; }", width)
     assert tab.slider("Generation").bounding_box()["width"] > 180
+
+
+def test_a_users_text_stays_text_in_the_headline_the_tables_and_their_attributes(play):
+    name = '<i>"R&amp;D"</i>'
+    query = f"v=2&formula=x*y&bounds=-5:5&constraints=x<y&objective_name={quote(name)}"
+    tab = play(f"?{query}&ni=20&gn=5&members=1")
+    for part in ('[data-answer="f"]', "th.hs-value", '[data-curve="convergence"] strong'):
+        expect(tab.page.locator(part)).to_contain_text(name)
+    expect(tab.page.locator(".hs-constraints tbody th")).to_contain_text("x<y")
+    hint = tab.page.locator('[data-curve="convergence"] strong').get_attribute("title")
+    assert name in hint
