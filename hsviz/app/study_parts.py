@@ -217,7 +217,7 @@ def figure(report: AnyReport, name: str, view: View, height: str = "", hint: str
     plot = StudySubject(report).plot(name, Options(view=view))
     assert isinstance(plot, LinePlot | BoxPlot | Heatmap | Grid | RankDiagram)
     title = figure_names(report.study)[name].split(" (")[0]
-    footnote = f"{plot.note}. " if not isinstance(plot, Heatmap) and plot.note else ""
+    footnote = f"{plot.footnote}. " if not isinstance(plot, Heatmap) and plot.footnote else ""
     heading(title, footnote + hint)
     if isinstance(plot, Grid | RankDiagram):
         if isinstance(plot, Grid) and st.session_state.studies[report.study.kind].runner.running:

@@ -45,7 +45,7 @@ def gif(plots: RunPlots, options: Options) -> bytes:
             first = plots.contour(1, axes)
             ground(painter, stage, first.landscape)
             colour_bar(painter, figure, [stage], first.landscape)
-            sample, footnote = marks(painter, stage, first), first.landscape.note
+            sample, footnote = marks(painter, stage, first), first.landscape.footnote
         for artist in sample:  # they are there for the legend only
             artist.set_animated(True)
         painter.legend(figure, [stage, panels[-1]], footnote)

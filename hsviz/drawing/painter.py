@@ -96,7 +96,7 @@ def _grid(theme: Theme, figure: Figure, plot: Grid) -> None:
         ax.remove()
     figure.supylabel(panel.wrapped(plot.y_label, inches=rows * tall), fontsize=font)
     text = Theme(preset._replace(font=min(preset.font, font * 1.4)), theme.grey)
-    _finish(text, figure, plot.note, rows * tall + 0.3)
+    _finish(text, figure, plot.footnote, rows * tall + 0.3)
 
 
 def _finish(theme: Theme, figure: Figure, footnote: str, height: float) -> None:
@@ -148,7 +148,7 @@ class Painter(Theme):
         elif isinstance(plot, plot_data.RankDiagram):
             lines = charts.ranks(self, figure.subplots(), plot)
             height = plot.rows * (0.55 + 1.2 * lines) * self.preset.font / 72
-            _finish(self, figure, plot.note, height)
+            _finish(self, figure, plot.footnote, height)
         elif isinstance(plots[0], DesignPlot):
             self._pictures(figure, plots)
         else:
@@ -203,10 +203,10 @@ class Painter(Theme):
         for ax in grid[len(plots) :]:
             ax.remove()
         used = list(grid[: len(plots)])
-        footnotes = [plot.note for plot in plots if isinstance(plot, LinePlot | BoxPlot)]
+        footnotes = [plot.footnote for plot in plots if isinstance(plot, LinePlot | BoxPlot)]
         if isinstance(first, ContourPlot):
             charts.colour_bar(self, figure, used, first.landscape)
-            footnotes = [first.landscape.note]
+            footnotes = [first.landscape.footnote]
         legend_rows = self.legend(figure, used, " ".join(filter(None, footnotes)))
         if not preset.fixed_height and not contours:  # a long legend must not squeeze the plot
             figure.set_figheight(height + max(legend_rows - 2, 0) * preset.font * 1.35 / 72)
@@ -242,7 +242,7 @@ def overview_svg(plot: Grid | plot_data.RankDiagram, options: Options | None = N
     """Draw a figure of several problems for a screen, where its footnote stands beside it."""
     size = PRESETS["wide"]._replace(width=11.0 if isinstance(plot, Grid) else 5.5, font=10)
     untitled = (options or Options()).changed(title="")
-    return image(replace(plot, note=""), untitled, "svg", 72, lambda _: None, size).decode()
+    return image(replace(plot, footnote=""), untitled, "svg", 72, lambda _: None, size).decode()
 
 
 def image(

@@ -62,7 +62,7 @@ class Curve:
         self.lines = [CurveLine(line, start, plot.y) for line in plot.lines]
         self.infeasible_until = plot.infeasible_until and plot.infeasible_until - start
         # Any other footnote has a place of its own in the player.
-        self.why_empty = "" if plot.lines else plot.note
+        self.why_empty = "" if plot.lines else plot.footnote
 
 
 class CurveLine:

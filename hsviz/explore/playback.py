@@ -306,7 +306,7 @@ class Ground:
     def __init__(self, ground: Landscape) -> None:
         spans = [variable.high - variable.low for variable in ground.variables]
         self.figure = screen.ground(ground)  # for Plotly
-        self.axes, self.heights, self.footnote = ground.axes, ground.heights, ground.note
+        self.axes, self.heights, self.footnote = ground.axes, ground.heights, ground.footnote
         self.to_scale = len(spans) == 2 and math.isclose(spans[0], spans[1])  # so it is square
         self.dotted = ground.dots is not None  # it shows the run's points, instead of a grid
         self.shaded = bool(ground.constraints)  # some of it is infeasible

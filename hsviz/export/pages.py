@@ -58,7 +58,7 @@ def figure_page(plot: Plot, options: Options, title: str, caption: str) -> bytes
             svg=base64.b64encode(overview_svg(plot, options).encode()).decode(),
             title=html.escape(title),
             width=80 if isinstance(plot, Grid) else 45,
-            footnote=html.escape(plot.note),
+            footnote=html.escape(plot.footnote),
         )
         return _page(title, caption, main)
     parts = plot.plots if isinstance(plot, Panels) else [plot]
@@ -78,8 +78,8 @@ def _interactive(
         if label:
             figure["layout"][axis]["title"] = {"text": screen.literal(label)}
     if isinstance(plot, ContourPlot):
-        return {"figure": figure, "footnote": f"{plot.heading}. {plot.landscape.note}"}
-    return {"figure": figure, "footnote": "" if isinstance(plot, Heatmap) else plot.note}
+        return {"figure": figure, "footnote": f"{plot.heading}. {plot.landscape.footnote}"}
+    return {"figure": figure, "footnote": "" if isinstance(plot, Heatmap) else plot.footnote}
 
 
 def player_page(plots: RunPlots, options: Options, caption: str) -> bytes:

@@ -193,7 +193,7 @@ class RunSubject:
                 raise InputError(f"{plots.names[0]} {why}, so there is no such figure.", "figure")
             return Panels(tuple(found)) if len(found) > 1 else found[0]
         if name == "diversity":
-            return replace(plots.diversity(), note=DIVERSITY)
+            return replace(plots.diversity(), footnote=DIVERSITY)
         if name == "contour":
             return plots.contour(self.generation(options), axes)
         if name == "design":

@@ -158,7 +158,7 @@ class Landscape(Slice):
     y: Floats  # a single row for a problem of one variable
     height: Floats  # (y, x)
     heights: Heights
-    note: str  # where the other variables are held, and what a blank means
+    footnote: str  # where the other variables are held, and what a blank means
     # One grid for each constraint that is broken somewhere here. Kept apart, their boundaries
     # interpolate smoothly, so a feasible sliver narrower than the grid still shows.
     constraints: Sequence[Floats] = ()

@@ -96,7 +96,7 @@ class LinePlot:
     y: Axis
     lines: tuple[Line, ...]
     infeasible_until: float | None = None  # marks the stretch before the first feasible point
-    note: str = ""  # what the bands are, or why there is no curve
+    footnote: str = ""  # what the bands are, or why there is no curve
     infeasible_label: str = "no feasible point yet"
     marks: tuple[Marks, ...] = ()
 
@@ -130,7 +130,7 @@ class BoxPlot:
     value: Axis
     boxes: tuple[Box, ...]
     higher_is_better: bool
-    note: str
+    footnote: str
 
     def outline(self, row: int) -> tuple[Floats, Floats]:
         """The whiskers, box and median as one broken line.
@@ -214,7 +214,7 @@ class Grid:
     plots: tuple[LinePlot, ...]
     headings: tuple[str, ...]  # each starts with its letter
     y_label: str
-    note: str
+    footnote: str
 
     @property
     def shares_x(self) -> bool:
@@ -239,7 +239,7 @@ class RankDiagram:
     """A critical-difference diagram, laid out. x is the mean rank, and y counts rows downwards."""
 
     span: tuple[float, float]
-    note: str
+    footnote: str
     rows: float = 0
     strokes: tuple[Stroke, ...] = ()
     dots: tuple[tuple[float, float], ...] = ()

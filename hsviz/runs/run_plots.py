@@ -193,7 +193,7 @@ class RunPlots:
     def _plot(self, y: Axis, lines: Sequence[Line] = (), footnote: str = "") -> LinePlot:
         end = max(history.start + history.run.ni for history in self._histories)
         x = Axis("Evaluations" if self.start else "Generation", 0, end)
-        return LinePlot(x, y, tuple(lines), note=footnote)
+        return LinePlot(x, y, tuple(lines), footnote=footnote)
 
     def convergence(self, log: bool, error: bool, evaluations: bool = False) -> LinePlot:
         if evaluations:

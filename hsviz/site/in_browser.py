@@ -139,7 +139,7 @@ class ExportQuestion(AboutRun):
             panels = [plots.convergence(self.view.log, self.view.error)]
         if not panels:
             raise InputError("This variant has no schedule with an effect here.")
-        drawn = [screen.draw(each) | {"footnote": screen.literal(each.note)} for each in panels]
+        drawn = [screen.draw(each) | {"footnote": screen.literal(each.footnote)} for each in panels]
         host.send({"kind": "figure", "panels": drawn})
 
 

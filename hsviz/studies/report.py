@@ -87,7 +87,7 @@ class Figure(NamedTuple):
         if isinstance(plot, Heatmap):
             label = f"{plot.colour.label} (provisional)"
             return replace(plot, colour=replace(plot.colour, label=label))
-        return replace(plot, note=" ".join([*report.about_progress, plot.note]).strip())
+        return replace(plot, footnote=" ".join([*report.about_progress, plot.footnote]).strip())
 
 
 class Report:
@@ -356,7 +356,7 @@ def convergence(
 ) -> LinePlot:
     """A curve starts once enough of its runs are feasible for the statistic to exist."""
     view, time, bands = options.view, time_axis(samples, options), bands and len(names) <= FEW_LINES
-    lines, ran, note = [], [], "Mean ± one SD" if view.mean else QUARTILES
+    lines, ran, footnote = [], [], "Mean ± one SD" if view.mean else QUARTILES
     for name, sample, style in with_curves(names, samples, styles):
         low, middle, high = sample.quartiles(view.error)
         if view.mean:
@@ -366,7 +366,7 @@ def convergence(
                 low, high = middle - sd, middle + sd
             # On a log axis zero is infinitely far down, so such a band would flood the plot.
             if view.log and not (middle < 0).any() and (low < middle / 10).any():
-                low, note = middle, _HALF_BANDS
+                low, footnote = middle, _HALF_BANDS
         name = name if np.isfinite(middle[-1]) else _with_failures(name, sample, "no curve: ")
         band = (low, high) if bands else None
         lines.append(Line(name, moments(sample, options), middle, style, steps=True, band=band))
@@ -377,9 +377,9 @@ def convergence(
     extent = [y for line in lines for y in (line.y, *(line.band or ()))]
     y_axis = Axis.fit(measure(samples[0], view.error), extent, view.log)
     statistic = "Mean" if view.mean else "Median"
-    note = ". ".join([note if bands else statistic, *about_curves(names, samples)])
+    footnote = ". ".join([footnote if bands else statistic, *about_curves(names, samples)])
     shade = f"no feasible {statistic.lower()} yet"
-    return LinePlot(time, y_axis, tuple(lines), until, note, shade)
+    return LinePlot(time, y_axis, tuple(lines), until, footnote, shade)
 
 
 def final_values(
@@ -397,8 +397,8 @@ def final_values(
     )
     first, failures = samples[0], not all(sample.feasible.all() for sample in samples)
     axis = Axis.fit(measure(first, error), [box.points for box in boxes], log)
-    note = f"Lines that leave the plot reach {first.failure} runs" if failures else ""
-    return BoxPlot(axis, boxes, higher_is_better(first, error), note)
+    footnote = f"Lines that leave the plot reach {first.failure} runs" if failures else ""
+    return BoxPlot(axis, boxes, higher_is_better(first, error), footnote)
 
 
 def success_label(sample: Sample) -> str:
@@ -442,7 +442,7 @@ def _grid(report: Report, options: Options) -> Grid:
         ]
     letters = [*ascii_lowercase, *(f"a{letter}" for letter in ascii_lowercase)]
     headings = tuple(f"({letter}) {name}" for letter, name in zip(letters, names, strict=False))
-    notes = [max((plot.note for plot in plots), key=len), shared]
+    notes = [max((plot.footnote for plot in plots), key=len), shared]
     if any(not sample.feasible.all() for sample in report.samples):
         notes.append("A curve is missing while too many of its runs are infeasible")
     return Grid(tuple(plots), headings, y_label, ". ".join(filter(None, notes)))

@@ -75,7 +75,7 @@ def test_history_curves_and_player_add_no_call_even_to_a_noisy_function(method, 
 def test_a_landscape_is_as_fine_as_its_budget_allows(slow_run, seconds, side):
     bowl, record, _ = slow_run(seconds)
     ground = landscape(record, (0, 1))
-    assert ground.height.shape == (side, side) and f"Coarse ({side} × {side})" in ground.note
+    assert ground.height.shape == (side, side) and f"Coarse ({side} × {side})" in ground.footnote
     assert len(bowl.seen) == len(set(bowl.seen)) == side**2
     assert {x for x, _ in bowl.seen[:81]} == set(np.linspace(-5, 5, 9))
     x, y = np.meshgrid(ground.x, ground.y)
@@ -86,7 +86,7 @@ def test_a_landscape_is_as_fine_as_its_budget_allows(slow_run, seconds, side):
 def test_a_function_too_slow_for_a_landscape_shows_its_points_by_value(slow_run):
     bowl, record, tried = slow_run(0.1)
     ground = landscape(record, (0, 1))
-    assert not bowl.seen and "would take over 2 s" in ground.note
+    assert not bowl.seen and "would take over 2 s" in ground.footnote
     x, y, height = ground.dots.T
     assert sorted(zip(x, y, strict=True)) == sorted(tried)
     assert np.array_equal(height, ground.heights.of(x**2 + 3 * y**2))
@@ -103,7 +103,7 @@ def test_a_failure_on_the_grid_leaves_a_blank():
     result = hsviz.minimize(lambda x: 1 / float(x[0]) ** 2, [(-1, 1)], ni=9, seed=0)
     ground = landscape(record_of(result), (0, 0))
     assert ground.x[np.isnan(ground.height[0])].tolist() == [0]
-    assert ground.note == "Blank: f raised ZeroDivisionError"
+    assert ground.footnote == "Blank: f raised ZeroDivisionError"
 
 
 @pytest.mark.parametrize(

@@ -72,7 +72,7 @@ def test_a_run_that_was_just_pinned_is_not_its_own_ghost():
 
 def test_undefined_ground_is_explained():
     run = RunPlots.of(experiment("formula=ln(x)-y&ni=1")).run
-    assert landscape(run, (0, 1)).note == "Blank: f is undefined"
+    assert landscape(run, (0, 1)).footnote == "Blank: f is undefined"
 
 
 def test_a_run_that_a_weak_penalty_leaves_infeasible_shows_its_violation():

@@ -254,7 +254,7 @@ def test_a_stopped_comparison_is_exported_as_provisional(name):
         result = given_results(study, [1, 2], [3, 4], [1, 2], last)
         assert ("provisional" in result.table(name)) == is_stopped
         text = whole_file(StudySubject(result), name, Options(), "md").decode()
-        for words in (text, result.overall, StudySubject(result).plot("ranks", Options()).note):
+        for words in (text, result.overall, StudySubject(result).plot("ranks", Options()).footnote):
             assert ("7 of 8 runs" in words) == is_stopped
 
 

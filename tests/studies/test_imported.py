@@ -259,7 +259,7 @@ def test_a_setup_has_one_style_and_what_needs_curves_says_who_is_left_out():
         plot = StudySubject(report).plot(figure, Options())
         drawn = [(line.name, line.style) for line in plot.lines]
         assert drawn == [(box.name, box.style) for box in boxes[::2]]
-        assert "final values only: GA" in plot.note
+        assert "final values only: GA" in plot.footnote
     curve = report.curves.set_index(["setup", "evaluations"]).loc["DE", "median"]
     assert curve[[5, 19, 20, 60]].tolist() == [7.5, 7.5, 6.5, 4]
     assert set(report.ert["setup"]) == {"HS", "DE"} and set(report.designs["setup"]) == {"HS"}

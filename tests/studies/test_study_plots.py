@@ -34,7 +34,7 @@ def test_a_band_that_reaches_zero_does_not_flood_a_log_axis():
     plot = plot_of("convergence", *columns, mean=True, log=True)
     skewed, narrow = ([edge[-1] for edge in line.band] for line in plot.lines)
     assert skewed == pytest.approx([1, 1 + 3**0.5]) and narrow == [4, 6]
-    assert "only above its mean" in plot.note
+    assert "only above its mean" in plot.footnote
     linear = plot_of("convergence", *columns, mean=True, log=False)
     assert linear.lines[0].band[0][-1] == pytest.approx(1 - 3**0.5)
 

@@ -531,7 +531,7 @@ def _success(report: ComparisonReport, options: Options) -> LinePlot:
     )
     share = Axis(success_label(samples[0]), 0, 100, padding=0.04)
     return LinePlot(
-        time_axis(samples, options), share, lines, note="".join(about_curves(names, samples))
+        time_axis(samples, options), share, lines, footnote="".join(about_curves(names, samples))
     )
 
 
@@ -549,7 +549,7 @@ def _diversity(report: ComparisonReport, options: Options) -> LinePlot:
     if others := [name for name in names if name not in [line.name for line in lines]]:
         notes.append(f"Left out, with no harmony memory: {rank_tests.listed(others)}")
     y_axis = Axis.fit("Diversity", [line.y for line in lines], log=True)
-    return LinePlot(time_axis(samples, options), y_axis, tuple(lines), note=". ".join(notes))
+    return LinePlot(time_axis(samples, options), y_axis, tuple(lines), footnote=". ".join(notes))
 
 
 def _ecdf(report: ComparisonReport, _: Options) -> LinePlot:
@@ -562,13 +562,15 @@ def _ecdf(report: ComparisonReport, _: Options) -> LinePlot:
     )
     top = 10 * max(math.ceil(10 * np.nan_to_num(table["share"].max())), 1)
     count = len(report.timed)
-    note = f"{len(TARGETS)} target errors from 100 to 10⁻⁸"
+    footnote = f"{len(TARGETS)} target errors from 100 to 10⁻⁸"
     if len(study.problems) > 1:
-        note += f", on {count} problem{'' if count == 1 else 's'}"
+        footnote += f", on {count} problem{'' if count == 1 else 's'}"
     if report.has_twins:
-        note += ", shifted"
+        footnote += ", shifted"
     if not all(sample.problem.optimum for sample in report.samples):
-        note += "; problems with an unknown optimum are left out"
-    note = ". ".join([note, *about_curves(names, samples)])
+        footnote += "; problems with an unknown optimum are left out"
+    footnote = ". ".join([footnote, *about_curves(names, samples)])
     share = Axis("(Run, target) pairs reached (%)", 0, top, padding=0.02)
-    return LinePlot(Axis("Evaluations", 1, report.longest_run, log=True), share, lines, note=note)
+    return LinePlot(
+        Axis("Evaluations", 1, report.longest_run, log=True), share, lines, footnote=footnote
+    )

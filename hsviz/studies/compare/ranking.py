@@ -95,12 +95,12 @@ def diagram(rankings: dict[str, Ranking]) -> RankDiagram:
     fullest = max(rankings.values(), key=lambda ranking: ranking.problems)
     problems, count = fullest.problems, len(fullest.names)
     p_values = " and ".join(p_as_text(ranking.p) for ranking in rankings.values())
-    note = (
+    footnote = (
         f"{problems} problem{'' if problems == 1 else 's'}; Friedman p = {p_values}. Joined dots: "
         "no clear difference (Wilcoxon, Holm). A line without a dot is not joined"
     )
     margin = 0.07 * max(count - 1, 2)
-    drawn = RankDiagram((1 - margin, count + margin), note)
+    drawn = RankDiagram((1 - margin, count + margin), footnote)
     for name, ranking in rankings.items():
         heading = "Mean rank" if name == "all" else f"{name.capitalize()}: mean rank"
         drawn = _with_scale(drawn, ranking, heading)

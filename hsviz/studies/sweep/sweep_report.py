@@ -338,12 +338,14 @@ def response(report: SweepReport, options: Options) -> LinePlot:
     line = Line("median", x, middle, band=(better, worse), markers=True)
     y_axis = Axis.fit(measure(samples[0], error), [better, middle, worse], log)
     failed = sum(len(sample) - int(sample.feasible.sum()) for sample in samples)
-    note = QUARTILES + (f"; gaps come from {failed} infeasible runs" if failed else "")
+    footnote = QUARTILES + (f"; gaps come from {failed} infeasible runs" if failed else "")
     x_axis = Axis.fit(axis.label, [x], axis.log or are_crowded(axis.values))
     near = _near_best(report)
     near[report.best_cells] = False
     rings = (Marks(_NEAR_BEST, x[near], middle[near], "ring"),) if near.any() else ()
-    return LinePlot(x_axis, y_axis, (line,), note=note, marks=_stars(report, x, middle) + rings)
+    return LinePlot(
+        x_axis, y_axis, (line,), footnote=footnote, marks=_stars(report, x, middle) + rings
+    )
 
 
 def _family(report: SweepReport, options: Options) -> LinePlot:
@@ -361,7 +363,7 @@ def _family(report: SweepReport, options: Options) -> LinePlot:
         bands=False,
     )
     some = f", for {len(chosen)} of the {len(values)} values" if len(chosen) < len(values) else ""
-    return replace(plot, note=plot.note + some)
+    return replace(plot, footnote=plot.footnote + some)
 
 
 def heatmap(report: SweepReport, options: Options, success_rate: bool = False) -> Heatmap:
