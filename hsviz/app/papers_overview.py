@@ -15,8 +15,7 @@ from hsviz.app.session import Page, go_to
 from hsviz.core.variants import VARIANTS
 from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.resources import ASSETS
-from hsviz.studies.papers.published import TABLES, Reproduction
-from hsviz.studies.papers.verdicts import AGREES, BETTER, UNATTAINABLE, WORSE
+from hsviz.studies.papers.published import AGREES, BETTER, TABLES, UNATTAINABLE, WORSE, Reproduction
 
 # For each verdict: its words, a sign for those who cannot tell the colours apart, and the colour.
 LOOKS = {

@@ -1,5 +1,8 @@
 """The results that Papers opens on. If one of these tests fails, run `make verdicts`."""
 
+import subprocess
+import sys
+
 import pytest
 
 from hsviz.app.papers_overview import claims, stored
@@ -37,3 +40,8 @@ def test_the_quick_rows_give_what_is_stored_when_they_are_run_again(name, row):
     kept = [line for line in stored(name) if row in (None, line["problem"])]
     assert list(fresh["verdict"]) == [line["verdict"] for line in kept]
     assert list(fresh["median"]) == pytest.approx([float(line["median"]) for line in kept])
+
+
+def test_the_overview_opens_without_pandas():
+    code = "import sys, hsviz.app.papers_overview; sys.exit('pandas' in sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)

@@ -12,10 +12,18 @@ from hsviz.drawing.captions import problem_in_words, setup_in_words
 from hsviz.experiment.run_spec import METHODS
 from hsviz.runs import rank_tests
 from hsviz.runs.samples import Sample
-from hsviz.studies.papers.published import TABLES, Claim, PaperProblem, PaperTable, Reproduction
+from hsviz.studies.papers.published import (
+    AGREES,
+    BETTER,
+    TABLES,
+    UNATTAINABLE,
+    WORSE,
+    Claim,
+    PaperProblem,
+    PaperTable,
+    Reproduction,
+)
 from hsviz.studies.report import Report, Table
-
-AGREES, BETTER, WORSE, UNATTAINABLE = "agrees", "better", "worse", "not attainable as printed"
 
 _IMPOSSIBLE = (
     "A figure is not attainable as printed if it beats the true optimum by more than its last "
