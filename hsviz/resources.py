@@ -1,6 +1,7 @@
 """Where the launcher, the pages and the assets are: in the wheel, or at the top of a checkout."""
 
 import json
+import re
 from pathlib import Path
 from urllib.parse import quote
 
@@ -14,16 +15,19 @@ def styles(*names: str) -> str:
     return "".join((ASSETS / "css" / f"{name}.css").read_text("utf-8") for name in names)
 
 
-def import_map() -> str:
-    """Every JavaScript module as a data address, under a name such as hsviz/host/mounts.js.
+def import_map(entry: str = "") -> str:
+    """Every JavaScript module, or those that `entry` needs, as data addresses by their names.
 
     A file on disk cannot import its neighbours, and a server is slow to send them one by one.
     """
-    modules = {}
-    for path in sorted((ASSETS / "js").glob("*/*.js")):
+    modules, scripts = {}, ASSETS / "js"
+    paths = [scripts / entry] if entry else sorted(scripts.glob("*/*.js"))
+    for path in paths:  # the list grows by what each one imports
         folder = f"hsviz/{path.parent.name}"
         source = path.read_text("utf-8").replace('from "./', f'from "{folder}/')
         source = source.replace('from "../', 'from "hsviz/')
+        imported = dict.fromkeys(re.findall(r'from "hsviz/(.+?)"', source))
+        paths += [scripts / name for name in imported if scripts / name not in paths]
         source += f"//# sourceURL={folder}/{path.name}"  # its name in an error's trace
         encoded = quote(source, safe=" /(),.:;=[]{}")  # this compresses better than base 64
         modules[f"{folder}/{path.name}"] = f"data:text/javascript;charset=utf-8,{encoded}"

@@ -115,7 +115,7 @@ def _compressed(content: bytes) -> str:
 def _scripts() -> str:
     scripts = [
         {"text": plotly_script()},
-        {"type": "importmap", "text": import_map()},
+        {"type": "importmap", "text": import_map("host/offline.js")},
         {"type": "module", "text": 'import "hsviz/host/offline.js";'},
     ]
     return _compressed(json.dumps(scripts).encode())
