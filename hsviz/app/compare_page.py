@@ -1,24 +1,30 @@
 """The results on the Compare page: across the problems, or for one of them."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, cast
 
 import pandas as pd
 import streamlit as st
 
+from hsviz import limits
 from hsviz.app import messages, study_parts
 from hsviz.app.messages import literal
-from hsviz.app.session import Page, go_to, page_turn
-from hsviz.errors import InputError
+from hsviz.app.session import Page, go_to, new_id, page_turn
+from hsviz.errors import InputError, whole
 from hsviz.experiment import suites
 from hsviz.experiment.model import validate
 from hsviz.experiment.study import short_names
 from hsviz.experiment.view import View
-from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.compare.comparison import Comparison, Imported, named_apart
 from hsviz.studies.compare.comparison_report import METHOD, ComparisonReport
 from hsviz.studies.compare.imported import Results, read_results
 from hsviz.studies.compare.sheet import sheet_in
+
+_Methods = dict[str, Results]  # each imported method's results, by the key of its controls
 
 
 def showcase() -> Comparison:
@@ -34,37 +40,74 @@ def title(study: Comparison) -> str:
 def sidebar(page: Page[Comparison]) -> None:
     """The panel holds the settings. Imported results stay on the server, and join them here."""
     study, above = page.document, st.container()
-    opened = [Results(study.results)] if study.results else []
-    tables: list[Results] = st.session_state.setdefault(page.key("results"), opened)
-    with st.expander("Results from another program", expanded=bool(tables)):
-        is_alone = bool(tables) and st.toggle("Only these", not study.setups, page.key("alone"))
-        if tables:
-            st.caption("A link does not hold imported results. Use **Save or open** to keep them.")
-            st.button("Remove them", on_click=tables.clear)
-        _upload(page, tables)
-    added: dict[str, object] = {"results": [each for table in tables for each in table.found]}
+    methods: _Methods = st.session_state.setdefault(page.key("results"), _by_method(study.results))
+    with st.expander("Results from another program", expanded=bool(methods)):
+        for position, key in enumerate(list(methods)):
+            _edit(methods, key, is_first=position == 0)
+        is_alone = bool(methods) and st.toggle("Only these", not study.setups, page.key("alone"))
+        _upload(page, methods)
+    added: dict[str, object] = {"results": _all(methods)}
     added |= {"setups": ()} if is_alone else {}
     start = study.model_copy(update={"results": (), "setups": study.setups or showcase().setups})
     with above:
         study_parts.panel(page, start, lambda typed: typed.changed(**added))
 
 
-def _upload(page: Page[Comparison], tables: list[Results]) -> None:
-    upload = st.file_uploader(
-        "A CSV or .xlsx file",
-        key=page.key(f"upload {len(tables)}"),  # so that it is empty again for the next file
-    )
+def _by_method(found: Sequence[Imported], cautions: tuple[str, ...] = ()) -> _Methods:
+    names = dict.fromkeys(each.method for each in found)
+    return {new_id(): Results(tuple(e for e in found if e.method == n), cautions) for n in names}
+
+
+def _all(methods: _Methods) -> tuple[Imported, ...]:
+    return tuple(each for results in methods.values() for each in results.found)
+
+
+def _edit(methods: _Methods, key: str, is_first: bool) -> None:
+    """A row with a method's name and its budget, unless each run or curve has its own."""
+    found, labels = list(methods[key].found), cast(Any, "visible" if is_first else "collapsed")
+    spent = {run.evaluations for each in found for run in each.runs}
+    is_fixed = len(spent) > 1 or any(each.has_curves for each in found)
+    budget = "as in the file" if is_fixed else str(spent.pop() or "")
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
+        name = st.text_input("Method", found[0].method, key=f"{key}:name", label_visibility=labels)
+        typed = st.text_input(
+            "Evaluations", budget, key=f"{key}:budget", placeholder="Unknown",
+            disabled=is_fixed, label_visibility=labels, width=100,
+        )  # fmt: skip
+        if st.button("✕", key, "Remove this method", type="tertiary"):
+            del methods[key]
+            st.rerun()
+    try:
+        if typed != budget:
+            count = whole(typed, "The number of evaluations", 1, limits.WORK) if typed else None
+            found = [e.changed(runs=[r.changed(evaluations=count) for r in e.runs]) for e in found]
+        renamed = tuple(each.changed(method=name.strip()) for each in found)
+        methods[key] = replace(methods[key], found=renamed)
+    except InputError as error:
+        messages.error(str(error))
+
+
+def _upload(page: Page[Comparison], methods: _Methods) -> None:
+    """After each file the control starts afresh, so that it lists no refused one."""
+    count, error = st.session_state.get(page.key("uploads"), (0, ""))
+    upload = st.file_uploader("A CSV or .xlsx file", key=page.key(f"upload {count}"))
+    if upload:
+        try:
+            with page_turn():
+                read = read_results(sheet_in(upload.getvalue(), upload.name))
+            found = named_apart(read.found, _all(methods), Path(upload.name).stem)
+            methods |= _by_method(found, tuple(f"{upload.name}: {c}" for c in read.cautions))
+            error = ""
+        except InputError as refusal:
+            error = f"{upload.name} was not read. {refusal}"
+        st.session_state[page.key("uploads")] = count + 1, error
+        st.rerun()
+    if error:
+        messages.error(error)
     st.caption(
         "A column of final values for each method, and a row for each run. For curves, give the "
         "columns `method`, `run`, `evaluations` and `value`. For several problems, add `problem`."
     )
-    if upload:
-        try:
-            with page_turn():
-                tables.append(read_results(sheet_in(upload.getvalue(), upload.name)))
-            st.rerun()
-        except InputError as error:
-            messages.error(f"{upload.name} was not read. {error}")
 
 
 def switches(page: Page[Comparison]) -> None:
@@ -90,8 +133,13 @@ def open_pair(page: Page[Comparison]) -> None:
 
 def show_imported(page: Page[Comparison]) -> None:
     """What was understood of each table, also while it does not fit the problem."""
-    for table in st.session_state.get(page.key("results"), ()):
-        st.caption(f"**Imported** {literal(' '.join(repr(table).splitlines()))}")
+    if methods := st.session_state.get(page.key("results")):
+        cautions = dict.fromkeys(text for each in methods.values() for text in each.cautions)
+        read = Results(_all(methods), tuple(cautions))
+        st.caption(
+            f"**Imported** {literal(' '.join(repr(read).splitlines()))}  \n"
+            "**A reload or a link loses these.** A file from **Save or open** keeps them."
+        )
 
 
 def results(page: Page[Comparison], report: ComparisonReport) -> None:

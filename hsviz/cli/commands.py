@@ -32,7 +32,7 @@ from hsviz.problems.catalogue import BENCHMARKS, Benchmark
 from hsviz.rivals.baselines import BASELINES
 from hsviz.runs.effects import Effects
 from hsviz.runs.tuning import Tuning
-from hsviz.studies.compare.comparison import USUAL_SETUPS, Comparison, Imported
+from hsviz.studies.compare.comparison import USUAL_SETUPS, Comparison, Imported, named_apart
 from hsviz.studies.documents import Document, loads
 from hsviz.studies.papers.published import TABLES, Reproduction
 from hsviz.studies.sweep.grid import Sweep
@@ -179,11 +179,20 @@ def compare(
     specs = problem_specs(problems, problem)
     settings = given(vars(study) | {"ni": None, "evaluations": evaluations, "setups": setups})
     settings["problems"] = suites.with_shifted(specs) if also_shifted else specs
-    settings["results"] = [each for path in results or () for each in _imported(path)]
+    settings["results"] = _imported(results or [])
     execute(validate(Comparison, settings), work)
 
 
-def _imported(path: Path) -> tuple[Imported, ...]:
+def _imported(paths: list[Path]) -> list[Imported]:
+    tables, found = list(map(_results_in, paths)), []
+    has_twins = len({path.stem for path in paths}) < len(paths)
+    for k, path in enumerate(paths):
+        others = [each for table in tables[:k] + tables[k + 1 :] for each in table]
+        found += named_apart(tables[k], others, str(path) if has_twins else path.stem)
+    return found
+
+
+def _results_in(path: Path) -> tuple[Imported, ...]:
     from hsviz.studies.compare.imported import read_results  # loads pandas
     from hsviz.studies.compare.sheet import sheet_in
 

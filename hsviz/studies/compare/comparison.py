@@ -4,6 +4,7 @@ Results from other programs are setups that have already run.
 """
 
 import re
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, FiniteFloat, SerializationInfo, field_serializer, model_validator
@@ -45,6 +46,20 @@ class Imported(Model):
     @property
     def has_curves(self) -> bool:
         return any(run.curve for run in self.runs)
+
+    def clashes_with(self, other: "Imported") -> bool:
+        """One method may have several sets of results, but only for different problems."""
+        problems = {_letters(self.problem), _letters(other.problem)} - {""}
+        dims = {self.dim, other.dim} - {None}
+        return self.method == other.method and len(problems) < 2 and len(dims) < 2
+
+
+def named_apart(found: Sequence[Imported], others: Sequence[Imported], file: str) -> list[Imported]:
+    """Add the name of their file to the methods whose names the `others` have too."""
+    taken = {each.method for each in found if any(map(each.clashes_with, others))}
+    suffix = f" ({file[-limits.NAME_LENGTH // 2 :]})"
+    names = {name: name[: limits.NAME_LENGTH - len(suffix)] + suffix for name in taken}
+    return [each.changed(method=names.get(each.method, each.method)) for each in found]
 
 
 class Comparison(ChosenStudy):
@@ -128,7 +143,9 @@ class Comparison(ChosenStudy):
         for each in self.results:
             position = self._position(each, spellings)
             if position is not None and (position, each.method) in found:
-                raise InputError(f"Two sets of results are called {quoted(each.method)}.")
+                raise InputError(
+                    f"Two sets of results are called {quoted(each.method)}. Rename one."
+                )
             if position is not None:
                 found[position, each.method] = each
         used = {method for _, method in found}
