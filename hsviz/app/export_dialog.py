@@ -80,7 +80,7 @@ class Export:
         self, label: str, subject: Subject, name: str, options: Options, extension: str
     ) -> None:
         make = partial(products.whole_file, subject, name, options, extension)
-        self.button(label, "bundle" if extension == "zip" else name, extension, make, key=label)
+        self.button(label, name, extension, make, key=label)
 
     def send(self) -> None:
         """Make the files that were asked for, and hand them to assets/js/host/download.js."""
@@ -170,7 +170,8 @@ def _dialog(export: Export) -> None:
             "again, and this caption:"
         )
         st.code(subject.caption(), language=None, wrap_lines=True)
-        export.offer("Download the ZIP", subject, "everything", options, "zip")
+        make = partial(products.whole_file, subject, "everything", options, "zip", labelled=name)
+        export.button("Download the ZIP", "bundle", "zip", make)
     with st.container():
         export.send()
     if refusal:
@@ -245,7 +246,7 @@ def _data(export: Export, options: Options) -> None:
     choices, shown = st.columns([1, 3], gap="medium")
     subject, name = offered[choices.radio("Table", list(offered), usual, key="export-table")]
     is_short = name in products.PRINTABLE
-    if is_short:
+    if is_short and name != "tally":  # which only counts
         digits = choices.selectbox(
             "Digits", range(1, MOST_DIGITS + 1), None, placeholder="Enough to tell results apart"
         )

@@ -23,6 +23,7 @@ from hsviz.drawing.options import Options
 from hsviz.errors import InputError
 from hsviz.experiment import suites
 from hsviz.experiment.capacity import check_fits_app
+from hsviz.experiment.cautions import fact
 from hsviz.experiment.model import validate
 from hsviz.experiment.study import Study
 from hsviz.experiment.view import View
@@ -297,7 +298,7 @@ def show_means(report: AnyReport, view: View, said: Sequence[str] = ()) -> None:
         label, *counts = rows.pop()
         rows.insert(0, [f"<b>{label}</b>", *counts])
     show_rows([head, *rows])
-    st.caption(literal(" ".join(text for text in table.footnotes if text not in said)))
+    st.caption(literal(" ".join(text for text in table.footnotes if text not in map(fact, said))))
 
 
 def show_footnotes(report: AnyReport, samples: Sequence[Sample]) -> None:

@@ -74,11 +74,10 @@ def _files(document: Document, flags: WorkFlags) -> list["File"]:
         )
     add(flags.csv, ["csv"], None if flags.table else flags.data)
     for path in flags.plot or ():
-        is_gif = path.suffix.lower() == ".gif"
-        add(path, products.figure_formats(document), None if is_gif else figure)
+        add(path, products.figure_formats(document), figure)
     add(flags.player, ["html"], "player")
     add(flags.zip, ["zip"])
-    return list(files.values())
+    return [file._replace(labelled=figure) for file in files.values()]
 
 
 @printing_to_stderr()  # a landscape calls the user's function

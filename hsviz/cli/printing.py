@@ -7,6 +7,7 @@ import pandas as pd
 
 from hsviz.cli.console import print_table
 from hsviz.drawing.tables import as_text, numeric
+from hsviz.experiment.cautions import fact
 from hsviz.runs import effects
 from hsviz.runs.seeds import ManySeeds
 from hsviz.studies.compare.comparison_report import ComparisonReport
@@ -90,14 +91,14 @@ def _print_means(report: AnyReport, said: Sequence[str] = ()) -> None:
     means = report.printed("means")
     head, *rows = means.texts(str, "*{}")
     print_table("Final results", head, rows, means.right)
-    footer = " ".join(footnote for footnote in means.footnotes if footnote not in said)
+    footer = " ".join(text for text in means.footnotes if text not in map(fact, said))
     print(footer.replace(BEST_IS_BOLD, "The best mean has a *."))
 
 
 def _print_summary(report: AnyReport, summary: pd.DataFrame) -> None:
     _print_frame("Final objective values", summary)
     said = [*report.cautions, *(report.caveats if isinstance(report, ComparisonReport) else [])]
-    for footnote in [*report.about_progress, *report.about_values, *report.footnotes]:
+    for footnote in [*report.about_progress, *report.about_values(), *report.footnotes]:
         if footnote not in said:
             print(footnote, end="\n\n")
 

@@ -24,6 +24,7 @@ from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 from openpyxl.writer.excel import ExcelWriter
 
+from hsviz.core.problem import Problem
 from hsviz.drawing import tables
 from hsviz.drawing.tables import Piece, Printed
 from hsviz.errors import InputError
@@ -45,6 +46,11 @@ def word(titled: Mapping[str, Printed]) -> bytes:
     """Each table stands between its title and its footnotes. A very wide one comes in parts."""
     document, room = _empty_document(), _LINE / _SIZES[-1]
     for number, (title, whole) in enumerate(titled.items(), start=1):
+        if whole.measure:  # it moves from the first footnote to the title
+            title, whole = (
+                f"{title}: {whole.measure}",
+                whole._replace(footnotes=whole.footnotes[1:]),
+            )
         table = tables.narrowed(whole)
         if (count := len(table.rows) * len(table.head)) > _MOST_ENTRIES:
             raise InputError(f"A table of {count:,} entries is too large for Word. Write a .csv.")
@@ -153,9 +159,12 @@ _BOLD = Font(name="Calibri", size=11, bold=True)
 
 
 def excel(
-    sheets: Mapping[str, pd.DataFrame], rounded: Mapping[str, int | None], notes: Sequence[str]
+    sheets: Mapping[str, pd.DataFrame],
+    rounded: Mapping[str, int | None],
+    notes: Sequence[str],
+    problems: Sequence[Problem] = (),
 ) -> bytes:
-    """A sheet for each table, laid out as its CSV is, and a last one with the `notes`.
+    """A sheet for each table, with headings in words, and a last one with the `notes`.
 
     Numbers have their full precision. The `rounded` sheets only show them to so many digits.
     """
@@ -166,10 +175,12 @@ def excel(
     book = Workbook(write_only=True)
     book.properties.creator = None
     book.properties.created = book.properties.modified = _NO_DATE
-    for name, table in sheets.items():
+    for name, whole in sheets.items():
         if name not in large:
+            table = tables.for_reading(whole, problems)
+            headings = [tables.sheet_heading(column, problems) for column in table.columns]
             shown = tables.as_text(table, digits=rounded[name])[1:] if name in rounded else []
-            _fill(book.create_sheet(name), table, shown)
+            _fill(book.create_sheet(name), table, headings, shown)
     last = book.create_sheet("notes")
     for line in (*left_out, *notes):
         last.append([_cell(last, line)])
@@ -178,13 +189,13 @@ def excel(
     return _undated(buffer)
 
 
-def _fill(sheet: Any, table: pd.DataFrame, shown: list[list[str]]) -> None:
+def _fill(sheet: Any, table: pd.DataFrame, headings: list[str], shown: list[list[str]]) -> None:
     sheet.freeze_panes = "A2"
     for k, name in enumerate(table.columns):
         texts = [row[k] for row in shown] or table[name].head(1000).map(str).tolist()
-        longest = max(map(len, [name, *texts]))
+        longest = max(map(len, [headings[k], *texts]))
         sheet.column_dimensions[get_column_letter(k + 1)].width = min(longest, 50) + 4
-    head = [_cell(sheet, name, bold=True) for name in table.columns]
+    head = [_cell(sheet, name, bold=True) for name in headings]
     for cell in compress(head, tables.numeric(table)):
         cell.alignment = Alignment(horizontal="right")
     sheet.append(head)

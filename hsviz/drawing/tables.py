@@ -15,14 +15,14 @@ import numpy as np
 import pandas as pd
 
 from hsviz.arrays import Floats
-from hsviz.core.problem import ROUNDING
+from hsviz.core.problem import ROUNDING, Problem
 from hsviz.drawing.escapes import literal_latex, literal_markdown
 from hsviz.runs.rank_tests import ALPHA
 
 _HEADINGS = {
     "sd": "SD", "printed_sd": "Printed SD", "p": "p", "p_holm": "p (Holm)", "a12": "A12",
     "gn": "gn", "par": "PAR", "bw": "bw", "hmcr": "HMCR", "hms": "HMS", "ni": "NI",
-    "ert": "ERT", "reach_rate": "Reached by",
+    "ert": "ERT", "reach_rate": "Reached by", "sd_error": "SD of error", "is_best": "Best mean?",
 }  # fmt: skip
 _NUMBER = re.compile(r"(-?[0-9.]+)(?:e([-+]?[0-9]+))?")
 _RUNNABLE = re.compile(r"^(?=\s*[-=+@])")  # by a spreadsheet
@@ -30,7 +30,7 @@ _RUNNABLE = re.compile(r"^(?=\s*[-=+@])")  # by a spreadsheet
 # so the last digits of a single lucky run are not worth a wider table.
 _RESULTS = {"best": 1e-9, "median": ROUNDING, "mean": ROUNDING, "worst": 1e-9}
 _STATISTICS = ("sd", "decades", "a12", "statistic")
-_MEASURED = re.compile(r"best|median|worst|(mean|sd)(_error)?|value|error|x\d+")
+_WITH_UNIT = re.compile(r"best|median|worst|(mean|sd)(_error)?|value|error|\w+_quartile")
 
 
 def heading(column: str) -> str:
@@ -38,6 +38,23 @@ def heading(column: str) -> str:
     first, *rest = column.split("_")
     words = " ".join([_HEADINGS.get(first, first.capitalize()), *rest])
     return _HEADINGS.get(column, column if re.fullmatch(r"x\d+", column) else words)
+
+
+def sheet_heading(column: str, problems: Sequence[Problem]) -> str:
+    """With the unit of its values, if the problems share one. A variable keeps its name."""
+    if any(column in problem.labels for problem in problems):
+        return column
+    units = {each.measure(unnamed="").removeprefix(each.objective_name) for each in problems}
+    has_unit = len(units) == 1 and _WITH_UNIT.fullmatch(column)
+    return heading(column) + (units.pop() if has_unit else "")
+
+
+def for_reading(table: pd.DataFrame, problems: Sequence[Problem]) -> pd.DataFrame:
+    """Leave out the columns about constraints if there are none. A CSV always has them."""
+    violations = table.filter(["violation", "max_violation"])
+    if any(problem.constraints for problem in problems) or (violations > 0).any(axis=None):
+        return table
+    return table.drop(columns=["feasible", *violations], errors="ignore")
 
 
 def csv(table: pd.DataFrame, headings: bool = True) -> bytes:
@@ -100,17 +117,17 @@ def _number_text(column: str, value: Any, needed: int, asked: int | None) -> str
     if column.endswith("_rate"):
         return f"{100 * value:.3g}%"
     if column.endswith("_rank"):
-        return f"{value:.2f}"
+        return _rounded(value, asked) if asked else f"{value:.2f}"
     if column == "ert":
-        return "∞" if math.isinf(value) else f"{value:.0f}"
-    if asked and _MEASURED.fullmatch(column):
+        return "∞" if math.isinf(value) else _short(value, asked) if asked else f"{value:.0f}"
+    if asked and (_WITH_UNIT.fullmatch(column) or re.fullmatch(r"x\d+", column)):
         return _rounded(value, asked)
     if column in _RESULTS:
         return _rounded(value, needed)
     if column in ("p", "p_holm"):  # 0.04996 must not look like the limit of 0.05
-        return _rounded(value, digits_to_tell([value, ALPHA], 3))
+        return _rounded(value, digits_to_tell([value, ALPHA], asked or 3))
     # What is not a statistic is a setting or a printed figure, and is given whole.
-    return _rounded(value, 3) if column in _STATISTICS else f"{value:.10g}"
+    return _rounded(value, asked or 3) if column in _STATISTICS else f"{value:.10g}"
 
 
 def as_text(
@@ -190,6 +207,7 @@ class Printed(NamedTuple):
     right: Sequence[bool]  # whether each column holds numbers
     footnotes: Sequence[str] = ()
     names: Sequence[str] = ()  # of the columns, if it was made of a DataFrame
+    measure: str = ""  # what all its values are, such as "cost ($/h)"
 
     @classmethod
     def of(
@@ -206,6 +224,22 @@ class Printed(NamedTuple):
     @property
     def rows(self) -> list[Sequence[str | Mean]]:
         return [row for group in self.groups for row in group.rows]
+
+    def measuring(self, problem: Problem, error: bool = False) -> Self:
+        """Say what its values are, if their problem names that. It is the first footnote."""
+        if not problem.names_objective:
+            return self
+        measure = problem.measure(error)
+        return self._replace(measure=measure, footnotes=[f"Values: {measure}.", *self.footnotes])
+
+    def with_bests(self, is_best: pd.DataFrame) -> Self:
+        """Make entries bold. `is_best` has all the rows, and some of the columns."""
+        rows = [list(row) for row in self.rows]
+        for name in is_best.columns:
+            column = self.names.index(name)
+            for row, is_bold in zip(rows, is_best[name], strict=True):
+                row[column] = Mean(str(row[column]), "", "", is_bold)
+        return self._replace(groups=[Group(rows)])
 
     def parts(self, widths: Sequence[float], room: float) -> list[tuple[Self, list[float]]]:
         """Split it into tables that fit, with their widths. Each repeats what names a row."""
@@ -338,10 +372,10 @@ def narrowed(table: Printed) -> Printed:
     if not table.names or not table.rows:
         return table
     names, head = table.names, dict(zip(table.names, table.head, strict=True))
-    rows = [dict(zip(names, map(str, row), strict=True)) for row in table.groups[0].rows]
+    rows = [dict(zip(names, row, strict=True)) for row in table.groups[0].rows]
     problems = [list(same) for _, same in groupby(rows, lambda row: row.get("problem"))]
 
-    def said(rows: list[dict[str, str]], column: str) -> set[str]:
+    def said(rows: list[dict[str, Any]], column: str) -> set[str]:
         return {row[column] for row in rows if row[column]}
 
     shared = [c for c in _OFTEN_SHARED if c in names and len({row[c] for row in rows}) == 1]
@@ -352,7 +386,7 @@ def narrowed(table: Printed) -> Printed:
     groups = []
     for own in problems:
         details = "; ".join(f"{head[c].lower()}: {value}" for c in once for value in said(own, c))
-        heading = own[0].get("problem", "") + (f" ({details})" if details else "")
+        heading = str(own[0].get("problem", "")) + (f" ({details})" if details else "")
         groups.append(Group([[row[c] for c in kept] for row in own], heading))
     footnotes = [*(f"{head[c]}: {rows[0][c]} in every row." for c in shared), *table.footnotes]
     right = [table.right[names.index(c)] for c in kept]

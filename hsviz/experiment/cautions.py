@@ -1,4 +1,7 @@
-"""Cautions: true facts about a correct result, which its reader should know."""
+"""Cautions: true facts about a correct result, which its reader should know.
+
+Advice follows on a line of its own, so that a caption or a table's note can leave it out.
+"""
 
 import numpy as np
 
@@ -17,6 +20,11 @@ _NOISY = (
 )
 NOISE = f"{_NOISY} Each run is therefore judged by a new call at its best point."
 NOISE_AVERAGED = f"{_NOISY} The result is therefore the mean of new calls at the best point."
+
+
+def fact(caution: str) -> str:
+    """A caution without its advice."""
+    return caution.partition("\n")[0]
 
 
 def after_run(run: Run | Record, noise: str = _NOISY) -> list[str]:
@@ -38,7 +46,7 @@ def about_undefined(undefined: int, tries: int) -> list[str]:
     share = "nearly all" if 99.5 <= percent < 100 else f"{float(f'{percent:.2g}'):g}%"
     return [
         f"The problem was undefined (NaN) at {share} of the tries ({undefined:,} of {tries:,}), "
-        "and those ranked last. The usual cause is a root, logarithm or fractional power of a "
+        "and those ranked last.\nThe usual cause is a root, logarithm or fractional power of a "
         "negative number; cbrt(x) is the real cube root."
     ]
 
@@ -51,7 +59,7 @@ def about_optimum(problem: Problem, best: float) -> list[str]:
     if not problem.sign * (stated - best) > max(_ROUNDING * abs(stated), 1e-9):
         return []
     return [
-        f"The value {best:.10g} beats the stated optimum {stated:.10g}. "
+        f"The value {best:.10g} beats the stated optimum {stated:.10g}.\n"
         "Check the optimum, the bounds and the constraints."
     ]
 
@@ -62,7 +70,7 @@ def about_bw(problem: Problem, method: Algorithm) -> list[str]:
     largest = max((level.amount for level in levels if not level.percent), default=0)
     return [
         f"bw {largest:.3g} is larger than the range of {problem.names[j]}, so most pitch "
-        "adjustments land on a bound. A bw such as 5% follows each range."
+        "adjustments land on a bound.\nA bw such as 5% follows each range."
         for j in np.flatnonzero(~space.is_discrete & (space.span > 0) & (space.span < largest))[:1]
     ]
 
@@ -74,7 +82,7 @@ def about_overflows(problem: Problem, best: Floats) -> list[str]:
         return []
     return [
         "Your function raised OverflowError right beside the best point. Such points rank last, "
-        "so better ones may lie beyond. Use NumPy's functions, such as np.exp, instead of math's."
+        "so better ones may lie beyond.\nUse NumPy's functions, such as np.exp, instead of math's."
     ]
 
 
@@ -89,6 +97,6 @@ def about_start(method: Algorithm, log: RuleLog | None) -> list[str]:
 
 def about_seed(baseline: str) -> str:
     return (
-        f"{baseline} never used rng, so its runs do not follow the seeds. If it draws random "
+        f"{baseline} never used rng, so its runs do not follow the seeds.\nIf it draws random "
         "numbers, give it rng, or the seed int(rng.integers(2**31))."
     )

@@ -31,7 +31,7 @@ from hsviz.studies.documents import Document
 
 FIGURE_FORMATS = ("pdf", "svg", "png", "html")
 PRINTABLE = (*kinds.PRINTABLE, "memory")  # the tables that are short enough to typeset
-_WHOLES = {"gif": "animation", "json": "experiment", "zip": "everything"}
+_WHOLES = {"json": "experiment", "zip": "everything"}
 TABLES = "tables"  # in place of a table's name: the usual ones for Word, and all of them for Excel
 _MOST_TYPESET_ROWS = 100_000
 
@@ -41,8 +41,9 @@ Warn = Callable[[list[str]], object]  # is told what a file cannot show, such as
 
 class File(NamedTuple):
     path: Path
-    name: str  # of a figure or a table, or else `TABLES`, "player" or one of `_WHOLES`
+    name: str  # of a figure or a table, or else `TABLES`, "player", "animation" or one of `_WHOLES`
     options: Options
+    labelled: str | None = None  # the figure of a ZIP that gets xlabel and ylabel; None: the first
 
     @property
     def shows_points(self) -> bool:
@@ -63,6 +64,9 @@ def planned(
         if what is not None:
             raise InputError(f"A .{extension} holds no single figure or table: {quoted(what)}.")
         name = _WHOLES[extension]
+    elif extension == "gif":
+        name, figure = "animation", subjects.chosen_figure(document, what)
+        options = options.with_view(view=figure) if figure in ("design", "contour") else options
     elif extension in tables.FORMATS:
         names = subjects.table_names(document, with_seeds)
         usual = {"csv": next(iter(names)), "docx": TABLES, "xlsx": TABLES}.get(extension, "summary")
@@ -114,7 +118,7 @@ def content(subject: Subject, file: File, warn: Warn) -> Iterator[bytes]:
         warn(_about_experiment(subject))
         yield files.dumps(subject.document).encode()
     elif name == "everything":
-        yield _bundle(subject, options, warn)
+        yield _bundle(subject, options, file.labelled, warn)
     elif name == "player" and isinstance(subject, RunSubject):
         yield pages.player_page(subject.drawable(name), options, subject.caption())
     elif name == "animation" and isinstance(subject, RunSubject):
@@ -126,9 +130,15 @@ def content(subject: Subject, file: File, warn: Warn) -> Iterator[bytes]:
 
 
 def whole_file(
-    subject: Subject, name: str, options: Options, extension: str, warn: Warn = lambda _: None
+    subject: Subject,
+    name: str,
+    options: Options,
+    extension: str,
+    warn: Warn = lambda _: None,
+    labelled: str | None = None,
 ) -> bytes:
-    return b"".join(content(subject, File(Path(f"{name}.{extension}"), name, options), warn))
+    file = File(Path(f"{name}.{extension}"), name, options, labelled)
+    return b"".join(content(subject, file, warn))
 
 
 def _about_experiment(subject: Subject) -> list[str]:
@@ -187,10 +197,10 @@ def _office_file(subject: Subject, name: str, options: Options, extension: str) 
     notes = [f"{each}: {titles[each]}" for each in names] + subject.caption().splitlines()
     # Of a long history, the first part is enough to show that it is too large.
     sheets = {each: next(subject.table_parts(each, options)) for each in names}
-    return office.excel(sheets, dict.fromkeys(PRINTABLE, options.digits), notes)
+    return office.excel(sheets, dict.fromkeys(PRINTABLE, options.digits), notes, subject.problems)
 
 
-def _bundle(subject: Subject, options: Options, warn: Warn) -> bytes:
+def _bundle(subject: Subject, options: Options, labelled: str | None, warn: Warn) -> bytes:
     """Make a ZIP of every figure and table, with their caption and a script to repeat them."""
     if isinstance(subject, RunSubject) and not options.view.landscape:
         subject = subject.with_landscape(False)
@@ -198,7 +208,7 @@ def _bundle(subject: Subject, options: Options, warn: Warn) -> bytes:
     sources = _provenance(subject.document, options.share_code)
     contents: dict[str, Iterable[bytes]] = {name: [source] for name, source in sources.items()}
     contents["caption.txt"] = [subject.caption().encode()]
-    for file in _bundled(subject, options):
+    for file in _bundled(subject, options, subjects.chosen_figure(subject.document, labelled)):
         contents[file.path.as_posix()] = content(subject, file, cautions.extend)
     with suppress(InputError):  # a table that is too large for Word is there as CSV
         contents["data/tables.docx"] = [_office_file(subject, TABLES, options, "docx")]
@@ -212,12 +222,12 @@ def _bundle(subject: Subject, options: Options, warn: Warn) -> bytes:
     return buffer.getvalue()
 
 
-def _bundled(subject: Subject, options: Options) -> Iterator[File]:
-    options = options.changed(xlabel="", ylabel="")  # they suit only one of the figures
+def _bundled(subject: Subject, options: Options, labelled: str) -> Iterator[File]:
+    plain = options.changed(xlabel="", ylabel="")  # they suit only one of the figures
     for name in figure_names(subject.document):
         if name == "diversity" and not isinstance(subject, RunSubject):
             continue  # it would run the whole study again
-        problems = _for_each_problem(subject.document, name, options)
+        problems = _for_each_problem(subject.document, name, options if name == labelled else plain)
         for tag, shown in problems.items():
             folder = Path("figures", tag if len(problems) > 1 else "")
             for extension in ("pdf", "png") if subject.has_figure(name, shown) else ():

@@ -10,10 +10,11 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
+from hsviz.core.problem import Problem
 from hsviz.core.record import Record
 from hsviz.drawing.captions import run_caption
 from hsviz.drawing.options import Options
-from hsviz.drawing.tables import Printed
+from hsviz.drawing.tables import Printed, for_reading
 from hsviz.errors import InputError, choice, number, quoted, whole
 from hsviz.experiment.model import validate
 from hsviz.experiment.run_spec import Experiment
@@ -154,6 +155,10 @@ class RunSubject:
     def document(self) -> Experiment:
         return self.plots.experiment
 
+    @property
+    def problems(self) -> list[Problem]:
+        return [run.problem for run in (self.plots.run, self.plots.pinned) if run]
+
     def table_names(self) -> dict[str, str]:
         return table_names(self.document, with_seeds=bool(self.plots.seeds))
 
@@ -224,9 +229,8 @@ class RunSubject:
         return pd.concat(self.table_parts(name, options), ignore_index=True)
 
     def printed(self, name: str, options: Options) -> Printed:
-        problem = self.plots.run.problem
-        footnotes = [f"Values: {problem.measure()}."] if problem.names_objective else []
-        return Printed.of(self.table(name, options), footnotes, options.digits)
+        table = for_reading(self.table(name, options), self.problems)
+        return Printed.of(table, digits=options.digits).measuring(self.problems[0])
 
     def seeds_table(self) -> pd.DataFrame:
         seeds = self.plots.seeds
@@ -281,6 +285,10 @@ class StudySubject:
     @property
     def document(self) -> Document:
         return self.tuned.tuning if self.tuned else self.report.study
+
+    @property
+    def problems(self) -> list[Problem]:
+        return self.report.problems
 
     @property
     def complete(self) -> bool:

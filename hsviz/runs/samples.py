@@ -213,7 +213,9 @@ def with_references(samples: list[Sample]) -> list[Sample]:
 def _reference(samples: list[Sample]) -> float:
     """The optimum; or the best value found, if the optimum is unknown, beaten or rounded."""
     problem = samples[0].problem
-    costs = problem.sign * np.concatenate([sample.values[sample.feasible] for sample in samples])
+    if problem.optimum:  # another program's values may be rounded or wrong, and cannot disprove it
+        samples = [sample for sample in samples if not sample.is_imported]
+    costs = problem.sign * np.concatenate([[], *(s.values[s.feasible] for s in samples)])
     best = float(costs.min()) if len(costs) else math.nan
     if not problem.optimum:
         return problem.sign * best

@@ -64,7 +64,7 @@ class EffectsReport(Report):
         runs, needed = self.study.runs, self.influence.fewest_runs
         few = (
             f"With fewer than {needed} runs, some tests cannot pass, so a parameter may seem to "
-            "make no difference, or to be best as it is. Use more runs."
+            "make no difference, or to be best as it is.\nUse more runs."
         )
         return super().cautions + ([few] if runs < needed else [])
 

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from hsviz.arrays import Floats, Ints
+from hsviz.core.problem import Problem
 from hsviz.drawing.captions import credited
 from hsviz.drawing.options import Options
-from hsviz.drawing.tables import Mean, Printed
+from hsviz.drawing.tables import Mean, Printed, for_reading
 from hsviz.errors import InputError
-from hsviz.experiment.cautions import about_optimum, about_undefined
+from hsviz.experiment.cautions import about_optimum, about_undefined, fact
 from hsviz.experiment.study import ChosenStudy, Study, distinct, short_names
 from hsviz.experiment.view import View
 from hsviz.runs.jobs import Job, Outcome
@@ -50,7 +51,8 @@ _SYMBOLS = [Symbol(*names, hollow) for hollow in (False, True) for names in _SHA
 TALLY = "+ / = / −"
 BEST_IS_BOLD = "The best mean is bold."
 _SIGNS = {"win": "+", "tie": "=", "loss": "−", "": ""}
-_WITH_VALUES = ("runs", "summary", "curves", "means", "designs", "ert", "improvements", "others")
+_WITH_VALUES = ("runs", "summary", "curves", "means", "designs", "improvements", "others")
+_NEEDS_TARGET = "A success rate or a running time needs an optimum or a target."
 _RUN_COLUMNS = ["seed", "evaluations", "value", "error", "feasible", "max_violation"]
 
 
@@ -97,7 +99,7 @@ class Report:
     # A new entry appears in Export, `--data` and the ZIP. The first one holds the raw data.
     TABLES: ClassVar[dict[str, Table]] = {
         "runs": Table("Every run"),
-        "summary": Table("Summary", True, lambda report: report.footnotes),
+        "summary": Table("Summary", True, lambda report: report.summary_footnotes),
         "curves": Table("Convergence curves"),
     }
 
@@ -186,13 +188,20 @@ class Report:
 
     def printed(self, name: str, error: bool = True, digits: int | None = None) -> Printed:
         """A table to read. With `error`, means are those of the errors if all optima are known."""
+        error = error and name == "means" and all(problem.optimum for problem in self.problems)
         if layout := self.TABLES[name].layout:
-            table = layout(self, error and all(s.problem.optimum for s in self.samples), digits)
+            table = layout(self, error, digits)
         else:
-            table = Printed.of(self.table(name), self.TABLES[name].footnotes(self), digits)
+            frame = for_reading(self.table(name), self.problems)
+            table = Printed.of(frame, self.TABLES[name].footnotes(self), digits)
         footnotes = [*table.footnotes, *self.about_progress, *self.study.footnotes]
-        footnotes += self.about_values if name in _WITH_VALUES else []
-        return table._replace(footnotes=list(dict.fromkeys(footnotes)))
+        footnotes += self.about_values("Target", error=True) if name == "ert" else []
+        table = table._replace(footnotes=_facts(footnotes))
+        if name not in _WITH_VALUES:
+            return table
+        if len({(each.objective_name, each.unit) for each in self.problems}) == 1:
+            return table.measuring(self.problems[0], error)
+        return table._replace(footnotes=[*self.about_values(error=error), *table.footnotes])
 
     def _about_means(self, error: bool, runs: str, marks: str) -> list[str]:
         """The footnotes of the printed means. `marks` explains its bold type and its signs."""
@@ -200,18 +209,22 @@ class Report:
         measure = f"{'error' if error else 'value'} over {'' if self.complete else 'up to '}{runs}"
         measure += f" ({shared})" if shared else ""
         footnotes = [f"Mean ± SD of the final {measure}. {marks}".strip()]
+        footnotes += [_about_reference(sample) for sample in self.samples if error]
         if not all(sample.feasible.all() for sample in self.samples):
             footnotes.append("A mean is n/a if a run ended infeasible.")
         return footnotes
 
     @property
-    def about_values(self) -> list[str]:
+    def problems(self) -> list[Problem]:
+        return [samples[0].problem for samples in by_problem(self.samples)]
+
+    def about_values(self, lead: str = "Values", error: bool = False) -> list[str]:
         """What the values measure, on the problems that name their objective."""
         problems = {sample.cell.problem.title: sample.problem for sample in self.samples}
-        measures = {title: each.measure() for title, each in problems.items()}
+        measures = {title: each.measure(error) for title, each in problems.items()}
         is_shared = len(set(measures.values())) == 1
         sentences = [
-            f"Values{'' if is_shared else f' on {title}'}: {measure}."
+            f"{lead}{'' if is_shared else f' on {title}'}: {measure}."
             for title, measure in measures.items()
             if problems[title].names_objective
         ]
@@ -236,10 +249,16 @@ class Report:
     def footnotes(self) -> list[str]:
         return [*notes(self.study, self.samples), *self.cautions]
 
+    @property
+    def summary_footnotes(self) -> list[str]:
+        """A summary has no errors, so only a success rate needs them explained."""
+        needless = {_about_reference(sample) for sample in self.samples if sample.target is None}
+        return [footnote for footnote in self.footnotes if footnote not in needless]
+
     def caption(self, sentences: Sequence[str] = ()) -> str:
         """Every setting behind the results, then these `sentences`, and the methods' papers."""
-        parts = [self._settings_in_words(), self._seeds_in_words(), *sentences, *self.footnotes]
-        text = " ".join(dict.fromkeys(filter(None, [*parts, *self.about_progress])))
+        parts = [self._settings_in_words(), self._seeds_in_words(), *sentences]
+        text = " ".join(filter(None, [*parts, *_facts([*self.footnotes, *self.about_progress])]))
         cells = [sample.cell for sample in self.samples]
         return credited(text, [cell.setup for cell in cells], [cell.problem for cell in cells])
 
@@ -252,6 +271,23 @@ class Report:
         return repr(self.summary)
 
 
+def _facts(footnotes: list[str]) -> list[str]:
+    """Each once, and without the advice, which is not for the reader of a thesis."""
+    return list(dict.fromkeys(fact(text) for text in footnotes if text and text != _NEEDS_TARGET))
+
+
+def _about_reference(sample: Sample) -> str:
+    """What its errors are measured from, unless that is the optimum."""
+    optimum = sample.problem.optimum
+    if not sample.feasible.any() or (optimum and optimum.value == sample.reference):
+        return ""
+    state = f"not exactly {optimum.value:.10g}" if optimum else "unknown"
+    return (
+        f"The optimum of {sample.cell.problem.title} is {state}, so its error is measured from the "
+        f"best value that {'hsviz' if optimum else 'any run'} found, {sample.reference:.10g}."
+    )
+
+
 def notes(study: Study, samples: Sequence[Sample]) -> list[str]:
     """Sentences about these samples of the study."""
     found, targets = [], {sample.target for sample in samples}
@@ -260,21 +296,16 @@ def notes(study: Study, samples: Sequence[Sample]) -> list[str]:
         if sample.target is not None:
             where = f" on {title}" if len(targets) > 1 else ""
             found.append(f"A run{where} succeeds when its error is at most {sample.target:g}.")
-        if sample.feasible.any() and not (optimum and optimum.value == sample.reference):
-            state = f"not exactly {optimum.value:.10g}" if optimum else "unknown"
-            found.append(
-                f"The optimum of {title} is {state}, so its error is measured from the best value "
-                f"that any run found, {sample.reference:.10g}."
-            )
+        found.append(_about_reference(sample))
         if not optimum and isinstance(study, ChosenStudy) and study.target is None:
-            found.append("A success rate or a running time needs an optimum or a target.")
+            found.append(_NEEDS_TARGET)
         if not sample.feasible.all():
             order = ", by their violation" if sample.problem.constraints else ""
             found.append(
                 f"Runs that end {sample.failure} rank last{order}. "
                 "A figure that depends on one is n/a."
             )
-    return list(dict.fromkeys([*found, *study.footnotes]))
+    return list(dict.fromkeys(filter(None, [*found, *study.footnotes])))
 
 
 def entries_of(rows: pd.DataFrame, error: bool, digits: int | None) -> list[Mean]:
@@ -297,9 +328,9 @@ def _cautions(samples: list[Sample]) -> list[str]:
     found = sorted({text for sample in samples for text in sample.cautions})
     if undefined := sum(sample.undefined for sample in samples):
         found += about_undefined(undefined, tries)
-    if problem.optimum and problem.optimum.value != samples[0].reference:
-        found += about_optimum(problem, samples[0].reference)
-    return found
+    imported = [value for s in samples if s.is_imported for value in s.values[s.feasible]]
+    best = min([samples[0].reference, *imported], key=lambda value: problem.sign * value)
+    return found + about_optimum(problem, best)
 
 
 def styles_for(count: int) -> tuple[Style, ...]:

@@ -10,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from hsviz.core.problem import ROUNDING
 from hsviz.core.ranking import Improvements
 from hsviz.drawing.captions import problems_in_words, setup_in_words
 from hsviz.drawing.options import Options
@@ -64,7 +65,7 @@ ERT_NOTE = (
 )
 _TALLY_NOTE = "Problems on which a setup is better, not clearly different, and worse, by the tests."
 _DESIGNS_NOTE = (
-    "The best run of each setup. Numbers are rounded, which can break a binding constraint. "
+    "The best run of each setup. Numbers are rounded, which can break a binding constraint.\n"
     "The CSV has them in full."
 )
 
@@ -92,6 +93,11 @@ class _ImportedSample(Sample):
         self.has_curves, self.evaluations = has_curves, first + self.generations
         self.spent = np.array([run.evaluations or math.nan for run in runs])
 
+    def standing(self) -> Any:
+        """Runs that beat the optimum all have no error, but still rank by their values."""
+        keys, gaps = super().standing(), self.problem.sign * (self.values - self.reference)
+        return np.where(self.feasible & (gaps < -self.smallest_error), 1j * gaps, keys)
+
 
 class ComparisonReport(Report):
     """The results of a comparison, as tables and sentences.
@@ -103,6 +109,7 @@ class ComparisonReport(Report):
 
     study: Comparison
     TABLES = Report.TABLES | {
+        "summary": Table("Summary", True, layout=lambda r, _, digits: r.printed_summary(digits)),
         "means": Table(
             "Final results (mean ± SD)", True, layout=lambda r, *how: r.printed_means(*how)
         ),
@@ -111,7 +118,7 @@ class ComparisonReport(Report):
         ),
         "tests": Table("Rank tests on each problem", True, lambda r: r.caveats),
         "tally": Table("Wins, ties and losses", True, lambda r: [_TALLY_NOTE, *r.caveats]),
-        "ranks": Table("Mean ranks", True, lambda r: [r.overall]),
+        "ranks": Table("Mean ranks", True, lambda r: [*r.findings, *r.caveats]),
         "friedman": Table("Friedman's test", True, lambda r: [METHOD, *r.caveats]),
         "posthoc": Table("Tests across problems", True, lambda r: [METHOD, *r.caveats]),
         "ert": Table("Expected running times", True, lambda r: [r.about_times, *r.footnotes]),
@@ -374,6 +381,17 @@ class ComparisonReport(Report):
         rows = [_design_rows(samples[:own], digits) for samples in self._by_problem]
         groups = list(map(Group, rows, self._problems))
         return Printed.by_column(["", *self._setups[:own]], groups, [_DESIGNS_NOTE])
+
+    def printed_summary(self, digits: int | None) -> Printed:
+        summary = self.table("summary")
+        table = Printed.of(summary, self.summary_footnotes, digits)
+        if len(self._setups) == 1:
+            return table
+        signs = [sample.problem.sign for sample in self.samples]
+        costs = summary[["best", "median", "mean", "worst"]].mul(signs, axis=0)
+        gaps = costs - costs.groupby(summary["problem"]).transform("min")
+        table = table.with_bests(gaps <= ROUNDING * costs.abs())
+        return table._replace(footnotes=["The best of each column is bold.", *table.footnotes])
 
     def printed_means(self, error: bool, digits: int | None) -> Printed:
         """Its signs +, = and − compare each setup with the reference setup."""

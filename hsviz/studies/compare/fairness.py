@@ -32,7 +32,7 @@ def too_few_generations(cell: Cell) -> str:
     return (
         f"{cell.setup.title} has {members:,} members at n = {cell.problem.dim}, so this budget "
         f"gives it {count.get(generations, f'only {generations} generations')}: too few to judge "
-        f"it by. Allow {_ENOUGH_GENERATIONS * members:,} evaluations or more{advice}."
+        f"it by.\nAllow {_ENOUGH_GENERATIONS * members:,} evaluations or more{advice}."
     )
 
 
@@ -63,7 +63,7 @@ def _unlike(imported: Sample, own: list[Sample]) -> Iterator[str]:
     theirs = imported.values[imported.feasible]
     ours = np.concatenate([sample.values[sample.feasible] for sample in own])
     if imported.problem.maximize and set(np.sign([*ours, *-theirs])) in ({1}, {-1}):
-        yield "have the opposite sign to hsviz's. If that program minimised −f, change their sign."
+        yield "have the opposite sign to hsviz's.\nIf that program minimised −f, change their sign."
     exponents = (Decimal(spell(value)).as_tuple().exponent for value in theirs)
     last_digit = 10.0 ** min(0, *map(int, exponents))
     gaps = (abs(sample.quantile(0.5)[-1] - imported.quantile(0.5)[-1]) for sample in own)
@@ -129,8 +129,8 @@ class Fairness:
             if len(early := spent[spent < _FAIR_SHARE * budget]):
                 found.append(
                     f"{name} gave up early in {len(early):,} of {len(spent):,} runs, after a "
-                    f"median of {np.median(early):,.0f} of its {budget:,} evaluations. To use them "
-                    "all, let it start again in a loop: hsviz stops it at the budget."
+                    f"median of {np.median(early):,.0f} of its {budget:,} evaluations.\n"
+                    "To use them all, let it start again in a loop: hsviz stops it at the budget."
                 )
         return found
 

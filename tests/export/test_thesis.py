@@ -1,0 +1,101 @@
+"""What goes into a thesis: true facts without advice, units, and only columns that matter."""
+
+import io
+import zipfile
+
+import docx
+import pandas as pd
+import pytest
+
+import hsviz
+from hsviz.drawing.options import Options
+from hsviz.export import products
+from hsviz.export.subjects import StudySubject
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+FEW = {"evaluations": 40, "runs": 4, "workers": 1}
+NAMED = {"objective_name": "SSQ", "unit": "m²"}
+ROOT = hsviz.formula("f(m, k_s) = sqrt(m) + k_s", [(-1, 5), (1, 2)], **NAMED)
+
+
+@pytest.fixture(scope="module")
+def report():
+    return hsviz.compare(ROOT, ["hs", "de", hsviz.results({"GA": [0.5, 9, 9.5]})], **FEW)
+
+
+def test_imported_values_that_beat_the_optimum_leave_it_the_reference():
+    theirs = hsviz.results({"A": [-0.002, -0.003], "B": [-0.004, -0.005]})
+    found = hsviz.compare("sphere", ["ihs", theirs], **FEW)
+    assert found.runs["error"].tolist() == found.runs["value"].clip(lower=0).tolist()
+    assert "not exactly" not in found.caption() and "-0.005 beats the stated" in found.caption()
+    assert found.tests["a12"].tolist() == [0, 0, 0]
+
+
+def test_two_files_with_one_methods_name_are_told_apart(hsviz_command, tmp_path):
+    (tmp_path / "mine.csv").write_text("GA\n4\n6\n")
+    (tmp_path / "hers.csv").write_text("GA,DE\n7,5\n9,8\n")
+    hsviz_command("compare sphere --results mine.csv --results hers.csv --table t.csv")
+    assert pd.read_csv("t.csv")["setup"].tolist() == ["GA (mine)", "GA (hers)", "DE"]
+
+
+def test_a_caption_and_the_notes_hold_facts_and_no_advice(report):
+    notes = [text for name in ("summary", "means") for text in report.printed(name).footnotes]
+    for text in (report.caption(), " ".join(notes)):
+        assert "undefined (NaN)" in text and "too few to judge" in text
+        assert not any(advice in text for advice in ("cbrt", "Allow", "needs an optimum"))
+    assert "error" not in " ".join(notes)
+    assert "cbrt" in report.cautions[0] and "error is measured" in report.caption()
+
+
+def test_words_summary_has_bold_bests_and_the_unit_in_its_title(report, tmp_path):
+    document = docx.Document(report.save(tmp_path / "t.docx", "summary")[0])
+    assert document.paragraphs[0].text.endswith("Summary: SSQ (m²)")
+    head, _, *rows = document.tables[0].rows
+    for name in ("Best", "Median", "Mean", "Worst"):
+        column = [cell.text for cell in head.cells].index(name)
+        bold = [bool(row.cells[column].paragraphs[0].runs[0].bold) for row in rows]
+        values = report.summary[name.lower()]
+        assert bold == (values == values.min()).tolist()
+
+
+def test_a_workbook_has_headings_in_words_and_reads_back(report, tmp_path):
+    (path,) = report.save(tmp_path / "t.xlsx")
+    sheets = pd.read_excel(path, sheet_name=None)
+    assert {"SD of error (m²)", "Best mean?"} < set(sheets["means"])
+    assert {"p (Holm)", "A12"} < set(sheets["tests"])
+    assert list(sheets["designs"])[2:] == ["Seed", "Value (m²)", *ROOT.labels]
+    assert [run.value for run in hsviz.results(path).found[-1].runs] == [0.5, 9, 9.5]
+
+
+@pytest.mark.parametrize(("name", "has_constraints"), [("sphere", False), ("spring", True)])
+def test_only_a_csv_has_feasibility_without_constraints(name, has_constraints, tmp_path):
+    result = hsviz.minimize(hsviz.benchmark(name), ni=5, seed=0)
+    for table in ("summary", "memory"):
+        printed, raw = (result.save(tmp_path / f"t.{kind}", table)[0] for kind in ("md", "csv"))
+        assert ("iolation" in printed.read_text("utf-8")) == has_constraints
+        assert "violation" in raw.read_text("utf-8")
+
+
+def test_digits_round_the_tests(report):
+    assert report.printed("tests", digits=6).rows[1][5] == f"{report.tests['a12'][1]:.6f}"
+
+
+def test_running_times_give_their_targets_unit():
+    found = hsviz.compare(hsviz.formula("x^2", (-1, 1), optimum=0, **NAMED), ["hs"], **FEW)
+    assert "Target: error in SSQ (m²)." in found.printed("ert").footnotes
+
+
+@pytest.mark.parametrize("figure", ["design", "contour"])
+def test_a_gif_shows_the_figure_that_is_named(figure, tmp_path, monkeypatch):
+    monkeypatch.setattr("hsviz.drawing.animation.gif", lambda _, given: given.view.view.encode())
+    result = hsviz.minimize(hsviz.benchmark("spring"), ni=5, seed=0)
+    assert result.save(tmp_path / "a.gif", figure)[0].read_text() == figure
+
+
+def test_one_figure_of_a_zip_gets_the_labels(report, monkeypatch):
+    monkeypatch.setattr(
+        products, "figure_file", lambda s, n, given, *_, **__: given.ylabel.encode()
+    )
+    bundle = products.whole_file(StudySubject(report), "everything", Options(ylabel="Q"), "zip")
+    read = zipfile.ZipFile(io.BytesIO(bundle)).read
+    assert (read("figures/convergence.png"), read("figures/box.png")) == (b"Q", b"")
