@@ -99,3 +99,9 @@ def test_one_figure_of_a_zip_gets_the_labels(report, monkeypatch):
     bundle = products.whole_file(StudySubject(report), "everything", Options(ylabel="Q"), "zip")
     read = zipfile.ZipFile(io.BytesIO(bundle)).read
     assert (read("figures/convergence.png"), read("figures/box.png")) == (b"Q", b"")
+
+
+def test_a_column_of_a_variable_is_no_method():
+    theirs = hsviz.results({"m": [0.1, 0.3], "k_s": [1.2, 1.5], "SSQ": [1.5, 2.0]})
+    with pytest.raises(hsviz.InputError, match="'m' is a variable"):
+        hsviz.compare(ROOT, [theirs])

@@ -89,7 +89,7 @@ class Comparison(ChosenStudy):
             whole(len(self.results), "The number of imported samples", 0, _MOST_SAMPLES)
             kept = sum(len(run.curve) or 1 for each in self.results for run in each.runs)
             whole(kept, "The number of imported runs and improvements", 0, limits.IMPORTED_VALUES)
-            self.imported()
+            self._check_method_names()
         labels = [setup.label for setup in self.setups]
         for position, label in enumerate(labels):
             if label and label in labels[:position]:
@@ -114,6 +114,17 @@ class Comparison(ChosenStudy):
                 )
         self._check_size()
         return self
+
+    def _check_method_names(self) -> None:
+        """A table of one method's runs often has columns for the variables too."""
+        several = len(self.methods) > 1
+        for position, method in self.imported():
+            problem = self.problems[position].build()
+            if several and method in (*problem.names, problem.objective_name):
+                raise InputError(
+                    f"{quoted(method)} is a variable or the objective of the problem, not a "
+                    "method. Remove the variables' columns, or give the method another name."
+                )
 
     @property
     def methods(self) -> list[str]:
