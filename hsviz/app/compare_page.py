@@ -67,12 +67,12 @@ def _edit(methods: _Methods, key: str, is_first: bool) -> None:
     found, labels = list(methods[key].found), cast(Any, "visible" if is_first else "collapsed")
     spent = {run.evaluations for each in found for run in each.runs}
     is_fixed = len(spent) > 1 or any(each.has_curves for each in found)
-    budget = "as in the file" if is_fixed else str(spent.pop() or "")
+    budget = "Its own" if is_fixed else str(spent.pop() or "")
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
         name = st.text_input("Method", found[0].method, key=f"{key}:name", label_visibility=labels)
         typed = st.text_input(
             "Evaluations", budget, key=f"{key}:budget", placeholder="Unknown",
-            disabled=is_fixed, label_visibility=labels, width=100,
+            disabled=is_fixed, label_visibility=labels, width=84,
         )  # fmt: skip
         if st.button("✕", key, "Remove this method", type="tertiary"):
             del methods[key]
