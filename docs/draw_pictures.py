@@ -97,7 +97,8 @@ def draw_animation(tab: Tab) -> None:
     tab.sees("matters most")
     keep(3500)
 
-    palette = with_few_colours(pictures[-1])
+    # One palette keeps the file small. It needs the colours of the contour and those of Effects.
+    palette = with_few_colours(Image.fromarray(np.vstack([pictures[0], pictures[-1]])))
     first, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in pictures)
     first.save(
         FOLDER / "explore.gif", save_all=True, append_images=rest, duration=durations, loop=0

@@ -11,7 +11,10 @@ from hsviz.api.reports import SweepReport
 from tests.docs.manual import PAGES, text
 
 OWNERS = {"hsviz": hsviz, "result": hsviz.Result, "report": SweepReport}
-OPTIONS = "preset title grey log error x mean against gn across up landscape problem share_code"
+OPTIONS = (
+    "preset title xlabel ylabel font digits grey log error x mean against gn across up landscape "
+    "problem share_code"
+)
 CALL = re.compile(r"`(hsviz|result|report)\.(\w+)\(([^`]*)\)`")
 PUBLIC = [
     *(getattr(hsviz, name) for name in ("compare", "sweep", "effects", "tune", "reproduce")),
