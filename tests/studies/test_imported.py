@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from contextlib import suppress
 from itertools import zip_longest
 
 import numpy as np
@@ -29,6 +30,7 @@ NUMBERED = "".join(f"{k or 'Run'},{line}\n" for k, line in enumerate(CLEAN.split
 LONG = "method,run,value\n" + "".join(
     f"{method},{k},{value}\n" for method in BOTH for k, value in enumerate(BOTH[method])
 )
+ROWS = list(zip_longest(range(1, 6), GA, PSO))
 MEANS, SDS, BESTS = "37.1648,37.0015", "0.6017,0.3808", "36.7812,36.7701"
 
 
@@ -87,9 +89,23 @@ AS_SAVED = {
     "unlabelled rows": f"{CLEAN}{BESTS}\n{MEANS}\n{SDS}\n",
     "rough means after a gap": f"{CLEAN},\n37.2,37.0\n",
     "rough means without a number": f"{NUMBERED},37,37\n",
-    "numbered means": f"{NUMBERED}6,{np.mean(GA)},{np.mean(PSO)}\n",
+    "numbered means": f"{NUMBERED}6,{np.mean(GA):.8f},{np.mean(PSO):.8f}\n",
     "each mean under its column": CLEAN.replace("38.2251,", "38.2251,37.0015") + "37.1648,\n",
-    "only one mean": f"{CLEAN}{np.mean(GA)},\n",
+    "means on top": CLEAN.replace("PSO\n", f"PSO\n{MEANS}\n"),
+    "a setting on top": NUMBERED.replace("PSO\n", "PSO\nPopulation,50,30\n"),
+    "a deleted run": german(NUMBERED.replace("Run", "Lauf").replace("\n3,", "\n6,")),
+    "sorted runs": NUMBERED.replace("Run", "Essai").replace("\n1,", "\n7,"),
+    "two rows of headings": NUMBERED.replace("PSO\n", "PSO\n,SSQ,SSQ\n"),
+    "merged headings": workbook(
+        [[None, "GA", None, "PSO"], ["Run", "Time", "SSQ", "Time", "SSQ"]]
+        + [[run, 1.5, ga, 2.5, pso] for run, ga, pso in ROWS]
+    ),
+    "formulas on top": workbook(
+        [[None, "GA", "PSO"], ["Mean", "=AVERAGE(B3:B7)", "=AVERAGE(C3:C7)"], *ROWS]
+    ),
+    "statistics at the side": workbook(
+        [["Run", "GA", "PSO", None, None, "GA"], [*ROWS[0], None, "Mittel", 37.2], *ROWS[1:]]
+    ),
     "long": LONG,
     "long, with means": LONG.replace("PSO,0", "GA,mean,37.16\nPSO,0") + "PSO,,37.0\n",
     "long, in two cases": LONG.replace("GA,3", "ga,3"),
@@ -136,8 +152,14 @@ def test_numbers_are_read_as_they_were_meant(text, expected):
         (CLEAN.replace("36.7934", "#DIV/0!"), "cell B3"),
         (f"{CLEAN}failed\n", "cell A7"),
         ("GA\n3\n5\n9\n5.7\n", "Cell A5 holds '5.7'. That may be a run, or the mean"),
-        (f"{CLEAN}{MEANS}\n185.8,111\n", "Cell A7 holds '37.1648'. That may be"),
-        (f"{NUMBERED},185.8,111\n", "Cell A7 is empty. Number this row"),
+        (f"{CLEAN}{MEANS}\n1.62,1.03\n", "Cell A7 holds '37.1648'. That may be"),
+        (f"{CLEAN}{np.mean(GA)},\n", "Cell A7 holds '37.16476'. That may be"),
+        (f"{NUMBERED},1.62,1.03\n", "Cell B7 .* number only the runs"),
+        ("Lauf,GA\n3,7542\n1,7601\n2,7710\n5,7544\n6,7599\n", "Cell A1 .* head it 'run'"),
+        ("GA;PSO\n1.234;987\n998;1.100\n", "Cell A2 holds '1.234'. Write 1234 or 1.2340"),
+        ("GA\n998\n1.234\n", "Cell A3 holds '1.234'. Write 1234 or 1.2340"),
+        ("run,a,b\n1,7.5,2.5\n2,3.5,NaN\n", "Cell C3 holds 'NaN'. Write Inf if this run failed"),
+        (workbook([["t"], [6]], Mine=[["GA"], [1.5]]), "'Sheet' and 'Mine' both have numbers"),
         ("36,77\n36,78\n", "one number with a decimal comma, or two"),
         ("a\tb\n1,250\t2,500\n", "cell A2: '1,250' could mean 1250 or 1.25"),
         ("a;b\n36,75;36.768\n", "Cell B2 holds '36.768'. Other numbers mark decimals with ','"),
@@ -146,12 +168,11 @@ def test_numbers_are_read_as_they_were_meant(text, expected):
         ("GA,GA\n1.5,2.5\n", "Cell B1 holds 'GA'. So does another"),
         ("method,best,mean,sd\nGA,1,2,3\n", "Cell C1 holds 'mean'. The tests need"),
         (",GA\nBest,1.5\nMean,2.5\nSD,0.5\n", "Cell A2 holds 'Best'. The tests need"),
-        ("method,1,2,3\nGA,1.5,2.5,4\n", "Cell A1 holds 'method'. Call one column"),
+        ("method,1,2,3\nGA,1.5,2.5,4\n", "are '1', '2' and '3'. Change that column's heading"),
         ("Verfahren,Wert\nGA,1.5\nPSO,2.5\n", "Cell A1 holds 'Verfahren'. Head this column"),
-        ("iteration,GA\n1,9.5\n2,8.5\n", "Cell A1 holds 'iteration'"),
+        ("iteration,GA\n1,9.5\n2,8.5\n", "Cell A1 holds 'iteration'. The steps of a curve are not"),
         ("evaluations,GA\n10,9.5\n20,8.5\n", "Cell A1 holds 'evaluations'. Add a column 'run'"),
         (f"{LONG}GA,0,1.5\n", "Cell B10 holds '0'. That run is listed twice"),
-        ("Lösung,b\n1.5,2.5\n".encode("cp1252"), "Cell A1 .* Save it as UTF-8"),
         (workbook([["GA"], [1.5], ["=Other!A1"]]), "Cell A3 .* has no value yet"),
         (workbook([["GA"], [1.5]])[:-50], "no .xlsx workbook"),
         (workbook([["GA"], [1.5], *[[]] * 200, {"XFD": 1}]), "limit of 3,000,000 cells"),
@@ -171,19 +192,48 @@ def test_a_table_above_the_limit_is_refused_unread():
         read(b"1\n" * (limits.RESULTS_BYTES // 2 + 1))
 
 
-@pytest.mark.parametrize("digits", [3, 6, 17])
-def test_no_mean_counts_as_a_run_and_no_run_is_dropped(digits):
-    rng, refused = np.random.default_rng(digits), 0
-    for _ in range(15):
-        runs = rng.lognormal(size=(rng.integers(5, 30), rng.integers(1, 4)))
-        runs = np.vectorize(lambda value: float(f"{value:.{digits}g}"))(runs)
-        for rows in (runs, [*runs, runs.mean(axis=0)]):
-            text = "".join(",".join(f"{v:#.{digits}g}" for v in row) + "\n" for row in rows)
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8", "utf-8-sig", "utf-16"])
+def test_names_keep_their_letters(encoding):
+    for name in ("ü", "PSO groß", "GA (m³/s)²", "µ ± é"):
+        assert finals(read(f"{name}\n1.5\n".encode(encoding))) == {name: [1.5]}
+
+
+@pytest.mark.parametrize(
+    ("of_runs", "of_statistics", "most_refusals"),
+    [(".2f", ".2f", 12), (".2f", ".4f", 2), (".4f", ".4f", 2), ("", "", 0)],
+)
+def test_no_mean_counts_as_a_run_and_no_run_is_dropped(of_runs, of_statistics, most_refusals):
+    """A spreadsheet saves rounded runs, and statistics of the exact ones."""
+    rng, refused = np.random.default_rng(0), 0
+    for _ in range(8):
+        exact = 36.77 + rng.gamma(2, 0.5, (rng.integers(5, 51), rng.integers(1, 5)))
+        runs = [[format(value, of_runs) for value in row] for row in exact]
+        mean, sd = (
+            [format(value, of_statistics) for value in row]
+            for row in (exact.mean(axis=0), exact.std(axis=0, ddof=1))
+        )
+        for rows in (runs, [*runs, mean], [*runs, mean, sd], [mean, *runs]):
             try:
-                assert list(finals(read(text)).values()) == runs.T.tolist()
+                found = finals(read("\n".join(map(",".join, rows))))
+                assert list(found.values()) == np.array(runs, float).T.tolist()
             except hsviz.InputError:
                 refused += 1
-    assert refused <= (8 if digits == 3 else 0)
+    assert refused <= most_refusals
+
+
+def test_runs_that_end_at_the_same_few_optima_are_not_dropped():
+    for optima in ([2, 0, 1, 1, 1], [0, 2, 0, 0, 3, 0, 1], [2, 3, 6, 9, 5]):
+        runs = [round(0.994959 * k, 6) for k in optima]
+        with suppress(hsviz.InputError):
+            assert finals(read("\n".join(map(str, runs)))) == {"theirs": runs}
+
+
+def test_only_what_is_left_out_is_named():
+    rows = [[*row, 1.5] for row in ROWS]
+    rows[3][2] = "=AVERAGE(C2:C4)"
+    assert read(workbook([["Run", "GA", "PSO", "Time_s"], *rows])).cautions == (
+        "Left out: the column 'Time_s' and cell C5 ('=AVERAGE(C2:C4)').",
+    )
 
 
 def test_python_gives_a_frame_a_dict_or_a_list():
@@ -223,6 +273,12 @@ def compared(problems, *methods, **more):
 def own():
     problems = ["sphere", "spring", hsviz.formula("max x + y", (0, 1), optimum=2)]
     return problems, compared(problems, "hs", "ihs", target=30)
+
+
+def test_hsvizs_own_workbook_reads_back(own, tmp_path):
+    files = own[1].save(tmp_path / "own.xlsx") + own[1].save(tmp_path / "own.csv", "runs")
+    book, text = ([r.value for m in hsviz.results(f).found for r in m.runs] for f in files)
+    assert len(book) == 24 and book == pytest.approx(text)
 
 
 @pytest.mark.parametrize("table", ["runs", "improvements"])

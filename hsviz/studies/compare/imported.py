@@ -8,11 +8,11 @@ two meanings is refused.
 import math
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise, product, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +37,7 @@ _ROLES = {
     "violation": r"(max )?violation",
     "step": r"(iteration|generation|step)s?|iter|gen|gn",
     "statistic": r"mean|average|avg|median|sd|std|stdev|worst",
-    "ignored": r"error|success|x\d+|(.+ )?((run|cpu )?time|seconds)",
+    "ignored": r"error|success|x\d+|(.+ )?((run|cpu)?time|\w*zeit|seconds)( m?s| sec| min)?",
 }
 _STATISTIC = re.compile(
     r"(mean|average|avg|median|sd|s\.d|std|st\.? ?dev|standard dev\w*|var|variance|best|worst|min"
@@ -46,14 +46,12 @@ _STATISTIC = re.compile(
 )
 _NO_NUMBER = re.compile(r"nan|#?n/?a|<na>|none|null", re.IGNORECASE)
 _INFINITE = re.compile(r"[-+−]?(inf|infinity|∞)", re.IGNORECASE)
-_UNITS = re.compile(
-    r"(?:(?:[-–—|=]+|\([^)]*\)\S*|\[[^\]]*\])(?: |$))+"
-)  # or a line under the header
-_UNUSED = ("value", "step", "statistic")  # the roles of columns that may be left out
+_UNITS = re.compile(r"(?:(?:[-–—|=]+|\([^)]*\)\S*|\[[^\]]*\])(?: |$))+")  # or a ruled line
+_UNUSED = ("value", "step", "statistic", "ignored")  # the roles of columns that may be left out
 _NEEDS_RUNS = "The tests need the value of every run, and cannot use their statistics."
 _FALSE = ("false", "falsch", "faux", "falso", "no", "0", "0.0")
 _MOST_SUMMARY_ROWS = 7
-_NO_COINCIDENCE = 1e-3  # the chance of taking a run for a statistic
+_NO_COINCIDENCE = 1e-5  # the chance of taking a run for a statistic
 
 
 @dataclass(frozen=True)
@@ -144,6 +142,11 @@ def _counts(texts: list[str]) -> bool:
     return False
 
 
+def _has_only_sums(cells: list[str]) -> bool:
+    """Whether a row has formulas such as =AVERAGE(B3:B32), and no numbers."""
+    return any(map(sums_up_column, cells, range(len(cells)))) and not any(map(_is_value, cells))
+
+
 def _header(sheet: Sheet, rows: list[int]) -> int | None:
     """The fullest row of words that stands directly above numbers. A title has fewer cells."""
     found = {}
@@ -174,23 +177,40 @@ class _Table:
         if not numeric:
             raise InputError("The table holds no numbers. Give the final value of each run.")
         units = [row for row in filled[:50] if _UNITS.fullmatch(sheet.words(row))]
-        self.sheet, self.header = sheet, _header(sheet, [r for r in filled if r not in units])
+        sums = [row for row in filled[:50] if _has_only_sums(sheet.rows[row])]
+        self.sheet = sheet
+        self.header = _header(sheet, [row for row in filled if row not in units + sums])
         self.headings = [] if self.header is None else sheet.rows[self.header]
+        header_rows = self._join_headings()
         self.rows = []
         for row in filled:
             words = sheet.words(row)
             if self.header is None:
                 is_title = row < numeric[0] and not _NO_NUMBER.match(words)
             else:
-                is_title = row < self.header
+                is_title = row < self.header and sheet.rows[row] not in header_rows
             is_footnote = row > numeric[-1] and " " in words and words in sheet.rows[row]
             if is_title or is_footnote or row in units:
                 self._leave_out(row)
-            elif sheet.rows[row] != self.headings:  # each block of rows may have the header again
+            elif sheet.rows[row] not in header_rows:  # each block of rows may have them again
                 self.rows.append(row)
         self.columns: dict[str, int] = {}  # by their roles
         self.methods = self._names(self._value_columns(), name)  # by their columns
         self._drop_labelled_rows()
+
+    def _join_headings(self) -> list[list[str]]:
+        """If headings repeat, as SSQ and SSQ, the methods are above. Returns the header's rows."""
+        lower = self.headings
+        repeated = {text for text, count in Counter(lower).items() if text and count > 1}
+        upper = self.sheet.rows[self.header - 1] if self.header else []
+        if not repeated or len(set(upper) - {""}) < 2:
+            return [lower]
+        merged: Iterable[str] = accumulate(upper + [""] * len(lower), lambda left, t: t or left)
+        self.headings = [
+            above if text in repeated and _role(text) in ("", "value") else text or own
+            for text, above, own in zip_longest(lower, merged, upper, fillvalue="")
+        ]
+        return [upper, lower]
 
     def text(self, row: int, role: str) -> str:
         """What a row has in the column with this role, if anything."""
@@ -218,9 +238,7 @@ class _Table:
         return whole(text, label, 0, limits.WORK)
 
     def _name(self, row: int, column: int) -> str:
-        text = self.sheet.cell(row, column)
-        if "\N{REPLACEMENT CHARACTER}" in text:
-            raise self.sheet.refusal(row, column, "The file is not Unicode text. Save it as UTF-8.")
+        text = self._heading(column) if row == self.header else self.sheet.cell(row, column)
         is_problem = column == self.columns.get("problem")
         most = limits.FORMULA_LENGTH if is_problem else limits.NAME_LENGTH
         text = re.sub(r"^'(?=\s*[-=+@])", "", text)  # hsviz's own guard against formulas
@@ -231,7 +249,7 @@ class _Table:
         self.sheet.left_out.append(f"row {position} ({quoted(self.sheet.words(row))})")
 
     def _heading(self, column: int) -> str:
-        return self.sheet.cell(self.header, column) if self.header is not None else ""
+        return self.headings[column] if column < len(self.headings) else ""
 
     def _refusal(self, column: int, why: str) -> InputError:
         row = self.header if self.header is not None and self._heading(column) else self.rows[0]
@@ -244,16 +262,13 @@ class _Table:
         texts = {column: cells for column, cells in texts.items() if any(cells)}
         if self.headings and len(self.headings) == sheet.width - 1 and _counts(texts.get(0, [])):
             self.headings.insert(0, "")  # R writes no heading over its row numbers
+        texts = self._without_side_table(texts)
         roles = {column: _role(self._heading(column)) for column in texts}
         numeric = [column for column in texts if any(map(_is_value, texts[column]))]
         unknown = [column for column in texts if not roles[column]]
-        if (
-            "run" not in roles.values()
-            and unknown
-            and self._labels_runs(unknown[0], texts, numeric)
-        ):
-            roles[unknown[0]] = "run"
         self.columns = {role: column for column, role in reversed(roles.items())}
+        if "run" not in self.columns and unknown and self._labels_runs(unknown[0], texts, numeric):
+            roles[unknown[0]], self.columns["run"] = "run", unknown[0]
         chosen = [column for column in numeric if roles[column] == "value"]
         chosen = chosen or [column for column in numeric if not roles[column]]
         # Words to the left of the values may tell apart runs that must not be mixed.
@@ -268,6 +283,20 @@ class _Table:
         sheet.left_out += [f"the column {quoted(h)}" for h in map(self._heading, left_out) if h]
         return chosen
 
+    def _without_side_table(self, texts: dict[int, list[str]]) -> dict[int, list[str]]:
+        """Statistics beside the runs begin with a short column of labels, which stands apart."""
+        has_begun = False
+        for column, cells in texts.items():
+            is_apart = column - 1 not in texts or not self._heading(column)
+            beside = zip(cells, texts.get(column + 1, []), strict=False)
+            is_labelling = column + 1 in texts and all(label for label, x in beside if _is_value(x))
+            if any(map(_is_value, cells)):
+                has_begun = True
+            elif has_begun and is_apart and not all(cells) and is_labelling:
+                self.sheet.left_out.append(f"the table at {self.sheet.place(self.rows[0], column)}")
+                return {left: cells for left, cells in texts.items() if left < column}
+        return texts
+
     def _labels_runs(self, column: int, texts: dict[int, list[str]], numeric: list[int]) -> bool:
         """Whether a column with an unknown heading has 1, 2, 3, or Run 1, or only a last "Mean"."""
         cells = texts[column]
@@ -276,18 +305,35 @@ class _Table:
         if column not in numeric:
             return not cells[0] or _counts([re.sub(r"\D", "", text) for text in cells])
         are_results = self._heading(column) and all("." in text for text in cells)  # as 1.0, 2.0
-        return not are_results and _counts(cells)
+        if are_results or _counts(cells):
+            return not are_results
+        # Runs may have been deleted or sorted. Their numbers are still small, and all different.
+        numbers = [(self.text(r, "problem"), t) for r, t in zip(self.rows, cells, strict=True)]
+        numbers = [(problem, text) for problem, text in numbers if _is_value(text)]
+        small = set(map(str, range(2 * len(numbers) + 1)))
+        if len({each for each in numbers if each[1] in small}) < max(len(numbers), 3):
+            return False
+        if len(numbers) < 5 or any("".join(texts[c]).isdecimal() for c in numeric if c > column):
+            why = "If this column numbers the runs, head it 'run'. If not, add such a column."
+            raise self._refusal(column, why)
+        return True
 
     def _check_columns(self, values: list[int]) -> None:
         roles = self.columns.keys()
         if "statistic" in roles and not roles >= {"run", "value"}:
             raise self._refusal(self.columns["statistic"], _NEEDS_RUNS)
         if "step" in roles and not roles & {"run", "evaluations"}:
-            why = "If it numbers the runs, call it 'run'. Curves need 'run' and 'evaluations'."
+            why = (
+                "The steps of a curve are not runs. Give each run's final value, or give curves in "
+                "the columns 'method', 'run', 'evaluations' and 'value'."
+            )
             raise self._refusal(self.columns["step"], why)
         if "method" in roles and len(values) != 1:
-            why = "Call one column of objective values 'value', and give a row to each run."
-            raise self._refusal(self.columns["method"], why)
+            headings = listed([quoted(self._heading(column)) for column in values[:8]] or ["none"])
+            raise InputError(
+                f"One column must hold the results, and those with numbers are {headings}. Change "
+                "that column's heading to 'value', and give a row to each run."
+            )
         if self.header is None and len(values) > len(self.rows):
             raise InputError(
                 "The table has more columns than rows, so its rows may be the methods. Give a "
@@ -302,7 +348,8 @@ class _Table:
             if heading in ("", str(position)) or (len(columns) == 1 and _role(heading)):
                 names[column] = name[:50] + (f" {position + 1}" if columns[1:] else "")
             elif heading in names.values():
-                raise self._refusal(column, "So does another heading. Give each method its name.")
+                why = "So does another heading. Keep one column for each method, under its name."
+                raise self._refusal(column, why)
             else:
                 names[column] = self._name(self.header or 0, column)
         return names
@@ -314,10 +361,14 @@ class _Table:
             label = self.text(row, "run")
             return "" if NUMERAL.fullmatch(label) else "".join(filter(str.isalpha, label))
 
-        usual, kept = {"", *map(letters, self.rows[:2])}, []
+        labels = Counter(letters(row) for row in self.rows if self.text(row, "run"))
+        usual, count = "", len(self.rows)
+        if self.text(self.rows[0], "run"):
+            usual, count = labels.most_common(1)[0]
+        has_pattern = count > max(1, labels.total() / 4)  # hashes as names have none
+        kept = []
         for row in self.rows:
-            # Runs may also have names that are all different, such as hashes.
-            is_labelled = len(usual) < 3 and letters(row) not in usual
+            is_labelled = has_pattern and letters(row) not in ("", usual)
             names = self.text(row, "method"), self.text(row, "problem")
             if is_labelled or any(map(_STATISTIC.fullmatch, names)):
                 self._leave_out(row)
@@ -341,18 +392,26 @@ class _Table:
             for column, method in self.methods.items():
                 key = names.get("method", method), names.get("problem", ""), dim
                 text = sheet.cell(row, column)
-                if _STATISTIC.match(text) or sums_up_column(text, column):
+                is_summary = _STATISTIC.match(text) or sums_up_column(text, column)
+                if is_summary and key in found:  # all that follows under the runs is no run
                     ended.add(key)
-                if key in ended and text:
-                    self._leave_out(row)
+                if text and (is_summary or key in ended):
+                    sheet.left_out.append(f"{sheet.place(row, column)} ({quoted(text)})")
                 elif text.strip("-–—") or ("method" in names and self.text(row, "run")):
                     found.setdefault(key, []).append(_Cell(row, column))
         return found
 
     def drop_padding(self, cells: list[_Cell]) -> None:
         """MATLAB and pandas fill up a short column with NaN. Any other NaN is a run that failed."""
-        while len(self.methods) > 1 and cells and _NO_NUMBER.fullmatch(self.sheet.cell(*cells[-1])):
-            self.sheet.left_out.append(f"the NaN under {quoted(self.methods[cells.pop().column])}")
+        is_nan = [bool(_NO_NUMBER.fullmatch(self.sheet.cell(*cell))) for cell in cells]
+        padding = [*reversed(is_nan), False].index(False)
+        if len(self.methods) < 2 or not padding:
+            return
+        if self.sheet.name and (padding == 1 or sum(is_nan) > padding):
+            why = "Write Inf if this run failed, or empty the cell if there was no such run."
+            raise self.sheet.refusal(*cells[-padding], why)
+        self.sheet.left_out.append(f"the NaN under {quoted(self.methods[cells[-1].column])}")
+        del cells[-padding:]
 
     def runs(self, cells: list[_Cell], budget: int | None) -> list[ImportedRun]:
         """Rows with the same number are one run's curve."""
@@ -410,7 +469,7 @@ class _Table:
 
 
 def _drop_summaries(table: _Table, series: _Series) -> None:
-    """Drop the rows under the runs that have no label, but hold their mean or the like."""
+    """Drop the rows under or above the runs that have no label, but hold their mean or the like."""
     problems = defaultdict(list)
     for key, cells in series.items():
         table.drop_padding(cells)
@@ -418,62 +477,101 @@ def _drop_summaries(table: _Table, series: _Series) -> None:
         if cells and len(set(labels)) == len(labels):  # or else they are curves
             problems[key[1:]].append(cells)
     for columns in problems.values():
-        if unclear := _drop_summary(table, columns, _NO_COINCIDENCE / len(problems)):
-            why = (
-                "That may be a run, or the mean, median, SD, best or worst of those above it. "
-                "Remove it, or number the runs in a column headed 'run'."
-            )
-            raise table.sheet.refusal(*unclear, why)
-        for cells in columns if columns[1:] else ():  # only some columns may have a summary
-            _drop_summary(table, [cells], _NO_COINCIDENCE / len(series))
+        if _drop_summary(table, columns):
+            continue
+        for cells in columns if columns[1:] else ():  # one that ends alone may have its own
+            if sum(other[-1].row >= cells[-1].row >= other[0].row for other in columns) == 1:
+                _drop_summary(table, [cells], is_one_of_many=True)
 
 
-def _drop_summary(table: _Table, columns: list[list[_Cell]], sure: float) -> _Cell | None:
-    """Drop the last rows if each is a statistic of every column, and chance cannot explain that.
+class _Reading(NamedTuple):
+    """That the cells in `part` of each column are statistics of the others."""
 
-    If chance can, return their first cell.
-    """
-    sheet, unclear = table.sheet, None
-    values = [np.array([table.value(cell) for cell in cells]) for cells in columns]
-    for count in range(min(_MOST_SUMMARY_ROWS, min(map(len, columns)) - 2), 0, -1):
-        chances = [  # by column, row and statistic
-            [_chances(sheet.numeral(*cell), runs[:-count]) for cell in cells[-count:]]
-            for cells, runs in zip(columns, values, strict=True)
-        ]
-        by_row = np.fmin.reduce(np.prod(chances, axis=0), axis=1)
-        above, first = (cell.row for cell in columns[0][-count - 1 :][:2])
-        is_numbered = bool(table.text(first, "run")) or sheet.is_typed
-        has_gap = not any(sheet.rows[first - 1]) and any(sheet.rows[above - 1])
-        is_set_off = not is_numbered and (has_gap or table.text(above, "run"))
-        is_sure = np.nanprod(by_row) < (sure**3 if is_numbered else sure)
+    chance: float  # that runs would look so much like statistics by luck
+    all_fit: bool
+    part: slice
+    clearest: int = 0  # of its rows
+
+
+def _drop_summary(table: _Table, columns: list[list[_Cell]], is_one_of_many: bool = False) -> bool:
+    """Take the best reading if it is far better than any other, and refuse if it is not."""
+    sheet = table.sheet
+    numbers = [
+        np.array([(table.value(cell), _last_digit(sheet.numeral(*cell))) for cell in cells])
+        for cells in columns
+    ]
+    readings = [_Reading(1, True, slice(0))]  # all are runs
+    counts = range(1, min(_MOST_SUMMARY_ROWS, min(map(len, columns)) - 2) + 1)
+    for count, is_on_top in product(counts, [False] if is_one_of_many else [False, True]):
+        part = slice(count) if is_on_top else slice(-count, None)
+        chances = np.array([_chances(each, part) for each in numbers])
+        by_row = np.fmin.reduce(chances.prod(axis=0), axis=1)  # one statistic in all columns
         all_fit = not np.isnan(by_row).any()
-        if all_fit and (is_set_off or (is_sure and by_row[0] < 1)):
-            for cells in columns:
-                sheet.left_out += [f"{sheet.place(*c)} (a statistic)" for c in cells[-count:]]
-                del cells[-count:]
-            return None
-        if not is_numbered and len(columns[0]) - count > 2 and by_row[0] < (1 if all_fit else sure):
-            unclear = columns[0][-count]
-    return unclear
+        if not all_fit:  # the cells that do fit must then be beyond doubt
+            by_row = np.where(chances < 0.05, chances, 1).prod(axis=0).min(axis=1)
+        chance = by_row.prod() / (1 if all_fit else _NO_COINCIDENCE)
+        chance *= 20 if is_one_of_many else 1  # few tables sum up only one column
+        chance *= 1000 if len(columns[0]) - count < 3 else 1  # and still fewer only two runs
+        border = columns[0][count - 1 : count + 1] if is_on_top else columns[0][-count - 1 :][1::-1]
+        chance *= _layout_odds(table, *(cell.row for cell in border))
+        readings += [_Reading(chance, all_fit, part, by_row.argmin())] if chance < 1 else []
+    best, *others = sorted(readings, key=lambda each: each.chance)
+    rivals = [each for each in others if each.all_fit]
+    if not best.all_fit or (rivals and best.chance > _NO_COINCIDENCE * rivals[0].chance):
+        why = (
+            "That may be a run, or the mean, median, SD, best or worst of the runs. "
+            "Remove the statistics, or number only the runs, in a column headed 'run'."
+        )
+        raise sheet.refusal(*columns[0][best.part][best.clearest], why)
+    for cells in columns:
+        sheet.left_out += [f"{sheet.place(*cell)} (a statistic)" for cell in cells[best.part]]
+        del cells[best.part]
+    return bool(others)
+
+
+def _layout_odds(table: _Table, row: int, run_beside: int) -> float:
+    """A row with a number is almost surely a run. One that is set off from the runs is hardly."""
+    if table.text(row, "run") or table.sheet.is_typed:
+        return 1e7
+    rows, away = table.sheet.rows, 1 if run_beside > row else -1
+    has_gap = not any(rows[row + away]) and any(rows[run_beside + away])
+    return 1e-6 if has_gap or table.text(run_beside, "run") else 1
 
 
 @np.errstate(all="ignore")
-def _chances(text: str, runs: Floats) -> list[float]:
-    """For each statistic of the runs, the chance that one more run would look like it by luck.
+def _chances(column: Floats, part: slice) -> Floats:
+    """The chance that runs would look like statistics by luck, by cell of `part` and statistic.
 
-    It is NaN if the text is not that statistic, as far as its digits go.
+    It is NaN if a cell cannot be that statistic of the others. `column` has a row for each cell,
+    with its value and what its last digit is worth.
     """
-    runs = runs[np.isfinite(runs)]
-    if len(runs) < 2 or not NUMERAL.fullmatch(text):
-        return [math.nan] * 6
-    value = number(text, "A value")
-    step = max(_last_digit(text), 1e-13 * abs(value))
-    gaps = np.abs(runs - value)
-    chance = min(step / (4 * np.median(gaps)), 0.5)  # half of the runs lie within the median gap
-    if not gaps.all():  # runs often end at the same value, and surely so if others did
-        chance = max(chance, 0.02) if len(set(runs)) == len(runs) else 1.0
-    figures = [runs.mean(), runs.std(), runs.std(ddof=1), np.median(runs), runs.min(), runs.max()]
-    return [chance if abs(value - figure) <= 0.501 * step else math.nan for figure in figures]
+    suspects, others = column[part], np.delete(column, part, axis=0)
+    runs, steps = others[np.isfinite(others[:, 0])].T
+    if len(runs) < 2:
+        return np.full((len(suspects), 8), math.nan)
+    value, step = suspects[:, :1], np.maximum(suspects[:, 1:], 1e-13 * abs(suspects[:, :1]))
+    # A spreadsheet shows rounded runs, but takes its statistics from the exact ones.
+    error = np.clip(10 * abs(runs) * np.nanmin([*(steps / abs(runs)), 1]), steps.min(), steps) / 2
+    outward = error * np.where(runs < runs.mean(), -1, 1)
+    exact = np.sort(runs + np.array([0 * error, error, -error, outward, -outward]))
+    spreads = [exact.std(1), exact.std(1, ddof=1), exact.var(1, ddof=1)]
+    ranked = [exact[:, 0], np.median(exact, axis=1), exact[:, -1]]
+    figures = np.array([exact.mean(1), exact.sum(1), *spreads, *ranked])
+    fits = (figures.min(1) - 0.499 * step < value) & (value < figures.max(1) + 0.499 * step)
+    gaps, miss = abs(runs - value), np.maximum(step, 2 * abs(value - figures[:, 0]))
+    chance = miss / (4 * np.median(gaps, axis=1, keepdims=True))  # half lie within the median gap
+    # Runs often end at the same few values. If several did, one more is no sign of anything.
+    ties = (abs(column[:, 0] - value) <= np.where(value % 1, 0, step / 2)).sum(1, keepdims=True) - 1
+    chance = np.clip(chance, np.where(ties, 0.25, 1e-3 if len(set(runs)) < 10 else 0), 0.5)
+    is_usual = ties > (1 if len(set(runs)) > len(runs) / 2 else 0)
+    chance[:, 1:] = np.where(is_usual, 1, chance[:, 1:])
+    many = max(2 if len(runs) > 4 else 1, len(runs) / 4)  # for a mean, unless it is 0
+    chance[:, :1] = np.where(ties > np.where(value, many, 1), 1, chance[:, :1])
+    # A run has more digits than all others only if each of those ends in a 0 that is not shown.
+    digits = np.floor(np.log10(abs(column[:, :1]) / column[:, 1:]) + 1e-9)
+    is_finer = (step < steps.min()) & (digits[part] > np.nanmax(np.delete(digits, part)))
+    chance *= np.where(is_finer & (ties == 0), 0.1 ** min(len(set(runs) - {0}), 10), 1)
+    return np.where(fits, chance, math.nan)
 
 
 def _last_digit(numeral: str) -> float:

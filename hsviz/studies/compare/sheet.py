@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 import os
 import re
 import zipfile
@@ -14,12 +13,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from bs4 import UnicodeDammit
 from openpyxl import load_workbook
 from openpyxl.utils import get_column_letter
 
 from hsviz import limits
 from hsviz.errors import InputError, quoted
 from hsviz.experiment import files
+from hsviz.runs.rank_tests import listed
 
 NUMERAL = re.compile(r"[-+−–]?[.,]?\d[\d.,'’\s]*(?:[eE][-+−]?\d+|[×x*]\s?10\S+)?")
 _PLAIN_NUMERAL = re.compile(r"[-+−–]?\d*(?:\.\d+|(?:\.\d{3})*,\d+)?(?:[eE][-+]?\d+)?")
@@ -37,6 +38,7 @@ class Sheet:
         self.rows: list[list[str]] = []
         self.width = 1
         self.is_typed = False  # as lists in Python, which hold neither run numbers nor rough means
+        self.may_group = set[int]()  # the columns in which 1.234 may be above a thousand
         for row in rows:
             self.rows.append(["" if cell is None else str(cell).strip() for cell in row])
             self.width = max(self.width, len(self.rows[-1]))
@@ -65,7 +67,12 @@ class Sheet:
     def numeral(self, row: int, column: int, counting: bool = False) -> str:
         """A cell's text, in which 1,234 and 1.234 follow the table's other numbers."""
         text = self.cell(row, column)
-        if not (unclear := _UNCLEAR_MARK.fullmatch(text)) or not self._decimal_mark:
+        if not (unclear := _UNCLEAR_MARK.fullmatch(text)):
+            return text
+        if not self._decimal_mark:
+            if column in self.may_group and not counting:
+                why = f"Write {text.replace(unclear[1], '')} or {text}0, to show which is meant."
+                raise self.refusal(row, column, why)
             return text
         if unclear[1] == self._decimal_mark:
             return text.replace(",", ".")
@@ -131,7 +138,8 @@ def sheet_in(content: bytes, file_name: str) -> Sheet:
     name, extension = Path(file_name).stem, Path(file_name).suffix.lower()
     if content.startswith(b"PK"):
         return _of_workbook(content, name)
-    text = content.decode(json.detect_encoding(content), "replace").translate(_UNSEEN)
+    text = UnicodeDammit(content, user_encodings=["utf-8", "cp1252"]).unicode_markup or ""
+    text = text.translate(_UNSEEN)
     if "\0" in text or extension in (".xls", ".mat", ".json"):
         raise InputError("This is no CSV file or .xlsx workbook. Save it as one of those.")
     try:
@@ -139,6 +147,11 @@ def sheet_in(content: bytes, file_name: str) -> Sheet:
         sheet = Sheet(_split(text, separator), name, "," if separator == ";" else "")
     except csv.Error as error:
         raise InputError(f"This is no CSV file: {error}.") from None
+    if separator == ";" and sheet.width > 1:
+        sheet.may_group = set(range(sheet.width))
+    elif separator != ",":  # beside a number such as 998
+        hundreds = re.compile(r"\d{3}").fullmatch
+        sheet.may_group = {c for row in sheet.rows for c, cell in enumerate(row) if hundreds(cell)}
     filled = {row: cells for row, cells in enumerate(sheet.rows) if any(cells)}
     if len(filled) == 1:  # a row vector from MATLAB
         return Sheet(zip(*filled.values(), strict=True), name)
@@ -185,7 +198,7 @@ def _separator(text: str) -> str:
 
 
 def _of_workbook(content: bytes, name: str) -> Sheet:
-    """Read the sheet that is called runs or results, or else the first that has numbers."""
+    """Read the sheet that is called runs or results, or else the only one that has numbers."""
     try:
         # Unpacked, a cell takes about five times the room that it takes in a CSV.
         _check_bytes(sum(p.file_size for p in zipfile.ZipFile(io.BytesIO(content)).filelist) // 5)
@@ -194,18 +207,24 @@ def _of_workbook(content: bytes, name: str) -> Sheet:
             for is_shown in (False, True)
         )
         titles = [each.title for each in typed.worksheets]
-        for title in sorted(titles, key=lambda each: each.lower() not in ("runs", "results")):
+        found = {}
+        for title in [each for each in titles if each.lower() in ("runs", "results")] or titles:
             rows = zip(_values(typed[title]), _values(shown[title]), strict=True)
             sheet = Sheet((map(_cell, range(len(t)), t, s) for t, s in rows), name)
             if any(NUMERAL.fullmatch(cell) for row in sheet.rows for cell in row):
-                break
-        if len(titles) > 1:
+                found[title] = sheet
+            if len(found) > 1:
+                raise InputError(
+                    f"The sheets {listed(list(map(quoted, found)))} both have numbers. Put all "
+                    "methods in one sheet, and make it the only one called 'runs' or 'results'."
+                )
+        for title, sheet in found.items() if titles[1:] else ():
             sheet.left_out.append(f"every sheet but {quoted(title)}")
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file
         raise InputError(f"This is no .xlsx workbook that can be read: {quoted(error)}.") from None
-    return sheet
+    return next(iter(found.values()), Sheet([], name))
 
 
 def _values(worksheet: Any) -> Iterable[tuple[object, ...]]:
