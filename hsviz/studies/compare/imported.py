@@ -548,18 +548,21 @@ def _chances(column: Floats, part: slice) -> Floats:
     suspects, others = column[part], np.delete(column, part, axis=0)
     runs, steps = others[np.isfinite(others[:, 0])].T
     if len(runs) < 2:
-        return np.full((len(suspects), 8), math.nan)
+        return np.full((len(suspects), 10), math.nan)
     value, step = suspects[:, :1], np.maximum(suspects[:, 1:], 1e-13 * abs(suspects[:, :1]))
     # A spreadsheet shows rounded runs, but takes its statistics from the exact ones.
     error = np.clip(10 * abs(runs) * np.nanmin([*(steps / abs(runs)), 1]), steps.min(), steps) / 2
     outward = error * np.where(runs < runs.mean(), -1, 1)
     exact = np.sort(runs + np.array([0 * error, error, -error, outward, -outward]))
-    spreads = [exact.std(1), exact.std(1, ddof=1), exact.var(1, ddof=1)]
+    mean, sd = exact.mean(1), exact.std(1, ddof=1)
+    spreads = [sd, exact.std(1), sd**2, sd / mean, 100 * sd / mean]
     ranked = [exact[:, 0], np.median(exact, axis=1), exact[:, -1]]
-    figures = np.array([exact.mean(1), exact.sum(1), *spreads, *ranked])
+    figures = np.array([mean, exact.sum(1), *spreads, *ranked])
     fits = (figures.min(1) - 0.499 * step < value) & (value < figures.max(1) + 0.499 * step)
+
     gaps, miss = abs(runs - value), np.maximum(step, 2 * abs(value - figures[:, 0]))
     chance = miss / (4 * np.median(gaps, axis=1, keepdims=True))  # half lie within the median gap
+
     # Runs often end at the same few values. If several did, one more is no sign of anything.
     ties = (abs(column[:, 0] - value) <= np.where(value % 1, 0, step / 2)).sum(1, keepdims=True) - 1
     chance = np.clip(chance, np.where(ties, 0.25, 1e-3 if len(set(runs)) < 10 else 0), 0.5)
@@ -567,6 +570,7 @@ def _chances(column: Floats, part: slice) -> Floats:
     chance[:, 1:] = np.where(is_usual, 1, chance[:, 1:])
     many = max(2 if len(runs) > 4 else 1, len(runs) / 4)  # for a mean, unless it is 0
     chance[:, :1] = np.where(ties > np.where(value, many, 1), 1, chance[:, :1])
+
     # A run has more digits than all others only if each of those ends in a 0 that is not shown.
     digits = np.floor(np.log10(abs(column[:, :1]) / column[:, 1:]) + 1e-9)
     is_finer = (step < steps.min()) & (digits[part] > np.nanmax(np.delete(digits, part)))
