@@ -12,12 +12,12 @@ from hsviz.core.parameters import PARAMETERS
 from hsviz.core.problem import Problem
 from hsviz.core.variants import RATES, Algorithm
 from hsviz.errors import InputError, checked_name, quoted
-from hsviz.own import baseline as own_baseline
 from hsviz.own import function as own_function
 from hsviz.own import loading
-from hsviz.own.calls import name_of
+from hsviz.own.calls import OwnSearch, SearchFunction, first_line, name_of
 from hsviz.own.rule import Replacement, Rule, RuleFunction, own_variant
 from hsviz.problems import benchmarks
+from hsviz.rivals.baselines import Optimiser
 
 _P = ParamSpec("_P")
 
@@ -39,9 +39,33 @@ algorithm = variants.algorithm
 benchmark = advising(benchmarks.benchmark)
 formula = _announcing_named(advising(formulas.formula))
 problem = advising(own_function.problem)
-baseline = advising(own_baseline.baseline)
-for _made in (benchmark, formula, problem, baseline):
+for _made in (benchmark, formula, problem):
     _made.__module__ = __name__  # where pickle finds them
+
+
+@advising
+def baseline(search: SearchFunction, name: str | None = None) -> Optimiser:
+    """Any optimiser as a setup for `compare`.
+
+    Args:
+        search: Called as `search(f, low, high, evaluations, rng)`. `f` gives the cost of a point,
+            or of a table of them, and `rng` is the run's NumPy generator. hsviz counts the points,
+            keeps the best, and stops the search at the budget, so it need not return anything.
+        name: Its name in menus, links and files. The default is the function's.
+
+    Example:
+        >>> def scatter(f, low, high, evaluations, rng):
+        ...     f(rng.uniform(low, high, (evaluations, len(low))))
+        >>> baseline(scatter).title
+        'scatter'
+    """
+    title = checked_name(name) or name_of(search, "search")
+    own, about = OwnSearch(search, title), first_line(search) or "Your own search."
+    # Its population is unknown, and counts as one member.
+    made = Optimiser(title, about, "the user's own search", "", own, lambda _: 1, lambda _: 50e-6)
+    if name is not None:
+        loading.announce(made)
+    return made
 
 
 def variant(

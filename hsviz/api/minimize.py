@@ -25,7 +25,7 @@ from hsviz.own.calls import Function
 from hsviz.own.failures import own_exceptions
 from hsviz.own.function import adapted, bounds_for_start
 from hsviz.own.function import problem as own_problem
-from hsviz.own.rule_run import start_run
+from hsviz.own.rule_run import RuleRun, start_run
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ class Snapshot:
 
 
 def snapshots(run: Run) -> Iterator[Snapshot]:
-    first, log = run.first_scores, run.rule_log
+    first, log = run.first_scores, run.rule_log if isinstance(run, RuleRun) else None
     values = first.values.copy()  # by slot
     violations = np.array([first.violation(slot) for slot in range(len(values))])
 
@@ -82,10 +82,11 @@ def snapshots(run: Run) -> Iterator[Snapshot]:
                 state = ranked()
             if is_last and window.leads:
                 best = frozen(run.best.point), run.best.value
-            bw = None if bws is None else frozen(bws[row])
-            used = recipes.hmcr.item(at), recipes.par.item(at), bw
             if log:
                 used = rates(log.calls[gn])
+            else:
+                bw = None if bws is None else frozen(bws[row])
+                used = recipes.hmcr.item(at), recipes.par.item(at), bw
             candidate, value = frozen(window.candidates[row]), scores.values.item(row)
             origin = tuple(ORIGINS[rule] for rule in rules[row])
             yield Snapshot(
@@ -191,7 +192,7 @@ def minimize(
         repeats = 0 if repeats is None else whole(repeats, "repeats", 2, limits.NI)
     with own_exceptions():
         run = start_run(problem, method, ni, seed, rows)
-        return SingleRun(run, len(rows), target, callback, repeats=repeats).finish(progress)
+        return SingleRun(run, len(rows), target, callback, repeats).finish(progress)
 
 
 @advising

@@ -1,15 +1,13 @@
 """The result of `minimize`, and what it keeps of its run for plots."""
 
 import copy
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from hsviz.api.progress import warn
 from hsviz.api.saving import Drawable, Player
 from hsviz.core.problem import Problem
-from hsviz.core.record import Record, Recorder, frames_to_show
+from hsviz.core.record import Record, record
 from hsviz.core.search import Result as PlainResult
 from hsviz.core.search import Run
 from hsviz.core.variants import Algorithm
@@ -25,10 +23,6 @@ if TYPE_CHECKING:
 MOST_NUMBERS = 20_000_000  # that a result holds on to: 160 MB
 
 
-def recorder_for(run: Run, most_numbers: float) -> Recorder:
-    return Recorder(run, frames_to_show(run.ni, run.problem.dim, run.algorithm.hms), most_numbers)
-
-
 @dataclass(eq=False)
 class KeptRun:
     """Only a run of a user's code has a `record`. Any other is simply done again to plot it."""
@@ -40,7 +34,6 @@ class KeptRun:
     seed: int
     memory: list[list[float]]  # the members that were given
     record: Record | None
-    seconds_per_call: float
     unfinished: bool
 
     @cached_property
@@ -62,29 +55,23 @@ class KeptRun:
 
         experiment = self.experiment
         pinned = recorded(experiment.pinned) if experiment.pinned else None
-        return RunSubject(RunPlots(experiment, self.record or self._done_again(), pinned))
-
-    def _done_again(self) -> Record:
-        problem = self.experiment.problem.build()
-        run = Run(problem, self.algorithm, self.ni, self.seed, self.memory)
-        recorder = recorder_for(run, math.inf)
-        for window in run.windows(until=self.done):
-            recorder.add(window)
-        return replace(recorder.record(), seconds_per_call=self.seconds_per_call)
+        if not (found := self.record):
+            run = Run(experiment.problem.build(), self.algorithm, self.ni, self.seed, self.memory)
+            found = record(run, until=self.done)
+        return RunSubject(RunPlots(experiment, found, pinned))
 
     def __deepcopy__(self, _: object) -> "KeptRun":
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Without the user's code, which pickle might refuse. The history and the curves stay."""
-        problem, algorithm, record = self.problem, _without_rule(self.algorithm), self.record
+        problem, algorithm, found = self.problem, _without_rule(self.algorithm), self.record
         if isinstance(problem, Problem):
             bare = _without_functions(problem)
             problem = bare if problem.own else dict(problem.source)
-            if record:
-                record = replace(record, problem=bare, algorithm=algorithm)
+            found = found and replace(found, problem=bare, algorithm=algorithm)
         settings = problem, algorithm, self.ni, self.done, self.seed, self.memory
-        return KeptRun, (*settings, record, math.inf, self.unfinished)  # no landscape fits now
+        return KeptRun, (*settings, found, self.unfinished)
 
 
 def _without_functions(problem: Problem) -> Problem:
@@ -117,19 +104,6 @@ class Result(PlainResult, Drawable):
         result = cls(**vars(found))
         object.__setattr__(result, "_run", kept)
         return result
-
-    @classmethod
-    def _of_baseline(cls, experiment: "Experiment") -> "Result":
-        """Do a baseline's run. Ctrl-C keeps the best so far."""
-        from hsviz.experiment import cautions
-        from hsviz.runs.run_plots import recorded
-
-        run = recorded(experiment, keeps=KeyboardInterrupt)
-        settings = run.problem, run.algorithm, experiment.ni, run.ni, run.seed
-        kept = KeptRun(*settings, [], run, run.seconds_per_call, run.left > 0)
-        kept.experiment = experiment
-        warn(cautions.after_run(run))
-        return cls.of(run.result, kept)
 
     @property
     def seed(self) -> int:

@@ -6,9 +6,9 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from types import FrameType
 from typing import TYPE_CHECKING, Any
@@ -17,7 +17,7 @@ import numpy as np
 
 from hsviz.api import progress, results
 from hsviz.api.progress import warn
-from hsviz.api.results import KeptRun, Result, recorder_for
+from hsviz.api.results import KeptRun, Result
 from hsviz.arrays import Floats
 from hsviz.core.record import Recorder
 from hsviz.core.search import Result as PlainResult
@@ -34,31 +34,24 @@ if TYPE_CHECKING:
 _SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
 
 
-def reaches(run: Run, target: float) -> bool:
-    """Whether the best point is feasible, and its value is finite and good enough."""
-    shortfall = run.problem.sign * (run.best.value - target)
-    return -float("inf") < shortfall <= 0 and run.best.max_violation == 0
-
-
-class Callback:
+def _asks_to_stop(callback: Callable[..., Any]) -> Callable[[Run], bool]:
     """A user's callback, as in SciPy: f(intermediate_result), f(xk) or f(xk, convergence)."""
+    if not callable(callback):
+        raise InputError(f"callback must be a function, not {quoted(callback)}.", "callback")
+    parameters: Mapping[str, inspect.Parameter] = {}
+    with suppress(ValueError):  # compiled code need not tell its signature
+        parameters = inspect.signature(callback).parameters
+    needed = [p for p in parameters.values() if p.default is p.empty and "*" not in str(p)]
+    wants_result = set(parameters) == {"intermediate_result"}
+    wants_share = len(needed) == 2 or "convergence" in parameters
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        if not callable(function):
-            raise InputError(f"callback must be a function, not {quoted(function)}.", "callback")
-        self._function = function
+    def ask(run: Run) -> bool:
         try:
-            parameters = inspect.signature(function).parameters
-        except ValueError:  # compiled code need not tell its signature
-            self._wants_result = self._wants_share = False
-            return
-        needed = [p for p in parameters.values() if p.default is p.empty and "*" not in str(p)]
-        self._wants_result = set(parameters) == {"intermediate_result"}
-        self._wants_share = len(needed) == 2 or "convergence" in parameters
-
-    def says_stop(self, run: Run) -> bool:
-        try:
-            answer = self._call(conclude(run), run.done / run.ni)
+            if wants_result:
+                answer = callback(intermediate_result=conclude(run))
+            else:
+                x = run.best.point.copy()
+                answer = callback(x, run.done / run.ni) if wants_share else callback(x)
         except StopIteration:
             return True
         except Exception as error:
@@ -67,10 +60,7 @@ class Callback:
             raise failure from error
         return answer is True or answer is np.True_  # not a number, such as `file.write` returns
 
-    def _call(self, so_far: PlainResult, share: float) -> Any:
-        if self._wants_result:
-            return self._function(intermediate_result=so_far)
-        return self._function(so_far.x, share) if self._wants_share else self._function(so_far.x)
+    return ask
 
 
 @contextmanager
@@ -110,121 +100,128 @@ _FEWEST_REPEATS, _MOST_REPEATS = 5, 30  # for a noisy function; between these, a
 _LONG_RUN = 500  # generations, beside which one more call hardly counts
 
 
+def run_experiment(experiment: "Experiment", shown: bool, room: int | None = None) -> Result:
+    """Do its run, with its progress `shown`. With `room` for numbers, any run is recorded."""
+    if not experiment.algorithm.is_baseline:
+        run, given = experiment.start(), len(experiment.memory)
+        return SingleRun(run, given, experiment=experiment, room=room).finish(shown)
+    from hsviz.runs.run_plots import recorded
+
+    record = recorded(experiment, keeps=KeyboardInterrupt)
+    settings = record.problem, record.algorithm, experiment.ni, record.ni, record.seed
+    kept = KeptRun(*settings, [], record, record.left > 0)
+    kept.experiment = experiment
+    warn(cautions.after_run(record))
+    return Result.of(record.result, kept)
+
+
+@dataclass
 class SingleRun:
-    """`given` is how many rows of the first memory the caller gave, unless `experiment` says."""
+    """What `minimize` does around the engine: stopping early, and new calls at a noisy best."""
 
-    def __init__(
-        self,
-        run: Run,
-        given: int = 0,
-        target: float | None = None,
-        callback: Callable[..., Any] | None = None,
-        experiment: "Experiment | None" = None,
-        repeats: int = 0,
-        recorder: Recorder | None = None,
-    ) -> None:
-        self._experiment, self._repeats = experiment, repeats
-        self._repeated: list[Floats] = []  # each new call's objective and constraints
-        self._run, self._target = run, target
-        self._memory = run.first_points[: len(experiment.memory) if experiment else given].tolist()
-        self._callback = None if callback is None else Callback(callback)
+    run: Run
+    given: int  # how many rows of the first memory the caller gave
+    target: float | None = None
+    callback: Callable[..., Any] | None = None
+    repeats: int = 0
+    experiment: "Experiment | None" = None
+    room: int | None = None  # for the record's numbers; without it, only an `OwnRun` is recorded
+
+    def __post_init__(self) -> None:
+        self._says_stop = None if self.callback is None else _asks_to_stop(self.callback)
         self._started = time.monotonic()
-        self._called_off = False
         self._extra_calls = 0  # to look for noise
-        self._recorder = recorder
-        if not recorder and isinstance(run, OwnRun):
-            self._recorder = recorder_for(run, results.MOST_NUMBERS)
+        self._repeated: list[Floats] = []  # each new call's objective and constraints
+        room = self.room or (results.MOST_NUMBERS if isinstance(self.run, OwnRun) else None)
+        self._recorder = Recorder(self.run, most_values=room) if room else None
 
-    def finish(self, show_progress: bool) -> Result:
-        run = self._run
+    def finish(self, shown: bool) -> Result:
+        """Take the run to its end, with its progress `shown`."""
+        run, ending = self.run, ""
         # Starting the thread that shows progress would take longer than a tiny run does.
-        if not (run.may_be_slow or self._callback) and run.ni * run.problem.dim < _TINY_WORK:
-            show_progress = False
+        if not (isinstance(run, OwnRun) or self._says_stop):
+            shown = shown and run.ni * run.problem.dim >= _TINY_WORK
         try:
-            with (
-                progress.showing(self._describe, show_progress),
-                stopping_on_ctrl_c(run, sys._getframe()),
-            ):
-                self._improvise()
-                self._check_answers()
+            with progress.showing(self._describe, shown), stopping_on_ctrl_c(run, sys._getframe()):
+                ending = self._improvise()
                 self._repeat_the_best()
         except KeyboardInterrupt:
             run.stopped = True
         except Exception as failure:
             failure.result = self._result("The run failed.", unfinished=True)  # type: ignore[attr-defined]
             raise
+        result = self._result("Interrupted." if run.stopped else ending, unfinished=run.stopped)
         if run.stopped:
-            result = self._result("Interrupted.", unfinished=True)
-            warn(
-                [f"{result.message} The result is the best so far. Ctrl-C twice ends the program."]
-            )
+            advice = "The result is the best so far. Ctrl-C twice ends the program."
+            warn([f"{result.message} {advice}"])
             time.sleep(SECOND_CTRL_C_SECONDS)  # or a loop of runs could never be ended
-        else:
-            result = self._result("The callback asked to stop." if self._called_off else "")
         if len(self._repeated) < 2:
             warn(cautions.after_run(run))
         else:  # whoever asked for repeats knows of the noise
-            warn(cautions.after_run(run, noise="" if self._repeats else cautions.NOISE_AVERAGED))
+            warn(cautions.after_run(run, noise="" if self.repeats else cautions.NOISE_AVERAGED))
         return result
 
-    def _improvise(self) -> None:
-        run, recorder, target, callback = self._run, self._recorder, self._target, self._callback
-        if target is not None and reaches(run, target):
-            return
-        for window in run.windows(1 if callback else None):
+    def _reached(self) -> bool:
+        """Whether the best point is feasible, and its value is finite and as good as the target."""
+        if self.target is None:
+            return False
+        shortfall = self.run.problem.sign * (self.run.best.value - self.target)
+        return -np.inf < shortfall <= 0 and self.run.best.max_violation == 0
+
+    def _improvise(self) -> str:
+        """Return why the run was cut short, if it was."""
+        run, recorder, says_stop = self.run, self._recorder, self._says_stop
+        if self._reached():
+            return ""
+        for window in run.windows(1 if says_stop else None):
             if recorder:
                 recorder.add(window)
-            if callback and callback.says_stop(run):
-                self._called_off = True
-                return
-            if target is not None and window.leads and reaches(run, target):
-                return
-
-    def _check_answers(self) -> None:
-        run = self._run
-        if not isinstance(run, OwnRun) or not run.problem.own or run.stopped:
-            return
-        run.answers.refuse_truth_values()
-        # With many variables no point may have come twice, and then only a new call shows noise.
-        reached = self._target is not None and reaches(run, self._target)  # perhaps on luck
-        if not (run.answers.compared or self._repeats) and (run.done >= _LONG_RUN or reached):
-            run.answers.afresh(run.best, run.judge)
-            self._extra_calls = 1
+            if says_stop and says_stop(run):
+                return "The callback asked to stop."
+            if window.leads and self._reached():
+                break
+        return ""
 
     def _repeat_the_best(self) -> None:
-        run, wanted = self._run, self._repeats
-        if run.noisy and not wanted:
-            wanted = min(max(run.done // 10, _FEWEST_REPEATS), _MOST_REPEATS)
+        run, wanted = self.run, self.repeats
+        if isinstance(run, OwnRun) and run.problem.own and not run.stopped:
+            run.answers.refuse_truth_values()
+            # With many variables no point may have come twice. Then only a new call shows noise.
+            if not (run.answers.compared or wanted) and (run.done >= _LONG_RUN or self._reached()):
+                run.answers.afresh(run.best, run.judge)
+                self._extra_calls = 1
+            if run.noisy and not wanted:
+                wanted = min(max(run.done // 10, _FEWEST_REPEATS), _MOST_REPEATS)
         while len(self._repeated) < wanted and not run.stopped:
             value, constraints = run.problem.evaluate(run.best.point[None].copy())
             self._repeated.append(value if constraints is None else np.append(value, constraints))
 
     def _describe(self) -> str:
-        run = self._run
+        run = self.run
         text = f"{run.done:,} of {run.ni:,} improvisations, best {run.best.value:.6g}"
         if run.done:
             seconds = (time.monotonic() - self._started) * (run.ni - run.done) / run.done
             text += f", {seconds:.0f} s left" if seconds < 90 else f", {seconds / 60:,.0f} min left"
         return f"{text}. Ctrl-C keeps the best so far."
 
-    def _result(self, cut_short: str, unfinished: bool = False) -> Result:
-        run = self._run
-        found = replace(
-            conclude(run), nfev=run.evaluations + self._extra_calls + len(self._repeated)
-        )
+    def _result(self, cut_short: str, unfinished: bool) -> Result:
+        run, new_calls = self.run, self._extra_calls + len(self._repeated)
+        found = replace(conclude(run), nfev=run.evaluations + new_calls)
         if len(self._repeated) > 1:
             found = _averaged(found, stacked(self._repeated, "The constraints"))
         if cut_short:
             found = replace(found, success=False, message=f"{cut_short} {found.message}")
-        elif self._target is not None:
-            is_good = found.success and run.problem.sign * (found.fun - self._target) <= 0
+        elif self.target is not None:
+            is_good = found.success and run.problem.sign * (found.fun - self.target) <= 0
             verb = "Reached" if is_good else "Did not reach"
-            found = replace(found, message=f"{verb} the target {self._target:g}. {found.message}")
-        settings = run.problem, run.algorithm, run.ni, run.done, run.seed, self._memory
+            found = replace(found, message=f"{verb} the target {self.target:g}. {found.message}")
         record = self._recorder.record() if self._recorder else None
-        kept = KeptRun(*settings, record, run.seconds_per_call, unfinished)
-        if self._experiment:
-            kept.experiment = self._experiment
+        if record and isinstance(run, OwnRun):
+            record = run.extended(record)
+        settings = run.problem, run.algorithm, run.ni, run.done, run.seed
+        kept = KeptRun(*settings, run.first_points[: self.given].tolist(), record, unfinished)
+        if self.experiment:
+            kept.experiment = self.experiment
         return Result.of(found, kept)
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 from hsviz import limits
 from hsviz.api.progress import advising, warn
 from hsviz.api.results import Result
-from hsviz.api.single_run import SingleRun
+from hsviz.api.single_run import run_experiment
 from hsviz.core.problem import Problem
 from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError, checked_name, quoted, whole
@@ -292,9 +292,7 @@ def rerun(
     if not isinstance(document, Experiment):
         return _run(document, workers, scheduler, progress, resume)
     with own_exceptions():
-        if document.algorithm.is_baseline:
-            return Result._of_baseline(document)
-        return SingleRun(document.start(), experiment=document).finish(progress)
+        return run_experiment(document, progress)
 
 
 def _run(study: Any, *how: Any) -> "reports.AnyReport":

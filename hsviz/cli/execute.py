@@ -16,10 +16,9 @@ import typer
 from hsviz.api import saving
 from hsviz.api.progress import warn
 from hsviz.api.results import MOST_NUMBERS, Result
-from hsviz.api.single_run import SingleRun
+from hsviz.api.single_run import run_experiment
 from hsviz.cli.console import print_table, print_written, printing_to_stderr, stopping_on_signals
 from hsviz.cli.flags import WorkFlags
-from hsviz.core.record import Recorder, frames_to_show
 from hsviz.errors import InputError
 from hsviz.experiment.run_spec import Experiment
 from hsviz.export import disk
@@ -92,15 +91,9 @@ def _print_json(data: dict[str, Any]) -> None:
 
 def _result_of(experiment: Experiment, is_recorded: bool, most_numbers: int) -> tuple[Result, int]:
     """Do the run, and return its result with the exit status."""
-    if experiment.algorithm.is_baseline:
-        result = Result._of_baseline(experiment)
-        return result, STOPPED if result.unfinished else 0
-    run, recorder = experiment.start(), None
-    if is_recorded or run.problem.constraints:
-        frames = frames_to_show(run.ni, run.problem.dim, run.algorithm.hms)
-        recorder = Recorder(run, frames, most_numbers)
+    is_recorded = is_recorded or bool(experiment.problem.build().constraints)
     try:
-        result = SingleRun(run, experiment=experiment, recorder=recorder).finish(True)
+        result = run_experiment(experiment, True, most_numbers if is_recorded else None)
         return result, STOPPED if result.unfinished else 0
     except OwnCodeError as failure:
         if failure.result is None:

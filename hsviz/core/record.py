@@ -4,18 +4,18 @@ The first memory plus the accepted replacements gives the exact memory at any ge
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from hsviz.arrays import AnyArray, Bools, Floats, Ints
 from hsviz.core.improvisation import HMCR, LEARNING_PERIOD, PAR, RULES
 from hsviz.core.problem import Problem
-from hsviz.core.ranking import Scores
-from hsviz.core.search import Result, RuleLog, Run, Window, conclude, finish
+from hsviz.core.ranking import Best, Scores
+from hsviz.core.search import Result, Run, Window, conclude
 from hsviz.core.variables import Space
 from hsviz.core.variants import Algorithm
 
@@ -34,6 +34,13 @@ class ConstraintValues:
     most_slack: Floats  # of any harmony that was tried; 0 if none met it
     most_excess: Floats  # likewise; 0 if none broke it
 
+    @classmethod
+    def seen(cls, members: Ints, rows: Floats, best: Best, tried: Floats) -> "ConstraintValues":
+        """`tried` has the rows of all harmonies, or at least each column's extremes."""
+        assert best.scores.constraints is not None
+        lowest, highest = _extremes_of(tried)
+        return cls(members, rows, best.scores.constraints[best.row], -lowest, highest)
+
     def of(self, members: Ints) -> Floats:
         return self.rows[self.members.searchsorted(members)]
 
@@ -42,7 +49,7 @@ class ConstraintValues:
 class Members:
     """Every harmony that was ever in the memory, in order of arrival.
 
-    A new best that a user's replacement refused is here too, with the slot HMS.
+    A new best that was kept out of the memory is here too, with the slot HMS.
     """
 
     points: Floats
@@ -65,7 +72,7 @@ class Frames:
     keys: AnyArray
     read: Floats
     place: Ints  # in the flattened table of `recipes`
-    offset: Floats  # for a user's rule, the harmony as it was returned
+    offset: Floats  # if no recipe made it: the harmony before it was clipped
     hops: AnyArray
     rule: AnyArray
     hmcr_draw: Floats
@@ -75,9 +82,6 @@ class Frames:
 
     def only(self, rows: AnyArray) -> "Frames":
         return Frames(**{name: column[rows] for name, column in vars(self).items()})
-
-
-_Table = TypeVar("_Table", Members, Frames)
 
 
 def frames_to_show(ni: int, dim: int, hms: int) -> Ints:
@@ -97,20 +101,21 @@ def spread_frames(ni: int, count: int) -> Ints:
 class Recorder:
     """Collects the windows of a chunk of generations, and then keeps the rows that matter.
 
-    Once the members have more than `most_values` values, their points are dropped (they get no
-    columns), and only their scores are kept.
+    It keeps the increasing generations `frames` whole. Once the members have more than
+    `most_values` values, their points are dropped (they get no columns), but their scores stay.
     """
 
-    def __init__(self, run: Run, frames: Ints, most_values: float = math.inf) -> None:
-        self.run, self._wanted, self._room = run, frames, most_values
+    def __init__(self, run: Run, frames: Ints | None = None, most_values: float = math.inf) -> None:
         hms = run.algorithm.hms
-        values, violations, keys, constraints = columns_of([(run.first_scores, hms)])
+        self.run, self._room = run, most_values
+        self._wanted = frames_to_show(run.ni, run.problem.dim, hms) if frames is None else frames
+        *scores, constraints = columns_of([(run.first_scores, hms)])
         arrival = np.zeros(hms, np.intp), np.arange(hms), np.zeros((hms, len(RULES)))
-        self._members = [Members(run.first_points, values, violations, keys, *arrival)]
-        self._frames: list[Frames] = []
+        self._points, self._members = [run.first_points], [(*scores, *arrival)]  # as in `Members`
+        self._frames: list[Iterable[AnyArray]] = []  # the fields of `Frames`, for each chunk
         self._learned: list[tuple[Floats, Floats]] = []  # SGHS's drawn rates, and their means
         self._count, self._leaders = hms, dict(enumerate(constraints))  # see `ConstraintValues`
-        self._extremes = extremes_of(constraints)
+        self._extremes = constraints
         self._windows: list[Window] = []
 
     def add(self, window: Window) -> None:
@@ -125,28 +130,25 @@ class Recorder:
         if self._learned:
             means = np.hstack([means for _, means in self._learned])
             learned = np.hstack([means[:, :1], *(drawn for drawn, _ in self._learned)])
-        if run.best.scores.constraints is not None:
+        if run.problem.constraints:
             members, rows = map(np.array, zip(*self._leaders.items(), strict=True))
-            best, (lowest, highest) = run.best.scores.constraints[run.best.row], self._extremes
-            constraints = ConstraintValues(members, rows, best, -lowest, highest)
-        nothing: AnyArray = np.empty(0, np.intp)  # for a run that was stopped at once
+            constraints = ConstraintValues.seen(members, rows, run.best, self._extremes)
+        points = np.concatenate(self._points) if self._points else np.empty((self._count, 0))
+        nothing = [np.empty(0, np.intp)] * len(fields(Frames))  # for a run that was stopped at once
         return Record(
             run.problem,
             run.algorithm,
             run.done,
             run.seed,
-            _joined(self._members),
-            _joined(self._frames or [Frames(*[nothing] * len(fields(Frames)))]),
+            Members(points, *map(np.concatenate, zip(*self._members, strict=True))),
+            Frames(*map(np.concatenate, zip(*self._frames or [nothing], strict=True))),
             conclude(run),
+            run.undefined,
+            run.ni - run.done,
+            constraints,
+            run.judge.scales[0] if constraints else None,
             learned,
             means,
-            undefined=run.undefined,
-            left=run.ni - run.done,
-            seconds_per_call=run.seconds_per_call,
-            constraints=constraints,
-            scales=run.judge.scales[0] if constraints else None,
-            noisy=run.noisy,
-            rule_log=run.rule_log,
         )
 
     def _end_chunk(self) -> None:
@@ -158,7 +160,7 @@ class Recorder:
             self._learned.append((np.concatenate([recipes.hmcr, recipes.par]), recipes.means))
         candidates = np.concatenate([each.candidates[: each.length] for each in windows])
         tried = candidates, *columns_of([(each.scores, each.length) for each in windows])
-        self._extremes = extremes_of(np.vstack([self._extremes, tried[-1]]))
+        self._extremes = _extremes_of(np.vstack([self._extremes, tried[-1]]))
         if arrivals := [each for each in windows if each.slot is not None or each.leads]:
             self._keep_members(arrivals, tried)
         first, last = self._wanted.searchsorted([done, done + len(candidates)], "right")
@@ -171,17 +173,16 @@ class Recorder:
         shares = (arrivals[0].recipes.rules(rows)[..., None] == np.arange(len(RULES))).mean(axis=1)
         outside = self.run.algorithm.hms
         slots = np.array([outside if each.slot is None else each.slot for each in arrivals])
-        x, values, violations, keys, constraints = (column[rows] for column in tried)
-        self._members.append(Members(x, values, violations, keys, born, slots, shares))
+        x, *scores, constraints = (column[rows] for column in tried)
+        self._points.append(x)
+        self._members.append((*scores, born, slots, shares))
         if constraints.size:
             leading = np.flatnonzero([window.leads for window in arrivals])
             self._leaders |= zip(self._count + leading, constraints[leading], strict=True)
         self._count += len(rows)
-        had_room, self._room = self._room >= 0, self._room - x.size
+        self._room -= x.size
         if self._room < 0:
-            for k in range(0 if had_room else len(self._members) - 1, len(self._members)):
-                members = self._members[k]
-                self._members[k] = replace(members, points=members.points[:, :0].copy())
+            self._points.clear()
 
     @np.errstate(all="ignore")
     def _keep_frames(self, windows: list[Window], gn: Ints, tried: tuple[AnyArray, ...]) -> None:
@@ -206,7 +207,7 @@ class Recorder:
             broken=broken,
             excess=np.take_along_axis(excess, broken, axis=1),
         )
-        self._frames.append(frames)
+        self._frames.append(vars(frames).values())
 
 
 def columns_of(parts: list[tuple[Scores, int]]) -> tuple[AnyArray, ...]:
@@ -220,15 +221,10 @@ def columns_of(parts: list[tuple[Scores, int]]) -> tuple[AnyArray, ...]:
     return values, np.concatenate(violations), keys, np.concatenate(constraints)
 
 
-def extremes_of(constraints: Floats) -> Floats:
+def _extremes_of(constraints: Floats) -> Floats:
     """The lowest and the highest finite value of each constraint, with 0 between them."""
     finite = np.where(np.isfinite(constraints), constraints, 0.0)
     return np.array([finite.min(axis=0, initial=0), finite.max(axis=0, initial=0)])
-
-
-def _joined(parts: list[_Table]) -> _Table:
-    columns = zip(*(vars(part).values() for part in parts), strict=True)
-    return type(parts[0])(*map(np.concatenate, columns))
 
 
 @dataclass(frozen=True)
@@ -250,26 +246,26 @@ class Record:
     members: Members
     frames: Frames
     result: Result
-    learned: Floats | None  # SGHS's drawn HMCR and PAR: (2, NI + 1)
-    learned_means: Floats | None  # and their means in each period: (2, periods)
-    undefined: int = 0  # how many of the evaluations gave NaN
-    left: int = 0  # of a run that was stopped: its schedules were laid out for `ni` + `left`
-    seconds_per_call: float = 0.0  # of the problem, roughly
-    constraints: ConstraintValues | None = None
+    undefined: int  # how many of the evaluations gave NaN
+    left: int  # of a run that was stopped: its schedules were laid out for `ni` + `left`
+    constraints: ConstraintValues | None
     scales: Floats | None = None  # what each constraint's excess is divided by
-    noisy: bool = False
-    rule_log: RuleLog | None = None
+    learned: Floats | None = None  # SGHS's drawn HMCR and PAR: (2, NI + 1)
+    learned_means: Floats | None = None  # and their means in each period: (2, periods)
     is_baseline: bool = False  # then the memory is its population, and no step can be explained
 
     def calls(self, generations: Ints) -> Ints:
-        """When each generation's harmony was made. Only a user's variant makes them ahead."""
-        return np.take(self.rule_log.calls, generations) if self.rule_log else generations
+        """When each generation's harmony was made. The engine itself makes none ahead."""
+        return generations
 
     def reported(self, generations: Ints) -> dict[str, Floats]:
-        """The numbers that a user's variant reported, by name."""
-        lists = self.rule_log.reported if self.rule_log else {}
-        # A generation that failed has no entry.
-        return {name: np.take(values, generations, mode="clip") for name, values in lists.items()}
+        """Further numbers about the generations, by name. The engine itself reports none."""
+        return {}
+
+    def duplicates(self, frames: Frames) -> Bools:
+        """Which frames were refused only because the memory had enough copies of them."""
+        worst = self.members.keys[self.states(frames.gn - 1).worst]
+        return (frames.keys < worst) & ~self.accepted(frames.gn)
 
     def progress(self, generations: Ints) -> Floats:
         """gn/NI, as the schedules see it."""
@@ -308,7 +304,7 @@ class Record:
         return leading[leading.searchsorted(self.algorithm.hms) - 1 :]
 
     def best(self, generations: Ints) -> Ints:
-        """The best member so far, which a user's replacement may have left out of the memory."""
+        """The best member so far, which may have been left out of the memory."""
         return self.leaders[self.members.born[self.leaders].searchsorted(generations, "right") - 1]
 
     def best_and_rest(self, gn: int) -> Ints:
@@ -374,8 +370,15 @@ def diversity(memories: Floats, space: Space) -> Floats:
     return shares
 
 
-def record(run: Run, frames: Ints, progress: Callable[[int], None] | None = None) -> Record:
-    """Finish `run`, keeping the increasing generations `frames` (each ≥ 1) whole."""
+def record(
+    run: Run,
+    frames: Ints | None = None,
+    watch: Callable[[Window], None] = lambda window: None,
+    until: int | None = None,
+) -> Record:
+    """Take `run` to its end, or to generation `until`. `watch` sees every window."""
     recorder = Recorder(run, frames)
-    finish(run, progress, recorder.add)
+    for window in run.windows(until=until):
+        watch(window)
+        recorder.add(window)
     return recorder.record()

@@ -7,11 +7,9 @@ resumes after it with the same recipes. The run is the same for every window siz
 
 import math
 import secrets
-import time
-from array import array
 from bisect import bisect, insort
-from collections.abc import Callable, Iterator, Mapping, MutableSequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -96,24 +94,14 @@ class Window(NamedTuple):
     leads: bool  # the last one is now the run's best
 
 
-@dataclass
-class RuleLog:
-    """The extra history of a variant with a rule. `calls` and `reported` start at generation 0."""
-
-    # The generation in which the rule was called to make this one's harmony; 0 if the start did.
-    calls: MutableSequence[int] = field(default_factory=lambda: array("q", [0]))
-    reported: dict[str, list[float]] = field(default_factory=dict)  # NaN until the first report
-    duplicates: list[int] = field(default_factory=list)  # the generations that were refused so
-
-
 class Run:
     """One run. Creating it fills the memory, and `windows` then improvises.
 
     A subclass brings in other code through `_first_points`, `_recipes`, `_score` and `_follow`.
     """
 
-    may_be_slow = False  # then progress is worth showing after every window
-    rule_log: RuleLog | None = None
+    # Constraints and snapping add many short NumPy calls, so a window costs this many times more.
+    _CONSTRAINED_OVERHEAD = 4
 
     def __init__(
         self, problem: Problem, algorithm: Algorithm, ni: int, seed: int | None, memory: Any = None
@@ -123,9 +111,7 @@ class Run:
         self.improviser = Improviser(problem.space, self.algorithm, self.ni, [self.seed])
         given = checked_memory(problem, algorithm.hms, () if memory is None else memory)
         self.first_points = self._first_points(given)
-        started = time.perf_counter()
         self.judge = Judge(problem, algorithm.penalty, [self.first_points])
-        self.seconds_per_call = (time.perf_counter() - started) / algorithm.hms
         self.first_scores = self.judge.first_scores[0]
         self.memory = Memory(self.first_points, self.first_scores.keys, algorithm.variant)
         self.done = 0  # generations so far
@@ -137,11 +123,6 @@ class Run:
     @property
     def evaluations(self) -> int:
         return self.algorithm.hms + self.done
-
-    @property
-    def noisy(self) -> bool:
-        """Whether one point was seen to get two values."""
-        return False
 
     def windows(self, size: int | None = None, until: int | None = None) -> Iterator[Window]:
         """Improvise NI harmonies, or stop after generation `until`.
@@ -175,10 +156,9 @@ class Run:
         """Balance the cost of a window against that of the candidates which it wastes."""
         problem, space = self.problem, self.problem.space
         cost = getattr(problem.objective, "cost_in_variables", problem.dim + 2)
-        # Constraints and snapping add many short NumPy calls to a window. But an equality, or a
-        # slow function, also makes each candidate cost more.
         has_many_calls = problem.constraints is not None or space.any_discrete
-        factor = 4 if has_many_calls and not (space.equalities or self.may_be_slow) else 1
+        # An equality also makes each candidate cost more.
+        factor = self._CONSTRAINED_OVERHEAD if has_many_calls and not space.equalities else 1
         return max(2, int((2 * factor * _WINDOW_OVERHEAD / cost * gap) ** 0.5))
 
     def _follow(self, recipes: Recipes, size: int, accepted: Bools) -> Iterator[Window]:
@@ -265,17 +245,3 @@ def result_of(
         message = "The best penalised point is not feasible: the penalty is too weak."
     x, success = best.point.copy(), math.isfinite(fun) and maxcv == 0
     return Result(x, fun, algorithm.hms + done, done, success, maxcv, message)
-
-
-def finish(
-    run: Run,
-    progress: Callable[[int], None] | None = None,
-    watch: Callable[[Window], None] | None = None,
-) -> Result:
-    """Run to the end, keeping nothing but the memory."""
-    for window in run.windows():
-        if progress and (window.start == 0 or run.may_be_slow):
-            progress(window.done)
-        if watch:
-            watch(window)
-    return conclude(run)

@@ -8,9 +8,10 @@ import numpy as np
 from hsviz.arrays import Floats
 from hsviz.core.problem import Problem
 from hsviz.core.record import Record
-from hsviz.core.search import RuleLog, Run, conclude
+from hsviz.core.search import Run, conclude
 from hsviz.core.variants import Algorithm
-from hsviz.own.constraints import call_logs
+from hsviz.own.constraints import overflows
+from hsviz.own.function_run import OwnRecord, OwnRun, RuleLog
 
 _ROUNDING = 1e-4  # an optimum is usually quoted to a few digits only
 
@@ -31,12 +32,11 @@ def after_run(run: Run | Record, noise: str = _NOISY) -> list[str]:
     """Return the cautions of a single run. `noise` is the one for a noisy problem, if any."""
     problem, result = run.problem, run.result if isinstance(run, Record) else conclude(run)
     found = about_undefined(run.undefined, run.evaluations) + about_bw(problem, run.algorithm)
-    found += about_overflows(problem, result.x) + about_start(run.algorithm, run.rule_log)
-    if run.noisy:  # which also explains a value that beats the optimum
-        found += [noise] if noise else []
-    elif result.success:
-        found += about_optimum(problem, result.fun)
-    return found
+    if isinstance(run, OwnRun | OwnRecord):
+        found += about_overflows(problem, result.x) + about_start(run.algorithm, run.rule_log)
+        if run.noisy:  # which also explains a value that beats the optimum
+            return [*found, noise] if noise else found
+    return found + about_optimum(problem, result.fun) if result.success else found
 
 
 def about_undefined(undefined: int, tries: int) -> list[str]:
@@ -77,8 +77,7 @@ def about_bw(problem: Problem, method: Algorithm) -> list[str]:
 
 def about_overflows(problem: Problem, best: Floats) -> list[str]:
     close = 0.02 * np.abs(best) + 1e-4 * (problem.space.high - problem.space.low)
-    points = [point for log in call_logs(problem) for point in log.overflows.copy()]
-    if not any((np.abs(point - best) <= close).all() for point in points):
+    if not any((np.abs(point - best) <= close).all() for point in overflows(problem)):
         return []
     return [
         "Your function raised OverflowError right beside the best point. Such points rank last, "

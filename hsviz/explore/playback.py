@@ -201,14 +201,10 @@ class FramesPart:
 
 
 def _verdicts(run: Record, frames: Frames) -> Words:
-    """The record says what was accepted. What was better and yet refused was a duplicate."""
     names = ["rejected", "duplicate", "accepted"]
     positions = np.full(len(frames.gn), names.index("rejected"))
-    if run.rule_log:
-        positions[np.isin(frames.gn, run.rule_log.duplicates)] = names.index("duplicate")
-    elif run.algorithm.max_copies:
-        beats_worst = frames.keys < run.members.keys[run.states(frames.gn - 1).worst]
-        positions[beats_worst] = names.index("duplicate")
+    if run.algorithm.max_copies:
+        positions[run.duplicates(frames)] = names.index("duplicate")
     positions[run.accepted(frames.gn)] = names.index("accepted")
     return Words(names, positions)
 

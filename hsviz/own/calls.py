@@ -1,7 +1,12 @@
-"""A user's functions as the engine calls them. They get copies, so they cannot disturb a search."""
+"""How a user's objective, constraints and search are called, and how their answers are checked.
+
+They get copies, so they cannot disturb a run.
+"""
 
 import inspect
 import math
+import os
+import threading
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -12,6 +17,7 @@ import numpy as np
 from hsviz.arrays import Floats
 from hsviz.errors import InputError, quoted
 from hsviz.own.failures import OwnCodeError, at
+from hsviz.rivals.budget import Budget, SearchOverError
 
 Function = Callable[..., Any]
 _PLAIN_NUMBERS = (float, int, np.floating, np.int64)  # these need no check
@@ -167,3 +173,68 @@ class Objective(Call):
         if math.prod(for_one_point) != 1:
             raise TypeError("several numbers")
         return numbers
+
+
+SearchFunction = Callable[[Callable[[Any], Any], Floats, Floats, int, "np.random.Generator"], Any]
+
+
+class _Halt(BaseException):
+    """Ends a user's search. Like KeyboardInterrupt, it passes through `except Exception`."""
+
+
+class OwnSearch:
+    """Runs the function once. What it returns is ignored, because the budget has seen it all."""
+
+    def __init__(self, function: SearchFunction, name: str) -> None:
+        check_signature(function, "search", "f", "low", "high", "evaluations", "rng")
+        self.function, self.who = function, f"The baseline {name}"
+
+    def __call__(self, budget: Budget) -> None:
+        rng = budget.rng
+        box, unused = budget.space.on_scale, _state_of(rng)  # a log variable is its logarithm there
+        lock, process, thread = threading.Lock(), os.getpid(), threading.get_ident()
+        ending: BaseException | None = None  # why the calls ended, as the search may hide that
+
+        def f(x: Any) -> Any:
+            nonlocal ending
+            if os.getpid() != process:
+                raise RuntimeError("hsviz cannot count the calls of f in another process.")
+            with lock:
+                if not ending:
+                    try:
+                        return self._costs(budget, x)
+                    except BaseException as error:
+                        ending = error
+            # A pool of threads may hand back only ordinary exceptions.
+            raise _Halt if threading.get_ident() == thread else SearchOverError
+
+        try:
+            self.function(f, box.low.copy(), box.high.copy(), budget.evaluations, rng)
+        except (Exception, SystemExit, _Halt) as error:
+            if not ending:  # otherwise the error only follows from that
+                raise OwnCodeError.raised(self.who, error) from error
+        if ending and not isinstance(ending, SearchOverError):
+            raise ending
+        if not budget.spent:
+            raise OwnCodeError(f"{self.who} returned without calling f.")
+        budget.follows_seed = _state_of(rng) != unused
+        raise SearchOverError
+
+    def _costs(self, budget: Budget, x: Any) -> Any:
+        box, n = budget.space.on_scale, budget.dim
+        need = f"f takes a point of {n} numbers, or a table with one such point in each row."
+        try:
+            given = np.array(x, float, ndmin=1)
+        except (TypeError, ValueError):
+            raise OwnCodeError(f"{self.who} called f with {quoted(x)}. {need}") from None
+        if given.ndim > 2 or given.shape[-1] != n:
+            raise OwnCodeError(f"{self.who} called f with the shape {given.shape}. {need}")
+        rows = np.ascontiguousarray(given.reshape(-1, n))
+        inside = np.fmin(np.fmax(rows, box.low), box.high)
+        costs = budget.costs_at(budget.space.harmonies(inside))
+        return costs if given.ndim == 2 else float(costs[0])
+
+
+def _state_of(rng: "np.random.Generator") -> str:
+    """It changes when numbers are drawn, and when other generators are made from this one."""
+    return f"{rng.bit_generator.state} {rng.bit_generator.seed_seq}"

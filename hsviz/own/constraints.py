@@ -146,10 +146,11 @@ def parts_of(problem: Problem) -> tuple[Vectorised, ...]:
     return (problem.constraints,) if problem.constraints else ()
 
 
-def call_logs(problem: Problem) -> list[Call]:
-    """The user's functions in the problem, each with the points at which it overflowed."""
+def overflows(problem: Problem) -> list[Floats]:
+    """The latest points at which one of the user's functions raised OverflowError."""
     parts = (part.values if isinstance(part, Between) else part for part in parts_of(problem))
-    return [function for function in (problem.objective, *parts) if isinstance(function, Call)]
+    calls = [function for function in (problem.objective, *parts) if isinstance(function, Call)]
+    return [point for call in calls for point in call.overflows.copy()]
 
 
 def read_constraints(

@@ -1,15 +1,18 @@
-"""A run that calls a user's function, and watches its answers."""
+"""A run that calls a user's code and watches its answers, and the record of such a run."""
 
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from array import array
+from collections.abc import Callable, Iterable, Iterator, MutableSequence, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from hsviz.arrays import Floats
+from hsviz.arrays import Bools, Floats, Ints
 from hsviz.core.problem import Problem
 from hsviz.core.ranking import Best, Judge, Scores, quiet_caller
+from hsviz.core.record import Frames, Record
 from hsviz.core.search import Run, Window
 from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError
@@ -102,6 +105,41 @@ def _is_true_or_false(values: Floats) -> bool:
     return set(values[np.isfinite(values)].tolist()) in ({0, 1}, {0, -1})  # SciPy's forms negate
 
 
+@dataclass
+class RuleLog:
+    """The extra history of a variant with a rule. `calls` and `reported` start at generation 0."""
+
+    # The generation in which the rule was called to make this one's harmony; 0 if the start did.
+    calls: MutableSequence[int] = field(default_factory=lambda: array("q", [0]))
+    reported: dict[str, list[float]] = field(default_factory=dict)  # NaN until the first report
+    duplicates: list[int] = field(default_factory=list)  # the generations that were refused so
+
+
+@dataclass(frozen=True, eq=False)
+class OwnRecord(Record):
+    """A record, with what the run has learned about the user's code."""
+
+    noisy: bool = False
+    seconds_per_call: float = 0.0  # of the problem, roughly
+    rule_log: RuleLog | None = None
+
+    @classmethod
+    def of(cls, new: Record, noisy: bool, pace: float, log: RuleLog | None = None) -> "OwnRecord":
+        return cls(**vars(new), noisy=noisy, seconds_per_call=pace, rule_log=log)
+
+    def calls(self, generations: Ints) -> Ints:
+        return np.take(self.rule_log.calls, generations) if self.rule_log else generations
+
+    def reported(self, generations: Ints) -> dict[str, Floats]:
+        lists = self.rule_log.reported if self.rule_log else {}
+        # A generation that failed has no entry.
+        return {name: np.take(values, generations, mode="clip") for name, values in lists.items()}
+
+    def duplicates(self, frames: Frames) -> Bools:
+        log = self.rule_log
+        return np.isin(frames.gn, log.duplicates) if log else super().duplicates(frames)
+
+
 _LONGEST_WINDOW = 0.05  # seconds; progress is shown, and a stop is noticed, between windows
 
 
@@ -112,7 +150,8 @@ class OwnRun(Run):
     accepted. So it never sees a point that the search then discards.
     """
 
-    may_be_slow = True
+    _CONSTRAINED_OVERHEAD = 1  # a user's function may be slow, so it gets few points in vain
+    rule_log: RuleLog | None = None
 
     def __init__(
         self, problem: Problem, algorithm: Algorithm, ni: int, seed: int | None, memory: Any = None
@@ -123,17 +162,23 @@ class OwnRun(Run):
         self._value_at: Callable[[Floats], float] = lambda x: float(objective(x[None])[0])
         if isinstance(objective, Objective) and not objective.vectorized:
             self._value_at = objective.of_point
+        started = time.perf_counter()
         try:
             super().__init__(problem, algorithm, ni, seed, memory)
         except OwnCodeError as failure:
             failure.happened(f"in the first memory (generation 0), with seed {self.seed}")
             raise
+        self.seconds_per_call = (time.perf_counter() - started) / algorithm.hms
         self.answers = Answers(problem)
         self.answers.see(self.first_points, self.first_scores)
 
     @property
     def noisy(self) -> bool:
         return self.answers.noisy
+
+    def extended(self, record: Record) -> OwnRecord:
+        """This run's record, with what the engine does not know."""
+        return OwnRecord.of(record, self.noisy, self.seconds_per_call, self.rule_log)
 
     def windows(self, size: int | None = None, until: int | None = None) -> Iterator[Window]:
         try:
@@ -148,7 +193,9 @@ class OwnRun(Run):
 
     def _score(self, candidates: Floats) -> Scores:
         if self.problem.look_ahead:
-            return super()._score(candidates)
+            started, scores = time.perf_counter(), super()._score(candidates)
+            self.seconds_per_call = (time.perf_counter() - started) / len(candidates)
+            return scores
         bar = _cost_to_beat(self.memory.worst_key)
         low, high = (-math.inf, -bar) if self.problem.maximize else (bar, math.inf)
         return self._in_turn(candidates[: self._most], lambda x, value, _: not low <= value <= high)

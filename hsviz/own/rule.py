@@ -162,14 +162,18 @@ class Rule:
         except (Exception, SystemExit) as error:
             advice = " (copy a member before changing it)" if "read-only" in str(error) else ""
             raise OwnCodeError.raised(f"{who} {self.name}", error, advice) from error
-        is_floats = type(answer) is np.ndarray and answer.dtype is _FLOAT
+        is_floats, found = type(answer) is np.ndarray and answer.dtype is _FLOAT, ""
         try:
             x: Floats = answer if is_floats else np.asarray(real_numbers(answer))
+            if x.ndim not in (1, 2) or x.shape[-1] != n or not x.size:
+                found = f"an array of shape {x.shape}" if x.ndim else "a single number"
         except (ValueError, TypeError, OverflowError):
-            raise self._unusable(who, quoted(answer), n) from None
-        if x.ndim not in (1, 2) or x.shape[-1] != n or not x.size:
-            found = f"an array of shape {x.shape}" if x.ndim else "a single number"
-            raise self._unusable(who, found, n)
+            found = quoted(answer)
+        if found:
+            raise OwnCodeError(
+                f"{who} {self.name} returned {found}. It must return one number for each of the "
+                f"{n} variables, or several rows of them."
+            )
         if math.isnan(x.item(largest := x.argmax())):  # `argmax` finds a NaN, if there is one
             raise OwnCodeError(f"{who} {self.name} returned NaN in x[{largest % n}].")
         return x
@@ -189,12 +193,6 @@ class Rule:
         raise OwnCodeError(
             f"{who} {self.name} returned {quoted(row)}. It must return a row of state.memory, "
             f"from 0 for the best to {hms - 1} or -1 for the worst, or None to keep them all."
-        )
-
-    def _unusable(self, who: str, found: str, n: int) -> OwnCodeError:
-        return OwnCodeError(
-            f"{who} {self.name} returned {found}. It must return one number for each of the {n} "
-            "variables, or several rows of them."
         )
 
 

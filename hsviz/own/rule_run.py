@@ -5,6 +5,7 @@ import pickle
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from types import MappingProxyType
@@ -16,11 +17,11 @@ from hsviz.arrays import AnyArray, Bools, Floats, Ints, frozen
 from hsviz.core.equalities import Equalities
 from hsviz.core.improvisation import BLOCK, ORIGINS, Recipes, rule_generator
 from hsviz.core.problem import Problem
-from hsviz.core.ranking import Best, Scores
-from hsviz.core.search import RuleLog, Run, Window
+from hsviz.core.ranking import Best
+from hsviz.core.search import Run, Window
 from hsviz.core.variants import RATES, Algorithm
 from hsviz.errors import InputError, quoted
-from hsviz.own.function_run import OwnRun
+from hsviz.own.function_run import OwnRun, RuleLog
 from hsviz.own.packing import packed
 from hsviz.own.rule import Harmony, Rule, State, discrete_spaces
 
@@ -99,10 +100,10 @@ class RuleRun(OwnRun):
 
     def _recipes(self, done: int, count: int) -> Recipes:
         shape = (1, count, self.problem.dim)
-        hmcr, par = self.improviser.rates(np.arange(done + 1, done + count + 1) / self.ni)
         bits = np.broadcast_to(np.uint32(0), (4, 1, count, BLOCK, self.problem.dim))
         place, never = np.broadcast_to(np.intp(0), shape), np.broadcast_to(False, shape)
-        return _Returned(place, np.zeros(shape), None, None, bits, never, never, hmcr, par, None)
+        rate = np.empty(0)  # a rule's rates are those of its call, which `rule_log` has
+        return _Returned(place, np.zeros(shape), None, None, bits, never, never, rate, rate, None)
 
     def _window_size(self, gap: float) -> int:
         return self.ni  # nothing is wasted, so a window lasts until the memory changes
@@ -213,52 +214,38 @@ _SHORTEST = 20
 _SEEDS_PER_WHOLE_RUN = 30
 
 
-class SecondRun:
-    """Keeps the first windows of a run, and then checks that a second run makes the same ones.
+def twice(run: RuleRun, memory: object, pause: Callable[[], object]) -> Iterator[Window]:
+    """Yield the run's windows, and then check that a second run from `memory` makes the same ones.
 
     The second run gets the recorded answers, so it never calls the objective.
     What a rule carries over from another run mostly shows at once. So, to keep the cost low, only
     one seed in 30 is run again whole, and the others for their first hundredth.
     """
-
-    def __init__(self, run: Run) -> None:
-        is_whole = run.seed % _SEEDS_PER_WHOLE_RUN == 0
-        self._wanted = min(run.ni if is_whole else _SHORTEST + run.ni // 100, _LONGEST)
-        self._run, self._length = run, 0
-        self._scores: list[Scores] = [run.first_scores]
-        self._checksum = zlib.crc32(run.first_points.tobytes())
-
-    def add(self, window: Window) -> None:
-        if self._length < self._wanted:
-            tried = window.candidates[: self._wanted - self._length]
-            self._length += len(tried)
-            self._scores.append(window.scores)
-            self._checksum = zlib.crc32(tried.tobytes(), self._checksum)
-
-    def check(self, memory: object, pause: Callable[[], object]) -> None:
-        """`memory` is the starting memory that the run was given."""
-        if not self._is_the_same(memory, pause):
-            raise InputError(
-                f"{self._run.algorithm.name} gave another run with the same seed, so its runs may "
-                "depend on each other. Take all random numbers from rng, and keep what it learns "
-                "in state.notes instead of a global."
-            )
-
-    def _is_the_same(self, memory: object, pause: Callable[[], object]) -> bool:
-        run, problem = self._run, self._run.problem
-        values = _Recording([scores.values for scores in self._scores])
-        rows = [scores.constraints for scores in self._scores if scores.constraints is not None]
-        constraints = _Recording(rows, problem.equalities) if rows else None
-        stand_in = replace(problem, objective=values, constraints=constraints, look_ahead=True)
-        try:
-            again = RuleRun(stand_in, _copy_of(run.algorithm), run.ni, run.seed, memory)
-            checksum = zlib.crc32(again.first_points.tobytes())
-            for window in Run.windows(again, until=self._length):  # its answers need no watching
-                checksum = zlib.crc32(window.candidates.tobytes(), checksum)
-                pause()
-        except InputError:  # which it did not raise the first time
-            return False
-        return checksum == self._checksum
+    is_whole = run.seed % _SEEDS_PER_WHOLE_RUN == 0
+    length = min(run.ni, _LONGEST, run.ni if is_whole else _SHORTEST + run.ni // 100)
+    scores, checksum = [run.first_scores], zlib.crc32(run.first_points.tobytes())
+    for window in run.windows():
+        if window.done < length:
+            scores.append(window.scores)
+            checksum = zlib.crc32(window.candidates[: length - window.done].tobytes(), checksum)
+        yield window
+    values = _Recording([each.values for each in scores])
+    rows = [each.constraints for each in scores if each.constraints is not None]
+    constraints = _Recording(rows, run.problem.equalities) if rows else None
+    stand_in = replace(run.problem, objective=values, constraints=constraints, look_ahead=True)
+    with suppress(InputError):  # which it did not raise the first time
+        again = RuleRun(stand_in, _copy_of(run.algorithm), run.ni, run.seed, memory)
+        second = zlib.crc32(again.first_points.tobytes())
+        for window in Run.windows(again, until=length):  # its answers need no watching
+            second = zlib.crc32(window.candidates.tobytes(), second)
+            pause()
+        if second == checksum:
+            return
+    raise InputError(
+        f"{run.algorithm.name} gave another run with the same seed, so its runs may depend on "
+        "each other. Take all random numbers from rng, and keep what it learns in state.notes "
+        "instead of a global."
+    )
 
 
 def _copy_of(algorithm: Algorithm) -> Algorithm:

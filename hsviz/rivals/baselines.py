@@ -11,6 +11,7 @@ import numpy as np
 from hsviz import limits
 from hsviz.arrays import Floats
 from hsviz.core.parameters import BASELINE_PARAMETERS, Parameter
+from hsviz.errors import InputError
 from hsviz.rivals.budget import INFEASIBLE, Budget
 
 _USUAL_PER_VARIABLE = 15  # SciPy's default
@@ -29,20 +30,25 @@ def _evolve(budget: Budget, population: int, crossover: float, stuck_at: float) 
     if population % budget.dim:  # SciPy's own start has a whole number of members per variable
         strips = budget.rng.random((population, budget.dim)).argsort(axis=0)
         start = (strips + budget.rng.random(strips.shape)) / population
-    optimize.differential_evolution(
-        costs,  # type: ignore[arg-type]
-        optimize.Bounds(np.zeros(budget.dim), np.ones(budget.dim)),
-        popsize=population // budget.dim,
-        init=start,
-        recombination=crossover,
-        maxiter=budget.evaluations,
-        tol=0,
-        atol=stuck_at,
-        rng=budget.rng,
-        polish=False,
-        updating="deferred",  # a generation is evaluated at once
-        vectorized=True,
-    )
+    try:
+        optimize.differential_evolution(
+            costs,  # type: ignore[arg-type]
+            optimize.Bounds(np.zeros(budget.dim), np.ones(budget.dim)),
+            popsize=population // budget.dim,
+            init=start,
+            recombination=crossover,
+            maxiter=budget.evaluations,
+            tol=0,
+            atol=stuck_at,
+            rng=budget.rng,
+            polish=False,
+            updating="deferred",  # a generation is evaluated at once
+            vectorized=True,
+        )
+    except RuntimeError as hiding:  # SciPy wraps any ValueError, such as that of a user's function
+        if isinstance(error := hiding.__cause__, InputError):
+            raise error from error.__cause__
+        raise
 
 
 _MOST_DOUBLINGS = 6

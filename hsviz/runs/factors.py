@@ -13,7 +13,6 @@ import numpy as np
 from hsviz.core.parameters import Parameter
 from hsviz.core.problem import Problem
 from hsviz.core.schedules import Level, Schedule
-from hsviz.core.search import finish
 from hsviz.core.variants import VARIANTS
 from hsviz.errors import InputError
 from hsviz.experiment.problem_spec import ProblemSpec
@@ -216,7 +215,7 @@ def can_run(setup: Setup, problem: Problem) -> bool:
         return True
     stand_in = Problem("", problem.variables, lambda points: np.abs(points).sum(axis=1))
     try:
-        finish(start_run(stand_in, setup.build(), 3, 0))
+        list(start_run(stand_in, setup.build(), 3, 0).windows())
     except InputError:
         return False
     return True

@@ -3,6 +3,7 @@
 A task is some jobs that are done in one go: one after another, or stepped together as a batch.
 """
 
+import math
 import threading
 import traceback
 from bisect import bisect_left
@@ -10,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import StrEnum
 from functools import lru_cache
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from cachetools import LRUCache
@@ -18,14 +19,14 @@ from cachetools import LRUCache
 from hsviz.arrays import AnyArray, Floats, Ints
 from hsviz.core.batch import Batch
 from hsviz.core.problem import Problem
-from hsviz.core.ranking import Best, ImprovementLog, Improvements, Scores, feasible_values
-from hsviz.core.record import diversity
+from hsviz.core.ranking import Best, Improvements, Scores, feasible_values
+from hsviz.core.record import columns_of, diversity
 from hsviz.core.search import Run
 from hsviz.errors import InputError
 from hsviz.experiment import cautions
 from hsviz.experiment.study import Cell, Study
 from hsviz.own.function_run import Answers, OwnRun
-from hsviz.own.rule_run import SecondRun, start_run
+from hsviz.own.rule_run import RuleRun, start_run, twice
 from hsviz.rivals.budget import Budget
 
 _OVERHEAD = 1000  # bytes that Python needs around the arrays of one outcome
@@ -169,55 +170,84 @@ def perform(task: Task, pause: Pause) -> Done:
     return Done(outcomes)
 
 
-def _curve(cell: Cell, improvements: Improvements, value: float, violation: float) -> Floats:
-    curve = improvements.after(checkpoints(cell.ni) + cell.setup.first_evaluations)
+def _outcome(cell: Cell, steps: Improvements, x: Floats, value: float, violation: float) -> Outcome:
+    curve = steps.after(checkpoints(cell.ni) + cell.setup.first_evaluations)
     # Under a penalty, a feasible and an infeasible point can tie. The one that ends first counts.
-    curve[-1] = value if np.isfinite(value) and violation == 0 else np.nan
-    return curve
+    curve[-1] = value if math.isfinite(value) and violation == 0 else np.nan
+    return Outcome(value, violation, curve, steps, x=x.copy())
 
 
-def _outcome(cell: Cell, log: ImprovementLog, best: Best, undefined: int) -> Outcome:
-    """Of a run that was done on its own."""
-    (improvements,), value, violation = log.by_run(), best.value, best.max_violation
-    curve = _curve(cell, improvements, value, violation)
-    return Outcome(value, violation, curve, improvements, int(undefined), best.point.copy())
-
-
-def _changes(points: AnyArray) -> Ints:
+def _changes(rows: AnyArray) -> Ints:
     """The first row, and those that differ from the row before."""
-    return np.flatnonzero(np.r_[True, (points[1:] != points[:-1]).any(axis=1)])
+    return np.flatnonzero(np.r_[True, (rows[1:] != rows[:-1]).any(axis=1)])
 
 
-class _Watcher:
-    """Keeps one run's best member, and its diversity if asked, at the watched generations."""
+class _Follower:
+    """Follows the best point of a run that is done on its own, and makes its outcome."""
 
-    def __init__(self, run: Run, watch: Watch) -> None:
-        self._run, self._watch = run, watch
-        self._bests: list[Best] = []
+    _best: Best  # once it has seen a point
+
+    def __init__(self, problem: Problem, job: Job) -> None:
+        self._problem, self._cell, self._watch = problem, job.cell, job.watch or Watch(())
+        self._key: Any = np.inf  # of that best
+        self._improvements: list[tuple[int, float, float]] = []  # evaluations, value, violation
+        self._memory: Floats | None = None
+        self._bests: list[Best] = []  # at each watched generation so far
         self._diversities: list[float] = []
-        self.look(0)
 
-    def look(self, gn: int) -> None:
-        """Call it after every change. What it saw last time held until the generation before."""
+    def see(self, points: Floats, scores: Scores, spent: int) -> None:
+        """Look for new bests among the points that follow the first `spent` evaluations."""
+        for row, key in enumerate(scores.keys):
+            if key < self._key or spent + row == 0:
+                self.lead(Best(points[row], scores, row), spent + row + 1)
+
+    def lead(self, best: Best, evaluations: int) -> None:
+        """Take a new best, which may only tie with the one before."""
+        if self._watch.generations:
+            self._hold(evaluations - self._cell.setup.first_evaluations)
+        if (key := best.key) < self._key:
+            self._improvements.append((evaluations, best.value, best.violation))
+        self._best, self._key = best, key
+
+    def remember(self, run: Run) -> None:
+        """Take a changed memory, for its diversity."""
+        if self._watch.diversity:
+            self._hold(run.done)
+            self._memory = run.memory.points[None].copy()
+
+    def _hold(self, gn: float) -> None:
+        """What it saw last has held until the generation before `gn`."""
         if count := bisect_left(self._watch.generations, gn) - len(self._bests):
             self._bests += [self._best] * count
-            if self._watch.diversity:
-                self._diversities += [
-                    diversity(self._memory, self._run.problem.space).item()
-                ] * count
-        self._best: Best = self._run.best
-        self._memory: Floats = self._run.memory.points[None].copy()
+            if self._memory is not None:
+                self._diversities += [diversity(self._memory, self._problem.space).item()] * count
 
-    def trajectory(self, final: Best) -> Trajectory:
-        self.look(self._run.done + 1)
+    def outcome(self, search: Run | Budget, answers: Answers, found: list[str]) -> Outcome:
+        """`found` is the cautions so far."""
+        best, undefined = search.best, search.undefined
+        if self._problem.own:
+            answers.refuse_truth_values()
+            best = answers.afresh(best, search.judge)
+            found += cautions.about_overflows(self._problem, best.point)
+            found += [cautions.NOISE] if answers.noisy else []
+        spent, values, violations = np.reshape(self._improvements, (-1, 3)).T
+        steps = Improvements(spent.astype(np.intp), feasible_values(values, violations))
+        outcome = _outcome(self._cell, steps, best.point, best.value, best.max_violation)
+        path = self._trajectory(search, best) if self._watch.generations else None
+        return outcome._replace(undefined=undefined, trajectory=path, cautions=frozenset(found))
+
+    def _trajectory(self, search: Run | Budget, final: Best) -> Trajectory:
+        self._hold(math.inf)
         points = np.array([best.point for best in self._bests])
-        rows = _changes(points)
-        bests = [self._bests[row] for row in rows]
-        if self._run.noisy:  # each point gets a new call, and the final one has had it
-            bests = [
-                final if (x == final.point).all() else Best(x, self._run.judge.score(x[None]), 0)
+        if isinstance(search, OwnRun) and search.noisy:
+            rows = _changes(points)
+            bests = [  # each point gets a new call, and the final one has had it
+                final if (x == final.point).all() else Best(x, search.judge.score(x[None]), 0)
                 for x in points[rows]
             ]
+        else:
+            rows = _changes(np.c_[points, [best.key for best in self._bests]])
+            bests = [self._bests[row] for row in rows]
         values, violations = np.array([(best.value, best.violation) for best in bests]).T
         gn = np.array(self._watch.generations)[rows]
         return Trajectory(gn, points[rows], values, violations, np.array(self._diversities))
@@ -226,71 +256,69 @@ class _Watcher:
 def _alone(problem: Problem, job: Job, pause: Pause) -> Outcome:
     pause()
     run = start_run(problem, job.cell.setup.build(), job.cell.ni, job.seed, job.cell.memory)
-    watcher = _Watcher(run, job.watch) if job.watch else None
-    second, log = SecondRun(run) if run.rule_log else None, ImprovementLog()
-    log.see_points([run.first_scores])
-    keys, values, violations, evaluations = [], [], [], []
-    for window in run.windows():
+    follower = _Follower(problem, job)
+    follower.see(run.first_points, run.first_scores, 0)
+    follower.remember(run)
+    for window in twice(run, job.cell.memory, pause) if isinstance(run, RuleRun) else run.windows():
         if window.leads:
-            keys.append(window.scores.keys.item(run.best.row))
-            values.append(run.best.value)
-            violations.append(run.best.violation)
-            evaluations.append(run.evaluations)
-        if watcher and (window.leads or window.slot is not None):
-            watcher.look(run.done)
-        if second:
-            second.add(window)
+            follower.lead(run.best, run.evaluations)
+        if window.slot is not None:
+            follower.remember(run)
         pause()
-    counted = feasible_values(np.array(values), np.array(violations))
-    log.see(np.array(keys)[:, None], counted[:, None], np.array(evaluations, np.intp)[:, None])
-    if second:
-        second.check(job.cell.memory, pause)
-    best, found = run.best, cautions.about_start(run.algorithm, run.rule_log)
-    if problem.own and isinstance(run, OwnRun):
-        best = run.answers.afresh(best, run.judge)
-        found += _about_answers(problem, run.answers, best)
-    outcome = _outcome(job.cell, log, best, run.undefined)
-    trajectory = watcher.trajectory(best) if watcher else None
-    return outcome._replace(trajectory=trajectory, cautions=frozenset(found))
+    if isinstance(run, OwnRun):
+        return follower.outcome(run, run.answers, cautions.about_start(run.algorithm, run.rule_log))
+    return follower.outcome(run, Answers(problem), [])
 
 
 def _baseline(problem: Problem, job: Job, pause: Pause) -> Outcome:
-    assert job.cell.optimiser
-    answers, leaders = Answers(problem), list[tuple[int, Best]]()
-
     def see(points: Floats, scores: Scores) -> None:
         answers.see(points, scores)
-        for row in range(len(points)) if job.watch else ():
-            if not leaders or scores.keys[row] < leaders[-1][1].key:
-                leaders.append(
-                    (budget.spent - len(points) + row + 1, Best(points[row], scores, row))
-                )
+        if budget.best.scores is scores:  # one of them is a new best
+            follower.see(points, scores, budget.spent - len(points))
 
+    assert job.cell.optimiser
+    answers, follower = Answers(problem), _Follower(problem, job)
     budget = Budget(problem, job.cell.evaluations, pause, see)
     job.cell.optimiser.spend(budget, job.seed)
-    best = budget.best
     found = [] if budget.follows_seed else [cautions.about_seed(job.cell.optimiser.title)]
-    if problem.own:
-        answers.refuse_truth_values()
-        best = answers.afresh(best, budget.judge)
-        found += _about_answers(problem, answers, best)
-    outcome = _outcome(job.cell, budget.log, best, budget.undefined)
-    if job.watch:
-        gn, spent = np.array(job.watch.generations), np.array([count for count, _ in leaders])
-        latest = spent.searchsorted(gn + job.cell.setup.first_evaluations, "right") - 1
-        rows = _changes(latest[:, None])
-        bests = [leaders[k][1] for k in latest[rows]]
-        values, violations = np.array([(each.value, each.violation) for each in bests]).T
-        points = np.array([each.point for each in bests])
-        outcome = outcome._replace(
-            trajectory=Trajectory(gn[rows], points, values, violations, np.empty(0))
-        )
-    return outcome._replace(unspent=budget.evaluations - budget.spent, cautions=frozenset(found))
+    outcome = follower.outcome(budget, answers, found)
+    return outcome._replace(unspent=budget.evaluations - budget.spent)
 
 
-def _about_answers(problem: Problem, answers: Answers, best: Best) -> list[str]:
-    noise = [cautions.NOISE] if answers.noisy else []
-    return cautions.about_overflows(problem, best.point) + noise
+class _BatchLog:
+    """Keeps, for each run of a batch, the evaluations that beat all its earlier ones."""
+
+    def __init__(self, first: Sequence[Scores]) -> None:
+        self._spent = np.array([len(each.keys) for each in first])
+        self._best_keys: AnyArray = np.full(len(first), np.inf)
+        self._found: list[tuple[Ints, Ints, Floats]] = []  # runs, evaluations and values
+        shape = self._spent.max(), len(first)
+        keys, values = np.full(shape, np.inf, first[0].keys.dtype), np.empty(shape)
+        for run, each in enumerate(first):
+            keys[: len(each.keys), run] = each.keys
+            values[: len(each.keys), run] = feasible_values(each.values, each.violations)
+        self._keep(keys, values, 0 * self._spent)
+
+    def see(self, generations: Sequence[Scores]) -> None:
+        """The scores of the next generations, each with one point of each run."""
+        shape = len(generations), -1
+        values, violations, keys, _ = columns_of([(each, len(each.keys)) for each in generations])
+        counted = feasible_values(values, violations)
+        self._keep(keys.reshape(shape), counted.reshape(shape), self._spent)
+        self._spent += len(generations)
+
+    def _keep(self, keys: AnyArray, values: Floats, spent: Ints) -> None:
+        best = np.minimum.accumulate(np.vstack([self._best_keys, keys]))
+        rows, runs = np.nonzero(best[1:] < best[:-1])
+        self._best_keys = best[-1]
+        if len(rows) or not self._found:
+            self._found.append((runs, spent[runs] + rows + 1, values[rows, runs]))
+
+    def by_run(self) -> Iterator[Improvements]:
+        runs, *columns = map(np.concatenate, zip(*self._found, strict=True))
+        order = runs.argsort(kind="stable")
+        ends = np.bincount(runs, minlength=len(self._spent)).cumsum()[:-1]
+        return map(Improvements, *(np.split(column[order], ends) for column in columns))
 
 
 def _together(problem: Problem, jobs: Sequence[Job], pause: Pause) -> Iterator[Outcome]:
@@ -298,10 +326,8 @@ def _together(problem: Problem, jobs: Sequence[Job], pause: Pause) -> Iterator[O
     shared, watch = jobs[0].cell, jobs[0].watch or Watch(())
     runs = [(algorithms[job.cell], job.seed) for job in jobs]
     batch = Batch(problem, runs, shared.ni, shared.memory or None, pause)
-    log = ImprovementLog(len(jobs))
-    log.see_points(batch.first_scores)
-    spent = np.array([len(first.keys) for first in batch.first_scores])
-    scores, watched, bests, diversities = [], set(watch.generations), [], []
+    log, watched = _BatchLog(batch.first_scores), set(watch.generations)
+    scores, bests, diversities = [], [], []
     for gn in chain([0], batch.generations()):
         if gn in watched:
             bests.append(batch.best)
@@ -310,25 +336,20 @@ def _together(problem: Problem, jobs: Sequence[Job], pause: Pause) -> Iterator[O
         if gn:
             scores.append(batch.scores)
         if len(scores) >= _LOGGED_GENERATIONS or gn == shared.ni:
-            log.see_generations(scores, spent)
-            spent, scores = spent + len(scores), []
+            log.see(scores)
+            scores = []
             pause()
     final, paths, spreads = batch.best, np.array(bests), np.array(diversities)
     values, constraints = problem.evaluate(final)
     violations = np.zeros(len(jobs)) if constraints is None else constraints.max(1, initial=0)
-    for run, (job, improvements) in enumerate(zip(jobs, log.by_run(), strict=True)):
-        value, violation, trajectory = values.item(run), violations.item(run), None
+    for run, (job, steps) in enumerate(zip(jobs, log.by_run(), strict=True)):
+        path = None
         if watched:
             rows = _changes(paths[:, run])
             seen = batch.judge.score(points := paths[rows, run], run)
             broken = np.zeros(len(rows)) if seen.violations is None else seen.violations
             spread = spreads[:, run] if watch.diversity else np.empty(0)
             moments = np.array(watch.generations)[rows]
-            trajectory = Trajectory(moments, points, seen.values, broken, spread)
-        curve, undefined = (
-            _curve(job.cell, improvements, value, violation),
-            batch.undefined.item(run),
-        )
-        yield Outcome(
-            value, violation, curve, improvements, undefined, final[run].copy(), trajectory
-        )
+            path = Trajectory(moments, points, seen.values, broken, spread)
+        outcome = _outcome(job.cell, steps, final[run], values.item(run), violations.item(run))
+        yield outcome._replace(undefined=batch.undefined.item(run), trajectory=path)

@@ -19,6 +19,7 @@ from hsviz.core.problem import Problem
 from hsviz.core.record import Record
 from hsviz.core.variables import Variable
 from hsviz.experiment.problem_spec import bytes_of, sized_cache
+from hsviz.own.function_run import OwnRecord
 from hsviz.runs.jobs import Pause
 from hsviz.runs.planning import objective_seconds
 from hsviz.runs.scales import pretty, roundest
@@ -191,7 +192,10 @@ def landscape(
     if problem.own and not seconds:
         return _dotted(record, cut, "")
     seconds, sides = seconds or USUAL_SECONDS, 1 if cut.is_curve else 2
-    pace = record.seconds_per_call if problem.own else objective_seconds(problem)[1]
+    if isinstance(record, OwnRecord) and problem.own:
+        pace = record.seconds_per_call
+    else:
+        pace = objective_seconds(problem)[1]
     side = int(np.clip((2_000_000 / problem.dim) ** 0.5, 51, _WHOLE_SIDE))
     if box:
         side = int(np.clip((100_000 / problem.dim) ** 0.5, 20, _CLOSE_UP_SIDE))

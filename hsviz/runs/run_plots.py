@@ -14,15 +14,16 @@ from hsviz.core.improvisation import RULES
 from hsviz.core.parameters import PARAMETERS
 from hsviz.core.ranking import Scores
 from hsviz.core.record import Record, States, frames_to_show, record
+from hsviz.core.search import Window
 from hsviz.core.variants import RATES
 from hsviz.errors import InputError
 from hsviz.experiment.run_spec import Experiment, RunSpec
 from hsviz.experiment.view import View
-from hsviz.own.function_run import Answers
+from hsviz.own.function_run import Answers, OwnRecord, OwnRun
 from hsviz.problems.catalogue import design_of, has_contour
 from hsviz.problems.drafting import Design
 from hsviz.rivals.baselines import RANDOM_ABOUT
-from hsviz.rivals.recording import RecordingBudget, stand_in
+from hsviz.rivals.budget import RecordingBudget, stand_in
 from hsviz.runs.design_pictures import frame_of, pictures
 from hsviz.runs.landscape import USUAL_SECONDS, free_axes, landscape
 from hsviz.runs.plot_data import GHOST, STYLES, ContourPlot, DesignPlot, Line, LinePlot, Role, Style
@@ -100,35 +101,45 @@ def shown_generations(run: RunSpec) -> Ints:
 
 def recorded(
     run: RunSpec,
-    progress: Callable[[int], None] | None = None,
+    progress: Callable[[int], None] = lambda done: None,
     keeps: type[BaseException] | tuple[type[BaseException], ...] = (),
 ) -> Record:
     """If one of the exceptions `keeps` ends a baseline's search, its points so far are recorded."""
-    setup, shown = run.algorithm, shown_generations(run)
-    if not (method := setup.optimiser):
-        found = record(run.start(), shown, progress)
-        if not setup.is_baseline:
-            return found
-        return replace(found, algorithm=stand_in(setup.title, RANDOM_ABOUT, 1), is_baseline=True)
+    if not (method := run.algorithm.optimiser):
+        return _improvised(run, progress)
 
     def see(points: Floats, scores: Scores) -> None:
         answers.see(points, scores)
-        if progress:
-            progress(max(budget.spent - budget.size, 0))
+        progress(max(budget.spent - size, 0))
 
     problem, started = run.problem.build(), time.perf_counter()
-    budget, answers = RecordingBudget(problem, method, run.ni, see), Answers(problem)
+    size, answers = method.population(problem.dim), Answers(problem)
+    budget = RecordingBudget(problem, size, method.survival, run.ni, see)
     try:
         method.spend(budget, run.seed)
     except ModuleNotFoundError:
         needs = f"{method.title} needs {method.library}, which is not here."
         raise InputError(f"{needs} The hsviz app has it.", "algorithm.variant") from None
     except keeps:
-        if budget.spent <= budget.size:
+        if budget.spent <= size:
             raise
     answers.refuse_truth_values()
-    seconds = (time.perf_counter() - started) / budget.spent if problem.own else 0.0
-    return replace(budget.record(run.seed, shown), noisy=answers.noisy, seconds_per_call=seconds)
+    pace = (time.perf_counter() - started) / budget.spent
+    algorithm = stand_in(method.title, method.how, size)
+    found = budget.record(algorithm, run.seed, shown_generations(run))
+    return OwnRecord.of(found, answers.noisy, pace) if problem.own else found
+
+
+def _improvised(spec: RunSpec, progress: Callable[[int], None]) -> Record:
+    def see(window: Window) -> None:
+        if window.start == 0 or isinstance(run, OwnRun):  # a user's code may be slow
+            progress(window.done)
+
+    run, setup = spec.start(), spec.algorithm
+    found = record(run, shown_generations(spec), see)
+    if setup.is_baseline:  # random search
+        found = replace(found, algorithm=stand_in(setup.title, RANDOM_ABOUT, 1), is_baseline=True)
+    return run.extended(found) if isinstance(run, OwnRun) else found
 
 
 @dataclass(frozen=True, eq=False)
@@ -410,12 +421,11 @@ def history_columns(run: Record, gn: Ints) -> dict[str, AnyArray]:
     columns |= {"worst": members.values[states.worst], "accepted": run.accepted(gn), "hmcr": hmcr}
     if run.problem.constraints:
         columns["best_feasible"] = members.violations[states.best] == 0
-    if run.rule_log or run.is_baseline:
+    if run.algorithm.variant.rule or run.is_baseline:
         unused = set(RATES) - run.algorithm.variant.parameters.keys()
         columns = {name: column for name, column in columns.items() if name not in unused}
-    if run.rule_log:
-        if any(made != used for used, made in enumerate(run.rule_log.calls)):
-            columns["made_in"] = run.calls(gn)
-        for name, values in run.reported(gn).items():
-            columns[f"reported_{name}" if name in columns else name] = values
+    if run.algorithm.variant.rule and (run.calls(every := np.arange(run.ni + 1)) != every).any():
+        columns["made_in"] = run.calls(gn)
+    for name, values in run.reported(gn).items():
+        columns[f"reported_{name}" if name in columns else name] = values
     return columns

@@ -144,3 +144,10 @@ def test_a_loaded_baseline_is_the_same_from_a_link_a_file_and_a_worker(tmp_path)
     with zipfile.ZipFile(bundle) as archive:
         assert archive.read("code/rivals.py").decode() == FILE
         assert "Blind (the user's own search)" in archive.read("caption.txt").decode()
+
+
+@pytest.mark.parametrize("name", ["de", "de-small", "pso"])
+def test_a_built_in_baseline_passes_on_the_user_s_own_exception(name):
+    with pytest.raises(ZeroDivisionError) as caught:
+        hsviz.compare(hsviz.problem(lambda x: 1 / 0, [(0, 1)]), name, evaluations=50, workers=1)
+    assert "raised ZeroDivisionError at x" in caught.value.__notes__[0]

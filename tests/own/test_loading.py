@@ -14,7 +14,7 @@ import pytest
 
 import hsviz
 from hsviz import InputError
-from hsviz.core.search import finish
+from hsviz.core.record import record
 from hsviz.experiment import files, links
 from hsviz.experiment.run_spec import Experiment
 from hsviz.lessons.lesson import read_lesson
@@ -69,7 +69,7 @@ def test_names_join_the_menus_and_only_names_are_stored(path):
     experiment = opened(f"v=2&{LINK}&hmcr=0.5")
     assert links.encode(experiment) == "v=2&problem=my-bowl&algorithm=rule&hmcr=0.5&ni=20&seed=0"
     assert documents.loads(files.dumps(experiment).encode()) == experiment
-    assert finish(experiment.start()).fun == 111
+    assert record(experiment.start()).result.fun == 111
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,7 @@ def test_an_edit_gives_a_new_experiment(path, name, old, new, value):
     assert opened() == before
     edit(path.with_name(name), old, new)
     assert opened() not in {before}
-    assert finish(opened().start()).fun == value
+    assert record(opened().start()).result.fun == value
     assert before.problem.changed().build()([0, 0]) == value  # as a form passes it on
 
 
@@ -137,7 +137,7 @@ def test_a_failed_import_can_be_mended_in_the_neighbour(path):
     with pytest.raises(OwnCodeError, match="ImportError"):
         library.check()
     edit(path.with_name("neighbour.py"), "SCALE = 1", "SCALE = SHIFT = 3")
-    assert finish(opened().start()).fun == 131
+    assert record(opened().start()).result.fun == 131
 
 
 @pytest.mark.parametrize(
@@ -233,7 +233,7 @@ def test_a_traceback_keeps_its_files_and_lines_on_the_way_to_a_worker(path, brok
     linecache.clearcache()
     sent = pickle.loads(parcel)
     with pytest.raises(OwnCodeError) as caught:
-        finish(sent.start())
+        record(sent.start())
     assert re.search(r'own.py", line \d+, in .*\n.*SCALE\(\)', caught.value.trace)
     assert "neighbour.py\", line 2, in SCALE\n    return {}['mesh']" in caught.value.trace
 
