@@ -20,10 +20,11 @@ from hsviz.own.failures import own_exceptions
 from hsviz.runs.jobs import Job, Outcome, jobs_of
 from hsviz.runs.planning import duration
 from hsviz.runs.tuning import Tuning, tune
-from hsviz.studies import kinds, parameter_reports
+from hsviz.studies import parameter_reports
 from hsviz.studies.compare import comparison_report
 from hsviz.studies.documents import AnyStudy
 from hsviz.studies.papers import verdicts
+from hsviz.studies.report import Report
 from hsviz.studies.runner import STAYED_HERE, Runner
 from hsviz.studies.stored_runs import StoredRuns
 from hsviz.studies.sweep import sweep_report
@@ -34,17 +35,11 @@ Resume = bool | str | os.PathLike[str]
 
 class _Drawn(Drawable):
     def _subject(self) -> StudySubject:
-        assert isinstance(self, kinds.AnyReport | parameter_reports.TuningReport)
-        return StudySubject.of(self)
-
-    def _in_brief(self) -> tuple[list[str], pd.DataFrame]:
-        """The report's conclusions, and its main table."""
-        assert isinstance(self, kinds.AnyReport)
-        return [getattr(self, "conclusion", "")], self.summary
+        return StudySubject(cast(Report, self))
 
     def _repr_html_(self) -> str:
         """For a notebook. The class keeps it from reading the dollars in a name as mathematics."""
-        sentences, table = self._in_brief()
+        sentences, table = cast(Report, self).in_brief()
         head, *rows = as_text(table)
         words = "".join(f"<p>{html.escape(sentence)}</p>" for sentence in sentences if sentence)
         shown = pd.DataFrame(rows, columns=head).to_html(index=False, max_rows=60, border=0)
@@ -53,9 +48,6 @@ class _Drawn(Drawable):
 
 class ComparisonReport(comparison_report.ComparisonReport, _Drawn):
     __doc__ = comparison_report.ComparisonReport.__doc__
-
-    def _in_brief(self) -> tuple[list[str], pd.DataFrame]:
-        return [*self.findings, *self.caveats], self.summary
 
 
 class SweepReport(sweep_report.SweepReport, _Drawn):
@@ -91,17 +83,14 @@ class PaperReport(verdicts.PaperReport, _Drawn):
 class EffectsReport(parameter_reports.EffectsReport, _Drawn):
     __doc__ = parameter_reports.EffectsReport.__doc__
 
-    def _in_brief(self) -> tuple[list[str], pd.DataFrame]:
-        return [self.conclusion], self.importance
-
 
 class TuningReport(parameter_reports.TuningReport, _Drawn):
     __doc__ = parameter_reports.TuningReport.__doc__
 
     _COMPARISON = ComparisonReport
 
-    def _in_brief(self) -> tuple[list[str], pd.DataFrame]:
-        return [self.conclusion, repr(self.algorithm)], self.confirmation.summary
+    def _subject(self) -> StudySubject:
+        return StudySubject(self.confirmation, self)
 
 
 AnyReport = ComparisonReport | SweepReport | PaperReport | EffectsReport | TuningReport
@@ -122,8 +111,10 @@ class Work:
     progress: bool = True
     announce: bool = False  # whether to say at once how long it will take
     runs: int = 0  # that are finished
+    failure: str | None = None  # what ended the work early, unless that was Ctrl-C
+    error: InputError | None = None  # if a user's code did
+    _is_cut_short: bool = False
     _stored: StoredRuns | None = None
-    _cut_short: Runner | None = None
 
     def store(self, study: AnyStudy, folder: Path) -> None:
         """Keep the runs in this folder as they finish, and use those that are already there."""
@@ -131,25 +122,15 @@ class Work:
 
     def close(self) -> None:
         """Delete the stored runs, unless the work is unfinished."""
-        if self._stored and not self._cut_short:
+        if self._stored and not self._is_cut_short:
             self._stored.discard()
-
-    @property
-    def failed(self) -> bool:
-        return bool(self._cut_short and self._cut_short.failure)
-
-    @property
-    def error(self) -> InputError | None:
-        """The error of a user's code that ended the work."""
-        ending = self._cut_short.ending if self._cut_short else None
-        return ending.error if ending else None
 
     @property
     def ending(self) -> str | None:
         """Why the work ended early and what is kept, or None if it did not."""
-        if (runner := self._cut_short) is None:
+        if not self._is_cut_short:
             return None
-        text = f"{runner.failure or 'Stopped.'} Runs finished: {self.runs:,}."
+        text = f"{self.failure or 'Stopped.'} Runs finished: {self.runs:,}."
         if self._stored and self._stored.path.exists():
             text += f" Run the same again to continue from {self._stored.path}."
         return text
@@ -200,7 +181,8 @@ class Work:
         if runner.stayed_here and (self.workers or self.scheduler):
             warn([STAYED_HERE])
         if not runner.complete:
-            self._cut_short = runner
+            self._is_cut_short, self.failure = True, runner.failure
+            self.error = runner.ending.error if runner.ending else None
             if self._stored and not runner.failure:
                 self._stored.flush()
 

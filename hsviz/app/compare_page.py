@@ -167,7 +167,7 @@ def _conclude(
 
 def _overview(page: Page[Comparison], report: ComparisonReport) -> None:
     study, view = report.study, page.view
-    held = report.against(min(view.against, len(study.setup_names)) - 1)
+    held = report.seen_with(view)
     _conclude(page, report, report.findings, report.caveats)
     left, right = st.columns(2, gap="medium")
     figures = report.figures_of(study)
@@ -179,7 +179,7 @@ def _overview(page: Page[Comparison], report: ComparisonReport) -> None:
         with right:
             study_parts.figure(report, "ecdf", view, "clamp(320px, 100vh - 25rem, 36rem)")
     tabs: dict[str, Callable[[], object]] = {
-        "Mean ± SD": lambda: study_parts.show_means(held, view, said=report.caveats),
+        "Mean ± SD": lambda: study_parts.show_means(held, view),
         "Convergence": lambda: study_parts.figure(report, "grid", view),
         "Running times": lambda: _running_times(report),
         "Tests": lambda: _tests_across(report),

@@ -32,7 +32,7 @@ def reproduction() -> None:
     problems = [BENCHMARKS[row.name].title for row in page.document.rows]
     study_parts.view_controls(page, ["log", "error", "mean"], problems)
     with top:
-        toolbar(page, f"**{TABLES[page.document.table].title}**")
+        toolbar(page, f"**{page.document.published.title}**")
     study_parts.study_results(page, partial(_results, page), when_empty=True)
     browser.mount("papers-back", {"kind": "overviewBehind"}, on_back_change=leave)
 
@@ -53,7 +53,7 @@ def _controls(page: Page[Reproduction]) -> None:
 
 def _results(page: Page[Reproduction], report: PaperReport) -> None:
     study, view = report.study, page.view
-    table, row = TABLES[study.table], study.rows[view.shown_problem(len(study.rows))]
+    table, row = study.published, study.rows[view.shown_problem(len(study.rows))]
     st.write(table.about)
     study_parts.show_table(report.summary, _VERDICT_STYLES)
     study_parts.show_footnotes(report, report.samples)

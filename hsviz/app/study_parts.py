@@ -23,20 +23,19 @@ from hsviz.drawing.options import Options
 from hsviz.errors import InputError
 from hsviz.experiment import suites
 from hsviz.experiment.capacity import check_fits_app
-from hsviz.experiment.cautions import fact
 from hsviz.experiment.model import validate
 from hsviz.experiment.study import Study
 from hsviz.experiment.view import View
 from hsviz.explore import screen
-from hsviz.export.subjects import StudySubject, figure_names
+from hsviz.export.subjects import StudySubject
 from hsviz.runs.jobs import Ending, jobs_of
 from hsviz.runs.planning import duration
-from hsviz.runs.plot_data import FEW_LINES, BoxPlot, Grid, Heatmap, LinePlot, RankDiagram
+from hsviz.runs.plot_data import FEW_LINES, BoxPlot, Grid, Heatmap, RankDiagram
 from hsviz.runs.samples import Sample
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.compare.comparison_report import ComparisonReport
-from hsviz.studies.kinds import AnyReport, report
-from hsviz.studies.report import notes
+from hsviz.studies.kinds import report
+from hsviz.studies.report import Report, notes
 from hsviz.studies.runner import Runner
 from hsviz.studies.sweep.grid import Sweep
 
@@ -82,7 +81,7 @@ class OpenStudy:
         with page_turn(Urgency.BACKGROUND) as host:  # a new runner times the problems
             host.works_on(study.cells())
             self.study, self.runner = study, runner_for(jobs_of(study))
-        self._report: tuple[int, AnyReport] | None = None
+        self._report: tuple[int, Report] | None = None
         if is_wanted or self.runner.estimate <= limits.AUTOSTART_SECONDS:
             RUNNERS.start(self.runner, presence())
 
@@ -91,7 +90,7 @@ class OpenStudy:
         """Imported results alone need no runs."""
         return bool(self.runner.outcomes) or self.runner.complete
 
-    def report(self) -> AnyReport:
+    def report(self) -> Report:
         """Of the runs finished so far."""
         outcomes = self.runner.outcomes
         if self._report is None or self._report[0] != len(outcomes):
@@ -123,9 +122,9 @@ def study_results(page: Page[Any], show: Callable[[Any], None], when_empty: bool
         with st.container():
             if polling:
                 _progress(shown.runner)
-            if shown.has_results:  # a comparison's caveats follow its conclusion
-                caveats = getattr(shown.report(), "caveats", [])
-                messages.cautions([c for c in shown.report().cautions if c not in caveats])
+            if shown.has_results:
+                found = shown.report()
+                messages.cautions([text for text in found.cautions if text not in found.caveats])
         if shown.has_results or when_empty:
             show(shown.report())
 
@@ -210,14 +209,13 @@ def shows_all(view: View) -> bool:
     return not (view.single or view.panel > 1)
 
 
-def figure(report: AnyReport, name: str, view: View, height: str = "", hint: str = "") -> Any:
+def figure(report: Report, name: str, view: View, height: str = "", hint: str = "") -> Any:
     """The same plot that Export makes. With a `hint` it can be clicked, and returns the point.
 
     Without a `height`, the plot is one that knows its own.
     """
-    plot = StudySubject(report).plot(name, Options(view=view))
-    assert isinstance(plot, LinePlot | BoxPlot | Heatmap | Grid | RankDiagram)
-    title = figure_names(report.study)[name].split(" (")[0]
+    plot = report.plot_data(name, Options(view=view))
+    title = report.figures_of(report.study)[name].title.split(" (")[0]
     footnote = f"{plot.footnote}. " if not isinstance(plot, Heatmap) and plot.footnote else ""
     heading(title, footnote + hint)
     if isinstance(plot, Grid | RankDiagram):
@@ -238,7 +236,7 @@ def figure(report: AnyReport, name: str, view: View, height: str = "", hint: str
     return browser.mount(f"chart-{name}", chart | {"clickable": bool(hint)}, "picked")
 
 
-def curves_and_boxes(report: AnyReport, samples: Sequence[Sample], view: View, height: str) -> None:
+def curves_and_boxes(report: Report, samples: Sequence[Sample], view: View, height: str) -> None:
     has_curves = any(sample.has_curves for sample in samples)
     columns = st.columns([3, 2] if has_curves else 1, gap="medium")
     if has_curves:
@@ -254,7 +252,7 @@ def heading(title: str, hint: str = "") -> None:
     st.markdown(f"**{title}** &ensp; :gray[:small[{literal(hint)}]]" if hint else f"**{title}**")
 
 
-def final_values(report: AnyReport, summary: pd.DataFrame, samples: Sequence[Sample]) -> None:
+def final_values(report: Report, summary: pd.DataFrame, samples: Sequence[Sample]) -> None:
     """The summary of one problem, with its footnotes."""
     problem = samples[0].problem
     heading(f"Final {literal(problem.measure(unnamed='objective values'))}")
@@ -290,18 +288,17 @@ def show_rows(
     st.html(f'<div class="{classes}" tabindex="0">{grid}</div>')
 
 
-def show_means(report: AnyReport, view: View, said: Sequence[str] = ()) -> None:
-    """Show a table of means, with its footnotes except those that the page has `said` already."""
+def show_means(report: Report, view: View) -> None:
     table = report.printed("means", view.error)
     head, *rows = table.texts(html.escape, "<b>{}</b>")
     if len(table.groups) > 1:  # the tally comes first, so that it is seen without scrolling
         label, *counts = rows.pop()
         rows.insert(0, [f"<b>{label}</b>", *counts])
     show_rows([head, *rows])
-    st.caption(literal(" ".join(text for text in table.footnotes if text not in map(fact, said))))
+    st.caption(literal(report.footer_of(table)))
 
 
-def show_footnotes(report: AnyReport, samples: Sequence[Sample]) -> None:
+def show_footnotes(report: Report, samples: Sequence[Sample]) -> None:
     if sentences := notes(report.study, samples):
         st.caption(literal(" ".join(sentences)))
 

@@ -144,5 +144,4 @@ def _both_spellings(text: str, setup: Setup) -> dict[str, str] | None:
         axis = Axis.parse(text, setup)
     except InputError:
         return None
-    grid = f"{axis.start}:{axis.stop}:{axis.steps}" + (":log" if axis.log else "")
-    return {"grid": grid, "list": "; ".join(axis.spelled_values)}
+    return {"grid": axis.as_grid, "list": "; ".join(axis.spelled_values)}

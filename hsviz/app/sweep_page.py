@@ -23,12 +23,8 @@ def title(study: Sweep) -> str:
 
 def switches(page: Page[Sweep]) -> None:
     study = page.document
-    offered = {
-        "log": True,
-        "error": any(problem.build().optimum for problem in study.problems),
-        "success": len(study.vary) == 2 and "success" in SweepReport.figures_of(study),
-    }
-    names = [name for name, applies in offered.items() if applies]
+    names = ["log", "error"] if study.has_optimum() else ["log"]
+    names += ["success"] if "success" in SweepReport.figures_of(study) else []
     study_parts.view_controls(page, names, study.problem_names, overview=True)
 
 

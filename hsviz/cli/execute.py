@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from hsviz.api.reports import SweepReport, Work
     from hsviz.export.products import File
     from hsviz.export.subjects import RunSubject, Subject
+    from hsviz.studies.report import Printout
 
 
 FAILED, STOPPED = 1, 130  # exit statuses
@@ -82,6 +83,16 @@ def _files(document: Document, flags: WorkFlags) -> list["File"]:
 @printing_to_stderr()  # a landscape calls the user's function
 def _write(files: list["File"], subject: "Subject", status: int) -> None:
     saving.write(files, subject, unfinished=status != 0, written=print_written)
+
+
+def _print(printout: "Printout") -> None:
+    for part in printout:
+        if isinstance(part, str):
+            print(part)
+        else:
+            title, table = part
+            head, *rows = table.texts(str, "*{}")
+            print_table(title, head, rows, table.right)
 
 
 def _print_json(data: dict[str, Any]) -> None:
@@ -165,20 +176,19 @@ def _numbers_to_keep(experiment: Experiment, files: list["File"]) -> int:
 
 def _with_seeds(subject: "RunSubject", flags: WorkFlags, printed: bool) -> tuple["RunSubject", int]:
     from hsviz.api.reports import Work
-    from hsviz.cli.printing import print_seeds
     from hsviz.runs.seeds import ManySeeds, seed_jobs
 
     work = Work(flags.workers, flags.scheduler, announce=True)
     with printing_to_stderr():
         seeds = ManySeeds.of(subject.document, work.outcomes(seed_jobs(subject.document)))
-    if printed and len(seeds):
-        print_seeds(subject.plots.names, seeds)
-    return replace(subject, plots=replace(subject.plots, seeds=seeds or None)), _status(work)
+    subject = replace(subject, plots=replace(subject.plots, seeds=seeds or None))
+    if printed:
+        _print(subject.seeds_printout())
+    return subject, _status(work)
 
 
 def _study(study: AnyStudy, flags: WorkFlags, files: list["File"], confirm: bool) -> int:
     from hsviz.api.reports import ComparisonReport, SweepReport, Work
-    from hsviz.cli.printing import as_json, print_report
 
     work = Work(flags.workers, flags.scheduler, announce=study.size()[0] > 0)
     with printing_to_stderr():
@@ -190,9 +200,9 @@ def _study(study: AnyStudy, flags: WorkFlags, files: list["File"], confirm: bool
     has_results = work.runs > 0 or status == 0  # imported results need no runs
     try:
         if flags.json:
-            data = as_json(report)
+            data = report.as_json()
         elif has_results:
-            print_report(report)
+            _print(report.printout())
     finally:  # even if the printing fails
         if kept := [file for file in files if has_results or file.name == "experiment"]:
             _write(kept, report._subject(), status)
@@ -208,8 +218,6 @@ def _study(study: AnyStudy, flags: WorkFlags, files: list["File"], confirm: bool
 
 def _confirm(report: "SweepReport", work: "Work", printed: bool) -> tuple[int, Any]:
     """Try a sweep's best cell on fresh seeds. Return the exit status, and the result for JSON."""
-    from hsviz.cli.printing import as_json, print_report
-
     try:
         check, swept = report.confirmation(), work.runs
     except InputError as nothing_to_confirm:
@@ -219,8 +227,8 @@ def _confirm(report: "SweepReport", work: "Work", printed: bool) -> tuple[int, A
         confirmed = work.report(check)
     if printed and work.runs > swept:
         print(f"\nOn the fresh seeds {check.seeds[0]} to {check.seeds[-1]}:\n")
-        print_report(confirmed)
-    return _status(work), as_json(confirmed)
+        _print(confirmed.printout())
+    return _status(work), confirmed.as_json()
 
 
 def _status(work: "Work") -> int:
@@ -228,4 +236,4 @@ def _status(work: "Work") -> int:
     if work.ending is None:
         return 0
     print(work.ending, file=sys.stderr)
-    return FAILED if work.failed else STOPPED
+    return FAILED if work.failure else STOPPED

@@ -5,7 +5,7 @@ The functions tell from an experiment alone what can be asked of its result.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,14 +22,10 @@ from hsviz.problems.catalogue import design_of, has_contour
 from hsviz.runs.design_pictures import relabelled
 from hsviz.runs.plot_data import DesignPlot, Panels, Plot
 from hsviz.runs.run_plots import DIVERSITY, RunPlots, history_columns
-from hsviz.runs.tuning import SIDES, Tuning
-from hsviz.studies.compare.comparison import Comparison
-from hsviz.studies.compare.comparison_report import ComparisonReport
+from hsviz.studies import kinds
 from hsviz.studies.documents import Document
-from hsviz.studies.kinds import NEED_SEVERAL_PROBLEMS, REPORTS, AnyReport
 from hsviz.studies.parameter_reports import TuningReport
-from hsviz.studies.report import Report, shown_problem
-from hsviz.studies.sweep.sweep_report import SweepReport
+from hsviz.studies.report import Printout, Report
 
 _RUN_FIGURES = {
     "convergence": "Convergence",
@@ -47,10 +43,6 @@ _VIEW = ("log", "error", "mean", "across", "up", "view", "gn")
 _PLAYER_VIEW = ("follow", "landing", "explain", "members", "future")
 
 
-def _report(study: Any) -> type[Report]:
-    return REPORTS[study.kind]
-
-
 def figure_names(document: Document) -> dict[str, str]:
     """Names and titles; the first is the default."""
     if isinstance(document, Experiment):
@@ -59,7 +51,7 @@ def figure_names(document: Document) -> dict[str, str]:
         suits["schedules"] = not document.algorithm.is_baseline
         suits["diversity"] = document.algorithm.first_evaluations > 1
         return {name: title for name, title in _RUN_FIGURES.items() if suits.get(name, True)}
-    return {name: figure.title for name, figure in _report(document).figures_of(document).items()}
+    return {name: figure.title for name, figure in kinds.figures_of(document).items()}
 
 
 def chosen_figure(document: Document, name: str | None) -> str:
@@ -68,7 +60,7 @@ def chosen_figure(document: Document, name: str | None) -> str:
     if isinstance(document, Experiment) and name in _RUN_FIGURES.keys() - names.keys():
         lacking = document.algorithm.title if name in ("schedules", "diversity") else "This problem"
         raise InputError(f"{lacking} has no {name} to draw. Use {', '.join(names)}.")
-    if name in NEED_SEVERAL_PROBLEMS and name not in names:
+    if name in ("grid", "ranks") and name not in names:
         raise InputError(f"The figure '{name}' needs a comparison of several problems.")
     return choice(next(iter(names)) if name is None else name, "figure", names)
 
@@ -77,7 +69,7 @@ def figure_choices(document: Document, figure: str) -> tuple[str, ...]:
     """Which of "log", "error" and "x" change it."""
     if isinstance(document, Experiment):
         return ("log", "error", "x") if figure == "convergence" else ()
-    return _report(document).figures_of(document)[figure].choices
+    return kinds.figures_of(document)[figure].choices
 
 
 def table_names(document: Document, with_seeds: bool = False) -> dict[str, str]:
@@ -87,15 +79,12 @@ def table_names(document: Document, with_seeds: bool = False) -> dict[str, str]:
         if document.pinned:
             names["pinned-history"] = "History of the pinned run"
         return names | ({"seeds": "Every seed"} if with_seeds else {})
-    return {name: table.title for name, table in _report(document).tables_of(document).items()}
+    return {name: table.title for name, table in kinds.tables_of(document).items()}
 
 
 def panels(document: Document, figure: str) -> list[str]:
     """Return the problems that each get this figure, or one empty name if there is only one."""
-    if (
-        isinstance(document, Experiment)
-        or _report(document).figures_of(document)[figure].across_problems
-    ):
+    if isinstance(document, Experiment) or kinds.figures_of(document)[figure].across_problems:
         return [""]
     return document.problem_names
 
@@ -109,7 +98,7 @@ def export_options(document: Document, given: Mapping[str, Any]) -> Options:
     view = {name: given[name] for name in in_view if name in given}
     view["landscape"] = bool(given.get("landscape"))
     if given.get("against") is not None:
-        view["against"] = 1 + _reference(document, given["against"])
+        view["against"] = 1 + kinds.setup_position(document, given["against"])
     if given.get("problem") is not None:
         view["panel"] = _panel(document, given["problem"])
     if isinstance(document, Experiment):
@@ -121,15 +110,6 @@ def export_options(document: Document, given: Mapping[str, Any]) -> Options:
             whole(view[axis], "A contour's variable", 1, max(problem.dim, 2))
     look = {name: given[name] for name in _LOOK if name in given}
     return validate(Options, look | {"view": view})
-
-
-def _reference(document: Document, setup: str | int) -> int:
-    if isinstance(document, Tuning):
-        sides = [side.lower() for side in SIDES]
-        return setup if isinstance(setup, int) else sides.index(choice(setup, "setup", sides))
-    if not isinstance(document, Comparison):
-        raise InputError("Only a comparison has a setup to count against.", "against")
-    return document.setup_position(setup)
 
 
 def _panel(document: Document, wanted: Any) -> int:
@@ -237,6 +217,14 @@ class RunSubject:
         samples = zip(self.plots.names, seeds.samples if seeds else [], strict=False)
         return pd.DataFrame([{"setup": title} | row for title, s in samples for row in s.rows()])
 
+    def seeds_printout(self) -> Printout:
+        if seeds := self.plots.seeds:
+            named = zip(self.plots.names, seeds.samples, strict=False)
+            summary = pd.DataFrame([{"setup": name} | sample.summary() for name, sample in named])
+            title = f"\nSeeds {min(seeds.outcomes[0])} to {max(seeds.outcomes[0])}"
+            yield title, Printed.of(summary)
+            yield from filter(None, [seeds.verdict])
+
     def caption(self) -> str:
         run, seeds = self.plots.run, self.plots.seeds
         sentences = [run.result.message] if run.left else []
@@ -275,12 +263,8 @@ def _result(name: str, run: Record) -> dict[str, object]:
 
 @dataclass(frozen=True)
 class StudySubject:
-    report: AnyReport
+    report: Report
     tuned: TuningReport | None = None  # if `report` is the confirmation of a tuning
-
-    @classmethod
-    def of(cls, report: AnyReport | TuningReport) -> "StudySubject":
-        return cls(report.confirmation, report) if isinstance(report, TuningReport) else cls(report)
 
     @property
     def document(self) -> Document:
@@ -299,29 +283,18 @@ class StudySubject:
 
     def has_figure(self, name: str, options: Options) -> bool:
         """Whether the chosen problem has it. One without a target has no success rate."""
-        report: Report = self.report
-        figure = report.figures_of(report.study).get(name)
-        return not figure or figure.suits(report, shown_problem(report, options.view))
+        figure = self.report.figures_of(self.report.study).get(name)
+        return not figure or figure.suits(self.report, options.view)
 
     def plot(self, name: str, options: Options) -> Plot:
-        report = self.report
-        if isinstance(report, SweepReport):
-            report = report.of_problem(shown_problem(report, options.view))
-        return cast(Report, report).figures_of(report.study)[name].draw(report, options)
-
-    def _seen_with(self, options: Options) -> AnyReport:
-        """Return the report, with wins and losses counted against the setup that the view names."""
-        if isinstance(self.report, ComparisonReport):
-            return self.report.against(
-                min(options.view.against, len(self.report.study.setup_names)) - 1
-            )
-        return self.report
+        return self.report.plot_data(name, options)
 
     def table_parts(self, name: str, options: Options) -> Iterator[pd.DataFrame]:
-        yield self._seen_with(options).table(name)
+        yield self.report.seen_with(options.view).table(name)
 
     def printed(self, name: str, options: Options) -> Printed:
-        return self._seen_with(options).printed(name, options.view.error, options.digits)
+        report = self.report.seen_with(options.view)
+        return report.printed(name, options.view.error, options.digits)
 
     def caption(self) -> str:
         return self.report.caption([self.tuned.method, self.tuned.conclusion] if self.tuned else [])

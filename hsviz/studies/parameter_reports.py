@@ -7,6 +7,7 @@ from typing import Any, Self
 import pandas as pd
 
 from hsviz.drawing.captions import problem_in_words, setup_in_words
+from hsviz.drawing.tables import Printed
 from hsviz.experiment.model import Number, validate
 from hsviz.experiment.study import Cell
 from hsviz.runs.effects import COLUMNS, METHOD, Effects, Influence, effect_panels
@@ -15,7 +16,7 @@ from hsviz.runs.samples import outcomes_in
 from hsviz.runs.tuning import SIDES, Tuned
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.compare.comparison_report import ComparisonReport
-from hsviz.studies.report import Figure, Report, Table
+from hsviz.studies.report import Figure, Printout, Report, Table
 
 _IMPORTANCE = ["parameter", "matters", "decades", "p_holm", "present", "advised"]
 
@@ -30,6 +31,7 @@ class EffectsReport(Report):
     TABLES = Report.TABLES | {
         "importance": Table("Importance of each parameter", True, lambda _: [METHOD, COLUMNS])
     }
+    IN_JSON = ("summary", "importance", "conclusion")
 
     @cached_property
     def influence(self) -> Influence:
@@ -86,8 +88,12 @@ class EffectsReport(Report):
     def conclusion(self) -> str:
         return self.influence.sentence(-1)
 
-    def __repr__(self) -> str:
-        return f"{self.conclusion}\n{self.importance!r}".strip()
+    def in_brief(self) -> tuple[list[str], pd.DataFrame]:
+        return [self.conclusion], self.importance
+
+    def printout(self) -> Printout:
+        yield "Parameters, the most important first", Printed.of(self.importance)
+        yield f"{self.conclusion}\n\n{METHOD} {COLUMNS}"
 
 
 class _FromMemory(Comparison):
@@ -147,3 +153,24 @@ class TuningReport(Tuned):
         held = f", holding {listed(self.tuning.hold)}" if self.tuning.hold else ""
         given = " from a given starting memory" if self.tuning.memory else ""
         return f"The tuned settings won an iterated race of {self.search_runs:,} runs{given}{held}."
+
+    def in_brief(self) -> tuple[list[str], pd.DataFrame]:
+        return [self.conclusion, repr(self.algorithm)], self.confirmation.summary
+
+    def printout(self) -> Printout:
+        if self.confirmed:
+            yield "Final objective values, on fresh seeds", Printed.of(self.confirmation.summary)
+        yield self.conclusion
+        if self.improved or not self.confirmed:
+            values = [(n, v) for n, v in self.setup.parameters.items() if v is not None]
+            flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in values)
+            yield f"To use it: --algorithm {self.setup.variant} {flags}"
+
+    def as_json(self) -> dict[str, Any]:
+        facts = ("complete", "confirmed", "improved", "conclusion", "search_runs")
+        return {
+            "algorithm": self.setup.plain(),
+            **{name: getattr(self, name) for name in facts},
+            "confirmation": self.confirmation.as_json(),
+            "elsewhere": self.elsewhere and self.elsewhere.as_json(),
+        }

@@ -1,10 +1,13 @@
-"""What the reports of all studies share: tables, footnotes, cautions, a caption and figures."""
+"""What the reports of all studies share: tables, footnotes, cautions, a caption and figures.
 
-from collections.abc import Callable, Mapping, Sequence
+Each study's own report adds its tables and figures, and says what a command or a notebook shows.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from string import ascii_lowercase
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -35,8 +38,10 @@ from hsviz.runs.plot_data import (
 from hsviz.runs.rank_tests import listed
 from hsviz.runs.samples import Sample, by_problem, gather
 from hsviz.runs.scales import Axis, pretty
+from hsviz.studies.documents import AnyStudy
 
 StudyPlot = LinePlot | BoxPlot | Heatmap | Grid | RankDiagram
+Printout = Iterator[str | tuple[str, Printed]]  # paragraphs, and tables with their titles
 SCALES = ("log", "error")
 CURVES = (*SCALES, "x")
 _MOST_BANDS = 4  # more of them would hide the curves in a small panel
@@ -51,19 +56,21 @@ _SYMBOLS = [Symbol(*names, hollow) for hollow in (False, True) for names in _SHA
 TALLY = "+ / = / −"
 BEST_IS_BOLD = "The best mean is bold."
 _SIGNS = {"win": "+", "tie": "=", "loss": "−", "": ""}
-_WITH_VALUES = ("runs", "summary", "curves", "means", "designs", "improvements", "others")
 _NEEDS_TARGET = "A success rate or a running time needs an optimum or a target."
 _RUN_COLUMNS = ["seed", "evaluations", "value", "error", "feasible", "max_violation"]
 
 
 class Table(NamedTuple):
-    """One of a report's tables, which has the name of the report's attribute."""
+    """One of a report's tables, which has the name of the report's attribute.
+
+    If papers lay it out otherwise than row by row, the report also has a method `printed_NAME`.
+    """
 
     title: str
     printable: bool = False  # short enough to typeset
     footnotes: Callable[[Any], list[str]] = lambda _: []  # from the report
-    # If papers lay it out otherwise than row by row. It gets the report, `error` and `digits`.
-    layout: Callable[[Any, bool, int | None], Printed] | None = None
+    has_values: bool = False  # of the objective, so that it must name that and its unit
+    is_raw: bool = False  # each row stays true while runs are missing
 
 
 class Figure(NamedTuple):
@@ -75,13 +82,13 @@ class Figure(NamedTuple):
     across_problems: bool = False  # otherwise each problem gets one
     needs_target: bool = False
 
-    def suits(self, report: Any, problem: int) -> bool:
-        """Whether it has anything to show for the problem at this position."""
-        return not self.needs_target or report.named_samples(problem)[1][0].target is not None
+    def suits(self, report: Any, view: View) -> bool:
+        """Whether it has anything to show for the problem in view."""
+        return not self.needs_target or report.shown(view)[1][0].target is not None
 
     def draw(self, report: Any, options: Options) -> StudyPlot:
         """The plot, which says so if runs are missing."""
-        if not self.suits(report, shown_problem(report, options.view)):
+        if not self.suits(report, options.view):
             raise InputError("A success rate needs a target. Give an optimum or a target.")
         plot = self.plot(report, options)
         if report.complete:
@@ -95,15 +102,16 @@ class Figure(NamedTuple):
 class Report:
     """A study's results. `runs` has a row per run, `summary` per cell, `curves` per checkpoint."""
 
-    study: Study
+    study: AnyStudy
     # A new entry appears in Export, `--data` and the ZIP. The first one holds the raw data.
     TABLES: ClassVar[dict[str, Table]] = {
-        "runs": Table("Every run"),
-        "summary": Table("Summary", True, lambda report: report.summary_footnotes),
-        "curves": Table("Convergence curves"),
+        "runs": Table("Every run", has_values=True, is_raw=True),
+        "summary": Table("Summary", True, lambda report: report.summary_footnotes, has_values=True),
+        "curves": Table("Convergence curves", has_values=True),
     }
+    IN_JSON: ClassVar[tuple[str, ...]] = ("summary",)  # the attributes that `--json` prints
 
-    def __init__(self, study: Study, outcomes: Mapping[Job, Outcome]) -> None:
+    def __init__(self, study: AnyStudy, outcomes: Mapping[Job, Outcome]) -> None:
         target = getattr(study, "target", None)
         self.study, self.samples = study, gather(study.cells(), study.seeds, outcomes, target)
         finished, planned = sum(map(len, self.samples)), len(self.samples) * len(study.seeds)
@@ -127,6 +135,13 @@ class Report:
         grid = Figure("Convergence on every problem", _grid, CURVES, across_problems=True)
         return figures | ({"grid": grid} if len(study.problem_names) > 1 else {})
 
+    def plot_data(self, figure: str, options: Options) -> StudyPlot:
+        return self.figures_of(self.study)[figure].draw(self, options)
+
+    def seen_with(self, view: View) -> Self:
+        """The report whose tables this view shows."""
+        return self
+
     def _settings_in_words(self) -> str:
         """The first sentences of the caption."""
         raise NotImplementedError
@@ -146,7 +161,7 @@ class Report:
 
     def shown(self, view: View) -> tuple[list[str], list[Sample]]:
         """Those on the problem that the view shows."""
-        return self.named_samples(shown_problem(self, view))
+        return self.named_samples(view.shown_problem(len(self.study.problem_names)))
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -183,21 +198,21 @@ class Report:
     def table(self, name: str) -> pd.DataFrame:
         """A table to export. If runs are missing, a table of results says so in a column."""
         table: pd.DataFrame = getattr(self, name)
-        is_final = self.complete or name in ("runs", "others", "improvements")
+        is_final = self.complete or self.TABLES[name].is_raw
         return table if is_final else table.assign(provisional=True)
 
     def printed(self, name: str, error: bool = True, digits: int | None = None) -> Printed:
         """A table to read. With `error`, means are those of the errors if all optima are known."""
         error = error and name == "means" and all(problem.optimum for problem in self.problems)
-        if layout := self.TABLES[name].layout:
-            table = layout(self, error, digits)
+        if lay_out := getattr(self, f"printed_{name}", None):
+            table: Printed = lay_out(error, digits)
         else:
             frame = for_reading(self.table(name), self.problems)
             table = Printed.of(frame, self.TABLES[name].footnotes(self), digits)
         footnotes = [*table.footnotes, *self.about_progress, *self.study.footnotes]
         footnotes += self.about_values("Target", error=True) if name == "ert" else []
         table = table._replace(footnotes=_facts(footnotes))
-        if name not in _WITH_VALUES:
+        if not self.TABLES[name].has_values:
             return table
         if len({(each.objective_name, each.unit) for each in self.problems}) == 1:
             return table.measuring(self.problems[0], error)
@@ -246,8 +261,13 @@ class Report:
         return list(dict.fromkeys(found))
 
     @property
+    def caveats(self) -> list[str]:
+        """The cautions that limit its conclusion, and so stand right after that."""
+        return []
+
+    @property
     def footnotes(self) -> list[str]:
-        return [*notes(self.study, self.samples), *self.cautions]
+        return [*notes(self.study, self.samples), *self.cautions, *self.caveats]
 
     @property
     def summary_footnotes(self) -> list[str]:
@@ -267,8 +287,37 @@ class Report:
         several = f"{last - first + 1} runs each, with seeds {first} to {last}."
         return several if first < last else f"One run each, with seed {first}."
 
+    def in_brief(self) -> tuple[list[str], pd.DataFrame]:
+        """Its conclusions and its main table, which is what a notebook shows."""
+        return [], self.summary
+
+    def printout(self) -> Printout:
+        """What its command prints."""
+        raise NotImplementedError
+
+    def _summary_printout(self, summary: pd.DataFrame) -> Printout:
+        yield "Final objective values", Printed.of(summary)
+        for note in [*self.about_progress, *self.about_values(), *notes(self.study, self.samples)]:
+            yield f"{note}\n"
+
+    def _means_printout(self) -> Printout:
+        yield "Final results", (means := self.printed("means"))
+        yield self.footer_of(means).replace(BEST_IS_BOLD, "The best mean has a *.")
+
+    def footer_of(self, table: Printed) -> str:
+        """The table's footnotes, for a place that has shown the caveats already."""
+        return " ".join(text for text in table.footnotes if text not in map(fact, self.caveats))
+
+    def as_json(self) -> dict[str, Any]:
+        parts = {name: getattr(self, name) for name in ("complete", *self.IN_JSON)}
+        return {
+            name: part.to_dict("records") if isinstance(part, pd.DataFrame) else part
+            for name, part in parts.items()
+        }
+
     def __repr__(self) -> str:
-        return repr(self.summary)
+        sentences, table = self.in_brief()
+        return "\n".join([*filter(None, sentences), repr(table)])
 
 
 def _facts(footnotes: list[str]) -> list[str]:
@@ -436,10 +485,6 @@ def success_label(sample: Sample) -> str:
     assert sample.target is not None
     goal = "optimum" if sample.problem.optimum else "best found"
     return f"Runs within {pretty(sample.target)} of the {goal} (%)"
-
-
-def shown_problem(report: Any, view: View) -> int:
-    return view.shown_problem(len(report.study.problem_names))
 
 
 def _convergence(report: Report, options: Options) -> LinePlot:

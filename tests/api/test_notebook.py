@@ -39,7 +39,7 @@ def test_a_comparison_shows_its_finding_and_its_table_with_names_as_text():
 def test_other_reports_show_their_conclusion_above_a_table(study):
     report = study()
     words, _ = report._repr_html_().split("<table")
-    assert report.conclusion[:15] in words
+    assert report.conclusion[:15] in words and repr(report).startswith(report.conclusion)
 
 
 def test_progress_ends_with_the_time_that_it_took(monkeypatch):

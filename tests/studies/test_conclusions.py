@@ -4,6 +4,7 @@ import pytest
 import hsviz
 from hsviz.drawing.options import Options
 from hsviz.drawing.tables import as_text, csv
+from hsviz.experiment.view import View
 from hsviz.export.products import whole_file
 from hsviz.export.subjects import StudySubject, figure_names, table_names
 from hsviz.runs.jobs import jobs_of
@@ -240,7 +241,7 @@ def test_the_usual_target_follows_the_size_of_the_values():
     assert [sample.target for sample in result.samples] == [1e-6, 0.01, None]
     assert result.summary["success_rate"][0] < 0.5 and len(result.summary_with_ert) == 3
     success = result.figures_of(result.study)["success"]
-    assert [success.suits(result, problem) for problem in range(3)] == [True, True, False]
+    assert [success.suits(result, View(panel=k)) for k in (1, 2, 3)] == [True, True, False]
     with pytest.raises(hsviz.InputError, match="needs a target"):
         success.draw(result, Options(view={"panel": 3}))
     assert csv(result.runs).count(b"\n") == 28

@@ -241,3 +241,10 @@ def test_pairing_rules_out_more_than_unpaired_tests_do():
 def test_a_list_over_decades_gets_a_log_axis_even_with_a_zero(values, log):
     report = hsviz.sweep("sphere", vary=f"par={values}", ni=5, runs=1, workers=1)
     assert sweep_report.response(report, Options()).x.log == log
+
+
+def test_the_success_rate_of_a_problem_without_a_target_is_refused():
+    problems = ["sphere", hsviz.formula("x^2 + y", bounds=(-1, 1))]
+    report = hsviz.sweep(problems, vary=["hms=1,2", "ni=1,2"], runs=1)
+    with pytest.raises(hsviz.InputError, match="needs a target"):
+        report.plot("success", problem=2)

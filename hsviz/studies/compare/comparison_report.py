@@ -14,12 +14,13 @@ from hsviz.core.problem import ROUNDING
 from hsviz.core.ranking import Improvements
 from hsviz.drawing.captions import problems_in_words, setup_in_words
 from hsviz.drawing.options import Options
-from hsviz.drawing.tables import Group, Printed, digits_to_tell
+from hsviz.drawing.tables import Group, Printed, as_text, digits_to_tell
 from hsviz.errors import quoted
 from hsviz.experiment import suites
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.study import Cell, short_names
+from hsviz.experiment.view import View
 from hsviz.problems.catalogue import decoded
 from hsviz.runs import rank_tests
 from hsviz.runs.jobs import Job, Outcome, Watch, checkpoints
@@ -27,7 +28,6 @@ from hsviz.runs.plot_data import Line, LinePlot
 from hsviz.runs.run_plots import DIVERSITY
 from hsviz.runs.samples import TARGETS, Sample, hitting_times, log_spaced, with_targets
 from hsviz.runs.scales import Axis
-from hsviz.runs.tuning import Tuning
 from hsviz.studies.compare import fairness
 from hsviz.studies.compare.comparison import Comparison, Imported
 from hsviz.studies.compare.ranking import Ranking, diagram
@@ -35,12 +35,12 @@ from hsviz.studies.report import (
     BEST_IS_BOLD,
     TALLY,
     Figure,
+    Printout,
     Report,
     Table,
     about_curves,
     entries_of,
     moments,
-    shown_problem,
     styles_for,
     success_label,
     time_axis,
@@ -57,7 +57,8 @@ METHOD = (
 
 
 _MOST_ROWS = 1_000_000  # of the improvements, so that a spreadsheet still opens them
-_ACROSS_PROBLEMS = ("tally", "ranks", "friedman", "posthoc")
+_MOST_PRINTED_ROWS = 60  # of a summary; more would push the conclusion out of sight
+_ACROSS_PROBLEMS = ("ranks", "tally", "friedman", "posthoc")
 WIN, TIE, LOSS = "win", "tie", "loss"
 ERT_NOTE = (
     "ERT is the expected running time: all evaluations until each run reached the target error "
@@ -109,13 +110,8 @@ class ComparisonReport(Report):
 
     study: Comparison
     TABLES = Report.TABLES | {
-        "summary": Table("Summary", True, layout=lambda r, _, digits: r.printed_summary(digits)),
-        "means": Table(
-            "Final results (mean ± SD)", True, layout=lambda r, *how: r.printed_means(*how)
-        ),
-        "designs": Table(
-            "Best design of each setup", True, layout=lambda r, _, digits: r.printed_designs(digits)
-        ),
+        "means": Table("Final results (mean ± SD)", True, has_values=True),
+        "designs": Table("Best design of each setup", True, has_values=True),
         "tests": Table("Rank tests on each problem", True, lambda r: r.caveats),
         "tally": Table("Wins, ties and losses", True, lambda r: [_TALLY_NOTE, *r.caveats]),
         "ranks": Table("Mean ranks", True, lambda r: [*r.findings, *r.caveats]),
@@ -123,8 +119,9 @@ class ComparisonReport(Report):
         "posthoc": Table("Tests across problems", True, lambda r: [METHOD, *r.caveats]),
         "ert": Table("Expected running times", True, lambda r: [r.about_times, *r.footnotes]),
         "ecdf": Table("Share of targets reached"),
-        "improvements": Table("Improvements, for IOHanalyzer"),
+        "improvements": Table("Improvements, for IOHanalyzer", has_values=True, is_raw=True),
     }
+    IN_JSON = ("summary", "tests", *_ACROSS_PROBLEMS, "ert", "overall", "caveats", "conclusions")
 
     def __init__(self, study: Comparison, outcomes: Mapping[Job, Outcome]) -> None:
         super().__init__(study, outcomes)
@@ -141,8 +138,7 @@ class ComparisonReport(Report):
         self._watched: dict[int, dict[Cell, list[Outcome]]] = {}
 
     @classmethod
-    def tables_of(cls, study: Comparison | Tuning) -> dict[str, Table]:
-        study = _planned(study)
+    def tables_of(cls, study: Comparison) -> dict[str, Table]:
         has_pairs = len(study.setup_names) > 1
         exists = {"tests": has_pairs, "designs": bool(study.setups)}
         exists |= dict.fromkeys(_ACROSS_PROBLEMS, has_pairs and len(study.problems) > 1)
@@ -152,8 +148,7 @@ class ComparisonReport(Report):
         return {name: table for name, table in cls.TABLES.items() if exists.get(name, True)}
 
     @classmethod
-    def figures_of(cls, study: Comparison | Tuning) -> dict[str, Figure]:
-        study = _planned(study)
+    def figures_of(cls, study: Comparison) -> dict[str, Figure]:
         success = Figure("Share of runs at the target", _success, ("x",), needs_target=True)
         ranks = "Mean ranks (critical-difference diagram)"
         figures = super().figures_of(study) | {
@@ -194,10 +189,6 @@ class ComparisonReport(Report):
             names = rank_tests.listed([quoted(name) for name in dict.fromkeys(unused)])
             found.append(f"The results on {names} are left out: the comparison lacks that problem.")
         return found
-
-    @property
-    def footnotes(self) -> list[str]:
-        return [*super().footnotes, *self.caveats]
 
     @property
     def about_times(self) -> str:
@@ -328,6 +319,9 @@ class ComparisonReport(Report):
         other.reference = self.study.setup_position(setup)
         return other
 
+    def seen_with(self, view: View) -> Self:
+        return self.against(min(view.against, len(self._setups)) - 1)
+
     def _signs(self, problem: int) -> dict[str, str]:
         """How each other setup fares against the reference, by the pairwise tests."""
         reference = self._setups[self.reference]
@@ -375,14 +369,14 @@ class ComparisonReport(Report):
                 rows.append(with_point(row, sample.points[run], sample.problem.labels))
         return pd.DataFrame(rows, columns=None if rows else ["problem", "setup", *facts])
 
-    def printed_designs(self, digits: int | None = None) -> Printed:
+    def printed_designs(self, _error: bool = False, digits: int | None = None) -> Printed:
         """A column for each setup, and rows for each problem. Imported results have no points."""
         own = len(self.study.setups)
         rows = [_design_rows(samples[:own], digits) for samples in self._by_problem]
         groups = list(map(Group, rows, self._problems))
         return Printed.by_column(["", *self._setups[:own]], groups, [_DESIGNS_NOTE])
 
-    def printed_summary(self, digits: int | None) -> Printed:
+    def printed_summary(self, _error: bool, digits: int | None) -> Printed:
         summary = self.table("summary")
         table = Printed.of(summary, self.summary_footnotes, digits)
         if len(self._setups) == 1:
@@ -422,6 +416,37 @@ class ComparisonReport(Report):
         """
         rows = self.tally.to_dict("records")
         return {row["setup"]: f"{row['wins']} / {row['ties']} / {row['losses']}" for row in rows}
+
+    def in_brief(self) -> tuple[list[str], pd.DataFrame]:
+        return [*self.findings, *self.caveats], self.summary
+
+    def printout(self) -> Printout:
+        verdict = "\n".join([*self.findings, *self.caveats])
+        if self.reach.worth_shifting:
+            verdict += "\nAdd --also-shifted to rerun it shifted, and see both rankings."
+        if several := len(self._problems) > 1:
+            yield verdict
+            yield self._standings()
+        if several and len(self.samples) > _MOST_PRINTED_ROWS:
+            yield from self._means_printout()
+            yield "For more, add --table FILE with --data summary, tests, posthoc or ert."
+            return
+        yield from self._summary_printout(self.summary_with_ert)
+        if len(self.ert):
+            yield f"{self.about_times}\n"
+        if len(self.tests):
+            title = "Mann–Whitney U tests (A12: the chance that a run of A beats one of B)"
+            yield title, Printed.of(self.tests)
+        for problem, conclusion in self.conclusions.items():
+            yield f"{problem}: {conclusion if several else verdict}"
+
+    def _standings(self) -> tuple[str, Printed]:
+        ranks = self.ranks.drop(columns="mean_rank") if self.has_twins else self.ranks
+        (head, *rows), counts = as_text(ranks), self.tallies()
+        head.append(f"Shifted {TALLY}" if self.has_twins else TALLY)
+        group = Group([[*row, counts.get(row[0], "")] for row in rows])
+        title = f"\nMean ranks, and wins, ties and losses against {self._setups[self.reference]}"
+        return title, Printed.by_column(head, [group], [])
 
     def watched_again(self, problem: int) -> dict[Cell, list[Outcome]]:
         """The runs of the setups that have a memory, done once more to measure its diversity."""
@@ -471,14 +496,6 @@ class ComparisonReport(Report):
     @cached_property
     def improvements(self) -> pd.DataFrame:
         return improvements_table([each for each in self.labelled() if each[1].has_curves])
-
-
-def _planned(study: Comparison | Tuning) -> Comparison:
-    """A tuning ends with a comparison of two setups, and has its tables and figures."""
-    if isinstance(study, Comparison):
-        return study
-    setups = (study.start, study.start)
-    return Comparison.model_construct(problems=study.problems, setups=setups, target=study.target)
 
 
 def improvements_table(labelled: Sequence[tuple[dict[str, Any], Sample]]) -> pd.DataFrame:
@@ -556,7 +573,7 @@ def _success(report: ComparisonReport, options: Options) -> LinePlot:
 def _diversity(report: ComparisonReport, options: Options) -> LinePlot:
     """A memory often collapses for a while, so a median or a band would keep falling to zero."""
     names, samples = report.shown(options.view)
-    problem = shown_problem(report, options.view)
+    problem = options.view.shown_problem(len(report.study.problems))
     lines, notes = [], ["Mean of the runs", DIVERSITY]
     for name, sample, style in zip(names, samples, styles_for(len(names)), strict=False):
         if again := report.watched_again(problem).get(sample.cell):

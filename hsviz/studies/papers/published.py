@@ -242,8 +242,12 @@ class Reproduction(Study):
         return [] if self.full else [quick]
 
     @property
+    def published(self) -> PaperTable:
+        return TABLES[self.table]
+
+    @property
     def rows(self) -> list[PaperProblem]:
-        return [row for row in TABLES[self.table].rows if self.row in (None, row.name)]
+        return [row for row in self.published.rows if self.row in (None, row.name)]
 
     @property
     def problem_names(self) -> list[str]:

@@ -9,13 +9,13 @@ from typing import Any
 import pandas as pd
 
 from hsviz.drawing.captions import problem_in_words, setup_in_words
+from hsviz.drawing.tables import Printed
 from hsviz.experiment.run_spec import METHODS
 from hsviz.runs import rank_tests
 from hsviz.runs.samples import Sample
 from hsviz.studies.papers.published import (
     AGREES,
     BETTER,
-    TABLES,
     UNATTAINABLE,
     WORSE,
     Claim,
@@ -23,7 +23,7 @@ from hsviz.studies.papers.published import (
     PaperTable,
     Reproduction,
 )
-from hsviz.studies.report import Report, Table
+from hsviz.studies.report import Printout, Report, Table
 
 _IMPOSSIBLE = (
     "A figure is not attainable as printed if it beats the true optimum by more than its last "
@@ -112,7 +112,9 @@ class PaperReport(Report):
     """
 
     study: Reproduction
-    TABLES = Report.TABLES | {"others": Table("Other methods, as printed", True)}
+    TABLES = Report.TABLES | {
+        "others": Table("Other methods, as printed", True, has_values=True, is_raw=True)
+    }
 
     @classmethod
     def tables_of(cls, study: Reproduction) -> dict[str, Table]:
@@ -124,7 +126,7 @@ class PaperReport(Report):
             f"{'; '.join(setup_in_words(cell.setup) for cell in cells)}."
             for cells in map(self.study.cells_of, self.study.rows)
         ]
-        title = TABLES[self.study.table].title
+        title = self.study.published.title
         return " ".join([f"{title}, rerun with the published settings.", *rows])
 
     def _labels(self) -> list[dict[str, Any]]:
@@ -142,7 +144,7 @@ class PaperReport(Report):
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        table, rows = TABLES[self.study.table], []
+        table, rows = self.study.published, []
         for position, row in enumerate(self.study.rows):
             _, samples = self.named_samples(position)
             for claim, sample in zip(row.claims, samples, strict=True):
@@ -167,3 +169,11 @@ class PaperReport(Report):
     def others(self) -> pd.DataFrame:
         rows = [(row.name, who, float(v)) for row in self.study.rows for who, v in row.others]
         return pd.DataFrame(rows, columns=["problem", "method", "printed"])
+
+    def printout(self) -> Printout:
+        yield from self._summary_printout(self.summary)
+        if len(self.others):
+            yield "Other methods, as the paper prints them", Printed.of(self.others)
+        yield self.study.published.about
+        yield rules(self.study.published)
+        yield from (f"{row.name}: {row.footnote}" for row in self.study.rows if row.footnote)

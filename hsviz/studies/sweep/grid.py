@@ -111,8 +111,11 @@ class Axis:
             commas = ",".join(self.spelled_values)
             is_clear = not _may_join(commas, self.parameter, _is_whole(self.factor))
             return f"{self.parameter}={commas if is_clear else ';'.join(self.spelled_values)}"
-        grid = f"{self.parameter}={self.start}:{self.stop}:{self.steps}"
-        return f"{grid}:log" if self.log else grid
+        return f"{self.parameter}={self.as_grid}"
+
+    @property
+    def as_grid(self) -> str:
+        return f"{self.start}:{self.stop}:{self.steps}" + (":log" if self.log else "")
 
     @property
     def spelled_values(self) -> list[str]:
@@ -301,10 +304,6 @@ class Sweep(ChosenStudy):
     def check_tunes(self) -> None:
         if not self.tunes:
             raise InputError("There is no best setting to confirm. Vary HMS, HMCR, PAR or bw.")
-
-    def points(self) -> list[tuple[float, ...]]:
-        """The parameter values of each cell of one problem. The last axis changes fastest."""
-        return list(product(*(axis.values for axis in self.axes)))
 
     def cells(self) -> list[Cell]:
         return _grid(self.problems, self.algorithm, self.ni, self.vary)

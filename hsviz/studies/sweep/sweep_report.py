@@ -6,9 +6,9 @@ So the results are shuffled within each seed, to see how far luck alone can spre
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property, partial
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +23,6 @@ from hsviz.errors import InputError, spell
 from hsviz.experiment.model import validate
 from hsviz.experiment.study import short_names
 from hsviz.runs import rank_tests
-from hsviz.runs.jobs import Job, Outcome
 from hsviz.runs.plot_data import RAMP, STYLES, Heatmap, Line, LinePlot, Marks, Style
 from hsviz.runs.rank_tests import ALPHA, doubled_ranks
 from hsviz.runs.samples import outcomes_in
@@ -35,7 +34,9 @@ from hsviz.studies.report import (
     QUARTILES,
     SCALES,
     Figure,
+    Printout,
     Report,
+    StudyPlot,
     Table,
     convergence,
     entries_of,
@@ -115,14 +116,14 @@ class SweepReport(Report):
 
     study: Sweep
     TABLES = Report.TABLES | {
-        "means": Table(
-            "Mean ± SD by problem and value", True, layout=lambda r, *how: r.printed_means(*how)
-        )
+        "means": Table("Mean ± SD by problem and value", True, has_values=True)
     }
+    IN_JSON = ("summary", "means", "conclusion")
 
-    def __init__(self, study: Sweep, outcomes: Mapping[Job, Outcome]) -> None:
-        super().__init__(study, outcomes)
-        self._points = study.points()
+    @cached_property
+    def _points(self) -> list[tuple[float, ...]]:
+        """The parameter values of each cell of one problem. The last axis changes fastest."""
+        return list(product(*(axis.values for axis in self.study.axes)))
 
     @classmethod
     def figures_of(cls, study: Sweep) -> dict[str, Figure]:
@@ -135,6 +136,10 @@ class SweepReport(Report):
         rates = partial(heatmap, success_rate=True)
         success = Figure("Heatmap of the success rate", rates, needs_target=True)
         return figures | ({"success": success} if study.has_target() else {})
+
+    def plot_data(self, figure: str, options: Options) -> StudyPlot:
+        alone = self.of_problem(options.view.shown_problem(len(self.study.problems)))
+        return self.figures_of(self.study)[figure].draw(alone, options)
 
     def _settings_in_words(self) -> str:
         """The values that the axes replace were never used, so they are left out."""
@@ -303,6 +308,14 @@ class SweepReport(Report):
             return f"It ties with {others} on every seed."
         more = " More runs would tell more cells apart." if 2 * len(near) > len(cells) else ""
         return f"It cannot be told from {others}.{more}"
+
+    def in_brief(self) -> tuple[list[str], pd.DataFrame]:
+        return [self.conclusion], self.summary
+
+    def printout(self) -> Printout:
+        several = len(self.study.problems) > 1
+        yield from self._means_printout() if several else self._summary_printout(self.summary)
+        yield self.conclusion
 
     def confirmation(self) -> Comparison:
         """The best cell against the published settings, on seeds that the sweep did not use.
