@@ -20,7 +20,7 @@ from hsviz.arrays import AnyArray, Floats, Ints
 from hsviz.core.batch import Batch
 from hsviz.core.problem import Problem
 from hsviz.core.ranking import Best, Improvements, Scores, feasible_values
-from hsviz.core.record import columns_of, diversity
+from hsviz.core.record import diversity
 from hsviz.core.search import Run
 from hsviz.errors import InputError
 from hsviz.experiment import cautions
@@ -297,14 +297,14 @@ class _BatchLog:
         for run, each in enumerate(first):
             keys[: len(each.keys), run] = each.keys
             values[: len(each.keys), run] = feasible_values(each.values, each.violations)
-        self._keep(keys, values, 0 * self._spent)
+        self._keep(keys, values, np.zeros_like(self._spent))
 
     def see(self, generations: Sequence[Scores]) -> None:
         """The scores of the next generations, each with one point of each run."""
-        shape = len(generations), -1
-        values, violations, keys, _ = columns_of([(each, len(each.keys)) for each in generations])
-        counted = feasible_values(values, violations)
-        self._keep(keys.reshape(shape), counted.reshape(shape), self._spent)
+        values = np.array([each.values for each in generations])
+        violations = [each.violations for each in generations if each.violations is not None]
+        counted = feasible_values(values, np.array(violations) if violations else None)
+        self._keep(np.array([each.keys for each in generations]), counted, self._spent)
         self._spent += len(generations)
 
     def _keep(self, keys: AnyArray, values: Floats, spent: Ints) -> None:
