@@ -379,3 +379,10 @@ def test_the_command_shows_what_it_read_and_compares_it(hsviz_command, tmp_path)
     printed = hsviz_command(line)
     assert "PSO: 3 runs, ending from 36.7701 to 37.441." in printed.err
     assert "GA (5 runs) and PSO (3 runs) were imported" in printed.out
+
+
+def test_a_run_that_is_near_its_columns_mean_by_luck_does_not_cost_a_plain_table():
+    rng = np.random.default_rng(1)
+    for _ in range(100):
+        table = pd.DataFrame({name: rng.normal(40, 3, 30).round(2) for name in ("GA", "PSO", "DE")})
+        assert [len(each.runs) for each in hsviz.results(table).found] == [30] * 3

@@ -507,8 +507,8 @@ def _drop_summary(table: _Table, columns: list[list[_Cell]], is_one_of_many: boo
         chances = np.array([_chances(each, part) for each in numbers])
         by_row = np.fmin.reduce(chances.prod(axis=0), axis=1)  # one statistic in all columns
         all_fit = not np.isnan(by_row).any()
-        if not all_fit:  # the cells that do fit must then be beyond doubt
-            by_row = np.where(chances < 0.05, chances, 1).prod(axis=0).min(axis=1)
+        if not all_fit:  # the cells that do fit must be beyond doubt, despite those beside them
+            by_row = np.where(chances < 0.05, chances, 30).prod(axis=0).min(axis=1).clip(max=1)
         chance = by_row.prod() / (1 if all_fit else _NO_COINCIDENCE)
         chance *= 20 if is_one_of_many else 1  # few tables sum up only one column
         chance *= 1000 if len(columns[0]) - count < 3 else 1  # and still fewer only two runs

@@ -62,6 +62,8 @@ class Sheet:
     def refusal(self, row: int, column: int, why: str) -> InputError:
         place, cell = self.place(row, column), self.cell(row, column)
         holds = f"holds {quoted(cell)}" if cell else "is empty"
+        if cell and not (row or self.name):  # the place already quotes this heading
+            holds = "is unclear"
         return InputError(f"{place[0].upper()}{place[1:]} {holds}. {why}")
 
     def numeral(self, row: int, column: int, counting: bool = False) -> str:
