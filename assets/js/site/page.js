@@ -59,7 +59,7 @@ function writeAddress() {
 page.runsCode = true;
 page.onShow = () => {
   if (page.shown?.player.playback) setTimeout(firstFrame.resolve, HEAD_START_MS);
-  addressTimer ??= setTimeout(writeAddress, SETTLE_MS);
+  if (addressTimer === null) addressTimer = setTimeout(writeAddress, SETTLE_MS);
   // No link or experiment file can hold the run of a student's code.
   for (const each of [copyLink, ...learn.buttons]) each.disabled = Boolean(page.shown?.given?.code);
   document.body.classList.toggle("hs-recorded", Boolean(obstacle()));

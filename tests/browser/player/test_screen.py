@@ -17,6 +17,7 @@ _AXES = """() => {
 
 
 def numbers(locator):
+    expect(locator.first).to_be_attached()  # a click shows in the next frame
     text = " ".join(locator.all_text_contents()).replace("−", "-")
     return [float(found) for found in re.findall(r"-?\d[\d.]*(?:e-?\d+)?", text)]
 
