@@ -1,6 +1,7 @@
 """The choices that an exported figure or table has, and a figure's sizes."""
 
 import re
+from contextlib import suppress
 from difflib import get_close_matches
 from typing import Any, Literal, NamedTuple, Self
 
@@ -83,5 +84,10 @@ def font_names() -> list[str]:
     """Return the installed fonts, except those that hold only Matplotlib's mathematical signs."""
     from matplotlib import font_manager  # slow to import
 
+    # Matplotlib lists the fonts only once, and so misses those that were installed later.
+    known = {font.fname for font in font_manager.fontManager.ttflist}
+    for file in set(font_manager.findSystemFonts()) - known:
+        with suppress(OSError, RuntimeError, ValueError):  # of a kind that it cannot read
+            font_manager.fontManager.addfont(file)
     signs = re.compile(r"cm[a-z]+10|STIXSize.*|STIXNon.*|DejaVu .* Display|Last Resort.*|\..*")
     return sorted(name for name in font_manager.get_font_names() if not signs.fullmatch(name))

@@ -6,6 +6,7 @@ import zipfile
 import docx
 import pandas as pd
 import pytest
+from matplotlib import font_manager
 
 import hsviz
 from hsviz.drawing.options import Options
@@ -105,3 +106,13 @@ def test_a_column_of_a_variable_is_no_method():
     theirs = hsviz.results({"m": [0.1, 0.3], "k_s": [1.2, 1.5], "SSQ": [1.5, 2.0]})
     with pytest.raises(hsviz.InputError, match="'m' is a variable"):
         hsviz.compare(ROOT, [theirs])
+
+
+def test_a_font_that_was_installed_after_matplotlibs_first_start_is_found(monkeypatch, tmp_path):
+    fonts = font_manager.fontManager.ttflist
+    files = [font.fname for font in fonts if font.name == "DejaVu Serif"]
+    (broken := tmp_path / "broken.ttf").write_text("no font")
+    others = [font for font in fonts if font.name != "DejaVu Serif"]
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", others)
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: [*files, str(broken)])
+    assert Options(font="dejavu serif").font == "DejaVu Serif"
