@@ -20,6 +20,7 @@ export class LiveRun extends Draft {
   id = "";
   menu = null; // what the controls offer: see hsviz/explore/menu.py
   caution = ""; // about the last change
+  hasWrongProblem = false; // the panel holds a problem or a starting memory that was refused
   seeds = new ManyRuns("seeds", "seeds", () => this.#update());
   effects = new ManyRuns("effects", "parameters", () => this.#update());
   strips = null; // the `panels` of Effects, and their `row` at the playhead: see `effectStrip` in panels/effects.js
@@ -61,7 +62,11 @@ export class LiveRun extends Draft {
   change(values, caution = "") {
     this.caution = caution;
     this.announce("edit");
-    this.open({ ...this.draft, ...values }, true);
+    const next = { ...this.draft, ...values };
+    // Beside a rival, Python works NI out. That number must not stay once another variant ends the pair.
+    const isPair = next.pinned && this.playback?.cast.sideBySide;
+    if (isPair && next.algorithm.variant !== this.draft.algorithm.variant) next.ni = next.pinned.ni;
+    this.open(next, true);
   }
 
   changeAlgorithm(values) {
