@@ -333,7 +333,7 @@ def test_a_difference_that_rounding_explains_gets_a_caution():
     problem = hsviz.formula("36.7679 + x^2 / 1000", (0, 1))
     for values, is_rounded in (([36.77] * 5, True), ([36.7701] * 5, False)):
         report = compared(problem, "hs", hsviz.results(values))
-        assert ("are rounded to 0.01, so a win" in report.overall) == is_rounded
+        assert ("are rounded to 0.01, so a win or a loss against " in report.overall) == is_rounded
 
 
 def test_the_problem_column_serves_several_problems():

@@ -66,9 +66,15 @@ def _unlike(imported: Sample, own: list[Sample]) -> Iterator[str]:
         yield "have the opposite sign to hsviz's.\nIf that program minimised −f, change their sign."
     exponents = (Decimal(spell(value)).as_tuple().exponent for value in theirs)
     last_digit = 10.0 ** min(0, *map(int, exponents))
-    gaps = (abs(sample.quantile(0.5)[-1] - imported.quantile(0.5)[-1]) for sample in own)
-    if any(imported.smallest_error < gap < last_digit / 2 for gap in gaps):
-        yield f"are rounded to {last_digit:g}, so a win or a loss may be due to that alone."
+    median = imported.quantile(0.5)[-1]
+    close = [
+        sample.cell.setup.title
+        for sample in own
+        if imported.smallest_error < abs(sample.quantile(0.5)[-1] - median) < last_digit / 2
+    ]
+    if close:
+        doubtful = f"a win or a loss against {listed(list(dict.fromkeys(close)))}"
+        yield f"are rounded to {last_digit:g}, so {doubtful} may be due to that alone."
 
 
 class Fairness:
