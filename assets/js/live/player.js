@@ -181,6 +181,7 @@ class LivePlayer {
       const undo = this.isEditable && run.canUndo && { label: "Undo", run: () => run.undo() };
       return { text: `Not applied: ${run.refusal.text}`, action: undo, trace: run.refusal.trace };
     }
+    if (run.hasWrongProblem) return { text: "Not applied: the settings have an error. This is the last valid run." };
     const start = { label: "Run it", run: () => run.change({}) };
     return run.standing === "too-long" ? { text: run.accepted.text, action: start } : null;
   }

@@ -134,6 +134,9 @@ export class RunPanel {
   #showRefusals() {
     const { refusal } = this.#form;
     showRefusals(this.root, this.run.refusal, refusal && { ...refusal, field: refusal.field || "problem" });
+    if (this.run.hasWrongProblem === Boolean(refusal)) return;
+    this.run.hasWrongProblem = Boolean(refusal);
+    this.run.announce();
   }
 
   /** Hands the form's accepted problem and memory to the run. */

@@ -137,3 +137,23 @@ def test_tune_keeps_the_users_pin_and_its_undo_returns_to_the_start(play):
     assert tab.query["pin.hms"] == "4"
     undo.click()
     expect(tab.player).to_have_attribute("data-run", start)
+
+
+def test_ni_returns_after_a_rival_has_played_beside_the_pinned_run(play):
+    tab = play("?problem=sphere&ni=100&hms=10&gn=5")
+    tab.click("Pin this run")
+    tab.choose("Variant", "SA")
+    tab.sees("Both runs get the pinned run's evaluations")
+    tab.settle()
+    tab.choose("Variant", "IHS")
+    tab.wait_for_query("algorithm", "ihs")
+    expect(tab.field("NI (improvisations)")).to_have_value("100")
+
+
+def test_the_picture_says_that_it_is_not_of_a_refused_formula(play):
+    tab = play("?v=2&formula=x%2By&bounds=0:1&ni=20&gn=5")
+    banner = tab.page.locator(".hs-player .hs-banner")
+    tab.type("Formula", "a + b")
+    expect(banner).to_contain_text("Not applied")
+    tab.type("Formula", "x - y")
+    expect(banner).to_have_count(0)
