@@ -12,6 +12,7 @@ from hsviz.api.single_run import run_experiment
 from hsviz.core.problem import Problem
 from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError, checked_name, quoted, whole
+from hsviz.export import disk
 from hsviz.own import library
 from hsviz.own.failures import own_exceptions
 from hsviz.own.loading import Own
@@ -111,6 +112,8 @@ def results(table: Any, *, name: str = "", evaluations: int | None = None) -> "R
     from hsviz.studies.compare.sheet import sheet_of
 
     budget = None if evaluations is None else whole(evaluations, "evaluations", 1, limits.WORK)
+    if isinstance(table, str | os.PathLike):  # so that no report is saved over it
+        disk.READ.add(Path(table).expanduser().resolve())
     found = read_results(sheet_of(table), checked_name(name or None) or "", budget)
     warn(found.cautions)
     return found

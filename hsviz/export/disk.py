@@ -12,7 +12,7 @@ from hsviz.errors import InputError
 from hsviz.own import library
 
 Content = bytes | Iterable[bytes]  # whole, or in parts that need not fit in memory together
-READ: set[Path] = set()  # the files that the command was given, such as an experiment
+READ: set[Path] = set()  # the files that were given as input, such as an experiment or results
 
 
 def check_destination(path: Path, extensions: Collection[str]) -> str:

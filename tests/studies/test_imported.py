@@ -386,3 +386,11 @@ def test_a_run_that_is_near_its_columns_mean_by_luck_does_not_cost_a_plain_table
     for _ in range(100):
         table = pd.DataFrame({name: rng.normal(40, 3, 30).round(2) for name in ("GA", "PSO", "DE")})
         assert [len(each.runs) for each in hsviz.results(table).found] == [30] * 3
+
+
+def test_a_report_is_not_saved_over_the_results_that_it_read(tmp_path):
+    (theirs := tmp_path / "theirs.csv").write_text(CLEAN)
+    report = hsviz.compare("sphere", [hsviz.results(theirs)])
+    with pytest.raises(hsviz.InputError, match="is an input"):
+        report.save(theirs)
+    assert theirs.read_text() == CLEAN
