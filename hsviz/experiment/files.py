@@ -46,6 +46,11 @@ def decode(content: bytes) -> str:
         raise InputError("The file is not Unicode text. Save it as UTF-8.") from None
 
 
+def without_invisibles(text: str) -> str:
+    """Drop the characters of no width, which come along when a table is copied."""
+    return re.sub("[\ufeff\u200b\u2060]", "", text)
+
+
 def read_bytes(path: Path) -> bytes:
     """At most one byte more than any limit, so that a huge file is refused unread."""
     try:

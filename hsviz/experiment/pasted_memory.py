@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from hsviz import limits
 from hsviz.core.problem import Problem
 from hsviz.errors import InputError, blame, number, quoted
+from hsviz.experiment.files import without_invisibles
 
 Members = tuple[tuple[float, ...], ...]
 Row = list[str]
@@ -26,7 +27,6 @@ _GROUPED_OR_PLAIN = re.compile(r"[-+−–]?(?:\d{1,3}(?:[.\s]\d{3})+|\d+)(?:,\d
 # Two such numbers, or else two rows of two.
 _TWO_PAIRS = re.compile(r"[-+−–]?[\d.]+(?:,\d+| \d{3})[; ]+[-+−–]?[\d.]+(?:,\d+| \d{3})")
 _WITH_DECIMAL_COMMA = re.compile(r'[^,."]+(?:,\d[^,.]*)?')
-_UNSEEN = dict.fromkeys(map(ord, "\ufeff\u200b\u2060"))
 
 # Headings, as `_plain` spells them.
 _NOT_A_VARIABLE = re.compile(
@@ -162,7 +162,7 @@ def _ends_in_values(body: list[Row], problem: Problem) -> bool:
 
 def _rows_of(text: str, dim: int) -> list[Row]:
     """Return the rows. The number of variables, `dim`, decides what an unclear comma means."""
-    lines = text.translate(_UNSEEN).splitlines()
+    lines = without_invisibles(text).splitlines()
     text = "\n".join(line for line in lines if not line.startswith("sep="))  # Excel's own line
     if dim == 2 and _TWO_PAIRS.fullmatch(text.strip()):
         raise InputError(

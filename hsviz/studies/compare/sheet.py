@@ -26,7 +26,6 @@ NUMERAL = re.compile(r"[-+−–]?[.,]?\d[\d.,'’\s]*(?:[eE][-+−]?\d+|[×x*]\
 _PLAIN_NUMERAL = re.compile(r"[-+−–]?\d*(?:\.\d+|(?:\.\d{3})*,\d+)?(?:[eE][-+]?\d+)?")
 _UNCLEAR_MARK = re.compile(r"[-+−–]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 may be above a thousand
 _DECIMALS = re.compile(r"[^.,]*(?:([.,])\d+|(?:\.\d{3})+(,)\d+|(?:,\d{3})+(\.)\d+)(?:[eE].*)?")
-_UNSEEN = dict.fromkeys(map(ord, "\ufeff\u200b\u2060"))
 
 
 class Sheet:
@@ -141,7 +140,7 @@ def sheet_in(content: bytes, file_name: str) -> Sheet:
     if content.startswith(b"PK"):
         return _of_workbook(content, name)
     text = UnicodeDammit(content, user_encodings=["utf-8", "cp1252"]).unicode_markup or ""
-    text = text.translate(_UNSEEN)
+    text = files.without_invisibles(text)
     if "\0" in text or extension in (".xls", ".mat", ".json"):
         raise InputError("This is no CSV file or .xlsx workbook. Save it as one of those.")
     try:
