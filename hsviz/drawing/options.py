@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from difflib import get_close_matches
+from functools import cache
 from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import Field, ValidationInfo, field_validator
@@ -80,6 +81,7 @@ class Options(Model):
         )
 
 
+@cache  # every copy of some options checks its font, and the search reads folders
 def font_names() -> list[str]:
     """Return the installed fonts, except those that hold only Matplotlib's mathematical signs."""
     from matplotlib import font_manager  # slow to import

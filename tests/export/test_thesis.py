@@ -9,7 +9,7 @@ import pytest
 from matplotlib import font_manager
 
 import hsviz
-from hsviz.drawing.options import Options
+from hsviz.drawing.options import Options, font_names
 from hsviz.export import products
 from hsviz.export.subjects import StudySubject
 
@@ -115,4 +115,5 @@ def test_a_font_that_was_installed_after_matplotlibs_first_start_is_found(monkey
     others = [font for font in fonts if font.name != "DejaVu Serif"]
     monkeypatch.setattr(font_manager.fontManager, "ttflist", others)
     monkeypatch.setattr(font_manager, "findSystemFonts", lambda: [*files, str(broken)])
+    font_names.cache_clear()
     assert Options(font="dejavu serif").font == "DejaVu Serif"
