@@ -6,7 +6,6 @@ from functools import wraps
 from typing import Any, ParamSpec
 
 from hsviz import formulas
-from hsviz.api.progress import UnknownArgumentError, advising
 from hsviz.core import variants
 from hsviz.core.parameters import PARAMETERS
 from hsviz.core.problem import Problem
@@ -17,6 +16,7 @@ from hsviz.own import loading
 from hsviz.own.calls import OwnSearch, SearchFunction, first_line, name_of
 from hsviz.own.rule import Replacement, Rule, RuleFunction, own_variant
 from hsviz.problems import benchmarks
+from hsviz.progress import UnknownArgumentError, advising
 from hsviz.rivals.baselines import Optimiser
 
 _P = ParamSpec("_P")

@@ -8,7 +8,6 @@ from typing import Any, ParamSpec
 import numpy as np
 
 from hsviz import limits
-from hsviz.api.progress import advising, warn
 from hsviz.api.results import Result
 from hsviz.api.single_run import SingleRun
 from hsviz.arrays import Floats, frozen
@@ -26,6 +25,7 @@ from hsviz.own.failures import own_exceptions
 from hsviz.own.function import adapted, bounds_for_start
 from hsviz.own.function import problem as own_problem
 from hsviz.own.rule_run import RuleRun, start_run
+from hsviz.progress import advising, warn
 
 
 @dataclass(frozen=True, eq=False)

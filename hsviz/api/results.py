@@ -1,17 +1,18 @@
 """The result of `minimize`, and what it keeps of its run for plots."""
 
 import copy
+import html
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from hsviz.api.saving import Drawable, Player
 from hsviz.core.problem import Problem
 from hsviz.core.record import Record, record
 from hsviz.core.search import Result as PlainResult
 from hsviz.core.search import Run
 from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError, whole
+from hsviz.export.saving import Drawable
 from hsviz.own.rule import Rule
 
 if TYPE_CHECKING:
@@ -58,7 +59,7 @@ class KeptRun:
         if not (found := self.record):
             run = Run(experiment.problem.build(), self.algorithm, self.ni, self.seed, self.memory)
             found = record(run, until=self.done)
-        return RunSubject(RunPlots(experiment, found, pinned))
+        return RunSubject.of(RunPlots(experiment, found, pinned))
 
     def __deepcopy__(self, _: object) -> "KeptRun":
         return self
@@ -91,6 +92,28 @@ def _without_rule(algorithm: Algorithm) -> Algorithm:
 
 def _left_behind(*_: Any) -> NoReturn:
     raise InputError("A result that was pickled no longer has its function.")
+
+
+@dataclass(frozen=True, repr=False)
+class Player:
+    """The offline page in a frame of its own, which keeps its keys, styles and scripts apart."""
+
+    page: str
+    height: int
+
+    def _repr_html_(self) -> str:
+        """The frame covers a message, which shows where a notebook's viewer removes frames."""
+        from hsviz.export.pages import UNSTARTED
+
+        return (
+            f'<div style="display: grid"><p style="grid-area: 1 / 1">{UNSTARTED}</p>'
+            f'<iframe title="Harmony search player" srcdoc="{html.escape(self.page)}" '
+            f'style="grid-area: 1 / 1; width: 100%; height: {self.height}px; border: 0" '
+            "allowfullscreen></iframe></div>"
+        )
+
+    def __repr__(self) -> str:
+        return '<The player shows in a notebook. Elsewhere, use result.save("run.html").>'
 
 
 class Result(PlainResult, Drawable):
@@ -136,7 +159,7 @@ class Result(PlainResult, Drawable):
         """
         from hsviz.export import products
 
-        subject, chosen = self._prepared(options)
+        subject, chosen = self._subject().prepared(options)
         page = products.whole_file(subject, "player", chosen, "html")
         return Player(page.decode(), whole(height, "The height in pixels", 200, 5000))
 

@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hsviz.api import progress, results
-from hsviz.api.progress import warn
+from hsviz import progress
+from hsviz.api import results
 from hsviz.api.results import KeptRun, Result
 from hsviz.arrays import Floats
 from hsviz.core.record import Recorder
@@ -27,6 +27,7 @@ from hsviz.experiment import cautions
 from hsviz.own.calls import stacked
 from hsviz.own.failures import OwnCodeError
 from hsviz.own.function_run import OwnRun
+from hsviz.progress import warn
 
 if TYPE_CHECKING:
     from hsviz.experiment.run_spec import Experiment

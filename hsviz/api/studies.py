@@ -3,24 +3,37 @@
 import os
 from collections.abc import Mapping, Sequence, Sized
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 from hsviz import limits
-from hsviz.api.progress import advising, warn
 from hsviz.api.results import Result
 from hsviz.api.single_run import run_experiment
 from hsviz.core.problem import Problem
 from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError, checked_name, quoted, whole
+from hsviz.experiment import files, suites
+from hsviz.experiment.model import validate
+from hsviz.experiment.problem_spec import ProblemSpec
+from hsviz.experiment.run_spec import Experiment, Setup
 from hsviz.export import disk
 from hsviz.own import library
 from hsviz.own.failures import own_exceptions
 from hsviz.own.loading import Own
+from hsviz.progress import advising, warn
 from hsviz.rivals.baselines import Optimiser
-
-if TYPE_CHECKING:
-    from hsviz.api import reports
-    from hsviz.studies.compare.imported import Results
+from hsviz.runs.effects import Effects
+from hsviz.runs.tuning import Tuning
+from hsviz.studies import documents
+from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.compare.comparison_report import ComparisonReport
+from hsviz.studies.compare.imported import Results, read_results
+from hsviz.studies.compare.sheet import sheet_of
+from hsviz.studies.papers.published import Reproduction
+from hsviz.studies.papers.verdicts import PaperReport
+from hsviz.studies.parameter_reports import EffectsReport, TuningReport
+from hsviz.studies.sweep.grid import Sweep
+from hsviz.studies.sweep.sweep_report import SweepReport
+from hsviz.studies.work import AnyReport, Resume, run_study
 
 Loadable = str | os.PathLike[str] | Problem | Algorithm | Optimiser
 Method = Algorithm | Optimiser | str
@@ -30,7 +43,7 @@ Problems = Problem | str | Sequence[Problem | str]
 @advising
 def compare(
     problems: Problems,
-    algorithms: "Sequence[Method | Results] | Mapping[str, Method | Results]",
+    algorithms: Sequence[Method | Results] | Mapping[str, Method | Results],
     *,
     evaluations: int = 2000,
     runs: int = 30,
@@ -42,8 +55,8 @@ def compare(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
-    resume: "reports.Resume" = False,
-) -> "reports.ComparisonReport":
+    resume: Resume = False,
+) -> ComparisonReport:
     """Run each algorithm on each problem with many seeds, and test which is better.
 
     Args:
@@ -68,9 +81,6 @@ def compare(
         >>> report.summary["setup"].tolist()
         ['HS', 'IHS']
     """
-    from hsviz.experiment import suites
-    from hsviz.experiment.run_spec import Setup
-    from hsviz.studies.compare.imported import Results
 
     specs = _specs(problems, dim, instance)
     specs = suites.with_shifted(specs) if also_shifted else specs
@@ -84,12 +94,12 @@ def compare(
         else:
             setups.append(Setup.of(method, label))
     settings = {"evaluations": evaluations, "runs": runs, "seed": seed, "target": target}
-    study = _study("compare", problems=specs, setups=setups, results=imported, **settings)
-    return cast("reports.ComparisonReport", _run(study, workers, scheduler, progress, resume))
+    study = validate(Comparison, dict(problems=specs, setups=setups, results=imported, **settings))
+    return cast(ComparisonReport, run_study(study, workers, scheduler, progress, resume))
 
 
 @advising
-def results(table: Any, *, name: str = "", evaluations: int | None = None) -> "Results":
+def results(table: Any, *, name: str = "", evaluations: int | None = None) -> Results:
     """Read the results of another program, which `compare` takes like an algorithm.
 
     Args:
@@ -108,8 +118,6 @@ def results(table: Any, *, name: str = "", evaluations: int | None = None) -> "R
         >>> hsviz.compare("sphere", ["ihs", theirs], runs=5).summary["runs"].tolist()
         [5, 3, 2]
     """
-    from hsviz.studies.compare.imported import read_results
-    from hsviz.studies.compare.sheet import sheet_of
 
     budget = None if evaluations is None else whole(evaluations, "evaluations", 1, limits.WORK)
     if isinstance(table, str | os.PathLike):  # so that no report is saved over it
@@ -134,8 +142,8 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
-    resume: "reports.Resume" = False,
-) -> "reports.SweepReport":
+    resume: Resume = False,
+) -> SweepReport:
     """Vary one or two parameters on a grid, and run each setting with many seeds.
 
     Args:
@@ -153,8 +161,8 @@ def sweep(
     """
     settings = {"vary": vary, "ni": ni, "runs": runs, "seed": seed, "target": target}
     specs = _specs(problem, dim, instance)
-    study = _study("sweep", problems=specs, algorithm=_setup(algorithm), **settings)
-    return cast("reports.SweepReport", _run(study, workers, scheduler, progress, resume))
+    study = validate(Sweep, {"problems": specs, "algorithm": Setup.of(algorithm), **settings})
+    return cast(SweepReport, run_study(study, workers, scheduler, progress, resume))
 
 
 @advising
@@ -169,8 +177,8 @@ def effects(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
-    resume: "reports.Resume" = False,
-) -> "reports.EffectsReport":
+    resume: Resume = False,
+) -> EffectsReport:
     """Find which parameter matters, by trying each over its useful range while the others stay.
 
     Args:
@@ -186,12 +194,11 @@ def effects(
         >>> len(report.importance)
         4
     """
-    from hsviz.experiment.problem_spec import ProblemSpec
 
     settings = {"ni": ni, "runs": runs, "seed": seed, "target": target}
     spec = ProblemSpec.of(problem)
-    study = _study("effects", problem=spec, algorithm=_setup(algorithm), **settings)
-    return cast("reports.EffectsReport", _run(study, workers, scheduler, progress, resume))
+    study = validate(Effects, {"problem": spec, "algorithm": Setup.of(algorithm), **settings})
+    return cast(EffectsReport, run_study(study, workers, scheduler, progress, resume))
 
 
 @advising
@@ -208,8 +215,8 @@ def tune(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
-    resume: "reports.Resume" = False,
-) -> "reports.TuningReport":
+    resume: Resume = False,
+) -> TuningReport:
     """Search for better values of all the parameters, and confirm them on fresh seeds.
 
     Args:
@@ -228,8 +235,8 @@ def tune(
     """
     settings = {"hold": hold, "ni": ni, "runs": runs, "seed": seed}
     specs = _specs(problem, dim, instance)
-    study = _study("tune", problems=specs, algorithm=_setup(algorithm), **settings)
-    return cast("reports.TuningReport", _run(study, workers, scheduler, progress, resume))
+    study = validate(Tuning, {"problems": specs, "algorithm": Setup.of(algorithm), **settings})
+    return cast(TuningReport, run_study(study, workers, scheduler, progress, resume))
 
 
 @advising
@@ -242,8 +249,8 @@ def reproduce(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
-    resume: "reports.Resume" = False,
-) -> "reports.PaperReport":
+    resume: Resume = False,
+) -> PaperReport:
     """Run a paper's table again, and hold its printed figures against the new ones.
 
     Args:
@@ -257,8 +264,8 @@ def reproduce(
         >>> len(hsviz.reproduce("edmhs-integer", "integer-3").runs) > 0
         True
     """
-    study = _study("papers", table=table, row=row, full=full, seed=seed)
-    return cast("reports.PaperReport", _run(study, workers, scheduler, progress, resume))
+    study = validate(Reproduction, {"table": table, "row": row, "full": full, "seed": seed})
+    return cast(PaperReport, run_study(study, workers, scheduler, progress, resume))
 
 
 @advising
@@ -269,8 +276,8 @@ def rerun(
     scheduler: str | None = None,
     load: Loadable | Sequence[Loadable] = (),
     progress: bool = True,
-    resume: "reports.Resume" = False,
-) -> "Result | reports.AnyReport":
+    resume: Resume = False,
+) -> Result | AnyReport:
     """Run a saved experiment, and return the run's result or the study's report.
 
     Args:
@@ -286,41 +293,17 @@ def rerun(
         >>> hsviz.rerun(path).fun == result.fun
         True
     """
-    from hsviz.experiment import files
-    from hsviz.experiment.run_spec import Experiment
-    from hsviz.studies import documents
 
     with own_exceptions(), library.lending(_loadable(each) for each in _listed(load)):
         document = documents.loads(files.read_bytes(Path(path)))
     if not isinstance(document, Experiment):
-        return _run(document, workers, scheduler, progress, resume)
+        return run_study(document, workers, scheduler, progress, resume)
     with own_exceptions():
         return run_experiment(document, progress)
 
 
-def _run(study: Any, *how: Any) -> "reports.AnyReport":
-    from hsviz.api.reports import run_study
-
-    return run_study(study, *how)
-
-
-def _study(kind: str, **settings: Any) -> Any:
-    from hsviz.experiment.model import validate
-    from hsviz.studies.documents import KINDS
-
-    return validate(KINDS[kind], settings)
-
-
-def _specs(problems: Problems, dim: int | None, instance: int | None) -> list[Any]:
-    from hsviz.experiment import suites
-
+def _specs(problems: Problems, dim: int | None, instance: int | None) -> list[ProblemSpec]:
     return [spec for each in _listed(problems) for spec in suites.specs_of(each, dim, instance)]
-
-
-def _setup(algorithm: Algorithm | str) -> Any:
-    from hsviz.experiment.run_spec import Setup
-
-    return Setup.of(algorithm)
 
 
 def _loadable(given: object) -> Own | Path:

@@ -166,11 +166,11 @@ def _conclude(
 
 
 def _overview(page: Page[Comparison], report: ComparisonReport) -> None:
-    study, view = report.study, page.view
-    held = report.seen_with(view)
+    view = page.view
+    held = study_parts.seen_with(report, view)
     _conclude(page, report, report.findings, report.caveats)
     left, right = st.columns(2, gap="medium")
-    figures = report.figures_of(study)
+    figures = report.figures
     if "ranks" in figures:
         with left:
             study_parts.figure(report, "ranks", view)
@@ -246,7 +246,7 @@ def _one_problem(page: Page[Comparison], report: ComparisonReport) -> None:
     if samples[0].target is not None and study.has_curves:
         st.caption(literal(report.about_times))
         wanted = ["success", "ecdf"] if len(study.problems) == 1 else ["success"]
-        speeds = [name for name in wanted if name in report.figures_of(study)]
+        speeds = [name for name in wanted if name in report.figures]
         for name, column in zip(speeds, st.columns(len(speeds), gap="medium"), strict=True):
             with column:
                 study_parts.figure(report, name, view, "340px")

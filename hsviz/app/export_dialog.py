@@ -25,14 +25,7 @@ from hsviz.experiment.run_spec import RunSpec
 from hsviz.experiment.view import View
 from hsviz.explore.answers import AboutRun, effects_of, plots_of
 from hsviz.export import products
-from hsviz.export.subjects import (
-    RunSubject,
-    StudySubject,
-    Subject,
-    figure_choices,
-    figure_names,
-    panels,
-)
+from hsviz.export.subjects import RunSubject, Subject, generation
 from hsviz.runs.jobs import jobs_of
 from hsviz.runs.seeds import ManySeeds, seed_jobs
 from hsviz.studies.parameter_reports import EffectsReport
@@ -130,14 +123,14 @@ def _run_subjects(seen: browser.Seen) -> list[Subject]:
         experiment = AboutRun(settings=seen.settings).read(host)
         if seen.effects:
             outcomes = host.do(jobs_of(study := effects_of(experiment)))
-            subjects.append(StudySubject(EffectsReport(study, outcomes)))
+            subjects.append(EffectsReport(study, outcomes))
         plots = plots_of(experiment, host)
         if not seen.view.get("landscape"):  # a user's function is then drawn as on the screen
             plots = replace(plots, landscape_seconds=0)
         if seen.seeds > 0:
             outcomes = host.do(seed_jobs(experiment, seen.seeds))
             plots = replace(plots, seeds=ManySeeds.of(experiment, outcomes))
-    return [*subjects, RunSubject(plots)]
+    return [*subjects, RunSubject.of(plots)]
 
 
 def _close() -> None:
@@ -186,9 +179,9 @@ def _dialog(export: Export) -> None:
 
 def _chosen_figure(subjects: Sequence[Subject], view: View) -> tuple[Subject, str]:
     offered = {
-        title: (subject, name)
+        figure.title: (subject, name)
         for subject in subjects
-        for name, title in figure_names(subject.document).items()
+        for name, figure in subject.figures.items()
     }
     names = [name for _, name in offered.values()]
     first = names.index("success") if view.success and "heatmap" in names else 0
@@ -199,10 +192,10 @@ def _figure_choices(subject: Subject, name: str, view: View) -> tuple[Options, s
     """Return the options, and the error of one that could not be read."""
     problems = {
         panel: problem
-        for panel, problem in enumerate(panels(subject.document, name), start=1)
+        for panel, problem in enumerate(subject.panels(name), start=1)
         if subject.has_figure(name, Options(view=view.changed(panel=panel)))
     }
-    if any(problems.values()) and len(panels(subject.document, name)) > 1:
+    if any(problems.values()) and len(subject.panels(name)) > 1:
         first = list(problems).index(view.panel) if view.panel in problems else 0
         view = view.changed(
             panel=st.selectbox("Problem to draw", problems, first, problems.__getitem__)
@@ -216,12 +209,12 @@ def _figure_choices(subject: Subject, name: str, view: View) -> tuple[Options, s
         ylabel = st.text_input("Label of the y-axis", max_chars=200, placeholder="Automatic")
     x, refusal = None, ""
     if name in ("contour", "design") and isinstance(subject, RunSubject):
-        typed = st.text_input("Generation", str(subject.generation(Options(view=view))))
+        typed = st.text_input("Generation", str(generation(subject.plots, Options(view=view))))
         try:
             view = view.changed(gn=whole(typed, "The generation", 0, subject.document.ni))
         except InputError as error:
             refusal = str(error)
-    offered = figure_choices(subject.document, name)
+    offered = subject.figures[name].choices
     if "x" in offered:
         units, first = ["generations", "evaluations"], 0 if isinstance(subject, RunSubject) else 1
         x = st.radio("Horizontal axis", units, first, str.capitalize, horizontal=True)
@@ -237,15 +230,15 @@ def _figure_choices(subject: Subject, name: str, view: View) -> tuple[Options, s
 
 def _data(export: Export, options: Options) -> None:
     offered = {
-        title: (subject, name)
+        table.title: (subject, name)
         for subject in export.subjects
-        for name, title in subject.table_names().items()
+        for name, table in subject.tables.items()
     }
     names = [name for _, name in offered.values()]
     usual = names.index(products.usual_tables(export.subjects[0])[0])
     choices, shown = st.columns([1, 3], gap="medium")
     subject, name = offered[choices.radio("Table", list(offered), usual, key="export-table")]
-    is_short = name in products.PRINTABLE
+    is_short = subject.tables[name].printable
     if is_short and name != "tally":  # which only counts
         digits = choices.selectbox(
             "Digits", range(1, MOST_DIGITS + 1), None, placeholder="Enough to tell results apart"
@@ -263,7 +256,7 @@ def _data(export: Export, options: Options) -> None:
     with shown:
         st.caption("CSV and Excel have every digit. LaTeX needs booktabs and adjustbox.")
         if name == "memory" and isinstance(subject, RunSubject):
-            st.caption(f"At generation {subject.generation(options):,}.")
+            st.caption(f"At generation {generation(subject.plots, options):,}.")
         if is_short:
             style = "overflow: auto; max-height: 26rem; font-size: 0.9rem"
             st.html(f'<div style="{style}" tabindex="0">{page}</div>')

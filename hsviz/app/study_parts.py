@@ -27,17 +27,16 @@ from hsviz.experiment.model import validate
 from hsviz.experiment.study import Study
 from hsviz.experiment.view import View
 from hsviz.explore import screen
-from hsviz.export.subjects import StudySubject
 from hsviz.runs.jobs import Ending, jobs_of
 from hsviz.runs.planning import duration
 from hsviz.runs.plot_data import FEW_LINES, BoxPlot, Grid, Heatmap, RankDiagram
 from hsviz.runs.samples import Sample
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.compare.comparison_report import ComparisonReport
-from hsviz.studies.kinds import report
 from hsviz.studies.report import Report, notes
 from hsviz.studies.runner import Runner
 from hsviz.studies.sweep.grid import Sweep
+from hsviz.studies.work import REPORTS
 
 _FEW_CELLS = 100
 _PATIENCE = 1.0  # seconds to wait for a quick study, which then needs no progress bar
@@ -94,7 +93,7 @@ class OpenStudy:
         """Of the runs finished so far."""
         outcomes = self.runner.outcomes
         if self._report is None or self._report[0] != len(outcomes):
-            self._report = len(outcomes), report(self.study, outcomes)
+            self._report = len(outcomes), REPORTS[self.study.plain()["kind"]](self.study, outcomes)
         return self._report[1]
 
 
@@ -129,7 +128,14 @@ def study_results(page: Page[Any], show: Callable[[Any], None], when_empty: bool
             show(shown.report())
 
     refresh()
-    export_if_asked([StudySubject(shown.report())] if shown.has_results else [])
+    export_if_asked([seen_with(shown.report(), page.view)] if shown.has_results else [])
+
+
+def seen_with(report: Any, view: View) -> Any:
+    """A comparison counts its wins against the setup that the view names."""
+    if not isinstance(report, ComparisonReport):
+        return report
+    return report.against(min(view.against, len(report.study.setup_names)) - 1)
 
 
 def _done(runner: Runner) -> str:
@@ -215,7 +221,7 @@ def figure(report: Report, name: str, view: View, height: str = "", hint: str = 
     Without a `height`, the plot is one that knows its own.
     """
     plot = report.plot_data(name, Options(view=view))
-    title = report.figures_of(report.study)[name].title.split(" (")[0]
+    title = report.figures[name].title.split(" (")[0]
     footnote = f"{plot.footnote}. " if not isinstance(plot, Heatmap) and plot.footnote else ""
     heading(title, footnote + hint)
     if isinstance(plot, Grid | RankDiagram):
@@ -289,7 +295,7 @@ def show_rows(
 
 
 def show_means(report: Report, view: View) -> None:
-    table = report.printed("means", view.error)
+    table = report.printed("means", Options(view=view))
     head, *rows = table.texts(html.escape, "<b>{}</b>")
     if len(table.groups) > 1:  # the tally comes first, so that it is seen without scrolling
         label, *counts = rows.pop()

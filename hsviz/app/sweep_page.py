@@ -24,7 +24,7 @@ def title(study: Sweep) -> str:
 def switches(page: Page[Sweep]) -> None:
     study = page.document
     names = ["log", "error"] if study.has_optimum() else ["log"]
-    names += ["success"] if "success" in SweepReport.figures_of(study) else []
+    names += ["success"] if len(study.vary) == 2 and study.has_target() else []
     study_parts.view_controls(page, names, study.problem_names, overview=True)
 
 

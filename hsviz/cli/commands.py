@@ -11,9 +11,7 @@ from typing import Any
 
 import typer
 
-from hsviz import limits
-from hsviz.api import progress
-from hsviz.api.progress import warn
+from hsviz import limits, progress
 from hsviz.cli import flags
 from hsviz.cli.console import print_table, print_written
 from hsviz.cli.execute import execute
@@ -29,6 +27,7 @@ from hsviz.export import disk
 from hsviz.lessons import checking
 from hsviz.own import library
 from hsviz.problems.catalogue import BENCHMARKS, Benchmark
+from hsviz.progress import warn
 from hsviz.rivals.baselines import BASELINES
 from hsviz.runs.effects import Effects
 from hsviz.runs.tuning import Tuning

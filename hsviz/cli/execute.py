@@ -13,25 +13,24 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from hsviz.api import saving
-from hsviz.api.progress import warn
 from hsviz.api.results import MOST_NUMBERS, Result
 from hsviz.api.single_run import run_experiment
 from hsviz.cli.console import print_table, print_written, printing_to_stderr, stopping_on_signals
 from hsviz.cli.flags import WorkFlags
 from hsviz.errors import InputError
 from hsviz.experiment.run_spec import Experiment
-from hsviz.export import disk
+from hsviz.export import disk, saving
 from hsviz.own.failures import OwnCodeError
 from hsviz.problems.catalogue import decoded
+from hsviz.progress import warn
 from hsviz.runs.slacks import Slacks, final_slacks
 from hsviz.studies.documents import AnyStudy, Document
 
 if TYPE_CHECKING:
-    from hsviz.api.reports import SweepReport, Work
     from hsviz.export.products import File
-    from hsviz.export.subjects import RunSubject, Subject
-    from hsviz.studies.report import Printout
+    from hsviz.export.subjects import Printout, RunSubject, Subject
+    from hsviz.studies.sweep.sweep_report import SweepReport
+    from hsviz.studies.work import Work
 
 
 FAILED, STOPPED = 1, 130  # exit statuses
@@ -51,17 +50,22 @@ def execute(document: Document, flags: WorkFlags, confirm: bool = False) -> None
 def _files(document: Document, flags: WorkFlags) -> list["File"]:
     """Plan and check the files before the work starts. The quickest to write come first."""
     from hsviz.drawing import tables
-    from hsviz.export import products, subjects
+    from hsviz.export import products
+    from hsviz.export.subjects import RunSubject
+    from hsviz.studies.work import not_yet_run
 
-    figure = subjects.chosen_figure(document, flags.figure)
-    view = {"view": "contour"} if figure == "contour" else {}
-    options = subjects.export_options(document, flags.options | view)
+    if isinstance(document, Experiment):
+        subject: Subject = RunSubject(document, flags.many_seeds)
+    else:
+        subject = not_yet_run(document)
+    figure = subject.chosen_figure(flags.figure)
+    _, options = subject.prepared(flags.options | ({"view": figure} if figure == "contour" else {}))
     files: dict[Path, File] = {}
 
     def add(path: Path | None, extensions: Collection[str], what: str | None = None) -> None:
         if path:
             disk.check_destination(path, extensions)
-            for file in products.planned(document, path, what, options, flags.many_seeds):
+            for file in products.planned(subject, path, what, options):
                 if files.setdefault(file.path.resolve(), file) is not file:
                     raise InputError(f"Two different files would be written to {file.path}.")
 
@@ -74,7 +78,7 @@ def _files(document: Document, flags: WorkFlags) -> list["File"]:
         )
     add(flags.csv, ["csv"], None if flags.table else flags.data)
     for path in flags.plot or ():
-        add(path, products.figure_formats(document), figure)
+        add(path, products.figure_formats(subject), figure)
     add(flags.player, ["html"], "player")
     add(flags.zip, ["zip"])
     return [file._replace(labelled=figure) for file in files.values()]
@@ -175,20 +179,22 @@ def _numbers_to_keep(experiment: Experiment, files: list["File"]) -> int:
 
 
 def _with_seeds(subject: "RunSubject", flags: WorkFlags, printed: bool) -> tuple["RunSubject", int]:
-    from hsviz.api.reports import Work
     from hsviz.runs.seeds import ManySeeds, seed_jobs
+    from hsviz.studies.work import Work
 
     work = Work(flags.workers, flags.scheduler, announce=True)
     with printing_to_stderr():
         seeds = ManySeeds.of(subject.document, work.outcomes(seed_jobs(subject.document)))
-    subject = replace(subject, plots=replace(subject.plots, seeds=seeds or None))
+    subject = subject.of(replace(subject.plots, seeds=seeds or None))
     if printed:
         _print(subject.seeds_printout())
     return subject, _status(work)
 
 
 def _study(study: AnyStudy, flags: WorkFlags, files: list["File"], confirm: bool) -> int:
-    from hsviz.api.reports import ComparisonReport, SweepReport, Work
+    from hsviz.studies.compare.comparison_report import ComparisonReport
+    from hsviz.studies.sweep.sweep_report import SweepReport
+    from hsviz.studies.work import Work
 
     work = Work(flags.workers, flags.scheduler, announce=study.size()[0] > 0)
     with printing_to_stderr():
@@ -205,7 +211,7 @@ def _study(study: AnyStudy, flags: WorkFlags, files: list["File"], confirm: bool
             _print(report.printout())
     finally:  # even if the printing fails
         if kept := [file for file in files if has_results or file.name == "experiment"]:
-            _write(kept, report._subject(), status)
+            _write(kept, report._subject().prepared(flags.options)[0], status)
     if isinstance(report, SweepReport) and status == 0 and confirm:
         status, data["confirmation"] = _confirm(report, work, printed=not flags.json)
     elif isinstance(report, SweepReport) and status == 0 and report.best_cells and not data:

@@ -22,15 +22,14 @@ from hsviz.drawing.options import Options
 from hsviz.errors import InputError, choice, quoted
 from hsviz.experiment import files
 from hsviz.experiment.run_spec import Experiment
-from hsviz.export import disk, pages, subjects
-from hsviz.export.subjects import RunSubject, Subject, figure_names, panels
+from hsviz.experiment.study import Cell, Study
+from hsviz.export import disk, pages
+from hsviz.export.subjects import WITHOUT_POINTS, RunSubject, Subject
 from hsviz.own import library
 from hsviz.own.loading import Origin, Own
-from hsviz.studies import kinds
-from hsviz.studies.documents import Document
+from hsviz.runs.seeds import runs_of
 
 FIGURE_FORMATS = ("pdf", "svg", "png", "html")
-PRINTABLE = (*kinds.PRINTABLE, "memory")  # the tables that are short enough to typeset
 _WHOLES = {"json": "experiment", "zip": "everything"}
 TABLES = "tables"  # in place of a table's name: the usual ones for Word, and all of them for Excel
 _MOST_TYPESET_ROWS = 100_000
@@ -47,38 +46,36 @@ class File(NamedTuple):
 
     @property
     def shows_points(self) -> bool:
-        return self.name not in subjects.WITHOUT_POINTS
+        return self.name not in WITHOUT_POINTS
 
 
-def figure_formats(document: Document) -> tuple[str, ...]:
-    return (*FIGURE_FORMATS, "gif") if isinstance(document, Experiment) else FIGURE_FORMATS
+def figure_formats(subject: Subject) -> tuple[str, ...]:
+    return (*FIGURE_FORMATS, "gif") if isinstance(subject, RunSubject) else FIGURE_FORMATS
 
 
-def planned(
-    document: Document, path: Path, what: str | None, options: Options, with_seeds: bool = False
-) -> list[File]:
+def planned(subject: Subject, path: Path, what: str | None, options: Options) -> list[File]:
     """Check a request, and return its files: one, or a figure for each problem."""
-    known = [*figure_formats(document), *tables.FORMATS, "json", "zip"]
+    known = [*figure_formats(subject), *tables.FORMATS, "json", "zip"]
     extension = disk.check_destination(path, known)
     if extension in _WHOLES:
         if what is not None:
             raise InputError(f"A .{extension} holds no single figure or table: {quoted(what)}.")
         name = _WHOLES[extension]
     elif extension == "gif":
-        name, figure = "animation", subjects.chosen_figure(document, what)
+        name, figure = "animation", subject.chosen_figure(what)
         options = options.with_view(view=figure) if figure in ("design", "contour") else options
     elif extension in tables.FORMATS:
-        names = subjects.table_names(document, with_seeds)
+        names = subject.tables
         usual = {"csv": next(iter(names)), "docx": TABLES, "xlsx": TABLES}.get(extension, "summary")
         name = choice(what, "table", names) if what else usual
-        rows = document.ni if isinstance(document, Experiment) and "history" in name else 0
+        rows = subject.document.ni if "history" in name else 0
         if extension != "csv" and rows > _MOST_TYPESET_ROWS:
             raise InputError(f"A history of {rows:,} rows is too long for {path}. Write a .csv.")
-    elif extension == "html" and isinstance(document, Experiment) and what in (None, "player"):
+    elif extension == "html" and isinstance(subject, RunSubject) and what in (None, "player"):
         name = "player"
     else:
-        name = subjects.chosen_figure(document, what)
-        problems = _for_each_problem(document, name, options)
+        name = subject.chosen_figure(what)
+        problems = _for_each_problem(subject, name, options)
         if len(problems) > 1 and "panel" not in options.view.model_fields_set:
             paths = {path.with_stem(f"{path.stem}-{tag}"): each for tag, each in problems.items()}
             for each in paths:
@@ -87,10 +84,10 @@ def planned(
     return [File(path, name, options)]
 
 
-def _for_each_problem(document: Document, figure: str, options: Options) -> dict[str, Options]:
+def _for_each_problem(subject: Subject, figure: str, options: Options) -> dict[str, Options]:
     """The options that draw each problem's figure, by a tag that is safe in a file's name."""
     found = {}
-    for panel, problem in enumerate(panels(document, figure), start=1):
+    for panel, problem in enumerate(subject.panels(figure), start=1):
         words = re.sub(r"[^a-z0-9]+", "-", problem.lower()).strip("-")
         found[f"{panel}-{words[:40]}"] = options.with_view(panel=panel)
     return found
@@ -162,10 +159,9 @@ def figure_file(
     dpi: int = 300,
     warn: Warn = lambda _: None,
 ) -> bytes:
-    plot, options = subject.plot(name, options), titled(subject, name, options)
+    plot, options = subject.plot_data(name, options), titled(subject, name, options)
     if extension == "html":
-        title = figure_names(subject.document)[name]
-        return pages.figure_page(plot, options, title, subject.caption())
+        return pages.figure_page(plot, options, subject.figures[name].title, subject.caption())
     from hsviz.drawing import painter  # Matplotlib is slow to import
 
     return painter.image(plot, options, extension, dpi, warn)
@@ -173,7 +169,7 @@ def figure_file(
 
 def titled(subject: Subject, name: str, options: Options) -> Options:
     """Give the figure its problem's name as a title, if each of several problems has one."""
-    problems = panels(subject.document, name)
+    problems = subject.panels(name)
     if len(problems) == 1 or options.title:
         return options
     return options.changed(title=problems[options.view.shown_problem(len(problems))])
@@ -181,23 +177,24 @@ def titled(subject: Subject, name: str, options: Options) -> Options:
 
 def usual_tables(subject: Subject) -> list[str]:
     """Those that a thesis prints, the most wanted first."""
-    return [name for name in ("means", "importance", "summary") if name in subject.table_names()]
+    return [name for name in ("means", "importance", "summary") if name in subject.tables]
 
 
 def _office_file(subject: Subject, name: str, options: Options, extension: str) -> bytes:
     from hsviz.drawing import office  # its libraries are slow to import
 
-    titles = subject.table_names()
+    titles = {name: table.title for name, table in subject.tables.items()}
     if extension == "docx":
         names = usual_tables(subject) if name == TABLES else [name]
         return office.word({titles[each]: subject.printed(each, options) for each in names})
     # The short tables come first. The improvements are only for IOHanalyzer.
-    every = sorted(titles.keys() - {"improvements"}, key=[*PRINTABLE, *titles].index)
+    short = [each for each in titles if subject.tables[each].printable]
+    every = [*short, *(each for each in titles if each not in (*short, "improvements"))]
     names = every if name == TABLES else [name]
     notes = [f"{each}: {titles[each]}" for each in names] + subject.caption().splitlines()
     # Of a long history, the first part is enough to show that it is too large.
     sheets = {each: next(subject.table_parts(each, options)) for each in names}
-    return office.excel(sheets, dict.fromkeys(PRINTABLE, options.digits), notes, subject.problems)
+    return office.excel(sheets, dict.fromkeys(short, options.digits), notes, subject.problems)
 
 
 def _bundle(subject: Subject, options: Options, labelled: str | None, warn: Warn) -> bytes:
@@ -208,7 +205,7 @@ def _bundle(subject: Subject, options: Options, labelled: str | None, warn: Warn
     sources = _provenance(subject.document, options.share_code)
     contents: dict[str, Iterable[bytes]] = {name: [source] for name, source in sources.items()}
     contents["caption.txt"] = [subject.caption().encode()]
-    for file in _bundled(subject, options, subjects.chosen_figure(subject.document, labelled)):
+    for file in _bundled(subject, options, subject.chosen_figure(labelled)):
         contents[file.path.as_posix()] = content(subject, file, cautions.extend)
     with suppress(InputError):  # a table that is too large for Word is there as CSV
         contents["data/tables.docx"] = [_office_file(subject, TABLES, options, "docx")]
@@ -224,16 +221,16 @@ def _bundle(subject: Subject, options: Options, labelled: str | None, warn: Warn
 
 def _bundled(subject: Subject, options: Options, labelled: str) -> Iterator[File]:
     plain = options.changed(xlabel="", ylabel="")  # they suit only one of the figures
-    for name in figure_names(subject.document):
+    for name in subject.figures:
         if name == "diversity" and not isinstance(subject, RunSubject):
             continue  # it would run the whole study again
-        problems = _for_each_problem(subject.document, name, options if name == labelled else plain)
+        problems = _for_each_problem(subject, name, options if name == labelled else plain)
         for tag, shown in problems.items():
             folder = Path("figures", tag if len(problems) > 1 else "")
             for extension in ("pdf", "png") if subject.has_figure(name, shown) else ():
                 yield File(folder / f"{name}.{extension}", name, shown)
-    for name in subject.table_names():
-        for extension in ["csv", *tables.TYPESETTERS] if name in PRINTABLE else ["csv"]:
+    for name, table in subject.tables.items():
+        for extension in ["csv", *tables.TYPESETTERS] if table.printable else ["csv"]:
             yield File(Path("data", f"{name}.{extension}"), name, options)
 
 
@@ -268,7 +265,7 @@ _UNLOADED = """    # Some of the code was passed in Python. Make {names}
 """
 
 
-def _provenance(document: Document, share_code: bool) -> dict[str, bytes]:
+def _provenance(document: Experiment | Study, share_code: bool) -> dict[str, bytes]:
     """Return what lets a reader repeat it, by name. Code that is not shared is only named."""
     origins = {own: library.origin(own) for own in _own_code(document)}
     loaded = list(dict.fromkeys(filter(None, origins.values())))
@@ -306,10 +303,7 @@ def _checksums(origin: Origin) -> dict[str, str]:
     return found | {name: sha256(content).hexdigest() for name, content in origin.files}
 
 
-def _own_code(document: Document) -> Iterator[Own]:
-    if isinstance(document, Experiment):
-        parts = [(run.problem, run.algorithm) for run in (document, document.pinned) if run]
-    else:
-        parts = [(cell.problem, cell.setup) for cell in document.cells()]
-    for problem, setup in parts:
-        yield from filter(None, (problem.own, setup.own))
+def _own_code(document: Experiment | Study) -> Iterator[Own]:
+    cells = document.cells() if isinstance(document, Study) else map(Cell.of, runs_of(document))
+    for cell in cells:
+        yield from filter(None, (cell.problem.own, cell.setup.own))

@@ -1,11 +1,9 @@
-"""A subject is a run or a study to export. It gives its figures, its tables and its caption.
+"""A subject is what can be exported: here a run, and in `studies` each kind of report."""
 
-The functions tell from an experiment alone what can be asked of its result.
-"""
-
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -18,136 +16,156 @@ from hsviz.drawing.tables import Printed, for_reading
 from hsviz.errors import InputError, choice, number, quoted, whole
 from hsviz.experiment.model import validate
 from hsviz.experiment.run_spec import Experiment
+from hsviz.export.saving import Drawable
 from hsviz.problems.catalogue import design_of, has_contour
 from hsviz.runs.design_pictures import relabelled
-from hsviz.runs.plot_data import DesignPlot, Panels, Plot
+from hsviz.runs.plot_data import ContourPlot, DesignPlot, Panels, Plot
 from hsviz.runs.run_plots import DIVERSITY, RunPlots, history_columns
-from hsviz.studies import kinds
-from hsviz.studies.documents import Document
-from hsviz.studies.parameter_reports import TuningReport
-from hsviz.studies.report import Printout, Report
+from hsviz.runs.seeds import runs_of
 
-_RUN_FIGURES = {
-    "convergence": "Convergence",
-    "schedules": "Parameters over the run",
-    "design": "Picture of the best harmony",
-    "diversity": "Diversity of the memory",
-    "contour": "Contour at one generation",
-    "strip": "Strip of six generations",
-}
 _HISTORY_ROWS = 200_000  # in one part, which is already more than a workbook takes
 # What can be shown of a run that did not keep the points of its members.
 WITHOUT_POINTS = ("convergence", "schedules", "history", "summary", "seeds", "experiment")
 _LOOK = tuple(name for name in Options.model_fields if name != "view")
-_VIEW = ("log", "error", "mean", "across", "up", "view", "gn")
-_PLAYER_VIEW = ("follow", "landing", "explain", "members", "future")
+
+SCALES = ("log", "error")
+CURVES = (*SCALES, "x")
+Printout = Iterator[str | tuple[str, Printed]]  # paragraphs, and tables with their titles
 
 
-def figure_names(document: Document) -> dict[str, str]:
-    """Names and titles; the first is the default."""
-    if isinstance(document, Experiment):
-        problem = document.problem.build()
-        suits = {"design": bool(design_of(problem)), "contour": has_contour(problem)}
-        suits["schedules"] = not document.algorithm.is_baseline
-        suits["diversity"] = document.algorithm.first_evaluations > 1
-        return {name: title for name, title in _RUN_FIGURES.items() if suits.get(name, True)}
-    return {name: figure.title for name, figure in kinds.figures_of(document).items()}
+class Table(NamedTuple):
+    """One of a subject's tables. A new entry appears in Export, `--data` and the ZIP."""
+
+    title: str
+    printable: bool = False  # short enough to typeset
+    footnotes: Callable[[Any], list[str]] = lambda _: []  # from the subject
+    has_values: bool = False  # of the objective, so that it must name that and its unit
+    is_raw: bool = False  # each row stays true while runs are missing
 
 
-def chosen_figure(document: Document, name: str | None) -> str:
-    """The figure that a user has named, or the default one."""
-    names = figure_names(document)
-    if isinstance(document, Experiment) and name in _RUN_FIGURES.keys() - names.keys():
-        lacking = document.algorithm.title if name in ("schedules", "diversity") else "This problem"
-        raise InputError(f"{lacking} has no {name} to draw. Use {', '.join(names)}.")
-    if name in ("grid", "ranks") and name not in names:
-        raise InputError(f"The figure '{name}' needs a comparison of several problems.")
-    return choice(next(iter(names)) if name is None else name, "figure", names)
+class Figure(NamedTuple):
+    """One of a subject's figures. A new entry appears in Export, `--figure` and the ZIP."""
+
+    title: str
+    plot: Callable[[Any, Options], Plot]  # from a report, or from the plots of a run
+    choices: tuple[str, ...] = ()  # which of "log", "error" and "x" change it
+    across_problems: bool = False  # otherwise each problem gets one
+    needs_target: bool = False
 
 
-def figure_choices(document: Document, figure: str) -> tuple[str, ...]:
-    """Which of "log", "error" and "x" change it."""
-    if isinstance(document, Experiment):
-        return ("log", "error", "x") if figure == "convergence" else ()
-    return kinds.figures_of(document)[figure].choices
+class Subject(Drawable, ABC):
+    """Before anything has run, it can already tell which figures and tables it will have."""
+
+    document: Any  # the experiment or the study that gives it again
+    problem_names: list[str]
+    problems: list[Problem]
+    figures: dict[str, Figure]  # the default first
+    tables: dict[str, Table]  # the raw data first
+    _VIEW: tuple[str, ...] = ("log", "error", "mean", "across", "up", "view", "gn")
+
+    @abstractmethod
+    def plot_data(self, figure: str, options: Options) -> Plot: ...
+
+    @abstractmethod
+    def has_figure(self, name: str, options: Options) -> bool: ...
+
+    @abstractmethod
+    def table_parts(self, name: str, options: Options) -> Iterator[pd.DataFrame]: ...
+
+    @abstractmethod
+    def printed(self, name: str, options: Options) -> Printed: ...
+
+    @abstractmethod
+    def caption(self) -> str: ...
+
+    def against(self, setup: str | int) -> Self:
+        raise InputError("Only a comparison has a setup to count against.", "against")
+
+    def chosen_figure(self, name: str | None) -> str:
+        """The figure that a user has named, or the default one."""
+        if name in ("grid", "ranks") and name not in self.figures:
+            raise InputError(f"The figure '{name}' needs a comparison of several problems.")
+        return choice(next(iter(self.figures)) if name is None else name, "figure", self.figures)
+
+    def panels(self, figure: str) -> list[str]:
+        """The problems that each get this figure, or one empty name if there is only one."""
+        return [""] if self.figures[figure].across_problems else self.problem_names
+
+    def prepared(self, given: Mapping[str, Any]) -> tuple[Self, Options]:
+        """Check the keyword arguments of `plot`, `save` or `player`, and apply them."""
+        for name in given:
+            if name not in (known := (*_LOOK, *self._VIEW, "problem", "against", "landscape")):
+                advice = f"Use {', '.join(known)}."
+                raise InputError(f"There is no option {quoted(name)}. {advice}", name)
+        view = {name: given[name] for name in self._VIEW if name in given}
+        view["landscape"] = bool(given.get("landscape"))
+        if given.get("problem") is not None:
+            view["panel"] = self._panel(given["problem"])
+        look = {name: given[name] for name in _LOOK if name in given}
+        subject = self if given.get("against") is None else self.against(given["against"])
+        return subject, validate(Options, look | {"view": view})
+
+    def _panel(self, wanted: Any) -> int:
+        """The position, from 1, of a problem that is given by its number or its name."""
+        names = [name.lower() for name in self.problem_names]
+        if isinstance(wanted, int):
+            return whole(wanted, "The problem's number", 1, len(names))
+        title = str(wanted if isinstance(wanted, str) else getattr(wanted, "title", "")).lower()
+        exact = [k for k, name in enumerate(names) if title in (name, name.split(",")[0])]
+        if len(exact) != 1:
+            offered = "; ".join(self.problem_names)
+            raise InputError(f"Choose the problem by its number from 1, or from: {offered}.")
+        return exact[0] + 1
+
+    def _subject(self) -> Self:
+        return self
 
 
-def table_names(document: Document, with_seeds: bool = False) -> dict[str, str]:
-    """Names and titles; the first is the raw data, and `summary` is the one to print."""
-    if isinstance(document, Experiment):
-        names = {"history": "History of every generation", "memory": "Memory", "summary": "Result"}
-        if document.pinned:
-            names["pinned-history"] = "History of the pinned run"
-        return names | ({"seeds": "Every seed"} if with_seeds else {})
-    return {name: table.title for name, table in kinds.tables_of(document).items()}
+class RunSubject(Subject):
+    plots: RunPlots  # once it has run
+    _VIEW = (*Subject._VIEW, "follow", "landing", "explain", "members", "future")
 
+    def __init__(self, experiment: Experiment, has_seeds: bool = False) -> None:
+        self.document, self.problem_names = experiment, [""]
+        self.problems = [run.problem.build() for run in runs_of(experiment)]
+        lacks = {
+            "schedules": experiment.algorithm.is_baseline,
+            "design": not design_of(self.problems[0]),
+            "diversity": experiment.algorithm.first_evaluations == 1,
+            "contour": not has_contour(self.problems[0]),
+            "pinned-history": not experiment.pinned,
+            "seeds": not has_seeds,
+        }
+        self.figures = {name: each for name, each in _FIGURES.items() if not lacks.get(name)}
+        self.tables = {name: each for name, each in _TABLES.items() if not lacks.get(name)}
 
-def panels(document: Document, figure: str) -> list[str]:
-    """Return the problems that each get this figure, or one empty name if there is only one."""
-    if isinstance(document, Experiment) or kinds.figures_of(document)[figure].across_problems:
-        return [""]
-    return document.problem_names
+    @classmethod
+    def of(cls, plots: RunPlots) -> Self:
+        subject = cls(plots.experiment, bool(plots.seeds))
+        subject.plots = plots
+        return subject
 
+    def chosen_figure(self, name: str | None) -> str:
+        if name in _FIGURES.keys() - self.figures.keys():
+            is_method = name in ("schedules", "diversity")
+            lacking = self.document.algorithm.title if is_method else "This problem"
+            raise InputError(f"{lacking} has no {name} to draw. Use {', '.join(self.figures)}.")
+        return super().chosen_figure(name)
 
-def export_options(document: Document, given: Mapping[str, Any]) -> Options:
-    """Check the keyword arguments of `plot`, `save` or `player`."""
-    in_view = (*_VIEW, *_PLAYER_VIEW) if isinstance(document, Experiment) else _VIEW
-    for name in given:
-        if name not in (known := (*_LOOK, *in_view, "problem", "against", "landscape")):
-            raise InputError(f"There is no option {quoted(name)}. Use {', '.join(known)}.", name)
-    view = {name: given[name] for name in in_view if name in given}
-    view["landscape"] = bool(given.get("landscape"))
-    if given.get("against") is not None:
-        view["against"] = 1 + kinds.setup_position(document, given["against"])
-    if given.get("problem") is not None:
-        view["panel"] = _panel(document, given["problem"])
-    if isinstance(document, Experiment):
-        problem = document.problem.build()
-        whole(view.get("gn") or 0, "gn", 0, document.ni)
-        if design_of(problem) and not view.keys() & {"across", "up"}:
-            view.setdefault("view", "design")
-        for axis in view.keys() & {"across", "up"}:
-            whole(view[axis], "A contour's variable", 1, max(problem.dim, 2))
-    look = {name: given[name] for name in _LOOK if name in given}
-    return validate(Options, look | {"view": view})
+    def prepared(self, given: Mapping[str, Any]) -> tuple[Self, Options]:
+        whole(given.get("gn") or 0, "gn", 0, self.document.ni)
+        for axis in (axes := given.keys() & {"across", "up"}):
+            whole(given[axis], "A contour's variable", 1, max(self.problems[0].dim, 2))
+        if "design" in self.figures and not axes:
+            given = {"view": "design", **given}
+        return super(RunSubject, self.with_landscape(given.get("landscape"))).prepared(given)
 
-
-def _panel(document: Document, wanted: Any) -> int:
-    """Return the position, from 1, of a problem that is given by its number or its name."""
-    names = [""] if isinstance(document, Experiment) else document.problem_names
-    if isinstance(wanted, int):
-        return whole(wanted, "The problem's number", 1, len(names))
-    title = str(wanted if isinstance(wanted, str) else getattr(wanted, "title", "")).lower()
-    exact = [
-        k for k, name in enumerate(names) if title in (name.lower(), name.lower().split(",")[0])
-    ]
-    if len(exact) != 1:
-        raise InputError(f"Choose the problem by its number from 1, or from: {'; '.join(names)}.")
-    return exact[0] + 1
-
-
-@dataclass(frozen=True)
-class RunSubject:
-    plots: RunPlots
-    complete = True  # its files say by themselves if it was stopped
-
-    @property
-    def document(self) -> Experiment:
-        return self.plots.experiment
-
-    @property
-    def problems(self) -> list[Problem]:
-        return [run.problem for run in (self.plots.run, self.plots.pinned) if run]
-
-    def table_names(self) -> dict[str, str]:
-        return table_names(self.document, with_seeds=bool(self.plots.seeds))
-
-    def with_landscape(self, wanted: bool | float | None) -> "RunSubject":
+    def with_landscape(self, wanted: bool | float | None) -> Self:
         """`wanted` is whether to draw a user's function, or the seconds that this may take."""
         if wanted is None or wanted is True:
             return self
         seconds = number(wanted or 0, "landscape (in seconds)", low=0)
-        return RunSubject(replace(self.plots, landscape_seconds=seconds))
+        return self.of(replace(self.plots, landscape_seconds=seconds))
 
     def drawable(self, name: str) -> RunPlots:
         """Return the plots, or refuse if the run has not kept what this figure needs."""
@@ -160,40 +178,16 @@ class RunSubject:
             )
         return self.plots
 
-    def generation(self, options: Options) -> int:
-        ni = self.plots.run.ni  # it may have stopped early
-        return ni if options.view.gn is None else min(options.view.gn, ni)
-
     def has_figure(self, name: str, options: Options) -> bool:
         return name != "schedules" or bool(self.plots.parameters())
 
-    def plot(self, name: str, options: Options) -> Plot:
-        plots, view = self.drawable(name), options.view
-        axes = view.slice_axes(plots.run.problem.dim)
-        if name == "convergence":
-            return plots.convergence(view.log, view.error, options.x == "evaluations")
-        if name == "schedules":
-            if not (found := plots.parameters(axes[0])):
-                why = "has no schedule with an effect here, and reported no numbers"
-                raise InputError(f"{plots.names[0]} {why}, so there is no such figure.", "figure")
-            return Panels(tuple(found)) if len(found) > 1 else found[0]
-        if name == "diversity":
-            return replace(plots.diversity(), footnote=DIVERSITY)
-        if name == "contour":
-            return plots.contour(self.generation(options), axes)
-        if name == "design":
-            return labelled_designs(plots, [self.generation(options)], options)[0]
-        assert name == "strip"
-        # Most of the movement is early, so the generations grow geometrically.
-        moments = sorted({round(plots.run.ni * share) for share in (0, 0.01, 0.03, 0.1, 0.3, 1)})
-        if plots.shows_design(view):
-            return Panels(labelled_designs(plots, moments, options))
-        return Panels(tuple(plots.contour(gn, axes) for gn in moments))
+    def plot_data(self, figure: str, options: Options) -> Plot:
+        return self.figures[figure].plot(self.drawable(figure), options)
 
     def table_parts(self, name: str, options: Options) -> Iterator[pd.DataFrame]:
         run, pinned = self.plots.run, self.plots.pinned
         if name == "memory":
-            yield _memory(self.drawable(name).run, self.generation(options))
+            yield _memory(self.drawable(name).run, generation(self.plots, options))
         elif name == "seeds":
             yield self.seeds_table()
         elif name == "summary":
@@ -234,9 +228,35 @@ class RunSubject:
         return run_caption(self.document, [each for each in sentences if each])
 
 
-def labelled_designs(
-    plots: RunPlots, moments: list[int], options: Options
-) -> tuple[DesignPlot, ...]:
+def generation(plots: RunPlots, options: Options) -> int:
+    ni = plots.run.ni  # it may have stopped early
+    return ni if options.view.gn is None else min(options.view.gn, ni)
+
+
+def _convergence(plots: RunPlots, options: Options) -> Plot:
+    return plots.convergence(options.view.log, options.view.error, options.x == "evaluations")
+
+
+def _schedules(plots: RunPlots, options: Options) -> Plot:
+    if not (found := plots.parameters(options.view.slice_axes(plots.run.problem.dim)[0])):
+        why = "has no schedule with an effect here, and reported no numbers"
+        raise InputError(f"{plots.names[0]} {why}, so there is no such figure.", "figure")
+    return Panels(tuple(found)) if len(found) > 1 else found[0]
+
+
+def _contour(plots: RunPlots, options: Options) -> ContourPlot:
+    return plots.contour(generation(plots, options), options.view.slice_axes(plots.run.problem.dim))
+
+
+def _strip(plots: RunPlots, options: Options) -> Plot:
+    # Most of the movement is early, so the generations grow geometrically.
+    moments = sorted({round(plots.run.ni * share) for share in (0, 0.01, 0.03, 0.1, 0.3, 1)})
+    if plots.shows_design(options.view):
+        return Panels(_designs(plots, moments, options))
+    return Panels(tuple(_contour(plots, options.with_view(gn=gn)) for gn in moments))
+
+
+def _designs(plots: RunPlots, moments: list[int], options: Options) -> tuple[DesignPlot, ...]:
     """The labels of a chart are among its shapes, so the user's own are put in here."""
     return tuple(
         replace(plot, shapes=tuple(relabelled(plot.shapes, options.xlabel, options.ylabel)))
@@ -261,43 +281,22 @@ def _result(name: str, run: Record) -> dict[str, object]:
     return row | ({"unfinished": result.message} if run.left else {})
 
 
-@dataclass(frozen=True)
-class StudySubject:
-    report: Report
-    tuned: TuningReport | None = None  # if `report` is the confirmation of a tuning
-
-    @property
-    def document(self) -> Document:
-        return self.tuned.tuning if self.tuned else self.report.study
-
-    @property
-    def problems(self) -> list[Problem]:
-        return self.report.problems
-
-    @property
-    def complete(self) -> bool:
-        return self.report.complete and (self.tuned is None or self.tuned.complete)
-
-    def table_names(self) -> dict[str, str]:
-        return table_names(self.document)
-
-    def has_figure(self, name: str, options: Options) -> bool:
-        """Whether the chosen problem has it. One without a target has no success rate."""
-        figure = self.report.figures_of(self.report.study).get(name)
-        return not figure or figure.suits(self.report, options.view)
-
-    def plot(self, name: str, options: Options) -> Plot:
-        return self.report.plot_data(name, options)
-
-    def table_parts(self, name: str, options: Options) -> Iterator[pd.DataFrame]:
-        yield self.report.seen_with(options.view).table(name)
-
-    def printed(self, name: str, options: Options) -> Printed:
-        report = self.report.seen_with(options.view)
-        return report.printed(name, options.view.error, options.digits)
-
-    def caption(self) -> str:
-        return self.report.caption([self.tuned.method, self.tuned.conclusion] if self.tuned else [])
-
-
-Subject = RunSubject | StudySubject
+_FIGURES = {
+    "convergence": Figure("Convergence", _convergence, CURVES),
+    "schedules": Figure("Parameters over the run", _schedules),
+    "design": Figure(
+        "Picture of the best harmony", lambda p, o: _designs(p, [generation(p, o)], o)[0]
+    ),
+    "diversity": Figure(
+        "Diversity of the memory", lambda plots, _: replace(plots.diversity(), footnote=DIVERSITY)
+    ),
+    "contour": Figure("Contour at one generation", _contour),
+    "strip": Figure("Strip of six generations", _strip),
+}
+_TABLES = {
+    "history": Table("History of every generation"),
+    "summary": Table("Result", printable=True),
+    "memory": Table("Memory", printable=True),
+    "pinned-history": Table("History of the pinned run"),
+    "seeds": Table("Every seed"),
+}

@@ -1,5 +1,6 @@
 """The reports of Effects and Tune, as tables, figures and comparisons."""
 
+import copy
 from dataclasses import fields
 from functools import cached_property
 from typing import Any, Self
@@ -7,16 +8,19 @@ from typing import Any, Self
 import pandas as pd
 
 from hsviz.drawing.captions import problem_in_words, setup_in_words
+from hsviz.drawing.options import Options
 from hsviz.drawing.tables import Printed
 from hsviz.experiment.model import Number, validate
 from hsviz.experiment.study import Cell
+from hsviz.export.subjects import Figure, Printout, Table
 from hsviz.runs.effects import COLUMNS, METHOD, Effects, Influence, effect_panels
+from hsviz.runs.plot_data import Grid
 from hsviz.runs.rank_tests import listed
 from hsviz.runs.samples import outcomes_in
 from hsviz.runs.tuning import SIDES, Tuned
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.compare.comparison_report import ComparisonReport
-from hsviz.studies.report import Figure, Printout, Report, Table
+from hsviz.studies.report import Report, Summarised
 
 _IMPORTANCE = ["parameter", "matters", "decades", "p_holm", "present", "advised"]
 
@@ -37,12 +41,11 @@ class EffectsReport(Report):
     def influence(self) -> Influence:
         return Influence(self.study, outcomes_in(self.samples))
 
-    @classmethod
-    def figures_of(cls, study: Effects) -> dict[str, Figure]:
-        title = "Effect of each parameter"
-        return {
-            "effects": Figure(title, lambda r, options: effect_panels(r.influence, options.view.gn))
-        }
+    def _figures(self) -> dict[str, Figure]:
+        def panels(report: EffectsReport, options: Options) -> Grid:
+            return effect_panels(report.influence, options.view.gn)
+
+        return {"effects": Figure("Effect of each parameter", panels)}
 
     def _settings_in_words(self) -> str:
         study, setup = self.study, setup_in_words(self.samples[0].cell.setup)
@@ -105,13 +108,11 @@ class _FromMemory(Comparison):
         return super().cell(problem, setup)._replace(memory=self.memory)
 
 
-class TuningReport(Tuned):
+class TuningReport(Tuned, Summarised):
     """The result of Tune. It has `algorithm`, `improved`, `conclusion` and two comparisons.
 
     Those call the search's result "Tuned" and the starting settings "Start".
     """
-
-    _COMPARISON = ComparisonReport
 
     @classmethod
     def of(cls, result: Tuned) -> Self:
@@ -141,18 +142,21 @@ class TuningReport(Tuned):
         study = validate(Comparison, settings)
         if memory:
             study = validate(_FromMemory, settings | {"memory": memory})
-        return self._COMPARISON(study, outcomes_in([*self.confirming, *self.others]))
+        return ComparisonReport(study, outcomes_in([*self.confirming, *self.others]))
 
     @property
     def cautions(self) -> list[str]:
         early = "Tune ended early, so running it again may give another result."
         return [*self.confirmation.cautions, *([] if self.complete else [early])]
 
-    @property
-    def method(self) -> str:
-        held = f", holding {listed(self.tuning.hold)}" if self.tuning.hold else ""
-        given = " from a given starting memory" if self.tuning.memory else ""
-        return f"The tuned settings won an iterated race of {self.search_runs:,} runs{given}{held}."
+    def _subject(self) -> ComparisonReport:
+        """Its files are those of the confirmation, except that they tell of the whole tuning."""
+        tuning, subject = self.tuning, copy.copy(self.confirmation)
+        held = f", holding {listed(tuning.hold)}" if tuning.hold else ""
+        given = " from a given starting memory" if tuning.memory else ""
+        race = f"The tuned settings won an iterated race of {self.search_runs:,} runs{given}{held}."
+        subject.document, subject.about_origin = tuning, [race, self.conclusion]
+        return subject
 
     def in_brief(self) -> tuple[list[str], pd.DataFrame]:
         return [self.conclusion, repr(self.algorithm)], self.confirmation.summary

@@ -3,11 +3,12 @@
 Each study's own report adds its tables and figures, and says what a command or a notebook shows.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import html
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from string import ascii_lowercase
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -16,11 +17,13 @@ from hsviz.arrays import Floats, Ints
 from hsviz.core.problem import Problem
 from hsviz.drawing.captions import credited
 from hsviz.drawing.options import Options
-from hsviz.drawing.tables import Mean, Printed, for_reading
+from hsviz.drawing.tables import Mean, Printed, as_text, for_reading
 from hsviz.errors import InputError
 from hsviz.experiment.cautions import about_optimum, about_undefined, fact
 from hsviz.experiment.study import ChosenStudy, Study, distinct, short_names
 from hsviz.experiment.view import View
+from hsviz.export.saving import Drawable
+from hsviz.export.subjects import CURVES, SCALES, Figure, Printout, Subject, Table
 from hsviz.runs.jobs import Job, Outcome
 from hsviz.runs.plot_data import (
     FEW_LINES,
@@ -31,7 +34,6 @@ from hsviz.runs.plot_data import (
     Heatmap,
     Line,
     LinePlot,
-    RankDiagram,
     Style,
     Symbol,
 )
@@ -40,10 +42,6 @@ from hsviz.runs.samples import Sample, by_problem, gather
 from hsviz.runs.scales import Axis, pretty
 from hsviz.studies.documents import AnyStudy
 
-StudyPlot = LinePlot | BoxPlot | Heatmap | Grid | RankDiagram
-Printout = Iterator[str | tuple[str, Printed]]  # paragraphs, and tables with their titles
-SCALES = ("log", "error")
-CURVES = (*SCALES, "x")
 _MOST_BANDS = 4  # more of them would hide the curves in a small panel
 QUARTILES = "Median and interquartile band"
 _HALF_BANDS = "Mean ± one SD; a band that nears zero is drawn only above its mean"
@@ -60,50 +58,31 @@ _NEEDS_TARGET = "A success rate or a running time needs an optimum or a target."
 _RUN_COLUMNS = ["seed", "evaluations", "value", "error", "feasible", "max_violation"]
 
 
-class Table(NamedTuple):
-    """One of a report's tables, which has the name of the report's attribute.
+class Summarised(Drawable):
+    """What a notebook and the prompt show of a report."""
 
-    If papers lay it out otherwise than row by row, the report also has a method `printed_NAME`.
-    """
+    def in_brief(self) -> tuple[list[str], pd.DataFrame]:
+        """Its conclusions and its main table."""
+        raise NotImplementedError
 
-    title: str
-    printable: bool = False  # short enough to typeset
-    footnotes: Callable[[Any], list[str]] = lambda _: []  # from the report
-    has_values: bool = False  # of the objective, so that it must name that and its unit
-    is_raw: bool = False  # each row stays true while runs are missing
+    def _repr_html_(self) -> str:
+        """The class keeps a notebook from reading the dollars in a name as mathematics."""
+        sentences, table = self.in_brief()
+        head, *rows = as_text(table)
+        words = "".join(f"<p>{html.escape(sentence)}</p>" for sentence in sentences if sentence)
+        shown = pd.DataFrame(rows, columns=head).to_html(index=False, max_rows=60, border=0)
+        return f'<div class="tex2jax_ignore mathjax_ignore">{words}{shown}</div>'
 
-
-class Figure(NamedTuple):
-    """One of a study's figures. A new entry appears in Export, `--figure` and the ZIP."""
-
-    title: str
-    plot: Callable[[Any, Options], StudyPlot]  # from the study's report
-    choices: tuple[str, ...] = ()  # which of "log", "error" and "x" change it
-    across_problems: bool = False  # otherwise each problem gets one
-    needs_target: bool = False
-
-    def suits(self, report: Any, view: View) -> bool:
-        """Whether it has anything to show for the problem in view."""
-        return not self.needs_target or report.shown(view)[1][0].target is not None
-
-    def draw(self, report: Any, options: Options) -> StudyPlot:
-        """The plot, which says so if runs are missing."""
-        if not self.suits(report, options.view):
-            raise InputError("A success rate needs a target. Give an optimum or a target.")
-        plot = self.plot(report, options)
-        if report.complete:
-            return plot
-        if isinstance(plot, Heatmap):
-            label = f"{plot.colour.label} (provisional)"
-            return replace(plot, colour=replace(plot.colour, label=label))
-        return replace(plot, footnote=" ".join([*report.about_progress, plot.footnote]).strip())
+    def __repr__(self) -> str:
+        sentences, table = self.in_brief()
+        return "\n".join([*filter(None, sentences), repr(table)])
 
 
-class Report:
+class Report(Subject, Summarised):
     """A study's results. `runs` has a row per run, `summary` per cell, `curves` per checkpoint."""
 
     study: AnyStudy
-    # A new entry appears in Export, `--data` and the ZIP. The first one holds the raw data.
+    # Each is an attribute. One that papers lay out in their own way also has `printed_NAME`.
     TABLES: ClassVar[dict[str, Table]] = {
         "runs": Table("Every run", has_values=True, is_raw=True),
         "summary": Table("Summary", True, lambda report: report.summary_footnotes, has_values=True),
@@ -114,33 +93,44 @@ class Report:
     def __init__(self, study: AnyStudy, outcomes: Mapping[Job, Outcome]) -> None:
         target = getattr(study, "target", None)
         self.study, self.samples = study, gather(study.cells(), study.seeds, outcomes, target)
+        self.document, self.problem_names = study, study.problem_names
+        self.figures, self.tables = self._figures(), dict(self.TABLES)
+        self.about_origin: list[str] = []  # for the caption
         finished, planned = sum(map(len, self.samples)), len(self.samples) * len(study.seeds)
         self.complete = finished == planned
         self._progress = f"Provisional ({finished:,} of {planned:,} runs)"
         # The footnotes of every table of a study that was stopped, or is still running.
         self.about_progress = [] if self.complete else [f"{self._progress}."]
 
-    @classmethod
-    def tables_of(cls, study: Any) -> dict[str, Table]:
-        """Those of the `TABLES` that this study has."""
-        return cls.TABLES
-
-    @classmethod
-    def figures_of(cls, study: Any) -> dict[str, Figure]:
-        """The default first. These suit a study that runs several setups on each problem."""
+    def _figures(self) -> dict[str, Figure]:
+        """These suit a study that runs several setups on each problem."""
         figures = {
             "convergence": Figure("Convergence", _convergence, CURVES),
             "box": Figure("Final values (box plot)", _box, SCALES),
         }
         grid = Figure("Convergence on every problem", _grid, CURVES, across_problems=True)
-        return figures | ({"grid": grid} if len(study.problem_names) > 1 else {})
+        return figures | ({"grid": grid} if len(self.problem_names) > 1 else {})
 
-    def plot_data(self, figure: str, options: Options) -> StudyPlot:
-        return self.figures_of(self.study)[figure].draw(self, options)
+    def has_figure(self, name: str, options: Options) -> bool:
+        """A problem without a target has no success rate."""
+        needs_target = name in self.figures and self.figures[name].needs_target
+        return not needs_target or self.shown(options.view)[1][0].target is not None
 
-    def seen_with(self, view: View) -> Self:
-        """The report whose tables this view shows."""
-        return self
+    def plot_data(self, figure: str, options: Options) -> Any:
+        """The plot, which says so if runs are missing."""
+        if not self.has_figure(figure, options):
+            raise InputError("A success rate needs a target. Give an optimum or a target.")
+        plot: Any = self.figures[figure].plot(self, options)
+        if self.complete:
+            return plot
+        if isinstance(plot, Heatmap):
+            label = f"{plot.colour.label} (provisional)"
+            return replace(plot, colour=replace(plot.colour, label=label))
+        return replace(plot, footnote=" ".join([*self.about_progress, plot.footnote]).strip())
+
+    @cached_property
+    def problems(self) -> list[Problem]:  # type: ignore[override]
+        return [samples[0].problem for samples in by_problem(self.samples)]
 
     def _settings_in_words(self) -> str:
         """The first sentences of the caption."""
@@ -155,13 +145,13 @@ class Report:
 
     def named_samples(self, problem: int) -> tuple[list[str], list[Sample]]:
         """The samples on the problem at this position, and their setups' names."""
-        count = len(self.samples) // len(self.study.problem_names)
+        count = len(self.samples) // len(self.problem_names)
         own = self.labelled()[problem * count :][:count]
         return [list(tags.values())[-1] for tags, _ in own], [sample for _, sample in own]
 
     def shown(self, view: View) -> tuple[list[str], list[Sample]]:
         """Those on the problem that the view shows."""
-        return self.named_samples(view.shown_problem(len(self.study.problem_names)))
+        return self.named_samples(view.shown_problem(len(self.problem_names)))
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -201,8 +191,12 @@ class Report:
         is_final = self.complete or self.TABLES[name].is_raw
         return table if is_final else table.assign(provisional=True)
 
-    def printed(self, name: str, error: bool = True, digits: int | None = None) -> Printed:
-        """A table to read. With `error`, means are those of the errors if all optima are known."""
+    def table_parts(self, name: str, options: Options) -> Iterator[pd.DataFrame]:
+        yield self.table(name)
+
+    def printed(self, name: str, options: Options | None = None) -> Printed:
+        """A table to read. Means are those of the errors, if wanted and all optima are known."""
+        error, digits = (options.view.error, options.digits) if options else (True, None)
         error = error and name == "means" and all(problem.optimum for problem in self.problems)
         if lay_out := getattr(self, f"printed_{name}", None):
             table: Printed = lay_out(error, digits)
@@ -220,7 +214,7 @@ class Report:
 
     def _about_means(self, error: bool, runs: str, marks: str) -> list[str]:
         """The footnotes of the printed means. `marks` explains its bold type and its signs."""
-        shared = short_names(self.study.problem_names)[1]
+        shared = short_names(self.problem_names)[1]
         measure = f"{'error' if error else 'value'} over {'' if self.complete else 'up to '}{runs}"
         measure += f" ({shared})" if shared else ""
         footnotes = [f"Mean ± SD of the final {measure}. {marks}".strip()]
@@ -228,10 +222,6 @@ class Report:
         if not all(sample.feasible.all() for sample in self.samples):
             footnotes.append("A mean is n/a if a run ended infeasible.")
         return footnotes
-
-    @property
-    def problems(self) -> list[Problem]:
-        return [samples[0].problem for samples in by_problem(self.samples)]
 
     def about_values(self, lead: str = "Values", error: bool = False) -> list[str]:
         """What the values measure, on the problems that name their objective."""
@@ -275,9 +265,9 @@ class Report:
         needless = {_about_reference(sample) for sample in self.samples if sample.target is None}
         return [footnote for footnote in self.footnotes if footnote not in needless]
 
-    def caption(self, sentences: Sequence[str] = ()) -> str:
-        """Every setting behind the results, then these `sentences`, and the methods' papers."""
-        parts = [self._settings_in_words(), self._seeds_in_words(), *sentences]
+    def caption(self) -> str:
+        """Every setting behind the results, and the methods' papers."""
+        parts = [self._settings_in_words(), self._seeds_in_words(), *self.about_origin]
         text = " ".join(filter(None, [*parts, *_facts([*self.footnotes, *self.about_progress])]))
         cells = [sample.cell for sample in self.samples]
         return credited(text, [cell.setup for cell in cells], [cell.problem for cell in cells])
@@ -286,10 +276,6 @@ class Report:
         first, last = self.study.seeds[0], self.study.seeds[-1]
         several = f"{last - first + 1} runs each, with seeds {first} to {last}."
         return several if first < last else f"One run each, with seed {first}."
-
-    def in_brief(self) -> tuple[list[str], pd.DataFrame]:
-        """Its conclusions and its main table, which is what a notebook shows."""
-        return [], self.summary
 
     def printout(self) -> Printout:
         """What its command prints."""
@@ -314,10 +300,6 @@ class Report:
             name: part.to_dict("records") if isinstance(part, pd.DataFrame) else part
             for name, part in parts.items()
         }
-
-    def __repr__(self) -> str:
-        sentences, table = self.in_brief()
-        return "\n".join([*filter(None, sentences), repr(table)])
 
 
 def _facts(footnotes: list[str]) -> list[str]:
@@ -497,7 +479,7 @@ def _box(report: Report, options: Options) -> BoxPlot:
 
 def _grid(report: Report, options: Options) -> Grid:
     plots = []
-    for problem in range(len(report.study.problem_names)):
+    for problem in range(len(report.problem_names)):
         setups, samples = report.named_samples(problem)
         plot = convergence(setups, samples, options, bands=len(setups) <= _MOST_BANDS)
         drawn = zip(plot.lines, with_curves(setups, samples), strict=True)

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 import hsviz
-from hsviz.api import progress
+from hsviz import progress
 
 QUICK = {"runs": 5, "workers": 1}
 

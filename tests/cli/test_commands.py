@@ -105,7 +105,7 @@ def test_a_port_in_use_gets_advice(command):
 @pytest.mark.slow
 def test_ctrl_c_keeps_and_writes_the_finished_runs(tmp_path):
     line = "compare rastrigin --dim 30 --algorithm hs --ni 100000 --runs 3000 --csv runs.csv"
-    often = "import hsviz.api.progress as p, hsviz.cli as c; p.QUIET_SECONDS = p._LOG_SECONDS = 0.2"
+    often = "import hsviz.progress as p, hsviz.cli as c; p.QUIET_SECONDS = p._LOG_SECONDS = 0.2"
     with subprocess.Popen(
         [sys.executable, "-c", f"{often}; c.main()", *line.split()],
         cwd=tmp_path,

@@ -7,7 +7,7 @@ import re
 import pytest
 
 import hsviz
-from hsviz.api.reports import SweepReport
+from hsviz.studies.sweep.sweep_report import SweepReport
 from tests.docs.manual import PAGES, text
 
 OWNERS = {"hsviz": hsviz, "result": hsviz.Result, "report": SweepReport}

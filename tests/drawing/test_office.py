@@ -14,7 +14,6 @@ import hsviz
 from hsviz.drawing import office, tables
 from hsviz.drawing.options import Options
 from hsviz.export import products
-from hsviz.export.subjects import StudySubject
 from hsviz.studies.compare.comparison import Comparison
 from tests.export.samples import NAMES, suite
 from tests.studies.made_up import given_results
@@ -24,7 +23,7 @@ from tests.studies.made_up import given_results
 def subject():
     setups = [{"variant": "hs", "label": "=1+1"}, {"label": "<b>2e-07</b>"}]
     study = Comparison(setups=setups, problems=[{"name": "sphere"}], runs=4)
-    return StudySubject(given_results(study, [4, 4, 4, 8], np.array([1, 2, 3, 4]) / 3e7))
+    return given_results(study, [4, 4, 4, 8], np.array([1, 2, 3, 4]) / 3e7)
 
 
 def file(subject, extension, name=products.TABLES, **options):
@@ -49,11 +48,11 @@ def test_a_workbook_has_every_digit_of_a_number_and_never_a_formula(subject):
     sheets = pd.read_excel(file(subject, "xlsx"), sheet_name=None)
     assert {"summary", "means", "runs", "tests", "notes"} <= sheets.keys()
     for column in ("setup", "value", "seed"):
-        assert sheets["runs"][column.capitalize()].tolist() == subject.report.runs[column].tolist()
+        assert sheets["runs"][column.capitalize()].tolist() == subject.runs[column].tolist()
     book = openpyxl.load_workbook(file(subject, "xlsx", digits=6))
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n", "b"}
     mean = book["summary"].cell(3, 1 + list(sheets["summary"]).index("Mean"))
-    assert (mean.value, mean.number_format) == (subject.report.summary["mean"][1], "0.00000E+00")
+    assert (mean.value, mean.number_format) == (subject.summary["mean"][1], "0.00000E+00")
 
 
 @pytest.mark.parametrize("extension", ["docx", "xlsx"])
@@ -89,7 +88,7 @@ def test_a_copied_table_keeps_its_look_and_its_names_stay_text(subject):
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
 def test_a_wide_table_fits_the_page_with_every_number_whole(tmp_path):
-    wide = StudySubject(suite(3, 8))
+    wide = suite(3, 8)
     named = tables.Printed.of(pd.DataFrame({"setup": NAMES[:-1]}))
     means = wide.printed("means", Options())
     (tmp_path / "t.docx").write_bytes(office.word({"Means": means, "Names": named}))

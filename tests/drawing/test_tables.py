@@ -12,7 +12,6 @@ from hsviz.drawing import escapes, tables
 from hsviz.drawing.options import Options
 from hsviz.drawing.tables import as_text
 from hsviz.export import products
-from hsviz.export.subjects import StudySubject
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.papers.published import TABLES, Reproduction
 from tests.export.samples import NAMES, suite
@@ -37,12 +36,10 @@ def typeset(body, folder):
 
 @needs_latex
 def test_latex_compiles_whatever_the_names(tmp_path):
-    named = StudySubject(
-        hsviz.compare(["sphere", "spring"], dict.fromkeys(NAMES, "hs"), runs=2, evaluations=9)
-    )
+    named = hsviz.compare(["sphere", "spring"], dict.fromkeys(NAMES, "hs"), runs=2, evaluations=9)
     every = pd.DataFrame({"name": ["[", "*", *map(chr, range(32, 0x2700))]})
     every = every[[c.isprintable() and "U+" not in escapes.literal_latex(c) for c in every["name"]]]
-    body = b"\n\n".join(map(latex, (named.report.summary, named.report.tests, every)))
+    body = b"\n\n".join(map(latex, (named.summary, named.report.tests, every)))
     typeset(body + products.whole_file(named, "means", Options(), "tex"), tmp_path)
     text = "".join(page.extract_text() for page in PdfReader(tmp_path / "t.pdf").pages)
     assert "50% & $5" in text and "=1+1" in text
@@ -51,7 +48,7 @@ def test_latex_compiles_whatever_the_names(tmp_path):
 @needs_latex
 def test_a_summary_fits_the_width_of_a_plain_article(tmp_path):
     report = hsviz.compare(["sphere", "ackley"], ["hs", "ihs", "sghs"], runs=5)
-    table = products.whole_file(StudySubject(report), "summary", Options(), "tex")
+    table = products.whole_file(report, "summary", Options(), "tex")
     assert b"Overfull" not in typeset(rb"\noindent" + table, tmp_path)
     text = " ".join(PdfReader(tmp_path / "t.pdf").pages[0].extract_text().split())
     assert all(part in text for part in ("Ackley, 2-D", "Runs: 5 in every row", "at most 0.01"))
@@ -69,7 +66,7 @@ def test_a_table_has_the_digits_that_tell_its_results_apart():
 def test_the_table_of_means_marks_the_best_and_counts_against_the_chosen_setup():
     setups, problems = [{"variant": "hs"}, {}], [{"name": "goldstein-price"}, {"name": "spring"}]
     study = Comparison(setups=setups, problems=problems, runs=4)
-    subject = StudySubject(given_results(study, [4, 4, 4, 8], [3] * 4, [1] * 4, [1, 1, 1, None]))
+    subject = given_results(study, [4, 4, 4, 8], [3] * 4, [1] * 4, [1, 1, 1, None])
 
     def rows(extension, **view):
         return products.whole_file(subject, "means", Options(view=view), extension).decode()
@@ -95,7 +92,7 @@ def as_printed(name):
 def test_the_papers_tables_and_24_problems_by_8_setups_each_fit_one_page(tmp_path):
     wanted = [(as_printed(name), "summary") for name in TABLES]
     wanted += [(suite(24, 8), "means"), (suite(2, 2), "means")]
-    pages = [products.whole_file(StudySubject(r), name, Options(), "tex") for r, name in wanted]
+    pages = [products.whole_file(r, name, Options(), "tex") for r, name in wanted]
     log = typeset(b"".join(rb"\noindent" + page + rb"\newpage" for page in pages), tmp_path)
     assert b"Overfull" not in log and len(PdfReader(tmp_path / "t.pdf").pages) == len(pages)
     assert all(page.count(rb"\begin{tabular}") == 1 for page in pages)

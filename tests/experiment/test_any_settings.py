@@ -19,16 +19,15 @@ from hsviz.explore import screen
 from hsviz.explore.asking import packet
 from hsviz.explore.playback import playback
 from hsviz.export.products import TABLES, whole_file
-from hsviz.export.subjects import StudySubject, figure_names, table_names
 from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.runs.jobs import jobs_of
 from hsviz.runs.run_plots import RunPlots
 from hsviz.studies import documents
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.documents import KINDS
-from hsviz.studies.kinds import report
 from hsviz.studies.runner import Runner
 from hsviz.studies.sweep.grid import Sweep
+from hsviz.studies.work import REPORTS
 
 JUNK = ["", "nan", "inf", "-1", "0", "1e999", "1e12", "0,5", "x", "1:2:3:4", "٣", "\x00", "%", "{"]
 FORMULAS = [
@@ -126,16 +125,16 @@ def test_any_study(drawn):
     if study := opened(*drawn):
         runner = Runner(jobs_of(study), workers=1)
         for _ in ("before any run", "after all"):
-            subject = StudySubject(report(study, runner.outcomes))
-            for name in set(figure_names(study)) - {"grid", "ranks"}:
-                json.dumps(screen.draw(subject.plot(name, Options())), allow_nan=False)
-            for name in set(table_names(study)) - {"curves"}:
+            subject = REPORTS[study.kind](study, runner.outcomes)
+            for name in set(subject.figures) - {"grid", "ranks"}:
+                json.dumps(screen.draw(subject.plot_data(name, Options())), allow_nan=False)
+            for name in set(subject.tables) - {"curves"}:
                 assert all(
                     whole_file(subject, name, Options(), form) for form in ("csv", *TYPESETTERS)
                 )
             assert all(whole_file(subject, TABLES, Options(), form) for form in ("docx", "xlsx"))
             runner.run()
-        assert subject.report.complete
+        assert subject.complete
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ from hsviz.experiment import links
 from hsviz.experiment.run_spec import Experiment
 from hsviz.explore import screen
 from hsviz.export import disk, products
-from hsviz.export.subjects import RunSubject, StudySubject, figure_names
+from hsviz.export.subjects import RunSubject
 from hsviz.runs.run_plots import RunPlots
 from hsviz.studies.runner import outcomes_of
 from tests.export.samples import NAMES, suite
@@ -34,18 +34,18 @@ from tests.samples import NASTY
 
 
 def run_of(query):
-    return RunSubject(RunPlots.of(links.decode(Experiment, query).document))
+    return RunSubject.of(RunPlots.of(links.decode(Experiment, query).document))
 
 
 @pytest.fixture(scope="module")
 def named():
     setups = dict.fromkeys(NAMES, "hs")
-    return StudySubject(hsviz.compare("six-hump-camel", setups, runs=3, evaluations=200))
+    return hsviz.compare("six-hump-camel", setups, runs=3, evaluations=200)
 
 
 @pytest.mark.parametrize("preset", PRESETS)
 def test_a_figure_with_a_short_legend_is_exactly_its_presets_size(preset):
-    subject = StudySubject(hsviz.compare("sphere", ["hs", "ihs"], runs=2, evaluations=20))
+    subject = hsviz.compare("sphere", ["hs", "ihs"], runs=2, evaluations=20)
     pdf = products.figure_file(subject, "convergence", Options(preset=preset), "pdf")
     (page,) = PdfReader(io.BytesIO(pdf)).pages
     assert list(page.mediabox[2:]) == pytest.approx([72 * size for size in PRESETS[preset][1:3]])
@@ -77,18 +77,18 @@ def test_figures_have_their_physical_size_and_embedded_truetype_fonts(named, pre
         lambda: run_of("problem=spring&ni=200&pin.problem=spring&pin.algorithm=ghs&pin.ni=90"),
         lambda: run_of("formula=1/x&constraints=x>1&algorithm=ghs&ni=3"),
         lambda: run_of("formula=sqrt(-1-x^2-y^2)&ni=9"),
-        lambda: StudySubject(hsviz.sweep("spring", vary="hmcr=0:1:3", ni=5, runs=3)),
-        lambda: StudySubject(hsviz.sweep("spring", vary=["hms=1:3:3", "ni=1:90:2"], runs=3)),
-        lambda: StudySubject(hsviz.compare("spring", ["hs", "de"], evaluations=30, runs=5)),
-        lambda: StudySubject(hsviz.compare("sphere", {f"{NASTY} {k}": "hs" for k in range(8)})),
-        lambda: StudySubject(hsviz.reproduce("edmhs-integer", "integer-3")),
+        lambda: hsviz.sweep("spring", vary="hmcr=0:1:3", ni=5, runs=3),
+        lambda: hsviz.sweep("spring", vary=["hms=1:3:3", "ni=1:90:2"], runs=3),
+        lambda: hsviz.compare("spring", ["hs", "de"], evaluations=30, runs=5),
+        lambda: hsviz.compare("sphere", {f"{NASTY} {k}": "hs" for k in range(8)}),
+        lambda: hsviz.reproduce("edmhs-integer", "integer-3"),
     ],
 )
 def test_every_figure_is_inside_its_page_clear_of_its_legend_and_grey_on_request(subject):
     subject, painter = subject(), Painter(Options(title=NASTY, grey=True))
-    for name in figure_names(subject.document):
+    for name in subject.figures:
         with painter.styled():
-            figure = painter.figure(subject.plot(name, Options()))
+            figure = painter.figure(subject.plot_data(name, Options()))
             figure.savefig(buffer := io.BytesIO(), format="png")
             page = figure.bbox_inches.padded(0.02)
             assert all(page.contains(*corner) for corner in figure.get_tightbbox().corners())
@@ -109,9 +109,9 @@ def test_every_figure_is_inside_its_page_clear_of_its_legend_and_grey_on_request
     ],
 )
 def test_figures_across_problems_keep_their_texts_apart_and_on_the_page(size, preset):
-    subject, painter = StudySubject(suite(*size)), Painter(Options(preset=preset, title="A title"))
+    subject, painter = suite(*size), Painter(Options(preset=preset, title="A title"))
     for name in ("ranks", "ecdf", "grid"):
-        plot = subject.plot(name, Options())
+        plot = subject.plot_data(name, Options())
         with painter.styled():
             figure = painter.figure(plot)
             figure.draw_without_rendering()
@@ -130,7 +130,7 @@ def test_figures_across_problems_keep_their_texts_apart_and_on_the_page(size, pr
 
 
 def test_a_character_that_the_font_lacks_takes_another_font_or_is_named():
-    subject = StudySubject(suite(2, 2))
+    subject = suite(2, 2)
     script, unassigned = "\U0001d4a2", "\U000e0fff"  # Matplotlib's STIX has the first
 
     def cautions(title):
@@ -148,7 +148,7 @@ def test_a_character_that_the_font_lacks_takes_another_font_or_is_named():
 
 
 def test_screen_and_file_give_a_setup_the_same_colour_and_steps(named):
-    plot, painter = named.plot("convergence", Options()), Painter(Options(preset="wide"))
+    plot, painter = named.plot_data("convergence", Options()), Painter(Options(preset="wide"))
     shown = [trace["line"] for trace in screen.draw(plot)["data"] if "name" in trace]
     printed = painter.figure(plot).axes[0].lines
     assert [line["color"] for line in shown] == [line.get_color() for line in printed]
@@ -159,7 +159,7 @@ def test_screen_and_file_give_a_setup_the_same_colour_and_steps(named):
 def test_a_million_generations_give_a_small_file_with_the_same_curve():
     subject = run_of("problem=rosenbrock&ni=1000000")
     assert len(products.figure_file(subject, "convergence", Options(), "svg")) < 300_000
-    best = subject.plot("convergence", Options()).lines[0]
+    best = subject.plot_data("convergence", Options()).lines[0]
     full = subject.table("history", Options())["best"].to_numpy()
     for gn in (best.x, np.arange(0, 1_000_001, 1000)[1:] - 1):
         assert (best.y[best.x.searchsorted(gn, "right") - 1] == full[gn]).all()
@@ -172,19 +172,19 @@ def test_names_stay_text_in_svg_html_csv_and_markdown(named):
     page = products.figure_file(named, "box", options, "html")
     assert b"<b>" not in content_of(page) and b"&lt;b&gt;" in content_of(page)
     assert page.count(b"</script>") == page.count(b"<script")
-    rows = list(csv.DictReader(io.StringIO(tables.csv(named.report.summary).decode("utf-8-sig"))))
+    rows = list(csv.DictReader(io.StringIO(tables.csv(named.summary).decode("utf-8-sig"))))
     assert [row["setup"] for row in rows] == [f"'{n}" if n[0] in "=-" else n for n in NAMES]
     formulas = pd.DataFrame({"name": ["+a", "@a", " =a", "a+"]})
     assert tables.csv(formulas).decode().splitlines()[1:] == ["'+a", "'@a", "' =a", "a+"]
-    assert float(rows[0]["best"]) == named.report.summary["best"][0] < 0
-    text = markdown(tables.Printed.of(named.report.summary)).decode()
+    assert float(rows[0]["best"]) == named.summary["best"][0] < 0
+    text = markdown(tables.Printed.of(named.summary)).decode()
     assert r"\<b\>x\</b\>" in text
     assert len({line.replace("\\|", "").count("|") for line in text.splitlines()}) == 1
 
 
 def test_a_sweeps_caption_states_only_the_settings_that_were_used():
     def caption(*vary):
-        return StudySubject(hsviz.sweep("sphere", vary=vary, ni=7, runs=1)).caption()
+        return hsviz.sweep("sphere", vary=vary, ni=7, runs=1).caption()
 
     assert "(HMS 5, PAR 0.01 → 0.99 (linear)) with NI 7" in caption("hmcr=0:1:2", "bw=1:2:2")
     assert "bw 5% of the range → varied (exponential)" in caption("bw-end=1:2:2")
@@ -193,7 +193,7 @@ def test_a_sweeps_caption_states_only_the_settings_that_were_used():
 
 
 def test_each_figure_of_several_problems_names_its_problem():
-    subject = StudySubject(hsviz.compare(["sphere", "ackley"], "hs", runs=1, evaluations=9))
+    subject = hsviz.compare(["sphere", "ackley"], "hs", runs=1, evaluations=9)
     svg = products.figure_file(subject, "box", Options(view={"panel": 2}), "svg")
     assert b"Ackley, 2-D" in svg and b"Sphere" not in svg
 
@@ -250,8 +250,8 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
 
 def test_many_seeds_have_a_table_and_their_verdict_in_the_caption():
     experiment = links.decode(Experiment, "ni=40&seed=33&pin.algorithm=hs&pin.ni=40").document
-    subject = RunSubject(RunPlots.of(experiment, do=outcomes_of))
-    assert "seeds" in subject.table_names() and "seeds" not in run_of("ni=1").table_names()
+    subject = RunSubject.of(RunPlots.of(experiment, do=outcomes_of))
+    assert "seeds" in subject.tables and "seeds" not in run_of("ni=1").tables
     table = subject.table("seeds", Options())
     assert table["seed"].tolist() == [*range(30, 60)] * 2 and table["setup"].nunique() == 2
     assert table["value"][3] == subject.plots.run.result.fun
@@ -268,9 +268,9 @@ def test_a_problem_without_a_target_gets_no_figure_of_its_success(tmp_path):
 @pytest.mark.parametrize(
     ("make", "names"),
     [
-        (lambda: StudySubject(suite(2, 2)), ["convergence", "box", "grid", "ranks"]),
+        (lambda: suite(2, 2), ["convergence", "box", "grid", "ranks"]),
         (
-            lambda: StudySubject(hsviz.sweep("sphere", vary=["hms=1:2:2", "ni=1:9:2"], runs=1)),
+            lambda: hsviz.sweep("sphere", vary=["hms=1:2:2", "ni=1:9:2"], runs=1),
             ["heatmap"],
         ),
         (lambda: run_of("ni=5"), ["schedules", "contour"]),

@@ -11,7 +11,6 @@ from matplotlib import font_manager
 import hsviz
 from hsviz.drawing.options import Options, font_names
 from hsviz.export import products
-from hsviz.export.subjects import StudySubject
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 FEW = {"evaluations": 40, "runs": 4, "workers": 1}
@@ -78,7 +77,7 @@ def test_only_a_csv_has_feasibility_without_constraints(name, has_constraints, t
 
 
 def test_digits_round_the_tests(report):
-    assert report.printed("tests", digits=6).rows[1][5] == f"{report.tests['a12'][1]:.6f}"
+    assert report.printed("tests", Options(digits=6)).rows[1][5] == f"{report.tests['a12'][1]:.6f}"
 
 
 def test_running_times_give_their_targets_unit():
@@ -97,7 +96,7 @@ def test_one_figure_of_a_zip_gets_the_labels(report, monkeypatch):
     monkeypatch.setattr(
         products, "figure_file", lambda s, n, given, *_, **__: given.ylabel.encode()
     )
-    bundle = products.whole_file(StudySubject(report), "everything", Options(ylabel="Q"), "zip")
+    bundle = products.whole_file(report, "everything", Options(ylabel="Q"), "zip")
     read = zipfile.ZipFile(io.BytesIO(bundle)).read
     assert (read("figures/convergence.png"), read("figures/box.png")) == (b"Q", b"")
 

@@ -16,7 +16,7 @@ ODD = {"font.weight": "bold", "savefig.transparent": True, "figure.dpi": 50, "pd
 @pytest.mark.slow
 @pytest.mark.parametrize("extension", ["png", "svg", "pdf", "gif"])
 def test_the_file_is_the_same_for_everyone(extension):
-    subject = RunSubject(RunPlots.of(showcase().changed(ni=2)))
+    subject = RunSubject.of(RunPlots.of(showcase().changed(ni=2)))
 
     def exported():
         if extension == "gif":

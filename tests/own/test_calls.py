@@ -13,8 +13,8 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 from scipy.sparse import csr_array
 
 import hsviz
-from hsviz import InputError, rules
-from hsviz.api import progress, single_run
+from hsviz import InputError, progress, rules
+from hsviz.api import single_run
 
 BOX = [(-5, 5), (-5, 5)]
 

@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 import hsviz
-from hsviz.api.reports import EffectsReport
 from hsviz.experiment import links
 from hsviz.experiment.run_spec import showcase
 from hsviz.explore.asking import packet
 from hsviz.explore.curves import EffectsPart
 from hsviz.runs.effects import Effects
 from hsviz.runs.jobs import jobs_of
+from hsviz.studies.parameter_reports import EffectsReport
 from hsviz.studies.runner import outcomes_of
 from hsviz.studies.sweep.grid import Sweep
 

@@ -1,7 +1,7 @@
 import numpy as np
 
 from hsviz.runs.jobs import Job, Outcome, checkpoints
-from hsviz.studies.kinds import report
+from hsviz.studies.work import REPORTS
 
 RASTRIGIN = [{"name": "rastrigin"}]
 
@@ -15,4 +15,4 @@ def given_results(study, *columns):
             outcomes[Job(cell, seed)] = (
                 Outcome(-99.0, 1.0, curve) if value is None else Outcome(value, 0.0, curve)
             )
-    return report(study, outcomes)
+    return REPORTS[study.kind](study, outcomes)

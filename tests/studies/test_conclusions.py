@@ -4,15 +4,13 @@ import pytest
 import hsviz
 from hsviz.drawing.options import Options
 from hsviz.drawing.tables import as_text, csv
-from hsviz.experiment.view import View
 from hsviz.export.products import whole_file
-from hsviz.export.subjects import StudySubject, figure_names, table_names
 from hsviz.runs.jobs import jobs_of
 from hsviz.studies.compare.comparison import Comparison
-from hsviz.studies.kinds import report
 from hsviz.studies.papers.published import TABLES, Reproduction
 from hsviz.studies.report import convergence, final_values, notes
 from hsviz.studies.runner import Runner
+from hsviz.studies.work import REPORTS
 from tests.studies.made_up import RASTRIGIN, given_results
 
 
@@ -139,7 +137,7 @@ def test_cautions_come_from_all_the_runs():
     )
     runner = Runner(jobs_of(study := study.changed(evaluations=30)))
     runner.run()
-    result = report(study, runner.outcomes)
+    result = REPORTS[study.kind](study, runner.outcomes)
     undefined, beaten = result.cautions
     assert "beats the stated optimum" in beaten
     assert f"({sum(o.undefined for o in runner.outcomes.values())} of 120)" in undefined
@@ -227,9 +225,9 @@ def test_an_unknown_optimum_has_no_success_rate_and_its_figures_show_f():
     small = hsviz.formula("0.03 + (x^2 + y^2) / 10000", "-5:5")
     result = hsviz.compare(small, ["ihs", "random"], evaluations=60, runs=3, workers=1)
     assert "success_rate" not in result.summary and "success" not in result.runs
-    offered = figure_names(result.study).keys() | table_names(result.study).keys()
+    offered = result.figures.keys() | result.tables.keys()
     assert not offered & {"success", "ert", "ecdf"} and result.ert.empty and result.ecdf.empty
-    curves, boxes = (StudySubject(result).plot(name, Options()) for name in ("convergence", "box"))
+    curves, boxes = (result.plot_data(name, Options()) for name in ("convergence", "box"))
     assert curves.lines[0].y[-1] == result.summary["median"][0]
     assert boxes.boxes[0].points.tolist() == result.runs["value"][:3].tolist()
 
@@ -240,10 +238,10 @@ def test_the_usual_target_follows_the_size_of_the_values():
     result = hsviz.compare(problems, "random", evaluations=60, runs=9, workers=1)
     assert [sample.target for sample in result.samples] == [1e-6, 0.01, None]
     assert result.summary["success_rate"][0] < 0.5 and len(result.summary_with_ert) == 3
-    success = result.figures_of(result.study)["success"]
-    assert [success.suits(result, View(panel=k)) for k in (1, 2, 3)] == [True, True, False]
+    views = [Options(view={"panel": k}) for k in (1, 2, 3)]
+    assert [result.has_figure("success", each) for each in views] == [True, True, False]
     with pytest.raises(hsviz.InputError, match="needs a target"):
-        success.draw(result, Options(view={"panel": 3}))
+        result.plot_data("success", views[2])
     assert csv(result.runs).count(b"\n") == 28
 
 
@@ -254,8 +252,8 @@ def test_a_stopped_comparison_is_exported_as_provisional(name):
     for last, is_stopped in (([5], True), ([5, 6], False)):
         result = given_results(study, [1, 2], [3, 4], [1, 2], last)
         assert ("provisional" in result.table(name)) == is_stopped
-        text = whole_file(StudySubject(result), name, Options(), "md").decode()
-        for words in (text, result.overall, StudySubject(result).plot("ranks", Options()).footnote):
+        text = whole_file(result, name, Options(), "md").decode()
+        for words in (text, result.overall, result.plot_data("ranks", Options()).footnote):
             assert ("7 of 8 runs" in words) == is_stopped
 
 

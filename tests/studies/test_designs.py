@@ -4,7 +4,6 @@ import pytest
 import hsviz
 from hsviz.drawing.options import Options
 from hsviz.experiment import links
-from hsviz.export.subjects import StudySubject
 from hsviz.own import library
 from hsviz.studies.compare.comparison import Comparison
 
@@ -48,7 +47,7 @@ def test_a_formula_keeps_its_name_in_files_and_links_and_has_it_when_loaded(tmp_
     report = hsviz.compare(hsviz.formula("x^2 + y", (0, 1), name="My bowl"), "hs", runs=1)
     assert hsviz.rerun(*report.save(tmp_path / "a.json")).study.problem_names == ["My bowl, 2-D"]
     assert links.decode(Comparison, links.encode(report.study)).document == report.study
-    assert "My bowl (x^2 + y, n = 2" in StudySubject(report).caption()
+    assert "My bowl (x^2 + y, n = 2" in report.caption()
     (tmp_path / "own.py").write_text(f"import hsviz\n{made}")
     library.load([tmp_path / "own.py"])
     assert hsviz.compare("my-bowl", "hs", runs=1, workers=1).runs.equals(report.runs)
@@ -56,7 +55,7 @@ def test_a_formula_keeps_its_name_in_files_and_links_and_has_it_when_loaded(tmp_
 
 def test_the_diversity_of_a_comparison_is_that_of_its_runs():
     report = hsviz.compare("sphere", ["de", "sghs"], dim=3, evaluations=205, runs=3, workers=1)
-    (line,) = StudySubject(report).plot("diversity", Options()).lines
+    (line,) = report.plot_data("diversity", Options()).lines
     settings = hsviz.benchmark("sphere", 3), hsviz.algorithm("sghs"), 200
     spreads = [
         {s.gn + 5: s.memory.std(axis=0).mean() / 200 for s in hsviz.search(*settings, seed)}

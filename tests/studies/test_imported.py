@@ -15,10 +15,10 @@ import hsviz
 from hsviz import limits
 from hsviz.drawing.options import Options
 from hsviz.experiment import links
-from hsviz.export.subjects import StudySubject, figure_names, table_names
 from hsviz.runs.tuning import Tuning
 from hsviz.studies.compare.imported import read_results
 from hsviz.studies.compare.sheet import sheet_in
+from hsviz.studies.work import not_yet_run
 
 pytestmark = pytest.mark.filterwarnings("ignore:Left out")
 
@@ -309,10 +309,10 @@ def test_they_join_the_tests_with_their_own_number_of_runs():
 def test_a_setup_has_one_style_and_what_needs_curves_says_who_is_left_out():
     steps = {"run": [1, 1, 1, 2, 2], "evaluations": [5, 20, 60, 5, 60], "DE": [9, 7, 8, 6, 1]}
     report = compared("sphere", "hs", hsviz.results(GA, name="GA"), hsviz.results(steps))
-    boxes = StudySubject(report).plot("box", Options()).boxes
+    boxes = report.plot_data("box", Options()).boxes
     assert boxes[2].points.tolist() == [7, 1]
     for figure in ("convergence", "success", "ecdf"):
-        plot = StudySubject(report).plot(figure, Options())
+        plot = report.plot_data(figure, Options())
         drawn = [(line.name, line.style) for line in plot.lines]
         assert drawn == [(box.name, box.style) for box in boxes[::2]]
         assert "final values only: GA" in plot.footnote
@@ -362,15 +362,15 @@ def test_they_are_kept_in_the_saved_file_and_the_zip(tmp_path):
 
 def test_an_export_offers_only_what_means_something():
     one = compared("sphere", "hs", "ihs")
-    assert not table_names(one.study).keys() & {"tally", "ranks", "friedman", "posthoc"}
+    assert not one.tables.keys() & {"tally", "ranks", "friedman", "posthoc"}
     assert (
         "feasible_rate" not in one.summary and "feasible_rate" in compared("spring", "hs").summary
     )
-    assert "diversity" not in figure_names(compared("sphere", "random").study)
-    assert table_names(Tuning(problems=one.study.problems)) == table_names(one.study)
+    assert "diversity" not in compared("sphere", "random").figures
+    assert not_yet_run(Tuning(problems=one.study.problems)).tables == one.tables
     alone = compared("sphere", hsviz.results(BOTH)).study
-    assert list(table_names(alone)) == ["runs", "summary", "means", "tests"]
-    assert list(figure_names(alone)) == ["box"]
+    assert list(not_yet_run(alone).tables) == ["runs", "summary", "means", "tests"]
+    assert list(not_yet_run(alone).figures) == ["box"]
 
 
 def test_the_command_shows_what_it_read_and_compares_it(hsviz_command, tmp_path):

@@ -5,7 +5,6 @@ from hypothesis import strategies as st
 
 from hsviz import limits
 from hsviz.drawing.options import Options
-from hsviz.export.subjects import StudySubject
 from hsviz.runs.scales import Axis
 from hsviz.studies.compare.comparison import Comparison
 from tests.studies.made_up import RASTRIGIN, given_results
@@ -18,7 +17,7 @@ def plot_of(name, *columns, problems=("sphere",), **view):
     )
     options = Options()
     options = options.changed(view=options.view.changed(**view))
-    return StudySubject(given_results(study, *columns)).plot(name, options)
+    return given_results(study, *columns).plot_data(name, options)
 
 
 @pytest.mark.parametrize("name", ["convergence", "success", "ecdf"])

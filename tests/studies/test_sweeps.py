@@ -9,7 +9,6 @@ import hsviz
 from hsviz.drawing.options import Options
 from hsviz.experiment import files, links
 from hsviz.experiment.run_spec import Setup
-from hsviz.export.subjects import StudySubject
 from hsviz.runs.rank_tests import holm, rank_sum
 from hsviz.studies import documents
 from hsviz.studies.sweep import sweep_report
@@ -137,7 +136,7 @@ def test_the_best_cell_is_never_confirmed_against_itself(columns, pair):
 def test_a_stopped_sweeps_heatmap_is_provisional():
     study = Sweep(problems=TWO[:1], vary=["hms=1,2", "par=0:1:2"], runs=6)
     report = given_results(study, GOOD, FAIR, POOR)
-    plot = StudySubject(report).plot("heatmap", Options())
+    plot = report.plot_data("heatmap", Options())
     assert "provisional" in plot.colour.label and plot.marks[0].name.endswith("so far")
     assert report.conclusion.startswith("Provisional (18 of 24 runs): ")
 

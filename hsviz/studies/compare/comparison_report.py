@@ -20,11 +20,11 @@ from hsviz.experiment import suites
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.study import Cell, short_names
-from hsviz.experiment.view import View
+from hsviz.export.subjects import Figure, Printout, Table
 from hsviz.problems.catalogue import decoded
 from hsviz.runs import rank_tests
 from hsviz.runs.jobs import Job, Outcome, Watch, checkpoints
-from hsviz.runs.plot_data import Line, LinePlot
+from hsviz.runs.plot_data import Line, LinePlot, RankDiagram
 from hsviz.runs.run_plots import DIVERSITY
 from hsviz.runs.samples import TARGETS, Sample, hitting_times, log_spaced, with_targets
 from hsviz.runs.scales import Axis
@@ -34,10 +34,7 @@ from hsviz.studies.compare.ranking import Ranking, diagram
 from hsviz.studies.report import (
     BEST_IS_BOLD,
     TALLY,
-    Figure,
-    Printout,
     Report,
-    Table,
     about_curves,
     entries_of,
     moments,
@@ -126,7 +123,7 @@ class ComparisonReport(Report):
     def __init__(self, study: Comparison, outcomes: Mapping[Job, Outcome]) -> None:
         super().__init__(study, outcomes)
         self.reference = 0  # the setup that wins and losses are counted against
-        self._setups, self._problems = study.setup_names, study.problem_names
+        self._setups = study.setup_names
         count, imported = len(study.setups), study.imported()
         without = {each.method for each in imported.values() if not each.has_curves}
         self._by_problem = [
@@ -136,33 +133,21 @@ class ComparisonReport(Report):
         ]
         self.samples = with_targets(list(chain(*self._by_problem)), study.target)
         self._watched: dict[int, dict[Cell, list[Outcome]]] = {}
+        self._offer()
 
-    @classmethod
-    def tables_of(cls, study: Comparison) -> dict[str, Table]:
-        has_pairs = len(study.setup_names) > 1
-        exists = {"tests": has_pairs, "designs": bool(study.setups)}
-        exists |= dict.fromkeys(_ACROSS_PROBLEMS, has_pairs and len(study.problems) > 1)
-        exists |= dict.fromkeys(("curves", "improvements"), study.has_curves)
-        exists["ert"] = study.has_curves and study.has_target()
-        exists["ecdf"] = study.has_curves and study.has_optimum()
-        return {name: table for name, table in cls.TABLES.items() if exists.get(name, True)}
-
-    @classmethod
-    def figures_of(cls, study: Comparison) -> dict[str, Figure]:
-        success = Figure("Share of runs at the target", _success, ("x",), needs_target=True)
-        ranks = "Mean ranks (critical-difference diagram)"
-        figures = super().figures_of(study) | {
-            "success": success,
-            "diversity": Figure(
-                "Diversity of the memory (runs the seeds again)", _diversity, ("x",)
-            ),
-            "ecdf": Figure("Targets reached (ECDF)", _ecdf, across_problems=True),
-            "ranks": Figure(ranks, lambda r, _: diagram(r.rankings), across_problems=True),
+    def _offer(self) -> None:
+        """Keep the tables and figures that mean something in this study."""
+        study, has_pairs = self.study, len(self._setups) > 1
+        has = {"tests": has_pairs, "designs": bool(study.setups)}
+        has |= dict.fromkeys(_ACROSS_PROBLEMS, has_pairs and len(study.problems) > 1)
+        has |= dict.fromkeys(("curves", "improvements", "convergence", "grid"), study.has_curves)
+        has |= dict.fromkeys(("ert", "success"), study.has_curves and study.has_target())
+        has["ecdf"] = study.has_curves and study.has_optimum()
+        has["diversity"] = not all(each.is_baseline for each in study.setups)
+        self.tables = {name: each for name, each in self.tables.items() if has.get(name, True)}
+        self.figures = {
+            n: each for n, each in (self.figures | _FIGURES).items() if has.get(n, True)
         }
-        tables = cls.tables_of(study)  # a figure exists if the table that it draws does
-        exists = {"box": True, "diversity": not all(each.is_baseline for each in study.setups)}
-        drawn = {"convergence": "curves", "grid": "curves", "success": "ert"}
-        return {n: f for n, f in figures.items() if exists.get(n, drawn.get(n, n) in tables)}
 
     def _settings_in_words(self) -> str:
         study, setups = self.study, list(self._setups)
@@ -179,7 +164,7 @@ class ComparisonReport(Report):
         return f"{budget} {super()._seeds_in_words()}" if self.study.setups else ""
 
     def _labels(self) -> list[dict[str, Any]]:
-        return [{"problem": p, "setup": s} for p in self._problems for s in self._setups]
+        return [{"problem": p, "setup": s} for p in self.problem_names for s in self._setups]
 
     @cached_property
     def cautions(self) -> list[str]:
@@ -207,7 +192,7 @@ class ComparisonReport(Report):
 
     @cached_property
     def tests(self) -> pd.DataFrame:
-        named = zip(self._problems, self._tests, strict=True)
+        named = zip(self.problem_names, self._tests, strict=True)
         return pd.DataFrame(
             [{"problem": name} | row for name, rows in named for row in rows],
             columns=["problem", "a", "b", "p", "p_holm", "a12", "effect", "better"],
@@ -223,7 +208,7 @@ class ComparisonReport(Report):
     def conclusions(self) -> dict[str, str]:
         return {
             name: " ".join([self.finding(problem), *self.reach.of_problem(problem)])
-            for problem, name in enumerate(self._problems)
+            for problem, name in enumerate(self.problem_names)
         }
 
     @cached_property
@@ -242,7 +227,7 @@ class ComparisonReport(Report):
     @cached_property
     def _sets(self) -> dict[str, list[int]]:
         """A problem and its shifted twin are not independent, so they are ranked apart."""
-        every, twins = range(len(self._problems)), suites.twins(self.study.problems)
+        every, twins = range(len(self.problem_names)), suites.twins(self.study.problems)
         if not twins:
             return {"all": list(every)}
         unshifted = [k for k in every if k not in twins.values()]
@@ -286,7 +271,7 @@ class ComparisonReport(Report):
 
     @cached_property
     def ranks(self) -> pd.DataFrame:
-        every = self.rankings.get("all") or self._ranking(range(len(self._problems)))
+        every = self.rankings.get("all") or self._ranking(range(len(self.problem_names)))
         table = pd.DataFrame({"setup": self._setups, "mean_rank": every.mean_ranks})
         for name, ranking in self.rankings.items():
             if name != "all":
@@ -319,9 +304,6 @@ class ComparisonReport(Report):
         other.reference = self.study.setup_position(setup)
         return other
 
-    def seen_with(self, view: View) -> Self:
-        return self.against(min(view.against, len(self._setups)) - 1)
-
     def _signs(self, problem: int) -> dict[str, str]:
         """How each other setup fares against the reference, by the pairwise tests."""
         reference = self._setups[self.reference]
@@ -346,7 +328,7 @@ class ComparisonReport(Report):
     def means(self) -> pd.DataFrame:
         """Each final mean and SD, whether the mean is its problem's best, and the test's result."""
         table = pd.DataFrame([tags | sample.final_means() for tags, sample in self.labelled()])
-        errors, signs = table["mean_error"], map(self._signs, range(len(self._problems)))
+        errors, signs = table["mean_error"], map(self._signs, range(len(self.problem_names)))
         is_best = (errors == errors.groupby(table["problem"]).transform("min")) & np.isfinite(
             errors
         )
@@ -373,7 +355,7 @@ class ComparisonReport(Report):
         """A column for each setup, and rows for each problem. Imported results have no points."""
         own = len(self.study.setups)
         rows = [_design_rows(samples[:own], digits) for samples in self._by_problem]
-        groups = list(map(Group, rows, self._problems))
+        groups = list(map(Group, rows, self.problem_names))
         return Printed.by_column(["", *self._setups[:own]], groups, [_DESIGNS_NOTE])
 
     def printed_summary(self, _error: bool, digits: int | None) -> Printed:
@@ -390,7 +372,7 @@ class ComparisonReport(Report):
     def printed_means(self, error: bool, digits: int | None) -> Printed:
         """Its signs +, = and − compare each setup with the reference setup."""
         study, problems = self.study, self.means.groupby("problem", sort=False)
-        named = zip(short_names(self._problems)[0], problems, strict=True)
+        named = zip(short_names(self.problem_names)[0], problems, strict=True)
         groups = [Group([[name, *entries_of(rows, error, digits)] for name, (_, rows) in named])]
         if len(problems) > 1:
             counts = self.tallies()
@@ -424,7 +406,7 @@ class ComparisonReport(Report):
         verdict = "\n".join([*self.findings, *self.caveats])
         if self.reach.worth_shifting:
             verdict += "\nAdd --also-shifted to rerun it shifted, and see both rankings."
-        if several := len(self._problems) > 1:
+        if several := len(self.problem_names) > 1:
             yield verdict
             yield self._standings()
         if several and len(self.samples) > _MOST_PRINTED_ROWS:
@@ -609,3 +591,15 @@ def _ecdf(report: ComparisonReport, _: Options) -> LinePlot:
     return LinePlot(
         Axis("Evaluations", 1, report.longest_run, log=True), share, lines, footnote=footnote
     )
+
+
+def _ranks(report: ComparisonReport, _: Options) -> RankDiagram:
+    return diagram(report.rankings)
+
+
+_FIGURES = {
+    "success": Figure("Share of runs at the target", _success, ("x",), needs_target=True),
+    "diversity": Figure("Diversity of the memory (runs the seeds again)", _diversity, ("x",)),
+    "ecdf": Figure("Targets reached (ECDF)", _ecdf, across_problems=True),
+    "ranks": Figure("Mean ranks (critical-difference diagram)", _ranks, across_problems=True),
+}

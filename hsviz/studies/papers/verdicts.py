@@ -1,7 +1,7 @@
 """Whether our runs agree with the figures in a paper's table."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -11,7 +11,9 @@ import pandas as pd
 from hsviz.drawing.captions import problem_in_words, setup_in_words
 from hsviz.drawing.tables import Printed
 from hsviz.experiment.run_spec import METHODS
+from hsviz.export.subjects import Printout, Table
 from hsviz.runs import rank_tests
+from hsviz.runs.jobs import Job, Outcome
 from hsviz.runs.samples import Sample
 from hsviz.studies.papers.published import (
     AGREES,
@@ -23,7 +25,7 @@ from hsviz.studies.papers.published import (
     PaperTable,
     Reproduction,
 )
-from hsviz.studies.report import Printout, Report, Table
+from hsviz.studies.report import Report
 
 _IMPOSSIBLE = (
     "A figure is not attainable as printed if it beats the true optimum by more than its last "
@@ -116,9 +118,10 @@ class PaperReport(Report):
         "others": Table("Other methods, as printed", True, has_values=True, is_raw=True)
     }
 
-    @classmethod
-    def tables_of(cls, study: Reproduction) -> dict[str, Table]:
-        return cls.TABLES if any(row.others for row in study.rows) else Report.TABLES
+    def __init__(self, study: Reproduction, outcomes: Mapping[Job, Outcome]) -> None:
+        super().__init__(study, outcomes)
+        if not any(row.others for row in study.rows):
+            del self.tables["others"]
 
     def _settings_in_words(self) -> str:
         rows = [
@@ -169,6 +172,9 @@ class PaperReport(Report):
     def others(self) -> pd.DataFrame:
         rows = [(row.name, who, float(v)) for row in self.study.rows for who, v in row.others]
         return pd.DataFrame(rows, columns=["problem", "method", "printed"])
+
+    def in_brief(self) -> tuple[list[str], pd.DataFrame]:
+        return [], self.summary
 
     def printout(self) -> Printout:
         yield from self._summary_printout(self.summary)

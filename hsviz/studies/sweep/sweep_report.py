@@ -9,7 +9,8 @@ from collections import defaultdict
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import product
-from typing import Any, NamedTuple
+from os import PathLike
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -22,22 +23,18 @@ from hsviz.drawing.tables import Group, Printed
 from hsviz.errors import InputError, spell
 from hsviz.experiment.model import validate
 from hsviz.experiment.study import short_names
+from hsviz.export.subjects import CURVES, SCALES, Figure, Printout, Table
 from hsviz.runs import rank_tests
 from hsviz.runs.plot_data import RAMP, STYLES, Heatmap, Line, LinePlot, Marks, Style
 from hsviz.runs.rank_tests import ALPHA, doubled_ranks
 from hsviz.runs.samples import outcomes_in
 from hsviz.runs.scales import Axis, distinct_labels
 from hsviz.studies.compare.comparison import Comparison
+from hsviz.studies.compare.comparison_report import ComparisonReport
 from hsviz.studies.report import (
     BEST_IS_BOLD,
-    CURVES,
     QUARTILES,
-    SCALES,
-    Figure,
-    Printout,
     Report,
-    StudyPlot,
-    Table,
     convergence,
     entries_of,
     higher_is_better,
@@ -125,9 +122,8 @@ class SweepReport(Report):
         """The parameter values of each cell of one problem. The last axis changes fastest."""
         return list(product(*(axis.values for axis in self.study.axes)))
 
-    @classmethod
-    def figures_of(cls, study: Sweep) -> dict[str, Figure]:
-        if len(study.vary) == 1:
+    def _figures(self) -> dict[str, Figure]:
+        if len(self.study.vary) == 1:
             return {
                 "response": Figure("Response curve", response, SCALES),
                 "convergence": Figure("Convergence", _family, CURVES),
@@ -135,11 +131,11 @@ class SweepReport(Report):
         figures = {"heatmap": Figure("Heatmap of the median", heatmap, SCALES)}
         rates = partial(heatmap, success_rate=True)
         success = Figure("Heatmap of the success rate", rates, needs_target=True)
-        return figures | ({"success": success} if study.has_target() else {})
+        return figures | ({"success": success} if self.study.has_target() else {})
 
-    def plot_data(self, figure: str, options: Options) -> StudyPlot:
+    def plot_data(self, figure: str, options: Options) -> Any:
         alone = self.of_problem(options.view.shown_problem(len(self.study.problems)))
-        return self.figures_of(self.study)[figure].draw(alone, options)
+        return Report.plot_data(alone, figure, options)
 
     def _settings_in_words(self) -> str:
         """The values that the axes replace were never used, so they are left out."""
@@ -340,6 +336,30 @@ class SweepReport(Report):
         evaluations = max(cell.evaluations, rival.first_evaluations + 1)
         settings |= {"evaluations": evaluations, "runs": runs, "seed": fresh}
         return validate(Comparison, settings)
+
+    def confirm(
+        self,
+        *,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: bool = True,
+        resume: bool | str | PathLike[str] = False,
+    ) -> ComparisonReport:
+        """Compare the best cell with the published settings, on seeds that the sweep left alone.
+
+        Args:
+            workers, scheduler, progress, resume: As for `hsviz.compare`.
+
+        Example:
+            >>> import hsviz
+            >>> report = hsviz.sweep("sphere", "hs", vary="bw=0.1,1", ni=50, runs=5)
+            >>> len(report.confirm().summary)
+            2
+        """
+        from hsviz.studies.work import run_study  # which imports this module
+
+        report = run_study(self.confirmation(), workers, scheduler, progress, resume)
+        return cast(ComparisonReport, report)
 
 
 def response(report: SweepReport, options: Options) -> LinePlot:

@@ -1,25 +1,22 @@
-"""From a result to a figure or a file: `plot` and `save`, and a notebook's player.
+"""From a result or a report to a figure or a file: `plot` and `save`.
 
-`hsviz.export` loads pandas and Matplotlib, so it is imported when it is first used.
+`import hsviz` loads this, so whatever needs pandas or Matplotlib is imported when it is used.
 """
 
-import html
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hsviz.api import progress
-from hsviz.api.progress import warn
+from hsviz import progress
 from hsviz.export import disk
+from hsviz.progress import warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from hsviz.drawing.options import Options
     from hsviz.export.products import File
     from hsviz.export.subjects import Subject
 
@@ -47,12 +44,12 @@ class Drawable:
             7.16
         """
         from hsviz.drawing import painter
-        from hsviz.export import products, subjects
+        from hsviz.export import products
 
-        subject, chosen = self._prepared(options)
-        name = subjects.chosen_figure(subject.document, figure)
+        subject, chosen = self._subject().prepared(options)
+        name = subject.chosen_figure(figure)
         titled = products.titled(subject, name, chosen)
-        drawn = painter.for_python(subject.plot(name, chosen), titled, ax)
+        drawn = painter.for_python(subject.plot_data(name, chosen), titled, ax)
         warn(painter.about_fonts(drawn, chosen.font))
         return drawn
 
@@ -77,19 +74,10 @@ class Drawable:
         """
         from hsviz.export import products
 
-        subject, chosen = self._prepared(options)
-        wanted = products.planned(subject.document, Path(path).expanduser(), what, chosen)
-        return write(wanted, subject, unfinished=not subject.complete)
-
-    def _prepared(self, given: dict[str, Any]) -> "tuple[Subject, Options]":
-        from hsviz.export.subjects import RunSubject, export_options
-
-        subject = self._subject()
-        if isinstance(subject, RunSubject):
-            subject = subject.with_landscape(given.get("landscape"))
-        elif hasattr(subject.report, "reference"):
-            given = {"against": subject.report.reference} | given
-        return subject, export_options(subject.document, given)
+        subject, chosen = self._subject().prepared(options)
+        wanted = products.planned(subject, Path(path).expanduser(), what, chosen)
+        # The files of a single run say by themselves if it was stopped.
+        return write(wanted, subject, unfinished=not getattr(self, "complete", True))
 
     def _subject(self) -> "Subject":
         raise NotImplementedError
@@ -132,25 +120,3 @@ def write(
 
 def _beside(path: Path) -> Path:
     return path.with_suffix(f".unfinished{path.suffix}")
-
-
-@dataclass(frozen=True, repr=False)
-class Player:
-    """The offline page in a frame of its own, which keeps its keys, styles and scripts apart."""
-
-    page: str
-    height: int
-
-    def _repr_html_(self) -> str:
-        """The frame covers a message, which shows where a notebook's viewer removes frames."""
-        from hsviz.export.pages import UNSTARTED
-
-        return (
-            f'<div style="display: grid"><p style="grid-area: 1 / 1">{UNSTARTED}</p>'
-            f'<iframe title="Harmony search player" srcdoc="{html.escape(self.page)}" '
-            f'style="grid-area: 1 / 1; width: 100%; height: {self.height}px; border: 0" '
-            "allowfullscreen></iframe></div>"
-        )
-
-    def __repr__(self) -> str:
-        return '<The player shows in a notebook. Elsewhere, use result.save("run.html").>'

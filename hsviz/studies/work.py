@@ -1,105 +1,46 @@
-"""Runs a study for Python and for the commands, and gives its report `plot` and `save`."""
+"""From a study to its report: doing its runs, with progress, for Python and for the commands."""
 
-import html
 import os
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
-import pandas as pd
-
-from hsviz.api import progress as progress_line
-from hsviz.api.progress import warn
-from hsviz.api.saving import Drawable
-from hsviz.drawing.tables import as_text
 from hsviz.errors import InputError, quoted
-from hsviz.export.subjects import StudySubject
 from hsviz.own.failures import own_exceptions
+from hsviz.progress import showing, warn
 from hsviz.runs.jobs import Job, Outcome, jobs_of
 from hsviz.runs.planning import duration
 from hsviz.runs.tuning import Tuning, tune
-from hsviz.studies import parameter_reports
-from hsviz.studies.compare import comparison_report
+from hsviz.studies.compare.comparison_report import ComparisonReport
 from hsviz.studies.documents import AnyStudy
-from hsviz.studies.papers import verdicts
+from hsviz.studies.papers.verdicts import PaperReport
+from hsviz.studies.parameter_reports import EffectsReport, TuningReport
 from hsviz.studies.report import Report
 from hsviz.studies.runner import STAYED_HERE, Runner
 from hsviz.studies.stored_runs import StoredRuns
-from hsviz.studies.sweep import sweep_report
+from hsviz.studies.sweep.sweep_report import SweepReport
 
 Outcomes = Mapping[Job, Outcome]
 Resume = bool | str | os.PathLike[str]
 
 
-class _Drawn(Drawable):
-    def _subject(self) -> StudySubject:
-        return StudySubject(cast(Report, self))
-
-    def _repr_html_(self) -> str:
-        """For a notebook. The class keeps it from reading the dollars in a name as mathematics."""
-        sentences, table = cast(Report, self).in_brief()
-        head, *rows = as_text(table)
-        words = "".join(f"<p>{html.escape(sentence)}</p>" for sentence in sentences if sentence)
-        shown = pd.DataFrame(rows, columns=head).to_html(index=False, max_rows=60, border=0)
-        return f'<div class="tex2jax_ignore mathjax_ignore">{words}{shown}</div>'
-
-
-class ComparisonReport(comparison_report.ComparisonReport, _Drawn):
-    __doc__ = comparison_report.ComparisonReport.__doc__
-
-
-class SweepReport(sweep_report.SweepReport, _Drawn):
-    __doc__ = sweep_report.SweepReport.__doc__
-
-    def confirm(
-        self,
-        *,
-        workers: int | None = None,
-        scheduler: str | None = None,
-        progress: bool = True,
-        resume: Resume = False,
-    ) -> ComparisonReport:
-        """Compare the best cell with the published settings, on seeds that the sweep left alone.
-
-        Args:
-            workers, scheduler, progress, resume: As for `hsviz.compare`.
-
-        Example:
-            >>> import hsviz
-            >>> report = hsviz.sweep("sphere", "hs", vary="bw=0.1,1", ni=50, runs=5)
-            >>> len(report.confirm().summary)
-            2
-        """
-        report = run_study(self.confirmation(), workers, scheduler, progress, resume)
-        return cast(ComparisonReport, report)
-
-
-class PaperReport(verdicts.PaperReport, _Drawn):
-    __doc__ = verdicts.PaperReport.__doc__
-
-
-class EffectsReport(parameter_reports.EffectsReport, _Drawn):
-    __doc__ = parameter_reports.EffectsReport.__doc__
-
-
-class TuningReport(parameter_reports.TuningReport, _Drawn):
-    __doc__ = parameter_reports.TuningReport.__doc__
-
-    _COMPARISON = ComparisonReport
-
-    def _subject(self) -> StudySubject:
-        return StudySubject(self.confirmation, self)
-
-
 AnyReport = ComparisonReport | SweepReport | PaperReport | EffectsReport | TuningReport
-BY_KIND: dict[str, Any] = {
+REPORTS: dict[str, Any] = {
     "compare": ComparisonReport,
     "sweep": SweepReport,
     "papers": PaperReport,
     "effects": EffectsReport,
 }
+
+
+def not_yet_run(study: AnyStudy) -> Report:
+    """A report without runs, which already knows its figures and tables."""
+    if isinstance(study, Tuning):
+        return TuningReport(study, study.start, search_runs=0)._subject()
+    report: Report = REPORTS[study.kind](study, {})
+    return report
 
 
 @dataclass
@@ -141,7 +82,7 @@ class Work:
         if isinstance(study, Tuning):
             report = self._tune(study)
         else:
-            report = BY_KIND[study.kind](study, self.outcomes(jobs_of(study)))
+            report = REPORTS[study.kind](study, self.outcomes(jobs_of(study)))
         warn(report.cautions)
         return report
 
@@ -156,7 +97,7 @@ class Work:
             left = f" About {duration(runner.seconds_left())} left." if runner.outcomes else ""
             return done + left
 
-        with progress_line.showing(describe, self.progress):
+        with showing(describe, self.progress):
             self._run(runner)
         return runner.outcomes
 
@@ -169,7 +110,7 @@ class Work:
 
         stages = [""]
         self._begin(f"About {study.size()[0]:,} runs. Ctrl-C ends the search early.")
-        with progress_line.showing(lambda: f"Tuning. {stages[-1]}.", self.progress):
+        with showing(lambda: f"Tuning. {stages[-1]}.", self.progress):
             return TuningReport.of(tune(study, do, lambda stage, _: stages.append(stage)))
 
     def _runner(self, jobs: Sequence[Job]) -> Runner:
