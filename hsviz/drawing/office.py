@@ -13,7 +13,7 @@ import docx
 import pandas as pd
 from docx.document import Document
 from docx.enum.style import WD_STYLE_TYPE
-from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.enum.text import WD_ALIGN_PARAGRAPH as Align
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
@@ -26,7 +26,7 @@ from openpyxl.writer.excel import ExcelWriter
 
 from hsviz.core.problem import Problem
 from hsviz.drawing import tables
-from hsviz.drawing.tables import Piece, Printed
+from hsviz.drawing.tables import Entry, Line, Printed
 from hsviz.errors import InputError
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f]")  # XML cannot hold them
@@ -38,34 +38,30 @@ _SIZES = (10, 9, 8)  # points; a table gets the largest at which it fits
 _PADDING = 3  # points, on each side of an entry
 # In font sizes. They allow for a wide font, so that a number stays whole in any thesis.
 _DIGIT, _LETTER = 0.66, 0.8
-_LONGEST = 14  # a longer text wraps, but no plain number is as long
-Entry = list[Piece]
+_LONGEST = 14  # font sizes; a longer text wraps
 
 
 def word(titled: Mapping[str, Printed]) -> bytes:
     """Each table stands between its title and its footnotes. A very wide one comes in parts."""
-    document, room = _empty_document(), _LINE / _SIZES[-1]
+    document = _empty_document()
     for number, (title, whole) in enumerate(titled.items(), start=1):
-        if whole.measure:  # it moves from the first footnote to the title
-            title, whole = (
-                f"{title}: {whole.measure}",
-                whole._replace(footnotes=whole.footnotes[1:]),
-            )
-        table = tables.narrowed(whole)
+        # What it measures moves from the first footnote to the title.
+        table = tables.narrowed(
+            whole._replace(footnotes=whole.footnotes[1:]) if whole.measure else whole
+        )
         if (count := len(table.rows) * len(table.head)) > _MOST_ENTRIES:
             raise InputError(f"A table of {count:,} entries is too large for Word. Write a .csv.")
         caption = document.add_paragraph("Table ", "Caption")
         # As a field, the number follows the other tables of a thesis.
         field = _child(caption.paragraph_format.element, "fldSimple", instr=r"SEQ Table \* ARABIC")
         field.append(caption.add_run(str(number)).element)
-        caption.add_run(f". {title}")
-        stacked = sum(_widths(table, False)) > room  # then each SD goes under its mean
-        parts = table.parts(_widths(table, stacked), room)
+        caption.add_run(f". {title}: {whole.measure}" if whole.measure else f". {title}")
+        parts = list(table.fitted(_width, _LINE / _SIZES[-1]))
         widest = max(sum(widths) for _, widths in parts)
         size = next((size for size in _SIZES if size * widest <= _LINE), _SIZES[-1])
         scale = min(1.25 * size, _LINE / widest)  # points for each font size, with some air
-        for part, widths in parts:
-            _add_table(document, part, [scale * width for width in widths], size, stacked)
+        for lines, widths in parts:
+            _add_table(document, lines, [scale * width for width in widths], size)
             below = document.add_paragraph(style="Table Note")  # it also keeps the parts apart
         _write(below, tables.with_powers(" ".join(table.footnotes)))
     document.save(buffer := io.BytesIO())
@@ -94,24 +90,14 @@ def _empty_document() -> Document:
     return document
 
 
-def _widths(table: Printed, stacked: bool) -> list[float]:
-    """Return the room that each column needs, in font sizes. A long text wraps at its spaces."""
-
-    def needed(entry: Entry) -> float:
-        lines = "".join(piece.text for piece in entry).split("\n")
-        return min(_DIGIT * max(map(len, lines)), _LONGEST if len(entry) == 1 else math.inf)
-
-    lines = [line.entries for line in table.lines(stacked) if len(line.entries) == len(table.head)]
-    widths = []
-    for (head,), *entries in zip(*lines, strict=True):
-        words = [min(_LETTER * len(word), _LONGEST) for word in head.text.split()]
-        widths.append(max([*words, *map(needed, entries)], default=0) + 2 * _PADDING / _SIZES[-1])
-    return widths
+def _width(entry: Entry) -> float:
+    """Return the room that it needs, in font sizes."""
+    characters = max(map(len, "".join(entry.pieces()).split("\n")))
+    text = min(characters * (_LETTER if entry.look else _DIGIT), _LONGEST)
+    return (characters * _DIGIT if entry.is_number else text) + 2 * _PADDING / _SIZES[-1]
 
 
-def _add_table(
-    document: Document, table: Printed, widths: list[float], size: int, stacked: bool
-) -> None:
+def _add_table(document: Document, lines: list[Line], widths: list[float], size: int) -> None:
     """Add it with rules as in a journal: above and below, and between its groups."""
     grid, style = document.add_table(0, len(widths)), document.styles[f"Table Text {size}"]
     grid.autofit = False
@@ -121,29 +107,27 @@ def _add_table(
     for side in ("left", "right"):
         _child(margins, side, w=str(Pt(_PADDING).twips), type="dxa")
     grid._tbl.tblPr.find(qn("w:tblLayout")).addnext(margins)
-    lines = list(table.lines(stacked))
-    for position, (entries, right, rules) in enumerate(lines):
+    for position, (entries, rules, is_heading) in enumerate(lines):
         row = grid.add_row()
         _child(row._tr.get_or_add_trPr(), "cantSplit" if position else "tblHeader")
-        is_heading = len(entries) < len(widths)
         cells = [row.cells[0].merge(row.cells[-1])] if is_heading else row.cells
-        for cell, entry, is_right in zip(cells, entries, right, strict=True):
+        for cell, entry in zip(cells, entries, strict=True):
             borders = _child(cell._tc.get_or_add_tcPr(), "tcBorders")
             for side in rules:
                 _child(borders, side, val="single", sz="6")
             paragraph = cell.paragraphs[0]
             paragraph.paragraph_format.element.style = style.style_id  # by name is much slower
-            paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if is_right else WD_ALIGN_PARAGRAPH.LEFT
+            paragraph.alignment = Align.RIGHT if entry.is_right else Align.LEFT
             if is_heading or len(lines) <= 30:  # a short table stays on one page
                 paragraph.paragraph_format.keep_with_next = True
-            _write(paragraph, entry)
+            _write(paragraph, entry.pieces(), entry.look if position else "bold")
 
 
-def _write(paragraph: Paragraph, entry: Entry) -> None:
-    for text, look in entry:
-        run = paragraph.add_run(_CONTROL_CHARACTERS.sub(" ", text))
-        for name in look:
-            setattr(run.font, name, True)
+def _write(paragraph: Paragraph, pieces: list[str], look: str = "") -> None:
+    for position, text in enumerate(pieces):
+        font = paragraph.add_run(_CONTROL_CHARACTERS.sub(" ", text)).font
+        for name in filter(None, (look, "superscript" if position % 2 else "")):
+            setattr(font, name, True)
 
 
 def _child(parent: Any, tag: str, **attributes: str) -> Any:

@@ -5,7 +5,7 @@ A new format for reading is one function from `Printed` to bytes, named in `TYPE
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from html import escape
 from itertools import accumulate, groupby, pairwise, zip_longest
 from textwrap import wrap
@@ -24,7 +24,7 @@ _HEADINGS = {
     "gn": "gn", "par": "PAR", "bw": "bw", "hmcr": "HMCR", "hms": "HMS", "ni": "NI",
     "ert": "ERT", "reach_rate": "Reached by", "sd_error": "SD of error", "is_best": "Best mean?",
 }  # fmt: skip
-_NUMBER = re.compile(r"(-?[0-9.]+)(?:e([-+]?[0-9]+))?")
+_NUMBER = re.compile(r"-?[0-9.]+(e[-+]?[0-9]+)?")
 _RUNNABLE = re.compile(r"^(?=\s*[-=+@])")  # by a spreadsheet
 # The share by which two results must differ to be printed apart. The tests compare typical runs,
 # so the last digits of a single lucky run are not worth a wider table.
@@ -168,34 +168,64 @@ def _short(value: float, digits: int) -> str:
     return f"{mantissa}e{int(exponent)}"
 
 
-class Mean(NamedTuple):
-    """An entry such as 2.00 ± 0.31 +, where the sign is the result of a test."""
+class Entry(NamedTuple):
+    """What stands in one place of a table, such as a name, or 2.00 ± 0.31 +."""
 
-    mean: str
-    sd: str  # empty for a single run
-    sign: str
-    is_best: bool
+    text: str
+    is_number: bool = False  # anything else may be a user's text, and must be escaped
+    look: Literal["", "bold", "italic"] = ""
+    sign: str = ""  # the result of a test
+    is_right: bool = True
 
     @classmethod
     def row(
         cls, means: Floats, sds: Floats, signs: Iterable[str], bests: Iterable[bool],
         digits: int | None = None,
     ) -> list[Self]:  # fmt: skip
-        """The entries of one problem. Without `digits`, different means print differently."""
-        shown = digits or digits_to_tell(means, max(_digits_of_spread(means, sds) - 1, 3))
-        return [
-            cls(_short(mean, shown), "" if math.isnan(sd) else _short(sd, digits or 2), sign, best)
-            for mean, sd, sign, best in zip(means, sds, signs, bests, strict=True)
-        ]
+        """The means of one problem. Without `digits`, different means print differently."""
+        shown, entries = (
+            digits or digits_to_tell(means, max(_digits_of_spread(means, sds) - 1, 3)),
+            [],
+        )
+        for mean, sd, sign, is_best in zip(means, sds, signs, bests, strict=True):
+            text = _short(mean, shown) + ("" if math.isnan(sd) else f" ± {_short(sd, digits or 2)}")
+            entries.append(cls(text, True, "bold" if is_best else "", sign))
+        return entries
 
-    def text(self, bold: str) -> str:
-        """`bold` has {} for what is bold."""
-        figures = f"{self.mean} ± {self.sd}" if self.sd else self.mean
-        return f"{bold.format(figures) if self.is_best else figures} {self.sign}".strip()
+    def plain(self, literal: Callable[[str], str], bold: str) -> str:
+        """`literal` escapes a text, and `bold` has {} for what is bold."""
+        text = self.text if self.is_number else literal(self.text)
+        return f"{bold.format(text) if self.look else text} {self.sign}".strip()
+
+    def pieces(self) -> list[str]:
+        """With true minus signs and powers of ten. Every second piece is raised."""
+        text = f"{self.text} {self.sign}".strip()
+        if not self.is_number:
+            return [text]
+        return with_powers(re.sub("^-", "−", text).replace(" ", "\N{NBSP}"), r"(\d)e([-+]?\d+)")
+
+
+Mean = Entry
+
+
+def with_powers(text: str, number: str = r"( \d[.\d]*)e([-+]\d\d+)\b") -> list[str]:
+    """Split 2.5e-07 into 2.5×10 and −7. `number` finds the two parts; by default, in a sentence."""
+    first, *rest = re.split(number, text)
+    pieces = [first]
+    for factor, power, after in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
+        pieces[-1] += f"{factor}×10"
+        pieces += [str(int(power)).replace("-", "−"), after]
+    return pieces
+
+
+class Line(NamedTuple):
+    entries: list[Entry]
+    rules: tuple[Literal["top", "bottom"], ...] = ()
+    is_heading: bool = False  # of a group; its one entry spans all columns
 
 
 class Group(NamedTuple):
-    rows: Sequence[Sequence[str | Mean]]
+    rows: Sequence[Sequence[str | Entry]]
     heading: str = ""  # on a line of its own above them
 
 
@@ -222,7 +252,7 @@ class Printed(NamedTuple):
         return cls(head, groups, [False, *(True for _ in head[1:])], footnotes)
 
     @property
-    def rows(self) -> list[Sequence[str | Mean]]:
+    def rows(self) -> list[Sequence[str | Entry]]:
         return [row for group in self.groups for row in group.rows]
 
     def measuring(self, problem: Problem, error: bool = False) -> Self:
@@ -238,127 +268,93 @@ class Printed(NamedTuple):
         for name in is_best.columns:
             column = self.names.index(name)
             for row, is_bold in zip(rows, is_best[name], strict=True):
-                row[column] = Mean(str(row[column]), "", "", is_bold)
+                row[column] = Entry(str(row[column]), True, "bold" if is_bold else "")
         return self._replace(groups=[Group(rows)])
 
-    def parts(self, widths: Sequence[float], room: float) -> list[tuple[Self, list[float]]]:
-        """Split it into tables that fit, with their widths. Each repeats what names a row."""
-        keys = 2 if list(self.names[:2]) == ["a", "b"] or "near_best" in self.names else 1
-        rest, parts = range(keys, len(widths)), [list(range(len(widths)))]
-        for count in range(2, len(rest) + 1):
-            if all(sum(widths[k] for k in part) <= room for part in parts):
-                break
-            parts = [[*range(keys), *part.tolist()] for part in np.array_split(rest, count)]
-        return [(self._only(part), [widths[k] for k in part]) for part in parts]
+    def lines(self, stacked: bool = False) -> list[Line]:
+        """The layout that all formats share. If `stacked`, each SD stands under its mean."""
+        sides = list(accumulate(self.right, max))  # or a word would crowd the number before it
 
-    def _only(self, columns: list[int]) -> Self:
-        def kept(row: Sequence[Any]) -> list[Any]:
-            return [row[k] for k in columns]
+        def entry(given: str | Entry, column: int) -> Entry:
+            if isinstance(given, Entry):
+                return given._replace(text=given.text.replace(" ±", "\n±")) if stacked else given
+            is_number = self.right[column] and bool(_NUMBER.fullmatch(given))
+            return Entry(given, is_number, is_right=sides[column])
 
-        groups = [Group(list(map(kept, rows)), heading) for rows, heading in self.groups]
-        return type(self)(kept(self.head), groups, kept(self.right))
-
-    def lines(self, stacked: bool = False) -> list["Line"]:
-        """Lay it out for Word and HTML. A group's heading is a line with a single entry."""
-        right = list(accumulate(self.right, max))  # or a word would crowd the number before it
-        lines = [Line([[Piece(name, ("bold",))] for name in self.head], right, ("top", "bottom"))]
+        head = [Entry(name, is_right=side) for name, side in zip(self.head, sides, strict=True)]
+        lines = [Line(head, ("top", "bottom"))]
         for rows, heading in self.groups:
-            lines += [Line([[Piece(heading, ("italic",))]], [False])] if heading else []
-            for count, row in enumerate(rows, start=1):
-                entries = [pieces(*each, stacked) for each in zip(row, self.right, strict=True)]
-                lines.append(Line(entries, right, ("bottom",) if count == len(rows) else ()))
+            if heading:
+                lines.append(Line([Entry(heading, look="italic", is_right=False)], is_heading=True))
+            lines += [Line(list(map(entry, row, range(len(row))))) for row in rows]
+            lines[-1] = lines[-1]._replace(rules=("bottom",))
         return lines
 
     def texts(self, literal: Callable[[str], str], bold: str) -> list[list[str]]:
-        """The headings and all the rows. `bold` has {} for what is bold."""
-        rows = [self.head, *self.rows]
-        return [[literal(e) if isinstance(e, str) else e.text(bold) for e in row] for row in rows]
+        """The head and all the rows, as `Entry.plain` writes them."""
+        lines = [line for line in self.lines() if not line.is_heading]
+        return [[entry.plain(literal, bold) for entry in line.entries] for line in lines]
+
+    def fitted(
+        self, width: Callable[[Entry], float], room: float
+    ) -> Iterator[tuple[list[Line], list[float]]]:
+        """Yield parts that fit into `room`, with their widths. Each repeats what names a row."""
+        words = [Entry(max(name.split(" "), key=len), look="bold") for name in self.head]
+        for stacked in (False, True):
+            lines = self.lines(stacked)
+            rows = [line.entries for line in lines[1:] if not line.is_heading]
+            widths = np.array([max(map(width, each)) for each in zip(words, *rows, strict=True)])
+            if widths.sum() <= room:
+                break
+        keys = 2 if list(self.names[:2]) == ["a", "b"] or "near_best" in self.names else 1
+        rest, parts = range(keys, len(widths)), [list(range(len(widths)))]
+        while len(parts) < len(rest) and any(widths[part].sum() > room for part in parts):
+            parts = [[*range(keys), *part] for part in np.array_split(rest, len(parts) + 1)]
+        for part in parts:
+            narrow = [
+                line if line.is_heading else Line([line.entries[k] for k in part], line.rules)
+                for line in lines
+            ]
+            yield narrow, widths[part].tolist()
 
 
-class Piece(NamedTuple):
-    """A stretch of text that has one look."""
-
-    text: str
-    look: tuple[Literal["bold", "italic", "superscript"], ...] = ()
-
-
-class Line(NamedTuple):
-    entries: list[list[Piece]]
-    right: list[bool]  # whether each entry stands on the right
-    rules: tuple[Literal["top", "bottom"], ...] = ()
-
-
-def with_powers(text: str, number: str = r"(?<= )(\d[.\d]*)e([-+]\d\d+)\b") -> list[Piece]:
-    """Write 2.5e-07 as 2.5×10⁻⁷. `number` finds the two parts; by default, in a sentence."""
-    first, *rest = re.split(number, text)
-    found = [Piece(first)]
-    for factor, power, after in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
-        raised = Piece(str(int(power)).replace("-", "−"), ("superscript",))
-        found += [Piece(f"{factor}×10"), raised, Piece(after)]
-    return [piece for piece in found if piece.text]
-
-
-def pieces(entry: str | Mean, is_number: bool, stacked: bool = False) -> list[Piece]:
-    """Set an entry with true minus signs and powers of ten. A `stacked` SD has its own line."""
-    if isinstance(entry, Mean):
-        gap = "\n" if stacked else "\N{NBSP}"
-        figures = pieces(entry.mean, True)
-        figures += [Piece(f"{gap}±\N{NBSP}"), *pieces(entry.sd, True)] if entry.sd else []
-        if entry.is_best:
-            figures = [Piece(text, (*look, "bold")) for text, look in figures]
-        return figures + ([Piece(f"\N{NBSP}{entry.sign}")] if entry.sign else [])
-    if is_number and _NUMBER.fullmatch(entry):
-        return with_powers(re.sub("^-", "−", entry), r"([.\d]+)e([-+]?\d+)")
-    return [Piece(entry)]
-
-
-def html(table: Printed) -> str:
-    """The styles are inline, because only those survive a paste into Word."""
-    rows = []
-    for entries, right, rules in table.lines():
-        look = "padding:1pt 4pt;border:none;" + "".join(f"border-{r}:1pt solid;" for r in rules)
-        cells, span = "", len(table.head) // len(entries)
-        for entry, is_right in zip(entries, right, strict=True):
-            style = f"{look}text-align:{'right' if is_right else 'left'}"
-            if _RUNNABLE.match(entry[0].text):  # or Excel would take it for a formula
+def html(table: Printed, styles: Mapping[str, str] | None = None) -> str:
+    """All CSS is inline, so that it survives a paste into Word. `styles` adds some, by text."""
+    rows: list[str] = []
+    for entries, rules, is_heading in table.lines():
+        tag, span, cells = "td" if rows else "th", len(table.head) if is_heading else 1, ""
+        for entry in entries:
+            style = (
+                f"padding:1pt 4pt;text-align:{'right' if entry.is_right else 'left'};border:none;"
+            )
+            style += "".join(f"border-{side}:1pt solid;" for side in rules)
+            style += (styles or {}).get(entry.text, "")
+            if _RUNNABLE.match(entry.pieces()[0]):  # or Excel would take it for a formula
                 style += ";mso-number-format:'\\@'"
-            cells += f'<td colspan="{span}" style="{style}">{_tagged(entry)}</td>'
+            marked = {"": "{}", "bold": "<b>{}</b>", "italic": "<i>{}</i>"}[entry.look]
+            text = marked.format(_raised(entry.pieces()))
+            cells += f'<{tag} colspan="{span}" style="{style}">{text}</{tag}>'
         rows.append(f"<tr>{cells}</tr>")
-    footer = f'<p style="margin-top:4pt">{_tagged(with_powers(" ".join(table.footnotes)))}</p>'
-    return f'<table style="border-collapse:collapse">{"".join(rows)}</table>{footer}'
+    notes = _raised(with_powers(" ".join(table.footnotes)))
+    grid = f"<thead>{rows[0]}</thead><tbody>{''.join(rows[1:])}</tbody>"
+    footer = f'<p style="margin-top:4pt">{notes}</p>' if notes else ""
+    return f'<table style="border-collapse:collapse">{grid}</table>{footer}'
 
 
-def _tagged(entry: list[Piece]) -> str:
-    code = ""
-    for text, look in entry:
-        marked = escape(text)
-        for name in look:
-            tag = {"bold": "b", "italic": "i", "superscript": "sup"}[name]
-            marked = f"<{tag}>{marked}</{tag}>"
-        code += marked
-    return code
+def _raised(pieces: list[str]) -> str:
+    return "".join(f"<sup>{text}</sup>" if k % 2 else escape(text) for k, text in enumerate(pieces))
 
 
 def tab_separated(table: Printed) -> str:
     """For a program that pastes only plain text."""
-    rows = table.texts(
-        lambda text: text if _NUMBER.fullmatch(text) else _RUNNABLE.sub("'", text), "{}"
-    )
+    rows = table.texts(lambda text: _RUNNABLE.sub("'", text), "{}")
     return "\n".join([*map("\t".join, rows), " ".join(table.footnotes)])
 
 
 def markdown(table: Printed) -> bytes:
-    def code(entry: str | Mean, is_number: bool) -> str:
-        if isinstance(entry, Mean):
-            return entry.text("**{}**")
-        return entry if is_number else literal_markdown(entry)
-
-    rule = ["--:" if is_number else "---" for is_number in table.right]
-    rows = [list(map(literal_markdown, table.head)), rule]
-    for group in table.groups:
-        if group.heading:
-            rows.append([f"**{literal_markdown(group.heading)}**", *("" for _ in table.head[1:])])
-        rows += [list(map(code, row, table.right)) for row in group.rows]
+    rows = [[e.plain(literal_markdown, "**{}**") for e in line.entries] for line in table.lines()]
+    rows.insert(1, ["--:" if is_number else "---" for is_number in table.right])
+    rows = [row + [""] * (len(table.head) - len(row)) for row in rows]
     footer = f"\n{literal_markdown(' '.join(table.footnotes))}\n" if table.footnotes else ""
     return ("".join(f"| {' | '.join(row)} |\n" for row in rows) + footer).encode()
 
@@ -394,9 +390,14 @@ def narrowed(table: Printed) -> Printed:
 
 
 # adjustbox shrinks a table to the page. Beyond these sizes it would be too small to read.
-_MOST_CHARACTERS, _MOST_LINES = 115, 60
+_MOST_CHARACTERS, _MOST_LINES = 120, 60
+_LONGEST, _GAP = 20, 2  # characters of a text on one line, and between two columns
 _START = r"""% Needs \usepackage{booktabs,adjustbox}.
 {\footnotesize\setlength{\tabcolsep}{4pt}%
+"""
+_TABULAR = r"""\begin{adjustbox}{max width=\linewidth, max totalheight=0.8\textheight}
+\begin{tabular}{@{}%s@{}}\toprule
+%s\bottomrule\end{tabular}\end{adjustbox}
 """
 
 
@@ -405,98 +406,47 @@ def latex(table: Printed) -> bytes:
 
     Unlike a longtable, these can shrink, and can stand in a float or in one of two columns.
     """
-    table = narrowed(table)
-    head = [_latex_text(name, 12) for name in table.head]
-    for stacked in (False, True):  # each SD goes under its mean if there is no room beside it
-        groups = [
-            Group([_latex_row(row, table.right, stacked) for row in rows], heading)
-            for rows, heading in table.groups
-        ]
-        columns = zip(head, *(row for group in groups for row in group.rows), strict=True)
-        widths = [max(map(_width, column)) for column in columns]
-        if sum(widths) <= _MOST_CHARACTERS:
-            break
-    parts = [
-        _tabular(part._replace(groups=page))
-        for part, _ in table._replace(head=head, groups=groups).parts(widths, _MOST_CHARACTERS)
-        for page in _down(part.groups)
-    ]
+    table, parts = narrowed(table), []
+    for lines, widths in table.fitted(_latex_width, _MOST_CHARACTERS):
+        sides = "".join("r" if entry.is_right else "l" for entry in lines[0].entries)
+        head, *rows = (_latex_line(line, widths) for line in lines)
+        pages = [""]
+        for line, code in zip(lines[1:], rows, strict=True):
+            # A group begins only where there is room for some rows of it.
+            if pages[-1].count(r"\\") >= _MOST_LINES - (12 if line.is_heading else 0):
+                pages.append("")
+            pages[-1] += code
+        parts += [_TABULAR % (sides, head + page.removesuffix("\\midrule\n")) for page in pages]
     if table.footnotes:
         parts.append(rf"\raggedright {literal_latex(' '.join(table.footnotes))}\par")
     return (_START + "\\par\\smallskip\\noindent\n".join(parts) + "}\n").encode()
 
 
-def _latex_text(plain: str, characters: int) -> str:
-    """Escape a text, and break it into lines of about so many characters."""
-    return "\n".join(map(literal_latex, wrap(plain, characters)))
+def _latex_width(entry: Entry) -> int:
+    longest = max(map(len, entry.text.split("\n"))) + len(entry.sign)
+    return _GAP + (longest if entry.is_number else min(longest, _LONGEST))
 
 
-def _latex_row(row: Sequence[str | Mean], right: Sequence[bool], stacked: bool) -> list[str]:
-    return [
-        _latex_entry(entry, stacked) if is_number else _latex_text(str(entry), 22)
-        for entry, is_number in zip(row, right, strict=True)
-    ]
+def _latex_line(line: Line, widths: list[float]) -> str:
+    if line.is_heading:
+        title = literal_latex(line.entries[0].text)
+        return rf"\multicolumn{{{len(widths)}}}{{@{{}}l@{{}}}}{{\emph{{{title}}}}} \\" + "\n"
+    stacks = map(_latex_entry, line.entries, widths)
+    rows = [" & ".join(texts) + r" \\" for texts in zip_longest(*stacks, fillvalue="")]
+    return (
+        "\n".join(rows) + ("[2pt]\n" if rows[1:] else "\n") + ("\\midrule\n" if line.rules else "")
+    )
 
 
-def _latex_entry(entry: str | Mean, stacked: bool = False) -> str:
-    if isinstance(entry, Mean):
-        parts = [
-            _latex_entry(entry.mean),
-            *([rf"$\pm${_latex_entry(entry.sd)}"] if entry.sd else []),
-        ]
-        lines = parts if stacked else [r"\,".join(parts)]
-        if entry.is_best:
-            lines = [rf"{{\bfseries\boldmath {line}}}" for line in lines]
-        sign = entry.sign.replace("−", "-") or r"\phantom{+}"  # unseen, to keep the digits in line
-        return "\n".join([f"{lines[0]}$^{{{sign}}}$", *lines[1:]])
-    if not (number := _NUMBER.fullmatch(entry)):
-        return _latex_text(entry.replace(" / ", "/"), 14)
-    mantissa = re.sub(r"(\.\d*?000)0+$", r"\1", number[1])  # more zeros would only take room
-    return f"${mantissa}$e{int(number[2])}" if number[2] else f"${mantissa}$"
-
-
-def _width(code: str) -> int:
-    """Count the characters that an entry prints, with two for the gap."""
-    return 2 + max(map(len, re.sub(r"\\[a-zA-Z]+|[{}$^\\,]", "", code).split("\n")))
-
-
-def _down(groups: Sequence[Group]) -> list[list[Group]]:
-    """Split the rows into pages. A group stays together if it fits on one."""
-    pages, used = [list[Group]()], 0
-    for rows, heading in groups:
-        heights = [len(_lines(row)) for row in rows]
-        size = len(rows) if sum(heights) < _MOST_LINES else _MOST_LINES // max(heights)
-        for first in range(0, len(rows), size or 1):
-            needed = sum(heights[first : first + size]) + bool(heading)
-            if used and used + needed > _MOST_LINES:
-                pages.append([])
-                used = 0
-            pages[-1].append(Group(rows[first : first + size], heading))
-            used += needed
-    return pages
-
-
-def _lines(entries: Sequence[str | Mean]) -> list[str]:
-    """Set a row of LaTeX, in which a line break stacks an entry's lines."""
-    lines = zip_longest(*(str(entry).split("\n") for entry in entries), fillvalue="")
-    return [" & ".join(line) + r" \\" for line in lines]
-
-
-def _tabular(table: Printed) -> str:
-    """Its head and rows are already LaTeX."""
-    sides = "".join("r" if is_number else "l" for is_number in table.right)
-    lines = [r"\begin{adjustbox}{max width=\linewidth, max totalheight=0.8\textheight}"]
-    lines += [rf"\begin{{tabular}}{{@{{}}{sides}@{{}}}}", r"\toprule"]
-    lines += _lines(table.head)
-    for rows, heading in table.groups:
-        lines.append(r"\midrule")
-        if heading:
-            title = rf"\emph{{{literal_latex(heading)}}}"
-            lines.append(rf"\multicolumn{{{len(sides)}}}{{@{{}}l@{{}}}}{{{title}}} \\")
-        for row in rows:
-            *upper, last = _lines(row)
-            lines += [*upper, f"{last}[2pt]" if upper else last]
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{adjustbox}", ""])
+def _latex_entry(entry: Entry, width: float) -> list[str]:
+    """Return its lines. A power stays 2.5e-7, because a page has no room for many of 2.5×10⁻⁷."""
+    if not entry.is_number:
+        return list(map(literal_latex, wrap(entry.text, int(width) - _GAP))) or [""]
+    code = re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", re.sub("^-", "$-$", entry.text))
+    lines = code.replace("±", r"$\pm$").replace(" ", r"\,").split("\n")
+    lines = [rf"{{\bfseries\boldmath {line}}}" if entry.look else line for line in lines]
+    lines[0] += f"$^{{{entry.sign.replace('−', '-')}}}$" if entry.sign else ""
+    return lines
 
 
 TYPESETTERS = {"md": markdown, "tex": latex}

@@ -79,7 +79,9 @@ def test_a_control_character_costs_no_file():
 
 def test_a_copied_table_keeps_its_look_and_its_names_stay_text(subject):
     table = subject.printed("means", Options())
-    assert "<b><sup>−8</sup></b>" in tables.html(table) and "&lt;b&gt;2e-07" in tables.html(table)
+    assert "<b>8.33×10<sup>−8</sup>" in tables.html(table) and "&lt;b&gt;2e-07" in tables.html(
+        table
+    )
     assert tables.tab_separated(table).splitlines()[0] == "Problem\t'=1+1\t<b>2e-07</b>"
     signs = tables.Printed.of(pd.DataFrame({"setup": ["-1+2"], "best": [-2.5]}))
     assert tables.tab_separated(signs).splitlines()[1] == "'-1+2\t-2.50000"
@@ -98,6 +100,6 @@ def test_a_wide_table_fits_the_page_with_every_number_whole(tmp_path):
     command = ["soffice", profile, "--headless", "--convert-to", "pdf", "t.docx"]
     subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)
     text = "".join(page.extract_text() for page in PdfReader(tmp_path / "t.pdf").pages)
-    figures = [f for row in means.groups[0].rows for e in row[1:] for f in (e.mean, e.sd)]
-    assert all(tables.pieces(figure, True)[0].text in text for figure in figures)
+    figures = [f for row in means.groups[0].rows for e in row[1:] for f in e.text.split(" ± ")]
+    assert all(tables.Entry(figure, True).pieces()[0] in text for figure in figures)
     assert all(name in text for name in NAMES[:3])

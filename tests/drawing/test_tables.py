@@ -77,7 +77,7 @@ def test_the_table_of_means_marks_the_best_and_counts_against_the_chosen_setup()
         r"| \+ / = / − |  | 1 / 1 / 0 |",
     ]
     assert "| 5.00 ± 2.0 − | **3.00 ± 0** |" in rows("md", against=2, error=False)
-    assert r"{\bfseries\boldmath $0$\,$\pm$$0$}$^{+}$" in rows("tex") and "& 1/1/0" in rows("tex")
+    assert r"{\bfseries\boldmath 0\,$\pm$\,0}$^{+}$" in rows("tex") and "& 1 / 1 / 0" in rows("tex")
 
 
 def as_printed(name):
@@ -147,8 +147,8 @@ def test_results_that_differ_never_print_alike_whatever_the_worst_runs():
     rng = np.random.default_rng(0)
     for _ in range(200):
         means = rng.normal() * 10.0 ** rng.integers(-20, 20) * (1 + 10 ** rng.uniform(-12, 0, 5))
-        entries = tables.Mean.row(means, np.abs(means), [""] * 5, [False] * 5)
-        assert len({entry.mean for entry in entries}) == 5
+        entries = tables.Entry.row(means, np.abs(means), [""] * 5, [False] * 5)
+        assert len({entry.text.split()[0] for entry in entries}) == 5
         assert len({text for (text,) in as_text(pd.DataFrame({"median": means}))[1:]}) == 5
 
 
