@@ -68,16 +68,12 @@ class KeptRun:
         """Without the user's code, which pickle might refuse. The history and the curves stay."""
         problem, algorithm, found = self.problem, _without_rule(self.algorithm), self.record
         if isinstance(problem, Problem):
-            bare = _without_functions(problem)
+            constraints = _left_behind if problem.constraints else None
+            bare = replace(problem, objective=_left_behind, constraints=constraints)
             problem = bare if problem.own else dict(problem.source)
             found = found and replace(found, problem=bare, algorithm=algorithm)
         settings = problem, algorithm, self.ni, self.done, self.seed, self.memory
         return KeptRun, (*settings, found, self.unfinished)
-
-
-def _without_functions(problem: Problem) -> Problem:
-    constraints = _left_behind if problem.constraints else None
-    return replace(problem, objective=_left_behind, constraints=constraints)
 
 
 def _without_rule(algorithm: Algorithm) -> Algorithm:

@@ -17,7 +17,6 @@ from cachetools import LRUCache, cached
 from pydantic import Field, InstanceOf, SerializationInfo, model_serializer, model_validator
 
 from hsviz import limits
-from hsviz.core.bounds import read_variables
 from hsviz.core.problem import Problem
 from hsviz.core.variables import DEFAULT
 from hsviz.errors import InputError, blame
@@ -34,7 +33,7 @@ from hsviz.experiment.model import (
 from hsviz.formulas import formula, stated_goal
 from hsviz.own import library
 from hsviz.own.function import adapted
-from hsviz.problems.benchmarks import benchmark
+from hsviz.problems.benchmarks import benchmark, standard_variables
 from hsviz.problems.catalogue import BENCHMARKS
 
 _ONLY_WITH_A_FORMULA = {
@@ -153,7 +152,7 @@ def _usual(given: _AsWritten, problem: Problem) -> tuple[tuple[object, ...], boo
         return given.own.variables, given.own.maximize
     if given.name:
         entry = BENCHMARKS[given.name]
-        return read_variables(entry.bounds.split(), problem.dim), entry.maximize
+        return standard_variables(entry, problem.dim), entry.maximize
     return (DEFAULT,) * problem.dim, None if stated_goal(given.formula or "") else False
 
 

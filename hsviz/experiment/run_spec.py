@@ -318,7 +318,7 @@ class RunSpec(Model):
         return described | ({"starting memory": "given"} if self.memory else {})
 
     def contrast(self, other: "RunSpec") -> str:
-        """Name, in a few words, the settings in which this run differs from the other."""
+        """Name the settings in which this run differs from the other."""
         mine, theirs = self.settings(), other.settings()
         if mine["variant"] != theirs["variant"]:  # its defaults differ as a matter of course
             usual = self.algorithm.with_defaults().played_on(self.problem.build()).settings()
@@ -329,7 +329,7 @@ class RunSpec(Model):
         differing = [f"{name} {mine[name]}" for name in telling if mine[name] != theirs.get(name)]
         is_named = mine["variant"] != theirs["variant"] or self.algorithm.is_baseline
         words = [mine["variant"]] if is_named or not differing else []
-        return ", ".join([*words, *differing[:2], *(["…"] if differing[2:] else [])])
+        return ", ".join([*words, *differing])
 
 
 def check_is_harmony_search(setup: Setup) -> None:

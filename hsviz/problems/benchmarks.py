@@ -8,7 +8,7 @@ import numpy as np
 
 from hsviz import limits
 from hsviz.arrays import Floats
-from hsviz.core.bounds import read_variables, rebound
+from hsviz.core.bounds import rebound
 from hsviz.core.problem import Optimum, Problem, Vectorised
 from hsviz.core.variables import Space, Variable
 from hsviz.errors import InputError, blame, choice, flag, number, whole
@@ -48,7 +48,7 @@ def benchmark(
         dim = _dimension(listed, dim)
     with blame("instance"):
         entry = _instance(listed, dim, instance)
-    standard = read_variables(entry.bounds.split(), dim)
+    standard = standard_variables(entry, dim)
     variables = standard if bounds is None else rebound(standard, bounds, entry.labels)
     variables = tuple(map(_still_listed, variables, standard))
     points = np.broadcast_to(np.array(entry.points, float), (len(entry.points), dim))
@@ -92,6 +92,11 @@ def benchmark(
         objective_name=entry.objective_name,
         unit=entry.unit,
     )
+
+
+def standard_variables(entry: Benchmark | BbobBenchmark, dim: int) -> tuple[Variable, ...]:
+    variables = tuple(map(Variable.parse, entry.bounds.split()))
+    return variables * (dim // len(variables))
 
 
 def _still_listed(variable: Variable, standard: Variable) -> Variable:

@@ -74,10 +74,7 @@ class Line:
     markers: bool = False
     role: Role = "run"
     brief: str = ""  # its name where there is little room
-
-    @property
-    def minor(self) -> bool:
-        return self.role in ("mean", "worst")
+    minor: bool = False  # it is drawn thin
 
 
 @dataclass(frozen=True)

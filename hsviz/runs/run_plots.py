@@ -223,10 +223,9 @@ class RunPlots:
             bands = f"Median and interquartile band of {len(self.seeds)} seeds."
             footnote = f"{footnote} {bands} {self.seeds.verdict}".strip()
         elif quantity != "violation":
-            lines[1:1] = [
-                Line(role, x, mine.curve(role, quantity), style, True, role=role, brief=role)
-                for role, style in _REST_OF_MEMORY.items()
-            ]
+            for role, style in reversed(_REST_OF_MEMORY.items()):
+                y = mine.curve(role, quantity)
+                lines.insert(1, Line(role, x, y, style, True, role=role, brief=role, minor=True))
         feasible = mine.curve("run", "violation") == 0
         until = None if feasible[0] else float(x[feasible.argmax() if feasible.any() else -1])
         plot = self._plot(y_axis(self._label(quantity), lines, log), lines, footnote)

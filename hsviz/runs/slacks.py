@@ -24,12 +24,6 @@ from hsviz.problems.catalogue import CONSTRAINTS
 from hsviz.problems.drafting import Constraint
 
 
-def constraints_of(problem: Problem, count: int) -> list[Constraint]:
-    """`count` is how many numbers its constraints gave in a run."""
-    named = _of_part(problem, problem.constraints, count, 0) if problem.constraints else []
-    return named if len(named) == count else _numbered(count, 0)
-
-
 def _numbered(count: int, before: int) -> list[Constraint]:
     return [Constraint(f"Constraint {before + k + 1}") for k in range(count)]
 
@@ -113,7 +107,10 @@ class Slacks(NamedTuple):
 @np.errstate(all="ignore")
 def slacks(problem: Problem, seen: ConstraintValues, points: Floats, values: Floats) -> Slacks:
     """Return the slacks of `points`, whose constraints gave `values`. `seen` is the run's log."""
-    constraints = constraints_of(problem, values.shape[1])
+    count = values.shape[1]
+    constraints = _of_part(problem, problem.constraints, count, 0) if problem.constraints else []
+    if len(constraints) != count:
+        constraints = _numbered(count, 0)
     amounts = 0.0 - values * [each.factor for each in constraints]  # so that there is no −0
     sizes = np.tile(np.minimum(seen.most_slack, seen.most_excess), (len(values), 1))
     full_bars = np.where(amounts > 0, seen.most_slack, seen.most_excess)

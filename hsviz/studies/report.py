@@ -17,7 +17,7 @@ from hsviz.arrays import Floats, Ints
 from hsviz.core.problem import Problem
 from hsviz.drawing.captions import credited
 from hsviz.drawing.options import Options
-from hsviz.drawing.tables import Mean, Printed, as_text, for_reading
+from hsviz.drawing.tables import Entry, Printed, as_text, for_reading
 from hsviz.errors import InputError
 from hsviz.experiment.cautions import about_optimum, about_undefined, fact
 from hsviz.experiment.study import ChosenStudy, Study, distinct, short_names
@@ -339,10 +339,10 @@ def notes(study: Study, samples: Sequence[Sample]) -> list[str]:
     return list(dict.fromkeys(filter(None, [*found, *study.footnotes])))
 
 
-def entries_of(rows: pd.DataFrame, error: bool, digits: int | None) -> list[Mean]:
+def entries_of(rows: pd.DataFrame, error: bool, digits: int | None) -> list[Entry]:
     """One row of the printed means, from its part of a report's `means`."""
     means, sds = rows[["mean_error", "sd_error"] if error else ["mean", "sd"]].to_numpy().T
-    return Mean.row(means, sds, [_SIGNS[each] for each in rows["result"]], rows["is_best"], digits)
+    return Entry.row(means, sds, [_SIGNS[each] for each in rows["result"]], rows["is_best"], digits)
 
 
 def with_point(row: dict[str, Any], point: Floats, names: Sequence[str]) -> dict[str, Any]:
