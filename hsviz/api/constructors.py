@@ -11,6 +11,7 @@ from hsviz.core.parameters import PARAMETERS
 from hsviz.core.problem import Problem
 from hsviz.core.variants import RATES, Algorithm
 from hsviz.errors import InputError, checked_name, quoted
+from hsviz.lessons import checking
 from hsviz.own import function as own_function
 from hsviz.own import loading
 from hsviz.own.calls import OwnSearch, SearchFunction, first_line, name_of
@@ -39,7 +40,8 @@ algorithm = variants.algorithm
 benchmark = advising(benchmarks.benchmark)
 formula = _announcing_named(advising(formulas.formula))
 problem = advising(own_function.problem)
-for _made in (benchmark, formula, problem):
+check = advising(checking.check)
+for _made in (benchmark, check, formula, problem):
     _made.__module__ = __name__  # where pickle finds them
 
 
