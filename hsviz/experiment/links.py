@@ -39,8 +39,9 @@ _SPACED_TERMS = re.compile(
 )
 
 
-def encode(document: Model, view: View | None = None) -> str:
-    pairs = [("v", str(VERSION)), *_flatten(document.plain(for_link=True))]
+def encode(document: Model | Mapping[str, Any], view: View | None = None) -> str:
+    settings = document.plain(for_link=True) if isinstance(document, Model) else document
+    pairs = [("v", str(VERSION)), *_flatten(settings)]
     if view:
         # Without a view, the page picks the one that suits the problem.
         chosen = view.model_dump(include={"view"}, exclude_unset=True)

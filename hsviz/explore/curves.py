@@ -10,9 +10,6 @@ import numpy as np
 
 from hsviz.arrays import AnyArray
 from hsviz.experiment import links
-from hsviz.experiment.model import Model
-from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.run_spec import Setup
 from hsviz.explore.asking import typed
 from hsviz.runs.effects import Influence, Response, Series
 from hsviz.runs.plot_data import Line, LinePlot
@@ -164,16 +161,6 @@ class EffectPanel:
         self.responses = responses  # None until all its runs are finished
 
 
-class _SweepLink(Model):
-    """The settings that Effects hands on to the Sweep page."""
-
-    problems: list[ProblemSpec]
-    algorithm: Setup
-    ni: int
-    seed: int
-    vary: list[str]
-
-
 def _sweep_link(influence: Influence) -> str:
     """Of the two parameters that matter most. Until those are known, Sweep chooses what to vary."""
     study, vary = influence.study, []
@@ -182,11 +169,6 @@ def _sweep_link(influence: Influence) -> str:
         tried = zip(levels, cells, strict=True)
         acting = [str(level) for level, c in tried if not factor.why_idle(c.setup, c.problem)]
         vary += [f"{factor.name}={';'.join(acting)}"] if len(acting) > 1 else []
-    link = _SweepLink.model_construct(
-        problems=[study.problem],
-        algorithm=study.algorithm,
-        ni=study.ni,
-        seed=study.seed,
-        vary=vary[:2],
-    )
-    return links.encode(link)
+    settings = study.plain(for_link=True)
+    shared = {name: settings[name] for name in ("algorithm", "ni", "seed")}
+    return links.encode({"problems": [settings["problem"]], **shared, "vary": vary[:2]})

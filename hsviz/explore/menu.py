@@ -7,12 +7,12 @@ from hsviz.core.parameters import USUAL_PENALTY, Parameter
 from hsviz.core.problem import Problem
 from hsviz.core.schedules import SHAPES
 from hsviz.core.variables import KINDS
-from hsviz.experiment.run_spec import OPENINGS, Setup
+from hsviz.experiment.run_spec import METHODS, OPENINGS, Setup
 from hsviz.explore.settings import USUAL_BOUNDS
 from hsviz.own import library
 from hsviz.problems.benchmarks import benchmark
 from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark, Benchmark, decoded
-from hsviz.rivals.baselines import BASELINES, RANDOM_ABOUT
+from hsviz.rivals.baselines import RANDOM_ABOUT, Optimiser
 from hsviz.runs.scales import pretty
 
 _EXAMPLE = "(x - 1)^2 + (y + 2)^2 + 3sin(2x)cos(2y)"
@@ -43,39 +43,17 @@ _OTHER_NAMES = {
 }
 
 
+_RANDOM = {"name": "random", "title": METHODS["random"], "about": RANDOM_ABOUT, "isBaseline": True}
+
+
 def menu() -> dict[str, Any]:
     """Return everything that the panel's controls offer."""
-    variants, optimisers = library.variants(), library.optimisers()
+    random = _RANDOM | {"parameters": [], "published": {"variant": "random"}}
     return {
         "problems": _problems(),
         "kinds": KINDS,
-        "variants": [
-            {
-                "name": name,
-                "title": variant.title,
-                "about": variant.about,
-                "isOwn": variant.rule is not None,
-                "parameters": [_parameter(each) for each in variant.parameters.values()],
-                "published": Setup(variant=name).plain(),
-            }
-            for name, variant in variants.items()
-        ],
-        "baselines": [
-            {
-                "name": name,
-                "title": title,
-                "about": optimisers[name].about if name in optimisers else RANDOM_ABOUT,
-                "isBaseline": True,
-                "isOwn": name not in BASELINES,
-                "library": optimisers[name].library if name in optimisers else "",
-                "parameters": [_parameter(each) for each in optimisers[name].parameters.values()]
-                if name in optimisers
-                else [],
-                "published": {"variant": name},
-            }
-            for name, title in library.methods().items()
-            if name not in variants
-        ],
+        "variants": [_method(name, each) for name, each in library.variants().items()],
+        "baselines": [random, *(_method(*each) for each in library.optimisers().items())],
         "shapes": {
             name: {"title": shape.title, "values": shape.values, "log": shape.log}
             for name, shape in SHAPES.items()
@@ -85,6 +63,19 @@ def menu() -> dict[str, Any]:
             for name, each in OPENINGS.items()
         },
         "usualPenalty": USUAL_PENALTY,
+    }
+
+
+def _method(name: str, method: library.Method) -> dict[str, Any]:
+    return {
+        "name": name,
+        "title": method.title,
+        "about": method.about,
+        "isOwn": name not in METHODS,
+        "isBaseline": isinstance(method, Optimiser),
+        "library": getattr(method, "library", ""),
+        "parameters": [_parameter(each) for each in method.parameters.values()],
+        "published": Setup(variant=name).plain(),
     }
 
 

@@ -163,7 +163,8 @@ def diagnose(run: RunSpec, gn: int, recorded: Callable[[RunSpec], Record], pause
     is_better, aim = _really_better(keys, _best_key(record, gn), record.problem)
     present, *counts = is_better.sum(axis=1).tolist()
     spread = 100 * record.diversity(np.array([gn])).item()
-    state = f"is spread over {pretty(spread, 2)}% of the range" if spread else "is a single point"
+    share = pretty(spread, 2) if spread >= 0.01 else "less than 0.01"
+    state = f"is spread over {share}% of the range" if spread else "is a single point"
     text = f"The memory {state}, and {present:,} of {count:,} trial harmonies from it would {aim}."
 
     hits = dict(zip(changes, counts, strict=True))

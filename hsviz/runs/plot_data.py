@@ -1,6 +1,6 @@
 """What a figure shows, as plain data. Every text here is literal; drawings must escape it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -231,18 +231,18 @@ class Label(NamedTuple):
     y: float
 
 
-@dataclass(frozen=True)
+@dataclass
 class RankDiagram:
     """A critical-difference diagram, laid out. x is the mean rank, and y counts rows downwards."""
 
     span: tuple[float, float]
     footnote: str
     rows: float = 0
-    strokes: tuple[Stroke, ...] = ()
-    dots: tuple[tuple[float, float], ...] = ()
-    labels: tuple[Label, ...] = ()  # centred on their place
-    left: tuple[Label, ...] = ()  # the setups' names, outside the span
-    right: tuple[Label, ...] = ()
+    strokes: list[Stroke] = field(default_factory=list)
+    dots: list[tuple[float, float]] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)  # centred on their place
+    left: list[Label] = field(default_factory=list)  # the setups' names, outside the span
+    right: list[Label] = field(default_factory=list)
 
 
 SinglePlot = LinePlot | BoxPlot | Heatmap | ContourPlot | DesignPlot | RankDiagram

@@ -283,7 +283,10 @@ class Report(Subject, Summarised):
 
     def _summary_printout(self, summary: pd.DataFrame) -> Printout:
         yield "Final objective values", Printed.of(summary)
-        for note in [*self.about_progress, *self.about_values(), *notes(self.study, self.samples)]:
+        needed = [
+            note for note in notes(self.study, self.samples) if note in self.summary_footnotes
+        ]
+        for note in [*self.about_progress, *self.about_values(), *needed]:
             yield f"{note}\n"
 
     def _means_printout(self) -> Printout:

@@ -329,9 +329,8 @@ class ComparisonReport(Report):
         """Each final mean and SD, whether the mean is its problem's best, and the test's result."""
         table = pd.DataFrame([tags | sample.final_means() for tags, sample in self.labelled()])
         errors, signs = table["mean_error"], map(self._signs, range(len(self.problem_names)))
-        is_best = (errors == errors.groupby(table["problem"]).transform("min")) & np.isfinite(
-            errors
-        )
+        lowest = errors.groupby(table["problem"]).transform("min")
+        is_best = (errors == lowest) & np.isfinite(errors)
         results = [each.get(name, "") for each in signs for name in self._setups]
         return table.assign(is_best=is_best, result=results)
 
@@ -433,14 +432,10 @@ class ComparisonReport(Report):
     def watched_again(self, problem: int) -> dict[Cell, list[Outcome]]:
         """The runs of the setups that have a memory, done once more to measure its diversity."""
         if problem not in self._watched:
-            samples = self._by_problem[problem]
-            jobs = {
-                s.cell: [
-                    Job(s.cell, k, Watch(tuple(s.generations.tolist()), True)) for k in s.seeds
-                ]
-                for s in samples
-                if not s.cell.setup.is_baseline
-            }
+            samples, jobs = self._by_problem[problem], {}
+            for sample in (each for each in samples if not each.cell.setup.is_baseline):
+                watch = Watch(tuple(sample.generations.tolist()), diversity=True)
+                jobs[sample.cell] = [Job(sample.cell, seed, watch) for seed in sample.seeds]
             # A user's function may not be safe to run several times at once.
             done = outcomes_of(list(chain(*jobs.values())), 1 if samples[0].problem.own else None)
             self._watched[problem] = {cell: [done[job] for job in jobs[cell]] for cell in jobs}
@@ -489,9 +484,8 @@ def improvements_table(labelled: Sequence[tuple[dict[str, Any], Sample]]) -> pd.
     tables, most = [], _MOST_ROWS // max(sum(len(sample) for _, sample in labelled), 1)
     for tags, sample in labelled:
         budget, sign = sample.evaluations[-1], sample.problem.sign
-        spent = np.unique(
-            np.concatenate([[budget], *(run.evaluations for run in sample.improvements)])
-        )
+        moments = [run.evaluations for run in sample.improvements]
+        spent = np.unique(np.concatenate([[budget], *moments]))
         if len(spent) > most:
             spent = log_spaced(budget, max(most, 2))
         costs = np.array([sign * run.after(spent) for run in sample.improvements])
@@ -516,13 +510,8 @@ def _design_rows(samples: Sequence[Sample], digits: int | None) -> list[list[str
     problem, runs = samples[0].problem, {sample: sample.best_run() for sample in samples if sample}
     values = [sample.values[run] for sample, run in runs.items()]
     value_digits = digits or digits_to_tell(values, 7, 1e-12)
-    names = [
-        *problem.names,
-        "Meaning",
-        problem.axis_label() if problem.names_objective else "Objective",
-        "Feasible",
-        "Seed",
-    ]
+    objective = problem.axis_label() if problem.names_objective else "Objective"
+    names = [*problem.names, "Meaning", objective, "Feasible", "Seed"]
 
     def column(sample: Sample) -> list[str]:
         if (run := runs.get(sample)) is None:

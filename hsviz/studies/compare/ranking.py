@@ -1,7 +1,6 @@
 """The setups' mean ranks across problems: their tests, and the critical-difference diagram."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from itertools import combinations, pairwise
 from typing import Any
 
@@ -103,27 +102,28 @@ def diagram(rankings: dict[str, Ranking]) -> RankDiagram:
     drawn = RankDiagram((1 - margin, count + margin), footnote)
     for name, ranking in rankings.items():
         heading = "Mean rank" if name == "all" else f"{name.capitalize()}: mean rank"
-        drawn = _with_scale(drawn, ranking, heading)
+        _add_scale(drawn, ranking, heading)
     return drawn
 
 
-def _with_scale(diagram: RankDiagram, ranking: Ranking, heading: str) -> RankDiagram:
+def _add_scale(diagram: RankDiagram, ranking: Ranking, heading: str) -> None:
     """Add one ranking, with the best on the left. The lines to the names do not cross."""
     count, axis = len(ranking.names), diagram.rows + 1.7
-    labels = [Label(heading, (1 + count) / 2, axis - 1.25)]
+    labels, strokes = diagram.labels, diagram.strokes
+    labels.append(Label(heading, (1 + count) / 2, axis - 1.25))
     numbered = range(1, count + 1) if count < 10 else range(2, count + 1, 2)
     labels += [Label(str(rank), rank, axis - 0.5) for rank in numbered]
-    strokes = [Stroke((1, count), (axis, axis))]
+    strokes.append(Stroke((1, count), (axis, axis)))
     strokes += [Stroke((rank, rank), (axis - 0.15, axis)) for rank in range(1, count + 1)]
     order = ranking.order if ranking.problems else []
     groups, half = ranking.groups() if order else [], (len(order) + 1) // 2
-    first_row, names = axis + _BAR_STEP * len(groups) + 0.7, []
+    first_row = axis + _BAR_STEP * len(groups) + 0.7
     for place, setup in enumerate(order):
         rank = float(ranking.mean_ranks[setup])
         edge, y = diagram.span[place >= half], first_row + min(place, count - 1 - place)
         strokes.append(Stroke((rank, rank, edge), (axis, y, y), 1.5, STYLES[setup]))
-        names.append(Label(f"{ranking.names[setup]} ({rank:.2f})", edge, y))
-    dots = []
+        side = diagram.left if place < half else diagram.right
+        side.append(Label(f"{ranking.names[setup]} ({rank:.2f})", edge, y))
     for level, group in enumerate(groups, start=1):
         # A bar can pass a setup that is not in its group. There it is a hairline, with no dot.
         places, y = ranking.mean_ranks[list(group)].tolist(), axis + _BAR_STEP * level
@@ -131,13 +131,5 @@ def _with_scale(diagram: RankDiagram, ranking: Ranking, heading: str) -> RankDia
             is_unbroken = order.index(right) == order.index(left) + 1
             ends = tuple(ranking.mean_ranks[[left, right]].tolist())
             strokes.append(Stroke(ends, (y, y), 2 if is_unbroken else 0.5))
-        dots += [(place, y) for place in places]
-    return replace(
-        diagram,
-        rows=first_row + half - 0.4,
-        strokes=(*diagram.strokes, *strokes),
-        dots=(*diagram.dots, *dots),
-        labels=(*diagram.labels, *labels),
-        left=(*diagram.left, *names[:half]),
-        right=(*diagram.right, *names[half:]),
-    )
+        diagram.dots += [(place, y) for place in places]
+    diagram.rows = first_row + half - 0.4

@@ -135,6 +135,7 @@ class SweepReport(Report):
 
     def plot_data(self, figure: str, options: Options) -> Any:
         alone = self.of_problem(options.view.shown_problem(len(self.study.problems)))
+        alone.figures = self.figures  # so that it can say why it lacks one
         return Report.plot_data(alone, figure, options)
 
     def _settings_in_words(self) -> str:
