@@ -4,12 +4,12 @@ import streamlit as st
 from starlette.middleware import Middleware
 
 from hsviz.app import server
-from hsviz.app.streamlit_internals import HeadStart, KnownHosts
+from hsviz.app.streamlit_internals import KnownHosts
 
 app = st.App(
     server.MAIN_SCRIPT,
     routes=server.routes(),
-    middleware=[Middleware(KnownHosts), Middleware(HeadStart, markup=server.HEAD_START)],
+    middleware=[Middleware(KnownHosts)],
     lifespan=server.lifespan,
     on_script_error=server.explain_error,
 )

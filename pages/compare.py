@@ -5,9 +5,8 @@ from functools import partial
 import streamlit as st
 
 from hsviz.app import compare_page
-from hsviz.app.session import open_page
+from hsviz.app.frame import open_page, toolbar
 from hsviz.app.study_parts import study_results
-from hsviz.app.toolbar import toolbar
 from hsviz.studies.compare.comparison import Comparison
 
 page = open_page("compare", Comparison, compare_page.showcase)

@@ -3,8 +3,7 @@
 import streamlit as st
 
 from hsviz.app import browser, explore_page
-from hsviz.app.session import open_page
-from hsviz.app.toolbar import export_if_asked, toolbar
+from hsviz.app.frame import export_if_asked, open_page, toolbar
 from hsviz.experiment.run_spec import Experiment, showcase
 from hsviz.explore.menu import menu
 

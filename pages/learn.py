@@ -4,8 +4,8 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from hsviz.app import browser, toolbar
-from hsviz.app.session import Page, arrival_query, go_to, new_id
+from hsviz.app import browser, frame
+from hsviz.app.frame import Page, arrival_query, go_to, new_id
 from hsviz.experiment.model import validate
 from hsviz.experiment.run_spec import Experiment
 from hsviz.experiment.view import View
@@ -26,14 +26,14 @@ with st.container():
             browser.mount("lesson-header", {"kind": "lesson"})
         if arrival["isFramed"]:
             browser.button("Copy link", "Opens this lesson, at the paused generation", "copy")
-            toolbar.export_button(View())
+            frame.export_button(View())
             seen = browser.button("Open in Explore", "The same run, with every control", "report")
             if seen and seen.settings:
                 go_to(Page(validate(Experiment, seen.settings), View().changed(**seen.view)))
         else:
-            toolbar.hide_frame()
-    toolbar.dismissible(errors)
+            frame.hide_frame()
+    frame.dismissible(errors)
 browser.mount(
     "lesson", {"kind": "lesson", "lessons": course(lessons, far_pictures=True), **arrival}
 )
-toolbar.export_if_asked()
+frame.export_if_asked()

@@ -2,11 +2,9 @@
 
 import streamlit as st
 
-from hsviz.app.papers_overview import overview
+from hsviz.app.papers_page import overview, reproduction
 
 if st.session_state.get("arrival") or "papers" in st.session_state.get("pages", {}):
-    from hsviz.app.papers_table import reproduction  # loads pandas, which the overview can spare
-
     reproduction()
 else:
     overview()

@@ -5,10 +5,8 @@ from functools import partial
 import streamlit as st
 
 from hsviz.app import sweep_page
-from hsviz.app.messages import literal
-from hsviz.app.session import open_page
+from hsviz.app.frame import literal, open_page, toolbar
 from hsviz.app.study_parts import panel, study_results
-from hsviz.app.toolbar import toolbar
 from hsviz.studies.sweep.grid import Sweep
 
 page = open_page("sweep", Sweep, sweep_page.showcase)

@@ -1,9 +1,9 @@
 """Decides which pages may ask questions, and which may see a user's code."""
 
 import logging
+import traceback
 from collections.abc import Mapping
 from functools import lru_cache
-from urllib.parse import urlsplit
 
 import streamlit as st
 from starlette.datastructures import Headers
@@ -20,10 +20,7 @@ def is_from_this_site(headers: Headers) -> bool:
     """A page of another site can make a browser post here, but cannot hide where it came from."""
     if site := headers.get("Sec-Fetch-Site"):  # browsers leave it out over plain HTTP
         return site == "same-origin"
-    try:
-        return "Origin" not in headers or urlsplit(headers["Origin"]).netloc == headers.get("Host")
-    except ValueError:
-        return False
+    return "Origin" not in headers or headers["Origin"].partition("://")[2] == headers.get("Host")
 
 
 def may_see_code(headers: Mapping[str, str]) -> bool:
@@ -39,22 +36,21 @@ def may_see_code(headers: Mapping[str, str]) -> bool:
     here = [f"{name}:{port}" for name in ("localhost", "127.0.0.1", "[::1]")]
     is_forwarded = any(word in name.lower() for name in headers for word in ("forwarded", "via"))
     host = headers.get("Host")
-    return bool(
-        is_private
-        and host in here
-        and headers.get("Origin") == f"http://{host}"
-        and not is_forwarded
-    )
+    is_here = host in here and headers.get("Origin") == f"http://{host}"
+    return bool(is_private) and is_here and not is_forwarded
 
 
-def told(error: InputError, headers: Mapping[str, str]) -> failures.Told:
+def told(error: Exception, headers: Mapping[str, str]) -> failures.Told:
     """An error as this page may see it. What it may not see goes to the server's terminal."""
+    if not isinstance(error, InputError):
+        _log_once("".join(traceback.format_exception(error)))
+        return failures.Told("hsviz met an unexpected error, and logged it on the server.")
     may_see = may_see_code(headers)
     if isinstance(error, failures.OwnCodeError) and not may_see:
-        log_once(str(error))
+        _log_once(str(error))
     return failures.told(error, may_see)
 
 
 @lru_cache(maxsize=16)  # a drag meets the same error many times
-def log_once(text: str) -> None:
+def _log_once(text: str) -> None:
     logging.getLogger("hsviz").error(text)

@@ -1,7 +1,6 @@
 """The results on the Compare page: across the problems, or for one of them."""
 
-import html
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -11,13 +10,13 @@ import pandas as pd
 import streamlit as st
 
 from hsviz import limits
-from hsviz.app import messages, study_parts
-from hsviz.app.messages import literal
-from hsviz.app.session import Page, go_to, new_id, page_turn
+from hsviz.app import frame, study_parts
+from hsviz.app.frame import Page, go_to, literal, new_id, page_turn
+from hsviz.drawing.tables import Group, Printed
 from hsviz.errors import InputError, whole
-from hsviz.experiment import suites
 from hsviz.experiment.model import validate
 from hsviz.experiment.study import short_names
+from hsviz.experiment.suites import with_shifted
 from hsviz.experiment.view import View
 from hsviz.studies.compare.comparison import Comparison, Imported, named_apart
 from hsviz.studies.compare.comparison_report import METHOD, ComparisonReport
@@ -77,33 +76,30 @@ def _edit(methods: _Methods, key: str, is_first: bool) -> None:
         if st.button("✕", key, "Remove this method", type="tertiary"):
             del methods[key]
             st.rerun()
-    try:
+    with frame.showing_errors():
         if typed != budget:
             count = whole(typed, "The number of evaluations", 1, limits.WORK) if typed else None
             found = [e.changed(runs=[r.changed(evaluations=count) for r in e.runs]) for e in found]
         renamed = tuple(each.changed(method=name.strip()) for each in found)
         methods[key] = replace(methods[key], found=renamed)
-    except InputError as error:
-        messages.error(str(error))
 
 
 def _upload(page: Page[Comparison], methods: _Methods) -> None:
     """After each file the control starts afresh, so that it lists no refused one."""
-    count, error = st.session_state.get(page.key("uploads"), (0, ""))
-    upload = st.file_uploader("A CSV or .xlsx file", key=page.key(f"upload {count}"))
-    if upload:
+    count, error = st.session_state.get(page.key("uploads"), (0, None))
+    if upload := st.file_uploader("A CSV or .xlsx file", key=page.key(f"upload {count}")):
         try:
             with page_turn():
                 read = read_results(sheet_in(upload.getvalue(), upload.name))
             found = named_apart(read.found, _all(methods), Path(upload.name).stem)
             methods |= _by_method(found, tuple(f"{upload.name}: {c}" for c in read.cautions))
-            error = ""
+            error = None
         except InputError as refusal:
-            error = f"{upload.name} was not read. {refusal}"
+            error = InputError(f"{upload.name} was not read. {refusal}")
         st.session_state[page.key("uploads")] = count + 1, error
         st.rerun()
     if error:
-        messages.error(error)
+        frame.show_error(error)
     st.caption(
         "A column of final values for each method, and a row for each run. For curves, give the "
         "columns `method`, `run`, `evaluations` and `value`. For several problems, add `problem`."
@@ -156,78 +152,67 @@ def _conclude(
     if not cautions:
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        messages.cautions(cautions)
+        frame.show_cautions(cautions)
         tip = "Adds each problem again with its optimum off the diagonal, and shows both rankings."
         if report.reach.worth_shifting and st.button("Rerun shifted", type="primary", help=tip):
-            study, view = page.document, page.view.changed(panel=1, single=False)
-            study_parts.follow_up(
-                lambda: study.changed(problems=suites.with_shifted(study.problems)), view
-            )
+            study_parts.follow_up(lambda: _with_shifted(page))
+
+
+def _with_shifted(page: Page[Comparison]) -> Page[Comparison]:
+    study = page.document.changed(problems=with_shifted(page.document.problems))
+    return Page(study, page.view.changed(panel=1, single=False))
 
 
 def _overview(page: Page[Comparison], report: ComparisonReport) -> None:
-    view = page.view
-    held = study_parts.seen_with(report, view)
+    view, report = page.view, study_parts.seen_with(report, page.view)
     _conclude(page, report, report.findings, report.caveats)
     left, right = st.columns(2, gap="medium")
-    figures = report.figures
-    if "ranks" in figures:
+    if "ranks" in report.figures:
         with left:
             study_parts.figure(report, "ranks", view)
-            _tally(page, held)
-    if "ecdf" in figures:
+            _tally(page, report)
+    if "ecdf" in report.figures:
         with right:
             study_parts.figure(report, "ecdf", view, "clamp(320px, 100vh - 25rem, 36rem)")
-    tabs: dict[str, Callable[[], object]] = {
-        "Mean ± SD": lambda: study_parts.show_means(held, view),
-        "Convergence": lambda: study_parts.figure(report, "grid", view),
-        "Running times": lambda: _running_times(report),
-        "Tests": lambda: _tests_across(report),
-    }
-    exists = {"Convergence": "grid" in figures, "Running times": not report.ert.empty}
-    tabs = {name: show for name, show in tabs.items() if exists.get(name, True)}
-    for tab, show in zip(
-        st.tabs(list(tabs), key="overview", on_change="rerun"), tabs.values(), strict=True
-    ):
+    tabs = {"Mean ± SD": lambda: study_parts.show_means(report, view)}
+    if "grid" in report.figures:
+        tabs["Convergence"] = lambda: study_parts.figure(report, "grid", view)
+    if "ert" in report.tables:
+        tabs["Running times"] = lambda: _running_times(report)
+    needless = [] if report.has_twins else ["ranking"]
+    tabs["Tests"] = lambda: study_parts.show_table(report.posthoc.drop(columns=needless), [METHOD])
+    for name, tab in zip(tabs, st.tabs(list(tabs), key="overview", on_change="rerun"), strict=True):
         if tab.open:
             with tab:
-                show()
-
-
-def _tests_across(report: ComparisonReport) -> None:
-    posthoc = report.posthoc
-    study_parts.show_table(posthoc if len(report.rankings) > 1 else posthoc.drop(columns="ranking"))
-    st.caption(METHOD)
+                tabs[name]()
 
 
 def _tally(page: Page[Comparison], report: ComparisonReport) -> None:
-    names, view = report.study.setup_names, page.view
+    names = dict(enumerate(report.study.setup_names, start=1))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("**Wins, ties and losses** against")
-        against = page.pick("Against", dict(enumerate(names, start=1)), report.reference + 1, 190)
+        against = study_parts.pick(page, "Against", names, report.reference + 1)
     if against != report.reference + 1:
-        page.view = view.changed(against=against)
+        page.view = page.view.changed(against=against)
         st.rerun()  # the whole page, so that its link follows
     study_parts.show_table(report.tally.drop(columns="against"))
 
 
 def _running_times(report: ComparisonReport) -> None:
     def entry(ert: float, hits: int, runs: int) -> str:
-        return f"{ert:,.0f} <small>({hits}/{runs})</small>" if hits else "∞" if runs else ""
+        return f"{ert:,.0f} ({hits}/{runs})" if hits else "∞" if runs else ""
 
     study = report.study
     short = dict(zip(study.problem_names, short_names(study.problem_names)[0], strict=True))
     rows = [
-        [html.escape(short[str(problem)]), *map(entry, table["ert"], table["hits"], table["runs"])]
+        [short[str(problem)], *map(entry, table["ert"], table["hits"], table["runs"])]
         for problem, table in report.ert.groupby("problem", sort=False)
     ]
     targets = " or ".join(f"{target:g}" for target in report.ert["target"].unique())
-    study_parts.heading(
-        f"Expected evaluations to an error of {targets}", "In brackets, the runs that reach it."
-    )
-    head = ["Problem", *map(html.escape, report.ert["setup"].unique())]
-    study_parts.show_rows([head, *rows])
-    st.caption(literal(report.about_times))
+    hint = "In brackets, the runs that reach it."
+    study_parts.heading(f"Expected evaluations to an error of {targets}", hint)
+    head = ["Problem", *report.ert["setup"].unique()]
+    study_parts.show_table(Printed.by_column(head, [Group(rows)], []), [report.about_times])
 
 
 def _one_problem(page: Page[Comparison], report: ComparisonReport) -> None:
@@ -253,10 +238,8 @@ def _one_problem(page: Page[Comparison], report: ComparisonReport) -> None:
     if study.setups:
         designs = report.printed_designs()
         study_parts.heading("Best design of each setup")
-        study_parts.show_rows(
-            designs._replace(groups=[designs.groups[position]]).texts(html.escape, "{}")
-        )
-        st.caption(" ".join(designs.footnotes))
+        own = designs._replace(groups=[Group(designs.groups[position].rows)])
+        study_parts.show_table(own, designs.footnotes)
     if len(names) > 1:
         study_parts.heading("Pairwise tests")
         study_parts.show_table(own_rows(report.tests))

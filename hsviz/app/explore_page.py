@@ -6,8 +6,7 @@ from contextlib import suppress
 import streamlit as st
 
 from hsviz.app import browser
-from hsviz.app.messages import literal
-from hsviz.app.session import Page
+from hsviz.app.frame import Page, literal
 from hsviz.core.problem import Problem
 from hsviz.errors import InputError
 from hsviz.experiment.model import validate
@@ -20,10 +19,11 @@ _TITLE_LENGTH = 72  # signs and letters that fit beside the buttons
 
 def panel(page: Page[Experiment]) -> ProblemSpec:
     """Mount the settings panel, and return its problem."""
-    shown = page.shown_problem or page.document.problem
+    key = page.key("problem")  # the page's document is only its first run
+    shown: ProblemSpec = st.session_state.get(key, page.document.problem)
     told = browser.panel("runPanel", "explore", page.id, shown.plain())
     with suppress(InputError):  # the user's file has changed, which the player reports
-        page.shown_problem = shown = validate(ProblemSpec, told)
+        st.session_state[key] = shown = validate(ProblemSpec, told)
     if shown != page.document.problem:
         page.cautions = ()
     return shown

@@ -15,8 +15,8 @@ from typing import Any
 
 import streamlit as st
 
-from hsviz.app import access, browser, messages
-from hsviz.app.session import new_id, page_turn
+from hsviz.app import access, browser, frame
+from hsviz.app.frame import new_id, page_turn
 from hsviz.app.turns import Urgency
 from hsviz.drawing import tables
 from hsviz.drawing.options import MOST_DIGITS, PRESETS, Options, font_names
@@ -79,12 +79,9 @@ class Export:
         """Make the files that were asked for, and hand them to assets/js/host/download.js."""
         # A request stays until its file is made, so a run that interrupts this one takes it over.
         for token, key in list(self._asked.items()):
-            try:
-                if key in self.offers:
-                    with st.spinner("Making the file"), page_turn():
-                        self._sent.append((token, _parcel(token, *self.offers[key])))
-            except InputError as error:
-                messages.refusal(error)
+            if key in self.offers:
+                with frame.showing_errors(), st.spinner("Making the file"), page_turn():
+                    self._sent.append((token, _parcel(token, *self.offers[key])))
             self._asked.pop(token, None)
         with st.container(gap=None):
             for token, parcel in dict(self._sent).items():
@@ -100,7 +97,7 @@ class Export:
                 self._preview = picture, found
             self._previewed = wanted
         picture, cautions = self._preview
-        messages.cautions(cautions)
+        frame.show_cautions(cautions)
         width: Any = 480 if options.preset == "column" else "stretch"
         st.image(picture, width=width, alt="Preview of the figure")
 
@@ -109,7 +106,7 @@ def _parcel(token: str, name: str, make: Make) -> bytes:
     cautions: list[str] = []
     content = make(cautions.extend)
     for caution in cautions:
-        st.toast(messages.literal(caution))
+        st.toast(frame.literal(caution))
     kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
     return json.dumps({"token": token, "name": name, "type": kind}).encode() + b"\n" + content
 
@@ -169,12 +166,9 @@ def _dialog(export: Export) -> None:
         export.send()
     if refusal:
         for place in (choices, *tabs[1:]):
-            place.error(messages.literal(refusal))
-    with preview:  # last, because it is slow
-        try:
-            export.preview(subject, name, options)
-        except InputError as error:
-            messages.refusal(error)
+            place.error(frame.literal(refusal))
+    with preview, frame.showing_errors():  # last, because it is slow
+        export.preview(subject, name, options)
 
 
 def _chosen_figure(subjects: Sequence[Subject], view: View) -> tuple[Subject, str]:
@@ -293,9 +287,9 @@ def _worksheet(export: Export, shown: RunSpec) -> None:
         sheets = whole(copies, "Copies", 1, sheet_options.MOST_COPIES)
         options = sheet_options.Options(count, sheets, title, paper, give_values)
         run = sheet_options.run_by_hand(shown, options.steps, hms, ni.strip() or None)
-        messages.cautions(plan_for(run, options.steps, give_values).cautions())
+        frame.show_cautions(plan_for(run, options.steps, give_values).cautions())
     except InputError as error:
-        messages.error(str(error))
+        frame.show_error(error)
         return
 
     def make(extension: str, warn: products.Warn) -> bytes:

@@ -1,25 +1,32 @@
 """What the study pages share: the settings panel, running a study, its figures and tables."""
 
-import html
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from hsviz import limits
-from hsviz.app import access, browser, messages
+from hsviz.app import browser
 from hsviz.app.explore_page import show_formula
-from hsviz.app.hosting import UNEXPECTED
-from hsviz.app.messages import literal
+from hsviz.app.frame import (
+    Page,
+    export_if_asked,
+    go_to,
+    literal,
+    page_turn,
+    show_cautions,
+    show_error,
+)
 from hsviz.app.runners import RUNNERS, runner_for
-from hsviz.app.session import Page, go_to, page_turn
 from hsviz.app.streamlit_internals import presence
 from hsviz.app.study_settings import study_menu
-from hsviz.app.toolbar import export_if_asked
 from hsviz.app.turns import Urgency
 from hsviz.drawing import tables
 from hsviz.drawing.options import Options
+from hsviz.drawing.tables import Printed
 from hsviz.errors import InputError
 from hsviz.experiment import suites
 from hsviz.experiment.capacity import check_fits_app
@@ -27,7 +34,7 @@ from hsviz.experiment.model import validate
 from hsviz.experiment.study import Study
 from hsviz.experiment.view import View
 from hsviz.explore import screen
-from hsviz.runs.jobs import Ending, jobs_of
+from hsviz.runs.jobs import jobs_of
 from hsviz.runs.planning import duration
 from hsviz.runs.plot_data import FEW_LINES, BoxPlot, Grid, Heatmap, RankDiagram
 from hsviz.runs.samples import Sample
@@ -63,14 +70,13 @@ def panel(page: Page[Any], start: Study, finish: Callable[[Any], Study] = lambda
                 show_formula(spec.build())
 
 
-def follow_up(make: Callable[[], Comparison], view: View) -> None:
-    """Open and start the comparison that a button offers, or say why that cannot be."""
+def follow_up(make: Callable[[], Page[Any]]) -> None:
+    """Open and start the run or the study that a click asks for, or say why that cannot be."""
     try:
-        check_fits_app(study := make())
+        check_fits_app((page := make()).document)
+        go_to(replace(page, starts_at_once=True))
     except InputError as error:
         st.toast(literal(str(error)))
-    else:
-        go_to(Page(study, view, starts_at_once=True))
 
 
 class OpenStudy:
@@ -123,7 +129,7 @@ def study_results(page: Page[Any], show: Callable[[Any], None], when_empty: bool
                 _progress(shown.runner)
             if shown.has_results:
                 found = shown.report()
-                messages.cautions([text for text in found.cautions if text not in found.caveats])
+                show_cautions([text for text in found.cautions if text not in found.caveats])
         if shown.has_results or when_empty:
             show(shown.report())
 
@@ -150,31 +156,18 @@ def _progress(runner: Runner) -> None:
 
 
 def _asks_to_start(runner: Runner) -> bool:
-    text, details = f"{_done(runner)} are finished.", ""
-    if runner.ending:
-        why, details = _told(runner.ending)
-        text = f"{literal(why)} {text}"
-    else:
+    text = f"{_done(runner)} are finished."
+    if not runner.ending:
         text += f" The rest take about **{duration(runner.estimate)}**."
-    with st.container(horizontal=True, vertical_alignment="center", border=True):
-        st.markdown(text, width="stretch")
-        asks = st.button("Continue" if runner.ending else "Start", "start-study", type="primary")
-    if details:
-        st.code(details, language=None)
+    elif runner.ending.details:
+        show_error(runner.ending.error or RuntimeError(runner.ending.details))
+    else:
+        text = f"{literal(runner.ending.message)} {text}"
     # A page with a timer renews itself as soon as a restarted server is back. So its button works.
     st.fragment(lambda: None, run_every=3600)()
-    return asks
-
-
-def _told(ending: Ending) -> tuple[str, str]:
-    """Why a study ended, and the details, as far as this page may see them."""
-    if ending.error:
-        text, trace = access.told(ending.error, st.context.headers)
-        return f"{ending.message} {text}", trace
-    if ending.details and not access.may_see_code(st.context.headers):
-        access.log_once(ending.details)
-        return UNEXPECTED, ""
-    return ending.message, ending.details
+    with st.container(horizontal=True, vertical_alignment="center", border=True):
+        st.markdown(text, width="stretch")
+        return st.button("Continue" if runner.ending else "Start", "start-study", type="primary")
 
 
 _SWITCHES = {
@@ -202,12 +195,19 @@ def view_controls(
         if len(problems) > 1:
             options = {0: f"All {len(problems)} problems"} if overview else {}
             first = 0 if overview and shows_all(page.view) else page.view.panel
-            shown = page.pick("Problem shown", options | dict(enumerate(problems, 1)), first, 260)
+            shown = pick(page, "Problem shown", options | dict(enumerate(problems, 1)), first)
             changes |= {"panel": max(shown, 1), "single": overview and shown == 1}
         for name in switches:
             label, hint = _SWITCHES[name]
             changes[name] = st.toggle(label, getattr(page.view, name), page.key(name), hint)
     page.view = page.view.changed(**changes)
+
+
+def pick(page: Page[Any], label: str, options: Mapping[int, str], first: int) -> int:
+    """Show a menu without its label. It starts again on `first` when its options change."""
+    menu = partial(st.selectbox, label, list(options), label_visibility="collapsed", width=260)
+    index = list(options).index(first) if first in options else 0
+    return menu(index, options.__getitem__, page.key(f"{label}{options}"))
 
 
 def shows_all(view: View) -> bool:
@@ -262,64 +262,38 @@ def final_values(report: Report, summary: pd.DataFrame, samples: Sequence[Sample
     """The summary of one problem, with its footnotes."""
     problem = samples[0].problem
     heading(f"Final {literal(problem.measure(unnamed='objective values'))}")
-    show_table(
-        summary if problem.constraints else summary.drop(columns="feasible_rate", errors="ignore")
-    )
-    show_footnotes(report, samples)
+    needless = [] if problem.constraints else ["feasible_rate"]
+    show_table(summary.drop(columns=needless, errors="ignore"), notes(report.study, samples))
 
 
-def show_table(table: pd.DataFrame, styles: Mapping[str, str] | None = None) -> None:
-    """`styles` gives CSS for the entries that hold certain texts."""
-    show_rows(tables.as_text(table, html.escape), tables.numeric(table), styles)
-
-
-def show_rows(
-    entries: list[list[str]], numeric: Sequence[bool] = (), styles: Mapping[str, str] | None = None
+def show_table(
+    table: pd.DataFrame | Printed,
+    footnotes: Sequence[str] = (),
+    styles: Mapping[str, str] | None = None,
 ) -> None:
-    """`entries` are HTML, the headings first. Streamlit's own grid would cut long texts short."""
-    numeric = numeric or [column > 0 for column in range(len(entries[0]))]
-    sides = ["right" if is_number else "left" for is_number in numeric]
-
-    def row(texts: list[str], tag: str) -> str:
-        tagged = (
-            f'<{tag} style="text-align:{side};{(styles or {}).get(text, "")}">{text}</{tag}>'
-            for text, side in zip(texts, sides, strict=True)
-        )
-        return f"<tr>{''.join(tagged)}</tr>"
-
-    head, *rows = entries
-    body = "".join(row(texts, "td") for texts in rows)
-    grid = f"<table><thead>{row(head, 'th')}</thead><tbody>{body}</tbody></table>"
-    classes = "hs-table hs-long" if len(rows) > 32 else "hs-table"
-    st.html(f'<div class="{classes}" tabindex="0">{grid}</div>')
+    """Streamlit's own grid would cut long texts short. `styles` has CSS for certain entries."""
+    printed = table._replace(footnotes=()) if isinstance(table, Printed) else Printed.of(table)
+    classes = "hs-table hs-long" if len(printed.rows) > 32 else "hs-table"
+    st.html(f'<div class="{classes}" tabindex="0">{tables.html(printed, styles)}</div>')
+    if footnotes:
+        st.caption(literal(" ".join(footnotes)))
 
 
 def show_means(report: Report, view: View) -> None:
+    """Its last group is the tally, which comes first here, to be seen without scrolling."""
     table = report.printed("means", Options(view=view))
-    head, *rows = table.texts(html.escape, "<b>{}</b>")
-    if len(table.groups) > 1:  # the tally comes first, so that it is seen without scrolling
-        label, *counts = rows.pop()
-        rows.insert(0, [f"<b>{label}</b>", *counts])
-    show_rows([head, *rows])
-    st.caption(literal(report.footer_of(table)))
-
-
-def show_footnotes(report: Report, samples: Sequence[Sample]) -> None:
-    if sentences := notes(report.study, samples):
-        st.caption(literal(" ".join(sentences)))
+    show_table(table._replace(groups=table.groups[::-1]), [report.footer_of(table)])
 
 
 def open_run(sample: Sample, seed: int | None = None) -> None:
     """Open one of a sample's runs in Explore, at its end. By default, the median run."""
-    if sample.is_imported or not sample:
-        unfinished = "No run with these settings has finished yet."
-        st.toast("An imported run cannot be played." if sample.is_imported else unfinished)
-        return
-    try:
-        experiment = sample.cell.experiment(sample.median_seed() if seed is None else seed)
-        go_to(Page(experiment, View(gn=experiment.ni)))
-    except InputError as error:
-        st.toast(literal(str(error)))
+    if sample.is_imported:
+        st.toast("An imported run cannot be played.")
+    elif not sample:
+        st.toast("No run with these settings has finished yet.")
+    else:
+        seed = sample.median_seed() if seed is None else seed
+        follow_up(lambda: Page(run := sample.cell.experiment(seed), View(gn=run.ni)))
 
 
 def run_opener(label: str, names: Sequence[str], samples: Sequence[Sample], first: int = 0) -> None:

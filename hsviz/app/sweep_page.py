@@ -3,8 +3,7 @@
 import streamlit as st
 
 from hsviz.app import study_parts
-from hsviz.app.messages import literal
-from hsviz.app.session import Page
+from hsviz.app.frame import Page, literal
 from hsviz.experiment.model import validate
 from hsviz.experiment.view import View
 from hsviz.studies.sweep.grid import Sweep
@@ -35,7 +34,7 @@ def _conclude(report: SweepReport) -> None:
         st.info(literal(report.conclusion))
         tip = "Compares the best cell with the published settings, or else with the runner-up."
         if st.button("Confirm on fresh seeds", help=tip):
-            study_parts.follow_up(report.confirmation, View())
+            study_parts.follow_up(lambda: Page(report.confirmation()))
 
 
 def results(page: Page[Sweep], report: SweepReport) -> None:

@@ -159,9 +159,7 @@ def compare(
         metavar="FILE",
     ),
     evaluations: int | None = option("Of every run: 2000, or --ni + the largest HMS.", **WHOLE),
-    also_shifted: bool = option(
-        "Add a shifted twin of each classic function.", "--also-shifted", default=False
-    ),
+    also_shifted: bool = flags.switch("Add each classic function shifted.", "--also-shifted"),
     *,
     study: StudyFlags,
     problem: ProblemFlags,
@@ -183,25 +181,23 @@ def compare(
 
 
 def _imported(paths: list[Path]) -> list[Imported]:
-    tables, found = list(map(_results_in, paths)), []
+    from hsviz.studies.compare.imported import read_results
+    from hsviz.studies.compare.sheet import sheet_in
+
+    tables, found = [], []
+    for path in paths:
+        content = _read_input(str(path))
+        try:
+            read = read_results(sheet_in(content, path.name))
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        print(f"Read from {path}:\n{read}", file=sys.stderr)
+        tables.append(read.found)
     has_twins = len({path.stem for path in paths}) < len(paths)
     for k, path in enumerate(paths):
         others = [each for table in tables[:k] + tables[k + 1 :] for each in table]
         found += named_apart(tables[k], others, str(path) if has_twins else path.stem)
     return found
-
-
-def _results_in(path: Path) -> tuple[Imported, ...]:
-    from hsviz.studies.compare.imported import read_results  # loads pandas
-    from hsviz.studies.compare.sheet import sheet_in
-
-    content = _read_input(str(path))
-    try:
-        read = read_results(sheet_in(content, path.name))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    print(f"Read from {path}:\n{read}", file=sys.stderr)
-    return read.found
 
 
 def problem_specs(names: list[str] | None, problem: ProblemFlags) -> list[ProblemSpec]:
@@ -247,7 +243,7 @@ def sweep(
         "Once or twice: hmcr=0.5:0.99:10, bw=1e-4:1:9:log or hms=5,10,20. Also par, "
         "par-start, par-end, bw-start, bw-end, ni and dim."
     ),
-    confirm: bool = option("Then try the best cell on fresh seeds.", "--confirm", default=False),
+    confirm: bool = flags.switch("Then try the best cell on fresh seeds.", "--confirm"),
     *,
     study: StudyFlags,
     problem: ProblemFlags,
@@ -328,9 +324,7 @@ def worksheet(
     title: str = option("The heading of every sheet.", default=""),
     paper: str = option("a4 or letter.", default="a4"),
     answers: bool = option("Add the worked answers.", default=True),
-    give_values: bool = option(
-        "Print each new harmony's f, not the formula.", "--give-values", default=False
-    ),
+    give_values: bool = flags.switch("Print each new f, and not the formula.", "--give-values"),
     *,
     problem: ProblemFlags,
     variant: VariantFlags,
@@ -404,16 +398,8 @@ def site(
 @flags.with_groups
 def start(
     context: typer.Context,
-    port: int | None = option("The default is the first free from 8501.", **WHOLE),
-    host: str = option("0.0.0.0 lets a class connect.", default="127.0.0.1"),
-    base_path: str = option("A URL path prefix, behind a proxy.", default=""),
-    public_name: list[str] | None = option(
-        "The host name that visitors use for your proxy. Repeatable.", metavar="NAME"
-    ),
-    share_code: bool = flags.SHARE_CODE,
-    lessons: Path | None = flags.LESSONS,
-    browser: bool = option("Open a browser.", default=True),
-    version: bool = option("Print the version.", "--version", default=False),
+    server: flags.ServerFlags,
+    version: bool = flags.switch("Print the version.", "--version"),
 ) -> None:
     """Harmony search that you can watch. Without a command, this starts the app."""
     if version:
@@ -421,4 +407,4 @@ def start(
     elif context.invoked_subcommand is None:
         from hsviz.cli.serving import serve
 
-        serve(host, port, base_path, lessons, browser, public_name or [], share_code)
+        serve(server)

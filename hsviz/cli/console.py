@@ -1,4 +1,4 @@
-"""The terminal: printing tables and cautions, and coping with a closed pipe or a signal."""
+"""The terminal: printing tables, cautions and errors, and coping with a closed pipe or a signal."""
 
 import errno
 import os
@@ -6,14 +6,18 @@ import shutil
 import signal
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
-from typing import Any, TextIO, cast
+from typing import Any
 
 from rich.console import Console
 from rich.table import Table
 
+from hsviz.errors import InputError
+from hsviz.own.failures import OwnCodeError
+
+FAILED, REFUSED, STOPPED = 1, 2, 130  # exit statuses
 # A closed pipe, the same on Windows, and a closed terminal.
 _READER_LEFT = (errno.EPIPE, errno.EINVAL, errno.EIO)
 _ENDING_SIGNALS = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP")]
@@ -41,63 +45,28 @@ def print_written(path: Path) -> None:
 class _Forgiving:
     """An output stream that ignores a closed pipe, as in `hsviz list | head`."""
 
-    def __init__(self, stream: TextIO) -> None:
-        self._stream = stream
+    def __init__(self, stream: Any) -> None:
+        self._stream = stream or Path(os.devnull).open("w")  # noqa: SIM115 - if it began closed
         if hasattr(stream, "reconfigure"):  # an old Windows console has no ₁ or →
             stream.reconfigure(errors="replace")
 
     def write(self, text: str) -> int:
-        self._unless_unread(self._stream.write, text)
-        return len(text)
-
-    def flush(self) -> None:
-        self._unless_unread(self._stream.flush)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._stream, name)
-
-    def _unless_unread(self, method: Callable[..., object], *text: str) -> None:
         try:
-            method(*text)
+            self._stream.write(text)
+            self._stream.flush()
         except OSError as error:
             if error.errno not in _READER_LEFT:
                 raise
             os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+        return len(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
 
 
 @contextmanager
-def forgiving_streams() -> Iterator[None]:
-    with Path(os.devnull).open("w") as nowhere:  # for a stream that was closed from the start
-        out, err = (cast(TextIO, _Forgiving(each or nowhere)) for each in (sys.stdout, sys.stderr))
-        with redirect_stdout(out), redirect_stderr(err):
-            try:
-                yield
-            finally:
-                out.flush()
-
-
-@contextmanager
-def printing_to_stderr() -> Iterator[None]:
-    """Send all printing to stderr, so that a user's code cannot print into the results.
-
-    The descriptor is redirected too, for the workers and the programs that start meanwhile.
-    """
-    out = sys.stdout
-    out.flush()
-    with ExitStack() as restoring:
-        with suppress(OSError):  # a stream was closed from the start
-            saved = os.dup(1)
-            restoring.callback(os.close, saved)
-            restoring.callback(os.dup2, saved, 1)
-            os.dup2(2, 1)
-        restoring.callback(out.flush)
-        with redirect_stdout(sys.stderr):
-            yield
-
-
-@contextmanager
-def showing_cautions() -> Iterator[None]:
-    """Print the cautions of the Python interface, each once, without a file and a line."""
+def terminal() -> Iterator[None]:
+    """Print an error without a traceback, and each caution once, without a file and a line."""
     told, usual = set[str](), warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *more: Any) -> None:
@@ -107,8 +76,29 @@ def showing_cautions() -> Iterator[None]:
             told.add(str(message))
             print(f"Caution: {message}", file=sys.stderr)
 
-    with warnings.catch_warnings(action="always", category=UserWarning):
+    every_caution = warnings.catch_warnings(action="always", category=UserWarning)
+    out, err = _Forgiving(sys.stdout), _Forgiving(sys.stderr)
+    with redirect_stdout(out), redirect_stderr(err), every_caution:
         warnings.showwarning = show  # type: ignore[assignment]
+        try:
+            yield
+        except InputError as error:
+            print(f"Error: {error}", file=sys.stderr)
+            sys.exit(FAILED if isinstance(error, OwnCodeError) else REFUSED)
+
+
+@contextmanager
+def printing_to_stderr() -> Iterator[None]:
+    """Send all printing to stderr, so that a user's code cannot print into the results.
+
+    The descriptor is redirected too, for the workers and the programs that start meanwhile.
+    """
+    with ExitStack() as restoring, redirect_stdout(sys.stderr):
+        with suppress(OSError):  # a stream was closed from the start
+            saved = os.dup(1)
+            restoring.callback(os.close, saved)
+            restoring.callback(os.dup2, saved, 1)
+            os.dup2(2, 1)
         yield
 
 

@@ -15,7 +15,8 @@ import typer
 
 from hsviz.api.results import MOST_NUMBERS, Result
 from hsviz.api.single_run import run_experiment
-from hsviz.cli.console import print_table, print_written, printing_to_stderr, stopping_on_signals
+from hsviz.cli import console
+from hsviz.cli.console import FAILED, STOPPED, print_table, printing_to_stderr
 from hsviz.cli.flags import WorkFlags
 from hsviz.errors import InputError
 from hsviz.experiment.run_spec import Experiment
@@ -29,11 +30,8 @@ from hsviz.studies.documents import AnyStudy, Document
 if TYPE_CHECKING:
     from hsviz.export.products import File
     from hsviz.export.subjects import Printout, RunSubject, Subject
-    from hsviz.studies.sweep.sweep_report import SweepReport
     from hsviz.studies.work import Work
 
-
-FAILED, STOPPED = 1, 130  # exit statuses
 _MOST_SHOWN_NUMBERS = 150_000_000  # 1.2 GB
 
 
@@ -41,7 +39,7 @@ def execute(document: Document, flags: WorkFlags, confirm: bool = False) -> None
     """Run the experiment. With `confirm`, a sweep's best cell is then tried on fresh seeds."""
     flags.check_suits(isinstance(document, Experiment))
     files = _files(document, flags) if flags.paths or flags.against else []
-    with stopping_on_signals():
+    with console.stopping_on_signals():
         if isinstance(document, Experiment):
             raise typer.Exit(_one_run(document, flags, files))
         raise typer.Exit(_study(document, flags, files, confirm))
@@ -71,11 +69,8 @@ def _files(document: Document, flags: WorkFlags) -> list["File"]:
 
     add(flags.save, ["json"])
     for path in flags.table or ():
-        add(
-            path,
-            tables.FORMATS,
-            flags.data or ("summary" if path.suffix.lower() == ".csv" else None),
-        )
+        usual = "summary" if path.suffix.lower() == ".csv" else None
+        add(path, tables.FORMATS, flags.data or usual)
     add(flags.csv, ["csv"], None if flags.table else flags.data)
     for path in flags.plot or ():
         add(path, products.figure_formats(subject), figure)
@@ -86,7 +81,7 @@ def _files(document: Document, flags: WorkFlags) -> list["File"]:
 
 @printing_to_stderr()  # a landscape calls the user's function
 def _write(files: list["File"], subject: "Subject", status: int) -> None:
-    saving.write(files, subject, unfinished=status != 0, written=print_written)
+    saving.write(files, subject, unfinished=status != 0, written=console.print_written)
 
 
 def _print(printout: "Printout") -> None:
@@ -104,25 +99,21 @@ def _print_json(data: dict[str, Any]) -> None:
     print(json.dumps(json.loads(json.dumps(data), parse_constant=lambda _: None)))
 
 
-def _result_of(experiment: Experiment, is_recorded: bool, most_numbers: int) -> tuple[Result, int]:
-    """Do the run, and return its result with the exit status."""
-    is_recorded = is_recorded or bool(experiment.problem.build().constraints)
+def _one_run(experiment: Experiment, flags: WorkFlags, files: list["File"]) -> int:
+    problem = experiment.problem.build()
+    is_recorded = files or flags.many_seeds or problem.constraints
+    room = _numbers_to_keep(experiment, files) if is_recorded else None
     try:
-        result = run_experiment(experiment, True, most_numbers if is_recorded else None)
-        return result, STOPPED if result.unfinished else 0
+        with printing_to_stderr():
+            result = run_experiment(experiment, True, room)
+        status = STOPPED if result.unfinished else 0
     except OwnCodeError as failure:
         if failure.result is None:
             raise
         print(f"Error: {failure}", file=sys.stderr)
-        return failure.result, FAILED
-
-
-def _one_run(experiment: Experiment, flags: WorkFlags, files: list["File"]) -> int:
-    most_numbers = _numbers_to_keep(experiment, files)
-    with printing_to_stderr():
-        result, status = _result_of(experiment, bool(files or flags.many_seeds), most_numbers)
+        result, status = failure.result, FAILED
     seen = result._run.record.constraints if result._run.record else None
-    slacks = final_slacks(experiment.problem.build(), seen, result.x) if seen else None
+    slacks = final_slacks(problem, seen, result.x) if seen else None
     data = vars(result) | {"x": result.x.tolist()}
     data |= {"constraints": slacks.listed()} if slacks else {}
     if not flags.json:
@@ -131,7 +122,7 @@ def _one_run(experiment: Experiment, flags: WorkFlags, files: list["File"]) -> i
         with printing_to_stderr():  # a pinned run is done now
             subject = result._subject()
     if flags.many_seeds and status == 0:
-        subject, status = _with_seeds(subject, flags, printed=not flags.json)
+        subject, status = _with_seeds(subject, flags)
         data["seeds"] = subject.seeds_table().to_dict("records")
     if flags.json:
         _print_json(data)
@@ -178,7 +169,7 @@ def _numbers_to_keep(experiment: Experiment, files: list["File"]) -> int:
     return _MOST_SHOWN_NUMBERS
 
 
-def _with_seeds(subject: "RunSubject", flags: WorkFlags, printed: bool) -> tuple["RunSubject", int]:
+def _with_seeds(subject: "RunSubject", flags: WorkFlags) -> tuple["RunSubject", int]:
     from hsviz.runs.seeds import ManySeeds, seed_jobs
     from hsviz.studies.work import Work
 
@@ -186,35 +177,32 @@ def _with_seeds(subject: "RunSubject", flags: WorkFlags, printed: bool) -> tuple
     with printing_to_stderr():
         seeds = ManySeeds.of(subject.document, work.outcomes(seed_jobs(subject.document)))
     subject = subject.of(replace(subject.plots, seeds=seeds or None))
-    if printed:
+    if not flags.json:
         _print(subject.seeds_printout())
     return subject, _status(work)
 
 
 def _study(study: AnyStudy, flags: WorkFlags, files: list["File"], confirm: bool) -> int:
-    from hsviz.studies.compare.comparison_report import ComparisonReport
-    from hsviz.studies.sweep.sweep_report import SweepReport
     from hsviz.studies.work import Work
 
     work = Work(flags.workers, flags.scheduler, announce=study.size()[0] > 0)
     with printing_to_stderr():
         work.store(study, Path())
-        report = work.report(study)
-    if isinstance(report, ComparisonReport) and flags.against:
+        report: Any = work.report(study)
+    if study.kind == "compare" and flags.against:
         report = report.against(flags.against)
-    status, data = _status(work), {}
+    status, data = _status(work), report.as_json() if flags.json else {}
     has_results = work.runs > 0 or status == 0  # imported results need no runs
     try:
-        if flags.json:
-            data = report.as_json()
-        elif has_results:
+        if has_results and not flags.json:
             _print(report.printout())
     finally:  # even if the printing fails
         if kept := [file for file in files if has_results or file.name == "experiment"]:
             _write(kept, report._subject().prepared(flags.options)[0], status)
-    if isinstance(report, SweepReport) and status == 0 and confirm:
-        status, data["confirmation"] = _confirm(report, work, printed=not flags.json)
-    elif isinstance(report, SweepReport) and status == 0 and report.best_cells and not data:
+    if confirm and status == 0:
+        data["confirmation"] = _confirm(report, work, flags)
+        status = _status(work)
+    elif study.kind == "sweep" and status == 0 and report.best_cells and not flags.json:
         print("Add --confirm to hold it against the published settings on fresh seeds.")
     if flags.json:
         _print_json(data)
@@ -222,19 +210,19 @@ def _study(study: AnyStudy, flags: WorkFlags, files: list["File"], confirm: bool
     return status
 
 
-def _confirm(report: "SweepReport", work: "Work", printed: bool) -> tuple[int, Any]:
-    """Try a sweep's best cell on fresh seeds. Return the exit status, and the result for JSON."""
+def _confirm(sweep: Any, work: "Work", flags: WorkFlags) -> dict[str, Any] | None:
+    """Try a sweep's best cell on fresh seeds, and return the result for JSON."""
     try:
-        check, swept = report.confirmation(), work.runs
+        check, swept = sweep.confirmation(), work.runs
     except InputError as nothing_to_confirm:
         warn([str(nothing_to_confirm)])
-        return 0, None
+        return None
     with printing_to_stderr():
         confirmed = work.report(check)
-    if printed and work.runs > swept:
+    if work.runs > swept and not flags.json:
         print(f"\nOn the fresh seeds {check.seeds[0]} to {check.seeds[-1]}:\n")
         _print(confirmed.printout())
-    return _status(work), confirmed.as_json()
+    return confirmed.as_json()
 
 
 def _status(work: "Work") -> int:

@@ -4,10 +4,10 @@
 
 import dataclasses
 import functools
-import inspect
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -37,6 +37,7 @@ def _flag(panel: str | None, text: str, *names: str, default: Any = None, **more
 
 
 option = functools.partial(_flag, None)
+switch = functools.partial(option, default=False)
 _problem = functools.partial(_flag, "Problem")
 _algorithm = functools.partial(_flag, "Algorithm (defaults are the published ones)")
 _work = functools.partial(_flag, "Workers")
@@ -47,11 +48,8 @@ NI = option("Improvisations in a run.", **WHOLE)
 SEED = option("The (first) seed. The default is 0.", **WHOLE)
 MEMORY = option('Starting members: =1,-2 or "[3 2; -1.5 4]", or a .csv or .txt file. Repeatable.')
 LESSONS = option("A folder of your own lessons.")
-SHARE_CODE = option(
-    "Let your loaded code, its data and its error details reach others.",
-    "--share-code",
-    default=False,
-)
+SHARE_CODE = switch("Let your loaded code, its data and its errors reach others.", "--share-code")
+_LOAD = option("Runs a Python file, for its problems and variants. Repeatable.", metavar="FILE.py")
 PROBLEMS = typer.Argument(None, help="Benchmarks, or a suite: bbob, classic, classic-shifted.")
 
 
@@ -233,11 +231,8 @@ class WorkFlags:
             if (needs := _NEEDS.get(name)) and not any(getattr(self, each) for each in needs):
                 others = " or ".join(f"--{each} FILE" for each in needs)
                 raise InputError(f"{flag} changes only a file. Add {others}.")
-        if (
-            self.digits
-            and not self.zip
-            and {p.suffix.lower() for p in self.table or ()} == {".csv"}
-        ):
+        formats = {path.suffix.lower() for path in self.table or ()}
+        if self.digits and not self.zip and formats == {".csv"}:
             raise InputError("A CSV has every digit. --digits is for .docx, .xlsx, .md and .tex.")
 
     def _changed(self) -> list[str]:
@@ -260,16 +255,19 @@ _NEEDS: dict[str, tuple[str, ...]] = {
 }
 
 
+@dataclass
+class ServerFlags:
+    port: int | None = option("The default is the first free from 8501.", **WHOLE)
+    host: str = option("0.0.0.0 lets a class connect.", default="127.0.0.1")
+    base_path: str = option("A URL path prefix, behind a proxy.", default="")
+    public_name: list[str] | None = option("Your proxy's host name. Repeatable.", metavar="NAME")
+    share_code: bool = SHARE_CODE
+    lessons: Path | None = LESSONS
+    browser: bool = option("Open a browser.", default=True)
+
+
 def given(values: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None and value != []}
-
-
-@dataclass
-class _LoadFlags:
-    load: list[Path] | None = option(
-        "A Python file of yours: it is run, to add its problems and variants. Repeatable.",
-        metavar="FILE.py",
-    )
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -277,13 +275,14 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     Every command gets --load, whose files are loaded before it starts.
     """
-    parameters = inspect.signature(command).parameters.values()
+    parameters = signature(command).parameters.values()
     groups: dict[str, Any] = {
         p.name: p.annotation for p in parameters if dataclasses.is_dataclass(p.annotation)
     }
     flags = [p for p in parameters if p.name not in groups]
-    for group in (*groups.values(), _LoadFlags):
-        flags += inspect.signature(group).parameters.values()
+    for group in groups.values():
+        flags += signature(group).parameters.values()
+    flags.append(Parameter("load", Parameter.KEYWORD_ONLY, default=_LOAD, annotation=list[Path]))
 
     def flat(**values: Any) -> None:
         if files := values.pop("load"):
@@ -294,7 +293,7 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     flat.__name__, flat.__doc__ = command.__name__, command.__doc__
     flat.__annotations__ = {flag.name: flag.annotation for flag in flags}
-    flat.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
+    flat.__signature__ = Signature(flags)  # type: ignore[attr-defined]
     return flat
 
 

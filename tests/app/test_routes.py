@@ -168,10 +168,16 @@ def test_plotly_is_served_unchanged(server):
 
 def test_the_modules_are_sent_only_to_a_browser_that_lacks_them(server):
     first = request(server, "hsviz-assets/modules.js")
-    assert b"hsviz/host/mounts.js" in first.read()
+    assert b"hsviz/host/mounts.js" in gzip.decompress(first.read())
     tags = first.getheader("ETag"), '"an earlier release"'
     again = [request(server, "hsviz-assets/modules.js", If_None_Match=tag).status for tag in tags]
     assert again == [304, 200]
+
+
+@pytest.mark.parametrize("path", ["", "compare", "mistyped"])
+def test_every_page_brings_the_modules_in_its_head(server, path):
+    head, _, body = request(server, path).read().decode().partition("</head>")
+    assert "hsviz-assets/modules.js" in head and 'id="root"' in body
 
 
 @pytest.mark.parametrize("path", ["explore", "explore/"])

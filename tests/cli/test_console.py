@@ -1,11 +1,14 @@
 """The command on other people's machines. Windows is played by mocks."""
 
+import asyncio
 import errno
+import gzip
 import os
 import signal
 import socket
 import subprocess
 import sys
+import threading
 import webbrowser
 from pathlib import Path
 from types import SimpleNamespace
@@ -16,6 +19,7 @@ import pytest
 import typer.core
 
 from hsviz.cli import serving
+from speed.clients import open_page
 from tests.browser import harness
 
 
@@ -24,9 +28,8 @@ def started(monkeypatch):
     """The settings that the server would start with, and the address that a browser would open."""
     seen = {}
     monkeypatch.setattr(serving, "_run_app", seen.update)
-    monkeypatch.setattr(
-        serving, "open_once_listening", lambda host, port, url: seen.update(url=url)
-    )
+    start = lambda args, **_: SimpleNamespace(start=lambda: seen.update(url=args[-1]))  # noqa: E731
+    monkeypatch.setattr(serving, "threading", SimpleNamespace(Thread=start))
     monkeypatch.setattr(sys, "platform", "linux")
     for name in ("BROWSER", "DISPLAY", "WAYLAND_DISPLAY"):
         monkeypatch.delenv(name, raising=False)
@@ -74,7 +77,9 @@ def test_the_browser_waits_until_the_port_listens(monkeypatch):
     monkeypatch.setattr(webbrowser, "open", opened.append)
     with socket.socket() as server:
         server.bind(("127.0.0.1", 0))
-        waiting = serving.open_once_listening(*server.getsockname(), "the address")
+        place = *server.getsockname(), "the address"
+        waiting = threading.Thread(target=serving.open_once_listening, args=place, daemon=True)
+        waiting.start()
         waiting.join(0.2)
         assert not opened
         server.listen()
@@ -142,23 +147,20 @@ def test_an_unusable_home_and_an_unknown_backend_change_no_file(hsviz_command, t
     assert (tmp_path / "odd.png").read_bytes() == (tmp_path / "usual.png").read_bytes()
 
 
-@pytest.mark.parametrize("home", ["a-file", "missing", "holds-a-file"])
-def test_the_app_names_an_unusable_home_and_takes_another(
-    hsviz_command, started, monkeypatch, tmp_path, home
-):
-    (tmp_path / "a-file").touch()
-    (tmp_path / "holds-a-file").mkdir()
-    (tmp_path / "holds-a-file" / ".streamlit").touch()
-    monkeypatch.setenv("HOME", str(tmp_path / home))
-    monkeypatch.setattr(serving, "_run_app", lambda _: (Path.home() / ".streamlit").mkdir())
-    assert f"Cannot write in {tmp_path / home}" in hsviz_command("").err
-
-
 @pytest.mark.slow
-def test_the_real_server_keeps_its_path_prefix_and_ends_quietly_on_ctrl_c():
+def test_the_real_server_needs_no_home_keeps_its_prefix_and_ends_quietly(monkeypatch, tmp_path):
+    (tmp_path / "a-file").touch()
+    monkeypatch.setenv("HOME", str(tmp_path / "a-file"))
+
+    async def players(server):
+        async with open_page(server, "", "") as page:
+            return page.component("player"), page.errors
+
     with harness.serving(prefix="course/hs") as server:
         with urlopen(f"{server.url}hsviz-assets/modules.js") as reply:
-            assert b"importmap" in reply.read()
+            assert b"importmap" in gzip.decompress(reply.read())
+        player, errors = asyncio.run(players(server))
+        assert player["settings"] and not errors
         server.process.send_signal(signal.SIGINT)
         assert server.process.wait(60) == 130
         assert server.log.read_text() == f"hsviz is at {server.url} (Ctrl-C stops it)\n"

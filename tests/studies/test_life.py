@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import hsviz
-from hsviz.app import runners
+from hsviz.app import runners, streamlit_internals
 from hsviz.runs import jobs
 from hsviz.runs.jobs import OutcomeCache, Reason, jobs_of
 from hsviz.studies import workers
@@ -103,16 +103,13 @@ def test_stop_reaches_a_run_in_progress_and_leaves_nothing_behind(count, tempora
     assert "study" not in [thread.name for thread in threading.enumerate()]
 
 
-def test_the_server_stops_a_study_whose_tab_has_gone_and_all_at_its_end(monkeypatch, temporary):
+def test_the_server_stops_a_study_whose_tab_has_gone_and_all_at_its_end(temporary):
     server, (left, watched, late) = (
         runners.Runners(),
         (Runner(jobs_of(ENDLESS), workers=1) for _ in "abc"),
     )
     server.start(left, lambda: False)
     server.start(watched, lambda: True)
-    server.look()
-    assert left.running  # it may be only a hiccup
-    monkeypatch.setattr(runners, "_GRACE", 0)
     server.look()
     assert "lost its connection" in left.ending.message and watched.running
     server.close()
@@ -121,14 +118,30 @@ def test_the_server_stops_a_study_whose_tab_has_gone_and_all_at_its_end(monkeypa
     assert not late.running
 
 
+def test_a_tab_may_be_gone_for_a_moment(monkeypatch):
+    monkeypatch.setattr(streamlit_internals, "current_session", lambda: "a tab")
+    gone = mock.Mock(is_active_session=lambda _: False)
+    monkeypatch.setattr(streamlit_internals.runtime, "get_instance", lambda: gone)
+    monkeypatch.setattr(streamlit_internals, "_GRACE", 1000)
+    is_there = streamlit_internals.presence()
+    assert is_there()
+    monkeypatch.setattr(streamlit_internals, "_GRACE", 0)
+    assert not is_there()
+
+
 def test_equal_jobs_share_one_runner_until_the_last_user_leaves():
-    server = runners.Runners()
-    first, second = (server.join(Runner(jobs_of(ENDLESS), workers=1)) for _ in "ab")
-    other = server.join(Runner(jobs_of(ENDLESS.changed(seed=7)), workers=1))
-    assert first is second is not other
-    server.leave(first)
+    server, present = runners.Runners(), {"a", "b", "c"}
+
+    def join(name, study):
+        return server.join(Runner(jobs_of(study), workers=1), lambda: name in present)
+
+    first, other = join("a", ENDLESS), join("c", ENDLESS.changed(seed=7))
+    assert join("b", ENDLESS) is first is not other
+    present.remove("a")
+    server.look()
     assert first.running
-    server.leave(second)
+    present.remove("b")
+    server.look()
     assert not first.running and other.running
     server.close()
 

@@ -1,10 +1,9 @@
-"""The script that Streamlit runs: the frame around every page."""
+"""The script that Streamlit runs: it shows the page that the address names."""
 
 import streamlit as st
 
-from hsviz.app import messages, server, turns
+from hsviz.app import frame, server, turns
 from hsviz.app.browser import stylesheet
-from hsviz.app.session import PAGES, arrive_at, page_script
 from hsviz.errors import InputError
 from hsviz.explore.asking import check_loaded_files
 from hsviz.resources import ASSETS
@@ -13,8 +12,8 @@ st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")
 st.logo(str(ASSETS / "logo.svg"), size="large")
 st.html(stylesheet())
 pages = [
-    st.Page(page_script(kind), title=title, url_path=title.lower(), default=kind == "run")
-    for kind, title in PAGES.items()
+    st.Page(frame.page_script(kind), title=title, url_path=title.lower(), default=kind == "run")
+    for kind, title in frame.PAGES.items()
 ]
 page = st.navigation(pages, position="top")
 st.set_page_config(page_title=f"{page.title} · hsviz")
@@ -23,7 +22,7 @@ turns.count_page()
 try:
     check_loaded_files()
 except InputError as error:  # stopping here leaves the address as it is, for after the repair
-    messages.refusal(error, "Once the file is mended, reload this page.")
+    frame.show_error(error, after="Once the file is mended, reload this page.")
     st.stop()
-arrive_at(page.title)
+frame.arrive_at(page.title)
 page.run()

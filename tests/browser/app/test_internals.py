@@ -51,7 +51,7 @@ def test_a_page_whose_modules_did_not_arrive_offers_a_reload(visit):
     tab = visit("?gn=3", ready="text=Part of hsviz did not arrive", before=block)
     tab.page.unroute_all()
     tab.click("Reload")
-    expect(tab.player, "Streamlit's page has changed. See HeadStart.").to_be_visible()
+    expect(tab.player, "Streamlit's page has changed. See _page in server.py.").to_be_visible()
 
 
 # Plotly places a label of its own at a point. Returns where that is, and where hsviz expects it.
