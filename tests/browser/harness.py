@@ -23,6 +23,8 @@ PLAYER = ".hs-player[data-gn]"
 CHART = ".hs-chart .main-svg"
 VERDICTS = ".hs-verdicts"
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+# The same engine without a browser's window around it, which saves a third of the processor time.
+_SHELL = "chromium-headless-shell"
 _UNWANTED = (
     # The browser's own toolbar, which otherwise costs a second for every new window.
     "InitialWebUI,PreloadTopChromeWebUI,WebUIReloadButton,"
@@ -42,22 +44,25 @@ _FLAGS = [
 ]
 
 
-def find_chromium(playwright):
-    places = (os.environ.get("HSVIZ_CHROMIUM"), *_BROWSERS, playwright.chromium.executable_path)
-    return next((found for place in places if place and (found := shutil.which(place))), None)
+def find_chromium(playwright, whole=False):
+    """The shell will do, unless the `whole` browser is wanted and is there."""
+    browsers = [*_BROWSERS, playwright.chromium.executable_path]
+    in_order = [*browsers, _SHELL] if whole else [_SHELL, *browsers]
+    places = filter(None, [os.environ.get("HSVIZ_CHROMIUM"), *in_order])
+    return next(filter(None, map(shutil.which, places)), None)
 
 
-def launch(playwright):
-    return playwright.chromium.launch(executable_path=find_chromium(playwright), args=_FLAGS)
+def launch(playwright, whole=False):
+    return playwright.chromium.launch(executable_path=find_chromium(playwright, whole), args=_FLAGS)
 
 
 def install_chromium():
-    with sync_playwright() as playwright:
-        if find_chromium(playwright):
-            return
+    if os.environ.get("HSVIZ_CHROMIUM") or shutil.which(_SHELL):
+        return
     if shutil.which("apt-get") and os.geteuid() == 0:
         subprocess.run(["apt-get", "update", "-qq"], check=False)
-        subprocess.run(["apt-get", "install", "-y", "-qq", "chromium"], check=False)
+        for package in ("chromium", _SHELL):  # singly, since not every system has both
+            subprocess.run(["apt-get", "install", "-y", "-qq", package], check=False)
     with sync_playwright() as playwright:
         if find_chromium(playwright):
             return
