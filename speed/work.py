@@ -15,7 +15,7 @@ from hsviz.core.variants import VARIANTS
 from hsviz.drawing.options import Options
 from hsviz.experiment.run_spec import showcase
 from hsviz.export.products import figure_file
-from hsviz.export.subjects import RunSubject, figure_names
+from hsviz.export.subjects import RunSubject
 from hsviz.runs.jobs import jobs_of
 from hsviz.runs.run_plots import RunPlots
 from hsviz.studies.papers.published import Reproduction
@@ -48,8 +48,8 @@ def studies() -> Iterator[Row]:
 
 
 def figures() -> Iterator[Row]:
-    subject = RunSubject(RunPlots.of(showcase()))
-    for name in figure_names(subject.document):
+    subject = RunSubject.of(RunPlots.of(showcase()))
+    for name in subject.figures:
         formats = (partial(figure_file, subject, name, Options(), e) for e in ("pdf", "svg", "png"))
         slowest = max(interleaved(3, *formats))
         yield at_most(f"Figure `{name}`, the slowest of PDF, SVG and PNG", slowest, 1.5)

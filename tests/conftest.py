@@ -1,12 +1,16 @@
+import gc
 import shlex
 import signal
 import sys
 import weakref
+from functools import cache
 
 import pytest
+import typer
 from hypothesis import HealthCheck, settings
 
 from hsviz.cli import main
+from hsviz.export import disk
 from hsviz.own import library, loading
 
 settings.register_profile(
@@ -20,6 +24,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 # A shell starts a background job deaf to Ctrl-C, which several tests press.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+gc.set_threshold(50_000)  # as the command does
+# Typer would build every command with all its flags again for each line.
+typer.main.get_command = cache(typer.main.get_command)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the imported modules stay, so no collection needs to look through them
 
 
 @pytest.fixture
@@ -29,6 +40,7 @@ def hsviz_command(capsys, monkeypatch, tmp_path):
 
     def run(line, status=0):
         monkeypatch.setattr(sys, "argv", ["hsviz", *shlex.split(line)])
+        disk.READ.clear()
         with pytest.raises(SystemExit) as ended:
             main()
         printed = capsys.readouterr()
@@ -41,6 +53,7 @@ def hsviz_command(capsys, monkeypatch, tmp_path):
 @pytest.fixture(autouse=True)
 def nothing_stays_loaded(monkeypatch):
     monkeypatch.setattr(library, "_files", {})
+    monkeypatch.setattr(disk, "READ", set())
     monkeypatch.setattr(loading, "_folders", set())
     monkeypatch.setattr(library, "_origins", weakref.WeakKeyDictionary())
     monkeypatch.setattr(sys, "path", list(sys.path))
