@@ -29,8 +29,7 @@ from hsviz.export.subjects import RunSubject, Subject, generation
 from hsviz.runs.jobs import jobs_of
 from hsviz.runs.seeds import ManySeeds, seed_jobs
 from hsviz.studies.parameter_reports import EffectsReport
-from hsviz.worksheets import sheet_options
-from hsviz.worksheets.plan import plan_for
+from hsviz.worksheets.worksheet import PAPERS, USUAL_STEPS, Worksheet, usual_hms
 
 _PREVIEW_PIXELS = 1100
 _TABLE_FORMATS = {"docx": "Word", "csv": "CSV", "md": "Markdown", "tex": "LaTeX"}
@@ -272,33 +271,20 @@ def _worksheet(export: Export, shown: RunSpec) -> None:
         "It has this run's problem, variant, HMCR, PAR and bw."
     )
     with st.container(horizontal=True):
-        hms = st.text_input("Members (HMS)", str(sheet_options.usual_hms(shown)))
-        steps = st.text_input("Steps", str(sheet_options.USUAL_STEPS), help="Harmonies to make")
+        hms = st.text_input("Members (HMS)", str(usual_hms(shown)))
+        steps = st.text_input("Steps", str(USUAL_STEPS), help="Harmonies to make")
         copies = st.text_input("Copies", "1", help="Each student gets a different sheet")
         ni = st.text_input("NI of the schedules", placeholder="20, or 50 above 4 steps")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         title = st.text_input("Heading", max_chars=120, placeholder="Optional")
-        papers = sheet_options.PAPERS
-        paper = st.radio("Paper", list(papers), format_func=papers.__getitem__, horizontal=True)
+        paper = st.radio("Paper", list(PAPERS), format_func=PAPERS.__getitem__, horizontal=True)
         give_values = st.toggle("Give each f", help="Instead of the formula")
         answers = st.toggle("Answers", True)
-    try:
-        count = whole(steps, "Steps", 1, sheet_options.MOST_STEPS)
-        sheets = whole(copies, "Copies", 1, sheet_options.MOST_COPIES)
-        options = sheet_options.Options(count, sheets, title, paper, give_values)
-        run = sheet_options.run_by_hand(shown, options.steps, hms, ni.strip() or None)
-        frame.show_cautions(plan_for(run, options.steps, give_values).cautions())
-    except InputError as error:
-        frame.show_error(error)
-        return
-
-    def make(extension: str, warn: products.Warn) -> bytes:
-        from hsviz.worksheets.worksheet import Worksheet  # loads ReportLab
-
-        made = Worksheet(run, options)
-        warn(made.printing_cautions(extension))
-        return made.file(extension, answers)
-
-    with st.container(horizontal=True, gap="xsmall"):
-        for extension, label in (("pdf", "Worksheet as PDF"), ("tex", "Worksheet as LaTeX")):
-            export.button(label, "worksheet", extension, partial(make, extension))
+    typed = {"hms": hms, "steps": steps, "copies": copies, "title": title, "paper": paper}
+    with frame.showing_errors():
+        made = Worksheet(shown, ni=ni.strip() or None, give_values=give_values, **typed)
+        frame.show_cautions(made.plan.cautions())
+        with st.container(horizontal=True, gap="xsmall"):
+            for extension, label in (("pdf", "Worksheet as PDF"), ("tex", "Worksheet as LaTeX")):
+                make = partial(made.file, extension, answers=answers)
+                export.button(label, "worksheet", extension, make)

@@ -35,7 +35,6 @@ from hsviz.studies.compare.comparison import USUAL_SETUPS, Comparison, Imported,
 from hsviz.studies.documents import Document, loads
 from hsviz.studies.papers.published import TABLES, Reproduction
 from hsviz.studies.sweep.grid import Sweep
-from hsviz.worksheets.sheet_options import FORMATS, USUAL_STEPS, Options, run_by_hand
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
@@ -316,7 +315,7 @@ def worksheet(
         None, help="A benchmark, a loaded problem, or a saved run."
     ),
     out: list[Path] | None = option(".pdf or .tex: worksheet.pdf. Repeatable.", metavar="FILE"),
-    steps: int = option("Harmonies to improvise.", default=USUAL_STEPS, **WHOLE),
+    steps: int | None = option("Harmonies to improvise: 3.", **WHOLE),
     copies: int = option("A different sheet for each student.", default=1, **WHOLE),
     seed: int | None = flags.SEED,
     ni: int | None = option("Of the schedules: 20, or 50 for over 4 steps.", **WHOLE),
@@ -330,22 +329,17 @@ def worksheet(
     variant: VariantFlags,
 ) -> None:
     """Make a sheet for improvising by hand, and its worked answer. HMS defaults to 4."""
-    from hsviz.worksheets.worksheet import Worksheet
+    from hsviz.worksheets.worksheet import FORMATS, Worksheet
 
-    options = Options(steps, copies, title, paper, give_values)
     files = {path: disk.check_destination(path, FORMATS) for path in out or [Path("worksheet.pdf")]}
     changes = given({"seed": seed, "memory": memory})
     saved = described(target, problem, variant, changes)
     if not isinstance(saved, Experiment):
         raise InputError(f"{target} is a study. A worksheet is made from a single run.")
-    made = Worksheet(run_by_hand(saved.run, steps, variant.values.get("hms"), ni), options)
+    sizes = given({"steps": steps, "copies": copies, "hms": variant.values.get("hms"), "ni": ni})
+    made = Worksheet(saved.run, title=title, paper=paper, give_values=give_values, **sizes)
     warn(made.plan.cautions())
-
-    def content(extension: str) -> bytes:
-        warn(made.printing_cautions(extension))
-        return made.file(extension, answers)
-
-    makers = {path: partial(content, extension) for path, extension in files.items()}
+    makers = {path: partial(made.file, kind, warn, answers) for path, kind in files.items()}
     disk.write_each(makers, print_written)
 
 

@@ -1,134 +1,87 @@
-"""The blocks that a page is made of. Only a `Formula` holds LaTeX; all other text is literal."""
+"""The blocks that a page is made of.
+
+Words are strings with three marks: `*bold*`, a symbol such as `$x_1$`, and an exponent as in
+`10^9`. A user's own text goes through `literal`, so that it holds no mark.
+"""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-WIDTH = 174.0  # of the text, in millimetres
-PADDING = 1.4  # on each side of an entry
-_LETTER = 1.85  # a generous width of one character
-_SPARE = 0.6  # or a short heading may wrap
+WIDTH = 174  # of the text, in millimetres
+_TAGS = (
+    (r"<", "&lt;"),
+    (r"\*(.*?)\*", r"<b>\1</b>"),
+    (r"\$([^$]*)_(\w+)\$", r"<i>\1</i><sub>\2</sub>"),
+    (r"\$(.*?)\$", r"<i>\1</i>"),
+    (r"\^(−?\d+)", r"<sup>\1</sup>"),
+)
 
 
-class Span(NamedTuple):
-    text: str
-    style: Literal["plain", "bold", "symbol", "raised"] = "plain"
-    subscript: str = ""  # of a symbol
+def literal(words: str) -> str:
+    return re.sub("[*$_^&]", lambda mark: f"&#{ord(mark[0])};", words)
 
 
-Text = tuple[Span, ...]
-Piece = Text | str | int | Decimal
-SAME_BOX: Text = (Span(" "),)  # an entry of a form that belongs to the one above it
-
-
-def text(template: str, *pieces: Piece) -> Text:
-    """Fill each `{}` with a literal piece. Only the template may use `*bold*` and `$x_j$`."""
-    spans: list[Span] = []
-    waiting = list(pieces)
-    for part in filter(None, re.split(r"(\{\}|\*.*?\*|\$.*?\$)", template)):
-        if part == "{}":
-            spans += as_text(waiting.pop(0))
-        elif part[0] == "$":
-            letter, _, index = part[1:-1].partition("_")
-            spans.append(Span(letter, "symbol", index))
-        else:
-            spans.append(Span(part[1:-1], "bold") if part[0] == "*" else Span(part))
-    return tuple(spans)
-
-
-def as_text(piece: Piece) -> Text:
-    if isinstance(piece, tuple):
-        return piece
+def shown(piece: object) -> str:
+    """Write a decimal number with a real minus sign, and with a power of ten if it is long."""
     if not isinstance(piece, Decimal):
-        return (Span(str(piece)),)
-    if not piece or -7 <= piece.adjusted() < 8:
-        return (Span(f"{piece:f}".replace("-", "−")),)
-    mantissa, exponent = f"{piece:e}".replace("-", "−").replace("+", "").split("e")
-    return Span(f"{mantissa}×10"), Span(exponent, "raised")
+        return str(piece)
+    digits = f"{piece:f}" if not piece or -7 <= piece.adjusted() < 8 else f"{piece:e}"
+    return digits.replace("e", "×10^").replace("+", "").replace("-", "−")
 
 
-def joined(pieces: Iterable[Piece], between: str = " ") -> Text:
-    return tuple(span for piece in pieces for span in (Span(between), *as_text(piece)))[1:]
+def text(template: str, *pieces: object) -> str:
+    return template.format(*map(shown, pieces))
 
 
-def bold(piece: Piece) -> Text:
-    return tuple(Span(s.text, "bold") if s.style == "plain" else s for s in as_text(piece))
+def unbroken(words: str) -> str:
+    return words.replace(" ", "\N{NO-BREAK SPACE}")
 
 
-def unbroken(words: Text) -> Text:
-    """Use no-break spaces, so that a line ends between two calculations and not inside one."""
-    return tuple(s._replace(text=s.text.replace(" ", "\N{NO-BREAK SPACE}")) for s in words)
+def as_html(words: str) -> str:
+    """Turn the marks into tags."""
+    for mark, tag in _TAGS:
+        words = re.sub(mark, tag, words)
+    return words
 
 
-@dataclass(frozen=True)
-class Heading:
-    text: Text
+class Heading(str):
+    """The words above a section."""
 
 
-@dataclass(frozen=True)
-class Paragraph:
-    text: Text
+class Formula(str):
+    """A line of LaTeX."""
 
 
-@dataclass(frozen=True)
-class Formula:
-    latex: str
-
-
-@dataclass(frozen=True)
-class Column:
-    head: Piece
+class Column(NamedTuple):
+    head: str
     side: Literal["left", "centre", "right"] = "centre"
-    room: float = 0  # its share of the spare width, for handwriting or for text that wraps
+    width: float = 0  # in millimetres, at which its words wrap; 0 makes it as wide as they are
 
 
-TableRow = Sequence[Piece]
+Row = Sequence[object]  # of words and numbers. None makes the box above it taller.
 
 
-@dataclass(frozen=True)
-class Table:
+class Table(NamedTuple):
+    """It stays on one page, and shrinks if it is too wide."""
+
     columns: Sequence[Column]
-    groups: Sequence[Sequence[TableRow]]  # a line separates them, and a page never splits one
+    groups: Sequence[Sequence[Row]]  # a line separates them
     form: bool = False  # to be filled in: ruled, and with tall rows
 
-    def layout(self) -> tuple[float, list[float]]:
-        """Return the scale of the letters, and the width of each column in millimetres."""
-        rows = [[bold(c.head) for c in self.columns], *(row for g in self.groups for row in g)]
-        needs = [max(map(_width, entries)) for entries in zip(*rows, strict=True)]
-        for place, column in enumerate(self.columns):
-            if column.room:
-                needs[place] = max(needs[place], 13) if self.form else min(needs[place], 50)
-        air = 2 * PADDING * len(needs)
-        scale = min(1, (WIDTH - air) / sum(needs))
-        spare, shares = WIDTH - air - scale * sum(needs), sum(c.room for c in self.columns)
-        extras = [
-            spare * column.room / shares if shares else min(spare / len(needs), 5)
-            for column in self.columns
-        ]
-        return scale, [scale * n + 2 * PADDING + e for n, e in zip(needs, extras, strict=True)]
+    @property
+    def padding(self) -> float:
+        """The millimetres on each side of an entry."""
+        return 1.6 if self.form else 2.4
+
+    def by_page(self) -> list["Block"]:
+        """Split it between its groups into tables that each fit a page."""
+        size = (26 if self.form else 42) // len(self.groups[0])
+        starts = range(0, len(self.groups), size)
+        return [self._replace(groups=self.groups[start : start + size]) for start in starts]
 
 
-def _width(entry: Piece) -> float:
-    """Estimate an entry's width. Capitals and signs are wider than digits."""
-    width = 0.0
-    for span in as_text(entry):
-        letters = sum(
-            1.6 if c.isupper() or not c.isascii() or c in "<>=+mw" else 1 for c in span.text
-        )
-        width += letters * (1.1 if span.style == "bold" else 1) + 0.8 * len(span.subscript)
-    return _LETTER * width + _SPARE
-
-
-Block = Heading | Paragraph | Formula | Table
-
-
-@dataclass(frozen=True)
-class Part:
-    """A sheet, an answer or the marking key. Each starts on a new page."""
-
-    title: str
-    label: str  # beside the title, and at the foot of each of its pages
-    blocks: Sequence[Block]
-    named: bool = False  # has a line for the student's name
+Block = str | Heading | Formula | Table  # plain words are a paragraph
+# The sheets, the answers and the marking key, by their labels. Each starts on a new page.
+Parts = Mapping[str, Sequence[Block]]

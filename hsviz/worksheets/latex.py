@@ -1,108 +1,91 @@
 """A worksheet as a LaTeX document, for pdfLaTeX and the packages of a basic installation."""
 
+import html
 import re
-from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 
-from hsviz.drawing.escapes import literal_latex
+from hsviz.drawing.escapes import about_code_points, literal_latex
 from hsviz.worksheets import blocks
 
-_PREAMBLE = r"""% Made by hsviz. To put a sheet into an exam, copy its part, from \begingroup to
-% \endgroup, and load amsmath, array and longtable there. Its tables are %(width)g mm wide.
+_PREAMBLE = r"""%% Made by hsviz. To put a sheet into an exam, copy its part, from \begingroup to
+%% \endgroup, and load amsmath, array and graphicx there.
 \documentclass[10pt]{article}
 \usepackage[%(paper)spaper, textwidth=%(width)gmm, top=13mm, bottom=18mm, footskip=8mm]{geometry}
-\usepackage{amsmath, array, longtable}
-\newcommand{\footlabel}{}
+\usepackage{amsmath, array, graphicx}
 \makeatletter
-\renewcommand{\@oddfoot}{\footnotesize\footlabel\hfill page \thepage}
+\renewcommand{\@oddfoot}{\footnotesize\rightmark\hfill page \thepage}
 \makeatother
 \begin{document}
-""".replace("% ", "%% ")
-_SPACING = (
-    rf"\setlength{{\parindent}}{{0pt}}\setlength{{\parskip}}{{2pt}}"
-    rf"\setlength{{\tabcolsep}}{{{blocks.PADDING}mm}}"
-    "\n"
-    r"\setlength{\LTleft}{0pt}\setlength{\LTpre}{3pt}\setlength{\LTpost}{3pt}\raggedright"
-)
+"""
+_PART = r"""%% ---------- %(label)s
+\clearpage\setcounter{page}{1}\markright{%(label)s}
+\begingroup
+\setlength{\parindent}{0pt}\setlength{\parskip}{3pt}\raggedright
+\parbox[t]{0.7\linewidth}{\raggedright\Large\bfseries %(title)s}\hfill\textbf{%(label)s}\par\medskip
+"""
 _SIDES = {"left": r"\raggedright", "centre": r"\centering", "right": r"\raggedleft"}
+_COMMANDS = {"b": "textbf", "i": "textit", "sub": "textsubscript", "sup": "textsuperscript"}
 
 
-def latex(parts: Sequence[blocks.Part], paper: str) -> bytes:
-    preamble = _PREAMBLE % {"paper": paper, "width": blocks.WIDTH}
-    return "\n".join([preamble, *map(_part, parts), "\\end{document}\n"]).encode()
+def document(title: str, parts: blocks.Parts, paper: str) -> bytes:
+    lines = [_PREAMBLE % {"paper": paper, "width": blocks.WIDTH}]
+    for label, part in parts.items():
+        top = _PART % {"label": label, "title": literal_latex(title)}
+        lines += [top, *map(_block, part), "\\endgroup\n"]
+    return "\n".join([*lines, "\\end{document}\n"]).encode()
 
 
-def _part(part: blocks.Part) -> str:
-    label = literal_latex(part.label)
-    lines = [
-        f"% ---------- {label}",
-        rf"\clearpage\setcounter{{page}}{{1}}\renewcommand{{\footlabel}}{{{label}}}",
-        r"\begingroup",
-        _SPACING,
-        rf"\parbox[t]{{0.68\linewidth}}{{\raggedright\Large\bfseries {literal_latex(part.title)}}}"
-        rf"\hfill{{\bfseries {label}}}\par",
-        *([r"\medskip Name: \rule[-2pt]{90mm}{0.4pt}\par"] if part.named else []),
-        *map(_block, part.blocks),
-        "\\endgroup\n",
-    ]
-    return "\n".join(lines)
+def cautions(words: str) -> list[str]:
+    return about_code_points(literal_latex(words))
 
 
 def _block(block: blocks.Block) -> str:
     match block:
-        case blocks.Heading(words):
+        case blocks.Heading():
             # The two skips cancel, but invite a page break when little room is left.
             return (
                 r"\vspace{0pt plus 30mm}\penalty-200\vspace{0pt plus -30mm}\smallskip"
-                rf"{{\large\bfseries {_text(words)}}}\par\nopagebreak"
+                rf"{{\large\bfseries {_words(block)}}}\par\nopagebreak"
             )
-        case blocks.Paragraph(words):
-            return _text(words) + r"\par"
-        case blocks.Formula(code):
-            return rf"\qquad$\displaystyle {code}$\par"
+        case blocks.Formula():
+            return rf"\qquad$\displaystyle {block}$\par"
         case blocks.Table():
-            return _table(block)
+            no_wider_than_a_line = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"
+            return rf"{no_wider_than_a_line}{{{_table(block)}}}\par\smallskip"
+    return _words(block) + r"\par"
 
 
 def _table(table: blocks.Table) -> str:
-    scale, widths = table.layout()
-    bar = "|" if table.form else ""
-    kinds = "".join(
-        rf">{{{_SIDES[column.side]}\arraybackslash}}p{{{mm - 2 * blocks.PADDING - 0.2:.1f}mm}}{bar}"
-        for column, mm in zip(table.columns, widths, strict=True)
-    )
-    size = r"\normalsize" if scale == 1 else r"\small" if scale >= 0.9 else r"\footnotesize"
-    size = size if scale >= 0.8 else r"\scriptsize" if scale >= 0.68 else r"\tiny"
+    kinds = [
+        rf">{{{_SIDES[side]}\arraybackslash}}p{{{width:.0f}mm}}" if width else side[0]
+        for _, side, width in table.columns
+    ]
+    bar, stretch = ("|", 1.45) if table.form else ("", 1.1)
     lines = [
-        rf"{{{size}\renewcommand{{\arraystretch}}{{{1.45 / scale if table.form else 1.1:.2f}}}",
-        rf"\begin{{longtable}}{{{bar}{kinds}}}",
-        rf"\hline {_row([blocks.bold(c.head) for c in table.columns])} \\ \hline \endhead",
+        rf"\renewcommand{{\arraystretch}}{{{stretch}}}%",
+        rf"\setlength{{\tabcolsep}}{{{table.padding}mm}}%",
+        rf"\begin{{tabular}}{{{bar}{bar.join(kinds)}{bar}}} \hline",
+        _row([f"*{column.head}*" for column in table.columns]) + r" \hline",
     ]
     for group in table.groups:
-        for row, following in pairwise(group):
-            lines.append(rf"{_row(row)} \\* {_rules_above(following) if table.form else ''}")
-        lines.append(rf"{_row(group[-1])} \\ \hline")
-    return "\n".join([*lines, r"\end{longtable}}"])
+        for row, below in pairwise(group):
+            boxes = [k for k, entry in enumerate(below, 1) if table.form and entry is not None]
+            lines.append(_row(row) + "".join(rf"\cline{{{k}-{k}}}" for k in boxes))
+        lines.append(_row(group[-1]) + r" \hline")
+    return "\n".join([*lines, r"\end{tabular}"])
 
 
-def _rules_above(row: blocks.TableRow) -> str:
-    own = [place for place, entry in enumerate(row, start=1) if entry is not blocks.SAME_BOX]
-    return "".join(rf"\cline{{{place}-{place}}}" for place in own)
+def _row(row: blocks.Row) -> str:
+    entries = ("" if entry is None else _words(blocks.shown(entry)) for entry in row)
+    return " & ".join(entries) + r" \\"
 
 
-def _row(row: blocks.TableRow) -> str:
-    return " & ".join(map(_text, row))
-
-
-def _text(piece: blocks.Piece) -> str:
-    return "".join(map(_span, blocks.as_text(piece)))
-
-
-def _span(span: blocks.Span) -> str:
-    words = literal_latex(span.text)
-    if span.style == "symbol":
-        index = f"_{{{span.subscript}}}" if span.subscript else ""
-        letters = words if re.fullmatch("[A-Za-z]|gn", words) else rf"\textit{{{words}}}"
-        return f"${letters}{index}$"
-    styled = {"raised": rf"\textsuperscript{{{words}}}", "bold": rf"\textbf{{{words}}}"}
-    return (styled | {"plain": words})[span.style]
+@lru_cache(maxsize=1024)  # most words are the same on every copy
+def _words(words: str) -> str:
+    code = ""
+    for closes, tag, plain in re.findall(r"<(/?)(\w+)>|([^<]+)", blocks.as_html(words)):
+        if tag:
+            code += "}" if closes else rf"\{_COMMANDS[tag]}{{"
+        code += literal_latex(html.unescape(plain))
+    return code

@@ -4,7 +4,6 @@ import re
 import threading
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import pairwise
 
 import numpy as np
 from matplotlib.font_manager import FontProperties
@@ -12,7 +11,6 @@ from matplotlib.path import Path
 from matplotlib.textpath import TextPath
 from matplotlib.transforms import Bbox
 
-SIZE = 11  # points
 _WIDTH = 370  # of a line, in points. It leaves room for LaTeX's wider letters.
 _LOCK = threading.Lock()  # Matplotlib has one parser, and the app has many threads
 
@@ -30,26 +28,26 @@ _RESPELLINGS = (
 _RELATIONS = ("<", ">", r"\leq", r"\geq")
 
 
-def tidy(latex: str) -> str:
+def _tidy(latex: str) -> str:
     for pattern, replacement in _RESPELLINGS:
         latex = re.sub(pattern, replacement, latex)
     return latex.strip()
 
 
-def lines(latex: str) -> tuple[str, ...]:
-    """Break the formula before its outermost signs. Return no lines if it cannot fit a page."""
+def lines(latex: str) -> list[str]:
+    """Break the formula before its outermost signs, wherever a line is full."""
     found: list[str] = []
-    for part in _cut(tidy(latex), ("+", "-", r"\times")):
+    for part in _cut(_tidy(latex), ("+", "-", r"\times")):
         if found and fits(found[-1] + part):
             found[-1] += part
         else:
             found.append(part)
-    return tuple(found) if all(map(fits, found)) else ()
+    return found
 
 
 def comparisons(latex: str) -> list[str]:
     """Split a ≤ b ≤ c into a ≤ b and b ≤ c."""
-    parts = _cut(tidy(latex), _RELATIONS)
+    parts = _cut(_tidy(latex), _RELATIONS)
     sides = [parts[0], *(part.removeprefix(_TOKEN.findall(part)[0]) for part in parts[1:])]
     return [side + following for side, following in zip(sides, parts[1:], strict=False)]
 
@@ -78,21 +76,17 @@ def outline(latex: str) -> Path:
     )
     font = FontProperties(family=["STIXGeneral"], math_fontfamily="stix")
     with _LOCK:
-        return TextPath((0, 0), f"${shown}$", size=SIZE, prop=font)
+        return TextPath((0, 0), f"${shown}$", size=11, prop=font)
 
 
 def _cut(latex: str, signs: tuple[str, ...]) -> list[str]:
     """Cut the formula before each of these signs that stands outside all brackets."""
-    tokens = list(_nested(latex))
-    cuts = [
-        place
-        for place, (token, braces, brackets) in enumerate(tokens)
-        if token in signs and place and not braces and not brackets
-    ]
-    return [
-        "".join(token for token, _, _ in tokens[start:end])
-        for start, end in pairwise([0, *cuts, len(tokens)])
-    ]
+    parts: list[str] = []
+    for token, braces, brackets in _nested(latex):
+        if not parts or (token in signs and not braces and not brackets):
+            parts.append("")
+        parts[-1] += token
+    return parts
 
 
 def _nested(latex: str) -> Iterator[tuple[str, int, int]]:

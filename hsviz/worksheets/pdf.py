@@ -1,20 +1,20 @@
 """A worksheet as a PDF. ReportLab lays it out, so no LaTeX is needed."""
 
 import io
+import math
+import re
 import threading
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache, lru_cache
+from functools import cache, partial
 from hashlib import sha256
-from html import escape
-from itertools import chain, groupby
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 import matplotlib
-from matplotlib import font_manager
-from matplotlib.font_manager import FontProperties
+from matplotlib.font_manager import FontProperties, findfont
 from matplotlib.path import Path as Outline
 from reportlab import platypus
 from reportlab.lib import pagesizes
@@ -26,215 +26,168 @@ from reportlab.pdfbase.ttfonts import TTFError, TTFont
 from hsviz.drawing.painter import font_families
 from hsviz.worksheets import blocks, maths
 
-_BUNDLED = Path(matplotlib.get_data_path(), "fonts", "ttf")
-_PLAIN, _BOLD, _ITALIC = (str(_BUNDLED / f"STIXGeneral{s}.ttf") for s in ("", "Bol", "Italic"))
-
-
-@cache
-def _registered(file: str) -> Any:
-    """Return the font as ReportLab has it, or None if it is of a kind that cannot be embedded."""
-    with suppress(TTFError, OSError):
-        pdfmetrics.registerFont(font := TTFont(Path(file).stem, file))
-        return font
-
-
-@lru_cache(maxsize=4096)
-def _font_with(character: str, wanted: str = _PLAIN) -> str | None:
-    """Return the name of a font that has the character: `wanted`, if possible."""
-    if unicodedata.bidirectional(character) in ("R", "AL"):
-        return None  # it would be set backwards
-    spare = (font_manager.findfont(FontProperties(family=name)) for name in font_families())
-    fonts = filter(None, map(_registered, chain([wanted, _PLAIN], spare)))
-    return next((font.fontName for font in fonts if ord(character) in font.face.charToGlyph), None)
-
-
-_FONT = _registered(_PLAIN).fontName
-_SIZE = 10.5
-_PAPERS = {"a4": pagesizes.A4, "letter": pagesizes.LETTER}
+_WIDTH, _SIZE = blocks.WIDTH * mm, 10.5
 _SIDES = {"left": 0, "centre": 1, "right": 2}
-_FILES = {"plain": _PLAIN, "raised": _PLAIN, "bold": _BOLD, "symbol": _ITALIC}
+_ALL = (0, 0), (-1, -1)  # the corners of a whole table
 _LOCK = threading.Lock()  # ReportLab's fonts are shared, and the app has many threads
 
 
-def pdf(parts: Sequence[blocks.Part], paper: str) -> bytes:
-    file, (width, height) = io.BytesIO(), _PAPERS[paper]
-    left, foot = (width - blocks.WIDTH * mm) / 2, _Foot()
-    with _LOCK:
-        frame = platypus.Frame(left, 16 * mm, blocks.WIDTH * mm, height - 29 * mm, 0, 0, 0, 0)
-        document = platypus.BaseDocTemplate(
-            file,
-            pagesize=(width, height),
-            pageTemplates=[platypus.PageTemplate(frames=[frame], onPageEnd=foot.draw)],
-            title=parts[0].title,
-            author="",
-            subject="",
-            creator="hsviz",
-            invariant=True,  # the same request gives the same bytes
-            initialFontName=_FONT,
-        )
-        story = []
-        for part in parts:
-            story += [platypus.PageBreak(), foot.start(part.label), *_top(part)]
-            story += [flowable for block in part.blocks for flowable in _block(block)]
-        document.build(story[1:])
-    return file.getvalue()
+@cache
+def _font(name: str, file: str | Path) -> Any:
+    """Return the font as ReportLab has it, or None if it is of a kind that cannot be embedded."""
+    with suppress(TTFError, OSError):
+        pdfmetrics.registerFont(font := TTFont(name, str(file)))
+        return font
+
+
+_FONT, _STIX = "sheet", Path(matplotlib.get_data_path(), "fonts", "ttf", "STIXGeneral")
+_FACES = [_font(_FONT + face, f"{_STIX}{face}.ttf") for face in ("", "Bol", "Italic", "BolIta")]
+pdfmetrics.registerFontFamily(_FONT, *(face.fontName for face in _FACES))
+
+
+@cache
+def _in_a_font(character: str) -> str:
+    """Return the markup for a character. If no font can set it, that is its code in brackets."""
+    if unicodedata.bidirectional(character) not in ("R", "AL"):  # those would be set backwards
+        if all(ord(character) in each.face.charToGlyph for each in _FACES):
+            return character
+        for family in font_families(first=_STIX.name):
+            font = _font(family, findfont(FontProperties(family=[family])))
+            if font and ord(character) in font.face.charToGlyph:
+                return f'<font name="{family}">{character}</font>'
+    return f"[U+{ord(character):04X}]"
 
 
 def cautions(words: str) -> list[str]:
-    if missing := [c for c in dict.fromkeys(words) if not _font_with(c)]:
+    if missing := [c for c in dict.fromkeys(words) if c not in _in_a_font(c)]:
         return [f"The PDF cannot set {' '.join(missing[:8])}, so it gives their codes instead."]
     return []
 
 
-class _Foot:
+def document(title: str, parts: blocks.Parts, paper: str) -> bytes:
+    width, height = getattr(pagesizes, paper.upper())
+    frame = platypus.Frame((width - _WIDTH) / 2, 16 * mm, _WIDTH, height - 29 * mm, 0, 0, 0, 0)
+    pages = [platypus.PageTemplate(k, [frame], onPageEnd=partial(_foot, count(1))) for k in parts]
+    with _LOCK:
+        story = []
+        for label, part in parts.items():
+            story += [platypus.PageBreak(nextTemplate=label), _top(title, label)]
+            story += [flowable for block in part for flowable in _block(block)]
+        platypus.BaseDocTemplate(
+            file := io.BytesIO(),
+            pagesize=(width, height),
+            pageTemplates=pages,
+            invariant=True,  # the same request gives the same bytes
+            initialFontName=_FONT,
+            title=title,
+            author="",
+            creator="hsviz",
+            subject="",
+        ).build(story[1:])
+    return file.getvalue()
+
+
+def _foot(numbers: Iterator[int], canvas: Any, document: Any) -> None:
     """The foot of a page names its sheet, in case the pages get mixed."""
-
-    def __init__(self) -> None:
-        self._label, self._page = "", 0
-
-    def start(self, label: str) -> Any:
-        def begin(_: Any) -> None:
-            self._label, self._page = label, 0
-
-        return platypus.flowables.CallerMacro(drawCallable=begin)
-
-    def draw(self, canvas: Any, document: Any) -> None:
-        self._page += 1
-        left = (document.pagesize[0] - blocks.WIDTH * mm) / 2
-        canvas.setFont(_FONT, 8)
-        canvas.drawString(left, 10 * mm, self._label)
-        canvas.drawRightString(left + blocks.WIDTH * mm, 10 * mm, f"page {self._page}")
+    left = (document.pagesize[0] - _WIDTH) / 2
+    canvas.setFont(_FONT, 8)
+    canvas.drawString(left, 10 * mm, document.pageTemplate.id)
+    canvas.drawRightString(left + _WIDTH, 10 * mm, f"page {next(numbers)}")
 
 
-def _top(part: blocks.Part) -> list[Any]:
-    entries = [
-        _paragraph(blocks.bold(part.title), 15),
-        _paragraph(blocks.bold(part.label), 11, "right"),
-    ]
-    flush = [(f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("LEFT", "RIGHT", "TOP")]
-    top = platypus.Table(
-        [entries], [0.7 * blocks.WIDTH * mm, 0.3 * blocks.WIDTH * mm], style=[*flush, _font(_SIZE)]
-    )
-    name = [platypus.Spacer(0, 7), _paragraph(blocks.text("Name: {}", "_" * 48))]
-    return [top, *name] if part.named else [top]
+def _top(title: str, label: str) -> Any:
+    right = _paragraph(f"*{label}*", 11, alignment=_SIDES["right"])
+    row = [_paragraph(f"*{blocks.literal(title)}*", 15), right]
+    style = [("FONT", *_ALL, _FONT), ("LEFTPADDING", *_ALL, 0), ("RIGHTPADDING", *_ALL, 0)]
+    return platypus.Table([row], ["70%", "30%"], style=style, spaceAfter=7)
 
 
 def _block(block: blocks.Block) -> list[Any]:
     match block:
-        case blocks.Heading(words):
-            room = platypus.CondPageBreak(32 * mm)
-            return [room, platypus.Spacer(0, 5), _paragraph(blocks.bold(words), 11.5)]
-        case blocks.Paragraph(words):
-            return [_paragraph(words)]
-        case blocks.Formula(latex):
-            return [_Formula(latex)]
+        case blocks.Heading():
+            return [platypus.CondPageBreak(32 * mm), _paragraph(f"*{block}*", 11.5, spaceBefore=7)]
+        case blocks.Formula():
+            return [_Formula(block)]
         case blocks.Table():
-            return [platypus.Spacer(0, 2), _table(block), platypus.Spacer(0, 4)]
+            return [_Shrunk(_table(block))]
+    return [_paragraph(block)]
 
 
 def _table(table: blocks.Table) -> Any:
-    scale, widths = table.layout()
-    size, air = _SIZE * scale, 3.6 if table.form else 0.6
-    rows = [[blocks.bold(c.head) for c in table.columns], *(row for g in table.groups for row in g)]
-    everywhere = (0, 0), (-1, -1)
+    air = 3 if table.form else 0
     style = [
-        _font(size),
-        ("VALIGN", *everywhere, "MIDDLE" if table.form else "TOP"),
-        *((f"{side}PADDING", *everywhere, blocks.PADDING * mm) for side in ("LEFT", "RIGHT")),
-        ("TOPPADDING", *everywhere, air - 0.6),
-        ("BOTTOMPADDING", *everywhere, air + 1),
+        ("FONT", *_ALL, _FONT, _SIZE),
+        ("VALIGN", *_ALL, "MIDDLE" if table.form else "TOP"),
+        *((f"{side}PADDING", *_ALL, table.padding * mm) for side in ("LEFT", "RIGHT")),
+        ("TOPPADDING", *_ALL, air),
+        ("BOTTOMPADDING", *_ALL, air + 1.6),
         ("BACKGROUND", (0, 0), (-1, 0), "#eeeeee"),
         *(("ALIGN", (k, 0), (k, -1), c.side.upper()) for k, c in enumerate(table.columns)),
-        *([("GRID", *everywhere, 0.3, "#777777")] if table.form else []),
+        *([("GRID", *_ALL, 0.3, "#777777")] if table.form else []),
         ("LINEABOVE", (0, 0), (-1, 1), 0.6, "black"),
     ]
-    first = 1
+    rows: list[blocks.Row] = [[f"*{column.head}*" for column in table.columns]]
     for group in table.groups:
-        last = first + len(group) - 1
+        first, last = len(rows), len(rows) + len(group) - 1
         style += [("LINEBELOW", (0, last), (-1, last), 0.6, "black")]
-        style += [("NOSPLIT", (0, first), (-1, last))]
-        shared = [k for k, entry in enumerate(group[-1]) if entry is blocks.SAME_BOX]
-        style += [("SPAN", (k, first), (k, last)) for k in shared]
-        first = last + 1
-    entries = [
-        [
-            _entry(entry, size, column.side, wraps=bool(column.room) and not table.form)
-            for entry, column in zip(row, table.columns, strict=True)
-        ]
-        for row in rows
-    ]
-    return platypus.Table(
-        entries, [w * mm for w in widths], style=style, repeatRows=1, hAlign="LEFT"
-    )
+        style += [("SPAN", (k, first), (k, last)) for k, e in enumerate(group[-1]) if e is None]
+        rows += group
+    widths = [(c.width + 2 * table.padding) * mm if c.width else None for c in table.columns]
+    entries = [list(map(_entry, row, table.columns)) for row in rows]
+    return platypus.Table(entries, widths, style=style)
 
 
-def _font(size: float) -> tuple[Any, ...]:
-    return "FONT", (0, 0), (-1, -1), _FONT, size, 1.2 * size
-
-
-def _entry(entry: blocks.Piece, size: float, side: str, wraps: bool) -> Any:
+def _entry(entry: object, column: blocks.Column) -> Any:
     """Return a table's entry. A bare number gets no paragraph, which is slow to lay out."""
-    first, *more = blocks.as_text(entry) or (blocks.Span(""),)
-    if wraps or more or first.style != "plain":
-        return _paragraph(entry, size, side)
-    return first.text
+    words = "" if entry is None else blocks.shown(entry)
+    if re.fullmatch("[−0-9.]*", words):
+        return words
+    words = words if column.width else blocks.unbroken(words)
+    return _paragraph(words, alignment=_SIDES[column.side], splitLongWords=False)
 
 
-def _paragraph(piece: blocks.Piece, size: float = _SIZE, side: str = "left") -> Any:
-    return platypus.Paragraph("".join(map(_markup, blocks.as_text(piece))), _style(size, side))
+def _paragraph(words: str, size: float = _SIZE, **style: Any) -> Any:
+    markup = re.sub("[^ -~]", lambda found: _in_a_font(found[0]), blocks.as_html(words))
+    markup = markup.replace("<sub>", '<sub rise="2">').replace("<sup>", '<sup rise="4">')
+    style |= {"fontName": _FONT, "fontSize": size, "leading": 1.2 * size, "spaceAfter": 2.5}
+    return platypus.Paragraph(markup, ParagraphStyle("", **style))
 
 
-@cache
-def _style(size: float, side: str) -> Any:
-    return ParagraphStyle(
-        "",
-        fontName=_FONT,
-        fontSize=size,
-        leading=1.2 * size,
-        alignment=_SIDES[side],
-        spaceAfter=2.5,
-    )
+class _Shrunk(platypus.Flowable):  # type: ignore[misc]
+    """A table in one piece, made smaller if it is wider than the text."""
 
+    def __init__(self, table: Any) -> None:
+        super().__init__()
+        width, height = table.wrap(0, math.inf)  # with no width to fill, it takes what it needs
+        self._table, self._scale = table, min(1, _WIDTH / width)
+        self.width, self.height, self.spaceAfter = _WIDTH, self._scale * height + 2, 4
 
-def _markup(span: blocks.Span) -> str:
-    marked = ""
-    for font, run in groupby(span.text, lambda letter: _font_with(letter, _FILES[span.style])):
-        words = "".join(escape(c) if font else f"[U+{ord(c):04X}]" for c in run)
-        marked += words if font in (_FONT, None) else f'<font name="{font}">{words}</font>'
-    if span.subscript:
-        marked += f'<sub rise="2" size="7.5">{span.subscript}</sub>'
-    return f'<super rise="4" size="7.5">{marked}</super>' if span.style == "raised" else marked
+    def draw(self) -> None:
+        self.canv.scale(self._scale, self._scale)
+        self._table.drawOn(self.canv, 0, 0)
 
 
 class _Formula(platypus.Flowable):  # type: ignore[misc]
     """A formula drawn as curves. Its LaTeX lies under it, unseen, for search and screen readers."""
 
-    _INDENT = 20
-
     def __init__(self, latex: str) -> None:
         super().__init__()
         self._latex, box = latex, maths.extent(latex)
         self._baseline, self._end = max(-box.y0, 2.5) + 2, box.x1
-        self.width, self.height = blocks.WIDTH * mm, self._baseline + max(box.y1, 8) + 1.5
+        self.width, self.height = _WIDTH, self._baseline + max(box.y1, 8) + 1.5
 
     def draw(self) -> None:
-        canvas = self.canv
-        canvas.translate(self._INDENT, self._baseline)
-        name = "formula" + sha256(self._latex.encode()).hexdigest()[:16]
+        canvas, source = self.canv, f"${self._latex}$"
+        canvas.translate(20, self._baseline)
+        name = "formula" + sha256(source.encode()).hexdigest()[:16]
         if not canvas.hasForm(name):  # stored once for all copies
-            canvas.beginForm(name, -self._INDENT, -200, self.width, 200)
+            canvas.beginForm(name, -20, -200, _WIDTH, 200)
             canvas.drawPath(_traced(canvas, self._latex), stroke=0, fill=1, fillMode=1)
             canvas.endForm()
         canvas.doForm(name)
-        source = f"${self._latex}$"
-        canvas.saveState()
-        hidden = canvas.beginText(0, 0)
-        hidden.setFont(_FONT, _SIZE)
-        hidden.setTextRenderMode(3)
-        hidden.setHorizScale(100 * self._end / canvas.stringWidth(source, _FONT, _SIZE))
-        hidden.textOut(source)
-        canvas.drawText(hidden)
-        canvas.restoreState()
+        canvas.setFont(_FONT, _SIZE)
+        canvas.scale(self._end / canvas.stringWidth(source), 1)
+        canvas.drawString(0, 0, source, mode=3)  # invisible
 
 
 def _traced(canvas: Any, latex: str) -> Any:

@@ -1,54 +1,16 @@
-"""The words of a sheet and of its worked answer."""
+"""The words of a sheet, of its worked answer and of the marking key."""
 
 import re
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import groupby
 
-from hsviz.core.schedules import SHAPES, Schedule
 from hsviz.core.variants import Move, Source
-from hsviz.worksheets.blocks import (
-    SAME_BOX,
-    Block,
-    Column,
-    Formula,
-    Heading,
-    Paragraph,
-    Piece,
-    Table,
-    TableRow,
-    Text,
-    bold,
-    joined,
-    text,
-)
-from hsviz.worksheets.decimals import (
-    RATE_DIGITS,
-    PrintedSchedule,
-    Range,
-    Rule,
-    decimal,
-    to_digits,
-)
+from hsviz.runs.rank_tests import listed
+from hsviz.worksheets.blocks import Block, Column, Formula, Heading, Table, literal, shown, text
+from hsviz.worksheets.decimals import RATE_DIGITS, PrintedSchedule, Rule, decimal, to_digits
 from hsviz.worksheets.plan import Plan
 from hsviz.worksheets.sheets import Harmony, Sheet, Step, Working, ranked
-
-
-def scores(plan: Plan, harmony: Harmony) -> dict[str, Decimal]:
-    """Return f, and if they exist the violation v and the penalised value F, by their letters."""
-    found = {"f": harmony.value, "v": harmony.violation, "F": harmony.penalised}
-    whole = all(each.discrete for each in plan.ranges)  # then 13 reads better than 13.00
-    return {k: v.normalize() if whole else v for k, v in found.items() if v is not None}
-
-
-def memory_table(plan: Plan, memory: Sequence[Harmony]) -> Table:
-    heads = [plan.symbol(j) for j in range(len(plan.ranges))]
-    heads += [text(f"${letter}$") for letter in scores(plan, memory[0])]
-    rows: list[TableRow] = [
-        (number, *member.point, *scores(plan, member).values())
-        for number, member in enumerate(memory, start=1)
-    ]
-    return Table([Column("Member"), *(Column(head, "right") for head in heads)], [rows])
-
 
 _SOURCES = {
     Source.MEMBER: "its value in member $m$",
@@ -63,347 +25,301 @@ _LETTERS = {
 }
 
 
-def rules(plan: Plan, digits: int) -> list[Block]:
-    variant, free = plan.algorithm.variant, [plan.ranges[j] for j in plan.free]
-    continuous = not all(each.discrete for each in free)
-    random = "low + $r_4$ × (high − low)" if continuous else "allowed value number $a$"
-    rows = [
-        (Rule.RECALL, "$r_1$ < HMCR and $r_2$ ≥ PAR", _move(variant.recall, continuous)),
-        (Rule.PITCH, "$r_1$ < HMCR and $r_2$ < PAR", _move(variant.pitch, continuous)),
-        (Rule.RANDOM, "$r_1$ ≥ HMCR", random),
-    ]
-    heads = [Column(head, "left") for head in ("Rule", "When", "The variable becomes")]
-    table = Table(heads, [[(rule.capitalize(), text(when), text(new)) for rule, when, new in rows]])
-    paragraphs = [_letters(plan, continuous), _replacing(plan), _rounding(plan, digits, continuous)]
-    return [table, *map(Paragraph, paragraphs)]
-
-
-def _move(move: Move, continuous: bool) -> str:
-    step = ", plus $u$ × bw" if continuous else ", then one hop"
-    return _SOURCES[move.source] + (step if move.step else "")
-
-
-def _letters(plan: Plan, continuous: bool) -> Text:
-    variant = plan.algorithm.variant
-    discrete = any(plan.ranges[j].discrete for j in plan.free)
-    steps = variant.recall.step or variant.pitch.step
-    letters = [words for source, words in _LETTERS.items() if variant.reads(source)]
-    letters += ["$u$ = 2$r_4$ − 1"] if steps and continuous else []
-    letters += [] if continuous else ["$a$ = floor($r_4$ × count) + 1"]
-    words = f"Here {', and '.join(letters)}."
-    if any("floor" in each for each in letters) or discrete:
-        words += " Floor rounds down."
-    if continuous:
-        words += " A value beyond a bound becomes that bound."
-    if discrete and continuous:
-        words += (
-            " For a discrete variable, random selection takes allowed value number "
-            "$a$ = floor($r_4$ × count) + 1"
-            + (", and one hop takes the place of $u$ × bw." if steps else ".")
-        )
-    if discrete and (variant.reads(Source.BEST_ANY) or variant.reads(Source.ELITE)):
-        words += " A value that is not allowed first becomes the nearest allowed one."
-    if discrete and steps:
-        words += (
-            " A hop goes to the next allowed value: down if $r_4$ < 0.5, and otherwise up. "
-            "If there is none, the value stays."
-        )
-    return text(words)
-
-
-def _replacing(plan: Plan) -> Text:
-    algorithm, maximize = plan.algorithm, plan.problem.maximize
-    good = "higher" if maximize else "lower"
-    if not plan.problem.constraints:
-        order = text("A {} $f$ is better.", good)
-    elif algorithm.penalty is None:
-        order = text(
-            "A feasible harmony ($v$ = 0) is better than an infeasible one. Of two feasible ones, "
-            "the {} $f$ is better; of two infeasible ones, the lower $v$.",
-            good,
-        )
-    else:
-        sign, weight = "−" if maximize else "+", decimal(algorithm.penalty)
-        order = text("A {} $F$ = $f$ {} {} × $v$ is better.", good, sign, weight)
-    words = "If the new harmony is better than the worst member, it takes that member’s number"
-    if algorithm.max_copies:
-        times = "" if algorithm.max_copies == 1 else f" {algorithm.max_copies} times"
-        words += f", unless the memory already holds it{times}"
-    return text("*Update.* {} {}. The next generation uses the updated memory.", order, words)
-
-
-def _rounding(plan: Plan, digits: int, continuous: bool) -> Text:
-    statement, orders = plan.statement, []
-    rates = ["PAR"] if plan.par.computed else []
-    rates += ["bw"] if any(each.computed for each in plan.bw.values()) else []
-    if rates:
-        orders.append(text("{} to {} significant digits", " and ".join(rates), RATE_DIGITS))
-    if continuous:
-        orders.append(text("each new value to its variable’s decimals"))
-    results = ["$f$"] if statement.objective else []
-    results += ["$v$"] if statement.constraints else []
-    results += ["$F$"] if plan.problem.constraints and plan.algorithm.penalty is not None else []
-    if results:
-        listed = " and ".join(filter(None, [", ".join(results[:-1]), results[-1]]))
-        orders.append(text(listed + " to {} significant digits", digits))
-    if not orders:
-        return text("*Rounding.* Nothing needs rounding.")
-    return text(
-        "*Rounding.* Round to the nearest: {}. Go on with these rounded numbers, and round "
-        "nothing else.",
-        joined(orders, "; "),
-    )
-
-
 def question(plan: Plan, sheet: Sheet) -> list[Block]:
     count = "the next harmony" if plan.steps == 1 else f"the next {plan.steps} harmonies"
-    task = text(
-        "Improvise {}, and fill in the empty boxes. Each variable has its own four random "
-        "numbers, of which some go unused. Under “Replaces”, write a member’s number or “none”.",
-        count,
-    )
     return [
-        *_problem(plan, sheet),
-        Heading(text("Settings and memory")),
+        "Name: " + "." * 90,
+        *_problem(plan),
+        *_constraints(plan, sheet),
+        _variables(plan),
+        Heading("Settings and memory"),
         *_settings(plan),
-        memory_table(plan, sheet.steps[0].memory),
-        Heading(text("Rules of {}", plan.algorithm.variant.title)),
-        *rules(plan, sheet.digits),
-        Heading(text("Your task")),
-        Paragraph(task),
-        _form(plan, sheet),
+        _memory(plan, sheet.steps[0].memory),
+        Heading(f"Rules of {plan.algorithm.variant.title}"),
+        *_rules(plan),
+        _replacing(plan),
+        _rounding(plan, sheet.digits),
+        Heading("Your task"),
+        f"Improvise {count}, and fill in the empty boxes. Each variable has its own four random "
+        "numbers, of which some go unused. Under “Replaces”, write a member’s number or “none”.",
+        *_form(plan, sheet).by_page(),
     ]
 
 
-def _problem(plan: Plan, sheet: Sheet) -> list[Block]:
-    problem, statement = plan.problem, plan.statement
-    title = "" if "formula" in problem.source else f": {problem.title}"
-    words = "{} $f$ over $n$ = {} variable" + ("s." if problem.dim > 1 else ".")
-    if not statement.objective:
+def _problem(plan: Plan) -> list[Block]:
+    problem = plan.problem
+    title = "Problem" if "formula" in problem.source else f"Problem: {literal(problem.title)}"
+    goal = "Maximise" if problem.maximize else "Minimise"
+    words = f"{goal} $f$ over $n$ = {problem.dim} variable{'s' if problem.dim > 1 else ''}."
+    if not plan.objective:
         words += " You need no formula: the last table gives $f$ for each new harmony."
-    if re.search("sin|cos|tan|cot|sec|csc", "".join(statement.objective + statement.constraints)):
+    if re.search("sin|cos|tan|cot|sec|csc", "".join(plan.objective + plan.constraints)):
         words += " Angles are in radians."
-    blocks: list[Block] = [
-        Heading(text("Problem{}", title)),
-        Paragraph(text(words, "Maximise" if problem.maximize else "Minimise", problem.dim)),
-        *map(Formula, statement.objective),
-    ]
-    if problem.constraints:
-        blocks += _constraints(plan, sheet)
-    return [*blocks, _variables(plan)]
+    return [Heading(title), words, *map(Formula, plan.objective)]
 
 
 def _constraints(plan: Plan, sheet: Sheet) -> list[Block]:
-    if not plan.statement.constraints:
-        words = "There are constraints. The last table gives each new harmony’s violation $v$."
-        return [Paragraph(text(words))]
+    if not plan.problem.constraints:
+        return []
+    if not plan.constraints:
+        return ["There are constraints. The last table gives each new harmony’s violation $v$."]
     scaled = any(scale != 1 for scale in sheet.scales)
-    words = (
+    return [
         "The constraints follow. For each one that is broken, take the difference between its two "
         f"sides{', divided by its scale' if scaled else ''}. The violation $v$ is the sum of "
-        "these, or 0 if none is broken."
-    )
-    formulas = [
-        Formula(rf"{latex}\qquad(\mathrm{{scale}}\ {scale:f})" if scaled else latex)
-        for latex, scale in zip(plan.statement.constraints, sheet.scales, strict=True)
+        "these, or 0 if none is broken.",
+        *(
+            Formula(rf"{latex}\qquad(\mathrm{{scale}}\ {scale:f})" if scaled else latex)
+            for latex, scale in zip(plan.constraints, sheet.scales, strict=True)
+        ),
     ]
-    return [Paragraph(text(words)), *formulas]
 
 
 def _variables(plan: Plan) -> Table:
     """Make the table of variables. Neighbours with the same values share a row."""
-    heads = [Column("Variable", "left"), Column("Allowed values", "left", room=1)]
-    rows: list[tuple[list[Text], Text]] = []
-    for j, each in enumerate(plan.ranges):
-        words = _allowed(each)
-        if j in plan.bw and not plan.shared_bw:
-            words += _own_bw(plan.bw[j])
-        if rows and rows[-1][1] == words:
-            rows[-1][0].append(plan.symbol(j))
-        else:
-            rows.append(([plan.symbol(j)], words))
-    return Table(heads, [[(joined(names, ", "), words) for names, words in rows]])
+    alike = groupby(range(plan.problem.dim), lambda j: _allowed(plan, j))
+    rows = [(", ".join(map(plan.symbol, variables)), words) for words, variables in alike]
+    return Table([Column("Variable", "left"), Column("Allowed values", "left", 125)], [rows])
 
 
-def _allowed(each: Range) -> Text:
-    low, high = each.low.normalize(), each.high.normalize()
-    if each.fixed:
+def _allowed(plan: Plan, j: int) -> str:
+    span = plan.ranges[j]
+    low, high = span.low.normalize(), span.high.normalize()
+    if span.fixed:
         return text("fixed at {}", low)
-    if each.values:
-        return text("discrete: {} (count = {})", joined(each.values, ", "), each.count)
-    if each.step:
+    if span.values:
+        return f"discrete: {', '.join(map(shown, span.values))} (count = {span.size})"
+    if span.step:
         words = "discrete: from {} to {} in steps of {} (count = {})"
-        return text(words, low, high, each.step, each.count)
-    decimals = {0: "no decimals", 1: "1 decimal"}.get(each.places, f"{each.places} decimals")
-    return text("from low = {} to high = {}, with {}", low, high, decimals)
+        return text(words, low, high, span.step, span.size)
+    decimals = {0: "no decimals", 1: "1 decimal"}.get(span.places, f"{span.places} decimals")
+    words = text("from low = {} to high = {}, with {}", low, high, decimals)
+    if j in plan.bw and plan.bw[j].formula and not plan.shared_bw:
+        words += text("; $w_0$ = {}, $w_1$ = {}", *plan.bw[j].ends)
+    return words
 
 
-def _own_bw(bw: PrintedSchedule) -> Text:
-    if bw.computed:
-        return text("; $w_0$ = {}, $w_1$ = {}", *bw.ends)
-    return text("; bw = {}", bw.values[0]) if bw.shape == "constant" else ()
+def _schedules(plan: Plan) -> dict[str, PrintedSchedule]:
+    """The schedules that are the same for all variables, by name. A rate that is drawn has none."""
+    found = {} if plan.algorithm.variant.learns else {"HMCR": plan.hmcr, "PAR": plan.par}
+    return found | {"bw": plan.shared_bw} if plan.shared_bw else found
 
 
 def _settings(plan: Plan) -> list[Block]:
-    algorithm, first, bw = plan.algorithm, plan.rates[0], plan.shared_bw
-    settings = [text("HMS = {}", algorithm.hms)]
-    if not algorithm.variant.learns:
-        settings += [] if isinstance(algorithm.hmcr, Schedule) else [text("HMCR = {}", first.hmcr)]
-        settings += [text("PAR = {}", first.par)] if plan.par.shape == "constant" else []
-    settings += [text("bw = {}", bw.values[0])] if bw and bw.shape == "constant" else []
-    formulas = [_schedule("PAR", plan.par.shape, plan.par.ends)] if plan.par.computed else []
-    for each in list(plan.bw.values())[:1]:
-        formulas += [_schedule("bw", each.shape, bw.ends if bw else ())] if each.computed else []
-    settings += [text("NI = {}", plan.ni)] if formulas else []
-    words = text("{}.", joined(settings, ", "))
-    if algorithm.variant.learns:
-        drawn = (
-            " Each generation draws its HMCR and PAR, around {} and {}. The last table has them."
-        )
-        words += text(drawn, first.hmcr, first.par)
+    settings, formulas = [f"HMS = {plan.algorithm.hms}"], []
+    for name, schedule in _schedules(plan).items():
+        if schedule.constant:
+            settings.append(text("{} = {}", name, schedule.values[0]))
+        elif schedule.formula:
+            formulas.append(_formula(name, schedule, *(f"{end:f}" for end in schedule.ends)))
+    if not plan.shared_bw and (bw := next(iter(plan.bw.values()), None)) and bw.formula:
+        formulas.append(_formula("bw", bw, "w_0", "w_1"))
+    words = ", ".join(settings) + (f", NI = {plan.ni}." if formulas else ".")
+    if plan.algorithm.variant.learns:
+        means = text("around {} and {}", plan.hmcr.values[0], plan.par.values[0])
+        words += f" Each generation draws its HMCR and PAR, {means}. The last table has them."
     if formulas:
-        radians = ", with angles in radians" if any(r"\cos" in f.latex for f in formulas) else ""
-        words += text(" In generation $gn${}:", radians)
-    return [Paragraph(words), *formulas]
+        radians = ", with angles in radians" if r"\cos" in "".join(formulas) else ""
+        words += f" In generation $gn${radians}:"
+    return [words, *formulas]
 
 
-def _schedule(setting: str, shape: str, ends: tuple[Decimal, ...]) -> Formula:
-    start, end = (f"{each:f}" for each in ends) if ends else ("w_0", "w_1")
-    right = SHAPES[shape].latex.replace("START", start).replace("END", end)
-    return Formula(rf"\mathrm{{{setting}}} = {right}")
+def _formula(name: str, schedule: PrintedSchedule, start: str, end: str) -> Formula:
+    right = schedule.formula.replace("START", start).replace("END", end)
+    return Formula(rf"\mathrm{{{name}}} = {right}")
+
+
+def _memory(plan: Plan, memory: Sequence[Harmony]) -> Table:
+    columns = _columns(plan, range(plan.problem.dim), memory[0])
+    rows = [(k, *each.point, *each.scores.values()) for k, each in enumerate(memory, start=1)]
+    return Table([Column("Member"), *columns], [rows])
+
+
+def _columns(plan: Plan, variables: Sequence[int], harmony: Harmony) -> list[Column]:
+    """The columns for a harmony's values and its scores."""
+    heads = [*map(plan.symbol, variables), *(f"${letter}$" for letter in harmony.scores)]
+    return [Column(head, "right") for head in heads]
+
+
+def _rules(plan: Plan) -> list[Block]:
+    variant, kinds = plan.algorithm.variant, {plan.ranges[j].discrete for j in plan.free}
+    discrete, continuous = True in kinds, False in kinds
+    steps = variant.recall.step or variant.pitch.step
+
+    def becomes(move: Move) -> str:
+        step = ", plus $u$ × bw" if continuous else ", then one hop"
+        return _SOURCES[move.source] + (step if move.step else "")
+
+    random = "low + $r_4$ × (high − low)" if continuous else "allowed value number $a$"
+    rows = [
+        ("Recall", "$r_1$ < HMCR and $r_2$ ≥ PAR", becomes(variant.recall)),
+        ("Pitch adjustment", "$r_1$ < HMCR and $r_2$ < PAR", becomes(variant.pitch)),
+        ("Random selection", "$r_1$ ≥ HMCR", random),
+    ]
+    letters = [words for source, words in _LETTERS.items() if variant.reads(source)]
+    letters += ["$u$ = 2$r_4$ − 1"] if steps and continuous else []
+    letters += ["$a$ = floor($r_4$ × count) + 1"] if discrete else []
+    words = f"Here {', and '.join(letters)}."
+    if "floor" in words:
+        words += " Floor rounds down."
+    if continuous:
+        words += " A value beyond a bound becomes that bound."
+    if discrete and continuous:
+        words += " For a discrete variable, random selection takes allowed value number $a$"
+        words += ", and one hop takes the place of $u$ × bw." if steps else "."
+    if discrete and (variant.reads(Source.BEST_ANY) or variant.reads(Source.ELITE)):
+        words += " A value that is not allowed first becomes the nearest allowed one."
+    if discrete and steps:
+        words += " A hop goes to the next allowed value: down if $r_4$ < 0.5, and otherwise up."
+        words += " If there is none, the value stays."
+    columns = [Column(head, "left") for head in ("Rule", "When", "The variable becomes")]
+    return [Table(columns, [rows]), words]
+
+
+def _replacing(plan: Plan) -> str:
+    algorithm = plan.algorithm
+    good, sign = ("higher", "−") if plan.problem.maximize else ("lower", "+")
+    if not plan.problem.constraints:
+        order = f"A {good} $f$ is better."
+    elif algorithm.penalty is None:
+        order = (
+            "A feasible harmony ($v$ = 0) is better than an infeasible one. Of two feasible ones, "
+            f"the {good} $f$ is better; of two infeasible ones, the lower $v$."
+        )
+    else:
+        order = f"A {good} $F$ = $f$ {sign} {shown(decimal(algorithm.penalty))} × $v$ is better."
+    words = "If the new harmony is better than the worst member, it takes that member’s number"
+    if algorithm.max_copies:
+        times = "" if algorithm.max_copies == 1 else f" {algorithm.max_copies} times"
+        words += f", unless the memory already holds it{times}"
+    return f"*Update.* {order} {words}. The next generation uses the updated memory."
+
+
+def _rounding(plan: Plan, digits: int) -> str:
+    rates = ["PAR"] if plan.par.formula else []
+    rates += ["bw"] if any(each.formula for each in plan.bw.values()) else []
+    results = ["$f$"] if plan.objective else []
+    results += ["$v$"] if plan.constraints else []
+    results += ["$F$"] if plan.problem.constraints and plan.algorithm.penalty is not None else []
+    orders = [f"{listed(rates)} to {RATE_DIGITS} significant digits"] if rates else []
+    if not all(each.discrete for each in plan.ranges):
+        orders.append("each new value to its variable’s decimals")
+    if results:
+        orders.append(f"{listed(results)} to {digits} significant digits")
+    if not orders:
+        return "*Rounding.* Nothing needs rounding."
+    then = "Go on with these rounded numbers, and round nothing else."
+    return f"*Rounding.* Round to the nearest: {'; '.join(orders)}. {then}"
 
 
 def _form(plan: Plan, sheet: Sheet) -> Table:
-    entries = [[_entries(plan, step, row) for row in range(len(plan.free))] for step in sheet.steps]
-    to_fill = {"PAR": 1, "bw": 1, "Rule": 3, "New value": 2, "$f$": 2, "$v$": 2, "$F$": 2}
-    columns = [Column(text(head), room=to_fill.get(head, 0)) for head in entries[0][0]]
-    groups: list[list[TableRow]] = [[list(row.values()) for row in step] for step in entries]
-    return Table(columns, groups, form=True)
+    groups = [[_entries(plan, step, each) for each in step.workings] for step in sheet.steps]
+    first = groups[0][0]
+    room = 17 if list(first.values()).count("") > 4 else 24  # for handwriting, in each empty box
+    columns = [Column(head, width=room if first[head] == "" else 0) for head in first]
+    return Table(columns, [[list(row.values()) for row in rows] for rows in groups], form=True)
 
 
-def _entries(plan: Plan, step: Step, row: int) -> dict[str, Piece]:
-    """A row's entries by heading. "" is a box to fill in; `SAME_BOX` extends the one above."""
-    working, learns = step.workings[row], plan.algorithm.variant.learns
+def _entries(plan: Plan, step: Step, working: Working) -> dict[str, object]:
+    """A row of the form, by heading. "" is a box to fill in."""
 
-    def once(entry: Piece) -> Piece:
-        return SAME_BOX if row else entry
+    def once(entries: dict[str, object]) -> dict[str, object]:
+        """Only the first row of a generation has these."""
+        return entries if working is step.workings[0] else dict.fromkeys(entries)
 
-    def shown(schedule: PrintedSchedule) -> Piece:
-        return "" if schedule.computed else schedule.values[step.gn - 1]
+    def entry(schedule: PrintedSchedule) -> str | Decimal:
+        return "" if schedule.formula else schedule.values[step.gn - 1]
 
-    entries = {"$gn$": once(step.gn)}
-    if learns or isinstance(plan.algorithm.hmcr, Schedule):
-        entries["HMCR"] = once(step.rates.hmcr)
-    if learns:
-        entries["PAR"] = once(step.rates.par)
-    elif plan.par.shape != "constant":
-        entries["PAR"] = once(shown(plan.par))
-    bw_varies = any(each.shape != "constant" for each in plan.bw.values())
-    if bw_varies and plan.shared_bw:
-        entries["bw"] = once(shown(plan.shared_bw))
-    entries["Var."] = plan.symbol(working.variable)
-    if bw_varies and not plan.shared_bw:
-        entries["bw"] = shown(plan.bw[working.variable]) if working.variable in plan.bw else "–"
-    entries |= {f"$r_{k}$": draw for k, draw in enumerate(working.draws, start=1)}
-    entries |= {"Rule": "", "New value": ""}
-    given = {"f": not plan.statement.objective, "v": not plan.statement.constraints, "F": False}
-    for letter, value in scores(plan, step.harmony).items():
-        entries[f"${letter}$"] = once(value if given[letter] else "")
-    return entries | {"Replaces": once("")}
+    rates: dict[str, object] = {"$gn$": step.gn}
+    if plan.algorithm.variant.learns:
+        rates |= {"HMCR": step.rates.hmcr, "PAR": step.rates.par}
+    rates |= {name: entry(each) for name, each in _schedules(plan).items() if not each.constant}
+    row = once(rates) | {"Var.": plan.symbol(working.variable)}
+    if plan.bw and not plan.shared_bw:
+        row["bw"] = entry(plan.bw[working.variable]) if working.variable in plan.bw else "–"
+    row |= {f"$r_{k}$": draw for k, draw in enumerate(working.draws, start=1)}
+    is_asked = {"f": plan.objective, "v": plan.constraints, "F": True}
+    scores = {f"${k}$": "" if is_asked[k] else value for k, value in step.harmony.scores.items()}
+    return row | {"Rule": "", "New value": ""} | once({**scores, "Replaces": ""})
 
 
 def answer(plan: Plan, sheet: Sheet, seed: int) -> list[Block]:
-    columns = [Column("Var."), Column("Rule", "left"), Column("Because", "left")]
-    columns += [Column("Working", "left", room=1), Column("Value", "right")]
+    columns = [Column("Var."), Column("Rule", "left"), Column("Because", "left", 44)]
+    columns += [Column("Working", "left", 74), Column("Value", "right")]
     blocks: list[Block] = []
     for step in sheet.steps:
         blocks += [
-            Heading(text("Generation {}", step.gn)),
-            Paragraph(_situation(plan, step)),
+            Heading(f"Generation {step.gn}"),
+            _situation(plan, step),
             Table(columns, [[_row(plan, step, working) for working in step.workings]]),
-            Paragraph(joined([*_evaluation(plan, sheet, step.harmony), _verdict(plan, step)])),
+            f"{_evaluation(plan, sheet, step.harmony)} {_verdict(step)}",
         ]
-    last = sheet.steps[-1].memory_after
-    return [
-        *blocks,
-        Heading(text("The memory at the end")),
-        memory_table(plan, last),
-        Paragraph(text("Made by hsviz with seed {}.", seed)),
-    ]
+    blocks += [Heading("The memory at the end"), _memory(plan, sheet.last_memory)]
+    return [*blocks, f"Made by hsviz with seed {seed}."]
+
+
+def _situation(plan: Plan, step: Step) -> str:
+    rates = {"HMCR": step.rates.hmcr, "PAR": step.rates.par}
+    for j, bw in plan.bw.items():
+        rates["bw" if plan.shared_bw else f"bw({plan.symbol(j)})"] = bw.values[step.gn - 1]
+    values = ", ".join(f"{name} = {shown(value)}" for name, value in rates.items())
+    order = ", ".join(str(slot + 1) for slot in ranked(step.memory))
+    return f"{values}. The members from best to worst: {order}."
+
+
+def _row(plan: Plan, step: Step, working: Working) -> Sequence[str]:
+    draws, rates = working.draws, step.rates
+    because = text("{} ≥ {}", draws.hmcr, rates.hmcr)
+    if working.rule is not Rule.RANDOM:
+        sign = "<" if working.rule is Rule.PITCH else "≥"
+        because = text("{} < {}, {} {} {}", draws.hmcr, rates.hmcr, draws.par, sign, rates.par)
+    rule, words = working.rule.name.capitalize(), "; ".join(working.clauses)
+    return plan.symbol(working.variable), rule, because, words, text("*{}*", working.value)
+
+
+def _evaluation(plan: Plan, sheet: Sheet, harmony: Harmony) -> str:
+    scores, longer = harmony.scores, to_digits(harmony.unrounded, sheet.digits + 3).normalize()
+    before = text("{} ≈ ", longer) if plan.objective and longer != scores["f"] else ""
+    words = text("$f$({}) = {}*{}*.", ", ".join(map(shown, harmony.point)), before, scores["f"])
+    for k, (excess, scale) in enumerate(zip(harmony.excesses, sheet.scales, strict=True), start=1):
+        if excess:
+            amount = to_digits(excess, sheet.digits + 2).normalize()
+            divided = text(" (scale {})", scale) if scale != 1 else ""
+            words += text(" Constraint {} is broken by {}{}.", k, amount, divided)
+    if (violation := scores.get("v")) is not None:
+        words += text(
+            " It is {}: $v$ = *{}*.", "infeasible" if violation else "feasible", violation
+        )
+    return words + text(" $F$ = *{}*.", scores["F"]) if "F" in scores else words
+
+
+def _verdict(step: Step) -> str:
+    member = step.memory[step.worst]
+    letters = ["F"] if "F" in member.scores else member.scores
+    values = ", ".join(f"${letter}$ = {shown(member.scores[letter])}" for letter in letters)
+    worst = f"the worst member ({values})"
+    if step.accepted:
+        return f"That is better than {worst}, so it *replaces member {step.worst + 1}*."
+    if step.harmony.rank < member.rank:
+        return (
+            f"That is better than {worst}, but the memory holds it already, so it *replaces none*."
+        )
+    return f"That is no better than {worst}, so it *replaces none*."
 
 
 def marking_key(plan: Plan, sheets: Sequence[Sheet]) -> list[Block]:
-    heads = [plan.symbol(j) for j in plan.free]
-    heads += [text(f"${letter}$") for letter in scores(plan, sheets[0].steps[0].harmony)]
-    columns = [Column("Sheet"), Column(text("$gn$")), *(Column(head, "right") for head in heads)]
-    groups: list[list[TableRow]] = [
+    groups = [
         [
             (
-                bold(f"{sheet.number} ({sheet.code})") if step.gn == 1 else "",
+                f"*{sheet.number} ({sheet.code})*" if step.gn == 1 else "",
                 step.gn,
                 *(working.value for working in step.workings),
-                *scores(plan, step.harmony).values(),
+                *step.harmony.scores.values(),
                 step.worst + 1 if step.accepted else "none",
             )
             for step in sheet.steps
         ]
         for sheet in sheets
     ]
-    return [Table([*columns, Column("Replaces")], groups)]
-
-
-def _situation(plan: Plan, step: Step) -> Text:
-    rates = [text("HMCR = {}", step.rates.hmcr), text("PAR = {}", step.rates.par)]
-    if plan.shared_bw:
-        rates.append(text("bw = {}", plan.shared_bw.values[step.gn - 1]))
-    else:
-        each = plan.bw.items()
-        rates += [text("bw({}) = {}", plan.symbol(j), bw.values[step.gn - 1]) for j, bw in each]
-    order = joined([slot + 1 for slot in ranked(step.memory)], ", ")
-    return text("{}. The members from best to worst: {}.", joined(rates, ", "), order)
-
-
-def _row(plan: Plan, step: Step, working: Working) -> TableRow:
-    draws, rates = working.draws, step.rates
-    because = text("{} ≥ {}", draws.hmcr, rates.hmcr)
-    if working.rule is not Rule.RANDOM:
-        sign = "<" if working.rule is Rule.PITCH else "≥"
-        because = text("{} < {}, {} {} {}", draws.hmcr, rates.hmcr, draws.par, sign, rates.par)
-    rule = working.rule.split()[0].capitalize()
-    words = joined(working.clauses, "; ")
-    return plan.symbol(working.variable), rule, because, words, bold(working.value)
-
-
-def _evaluation(plan: Plan, sheet: Sheet, harmony: Harmony) -> list[Text]:
-    found = scores(plan, harmony)
-    longer = to_digits(harmony.unrounded, sheet.digits + 3).normalize()
-    before = text("{} ≈ ", longer) if plan.statement.objective and longer != found["f"] else ()
-    sentences = [text("$f$({}) = {}{}.", joined(harmony.point, ", "), before, bold(found["f"]))]
-    if "v" in found:
-        broken = [
-            (k, to_digits(excess, sheet.digits + 2).normalize(), scale)
-            for k, (excess, scale) in enumerate(zip(harmony.excesses, sheet.scales, strict=True), 1)
-            if excess
-        ]
-        for k, excess, scale in broken:
-            divided = text(" (scale {})", scale) if scale != 1 else ()
-            sentences.append(text("Constraint {} is broken by {}{}.", k, excess, divided))
-        lead = "It is infeasible" if found["v"] else "It is feasible"
-        sentences.append(text("{}: $v$ = {}.", lead, bold(found["v"])))
-    if "F" in found:
-        sentences.append(text("$F$ = {}.", bold(found["F"])))
-    return sentences
-
-
-def _verdict(plan: Plan, step: Step) -> Text:
-    theirs = scores(plan, step.memory[step.worst])
-    shown = ["F"] if "F" in theirs else list(theirs)
-    values = joined([text(f"${letter}$ = {{}}", theirs[letter]) for letter in shown], ", ")
-    worst = text("the worst member ({})", values)
-    if step.accepted:
-        replaces = bold(f"replaces member {step.worst + 1}")
-        return text("That is better than {}, so it {}.", worst, replaces)
-    if step.better:
-        words = "That is better than {}, but the memory holds it already, so it *replaces none*."
-        return text(words, worst)
-    return text("That is no better than {}, so it *replaces none*.", worst)
+    columns = _columns(plan, plan.free, sheets[0].last_memory[0])
+    return Table([Column("Sheet"), Column("$gn$"), *columns, Column("Replaces")], groups).by_page()

@@ -1,36 +1,71 @@
 """Makes a worksheet in four steps: plan it, choose its numbers, put them into words, and print."""
 
-from hsviz.drawing.escapes import about_code_points, literal_latex
+from collections.abc import Callable
+from functools import cached_property
+
+from hsviz.errors import InputError, choice, whole
+from hsviz.experiment.model import one_line
 from hsviz.experiment.run_spec import RunSpec
-from hsviz.worksheets import latex, pdf
-from hsviz.worksheets.blocks import Part
-from hsviz.worksheets.plan import plan_for
-from hsviz.worksheets.sheet_options import Options
-from hsviz.worksheets.sheets import make_sheets
+from hsviz.worksheets.plan import Plan, Point
+from hsviz.worksheets.sheets import Sheet, SheetMaker
 from hsviz.worksheets.wording import answer, marking_key, question
+
+FORMATS = ("pdf", "tex")
+PAPERS = {"a4": "A4", "letter": "Letter"}
+USUAL_STEPS = 3
+
+
+def usual_hms(run: RunSpec) -> int:
+    """Return a small HMS that is easy to rank by eye, but holds all the given members."""
+    return max(min(run.algorithm.first_evaluations, 4), len(run.memory))
 
 
 class Worksheet:
-    def __init__(self, run: RunSpec, options: Options) -> None:
-        self._options, self._seed = options, run.seed
-        self.plan = plan_for(run, options.steps, options.give_values)
-        self.sheets = make_sheets(self.plan, run.seed, options.copies)
-        self.title = options.title or f"Harmony search by hand: {self.plan.algorithm.variant.title}"
+    """It takes numbers as they were typed. `give_values` prints each f instead of the formula."""
 
-    def printing_cautions(self, extension: str) -> list[str]:
-        words = "".join([self.title, self.plan.problem.title, *self.plan.problem.names])
-        return (
-            pdf.cautions(words) if extension == "pdf" else about_code_points(literal_latex(words))
-        )
+    def __init__(
+        self,
+        run: RunSpec,
+        *,
+        steps: int | str = USUAL_STEPS,
+        copies: int | str = 1,
+        hms: int | str | None = None,
+        ni: int | str | None = None,
+        title: str = "",
+        paper: str = "a4",
+        give_values: bool = False,
+    ) -> None:
+        if run.algorithm.is_baseline:
+            raise InputError("A worksheet is for harmony search, and not for a baseline.")
+        steps = whole(steps, "The number of steps", 1, 10)
+        hms = whole(usual_hms(run) if hms is None else hms, "A sheet's HMS", 1, 12)
+        if ni is None:  # short enough for a schedule to move visibly, long enough to print its bw
+            ni = 20 if steps <= 4 else 50
+        run = run.changed(algorithm=run.algorithm.changed(hms=hms), ni=ni)
+        self.plan, self._seed = Plan(run, steps, give_values), run.seed
+        self._copies = whole(copies, "The number of copies", 1, 500)
+        self._paper = choice(paper, "paper", PAPERS)
+        usual_title = f"Harmony search by hand: {self.plan.algorithm.variant.title}"
+        self._title = one_line(title, "title", 120) or usual_title
 
-    def file(self, extension: str, answers: bool = True) -> bytes:
+    @cached_property
+    def sheets(self) -> list[Sheet]:
+        by_answers: dict[tuple[Point, ...], Sheet] = {}
+        for number in range(1, self._copies + 1):
+            sheet = SheetMaker(self.plan, self._seed, number).sheet(by_answers)
+            by_answers[sheet.answers] = sheet
+        return list(by_answers.values())
+
+    def file(self, extension: str, warn: Callable[[list[str]], object], answers: bool) -> bytes:
         """Return the file. All sheets come before all answers, so they can be printed apart."""
-        plan, title = self.plan, self.title
-        tagged = {f"{sheet.number} (code {sheet.code})": sheet for sheet in self.sheets}
-        parts = [Part(title, f"Sheet {tag}", question(plan, s), True) for tag, s in tagged.items()]
-        for tag, sheet in tagged.items() if answers else ():
-            parts.append(Part(title, f"Answer {tag}", answer(plan, sheet, self._seed)))
-        if answers and len(self.sheets) > 1:
-            parts.append(Part(title, "Marking key", marking_key(plan, self.sheets)))
-        write = pdf.pdf if extension == "pdf" else latex.latex
-        return write(parts, self._options.paper)
+        from hsviz.worksheets import latex, pdf  # ReportLab is slow to import
+
+        plan, named = self.plan, {f"{s.number} (code {s.code})": s for s in self.sheets}
+        parts = {f"Sheet {name}": question(plan, sheet) for name, sheet in named.items()}
+        if answers:
+            parts |= {f"Answer {name}": answer(plan, s, self._seed) for name, s in named.items()}
+        if answers and len(named) > 1:
+            parts["Marking key"] = marking_key(plan, self.sheets)
+        printer = pdf if extension == "pdf" else latex
+        warn(printer.cautions("".join([self._title, plan.problem.title, *plan.problem.names])))
+        return bytes(printer.document(self._title, parts, self._paper))

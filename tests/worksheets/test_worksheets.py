@@ -1,14 +1,17 @@
+import io
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from pypdf import PdfReader
 
 from hsviz.core.variants import VARIANTS
+from hsviz.drawing.escapes import literal_latex
 from hsviz.experiment import links
 from hsviz.experiment.run_spec import Experiment
-from hsviz.worksheets.sheet_options import Options
 from hsviz.worksheets.worksheet import Worksheet
 from tests.worksheets.student import Student, parts_of, worked_answer
 
@@ -17,9 +20,13 @@ RULES = {"Recall", "Pitch adjustment", "Random selection"}
 
 
 def sheets(query, **options):
-    opened = links.decode(Experiment, f"hms=4&ni=20&{query}")
+    opened = links.decode(Experiment, query)
     assert not opened.errors
-    return Worksheet(opened.document.run, Options(**options))
+    return Worksheet(opened.document.run, **{"hms": 4} | options)
+
+
+def file_of(made, extension="pdf"):
+    return made.file(extension, warn=print, answers=True)
 
 
 def check_answers(pdf, copies, steps=3):
@@ -37,7 +44,7 @@ def check_answers(pdf, copies, steps=3):
 @pytest.mark.parametrize(("problem", "copies"), [("himmelblau", 2), ("pressure-vessel", 1)])
 def test_every_answer_follows_from_the_printed_digits(problem, copies, variant):
     made = sheets(f"problem={problem}&algorithm={variant}", copies=copies)
-    check_answers(made.file("pdf"), copies)
+    check_answers(file_of(made), copies)
 
 
 @pytest.mark.slow
@@ -56,13 +63,13 @@ def test_every_answer_follows_from_the_printed_digits(problem, copies, variant):
     ],
 )
 def test_so_it_does_for_other_problems_and_settings(query):
-    check_answers(sheets(query).file("pdf"), 1)
+    check_answers(file_of(sheets(query)), 1)
 
 
 @pytest.mark.slow
 def test_the_printed_memory_has_the_values_of_the_printed_formula():
     for problem in ("rastrigin", "rosenbrock", "spring", "pressure-vessel-6", "goldstein-price"):
-        student = Student(parts_of(sheets(f"problem={problem}").file("pdf"))["Sheet 1"])
+        student = Student(parts_of(file_of(sheets(f"problem={problem}")))["Sheet 1"])
         for point, scores in student.memory:
             assert student.scores_of(point) == scores
 
@@ -87,11 +94,11 @@ def test_the_command_writes_a_sheet_and_its_answer_on_a_page_each(hsviz_command)
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
 def test_the_latex_has_the_same_numbers_and_a_title_stays_text(tmp_path):
     made = sheets("problem=pressure-vessel", title=r"50% of \input{x} & <b>$x_1$</b>")
-    (tmp_path / "w.tex").write_bytes(made.file("tex"))
+    (tmp_path / "w.tex").write_bytes(file_of(made, "tex"))
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "w.tex"]
     log = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout
     assert b"Overfull" not in log
-    own, typeset = parts_of(made.file("pdf")), parts_of((tmp_path / "w.pdf").read_bytes())
+    own, typeset = parts_of(file_of(made)), parts_of((tmp_path / "w.pdf").read_bytes())
     assert own["Sheet 1"].startswith(r"50% of \input{x} & <b>$x_1$</b>")
     assert "input" in typeset["Sheet 1"]
 
@@ -103,10 +110,43 @@ def test_the_latex_has_the_same_numbers_and_a_title_stays_text(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("query", "code"),
+    [
+        ("problem=himmelblau&algorithm=ihs&seed=8", "E666"),
+        ("problem=pressure-vessel&algorithm=sghs&penalty=1000", "6230"),
+    ],
+)
+def test_a_seed_gives_the_sheet_that_a_lecturer_has_printed_before(query, code):
+    assert sheets(query).sheets[0].code == code
+
+
+def test_a_variables_name_stays_text():
+    name = "<b>a_1*b*$c^2&lt;"
+    made = sheets("problem=sphere&dim=2")
+    made.plan.problem = replace(made.plan.problem, labels=(name, "y"))
+    assert f"Member {name} y f" in parts_of(file_of(made))["Sheet 1"]
+    assert literal_latex(name) in file_of(made, "tex").decode()
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_wide_and_long_tables_fit_the_page_and_keep_each_generation_together(tmp_path):
+    query = "formula=1e12*sum(x)&dim=7&bounds=-9000:9000&constraints=x1<=x2&penalty=9&bw=0.01"
+    made = sheets(query, steps=7, give_values=True)
+    (tmp_path / "w.tex").write_bytes(file_of(made, "tex"))
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "w.tex"]
+    assert b"Overfull" not in subprocess.check_output(command, cwd=tmp_path)
+    for pdf in (io.BytesIO(file_of(made)), tmp_path / "w.pdf"):
+        pages = [page.extract_text() for page in PdfReader(pdf).pages]
+        rows = [len(re.findall(r"(?: 0\.\d\d){4}", page)) for page in pages if "Sheet 1" in page]
+        assert sum(rows) == 49 > max(rows) and all(count % 7 == 0 for count in rows)
+
+
+@pytest.mark.parametrize(
     ("flags", "words"),
     [
         ("sphere --dim 9", "room for 8"),
-        ("sphere --hms 13", "room for 12"),
+        ("sphere --hms 13", "HMS is 13, above the limit of 12"),
         ("sphere --steps 11", "steps"),
         ("sphere --copies 0", "copies"),
         ("sphere --ni 2", "Raise NI"),
