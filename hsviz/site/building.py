@@ -13,6 +13,7 @@ import json
 import os
 import sys
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -77,7 +78,9 @@ class Site:
         tell: Callable[[str], object] = lambda _: None,
     ) -> None:
         self._lessons = lessons = lesson.all_lessons(own_lessons, strict=True)[0]
-        carried = _lesson_files(own_lessons) | (_shared_code() if share_code else {})
+        carried = _lessons_in(lesson.BUILT_IN, "hsviz/_app/assets/lessons")
+        carried |= _lessons_in(own_lessons, "course/lessons")
+        carried |= _shared_code() if share_code else {}
         tell("Preparing Python for the browser")
         self._licences, host = runtime.licences().encode(), _Recorder(own_lessons, share_code)
         parts = {
@@ -136,14 +139,12 @@ class _Recorder(Host):
     def explore(self) -> bytes:
         run = showcase()
         form = {"problem": run.plain()["problem"], "memory": []}
-        return packet(
-            [
-                self._record("open", {"link": ""}),
-                self._record("problem", {"settings": form}),
-                self._record("about", {"problem": form["problem"]}),
-                *self._run(run, View()),
-            ]
-        )
+        found = [
+            self._record("open", {"link": ""}),
+            self._record("problem", {"settings": form}),
+            self._record("about", {"problem": form["problem"]}),
+        ]
+        return packet([*found, self._run(run, View())])
 
     def lesson(self, name: str, lesson: Lesson) -> bytes:
         """Its evidence and opening run. If it cannot run live, also the run that answers it."""
@@ -153,15 +154,15 @@ class _Recorder(Host):
             run, view = lesson.run_of(mix)
             for link in ("", f"seed={run.seed}"):
                 found.append(self._record("lesson", {"lesson": name, "mix": mix, "link": link}))
-            found += self._run(run, view if is_live else view.changed(explain=True))
+            found.append(self._run(run, view if is_live else view.changed(explain=True)))
         return packet(found)
 
-    def _run(self, run: Experiment, view: View) -> list[Recording]:
+    def _run(self, run: Experiment, view: View) -> Recording:
         shown = {"settings": run.plain(), "across": view.across, "up": view.up}
         wanted = {"grounds": True, "pictures": True, "steps": view.explain}
         wanted |= {"closeUps": view.follow, "landscape": view.landscape}
         extras = [name for name, is_wanted in wanted.items() if is_wanted]
-        return [self._record("run", shown, extras=extras, chosen=True) | {"extras": extras}]
+        return self._record("run", shown, extras=extras, chosen=True) | {"extras": extras}
 
     def _record(self, route: str, when: dict[str, Any], **more: Any) -> Recording:
         reply(validate(SITE_QUESTIONS[route], json.loads(json.dumps(when | more))), self)
@@ -205,20 +206,14 @@ def _archive(files: Files) -> bytes:
 
 
 def _hsviz() -> Files:
-    paths = {path.relative_to(_PACKAGE): path for path in sorted(_PACKAGE.rglob("*.py"))}
-    wanted = {name: path for name, path in paths.items() if name.parts[0] not in _NOT_IN_A_BROWSER}
-    sources = {f"hsviz/{name.as_posix()}": path.read_bytes() for name, path in wanted.items()}
-    return runtime.compiled(sources)
+    paths = [path.relative_to(_PACKAGE) for path in sorted(_PACKAGE.rglob("*.py"))]
+    wanted = [path.as_posix() for path in paths if path.parts[0] not in _NOT_IN_A_BROWSER]
+    return runtime.compiled({f"hsviz/{name}": (_PACKAGE / name).read_bytes() for name in wanted})
 
 
-def _lesson_files(own_lessons: Path | None) -> Files:
-    folders = {"hsviz/_app/assets/lessons": lesson.BUILT_IN, "course/lessons": own_lessons}
-    return {
-        f"{place}/{path.name}": path.read_bytes()
-        for place, folder in folders.items()
-        if folder
-        for path in sorted(folder.glob("*.toml"))
-    }
+def _lessons_in(folder: Path | None, place: str) -> Files:
+    paths = sorted(folder.glob("*.toml")) if folder else []
+    return {f"{place}/{path.name}": path.read_bytes() for path in paths}
 
 
 def _shared_code() -> Files:
@@ -250,39 +245,30 @@ def _check_imports(files: Files) -> None:
 LIST = "hsviz-site.json"  # names the files that are the site's own
 
 
-def check_folder(folder: Path, paths: Collection[str] = ()) -> set[str]:
+def check_folder(folder: Path) -> set[str]:
     """The files of the site that is there now. Raises `InputError` if it may not be written."""
-    place = folder if folder.exists() else folder.resolve().parent
+    place = folder.resolve() if folder.exists() else folder.resolve().parent
     if not (place.is_dir() and os.access(place, os.R_OK | os.W_OK)):
         raise InputError(f"Cannot write the site: {place} is not a folder that you can write to.")
-    own = _own_files(folder) if folder.exists() and any(folder.iterdir()) else set()
-    for path in paths:
-        if path not in own and os.path.lexists(folder / path):
-            raise InputError(f"{folder / path} is not the site's own file. Move it, and try again.")
-    return own
-
-
-def _own_files(folder: Path) -> set[str]:
-    try:
+    if not (folder.exists() and any(folder.iterdir())):
+        return set()
+    with suppress(FileNotFoundError, ValueError, KeyError, TypeError):
         listed = json.loads((folder / LIST).read_bytes())["hsviz site"]
-        is_ours = isinstance(listed, list) and all(_is_inside(folder, path) for path in listed)
-    except (FileNotFoundError, ValueError, KeyError, TypeError):
-        is_ours = False
-    if not is_ours:
-        raise InputError(
-            f"{folder} is not empty, and is not a site that hsviz made. Nothing was changed. "
-            "Name a new or empty folder."
-        )
-    return set(listed)
-
-
-def _is_inside(folder: Path, path: str) -> bool:
-    return (folder / PurePosixPath(path)).resolve().is_relative_to(folder.resolve())
+        are_inside = all((place / path).resolve().is_relative_to(place) for path in listed)
+        if isinstance(listed, list) and are_inside:
+            return set(listed)
+    raise InputError(
+        f"{folder} is not empty, and is not a site that hsviz made. Nothing was changed. "
+        "Name a new or empty folder."
+    )
 
 
 def write_site(folder: Path, files: Mapping[str, bytes]) -> None:
     """Files that somebody has added to the folder stay."""
-    before = check_folder(folder, files)
+    before = check_folder(folder)
+    for path in files:
+        if path not in before and os.path.lexists(folder / path):
+            raise InputError(f"{folder / path} is not the site's own file. Move it, and try again.")
 
     def list_as_own(paths: Collection[str]) -> None:
         (folder / LIST).write_text(json.dumps({"hsviz site": sorted(paths)}, indent=0), "utf-8")

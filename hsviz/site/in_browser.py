@@ -157,7 +157,7 @@ class CodeQuestion(AboutLesson):
 
     code: str
     plays: bool
-    number: int  # of the attempt
+    number: int  # of the presses of Play, so that no cache takes this run for the last one
 
     def answer(self, host: Host) -> None:
         run, sys.stdin = self.read(host).run_of(self.mix)[0], io.StringIO()
@@ -184,7 +184,7 @@ class CodeQuestion(AboutLesson):
         count = f"{len(points):,}" if is_every_call else f"{len(points):,} different"
         if len(points) <= method.hms:
             raise InputError("Your code gave f no new harmony, so there is nothing to play.")
-        setup = {"variant": _REPLAY, "label": f"Your code, try {self.number}"}
+        setup = {"variant": _REPLAY, "label": f"Run {self.number} of your code"}
         return {
             "text": f"Playing the {count} harmonies that your code gave to f. The picture "
             "keeps them in bounds and updates the memory correctly, even if your code does not.",

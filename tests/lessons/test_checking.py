@@ -73,6 +73,7 @@ def test_the_site_replays_exactly_the_harmonies_of_the_code(monkeypatch):
     values = hsviz.benchmark("himmelblau").objective(np.concatenate(played["harmonies"]))
     best = history.filter(like="best").iloc[:, 0]
     np.testing.assert_allclose(best, np.minimum.accumulate(values)[4:])
+    assert played["settings"]["algorithm"]["label"] == "Run 1 of your code"
     assert played["printed"] == "hello\n" and ask("seeds", **replay)["kind"] == "refused"
     assert "code" not in {*QUESTIONS, *LESSON_QUESTIONS}  # which are a server's
 

@@ -101,7 +101,7 @@ def test_shared_code_that_the_browser_cannot_run_is_refused_by_name(site, module
 
 
 def test_without_a_network_or_a_cache_it_says_what_it_needs(monkeypatch, tmp_path):
-    monkeypatch.setattr(runtime, "user_cache_path", lambda _: tmp_path)
+    monkeypatch.setattr(runtime, "user_cache_path", lambda *_, **__: tmp_path)
     monkeypatch.setenv("PIP_NO_INDEX", "1")
     with pytest.raises(InputError, match="The first site needs a network"):
         runtime.libraries()
