@@ -14,7 +14,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -154,10 +154,8 @@ class Watched:
                     raise ValueError("f got a harmony with a value that is not a finite number")
                 self.values[key] = judge(point.copy())
             if len(self.values) > 10 * (hms + ni) or len(self.calls) > 200 * (hms + ni):
-                text = (
-                    f"You go on too long: over {len(self.calls) - 1:,} calls of f, with ni {ni:,}."
-                )
-                raise Failed(Finding("count", 5, text))
+                evidence = f"over {len(self.calls) - 1:,} calls of f, with ni {ni:,}"
+                raise Failed(Finding("count", 5, f"You go on too long: {evidence}."))
             return self.values[key]
 
         try:
@@ -210,7 +208,7 @@ class _Trials:
             text = f"{again:,} of your {len(still.calls):,} calls of f repeat an earlier one."
             self.cautions = (f"{text} That is right, but slow: keep each member's value.",)
         if not found:
-            yield from (found := list(self.replacement()))
+            yield from (found := list(islice(self.replacement(), 1)))  # the rest follow from it
         falling = iter(range(0, -10 * _NI, -1))  # the last harmony is the best
         wide = self.run(lambda _: next(falling), bw=200.0, ni=300)
         outside = (wide.points < _LOW - 1e-9) | (wide.points > _HIGH + 1e-9)
@@ -267,7 +265,7 @@ class _Trials:
         for entry, end in pairwise([*entries, len(points)]):
             worst = max(memory, key=lambda row: scores[row])
             memory[memory.index(worst)] = entry
-            after = points[entry + 1 : end]
+            after, is_own = points[entry + 1 : end], ~is_repeat[entry]
             foreign = is_repeat[entry + 1 : end] & (after[:, None] != points[memory]).all(1)
             given = f"A harmony with f = {scores[entry]} should replace the worst, {scores[worst]}."
             if (stayed := (foreign & (after == points[worst])).sum()) >= _FEW:
@@ -278,14 +276,9 @@ class _Trials:
                 text = f"After a replacement, rejected values came back {foreign.sum()} times."
                 stale = Finding("replacement", 4, f"{text} Find the worst member anew each time.")
                 yield _edited_in_place(text) if scores[entry + 1] == _BAD else stale
-            elif (
-                len(after) >= _WATCHED and not (after == points[entry])[:, ~is_repeat[entry]].any()
-            ):
+            elif len(after) >= _WATCHED and not (after == points[entry])[:, is_own].any():
                 text = f"{given} But none of the next {len(after)} harmonies recalled it."
                 yield Finding("replacement", 4, text)
-            else:
-                continue
-            return
 
 
 def _edited_in_place(evidence: str) -> Finding:

@@ -5,7 +5,6 @@ The seeds always count up from 0, so nobody chooses them.
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
 
@@ -34,10 +33,6 @@ class Probe(NamedTuple):
         """A run that is over by then is measured at its end."""
         return cell.ni if self.gn is None else min(self.gn, cell.ni)
 
-    def applies_to(self, cell: Cell) -> bool:
-        """Another library's search has no harmony memory, and tells only its values."""
-        return not cell.optimiser or self.measure == "error"
-
 
 class Case(NamedTuple):
     """One row of the evidence."""
@@ -48,8 +43,7 @@ class Case(NamedTuple):
     mix: Mix | None = None  # the options that play it; None for a pinned run or a baseline
 
 
-@dataclass(frozen=True)
-class Plan:
+class Plan(NamedTuple):
     """Every case is run with the same seeds, and measured by the same probes."""
 
     cases: Sequence[Case]
@@ -64,8 +58,7 @@ class Plan:
 
     @property
     def jobs(self) -> list[Job]:
-        cells = dict.fromkeys(case.cell for case in self.cases)
-        return [job for cell in cells for job in self._jobs_of(cell)]
+        return list(dict.fromkeys(job for case in self.cases for job in self._jobs_of(case.cell)))
 
     def measure(self, done: Mapping[Job, Outcome]) -> Floats:
         """Read the outcomes of `jobs` into an array of (cases, probes, seeds).
@@ -108,15 +101,13 @@ def plan_of(lesson: Lesson) -> Plan:
     controls = lesson.controls
     grouping = [k for k in range(len(controls)) if _changes_problem(lesson, k)]
     varied = [k for k in range(len(controls)) if k not in grouping]
+    offered = [c.in_order if k in grouping else [lesson.preset[k]] for k, c in enumerate(controls)]
     rows: list[Case] = []
-    for options in product(*(controls[k].in_order for k in grouping)):
-        base = _with(lesson.preset, dict(zip(grouping, options, strict=True)))
+    for base in product(*offered):
         titles = [
-            option if option[:1].isalpha() else f"{controls[k].label} {option}"
-            for k, option in zip(grouping, options, strict=True)
+            base[k] if base[k][:1].isalpha() else f"{controls[k].label} {base[k]}" for k in grouping
         ]
-        group = ", ".join(titles)
-        cases = list(_cases(lesson, base, varied, titles)) or [(group, "", base)]
+        cases = list(_cases(lesson, base, varied, titles)) or [(", ".join(titles), "", base)]
         for heading, label, mix in cases:
             with suppress(InputError):  # choosing such options says why they do not go together
                 run = lesson.run_of(mix)[0]
@@ -127,10 +118,6 @@ def plan_of(lesson: Lesson) -> Plan:
             shown = {row.cell for row in rows}
             rows += [Case(heading, label, cell) for label, cell in rivals if cell not in shown]
     return Plan(rows, range(lesson.seeds), probes_of(lesson))
-
-
-def _with(mix: Mix, options: dict[int, str]) -> Mix:
-    return tuple(options.get(k, option) for k, option in enumerate(mix))
 
 
 def _changes_problem(lesson: Lesson, position: int) -> bool:
@@ -151,7 +138,7 @@ def _cases(
         if titles and speak_for_themselves:
             heading = ", ".join(titles)
         for option in control.in_order:
-            yield heading, option, _with(base, {position: option})
+            yield heading, option, (*base[:position], option, *base[position + 1 :])
 
 
 def _rivals(lesson: Lesson, run: Experiment) -> Iterator[tuple[str, Cell]]:
@@ -173,18 +160,16 @@ def table(plan: Plan, measured: Floats) -> dict[str, object]:
 
     Each column has a strip for each row. Places are in percent of a strip's width.
     """
-    seeds, most_ticks = plan.seeds, 4 if len(plan.probes) == 1 else 2
+    seeds = plan.seeds
     which = f"seeds 0–{seeds[-1]}" if seeds.start == 0 else f"{len(seeds)} unseen seeds"
     return {
         "rows": [{"group": row.group, "label": row.label, "mix": row.mix} for row in plan.cases],
-        "columns": [
-            _column(plan, probe, measured[:, k], most_ticks) for k, probe in enumerate(plan.probes)
-        ],
+        "columns": [_column(plan, probe, measured[:, k]) for k, probe in enumerate(plan.probes)],
         "caption": f"A dot for each of {which}, and a bar at the median.",
     }
 
 
-def _column(plan: Plan, probe: Probe, samples: Floats, most_ticks: int) -> dict[str, object]:
+def _column(plan: Plan, probe: Probe, samples: Floats) -> dict[str, object]:
     problems = [case.cell.problem.build() for case in plan.cases]
     name, signs = str(probe.measure), np.ones(len(problems))
     if probe.measure == "error" and all(problem.optimum for problem in problems):
@@ -193,10 +178,11 @@ def _column(plan: Plan, probe: Probe, samples: Floats, most_ticks: int) -> dict[
     elif probe.measure == "error":
         signs = np.array([problem.sign for problem in problems])
         name = "best " + _shared([each.measure(unnamed="value") for each in problems], "value")
-    applies = np.array([probe.applies_to(case.cell) for case in plan.cases])
+    # Another library's search has no harmony memory, and tells only its values.
+    applies = np.array([probe.measure == "error" or not row.cell.optimiser for row in plan.cases])
     samples = np.where(applies[:, None] & np.isfinite(samples), samples, np.nan)
     axis = Axis.fit(name, samples, log=True)
-    places, labels = axis.ticks(most_ticks)
+    places, labels = axis.ticks(4 if len(plan.probes) == 1 else 2)
     # A failed run counts as the worst, so it is not dropped from the median.
     medians = signs * np.median(np.nan_to_num(signs[:, None] * samples, nan=np.inf), axis=1)
     texts = distinct_labels(medians, 2 if axis.log else 4, most=7)

@@ -178,8 +178,6 @@ def _readers_run(
 
 
 def _measured(plan: Plan, host: Host) -> Floats:
-    jobs = plan.jobs
-    text = f"Running {len(plan.seeds)} seeds of each setting"
-    return plan.measure(
-        host.do(jobs, lambda done: host.working(f"{text}: {len(done) / len(jobs):.0%}"))
-    )
+    jobs, text = plan.jobs, f"Running {len(plan.seeds)} seeds of each setting"
+    outcomes = host.do(jobs, lambda done: host.working(f"{text}: {len(done) / len(jobs):.0%}"))
+    return plan.measure(outcomes)
