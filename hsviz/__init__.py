@@ -13,23 +13,19 @@ The names in `__all__` are the public interface. Everything else may change betw
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from hsviz import rules, shapes
-from hsviz.api.constructors import algorithm, baseline, benchmark, formula, problem, variant
-from hsviz.api.minimize import Snapshot, minimize, search
-from hsviz.api.results import Result
-from hsviz.core.problem import Problem
-from hsviz.core.schedules import Schedule
-from hsviz.core.variables import Variable
-from hsviz.core.variants import Algorithm
-from hsviz.errors import InputError
-from hsviz.lessons.checking import check as _check
-from hsviz.own.rule import State
-from hsviz.progress import advising
-
 if TYPE_CHECKING:
+    from hsviz import rules, shapes
+    from hsviz.api.constructors import algorithm, baseline, benchmark, formula, problem, variant
+    from hsviz.api.minimize import Snapshot, minimize, search
+    from hsviz.api.results import Result
     from hsviz.api.studies import compare, effects, reproduce, rerun, results, sweep, tune
-
-check = advising(_check)
+    from hsviz.core.problem import Problem
+    from hsviz.core.schedules import Schedule
+    from hsviz.core.variables import Variable
+    from hsviz.core.variants import Algorithm
+    from hsviz.errors import InputError
+    from hsviz.lessons.checking import check
+    from hsviz.own.rule import State
 
 __all__ = [
     "Algorithm",
@@ -59,13 +55,18 @@ __all__ = [
     "tune",
     "variant",
 ]
+# Between them, these modules have all those names. Only the last needs pandas and pydantic.
+_HOMES = ("api.constructors", "api.minimize", "core.variables", "own.rule", "api.studies")
 
 
 def __getattr__(name: str) -> Any:
-    """The studies need pandas and pydantic, so they are imported when one is first used."""
-    if name not in __all__:
-        raise AttributeError(f"module 'hsviz' has no attribute {name!r}")
-    return getattr(importlib.import_module("hsviz.api.studies"), name)
+    """A name is imported at its first use, so that the command catches Ctrl-C from its start."""
+    if name in ("rules", "shapes"):
+        return importlib.import_module(f"hsviz.{name}")
+    for home in _HOMES if name in __all__ else ():
+        if hasattr(module := importlib.import_module(f"hsviz.{home}"), name):
+            return getattr(module, name)
+    raise AttributeError(f"module 'hsviz' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

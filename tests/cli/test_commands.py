@@ -133,8 +133,31 @@ def test_files_are_written_even_if_nobody_reads_the_printout(tmp_path):
 
 def test_the_engine_imports_only_numpy():
     heavy = "{'pandas', 'scipy', 'streamlit', 'pydantic', 'matplotlib'}"
-    script = f"import sys, hsviz; print({heavy} & set(sys.modules))"
+    light = "set(hsviz.__all__) - set('compare effects reproduce rerun results sweep tune'.split())"
+    used = f"[getattr(hsviz, name) for name in {light}]"
+    script = f"import sys, hsviz; {used}; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+def test_every_public_name_is_the_class_or_function_that_it_names():
+    assert type(hsviz.minimize(hsviz.benchmark("sphere"), ni=1)) is hsviz.Result
+    for name in hsviz.__all__:
+        assert getattr(hsviz, name).__name__.rpartition(".")[2] == name
+        assert callable(getattr(hsviz, name)) == (name not in ("rules", "shapes"))
+
+
+@pytest.mark.parametrize("module", ["numpy", "typer"])
+def test_ctrl_c_during_the_first_imports_ends_quietly(module):
+    script = f"""
+import runpy, sys
+def interrupt(event, arguments):
+    if event == "import" and arguments[0] == "{module}":
+        raise KeyboardInterrupt
+sys.addaudithook(interrupt)
+runpy.run_module("hsviz", run_name="__main__")
+"""
+    ended = subprocess.run([sys.executable, "-c", script, "list"], capture_output=True, text=True)
+    assert (ended.returncode, ended.stderr) == (130, "")
 
 
 def test_numeric_flags_read_numbers_as_people_write_them(command):
