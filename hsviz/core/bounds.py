@@ -6,13 +6,14 @@ First the bounds become a list of entries. Then names and labels say which varia
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence, Set
-from dataclasses import dataclass
-from numbers import Integral, Real
-from typing import Any
+from itertools import cycle
+from numbers import Real
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hsviz import limits
+from hsviz.core.problem import numbered
 from hsviz.core.variables import DEFAULT, Variable, name_in
 from hsviz.errors import InputError, blame, quoted, spell
 
@@ -27,28 +28,22 @@ _ZIP_ADVICE = (
 )
 
 
-@dataclass(frozen=True)
-class Labelled:
-    """One variable's bounds, with its label in a dictionary or a table."""
+class Labelled(NamedTuple):
+    """What a dictionary or a table holds for one variable."""
 
     label: str
-    bounds: Any
+    entry: Any
 
 
+@blame("bounds")
 def given_variables(
     bounds: Any, dim: int | None = None, labels: Sequence[str] = ()
 ) -> list[Variable | None]:
     """What the bounds say of each variable: None where they leave it to the problem."""
-    with blame("bounds"):
-        entries = bounds_entries(bounds)
-        dim = dim or len(entries)
-        variables = [_parsed(each) for each in in_order(entries, dim, labels)]
-        if len(variables) not in (1, dim):
-            raise InputError(
-                f"There are {len(variables)} bounds for {dim} variables. "
-                "Give one for all variables, or one for each."
-            )
-        return variables * (dim // len(variables))
+    entries = bounds_entries(bounds)
+    variables = [_parsed(each.entry if isinstance(each, Labelled) else each) for each in entries]
+    places = _places(entries, dim or len(entries), labels)
+    return [None if k is None else variables[k] for k in places]
 
 
 def read_variables(
@@ -62,38 +57,42 @@ def read_variables(
     return tuple(filter(None, variables))
 
 
+@blame("bounds")
 def rebound(
     variables: Sequence[Variable], bounds: Any, labels: Sequence[str] = ()
 ) -> tuple[Variable, ...]:
     """Give the variables new bounds. Each keeps its kind, unless its new bounds name another."""
-    given = given_variables(bounds, len(variables), labels)
-    with blame("bounds"):
-        pairs = zip(given, variables, strict=True)
-        return tuple(old.rebounded(new) if new else old for new, old in pairs)
+    pairs = zip(given_variables(bounds, len(variables), labels), variables, strict=True)
+    return tuple(old.rebounded(new) if new else old for new, old in pairs)
 
 
+@blame("bounds")
 def bounds_entries(bounds: Any) -> list[Any]:
     """The entries of `bounds`, which may be a single one: texts, `Variable`s or `Labelled` ones."""
-    with blame("bounds"):
-        labels: list[str] = []
-        if hasattr(bounds, "lb") and not hasattr(bounds, "to_numpy"):  # scipy.optimize.Bounds
-            entries = list(zip(bounds.lb, bounds.ub, strict=True))
-        elif hasattr(bounds, "items") or hasattr(bounds, "columns"):
-            labels, entries = _labelled_bounds(bounds)
-        else:
-            _check_is_not_lower_and_upper(bounds)
-            is_several = _is_collection(bounds) and not isinstance(bounds, Set | range)
-            entries = list(bounds) if is_several else [bounds]
-            if entries and all(isinstance(entry, Real) for entry in entries):
-                entries = [tuple(entries)]
-        if not 1 <= len(entries) <= limits.DIMENSION:
-            raise InputError(f"Give bounds for 1 to {limits.DIMENSION:,} variables.")
-        read = [_read_entry(entry) for entry in entries]
-        return list(map(Labelled, labels, read)) if labels else read
+    if hasattr(bounds, "columns"):
+        entries = _labelled(*_table_rows(bounds))
+    elif hasattr(bounds, "items"):
+        entries = _labelled(*_unzipped(bounds))
+        if _low_and_high(list(bounds.keys())) and all(_is_several(e.entry) for e in entries):
+            raise InputError(
+                "These may be two variables, or the ends of all. For ends, write "
+                'list(zip(lower, upper)). For variables, give each as text, such as "0:1".'
+            )
+    elif hasattr(bounds, "lb"):  # scipy.optimize.Bounds
+        entries = list(zip(bounds.lb, bounds.ub, strict=True))
+    else:
+        _check_is_not_lower_and_upper(bounds)
+        entries = list(bounds) if _is_several(bounds) else [bounds]
+        if entries and all(isinstance(entry, Real) for entry in entries):
+            entries = [tuple(entries)]
+    if not 1 <= len(entries) <= limits.DIMENSION:
+        raise InputError(f"Give bounds for 1 to {limits.DIMENSION:,} variables.")
+    return list(map(_read_entry, entries))
 
 
-def _is_collection(value: Any) -> bool:
-    return np.iterable(value) and not isinstance(value, str | bytes)
+def _is_several(value: Any) -> bool:
+    """Whether it is a list of some kind. A set or a range lists the values of one variable."""
+    return np.iterable(value) and not isinstance(value, str | bytes | Set | range)
 
 
 def _parsed(entry: Variable | str) -> Variable | None:
@@ -103,17 +102,19 @@ def _parsed(entry: Variable | str) -> Variable | None:
 
 
 def _read_entry(entry: Any) -> Variable | Labelled | str:
-    if isinstance(entry, Variable | Labelled | str):
+    if isinstance(entry, Labelled):
+        return Labelled(entry.label, _read_entry(entry.entry))
+    if isinstance(entry, Variable | str):
         return entry
     if isinstance(entry, range) and entry:
         low, high = sorted((entry[0], entry[-1]))
         return Variable(low, high, abs(entry.step))
     if isinstance(entry, Set | range):
         return Variable.listed(entry)
-    pair = list(entry) if _is_collection(entry) else []
-    if hasattr(entry, "items"):  # such as a row of a table, whose labels must be the two ends
-        labels, found = _labelled_bounds(entry)
-        pair = [] if labels or isinstance(entry, Mapping) else np.ravel(found).tolist()
+    pair = list(entry) if _is_several(entry) and not isinstance(entry, Mapping) else []
+    if pair and hasattr(entry, "items"):  # a row of a table, whose labels must be the two ends
+        labels = list(entry.keys())
+        pair = [pair[k] for k in _low_and_high(labels) or _counted(labels)]
     if len(pair) != 2:
         raise InputError(f"Bounds are (low, high) pairs, one per variable, not {quoted(entry)}.")
     return Variable(*pair)
@@ -152,120 +153,6 @@ def _has_two(bounds: Any) -> bool:
     return isinstance(bounds, list | tuple) and len(bounds) == 2
 
 
-def in_variables_order(values: Any, names: Sequence[str], field: str) -> Any:
-    """One value for each variable, or rows of them, in the order of the variables' `names`.
-
-    Labels decide in a dictionary, a Series or a DataFrame. Anything else is in order already.
-    """
-    with blame(field):
-        if isinstance(values, Set):
-            raise InputError(f"A set has no order. Give {field} as a list.")
-        if hasattr(values, "columns"):
-            down = {plain_name(str(label)) for label in getattr(values, "index", ())}
-            table = values.T if down == set(map(plain_name, names)) else values
-            return table.to_numpy()[:, _order(list(table.columns), names)].tolist()
-        if hasattr(values, "items"):
-            labels, entries = _unzipped(values)
-            ordered = [entries[k] for k in _order(labels, names)]
-            are_columns = all(map(_is_several, ordered)) and len(set(map(len, ordered))) == 1
-            return list(zip(*ordered, strict=True)) if are_columns else ordered
-        if isinstance(values, list | tuple):
-            return [in_variables_order(each, names, field) for each in values]
-        return values
-
-
-def _labelled_bounds(bounds: Any) -> tuple[list[str], list[Any]]:
-    """The variables' names and their bounds, from a dictionary, a Series or a DataFrame.
-
-    Labels that are numbers put the bounds in order, and give no names.
-    """
-    labels, entries = _table_rows(bounds) if hasattr(bounds, "columns") else _unzipped(bounds)
-    if (ends := _low_and_high(labels)) and not hasattr(bounds, "columns"):
-        if all(map(_is_several, entries)):
-            raise InputError(
-                f"{labels[0]} and {labels[1]} may be two variables, or the ends of all. For ends, "
-                'write list(zip(lower, upper)). For variables, give each as text, such as "0:1".'
-            )
-        if all(isinstance(entry, Real) for entry in entries):
-            return [], [tuple(entries[k] for k in ends)]
-    _check_differ(labels)
-    if all(isinstance(label, str) for label in labels):
-        return labels, entries
-    return [], [entries[k] for k in _counted(labels)]
-
-
-def naming(given: Sequence[str], dim: int, labels: Sequence[str]) -> list[str]:
-    """The way of naming the variables that includes all `given` names, or [] if they name none."""
-    own, numbered = [plain_name(label) for label in labels], [f"x{j}" for j in range(dim + 1)]
-    wanted = set(given)
-    for known in (own, numbered[1:], numbered[:-1], [] if own else list("xyz")[:dim]):
-        if wanted <= set(known):
-            return known
-    if not any(name in own or re.fullmatch(r"x\d+", name) for name in wanted):
-        return []
-    raise _no_such_variable(given, own if wanted & set(own) else numbered[1:])
-
-
-def _no_such_variable(given: Sequence[str], known: Sequence[str]) -> InputError:
-    listed = ", ".join(known) if len(known) <= 5 else f"{known[0]} to {known[-1]}"
-    stranger = quoted(min(set(given) - set(known)))
-    return InputError(f"There is no variable {stranger}: the variables are {listed}.")
-
-
-def plain_name(name: str) -> str:
-    """x_1, X1 and x₁ are one name."""
-    name = re.sub(r"[_{}]", "", unicodedata.normalize("NFKC", name))
-    return name.lower() if re.fullmatch(r"X\w?|[YZ]", name) else name
-
-
-def _unzipped(labelled: Any) -> tuple[list[Any], list[Any]]:
-    pairs = list(labelled.items())
-    return [label for label, _ in pairs], [entry for _, entry in pairs]
-
-
-def _is_several(entry: Any) -> bool:
-    return isinstance(entry, list | tuple) or np.ndim(entry) > 0
-
-
-def _check_differ(labels: list[Any]) -> None:
-    if len(set(labels)) < len(labels):
-        raise InputError(f"A label is given twice in {quoted(labels)}. Keep one.")
-
-
-def _order(labels: list[Any], names: Sequence[str]) -> list[int]:
-    """Where each variable is among the labels. Other entries, such as a column f, are left out."""
-    _check_differ(labels)
-    if set(names) <= set(labels):
-        return [labels.index(name) for name in names]
-    if not all(isinstance(label, str) for label in labels):
-        if len(labels) != len(names):
-            raise InputError(f"Give one value for each of the {len(names)} variables.")
-        return _counted(labels)
-    given, own = list(map(plain_name, labels)), list(map(plain_name, names))
-    is_numbered = own == [f"x{j + 1}" for j in range(len(own))]
-    wanted = [name for name in given if name in own or re.fullmatch(r"x\d+", name)] or given
-    known = own if set(own) <= set(given) else naming(wanted, len(own), () if is_numbered else own)
-    if not known and is_numbered:  # the variables have no names that the labels could contradict
-        return list(range(len(labels)))
-    if not known:
-        raise _no_such_variable(given, own)
-    if missing := [name for name in known if name not in given]:
-        raise InputError(f"Give a value for {missing[0]} too.")
-    return [given.index(name) for name in known]
-
-
-def _counted(labels: list[Any]) -> list[int]:
-    """The order of labels that count the variables, from 0 or from 1."""
-    if all(isinstance(label, Integral) for label in labels):
-        counts = range(first := min(labels), first + len(labels))
-        if first in (0, 1) and set(labels) == set(counts):
-            return [labels.index(count) for count in counts]
-    raise InputError(
-        f"The labels {quoted(labels)} neither name the variables nor count them. "
-        "Label each entry with its variable's name, or give a plain list."
-    )
-
-
 def _low_and_high(labels: Sequence[Any]) -> list[int]:
     """Where the low end and the high end are, if that is what the labels say."""
     found = [_LOW_OR_HIGH.fullmatch(str(label)) for label in labels]
@@ -292,30 +179,106 @@ def _table_rows(table: Any) -> tuple[list[Any], list[Any]]:
     return down, entries[:, _low_and_high(across) or slice(None)].tolist()
 
 
-def in_order(entries: list[Any], dim: int, labels: Sequence[str]) -> list[Any]:
-    """One entry for each variable, or the entries as they are if they name no variable.
+def in_variables_order(values: Any, names: Sequence[str], field: str) -> Any:
+    """One value for each variable, or rows of them, in the order of the variables' `names`.
 
-    Entries without a name go to the variables that are left, and else those get `DEFAULT`.
+    Labels decide in a dictionary, a Series or a DataFrame. Anything else is in order already.
     """
+    with blame(field):
+        if isinstance(values, Set):
+            raise InputError(f"A set has no order. Give {field} as a list.")
+        if hasattr(values, "columns"):
+            down = {plain_name(str(label)) for label in getattr(values, "index", ())}
+            table = values.T if down == set(map(plain_name, names)) else values
+            ordered = _in_order(list(table.columns), table.to_numpy().T.tolist(), names)
+        elif hasattr(values, "items"):
+            ordered = _in_order(*_unzipped(values), names)
+        elif isinstance(values, list | tuple):
+            return [in_variables_order(each, names, field) for each in values]
+        else:
+            return values
+    are_columns = all(map(_is_several, ordered)) and len(set(map(len, ordered))) == 1
+    return list(zip(*ordered, strict=True)) if are_columns else ordered
+
+
+def _in_order(labels: list[Any], values: list[Any], names: Sequence[str]) -> list[Any]:
+    """The value of each variable. Other entries, such as a column f, are left out."""
+    own = () if tuple(names) == numbered(len(names)) else names
+    entries = _labelled(labels, values)
+    known = naming(names_in(entries), len(names), own)
+    named = zip(entries, names_in(entries), strict=True)
+    entries = [each for each, name in named if name in known or _is_numbered(name)] or entries
+    places = _places(entries, len(names), own)
+    if None in places or len(entries) != len(names):
+        raise InputError(f"Give one value for each of the {len(names)} variables.")
+    values = [each.entry if isinstance(each, Labelled) else each for each in entries]
+    return [values[k] for k in places if k is not None]
+
+
+def _unzipped(labelled: Any) -> tuple[list[Any], list[Any]]:
+    return list(labelled.keys()), [entry for _, entry in labelled.items()]
+
+
+def _labelled(labels: list[Any], entries: list[Any]) -> list[Any]:
+    """Attach the labels to the entries. Labels that are numbers only put them in order."""
+    if len(set(labels)) < len(labels):
+        raise InputError(f"A label is given twice in {quoted(labels)}. Keep one.")
+    if all(isinstance(label, str) for label in labels):
+        return list(map(Labelled, labels, entries))
+    if order := _counted(labels):
+        return [entries[k] for k in order]
+    raise InputError(
+        f"The labels {quoted(labels)} neither name the variables nor count them. "
+        "Label each entry with its variable's name, or give a plain list."
+    )
+
+
+def _counted(labels: list[Any]) -> list[int]:
+    """The order of the labels, if they count the variables from 0 or from 1."""
+    for counts in (range(len(labels)), range(1, len(labels) + 1)):
+        if set(labels) == set(counts):
+            return [labels.index(count) for count in counts]
+    return []
+
+
+def _places(entries: list[Any], dim: int, labels: Sequence[str]) -> list[int | None]:
+    """Where each variable is among the entries. Those without a name go to the ones left over."""
     names = names_in(entries)
-    known = naming(list(filter(None, names)), dim, labels) if any(names) else []
-    if not known and labels and isinstance(entries[0], Labelled):
-        raise _no_such_variable(names, labels)
-    entries = [each.bounds if isinstance(each, Labelled) else each for each in entries]
-    if not known:
-        return entries
-    placed = {}
-    for name, entry in zip(names, entries, strict=True):
-        if name and known.index(name) in placed:
-            raise InputError(f"The bounds of {quoted(name)} are given twice. Keep one.")
-        if name:
-            placed[known.index(name)] = entry
-    left = [j for j in range(dim) if j not in placed]
-    rest = [entry for name, entry in zip(names, entries, strict=True) if not name] or [DEFAULT]
-    if len(rest) not in (1, len(left)) or len(entries) > dim + 1:
-        raise InputError(f"There are {len(entries)} bounds for {dim} variables.")
-    placed |= zip(left, rest * len(left), strict=False)
-    return [placed[j] for j in range(dim)]
+    known = naming(names, dim, labels)
+    must_fit = any(name in known or _is_numbered(name) for name in names)
+    if not (must_fit or (labels and isinstance(entries[0], Labelled))):
+        names = [""] * len(names)  # they name something else, such as 0 <= width <= 1
+    places = {name: k for k, name in enumerate(names) if name}
+    for name in filter(None, names):
+        if name not in known:
+            listed = ", ".join(known) if dim <= 5 else f"{known[0]} to {known[-1]}"
+            raise InputError(f"There is no variable {quoted(name)}: the variables are {listed}.")
+        if names.count(name) > 1:
+            raise InputError(f"The values of {quoted(name)} are given twice. Keep one.")
+    rest = [k for k, name in enumerate(names) if not name]
+    if len(rest) not in (0, 1, dim - len(places)):
+        advice = "Give one for all variables, or one for each."
+        raise InputError(f"There are {len(entries)} bounds for {dim} variables. {advice}")
+    in_turn = cycle(rest or [None])
+    return [places[name] if name in places else next(in_turn) for name in known]
+
+
+def naming(given: Sequence[str], dim: int, labels: Sequence[str]) -> list[str]:
+    """The way of naming the variables that fits most of the given names."""
+    from_zero = [f"x{j}" for j in range(dim + 1)]
+    ways = [list(map(plain_name, labels)), from_zero[1:], from_zero[:-1]]
+    ways += [] if labels else [["x", "y", "z", *from_zero[4:]][:dim]]
+    return max(filter(None, ways), key=lambda way: len(set(way).intersection(given)))
+
+
+def _is_numbered(name: str) -> bool:
+    return bool(re.fullmatch(r"x\d+", name))
+
+
+def plain_name(name: str) -> str:
+    """x_1, X1 and x₁ are one name."""
+    name = re.sub(r"[_{}]", "", unicodedata.normalize("NFKC", name))
+    return name.lower() if re.fullmatch(r"X\w?|[YZ]", name) else name
 
 
 def names_in(entries: Sequence[Any]) -> list[str]:

@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 
 from hsviz import limits
-from hsviz.core.bounds import in_order, names_in
+from hsviz.core.bounds import given_variables, names_in
 from hsviz.core.problem import Problem
 from hsviz.core.variables import DEFAULT, Variable, parts_of, without_name
 from hsviz.errors import InputError, number, spell, whole
 from hsviz.experiment.model import validate
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.run_spec import Setup
+from hsviz.experiment.run_spec import METHODS, Setup
 from hsviz.formulas import formula
 from hsviz.formulas.bounds import stated_ranges
 from hsviz.formulas.evaluate import Constraints
@@ -63,9 +63,11 @@ _READINGS = (
     ("takes one array", "a?(min|max)", r"\1imum"),
     ("has no columns", r"[(\[] *:? *, *[01] *[)\]]", ""),
     ("may change another array", r"(\w+) *(.)=([^;#\n]*)", r"\1 = \1 \2 (\3)"),
-    (r"\{x\}\^2 has two", rf"\{{({_BRACKETED})\}}", r"(\1)"),
+    (r"\{x\}\^2 is unclear", rf"\{{({_BRACKETED})\}}", r"(\1)"),
     (r"a\^b\^c", rf"(\.?\^)({_OPERAND}\.?\^{_OPERAND})", r"\1(\2)"),
     ("does not continue", r".*\n", " "),
+    ("A matrix takes a vector", r"\*", "@"),
+    (r"is a function too.* call (?P<name>\w+)", r"\w+", "{name}"),
     ("is no power", r"\.?\^", "**"),
     ("matrix operation|each entry's power", "", "."),
     ("joins lists", rf"[\[(]{_BRACKETED}[\])]", r" array(\g<0>)"),
@@ -104,7 +106,8 @@ def formula_as_version_2(problem: Settings) -> Settings:
         if not any(names_in(new["bounds"])) or _built(in_turn):
             return in_turn
         labels = reading.labels(dim) or reading.names_from_zero(dim)
-        new["bounds"] = _explicit(in_order(new["bounds"], dim, labels), reading, dim)
+        by_name = [str(each or DEFAULT) for each in given_variables(new["bounds"], dim, labels)]
+        new["bounds"] = _explicit(by_name, reading, dim)
     return new
 
 
@@ -139,7 +142,8 @@ def _simply_read(texts: list[str]) -> tuple[list[str], int]:
     header = re.match(_HEADER, texts[0])
     names = re.findall(r"[^\s,]+", header[1] or "") if header else []
     head, body = (header[0], texts[0][header.end() :]) if header else ("", texts[0])
-    if not all(map(str.isalpha, names)):  # such a header named nothing
+    is_unused = len(names) == 1 and names[0].lower() not in body.lower()
+    if is_unused or not all(map(str.isalpha, names)):  # such a header named nothing
         head, names = "", []
     rules = [re.sub(_HEADER, "", rule) if rule[0] in "gh" else rule for rule in texts[1:]]
     for text in (body, *rules):
@@ -205,11 +209,14 @@ def as_version_2(settings: Settings, kind: str) -> Settings:
         return new
     if kind == "sweep" and "problem" in new and "problems" not in new:
         new["problems"] = [new.pop("problem")]
+    setups = _listed(new.get("setups") if kind == "compare" else new.get("algorithm"))
+    names = {str(each.get("variant", "ihs")).lower() for each in setups if isinstance(each, dict)}
+    has_own_method = not names <= METHODS.keys()
     if kind in ("run", "effects"):
-        new["problem"] = _problem(new.get("problem", {"name": None}))
+        new["problem"] = _problem(new.get("problem", {"name": None}), has_own_method)
         problems = [new["problem"]]
     elif isinstance(problems := new.get("problems", [{"name": None}]), list):
-        new["problems"] = problems = list(map(_problem, problems))
+        new["problems"] = problems = [_problem(each, has_own_method) for each in problems]
     else:
         return new
     if kind == "run" and isinstance(new.get("pinned"), dict):
@@ -251,7 +258,7 @@ def _plain_count(key: str, text: str) -> str:
     return text[:-4] if is_count and re.fullmatch(r"[1-9]\d{0,2}\.000", text) else text
 
 
-def _problem(problem: Any) -> Any:
+def _problem(problem: Any, has_own_method: bool) -> Any:
     if not isinstance(problem, dict) or not problem:
         return problem
     if bounds := [_bound(each) for each in _listed(problem.get("bounds"))]:
@@ -263,8 +270,8 @@ def _problem(problem: Any) -> Any:
             problem["name"] = "rastrigin"  # it needed no name
         in_turn = problem | {"bounds": _without_names(bounds)}
         problem = in_turn if in_turn["bounds"] != bounds and _built(in_turn) else problem
-    # Only an equality moves a variable beyond its outermost steps.
-    built = " within " in str(bounds) and _built(problem)
+    # Only an equality, or a user's own method, looks beyond a variable's outermost steps.
+    built = " within " in str(bounds) and not has_own_method and _built(problem)
     if built and not built.equalities:
         problem["bounds"] = [str(replace(each, within=None)) for each in built.variables]
     return problem

@@ -1,8 +1,8 @@
 """Reads a typed formula. The text is never executed as Python.
 
-`source` rewrites LaTeX and code in one notation, and `statements` cuts it into lines. `names` and
-`tokens` find its words. `parser` makes a `tree` of them, with the help of `operands`, `sums` and
-`vectors`. `reading` leads through these steps. Then `evaluate` and `typeset` take the tree.
+`source` rewrites LaTeX and code in one notation, `statements` cuts it into lines, and `names` into
+tokens. `parser` walks through them with a `cursor`, and `algebra` combines what it finds into a
+`tree`. `reading` leads through these steps. Then `evaluate` and `typeset` take the tree.
 """
 
 from collections.abc import Sequence

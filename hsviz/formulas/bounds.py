@@ -6,16 +6,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from hsviz import limits
-from hsviz.arrays import Floats, Ints
+from hsviz.arrays import Floats
 from hsviz.core.variables import Variable
 from hsviz.errors import InputError
 from hsviz.formulas import tree
-from hsviz.formulas.evaluate import Comparison, coefficients
+from hsviz.formulas.evaluate import Comparison
 from hsviz.formulas.tree import constant
 
 # With more variables or more comparisons than these, the work would take seconds.
 _MOST_FOR_SIMPLEX, _MOST_ROWS = 15, 60
 _TINY = 1e-11
+_FAR = limits.BOUND**2  # the end of a variable that has none
 _CONTRADICTION = "No point meets all the constraints. Check their signs and their limits."
 
 
@@ -23,7 +24,7 @@ def stated_ranges(comparisons: Sequence[Comparison], dim: int) -> tuple[Floats, 
     """Return the ends that constraints such as `10 <= x1`, `|y| <= 2` and `max(x) <= 9` state."""
     low, high = np.full(dim, -math.inf), np.full(dim, math.inf)
     for each in comparisons:
-        if each.is_equality or (callable(each.lesser) and callable(each.greater)):
+        if each.relation == "=" or (callable(each.lesser) and callable(each.greater)):
             continue
         is_upper = callable(each.lesser)
         side = each.sides[0 if is_upper else 1]
@@ -55,36 +56,33 @@ def completed(
         if variable:
             low[j], high[j] = variable.low, variable.high
     linear = [each for each in comparisons if all(map(tree.is_linear, each.sides))][:_MOST_ROWS]
-    rows = [coefficients(each, dim) for each in linear]
-    rows += [-row for row, each in zip(rows, linear, strict=True) if each.is_equality]
+    rows = [each.coefficients(dim) for each in linear]
+    rows += [-row for row, each in zip(rows, linear, strict=True) if each.relation == "="]
     table = np.reshape(rows, (-1, dim + 1))
     matrix, targets = table[:, 1:], -table[:, 0]  # matrix @ x <= targets
     for _ in range(len(table)):
         _tighten(matrix, targets, low, high)
     if dim <= _MOST_FOR_SIMPLEX and len(table):
-        _tighten_together(matrix, targets, low, high, missing)
-    variables = list(given)
-    for j in missing:
-        # Rounding errors go, so that an end which should be 40 is 40.
-        ends = [float(f"{end:.13g}") + 0.0 for end in (low[j], high[j])]
-        if ends[0] > ends[1]:
-            raise InputError(_CONTRADICTION, "constraints")
-        if not max(map(abs, ends)) <= limits.BOUND:
-            raise InputError(_advice(names[j], *ends), "bounds")
-        variables[j] = Variable(ends[0], ends[1])
-    return tuple(filter(None, variables))
+        # A tilted region needs all the constraints at once. Mirroring it gives the low ends.
+        for j in missing:
+            low[j] = -_greatest(j, -matrix, targets, -high, -low)
+            high[j] = _greatest(j, matrix, targets, low, high)
+    return tuple(each or _between(low[j], high[j], names[j]) for j, each in enumerate(given))
 
 
-def _advice(name: str, low: float, high: float) -> str:
-    if math.isfinite(low):
-        lack, example = "no upper bound", f"{low:g}:{low + max(100, abs(low)):g}"
-    elif math.isfinite(high):
-        lack, example = "no lower bound", f"{high - max(100, abs(high)):g}:{high:g}"
-    else:
-        lack, example = "no bounds", "-5:5"
-    return (
-        f"{name} has {lack}, and the search needs a range to draw from. Give bounds, such as "
-        f"{example}, or linear constraints that limit {name} on both sides."
+def _between(low: float, high: float, name: str) -> Variable:
+    # Rounding errors go, so that an end which should be 40 is 40.
+    low, high = (float(f"{end:.13g}") + 0.0 for end in (low, high))
+    if low > high:
+        raise InputError(_CONTRADICTION, "constraints")
+    has_low, has_high = abs(low) <= limits.BOUND, abs(high) <= limits.BOUND
+    if has_low and has_high:
+        return Variable(low, high)
+    lack = "upper bound" if has_low else "lower bound" if has_high else "bounds"
+    raise InputError(
+        f"{name} has no {lack}, and the search needs a range to draw from. Give bounds, such as "
+        f"-5:5 or 0:100, or linear constraints that limit {name} on both sides.",
+        "bounds",
     )
 
 
@@ -101,60 +99,30 @@ def _tighten(matrix: Floats, targets: Floats, low: Floats, high: Floats) -> None
 
 
 @np.errstate(all="ignore")
-def _tighten_together(
-    matrix: Floats, targets: Floats, low: Floats, high: Floats, missing: list[int]
-) -> None:
-    """Narrow the ends by all the constraints at once, which a tilted region needs."""
-    unit = np.eye(len(low))
-    matrix, targets = np.vstack([matrix, unit, -unit]), np.hstack([targets, high, -low])
-    sizes = np.abs(matrix).max(axis=1)
-    kept = np.isfinite(targets / sizes)
-    matrix, targets = (matrix / sizes[:, None])[kept], (targets / sizes)[kept]
-    for j in missing:
-        for sign, ends in ((1, high), (-1, low)):
-            end = sign * _greatest(sign * unit[j], matrix, targets)
-            if math.isfinite(end) and not math.isclose(end, ends[j], rel_tol=1e-9):
-                ends[j] = end
+def _greatest(j: int, matrix: Floats, targets: Floats, low: Floats, high: Floats) -> float:
+    """Return the greatest x[j] with `matrix @ x <= targets`, by the dual simplex method.
 
-
-def _greatest(goal: Floats, matrix: Floats, targets: Floats) -> float:
-    """Return the greatest `goal @ x` with `matrix @ x <= targets`, by the simplex method.
-
-    It solves the dual programme: the least `targets @ y` with `y @ matrix = goal` and `y >= 0`.
+    It starts in the corner where every variable is at its high end. While that corner violates a
+    constraint, the constraint replaces one of those that meet there. Bland's rule picks both.
     """
-    count, dim = matrix.shape
-    # Each equation starts with a helper variable, which the first phase drives to zero.
-    signs = np.where(goal < 0, -1, 1)[:, None]
-    table = np.hstack([signs * matrix.T, np.eye(dim), np.abs(goal)[:, None]])
-    basis = np.arange(count, count + dim)
-    if _simplex(table, basis, np.append(np.zeros(count), np.ones(dim)), count) > _TINY:
-        return math.inf
-    for row in np.flatnonzero(basis >= count).tolist():
-        if abs(table[row, column := int(np.abs(table[row, :count]).argmax())]) > _TINY:
-            _pivot(table, basis, row, column)
-    return _simplex(table, basis, np.append(targets, np.zeros(dim)), count)
-
-
-def _simplex(table: Floats, basis: Ints, costs: Floats, count: int) -> float:
-    """Lower the cost as far as the first `count` columns allow. Bland's rule picks each pivot."""
-    for _ in range(20 * count):
-        terms = costs[basis, None] * table
-        gains = terms.sum(axis=0)[:count] - costs[:count]
-        noise = _TINY * (np.abs(costs[basis, None]) * (table != 0)).sum(axis=0)
-        better = np.flatnonzero(gains > noise[:count])
-        if not len(better):
-            least = float(terms[:, -1].sum())
-            return least if abs(least) > 1e-14 * np.abs(terms[:, -1]).sum() else 0.0
-        column = table[:, better[0]]
+    unit, sizes = np.eye(len(low)), np.abs(matrix).max(axis=1, initial=1e-300)
+    # Column k writes constraint k as a weighted sum of those in the corner. Column j is the goal.
+    table = np.hstack([unit, -unit, matrix.T / sizes])
+    targets = np.hstack([high, -low, targets / sizes]).clip(-_FAR, _FAR)
+    corner = np.arange(len(low))
+    for _ in range(20 * len(targets)):
+        terms = targets[corner, None] * table
+        noise = _TINY * (np.abs(targets[corner, None]) * (table != 0)).sum(axis=0)
+        violated = np.flatnonzero(terms.sum(axis=0) - targets > noise)
+        if not len(violated):
+            end = float(terms[:, j].sum())
+            return end if abs(end) > 1e-14 * np.abs(terms[:, j]).sum() else 0.0
+        column = table[:, violated[0]]
         if not (column > _TINY).any():
             raise InputError(_CONTRADICTION, "constraints")
-        ratios = np.where(column > _TINY, table[:, -1] / column, math.inf)
-        _pivot(table, basis, int(np.lexsort((basis, ratios))[0]), int(better[0]))
-    return math.inf
-
-
-def _pivot(table: Floats, basis: Ints, row: int, column: int) -> None:
-    scaled = table[row] / table[row, column]
-    table -= table[:, [column]] * scaled
-    table[row], basis[row] = scaled, column
-    table[np.abs(table) < 1e-14] = 0
+        row = np.lexsort((corner, np.where(column > _TINY, table[:, j] / column, math.inf)))[0]
+        scaled = table[row] / column[row]
+        table -= column[:, None] * scaled
+        table[row], corner[row] = scaled, violated[0]
+        table[np.abs(table) < 1e-14] = 0
+    return float(high[j])

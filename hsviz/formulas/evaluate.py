@@ -31,6 +31,7 @@ def _difference(left: Floats, right: Floats) -> Floats:
 
 
 _OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
+_UFUNCS = {"sum": np.add, "prod": np.multiply, "min": np.minimum, "max": np.maximum}
 # Inside a constraint, terms that cancel within rounding give exactly 0: (1.1x - 3.3)/7 at x = 3.
 _CANCELLING: dict[str, Any] = _OPERATORS | {"+": lambda a, b: _difference(a, -b), "-": _difference}
 # No formula may cost more for each variable than the longest one without nested sums could.
@@ -90,7 +91,12 @@ class Compiler:
                 return self._over(node, terms if node.free else {})
             case tree.Pick():
                 return self._pick(node, terms)
-        return _call(node, [self._part(part, terms) for part in node.parts])
+            case tree.Call("()", (inner,)):
+                return self._part(inner, terms)
+        parts = [self._part(part, terms) for part in node.parts]
+        if node.name == "^" and not callable(parts[1]) and parts[1].tolist() == 2:
+            return _applied(np.square, parts[:1], node.at)
+        return _applied(FUNCTIONS[node.name], parts, node.at)
 
     def _whole_numbers(self, node: Node, terms: Terms, at: Place | None) -> Floats:
         part = self._part(node, terms)
@@ -171,18 +177,6 @@ class Compiler:
         return _applied(gather, [self._part(body, inner)], node.at)
 
 
-def _call(node: Node, parts: list[Part]) -> Part:
-    if node.name == "()":
-        return parts[0]
-    if node.name != "^":
-        return _applied(np.negative if node.name == "-" else FUNCTIONS[node.name], parts, node.at)
-    base, exponent = parts
-    if isinstance(exponent, np.ndarray) and exponent.ndim == 0 and exponent == 2:
-        return _applied(np.square, [base], node.at)
-    # np.power takes shortcuts for a lone exponent, which would round one point unlike many.
-    return _applied(np.float_power, parts, node.at)
-
-
 def _applied(function: Callable[..., Any], parts: list[Part], at: Place | None) -> Part:
     if not any(map(callable, parts)):
         constant = np.asarray(function(*parts))
@@ -192,11 +186,6 @@ def _applied(function: Callable[..., Any], parts: list[Part], at: Place | None) 
     if len(parts) == 1 and callable(only := parts[0]):
         return lambda x: function(only(x))
     return lambda x: function(*[value(part, x) for part in parts])
-
-
-_UFUNCS: dict[str, np.ufunc] = {
-    "sum": np.add, "prod": np.multiply, "min": np.minimum, "max": np.maximum,
-}  # fmt: skip
 
 
 def _gatherer(name: str, counts: Ints, running: bool) -> Callable[[Floats], Floats]:
@@ -239,13 +228,26 @@ class Comparison:
     relation: str
     at: Place
 
-    @property
-    def is_equality(self) -> bool:
-        return self.relation == "="
-
     def __call__(self, x: Floats) -> Floats:
         gap = excess(value(self.lesser, x), value(self.greater, x))
         return gap if "=" in self.relation else np.where(gap == 0, _TOUCHING, gap)
+
+    @np.errstate(all="ignore")
+    def coefficients(self, dim: int) -> Floats:
+        """Return a linear comparison's constant term, and then each variable's factor."""
+        far = 2.0**300  # so far out that the constants vanish
+        x = np.vstack([np.zeros(dim), far * np.eye(dim)])
+        gaps = (value(self.lesser, x) - value(self.greater, x))[:, 0]
+        if not np.isfinite(gaps).all():
+            raise FormulaError(_UNDEFINED, self.at)
+        return np.append(gaps[0], (gaps[1:] - gaps[0]) / far)
+
+    def column(self, dim: int) -> Vectorised:
+        """Return itself, or for an equality, the form that the search can move points onto."""
+        if self.relation != "=":
+            return self
+        row = self.coefficients(dim)
+        return Equalities(row[None, 1:], -row[:1], (self.text,))
 
 
 class Objective:
@@ -269,36 +271,17 @@ class Constraints:
         self.comparisons: list[Comparison] = []
         self.used = np.zeros(dim, bool)
         for rule in reading.inequalities:
-            compiler = Compiler(dim, rule.at, rule.sides)
+            compiler = Compiler(dim, at := rule.source.start, rule.sides)
             parts = [compiler.whole(side) for side in rule.sides]
             self.used |= compiler.used
             for k, (relation, text) in enumerate(zip(rule.relations, rule.texts, strict=True)):
                 a, b = (k + 1, k) if ">" in relation else (k, k + 1)
                 if not callable(parts[a]) and not callable(parts[b]):
-                    raise FormulaError("This compares two constants. Use a variable.", rule.at)
+                    raise FormulaError("This compares two constants. Use a variable.", at)
                 sides = rule.sides[a], rule.sides[b]
-                comparison = Comparison(text, sides, parts[a], parts[b], relation, rule.at)
-                self.comparisons.append(comparison)
-        self._columns: list[Vectorised] = [
-            _equality(each, dim) if each.is_equality else each for each in self.comparisons
-        ]
+                self.comparisons.append(Comparison(text, sides, parts[a], parts[b], relation, at))
+        self._columns = [each.column(dim) for each in self.comparisons]
         self.equalities = joined(self._columns)
 
     def __call__(self, x: Floats) -> Floats:
         return np.concatenate([column(x) for column in self._columns], axis=1)
-
-
-@np.errstate(all="ignore")
-def coefficients(comparison: Comparison, dim: int) -> Floats:
-    """Return a linear comparison's constant term, and then each variable's factor."""
-    far = 2.0**300  # so far out that the constants vanish
-    x = np.vstack([np.zeros(dim), far * np.eye(dim)])
-    gaps = (value(comparison.lesser, x) - value(comparison.greater, x))[:, 0]
-    if not np.isfinite(gaps).all():
-        raise FormulaError(_UNDEFINED, comparison.at)
-    return np.append(gaps[0], (gaps[1:] - gaps[0]) / far)
-
-
-def _equality(comparison: Comparison, dim: int) -> Equalities:
-    row = coefficients(comparison, dim)
-    return Equalities(row[None, 1:], -row[:1], (comparison.text,))

@@ -1,18 +1,57 @@
-"""Works out what a text's names mean: which are its variables, and where their indices start."""
+"""Splits a text into tokens, and finds which names are its variables, and where indices start."""
 
 import re
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
 
-from hsviz.formulas.source import Language, nesting
+from hsviz.errors import InputError, quoted
+from hsviz.formulas.source import LOAD, Language, Source, Token, nesting
 from hsviz.formulas.statements import Statement, counters_in
-from hsviz.formulas.tokens import FUNCTION_NAMES, Token, Vocabulary
+from hsviz.formulas.tree import FUNCTIONS
 
+Word = tuple[str, str, int]  # its kind, its spelling and where it ends
+
+CONSTANTS = ("pi", "e", "n", "i")
 DIMENSIONS = ("n", "d", "D", "N", "dim")
+_ON_VECTORS = "sum prod len mean norm dot cumsum diff item"
+_OTHERS = "range arange seq seq_len seq_along pow square frac radical array"
+FUNCTION_NAMES = {
+    **{name: name for name in (*FUNCTIONS, *_ON_VECTORS.split(), *_OTHERS.split())},
+    "log": "ln", "asin": "arcsin", "acos": "arccos", "atan": "arctan", "fabs": "abs",
+    "absolute": "abs", "sgn": "sign", "minimum": "min", "maximum": "max", "product": "prod",
+    "length": "len", "numel": "len", "size": "len", "power": "pow", "ceiling": "ceil",
+    "atan2": "arctan2", "total": "sum", "fsum": "sum", "amax": "max", "amin": "min",
+    "pmax": "max", "pmin": "min", "asarray": "array", "float": "array", "inner": "dot",
+    "asinh": "arcsinh", "acosh": "arccosh", "atanh": "arctanh", "eachindex": "seq_along",
+}  # fmt: skip
+UNKNOWN_NAME = (
+    "Unknown name {}. Write variables and functions as in x1^2 + sin(x2). Define any other name "
+    f"first, as in a = 1; g(t) = t^2; f(r, h) = r*h. {LOAD}"
+)
+
+_SIGNS = {
+    **{sign: sign for sign in "+-*/^()[]{}|,=_:@'⟦⟧⟪⟫‖⌊⌋⌈⌉"},
+    **dict.fromkeys("−–‐‑﹣－", "-"),
+    **dict.fromkeys("×·⋅∙∗•", "*"),
+    **dict.fromkeys("÷∕⁄", "/"),
+    **dict.fromkeys(("**", "ˆ"), "^"),
+    **dict.fromkeys(("<=", "≤", "⩽", "≦"), "<="),
+    **dict.fromkeys((">=", "≥", "⩾", "≧"), ">="),
+    "<": "<", ">": ">", "==": "=", "∣": "|", "∥": "‖",
+    ".*": ".*", "./": "/", ".^": "^", ".+": "+", ".-": "-", "..": ":",
+}  # fmt: skip
+_SIGNS_FOR_WORDS = {
+    "π": ("name", "pi"), "ℼ": ("constant", "pi"), "ℯ": ("constant", "e"), "√": ("function", "sqrt"),
+    **dict.fromkeys("Σ∑", ("function", "Σ")), **dict.fromkeys("Π∏", ("function", "Π")),
+}  # fmt: skip
+
+# The point in 2.*x belongs to the operator.
+_NUMBER = re.compile(r"(?:[0-9]+(?:\.(?![./^]|\*(?!\*))[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_METHOD = re.compile(r"\.(?=(?:sum|prod|mean|max|min|dot)\()")
 _XYZ = ["x", "y", "z"]
 _INDEX = (
     r"(?:[ΣΠ∑∏]|sum|prod|max|min)\s*(?:\^\{[^{}]*\}\s*)?_\s*[{(]?\s*(?:\d\s*(?:≤|<=)\s*)?([a-z])"
 )
+_BEFORE_DIMENSION = r"(?:[}\d]\s*\^\s*[{(]?|x_\{?|:|range\((?:\d, *)?)\s*"
 # On tokens with a space between them: x_0, or an x_i in a sum from i = 0, written or coded.
 _SUBSCRIPT_ZERO = (
     r"\bx _ (?:0|\{ 0 \}) ",
@@ -20,6 +59,133 @@ _SUBSCRIPT_ZERO = (
     r"\bx _ (?:\{ (?=\w \}))?(\w) (?:(?!for ).)*for \2 in (?:0 :|range \( (?!\d+ ,))",
 )
 _OVER_ALL = {"sum", "prod", "Σ", "Π", "mean", "norm", "len", "dot", "cumsum", "diff"}
+
+
+class Vocabulary:
+    """The names that the statements declare, and those that the text, `chars`, uses as indices."""
+
+    def __init__(self, statements: Sequence[Statement], chars: str) -> None:
+        names = {*_XYZ, "j", "k", "end", *counters_in(chars), *re.findall(_INDEX, chars)}
+        self._indexed = {"x"}  # an index may follow these names directly, as in x1
+        for each in statements:
+            names |= {each.name, *each.counters} - {""}
+            is_helper = each.name and f"{each.name}(" in chars
+            if is_helper or not _is_numbered(each.parameters):
+                names |= set(each.parameters) - {"…"}
+            if len(each.parameters) == 1 and not each.by_subscript:
+                self._indexed.add(each.parameters[0])
+        names |= {name for name in DIMENSIONS if re.search(rf"{_BEFORE_DIMENSION}{name}\b", chars)}
+        if re.search(r"\bc\(", chars):
+            names.add("c")
+        self.undeclared = _undeclared_vector(chars, names)
+        self._names = {*names, *CONSTANTS, self.undeclared} - {""}
+        self._patterns = {name: _spellings(name) for name in sorted(self._names)}
+
+    def tokenize(self, text: Source) -> list[Token]:
+        tokens, done = list[Token](), 0
+        while rest := text.chars[done:].lstrip():
+            at, is_subscript = len(text.chars) - len(rest), bool(tokens) and tokens[-1].kind == "_"
+            for kind, spelling, end in self._next_words(text, at, is_subscript):
+                gap, typed = text.chars[done:at], text.chars[at:end]
+                tokens.append(Token(kind, spelling, text.places[at], gap, typed))
+                at = done = end
+        return [*tokens, Token("end", "", text.places[-1])]
+
+    def _next_words(self, text: Source, at: int, is_subscript: bool) -> Iterable[Word]:
+        chars = text.chars
+        number = re.compile("[0-9]+") if is_subscript else _NUMBER  # x_1e^y holds no exponent
+        if found := number.match(chars, at):
+            return [("number", found[0], found.end())]
+        if self._starts_word(chars[at]):
+            whole = re.split(r"\W", chars[at:], maxsplit=1)[0]
+            if whole in ("for", "in", "enumerate", "zip"):
+                return [(whole, whole, at + len(whole))]
+            if not is_subscript:
+                return self._letters(text, at)
+            name = whole if whole in self._names else chars[at]  # x_ix_j has one letter in each
+            if name not in self._names:
+                raise _unknown(text, at)
+            return [("name", name, at + len(name))]
+        if chars[at] in _SIGNS_FOR_WORDS:
+            return [(*_SIGNS_FOR_WORDS[chars[at]], at + 1)]
+        if _METHOD.match(chars, at):
+            return [(".", ".", at + 1)]
+        for sign in (chars[at : at + 2], chars[at]):
+            if sign in _SIGNS:
+                return [(_SIGNS[sign], _SIGNS[sign], at + len(sign))]
+        advice = "Use + - * / ^, brackets and functions such as mod(a, b). Give a range as bounds."
+        raise text.refuse(f"{chars[at]!r} has no meaning here. {advice} {LOAD}", at)
+
+    def _starts_word(self, char: str) -> bool:
+        return char in self._names or (char.isalpha() and char not in "ΣΠπˆℯℼ")
+
+    def _letters(self, text: Source, start: int) -> Iterator[Word]:
+        """Split a run of letters into names and functions, and perhaps an index at its end."""
+        chars, at = text.chars, start
+        while word := self._longest(chars, at, alone=at == start):
+            yield word
+            _, name, at = word
+            index = re.compile(r"([0-9]+)|[ijkn](?![a-wyzA-Z])").match(chars, at)
+            if index and name in self._indexed:
+                yield "_", "_", at
+                yield "number" if index[1] else "name", index[0], index.end()
+                return
+            if index and index[1]:
+                break
+            if not self._starts_word(chars[at : at + 1]):
+                return
+        raise _unknown(text, start)
+
+    def _longest(self, chars: str, at: int, alone: bool) -> Word | None:
+        found = re.compile(r"seq_\w+|[A-Za-z]+(?:[0-9]+p?)?").match(chars, at)
+        word = found[0] if found else chars[at]
+        end = at + len(word)
+        if word.lower() in FUNCTION_NAMES and (word not in self._names or chars[end:][:1] == "("):
+            function = FUNCTION_NAMES[word.lower()]
+            longer = re.compile(r"\w+").match(chars, at)
+            if not longer or longer[0] == word or longer[0] not in self._names:
+                return "function", function, end
+        matches = [
+            (match.end(), match[0] == name, name)
+            for name, pattern in self._patterns.items()
+            if name[0] == chars[at] and (match := pattern.match(chars, at))
+        ]
+        if word.lower() in self._names and word.lower() in CONSTANTS:
+            matches.append((end, False, word.lower()))
+        if not matches and word[0] in "XYZ" and word[0].lower() in self._names:
+            matches.append((at + 1, False, word[0].lower()))
+        if not matches:
+            return None
+        stop, _, name = max(matches)
+        # An e among other letters is more often a power that lost its place: ex for e^x.
+        if name == "e" and (stop < end or not (alone or chars[stop:][:1] == "^")):
+            return None
+        return "name", name, stop
+
+
+def _spellings(name: str) -> re.Pattern[str]:
+    """P1, P_1 and P_{1} are one name."""
+    found = re.fullmatch(r"([^\W\d_]+)(?:_(\w+)|([0-9]+))", name)
+    if not found:
+        return re.compile(re.escape(name))
+    head, low = found[1], found[2] or found[3]
+    return re.compile(rf"{head}(?:_?{low}(?![0-9])|_\{{\s*{low}\s*\}})")
+
+
+def _unknown(text: Source, at: int) -> InputError:
+    word = re.split(r"\W", text.chars[at:])[0]
+    return text.refuse(UNKNOWN_NAME.format(quoted(word)), at)
+
+
+def _undeclared_vector(chars: str, names: set[str]) -> str:
+    """Find a vector that no header names, such as xx in sum(xx.^2) or p in p[0] + p[1]."""
+    if re.search(r"\bx\b", chars):
+        return ""
+    if re.search(r"\bxx(?:\[|\(\d|\.[*^/])|(?:length|len|numel)\(xx\)", chars):
+        return "xx"
+    found = set(re.findall(r"\b([A-Za-z]+)\[(?:\d+\]|\d*:)", chars)) - names - {"X"}
+    found = {name for name in found if name.lower() not in FUNCTION_NAMES}
+    return found.pop() if len(found) == 1 else ""
 
 
 class Names:
@@ -31,6 +197,7 @@ class Names:
         definitions: list[Statement],
         lines: list[list[Token]],
         language: Language,
+        undeclared: str,
     ) -> None:
         self.definitions = definitions
         tokens = [token for line in lines for token in line]
@@ -40,12 +207,16 @@ class Names:
             start = 0 if language and name in header else first.line
             if not any(name in names_in(line) for line in lines[start : first.line + 1]):
                 solved.add(name)
-        letters, self.vector = _variables(header, definitions, tokens, solved)
-        self.letters = [] if self.vector else letters  # the variables that need no index
+        letters, vector = _variables(header, tokens, solved, undeclared or "x")
+        defined = {name for each in definitions for name in (each.name, *each.parameters)}
+        uses_other_letters = (names_in(tokens) & set(letters)) - defined - {vector}
+        # The name for all the variables at once, or else the variables that need no index.
+        self.vector = vector if not uses_other_letters and _is_vector(tokens, vector) else ""
+        self.letters = [] if self.vector else letters
         spelled = " ".join(token.text for token in tokens)
         starts_at_zero = {
             "_": re.search("|".join(_SUBSCRIPT_ZERO), spelled),
-            "(": "x ( 0 )" in spelled and language != "matlab",
+            "(": "x ( 0 )" in spelled,
             "[": language == "python",
         }
         self.from_zero = {opener for opener, does in starts_at_zero.items() if does}
@@ -77,44 +248,10 @@ def _is_numbered(names: Sequence[str]) -> bool:
     return "…" in names or all(map(re.fullmatch, expected, names)) or ".." in names
 
 
-def vocabulary(statements: Sequence[Statement], chars: str) -> Vocabulary:
-    """The names that the statements declare, and those that the text, `chars`, uses as indices."""
-    names, indexed = (
-        {*_XYZ, "j", "k", "end", *counters_in(chars), *re.findall(_INDEX, chars)},
-        {"x"},
-    )
-    for each in statements:
-        names |= {each.name, *each.counters} - {""}
-        is_helper = each.name and f"{each.name}(" in chars
-        if is_helper or not _is_numbered(each.parameters):
-            names |= set(each.parameters) - {"…"}
-        if len(each.parameters) == 1 and not each.by_subscript:
-            indexed.add(each.parameters[0])
-    for name in DIMENSIONS:
-        if re.search(rf"(?:[}}\d]\s*\^\s*[{{(]?|x_\{{?|:|range\((?:\d, *)?)\s*{name}\b", chars):
-            names.add(name)
-    if re.search(r"\bc\(", chars):
-        names.add("c")
-    if vector := _undeclared_vector(chars, names):
-        names.add(vector)
-    return Vocabulary(names, indexed)
-
-
-def _undeclared_vector(chars: str, names: set[str]) -> str:
-    """Find a vector that no header names, such as xx in sum(xx.^2) or p in p[0] + p[1]."""
-    if re.search(r"\bx\b", chars):
-        return ""
-    if re.search(r"\bxx(?:\[|\(\d|\.[*^/])|(?:length|len|numel)\(xx\)", chars):
-        return "xx"
-    found = set(re.findall(r"\b([A-Za-z]+)\[(?:\d+\]|\d*:)", chars)) - names - {"X"}
-    found = {name for name in found if name.lower() not in FUNCTION_NAMES}
-    return found.pop() if len(found) == 1 else ""
-
-
 def _variables(
-    header: Sequence[str], definitions: list[Statement], tokens: list[Token], solved: set[str]
+    header: Sequence[str], tokens: list[Token], solved: set[str], vector: str
 ) -> tuple[list[str], str]:
-    """Return the variables' letters, and the name for all at once if the text uses that instead."""
+    """Return the variables' letters, and the name that may stand for all of them at once."""
     used = names_in(tokens)
     names = [] if _is_numbered(header) else [name for name in header if name not in solved]
     if len(names) == 2 and names[1] in DIMENSIONS and _is_vector(tokens, names[0]):
@@ -124,16 +261,7 @@ def _variables(
     is_usual = [name.lower() for name in names] == _XYZ[: len(names)]
     letters = _XYZ if is_folded and (is_usual or len(set(names)) < len(names)) else names
     letters = [name for name in letters if name not in solved]
-    defined = {name for each in definitions for name in (each.name, *each.parameters)}
-    if len(names) == 1 and names[0] in letters:
-        vector = names[0]
-    else:
-        strangers = (t.text for t, after in pairwise(tokens) if after.kind == "[" or t.text == "xx")
-        known = {*defined, *letters, *FUNCTION_NAMES.values()}
-        vector = next((name for name in strangers if name.isalpha() and name not in known), "x")
-        vector = vector if vector in used - {"e", "n", "pi"} else "x"
-    uses_other_letters = (used & set(letters)) - defined - {vector}
-    return letters, vector if not uses_other_letters and _is_vector(tokens, vector) else ""
+    return letters, names[0] if len(names) == 1 and names[0] in letters else vector
 
 
 def _is_vector(tokens: list[Token], name: str) -> bool:

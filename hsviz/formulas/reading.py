@@ -8,21 +8,12 @@ from hsviz import limits
 from hsviz.arrays import Bools
 from hsviz.errors import InputError, quoted
 from hsviz.formulas import tree
-from hsviz.formulas.names import DIMENSIONS, Names, names_in, vocabulary
+from hsviz.formulas.algebra import Algebra, scalar
+from hsviz.formulas.cursor import RELATIONS
+from hsviz.formulas.names import DIMENSIONS, FUNCTION_NAMES, Names, Vocabulary, names_in
 from hsviz.formulas.parser import Parser
-from hsviz.formulas.source import (
-    LOAD,
-    NAME,
-    FormulaError,
-    Place,
-    Source,
-    language_of,
-    pointing_at,
-    respelled,
-)
-from hsviz.formulas.statements import RELATION, Program, Statement, rules_in, statements_of
-from hsviz.formulas.tokens import FUNCTION_NAMES, RELATIONS, Token
-from hsviz.formulas.vectors import Algebra, scalar
+from hsviz.formulas.source import LOAD, NAME, FormulaError, Source, Token, language_of, pointing_at
+from hsviz.formulas.statements import RELATION, Program, Statement, statements_of
 
 _EQUALITY = (
     "A constraint is a comparison, not a function, as in x1 + x2 - 1 <= 0. Equality constraints "
@@ -41,7 +32,7 @@ class Inequality:
     sides: tuple[tree.Node, ...]
     relations: tuple[str, ...]  # <=, <, >= or >, or all =
     texts: tuple[str, ...]  # of each relation with its two sides
-    at: Place
+    source: Source
 
 
 class Reading:
@@ -51,59 +42,50 @@ class Reading:
         _check_count(len(constraints), limits.CONSTRAINTS, "constraints")
         self.source = Source.of(text, "formula")
         lines = [Source.of(rule, "constraints") for rule in constraints]
-        self._language, self.algebra = language_of([self.source, *lines]), Algebra()
+        self.algebra = Algebra(language := language_of([self.source, *lines]))
         try:
-            self._read(lines)
+            self._read(Program(self.source, language, lines))
         except RecursionError:
             raise self.source.refuse(tree.TOO_DEEP) from None
         except FormulaError as error:
-            ending = f" {LOAD}" if self._language and LOAD not in error.advice else ""
+            ending = f" {LOAD}" if language and LOAD not in error.advice else ""
             raise FormulaError(error.advice + ending, error.place or self.source.start) from None
 
-    def _read(self, constraints: list[Source]) -> None:
-        program = Program(self.source, self._language)
+    def _read(self, program: Program) -> None:
         if not program.statements:
             raise FormulaError("The formula itself is missing. Add one, such as x^2 + y^2.")
-        lines = program.rules + [respelled(line, self._language) for line in constraints]
-        statements, rules = _definitions_and_rules(program, lines)
-        rule_tokens = self._tokenize(program.header, statements, list(map(_unlabelled, rules)))
+        language = self.algebra.language
+        statements, rules = _definitions_and_rules(program)
+        texts = [each.body for each in statements] + list(map(_unlabelled, rules))
+        if not language:
+            _check_lost_powers(texts, statements)
+        words = Vocabulary([*statements, program.header], "\n".join(text.chars for text in texts))
+        lines = list(map(words.tokenize, texts))
+        for line, each in enumerate(statements):
+            each.line, each.tokens = line, lines[line]
         main = _objective(program, statements)
-        if self._language in ("python", "r"):
-            _check_late_changes(program.statements, main)
+        if language in ("python", "r"):
+            _check_late_changes(program, main, lines)
         header = program.header.parameters or main.parameters
         definitions = [each for each in statements if each.name and each is not main]
-        all_tokens = [each.tokens for each in statements] + rule_tokens
-        self.names = names = Names(header, definitions, all_tokens, self._language)
+        self.names = names = Names(header, definitions, lines, language, words.undeclared)
         is_variable = main.name in names.letters and not names.definition(main.name, main.line)
         if is_variable and main.name in names_in(main.tokens):
             raise main.body.refuse("Give an expression to optimise, not an equation.")
-        parser = Parser(self._language, names, self.algebra, main.tokens, main.line)
+        parser = Parser(language, main.tokens, names, self.algebra, main.line)
         self.objective, self.maximize = self._side(parser), program.maximize
         parser.finish()
-        self.inequalities = list(map(self._inequality, rules, rule_tokens))
+        self.inequalities = [
+            self._inequality(rule, Parser(language, tokens, names, self.algebra, None))
+            for rule, tokens in zip(rules, lines[len(statements) :], strict=True)
+        ]
         for each in definitions:
             is_unused = each not in names.used and each.name not in DIMENSIONS
             if is_unused and each.body.start.field == "constraints":
                 raise each.tokens[0].refuse(_EQUALITY)
+        self.letters = tuple(names.letters) if names.has_letters else ()  # unless x1, x2, …
         self._count_header(header)
-
-    def _tokenize(
-        self, header: Statement, statements: list[Statement], rules: list[Source]
-    ) -> list[list[Token]]:
-        """Give each statement its line and its tokens, and return the tokens of the rules."""
-        for line, each in enumerate(statements):
-            each.line, family = line, re.fullmatch(r"(\w+?)_([ijk])", each.name)
-            if not family or each.parameters or each.counters:
-                continue
-            if re.search(rf"(?<![A-Za-hl-wyz]){family[2]}", each.body.chars):  # w_i = 2x_i
-                each.name, each.parameters, each.by_subscript = family[1], (family[2],), True
-        texts = [each.body for each in statements] + rules
-        if not self._language:
-            _check_lost_powers(texts, statements)
-        words = vocabulary([*statements, header], "\n".join(text.chars for text in texts))
-        for each in statements:
-            each.tokens = words.tokenize(each.body)
-        return list(map(words.tokenize, rules))
+        self.usual_dim = max(self.algebra.fewest, 2 if self.algebra.any_dimension else 1)
 
     def _side(self, parser: Parser) -> tree.Node:
         with pointing_at(parser.ahead.place):
@@ -111,8 +93,7 @@ class Reading:
             self.algebra.include(node, {})
         return node
 
-    def _inequality(self, rule: Source, tokens: list[Token]) -> Inequality:
-        parser = Parser(self._language, self.names, self.algebra, tokens, None)
+    def _inequality(self, rule: Source, parser: Parser) -> Inequality:
         sides, signs = [self._side(parser)], list[str]()
         first = parser.ahead
         while parser.ahead.kind in RELATIONS:
@@ -130,7 +111,7 @@ class Reading:
         parts[0] = re.sub(r"^(\w+)\s*,[\w\s,]*$", r"\1 ", parts[0])  # the x of x, y >= 0
         texts = ["".join(parts[k - 1 : k + 2]).strip() for k in range(1, len(parts), 2)]
         texts = texts if len(texts) == len(signs) else [rule.typed] * len(signs)
-        return Inequality(tuple(sides), tuple(signs), tuple(texts), rule.start)
+        return Inequality(tuple(sides), tuple(signs), tuple(texts), rule)
 
     def _count_header(self, header: tuple[str, ...]) -> None:
         """The variables that a header names exist, even if the formula omits one."""
@@ -155,15 +136,6 @@ class Reading:
             return float(found.tokens[0].text)
         return None
 
-    @property
-    def usual_dim(self) -> int:
-        return max(self.algebra.fewest, 2 if self.algebra.any_dimension else 1)
-
-    @property
-    def letters(self) -> tuple[str, ...]:
-        """The variables' names, unless they are x1, x2, …"""
-        return tuple(self.names.letters) if self.names.has_letters else ()
-
     def labels(self, dim: int) -> tuple[str, ...]:
         return self.letters[:dim] if dim <= len(self.letters) else ()
 
@@ -175,7 +147,7 @@ class Reading:
         dim, names, refuse = len(used), self.names, self.source.refuse
         if self.stated_n not in (None, dim):
             raise refuse(f"The formula sets n = {self.stated_n:g}, not {dim}. Make them agree.")
-        is_program = self._language and names.vector
+        is_program = self.algebra.language and names.vector
         if self.algebra.any_dimension or is_program or names.definition("dim", None):
             return
         keep, first = f"To keep unused variables, start with dim = {dim};", int(used.argmin())
@@ -194,18 +166,21 @@ def _check_count(count: int, limit: int, things: str) -> None:
         raise InputError(f"There are {count} {things}, above the limit of {limit}.", field)
 
 
-def _definitions_and_rules(
-    program: Program, lines: list[Source]
-) -> tuple[list[Statement], list[Source]]:
+def _definitions_and_rules(program: Program) -> tuple[list[Statement], list[Source]]:
     """Return all the statements, with those that stand among the constraints, and the rest."""
     statements, rules = program.statements + program.later, []
-    for rule in (rule for line in lines for rule in rules_in(line)):
+    for rule in program.rules:
         if definition := _definition_among_rules(rule, [*statements, program.header]):
             statements.append(definition)
         else:
             rules.append(rule)
     _check_count(len(rules), limits.CONSTRAINTS, "constraints")
     _check_count(len(statements), limits.FORMULA_DEFINITIONS, "definitions")
+    for each in statements:  # w_i = 2x_i defines w for any index
+        family = re.fullmatch(r"(\w+?)_([ijk])", each.name)
+        uses_index = family and re.search(rf"(?<![A-Za-hl-wyz]){family[2]}", each.body.chars)
+        if family and uses_index and not (each.parameters or each.counters):
+            each.name, each.parameters, each.by_subscript = family[1], (family[2],), True
     return statements, rules
 
 
@@ -247,17 +222,21 @@ def _check_lost_powers(texts: Sequence[Source], statements: Sequence[Statement])
             raise text.refuse(advice, found.start(1))
 
 
-def _check_late_changes(statements: list[Statement], objective: Statement) -> None:
+def _check_late_changes(program: Program, objective: Statement, lines: list[list[Token]]) -> None:
     """Python and R look a function's names up when it is called, and not where it is defined."""
-    called = {name for each in statements for name in names_in(each.tokens)}
-    for each in statements:
-        if each is objective or (each.parameters and each.name in called):
-            for later in statements[each.line + 1 :]:
-                earlier = {other.name for other in statements[: later.line]} - {"", each.name}
-                is_used = each is objective or later.name in names_in(each.tokens)
-                if later.name in earlier - set(each.parameters) and is_used:
-                    advice = f"This changes {later.name} after a function has used it. Rename it."
-                    raise later.tokens[0].refuse(advice)
+    for change in program.statements:
+        name, before = change.name, program.statements[: change.line]
+        # Inside the main function, a name is its own, and the functions above it do not see that.
+        scope = before[program.header.line :] if change.line >= program.header.line else before
+        after = lines if change.counters else lines[change.line + 1 :]
+        called = {token.typed for line in after for token in line}
+        functions = [each for each in scope if each.parameters and each.name != name]
+        is_read = any(name in names_in(each.tokens) - set(each.parameters) for each in functions)
+        is_called = any(each.name in called for each in functions)
+        is_late = objective in before and name not in (objective.name, *objective.parameters)
+        is_change = name and any(each.name == name for each in before)
+        if is_change and (is_late or (is_read and is_called)):
+            raise change.tokens[0].refuse(f"This changes {name}, which a function uses. Rename it.")
 
 
 def _objective(program: Program, statements: list[Statement]) -> Statement:

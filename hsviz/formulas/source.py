@@ -59,6 +59,26 @@ def pointing_at(place: Place) -> Iterator[None]:
         raise FormulaError(error.advice, error.place or place) from None
 
 
+class Token(NamedTuple):
+    kind: str  # number, name, constant, function, end, a keyword, or the sign itself
+    text: str
+    place: Place
+    gap: str = ""  # the white space before it
+    typed: str = ""  # where `text` is the one spelling of several
+
+    @property
+    def is_from_numpy(self) -> bool:
+        return self.place.text.endswith(("np.", "numpy.", "torch."), 0, self.place.at)
+
+    @property
+    def onwards(self) -> str:
+        """What the user typed from here on."""
+        return self.place.text[self.place.at :]
+
+    def refuse(self, advice: str) -> InputError:
+        return FormulaError(advice, self.place)
+
+
 @dataclass(frozen=True)
 class Source:
     chars: str
@@ -104,9 +124,6 @@ class Source:
 
     def group(self, found: re.Match[str], name: int | str) -> "Source":
         return self[found.start(name) : found.end(name)]
-
-    def replace(self, start: int, stop: int, new: str) -> "Source":
-        return self[:start] + new + self[stop:]
 
     def sub(self, pattern: str, new: str | Callable[[re.Match[str]], str]) -> "Source":
         """Like re.sub. New characters point at the start of what they replace."""
@@ -194,7 +211,7 @@ def _layout(text: Source) -> Source:
     text = text.sub(r"(?m)^[^\\\n=]*=[^\\\n]*(?=\{\\displaystyle[^=\n]*=)", "")
     while found := re.search(r"(?:^|\n|where|and|with) *(\{)\s*\\displaystyle", text.chars):
         end = text.closer(found.start(1))
-        text = text.replace(end, end + 1, " ").replace(found.start(1), found.end(1), " ")
+        text = text[: found.start(1)] + " " + text[found.end(1) : end] + " " + text[end + 1 :]
     text = text.sub(r"(?s)\\begin\{[pb]matrix\}(.*?)\\end\{[pb]matrix\}", _matrix)
     text = text.sub(r"\\begin\{(?:array|alignat\*?)\}\{\w*\}", " ")
     text = text.sub(r"\\(?:begin|end)\{(?:align|equation|split|gather|array|multline)\w*\*?\}", " ")
@@ -278,17 +295,14 @@ def language_of(texts: Sequence[Source]) -> Language:
 
 
 def respelled(text: Source, language: Language) -> Source:
-    """Rewrite LaTeX and code in the one notation that the parser reads."""
-    return _without_code(_without_latex(_without_comments(text, language)), language)
-
-
-def _without_comments(text: Source, language: Language) -> Source:
+    """Drop the comments, and rewrite LaTeX and code in the one notation that the parser reads."""
     text = text.sub(r"\r\n?", "\n").sub("[\u200b\ufeff\u2061\u2062]", " ").sub(_COMMENT, " ")
     text = text.sub(r"(?m)^ *(?:import|from) [^;\n]*|^>>>?", "")
     if language not in ("python", "r"):
         is_function = re.search(_MATLAB_HEADER, text.chars)
         text = text.sub("%.*" if is_function else r"(?m)(?:^|(?<=;))[ \t]*%.*", "")
-    return text.sub(r"(?:(?<!\\)\\|\.\.\.)[ \t]*\n", " ")  # a line that goes on
+    text = text.sub(r"(?:(?<!\\)\\|\.\.\.)[ \t]*\n", " ")  # a line that goes on
+    return _without_code(_without_latex(text), language)
 
 
 def _without_code(text: Source, language: Language) -> Source:
@@ -329,10 +343,11 @@ def _norm(found: re.Match[str]) -> str:
 def with_headers(text: Source, language: Language) -> Source:
     """Every function becomes `f(x) = …` or `function y = f(x);`, and every loop has an `end`."""
     text = text.sub(rf"(?m)(^|[;{{]|\bfor *\(.*?\))([ \t]*{NAME} *)<-", r"\1\2=").sub(":=", "=")
-    text = text.sub(r"(?m)(^|;) *(\w+)\[([\w, ]*_ *)\] *=", _mathematica_header)
+    mathematica = r"(?m)(^|;) *(\w+)\[([\w, ]*_ *)\] *="  # f[x_, y_] =
+    text = text.sub(mathematica, lambda f: f"{f[1]}{f[2]}({f[3].replace('_', '')}) =")
     for pattern in () if language == "r" else _ANONYMOUS:  # in R, -> assigns
         text = text.sub(
-            rf"(?m)(^|;)[ \t]*(?:(\w+) *= *)?{pattern}",
+            rf"(?m)((?:^|;)[ \t]*)(?:(\w+) *= *)?{pattern}",
             lambda found: f"{found[1]}{found[2] or 'f'}({found[3]}) =",
         )
     text = text.sub(r"\bdef +\w+ *(\([^()]*\))[^:\n]*:", r"function f\1;")
@@ -340,10 +355,6 @@ def with_headers(text: Source, language: Language) -> Source:
     while found := re.search(r"\b(?:function f|(for) *)(\()(?![^()]*\);)", text.chars):
         text = _block(text, found)
     return _ended_loops(text)
-
-
-def _mathematica_header(found: re.Match[str]) -> str:
-    return f"{found[1]}{found[2]}({found[3].replace('_', '')}) ="
 
 
 def _block(text: Source, found: re.Match[str]) -> Source:

@@ -1,10 +1,19 @@
 """Cuts a text into its goal, its statements and its constraints, and turns loops into sums."""
 
 import re
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
-from hsviz.formulas.source import GAP, NAME, SUBJECT_TO, Language, Source, respelled, with_headers
-from hsviz.formulas.tokens import Token
+from hsviz.formulas.source import (
+    GAP,
+    NAME,
+    SUBJECT_TO,
+    Language,
+    Source,
+    Token,
+    respelled,
+    with_headers,
+)
 
 _HEAD = rf"({NAME})\s*(?:\(((?:[^()]|\([^()]*\))*)\)\s*)?=(?![=<>])"
 _PARAMETER = re.compile(rf"\{{?\s*({NAME}|…|\.\.)\s*\}}?\s*(?::[^=]*)?(?:=(.+))?", re.S)
@@ -16,6 +25,7 @@ _WHERE = r"(?i)\b(?:where|with)\b\s*:?"
 _FUNCTION = rf"function\s+(?:\[?\s*(\w+)\s*\]?\s*=\s*)?{NAME}\s*\(([^()]*)\)"
 _NEXT_DEFINITION = rf"(?:,|\band\b)(?=\s*(?:and\s+)?{_HEAD})"
 _IN_RANGE = r"\bin (?:[^])]|\([^()]*\))*$"  # where a counter still has its earlier meaning
+_FROM_ONE = r"for +\w+ *= *1 *:[^:]*"
 _NEW_STATEMENT = "In code, the next line does not continue this one. Join the two lines."
 _UNFINISHED = tuple("+-*/^=,×·⋅<>≤≥")
 _ONLY_TOTALS = (
@@ -39,29 +49,21 @@ class Statement:
     by_subscript: bool = False  # w_i = …, which gives w_1 and w_{i+1}
 
 
-@dataclass(eq=False)
-class _Loop:
-    header: Source  # for i in 1:n
-    counters: set[str]
-    read: set[str] = field(default_factory=set)  # the names whose value is older than this round
-    changed: dict[str, str] = field(default_factory=dict)  # each by "sum", "prod" or "="
-
-
 class Program:
     """The parts of a text. A loop becomes sums and products, if no round needs an earlier one."""
 
-    def __init__(self, text: Source, language: Language) -> None:
+    def __init__(self, text: Source, language: Language, rules: Sequence[Source] = ()) -> None:
         self.statements: list[Statement] = []  # the formula and its definitions
         self.later: list[Statement] = []  # the definitions after "where"
-        self.rules: list[Source] = []  # what follows "subject to"
         self.header = Statement(text[:0])  # of a function of several lines
         self.maximize: bool | None = None
-        self._language, self._loops, self._closed = language, list[_Loop](), set[_Loop]()
-        self._set_in: dict[str, list[_Loop]] = {}  # the loops whose rounds each give a name anew
+        self._language = language
+        self._loops: list[tuple[Source, int]] = []  # each open one's header and first statement
+        self._left_over: set[str] = set()  # the names whose value is that of a loop's last round
         self._shared: set[str] = set()  # the names that may stand for one and the same array
-        text = respelled(text, language)
+        text, rules = respelled(text, language), [respelled(line, language) for line in rules]
         if found := next(text.outermost(SUBJECT_TO), None):
-            text, self.rules = text[: found.start()], [text[found.end() :]]
+            text, rules = text[: found.start()], [text[found.end() :], *rules]
         text = with_headers(text, language)
         if found := next(text.outermost(_WHERE), None):
             text, lines = text[: found.start()], _lines_of(text[found.end() :])
@@ -69,14 +71,15 @@ class Program:
         for line in _lines_of(text):
             self._add_line(line)
         if self._loops:
-            raise self._loops[-1].header.refuse("This loop is never closed. Add end.")
+            raise self._loops[-1][0].refuse("This loop is never closed. Add end.")
+        self.rules = [rule for line in rules for rule in _rules_in(line)]
 
     def _add_line(self, line: Source) -> None:
         found = re.fullmatch(_FUNCTION, line.chars)
         if found and (listed := _parameters_of(line.group(found, 2))):
             if self.header.body.chars:
                 raise line.refuse("Give one function. Define any other as in g(t) = t^2.")
-            self.header = Statement(line, found[1] or "", listed[0])
+            self.header = Statement(line, found[1] or "", listed[0], line=len(self.statements))
             self.statements += listed[1]
             return
         goal, line = _split_goal(line)
@@ -84,57 +87,31 @@ class Program:
         if re.match(r"(?:if|elif|else|elseif|while|switch)\b", line.chars):
             raise line.refuse("Conditions are not supported. Write max(a, b) or min(a, b).")
         if re.match(r"for\b", line.chars):
-            self._begin_loop(line)
-        elif line.chars in ("end", "endfor", "endfunction"):
-            self._end_loop()
-        elif not self._fills_vector(line):
+            if body := next(line.outermost(rf":\s*(?={NAME}\s*[-+*/]?=)"), None):
+                raise line.refuse("Put the loop's body on a line of its own, indented.", body.end())
+            self._check_names(Statement(line))
+            self._loops.append((line.sub(":$", ""), len(self.statements)))
+            self._left_over -= counters_in(line.chars)
+        elif line.chars not in ("end", "endfor", "endfunction"):
             for statement in statements_of(self._spelled_out(line), is_result=goal is not None):
-                self._check_names(statement.body, statement.parameters)
-                self._check_is_no_entry(statement)
-                self.statements.append(self._looped(statement))
+                self._check_names(statement)
+                self._left_over.discard(statement.name)
+                self.statements.append(statement)
+        elif self._loops:
+            self._end_loop(*self._loops.pop())
 
-    def _begin_loop(self, line: Source) -> None:
-        if body := next(line.outermost(rf":\s*(?={NAME}\s*[-+*/]?=)"), None):
-            raise line.refuse("Put the loop's body on a line of its own, indented.", body.end())
-        self._check_names(line)
-        self._loops.append(_Loop(line.sub(":$", ""), counters_in(line.chars)))
-        self._set_in |= dict.fromkeys(self._loops[-1].counters, self._loops[:])
-        self._mark_read(line)
-
-    def _end_loop(self) -> None:
-        if self._loops:
-            loop = self._loops.pop()
-            self._closed.add(loop)
-            if loop.read & loop.changed.keys():
-                raise loop.header.refuse(_ONLY_TOTALS)
-
-    def _loops_since(self, name: str) -> list[_Loop]:
-        """The open loops that have begun since the name was set, innermost first."""
-        return [loop for loop in reversed(self._loops) if loop not in self._set_in.get(name, ())]
-
-    def _mark_read(self, text: Source) -> None:
-        for name in re.findall(NAME, text.chars):
-            for loop in self._loops_since(name):
-                loop.read.add(name)
-
-    def _check_names(self, text: Source, parameters: tuple[str, ...] = ()) -> None:
-        own = counters_in(text.chars)
-        if any(own & loop.counters for loop in self._loops):
-            raise text.refuse("This reuses the counter of a loop around it. Rename one.")
-        left_over = {name for name, loops in self._set_in.items() if self._closed & set(loops)}
-        left_over &= {each.name for each in self.statements} - set(parameters)
-        for found in re.finditer(NAME, text.chars):
-            is_counter = found[0] in own and not re.search(_IN_RANGE, text.chars[: found.start()])
-            if found[0] in left_over and not is_counter:
+    def _check_names(self, statement: Statement) -> None:
+        body, own = statement.body, counters_in(statement.body.chars)
+        for found in re.finditer(NAME, body.chars):
+            is_counter = found[0] in own and not re.search(_IN_RANGE, body.chars[: found.start()])
+            if found[0] in self._left_over - set(statement.parameters) and not is_counter:
                 advice = f"{found[0]} is left over from a loop's last round. Set it anew."
-                raise text.refuse(advice, found.start())
-
-    def _check_is_no_entry(self, statement: Statement) -> None:
-        """Refuse MATLAB's w(k) = 1, which looks like the definition of a function."""
+                raise body.refuse(advice, found.start())
+        # MATLAB's w(k) = 1 looks like the definition of a function.
         vectors = {"x", *(each.name for each in self.statements if not each.parameters)}
         is_entry = statement.name in vectors or "end" in statement.parameters
         if self._language == "matlab" and len(statement.parameters) == 1 and is_entry:
-            raise statement.body.refuse("One entry cannot be set. Write the whole vector out.")
+            raise body.refuse("One entry cannot be set. Write the whole vector out.")
 
     def _spelled_out(self, line: Source) -> Source:
         """Rewrite s += t as s = s + (t)."""
@@ -148,45 +125,53 @@ class Program:
             raise line.refuse(f"This may change another array. Write {name} = {name} {sign} (…).")
         return f"{name} = {name} {sign} (" + line[found.end() :] + ")"
 
-    def _fills_vector(self, line: Source) -> bool:
-        """Take y(i) = t, in MATLAB's loop from 1, as the vector of all the t."""
-        found = re.match(rf"({NAME})\((\w+)\) *=(?!=)", line.chars)
-        if not found or not self._loops or found[2] not in self._loops[-1].counters:
-            return False
-        header, body = self._loops[-1].header, line[found.end() :]
-        taken = {*re.findall(NAME, body.chars), *(each.name for each in self.statements)}
-        if found[1] in taken or not re.fullmatch(r"for +\w+ *= *1 *:[^:]*", header.chars):
-            raise line.refuse(_ONLY_TOTALS)
-        self._mark_read(body)
-        loop = self._loops.pop()
-        self._add_line(f"{found[1]} = [" + body + " " + header + "]")
-        self._loops.append(loop)
-        return True
+    def _end_loop(self, header: Source, first: int) -> None:
+        """Rewrite the loop's statements. Those of the loops inside it are rewritten already."""
+        counters = counters_in(header.chars)
+        earlier = {*self.header.parameters, *(each.name for each in self.statements[:first])}
+        anew = set[str]()  # the names that each round sets, as far as it has come
+        varying = set[str]()  # those among them that differ from round to round
+        older = set[str]()  # the names that a round reads before it sets them
+        totals: dict[str, str] = {}  # the names that the rounds add to or multiply, and the sign
+        filled: dict[str, str] = {}  # the vectors that the rounds fill, and this round's index
+        for each in self.statements[first:]:
+            step = re.match(rf"\s*{re.escape(each.name)}\s*(?=([-+])|\.?[*/])", each.body.chars)
+            terms = each.body[step.end() if step else 0 :]
+            names = set(re.findall(NAME, terms.chars)) - each.counters
+            for name in names - anew:
+                if name not in filled or re.search(rf"\b{name}\b(?!{filled[name]})", terms.chars):
+                    older.add(name)
+            if not each.name or each.name in counters:
+                raise each.body.refuse(_ONLY_TOTALS)
+            if counters & counters_in(terms.chars) and names & varying:
+                raise terms.refuse("This reuses the counter of a loop around it. Rename one.")
+            if step and each.name not in anew:
+                sign = "+" if step[1] else "*"
+                if totals.setdefault(each.name, sign) != sign:
+                    raise each.body.refuse(_ONLY_TOTALS)
+                each.body = f"{each.name} {sign} " + _total(sign, terms, header)
+            elif counters == set(each.parameters):  # y(i) = t gives the vector of all the t
+                if each.name in earlier or not re.fullmatch(_FROM_ONE, header.chars):
+                    raise each.body.refuse(_ONLY_TOTALS)
+                filled[each.name] = re.escape(f"({each.parameters[0]})")
+                each.body, each.parameters = "[" + each.body + " " + header + "]", ()
+            else:
+                anew.add(each.name)
+                if names & {*counters, *varying} or each.name in earlier or self._loops:
+                    varying.add(each.name)
+            each.counters |= counters
+        if older & {*anew, *totals, *filled}:
+            raise header.refuse(_ONLY_TOTALS)
+        around = {name for outer, _ in self._loops for name in counters_in(outer.chars)}
+        self._left_over |= varying | (counters & (earlier | around))
 
-    def _looped(self, statement: Statement) -> Statement:
-        """Rewrite s = s + t as s = s + sum(t for …), for each loop since s was set."""
-        name, body = statement.name, statement.body.strip()
-        counters = frozenset(name for loop in self._loops for name in loop.counters)
-        if self._loops and (not name or name in counters):
-            raise body.refuse(_ONLY_TOTALS)
-        around = self._loops_since(name)
-        step = re.match(rf"{re.escape(name)}\s*(?=([-+])|\.?[*/])", body.chars)
-        terms = body[step.end() :] if step else body
-        self._mark_read(terms)
-        if not around or not step:
-            for loop in around:
-                loop.changed[name] = "="
-            self._set_in[name] = self._loops[:]
-            return replace(statement, counters=counters)
-        sign, total = ("+", "sum") if step[1] else ("*", "prod")
-        if total == "prod" and any(terms.outermost(r"[-+]")):
-            raise body.refuse(_ONLY_TOTALS)
-        terms = terms.sub(r"^\+|^\.?\*", "").sub(r"^\.?/", "1/")
-        for loop in around:
-            if loop.changed.setdefault(name, total) != total:
-                raise body.refuse(_ONLY_TOTALS)
-            terms = f"{total}(" + terms + " " + loop.header + ")"
-        return replace(statement, body=f"{name} {sign} " + terms, counters=counters)
+
+def _total(sign: str, terms: Source, header: Source) -> Source:
+    """Rewrite what a loop adds in each round as a sum, or what it multiplies by as a product."""
+    if sign == "*" and any(terms.outermost(r"[-+]")):
+        raise terms.refuse(_ONLY_TOTALS)
+    terms = terms.sub(r"^\+|^\.?\*", "").sub(r"^\.?/", "1/")
+    return ("sum(" if sign == "+" else "prod(") + terms + " " + header + ")"
 
 
 def _lines_of(text: Source) -> list[Source]:
@@ -302,7 +287,7 @@ _BETWEEN = rf";|&&?|\b(?:and|where|with)\b|{_COMMA}|\n(?!\s*(?:[+*/×]|{RELATION
 _LABEL = rf"(?i)^(?:subject\s+to\b|s\.\s*t\.)\s*:?|^{NAME}\s*(?:\([^()]*\)\s*)?:(?!=)"
 
 
-def rules_in(line: Source) -> list[Source]:
+def _rules_in(line: Source) -> list[Source]:
     """Split a line into its constraints, and write `x, y >= 0` as two."""
     line = line.sub(r"(?<=[-+*/<>=≤≥]) *\n", " ")
     if found := re.search(_MEANT_AS_BOUNDS, line.chars):

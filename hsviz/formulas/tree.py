@@ -35,6 +35,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "floor": np.floor, "ceil": np.ceil, "round": np.rint,
     "mod": np.mod, "arctan2": np.arctan2, "hypot": np.hypot, "nthroot": _root,
     "mod0": lambda a, b: np.where(b == 0, a, np.mod(a, b)),  # MATLAB's mod
+    # np.power takes shortcuts for a lone exponent, which would round one point unlike many.
+    "^": np.float_power, "-": np.negative,
     "min": lambda *terms: reduce(np.minimum, terms),
     "max": lambda *terms: reduce(np.maximum, terms),
 }  # fmt: skip
@@ -92,7 +94,7 @@ class Coordinate(Node):
 
 
 class Call(Node):
-    """One of `FUNCTIONS`, or the power "^", the minus sign "-" or the brackets "()"."""
+    """One of `FUNCTIONS`, or the brackets "()"."""
 
 
 class Chain(Node):
@@ -108,6 +110,7 @@ class Pick(Node):
 
 
 ZERO, ONE, TWO, N = Number("0"), Number("1"), Number("2"), Symbol("n")
+MINUS_ONE = Call("-", (ONE,))
 
 
 def _node(value: Node | float) -> Node:
@@ -235,3 +238,18 @@ def ends_in(*nodes: Node) -> Ends:
     for index in (index for node in nodes for index in node.free if index.limits):
         found |= {**ends_in(*index.limits), index: index.limits}
     return found
+
+
+def widest(index: Index, body: Node) -> tuple[Node, Node]:
+    """Return the widest limits within which all the variables in `body` exist."""
+    offsets = [0]
+    last: Node = N
+    for node in walk(body):
+        if isinstance(node, Coordinate | Pick) and index in node.parts[0].free:
+            position, *listed = node.parts
+            last = Number(str(len(listed))) if listed else last
+            offset = constant(position - index)
+            if offset is None or offset % 1:
+                raise FormulaError("Give this sum's limits, as in sum(x_{2i} for i in 1:n/2).")
+            offsets.append(int(offset))
+    return ONE - min(offsets), last - max(offsets)

@@ -47,6 +47,20 @@ def test_steps_that_an_equality_reaches_beyond_survive_the_form():
     assert str(hsviz.Variable.of_kind(*fields)) == "2:8:2 within 1:9"
 
 
+def test_a_user_s_own_rule_sees_the_stored_bounds_of_steps(tmp_path):
+    seen = set()
+
+    def rule(state, rng):
+        seen.add((state.low[0], state.high[0]))
+        return state.memory[0]
+
+    stored = {"problem": {"formula": "x", "bounds": ["1:9:2"]}, "algorithm": {"variant": "mine"}}
+    path = tmp_path / "stored.json"
+    path.write_text(json.dumps({"format": "hsviz", "version": 1, "ni": 2} | stored), "utf-8")
+    hsviz.rerun(path, load=hsviz.variant(rule, "mine"))
+    assert seen == {(1, 9)}
+
+
 def test_the_same_words_mean_something_else_in_version_2():
     query = "formula=x*y&bounds=1:9:2&bounds=0:1&algorithm=hs"
     old, new = (links.decode(Experiment, v + query).document for v in ("", "v=2&"))

@@ -45,6 +45,9 @@ AMBIGUOUS = [
     ("f = x^2; g = 3y", "Nothing uses f", 6),
     ("sum(x[1:3])", "x(1:3)", 6),
     ("norm(x - 2*[1, 2])", "array(", 2),
+    ("A = np.array([[1, 2], [3, 4]]); np.sum(A*x)", "A @ x", 20),
+    ("sum = x(1) + x(2); y = sum + sum(x.^2)", "call SUM", 12),
+    ("f(u) = x1^2 + x2^2", "Unknown name 'x'", 8),
 ]
 
 

@@ -22,6 +22,7 @@ MATLAB = {
     "function y = f(x)\n% over the range, as len(x) in np.sum\ny = x(1) + x(2);\nend": -2,
     "function y = f(x)\ny = x(1);\n%{\ny = x(2);\n%}\nend": 0.5,
     "function f = g(x)\nfor i = 1:2\ny(i) = x(i)^2;\nend\nf = sum(y);\nend": 6.5,
+    "s = 0; for i = 1:2; y(i) = x(i)^2; s = s + y(i); end; f = s + y(1);": 6.75,
     "@(x) sum(x'.^2.*x')": 11.5,
     "w = [1 2 3]; size(w, 1)*x(1) + size(w, 2)": 3.5,
     "t = [1 2 2]; y = [2; 4; 4]; norm(y - x(1)*t')": 4.5,
@@ -50,6 +51,10 @@ PYTHON = [
     "square = lambda t: t**3\nreturn square(x[0]) + np.square(x[1])",
     "s = 0\nfor i in range(3):\n    x_i = x[i]\n    s += x_i*x[i]\nreturn s",
     "e = 1\nfor v in x:\n    e = math.e*v\n    e += 1\nreturn x[0]",
+    "s = 0\nfor i in range(3):\n    s += x[i]*sum(x[i]**2 for i in range(i + 1))\nreturn s",
+    "s = 0\nfor i in range(3):\n    n = len(x)\n    s += x[i]**2\nreturn s/n",
+    "s = 0\nfor i in range(3):\n    g = lambda u: 2*u\n    s += g(x[1])\nreturn s",
+    "a = 2\ng = lambda t: a*t\nb = g(x[0])\na = 3\nreturn b + a*x[1]",
 ]
 NEED_LOAD = [
     "sind(x)",
@@ -70,6 +75,9 @@ NEED_LOAD = [
     "lambda x: sum(x[:2][:3])",
     "def f(x):\n    y = x\n    y += 1\n    return sum(x)",
     "def f(x):\n    t = 0\n    for v in x:\n        t = v\n    return t",
+    "def f(x):\n  a = 2\n  g = lambda t: a*t\n  a = 3\n  return g(x[0])",
+    "def f(x):\n  s = 0\n  for i in range(3):\n    t = x[i]\n    s += sum(t for i in x)",
+    "s = 0\nfor i = 1:n; y(i) = x(i); s = s + sum(y)^2; end; f = s;",
     "a = 1\ndef f(x):\n    return a*x[0]\na = 2",
     D + "D(2)*x(1)",
     D + "sum(D(1:2,1:2)*x)",
@@ -107,7 +115,10 @@ def test_matlab_and_r_keep_their_meaning(text, value):
     assert hsviz.formula(text, "-5:5", 3)(POINT) == pytest.approx(value)
 
 
-@pytest.mark.parametrize("text", [as_function(body) for body in PYTHON])
+SHADOWED = "a = 1\ng = lambda t: a*t\n" + as_function("a = 2\nreturn g(x[0]) + a")
+
+
+@pytest.mark.parametrize("text", [*map(as_function, PYTHON), SHADOWED])
 def test_python_keeps_its_meaning(text):
     assert hsviz.formula(text, "-5:5", 3)(POINT) == pytest.approx(in_python(text)(np.array(POINT)))
 

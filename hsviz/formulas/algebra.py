@@ -1,16 +1,21 @@
-"""Vectors and matrices, which exist only while reading: each ends as a sum or as one entry."""
+"""What signs and functions do to numbers, vectors and matrices, in each language.
+
+Vectors and matrices exist only while reading: each ends as a sum or as one entry.
+"""
 
 import math
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hsviz import limits
 from hsviz.formulas import tree
-from hsviz.formulas.source import LOAD, FormulaError, Place
-from hsviz.formulas.tree import ONE, Call, Chain, Index, N, Node, Over, constant, extreme
+from hsviz.formulas.source import LOAD, FormulaError, Language, Place, Token
+from hsviz.formulas.tree import ONE, TWO, ZERO, Call, Chain, Index, N, Node, Over, constant, extreme
 
 POSITION, ROW = Index("position"), Index("row")
 ONE_WAY = "Name the variables one way throughout: x, y, z, or x1, x2, … and x_i."
+ONLY_PRODUCT = "A matrix takes a vector only as in A @ x."
 NO_JOINING = "Vectors cannot be joined into one. Treat each in a sum of its own."
 
 
@@ -30,12 +35,30 @@ class Vector:
     def at(self, position: Node, row: Node = ROW) -> Node:
         return tree.substitute(self.entry, {POSITION: position, ROW: row})
 
+    def taken(self, positions: list["Value"]) -> "Value":
+        """Take the entries at these positions: of a vector, or in a matrix's rows and columns."""
+        if self.rows and len(positions) == 1:
+            positions = [*positions, Vector(POSITION, self.length)]
+        several = [each for each in positions if isinstance(each, Vector)]
+        if len(several) > 1 or any(each.rows for each in several):
+            raise FormulaError("Take one row or one column of a matrix at a time.")
+        *row, column = map(entry_of, positions)
+        entry = self.at(column, *row)
+        return Vector(entry, several[0].length) if several else entry
+
 
 Value = Node | Vector
 
 
 def entry_of(value: Value) -> Node:
     return value.entry if isinstance(value, Vector) else value
+
+
+def unsigned(value: Value) -> Node:
+    match node := entry_of(value):
+        case Call("-", (inner,)):
+            return unsigned(inner)
+    return node
 
 
 def scalar(value: Value) -> Node:
@@ -68,6 +91,11 @@ def reduced(name: str, value: Value) -> Node:
     return Over(name, (index, ONE, vector.length, vector.at(index)))
 
 
+def terms_of(over: Over) -> Vector:
+    index, low, high, body = over.parts
+    return Vector(tree.substitute(body, {index: POSITION + (low - 1)}), high - (low - 1))
+
+
 def transposed(value: Value) -> Vector:
     if not isinstance(value, Vector):
         raise FormulaError("Only a vector can be transposed. Derivatives are not supported.")
@@ -80,7 +108,8 @@ def transposed(value: Value) -> Vector:
 class Algebra:
     """Combines values before the dimension is known, and records what they need of it."""
 
-    def __init__(self) -> None:
+    def __init__(self, language: Language) -> None:
+        self.language = language
         self.fewest, self.any_dimension = 1, False
         self.same_lengths: list[tuple[Node, Node]] = []
 
@@ -128,22 +157,19 @@ class Algebra:
                 self.needs(-found.constant / found.factors[N])
         return right if constant(right) is not None else left
 
-    def call(self, name: str, *values: Value, at: Place | None = None) -> Value:
-        return self._entry_by_entry(Call, name, values, at)
-
     def chain(self, signs: Sequence[str], *values: Value) -> Value:
         if not signs:
             return values[0]
         _check_is_no_list_operation(signs, values)
-        return self._entry_by_entry(Chain, "".join(signs).replace(".*", "*"), values)
+        return self.call("".join(signs).replace(".*", "*"), *values, kind=Chain)
 
-    def _entry_by_entry(
-        self, kind: type[Node], name: str, values: Sequence[Value], at: Place | None = None
-    ) -> Value:
+    def call(self, name: str, *given: Value, at: Place | None = None, kind: type = Call) -> Value:
+        """Apply a function, or a chain of signs, entry by entry."""
+        values = list(given)
         if any(isinstance(v, Vector) and not v.is_single for v in values):
             values = [v.at(ONE) if isinstance(v, Vector) and v.is_single else v for v in values]
         vectors = [value for value in values if isinstance(value, Vector)]
-        entry = kind(name, tuple(map(entry_of, values)), at)
+        entry: Node = kind(name, tuple(map(entry_of, values)), at)
         if not vectors:
             return entry
         length, rows = vectors[0].length, vectors[0].rows
@@ -152,7 +178,7 @@ class Algebra:
             raise FormulaError("In MATLAB, a row and a column make a matrix. Transpose one with '.")
         for other in vectors[1:]:
             if bool(rows) != bool(other.rows):
-                raise FormulaError("A matrix takes a vector only as in A @ x.")
+                raise FormulaError(ONLY_PRODUCT)
             length = self.agree(length, other.length)
             rows = rows and other.rows and self.agree(rows, other.rows)
         return Vector(entry, length, rows, vectors[0].transposed, next(iter(shapes), None))
@@ -182,6 +208,96 @@ class Algebra:
         if right.rows:
             return Vector(total, right.length, transposed=True)
         return Vector(total, left.rows) if left.rows else total
+
+    def applied(self, token: Token, values: list[Value]) -> Value:
+        """Give a function the meaning that it has in the text's language."""
+        name, first, last = token.text, values[0], values[-1]
+        match name:
+            case "min" | "max":
+                return self._least_or_greatest(token, values)
+            case "round" if self.language == "matlab":  # a half goes away from zero
+                size = self.chain("+", self.call("abs", first), tree.Number("0.5"))
+                return self.chain("*", self.call("sign", first), self.call("floor", size))
+            case "mod" if self.language == "matlab" and not constant(entry_of(last)):
+                return self.call("mod0", *values)
+            case _ if name in tree.FUNCTIONS:
+                return self.call(name, *values, at=token.place)
+            case "array":
+                return replace(first, list_at=None) if isinstance(first, Vector) else first
+            case "pow" | "square":
+                return self.call("^", first, last if name == "pow" else TWO, at=token.place)
+            case "dot":
+                return self.dot(first, last)
+            case "norm":
+                return self.norm(*values)
+            case "range" | "arange" | "seq" | "seq_len":
+                return self.range(name, *map(scalar, values))
+        vector = as_vector(first)
+        match name:
+            case "item":
+                return vector.at(scalar(last))
+            case "len":
+                asked = re.match(r"size\(\w+, *([12])", token.onwards)
+                if self.is_ordered(ZERO, vector.length) is False:
+                    raise FormulaError("This range ends before it starts. Swap its ends.")
+                is_across = asked and vector.is_column == (asked[1] == "2")  # a row or a column
+                return ONE if is_across else vector.length
+            case "seq_along":
+                return Vector(POSITION, vector.length)
+            case "mean":
+                return Chain("/", (reduced("sum", vector), vector.length))
+            case "cumsum":
+                j = Index("j")
+                return Vector(Over("sum", (j, ONE, POSITION, vector.at(j))), vector.length)
+            case "diff":
+                step = Chain("-", (vector.at(POSITION + 1), vector.entry))
+                return Vector(step, vector.length - 1)
+        return reduced(name, vector)
+
+    def _least_or_greatest(self, token: Token, values: list[Value]) -> Value:
+        name, is_short = token.text, token.typed in ("min", "max", "amin", "amax")
+        if token.is_from_numpy and len(values) > (1 if is_short else 2):  # the rest are no values
+            axis = constant(scalar(values[1])) if isinstance(values[0], Vector) else None
+            if not is_short or len(values) > 2 or axis not in (-1, 0, 1):
+                raise FormulaError(f"np.{name} takes one array. Or write np.{name}imum(a, b).")
+            values = values[:1]
+        if len(values) == 1:
+            if not isinstance(values[0], Vector):
+                raise FormulaError(f"Give {name} a vector, or two or more values: {name}(x, 0).")
+            return reduced(name, values[0])
+        if is_short and self.language == "r":  # it looks at all the entries of all its values
+            values = [reduced(name, v) if isinstance(v, Vector) else v for v in values]
+        elif is_short and all(isinstance(v, Vector) and v.list_at for v in values):
+            raise FormulaError(f"In Python this picks one of the lists. Write {name}imum(a, b).")
+        return self.call(name, *values)
+
+    def range(self, name: str, *given: Node) -> Vector:
+        """Make the vector of a range. R's seq includes its end, and Python's range does not."""
+        is_seq = name.startswith("seq")
+        first, last = given[:2] if given[1:] else (ONE if is_seq else ZERO, given[0])
+        step = given[2] if given[2:] else ONE
+        if name == "seq" and not given[2:] and self.is_ordered(first, last) is False:
+            if not self.is_ordered(last, first):
+                raise FormulaError("In R, 1:k runs down if k is 0. Write seq_len(k).")
+            step = tree.MINUS_ONE
+        if is_seq:
+            return counting(first, last, step)
+        size = constant(step)
+        if not size or any((constant(node) or 0) % 1 for node in given):
+            raise FormulaError(f"Give {name} whole numbers, as in 0.1*{name}(10), and no step 0.")
+        return counting(first, last - 1 if size > 0 else last + 1, step)
+
+    def norm(self, vector: Value, order: Value = TWO) -> Value:
+        call, power = self.call, constant(scalar(order)) or 0
+        if not isinstance(vector, Vector):
+            return call("abs", vector)
+        if power <= 0:
+            raise FormulaError("A norm's order is a positive number. Or write max(abs(x)).")
+        if power == 1:
+            return reduced("sum", call("abs", vector))
+        if power == 2:
+            return call("sqrt", reduced("sum", call("^", vector, order)))
+        return call("nthroot", reduced("sum", call("^", call("abs", vector), order)), order)
 
 
 def _check_is_no_list_operation(signs: Sequence[str], values: Sequence[Value]) -> None:
