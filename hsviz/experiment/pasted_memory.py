@@ -7,9 +7,10 @@ import csv
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from hsviz import limits
+from hsviz.core.bounds import naming
 from hsviz.core.problem import Problem
 from hsviz.errors import InputError, blame, number, quoted
 from hsviz.experiment.files import without_invisibles
@@ -35,8 +36,7 @@ _NOT_A_VARIABLE = re.compile(
 _NUMBERED_VARIABLE = re.compile(r"x\d+")
 
 
-@dataclass(frozen=True)
-class Reading:
+class Reading(NamedTuple):
     members: Members
     cautions: tuple[str, ...]
 
@@ -102,16 +102,11 @@ def _plain(heading: str) -> str:
 
 def _columns_by_heading(header: Row, body: list[Row], problem: Problem) -> tuple[list[int], str]:
     dim, headings = problem.dim, [_plain(entry) for entry in header]
-    namings = [
-        [_plain(name) for name in problem.names],
-        [f"x{j}" for j in range(dim)],
-        [f"x{j + 1}" for j in range(dim)],
-        *([list("xyz"[:dim])] if dim <= 3 else []),
-    ]
-    for names in namings:
-        if len(set(names)) == dim and all(headings.count(name) == 1 for name in names):
-            columns = [headings.index(name) for name in names]
-            break
+    names = naming(headings, dim, [_plain(label) for label in problem.labels])
+    if problem.labels and set(problem.labels) <= set(header):  # d and D are two variables
+        columns = [header.index(label) for label in problem.labels]
+    elif len(set(names)) == dim and all(headings.count(name) == 1 for name in names):
+        columns = [headings.index(name) for name in names]
     else:
         columns = [k for k, text in enumerate(headings) if not _NOT_A_VARIABLE.fullmatch(text)]
         if len(columns) == dim + 1 and columns[0] == 0 and _counts_rows(body):

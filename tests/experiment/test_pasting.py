@@ -102,6 +102,10 @@ def test_what_has_no_single_meaning_is_refused_by_cause(text, problem, cause):
     assert refusal.value.field == "memory"
 
 
+def test_names_that_differ_only_in_case_give_the_order():
+    assert read_memory("N D d\n9 0.5 0.1", hsviz.benchmark("spring")).members == ((0.1, 0.5, 9),)
+
+
 def test_grouped_digits_in_a_european_table_stay_one_number():
     assert read_memory("3;2\n1.234,5;0,125", PLANE).members == ((3, 2), (1234.5, 0.125))
 
