@@ -22,7 +22,7 @@ _PART = r"""%% ---------- %(label)s
 \clearpage\setcounter{page}{1}\markright{%(label)s}
 \begingroup
 \setlength{\parindent}{0pt}\setlength{\parskip}{3pt}\raggedright
-\parbox[t]{0.7\linewidth}{\raggedright\Large\bfseries %(title)s}\hfill\textbf{%(label)s}\par\medskip
+\parbox[t]{.66\linewidth}{\raggedright\Large\bfseries %(title)s}\hfill\textbf{%(label)s}\par\medskip
 """
 _SIDES = {"left": r"\raggedright", "centre": r"\centering", "right": r"\raggedleft"}
 _COMMANDS = {"b": "textbf", "i": "textit", "sub": "textsubscript", "sup": "textsuperscript"}
