@@ -84,7 +84,8 @@ def test_correct_runs_end_over_100_times_apart_as_the_lesson_says():
 
 
 def test_the_example_runs():
-    example = doctest.DocTestParser().get_doctest(hsviz.check.__doc__, vars(hsviz), "", None, None)
+    names = {"check": hsviz.check}
+    example = doctest.DocTestParser().get_doctest(hsviz.check.__doc__, names, "", None, None)
     assert doctest.DocTestRunner().run(example, clear_globs=False) == (0, 1)
 
 
