@@ -32,6 +32,8 @@ class Benchmark:
     unit: str = ""
     design: Design | None = None  # its picture
 
+    has_instances = False
+
     @property
     def shiftable(self) -> bool:
         return self.dim is None
@@ -69,6 +71,7 @@ class BbobBenchmark:
     maximize = False
     constraints = None
     shiftable = False
+    has_instances = True
 
     def instance(self, dim: int, instance: int) -> Benchmark:
         function = bbob.Function(self.number, dim, instance)
