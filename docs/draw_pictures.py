@@ -107,7 +107,7 @@ def draw_animation(tab: Tab) -> None:
 
 if __name__ == "__main__":
     with serving() as server, sync_playwright() as playwright:
-        browser = launch(playwright)
+        browser = launch(playwright, whole=True)
         for draw in (draw_first_session, draw_animation):
             with browser.new_page(viewport={"width": 1280, "height": 720}) as page:
                 page.goto(f"{server.url}?gn=1")

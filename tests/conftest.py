@@ -29,6 +29,16 @@ gc.set_threshold(50_000)  # as the command does
 typer.main.get_command = cache(typer.main.get_command)
 
 
+def pytest_collection_modifyitems(items):
+    """The long tests come first, so that both processes are busy until the end.
+
+    A process that is done takes over the last tests of the other. So one process alone builds the
+    site and loads Streamlit's pages, as far as that evens out.
+    """
+    first = ("tests/browser/test_site.py", "tests/browser/app/", "tests/browser/", "")
+    items.sort(key=lambda item: [item.nodeid.startswith(start) for start in first].index(True))
+
+
 def pytest_collection_finish():
     gc.freeze()  # the imported modules stay, so no collection needs to look through them
 

@@ -30,6 +30,7 @@ def new_profile(browser, size=(1280, 720), **options):
     profile = browser.new_context(
         viewport={"width": size[0], "height": size[1]},
         permissions=["clipboard-read", "clipboard-write"],
+        reduced_motion="reduce",  # Streamlit's spinners and fades cost a quarter of a visit
         **options,
     )
     profile.set_default_timeout(PATIENCE_MS)

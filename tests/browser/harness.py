@@ -39,6 +39,7 @@ _FLAGS = [
     "--enable-unsafe-swiftshader",
     "--disable-gpu-compositing",  # without a graphics card, that is much slower
     "--disable-background-networking",
+    "--font-render-hinting=none",  # so that a text is as wide in the shell as in the whole browser
     "--process-per-site",  # so that a second tab finds the scripts compiled
     f"--disable-features={_UNWANTED}",
 ]

@@ -1,5 +1,6 @@
 """The site, whose Python runs in the browser: as one file on a disk, and as a folder on a host."""
 
+import gzip
 import io
 import json
 import shutil
@@ -60,7 +61,9 @@ def course(tmp_path_factory):
     shutil.copy(next(lesson.BUILT_IN.glob("*yourself.toml")), first / "98-write-it-yourself.toml")
     (home / "own.py").write_text(OWN)
     (home / "helper.py").write_text("K = 7")
+    compress = gzip.compress
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(gzip, "compress", lambda data, *_, **__: compress(data, 1))  # the quickest
         patch.setattr(lesson, "BUILT_IN", first)
         patch.setattr(library, "_files", {})
         library.load([home / "own.py"])
@@ -79,6 +82,7 @@ def started(browser, course):
         tab.page.goto((course / "hs.html").as_uri(), wait_until="commit")
         tab.wait_for_gn_above(-1)
         expect(tab.page.get_by_role("progressbar")).to_be_visible()
+        tab.click("Pause")
         recorded = tab.run
         tab.type("HMS (memory size)", 20)
         tab.page.evaluate("release()")
@@ -145,10 +149,10 @@ def test_a_formula_can_be_dragged_undone_and_exported(site, tmp_path):
 
 def test_the_apps_files_open_and_a_study_says_where_to_go(site, tmp_path):
     tab = site("v=2&problem=sphere&ni=50")
-    hsviz.minimize(hsviz.benchmark("ackley"), ni=77, seed=1).save(tmp_path / "run.json")
+    hsviz.minimize(hsviz.benchmark("griewank"), ni=77, seed=1).save(tmp_path / "run.json")
     tab.page.set_input_files("input[type=file]", tmp_path / "run.json")
     expect(tab.field("NI (improvisations)")).to_have_value("77")
-    expect(tab.page.locator("h1")).to_have_text("Ackley, 2-D")
+    expect(tab.page.locator("h1")).to_have_text("Griewank, 2-D")
     tab.page.set_input_files("input[type=file]", "tests/samples/v1-compare.json")
     tab.sees("v1-compare.json was not opened. It holds a study")
 
@@ -244,6 +248,7 @@ def test_in_a_sandboxed_frame_on_a_phone_it_fits_and_answers_a_tap(visit, course
             inside = page.frame_locator("iframe")
             player = inside.locator(".hs-player[data-run]")
             opening = player.get_attribute("data-run")
+            inside.get_by_role("button", name="Pause").tap()
             inside.get_by_role("button", name="New seed").tap()
             expect(player).not_to_have_attribute("data-run", opening)
             inside.get_by_role("button", name="Learn").tap()

@@ -93,9 +93,9 @@ def test_undo_takes_the_problem_back_in_the_sidebar_too(visit):
     tab.click("Pin this run")
     tab.wait_for_other_run(first)
     pinned = tab.run
-    tab.choose("Problem", "Ackley")
+    tab.choose("Problem", "Griewank")
     tab.sees("so it was unpinned")
-    tab.wait_for_query("problem", "ackley")
+    tab.wait_for_query("problem", "griewank")
     second = tab.run
     tab.click("Undo")
     expect(tab.field("Problem")).to_have_value(re.compile("Himmelblau"))
@@ -103,7 +103,7 @@ def test_undo_takes_the_problem_back_in_the_sidebar_too(visit):
     tab.wait_for_query("problem", "himmelblau")
     assert tab.run == pinned
     tab.click("Redo")
-    expect(tab.field("Problem")).to_have_value(re.compile("Ackley"))
+    expect(tab.field("Problem")).to_have_value(re.compile("Griewank"))
     tab.type("Dimension", 4)
     tab.wait_for_query("view", "distances")
     assert (tab.query["hms"], tab.query["dim"]) == ("8", "4") and tab.run != second

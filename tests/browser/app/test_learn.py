@@ -36,7 +36,7 @@ def test_options_keep_the_playhead_and_a_link_keeps_the_slice(visit):
 
 
 def test_the_lesson_on_effects_keeps_its_button(visit):
-    tab = visit("learn?lesson=which-knob-matters&guess=3")
+    tab = visit("learn?lesson=which-knob-matters&guess=3&gn=0")
     tab.click("Contour")
     tab.page.wait_for_function("/[?&]v=/.test(location.search) && !/effects/.test(location.search)")
     tab.page.reload()
@@ -45,7 +45,7 @@ def test_the_lesson_on_effects_keeps_its_button(visit):
 
 
 def test_a_challenge_keeps_its_schedules_and_score_until_an_option_resets_them(visit):
-    tab = visit("learn?lesson=challenge")
+    tab = visit("learn?lesson=challenge&gn=0")
     published, won = tab.run, tab.page.get_by_text("You beat it")
     tab.type("bw start value", "30%")
     assert not (tab.button("Tune").count() or tab.button("Effects").count())

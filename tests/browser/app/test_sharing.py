@@ -62,14 +62,14 @@ def test_a_link_can_hide_the_controls(visit):
 
 
 def test_a_bad_value_in_a_link_is_named_and_the_rest_loads(visit):
-    tab = visit("?problem=ackley&hms=12&hmcr=<b>lots</b>&ni=99999999")
+    tab = visit("?problem=griewank&hms=12&hmcr=<b>lots</b>&ni=99999999&gn=0")
     tab.sees("'hmcr' in the link was ignored")
     tab.sees("<b>lots</b>")
     tab.sees("hsviz run")
     tab.click("Dismiss")
     expect(tab.page.get_by_text("was ignored")).to_have_count(0)
     expect(tab.field("HMS (memory size)")).to_have_value("12")
-    assert tab.query["problem"] == "ackley"
+    assert tab.query["problem"] == "griewank"
 
 
 def test_a_link_alone_starts_no_long_work(visit, play):
@@ -78,7 +78,7 @@ def test_a_link_alone_starts_no_long_work(visit, play):
 
 
 def test_files_are_saved_opened_on_their_page_and_refused_by_cause(visit):
-    tab = visit("?problem=ackley&hms=12&gn=5")
+    tab = visit("?problem=griewank&hms=12&gn=5")
     run = tab.run
     tab.page.get_by_text("Save or open").click()
     saved = json.loads(tab.download("Save as a file"))
@@ -94,7 +94,7 @@ def test_files_are_saved_opened_on_their_page_and_refused_by_cause(visit):
     upload(json.dumps(saved | {"seed": 8}).encode("utf-16"))
     tab.wait_for_query("seed", "8")
     expect(tab.field("Seed")).to_have_value("8")
-    tab = visit()
+    tab = visit("?gn=0")
     tab.page.get_by_text("Save or open").click()
     upload((SAMPLES / "v1-sweep.json").read_bytes())
     tab.sees("Heatmap of the median")
@@ -146,7 +146,7 @@ def test_every_page_works_behind_a_path_prefix(visit):
 
 
 def test_after_back_the_address_wins_and_explore_has_an_address_of_its_own(visit):
-    tab = visit("explore?problem=ackley&seed=3&gn=7")
+    tab = visit("explore?problem=griewank&seed=3&gn=7")
     tab.wait_for_query("hms", "5")
     run = tab.run
     tab.go("Learn")
@@ -156,7 +156,7 @@ def test_after_back_the_address_wins_and_explore_has_an_address_of_its_own(visit
     tab.page.go_back()
     expect(tab.player).to_have_attribute("data-run", run)
     tab.settle()
-    assert (tab.query["problem"], tab.query["seed"], tab.gn) == ("ackley", "3", 7)
+    assert (tab.query["problem"], tab.query["seed"], tab.gn) == ("griewank", "3", 7)
 
 
 def test_what_was_typed_or_dragged_reaches_the_link_the_file_and_the_export(visit):
@@ -229,7 +229,7 @@ def test_a_server_that_forgot_the_tab_takes_up_the_address(visit):
             Object.assign(WebSocket, { CONNECTING: 0, OPEN: 1, CLOSING: 2, CLOSED: 3 });"""
         )
 
-    tab = visit("?problem=ackley&gn=5", before=watch)
+    tab = visit("?problem=griewank&gn=5", before=watch)
     tab.type("HMS (memory size)", 9)
     tab.wait_for_query("hms", "9")
     run = tab.run

@@ -69,10 +69,10 @@ def take_off_the_page(tab, part):
 
 def test_a_heading_follows_its_controls_and_a_run_opens_in_explore_with_the_identical_value(visit):
     tab = visit(
-        "compare?p1.problem=ackley&p1.dim=3&s1.algorithm=hs&s2.algorithm=edmhs&runs=4", CHART
+        "compare?p1.problem=griewank&p1.dim=3&s1.algorithm=hs&s2.algorithm=edmhs&runs=4", CHART
     )
     tab.sees("Pairwise tests")
-    heading = tab.current(tab.sidebar.locator("summary", has_text="Ackley"))
+    heading = tab.current(tab.sidebar.locator("summary", has_text="Griewank"))
     heading.press("Enter")
     expect(tab.field("Dimension")).to_be_visible()
     tab.settle()
@@ -85,7 +85,7 @@ def test_a_heading_follows_its_controls_and_a_run_opens_in_explore_with_the_iden
 
     click_on(tab, tab.page.locator(".hs-clickable .point").last)
     value = final_value_in_explore(tab)
-    runs = hsviz.compare("ackley", "edmhs", runs=4).runs
+    runs = hsviz.compare("griewank", "edmhs", runs=4).runs
     assert (tab.query["algorithm"], tab.query["seed"], value) == ("edmhs", "3", runs["value"][3])
     take_off_the_page(tab, ".hs-player")
 

@@ -32,9 +32,9 @@ def test_a_problem_is_found_by_kind_by_name_and_by_what_else_it_is_called(play):
     menu.press("Enter")
     menu.press("Escape")
     expect(menu).to_have_value("Himmelblau")
-    menu.fill("ackley")
+    menu.fill("griewank")
     menu.press("Enter")
-    tab.wait_for_query("problem", "ackley")
+    tab.wait_for_query("problem", "griewank")
 
 
 def test_a_pasted_memory_is_the_first_memory_and_outlasts_a_visit_to_another_problem(play):
@@ -53,7 +53,7 @@ def test_a_pasted_memory_is_the_first_memory_and_outlasts_a_visit_to_another_pro
             lambda: tab.choose("Problem", "Knapsack (20-D)"),
             lambda: tab.choose("Problem", "Rastrigin"),
         ),
-        (lambda: tab.choose("Problem", "Ackley"), lambda: tab.choose("Problem", "Rastrigin")),
+        (lambda: tab.choose("Problem", "Griewank"), lambda: tab.choose("Problem", "Rastrigin")),
         (lambda: tab.type("Dimension", 3), lambda: tab.type("Dimension", 2)),
     ]:
         leave()
