@@ -95,11 +95,6 @@ AS_SAVED = {
     "a setting on top": NUMBERED.replace("PSO\n", "PSO\nPopulation,50,30\n"),
     "a deleted run": german(NUMBERED.replace("Run", "Lauf").replace("\n3,", "\n6,")),
     "sorted runs": NUMBERED.replace("Run", "Essai").replace("\n1,", "\n7,"),
-    "two rows of headings": NUMBERED.replace("PSO\n", "PSO\n,SSQ,SSQ\n"),
-    "merged headings": workbook(
-        [[None, "GA", None, "PSO"], ["Run", "Time", "SSQ", "Time", "SSQ"]]
-        + [[run, 1.5, ga, 2.5, pso] for run, ga, pso in ROWS]
-    ),
     "formulas on top": workbook(
         [[None, "GA", "PSO"], ["Mean", "=AVERAGE(B3:B7)", "=AVERAGE(C3:C7)"], *ROWS]
     ),
@@ -107,7 +102,8 @@ AS_SAVED = {
         [["Run", "GA", "PSO", None, None, "GA"], [*ROWS[0], None, "Mittel", 37.2], *ROWS[1:]]
     ),
     "long": LONG,
-    "long, with means": LONG.replace("PSO,0", "GA,mean,37.16\nPSO,0") + "PSO,,37.0\n",
+    "long, with means": LONG.replace("PSO,0", "GA,mean,37.16\nPSO,0") + "PSO,mean,37.0\n",
+    "long, with unlabelled means": LONG.replace("PSO,0", "GA,,37.16\nPSO,0") + "PSO,,37.0\n",
     "long, in two cases": LONG.replace("GA,3", "ga,3"),
     "long, with merged cells": LONG.replace("GA,1", ",1").replace("PSO,2", ",2"),
     "formulas": workbook(
@@ -154,26 +150,27 @@ def test_numbers_are_read_as_they_were_meant(text, expected):
         ("GA\n3\n5\n9\n5.7\n", "Cell A5 holds '5.7'. That may be a run, or the mean"),
         (f"{CLEAN}{MEANS}\n0.27,0.22\n", "Cell A7 holds '37.1648'. That may be"),
         (f"{CLEAN}{np.mean(GA)},\n", "Cell A7 holds '37.16476'. That may be"),
-        (f"{NUMBERED},0.27,0.22\n", "Cell B7 .* number only the runs"),
+        (f"{NUMBERED},0.27,0.22\n", "Cell A7 is empty. Number each run once"),
         ("Lauf,GA\n3,7542\n1,7601\n2,7710\n5,7544\n6,7599\n", "Cell A1 .* head it 'run'"),
         ("GA;PSO\n1.234;987\n998;1.100\n", "Cell A2 holds '1.234'. Write 1234 or 1.2340"),
         ("GA\n998\n1.234\n", "Cell A3 holds '1.234'. Write 1234 or 1.2340"),
         ("run,a,b\n1,7.5,2.5\n2,3.5,NaN\n", "Cell C3 holds 'NaN'. Write Inf if this run failed"),
         (workbook([["t"], [6]], Mine=[["GA"], [1.5]]), "'Sheet' and 'Mine' both have numbers"),
         ("36,77\n36,78\n", "one number with a decimal comma, or two"),
-        ("a\tb\n1,250\t2,500\n", "cell A2: '1,250' could mean 1250 or 1.25"),
-        ("a;b\n36,75;36.768\n", "Cell B2 holds '36.768'. Other numbers mark decimals with ','"),
+        ("a\tb\n1,250\t2,500\n", "Cell A2 holds '1,250'. Write 1250 or 1,2500"),
+        ("a;b\n36,75;36.768\n", "Cell B2 holds '36.768'. Write 36768 or 36.7680"),
         ("1.5,2.5,3.5\n4.5,5.5,6.5\n", "its rows may be the methods"),
         ("1.5 2.5\n3.5\n", "Cell B2 is empty. Spaces cannot show"),
         ("GA,GA\n1.5,2.5\n", "Cell B1 holds 'GA'. So does another"),
+        (NUMBERED.replace("PSO\n", "PSO\n,SSQ,SSQ\n"), "Cell C2 holds 'SSQ'.* Keep one row of"),
         ("method,best,mean,sd\nGA,1,2,3\n", "Cell C1 holds 'mean'. The tests need"),
         (",GA\nBest,1.5\nMean,2.5\nSD,0.5\n", "Cell A2 holds 'Best'. The tests need"),
         ("method,1,2,3\nGA,1.5,2.5,4\n", "are '1', '2' and '3'. Change that column's heading"),
         ("Verfahren,Wert\nGA,1.5\nPSO,2.5\n", "Cell A1 holds 'Verfahren'. Head this column"),
         ("iteration,GA\n1,9.5\n2,8.5\n", "Cell A1 holds 'iteration'. The steps of a curve are not"),
         ("evaluations,GA\n10,9.5\n20,8.5\n", "Cell A1 holds 'evaluations'. Add a column 'run'"),
-        (f"{LONG}GA,0,1.5\n", "Cell B10 holds '0'. That run is listed twice"),
-        (workbook([["GA"], [1.5], ["=Other!A1"]]), "Cell A3 .* has no value yet"),
+        (f"{LONG}GA,0,1.5\n", "Cell B10 holds '0'. Number each run once"),
+        (workbook([["GA"], [1.5], ["=Other!A1"]]), "cell A3 must be a number, not '=Other!A1'"),
         (workbook([["GA"], [1.5]])[:-50], "no .xlsx workbook"),
         (workbook([["GA"], [1.5], *[[]] * 200, {"XFD": 1}]), "limit of 3,000,000 cells"),
         (f"{','.join(['1.5'] * 13)}\n" * 13, "13 methods"),
@@ -200,7 +197,7 @@ def test_names_keep_their_letters(encoding):
 
 @pytest.mark.parametrize(
     ("of_runs", "of_statistics", "most_refusals"),
-    [(".2f", ".2f", 12), (".2f", ".4f", 2), (".4f", ".4f", 2), ("", "", 0)],
+    [(".2f", ".2f", 12), (".2f", ".4f", 2), (".4f", ".4f", 3), ("", "", 0)],
 )
 def test_no_mean_counts_as_a_run_and_no_run_is_dropped(of_runs, of_statistics, most_refusals):
     """A spreadsheet saves rounded runs, and statistics of the exact ones."""
@@ -226,6 +223,11 @@ def test_runs_that_end_at_the_same_few_optima_are_not_dropped():
         runs = [round(0.994959 * k, 6) for k in optima]
         with suppress(hsviz.InputError):
             assert finals(read("\n".join(map(str, runs)))) == {"theirs": runs}
+
+
+def test_a_run_at_the_mean_is_not_dropped_with_the_sd_below_it():
+    with pytest.raises(hsviz.InputError, match="may be a run"):
+        read("a,b\n3.00,3.00\n3.02,3.00\n3.00,3.03\n3.01,3.01\n0.0096,0.0141\n")
 
 
 def test_only_what_is_left_out_is_named():

@@ -5,7 +5,7 @@ import io
 import os
 import re
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import zip_longest
 from pathlib import Path
@@ -29,15 +29,14 @@ _DECIMALS = re.compile(r"[^.,]*(?:([.,])\d+|(?:\.\d{3})+(,)\d+|(?:,\d{3})+(\.)\d
 
 
 class Sheet:
-    """`name` is for results that have no heading. `left_out` names what is not read."""
+    """Only a file has a `name`. `between` separated its cells. `left_out` is what is not read."""
 
-    def __init__(self, rows: Iterable[Iterable[object]], name: str = "", mark: str = "") -> None:
-        """`mark` is the decimal mark to assume if no number shows it. Only a file has a `name`."""
-        self.name, self._usual_mark, self.left_out = name, mark, list[str]()
-        self.rows: list[list[str]] = []
-        self.width = 1
+    def __init__(
+        self, rows: Iterable[Iterable[object]], name: str = "", between: str = ","
+    ) -> None:
+        self.name, self._between, self.left_out = name, between, list[str]()
+        self.rows, self.width = list[list[str]](), 1
         self.is_typed = False  # as lists in Python, which hold neither run numbers nor rough means
-        self.may_group = set[int]()  # the columns in which 1.234 may be above a thousand
         for row in rows:
             self.rows.append(["" if cell is None else str(cell).strip() for cell in row])
             self.width = max(self.width, len(self.rows[-1]))
@@ -70,49 +69,44 @@ class Sheet:
         text = self.cell(row, column)
         if not (unclear := _UNCLEAR_MARK.fullmatch(text)):
             return text
-        if not self._decimal_mark:
-            if column in self.may_group and not counting:
-                why = f"Write {text.replace(unclear[1], '')} or {text}0, to show which is meant."
-                raise self.refusal(row, column, why)
-            return text
-        if unclear[1] == self._decimal_mark:
+        if unclear[1] in self._decimal_marks[column]:
             return text.replace(",", ".")
-        if not counting:  # it may have been pasted from a program with the other habit
-            why = f"Other numbers mark decimals with '{self._decimal_mark}'. Write it as they do."
+        if not counting:
+            why = f"Write {text.replace(unclear[1], '')} or {text}0, to show which is meant."
             raise self.refusal(row, column, why)
         return text.replace(unclear[1], "")
 
     @cached_property
-    def _decimal_mark(self) -> str:
+    def _decimal_marks(self) -> list[str]:
+        """For each column, the signs that surely mark decimals, and not thousands."""
         numerals = [cell for row in self.rows for cell in row if NUMERAL.fullmatch(cell)]
         clear = (_DECIMALS.fullmatch(n) for n in numerals if not _UNCLEAR_MARK.fullmatch(n))
-        marks = {found[found.lastindex or 0] for found in clear if found}
-        if len(marks) == 1:
-            return marks.pop()
-        return self._usual_mark if not marks and any("," in n for n in numerals) else ""
+        if len(marks := {found[found.lastindex or 0] for found in clear if found}) == 1:
+            return [marks.pop()] * self.width
+        comma = "," if self._between == ";" and not marks else ""
+        if self._between == ";" and self.width > 1:
+            return [comma] * self.width
+        # Beside a number such as 998, 1.234 may be above a thousand.
+        rows = [] if self._between == "," else self.rows
+        unsure = {c for row in rows for c, cell in enumerate(row) if re.fullmatch(r"\d{3}", cell)}
+        return [comma + ("" if column in unsure else ".") for column in range(self.width)]
 
 
 def sheet_of(table: Any) -> Sheet:
     if isinstance(table, str | os.PathLike):
         path = Path(table).expanduser()
         return sheet_in(files.read_bytes(path), path.name)
-    if isinstance(table, pd.DataFrame):
-        return _of_frame(table)
-    if isinstance(table, pd.Series):
-        table = {table.name or "": table}
-    elif pd.api.types.is_list_like(table) and isinstance(table, Sequence | np.ndarray):
-        if any(isinstance(row, Mapping) for row in table[:1]):
-            return _of_frame(pd.DataFrame(table))
-        if any(map(pd.api.types.is_list_like, table[:1])):
-            return Sheet([[], *(np.ravel(np.array(row, object)) for row in table)])
-        table = {"": table}
-    if not isinstance(table, Mapping) or not all(map(pd.api.types.is_list_like, table.values())):
-        raise InputError(
-            "Results are a file's name, a DataFrame, a list of final values, or a dict of such "
-            f"lists, not {quoted(table)}."
-        )
-    sheet = Sheet([map(_heading, table), *zip_longest(*table.values())])
-    sheet.is_typed = True
+    if isinstance(table, Mapping) and all(map(pd.api.types.is_list_like, table.values())):
+        sheet = Sheet([map(_heading, table), *zip_longest(*table.values())])
+    else:
+        try:
+            frame = pd.DataFrame(table)
+        except (TypeError, ValueError, AttributeError):
+            kinds = "a file's name, a DataFrame, a list of final values, or a dict of such lists"
+            raise InputError(f"Results are {kinds}, not {quoted(table)}.") from None
+        sheet = _of_frame(frame)
+    is_list = sheet.width == 1 and not isinstance(table, pd.DataFrame)
+    sheet.is_typed = is_list or isinstance(table, Mapping)
     return sheet
 
 
@@ -145,14 +139,9 @@ def sheet_in(content: bytes, file_name: str) -> Sheet:
         raise InputError("This is no CSV file or .xlsx workbook. Save it as one of those.")
     try:
         separator = _separator(text)
-        sheet = Sheet(_split(text, separator), name, "," if separator == ";" else "")
+        sheet = Sheet(_split(text, separator), name, separator)
     except csv.Error as error:
         raise InputError(f"This is no CSV file: {error}.") from None
-    if separator == ";" and sheet.width > 1:
-        sheet.may_group = set(range(sheet.width))
-    elif separator != ",":  # beside a number such as 998
-        hundreds = re.compile(r"\d{3}").fullmatch
-        sheet.may_group = {c for row in sheet.rows for c, cell in enumerate(row) if hundreds(cell)}
     filled = {row: cells for row, cells in enumerate(sheet.rows) if any(cells)}
     if len(filled) == 1:  # a row vector from MATLAB
         return Sheet(zip(*filled.values(), strict=True), name)
@@ -207,11 +196,13 @@ def _of_workbook(content: bytes, name: str) -> Sheet:
             load_workbook(io.BytesIO(content), read_only=True, data_only=is_shown)
             for is_shown in (False, True)
         )
-        titles = [each.title for each in typed.worksheets]
-        found = {}
+        titles, found = [each.title for each in typed.worksheets], dict[str, Sheet]()
         for title in [each for each in titles if each.lower() in ("runs", "results")] or titles:
-            rows = zip(_values(typed[title]), _values(shown[title]), strict=True)
+            typed[title].reset_dimensions()  # the size that a file states may be wrong, or enormous
+            shown[title].reset_dimensions()
+            rows = zip(typed[title].values, shown[title].values, strict=True)
             sheet = Sheet((map(_cell, range(len(t)), t, s) for t, s in rows), name)
+            sheet.left_out += [f"every sheet but {quoted(title)}"] if titles[1:] else []
             if any(NUMERAL.fullmatch(cell) for row in sheet.rows for cell in row):
                 found[title] = sheet
             if len(found) > 1:
@@ -219,19 +210,11 @@ def _of_workbook(content: bytes, name: str) -> Sheet:
                     f"The sheets {listed(list(map(quoted, found)))} both have numbers. Put all "
                     "methods in one sheet, and make it the only one called 'runs' or 'results'."
                 )
-        for title, sheet in found.items() if titles[1:] else ():
-            sheet.left_out.append(f"every sheet but {quoted(title)}")
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file
         raise InputError(f"This is no .xlsx workbook that can be read: {quoted(error)}.") from None
     return next(iter(found.values()), Sheet([], name))
-
-
-def _values(worksheet: Any) -> Iterable[tuple[object, ...]]:
-    worksheet.reset_dimensions()  # the size that a file states may be wrong, or enormous
-    rows: Iterable[tuple[object, ...]] = worksheet.iter_rows(values_only=True)
-    return rows
 
 
 def _cell(column: int, typed: object, shown: object) -> object:
