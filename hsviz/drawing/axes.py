@@ -1,5 +1,6 @@
 """Draws one plot on Matplotlib axes: curves, boxes, a heatmap, a landscape or a picture."""
 
+import math
 import textwrap
 from typing import Any
 
@@ -16,20 +17,10 @@ from matplotlib.text import Text
 
 from hsviz.arrays import AnyArray, Floats
 from hsviz.drawing.options import Preset
+from hsviz.runs import plot_data
 from hsviz.runs.design_pictures import Frame
 from hsviz.runs.landscape import LEVELS, Landscape, lattice
-from hsviz.runs.plot_data import (
-    GROUND,
-    MARKS,
-    BoxPlot,
-    ContourPlot,
-    DesignPlot,
-    Heatmap,
-    LinePlot,
-    Marks,
-    RankDiagram,
-    Style,
-)
+from hsviz.runs.plot_data import GROUND, MARKS, ContourPlot, DesignPlot, Marks, Style
 from hsviz.runs.scales import Axis
 from hsviz.shapes import Colour, Shape
 
@@ -48,48 +39,50 @@ class Theme:
     def wrapped(self, text: str, size: float = 1.0, inches: float | None = None) -> str:
         return textwrap.fill(text, self.characters(inches or self.preset.width, size))
 
-    def legend(self, figure: Figure, axes: list[Axes], footnote: str = "") -> int:
-        """Put the legend below the plot, where it hides nothing. Return its number of rows."""
-        # Names are kept in `gid`, because Matplotlib drops a label that starts with an underscore.
-        entries = {a.get_gid(): a for ax in axes for a in ax.get_children() if a.get_gid()}
-        for ax in axes:
-            for artist in ax.get_children():
-                artist.set_gid(None)
-        if not any(str(name).startswith("pinned") for name in entries):
+    def beside(self, name: str) -> str:
+        """Wrap a name that stands beside the axes."""
+        return self.wrapped(name, inches=self.preset.width * 0.36)
+
+    def legend(self, figure: Figure, axes: list[Axes], footnote: str = "") -> None:
+        """Put the legend below the plot, where it hides nothing."""
+        # Matplotlib's own search would miss a setup whose name starts with an underscore.
+        drawn = {str(each.get_label()): each for ax in axes for each in (*ax.lines, *ax.patches)}
+        entries = {name: each for name, each in drawn.items() if not name.startswith("_child")}
+        if not any(name.startswith("pinned") for name in entries):
             said = ["HMCR", "PAR", "bw", "median", *(ax.get_ylabel() for ax in axes)]
             for name in said if len(entries) == 1 or len(axes) > 1 else ():
                 entries.pop(name, None)  # the axis label or the footnote says as much
         if not entries and not footnote:
-            return 0
-        names = [self.wrapped(str(name), inches=self.preset.width * 0.85) for name in entries]
+            return
+        names = [self.wrapped(name, inches=self.preset.width * 0.85) for name in entries]
         room, lengths = self.characters(self.preset.width, 0.9), [len(n) + 7 for n in names]
-        columns = next(
-            (c for c in range(len(names), 1, -1)
-             if sum(part.max() for part in np.array_split(lengths, c)) <= room), 1,
-        )  # fmt: skip
-        columns = -(-len(names) // -(-len(names) // columns)) if names else 1
-        legend = figure.legend(
-            list(entries.values()), [" "] * len(names), loc="outside lower center", ncols=columns,
+        for rows in range(1, len(names) + 2):  # as few as fit
+            columns = max(math.ceil(len(names) / rows), 1)
+            if sum(part.max(initial=0) for part in np.array_split(lengths, columns)) <= room:
+                break
+        figure.legend(
+            list(entries.values()), names, loc="outside lower center", ncols=columns,
             fontsize=self.preset.font * 0.9, frameon=False, handlelength=2.6, columnspacing=1.0,
             handletextpad=0.5, borderpad=0,
             title=self.wrapped(footnote, 0.8), title_fontsize=self.preset.font * 0.85,
         )  # fmt: skip
-        for text, name in zip(legend.get_texts(), names, strict=True):
-            text.set_text(name)
-        return -(-sum(name.count("\n") + 1 for name in names) // columns)
 
     def colour(self, style: Style, position: int) -> str:
         return _GREYS[position % len(_GREYS)] if self.grey else style.colour
 
-    def set_axis(self, ax: Axes, which: str, axis: Axis, share: float) -> None:
-        inches = share * (self.preset.width if which == "x" else self.preset.height)
-        most = max(3, min(7, self.characters(inches) // (11 if which == "x" else 6)))
-        (ax.xaxis if which == "x" else ax.yaxis).set_ticks(*axis.ticks(most))
-        label = self.wrapped(axis.label, inches=inches * 0.8)
-        ax.set(**{f"{which}lim": axis.limits, f"{which}label": label})
+    def set_axes(self, ax: Axes, **axes: Axis) -> None:
+        """Give x or y its ticks, limits and label, which depend on how large the axes are."""
+        for which, axis in axes.items():
+            inches = (ax.bbox.width if which == "x" else ax.bbox.height) / ax.figure.dpi
+            most = max(3, min(7, int(self.characters(inches) / (8.2 if which == "x" else 4.4))))
+            getattr(ax, f"{which}axis").set_ticks(*axis.ticks(most))
+            label = self.wrapped(axis.label, inches=inches * 1.05)
+            ax.set(**{f"{which}lim": axis.limits, f"{which}label": label})
+            ax.grid(True, axis="x" if which == "x" else "y")
+        ax.spines[["top", "right"]].set_visible(False)
 
 
-def lines(theme: Theme, ax: Axes, plot: LinePlot, share: float, tall: float) -> None:
+def lines(theme: Theme, ax: Axes, plot: plot_data.LinePlot) -> None:
     for position, line in enumerate(plot.lines):
         x, colour = plot.x.position(line.x), theme.colour(line.style, position)
         if line.band:
@@ -99,9 +92,11 @@ def lines(theme: Theme, ax: Axes, plot: LinePlot, share: float, tall: float) -> 
         markers: dict[str, Any] = {"marker": "o" if line.markers else ""}
         if symbol := line.style.symbol:
             markers = {"marker": symbol.matplotlib, "mfc": "white" if symbol.hollow else colour}
-            markers["markevery"] = plot.symbol_rows(position, 3 if theme.preset.width > 3 else 2)
+            markers["markevery"] = plot.symbol_rows(
+                position, 3 if ax.bbox.width > 2 * ax.figure.dpi else 2
+            )
         ax.plot(
-            x, plot.y.position(line.y), color=colour, gid=line.name,
+            x, plot.y.position(line.y), color=colour, label=line.name,
             linestyle=(0, line.style.dash) if line.style.dash else "-",
             linewidth=(0.8 if line.minor or line.style.symbol else 1.3) * theme.unit,
             drawstyle="steps-post" if line.steps else "default", zorder=2 if line.minor else 3,
@@ -110,14 +105,11 @@ def lines(theme: Theme, ax: Axes, plot: LinePlot, share: float, tall: float) -> 
     for marks in plot.marks:
         _marks(theme, ax, marks, (plot.x.position(marks.x), plot.y.position(marks.y)), 7)
     if plot.infeasible_until is not None:
-        ax.axvspan(0, plot.infeasible_until, color="0.85", zorder=0, gid=plot.infeasible_label)
-    theme.set_axis(ax, "x", plot.x, share)
-    theme.set_axis(ax, "y", plot.y, tall)
-    ax.grid(True)
-    ax.spines[["top", "right"]].set_visible(False)
+        ax.axvspan(0, plot.infeasible_until, color="0.85", zorder=0, label=plot.infeasible_label)
+    theme.set_axes(ax, x=plot.x, y=plot.y)
 
 
-def boxes(theme: Theme, ax: Axes, plot: BoxPlot) -> None:
+def boxes(theme: Theme, ax: Axes, plot: plot_data.BoxPlot) -> None:
     for row, box in enumerate(plot.boxes):
         colour = theme.colour(box.style, 0)
         ax.plot(*plot.outline(row), color=colour, lw=theme.unit)
@@ -125,15 +117,12 @@ def boxes(theme: Theme, ax: Axes, plot: BoxPlot) -> None:
             plot.value.position(box.points), row + np.array(box.jitter), "o", color=colour,
             alpha=0.5, markersize=2.6 * theme.unit, markeredgewidth=0,
         )  # fmt: skip
-    names = [theme.wrapped(box.name, inches=theme.preset.width / 3) for box in plot.boxes]
-    ax.set_yticks(range(len(names)), names)
-    ax.set_ylim(len(names) - 0.5, -0.5)
-    theme.set_axis(ax, "x", plot.value, 0.8)
-    ax.grid(True, axis="x")
-    ax.spines[["top", "right"]].set_visible(False)
+    ax.set_yticks(range(len(plot.boxes)), [theme.beside(box.name) for box in plot.boxes])
+    ax.set_ylim(len(plot.boxes) - 0.5, -0.5)
+    theme.set_axes(ax, x=plot.value)
 
 
-def heatmap(theme: Theme, ax: Axes, plot: Heatmap) -> None:
+def heatmap(theme: Theme, ax: Axes, plot: plot_data.Heatmap) -> None:
     low, high = plot.colour.limits
     greys = ("0.1", "0.95") if plot.higher_is_better else ("0.95", "0.1")
     colours = LinearSegmentedColormap.from_list("", greys if theme.grey else plot.colours)
@@ -142,16 +131,15 @@ def heatmap(theme: Theme, ax: Axes, plot: Heatmap) -> None:
         *edges, plot.colour.position(plot.values), cmap=colours, vmin=low, vmax=high
     )
     if plot.failed.any():
-        ax.plot(
-            *np.nonzero(plot.failed)[::-1], "x", color="0.4", gid="the median run is infeasible"
-        )
+        rows, columns = np.nonzero(plot.failed)
+        ax.plot(columns, rows, "x", color="0.4", label="the median run is infeasible")
     for marks in plot.marks:
         _marks(theme, ax, marks, (marks.x, marks.y), min(5, 90 / max(plot.values.shape)))
     if plot.region is not None:
         ax.plot(
             *plot.outline(), color="0" if theme.grey else MARKS["best"], lw=1.2 * theme.unit,
             path_effects=[Stroke(linewidth=2.2 * theme.unit, foreground="white"), Normal()],
-            clip_on=False, zorder=3, scalex=False, scaley=False, gid=plot.region_name,
+            clip_on=False, zorder=3, scalex=False, scaley=False, label=plot.region_name,
         )  # fmt: skip
     across = theme.characters(theme.preset.width * 0.65) // (max(map(len, plot.x_names)) + 2)
     for axis, names, most in ((ax.xaxis, plot.x_names, across), (ax.yaxis, plot.y_names, 10)):
@@ -162,8 +150,7 @@ def heatmap(theme: Theme, ax: Axes, plot: Heatmap) -> None:
     ax.figure.colorbar(mesh, ax=ax, label=label).ax.set_yticks(*plot.colour.ticks(6))
 
 
-def ranks(theme: Theme, ax: Axes, plot: RankDiagram) -> int:
-    """Returns how many lines the longest name takes."""
+def ranks(theme: Theme, ax: Axes, plot: plot_data.RankDiagram) -> None:
     for stroke in plot.strokes:
         colour = stroke.style.colour if stroke.style and not theme.grey else "0.1"
         ax.plot(stroke.x, stroke.y, color=colour, lw=0.7 * stroke.width * theme.unit)
@@ -172,14 +159,10 @@ def ranks(theme: Theme, ax: Axes, plot: RankDiagram) -> int:
     spare = max(_SLIDE_ROWS - plot.rows, 0) / 2 if theme.preset.fixed_height else 0
     for text, x, y in plot.labels:
         ax.text(x, y, text, ha="center", va="center", fontsize=theme.preset.font * 0.9)
-    lines = 1
     for side, labels in ((ax, plot.left), (ax.twinx(), plot.right)):
-        names = [theme.wrapped(label.text, 0.8, theme.preset.width * 0.29) for label in labels]
-        lines = max([lines, *(name.count("\n") + 1 for name in names)])
-        side.set_yticks([label.y for label in labels], names)
+        side.set_yticks([each.y for each in labels], [theme.beside(each.text) for each in labels])
         side.set(xlim=plot.span, ylim=(plot.rows + spare, -spare), xticks=[], frame_on=False)
         side.tick_params(length=0)
-    return lines
 
 
 def _marks(
@@ -192,7 +175,7 @@ def _marks(
     }[marks.symbol]
     ax.plot(
         *places, marker, ms=scale * size * theme.unit, mfc=fill, mec=edge, mew=0.45 * theme.unit,
-        gid=marks.name, zorder=4,
+        label=marks.name, zorder=4,
     )  # fmt: skip
 
 
@@ -228,38 +211,37 @@ def ground(theme: Theme, ax: Axes, ground: Landscape) -> None:
             ax.contour(x, y, gaps, [0], colors=MARKS["ink"], linestyles="--", linewidths=theme.unit)
     if ground.constraints:
         hatch = None if ground.is_curve else shade["hatches"][0]
-        ax.fill([], [], fc="0.27", alpha=0.42, lw=0, hatch=hatch, gid="infeasible region")
+        ax.fill([], [], fc="0.27", alpha=0.42, lw=0, hatch=hatch, label="infeasible region")
     if allowed := lattice(ground.variables):
-        faint: Any = {"color": MARKS["ink"], "alpha": 0.35, "mew": 0, "gid": allowed.name}
+        faint: Any = {"color": MARKS["ink"], "alpha": 0.35, "mew": 0, "label": allowed.name}
         style = "s" if allowed.dots else "-"
         ax.plot(*allowed.points.T, style, ms=0.9 * theme.unit, lw=0.4 * theme.unit, **faint)
     up = (-0.06, 1.06) if ground.is_curve else (y[0], y[-1])
     ax.set(xlim=(x[0], x[-1]), ylim=up, xlabel=ground.names[0], ylabel=ground.names[1])
 
 
-def colour_bar(theme: Theme, figure: Figure, axes: list[Axes], ground: Landscape) -> None:
+def colour_bar(theme: Theme, axes: list[Axes], ground: Landscape) -> None:
     if not ground.is_curve:
         scale = mpl.cm.ScalarMappable(cmap=_ground_colours(theme, ground).resampled(LEVELS))
         label = theme.wrapped(ground.problem.axis_label(), inches=theme.preset.height * 0.8)
-        bar = figure.colorbar(scale, ax=axes, label=label, aspect=28, pad=0.02)
+        bar = axes[0].figure.colorbar(scale, ax=axes, label=label, aspect=28, pad=0.02)
         bar.ax.set_yticks(*ground.heights.ticks())
 
 
-def marks(theme: Theme, ax: Axes, plot: ContourPlot, scale: float = 1.0) -> list[Artist]:
-    unit, ink, artists = theme.unit * scale, MARKS["ink"], list[Artist]()
+def marks(theme: Theme, ax: Axes, plot: ContourPlot) -> list[Artist]:
+    unit = theme.unit * (ax.bbox.width / ax.figure.bbox.width / 0.75) ** 0.25  # less in a strip
+    ink, artists = MARKS["ink"], list[Artist]()
     member, best = ("0.75", "0") if theme.grey else (MARKS["member"], MARKS["best"])
+    low, high = np.transpose([ax.get_xlim(), ax.get_ylim()])
 
     def add(name: str, points: Floats, marker: str, size: float, fill: str, **more: Any) -> None:
-        style: Any = {
-            "mfc": fill,
-            "mec": ink,
-            "mew": 0.5 * unit,
-            "ls": "",
-            # A mark on the edge is drawn whole, but none may lie beyond it.
-            "clip_on": not _inside(ax, points),
-        } | more
+        style: Any = {"marker": marker, "mfc": fill, "mec": ink, "mew": 0.5 * unit, "ls": ""} | more
+        # A mark on the edge is drawn whole, but none may lie beyond it.
         if len(points):
-            artists.extend(ax.plot(*points.T, marker=marker, ms=size * unit, gid=name, **style))
+            is_beyond = bool(((points < low) | (points > high)).any())
+            artists.extend(
+                ax.plot(*points.T, ms=size * unit, label=name, clip_on=is_beyond, **style)
+            )
 
     add("recent tries", plot.tries, "o", 1.6, ink, alpha=0.45, mew=0)
     add("best's trail", plot.trail, "", 0, ink, ls="-", lw=0.8 * unit, color=best)
@@ -270,11 +252,6 @@ def marks(theme: Theme, ax: Axes, plot: ContourPlot, scale: float = 1.0) -> list
     add("infeasible", plot.members[~plot.feasible], "v", 5, "white")
     add("best member", plot.members[:1], "*", 8.5, best)
     return artists
-
-
-def _inside(ax: Axes, points: Floats) -> bool:
-    low, high = np.transpose([ax.get_xlim(), ax.get_ylim()])
-    return not ((points < low) | (points > high)).any()
 
 
 COLOURS: dict[Colour, str] = {
@@ -291,23 +268,18 @@ def sheet(ax: Axes, frame: Frame) -> None:
     ax.set_axis_off()
 
 
-def picture(theme: Theme, ax: Axes, plot: DesignPlot) -> list[Artist]:
-    return [ax.add_artist(_Picture(theme, ax, plot))]
-
-
-class _Picture(Artist):
+class Picture(Artist):
     """A harmony's shapes. Text and lines get their sizes when the axes' size is known."""
 
     def __init__(self, theme: Theme, ax: Axes, plot: DesignPlot) -> None:
         super().__init__()
         self._ax, self._parts = ax, list[tuple[Any, float]]()
+        place = {"figure": ax.figure, "transform": ax.transData, "clip_box": ax.bbox}
         for shapes, alpha in ((plot.traces, _TRACE_ALPHA), (plot.shapes, 1.0)):
             for shape in shapes:
                 if shape.look.kind != "frame" and shape.coordinates:
                     part = _part(shape, plot.frame, theme.grey)
-                    part.set(
-                        alpha=alpha, figure=ax.figure, transform=ax.transData, clip_box=ax.bbox
-                    )
+                    part.set(alpha=alpha, **place)
                     self._parts.append((part, shape.look.size))
         self.set_in_layout(False)
 
@@ -331,11 +303,10 @@ def _part(shape: Shape, frame: Frame, grey: bool) -> Any:
     red, green, blue = to_rgb(COLOURS[look.colour])
     colour = str(round(0.3 * red + 0.59 * green + 0.11 * blue, 3)) if grey else (red, green, blue)
     filled: Any = {"fc": colour, "ec": COLOURS["ink"], "joinstyle": "round"}
+    x, y = points[0]
     if look.kind == "ylabel":
-        x, y = points[0]
         return Text(x, y, look.text, color=colour, ha="center", va="center", rotation=90)
     if look.kind in ("text", "xlabel"):
-        x, y = points[0]
         return Text(x, y + 0.35 * look.size, look.text, color=colour, ha=look.align)
     if look.kind == "circle":
         return Circle(tuple(points.mean(axis=0)), abs(points[1, 0] - points[0, 0]) / 2, **filled)

@@ -3,10 +3,11 @@
 import base64
 import io
 import logging
+import math
 import re
 import threading
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -26,7 +27,7 @@ from hsviz.drawing.axes import Theme
 from hsviz.drawing.options import PRESETS, Options, Preset
 from hsviz.errors import InputError, quoted
 from hsviz.runs import plot_data
-from hsviz.runs.plot_data import BoxPlot, ContourPlot, DesignPlot, Grid, LinePlot, Panels, Plot
+from hsviz.runs.plot_data import BoxPlot, ContourPlot, DesignPlot, Grid, Panels, Plot
 
 # Matplotlib takes each character from the first font that has it. The first two come with it.
 _FONTS = (
@@ -62,51 +63,12 @@ def about_fonts(figure: Figure, first: str) -> list[str]:
 
 _TALLEST = 7.9  # inches of panels, so that a legend and a caption still fit on the page
 _SMALLEST_FONT = 6.0  # points
-
-
-def _columns(theme: Theme, count: int) -> int:
-    if theme.preset.fixed_height:  # a wide slide
-        rows = 1 if count <= 3 else 2 if count <= 8 else 3 if count <= 15 else 4 + count // 32
-        return -(-count // rows)
-    if theme.preset.width < 5:
-        return 1 if count <= 2 else 2 if count <= 12 else 3
-    return 2 if count in (2, 4) else min(count, 3) if count <= 12 else 4 if count <= 28 else 5
-
-
-def _grid(theme: Theme, figure: Figure, plot: Grid) -> None:
-    preset, count = theme.preset, len(plot.plots)
-    columns = _columns(theme, count)
-    rows, width = -(-count // columns), preset.width / columns
-    # The type shrinks until a panel is about 27 characters wide.
-    font = max(min(preset.font, width * 72 / 27 / 0.6), _SMALLEST_FONT)
-    letters = 0.87 if font > _SMALLEST_FONT else 0.95  # their width in a heading
-    tall = max(min(width * 0.8, preset.height * 0.65, _TALLEST / rows), 0.85)
-    panel = Theme(preset._replace(width=width, height=tall * 0.7, font=font), theme.grey)
-    axes = list(figure.subplots(rows, columns, squeeze=False).ravel())
-    for k, (ax, part, heading) in enumerate(zip(axes, plot.plots, plot.headings, strict=False)):
-        charts.lines(panel, ax, part, 1, 1)
-        at_bottom = k + columns >= count
-        wrapped = panel.wrapped(heading, letters, width - 3.8 * font / 72)
-        ax.set_title(wrapped, loc="left", fontsize=font * 0.95, pad=3)
-        ax.set_xlabel(part.x.label if at_bottom else "", fontsize=font)
-        ax.set_ylabel("")
-        ax.tick_params(labelsize=font * 0.9, length=2 * panel.unit, pad=1.5 * panel.unit)
-        ax.tick_params(labelbottom=at_bottom or not plot.shares_x)
-    for ax in axes[count:]:
-        ax.remove()
-    figure.supylabel(panel.wrapped(plot.y_label, inches=rows * tall), fontsize=font)
-    text = Theme(preset._replace(font=min(preset.font, font * 1.4)), theme.grey)
-    _finish(text, figure, plot.footnote, rows * tall + 0.3)
-
-
-def _finish(theme: Theme, figure: Figure, footnote: str, height: float) -> None:
-    """Add the legend, and make the page tall enough for it and the title beside `height`."""
-    lines = theme.legend(figure, figure.axes, footnote)
-    lines += f"{figure.get_suptitle()}\n{theme.wrapped(footnote, 0.8)}".count("\n") + 1
-    if not theme.preset.fixed_height:
-        figure.set_figheight(height + lines * theme.preset.font * 1.35 / 72)
-
-
+_CHARTS: dict[type, Callable[..., None]] = {
+    plot_data.LinePlot: charts.lines,
+    BoxPlot: charts.boxes,
+    plot_data.Heatmap: charts.heatmap,
+    plot_data.RankDiagram: charts.ranks,
+}
 _LOCK = threading.Lock()  # Matplotlib's settings are global, and the app has many threads
 
 
@@ -139,22 +101,74 @@ class Painter(Theme):
             yield
 
     def figure(self, plot: Plot) -> Figure:
-        figure = Figure((self.preset.width, self.preset.height), layout="constrained")
-        if self.options.title:
-            figure.suptitle(self.wrapped(self.options.title, 1.1))
-        plots: Sequence[Any] = plot.plots if isinstance(plot, Panels) else (plot,)
+        preset, title = self.preset, self.options.title
+        parts: Sequence[Any] = plot.plots if isinstance(plot, Panels | Grid) else (plot,)
+        columns, height = self._layout(plot, parts)
+        figure = Figure((preset.width, preset.height), layout="constrained")
+        if title:
+            figure.suptitle(self.wrapped(title, 1.1))
+        rows = math.ceil(len(parts) / columns)
+        if height and not preset.fixed_height:
+            figure.set_figheight(height := height * rows)
+        axes = [figure.add_subplot(rows, columns, k + 1) for k in range(len(parts))]
         if isinstance(plot, Grid):
-            _grid(self, figure, replace(plot, y_label=self.options.ylabel or plot.y_label))
-        elif isinstance(plot, plot_data.RankDiagram):
-            lines = charts.ranks(self, figure.subplots(), plot)
-            height = plot.rows * (0.55 + 1.2 * lines) * self.preset.font / 72
-            _finish(self, figure, plot.footnote, height)
-        elif isinstance(plots[0], DesignPlot):
-            self._pictures(figure, plots)
+            self._grid(figure, plot, preset.width / columns)
         else:
-            self._panels(figure, plots)
-        self.relabel([ax for ax in figure.axes if ax.get_label() != "<colorbar>"])
+            self.draw(axes, parts)
+        for ax in axes[:-columns]:  # another panel stands below it
+            ax.set_xlabel("")
+            ax.tick_params(labelbottom=isinstance(plot, Grid) and not plot.shares_x)
+        for k, ax in enumerate(axes if isinstance(parts[0], ContourPlot) else ()):
+            ax.yaxis.set_visible(k % columns == 0)
+        self.relabel(axes)
+        sources = [plot] if isinstance(plot, Grid) else [getattr(p, "landscape", p) for p in parts]
+        footnotes = dict.fromkeys(getattr(each, "footnote", "") for each in sources)
+        self.legend(figure, axes, " ".join(footnotes).strip())
+        if not preset.fixed_height:  # the title and the legend must not squeeze the panels
+            texts = [*figure.legends, *(t for t in figure.texts if t.get_rotation() == 0)]
+            more = sum(each.get_window_extent().height for each in texts) / figure.dpi
+            spare = 0 if height else min(more, 5 * preset.font / 72)  # a preset allows for so much
+            figure.set_figheight(figure.get_figheight() + more - spare)
         return figure
+
+    def _layout(self, plot: Plot, parts: Sequence[Any]) -> tuple[int, float]:
+        """Return the number of columns, and the inches of a row. With 0, the preset's will do."""
+        preset, first, count, line = self.preset, parts[0], len(parts), self.preset.font / 60
+        if isinstance(plot, Grid):
+            rows = math.ceil(count / math.ceil(math.sqrt(count * preset.width / _TALLEST / 1.5)))
+            columns = math.ceil(count / rows)
+            tall = min(preset.width / columns * 0.8, preset.height * 0.65, _TALLEST / rows)
+            return columns, max(tall, 0.85) + 3 * line / rows
+        columns = min(count, preset.strip_columns)
+        if isinstance(first, DesignPlot):
+            tall = preset.width / columns * first.frame.height / first.frame.width
+            return columns, min(tall, 1.4 * preset.height) + 2.5 * line
+        if isinstance(first, ContourPlot):
+            return columns, min(preset.width / columns * 0.9, 1.3 * preset.height)
+        if isinstance(first, plot_data.RankDiagram):
+            lines = self._most_lines(label.text for label in (*first.left, *first.right))
+            return 1, first.rows * (0.5 + lines) * line
+        if isinstance(first, BoxPlot):
+            tall = (4 + len(first.boxes) * self._most_lines(box.name for box in first.boxes)) * line
+            return 1, tall if tall > 0.9 * preset.height else 0
+        return min(count, 1 if preset.width < 5 else 2), 0
+
+    def _most_lines(self, names: Iterable[str]) -> int:
+        return max((self.beside(name).count("\n") + 1 for name in names), default=1)
+
+    def _grid(self, figure: Figure, plot: Grid, width: float) -> None:
+        # The type shrinks until a panel is about 27 characters wide.
+        font = max(min(self.preset.font, width * 72 / 27 / 0.6), _SMALLEST_FONT)
+        panel = Theme(self.preset._replace(font=font), self.grey)
+        for ax, part, heading in zip(figure.axes, plot.plots, plot.headings, strict=True):
+            charts.lines(panel, ax, part)
+            wrapped = panel.wrapped(heading, 0.9, width - 3.8 * font / 72)
+            ax.set_title(wrapped, loc="left", fontsize=font * 0.95, pad=3)
+            ax.set_xlabel(part.x.label, fontsize=font)
+            ax.set_ylabel("")
+            ax.tick_params(labelsize=font * 0.9, length=2 * panel.unit, pad=1.5 * panel.unit)
+        label = panel.wrapped(self.options.ylabel or plot.y_label, inches=figure.get_figheight())
+        figure.supylabel(label, fontsize=font)
 
     def relabel(self, axes: Sequence[Axes]) -> None:
         """Replace the labels that the axes have. If none has one, the first gets it."""
@@ -168,67 +182,20 @@ class Painter(Theme):
                 for label in [label for label in labels if label.get_text()] or labels[:1]:
                     label.set_text(self.wrapped(text, inches=inches))
 
-    def _pictures(self, figure: Figure, plots: Sequence[Any]) -> None:
-        """One picture, or a strip of them."""
-        preset, frame = self.preset, plots[0].frame
-        columns = min(len(plots), preset.strip_columns)
-        rows, line = -(-len(plots) // columns), preset.font / 36  # inches, for a heading
-        tall = min(preset.width / columns * frame.height / frame.width, 1.4 * preset.height)
-        if not preset.fixed_height:
-            figure.set_figheight(rows * (tall + 1.5 * line) + (line if self.options.title else 0))
-        for place, plot in enumerate(plots, start=1):
-            self.draw(ax := figure.add_subplot(rows, columns, place), plot)
-            ax.set_title(plot.heading.replace(": ", "\n") if columns > 1 else plot.heading)
-
-    def _panels(self, figure: Figure, plots: Sequence[plot_data.SinglePlot]) -> None:
-        preset, first = self.preset, plots[0]
-        contours = isinstance(first, ContourPlot)
-        columns = min(len(plots), preset.strip_columns if contours else 1 + (preset.width > 5))
-        rows = -(-len(plots) // columns)
-        height = preset.height
-        if not preset.fixed_height and contours:
-            height = min(preset.width / columns * 0.85, preset.height * 1.2) * rows + 0.7
-        elif not preset.fixed_height and isinstance(first, BoxPlot):  # two lines for each name
-            height = max(height, 0.7 + len(first.boxes) * 2.4 * preset.font / 72)
-        figure.set_figheight(height)
-        grid = figure.subplots(rows, columns, squeeze=False, sharex=True, sharey=contours).ravel()
-        for ax, part in zip(grid, plots, strict=False):
-            self.draw(ax, part, share=1 / columns, tall=1 / rows)
-            if len(plots) > 1 and contours:
-                ax.label_outer()
-            elif ax in grid[: len(plots) - columns]:  # another panel stands below it
-                ax.set_xlabel("")
+    def draw(self, axes: list[Axes], parts: Sequence[plot_data.SinglePlot]) -> None:
+        for ax, plot in zip(axes, parts, strict=True):
+            if isinstance(plot, ContourPlot):
+                charts.ground(self, ax, plot.landscape)
+                charts.marks(self, ax, plot)
+                ax.set_title(plot.heading, y=1)  # left to find a place, it measures every tick
+            elif isinstance(plot, DesignPlot):
+                charts.sheet(ax, plot.frame)
+                ax.add_artist(charts.Picture(self, ax, plot))
+                ax.set_title(plot.heading.replace(": ", "\n") if axes[1:] else plot.heading)
             else:
-                ax.tick_params(labelbottom=True)
-        for ax in grid[len(plots) :]:
-            ax.remove()
-        used = list(grid[: len(plots)])
-        footnotes = [plot.footnote for plot in plots if isinstance(plot, LinePlot | BoxPlot)]
-        if isinstance(first, ContourPlot):
-            charts.colour_bar(self, figure, used, first.landscape)
-            footnotes = [first.landscape.footnote]
-        legend_rows = self.legend(figure, used, " ".join(filter(None, footnotes)))
-        if not preset.fixed_height and not contours:  # a long legend must not squeeze the plot
-            figure.set_figheight(height + max(legend_rows - 2, 0) * preset.font * 1.35 / 72)
-
-    def draw(self, ax: Axes, plot: plot_data.SinglePlot, share: float = 1, tall: float = 1) -> None:
-        """`share` and `tall` are how much of the figure's width and height the axes have."""
-        if isinstance(plot, LinePlot):
-            charts.lines(self, ax, plot, share, tall)
-        elif isinstance(plot, BoxPlot):
-            charts.boxes(self, ax, plot)
-        elif isinstance(plot, plot_data.Heatmap):
-            charts.heatmap(self, ax, plot)
-        elif isinstance(plot, ContourPlot):
-            charts.ground(self, ax, plot.landscape)
-            charts.marks(self, ax, plot, share**0.25)
-            ax.set_title(plot.heading, y=1)  # left to find a place, it measures every tick again
-        elif isinstance(plot, DesignPlot):
-            charts.sheet(ax, plot.frame)
-            charts.picture(self, ax, plot)
-            ax.set_title(plot.heading)
-        else:
-            charts.ranks(self, ax, plot)
+                _CHARTS[type(plot)](self, ax, plot)
+        if isinstance(parts[0], ContourPlot):
+            charts.colour_bar(self, axes, parts[0].landscape)
 
 
 # Without a date, the same figure is the same file.
@@ -299,17 +266,10 @@ def _onto(ax: Any, painter: Painter, data: Plot, options: Options) -> Figure:
         raise InputError(f"This figure has {len(parts)} panels, so ax= needs as many axes.", "ax")
     figure: Figure = axes[0].get_figure(root=True)
     theirs = {text.get_text() for text in figure.findobj(Text)}
-    for each, part in zip(axes, parts, strict=True):
-        before = set(each.get_children())
-        painter.draw(each, part)
-        named = [a for a in each.get_children() if a not in before and a.get_gid()]
-        for artist in named:  # so that the user's own `ax.legend()` finds them too
-            artist.set_label(artist.get_gid())
-            artist.set_gid(None)
-        if named:
-            each.legend(frameon=isinstance(part, ContourPlot))
-    if isinstance(parts[0], ContourPlot):
-        charts.colour_bar(painter, figure, axes, parts[0].landscape)
+    painter.draw(axes, parts)
+    for each in axes:
+        if each.get_legend_handles_labels()[0]:
+            each.legend(frameon=isinstance(parts[0], ContourPlot))
     if isinstance(data, Grid):
         for each, heading in zip(axes, data.headings, strict=True):
             each.set_title(heading)

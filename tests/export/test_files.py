@@ -5,7 +5,7 @@ import re
 import subprocess
 import sys
 import zipfile
-from itertools import combinations
+from itertools import combinations, pairwise
 from xml.etree import ElementTree
 
 import numpy as np
@@ -127,6 +127,15 @@ def test_figures_across_problems_keep_their_texts_apart_and_on_the_page(size, pr
     assert [text.get_text() for text in legend.get_texts()] == subject.document.setup_names
     page = products.figure_file(subject, "grid", Options(), "html")
     assert b"(a) f1 Sphere" in base64.b64decode(re.search(rb'svg\+xml;base64,(.*?)" alt', page)[1])
+
+
+def test_long_names_of_boxes_do_not_overlap():
+    names = {f"A very long name, which takes three lines {k}": "hs" for k in range(8)}
+    report = hsviz.compare("sphere", names, runs=1, evaluations=9, workers=1)
+    labels = report.plot("box").axes[0].get_yticklabels()
+    assert not any(
+        a.get_window_extent().overlaps(b.get_window_extent()) for a, b in pairwise(labels)
+    )
 
 
 def test_a_character_that_the_font_lacks_takes_another_font_or_is_named():
