@@ -106,11 +106,11 @@ def _rounded(value: float, digits: int) -> str:
     return f"{value:#.{digits}g}".rstrip(".").replace(".e", "e")
 
 
-def _number_text(column: str, value: Any, needed: int, asked: int | None) -> str:
+def _written(column: str, value: Any, needed: int, asked: int | None) -> str:
     """`needed` digits tell the problem's results apart. The user may have `asked` for others."""
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
-    if isinstance(value, int | np.integer):
+    if isinstance(value, str | int | np.integer):
         return str(value)
     if pd.isna(value):
         return "n/a"
@@ -119,7 +119,7 @@ def _number_text(column: str, value: Any, needed: int, asked: int | None) -> str
     if column.endswith("_rank"):
         return _rounded(value, asked) if asked else f"{value:.2f}"
     if column == "ert":
-        return "∞" if math.isinf(value) else _short(value, asked) if asked else f"{value:.0f}"
+        return "∞" if math.isinf(value) else _rounded(value, asked) if asked else f"{value:.0f}"
     if asked and (_WITH_UNIT.fullmatch(column) or re.fullmatch(r"x\d+", column)):
         return _rounded(value, asked)
     if column in _RESULTS:
@@ -130,42 +130,24 @@ def _number_text(column: str, value: Any, needed: int, asked: int | None) -> str
     return _rounded(value, asked or 3) if column in _STATISTICS else f"{value:.10g}"
 
 
-def as_text(
-    table: pd.DataFrame, text: Callable[[str], str] = str, digits: int | None = None
-) -> list[list[str]]:
-    """The headings and the rows as a reader would write them. `text` escapes all but numbers.
+def as_text(table: pd.DataFrame, digits: int | None = None) -> list[list[str]]:
+    """The headings and the rows as a reader would write them.
 
     Without `digits`, the results of each problem get as many as it takes to tell them apart.
     """
-    written = [[text(heading(column)) for column in table.columns]]
+    written = [list(map(heading, table.columns))]
     records = cast(list[dict[str, Any]], table.to_dict("records"))
     for _, group in groupby(records, lambda row: row.get("problem")):
         needed = _digits_of_summary(rows := list(group))
         for row in rows:
             # A paper's best run is held against the optimum, to its last digit.
             finer = {"best": max(needed, 8)} if row.get("optimum") else {}
-            written.append([
-                text(entry) if isinstance(entry, str)
-                else _number_text(column, entry, finer.get(column, needed), digits)
-                for column, entry in row.items()
-            ])  # fmt: skip
+            written.append([_written(c, row[c], finer.get(c, needed), digits) for c in row])
     return written
 
 
 def numeric(table: pd.DataFrame) -> list[bool]:
     return [dtype.kind in "fiu" for dtype in table.dtypes]
-
-
-def _short(value: float, digits: int) -> str:
-    """Round as papers do in a table of means, where room is scarce."""
-    if not math.isfinite(value):
-        return "n/a"
-    if value == 0:
-        return "0"
-    mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
-    if -2 <= int(exponent) < max(digits, 4):
-        return f"{value:.{max(digits - 1 - int(exponent), 0)}f}"
-    return f"{mantissa}e{int(exponent)}"
 
 
 class Entry(NamedTuple):
@@ -183,12 +165,11 @@ class Entry(NamedTuple):
         digits: int | None = None,
     ) -> list[Self]:  # fmt: skip
         """The means of one problem. Without `digits`, different means print differently."""
-        shown, entries = (
-            digits or digits_to_tell(means, max(_digits_of_spread(means, sds) - 1, 3)),
-            [],
-        )
+        shown = digits or digits_to_tell(means, max(_digits_of_spread(means, sds) - 1, 3))
+        entries = []
         for mean, sd, sign, is_best in zip(means, sds, signs, bests, strict=True):
-            text = _short(mean, shown) + ("" if math.isnan(sd) else f" ± {_short(sd, digits or 2)}")
+            text = _rounded(mean, shown) if math.isfinite(mean) else "n/a"
+            text += f" ± {_rounded(sd, digits or 2)}" if math.isfinite(sd) else ""
             entries.append(cls(text, True, "bold" if is_best else "", sign))
         return entries
 
@@ -202,15 +183,12 @@ class Entry(NamedTuple):
         text = f"{self.text} {self.sign}".strip()
         if not self.is_number:
             return [text]
-        return with_powers(re.sub("^-", "−", text).replace(" ", "\N{NBSP}"), r"(\d)e([-+]?\d+)")
+        return with_powers(re.sub("^-", "−", text).replace(" ", "\N{NBSP}"))
 
 
-Mean = Entry
-
-
-def with_powers(text: str, number: str = r"( \d[.\d]*)e([-+]\d\d+)\b") -> list[str]:
-    """Split 2.5e-07 into 2.5×10 and −7. `number` finds the two parts; by default, in a sentence."""
-    first, *rest = re.split(number, text)
+def with_powers(text: str) -> list[str]:
+    """Split 2.5e-07 into 2.5×10 and −7. Every second piece is such a power."""
+    first, *rest = re.split(r"(?<![^\s−])([.\d]+)e([-+]\d\d+)\b", text)
     pieces = [first]
     for factor, power, after in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
         pieces[-1] += f"{factor}×10"
@@ -390,8 +368,8 @@ def narrowed(table: Printed) -> Printed:
 
 
 # adjustbox shrinks a table to the page. Beyond these sizes it would be too small to read.
-_MOST_CHARACTERS, _MOST_LINES = 120, 60
-_LONGEST, _GAP = 20, 2  # characters of a text on one line, and between two columns
+_MOST_CHARACTERS, _MOST_LINES = 122, 60
+_LONGEST, _GAP = 22, 2  # characters of a text on one line, and between two columns
 _START = r"""% Needs \usepackage{booktabs,adjustbox}.
 {\footnotesize\setlength{\tabcolsep}{4pt}%
 """

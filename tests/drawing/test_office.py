@@ -35,7 +35,7 @@ def test_word_gets_real_tables_with_bold_bests_powers_of_ten_and_notes(subject):
     means, summary = document.tables
     assert [cell.text for cell in means.rows[0].cells] == ["Problem", "=1+1", "<b>2e-07</b>"]
     worse, best = (cell.paragraphs[0] for cell in means.rows[1].cells[1:])
-    assert worse.text.split() == ["5.00", "±", "2.0"] and not any(run.bold for run in worse.runs)
+    assert worse.text.split() == ["5", "±", "2"] and not any(run.bold for run in worse.runs)
     assert best.text.split() == ["8.33×10−8", "±", "4.3×10−8", "+"]
     assert [run.text for run in best.runs if run.font.superscript and run.bold] == ["−8", "−8"]
     assert "Mann–Whitney" in document.paragraphs[1].text

@@ -72,11 +72,11 @@ def test_the_table_of_means_marks_the_best_and_counts_against_the_chosen_setup()
         return products.whole_file(subject, "means", Options(view=view), extension).decode()
 
     assert rows("md").splitlines()[2:5] == [
-        "| Goldstein-Price, 2-D | 2.00 ± 2.0 | **0 ± 0** + |",
+        "| Goldstein-Price, 2-D | 2 ± 2 | **0 ± 0** + |",
         "| Spring, 3-D | **0.987 ± 0** | n/a = |",
         r"| \+ / = / − |  | 1 / 1 / 0 |",
     ]
-    assert "| 5.00 ± 2.0 − | **3.00 ± 0** |" in rows("md", against=2, error=False)
+    assert "| 5 ± 2 − | **3 ± 0** |" in rows("md", against=2, error=False)
     assert r"{\bfseries\boldmath 0\,$\pm$\,0}$^{+}$" in rows("tex") and "& 1 / 1 / 0" in rows("tex")
 
 
