@@ -268,7 +268,7 @@ class Printed(NamedTuple):
             lines[-1] = lines[-1]._replace(rules=("bottom",))
         return lines
 
-    def texts(self, literal: Callable[[str], str], bold: str) -> list[list[str]]:
+    def texts(self, literal: Callable[[str], str] = str, bold: str = "*{}") -> list[list[str]]:
         """The head and all the rows, as `Entry.plain` writes them."""
         lines = [line for line in self.lines() if not line.is_heading]
         return [[entry.plain(literal, bold) for entry in line.entries] for line in lines]

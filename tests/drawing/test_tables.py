@@ -39,7 +39,7 @@ def test_latex_compiles_whatever_the_names(tmp_path):
     named = hsviz.compare(["sphere", "spring"], dict.fromkeys(NAMES, "hs"), runs=2, evaluations=9)
     every = pd.DataFrame({"name": ["[", "*", *map(chr, range(32, 0x2700))]})
     every = every[[c.isprintable() and "U+" not in escapes.literal_latex(c) for c in every["name"]]]
-    body = b"\n\n".join(map(latex, (named.summary, named.report.tests, every)))
+    body = b"\n\n".join(map(latex, (named.summary, named.tests, every)))
     typeset(body + products.whole_file(named, "means", Options(), "tex"), tmp_path)
     text = "".join(page.extract_text() for page in PdfReader(tmp_path / "t.pdf").pages)
     assert "50% & $5" in text and "=1+1" in text
@@ -68,15 +68,16 @@ def test_the_table_of_means_marks_the_best_and_counts_against_the_chosen_setup()
     study = Comparison(setups=setups, problems=problems, runs=4)
     subject = given_results(study, [4, 4, 4, 8], [3] * 4, [1] * 4, [1, 1, 1, None])
 
-    def rows(extension, **view):
-        return products.whole_file(subject, "means", Options(view=view), extension).decode()
+    def rows(extension, **given):
+        seen, options = subject.prepared(given)
+        return products.whole_file(seen, "means", options, extension).decode()
 
     assert rows("md").splitlines()[2:5] == [
         "| Goldstein-Price, 2-D | 2 ± 2 | **0 ± 0** + |",
         "| Spring, 3-D | **0.987 ± 0** | n/a = |",
         r"| \+ / = / − |  | 1 / 1 / 0 |",
     ]
-    assert "| 5 ± 2 − | **3 ± 0** |" in rows("md", against=2, error=False)
+    assert "| 5 ± 2 − | **3 ± 0** |" in rows("md", against="IHS", error=False)
     assert r"{\bfseries\boldmath 0\,$\pm$\,0}$^{+}$" in rows("tex") and "& 1 / 1 / 0" in rows("tex")
 
 

@@ -159,7 +159,8 @@ def test_a_character_that_the_font_lacks_takes_another_font_or_is_named():
 def test_screen_and_file_give_a_setup_the_same_colour_and_steps(named):
     plot, painter = named.plot_data("convergence", Options()), Painter(Options(preset="wide"))
     shown = [trace["line"] for trace in screen.draw(plot)["data"] if "name" in trace]
-    printed = painter.figure(plot).axes[0].lines
+    with painter.styled():
+        printed = painter.figure(plot).axes[0].lines
     assert [line["color"] for line in shown] == [line.get_color() for line in printed]
     assert {line["shape"] for line in shown} == {"hv"}
     assert {line.get_drawstyle() for line in printed} == {"steps-post"}
