@@ -6,33 +6,25 @@ First the bounds become a list of entries. Then names and labels say which varia
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence, Set
+from functools import cache
 from itertools import cycle
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from hsviz import limits
 from hsviz.core.problem import numbered
 from hsviz.core.variables import DEFAULT, Variable, name_in
-from hsviz.errors import InputError, blame, quoted, spell
+from hsviz.errors import InputError, blame, quoted
+
+Entries = list[Any] | dict[str, Any]  # one for each variable, by their labels if they have any
 
 _LOW_OR_HIGH = re.compile(
     r"(?:(?P<low>lo|low|lower|lb|min|minimum|from|start)|hi|high|upper|ub|max|maximum|to|stop|end)"
     r"(?:[ _]?(?:bound|limit)s?)?",
     re.IGNORECASE,
 )
-_ZIP_ADVICE = (
-    "If these are all the lower bounds and then all the upper ones, as curve_fit takes them, "
-    "write list(zip(lower, upper))."
-)
-
-
-class Labelled(NamedTuple):
-    """What a dictionary or a table holds for one variable."""
-
-    label: str
-    entry: Any
 
 
 @blame("bounds")
@@ -41,9 +33,7 @@ def given_variables(
 ) -> list[Variable | None]:
     """What the bounds say of each variable: None where they leave it to the problem."""
     entries = bounds_entries(bounds)
-    variables = [_parsed(each.entry if isinstance(each, Labelled) else each) for each in entries]
-    places = _places(entries, dim or len(entries), labels)
-    return [None if k is None else variables[k] for k in places]
+    return list(map(cache(_parsed), _in_order(entries, dim or len(entries), labels)))
 
 
 def read_variables(
@@ -67,13 +57,14 @@ def rebound(
 
 
 @blame("bounds")
-def bounds_entries(bounds: Any) -> list[Any]:
-    """The entries of `bounds`, which may be a single one: texts, `Variable`s or `Labelled` ones."""
+def bounds_entries(bounds: Any) -> Entries:
+    """The entries of `bounds`, which may be a single one, as texts and `Variable`s."""
     if hasattr(bounds, "columns"):
         entries = _labelled(*_table_rows(bounds))
     elif hasattr(bounds, "items"):
-        entries = _labelled(*_unzipped(bounds))
-        if _low_and_high(list(bounds.keys())) and all(_is_several(e.entry) for e in entries):
+        labels, values = _unzipped(bounds)
+        entries = _labelled(labels, values)
+        if _low_and_high(labels) and all(map(_is_several, values)):
             raise InputError(
                 "These may be two variables, or the ends of all. For ends, write "
                 'list(zip(lower, upper)). For variables, give each as text, such as "0:1".'
@@ -81,12 +72,18 @@ def bounds_entries(bounds: Any) -> list[Any]:
     elif hasattr(bounds, "lb"):  # scipy.optimize.Bounds
         entries = list(zip(bounds.lb, bounds.ub, strict=True))
     else:
-        _check_is_not_lower_and_upper(bounds)
+        if _may_be_lower_and_upper(bounds):
+            raise InputError(
+                "These may be all the lower bounds and then all the upper ones, as curve_fit takes "
+                'them. If so, write list(zip(lower, upper)). If not, write each like "0:1".'
+            )
         entries = list(bounds) if _is_several(bounds) else [bounds]
         if entries and all(isinstance(entry, Real) for entry in entries):
             entries = [tuple(entries)]
     if not 1 <= len(entries) <= limits.DIMENSION:
         raise InputError(f"Give bounds for 1 to {limits.DIMENSION:,} variables.")
+    if isinstance(entries, dict):
+        return {label: _read_entry(entry) for label, entry in entries.items()}
     return list(map(_read_entry, entries))
 
 
@@ -101,9 +98,7 @@ def _parsed(entry: Variable | str) -> Variable | None:
     return None if entry == DEFAULT else Variable.parse(entry)
 
 
-def _read_entry(entry: Any) -> Variable | Labelled | str:
-    if isinstance(entry, Labelled):
-        return Labelled(entry.label, _read_entry(entry.entry))
+def _read_entry(entry: Any) -> Variable | str:
     if isinstance(entry, Variable | str):
         return entry
     if isinstance(entry, range) and entry:
@@ -120,26 +115,20 @@ def _read_entry(entry: Any) -> Variable | Labelled | str:
     return Variable(*pair)
 
 
-def _check_is_not_lower_and_upper(bounds: Any) -> None:
-    """Refuse what makes more sense as curve_fit's (lower, upper) than as two pairs."""
+def _may_be_lower_and_upper(bounds: Any) -> bool:
+    """Whether they make as much sense as curve_fit's (lower, upper) as they do as two pairs."""
     if not _has_two(bounds) or any(isinstance(end, Set | range | str) for end in bounds):
-        return
+        return False
     if any(hasattr(end, "items") and isinstance(next(iter(end.keys()), 0), str) for end in bounds):
-        return  # their labels tell
+        return False  # their labels tell
     try:
         lower, upper = (np.asarray(end, float) for end in bounds)
-        if (lower < upper).size < 2 or not (lower < upper).all():
-            return
+        is_ordered = (lower < upper).size > 1 and bool((lower < upper).all())
     except (TypeError, ValueError):
-        return
-    if lower.shape != (2,) or upper.shape != (2,) or lower[0] > lower[1] or upper[0] > upper[1]:
-        raise InputError(f"Bounds are (low, high) pairs, one per variable. {_ZIP_ADVICE}")
-    (a, b), (c, d) = (map(spell, end) for end in (lower, upper))
-    if a == b or c == d or (isinstance(bounds, tuple) and not isinstance(bounds[0], tuple)):
-        raise InputError(
-            f"These bounds have two meanings. For x₁ from {a} to {b} and x₂ from {c} to {d}, "
-            f'write ["{a}:{b}", "{c}:{d}"]. {_ZIP_ADVICE}'
-        )
+        return False
+    are_pairs = all(end.shape == (2,) and end[0] < end[1] for end in (lower, upper))
+    is_like_curve_fit = isinstance(bounds, tuple) and not isinstance(bounds[0], tuple)
+    return is_ordered and (is_like_curve_fit or not are_pairs)
 
 
 def is_pair(bounds: Any) -> bool:
@@ -190,9 +179,9 @@ def in_variables_order(values: Any, names: Sequence[str], field: str) -> Any:
         if hasattr(values, "columns"):
             down = {plain_name(str(label)) for label in getattr(values, "index", ())}
             table = values.T if down == set(map(plain_name, names)) else values
-            ordered = _in_order(list(table.columns), table.to_numpy().T.tolist(), names)
+            ordered = _of_variables(list(table.columns), table.to_numpy().T.tolist(), names)
         elif hasattr(values, "items"):
-            ordered = _in_order(*_unzipped(values), names)
+            ordered = _of_variables(*_unzipped(values), names)
         elif isinstance(values, list | tuple):
             return [in_variables_order(each, names, field) for each in values]
         else:
@@ -201,30 +190,28 @@ def in_variables_order(values: Any, names: Sequence[str], field: str) -> Any:
     return list(zip(*ordered, strict=True)) if are_columns else ordered
 
 
-def _in_order(labels: list[Any], values: list[Any], names: Sequence[str]) -> list[Any]:
+def _of_variables(labels: list[Any], values: list[Any], names: Sequence[str]) -> list[Any]:
     """The value of each variable. Other entries, such as a column f, are left out."""
-    own = () if tuple(names) == numbered(len(names)) else names
-    entries = _labelled(labels, values)
-    known = naming(names_in(entries), len(names), own)
-    named = zip(entries, names_in(entries), strict=True)
-    entries = [each for each, name in named if name in known or _is_numbered(name)] or entries
-    places = _places(entries, len(names), own)
-    if None in places or len(entries) != len(names):
+    own, entries = () if tuple(names) == numbered(len(names)) else names, _labelled(labels, values)
+    if isinstance(entries, dict):
+        known = naming(names_in(entries), len(names), own)
+        wanted = [label for label in entries if _is_variable(plain_name(label), known)]
+        entries = {label: entries[label] for label in wanted or entries}
+    if len(entries) != len(names):
         raise InputError(f"Give one value for each of the {len(names)} variables.")
-    values = [each.entry if isinstance(each, Labelled) else each for each in entries]
-    return [values[k] for k in places if k is not None]
+    return _in_order(entries, len(names), own)
 
 
 def _unzipped(labelled: Any) -> tuple[list[Any], list[Any]]:
     return list(labelled.keys()), [entry for _, entry in labelled.items()]
 
 
-def _labelled(labels: list[Any], entries: list[Any]) -> list[Any]:
+def _labelled(labels: list[Any], entries: list[Any]) -> Entries:
     """Attach the labels to the entries. Labels that are numbers only put them in order."""
     if len(set(labels)) < len(labels):
         raise InputError(f"A label is given twice in {quoted(labels)}. Keep one.")
     if all(isinstance(label, str) for label in labels):
-        return list(map(Labelled, labels, entries))
+        return dict(zip(labels, entries, strict=True))
     if order := _counted(labels):
         return [entries[k] for k in order]
     raise InputError(
@@ -241,26 +228,27 @@ def _counted(labels: list[Any]) -> list[int]:
     return []
 
 
-def _places(entries: list[Any], dim: int, labels: Sequence[str]) -> list[int | None]:
-    """Where each variable is among the entries. Those without a name go to the ones left over."""
+def _in_order(entries: Entries, dim: int, labels: Sequence[str]) -> list[Any]:
+    """One entry for each variable. Those without a name, or else `DEFAULT`, fill the gaps."""
     names = names_in(entries)
     known = naming(names, dim, labels)
-    must_fit = any(name in known or _is_numbered(name) for name in names)
-    if not (must_fit or (labels and isinstance(entries[0], Labelled))):
+    must_fit = labels and isinstance(entries, dict)
+    if not must_fit and not any(_is_variable(name, known) for name in names):
         names = [""] * len(names)  # they name something else, such as 0 <= width <= 1
-    places = {name: k for k, name in enumerate(names) if name}
     for name in filter(None, names):
         if name not in known:
             listed = ", ".join(known) if dim <= 5 else f"{known[0]} to {known[-1]}"
             raise InputError(f"There is no variable {quoted(name)}: the variables are {listed}.")
         if names.count(name) > 1:
             raise InputError(f"The values of {quoted(name)} are given twice. Keep one.")
-    rest = [k for k, name in enumerate(names) if not name]
-    if len(rest) not in (0, 1, dim - len(places)):
+    values = entries.values() if isinstance(entries, dict) else entries
+    placed = dict(zip(names, values, strict=True))
+    rest = [value for name, value in zip(names, values, strict=True) if not name]
+    if len(rest) not in (0, 1, len(set(known) - set(names))):
         advice = "Give one for all variables, or one for each."
         raise InputError(f"There are {len(entries)} bounds for {dim} variables. {advice}")
-    in_turn = cycle(rest or [None])
-    return [places[name] if name in places else next(in_turn) for name in known]
+    in_turn = cycle(rest or [DEFAULT])
+    return [placed[name] if name in placed else next(in_turn) for name in known]
 
 
 def naming(given: Sequence[str], dim: int, labels: Sequence[str]) -> list[str]:
@@ -271,8 +259,8 @@ def naming(given: Sequence[str], dim: int, labels: Sequence[str]) -> list[str]:
     return max(filter(None, ways), key=lambda way: len(set(way).intersection(given)))
 
 
-def _is_numbered(name: str) -> bool:
-    return bool(re.fullmatch(r"x\d+", name))
+def _is_variable(name: str, known: Sequence[str]) -> bool:
+    return name in known or bool(re.fullmatch(r"x\d+", name))
 
 
 def plain_name(name: str) -> str:
@@ -281,10 +269,10 @@ def plain_name(name: str) -> str:
     return name.lower() if re.fullmatch(r"X\w?|[YZ]", name) else name
 
 
-def names_in(entries: Sequence[Any]) -> list[str]:
+def names_in(entries: Entries) -> list[str]:
     """The name in each entry. It is empty for x_i, and for an x that stands for every variable."""
-    if all(isinstance(entry, Labelled) for entry in entries):
-        return [plain_name(entry.label) for entry in entries]
+    if isinstance(entries, dict):
+        return list(map(plain_name, entries))
     names = [plain_name(name_in(entry)) if isinstance(entry, str) else "" for entry in entries]
     names = ["" if name in ("xi", "xj", "xk") else name for name in names]
     return [""] * len(names) if set(names) == {"x"} else names

@@ -99,7 +99,10 @@ def formula_as_version_2(problem: Settings) -> Settings:
             return formula_as_version_2(problem | {"dim": named})
         if not (shown := _shown(spelled, dim)) and not given:
             new["bounds"] = [DEFAULT]
-        if spelled != texts and not _is_shown_as(shown, texts, dim):
+        with suppress(FormulaError):  # the text stays as it was typed, if it still reads the same
+            if spelled != texts and shown and _shown(texts, dim) == shown:
+                spelled = texts
+        if spelled != texts:
             new |= {"formula": spelled[0]} | ({"constraints": spelled[1:]} if texts[1:] else {})
         # Bounds went to the variables in turn if they fitted, whatever names they held.
         in_turn = new | {"bounds": _explicit(new["bounds"], reading, dim)}
@@ -168,12 +171,6 @@ def _shown(texts: list[str], dim: int) -> tuple[str, ...]:
         return ()
 
 
-def _is_shown_as(shown: tuple[str, ...], texts: list[str], dim: int) -> bool:
-    with suppress(FormulaError):
-        return bool(shown) and _shown(texts, dim) == shown
-    return False
-
-
 def _dimension(reading: Reading, problem: Settings) -> int:
     count = len(problem["bounds"])
     is_one_for_each = count >= max(reading.algebra.fewest, 2)
@@ -235,7 +232,7 @@ def as_version_2(settings: Settings, kind: str) -> Settings:
 
 def link_as_version_2(query: dict[str, list[str]], kind: str) -> dict[str, list[str]]:
     """Respell what only links have. `as_version_2` then takes the settings, once they nest."""
-    new = {key: [_plain_count(key, text) for text in texts] for key, texts in query.items()}
+    new = {key: [_with_plain_counts(text, key) for text in texts] for key, texts in query.items()}
     if "v" in new:  # hsviz wrote it, and left out the view only if that was the contour
         new.setdefault("view", ["contour"])
     if kind == "sweep" and not any(re.match(r"p\d+\.", key) for key in new):
@@ -245,17 +242,13 @@ def link_as_version_2(query: dict[str, list[str]], kind: str) -> dict[str, list[
 
 
 def _with_plain_counts(value: Any, key: str = "") -> Any:
+    """A count written as 10.000 was ten."""
     if isinstance(value, dict):
         return {name: _with_plain_counts(each, name) for name, each in value.items()}
     if isinstance(value, list):
         return [_with_plain_counts(each) for each in value]
-    return _plain_count(key, value) if isinstance(value, str) else value
-
-
-def _plain_count(key: str, text: str) -> str:
-    """A count written as 10.000 was ten."""
-    is_count = re.fullmatch(rf"(?:\w+\.)?(?:{COUNTS})", key)
-    return text[:-4] if is_count and re.fullmatch(r"[1-9]\d{0,2}\.000", text) else text
+    is_count = isinstance(value, str) and re.fullmatch(rf"(?:\w+\.)?(?:{COUNTS})", key)
+    return value[:-4] if is_count and re.fullmatch(r"[1-9]\d{0,2}\.000", value) else value
 
 
 def _problem(problem: Any, has_own_method: bool) -> Any:

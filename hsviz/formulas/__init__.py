@@ -113,8 +113,8 @@ def _dimension(reading: Reading, bounds: Any, dim: int | None) -> int:
     return dim
 
 
-def _check_named_bounds(bounds: list[Any], labels: Sequence[str], from_zero: list[str]) -> None:
-    if len(bounds) == 1 and name_in(str(bounds[0])) == "x" and "x" in labels and labels[1:]:
+def _check_named_bounds(bounds: Any, labels: Sequence[str], from_zero: list[str]) -> None:
+    if [name_in(str(each)) for each in bounds] == ["x"] and "x" in labels and labels[1:]:
         advice = "The bounds name only x. Name every variable, or write them like 0:1 for all."
         raise InputError(advice, "bounds")
     names = set(filter(None, names_in(bounds)))

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from hsviz.errors import InputError, quoted
-from hsviz.formulas.source import LOAD, Language, Source, Token, nesting
+from hsviz.errors import quoted
+from hsviz.formulas.source import LOAD, Source, Token, nesting
 from hsviz.formulas.statements import Statement, counters_in
 from hsviz.formulas.tree import FUNCTIONS
 
 Word = tuple[str, str, int]  # its kind, its spelling and where it ends
 
-CONSTANTS = ("pi", "e", "n", "i")
+_CONSTANTS = ("pi", "e", "n", "i")
 DIMENSIONS = ("n", "d", "D", "N", "dim")
 _ON_VECTORS = "sum prod len mean norm dot cumsum diff item"
 _OTHERS = "range arange seq seq_len seq_along pow square frac radical array"
@@ -38,11 +38,10 @@ _SIGNS = {
     **dict.fromkeys((">=", "≥", "⩾", "≧"), ">="),
     "<": "<", ">": ">", "==": "=", "∣": "|", "∥": "‖",
     ".*": ".*", "./": "/", ".^": "^", ".+": "+", ".-": "-", "..": ":",
+    "π": "pi", "ℼ": "pi", "ℯ": "e", "√": "sqrt", "Σ": "Σ", "∑": "Σ", "Π": "Π", "∏": "Π",
 }  # fmt: skip
-_SIGNS_FOR_WORDS = {
-    "π": ("name", "pi"), "ℼ": ("constant", "pi"), "ℯ": ("constant", "e"), "√": ("function", "sqrt"),
-    **dict.fromkeys("Σ∑", ("function", "Σ")), **dict.fromkeys("Π∏", ("function", "Π")),
-}  # fmt: skip
+# The kinds of the signs that stand for words. Any other sign is a kind of its own.
+_WORDS = {"π": "name"} | dict.fromkeys("ℼℯ", "constant") | dict.fromkeys("√Σ∑Π∏", "function")
 
 # The point in 2.*x belongs to the operator.
 _NUMBER = re.compile(r"(?:[0-9]+(?:\.(?![./^]|\*(?!\*))[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
@@ -62,9 +61,10 @@ _OVER_ALL = {"sum", "prod", "Σ", "Π", "mean", "norm", "len", "dot", "cumsum", 
 
 
 class Vocabulary:
-    """The names that the statements declare, and those that the text, `chars`, uses as indices."""
+    """Finds the names that the statements declare or the texts use as indices, and the tokens."""
 
-    def __init__(self, statements: Sequence[Statement], chars: str) -> None:
+    def __init__(self, statements: Sequence[Statement], texts: Sequence[Source]) -> None:
+        chars = "\n".join(text.chars for text in texts)
         names = {*_XYZ, "j", "k", "end", *counters_in(chars), *re.findall(_INDEX, chars)}
         self._indexed = {"x"}  # an index may follow these names directly, as in x1
         for each in statements:
@@ -78,10 +78,11 @@ class Vocabulary:
         if re.search(r"\bc\(", chars):
             names.add("c")
         self.undeclared = _undeclared_vector(chars, names)
-        self._names = {*names, *CONSTANTS, self.undeclared} - {""}
+        self._names = {*names, *_CONSTANTS, self.undeclared} - {""}
         self._patterns = {name: _spellings(name) for name in sorted(self._names)}
+        self.lines = list(map(self._tokenize, texts))
 
-    def tokenize(self, text: Source) -> list[Token]:
+    def _tokenize(self, text: Source) -> list[Token]:
         tokens, done = list[Token](), 0
         while rest := text.chars[done:].lstrip():
             at, is_subscript = len(text.chars) - len(rest), bool(tokens) and tokens[-1].kind == "_"
@@ -103,16 +104,12 @@ class Vocabulary:
             if not is_subscript:
                 return self._letters(text, at)
             name = whole if whole in self._names else chars[at]  # x_ix_j has one letter in each
-            if name not in self._names:
-                raise _unknown(text, at)
             return [("name", name, at + len(name))]
-        if chars[at] in _SIGNS_FOR_WORDS:
-            return [(*_SIGNS_FOR_WORDS[chars[at]], at + 1)]
         if _METHOD.match(chars, at):
             return [(".", ".", at + 1)]
         for sign in (chars[at : at + 2], chars[at]):
-            if sign in _SIGNS:
-                return [(_SIGNS[sign], _SIGNS[sign], at + len(sign))]
+            if known := _SIGNS.get(sign):
+                return [(_WORDS.get(sign, known), known, at + len(sign))]
         advice = "Use + - * / ^, brackets and functions such as mod(a, b). Give a range as bounds."
         raise text.refuse(f"{chars[at]!r} has no meaning here. {advice} {LOAD}", at)
 
@@ -134,23 +131,22 @@ class Vocabulary:
                 break
             if not self._starts_word(chars[at : at + 1]):
                 return
-        raise _unknown(text, start)
+        raise text.refuse(UNKNOWN_NAME.format(quoted(re.split(r"\W", chars[start:])[0])), start)
 
     def _longest(self, chars: str, at: int, alone: bool) -> Word | None:
         found = re.compile(r"seq_\w+|[A-Za-z]+(?:[0-9]+p?)?").match(chars, at)
         word = found[0] if found else chars[at]
         end = at + len(word)
-        if word.lower() in FUNCTION_NAMES and (word not in self._names or chars[end:][:1] == "("):
-            function = FUNCTION_NAMES[word.lower()]
-            longer = re.compile(r"\w+").match(chars, at)
-            if not longer or longer[0] == word or longer[0] not in self._names:
-                return "function", function, end
+        longer = re.split(r"\W", chars[at:])[0]
+        is_own = (word in self._names and chars[end:][:1] != "(") or longer in self._names - {word}
+        if word.lower() in FUNCTION_NAMES and not is_own:
+            return "function", FUNCTION_NAMES[word.lower()], end
         matches = [
             (match.end(), match[0] == name, name)
             for name, pattern in self._patterns.items()
             if name[0] == chars[at] and (match := pattern.match(chars, at))
         ]
-        if word.lower() in self._names and word.lower() in CONSTANTS:
+        if word.lower() in self._names and word.lower() in _CONSTANTS:
             matches.append((end, False, word.lower()))
         if not matches and word[0] in "XYZ" and word[0].lower() in self._names:
             matches.append((at + 1, False, word[0].lower()))
@@ -172,11 +168,6 @@ def _spellings(name: str) -> re.Pattern[str]:
     return re.compile(rf"{head}(?:_?{low}(?![0-9])|_\{{\s*{low}\s*\}})")
 
 
-def _unknown(text: Source, at: int) -> InputError:
-    word = re.split(r"\W", text.chars[at:])[0]
-    return text.refuse(UNKNOWN_NAME.format(quoted(word)), at)
-
-
 def _undeclared_vector(chars: str, names: set[str]) -> str:
     """Find a vector that no header names, such as xx in sum(xx.^2) or p in p[0] + p[1]."""
     if re.search(r"\bx\b", chars):
@@ -189,17 +180,12 @@ def _undeclared_vector(chars: str, names: set[str]) -> str:
 
 
 class Names:
-    """Shared by an objective and its constraints. `lines` holds the tokens of them all."""
+    """Shared by an objective and its constraints."""
 
     def __init__(
-        self,
-        header: Sequence[str],
-        definitions: list[Statement],
-        lines: list[list[Token]],
-        language: Language,
-        undeclared: str,
+        self, header: Sequence[str], definitions: list[Statement], words: Vocabulary, language: str
     ) -> None:
-        self.definitions = definitions
+        self.definitions, lines = definitions, words.lines
         tokens = [token for line in lines for token in line]
         # With y = 1 - x, y is no variable. With x = x/2, x still is one, as is any that code reads.
         solved = set()
@@ -207,7 +193,7 @@ class Names:
             start = 0 if language and name in header else first.line
             if not any(name in names_in(line) for line in lines[start : first.line + 1]):
                 solved.add(name)
-        letters, vector = _variables(header, tokens, solved, undeclared or "x")
+        letters, vector = _variables(header, tokens, solved, words.undeclared or "x")
         defined = {name for each in definitions for name in (each.name, *each.parameters)}
         uses_other_letters = (names_in(tokens) & set(letters)) - defined - {vector}
         # The name for all the variables at once, or else the variables that need no index.

@@ -299,12 +299,9 @@ class Parser(Cursor):
 
     def _two_groups(self, name: str) -> Value:
         r"""Read the two arguments of LaTeX's \frac{a}{b} or \sqrt[3]{x}."""
-        groups = []
-        for _ in range(2):
-            if self.ahead.kind == "number" and len(self.ahead.text) > 1:
-                raise self.refuse("Put braces around this number, as in \\frac{1}{20}.")
-            groups.append(self.group())
-        first, second = groups
+        first, second = self.group(), self.group()
+        if self.behind.kind == "number" and len(self.behind.text) > 1:
+            raise self.behind.refuse("Put braces around this number, as in \\frac{1}{20}.")
         if name == "frac":
             return self.algebra.chain("/", first, second)
         if constant(scalar(first)) == 3:
@@ -525,7 +522,12 @@ class Parser(Cursor):
             if is_square and language == "python":
                 return self._counted(self._python_index(length), length, opener)
             if is_square and self.ahead.kind == "-":
-                return self._all_but(scalar(self.expression()), length)
+                negative = scalar(self.expression())  # R's x[-1] and x[-n] leave an entry out
+                if language == "r" and constant(negative) == -1:
+                    return counting(TWO, length)
+                if language == "r" and constant(length + negative) == 0:
+                    return counting(ONE, length - 1)
+                raise FormulaError(f"x[-1] has two readings. Write x_n, or x(2:end). {LOAD}")
             which = self.expression()
         if language == "r" and isinstance(which, Vector) and constant(which.at(ONE)) == 0:
             which = Vector(which.at(POSITION + 1), which.length - 1)  # R skips a 0
@@ -578,11 +580,3 @@ class Parser(Cursor):
         if stop and is_ordered(stop, length) is False:
             raise FormulaError("This slice reaches past the vector's end. Shorten it.")
         return counting(start or tree.ZERO, (stop or length) - 1, step)
-
-    def _all_but(self, negative: Node, length: Node) -> Vector:
-        """Read R's x[-1] and x[-n], which leave an entry out."""
-        if self.language == "r" and constant(negative) == -1:
-            return counting(TWO, length)
-        if self.language == "r" and constant(length + negative) == 0:
-            return counting(ONE, length - 1)
-        raise FormulaError(f"x[-1] has two readings. Write x_n for the last, or x(2:end). {LOAD}")

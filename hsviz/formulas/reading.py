@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from hsviz import limits
 from hsviz.arrays import Bools
@@ -24,11 +24,11 @@ _STRAY_LINE = (
     "Only one formula can be optimised. Write 'subject to' before a constraint, and start a line "
     "that continues the formula with + or *."
 )
+_TOO_MANY = f"There are more constraints than the limit of {limits.CONSTRAINTS}."
 _TYPED_RELATION = rf"({RELATION}|==?|\\(?:le|ge)(?:q|qslant)?(?![a-z])|\\[lg]t)"
 
 
-@dataclass(frozen=True)
-class Inequality:
+class Inequality(NamedTuple):
     sides: tuple[tree.Node, ...]
     relations: tuple[str, ...]  # <=, <, >= or >, or all =
     texts: tuple[str, ...]  # of each relation with its two sides
@@ -39,7 +39,8 @@ class Reading:
     """What a formula and its constraints mean, in any dimension that they allow."""
 
     def __init__(self, text: str, constraints: Sequence[str]) -> None:
-        _check_count(len(constraints), limits.CONSTRAINTS, "constraints")
+        if len(constraints) > limits.CONSTRAINTS:
+            raise InputError(_TOO_MANY, "constraints")
         self.source = Source.of(text, "formula")
         lines = [Source.of(rule, "constraints") for rule in constraints]
         self.algebra = Algebra(language := language_of([self.source, *lines]))
@@ -59,16 +60,15 @@ class Reading:
         texts = [each.body for each in statements] + list(map(_unlabelled, rules))
         if not language:
             _check_lost_powers(texts, statements)
-        words = Vocabulary([*statements, program.header], "\n".join(text.chars for text in texts))
-        lines = list(map(words.tokenize, texts))
+        words = Vocabulary([*statements, program.header], texts)
         for line, each in enumerate(statements):
-            each.line, each.tokens = line, lines[line]
+            each.line, each.tokens = line, words.lines[line]
         main = _objective(program, statements)
         if language in ("python", "r"):
-            _check_late_changes(program, main, lines)
+            _check_late_changes(program, main, words.lines)
         header = program.header.parameters or main.parameters
         definitions = [each for each in statements if each.name and each is not main]
-        self.names = names = Names(header, definitions, lines, language, words.undeclared)
+        self.names = names = Names(header, definitions, words, language)
         is_variable = main.name in names.letters and not names.definition(main.name, main.line)
         if is_variable and main.name in names_in(main.tokens):
             raise main.body.refuse("Give an expression to optimise, not an equation.")
@@ -77,7 +77,7 @@ class Reading:
         parser.finish()
         self.inequalities = [
             self._inequality(rule, Parser(language, tokens, names, self.algebra, None))
-            for rule, tokens in zip(rules, lines[len(statements) :], strict=True)
+            for rule, tokens in zip(rules, words.lines[len(statements) :], strict=True)
         ]
         for each in definitions:
             is_unused = each not in names.used and each.name not in DIMENSIONS
@@ -154,16 +154,8 @@ class Reading:
         if self.letters and dim > max(self.algebra.fewest, 2 * used.sum()):
             raise refuse(f"Most variables go unused. For all {dim}, write sum(x_i^2). {keep}")
         if not self.letters and not used.all() and used[first:].any():
-            name = f"x{first if names.has_entry_zero else first + 1}"
-            raise refuse(
-                f"This skips {name}. For powers, write x1^2 and x^3, not x12 or x3. {keep}"
-            )
-
-
-def _check_count(count: int, limit: int, things: str) -> None:
-    if count > limit:
-        field = "constraints" if things == "constraints" else "formula"
-        raise InputError(f"There are {count} {things}, above the limit of {limit}.", field)
+            skipped = first if names.has_entry_zero else first + 1
+            raise refuse(f"This skips x{skipped}. For powers, write x^3 and x1^2. {keep}")
 
 
 def _definitions_and_rules(program: Program) -> tuple[list[Statement], list[Source]]:
@@ -174,8 +166,10 @@ def _definitions_and_rules(program: Program) -> tuple[list[Statement], list[Sour
             statements.append(definition)
         else:
             rules.append(rule)
-    _check_count(len(rules), limits.CONSTRAINTS, "constraints")
-    _check_count(len(statements), limits.FORMULA_DEFINITIONS, "definitions")
+    if len(rules) > limits.CONSTRAINTS:
+        raise InputError(_TOO_MANY, "constraints")
+    if len(statements) > limits.FORMULA_DEFINITIONS:
+        raise FormulaError(f"A formula may have {limits.FORMULA_DEFINITIONS} definitions at most.")
     for each in statements:  # w_i = 2x_i defines w for any index
         family = re.fullmatch(r"(\w+?)_([ijk])", each.name)
         uses_index = family and re.search(rf"(?<![A-Za-hl-wyz]){family[2]}", each.body.chars)
@@ -213,29 +207,29 @@ def _unlabelled(rule: Source) -> Source:
 def _check_lost_powers(texts: Sequence[Source], statements: Sequence[Statement]) -> None:
     """Refuse what is left of 10⁻³ and e⁻ˣ when they are copied from a PDF."""
     has_own_e = any("e" in (each.name, *each.parameters) for each in statements)
+    lost = r"[×·⋅] ?10(?=[-–]\d)" + ("" if has_own_e else r"|(?<![\w.])e(?=[-–][xyz(])")
     for text in texts:
-        found = re.search(r"[×·⋅] ?10([-–])\d", text.chars)
-        if not found and not has_own_e:
-            found = re.search(r"(?<![\w.])e([-–])[xyz(]", text.chars)
-        if found:
+        if found := re.search(lost, text.chars):
             advice = "For a power of 10 or e, write 10^(-3) or exp(-x). To subtract, write 10 - 3."
-            raise text.refuse(advice, found.start(1))
+            raise text.refuse(advice, found.end())
 
 
 def _check_late_changes(program: Program, objective: Statement, lines: list[list[Token]]) -> None:
     """Python and R look a function's names up when it is called, and not where it is defined."""
     for change in program.statements:
-        name, before = change.name, program.statements[: change.line]
+        before, start = program.statements[: change.line], program.header.line
+        changed = {change.name, *change.counters} & {each.name for each in before if each.name}
         # Inside the main function, a name is its own, and the functions above it do not see that.
-        scope = before[program.header.line :] if change.line >= program.header.line else before
-        after = lines if change.counters else lines[change.line + 1 :]
-        called = {token.typed for line in after for token in line}
-        functions = [each for each in scope if each.parameters and each.name != name]
-        is_read = any(name in names_in(each.tokens) - set(each.parameters) for each in functions)
-        is_called = any(each.name in called for each in functions)
-        is_late = objective in before and name not in (objective.name, *objective.parameters)
-        is_change = name and any(each.name == name for each in before)
-        if is_change and (is_late or (is_read and is_called)):
+        scope = before[start:] if change.line >= start else before
+        functions = [each for each in scope if each.parameters and each.name != change.name]
+        # In a loop, the lines above the change come after it too.
+        loop = [each.line for each in (*before, change) if each.counters & change.counters]
+        called = {token.typed for line in lines[min([*loop, change.line + 1]) :] for token in line}
+        seen = changed - {objective.name, *objective.parameters} if objective in before else set()
+        if any(each.name in called for each in functions):  # one may call another
+            for each in functions:
+                seen |= names_in(each.tokens) - {*each.parameters, *each.counters}
+        if name := min(changed & seen, default=""):
             raise change.tokens[0].refuse(f"This changes {name}, which a function uses. Rename it.")
 
 

@@ -131,7 +131,7 @@ class Program:
         earlier = {*self.header.parameters, *(each.name for each in self.statements[:first])}
         anew = set[str]()  # the names that each round sets, as far as it has come
         varying = set[str]()  # those among them that differ from round to round
-        older = set[str]()  # the names that a round reads before it sets them
+        older = set(re.findall(NAME, header.chars))  # the names that are read before they are set
         totals: dict[str, str] = {}  # the names that the rounds add to or multiply, and the sign
         filled: dict[str, str] = {}  # the vectors that the rounds fill, and this round's index
         for each in self.statements[first:]:
@@ -197,10 +197,10 @@ def _goes_on(line: str, row: str, rest: list[Source]) -> bool:
     """Whether `row` continues `line`. A leading minus sign could also start the formula."""
     if line.endswith(_UNFINISHED) and not line.endswith(","):
         return True
-    if goal := _GOAL.match(line + " "):
-        if goal.end() >= len(line):
-            return True
-    elif row.startswith("-") and (head := re.match(_HEAD, line)):
+    goal = _GOAL.match(line + " ")
+    if goal and goal.end() >= len(line):
+        return True
+    if not goal and row.startswith("-") and (head := re.match(_HEAD, line)):
         is_number = re.fullmatch(r"[-+.\d\seE]*", line[head.end() :])
         used = rf"(?<![A-Za-z]){re.escape(head[1])}"
         return not is_number and not any(re.search(used, later.chars) for later in rest)
@@ -237,7 +237,12 @@ def statements_of(line: Source, is_result: bool = False) -> list[Statement]:
     if found := re.match(r"return\b", line.chars):
         return [Statement(line[found.end() :], is_result=True)]
     if found := re.match(rf"[(\[]?({NAME}(?:\s*,\s*{NAME})+)[)\]]?\s*=(?!=)", line.chars):
-        return _unpacked(found[1], line[found.end() :])
+        # The values get a name first, as both of x, y = y, x change at once.
+        values, held = line[found.end() :], f"unpacked{line.start.at}"
+        return [Statement("[" + values + "]" if values.split(",")[1:] else values, held)] + [
+            Statement(values[:0] + f"item({held}, {k})", _tidy_name(name))
+            for k, name in enumerate(found[1].split(","), 1)
+        ]
     name, parameters, defaults = "", tuple[str, ...](), list[Statement]()
     while found := re.match(rf"\s*{_HEAD}", line.chars):  # z = f(x, y) = …
         listed = _parameters_of(line.group(found, 2)) if found[2] else ((), [])
@@ -261,15 +266,6 @@ def _parameters_of(text: Source) -> tuple[tuple[str, ...], list[Statement]] | No
     return tuple(names), defaults
 
 
-def _unpacked(names: str, values: Source) -> list[Statement]:
-    """Split `x, y = y, x` into statements. The values get a name first, as both change at once."""
-    held = f"unpacked{values.places[0].at}"
-    statements = [Statement("[" + values + "]" if values.split(",")[1:] else values, held)]
-    for k, name in enumerate(names.split(","), 1):
-        statements.append(Statement(values[:0] + f"item({held}, {k})", _tidy_name(name)))
-    return statements
-
-
 def _tidy_name(name: str) -> str:
     return re.sub(r"[{}\s]", "", name)
 
@@ -281,6 +277,7 @@ def counters_in(chars: str) -> set[str]:
 
 
 RELATION = "[<>≤≥⩽⩾≦≧]=?"
+_VARIABLE = rf"{NAME}(?:\[\d+\]|\(\d+\))?"
 _MEANT_AS_BOUNDS = r"[,;]\s*(?:for\s+)?[ijk]\s*=\s*1\s*[,:]|\b(?:integers?|binary)\b"
 _COMMA = r"(?<![0-9]),|,(?![0-9])"  # one between digits may be a decimal comma, and ends nothing
 _BETWEEN = rf";|&&?|\b(?:and|where|with)\b|{_COMMA}|\n(?!\s*(?:[+*/×]|{RELATION}))"
@@ -293,17 +290,13 @@ def _rules_in(line: Source) -> list[Source]:
     if found := re.search(_MEANT_AS_BOUNDS, line.chars):
         raise line.refuse("Give this as bounds, such as -2:2 or 0:40:int.", found.start())
     parts = [_without_ending(part.sub(_LABEL, "")) for part in line.split(_BETWEEN)]
-    parts = [part for part in parts if part.chars]
-    if not parts:
-        raise line.refuse("A constraint needs a comparison, as in x + y <= 1.")
+    parts = [part for part in parts if part.chars] or [line]
     for k in reversed(range(len(parts) - 1)):
         part, following = parts[k], parts[k + 1]
-        shared = re.match(rf"({NAME}(?:\[\d+\]|\(\d+\))?)\s*({RELATION})", following.chars)
-        if not shared:
-            continue
-        if re.fullmatch(rf"{NAME}(?:\[\d+\]|\(\d+\))?", part.chars):  # x, y >= 0
-            parts[k] = part + " " + following[shared.start(2) :]
-        elif re.fullmatch(rf"[-+.\d\s]+{RELATION}\s*{NAME}", part.chars):
+        shared = re.match(rf"{_VARIABLE}\s*(?={RELATION})", following.chars)
+        if shared and re.fullmatch(_VARIABLE, part.chars):  # x, y >= 0
+            parts[k] = part + " " + following[shared.end() :]
+        elif shared and re.fullmatch(rf"[-+.\d\s]+{RELATION}\s*{NAME}", part.chars):
             between = line.places[0].text[part.places[-1].at : following.places[0].at]
             if between.strip() == ",":
                 raise part.refuse("This has two readings. Write 0 <= x <= 1, or x >= 0, y <= 1.")

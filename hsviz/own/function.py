@@ -1,6 +1,6 @@
 """Problems made of a user's Python functions, with SciPy's arguments."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import fields, replace
 from typing import Any
 
@@ -8,14 +8,7 @@ import numpy as np
 
 from hsviz import limits
 from hsviz.arrays import Floats
-from hsviz.core.bounds import (
-    Labelled,
-    bounds_entries,
-    in_variables_order,
-    is_pair,
-    read_variables,
-    rebound,
-)
+from hsviz.core.bounds import bounds_entries, in_variables_order, is_pair, read_variables, rebound
 from hsviz.core.problem import Optimum, Problem, numbered
 from hsviz.core.variables import Variable
 from hsviz.errors import InputError, blame, checked_name, flag, number, quoted
@@ -199,10 +192,10 @@ def adapted(
     return problem
 
 
-def _variable_names(names: Any, entries: list[Any]) -> tuple[str, ...]:
+def _variable_names(names: Any, entries: Collection[Any]) -> tuple[str, ...]:
     """Those given, or else the labels of the bounds. One range holds for any number of names."""
-    if isinstance(entries[0], Labelled):
-        names, count = ([each.label for each in entries] if names is None else names), 1
+    if isinstance(entries, dict):
+        names, count = (list(entries) if names is None else names), 1
     elif names is None:
         return ()
     else:

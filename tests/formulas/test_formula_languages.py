@@ -78,6 +78,8 @@ NEED_LOAD = [
     "def f(x):\n  a = 2\n  g = lambda t: a*t\n  a = 3\n  return g(x[0])",
     "def f(x):\n  s = 0\n  for i in range(3):\n    t = x[i]\n    s += sum(t for i in x)",
     "s = 0\nfor i = 1:n; y(i) = x(i); s = s + sum(y)^2; end; f = s;",
+    "def f(x):\n  k = 3\n  s = 0\n  for i in range(k):\n    k = 1\n    s += x[i]\n  return s",
+    "i = 1\ng = lambda u: u*i\ns = 0\nfor i in range(3):\n  s += g(x[i])\nreturn s",
     "a = 1\ndef f(x):\n    return a*x[0]\na = 2",
     D + "D(2)*x(1)",
     D + "sum(D(1:2,1:2)*x)",

@@ -176,7 +176,7 @@ def test_what_has_two_meanings_is_refused(given, words):
 
 
 def test_the_same_is_refused_elsewhere():
-    with pytest.raises(InputError, match=r'write \["-5:-5", "5:5"\].*curve_fit'):
+    with pytest.raises(InputError, match=r'curve_fit.*write each like "0:1"'):
         hsviz.formula("x + y", ([-5, -5], [5, 5]))
     with pytest.raises(InputError, match=r"zip\(lower, upper\)"):
         hsviz.problem(sphere, ([0, 0, 0], [1, 1, 1]))
