@@ -2,12 +2,13 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from hsviz import limits
-from hsviz.errors import InputError, choice, quoted
+from hsviz.errors import LARGEST_WHOLE, InputError, choice, quoted, whole
 from hsviz.experiment.migration import COUNTS, as_version_2
 from hsviz.experiment.model import Model
 
@@ -24,15 +25,13 @@ def dumps(document: Model) -> str:
 
 
 def checked_version(version: object, thing: str) -> int:
-    digits = str(version).removesuffix(".0")  # some tools write every number with a point
-    if not digits.isdecimal() or len(digits) > 9 or int(digits) < 1:
-        raise InputError(f"The {thing} has no valid format version: it says {quoted(version)}.")
-    if int(digits) > VERSION:
+    found = whole(version, f"The format version of the {thing}", 1, LARGEST_WHOLE)
+    if found > VERSION:
         raise InputError(
-            f"The {thing} has format version {version}, but this hsviz reads up to version "
+            f"The {thing} has format version {found}, but this hsviz reads up to version "
             f"{VERSION}. Update hsviz to open it."
         )
-    return int(digits)
+    return found
 
 
 def decode(content: bytes) -> str:
@@ -84,9 +83,6 @@ def _bounded_int(digits: str) -> int | float:
 
 
 def _each_key_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    data: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in data:
-            raise InputError(f"The file gives {quoted(key)} twice. Keep one.")
-        data[key] = value
-    return data
+    if twice := [key for key, count in Counter(key for key, _ in pairs).items() if count > 1]:
+        raise InputError(f"The file gives {quoted(twice[0])} twice. Keep one.")
+    return dict(pairs)

@@ -6,9 +6,8 @@ A pinned run's keys start with `pin.`, and a comparison's with `p1.`, `p2.`, `s1
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 from urllib.parse import parse_qs, urlencode
 
 from hsviz.core.parameters import BASELINE_PARAMETERS
@@ -29,7 +28,7 @@ _GROUPS: dict[str, tuple[str, type[Model]]] = {
     "problem": ("name", ProblemSpec),
     "algorithm": ("variant", Setup),
 }
-_LISTS = {"p": ("problems", "problem"), "s": ("setups", "algorithm")}
+_LISTS = {"problems": "problem", "setups": "algorithm"}  # of groups; p1. is the first problem
 _REPEATED = {"bounds", "constraints", "shift", "vary", "memory"}
 _FOREIGN = re.compile(r"embed.*|utm_.*|fbclid|gclid")  # Streamlit's, or added by other sites
 _MOST_ERRORS = 40
@@ -50,15 +49,13 @@ def encode(document: Model | Mapping[str, Any], view: View | None = None) -> str
 
 
 def _flatten(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    lists = {plural: (letter, group) for letter, (plural, group) in _LISTS.items()}
     for key, value in data.items():
         if key in _GROUPS and isinstance(value, dict):
             main = _GROUPS[key][0]
             yield from _flatten({key if k == main else k: v for k, v in value.items()}, prefix)
-        elif key in lists:
-            letter, group = lists[key]
+        elif key in _LISTS:
             for position, item in enumerate(value, start=1):
-                yield from _flatten({group: item}, f"{letter}{position}.")
+                yield from _flatten({_LISTS[key]: item}, f"{key[0]}{position}.")
         elif key == "pinned":
             yield from _flatten(value, "pin.")
         elif key != "kind":
@@ -72,8 +69,7 @@ def _text(value: Any) -> str:
     return value if isinstance(value, str) else spell(value)
 
 
-@dataclass(frozen=True)
-class Opened(Generic[_M]):
+class Opened(NamedTuple, Generic[_M]):
     document: _M | None  # None if the link describes no experiment
     view: View
     errors: tuple[str, ...]
@@ -165,8 +161,8 @@ def _paths(keys: list[str]) -> dict[str, list[str]]:
     for key in keys:
         if found := listed.get(key):
             numbers = sorted({int(f[2]) for f in listed.values() if f[1] == found[1]})
-            plural, group = _LISTS[found[1]]
-            name = _GROUPS[group][0] if found[3] == group else found[3]
+            plural = "problems" if found[1] == "p" else "setups"
+            name = _GROUPS[found[3]][0] if found[3] == _LISTS[plural] else found[3]
             paths[key] = [plural, str(numbers.index(int(found[2]))), name]
         elif key.startswith("pin."):
             paths[key] = ["pinned", *_grouped(key.removeprefix("pin."))]
@@ -183,7 +179,7 @@ def _grouped(key: str) -> list[str]:
     if any(key in parameters for parameters in (BASELINE_PARAMETERS, *of_own)):
         return ["algorithm", key]
     # A key that spells a container's name must not replace the container.
-    return [f"{key}?" if key in ("pinned", "problems", "setups") else key.replace(".", "·")]
+    return [f"{key}?" if key in ("pinned", *_LISTS) else key.replace(".", "·")]
 
 
 def _nest(given: Query, paths: dict[str, list[str]]) -> dict[str, Any]:
@@ -197,9 +193,8 @@ def _nest(given: Query, paths: dict[str, list[str]]) -> dict[str, Any]:
             node[name] = [row.split(",") for row in values]
         else:
             node[name] = list(values) if name in _REPEATED else values[-1]
-    for plural, _ in _LISTS.values():
-        if plural in data:
-            data[plural] = [data[plural][key] for key in sorted(data[plural], key=int)]
+    for plural in _LISTS.keys() & data.keys():
+        data[plural] = [data[plural][key] for key in sorted(data[plural], key=int)]
     return data
 
 

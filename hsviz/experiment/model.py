@@ -3,16 +3,9 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import (
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    SerializationInfo,
-    ValidationError,
-    ValidationInfo,
-)
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, ValidationInfo
 
-from hsviz.errors import InputError, number, quoted, whole
+from hsviz.errors import LARGEST_WHOLE, InputError, number, quoted, whole
 
 
 def _number(value: object, info: ValidationInfo) -> float:
@@ -20,7 +13,7 @@ def _number(value: object, info: ValidationInfo) -> float:
 
 
 def _whole(value: object, info: ValidationInfo) -> int:
-    return whole(value, info.field_name or "A value", -(2**53), 2**53)
+    return whole(value, info.field_name or "A value", -LARGEST_WHOLE, LARGEST_WHOLE)
 
 
 def _schedule_text(value: object) -> object:
@@ -81,18 +74,15 @@ class Model(BaseModel):
 
         A link also leaves out what a user's own file decides, so that it follows an edit to it.
         """
-        values = self.model_dump(mode="json", context={"for_link": for_link})
-        return _without_blanks(values)  # type: ignore[no-any-return]
+        kept = (name for name, field in type(self).model_fields.items() if not field.exclude)
+        values = {name: _plain(getattr(self, name), for_link) for name in kept}
+        return {name: value for name, value in values.items() if value not in (None, "", [])}
 
 
-def is_for_link(info: SerializationInfo) -> bool:
-    return bool(info.context and info.context["for_link"])
-
-
-def _without_blanks(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {k: _without_blanks(v) for k, v in value.items() if v not in (None, "", [])}
-    return [_without_blanks(item) for item in value] if isinstance(value, list) else value
+def _plain(value: object, for_link: bool) -> object:
+    if isinstance(value, Model):
+        return value.plain(for_link)
+    return [_plain(item, for_link) for item in value] if isinstance(value, tuple) else value
 
 
 _M = TypeVar("_M", bound=Model)

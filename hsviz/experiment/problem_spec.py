@@ -14,35 +14,20 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 from cachetools import LRUCache, cached
-from pydantic import Field, InstanceOf, SerializationInfo, model_serializer, model_validator
+from pydantic import Field, InstanceOf, model_validator
 
 from hsviz import limits
 from hsviz.core.problem import Problem
 from hsviz.core.variables import DEFAULT
 from hsviz.errors import InputError, blame
-from hsviz.experiment.model import (
-    BoundsTexts,
-    Model,
-    Number,
-    Offsets,
-    Texts,
-    Whole,
-    is_for_link,
-    validate,
-)
+from hsviz.experiment.model import BoundsTexts, Model, Number, Offsets, Texts, Whole, validate
 from hsviz.formulas import formula, stated_goal
 from hsviz.own import library
 from hsviz.own.function import adapted
 from hsviz.problems.benchmarks import benchmark, standard_variables
 from hsviz.problems.catalogue import BENCHMARKS
 
-_ONLY_WITH_A_FORMULA = {
-    "constraints": "Constraints go",
-    "optimum": "A known optimum goes",
-    "formula_name": "A formula's name goes",
-    "objective_name": "The objective's name goes",
-    "unit": "A unit goes",
-}
+_ONLY_WITH_A_FORMULA = ("constraints", "optimum", "formula_name", "objective_name", "unit")
 
 
 class _AsWritten(Model):
@@ -85,9 +70,11 @@ class ProblemSpec(_AsWritten):
             "unit": (problem.unit or None) if given.formula else None,
         }
 
-    @model_serializer(mode="wrap")
-    def _without_own_dimension(self, dump: Any, info: SerializationInfo) -> Any:
-        return dump(self) | ({"dim": None} if self.own and is_for_link(info) else {})
+    def plain(self, for_link: bool = False) -> dict[str, Any]:
+        values = super().plain(for_link)
+        if self.own and for_link:
+            del values["dim"]
+        return values
 
     @classmethod
     def of(cls, problem: "Problem | ProblemSpec | str") -> "ProblemSpec":
@@ -117,33 +104,29 @@ class ProblemSpec(_AsWritten):
 
 def _checked(given: _AsWritten) -> _AsWritten:
     """With its problem's name as the library spells it."""
-    if given.formula is not None:
-        if given.name is not None or given.own is not None:
-            raise InputError("Give a benchmark or a formula, not both.", "name")
-        _check_is_no_benchmark(given)
-        return given
-    for field, what in _ONLY_WITH_A_FORMULA.items():
-        if getattr(given, field) not in (None, ()):
-            wrong = "not a benchmark" if given.name is not None else "and the formula is missing"
-            raise InputError(f"{what} with a formula, {wrong}.", field)
-    with blame("name"):
-        if given.name is None and given.own is None:
-            raise InputError('The problem is missing. Give a benchmark\'s "name", or a "formula".')
-        name, own = library.find_problem(given.name, given.own)
-    if own:
-        _check_is_no_benchmark(given)
+    is_named = given.name is not None or given.own is not None
+    if given.formula is None:
+        for field in _ONLY_WITH_A_FORMULA:
+            if getattr(given, field) not in (None, ()):
+                wrong = "not a benchmark" if is_named else "and the formula is missing"
+                raise InputError(f"The setting '{field}' goes with a formula, {wrong}.", field)
+        with blame("name"):
+            if not is_named:
+                raise InputError('The problem is missing. Give a "name", or a "formula".')
+            name, own = library.find_problem(given.name, given.own)
         # A dimension that came from an earlier version of the user's file is no error.
-        if given.dim not in (None, (given.own or own).dim, own.dim):
+        if own and given.dim not in (None, (given.own or own).dim, own.dim):
             wrong = f"{own.title} has exactly {own.dim} variables, not {given.dim}."
             raise InputError(wrong, "dim")
-    return given.model_copy(update={"name": name, "own": own})
-
-
-def _check_is_no_benchmark(given: _AsWritten) -> None:
-    if any(given.shift):
-        raise InputError("Only benchmarks can be shifted.", "shift")
-    if given.instance not in (None, 1):
-        raise InputError("Only the BBOB functions have instances.", "instance")
+        given = given.model_copy(update={"name": name, "own": own})
+    elif is_named:
+        raise InputError("Give a benchmark or a formula, not both.", "name")
+    if given.own or not is_named:
+        if any(given.shift):
+            raise InputError("Only benchmarks can be shifted.", "shift")
+        if given.instance not in (None, 1):
+            raise InputError("Only the BBOB functions have instances.", "instance")
+    return given
 
 
 def _usual(given: _AsWritten, problem: Problem) -> tuple[tuple[object, ...], bool | None]:

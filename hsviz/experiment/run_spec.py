@@ -4,15 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any, Literal, Self
 
-from pydantic import (
-    Field,
-    InstanceOf,
-    SerializationInfo,
-    ValidationInfo,
-    field_validator,
-    model_serializer,
-    model_validator,
-)
+from pydantic import Field, InstanceOf, ValidationInfo, field_validator, model_validator
 
 from hsviz import limits
 from hsviz.core.improvisation import checked_memory
@@ -28,16 +20,7 @@ from hsviz.core.schedules import Schedule
 from hsviz.core.search import Run
 from hsviz.core.variants import VARIANTS, Algorithm, Variant, algorithm, with_defaults
 from hsviz.errors import InputError, blame, spell
-from hsviz.experiment.model import (
-    Model,
-    Number,
-    Rate,
-    ScheduleText,
-    Whole,
-    is_for_link,
-    one_line,
-    validate,
-)
+from hsviz.experiment.model import Model, Number, Rate, ScheduleText, Whole, one_line, validate
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.own import library
 from hsviz.own.rule_run import start_run
@@ -112,13 +95,10 @@ class Setup(_AsWritten):
                 values[name] = known[name].read(value)
         return names | {"params": tuple((name, values[name]) for name in known if name in values)}
 
-    @model_serializer(mode="wrap")
-    def _without_own_defaults(self, dump: Any, info: SerializationInfo) -> Any:
-        values = dump(self) | dict(self.params)
-        if not (self.own and is_for_link(info)):
-            return values
-        left_out = self.written.keys() - self.beyond_defaults().keys()
-        return {name: value for name, value in values.items() if name not in left_out}
+    def plain(self, for_link: bool = False) -> dict[str, Any]:
+        shown = self.beyond_defaults() if self.own and for_link else self.written
+        names = {"label": self.label, "variant": self.variant}
+        return {name: value for name, value in (names | shown).items() if value not in (None, "")}
 
     @classmethod
     def of(cls, method: "Algorithm | Optimiser | Setup | str", label: str = "") -> "Setup":
@@ -173,6 +153,10 @@ class Setup(_AsWritten):
         """The search that does the runs, if they are not harmony search's."""
         found = self.own if isinstance(self.own, Optimiser) else OPTIMISERS.get(self.variant)
         return replace(found, chosen=self.params) if found and self.params else found
+
+    def check_dimension(self, dim: int, field: str) -> None:
+        if (search := self.optimiser) and dim > search.max_dim:
+            raise InputError(f"{search.title} has a limit of {search.max_dim:,} variables.", field)
 
     @property
     def is_baseline(self) -> bool:
@@ -271,18 +255,13 @@ class RunSpec(Model):
         return self
 
     def _check_baseline(self) -> None:
-        setup, dim = self.algorithm, self.problem.build().dim
+        setup, dim, field = self.algorithm, self.problem.build().dim, "algorithm.variant"
         if setup.own:
-            raise InputError(
-                f"{setup.title} is a baseline for comparisons only.", "algorithm.variant"
-            )
+            raise InputError(f"{setup.title} is a baseline for comparisons only.", field)
         if self.memory:
             advice = "Clear the starting memory, or choose a harmony search."
             raise InputError(f"{setup.title} starts from random points. {advice}", "memory")
-        if setup.optimiser and dim > (most := setup.optimiser.max_dim):
-            raise InputError(
-                f"{setup.title} has a limit of {most:,} variables.", "algorithm.variant"
-            )
+        setup.check_dimension(dim, field)
         if self.ni > (most := _MOST_BASELINE_VALUES // max(dim, 20)):
             advice = "Lower it, or use a comparison, which keeps only the best."
             limit = f"it makes at most {most:,} further evaluations here"
@@ -292,11 +271,10 @@ class RunSpec(Model):
     def evaluations(self) -> int:
         return self.ni + self.algorithm.first_evaluations
 
-    @model_serializer(mode="wrap")
-    def _without_own_default_bw(self, dump: Any, info: SerializationInfo) -> Any:
-        """A link follows an edit to the defaults of a user's variant."""
-        values, setup = dump(self), self.algorithm
-        is_own = setup.own and is_for_link(info)
+    def plain(self, for_link: bool = False) -> dict[str, Any]:
+        """A link follows an edit to the default bw of a user's variant."""
+        values, setup = super().plain(for_link), self.algorithm
+        is_own = setup.own and for_link
         if is_own and setup.bw == setup.changed(bw=None).on(self.problem.build()).bw:
             values["algorithm"].pop("bw", None)
         return values
@@ -320,16 +298,14 @@ class RunSpec(Model):
     def contrast(self, other: "RunSpec") -> str:
         """Name the settings in which this run differs from the other."""
         mine, theirs = self.settings(), other.settings()
-        if mine["variant"] != theirs["variant"]:  # its defaults differ as a matter of course
+        telling, is_alike = list(mine), mine["variant"] == theirs["variant"]
+        if not is_alike:  # its defaults differ as a matter of course
             usual = self.algorithm.with_defaults().played_on(self.problem.build()).settings()
             shared = ("HMS", "HMCR", "NI", "seed") if "HMS" in mine and "HMS" in theirs else ()
             telling = [n for n in mine if n in shared or mine[n] != usual.get(n, mine[n])]
-        else:
-            telling = list(mine)
         differing = [f"{name} {mine[name]}" for name in telling if mine[name] != theirs.get(name)]
-        is_named = mine["variant"] != theirs["variant"] or self.algorithm.is_baseline
-        words = [mine["variant"]] if is_named or not differing else []
-        return ", ".join([*words, *differing])
+        needs_no_name = is_alike and differing and not self.algorithm.is_baseline
+        return ", ".join(differing if needs_no_name else [mine["variant"], *differing])
 
 
 def check_is_harmony_search(setup: Setup) -> None:
@@ -365,23 +341,17 @@ class Experiment(RunSpec):
     @property
     def is_side_by_side(self) -> bool:
         """Unlike methods get a stage each, and are held to equal evaluations."""
-        return bool(
-            self.pinned and (self.algorithm.is_baseline or self.pinned.algorithm.is_baseline)
-        )
+        return bool(self.pinned and any(run.algorithm.is_baseline for run in (self, self.pinned)))
 
     @property
     def run(self) -> RunSpec:
-        return RunSpec.model_construct(
-            **{name: getattr(self, name) for name in RunSpec.model_fields}
-        )
+        return RunSpec.model_construct(**dict(self))  # which drops the fields that it lacks
 
 
 def showcase() -> Experiment:
     """What the app opens with: four basins to choose from, and a bw that is visible at first."""
-    algorithm = {"variant": "ihs", "hms": 10, "par": "0.35:0.99", "bw": "1:0.001"}
-    return validate(
-        Experiment, {"problem": {"name": "himmelblau"}, "algorithm": algorithm, "ni": 1000}
-    )
+    setup = {"variant": "ihs", "hms": 10, "par": "0.35:0.99", "bw": "1:0.001"}
+    return validate(Experiment, {"problem": {"name": "himmelblau"}, "algorithm": setup, "ni": 1000})
 
 
 # With the published defaults, some problems end at twice their optimal cost. So the menu, and

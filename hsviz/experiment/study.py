@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 from pydantic import model_validator
@@ -99,16 +99,6 @@ class ChosenStudy(Study):
     @property
     def seeds(self) -> range:
         return range(self.seed, self.seed + self.runs)
-
-    def has_target(self) -> bool:
-        """Whether a run on any of its problems can count as a success."""
-        return self.target is not None or self.has_optimum()
-
-    def has_optimum(self) -> bool:
-        return any(spec.build().optimum for spec in self.every_problem())
-
-    def every_problem(self) -> Iterable[ProblemSpec]:
-        return dict.fromkeys(cell.problem for cell in self.cells())
 
     @model_validator(mode="after")
     def _check_runs(self) -> Self:

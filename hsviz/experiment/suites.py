@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from hsviz.errors import InputError
 from hsviz.experiment.model import validate
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark
+from hsviz.problems.catalogue import BENCHMARKS
 
 _SHIFT = 0.25  # of the narrowest range
 
@@ -33,7 +33,7 @@ def has_instances(name: str | None) -> bool:
     return all(member in _BBOB for member in members)
 
 
-_BBOB = tuple(name for name, entry in BENCHMARKS.items() if isinstance(entry, BbobBenchmark))
+_BBOB = tuple(name for name, entry in BENCHMARKS.items() if entry.has_instances)
 _SHIFTABLE = tuple(name for name, entry in BENCHMARKS.items() if entry.shiftable)
 _CLASSIC = (
     "sphere", "schwefel-1.2", "rosenbrock", "rastrigin", "griewank", "ackley", "schwefel-2.26",
@@ -97,10 +97,8 @@ def can_shift(problem: ProblemSpec) -> bool:
 
 
 def _shifted(problem: ProblemSpec) -> ProblemSpec:
-    if problem.shift:
-        return problem
-    spans = problem.build().space.span
-    return problem.changed(shift=float(f"{_SHIFT * spans.min():.4g}"))
+    usual = float(f"{_SHIFT * problem.build().space.span.min():.4g}")
+    return problem if problem.shift else problem.changed(shift=usual)
 
 
 def twins(problems: Sequence[ProblemSpec]) -> dict[int, int]:

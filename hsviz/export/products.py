@@ -172,7 +172,7 @@ def titled(subject: Subject, name: str, options: Options) -> Options:
     problems = subject.panels(name)
     if len(problems) == 1 or options.title:
         return options
-    return options.changed(title=problems[options.view.shown_problem(len(problems))])
+    return options.changed(title=problems[subject.shown_problem(options.view)])
 
 
 def usual_tables(subject: Subject) -> list[str]:

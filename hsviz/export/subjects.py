@@ -16,6 +16,7 @@ from hsviz.drawing.tables import Printed, for_reading
 from hsviz.errors import InputError, choice, number, quoted, whole
 from hsviz.experiment.model import validate
 from hsviz.experiment.run_spec import Experiment
+from hsviz.experiment.view import View
 from hsviz.export.saving import Drawable
 from hsviz.problems.catalogue import design_of, has_contour
 from hsviz.runs.design_pictures import relabelled
@@ -50,7 +51,7 @@ class Figure(NamedTuple):
     plot: Callable[[Any, Options], Plot]  # from a report, or from the plots of a run
     choices: tuple[str, ...] = ()  # which of "log", "error" and "x" change it
     across_problems: bool = False  # otherwise each problem gets one
-    needs_target: bool = False
+    exists: Callable[[Any, Options], bool] = lambda *_: True  # for the problem that is shown
 
 
 class Subject(Drawable, ABC):
@@ -67,9 +68,6 @@ class Subject(Drawable, ABC):
     def plot_data(self, figure: str, options: Options) -> Plot: ...
 
     @abstractmethod
-    def has_figure(self, name: str, options: Options) -> bool: ...
-
-    @abstractmethod
     def table_parts(self, name: str, options: Options) -> Iterator[pd.DataFrame]: ...
 
     @abstractmethod
@@ -83,9 +81,15 @@ class Subject(Drawable, ABC):
 
     def chosen_figure(self, name: str | None) -> str:
         """The figure that a user has named, or the default one."""
-        if name in ("grid", "ranks") and name not in self.figures:
-            raise InputError(f"The figure '{name}' needs a comparison of several problems.")
-        return choice(next(iter(self.figures)) if name is None else name, "figure", self.figures)
+        name = next(iter(self.figures)) if name is None else name
+        return choice(name, "figure of this experiment", self.figures)
+
+    def has_figure(self, name: str, options: Options) -> bool:
+        return name not in self.figures or self.figures[name].exists(self, options)
+
+    def shown_problem(self, view: View) -> int:
+        """The position, from 0, of the problem that the view shows."""
+        return min(view.panel, len(self.problem_names)) - 1
 
     def panels(self, figure: str) -> list[str]:
         """The problems that each get this figure, or one empty name if there is only one."""
@@ -145,13 +149,6 @@ class RunSubject(Subject):
         subject.plots = plots
         return subject
 
-    def chosen_figure(self, name: str | None) -> str:
-        if name in _FIGURES.keys() - self.figures.keys():
-            is_method = name in ("schedules", "diversity")
-            lacking = self.document.algorithm.title if is_method else "This problem"
-            raise InputError(f"{lacking} has no {name} to draw. Use {', '.join(self.figures)}.")
-        return super().chosen_figure(name)
-
     def prepared(self, given: Mapping[str, Any]) -> tuple[Self, Options]:
         whole(given.get("gn") or 0, "gn", 0, self.document.ni)
         for axis in (axes := given.keys() & {"across", "up"}):
@@ -177,9 +174,6 @@ class RunSubject(Subject):
                 "Its history, convergence and schedules are there."
             )
         return self.plots
-
-    def has_figure(self, name: str, options: Options) -> bool:
-        return name != "schedules" or bool(self.plots.parameters())
 
     def plot_data(self, figure: str, options: Options) -> Plot:
         return self.figures[figure].plot(self.drawable(figure), options)
@@ -283,7 +277,9 @@ def _result(name: str, run: Record) -> dict[str, object]:
 
 _FIGURES = {
     "convergence": Figure("Convergence", _convergence, CURVES),
-    "schedules": Figure("Parameters over the run", _schedules),
+    "schedules": Figure(
+        "Parameters over the run", _schedules, exists=lambda run, _: bool(run.plots.parameters())
+    ),
     "design": Figure(
         "Picture of the best harmony", lambda p, o: _designs(p, [generation(p, o)], o)[0]
     ),

@@ -20,7 +20,7 @@ from hsviz.drawing.options import Options
 from hsviz.drawing.tables import Entry, Printed, as_text, for_reading
 from hsviz.errors import InputError
 from hsviz.experiment.cautions import about_optimum, about_undefined, fact
-from hsviz.experiment.study import ChosenStudy, Study, distinct, short_names
+from hsviz.experiment.study import Study, distinct, short_names
 from hsviz.experiment.view import View
 from hsviz.export.saving import Drawable
 from hsviz.export.subjects import CURVES, SCALES, Figure, Printout, Subject, Table
@@ -50,8 +50,9 @@ _SHAPES = {
     "P": "cross",
 }  # fmt: skip
 _SYMBOLS = [Symbol(*names, hollow) for hollow in (False, True) for names in _SHAPES.items()]
+# Many lines also get symbols, to differ in greyscale.
+_WITH_SYMBOLS = [replace(style, symbol=s) for style, s in zip(STYLES, _SYMBOLS, strict=True)]
 
-TALLY = "+ / = / −"
 BEST_IS_BOLD = "The best mean is bold."
 _SIGNS = {"win": "+", "tie": "=", "loss": "−", "": ""}
 _NEEDS_TARGET = "A success rate or a running time needs an optimum or a target."
@@ -85,7 +86,7 @@ class Report(Subject, Summarised):
     # Each is an attribute. One that papers lay out in their own way also has `printed_NAME`.
     TABLES: ClassVar[dict[str, Table]] = {
         "runs": Table("Every run", has_values=True, is_raw=True),
-        "summary": Table("Summary", True, lambda report: report.summary_footnotes, has_values=True),
+        "summary": Table("Summary", True, lambda report: report.footnotes, has_values=True),
         "curves": Table("Convergence curves", has_values=True),
     }
     IN_JSON: ClassVar[tuple[str, ...]] = ("summary",)  # the attributes that `--json` prints
@@ -111,15 +112,8 @@ class Report(Subject, Summarised):
         grid = Figure("Convergence on every problem", _grid, CURVES, across_problems=True)
         return figures | ({"grid": grid} if len(self.problem_names) > 1 else {})
 
-    def has_figure(self, name: str, options: Options) -> bool:
-        """A problem without a target has no success rate."""
-        needs_target = name in self.figures and self.figures[name].needs_target
-        return not needs_target or self.shown(options.view)[1][0].target is not None
-
     def plot_data(self, figure: str, options: Options) -> Any:
         """The plot, which says so if runs are missing."""
-        if not self.has_figure(figure, options):
-            raise InputError("A success rate needs a target. Give an optimum or a target.")
         plot: Any = self.figures[figure].plot(self, options)
         if self.complete:
             return plot
@@ -151,7 +145,7 @@ class Report(Subject, Summarised):
 
     def shown(self, view: View) -> tuple[list[str], list[Sample]]:
         """Those on the problem that the view shows."""
-        return self.named_samples(view.shown_problem(len(self.problem_names)))
+        return self.named_samples(self.shown_problem(view))
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -161,9 +155,8 @@ class Report(Subject, Summarised):
             names = sample.problem.labels if sample.problem.own and not sample.problem.latex else ()
             facts = zip(sample.rows(), sample.points, strict=True)
             rows += [with_point(tags | row, point, names) for row, point in facts]
-        table = pd.DataFrame(
-            rows, columns=None if rows else [*self.labelled()[0][0], *_RUN_COLUMNS]
-        )
+        columns = None if rows else [*self.labelled()[0][0], *_RUN_COLUMNS]
+        table = pd.DataFrame(rows, columns=columns)
         if "success" in table and table["success"].isna().any():  # some problems have no target
             table["success"] = table["success"].astype(float)
         return table
@@ -201,16 +194,15 @@ class Report(Subject, Summarised):
         if lay_out := getattr(self, f"printed_{name}", None):
             table: Printed = lay_out(error, digits)
         else:
-            frame = for_reading(self.table(name), self.problems)
-            table = Printed.of(frame, self.TABLES[name].footnotes(self), digits)
-        footnotes = [*table.footnotes, *self.about_progress, *self.study.footnotes]
+            table = Printed.of(for_reading(self.table(name), self.problems), digits=digits)
+        entry = self.TABLES[name]
+        footnotes = self.about_values(error=error) if entry.has_values else []
+        footnotes += [*table.footnotes, *entry.footnotes(self)]
+        footnotes += [*self.about_progress, *self.study.footnotes]
         footnotes += self.about_values("Target", error=True) if name == "ert" else []
-        table = table._replace(footnotes=_facts(footnotes))
-        if not self.TABLES[name].has_values:
-            return table
-        if len({(each.objective_name, each.unit) for each in self.problems}) == 1:
-            return table.measuring(self.problems[0], error)
-        return table._replace(footnotes=[*self.about_values(error=error), *table.footnotes])
+        if entry.has_values and len({(p.objective_name, p.unit) for p in self.problems}) == 1:
+            table = table.measuring(self.problems[0], error)
+        return table._replace(footnotes=_facts(footnotes))
 
     def _about_means(self, error: bool, runs: str, marks: str) -> list[str]:
         """The footnotes of the printed means. `marks` explains its bold type and its signs."""
@@ -227,13 +219,10 @@ class Report(Subject, Summarised):
         """What the values measure, on the problems that name their objective."""
         problems = {sample.cell.problem.title: sample.problem for sample in self.samples}
         measures = {title: each.measure(error) for title, each in problems.items()}
-        is_shared = len(set(measures.values())) == 1
-        sentences = [
-            f"{lead}{'' if is_shared else f' on {title}'}: {measure}."
-            for title, measure in measures.items()
-            if problems[title].names_objective
-        ]
-        return list(dict.fromkeys(sentences))
+        named = {title: measures[title] for title, each in problems.items() if each.names_objective}
+        if len(set(measures.values())) == 1:
+            return [f"{lead}: {measure}." for measure in set(named.values())]
+        return [f"{lead} on {title}: {measure}." for title, measure in named.items()]
 
     def _so_far(self, sentence: str) -> str:
         """A conclusion, which must not pass for final while runs are missing."""
@@ -259,16 +248,11 @@ class Report(Subject, Summarised):
     def footnotes(self) -> list[str]:
         return [*notes(self.study, self.samples), *self.cautions, *self.caveats]
 
-    @property
-    def summary_footnotes(self) -> list[str]:
-        """A summary has no errors, so only a success rate needs them explained."""
-        needless = {_about_reference(sample) for sample in self.samples if sample.target is None}
-        return [footnote for footnote in self.footnotes if footnote not in needless]
-
     def caption(self) -> str:
         """Every setting behind the results, and the methods' papers."""
         parts = [self._settings_in_words(), self._seeds_in_words(), *self.about_origin]
-        text = " ".join(filter(None, [*parts, *_facts([*self.footnotes, *self.about_progress])]))
+        facts = [*self.footnotes, *map(_about_reference, self.samples), *self.about_progress]
+        text = " ".join(filter(None, [*parts, *_facts(facts)]))
         cells = [sample.cell for sample in self.samples]
         return credited(text, [cell.setup for cell in cells], [cell.problem for cell in cells])
 
@@ -283,10 +267,7 @@ class Report(Subject, Summarised):
 
     def _summary_printout(self, summary: pd.DataFrame) -> Printout:
         yield "Final objective values", Printed.of(summary)
-        needed = [
-            note for note in notes(self.study, self.samples) if note in self.summary_footnotes
-        ]
-        for note in [*self.about_progress, *self.about_values(), *needed]:
+        for note in [*self.about_progress, *self.about_values(), *notes(self.study, self.samples)]:
             yield f"{note}\n"
 
     def _means_printout(self) -> Printout:
@@ -326,12 +307,11 @@ def notes(study: Study, samples: Sequence[Sample]) -> list[str]:
     """Sentences about these samples of the study."""
     found, targets = [], {sample.target for sample in samples}
     for sample in samples:
-        title, optimum = sample.cell.problem.title, sample.problem.optimum
         if sample.target is not None:
-            where = f" on {title}" if len(targets) > 1 else ""
+            where = f" on {sample.cell.problem.title}" if len(targets) > 1 else ""
             found.append(f"A run{where} succeeds when its error is at most {sample.target:g}.")
-        found.append(_about_reference(sample))
-        if not optimum and isinstance(study, ChosenStudy) and study.target is None:
+            found.append(_about_reference(sample))
+        elif not sample.problem.optimum:
             found.append(_NEEDS_TARGET)
         if not sample.feasible.all():
             order = ", by their violation" if sample.problem.constraints else ""
@@ -367,13 +347,6 @@ def _cautions(samples: list[Sample]) -> list[str]:
     return found + about_optimum(problem, best)
 
 
-def styles_for(count: int) -> tuple[Style, ...]:
-    """Return styles for `count` lines. Many lines also get symbols, to differ in greyscale."""
-    if count <= FEW_LINES:
-        return STYLES
-    return tuple(replace(style, symbol=s) for style, s in zip(STYLES, _SYMBOLS, strict=True))
-
-
 def measure(sample: Sample, error: bool) -> str:
     return sample.problem.axis_label(error and bool(sample.problem.optimum))
 
@@ -396,11 +369,9 @@ def time_axis(samples: Sequence[Sample], options: Options) -> Axis:
     return Axis("Generation" if options.x == "generations" else "Evaluations", 0, end)
 
 
-def with_curves(
-    names: Sequence[str], samples: Sequence[Sample], styles: Sequence[Style] = ()
-) -> list[tuple[str, Sample, Style]]:
+def with_curves(names: Sequence[str], samples: Sequence[Sample]) -> list[tuple[str, Sample, Style]]:
     """The samples that have curves. A setup has the same style in every figure."""
-    named = zip(names, samples, styles or styles_for(len(names)), strict=False)
+    named = zip(names, samples, STYLES if len(names) <= FEW_LINES else _WITH_SYMBOLS, strict=False)
     return [(name, sample, style) for name, sample, style in named if sample.has_curves]
 
 
@@ -413,16 +384,12 @@ def about_curves(names: Sequence[str], samples: Sequence[Sample]) -> list[str]:
 
 
 def convergence(
-    names: Sequence[str],
-    samples: Sequence[Sample],
-    options: Options,
-    styles: Sequence[Style] = (),
-    bands: bool = True,
+    names: Sequence[str], samples: Sequence[Sample], options: Options, bands: bool = True
 ) -> LinePlot:
     """A curve starts once enough of its runs are feasible for the statistic to exist."""
     view, time, bands = options.view, time_axis(samples, options), bands and len(names) <= FEW_LINES
     lines, ran, footnote = [], [], "Mean ± one SD" if view.mean else QUARTILES
-    for name, sample, style in with_curves(names, samples, styles):
+    for name, sample, style in with_curves(names, samples):
         low, middle, high = sample.quartiles(view.error)
         if view.mean:
             mean, sd = sample.mean_and_sd()
@@ -466,8 +433,13 @@ def final_values(
     return BoxPlot(axis, boxes, higher_is_better(first, error), footnote)
 
 
+def has_target(report: Report, options: Options) -> bool:
+    return report.shown(options.view)[1][0].target is not None
+
+
 def success_label(sample: Sample) -> str:
-    assert sample.target is not None
+    if sample.target is None:
+        raise InputError("A success rate needs a target. Give an optimum or a target.")
     goal = "optimum" if sample.problem.optimum else "best found"
     return f"Runs within {pretty(sample.target)} of the {goal} (%)"
 

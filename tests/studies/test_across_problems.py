@@ -93,7 +93,7 @@ def test_a_conclusion_says_when_equal_coordinates_favour_a_setup(problem, varian
     report = made_up((GOOD, POOR), problems=[problem], variants=variants)
     for said in (report.overall, *report.conclusions.values()):
         assert ("equal coordinates, which favours GHS" in said) == warned
-    assert report.reach.worth_shifting == (warned and problem["name"] != "wood")
+    assert report.fairness.worth_shifting == (warned and problem["name"] != "wood")
 
 
 @pytest.mark.parametrize(("text", "warned"), [("x^2 + y^2", True), ("x^2 + (y-1)^2", False)])
@@ -112,7 +112,7 @@ def test_a_shifted_rerun_ranks_the_twins_apart():
     ghs = report.ranks.set_index("setup").loc["GHS"]
     assert ghs.tolist() == pytest.approx([7 / 5, 1, 5 / 3])
     assert [text.split(":")[0] for text in report.findings] == ["Unshifted", "Shifted"]
-    assert not report.reach.worth_shifting
+    assert not report.fairness.worth_shifting
     with pytest.raises(hsviz.InputError, match="None of these problems can be shifted"):
         suites.with_shifted(given[1:2])
 

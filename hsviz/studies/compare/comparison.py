@@ -3,22 +3,28 @@
 Results from other programs are setups that have already run.
 """
 
+import math
 import re
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, FiniteFloat, SerializationInfo, field_serializer, model_validator
+import numpy as np
+from pydantic import Field, FiniteFloat, model_validator
 
 from hsviz import limits
+from hsviz.core.ranking import Improvements
 from hsviz.errors import InputError, blame, checked_name, quoted, whole
-from hsviz.experiment.model import Model, Whole, is_for_link
+from hsviz.experiment.model import Model, Whole
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.study import Cell, ChosenStudy, check_problems, distinct, telling_name
+from hsviz.runs.jobs import Outcome, checkpoints
 from hsviz.runs.rank_tests import listed
+from hsviz.runs.samples import Sample
 
 USUAL_SETUPS = ("hs", "ihs", "ighs2", "random")
 _MOST_SAMPLES = limits.SETUPS * limits.PROBLEMS
+_FAIR_SHARE = 0.95  # of the budget; a part of one generation may be left over
 _Count = Annotated[int, Field(ge=0, le=limits.WORK)]
 
 
@@ -54,6 +60,35 @@ class Imported(Model):
         return self.method == other.method and len(problems) < 2 and len(dims) < 2
 
 
+class ImportedSample(Sample):
+    """Runs from another program. Their numbers from 1 stand for seeds, and they have no points."""
+
+    is_imported = True
+
+    def __init__(self, spec: ProblemSpec, results: Imported | None, has_curves: bool) -> None:
+        runs, sign = results.runs if results else (), spec.build().sign
+        moments = [spent for run in runs for spent, _ in run.curve]
+        first = min(moments, default=1)
+        ni = max(first + 1, *moments, *(run.evaluations or 0 for run in runs), 0) - first
+        found = {}
+        for number, run in enumerate(runs, start=1):
+            spent, values = np.reshape(sorted(run.curve), (-1, 2)).T
+            steps = Improvements(spent.astype(np.intp), sign * np.minimum.accumulate(sign * values))
+            value = steps.values[-1] if run.curve else math.nan if run.value is None else run.value
+            curve = steps.after(first + checkpoints(ni))
+            curve[-1] = math.nan if run.violation else value
+            found[number] = Outcome(value, run.violation or 0.0, curve, steps, x=np.empty(0))
+        # Like random search, the method has no memory, and nothing to be set.
+        super().__init__(Cell(spec, Setup.of("random"), ni), found)
+        self.has_curves, self.evaluations = has_curves, first + self.generations
+        self.spent = np.array([run.evaluations or math.nan for run in runs])
+
+    def standing(self) -> Any:
+        """Runs that beat the optimum all have no error, but still rank by their values."""
+        keys, gaps = super().standing(), self.problem.sign * (self.values - self.reference)
+        return np.where(self.feasible & (gaps < -self.smallest_error), 1j * gaps, keys)
+
+
 def named_apart(found: Sequence[Imported], others: Sequence[Imported], file: str) -> list[Imported]:
     """Add the name of their file to the methods whose names the `others` have too."""
     taken = {each.method for each in found if any(map(each.clashes_with, others))}
@@ -76,9 +111,9 @@ class Comparison(ChosenStudy):
             return data
         return data | {"setups": tuple(map(Setup.of, USUAL_SETUPS))}
 
-    @field_serializer("results", mode="wrap")
-    def _not_in_a_link(self, results: Any, dump: Any, info: SerializationInfo) -> Any:
-        return [] if is_for_link(info) else dump(results)
+    def plain(self, for_link: bool = False) -> dict[str, Any]:
+        """A link has no room for imported results."""
+        return Model.plain(self.model_copy(update={"results": ()}) if for_link else self, for_link)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -90,20 +125,11 @@ class Comparison(ChosenStudy):
             kept = sum(len(run.curve) or 1 for each in self.results for run in each.runs)
             whole(kept, "The number of imported runs and improvements", 0, limits.IMPORTED_VALUES)
             self._check_method_names()
-        labels = [setup.label for setup in self.setups]
-        for position, label in enumerate(labels):
-            if label and label in labels[:position]:
-                raise InputError(
-                    f"Two setups are named {quoted(label)}.", f"setups.{position}.label"
-                )
         dim = max(problem.dim or 1 for problem in self.problems)
-        for position, setup in enumerate(self.setups):
-            if (optimiser := setup.optimiser) and dim > optimiser.max_dim:
-                raise InputError(
-                    f"{optimiser.title} has a limit of {optimiser.max_dim:,} variables, "
-                    f"and a problem has {dim:,}.",
-                    f"setups.{position}.variant",
-                )
+        for k, setup in enumerate(self.setups):
+            setup.check_dimension(dim, f"setups.{k}.variant")
+            if setup.label and setup.label in [each.label for each in self.setups[:k]]:
+                raise InputError(f"Two setups are named '{setup.label}'.", f"setups.{k}.label")
         with blame("evaluations"):
             whole(self.evaluations, "The number of evaluations", 2, limits.NI)
             hms = max((setup.first_evaluations for setup in self.setups), default=0)
@@ -143,9 +169,6 @@ class Comparison(ChosenStudy):
     @property
     def problem_names(self) -> list[str]:
         return distinct([problem.title for problem in self.problems])
-
-    def every_problem(self) -> tuple[ProblemSpec, ...]:
-        return self.problems
 
     def imported(self) -> dict[tuple[int, str], Imported]:
         """The results by their problem's position and their method. Other problems' stay unused."""
@@ -206,6 +229,19 @@ class Comparison(ChosenStudy):
             counted.append(f"{name} ({spanned(counts)} run{'' if max(counts) == 1 else 's'})")
         equal = f", at the same budget of {self.budget:,} evaluations" if self.budget else ""
         return [f"The results of {listed(counted)} were imported{equal}."]
+
+    def gave_up(self, problems: list[list[Sample]]) -> list[str]:
+        """About the user's own searches that left much of their budget unused."""
+        found, budget = [], self.evaluations
+        for position, name in enumerate(self.setup_names[: len(self.setups)]):
+            spent = np.concatenate([samples[position].spent for samples in problems])
+            if len(early := spent[spent < _FAIR_SHARE * budget]):
+                found.append(
+                    f"{name} gave up early in {len(early):,} of {len(spent):,} runs, after a "
+                    f"median of {np.median(early):,.0f} of its {budget:,} evaluations.\n"
+                    "To use them all, let it start again in a loop: hsviz stops it at the budget."
+                )
+        return found
 
     def setup_position(self, setup: str | int) -> int:
         """Of a setup given by its name, its method's name, or its position from 0."""

@@ -11,34 +11,30 @@ import numpy as np
 import pandas as pd
 
 from hsviz.core.problem import ROUNDING
-from hsviz.core.ranking import Improvements
 from hsviz.drawing.captions import problems_in_words, setup_in_words
 from hsviz.drawing.options import Options
 from hsviz.drawing.tables import Group, Printed, as_text, digits_to_tell
 from hsviz.errors import quoted
 from hsviz.experiment import suites
-from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.run_spec import Setup
-from hsviz.experiment.study import Cell, short_names
+from hsviz.experiment.study import short_names
 from hsviz.export.subjects import Figure, Printout, Table
 from hsviz.problems.catalogue import decoded
 from hsviz.runs import rank_tests
-from hsviz.runs.jobs import Job, Outcome, Watch, checkpoints
+from hsviz.runs.jobs import Job, Outcome, Watch
 from hsviz.runs.plot_data import Line, LinePlot, RankDiagram
 from hsviz.runs.run_plots import DIVERSITY
 from hsviz.runs.samples import TARGETS, Sample, hitting_times, log_spaced, with_targets
 from hsviz.runs.scales import Axis
-from hsviz.studies.compare import fairness
-from hsviz.studies.compare.comparison import Comparison, Imported
-from hsviz.studies.compare.ranking import Ranking, diagram
+from hsviz.studies.compare.comparison import Comparison, ImportedSample
+from hsviz.studies.compare.fairness import Fairness
+from hsviz.studies.compare.ranking import Ranking, counted, diagram
 from hsviz.studies.report import (
     BEST_IS_BOLD,
-    TALLY,
     Report,
     about_curves,
     entries_of,
+    has_target,
     moments,
-    styles_for,
     success_label,
     time_axis,
     with_curves,
@@ -56,6 +52,7 @@ METHOD = (
 _MOST_ROWS = 1_000_000  # of the improvements, so that a spreadsheet still opens them
 _MOST_PRINTED_ROWS = 60  # of a summary; more would push the conclusion out of sight
 _ACROSS_PROBLEMS = ("ranks", "tally", "friedman", "posthoc")
+TALLY = "+ / = / −"
 WIN, TIE, LOSS = "win", "tie", "loss"
 ERT_NOTE = (
     "ERT is the expected running time: all evaluations until each run reached the target error "
@@ -68,35 +65,6 @@ _DESIGNS_NOTE = (
 )
 
 
-class _ImportedSample(Sample):
-    """Runs from another program. Their numbers from 1 stand for seeds, and they have no points."""
-
-    is_imported = True
-
-    def __init__(self, spec: ProblemSpec, results: Imported | None, has_curves: bool) -> None:
-        runs, sign = results.runs if results else (), spec.build().sign
-        moments = [spent for run in runs for spent, _ in run.curve]
-        first = min(moments, default=1)
-        ni = max(first + 1, *moments, *(run.evaluations or 0 for run in runs), 0) - first
-        found = {}
-        for number, run in enumerate(runs, start=1):
-            spent, values = np.reshape(sorted(run.curve), (-1, 2)).T
-            steps = Improvements(spent.astype(np.intp), sign * np.minimum.accumulate(sign * values))
-            value = steps.values[-1] if run.curve else math.nan if run.value is None else run.value
-            curve = steps.after(first + checkpoints(ni))
-            curve[-1] = math.nan if run.violation else value
-            found[number] = Outcome(value, run.violation or 0.0, curve, steps, x=np.empty(0))
-        # Like random search, the method has no memory, and nothing to be set.
-        super().__init__(Cell(spec, Setup.of("random"), ni), found)
-        self.has_curves, self.evaluations = has_curves, first + self.generations
-        self.spent = np.array([run.evaluations or math.nan for run in runs])
-
-    def standing(self) -> Any:
-        """Runs that beat the optimum all have no error, but still rank by their values."""
-        keys, gaps = super().standing(), self.problem.sign * (self.values - self.reference)
-        return np.where(self.feasible & (gaps < -self.smallest_error), 1j * gaps, keys)
-
-
 class ComparisonReport(Report):
     """The results of a comparison, as tables and sentences.
 
@@ -107,7 +75,7 @@ class ComparisonReport(Report):
 
     study: Comparison
     TABLES = Report.TABLES | {
-        "means": Table("Final results (mean ± SD)", True, has_values=True),
+        "means": Table("Final results (mean ± SD)", True, lambda r: r.caveats, has_values=True),
         "designs": Table("Best design of each setup", True, has_values=True),
         "tests": Table("Rank tests on each problem", True, lambda r: r.caveats),
         "tally": Table("Wins, ties and losses", True, lambda r: [_TALLY_NOTE, *r.caveats]),
@@ -128,11 +96,17 @@ class ComparisonReport(Report):
         without = {each.method for each in imported.values() if not each.has_curves}
         self._by_problem = [
             self.samples[k * count : (k + 1) * count]
-            + [_ImportedSample(spec, imported.get((k, m)), m not in without) for m in study.methods]
+            + [ImportedSample(spec, imported.get((k, m)), m not in without) for m in study.methods]
             for k, spec in enumerate(study.problems)
         ]
         self.samples = with_targets(list(chain(*self._by_problem)), study.target)
-        self._watched: dict[int, dict[Cell, list[Outcome]]] = {}
+        self._watched: dict[Sample, list[Outcome]] = {}
+        # A problem and its shifted twin are not independent, so they are ranked apart.
+        every, twins = range(len(study.problems)), suites.twins(study.problems)
+        self.has_twins, self._sets = bool(twins), {"all": list(every)}
+        if twins:
+            unshifted = [k for k in every if k not in twins.values()]
+            self._sets = {"unshifted": unshifted, "shifted": [k for k in every if k not in twins]}
         self._offer()
 
     def _offer(self) -> None:
@@ -141,13 +115,12 @@ class ComparisonReport(Report):
         has = {"tests": has_pairs, "designs": bool(study.setups)}
         has |= dict.fromkeys(_ACROSS_PROBLEMS, has_pairs and len(study.problems) > 1)
         has |= dict.fromkeys(("curves", "improvements", "convergence", "grid"), study.has_curves)
-        has |= dict.fromkeys(("ert", "success"), study.has_curves and study.has_target())
-        has["ecdf"] = study.has_curves and study.has_optimum()
+        has["ecdf"] = study.has_curves and any(problem.optimum for problem in self.problems)
+        has["ert"] = has["success"] = has["ecdf"] or (study.has_curves and study.target is not None)
         has["diversity"] = not all(each.is_baseline for each in study.setups)
+        figures = self.figures | _FIGURES
         self.tables = {name: each for name, each in self.tables.items() if has.get(name, True)}
-        self.figures = {
-            n: each for n, each in (self.figures | _FIGURES).items() if has.get(n, True)
-        }
+        self.figures = {name: each for name, each in figures.items() if has.get(name, True)}
 
     def _settings_in_words(self) -> str:
         study, setups = self.study, list(self._setups)
@@ -168,7 +141,7 @@ class ComparisonReport(Report):
 
     @cached_property
     def cautions(self) -> list[str]:
-        found = [*super().cautions, *self.reach.gave_up(self._by_problem)]
+        found = [*super().cautions, *self.study.gave_up(self._by_problem)]
         used = {each.problem for each in self.study.imported().values()}
         if unused := [each.problem for each in self.study.results if each.problem not in used]:
             names = rank_tests.listed([quoted(name) for name in dict.fromkeys(unused)])
@@ -201,41 +174,30 @@ class ComparisonReport(Report):
     def finding(self, problem: int) -> str:
         """The conclusion for one problem, without its cautions."""
         samples, tests = self._by_problem[problem], self._tests[problem]
-        unjudged = self.reach.unjudged([problem])
+        unjudged = self.fairness.unjudged([problem])
         return self._so_far(rank_tests.conclusion(self._setups, samples, tests, unjudged))
 
     @cached_property
     def conclusions(self) -> dict[str, str]:
         return {
-            name: " ".join([self.finding(problem), *self.reach.of_problem(problem)])
+            name: " ".join([self.finding(problem), *self.fairness.cautions([problem])])
             for problem, name in enumerate(self.problem_names)
         }
 
     @cached_property
-    def reach(self) -> fairness.Fairness:
-        return fairness.Fairness(self.study, self._by_problem)
+    def fairness(self) -> Fairness:
+        return Fairness(self.study, self._by_problem)
+
+    reach = property(lambda self: self.fairness)
 
     @cached_property
     def caveats(self) -> list[str]:
-        return self.reach.overall()
+        return self.fairness.cautions(range(len(self.problems)))
 
     def _ranking(self, problems: Sequence[int]) -> Ranking:
         whole = [k for k in problems if all(self._by_problem[k])]
         ranks = [rank_tests.median_ranks(self._by_problem[k]).tolist() for k in whole]
         return Ranking(self._setups, ranks, [self._tests[k] for k in whole])
-
-    @cached_property
-    def _sets(self) -> dict[str, list[int]]:
-        """A problem and its shifted twin are not independent, so they are ranked apart."""
-        every, twins = range(len(self.problem_names)), suites.twins(self.study.problems)
-        if not twins:
-            return {"all": list(every)}
-        unshifted = [k for k in every if k not in twins.values()]
-        return {"unshifted": unshifted, "shifted": [k for k in every if k not in twins]}
-
-    @property
-    def has_twins(self) -> bool:
-        return "shifted" in self._sets
 
     @property
     def timed(self) -> list[list[Sample]]:
@@ -254,15 +216,12 @@ class ComparisonReport(Report):
         """One sentence for each of the `rankings`."""
         sentences = []
         for name, problems in self._sets.items():
-            lead, ranking = "" if name == "all" else f"{name.capitalize()}: ", self.rankings[name]
             if len(problems) == 1:
-                sentences.append(lead + self.finding(problems[0]))
+                sentence = self.finding(problems[0])
             else:
-                count = f"{ranking.problems} problem{'' if ranking.problems == 1 else 's'}"
-                budget = self.study.budget
-                scope = f"Over {count} at {budget:,} evaluations" if budget else f"Over {count}"
-                sentence = ranking.sentence(scope, self.reach.unjudged(problems))
-                sentences.append(lead + self._so_far(sentence))
+                unjudged = self.fairness.unjudged(problems)
+                sentence = self._so_far(self.rankings[name].sentence(self.study.budget, unjudged))
+            sentences.append(f"{name.capitalize()}: {sentence}" if self.has_twins else sentence)
         return sentences
 
     @cached_property
@@ -304,22 +263,23 @@ class ComparisonReport(Report):
         other.reference = self.study.setup_position(setup)
         return other
 
-    def _signs(self, problem: int) -> dict[str, str]:
-        """How each other setup fares against the reference, by the pairwise tests."""
+    def _results(self, problem: int) -> list[str]:
+        """How each setup fares against the reference, by the pairwise tests."""
         reference = self._setups[self.reference]
-        rivals = rank_tests.against(reference, self._tests[problem]).items()
-        return {name: {name: WIN, reference: LOSS}.get(better, TIE) for name, better in rivals}
+        better = rank_tests.against(reference, self._tests[problem])
+        results = {name: {name: WIN, reference: LOSS}.get(who, TIE) for name, who in better.items()}
+        return [results.get(name, "") for name in self._setups]
 
     @property
     def tally(self) -> pd.DataFrame:
         """On how many problems each setup wins, ties and loses against the reference setup."""
-        reference, rows = self._setups[self.reference], []
-        for ranking, problems in self._sets.items():
-            signs = [self._signs(problem) for problem in problems]
-            for name in self._setups:
-                own = [each.get(name) for each in signs]
-                if name != reference:
-                    rows.append((ranking, name, reference, *map(own.count, (WIN, TIE, LOSS))))
+        reference = self._setups[self.reference]
+        rows = [
+            (ranking, name, reference, *map(results.count, (WIN, TIE, LOSS)))
+            for ranking, problems in self._sets.items()
+            for name, *results in zip(self._setups, *map(self._results, problems), strict=True)
+            if name != reference
+        ]
         columns = ["ranking", "setup", "against", "wins", "ties", "losses"]
         table = pd.DataFrame(rows, columns=columns)
         return table if self.has_twins else table.drop(columns="ranking")
@@ -328,11 +288,9 @@ class ComparisonReport(Report):
     def means(self) -> pd.DataFrame:
         """Each final mean and SD, whether the mean is its problem's best, and the test's result."""
         table = pd.DataFrame([tags | sample.final_means() for tags, sample in self.labelled()])
-        errors, signs = table["mean_error"], map(self._signs, range(len(self.problem_names)))
-        lowest = errors.groupby(table["problem"]).transform("min")
-        is_best = (errors == lowest) & np.isfinite(errors)
-        results = [each.get(name, "") for each in signs for name in self._setups]
-        return table.assign(is_best=is_best, result=results)
+        errors, results = table["mean_error"], map(self._results, range(len(self.problems)))
+        is_lowest = errors == errors.groupby(table["problem"]).transform("min")
+        return table.assign(is_best=is_lowest & np.isfinite(errors), result=list(chain(*results)))
 
     @cached_property
     def designs(self) -> pd.DataFrame:
@@ -359,14 +317,14 @@ class ComparisonReport(Report):
 
     def printed_summary(self, _error: bool, digits: int | None) -> Printed:
         summary = self.table("summary")
-        table = Printed.of(summary, self.summary_footnotes, digits)
+        table = Printed.of(summary, digits=digits)
         if len(self._setups) == 1:
             return table
         signs = [sample.problem.sign for sample in self.samples]
         costs = summary[["best", "median", "mean", "worst"]].mul(signs, axis=0)
         gaps = costs - costs.groupby(summary["problem"]).transform("min")
         table = table.with_bests(gaps <= ROUNDING * costs.abs())
-        return table._replace(footnotes=["The best of each column is bold.", *table.footnotes])
+        return table._replace(footnotes=["The best of each column is bold."])
 
     def printed_means(self, error: bool, digits: int | None) -> Printed:
         """Its signs +, = and − compare each setup with the reference setup."""
@@ -387,7 +345,6 @@ class ComparisonReport(Report):
             footnotes.append(f"hsviz did {runs} for each of its own setups.")
         if self.has_twins:
             footnotes.append(f"The {TALLY} row counts the shifted problems.")
-        footnotes += [*study.footnotes, *self.caveats]
         return Printed.by_column(["Problem", *self._setups], groups, footnotes)
 
     def tallies(self) -> dict[str, str]:
@@ -403,7 +360,7 @@ class ComparisonReport(Report):
 
     def printout(self) -> Printout:
         verdict = "\n".join([*self.findings, *self.caveats])
-        if self.reach.worth_shifting:
+        if self.fairness.worth_shifting:
             verdict += "\nAdd --also-shifted to rerun it shifted, and see both rankings."
         if several := len(self.problem_names) > 1:
             yield verdict
@@ -429,17 +386,15 @@ class ComparisonReport(Report):
         title = f"\nMean ranks, and wins, ties and losses against {self._setups[self.reference]}"
         return title, Printed.by_column(head, [group], [])
 
-    def watched_again(self, problem: int) -> dict[Cell, list[Outcome]]:
-        """The runs of the setups that have a memory, done once more to measure its diversity."""
-        if problem not in self._watched:
-            samples, jobs = self._by_problem[problem], {}
-            for sample in (each for each in samples if not each.cell.setup.is_baseline):
-                watch = Watch(tuple(sample.generations.tolist()), diversity=True)
-                jobs[sample.cell] = [Job(sample.cell, seed, watch) for seed in sample.seeds]
+    def watched_again(self, sample: Sample) -> list[Outcome]:
+        """Its runs, done once more to measure the diversity of their memory."""
+        if sample not in self._watched:
+            watch = Watch(tuple(sample.generations.tolist()), diversity=True)
+            jobs = [Job(sample.cell, seed, watch) for seed in sample.seeds]
             # A user's function may not be safe to run several times at once.
-            done = outcomes_of(list(chain(*jobs.values())), 1 if samples[0].problem.own else None)
-            self._watched[problem] = {cell: [done[job] for job in jobs[cell]] for cell in jobs}
-        return self._watched[problem]
+            done = outcomes_of(jobs, 1 if sample.problem.own else None)
+            self._watched[sample] = [done[job] for job in jobs]
+        return self._watched[sample]
 
     @cached_property
     def ert(self) -> pd.DataFrame:
@@ -536,18 +491,16 @@ def _success(report: ComparisonReport, options: Options) -> LinePlot:
         for name, s, style in with_curves(names, samples)
     )
     share = Axis(success_label(samples[0]), 0, 100, padding=0.04)
-    return LinePlot(
-        time_axis(samples, options), share, lines, footnote="".join(about_curves(names, samples))
-    )
+    footnote = "".join(about_curves(names, samples))
+    return LinePlot(time_axis(samples, options), share, lines, footnote=footnote)
 
 
 def _diversity(report: ComparisonReport, options: Options) -> LinePlot:
     """A memory often collapses for a while, so a median or a band would keep falling to zero."""
     names, samples = report.shown(options.view)
-    problem = options.view.shown_problem(len(report.study.problems))
     lines, notes = [], ["Mean of the runs", DIVERSITY]
-    for name, sample, style in zip(names, samples, styles_for(len(names)), strict=False):
-        if again := report.watched_again(problem).get(sample.cell):
+    for name, sample, style in with_curves(names, samples):
+        if not sample.cell.setup.is_baseline and (again := report.watched_again(sample)):
             mean = np.mean([each.trajectory.diversity for each in again if each.trajectory], axis=0)
             lines.append(Line(name, moments(sample, options), mean, style))
             if not np.array_equal([each.value for each in again], sample.values, equal_nan=True):
@@ -559,27 +512,22 @@ def _diversity(report: ComparisonReport, options: Options) -> LinePlot:
 
 
 def _ecdf(report: ComparisonReport, _: Options) -> LinePlot:
-    table, study = report.ecdf, report.study
-    names, samples = report.named_samples(0)
-    drawn = zip(table.groupby("setup", sort=False), with_curves(names, samples), strict=False)
+    table, (names, samples) = report.ecdf, report.named_samples(0)
     lines = tuple(
         Line(name, rows["evaluations"].to_numpy(), 100 * rows["share"].to_numpy(), style, True)
-        for (_, rows), (name, _, style) in drawn
+        for name, _, style in with_curves(names, samples)
+        if len(rows := table[table["setup"] == name])
     )
-    top = 10 * max(math.ceil(10 * np.nan_to_num(table["share"].max())), 1)
-    count = len(report.timed)
     footnote = f"{len(TARGETS)} target errors from 100 to 10⁻⁸"
-    if len(study.problems) > 1:
-        footnote += f", on {count} problem{'' if count == 1 else 's'}"
-    if report.has_twins:
-        footnote += ", shifted"
-    if not all(sample.problem.optimum for sample in report.samples):
+    if len(report.problems) > 1:
+        footnote += f", on {counted(len(report.timed))}{', shifted' if report.has_twins else ''}"
+    if not all(problem.optimum for problem in report.problems):
         footnote += "; problems with an unknown optimum are left out"
     footnote = ". ".join([footnote, *about_curves(names, samples)])
+    top = 10 * max(math.ceil(10 * np.nan_to_num(table["share"].max())), 1)
+    time = Axis("Evaluations", 1, report.longest_run, log=True)
     share = Axis("(Run, target) pairs reached (%)", 0, top, padding=0.02)
-    return LinePlot(
-        Axis("Evaluations", 1, report.longest_run, log=True), share, lines, footnote=footnote
-    )
+    return LinePlot(time, share, lines, footnote=footnote)
 
 
 def _ranks(report: ComparisonReport, _: Options) -> RankDiagram:
@@ -587,7 +535,7 @@ def _ranks(report: ComparisonReport, _: Options) -> RankDiagram:
 
 
 _FIGURES = {
-    "success": Figure("Share of runs at the target", _success, ("x",), needs_target=True),
+    "success": Figure("Share of runs at the target", _success, ("x",), exists=has_target),
     "diversity": Figure("Diversity of the memory (runs the seeds again)", _diversity, ("x",)),
     "ecdf": Figure("Targets reached (ECDF)", _ecdf, across_problems=True),
     "ranks": Figure("Mean ranks (critical-difference diagram)", _ranks, across_problems=True),

@@ -15,7 +15,6 @@ from hsviz.runs.samples import Sample
 from hsviz.studies.compare.comparison import Comparison, spanned
 
 _ENOUGH_GENERATIONS = 50
-_FAIR_SHARE = 0.95  # of the budget; a part of one generation may be left over
 _EQUAL = 0.005  # of the narrowest range; for a found point, which is never exact
 
 
@@ -27,12 +26,12 @@ def too_few_generations(cell: Cell) -> str:
     generations = cell.evaluations // members
     if generations >= _ENOUGH_GENERATIONS:
         return ""
-    count = {0: "not one whole generation", 1: "only one generation"}
+    count = f"only {generations} generations" if generations > 1 else "at most one generation"
     advice = ", or use de-small" if cell.setup.variant == "de" else ""
     return (
         f"{cell.setup.title} has {members:,} members at n = {cell.problem.dim}, so this budget "
-        f"gives it {count.get(generations, f'only {generations} generations')}: too few to judge "
-        f"it by.\nAllow {_ENOUGH_GENERATIONS * members:,} evaluations or more{advice}."
+        f"gives it {count}: too few to judge it by.\n"
+        f"Allow {_ENOUGH_GENERATIONS * members:,} evaluations or more{advice}."
     )
 
 
@@ -58,8 +57,11 @@ def on_the_diagonal(samples: list[Sample]) -> bool:
     return bool((spreads[best] <= _EQUAL * problem.space.span.min()).any())
 
 
-def _unlike(imported: Sample, own: list[Sample]) -> Iterator[str]:
+def _unlike(imported: Sample, rivals: list[Sample]) -> Iterator[str]:
     """Why imported values may not mean what hsviz's own do. Each continues a sentence."""
+    own = [sample for sample in rivals if sample.feasible.any() and not sample.is_imported]
+    if not (own and imported.is_imported and imported.feasible.any()):
+        return
     theirs = imported.values[imported.feasible]
     ours = np.concatenate([sample.values[sample.feasible] for sample in own])
     if imported.problem.maximize and set(np.sign([*ours, *-theirs])) in ({1}, {-1}):
@@ -89,9 +91,7 @@ class Fairness:
         effects += [f"may favour {listed(own)}"] if own else []
         self._effect = " and ".join(effects)
         at_stake = effects and len(self._names) > 1
-        self._diagonal = [
-            k for k, samples in enumerate(problems) if at_stake and on_the_diagonal(samples)
-        ]
+        self._diagonal = [k for k, own in enumerate(problems) if at_stake and on_the_diagonal(own)]
         twins = suites.twins(study.problems)
         self._unchecked = [k for k in self._diagonal if k not in twins]
 
@@ -109,42 +109,23 @@ class Fairness:
             if any(too_few_generations(self._problems[problem][k].cell) for problem in problems)
         ]
 
-    def of_problem(self, problem: int) -> list[str]:
-        """The cautions that follow the conclusion for one problem."""
-        found = (
-            [f"{self._has(problem)}, which {self._effect}."] if problem in self._diagonal else []
-        )
-        return found + self._about_budgets([self._problems[problem]])
-
-    def overall(self) -> list[str]:
-        found = [self._about_diagonals()] if self._diagonal else []
-        found += self._about_budgets(self._problems)
-        study, needed = self._study, fewest_runs(len(self._names))
-        if len(study.problems) > 1 and study.runs < needed:
+    def cautions(self, problems: Sequence[int]) -> list[str]:
+        """Those that follow the conclusion for the problems at these positions."""
+        study, samples = self._study, [self._problems[k] for k in problems]
+        # The most variables leave a baseline the fewest generations.
+        largest = max(samples, key=lambda rivals: rivals[0].problem.dim)
+        found = [self._about_diagonals(problems), *study.gave_up(samples)]
+        found += [too_few_generations(sample.cell) for sample in largest]
+        found += self._about_imports(samples)
+        if len(problems) > 1 and study.runs < (needed := fewest_runs(len(self._names))):
             found.append(
                 f"No test on a single problem can show a win or a loss among {len(self._names)} "
                 f"setups with fewer than {needed} runs each."
             )
-        return found
+        return list(dict.fromkeys(filter(None, found)))
 
-    def gave_up(self, problems: list[list[Sample]]) -> list[str]:
-        """About the user's own searches that left much of their budget unused."""
-        found, budget = [], self._study.evaluations
-        for position, name in enumerate(self._names[: len(self._study.setups)]):
-            spent = np.concatenate([samples[position].spent for samples in problems])
-            if len(early := spent[spent < _FAIR_SHARE * budget]):
-                found.append(
-                    f"{name} gave up early in {len(early):,} of {len(spent):,} runs, after a "
-                    f"median of {np.median(early):,.0f} of its {budget:,} evaluations.\n"
-                    "To use them all, let it start again in a loop: hsviz stops it at the budget."
-                )
-        return found
-
-    def _about_budgets(self, problems: list[list[Sample]]) -> list[str]:
-        # The most variables leave a baseline the fewest generations.
-        largest = max(problems, key=lambda samples: samples[0].problem.dim)
-        found = [*self.gave_up(problems), *(too_few_generations(s.cell) for s in largest)]
-        return list(dict.fromkeys(filter(None, found + self._about_imports(problems))))
+    def of_problem(self, problem: int) -> list[str]:
+        return self.cautions([problem])
 
     def _about_imports(self, problems: list[list[Sample]]) -> list[str]:
         study, found, unknown = self._study, [], []
@@ -164,27 +145,21 @@ class Fairness:
                 f"The budget of {listed(unknown)} is not known to be equal to the others'."
             )
         for rivals in problems:
-            own = [s for s in rivals if s.feasible.any() and not s.is_imported]
             for name, sample in zip(self._names, rivals, strict=True):
-                if own and sample.is_imported and sample.feasible.any():
-                    title = sample.cell.problem.title
-                    found += [
-                        f"The values of {name} on {title} {why}" for why in _unlike(sample, own)
-                    ]
+                whose = f"The values of {name} on {sample.cell.problem.title}"
+                found += [f"{whose} {why}" for why in _unlike(sample, rivals)]
         return found
 
-    def _has(self, problem: int) -> str:
-        optimum = self._problems[problem][0].problem.optimum
-        if optimum and optimum.points:
-            return "The optimum has equal coordinates"
-        return "The best point found has nearly equal coordinates"
-
-    def _about_diagonals(self) -> str:
-        count, total = len(self._unchecked), len(self._problems)
+    def _about_diagonals(self, problems: Sequence[int]) -> str:
+        if set(problems).isdisjoint(self._diagonal):
+            return ""
+        count, total = sum(k in self._unchecked for k in problems), len(problems)
         why = f"which {self._effect} (copying one variable into another then helps)"
-        if not self._unchecked:
+        if not count:
             return f"Unshifted, an optimum has equal coordinates, {why}. Trust the shifted result."
-        share = f"all {total}" if count == total > 2 else f"{count} of the {total}"
-        several = f"On {share} problems the optimum has equal coordinates"
-        where = self._has(0) if total == 1 else several
-        return f"{where}, {why}. The result may not hold for other problems."
+        optimum = self._problems[problems[0]][0].problem.optimum
+        where = "The optimum has" if optimum and optimum.points else "The best point has nearly"
+        if total > 1:
+            share = f"all {total}" if count == total > 2 else f"{count} of the {total}"
+            where = f"On {share} problems the optimum has"
+        return f"{where} equal coordinates, {why}. The result may not hold for other problems."

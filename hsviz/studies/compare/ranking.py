@@ -1,24 +1,14 @@
 """The setups' mean ranks across problems: their tests, and the critical-difference diagram."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
 
+from hsviz.runs import rank_tests
 from hsviz.runs.plot_data import STYLES, Label, RankDiagram, Stroke
-from hsviz.runs.rank_tests import (
-    ALPHA,
-    NO_DIFFERENCE,
-    against,
-    friedman,
-    holm,
-    listed,
-    no_verdict,
-    p_as_text,
-    signed_rank,
-    standing,
-)
+from hsviz.runs.rank_tests import ALPHA, NO_DIFFERENCE, listed, p_as_text
 
 _BAR_STEP = 0.36  # rows
 
@@ -31,22 +21,19 @@ class Ranking:
     """
 
     def __init__(
-        self,
-        names: Sequence[str],
-        ranks: Sequence[Sequence[float]],
-        tests: Sequence[list[dict[str, Any]]],
+        self, names: list[str], ranks: list[list[float]], tests: list[list[dict[str, Any]]]
     ) -> None:
         self.names, self.problems = list(names), len(ranks)
         table = np.reshape(ranks, (len(ranks), len(names)))
         self.mean_ranks = table.mean(axis=0) if len(table) else np.full(len(names), np.nan)
         self.order: list[int] = self.mean_ranks.argsort(kind="stable").tolist()
-        self.statistic, self.p = map(float, friedman(table))
+        self.statistic, self.p = map(float, rank_tests.friedman(table))
         pairs = list(combinations(names, 2))
-        # Rounded, so that equal effects tie whichever way they point.
         a12 = np.reshape([test["a12"] for each in tests for test in each], (len(tests), len(pairs)))
-        p_values, leads = signed_rank((a12.T - 0.5).round(12)) if pairs else (np.empty(0),) * 2
+        effects = (a12.T - 0.5).round(12)  # so that equal effects tie whichever way they point
+        p_values, leads = rank_tests.signed_rank(effects) if pairs else (np.empty(0),) * 2
         self.pairs: list[dict[str, Any]] = []
-        corrected = holm(p_values.tolist())
+        corrected = rank_tests.holm(p_values.tolist())
         for (a, b), p, a_leads, adjusted in zip(pairs, p_values, leads, corrected, strict=True):
             clear = self.p < ALPHA and adjusted < ALPHA
             better = (a if a_leads else b) if clear else NO_DIFFERENCE
@@ -64,8 +51,9 @@ class Ranking:
                     found.append(group)
         return sorted(found, key=lambda group: self.mean_ranks[list(group)].tolist())
 
-    def sentence(self, scope: str, unjudged: Collection[str] = ()) -> str:
-        """`scope` begins it, as in "Over 24 problems". No win over the `unjudged` is claimed."""
+    def sentence(self, budget: int | None, unjudged: Collection[str] = ()) -> str:
+        """The conclusion, which claims no win over the `unjudged`."""
+        scope = f"Over {counted(self.problems)}" + (f" at {budget:,} evaluations" if budget else "")
         if len(self.names) < 2 or not self.problems:
             return "A ranking takes two setups with finished runs on the same problem."
         ranked, best = [self.names[k] for k in self.order], self.mean_ranks.min()
@@ -74,19 +62,23 @@ class Ranking:
         leader, test = max(level, key=wins.count), f"Friedman p = {p_as_text(self.p)}"
         rivals = [name for name in ranked if name != leader and name not in unjudged]
         if not rivals:
-            return no_verdict([name for name in ranked if name != leader])
+            return rank_tests.no_verdict([name for name in ranked if name != leader])
         lead = f"{listed(level)} {'share' if level[1:] else 'has'} the best mean rank, {best:.2f}"
         if self.p >= ALPHA:
             return f"{scope}, {lead}, but there is {NO_DIFFERENCE} between the setups ({test})."
         if len(self.pairs) * 2 * 0.5**self.problems >= ALPHA:  # even winning on all would not do
             limit = "but telling which takes more problems"
             return f"{scope}, {lead}; some setups differ ({test}), {limit}."
-        better = against(leader, self.pairs)
+        better = rank_tests.against(leader, self.pairs)
         better = {name: better[name] for name in rivals}
         if set(better.values()) == {NO_DIFFERENCE}:
             return f"{scope}, {lead}, but no pair that includes {leader} differs clearly ({test})."
         who = f"and {leader}" if level[1:] else "and"
-        return f"{scope}, {lead}, {who} is {standing(leader, better)} ({test})."
+        return f"{scope}, {lead}, {who} is {rank_tests.standing(leader, better)} ({test})."
+
+
+def counted(problems: int) -> str:
+    return f"{problems} problem{'' if problems == 1 else 's'}"
 
 
 def diagram(rankings: dict[str, Ranking]) -> RankDiagram:
@@ -95,7 +87,7 @@ def diagram(rankings: dict[str, Ranking]) -> RankDiagram:
     problems, count = fullest.problems, len(fullest.names)
     p_values = " and ".join(p_as_text(ranking.p) for ranking in rankings.values())
     footnote = (
-        f"{problems} problem{'' if problems == 1 else 's'}; Friedman p = {p_values}. Joined dots: "
+        f"{counted(problems)}; Friedman p = {p_values}. Joined dots: "
         "no clear difference (Wilcoxon, Holm). A line without a dot is not joined"
     )
     margin = 0.07 * max(count - 1, 2)

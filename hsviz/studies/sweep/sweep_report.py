@@ -25,7 +25,7 @@ from hsviz.experiment.model import validate
 from hsviz.experiment.study import short_names
 from hsviz.export.subjects import CURVES, SCALES, Figure, Printout, Table
 from hsviz.runs import rank_tests
-from hsviz.runs.plot_data import RAMP, STYLES, Heatmap, Line, LinePlot, Marks, Style
+from hsviz.runs.plot_data import RAMP, Heatmap, Line, LinePlot, Marks, Style
 from hsviz.runs.rank_tests import ALPHA, doubled_ranks
 from hsviz.runs.samples import outcomes_in
 from hsviz.runs.scales import Axis, distinct_labels
@@ -37,6 +37,7 @@ from hsviz.studies.report import (
     Report,
     convergence,
     entries_of,
+    has_target,
     higher_is_better,
     measure,
     success_label,
@@ -130,13 +131,8 @@ class SweepReport(Report):
             }
         figures = {"heatmap": Figure("Heatmap of the median", heatmap, SCALES)}
         rates = partial(heatmap, success_rate=True)
-        success = Figure("Heatmap of the success rate", rates, needs_target=True)
+        success = Figure("Heatmap of the success rate", rates, exists=has_target)
         return figures | ({"success": success} if self.study.has_target() else {})
-
-    def plot_data(self, figure: str, options: Options) -> Any:
-        alone = self.of_problem(options.view.shown_problem(len(self.study.problems)))
-        alone.figures = self.figures  # so that it can say why it lacks one
-        return Report.plot_data(alone, figure, options)
 
     def _settings_in_words(self) -> str:
         """The values that the axes replace were never used, so they are left out."""
@@ -200,9 +196,8 @@ class SweepReport(Report):
 
     @cached_property
     def near_best(self) -> Bools:
-        marked = np.zeros(len(self.samples), bool)
-        marked[[cell for contest in self.contests for cell in contest.near_best]] = True
-        return marked
+        near = [cell for contest in self.contests for cell in contest.near_best]
+        return np.isin(range(len(self.samples)), near)
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -365,6 +360,7 @@ class SweepReport(Report):
 
 def response(report: SweepReport, options: Options) -> LinePlot:
     """The final result against the one swept parameter."""
+    report = report.of_problem(report.shown_problem(options.view))
     axis, samples = report.study.axes[0], report.samples
     log, error = options.view.log, options.view.error
     better, middle, worse = np.transpose([sample.quartiles(error)[:, -1] for sample in samples])
@@ -384,23 +380,24 @@ def response(report: SweepReport, options: Options) -> LinePlot:
 
 def _family(report: SweepReport, options: Options) -> LinePlot:
     """Convergence for up to six values of the one swept parameter."""
-    axis = report.study.axes[0]
-    values = axis.values
-    chosen = np.unique(np.linspace(0, len(values) - 1, len(RAMP)).round().astype(int))
-    labels, short = distinct_labels(values), axis.label.split(" (")[0]
-    colours = [RAMP[k] for k in np.linspace(0, len(RAMP) - 1, len(chosen)).round().astype(int)]
-    plot = convergence(
-        [f"{short} {labels[k]}" for k in chosen],
-        [report.samples[k] for k in chosen],
-        options.with_view(mean=False),
-        styles=[Style(colour, style.dash) for colour, style in zip(colours, STYLES, strict=False)],
-        bands=False,
-    )
-    some = f", for {len(chosen)} of the {len(values)} values" if len(chosen) < len(values) else ""
-    return replace(plot, footnote=plot.footnote + some)
+    axis, (_, samples) = report.study.axes[0], report.shown(options.view)
+    chosen = _spread(len(samples), len(RAMP))
+    labels, short = distinct_labels(axis.values), axis.label.split(" (")[0]
+    names, shown = [f"{short} {labels[k]}" for k in chosen], [samples[k] for k in chosen]
+    plot = convergence(names, shown, options.with_view(mean=False), bands=False)
+    colours = zip(plot.lines, _spread(len(RAMP), len(chosen)), strict=True)
+    lines = tuple(replace(line, style=Style(RAMP[k], line.style.dash)) for line, k in colours)
+    some = f", for {len(chosen)} of the {len(samples)} values" if len(shown) < len(samples) else ""
+    return replace(plot, lines=lines, footnote=plot.footnote + some)
+
+
+def _spread(count: int, most: int) -> Ints:
+    """At most `most` of `count` positions, evenly from the first to the last."""
+    return np.unique(np.linspace(0, count - 1, most).round().astype(int))
 
 
 def heatmap(report: SweepReport, options: Options, success_rate: bool = False) -> Heatmap:
+    report = report.of_problem(report.shown_problem(options.view))
     across, up = report.study.axes
     samples, log, error = report.samples, options.view.log, options.view.error
     if success_rate:
