@@ -6,7 +6,6 @@ First the bounds become a list of entries. Then names and labels say which varia
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence, Set
-from functools import cache
 from itertools import cycle
 from numbers import Real
 from typing import Any
@@ -33,7 +32,10 @@ def given_variables(
 ) -> list[Variable | None]:
     """What the bounds say of each variable: None where they leave it to the problem."""
     entries = bounds_entries(bounds)
-    return list(map(cache(_parsed), _in_order(entries, dim or len(entries), labels)))
+    ordered = _in_order(entries, dim or len(entries), labels)
+    texts = dict.fromkeys(each for each in ordered if isinstance(each, str))  # one may serve all
+    parsed = {text: None if text == DEFAULT else Variable.parse(text) for text in texts}
+    return [parsed[each] if isinstance(each, str) else each for each in ordered]
 
 
 def read_variables(
@@ -90,12 +92,6 @@ def bounds_entries(bounds: Any) -> Entries:
 def _is_several(value: Any) -> bool:
     """Whether it is a list of some kind. A set or a range lists the values of one variable."""
     return np.iterable(value) and not isinstance(value, str | bytes | Set | range)
-
-
-def _parsed(entry: Variable | str) -> Variable | None:
-    if isinstance(entry, Variable):
-        return entry
-    return None if entry == DEFAULT else Variable.parse(entry)
 
 
 def _read_entry(entry: Any) -> Variable | str:
@@ -192,7 +188,8 @@ def in_variables_order(values: Any, names: Sequence[str], field: str) -> Any:
 
 def _of_variables(labels: list[Any], values: list[Any], names: Sequence[str]) -> list[Any]:
     """The value of each variable. Other entries, such as a column f, are left out."""
-    own, entries = () if tuple(names) == numbered(len(names)) else names, _labelled(labels, values)
+    own = () if tuple(names) == numbered(len(names)) else names
+    entries = _labelled(labels, values)
     if isinstance(entries, dict):
         known = naming(names_in(entries), len(names), own)
         wanted = [label for label in entries if _is_variable(plain_name(label), known)]
@@ -230,6 +227,8 @@ def _counted(labels: list[Any]) -> list[int]:
 
 def _in_order(entries: Entries, dim: int, labels: Sequence[str]) -> list[Any]:
     """One entry for each variable. Those without a name, or else `DEFAULT`, fill the gaps."""
+    if isinstance(entries, dict) and set(entries) == set(labels):  # even if they are x and X
+        return [entries[label] for label in labels]
     names = names_in(entries)
     known = naming(names, dim, labels)
     must_fit = labels and isinstance(entries, dict)
@@ -242,9 +241,9 @@ def _in_order(entries: Entries, dim: int, labels: Sequence[str]) -> list[Any]:
         if names.count(name) > 1:
             raise InputError(f"The values of {quoted(name)} are given twice. Keep one.")
     values = entries.values() if isinstance(entries, dict) else entries
-    placed = dict(zip(names, values, strict=True))
+    placed = {name: value for name, value in zip(names, values, strict=True) if name}
     rest = [value for name, value in zip(names, values, strict=True) if not name]
-    if len(rest) not in (0, 1, len(set(known) - set(names))):
+    if len(rest) not in (0, 1, dim - len(placed)):
         advice = "Give one for all variables, or one for each."
         raise InputError(f"There are {len(entries)} bounds for {dim} variables. {advice}")
     in_turn = cycle(rest or [DEFAULT])

@@ -98,6 +98,13 @@ def test_labels_decide_in_a_table_or_a_dictionary(bounds):
     assert hsviz.problem(sum, bounds, names=["r", "h"]).bounds == CAN
 
 
+@pytest.mark.parametrize("bounds", [CAN, {"X": (10, 20), "x": (1, 2)}])
+def test_names_that_differ_only_in_their_spelling_are_two_variables(bounds):
+    problem = hsviz.problem(lambda x: np.abs(x - [1.5, 15]).sum(), bounds, names=["x", "X"])
+    assert problem.bounds == CAN
+    assert hsviz.minimize(problem, x0={"X": 15, "x": 1.5}, ni=1).fun == 0
+
+
 def test_without_names_the_labels_name_the_variables():
     assert hsviz.problem(sum, TABLE).names == ("h", "r")
     assert hsviz.problem(sum, {0: (0, 2), 1: (5, 10)}).bounds == [(0, 2), (5, 10)]
