@@ -232,7 +232,7 @@ def _in_order(entries: Entries, dim: int, labels: Sequence[str]) -> list[Any]:
     names = names_in(entries)
     known = naming(names, dim, labels)
     must_fit = labels and isinstance(entries, dict)
-    if not must_fit and not any(_is_variable(name, known) for name in names):
+    if not must_fit and not any(_is_variable(name, known) for name in names if name):
         names = [""] * len(names)  # they name something else, such as 0 <= width <= 1
     for name in filter(None, names):
         if name not in known:
