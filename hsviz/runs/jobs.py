@@ -9,8 +9,8 @@ import traceback
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import StrEnum
-from functools import lru_cache
-from itertools import chain
+from functools import cache, lru_cache
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +24,7 @@ from hsviz.core.record import diversity
 from hsviz.core.search import Run
 from hsviz.errors import InputError
 from hsviz.experiment import cautions
+from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.study import Cell, Study
 from hsviz.own.function_run import Answers, OwnRun
 from hsviz.own.rule_run import RuleRun, start_run, twice
@@ -38,6 +39,11 @@ class Watch(NamedTuple):
 
     generations: range | tuple[int, ...]
     diversity: bool = False  # whether the diversity is measured too
+
+    def next(self, gn: int) -> int | None:
+        """The first of them that is not before `gn`."""
+        position = bisect_left(self.generations, gn)
+        return self.generations[position] if position < len(self.generations) else None
 
 
 class Job(NamedTuple):
@@ -177,23 +183,21 @@ def _outcome(cell: Cell, steps: Improvements, x: Floats, value: float, violation
     return Outcome(value, violation, curve, steps, x=x.copy())
 
 
-def _changes(rows: AnyArray) -> Ints:
+def _changes(points: Floats) -> Ints:
     """The first row, and those that differ from the row before."""
-    return np.flatnonzero(np.r_[True, (rows[1:] != rows[:-1]).any(axis=1)])
+    return np.flatnonzero(np.r_[True, (points[1:] != points[:-1]).any(axis=1)])
 
 
 class _Follower:
     """Follows the best point of a run that is done on its own, and makes its outcome."""
 
-    _best: Best  # once it has seen a point
-
     def __init__(self, problem: Problem, job: Job) -> None:
         self._problem, self._cell, self._watch = problem, job.cell, job.watch or Watch(())
-        self._key: Any = np.inf  # of that best
+        self._key: Any = np.inf  # of the best so far
         self._improvements: list[tuple[int, float, float]] = []  # evaluations, value, violation
-        self._memory: Floats | None = None
-        self._bests: list[Best] = []  # at each watched generation so far
-        self._diversities: list[float] = []
+        # The last change that each watched generation sees, if there was one.
+        self._bests: dict[int, Best] = {}
+        self._diversities: dict[int, float] = {}
 
     def see(self, points: Floats, scores: Scores, spent: int) -> None:
         """Look for new bests among the points that follow the first `spent` evaluations."""
@@ -203,24 +207,16 @@ class _Follower:
 
     def lead(self, best: Best, evaluations: int) -> None:
         """Take a new best, which may only tie with the one before."""
-        if self._watch.generations:
-            self._hold(evaluations - self._cell.setup.first_evaluations)
         if (key := best.key) < self._key:
             self._improvements.append((evaluations, best.value, best.violation))
-        self._best, self._key = best, key
+        self._key = key
+        if (gn := self._watch.next(evaluations - self._cell.setup.first_evaluations)) is not None:
+            self._bests[gn] = best
 
     def remember(self, run: Run) -> None:
-        """Take a changed memory, for its diversity."""
-        if self._watch.diversity:
-            self._hold(run.done)
-            self._memory = run.memory.points[None].copy()
-
-    def _hold(self, gn: float) -> None:
-        """What it saw last has held until the generation before `gn`."""
-        if count := bisect_left(self._watch.generations, gn) - len(self._bests):
-            self._bests += [self._best] * count
-            if self._memory is not None:
-                self._diversities += [diversity(self._memory, self._problem.space).item()] * count
+        """Take a changed memory."""
+        if self._watch.diversity and (gn := self._watch.next(run.done)) is not None:
+            self._diversities[gn] = diversity(run.memory.points[None], self._problem.space).item()
 
     def outcome(self, search: Run | Budget, answers: Answers, found: list[str]) -> Outcome:
         """`found` is the cautions so far."""
@@ -233,24 +229,20 @@ class _Follower:
         spent, values, violations = np.reshape(self._improvements, (-1, 3)).T
         steps = Improvements(spent.astype(np.intp), feasible_values(values, violations))
         outcome = _outcome(self._cell, steps, best.point, best.value, best.max_violation)
-        path = self._trajectory(search, best) if self._watch.generations else None
+        if answers.noisy:  # each point gets a new call, and the final one has had it
+            for gn, (x, _, _) in self._bests.items():
+                is_final = (x == best.point).all()
+                self._bests[gn] = best if is_final else Best(x, search.judge.score(x[None]), 0)
+        path = self._trajectory() if self._bests else None
         return outcome._replace(undefined=undefined, trajectory=path, cautions=frozenset(found))
 
-    def _trajectory(self, search: Run | Budget, final: Best) -> Trajectory:
-        self._hold(math.inf)
-        points = np.array([best.point for best in self._bests])
-        if isinstance(search, OwnRun) and search.noisy:
-            rows = _changes(points)
-            bests = [  # each point gets a new call, and the final one has had it
-                final if (x == final.point).all() else Best(x, search.judge.score(x[None]), 0)
-                for x in points[rows]
-            ]
-        else:
-            rows = _changes(np.c_[points, [best.key for best in self._bests]])
-            bests = [self._bests[row] for row in rows]
-        values, violations = np.array([(best.value, best.violation) for best in bests]).T
-        gn = np.array(self._watch.generations)[rows]
-        return Trajectory(gn, points[rows], values, violations, np.array(self._diversities))
+    def _trajectory(self) -> Trajectory:
+        columns = [(gn, each.point, each.value, each.violation) for gn, each in self._bests.items()]
+        gn, points, values, violations = map(np.array, zip(*columns, strict=True))
+        latest = np.searchsorted(list(self._diversities), self._watch.generations, "right") - 1
+        spread = np.array(list(self._diversities.values()))[latest[latest >= 0]]
+        rows = _changes(points)
+        return Trajectory(gn[rows], points[rows], values[rows], violations[rows], spread)
 
 
 def _alone(problem: Problem, job: Job, pause: Pause) -> Outcome:
@@ -285,71 +277,60 @@ def _baseline(problem: Problem, job: Job, pause: Pause) -> Outcome:
     return outcome._replace(unspent=budget.evaluations - budget.spent)
 
 
-class _BatchLog:
-    """Keeps, for each run of a batch, the evaluations that beat all its earlier ones."""
-
-    def __init__(self, first: Sequence[Scores]) -> None:
-        self._spent = np.array([len(each.keys) for each in first])
-        self._best_keys: AnyArray = np.full(len(first), np.inf)
-        self._found: list[tuple[Ints, Ints, Floats]] = []  # runs, evaluations and values
-        shape = self._spent.max(), len(first)
-        keys, values = np.full(shape, np.inf, first[0].keys.dtype), np.empty(shape)
-        for run, each in enumerate(first):
-            keys[: len(each.keys), run] = each.keys
-            values[: len(each.keys), run] = feasible_values(each.values, each.violations)
-        self._keep(keys, values, np.zeros_like(self._spent))
-
-    def see(self, generations: Sequence[Scores]) -> None:
-        """The scores of the next generations, each with one point of each run."""
-        values = np.array([each.values for each in generations])
-        violations = [each.violations for each in generations if each.violations is not None]
-        counted = feasible_values(values, np.array(violations) if violations else None)
-        self._keep(np.array([each.keys for each in generations]), counted, self._spent)
-        self._spent += len(generations)
-
-    def _keep(self, keys: AnyArray, values: Floats, spent: Ints) -> None:
-        best = np.minimum.accumulate(np.vstack([self._best_keys, keys]))
-        rows, runs = np.nonzero(best[1:] < best[:-1])
-        self._best_keys = best[-1]
-        if len(rows) or not self._found:
-            self._found.append((runs, spent[runs] + rows + 1, values[rows, runs]))
-
-    def by_run(self) -> Iterator[Improvements]:
-        runs, *columns = map(np.concatenate, zip(*self._found, strict=True))
-        order = runs.argsort(kind="stable")
-        ends = np.bincount(runs, minlength=len(self._spent)).cumsum()[:-1]
-        return map(Improvements, *(np.split(column[order], ends) for column in columns))
-
-
 def _together(problem: Problem, jobs: Sequence[Job], pause: Pause) -> Iterator[Outcome]:
-    algorithms = {cell: cell.setup.build() for cell in {job.cell for job in jobs}}
+    def generations() -> Iterator[Scores]:
+        for gn in chain([0], batch.generations()):
+            if gn in watched:
+                bests.append(batch.best)
+                memories = batch.memories if watch.diversity else []
+                diversities.append([diversity(x[None], problem.space).item() for x in memories])
+            if gn:
+                yield batch.scores
+
     shared, watch = jobs[0].cell, jobs[0].watch or Watch(())
-    runs = [(algorithms[job.cell], job.seed) for job in jobs]
+    build = cache(Setup.build)
+    runs = [(build(job.cell.setup), job.seed) for job in jobs]
     batch = Batch(problem, runs, shared.ni, shared.memory or None, pause)
-    log, watched = _BatchLog(batch.first_scores), set(watch.generations)
-    scores, bests, diversities = [], [], []
-    for gn in chain([0], batch.generations()):
-        if gn in watched:
-            bests.append(batch.best)
-            memories = batch.memories if watch.diversity else []
-            diversities.append([diversity(each[None], problem.space).item() for each in memories])
-        if gn:
-            scores.append(batch.scores)
-        if len(scores) >= _LOGGED_GENERATIONS or gn == shared.ni:
-            log.see(scores)
-            scores = []
-            pause()
+    watched, bests, diversities = set(watch.generations), list[Floats](), list[list[float]]()
+    improvements = _improvements(batch.first_scores, generations(), pause)
     final, paths, spreads = batch.best, np.array(bests), np.array(diversities)
     values, constraints = problem.evaluate(final)
     violations = np.zeros(len(jobs)) if constraints is None else constraints.max(1, initial=0)
-    for run, (job, steps) in enumerate(zip(jobs, log.by_run(), strict=True)):
+    for run, (job, steps) in enumerate(zip(jobs, improvements, strict=True)):
         path = None
         if watched:
             rows = _changes(paths[:, run])
-            seen = batch.judge.score(points := paths[rows, run], run)
+            gn, points = np.array(watch.generations)[rows], paths[rows, run]
+            seen = batch.judge.score(points, run)
             broken = np.zeros(len(rows)) if seen.violations is None else seen.violations
-            spread = spreads[:, run] if watch.diversity else np.empty(0)
-            moments = np.array(watch.generations)[rows]
-            path = Trajectory(moments, points, seen.values, broken, spread)
+            path = Trajectory(gn, points, seen.values, broken, spreads[:, run : run + 1].ravel())
         outcome = _outcome(job.cell, steps, final[run], values.item(run), violations.item(run))
         yield outcome._replace(undefined=batch.undefined.item(run), trajectory=path)
+
+
+def _improvements(first: list[Scores], later: Iterator[Scores], pause: Pause) -> list[Improvements]:
+    """For each run of a batch, the evaluations that beat all its earlier ones.
+
+    `first` has each run's first memory, and `later` each generation, with a point for each run.
+    """
+    sizes = np.array([len(each.keys) for each in first])
+    # A row for each generation and a column for each run. All first memories end at generation 0.
+    keys = np.full((sizes.max(), len(first)), np.inf, first[0].keys.dtype)
+    values = np.empty(keys.shape)
+    for run, each in enumerate(first):
+        keys[-sizes[run] :, run] = each.keys
+        values[-sizes[run] :, run] = feasible_values(each.values, each.violations)
+    gn, best, found = 1 - len(keys), np.full((1, len(first)), np.inf), list[tuple[AnyArray, ...]]()
+    while len(keys):
+        best = np.minimum.accumulate(np.vstack([best[-1], keys]))
+        rows, runs = np.nonzero(best[1:] < best[:-1])
+        if len(rows) or not found:
+            found.append((runs, sizes[runs] + gn + rows, values[rows, runs]))
+        pause()
+        gn, chunk = gn + len(keys), list(islice(later, _LOGGED_GENERATIONS))
+        keys, values = np.array([s.keys for s in chunk]), np.array([s.values for s in chunk])
+        violations = [each.violations for each in chunk if each.violations is not None]
+        values = feasible_values(values, np.array(violations) if violations else None)
+    runs, *columns = map(np.concatenate, zip(*found, strict=True))
+    order, ends = runs.argsort(kind="stable"), np.bincount(runs, minlength=len(first)).cumsum()
+    return list(map(Improvements, *(np.split(column[order], ends[:-1]) for column in columns)))
