@@ -40,6 +40,7 @@ _UNASKED_EFFECTS, _UNASKED_TUNING = 6, 20  # seconds; longer work says its cost 
 class AboutRun(Question):
     """A question about the run that Explore shows."""
 
+    can_wait: ClassVar[bool] = True
     settings: dict[str, Any]  # as in an experiment file
     across: Position = 1
     up: Position = 2
@@ -59,6 +60,7 @@ class AboutRun(Question):
 class RunQuestion(AboutRun):
     """Asks for the parts of a `playback`."""
 
+    can_wait: ClassVar[bool] = False
     extras: tuple[Extra, ...] = ()
     have: tuple[str, ...] = Field((), max_length=20)  # the identities of parts that it still holds
     near: int | None = Field(None, ge=0, le=limits.NI)  # asks for a preview at this generation
@@ -92,8 +94,6 @@ class RunQuestion(AboutRun):
 class SeedsQuestion(AboutRun):
     """Asks for a `SeedsPart`. More follows until `done` is `total`."""
 
-    can_wait: ClassVar[bool] = True
-
     def answer(self, host: Host) -> None:
         experiment = self.read(host)
         jobs = seed_jobs(experiment)
@@ -115,8 +115,6 @@ class SeedsQuestion(AboutRun):
 class EffectsQuestion(AboutRun):
     """Asks for an `EffectsPart`. More follows until `done` is `total`."""
 
-    can_wait: ClassVar[bool] = True
-
     def answer(self, host: Host) -> None:
         experiment = self.read(host)
         jobs = jobs_of(study := effects_of(experiment))
@@ -135,7 +133,6 @@ class EffectsQuestion(AboutRun):
 class TuneQuestion(AboutRun):
     """Asks for better settings. "tuning" messages hold the best so far, and "tuned" the result."""
 
-    can_wait: ClassVar[bool] = True
     hold: tuple[str, ...] = Field((), max_length=500)  # what Tune must leave as it is
 
     def answer(self, host: Host) -> None:
@@ -163,7 +160,6 @@ class TuneQuestion(AboutRun):
 class StuckQuestion(AboutRun):
     """Asks for a `stuck.Answer` of one generation."""
 
-    can_wait: ClassVar[bool] = True
     gn: int
 
     def answer(self, host: Host) -> None:
@@ -231,8 +227,7 @@ _lock, _records = threading.Lock(), sized_cache(limits.CACHED_RECORD_BYTES, _rec
 
 def plots_of(experiment: Experiment, host: Host) -> RunPlots:
     """Record the experiment's runs, or find them in the cache that all visitors share."""
-    run, pinned = _record(experiment.run, host), experiment.pinned
-    return RunPlots(experiment, run, _record(pinned, host) if pinned else None)
+    return RunPlots.of(experiment, lambda run: _record(run, host))
 
 
 @cached(_records, key=lambda run, _: run, lock=_lock)

@@ -21,6 +21,7 @@ _HINTS = {
     "hmcr": "The chance of taking a value from the memory",
     "par": "The chance of a pitch adjustment",
     "bw": "The largest pitch step",
+    "reported": "Reported by the variant",
 }
 
 
@@ -28,16 +29,10 @@ class Curves:
     def __init__(self, plots: RunPlots, variable: int) -> None:
         run, start = plots.run, plots.start
         recent = f"the last {recent_span(run.ni):,} {'evaluations' if start else 'generations'}"
-        self.schedules = [
-            ScheduleCurve(plots, name, plot, variable)
-            for name, plot in plots.schedules(variable).items()
-        ]
+        self.schedules = [ScheduleCurve(plots, name, variable) for name in run.algorithm.schedules]
         self.bw_variable = variable  # whose bw that is: a percentage differs with the range
-        self.reported = [
-            Curve(plot, start, name, "Reported by the variant")
-            for name, plot in plots.reported().items()
-        ]
-        self.convergence = Convergences(plots)
+        self.reported = [Curve(p, start, p.y.label, _HINTS["reported"]) for p in plots.reported()]
+        self.convergence = convergences(plots)
         self.acceptance = Curve(plots.acceptance(), start, "Acceptance rate (%)", f"Of {recent}")
         self.diversity = self.rules = None
         if run.algorithm.hms > 1:
@@ -73,8 +68,8 @@ class CurveLine:
 
 
 class ScheduleCurve(Curve):
-    def __init__(self, plots: RunPlots, name: str, plot: LinePlot, variable: int) -> None:
-        method = plots.run.algorithm
+    def __init__(self, plots: RunPlots, name: str, variable: int) -> None:
+        method, plot = plots.run.algorithm, plots.schedule(name, variable)
         if name == "bw" and method.bw and plot.lines:
             plot = replace(plot, y=_with_room_to_drag(plot, method.bw.shape == "constant"))
         heading = "Learned means" if method.variant.learns and name == "par" else plot.y.label
@@ -95,9 +90,8 @@ def _with_room_to_drag(plot: LinePlot, is_constant: bool) -> Axis:
     return Axis(plot.y.label, 0, 1.3 * high or 1.0, padding=0.06)
 
 
-class Convergences:
-    def __init__(self, plots: RunPlots) -> None:
-        self.value, self.error = Convergence(plots, error=False), Convergence(plots, error=True)
+def convergences(plots: RunPlots) -> dict[str, "Convergence"]:
+    return {"value": Convergence(plots, error=False), "error": Convergence(plots, error=True)}
 
 
 class Convergence:

@@ -11,26 +11,22 @@ from hsviz.experiment.run_spec import METHODS, OPENINGS, Setup
 from hsviz.explore.settings import USUAL_BOUNDS
 from hsviz.own import library
 from hsviz.problems.benchmarks import benchmark
-from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark, Benchmark, decoded
+from hsviz.problems.catalogue import BENCHMARKS, Benchmark, decoded
 from hsviz.rivals.baselines import RANDOM_ABOUT, Optimiser
 from hsviz.runs.scales import pretty
 
 _EXAMPLE = "(x - 1)^2 + (y + 2)^2 + 3sin(2x)cos(2y)"
+_MULTIMODAL = (
+    "rastrigin griewank ackley schwefel-2.26 levy michalewicz eggholder himmelblau six-hump-camel"
+)
 # What else people call a problem. The menu also searches its title, heading and description.
 _OTHER_NAMES = {
     "sphere": "De Jong quadratic unimodal convex",
     "schwefel-1.2": "quadric rotated hyper-ellipsoid double sum unimodal",
     "rosenbrock": "banana valley",
-    "rastrigin": "multimodal",
-    "griewank": "multimodal",
-    "ackley": "multimodal",
-    "schwefel-2.26": "multimodal deceptive",
-    "levy": "multimodal",
-    "michalewicz": "multimodal",
-    "eggholder": "multimodal",
-    "himmelblau": "multimodal",
+    "schwefel-2.26": "deceptive",
     "wood": "Colville",
-    "six-hump-camel": "camelback multimodal",
+    "six-hump-camel": "camelback",
     "spring": "tension compression coil mechanical engineering design",
     "pressure-vessel": "tank mechanical engineering design",
     "pressure-vessel-6": "tank mechanical engineering design",
@@ -43,17 +39,15 @@ _OTHER_NAMES = {
 }
 
 
-_RANDOM = {"name": "random", "title": METHODS["random"], "about": RANDOM_ABOUT, "isBaseline": True}
-
-
 def menu() -> dict[str, Any]:
     """Return everything that the panel's controls offer."""
-    random = _RANDOM | {"parameters": [], "published": {"variant": "random"}}
+    random = {"name": "random", "title": METHODS["random"], "about": RANDOM_ABOUT, "parameters": []}
+    baselines = [random | {"isBaseline": True, "published": {"variant": "random"}}]
     return {
         "problems": _problems(),
         "kinds": KINDS,
         "variants": [_method(name, each) for name, each in library.variants().items()],
-        "baselines": [random, *(_method(*each) for each in library.optimisers().items())],
+        "baselines": baselines + [_method(*each) for each in library.optimisers().items()],
         "shapes": {
             name: {"title": shape.title, "values": shape.values, "log": shape.log}
             for name, shape in SHAPES.items()
@@ -94,32 +88,28 @@ def _problems() -> list[tuple[str, list[dict[str, Any]]]]:
         shown = {"title": f"{problem.title} ({problem.dim}-D)", "about": problem.about}
         groups["Your own"].append({"name": name, "start": {"name": name}, "isOwn": True} | shown)
     for name, entry in BENCHMARKS.items():
-        size = f" ({entry.dim}-D)" if entry.dim not in (None, 2) else ""
-        groups[entry.group].append(
-            {
-                "name": name,
-                "title": entry.title + size,
-                "about": entry.about,
-                "words": f"{_OTHER_NAMES.get(name, '')} {_kinds(entry)}",
-                "start": {"name": name},
-                "dimensions": None if entry.dim else [entry.min_dim, entry.max_dim],
-            }
-        )
+        groups[entry.group].append(_benchmark(name, entry))
     return list(groups.items())
 
 
-def _kinds(entry: Benchmark | BbobBenchmark) -> str:
-    is_integer = ":int" in entry.bounds
-    is_discrete = "{" in entry.bounds or any(part.count(":") == 2 for part in entry.bounds.split())
+def _benchmark(name: str, entry: Benchmark) -> dict[str, Any]:
     kinds = {
-        "benchmark function problem": True,
+        "multimodal": name in _MULTIMODAL.split(),
         "constrained constraints": entry.constraints,
-        "integer": is_integer,
-        "discrete": is_discrete,
+        "integer": ":int" in entry.bounds,
+        "discrete": "{" in entry.bounds or any(b.count(":") == 2 for b in entry.bounds.split()),
         "maximise maximize": entry.maximize,
-        "COCO": isinstance(entry, BbobBenchmark),
+        "COCO": entry.has_instances,
     }
-    return " ".join(words for words, applies in kinds.items() if applies)
+    words = ["benchmark function problem", _OTHER_NAMES.get(name, ""), *filter(kinds.get, kinds)]
+    return {
+        "name": name,
+        "title": entry.title if entry.dim in (None, 2) else f"{entry.title} ({entry.dim}-D)",
+        "about": entry.about,
+        "words": " ".join(words),
+        "start": {"name": name},
+        "dimensions": None if entry.dim else [entry.min_dim, entry.max_dim],
+    }
 
 
 def _parameter(parameter: Parameter) -> dict[str, Any]:

@@ -7,7 +7,7 @@ Arrays are flat. Those with a value for each variable run through the variables 
 
 import math
 import time
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence, Sized
 from itertools import chain
 from typing import Literal
 
@@ -15,21 +15,20 @@ import numpy as np
 
 from hsviz.arrays import AnyArray, Ints
 from hsviz.core.improvisation import FIRST_SLOT, LEARNING_PERIOD, ORIGINS
-from hsviz.core.problem import ROUNDING, Optimum, Problem
+from hsviz.core.problem import ROUNDING, Problem
 from hsviz.core.record import ConstraintValues, Frames, Record
-from hsviz.core.variables import Variable
-from hsviz.core.variants import Move, Source, Variant
+from hsviz.core.variants import Source, Variant
 from hsviz.errors import spell
 from hsviz.experiment import cautions
 from hsviz.experiment.view import View
 from hsviz.explore import screen
 from hsviz.explore.asking import Words, typed
-from hsviz.explore.curves import Convergences, Curves
+from hsviz.explore.curves import Curves, convergences
 from hsviz.own.failures import OwnCodeError, told
 from hsviz.problems.catalogue import design_of, has_contour
 from hsviz.problems.drafting import Design
 from hsviz.runs.design_pictures import frame_of, pictures
-from hsviz.runs.jobs import Pause, Trajectory
+from hsviz.runs.jobs import Pause
 from hsviz.runs.landscape import Axes, Landscape, close_ups, free_axes, landscape
 from hsviz.runs.run_plots import RunPlots, change_generations
 from hsviz.runs.seeds import ManySeeds
@@ -133,28 +132,22 @@ class ProblemPart:
     def __init__(self, problem: Problem, formula: str | None) -> None:
         design = design_of(problem)
         self.identity = f"{problem.title}|{formula}|{problem.dim}"  # whatever its bounds are
-        self.variables = list(map(VariablePart, problem.names, problem.variables))
+        self.variables = [
+            {"name": name, "low": each.low, "high": each.high, "step": each.step, "log": each.log}
+            | {"values": each.values or None}
+            for name, each in zip(problem.names, problem.variables, strict=True)
+        ]
         self.constrained = problem.constraints is not None
         name, label = problem.objective_name or "f", problem.measure(unnamed="f")
         self.objective = {"meaning": name, "unit": problem.unit, "label": label}
         self.own = problem.own  # a user's function, whose landscape must be asked for
         self.sign = problem.sign  # turns a value into a cost
-        self.optimum = problem.optimum and OptimumPart(problem.optimum)
+        self.optimum = None
+        if best := problem.optimum:
+            floor = max(best.floor, ROUNDING * abs(best.value))  # a gap up to this is 0
+            self.optimum = {"value": best.value, "points": best.points, "floor": floor}
         self.design = design and DesignPart(design)
         self.equalities = list(problem.equalities.texts) if problem.equalities else []
-
-
-class VariablePart:
-    def __init__(self, name: str, variable: Variable) -> None:
-        self.name, self.low, self.high, self.step = name, variable.low, variable.high, variable.step
-        self.values = variable.values or None  # the allowed ones, if they are listed
-        self.log = variable.log  # it is stepped and plotted in its logarithm
-
-
-class OptimumPart:
-    def __init__(self, optimum: Optimum) -> None:
-        self.value, self.points = optimum.value, optimum.points
-        self.floor = max(optimum.floor, ROUNDING * abs(optimum.value))  # a gap up to this is 0
 
 
 class RunPart:
@@ -167,7 +160,11 @@ class RunPart:
         self.moves = {"recall": variant.recall, "pitch": variant.pitch}
         self.is_baseline = run.is_baseline  # then the members are its population
         self.how = variant.about if run.is_baseline or variant.rule else _HOW  # it makes a point
-        self.learning = Learning(run) if variant.learns else None
+        self.learning = None  # the means around which SGHS draws its rates, for each period
+        if variant.learns:
+            starts = np.minimum(np.arange(0, run.ni + 1, LEARNING_PERIOD) + 1, run.ni)
+            hmcr, par = (typed(means, "f4") for means in run.mean_rates(starts))
+            self.learning = {"period": LEARNING_PERIOD, "hmcr": hmcr, "par": par}
         self.constraints = run.constraints and ConstraintsPart(run, run.constraints, sent)
         self.failure = "" if run.result.success else run.result.message
 
@@ -192,30 +189,14 @@ class FramesPart:
         self.gn = typed(frames.gn, "u4")
         self.candidates = typed(frames.candidates)
         self.values, self.violations = typed(frames.values), typed(frames.violations)
-        self.verdict = _verdicts(run, frames)
+        is_duplicate = run.duplicates(frames) if run.algorithm.max_copies else False
+        verdicts = np.where(run.accepted(frames.gn), 2, is_duplicate)
+        self.verdict = Words(("rejected", "duplicate", "accepted"), verdicts)
         self.hmcr, self.par = typed(hmcr, "f4"), typed(par, "f4")  # NaN if the variant has none
         self.bw = None if bw is None else typed(bw, "f4")  # for each variable
         # When a user's rule was called to make it; 0 if their start made it.
         self.calls = typed(run.calls(frames.gn), "u4") if run.algorithm.variant.rule else None
         self.reported = [typed(values) for values in run.reported(frames.gn).values()]
-
-
-def _verdicts(run: Record, frames: Frames) -> Words:
-    names = ["rejected", "duplicate", "accepted"]
-    positions = np.full(len(frames.gn), names.index("rejected"))
-    if run.algorithm.max_copies:
-        positions[run.duplicates(frames)] = names.index("duplicate")
-    positions[run.accepted(frames.gn)] = names.index("accepted")
-    return Words(names, positions)
-
-
-class Learning:
-    """The means around which SGHS draws its rates, for each period."""
-
-    def __init__(self, run: Record) -> None:
-        starts = np.minimum(np.arange(0, run.ni + 1, LEARNING_PERIOD) + 1, run.ni)
-        self.period = LEARNING_PERIOD
-        self.hmcr, self.par = (typed(means, "f4") for means in run.mean_rates(starts))
 
 
 class Steps:
@@ -248,34 +229,22 @@ class Steps:
 
 def _pseudocode(variant: Variant, problem: Problem, share_code: bool) -> list[tuple[str, int, str]]:
     """Lines as (name, indent, text). The player lights a line by its name."""
-    if variant.rule and not share_code:
-        return [
-            ("own", 0, "# This rule's code is not shared."),
-            ("own", 0, "# Its owner can show it with --share-code."),
-        ]
     if variant.rule:
         source = variant.rule.source or "# Python has not kept this rule's source."
-        return [("own", 0, line) for line in source.expandtabs(4).splitlines()]
+        hidden = "# This rule's code is not shared.\n# Its owner can show it with --share-code."
+        shown = source.expandtabs(4) if share_code else hidden
+        return [("own", 0, line) for line in shown.splitlines()]
 
     are_discrete = problem.space.is_discrete.all()
     step = " ± one value" if are_discrete else " + u·bw"
-
-    def assignment(move: Move) -> str:
-        return f"x[j] ← {_SOURCES[move.source]}" + (step if move.step else "")
-
-    recall, pitch = variant.recall, variant.pitch
-    if recall.source == pitch.source and pitch.step and not recall.step:
-        from_memory = [
-            ("recall", 2, assignment(recall)),
-            ("par", 2, "if rand < PAR:"),
-            ("pitch", 3, f"x[j] ← x[j]{step}"),
-        ]
-    else:
-        from_memory = [
-            ("par", 2, "if rand < PAR:"),
-            ("pitch", 3, assignment(pitch)),
-            ("recall", 2, f"else: {assignment(recall)}"),
-        ]
+    recall, pitch = (
+        f"x[j] ← {_SOURCES[move.source]}{step if move.step else ''}"
+        for move in (variant.recall, variant.pitch)
+    )
+    chance = ("par", 2, "if rand < PAR:")
+    from_memory = [chance, ("pitch", 3, pitch), ("recall", 2, f"else: {recall}")]
+    if pitch == recall + step:  # as in the original harmony search
+        from_memory = [("recall", 2, recall), chance, ("pitch", 3, f"x[j] ← x[j]{step}")]
     draws_u = "bw" in variant.parameters and not are_discrete
     draws = "rand: 0 to 1, u: −1 to 1" if draws_u else "rand: 0 to 1"
     is_order = (design := design_of(problem)) and design.encoding == "order"
@@ -331,11 +300,9 @@ class DesignPart:
         self.shrink = SHRINK  # the share that `ConstraintsPart.stops` is about
 
 
-class Rows:
+def _rows(rows: Iterable[Sized], values: AnyArray) -> dict[str, AnyArray]:
     """Rows of different lengths. Row k is `values` from `starts[k]` to `starts[k + 1]`."""
-
-    def __init__(self, lengths: list[int], values: AnyArray) -> None:
-        self.starts, self.values = typed(np.cumsum([0, *lengths]), "u4"), values
+    return {"starts": typed(np.cumsum([0, *map(len, rows)]), "u4"), "values": values}
 
 
 class Pictures:
@@ -347,14 +314,13 @@ class Pictures:
         known, looks = dict[Shape, int](), dict[Look, int]()  # so that each travels only once
         shown = [known.setdefault(shape, len(known)) for shape in chain(*drawn.values())]
         self.members = typed(list(drawn), "u4")
-        self.shapes = Rows([len(shapes) for shapes in drawn.values()], typed(shown, "u4"))
+        self.shapes = _rows(drawn.values(), typed(shown, "u4"))
         # A faint shape for each of all the members, or none.
         self.traces = typed([known.setdefault(shape, len(known)) for shape in traces], "u4")
         self.look_of = typed([looks.setdefault(shape.look, len(looks)) for shape in known], "u4")
         self.looks = [look._asdict() for look in looks]
-        frame = frame_of(known)
-        places = frame.placed(chain(*(shape.coordinates for shape in known)))
-        self.coordinates = Rows([len(shape.coordinates) for shape in known], typed(places, "f4"))
+        frame, places = frame_of(known), [shape.coordinates for shape in known]
+        self.coordinates = _rows(places, typed(frame.placed(chain(*places)), "f4"))
         self.width, self.height = frame.width, frame.height
         self.failure = failure  # of a user's draw function
 
@@ -414,14 +380,10 @@ class ConstraintsPart:
 class SeedsPart:
     def __init__(self, plots: RunPlots, finished: ManySeeds, axes: Axes) -> None:
         self.axes = free_axes(plots.run.problem, axes)
-        self.paths = [SeedPath(*each, self.axes) for each in finished.trajectories.items()]
-        self.convergence = Convergences(plots)  # with the bands, in place of the run's own
+        self.paths = []  # each seed's best harmony; a row holds until the next row's generation
+        for seed, path in finished.trajectories.items():
+            across, up = (typed(path.points[:, j]) for j in self.axes)
+            rows = {"gn": typed(path.gn, "u4"), "values": typed(path.values)}
+            self.paths.append({"seed": seed, "across": across, "up": up, **rows})
+        self.convergence = convergences(plots)  # with the bands, in place of the run's own
         self.verdict = finished.verdict
-
-
-class SeedPath:
-    """A seed's best harmony. Each row holds from its generation until the next row's."""
-
-    def __init__(self, seed: int, path: Trajectory, axes: Axes) -> None:
-        self.seed, self.gn, self.values = seed, typed(path.gn, "u4"), typed(path.values)
-        self.across, self.up = (typed(path.points[:, j]) for j in axes)

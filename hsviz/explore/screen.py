@@ -2,6 +2,7 @@
 
 import base64
 import html
+from collections.abc import Iterator
 from itertools import pairwise
 from textwrap import wrap
 from typing import Any
@@ -9,18 +10,8 @@ from typing import Any
 import numpy as np
 
 from hsviz.arrays import AnyArray, Floats
-from hsviz.runs.landscape import LEVELS, Landscape, lattice
-from hsviz.runs.plot_data import (
-    GROUND,
-    MARKS,
-    BoxPlot,
-    ContourPlot,
-    Heatmap,
-    Line,
-    LinePlot,
-    Marks,
-    Style,
-)
+from hsviz.runs.landscape import LEVELS, Landscape
+from hsviz.runs.plot_data import GROUND, MARKS, BoxPlot, ContourPlot, Heatmap, Line, LinePlot, Marks
 from hsviz.runs.scales import Axis, pretty
 
 Json = dict[str, Any]
@@ -28,14 +19,15 @@ Json = dict[str, Any]
 GRID = "rgba(128,128,128,0.2)"
 _SHADE = "rgba(128,128,128,0.18)"
 _INFEASIBLE = "rgba(70,70,70,0.42)"
+_BACKDROP: Json = {"hoverinfo": "skip", "showlegend": False}
+_BROKEN = _BACKDROP | {"fillcolor": _INFEASIBLE, "meta": "infeasible"}  # the theme looks for `meta`
 
 
+@np.errstate(all="ignore")
 def packed(array: AnyArray, dtype: str = "f8") -> Json:
     """Plotly's own form of a typed array. Unlike JSON numbers, it carries NaN and infinity."""
-    with np.errstate(all="ignore"):
-        data = np.ascontiguousarray(array, f"<{dtype}")
-    shape = {"shape": ",".join(map(str, data.shape))} if data.ndim > 1 else {}
-    return {"dtype": dtype, "bdata": base64.b64encode(data.data).decode(), **shape}
+    content = base64.b64encode(np.ascontiguousarray(array, f"<{dtype}").data).decode()
+    return {"dtype": dtype, "bdata": content, "shape": ",".join(map(str, array.shape))}
 
 
 def scatter(x: AnyArray, y: AnyArray, mode: str, **more: Any) -> Json:
@@ -72,11 +64,6 @@ def translucent(colour: str, opacity: float) -> str:
     return f"rgba({','.join(str(byte) for byte in bytes.fromhex(colour[1:]))},{opacity})"
 
 
-def stroke(style: Style, width: float) -> Json:
-    dash = ",".join(f"{length * width:g}px" for length in style.dash)
-    return {"color": style.colour, "width": width, "dash": dash or "solid"}
-
-
 def colour_scale(colours: tuple[str, ...]) -> list[tuple[float, str]]:
     return [(k / (len(colours) - 1), colour) for k, colour in enumerate(colours)]
 
@@ -84,16 +71,19 @@ def colour_scale(colours: tuple[str, ...]) -> list[tuple[float, str]]:
 def lines(plot: LinePlot) -> Json:
     bands, traces = [], []
     for position, line in enumerate(plot.lines):
-        x, shape = plot.x.position(line.x), {"shape": "hv" if line.steps else "linear"}
+        x, style = plot.x.position(line.x), line.style
         if line.band:
             bands.append(_band(line, x, [plot.y.position(edge) for edge in line.band]))
-        trace = scatter(x, plot.y.position(line.y), "lines+markers" if line.markers else "lines")
+        mode = "lines+markers" if line.markers or style.symbol else "lines"
+        trace = scatter(x, plot.y.position(line.y), mode)
         trace["name"] = trace["legendgroup"] = literal(line.name)
-        trace["line"] = stroke(line.style, 1.5 if line.minor else 2.5) | shape
-        trace["marker"] = {"size": 10, "color": line.style.colour}
-        if symbol := line.style.symbol:
+        width = 1.8 if style.symbol else 1.5 if line.minor else 2.5
+        dash = ",".join(f"{length * width:g}px" for length in style.dash) or "solid"
+        shape = "hv" if line.steps else "linear"
+        trace["line"] = {"color": style.colour, "width": width, "dash": dash, "shape": shape}
+        trace["marker"] = {"size": 10, "color": style.colour}
+        if symbol := style.symbol:
             name = f"{symbol.plotly}-open" if symbol.hollow else symbol.plotly
-            trace["mode"], trace["line"] = "lines+markers", stroke(line.style, 1.8) | shape
             trace["marker"] |= {"symbol": name, "size": 8}
             trace["selectedpoints"] = plot.symbol_rows(position, 2)
             trace["unselected"] = {"marker": {"opacity": 0}}
@@ -112,12 +102,9 @@ def lines(plot: LinePlot) -> Json:
 
 def _marks(marks: Marks, x: AnyArray, y: AnyArray, size: float) -> Json:
     red = MARKS["best"]
-    symbols = {
-        "ring": {"color": "rgba(0,0,0,0)", "size": size, "line": {"color": red, "width": 2}},
-        "star": {"color": red, "size": size + 4, "symbol": "star"},
-    }
-    name, marker = literal(marks.name), symbols[marks.symbol]
-    return scatter(x, y, "markers", name=name, marker=marker, hoverinfo="skip")
+    ring = {"color": "rgba(0,0,0,0)", "size": size, "line": {"color": red, "width": 2}}
+    marker = ring if marks.symbol == "ring" else {"color": red, "size": size + 4, "symbol": "star"}
+    return scatter(x, y, "markers", name=literal(marks.name), marker=marker, hoverinfo="skip")
 
 
 def _band(line: Line, x: Floats, edges: list[Floats]) -> Json:
@@ -131,13 +118,9 @@ def _band(line: Line, x: Floats, edges: list[Floats]) -> Json:
                 along, low, high = along.repeat(2)[1:], low.repeat(2)[:-1], high.repeat(2)[:-1]
             xs += [along, along[::-1], np.array([np.nan])]
             ys += [low, high[::-1], np.array([np.nan])]
-    return scatter(np.concatenate(xs), np.concatenate(ys), "none") | {
-        "fill": "toself",
-        "fillcolor": translucent(line.style.colour, 0.16),
-        "legendgroup": literal(line.name),
-        "showlegend": False,
-        "hoverinfo": "skip",
-    }
+    fill = {"fill": "toself", "fillcolor": translucent(line.style.colour, 0.16)}
+    outline = scatter(np.concatenate(xs), np.concatenate(ys), "none", **fill, **_BACKDROP)
+    return outline | {"legendgroup": literal(line.name)}
 
 
 def boxes(plot: BoxPlot) -> Json:
@@ -204,62 +187,53 @@ def heatmap(plot: Heatmap) -> Json:
 
 def ground(landscape: Landscape) -> Json:
     """Draw the landscape alone: filled contours, or a curve if there is one variable."""
-    x, y = landscape.x, landscape.y
-    ticks = _ticks(*landscape.heights.ticks())
-    shade = {"fillcolor": _INFEASIBLE, "hoverinfo": "skip", "showlegend": False}
-    shade |= {"name": "infeasible region", "meta": "infeasible"}  # the theme finds it by `meta`
-    traces: list[Json]
-    bar: Json = {"thickness": 10, "outlinewidth": 0, "xpad": 4, "ypad": 0}
-    title, is_named = landscape.problem.measure(unnamed="f"), landscape.problem.names_objective
-    bar["title"] = {"text": literal(title), "side": "right" if is_named else "top"}
-    colours: Json = {"colorscale": colour_scale(GROUND), "reversescale": landscape.heights.sign < 0}
+    x, y, problem = landscape.x, landscape.y, landscape.problem
+    ticks, is_dotted = _ticks(*landscape.heights.ticks()), landscape.dots is not None
+    grid = {"showgrid": is_dotted, "gridcolor": GRID}
+    across, up = grid | {"range": [x[0], x[-1]]}, grid | {"range": [y[0], y[-1]]}
+    colours: Json = {"colorscale": colour_scale(GROUND), "reversescale": problem.maximize}
     if landscape.is_curve:
-        curve = {"type": "scatter", "x": packed(x), "hoverinfo": "skip", "showlegend": False}
-        traces = [
-            curve | {"y": packed(landscape.height[0]), "line": {"color": GROUND[-1], "width": 3}}
-        ]
-        if landscape.constraints:
-            broken = np.where(np.max(landscape.constraints, axis=0)[0] > 0, 2.0, -1.0)
-            outline = {"x": packed(np.r_[x[0], x, x[-1]]), "y": packed(np.r_[-1, broken, -1])}
-            traces.insert(0, curve | shade | outline | {"mode": "none", "fill": "toself"})
-        up = {"range": [-0.06, 1.06], "gridcolor": GRID, **ticks}
+        up |= {"range": [-0.06, 1.06], "showgrid": True, **ticks}
     else:
+        side = "right" if problem.names_objective else "top"
+        title = {"text": literal(problem.measure(unnamed="f")), "side": side}
+        bar = {"thickness": 10, "outlinewidth": 0, "xpad": 4, "ypad": 0, "title": title}
         colours["colorbar"] = bar | ticks
-        grid = {"type": "contour", "x": packed(x), "y": packed(y), "hoverinfo": "skip"}
-        filled = {
-            "z": packed(landscape.height.astype("f2"), "f4"),  # three digits compress far better
-            "zmin": 0,
-            "zmax": 1,
-            "contours": {"start": 1 / LEVELS, "end": 1 - 0.5 / LEVELS, "size": 1 / LEVELS},
-            "line": {"width": 0.5, "color": "rgba(40,70,100,0.3)", "smoothing": 0},
-        }
-        traces = [grid | filled | colours]
-        for constraint in landscape.constraints:
-            # Plotly is told what must hold, g < 0, and shades the rest.
-            rule = {"type": "constraint", "operation": "<", "value": 0}
-            edge = {"width": 1.2, "color": "#fff"}  # bright, so that a feasible sliver shows
-            traces.append(
-                grid | shade | {"z": packed(constraint, "f4"), "contours": rule, "line": edge}
-            )
-        for gaps in landscape.equalities:
-            level = {"start": 0, "end": 0, "size": 1, "coloring": "none"}
-            dashes = {"width": 2.5, "color": MARKS["ink"], "dash": "dash"}
-            look = {"meta": "equality", "showlegend": False, "contours": level, "line": dashes}
-            traces.append(grid | look | {"z": packed(gaps, "f4"), "showscale": False})
-        up = {"range": [y[0], y[-1]], "showgrid": False}
-    across = {"range": [x[0], x[-1]], "showgrid": False}
-    if landscape.dots is not None:
-        traces = [_dots(landscape.dots, colours)]
-        across, up = (axis | {"showgrid": True, "gridcolor": GRID} for axis in (across, up))
+    if (dots := landscape.dots) is not None:
+        marker = colours | {"color": packed(dots[:, 2], "f4"), "cmin": 0, "cmax": 1}
+        marker |= {"size": 8, "line": {"width": 0.7, "color": "#6b7785"}}
+        traces = [scatter(dots[:, 0], dots[:, 1], "markers", marker=marker, **_BACKDROP)]
+    else:
+        traces = list(_curve(landscape) if landscape.is_curve else _contours(landscape, colours))
     xaxis, yaxis = (_titled(name, standoff=4) for name in landscape.names)
     return {"data": traces, "layout": layout_of(xaxis=xaxis | across, yaxis=yaxis | up)}
 
 
-def _dots(dots: Floats, colours: Json) -> Json:
-    marker = colours | {"color": packed(dots[:, 2], "f4"), "cmin": 0, "cmax": 1}
-    marker |= {"size": 8, "line": {"width": 0.7, "color": "#6b7785"}}
-    trace = scatter(dots[:, 0], dots[:, 1], "markers", hoverinfo="skip", showlegend=False)
-    return trace | {"marker": marker}
+def _curve(landscape: Landscape) -> Iterator[Json]:
+    x, line = landscape.x, {"color": GROUND[-1], "width": 3}
+    if landscape.constraints:
+        broken = np.where(np.max(landscape.constraints, axis=0)[0] > 0, 2.0, -1.0)
+        yield scatter(np.r_[x[0], x, x[-1]], np.r_[-1, broken, -1], "none", fill="toself") | _BROKEN
+    yield scatter(x, landscape.height[0], "lines", line=line, **_BACKDROP)
+
+
+def _contours(landscape: Landscape, colours: Json) -> Iterator[Json]:
+    def trace(z: AnyArray, contours: Json, **line: object) -> Json:
+        grid = {"x": packed(landscape.x), "y": packed(landscape.y), "z": packed(z, "f4")}
+        return {"type": "contour", "contours": contours, "line": line, **grid, **_BACKDROP}
+
+    levels = {"start": 1 / LEVELS, "end": 1 - 0.5 / LEVELS, "size": 1 / LEVELS}
+    height = landscape.height.astype("f2")  # three digits compress far better
+    filled = trace(height, levels, width=0.5, color="rgba(40,70,100,0.3)", smoothing=0)
+    yield filled | colours | {"zmin": 0, "zmax": 1}
+    for g in landscape.constraints:
+        # Plotly is told what must hold, and shades the rest. A bright edge shows a feasible sliver.
+        rule = {"type": "constraint", "operation": "<", "value": 0}
+        yield trace(g, rule, width=1.2, color="#fff") | _BROKEN
+    for gaps in landscape.equalities:
+        level = {"start": 0, "end": 0, "size": 1, "coloring": "none"}
+        dashes = trace(gaps, level, width=2.5, color=MARKS["ink"], dash="dash")
+        yield dashes | {"meta": "equality", "showscale": False}
 
 
 def contour(plot: ContourPlot) -> Json:
@@ -272,10 +246,6 @@ def contour(plot: ContourPlot) -> Json:
             trace = scatter(points[:, 0], points[:, 1], "markers", name=name, marker=marker)
             figure["data"].append(trace | more)
 
-    if allowed := lattice(plot.landscape.variables):
-        faint = {"line": {"color": ink, "width": 1}, "opacity": 0.3, "hoverinfo": "skip"}
-        mode = "markers" if allowed.dots else "lines"
-        add(allowed.name, allowed.points, "square", 3, ink, mode=mode, **faint)
     if plot.landscape.constraints:  # only for the legend
         add("infeasible region", np.full((1, 2), np.nan), "square", 12, _INFEASIBLE)
     add("recent tries", plot.tries, "circle", 4, ink, opacity=0.4)
@@ -290,12 +260,8 @@ def contour(plot: ContourPlot) -> Json:
 
 
 def draw(plot: LinePlot | BoxPlot | Heatmap | ContourPlot) -> Json:
-    match plot:
-        case LinePlot():
-            return lines(plot)
-        case BoxPlot():
-            return boxes(plot)
-        case Heatmap():
-            return heatmap(plot)
-        case ContourPlot():
-            return contour(plot)
+    if isinstance(plot, LinePlot):
+        return lines(plot)
+    if isinstance(plot, BoxPlot):
+        return boxes(plot)
+    return heatmap(plot) if isinstance(plot, Heatmap) else contour(plot)

@@ -18,7 +18,7 @@ from hsviz.experiment.pasted_memory import read_memory
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.explore.asking import Host, Question
 from hsviz.formulas import stated_goal, variables_needed
-from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark
+from hsviz.problems.catalogue import BENCHMARKS
 
 USUAL_BOUNDS = "-5:5"  # what the bounds field of a formula is filled with
 _LISTED_MEMBERS = 10
@@ -105,11 +105,8 @@ def answer_problem(settings: Mapping[str, Any]) -> Form:
 
 def _facts(spec: ProblemSpec) -> dict[str, Any]:
     problem, entry = spec.build(), BENCHMARKS.get(spec.name or "")
-    if spec.formula:
-        has_any_dimension = variables_needed(spec.formula, spec.constraints)[1]
-    else:
-        has_any_dimension = entry is not None and entry.dim is None
-    can_shift = entry is not None and entry.shiftable and len(spec.shift) < 2
+    has_any_dimension = spec.formula and variables_needed(spec.formula, spec.constraints)[1]
+    can_shift = entry and entry.shiftable and len(spec.shift) < 2
     return {
         "title": spec.title,
         "names": list(problem.names),
@@ -117,10 +114,10 @@ def _facts(spec: ProblemSpec) -> dict[str, Any]:
         # The value of each control, by its name in `_Typed`. None hides the control.
         "formula": spec.formula,
         "constraints": "\n".join(map(_one_line, spec.constraints)) if spec.formula else None,
-        "dim": problem.dim if has_any_dimension else None,
+        "dim": problem.dim if has_any_dimension or (entry and entry.dim is None) else None,
         "variables": _rows(problem),
         "shift": spell(sum(spec.shift)) if can_shift else None,
-        "instance": (spec.instance or 1) if isinstance(entry, BbobBenchmark) else None,
+        "instance": (spec.instance or 1) if entry and entry.has_instances else None,
         "maximize": problem.maximize,
         "optimum": ("" if spec.optimum is None else spell(spec.optimum)) if spec.formula else None,
         "objective_name": problem.objective_name if spec.formula else None,
@@ -172,9 +169,8 @@ def _edited(start: ProblemSpec, typed: _Typed) -> ProblemSpec:
 
 def _with_text(start: ProblemSpec, typed: _Typed, dim: int | None) -> dict[str, Any]:
     """Return the changes that follow from another formula or other constraints."""
-    text, rules = start.formula or "", start.constraints
-    if typed.formula is not None:
-        text = typed.formula
+    text = (start.formula or "") if typed.formula is None else typed.formula
+    rules = start.constraints
     if typed.constraints is not None:
         lines = tuple(line for line in typed.constraints.splitlines() if line.strip())
         rules = rules if list(map(_one_line, lines)) == list(map(_one_line, rules)) else lines

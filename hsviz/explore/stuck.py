@@ -23,14 +23,14 @@ from hsviz.core.variants import Algorithm
 from hsviz.experiment.run_spec import RunSpec, Setup
 from hsviz.experiment.study import Cell
 from hsviz.own.rule_run import RuleRun
-from hsviz.runs.factors import Factor, Range, can_run
+from hsviz.runs.factors import Factor, Range, can_run, in_words
 from hsviz.runs.jobs import Pause
 from hsviz.runs.scales import pretty
 
 _TRIALS, _OWN_TRIALS = 4000, 1000  # for each setting; a user's code may be slow
 _SEED = limits.SEED + 1  # no run has it, so the trials have random numbers of their own
 _SLOWED = 10**8  # the trials lie within one generation, so the schedules stand still
-_REAL_SHARE = 0.01  # of the way to the optimum; assets/js/live/stuck.js has it too
+_REAL_SHARE = 0.01  # of the way to the optimum; assets/js/live/advice.js has it too
 _UNSEEN = 1e-6  # a share of f that the player's six digits do not show
 _NO_PART_IN_A_TRIAL = ("hms", "max_copies", "penalty")
 
@@ -48,7 +48,7 @@ class _Change(NamedTuple):
     setup: Setup
 
     def __str__(self) -> str:
-        return f"{self.factor.parameter.symbol} {self.level}"
+        return f"{self.factor.parameter.symbol} {in_words(self.level)}"
 
 
 class _Trials(Run):
@@ -186,7 +186,7 @@ def diagnose(run: RunSpec, gn: int, recorded: Callable[[RunSpec], Record], pause
     if change != top:
         text += f", but {change} ({hits[change]:,}) makes the whole run end better"
     levels = way.build().schedule(change.factor.name).levels
-    name = f"{change.factor.parameter.symbol} {' → '.join(map(str, levels))}"
+    name = f"{change.factor.parameter.symbol} {' → '.join(map(in_words, levels))}"
     outcome = f"With {name}, this run ends {_end(better)}. Before, it ended {_end(record)}."
     return Answer(f"{text}.", way.plain(), f"Use {name}", outcome)
 

@@ -14,14 +14,14 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from hsviz.arrays import Bools, Floats
+from hsviz.arrays import Floats
 from hsviz.core.schedules import Level
 from hsviz.errors import InputError
 from hsviz.experiment.model import Number, Whole, validate
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Experiment, RunSpec, Setup, check_is_harmony_search
 from hsviz.experiment.study import Cell, ChosenStudy
-from hsviz.runs.factors import Factor, Range, can_run, factors_of
+from hsviz.runs.factors import Factor, Range, can_run, factors_of, in_words
 from hsviz.runs.jobs import Job, Outcome, checkpoints
 from hsviz.runs.plot_data import GHOST, Grid, Line, LinePlot, Marks
 from hsviz.runs.rank_tests import ALPHA, NO_DIFFERENCE, friedman, holm, listed, signed_rank
@@ -29,6 +29,7 @@ from hsviz.runs.samples import Sample, gather, quantile
 from hsviz.runs.scales import Axis, distinct_labels
 
 _FREE_SHARE = 0.05  # of NI; a memory that changes the evaluations by more gets another NI
+_MINOR = 0.2  # a parameter matters far less if its effect is below this share of the largest
 
 
 class Series(NamedTuple):
@@ -86,8 +87,9 @@ class Effects(ChosenStudy):
 
     def cells(self) -> list[Cell]:
         """The present settings come first, and only once."""
-        present = self.series[0].cells[self.series[0].present]
-        return list(dict.fromkeys([present, *(c for each in self.series for c in each.cells)]))
+        series = self.series
+        present = series[0].cells[series[0].present]
+        return list(dict.fromkeys([present, *(cell for each in series for cell in each.cells)]))
 
 
 @lru_cache(maxsize=256)
@@ -116,13 +118,6 @@ COLUMNS = (
 )
 
 
-def _clearly_lower(one: Floats, other: Floats, level: float) -> Bools:
-    """By the signed-rank test over the seeds, which are on the last axis."""
-    # Rounded, so that equal ratios tie although their logarithms round differently.
-    p, is_lower = signed_rank((other - one).round(12))
-    return is_lower & (p < level)
-
-
 class Response:
     """How the error responds to one parameter. Arrays have a row for each checkpoint."""
 
@@ -143,6 +138,7 @@ class Response:
         self.order = np.lexsort((-wins, self.medians))
         # For each value: +1 if it is clearly better than the present one, −1 if clearly worse.
         logs = np.log10(self.errors.clip(1e-300, 1e300))
+        # Rounded, so that equal ratios tie although their logarithms round differently.
         p, is_better = signed_rank((logs[:, [series.present]] - logs).round(12))
         self.verdicts = np.where(is_better, 1, -1) * (p < ALPHA / max(len(samples) - 1, 1))
 
@@ -160,7 +156,7 @@ class Standing:
         # The best of the values that clearly beat the present one, or else that one.
         better = [k for k in order if self.matters and response.verdicts[at, k] > 0]
         self.advised = better[0] if better else series.present
-        new, now = series.levels[self.advised], series.levels[series.present]
+        new, now = (in_words(series.levels[k]) for k in (self.advised, series.present))
         self.advice = f" ({new} is better than {now})" if better else ""
         self.best_and_worst = pair = [order[0], order[-1]]
         self.best_median, self.worst_median = response.medians[at, pair].tolist()
@@ -194,14 +190,14 @@ class Influence:
             if all(len(samples[cell]) == study.runs for cell in series.cells)
         ]
         self.complete = len(self.responses) == len(study.series)
-        self._shows_error = bool(study.problem.build().optimum)
-        self.measure = study.problem.build().measure(self._shows_error, "value")
+        self.problem = study.problem.build()
+        self.measure = self.problem.measure(bool(self.problem.optimum), "value")
 
     @property
     def fewest_runs(self) -> int:
         """With fewer, not even a value that wins with every seed is clearly better."""
-        level = ALPHA / max(1, *(len(series.levels) - 1 for series in self.study.series))
-        return next(n for n in count(1) if _clearly_lower(np.zeros(n), np.ones(n), level))
+        tests = max(1, *(len(series.levels) - 1 for series in self.study.series))
+        return next(runs for runs in count(1) if tests * 2 / 2**runs < ALPHA)
 
     def checkpoint(self, gn: int | None) -> int:
         """The last one at or before a generation. None is the end."""
@@ -237,14 +233,13 @@ class Influence:
             return f"{when}, no run has a feasible point, whatever the parameters are."
         if not mattering:
             return f"{when}, no parameter makes a clear difference{self._outlook}."
-        first, *others = mattering
         leaders = _leaders(mattering)
         words = f"{when}, {_matter_most(leaders)}"
         if len(leaders) == 1:
-            words += self._size_in_words(first, at)
+            words += self._size_in_words(leaders[0], at)
         if idle := [each.title for each in standings if not each.matters]:
             words += f"; {listed(idle)} {'make' if idle[1:] else 'makes'} {NO_DIFFERENCE}"
-        elif small := [each.title for each in others if _is_minor(each, first)]:
+        elif small := [each.title for each in mattering if each.size < _MINOR * leaders[0].size]:
             words += f"; {listed(small)} {'matter' if small[1:] else 'matters'} far less"
         return f"{words}."
 
@@ -264,7 +259,7 @@ class Influence:
     def error_axis(self, at: int) -> Axis:
         """It ends at powers of ten where it can, so that it moves in few steps during a run."""
         label, quartiles = f"Median {self.measure}", [each.quartiles[at] for each in self.responses]
-        if not self._shows_error:  # one wide band would flatten all the medians
+        if not self.problem.optimum:  # one wide band would flatten all the medians
             return Axis.fit(label, [each[:, 1] for each in quartiles], log=True)
         bands = np.concatenate([[], *map(np.ravel, quartiles)])
         logs = np.log10(bands[(bands > 1e-300) & (bands < 1e300)])
@@ -272,16 +267,14 @@ class Influence:
         return Axis.fit(label, [bands, ends], log=True)
 
 
-def _is_minor(standing: Standing, first: Standing) -> bool:
-    return standing.size < first.size / 5
-
-
 def _leaders(mattering: list[Standing]) -> list[Standing]:
     """The first, and those near it whose gain is not clearly smaller than that of any other."""
-    first, *others = mattering
-    gains = np.array([each.gains for each in mattering])
-    near = [each for each in others if not _is_minor(each, first)]
-    return [first, *(each for each in near if not _clearly_lower(each.gains, gains, ALPHA).any())]
+    leaders, gains = mattering[:1], np.array([each.gains for each in mattering])
+    for each in mattering[1:]:
+        if each.size >= _MINOR * leaders[0].size:
+            p, is_smaller = signed_rank((gains - each.gains).round(12))
+            leaders += [] if (is_smaller & (p < ALPHA)).any() else [each]
+    return leaders
 
 
 def _matter_most(leaders: list[Standing]) -> str:

@@ -18,6 +18,7 @@ from hsviz.errors import InputError
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Setup, level_name
 from hsviz.own.rule_run import start_run
+from hsviz.runs.scales import pretty
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,10 @@ class Factor:
         if name == "par" and only_steps and is_zero("bw"):
             return "with bw 0 a pitch adjustment changes nothing"
         return ""
+
+
+def in_words(level: Level) -> str:
+    return pretty(level.amount, 6) + ("%" if level.percent else "")
 
 
 def _as_schedule(value: float | str) -> Schedule:

@@ -5,10 +5,9 @@ Boxes and grid lines are on the variables' scales, so a log variable is plotted 
 
 import threading
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import count, zip_longest
-from typing import NamedTuple
+from itertools import zip_longest
 
 import numpy as np
 from cachetools import cached
@@ -22,14 +21,13 @@ from hsviz.experiment.problem_spec import bytes_of, sized_cache
 from hsviz.own.function_run import OwnRecord
 from hsviz.runs.jobs import Pause
 from hsviz.runs.planning import objective_seconds
-from hsviz.runs.scales import pretty, roundest
+from hsviz.runs.scales import distinct_labels, pretty, roundest
 
 Axes = tuple[int, int]  # the variables across and up, from 0; the same one twice for a curve
 Box = tuple[tuple[float, float], tuple[float, float]]  # (low, high) across, then up
 
 LEVELS = 14
 USUAL_SECONDS = 2.0  # that the landscape of a slow function may take
-_WHOLE_SIDE, _CLOSE_UP_SIDE = 141, 50  # the most points along a side of a grid
 # Of a slow function. Each grid holds the points of the one before it, so no call is wasted.
 _SIDES = (9, 17, 33, 65, 129)
 _CURVE_SIDES = (*_SIDES, 257, 513)
@@ -37,15 +35,13 @@ _COARSE = 33  # up to this side, the picture says so
 _OVERRUN = 1.25  # a grid that is under way may take this much of the budget
 _BLOCK_NUMBERS, _MOST_DOTS = 500_000, 2000
 _DEEPEST_ZOOM, _MOST_BOXES = 1e-7, 25
-_MOST_ACROSS = 40  # marks of allowed values
 
 
 def free_axes(problem: Problem, wanted: Axes) -> Axes:
     """Return the variables to plot. A fixed variable is replaced by the first free one."""
     free = [j for j, variable in enumerate(problem.variables) if not variable.fixed]
     if len(free) < 2:
-        only = free[0] if free else 0
-        return only, only
+        return (free[0], free[0]) if free else (0, 0)
     spare = (j for j in free if j not in wanted)
     across, up = (j if j in free else next(spare) for j in wanted)
     return across, up
@@ -63,9 +59,13 @@ class Slice:
         across, up = free_axes(problem, axes)
         held = x.copy()
         held[[across, up]] = 0  # so that the slices of two runs are equal where they can be
-        variables = problem.space.on_scale.variables
-        whole = _extent(variables[across]), _extent(variables[up])
-        return cls(problem, (across, up), tuple(held), box or whole)
+
+        def extent(j: int) -> tuple[float, float]:
+            variable = problem.variables[j].on_scale
+            room = max(1.0, abs(variable.low)) if variable.fixed else 0.0
+            return variable.low - room, variable.high + room
+
+        return cls(problem, (across, up), tuple(held), box or (extent(across), extent(up)))
 
     @property
     def is_curve(self) -> bool:
@@ -92,15 +92,6 @@ class Slice:
         points[:, self.axes[1]] = np.repeat(y, len(x))
         points[:, self.axes[0]] = np.tile(x, len(y))
         return self.problem.space.unscaled(points)
-
-
-def _extent(variable: Variable) -> tuple[float, float]:
-    room = max(1.0, abs(variable.low)) if variable.fixed else 0.0
-    return variable.low - room, variable.high + room
-
-
-def _digits(value: float) -> int:
-    return next(digits for digits in range(1, 18) if float(f"{value:.{digits}g}") == value)
 
 
 @dataclass(frozen=True)
@@ -148,9 +139,7 @@ class Heights:
         spans = np.clip(np.linspace(0, 1, 5)[:, None] + [-0.07, 0.07], 0, 1) ** (1 / self.power)
         ends = np.sort(self.sign * (self.floor + self.knee * np.expm1(spans * self.top)))
         values = list(dict.fromkeys(roundest(low, high) for low, high in ends.tolist()))
-        return self.of(np.array(values)).tolist(), [
-            pretty(value, _digits(value)) for value in values
-        ]
+        return self.of(np.array(values)).tolist(), distinct_labels(values, 6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,12 +185,11 @@ def landscape(
         pace = record.seconds_per_call
     else:
         pace = objective_seconds(problem)[1]
-    side = int(np.clip((2_000_000 / problem.dim) ** 0.5, 51, _WHOLE_SIDE))
-    if box:
-        side = int(np.clip((100_000 / problem.dim) ** 0.5, 20, _CLOSE_UP_SIDE))
+    numbers, fewest, most = (100_000, 20, 50) if box else (2_000_000, 51, 141)
+    side = int(np.clip((numbers / problem.dim) ** 0.5, fewest, most))  # the points along a side
     if not problem.own and side**sides * pace <= seconds:
         pause()
-        return _at_once(cut, side)
+        return _at_once(cut, side * 5 if cut.is_curve else side)
     timed = _timed(cut, seconds, pace, pause) if _SIDES[0] ** sides * pace <= seconds else None
     return timed or _dotted(record, cut, f"A landscape would take over {seconds:.2g} s")
 
@@ -217,13 +205,13 @@ _lock, _kept = threading.Lock(), sized_cache(limits.CACHED_LANDSCAPE_BYTES, _byt
 
 
 @cached(_kept, lock=_lock)
-def _at_once(cut: Slice, side: int) -> Landscape:
-    x, y = cut.lines(side * 5 if cut.is_curve else side)
+def _at_once(cut: Slice, count: int) -> Landscape:
+    x, y = cut.lines(count)
     blocks = np.array_split(y, min(len(y), 1 + len(x) * len(y) * cut.problem.dim // _BLOCK_NUMBERS))
     evaluated = [cut.problem.evaluate(cut.points(x, rows)) for rows in blocks]
     values, tables = zip(*evaluated, strict=True)
     constraints = np.concatenate(tables).T if cut.problem.constraints else ()
-    return _gridded(cut, x, y, np.concatenate(values), constraints)
+    return _gridded(cut, count, np.concatenate(values), constraints, "", "")
 
 
 @cached(_kept, key=lambda cut, seconds, *_: ("timed", cut, seconds), lock=_lock)
@@ -255,20 +243,15 @@ def _timed(cut: Slice, seconds: float, pace: float, pause: Pause) -> Landscape |
         columns = map(np.array, zip_longest(*rows, fillvalue=-1.0))  # a failure breaks none
         size = f"{side} points" if cut.is_curve else f"{side} × {side}"
         coarse = f"Coarse ({size}), to stay within {seconds:.2g} s" if side <= _COARSE else ""
-        finest = _gridded(cut, x, y, np.array(values), columns, coarse, failure)
+        finest = _gridded(cut, side, np.array(values), columns, coarse, failure)
     return finest
 
 
 def _gridded(
-    cut: Slice,
-    x: Floats,
-    y: Floats,
-    values: Floats,
-    constraints: Iterable[Floats],
-    coarse: str = "",
-    failure: str = "",
+    cut: Slice, side: int, values: Floats, constraints: Iterable[Floats], coarse: str, failure: str
 ) -> Landscape:
     """`values` and each of the `constraints` run through the grid row by row."""
+    x, y = cut.lines(side)
     shape, broken, gaps = (len(y), len(x)), [], np.zeros((0, len(values)))
     if cut.problem.equalities and not cut.is_curve:
         gaps = cut.problem.equalities.gaps(cut.points(x, y))[0].T
@@ -315,10 +298,9 @@ def _dotted(record: Record, cut: Slice, reason: str) -> Landscape:
 
 def _held(cut: Slice) -> str:
     others = [j for j in range(cut.problem.dim) if j not in cut.axes]
-    if not others:
-        return ""
     listed = ", ".join(f"{cut.problem.names[j]} = {pretty(cut.held[j], 3)}" for j in others[:3])
-    return f"Slice through the run's final best: {listed}" + (", …" if len(others) > 3 else "")
+    rest = ", …" if len(others) > 3 else ""
+    return f"Slice through the run's final best: {listed}{rest}" if others else ""
 
 
 def close_ups(record: Record, axes: Axes, changes: Ints) -> list[tuple[int, Box | None]]:
@@ -354,41 +336,3 @@ def close_ups(record: Record, axes: Axes, changes: Ints) -> list[tuple[int, Box 
             (left, bottom), (right, top) = (low + span * [corner, corner + size]).tolist()
             boxes.append((int(changes[row]), ((left, right), (bottom, top)) if size < 1 else None))
     return [(0, None)]
-
-
-class Lattice(NamedTuple):
-    name: str
-    points: Floats  # (x, y) rows
-    dots: bool  # if not, one variable is continuous, and the points make lines with NaN between
-
-
-def lattice(variables: Sequence[Variable]) -> Lattice | None:
-    """Return the marks for the one or two plotted variables, or None if neither is discrete."""
-    if not any(variable.discrete for variable in variables):
-        return None
-    places, strides = zip(*map(_places, variables), strict=True)
-    up = places[1] if len(places) > 1 else np.array([-1, 2, np.nan])
-    x, y = np.meshgrid(places[0], up, indexing="ij" if variables[0].discrete else "xy")
-    return Lattice(
-        "allowed values" if max(strides) == 1 else f"every {max(strides):,} steps",
-        np.column_stack([x.ravel(), y.ravel()]),
-        len(variables) > 1 and all(variable.discrete for variable in variables),
-    )
-
-
-def _places(variable: Variable) -> tuple[Floats, int]:
-    """The values to mark, and how many steps apart they are. A range gives its two ends."""
-    if variable.values:
-        stride = _stride(len(variable.values) - 1)
-        return np.array(variable.values[::stride]), stride
-    if variable.step is None:
-        return np.array([variable.low, variable.high, np.nan]), 1
-    first, last = variable.multiples()
-    stride = _stride(last - first)
-    places: Floats = np.arange(-(-first // stride), last // stride + 1, dtype=float) * stride
-    return places * variable.step + float(variable.offset()), stride
-
-
-def _stride(steps: int) -> int:
-    strides: Iterator[int] = (factor * 10**power for power in count() for factor in (1, 2, 5))
-    return next(each for each in strides if steps <= each * _MOST_ACROSS)

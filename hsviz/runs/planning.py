@@ -5,6 +5,7 @@ import time
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import groupby
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -79,18 +80,14 @@ def duration(seconds: float) -> str:
 
 def plan(jobs: Sequence[Job], workers: int, longest: float, time_own: bool = True) -> list[Task]:
     """Tasks of at most about `longest` seconds, with the first seeds of every cell first."""
-    keys = {cell: _sharing_key(cell) for cell in {job.cell for job in jobs}}
-    groups: dict[object, list[Job]] = defaultdict(list)
-    for job in jobs:
-        groups[keys[job.cell], job.watch].append(job)
+    groups: dict[object, list[Job]] = defaultdict(list)  # of those that could share a batch
+    for (cell, watch), alike in groupby(jobs, lambda job: (job.cell, job.watch)):
+        setup = cell.setup
+        rule = setup.variant if cell.optimiser or setup.own else batch_key(setup.build())
+        groups[cell.problem, cell.ni, cell.memory, rule, watch] += alike
     pieces = max(1, math.ceil(workers / max(len(groups), 1)))
     tasks = [task for group in groups.values() for task in _pack(group, pieces, longest, time_own)]
     return sorted(tasks, key=lambda task: task.jobs[0].seed)
-
-
-def _sharing_key(cell: Cell) -> object:
-    rule = cell.setup.variant if cell.optimiser or cell.setup.own else batch_key(cell.setup.build())
-    return cell.problem, cell.ni, cell.memory, rule
 
 
 def _pack(jobs: list[Job], pieces: int, longest: float, time_own: bool) -> list[Task]:
@@ -105,14 +102,10 @@ def _pack(jobs: list[Job], pieces: int, longest: float, time_own: bool) -> list[
     fits = min(room / each, _LARGEST_BATCH_VARIABLES / dim / max(1, slots / 100))
     count = math.ceil(len(jobs) / max(fits, 1) / pieces) * pieces
     size = math.ceil(len(jobs) / count)
-    can_share = not cell.optimiser and not cell.has_own_code
-
-    def seconds(runs: int, together: bool) -> float:
-        return shared + runs * each if together else runs * alone
-
     # A batch shows nothing until it ends, so one that runs over must be clearly quicker.
-    margin = 0.75 if seconds(size, together=True) > longest else 1
-    together = can_share and seconds(size, together=True) < margin * seconds(size, together=False)
+    margin = 0.75 if shared + size * each > longest else 1
+    can_share = not cell.optimiser and not cell.has_own_code
+    together = can_share and shared + size * each < margin * size * alone
     if cell.has_own_code and not time_own:  # its time is a guess, and a killed task loses its runs
         size = 1
     elif not together:
@@ -120,4 +113,5 @@ def _pack(jobs: list[Job], pieces: int, longest: float, time_own: bool) -> list[
     elif size > (seeds := len({job.seed for job in jobs})):
         size = math.ceil(size / seeds) * seeds  # a cell's seeds then arrive at the same time
     parts = [jobs[start : start + size] for start in range(0, len(jobs), size)]
-    return [Task(part, together, seconds(len(part), together)) for part in parts]
+    base, per_run = (shared, each) if together else (0, alone)
+    return [Task(part, together, base + per_run * len(part)) for part in parts]

@@ -40,16 +40,10 @@ def holm(p_values: Sequence[float]) -> Floats:
 
 def doubled_ranks(values: AnyArray) -> Ints:
     """Each value's rank along the last axis, times two, which is whole even for a tie."""
-    order, count = values.argsort(), values.shape[-1]
-    rising, places = np.take_along_axis(values, order, -1), np.arange(count)
-    is_first = np.ones(values.shape, bool)  # of a group of equal values
-    is_first[..., 1:] = rising[..., 1:] != rising[..., :-1]
-    is_last = np.roll(is_first, -1, axis=-1)
-    first = np.maximum.accumulate(np.where(is_first, places, 0), axis=-1)
-    last = np.minimum.accumulate(np.where(is_last, places, count)[..., ::-1], axis=-1)[..., ::-1]
-    ranks: Ints = np.empty_like(order)
-    np.put_along_axis(ranks, order, first + last + 2, -1)
-    return ranks
+    # Equal values get their places in one order, and then in the other, so their sums are equal.
+    forwards = values.argsort(kind="stable").argsort()
+    backwards = values[..., ::-1].argsort(kind="stable").argsort()[..., ::-1]
+    return forwards + backwards + 2
 
 
 def mid_ranks(values: AnyArray) -> Floats:
@@ -103,10 +97,8 @@ def signed_rank(differences: Floats) -> tuple[Floats, Bools]:
     if ranks.shape[-1] > _MOST_EXACT_PAIRS:
         z = np.abs(2 * plus - total) / np.sqrt(np.maximum((ranks**2).sum(axis=-1), 1))
         return _chi_squared_tail(z**2, 1), 2 * plus > total
-    rows, smaller = np.sort(ranks).reshape(plus.size, -1), np.minimum(plus, total - plus).ravel()
-    tails = [
-        _signed_rank_tail(tuple(row))[k] for row, k in zip(rows.tolist(), smaller, strict=True)
-    ]
+    rows, smaller = np.sort(ranks).reshape(plus.size, -1).tolist(), np.minimum(plus, total - plus)
+    tails = [_signed_rank_tail(tuple(row))[k] for row, k in zip(rows, smaller.flat, strict=True)]
     return np.minimum(2 * np.reshape(tails, plus.shape), 1), 2 * plus > total
 
 

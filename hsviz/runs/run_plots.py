@@ -28,7 +28,7 @@ from hsviz.runs.design_pictures import frame_of, pictures
 from hsviz.runs.landscape import USUAL_SECONDS, free_axes, landscape
 from hsviz.runs.plot_data import GHOST, STYLES, ContourPlot, DesignPlot, Line, LinePlot, Role, Style
 from hsviz.runs.scales import Axis
-from hsviz.runs.seeds import DoJobs, ManySeeds, many_seeds
+from hsviz.runs.seeds import ManySeeds
 
 Quantity = Literal["value", "error", "violation"]
 
@@ -152,11 +152,9 @@ class RunPlots:
     wants_evaluations: bool = False  # on the x axis, even for harmony search
 
     @classmethod
-    def of(cls, experiment: Experiment, do: DoJobs | None = None) -> "RunPlots":
-        """Record the runs. With `do`, which does jobs, it also has Many seeds."""
-        pinned = recorded(experiment.pinned) if experiment.pinned else None
-        seeds = many_seeds(experiment, do) if do else None
-        return cls(experiment, recorded(experiment), pinned, seeds)
+    def of(cls, experiment: Experiment, run: Callable[[RunSpec], Record] = recorded) -> "RunPlots":
+        pinned = experiment.pinned
+        return cls(experiment, run(experiment.run), run(pinned) if pinned else None)
 
     @cached_property
     def names(self) -> tuple[str, str]:
@@ -228,14 +226,12 @@ class RunPlots:
                 lines.insert(1, Line(role, x, y, style, True, role=role, brief=role, minor=True))
         feasible = mine.curve("run", "violation") == 0
         until = None if feasible[0] else float(x[feasible.argmax() if feasible.any() else -1])
-        plot = self._plot(y_axis(self._label(quantity), lines, log), lines, footnote)
-        return replace(plot, infeasible_until=until)
-
-    def _label(self, quantity: Quantity) -> str:
-        if quantity == "violation":
-            return "Constraint violation (scaled)"
         labels = {each.run.problem.axis_label(quantity == "error") for each in self._histories}
-        return labels.pop() if len(labels) == 1 else quantity.capitalize()
+        label = labels.pop() if len(labels) == 1 else quantity.capitalize()
+        label = "Constraint violation (scaled)" if quantity == "violation" else label
+        return replace(
+            self._plot(y_axis(label, lines, log), lines, footnote), infeasible_until=until
+        )
 
     def _medians(self, seeds: ManySeeds, quantity: Quantity) -> Iterator[Line]:
         for history, sample in zip(self._histories, seeds.samples, strict=True):
@@ -251,31 +247,25 @@ class RunPlots:
             else:
                 yield replace(line, brief=f"median of {len(seeds)} seeds:")
 
-    def schedules(self, variable: int = 0) -> dict[str, LinePlot]:
-        """Plot each rate that the variant uses. A fixed HMCR needs no plot."""
-        return {
-            name: self.bw(variable) if name == "bw" else self.rate(name)
-            for name in self.run.algorithm.schedules
-        }
+    def schedule(self, name: str, variable: int) -> LinePlot:
+        return self.bw(variable) if name == "bw" else self.rate(name)
 
-    def reported(self) -> dict[str, LinePlot]:
-        """The numbers that a user's variant reported, by name."""
+    def reported(self) -> Iterator[LinePlot]:
+        """The numbers that a user's variant reported."""
         found: dict[str, list[Line]] = {}
         for history in self._histories:
             gn = np.unique(np.linspace(0, history.run.ni, _REPORTED_SAMPLES + 1).astype(np.intp))
             for name, y in history.run.reported(gn).items():
                 if name in found or not history.pinned_name:
                     found.setdefault(name, []).append(history.line(name, name, gn, y, steps=True))
-        plots = {}
         for name, lines in found.items():
             is_wide = bool(0 < np.fmin.reduce(lines[0].y) < np.fmax.reduce(lines[0].y) / 100)
-            plots[name] = self._plot(y_axis(name, lines, log=is_wide), lines)
-        return plots
+            yield self._plot(y_axis(name, lines, log=is_wide), lines)
 
     def parameters(self, variable: int = 0) -> list[LinePlot]:
         """Every schedule that has an effect, and then what was reported."""
-        plots = [*self.schedules(variable).values(), *self.reported().values()]
-        return [plot for plot in plots if plot.lines]
+        schedules = [self.schedule(name, variable) for name in self.run.algorithm.schedules]
+        return [plot for plot in (*schedules, *self.reported()) if plot.lines]
 
     def rate(self, name: str) -> LinePlot:
         """Plot "hmcr" or "par". Learned means both go in the plot of PAR."""
@@ -370,9 +360,8 @@ class RunPlots:
             return ground.place(source.members.points[ids], source.members.values[ids])
 
         optima = pinned = seeds = np.empty((0, 2))
-        if optimum and optimum.points:
-            values = np.full(len(optimum.points), optimum.value)
-            optima = ground.place(np.array(optimum.points), values)
+        if optimum and (points := optimum.points):
+            optima = ground.place(np.array(points), np.full(len(points), optimum.value))
         for other in self._histories[1:]:
             pinned = placed(other.run, other.run.memory(max(gn + self.start - other.start, 0)))
         if self.seeds:
@@ -406,16 +395,11 @@ def history_columns(run: Record, gn: Ints) -> dict[str, AnyArray]:
     """The table of a run's history, with a row for each of these generations."""
     (hmcr, par), states, members = run.rates(gn), run.states(gn), run.members
     columns: dict[str, AnyArray] = {"gn": gn, "evaluations": gn + run.algorithm.hms, "par": par}
-    if run.algorithm.bw is None:
-        columns["bw"] = np.full(len(gn), np.nan)
-    else:
-        shared = not any(level.percent for level in run.algorithm.bw.levels)
-        _, firsts = np.unique(run.problem.space.span, return_index=True)
-        # Variables with equal ranges have equal bw, so the first of them stands for all.
-        shown = [0] if shared else sorted(firsts)
-        bw = run.algorithm.bw.curve(run.problem.space.span[shown])(run.progress(gn))
-        for column, j in enumerate(shown):
-            columns[f"bw_x{j + 1}" if j else "bw"] = bw[:, column]
+    # Variables with equal ranges have equal bw, so the first of them stands for all.
+    is_share = run.algorithm.bw and any(level.percent for level in run.algorithm.bw.levels)
+    for j in sorted(np.unique(run.problem.space.span, return_index=True)[1]) if is_share else [0]:
+        bw = run.bandwidth(gn, [j])
+        columns[f"bw_x{j + 1}" if j else "bw"] = gn * np.nan if bw is None else bw[:, 0]
     columns |= {"best": members.values[states.best], "mean": states.mean}
     columns |= {"worst": members.values[states.worst], "accepted": run.accepted(gn), "hmcr": hmcr}
     if run.problem.constraints:

@@ -99,17 +99,14 @@ class Axis:
         v: Floats = np.asarray(values, float)
         v = np.where(np.isfinite(v), np.clip(v, -_LARGEST, _LARGEST), np.nan)
         if self.log and self.threshold:
-            decades, gap = np.log10(np.abs(v)) - math.log10(self.threshold), self._zero_gap
+            first = math.log10(self.threshold)
+            # The height of the linear part in decades, which keeps 0 apart from its neighbours.
+            gap = max(1.0, (math.log10(max(-self.low, self.high)) - first) / 8)
+            decades = np.log10(np.abs(v)) - first
             v = np.where(decades > 0, np.sign(v) * (decades + gap), v / self.threshold * gap)
         elif self.log:  # a value that dips to zero runs off the bottom
             v = np.log10(np.maximum(v, max(self.low * 1e-3, 5e-324)))
         return v
-
-    @property
-    def _zero_gap(self) -> float:
-        """The height of the linear part in decades, which keeps 0 apart from its neighbours."""
-        largest = max(abs(self.low), abs(self.high))
-        return max(1.0, (math.log10(largest) - math.log10(self.threshold)) / 8)
 
     @cached_property
     def limits(self) -> tuple[float, float]:
@@ -160,9 +157,9 @@ class Axis:
         bottom, top = self.limits
         first = math.floor(math.log10(self.threshold or self.low))
         largest = math.log10(max(-self.low, self.high))
-        exponents: Iterable[int] = range(first, math.ceil(largest) + 1)
-        if (stride := math.ceil((top - bottom) / (most + 0.5))) > 1:
-            exponents = _spaced(first + 1, math.floor(largest), stride)
+        stride = math.ceil((top - bottom) / (most + 0.5))
+        last = math.floor(largest) if stride > 1 else math.ceil(largest)
+        exponents = range(last, first - 1, -stride)[::-1]
         factors = (1, 2, 5) if (top - bottom) * 3 <= most + 1 else factors
         sizes = [f * 10.0**k for k in exponents for f in factors]
         values = [*(-size for size in reversed(sizes)), 0.0, *sizes] if self.threshold else sizes
@@ -172,10 +169,3 @@ class Axis:
             for value, place in zip(values, self.position(values), strict=True)
             if bottom <= place <= top and (value == 0 or abs(place) > room)
         ]
-
-
-def _spaced(first: int, last: int, stride: int) -> range:
-    """Exponents at least `stride` apart, that end at `last` and start as near `first` as can be."""
-    near = stride // 4
-    stride = min(range(stride, stride * 3 // 2 + 1), key=lambda s: max((last - first) % s, near))
-    return range(first - 1 + (last - first + 1) % stride, last + 1, stride)

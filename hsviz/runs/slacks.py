@@ -7,7 +7,6 @@ largest amount by which the constraint was broken. The size is the smaller of th
 of them is often huge: x² + y² ≤ 1 can be broken by thousands, but its slack is at most 1.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -23,59 +22,34 @@ from hsviz.own.constraints import Between, Constraints, Linear
 from hsviz.problems.catalogue import CONSTRAINTS
 from hsviz.problems.drafting import Constraint
 
+BINDING = 1e-3
+STATES = ("met", "binding", "broken")
+SHRINK = 0.01
 
-def _numbered(count: int, before: int) -> list[Constraint]:
-    return [Constraint(f"Constraint {before + k + 1}") for k in range(count)]
 
-
-def _of_part(problem: Problem, part: Vectorised, count: int, before: int) -> list[Constraint]:
-    """`before` is how many constraints precede this part's."""
-    # By identity, as a user's function need not be hashable.
+def _constraints_in(part: Vectorised, count: int, problem: Problem) -> list[Constraint]:
+    """Describe the `count` numbers that a part gives. Those of a lambda get no name."""
     for built_in, constraints in CONSTRAINTS.items():
-        if part is built_in:
+        if part is built_in:  # by identity, as a user's function need not be hashable
             return list(constraints)
     if typed := comparisons(replace(problem, constraints=part)):
         return [Constraint(comparison.text) for comparison in typed]
     if isinstance(part, Constraints):
-        named: list[Constraint] = []
-        for inner, width in zip(part.parts, part.widths, strict=False):
-            named += _of_part(problem, inner, width, before + len(named))
-        return named
-    if isinstance(part, Between):
-        return _of_sides(part, count, before)
-    if name := _function_name(part):
-        return [Constraint(f"{entry} ≤ 0") for entry in _entries(name, count)]
-    return _numbered(count, before)
-
-
-def _of_sides(part: Between, count: int, before: int) -> list[Constraint]:
-    """Its finite lower limits come first, then its upper ones."""
+        parts = zip(part.parts, part.widths, strict=False)
+        return [each for inner, width in parts for each in _constraints_in(inner, width, problem)]
+    if not isinstance(part, Between):
+        part = Between(part, np.array([-np.inf]), np.zeros(1))
     width = len(part.low) * count // int(np.isfinite([part.low, part.high]).sum())
+    name = name_of(part.values.function if isinstance(part.values, Call) else part.values, "")
+    entries = [name] if width == 1 else [f"{name}[{k}]" for k in range(width)]
     if isinstance(part.values, Linear):
-        entries = [f"(A x)[{row}]" for row in range(width)]
-    elif name := _function_name(part.values):
-        entries = _entries(name, width)
-    else:
-        return _numbered(count, before)
+        name, entries = "A x", [f"(A x)[{row}]" for row in range(width)]
     return [
-        Constraint(f"{entry} {relation} {limit:.12g}")
+        Constraint(f"{entry} {relation} {limit:.12g}" if name else "")
         for relation, limits in (("≥", part.low), ("≤", part.high))
         for entry, limit in zip(entries, np.resize(limits, width), strict=True)
         if np.isfinite(limit)
     ]
-
-
-def _function_name(part: Callable[..., object]) -> str:
-    """Empty for a lambda."""
-    return name_of(part.function if isinstance(part, Call) else part, "")
-
-
-def _entries(name: str, count: int) -> list[str]:
-    return [name] if count == 1 else [f"{name}[{k}]" for k in range(count)]
-
-
-BINDING = 1e-3
-STATES = ("met", "binding", "broken")
 
 
 class Slacks(NamedTuple):
@@ -88,11 +62,9 @@ class Slacks(NamedTuple):
 
     @property
     def rule(self) -> str:
-        known = [each.limit is not None for each in self.constraints]
-        seen = "how far this constraint ranged in the run"
-        size = "the limit" if all(known) else seen
-        if any(known) and not all(known):
-            size = f"the limit, or else of {seen}"
+        known = {each.limit is not None for each in self.constraints}
+        sizes = {True: "the limit", False: "how far this constraint ranged in the run"}
+        size = ", or else of ".join(words for kind, words in sizes.items() if kind in known)
         return f"Binding: the slack is at most {BINDING:.1%} of {size}."
 
     def listed(self, row: int = 0) -> list[dict[str, Any]]:
@@ -108,9 +80,9 @@ class Slacks(NamedTuple):
 def slacks(problem: Problem, seen: ConstraintValues, points: Floats, values: Floats) -> Slacks:
     """Return the slacks of `points`, whose constraints gave `values`. `seen` is the run's log."""
     count = values.shape[1]
-    constraints = _of_part(problem, problem.constraints, count, 0) if problem.constraints else []
-    if len(constraints) != count:
-        constraints = _numbered(count, 0)
+    found = _constraints_in(problem.constraints, count, problem) if problem.constraints else []
+    found = found if len(found) == count else [Constraint("")] * count
+    constraints = [c if c.name else Constraint(f"Constraint {k}") for k, c in enumerate(found, 1)]
     amounts = 0.0 - values * [each.factor for each in constraints]  # so that there is no −0
     sizes = np.tile(np.minimum(seen.most_slack, seen.most_excess), (len(values), 1))
     full_bars = np.where(amounts > 0, seen.most_slack, seen.most_excess)
@@ -126,9 +98,6 @@ def slacks(problem: Problem, seen: ConstraintValues, points: Floats, values: Flo
 
 def final_slacks(problem: Problem, seen: ConstraintValues, best: Floats) -> Slacks:
     return slacks(problem, seen, best[None], seen.best[None])
-
-
-SHRINK = 0.01
 
 
 @np.errstate(all="ignore")

@@ -6,8 +6,9 @@ because the engine is quickest when it steps many runs together.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, Self
 
@@ -114,10 +115,9 @@ class Tuning(ChosenStudy):
         problems = [problem.build() for problem in self.problems]
         # One distance cannot suit variables with different ranges, but one share can.
         spans = {span for problem in problems for span in problem.space.span.tolist()}
-        percent = factor.level_in(self.start).percent or len(spans) > 1
-        percent &= factor.parameter.is_distance
-        found = Range.of(factor, self.start, problems[0], percent)
         now = factor.level_in(self.start)
+        percent = factor.parameter.is_distance and (now.percent or len(spans) > 1)
+        found = Range.of(factor, self.start, problems[0], percent)
         if now.percent == percent and now.amount > 0:  # the user may know better than the table
             found = found._replace(low=min(found.low, now.amount), high=max(found.high, now.amount))
         if factor.name == "hms":  # in the search, a larger memory gets its evaluations for free
@@ -144,13 +144,6 @@ _RUNS_ELSEWHERE = 20
 SIDES = ("Tuned", "Start")  # what the result and the starting settings are called
 
 
-@dataclass(eq=False)
-class _Candidate:
-    setup: Setup
-    place: Floats  # in the unit cube of the free parameters
-    seeds: list[int] = field(default_factory=list)  # that it has run with
-
-
 def _ranks(samples: Sequence[Sample]) -> Floats:
     """Of each setup with each seed: its rank among all runs on a problem, averaged over those."""
     keys = [np.concatenate([each.standing() for each in own]) for own in by_problem(samples)]
@@ -159,85 +152,77 @@ def _ranks(samples: Sequence[Sample]) -> Floats:
 
 class Race:
     def __init__(self, tuning: Tuning) -> None:
-        self._tuning, self._ranges = tuning, tuning.ranges()
+        self._ranges = tuning.ranges()
         self._rng = np.random.default_rng(tuning.seed)
         # Far from the seeds that confirm the result, and from those that a user looks at.
         self._next_seed = (tuning.seed + limits.SEED // 2) % (limits.SEED - 10**4)
-        start = tuning.start
-        place = np.array([each.share_of(each.factor.level_in(start)) for each in self._ranges])
-        self._ranked = [_Candidate(start, place)]  # the best first
+        self._cells, start = tuning.cells(), tuning.start
+        self._ranked = [start]  # the candidates, the best first
+        # Where each lies in the unit cube of the free parameters, and the seeds it has run with.
+        self._places = {start: [r.share_of(r.factor.level_in(start)) for r in self._ranges]}
+        self._seeds: dict[Setup, list[int]] = defaultdict(list)
         self.outcomes: dict[Job, Outcome] = {}
-        self._starting_cells = tuning.cells()
 
     @property
     def best(self) -> Setup:
-        return self._ranked[0].setup
+        return self._ranked[0]
 
     def rounds(self, do: DoJobs) -> Iterator[int]:
-        """Yields the number of each round once it is done."""
+        """Yields the number of each round before it begins."""
         for number, (new, kept) in enumerate(ROUNDS, start=1):
+            yield number
             # The starting settings take part in the first round, like any other candidate.
             leaders, newcomers = self._ranked[: max(kept, 1)], self._draw(new, is_first=number == 1)
             jobs = self._enter(leaders, _MORE_RUNS if new else _FINAL_RUNS)
             self.outcomes |= do(jobs + self._enter(newcomers, _RUNS_OF_A_NEW_ONE))
-            self._rank(self._ranked + newcomers, newcomers or leaders)
-            if not new:  # only those that ran in the final can win it
-                self._ranked = [each for each in self._ranked if each in leaders]
-            yield number
+            scores = self._scores(self._ranked + newcomers, newcomers or leaders)
+            # Only those that ran in the final can win it.
+            self._ranked = sorted(scores if new else leaders, key=scores.__getitem__)
 
-    def _enter(self, candidates: list[_Candidate], runs: int) -> list[Job]:
+    def _enter(self, candidates: list[Setup], runs: int) -> list[Job]:
         """Give them new seeds, so that nothing is fitted to any. On a suite, fewer are enough."""
-        count = math.ceil(runs / len(self._tuning.problems))
-        seeds = range(self._next_seed, self._next_seed + count)
+        seeds = range(self._next_seed, self._next_seed + math.ceil(runs / len(self._cells)))
         self._next_seed = seeds.stop
-        for candidate in candidates:
-            candidate.seeds += seeds
-        return jobs_for([cell for each in candidates for cell in self._cells(each)], seeds)
+        for setup in candidates:
+            self._seeds[setup] += seeds
+        return jobs_for([c._replace(setup=s) for s in candidates for c in self._cells], seeds)
 
-    def _draw(self, count: int, is_first: bool) -> list[_Candidate]:
+    def _draw(self, count: int, is_first: bool) -> list[Setup]:
         rng, size = self._rng, len(self._ranges)
         if is_first:  # a Latin hypercube, which covers the range of each parameter evenly
             strata = rng.permuted(np.tile(np.arange(count), (size, 1)), axis=1).T
             places = (strata + rng.random((count, size))) / count
         else:
-            parents = np.array([each.place for each in self._ranked[:_PARENTS]])
+            parents = np.array([self._places[each] for each in self._ranked[:_PARENTS]])
             weights = np.arange(len(parents), 0, -1)
             places = rng.choice(parents, count, p=weights / weights.sum())
             # Steps follow the differences between the parents, and so shrink as those agree.
             mix = rng.standard_normal((count, len(parents), 1)) / math.sqrt(len(parents))
             places += (mix * (parents - parents.mean(axis=0))).sum(axis=1)
             places += _LEAST_SPREAD * rng.standard_normal((count, size))
-        drawn = {self.setup_at(place): place for place in places.clip(0, 1)}
-        known, problem = {each.setup for each in self._ranked}, self._tuning.problems[0].build()
-        usable = [setup for setup in drawn if setup not in known and can_run(setup, problem)]
-        return [_Candidate(setup, drawn[setup]) for setup in usable]
+        drawn = {self.setup_at(place): place.tolist() for place in places.clip(0, 1)}
+        problem = self._cells[0].problem.build()
+        usable = [setup for setup in drawn if setup not in self._places and can_run(setup, problem)]
+        self._places = drawn | self._places
+        return usable
 
     def setup_at(self, place: Floats) -> Setup:
         """The settings at a point of the unit cube of the free parameters."""
         shares = zip(self._ranges, place.tolist(), strict=True)
         levels = {each.factor: each.at(share) for each, share in shares}
-        return with_levels(self._starting_cells[0].setup, levels)
+        return with_levels(self._cells[0].setup, levels)
 
-    def _cells(self, candidate: _Candidate) -> list[Cell]:
-        return [cell._replace(setup=candidate.setup) for cell in self._starting_cells]
-
-    def _rank(self, candidates: list[_Candidate], latest: list[_Candidate]) -> None:
-        """By the mean rank of their runs, among all runs so far on the same problem."""
+    def _scores(self, candidates: list[Setup], latest: list[Setup]) -> dict[Setup, float]:
+        """The mean rank of each one's runs, among all runs so far on the same problem."""
         samples = [
-            Sample(cell, {seed: self.outcomes[Job(cell, seed)] for seed in candidate.seeds})
-            for candidate in candidates
-            for cell in self._cells(candidate)
+            Sample(cell, {seed: self.outcomes[Job(cell, seed)] for seed in self._seeds[setup]})
+            for setup in candidates
+            for cell in (each._replace(setup=setup) for each in self._cells)
         ]
-        ranks = _ranks(with_references(samples))
-        own = np.split(ranks, np.cumsum([len(candidate.seeds) for candidate in candidates])[:-1])
-        by_candidate = dict(zip(candidates, own, strict=True))
-        usual = np.concatenate([by_candidate[each] for each in latest]).mean()
-
-        def score(candidate: _Candidate) -> float:
-            runs = by_candidate[candidate]
-            return float((runs.sum() + _PRIOR_RUNS * usual) / (len(runs) + _PRIOR_RUNS))
-
-        self._ranked = sorted(candidates, key=score)
+        ends = np.cumsum([len(self._seeds[setup]) for setup in candidates])[:-1]
+        ranks = dict(zip(candidates, np.split(_ranks(with_references(samples)), ends), strict=True))
+        prior = _PRIOR_RUNS * np.concatenate([ranks[setup] for setup in latest]).mean()
+        return {s: (runs.sum() + prior) / (len(runs) + _PRIOR_RUNS) for s, runs in ranks.items()}
 
 
 @dataclass(frozen=True, repr=False)
@@ -292,7 +277,7 @@ class Tuned:
         fresh = f"on {self.tuning.runs} seeds that the search never saw ({p})"
         if not self.improved:
             return f"No clear gain {fresh}, so the settings stay as they were."
-        return f"{self._gain()} {fresh}. {self._carry_over()}".strip()
+        return f"{self._gain()} {fresh}.{self._carry_over()}"
 
     def _gain(self) -> str:
         if len(self.tuning.problems) > 1:
@@ -313,8 +298,6 @@ class Tuned:
         return f"Tuned: the median {measure} goes from {before} to {after}"
 
     def _carry_over(self) -> str:
-        if not self.others:
-            return ""
         titles = [sample.problem.title for sample in self.others[::2]]
         results = list(zip(titles, _winners(self.others), strict=True))
         words = {"Tuned": "is better on", "Start": "is worse on", NO_DIFFERENCE: "shows no gain on"}
@@ -323,7 +306,7 @@ class Tuned:
             for result, verb in words.items()
             if (names := [title for title, better in results if better == result])
         ]
-        return f"Elsewhere, it {', and '.join(clauses)}."
+        return f" Elsewhere, it {', and '.join(clauses)}." if clauses else ""
 
     def __repr__(self) -> str:
         return f"{self.conclusion}\n{self.algorithm!r}"
@@ -351,10 +334,8 @@ def tune(tuning: Tuning, do: DoJobs, tell: Callable[[str, Setup], object]) -> Tu
 
     stop = None
     try:
-        tell(f"Round 1 of {len(ROUNDS)}", race.best)
-        for done in race.rounds(do):
-            if done < len(ROUNDS):
-                tell(f"Round {done + 1} of {len(ROUNDS)}", race.best)
+        for number in race.rounds(do):
+            tell(f"Round {number} of {len(ROUNDS)}", race.best)
     except (KeyboardInterrupt, Exception) as error:
         if not race.outcomes:
             raise

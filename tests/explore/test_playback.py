@@ -99,6 +99,6 @@ def test_a_named_objective_names_the_curves_and_stays_text_in_a_figure():
     query = "v=2&formula=x*y&bounds=0:1&optimum=0&ni=20&objective_name=<b>SSQ&unit=m"
     parts = playback(RunPlots.of(experiment_of(query)), (0, 1))
     convergence = parts["curves"].convergence
-    assert convergence.value.linear.heading == "Convergence: <b>SSQ (m)"
-    assert convergence.error.linear.hint == "Error in <b>SSQ (m)"
+    assert convergence["value"].linear.heading == "Convergence: <b>SSQ (m)"
+    assert convergence["error"].linear.hint == "Error in <b>SSQ (m)"
     assert parts["grounds"][0].figure["data"][0]["colorbar"]["title"]["text"] == "&lt;b&gt;SSQ (m)"

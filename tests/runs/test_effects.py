@@ -14,6 +14,7 @@ from hsviz.explore.asking import packet
 from hsviz.explore.curves import EffectsPart
 from hsviz.runs.effects import Effects
 from hsviz.runs.jobs import jobs_of
+from hsviz.runs.scales import pretty
 from hsviz.studies.parameter_reports import EffectsReport
 from hsviz.studies.runner import outcomes_of
 from hsviz.studies.sweep.grid import Sweep
@@ -30,7 +31,7 @@ def test_on_the_opening_example_the_end_of_bw_matters_most(opening):
     assert table["parameter"].tolist()[:2] == ["bw-end", "bw-start"]
     assert table["decades"][0] > 10 and table["decades"][2:].max() < 2
     assert float(table["advised"][0]) < float(table["present"][0])
-    advice = f"({table['advised'][0]} is better than 0.001)"
+    advice = f"({pretty(float(table['advised'][0]))} is better than 0.001)"
     assert opening.conclusion.startswith(f"At the end, bw end matters most {advice}")
 
 
@@ -74,7 +75,9 @@ def test_the_advice_names_a_value_that_is_better(opening):
     influence, at = opening.influence, opening.influence.checkpoint(200)
     leader = influence.standings(at)[0]
     series, medians = leader.response.series, leader.response.medians[at]
-    assert f"({series.levels[leader.advised]} is better than" in influence.sentence(at)
+    assert f"({pretty(series.levels[leader.advised].amount)} is better than" in influence.sentence(
+        at
+    )
     assert medians[leader.advised] < medians[series.present] < medians[0]
 
 

@@ -1,5 +1,7 @@
 """Many seeds: each is the run that it would be alone, and the verdict is Compare's."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -75,7 +77,8 @@ def test_a_verdict_says_when_the_two_are_not_on_a_par(pinned, words):
 
 def test_with_an_unknown_optimum_the_curves_show_f():
     query = "formula=x^2%2Bsin(3y)&bounds=-5:5&maximize=1&ni=30"
-    plots = RunPlots.of(experiment_of(query), do=outcomes_of)
+    experiment = experiment_of(query)
+    plots = replace(RunPlots.of(experiment), seeds=many_seeds(experiment, outcomes_of))
     finals = plots.seeds.samples[0].values
     own, median = (plot := plots.convergence(log=True, error=True)).lines
     assert plot.y.label == "Objective value" and own.y[-1] == finals[0]
