@@ -32,7 +32,7 @@ def test_it_finds_a_large_gain_and_keeps_what_is_held():
     tuned, start = result.confirmation.summary["median"]
     assert tuned < start / 100
     assert set(result.confirmation.runs["evaluations"]) == {305}
-    assert result.elsewhere.study.problems[0].name == "rosenbrock"
+    assert result.others[0].cell.problem.name == "rosenbrock"
 
 
 def test_the_same_seed_gives_the_same_result_for_a_suite(short_race):
@@ -115,7 +115,7 @@ def test_it_says_when_nothing_was_feasible(short_race):
         ("tune saved.json", "use 'hsviz run saved.json'"),
         ("run classic", "is a suite"),
         ("tune sphere --param nii=5", "'nii' is no flag"),
-        ("run tour --figure contour --plot a.png", "has no contour"),
+        ("run tour --figure contour --plot a.png", "figure of this experiment 'contour'"),
     ],
 )
 def test_a_command_that_is_misused_names_the_cure(hsviz_command, line, words):
