@@ -95,9 +95,7 @@ AS_SAVED = {
     "a setting on top": NUMBERED.replace("PSO\n", "PSO\nPopulation,50,30\n"),
     "a deleted run": german(NUMBERED.replace("Run", "Lauf").replace("\n3,", "\n6,")),
     "sorted runs": NUMBERED.replace("Run", "Essai").replace("\n1,", "\n7,"),
-    "formulas on top": workbook(
-        [[None, "GA", "PSO"], ["Mean", "=AVERAGE(B3:B7)", "=AVERAGE(C3:C7)"], *ROWS]
-    ),
+    "labelled means on top": workbook([[None, "GA", "PSO"], ["Mean", 37.2, 37.0], *ROWS]),
     "statistics at the side": workbook(
         [["Run", "GA", "PSO", None, None, "GA"], [*ROWS[0], None, "Mittel", 37.2], *ROWS[1:]]
     ),
@@ -108,6 +106,9 @@ AS_SAVED = {
     "long, with merged cells": LONG.replace("GA,1", ",1").replace("PSO,2", ",2"),
     "formulas": workbook(
         [["Title"], ["GA", "PSO"], *zip_longest(GA, PSO), ["=AVERAGE(A3:A7)", "=MIN($B$3:$B$5)"]]
+    ),
+    "formulas with their values": workbook(
+        [["GA", "PSO"], *zip_longest(GA, PSO), [np.mean(GA), np.mean(PSO)], [min(GA), min(PSO)]]
     ),
     "a sheet called runs": workbook([["a"], [1]], runs=[line.split(",") for line in LONG.split()]),
 }
@@ -126,6 +127,15 @@ def test_a_file_as_people_save_it_gives_the_runs_of_the_clean_one(kind):
         ("7.5,3.25,9.5\n", [[7.5, 3.25, 9.5]]),
         (",0,1\n0,7.5,1.5\n1,3.25,2.5\n2,9.5,8\n", [[7.5, 3.25, 9.5], [1.5, 2.5, 8]]),
         ("Fitness\n36,768\n37,5\n1.234,5\n", [[36.768, 37.5, 1234.5]]),
+        (
+            'a,b\n"3,973.69","1,200.5"\n"4,001.5","1,310.25"\n',
+            [[3973.69, 4001.5], [1200.5, 1310.25]],
+        ),
+        ("a\tb\n3,973.69\t1,200.5\n4,001.5\t1,310.25\n", [[3973.69, 4001.5], [1200.5, 1310.25]]),
+        ("a;b\n3 973,69;1 200\n4 001,5;1 310\n", [[3973.69, 4001.5], [1200, 1310]]),
+        ("a\n3\u202f973,69\n4 001,5\n", [[3973.69, 4001.5]]),
+        ("1 234.5\n2 310.25\n3 118.5\n", [[234.5, 310.25, 118.5]]),
+        ("run,a\n1,234.5\n2,310.25\n", [[234.5, 310.25]]),
         ("a;b\n36,768;1,250\n37,001;2,500\n", [[36.768, 37.001], [1.25, 2.5]]),
         ("Run,Best fitness,K,m,Mean\n1,7.5,0.1,2,9\n2,3.25,0.2,3,8\n", [[7.5, 3.25]]),
         ("a,b\n1.0,7\n2.0,3\n3.0,9\n", [[1, 2, 3], [7, 3, 9]]),
@@ -170,7 +180,7 @@ def test_numbers_are_read_as_they_were_meant(text, expected):
         ("iteration,GA\n1,9.5\n2,8.5\n", "Cell A1 holds 'iteration'. The steps of a curve are not"),
         ("evaluations,GA\n10,9.5\n20,8.5\n", "Cell A1 holds 'evaluations'. Add a column 'run'"),
         (f"{LONG}GA,0,1.5\n", "Cell B10 holds '0'. Number each run once"),
-        (workbook([["GA"], [1.5], ["=Other!A1"]]), "cell A3 must be a number, not '=Other!A1'"),
+        (f"{NUMBERED}6,{np.mean(GA):.8f},\n", "Cell B7 holds '37.16476000'. That may be"),
         (workbook([["GA"], [1.5]])[:-50], "no .xlsx workbook"),
         (workbook([["GA"], [1.5], *[[]] * 200, {"XFD": 1}]), "limit of 3,000,000 cells"),
         (f"{','.join(['1.5'] * 13)}\n" * 13, "13 methods"),
@@ -232,9 +242,9 @@ def test_a_run_at_the_mean_is_not_dropped_with_the_sd_below_it():
 
 def test_only_what_is_left_out_is_named():
     rows = [[*row, 1.5] for row in ROWS]
-    rows[3][2] = "=AVERAGE(C2:C4)"
+    rows[3][2] = "37.0 ± 0.4"
     assert read(workbook([["Run", "GA", "PSO", "Time_s"], *rows])).cautions == (
-        "Left out: the column 'Time_s' and cell C5 ('=AVERAGE(C2:C4)').",
+        "Left out: the column 'Time_s' and cell C5 ('37.0 ± 0.4').",
     )
 
 

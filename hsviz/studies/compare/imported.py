@@ -22,7 +22,7 @@ from hsviz.errors import InputError, number, quoted, whole
 from hsviz.experiment.model import one_line, validate
 from hsviz.runs.rank_tests import listed
 from hsviz.studies.compare.comparison import Imported, ImportedRun
-from hsviz.studies.compare.sheet import NUMERAL, Sheet, sums_up_column
+from hsviz.studies.compare.sheet import NUMERAL, Sheet
 
 # What a heading can mean, in lower case and without a unit. hsviz's own files are among these.
 _ROLES = {
@@ -45,13 +45,14 @@ _STATISTIC = re.compile(
 )
 _NO_NUMBER = re.compile(r"nan|#?n/?a|<na>|none|null", re.IGNORECASE)
 _INFINITE = re.compile(r"[-+−]?(inf|infinity|∞)", re.IGNORECASE)
-_is_value = re.compile(rf"{NUMERAL.pattern}|{_INFINITE.pattern}|=[A-Z.]+\(.*", re.I).fullmatch
+_is_value = re.compile(rf"{NUMERAL.pattern}|{_INFINITE.pattern}", re.I).fullmatch
 _UNITS = re.compile(r"(?:(?:[-–—|=]+|\([^)]*\)\S*|\[[^\]]*\])(?: |$))+")  # or a ruled line
 _UNUSED = ("value", "step", "statistic", "ignored")  # the roles of columns that may be left out
 _NEEDS_RUNS = "The tests need the value of every run, and cannot use their statistics."
 _FALSE = ("false", "falsch", "faux", "falso", "no", "0", "0.0")
 _MOST_SUMMARY_ROWS = 7
-_SURE = 5  # digits; a run agrees with the mean in so many in only one table of 100,000
+# Digits in which a row agrees with the means. By luck, a run does in 5 in one table of 100,000.
+_LIKELY, _SURE, _SURE_IF_NUMBERED = 3, 5, 8
 
 
 @dataclass(frozen=True)
@@ -354,7 +355,7 @@ class _Table:
             for column, method in self.methods.items():
                 key = names.get("method", method), names.get("problem", ""), dim
                 text = sheet.cell(row, column)
-                is_summary = _STATISTIC.match(text) or sums_up_column(text, column)
+                is_summary = _STATISTIC.match(text)
                 if is_summary and key in found:  # all that follows under the runs is no run
                     ended.add(key)
                 if text and (is_summary or key in ended):
@@ -440,23 +441,26 @@ def _statistics(table: _Table, columns: list[list[_Cell]]) -> list[_Cell]:
         np.array([(table.value(cell), _last_digit(sheet.numeral(*cell))) for cell in cells])
         for cells in columns
     ]
-    with_means, doubtful = dict[int, bool](), []  # both by their number of rows
+    with_means: dict[int, bool] = {}  # whether that is sure, by the number of rows
+    doubtful = []
     for count in range(1, min(_MOST_SUMMARY_ROWS, min(map(len, columns)) - 2) + 1):
         rows = list(zip(*(_matches(each, count) for each in numbers), strict=True))
         names = [set.intersection(*(cell.statistics for cell in row)) for row in rows]
         is_odd = [not all(cell.is_usual for cell in row) for row in rows]
         digits = [sum(cell.digits for cell in row) for row in rows]
-        all_fit = all(names) and len(set.union(*names)) >= count  # each row its own statistic
+        all_fit = all(names) and len(set.union(*names)) >= count  # each row is another statistic
         means = [k for k in range(count) if all_fit and "mean" in names[k]]
-        if sheet.is_typed or table.text(first[-count].row, "run"):  # almost surely a run
-            with_means |= {count: True} if means and max(digits) >= _SURE + 3 else {}
-        elif means and table.is_set_off(first[-count].row, first[-count - 1].row):
+        is_numbered = sheet.is_typed or bool(table.text(first[-count].row, "run"))
+        is_sure = max(digits) >= (_SURE_IF_NUMBERED if is_numbered else _SURE)
+        if is_numbered and not is_sure:
+            continue
+        if means and not is_numbered and table.is_set_off(first[-count].row, first[-count - 1].row):
             with_means = {count: True}
             break
-        elif any(is_odd[k] for k in means):
-            with_means[count] = max(digits) >= _SURE
-        elif (all_fit and all(is_odd)) or max(digits) >= _SURE or digits[0] >= _SURE - 2:
-            doubtful.append(count)
+        if any(is_odd[k] for k in means):
+            with_means[count] = is_sure
+        elif is_sure or digits[0] >= _LIKELY or (all_fit and all(is_odd)):
+            doubtful.append(count)  # means beside something unknown, or statistics without means
     count = max(with_means or doubtful, default=0)
     if count and with_means != {count: True}:
         why = (
@@ -491,14 +495,14 @@ def _matches(column: Floats, count: int) -> list[_Match]:
     matches, different = [], len(set(runs))
     for value, step in column[-count:]:
         half, gaps = max(0.499 * step, 1e-13 * abs(value)), abs(runs - value)
-        names = {
-            n for n, figure in figures.items() if min(figure) - half < value < max(figure) + half
-        }
+        names = {name for name, x in figures.items() if min(x) - half < value < max(x) + half}
         ties, digits = sum(gaps <= (0 if value % 1 else half)), 0
         if "mean" in names and not ties:
             digits = np.log10(2 * np.median(gaps) / max(half, error.mean()))
-            digits = min(digits, 3) if different < 10 else digits  # few optima may lie evenly
-            digits += _SURE if step < steps.min() and different >= 5 else 0  # longer than any run
+            if different < 10:  # one of a few evenly spaced optima can well be their mean
+                digits = min(digits, _LIKELY)
+            if different >= 5 and step < steps.min():  # no run has so many decimals
+                digits += _SURE
         matches.append(_Match(names, ties >= (len(runs) / 2 if "mean" in names else 2), digits))
     return matches
 

@@ -23,7 +23,8 @@ from hsviz.experiment import files
 from hsviz.runs.rank_tests import listed
 
 NUMERAL = re.compile(r"[-+−–]?[.,]?\d[\d.,'’\s]*(?:[eE][-+−]?\d+|[×x*]\s?10\S+)?")
-_PLAIN_NUMERAL = re.compile(r"[-+−–]?\d*(?:\.\d+|(?:\.\d{3})*,\d+)?(?:[eE][-+]?\d+)?")
+_PLAIN_NUMERAL = re.compile(r"[-+−–]?\d*(?:\.\d+|(?:[. \xa0\u202f]\d{3})*,\d+)?(?:[eE][-+]?\d+)?")
+_GROUPED = re.compile(rf"{_PLAIN_NUMERAL.pattern}|-?\d+(?:[,'’ \xa0\u202f]\d{{3}})+(?:\.\d+)?")
 _UNCLEAR_MARK = re.compile(r"[-+−–]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 may be above a thousand
 _DECIMALS = re.compile(r"[^.,]*(?:([.,])\d+|(?:\.\d{3})+(,)\d+|(?:,\d{3})+(\.)\d+)(?:[eE].*)?")
 
@@ -55,13 +56,11 @@ class Sheet:
         if self.name:
             return f"cell {get_column_letter(column + 1)}{row + 1}"
         heading = quoted(self.cell(0, column)) if self.cell(0, column) else f"column {column + 1}"
-        return f"entry {row} of {heading}" if row else f"the heading {heading}"
+        return f"entry {row} of {heading}" if row else f"heading {column + 1}"
 
     def refusal(self, row: int, column: int, why: str) -> InputError:
         place, cell = self.place(row, column), self.cell(row, column)
         holds = f"holds {quoted(cell)}" if cell else "is empty"
-        if cell and not (row or self.name):  # the place already quotes this heading
-            holds = "is unclear"
         return InputError(f"{place[0].upper()}{place[1:]} {holds}. {why}")
 
     def numeral(self, row: int, column: int, counting: bool = False) -> str:
@@ -170,8 +169,12 @@ def _separator(text: str) -> str:
     start = "\n".join(text[:50_000].splitlines()[:200])
 
     def digits_read(separator: str) -> int:
-        cells = (cell.strip() for row in _split(start, separator) for cell in row)
-        return sum(len(cell) for cell in cells if _PLAIN_NUMERAL.fullmatch(cell))
+        total = 0
+        for row in _split(start, separator):
+            # Alone in a row, or after a space, 1,234.5 may be a run's number and its value.
+            numeral = _GROUPED if row[1:] and separator != " " else _PLAIN_NUMERAL
+            total += sum(len(cell) for cell in map(str.strip, row) if numeral.fullmatch(cell))
+        return total
 
     separator = max(";\t, ", key=digits_read)
     numbers = [line for line in start.splitlines() if NUMERAL.fullmatch(line.strip())]
@@ -192,16 +195,11 @@ def _of_workbook(content: bytes, name: str) -> Sheet:
     try:
         # Unpacked, a cell takes about five times the room that it takes in a CSV.
         _check_bytes(sum(p.file_size for p in zipfile.ZipFile(io.BytesIO(content)).filelist) // 5)
-        typed, shown = (
-            load_workbook(io.BytesIO(content), read_only=True, data_only=is_shown)
-            for is_shown in (False, True)
-        )
-        titles, found = [each.title for each in typed.worksheets], dict[str, Sheet]()
+        book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        titles, found = [each.title for each in book.worksheets], dict[str, Sheet]()
         for title in [each for each in titles if each.lower() in ("runs", "results")] or titles:
-            typed[title].reset_dimensions()  # the size that a file states may be wrong, or enormous
-            shown[title].reset_dimensions()
-            rows = zip(typed[title].values, shown[title].values, strict=True)
-            sheet = Sheet((map(_cell, range(len(t)), t, s) for t, s in rows), name)
+            book[title].reset_dimensions()  # the size that a file states may be wrong, or enormous
+            sheet = Sheet(book[title].values, name)
             sheet.left_out += [f"every sheet but {quoted(title)}"] if titles[1:] else []
             if any(NUMERAL.fullmatch(cell) for row in sheet.rows for cell in row):
                 found[title] = sheet
@@ -215,14 +213,3 @@ def _of_workbook(content: bytes, name: str) -> Sheet:
     except Exception as error:  # openpyxl has no error of its own for a damaged file
         raise InputError(f"This is no .xlsx workbook that can be read: {quoted(error)}.") from None
     return next(iter(found.values()), Sheet([], name))
-
-
-def _cell(column: int, typed: object, shown: object) -> object:
-    """A formula's value. One that sums up its own column stays a formula, so that it is no run."""
-    return typed if shown is None or sums_up_column(str(typed), column) else shown
-
-
-def sums_up_column(text: str, column: int) -> bool:
-    """Whether it is a formula such as =AVERAGE(B2:B31), in column B."""
-    letter = get_column_letter(column + 1)
-    return text[:1] == "=" and bool(re.search(rf"[(,;]\$?{letter}\$?\d+:\$?{letter}\$?\d", text))
