@@ -169,14 +169,15 @@ def _marks(
     theme: Theme, ax: Axes, marks: Marks, places: tuple[AnyArray, AnyArray], size: float
 ) -> None:
     red = "0" if theme.grey else MARKS["best"]
-    marker, fill, edge, scale = {
-        "ring": ("o", "none", red, 1.0),
-        "star": ("*", red, "white" if theme.grey else red, 1.6),
-    }[marks.symbol]
-    ax.plot(
-        *places, marker, ms=scale * size * theme.unit, mfc=fill, mec=edge, mew=0.45 * theme.unit,
-        label=marks.name, zorder=4,
-    )  # fmt: skip
+    look: Any = {"marker": "o", "ms": size * theme.unit, "mfc": "none", "mec": red}
+    if marks.symbol == "star":
+        look = {
+            "marker": "*",
+            "ms": 1.6 * look["ms"],
+            "mfc": red,
+            "mec": "w" if theme.grey else red,
+        }
+    ax.plot(*places, ls="", mew=0.45 * theme.unit, label=marks.name, zorder=4, **look)
 
 
 def _ground_colours(theme: Theme, ground: Landscape) -> Colormap:

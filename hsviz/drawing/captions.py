@@ -5,20 +5,20 @@ from importlib.metadata import version
 
 from hsviz.core.variants import VARIANTS
 from hsviz.experiment.problem_spec import ProblemSpec
-from hsviz.experiment.run_spec import Experiment, RunSpec, Setup
+from hsviz.experiment.run_spec import Experiment, Setup
 from hsviz.experiment.suites import has_instances, suite_of
 from hsviz.problems import bbob
 from hsviz.problems.catalogue import SOURCES
 from hsviz.rivals.baselines import OPTIMISERS
 
-_CITATIONS = {name: variant.citation for name, variant in VARIANTS.items()} | {
-    name: optimiser.citation for name, optimiser in OPTIMISERS.items()
-}
-
 
 def run_caption(experiment: Experiment, sentences: Sequence[str] = ()) -> str:
-    runs = [run for run in (experiment, experiment.pinned) if run]
-    text = " ".join([" Pinned beside it: ".join(map(_run, runs)), *sentences])
+    runs, described = [run for run in (experiment, experiment.pinned) if run], []
+    for run in runs:
+        given = ", from a given starting memory" if run.memory else ""
+        what = f"{setup_in_words(run.algorithm)} on {problem_in_words(run.problem)}"
+        described.append(f"{what}, NI {run.ni:,}, seed {run.seed}{given}.")
+    text = " ".join([" Pinned beside it: ".join(described), *sentences])
     return credited(text, [run.algorithm for run in runs], [run.problem for run in runs])
 
 
@@ -28,14 +28,6 @@ def problems_in_words(specs: Sequence[ProblemSpec], swept: Collection[str] = ())
     size = "" if "dim" in swept else f"n = {specs[0].dim}, "
     details = f"{size}each variable in [-5, 5], instance {specs[0].instance or 1}"
     return f"the {len(specs)} noiseless BBOB functions ({details})"
-
-
-def _run(run: RunSpec) -> str:
-    given = ", from a given starting memory" if run.memory else ""
-    return (
-        f"{setup_in_words(run.algorithm)} on {problem_in_words(run.problem)}, "
-        f"NI {run.ni:,}, seed {run.seed}{given}."
-    )
 
 
 def problem_in_words(spec: ProblemSpec, swept: Collection[str] = ()) -> str:
@@ -59,9 +51,8 @@ def setup_in_words(setup: Setup, name: str = "", swept: Collection[str] = ()) ->
     """The method and its settings, under the `name` that the user gave it."""
     method, name = setup.model_copy(update={"label": ""}).title, name or setup.label
     details = [] if name in ("", method) else [method]
-    details += (
-        [setup.own_variant.rule.words] if setup.own_variant and setup.own_variant.rule else []
-    )
+    if setup.own_variant and setup.own_variant.rule:
+        details.append(setup.own_variant.rule.words)
     details += [f"{setting} {value}" for setting, value in setup.settings(swept).items()]
     if setup.optimiser:
         details.append(setup.optimiser.settings)
@@ -69,7 +60,8 @@ def setup_in_words(setup: Setup, name: str = "", swept: Collection[str] = ()) ->
 
 
 def credited(text: str, setups: list[Setup], problems: list[ProblemSpec]) -> str:
-    papers = dict.fromkeys(_CITATIONS[s.variant] for s in setups if s.variant in _CITATIONS)
+    methods = (OPTIMISERS.get(each.variant) or VARIANTS.get(each.variant) for each in setups)
+    papers = dict.fromkeys(method.citation for method in methods if method)
     if any(has_instances(problem.name) for problem in problems):
         papers[bbob.CITATION] = None
     papers |= {SOURCES[each.name]: None for each in problems if each.name in SOURCES}

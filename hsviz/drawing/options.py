@@ -4,9 +4,9 @@ import re
 from contextlib import suppress
 from difflib import get_close_matches
 from functools import cache
-from typing import Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator
 
 from hsviz.errors import InputError, choice, quoted, whole
 from hsviz.experiment.model import Model, one_line
@@ -36,7 +36,7 @@ _COMMON_FONTS = (
 
 
 class Options(Model):
-    preset: str = "column"
+    preset: Annotated[str, AfterValidator(lambda name: choice(name, "preset", PRESETS))] = "column"
     title: str = ""
     xlabel: str = ""  # empty: the figure's own
     ylabel: str = ""
@@ -49,11 +49,6 @@ class Options(Model):
 
     def with_view(self, **changes: Any) -> Self:
         return self.changed(view=self.view.changed(**changes))
-
-    @field_validator("preset")
-    @classmethod
-    def _known_preset(cls, preset: str) -> str:
-        return choice(preset, "preset", PRESETS)
 
     @field_validator("title", "xlabel", "ylabel")
     @classmethod
@@ -75,10 +70,8 @@ class Options(Model):
             return names[wanted]
         alike = get_close_matches(wanted[:40], names, n=3, cutoff=0.7)
         offered = [names[name] for name in dict.fromkeys([*alike, *_COMMON_FONTS]) if name in names]
-        raise InputError(
-            f"No font called {quoted(font)} is installed. Use another, such as "
-            f"{', '.join(offered)}."
-        )
+        advice = f"Use another, such as {', '.join(offered)}."
+        raise InputError(f"No font called {quoted(font)} is installed. {advice}")
 
 
 @cache  # every copy of some options checks its font, and the search reads folders

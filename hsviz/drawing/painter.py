@@ -49,10 +49,8 @@ def _font_file(family: str) -> Any:
 def about_fonts(figure: Figure, first: str) -> list[str]:
     """Return a caution if no font has some character of the figure's texts."""
     letters = dict.fromkeys("".join(text.get_text() for text in figure.findobj(Text)))
-    missing = [character for character in letters if not character.isascii()]
-    for family in font_families(first):
-        font = font_manager.get_font(_font_file(family))
-        missing = [character for character in missing if not font.get_char_index(ord(character))]
+    fonts = [font_manager.get_font(_font_file(family)) for family in font_families(first)]
+    missing = [c for c in letters if c > "~" and not any(f.get_char_index(ord(c)) for f in fonts)]
     if not missing:
         return []
     return [

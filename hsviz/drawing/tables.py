@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from html import escape
 from itertools import accumulate, groupby, pairwise, zip_longest
 from textwrap import wrap
-from typing import Any, Literal, NamedTuple, Self, cast
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -136,7 +136,7 @@ def as_text(table: pd.DataFrame, digits: int | None = None) -> list[list[str]]:
     Without `digits`, the results of each problem get as many as it takes to tell them apart.
     """
     written = [list(map(heading, table.columns))]
-    records = cast(list[dict[str, Any]], table.to_dict("records"))
+    records: list[Any] = table.to_dict("records")
     for _, group in groupby(records, lambda row: row.get("problem")):
         needed = _digits_of_summary(rows := list(group))
         for row in rows:
@@ -301,11 +301,9 @@ def html(table: Printed, styles: Mapping[str, str] | None = None) -> str:
     rows: list[str] = []
     for entries, rules, is_heading in table.lines():
         tag, span, cells = "td" if rows else "th", len(table.head) if is_heading else 1, ""
+        box = "padding:1pt 4pt;border:none" + "".join(f";border-{side}:1pt solid" for side in rules)
         for entry in entries:
-            style = (
-                f"padding:1pt 4pt;text-align:{'right' if entry.is_right else 'left'};border:none;"
-            )
-            style += "".join(f"border-{side}:1pt solid;" for side in rules)
+            style = f"{box};text-align:{'right' if entry.is_right else 'left'};"
             style += (styles or {}).get(entry.text, "")
             if _RUNNABLE.match(entry.pieces()[0]):  # or Excel would take it for a formula
                 style += ";mso-number-format:'\\@'"
@@ -411,15 +409,14 @@ def _latex_line(line: Line, widths: list[float]) -> str:
         return rf"\multicolumn{{{len(widths)}}}{{@{{}}l@{{}}}}{{\emph{{{title}}}}} \\" + "\n"
     stacks = map(_latex_entry, line.entries, widths)
     rows = [" & ".join(texts) + r" \\" for texts in zip_longest(*stacks, fillvalue="")]
-    return (
-        "\n".join(rows) + ("[2pt]\n" if rows[1:] else "\n") + ("\\midrule\n" if line.rules else "")
-    )
+    rule = "\\midrule\n" if line.rules else ""
+    return "\n".join(rows) + ("[2pt]\n" if rows[1:] else "\n") + rule
 
 
 def _latex_entry(entry: Entry, width: float) -> list[str]:
     """Return its lines. A power stays 2.5e-7, because a page has no room for many of 2.5×10⁻⁷."""
     if not entry.is_number:
-        return list(map(literal_latex, wrap(entry.text, int(width) - _GAP))) or [""]
+        return list(map(literal_latex, wrap(entry.text, int(width) - _GAP or 1))) or [""]
     code = re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", re.sub("^-", "$-$", entry.text))
     lines = code.replace("±", r"$\pm$").replace(" ", r"\,").split("\n")
     lines = [rf"{{\bfseries\boldmath {line}}}" if entry.look else line for line in lines]

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import zipfile
+from dataclasses import replace
 from itertools import combinations, pairwise
 from xml.etree import ElementTree
 
@@ -27,6 +28,7 @@ from hsviz.explore import screen
 from hsviz.export import disk, products
 from hsviz.export.subjects import RunSubject
 from hsviz.runs.run_plots import RunPlots
+from hsviz.runs.seeds import many_seeds
 from hsviz.studies.runner import outcomes_of
 from tests.export.samples import NAMES, suite
 from tests.pages import content_of
@@ -260,7 +262,8 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
 
 def test_many_seeds_have_a_table_and_their_verdict_in_the_caption():
     experiment = links.decode(Experiment, "ni=40&seed=33&pin.algorithm=hs&pin.ni=40").document
-    subject = RunSubject.of(RunPlots.of(experiment, do=outcomes_of))
+    seeds = many_seeds(experiment, outcomes_of)
+    subject = RunSubject.of(replace(RunPlots.of(experiment), seeds=seeds))
     assert "seeds" in subject.tables and "seeds" not in run_of("ni=1").tables
     table = subject.table("seeds", Options())
     assert table["seed"].tolist() == [*range(30, 60)] * 2 and table["setup"].nunique() == 2
