@@ -1,5 +1,7 @@
 """What the engine says that a page must show."""
 
+import re
+
 import numpy as np
 
 import hsviz
@@ -7,6 +9,12 @@ from hsviz.experiment import links
 from hsviz.experiment.run_spec import Experiment
 
 LINK = "?v=1&problem=himmelblau&algorithm=ihs&hms=8&ni=400&seed=3"
+
+
+def for_python(text):
+    """A page writes −3×10⁻⁷ where Python reads -3e-7."""
+    text = re.sub(r"(×?)10(?=[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])", lambda found: "e" if found[1] else "1e", text)
+    return text.translate(str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789"))
 
 
 def snapshots(name="himmelblau", ni=400, dim=2, **parameters):

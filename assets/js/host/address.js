@@ -3,7 +3,7 @@
 
 import { settled } from "../live/draft.js";
 import { page, queryOf } from "../live/player.js";
-import { copy, copyNow, download, flash, hasChanged, setText, sleep } from "../shared/dom.js";
+import { copy, copyNow, download, flash, hasChanged, sleep } from "../shared/dom.js";
 
 const SETTLE_MS = 250; // browsers limit how often the address may change
 const LONGEST_LINK = 8000; // characters; many servers and proxies refuse more
@@ -51,25 +51,22 @@ export function overviewBehind(component) {
   overview = { path: location.pathname, show };
 }
 
-export function describePage(data) {
+export function address(component) {
+  const { data } = component;
   // Between an overview and what it leads to, Back takes one step.
   const isOtherScreen = described?.path === location.pathname && Boolean(described.query) !== Boolean(data.query);
   if (isOtherScreen && !data.waitsForRun) history.pushState(history.state, "", location.href);
   described = { ...data, path: location.pathname };
   if (data.waitsForRun) page.onShow();
   else write();
+  sendTicket = (number) => component.setStateValue("ticket", number);
+  stamps.set(component.parentElement, data.ticket);
 }
 
 // A value that was typed without Enter reaches Python only with the click. So an action first lets
 // it be read, then sends a ticket, and waits until the address and the player come back stamped with it.
 export const stamps = new Map();
 let sendTicket;
-
-export function stamp(component) {
-  const { kind, ticket } = component.data;
-  if (kind === "address") sendTicket = (number) => component.setStateValue("ticket", number);
-  stamps.set(component.parentElement, ticket);
-}
 
 function upToDate() {
   const late = sleep(PATIENCE_MS).then(() => Promise.reject(new Error("No answer")));
@@ -91,10 +88,8 @@ const DOINGS = {
   },
   async save({ data }) {
     await upToDate();
-    download(
-      new Blob([(page.shown?.query && page.shown.run.accepted.file) || described.file], { type: "application/json" }),
-      data.fileName,
-    );
+    const file = (page.shown?.query && page.shown.run.accepted.file) || described.file;
+    download(new Blob([file], { type: "application/json" }), data.fileName);
   },
   async report(component) {
     await upToDate();
@@ -111,7 +106,7 @@ const DOINGS = {
 export function offerAction(node, component) {
   const { label, hint, does } = component.data;
   node.title = hint;
-  if (hasChanged(node, label)) setText(node, label);
+  if (hasChanged(node, label)) node.textContent = label;
   node.onclick = async () => {
     const word = await DOINGS[does](component, node).catch((error) => error.message);
     if (word) flash(node, word, label);

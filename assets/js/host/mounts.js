@@ -6,17 +6,17 @@ import { page, playerFor } from "../live/player.js";
 import { same } from "../live/server.js";
 import { RunPanel } from "../settings/run-panel.js";
 import { StudyPanel } from "../settings/study-panel.js";
-import { button, element, hasChanged } from "../shared/dom.js";
+import { element, hasChanged } from "../shared/dom.js";
 import { Chart } from "../shared/plotly.js";
-import { describePage, offerAction, stamp, stamps } from "./address.js";
+import { offerAction, stamps } from "./address.js";
 
 export { settled } from "../live/draft.js";
-export { overviewBehind } from "./address.js";
+export { address, overviewBehind } from "./address.js";
 export { page };
 
 const parts = new WeakMap();
 const latest = new WeakMap(); // only the latest call's functions reach Python
-const panels = new Map(); // a panel, and what was typed into it, outlives a page switch
+const panels = {}; // a panel, and what was typed into it, outlives a page switch
 
 page.hasSweep = true;
 
@@ -43,7 +43,7 @@ export function player(component) {
   const live = keep(component, () => playerFor(component.data.name));
   live.receive(component.data);
   live.enter();
-  stamp(component);
+  stamps.set(component.parentElement, component.data.ticket);
 }
 
 // Learn: see pages/learn.py.
@@ -64,12 +64,6 @@ export function lesson(component) {
   });
 }
 
-function panel(component, make) {
-  const { name } = component.data;
-  if (!panels.has(name)) panels.set(name, make());
-  return keep(component, () => panels.get(name));
-}
-
 /** Tells Python what a panel holds, unless it has heard that. See `panel` in browser.py. */
 function teller(component) {
   let { told, epoch } = component.data;
@@ -81,14 +75,14 @@ function teller(component) {
 
 export function runPanel(component) {
   const { run } = playerFor(component.data.name);
-  const shown = panel(component, () => new RunPanel(run));
+  const shown = keep(component, () => (panels[component.data.name] ??= new RunPanel(run)));
   shown.onProblem = teller(component);
   if (run.draft) shown.onProblem(run.draft.problem);
 }
 
 export function studyPanel(component) {
   const { name, menu, epoch, told } = component.data;
-  const shown = panel(component, () => new StudyPanel(name, menu));
+  const shown = keep(component, () => (panels[name] ??= new StudyPanel(name, menu)));
   const tell = teller(component);
   shown.menu = menu;
   shown.onEdit = (settings, refusal) => tell({ settings, refusal });
@@ -106,13 +100,8 @@ export function chart(component) {
   shown.show(figure);
 }
 
-export function address(component) {
-  describePage(component.data);
-  stamp(component);
-}
-
 export function action(component) {
-  const { root } = keep(component, () => ({ root: button("", undefined, null, { class: "hs-action" }) }));
+  const { root } = keep(component, () => ({ root: element("button", { className: "hs-action" }) }));
   offerAction(root, component);
 }
 

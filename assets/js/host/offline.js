@@ -1,7 +1,7 @@
 // Starts an exported page from the content that it carries.
 
 import { Player, stateFor } from "../player/player.js";
-import { element } from "../shared/dom.js";
+import { html, render, trusted } from "../shared/dom.js";
 import { readPacket } from "../shared/packets.js";
 import { Chart } from "../shared/plotly.js";
 import { pictureMarkup } from "../stage/design.js";
@@ -18,11 +18,10 @@ if (playback) {
   document.body.classList.add("hs-figures");
   main.style.filter = grey ? "grayscale(1)" : "";
   if (font) main.style.fontFamily = `${JSON.stringify(font)}, sans-serif`;
-  for (const { figure, picture, footnote } of figures) {
-    const chart = picture ? null : new Chart();
-    const holder = chart?.root ?? element("div", { class: "hs-player" });
-    main.append(element("figure", {}, holder, element("figcaption", {}, footnote)));
-    if (chart) chart.show(figure);
-    else holder.innerHTML = pictureMarkup(picture, 0, [...picture.traces.keys()]);
-  }
+  const drawing = (picture) => trusted(pictureMarkup(picture, 0, [...picture.traces.keys()]));
+  const charts = figures.map(({ figure }) => figure && new Chart());
+  const framed = ({ picture, footnote }, k) => html`<figure>
+    ${charts[k]?.root ?? html`<div class="hs-player" ${drawing(picture)}></div>`}<figcaption>${footnote}</figcaption></figure>`;
+  render(main, figures.map(framed));
+  for (const [k, chart] of charts.entries()) chart?.show(figures[k].figure);
 }

@@ -1,8 +1,7 @@
 // The first script of an exported page. It undoes `_compressed` in hsviz/export/pages.py.
 
 function unpacked(id) {
-  const text = atob(document.getElementById(id).textContent);
-  const bytes = new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
+  const bytes = Uint8Array.fromBase64(document.getElementById(id).textContent);
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip")));
 }
 

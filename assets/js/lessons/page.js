@@ -7,7 +7,7 @@ import { settled } from "../live/draft.js";
 import { page, playerFor } from "../live/player.js";
 import { Asker, same } from "../live/server.js";
 import { VIEW_FIELDS } from "../player/player.js";
-import { banner, element, html, render, show, trusted } from "../shared/dom.js";
+import { banner, button, element, html, remembered, render, select, trusted } from "../shared/dom.js";
 import { Editor, finding, skeletonToSave } from "./editor.js";
 
 const SKIPPED = 0; // as a guess. The choices count from 1.
@@ -16,14 +16,11 @@ const GOLDEN = 0.618034; // its multiples spread the dots evenly over a strip's 
 
 /** The host puts `header` and `root` on its page. */
 export class LessonPage {
-  header = element("header", { class: "hs-lesson-header" });
+  header = element("header", { className: "hs-lesson-header" });
+  root = element("div", { className: "hs-lesson" });
   hasMenu = true; // without it, only the title is left, for presenting or embedding
-  #alert = element("div", { class: "hs-part", role: "alert" });
-  #reading = element("div");
-  #asked = element("div");
-  #article = element("article");
-  #options = element("div", { class: "hs-options" });
-  #picture = element("div", { class: "hs-lesson-picture" }, this.#options);
+  #options = element("div", { className: "hs-options" }); // apart, because a drag draws it again
+  #errors = [];
   #askers = { lesson: new Asker(), evidence: new Asker(), score: new Asker() };
   #opened = null; // the answer on the run of the chosen options
   #given = null; // what the player was last told
@@ -34,8 +31,8 @@ export class LessonPage {
   constructor(lessons) {
     this.lessons = lessons;
     playerFor("challenge").run.addEventListener("change", () => this.#drawOptions());
-    const columns = element("div", { class: "hs-lesson-columns" }, this.#alert, this.#article, this.#picture);
-    this.root = element("div", { class: "hs-lesson" }, columns);
+    const about = () => ({ lesson: this.lesson.name, mix: this.mix });
+    this.editorOf = remembered((lesson) => new Editor(lesson, about, this.#replay.bind(this)));
   }
 
   /** Show what a link describes. A value that does not fit is named, and left out. */
@@ -49,10 +46,8 @@ export class LessonPage {
     const names = this.lessons.map(({ name }) => name);
     const name = read("lesson", names, (text) => `There is no lesson ${text}, so this is the first.`);
     const lesson = this.lessons[Math.max(names.indexOf(name), 0)];
-    const mix = lesson.controls.map(
-      ({ label, options }, k) =>
-        read(`c${k + 1}`, options, (text) => `${label} has no option ${text}.`) ?? lesson.preset[k],
-    );
+    const option = ({ label, options }, k) => read(`c${k + 1}`, options, (text) => `${label} has no option ${text}.`);
+    const mix = lesson.controls.map((control, k) => option(control, k) ?? lesson.preset[k]);
     const guesses = Object.keys(lesson.replies);
     const guess = read("guess", guesses, (text) => `The question has no choice ${text}.`);
     Object.assign(this, { lesson, mix, guess: guess && Number(guess) });
@@ -60,10 +55,8 @@ export class LessonPage {
     this.#isReading = guess === null || lesson.challenge;
     for (const asker of Object.values(this.#askers)) asker.stop();
     this.editor?.stop();
-    const about = () => ({ lesson: lesson.name, mix: this.mix });
-    this.editor = lesson.skeleton && page.runsCode ? new Editor(lesson, about, this.#replay.bind(this)) : null;
-    this.#article.replaceChildren(this.#reading, this.editor?.root ?? "", this.#asked);
-    show(this.live.root, false); // it still has the last lesson's run
+    this.editor = lesson.skeleton && page.runsCode ? this.editorOf(lesson) : null;
+    this.live.root.hidden = true; // it still has the last lesson's run
     this.resume();
     this.#play({ restarts: true, link, errors }).then(() => this.#askForEvidence());
   }
@@ -74,7 +67,6 @@ export class LessonPage {
 
   /** Shows the lesson as it was left. */
   resume() {
-    this.#picture.append(this.live.root);
     this.live.enter();
     this.#draw();
   }
@@ -114,8 +106,8 @@ export class LessonPage {
   async #play({ restarts = false, link = this.#changes(false), errors = [] } = {}) {
     const report = (message) => this.#showErrors([...errors, ...(message.errors ?? [message.text])]);
     const opened = await this.#ask("lesson", { link }, report);
-    if (opened) show(this.live.root, opened.kind !== "refused");
-    if (!opened || opened.kind === "refused") return this.#draw();
+    if (opened) this.live.root.hidden = opened.kind === "refused";
+    if (!opened || opened.kind === "refused") return;
     const before = this.#opened;
     const { settings, view, menu, ownView, title } = opened;
     const { challenge, curves } = this.lesson;
@@ -160,7 +152,7 @@ export class LessonPage {
       this.#draw();
     }
     if (!this.#evidence || this.#evidence.kind === "later") this.#askForEvidence();
-    this.#asked.querySelector(guess === null ? ".hs-question button" : ".hs-reply").focus({ preventScroll: true });
+    this.root.querySelector(guess === null ? ".hs-question button" : ".hs-reply").focus({ preventScroll: true });
   }
 
   /** It is asked for while the reader still reads, so that it is there when they have answered. */
@@ -182,51 +174,54 @@ export class LessonPage {
     this.#ask("score", { link: this.#changes(true) }, take);
   }
 
+  #showErrors(errors) {
+    this.#errors = errors;
+    this.#draw();
+  }
+
   #draw() {
+    const errors = { text: this.#errors.join("\n"), close: () => this.#showErrors([]) };
+    const columns = html`<div class="hs-lesson-columns">
+      <div class="hs-part" role="alert">${errors.text && banner(errors, "hs-lesson-errors")}</div>
+      <article>${this.#text()}${this.#questionAndResults()}</article>
+      <div class="hs-lesson-picture">${this.#options}${this.live.root}</div></div>`;
     render(this.header, this.#menu());
-    render(this.#reading, this.#text());
-    render(this.#asked, this.#questionAndResults());
+    render(this.root, columns);
     this.#drawOptions();
   }
 
   #menu() {
-    const { lessons } = this;
-    const at = lessons.indexOf(this.lesson);
-    const onchange = ({ target }) => this.#turnTo(target.selectedIndex);
-    const options = lessons.map(({ title }, k) => html`<option>${k + 1}. ${title}</option>`);
-    return html`<select aria-label="Lesson" ${!this.hasMenu && "disabled"} ${{ onchange, selectedIndex: at }}>${options}</select>
-      <button ${at === 0 && "disabled"} ${{ onclick: () => this.#turnTo(at - 1) }}>Previous</button>
-      <button ${at === lessons.length - 1 && "disabled"} ${{ onclick: () => this.#turnTo(at + 1) }}>Next</button>
-      <small>${this.#given?.title}</small>`;
+    const at = this.lessons.indexOf(this.lesson);
+    const choices = this.lessons.map(({ title }, k) => [k, `${k + 1}. ${title}`]);
+    const turner = (label, to) => button(label, () => this.#turnTo(to), "", { disabled: !this.lessons[to] });
+    return html`${select("Lesson", choices, at, (to) => this.#turnTo(to), { disabled: !this.hasMenu })}
+      ${turner("Previous", at - 1)}${turner("Next", at + 1)}<small>${this.#given?.title}</small>`;
   }
 
   #text() {
     const { lesson, guess } = this;
-    const ontoggle = ({ target }) => {
-      this.#isReading = target.open;
-    };
+    const ontoggle = ({ target }) => (this.#isReading = target.open);
     return html`<details ${{ open: this.#isReading, ontoggle }}>
-        <summary ${guess === null && !this.#score && this.#isReading && "hidden"}>The lesson</summary>
-        <div>${trusted(lesson.text)}</div>
-        <button ${guess === null && "hidden"} ${{ onclick: () => this.#answer(null) }}>Ask the question again</button>
-      </details>${lesson.skeleton && !this.editor && skeletonToSave(lesson)}`;
+        <summary hidden="${guess === null && !this.#score && this.#isReading}">The lesson</summary>
+        <div ${trusted(lesson.text)}></div>${guess !== null && button("Ask the question again", () => this.#answer(null))}
+      </details>${lesson.skeleton && (this.editor?.root ?? skeletonToSave(lesson))}`;
   }
 
   #questionAndResults() {
     const { lesson, guess } = this;
     const playing = { mix: lesson.challenge ? null : this.mix, seed: this.#settings?.seed };
-    const result = ({ kind, text, won, table }) =>
-      kind === "too-long"
-        ? html`<button ${{ onclick: () => this.#askForEvidence(true) }}>${text}</button>`
-        : [text && finding(text, won), table && evidenceTable(table, playing)];
+    const result = ({ kind, text, won, table }) => {
+      if (kind === "too-long") return button(text, () => this.#askForEvidence(true));
+      return [text && finding(text, won), table && evidenceTable(table, playing)];
+    };
     // Buttons, because an arrow key in a group of radios would already give an answer.
-    const choice = (words, k) => html`<button ${{ onclick: () => this.#answer(k + 1) }}>${trusted(words)}</button>`;
+    const choice = (words, k) => html`<button ${{ onclick: () => this.#answer(k + 1) }} ${trusted(words)}></button>`;
     return html`<div role="status">${this.#score && result(this.#score)}</div>
-      <section class="hs-question" ${guess !== null && "hidden"}>
-        <div>${trusted(lesson.question)}</div>${lesson.choices.map(choice)}
-        <button class="hs-skip" ${{ onclick: () => this.#answer(SKIPPED) }}>Skip</button>
+      <section class="hs-question" hidden="${guess !== null}">
+        <div ${trusted(lesson.question)}></div>${lesson.choices.map(choice)}
+        ${button("Skip", () => this.#answer(SKIPPED), "", { className: "hs-skip" })}
       </section>
-      <div class="hs-reply" tabindex="-1" data-correct="${String(guess === lesson.correct)}">${trusted(lesson.replies[guess] ?? "")}</div>
+      <div class="hs-reply" tabindex="-1" data-correct="${guess === lesson.correct}" ${trusted(lesson.replies[guess] ?? "")}></div>
       <div>${guess !== null && this.#evidence && result(this.#evidence)}</div>`;
   }
 
@@ -237,21 +232,15 @@ export class LessonPage {
         ${{ onclick: () => this.#choose(position, name) }}>${name}</button>`;
       return html`<div role="group" aria-label="${label}"><strong>${label}</strong>${options.map(option)}</div>`;
     };
-    const last = lesson.challenge
-      ? html`<button title="Your schedules against the pinned run, on seeds that you have not seen"
-          ${{ onclick: () => this.#askForScore() }}>Score my schedules</button>`
-      : html`<button ${{ onclick: () => this.#newSeed() }}>New seed</button>`;
-    render(this.#options, [lesson.controls.map(group), last]);
+    const hint = "Your schedules against the pinned run, on seeds that you have not seen";
+    const score = button("Score my schedules", () => this.#askForScore(), hint);
+    const newSeed = button("New seed", () => this.#newSeed());
+    render(this.#options, [lesson.controls.map(group), lesson.challenge ? score : newSeed]);
     if (!this.#opened) return;
     const pairs = [["v", this.#opened.version], ["lesson", lesson.name], ...mix.map((each, k) => [`c${k + 1}`, each])];
     if (guess !== null) pairs.push(["guess", guess]);
     this.live.lessonQuery = `${new URLSearchParams(pairs)}&${this.#changes(true)}`;
     page.onShow();
-  }
-
-  #showErrors(errors) {
-    const line = { text: errors.join("\n"), close: () => this.#showErrors([]) };
-    render(this.#alert, line.text && banner(line, "hs-lesson-errors"));
   }
 }
 
@@ -265,10 +254,8 @@ function stripMarkup({ dots, medianAt, missing }, ticks, ringed) {
 
 /** A strip for each row: see hsviz/lessons/evidence.py. The row of the options that are `playing` stands out. */
 function evidenceTable({ columns, rows, caption }, playing) {
-  const pair = (
-    strip,
-    median,
-  ) => html`<td class="hs-strip" style="width: ${100 / columns.length}%"><div>${strip}</div></td>
+  const width = `width: ${100 / columns.length}%`;
+  const pair = (strip, median) => html`<td class="hs-strip" style="${width}"><div>${strip}</div></td>
     <td class="hs-median">${median}</td>`;
   let hasRing = false;
   const row = ({ group, label, mix }, k) => {

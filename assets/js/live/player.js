@@ -6,12 +6,11 @@ import { shortcutKey, TYPING } from "../player/controls.js";
 import { Player, stateFor } from "../player/player.js";
 import { ScheduleEditor } from "../settings/handles.js";
 import { parse, SHAPES, spell, withLevel } from "../settings/schedule.js";
-import { button, element, hasChanged, setAttribute, setText } from "../shared/dom.js";
+import { action, element, hasChanged, render, setAttribute } from "../shared/dom.js";
+import { Tuner, WhyStuck } from "./advice.js";
 import { settled } from "./draft.js";
 import { LiveRun } from "./run.js";
 import { same } from "./server.js";
-import { WhyStuck } from "./stuck.js";
-import { Tuner } from "./tuner.js";
 
 /** The page around the player: the app or the site. It fills in what it offers. */
 export const page = {
@@ -21,12 +20,12 @@ export const page = {
   runsCode: false, // a student's
 };
 
-const players = new Map();
+const players = {};
 
 /** The one player of "explore", a "lesson" or the "challenge". It outlives a switch of pages, with its run and playhead. */
 export function playerFor(name) {
-  if (!players.has(name)) players.set(name, new LivePlayer(name));
-  return players.get(name);
+  players[name] ??= new LivePlayer(name);
+  return players[name];
 }
 
 class LivePlayer {
@@ -35,8 +34,7 @@ class LivePlayer {
   run = new LiveRun();
   player = new Player({}, this);
   root = this.player.root;
-  pin = button("Pin this run", undefined, () => this.#togglePin(), { class: "hs-action" });
-  editors = [];
+  pin = element("span", { className: "hs-part" }); // its button, which the page places
   given = null; // what it last received
   lessonQuery = null; // in a lesson, a link names that and its options instead of the settings
 
@@ -75,8 +73,6 @@ class LivePlayer {
     };
     this.tuner = new Tuner(run, player);
     this.whyStuck = new WhyStuck(run, player);
-    this.drawn = () => this.whyStuck.closeIfOutdated();
-    player.banners.node.before(element("div", { class: "hs-notices" }, this.tuner.node, this.whyStuck.node));
   }
 
   #allowChanges() {
@@ -85,8 +81,7 @@ class LivePlayer {
       run.change({ seed });
       player.playhead.restart(true);
     };
-    this.editors = SCHEDULES.map((name) => new ScheduleEditor(name, player, run));
-    for (const editor of this.editors) run.addEventListener("strips", () => editor.draw());
+    this.editors = Object.fromEntries(SCHEDULES.map((name) => [name, new ScheduleEditor(name, run)]));
     const undoKeys = (event) => {
       const key = shortcutKey(event);
       if (page.shown !== this || !(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return;
@@ -104,7 +99,6 @@ class LivePlayer {
     this.given = given;
     Object.assign(SHAPES, given.menu?.shapes);
     run.offer(given.menu);
-    player.curves.preferred = given.curves;
     if (before?.opening !== given.opening) {
       player.reopen({ ...stateFor(given.view), opening: given.opening });
       // Until the new run arrives, the old one must not be taken for it.
@@ -113,8 +107,9 @@ class LivePlayer {
     } else if (!this.isEditable && !same(before.settings, given.settings)) {
       run.open(given.settings, given.chosen);
     }
-    player.hideFuture(given.hidesFuture);
-    this.changed();
+    // A lesson hides the future until its question is answered.
+    if (given.hidesFuture || player.state.futureIsLocked) player.state.future = !given.hidesFuture;
+    player.set({ futureIsLocked: given.hidesFuture, preferredCurves: given.curves });
     this.#show();
     player.restyle();
   }
@@ -135,9 +130,10 @@ class LivePlayer {
   }
 
   /** A drag changes one value, and so the strips of before still say where to drag it. */
-  showStrips(strips) {
-    if (!strips && this.run.dragging && this.player.showsEffects && !this.tuner?.isSearching) return;
-    this.run.strips = strips;
+  showStrips(panels, row) {
+    if (!panels && this.run.dragging && this.player.showsEffects && !this.tuner?.isSearching) return;
+    if (panels === this.run.strips.panels && row === this.run.strips.row) return;
+    this.run.strips = { panels, row };
     this.run.announce("strips");
   }
 
@@ -146,7 +142,7 @@ class LivePlayer {
     const { across, up, seeds } = this.player.state;
     const effects = this.player.showsEffects;
     this.run.need({ across, up, extras: this.player.needs, seeds, effects });
-    if (!effects && this.run.strips) this.showStrips(null);
+    if (!effects) this.showStrips();
     page.onShow();
   }
 
@@ -158,32 +154,25 @@ class LivePlayer {
       if (isNew || !player.playback) player.load({ ...run.playback, seeds, effects }, run.id);
     }
     Object.assign(this, { isDragging: run.dragging, aboutSeeds: run.seeds.status, aboutEffects: run.effects.status });
-    if (hasChanged(player, this.isDragging, this.aboutSeeds, this.aboutEffects)) player.redraw();
-    this.banners = [this.#banner(), { text: run.caution, dismissible: true }];
-    player.showBanners();
+    this.caution = run.caution;
+    player.redraw();
     setAttribute(this.root, "data-standing", player.playback ? run.standing : "empty");
     setAttribute(this.root, "aria-busy", run.isBusy);
-    for (const editor of this.editors) editor.draw();
-    setText(this.pin, run.draft?.pinned ? "Unpin" : "Pin this run");
-    setAttribute(
-      this.pin,
-      "title",
-      run.draft?.pinned ? "Remove the ghost" : "Keep it as a ghost, then change one thing",
-    );
+    const pin = action("Pin this run", () => this.#togglePin(), "Keep it as a ghost, then change one thing");
+    render(this.pin, run.draft?.pinned ? action("Unpin", () => this.#togglePin(), "Remove the ghost") : pin);
     page.onShow();
   }
 
-  #banner() {
+  get banner() {
     const { run } = this;
     if (run.standing === "lost") return { text: "The server is not answering, so the run is not shown. Trying again…" };
     if (run.progress) return { text: run.progress };
     if (run.refusal) {
-      const undo = this.isEditable && run.canUndo && { label: "Undo", run: () => run.undo() };
-      return { text: `Not applied: ${run.refusal.text}`, action: undo, trace: run.refusal.trace };
+      const undo = this.isEditable && run.canUndo && { label: "Undo", onclick: () => run.undo() };
+      return { text: `Not applied: ${run.refusal.text}`, trace: run.refusal.trace, ...undo };
     }
     if (run.hasWrongProblem) return { text: "Not applied: the settings have an error. This is the last valid run." };
-    const start = { label: "Run it", run: () => run.change({}) };
-    return run.standing === "too-long" ? { text: run.accepted.text, action: start } : null;
+    return run.standing === "too-long" && { text: run.accepted.text, label: "Run it", onclick: () => run.change({}) };
   }
 }
 

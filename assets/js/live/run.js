@@ -23,7 +23,7 @@ export class LiveRun extends Draft {
   hasWrongProblem = false; // the panel holds a problem or a starting memory that was refused
   seeds = new ManyRuns("seeds", "seeds", () => this.#update());
   effects = new ManyRuns("effects", "parameters", () => this.#update());
-  strips = null; // the `panels` of Effects, and their `row` at the playhead: see `effectStrip` in panels/effects.js
+  strips = {}; // the `panels` of Effects, and their `row` at the playhead: see `effectStrip` in panels/effects.js
   /** How the playback stands to the draft: "current", "slow", "lost" or "too-long". */
   standing = "current";
   progress = "";
@@ -249,7 +249,7 @@ class ManyRuns {
   isAgreed = false; // the user has seen the cost, and wants it
   #question = null;
   #asker = new Asker();
-  #count = "";
+  #count = ""; // how many have arrived
   #timer;
 
   /** `route` is "seeds" or "effects", and `unit` is what it counts. */
@@ -288,7 +288,7 @@ class ManyRuns {
 
   get #progress() {
     const stop = () => this.#waitForClick(`Stopped at ${this.#count}.`, "Continue");
-    return { text: `${this.#count}…`, action: { label: "Stop", run: stop } };
+    return { text: `${this.#count}…`, label: "Stop", onclick: stop };
   }
 
   #waitForClick(text, label) {
@@ -298,7 +298,7 @@ class ManyRuns {
       this.#tell(null);
     };
     this.#asker.stop();
-    this.#tell({ text, action: { label, run: goOn } });
+    this.#tell({ text, label, onclick: goOn });
   }
 
   #tell(status) {

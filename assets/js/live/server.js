@@ -32,7 +32,10 @@ async function askServer(route, question, signal, hear) {
     for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
       clearTimeout(timer);
       timer = setTimeout(() => silence.abort(), SILENCE_MS);
-      bytes = joined(bytes, chunk.value);
+      const earlier = bytes;
+      bytes = new Uint8Array(earlier.length + chunk.value.length);
+      bytes.set(earlier);
+      bytes.set(chunk.value, earlier.length);
       for (; packetSize(bytes) <= bytes.length; bytes = bytes.subarray(packetSize(bytes))) {
         const message = readPacket(bytes);
         if (!isNews(message)) return message; // waiting for the reply's end would delay the next question
@@ -44,19 +47,8 @@ async function askServer(route, question, signal, hear) {
   }
 }
 
-let answerer = askServer;
-
-/** The site has no server, and answers with a function of the same kind. */
-export function answerWith(other) {
-  answerer = other;
-}
-
-function joined(first, second) {
-  const both = new Uint8Array(first.length + second.length);
-  both.set(first);
-  both.set(second, first.length);
-  return both;
-}
+/** The site has no server, and puts a function of the same kind here. */
+export const answerer = { ask: askServer };
 
 /** Asks one question at a time. A new one ends the one before. */
 export class Asker {
@@ -81,7 +73,7 @@ export class Asker {
     const { signal } = this.#asking;
     const hear = (message) => signal.aborted || take(message);
     for (let pause = 250; !signal.aborted; pause = Math.min(2 * pause, 4000)) {
-      const answer = await answerer(route, question, signal, hear).catch(() => null);
+      const answer = await answerer.ask(route, question, signal, hear).catch(() => null);
       if (signal.aborted) break;
       if (answer) this.#asking = null;
       take(answer ?? LOST);

@@ -4,7 +4,7 @@
 // than a frame to redraw even one curve, which a drag cannot wait for.
 
 import { toggleButton } from "../player/controls.js";
-import { banner, element, hasChanged, html, render, setAttribute, show } from "../shared/dom.js";
+import { banner, html, remembered, trusted } from "../shared/dom.js";
 import { clamp, lastAtMost, number, percent } from "../shared/numbers.js";
 import { shareOf, shortfall } from "../shared/variables.js";
 
@@ -30,23 +30,13 @@ function stretches({ gn, steps }, shares, end, also = shares) {
 function stroke({ role, colour, dash }, path) {
   const width = MINOR_ROLES.includes(role) ? 1.4 : 2.6;
   const style = `--colour: ${colour}; --width: ${width}; stroke-dasharray: ${dash.map((d) => d * width).join(" ") || "none"}`;
-  return html`<path class="hs-stroke" data-role="${role}" style="${style}" d="${path}"/>`;
+  return `<path class="hs-stroke" data-role="${role}" style="${style}" d="${path}"/>`;
 }
 
-function linesMarkup({ lines, end }) {
-  const bands = lines
-    .filter((line) => line.band)
-    .map((line) => {
-      const [one, other] = [line.band, line.band.toReversed()].map(([edge, also]) => stretches(line, edge, end, also));
-      const path = one.map((edge, k) => `M${edge.join(" ")} ${other[k].toReversed().join(" ")}z`).join("");
-      return html`<path class="hs-band" style="--colour: ${line.colour}" d="${path}"/>`;
-    });
-  // Reversed, so that the first line, which matters most, lies on top.
-  const strokes = lines.toReversed().map((line) => {
-    const pieces = stretches(line, line.shares, end).map((corners) => `M${corners.join(" ")}`);
-    return stroke(line, pieces.join(""));
-  });
-  return html`<svg viewBox="0 0 ${SIDE} ${SIDE}" preserveAspectRatio="none">${bands}${strokes}</svg>`;
+function band(line, end) {
+  const [one, other] = [line.band, line.band.toReversed()].map(([edge, also]) => stretches(line, edge, end, also));
+  const path = one.map((edge, k) => `M${edge.join(" ")} ${other[k].toReversed().join(" ")}z`).join("");
+  return `<path class="hs-band" style="--colour: ${line.colour}" d="${path}"/>`;
 }
 
 /** The lines of a plot's grid, and their numbers. */
@@ -56,61 +46,50 @@ export function tickMarkup(across, up) {
   return [across.map((each) => tick("hs-across", "left", each)), up.map((each) => tick("hs-up", "bottom", each))];
 }
 
-function gridMarkup({ across, up, lines, end, infeasibleUntil }) {
-  const ticks = tickMarkup(across.ticks, lines.length ? up.ticks : []);
-  if (infeasibleUntil === null) return ticks;
-  return html`${ticks}<span class="hs-unfeasible" style="width: ${percent(infeasibleUntil / end)}"></span>
+/** What stays the same while a curve plays. */
+const drawingOf = remembered(({ across, up, lines, end, infeasibleUntil }) => {
+  const outline = (line) => stretches(line, line.shares, end).map((corners) => `M${corners.join(" ")}`);
+  const bands = lines.filter((line) => line.band).map((line) => band(line, end));
+  // Reversed, so that the first line, which matters most, lies on top.
+  const paths = [...bands, ...lines.toReversed().map((line) => stroke(line, outline(line).join("")))].join("");
+  const shade = html`<span class="hs-unfeasible" style="width: ${percent(infeasibleUntil / end)}"></span>
     <em>shaded: no feasible point yet</em>`;
+  return {
+    svg: html`<svg viewBox="0 0 ${SIDE} ${SIDE}" preserveAspectRatio="none" ${trusted(paths)}></svg>`,
+    grid: html`${tickMarkup(across.ticks, lines.length ? up.ticks : [])}${infeasibleUntil !== null && shade}`,
+  };
+});
+
+/** `read` gives the text beside a line's name. `toggles` follow the heading, and `below` follows the plot. */
+function curve({ host, state, playhead }, name, given, read, toggles, below) {
+  const editor = host.editors?.[name]; // see settings/handles.js
+  const { data = given, fields, handles, ondblclick = null } = editor?.view(given) ?? {};
+  const [{ heading, hint, lines, end, whyEmpty }, { svg, grid }] = [data, drawingOf(data)];
+  const { moment, replay } = playhead;
+  const share = Math.max(moment, 0) / end;
+  const readout = (line) => html`<output aria-live="off">${moment >= 0 && read(line)}</output>`;
+  const key = (line) => html`<span data-role="${line.role}"><svg class="hs-sample" viewBox="0 0 24 12"
+    aria-hidden="true" ${trusted(stroke(line, "M0 6H24"))}></svg>${line.name} ${readout(line)}</span>`;
+  const isAlone = lines.length === 1 || (editor && lines.every(({ role }) => ["run", "pinned"].includes(role)));
+  // A schedule is known beforehand, so it gives nothing away.
+  const showsFuture = state.future || (SCHEDULES.includes(name) && !(name === "par" && replay.learning));
+  const onclick = (event) => playhead.seek(Math.round(shareAcross(event) * end));
+  const onpointermove = (event) => event.buttons && event.pointerType === "mouse" && onclick(event);
+  return html`<section class="hs-curve ${editor && "hs-editable"}" data-curve="${name}">
+    <header><strong title="${hint}">${heading}</strong>${toggles}
+      <span class="hs-readouts">${lines.map(isAlone ? readout : key)}</span>${fields}</header>
+    <div class="hs-plot"><div class="hs-grid" aria-hidden="true">${grid}</div>
+      <div class="hs-track" title="Click to move the playhead here" ${{ onclick, onpointermove, ondblclick }}>
+        <div class="hs-future" hidden="${!showsFuture}">${svg}</div>
+        <div class="hs-past" style="clip-path: inset(0 ${percent(1 - share)} 0 0)">${svg}</div>
+        <div class="hs-cursor" style="transform: translateX(${percent(share)})"></div>
+        ${whyEmpty && html`<p class="hs-why-empty"><span>${whyEmpty}</span></p>`}
+      </div>${handles}</div>${below}</section>`;
 }
 
-class Curve {
-  title = element("div", { class: "hs-part" });
-  header = element("header", {}, this.title);
-  grid = element("div", { class: "hs-grid", "aria-hidden": "true" });
-  future = element("div", { class: "hs-future" });
-  past = element("div", { class: "hs-past" });
-  cursor = element("div", { class: "hs-cursor" });
-  whyEmpty = element("p", { class: "hs-why-empty" });
-  track = element("div", { class: "hs-track", title: "Click to move the playhead here" });
-  plot = element("div", { class: "hs-plot" }, this.grid, this.track);
-  editor = null; // a host may set one: see settings/handles.js
-
-  constructor(name, player) {
-    const seek = (event) => player.playhead.seek(Math.round(shareAcross(this.track, event) * this.data.end));
-    this.track.onclick = seek;
-    this.track.onpointermove = (event) => event.buttons && event.pointerType === "mouse" && seek(event);
-    this.track.append(this.future, this.past, this.cursor, this.whyEmpty);
-    this.node = element("section", { class: "hs-curve", "data-curve": name }, this.header, this.plot);
-  }
-
-  #lay(given) {
-    this.given = given;
-    this.data = this.editor?.prepare(given) ?? given;
-    const drawing = linesMarkup(this.data);
-    for (const layer of [this.future, this.past]) render(layer, drawing);
-    render(this.grid, gridMarkup(this.data));
-    render(this.whyEmpty, this.data.whyEmpty && html`<span>${this.data.whyEmpty}</span>`);
-  }
-
-  /** `read` gives the text beside a line's name. */
-  draw(given, moment, read, toggles) {
-    if (given !== this.given) this.#lay(given);
-    const { heading, hint, lines, end } = this.data;
-    const share = Math.max(moment, 0) / end;
-    this.cursor.style.transform = `translateX(${percent(share)})`;
-    this.past.style.clipPath = `inset(0 ${percent(1 - share)} 0 0)`;
-    const readout = (line) => html`<output aria-live="off" ${{ value: moment < 0 ? "" : read(line) }}></output>`;
-    const key = (line) => html`<span data-role="${line.role}"><svg class="hs-sample" viewBox="0 0 24 12"
-      aria-hidden="true">${stroke(line, "M0 6H24")}</svg>${line.name} ${readout(line)}</span>`;
-    const isAlone = lines.length === 1 || (this.editor && lines.every(({ role }) => ["run", "pinned"].includes(role)));
-    const readouts = html`<span class="hs-readouts">${lines.map(isAlone ? readout : key)}</span>`;
-    render(this.title, html`<strong title="${hint}">${heading}</strong>${toggles}${readouts}`);
-  }
-}
-
-/** How far across `node` the pointer is, from 0 to 1. */
-export function shareAcross(node, { clientX }) {
-  const { left, width } = node.getBoundingClientRect();
+/** How far across its element an event happened, from 0 to 1. */
+export function shareAcross({ currentTarget, clientX }) {
+  const { left, width } = currentTarget.getBoundingClientRect();
   return clamp((clientX - left) / width, 0, 1);
 }
 
@@ -155,64 +134,45 @@ function otherReading(name, line, replay, { memory, moment, index }, bwVariable)
   return known(values[index], 3);
 }
 
-export class Curves {
-  main = element("div", { class: "hs-curves" });
-  more = element("div", { class: "hs-more" });
-  preferred = null; // a lesson names the curves that stand beside the stage
-  #aboutSeeds = element("div", { class: "hs-part" });
+function convergence(player, scene) {
+  const { state, host, playback, playhead } = player;
+  const { error, value } = (scene.seeds ?? playback.curves).convergence;
+  const chosen = state.error ? error : value;
+  const toggles = [
+    chosen.log && toggleButton(player, "log"),
+    error.quantity === "error" && toggleButton(player, "error"),
+    toggleButton(player, "future"),
+  ];
+  const verdict = (state.future || scene.moment >= playhead.replay.ni) && scene.seeds?.verdict;
+  // While the seeds are on their way, the verdict's place is kept, so that nothing jumps during a drag.
+  const below = html`${state.seeds && playback.pinned && html`<p class="hs-verdict" aria-live="polite">${verdict}</p>`}
+    <div class="hs-banners" role="status">${host.aboutSeeds && banner(host.aboutSeeds)}</div>`;
+  const read = (line) => convergenceReading(line, playhead.replay, scene, chosen);
+  return curve(player, "convergence", (state.log && chosen.log) || chosen.linear, read, toggles, below);
+}
 
-  constructor(player) {
-    this.player = player;
-    this.all = Object.fromEntries([...SCHEDULES, ...OUTCOMES].map((name) => [name, new Curve(name, player)]));
-    this.all.convergence.node.append(this.#aboutSeeds);
-  }
+/** Which of these curves stand beside the stage. A lesson may name its own. */
+function mainNames(names, { members, explain, preferredCurves }) {
+  if (members && !explain) return ["convergence"];
+  const preferred = (preferredCurves ?? []).filter((name) => names.includes(name));
+  const parameters = names.filter((name) => !OUTCOMES.includes(name)).slice(0, MOST_ABOVE_CONVERGENCE);
+  const other = names.includes("diversity") ? "diversity" : "acceptance"; // one member has no diversity
+  return preferred.length ? preferred : [...(parameters.length ? parameters : [other]), "convergence"];
+}
 
-  /** The `preferred` curves stand beside the stage, if the run has any of them, and the others below. */
-  #arrange(names, preferred) {
-    const parameters = names.filter((name) => !OUTCOMES.includes(name)).slice(0, MOST_ABOVE_CONVERGENCE);
-    const other = names.includes("diversity") ? "diversity" : "acceptance"; // one member has no diversity
-    const usual = [...(parameters.length ? parameters : [other]), "convergence"];
-    const wanted = (preferred ?? []).filter((name) => names.includes(name));
-    const beside = wanted.length ? wanted : usual;
-    if (!hasChanged(this, String(beside), String(names))) return;
-    for (const name of names) this.all[name] ??= new Curve(name, this.player);
-    this.main.replaceChildren(...beside.map((name) => this.all[name].node));
-    this.more.replaceChildren(...names.filter((name) => !beside.includes(name)).map((name) => this.all[name].node));
-  }
-
-  draw(replay, scene, isAwake) {
-    const { player } = this;
-    const { state, host } = player;
-    const { curves, pinned } = player.playback;
-    const both = (scene.seeds ?? curves).convergence;
-    const chosen = state.error ? both.error : both.value;
-    const outcomes = { ...curves, convergence: (state.log && chosen.log) || chosen.linear };
-    // A run has only the curves that are true of its variant.
-    const given = Object.fromEntries([
-      ...curves.schedules.map((curve) => [curve.name, curve]),
-      ...curves.reported.map((curve, k) => [`reported-${k}`, curve]),
-      ...OUTCOMES.map((name) => [name, outcomes[name]]).filter(([, curve]) => curve),
-    ]);
-    this.#arrange(Object.keys(given), state.members && !state.explain ? ["convergence"] : this.preferred);
-    const toggles = [
-      toggleButton(player, "log", Boolean(chosen.log)),
-      toggleButton(player, "error", both.error.quantity === "error"),
-      toggleButton(player, "future"),
-    ];
-    for (const [name, data] of Object.entries(given)) {
-      const curve = this.all[name];
-      if (!isAwake(curve)) continue;
-      if (name !== "convergence")
-        curve.draw(data, scene.moment, (line) => otherReading(name, line, replay, scene, curves.bwVariable));
-      else curve.draw(data, scene.moment, (line) => convergenceReading(line, replay, scene, chosen), toggles);
-      // A schedule is known beforehand, so it gives nothing away.
-      show(curve.future, state.future || (SCHEDULES.includes(name) && !(name === "par" && replay.learning)));
-    }
-    // While the seeds are on their way, their places are kept, so that nothing jumps during a drag.
-    setAttribute(this.all.convergence.node, "data-with-seeds", state.seeds);
-    const verdict = (state.future || scene.moment >= replay.ni) && scene.seeds?.verdict;
-    const words = html`<p class="hs-verdict" aria-live="polite" ${!(state.seeds && pinned) && "hidden"}>${verdict}</p>
-      <div class="hs-banners" role="status">${host.aboutSeeds && banner(host.aboutSeeds)}</div>`;
-    render(this.#aboutSeeds, words);
-  }
+/** The main curves, or else all the others. A run has only those that are true of its variant. */
+export function curvesOf(player, scene, areMain) {
+  const { state, playback, playhead } = player;
+  const { curves } = playback;
+  const given = Object.fromEntries([
+    ...curves.schedules.map((each) => [each.name, each]),
+    ...curves.reported.map((each, k) => [`reported-${k}`, each]),
+    ...OUTCOMES.map((name) => [name, curves[name]]).filter(([, each]) => each),
+  ]);
+  const main = mainNames(Object.keys(given), state);
+  const names = areMain ? main : Object.keys(given).filter((name) => !main.includes(name));
+  const reader = (name) => (line) => otherReading(name, line, playhead.replay, scene, curves.bwVariable);
+  const drawn = (name) =>
+    name === "convergence" ? convergence(player, scene) : curve(player, name, given[name], reader(name));
+  return html`<div class="${areMain ? "hs-curves" : "hs-more"}" data-with-seeds="${state.seeds}">${names.map(drawn)}</div>`;
 }

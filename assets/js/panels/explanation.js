@@ -2,20 +2,10 @@
 // Each names the pseudocode line it belongs to, and the entry of the summary table it fills.
 
 import { hasOwnRule } from "../player/replay.js";
-import { element, html, render } from "../shared/dom.js";
+import { button, html } from "../shared/dom.js";
 import { count, digitsToTell, number } from "../shared/numbers.js";
-import {
-  amount,
-  briefText,
-  encodingOf,
-  harmonyText,
-  isDiscrete,
-  objectiveText,
-  scaled,
-  unscaled,
-  valueText,
-} from "../shared/variables.js";
-import { scrollToMarked, table } from "./tables.js";
+import { amount, encodingOf, harmonyText, isDiscrete, objectiveText, valueText } from "../shared/variables.js";
+import { table } from "./tables.js";
 
 const COLUMNS = { hmcr: "Draw, HMCR", source: "Source", par: "Draw, PAR", step: "Step", result: "Result" };
 const OWN_COLUMNS = { returned: "Returned", repair: "Repair", result: "Result" };
@@ -29,16 +19,19 @@ function against(draw, rate, below) {
   return `${number(draw, digits)} ${below ? "<" : "≥"} ${number(rate, digits)}`;
 }
 
+/** For the table, which has no room for a unit. */
+function briefText(problem, value, digits) {
+  return (encodingOf(problem) === "subset" && ["out", "in"][value]) || number(value, digits);
+}
+
 /** Where a value is read from: for the table, and as a sentence. */
 function source({ move, places, column, j }, { names, problem }) {
   const rescaled = problem.variables[j].log === problem.variables[column].log ? "" : ", from one scale to the other";
+  const any = `The best member gives a variable picked at random, its ${names[column]}${rescaled}`;
   return {
     member: [`member ${places[0] + 1}`, `Member ${places[0] + 1}, picked at random, gives its ${names[j]}`],
     best: ["best", `The best member gives its ${names[j]}`],
-    best_any: [
-      `best's ${names[column]}`,
-      `The best member gives a variable picked at random, its ${names[column]}${rescaled}`,
-    ],
+    best_any: [`best's ${names[column]}`, any],
     elite: ["between 1 and 2", "A point is picked at random between the two best members"],
   }[move.source];
 }
@@ -47,11 +40,10 @@ function source({ move, places, column, j }, { names, problem }) {
 function hopText(problem, name, { hop, snapped, result }, value) {
   const way = hop > 0 ? "up" : "down";
   const isSubset = encodingOf(problem) === "subset";
-  if (snapped === result)
-    return `${name} would move ${way}, but it is ${isSubset ? `${value} already` : "at the end of its values"}.`;
-  return isSubset
-    ? `${name} moves ${way}, so it is now ${value}.`
-    : `${name} moves ${way} to the next allowed value, ${value}.`;
+  const limit = isSubset ? `${value} already` : "at the end of its values";
+  const arrival = isSubset ? ", so it is now" : " to the next allowed value,";
+  if (snapped === result) return `${name} would move ${way}, but it is ${limit}.`;
+  return `${name} moves ${way}${arrival} ${value}.`;
 }
 
 function variableDecisions(replay, making, rates) {
@@ -97,7 +89,8 @@ function variableDecisions(replay, making, rates) {
     add(rule, "step", hop > 0 ? "one up" : "one down", hopText(replay.problem, name, making, value(result)));
   } else if (move.step) {
     const step = `${making.step < 0 ? "" : "+"}${number(making.step, 3)}`;
-    const end = making.clipped ? unscaled(variables[j], scaled(variables[j], read) + making.step) : result;
+    const unclipped = variables[j].log ? read * 10 ** making.step : read + making.step;
+    const end = making.clipped ? unclipped : result;
     const unit = variables[j].log ? " decades" : "";
     const factor = variables[j].log ? ` That multiplies it by ${number(10 ** making.step, digits)}.` : "";
     const text = `${name} steps by ${step}${unit}, within ±bw = ±${number(rates.bw[j], 3)}${unit}, to ${value(end)}.`;
@@ -223,10 +216,8 @@ export function decisions(replay, scene) {
   const way = candidate.call ? replay.steps.replacement : "better"; // a start keeps its best
   const [compared, verdict] = judgement(replay, scene, way);
   const line = candidate.verdict === "accepted" ? "replace" : "compare";
-  list.push(
-    { line: "compare", text: compared, withWorst: way !== "own" },
-    { line, text: `${compared} ${verdict}`, verdict: true },
-  );
+  list.push({ line: "compare", text: compared, withWorst: way !== "own" });
+  list.push({ line, text: `${compared} ${verdict}`, verdict: true });
   const { learning } = replay;
   if (learning) {
     const text = `This generation draws HMCR = ${number(rates.hmcr, 3)} and PAR = ${number(rates.par, 3)} near the learned means.`;
@@ -272,42 +263,31 @@ function decisionTable(replay, { variables, current }) {
       const skipped = entries.result && column !== "moved" && "–";
       return html`<td class="${now && "hs-now"}">${entries[column] ?? skipped}</td>`;
     });
-    return html`<tr ${j === current.j && "data-in-sight"}><th scope="row">${replay.names[j]}</th>${filled}</tr>`;
+    return html`<tr data-in-sight="${j === current.j}"><th scope="row">${replay.names[j]}</th>${filled}</tr>`;
   };
   return table(["", ...Object.values(columns)], variables.slice(first, first + MOST_ROWS).map(row));
 }
 
 /** The panel: pseudocode, a table of each variable's decisions, and the present one in words. */
-export class Explanation {
-  code = element("div", { class: "hs-part" });
-  memorySlot = element("div", { class: "hs-memory-slot" });
-  rest = element("div", { class: "hs-part" });
-
-  constructor(player) {
-    this.player = player;
-    const top = element("div", { class: "hs-explain-top" }, this.code, this.memorySlot);
-    this.node = element("section", { class: "hs-explain" }, top, this.rest);
-  }
-
-  draw(replay, { decided, moment }, playing) {
-    const { player } = this;
-    const isOwn = this.node.classList.toggle("hs-own-rule", hasOwnRule(replay));
-    const line = ({ name, indent, text }) =>
-      html`<li style="--indent: ${indent}" aria-current="${String(name === decided?.current.line)}">${text}</li>`;
-    const code = html`<ol class="hs-code ${isOwn && "hs-scroll"}" tabindex="${isOwn ? 0 : -1}"
-      aria-label="${isOwn ? "Your rule" : "Pseudocode"}">${replay.steps?.pseudocode.map(line)}</ol>`;
-    render(this.code, code);
-    const words = decided?.current.text ?? (moment > 0 ? "" : moment < 0 ? FILLING : FULL);
-    const rest = html`<div class="hs-scroll hs-decisions" ${!decided && "hidden"}>${decided && decisionTable(replay, decided)}</div>
-      <p class="hs-words" aria-live="${playing ? "off" : "polite"}">${words}</p>
-      <div class="hs-row">
-        <button title="Go through this harmony's decisions one by one"
-          ${{ onclick: () => player.playhead.seek(Math.max(moment, 1), 0) }}>From the start</button>
-        <button title="Previous decision (,)" ${{ onclick: () => player.decide(-1) }}>Previous decision</button>
-        <button title="Next decision (.)" class="hs-primary" ${{ onclick: () => player.decide(1) }}>Next decision</button>
-        <span class="hs-footnote">${decided && `${decided.position + 1} of ${decided.total}`}</span>
-      </div>`;
-    render(this.rest, rest);
-    if (!playing) scrollToMarked(this.rest);
-  }
+export function explanation(player, { decided, moment }, memoryTable) {
+  const [{ replay }, { playing }] = [player.playhead, player.state];
+  const isOwn = hasOwnRule(replay);
+  const line = ({ name, indent, text }) =>
+    html`<li style="--indent: ${indent}" aria-current="${String(name === decided?.current.line)}">${text}</li>`;
+  const words = decided?.current.text ?? (moment > 0 ? "" : moment < 0 ? FILLING : FULL);
+  const restart = () => player.playhead.seek(Math.max(moment, 1), 0);
+  return html`<section class="hs-explain ${isOwn && "hs-own-rule"}">
+    <div class="hs-explain-top">
+      <ol class="hs-code ${isOwn && "hs-scroll"}" tabindex="${isOwn ? 0 : -1}"
+        aria-label="${isOwn ? "Your rule" : "Pseudocode"}">${replay.steps?.pseudocode.map(line)}</ol>
+      <div class="hs-memory-slot">${memoryTable}</div>
+    </div>
+    <div class="hs-scroll hs-decisions" hidden="${!decided}">${decided && decisionTable(replay, decided)}</div>
+    <p class="hs-words" aria-live="${playing ? "off" : "polite"}">${words}</p>
+    <div class="hs-row">
+      ${button("From the start", restart, "Go through this harmony's decisions one by one")}
+      ${button("Previous decision", () => player.decide(-1), "Previous decision (,)")}
+      ${button("Next decision", () => player.decide(1), "Next decision (.)", { className: "hs-primary" })}
+      <span class="hs-footnote">${decided && `${decided.position + 1} of ${decided.total}`}</span>
+    </div></section>`;
 }

@@ -1,7 +1,7 @@
 // The player's two tables: the harmony memory, and the constraints of the best harmony.
 
 import { wordAt } from "../player/replay.js";
-import { element, hasChanged, html, render, show } from "../shared/dom.js";
+import { hasChanged, html } from "../shared/dom.js";
 import { count, digitsToTell, lastAtMost, number } from "../shared/numbers.js";
 import { amount, encodingOf, isDiscrete, orderOf, shortName } from "../shared/variables.js";
 
@@ -17,27 +17,28 @@ export function table(heads, rows) {
   return html`<table><thead><tr>${columns}</tr></thead><tbody>${rows}</tbody></table>`;
 }
 
-/** Scrolls a table in `node`, so that what is marked `data-in-sight` comes to its middle. */
+/** Scrolls the tables in `node`, so that what is marked `data-in-sight` comes to their middle. */
 export function scrollToMarked(node) {
-  const marked = node.querySelector("[data-in-sight]");
-  const scroller = marked?.closest(".hs-scroll");
-  scroller?.scrollTo(marked.offsetLeft - scroller.clientWidth / 2, marked.offsetTop - scroller.clientHeight / 2);
+  for (const scroller of node.querySelectorAll(".hs-scroll")) {
+    const marked = scroller.querySelector("[data-in-sight]");
+    if (!marked) continue;
+    scroller.scrollTo(marked.offsetLeft - scroller.clientWidth / 2, marked.offsetTop - scroller.clientHeight / 2);
+  }
 }
 
-/** The harmony memory, best first. */
+/** The harmony memory, best first. It is written again only when it changes. */
 export class MemoryTable {
-  node = element("section", { class: "hs-memory" });
-
-  draw(replay, scene, playing) {
-    if (playing && this.replay === replay && performance.now() - this.drawnAt < REFRESH_MS) return;
+  view(replay, scene, playing) {
     const { decided, evicted, moment } = scene;
     // An explanation needs the memory that the harmony was made from.
     const members = decided ? scene.before : scene.memory;
     const step = decided ? `${moment}.${decided.position}` : Boolean(evicted);
-    if (!hasChanged(this, replay, playing, step, ...members.map(({ id }) => id))) return;
-    Object.assign(this, { replay, drawnAt: performance.now() });
-    render(this.node, memoryMarkup(replay, scene, members, playing ? MOST_ROWS_IN_PLAY : members.length));
-    if (!playing) scrollToMarked(this.node);
+    const isDue = !playing || this.replay !== replay || performance.now() - this.drawnAt > REFRESH_MS;
+    if (isDue && hasChanged(this, replay, playing, step, ...members.map(({ id }) => id))) {
+      Object.assign(this, { replay, drawnAt: performance.now() });
+      this.shown = memoryMarkup(replay, scene, members, playing ? MOST_ROWS_IN_PLAY : members.length);
+    }
+    return this.shown;
   }
 }
 
@@ -57,17 +58,15 @@ function memoryMarkup({ names, problem, isBaseline }, { decided, evicted, moment
     const isCompared = decided?.withWorst && place === members.length - 1;
     const entry = (j, k) => {
       const uses = taken.filter(({ column }) => column === j);
-      const marks = [
-        uses.length > 0 && html`class="hs-recalled" `,
-        uses.some((use) => use.j === decided.current.j) && "data-in-sight",
-      ];
-      return html`<td ${marks}>${(encoding === "subset" && ["·", "●"][x[j]]) || number(x[j], shown[k])}</td>`;
+      const isInSight = uses.some((use) => use.j === decided.current.j);
+      const text = (encoding === "subset" && ["·", "●"][x[j]]) || number(x[j], shown[k]);
+      return html`<td class="${uses.length > 0 && "hs-recalled"}" data-in-sight="${isInSight}">${text}</td>`;
     };
     const isNew = !decided && id === newest && (moment <= 0 || born > 0);
     const isOut = decided && id === evicted?.id;
     const tag = isOut ? " out" : isNew && (evicted || moment <= 0 ? " new" : " latest");
     return html`<tr class="${isOut && "hs-out"} ${isNew && "hs-new"} ${decided && !taken.length && !isCompared && "hs-aside"}">
-      <th scope="row" ${isCompared && "data-in-sight"}>${place + 1}${tag}</th>
+      <th scope="row" data-in-sight="${isCompared}">${place + 1}${tag}</th>
       ${hasOrder && html`<td>${orderOf(problem, x)}</td>`}${columns.map(entry)}
       <td class="hs-value">${amount(problem, value, valueDigits)}</td>
       ${problem.constrained && html`<td>${violation === 0 ? "yes" : "no"}</td>`}</tr>`;
@@ -76,9 +75,9 @@ function memoryMarkup({ names, problem, isBaseline }, { decided, evicted, moment
   const heads = ["", ...named, [problem.objective.label, "hs-value"], ...(problem.constrained ? ["feasible"] : [])];
   const limited = names.length > MOST_COLUMNS && `, ${names[first]} to ${names[columns.at(-1)]}`;
   const meaning = problem.design?.caption && !decided && `; ${problem.design.caption}`;
-  return html`<header><strong>${isBaseline ? "Population" : "Harmony memory"}</strong>
+  return html`<section class="hs-memory"><header><strong>${isBaseline ? "Population" : "Harmony memory"}</strong>
       <span class="hs-footnote">${decided ? "before this step" : "best first"}${limited}${meaning}</span></header>
-    <div class="hs-scroll" tabindex="0" data-encoding="${encoding}">${table(heads, members.slice(0, mostRows).map(row))}</div>`;
+    <div class="hs-scroll" tabindex="0" data-encoding="${encoding}">${table(heads, members.slice(0, mostRows).map(row))}</div></section>`;
 }
 
 function slackText(slack, unit) {
@@ -88,39 +87,34 @@ function slackText(slack, unit) {
 }
 
 /** The best harmony's constraints by name: the slack of each, and whether it is met, binding or broken. */
-export class ConstraintTable {
-  node = element("details", { class: "hs-constraints" });
-
-  draw({ constraints, problem, names }, best, isDesign) {
-    show(this.node, Boolean(constraints));
-    if (!hasChanged(this, constraints, best.id, isDesign) || !constraints) return;
-    const { listed, rule, total, members, unlistedBroken, slacks, shares, stops } = constraints;
-    const hasStops = isDesign && Boolean(stops);
-    // Other pictures need the room. A drag brings new runs of the same problem, which must not fold the table.
-    const subject = String([isDesign, ...listed.map(({ name }) => name)]);
-    if (subject !== this.subject) this.node.open = isDesign ? hasStops : listed.length <= OPEN_UP_TO;
-    this.subject = subject;
-    const place = lastAtMost(members, best.id);
-    const states = listed.map((_, k) => wordAt(constraints.states, place * listed.length + k));
-    const row = ({ number, name, unit }, k) => {
-      const at = place * listed.length + k;
-      return html`<tr data-state="${states[k]}">
-        <th scope="row" title="${name}"><span class="hs-number">${number}</span>${name}</th>
-        <td class="hs-room" aria-hidden="true"><div><span style="--share: ${shares[at]}"></span></div></td>
-        <td class="hs-slack">${slackText(slacks[at], unit)}</td>
-        <td class="hs-state">${states[k]}</td>
-        ${hasStops && html`<td class="hs-stops">${names.filter((_, j) => stops[at * names.length + j]).join(", ")}</td>`}</tr>`;
-    };
-    const heads = ["", ["", "hs-room"], ["slack", "hs-slack"], ["state", "hs-state"]];
-    if (hasStops) heads.push(["can’t shrink", "hs-stops"]);
-    const counted = (state) => states.filter((each) => each === state).length;
-    const tally = ["broken", "binding", "met"].filter(counted).map((state) => `${counted(state)} ${state}`);
-    const others = `; of ${count(total - listed.length)} more, ${count(unlistedBroken[place])} broken`;
-    const shrinkage =
-      hasStops && `${number(100 * problem.design.shrink)}%${problem.variables.some(isDiscrete) ? " or one step" : ""}`;
-    const content = html`<summary><strong>Constraints </strong><span>${tally.join(", ")}${total > listed.length && others}</span></summary>
-      <div class="hs-scroll" tabindex="0" role="group" aria-label="Constraints">${table(heads, listed.map(row))}</div>
-      <p class="hs-footnote">${rule}${hasStops && ` Can’t shrink: ${shrinkage} less would break it.`}</p>`;
-    render(this.node, content);
-  }
+export function constraintTable({ constraints, problem, names }, best, isDesign) {
+  const { listed, rule, total, members, unlistedBroken, slacks, shares, stops } = constraints;
+  const hasStops = isDesign && Boolean(stops);
+  // Other pictures need the room. A drag brings new runs of the same problem, which must not fold the table.
+  const foldAtFirst = (details) => {
+    if (!hasChanged(details, isDesign, ...listed.map(({ name }) => name))) return;
+    details.open = isDesign ? hasStops : listed.length <= OPEN_UP_TO;
+  };
+  const place = lastAtMost(members, best.id);
+  const states = listed.map((_, k) => wordAt(constraints.states, place * listed.length + k));
+  const row = ({ number, name, unit }, k) => {
+    const at = place * listed.length + k;
+    return html`<tr data-state="${states[k]}">
+      <th scope="row" title="${name}"><span class="hs-number">${number}</span>${name}</th>
+      <td class="hs-room" aria-hidden="true"><div><span style="--share: ${shares[at]}"></span></div></td>
+      <td class="hs-slack">${slackText(slacks[at], unit)}</td>
+      <td class="hs-state">${states[k]}</td>
+      ${hasStops && html`<td class="hs-stops">${names.filter((_, j) => stops[at * names.length + j]).join(", ")}</td>`}</tr>`;
+  };
+  const heads = ["", ["", "hs-room"], ["slack", "hs-slack"], ["state", "hs-state"]];
+  if (hasStops) heads.push(["can’t shrink", "hs-stops"]);
+  const counted = (state) => states.filter((each) => each === state).length;
+  const tally = ["broken", "binding", "met"].filter(counted).map((state) => `${counted(state)} ${state}`);
+  const others = `; of ${count(total - listed.length)} more, ${count(unlistedBroken[place])} broken`;
+  const orStep = problem.variables.some(isDiscrete) ? " or one step" : "";
+  const shrinking = hasStops && ` Can’t shrink: ${number(100 * problem.design.shrink)}%${orStep} less would break it.`;
+  return html`<details class="hs-constraints" ${foldAtFirst}>
+    <summary><strong>Constraints </strong><span>${tally.join(", ")}${total > listed.length && others}</span></summary>
+    <div class="hs-scroll" tabindex="0" role="group" aria-label="Constraints">${table(heads, listed.map(row))}</div>
+    <p class="hs-footnote">${rule}${shrinking}</p></details>`;
 }

@@ -1,6 +1,6 @@
 // The player's buttons and keys.
 
-import { html } from "../shared/dom.js";
+import { button, html, select } from "../shared/dom.js";
 import { count } from "../shared/numbers.js";
 import { hasGround, VIEWS, viewsOf } from "../stage/stage.js";
 import { canForesee, SPEEDS } from "./replay.js";
@@ -49,11 +49,11 @@ export function offers({ playback, state, host, showsEffects, canExplain }, name
   return !(name in conditions) || Boolean(conditions[name]);
 }
 
-export function toggleButton(player, name, isOffered = offers(player, name)) {
+export function toggleButton(player, name) {
   const [label, hint] = TOGGLES[name];
   const text = name === "members" && player.playback.run.isBaseline ? "Population" : label;
   return html`<button title="${hint}" data-toggle="${name}" aria-pressed="${String(player.state[name])}"
-    ${!isOffered && "hidden"} ${{ onclick: () => player.toggle(name) }}>${text}</button>`;
+    hidden="${!offers(player, name)}" ${{ onclick: () => player.toggle(name) }}>${text}</button>`;
 }
 
 /** The row above the picture. */
@@ -62,8 +62,8 @@ export function bar(player) {
   const views = viewsOf(playback.problem);
   const viewButton = (view) => {
     const label = view === "design" ? playback.problem.design.title : VIEWS[view];
-    return html`<button title="Change the view (V)" aria-pressed="${String(view === state.view && !showsEffects)}"
-      ${{ onclick: () => player.set({ view, effects: false }) }}>${label}</button>`;
+    const ariaPressed = String(view === state.view && !showsEffects);
+    return button(label, () => player.set({ view, effects: false }), "Change the view (V)", { ariaPressed });
   };
   return html`<span class="hs-segments" role="group" aria-label="View">${views.length > 1 && views.map(viewButton)}</span>
     ${IN_THE_BAR.map((name) => toggleButton(player, name))}${host.tuner?.button}`;
@@ -81,18 +81,16 @@ export function transport(player) {
   const time = (gn) => `${clock.short} ${count(Math.max(clock.first + gn, 0))} / ${count(clock.first + replay.ni)}`;
   const play = state.playing ? "Pause" : "Play";
   const seek = ({ target }) => playhead.seek(target.valueAsNumber);
-  const setSpeed = ({ target }) => player.set({ speed: SPEEDS[target.selectedIndex] });
-  const speed = (each) =>
-    html`<option value="${each}">${each === "auto" ? "Auto speed" : `${count(each)} ${clock.speed}`}</option>`;
+  const speeds = SPEEDS.map((each) => [each, each === "auto" ? "Auto speed" : `${count(each)} ${clock.speed}`]);
+  const title = "Speed (+ and −). Auto starts slowly and speeds up.";
   return html`${iconButton("restart", "Restart", "Home", () => playhead.restart())}
     ${iconButton("back", "Step back", "←", () => playhead.step(-1))}
     ${iconButton(play.toLowerCase(), play, "Space", () => playhead.togglePlay(), "hs-primary")}
     ${iconButton("forward", "Step forward", "→", () => playhead.step(1))}
-    <button title="Go to the next accepted harmony (N)" ${{ onclick: () => playhead.nextAccepted() }}>Next accepted</button>
+    ${button("Next accepted", () => playhead.nextAccepted(), "Go to the next accepted harmony (N)")}
     <input type="range" max="${replay.ni}" aria-label="${clock.name}" ${{ oninput: seek, valueAsNumber: Math.max(moment, 0) }}>
-    <output class="hs-clock" aria-live="off" style="min-width: ${time(replay.ni).length * 0.9}ch" ${{ value: time(moment) }}></output>
-    <select aria-label="Speed" title="Speed (+ and −). Auto starts slowly and speeds up."
-      ${{ onchange: setSpeed, value: String(state.speed) }}>${SPEEDS.map(speed)}</select>
+    <output class="hs-clock" aria-live="off" style="min-width: ${time(replay.ni).length * 0.9}ch">${time(moment)}</output>
+    ${select("Speed", speeds, state.speed, (speed) => player.set({ speed }), { title })}
     ${toggleButton(player, "sound")}
     ${iconButton("full", "Full screen", "F", () => player.toggleFullScreen())}`;
 }

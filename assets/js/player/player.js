@@ -3,31 +3,35 @@
 // A host gives the player a playback (see hsviz/explore/playback.py) with `load`. A host that can
 // get more than it gave at first passes what it can do:
 //   changed()       the player's state changed, so it may have other `needs`
-//   drawn()         a frame was drawn
 //   isLive          any slice, and Many seeds, can be had
 //   hasSweep        the page of Sweep is there to link to
 //   isDragging      new playbacks are arriving in quick succession
-//   tuner, whyStuck each has a `button` for the player to show
-//   banners, aboutSeeds, aboutEffects   its words on the run, on Many seeds and on Effects: see `banner`
+//   tuner, whyStuck each has a `button` and a `notice` for the player to show
+//   editors         by the name of a curve: what makes it a control
+//   banner, aboutSeeds, aboutEffects   its words on the run, on Many seeds and on Effects: see `banner`
+//   caution         a text about the last change
 //   pickSeed(seed)  play one of the many seeds
 //   levelOf(panel), setLevel(panel, text)   read and set the value that a panel of Effects is about
-//   showStrips(strips)   what Effects finds at the playhead, for the controls; null if nothing
+//   showStrips(panels, row)   what Effects finds at the playhead, for the controls
 
-import { Curves } from "../panels/curves.js";
-import { EffectsView } from "../panels/effects.js";
-import { Explanation, partWay } from "../panels/explanation.js";
-import { MemoryTable } from "../panels/tables.js";
-import { Banners, element, render, setAttribute, show } from "../shared/dom.js";
+import { curvesOf } from "../panels/curves.js";
+import { effectsView } from "../panels/effects.js";
+import { explanation, partWay } from "../panels/explanation.js";
+import { MemoryTable, scrollToMarked } from "../panels/tables.js";
+import { banner, element, html, render, setAttribute } from "../shared/dom.js";
 import { clamp } from "../shared/numbers.js";
 import { isDark } from "../shared/plotly.js";
 import { freeCount, hasGround, Stage, tellingView, viewsOf } from "../stage/stage.js";
 import { bar, listenToKeys, offers, SHORTCUTS, transport } from "./controls.js";
-import { BEGINNING, LAST_DECISION, Playhead, Replay, withBestFirst } from "./replay.js";
+import { BEGINNING, LAST_DECISION, Playhead, Replay } from "./replay.js";
 import { Band } from "./sound.js";
 
 /** The fields of Python's `View` that the player decides, besides the generation. */
 export const VIEW_FIELDS =
   "view across up follow landing landscape explain members seeds effects future log error".split(" ");
+
+// An explanation points at the picture that Effects replaces, and has the memory's table in it.
+const DISPLACES = { explain: "effects", effects: "explain", members: "explain" };
 
 /** A player's state for a view from Python. If its `view` is null, the player chooses one. */
 export function stateFor(view) {
@@ -45,25 +49,16 @@ export function stateFor(view) {
 
 export class Player {
   band = new Band();
-  banners = new Banners();
   stages = [new Stage(this), new Stage(this)];
-  curves = new Curves(this);
-  explanation = new Explanation(this);
   memoryTable = new MemoryTable();
-  effects = new EffectsView(this);
-  bar = element("div", { class: "hs-row hs-bar" });
-  transport = element("div", { class: "hs-row hs-transport" });
-  side = element("div", { class: "hs-side" });
-  lower = element("div", { class: "hs-lower" });
+  root = element("div", { className: "hs-player" });
+  lower = element("div", { className: "hs-lower" });
+  #dismissed = new Set(); // the texts of cautions
   #watched = new WeakSet(); // the elements around it, whose sizes matter
 
   constructor(state, host = {}) {
     Object.assign(this, { state, host });
     this.playhead = new Playhead(state, (changes) => this.set(changes));
-    const parts = [this.bar, this.banners.node, this.stages[0].node, this.effects.node, this.side, this.transport];
-    const screen = element("div", { class: "hs-screen" }, ...parts);
-    const shortcuts = element("p", { class: "hs-footnote hs-shortcuts" }, SHORTCUTS);
-    this.root = element("div", { class: "hs-player" }, screen, this.lower, shortcuts);
     listenToKeys(this);
     this.resizes = new ResizeObserver(() => this.restyle());
     for (const node of [this.root, ...this.stages.map((stage) => stage.area)]) this.resizes.observe(node);
@@ -84,7 +79,7 @@ export class Player {
     const restarts = isFinished && before.problem.identity !== problem.identity;
     const sort = (each) => `${freeCount(each) > 2} ${Boolean(each.design)}`;
     const keepsView = viewsOf(problem).includes(state.view) && (!before || sort(before.problem) === sort(problem));
-    Object.assign(this, { playback, id });
+    Object.assign(this, { playback, id, lastEffects: playback.effects ?? this.lastEffects });
     if (before?.run !== run || before.steps !== steps || before.problem !== problem) {
       playhead.replay = new Replay(run, problem, steps);
     }
@@ -93,7 +88,6 @@ export class Player {
     if (!this.canExplain) state.explain = false;
     if (!keepsView) state.view = tellingView(problem);
     if (restarts) playhead.restart(true);
-    this.showBanners();
     this.set({});
   }
 
@@ -103,21 +97,12 @@ export class Player {
     this.playback = this.playhead.replay = null;
   }
 
-  /** A lesson hides the future until its question is answered. */
-  hideFuture(hides) {
-    if (hides || this.state.futureIsLocked) this.state.future = !hides;
-    this.state.futureIsLocked = hides;
-    this.redraw();
-  }
-
   /** What is on the screen, as the fields of Python's `View`. */
   get view() {
     const { state, playhead } = this;
-    const shown = {
-      ...state,
-      future: state.futureIsLocked || state.future, // a lesson's lock is not the reader's choice
-      decision: state.explain && Number.isFinite(state.decision) && !state.playing ? state.decision + 1 : null,
-    };
+    const future = state.futureIsLocked || state.future; // a lesson's lock is not the reader's choice
+    const decision = state.explain && Number.isFinite(state.decision) && !state.playing ? state.decision + 1 : null;
+    const shown = { ...state, future, decision };
     const view = [...VIEW_FIELDS, "decision"].map((name) => [name, shown[name]]).filter(([, value]) => value !== null);
     const gn = playhead.replay ? playhead.moment : state.position;
     return { ...Object.fromEntries(view), gn: Math.max(gn, 0) };
@@ -149,12 +134,6 @@ export class Player {
     return Object.keys(needed).filter((name) => needed[name]);
   }
 
-  showBanners() {
-    const { cast, run } = this.playback ?? {};
-    const cautions = (cast?.cautions ?? []).map((text) => ({ text, dismissible: true }));
-    this.banners.show([...(this.host.banners ?? []), { text: run?.failure }, ...cautions]);
-  }
-
   set(changes) {
     Object.assign(this.state, changes);
     this.redraw();
@@ -166,11 +145,9 @@ export class Player {
     if (!offers(this, name)) return;
     const on = !state[name];
     if (on && name === "explain") playhead.seek(Math.max(playhead.moment, 1));
-    if (on && name === "explain") state.effects = false; // an explanation points at the picture
-    if (on && name === "effects") state.explain = false;
     if (on && name === "sound") this.band.wake();
-    // The explanation has the table in it, so the button would otherwise seem to do nothing.
-    this.set(on && name === "members" ? { members: true, explain: false } : { [name]: on });
+    if (on && name in DISPLACES) state[DISPLACES[name]] = false;
+    this.set({ [name]: on });
   }
 
   decide(direction) {
@@ -209,7 +186,7 @@ export class Player {
     if (!hasPlace) return; // a resize wakes it once it has a place
     // Banners come before any playback, and need the page's colours too.
     this.look ??= this.#measure();
-    if (!this.playback) return;
+    if (!this.playback) return this.#layOut();
     playhead.advance(now);
     // The 3-D camera can glide on without telling anyone.
     const moving = state.view === "surface";
@@ -226,7 +203,6 @@ export class Player {
     const isChanged = this.outdated;
     this.outdated = false;
     this.shown = moment;
-    this.#arrange(layout);
     let scene = replay.scene(moment);
     const all = layout === "explain" && this.playhead.decisions();
     if (all) scene = partWay(scene, all, Math.min(state.decision, all.list.length - 1));
@@ -235,45 +211,51 @@ export class Player {
     const pinnedMoment = pinned?.snap(sideBySide ? moment + replay.hms - pinned.hms : moment);
     scene.pinnedBest = pinned?.best(pinnedMoment);
     scene.seeds = state.seeds ? playback.seeds : undefined;
-    render(this.bar, bar(this));
-    render(this.transport, transport(this));
     const { showsEffects } = this;
-    show(this.effects.node, showsEffects);
-    show(this.stages[0].node, !showsEffects);
-    if (showsEffects) this.effects.draw(playback.effects, moment, isChanged);
-    else this.stages[0].draw(0, replay, withBestFirst(scene), isChanged);
-    if (sideBySide)
-      this.stages[1].draw(1, pinned, { ...withBestFirst(pinned.scene(pinnedMoment)), ghosts: [] }, isChanged);
+    const picture = showsEffects ? effectsView(this) : this.stages[0].node;
+    const memory = () => this.memoryTable.view(replay, scene, state.playing);
+    const side = {
+      sideBySide: () => this.stages[1].node,
+      explain: () => explanation(this, scene, memory()),
+      members: () => [memory(), curvesOf(this, scene, true)],
+      curves: () => curvesOf(this, scene, true),
+    };
+    const [constrained, seeds] = [Boolean(replay.constraints), scene.seeds?.paths.length ?? 0];
+    const data = { layout, gn: moment, run: this.id, constrained, seeds };
+    for (const [name, value] of Object.entries(data)) setAttribute(this.root, `data-${name}`, value);
+    this.#layOut(picture, side[layout]());
     // While the picture moves, what is out of sight below it waits.
     const rests = this.lowerIsUnseen && (state.playing || this.host.isDragging);
-    const isAwake = ({ node }) => !(rests && this.lower.contains(node));
-    this.curves.draw(replay, scene, isAwake);
-    if (layout === "explain") this.explanation.draw(replay, scene, state.playing);
-    // Last, because it scrolls in the room that is left.
-    if (isAwake(this.memoryTable)) this.memoryTable.draw(replay, scene, state.playing);
-    if (state.sound && advanced)
-      this.band.play(scene.candidate ?? scene.memory[0], replay.problem.variables, scene.evicted);
-    setAttribute(this.root, "data-constrained", Boolean(replay.constraints));
-    setAttribute(this.root, "data-gn", moment);
-    setAttribute(this.root, "data-run", this.id);
-    setAttribute(this.root, "data-seeds", scene.seeds?.paths.length ?? 0);
-    this.host.drawn?.();
+    if (!rests) {
+      const curves = (sideBySide || layout === "explain") && curvesOf(this, scene, true);
+      render(this.lower, [curves, (sideBySide || layout === "curves") && memory(), curvesOf(this, scene, false)]);
+    }
+    if (!showsEffects) this.stages[0].draw(0, replay, scene, isChanged);
+    if (sideBySide) this.stages[1].draw(1, pinned, { ...pinned.scene(pinnedMoment), ghosts: [] }, isChanged);
+    if (scene.decided && !state.playing) scrollToMarked(this.root);
+    const heard = scene.candidate ?? scene.memory[0];
+    if (state.sound && advanced) this.band.play(heard, replay.problem.variables, scene.evicted);
   }
 
-  #arrange(layout) {
-    if (this.root.dataset.layout === layout) return;
-    this.root.dataset.layout = layout;
-    const { curves, explanation, memoryTable } = this;
-    const beside = {
-      sideBySide: [this.stages[1].node],
-      explain: [explanation.node],
-      members: [memoryTable.node, curves.main],
-      curves: [curves.main],
+  /** Without a playback, there are only the banners. */
+  #layOut(picture, side) {
+    const { playback, host } = this;
+    const closer = (text) => () => {
+      this.#dismissed.add(text);
+      this.redraw();
     };
-    this.side.replaceChildren(...beside[layout]);
-    explanation.memorySlot.replaceChildren(layout === "explain" ? memoryTable.node : "");
-    const below = [curves.main, memoryTable.node, curves.more].filter((node) => !this.side.contains(node));
-    this.lower.replaceChildren(...below);
+    const texts = [host.caution, ...(playback?.cast.cautions ?? [])].filter((text) => !this.#dismissed.has(text));
+    const cautions = texts.map((text) => ({ text, close: closer(text) }));
+    const banners = [host.banner, { text: playback?.run.failure }, ...cautions];
+    const screen = html`<div class="hs-screen">
+        <div class="hs-row hs-bar">${playback && bar(this)}</div>
+        <div class="hs-notices"><div class="hs-notice hs-tuner" role="status">${host.tuner?.notice}</div>
+          <div class="hs-notice" role="status">${host.whyStuck?.notice}</div></div>
+        <div class="hs-banners" role="status">${banners.map((each) => each?.text && banner(each))}</div>
+        ${picture}<div class="hs-side">${side}</div>
+        <div class="hs-row hs-transport">${playback && transport(this)}</div>
+      </div>${this.lower}<p class="hs-footnote hs-shortcuts">${SHORTCUTS}</p>`;
+    render(this.root, screen);
   }
 
   #measure() {

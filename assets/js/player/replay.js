@@ -10,6 +10,7 @@ import { lastAtMost } from "../shared/numbers.js";
 export const SPEEDS = ["auto", 1, 3, 10, 30, 100, 300, 1000, 10_000, 100_000];
 export const BEGINNING = Number.NEGATIVE_INFINITY;
 export const LAST_DECISION = Number.POSITIVE_INFINITY;
+const OF_EACH_VARIABLE = ["hmcrDraw", "parDraw", "read", "step", "hop", "clipped", "snapped"]; // in `steps`
 
 export const wordAt = ({ names, positions }, at) => names[positions[at]];
 
@@ -54,10 +55,8 @@ export class Replay {
   /** The members at a moment, best first. */
   memory(moment) {
     const { born, rank } = this.members;
-    const held =
-      moment < 0
-        ? Array.from({ length: this.hms + moment }, (_, id) => id)
-        : this.bySlot.map((ids) => ids[lastAtMost(ids, moment, (id) => born[id])]);
+    const occupant = (ids) => ids[lastAtMost(ids, moment, (id) => born[id])];
+    const held = moment < 0 ? [...Array(this.hms + moment).keys()] : this.bySlot.map(occupant);
     return held.sort((a, b) => rank[a] - rank[b]).map((id) => this.member(id));
   }
 
@@ -88,7 +87,7 @@ export class Replay {
     return { hmcr: hmcr[index], par: par[index], bw: bw?.subarray(index * this.dim, (index + 1) * this.dim) };
   }
 
-  /** How variable `j` of a frame came about. `before` is the memory that it was made from. */
+  /** How variable `j` of a frame came about. `places` are those of its sources in the memory `before`. */
   making(index, j, before) {
     const at = index * this.dim + j;
     const { steps } = this;
@@ -100,21 +99,9 @@ export class Replay {
       best_any: [0],
       elite: [0, 1],
     };
-    return {
-      j,
-      rule,
-      move,
-      places: move ? places[move.source] : [], // of its sources in `before`
-      column: steps.sourceVariable[at],
-      hmcrDraw: steps.hmcrDraw[at],
-      parDraw: steps.parDraw[at],
-      read: steps.read[at],
-      step: steps.step[at],
-      hop: steps.hop[at],
-      clipped: Boolean(steps.clipped[at]),
-      snapped: steps.snapped?.[at],
-      result: (steps.improvised ?? this.frames.candidates)[at],
-    };
+    const recorded = Object.fromEntries(OF_EACH_VARIABLE.map((name) => [name, steps[name]?.[at]]));
+    const result = (steps.improvised ?? this.frames.candidates)[at];
+    return { j, rule, move, places: places[move?.source] ?? [], column: steps.sourceVariable[at], result, ...recorded };
   }
 
   /** Everything that the views draw for one moment. */
@@ -128,12 +115,6 @@ export class Replay {
     const [best, bestBefore] = [moment, candidate ? moment - 1 : moment].map((each) => this.best(each));
     return { moment, index, memory, before, candidate, evicted, best, bestBefore };
   }
-}
-
-/** A stage shows the best so far first, also if a user's replacement has left it out of the memory. */
-export function withBestFirst(scene) {
-  const { best, memory } = scene;
-  return best.id === memory[0].id ? scene : { ...scene, memory: [best, ...memory.filter(({ id }) => id !== best.id)] };
 }
 
 /** A user's function made each harmony, so there are no moves to follow or to foresee. */

@@ -1,16 +1,28 @@
-// What the settings panels are built from: boxes and menus that follow a draft, refusals, and drags.
+// What the settings panels are built from: boxes that follow a draft, refusals, and drags.
 
-import { element, hasChanged, setAttribute, setText, setValue, show } from "../shared/dom.js";
+import { hasChanged, html, render } from "../shared/dom.js";
+
+const AS_TYPED = { autocomplete: "off", autocapitalize: "off", spellcheck: false };
 
 /** A colon would be taken for the end of the value. Its look-alike gets Python's usual complaint. */
 export const oneValue = (text) => text.replaceAll(":", "∶");
 
+export const fold = (title, content) => html`<details><summary>${title}</summary><div>${content}</div></details>`;
+
+export function labelled(label, control, hint) {
+  return html`<label class="hs-setting" title="${hint}"><span>${label}</span>${control}</label>`;
+}
+
+export function checkbox(label, checked, write) {
+  const onchange = ({ target }) => write(target.checked);
+  return html`<label class="hs-check"><input type="checkbox" ${{ checked, onchange }}>${label}</label>`;
+}
+
 /** The controls of one part of a draft, such as `setups.2`. The `store` is a `LiveRun` or a `LiveForm`. */
 export class Controls {
-  #drawers = [];
-
-  constructor(store, path = "") {
-    Object.assign(this, { store, path });
+  /** The `panel` that shows them has the `menu` of what can be chosen. */
+  constructor(store, path = "", panel = null) {
+    Object.assign(this, { store, path, panel });
   }
 
   get #steps() {
@@ -42,116 +54,57 @@ export class Controls {
     return [this.path, name].filter(Boolean).join(".");
   }
 
-  onDraw(drawer) {
-    this.#drawers.push(drawer);
-  }
-
-  draw() {
-    for (const drawer of this.#drawers) drawer();
-  }
-
-  /** `node`, which is shown only while `isWanted()`. */
-  when(isWanted, node) {
-    this.onDraw(() => show(node, Boolean(isWanted())));
-    return node;
-  }
-
-  /** A line whose text follows `words()`. */
-  line(words, className = "hs-help", tag = "p") {
-    const node = element(tag, { class: className });
-    this.onDraw(() => setText(node, words() ?? ""));
-    return node;
-  }
-
   /** The place for a refusal of this setting: see `showRefusals`. */
-  message(name = "") {
-    const node = element("p", { class: "hs-refusal", role: "alert" });
-    this.onDraw(() => setAttribute(node, "data-path", this.pathOf(name)));
-    return node;
+  message(name) {
+    return html`<p class="hs-refusal" role="alert" data-path="${this.pathOf(name)}"></p>`;
   }
 
   /** A box whose text goes to Python as it is. With `rows`, it takes several lines, and Ctrl+Enter applies them. */
-  field(label, name, { read = () => this.read(name), write = (text) => this.write(name, text), ...attributes } = {}) {
-    const { rows } = attributes;
-    const plain = { type: rows ? undefined : "text", autocomplete: "off", autocapitalize: "off", spellcheck: "false" };
-    const node = element(rows ? "textarea" : "input", { "aria-label": label, ...plain, ...attributes });
+  field(label, name, { value = this.read(name), write = (text) => this.write(name, text), ...more } = {}) {
+    const { refusal, isBusy, dragging } = this.store;
+    const isRefused = refusal?.field === this.pathOf(name);
     // Text that is being "typed", or was "sent" and is not yet accepted, stays as the user wrote it.
-    let text = "shown";
-    const send = () => {
-      if (text !== "typed") return;
-      text = "sent";
-      write(rows ? node.value : node.value.trim());
+    const follow = (box) => {
+      if (box.dataset.edit === "sent" && !isRefused && (!isBusy || dragging)) delete box.dataset.edit;
+      if (!box.dataset.edit) box.value = value ?? "";
     };
-    node.oninput = () => (text = "typed");
-    node.onblur = send;
-    node.onkeydown = ({ key, ctrlKey, metaKey }) => {
-      if (key === "Enter" && (!rows || ctrlKey || metaKey)) send();
+    const oninput = ({ target }) => (target.dataset.edit = "typed");
+    const send = ({ target }) => {
+      if (target.dataset.edit !== "typed") return;
+      target.dataset.edit = "sent";
+      write(more.rows ? target.value : target.value.trim());
     };
-    this.onDraw(() => {
-      const isRefused = this.store.refusal?.field === this.pathOf(name);
-      const isPending = this.store.isBusy && !this.store.dragging;
-      if (text === "sent" && !isRefused && !isPending) text = "shown";
-      if (text === "shown") setValue(node, read() ?? "");
-      setAttribute(node, "aria-invalid", isRefused);
-    });
-    return node;
+    const onkeydown = (event) => {
+      if (event.key === "Enter" && (!more.rows || event.ctrlKey || event.metaKey)) send(event);
+    };
+    const listeners = { oninput, onkeydown, onblur: send };
+    const box = { ...AS_TYPED, ariaLabel: label, ariaInvalid: String(isRefused), ...listeners, ...more };
+    return more.rows ? html`<textarea ${box} ${follow}></textarea>` : html`<input type="text" ${box} ${follow}>`;
   }
 
   /** A labelled box, with its message under it. `extra` follows the box. */
-  box(label, name, { hint, extra = null, ...options } = {}) {
-    const node = labelled(label, this.field(label, name, options), hint);
-    return element("div", { class: "hs-typed", "data-setting": name }, node, extra, this.message(name));
+  box(label, name, { hint, extra, ...options } = {}) {
+    return html`<div class="hs-typed" data-setting="${name}">
+      ${labelled(label, this.field(label, name, options), hint)}${extra}${this.message(name)}</div>`;
   }
 
-  /** `choices()` gives pairs of a value and its title. */
-  select(label, choices, read, write) {
-    const node = element("select", { "aria-label": label, onchange: () => write(node.value) });
-    this.onDraw(() => {
-      const options = () => choices().map(([value, title]) => new Option(title, value));
-      if (hasChanged(node, ...choices().flat())) node.replaceChildren(...options());
-      setValue(node, read());
-    });
-    return node;
+  /** A box under its label, for a row of several. */
+  narrowBox(label, name, options) {
+    return html`<label class="hs-above">${label}${this.field(label, name, options)}</label>`;
   }
-
-  /** A menu for a setting that is off or on. */
-  either(label, [off, on], read, write) {
-    const choices = () => Object.entries({ off, on });
-    const current = () => (read() ? "on" : "off");
-    return this.select(label, choices, current, (chosen) => write(chosen === "on"));
-  }
-
-  checkbox(label, read, write) {
-    const box = element("input", { type: "checkbox", onchange: () => write(box.checked) });
-    this.onDraw(() => (box.checked = read()));
-    return element("label", { class: "hs-check" }, box, label);
-  }
-
-  fold(title, ...parts) {
-    return element("details", {}, this.line(title, "", "summary"), element("div", {}, ...parts));
-  }
-}
-
-export function labelled(label, control, hint) {
-  const shape = control.matches("textarea") ? "hs-setting hs-lines" : "hs-setting";
-  return element("label", { class: shape, title: hint }, element("span", {}, label), control);
 }
 
 /** Shows each refusal beside its setting, or else beside the nearest part that holds the setting. */
 export function showRefusals(root, ...refusals) {
   const places = [...root.querySelectorAll(".hs-refusal")];
-  const texts = new Map();
-  for (const { text, field } of refusals.filter(Boolean)) {
-    const holds = ({ dataset: { path } }) => !path || `${field}.`.startsWith(`${path}.`);
-    const fitting = places.filter((place) => holds(place) && !place.closest("[hidden]"));
-    texts.set(fitting.toSorted((a, b) => b.dataset.path.length - a.dataset.path.length)[0], text);
-  }
-  for (const place of places) {
-    const text = texts.get(place) ?? "";
-    if (!hasChanged(place, text)) continue;
-    place.replaceChildren(...(text ? withPointer(text) : []));
-    if (!text) continue;
-    for (const fold of root.querySelectorAll("details")) fold.open ||= fold.contains(place);
+  const parentOf = (path) => path.split(".").slice(0, -1).join(".");
+  const placeAt = (path) =>
+    places.find(({ dataset }) => (dataset.path ?? "") === path) ?? (path && placeAt(parentOf(path)));
+  const texts = new Map(refusals.filter(Boolean).map(({ text, field }) => [placeAt(field), text]));
+  for (const place of places.filter((each) => hasChanged(each, texts.get(each)))) {
+    render(place, texts.has(place) && withPointer(texts.get(place)));
+    if (!texts.has(place)) continue;
+    for (const each of root.querySelectorAll("details")) each.open ||= each.contains(place);
     place.scrollIntoView({ block: "nearest" });
   }
 }
@@ -160,7 +113,7 @@ export function showRefusals(root, ...refusals) {
 function withPointer(text) {
   const [advice, excerpt, caret = ""] = text.split("\n");
   const cut = Math.max(caret.length - 16, 0); // keeps the place in sight in a narrow column
-  return excerpt ? [advice, element("code", {}, `${excerpt.slice(cut)}\n${caret.slice(cut)}`)] : [advice];
+  return html`${advice}${excerpt && html`<code>${excerpt.slice(cut)}\n${caret.slice(cut)}</code>`}`;
 }
 
 /** Calls `release` once, even if the button went up where the page could not see it. */

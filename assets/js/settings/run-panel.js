@@ -5,9 +5,9 @@
 
 import { LiveForm } from "../live/draft.js";
 import { same } from "../live/server.js";
-import { button, element, hasChanged, setAttribute, setText, show } from "../shared/dom.js";
+import { button, element, hasChanged, html, render } from "../shared/dom.js";
 import { count } from "../shared/numbers.js";
-import { Controls, showRefusals } from "./controls.js";
+import { Controls, fold, showRefusals } from "./controls.js";
 import { ProblemControls, unitsOf } from "./problem.js";
 import { SetupControls } from "./setup.js";
 
@@ -18,7 +18,9 @@ export class RunPanel {
   /** Called with each problem that the run gets. */
   onProblem = () => {};
   hasSliders = true;
+  root = element("div", { className: "hs-settings" });
   #form = new LiveForm("problem");
+  #ofForm = {}; // its controls, which a drag need not write again
   #shared = null; // the problem and the memory that the form and the run last agreed on
   #memories = {}; // the starting memory that each problem last had, in each dimension
   #leftBehind = {}; // what stood in the memory's box when each problem was left
@@ -30,58 +32,11 @@ export class RunPanel {
     const form = this.#form;
     this.problem = new ProblemControls(form, "problem", this);
     this.setup = new SetupControls(run, "algorithm", this);
-    const [own, memory] = [new Controls(run), new Controls(form)];
-    Object.assign(this, { own, memory });
-    const drawSeed = () => run.change({ seed: Math.floor(Math.random() * 100_000) });
-    const newSeed = button("New seed", "Other luck, with the same settings", drawSeed);
-    const goBack = () => (form.refusal ? form.open(this.#shared) : run.undo());
-    const undo = button("Undo", "The previous settings (Ctrl+Z)", goBack);
-    const redo = button("Redo", "Ctrl+Shift+Z", () => run.redo());
-    const restore = () => run.change({ algorithm: this.setup.entry.published });
-    const published = button("", "This variant's parameters, as its author gave them", restore);
-    own.onDraw(() => {
-      setText(
-        published,
-        this.setup.entry?.isOwn || this.setup.entry?.isBaseline ? "Default settings" : "Published settings",
-      );
-      // Not `disabled`, which would drop the keyboard's focus at the last step.
-      setAttribute(undo, "aria-disabled", !run.canUndo && !form.refusal);
-      setAttribute(redo, "aria-disabled", !run.canRedo);
-    });
-    const read = () => (typeof form.draft.memory === "string" ? form.draft.memory : form.facts.memory?.text);
-    const ni = own.box("NI (improvisations)", "ni", { hint: "How many new points are tried, after the first members" });
-    const isPair = () => run.playback?.cast.sideBySide;
-    const isRival = () => this.setup.entry?.isBaseline;
-    const total = () =>
-      run.playback && `With the start, that makes ${count(run.playback.run.hms + run.playback.run.ni)} evaluations.`;
-    const further = element("div", {}, own.box("Further evaluations", "ni"), own.line(total));
-    const memoryFold = memory.fold(
-      () => "Starting memory",
-      memory.box("Members", "memory", { rows: 3, placeholder: "One member on each line", hint: MEMORY_HINT, read }),
-      memory.line(() => form.facts.memory?.reading),
-    );
-    // A rival takes no starting memory, so the box stays only while it has something to remove.
-    own.onDraw(() => show(memoryFold, !this.setup.entry?.isBaseline || form.draft?.memory.length > 0));
-    this.root = element(
-      "div",
-      { class: "hs-settings" },
-      this.problem.node,
-      this.setup.node,
-      own.when(() => !isPair() && !isRival(), ni),
-      own.when(() => !isPair() && isRival(), further),
-      own.line(() => (isPair() ? "Both runs get the pinned run's evaluations. Unpin it to change them." : "")),
-      own.box("Seed", "seed", { hint: "The same seed gives the same run", extra: newSeed }),
-      element("div", { class: "hs-row" }, undo, redo, published),
-      this.setup.rest,
-      this.problem.rest,
-      memoryFold,
-      memory.line(() => form.facts.memory?.caution, "hs-caution"),
-    );
     run.addEventListener("change", () => this.#followRun());
     run.addEventListener("travel", () => form.open(partOf(run.draft)));
-    run.addEventListener("strips", () => this.setup.draw());
+    run.addEventListener("strips", () => this.#followRun());
     form.addEventListener("answer", () => form.refusal || this.#takeProblem());
-    form.addEventListener("change", () => this.#drawProblem());
+    form.addEventListener("change", () => this.#drawForm());
     this.#followRun();
   }
 
@@ -118,25 +73,54 @@ export class RunPanel {
       this.#form.open(this.#shared);
     }
     this.onProblem(draft.problem);
-    this.setup.draw();
-    this.own.draw();
-    this.#showRefusals();
+    this.#draw();
   }
 
-  #drawProblem() {
-    this.problem.facts = this.#form.facts.problem;
-    this.problem.draw();
-    this.memory.draw();
-    this.own.draw();
-    this.#showRefusals();
-  }
-
-  #showRefusals() {
-    const { refusal } = this.#form;
-    showRefusals(this.root, this.run.refusal, refusal && { ...refusal, field: refusal.field || "problem" });
-    if (this.run.hasWrongProblem === Boolean(refusal)) return;
+  #drawForm() {
+    const { problem } = this;
+    const { draft, facts, refusal } = this.#form;
+    problem.facts = facts.problem;
+    const value = typeof draft.memory === "string" ? draft.memory : (facts.memory?.text ?? "");
+    const options = { rows: 3, placeholder: "One member on each line", hint: MEMORY_HINT, value };
+    const members = new Controls(this.#form).box("Members", "memory", options);
+    const memory = fold("Starting memory", html`${members}<p class="hs-help">${facts.memory?.reading}</p>`);
+    this.#ofForm = { inSight: problem.inSight, folded: problem.folded, memory };
     this.run.hasWrongProblem = Boolean(refusal);
     this.run.announce();
+  }
+
+  #draw() {
+    const { run, setup } = this;
+    const [form, own] = [this.#form, new Controls(run)];
+    const { isOwn, isBaseline, published } = setup.entry ?? {};
+    const drawSeed = () => run.change({ seed: Math.floor(Math.random() * 100_000) });
+    const newSeed = button("New seed", drawSeed, "Other luck, with the same settings");
+    const goBack = () => (form.refusal ? form.open(this.#shared) : run.undo());
+    const restore = () => run.change({ algorithm: published });
+    const restoring = isOwn || isBaseline ? "Default settings" : "Published settings";
+    // A rival takes no starting memory, so the box stays only while it has something to remove.
+    const hasMemory = !isBaseline || form.draft.memory.length > 0;
+    // Undo and Redo are not `disabled`, which would drop the keyboard's focus at the last step.
+    const panel = html`${this.#ofForm.inSight}${setup.inSight}${this.#budget(own, isBaseline)}
+      ${own.box("Seed", "seed", { hint: "The same seed gives the same run", extra: newSeed })}
+      <div class="hs-row">
+        ${button("Undo", goBack, "The previous settings (Ctrl+Z)", { ariaDisabled: `${!run.canUndo && !form.refusal}` })}
+        ${button("Redo", () => run.redo(), "Ctrl+Shift+Z", { ariaDisabled: `${!run.canRedo}` })}
+        ${button(restoring, restore, "This variant's parameters, as its author gave them")}
+      </div>
+      ${setup.folded}${this.#ofForm.folded}${hasMemory && this.#ofForm.memory}
+      <p class="hs-caution">${form.facts.memory?.caution}</p>`;
+    render(this.root, panel);
+    showRefusals(this.root, run.refusal, form.refusal && { ...form.refusal, field: form.refusal.field || "problem" });
+  }
+
+  #budget(own, isBaseline) {
+    const { cast, run } = this.run.playback ?? {};
+    const help = (text) => html`<p class="hs-help">${text}</p>`;
+    if (cast?.sideBySide) return help("Both runs get the pinned run's evaluations. Unpin it to change them.");
+    const total = run && `With the start, that makes ${count(run.hms + run.ni)} evaluations.`;
+    if (isBaseline) return [own.box("Further evaluations", "ni"), help(total)];
+    return own.box("NI (improvisations)", "ni", { hint: "How many new points are tried, after the first members" });
   }
 
   /** Hands the form's accepted problem and memory to the run. */
@@ -162,16 +146,12 @@ export class RunPanel {
     ];
     const settings = isOther && this.#settingsFor(part.problem, opening);
     // A usual population such as 15·n follows the dimension.
-    const follows = this.setup.entry?.parameters.some(
-      (each) => each.name === "population" && typeof each.default === "string",
-    );
-    const resized = follows &&
-      part.problem.dim !== before.problem.dim && { algorithm: { ...this.run.draft.algorithm, population: null } };
+    const usual = this.setup.entry?.parameters.find(({ name }) => name === "population")?.default;
+    const isResized = typeof usual === "string" && part.problem.dim !== before.problem.dim && !opening;
+    const population = isResized && { algorithm: { ...this.run.draft.algorithm, population: null } };
+    const changes = { ...part, ...settings, ...population, ...(unpins && { pinned: null }) };
     this.#shared = part;
-    this.run.change(
-      { ...part, ...settings, ...(!opening && resized), ...(unpins && { pinned: null }) },
-      cautions.filter(Boolean).join(" "),
-    );
+    this.run.change(changes, cautions.filter(Boolean).join(" "));
   }
 
   /** A design has settings of its own. If they were left as they came, the user's return after it. */

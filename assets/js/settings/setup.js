@@ -1,11 +1,11 @@
 // The controls of a variant and its parameters. A variant shows only those that it uses.
 
 import { effectStrip } from "../panels/effects.js";
-import { element, hasChanged, render, setAttribute, setValue } from "../shared/dom.js";
-import { Controls, followDrag, labelled } from "./controls.js";
+import { html, select } from "../shared/dom.js";
+import { Controls, fold, followDrag, labelled } from "./controls.js";
 import { LOG_LADDER, parse, scheduleFields } from "./schedule.js";
 
-const HANDLINGS = ["Feasibility rules", "Static penalty"];
+const HANDLINGS = ["Feasibility rules", "Static penalty"].map((title, k) => [k > 0, title]);
 const RULES_HINT = "With the rules, feasible beats infeasible, and then the smaller violation wins";
 const AS_IT_IS = { rung: (value) => value, value: (rung) => rung };
 
@@ -13,56 +13,26 @@ const AS_IT_IS = { rung: (value) => value, value: (rung) => rung };
 const fits = (value, { learned, optional, slider }) =>
   optional || (String(value).includes(":") ? !learned : !(value < slider[0]));
 
+/**
+ * The panel says whether the problem `isConstrained`, and which `units` a distance is in. It may offer `baselines`,
+ * tell whether a parameter `isSwept`, or say that it `hasSliders`. Then the schedules are on their curves and not here.
+ */
 export class SetupControls extends Controls {
   facts = null; // in a study: its title, and the bw that it has if none is given
   #chosen = {}; // the numbers that the user chose, which go along to other variants
   #earlier = {}; // the values that each variant last had
-
-  /**
-   * `node` holds the usual controls, and `rest` is a fold with the others. The `page` has the `menu`,
-   * and says whether the problem `isConstrained`. It may offer `baselines`, tell which `units` a
-   * distance is in and whether a parameter `isSwept`, or say that it `hasSliders`. Then the
-   * schedules are on their curves and not here.
-   */
-  constructor(store, path, page) {
-    super(store, path);
-    this.page = page;
-    const titles = () => this.#methods.map(({ name, title }) => [name, title]);
-    const choose = (name) => this.switchTo(this.#methods.find((each) => each.name === name));
-    const variant = this.select("Variant", titles, () => this.values.variant, choose);
-    this.numbers = element("div");
-    this.options = element("div");
-    this.node = element(
-      "div",
-      {},
-      labelled("Variant", variant),
-      this.line(() => this.entry.about),
-      this.line(() => this.entry.isBaseline && page.menu.elsewhere),
-      this.line(() => this.#aboutWaiting, "hs-caution"),
-      this.message(),
-      this.numbers,
-    );
-    const title = () => (page.isConstrained ? "Duplicates and constraints" : "Duplicates");
-    this.rest = this.when(() => this.entry.parameters.some(({ optional }) => optional), this.fold(title, this.options));
-  }
+  #tops = {}; // where each slider ends, which stands still during a drag
 
   get #methods() {
-    return [...this.page.menu.variants, ...(this.page.baselines ?? [])];
+    return [...this.panel.menu.variants, ...(this.panel.baselines ?? [])];
   }
 
   get entry() {
     return this.#methods.find(({ name }) => name === this.values.variant);
   }
 
-  get #aboutWaiting() {
-    const { title, parameters } = this.entry;
-    const waits = (each, value = this.#chosen[each.name]) => value !== this.values[each.name] && !fits(value, each);
-    const waiting = parameters.find((each) => waits(each));
-    return waiting && `Your ${waiting.symbol} does not suit ${title}. It returns with the next variant.`;
-  }
-
   /** A distance was meant for the ranges of one problem, or of the benchmarks. */
-  #keyOf({ name, isDistance }, variant, units = this.page.units) {
+  #keyOf({ name, isDistance }, variant, units = this.panel.units) {
     return JSON.stringify([variant, name, isDistance && units]);
   }
 
@@ -97,73 +67,66 @@ export class SetupControls extends Controls {
     return { ...values, bw: this.#earlier[key] ?? null };
   }
 
-  #build(parameters) {
-    const part = new Controls(this.store, this.path);
-    const unlessSwept = (name, node) => part.when(() => !this.page.isSwept?.(name), node);
-    const box = (parameter) => {
-      const { name, label, about, optional } = parameter;
-      const read = () => String(this.values[name] ?? "").replace(/^linear:/, "");
-      const isOff = (text) => optional && (text === "" || (name === "max_copies" && text === "0"));
-      const write = (text) => this.write(name, isOff(text) ? null : text);
-      const extra = this.page.hasSliders && !optional ? sliderFor(part, parameter) : null;
-      const usual = this.entry.isBaseline ? String(parameter.default) : undefined;
-      const options = { hint: about, extra, placeholder: optional ? "none" : usual, read, write };
-      return unlessSwept(name, part.box(label, name, options));
-    };
-    const schedule = (parameter) => {
-      const { name, label, about } = parameter;
-      const fields = scheduleFields(part, parameter, () => parse(this.values[name] ?? this.facts?.[name] ?? ""));
-      const heading = element("span", { class: "hs-setting", title: about }, label);
-      return unlessSwept(name, element("div", { class: "hs-typed" }, heading, fields, part.message(name)));
-    };
-    const usual = parameters.filter(
-      ({ kind, optional }) => !optional && !(kind === "schedule" && this.page.hasSliders),
-    );
-    this.numbers.replaceChildren(...usual.map((each) => (each.kind === "schedule" ? schedule : box)(each)));
-    const isPenalised = () => (this.values.penalty ?? null) !== null;
-    const option = (parameter) => {
-      if (parameter.name !== "penalty") return box(parameter);
-      const penalise = (isOn) => this.write("penalty", isOn ? this.page.menu.usualPenalty : null);
-      const handling = part.either("Constraint handling", HANDLINGS, isPenalised, penalise);
-      const weight = part.when(isPenalised, element("div", {}, box(parameter)));
-      const both = element("div", {}, labelled("Constraints", handling, RULES_HINT), weight);
-      return part.when(() => this.page.isConstrained, both);
-    };
-    this.options.replaceChildren(...parameters.filter(({ optional }) => optional).map(option));
-    return part;
+  get inSight() {
+    if (!this.entry) return this.message(); // the user's file no longer has this variant
+    const { name, title, about, isBaseline, parameters } = this.entry;
+    const variants = this.#methods.map((each) => [each.name, each.title]);
+    const choose = (chosen) => this.switchTo(this.#methods.find((each) => each.name === chosen));
+    const waits = (each, value = this.#chosen[each.name]) => value !== this.values[each.name] && !fits(value, each);
+    const waiting = parameters.find((each) => waits(each));
+    const caution = waiting && `Your ${waiting.symbol} does not suit ${title}. It returns with the next variant.`;
+    return html`${labelled("Variant", select("Variant", variants, name, choose))}
+      <p class="hs-help">${about}</p><p class="hs-help">${isBaseline && this.panel.menu.elsewhere}</p>
+      <p class="hs-caution">${caution}</p>${this.message()}
+      ${parameters.filter(({ optional }) => !optional).map((each) => this.#control(each))}`;
   }
 
-  draw() {
-    if (!this.entry) return; // the user's file no longer has this variant, and the run says so
-    super.draw();
-    // Built again only for other parameters, so that a box keeps the keyboard's focus.
-    if (hasChanged(this, JSON.stringify(this.entry.parameters))) this.part = this.#build(this.entry.parameters);
-    this.part.path = this.path;
-    this.part.draw();
+  get folded() {
+    const { isConstrained, menu } = this.panel;
+    const isPenalised = (this.values.penalty ?? null) !== null;
+    const penalise = (isOn) => this.write("penalty", isOn ? menu.usualPenalty : null);
+    const handlings = select("Constraint handling", HANDLINGS, isPenalised, penalise);
+    const handling = labelled("Constraints", handlings, RULES_HINT);
+    const option = (each) =>
+      each.name === "penalty" ? isConstrained && [handling, isPenalised && this.#control(each)] : this.#control(each);
+    const options = this.entry?.parameters.filter(({ optional }) => optional).map(option);
+    return options?.length > 0 && fold(isConstrained ? "Duplicates and constraints" : "Duplicates", options);
   }
-}
 
-/** The slider of one number among a run's `controls`. Its range comes from the table of parameters. */
-function sliderFor(controls, { name, symbol, kind, log, slider: [low, high] }) {
-  const run = controls.store;
-  const ladder = log && kind !== "whole" ? LOG_LADDER : AS_IT_IS;
-  const step = kind === "whole" || log ? 1 : 10 ** Math.floor(Math.log10((high - low) / 50));
-  const input = element("input", { type: "range", "aria-label": symbol, step, min: ladder.rung(low) });
-  input.oninput = () => controls.write(name, ladder.value(input.valueAsNumber));
-  input.onpointerdown = (press) => {
-    run.drag(true);
-    followDrag(press, () => run.drag(false));
-  };
-  const strip = element("div");
-  const shareOf = (level) => (ladder.rung(Number(level)) - input.min) / (input.max - input.min);
-  controls.onDraw(() => {
-    const value = controls.read(name);
-    if (!run.dragging) setAttribute(input, "max", ladder.rung(Math.max(high, Number(value) || high)));
-    render(strip, effectStrip(run.strips, { parameter: name, position: null }, shareOf));
-    if (typeof value !== "number") return;
-    setValue(input, ladder.rung(Math.max(value, low)));
-    setAttribute(input, "aria-valuetext", value);
-  });
-  const isNumber = () => !String(controls.read(name)).includes(":"); // a schedule has handles on its curve instead
-  return controls.when(isNumber, element("div", { class: "hs-slider" }, input, strip));
+  #control(parameter) {
+    const { name, label, about, kind, optional } = parameter;
+    if (this.panel.isSwept?.(name) || (kind === "schedule" && this.panel.hasSliders)) return null;
+    if (kind === "schedule") {
+      const fields = scheduleFields(this, parameter, () => parse(this.values[name] ?? this.facts?.[name] ?? ""));
+      return html`<div class="hs-typed"><span class="hs-setting" title="${about}">${label}</span>
+        <span class="hs-schedule">${fields}</span>${this.message(name)}</div>`;
+    }
+    const value = String(this.values[name] ?? "").replace(/^linear:/, "");
+    const isOff = (text) => optional && (text === "" || (name === "max_copies" && text === "0"));
+    const write = (text) => this.write(name, isOff(text) ? null : text);
+    // A schedule has handles on its curve instead.
+    const extra =
+      this.panel.hasSliders && !optional && !String(this.values[name]).includes(":") && this.#slider(parameter);
+    const placeholder = optional ? "none" : this.entry.isBaseline ? String(parameter.default) : "";
+    return this.box(label, name, { hint: about, extra, placeholder, value, write });
+  }
+
+  /** Its range comes from the table of parameters. */
+  #slider({ name, symbol, kind, log, slider: [low, high] }) {
+    const [run, value] = [this.store, this.read(name)];
+    const ladder = log && kind !== "whole" ? LOG_LADDER : AS_IT_IS;
+    const step = kind === "whole" || log ? 1 : 10 ** Math.floor(Math.log10((high - low) / 50));
+    if (!run.dragging) this.#tops[name] = Math.max(high, Number(value) || high);
+    const [min, max] = [low, this.#tops[name] ?? high].map(ladder.rung);
+    const oninput = ({ target }) => this.write(name, ladder.value(target.valueAsNumber));
+    const onpointerdown = (press) => {
+      run.drag(true);
+      followDrag(press, () => run.drag(false));
+    };
+    const place = typeof value === "number" && { valueAsNumber: ladder.rung(Math.max(value, low)) };
+    const shareOf = (level) => (ladder.rung(Number(level)) - min) / (max - min);
+    return html`<div class="hs-slider"><input type="range" aria-label="${symbol}" aria-valuetext="${value}"
+      min="${min}" max="${max}" step="${step}" ${{ oninput, onpointerdown, ...place }}>
+      ${effectStrip(run.strips, { parameter: name, position: null }, shareOf)}</div>`;
+  }
 }

@@ -1,131 +1,134 @@
-// Building page elements, and changing them. Text always goes in as text, never as markup.
+// Building the page. Text always goes in as text, never as markup.
 //
-// What stays on the page is built once, with `element`. What follows some state is written anew
-// each time with `html`, and `render` changes only what differs.
+// A part of the page is an `html` template of its state. It is written anew after each change, and
+// `render` touches only the values that differ. So elements keep their focus and their scrolling.
 
-export function element(tag, attributes = {}, ...children) {
-  const node = document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) {
-    if (name.startsWith("on")) node[name] = value;
-    else if (value !== undefined) node.setAttribute(name, value);
-  }
-  node.append(...children.filter((child) => child !== null));
-  return node;
-}
+export const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
-export function button(label, hint, onclick, attributes = {}) {
-  return element("button", { type: "button", title: hint, onclick, ...attributes }, label);
-}
-
-class Markup {
-  constructor(text, properties) {
-    Object.assign(this, { text, properties });
-  }
-}
-
-/** For markup that hsviz wrote itself. */
-export const trusted = (text) => new Markup(text, []);
-
-/** Text that is safe in markup. */
-export const escaped = (text) => String(text).replace(/[&<>"]/g, (sign) => `&#${sign.charCodeAt(0)};`);
-
-/**
- * A template for `render`, which may hold text, other templates, and lists of them. False and null leave nothing.
- * An object inside a tag sets properties of that element: html`<button ${{ onclick: stop }}>Stop</button>`.
- */
-export function html(parts, ...values) {
-  const properties = [];
-  const written = (value) => {
-    if (Array.isArray(value)) return value.map(written).join("");
-    if (!value || typeof value !== "object") return value === false ? "" : escaped(value ?? "");
-    properties.push(...(value instanceof Markup ? value.properties : [value]));
-    return value instanceof Markup ? value.text : `data-sets="${Object.keys(value)}"`;
+/** `make`, which is called only once for each object that it is given. */
+export function remembered(make) {
+  const made = new WeakMap();
+  return (key) => {
+    if (!made.has(key)) made.set(key, make(key));
+    return made.get(key);
   };
-  return new Markup(parts.map((part, k) => part + written(values[k])).join(""), properties);
-}
-
-/** Makes `content` the inside of `node`. It keeps the elements that it can, and so their focus and scrolling. */
-export function render(node, content) {
-  const { text, properties } = html`${content}`;
-  if (hasChanged(node, text)) {
-    const wanted = node.cloneNode(false);
-    wanted.innerHTML = text;
-    matchChildren(node, wanted);
-  }
-  for (const [k, each] of node.querySelectorAll("[data-sets]").entries()) {
-    for (const [name, value] of Object.entries(properties[k])) if (each[name] !== value) each[name] = value;
-  }
-}
-
-function matchChildren(node, wanted) {
-  const [present, children] = [[...node.childNodes], [...wanted.childNodes]];
-  for (const [at, child] of children.entries()) {
-    const old = present[at];
-    if (!old) node.append(child);
-    else if (old.isEqualNode(child)) continue;
-    else if (old.nodeName !== child.nodeName || old.dataset?.sets !== child.dataset?.sets) old.replaceWith(child);
-    else if (child instanceof Text) old.data = child.data;
-    else matchElement(old, child);
-  }
-  for (const spare of present.slice(children.length)) spare.remove();
-}
-
-function matchElement(node, wanted) {
-  for (const name of node.getAttributeNames()) if (!wanted.hasAttribute(name)) node.removeAttribute(name);
-  for (const { name, value } of wanted.attributes) setAttribute(node, name, value);
-  matchChildren(node, wanted);
 }
 
 const lastGiven = new WeakMap();
 
-/** Whether `values` differ from those last given for this `node`. Most frames change little, and so redraw little. */
-export function hasChanged(node, ...values) {
-  const before = lastGiven.get(node);
-  lastGiven.set(node, values);
+/** Whether `values` differ from those last given for this `owner`. */
+export function hasChanged(owner, ...values) {
+  const before = lastGiven.get(owner);
+  lastGiven.set(owner, values);
   return before?.length !== values.length || values.some((value, k) => value !== before[k]);
 }
 
-// Writing only what changed spares the browser a layout.
-export function setText(node, text) {
-  if (node.textContent !== text) node.textContent = text;
-}
+/**
+ * A template for `render`. False and null leave nothing, and an attribute that is left empty is dropped.
+ * Between tags, a value is a text, an element, another template, or a list of these.
+ * Inside a tag, an object sets properties, as in `<button ${{ onclick }}>`, and a function is called with the element.
+ */
+export const html = (parts, ...values) => ({ parts, values });
 
-export function setAttribute(node, name, value) {
-  if (node.getAttribute(name) !== String(value)) node.setAttribute(name, value);
-}
+/** Inside a tag, this fills the element with markup that hsviz wrote itself. */
+export const trusted = (markup) => (node) => {
+  if (hasChanged(node, markup)) node.innerHTML = markup;
+};
 
-export function setValue(control, value) {
-  if (control.value !== String(value)) control.value = value;
-}
+const textOf = (value) => (value === false ? "" : String(value ?? ""));
+const kindOf = (value) => (Array.isArray(value) ? "list" : (value?.parts ?? (value instanceof Node ? value : "text")));
 
-export function show(node, visible) {
-  if (node.hidden === visible) node.hidden = !visible;
-}
+/** A template's elements, with the number of each value in its place. */
+const parsed = remembered((parts) => {
+  const mark = (before, k) => (/<[^>]*$/.test(before) ? `{${k}}` : `<template id="${k}"></template>`);
+  const innerHTML = parts.reduce((before, part, k) => before + mark(before, k - 1) + part);
+  return element("template", { innerHTML }).content;
+});
 
-/** A line of `text`. It may have a `trace`, an `action` of a label and what it does, and a way to `close` it. */
-export function banner({ text, trace, action, close }, className = "hs-banner") {
-  return html`<p class="${className}">
-    <span>${text}${trace && html`<code class="hs-trace">${trace}</code>`}</span>
-    ${action && html`<button ${{ onclick: action.run }}>${action.label}</button>`}
-    ${close && html`<button title="Dismiss" aria-label="Dismiss" ${{ onclick: close }}>×</button>`}
-  </p>`;
-}
-
-/** Lines of errors, cautions, and what is still being computed. */
-export class Banners {
-  node = element("div", { class: "hs-banners", role: "status" });
-  #dismissed = new Set();
-
-  /** Gaps in the list are left out. One that is `dismissible` stays away once it is closed. */
-  show(banners) {
-    const closer = (text) => () => {
-      this.#dismissed.add(text);
-      this.show(banners);
-    };
-    const current = banners.filter((each) => each?.text && !this.#dismissed.has(each.text));
-    const lines = current.map((each) => banner({ ...each, close: each.dismissible && closer(each.text) }));
-    render(this.node, lines);
+/** For each place in `node` that takes a value, a function that fills it from the template's values. */
+function fillersOf(node) {
+  if (node.localName === "template") {
+    const place = new Place((...ends) => node.replaceWith(...ends));
+    return [(values) => place.show(values[node.id])];
   }
+  const marked = [...node.attributes].filter(({ name, value }) => /{\d+}/.test(name + value));
+  return marked.map(({ name, value }) => {
+    node.removeAttribute(name);
+    if (!value) return (values) => setProperties(node, values[name.slice(1, -1)]);
+    const filled = (values) => value.replace(/{(\d+)}/g, (_, k) => textOf(values[k]));
+    return (values) => setAttribute(node, name, filled(values));
+  });
+}
+
+function setProperties(node, given) {
+  if (typeof given === "function") given(node);
+  else for (const [name, value] of Object.entries(given || {})) if (node[name] !== value) node[name] = value;
+}
+
+/** Writing only what changed spares the browser a layout. */
+export function setAttribute(node, name, value) {
+  if (value === "") node.removeAttribute(name);
+  else if (node.getAttribute(name) !== String(value)) node.setAttribute(name, value);
+}
+
+/** The stretch of the page that shows one value. It is built again only for a value of another kind. */
+class Place {
+  #start = new Text();
+  #end = new Text(); // it also shows a value that is text
+  #value = null;
+  #inner = []; // the places of a list's items, or a template's fillers
+
+  constructor(insert) {
+    insert(this.#start, this.#end);
+  }
+
+  #build(value) {
+    while (this.#start.nextSibling !== this.#end) this.#start.nextSibling.remove();
+    const copy = value?.parts ? parsed(value.parts).cloneNode(true) : new DocumentFragment();
+    // Children come first, because a menu needs its options before it can have a value.
+    this.#inner = [...copy.querySelectorAll("*")].toReversed().flatMap(fillersOf);
+    this.#end.data = "";
+    this.#end.before(copy);
+  }
+
+  show(value) {
+    if (value === this.#value && (!(value instanceof Node) || value.nextSibling === this.#end)) return;
+    if (kindOf(value) !== kindOf(this.#value)) this.#build(value);
+    this.#value = value;
+    if (Array.isArray(value)) {
+      while (this.#inner.length < value.length) this.#inner.push(new Place((...ends) => this.#end.before(...ends)));
+      for (const [k, place] of this.#inner.entries()) place.show(value[k]);
+    } else if (value?.parts) for (const fill of this.#inner) fill(value.values);
+    else if (value instanceof Node) this.#end.before(value);
+    else this.#end.data = textOf(value);
+  }
+}
+
+const placeIn = remembered((node) => new Place((...ends) => node.append(...ends)));
+
+/** Shows `content` at the end of `node`, instead of what was last rendered there. */
+export const render = (node, content) => placeIn(node).show(content);
+
+export function button(label, onclick, hint, properties) {
+  return html`<button title="${hint}" ${{ onclick, ...properties }}>${label}</button>`;
+}
+
+/** A button of the page around the player. */
+export const action = (label, onclick, hint, disabled = false) =>
+  button(label, onclick, hint, { className: "hs-action", disabled });
+
+/** Each of the `choices` is a value, its title, and whether it is barred. `choose` gets the value. */
+export function select(label, choices, chosen, choose, properties) {
+  const option = ([, title, isBarred]) => html`<option disabled="${isBarred}">${title}</option>`;
+  const onchange = ({ target }) => choose(choices[target.selectedIndex][0]);
+  const selectedIndex = choices.findIndex(([value]) => value === chosen);
+  return html`<select aria-label="${label}" ${{ onchange, selectedIndex, ...properties }}>${choices.map(option)}</select>`;
+}
+
+/** A line of `text`. It may have a `trace`, a button's `label` and `onclick`, and a way to `close` it. */
+export function banner({ text, trace, label, onclick, close }, className = "hs-banner") {
+  return html`<p class="${className}"><span>${text}${trace && html`<code class="hs-trace">${trace}</code>`}</span>
+    ${label && button(label, onclick)}${close && button("×", close, "Dismiss", { ariaLabel: "Dismiss" })}</p>`;
 }
 
 export const sleep = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
@@ -133,9 +136,9 @@ export const sleep = (milliseconds) => new Promise((done) => setTimeout(done, mi
 /** A button says for a moment how its click went. */
 export async function flash(node, word, label) {
   node.style.minWidth = `${node.offsetWidth}px`;
-  setText(node, word);
+  node.textContent = word;
   await sleep(2000);
-  setText(node, label);
+  node.textContent = label;
 }
 
 /** Whether `contents`, a text for each media type, could be copied. This works on plain http, but only within a click. */

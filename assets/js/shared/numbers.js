@@ -1,5 +1,7 @@
 // Finding numbers, and writing them for people.
 
+const SUPERSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹";
+
 export function clamp(value, low, high) {
   return Math.min(Math.max(value, low), high);
 }
@@ -15,14 +17,16 @@ export function lastAtMost(items, value, sizeOf = (item) => item) {
   return low - 1;
 }
 
+/** As the axes and Python's sentences have it: 0.25, 3×10⁻⁷. */
 export function number(value, digits = 4) {
   if (Number.isNaN(value)) return "undefined";
   if (!Number.isFinite(value)) return "overflow";
   const rounded = Number(value.toPrecision(digits));
   const size = Math.abs(rounded);
-  const plain = size === 0 || (size >= 1e-3 && size < 10 ** Math.max(digits, 6));
-  const text = plain ? String(rounded) : rounded.toExponential().replace("e+", "e");
-  return text.replaceAll("-", "−");
+  if (size === 0 || (size >= 1e-3 && size < 10 ** Math.max(digits, 6))) return String(rounded).replace("-", "−");
+  const [factor, power] = size.toExponential().split("e");
+  const raised = power.replace(/./g, (sign) => SUPERSCRIPTS["-0123456789".indexOf(sign)] ?? "");
+  return `${value < 0 ? "−" : ""}${factor === "1" ? "" : `${factor}×`}10${raised}`;
 }
 
 /** For a style. */

@@ -43,7 +43,7 @@ export function sizeOf(node) {
 
 export class Chart {
   constructor(onPick) {
-    this.root = element("div", { class: "hs-chart" });
+    this.root = element("div", { className: "hs-chart" });
     this.onPick = onPick;
     // Leaving the page counts as a resize, and can come before `leave`.
     this.resizes = new ResizeObserver(() => this.figure && this.root.isConnected && this.show(this.figure));

@@ -61,11 +61,6 @@ export function valueText(problem, j, value, digits = 4) {
   return withUnit(number(value, digits), problem.design?.dimensions[j]?.unit);
 }
 
-/** For a table, which has no room for a unit. */
-export function briefText(problem, value, digits) {
-  return (encodingOf(problem) === "subset" && ["out", "in"][value]) || number(value, digits);
-}
-
 /** A design's values are amounts of something, so they get thousands separators. */
 export function amount({ design }, value, digits) {
   const text = number(value, design && Math.abs(value) >= 1e6 && Math.abs(value) < 1e9 ? 9 : digits);

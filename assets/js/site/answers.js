@@ -11,8 +11,8 @@ const ABOUT_THE_PAGE = /^(v|lesson|c\d+|guess)$/; // keys of a lesson's link tha
 
 export const python = new Python();
 export const loading = { arrived: 0, total: parts.interpreter.length + parts.packages.length };
-const loaded = new Map();
-const recordings = []; // see `Recorder` in hsviz/site/building.py
+const loaded = {}; // the loading of each part of the recordings
+const recordings = []; // see `_Recorder` in hsviz/site/building.py
 let students = null; // the Python that runs a student's code
 let played = null; // its latest answer to Play
 
@@ -30,9 +30,8 @@ export function startPython() {
 
 function loadRecordings(part) {
   const load = async () => recordings.push(...readPacket(new Uint8Array(await (await unpacked(part)).arrayBuffer())));
-  // Without them, Python answers.
-  if (!loaded.has(part)) loaded.set(part, load().catch(console.warn));
-  return loaded.get(part);
+  loaded[part] ??= load().catch(console.warn); // without them, Python answers
+  return loaded[part];
 }
 
 function recordingOf(route, question) {
@@ -59,7 +58,7 @@ async function runCode(question, signal) {
 }
 
 /** As `askServer` in live/server.js. An `obstacle` says why Python cannot run the lesson that is shown. */
-export async function ask(route, question, signal, hear, obstacle) {
+export async function ask(obstacle, route, question, signal, hear) {
   if (route === "code") return runCode(question, signal);
   if (played && question.settings?.algorithm?.variant === played.settings.algorithm.variant) {
     return python.ask(route, { ...question, harmonies: played.harmonies }, signal, hear);
@@ -76,7 +75,7 @@ export async function ask(route, question, signal, hear, obstacle) {
 
 /** As `ask`, but a refusal is an error. */
 export async function answerTo(route, question, signal, hear) {
-  const answer = await ask(route, question, signal, hear);
+  const answer = await ask("", route, question, signal, hear);
   if (answer?.kind === "refused") throw new Error(answer.text);
   return answer;
 }

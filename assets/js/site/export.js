@@ -1,6 +1,6 @@
 // The site's Export dialog: two figures as SVG or PNG, the history as CSV, and the experiment file.
 
-import { download, element, html, render } from "../shared/dom.js";
+import { action, download, element, html, render } from "../shared/dom.js";
 import { answerTo } from "./answers.js";
 
 const FIGURES = { convergence: "Convergence", schedules: "Schedules" };
@@ -30,10 +30,8 @@ async function svgOf(panels) {
   const columns = Math.min(panels.length, 2);
   const [width, rows] = [columns > 1 ? 0.7 * SIZE.width : SIZE.width, Math.ceil(panels.length / columns)];
   const drawn = await Promise.all(panels.map((panel) => drawPanel(panel, width)));
-  const placed = drawn.map(
-    (svg, k) =>
-      `<g transform="translate(${(k % columns) * width} ${Math.floor(k / columns) * SIZE.height})">${svg}</g>`,
-  );
+  const corner = (k) => `${(k % columns) * width} ${Math.floor(k / columns) * SIZE.height}`;
+  const placed = drawn.map((svg, k) => `<g transform="translate(${corner(k)})">${svg}</g>`);
   const size = [columns * width, rows * SIZE.height];
   const frame = `width="${size[0]}" height="${size[1]}" viewBox="0 0 ${size.join(" ")}"`;
   const paper = '<rect width="100%" height="100%" fill="#fff"/>';
@@ -57,8 +55,7 @@ export function openExport({ run, player, given }, plotly) {
   const status = element("p", { role: "alert" });
   const saver = (label, name, make) => {
     const save = async () => download(new Blob([await make()]), name);
-    const onclick = () => save().catch((error) => render(status, error.message));
-    return html`<button class="hs-action" title="Save ${name}" ${{ onclick }}>${label}</button>`;
+    return action(label, () => save().catch((error) => render(status, error.message)), `Save ${name}`);
   };
   const history = async () => {
     const rows = [];
@@ -75,26 +72,16 @@ export function openExport({ run, player, given }, plotly) {
     render(node, html`<figcaption><strong>${title}</strong>${savers}</figcaption><img alt="${title}" src="${src}">`);
   };
   const figures = Object.entries(FIGURES).map(([what, title]) => {
-    const node = element("figure", {}, `Drawing: ${title}…`);
+    const node = element("figure");
+    render(node, `Drawing: ${title}…`);
     draw(node, what, title).catch((error) => render(node, `${title}: ${error.message}`));
     return node;
   });
-  const files = element("p");
-  const { code } = given;
-  render(files, [
-    saver("History as CSV", "history.csv", history),
-    code
-      ? saver("Your code", "my_search.py", () => code)
-      : saver("Experiment file", "hsviz-run.json", () => run.accepted.file),
-    html`<button class="hs-action" ${{ onclick: () => dialog.close() }}>Close</button>`,
-  ]);
-  const dialog = element(
-    "dialog",
-    { class: "hs-export", "aria-label": "Export" },
-    files,
-    status,
-    element("div", {}, ...figures),
-  );
+  const code = given.code && saver("Your code", "my_search.py", () => given.code);
+  const file = code || saver("Experiment file", "hsviz-run.json", () => run.accepted.file);
+  const buttons = [saver("History as CSV", "history.csv", history), file, action("Close", () => dialog.close())];
+  const dialog = element("dialog", { className: "hs-export", ariaLabel: "Export" });
+  render(dialog, html`<p>${buttons}</p>${status}<div>${figures}</div>`);
   dialog.onclose = () => {
     closing.abort();
     dialog.remove();

@@ -3,21 +3,9 @@
 import { LessonPage } from "../lessons/page.js";
 import { settled } from "../live/draft.js";
 import { page, playerFor, queryOf } from "../live/player.js";
-import { answerWith } from "../live/server.js";
+import { answerer, same } from "../live/server.js";
 import { RunPanel } from "../settings/run-panel.js";
-import {
-  Banners,
-  button,
-  copy,
-  download,
-  element,
-  flash,
-  hasChanged,
-  html,
-  render,
-  sleep,
-  trusted,
-} from "../shared/dom.js";
+import { action, banner, button, copy, download, element, flash, html, render, sleep, trusted } from "../shared/dom.js";
 import { answerTo, ask, loading, python, startPython, UNAVAILABLE } from "./answers.js";
 import { openExport } from "./export.js";
 import { unpacked } from "./parts.js";
@@ -28,10 +16,8 @@ const PLOTLY_WAITS_MS = 1000;
 const SETTLE_MS = 250; // browsers limit how often the address may change
 const LARGEST_FILE = 1_000_000; // bytes; Python gives the refusal
 const ELSEWHERE = "Compare, Sweep, Papers and the BBOB functions are in the hsviz app.";
-const action = (label, hint, run) => button(label, hint, run, { class: "hs-action" });
 
-const banners = new Banners();
-const tell = (...texts) => banners.show(texts.map((text) => ({ text, dismissible: true })));
+let errors = [];
 let isTouched = false; // until then the address stays as it came, and a reload starts at once
 let addressTimer = null;
 const firstFrame = Promise.withResolvers();
@@ -39,7 +25,7 @@ const plotly = firstFrame.promise.then(async () => {
   // Plotly holds the page for a second. From a disk, Python's files can be handed over before that.
   await Promise.race([pythonFiles, sleep(PLOTLY_WAITS_MS)]);
   const text = await (await unpacked("plotly")).text();
-  document.head.append(Object.assign(element("script"), { text }));
+  document.head.append(element("script", { text }));
   page.shown?.player.redraw();
 });
 plotly.catch((error) => tell(`The pictures are plain. ${error.message}`));
@@ -60,32 +46,47 @@ page.runsCode = true;
 page.onShow = () => {
   if (page.shown?.player.playback) setTimeout(firstFrame.resolve, HEAD_START_MS);
   if (addressTimer === null) addressTimer = setTimeout(writeAddress, SETTLE_MS);
-  // No link or experiment file can hold the run of a student's code.
-  for (const each of [copyLink, ...learn.buttons]) each.disabled = Boolean(page.shown?.given?.code);
-  document.body.classList.toggle("hs-recorded", Boolean(obstacle()));
+  draw();
 };
 
+function tell(...texts) {
+  errors = texts;
+  draw();
+}
+
 class ExplorePage {
-  header = element("h1");
   live = playerFor("explore");
-  #about = element("section", { class: "hs-about" });
+  chooser = element("input", { type: "file", hidden: true, onchange: () => this.#openFile() });
   #panel = new RunPanel(this.live.run);
-  root = element("div", { class: "hs-explore" }, element("main", {}, this.#about));
+  #problem = null;
+  #about = { formulas: [] }; // Python's words on it
 
   constructor() {
-    this.root.append(element("aside", { "aria-label": "Settings" }, this.#panel.root));
-    this.#panel.onProblem = (problem) => hasChanged(this, JSON.stringify(problem)) && this.#describe(problem);
-    const file = element("input", { type: "file", hidden: "", onchange: () => this.#openFile(file) });
-    const open = action("Open", "Open a saved experiment file", () => file.click());
-    this.buttons = [this.live.pin, open, file];
+    this.#panel.onProblem = (problem) => same(problem, this.#problem) || this.#describe(problem);
   }
 
-  async #openFile(input) {
-    const [file] = input.files;
+  get header() {
+    return html`<h1>${this.#about.title}</h1>`;
+  }
+
+  get root() {
+    const { formulas, text } = this.#about;
+    // hsviz wrote this MathML from its own reading of the formula.
+    const about = html`<h2>The problem</h2>${formulas.map((each) => html`<div ${trusted(each)}></div>`)}<p>${text}</p>`;
+    return html`<div class="hs-explore"><main>${this.live.root}<section class="hs-about">${text && about}</section></main>
+      <aside aria-label="Settings">${this.#panel.root}</aside></div>`;
+  }
+
+  async #openFile() {
+    const [file] = this.chooser.files;
     const bytes = new Uint8Array(await file.slice(0, LARGEST_FILE + 1).arrayBuffer());
-    input.value = "";
+    this.chooser.value = "";
     const text = Array.from(bytes, (byte) => String.fromCharCode(byte)).join("");
     await this.#load({ file: text }).catch((error) => tell(`${file.name} was not opened. ${error.message}`));
+  }
+
+  resume() {
+    this.live.enter();
   }
 
   open(link) {
@@ -105,58 +106,28 @@ class ExplorePage {
   }
 
   async #describe(problem) {
+    this.#problem = problem;
     const about = await answerTo("about", { problem }).catch(() => null);
-    if (!about || hasChanged(this, JSON.stringify(problem))) return;
-    render(this.header, about.title);
-    // hsviz wrote this MathML from its own reading of the formula.
-    const formulas = about.formulas.map((formula) => html`<div>${trusted(formula)}</div>`);
-    render(this.#about, html`<h2>The problem</h2>${formulas}<p>${about.text}</p>`);
-  }
-
-  resume() {
-    this.#about.before(this.live.root);
-    this.live.enter();
+    if (about && problem === this.#problem) this.#about = about;
+    draw();
   }
 }
 
 /** Why the browser cannot run the lesson that is shown, if it cannot. */
 const obstacle = () => current === learn && leftOut[learn.lesson.name];
-answerWith((route, question, signal, hear) =>
-  ask(route, question, signal, hear, leftOut[question.lesson] ?? obstacle()),
-);
+answerer.ask = (route, question, ...rest) => ask(leftOut[question.lesson] ?? obstacle(), route, question, ...rest);
 let current = null; // of these two:
 const explore = new ExplorePage();
 const learn = new LessonPage(lessons);
-const openInExplore = () => turnTo(explore, queryOf([page.shown.run.accepted.query], usualView));
-learn.buttons = [action("Open in Explore", "The same run, with every control", openInExplore)];
-
-const copyLink = action("Copy link", "Opens exactly this, at the paused generation", async () => {
-  const ready = settled().then(link);
-  if (await copy(ready, copyLink)) flash(copyLink, "Copied ✓", "Copy link");
-  else tell(`Copy this link: ${await ready}`);
-});
-copyLink.classList.add("hs-copy");
-const exportButton = action("Export", "Figures, the history and the experiment file", async () => {
-  await settled();
-  if (page.shown?.run.accepted) openExport(page.shown, plotly);
-});
-const tabs = new Map([
-  [explore, button("Explore", undefined, () => turnTo(explore))],
-  [learn, button("Learn", undefined, () => turnTo(learn))],
-]);
-const [top, content] = [element("header", { class: "hs-top" }), element("div")];
 const visited = new Set();
 
 /** Without a `query`, a page comes back as it was left. */
 function turnTo(next, query = visited.has(next) ? null : "") {
   current = next;
   visited.add(next);
-  for (const [each, tab] of tabs) tab.ariaPressed = each === next;
-  const buttons = element("div", {}, ...next.buttons, copyLink, exportButton);
-  top.replaceChildren(element("nav", {}, ...tabs.values()), next.header, buttons);
-  content.replaceChildren(next.root);
   if (query === null) next.resume();
   else next.open(query);
+  draw();
 }
 
 /** The settings may follow a ? as in the app. Each lesson also has a file of its own name. */
@@ -169,28 +140,48 @@ function openAddress({ hash, search }) {
   turnTo(query.has("lesson") ? learn : explore, query.toString());
 }
 
-const pythonLine = element("p", { class: "hs-python", role: "status" });
+async function copyLink({ target }) {
+  const ready = settled().then(link);
+  if (await copy(ready, target)) flash(target, "Copied ✓", "Copy link");
+  else tell(`Copy this link: ${await ready}`);
+}
 
-function showPython() {
+function actions() {
+  const disabled = Boolean(page.shown?.given?.code); // no link or experiment file can hold the run of a student's code
+  const open = action("Open", () => explore.chooser.click(), "Open a saved experiment file");
+  const transfer = () => turnTo(explore, queryOf([page.shown.run.accepted.query], usualView));
+  const exportRun = () => settled().then(() => page.shown?.run.accepted && openExport(page.shown, plotly));
+  // A lesson that the browser cannot run has no run for Explore or Export.
+  return html`${current === explore && [explore.live.pin, open, explore.chooser]}
+    ${current === learn && !obstacle() && action("Open in Explore", transfer, "The same run, with every control", disabled)}
+    <button class="hs-action" title="Opens exactly this, at the paused generation" ${{ onclick: copyLink, disabled }}>Copy link</button>
+    ${!obstacle() && action("Export", exportRun, "Figures, the history and the experiment file")}`;
+}
+
+function draw() {
   const [{ state, reason }, { arrived, total }] = [python, loading];
+  const tab = (label, to) => button(label, () => turnTo(to), "", { ariaPressed: String(to === current) });
+  const error = (text) => banner({ text, close: () => tell(...errors.filter((each) => each !== text)) });
+  const saveLicences = async () => download(await (await unpacked("licences")).blob(), "licences.txt");
   const waiting = html`${arrived < total ? "Loading" : "Starting"} Python. Your changes are kept until it is ready.
-    <progress aria-label="Loading Python" max="${total}" ${arrived < total && html`value="${arrived}"`}></progress>`;
-  render(pythonLine, state === "unavailable" ? `${UNAVAILABLE} (${reason})` : waiting);
-  pythonLine.hidden = state === "ready";
+    <progress aria-label="Loading Python" max="${total}" value="${arrived < total && arrived}"></progress>`;
+  const frame = html`<header class="hs-top"><nav>${tab("Explore", explore)}${tab("Learn", learn)}</nav>
+      ${current.header}<div>${actions()}</div></header>
+    <div class="hs-banners" role="status">${errors.map(error)}</div>
+    <div class="${obstacle() && "hs-recorded"}">${current.root}</div>
+    <footer>hsviz ${version} runs in your browser, and sends nothing anywhere. ${ELSEWHERE} ${button("Licences", saveLicences)}</footer>
+    <p class="hs-python" role="status" hidden="${state === "ready"}">${state === "unavailable" ? `${UNAVAILABLE} (${reason})` : waiting}</p>`;
+  render(document.body, frame);
   document.body.dataset.python = state;
 }
 
-const saveLicences = async () => download(await (await unpacked("licences")).blob(), "licences.txt");
-const credit = `hsviz ${version} runs in your browser, and sends nothing anywhere. ${ELSEWHERE} `;
-const footer = element("footer", {}, credit, button("Licences", undefined, saveLicences));
-document.querySelector(".hs-unstarted").replaceWith(top, banners.node, content, footer, pythonLine);
-python.addEventListener("change", showPython);
+document.querySelector(".hs-unstarted").remove();
+python.addEventListener("change", draw);
 // By the time of this event, the page may have written its old address again.
 addEventListener("hashchange", ({ newURL }) => openAddress(new URL(newURL)));
 for (const kind of ["pointerdown", "keydown"]) addEventListener(kind, () => (isTouched = true));
 matchMedia("(prefers-color-scheme: dark)").onchange = () => page.shown?.player.restyle();
 openAddress(location);
-showPython();
 // The opening run gets the network and the processor first.
 const pythonFiles = sleep(HEAD_START_MS)
   .then(startPython)

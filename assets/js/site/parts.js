@@ -4,9 +4,7 @@ import { element } from "../shared/dom.js";
 
 const { parts, isOneFile } = window.hsvizSite;
 const arrived = window.hsvizPieces;
-const MISSING = isOneFile
-  ? "This file is cut short."
-  : "A file of this site did not arrive. It needs its whole folder.";
+const MISSING = isOneFile ? "This file is cut short." : "A file did not arrive. The site needs its whole folder.";
 
 function piece(name) {
   return new Promise((resolve, reject) => {

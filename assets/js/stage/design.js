@@ -1,9 +1,10 @@
 // Draws the shapes that Python gave for a harmony. hsviz/drawing/axes.py does the same
 // for a figure. Places are in letters, from the top left corner, and the whole scales to fit.
 
-import { element, escaped } from "../shared/dom.js";
+import { html } from "../shared/dom.js";
 import { count, lastAtMost } from "../shared/numbers.js";
 import { valueText } from "../shared/variables.js";
+import { escaped } from "./marks.js";
 
 const LETTER = 14; // SVG units. A line of width 1 is one of them wide.
 const MOST_TRACES = 50;
@@ -38,7 +39,6 @@ function shape({ looks, lookOf, coordinates }, id) {
   if (kind === "circle") {
     return `<circle cx="${(x + right) / 2}" cy="${(y + top) / 2}" r="${Math.abs(right - x) / 2}" ${filled}/>`;
   }
-  if (!["text", "xlabel", "ylabel"].includes(kind)) throw new Error(`Unknown shape: ${kind}`);
   const style = `fill: ${paint}; font-size: ${size * LETTER}px`;
   const place = `translate(${x} ${y}) rotate(${kind === "ylabel" ? -90 : 0})`;
   return `<text transform="${place}" y="${0.35 * size * LETTER}" text-anchor="${ANCHORS[align]}" style="${style}">${escaped(text)}</text>`;
@@ -67,11 +67,9 @@ export function designOf(replay, pictures, memory) {
 /** The key to a design's drawing: what each letter means, and its value at the optimum. */
 export function dimensionKeys(problem) {
   const { dimensions } = problem.design;
-  if (!dimensions.some(({ meaning }) => meaning)) return [];
-  const optimum = problem.optimum?.points[0];
-  return dimensions.map(({ meaning }, j) => {
-    const best =
-      optimum && element("span", { class: "hs-optimum-text" }, `optimum ${valueText(problem, j, optimum[j])}`);
-    return element("li", {}, element("strong", {}, problem.variables[j].name), ` ${meaning} `, best ?? null);
-  });
+  const point = problem.optimum?.points[0];
+  const optimum = (j) => html`<span class="hs-optimum-text">optimum ${valueText(problem, j, point[j])}</span>`;
+  const key = ({ meaning }, j) =>
+    html`<li><strong>${problem.variables[j].name}</strong> ${meaning} ${point && optimum(j)}</li>`;
+  return dimensions.some(({ meaning }) => meaning) && html`<ul class="hs-dimensions">${dimensions.map(key)}</ul>`;
 }

@@ -32,7 +32,7 @@ function likelyLabels([low, high]) {
 
 class Ground {
   constructor(onMove) {
-    this.node = element("div", { class: "hs-ground" });
+    this.node = element("div", { className: "hs-ground" });
     this.onMove = onMove;
   }
 
@@ -41,10 +41,8 @@ class Ground {
     if (!hasChanged(this, ground, size.width, size.height, look, opening, window.Plotly)) return;
     Object.assign(this, { ground, size });
     const figure = this.figure(themed(ground.figure, this.node));
-    Object.assign(figure.layout, size, {
-      uirevision: `${opening}|${ground.axes}|${rangesOf(ground)}`,
-      showlegend: false,
-    });
+    const uirevision = `${opening}|${ground.axes}|${rangesOf(ground)}`;
+    Object.assign(figure.layout, size, { uirevision, showlegend: false });
     const canSketch = !window.Plotly && this.frame && figure.data[0].type === "contour";
     if (!this.isPlotted) this.node.replaceChildren(canSketch ? sketch(figure.data[0], this.frame) : "");
     if (!window.Plotly) return;
@@ -76,15 +74,11 @@ export class FlatGround extends Ground {
     for (const side of "lrtb") margin[side] = Math.round(margin[side]);
     // Rounding must not leave the square a pixel out.
     if (ground.toScale) margin.r = size.width - margin.l - (size.height - margin.t - margin.b);
-    this.frame = [
-      [margin.l, size.width - margin.r],
-      [margin.t, size.height - margin.b],
-    ];
+    const across = [margin.l, size.width - margin.r];
+    this.frame = [across, [margin.t, size.height - margin.b]];
     for (const axis of [layout.xaxis, layout.yaxis]) axis.automargin = false;
-    return {
-      data,
-      layout: { dragmode: "zoom", ...layout, margin: { ...margin, autoexpand: false }, hovermode: false },
-    };
+    margin.autoexpand = false;
+    return { data, layout: { dragmode: "zoom", ...layout, margin, hovermode: false } };
   }
 
   /** As they are now, after any zoom. */
@@ -118,10 +112,11 @@ export class FlatGround extends Ground {
   }
 }
 
-/** A scene writes its titles without decoding what Python has escaped. */
-const forScene = ({ text }) => ({
-  text: text.replaceAll("&lt;", "‹").replaceAll("&gt;", "›").replaceAll("&amp;", "&"),
-});
+/** A scene does not decode what Python has escaped, and cuts a long title off unless it is broken into lines. */
+function forScene({ text }) {
+  const decoded = text.replaceAll("&lt;", "‹").replaceAll("&gt;", "›").replaceAll("&amp;", "&");
+  return { text: decoded.match(/\S.{0,21}(?=\s|$)|\S{22}/g)?.join("<br>") };
+}
 
 export class SurfaceGround extends Ground {
   figure({ data, layout }) {

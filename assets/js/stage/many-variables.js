@@ -1,5 +1,6 @@
 // The two views that show every variable at once: All variables, and Distances.
 
+import { remembered } from "../shared/dom.js";
 import { clamp, count, number } from "../shared/numbers.js";
 import { encodingOf, rangeOf, shareOf, shortName, unscaled } from "../shared/variables.js";
 import { heatMap } from "./grounds.js";
@@ -11,7 +12,6 @@ const MOST_DECADES = 9;
 // From far to near, in the order of the contour's colours.
 const COLOURS = ["#1f3a6e", "#427ab0", "#80becd", "#cde9d8", "#fffbe8"];
 const GREYS = ["#3a3a3a", "#7a7a7a", "#bebebe", "#e9e9e9", "#fbfbfb"];
-const pictures = new WeakMap();
 
 /** Countless sets of keys give the best order, so none is shown as the optimum. */
 export function optimaOf(problem) {
@@ -72,38 +72,32 @@ export function parallel(replay, scene, { width, height }, em, follow) {
 /** The optimum that the run ends nearest to, or if none is known, the point where it ends. */
 function goalOf(replay) {
   const { variables, optimum } = replay.problem;
-  const [{ x }] = replay.trail(replay.ni, 1);
+  const { x } = replay.best(replay.ni);
   const apart = (point) => variables.reduce((sum, v, j) => sum + (shareOf(v, x[j]) - shareOf(v, point[j])) ** 2, 0);
   const [nearest] = (optimum?.points ?? []).toSorted((a, b) => apart(a) - apart(b));
   return nearest ? { point: nearest, name: "the optimum" } : { point: x, name: "the run's final best" };
 }
 
-function pictureOf(replay) {
-  if (pictures.has(replay)) return pictures.get(replay);
+const pictureOf = remembered((replay) => {
   const { variables } = replay.problem;
   const goal = goalOf(replay);
   const columns = Math.min(COLUMNS, replay.ni);
-  const bests = Array.from({ length: columns }, (_, k) => replay.trail(replay.snap((k * replay.ni) / columns), 1)[0].x);
-  const depths = variables.flatMap((variable, j) =>
-    bests.map((x) => -Math.log10(Math.abs(shareOf(variable, x[j]) - shareOf(variable, goal.point[j])))),
-  );
-  const deepest = depths.reduce((most, depth) => (Number.isFinite(depth) ? Math.max(most, depth) : most), 2);
+  const bests = Array.from({ length: columns }, (_, k) => replay.best(replay.snap((k * replay.ni) / columns)).x);
+  const depth = (x, j) => -Math.log10(Math.abs(shareOf(variables[j], x[j]) - shareOf(variables[j], goal.point[j])));
+  const depths = variables.flatMap((_, j) => bests.map((x) => depth(x, j)));
+  const deepest = depths.reduce((most, each) => (Number.isFinite(each) ? Math.max(most, each) : most), 2);
   const decades = Math.min(Math.ceil(deepest), MOST_DECADES);
-  const shares = depths.map((depth) => depth / decades);
+  const shares = depths.map((each) => each / decades);
   const evenly = (colours) => colours.map((colour, k) => [k / (colours.length - 1), colour]);
   const [canvas, grey] = [COLOURS, GREYS].map((colours) => heatMap(shares, columns, evenly(colours)));
-  pictures.set(replay, { canvas, grey, goal, decades });
-  return pictures.get(replay);
-}
+  return { canvas, grey, goal, decades };
+});
 
 /** What the colours mean, for the key. */
 export function distanceScale(replay) {
   const { goal, decades } = pictureOf(replay);
-  return {
-    text: `Distance from ${goal.name}: the whole range`,
-    colours: COLOURS,
-    end: `${number(10 ** -decades)} of it`,
-  };
+  const text = `Distance from ${goal.name}: the whole range`;
+  return { text, colours: COLOURS, end: `${number(10 ** -decades)} of it` };
 }
 
 /**

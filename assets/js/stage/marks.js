@@ -3,7 +3,7 @@
 // `view.place(x, value)` gives a point's pixel position.
 
 import { hasOwnRule } from "../player/replay.js";
-import { escaped, html, trusted } from "../shared/dom.js";
+import { html, trusted } from "../shared/dom.js";
 import { clamp, lastAtMost } from "../shared/numbers.js";
 import { isDiscrete, scaled } from "../shared/variables.js";
 import { distanceScale, optimaOf } from "./many-variables.js";
@@ -28,13 +28,11 @@ const SYMBOLS = {
 const TRAIL = 300;
 const NEAR = 12; // pixels, at the marks' usual size
 const ROOM = { mark: [18, 12], count: [44, 26] }; // across and up, that a count's middle keeps from each
-const CORNERS = [
-  [28, -18],
-  [-28, -18],
-  [28, 18],
-  [-28, 18],
-];
+const CORNERS = [-18, 18].flatMap((down) => [28, -28].map((right) => [right, down])); // the upper right one first
 const ODDS = { text: "chance of landing: 0.0001%", colours: ["transparent", "var(--hs-odds)"], end: "10%" };
+
+/** Text that is safe in markup. */
+export const escaped = (text) => String(text).replace(/[&<>"]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 
 function symbol(kind, [x, y], scale = 1) {
   return `<g class="hs-${kind}" transform="translate(${x.toFixed(2)} ${y.toFixed(2)}) scale(${scale})">${SYMBOLS[kind]}</g>`;
@@ -205,7 +203,7 @@ export function legend(replay, { view, landing, follow, explain, seeds, ghost, s
   ];
   const item = ([kind, text]) => {
     const sample = trusted(asLine ? polyline(`${kind} hs-line`, [-14, 0], [14, 0]) : symbol(kind, [0, 0]));
-    return html`<li><svg class="hs-key" viewBox="-14 -14 28 28" aria-hidden="true">${sample}</svg>${text}</li>`;
+    return html`<li><svg class="hs-key" viewBox="-14 -14 28 28" aria-hidden="true" ${sample}></svg><span title="${kind === "ghost" && text}">${text}</span></li>`;
   };
   return [entries.filter(([, , shown]) => shown).map(item), flat && landing && ramp(ODDS)];
 }

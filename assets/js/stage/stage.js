@@ -1,9 +1,9 @@
 // One run's picture: a landscape from Plotly, a canvas for the many faint things, and SVG marks.
 // Around it are the best harmony so far, and the choice of what to look at.
 
-import { ConstraintTable } from "../panels/tables.js";
+import { constraintTable } from "../panels/tables.js";
 import { canForesee } from "../player/replay.js";
-import { element, hasChanged, html, render, show, trusted } from "../shared/dom.js";
+import { button, element, hasChanged, html, render, select, setAttribute, trusted } from "../shared/dom.js";
 import { clamp, count, number } from "../shared/numbers.js";
 import { sizeOf } from "../shared/plotly.js";
 import { amount, encodingOf, harmonyText, objectiveText, shortfall, valueText } from "../shared/variables.js";
@@ -20,10 +20,8 @@ export const VIEWS = {
   variables: "All variables",
   distances: "Distances",
 };
-const SVG = "http://www.w3.org/2000/svg";
 const VERDICTS = { accepted: "accepted, evicts the worst", rejected: "rejected", duplicate: "refused as a duplicate" };
 const ALWAYS_IN_SIGHT = 3; // values of a point
-const IN_A_PICTURE = 8;
 
 /** A fixed variable gives nothing to look at. */
 export function freeCount({ variables }) {
@@ -55,24 +53,16 @@ export function hasGround(view) {
 }
 
 export class Stage {
-  headline = element("div", { class: "hs-headline" });
+  node = element("section", { className: "hs-stage" });
+  area = element("div", { className: "hs-area" });
   canvas = element("canvas");
-  svg = document.createElementNS(SVG, "svg");
-  corner = element("div", { class: "hs-corner" });
-  keys = element("div", { class: "hs-part" });
-  dimensions = element("ul", { class: "hs-dimensions" });
-  constraints = new ConstraintTable();
   #listsValues = false; // all those of the best harmony
 
   constructor(player) {
     this.player = player;
     const redraw = () => player.redraw();
     this.grounds = { contour: new FlatGround(redraw), surface: new SurfaceGround(redraw) };
-    this.svg.classList.add("hs-marks");
-    const layers = [...Object.values(this.grounds).map((ground) => ground.node), this.canvas, this.svg, this.corner];
-    this.area = element("div", { class: "hs-area" }, ...layers);
-    const parts = [this.headline, this.area, this.keys, this.dimensions, this.constraints.node];
-    this.node = element("section", { class: "hs-stage" }, ...parts);
+    this.area.append(this.grounds.contour.node, this.grounds.surface.node, this.canvas);
     this.#listenForSeeds();
   }
 
@@ -98,47 +88,52 @@ export class Stage {
   }
 
   /** `position` is 0, or 1 for the second of two stages side by side. */
-  draw(position, replay, scene, isChanged) {
+  draw(position, replay, { memory, ...rest }, isChanged) {
     const { playback, state, look, host } = this.player;
+    // The best so far comes first, also if a user's replacement has left it out of the memory.
+    const scene = { ...rest, memory: [rest.best, ...memory.filter(({ id }) => id !== rest.best.id)] };
     const isDesign = state.view === "design";
-    render(this.headline, [this.#news(position, replay, scene), this.#answer(replay, scene.memory[0])]);
     const whole = hasGround(state.view) ? playback.grounds?.[position] : undefined;
     const closeUps = (whole && state.follow && playback.closeUps?.[position]) || [];
     const ground = closeUps.findLast(({ gn }) => gn <= Math.max(scene.moment, 0))?.ground ?? whole;
     const pictures = isDesign ? playback.pictures?.[position] : undefined;
-    if (hasChanged(this, pictures, ...scene.memory.map(({ id }) => id)))
-      this.design = designOf(replay, pictures, scene.memory);
-    for (const [name, each] of Object.entries(this.grounds)) show(each.node, Boolean(ground) && name === state.view);
+    const isOtherDesign = hasChanged(this, pictures, ...scene.memory.map(({ id }) => id));
+    if (isOtherDesign) this.design = designOf(replay, pictures, scene.memory);
+    for (const [name, { node }] of Object.entries(this.grounds))
+      setAttribute(node, "hidden", ground && name === state.view ? "" : "hidden");
     this.area.classList.toggle("hs-explaining", Boolean(scene.decided));
-    this.#drawKeys(replay, scene, ground, whole?.shaded);
-    this.constraints.draw(replay, scene.memory[0], isDesign);
+    const around = html`<div class="hs-headline">${this.#news(position, replay, scene)}${this.#answer(replay, scene.best)}</div>
+      ${this.area}${this.#keys(replay, scene, ground, whole?.shaded)}${isDesign && dimensionKeys(replay.problem)}
+      ${replay.constraints && constraintTable(replay, scene.best, isDesign)}`;
+    render(this.node, around);
     // Measuring forces a layout, so playing and dragging leave it out. A resize brings a new `look`.
     if ((isChanged && !host.isDragging) || look !== this.look) this.size = sizeOf(this.area);
     this.look = look;
-    const { size } = this;
-    const context = this.#clear(size);
-    let drawn = { markup: "", zoom: 1 };
     this.placed = null;
-    for (const { style } of [this.canvas, this.svg]) style.clipPath = "";
-    if (isDesign) {
-      drawn.markup = this.design.markup;
-    } else if (state.view === "variables") {
-      drawn = parallel(replay, scene, size, look.em, state.follow);
-    } else if (state.view === "distances") {
-      drawn.markup = distances(context, replay, scene, size, look.em, state.future, this.player.clock);
-    } else if (ground) {
-      const extent = (each) => rangesOf(each)[0][1] - rangesOf(each)[0][0];
-      this.grounds[state.view].update(ground, size, look.id, state.opening);
-      const view = this.grounds[state.view].view(replay.problem.variables);
-      drawn = { markup: view ? this.#overlay(context, replay, scene, view) : "", zoom: extent(whole) / extent(ground) };
-    }
-    render(this.svg, trusted(drawn.markup));
-    const { zoom } = drawn;
+    const { markup = "", zoom = 1, clip = "", corner } = this.#picture(replay, scene, ground, whole);
     const factor = zoom < 10 ? number(zoom, 2) : count(Number(zoom.toPrecision(2)));
     const { contour } = this.grounds;
-    const reset = html`<button title="Or double-click the plot" ${{ onclick: () => contour.unzoom() }}>Reset zoom</button>`;
     const isZoomed = ground && state.view === "contour" && contour.isZoomed;
-    render(this.corner, html`<span class="hs-badge">${zoom > 1 && `zoom ×${factor}`}</span>${isZoomed && reset}`);
+    const layers = html`<svg class="hs-marks" style="${clip}" ${trusted(markup)}></svg>
+      <div class="hs-corner" style="${corner}">${zoom > 1 && html`<span class="hs-badge">zoom ×${factor}</span>`}
+        ${isZoomed && button("Reset zoom", () => contour.unzoom(), "Or double-click the plot")}</div>`;
+    setAttribute(this.canvas, "style", clip);
+    render(this.area, layers);
+  }
+
+  /** Paints the canvas, and returns the `markup` of the marks above it. */
+  #picture(replay, scene, ground, whole) {
+    const [{ state, look, clock }, { size }] = [this.player, this];
+    const context = this.#clear(size);
+    if (state.view === "design") return this.design;
+    if (state.view === "variables") return parallel(replay, scene, size, look.em, state.follow);
+    if (state.view === "distances")
+      return { markup: distances(context, replay, scene, size, look.em, state.future, clock) };
+    if (!ground) return {};
+    this.grounds[state.view].update(ground, size, look.id, state.opening);
+    const view = this.grounds[state.view].view(replay.problem.variables);
+    const extent = (each) => rangesOf(each)[0][1] - rangesOf(each)[0][0];
+    return { ...(view && this.#overlay(context, replay, scene, view)), zoom: extent(whole) / extent(ground) };
   }
 
   /** The first line: what just happened. Side by side, it is the run's name. */
@@ -147,7 +142,7 @@ export class Stage {
     const { cast } = playback;
     const text = cast.sideBySide ? cast.names[position] : status(replay, scene, cast);
     const thinned = replay.recorded < replay.ni && `${count(replay.recorded)} ${clock.name.toLowerCase()}s shown`;
-    return html`<div><p class="hs-status" aria-live="${state.playing ? "off" : "polite"}">${text}</p>
+    return html`<div><p class="hs-status" title="${cast.sideBySide && text}" aria-live="${state.playing ? "off" : "polite"}">${text}</p>
       <span class="hs-footnote hs-thinned" title="A long run shows only some of its moments. Each is a true state.">${thinned}</span>
       ${host.whyStuck?.button}</div>`;
   }
@@ -155,9 +150,7 @@ export class Stage {
   /** The second line: the best so far. It has room for only a few values, so a button lists them all. */
   #answer({ problem, names }, { x, value, violation }) {
     const { optimum } = problem;
-    // A design's picture gives a few values itself, and an order or a set is told in words.
-    const most = this.player.state.view === "design" ? IN_A_PICTURE : ALWAYS_IN_SIGHT;
-    const isLong = names.length > most && encodingOf(problem) === "values";
+    const isLong = names.length > ALWAYS_IN_SIGHT && encodingOf(problem) === "values"; // an order or a set is told in words
     const toggle = () => {
       this.#listsValues = !this.#listsValues;
       this.player.redraw();
@@ -167,41 +160,31 @@ export class Stage {
     const error = violation > 0 ? "infeasible" : gap;
     return html`<p class="hs-answer"><strong>Best so far</strong>
       <span class="hs-point"><span data-answer="point">${harmonyText(problem, x)}</span>
-        <button class="hs-link-button" title="Show or hide every value of the best harmony" ${!isLong && "hidden"}
+        <button class="hs-link-button" title="Show or hide every value of the best harmony" hidden="${!isLong}"
           aria-expanded="${String(this.#listsValues)}" ${{ onclick: toggle }}>all ${count(names.length)}</button></span>
       <span class="hs-worth"><span data-answer="f">${objectiveText(problem, value, Math.abs(value) < 1e-3 ? 3 : 6)}</span>
-        <span data-answer="error" ${!error && "hidden"}>${error}</span></span></p>
+        <span data-answer="error" hidden="${!error}">${error}</span></span></p>
       ${isLong && this.#listsValues && html`<ul class="hs-values hs-scroll" tabindex="0">${names.map(item)}</ul>`}`;
   }
 
-  #drawKeys(replay, scene, ground, shaded) {
+  #keys(replay, scene, ground, shaded) {
     const { state, playback, host } = this.player;
     const { cast } = playback;
     // While new seeds are on their way, their key stays, so that the picture keeps its size.
     this.seedCount = state.seeds ? (scene.seeds?.paths.length ?? this.seedCount) : 0;
     const ghost = scene.ghosts.length ? cast.names[1] : "";
-    const shown = {
-      ...state,
-      landing: this.#showsLanding(replay),
-      ghost,
-      seeds: this.seedCount,
-      shaded,
-      lattice: this.lattice,
-    };
+    const [landing, seeds, { lattice }] = [this.#showsLanding(replay), this.seedCount, this];
     const picker = ground && host.isLive && freeCount(replay.problem) > 2 && slicePicker(this.player, ground.axes);
-    const keys = html`<div class="hs-foot">${picker}<span class="hs-footnote">${ground?.footnote ?? this.design.footnote}</span></div>
-      <ul class="hs-legend">${legend(replay, shown)}</ul>
+    return html`<div class="hs-foot">${picker}<span class="hs-footnote">${ground?.footnote ?? this.design.footnote}</span></div>
+      <ul class="hs-legend">${legend(replay, { ...state, landing, ghost, seeds, shaded, lattice })}</ul>
       ${(cast.sideBySide || replay.isBaseline) && html`<p class="hs-how">${replay.how}</p>`}`;
-    render(this.keys, keys);
-    const drawn = state.view === "design" && replay.problem;
-    if (hasChanged(this.dimensions, drawn)) this.dimensions.replaceChildren(...(drawn ? dimensionKeys(drawn) : []));
   }
 
   #showsLanding(replay) {
     return this.player.state.landing && canForesee(replay, replay.problem);
   }
 
-  /** Paints the canvas, and returns the markup of the marks. */
+  /** What lies on a ground, with the styles that `clip` it to the axes and find their `corner`. */
   #overlay(context, replay, scene, view) {
     const { state, look } = this.player;
     const [[left, right], [top, bottom]] = view.frame;
@@ -214,11 +197,10 @@ export class Stage {
       paintLanding(context, replay, scene, view, look.odds);
       if (!scene.decided) paintCloud(context, replay, scene, view, look.ink);
     }
-    const inFrame = `xywh(${left}px ${top}px ${right - left}px ${bottom - top}px)`;
-    for (const { style } of [this.canvas, this.svg]) style.clipPath = inFrame;
-    if (view.flat) this.corner.style.inset = `${top + 6}px auto auto ${left + 6}px`;
+    const clip = `clip-path: xywh(${left}px ${top}px ${right - left}px ${bottom - top}px)`;
+    const corner = view.flat && `top: ${top + 6}px; left: ${left + 6}px`;
     this.placed = { seeds: placeSeeds(scene, view), scale: view.scale };
-    return marks(replay, scene, view, this.placed.seeds, state.follow);
+    return { markup: marks(replay, scene, view, this.placed.seeds, state.follow), clip, corner };
   }
 
   #clear({ width, height }) {
@@ -234,16 +216,12 @@ export class Stage {
 
 /** Chooses the two variables of a contour, where there are more than two. */
 function slicePicker(player, axes) {
-  const option = ({ name, low, high }) => html`<option ${low === high && "disabled"}>${name}</option>`;
-  const menu = (label, side) => {
-    const onchange = ({ target }) => {
-      const chosen = axes.with(side, target.selectedIndex);
-      const [across, up] = chosen[0] === chosen[1] ? axes.toReversed() : chosen;
-      player.set({ across: across + 1, up: up + 1 });
-    };
-    const options = player.playback.problem.variables.map(option);
-    return html`<select aria-label="${label}" ${{ onchange, selectedIndex: axes[side] }}>${options}</select>`;
+  const choices = player.playback.problem.variables.map(({ name, low, high }, j) => [j, name, low === high]);
+  const choose = (side) => (j) => {
+    const [across, up] = j === axes[1 - side] ? axes.toReversed() : axes.with(side, j);
+    player.set({ across: across + 1, up: up + 1 });
   };
+  const menu = (label, side) => select(label, choices, axes[side], choose(side));
   return html`<span class="hs-slice">Across ${menu("Plot across", 0)} up ${menu("Plot up", 1)}</span>`;
 }
 
@@ -255,7 +233,6 @@ function status(replay, { moment, memory, candidate, undecided, before, evicted 
   const filling = startsFromGiven ? "Filling the memory, yours first" : "Filling the memory at random";
   if (moment <= 0) return `${filling}: ${memory.length} of ${replay.hms}`;
   const isOther = evicted && evicted !== before.at(-1); // a user's replacement may pick any member
-  const verdict = () =>
-    isOther ? `accepted, evicts member ${before.indexOf(evicted) + 1}` : VERDICTS[candidate.verdict];
-  return `Generation ${count(moment)}: ${undecided ? "improvising…" : verdict()}`;
+  const verdict = isOther ? `accepted, evicts member ${before.indexOf(evicted) + 1}` : VERDICTS[candidate?.verdict];
+  return `Generation ${count(moment)}: ${undecided ? "improvising…" : verdict}`;
 }

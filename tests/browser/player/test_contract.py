@@ -76,12 +76,9 @@ _READ = """async ({ packets, view, menu }) => {
     const player = new Player(stateFor({ ...view, gn: 9 }));
     player.host.isLive = true;
     const variant = { parameters: [{ name: "bw", symbol: "bw", isDistance: true }] };
-    const run = { playback, variant, draft: { algorithm: { par: "0.3", bw: "1%" } } };
-    const editor = new ScheduleEditor("bw", player, run);
-    player.host.showStrips = (strips) => {
-      run.strips = strips;
-      editor.draw();
-    };
+    const run = { playback, variant, strips: {}, draft: { algorithm: { bw: "1%" } } };
+    player.host.editors = { bw: new ScheduleEditor("bw", run) };
+    player.host.showStrips = (panels, row) => (run.strips = { panels, row });
     document.body.append(player.root);
     player.root.style.gridColumn = "2";
     player.load(playback);

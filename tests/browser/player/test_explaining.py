@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 import hsviz
 from hsviz.core.variants import VARIANTS
+from tests.browser.truth import for_python
 
 # Every decision of the next generations, as the user would step through them.
 _WALK = """async (last) => {
@@ -29,7 +30,7 @@ _WALK = """async (last) => {
 
 
 def read(text):
-    return float(text.replace("−", "-"))
+    return float(for_python(text))
 
 
 @pytest.mark.parametrize("name", VARIANTS)

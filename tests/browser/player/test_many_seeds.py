@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import hsviz
-from tests.browser.truth import LINK, assert_drawn, experiment_of, snapshots_of
+from tests.browser.truth import LINK, assert_drawn, experiment_of, for_python, snapshots_of
 
 START = experiment_of(LINK)
 
@@ -18,7 +18,7 @@ def runs():
 
 def reading(tab, role):
     text = tab.page.locator(f'[data-curve="convergence"] span[data-role="{role}"] output')
-    return float(text.inner_text().replace("−", "-"))
+    return float(for_python(text.inner_text()))
 
 
 def test_each_seeds_best_and_their_median_move_with_the_playhead(play, runs):
@@ -93,7 +93,7 @@ def test_long_seeds_wait_for_a_click_fill_in_and_can_be_stopped(play):
 
 
 def test_the_counts_never_touch_and_the_key_says_how_many_seeds_there_are(play):
-    tab = play("?problem=ackley&seeds=1&gn=60")
+    tab = play("?problem=rastrigin&seeds=1&gn=60")
     tab.wait_for_seeds()
     tab.sees("best of each of 30 seeds")
     for gn in (30, 60, 90, 500):

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from hsviz.experiment import links
 from hsviz.experiment.run_spec import Experiment
-from tests.browser.truth import LINK, assert_drawn, snapshots
+from tests.browser.truth import LINK, assert_drawn, for_python, snapshots
 
 
 def test_it_opens_playing_with_the_members_appearing_one_by_one(play):
@@ -220,7 +220,7 @@ def test_the_trail_joins_the_bests_so_far_and_the_diversity_is_the_memorys(play)
     np.testing.assert_allclose(tab.page.evaluate(_CORNERS, "trail")[0], bests, atol=5e-3)
     reading = tab.page.locator('[data-curve="diversity"] output').inner_text()
     spread = truth[25].memory.std(axis=0).mean() / 10
-    assert float(reading.split()[0]) == pytest.approx(spread, rel=1e-2)
+    assert float(for_python(reading.split()[0])) == pytest.approx(spread, rel=1e-2)
 
 
 def test_while_following_two_bars_through_the_best_show_bw(play):

@@ -8,7 +8,8 @@ import pytest
 from playwright.sync_api import expect
 
 import hsviz
-from tests.browser.truth import LINK, snapshots
+from hsviz.runs.scales import pretty
+from tests.browser.truth import LINK, for_python, snapshots
 
 _AXES = """() => {
   const { xaxis, yaxis } = document.querySelector(".hs-ground")._fullLayout;
@@ -18,7 +19,7 @@ _AXES = """() => {
 
 def numbers(locator):
     expect(locator.first).to_be_attached()  # a click shows in the next frame
-    text = " ".join(locator.all_text_contents()).replace("−", "-")
+    text = for_python(" ".join(locator.all_text_contents()))
     return [float(found) for found in re.findall(r"-?\d[\d.]*(?:e-?\d+)?", text)]
 
 
@@ -188,3 +189,18 @@ def test_a_users_text_stays_text_in_the_headline_the_tables_and_their_attributes
     expect(tab.page.locator(".hs-constraints tbody th")).to_contain_text("x<y")
     hint = tab.page.locator('[data-curve="convergence"] strong').get_attribute("title")
     assert name in hint
+
+
+def test_a_small_number_is_written_as_on_the_axes(bare_page):
+    values = [0, 0.25, -12.5, 1e-9, -1e-9, 2.96e-4, 9.99996e-8, -3.5e12, 1e100]
+    write = """async (values) => {
+      const { number } = await import("hsviz/shared/numbers.js");
+      return values.map((value) => number(value));
+    }"""
+    assert bare_page[0].evaluate(write, values) == [pretty(value) for value in values]
+
+
+def test_every_value_of_a_design_can_be_listed(play):
+    tab = play("?problem=welded-beam&ni=30&gn=30")
+    tab.click("all 4")
+    expect(tab.page.locator(".hs-values li")).to_have_count(4)
