@@ -269,10 +269,10 @@ class Ground:
     """The picture of the objective that lies behind the members: a contour map or a curve."""
 
     def __init__(self, ground: Landscape) -> None:
-        spans = [variable.high - variable.low for variable in ground.variables]
+        across, up = ground.problem.space.span[list(ground.axes)]
         self.figure = screen.ground(ground)  # for Plotly
         self.axes, self.heights, self.footnote = ground.axes, ground.heights, ground.footnote
-        self.to_scale = len(spans) == 2 and math.isclose(spans[0], spans[1])  # so it is square
+        self.to_scale = not ground.is_curve and math.isclose(across, up)  # so it is square
         self.dotted = ground.dots is not None  # it shows the run's points, instead of a grid
         self.shaded = bool(ground.constraints)  # some of it is infeasible
 

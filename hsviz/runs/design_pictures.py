@@ -11,14 +11,14 @@ from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
-from hsviz.arrays import Bools, Floats, Ints
+from hsviz.arrays import Floats, Ints
 from hsviz.core.record import Record
 from hsviz.errors import quoted
 from hsviz.own.failures import OwnCodeError, at
 from hsviz.problems.drafting import Design
-from hsviz.runs.scales import Axis
+from hsviz.runs.scales import Axis, pretty
 from hsviz.runs.slacks import STATES, slacks
-from hsviz.shapes import Align, Chart, Colour, Kind, Look, Series, Shape, circle, frame, line, text
+from hsviz.shapes import Align, Chart, Colour, Kind, Look, Shape, circle, frame, line, text
 
 _WIDTH, _HEIGHT = 36, 28  # of a picture at most, in letters
 _MOST_SHAPES = 5000
@@ -52,8 +52,7 @@ def pictures(design: Design, run: Record, members: Ints) -> Iterator[list[Shape]
     for x, state in zip(points.tolist(), states.tolist(), strict=True):
         # Other bounds can allow sizes that nothing has.
         if design.limits and min(x) <= 0:
-            j = x.index(min(x))
-            words = f"Nothing can be built with {problem.names[j]} = {x[j]:.4g}".replace("-", "−")
+            words = f"Nothing can be built with {problem.names[np.argmin(x)]} = {pretty(min(x))}"
             yield [frame((0, 0), (36, 16)), text(words, (18, 8))]
         else:
             yield _marked(design.draw(x, optimum), state)
@@ -77,40 +76,32 @@ def _marked(shapes: Iterable[Shape], states: list[int]) -> list[Shape]:
 
 
 def _own_pictures(run: Record, members: Ints) -> Iterator[list[Shape]]:
-    @cache
-    def drawn(member: int) -> list[Any]:
-        return _drawn_by_user(run.problem.draw, run.members.points[member])
-
-    def chart_of(member: int) -> Chart | None:
-        return next((each for each in drawn(member) if isinstance(each, Chart)), None)
-
+    drawn = cache(lambda member: _drawn_by_user(run.problem.draw, run.members.points[member]))
     layout, ends = None, run.leaders[[0, -1]].tolist()
-    for member in members.tolist():
-        if now := chart_of(member):
+    for chart, shapes in map(drawn, members.tolist()):
+        if chart and not layout:
             # The run's ends decide the axes, so they are the same whichever pictures are drawn.
-            layout = layout or ChartLayout(*(chart_of(end) or now for end in ends))
-            yield layout.shapes(now, [each for each in drawn(member) if each is not now])
-        else:
-            yield drawn(member)
+            layout = ChartLayout(*(drawn(end)[0] or chart for end in ends))
+        yield layout.shapes(chart, shapes) if chart and layout else shapes
 
 
-def _drawn_by_user(draw: Any, x: Floats) -> list[Any]:
+def _drawn_by_user(draw: Any, x: Floats) -> tuple[Chart | None, list[Shape]]:
     try:
         drawn = list(_flattened(draw(x.copy())))
     except (Exception, SystemExit) as error:
         raise OwnCodeError.raised(_ROLE, error, at(x)) from error
     if len(drawn) > _MOST_SHAPES:
         raise OwnCodeError(f"{_ROLE} gave {len(drawn):,} shapes. The limit is {_MOST_SHAPES:,}.")
+    charts = [each for each in drawn if isinstance(each, Chart)]
     shapes = [each for each in drawn if not isinstance(each, Chart)]
     for shape in shapes:
         if not isinstance(shape, Shape):
             raise OwnCodeError(f"{_ROLE} must return a list of hsviz.shapes, not {quoted(shape)}.")
         if mistake := _mistake(shape.look):
             raise OwnCodeError(f"{_ROLE} gave a {shape.look.kind} with {mistake}{at(x)}.")
-    charts = len(drawn) - len(shapes)
-    if charts > 1 or (charts and any(shape.look.kind != "text" for shape in shapes)):
+    if charts[1:] or (charts and any(shape.look.kind != "text" for shape in shapes)):
         raise OwnCodeError(f"{_ROLE} may give one chart, with no other shapes than texts on it.")
-    return drawn
+    return charts[0] if charts else None, shapes
 
 
 def _flattened(given: Any) -> Iterator[Any]:
@@ -181,28 +172,20 @@ class ChartLayout:
         self.axes = list(self._axes(*last.labels))
 
     def shapes(self, chart: Chart, texts: list[Shape]) -> list[Shape]:
-        drawn = [frame((0, 0), (_WIDTH, _HEIGHT)), *self.axes]
-        looks = list(_looks(chart))
-        for series, look in zip(chart.series, looks, strict=True):
-            shares = self._shares(series.points)
-            shown = _clipped(shares) if series.is_line else shares[_is_inside(shares)]
-            drawn.append(Shape(look, self._on_sheet(shown)))
-        for look, place in texts:
-            if _is_inside(shares := self._shares(np.array([place]))).all():
-                drawn.append(Shape(look, self._on_sheet(shares)))
-        named = [(s.name, look) for s, look in zip(chart.series, looks, strict=True) if s.name]
-        return [*drawn, *self._legend(named)]
+        series = list(zip(chart.series, _looks(chart), strict=True))
+        drawn = [Shape(look, self._placed(each.points, each.is_line)) for each, look in series]
+        drawn += [Shape(look, xy) for look, p in texts if (xy := self._placed(np.array([p])))]
+        legend = self._legend([(each.name, look) for each, look in series if each.name])
+        return [frame((0, 0), (_WIDTH, _HEIGHT)), *self.axes, *drawn, *legend]
 
     @np.errstate(all="ignore")
-    def _shares(self, points: Floats) -> Floats:
-        """From 0 to 1 along each axis. Far points are moved closer, so nothing overflows."""
-        low, high = np.transpose([self.x.limits, self.y.limits])
-        finite = np.where(np.isfinite(points), points, np.nan)
-        return np.asarray(np.clip((finite - low) / (high - low), -1e6, 1e6))
-
-    def _on_sheet(self, shares: Floats) -> tuple[float, ...]:
+    def _placed(self, points: Floats, is_line: bool = False) -> tuple[float, ...]:
+        """The places on the sheet of what lies inside the axes."""
+        x, y = (axis.share(axis.position(points[:, j])) for j, axis in enumerate((self.x, self.y)))
+        shares = np.column_stack([x, y]).clip(-1e6, 1e6)  # so that nothing overflows
+        shown = _clipped(shares) if is_line else shares[((shares >= 0) & (shares <= 1)).all(axis=1)]
         size = self.right - self.left, self.top - self.bottom
-        return tuple((shares * size + (self.left, self.bottom)).ravel().tolist())
+        return tuple((shown * size + (self.left, self.bottom)).ravel().tolist())
 
     def _axes(self, xlabel: str, ylabel: str) -> Iterator[Shape]:
         left, bottom, right, top = self.left, self.bottom, self.right, self.top
@@ -233,8 +216,7 @@ class ChartLayout:
 
 
 def _label(kind: Kind, words: str, place: tuple[float, ...]) -> Shape:
-    x, y = place
-    room = 2 * (_WIDTH - x if kind == "xlabel" else _HEIGHT - y)
+    room = 2 * (_WIDTH - place[0] if kind == "xlabel" else _HEIGHT - place[1])
     return Shape(Look(kind, size=_size(words, room), text=words), place)
 
 
@@ -250,17 +232,14 @@ def _axis(first: Chart, last: Chart, which: int) -> Axis:
     if (given := last.limits[which]) is not None:
         return Axis("", *given.tolist())
     whole = Axis.fit("", [each.points[:, which] for each in last.series])
-    data = [each.points[:, which] for each in last.series if _is_data(each, first, last)]
+    # The data are the points, and the lines that the search did not change.
+    at_first = [] if first is last else [each.points.tobytes() for each in first.series]
+    fixed = [each for each in last.series if not each.is_line or each.points.tobytes() in at_first]
+    data = [each.points[:, which] for each in fixed]
     of_data = Axis.fit("", data)
     has_extent = len(np.unique(np.concatenate([[], *data]))) > 2  # unlike a mark or a level
     is_wild = whole.high - whole.low > _MOST_STRETCH * (of_data.high - of_data.low)
     return of_data if which == 1 and has_extent and is_wild else whole
-
-
-def _is_data(series: Series, first: Chart, last: Chart) -> bool:
-    """Whether it is points, or a line that the search did not change."""
-    is_same = (np.array_equal(series.points, s.points, equal_nan=True) for s in first.series)
-    return not series.is_line or (first is not last and any(is_same))
 
 
 def _looks(chart: Chart) -> Iterator[Look]:
@@ -280,11 +259,6 @@ def _size(words: str, room: float) -> float:
     return _TEXT * min(1.0, room / (_CHARACTER * max(len(words), 1)))
 
 
-def _is_inside(shares: Floats) -> Bools:
-    return np.asarray(((shares >= 0) & (shares <= 1)).all(axis=1))
-
-
-@np.errstate(all="ignore")
 def _clipped(shares: Floats) -> Floats:
     """The parts of a line inside the axes, with NaN between them (Liang and Barsky's method)."""
     start, step = shares[:-1], np.diff(shares, axis=0)

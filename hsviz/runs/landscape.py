@@ -16,7 +16,6 @@ from hsviz import limits
 from hsviz.arrays import Floats, Ints
 from hsviz.core.problem import Problem
 from hsviz.core.record import Record
-from hsviz.core.variables import Variable
 from hsviz.experiment.problem_spec import bytes_of, sized_cache
 from hsviz.own.function_run import OwnRecord
 from hsviz.runs.jobs import Pause
@@ -76,10 +75,6 @@ class Slice:
         variables, names = self.problem.variables, self.problem.names
         across, up = (f"log₁₀ {names[j]}" if variables[j].log else names[j] for j in self.axes)
         return across, self.problem.measure(unnamed="f") if self.is_curve else up
-
-    @property
-    def variables(self) -> tuple[Variable, ...]:
-        return tuple(self.problem.variables[j].on_scale for j in dict.fromkeys(self.axes))
 
     def lines(self, count: int) -> tuple[Floats, Floats]:
         """Of a grid with `count` points along a side. A curve has a single row."""
@@ -280,7 +275,6 @@ def _dotted(record: Record, cut: Slice, reason: str) -> Landscape:
     wanted = ((points >= low) & (points <= high)).all(axis=1) & np.isfinite(values)
     # An infeasible point's good value would mislead.
     shown = np.flatnonzero(wanted & feasible if feasible.any() else wanted)
-    is_sample = len(shown) > _MOST_DOTS or len(frames.gn) < record.ni
     shown = shown[:: -(-len(shown) // _MOST_DOTS) or 1]
     shown = shown[np.argsort(-cut.problem.sign * values[shown])]
     # A run crowds around its best, so each square of a coarse grid counts once for the scale.
@@ -290,7 +284,7 @@ def _dotted(record: Record, cut: Slice, reason: str) -> Landscape:
     height = heights.of(values[shown])
     dots = np.column_stack([points[shown, 0], height if cut.is_curve else points[shown, 1], height])
     kind = "feasible points" if feasible.any() and not feasible.all() else "points"
-    words = f"Dots: {'some of ' if is_sample else ''}the run's {kind}, by their value"
+    words = f"Dots: {kind} that the run tried, by their value"
     (x, y), footnote = cut.lines(2), ". ".join(filter(None, (words, reason)))
     drawn = x, y, np.full((len(y), len(x)), np.nan), heights, footnote
     return Landscape(cut.problem, cut.axes, cut.held, cut.box, *drawn, dots=dots)

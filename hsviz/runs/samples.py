@@ -137,18 +137,12 @@ class Sample:
     def rows(self) -> list[dict[str, Any]]:
         """One for each run."""
         errors = self.error(self.curves[:, -1])
-        return [
-            {
-                "seed": seed,
-                "evaluations": self.spent[run],
-                "value": self.values[run],
-                "error": errors[run],
-                "feasible": self.feasible[run],
-                "max_violation": self.max_violations[run],
-            }
-            | ({} if self.target is None else {"success": errors[run] <= self.target})
-            for run, seed in enumerate(self.seeds)
-        ]
+        table: dict[str, Any] = {"seed": self.seeds, "evaluations": self.spent}
+        table |= {"value": self.values, "error": errors, "feasible": self.feasible}
+        table |= {"max_violation": self.max_violations}
+        if self.target is not None:
+            table["success"] = errors <= self.target
+        return [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
 
 
 @np.errstate(all="ignore")

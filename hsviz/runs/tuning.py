@@ -267,17 +267,16 @@ class Tuned:
 
     @property
     def conclusion(self) -> str:
-        lead = "Unfinished: the search ended before its last round. "
-        return (lead if self.stopped else "") + self._verdict()
-
-    def _verdict(self) -> str:
+        lead = "Unfinished: the search ended before its last round. " if self.stopped else ""
         if not self.confirmed:
-            return "Unconfirmed: these settings led the search, but fresh seeds did not check them."
+            return (
+                f"{lead}Unconfirmed: these settings led the search, but no fresh seed checked them."
+            )
         p = rank_tests.p_in_words(self._test.p)
         fresh = f"on {self.tuning.runs} seeds that the search never saw ({p})"
         if not self.improved:
-            return f"No clear gain {fresh}, so the settings stay as they were."
-        return f"{self._gain()} {fresh}.{self._carry_over()}"
+            return f"{lead}No clear gain {fresh}, so the settings stay as they were."
+        return f"{lead}{self._gain()} {fresh}.{self._carry_over()}"
 
     def _gain(self) -> str:
         if len(self.tuning.problems) > 1:
