@@ -9,13 +9,13 @@ from pkgutil import resolve_name
 
 SECTIONS = {
     "peers": "speed.peers:rows",
-    "fluency": "speed.fluency:rows",
     "rules": "speed.own_rules:rows",
     "app": "speed.app:rows",
     "studies": "speed.work:studies",
     "effects": "speed.effects:rows",
     "figures": "speed.work:figures",
     "scaling": "speed.work:scaling",
+    "fluency": "speed.fluency:rows",  # just before the site, which is compared with its figures
     "site": "speed.site:rows",
     "classroom": "speed.classroom:rows",
 }

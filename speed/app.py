@@ -2,8 +2,9 @@
 
 import statistics
 from collections.abc import Iterator
+from contextlib import contextmanager
 
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, Page, expect, sync_playwright
 
 from hsviz.experiment import links
 from hsviz.experiment.run_spec import showcase
@@ -58,35 +59,40 @@ _VIEWS = {
 }
 
 
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    expect.set_options(timeout=30_000)
+    with sync_playwright() as playwright:
+        yield launch(playwright, whole=True)  # as a user has it
+
+
 def new_page(browser: Browser) -> Page:
     """With an empty cache of its own."""
     return browser.new_page(viewport={"width": 1280, "height": 720})
 
 
 def rows() -> Iterator[Row]:
-    with sync_playwright() as playwright:
-        browser = launch(playwright)
-        with serving() as server:
-            tab = Tab(new_page(browser))
-            for name, query in _VIEWS.items():
-                tab.page.goto(server.url + query)
-                tab.wait_for_gn_above(0)
-                tab.wait_for_seeds(30 if "seeds" in query else 0)
-                tab.page.get_by_label("Speed").select_option("100")
-                rate = tab.page.evaluate(_FRAME_RATE)
-                yield Row(f"Playback: {name}", f"{rate:.0f} frames/s", "≥ 30", rate >= 30)
-            tab.page.goto(server.url)
+    with chromium() as browser, serving() as server:
+        tab = Tab(new_page(browser))
+        for name, query in _VIEWS.items():
+            tab.page.goto(server.url + query)
             tab.wait_for_gn_above(0)
-            redraws = [tab.page.evaluate(_REDRAW, hms) for hms in range(11, 22)]
-            yield at_most("A typed change, redrawn", statistics.median(redraws), 0.2)
-            yield _band(tab, server.url)
-            for title, result in (("Compare", CHART), ("Sweep", CHART), ("Papers", VERDICTS)):
-                link = tab.page.get_by_role("link", name=title)
-                link.hover()
-                waited = _opening(tab, title, result)
-                yield at_most(f"First visit to {title}, until its results", waited, 2)
-                tab.go("Explore")
-                tab.page.wait_for_selector(PLAYER)
+            tab.wait_for_seeds(30 if "seeds" in query else 0)
+            tab.page.get_by_label("Speed").select_option("100")
+            rate = tab.page.evaluate(_FRAME_RATE)
+            yield Row(f"Playback: {name}", f"{rate:.0f} frames/s", "≥ 30", rate >= 30)
+        tab.page.goto(server.url)
+        tab.wait_for_gn_above(0)
+        redraws = [tab.page.evaluate(_REDRAW, hms) for hms in range(11, 22)]
+        yield at_most("A typed change, redrawn", statistics.median(redraws), 0.2)
+        yield _band(tab, server.url)
+        for title, result in (("Compare", CHART), ("Sweep", CHART), ("Papers", VERDICTS)):
+            link = tab.page.get_by_role("link", name=title)
+            link.hover()
+            waited = _opening(tab, title, result)
+            yield at_most(f"First visit to {title}, until its results", waited, 2)
+            tab.go("Explore")
+            tab.page.wait_for_selector(PLAYER)
 
 
 def _band(tab: Tab, url: str) -> Row:

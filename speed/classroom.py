@@ -50,8 +50,7 @@ class Lecture:
                 await player.ask(settings)
                 self.openings.append(time.perf_counter() - started)
                 self.errors += page.errors
-                while time.monotonic() < self._end:
-                    await asyncio.sleep(FRAME if drags else luck.uniform(*PAUSE))
+                while await self._goes_on_after(FRAME if drags else luck.uniform(*PAUSE)):
                     settings["algorithm"]["par"] = f"linear:{luck.randrange(1, 10**9) / 1e9}:0.99"
                     started = time.perf_counter()
                     answer = await player.ask(settings, drags)
@@ -65,6 +64,12 @@ class Lecture:
                         following = asyncio.create_task(self._effects_of(answer["settings"]))
                 if following:
                     following.cancel()
+
+    async def _goes_on_after(self, seconds: float) -> bool:
+        """Wait that long, but not beyond the lecture's end."""
+        left = self._end - time.monotonic()
+        await asyncio.sleep(min(seconds, left))
+        return seconds < left
 
     async def _effects_of(self, settings: dict[str, Any]) -> None:
         started = time.perf_counter()

@@ -1,11 +1,13 @@
-"""The two halves of a browser tab, without the browser: Streamlit's page and the player."""
+"""The two halves of a browser tab without the browser, and a server that has had a visit."""
 
 import asyncio
+import atexit
 import json
 import struct
 import time
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import ExitStack, asynccontextmanager
+from functools import cache
 from typing import Any, Self
 from urllib.parse import urlsplit
 
@@ -15,7 +17,7 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import ClientConnection, connect
 
-from tests.browser.harness import Server
+from tests.browser.harness import Server, serving
 
 _RESTARTED = ForwardMsg.FINISHED_EARLY_FOR_RERUN
 _PATIENCE = 60
@@ -78,6 +80,31 @@ async def open_page(
         client = PageClient(socket, page, query)
         await client.rerun()
         yield client
+
+
+def warm_up(server: Server) -> None:
+    """Visit it, and wait until it has started its workers and loaded what its other pages need."""
+
+    async def visit() -> None:
+        async with open_page(server, "", ""):
+            while not (workers := server.workers()):
+                await asyncio.sleep(0.2)
+            family = [server.process, *workers]
+            for process in family:
+                process.cpu_percent()  # each call tells the load since the one before
+            await asyncio.sleep(1)
+            while sum(process.cpu_percent() for process in family) > 5:
+                await asyncio.sleep(1)
+
+    asyncio.run(asyncio.wait_for(visit(), _PATIENCE))
+
+
+@cache
+def warm_server() -> Server:
+    """One for several sections, which each ask about seeds of their own."""
+    atexit.register((stack := ExitStack()).close)
+    warm_up(server := stack.enter_context(serving()))
+    return server
 
 
 class PlayerClient:

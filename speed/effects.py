@@ -15,9 +15,9 @@ from hsviz.runs.rank_tests import pairwise
 from hsviz.runs.samples import gather
 from hsviz.runs.tuning import Race, Tuning
 from hsviz.studies.runner import outcomes_of
-from speed.clients import PlayerClient, open_page
+from speed.clients import PlayerClient, warm_server
 from speed.measure import Row, at_most
-from tests.browser.harness import Server, serving
+from tests.browser.harness import Server
 
 _FRESH = range(500, 560)
 _TARGETS = {("sphere", 30): 1e-9, ("rosenbrock", 2): 1e-5, ("welded-beam", None): 0.15}
@@ -42,8 +42,6 @@ async def _timed(server: Server, route: str, run: Experiment) -> tuple[float, fl
 
 
 async def _in_the_app(server: Server) -> list[Row]:
-    async with open_page(server, "", ""):
-        await asyncio.sleep(10)  # the app starts its workers soon after its first visit
     rastrigin = Experiment(problem={"name": "rastrigin", "dim": 10})
     beam = Experiment(problem={"name": "welded-beam"})
     _, opening = await _timed(server, "effects", showcase())
@@ -58,8 +56,7 @@ async def _in_the_app(server: Server) -> list[Row]:
 
 
 def rows() -> Iterator[Row]:
-    with serving() as server:
-        yield from asyncio.run(_in_the_app(server))
+    yield from asyncio.run(_in_the_app(warm_server()))
     for (name, dim), target in _TARGETS.items():
         result = hsviz.tune(name, dim=dim, ni=5000, progress=False)
         tuned, start = result.confirmation.runs.groupby("setup", sort=False)["error"].median()

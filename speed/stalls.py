@@ -1,6 +1,7 @@
 """One visitor asks for something heavy, in a real browser, while another opens the example."""
 
 import asyncio
+import math
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -8,13 +9,14 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from urllib.parse import urlencode
 
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page
 
 from hsviz.experiment import links
 from hsviz.experiment.run_spec import showcase
-from speed.clients import PlayerClient, open_page
+from speed.app import chromium
+from speed.clients import PlayerClient, open_page, warm_up
 from speed.measure import Row, at_most
-from tests.browser.harness import PLAYER, Server, launch, serving
+from tests.browser.harness import PLAYER, Server, serving
 
 SECONDS = 6
 PAIRS = "sum(sum(sin(x_i*x_j) for j in 1:n) for i in 1:n)"
@@ -96,35 +98,38 @@ def _watch(server: Server, seconds: float) -> tuple[float, int]:
     return slowest, most
 
 
-def _busy_share(server: Server) -> float:
-    time.sleep(3)
-    server.process.cpu_percent()
-    time.sleep(1)
-    return server.process.cpu_percent() / 100
+def _seconds_until_idle(server: Server) -> float:
+    """Until the start of a whole second in which it uses under 0.3 cores. It gives up after ten."""
+    start, used = time.monotonic(), []
+    while time.monotonic() < start + 10:
+        used.append((time.monotonic(), sum(server.process.cpu_times()[:2])))
+        if len(used) > 10 and used[-1][1] - used[-11][1] < 0.3:
+            return round(used[-11][0] - start, 1)
+        time.sleep(0.1)
+    return math.inf
 
 
 def rows() -> Iterator[Row]:
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        sync_playwright() as playwright,
-        ThreadPoolExecutor(1) as other_visitor,  # Playwright has this thread's event loop
-    ):
+    with tempfile.TemporaryDirectory() as folder:
         (loaded := Path(folder, "hanging.py")).write_text(LOADED)
-        browser = launch(playwright)
         with serving(f"--load={loaded}") as server:
-            other_visitor.submit(_watch, server, 1).result()
-            time.sleep(10)  # after its first page, the server loads libraries and starts workers
-            for name, (link, act) in CASES.items():
-                page = browser.new_page()
-                page.goto(server.url + link)
-                act(page)
-                slowest, most = other_visitor.submit(_watch, server, SECONDS).result()
-                assert not page.get_by_text("in the link was ignored").count()
-                page.close()
-                yield Row(f"**{name}**", "")
-                yield at_most("Another visitor's slowest opening", slowest, 2)
-                yield at_most("The server's peak memory", most / 1e9, 1, "GB")
-                yield at_most(
-                    "Its load, 3 s after the tab is closed", _busy_share(server), 0.3, "cores"
-                )
+            _watch(server, 1)
+            warm_up(server)
+            yield from _cases(server)
             assert "Traceback" not in server.log.read_text(), server.log.read_text()
+
+
+def _cases(server: Server) -> Iterator[Row]:
+    # Playwright has this thread's event loop.
+    with chromium() as browser, ThreadPoolExecutor(1) as other_visitor:
+        for name, (link, act) in CASES.items():
+            page = browser.new_page()
+            page.goto(server.url + link)
+            act(page)
+            slowest, most = other_visitor.submit(_watch, server, SECONDS).result()
+            assert not page.get_by_text("in the link was ignored").count()
+            page.close()
+            yield Row(f"**{name}**", "")
+            yield at_most("Another visitor's slowest opening", slowest, 2)
+            yield at_most("The server's peak memory", most / 1e9, 1, "GB")
+            yield at_most("From closing the tab to an idle server", _seconds_until_idle(server), 3)
