@@ -72,7 +72,7 @@ def snapshots(run: Run) -> Iterator[Snapshot]:
     # A user's code is called only for the generations that are asked for.
     for window in run.windows(None if run.problem.look_ahead and not log else 1):
         recipes, scores = window.recipes, window.scores
-        rules = recipes.rules(slice(window.start, window.start + window.length)).tolist()
+        rules = recipes.origin[0, window.start : window.start + window.length].tolist()
         bws = run.improviser.bandwidth(window.done + np.arange(1, window.length + 1))
         for row in range(window.length):
             gn, at, is_last = window.done + row + 1, window.start + row, row == window.length - 1

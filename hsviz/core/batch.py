@@ -6,6 +6,7 @@ exactly as it would alone. Only built-in variants can run so.
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import groupby, islice
 from typing import Any
 
 import numpy as np
@@ -47,7 +48,7 @@ class Batch:
         shared = runs[0][0]
         self._max_copies = shared.max_copies
         self._length = min(max(_CHUNK_VALUES // (len(runs) * problem.dim), 32), 400)
-        self._groups = self._group(runs)
+        self._groups = list(self._grouped(runs))
         self._length = self._groups[0][1].chunk_length(self._length)
 
         @cache  # the settings of a study share their seeds
@@ -57,22 +58,22 @@ class Batch:
 
         memories = [filled(algorithm.hms, seed) for algorithm, seed in runs]
         self.judge = Judge(problem, shared.penalty, memories)
-        slots = max(map(len, memories))
+        self.first_scores = self.judge.first_scores  # of each run's first memory
+        self._sizes = np.array([len(points) for points in memories])
+        slots = self._sizes.max()
         # A smaller memory is padded with slots that are never the worst, and match nothing.
         self._tables = np.full((len(runs), FIRST_SLOT + slots, problem.dim), np.nan)
         self._tables[:, :FIRST_SLOT] = 0
-        self._keys = np.full((len(runs), slots), -np.inf, self.judge.first_scores[0].keys.dtype)
-        for run, (points, scores) in enumerate(zip(memories, self.judge.first_scores, strict=True)):
+        self._keys = np.full((len(runs), slots), -np.inf, self.first_scores[0].keys.dtype)
+        for run, (points, scores) in enumerate(zip(memories, self.first_scores, strict=True)):
             self._tables[run, FIRST_SLOT : FIRST_SLOT + len(points)] = points
             self._keys[run, : len(points)] = scores.keys
-        self._sizes = np.array([len(points) for points in memories])
         self._follows_leaders = shared.variant.follows_leaders
         self._worst_slot = np.zeros(len(runs), np.intp)
         self._worst_key = self._keys[:, 0].copy()
         self._rerank(np.arange(len(runs)))
-        self.first_scores = self.judge.first_scores  # of each run's first memory
         # For each run, how many of its evaluations so far gave NaN.
-        self.undefined = np.array([first.count_undefined() for first in self.judge.first_scores])
+        self.undefined = np.array([first.count_undefined() for first in self.first_scores])
 
     @property
     def best(self) -> Floats:
@@ -93,15 +94,15 @@ class Batch:
         for done in range(0, self._ni, self._length):
             length = min(self._length, self._ni - done)
             place, offset, blend, hops = self._write(done, length)
-            assert place is not None and offset is not None
+            place += np.arange(self._count)[:, None, None] * self._tables[0].size  # its own table
             accepted = np.empty((length, self._count), bool)
             for row in range(length):
                 tables = space.scaled(self._tables)
-                x = tables.take(place[row])
+                x = tables.take(place.take(row, axis=1))
                 if blend is not None:
-                    x += blend[row] * (tables[:, BEST_ROW] - tables[:, SECOND_ROW])
-                x += offset[row]
-                x = space.harmonies(x, None if hops is None else hops[row])
+                    x += blend.take(row, axis=1) * (tables[:, BEST_ROW] - tables[:, SECOND_ROW])
+                x += offset.take(row, axis=1)
+                x = space.harmonies(x, None if hops is None else hops.take(row, axis=1))
                 self.scores = scores = score(x)
                 if scores.undefined is not None:
                     self.undefined += scores.undefined
@@ -111,41 +112,26 @@ class Batch:
                 if improviser.learner:
                     improviser.learner.learn(accepted[:, members].T)
 
-    def _group(self, runs: Sequence[tuple[Algorithm, int]]) -> list[tuple[slice, Improviser]]:
-        most = max(1, _GROUP_VALUES // (self._length * self._problem.dim))
-        groups, start = [], 0
-        for stop in range(1, len(runs) + 1):
-            algorithm = runs[start][0]
-            if stop == len(runs) or stop - start == most or runs[stop][0] != algorithm:
-                seeds = [seed for _, seed in runs[start:stop]]
-                improviser = Improviser(
-                    self._problem.space, algorithm.on(self._problem), self._ni, seeds
-                )
-                groups.append((slice(start, stop), improviser))
-                start = stop
+    def _grouped(self, runs: Sequence[tuple[Algorithm, int]]) -> Iterator[tuple[slice, Improviser]]:
+        """Neighbouring runs with the same settings share an improviser."""
+        most, start = max(1, _GROUP_VALUES // (self._length * self._problem.dim)), 0
+        for algorithm, alike in groupby(runs, key=lambda run: run[0]):
+            fitted = algorithm.on(self._problem)
+            while seeds := [seed for _, seed in islice(alike, most)]:
                 self._pause()
-        return groups
+                improviser = Improviser(self._problem.space, fitted, self._ni, seeds)
+                yield slice(start, start + len(seeds)), improviser
+                start += len(seeds)
 
-    def _write(self, done: int, length: int) -> list[AnyArray | None]:
-        """Every group's place, offset, blend and hops, as (generations, runs, n)."""
-        n = self._problem.dim
-        joined: list[AnyArray | None] = []
-        for members, improviser in self._groups:
+    def _write(self, done: int, length: int) -> list[Any]:
+        """The place, offset, blend and hops of all the runs' recipes."""
+        parts = []
+        for _, improviser in self._groups:
             self._pause()
             recipes = improviser.write(done, length)
-            table_starts = np.arange(members.start, members.stop) * self._tables[0].size
-            place = recipes.place + table_starts[:, None, None]
-            parts = [place, recipes.offset, recipes.blend, recipes.hops]
-            joined = joined or [
-                None if part is None else np.empty((length, self._count, n), part.dtype)
-                for part in parts
-            ]
-            for whole, part in zip(joined, parts, strict=True):
-                if whole is not None and part is not None:
-                    # Moving a harmony as one item is much faster than moving n small ones.
-                    harmony = np.dtype((np.void, n * part.itemsize))
-                    whole.view(harmony)[:, members, 0] = part.view(harmony)[..., 0].T
-        return joined
+            parts.append((recipes.place, recipes.offset, recipes.blend, recipes.hops))
+        joined = zip(*parts, strict=True)
+        return [None if each[0] is None else np.concatenate(each) for each in joined]
 
     def _accept(self, x: Floats, keys: AnyArray, better: Bools) -> None:
         np.less(keys, self._worst_key, out=better)

@@ -28,7 +28,7 @@ UNIT = 2.0**-32  # a draw is its 32 bits times this: uniform in [0, 1)
 
 # A variable's four draws. PICK chooses its source; AMOUNT is its step or its random value.
 HMCR, PAR, PICK, AMOUNT = range(4)
-# A stream holds each kind of draw for this many generations in a row, so none needs unpacking.
+# A stream holds each kind of draw for this many generations in a row.
 BLOCK = 20
 
 
@@ -50,19 +50,17 @@ class Streams:
     def __init__(self, seeds: Sequence[int], purpose: Purpose) -> None:
         self._generators = [np.random.SFC64([int(purpose), seed]) for seed in seeds]
 
-    def blocks(self, rows: int, columns: int) -> Bits:
-        """The next whole blocks that cover `rows`, as (4, seeds, blocks, BLOCK, columns)."""
-        shape = (1, -(-rows // BLOCK), 4, BLOCK * columns // 2)
-        words = [generator.random_raw(shape) for generator in self._generators]
-        joined = words[0] if len(words) == 1 else np.concatenate(words)
-        bits: Bits = joined.astype("<u8", copy=False).view("<u4")
-        return bits.reshape(len(words), -1, 4, BLOCK, columns).transpose(2, 0, 1, 3, 4)
+    def bits(self, rows: int, columns: int) -> Bits:
+        """The next draws, as (4, seeds, rows, columns). The rest of the last block is lost."""
+        blocks, length = -(-rows // BLOCK), BLOCK * columns // 2  # a word holds two draws
+        words = np.empty((4, len(self._generators), blocks, length), "<u8")
+        for run, generator in enumerate(self._generators):
+            words[:, run] = generator.random_raw((blocks, 4, length)).swapaxes(0, 1)
+        return words.view("<u4").reshape(4, -1, blocks * BLOCK, columns)[:, :, :rows]
 
     def uniform(self, rows: int, columns: int) -> Floats:
-        """The same draws as numbers in [0, 1), of shape (4, seeds, rows, columns)."""
-        bits = self.blocks(rows, columns).reshape(4, len(self._generators), -1, columns)
-        draws: Floats = bits[:, :, :rows].astype(float) * UNIT
-        return draws
+        """The same draws as numbers in [0, 1)."""
+        return self.bits(rows, columns) * UNIT
 
     def normal_pairs(self, rows: int) -> tuple[Floats, Floats]:
         """Two standard normal arrays of shape (seeds, rows), by the Box–Muller transform."""
@@ -77,8 +75,7 @@ def first_memory(problem: Problem, hms: int, seed: int, given: Any = None) -> Fl
     uniform = Streams([seed], Purpose.MEMORY).uniform(hms, problem.dim)
     points = problem.space.uniform(uniform[AMOUNT, 0])
     if given is not None and len(given):
-        rows = checked_memory(problem, hms, given)
-        points[: len(rows)] = problem.space.settle(rows)
+        points[: len(given)] = problem.space.settle(checked_memory(problem, hms, given))
     return points
 
 
@@ -119,9 +116,9 @@ class LearnedRates:
         self.means: Floats = np.repeat(start, len(seeds), axis=1)  # HMCRm and PARm, per run
         self._drawn = np.empty((2, len(seeds), 0))
 
-    def draw(self, progress: Floats) -> tuple[Floats, Floats]:
+    def draw(self, count: int) -> tuple[Floats, Floats]:
         """HMCR and PAR for one learning period, each of shape (runs, generations)."""
-        first, second = self._streams.normal_pairs(len(progress))
+        first, second = self._streams.normal_pairs(count)
         hmcr = np.clip(self.means[0][:, None] + 0.01 * first, 0.9, 1)
         par = np.clip(self.means[1][:, None] + 0.05 * second, 0, 1)
         self._drawn = np.array([hmcr, par])
@@ -131,7 +128,7 @@ class LearnedRates:
         """Average the period's rates over its accepted harmonies. With none, the means stay."""
         count = accepted.sum(axis=1)
         # A running sum rounds the same way alone and in a batch.
-        totals = (self._drawn[..., : accepted.shape[1]] * accepted).cumsum(axis=2)[..., -1]
+        totals = (self._drawn * accepted).cumsum(axis=2)[..., -1]
         self.means = np.where(count > 0, totals / np.maximum(count, 1), self.means)
 
 
@@ -149,22 +146,11 @@ class Recipes:
     blend: Floats | None  # how far to go from the second best towards the best
     hops: AnyArray | None  # −1, 0 or +1 allowed values, for discrete variables
     # What explains them.
-    bits: Bits  # as `Streams.blocks` gives them
-    considered: Bools  # the draw fell below HMCR
-    pitched: Bools  # and the next fell below PAR
+    bits: Bits  # the four draws, as `Streams.bits` gives them
+    origin: AnyArray  # positions in `ORIGINS`
     hmcr: Floats  # (runs or 1, generations)
     par: Floats  # likewise
     means: Floats | None  # SGHS's HMCRm and PARm: (2, runs)
-
-    def rules(self, generations: Ints | slice) -> AnyArray:
-        """Positions in `ORIGINS`, for some generations of the first run."""
-        chosen = np.where(self.considered[0, generations], self.pitched[0, generations], 2)
-        return chosen.astype(np.uint8)
-
-    def draw(self, kind: int, generations: Ints) -> Floats:
-        """One kind of draw, for some generations of the first run."""
-        drawn: Floats = self.bits[kind, 0, generations // BLOCK, generations % BLOCK] * UNIT
-        return drawn
 
 
 class Improviser:
@@ -172,19 +158,11 @@ class Improviser:
 
     def __init__(self, space: Space, algorithm: Algorithm, ni: int, seeds: Sequence[int]) -> None:
         self._space, self._algorithm, self._ni = space, algorithm, ni
-        self._n = len(space.span)
         self._streams = Streams(seeds, Purpose.IMPROVISATION)
         spans, self._span_of = np.unique(space.span, return_inverse=True)
         self._bw = algorithm.bw and algorithm.bw.curve(spans)
-        self._columns = np.tile(np.arange(self._n, dtype=np.uint32), (BLOCK, 1))
         self._hmcr, self._par = algorithm.schedule("hmcr").curve(), algorithm.par.curve()
         self.learner = LearnedRates(algorithm, seeds) if algorithm.variant.learns else None
-
-    def rates(self, progress: Floats) -> tuple[Floats, Floats]:
-        """HMCR and PAR, each as (runs or 1, generations)."""
-        if self.learner:
-            return self.learner.draw(progress)
-        return self._hmcr(progress).T, self._par(progress).T
 
     def chunk_length(self, wanted: int) -> int:
         """The generations to prepare at once. Learned rates are known only one period ahead."""
@@ -196,97 +174,72 @@ class Improviser:
 
     def write(self, done: int, count: int) -> Recipes:
         """The recipes of generations `done` + 1 … `done` + `count`. Call it in order."""
-        variant = self._algorithm.variant
-        bits = self._streams.blocks(count, self._n)
-        progress = np.arange(done + 1.0, done + bits.shape[2] * BLOCK + 1) / self._ni
-        progress[count:] = 1  # the run's last block may overhang its end
-        hmcr, par = self.rates(progress)
-        considered, pitched = self._below(bits[HMCR], hmcr), self._below(bits[PAR], par)
-        pitched &= considered
+        recall, pitch = self._algorithm.variant.recall, self._algorithm.variant.pitch
+        bits = self._streams.bits(count, len(self._space.span))
+        progress = np.arange(done + 1.0, done + count + 1) / self._ni
+        if self.learner:
+            (hmcr, par), means = self.learner.draw(count), self.learner.means
+        else:
+            hmcr, par, means = self._hmcr(progress).T, self._par(progress).T, None
+        considered = _below(bits[HMCR], hmcr)
+        pitched = considered & _below(bits[PAR], par)
+        origin = ~considered * np.uint8(RULES.index("random")) + pitched
 
-        def taking(recall: bool, pitch: bool) -> Bools:
-            if recall:
-                return considered if pitch else considered ^ pitched
-            return pitched if pitch else np.zeros_like(pitched)
+        def taking(by_recall: bool, by_pitch: bool) -> Bools:
+            if by_recall:
+                return considered if by_pitch else considered ^ pitched
+            return pitched if by_pitch else np.zeros_like(pitched)
 
-        first, second = variant.recall.source, variant.pitch.source
-        readers = {s: taking(s is first, s is second) for s in dict.fromkeys((first, second))}
-        blend = None
-        if Source.ELITE in readers:
-            blend = bits[PICK] * UNIT * readers[Source.ELITE]
-        steps = taking(variant.recall.step, variant.pitch.step)
-        offset, hops = self._offsets(bits[AMOUNT], progress, steps, considered)
-
-        def rows(blocks: AnyArray) -> AnyArray:
-            return blocks.reshape(len(blocks), -1, self._n)[:, :count]
-
-        return Recipes(
-            rows(self._places(bits[PICK], readers)),
-            rows(offset),
-            None if blend is None else rows(blend),
-            None if hops is None else rows(hops),
-            bits,
-            rows(considered),
-            rows(pitched),
-            hmcr[:, :count],
-            par[:, :count],
-            self.learner.means if self.learner else None,
-        )
-
-    def _in_blocks(self, rows: AnyArray) -> AnyArray:
-        """(runs, generations, 1 or n) in the shape of the draws."""
-        if rows.shape[2] == 1 and self._n < 8:  # broadcasting along short rows is slow
-            rows = rows.repeat(self._n, axis=2)
-        return rows.reshape(len(rows), -1, BLOCK, rows.shape[2])
-
-    def _below(self, bits: Bits, rate: Floats) -> Bools:
-        """draw < rate, compared as integers, which is faster. Exact at 0 and at 1."""
-        bound = np.ceil(rate / UNIT)[..., None]
-        if bound.min() == bound.max():
-            return bits < int(bound.item(0))
-        below: Bools = bits <= self._in_blocks((np.maximum(bound, 1) - 1).astype(np.uint32))
-        return below & self._in_blocks(bound >= 1) if bound.min() < 1 else below
+        sources = recall.source, pitch.source
+        readers = {each: taking(each is recall.source, each is pitch.source) for each in sources}
+        place = self._places(bits[PICK], readers)
+        blend = bits[PICK] * UNIT * readers[Source.ELITE] if Source.ELITE in readers else None
+        steps = taking(recall.step, pitch.step)
+        offset, hops = self._offsets(bits[AMOUNT] * UNIT, progress, steps, considered)
+        return Recipes(place, offset, blend, hops, bits, origin, hmcr, par, means)
 
     def _places(self, pick: Bits, readers: dict[Source, Bools]) -> Ints:
-        n, columns = self._n, self._columns
-        place = columns
-        # Multiplying by masks beats np.where here, because random masks defeat branch prediction.
+        """A variable reads its column of the zero row, unless a source moves it on from there."""
+        _, count, n = pick.shape
+        place = columns = np.tile(np.arange(n, dtype=np.uint32), (count, 1))
         for source, mask in readers.items():
             match source:
                 case Source.MEMBER:
-                    part = _one_of(pick, self._algorithm.hms)
-                    part += FIRST_SLOT
-                    part *= n
-                    part *= mask
+                    onward = (_one_of(pick, self._algorithm.hms) + FIRST_SLOT) * n
                 case Source.BEST_ANY:
-                    part = (_one_of(pick, n) + BEST_ROW * n - columns) * mask
+                    onward = BEST_ROW * n + _one_of(pick, n) - columns
                 case Source.BEST:
-                    part = mask * np.uint32(BEST_ROW * n)
+                    onward = np.array(BEST_ROW * n, np.uint32)
                 case Source.ELITE:  # `blend` then moves it towards the best
-                    part = mask * np.uint32(SECOND_ROW * n)
-            part += place
-            place = part
+                    onward = np.array(SECOND_ROW * n, np.uint32)
+            place = place + onward * mask  # np.where is slow with a random mask
         return place.astype(np.intp)
 
     def _offsets(
-        self, amount: Bits, progress: Floats, steps: Bools, considered: Bools
+        self, draw: Floats, progress: Floats, steps: Bools, considered: Bools
     ) -> tuple[Floats, AnyArray | None]:
-        space = self._space
-        draw = amount.astype(float, order="C")
-        draw *= UNIT
-        hops = None
+        space, hops = self._space, None
         if space.any_discrete:
             hops = ((draw >= 0.5).astype(np.int8) * 2 - 1) * (steps & space.is_discrete)
             steps = steps & ~space.is_discrete
         random = np.flatnonzero(~considered)
-        values = space.uniform_at(draw, random)
+        values = space.drawn(draw).take(random)
         if self._bw:
-            bw = self._bw(progress)
+            bw = 2 * self._bw(progress)  # with a column for each different range
             draw -= 0.5  # u/2, with u in [−1, 1)
-            draw *= self._in_blocks(2 * (bw if bw.shape[1] == 1 else bw[:, self._span_of])[None])
+            draw *= bw.repeat(len(space.span), axis=1) if bw.shape[1] == 1 else bw[:, self._span_of]
         draw *= steps
         draw.put(random, values)
         return draw, hops
+
+
+def _below(bits: Bits, rates: Floats) -> Bools:
+    """Which draws are below their generation's rate. Whole numbers are quicker to compare."""
+    bounds = np.ceil(rates / UNIT)[..., None]
+    if bounds.min() == bounds.max():
+        return bits < int(bounds.item(0))
+    kind = np.uint32 if bounds.max() < 2**32 else np.uint64  # the second is for a rate of 1
+    return bits < bounds.astype(kind).repeat(bits.shape[-1], axis=-1)
 
 
 def _one_of(bits: Bits, count: int) -> Bits:

@@ -124,6 +124,9 @@ class Problem:
     @np.errstate(all="ignore")
     def evaluate(self, points: Floats) -> tuple[Floats, Floats | None]:
         """The objective and the constraints of (m, n) points. Overflow and NaN pass silently."""
+        return self.answers(points)
+
+    def answers(self, points: Floats) -> tuple[Floats, Floats | None]:
         return self.objective(points), self.constraints(points) if self.constraints else None
 
     def __call__(self, x: object) -> Floats | float:

@@ -5,9 +5,8 @@ violation + cost·i, because NumPy orders complex numbers by real part, then by 
 An overflow gets the largest finite key, and NaN an infinite one.
 """
 
-import contextvars
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -60,19 +59,12 @@ class Best(NamedTuple):
         return 0.0 if constraints is None else float(constraints[self.row].max(initial=0))
 
 
-def quiet_caller() -> Callable[..., Any]:
-    """It calls a function without NumPy's warnings, and costs far less than `np.errstate`."""
-    call = contextvars.copy_context().run
-    call(np.seterr, all="ignore")
-    return call
-
-
 class Judge:
     """Scores points for one run, or one point for each of several runs."""
 
+    @np.errstate(all="ignore")
     def __init__(self, problem: Problem, penalty: float | None, first_memories: list[Floats]):
         self._problem, self._penalty = problem, penalty
-        self._quietly = quiet_caller()
         answers = [problem.evaluate(memory) for memory in first_memories]
         _check_shapes(len(first_memories[0]), *answers[0])
         # Constraints that have only overflowed may not have told how many they are.
@@ -83,51 +75,46 @@ class Judge:
         self.scales = np.array([self._scales_of(g) for _, g in answers if g is not None], float)
         self.first_scores = [self.rank(f, g, run) for run, (f, g) in enumerate(answers)]
 
+    @np.errstate(all="ignore")
     def score(self, points: Floats, run: int | None = None) -> Scores:
         """Evaluate and rank points. Give `run` if they all belong to one of several runs."""
-        return self.rank(*self._problem.evaluate(points), run)
+        return self.rank(*self._problem.answers(points), run)
 
     def rank(self, values: Floats, constraints: Floats | None, run: int | None = None) -> Scores:
-        """Rank points that are already evaluated."""
-        scales = self.scales if run is None else self.scales[run : run + 1]
-        scores: Scores = self._quietly(self._rank, values, constraints, scales)
-        return scores
+        """Rank points that are already evaluated. The caller turns NumPy's warnings off."""
+        keys: AnyArray = -values if self._problem.maximize else values
+        size, violations = keys, None  # `size` is finite unless something has overflowed or is NaN
+        if constraints is not None:
+            if self._merges:
+                constraints = constraints.max(axis=1, keepdims=True)
+            violations = self._violations(constraints, run)
+            if self._penalty is not None:
+                size = keys = keys + self._penalty * violations
+            else:
+                cost, size, keys = keys, np.abs(keys) + violations, violations.astype(complex)
+                np.copyto(keys.imag, cost, where=violations == 0.0)
+        if math.isfinite(size.dot(size)):  # the quickest test of a whole array
+            return Scores(values, violations, keys, constraints)
+        keys = np.where(np.isnan(size), np.inf, np.where(np.isinf(size), _OVERFLOW, keys))
+        undefined = np.isnan(values) | np.isnan(0 if violations is None else violations)
+        return Scores(values, violations, keys, constraints, undefined)
 
-    def _scales_of(self, first_constraints: Floats) -> Sequence[float]:
-        if self._merges:
-            return [1.0]
-        if self._problem.scales:
-            return self._problem.scales
-        if self._penalty is not None:  # its weight applies to the constraints' own units
-            return [1.0] * first_constraints.shape[1]
-        return typical_sizes(first_constraints)
-
-    def _rank(self, values: Floats, constraints: Floats | None, scales: Floats) -> Scores:
-        cost = -values if self._problem.maximize else values
-        if constraints is None:
-            if math.isfinite(cost.dot(cost)):  # the quickest test of a whole array
-                return Scores(values, None, cost, None)
-            return _demoted(Scores(values, None, cost, None), cost)
-        if self._merges:
-            constraints = constraints.max(axis=1, keepdims=True)
+    def _violations(self, constraints: Floats, run: int | None) -> Floats:
+        scales = self.scales if run is None else self.scales[run]
         if constraints.shape[1] != scales.shape[-1]:
             raise InputError(
                 f"The constraints gave {constraints.shape[1]} numbers instead of "
                 f"{scales.shape[-1]}. Every point must have the same number of them."
             )
-        excess = np.maximum(constraints, 0.0)
-        excess /= scales
-        violations = reduce(np.add, excess.T)  # `sum` would round by the array's layout
-        if self._penalty is not None:
-            keys: AnyArray = cost + self._penalty * violations
-            scores = Scores(values, violations, keys, constraints)
-            return scores if math.isfinite(keys.dot(keys)) else _demoted(scores, keys)
-        keys = violations.astype(complex)
-        np.copyto(keys.imag, cost, where=violations == 0.0)
-        scores = Scores(values, violations, keys, constraints)
-        if math.isfinite(cost.dot(violations)):  # so all of both are finite
-            return scores
-        return _demoted(scores, np.abs(cost) + violations)
+        excess = np.maximum(constraints, 0.0) / scales
+        return reduce(np.add, excess.T)  # `sum` would round by the array's layout
+
+    def _scales_of(self, first_constraints: Floats) -> Sequence[float]:
+        if self._merges:
+            return [1.0]
+        if self._penalty is not None:  # its weight applies to the constraints' own units
+            return self._problem.scales or [1.0] * first_constraints.shape[1]
+        return self._problem.scales or typical_sizes(first_constraints)
 
 
 def _check_shapes(count: int, values: Any, constraints: Any) -> None:
@@ -139,14 +126,6 @@ def _check_shapes(count: int, values: Any, constraints: Any) -> None:
         )
     if constraints is not None and (np.shape(constraints)[:-1] != (count,) or not constraints.size):
         raise InputError("A problem's constraints must give at least one number for each point.")
-
-
-def _demoted(scores: Scores, size: Floats) -> Scores:
-    """With the points whose `size` is infinite ranked behind all others, and NaN behind those."""
-    values, violations, keys, constraints, _ = scores
-    keys = np.where(np.isnan(size), np.inf, np.where(np.isinf(size), _OVERFLOW, keys))
-    undefined = np.isnan(values) if violations is None else np.isnan(values) | np.isnan(violations)
-    return Scores(values, violations, keys, constraints, undefined)
 
 
 def typical_sizes(constraints: Floats) -> list[float]:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from hsviz.arrays import AnyArray, Bools, Floats, Ints
-from hsviz.core.improvisation import HMCR, LEARNING_PERIOD, PAR, RULES
+from hsviz.core.improvisation import HMCR, LEARNING_PERIOD, PAR, RULES, UNIT
 from hsviz.core.problem import Problem
 from hsviz.core.ranking import Best, Scores
 from hsviz.core.search import Result, Run, Window, conclude
@@ -170,7 +170,9 @@ class Recorder:
     def _keep_members(self, arrivals: list[Window], tried: tuple[AnyArray, ...]) -> None:
         born = np.array([window.done + window.length for window in arrivals])
         rows = np.array([window.start + window.length - 1 for window in arrivals])
-        shares = (arrivals[0].recipes.rules(rows)[..., None] == np.arange(len(RULES))).mean(axis=1)
+        shares = (arrivals[0].recipes.origin[0, rows, :, None] == np.arange(len(RULES))).mean(
+            axis=1
+        )
         outside = self.run.algorithm.hms
         slots = np.array([outside if each.slot is None else each.slot for each in arrivals])
         x, *scores, constraints = (column[rows] for column in tried)
@@ -201,9 +203,9 @@ class Recorder:
             place=recipes.place[0, rows],
             offset=recipes.offset[0, rows],
             hops=np.zeros(x.shape, np.int8) if recipes.hops is None else recipes.hops[0, rows],
-            rule=recipes.rules(rows),
-            hmcr_draw=recipes.draw(HMCR, rows),
-            par_draw=recipes.draw(PAR, rows),
+            rule=recipes.origin[0, rows],
+            hmcr_draw=recipes.bits[HMCR, 0, rows] * UNIT,
+            par_draw=recipes.bits[PAR, 0, rows] * UNIT,
             broken=broken,
             excess=np.take_along_axis(excess, broken, axis=1),
         )

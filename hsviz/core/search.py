@@ -38,15 +38,14 @@ class Memory:
         self.table = np.zeros((FIRST_SLOT + len(points), points.shape[1]))
         self.points = self.table[FIRST_SLOT:]
         self.points[:] = points
-        self._keys = keys.tolist()
-        self._ranking = sorted((key.real, key.imag, slot) for slot, key in enumerate(self._keys))
+        self._ranking = sorted((k.real, k.imag, slot, k) for slot, k in enumerate(keys.tolist()))
         self._needs_leaders = variant.follows_leaders
         self._copy_leaders()
 
     @property
     def order(self) -> list[int]:
         """The slots, best first."""
-        return [slot for _, _, slot in self._ranking]
+        return [slot for _, _, slot, _ in self._ranking]
 
     @property
     def best_slot(self) -> int:
@@ -54,25 +53,24 @@ class Memory:
 
     @property
     def worst_key(self) -> Any:
-        return self._keys[self._ranking[-1][2]]
+        return self._ranking[-1][3]
 
     def rank_of(self, key: Any) -> int:
         """How many members are at least as good as a harmony with this key."""
-        return bisect(self._ranking, (key.real, key.imag, len(self._keys)))
+        return bisect(self._ranking, (key.real, key.imag, math.inf))
 
     def replace(self, rank: int, point: Floats, key: Any) -> int:
         """Put a harmony in the slot of the member with this rank (−1: the worst), and return it."""
         slot: int = self._ranking.pop(rank)[2]
         self.points[slot] = point
-        self._keys[slot] = key
-        entry = (key.real, key.imag, slot)
+        entry = (key.real, key.imag, slot, key)
         insort(self._ranking, entry)
         if self._needs_leaders and entry in self._ranking[:2]:
             self._copy_leaders()
         return slot
 
     def _copy_leaders(self) -> None:
-        for row, (_, _, slot) in zip((BEST_ROW, SECOND_ROW), self._ranking, strict=False):
+        for row, (_, _, slot, _) in zip((BEST_ROW, SECOND_ROW), self._ranking, strict=False):
             self.table[row] = self.points[slot]
 
 
@@ -173,9 +171,8 @@ class Run:
             read = table.take(place[rows], mode="clip")  # "clip" skips a slow range check
             if blend is not None:
                 read += blend[0, rows] * (table[BEST_ROW] - table[SECOND_ROW])
-            candidates = space.harmonies(
-                read + offset[rows], None if hops is None else hops[0, rows]
-            )
+            hop = None if hops is None else hops[0, rows]
+            candidates = space.harmonies(read + offset[rows], hop)
             scores = self._score(candidates)
             better = scores.keys < worst
             if max_copies:

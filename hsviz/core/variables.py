@@ -16,7 +16,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from hsviz import limits
-from hsviz.arrays import AnyArray, Floats, Ints
+from hsviz.arrays import AnyArray, Floats
 from hsviz.core.equalities import Equalities
 from hsviz.errors import InputError, number, quoted, spell
 
@@ -332,10 +332,11 @@ class Space:
 
     def uniform(self, draws: Floats) -> Floats:
         """Points uniform over the allowed values, from draws in [0, 1), then on the equalities."""
-        places = self._drawn(draws)
+        places = self.drawn(draws)
         return self.harmonies(places) if self._logs.size or self.equalities else places
 
-    def _drawn(self, draws: Floats) -> Floats:
+    def drawn(self, draws: Floats) -> Floats:
+        """Random selections on the scales."""
         x: Floats = draws * self._span
         x += self._start
         if self._stepped.size:
@@ -344,12 +345,6 @@ class Space:
         for j, values in self._listed:
             x[..., j] = values[(draws[..., j] * len(values)).astype(np.intp)]
         return x
-
-    def uniform_at(self, draws: Floats, positions: Ints) -> Floats:
-        """Random selections on the scales, at some flat positions of the draws only."""
-        if self.any_discrete or self._low.ndim:
-            return self._drawn(draws).take(positions)
-        return self._drawn(draws.take(positions))
 
     def settle(self, x: Floats, hops: AnyArray | None = None) -> Floats:
         """`snap`, and then move onto the equalities, in place."""
@@ -388,22 +383,15 @@ class Space:
     def snap(self, x: Floats, hops: AnyArray | None = None) -> Floats:
         """Clip `x` in place, snap its discrete variables, then move those by `hops` values."""
         x.clip(self._low, self._high, out=x)
-        if not self.any_discrete:
-            return x
         if self._stepped.size:
-            k = self._inside(np.rint((x[..., self._stepped] - self._offset) / self._step))
-            self._set_multiples(
-                x, k if hops is None else self._inside(k + hops[..., self._stepped])
-            )
+            k = np.rint((x[..., self._stepped] - self._offset) / self._step)
+            if hops is not None:
+                k = k.clip(self._first, self._last) + hops[..., self._stepped]
+            self._set_multiples(x, k.clip(self._first, self._last))
         for j, values in self._listed:
-            nearest = np.searchsorted((values[:-1] + values[1:]) / 2, x[..., j])
-            x[..., j] = values.take(
-                nearest if hops is None else nearest + hops[..., j], mode="clip"
-            )
+            k = np.searchsorted((values[:-1] + values[1:]) / 2, x[..., j])
+            x[..., j] = values.take(k if hops is None else k + hops[..., j], mode="clip")
         return x
-
-    def _inside(self, multiples: Floats) -> Floats:
-        return np.minimum(np.maximum(multiples, self._first), self._last)
 
     def _set_multiples(self, x: Floats, multiples: Floats) -> None:
         values = (multiples * self._numerator + self._origin) / self._denominator

@@ -77,10 +77,9 @@ def with_integrality(
 class OwnProblem(Problem):
     """A problem that calls a user's functions."""
 
-    @np.errstate(all="ignore")
-    def evaluate(self, points: Floats) -> tuple[Floats, Floats | None]:
+    def answers(self, points: Floats) -> tuple[Floats, Floats | None]:
         if self.look_ahead or not self.constraints or len(points) < 2:
-            return super().evaluate(points)
+            return super().answers(points)
         # Each point's constraints follow its objective at once, as they may share a simulation.
         answers = [(self.objective(x), self.constraints(x)[0]) for x in points[:, None]]
         values, rows = zip(*answers, strict=True)

@@ -11,7 +11,7 @@ import numpy as np
 
 from hsviz.arrays import Bools, Floats, Ints
 from hsviz.core.problem import Problem
-from hsviz.core.ranking import Best, Judge, Scores, quiet_caller
+from hsviz.core.ranking import Best, Judge, Scores
 from hsviz.core.record import Frames, Record
 from hsviz.core.search import Run, Window
 from hsviz.core.variants import Algorithm
@@ -158,7 +158,7 @@ class OwnRun(Run):
     ) -> None:
         self._failure: BaseException | None = None  # waits until the points before it are counted
         self._most = 1  # points that fit in the longest window
-        self._quietly, objective = quiet_caller(), problem.objective
+        objective = problem.objective
         self._value_at: Callable[[Floats], float] = lambda x: float(objective(x[None])[0])
         if isinstance(objective, Objective) and not objective.vectorized:
             self._value_at = objective.of_point
@@ -200,6 +200,7 @@ class OwnRun(Run):
         low, high = (-math.inf, -bar) if self.problem.maximize else (bar, math.inf)
         return self._in_turn(candidates[: self._most], lambda x, value, _: not low <= value <= high)
 
+    @np.errstate(all="ignore")
     def _in_turn(
         self, points: Iterable[Floats], is_last: Callable[[Floats, float, Floats | None], bool]
     ) -> Scores:
@@ -209,8 +210,8 @@ class OwnRun(Run):
         values: list[float] = []
         rows: list[Floats] = []
         objective, constraints = self._value_at, self.problem.constraints
-
-        def call_each() -> None:
+        started = time.perf_counter()
+        try:
             for x in points:
                 value = objective(x)
                 # At once, as the objective and the constraints may share a simulation.
@@ -220,11 +221,7 @@ class OwnRun(Run):
                 if row is not None:
                     rows.append(row)
                 if ends:
-                    return
-
-        started = time.perf_counter()
-        try:
-            self._quietly(call_each)
+                    break
         except BaseException as failure:
             if not values:
                 raise

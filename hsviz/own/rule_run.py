@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from hsviz.arrays import AnyArray, Bools, Floats, Ints, frozen
+from hsviz.arrays import Bools, Floats, frozen
 from hsviz.core.equalities import Equalities
-from hsviz.core.improvisation import BLOCK, ORIGINS, Recipes, rule_generator
+from hsviz.core.improvisation import ORIGINS, Recipes, rule_generator
 from hsviz.core.problem import Problem
 from hsviz.core.ranking import Best
 from hsviz.core.search import Run, Window
@@ -41,13 +41,6 @@ def start_run(
         raise InputError(f"Make {quoted(algorithm)} with hsviz.algorithm.", "algorithm")
     kind = RuleRun if algorithm.variant.rule else OwnRun if problem.own else Run
     return kind(problem, algorithm, ni, seed, memory)
-
-
-class _Returned(Recipes):
-    """Recipes that read nothing. Each `offset` is filled with what the rule returns."""
-
-    def rules(self, generations: Ints | slice) -> AnyArray:
-        return np.full(self.place[0, generations].shape, ORIGINS.index("own"), np.uint8)
 
 
 class RuleRun(OwnRun):
@@ -99,11 +92,12 @@ class RuleRun(OwnRun):
         return np.concatenate([settled[:hms], usual[len(rows) :]])
 
     def _recipes(self, done: int, count: int) -> Recipes:
+        """They read nothing. Each `offset` is filled with what the rule returns."""
         shape = (1, count, self.problem.dim)
-        bits = np.broadcast_to(np.uint32(0), (4, 1, count, BLOCK, self.problem.dim))
-        place, never = np.broadcast_to(np.intp(0), shape), np.broadcast_to(False, shape)
+        place, bits = np.broadcast_to(0, shape), np.broadcast_to(np.uint32(0), (4, *shape))
+        origin = np.broadcast_to(np.uint8(ORIGINS.index("own")), shape)
         rate = np.empty(0)  # a rule's rates are those of its call, which `rule_log` has
-        return _Returned(place, np.zeros(shape), None, None, bits, never, never, rate, rate, None)
+        return Recipes(place, np.zeros(shape), None, None, bits, origin, rate, rate, None)
 
     def _window_size(self, gap: float) -> int:
         return self.ni  # nothing is wasted, so a window lasts until the memory changes
