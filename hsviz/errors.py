@@ -70,7 +70,7 @@ def number(
         if isinstance(value, bool) or not isinstance(value, str | Real):
             raise ValueError
         found = _spelled(value, counting) if isinstance(value, str) else float(value)
-    except _Unclear as unclear:
+    except InputError as unclear:  # the text has several readings
         raise InputError(f"{label}: {quoted(value)} {unclear}") from None
     except (ValueError, OverflowError):
         kind, hint = "a number", ""
@@ -132,11 +132,7 @@ def spell(value: float) -> str:
     return repr(float(value) + 0.0).removesuffix(".0")
 
 
-class _Unclear(ValueError):
-    """Text that has several readings. The message continues a sentence about it."""
-
-
-def _spelled(text: str, counting: bool = False) -> float:
+def _spelled(text: str, counting: bool) -> float:
     """Read 5e4, 5×10⁴, 50 000, 50,000 or 0,5, if it has one meaning. Else raise `ValueError`."""
     text = text.translate(_MINUS_SIGNS).strip()
     if len(text) > _LONGEST:
@@ -148,7 +144,7 @@ def _spelled(text: str, counting: bool = False) -> float:
     if grouped := _GROUPED.fullmatch(digits):
         digits = _ungrouped(grouped, sign, counting)
     elif counting and re.fullmatch(r"\d+,00+", digits):  # 1,00 is more likely a typing error than 1
-        raise _Unclear("has a comma that marks no thousands. Write the number without it.")
+        raise InputError("has a comma that marks no thousands. Write the number without it.")
     elif _DECIMAL_COMMA.fullmatch(digits):
         digits = digits.replace(",", ".")
     return float(sign + digits)
@@ -165,12 +161,12 @@ def _ungrouped(found: re.Match[str], sign: str, counting: bool) -> str:
         if mark == "," and counting:
             return joined
         what = "point" if mark == "." else "comma"
-        raise _Unclear(
+        raise InputError(
             f"could mean {sign}{joined} or {sign}{float(fraction):g}, because a {what} can mark "
             "thousands or decimals. Write one of those."
         )
     # 100 200 may be a list, but 100 000 is not, because nobody writes zero as 000.
     may_be_list = mark == " " or (mark == "," and not decimals)
     if may_be_list and not counting and not any(group.startswith("0") for group in later):
-        raise _Unclear(f"could be one number or several. For one, write {sign}{joined}.")
+        raise InputError(f"could be one number or several. For one, write {sign}{joined}.")
     return joined

@@ -17,7 +17,6 @@ from hsviz.own import loading
 from hsviz.own.calls import OwnSearch, SearchFunction, first_line, name_of
 from hsviz.own.rule import Replacement, Rule, RuleFunction, own_variant
 from hsviz.problems import benchmarks
-from hsviz.progress import UnknownArgumentError, advising
 from hsviz.rivals.baselines import Optimiser
 
 _P = ParamSpec("_P")
@@ -37,15 +36,13 @@ def _announcing_named(make: Callable[_P, Problem]) -> Callable[_P, Problem]:
 
 
 algorithm = variants.algorithm
-benchmark = advising(benchmarks.benchmark)
-formula = _announcing_named(advising(formulas.formula))
-problem = advising(own_function.problem)
-check = advising(checking.check)
-for _made in (benchmark, check, formula, problem):
-    _made.__module__ = __name__  # where pickle finds them
+benchmark = benchmarks.benchmark
+formula = _announcing_named(formulas.formula)
+formula.__module__ = __name__  # where pickle finds it
+problem = own_function.problem
+check = checking.check
 
 
-@advising
 def baseline(search: SearchFunction, name: str | None = None) -> Optimiser:
     """Any optimiser as a setup for `compare`.
 
@@ -97,26 +94,21 @@ def variant(
 
     Example:
         >>> def nudge(state, rng):
-        ...     return state.best + rng.normal(size=len(state.best)) * state.bw
+        ...     return state.memory[0] + rng.normal(0, state.bw)
         >>> variant(nudge, uses=["bw"], hms=1).hms
         1
     """
     for key in (key for key in defaults if key not in PARAMETERS):
         known = ", ".join(["rule", "name", "params", "uses", "start", "replace", *PARAMETERS])
-        raise UnknownArgumentError(f"variant has no {key}=. Its arguments are {known}.", key)
+        raise InputError(f"variant has no {key}=. Its arguments are {known}.", key)
     title = checked_name(name) or name_of(rule, "rule")
-    _check_free(params)
+    if params and isinstance(params, Mapping):
+        from hsviz.studies.documents import taken_keys
+
+        for key in params.keys() & taken_keys():  # it is also the key in links and files
+            message = f"{quoted(key)} is already a setting of hsviz. Use another name."
+            raise InputError(message, "params")
     made = own_variant(Rule(rule, title, start, replace), params or {}, uses, **defaults)
     if name is not None:
         loading.announce(made.variant)
     return made
-
-
-def _check_free(params: object) -> None:
-    """A parameter's name is its key in links and files, so it must not mean something else."""
-    if params and isinstance(params, Mapping):
-        from hsviz.studies.documents import taken_keys
-
-        for name in params.keys() & taken_keys():
-            message = f"{quoted(name)} is already a setting of hsviz. Use another name."
-            raise InputError(message, "params")

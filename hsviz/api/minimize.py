@@ -16,6 +16,7 @@ from hsviz.core.bounds import in_variables_order
 from hsviz.core.improvisation import ORIGINS, checked_memory
 from hsviz.core.parameters import PARAMETERS
 from hsviz.core.problem import Problem
+from hsviz.core.record import columns_of
 from hsviz.core.search import Run
 from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError, blame, number, whole
@@ -25,7 +26,7 @@ from hsviz.own.failures import own_exceptions
 from hsviz.own.function import adapted, bounds_for_start
 from hsviz.own.function import problem as own_problem
 from hsviz.own.rule_run import RuleRun, start_run
-from hsviz.progress import advising, warn
+from hsviz.progress import warn
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,50 +49,6 @@ class Snapshot:
     best: Floats | None = None
     best_value: float | None = None
     reported: dict[str, float] = field(default_factory=dict)  # by a user's variant
-
-
-def snapshots(run: Run) -> Iterator[Snapshot]:
-    first, log = run.first_scores, run.rule_log if isinstance(run, RuleRun) else None
-    values = first.values.copy()  # by slot
-    violations = np.array([first.violation(slot) for slot in range(len(values))])
-
-    def ranked() -> tuple[Floats, Floats, Floats]:
-        order = run.memory.order
-        return frozen(run.memory.points[order]), frozen(values[order]), frozen(violations[order])
-
-    def reported(gn: int) -> dict[str, float]:
-        return {name: numbers[gn] for name, numbers in log.reported.items()} if log else {}
-
-    def rates(gn: int) -> tuple[float, float, Floats | None]:
-        hmcr, par = run.algorithm.rates(np.array([gn / run.ni]))
-        bw = run.improviser.bandwidth(np.array([gn]))
-        return hmcr.item(), par.item(), None if bw is None else frozen(bw[0])
-
-    state, best = ranked(), (frozen(run.best.point), run.best.value)
-    yield Snapshot(0, *state, *rates(0), None, None, None, False, *best, reported(0))
-    # A user's code is called only for the generations that are asked for.
-    for window in run.windows(None if run.problem.look_ahead and not log else 1):
-        recipes, scores = window.recipes, window.scores
-        rules = recipes.origin[0, window.start : window.start + window.length].tolist()
-        bws = run.improviser.bandwidth(window.done + np.arange(1, window.length + 1))
-        for row in range(window.length):
-            gn, at, is_last = window.done + row + 1, window.start + row, row == window.length - 1
-            if accepted := is_last and window.slot is not None:
-                values[window.slot] = scores.values[row]
-                violations[window.slot] = scores.violation(row)
-                state = ranked()
-            if is_last and window.leads:
-                best = frozen(run.best.point), run.best.value
-            if log:
-                used = rates(log.calls[gn])
-            else:
-                bw = None if bws is None else frozen(bws[row])
-                used = recipes.hmcr.item(at), recipes.par.item(at), bw
-            candidate, value = frozen(window.candidates[row]), scores.values.item(row)
-            origin = tuple(ORIGINS[rule] for rule in rules[row])
-            yield Snapshot(
-                gn, *state, *used, candidate, value, origin, accepted, *best, reported(gn)
-            )
 
 
 _P = ParamSpec("_P")
@@ -195,7 +152,6 @@ def minimize(
         return SingleRun(run, len(rows), target, callback, repeats).finish(progress)
 
 
-@advising
 def search(
     problem: Problem,
     algorithm: Algorithm,
@@ -222,12 +178,48 @@ def search(
         memory = _starting_rows(problem, None, memory)
     with own_exceptions():
         run = start_run(problem, algorithm, ni, seed, memory)
-    return _followed(run)
+    return _snapshots(run)
 
 
-def _followed(run: Run) -> Iterator[Snapshot]:
+def _snapshots(run: Run) -> Iterator[Snapshot]:
+    log = run.rule_log if isinstance(run, RuleRun) else None
+    values, violations, *_ = columns_of([(run.first_scores, run.algorithm.hms)])  # by slot
+
+    def ranked() -> tuple[Floats, Floats, Floats]:
+        order = run.memory.order
+        return frozen(run.memory.points[order]), frozen(values[order]), frozen(violations[order])
+
+    def reported(gn: int) -> dict[str, float]:
+        return {name: numbers[gn] for name, numbers in log.reported.items()} if log else {}
+
+    def rates(gn: int) -> tuple[float, float, Floats | None]:
+        hmcr, par = run.algorithm.rates(np.array([gn / run.ni]))
+        bw = run.improviser.bandwidth(np.array([gn]))
+        return hmcr.item(), par.item(), None if bw is None else frozen(bw[0])
+
+    state, best = ranked(), (frozen(run.best.point), run.best.value)
+    yield Snapshot(0, *state, *rates(0), None, None, None, False, *best, reported(0))
     with own_exceptions():
-        yield from snapshots(run)
+        # A user's code is called only for the generations that are asked for.
+        for window in run.windows(None if run.problem.look_ahead and not log else 1):
+            recipes, scores, last = window.recipes, window.scores, window.length - 1
+            bws = run.improviser.bandwidth(window.done + np.arange(1, window.length + 1))
+            for row in range(window.length):
+                gn, at = window.done + row + 1, window.start + row
+                if accepted := row == last and window.slot is not None:
+                    values[window.slot] = scores.values[row]
+                    violations[window.slot] = scores.violation(row)
+                    state = ranked()
+                if row == last and window.leads:
+                    best = frozen(run.best.point), run.best.value
+                if log:
+                    used = rates(log.calls[gn])
+                else:
+                    bw = None if bws is None else frozen(bws[row])
+                    used = recipes.hmcr.item(at), recipes.par.item(at), bw
+                origin = tuple(ORIGINS[each] for each in recipes.origin[0, at].tolist())
+                tried = frozen(window.candidates[row]), scores.values.item(row), origin, accepted
+                yield Snapshot(gn, *state, *used, *tried, *best, reported(gn))
     warn(cautions.after_run(run))
 
 

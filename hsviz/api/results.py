@@ -80,9 +80,7 @@ def _without_rule(algorithm: Algorithm) -> Algorithm:
     if not isinstance(algorithm.variant.rule, Rule):
         return algorithm
     rule = copy.copy(algorithm.variant.rule)
-    rule.function, rule.start = _left_behind, _left_behind if rule.start else None
-    if callable(rule.replace):
-        rule.replace = _left_behind
+    vars(rule).update({name: _left_behind for name, part in vars(rule).items() if callable(part)})
     return replace(algorithm, own=replace(algorithm.variant, rule=rule))
 
 
@@ -121,7 +119,7 @@ class Result(PlainResult, Drawable):
     @classmethod
     def of(cls, found: PlainResult, kept: KeptRun) -> "Result":
         result = cls(**vars(found))
-        object.__setattr__(result, "_run", kept)
+        result._run = kept
         return result
 
     @property

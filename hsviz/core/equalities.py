@@ -84,11 +84,10 @@ class Equalities:
             rows, gaps = rows[unmet], gaps[unmet]
             if not len(rows):
                 break
-            step, is_possible = self._step(
-                unclipped[rows], gaps, low[rows], high[rows], spans[rows]
-            )
+            box = low[rows], high[rows]
+            step, is_possible = self._step(unclipped[rows], gaps, *box, spans[rows])
             unclipped[rows] += step
-            moved[rows] = unclipped[rows].clip(low[rows], high[rows])
+            moved[rows] = unclipped[rows].clip(*box)
             rows = rows[is_possible]
         return moved
 

@@ -7,7 +7,7 @@ add entries of its own.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, assert_never
+from typing import Literal
 
 import numpy as np
 
@@ -50,19 +50,15 @@ class Parameter:
             return None
         low, high = self.allowed
         label = f"The {self.symbol}" if self.optional else self.symbol
-        match self.kind:
-            case "whole":
-                return whole(value, label, int(low), int(high))
-            case "number":
-                return number(value, label, low, high)
-            case "rate":
-                is_one = not isinstance(value, Schedule | list | tuple) and ":" not in str(value)
-                rate = self._schedule(number(value, label, low, high) if is_one else value)
-                return rate.levels[0].amount if rate.shape == "constant" else rate
-            case "schedule":
-                return self._schedule(value)
-            case unknown:
-                assert_never(unknown)
+        if self.kind == "whole":
+            return whole(value, label, int(low), int(high))
+        if self.kind == "number":
+            return number(value, label, low, high)
+        if self.kind == "schedule":
+            return self._schedule(value)
+        is_one = not isinstance(value, Schedule | list | tuple) and ":" not in str(value)
+        rate = self._schedule(number(value, label, low, high) if is_one else value)
+        return rate.levels[0].amount if rate.shape == "constant" else rate
 
     def _schedule(self, value: object) -> Schedule:
         if self.is_distance and isinstance(value, list | np.ndarray):

@@ -63,7 +63,9 @@ class Problem:
         if self.equalities:
             self.equalities.check_possible(self.variables)
         for words in ("objective_name", "unit"):
-            object.__setattr__(self, words, checked_words(getattr(self, words), words))
+            if isinstance(text := getattr(self, words), str):
+                text = " ".join(text.split()) or None  # a pasted unit may hold a no-break space
+            object.__setattr__(self, words, checked_name(text, words) or "")
         is_copy = isinstance(self.source, _Source)  # by `dataclasses.replace`, so with a change
         object.__setattr__(self, "source", _Source({} if is_copy else self.source))
 
@@ -144,13 +146,6 @@ class Problem:
         gap = self.sign * (values - reference)
         floor = max(self.optimum.floor if self.optimum else 0, ROUNDING * abs(reference))
         return np.where(gap <= floor, 0, gap)
-
-
-def checked_words(text: object, field: str) -> str:
-    """An objective's name or unit, as one short line. A blank one counts as not given."""
-    if isinstance(text, str):
-        text = " ".join(text.split()) or None  # a pasted unit may hold a no-break space
-    return checked_name(text, field) or ""
 
 
 @np.errstate(all="ignore")

@@ -85,15 +85,9 @@ class Frames:
 
 
 def frames_to_show(ni: int, dim: int, hms: int) -> Ints:
-    """Choose the generations to record in full: all of a short run, and some of a long one."""
-    if ni * dim <= EVERY_GENERATION_UP_TO:
-        return np.arange(1, ni + 1)
-    return spread_frames(ni, int(np.clip(min(100_000 / dim, 600_000 / (hms * dim)), 12, 3000)))
-
-
-def spread_frames(ni: int, count: int) -> Ints:
-    """At most `count` generations, which lie closest at the start, where most happens."""
-    if ni <= count:
+    """Choose the generations to record in full. Of a long run, most are from its busy start."""
+    count = int(np.clip(min(100_000 / dim, 600_000 / (hms * dim)), 12, 3000))
+    if ni <= count or ni * dim <= EVERY_GENERATION_UP_TO:
         return np.arange(1, ni + 1)
     return np.unique(np.rint(1 + (ni - 1) * np.linspace(0, 1, count) ** 2.5).astype(np.intp))
 
@@ -316,14 +310,11 @@ class Record:
 
     @np.errstate(all="ignore")
     def states(self, generations: Ints) -> States:
-        born = self.members.born
-        changes, spread = np.unique(
-            born[born.searchsorted(generations, side="right") - 1], return_inverse=True
-        )
-        blocks = []
-        for block in np.array_split(
-            changes, 1 + len(changes) * self.algorithm.hms // _BLOCK_VALUES
-        ):
+        born, blocks = self.members.born, []
+        last_change = born[born.searchsorted(generations, side="right") - 1]
+        changes, spread = np.unique(last_change, return_inverse=True)
+        count = 1 + len(changes) * self.algorithm.hms // _BLOCK_VALUES
+        for block in np.array_split(changes, count):
             ids = self.occupants(block)
             best, worst = self.best(block), ids[np.arange(len(ids)), self.rank[ids].argmax(axis=1)]
             feasible = (self.members.violations[ids] == 0).all(axis=1)

@@ -63,9 +63,7 @@ class Level:
             return value
         percent = isinstance(value, str) and value.strip().endswith("%")
         text = str(value).strip()[:-1] if percent else value
-        return cls(
-            number(text, "A schedule's value", high=limits.BOUND, low=-limits.BOUND), percent
-        )
+        return cls(number(text, "A schedule's value", -limits.BOUND, limits.BOUND), percent)
 
     def __str__(self) -> str:
         return f"{spell(self.amount)}%" if self.percent else spell(self.amount)

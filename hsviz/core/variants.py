@@ -43,12 +43,8 @@ class RuleDescription(Protocol):
     about: str
     source: str
     start: Any  # a function that makes the first memory, or None
-
-    @property
-    def replacement(self) -> Literal["better", "always", "own"]: ...
-
-    @property
-    def words(self) -> str: ...
+    replacement: Literal["better", "always", "own"]
+    words: str  # what is special about it, for a caption
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,7 +174,8 @@ class Algorithm:
             with blame("variant"):
                 object.__setattr__(self, "name", choice(self.name, "algorithm", VARIANTS))
         variant, given, checked = self.variant, self.params, {}
-        _check_steps(variant, self.hms, self.bw)
+        if self.bw is not None and "bw" not in variant.parameters:
+            raise InputError(f"{variant.title} has no parameter bw.", "bw")
         for name, parameter in variant.parameters.items():
             with blame(name):
                 if name in PARAMETERS:
@@ -197,8 +194,8 @@ class Algorithm:
         """
         if not (self.bw_omitted and self.bw):
             return self
-        bw = self.bw if problem.is_benchmark else _as_shares(self.bw)
-        return replace(self, bw=bw, bw_omitted=False)
+        levels = self.bw.levels if problem.is_benchmark else tuple(map(_as_share, self.bw.levels))
+        return replace(self, bw=replace(self.bw, levels=levels), bw_omitted=False)
 
     @property
     def variant(self) -> Variant:
@@ -242,23 +239,8 @@ class Algorithm:
         return f"hsviz.algorithm({self.name!r}, {settings})"
 
 
-def _as_shares(bw: Schedule) -> Schedule:
-    def share(level: Level) -> Level:
-        return Level(float(f"{100 * level.amount / _USUAL_RANGE:.12g}"), percent=True)
-
-    return replace(bw, levels=tuple(each if each.percent else share(each) for each in bw.levels))
-
-
-def _check_steps(variant: Variant, hms: object, bw: object) -> None:
-    """Says why, where the parameters' own checks would only say that a value is wrong."""
-    if hms == 1 and variant.reads(Source.ELITE):
-        why = "improvises between the two best members"
-        raise InputError(f"{variant.title} {why}, so HMS must be at least 2.", "hms")
-    if bw is None and "bw" in variant.parameters:
-        raise InputError(f"{variant.title} takes steps, so it needs a bw.", "bw")
-    if bw is not None and "bw" not in variant.parameters:
-        why = "uses= leaves it out" if variant.rule else "it copies values and never steps"
-        raise InputError(f"{variant.title} has no bw: {why}.", "bw")
+def _as_share(bw: Level) -> Level:
+    return bw if bw.percent else Level(float(f"{100 * bw.amount / _USUAL_RANGE:.12g}"), True)
 
 
 def algorithm(
@@ -295,7 +277,7 @@ def algorithm(
     given |= {"max_copies": max_copies, "penalty": penalty}
     changes = {key: value for key, value in given.items() if value is not None}
     for key in [*changes, *params]:
-        if key not in start.variant.parameters and (start.own or key != "bw"):
+        if key not in start.variant.parameters:
             known = f"Its parameters are {', '.join(start.variant.parameters)}."
             raise InputError(f"{start.variant.title} has no parameter {key}. {known}", key)
     own = start.params | {key: value for key, value in params.items() if value is not None}

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hsviz.arrays import AnyArray, Bools, Floats
+from hsviz.arrays import Bools, Floats
 from hsviz.core.equalities import TOLERANCE, Equalities, joined
 from hsviz.core.problem import Problem, Vectorised, excess, without_rounding
 from hsviz.core.variables import Space, Variable
@@ -92,26 +92,19 @@ class Between:
     is_linear: Bools | None = None  # which of the values are held by `equalities`
     equalities: Equalities | None = None
     reach: Floats | float = 0.0  # how large the terms of each equality can get within the bounds
-    _sides: dict[int, tuple[AnyArray, ...]] = field(default_factory=dict, init=False)  # by width
 
     def __call__(self, points: Floats) -> Floats:
         values = self.values(points)
-        is_upper, columns, ends = self._finite_sides(values.shape[1])
+        if len(self.low) not in (1, width := values.shape[1]):
+            raise OwnCodeError(f"A constraint gives {width} numbers for {len(self.low)} limits.")
+        ends = np.full((2, width), [self.low, self.high])
+        is_upper, columns = np.isfinite(ends).nonzero()
         if self.equalities:
             values = values.copy()
             values[:, self.is_linear] = self._verified(self.equalities, points, values)
         size = self.values.sizes(points).take(columns, 1) if isinstance(self.values, Linear) else 0
-        above = excess(values.take(columns, 1), ends, size)
+        above = excess(values.take(columns, 1), ends[is_upper, columns], size)
         return np.where(is_upper, above, 0 - above)
-
-    def _finite_sides(self, width: int) -> tuple[AnyArray, ...]:
-        """For each: whether it is an upper one, which of the values it limits, and the limit."""
-        if len(self.low) not in (1, width):
-            raise OwnCodeError(f"A constraint gives {width} numbers for {len(self.low)} limits.")
-        if width not in self._sides:
-            ends = np.broadcast_to([self.low, self.high], (2, width))
-            self._sides[width] = *np.isfinite(ends).nonzero(), ends[np.isfinite(ends)]
-        return self._sides[width]
 
     def _verified(self, equalities: Equalities, points: Floats, values: Floats) -> Floats:
         """The equalities' values without rounding. The function decides whether they are met."""
@@ -160,15 +153,15 @@ def read_constraints(
     if not isinstance(given, Iterable) or isinstance(given, str | Mapping):
         given = [] if given is None else [given]
     with blame("constraints"):
-        parts = filter(None, [_read(each, len(variables), vectorized) for each in given])
-        return tuple(
-            _with_equalities(p, variables, names) if isinstance(p, Between) else p for p in parts
-        )
+        parts = [_read(each, len(variables), vectorized) for each in given]
+        return tuple(_with_equalities(part, variables, names) for part in parts if part)
 
 
-def _with_equalities(part: Between, variables: Sequence[Variable], names: Sequence[str]) -> Between:
+def _with_equalities(
+    part: Vectorised, variables: Sequence[Variable], names: Sequence[str]
+) -> Vectorised:
     """Find the linear equalities, and refuse others that a random search would never meet."""
-    if not (part.low == part.high).any():
+    if not isinstance(part, Between) or not (part.low == part.high).any():
         return part
     all_discrete = all(variable.discrete or variable.fixed for variable in variables)
     try:

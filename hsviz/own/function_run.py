@@ -23,6 +23,12 @@ _WATCHED_POINTS = 2000  # PAR is lowest at the start, so that is when most point
 _EXTRA_POINTS = 100  # to confirm that a constraint of discrete variables has no third value
 
 
+def _table(scores: Scores) -> Floats:
+    """A row for each point: the objective, and then the constraints."""
+    values, constraints = scores.values[:, None], scores.constraints
+    return values if constraints is None else np.hstack([values, constraints])
+
+
 class Answers:
     """Watches the first points of one search. A built-in problem needs no watching."""
 
@@ -85,20 +91,12 @@ class Answers:
             return True  # the binary variables alone decide it, as in x·y
         if not (space.is_discrete & ~is_binary).any():
             return False
-        for point in space.uniform(
-            np.random.default_rng(0).random((_EXTRA_POINTS, len(is_binary)))
-        ):
+        draws = np.random.default_rng(0).random((_EXTRA_POINTS, len(is_binary)))
+        for point in space.uniform(draws):
             _, more = self._problem.evaluate(point[None])
             if more is not None and not _is_true_or_false(np.append(column, more[0, k : k + 1])):
                 return True
         return False
-
-
-def _table(scores: Scores) -> Floats:
-    """A row for each point: the objective, and then the constraints."""
-    if scores.constraints is None:
-        return scores.values[:, None]
-    return np.column_stack([scores.values, scores.constraints])
 
 
 def _is_true_or_false(values: Floats) -> bool:

@@ -25,7 +25,6 @@ _O = TypeVar("_O", bound=Own)
 # The formula's entry in the menu, and the suites.
 _RESERVED = ("own", "bbob", "classic", "classic-shifted", "classic-both")
 
-
 _lock = threading.RLock()
 _files: dict[Path, Loaded] = {}
 _origins: WeakKeyDictionary[Own, Origin] = WeakKeyDictionary()
@@ -68,19 +67,19 @@ def lending(own: Iterable[Own | Path]) -> Iterator[None]:
 
 
 def own_problems() -> dict[str, Problem]:
-    return _named((own for own in _all_own() if isinstance(own, Problem)), "problems")
+    return _named(Problem)
 
 
 def own_methods() -> dict[str, Method]:
-    return _named((own for own in _all_own() if not isinstance(own, Problem)), "methods")
+    return _named(Variant, Optimiser)
 
 
 def own_variants() -> dict[str, Variant]:
-    return {name: own for name, own in own_methods().items() if isinstance(own, Variant)}
+    return _named(Variant)
 
 
 def own_optimisers() -> dict[str, Optimiser]:
-    return {name: own for name, own in own_methods().items() if isinstance(own, Optimiser)}
+    return _named(Optimiser)
 
 
 def optimisers() -> dict[str, Optimiser]:
@@ -105,8 +104,7 @@ def inputs() -> set[Path]:
 
 def origin(own: Own | None) -> Origin | None:
     """None unless it came from a loaded file."""
-    with _lock:
-        return None if own is None else _origins.get(own)
+    return None if own is None else _origins.get(own)
 
 
 def find_problem(name: str | None, given: Problem | None) -> tuple[str, Problem | None]:
@@ -155,16 +153,13 @@ def _name(own: Own) -> str:
     return f"my-{_plain(own.title)}" if _is_taken(own) else _plain(own.title) or "unnamed"
 
 
-def _all_own() -> list[Own]:
-    return [*(own for loaded in _current() for own in loaded.made), *_lent.get()]
-
-
-def _named(things: Iterable[_O], kind: str) -> dict[str, _O]:
+def _named(*kinds: type[_O]) -> dict[str, _O]:
     named: dict[str, _O] = {}
-    for own in things:
-        if named.setdefault(_name(own), own) is not own:
+    for own in [*(each for loaded in _current() for each in loaded.made), *_lent.get()]:
+        if isinstance(own, kinds) and named.setdefault(_name(own), own) is not own:
+            what = "problems" if isinstance(own, Problem) else "methods"
             raise InputError(
-                f"Two of the loaded {kind} are called {quoted(own.title)}. Give each its own name=."
+                f"Two of the loaded {what} are called {quoted(own.title)}. Give each its own name=."
             )
     return named
 

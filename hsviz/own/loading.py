@@ -36,10 +36,9 @@ _MODULE = "hsviz_loaded"
 # A file may also read settings or keys, which must not be handed out with its results.
 _NEIGHBOURS = (".py", ".csv", ".tsv", ".dat", ".npy", ".npz", ".xlsx")
 _NEIGHBOUR_BYTES = 10_000_000
-_INSTALLED = (Path(os.__file__).parent, Path(__file__).parents[1])  # Python's modules, and hsviz
+_PYTHON, _HSVIZ = Path(os.__file__).parent, Path(__file__).parents[1]
 _LAUNCHES = ("subprocess.Popen", "os.system", "os.rename")  # these can make files unseen
 _CLOCK_LAG = 20_000_000  # nanoseconds by which a file's time can be behind the clock
-_path = lru_cache(maxsize=10_000)(Path)  # each loading looks at the files of thousands of modules
 
 
 class Origin:
@@ -106,7 +105,7 @@ def announce(named: Own) -> None:
 
 def load(path: Path) -> Loaded:
     """A file that fails is returned with its `error`, so that its next edit is noticed."""
-    loaded = Loaded(Origin(path))
+    token = _loading.set(loaded := Loaded(Origin(path)))
     try:
         values = _execute(loaded).values()
         held = [value.own if isinstance(value, Algorithm) else value for value in values]
@@ -120,6 +119,8 @@ def load(path: Path) -> Loaded:
             )
     except InputError as error:
         loaded.made, loaded.error = [], error
+    finally:
+        _loading.reset(token)
     loaded.origin.keep_neighbours()
     return loaded
 
@@ -144,7 +145,7 @@ def _execute(loaded: Loaded) -> dict[str, Any]:
     remember_source(name, [f"{line}\n" for line in text.split("\n")])
     # From Python 3.12, describing a failed import imports that module again, to suggest a name.
     # So the error too must be described before the file's neighbours are forgotten.
-    with _as_module(loaded, module), redirect_stdout(sys.stderr):  # it prints no command's result
+    with _as_module(loaded.origin, module), redirect_stdout(sys.stderr):  # it prints no result
         try:
             code = compile(tree, name, "exec", dont_inherit=True)
             exec(code, vars(module))  # noqa: S102 - its owner passed this file to be run
@@ -164,9 +165,8 @@ def _imports(tree: ast.AST) -> Iterator[str]:
 
 def _watch_imports(loaded: Loaded, tree: ast.Module) -> None:
     """Find the neighbours that it imports. One inside a function may be imported much later."""
-    functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
+    path, functions = loaded.origin.path, (n for n in ast.walk(tree) if type(n) is ast.FunctionDef)
     late = {name for function in functions for name in _imports(function)}
-    path = loaded.origin.path
     for name in _imports(tree):
         file = path.parent / f"{name.replace('.', '/')}.py"
         if not file.is_file() or file == path:
@@ -174,8 +174,8 @@ def _watch_imports(loaded: Loaded, tree: ast.Module) -> None:
         loaded.origin.opens(file, writes=False)
         loaded.late_imports |= {name} & late
         # As a script, it would get its neighbour. But hsviz may need the library of that name.
-        imported = file_of(name)
-        if name in sys.stdlib_module_names or (imported and not may_be_edited(imported)):
+        imported = getattr(sys.modules.get(name), "__file__", None)
+        if name in sys.stdlib_module_names or (imported and not _users_file(imported)):
             raise InputError(
                 f"{path.name} imports {name}, which is both a library and the file "
                 f"{name}.py beside it. Rename that file."
@@ -193,36 +193,28 @@ def check_late_imports(loaded: Loaded) -> None:
 
 
 @contextmanager
-def _as_module(loaded: Loaded, module: ModuleType) -> Iterator[None]:
+def _as_module(origin: Origin, module: ModuleType) -> Iterator[None]:
     """Watch the file from now on. Its modules are imported afresh, and forgotten after the block.
 
     Their functions then travel to workers as code, so that no worker needs to have the files.
     """
-    path = loaded.origin.path
     _listen()
-    _search_first_in(path.parent)
-    _forget(_stale_modules(path.parent))
-    before, wrote_bytecode, token = own_modules(), sys.dont_write_bytecode, _loading.set(loaded)
-    _watched[path] = loaded.origin
-    sys.modules[_MODULE], sys.dont_write_bytecode = module, True
+    _search_first_in(folder := origin.path.parent)
+    # What loaded functions have imported, and what would stand in for a module of this folder.
+    stale = {file for each in _watched.values() for file in each.stamps.copy()}
+    for name, file in _own_files().items():
+        if any((folder / f"{_package(name)}{end}").is_file() for end in (".py", "/__init__.py")):
+            stale.add(file)
+    _forget(stale)
+    before, wrote_bytecode = own_modules(), sys.dont_write_bytecode
+    _watched[origin.path], sys.modules[_MODULE], sys.dont_write_bytecode = origin, module, True
     try:
         yield
     finally:
         sys.dont_write_bytecode = wrote_bytecode
         sys.modules.pop(_MODULE, None)
         _forget(own_modules() - before)
-        _loading.reset(token)
         linecache.checkcache()
-
-
-def _stale_modules(folder: Path) -> set[Path]:
-    """What loaded functions imported, and what would stand in for a module of this folder."""
-    stale = {file for origin in _watched.values() for file in origin.stamps.copy()}
-    for name, file in _own_files().items():
-        top = folder / name.partition(".")[0]
-        if top.with_suffix(".py").is_file() or (top / "__init__.py").is_file():
-            stale.add(file)
-    return stale
 
 
 def _search_first_in(folder: Path) -> None:
@@ -231,13 +223,9 @@ def _search_first_in(folder: Path) -> None:
     Only Python's own modules come before it, so that a student's random.py cannot break hsviz.
     """
     _folders.add(str(folder))
-    others = [place for place in sys.path if place != str(folder)]
-    standard = [place for place in others if _is_pythons_own(Path(place))]
-    sys.path[:] = [*standard, str(folder), *(place for place in others if place not in standard)]
-
-
-def _is_pythons_own(place: Path) -> bool:
-    return place == Path(os.__file__).parent or place.name in ("lib-dynload", "DLLs")
+    places = dict.fromkeys([str(folder), *sys.path])
+    standard = [p for p in places if Path(p) == _PYTHON or Path(p).name in ("lib-dynload", "DLLs")]
+    sys.path[:] = dict.fromkeys([*standard, *places])
 
 
 @contextmanager
@@ -246,11 +234,9 @@ def fresh_imports() -> Iterator[None]:
     if any(_stamp(file) != stamp for file, stamp in _imported.copy().items()):
         _forget(_imported)
         _imported.clear()
-    before = set(sys.modules)
+    before = own_modules()
     yield
-    for file in filter(None, map(file_of, set(sys.modules) - before)):
-        if may_be_edited(file):
-            _imported[file] = _stamp(file)
+    _imported.update({file: _stamp(file) for file in own_modules() - before})
 
 
 def own_modules() -> set[Path]:
@@ -259,28 +245,26 @@ def own_modules() -> set[Path]:
 
 
 def _own_files() -> dict[str, Path]:
-    files = {name: file_of(name) for name in sys.modules.copy()}
-    return {name: file for name, file in files.items() if file and may_be_edited(file)}
+    """Those files, by their modules' names. A lazy module's attributes are left alone."""
+    files = {n: getattr(m, "__dict__", {}).get("__file__") for n, m in sys.modules.copy().items()}
+    return {n: own for n, file in files.items() if type(file) is str and (own := _users_file(file))}
 
 
-def file_of(module: str) -> Path | None:
-    """None for a module that has no file, such as a folder without __init__.py."""
-    file = getattr(sys.modules.get(module), "__dict__", {}).get("__file__")
-    return _absolute(file) if isinstance(file, str) else None
+def _package(module: str) -> str:
+    return module.partition(".")[0]
 
 
 def _forget(sources: Collection[Path]) -> None:
     """Make Python import the modules with these files again, and the folders that hold them."""
-    files = {name: file_of(name) for name in sys.modules.copy() if name != "__main__"}
-    packages = {name.partition(".")[0] for name, file in files.items() if file in sources}
+    files = _own_files()
+    packages = {_package(name) for name, file in files.items() if file in sources} - {"__main__"}
     # Compiled code cannot be imported twice, so a package that has any must stay.
-    compiled = [name for name, file in files.items() if file and file.suffix in (".so", ".pyd")]
-    packages -= {name.partition(".")[0] for name in compiled}
-    for name, file in files.items():
-        if name.partition(".")[0] in packages and (not file or file in sources):
+    packages -= {_package(name) for name, file in files.items() if file.suffix in (".so", ".pyd")}
+    for name in [name for name in sys.modules.copy() if _package(name) in packages]:
+        if name not in files or files[name] in sources:
             sys.modules.pop(name, None)
             with suppress(OSError):  # Python trusts it after an edit in the same second
-                Path(importlib.util.cache_from_source(str(file))).unlink()
+                Path(importlib.util.cache_from_source(str(files.get(name)))).unlink()
     importlib.invalidate_caches()
 
 
@@ -288,13 +272,13 @@ def _forget(sources: Collection[Path]) -> None:
 def _listen() -> None:
     def hook(event: str, details: tuple[Any, ...]) -> None:
         if event == "open" and not isinstance(details[0], int):
-            path = _absolute(os.fsdecode(details[0]))
+            name = str(Path(os.fsdecode(details[0])).absolute())
             writes = bool(details[2] & (os.O_WRONLY | os.O_RDWR))
             # An import looks for compiled code first, and may then never open the source.
-            if path.suffix == ".pyc" and not writes:
+            if name.endswith(".pyc") and not writes:
                 with suppress(ValueError):
-                    path = Path(importlib.util.source_from_cache(str(path)))
-            if may_be_edited(path) and not path.is_dir():
+                    name = importlib.util.source_from_cache(name)
+            if (path := _users_file(name)) and not path.is_dir():
                 for origin in _callers():
                     origin.opens(path, writes)
         elif event in _LAUNCHES and "__pycache__" not in str(details[0]):
@@ -307,20 +291,17 @@ def _listen() -> None:
 def _callers() -> list[Origin]:
     """The loaded files whose code is running now. What hsviz opens by itself is no input."""
     stack = traceback.walk_stack(sys._getframe())  # given None, it would skip the nearest callers
-    running = {_absolute(frame.f_code.co_filename) for frame, _ in stack}
+    running = {_users_file(frame.f_code.co_filename) for frame, _ in stack}
     return [each for each in list(_watched.values()) if any(f in each.stamps for f in running)]
 
 
-@lru_cache(maxsize=10_000)
-def may_be_edited(path: Path) -> bool:
-    """Whether it is the user's file, and not a part of Python, a library or the system."""
+@lru_cache(maxsize=10_000)  # each loading looks at the files of thousands of modules
+def _users_file(name: str) -> Path | None:
+    """The file's full path, or None if it is a part of Python, a library or the system."""
+    path = Path(os.path.abspath(name))  # noqa: PTH100 - it drops "..", and keeps links
     is_installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
-    is_installed |= any(path.is_relative_to(place) for place in _INSTALLED)
-    return not is_installed and path.parts[1:2] not in (("proc",), ("sys",), ("dev",))
-
-
-def _absolute(name: str) -> Path:
-    return _path(os.path.abspath(name))  # noqa: PTH100 - it drops "..", and keeps links
+    is_installed |= path.is_relative_to(_PYTHON) or path.is_relative_to(_HSVIZ)
+    return None if is_installed or path.parts[1:2] in (("proc",), ("sys",), ("dev",)) else path
 
 
 def _stamp(path: Path) -> Stamp:

@@ -141,17 +141,11 @@ class Rule:
         self.about = first_line(function) or "Your own rule."
         sources = [source_of(each) for each in (function, start, replace) if callable(each)]
         self.source = "\n\n".join(filter(None, sources))
-
-    @property
-    def replacement(self) -> Literal["better", "always", "own"]:
-        return "own" if callable(self.replace) else self.replace
-
-    @property
-    def words(self) -> str:
-        """What is special about it, for a caption."""
+        self.replacement: Literal["better", "always", "own"]
+        self.replacement = "own" if callable(replace) else replace
         replacing = {"always": ", always replacing the worst member", "own": ", own replacement"}
-        start = ", own start" if self.start else ""
-        return f"the user's own rule{start}{replacing.get(self.replacement, '')}"
+        starting = ", own start" if start else ""
+        self.words = f"the user's own rule{starting}{replacing.get(self.replacement, '')}"
 
     def harmonies(self, state: State, rng: "np.random.Generator") -> Floats:
         """One harmony, or rows of them: from the start in generation 0, and then from the rule."""
@@ -244,23 +238,22 @@ def _own_parameter(name: str, given: Any) -> Parameter:
     low, high = ends or (-LARGEST_WHOLE, LARGEST_WHOLE)
     if not low <= default <= high or low == high:
         raise InputError(f"{name}'s default must lie in its range: write (default, low, high).")
-    usual, log = _usual_range(default, ends, is_whole)
+    usual = _usual_range(default, ends, is_whole)
+    log = usual[0] > 0 and usual[1] >= 10 * usual[0]
     kind: Literal["whole", "number"] = "whole" if is_whole else "number"
     default = int(default) if is_whole else default
     about = "A parameter of this variant."
     return Parameter(name, name, "", about, kind, (low, high), usual, log, default)
 
 
-def _usual_range(
-    default: float, ends: list[float], is_whole: bool
-) -> tuple[tuple[float, float], bool]:
-    """The values worth trying, and whether they span decades."""
+def _usual_range(default: float, ends: list[float], is_whole: bool) -> tuple[float, float]:
+    """The values worth trying."""
     if not ends and default <= 0:
-        return ((2 * default, 0) if default else (0, 1)), False
+        return (2 * default, 0) if default else (0, 1)
     # Without a range, a value below 1 may be a probability, and so stays one.
     low, high = ends or (default / 10, 10 * default if default >= 1 else min(10 * default, 1))
     if is_whole and not ends:
         low = math.ceil(low)
     elif not is_whole and low == 0 < default < high / 20:
         low = default / 100
-    return (low, high), low > 0 and high >= 10 * low
+    return low, high

@@ -227,8 +227,11 @@ def twice(run: RuleRun, memory: object, pause: Callable[[], object]) -> Iterator
     rows = [each.constraints for each in scores if each.constraints is not None]
     constraints = _Recording(rows, run.problem.equalities) if rows else None
     stand_in = replace(run.problem, objective=values, constraints=constraints, look_ahead=True)
+    algorithm = run.algorithm
+    with suppress(Exception):  # a lock or an open file cannot be copied
+        algorithm = pickle.loads(packed(algorithm))  # so that the check leaves a user's data alone
     with suppress(InputError):  # which it did not raise the first time
-        again = RuleRun(stand_in, _copy_of(run.algorithm), run.ni, run.seed, memory)
+        again = RuleRun(stand_in, algorithm, run.ni, run.seed, memory)
         second = zlib.crc32(again.first_points.tobytes())
         for window in Run.windows(again, until=length):  # its answers need no watching
             second = zlib.crc32(window.candidates.tobytes(), second)
@@ -240,15 +243,6 @@ def twice(run: RuleRun, memory: object, pause: Callable[[], object]) -> Iterator
         "each other. Take all random numbers from rng, and keep what it learns in state.notes "
         "instead of a global."
     )
-
-
-def _copy_of(algorithm: Algorithm) -> Algorithm:
-    """With what its functions hold right now, so that the check leaves a user's data alone."""
-    try:
-        copy: Algorithm = pickle.loads(packed(algorithm))
-    except Exception:  # such as a lock, or an open file
-        return algorithm
-    return copy
 
 
 class _Recording:

@@ -1,7 +1,7 @@
 """The two-loop water network: the cheapest eight pipes that give every node enough pressure."""
 
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -77,7 +77,8 @@ def network(best: Harmony, _: Harmony | None) -> Iterator[Shape]:
     for node, pressure in enumerate(pressures(np.array([best]))[0].tolist(), start=2):
         (x, y), is_enough = _NODES[node], pressure >= LEAST_PRESSURE
         foot, colour = (24.4 if y > 15 else 0.6), green_or_red(is_enough)
-        yield from _gauge(node)
+        yield from (circle((x, y), 1.15, "page", 1.5), text(node, (x, y)))
+        yield box(x - 0.7, foot, x + 0.7, foot + 6, "pale", 0)  # the empty gauge
         yield box(x - 0.7, foot, x + 0.7, foot + min(max(pressure, 0), 60) / 10, colour, 0)
         # Rounded down, so that a pressure just short of the minimum does not read as enough.
         reading = f"{pressure // 0.1 / 10:.1f} m" if pressure >= 0 else "< 0 m"
@@ -99,15 +100,6 @@ def _pipe(number: int, start: Place, end: Place, inches: float) -> list[Shape]:
         y += 2.8 if y > 15 else -1.6
     name = text(f"pipe {number}", (x, y), "grey", size=0.88)
     return [line([start, end], "blue", inches), name, text(f"{inches:.3g} in", (x, y - 1.2))]
-
-
-@cache
-def _gauge(node: int) -> list[Shape]:
-    """A node, and the empty gauge of its pressure."""
-    x, y = _NODES[node]
-    foot = 24.4 if y > 15 else 0.6
-    ring = circle((x, y), 1.15, "page", 1.5)
-    return [ring, text(node, (x, y)), box(x - 0.7, foot, x + 0.7, foot + 6, "pale", 0)]
 
 
 CONSTRAINTS = tuple(Constraint(f"Pressure at node {k} ≥ 30 m", "m", 30) for k in range(2, 8))

@@ -5,7 +5,6 @@ every harmony is a tour, and no variant needs to know about permutations.
 """
 
 from collections.abc import Iterator
-from functools import cache
 
 import numpy as np
 
@@ -54,7 +53,11 @@ def round_trip(best: Harmony, optimum: Harmony | None) -> Iterator[Shape]:
     if optimum:
         yield from (optimal([_ON_MAP[city] for city in order_of(optimum)]), *optimum_key(7, 1))
     yield route(best, "orange", 4)
-    yield from _map_and_scale()
+    for name, (x, y) in zip(CITIES, _ON_MAP, strict=True):
+        beside = (x - 0.95, y - 0.3) if name in _NAMED_ON_THE_LEFT else (x + 0.95, y + 0.15)
+        yield from (circle((x, y), 0.27, "ink", 0), text(name, beside))
+    yield line([(22, 25), (22, 1.2)])
+    yield from (text("key", (22, 26.8)), text("order of visits", (30.5, 26.8)))
     low, high = min(0, *best), max(1, *best)
     for place, city in enumerate(order):
         key, row = 25 - 23.8 * (best[city] - low) / (high - low), 25 - 23.8 * place / 13
@@ -71,16 +74,6 @@ def route(keys: Harmony, colour: Colour = "grey", width: float = 1.5) -> Shape:
 
 def order_of(keys: Harmony) -> list[int]:
     return sorted(range(len(keys)), key=keys.__getitem__)
-
-
-@cache
-def _map_and_scale() -> list[Shape]:
-    drawn = [line([(22, 25), (22, 1.2)]), text("key", (22, 26.8))]
-    drawn.append(text("order of visits", (30.5, 26.8)))
-    for name, (x, y) in zip(CITIES, _ON_MAP, strict=True):
-        beside = (x - 0.95, y - 0.3) if name in _NAMED_ON_THE_LEFT else (x + 0.95, y + 0.15)
-        drawn += [circle((x, y), 0.27, "ink", 0), text(name, beside)]
-    return drawn
 
 
 DESIGN = Design(

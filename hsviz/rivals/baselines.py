@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -14,8 +14,6 @@ from hsviz.core.parameters import BASELINE_PARAMETERS, Parameter
 from hsviz.errors import InputError
 from hsviz.rivals.budget import INFEASIBLE, Budget
 
-_USUAL_PER_VARIABLE = 15  # SciPy's default
-_SMALL_PER_VARIABLE = 4
 _FEWEST_MEMBERS = 5  # SciPy's floor
 
 
@@ -23,16 +21,13 @@ def _evolve(budget: Budget, population: int, crossover: float, stuck_at: float) 
     """SciPy's best1bin, until the costs have a standard deviation of at most `stuck_at`."""
     from scipy import optimize  # slow to import
 
-    def costs(columns: Floats) -> Floats:
-        return budget.costs(columns.T)
-
     start: Any = "latinhypercube"
     if population % budget.dim:  # SciPy's own start has a whole number of members per variable
         strips = budget.rng.random((population, budget.dim)).argsort(axis=0)
         start = (strips + budget.rng.random(strips.shape)) / population
     try:
         optimize.differential_evolution(
-            costs,  # type: ignore[arg-type]
+            lambda columns: budget.costs(columns.T),  # type: ignore[arg-type, return-value]
             optimize.Bounds(np.zeros(budget.dim), np.ones(budget.dim)),
             popsize=population // budget.dim,
             init=start,
@@ -57,28 +52,18 @@ _MOST_DOUBLINGS = 6
 def cma_es(budget: Budget, population: int, sigma: float) -> None:
     """CMA-ES from the cmaes library. Each restart doubles the population (IPOP)."""
     from cmaes import CMA  # slow to import
+    from threadpoolctl import threadpool_limits
 
     rng, count = budget.rng, population * 2 ** min(budget.restarts, _MOST_DOUBLINGS)
     start = rng.random(budget.dim)  # not the centre, where many benchmarks have their optimum
     strategy = CMA(start, sigma, seed=int(rng.integers(2**32)), population_size=count)
     # Threads change how matrix routines round, and a run must be the same on every worker.
-    with _thread_pools().limit(limits=1, user_api="blas"):
+    with threadpool_limits(1, user_api="blas"):
         while not strategy.should_stop():
             samples = np.array([strategy.ask() for _ in range(count)])
-            strategy.tell(list(zip(samples, budget.costs(_mirrored(samples)), strict=True)))
-
-
-def _mirrored(samples: Floats) -> Floats:
-    """Reflected into the unit cube. The library would redraw, which rarely works in a corner."""
-    inside: Floats = np.abs(samples - 2 * np.rint(samples / 2))
-    return inside
-
-
-@cache
-def _thread_pools() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
+            # Reflected at the bounds. The library would redraw, which rarely works in a corner.
+            costs = budget.costs(np.abs(samples - 2 * np.rint(samples / 2)))
+            strategy.tell(list(zip(samples, costs, strict=True)))
 
 
 _CROSSOVER_INDEX, _MUTATION_INDEX = 15, 20  # a larger index keeps a child nearer to its parent
@@ -220,42 +205,33 @@ def _defaults(fewest: int = 2, **defaults: float | str) -> dict[str, Parameter]:
     return entries
 
 
-_HOW_DE = (
-    "DE adds the difference of two members to the best one, and mixes that with a parent, "
-    "which the new point replaces unless it is worse."
-)
-_STORN = (
+_DE = Optimiser(
+    "Differential evolution",
+    "SciPy's, with its default of 15·n members. It needs a long budget.",
+    "SciPy's differential_evolution: best1bin, deferred updating, no polish",
     "R. Storn and K. Price, Differential evolution: a simple and efficient heuristic for "
-    "global optimization over continuous spaces, Journal of Global Optimization 11 (1997) 341–359"
+    "global optimization over continuous spaces, Journal of Global Optimization 11 (1997) 341–359",
+    partial(_evolve, stuck_at=-1),  # no spread is below 0, so it goes on
+    lambda dim: 15 * dim,
+    lambda dim: 12e-6,
+    how="DE adds the difference of two members to the best one, and mixes that with a parent, "
+    "which the new point replaces unless it is worse.",
+    parameters=_defaults(_FEWEST_MEMBERS, population="15·n", crossover=0.7),
+    survival="parent",
+    library="SciPy",
 )
 
 OPTIMISERS = {
-    "de": Optimiser(
-        "Differential evolution",
-        "SciPy's, with its default of 15·n members. It needs a long budget.",
-        "SciPy's differential_evolution: best1bin, deferred updating, no polish",
-        _STORN,
-        partial(_evolve, stuck_at=-1),  # no spread is below 0, so it goes on
-        lambda dim: _USUAL_PER_VARIABLE * dim,
-        lambda dim: 12e-6,
-        how=_HOW_DE,
-        parameters=_defaults(_FEWEST_MEMBERS, population="15·n", crossover=0.7),
-        survival="parent",
-        library="SciPy",
-    ),
-    "de-small": Optimiser(
-        "Small DE",
-        "Differential evolution with 4·n members and restarts, which suits short budgets.",
-        "SciPy's differential_evolution: best1bin, deferred updating, no polish, "
-        "restarted when the members' values agree",
-        _STORN,
-        partial(_evolve, stuck_at=1e-12),
-        lambda dim: max(_SMALL_PER_VARIABLE * dim, _FEWEST_MEMBERS),
-        lambda dim: 10e-6 + 60e-6 / dim,
-        how=_HOW_DE,
+    "de": _DE,
+    "de-small": replace(
+        _DE,
+        title="Small DE",
+        about="Differential evolution with 4·n members and restarts, which suits short budgets.",
+        settings=f"{_DE.settings}, restarted when the members' values agree",
+        search=partial(_evolve, stuck_at=1e-12),
+        members=lambda dim: max(4 * dim, _FEWEST_MEMBERS),
+        point_seconds=lambda dim: 10e-6 + 60e-6 / dim,
         parameters=_defaults(_FEWEST_MEMBERS, population="4·n", crossover=0.7),
-        survival="parent",
-        library="SciPy",
     ),
     "cma-es": Optimiser(
         "CMA-ES",

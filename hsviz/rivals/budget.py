@@ -57,29 +57,24 @@ class Budget:
     def costs_at(self, points: Floats) -> Floats:
         """The same for allowed points of the problem itself."""
         self._check_stop()
-        affordable = points[: self.evaluations - self.spent]
-        if len(affordable):
-            self._keep(affordable, scores := self._score(affordable))
-        if len(affordable) < len(points):
-            raise SearchOverError
         if not len(points):
             return np.empty(0)
-        violations, costs = np.real(scores.keys), np.imag(scores.keys)
+        if not len(affordable := points[: self.evaluations - self.spent]):
+            raise SearchOverError
+        if not self.spent:  # the first points scale the constraints
+            self.judge = Judge(self._problem, None, [affordable])
+        scores = self.judge.score(affordable) if self.spent else self.judge.first_scores[0]
+        self._keep(affordable, scores)
+        if len(affordable) < len(points):
+            raise SearchOverError
         if not self._problem.constraints:
-            violations, costs = np.zeros(len(points)), scores.keys
+            return scores.keys.clip(-INFEASIBLE, INFEASIBLE)
+        violations, costs = scores.keys.real, scores.keys.imag
         penalised = 2 * INFEASIBLE + np.minimum(violations, 1e100) * INFEASIBLE**1.5
-        bounded: Floats = np.clip(costs, -INFEASIBLE, INFEASIBLE)
-        bounded[violations > 0] = penalised[violations > 0]
-        return bounded
+        return np.where(violations > 0, penalised, costs.clip(-INFEASIBLE, INFEASIBLE))
 
     def refuse_last(self) -> None:
         """Learn that the search does not move to the last point. Only a recording cares."""
-
-    def _score(self, points: Floats) -> Scores:
-        if self.spent:
-            return self.judge.score(points)
-        self.judge = Judge(self._problem, None, [points])  # the first points scale the constraints
-        return self.judge.first_scores[0]
 
     def _keep(self, points: Floats, scores: Scores) -> None:
         self.undefined += scores.count_undefined()

@@ -23,13 +23,13 @@ import numpy as np
 from hsviz.errors import InputError
 from hsviz.experiment.model import validate
 from hsviz.experiment.run_spec import Experiment, showcase
+from hsviz.experiment.suites import has_instances
 from hsviz.experiment.view import View
 from hsviz.explore.asking import Host, Meanwhile, Outcomes, packet, reply
 from hsviz.lessons import lesson
 from hsviz.lessons.lesson import Lesson
 from hsviz.own import library
 from hsviz.own.loading import Own
-from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark
 from hsviz.resources import ASSETS, PLAYER_STYLES, modules_script, plotly_script, styles
 from hsviz.runs.jobs import Job
 from hsviz.site import runtime
@@ -172,7 +172,7 @@ class _Recorder(Host):
 def _left_out(lesson: Lesson, share_code: bool) -> str:
     """Say why the browser cannot run this lesson, or return "" if it can."""
     runs = [lesson.run_of(mix)[0] for mix in (lesson.preset, lesson.asked)]
-    if any(isinstance(BENCHMARKS.get(run.problem.name or ""), BbobBenchmark) for run in runs):
+    if any(has_instances(run.problem.name) for run in runs):
         return "BBOB cannot run in a browser. The hsviz app has this lesson's other runs."
     if not share_code and any(run.problem.own or run.algorithm.own for run in runs):
         return "This site does not have the lesson's own code, and so cannot do its other runs."

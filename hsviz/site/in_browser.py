@@ -33,7 +33,7 @@ from hsviz.lessons.checking import CheckReport, Failed, Search, Watched, check, 
 from hsviz.lessons.questions import LESSON_QUESTIONS, AboutLesson
 from hsviz.own import library
 from hsviz.own.rule import Rule, own_variant
-from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark
+from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.runs.effects import Effects
 from hsviz.runs.run_plots import history_columns
 from hsviz.runs.seeds import many_seeds
@@ -83,7 +83,7 @@ def _run_in(file: bytes) -> tuple[Experiment, View]:
 
 def _what_can_run(has_code: bool) -> dict[str, Any]:
     """The menu without BBOB, and without loaded code that the site does not carry."""
-    missing = {name for name, entry in BENCHMARKS.items() if isinstance(entry, BbobBenchmark)}
+    missing = {name for name, entry in BENCHMARKS.items() if entry.has_instances}
     missing |= set() if has_code else {*library.own_problems(), *library.own_methods()}
 
     def kept(entries: list[dict[str, Any]]) -> list[dict[str, Any]]:

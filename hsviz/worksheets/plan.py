@@ -10,7 +10,8 @@ from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError, quoted
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import RunSpec
-from hsviz.problems.catalogue import BENCHMARKS, SOURCES, BbobBenchmark
+from hsviz.experiment.suites import has_instances
+from hsviz.problems.catalogue import SOURCES
 from hsviz.worksheets import maths
 from hsviz.worksheets.blocks import literal
 from hsviz.worksheets.decimals import Rates, Rule, printed_range, printed_schedule, reachable
@@ -98,7 +99,7 @@ class Plan:
 def _objective(spec: ProblemSpec) -> list[str]:
     """Return the lines of its formula, or none if a student cannot work it out."""
     problem, name = spec.build(), spec.name or ""
-    is_code = problem.own or spec.own or isinstance(BENCHMARKS.get(name), BbobBenchmark)
+    is_code = problem.own or spec.own or has_instances(name)
     needs_numbers = name in SOURCES or spec.shift  # whole tables, or long offsets
     if is_code or needs_numbers:
         return []

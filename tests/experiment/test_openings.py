@@ -4,11 +4,11 @@ import pytest
 
 import hsviz
 from hsviz.experiment.run_spec import OPENINGS
-from hsviz.problems.catalogue import BENCHMARKS, Benchmark, design_of
+from hsviz.problems.catalogue import BENCHMARKS, design_of
 
 
 def test_every_design_has_opening_settings():
-    ours = [name for name, entry in BENCHMARKS.items() if isinstance(entry, Benchmark)]
+    ours = [name for name, entry in BENCHMARKS.items() if not entry.has_instances]
     assert {name for name in ours if design_of(hsviz.benchmark(name))} == set(OPENINGS)
 
 
