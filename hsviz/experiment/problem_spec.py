@@ -46,6 +46,11 @@ class _AsWritten(Model):
     # A user's own problem. Links and files carry only its name.
     own: InstanceOf[Problem] | None = Field(None, exclude=True, repr=False)
 
+    def build(self) -> Problem:
+        if self.own and not self.bounds and self.maximize is None:
+            return self.own  # not through the cache, which would keep the user's data alive
+        return _built(self)
+
 
 class ProblemSpec(_AsWritten):
     """A benchmark by name, a formula, or a user's own problem."""
@@ -54,7 +59,7 @@ class ProblemSpec(_AsWritten):
     @classmethod
     def _in_one_spelling(cls, data: Any) -> dict[str, Any]:
         given = _checked(_AsWritten.model_validate(data))
-        problem = _build(given)
+        problem = given.build()
         usual_bounds, usually_maximised = _usual(given, problem)
         texts = problem.source["bounds"] if given.formula else map(str, problem.variables)
         bounds = tuple(texts)
@@ -88,9 +93,6 @@ class ProblemSpec(_AsWritten):
                 "hsviz.problem(function, bounds)."
             )
         return validate(cls, {"own": problem} if problem.own else problem.source)
-
-    def build(self) -> Problem:
-        return _build(self)
 
     @property
     def title(self) -> str:
@@ -137,12 +139,6 @@ def _usual(given: _AsWritten, problem: Problem) -> tuple[tuple[object, ...], boo
         entry = BENCHMARKS[given.name]
         return standard_variables(entry, problem.dim), entry.maximize
     return (DEFAULT,) * problem.dim, None if stated_goal(given.formula or "") else False
-
-
-def _build(spec: _AsWritten) -> Problem:
-    if spec.own and not spec.bounds and spec.maximize is None:
-        return spec.own  # not through the cache, which would keep the user's data alive
-    return _built(spec)
 
 
 @cached(WeakKeyDictionary(), key=lambda problem: problem)

@@ -8,18 +8,12 @@ from pydantic import Field, InstanceOf, ValidationInfo, field_validator, model_v
 
 from hsviz import limits
 from hsviz.core.improvisation import checked_memory
-from hsviz.core.parameters import (
-    BASELINE_PARAMETERS,
-    PARAMETERS,
-    Parameter,
-    checked_ni,
-    checked_seed,
-)
+from hsviz.core.parameters import PARAMETERS, Parameter, checked_ni, checked_seed
 from hsviz.core.problem import Problem
 from hsviz.core.schedules import Schedule
 from hsviz.core.search import Run
 from hsviz.core.variants import VARIANTS, Algorithm, Variant, algorithm, with_defaults
-from hsviz.errors import InputError, blame, spell
+from hsviz.errors import InputError, blame, quoted, spell
 from hsviz.experiment.model import Model, Number, Rate, ScheduleText, Whole, one_line, validate
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.own import library
@@ -30,7 +24,7 @@ METHODS = {name: variant.title for name, variant in VARIANTS.items()} | BASELINE
 _MOST_BASELINE_VALUES = 20_000_000  # 160 MB; beside its variables, a point costs about 20
 
 
-class _AsWritten(Model):
+class _AsWritten(Model, extra="allow"):  # further keys are read as `params`
     label: str = ""
     variant: str = "ihs"
     hms: Whole | None = None
@@ -51,7 +45,8 @@ class _AsWritten(Model):
     @property
     def written(self) -> dict[str, Any]:
         """Every parameter by its name. One that is unused, off or omitted is None."""
-        return {name: getattr(self, name) for name in PARAMETERS} | dict(self.params)
+        standard = {name: getattr(self, name) for name in PARAMETERS}
+        return standard | dict(self.params) | (self.model_extra or {})
 
     def beyond_defaults(self) -> dict[str, Any]:
         """The parameters that differ from those of a user's variant."""
@@ -69,13 +64,15 @@ class Setup(_AsWritten):
     @model_validator(mode="before")
     @classmethod
     def _in_one_spelling(cls, data: Any) -> dict[str, Any]:
-        given = _AsWritten.model_validate(_with_params_apart(data))
+        given = _AsWritten.model_validate(data)
         with blame("variant"):
             variant, own = library.find_method(given.variant, given.own)
         with blame("label"):
             label = one_line(given.label, "label", limits.NAME_LENGTH)
         names = {"variant": variant, "label": label, "own": own}
         if variant not in BASELINES and not isinstance(own, Optimiser):
+            for name in sorted((given.model_extra or {}).keys() - (own.parameters if own else ())):
+                raise InputError(f"There is no setting called {quoted(name)}.", name)
             # What the user left at a default follows that default when their file is edited.
             edited = given.own is not None and given.own is not own
             chosen = given.beyond_defaults() if edited else given.written
@@ -90,7 +87,7 @@ class Setup(_AsWritten):
             if name not in known:
                 title = own.title if own else BASELINES[variant]
                 settings = f" Its settings are {', '.join(known)}." if known else ""
-                raise InputError(f"{title} has no setting '{name}'.{settings}", name)
+                raise InputError(f"{title} has no setting {quoted(name)}.{settings}", name)
             with blame(name):
                 values[name] = known[name].read(value)
         return names | {"params": tuple((name, values[name]) for name in known if name in values)}
@@ -193,21 +190,6 @@ class Setup(_AsWritten):
             for key, each in self.described.items()
             if key not in swept and (value := values[key]) is not None
         }
-
-
-def _with_params_apart(data: Any) -> Any:
-    """Moves the keys that are a variant's own parameters into `params`."""
-    if not isinstance(data, dict) or data.keys() <= _AsWritten.model_fields.keys():
-        return data
-    with blame("variant"):
-        held = data.get("own") if isinstance(data.get("own"), Variant | Optimiser) else None
-        method, own = library.find_method(str(data.get("variant", "ihs")), held)
-    names = own.parameters.keys() - PARAMETERS.keys() if isinstance(own, Variant) else set()
-    if method in BASELINES:
-        names = set(BASELINE_PARAMETERS)
-    earlier = data["params"] if isinstance(data.get("params"), tuple) else ()
-    params = dict(earlier) | {key: data[key] for key in data.keys() & names}
-    return {key: data[key] for key in data if key not in names} | {"params": tuple(params.items())}
 
 
 def level_name(position: int, count: int) -> str:

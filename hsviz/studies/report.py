@@ -17,7 +17,7 @@ from hsviz.arrays import Floats, Ints
 from hsviz.core.problem import Problem
 from hsviz.drawing.captions import credited
 from hsviz.drawing.options import Options
-from hsviz.drawing.tables import Entry, Printed, as_text, for_reading
+from hsviz.drawing.tables import Entry, Group, Printed, as_text, for_reading
 from hsviz.errors import InputError
 from hsviz.experiment.cautions import about_optimum, about_undefined, fact
 from hsviz.experiment.study import Study, distinct, short_names
@@ -322,10 +322,14 @@ def notes(study: Study, samples: Sequence[Sample]) -> list[str]:
     return list(dict.fromkeys(filter(None, [*found, *study.footnotes])))
 
 
-def entries_of(rows: pd.DataFrame, error: bool, digits: int | None) -> list[Entry]:
-    """One row of the printed means, from its part of a report's `means`."""
-    means, sds = rows[["mean_error", "sd_error"] if error else ["mean", "sd"]].to_numpy().T
-    return Entry.row(means, sds, [_SIGNS[each] for each in rows["result"]], rows["is_best"], digits)
+def rows_of_means(means: pd.DataFrame, rows: list[str], error: bool, digits: int | None) -> Group:
+    """Lay out a report's `means`. `rows` names the printed row of each of its entries."""
+    printed: list[list[str | Entry]] = []
+    for name, own in means.groupby(np.array(rows), sort=False):
+        mean, sd = own[["mean_error", "sd_error"] if error else ["mean", "sd"]].to_numpy().T
+        signs = own["result"].map(_SIGNS)
+        printed.append([str(name), *Entry.row(mean, sd, signs, own["is_best"], digits)])
+    return Group(printed)
 
 
 def with_point(row: dict[str, Any], point: Floats, names: Sequence[str]) -> dict[str, Any]:
@@ -462,9 +466,9 @@ def _grid(report: Report, options: Options) -> Grid:
         plots.append(replace(plot, lines=tuple(lines)))
     if any(plot.y.needs_powers for plot in plots):  # one notation in all the panels
         plots = [replace(plot, y=replace(plot.y, powers=True)) for plot in plots]
-    firsts = [samples[0] for samples in by_problem(report.samples)]
-    names, shared = short_names(distinct([sample.cell.problem.title for sample in firsts]))
-    problems, y_label = [sample.problem for sample in firsts], plots[0].y.label
+    titles = [samples[0].cell.problem.title for samples in by_problem(report.samples)]
+    names, shared = short_names(distinct(titles))
+    problems, y_label = report.problems, plots[0].y.label
     if len({plot.y.label for plot in plots}) > 1:  # then a panel's heading names its objective
         are_errors = [options.view.error and bool(problem.optimum) for problem in problems]
         y_label = "Error, or value if no optimum is known" if any(are_errors) else "Objective value"

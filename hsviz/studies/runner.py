@@ -206,8 +206,12 @@ class Runner:
             self.stop()
         except InputError:  # there is no such cluster
             raise
+        except BrokenExecutor:
+            self._end(Ending(Reason.LOST, "A worker process was killed. Is memory running out?"))
         except Exception as error:
-            self._end(self._explained(error))
+            is_lost = self._scheduler and isinstance(error, RuntimeError | OSError)
+            lost = Ending(Reason.LOST, f"The cluster failed: {error}.")
+            self._end(lost if is_lost else failed("The study", error))
 
     def _can_be_trusted(self, returned: pools.Returned) -> bool:
         """If a worker has solved another problem, this process does all the runs of that one."""
@@ -227,13 +231,6 @@ class Runner:
             self._cache.keep(finished)
         if done.failure:
             self._end(done.failure)
-
-    def _explained(self, error: Exception) -> Ending:
-        if isinstance(error, BrokenExecutor):
-            return Ending(Reason.LOST, "A worker process was killed, perhaps for lack of memory.")
-        if self._scheduler and isinstance(error, RuntimeError | OSError):
-            return Ending(Reason.LOST, f"The cluster failed: {error}.")
-        return failed("The study", error)
 
     def _end(self, ending: Ending) -> None:
         with self._lock:

@@ -24,8 +24,6 @@ from hsviz.studies.sweep.sweep_report import SweepReport
 
 Outcomes = Mapping[Job, Outcome]
 Resume = bool | str | os.PathLike[str]
-
-
 AnyReport = ComparisonReport | SweepReport | PaperReport | EffectsReport | TuningReport
 REPORTS: dict[str, Any] = {
     "compare": ComparisonReport,
@@ -78,9 +76,8 @@ class Work:
 
     def report(self, study: AnyStudy) -> AnyReport:
         """Run the study. If it is stopped or fails, the report has the finished runs."""
-        report: AnyReport
         if isinstance(study, Tuning):
-            report = self._tune(study)
+            report: AnyReport = self._tune(study)
         else:
             report = REPORTS[study.kind](study, self.outcomes(jobs_of(study)))
         warn(report.cautions)

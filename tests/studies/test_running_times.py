@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import hsviz
+from hsviz.runs.samples import outcomes_in
 from hsviz.studies.compare import comparison_report
 
 PROBLEMS = [hsviz.benchmark("bbob-1", instance=2), hsviz.benchmark("disjoint-spheres")]
@@ -65,7 +66,7 @@ def as_iohanalyzer_reads(table):
 
 def test_too_many_improvements_are_thinned_but_stay_exact(report, errors, monkeypatch):
     monkeypatch.setattr(comparison_report, "_MOST_ROWS", 160)
-    table = comparison_report.improvements_table(report.labelled())
+    table = type(report)(report.study, outcomes_in(report.samples)).improvements
     assert len(table) <= 160
     for read, runs in zip(
         as_iohanalyzer_reads(table), errors.reshape(-1, RUNS, BUDGET), strict=True

@@ -13,7 +13,7 @@ import pandas as pd
 from hsviz.core.problem import ROUNDING
 from hsviz.drawing.captions import problems_in_words, setup_in_words
 from hsviz.drawing.options import Options
-from hsviz.drawing.tables import Group, Printed, as_text, digits_to_tell
+from hsviz.drawing.tables import Group, Printed, digits_to_tell
 from hsviz.errors import quoted
 from hsviz.experiment import suites
 from hsviz.experiment.study import short_names
@@ -32,9 +32,9 @@ from hsviz.studies.report import (
     BEST_IS_BOLD,
     Report,
     about_curves,
-    entries_of,
     has_target,
     moments,
+    rows_of_means,
     success_label,
     time_axis,
     with_curves,
@@ -100,6 +100,7 @@ class ComparisonReport(Report):
             for k, spec in enumerate(study.problems)
         ]
         self.samples = with_targets(list(chain(*self._by_problem)), study.target)
+        self.longest_run = max((s.evaluations[-1] for s in self.samples if s.has_curves), default=1)
         self._watched: dict[Sample, list[Outcome]] = {}
         # A problem and its shifted twin are not independent, so they are ranked apart.
         every, twins = range(len(study.problems)), suites.twins(study.problems)
@@ -328,11 +329,12 @@ class ComparisonReport(Report):
 
     def printed_means(self, error: bool, digits: int | None) -> Printed:
         """Its signs +, = and − compare each setup with the reference setup."""
-        study, problems = self.study, self.means.groupby("problem", sort=False)
-        named = zip(short_names(self.problem_names)[0], problems, strict=True)
-        groups = [Group([[name, *entries_of(rows, error, digits)] for name, (_, rows) in named])]
-        if len(problems) > 1:
-            counts = self.tallies()
+        study, problems = self.study, short_names(self.problem_names)[0]
+        rows = [problem for problem in problems for _ in self._setups]
+        groups = [rows_of_means(self.means, rows, error, digits)]
+        if len(problems) > 1:  # with twins, the shifted problems' counts come last, and so stay
+            tally = self.tally.to_dict("records")
+            counts = {row["setup"]: "{wins} / {ties} / {losses}".format_map(row) for row in tally}
             groups.append(Group([[TALLY, *(counts.get(name, "") for name in self._setups)]]))
         marks = (
             f"{BEST_IS_BOLD} +, = and − mean better than, not clearly different from, and worse "
@@ -347,14 +349,6 @@ class ComparisonReport(Report):
             footnotes.append(f"The {TALLY} row counts the shifted problems.")
         return Printed.by_column(["Problem", *self._setups], groups, footnotes)
 
-    def tallies(self) -> dict[str, str]:
-        """Each setup's wins, ties and losses, written as papers do. The reference has none.
-
-        With shifted twins they are those of the shifted problems, whose rows come last.
-        """
-        rows = self.tally.to_dict("records")
-        return {row["setup"]: f"{row['wins']} / {row['ties']} / {row['losses']}" for row in rows}
-
     def in_brief(self) -> tuple[list[str], pd.DataFrame]:
         return [*self.findings, *self.caveats], self.summary
 
@@ -364,7 +358,9 @@ class ComparisonReport(Report):
             verdict += "\nAdd --also-shifted to rerun it shifted, and see both rankings."
         if several := len(self.problem_names) > 1:
             yield verdict
-            yield self._standings()
+            ranks = self.ranks.drop(columns="mean_rank") if self.has_twins else self.ranks
+            yield "\nMean ranks", Printed.of(ranks)
+            yield "Wins, ties and losses", Printed.of(self.tally)
         if several and len(self.samples) > _MOST_PRINTED_ROWS:
             yield from self._means_printout()
             yield "For more, add --table FILE with --data summary, tests, posthoc or ert."
@@ -377,14 +373,6 @@ class ComparisonReport(Report):
             yield title, Printed.of(self.tests)
         for problem, conclusion in self.conclusions.items():
             yield f"{problem}: {conclusion if several else verdict}"
-
-    def _standings(self) -> tuple[str, Printed]:
-        ranks = self.ranks.drop(columns="mean_rank") if self.has_twins else self.ranks
-        (head, *rows), counts = as_text(ranks), self.tallies()
-        head.append(f"Shifted {TALLY}" if self.has_twins else TALLY)
-        group = Group([[*row, counts.get(row[0], "")] for row in rows])
-        title = f"\nMean ranks, and wins, ties and losses against {self._setups[self.reference]}"
-        return title, Printed.by_column(head, [group], [])
 
     def watched_again(self, sample: Sample) -> list[Outcome]:
         """Its runs, done once more to measure the diversity of their memory."""
@@ -409,10 +397,6 @@ class ComparisonReport(Report):
                 rows.append([*tags.values(), sample.target, len(sample), hits, expected])
         return pd.DataFrame(rows, columns=["problem", "setup", "target", "runs", "hits", "ert"])
 
-    @property
-    def longest_run(self) -> int:
-        return max((int(s.evaluations[-1]) for s in self.samples if s.has_curves), default=1)
-
     @cached_property
     def ecdf(self) -> pd.DataFrame:
         """The share of each setup's (run, target) pairs that is reached. Problems count equally."""
@@ -427,37 +411,34 @@ class ComparisonReport(Report):
 
     @cached_property
     def improvements(self) -> pd.DataFrame:
-        return improvements_table([each for each in self.labelled() if each[1].has_curves])
+        """Each run's best feasible value so far, whenever any run of its sample improves.
 
-
-def improvements_table(labelled: Sequence[tuple[dict[str, Any], Sample]]) -> pd.DataFrame:
-    """Each run's best feasible value so far, whenever any run of its sample improves.
-
-    IOHanalyzer puts a sample's runs side by side, and reads nothing of a run after its first gap.
-    So a run that has found nothing feasible is not left out, but has an infinite value.
-    """
-    tables, most = [], _MOST_ROWS // max(sum(len(sample) for _, sample in labelled), 1)
-    for tags, sample in labelled:
-        budget, sign = sample.evaluations[-1], sample.problem.sign
-        moments = [run.evaluations for run in sample.improvements]
-        spent = np.unique(np.concatenate([[budget], *moments]))
-        if len(spent) > most:
-            spent = log_spaced(budget, max(most, 2))
-        costs = np.array([sign * run.after(spent) for run in sample.improvements])
-        costs = np.where(np.isnan(costs), np.inf, costs).reshape(len(sample), len(spent))
-        best = sign * np.minimum.accumulate(costs, axis=1).ravel()
-        dim = sample.problem.dim
-        columns = {
-            "algorithm_id": tags["setup"],
-            "function_id": tags["problem"].replace(f", {dim}-D", ""),
-            "dimension": dim,
-            "run_id": np.repeat(np.array(sample.seeds, np.int64), len(spent)),
-            "evaluations": np.tile(spent, len(sample)),
-            "value": best,
-            "error": np.where(np.isinf(best), np.inf, sample.error(best)),
-        }
-        tables.append(pd.DataFrame(columns))
-    return pd.concat(tables or [pd.DataFrame()], ignore_index=True)
+        IOHanalyzer puts a sample's runs side by side, and reads a run only up to its first gap.
+        So a run that has found nothing feasible is not left out, but has an infinite value.
+        """
+        labelled = [(tags, sample) for tags, sample in self.labelled() if sample.has_curves]
+        tables, most = [], _MOST_ROWS // max(sum(len(sample) for _, sample in labelled), 1)
+        for tags, sample in labelled:
+            budget, sign = sample.evaluations[-1], sample.problem.sign
+            moments = [run.evaluations for run in sample.improvements]
+            spent = np.unique(np.concatenate([[budget], *moments]))
+            if len(spent) > most:
+                spent = log_spaced(budget, max(most, 2))
+            costs = np.array([sign * run.after(spent) for run in sample.improvements])
+            costs = np.where(np.isnan(costs), np.inf, costs).reshape(len(sample), len(spent))
+            best = sign * np.minimum.accumulate(costs, axis=1).ravel()
+            dim = sample.problem.dim
+            columns = {
+                "algorithm_id": tags["setup"],
+                "function_id": tags["problem"].replace(f", {dim}-D", ""),
+                "dimension": dim,
+                "run_id": np.repeat(np.array(sample.seeds, np.int64), len(spent)),
+                "evaluations": np.tile(spent, len(sample)),
+                "value": best,
+                "error": np.where(np.isinf(best), np.inf, sample.error(best)),
+            }
+            tables.append(pd.DataFrame(columns))
+        return pd.concat(tables or [pd.DataFrame()], ignore_index=True)
 
 
 def _design_rows(samples: Sequence[Sample], digits: int | None) -> list[list[str]]:
@@ -525,7 +506,7 @@ def _ecdf(report: ComparisonReport, _: Options) -> LinePlot:
         footnote += "; problems with an unknown optimum are left out"
     footnote = ". ".join([footnote, *about_curves(names, samples)])
     top = 10 * max(math.ceil(10 * np.nan_to_num(table["share"].max())), 1)
-    time = Axis("Evaluations", 1, report.longest_run, log=True)
+    time = Axis("Evaluations", 1, int(report.longest_run), log=True)
     share = Axis("(Run, target) pairs reached (%)", 0, top, padding=0.02)
     return LinePlot(time, share, lines, footnote=footnote)
 

@@ -1,7 +1,6 @@
 """The papers' experiments with their figures as printed, and the study that runs one again."""
 
-from dataclasses import dataclass, field
-from typing import Any, Literal, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
@@ -15,26 +14,28 @@ from hsviz.experiment.study import Cell, Study
 AGREES, BETTER, WORSE, UNATTAINABLE = "agrees", "better", "worse", "not attainable as printed"
 
 
-@dataclass(frozen=True)
-class Claim:
+class Claim(NamedTuple):
     setup: dict[str, Any]
     printed: str  # text, because the number of digits matters
     printed_sd: str | None = None
 
 
-@dataclass(frozen=True)
-class PaperProblem:
+class PaperProblem(NamedTuple):
     name: str  # of the benchmark
     ni: int
     claims: tuple[Claim, ...]
-    problem: dict[str, Any] = field(default_factory=dict)
+    problem: dict[str, Any] | None = None  # its settings
     others: tuple[tuple[str, str], ...] = ()  # other methods' results, as the paper prints them
     footnote: str = ""
     ceiling: float | None = None  # no point in the box is worse than this
 
+    def cells(self) -> list[Cell]:
+        problem = validate(ProblemSpec, {"name": self.name, **(self.problem or {})})
+        setups = [validate(Setup, claim.setup) for claim in self.claims]
+        return [Cell(problem, each.on(problem.build()), self.ni) for each in setups]
 
-@dataclass(frozen=True)
-class PaperTable:
+
+class PaperTable(NamedTuple):
     title: str
     variant: str  # whose paper it is
     statistic: Literal["best", "mean", "worst"]  # what of ours the printed figure is held against
@@ -88,9 +89,8 @@ def _edmhs_30(name: str, optimum: str = "0", **problem: Any) -> PaperProblem:
 
 
 def _edmhs_integer(number: int, optimum: str, footnote: str = "") -> PaperProblem:
-    return PaperProblem(
-        f"integer-{number}", 800, (Claim({"variant": "edmhs"}, optimum),), footnote=footnote
-    )
+    claim = Claim({"variant": "edmhs"}, optimum)
+    return PaperProblem(f"integer-{number}", 800, (claim,), footnote=footnote)
 
 
 _WIDE = {"bounds": "-50:50"}
@@ -253,11 +253,5 @@ class Reproduction(Study):
     def problem_names(self) -> list[str]:
         return [row.name for row in self.rows]
 
-    @staticmethod
-    def cells_of(row: PaperProblem) -> list[Cell]:
-        problem = validate(ProblemSpec, {"name": row.name, **row.problem})
-        setups = [validate(Setup, claim.setup) for claim in row.claims]
-        return [Cell(problem, each.on(problem.build()), row.ni) for each in setups]
-
     def cells(self) -> list[Cell]:
-        return [cell for row in self.rows for cell in self.cells_of(row)]
+        return [cell for row in self.rows for cell in row.cells()]

@@ -127,7 +127,7 @@ class PaperReport(Report):
         rows = [
             f"On {problem_in_words(cells[0].problem)}, NI {cells[0].ni:,}: "
             f"{'; '.join(setup_in_words(cell.setup) for cell in cells)}."
-            for cells in map(self.study.cells_of, self.study.rows)
+            for cells in (row.cells() for row in self.study.rows)
         ]
         title = self.study.published.title
         return " ".join([f"{title}, rerun with the published settings.", *rows])

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache, partial
 from itertools import product
 from statistics import median
-from typing import Any, Literal, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
@@ -43,8 +42,7 @@ def usual_grid(name: str, setup: Setup) -> str:
     return f"{':'.join(ends)}:{steps}" + (":log" if parameter.log else "")
 
 
-@dataclass(frozen=True)
-class Axis:
+class Axis(NamedTuple):
     parameter: str
     start: Level
     stop: Level
@@ -151,14 +149,13 @@ class Axis:
         inner = [float(f"{value:.{digits}g}") for value in grid[1:-1]]
         return sorted({self.start.amount, *inner, self.stop.amount})
 
-    def apply(
-        self, value: float, problem: ProblemSpec, setup: Setup, ni: int
-    ) -> tuple[ProblemSpec, Setup, int]:
+    def apply(self, value: float, cell: Cell) -> Cell:
         if self.factor:
-            return problem, self.factor.set_to(Level(value, self.start.percent), setup), ni
+            level = Level(value, self.start.percent)
+            return cell._replace(setup=self.factor.set_to(level, cell.setup))
         if self.parameter == "ni":
-            return problem, setup, whole(value, "NI", 1, limits.NI)
-        return problem.changed(dim=value), setup, ni
+            return cell._replace(ni=whole(value, "NI", 1, limits.NI))
+        return cell._replace(problem=cell.problem.changed(dim=value))
 
 
 def are_crowded(values: Sequence[float]) -> bool:
@@ -243,30 +240,28 @@ class Sweep(ChosenStudy):
         for position, axis in enumerate(self.axes):
             try:
                 for value, problem in product((axis.values[0], axis.values[-1]), self.problems):
-                    axis.apply(value, problem, self.algorithm, self.ni)
+                    axis.apply(value, Cell(problem, self.algorithm, self.ni))
             except InputError as error:
                 raise InputError(str(error), f"vary.{position}") from None
         whole_name, *others = sorted(f"{axis.parameter}-" for axis in self.axes)
         if any(name.startswith(whole_name) for name in others):  # as bw and bw-end do
             raise InputError("These two set the same thing. Vary two different ones.", "vary.1")
         self._check_size()
-        idle = [(k, why) for k, axis in enumerate(self.axes) if (why := self._idle(axis, k))]
-        if not idle:
-            object.__setattr__(self, "allow_idle", None)
-        elif not self.allow_idle:
-            position, why = idle[0]
-            advice = "Choose other values, or another parameter to vary."
-            raise InputError(f"{why} {advice}", f"vary.{position}")
+        whys = list(map(self._idle, range(len(self.axes))))
+        for position, why in enumerate(whys):
+            if why and not self.allow_idle:
+                advice = "Choose other values, or another parameter to vary."
+                raise InputError(f"{why} {advice}", f"vary.{position}")
+        object.__setattr__(self, "allow_idle", any(whys) or None)
         return self
 
     @property
     def footnotes(self) -> list[str]:
-        axes = self.axes if self.allow_idle else []
-        return [why for k, axis in enumerate(axes) if (why := self._idle(axis, k))]
+        return list(filter(None, map(self._idle, range(len(self.axes))))) if self.allow_idle else []
 
-    def _idle(self, axis: Axis, position: int) -> str:
+    def _idle(self, position: int) -> str:
         """Name a value that cannot act on some problem, whatever value the other axis has."""
-        if not axis.factor:
+        if not (axis := self.axes[position]).factor:
             return ""
         shape = len(self.problems), *(len(each.values) for each in self.axes)
         places, cells = np.arange(np.prod(shape)).reshape(shape), self.cells()
@@ -286,8 +281,9 @@ class Sweep(ChosenStudy):
         return distinct([each.title.replace(f", {each.dim}-D", "") for each in self.problems])
 
     @property
+    @lru_cache(maxsize=16)  # noqa: B019 (it is bounded; a report asks once for each cell)
     def axes(self) -> list[Axis]:
-        return list(_axes(self.algorithm, self.vary))
+        return [Axis.parse(text, self.algorithm) for text in self.vary]
 
     @property
     def tunes(self) -> bool:
@@ -305,21 +301,10 @@ class Sweep(ChosenStudy):
         if not self.tunes:
             raise InputError("There is no best setting to confirm. Vary HMS, HMCR, PAR or bw.")
 
+    @lru_cache(maxsize=16)  # noqa: B019
     def cells(self) -> list[Cell]:
-        return _grid(self.problems, self.algorithm, self.ni, self.vary)
-
-
-@lru_cache(maxsize=16)  # a report asks for them once for each cell
-def _axes(setup: Setup, vary: tuple[str, ...]) -> tuple[Axis, ...]:
-    return tuple(Axis.parse(text, setup) for text in vary)
-
-
-@lru_cache(maxsize=16)
-def _grid(
-    problems: tuple[ProblemSpec, ...], setup: Setup, ni: int, vary: tuple[str, ...]
-) -> list[Cell]:
-    cells = [Cell(problem, setup.on(problem.build()), ni) for problem in problems]
-    for axis in _axes(setup, vary):
-        values = axis.values
-        cells = [Cell(*axis.apply(value, *cell[:3])) for cell in cells for value in values]
-    return cells
+        cells = [Cell(each, self.algorithm.on(each.build()), self.ni) for each in self.problems]
+        for axis in self.axes:
+            values = axis.values
+            cells = [axis.apply(value, cell) for cell in cells for value in values]
+        return cells

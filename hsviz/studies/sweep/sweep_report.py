@@ -19,7 +19,7 @@ from hsviz import limits
 from hsviz.arrays import AnyArray, Bools, Ints
 from hsviz.drawing.captions import problems_in_words, setup_in_words
 from hsviz.drawing.options import Options
-from hsviz.drawing.tables import Group, Printed
+from hsviz.drawing.tables import Printed
 from hsviz.errors import InputError, spell
 from hsviz.experiment.model import validate
 from hsviz.experiment.study import short_names
@@ -36,10 +36,10 @@ from hsviz.studies.report import (
     QUARTILES,
     Report,
     convergence,
-    entries_of,
     has_target,
     higher_is_better,
     measure,
+    rows_of_means,
     success_label,
 )
 from hsviz.studies.sweep.grid import Sweep, are_crowded
@@ -218,32 +218,23 @@ class SweepReport(Report):
     def printed_means(self, error: bool, digits: int | None) -> Printed:
         """A setting of the algorithm gives the columns. A second axis splits each problem's row."""
         study, table = self.study, self.means.assign(result="")
-        if not study.tunes:
-            table["is_best"] = False
-        for cells, _, level, is_tested, _ in self.contests:
+        table, marks = (table, BEST_IS_BOLD) if study.tunes else (table.assign(is_best=False), "")
+        for cells, _, near, is_tested, _ in self.contests:
             if is_tested:
-                table.loc[cells, "result"] = ["tie" if cell in level else "loss" for cell in cells]
+                table.loc[cells, "result"] = ["tie" if cell in near else "loss" for cell in cells]
+                marks = f"{BEST_IS_BOLD} {_ABOUT_SIGNS}"
         names = [[f"{axis.title} {value}" for value in axis.spelled_values] for axis in study.axes]
-        places = np.arange(len(table)).reshape(-1, *map(len, names))
-        if study.tunes and not study.axes[-1].factor:
-            names, places = names[::-1], places.swapaxes(1, 2)
+        across = 0 if study.tunes and not study.axes[-1].factor else len(names) - 1
         problems = short_names(study.problem_names)[0]
-        if len(names) == 2:
-            problems = [f"{problem}, {name}" for problem in problems for name in names[0]]
-        rows = places.reshape(len(problems), -1)
-        entries = [entries_of(table.iloc[row], error, digits) for row in rows]
-        groups = [Group([[name, *row] for name, row in zip(problems, entries, strict=True)])]
-        signs = [[entry.sign for entry in column] for column in zip(*entries, strict=True)]
-        marks = BEST_IS_BOLD if study.tunes else ""
-        if any(map(any, signs)):
-            marks += f" {_ABOUT_SIGNS}"
-            if len(study.problems) > 1:
-                tally = [f"{column.count('=')} / {column.count('−')}" for column in signs]
-                groups.append(Group([["= / −", *tally]]))
+        rows = [
+            ", ".join([problem, *point[:across], *point[across + 1 :]])
+            for problem, *point in product(problems, *names)
+        ]
+        groups = [rows_of_means(table, rows, error, digits)]
         varies_ni = any(axis.parameter == "ni" for axis in study.axes)
         budget = "" if varies_ni else f" with NI {study.ni:,}"
         footnotes = self._about_means(error, f"{study.runs:,} runs{budget}", marks)
-        return Printed.by_column(["Problem", *names[-1]], groups, footnotes)
+        return Printed.by_column(["Problem", *names[across]], groups, footnotes)
 
     @cached_property
     def _finals(self) -> list[Contest]:
