@@ -19,7 +19,7 @@ from hsviz.export import disk
 from hsviz.own import library
 from hsviz.own.failures import own_exceptions
 from hsviz.own.loading import Own
-from hsviz.progress import advising, warn
+from hsviz.progress import warn
 from hsviz.rivals.baselines import Optimiser
 from hsviz.runs.effects import Effects
 from hsviz.runs.tuning import Tuning
@@ -40,7 +40,6 @@ Method = Algorithm | Optimiser | str
 Problems = Problem | str | Sequence[Problem | str]
 
 
-@advising
 def compare(
     problems: Problems,
     algorithms: Sequence[Method | Results] | Mapping[str, Method | Results],
@@ -98,7 +97,6 @@ def compare(
     return cast(ComparisonReport, run_study(study, workers, scheduler, progress, resume))
 
 
-@advising
 def results(table: Any, *, name: str = "", evaluations: int | None = None) -> Results:
     """Read the results of another program, which `compare` takes like an algorithm.
 
@@ -127,7 +125,6 @@ def results(table: Any, *, name: str = "", evaluations: int | None = None) -> Re
     return found
 
 
-@advising
 def sweep(
     problem: Problems,
     algorithm: Algorithm | str = "ihs",
@@ -165,7 +162,6 @@ def sweep(
     return cast(SweepReport, run_study(study, workers, scheduler, progress, resume))
 
 
-@advising
 def effects(
     problem: Problem | str,
     algorithm: Algorithm | str = "ihs",
@@ -201,7 +197,6 @@ def effects(
     return cast(EffectsReport, run_study(study, workers, scheduler, progress, resume))
 
 
-@advising
 def tune(
     problem: Problems,
     algorithm: Algorithm | str = "ihs",
@@ -239,7 +234,6 @@ def tune(
     return cast(TuningReport, run_study(study, workers, scheduler, progress, resume))
 
 
-@advising
 def reproduce(
     table: str,
     row: str | None = None,
@@ -268,7 +262,6 @@ def reproduce(
     return cast(PaperReport, run_study(study, workers, scheduler, progress, resume))
 
 
-@advising
 def rerun(
     path: str | Path,
     *,

@@ -8,7 +8,6 @@ import threading
 import traceback
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from enum import StrEnum
 from functools import cache, lru_cache
 from itertools import chain, islice
 from typing import Any, NamedTuple
@@ -121,27 +120,22 @@ class StoppedError(Exception):
     pass
 
 
-class Reason(StrEnum):
-    FINISHED = "finished"
-    STOPPED = "stopped"  # someone wanted it to
-    LOST = "lost"  # a worker or the cluster went away
-    FAILED = "failed"  # a run raised an error
-
-
 class Ending(NamedTuple):
-    reason: Reason
+    """Why some work ended."""
+
     message: str
     details: str = ""  # lines to show as they are, such as a traceback
     error: InputError | None = None  # if the user's own input or code was the cause
+    is_failure: bool = True  # False if it finished, or someone stopped it
 
 
 def failed(what: str, error: Exception) -> Ending:
     """Describe an error as text, as an exception may not survive the way back from a worker."""
     if isinstance(error, InputError):  # it says all that there is to say
-        return Ending(Reason.FAILED, f"{what} failed.", str(error), error)
+        return Ending(f"{what} failed.", str(error), error)
     cause = f"{type(error).__name__}: {error}".partition("\n")[0].rstrip(":. ")
     details = "".join(traceback.format_exception(error)).rstrip()
-    return Ending(Reason.FAILED, f"{what} failed with {cause}.", details)
+    return Ending(f"{what} failed with {cause}.", details)
 
 
 class Task(NamedTuple):

@@ -13,18 +13,7 @@ from weakref import WeakSet
 
 from hsviz.errors import InputError, whole
 from hsviz.own.packing import packed
-from hsviz.runs.jobs import (
-    Done,
-    Ending,
-    Job,
-    Outcome,
-    Pause,
-    Reason,
-    StoppedError,
-    Task,
-    failed,
-    perform,
-)
+from hsviz.runs.jobs import Done, Ending, Job, Outcome, Pause, StoppedError, Task, failed, perform
 from hsviz.runs.planning import plan
 from hsviz.studies import workers as pools
 
@@ -116,7 +105,7 @@ class Runner:
     @property
     def failure(self) -> str | None:
         """The full message if the study failed. It is None if it finished or was stopped."""
-        if self.ending is None or self.ending.reason in (Reason.FINISHED, Reason.STOPPED):
+        if not (self.ending and self.ending.is_failure):
             return None
         parts = self.ending.message, self.ending.details, "The finished runs are kept."
         return ("\n" if self.ending.details else " ").join(filter(None, parts))
@@ -136,7 +125,7 @@ class Runner:
         self._thread = thread
 
     def stop(self, message: str = "Stopped.") -> None:
-        self._end(Ending(Reason.STOPPED, message))
+        self._end(Ending(message, is_failure=False))
 
     def wait(self, seconds: float | None = None) -> bool:
         """Whether the background work is over by then, with nothing left behind."""
@@ -153,7 +142,7 @@ class Runner:
                     self._on_workers()
                 else:
                     self._here(self._tasks)
-                self._end(Ending(Reason.FINISHED, "Finished."))
+                self._end(Ending("Finished.", is_failure=False))
         finally:
             with self._lock:
                 if self._flag:
@@ -164,7 +153,7 @@ class Runner:
         """Once it has ended: the outcomes, or the error that kept some of them from being made."""
         if self.ending and self.ending.error:
             raise self.ending.error
-        if self.ending and self.ending.reason == Reason.FAILED:
+        if self.ending and self.ending.details:  # of a fault in hsviz itself
             raise RuntimeError(self.failure)
         if not self.complete:
             raise InputError(self.ending.message if self.ending else "The runs have not ended.")
@@ -207,11 +196,11 @@ class Runner:
         except InputError:  # there is no such cluster
             raise
         except BrokenExecutor:
-            self._end(Ending(Reason.LOST, "A worker process was killed. Is memory running out?"))
+            self._end(Ending("A worker process was killed, perhaps for lack of memory."))
         except Exception as error:
             is_lost = self._scheduler and isinstance(error, RuntimeError | OSError)
-            lost = Ending(Reason.LOST, f"The cluster failed: {error}.")
-            self._end(lost if is_lost else failed("The study", error))
+            ending = Ending(f"The cluster failed: {error}.")
+            self._end(ending if is_lost else failed("The study", error))
 
     def _can_be_trusted(self, returned: pools.Returned) -> bool:
         """If a worker has solved another problem, this process does all the runs of that one."""
@@ -235,7 +224,7 @@ class Runner:
     def _end(self, ending: Ending) -> None:
         with self._lock:
             self.ending = self.ending or ending
-            if self._flag and ending.reason != Reason.FINISHED:
+            if self._flag and not self.complete:
                 self._flag.set()
 
 
@@ -245,6 +234,6 @@ def outcomes_of(
     """Do the jobs and wait for them. If any is left undone, raise an error."""
     runner = Runner(jobs, workers=workers, scheduler=scheduler)
     runner.run()
-    if runner.ending and runner.ending.reason == Reason.STOPPED:
+    if not runner.complete and not runner.failure:
         raise KeyboardInterrupt
     return runner.finished_outcomes()

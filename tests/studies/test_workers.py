@@ -11,7 +11,7 @@ import pytest
 
 import hsviz
 from hsviz.app.turns import Ended
-from hsviz.runs.jobs import Reason, jobs_of
+from hsviz.runs.jobs import jobs_of
 from hsviz.studies import workers
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.runner import Runner
@@ -90,5 +90,5 @@ def test_a_study_that_is_ended_while_it_checks_a_result_leaves_the_shared_worker
     before = {worker.pid for worker in multiprocessing.active_children()}
     runner = Runner(jobs_of(study), workers=workers.all_cores(), take_turn=ended)
     runner.run()
-    assert runner.ending.reason == Reason.STOPPED and not runner.outcomes
+    assert runner.ending and not runner.failure and not runner.outcomes
     assert {worker.pid for worker in multiprocessing.active_children()} == before
