@@ -105,7 +105,7 @@ class SeedsQuestion(AboutRun):
         plots = plots_of(experiment, host)
 
         def report(outcomes: Outcomes) -> None:
-            if so_far := ManySeeds.of(experiment, outcomes):
+            if so_far := ManySeeds(experiment, outcomes):
                 found = SeedsPart(replace(plots, seeds=so_far), so_far, self.axes(experiment))
                 host.send({"kind": "seeds", "seeds": found, "done": len(so_far), "total": SEEDS})
 

@@ -151,7 +151,7 @@ class EffectPanel:
         self.position = factor.position if factor.part else None  # among its schedule's values
         self.levels, self.present = list(map(str, series.levels)), series.present
         self.at = _shares(axis, series.amounts).tolist()
-        self.across = _ticks(axis, 3, "%" if series.is_percent else "")
+        self.across = _ticks(axis, 3, series.unit)
         self.responses = responses  # None until all its runs are finished
 
 
@@ -159,8 +159,8 @@ def _sweep_link(influence: Influence) -> str:
     """Of the two parameters that matter most. Until those are known, Sweep chooses what to vary."""
     study, vary = influence.study, []
     for standing in influence.standings(-1) if influence.complete else ():
-        factor, levels, cells, _ = standing.response.series
-        tried = zip(levels, cells, strict=True)
+        series = standing.response.series
+        factor, tried = series.factor, zip(series.levels, series.cells, strict=True)
         acting = [str(level) for level, c in tried if not factor.why_idle(c.setup, c.problem)]
         vary += [f"{factor.name}={';'.join(acting)}"] if len(acting) > 1 else []
     settings = study.plain(for_link=True)

@@ -32,7 +32,7 @@ from hsviz.runs.jobs import Pause
 from hsviz.runs.landscape import Axes, Landscape, close_ups, free_axes, landscape
 from hsviz.runs.run_plots import RunPlots, change_generations
 from hsviz.runs.seeds import ManySeeds
-from hsviz.runs.slacks import SHRINK, STATES, slacks, stoppers
+from hsviz.runs.slacks import SHRINK, STATES, Slacks, stoppers
 from hsviz.shapes import Look, Shape
 
 # The parts that cost most, and that a player needs only in some of its views.
@@ -356,7 +356,7 @@ class ConstraintsPart:
     def __init__(self, run: Record, seen: ConstraintValues, sent: Ints) -> None:
         places = _once_best(run, sent)
         points = run.members.points[sent[places]]
-        found = slacks(run.problem, seen, points, seen.of(sent[places]))
+        found = Slacks(run.problem, seen, points, seen.of(sent[places]))
         # All of them, or of very many those with the least room at the end.
         shown = np.sort(np.lexsort((found.shares[-1], -found.states[-1]))[:MOST_CONSTRAINTS])
         self.listed = [

@@ -17,7 +17,7 @@ from hsviz.errors import quoted
 from hsviz.own.failures import OwnCodeError, at
 from hsviz.problems.drafting import Design
 from hsviz.runs.scales import Axis, pretty
-from hsviz.runs.slacks import STATES, slacks
+from hsviz.runs.slacks import STATES, Slacks
 from hsviz.shapes import Align, Chart, Colour, Kind, Look, Shape, circle, frame, line, text
 
 _WIDTH, _HEIGHT = 36, 28  # of a picture at most, in letters
@@ -48,7 +48,7 @@ def pictures(design: Design, run: Record, members: Ints) -> Iterator[list[Shape]
     optimum = problem.optimum.points[0] if problem.optimum and problem.optimum.points else None
     states: Ints = np.zeros((len(members), 0), np.intp)
     if run.constraints:
-        states = slacks(problem, run.constraints, points, run.constraints.of(members)).states
+        states = Slacks(problem, run.constraints, points, run.constraints.of(members)).states
     for x, state in zip(points.tolist(), states.tolist(), strict=True):
         # Other bounds can allow sizes that nothing has.
         if design.limits and min(x) <= 0:

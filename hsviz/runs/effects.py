@@ -9,13 +9,12 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import count
-from typing import Literal, NamedTuple, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from hsviz.arrays import Floats
-from hsviz.core.schedules import Level
 from hsviz.errors import InputError
 from hsviz.experiment.model import Number, Whole, validate
 from hsviz.experiment.problem_spec import ProblemSpec
@@ -32,25 +31,30 @@ _FREE_SHARE = 0.05  # of NI; a memory that changes the evaluations by more gets 
 _MINOR = 0.2  # a parameter matters far less if its effect is below this share of the largest
 
 
-class Series(NamedTuple):
+class Series:
     """One factor's values in rising order, and the cell of each."""
 
-    factor: Factor
-    levels: list[Level]
-    cells: list[Cell]
-    present: int  # the position of the value that the setup has now
+    def __init__(self, factor: Factor, base: Cell) -> None:
+        now, problem = factor.level_in(base.setup), base.problem.build()
+        cells = {now: base}
+        for level in Range.of(factor, base.setup, problem, now.percent).grid():
+            with suppress(InputError):  # a value that this variant cannot take
+                setup = factor.set_to(level, base.setup)
+                # Runs of one NI are stepped together, so a small difference is left as it is.
+                extra = setup.first_evaluations - base.setup.first_evaluations
+                ni = base.ni - extra if abs(extra) > _FREE_SHARE * base.ni else base.ni
+                holds_memory = setup.first_evaluations >= len(base.memory)
+                if ni > 0 and holds_memory and can_run(setup, problem):
+                    cells.setdefault(level, base._replace(setup=setup, ni=ni))
+        self.factor, self.levels = factor, sorted(cells, key=lambda level: level.amount)
+        self.cells = [cells[level] for level in self.levels]
+        self.present = self.levels.index(now)  # the position of the value that the setup has now
+        self.amounts = np.array([level.amount for level in self.levels])
+        self.unit = "%" if now.percent else ""
+        self.axis = Axis.fit("", [self.amounts], factor.parameter.log)
 
-    @property
-    def is_percent(self) -> bool:
-        return self.levels[self.present].percent
 
-    @property
-    def amounts(self) -> Floats:
-        return np.array([level.amount for level in self.levels])
-
-    @property
-    def axis(self) -> Axis:
-        return Axis.fit("", [self.amounts], self.factor.parameter.log)
+_series_of = lru_cache(maxsize=256)(Series)
 
 
 class Effects(ChosenStudy):
@@ -90,22 +94,6 @@ class Effects(ChosenStudy):
         series = self.series
         present = series[0].cells[series[0].present]
         return list(dict.fromkeys([present, *(cell for each in series for cell in each.cells)]))
-
-
-@lru_cache(maxsize=256)
-def _series_of(factor: Factor, base: Cell) -> Series:
-    present, problem = factor.level_in(base.setup), base.problem.build()
-    cells = {present: base}
-    for level in Range.of(factor, base.setup, problem, present.percent).grid():
-        with suppress(InputError):  # a value that this variant cannot take
-            setup = factor.set_to(level, base.setup)
-            # Runs of one NI are stepped together, so a small difference is left as it is.
-            extra = setup.first_evaluations - base.setup.first_evaluations
-            ni = base.ni - extra if abs(extra) > _FREE_SHARE * base.ni else base.ni
-            if ni > 0 and setup.first_evaluations >= len(base.memory) and can_run(setup, problem):
-                cells.setdefault(level, base._replace(setup=setup, ni=ni))
-    levels = sorted(cells, key=lambda level: level.amount)
-    return Series(factor, levels, [cells[level] for level in levels], levels.index(present))
 
 
 METHOD = (
@@ -190,6 +178,11 @@ class Influence:
             if all(len(samples[cell]) == study.runs for cell in series.cells)
         ]
         self.complete = len(self.responses) == len(study.series)
+        # (checkpoints, responses). Parameters that are still running count in the correction.
+        p = np.ones((len(self.generations), len(study.series)))
+        for column, response in enumerate(self.responses):  # none has acted at generation 0
+            p[1:, column] = friedman(response.errors[1:].swapaxes(1, 2))[1]
+        self.p_values = np.array([holm(row) for row in p.tolist()])
         self.problem = study.problem.build()
         self.measure = self.problem.measure(bool(self.problem.optimum), "value")
 
@@ -202,15 +195,6 @@ class Influence:
     def checkpoint(self, gn: int | None) -> int:
         """The last one at or before a generation. None is the end."""
         return int(self.generations.searchsorted(self.study.ni if gn is None else gn, "right")) - 1
-
-    @cached_property
-    def p_values(self) -> Floats:
-        """(checkpoints, responses). Parameters that are still running count in the correction."""
-        raw = np.ones((len(self.generations), len(self.study.series)))
-        for column, response in enumerate(self.responses):
-            raw[:, column] = friedman(response.errors.swapaxes(1, 2))[1]
-        raw[0] = 1  # no parameter has acted at generation 0
-        return np.array([holm(row) for row in raw.tolist()])
 
     def standings(self, at: int) -> list[Standing]:
         """At a checkpoint, the most important first."""
@@ -296,7 +280,7 @@ def effect_panels(influence: Influence, gn: int | None = None) -> Grid:
             line = replace(line, name="no clear effect", style=GHOST)
         present = Marks("the present value", x[now], median[now], "ring")
         plots.append(LinePlot(series.axis, up, (line,), marks=(present,)))
-        headings.append(series.factor.title + (" (% of range)" if series.is_percent else ""))
+        headings.append(series.factor.title + (" (% of range)" if series.unit else ""))
     study, moment = influence.study, influence.generations[at]
     footnote = (
         f"Median and interquartile band of {study.runs} seeds at generation {moment:,}. "

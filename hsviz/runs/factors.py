@@ -52,17 +52,6 @@ class Factor:
     def set_to(self, level: Level, setup: Setup) -> Setup:
         return with_levels(setup, {self: level})
 
-    def _put_into(self, value: float | str, level: Level) -> float | str:
-        """The whole parameter's value, once this factor has the value `level`."""
-        if not self.part:
-            return str(level) if self.parameter.kind == "schedule" else level.amount
-        schedule = _as_schedule(value)
-        if len(schedule.levels) == 1:  # moving one end of a constant gives it a shape
-            schedule = Schedule.between(self.parameter.pair_shape, *schedule.levels * 2)
-        levels = list(schedule.levels)
-        levels[self.position] = level
-        return str(replace(schedule, levels=tuple(levels)))
-
     def why_idle(self, setup: Setup, spec: ProblemSpec) -> str:
         """Why its value in this setup cannot change a run on this problem; or else nothing."""
         name, problem, variant = self.parameter.name, spec.build(), VARIANTS.get(setup.variant)
@@ -106,7 +95,15 @@ def with_levels(setup: Setup, levels: Mapping[Factor, Level]) -> Setup:
     present, changes = setup.parameters, dict[str, float | str]()
     for factor, level in levels.items():
         name = factor.parameter.name
-        changes[name] = factor._put_into(changes.get(name, present[name]), level)
+        if factor.part:
+            schedule = _as_schedule(changes.get(name, present[name]))
+            if len(schedule.levels) == 1:  # moving one end of a constant gives it a shape
+                schedule = Schedule.between(factor.parameter.pair_shape, *schedule.levels * 2)
+            values = list(schedule.levels)
+            values[factor.position] = level
+            changes[name] = str(replace(schedule, levels=tuple(values)))
+        else:
+            changes[name] = str(level) if factor.parameter.kind == "schedule" else level.amount
     return setup.changed(**changes)
 
 

@@ -13,7 +13,7 @@ from hsviz.arrays import AnyArray, Floats, Ints
 from hsviz.core.improvisation import RULES
 from hsviz.core.parameters import PARAMETERS
 from hsviz.core.ranking import Scores
-from hsviz.core.record import Record, States, frames_to_show, record
+from hsviz.core.record import Record, frames_to_show, record
 from hsviz.core.search import Window
 from hsviz.core.variants import RATES
 from hsviz.errors import InputError
@@ -50,42 +50,29 @@ def change_generations(run: Record) -> Ints:
     return np.unique(np.concatenate([[0, born[-1], run.ni], born[edges], born[edges + 1]]))
 
 
-@dataclass(frozen=True)
 class History:
-    """A run's memory at the generations where it changed, and the lines that show the run."""
+    """A run's memory at the generations where it changed, and the lines that show the run.
 
-    run: Record
-    start: int  # where generation 0 lies on the x axis
-    pinned_name: str = ""  # if it is the pinned run
+    `start` is where generation 0 lies on the x axis. Only the pinned run has a `pinned_name`.
+    """
 
-    @cached_property
-    def generations(self) -> Ints:
-        return change_generations(self.run)
-
-    @cached_property
-    def states(self) -> States:
-        return self.run.states(self.generations)
-
-    @cached_property
-    def sampled(self) -> Ints:
-        """Even generations, and those at which a schedule has a corner."""
-        ni, planned = self.run.ni, self.run.ni + self.run.left
-        times = [time for each in self.run.algorithm.schedules.values() for time in each.times]
-        corners = planned * np.array(times)
-        gn = np.r_[np.linspace(0, ni, _SAMPLES + 1), corners.clip(0, ni)]
-        return np.unique(np.rint(gn).astype(np.intp))
+    def __init__(self, run: Record, start: int, pinned_name: str) -> None:
+        self.run, self.start, self.pinned_name = run, start, pinned_name
+        self.generations = change_generations(run)
+        members, states = run.members, run.states(self.generations)
+        self.violations = members.violations[states.best]
+        self._values = {  # infeasible members would mislead, so they leave gaps
+            "run": np.where(self.violations == 0, members.values[states.best], np.nan),
+            "mean": np.where(states.all_feasible, states.mean, np.nan),
+            "worst": np.where(states.all_feasible, members.values[states.worst], np.nan),
+        }
+        # For smooth curves: even generations, and those at which a schedule has a corner.
+        times = [time for each in run.algorithm.schedules.values() for time in each.times]
+        gn = np.r_[np.linspace(0, run.ni, _SAMPLES + 1), (run.ni + run.left) * np.array(times)]
+        self.sampled: Ints = np.unique(np.rint(gn.clip(0, run.ni)).astype(np.intp))
 
     def curve(self, role: Role, quantity: Quantity) -> Floats:
-        """Of the best, the mean or the worst. Infeasible members would mislead, so leave gaps."""
-        members, states = self.run.members, self.states
-        if quantity == "violation":
-            return members.violations[states.best]
-        if role == "run":
-            is_feasible, values = members.violations[states.best] == 0, members.values[states.best]
-        else:
-            is_feasible = states.all_feasible
-            values = states.mean if role == "mean" else members.values[states.worst]
-        values = np.where(is_feasible, values, np.nan)
+        values = self.violations if quantity == "violation" else self._values[role]
         return self.run.problem.error(values) if quantity == "error" else values
 
     def line(self, name: str, brief: str, gn: Ints, y: Floats, steps: bool = False) -> Line:
@@ -195,7 +182,7 @@ class RunPlots:
     def quantity(self, error: bool) -> Quantity:
         """What the convergence curve shows, when it is asked for the error or for the value."""
         seeds_have_values = self.seeds and self.seeds.samples[0].feasible.any()
-        if self._histories[0].curve("run", "violation")[-1] != 0 and not seeds_have_values:
+        if self._histories[0].violations[-1] != 0 and not seeds_have_values:
             return "violation"  # a weak penalty can also lose a feasible best
         return "error" if error and None not in self.references else "value"
 
@@ -224,14 +211,13 @@ class RunPlots:
             for role, style in reversed(_REST_OF_MEMORY.items()):
                 y = mine.curve(role, quantity)
                 lines.insert(1, Line(role, x, y, style, True, role=role, brief=role, minor=True))
-        feasible = mine.curve("run", "violation") == 0
+        feasible = mine.violations == 0
         until = None if feasible[0] else float(x[feasible.argmax() if feasible.any() else -1])
         labels = {each.run.problem.axis_label(quantity == "error") for each in self._histories}
         label = labels.pop() if len(labels) == 1 else quantity.capitalize()
         label = "Constraint violation (scaled)" if quantity == "violation" else label
-        return replace(
-            self._plot(y_axis(label, lines, log), lines, footnote), infeasible_until=until
-        )
+        plot = self._plot(y_axis(label, lines, log), lines, footnote)
+        return replace(plot, infeasible_until=until)
 
     def _medians(self, seeds: ManySeeds, quantity: Quantity) -> Iterator[Line]:
         for history, sample in zip(self._histories, seeds.samples, strict=True):

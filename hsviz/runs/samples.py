@@ -29,7 +29,7 @@ class Sample:
     def __init__(self, cell: Cell, found: Mapping[int, Outcome]) -> None:
         """`found` has the outcome of each finished seed."""
         self.cell, self.outcomes, self.seeds = cell, found, list(found)
-        self.generations = checkpoints(cell.ni)
+        self.generations, problem = checkpoints(cell.ni), self.problem
         self.evaluations = self.generations + cell.setup.first_evaluations
         self.values = np.array([outcome.value for outcome in found.values()])
         self.max_violations = np.array([outcome.max_violation for outcome in found.values()])
@@ -42,8 +42,10 @@ class Sample:
         curves = [outcome.curve for outcome in found.values()]
         self.curves = np.array(curves).reshape(len(found), len(self.generations))
         self.feasible: Bools = ~np.isnan(self.curves[:, -1])
+        # What to call a run that does not count as feasible.
+        self.failure = "infeasible" if problem.constraints else "non-finite"
         # What errors count from, and the error that counts as a success. See `with_targets`.
-        self.reference = self.problem.optimum.value if self.problem.optimum else np.nan
+        self.reference = problem.optimum.value if problem.optimum else np.nan
         self.target: float | None = None
 
     @property
@@ -53,11 +55,6 @@ class Sample:
 
     def __len__(self) -> int:
         return len(self.seeds)
-
-    @property
-    def failure(self) -> str:
-        """What to call a run that does not count as feasible."""
-        return "infeasible" if self.problem.constraints else "non-finite"
 
     def error(self, values: Floats) -> Floats:
         """How far the values fall short of the `reference`. It is never negative."""

@@ -1,8 +1,6 @@
 """Many seeds: one run again with other seeds, and its test against a pinned run."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import takewhile
 
 import numpy as np
@@ -12,7 +10,7 @@ from hsviz.arrays import Floats
 from hsviz.experiment.run_spec import Experiment, RunSpec
 from hsviz.experiment.study import Cell
 from hsviz.runs import rank_tests
-from hsviz.runs.jobs import Job, Outcome, Trajectory, Watch, checkpoints, jobs_for
+from hsviz.runs.jobs import Job, Outcome, Watch, checkpoints, jobs_for
 from hsviz.runs.samples import Sample, with_references
 
 SEEDS = 30
@@ -45,34 +43,29 @@ def seed_jobs(experiment: Experiment, count: int = SEEDS) -> list[Job]:
     return list(dict.fromkeys(job for run in runs_of(experiment) for job in _jobs_of(run, seeds)))
 
 
-@dataclass(frozen=True, eq=False)
 class ManySeeds:
-    """The seeds that are finished so far. A pinned run has the same ones."""
+    """The block's seeds, up to the first one that is not finished. A pinned run has the same."""
 
-    experiment: Experiment
-    outcomes: list[dict[int, Outcome]]  # by seed: the run's, and then the pinned run's
-
-    @classmethod
-    def of(cls, experiment: Experiment, outcomes: Mapping[Job, Outcome]) -> "ManySeeds":
-        """The block's seeds, up to the first one that is not finished."""
+    def __init__(self, experiment: Experiment, outcomes: Mapping[Job, Outcome]) -> None:
+        self.experiment = experiment
         each = [_jobs_of(run, seeds_around(experiment.seed)) for run in runs_of(experiment)]
         by_seed = zip(*each, strict=True)
         count = len(list(takewhile(lambda jobs: all(job in outcomes for job in jobs), by_seed)))
-        return cls(experiment, [{job.seed: outcomes[job] for job in jobs[:count]} for jobs in each])
+        samples = [Sample(own[0].cell, {j.seed: outcomes[j] for j in own[:count]}) for own in each]
+        self.samples = with_references(samples)  # the run's, and then the pinned run's
+        found = samples[0].outcomes.items()
+        self.trajectories = {seed: run.trajectory for seed, run in found if run.trajectory}
 
-    def __len__(self) -> int:
-        return len(self.outcomes[0])
+    @classmethod
+    def of(cls, experiment: Experiment, outcomes: Mapping[Job, Outcome]) -> "ManySeeds":
+        return cls(experiment, outcomes)
 
     @property
-    def trajectories(self) -> dict[int, Trajectory]:
-        """The run's, by seed."""
-        return {seed: each.trajectory for seed, each in self.outcomes[0].items() if each.trajectory}
+    def outcomes(self) -> list[Mapping[int, Outcome]]:
+        return [sample.outcomes for sample in self.samples]
 
-    @cached_property
-    def samples(self) -> list[Sample]:
-        """The run's, and then the pinned run's."""
-        runs = zip(runs_of(self.experiment), self.outcomes, strict=True)
-        return with_references([Sample(Cell.of(run), found) for run, found in runs])
+    def __len__(self) -> int:
+        return len(self.samples[0])
 
     def bests(self, gn: int) -> tuple[Floats, Floats]:
         """Each seed's best point, and its value, as last seen at or before a generation."""
@@ -107,4 +100,4 @@ class ManySeeds:
 
 def many_seeds(experiment: Experiment, do: DoJobs, count: int = SEEDS) -> ManySeeds:
     """Run the first `count` of the experiment's block of seeds."""
-    return ManySeeds.of(experiment, do(seed_jobs(experiment, count)))
+    return ManySeeds(experiment, do(seed_jobs(experiment, count)))

@@ -8,11 +8,11 @@ of them is often huge: x² + y² ≤ 1 can be broken by thousands, but its slack
 """
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from hsviz.arrays import Bools, Floats, Ints
+from hsviz.arrays import Bools, Floats
 from hsviz.core.problem import Problem, Vectorised
 from hsviz.core.record import ConstraintValues
 from hsviz.core.variables import Space
@@ -25,6 +25,7 @@ from hsviz.problems.drafting import Constraint
 BINDING = 1e-3
 STATES = ("met", "binding", "broken")
 SHRINK = 0.01
+_SIZES = {True: "the limit", False: "how far this constraint ranged in the run"}  # by known limit
 
 
 def _constraints_in(part: Vectorised, count: int, problem: Problem) -> list[Constraint]:
@@ -52,52 +53,44 @@ def _constraints_in(part: Vectorised, count: int, problem: Problem) -> list[Cons
     ]
 
 
-class Slacks(NamedTuple):
-    """Each array has a row for each harmony, and a column for each constraint."""
+class Slacks:
+    """Of `points`, whose constraints gave `values`. `seen` is the run's log.
 
-    constraints: list[Constraint]
-    amounts: Floats  # in the constraint's unit; below 0 when it is broken, NaN when undefined
-    shares: Floats  # of the limit or else of the most seen, from −1 to 1, for a bar
-    states: Ints  # positions in `STATES`
+    Each array has a row for each point, and a column for each constraint.
+    """
 
-    @property
-    def rule(self) -> str:
+    @np.errstate(all="ignore")
+    def __init__(self, problem: Problem, seen: ConstraintValues, points: Floats, values: Floats):
+        count = values.shape[1]
+        found = _constraints_in(problem.constraints, count, problem) if problem.constraints else []
+        numbered = enumerate(found if len(found) == count else [Constraint("")] * count, start=1)
+        self.constraints = [c if c.name else Constraint(f"Constraint {k}") for k, c in numbered]
+        # In the constraint's unit: below 0 when it is broken, NaN when undefined, and never −0.
+        self.amounts = 0.0 - values * [each.factor for each in self.constraints]
+        sizes = np.tile(np.minimum(seen.most_slack, seen.most_excess), (len(values), 1))
+        full_bars = np.where(self.amounts > 0, seen.most_slack, seen.most_excess)
+        for column, each in enumerate(self.constraints):
+            if each.limit is not None:
+                limit = each.limit(points) if callable(each.limit) else each.limit
+                sizes[:, column] = full_bars[:, column] = np.abs(limit)
+        self.shares = np.nan_to_num(np.clip(self.amounts / full_bars, -1, 1))  # for a bar
+        self.states = np.full(values.shape, STATES.index("broken"))
+        self.states[values <= 0] = STATES.index("met")
+        self.states[(values <= 0) & (self.amounts <= BINDING * sizes)] = STATES.index("binding")
         known = {each.limit is not None for each in self.constraints}
-        sizes = {True: "the limit", False: "how far this constraint ranged in the run"}
-        size = ", or else of ".join(words for kind, words in sizes.items() if kind in known)
-        return f"Binding: the slack is at most {BINDING:.1%} of {size}."
+        size = ", or else of ".join(words for kind, words in _SIZES.items() if kind in known)
+        self.rule = f"Binding: the slack is at most {BINDING:.1%} of {size}."
 
     def listed(self, row: int = 0) -> list[dict[str, Any]]:
+        entries = zip(self.constraints, self.amounts[row].tolist(), self.states[row], strict=True)
         return [
-            {"name": each.name, "slack": float(slack), "unit": each.unit, "state": STATES[state]}
-            for each, slack, state in zip(
-                self.constraints, self.amounts[row], self.states[row], strict=True
-            )
+            {"name": each.name, "slack": slack, "unit": each.unit, "state": STATES[state]}
+            for each, slack, state in entries
         ]
 
 
-@np.errstate(all="ignore")
-def slacks(problem: Problem, seen: ConstraintValues, points: Floats, values: Floats) -> Slacks:
-    """Return the slacks of `points`, whose constraints gave `values`. `seen` is the run's log."""
-    count = values.shape[1]
-    found = _constraints_in(problem.constraints, count, problem) if problem.constraints else []
-    found = found if len(found) == count else [Constraint("")] * count
-    constraints = [c if c.name else Constraint(f"Constraint {k}") for k, c in enumerate(found, 1)]
-    amounts = 0.0 - values * [each.factor for each in constraints]  # so that there is no −0
-    sizes = np.tile(np.minimum(seen.most_slack, seen.most_excess), (len(values), 1))
-    full_bars = np.where(amounts > 0, seen.most_slack, seen.most_excess)
-    for column, each in enumerate(constraints):
-        if each.limit is not None:
-            limit = each.limit(points) if callable(each.limit) else each.limit
-            sizes[:, column] = full_bars[:, column] = np.abs(limit)
-    states = np.full(values.shape, STATES.index("broken"))
-    states[values <= 0] = STATES.index("met")
-    states[(values <= 0) & (amounts <= BINDING * sizes)] = STATES.index("binding")
-    return Slacks(constraints, amounts, np.nan_to_num(np.clip(amounts / full_bars, -1, 1)), states)
-
-
 def final_slacks(problem: Problem, seen: ConstraintValues, best: Floats) -> Slacks:
-    return slacks(problem, seen, best[None], seen.best[None])
+    return Slacks(problem, seen, best[None], seen.best[None])
 
 
 @np.errstate(all="ignore")

@@ -12,7 +12,7 @@ from hsviz.core.search import Run
 from hsviz.own.function import adapted
 from hsviz.own.function_run import OwnRun
 from hsviz.problems.catalogue import BENCHMARKS, design_of
-from hsviz.runs.slacks import STATES, final_slacks, slacks, stoppers
+from hsviz.runs.slacks import STATES, Slacks, final_slacks, stoppers
 
 CONSTRAINED = [name for name, entry in BENCHMARKS.items() if entry.constraints]
 
@@ -27,7 +27,7 @@ def logged(problem, ni=300, memory=None, **settings):
 
 def at(problem, *points, ni=300):
     points, seen = np.array(points, float), logged(problem, ni)[1]
-    return slacks(problem, seen, points, problem.evaluate(points)[1])
+    return Slacks(problem, seen, points, problem.evaluate(points)[1])
 
 
 def states(found, row=0):
