@@ -74,6 +74,11 @@ def gif(plots: RunPlots, options: Options) -> bytes:
         # One palette for all frames keeps the colours from flickering.
         palette = frames[0] if frames else _palette(frame)
         frames.append(frame.quantize(palette=palette, dither=Image.Dither.NONE))
+    # Quantising tints the background, which would show as a box on a white slide.
+    colours, corner = frames[0].getpalette() or [], int(np.asarray(frames[0])[0, 0])
+    colours[3 * corner : 3 * corner + 3] = [255, 255, 255]
+    for frame in frames:
+        frame.putpalette(colours)
     buffer, durations = io.BytesIO(), [_FRAME_MS] * (len(frames) - 1) + [_END_MS]
     frames[0].save(
         buffer, "GIF", save_all=True, append_images=frames[1:], duration=durations, loop=0
@@ -86,8 +91,4 @@ def _palette(first: Image.Image) -> Image.Image:
     sample = first.copy()
     for row, colour in enumerate(COLOURS.values()):
         sample.paste(colour, (0, 8 * row, 8, 8 * row + 8))
-    palette = sample.quantize(255, Image.Quantize.MAXCOVERAGE)
-    # Quantising tints the background, which would show as a box on a white slide.
-    colours, corner = palette.getpalette() or [], int(np.asarray(palette)[0, -1])
-    palette.putpalette([*colours[: 3 * corner], 255, 255, 255, *colours[3 * corner + 3 :]])
-    return palette
+    return sample.quantize(255, Image.Quantize.MAXCOVERAGE)

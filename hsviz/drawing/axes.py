@@ -187,7 +187,7 @@ def _ground_colours(theme: Theme, ground: Landscape) -> Colormap:
 
 def ground(theme: Theme, ax: Axes, ground: Landscape) -> None:
     x, y = ground.x, ground.y
-    shade: Any = {"alpha": 0.42, "hatches": ["////"] if theme.grey else [None]}
+    hatch = "////" if theme.grey and not ground.is_curve else None
     if ground.dots is not None:
         across, upward, height = ground.dots.T
         colours: Any = {"c": height, "cmap": _ground_colours(theme, ground), "vmin": 0, "vmax": 1}
@@ -206,12 +206,11 @@ def ground(theme: Theme, ax: Axes, ground: Landscape) -> None:
                 x, y, height, levels[1:-1], colors="0.3", alpha=0.3, linewidths=0.3 * theme.unit
             )
         for constraint in ground.constraints:
-            ax.contourf(x, y, constraint, [0, 2e30], colors="0.27", **shade)
+            ax.contourf(x, y, constraint, [0, 2e30], colors="0.27", alpha=0.42, hatches=[hatch])
             ax.contour(x, y, constraint, [0], colors="white", linewidths=0.5 * theme.unit)
         for gaps in ground.equalities:
             ax.contour(x, y, gaps, [0], colors=MARKS["ink"], linestyles="--", linewidths=theme.unit)
     if ground.constraints:
-        hatch = None if ground.is_curve else shade["hatches"][0]
         ax.fill([], [], fc="0.27", alpha=0.42, lw=0, hatch=hatch, label="infeasible region")
     up = (-0.06, 1.06) if ground.is_curve else (y[0], y[-1])
     ax.set(xlim=(x[0], x[-1]), ylim=up, xlabel=ground.names[0], ylabel=ground.names[1])

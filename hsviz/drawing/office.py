@@ -46,9 +46,8 @@ def word(titled: Mapping[str, Printed]) -> bytes:
     document = _empty_document()
     for number, (title, whole) in enumerate(titled.items(), start=1):
         # What it measures moves from the first footnote to the title.
-        table = tables.narrowed(
-            whole._replace(footnotes=whole.footnotes[1:]) if whole.measure else whole
-        )
+        notes = whole.footnotes[1:] if whole.measure else whole.footnotes
+        table = tables.narrowed(whole._replace(footnotes=notes))
         if (count := len(table.rows) * len(table.head)) > _MOST_ENTRIES:
             raise InputError(f"A table of {count:,} entries is too large for Word. Write a .csv.")
         caption = document.add_paragraph("Table ", "Caption")

@@ -28,11 +28,6 @@ PRESETS = {
     "slide": Preset("Slide", 40 / 3, 7.5, 19, 3, fixed_height=True),
 }
 MOST_DIGITS = 17  # a float has no more
-# Liberation Serif and STIXGeneral look like Times, and Liberation Sans looks like Arial.
-_COMMON_FONTS = (
-    "times new roman", "arial", "calibri", "helvetica", "liberation serif", "liberation sans",
-    "stixgeneral", "dejavu serif", "dejavu sans",
-)  # fmt: skip
 
 
 class Options(Model):
@@ -69,8 +64,8 @@ class Options(Model):
         if wanted in names:
             return names[wanted]
         alike = get_close_matches(wanted[:40], names, n=3, cutoff=0.7)
-        offered = [names[name] for name in dict.fromkeys([*alike, *_COMMON_FONTS]) if name in names]
-        advice = f"Use another, such as {', '.join(offered)}."
+        offered = ", ".join([*(names[name] for name in alike), "STIXGeneral"])  # Matplotlib has it
+        advice = f"Use another, such as {offered}, which looks like Times."
         raise InputError(f"No font called {quoted(font)} is installed. {advice}")
 
 

@@ -25,7 +25,7 @@ from matplotlib.text import Text
 from hsviz.drawing import axes as charts
 from hsviz.drawing.axes import Theme
 from hsviz.drawing.options import PRESETS, Options, Preset
-from hsviz.errors import InputError, quoted
+from hsviz.errors import InputError
 from hsviz.runs import plot_data
 from hsviz.runs.plot_data import BoxPlot, ContourPlot, DesignPlot, Grid, Panels, Plot
 
@@ -99,15 +99,13 @@ class Painter(Theme):
             yield
 
     def figure(self, plot: Plot) -> Figure:
-        preset, title = self.preset, self.options.title
+        preset, words = self.preset, self.options.title
         parts: Sequence[Any] = plot.plots if isinstance(plot, Panels | Grid) else (plot,)
-        columns, height = self._layout(plot, parts)
-        figure = Figure((preset.width, preset.height), layout="constrained")
-        if title:
-            figure.suptitle(self.wrapped(title, 1.1))
+        columns, tall = self._layout(plot, parts)
         rows = math.ceil(len(parts) / columns)
-        if height and not preset.fixed_height:
-            figure.set_figheight(height := height * rows)
+        height = rows * tall if tall and not preset.fixed_height else preset.height
+        figure = Figure((preset.width, height), layout="constrained")
+        title = [figure.suptitle(self.wrapped(words, 1.1))] if words else []
         axes = [figure.add_subplot(rows, columns, k + 1) for k in range(len(parts))]
         if isinstance(plot, Grid):
             self._grid(figure, plot, preset.width / columns)
@@ -123,16 +121,17 @@ class Painter(Theme):
         footnotes = dict.fromkeys(getattr(each, "footnote", "") for each in sources)
         self.legend(figure, axes, " ".join(footnotes).strip())
         if not preset.fixed_height:  # the title and the legend must not squeeze the panels
-            texts = [*figure.legends, *(t for t in figure.texts if t.get_rotation() == 0)]
-            more = sum(each.get_window_extent().height for each in texts) / figure.dpi
-            spare = 0 if height else min(more, 5 * preset.font / 72)  # a preset allows for so much
-            figure.set_figheight(figure.get_figheight() + more - spare)
+            more = sum(t.get_window_extent().height for t in (*title, *figure.legends)) / figure.dpi
+            spare = 0 if tall else min(more, 5 * preset.font / 72)  # a preset allows for so much
+            figure.set_figheight(height + more - spare)
         return figure
 
     def _layout(self, plot: Plot, parts: Sequence[Any]) -> tuple[int, float]:
         """Return the number of columns, and the inches of a row. With 0, the preset's will do."""
-        preset, first, count, line = self.preset, parts[0], len(parts), self.preset.font / 60
+        preset, first, count = self.preset, parts[0], len(parts)
+        line = 1.2 * preset.font / 72  # inches
         if isinstance(plot, Grid):
+            # As few columns as keep it within the height of a page.
             rows = math.ceil(count / math.ceil(math.sqrt(count * preset.width / _TALLEST / 1.5)))
             columns = math.ceil(count / rows)
             tall = min(preset.width / columns * 0.8, preset.height * 0.65, _TALLEST / rows)
@@ -258,24 +257,21 @@ def for_python(plot: Plot, options: Options, ax: Any) -> Figure:
 def _onto(ax: Any, painter: Painter, data: Plot, options: Options) -> Figure:
     parts = data.plots if isinstance(data, Panels | Grid) else (data,)
     axes = np.ravel(ax).tolist()
-    if not all(isinstance(each, Axes) for each in axes):
-        raise InputError(f"ax must be Matplotlib axes, not {quoted(ax)}.", "ax")
-    if len(axes) != len(parts):
-        raise InputError(f"This figure has {len(parts)} panels, so ax= needs as many axes.", "ax")
+    if len(axes) != len(parts) or not all(isinstance(each, Axes) for each in axes):
+        why = f"ax must be Matplotlib axes, one for each of the figure's {len(parts)} panels."
+        raise InputError(why, "ax")
     figure: Figure = axes[0].get_figure(root=True)
     theirs = {text.get_text() for text in figure.findobj(Text)}
     painter.draw(axes, parts)
-    for each in axes:
-        if each.get_legend_handles_labels()[0]:
-            each.legend(frameon=isinstance(parts[0], ContourPlot))
-    if isinstance(data, Grid):
-        for each, heading in zip(axes, data.headings, strict=True):
-            each.set_title(heading)
+    for each, heading in zip(axes, data.headings if isinstance(data, Grid) else (), strict=False):
+        each.set_title(heading)
     if options.title:
         (figure.suptitle if len(axes) > 1 else axes[0].set_title)(options.title)
     painter.relabel(axes)
-    # The axes' own texts were made before, so they still follow the user's settings.
     for each in axes:
+        if each.get_legend_handles_labels()[0]:
+            each.legend(frameon=isinstance(parts[0], ContourPlot))
+        # The axes' own texts were made before, so they still follow the user's settings.
         for text in (each.title, each.xaxis.label, each.yaxis.label, *each.get_yticklabels()):
             if "$" in text.get_text() and text.get_text() not in theirs:
                 text.set_parse_math(False)

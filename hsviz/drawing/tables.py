@@ -416,7 +416,7 @@ def _latex_line(line: Line, widths: list[float]) -> str:
 def _latex_entry(entry: Entry, width: float) -> list[str]:
     """Return its lines. A power stays 2.5e-7, because a page has no room for many of 2.5×10⁻⁷."""
     if not entry.is_number:
-        return list(map(literal_latex, wrap(entry.text, int(width) - _GAP or 1))) or [""]
+        return list(map(literal_latex, wrap(entry.text, max(int(width) - _GAP, 8)))) or [""]
     code = re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", re.sub("^-", "$-$", entry.text))
     lines = code.replace("±", r"$\pm$").replace(" ", r"\,").split("\n")
     lines = [rf"{{\bfseries\boldmath {line}}}" if entry.look else line for line in lines]

@@ -239,12 +239,12 @@ def test_a_runs_bundle_cites_its_paper_and_its_script_gives_the_same_number(tmp_
     assert (tmp_path / "figures/strip.pdf").exists() and (tmp_path / "data/tables.docx").exists()
 
 
-def test_a_gif_has_a_frame_for_each_generation_on_a_white_page():
-    gif = Image.open(
-        io.BytesIO(products.whole_file(run_of("ni=12"), "animation", Options(), "gif"))
-    )
-    assert gif.n_frames == 13
-    gif.seek(7)
+@pytest.mark.parametrize("figure", ["contour", "design"])
+def test_a_gif_has_a_frame_for_each_generation_on_a_white_page(figure):
+    subject, options = run_of("problem=spring&ni=4"), Options(view={"view": figure})
+    gif = Image.open(io.BytesIO(products.whole_file(subject, "animation", options, "gif")))
+    assert gif.n_frames == 5
+    gif.seek(3)
     assert gif.convert("RGB").getpixel((0, 0)) == (255, 255, 255)
 
 
