@@ -166,7 +166,7 @@ def test_each_problem_has_its_own_best_and_the_table_shows_it():
         problems=[*TWO, {"name": "griewank"}], vary="hms=5,10", runs=6
     )
     report = given_results(study, POOR, GOOD, GOOD, FAIR, FAIR, GOOD)
-    assert report.printed("means").texts(str, "*{}") == [
+    assert report.printed("means").texts() == [
         ["Problem", "HMS 5", "HMS 10"],
         ["Sphere", "22.5 ± 1.9 −", "*2.50 ± 1.9 ="],
         ["Ackley", "*2.50 ± 1.9 =", "12.5 ± 1.9 −"],
@@ -184,7 +184,7 @@ def test_each_problem_has_its_own_best_and_the_table_shows_it():
 def test_a_dimension_splits_the_rows_whichever_axis_it_is():
     study = Sweep(problems=RASTRIGIN).changed(vary=["hms=5,10", "dim=2,3"], runs=6)
     table = given_results(study, GOOD, POOR, FAIR, FAIR).printed("means")
-    assert table.texts(str, "*{}")[1:] == [
+    assert table.texts()[1:] == [
         ["Rastrigin, Dimension 2", "*2.50 ± 1.9 =", "12.5 ± 1.9 −"],
         ["Rastrigin, Dimension 3", "22.5 ± 1.9 −", "*12.5 ± 1.9 ="],
     ]
