@@ -80,7 +80,6 @@ def compare(
         >>> report.summary["setup"].tolist()
         ['HS', 'IHS']
     """
-
     specs = _specs(problems, dim, instance)
     specs = suites.with_shifted(specs) if also_shifted else specs
     setups, imported = [], list[object]()
@@ -116,7 +115,6 @@ def results(table: Any, *, name: str = "", evaluations: int | None = None) -> Re
         >>> hsviz.compare("sphere", ["ihs", theirs], runs=5).summary["runs"].tolist()
         [5, 3, 2]
     """
-
     budget = None if evaluations is None else whole(evaluations, "evaluations", 1, limits.WORK)
     if isinstance(table, str | os.PathLike):  # so that no report is saved over it
         disk.READ.add(Path(table).expanduser().resolve())
@@ -190,7 +188,6 @@ def effects(
         >>> len(report.importance)
         4
     """
-
     settings = {"ni": ni, "runs": runs, "seed": seed, "target": target}
     spec = ProblemSpec.of(problem)
     study = validate(Effects, {"problem": spec, "algorithm": Setup.of(algorithm), **settings})
@@ -286,7 +283,6 @@ def rerun(
         >>> hsviz.rerun(path).fun == result.fun
         True
     """
-
     with own_exceptions(), library.lending(_loadable(each) for each in _listed(load)):
         document = documents.loads(files.read_bytes(Path(path)))
     if not isinstance(document, Experiment):

@@ -13,7 +13,7 @@ from hsviz.core.record import Record
 from hsviz.drawing.options import Options
 from hsviz.explore import screen
 from hsviz.explore.asking import packet
-from hsviz.explore.playback import Pictures, extras_offline, playback
+from hsviz.explore.playback import EXTRAS, Extra, Pictures, playback
 from hsviz.resources import ASSETS, PLAYER_STYLES, import_map, plotly_script, styles
 from hsviz.runs.plot_data import (
     BoxPlot,
@@ -63,9 +63,8 @@ def figure_page(plot: Plot, options: Options, title: str, caption: str) -> bytes
         return _page(title, caption, main)
     parts = plot.plots if isinstance(plot, Panels) else [plot]
     figures = [_interactive(part, options) for part in parts]
-    return _scripted_page(
-        title, caption, {"figures": figures, "grey": options.grey, "font": options.font}
-    )
+    content = {"figures": figures, "grey": options.grey, "font": options.font}
+    return _scripted_page(title, caption, content)
 
 
 def _interactive(
@@ -83,7 +82,8 @@ def _interactive(
 
 
 def player_page(plots: RunPlots, options: Options, caption: str) -> bytes:
-    extras = extras_offline(options.view)
+    # A page without a server cannot ask for more later, so it gets all that it may show.
+    extras: tuple[Extra, ...] = (*EXTRAS, "landscape") if options.view.landscape else EXTRAS
     axes = options.view.slice_axes(plots.run.problem.dim)
     pinned = plots.pinned and _thinned(plots.pinned)
     plots = replace(plots, run=_thinned(plots.run), pinned=pinned)

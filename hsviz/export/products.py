@@ -34,7 +34,6 @@ _WHOLES = {"json": "experiment", "zip": "everything"}
 TABLES = "tables"  # in place of a table's name: the usual ones for Word, and all of them for Excel
 _MOST_TYPESET_ROWS = 100_000
 
-
 Warn = Callable[[list[str]], object]  # is told what a file cannot show, such as a rare letter
 
 
@@ -203,8 +202,8 @@ def _bundle(subject: Subject, options: Options, labelled: str | None, warn: Warn
         subject = subject.with_landscape(False)
     cautions, buffer = _about_experiment(subject), io.BytesIO()
     sources = _provenance(subject.document, options.share_code)
+    sources["caption.txt"] = subject.caption().encode()
     contents: dict[str, Iterable[bytes]] = {name: [source] for name, source in sources.items()}
-    contents["caption.txt"] = [subject.caption().encode()]
     for file in _bundled(subject, options, subject.chosen_figure(labelled)):
         contents[file.path.as_posix()] = content(subject, file, cautions.extend)
     with suppress(InputError):  # a table that is too large for Word is there as CSV
@@ -284,12 +283,9 @@ def _provenance(document: Experiment | Study, share_code: bool) -> dict[str, byt
         opening += _LOADING.format(names=names)
     if unloaded := [own for own, origin in origins.items() if origin is None]:
         opening += _UNLOADED.format(names=", ".join(repr(own.title) for own in unloaded))
-    script = _SCRIPT.format(
-        version=version("hsviz"),
-        opening=opening,
-        load=", load=own" if origins else "",
-        ending=_RUN_ENDING if isinstance(document, Experiment) else _STUDY_ENDING,
-    )
+    load = ", load=own" if origins else ""
+    ending = _RUN_ENDING if isinstance(document, Experiment) else _STUDY_ENDING
+    script = _SCRIPT.format(version=version("hsviz"), opening=opening, load=load, ending=ending)
     return contents | {"reproduce.py": script.encode()}
 
 

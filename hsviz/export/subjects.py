@@ -114,7 +114,7 @@ class Subject(Drawable, ABC):
         names = [name.lower() for name in self.problem_names]
         if isinstance(wanted, int):
             return whole(wanted, "The problem's number", 1, len(names))
-        title = str(wanted if isinstance(wanted, str) else getattr(wanted, "title", "")).lower()
+        title = (wanted.title if isinstance(wanted, Problem) else str(wanted)).lower()
         exact = [k for k, name in enumerate(names) if title in (name, name.split(",")[0])]
         if len(exact) != 1:
             offered = "; ".join(self.problem_names)
@@ -209,7 +209,7 @@ class RunSubject(Subject):
         if seeds := self.plots.seeds:
             named = zip(self.plots.names, seeds.samples, strict=False)
             summary = pd.DataFrame([{"setup": name} | sample.summary() for name, sample in named])
-            title = f"\nSeeds {min(seeds.outcomes[0])} to {max(seeds.outcomes[0])}"
+            title = f"\nSeeds {min(seeds.trajectories)} to {max(seeds.trajectories)}"
             yield title, Printed.of(summary)
             yield from filter(None, [seeds.verdict])
 
@@ -262,14 +262,12 @@ def _memory(run: Record, gn: int) -> pd.DataFrame:
     ids, members = run.memory(gn), run.members
     columns = {"gn": np.full(len(ids), gn), "rank": np.arange(1, len(ids) + 1)}
     columns |= {f"x{j + 1}": column for j, column in enumerate(members.points[ids].T)}
-    return pd.DataFrame(
-        columns | {"value": members.values[ids], "violation": members.violations[ids]}
-    )
+    columns |= {"value": members.values[ids], "violation": members.violations[ids]}
+    return pd.DataFrame(columns)
 
 
 def _result(name: str, run: Record) -> dict[str, object]:
     result = run.result
-    row: dict[str, object]
     row = {"setup": name, "seed": run.seed, "evaluations": result.nfev, "value": result.fun}
     row |= {"feasible": result.success, "max_violation": result.maxcv}
     return row | ({"unfinished": result.message} if run.left else {})

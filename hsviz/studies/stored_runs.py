@@ -128,12 +128,10 @@ def _as_json(value: Any) -> object:
 def _outcome(*fields: Any) -> Outcome:
     """JSON has made lists of its parts."""
     read = Outcome(*fields)
-    improvements: list[Any] = [np.array(part) for part in read.improvements]
-    trajectory: list[Any] = [np.array(part) for part in read.trajectory or ()]
     return read._replace(
         curve=np.array(read.curve),
-        improvements=Improvements(*improvements),
+        improvements=Improvements._make(map(np.array, read.improvements)),
         x=np.array(read.x),
-        trajectory=Trajectory(*trajectory) if trajectory else None,
+        trajectory=read.trajectory and Trajectory._make(map(np.array, read.trajectory)),
         cautions=frozenset(read.cautions),
     )

@@ -48,7 +48,6 @@ METHOD = (
     "with Holm's correction."
 )
 
-
 _MOST_ROWS = 1_000_000  # of the improvements, so that a spreadsheet still opens them
 _MOST_PRINTED_ROWS = 60  # of a summary; more would push the conclusion out of sight
 _ACROSS_PROBLEMS = ("ranks", "tally", "friedman", "posthoc")

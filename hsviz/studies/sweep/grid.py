@@ -201,7 +201,7 @@ def _may_join(text: str, parameter: str, counting: bool) -> bool:
         return True
     if not counting and re.search(r"^\d+,\d*[1-9]$|(^|[-, ])0,\d+(?![\d.])", text):
         return True
-    return may_hold_decimal_commas(text.replace("%", ""))
+    return may_hold_decimal_commas(text.replace("%,", ", ").removesuffix("%"))
 
 
 def _usual_axis(settings: dict[str, Any]) -> tuple[str]:
