@@ -1,11 +1,12 @@
 """Learn: the lesson page of assets/js/lessons, with the app's buttons beside its header."""
 
+from secrets import token_hex
 from urllib.parse import urlencode
 
 import streamlit as st
 
 from hsviz.app import browser, frame
-from hsviz.app.frame import Page, arrival_query, go_to, new_id
+from hsviz.app.frame import Page, arrival_query, go_to
 from hsviz.experiment.model import validate
 from hsviz.experiment.run_spec import Experiment
 from hsviz.experiment.view import View
@@ -15,7 +16,7 @@ from hsviz.site.course import course
 if (query := arrival_query()) or "lesson_link" not in st.session_state:
     is_framed = query.get("controls", ["1"])[-1].lower() not in ("0", "false")
     link = urlencode(query, doseq=True)
-    st.session_state.lesson_link = {"id": new_id(), "link": link, "isFramed": is_framed}
+    st.session_state.lesson_link = {"id": token_hex(), "link": link, "isFramed": is_framed}
 arrival = st.session_state.lesson_link
 lessons, errors = all_lessons()
 

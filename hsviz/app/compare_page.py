@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from secrets import token_hex
 from typing import Any, cast
 
 import pandas as pd
@@ -11,11 +12,10 @@ import streamlit as st
 
 from hsviz import limits
 from hsviz.app import frame, study_parts
-from hsviz.app.frame import Page, go_to, literal, new_id, page_turn
-from hsviz.drawing.tables import Group, Printed
+from hsviz.app.frame import Page, go_to, literal, page_turn
+from hsviz.drawing.tables import Group, narrowed
 from hsviz.errors import InputError, whole
 from hsviz.experiment.model import validate
-from hsviz.experiment.study import short_names
 from hsviz.experiment.suites import with_shifted
 from hsviz.experiment.view import View
 from hsviz.studies.compare.comparison import Comparison, Imported, named_apart
@@ -54,7 +54,7 @@ def sidebar(page: Page[Comparison]) -> None:
 
 def _by_method(found: Sequence[Imported], cautions: tuple[str, ...] = ()) -> _Methods:
     names = dict.fromkeys(each.method for each in found)
-    return {new_id(): Results(tuple(e for e in found if e.method == n), cautions) for n in names}
+    return {token_hex(): Results(tuple(e for e in found if e.method == n), cautions) for n in names}
 
 
 def _all(methods: _Methods) -> tuple[Imported, ...]:
@@ -117,14 +117,12 @@ def open_pair(page: Page[Comparison]) -> None:
     """Follow a link that names two setups: play the first in Explore, with the second pinned."""
     study, view = page.document, page.view
     page.view = view.changed(race=False)
-    problem, seed = view.shown_problem(len(study.problems)), study.seeds[: view.repeat][-1]
+    problem, seed = min(view.panel, len(study.problems)) - 1, study.seeds[: view.repeat][-1]
     cells = [study.cell(problem, min(k, len(study.setups)) - 1) for k in (view.left, view.right)]
     with suppress(InputError):  # if they cannot play, the comparison itself is shown
         first, second = (cell.experiment(seed) for cell in cells)
-        shown = View(
-            **view.model_dump(include={"gn", "view", "follow", "controls"}, exclude_unset=True)
-        )
-        go_to(Page(first.changed(pinned=second.run), shown, page.cautions))
+        kept = view.model_dump(include={"gn", "view", "follow", "controls"}, exclude_unset=True)
+        go_to(Page(first.changed(pinned=second.run), View(**kept), page.cautions))
 
 
 def show_imported(page: Page[Comparison]) -> None:
@@ -154,7 +152,7 @@ def _conclude(
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         frame.show_cautions(cautions)
         tip = "Adds each problem again with its optimum off the diagonal, and shows both rankings."
-        if report.reach.worth_shifting and st.button("Rerun shifted", type="primary", help=tip):
+        if report.fairness.worth_shifting and st.button("Rerun shifted", type="primary", help=tip):
             study_parts.follow_up(lambda: _with_shifted(page))
 
 
@@ -164,7 +162,7 @@ def _with_shifted(page: Page[Comparison]) -> Page[Comparison]:
 
 
 def _overview(page: Page[Comparison], report: ComparisonReport) -> None:
-    view, report = page.view, study_parts.seen_with(report, page.view)
+    view = page.view
     _conclude(page, report, report.findings, report.caveats)
     left, right = st.columns(2, gap="medium")
     if "ranks" in report.figures:
@@ -199,31 +197,19 @@ def _tally(page: Page[Comparison], report: ComparisonReport) -> None:
 
 
 def _running_times(report: ComparisonReport) -> None:
-    def entry(ert: float, hits: int, runs: int) -> str:
-        return f"{ert:,.0f} ({hits}/{runs})" if hits else "∞" if runs else ""
-
-    study = report.study
-    short = dict(zip(study.problem_names, short_names(study.problem_names)[0], strict=True))
-    rows = [
-        [short[str(problem)], *map(entry, table["ert"], table["hits"], table["runs"])]
-        for problem, table in report.ert.groupby("problem", sort=False)
-    ]
-    targets = " or ".join(f"{target:g}" for target in report.ert["target"].unique())
-    hint = "In brackets, the runs that reach it."
-    study_parts.heading(f"Expected evaluations to an error of {targets}", hint)
-    head = ["Problem", *report.ert["setup"].unique()]
-    study_parts.show_table(Printed.by_column(head, [Group(rows)], []), [report.about_times])
+    table = narrowed(report.printed("ert"))
+    study_parts.show_table(table, [report.footer_of(table)])
 
 
 def _one_problem(page: Page[Comparison], report: ComparisonReport) -> None:
     study, view = report.study, page.view
-    position = view.shown_problem(len(study.problems))
+    position = report.shown_problem(view)
     names, samples = report.named_samples(position)
 
     def own_rows(table: pd.DataFrame) -> pd.DataFrame:
         return table[table["problem"] == study.problem_names[position]].drop(columns="problem")
 
-    cautions = report.reach.of_problem(position) if len(study.problems) > 1 else report.caveats
+    cautions = report.fairness.cautions([position])
     _conclude(page, report, [report.finding(position)], cautions)
     height = f"clamp(320px, 100vh - {27 if cautions else 21}rem, 38rem)"
     study_parts.curves_and_boxes(report, samples, view, height)

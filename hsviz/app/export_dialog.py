@@ -6,17 +6,17 @@ So a click here only asks for the file, and the run that follows makes it and se
 """
 
 import json
-import mimetypes
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
+from secrets import token_hex
 from typing import Any
 
 import streamlit as st
 
 from hsviz.app import access, browser, frame
-from hsviz.app.frame import new_id, page_turn
+from hsviz.app.frame import page_turn
 from hsviz.app.turns import Urgency
 from hsviz.drawing import tables
 from hsviz.drawing.options import MOST_DIGITS, PRESETS, Options, font_names
@@ -43,62 +43,48 @@ class Export:
         self._seen, self.view = seen, view
         self.subjects: Sequence[Subject] = ()  # with Effects on, the effects and then the run
         self.is_refused = False  # while the choices are not valid
-        self.offers: dict[str, tuple[str, Make]] = {}  # by each button's key
-        self._asked: dict[str, str] = {}  # the button's key, by the token of each click
+        self.offers: dict[str, tuple[str, Make]] = {}  # by each button's label
+        self._asked: dict[str, str] = {}  # the button's label, by the token of each click
         # A sent file stays on the page for a while, or the next click might overtake it.
         self._sent: deque[tuple[str, bytes]] = deque(maxlen=3)
-        self._previewed: object = None
-        self._preview: tuple[bytes, list[str]] = b"", []
+        self.preview = lru_cache(1)(_preview)  # so that a click on a button does not draw it again
 
     def show(self, subjects: Sequence[Subject]) -> None:
-        if subjects:  # a study's results may have grown
-            self._previewed = None
-        self.subjects = subjects or self.subjects or _run_subjects(self._seen)
-        if self.subjects:
+        if subjects or self._seen.settings:
+            self.subjects = subjects or self.subjects or _run_subjects(self._seen)
             _dialog(self)
         else:
             _close()
             st.toast("There is nothing to export yet.")
 
-    def button(self, label: str, name: str, extension: str, make: Make, key: str = "") -> None:
-        """Offer `hsviz-NAME.EXTENSION`. Give a `key` if the name can change."""
-        key = f"export:{key or name}.{extension}"
-        ask = partial(self._asked.update, {new_id(): key})
-        st.button(label, key, on_click=ask, disabled=self.is_refused, type="primary")
+    def button(self, label: str, name: str, extension: str, make: Make) -> None:
+        """Offer the file `hsviz-NAME.EXTENSION`."""
+        ask = partial(self._asked.update, {token_hex(): label})
+        st.button(label, f"export:{label}", on_click=ask, disabled=self.is_refused, type="primary")
         if not self.is_refused:
-            self.offers[key] = f"hsviz-{name}.{extension}", make
+            self.offers[label] = f"hsviz-{name}.{extension}", make
 
-    def offer(
-        self, label: str, subject: Subject, name: str, options: Options, extension: str
-    ) -> None:
-        make = partial(products.whole_file, subject, name, options, extension)
-        self.button(label, name, extension, make, key=label)
+    def offer(self, label: str, subject: Subject, name: str, options: Options, kind: str) -> None:
+        self.button(label, name, kind, partial(products.whole_file, subject, name, options, kind))
 
     def send(self) -> None:
         """Make the files that were asked for, and hand them to assets/js/host/download.js."""
         # A request stays until its file is made, so a run that interrupts this one takes it over.
-        for token, key in list(self._asked.items()):
-            if key in self.offers:
+        for token, label in list(self._asked.items()):
+            if label in self.offers:
                 with frame.showing_errors(), st.spinner("Making the file"), page_turn():
-                    self._sent.append((token, _parcel(token, *self.offers[key])))
+                    self._sent.append((token, _parcel(token, *self.offers[label])))
             self._asked.pop(token, None)
         with st.container(gap=None):
             for token, parcel in dict(self._sent).items():
                 browser.component("download")(key=f"download-{token}", data=parcel)
 
-    def preview(self, subject: Subject, name: str, options: Options) -> None:
-        # It is kept, so that a click on a button does not draw it again.
-        if self._previewed != (wanted := (name, options)):
-            dpi = round(_PREVIEW_PIXELS / PRESETS[options.preset].width)
-            with page_turn():
-                found: list[str] = []
-                picture = products.figure_file(subject, name, options, "png", dpi, found.extend)
-                self._preview = picture, found
-            self._previewed = wanted
-        picture, cautions = self._preview
-        frame.show_cautions(cautions)
-        width: Any = 480 if options.preset == "column" else "stretch"
-        st.image(picture, width=width, alt="Preview of the figure")
+
+def _preview(subject: Subject, name: str, options: Options) -> tuple[bytes, list[str]]:
+    """Return a picture of the figure, and its cautions."""
+    dpi, cautions = round(_PREVIEW_PIXELS / PRESETS[options.preset].width), list[str]()
+    with page_turn():
+        return products.figure_file(subject, name, options, "png", dpi, cautions.extend), cautions
 
 
 def _parcel(token: str, name: str, make: Make) -> bytes:
@@ -106,17 +92,14 @@ def _parcel(token: str, name: str, make: Make) -> bytes:
     content = make(cautions.extend)
     for caution in cautions:
         st.toast(frame.literal(caution))
-    kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
-    return json.dumps({"token": token, "name": name, "type": kind}).encode() + b"\n" + content
+    return json.dumps({"token": token, "name": name}).encode() + b"\n" + content
 
 
 def _run_subjects(seen: browser.Seen) -> list[Subject]:
     """Collect what the player showed. The caches usually still hold it all."""
     subjects: list[Subject] = []
-    if not seen.settings:
-        return subjects
     with st.spinner("Computing the run for export"), page_turn(Urgency.BACKGROUND) as host:
-        experiment = AboutRun(settings=seen.settings).read(host)
+        experiment = AboutRun(settings=seen.settings or {}).read(host)
         if seen.effects:
             outcomes = host.do(jobs_of(study := effects_of(experiment)))
             subjects.append(EffectsReport(study, outcomes))
@@ -150,7 +133,10 @@ def _dialog(export: Export) -> None:
         _data(export, options)
     if isinstance(run, RunSubject):
         with tabs[2]:
-            _animations(export, run, options)
+            st.write("**The whole player** as one HTML file for a course page. It works offline.")
+            export.offer("Download the player", run, "player", options, "html")
+            st.write("**A GIF** for slides, with the title, font and scales of the Figure tab.")
+            export.offer("Download the GIF", run, "animation", options, "gif")
         with tabs[3]:
             _worksheet(export, run.document.run)
     with tabs[-1]:
@@ -167,7 +153,10 @@ def _dialog(export: Export) -> None:
         for place in (choices, *tabs[1:]):
             place.error(frame.literal(refusal))
     with preview, frame.showing_errors():  # last, because it is slow
-        export.preview(subject, name, options)
+        picture, cautions = export.preview(subject, name, options)
+        frame.show_cautions(cautions)
+        width: Any = 480 if options.preset == "column" else "stretch"
+        st.image(picture, width=width, alt="Preview of the figure")
 
 
 def _chosen_figure(subjects: Sequence[Subject], view: View) -> tuple[Subject, str]:
@@ -190,9 +179,8 @@ def _figure_choices(subject: Subject, name: str, view: View) -> tuple[Options, s
     }
     if any(problems.values()) and len(subject.panels(name)) > 1:
         first = list(problems).index(view.panel) if view.panel in problems else 0
-        view = view.changed(
-            panel=st.selectbox("Problem to draw", problems, first, problems.__getitem__)
-        )
+        panel = st.selectbox("Problem to draw", problems, first, problems.__getitem__)
+        view = view.changed(panel=panel)
     preset = st.radio("Size", list(PRESETS), 0, lambda key: PRESETS[key].title, horizontal=True)
     with st.container(horizontal=True):
         title = st.text_input("Title", max_chars=200, placeholder="Optional")
@@ -241,7 +229,7 @@ def _data(export: Export, options: Options) -> None:
         if is_short:
             table = subject.printed(name, options)
             page = tables.html(tables.narrowed(table))
-            contents = {"text/html": page, "text/plain": tables.tab_separated(table)}
+            contents = {"text/html": page, "text/plain": tables.markdown(table).decode()}
             browser.button("Copy table", "To paste into Word", "table", contents=contents)
         for extension, label in _TABLE_FORMATS.items() if is_short else [("csv", "CSV")]:
             export.offer(label, subject, name, options, extension)
@@ -253,13 +241,6 @@ def _data(export: Export, options: Options) -> None:
         if is_short:
             style = "overflow: auto; max-height: 26rem; font-size: 0.9rem"
             st.html(f'<div style="{style}" tabindex="0">{page}</div>')
-
-
-def _animations(export: Export, subject: RunSubject, options: Options) -> None:
-    st.write("**The whole player** as one HTML file for a course page. It works offline.")
-    export.offer("Download the player", subject, "player", options, "html")
-    st.write("**A GIF** for slides, with the title, font and scales of the Figure tab.")
-    export.offer("Download the GIF", subject, "animation", options, "gif")
 
 
 def _worksheet(export: Export, shown: RunSpec) -> None:

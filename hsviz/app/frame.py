@@ -4,11 +4,11 @@ A page gets its settings from a link, from a file, or from a button on another p
 """
 
 import re
-import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from secrets import token_hex
 from typing import Any, Generic, TypeVar
 
 import streamlit as st
@@ -43,10 +43,6 @@ def page_script(kind: str) -> Path:
     return APP_FOLDER / "pages" / f"{PAGES[kind].lower()}.py"
 
 
-def new_id() -> str:
-    return uuid.uuid4().hex[:8]
-
-
 @dataclass
 class Page(Generic[D]):
     document: D  # the last valid settings
@@ -54,7 +50,7 @@ class Page(Generic[D]):
     cautions: tuple[str, ...] = ()  # about the link that opened it
     starts_at_once: bool = False  # a button asked for this study, so it needs no Start
     refusal: str = ""  # why the controls' values are not the document's
-    id: str = field(default_factory=new_id)
+    id: str = field(default_factory=token_hex)
 
     def choose(self, document: D) -> None:
         """Take the settings that the user made with the page's controls."""
@@ -102,14 +98,12 @@ def showing_errors(before: str = "") -> Iterator[None]:
 @contextmanager
 def page_turn(urgency: Urgency = Urgency.LONG) -> Iterator[SharedHost]:
     """Wait for a turn on behalf of this tab. The work ends if the tab is closed."""
-    place, is_there = st.empty(), presence()
+    place = st.empty()
     try:
-        with Turn(urgency, is_there) as turn:
+        with Turn(urgency, presence(), on_end=lambda: None) as turn:
             # At each message, Streamlit ends the work if a control has changed.
             yield SharedHost(lambda _: place.empty(), st.context.headers, turn)
     except Ended as ended:
-        if not is_there():
-            st.stop()
         raise InputError(str(ended)) from None
 
 

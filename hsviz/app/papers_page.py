@@ -15,8 +15,8 @@ from hsviz.app.frame import Page, go_to, literal, open_page, toolbar
 from hsviz.core.variants import VARIANTS
 from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.resources import ASSETS
-from hsviz.studies.papers import verdicts
-from hsviz.studies.papers.published import AGREES, BETTER, TABLES, UNATTAINABLE, WORSE, Reproduction
+from hsviz.studies.papers.published import TABLES, Reproduction
+from hsviz.studies.papers.verdicts import AGREES, BETTER, UNATTAINABLE, WORSE, PaperReport, rules
 from hsviz.studies.report import notes
 
 # For each verdict: its words, a sign for those who cannot tell the colours apart, and the colour.
@@ -124,16 +124,16 @@ def _controls(page: Page[Reproduction]) -> None:
     page.choose(study.changed(table=name, row=row or None, full=full))
 
 
-def _results(page: Page[Reproduction], report: verdicts.PaperReport) -> None:
+def _results(page: Page[Reproduction], report: PaperReport) -> None:
     study, view = report.study, page.view
-    table, row = study.published, study.rows[view.shown_problem(len(study.rows))]
+    table, row = study.published, study.rows[report.shown_problem(view)]
     st.write(table.about)
     styles = {verdict: f"background: rgb({look[-1]} / 0.22)" for verdict, look in _LOOKS.items()}
     study_parts.show_table(report.summary, notes(study, report.samples), styles)
     for each in study.rows:
         if each.footnote:
             st.markdown(f"**{BENCHMARKS[each.name].title}.** {each.footnote}")
-    st.caption(verdicts.rules(table))
+    st.caption(rules(table))
     names, samples = report.shown(view)
     if any(samples):
         study_parts.curves_and_boxes(report, samples, view, "clamp(280px, 100vh - 31rem, 34rem)")

@@ -27,13 +27,9 @@ _LAST_WAIT = 5.0  # seconds that a run gets to notice the server's end
 
 def _subjects_of(cells: Iterable[Cell]) -> set[Hashable]:
     """What can be slow or hang in these cells: their formulas, and a user's code."""
-    found: set[Hashable] = set()
-    for cell in set(cells):
-        if cell.problem.formula or cell.problem.own:
-            found.add(cell.problem.formula or cell.problem.own)
-        if cell.setup.own:
-            found.add(cell.setup.variant)
-    return found
+    distinct = set(cells)
+    problems = {cell.problem.formula or cell.problem.own for cell in distinct} - {None}
+    return {*problems, *(cell.setup.variant for cell in distinct if cell.setup.own)}
 
 
 def runner_for(jobs: Sequence[Job], longest_task: float = _LONGEST_TASK) -> Runner:

@@ -25,7 +25,7 @@ from hsviz import limits
 from hsviz.app import access, frame, streamlit_internals
 from hsviz.app.runners import RUNNERS, SharedHost
 from hsviz.app.study_settings import StudyQuestion
-from hsviz.app.turns import Ended, Turn, Urgency, give_way_to_pages
+from hsviz.app.turns import Ended, Turn, Urgency
 from hsviz.errors import InputError
 from hsviz.experiment.model import validate
 from hsviz.explore import answers
@@ -37,6 +37,7 @@ from hsviz.studies import workers
 # The main script is beside no folder called pages, or a deep link would bypass it. And it
 # is alone, because Streamlit puts its folder first on Python's path, before a user's modules.
 MAIN_SCRIPT = Path(__file__).parent / "script" / "hsviz_router.py"
+QUESTIONS: Mapping[str, type[Question]]  # each is posted to hsviz-api/NAME
 QUESTIONS = {**answers.QUESTIONS, **LESSON_QUESTIONS, "study": StudyQuestion}
 _HEAD = (
     '<script src="./hsviz-assets/modules.js"></script>'
@@ -124,7 +125,6 @@ async def _packets(question: Question, headers: Mapping[str, str]) -> AsyncItera
         urgency = Urgency.BACKGROUND if question.can_wait else Urgency.CHANGE
         if question.dragging:
             urgency = Urgency.DRAG
-            give_way_to_pages()
         turn = Turn(urgency, lambda: not left.is_set(), lambda: last_words(str(Ended())))
         try:
             with suppress(Ended), turn:

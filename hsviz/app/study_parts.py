@@ -2,24 +2,15 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from hsviz import limits
-from hsviz.app import browser
+from hsviz.app import browser, frame
 from hsviz.app.explore_page import show_formula
-from hsviz.app.frame import (
-    Page,
-    export_if_asked,
-    go_to,
-    literal,
-    page_turn,
-    show_cautions,
-    show_error,
-)
+from hsviz.app.frame import Page, literal, page_turn
 from hsviz.app.runners import RUNNERS, runner_for
 from hsviz.app.streamlit_internals import presence
 from hsviz.app.study_settings import study_menu
@@ -74,7 +65,7 @@ def follow_up(make: Callable[[], Page[Any]]) -> None:
     """Open and start the run or the study that a click asks for, or say why that cannot be."""
     try:
         check_fits_app((page := make()).document)
-        go_to(replace(page, starts_at_once=True))
+        frame.go_to(replace(page, starts_at_once=True))
     except InputError as error:
         st.toast(literal(str(error)))
 
@@ -86,7 +77,7 @@ class OpenStudy:
         with page_turn(Urgency.BACKGROUND) as host:  # a new runner times the problems
             host.works_on(study.cells())
             self.study, self.runner = study, runner_for(jobs_of(study))
-        self._report: tuple[int, Report] | None = None
+        self._reported = -1  # how many runs the latest report has
         if is_wanted or self.runner.estimate <= limits.AUTOSTART_SECONDS:
             RUNNERS.start(self.runner, presence())
 
@@ -95,12 +86,14 @@ class OpenStudy:
         """Imported results alone need no runs."""
         return bool(self.runner.outcomes) or self.runner.complete
 
-    def report(self) -> Report:
+    def report(self, view: View) -> Report:
         """Of the runs finished so far."""
-        outcomes = self.runner.outcomes
-        if self._report is None or self._report[0] != len(outcomes):
-            self._report = len(outcomes), REPORTS[self.study.plain()["kind"]](self.study, outcomes)
-        return self._report[1]
+        if self._reported != len(outcomes := self.runner.outcomes):
+            self._report: Report = REPORTS[self.study.plain()["kind"]](self.study, outcomes)
+            self._reported = len(outcomes)
+        if isinstance(self._report, ComparisonReport):
+            self._report.reference = min(view.against, len(self._report.study.setup_names)) - 1
+        return self._report
 
 
 def study_results(page: Page[Any], show: Callable[[Any], None], when_empty: bool = False) -> None:
@@ -114,60 +107,46 @@ def study_results(page: Page[Any], show: Callable[[Any], None], when_empty: bool
         studies[kind].runner.wait(_PATIENCE)
     shown, page.starts_at_once = studies[kind], False
     polling = shown.runner.running
-    if not (polling or shown.runner.complete) and _asks_to_start(shown.runner):
-        studies[kind] = OpenStudy(study, is_wanted=True)
-        st.rerun()
     # A large study's results take the server longer to draw, which a class would feel.
     seconds = 1.0 if len(study.cells()) <= _FEW_CELLS else 3.0
 
-    @st.fragment(run_every=seconds if polling else None)
+    # With any timer, a page renews itself once a restarted server is back. So its buttons work.
+    @st.fragment(run_every=seconds if polling else 3600)
     def refresh() -> None:
         if shown.runner.running != polling:
             st.rerun()  # to end the polling
         with st.container():
-            if polling:
-                _progress(shown.runner)
+            if not shown.runner.complete and _progress_bar(shown.runner, polling):
+                studies[kind] = OpenStudy(study, is_wanted=True)
+                st.rerun()
             if shown.has_results:
-                found = shown.report()
-                show_cautions([text for text in found.cautions if text not in found.caveats])
+                found = shown.report(page.view)
+                frame.show_cautions([text for text in found.cautions if text not in found.caveats])
         if shown.has_results or when_empty:
-            show(shown.report())
+            show(shown.report(page.view))
 
     refresh()
-    export_if_asked([seen_with(shown.report(), page.view)] if shown.has_results else [])
+    frame.export_if_asked([shown.report(page.view)] if shown.has_results else [])
 
 
-def seen_with(report: Any, view: View) -> Any:
-    """A comparison counts its wins against the setup that the view names."""
-    if not isinstance(report, ComparisonReport):
-        return report
-    return report.against(min(view.against, len(report.study.setup_names)) - 1)
-
-
-def _done(runner: Runner) -> str:
-    return f"{len(runner.outcomes):,} of {runner.total:,} runs"
-
-
-def _progress(runner: Runner) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", border=True):
-        text = f"{_done(runner)}, about {duration(runner.seconds_left())} left"
-        st.progress(len(runner.outcomes) / runner.total, text)
-        st.button("Stop", on_click=runner.stop)
-
-
-def _asks_to_start(runner: Runner) -> bool:
-    text = f"{_done(runner)} are finished."
-    if not runner.ending:
+def _progress_bar(runner: Runner, is_running: bool) -> bool:
+    """Say how far an unfinished study is, and return whether the user asks to start it."""
+    done, ending = f"{len(runner.outcomes):,} of {runner.total:,} runs", runner.ending
+    text = f"{done} are finished."
+    if not ending:
         text += f" The rest take about **{duration(runner.estimate)}**."
-    elif runner.ending.details:
-        show_error(runner.ending.error or RuntimeError(runner.ending.details))
+    elif ending.details:
+        frame.show_error(ending.error or RuntimeError(ending.details))
     else:
-        text = f"{literal(runner.ending.message)} {text}"
-    # A page with a timer renews itself as soon as a restarted server is back. So its button works.
-    st.fragment(lambda: None, run_every=3600)()
+        text = f"{literal(ending.message)} {text}"
     with st.container(horizontal=True, vertical_alignment="center", border=True):
+        if is_running:
+            left = duration(runner.seconds_left())
+            st.progress(len(runner.outcomes) / runner.total, f"{done}, about {left} left")
+            st.button("Stop", on_click=runner.stop)
+            return False
         st.markdown(text, width="stretch")
-        return st.button("Continue" if runner.ending else "Start", "start-study", type="primary")
+        return st.button("Continue" if ending else "Start", "start-study", type="primary")
 
 
 _SWITCHES = {
@@ -205,9 +184,11 @@ def view_controls(
 
 def pick(page: Page[Any], label: str, options: Mapping[int, str], first: int) -> int:
     """Show a menu without its label. It starts again on `first` when its options change."""
-    menu = partial(st.selectbox, label, list(options), label_visibility="collapsed", width=260)
-    index = list(options).index(first) if first in options else 0
-    return menu(index, options.__getitem__, page.key(f"{label}{options}"))
+    keys, key = list(options), page.key(f"{label}{options}")
+    index = keys.index(first) if first in options else 0
+    return st.selectbox(
+        label, keys, index, options.__getitem__, key, label_visibility="collapsed", width=260
+    )
 
 
 def shows_all(view: View) -> bool:

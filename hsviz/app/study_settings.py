@@ -8,16 +8,18 @@ from pydantic import ConfigDict
 
 from hsviz import limits
 from hsviz.errors import InputError
-from hsviz.experiment import suites
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.model import Model, validate
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Setup
+from hsviz.experiment.suites import SUITES, has_instances, specs_of, suite_of
 from hsviz.explore.asking import Host, Question
 from hsviz.explore.menu import menu
 from hsviz.explore.settings import Form, ProblemDraft, form
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.sweep.grid import Axis, Sweep, axis_labels, usual_grid
+
+Draft = dict[str, Any]  # settings as they were typed
 
 
 class _SuiteDraft(Model):
@@ -33,9 +35,9 @@ class _StudyDraft(Model):
 
     kind: Literal["compare", "sweep"]
     suite: _SuiteDraft | None = None  # it was just chosen or edited, and replaces the problems
-    problems: list[dict[str, Any]]
-    setups: tuple[dict[str, Any], ...] = ()
-    algorithm: dict[str, Any] | None = None
+    problems: list[Draft]
+    setups: tuple[Draft, ...] = ()
+    algorithm: Draft | None = None
     vary: tuple[str, ...] = ()  # a name alone asks for its usual grid
 
 
@@ -48,27 +50,22 @@ class StudyQuestion(Question):
 
 def study_menu() -> dict[str, Any]:
     """What the panel of a study offers."""
-    return menu() | {
-        "suites": [
-            {
-                "name": name,
-                "title": suite.title,
-                "about": suite.about,
-                "hasInstances": suites.has_instances(name),
-            }
-            for name, suite in suites.SUITES.items()
-        ],
-        "most": {"problems": limits.PROBLEMS, "setups": limits.SETUPS},
-    }
+    suites = [
+        {"name": name, "title": s.title, "about": s.about, "hasInstances": has_instances(name)}
+        for name, s in SUITES.items()
+    ]
+    most = {"problems": limits.PROBLEMS, "setups": limits.SETUPS}
+    return menu() | {"suites": suites, "most": most}
 
 
 def answer_study(settings: Mapping[str, Any]) -> Form:
     """Read a draft of a comparison or a sweep."""
     given, read = validate(_StudyDraft, settings), dict(settings)
     errors, drafts = [], given.problems
-    if given.suite:
+    if suite := given.suite:
+        instance = suite.instance if has_instances(suite.name) else None
         try:
-            drafts = [spec.plain() for spec in _problems_of(given.suite)]
+            drafts = [spec.plain() for spec in specs_of(suite.name, suite.dim, instance)]
             del read["suite"]
         except InputError as error:
             errors.append(InputError(str(error), f"suite.{error.field}"))
@@ -78,7 +75,7 @@ def answer_study(settings: Mapping[str, Any]) -> Form:
     setups = [_setup(draft, specs) for draft in given.setups or [given.algorithm or {}]]
     read["problems"] = [problem.settings for problem in problems]
     facts: dict[str, Any] = {
-        "suite": suites.suite_of(specs) if specs and len(specs) == len(problems) else None,
+        "suite": suite_of(specs) if specs and len(specs) == len(problems) else None,
         "problems": [problem.facts for problem in problems],
         "setups": [about for _, about in setups],
     }
@@ -86,7 +83,8 @@ def answer_study(settings: Mapping[str, Any]) -> Form:
         read["setups"] = [draft for draft, _ in setups]
     else:
         read["algorithm"] = setups[0][0]
-        read["vary"], facts["sweepable"], facts["axes"] = _axes(given.vary, read["algorithm"])
+        read["vary"], about_axes = _axes(given.vary, read["algorithm"])
+        facts |= about_axes
     if errors:
         return form(read, facts, errors[0])
     try:
@@ -101,16 +99,7 @@ def answer_study(settings: Mapping[str, Any]) -> Form:
     return form(study.plain() | others, facts)
 
 
-def _problems_of(suite: _SuiteDraft) -> list[ProblemSpec]:
-    if suite.name not in suites.SUITES:
-        raise InputError("There is no such suite.", "name")
-    instance = suite.instance if suites.has_instances(suite.name) else None
-    return suites.SUITES[suite.name].problems(dim=suite.dim, instance=instance)
-
-
-def _setup(
-    draft: dict[str, Any], specs: list[ProblemSpec]
-) -> tuple[dict[str, Any], dict[str, Any]]:
+def _setup(draft: Draft, specs: list[ProblemSpec]) -> tuple[Draft, dict[str, Any]]:
     """Return a setup's draft and facts. A default bw is left out, to follow the problems."""
     problems = [spec.build() for spec in specs or [ProblemSpec(name="sphere")]]
     facts: dict[str, Any] = {}
@@ -121,21 +110,20 @@ def _setup(
     return draft, facts
 
 
-def _published(draft: dict[str, Any]) -> Setup:
+def _published(draft: Draft) -> Setup:
     return validate(Setup, {"variant": draft.get("variant")})
 
 
-def _axes(
-    vary: tuple[str, ...], draft: dict[str, Any]
-) -> tuple[list[str], list[tuple[str, str]], list[dict[str, str] | None]]:
-    """Return the axes, everything that could vary, and the two spellings of each axis."""
+def _axes(vary: tuple[str, ...], draft: Draft) -> tuple[list[str], dict[str, Any]]:
+    """Return the axes, and as facts everything that could vary and the spellings of each axis."""
     try:
         setup = validate(Setup, draft)
     except InputError:
         setup = _published(draft)
     labels = axis_labels(setup)
     texts = [f"{text}={usual_grid(text, setup)}" if text in labels else text for text in vary]
-    return texts, list(labels.items()), [_both_spellings(text, setup) for text in texts]
+    spellings = [_both_spellings(text, setup) for text in texts]
+    return texts, {"sweepable": list(labels.items()), "axes": spellings}
 
 
 def _both_spellings(text: str, setup: Setup) -> dict[str, str] | None:

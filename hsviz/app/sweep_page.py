@@ -44,7 +44,7 @@ def results(page: Page[Sweep], report: SweepReport) -> None:
         study_parts.heading("Mean ± SD", "Choose a problem above to see its figures.")
         study_parts.show_means(report, view)
     else:
-        _one_problem(report.of_problem(view.shown_problem(problems)), view)
+        _one_problem(report.of_problem(report.shown_problem(view)), view)
 
 
 def _one_problem(report: SweepReport, view: View) -> None:

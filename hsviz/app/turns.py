@@ -8,12 +8,10 @@ it goes on beside the line, and is ended when nobody wants it any more or when r
 """
 
 import ctypes
-import math
 import sys
 import threading
 import time
 import traceback
-from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
@@ -29,8 +27,6 @@ _MOST_OVERTAKES = 4  # in a row, so that all work still ends on a busy server
 _CROWD = 3  # while so many overrun, no more long work begins
 # How long a busy thread keeps the interpreter's lock. Beside one, a run waits for it very often.
 _USUAL_SWITCH, _QUICK_SWITCH = sys.getswitchinterval(), 1e-4
-_RUSH = 4  # pages built within a second
-_PAUSE_IN_A_RUSH = 0.5  # seconds
 
 
 class Urgency(IntEnum):
@@ -136,32 +132,28 @@ class Turn:
     """Enter it to wait for the turn. Long work then calls `share` often, and may get `Ended`."""
 
     def __init__(
-        self,
-        urgency: Urgency,
-        is_wanted: Callable[[], bool] = lambda: True,
-        on_end: Callable[[], object] = lambda: None,
-        line: Line = LINE,
+        self, urgency: Urgency, is_wanted: Callable[[], bool], on_end: Callable[[], None]
     ) -> None:
-        self.urgency, self.is_wanted, self._line = urgency, is_wanted, line
+        self.urgency, self.is_wanted = urgency, is_wanted
         self._on_end = on_end  # tells the visitor, as a sleeping thread gets `Ended` only on waking
         self.gate = threading.Semaphore(0)  # opened when its turn comes
         self.subjects: set[Hashable] = set()
         self.ends, self.is_ended, self._thread = 0.0, False, threading.get_ident()
 
     def __enter__(self) -> Self:
-        self._line.enter(self)
+        LINE.enter(self)
         if self.is_ended or not self.is_wanted():
-            self._line.leave(self)
+            LINE.leave(self)
             raise Ended
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._line.leave(self)
+        LINE.leave(self)
 
     @contextmanager
     def aside(self) -> Iterator[None]:
         """Give the turn up for a while, and then wait for it again."""
-        self._line.leave(self)
+        LINE.leave(self)
         yield
         self.__enter__()
 
@@ -178,7 +170,7 @@ class Turn:
         link needs the memory of one visitor.
         """
         self.subjects.update(subjects)
-        if self not in self._line.overrunning and self._line.is_held_up(self):
+        if self not in LINE.overrunning and LINE.is_held_up(self):
             with self.aside():
                 pass
 
@@ -190,16 +182,3 @@ class Turn:
         self.is_ended, thread = True, ctypes.c_ulong(self._thread)
         ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(Ended))
         self._on_end()
-
-
-_page_times: deque[float] = deque([-math.inf] * _RUSH, _RUSH)
-
-
-def count_page() -> None:
-    _page_times.append(time.monotonic())
-
-
-def give_way_to_pages() -> None:
-    """Pages take no turns, so while a class arrives, the drags of the first must slow down."""
-    if time.monotonic() - _page_times[0] < 1:
-        time.sleep(_PAUSE_IN_A_RUSH)

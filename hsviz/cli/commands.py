@@ -16,6 +16,7 @@ from hsviz.cli import flags
 from hsviz.cli.console import print_table, print_written
 from hsviz.cli.execute import execute
 from hsviz.cli.flags import WHOLE, ProblemFlags, StudyFlags, VariantFlags, WorkFlags, given, option
+from hsviz.cli.marking import mark
 from hsviz.core.variants import VARIANTS
 from hsviz.errors import InputError, choice, number
 from hsviz.experiment import files, suites
@@ -26,7 +27,7 @@ from hsviz.experiment.run_spec import Experiment, Setup
 from hsviz.export import disk
 from hsviz.lessons import checking
 from hsviz.own import library
-from hsviz.problems.catalogue import BENCHMARKS, Benchmark
+from hsviz.problems.catalogue import BENCHMARKS
 from hsviz.progress import warn
 from hsviz.rivals.baselines import BASELINES
 from hsviz.runs.effects import Effects
@@ -50,7 +51,7 @@ def list_() -> None:
     benchmarks = [
         (name, str(b.dim or "any"), b.stated_optimum, "yes" if b.constraints else "", b.bounds)
         for name, b in BENCHMARKS.items()
-        if isinstance(b, Benchmark)
+        if not b.has_instances
     ]
     print_table("Benchmarks", ("Name", "n", "Optimum", "Constraints", "Bounds"), benchmarks)
     bbob = [
@@ -78,9 +79,7 @@ def _defaults(variant: str) -> str:
 
 @command
 def run(
-    target: str | None = typer.Argument(
-        None, help="A benchmark, a loaded problem, or an experiment file."
-    ),
+    target: str | None = flags.TARGET,
     ni: int | None = flags.NI,
     seed: int | None = flags.SEED,
     memory: list[str] | None = flags.MEMORY,
@@ -90,15 +89,14 @@ def run(
     work: WorkFlags,
 ) -> None:
     """Do one run, or run a saved experiment. Flags override the file."""
-    changes = given({"ni": ni, "seed": seed, "memory": memory})
-    execute(described(target, problem, variant, changes), work)
+    execute(described(target, problem, variant, ni=ni, seed=seed, memory=memory), work)
 
 
 def described(
-    target: str | None, problem: ProblemFlags, variant: VariantFlags, changes: dict[str, Any]
+    target: str | None, problem: ProblemFlags, variant: VariantFlags, **more: Any
 ) -> Document:
-    """Return a benchmark's run or a file's experiment, with the flags and `changes` applied."""
-    memory, changes = changes.get("memory"), dict(changes)
+    """Return a benchmark's run or a file's experiment, with the flags and `more` applied."""
+    changes = given(more)
     if target and _is_file(target):
         document = loads(_read_input(target))
         kind, base = type(document), document.plain()
@@ -114,7 +112,7 @@ def described(
         changes["algorithm"] = kept | variant.setup
     if unknown := [name for name in changes if name not in kind.model_fields]:
         raise InputError(f"Flags cannot change the {unknown[0]} of this study. Edit the file.")
-    if memory:
+    if memory := more["memory"]:
         changes["memory"] = _members(memory, (base | changes)["problem"])
     return validate(kind, base | changes)
 
@@ -311,9 +309,7 @@ def reproduce(
 
 @command
 def worksheet(
-    target: str | None = typer.Argument(
-        None, help="A benchmark, a loaded problem, or a saved run."
-    ),
+    target: str | None = flags.TARGET,
     out: list[Path] | None = option(".pdf or .tex: worksheet.pdf. Repeatable.", metavar="FILE"),
     steps: int | None = option("Harmonies to improvise: 3.", **WHOLE),
     copies: int = option("A different sheet for each student.", default=1, **WHOLE),
@@ -332,8 +328,7 @@ def worksheet(
     from hsviz.worksheets.worksheet import FORMATS, Worksheet
 
     files = {path: disk.check_destination(path, FORMATS) for path in out or [Path("worksheet.pdf")]}
-    changes = given({"seed": seed, "memory": memory})
-    saved = described(target, problem, variant, changes)
+    saved = described(target, problem, variant, seed=seed, memory=memory)
     if not isinstance(saved, Experiment):
         raise InputError(f"{target} is a study. A worksheet is made from a single run.")
     sizes = given({"steps": steps, "copies": copies, "hms": variant.values.get("hms"), "ni": ni})
@@ -351,8 +346,6 @@ def check(
     seconds: float = option("The time limit of each file.", default=20, **flags.NUMBER),
 ) -> None:
     """Check students' harmony searches. This runs their code, with all your rights."""
-    from hsviz.cli.marking import mark
-
     limit = number(seconds, "--seconds", 0.1, 3600)
     mark(paths, choice(variant, "variant", checking.VARIANTS), limit, csv)
 

@@ -38,7 +38,8 @@ _MOST_SHOWN_NUMBERS = 150_000_000  # 1.2 GB
 def execute(document: Document, flags: WorkFlags, confirm: bool = False) -> None:
     """Run the experiment. With `confirm`, a sweep's best cell is then tried on fresh seeds."""
     flags.check_suits(isinstance(document, Experiment))
-    files = _files(document, flags) if flags.paths or flags.against else []
+    has_files = any((flags.plot, flags.table, flags.csv, flags.player, flags.zip, flags.save))
+    files = _files(document, flags) if has_files or flags.against else []
     with console.stopping_on_signals():
         if isinstance(document, Experiment):
             raise typer.Exit(_one_run(document, flags, files))
@@ -90,7 +91,7 @@ def _print(printout: "Printout") -> None:
             print(part)
         else:
             title, table = part
-            head, *rows = table.texts(str, "*{}")
+            head, *rows = table.texts()
             print_table(title, head, rows, table.right)
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import typer
 from typer.core import TyperCommand
@@ -50,6 +50,7 @@ MEMORY = option('Starting members: =1,-2 or "[3 2; -1.5 4]", or a .csv or .txt f
 LESSONS = option("A folder of your own lessons.")
 SHARE_CODE = switch("Let your loaded code, its data and its errors reach others.", "--share-code")
 _LOAD = option("Runs a Python file, for its problems and variants. Repeatable.", metavar="FILE.py")
+TARGET = typer.Argument(None, help="A benchmark, a loaded problem, or an experiment file.")
 PROBLEMS = typer.Argument(None, help="Benchmarks, or a suite: bbob, classic, classic-shifted.")
 
 
@@ -86,11 +87,10 @@ class ProblemFlags:
         return problems
 
 
-_T = TypeVar("_T")
 _SCHEDULE = "Or a schedule: START:END, SHAPE:START:END or points:0=0.1,1=0.9."
 
 
-def _with_standard_parameters(flags: type[_T]) -> type[_T]:
+def _with_standard_parameters(flags: type) -> type:
     """Gives the class a flag for each entry in the table of parameters."""
     for name, parameter in PARAMETERS.items():
         kind = {"whole": int, "number": float, "rate": str, "schedule": str}[parameter.kind]
@@ -144,7 +144,7 @@ def name_and_settings(text: str) -> tuple[str, dict[str, str]]:
     """Split a setup such as "ga population=30"."""
     words = _SETTING.sub("", text).split()
     name = "-".join(words)  # a loaded "My HS" is listed as my-hs
-    if len(words) != 1 and name.lower() not in library.methods():
+    if len(words) != 1 and name.lower() not in library.variants() | library.optimisers():
         raise InputError(f'Cannot read the setup {quoted(text)}. Write it as "hs hms=20 par=0.5".')
     return name, {found[1].replace("-", "_"): found[3] for found in _SETTING.finditer(text)}
 
@@ -207,11 +207,6 @@ class WorkFlags:
     )
     across: int = _look("The variable across a contour.", default=1, **WHOLE)
     up: int = _look("The variable up a contour.", default=2, **WHOLE)
-
-    @property
-    def paths(self) -> list[Path]:
-        single = (self.csv, self.player, self.zip, self.save)
-        return [*(self.plot or ()), *(self.table or ()), *filter(None, single)]
 
     @property
     def options(self) -> dict[str, Any]:

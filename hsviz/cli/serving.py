@@ -11,7 +11,6 @@ import threading
 import time
 import webbrowser
 from contextlib import closing, suppress
-from typing import Any
 from urllib.parse import urlsplit
 
 from hsviz.app import access
@@ -82,19 +81,19 @@ def serve(flags: ServerFlags) -> None:
         here = _LOOPBACK_OF.get(host, host)
         place = here, port, _url(here, port, base_path)
         threading.Thread(target=open_once_listening, args=place, daemon=True).start()
-    settings = {
-        "server.address": host,
-        "server.port": port,
-        "server.baseUrlPath": base_path,
-        "server.allowedHosts": allowed_hosts,
-        "client.showErrorDetails": "none",  # whatever the user's own Streamlit settings say
-        "server.headless": True,  # or a later Streamlit might open a second tab
+    settings = [
+        f"--server.address={host}",
+        f"--server.port={port}",
+        f"--server.baseUrlPath={base_path}",
+        *(f"--server.allowedHosts={name}" for name in allowed_hosts),
+        "--client.showErrorDetails=none",  # whatever the user's own Streamlit settings say
+        "--server.headless=true",  # or a later Streamlit might open a second tab
         # Worth its processor time only when the pages cross a network.
-        "server.enableWebsocketCompression": host not in LOOPBACK,
+        f"--server.enableWebsocketCompression={host not in LOOPBACK}",
         # Streamlit's own greeting asks the internet for this machine's address.
-        "logger.hideWelcomeMessage": True,
-        "logger.level": "warning",
-    }
+        "--logger.hideWelcomeMessage=true",
+        "--logger.level=warning",
+    ]
     _run_app(settings)
 
 
@@ -114,18 +113,13 @@ def _url(host: str, port: int, base_path: str) -> str:
     return f"http://{name}:{port}/{base_path}".rstrip("/") + "/"
 
 
-def _run_app(settings: dict[str, Any]) -> None:
+def _run_app(settings: list[str]) -> None:
     """As `python -m streamlit run app.py` does, but in this process.
 
     `st.App.run` would apply the settings only after app.py has built its routes, which need the
     path prefix.
     """
-    flags = [
-        f"--{name}={each}"
-        for name, value in settings.items()
-        for each in (value if isinstance(value, list) else [value])
-    ]
-    sys.argv = ["streamlit", "run", str(APP_FOLDER / "app.py"), *flags]
+    sys.argv = ["streamlit", "run", str(APP_FOLDER / "app.py"), *settings]
     # The server shuts down on Ctrl-C and then passes it on. Streamlit would make a failure of that.
     for ending in (signal.SIGINT, signal.SIGTERM):
         signal.signal(ending, lambda number, _: sys.exit(128 + number))

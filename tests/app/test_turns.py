@@ -2,15 +2,18 @@ import sys
 import threading
 import time
 from contextlib import suppress
-from types import SimpleNamespace
 
 import pytest
 
 from hsviz import limits
 from hsviz.app import turns
-from hsviz.app.turns import Ended, Line, Turn, Urgency
+from hsviz.app.turns import Ended, Line, Urgency
 
 CHANGE, DRAG, BACKGROUND, LONG = Urgency
+
+
+def turn_of(urgency, is_wanted=lambda: True, on_end=lambda: None):
+    return turns.Turn(urgency, is_wanted, on_end)
 
 
 def waiting(line, order, *urgencies):
@@ -19,7 +22,7 @@ def waiting(line, order, *urgencies):
     for place, urgency in enumerate(urgencies):
 
         def work(place=place, urgency=urgency):
-            with Turn(urgency, line=line):
+            with turn_of(urgency):
                 order.append(place)
 
         threads.append(threading.Thread(target=work))
@@ -29,9 +32,9 @@ def waiting(line, order, *urgencies):
     return threads
 
 
-def test_long_work_lets_a_waiting_user_pass():
-    line, order = Line(), []
-    with Turn(CHANGE, line=line) as turn:
+def test_long_work_lets_a_waiting_user_pass(line):
+    order = []
+    with turn_of(CHANGE) as turn:
         (other,) = waiting(line, order, CHANGE)
         order.append("long, first part")
         turn.ends = 0
@@ -41,58 +44,44 @@ def test_long_work_lets_a_waiting_user_pass():
     assert order == ["long, first part", 0, "long, second part"]
 
 
-def test_background_work_gives_way_but_is_not_starved():
-    line, order = Line(), []
-    with Turn(CHANGE, line=line):
+def test_background_work_gives_way_but_is_not_starved(line):
+    order = []
+    with turn_of(CHANGE):
         threads = waiting(line, order, BACKGROUND, *[CHANGE] * 6)
     for thread in threads:
         thread.join()
     assert order == [1, 2, 3, 4, 0, 5, 6]
 
 
-def test_a_drag_waits_behind_a_change_and_before_background_work():
-    line, order = Line(), []
-    with Turn(CHANGE, line=line):
+def test_a_drag_waits_behind_a_change_and_before_background_work(line):
+    order = []
+    with turn_of(CHANGE):
         threads = waiting(line, order, BACKGROUND, DRAG, CHANGE)
     for thread in threads:
         thread.join()
     assert order == [2, 1, 0]
 
 
-def test_failed_work_gives_up_its_turn():
-    line = Line()
-    with pytest.raises(ZeroDivisionError), Turn(CHANGE, line=line):
+def test_failed_work_gives_up_its_turn(line):
+    with pytest.raises(ZeroDivisionError), turn_of(CHANGE):
         raise ZeroDivisionError
-    after = threading.Thread(target=lambda: Turn(CHANGE, line=line).__enter__(), daemon=True)
+    after = threading.Thread(target=lambda: turn_of(CHANGE).__enter__(), daemon=True)
     after.start()
     after.join(10)
     assert not after.is_alive()
 
 
-def test_a_drag_gives_way_only_while_many_pages_are_built(monkeypatch):
-    now, pauses = [time.monotonic() + 5], []
-    clock = SimpleNamespace(monotonic=lambda: now[0], sleep=pauses.append)
-    monkeypatch.setattr(turns, "time", clock)
-    monkeypatch.setattr(turns, "_page_times", turns._page_times.copy())
-    for pages, seconds, expected in ((1, 0, 0), (10, 0, 1), (0, 2, 1)):
-        for _ in range(pages):
-            turns.count_page()
-        now[0] += seconds
-        turns.give_way_to_pages()
-        assert len(pauses) == expected
-
-
 class Visitor(threading.Thread):
     """Work that never pauses and catches every ordinary error, as a user's function may."""
 
-    def __init__(self, line, subject=None, urgency=CHANGE):
+    def __init__(self, subject=None, urgency=CHANGE):
         super().__init__(daemon=True)
-        self.line, self.subject, self.urgency = line, subject or self, urgency
+        self.subject, self.urgency = subject or self, urgency
         self.is_there, self.works, self.was_told = True, False, False
         self.start()
 
     def run(self):
-        turn = Turn(self.urgency, lambda: self.is_there, self.tell, self.line)
+        turn = turn_of(self.urgency, lambda: self.is_there, self.tell)
         with suppress(Ended), turn:
             turn.claim([self.subject])
             self.works = True
@@ -118,7 +107,8 @@ def line(monkeypatch):
     for name in ("_TURN_SECONDS", "_LATE_SECONDS", "_GRACE_SECONDS"):
         monkeypatch.setattr(turns, name, 0.01)
     usual = sys.getswitchinterval()
-    yield (line := Line())
+    monkeypatch.setattr(turns, "LINE", line := Line())
+    yield line
     for thread in threading.enumerate():
         if isinstance(thread, Visitor):
             thread.is_there = False
@@ -127,7 +117,7 @@ def line(monkeypatch):
 
 
 def test_work_that_never_pauses_loses_its_turn_and_ends_when_its_visitor_leaves(line):
-    first, second = Visitor(line), Visitor(line)
+    first, second = Visitor(), Visitor()
     until(line, lambda: first.works and second.works)
     first.is_there = False
     until(line, lambda: not first.is_alive())
@@ -135,9 +125,9 @@ def test_work_that_never_pauses_loses_its_turn_and_ends_when_its_visitor_leaves(
 
 
 def test_one_function_is_not_called_twice_at_once_and_cannot_be_kept_for_ever(line, monkeypatch):
-    first = Visitor(line, "f")
+    first = Visitor("f")
     until(line, lambda: line.overrunning)
-    same, impatient, other = Visitor(line, "f"), Visitor(line, "f"), Visitor(line, "g")
+    same, impatient, other = Visitor("f"), Visitor("f"), Visitor("g")
     impatient.is_there = False
     until(line, lambda: other.works and len(line.waiting) == 1 and not impatient.is_alive())
     assert not same.works
@@ -149,10 +139,10 @@ def test_one_function_is_not_called_twice_at_once_and_cannot_be_kept_for_ever(li
 def test_only_a_few_overrun_at_once(line):
     visitors = []
     for _ in range(limits.APP_OVERRUNS + 1):
-        visitors.append(Visitor(line))
+        visitors.append(Visitor())
         until(line, lambda: visitors[-1].works)
     until(line, lambda: not visitors[0].is_alive())
-    long = Visitor(line, urgency=LONG)
+    long = Visitor(urgency=LONG)
     until(line, lambda: line.waiting)
     assert all(each.is_alive() for each in visitors[1:]) and not long.works
 
@@ -161,7 +151,7 @@ def test_a_call_that_cannot_be_interrupted_keeps_its_function_until_it_returns(l
     turn, simulation = [], threading.Lock()
 
     def simulate():
-        with suppress(Ended), Turn(CHANGE, lambda: not turn, line=line) as mine:
+        with suppress(Ended), turn_of(CHANGE, lambda: not turn) as mine:
             mine.claim(["f"])
             turn.append(mine)
             simulation.acquire()
@@ -169,7 +159,7 @@ def test_a_call_that_cannot_be_interrupted_keeps_its_function_until_it_returns(l
     with simulation:
         threading.Thread(target=simulate, daemon=True).start()
         until(line, lambda: turn and turn[0].is_ended)
-        following = Visitor(line, "f")
+        following = Visitor("f")
         until(line, lambda: line.waiting or following.works)
         assert not following.works
     until(line, lambda: following.works)

@@ -27,7 +27,7 @@ from tests.browser import harness
 def started(monkeypatch):
     """The settings that the server would start with, and the address that a browser would open."""
     seen = {}
-    monkeypatch.setattr(serving, "_run_app", seen.update)
+    monkeypatch.setattr(serving, "_run_app", lambda settings: seen.update(settings=settings))
     start = lambda args, **_: SimpleNamespace(start=lambda: seen.update(url=args[-1]))  # noqa: E731
     monkeypatch.setattr(serving, "threading", SimpleNamespace(Thread=start))
     monkeypatch.setattr(sys, "platform", "linux")
@@ -50,7 +50,7 @@ def reserve(monkeypatch, ports, code=errno.EACCES):
 def test_a_reserved_port_is_skipped(hsviz_command, started, monkeypatch, code, taken, port):
     reserve(monkeypatch, taken, code)
     assert f"http://127.0.0.1:{port}/" in hsviz_command("").out
-    assert started["server.port"] == port
+    assert f"--server.port={port}" in started["settings"]
     assert "Choose another" in hsviz_command("--port 8501", status=2).err
 
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from hsviz.app import frame, server, turns
+from hsviz.app import frame, server
 from hsviz.app.browser import stylesheet
 from hsviz.errors import InputError
 from hsviz.explore.asking import check_loaded_files
@@ -18,7 +18,6 @@ pages = [
 page = st.navigation(pages, position="top")
 st.set_page_config(page_title=f"{page.title} · hsviz")
 server.warm_up()
-turns.count_page()
 try:
     check_loaded_files()
 except InputError as error:  # stopping here leaves the address as it is, for after the repair

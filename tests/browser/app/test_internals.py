@@ -36,7 +36,7 @@ def test_streamlit_still_marks_what_lingers_during_a_rerun(visit):
       window.marked ||= document.querySelector('[data-stale="true"] .hs-action');
     }).observe(document.body, { attributes: true, subtree: true })""")
     # A quick rerun can end before the browser has drawn its start, and then nothing is marked.
-    for name in ("Ackley", "Griewank") * 5:
+    for name in ("Sphere", "Griewank") * 5:
         tab.choose("Problem", name)
         tab.wait_for_query("problem", name.lower())
         if tab.page.evaluate("Boolean(window.marked)"):
