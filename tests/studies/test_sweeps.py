@@ -35,6 +35,8 @@ TWO = [{"name": "sphere"}, {"name": "ackley"}]
         ("bw=1e-4,1e-2,1,10", [1e-4, 1e-2, 1, 10]),
         ("bw-start=1%,5%", [1, 5]),
         ("bw=0,5%; 2%", [0.5, 2]),
+        ("bw=5%,1%,2%", [1, 2, 5]),
+        ("hms=20,5,10", [5, 10, 20]),
     ],
 )
 def test_a_list_gives_its_values(text, values):
@@ -171,7 +173,6 @@ def test_each_problem_has_its_own_best_and_the_table_shows_it():
         ["Sphere", "22.5 ± 1.9 −", "*2.50 ± 1.9 ="],
         ["Ackley", "*2.50 ± 1.9 =", "12.5 ± 1.9 −"],
         ["Griewank", "12.5 ± 1.9 −", "*2.50 ± 1.9 ="],
-        ["= / −", "1 / 2", "2 / 1"],
     ]
     assert "3 problems is at HMS 10. It is clearly worse than another setting on 1" in (
         report.conclusion
