@@ -27,7 +27,7 @@ from hsviz.explore.answers import AboutRun, effects_of, plots_of
 from hsviz.export import products
 from hsviz.export.subjects import RunSubject, Subject, generation
 from hsviz.runs.jobs import jobs_of
-from hsviz.runs.seeds import ManySeeds, seed_jobs
+from hsviz.runs.seeds import many_seeds
 from hsviz.studies.parameter_reports import EffectsReport
 from hsviz.worksheets.worksheet import PAPERS, USUAL_STEPS, Worksheet, usual_hms
 
@@ -107,8 +107,7 @@ def _run_subjects(seen: browser.Seen) -> list[Subject]:
         if not seen.view.get("landscape"):  # a user's function is then drawn as on the screen
             plots = replace(plots, landscape_seconds=0)
         if seen.seeds > 0:
-            outcomes = host.do(seed_jobs(experiment, seen.seeds))
-            plots = replace(plots, seeds=ManySeeds.of(experiment, outcomes))
+            plots = replace(plots, seeds=many_seeds(experiment, host.do, seen.seeds))
     return [*subjects, RunSubject.of(plots)]
 
 

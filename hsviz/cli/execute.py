@@ -171,12 +171,12 @@ def _numbers_to_keep(experiment: Experiment, files: list["File"]) -> int:
 
 
 def _with_seeds(subject: "RunSubject", flags: WorkFlags) -> tuple["RunSubject", int]:
-    from hsviz.runs.seeds import ManySeeds, seed_jobs
+    from hsviz.runs.seeds import many_seeds
     from hsviz.studies.work import Work
 
     work = Work(flags.workers, flags.scheduler, announce=True)
     with printing_to_stderr():
-        seeds = ManySeeds.of(subject.document, work.outcomes(seed_jobs(subject.document)))
+        seeds = many_seeds(subject.document, work.outcomes)
     subject = subject.of(replace(subject.plots, seeds=seeds or None))
     if not flags.json:
         _print(subject.seeds_printout())

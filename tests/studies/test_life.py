@@ -14,7 +14,7 @@ import pytest
 import hsviz
 from hsviz.app import runners, streamlit_internals
 from hsviz.runs import jobs
-from hsviz.runs.jobs import OutcomeCache, Reason, jobs_of
+from hsviz.runs.jobs import OutcomeCache, jobs_of
 from hsviz.studies import workers
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.runner import Runner
@@ -67,10 +67,10 @@ def test_stopping_keeps_the_finished_runs_and_the_next_attempt_skips_them(seeds_
     runner = Runner(jobs_of(study), cache=Calling(lambda: runner.stop(), cache))
     runner.run()
     assert (len(runner.outcomes), runner.total, len(seeds_run)) == (6, 12, 6)
-    assert (runner.ending.reason, runner.failure, temporary()) == (Reason.STOPPED, None, [])
+    assert (runner.ending.message, runner.failure, temporary()) == ("Stopped.", None, [])
     again = Runner(jobs_of(study), cache=cache)
     again.run()
-    assert again.complete and again.ending.reason == Reason.FINISHED
+    assert again.complete and again.ending.message == "Finished."
     assert len(seeds_run) == 12
 
 
@@ -84,7 +84,7 @@ def test_an_error_in_a_run_is_reported_with_its_cause_and_the_runs_before_it_are
     runner = Runner(jobs_of(SHORT))
     runner.run()
     assert [job.seed for job in runner.outcomes] == [0, 1, 2, 3]
-    assert runner.ending.reason == Reason.FAILED
+    assert runner.ending.is_failure
     assert runner.ending.message == (
         "A run of Differential evolution on Rastrigin, 2-D with seed 4 "
         "failed with KeyError: 'stiffness'."
@@ -157,7 +157,7 @@ def test_a_killed_worker_is_reported_and_the_next_study_works():
 
     runner = Runner(jobs_of(LONG), workers=2, longest_task=0.3, cache=Calling(kill_one))
     runner.run()
-    assert runner.ending.reason == Reason.LOST and "worker process was killed" in runner.failure
+    assert not runner.ending.details and "worker process was killed" in runner.failure
     assert 0 < len(runner.outcomes) < runner.total
     assert hsviz.compare("sphere", "hs", runs=4, workers=2).complete
 
