@@ -26,9 +26,8 @@ from hsviz.explore.curves import EffectsPart
 from hsviz.explore.playback import Extra, SeedsPart, playback
 from hsviz.explore.settings import ProblemQuestion
 from hsviz.runs.effects import Effects, Influence
-from hsviz.runs.jobs import jobs_of
+from hsviz.runs.jobs import duration, jobs_of, run_seconds
 from hsviz.runs.landscape import Axes
-from hsviz.runs.planning import duration, run_seconds
 from hsviz.runs.run_plots import RunPlots, recorded
 from hsviz.runs.seeds import SEEDS, ManySeeds, runs_of, seed_jobs, seeds_around
 from hsviz.runs.tuning import Tuning, seconds_to_tune, tune

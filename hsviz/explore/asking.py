@@ -25,8 +25,7 @@ from hsviz.experiment.model import Model
 from hsviz.experiment.study import Cell
 from hsviz.own import library
 from hsviz.own.failures import LoadingError, Told, told
-from hsviz.runs.jobs import Job, Outcome, OutcomeCache, Task, perform
-from hsviz.runs.planning import plan
+from hsviz.runs.jobs import Job, Outcome, OutcomeCache, Task, perform, plan
 
 Dtype = Literal["f8", "f4", "u4", "i2", "u1", "i1"]
 _camel_case = cache(to_camel)

@@ -20,7 +20,6 @@ from hsviz.core.record import ConstraintValues, Frames, Record
 from hsviz.core.variants import Source, Variant
 from hsviz.errors import spell
 from hsviz.experiment import cautions
-from hsviz.experiment.view import View
 from hsviz.explore import screen
 from hsviz.explore.asking import Words, typed
 from hsviz.explore.curves import Curves, convergences
@@ -56,11 +55,6 @@ _SOURCES = {
     Source.BEST_ANY: "best[k], k at random",
     Source.ELITE: "between second[j], best[j]",
 }
-
-
-def extras_offline(view: View) -> tuple[Extra, ...]:
-    """A page without a server cannot ask for more later, so it gets all that it may show."""
-    return (*EXTRAS, "landscape") if view.landscape else EXTRAS
 
 
 def playback(

@@ -24,7 +24,7 @@ from hsviz.explore.asking import Host, Question
 from hsviz.explore.menu import menu
 from hsviz.lessons.evidence import Case, Plan, Probe, plan_of, table
 from hsviz.lessons.lesson import Lesson, Mix, lesson_files, read_lesson
-from hsviz.runs.planning import duration
+from hsviz.runs.jobs import duration
 from hsviz.runs.rank_tests import p_in_words, rank_sum
 from hsviz.runs.seeds import runs_of
 

@@ -18,8 +18,7 @@ from hsviz.core.problem import Problem
 from hsviz.core.record import Record
 from hsviz.experiment.problem_spec import bytes_of, sized_cache
 from hsviz.own.function_run import OwnRecord
-from hsviz.runs.jobs import Pause
-from hsviz.runs.planning import objective_seconds
+from hsviz.runs.jobs import Pause, objective_seconds
 from hsviz.runs.scales import distinct_labels, pretty, roundest
 
 Axes = tuple[int, int]  # the variables across and up, from 0; the same one twice for a curve

@@ -56,14 +56,6 @@ class ManySeeds:
         found = samples[0].outcomes.items()
         self.trajectories = {seed: run.trajectory for seed, run in found if run.trajectory}
 
-    @classmethod
-    def of(cls, experiment: Experiment, outcomes: Mapping[Job, Outcome]) -> "ManySeeds":
-        return cls(experiment, outcomes)
-
-    @property
-    def outcomes(self) -> list[Mapping[int, Outcome]]:
-        return [sample.outcomes for sample in self.samples]
-
     def __len__(self) -> int:
         return len(self.samples[0])
 

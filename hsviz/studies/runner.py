@@ -13,8 +13,18 @@ from weakref import WeakSet
 
 from hsviz.errors import InputError, whole
 from hsviz.own.packing import packed
-from hsviz.runs.jobs import Done, Ending, Job, Outcome, Pause, StoppedError, Task, failed, perform
-from hsviz.runs.planning import plan
+from hsviz.runs.jobs import (
+    Done,
+    Ending,
+    Job,
+    Outcome,
+    Pause,
+    StoppedError,
+    Task,
+    failed,
+    perform,
+    plan,
+)
 from hsviz.studies import workers as pools
 
 # Seconds of work that make workers worth it, if they stand ready, and if they must be waited for.

@@ -10,8 +10,7 @@ from typing import Any
 from hsviz.errors import InputError, quoted
 from hsviz.own.failures import own_exceptions
 from hsviz.progress import showing, warn
-from hsviz.runs.jobs import Job, Outcome, jobs_of
-from hsviz.runs.planning import duration
+from hsviz.runs.jobs import Job, Outcome, duration, jobs_of
 from hsviz.runs.tuning import Tuning, tune
 from hsviz.studies.compare.comparison_report import ComparisonReport
 from hsviz.studies.documents import AnyStudy

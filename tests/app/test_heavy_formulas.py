@@ -12,7 +12,7 @@ from hsviz.experiment.problem_spec import bytes_of
 from hsviz.experiment.run_spec import Experiment
 from hsviz.experiment.study import Cell
 from hsviz.explore.playback import playback
-from hsviz.runs import landscape, planning
+from hsviz.runs import jobs, landscape
 from hsviz.runs.jobs import jobs_for
 from hsviz.runs.run_plots import RunPlots
 from hsviz.runs.samples import Sample
@@ -51,8 +51,8 @@ def test_a_formula_too_slow_for_any_grid_is_drawn_as_dots(monkeypatch):
 
 
 def test_the_estimate_counts_the_first_memory(monkeypatch):
-    monkeypatch.setattr(planning, "objective_seconds", lambda *_: (0, 1e-4))
+    monkeypatch.setattr(jobs, "objective_seconds", lambda *_: (0, 1e-4))
     settings = {"problem": {"name": "sphere", "dim": 10}, "ni": 1}
     runs = [validate(Experiment, settings | {"algorithm": {"hms": hms}}) for hms in (2, 1000)]
-    tasks = planning.plan(jobs_for(map(Cell.of, runs), range(30)), 1, 2.5)
+    tasks = jobs.plan(jobs_for(map(Cell.of, runs), range(30)), 1, 2.5)
     assert sum(task.seconds for task in tasks) >= 30 * 1000 * 1e-4

@@ -12,9 +12,17 @@ from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.study import Cell
 from hsviz.resources import APP_FOLDER
-from hsviz.runs import planning
-from hsviz.runs.jobs import Job, Outcome, OutcomeCache, Task, Watch, checkpoints, jobs_for, perform
-from hsviz.runs.planning import plan
+from hsviz.runs.jobs import (
+    Job,
+    Outcome,
+    OutcomeCache,
+    Task,
+    Watch,
+    checkpoints,
+    jobs_for,
+    perform,
+    plan,
+)
 from hsviz.runs.run_plots import recorded
 from hsviz.studies.compare.comparison import Comparison
 
@@ -118,7 +126,7 @@ def test_a_plan_has_every_job_once_and_begins_with_every_cells_first_seed():
 
 @pytest.mark.parametrize(("dim", "ni", "together"), [(30, 50_000, False), (10, 5000, True)])
 def test_runs_share_a_long_batch_only_for_a_clear_gain(monkeypatch, dim, ni, together):
-    monkeypatch.setattr(planning, "objective_seconds", lambda *_: (5e-6, 8e-9 * dim))
+    monkeypatch.setattr("hsviz.runs.jobs.objective_seconds", lambda *_: (5e-6, 8e-9 * dim))
     cell = Cell(ProblemSpec(name="rastrigin", dim=dim), Setup(), ni)
     assert {task.together for task in plan(jobs_for([cell], range(600)), 2, 2)} == {together}
 
