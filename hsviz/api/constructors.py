@@ -6,19 +6,19 @@ from functools import wraps
 from typing import Any, ParamSpec
 
 from hsviz import formulas
-from hsviz.core import variants
 from hsviz.core.parameters import PARAMETERS
 from hsviz.core.problem import Problem
-from hsviz.core.variants import RATES, Algorithm
+from hsviz.core.variants import RATES, Algorithm, algorithm
 from hsviz.errors import InputError, checked_name, quoted
-from hsviz.lessons import checking
-from hsviz.own import function as own_function
+from hsviz.lessons.checking import check
 from hsviz.own import loading
 from hsviz.own.calls import OwnSearch, SearchFunction, first_line, name_of
+from hsviz.own.function import problem
 from hsviz.own.rule import Replacement, Rule, RuleFunction, own_variant
-from hsviz.problems import benchmarks
+from hsviz.problems.benchmarks import benchmark
 from hsviz.rivals.baselines import Optimiser
 
+__all__ = ["algorithm", "baseline", "benchmark", "check", "formula", "problem", "variant"]
 _P = ParamSpec("_P")
 
 
@@ -27,20 +27,16 @@ def _announcing_named(make: Callable[_P, Problem]) -> Callable[_P, Problem]:
 
     @wraps(make)
     def made(*args: _P.args, **kwargs: _P.kwargs) -> Problem:
-        problem = make(*args, **kwargs)
-        if loading.is_loading() and "formula_name" in problem.source:
-            loading.announce(problem := replace(problem, source={}))
-        return problem
+        found = make(*args, **kwargs)
+        if loading.is_loading() and "formula_name" in found.source:
+            loading.announce(found := replace(found, source={}))
+        return found
 
     return made
 
 
-algorithm = variants.algorithm
-benchmark = benchmarks.benchmark
 formula = _announcing_named(formulas.formula)
 formula.__module__ = __name__  # where pickle finds it
-problem = own_function.problem
-check = checking.check
 
 
 def baseline(search: SearchFunction, name: str | None = None) -> Optimiser:

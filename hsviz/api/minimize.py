@@ -19,7 +19,7 @@ from hsviz.core.problem import Problem
 from hsviz.core.record import columns_of
 from hsviz.core.search import Run
 from hsviz.core.variants import Algorithm
-from hsviz.errors import InputError, blame, number, whole
+from hsviz.errors import InputError, blame, number, quoted, whole
 from hsviz.experiment import cautions
 from hsviz.own.calls import Function
 from hsviz.own.failures import own_exceptions
@@ -174,10 +174,13 @@ def search(
         >>> [now.gn for now in search(hsviz.benchmark("sphere"), hsviz.algorithm("hs"), ni=2)]
         [0, 1, 2]
     """
-    if isinstance(problem, Problem):
-        memory = _starting_rows(problem, None, memory)
+    if not isinstance(problem, Problem):
+        advice = "Make the problem with hsviz.benchmark, hsviz.formula or hsviz.problem."
+        raise InputError(advice, "problem")
+    if not isinstance(algorithm, Algorithm):
+        raise InputError(f"Make {quoted(algorithm)} with hsviz.algorithm.", "algorithm")
     with own_exceptions():
-        run = start_run(problem, algorithm, ni, seed, memory)
+        run = start_run(problem, algorithm, ni, seed, _starting_rows(problem, None, memory))
     return _snapshots(run)
 
 

@@ -7,7 +7,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import takewhile
 from types import FrameType
@@ -80,14 +80,11 @@ def stopping_on_ctrl_c(run: Run, caller: FrameType) -> Iterator[None]:
 
     is_main = threading.current_thread() is threading.main_thread()  # only it gets signals
     known = [getattr(signal, name) for name in _SIGNALS if is_main and hasattr(signal, name)]
-    taken = [each for each in known if signal.getsignal(each) is signal.default_int_handler]
-    for number in taken:
-        signal.signal(number, stop)
-    try:
+    with ExitStack() as restoring:
+        for each in known:
+            if signal.getsignal(each) is signal.default_int_handler:
+                restoring.callback(signal.signal, each, signal.signal(each, stop))
         yield
-    finally:
-        for number in taken:
-            signal.signal(number, signal.default_int_handler)
 
 
 def _is_own_code(frame: FrameType) -> bool:

@@ -90,12 +90,6 @@ def variants() -> dict[str, Variant]:
     return VARIANTS | own_variants()
 
 
-def methods() -> dict[str, str]:
-    """The titles of the variants, and then of the baselines."""
-    titles = {name: variant.title for name, variant in variants().items()} | BASELINES
-    return titles | {name: own.title for name, own in own_optimisers().items()}
-
-
 def inputs() -> set[Path]:
     """The loaded files, and the modules and tables that their code has read so far."""
     with _lock:

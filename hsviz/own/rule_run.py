@@ -20,7 +20,7 @@ from hsviz.core.problem import Problem
 from hsviz.core.ranking import Best
 from hsviz.core.search import Run, Window
 from hsviz.core.variants import RATES, Algorithm
-from hsviz.errors import InputError, quoted
+from hsviz.errors import InputError
 from hsviz.own.function_run import OwnRun, RuleLog
 from hsviz.own.packing import packed
 from hsviz.own.rule import Harmony, Rule, State, discrete_spaces
@@ -34,11 +34,6 @@ def start_run(
     problem: Problem, algorithm: Algorithm, ni: int, seed: int | None, memory: Any = None
 ) -> Run:
     """Fill the first memory of a run, whether its problem and variant are built in or a user's."""
-    if not isinstance(problem, Problem):
-        advice = "Make the problem with hsviz.benchmark, hsviz.formula or hsviz.problem."
-        raise InputError(advice, "problem")
-    if not isinstance(algorithm, Algorithm):
-        raise InputError(f"Make {quoted(algorithm)} with hsviz.algorithm.", "algorithm")
     kind = RuleRun if algorithm.variant.rule else OwnRun if problem.own else Run
     return kind(problem, algorithm, ni, seed, memory)
 
@@ -72,7 +67,7 @@ class RuleRun(OwnRun):
         self._values = self.first_scores.values.copy()  # by slot
         key = self.first_scores.keys.item(self.best.row)
         self._best_standing = key.real, key.imag, self.best.row  # as the memory ranks it
-        self._show_memory()
+        self._show(self.memory.points, self._values, self.memory.order)
 
     def _first_points(self, given: Floats) -> Floats:
         usual, hms, space = super()._first_points(given), self.algorithm.hms, self.problem.space
@@ -163,7 +158,7 @@ class RuleRun(OwnRun):
             if row is not None:
                 slot = self.memory.replace(row, point, key)
                 self._values[slot] = value
-                self._show_memory()
+                self._show(self.memory.points, self._values, self.memory.order)
         if self._called:
             self._tried.append((x, value, violation, rank, slot))
         if self._reported:
@@ -188,12 +183,10 @@ class RuleRun(OwnRun):
             self._params, self._notes, slots, self._tried_before, self._spaces, self._reported,
         )  # fmt: skip
 
-    def _show_memory(self) -> None:
-        order = self.memory.order
-        self._show(self.memory.points.take(order, axis=0), self._values.take(order), tuple(order))
-
-    def _show(self, points: Floats, values: Floats, slots: Sequence[int]) -> None:
-        self._shown = frozen(self.problem.space.scaled(points)), frozen(values), slots
+    def _show(self, points: Floats, values: Floats, order: Sequence[int]) -> None:
+        """From now on the rule sees these members. They are given by slot, and shown in `order`."""
+        ranked = self.problem.space.scaled(points.take(order, axis=0))
+        self._shown = frozen(ranked), frozen(values.take(order)), tuple(order)
 
     def _log_reports(self) -> None:
         """A number holds until it is reported again."""

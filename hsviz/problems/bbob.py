@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from hsviz.arrays import Floats
-from hsviz.core.problem import Optimum
 from hsviz.errors import InputError
 
 CITATION = (
@@ -103,15 +102,9 @@ class Function:
         """A point takes as long as so many variables of the sphere, so the loop looks less far."""
         return 12 * self.dim
 
-    @property
-    def optimum(self) -> Optimum:
-        compiled = _compiled(self)
-        return Optimum(compiled.best_value(), (tuple(compiled.best_parameter().tolist()),))
-
-    @property
-    def latex(self) -> str:
-        """Its name: the formula would need the instance's random rotations and offsets."""
-        return rf"f_{{{self.number}}}(x)\ \text{{of BBOB, instance {self.instance}}}"
+    def optimum(self) -> tuple[float, tuple[tuple[float, ...]]]:
+        """The best value, and the one point that has it."""
+        return _compiled(self).best_value(), (tuple(_compiled(self).best_parameter().tolist()),)
 
 
 @lru_cache(maxsize=256)

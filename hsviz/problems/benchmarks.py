@@ -1,7 +1,7 @@
 """Turns a catalogue entry into a problem, keeping its stated optimum true."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from hsviz.core.problem import Optimum, Problem, Vectorised
 from hsviz.core.variables import Space, Variable
 from hsviz.errors import InputError, blame, choice, flag, number, whole
 from hsviz.problems import bbob
-from hsviz.problems.catalogue import BENCHMARKS, BbobBenchmark, Benchmark
+from hsviz.problems.catalogue import BENCHMARKS, Benchmark
 
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
@@ -59,12 +59,11 @@ def benchmark(
         objective = _Shifted(objective, offsets, Space(standard) if entry.better_outside else None)
         about += " Shifted: the formula applies to x minus a fixed offset."
     maximize = entry.maximize if maximize is None else flag(maximize, "maximize")
-    widened = any(
-        v.low < s.low or v.high > s.high for v, s in zip(variables, standard, strict=True)
-    )
+    pairs = list(zip(variables, standard, strict=True))
+    widened = any(v.low < s.low or v.high > s.high for v, s in pairs)
     same_kinds = all(
         not s.discrete or (v.step == s.step and set(v.values or ()) <= set(s.values or ()))
-        for v, s in zip(variables, standard, strict=True)
+        for v, s in pairs
     )
     optimum = None
     if maximize == entry.maximize and same_kinds and not (widened and entry.better_outside):
@@ -94,7 +93,7 @@ def benchmark(
     )
 
 
-def standard_variables(entry: Benchmark | BbobBenchmark, dim: int) -> tuple[Variable, ...]:
+def standard_variables(entry: Benchmark, dim: int) -> tuple[Variable, ...]:
     variables = tuple(map(Variable.parse, entry.bounds.split()))
     return variables * (dim // len(variables))
 
@@ -107,7 +106,7 @@ def _still_listed(variable: Variable, standard: Variable) -> Variable:
         return Variable.listed(v for v in standard.values if variable.low <= v <= variable.high)
 
 
-def _dimension(entry: Benchmark | BbobBenchmark, dim: int | None) -> int:
+def _dimension(entry: Benchmark, dim: int | None) -> int:
     if dim is None:
         return entry.dim or 2
     dim = whole(dim, "The dimension", 1, limits.DIMENSION)
@@ -120,10 +119,14 @@ def _dimension(entry: Benchmark | BbobBenchmark, dim: int | None) -> int:
     return dim
 
 
-def _instance(entry: Benchmark | BbobBenchmark, dim: int, instance: int | None) -> Benchmark:
+def _instance(entry: Benchmark, dim: int, instance: int | None) -> Benchmark:
     number = whole(1 if instance is None else instance, "The instance", 1, limits.BBOB_INSTANCE)
-    if isinstance(entry, BbobBenchmark):
-        return entry.instance(dim, number)
+    if isinstance(entry.objective, bbob.Function):
+        function = replace(entry.objective, dim=dim, instance=number)
+        # Only its name: the formula would need the instance's random rotations and offsets.
+        latex = (rf"f_{{{function.number}}}(x)\ \text{{of BBOB, instance {number}}}",)
+        value, points = function.optimum()
+        return replace(entry, objective=function, dim=dim, value=value, points=points, latex=latex)
     if number != 1:
         raise InputError(f"{entry.title} has no instances: only the BBOB functions do.")
     return entry
@@ -142,7 +145,7 @@ def _offsets(entry: Benchmark, shift: Any, best: Floats, space: Space) -> Floats
         pattern = (0.5 + _GOLDEN_RATIO * np.arange(1, len(best) + 1)) % 1 * 2 - 1
         offsets = number(shift, "The shift", low=0) * pattern
         offsets = np.where(outside(offsets), -offsets, offsets)
-    if offsets.any() and isinstance(entry.objective, bbob.Function):
+    if offsets.any() and entry.has_instances:
         raise InputError(f"{entry.title} is shifted already. Another instance moves its optimum.")
     if offsets.any() and not entry.shiftable:
         raise InputError(f"{entry.title} cannot be shifted: only any-dimension benchmarks can.")
@@ -168,5 +171,5 @@ def _optimum(entry: Benchmark, points: Floats, space: Space) -> Optimum | None:
     if not len(allowed):
         return None
     value = entry.value * (1 if entry.dim else points.shape[1])
-    floor = bbob.ERROR_FLOOR if isinstance(entry.objective, bbob.Function) else 0.0
+    floor = bbob.ERROR_FLOOR if entry.has_instances else 0.0
     return Optimum(value, tuple(map(tuple, allowed.tolist())), floor)

@@ -32,15 +32,20 @@ class Benchmark:
     unit: str = ""
     design: Design | None = None  # its picture
 
-    has_instances = False
+    @property
+    def has_instances(self) -> bool:
+        """Whether it is of BBOB. Then only an instance has an optimum and a formula."""
+        return isinstance(self.objective, bbob.Function)
 
     @property
     def shiftable(self) -> bool:
-        return self.dim is None
+        return self.dim is None and not self.has_instances
 
     @property
     def group(self) -> str:
         """Its heading in a menu."""
+        if isinstance(self.objective, bbob.Function):
+            return f"BBOB {bbob.FUNCTIONS[self.objective.number - 1][1]}"
         if self.source:
             return "Applications"
         if self.constraints:
@@ -53,37 +58,6 @@ class Benchmark:
     def stated_optimum(self) -> str:
         per_variable = " × n" if self.dim is None and self.value != 0 else ""
         return f"{'max' if self.maximize else 'min'} {self.value:.10g}{per_variable}"
-
-
-@dataclass(frozen=True)
-class BbobBenchmark:
-    """Its objective and optimum depend on the dimension and the instance."""
-
-    number: int
-    title: str
-    group: str
-    about: str
-
-    bounds = "-5:5"
-    dim = None
-    min_dim = 2
-    max_dim = limits.BBOB_DIMENSION
-    maximize = False
-    constraints = None
-    shiftable = False
-    has_instances = True
-
-    def instance(self, dim: int, instance: int) -> Benchmark:
-        function = bbob.Function(self.number, dim, instance)
-        value, points = function.optimum.value, function.optimum.points
-        latex = (function.latex,)
-        return Benchmark(self.title, function, self.bounds, dim, value, points, latex, self.about)
-
-
-_BBOB = {
-    f"bbob-{number}": BbobBenchmark(number, f"BBOB f{number} {name}", f"BBOB {group}", about)
-    for number, (name, group, about) in enumerate(bbob.FUNCTIONS, start=1)
-}
 
 
 _POWELL = r"(x_1+10x_2)^2+5(x_3-x_4)^2+(x_2-2x_3)^4+10(x_1-x_4)^4"
@@ -101,7 +75,7 @@ _VESSEL = (
 )
 
 # fmt: off
-BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
+BENCHMARKS = {
     "himmelblau": Benchmark(
         "Himmelblau", functions.himmelblau, "-5:5", 2, 0.0,
         ((3, 2), (-2.805118086952745, 3.131312518250573),
@@ -348,19 +322,22 @@ BENCHMARKS: dict[str, Benchmark | BbobBenchmark] = {
         (r"-3803.84-138.08x_1-232.92x_2+123.08x_1^2+203.64x_2^2+182.25x_1x_2",),
         "Rounding the continuous optimum gives the wrong whole-numbered point.",
     ),
-    **_BBOB,
+} | {
+    f"bbob-{number}": Benchmark(
+        f"BBOB f{number} {name}", bbob.Function(number, 2, 1), "-5:5", None, math.nan, (), (),
+        about, min_dim=2, max_dim=limits.BBOB_DIMENSION,
+    )
+    for number, (name, _, about) in enumerate(bbob.FUNCTIONS, start=1)
 }
 # fmt: on
-SOURCES = {
-    name: b.source for name, b in BENCHMARKS.items() if isinstance(b, Benchmark) and b.source
-}
+SOURCES = {name: b.source for name, b in BENCHMARKS.items() if b.source}
 
 CONSTRAINTS: dict[Vectorised, tuple[Constraint, ...]] = constrained.CONSTRAINTS | {
     pipes.limits: pipes.CONSTRAINTS,
     dispatch.BALANCE: dispatch.CONSTRAINTS,
     knapsack.limits: knapsack.CONSTRAINTS,
 }
-_DESIGNS = {b.title: b.design for b in BENCHMARKS.values() if isinstance(b, Benchmark)}
+_DESIGNS = {b.title: b.design for b in BENCHMARKS.values()}
 
 
 def design_of(problem: Problem) -> Design | None:
@@ -378,10 +355,8 @@ def has_contour(problem: Problem) -> bool:
 def decoded(problem: Problem, x: Harmony) -> str:
     """The order or the set that a harmony stands for. Empty if it stands only for its values."""
     design, names = design_of(problem), [name.split()[-1] for name in problem.names]
-    match design.encoding if design else "values":
-        case "order":
-            return "order " + " ".join(names[j] for j in tour.order_of(x))
-        case "subset":
-            return "items " + ", ".join(name for name, value in zip(names, x, strict=True) if value)
-        case "values":
-            return ""
+    if design and design.encoding == "order":
+        return "order " + " ".join(names[j] for j in tour.order_of(x))
+    if design and design.encoding == "subset":
+        return "items " + ", ".join(name for name, value in zip(names, x, strict=True) if value)
+    return ""

@@ -4,7 +4,7 @@ A constraint holds when it is ≤ 0. docs/benchmarks.md lists the misprints corr
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,23 +12,16 @@ import numpy as np
 from hsviz.arrays import Floats
 from hsviz.core.problem import Vectorised, total
 from hsviz.problems.drafting import (
-    GAP,
-    WIDTH_OF_A_UNIT,
     Constraint,
     Design,
     Dimension,
     Harmony,
-    across,
-    acting_at,
     box,
     corners,
     optimal,
     optimum_key,
-    room_for,
-    scale_bar,
-    upright,
 )
-from hsviz.shapes import Colour, Place, Shape, frame, line, polygon, text
+from hsviz.shapes import Align, Colour, Look, Place, Shape, frame, line, polygon, text
 
 
 def _columns(*constraints: Any) -> Floats:
@@ -113,6 +106,9 @@ _SHEET = frame((0, 0), (36, 16))
 _EDGE, _FACE, _DETAIL = 26.5, 28.2, 31.5  # of the enlarged detail on the right, and its middle
 _OVERHANG = 14  # inches of the beam, from the support to the load
 _MOST_COILS = 60  # more would be a blur
+GAP = (math.nan, math.nan)
+WIDTH_OF_A_UNIT = 14  # for a line that is drawn to scale
+_TICK, _GROWTH = 0.28, 1.25
 _HALF_CIRCLE = [(math.sin(k * math.pi / 18), -math.cos(k * math.pi / 18)) for k in range(19)]
 
 
@@ -252,6 +248,37 @@ def _detail(title: str, zoom: float) -> list[Shape]:
     return [line([(_EDGE, 0.3), (_EDGE, 15.7)], "silver"), heading, *scale_bar(_FACE - 0.9, zoom)]
 
 
+def acting_at(*places: Place) -> list[Shape]:
+    """Give the place where each constraint acts. A binding or a broken one is marked there."""
+    return [Shape(Look("constraint", text=str(k)), tuple(at)) for k, at in enumerate(places, 1)]
+
+
+def room_for(measure: Callable[..., float], best: Harmony, optimum: Harmony | None) -> float:
+    """Return the size to make room for. It grows in steps, so the scale seldom changes."""
+    least = 1.05 * measure(*(optimum or best))
+    return least * _GROWTH ** max(math.ceil(math.log(measure(*best) / least, _GROWTH)), 0)
+
+
+def across(left: float, right: float, y: float, words: str, at: Place) -> list[Shape]:
+    ticks = [point for x in (left, right) for point in (GAP, (x, y - _TICK), (x, y + _TICK))]
+    return [line([(left, y), (right, y), *ticks]), text(words, at)]
+
+
+def upright(x: float, bottom: float, top: float, words: str, align: Align) -> list[Shape]:
+    ticks = [point for y in (bottom, top) for point in (GAP, (x - _TICK, y), (x + _TICK, y))]
+    at = (x + (0.45 if align == "left" else -0.45), (bottom + top) / 2)
+    return [line([(x, bottom), (x, top), *ticks]), text(words, at, align=align)]
+
+
+def scale_bar(left: float, scale: float) -> list[Shape]:
+    """A round number of inches, at most three letters long."""
+    decade = 10.0 ** math.floor(math.log10(3 / scale))
+    inches = max(digit * decade for digit in (1, 2, 5) if digit == 1 or digit * decade * scale <= 3)
+    right = left + inches * scale
+    label = text(f"{inches:g} in", (right + 0.4, 0.6), "grey", "left", 0.88)
+    return [line([(left, 0.6), (right, 0.6)], "grey", 3), label]
+
+
 def _ratio(name: str) -> Constraint:
     """The paper gives these as shares of limits that it does not state."""
     return Constraint(name, "%", 100, factor=100)
@@ -291,11 +318,7 @@ CONSTRAINTS: dict[Vectorised, tuple[Constraint, ...]] = {
     ),
 }
 
-_SPRING = (
-    Dimension("wire diameter"),
-    Dimension("mean coil diameter"),
-    Dimension("active coils", unit=""),
-)
+_SPRING = Dimension("wire diameter"), Dimension("mean coil diameter"), Dimension("active coils", "")
 _TANK = tuple(map(Dimension, ("shell thickness", "head thickness", "inner radius", "shell length")))
 _BEAM = tuple(map(Dimension, ("weld size", "weld length", "bar height", "bar thickness")))
 SPRING = Design("Design", _SPRING, spring, spring_limits)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Literal
@@ -12,7 +13,7 @@ from hsviz import limits
 from hsviz.arrays import Floats
 from hsviz.core.parameters import BASELINE_PARAMETERS, Parameter
 from hsviz.errors import InputError
-from hsviz.rivals.budget import INFEASIBLE, Budget
+from hsviz.rivals.budget import INFEASIBLE, Budget, SearchOverError
 
 _FEWEST_MEMBERS = 5  # SciPy's floor
 
@@ -191,7 +192,12 @@ class Optimiser:
         return values | {"population": self.population(dim)} if "population" in values else values
 
     def spend(self, budget: Budget, seed: int) -> None:
-        budget.spend(partial(self.search, **self.values(budget.dim)), seed)
+        """A search returns once it is stuck. Start it afresh while evaluations are left."""
+        budget.rng = np.random.default_rng(seed)
+        with suppress(SearchOverError), np.errstate(all="ignore"):
+            while True:
+                self.search(budget, **self.values(budget.dim))
+                budget.restarts += 1
 
     def __repr__(self) -> str:
         return f"<baseline {self.title}>"

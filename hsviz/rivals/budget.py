@@ -1,7 +1,6 @@
 """Shows a problem to a baseline as a cost on the unit cube, and counts or records its points."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import fields
 
 import numpy as np
@@ -39,14 +38,6 @@ class Budget:
         self.spent = self.restarts = 0
         self.undefined = 0  # evaluations that gave NaN
         self.follows_seed = True  # False if the search never used its random numbers
-
-    def spend(self, search: Callable[["Budget"], None], seed: int) -> None:
-        """A search returns once it is stuck. Start it afresh while evaluations are left."""
-        self.rng = np.random.default_rng(seed)
-        with suppress(SearchOverError), np.errstate(all="ignore"):
-            while True:
-                search(self)
-                self.restarts += 1
 
     def costs(self, rows: Floats) -> Floats:
         """Return a cost for each point of the unit cube. Costs rank as the feasibility rules do."""

@@ -65,7 +65,7 @@ def opened(link=LINK):
 def test_names_join_the_menus_and_only_names_are_stored(path):
     library.load([path])
     assert list(library.own_problems()) == ["my-bowl"]
-    assert list(library.variants())[-1] == "rule" and library.methods()["rule"] == "rule"
+    assert list(library.variants())[-1] == "rule" and library.variants()["rule"].title == "rule"
     experiment = opened(f"v=2&{LINK}&hmcr=0.5")
     assert links.encode(experiment) == "v=2&problem=my-bowl&algorithm=rule&hmcr=0.5&ni=20&seed=0"
     assert documents.loads(files.dumps(experiment).encode()) == experiment
