@@ -221,18 +221,16 @@ def _snapshots(run: Run) -> Iterator[Snapshot]:
                     bw = None if bws is None else frozen(bws[row])
                     used = recipes.hmcr.item(at), recipes.par.item(at), bw
                 origin = tuple(ORIGINS[each] for each in recipes.origin[0, at].tolist())
-                tried = frozen(window.candidates[row]), scores.values.item(row), origin, accepted
-                yield Snapshot(gn, *state, *used, *tried, *best, reported(gn))
+                x, value = frozen(window.candidates[row]), scores.values.item(row)
+                yield Snapshot(gn, *state, *used, x, value, origin, accepted, *best, reported(gn))
     warn(cautions.after_run(run))
 
 
 def _starting_rows(problem: Problem, x0: Any, memory: Any) -> list[Any]:
     x0 = in_variables_order(x0, problem.names, "x0")
     memory = in_variables_order(memory, problem.names, "memory")
-    try:
-        rows = [] if memory is None else list(memory)
-    except TypeError:
-        raise InputError("The starting memory is a table: one row for each member.") from None
+    # Whatever is no table is refused with the rest of the starting memory.
+    rows = [] if memory is None else list(memory) if np.iterable(memory) else [memory]
     if x0 is None:
         return rows
     try:

@@ -60,7 +60,7 @@ class Streams:
 
     def uniform(self, rows: int, columns: int) -> Floats:
         """The same draws as numbers in [0, 1)."""
-        return self.bits(rows, columns) * UNIT
+        return self.bits(rows, columns).astype(float) * UNIT
 
     def normal_pairs(self, rows: int) -> tuple[Floats, Floats]:
         """Two standard normal arrays of shape (seeds, rows), by the Box–Muller transform."""
@@ -183,7 +183,7 @@ class Improviser:
             hmcr, par, means = self._hmcr(progress).T, self._par(progress).T, None
         considered = _below(bits[HMCR], hmcr)
         pitched = considered & _below(bits[PAR], par)
-        origin = ~considered * np.uint8(RULES.index("random")) + pitched
+        origin = ~considered * np.uint8(2) + pitched  # 0: recall, 1: pitch, 2: random
 
         def taking(by_recall: bool, by_pitch: bool) -> Bools:
             if by_recall:
@@ -238,8 +238,8 @@ def _below(bits: Bits, rates: Floats) -> Bools:
     bounds = np.ceil(rates / UNIT)[..., None]
     if bounds.min() == bounds.max():
         return bits < int(bounds.item(0))
-    kind = np.uint32 if bounds.max() < 2**32 else np.uint64  # the second is for a rate of 1
-    return bits < bounds.astype(kind).repeat(bits.shape[-1], axis=-1)
+    whole: AnyArray = bounds.astype(np.uint32 if bounds.max() < 2**32 else np.uint64)
+    return bits < whole.repeat(bits.shape[-1], axis=-1)
 
 
 def _one_of(bits: Bits, count: int) -> Bits:

@@ -107,7 +107,8 @@ class Judge:
                 f"{scales.shape[-1]}. Every point must have the same number of them."
             )
         excess = np.maximum(constraints, 0.0) / scales
-        return reduce(np.add, excess.T)  # `sum` would round by the array's layout
+        summed: Floats = reduce(np.add, excess.T)  # `sum` would round by the array's layout
+        return summed
 
     def _scales_of(self, first_constraints: Floats) -> Sequence[float]:
         if self._merges:

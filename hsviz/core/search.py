@@ -98,9 +98,6 @@ class Run:
     A subclass brings in other code through `_first_points`, `_recipes`, `_score` and `_follow`.
     """
 
-    # Constraints and snapping add many short NumPy calls, so a window costs this many times more.
-    _CONSTRAINED_OVERHEAD = 4
-
     def __init__(
         self, problem: Problem, algorithm: Algorithm, ni: int, seed: int | None, memory: Any = None
     ) -> None:
@@ -154,9 +151,9 @@ class Run:
         """Balance the cost of a window against that of the candidates which it wastes."""
         problem, space = self.problem, self.problem.space
         cost = getattr(problem.objective, "cost_in_variables", problem.dim + 2)
-        has_many_calls = problem.constraints is not None or space.any_discrete
-        # An equality also makes each candidate cost more.
-        factor = self._CONSTRAINED_OVERHEAD if has_many_calls and not space.equalities else 1
+        has_many_calls = problem.constraints is not None or space.any_discrete  # in each window
+        # With an equality, or a function that may be slow, each candidate costs more too.
+        factor = 4 if has_many_calls and not (space.equalities or problem.own) else 1
         return max(2, int((2 * factor * _WINDOW_OVERHEAD / cost * gap) ** 0.5))
 
     def _follow(self, recipes: Recipes, size: int, accepted: Bools) -> Iterator[Window]:

@@ -148,7 +148,6 @@ class OwnRun(Run):
     accepted. So it never sees a point that the search then discards.
     """
 
-    _CONSTRAINED_OVERHEAD = 1  # a user's function may be slow, so it gets few points in vain
     rule_log: RuleLog | None = None
 
     def __init__(

@@ -1,14 +1,13 @@
 """The two-loop water network: the cheapest eight pipes that give every node enough pressure."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 
 from hsviz.arrays import Floats
 from hsviz.core.problem import total
 from hsviz.problems.drafting import Constraint, Design, Dimension, Harmony, box, green_or_red
-from hsviz.shapes import Place, Shape, circle, frame, line, text
+from hsviz.shapes import Shape, circle, frame, line, text
 
 SOURCE = "The two-loop network is that of Alperovits and Shamir (1977)"
 PIPES = ((1, 2), (2, 3), (2, 4), (4, 5), (4, 6), (6, 7), (3, 5), (5, 7))  # from node, to node
@@ -73,7 +72,12 @@ _NODES |= {3: (11.5, 11.0), 5: (21.3, 11.0), 7: (31.0, 11.0)}
 def network(best: Harmony, _: Harmony | None) -> Iterator[Shape]:
     yield frame((0, 0), (36, 31))
     for number, ((start, end), inches) in enumerate(zip(PIPES, best, strict=True), start=1):
-        yield from _pipe(number, _NODES[start], _NODES[end], inches)
+        (left, top), (right, bottom) = _NODES[start], _NODES[end]
+        x, y = (left + right) / 2, (top + bottom) / 2
+        x, y = (x + 2.6, y + 0.6) if left == right else (x, y + (2.8 if y > 15 else -1.6))
+        yield line([_NODES[start], _NODES[end]], "blue", inches)
+        yield text(f"pipe {number}", (x, y), "grey", size=0.88)
+        yield text(f"{inches:.3g} in", (x, y - 1.2))
     for node, pressure in enumerate(pressures(np.array([best]))[0].tolist(), start=2):
         (x, y), is_enough = _NODES[node], pressure >= LEAST_PRESSURE
         foot, colour = (24.4 if y > 15 else 0.6), green_or_red(is_enough)
@@ -89,17 +93,6 @@ def network(best: Harmony, _: Harmony | None) -> Iterator[Shape]:
         yield text("pressure", (9, y + 1.3), align="right")
         yield text("at least 30 m", (9, y), align="right")
     yield from (box(0.8, 18.5, 3.8, 21.5, "blue"), text("reservoir", (2.4, 17.6), size=0.88))
-
-
-@lru_cache(maxsize=256)
-def _pipe(number: int, start: Place, end: Place, inches: float) -> list[Shape]:
-    x, y = (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
-    if start[0] == end[0]:
-        x, y = x + 2.6, y + 0.6
-    else:
-        y += 2.8 if y > 15 else -1.6
-    name = text(f"pipe {number}", (x, y), "grey", size=0.88)
-    return [line([start, end], "blue", inches), name, text(f"{inches:.3g} in", (x, y - 1.2))]
 
 
 CONSTRAINTS = tuple(Constraint(f"Pressure at node {k} ≥ 30 m", "m", 30) for k in range(2, 8))

@@ -22,13 +22,16 @@ def _evolve(budget: Budget, population: int, crossover: float, stuck_at: float) 
     """SciPy's best1bin, until the costs have a standard deviation of at most `stuck_at`."""
     from scipy import optimize  # slow to import
 
+    def costs(columns: Floats) -> Floats:
+        return budget.costs(columns.T)
+
     start: Any = "latinhypercube"
     if population % budget.dim:  # SciPy's own start has a whole number of members per variable
         strips = budget.rng.random((population, budget.dim)).argsort(axis=0)
         start = (strips + budget.rng.random(strips.shape)) / population
     try:
         optimize.differential_evolution(
-            lambda columns: budget.costs(columns.T),  # type: ignore[arg-type, return-value]
+            costs,  # type: ignore[arg-type]
             optimize.Bounds(np.zeros(budget.dim), np.ones(budget.dim)),
             popsize=population // budget.dim,
             init=start,
