@@ -268,10 +268,10 @@ class Printed(NamedTuple):
             lines[-1] = lines[-1]._replace(rules=("bottom",))
         return lines
 
-    def texts(self, literal: Callable[[str], str] = str, bold: str = "*{}") -> list[list[str]]:
-        """The head and all the rows, as `Entry.plain` writes them."""
+    def texts(self) -> list[list[str]]:
+        """The head and all the rows for a terminal, where a star marks what is bold."""
         lines = [line for line in self.lines() if not line.is_heading]
-        return [[entry.plain(literal, bold) for entry in line.entries] for line in lines]
+        return [[entry.plain(str, "*{}") for entry in line.entries] for line in lines]
 
     def fitted(
         self, width: Callable[[Entry], float], room: float
@@ -319,12 +319,6 @@ def html(table: Printed, styles: Mapping[str, str] | None = None) -> str:
 
 def _raised(pieces: list[str]) -> str:
     return "".join(f"<sup>{text}</sup>" if k % 2 else escape(text) for k, text in enumerate(pieces))
-
-
-def tab_separated(table: Printed) -> str:
-    """For a program that pastes only plain text."""
-    rows = table.texts(lambda text: _RUNNABLE.sub("'", text), "{}")
-    return "\n".join([*map("\t".join, rows), " ".join(table.footnotes)])
 
 
 def markdown(table: Printed) -> bytes:

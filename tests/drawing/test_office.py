@@ -82,9 +82,8 @@ def test_a_copied_table_keeps_its_look_and_its_names_stay_text(subject):
     assert "<b>8.33×10<sup>−8</sup>" in tables.html(table) and "&lt;b&gt;2e-07" in tables.html(
         table
     )
-    assert tables.tab_separated(table).splitlines()[0] == "Problem\t'=1+1\t<b>2e-07</b>"
-    signs = tables.Printed.of(pd.DataFrame({"setup": ["-1+2"], "best": [-2.5]}))
-    assert tables.tab_separated(signs).splitlines()[1] == "'-1+2\t-2.50000"
+    signs = tables.html(tables.Printed.of(pd.DataFrame({"setup": ["-1+2"], "best": [-2.5]})))
+    assert """mso-number-format:'\\@'">-1+2<""" in signs and ';">−2.50000<' in signs
 
 
 @pytest.mark.slow
