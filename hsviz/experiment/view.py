@@ -37,10 +37,6 @@ class View(Model):
     right: Position = 2
     repeat: Position = 1  # which of the study's seeds those two use
 
-    def shown_problem(self, count: int) -> int:
-        """Return the position, from 0, of the problem to show out of `count`."""
-        return min(self.panel, count) - 1
-
     def slice_axes(self, dim: int) -> tuple[int, int]:
         """Two different variables that exist, counted from 0 (the same one in 1-D)."""
         across, up = min(self.across, dim) - 1, min(self.up, dim) - 1

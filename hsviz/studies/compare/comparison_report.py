@@ -188,8 +188,6 @@ class ComparisonReport(Report):
     def fairness(self) -> Fairness:
         return Fairness(self.study, self._by_problem)
 
-    reach = property(lambda self: self.fairness)
-
     @cached_property
     def caveats(self) -> list[str]:
         return self.fairness.cautions(range(len(self.problems)))

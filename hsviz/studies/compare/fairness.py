@@ -124,9 +124,6 @@ class Fairness:
             )
         return list(dict.fromkeys(filter(None, found)))
 
-    def of_problem(self, problem: int) -> list[str]:
-        return self.cautions([problem])
-
     def _about_imports(self, problems: list[list[Sample]]) -> list[str]:
         study, found, unknown = self._study, [], []
         for name, samples in zip(self._names, zip(*problems, strict=True), strict=True):

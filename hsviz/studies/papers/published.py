@@ -10,9 +10,6 @@ from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.study import Cell, Study
 
-# The verdicts on a claim.
-AGREES, BETTER, WORSE, UNATTAINABLE = "agrees", "better", "worse", "not attainable as printed"
-
 
 class Claim(NamedTuple):
     setup: dict[str, Any]

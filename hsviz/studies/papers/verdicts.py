@@ -15,17 +15,11 @@ from hsviz.export.subjects import Printout, Table
 from hsviz.runs import rank_tests
 from hsviz.runs.jobs import Job, Outcome
 from hsviz.runs.samples import Sample
-from hsviz.studies.papers.published import (
-    AGREES,
-    BETTER,
-    UNATTAINABLE,
-    WORSE,
-    Claim,
-    PaperProblem,
-    PaperTable,
-    Reproduction,
-)
+from hsviz.studies.papers.published import Claim, PaperProblem, PaperTable, Reproduction
 from hsviz.studies.report import Report
+
+# The verdicts on a claim.
+AGREES, BETTER, WORSE, UNATTAINABLE = "agrees", "better", "worse", "not attainable as printed"
 
 _IMPOSSIBLE = (
     "A figure is not attainable as printed if it beats the true optimum by more than its last "
