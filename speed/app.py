@@ -78,7 +78,7 @@ def rows() -> Iterator[Row]:
             tab.page.goto(server.url + query)
             tab.wait_for_gn_above(0)
             tab.wait_for_seeds(30 if "seeds" in query else 0)
-            tab.page.get_by_label("Speed").select_option("100")
+            tab.page.get_by_label("Speed").select_option(label="100 gen/s")
             rate = tab.page.evaluate(_FRAME_RATE)
             yield Row(f"Playback: {name}", f"{rate:.0f} frames/s", "≥ 30", rate >= 30)
         tab.page.goto(server.url)
