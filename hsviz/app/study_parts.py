@@ -25,8 +25,7 @@ from hsviz.experiment.model import validate
 from hsviz.experiment.study import Study
 from hsviz.experiment.view import View
 from hsviz.explore import screen
-from hsviz.runs.jobs import jobs_of
-from hsviz.runs.planning import duration
+from hsviz.runs.jobs import duration, jobs_of
 from hsviz.runs.plot_data import FEW_LINES, BoxPlot, Grid, Heatmap, RankDiagram
 from hsviz.runs.samples import Sample
 from hsviz.studies.compare.comparison import Comparison
