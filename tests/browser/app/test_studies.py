@@ -121,7 +121,7 @@ def test_a_sweep_takes_a_list_and_a_suite_and_puts_aside_an_axis_that_a_variant_
     tab.page.wait_for_url(re.compile("3,7,12"))
     tab.choose("Variant", "GHS")
     tab.wait_for_query("algorithm", "ghs")
-    tab.sees("GHS has no bw")
+    tab.sees("GHS has no parameter bw")
     tab.choose("Variant", "HS")
     expect(tab.field("To")).to_have_value("1")
     tab.choose("Variant", "GHS")
@@ -209,6 +209,9 @@ def test_a_suite_is_one_choice_and_one_click_shows_its_ranking_shifted_too(visit
     )
     cells = truth.against("hs").tally.drop(columns="against").to_numpy().ravel()
     expect(tab.page.locator(".hs-table").first.locator("td")).to_have_text(list(map(str, cells)))
+    tab.page.get_by_role("tab", name="Running times").click()
+    times = tab.page.get_by_role("tabpanel").locator("tbody tr")
+    expect(times).to_have_count(len(truth.ert) + len(truth.study.problems))  # with their headings
     tab.page.get_by_role("tab", name="Convergence").click()
     expect(tab.page.get_by_role("tabpanel").locator("img")).to_be_visible()
     tab.choose("Problem shown", "Sphere, 5-D")
