@@ -8,6 +8,7 @@ import asyncio
 import gzip
 import hashlib
 import importlib
+import json
 import sys
 import threading
 import time
@@ -58,7 +59,7 @@ _LATER_MODULES = ("pandas", "hsviz.app.study_parts", "hsviz.drawing.painter", "s
 
 def routes() -> list[BaseRoute]:
     base = f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
-    post = partial(Route, methods=["POST"], max_body_size=limits.FILE_BYTES)
+    post = partial(Route, methods=["POST"])
     return [
         *(post(f"{base}/hsviz-api/{name}", partial(_answer, name)) for name in QUESTIONS),
         *(Route(f"{base}/hsviz-assets/{name}", partial(_script, name)) for name in _SCRIPTS),
@@ -101,8 +102,13 @@ async def _answer(name: str, request: Request) -> Response:
         return refusal("Only hsviz's own pages may ask this.", 403)
     if request.headers.get("Content-Type", "").partition(";")[0] != "application/json":
         return refusal("The question must be JSON.", 415)
+    body = bytearray()
     try:
-        question = validate(QUESTIONS[name], await request.json())
+        async for chunk in request.stream():
+            body += chunk
+            if len(body) > limits.FILE_BYTES:
+                return refusal(f"The settings may have {limits.FILE_BYTES:,} bytes at most.", 413)
+        question = validate(QUESTIONS[name], json.loads(body))
     except (ValueError, RecursionError, ClientDisconnect) as error:
         return refusal(str(error), 400)
     packets = _packets(question, request.headers)
