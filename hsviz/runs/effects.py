@@ -146,24 +146,26 @@ class Standing:
         self.advised = better[0] if better else series.present
         new, now = (in_words(series.levels[k]) for k in (self.advised, series.present))
         self.advice = f" ({new} is better than {now})" if better else ""
-        self.best_and_worst = pair = [order[0], order[-1]]
-        self.best_median, self.worst_median = response.medians[at, pair].tolist()
+        pair, optimum = [order[0], order[-1]], response.present.problem.optimum
+        # The medians of the best and the worst value, as they are plotted.
+        self.extremes = response.quartiles[at, pair, 1]
         # How far the best value is ahead of the worst: with each seed, and between their medians.
         # That is in decades, or in f if the optimum is unknown, as the panels are.
-        scale = np.log10 if response.present.problem.optimum else np.asarray
+        scale = np.log10 if optimum else np.asarray
         best, worst = scale(response.errors[at, pair].clip(*ends))
         self.gains: Floats = worst - best
         self.size = float(np.ptp(scale(response.medians[at, pair].clip(*ends))))
+        # For the table, a median of 0 counts as the smallest error that can be told from it.
+        best, worst = response.medians[at, pair].clip(response.present.smallest_error).tolist()
+        apart = math.log10(worst) - math.log10(best) if best > 0 else math.inf
+        apart = 0.0 if best == worst else apart
+        self.decades = apart if optimum else math.nan
 
-    @property
-    def decades(self) -> float:
-        """A median of 0 counts as the smallest error that can be told from it, if there is one."""
-        if not self.response.present.problem.optimum:
-            return math.nan
-        if self.best_median == self.worst_median:
-            return 0.0
-        best = max(self.best_median, self.response.present.smallest_error)
-        return math.log10(self.worst_median) - math.log10(best) if best else math.inf
+    def size_in_words(self, measure: str) -> str:
+        if np.isnan(self.extremes).tolist() == [False, True]:
+            return ", and decides whether most runs find a feasible point"
+        best, worst = distinct_labels(self.extremes)
+        return "" if worst == best else f", and takes the median {measure} from {worst} to {best}"
 
 
 class Influence:
@@ -220,7 +222,7 @@ class Influence:
         leaders = _leaders(mattering)
         words = f"{when}, {_matter_most(leaders)}"
         if len(leaders) == 1:
-            words += self._size_in_words(leaders[0], at)
+            words += leaders[0].size_in_words(self.measure)
         if idle := [each.title for each in standings if not each.matters]:
             words += f"; {listed(idle)} {'make' if idle[1:] else 'makes'} {NO_DIFFERENCE}"
         elif small := [each.title for each in mattering if each.size < _MINOR * leaders[0].size]:
@@ -232,13 +234,6 @@ class Influence:
         """Early in a run nothing may matter, and the user should not take that for the answer."""
         mattering = [each for each in self.standings(-1) if each.matters]
         return f" yet. At the end, {_matter_most(_leaders(mattering))}" if mattering else ""
-
-    def _size_in_words(self, standing: Standing, at: int) -> str:
-        if standing.worst_median == math.inf > standing.best_median:
-            return ", and decides whether most runs find a feasible point"
-        best, worst = distinct_labels(standing.response.quartiles[at, standing.best_and_worst, 1])
-        change = f", and takes the median {self.measure} from {worst} to {best}"
-        return "" if worst == best else change
 
     def error_axis(self, at: int) -> Axis:
         """It ends at powers of ten where it can, so that it moves in few steps during a run."""

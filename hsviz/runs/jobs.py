@@ -44,11 +44,6 @@ class Watch(NamedTuple):
     generations: range | tuple[int, ...]
     diversity: bool = False  # whether the diversity is measured too
 
-    def next(self, gn: int) -> int | None:
-        """The first of them that is not before `gn`."""
-        position = bisect_left(self.generations, gn)
-        return self.generations[position] if position < len(self.generations) else None
-
 
 class Job(NamedTuple):
     cell: Cell
@@ -194,7 +189,7 @@ class _Follower:
         self._problem, self._cell, self._watch = problem, job.cell, job.watch or Watch(())
         self._key: Any = np.inf  # of the best so far
         self._improvements: list[tuple[int, float, float]] = []  # evaluations, value, violation
-        # The last change that each watched generation sees, if there was one.
+        # The last change before each watched generation, by that generation's position.
         self._bests: dict[int, Best] = {}
         self._diversities: dict[int, float] = {}
 
@@ -209,13 +204,14 @@ class _Follower:
         if (key := best.key) < self._key:
             self._improvements.append((evaluations, best.value, best.violation))
         self._key = key
-        if (gn := self._watch.next(evaluations - self._cell.setup.first_evaluations)) is not None:
-            self._bests[gn] = best
+        gn = evaluations - self._cell.setup.first_evaluations
+        self._bests[bisect_left(self._watch.generations, gn)] = best
 
     def remember(self, run: Run) -> None:
         """Take a changed memory."""
-        if self._watch.diversity and (gn := self._watch.next(run.done)) is not None:
-            self._diversities[gn] = diversity(run.memory.points[None], self._problem.space).item()
+        if self._watch.diversity:
+            spread = diversity(run.memory.points[None], self._problem.space).item()
+            self._diversities[bisect_left(self._watch.generations, run.done)] = spread
 
     def outcome(self, search: Run | Budget, answers: Answers, found: list[str]) -> Outcome:
         """`found` is the cautions so far."""
@@ -228,18 +224,20 @@ class _Follower:
         spent, values, violations = np.reshape(self._improvements, (-1, 3)).T
         steps = Improvements(spent.astype(np.intp), feasible_values(values, violations))
         outcome = _outcome(self._cell, steps, best.point, best.value, best.max_violation)
+        self._bests.pop(len(self._watch.generations), None)  # it came after them all
         if answers.noisy:  # each point gets a new call, and the final one has had it
-            for gn, (x, _, _) in self._bests.items():
+            for k, (x, _, _) in self._bests.items():
                 is_final = (x == best.point).all()
-                self._bests[gn] = best if is_final else Best(x, search.judge.score(x[None]), 0)
+                self._bests[k] = best if is_final else Best(x, search.judge.score(x[None]), 0)
         path = self._trajectory() if self._bests else None
         return outcome._replace(undefined=undefined, trajectory=path, cautions=frozenset(found))
 
     def _trajectory(self) -> Trajectory:
-        columns = [(gn, each.point, each.value, each.violation) for gn, each in self._bests.items()]
+        watched = self._watch.generations
+        columns = [(watched[k], b.point, b.value, b.violation) for k, b in self._bests.items()]
         gn, points, values, violations = map(np.array, zip(*columns, strict=True))
-        latest = np.searchsorted(list(self._diversities), self._watch.generations, "right") - 1
-        spread = np.array(list(self._diversities.values()))[latest[latest >= 0]]
+        lasting = np.diff([*self._diversities, len(watched)])
+        spread = np.repeat(list(self._diversities.values()), lasting)
         rows = _changes(points)
         return Trajectory(gn[rows], points[rows], values[rows], violations[rows], spread)
 
@@ -353,11 +351,9 @@ _measured: WeakKeyDictionary[Problem, tuple[float, float]] = WeakKeyDictionary()
 
 def objective_seconds(problem: Problem, time_own: bool = True) -> tuple[float, float]:
     """Measured here and now: the cost of one call, and of each point in it."""
-    if problem not in _measured:
-        if problem.own and not time_own:
-            return 0.0, _UNTIMED_POINT
+    if problem not in _measured and (time_own or not problem.own):
         _measured[problem] = _measure(problem)
-    return _measured[problem]
+    return _measured.get(problem, (0.0, _UNTIMED_POINT))
 
 
 def _measure(problem: Problem) -> tuple[float, float]:

@@ -27,7 +27,7 @@ from hsviz.rivals.budget import RecordingBudget, stand_in
 from hsviz.runs.design_pictures import frame_of, pictures
 from hsviz.runs.landscape import USUAL_SECONDS, free_axes, landscape
 from hsviz.runs.plot_data import GHOST, STYLES, ContourPlot, DesignPlot, Line, LinePlot, Role, Style
-from hsviz.runs.scales import Axis
+from hsviz.runs.scales import Axis, pretty
 from hsviz.runs.seeds import ManySeeds
 
 Quantity = Literal["value", "error", "violation"]
@@ -82,10 +82,6 @@ class History:
         return line
 
 
-def shown_generations(run: RunSpec) -> Ints:
-    return frames_to_show(run.ni, run.problem.dim or 1, run.algorithm.first_evaluations)
-
-
 def recorded(
     run: RunSpec,
     progress: Callable[[int], None] = lambda done: None,
@@ -113,7 +109,7 @@ def recorded(
     answers.refuse_truth_values()
     pace = (time.perf_counter() - started) / budget.spent
     algorithm = stand_in(method.title, method.how, size)
-    found = budget.record(algorithm, run.seed, shown_generations(run))
+    found = budget.record(algorithm, run.seed, frames_to_show(run.ni, problem.dim, size))
     return OwnRecord.of(found, answers.noisy, pace) if problem.own else found
 
 
@@ -123,7 +119,7 @@ def _improvised(spec: RunSpec, progress: Callable[[int], None]) -> Record:
             progress(window.done)
 
     run, setup = spec.start(), spec.algorithm
-    found = record(run, shown_generations(spec), see)
+    found = record(run, watch=see)
     if setup.is_baseline:  # random search
         found = replace(found, algorithm=stand_in(setup.title, RANDOM_ABOUT, 1), is_baseline=True)
     return run.extended(found) if isinstance(run, OwnRun) else found
@@ -327,12 +323,11 @@ class RunPlots:
         run, members, design = self.run, self.run.members, design_of(self.run.problem) or Design()
         memories = [run.best_and_rest(gn) for gn in generations]
         drawn = list(pictures(design, run, np.array([memory[0] for memory in memories])))
+        name, unit = run.problem.objective_name or "f", run.problem.unit
         frame, found = frame_of(chain(*drawn)), []
         for gn, (best, *others), shapes in zip(generations, memories, drawn, strict=True):
-            name, unit = run.problem.objective_name or "f", run.problem.unit
-            value = members.values[best]
-            amount = f"{value:,.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:,.6g}"
-            worth = "infeasible" if members.violations[best] else f"{name} = {amount} {unit}"
+            value = pretty(members.values[best], 6)
+            worth = "infeasible" if members.violations[best] else f"{name} = {value} {unit}"
             traces = map(design.trace, members.points[others].tolist()) if design.trace else ()
             heading = f"{self.moment(gn)}: {worth}".strip()
             found.append(DesignPlot(frame, heading, tuple(shapes), tuple(dict.fromkeys(traces))))

@@ -4,10 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hsviz
+from hsviz.core.record import frames_to_show
 from hsviz.experiment import links
 from hsviz.experiment.run_spec import Experiment
 from hsviz.runs.landscape import LEVELS, Heights, landscape
-from hsviz.runs.run_plots import RunPlots, shown_generations
+from hsviz.runs.run_plots import RunPlots
 from hsviz.runs.scales import Axis, pretty, roundest
 
 
@@ -96,8 +97,8 @@ def test_the_curves_are_those_of_the_snapshots():
 
 
 def test_every_generation_is_kept_up_to_200_000_draws():
-    assert len(shown_generations(experiment("ni=100000"))) == 100_000
-    thinned = shown_generations(experiment("ni=100001"))
+    assert len(frames_to_show(100_000, 2, 5)) == 100_000
+    thinned = frames_to_show(100_001, 2, 5)
     assert len(thinned) <= 3000 and (thinned[0], thinned[-1]) == (1, 100_001)
 
 
