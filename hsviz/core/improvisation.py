@@ -223,11 +223,11 @@ class Improviser:
             hops = ((draw >= 0.5).astype(np.int8) * 2 - 1) * (steps & space.is_discrete)
             steps = steps & ~space.is_discrete
         random = np.flatnonzero(~considered)
-        values = space.drawn(draw).take(random)
+        values = space.uniform_at(draw, random)
         if self._bw:
             bw = 2 * self._bw(progress)  # with a column for each different range
             draw -= 0.5  # u/2, with u in [−1, 1)
-            draw *= bw.repeat(len(space.span), axis=1) if bw.shape[1] == 1 else bw[:, self._span_of]
+            draw *= _widened(bw, draw) if bw.shape[1] == 1 else bw[:, self._span_of]
         draw *= steps
         draw.put(random, values)
         return draw, hops
@@ -238,8 +238,12 @@ def _below(bits: Bits, rates: Floats) -> Bools:
     bounds = np.ceil(rates / UNIT)[..., None]
     if bounds.min() == bounds.max():
         return bits < int(bounds.item(0))
-    whole: AnyArray = bounds.astype(np.uint32 if bounds.max() < 2**32 else np.uint64)
-    return bits < whole.repeat(bits.shape[-1], axis=-1)
+    return bits < _widened(bounds.astype(np.uint32 if bounds.max() < 2**32 else np.uint64), bits)
+
+
+def _widened(column: AnyArray, draws: AnyArray) -> AnyArray:
+    """The column as it combines fastest with the draws: NumPy is slow to broadcast short rows."""
+    return column.repeat(draws.shape[-1], axis=-1) if draws.shape[-1] < 8 else column
 
 
 def _one_of(bits: Bits, count: int) -> Bits:

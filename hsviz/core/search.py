@@ -152,8 +152,9 @@ class Run:
         problem, space = self.problem, self.problem.space
         cost = getattr(problem.objective, "cost_in_variables", problem.dim + 2)
         has_many_calls = problem.constraints is not None or space.any_discrete  # in each window
-        # With an equality, or a function that may be slow, each candidate costs more too.
-        factor = 4 if has_many_calls and not (space.equalities or problem.own) else 1
+        # A user's function may be slow, but unless it looks ahead, it never sees a wasted point.
+        is_longer = not problem.look_ahead if problem.own else has_many_calls
+        factor = 4 if is_longer and not space.equalities else 1  # equalities make waste costly
         return max(2, int((2 * factor * _WINDOW_OVERHEAD / cost * gap) ** 0.5))
 
     def _follow(self, recipes: Recipes, size: int, accepted: Bools) -> Iterator[Window]:

@@ -16,7 +16,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from hsviz import limits
-from hsviz.arrays import AnyArray, Floats
+from hsviz.arrays import AnyArray, Floats, Ints
 from hsviz.core.equalities import Equalities
 from hsviz.errors import InputError, number, quoted, spell
 
@@ -332,11 +332,10 @@ class Space:
 
     def uniform(self, draws: Floats) -> Floats:
         """Points uniform over the allowed values, from draws in [0, 1), then on the equalities."""
-        places = self.drawn(draws)
+        places = self._drawn(draws)
         return self.harmonies(places) if self._logs.size or self.equalities else places
 
-    def drawn(self, draws: Floats) -> Floats:
-        """Random selections on the scales."""
+    def _drawn(self, draws: Floats) -> Floats:
         x: Floats = draws * self._span
         x += self._start
         if self._stepped.size:
@@ -345,6 +344,12 @@ class Space:
         for j, values in self._listed:
             x[..., j] = values[(draws[..., j] * len(values)).astype(np.intp)]
         return x
+
+    def uniform_at(self, draws: Floats, positions: Ints) -> Floats:
+        """Random selections on the scales, at some flat positions of the draws only."""
+        if self.any_discrete or self._low.ndim:
+            return self._drawn(draws).take(positions)
+        return self._drawn(draws.take(positions))
 
     def settle(self, x: Floats, hops: AnyArray | None = None) -> Floats:
         """`snap`, and then move onto the equalities, in place."""
