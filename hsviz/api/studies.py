@@ -11,10 +11,11 @@ from hsviz.api.single_run import run_experiment
 from hsviz.core.problem import Problem
 from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError, checked_name, quoted, whole
-from hsviz.experiment import files, suites
+from hsviz.experiment import files
 from hsviz.experiment.model import validate
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Experiment, Setup
+from hsviz.experiment.suites import specs_of, with_shifted
 from hsviz.export import disk
 from hsviz.own import library
 from hsviz.own.failures import own_exceptions
@@ -81,7 +82,7 @@ def compare(
         ['HS', 'IHS']
     """
     specs = _specs(problems, dim, instance)
-    specs = suites.with_shifted(specs) if also_shifted else specs
+    specs = with_shifted(specs) if also_shifted else specs
     setups, imported = [], list[object]()
     unnamed = [("", method) for method in _listed(algorithms)]
     for label, method in algorithms.items() if isinstance(algorithms, Mapping) else unnamed:
@@ -292,7 +293,7 @@ def rerun(
 
 
 def _specs(problems: Problems, dim: int | None, instance: int | None) -> list[ProblemSpec]:
-    return [spec for each in _listed(problems) for spec in suites.specs_of(each, dim, instance)]
+    return [spec for each in _listed(problems) for spec in specs_of(each, dim, instance)]
 
 
 def _loadable(given: object) -> Own | Path:

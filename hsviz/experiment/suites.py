@@ -101,7 +101,7 @@ def _shifted(problem: ProblemSpec) -> ProblemSpec:
     return problem if problem.shift else problem.changed(shift=usual)
 
 
-def twins(problems: Sequence[ProblemSpec]) -> dict[int, int]:
+def twins_in(problems: Sequence[ProblemSpec]) -> dict[int, int]:
     """Map the position of each problem that has a shifted twin to the position of that twin."""
     plain = {problem: k for k, problem in enumerate(problems) if can_shift(problem)}
     pairs: dict[int, int] = {}
@@ -113,7 +113,7 @@ def twins(problems: Sequence[ProblemSpec]) -> dict[int, int]:
 
 def with_shifted(problems: Sequence[ProblemSpec]) -> list[ProblemSpec]:
     """The problems, and then a shifted twin of each that can have one."""
-    paired = twins(problems)
+    paired = twins_in(problems)
     added = [_shifted(p) for k, p in enumerate(problems) if can_shift(p) and k not in paired]
     if not added and not paired:
         raise InputError(

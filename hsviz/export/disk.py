@@ -84,15 +84,15 @@ def _replace(target: Path, content: Content) -> None:
     if target.exists() and not target.is_file():  # a pipe or a device must not be replaced
         _fill(target, content)
         return
-    partial = target.with_name(f".hsviz-{uuid.uuid4().hex}")
+    draft = target.with_name(f".hsviz-{uuid.uuid4().hex}")
     try:
-        _fill(partial, content)
+        _fill(draft, content)
         if target.exists():
-            shutil.copymode(target, partial)
-        partial.replace(target)
+            shutil.copymode(target, draft)
+        draft.replace(target)
     finally:
         with suppress(OSError):
-            partial.unlink()
+            draft.unlink()
 
 
 def _fill(path: Path, content: Content) -> None:

@@ -81,6 +81,8 @@ class Subject(Drawable, ABC):
 
     def chosen_figure(self, name: str | None) -> str:
         """The figure that a user has named, or the default one."""
+        if name in ("grid", "ranks") and name not in self.figures:
+            raise InputError(f"The figure '{name}' needs a comparison of several problems.")
         name = next(iter(self.figures)) if name is None else name
         return choice(name, "figure of this experiment", self.figures)
 

@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -14,7 +15,8 @@ def test_a_suite_leads_with_its_sentence_and_writes_one_figure_and_the_improveme
     printed = hsviz_command(f"compare bbob --dim 3 --instance 2 {SMALL} --against ihs {files}")
     report = hsviz.rerun("s.json", workers=1)
     assert report.study.problem_names[2] == "BBOB f3 Separable Rastrigin, 3-D, instance 2"
-    assert printed.out.startswith(report.findings[0]) and "losses against IHS" in printed.out
+    assert printed.out.startswith(report.findings[0])
+    assert re.search(r"Against.*Wins.*Losses\W+HS\W+IHS", printed.out)
     assert sorted(path.name for path in Path().iterdir()) == ["i.csv", "r.svg", "s.json"]
     pd.testing.assert_frame_equal(pd.read_csv("i.csv"), report.improvements)
 

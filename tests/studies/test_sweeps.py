@@ -173,6 +173,7 @@ def test_each_problem_has_its_own_best_and_the_table_shows_it():
         ["Sphere", "22.5 ± 1.9 −", "*2.50 ± 1.9 ="],
         ["Ackley", "*2.50 ± 1.9 =", "12.5 ± 1.9 −"],
         ["Griewank", "12.5 ± 1.9 −", "*2.50 ± 1.9 ="],
+        ["= / −", "1 / 2", "2 / 1"],
     ]
     assert "3 problems is at HMS 10. It is clearly worse than another setting on 1" in (
         report.conclusion

@@ -15,8 +15,8 @@ from hsviz.drawing.captions import problems_in_words, setup_in_words
 from hsviz.drawing.options import Options
 from hsviz.drawing.tables import Group, Printed, digits_to_tell
 from hsviz.errors import quoted
-from hsviz.experiment import suites
 from hsviz.experiment.study import short_names
+from hsviz.experiment.suites import twins_in
 from hsviz.export.subjects import Figure, Printout, Table
 from hsviz.problems.catalogue import decoded
 from hsviz.runs import rank_tests
@@ -102,7 +102,7 @@ class ComparisonReport(Report):
         self.longest_run = max((s.evaluations[-1] for s in self.samples if s.has_curves), default=1)
         self._watched: dict[Sample, list[Outcome]] = {}
         # A problem and its shifted twin are not independent, so they are ranked apart.
-        every, twins = range(len(study.problems)), suites.twins(study.problems)
+        every, twins = range(len(study.problems)), twins_in(study.problems)
         self.has_twins, self._sets = bool(twins), {"all": list(every)}
         if twins:
             unshifted = [k for k in every if k not in twins.values()]

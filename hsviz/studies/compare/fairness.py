@@ -7,9 +7,9 @@ import numpy as np
 
 from hsviz.core.variants import Source
 from hsviz.errors import spell
-from hsviz.experiment import suites
 from hsviz.experiment.run_spec import Setup
 from hsviz.experiment.study import Cell
+from hsviz.experiment.suites import can_shift, twins_in
 from hsviz.runs.rank_tests import fewest_runs, listed
 from hsviz.runs.samples import Sample
 from hsviz.studies.compare.comparison import Comparison, spanned
@@ -92,14 +92,14 @@ class Fairness:
         self._effect = " and ".join(effects)
         at_stake = effects and len(self._names) > 1
         self._diagonal = [k for k, own in enumerate(problems) if at_stake and on_the_diagonal(own)]
-        twins = suites.twins(study.problems)
+        twins = twins_in(study.problems)
         self._unchecked = [k for k in self._diagonal if k not in twins]
 
     @property
     def worth_shifting(self) -> bool:
         """Whether running the problems again, shifted, would settle one of them."""
-        can_shift = any(suites.can_shift(self._study.problems[k]) for k in self._unchecked)
-        return can_shift and not self._study.results
+        study = self._study
+        return not study.results and any(can_shift(study.problems[k]) for k in self._unchecked)
 
     def unjudged(self, problems: Sequence[int]) -> list[str]:
         """The baselines that got too few generations on any of these problems."""
@@ -155,7 +155,8 @@ class Fairness:
         if not count:
             return f"Unshifted, an optimum has equal coordinates, {why}. Trust the shifted result."
         optimum = self._problems[problems[0]][0].problem.optimum
-        where = "The optimum has" if optimum and optimum.points else "The best point has nearly"
+        is_known = optimum and optimum.points
+        where = "The optimum has" if is_known else "The best point found has nearly"
         if total > 1:
             share = f"all {total}" if count == total > 2 else f"{count} of the {total}"
             where = f"On {share} problems the optimum has"

@@ -19,7 +19,7 @@ from hsviz import limits
 from hsviz.arrays import AnyArray, Bools, Ints
 from hsviz.drawing.captions import problems_in_words, setup_in_words
 from hsviz.drawing.options import Options
-from hsviz.drawing.tables import Printed
+from hsviz.drawing.tables import Group, Printed
 from hsviz.errors import InputError, spell
 from hsviz.experiment.model import validate
 from hsviz.experiment.study import short_names
@@ -231,6 +231,11 @@ class SweepReport(Report):
             for problem, *point in product(problems, *names)
         ]
         groups = [rows_of_means(table, rows, error, digits)]
+        if len(problems) > 1 and any(table["result"]):
+            columns = [point[across] for _, *point in product(problems, *names)]
+            results = table.groupby(np.array(columns), sort=False)["result"].agg(list)
+            counts = [f"{each.count('tie')} / {each.count('loss')}" for each in results]
+            groups.append(Group([["= / −", *counts]]))
         varies_ni = any(axis.parameter == "ni" for axis in study.axes)
         budget = "" if varies_ni else f" with NI {study.ni:,}"
         footnotes = self._about_means(error, f"{study.runs:,} runs{budget}", marks)
