@@ -1,6 +1,7 @@
-"""What a call tells its user on the way: progress and cautions."""
+"""What a call tells its user on the way: progress, cautions, and advice on a wrong argument."""
 
 import contextvars
+import inspect
 import shutil
 import sys
 import threading
@@ -8,8 +9,11 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import wraps
 from types import FrameType
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
+
+from hsviz.errors import InputError
 
 QUIET_SECONDS = 2.0
 _REWRITE_SECONDS = 0.5  # between updates of a line that is rewritten
@@ -80,3 +84,26 @@ def warn(cautions: Iterable[str]) -> None:
         frame, level = frame.f_back, level + 1
     for text in dict.fromkeys(cautions):
         warnings.warn(text, stacklevel=level)
+
+
+_P = ParamSpec("_P")
+_Result = TypeVar("_Result")
+
+
+class UnknownArgumentError(InputError, TypeError):
+    """An unknown argument. It is also a `TypeError`, which Python itself would raise."""
+
+
+def advising(function: Callable[_P, _Result]) -> Callable[_P, _Result]:
+    """Make a function answer an unknown argument with a list of those that it has."""
+    known = list(inspect.signature(function).parameters)
+
+    @wraps(function)
+    def checked(*args: _P.args, **kwargs: _P.kwargs) -> _Result:
+        for name in kwargs:
+            if name not in known:
+                advice = f"Its arguments are {', '.join(known)}."
+                raise UnknownArgumentError(f"{function.__name__} has no {name}=. {advice}", name)
+        return function(*args, **kwargs)
+
+    return checked

@@ -20,7 +20,7 @@ from hsviz.export import disk
 from hsviz.own import library
 from hsviz.own.failures import own_exceptions
 from hsviz.own.loading import Own
-from hsviz.progress import warn
+from hsviz.progress import advising, warn
 from hsviz.rivals.baselines import Optimiser
 from hsviz.runs.effects import Effects
 from hsviz.runs.tuning import Tuning
@@ -41,6 +41,7 @@ Method = Algorithm | Optimiser | str
 Problems = Problem | str | Sequence[Problem | str]
 
 
+@advising
 def compare(
     problems: Problems,
     algorithms: Sequence[Method | Results] | Mapping[str, Method | Results],
@@ -97,6 +98,7 @@ def compare(
     return cast(ComparisonReport, run_study(study, workers, scheduler, progress, resume))
 
 
+@advising
 def results(table: Any, *, name: str = "", evaluations: int | None = None) -> Results:
     """Read the results of another program, which `compare` takes like an algorithm.
 
@@ -124,6 +126,7 @@ def results(table: Any, *, name: str = "", evaluations: int | None = None) -> Re
     return found
 
 
+@advising
 def sweep(
     problem: Problems,
     algorithm: Algorithm | str = "ihs",
@@ -161,6 +164,7 @@ def sweep(
     return cast(SweepReport, run_study(study, workers, scheduler, progress, resume))
 
 
+@advising
 def effects(
     problem: Problem | str,
     algorithm: Algorithm | str = "ihs",
@@ -195,6 +199,7 @@ def effects(
     return cast(EffectsReport, run_study(study, workers, scheduler, progress, resume))
 
 
+@advising
 def tune(
     problem: Problems,
     algorithm: Algorithm | str = "ihs",
@@ -232,6 +237,7 @@ def tune(
     return cast(TuningReport, run_study(study, workers, scheduler, progress, resume))
 
 
+@advising
 def reproduce(
     table: str,
     row: str | None = None,
@@ -260,6 +266,7 @@ def reproduce(
     return cast(PaperReport, run_study(study, workers, scheduler, progress, resume))
 
 
+@advising
 def rerun(
     path: str | Path,
     *,

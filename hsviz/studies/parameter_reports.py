@@ -109,7 +109,10 @@ class _FromMemory(Comparison):
 
 
 class TuningReport(Tuned, Summarised):
-    """The result of Tune. It has `algorithm`, `improved`, `conclusion` and `confirmation`."""
+    """The result of Tune. It has `algorithm`, `improved`, `conclusion` and two comparisons.
+
+    Those call the search's result "Tuned" and the starting settings "Start".
+    """
 
     @classmethod
     def of(cls, result: Tuned) -> Self:
@@ -117,16 +120,26 @@ class TuningReport(Tuned, Summarised):
 
     @cached_property
     def confirmation(self) -> ComparisonReport:
-        """The comparison of "Tuned" with "Start", on seeds that the search never saw."""
-        tuning, sides = self.tuning, zip((self.found, self.tuning.start), SIDES, strict=True)
-        setups = [setup.changed(label=label) for setup, label in sides]
-        evaluations = tuning.ni + max(setup.first_evaluations for setup in setups)
-        shared = {n: getattr(tuning, n) for n in ("problems", "runs", "seed", "target", "memory")}
-        study = validate(_FromMemory, shared | {"setups": setups, "evaluations": evaluations})
-        report = ComparisonReport(study, outcomes_in(self.confirming))
+        """The comparison on seeds that the search never saw."""
+        report = self._compared(self.tuning.cells(), self.tuning.runs)
         if self.stopped or not self.confirmed:
             report.about_progress += [self.conclusion, f"Tuned is {setup_in_words(self.found)}."]
         return report
+
+    @cached_property
+    def elsewhere(self) -> ComparisonReport | None:
+        """The comparison on other problems, if there was a gain."""
+        others = self.others[::2]
+        return self._compared([each.cell for each in others], len(others[0])) if others else None
+
+    def _compared(self, cells: list[Cell], runs: int) -> ComparisonReport:
+        tuning, sides = self.tuning, zip((self.found, self.tuning.start), SIDES, strict=True)
+        setups = [setup.changed(label=label) for setup, label in sides]
+        evaluations = tuning.ni + max(setup.first_evaluations for setup in setups)
+        settings = {"problems": [cell.problem for cell in cells], "setups": setups, "runs": runs}
+        settings |= {"evaluations": evaluations, "seed": tuning.seed, "target": tuning.target}
+        study = validate(_FromMemory, settings | {"memory": cells[0].memory})
+        return ComparisonReport(study, outcomes_in([*self.confirming, *self.others]))
 
     @property
     def cautions(self) -> list[str]:
@@ -156,5 +169,9 @@ class TuningReport(Tuned, Summarised):
 
     def as_json(self) -> dict[str, Any]:
         facts = ("complete", "confirmed", "improved", "conclusion", "search_runs")
-        parts = {"algorithm": self.setup.plain(), **{name: getattr(self, name) for name in facts}}
-        return parts | {"confirmation": self.confirmation.as_json()}
+        return {
+            "algorithm": self.setup.plain(),
+            **{name: getattr(self, name) for name in facts},
+            "confirmation": self.confirmation.as_json(),
+            "elsewhere": self.elsewhere and self.elsewhere.as_json(),
+        }
