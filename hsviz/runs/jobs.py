@@ -189,9 +189,10 @@ class _Follower:
         self._problem, self._cell, self._watch = problem, job.cell, job.watch or Watch(())
         self._key: Any = np.inf  # of the best so far
         self._improvements: list[tuple[int, float, float]] = []  # evaluations, value, violation
-        # The last change before each watched generation, by that generation's position.
+        # The last new best before each watched generation, by that generation's position.
         self._bests: dict[int, Best] = {}
-        self._diversities: dict[int, float] = {}
+        self._memory: Floats | None = None
+        self._diversities: list[float] = []  # at each watched generation so far
 
     def see(self, points: Floats, scores: Scores, spent: int) -> None:
         """Look for new bests among the points that follow the first `spent` evaluations."""
@@ -208,10 +209,15 @@ class _Follower:
         self._bests[bisect_left(self._watch.generations, gn)] = best
 
     def remember(self, run: Run) -> None:
-        """Take a changed memory."""
+        """Take a changed memory, for its diversity."""
         if self._watch.diversity:
-            spread = diversity(run.memory.points[None], self._problem.space).item()
-            self._diversities[bisect_left(self._watch.generations, run.done)] = spread
+            self._measure_before(run.done)
+            self._memory = run.memory.points[None].copy()
+
+    def _measure_before(self, gn: float) -> None:
+        count = bisect_left(self._watch.generations, gn) - len(self._diversities)
+        if count and self._memory is not None:
+            self._diversities += [diversity(self._memory, self._problem.space).item()] * count
 
     def outcome(self, search: Run | Budget, answers: Answers, found: list[str]) -> Outcome:
         """`found` is the cautions so far."""
@@ -236,9 +242,8 @@ class _Follower:
         watched = self._watch.generations
         columns = [(watched[k], b.point, b.value, b.violation) for k, b in self._bests.items()]
         gn, points, values, violations = map(np.array, zip(*columns, strict=True))
-        lasting = np.diff([*self._diversities, len(watched)])
-        spread = np.repeat(list(self._diversities.values()), lasting)
-        rows = _changes(points)
+        self._measure_before(math.inf)
+        rows, spread = _changes(points), np.array(self._diversities)
         return Trajectory(gn[rows], points[rows], values[rows], violations[rows], spread)
 
 
