@@ -60,7 +60,8 @@ class Streams:
 
     def uniform(self, rows: int, columns: int) -> Floats:
         """The same draws as numbers in [0, 1)."""
-        return self.bits(rows, columns).astype(float) * UNIT
+        draws: Floats = self.bits(rows, columns).astype(float) * UNIT
+        return draws
 
     def normal_pairs(self, rows: int) -> tuple[Floats, Floats]:
         """Two standard normal arrays of shape (seeds, rows), by the Box–Muller transform."""
