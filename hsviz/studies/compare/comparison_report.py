@@ -355,6 +355,7 @@ class ComparisonReport(Report):
             verdict += "\nAdd --also-shifted to rerun it shifted, and see both rankings."
         if several := len(self.problem_names) > 1:
             yield verdict
+        if "ranks" in self.tables:
             ranks = self.ranks.drop(columns="mean_rank") if self.has_twins else self.ranks
             yield "\nMean ranks", Printed.of(ranks)
             yield "Wins, ties and losses", Printed.of(self.tally)
