@@ -29,7 +29,7 @@ def lesson(**changes):
 
 
 def measure(plan):
-    return plan.measure(outcomes_of(plan.jobs))
+    return plan.measure(outcomes_of(plan.jobs, workers=1))
 
 
 def mixes(lesson):

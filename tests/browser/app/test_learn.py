@@ -14,8 +14,16 @@ def test_every_lesson_plays_the_case_that_it_asks_about(play):
         assert play(links.encode(experiment, view.changed(gn=5, seeds=False))).gn == 5
 
 
+def without_evidence(page):
+    """The page asks for it ahead of the answer, and that keeps the workers busy for seconds."""
+    page.add_init_script(
+        """const send = fetch;
+        window.fetch = (to, how) => /evidence$/.test(to) ? new Promise(() => {}) : send(to, how);"""
+    )
+
+
 def test_options_keep_the_playhead_and_a_link_keeps_the_slice(visit):
-    tab = visit("learn?lesson=constraints&gn=5")
+    tab = visit("learn?lesson=constraints&gn=5", before=without_evidence)
     run = tab.run
     tab.click("Pressure vessel")
     tab.wait_for_other_run(run)
