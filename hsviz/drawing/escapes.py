@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cache
 
 from pylatexenc.latexencode import unicode_to_latex
 
@@ -29,6 +30,7 @@ def literal_latex(text: str) -> str:
     return "".join("-{}" if c == "-" and "--" in text else c for c in characters)
 
 
+@cache
 def _latex_character(character: str) -> str:
     if character in _SIGNS or character in _AS_TYPED or character == "\n":
         return _SIGNS.get(character, character)
