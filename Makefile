@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --dist worksteal
 BIOME := npx --yes @biomejs/biome@2.6.11
 RESOLVE := $(BIN)/uv pip compile pyproject.toml --quiet --system-certs --python $(BIN)/python
 PYTHONS := 3.11 3.12 3.13 3.14
@@ -14,12 +14,13 @@ MACHINES := x86_64-pc-windows-msvc aarch64-apple-darwin x86_64-manylinux_2_28
 run: $(VENV)/has-app
 	$(BIN)/hsviz $(ARGS)
 
+# A browser test often waits, so on two cores a third process finds time to work.
 test: $(VENV)/has-dev compiled
 	$(BIN)/python -m tests.browser.harness
-	$(PYTEST) $(ARGS)
+	$(PYTEST) --numprocesses 3 $(ARGS)
 
 quick: $(VENV)/has-dev compiled
-	$(PYTEST) --ignore tests/browser -m 'not slow and not install' $(ARGS)
+	$(PYTEST) --numprocesses 2 --ignore tests/browser -m 'not slow and not install' $(ARGS)
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check

@@ -30,13 +30,10 @@ typer.main.get_command = cache(typer.main.get_command)
 
 
 def pytest_collection_modifyitems(items):
-    """The long tests come first, so that both processes are busy until the end.
-
-    A process that is done takes over the last tests of the other. So one process alone builds the
-    site and loads Streamlit's pages, as far as that evens out.
-    """
-    first = ("tests/browser/test_site.py", "tests/browser/app/", "tests/browser/", "")
-    items.sort(key=lambda item: [item.nodeid.startswith(start) for start in first].index(True))
+    """The long tests come first, since a process that is done takes over the last of another's."""
+    longest = ("test_site", "app/test_studies", "app/test_sharing", "app/test_server", "app/", "")
+    starts = [*(f"tests/browser/{name}" for name in longest), ""]
+    items.sort(key=lambda item: [item.nodeid.startswith(start) for start in starts].index(True))
 
 
 def pytest_collection_finish():

@@ -101,7 +101,7 @@ def test_files_are_saved_opened_on_their_page_and_refused_by_cause(visit):
 
 
 def test_downloads_match_the_screen_and_leave_the_playhead_alone(visit, tmp_path):
-    tab = visit("?problem=sphere&ni=300&seed=2&gn=40")
+    tab = visit("?problem=sphere&ni=45&seed=2&gn=40")
     run = tab.run
     tab.click("Export")
     tab.type("Title", NASTY)
@@ -111,7 +111,7 @@ def test_downloads_match_the_screen_and_leave_the_playhead_alone(visit, tmp_path
     assert Image.open(io.BytesIO(tab.download("PNG"))).size == (4000, 2250)
     (tmp_path / "figure.html").write_bytes(tab.download("HTML"))
     history = tab.exported_table("history")
-    assert history["best"].iloc[-1] == hsviz.minimize(hsviz.benchmark("sphere"), ni=300, seed=2).fun
+    assert history["best"].iloc[-1] == hsviz.minimize(hsviz.benchmark("sphere"), ni=45, seed=2).fun
     tab.page.get_by_role("tab", name="Animation").click()
     (tmp_path / "player.html").write_bytes(tab.download("Download the player"))
     assert Image.open(io.BytesIO(tab.download("Download the GIF"))).n_frames > 30
@@ -135,7 +135,7 @@ def test_downloads_match_the_screen_and_leave_the_playhead_alone(visit, tmp_path
 
 def test_every_page_works_behind_a_path_prefix(visit):
     with harness.serving(prefix="course/hs") as own:
-        tab = visit(f"{own.url}sweep", ready=harness.CHART)
+        tab = visit(f"{own.url}sweep?vary=hms=2,9&runs=1&ni=20", ready=harness.CHART)
         tab.wait_for_study()
         tab.go("Explore")
         tab.wait_for_gn_above(0)
