@@ -10,7 +10,7 @@ import typer
 from hypothesis import HealthCheck, settings
 
 from hsviz.cli import main
-from hsviz.export import disk
+from hsviz.export import saving
 from hsviz.own import library, loading
 
 settings.register_profile(
@@ -47,7 +47,7 @@ def hsviz_command(capsys, monkeypatch, tmp_path):
 
     def run(line, status=0):
         monkeypatch.setattr(sys, "argv", ["hsviz", *shlex.split(line)])
-        disk.READ.clear()
+        saving.READ.clear()
         with pytest.raises(SystemExit) as ended:
             main()
         printed = capsys.readouterr()
@@ -60,7 +60,7 @@ def hsviz_command(capsys, monkeypatch, tmp_path):
 @pytest.fixture(autouse=True)
 def nothing_stays_loaded(monkeypatch):
     monkeypatch.setattr(library, "_files", {})
-    monkeypatch.setattr(disk, "READ", set())
+    monkeypatch.setattr(saving, "READ", set())
     monkeypatch.setattr(loading, "_folders", set())
     monkeypatch.setattr(library, "_origins", weakref.WeakKeyDictionary())
     monkeypatch.setattr(sys, "path", list(sys.path))

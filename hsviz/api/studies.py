@@ -16,7 +16,7 @@ from hsviz.experiment.model import validate
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Experiment, Setup
 from hsviz.experiment.suites import specs_of, with_shifted
-from hsviz.export import disk
+from hsviz.export import saving
 from hsviz.own import library
 from hsviz.own.failures import own_exceptions
 from hsviz.own.loading import Own
@@ -120,7 +120,7 @@ def results(table: Any, *, name: str = "", evaluations: int | None = None) -> Re
     """
     budget = None if evaluations is None else whole(evaluations, "evaluations", 1, limits.WORK)
     if isinstance(table, str | os.PathLike):  # so that no report is saved over it
-        disk.READ.add(Path(table).expanduser().resolve())
+        saving.READ.add(Path(table).expanduser().resolve())
     found = read_results(sheet_of(table), checked_name(name or None) or "", budget)
     warn(found.cautions)
     return found

@@ -24,7 +24,7 @@ from hsviz.experiment.model import validate
 from hsviz.experiment.pasted_memory import Members, read_memory
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Experiment, Setup
-from hsviz.export import disk
+from hsviz.export import saving
 from hsviz.lessons import checking
 from hsviz.own import library
 from hsviz.problems.catalogue import BENCHMARKS
@@ -118,7 +118,7 @@ def described(
 
 
 def _read_input(name: str) -> bytes:
-    disk.READ.add(Path(name).resolve())
+    saving.READ.add(Path(name).resolve())
     return files.read_bytes(Path(name))
 
 
@@ -327,7 +327,9 @@ def worksheet(
     """Make a sheet for improvising by hand, and its worked answer. HMS defaults to 4."""
     from hsviz.worksheets.worksheet import FORMATS, Worksheet
 
-    files = {path: disk.check_destination(path, FORMATS) for path in out or [Path("worksheet.pdf")]}
+    files = {
+        path: saving.check_destination(path, FORMATS) for path in out or [Path("worksheet.pdf")]
+    }
     saved = described(target, problem, variant, seed=seed, memory=memory)
     if not isinstance(saved, Experiment):
         raise InputError(f"{target} is a study. A worksheet is made from a single run.")
@@ -335,7 +337,7 @@ def worksheet(
     made = Worksheet(saved.run, title=title, paper=paper, give_values=give_values, **sizes)
     warn(made.plan.cautions())
     makers = {path: partial(made.file, kind, warn, answers) for path, kind in files.items()}
-    disk.write_each(makers, print_written)
+    saving.write_each(makers, print_written)
 
 
 @command
@@ -363,7 +365,7 @@ def site(
 
     is_one_file = folder.suffix.lower() == ".html" and not folder.is_dir()
     if is_one_file:
-        disk.check_destination(folder, ["html"])
+        saving.check_destination(folder, ["html"])
     else:
         check_folder(folder)
     given = lessons or (context.parent and context.parent.params["lessons"])
@@ -374,7 +376,7 @@ def site(
         files = {"index.html": built.one_file()} if is_one_file else built.folder()
     megabytes = sum(map(len, files.values())) / 1e6
     if is_one_file:
-        disk.write_each({folder: lambda: files["index.html"]}, lambda _: None)
+        saving.write_each({folder: lambda: files["index.html"]}, lambda _: None)
         print(f"Wrote {folder}, {megabytes:.1f} MB. Open it, upload it or send it.")
     else:
         write_site(folder, files)

@@ -20,7 +20,7 @@ from hsviz.cli.console import FAILED, STOPPED, print_table, printing_to_stderr
 from hsviz.cli.flags import WorkFlags
 from hsviz.errors import InputError
 from hsviz.experiment.run_spec import Experiment
-from hsviz.export import disk, saving
+from hsviz.export import saving
 from hsviz.own.failures import OwnCodeError
 from hsviz.problems.catalogue import decoded
 from hsviz.progress import warn
@@ -63,7 +63,7 @@ def _files(document: Document, flags: WorkFlags) -> list["File"]:
 
     def add(path: Path | None, extensions: Collection[str], what: str | None = None) -> None:
         if path:
-            disk.check_destination(path, extensions)
+            saving.check_destination(path, extensions)
             for file in products.planned(subject, path, what, options):
                 if files.setdefault(file.path.resolve(), file) is not file:
                     raise InputError(f"Two different files would be written to {file.path}.")

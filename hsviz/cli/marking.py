@@ -10,7 +10,7 @@ from pathlib import Path
 
 from hsviz.cli.console import print_written, stopping_on_signals
 from hsviz.errors import InputError
-from hsviz.export import disk
+from hsviz.export import saving
 from hsviz.lessons.checking import CheckReport, Failed, Finding, check, search_in
 
 
@@ -18,7 +18,7 @@ def mark(paths: Sequence[Path], variant: str, seconds: float, csv: Path | None) 
     """Print each file's report. A folder, or a `csv` that is named, also gets a table of marks."""
     files = list(dict.fromkeys(file for path in paths for file in _programs(path)))
     if csv := csv or (Path("marks.csv") if any(path.is_dir() for path in paths) else None):
-        disk.check_destination(csv, ["csv"])
+        saving.check_destination(csv, ["csv"])
     print("This runs the code in these files, with all your rights.", file=sys.stderr)
     reports = {}
     for file in files:
@@ -29,7 +29,7 @@ def mark(paths: Sequence[Path], variant: str, seconds: float, csv: Path | None) 
     passed = sum(report.passed for report in reports.values())
     if csv:
         print(f"{passed} of {len(reports)} passed.")
-        disk.write_each({csv: lambda: _table(reports)}, print_written)
+        saving.write_each({csv: lambda: _table(reports)}, print_written)
     elif passed < len(reports):
         sys.exit(1)
 

@@ -23,7 +23,7 @@ from hsviz.errors import InputError, choice, quoted
 from hsviz.experiment import files
 from hsviz.experiment.run_spec import Experiment
 from hsviz.experiment.study import Cell, Study
-from hsviz.export import disk, pages
+from hsviz.export import pages, saving
 from hsviz.export.subjects import WITHOUT_POINTS, RunSubject, Subject
 from hsviz.own import library
 from hsviz.own.loading import Origin, Own
@@ -55,7 +55,7 @@ def figure_formats(subject: Subject) -> tuple[str, ...]:
 def planned(subject: Subject, path: Path, what: str | None, options: Options) -> list[File]:
     """Check a request, and return its files: one, or a figure for each problem."""
     known = [*figure_formats(subject), *tables.FORMATS, "json", "zip"]
-    extension = disk.check_destination(path, known)
+    extension = saving.check_destination(path, known)
     if extension in _WHOLES:
         if what is not None:
             raise InputError(f"A .{extension} holds no single figure or table: {quoted(what)}.")
@@ -78,7 +78,7 @@ def planned(subject: Subject, path: Path, what: str | None, options: Options) ->
         if len(problems) > 1 and "panel" not in options.view.model_fields_set:
             paths = {path.with_stem(f"{path.stem}-{tag}"): each for tag, each in problems.items()}
             for each in paths:
-                disk.check_destination(each, known)
+                saving.check_destination(each, known)
             return [File(each, name, shown) for each, shown in paths.items()]
     return [File(path, name, options)]
 

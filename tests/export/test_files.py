@@ -25,7 +25,7 @@ from hsviz.drawing.tables import markdown
 from hsviz.experiment import links
 from hsviz.experiment.run_spec import Experiment
 from hsviz.explore import screen
-from hsviz.export import disk, products
+from hsviz.export import products, saving
 from hsviz.export.subjects import RunSubject
 from hsviz.runs.run_plots import RunPlots
 from hsviz.runs.seeds import many_seeds
@@ -256,7 +256,7 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
         raise OSError(28, "No space left on device")
 
     with pytest.raises(hsviz.InputError, match="No space left"):
-        disk.write_each({target: disk_full}, print)
+        saving.write_each({target: disk_full}, print)
     assert list(tmp_path.iterdir()) == [target] and target.read_text() == "old"
 
 
