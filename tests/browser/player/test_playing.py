@@ -236,4 +236,4 @@ def test_plus_and_minus_change_the_speed(play):
     tab = play(f"{LINK}&gn=0")
     for key, speed in (("+", "3"), ("+", "10"), ("-", "3")):
         tab.page.keyboard.press(key)
-        expect(tab.page.get_by_label("Speed")).to_have_value(speed)
+        expect(tab.page.get_by_label("Speed")).to_have_value(f"{speed} gen/s")
