@@ -6,19 +6,20 @@ from functools import wraps
 from typing import Any, ParamSpec
 
 from hsviz import formulas
+from hsviz.core import variants
 from hsviz.core.parameters import PARAMETERS
 from hsviz.core.problem import Problem
-from hsviz.core.variants import RATES, Algorithm, algorithm
+from hsviz.core.variants import RATES, Algorithm
 from hsviz.errors import InputError, checked_name, quoted
-from hsviz.lessons.checking import check
+from hsviz.lessons import checking
+from hsviz.own import function as own_function
 from hsviz.own import loading
 from hsviz.own.calls import OwnSearch, SearchFunction, first_line, name_of
-from hsviz.own.function import problem
 from hsviz.own.rule import Replacement, Rule, RuleFunction, own_variant
-from hsviz.problems.benchmarks import benchmark
+from hsviz.problems import benchmarks
+from hsviz.progress import UnknownArgumentError, advising
 from hsviz.rivals.baselines import Optimiser
 
-__all__ = ["algorithm", "baseline", "benchmark", "check", "formula", "problem", "variant"]
 _P = ParamSpec("_P")
 
 
@@ -27,18 +28,24 @@ def _announcing_named(make: Callable[_P, Problem]) -> Callable[_P, Problem]:
 
     @wraps(make)
     def made(*args: _P.args, **kwargs: _P.kwargs) -> Problem:
-        found = make(*args, **kwargs)
-        if loading.is_loading() and "formula_name" in found.source:
-            loading.announce(found := replace(found, source={}))
-        return found
+        problem = make(*args, **kwargs)
+        if loading.is_loading() and "formula_name" in problem.source:
+            loading.announce(problem := replace(problem, source={}))
+        return problem
 
     return made
 
 
-formula = _announcing_named(formulas.formula)
-formula.__module__ = __name__  # where pickle finds it
+algorithm = variants.algorithm
+benchmark = advising(benchmarks.benchmark)
+formula = _announcing_named(advising(formulas.formula))
+problem = advising(own_function.problem)
+check = advising(checking.check)
+for _made in (benchmark, check, formula, problem):
+    _made.__module__ = __name__  # where pickle finds them
 
 
+@advising
 def baseline(search: SearchFunction, name: str | None = None) -> Optimiser:
     """Any optimiser as a setup for `compare`.
 
@@ -96,7 +103,7 @@ def variant(
     """
     for key in (key for key in defaults if key not in PARAMETERS):
         known = ", ".join(["rule", "name", "params", "uses", "start", "replace", *PARAMETERS])
-        raise InputError(f"variant has no {key}=. Its arguments are {known}.", key)
+        raise UnknownArgumentError(f"variant has no {key}=. Its arguments are {known}.", key)
     title = checked_name(name) or name_of(rule, "rule")
     if params and isinstance(params, Mapping):
         from hsviz.studies.documents import taken_keys

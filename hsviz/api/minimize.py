@@ -26,7 +26,7 @@ from hsviz.own.failures import own_exceptions
 from hsviz.own.function import adapted, bounds_for_start
 from hsviz.own.function import problem as own_problem
 from hsviz.own.rule_run import RuleRun, start_run
-from hsviz.progress import warn
+from hsviz.progress import advising, warn
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,6 +152,7 @@ def minimize(
         return SingleRun(run, len(rows), target, callback, repeats).finish(progress)
 
 
+@advising
 def search(
     problem: Problem,
     algorithm: Algorithm,

@@ -174,8 +174,7 @@ class Algorithm:
             with blame("variant"):
                 object.__setattr__(self, "name", choice(self.name, "algorithm", VARIANTS))
         variant, given, checked = self.variant, self.params, {}
-        if self.bw is not None and "bw" not in variant.parameters:
-            raise InputError(f"{variant.title} has no parameter bw.", "bw")
+        _check_steps(variant, self.hms, self.bw)
         for name, parameter in variant.parameters.items():
             with blame(name):
                 if name in PARAMETERS:
@@ -243,6 +242,18 @@ def _as_share(bw: Level) -> Level:
     return bw if bw.percent else Level(float(f"{100 * bw.amount / _USUAL_RANGE:.12g}"), True)
 
 
+def _check_steps(variant: Variant, hms: object, bw: object) -> None:
+    """Says why, where the parameters' own checks would only say that a value is wrong."""
+    if hms == 1 and variant.reads(Source.ELITE):
+        why = "improvises between the two best members"
+        raise InputError(f"{variant.title} {why}, so HMS must be at least 2.", "hms")
+    if bw is None and "bw" in variant.parameters:
+        raise InputError(f"{variant.title} takes steps, so it needs a bw.", "bw")
+    if bw is not None and "bw" not in variant.parameters:
+        why = "uses= leaves it out" if variant.rule else "it copies values and never steps"
+        raise InputError(f"{variant.title} has no bw: {why}.", "bw")
+
+
 def algorithm(
     name: str | Algorithm = "ihs",
     *,
@@ -277,7 +288,7 @@ def algorithm(
     given |= {"max_copies": max_copies, "penalty": penalty}
     changes = {key: value for key, value in given.items() if value is not None}
     for key in [*changes, *params]:
-        if key not in start.variant.parameters:
+        if key not in start.variant.parameters and (start.own or key != "bw"):
             known = f"Its parameters are {', '.join(start.variant.parameters)}."
             raise InputError(f"{start.variant.title} has no parameter {key}. {known}", key)
     own = start.params | {key: value for key, value in params.items() if value is not None}

@@ -113,7 +113,7 @@ def test_a_study_runs_the_problem_that_it_was_given(problem):
 def test_a_changed_algorithm_is_checked_and_used():
     changed = dataclasses.replace(hsviz.algorithm("hs"), par=0.8, hms=9)
     assert changed == hsviz.algorithm("hs", par=0.8, hms=9)
-    with pytest.raises(InputError, match="bw: The value must be a number"):
+    with pytest.raises(InputError, match="needs a bw"):
         dataclasses.replace(changed, bw=None)
 
 
