@@ -15,7 +15,7 @@ from hsviz.experiment import files
 from hsviz.experiment.model import validate
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Experiment, Setup
-from hsviz.experiment.suites import specs_of, with_shifted
+from hsviz.experiment.study import specs_of, with_shifted
 from hsviz.export import saving
 from hsviz.own import library
 from hsviz.own.failures import own_exceptions

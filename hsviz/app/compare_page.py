@@ -16,7 +16,7 @@ from hsviz.app.frame import Page, go_to, literal, page_turn
 from hsviz.drawing.tables import Group, narrowed
 from hsviz.errors import InputError, whole
 from hsviz.experiment.model import validate
-from hsviz.experiment.suites import with_shifted
+from hsviz.experiment.study import with_shifted
 from hsviz.experiment.view import View
 from hsviz.studies.compare.comparison import Comparison, Imported, named_apart
 from hsviz.studies.compare.comparison_report import METHOD, ComparisonReport

@@ -19,10 +19,9 @@ from hsviz.drawing import tables
 from hsviz.drawing.options import Options
 from hsviz.drawing.tables import Printed
 from hsviz.errors import InputError
-from hsviz.experiment import suites
 from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.model import validate
-from hsviz.experiment.study import Study
+from hsviz.experiment.study import SUITES, Study, suite_of
 from hsviz.experiment.view import View
 from hsviz.explore import screen
 from hsviz.runs.jobs import duration, jobs_of
@@ -158,9 +157,9 @@ _SWITCHES = {
 
 def problems_title(study: Comparison | Sweep) -> str:
     names = study.problem_names
-    if suite := suites.suite_of(study.problems):
+    if suite := suite_of(study.problems):
         dim = f", {study.problems[0].dim}-D"
-        return suites.SUITES[suite].title + (dim if dim in names[0] else "")  # unless it varies
+        return SUITES[suite].title + (dim if dim in names[0] else "")  # unless it varies
     return f"{len(names)} problems" if len(names) > 1 else names[0]
 
 

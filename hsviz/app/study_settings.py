@@ -12,7 +12,7 @@ from hsviz.experiment.capacity import check_fits_app
 from hsviz.experiment.model import Model, validate
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Setup
-from hsviz.experiment.suites import SUITES, has_instances, specs_of, suite_of
+from hsviz.experiment.study import SUITES, has_instances, specs_of, suite_of
 from hsviz.explore.asking import Host, Question
 from hsviz.explore.menu import menu
 from hsviz.explore.settings import Form, ProblemDraft, form

@@ -19,11 +19,12 @@ from hsviz.cli.flags import WHOLE, ProblemFlags, StudyFlags, VariantFlags, WorkF
 from hsviz.cli.marking import mark
 from hsviz.core.variants import VARIANTS
 from hsviz.errors import InputError, choice, number
-from hsviz.experiment import files, suites
+from hsviz.experiment import files
 from hsviz.experiment.model import validate
 from hsviz.experiment.pasted_memory import Members, read_memory
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Experiment, Setup
+from hsviz.experiment.study import SUITES, has_instances, with_shifted
 from hsviz.export import saving
 from hsviz.lessons import checking
 from hsviz.own import library
@@ -54,12 +55,10 @@ def list_() -> None:
         if not b.has_instances
     ]
     print_table("Benchmarks", ("Name", "n", "Optimum", "Constraints", "Bounds"), benchmarks)
-    bbob = [
-        (name, b.title, b.about) for name, b in BENCHMARKS.items() if suites.has_instances(name)
-    ]
+    bbob = [(name, b.title, b.about) for name, b in BENCHMARKS.items() if has_instances(name)]
     title = f"BBOB functions, of 2 to {limits.BBOB_DIMENSION} variables in -5:5, with --instance"
     print_table(title, ("Name", "Function", "What it tests"), bbob)
-    sets = [(name, suite.about) for name, suite in suites.SUITES.items()]
+    sets = [(name, suite.about) for name, suite in SUITES.items()]
     print_table("Suites for 'hsviz compare'", ("Name", "Problems"), sets)
     variants = [(name, _defaults(name)) for name in VARIANTS]
     baselines = [(name, f"{title}, a baseline") for name, title in BASELINES.items()]
@@ -172,7 +171,7 @@ def compare(
         evaluations = study.ni + max((setup.first_evaluations for setup in setups), default=1)
     specs = problem_specs(problems, problem)
     settings = given(vars(study) | {"ni": None, "evaluations": evaluations, "setups": setups})
-    settings["problems"] = suites.with_shifted(specs) if also_shifted else specs
+    settings["problems"] = with_shifted(specs) if also_shifted else specs
     settings["results"] = _imported(results or [])
     execute(validate(Comparison, settings), work)
 
@@ -204,8 +203,8 @@ def problem_specs(names: list[str] | None, problem: ProblemFlags) -> list[Proble
         name = str(entry.get("name") or "").strip().lower()
         if len(entries) > 1:
             entry = entry | _not_for(name, [str(other).strip().lower() for other in names])
-        if name in suites.SUITES:
-            specs += suites.SUITES[name].problems(**entry)
+        if name in SUITES:
+            specs += SUITES[name].problems(**entry)
         else:
             specs.append(validate(ProblemSpec, entry))
     return specs
@@ -216,9 +215,9 @@ def _not_for(name: str, every: list[str]) -> dict[str, Any]:
     blanks: dict[str, Any] = {}
     if name in library.own_problems() or (name in BENCHMARKS and BENCHMARKS[name].dim):
         blanks = {"dim": None, "shift": ()}
-    if suites.has_instances(name) and not all(map(suites.has_instances, every)):
+    if has_instances(name) and not all(map(has_instances, every)):
         blanks = {"shift": ()}
-    if not suites.has_instances(name) and any(map(suites.has_instances, every)):
+    if not has_instances(name) and any(map(has_instances, every)):
         blanks["instance"] = None
     return blanks
 

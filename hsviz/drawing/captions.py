@@ -6,7 +6,7 @@ from importlib.metadata import version
 from hsviz.core.variants import VARIANTS
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import Experiment, Setup
-from hsviz.experiment.suites import has_instances, suite_of
+from hsviz.experiment.study import has_instances, suite_of
 from hsviz.problems import bbob
 from hsviz.problems.catalogue import SOURCES
 from hsviz.rivals.baselines import OPTIMISERS

@@ -23,7 +23,7 @@ import numpy as np
 from hsviz.errors import InputError
 from hsviz.experiment.model import validate
 from hsviz.experiment.run_spec import Experiment, showcase
-from hsviz.experiment.suites import has_instances
+from hsviz.experiment.study import has_instances
 from hsviz.experiment.view import View
 from hsviz.explore.asking import Host, Meanwhile, Outcomes, packet, reply
 from hsviz.lessons import lesson

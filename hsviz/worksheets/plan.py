@@ -10,7 +10,7 @@ from hsviz.core.variants import Algorithm
 from hsviz.errors import InputError, quoted
 from hsviz.experiment.problem_spec import ProblemSpec
 from hsviz.experiment.run_spec import RunSpec
-from hsviz.experiment.suites import has_instances
+from hsviz.experiment.study import has_instances
 from hsviz.problems.catalogue import SOURCES
 from hsviz.worksheets import maths
 from hsviz.worksheets.blocks import literal

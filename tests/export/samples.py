@@ -1,6 +1,6 @@
 import numpy as np
 
-from hsviz.experiment import suites
+from hsviz.experiment.study import specs_of
 from hsviz.studies.compare.comparison import Comparison
 from tests.studies.made_up import given_results
 
@@ -11,7 +11,7 @@ def suite(problems, setups):
     """A report on BBOB functions, with made-up errors of every magnitude."""
     variants = ["ihs", "de", "cma-es", "de-small", "random", "hs", "ghs", "edmhs"][:setups]
     study = Comparison(
-        problems=suites.specs_of("bbob", 5)[:problems],
+        problems=specs_of("bbob", 5)[:problems],
         setups=[{"variant": variant} for variant in variants],
         runs=3,
     )

@@ -4,8 +4,9 @@ from scipy import stats
 
 import hsviz
 from hsviz.drawing.options import Options
-from hsviz.experiment import files, links, suites
+from hsviz.experiment import files, links
 from hsviz.experiment.problem_spec import ProblemSpec
+from hsviz.experiment.study import SUITES, specs_of, suite_of, with_shifted
 from hsviz.studies import documents
 from hsviz.studies.compare.comparison import Comparison
 from hsviz.studies.compare.ranking import Ranking, diagram
@@ -26,14 +27,14 @@ def made_up(*rows, problems=None, variants=("hs", "ihs", "sghs")):
     return given_results(study, *(column for row in rows for column in row))
 
 
-@pytest.mark.parametrize(("name", "count"), [*zip(suites.SUITES, [24, 7, 7, 14], strict=True)])
+@pytest.mark.parametrize(("name", "count"), [*zip(SUITES, [24, 7, 7, 14], strict=True)])
 def test_a_suite_is_recognised_after_a_link_and_a_file(name, count):
-    problems = suites.specs_of(name, dim=4, instance=3 if name == "bbob" else None)
+    problems = specs_of(name, dim=4, instance=3 if name == "bbob" else None)
     study = Comparison(problems=RASTRIGIN).changed(problems=problems)
     assert [problem.dim for problem in study.problems] == [4] * count
     assert links.decode(Comparison, links.encode(study)).document == study
-    assert suites.suite_of(documents.loads(files.dumps(study).encode()).problems) == name
-    assert suites.suite_of([*problems[:-1], problems[-1].changed(dim=5)]) is None
+    assert suite_of(documents.loads(files.dumps(study).encode()).problems) == name
+    assert suite_of([*problems[:-1], problems[-1].changed(dim=5)]) is None
 
 
 def test_wins_ties_and_losses_follow_the_chosen_setup():
@@ -104,8 +105,8 @@ def test_an_unknown_optimum_is_judged_by_the_best_point_found(text, warned):
 
 def test_a_shifted_rerun_ranks_the_twins_apart():
     given = [ProblemSpec.of(name) for name in ("sphere", "spring", "ackley")]
-    problems = suites.with_shifted(given)
-    assert problems[:3] == given and suites.with_shifted(problems) == problems
+    problems = with_shifted(given)
+    assert problems[:3] == given and with_shifted(problems) == problems
     assert all(len(set(twin.build().optimum.points[0])) == 2 for twin in problems[3:])
     rows = [(GOOD, POOR)] * 3 + [(POOR, GOOD)] * 2
     report = made_up(*rows, problems=problems, variants=("ghs", "hs"))
@@ -114,7 +115,7 @@ def test_a_shifted_rerun_ranks_the_twins_apart():
     assert [text.split(":")[0] for text in report.findings] == ["Unshifted", "Shifted"]
     assert not report.fairness.worth_shifting
     with pytest.raises(hsviz.InputError, match="None of these problems can be shifted"):
-        suites.with_shifted(given[1:2])
+        with_shifted(given[1:2])
 
 
 def test_a_sweep_marks_what_may_be_as_good_as_its_best_and_confirms_on_other_seeds():

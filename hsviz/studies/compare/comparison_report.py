@@ -15,8 +15,7 @@ from hsviz.drawing.captions import problems_in_words, setup_in_words
 from hsviz.drawing.options import Options
 from hsviz.drawing.tables import Group, Printed, digits_to_tell
 from hsviz.errors import quoted
-from hsviz.experiment.study import short_names
-from hsviz.experiment.suites import twins_in
+from hsviz.experiment.study import short_names, twins_in
 from hsviz.export.subjects import Figure, Printout, Table
 from hsviz.problems.catalogue import decoded
 from hsviz.runs import rank_tests

@@ -8,8 +8,7 @@ import numpy as np
 from hsviz.core.variants import Source
 from hsviz.errors import spell
 from hsviz.experiment.run_spec import Setup
-from hsviz.experiment.study import Cell
-from hsviz.experiment.suites import can_shift, twins_in
+from hsviz.experiment.study import Cell, can_shift, twins_in
 from hsviz.runs.rank_tests import fewest_runs, listed
 from hsviz.runs.samples import Sample
 from hsviz.studies.compare.comparison import Comparison, spanned
