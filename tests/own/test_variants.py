@@ -261,11 +261,25 @@ def test_a_study_refuses_a_variant_that_does_not_follow_its_seed(problem):
     [
         (lambda: hsviz.variant(anywhere, pm=0.1), "no pm=. Its arguments are .* params"),
         (lambda: hsviz.variant(anywhere, init=anywhere), "no init=.* start"),
+        (lambda: hsviz.problem(f, [(0, 1)], maximise=True), "no maximise=.* maximize"),
+        (lambda: hsviz.compare("sphere", "hs", ni=9), "no ni=.* evaluations"),
+        (lambda: hsviz.sweep("sphere", vary="hms=1,2", hmcr=1), "no hmcr=.* algorithm"),
+        (
+            lambda: hsviz.benchmark("sphere", n=3),
+            "benchmark has no n=. Its arguments .* dim",
+        ),
     ],
 )
 def test_an_unknown_argument_gets_advice(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+def test_every_public_function_advises():
+    functions = [getattr(hsviz, name) for name in hsviz.__all__ if name.islower()]
+    for function in filter(callable, functions):
+        with pytest.raises(InputError, match=r"has no.*zzz"):
+            function("ihs", zzz=1)
 
 
 @pytest.mark.parametrize(

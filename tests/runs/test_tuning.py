@@ -32,7 +32,7 @@ def test_it_finds_a_large_gain_and_keeps_what_is_held():
     tuned, start = result.confirmation.summary["median"]
     assert tuned < start / 100
     assert set(result.confirmation.runs["evaluations"]) == {305}
-    assert result.others[0].cell.problem.name == "rosenbrock"
+    assert result.elsewhere.study.problems[0].name == "rosenbrock"
 
 
 def test_the_same_seed_gives_the_same_result_for_a_suite(short_race):
