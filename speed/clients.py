@@ -5,7 +5,8 @@ import atexit
 import json
 import struct
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Coroutine
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, asynccontextmanager
 from functools import cache
 from typing import Any, Self
@@ -22,6 +23,12 @@ from tests.browser.harness import Server, serving
 _RESTARTED = ForwardMsg.FINISHED_EARLY_FOR_RERUN
 _PATIENCE = 60
 _KEEP_ALIVE = 4  # seconds; the server closes a connection that is idle for five
+
+
+def result_of(coroutine: Coroutine[Any, Any, Any]) -> Any:
+    """Run it in another thread, since Playwright may have this one's event loop."""
+    with ThreadPoolExecutor(1) as other_thread:
+        return other_thread.submit(asyncio.run, coroutine).result()
 
 
 class PageClient:
@@ -96,7 +103,7 @@ def warm_up(server: Server) -> None:
             while sum(process.cpu_percent() for process in family) > 5:
                 await asyncio.sleep(1)
 
-    asyncio.run(asyncio.wait_for(visit(), _PATIENCE))
+    result_of(asyncio.wait_for(visit(), _PATIENCE))
 
 
 @cache

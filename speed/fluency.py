@@ -61,9 +61,8 @@ def _start(browser: Browser) -> float:
 
 @cache  # likewise
 def drag_rate_in_app(query: str) -> float:
-    server = warm_server()
     with chromium() as browser:
-        return drag_rate(Tab(new_page(browser)), server.url, query)
+        return drag_rate(Tab(new_page(browser)), warm_server().url, query)
 
 
 def drag_rate(tab: Tab, address: str, query: str) -> float:

@@ -1,11 +1,9 @@
 """One visitor asks for something heavy, in a real browser, while another opens the example."""
 
-import asyncio
 import math
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -14,7 +12,7 @@ from playwright.sync_api import Page
 from hsviz.experiment import links
 from hsviz.experiment.run_spec import showcase
 from speed.app import chromium
-from speed.clients import PlayerClient, open_page, warm_up
+from speed.clients import PlayerClient, open_page, result_of, warm_up
 from speed.measure import Row, at_most
 from tests.browser.harness import PLAYER, Server, serving
 
@@ -92,7 +90,7 @@ def _watch(server: Server, seconds: float) -> tuple[float, int]:
     """The slowest opening in that time, and the server's most memory."""
     slowest, most, end = 0.0, 0, time.monotonic() + seconds
     while time.monotonic() < end:
-        slowest = max(slowest, asyncio.run(_opening(server)))
+        slowest = max(slowest, result_of(_opening(server)))
         most = max(most, server.process.memory_info().rss)
         time.sleep(0.2)
     return slowest, most
@@ -110,26 +108,21 @@ def _seconds_until_idle(server: Server) -> float:
 
 
 def rows() -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         (loaded := Path(folder, "hanging.py")).write_text(LOADED)
         with serving(f"--load={loaded}") as server:
             _watch(server, 1)
             warm_up(server)
-            yield from _cases(server)
+            for name, (link, act) in CASES.items():
+                page = browser.new_page()
+                page.goto(server.url + link)
+                act(page)
+                slowest, most = _watch(server, SECONDS)
+                assert not page.get_by_text("in the link was ignored").count()
+                page.close()
+                idle = _seconds_until_idle(server)
+                yield Row(f"**{name}**", "")
+                yield at_most("Another visitor's slowest opening", slowest, 2)
+                yield at_most("The server's peak memory", most / 1e9, 1, "GB")
+                yield at_most("From closing the tab to an idle server", idle, 3)
             assert "Traceback" not in server.log.read_text(), server.log.read_text()
-
-
-def _cases(server: Server) -> Iterator[Row]:
-    # Playwright has this thread's event loop.
-    with chromium() as browser, ThreadPoolExecutor(1) as other_visitor:
-        for name, (link, act) in CASES.items():
-            page = browser.new_page()
-            page.goto(server.url + link)
-            act(page)
-            slowest, most = other_visitor.submit(_watch, server, SECONDS).result()
-            assert not page.get_by_text("in the link was ignored").count()
-            page.close()
-            yield Row(f"**{name}**", "")
-            yield at_most("Another visitor's slowest opening", slowest, 2)
-            yield at_most("The server's peak memory", most / 1e9, 1, "GB")
-            yield at_most("From closing the tab to an idle server", _seconds_until_idle(server), 3)

@@ -1,11 +1,10 @@
 """What a real server gives away of a user's code, and to whom."""
 
-import asyncio
 import json
 
 import pytest
 
-from speed.clients import open_page
+from speed.clients import open_page, result_of
 from tests.app.test_routes import request
 from tests.browser.harness import serving
 
@@ -70,7 +69,7 @@ def page(server, name, query, **headers):
                     return str([opened.elements(kind) for kind in ("markdown", "alert", "code")])
         raise AssertionError("The study never ended.")
 
-    return asyncio.run(sent())
+    return result_of(sent())
 
 
 @pytest.mark.parametrize("case", CASES)

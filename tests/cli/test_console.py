@@ -1,6 +1,5 @@
 """The command on other people's machines. Windows is played by mocks."""
 
-import asyncio
 import errno
 import gzip
 import os
@@ -19,7 +18,7 @@ import pytest
 import typer.core
 
 from hsviz.cli import serving
-from speed.clients import open_page
+from speed.clients import open_page, result_of
 from tests.browser import harness
 
 
@@ -159,7 +158,7 @@ def test_the_real_server_needs_no_home_keeps_its_prefix_and_ends_quietly(monkeyp
     with harness.serving(prefix="course/hs") as server:
         with urlopen(f"{server.url}hsviz-assets/modules.js") as reply:
             assert b"importmap" in gzip.decompress(reply.read())
-        player, errors = asyncio.run(players(server))
+        player, errors = result_of(players(server))
         assert player["settings"] and not errors
         server.process.send_signal(signal.SIGINT)
         assert server.process.wait(60) == 130

@@ -121,7 +121,7 @@ def test_a_sweep_takes_a_list_and_a_suite_and_puts_aside_an_axis_that_a_variant_
     tab.page.wait_for_url(re.compile("3,7,12"))
     tab.choose("Variant", "GHS")
     tab.wait_for_query("algorithm", "ghs")
-    tab.sees("GHS has no parameter bw")
+    tab.sees("GHS has no bw")
     tab.choose("Variant", "HS")
     expect(tab.field("To")).to_have_value("1")
     tab.choose("Variant", "GHS")
