@@ -94,15 +94,15 @@ class Batch:
         for done in range(0, self._ni, self._length):
             length = min(self._length, self._ni - done)
             place, offset, blend, hops = self._write(done, length)
-            place += np.arange(self._count)[:, None, None] * self._tables[0].size  # its own table
+            assert place is not None and offset is not None
             accepted = np.empty((length, self._count), bool)
             for row in range(length):
                 tables = space.scaled(self._tables)
-                x = tables.take(place.take(row, axis=1))
+                x = tables.take(place[row])
                 if blend is not None:
-                    x += blend.take(row, axis=1) * (tables[:, BEST_ROW] - tables[:, SECOND_ROW])
-                x += offset.take(row, axis=1)
-                x = space.harmonies(x, None if hops is None else hops.take(row, axis=1))
+                    x += blend[row] * (tables[:, BEST_ROW] - tables[:, SECOND_ROW])
+                x += offset[row]
+                x = space.harmonies(x, None if hops is None else hops[row])
                 self.scores = scores = score(x)
                 if scores.undefined is not None:
                     self.undefined += scores.undefined
@@ -123,15 +123,26 @@ class Batch:
                 yield slice(start, start + len(seeds)), improviser
                 start += len(seeds)
 
-    def _write(self, done: int, length: int) -> list[Any]:
-        """The place, offset, blend and hops of all the runs' recipes."""
-        parts = []
-        for _, improviser in self._groups:
+    def _write(self, done: int, length: int) -> list[AnyArray | None]:
+        """Every group's place, offset, blend and hops, as (generations, runs, n)."""
+        n = self._problem.dim
+        joined: list[AnyArray | None] = []
+        for members, improviser in self._groups:
             self._pause()
             recipes = improviser.write(done, length)
-            parts.append((recipes.place, recipes.offset, recipes.blend, recipes.hops))
-        joined = zip(*parts, strict=True)
-        return [None if each[0] is None else np.concatenate(each) for each in joined]
+            table_starts = np.arange(members.start, members.stop) * self._tables[0].size
+            place = recipes.place + table_starts[:, None, None]
+            parts = [place, recipes.offset, recipes.blend, recipes.hops]
+            joined = joined or [
+                None if part is None else np.empty((length, self._count, n), part.dtype)
+                for part in parts
+            ]
+            for whole, part in zip(joined, parts, strict=True):
+                if whole is not None and part is not None:
+                    # Moving a harmony as one item is much faster than moving n small ones.
+                    harmony = np.dtype((np.void, n * part.itemsize))
+                    whole.view(harmony)[:, members, 0] = part.view(harmony)[..., 0].T
+        return joined
 
     def _accept(self, x: Floats, keys: AnyArray, better: Bools) -> None:
         np.less(keys, self._worst_key, out=better)
