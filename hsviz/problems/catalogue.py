@@ -31,11 +31,7 @@ class Benchmark:
     objective_name: str = ""
     unit: str = ""
     design: Design | None = None  # its picture
-
-    @property
-    def has_instances(self) -> bool:
-        """Whether it is of BBOB. Then only an instance has an optimum and a formula."""
-        return isinstance(self.objective, bbob.Function)
+    has_instances: bool = False  # as in BBOB; then only an instance has an optimum and a formula
 
     @property
     def shiftable(self) -> bool:
@@ -325,7 +321,7 @@ BENCHMARKS = {
 } | {
     f"bbob-{number}": Benchmark(
         f"BBOB f{number} {name}", bbob.Function(number, 2, 1), "-5:5", None, math.nan, (), (),
-        about, min_dim=2, max_dim=limits.BBOB_DIMENSION,
+        about, min_dim=2, max_dim=limits.BBOB_DIMENSION, has_instances=True,
     )
     for number, (name, _, about) in enumerate(bbob.FUNCTIONS, start=1)
 }
