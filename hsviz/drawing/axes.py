@@ -19,7 +19,7 @@ from hsviz.arrays import AnyArray, Floats
 from hsviz.drawing.options import Preset
 from hsviz.runs import plot_data
 from hsviz.runs.design_pictures import Frame
-from hsviz.runs.landscape import LEVELS, Landscape
+from hsviz.runs.landscape import LEVELS, Landscape, lattice
 from hsviz.runs.plot_data import GROUND, MARKS, ContourPlot, DesignPlot, Marks, Style
 from hsviz.runs.scales import Axis
 from hsviz.shapes import Colour, Shape
@@ -212,6 +212,10 @@ def ground(theme: Theme, ax: Axes, ground: Landscape) -> None:
             ax.contour(x, y, gaps, [0], colors=MARKS["ink"], linestyles="--", linewidths=theme.unit)
     if ground.constraints:
         ax.fill([], [], fc="0.27", alpha=0.42, lw=0, hatch=hatch, label="infeasible region")
+    if allowed := lattice(ground.variables):
+        faint: Any = {"color": MARKS["ink"], "alpha": 0.35, "mew": 0, "label": allowed.name}
+        style = "s" if allowed.dots else "-"
+        ax.plot(*allowed.points.T, style, ms=0.9 * theme.unit, lw=0.4 * theme.unit, **faint)
     up = (-0.06, 1.06) if ground.is_curve else (y[0], y[-1])
     ax.set(xlim=(x[0], x[-1]), ylim=up, xlabel=ground.names[0], ylabel=ground.names[1])
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hsviz.arrays import AnyArray, Floats
-from hsviz.runs.landscape import LEVELS, Landscape
+from hsviz.runs.landscape import LEVELS, Landscape, lattice
 from hsviz.runs.plot_data import GROUND, MARKS, BoxPlot, ContourPlot, Heatmap, Line, LinePlot, Marks
 from hsviz.runs.scales import Axis, pretty
 
@@ -246,6 +246,10 @@ def contour(plot: ContourPlot) -> Json:
             trace = scatter(points[:, 0], points[:, 1], "markers", name=name, marker=marker)
             figure["data"].append(trace | more)
 
+    if allowed := lattice(plot.landscape.variables):
+        faint = {"line": {"color": ink, "width": 1}, "opacity": 0.3, "hoverinfo": "skip"}
+        mode = "markers" if allowed.dots else "lines"
+        add(allowed.name, allowed.points, "square", 3, ink, mode=mode, **faint)
     if plot.landscape.constraints:  # only for the legend
         add("infeasible region", np.full((1, 2), np.nan), "square", 12, _INFEASIBLE)
     add("recent tries", plot.tries, "circle", 4, ink, opacity=0.4)

@@ -5,9 +5,10 @@ Boxes and grid lines are on the variables' scales, so a log variable is plotted 
 
 import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import count, zip_longest
+from typing import NamedTuple
 
 import numpy as np
 from cachetools import cached
@@ -16,6 +17,7 @@ from hsviz import limits
 from hsviz.arrays import Floats, Ints
 from hsviz.core.problem import Problem
 from hsviz.core.record import Record
+from hsviz.core.variables import Variable
 from hsviz.experiment.problem_spec import bytes_of, sized_cache
 from hsviz.own.function_run import OwnRecord
 from hsviz.runs.jobs import Pause, objective_seconds
@@ -74,6 +76,11 @@ class Slice:
         variables, names = self.problem.variables, self.problem.names
         across, up = (f"log₁₀ {names[j]}" if variables[j].log else names[j] for j in self.axes)
         return across, self.problem.measure(unnamed="f") if self.is_curve else up
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        """The one or two that are plotted, on their scales."""
+        return tuple(self.problem.variables[j].on_scale for j in dict.fromkeys(self.axes))
 
     def lines(self, count: int) -> tuple[Floats, Floats]:
         """Of a grid with `count` points along a side. A curve has a single row."""
@@ -329,3 +336,44 @@ def close_ups(record: Record, axes: Axes, changes: Ints) -> list[tuple[int, Box 
             (left, bottom), (right, top) = (low + span * [corner, corner + size]).tolist()
             boxes.append((int(changes[row]), ((left, right), (bottom, top)) if size < 1 else None))
     return [(0, None)]
+
+
+_MOST_ACROSS = 40  # marks of allowed values
+
+
+class Lattice(NamedTuple):
+    name: str
+    points: Floats  # (x, y) rows
+    dots: bool  # if not, one variable is continuous, and the points make lines with NaN between
+
+
+def lattice(variables: Sequence[Variable]) -> Lattice | None:
+    """Return the marks for the one or two plotted variables, or None if neither is discrete."""
+    if not any(variable.discrete for variable in variables):
+        return None
+    places, strides = zip(*map(_places, variables), strict=True)
+    up = places[1] if len(places) > 1 else np.array([-1, 2, np.nan])
+    x, y = np.meshgrid(places[0], up, indexing="ij" if variables[0].discrete else "xy")
+    return Lattice(
+        "allowed values" if max(strides) == 1 else f"every {max(strides):,} steps",
+        np.column_stack([x.ravel(), y.ravel()]),
+        len(variables) > 1 and all(variable.discrete for variable in variables),
+    )
+
+
+def _places(variable: Variable) -> tuple[Floats, int]:
+    """The values to mark, and how many steps apart they are. A range gives its two ends."""
+    if variable.values:
+        stride = _stride(len(variable.values) - 1)
+        return np.array(variable.values[::stride]), stride
+    if variable.step is None:
+        return np.array([variable.low, variable.high, np.nan]), 1
+    first, last = variable.multiples()
+    stride = _stride(last - first)
+    places: Floats = np.arange(-(-first // stride), last // stride + 1, dtype=float) * stride
+    return places * variable.step + float(variable.offset()), stride
+
+
+def _stride(steps: int) -> int:
+    strides: Iterator[int] = (factor * 10**power for power in count() for factor in (1, 2, 5))
+    return next(each for each in strides if steps <= each * _MOST_ACROSS)

@@ -4,10 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hsviz
+from hsviz.core.bounds import read_variables
 from hsviz.core.record import frames_to_show
+from hsviz.core.variables import Variable
 from hsviz.experiment import links
 from hsviz.experiment.run_spec import Experiment
-from hsviz.runs.landscape import LEVELS, Heights, landscape
+from hsviz.runs.landscape import LEVELS, Heights, landscape, lattice
 from hsviz.runs.run_plots import RunPlots
 from hsviz.runs.scales import Axis, pretty, roundest
 
@@ -120,3 +122,22 @@ def test_heights_and_their_ticks_rise_with_the_value_for_either_goal(sign):
         float(label.replace("−", "-")) for _, label in sorted(zip(*heights.ticks(), strict=True))
     ]
     assert ticks == sorted(ticks)
+
+
+@pytest.mark.parametrize(
+    ("bounds", "name", "dots", "points"),
+    [
+        (["0:1:int", "{2,5}"], "allowed values", True, [(0, 2), (0, 5), (1, 2), (1, 5)]),
+        (["-1:1", "0.5:1.2:0.5"], "allowed values", False, [(-1, 0.5), (1, 0.5), (-1, 1), (1, 1)]),
+        (["-3:99:int"], "every 5 steps", False, [(x, y) for x in range(0, 99, 5) for y in (-1, 2)]),
+    ],
+)
+def test_a_figures_lattice_marks_only_allowed_values(bounds, name, dots, points):
+    found = lattice(read_variables(bounds))
+    drawn = [tuple(row) for row in found.points if np.isfinite(row).all()]
+    assert (found.name, found.dots, drawn) == (name, dots, points)
+
+
+def test_a_lattice_of_long_lists_is_thinned():
+    found = lattice([Variable.listed(range(1000))] * 2)
+    assert (found.name, len(found.points)) == ("every 50 steps", 20 * 20)
