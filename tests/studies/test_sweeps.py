@@ -37,6 +37,7 @@ TWO = [{"name": "sphere"}, {"name": "ackley"}]
         ("bw=0,5%; 2%", [0.5, 2]),
         ("bw=5%,1%,2%", [1, 2, 5]),
         ("hms=20,5,10", [5, 10, 20]),
+        ("bw=1e-2,1e-4,1", [1e-4, 1e-2, 1]),
     ],
 )
 def test_a_list_gives_its_values(text, values):

@@ -13,7 +13,6 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from hsviz import limits
 from hsviz.core.parameters import checked_ni
 from hsviz.core.schedules import Level
-from hsviz.core.variables import may_hold_decimal_commas
 from hsviz.errors import LARGEST_WHOLE, InputError, blame, choice, number, quoted, whole
 from hsviz.experiment.model import Texts, Whole
 from hsviz.experiment.problem_spec import ProblemSpec
@@ -194,14 +193,22 @@ def _split(text: str, parameter: str, counting: bool, example: str) -> list[str]
 
 def _may_join(text: str, parameter: str, counting: bool) -> bool:
     """Whether a comma in this list is likely to mark decimals or, if `counting`, thousands."""
-    if counting and not re.search(r",(\d{3}|0\d)(?!\d)", text):
+    if counting:
+        joined = r"(?<![\d.])\d{1,3},\d{3}(?![\d.e])"
+        is_telling = parameter == "ni" and re.fullmatch(r"\d?[1-9],\d{3}", text)  # 2,500
+    else:
+        joined = r"(?<![\d.e])(?<!e[-+])\d+,\d+(?![\d.])"
+        is_telling = re.search(r"^\d+,\d*[1-9]$|(^|[-, ])0,\d+(?![\d.])", text)  # 1,5 and 0,9
+    if is_telling or re.search(r"\d,0\d", text):  # no value is written as 05 or 000
+        return True
+    if not re.search(joined, text):
         return False
-    # In order, these could be lists. But 2,500 or 1,5 or 0,9 is more likely one number.
-    if parameter == "ni" and re.fullmatch(r"\d?[1-9],\d{3}", text):
+    try:
+        values = [float(item.removesuffix("%")) for item in text.split(",")]
+    except ValueError:
         return True
-    if not counting and re.search(r"^\d+,\d*[1-9]$|(^|[-, ])0,\d+(?![\d.])", text):
-        return True
-    return may_hold_decimal_commas(text.replace("%,", ", ").removesuffix("%"))
+    # 100,200,500 is a list, but neither 1,500,2,500 nor "1,500, 2500" looks like one.
+    return ", " in text or values not in (sorted(set(values)), sorted(set(values))[::-1])
 
 
 def _usual_axis(settings: dict[str, Any]) -> tuple[str]:
