@@ -3,7 +3,8 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --dist worksteal
+# With bytecode, pytest need not rewrite the assertions again in each process of each run.
+PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --dist worksteal
 BIOME := npx --yes @biomejs/biome@2.6.11
 RESOLVE := $(BIN)/uv pip compile pyproject.toml --quiet --system-certs --python $(BIN)/python
 PYTHONS := 3.11 3.12 3.13 3.14
