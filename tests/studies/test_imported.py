@@ -1,6 +1,7 @@
 """Results from another program: how their table is read, and how they join a comparison."""
 
 import io
+import re
 import zipfile
 from contextlib import suppress
 from itertools import zip_longest
@@ -95,6 +96,15 @@ AS_SAVED = {
     "a setting on top": NUMBERED.replace("PSO\n", "PSO\nPopulation,50,30\n"),
     "a deleted run": german(NUMBERED.replace("Run", "Lauf").replace("\n3,", "\n6,")),
     "sorted runs": NUMBERED.replace("Run", "Essai").replace("\n1,", "\n7,"),
+    "two rows of headings": NUMBERED.replace("PSO\n", "PSO\n,SSQ,SSQ\n"),
+    "merged headings": workbook(
+        [[None, "GA", None, "PSO"], ["Run", "Time", "SSQ", "Time", "SSQ"]]
+        + [[run, 1.5, ga, 2.5, pso] for run, ga, pso in ROWS]
+    ),
+    "formulas on top": workbook(
+        [[None, "GA", "PSO"], ["Mean", "=AVERAGE(B3:B7)", "=AVERAGE(C3:C7)"], *ROWS]
+    ),
+    "a remark between the methods": CLEAN.replace(",", ",,").replace("145,", "145,slow"),
     "labelled means on top": workbook([[None, "GA", "PSO"], ["Mean", 37.2, 37.0], *ROWS]),
     "statistics at the side": workbook(
         [["Run", "GA", "PSO", None, None, "GA"], [*ROWS[0], None, "Mittel", 37.2], *ROWS[1:]]
@@ -160,7 +170,7 @@ def test_numbers_are_read_as_they_were_meant(text, expected):
         ("GA\n3\n5\n9\n5.7\n", "Cell A5 holds '5.7'. That may be a run, or the mean"),
         (f"{CLEAN}{MEANS}\n0.27,0.22\n", "Cell A7 holds '37.1648'. That may be"),
         (f"{CLEAN}{np.mean(GA)},\n", "Cell A7 holds '37.16476'. That may be"),
-        (f"{NUMBERED},0.27,0.22\n", "Cell A7 is empty. Number each run once"),
+        (f"{NUMBERED},0.27,0.22\n", "Cell A7 is empty. Number this row if it is a run"),
         ("Lauf,GA\n3,7542\n1,7601\n2,7710\n5,7544\n6,7599\n", "Cell A1 .* head it 'run'"),
         ("GA;PSO\n1.234;987\n998;1.100\n", "Cell A2 holds '1.234'. Write 1234 or 1.2340"),
         ("GA\n998\n1.234\n", "Cell A3 holds '1.234'. Write 1234 or 1.2340"),
@@ -173,14 +183,14 @@ def test_numbers_are_read_as_they_were_meant(text, expected):
         ("1.5,2.5,3.5\n4.5,5.5,6.5\n", "its rows may be the methods"),
         ("1.5 2.5\n3.5\n", "Cell B2 is empty. Spaces cannot show"),
         ("GA,GA\n1.5,2.5\n", "Cell B1 holds 'GA'. So does another"),
-        (NUMBERED.replace("PSO\n", "PSO\n,SSQ,SSQ\n"), "Cell C2 holds 'SSQ'.* Keep one row of"),
         ("method,best,mean,sd\nGA,1,2,3\n", "Cell C1 holds 'mean'. The tests need"),
         (",GA\nBest,1.5\nMean,2.5\nSD,0.5\n", "Cell A2 holds 'Best'. The tests need"),
         ("method,1,2,3\nGA,1.5,2.5,4\n", "are '1', '2' and '3'. Change that column's heading"),
         ("Verfahren,Wert\nGA,1.5\nPSO,2.5\n", "Cell A1 holds 'Verfahren'. Head this column"),
         ("iteration,GA\n1,9.5\n2,8.5\n", "Cell A1 holds 'iteration'. The steps of a curve are not"),
         ("evaluations,GA\n10,9.5\n20,8.5\n", "Cell A1 holds 'evaluations'. Add a column 'run'"),
-        (f"{LONG}GA,0,1.5\n", "Cell B10 holds '0'. Number each run once"),
+        (f"{LONG}GA,0,1.5\n", "Cell B10 holds '0'. That run is listed twice"),
+        (workbook([["GA"], [1.5], ["=Other!A1"]]), "Cell A3 .* has no value yet"),
         (f"{NUMBERED}6,{np.mean(GA):.8f},\n", "Cell B7 holds '37.16476000'. That may be"),
         (workbook([["GA"], [1.5]])[:-50], "no .xlsx workbook"),
         (workbook([["GA"], [1.5], *[[]] * 200, {"XFD": 1}]), "limit of 3,000,000 cells"),
@@ -239,6 +249,35 @@ def test_runs_that_end_at_the_same_few_optima_are_not_dropped():
 def test_a_run_at_the_mean_is_not_dropped_with_the_sd_below_it():
     with pytest.raises(hsviz.InputError, match="may be a run"):
         read("a,b\n3.00,3.00\n3.02,3.00\n3.00,3.03\n3.01,3.01\n0.0096,0.0141\n")
+
+
+def test_a_formula_counts_by_its_stored_value_unless_it_sums_up_its_column():
+    uncalculated = workbook([["GA"], [3], ["=1+2"], [3], ["=AVERAGE(A2:A4)"]])
+    with (
+        zipfile.ZipFile(io.BytesIO(uncalculated)) as old,
+        zipfile.ZipFile(io.BytesIO(), "w") as new,
+    ):
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>3</v>", old.read(name)))
+        calculated = new.fp
+    results = read(calculated.getvalue())
+    assert finals(results) == {"GA": [3, 3, 3]}
+    assert results.cautions == ("Left out: cell A5 ('=AVERAGE(A2:A4)').",)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_roughly_rounded_means_are_dropped_with_their_sds_and_refused_beside_the_unknown(seed):
+    exact = 36.77 + np.random.default_rng(seed).gamma(2, 0.5, (10, 1 + seed % 2))
+    mean, sd = exact.mean(axis=0), exact.std(axis=0, ddof=1)
+
+    def with_rows(*rows):
+        return read("\n".join(",".join(f"{v:.2f}" for v in row) for row in [*exact, *rows]))
+
+    assert {len(each.runs) for each in with_rows(mean, sd).found} == {10}
+    for unknown in (1.96 * sd / 10**0.5, np.quantile(exact, 0.25, axis=0)):
+        for rows in ([mean, unknown], [unknown, mean], [mean, sd, unknown]):
+            with pytest.raises(hsviz.InputError, match=r"Cell A1[12] .* may be a run"):
+                with_rows(*rows)
 
 
 def test_only_what_is_left_out_is_named():

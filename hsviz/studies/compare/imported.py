@@ -11,7 +11,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,7 @@ from hsviz.errors import InputError, number, quoted, whole
 from hsviz.experiment.model import one_line, validate
 from hsviz.runs.rank_tests import listed
 from hsviz.studies.compare.comparison import Imported, ImportedRun
-from hsviz.studies.compare.sheet import NUMERAL, Sheet
+from hsviz.studies.compare.sheet import NUMERAL, Sheet, sums_up_column
 
 # What a heading can mean, in lower case and without a unit. hsviz's own files are among these.
 _ROLES = {
@@ -103,7 +103,8 @@ def read_results(sheet: Sheet, name: str = "", evaluations: int | None = None) -
         if cells and len(set(labels)) == len(labels):  # or else they are curves
             problems[key[1:]].append(cells)
     for columns in problems.values():
-        statistics = _statistics(table, columns) or _statistics(table, [c[::-1] for c in columns])
+        statistics = _statistics(table, columns, unknown=1)
+        statistics = statistics or _statistics(table, [c[::-1] for c in columns], unknown=0)
         sheet.left_out += [f"{sheet.place(*cell)} (a statistic)" for cell in statistics]
         for cells in columns:
             cells[:] = [cell for cell in cells if cell not in statistics]
@@ -140,6 +141,24 @@ def _counts(texts: list[str]) -> bool:
     return False
 
 
+def _has_only_sums(cells: list[str]) -> bool:
+    """Whether a row has formulas such as =AVERAGE(B3:B32), and no numbers."""
+    return any(map(sums_up_column, cells, range(len(cells)))) and not any(map(_is_value, cells))
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    """The headings of two rows. If the lower ones repeat, as SSQ and SSQ, the methods are above."""
+    repeated = {text for text, count in Counter(lower).items() if text and count > 1}
+    if not repeated or len(set(upper) - {""}) < 2:
+        return lower
+    # A merged cell has its text only in its first column.
+    merged = accumulate(upper + [""] * len(lower), lambda left, text: text or left)
+    return [
+        method if text in repeated and _role(text) in ("", "value") else text or above
+        for text, above, method in zip_longest(lower, upper, merged, fillvalue="")
+    ][: max(len(upper), len(lower))]
+
+
 def _header(sheet: Sheet, rows: list[int]) -> int | None:
     """The fullest row of words that stands directly above numbers. A title has fewer cells."""
     found = {}
@@ -171,18 +190,22 @@ class _Table:
             raise InputError("The table holds no numbers. Give the final value of each run.")
         units = [row for row in filled[:50] if _UNITS.fullmatch(sheet.words(row))]
         self.sheet, self.rows = sheet, list[int]()
-        self.header = _header(sheet, [row for row in filled if row not in units])
-        header = [] if self.header is None else sheet.rows[self.header]
+        sums = [row for row in filled[:50] if _has_only_sums(sheet.rows[row])]
+        self.header = _header(sheet, [row for row in filled if row not in units + sums])
+        lower = [] if self.header is None else sheet.rows[self.header]
+        upper = sheet.rows[self.header - 1] if self.header else []
+        header = _joined(upper, lower)
+        header_rows = [lower] if header == lower else [upper, lower]
         for row in filled:
             words = sheet.words(row)
             if self.header is None:
                 is_title = row < numeric[0] and not _NO_NUMBER.match(words)
             else:
-                is_title = row < self.header
+                is_title = row < self.header and sheet.rows[row] not in header_rows
             is_footnote = row > numeric[-1] and " " in words and words in sheet.rows[row]
             if is_title or is_footnote or row in units:
                 self._leave_out(row)
-            elif sheet.rows[row] != header:  # each block of rows may have them again
+            elif sheet.rows[row] not in header_rows:  # each block of rows may have them again
                 self.rows.append(row)
         # R writes no heading over its row numbers.
         is_from_r = len(header) == sheet.width - 1 > 0 and _counts(self._texts(0))
@@ -205,6 +228,9 @@ class _Table:
             return found if math.isfinite(found := float(text)) else math.nan
         if not text or _NO_NUMBER.fullmatch(text) or _INFINITE.fullmatch(text):
             return math.nan
+        if text.startswith("="):
+            why = "That formula has no value yet. Open the file in a spreadsheet, and save it."
+            raise self.sheet.refusal(*cell, why)
         return number(text, f"The value in {self.sheet.place(*cell)}")
 
     def _whole(self, row: int, role: str) -> int:
@@ -236,10 +262,9 @@ class _Table:
         """Give the other columns their roles."""
         sheet, texts, numeric = self.sheet, dict[int, list[str]](), list[int]()
         for column in filter(lambda column: any(self._texts(column)), range(sheet.width)):
-            is_apart = column - 1 not in texts or not self.headings[column]
             if any(map(_is_value, cells := self._texts(column))):
                 numeric.append(column)
-            elif numeric and is_apart and not all(cells):  # the labels of statistics at the side
+            elif numeric and self._labels_side_table(column):
                 sheet.left_out.append(f"the table at {sheet.place(self.rows[0], column)}")
                 break
             texts[column] = cells
@@ -261,6 +286,13 @@ class _Table:
         left_out = [c for c in texts if c not in chosen and (c in unknown or roles[c] in _UNUSED)]
         sheet.left_out += [f"the column {quoted(h)}" for c in left_out if (h := self.headings[c])]
         return chosen
+
+    def _labels_side_table(self, column: int) -> bool:
+        """Statistics beside the runs begin with a short column of labels, which stands apart."""
+        left, labels, right = (self._texts(column + step) for step in (-1, 0, 1))
+        labelled = [label for label, text in zip(labels, right, strict=True) if _is_value(text)]
+        is_apart = not any(left) or not self.headings[column]
+        return is_apart and not all(labels) and any(right) and all(labelled)
 
     def _labels_runs(self, column: int, numeric: list[int]) -> bool:
         """Whether a column with an unknown heading has 1, 2, 3, or Run 1, or only a last "Mean"."""
@@ -312,7 +344,7 @@ class _Table:
             if heading in ("", str(position)) or (len(columns) == 1 and _role(heading)):
                 names[column] = name[:50] + (f" {position + 1}" if columns[1:] else "")
             elif heading in names.values():
-                why = "So does another heading. Keep one row of headings, with each method's name."
+                why = "So does another heading. Keep one column for each method, under its name."
                 raise self._refusal(column, why)
             else:
                 names[column] = self._name(self.header or 0, column)
@@ -355,7 +387,7 @@ class _Table:
             for column, method in self.methods.items():
                 key = names.get("method", method), names.get("problem", ""), dim
                 text = sheet.cell(row, column)
-                is_summary = _STATISTIC.match(text)
+                is_summary = _STATISTIC.match(text) or sums_up_column(text, column)
                 if is_summary and key in found:  # all that follows under the runs is no run
                     ended.add(key)
                 if text and (is_summary or key in ended):
@@ -389,8 +421,11 @@ class _Table:
         rows_of, label = defaultdict[object, list[_Cell]](list), ""
         for cell in cells:
             label = self.text(cell.row, "run") or (label if may_be_curves else "")
-            if is_numbered and (not label or (label in rows_of and not may_be_curves)):
-                why = "Number each run once, and remove other rows. Curves need 'evaluations' too."
+            if is_numbered and not label:
+                why = "Number this row if it is a run, or else remove it."
+                raise self.sheet.refusal(cell.row, self.columns["run"], why)
+            if is_numbered and label in rows_of and not may_be_curves:
+                why = "That run is listed twice. For curves, add a column 'evaluations'."
                 raise self.sheet.refusal(cell.row, self.columns["run"], why)
             rows_of[label if is_numbered else cell].append(cell)
         runs = [self._curve(c) if c[1:] else self._final(c[0], budget) for c in rows_of.values()]
@@ -430,37 +465,44 @@ class _Table:
         return ImportedRun(value=last, evaluations=max(steps), curve=tuple(curve))
 
 
-def _statistics(table: _Table, columns: list[list[_Cell]]) -> list[_Cell]:
+def _statistics(table: _Table, columns: list[list[_Cell]], unknown: int) -> list[_Cell]:
     """Return the last cells of these columns if they hold the means and the like, without a label.
 
     They must be set off from the runs, or agree with the means in more digits than luck explains.
-    Rows that only may be statistics are refused.
+    Rows that only may be statistics are refused. Beside means, `unknown` rows may look like runs.
     """
     sheet, first = table.sheet, columns[0]
     numbers = [
         np.array([(table.value(cell), _last_digit(sheet.numeral(*cell))) for cell in cells])
         for cells in columns
     ]
-    with_means: dict[int, bool] = {}  # whether that is sure, by the number of rows
+    # Each of these is by the number of rows that would be statistics.
+    with_means: dict[int, bool] = {}  # whether that is sure
     doubtful = []
+    has_rival = False  # whether the last rows also fit as an SD without means
     for count in range(1, min(_MOST_SUMMARY_ROWS, min(map(len, columns)) - 2) + 1):
-        rows = list(zip(*(_matches(each, count) for each in numbers), strict=True))
-        names = [set.intersection(*(cell.statistics for cell in row)) for row in rows]
-        is_odd = [not all(cell.is_usual for cell in row) for row in rows]
-        digits = [sum(cell.digits for cell in row) for row in rows]
-        all_fit = all(names) and len(set.union(*names)) >= count  # each row is another statistic
-        means = [k for k in range(count) if all_fit and "mean" in names[k]]
+        rows = list(map(_across, zip(*(_matches(each, count) for each in numbers), strict=True)))
+        names = {name for row in rows for name in row.statistics}
+        all_fit = all(row.statistics for row in rows) and len(names) >= count
+        means = [row for row in rows if "mean" in row.statistics and not row.is_usual]
+        digits = max(row.digits for row in rows)
         is_numbered = sheet.is_typed or bool(table.text(first[-count].row, "run"))
-        is_sure = max(digits) >= (_SURE_IF_NUMBERED if is_numbered else _SURE)
-        if is_numbered and not is_sure:
+        if is_numbered and digits < _SURE_IF_NUMBERED:
             continue
-        if means and not is_numbered and table.is_set_off(first[-count].row, first[-count - 1].row):
+        is_set_off = not is_numbered and table.is_set_off(first[-count].row, first[-count - 1].row)
+        if all_fit and "mean" in names and is_set_off:
             with_means = {count: True}
             break
-        if any(is_odd[k] for k in means):
-            with_means[count] = is_sure
-        elif is_sure or digits[0] >= _LIKELY or (all_fit and all(is_odd)):
-            doubtful.append(count)  # means beside something unknown, or statistics without means
+        if all_fit and means:
+            digits += 0 if has_rival else max(row.sd_digits for row in rows)  # an SD vouches too
+            with_means[count] = digits >= _SURE
+        elif all_fit and not any(row.is_usual for row in rows):  # statistics without means
+            doubtful.append(count)
+            has_rival |= any(row.sd_digits for row in rows)
+        elif digits >= _SURE or rows[0].digits >= _LIKELY:  # means that only some columns have
+            doubtful.append(count)
+        elif means and sum(not (row.statistics or row.is_far) for row in rows) <= unknown:
+            doubtful.append(count)  # means beside an unknown statistic
     count = max(with_means or doubtful, default=0)
     if count and with_means != {count: True}:
         why = (
@@ -472,11 +514,18 @@ def _statistics(table: _Table, columns: list[list[_Cell]]) -> list[_Cell]:
 
 
 class _Match(NamedTuple):
-    """How one cell compares with the runs of its column."""
+    """How a cell compares with the runs of its column, or a row with those of all columns."""
 
     statistics: set[str]  # those that it equals, as far as rounding lets one tell
     is_usual: bool = False  # so many runs ended at its value that one more means nothing
     digits: float = 0  # in which it agrees with the mean, and a typical run does not
+    sd_digits: float = 0  # the same for the SD
+    is_far: bool = False  # further from all the runs than they are from each other
+
+
+def _across(cells: tuple[_Match, ...]) -> _Match:
+    names, is_usual, digits, sd_digits, is_far = zip(*cells, strict=True)
+    return _Match(set.intersection(*names), all(is_usual), sum(digits), sum(sd_digits), all(is_far))
 
 
 @np.errstate(all="ignore")
@@ -496,14 +545,18 @@ def _matches(column: Floats, count: int) -> list[_Match]:
     for value, step in column[-count:]:
         half, gaps = max(0.499 * step, 1e-13 * abs(value)), abs(runs - value)
         names = {name for name, x in figures.items() if min(x) - half < value < max(x) + half}
-        ties, digits = sum(gaps <= (0 if value % 1 else half)), 0
-        if "mean" in names and not ties:
+        ties, digits = np.count_nonzero(gaps <= (0 if value % 1 else half)), 0
+        if names & {"mean", "SD", "population SD"} and not ties:
             digits = np.log10(2 * np.median(gaps) / max(half, error.mean()))
             if different < 10:  # one of a few evenly spaced optima can well be their mean
                 digits = min(digits, _LIKELY)
             if different >= 5 and step < steps.min():  # no run has so many decimals
                 digits += _SURE
-        matches.append(_Match(names, ties >= (len(runs) / 2 if "mean" in names else 2), digits))
+        is_far = gaps.min() > np.ptp(runs)
+        if "mean" in names:
+            matches.append(_Match(names, ties >= len(runs) / 2, digits, 0, is_far))
+        else:
+            matches.append(_Match(names, ties >= 2, 0, digits, is_far))
     return matches
 
 

@@ -195,11 +195,15 @@ def _of_workbook(content: bytes, name: str) -> Sheet:
     try:
         # Unpacked, a cell takes about five times the room that it takes in a CSV.
         _check_bytes(sum(p.file_size for p in zipfile.ZipFile(io.BytesIO(content)).filelist) // 5)
-        book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        titles, found = [each.title for each in book.worksheets], dict[str, Sheet]()
+        typed, shown = (  # openpyxl gives either the formulas or their stored values
+            load_workbook(io.BytesIO(content), read_only=True, data_only=is_shown)
+            for is_shown in (False, True)
+        )
+        titles, found = [each.title for each in typed.worksheets], dict[str, Sheet]()
         for title in [each for each in titles if each.lower() in ("runs", "results")] or titles:
-            book[title].reset_dimensions()  # the size that a file states may be wrong, or enormous
-            sheet = Sheet(book[title].values, name)
+            for book in (typed, shown):  # the size that a file states may be wrong, or enormous
+                book[title].reset_dimensions()
+            sheet = Sheet(map(_workbook_row, typed[title].values, shown[title].values), name)
             sheet.left_out += [f"every sheet but {quoted(title)}"] if titles[1:] else []
             if any(NUMERAL.fullmatch(cell) for row in sheet.rows for cell in row):
                 found[title] = sheet
@@ -213,3 +217,19 @@ def _of_workbook(content: bytes, name: str) -> Sheet:
     except Exception as error:  # openpyxl has no error of its own for a damaged file
         raise InputError(f"This is no .xlsx workbook that can be read: {quoted(error)}.") from None
     return next(iter(found.values()), Sheet([], name))
+
+
+def _workbook_row(typed: Iterable[object], shown: Iterable[object]) -> Iterator[object]:
+    """A formula gives way to its value, unless it has none yet or sums up its own column."""
+    for column, (entry, value) in enumerate(zip(typed, shown, strict=True)):
+        text = str(getattr(entry, "text", entry))  # an array formula is an object
+        is_formula = entry != value and (value is None or sums_up_column(text, column))
+        yield text if is_formula else value
+
+
+def sums_up_column(text: str, column: int) -> bool:
+    """Whether it is a formula such as =AVERAGE(B2:B31), in column B."""
+    if not text.startswith("="):
+        return False
+    cell = rf"\$?{get_column_letter(column + 1)}\$?\d+"
+    return bool(re.search(rf"[(,;] ?{cell}:{cell}", text))
