@@ -228,7 +228,7 @@ def _data(export: Export, options: Options) -> None:
         if is_short:
             table = subject.printed(name, options)
             page = tables.html(tables.narrowed(table))
-            contents = {"text/html": page, "text/plain": tables.markdown(table).decode()}
+            contents = {"text/html": page, "text/plain": tables.tab_separated(table)}
             browser.button("Copy table", "To paste into Word", "table", contents=contents)
         for extension, label in _TABLE_FORMATS.items() if is_short else [("csv", "CSV")]:
             export.offer(label, subject, name, options, extension)

@@ -321,6 +321,19 @@ def _raised(pieces: list[str]) -> str:
     return "".join(f"<sup>{text}</sup>" if k % 2 else escape(text) for k, text in enumerate(pieces))
 
 
+def tab_separated(table: Printed) -> str:
+    """For a program that pastes only plain text."""
+
+    def literal(text: str) -> str:
+        text = " ".join(text.split())
+        # To a spreadsheet, a quotation mark at the start opens a cell of several lines.
+        text = '"' + text.replace('"', '""') + '"' if text.startswith('"') else text
+        return _RUNNABLE.sub("'", text)
+
+    rows = [[entry.plain(literal, "{}") for entry in line.entries] for line in table.lines()]
+    return "\n".join([*map("\t".join, rows), literal(" ".join(table.footnotes))])
+
+
 def markdown(table: Printed) -> bytes:
     rows = [[e.plain(literal_markdown, "**{}**") for e in line.entries] for line in table.lines()]
     rows.insert(1, ["--:" if is_number else "---" for is_number in table.right])

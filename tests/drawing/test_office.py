@@ -77,6 +77,13 @@ def test_a_control_character_costs_no_file():
     assert written.cell(1, 0).text == sheet["Name"][0] == "a b"
 
 
+def test_a_copied_table_has_tabs_for_a_plain_paste(subject):
+    table = subject.printed("means", Options())
+    assert tables.tab_separated(table).splitlines()[0] == "Problem\t'=1+1\t<b>2e-07</b>"
+    signs = tables.Printed.of(pd.DataFrame({"setup": ["-1+2", '"a'], "best": [-2.5, 1]}))
+    assert tables.tab_separated(signs).splitlines()[1:] == ["'-1+2\t-2.50000", '"""a"\t1']
+
+
 def test_a_copied_table_keeps_its_look_and_its_names_stay_text(subject):
     table = subject.printed("means", Options())
     assert "<b>8.33×10<sup>−8</sup>" in tables.html(table) and "&lt;b&gt;2e-07" in tables.html(
