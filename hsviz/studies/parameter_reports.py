@@ -33,7 +33,9 @@ class EffectsReport(Report):
 
     study: Effects
     TABLES = Report.TABLES | {
-        "importance": Table("Importance of each parameter", True, lambda _: [METHOD, COLUMNS])
+        "importance": Table(
+            "Importance of each parameter", True, lambda r: [METHOD, COLUMNS, *r.about_errors]
+        )
     }
     IN_JSON = ("summary", "importance", "conclusion")
 
@@ -97,6 +99,7 @@ class EffectsReport(Report):
     def printout(self) -> Printout:
         yield "Parameters, the most important first", Printed.of(self.importance)
         yield f"{self.conclusion}\n\n{METHOD} {COLUMNS}"
+        yield from self.about_errors
 
 
 class _FromMemory(Comparison):
@@ -139,7 +142,11 @@ class TuningReport(Tuned, Summarised):
         settings = {"problems": [cell.problem for cell in cells], "setups": setups, "runs": runs}
         settings |= {"evaluations": evaluations, "seed": tuning.seed, "target": tuning.target}
         study = validate(_FromMemory, settings | {"memory": cells[0].memory})
-        return ComparisonReport(study, outcomes_in([*self.confirming, *self.others]))
+        report = ComparisonReport(study, outcomes_in([*self.confirming, *self.others]))
+        if study.memory:  # a saved comparison has no starting memory, so it saves the whole tuning
+            report.document = tuning
+            report.about_origin = ["Every run starts from a given memory."]
+        return report
 
     @property
     def cautions(self) -> list[str]:

@@ -20,7 +20,7 @@ from hsviz.drawing.options import Options
 from hsviz.drawing.tables import Entry, Group, Printed, as_text, for_reading
 from hsviz.errors import InputError
 from hsviz.experiment.cautions import about_optimum, about_undefined, fact
-from hsviz.experiment.study import Study, distinct, short_names
+from hsviz.experiment.study import ChosenStudy, Study, distinct, short_names
 from hsviz.experiment.view import View
 from hsviz.export.saving import Drawable
 from hsviz.export.subjects import CURVES, SCALES, Figure, Printout, Subject, Table
@@ -85,8 +85,8 @@ class Report(Subject, Summarised):
     study: AnyStudy
     # Each is an attribute. One that papers lay out in their own way also has `printed_NAME`.
     TABLES: ClassVar[dict[str, Table]] = {
-        "runs": Table("Every run", has_values=True, is_raw=True),
-        "summary": Table("Summary", True, lambda report: report.footnotes, has_values=True),
+        "runs": Table("Every run", False, lambda r: r.about_errors, has_values=True, is_raw=True),
+        "summary": Table("Summary", True, lambda r: r.summary_footnotes, has_values=True),
         "curves": Table("Convergence curves", has_values=True),
     }
     IN_JSON: ClassVar[tuple[str, ...]] = ("summary",)  # the attributes that `--json` prints
@@ -210,7 +210,7 @@ class Report(Subject, Summarised):
         measure = f"{'error' if error else 'value'} over {'' if self.complete else 'up to '}{runs}"
         measure += f" ({shared})" if shared else ""
         footnotes = [f"Mean ± SD of the final {measure}. {marks}".strip()]
-        footnotes += [_about_reference(sample) for sample in self.samples if error]
+        footnotes += self.about_errors if error else []
         if not all(sample.feasible.all() for sample in self.samples):
             footnotes.append("A mean is n/a if a run ended infeasible.")
         return footnotes
@@ -248,10 +248,21 @@ class Report(Subject, Summarised):
     def footnotes(self) -> list[str]:
         return [*notes(self.study, self.samples), *self.cautions, *self.caveats]
 
+    @property
+    def about_errors(self) -> list[str]:
+        """What errors are measured from, on the problems where that is not the optimum."""
+        return list(dict.fromkeys(filter(None, map(_about_reference, self.samples))))
+
+    @property
+    def summary_footnotes(self) -> list[str]:
+        """A summary has no errors, so only a success rate needs them explained."""
+        needless = {_about_reference(sample) for sample in self.samples if sample.target is None}
+        return [footnote for footnote in self.footnotes if footnote not in needless]
+
     def caption(self) -> str:
         """Every setting behind the results, and the methods' papers."""
         parts = [self._settings_in_words(), self._seeds_in_words(), *self.about_origin]
-        facts = [*self.footnotes, *map(_about_reference, self.samples), *self.about_progress]
+        facts = [*self.footnotes, *self.about_progress]
         text = " ".join(filter(None, [*parts, *_facts(facts)]))
         cells = [sample.cell for sample in self.samples]
         return credited(text, [cell.setup for cell in cells], [cell.problem for cell in cells])
@@ -310,8 +321,8 @@ def notes(study: Study, samples: Sequence[Sample]) -> list[str]:
         if sample.target is not None:
             where = f" on {sample.cell.problem.title}" if len(targets) > 1 else ""
             found.append(f"A run{where} succeeds when its error is at most {sample.target:g}.")
-            found.append(_about_reference(sample))
-        elif not sample.problem.optimum:
+        found.append(_about_reference(sample))
+        if not sample.problem.optimum and isinstance(study, ChosenStudy) and study.target is None:
             found.append(_NEEDS_TARGET)
         if not sample.feasible.all():
             order = ", by their violation" if sample.problem.constraints else ""

@@ -10,7 +10,12 @@ from matplotlib import font_manager
 
 import hsviz
 from hsviz.drawing.options import Options, font_names
+from hsviz.experiment import files
+from hsviz.experiment.model import validate
 from hsviz.export import products
+from hsviz.runs.tuning import Tuning
+from hsviz.studies.documents import loads
+from hsviz.studies.report import notes
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 FEW = {"evaluations": 40, "runs": 4, "workers": 1}
@@ -39,12 +44,33 @@ def test_two_files_with_one_methods_name_are_told_apart(hsviz_command, tmp_path)
 
 
 def test_a_caption_and_the_notes_hold_facts_and_no_advice(report):
-    notes = [text for name in ("summary", "means") for text in report.printed(name).footnotes]
-    for text in (report.caption(), " ".join(notes)):
+    printed = [text for name in ("summary", "means") for text in report.printed(name).footnotes]
+    for text in (report.caption(), " ".join(printed)):
         assert "undefined (NaN)" in text and "too few to judge" in text
         assert not any(advice in text for advice in ("cbrt", "Allow", "needs an optimum"))
-    assert "error" not in " ".join(notes)
+    assert "error" not in " ".join(printed)
     assert "cbrt" in report.cautions[0] and "error is measured" in report.caption()
+
+
+def test_what_errors_are_measured_from_stands_beside_them_without_a_target(report):
+    mixed = hsviz.compare(["sphere", ROOT], ["hs"], **FEW)
+    effects = hsviz.effects(ROOT, "ghs", ni=5, runs=2, workers=1)
+    for footnotes in (
+        notes(report.study, report.samples),  # under the tables of the pages
+        report.printed("runs").footnotes,
+        mixed.printed("ert").footnotes,
+        effects.printed("importance").footnotes,
+    ):
+        assert "is unknown, so its error is measured from the best value" in " ".join(footnotes)
+
+
+def test_the_confirmation_of_a_tuning_from_a_given_memory_opens_again(tmp_path):
+    start = {"problems": [{"name": "sphere"}], "algorithm": {"variant": "ghs", "hms": 2}}
+    tuning = validate(Tuning, start | {"ni": 5, "runs": 4, "memory": [[1, 2], [3, 4]]})
+    (path := tmp_path / "tune.json").write_text(files.dumps(tuning))
+    confirmation = hsviz.rerun(path, workers=1).confirmation
+    assert loads(confirmation.save(tmp_path / "saved.json")[0].read_bytes()) == tuning
+    assert "from a given memory" in confirmation.caption()
 
 
 def test_words_summary_has_bold_bests_and_the_unit_in_its_title(report, tmp_path):
