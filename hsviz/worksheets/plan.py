@@ -14,7 +14,14 @@ from hsviz.experiment.study import has_instances
 from hsviz.problems.catalogue import SOURCES
 from hsviz.worksheets import maths
 from hsviz.worksheets.blocks import literal
-from hsviz.worksheets.decimals import Rates, Rule, printed_range, printed_schedule, reachable
+from hsviz.worksheets.decimals import (
+    Rates,
+    Rule,
+    decimal,
+    printed_range,
+    printed_schedule,
+    reachable,
+)
 
 _MOST_VARIABLES = 8
 _MOST_LINES = 4  # of the objective
@@ -86,6 +93,8 @@ class Plan:
         if not has_all and not self._gives_values:
             what = "The constraints have" if self.objective else "The objective has"
             found.append(f"{what} no short formula, so the sheet gives the values instead.")
+        if moved := self._moved_bounds():
+            found.append(f"The sheet rounds bounds inwards, to its decimals: {'; '.join(moved)}.")
         if missing := [rule for rule in Rule if rule not in self.rules]:
             found.append(
                 f"With HMCR = {self.hmcr.values[0]:f} and PAR = {self.par.values[0]:f}, no sheet "
@@ -94,6 +103,15 @@ class Plan:
         if self.steps * len(self.free) < len(self.rules):
             found.append("A sheet this short cannot exercise every rule. Add a step or two.")
         return found
+
+    def _moved_bounds(self) -> list[str]:
+        variables = zip(self.problem.names, self.problem.variables, self.ranges, strict=True)
+        return [
+            f"{name} goes from {printed.low:f} to {printed.high:f}"
+            for name, given, printed in variables
+            if not given.discrete
+            and (printed.low, printed.high) != (decimal(given.low), decimal(given.high))
+        ]
 
 
 def _objective(spec: ProblemSpec) -> list[str]:

@@ -161,6 +161,13 @@ def test_what_makes_no_fair_sheet_is_refused_by_cause(hsviz_command, flags, word
     assert not list(Path().iterdir())
 
 
+def test_bounds_that_the_sheet_rounds_inwards_are_named():
+    query = "v=2&formula=x^2%2By^2&variant=hs&bw=0.5&bounds=-2.048:2.048&bounds="
+    assert not sheets(query + "-5:5").plan.cautions()
+    [caution] = sheets(query + "-3.14159:3.14159").plan.cautions()
+    assert caution.endswith("decimals: y goes from -3.14 to 3.14.")
+
+
 def test_a_rule_that_cannot_occur_is_named(hsviz_command):
     assert (
         "no sheet can exercise random selection" in hsviz_command("worksheet sphere --hmcr 1").err
