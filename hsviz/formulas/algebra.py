@@ -4,9 +4,9 @@ Vectors and matrices exist only while reading: each ends as a sum or as one entr
 """
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from hsviz import limits
 from hsviz.formulas import tree
@@ -17,6 +17,12 @@ POSITION, ROW = Index("position"), Index("row")
 ONE_WAY = "Name the variables one way throughout: x, y, z, or x1, x2, … and x_i."
 ONLY_PRODUCT = "A matrix takes a vector only as in A @ x."
 NO_JOINING = "Vectors cannot be joined into one. Treat each in a sum of its own."
+_NO_DIRECTION = "Write it without the direction."
+
+# How a vector would lie in MATLAB: "x" is as x does, whichever way that is, and "" is not known.
+Shape = Literal["", "row", "column", "x", "x'"]
+_TURNED: dict[Shape, Shape] = {"": "", "row": "column", "column": "row", "x": "x'", "x'": "x"}
+_ALONG: dict[str, Shape] = {"1": "column", "2": "row"}  # the directions of sum(x, 2) and size(x, 2)
 
 
 @dataclass(frozen=True)
@@ -25,7 +31,7 @@ class Vector:
     length: Node
     rows: Node | None = None  # of a matrix, whose entry also depends on ROW
     transposed: bool = False
-    is_column: bool | None = None  # known only where MATLAB code writes it out
+    shape: Shape = ""
     list_at: Place | None = None  # where it starts, if Python would take it as a list
 
     @property
@@ -44,7 +50,10 @@ class Vector:
             raise FormulaError("Take one row or one column of a matrix at a time.")
         *row, column = map(entry_of, positions)
         entry = self.at(column, *row)
-        return Vector(entry, several[0].length) if several else entry
+        if not several:
+            return entry
+        in_matrix: Shape = "row" if isinstance(positions[-1], Vector) else "column"
+        return Vector(entry, several[0].length, shape=in_matrix if self.rows else self.shape)
 
 
 Value = Node | Vector
@@ -82,7 +91,7 @@ def counting(first: Node, last: Node, step: Node = ONE) -> Vector:
         # The allowance keeps the last value of 0:0.1:0.3, which rounding would lose.
         steps = Call("floor", (Chain("+", (Chain("/", (steps, step)), tree.Number("1e-9"))),))
         passed = Chain("*", (step, passed))
-    return Vector(first + passed, steps + 1)
+    return Vector(first + passed, steps + 1, shape="row")
 
 
 def reduced(name: str, value: Value) -> Node:
@@ -93,7 +102,8 @@ def reduced(name: str, value: Value) -> Node:
 
 def terms_of(over: Over) -> Vector:
     index, low, high, body = over.parts
-    return Vector(tree.substitute(body, {index: POSITION + (low - 1)}), high - (low - 1))
+    entry = tree.substitute(body, {index: POSITION + (low - 1)})
+    return Vector(entry, high - (low - 1), shape="row")
 
 
 def transposed(value: Value) -> Vector:
@@ -101,15 +111,80 @@ def transposed(value: Value) -> Vector:
         raise FormulaError("Only a vector can be transposed. Derivatives are not supported.")
     if value.rows:
         return Vector(value.at(ROW, row=POSITION), value.rows, value.length)
-    is_column = None if value.is_column is None else not value.is_column
-    return Vector(value.entry, value.length, None, not value.transposed, is_column)
+    return Vector(value.entry, value.length, None, not value.transposed, _TURNED[value.shape])
+
+
+class Shapes:
+    """Finds whether MATLAB code takes x as a row or as a column, which sum(x, 2) depends on."""
+
+    def __init__(self, of_x: Shape = "x") -> None:
+        self.of_x = of_x
+        self.idle: Token | None = None  # a direction that left its vector as it was
+        self._needed: set[Shape] = set()  # the shapes that the code needs x to have
+        self._directions: list[Token] = []  # the comma of each one that depends on x's shape
+        self._sizes: list[tuple[Token, Shape]] = []  # each size(…), and the x that it counts
+
+    def expect(self, shape: Shape, wanted: Shape) -> None:
+        """Take note that a vector must be a row, or that it must be a column."""
+        if shape in ("x", "x'"):
+            self._needed.add(wanted if shape == "x" else _TURNED[wanted])
+
+    def shared(self, shapes: set[Shape]) -> Shape:
+        """The shape of vectors that are combined entry by entry."""
+        shapes = shapes - {""}
+        if any(_TURNED[shape] in shapes for shape in shapes):
+            raise FormulaError("In MATLAB, a row and a column make a matrix. Transpose one with '.")
+        for known in shapes & {"row", "column"}:
+            for shape in shapes:
+                self.expect(shape, known)
+            return known
+        return next(iter(shapes), "")
+
+    def reduces(self, shape: Shape, comma: Token, direction: str) -> bool:
+        """Whether sum(v, direction), or the like, runs along the vector and not across it."""
+        if direction not in _ALONG or not shape:
+            raise comma.refuse(f"It is unclear which entries this takes. {_NO_DIRECTION}")
+        if shape in ("x", "x'"):
+            self.expect(shape, _ALONG[direction])
+            self._directions.append(comma)
+        elif shape != _ALONG[direction]:
+            self.idle = comma
+            return False
+        return True
+
+    def counts(self, shape: Shape, size: Token, direction: str) -> bool:
+        """Whether size(v, direction) is the vector's length, and not 1."""
+        if direction not in _ALONG or not shape:
+            raise size.refuse("size gives the rows and the columns. Write numel(…) for a length.")
+        if shape in ("x", "x'"):
+            along = _ALONG[direction]
+            self._sizes.append((size, along if shape == "x" else _TURNED[along]))
+        return shape != _TURNED[_ALONG[direction]]
+
+    def settled(self) -> Shape:
+        """After a first reading: the shape to read x with again, or "" if nothing depends on it."""
+        shapes = self._needed
+        if not shapes and all(shape == "row" for _, shape in self._sizes):
+            shapes = {"row"}  # as MATLAB's own population methods pass it
+        if len(shapes) == 1:
+            return next(iter(shapes)) if self._sizes else ""
+        if self._sizes:
+            advice = "This depends on whether x is a row or a column. Write numel(x), or 1."
+            raise self._sizes[0][0].refuse(advice)
+        if self._directions:
+            raise self._directions[0].refuse(f"x is both a row and a column here. {_NO_DIRECTION}")
+        return ""
+
+    def check_result(self, value: Value) -> None:
+        if self.idle and isinstance(value, Vector) and not value.is_single:
+            raise self.idle.refuse(f"In MATLAB, this keeps each entry apart. {_NO_DIRECTION}")
 
 
 class Algebra:
     """Combines values before the dimension is known, and records what they need of it."""
 
-    def __init__(self, language: Language) -> None:
-        self.language = language
+    def __init__(self, language: Language, shape_of_x: Shape = "x") -> None:
+        self.language, self.shapes = language, Shapes(shape_of_x)
         self.fewest, self.any_dimension = 1, False
         self.same_lengths: list[tuple[Node, Node]] = []
 
@@ -173,15 +248,14 @@ class Algebra:
         if not vectors:
             return entry
         length, rows = vectors[0].length, vectors[0].rows
-        shapes = {vector.is_column for vector in vectors} - {None}
-        if len(shapes) > 1:
-            raise FormulaError("In MATLAB, a row and a column make a matrix. Transpose one with '.")
+        has_shape = self.language == "matlab" and not vectors[0].is_single
+        shape = self.shapes.shared({v.shape for v in vectors}) if has_shape else vectors[0].shape
         for other in vectors[1:]:
             if bool(rows) != bool(other.rows):
                 raise FormulaError(ONLY_PRODUCT)
             length = self.agree(length, other.length)
             rows = rows and other.rows and self.agree(rows, other.rows)
-        return Vector(entry, length, rows, vectors[0].transposed, next(iter(shapes), None))
+        return Vector(entry, length, rows, vectors[0].transposed, shape)
 
     def listed(self, items: Sequence[Value]) -> Vector:
         """Make a vector of numbers, or a matrix of vectors."""
@@ -206,8 +280,15 @@ class Algebra:
         factors = left.at(k, row=POSITION), right.at(POSITION if right.rows else k, row=k)
         total = Over("sum", (k, ONE, length, Chain("*", factors)))
         if right.rows:
-            return Vector(total, right.length, transposed=True)
-        return Vector(total, left.rows) if left.rows else total
+            return Vector(total, right.length, transposed=True, shape="row")
+        return Vector(total, left.rows, shape="column") if left.rows else total
+
+    def matrix_product(self, left: Value, right: Value) -> Value:
+        """The same, written with a sign. Then a row comes first, and a column last."""
+        if isinstance(left, Vector) and isinstance(right, Vector):
+            self.shapes.expect(left.shape, "row")
+            self.shapes.expect(right.shape, "column")
+        return self.dot(left, right)
 
     def applied(self, token: Token, values: list[Value]) -> Value:
         """Give a function the meaning that it has in the text's language."""
@@ -237,22 +318,30 @@ class Algebra:
             case "item":
                 return vector.at(scalar(last))
             case "len":
-                asked = re.match(r"size\(\w+, *([12])", token.onwards)
-                if self.is_ordered(ZERO, vector.length) is False:
-                    raise FormulaError("This range ends before it starts. Swap its ends.")
-                is_across = asked and vector.is_column == (asked[1] == "2")  # a row or a column
-                return ONE if is_across else vector.length
+                return self._length(token, vector, *values[1:])
             case "seq_along":
                 return Vector(POSITION, vector.length)
             case "mean":
                 return Chain("/", (reduced("sum", vector), vector.length))
             case "cumsum":
                 j = Index("j")
-                return Vector(Over("sum", (j, ONE, POSITION, vector.at(j))), vector.length)
+                total = Over("sum", (j, ONE, POSITION, vector.at(j)))
+                return Vector(total, vector.length, shape=vector.shape)
             case "diff":
                 step = Chain("-", (vector.at(POSITION + 1), vector.entry))
-                return Vector(step, vector.length - 1)
+                return Vector(step, vector.length - 1, shape=vector.shape)
         return reduced(name, vector)
+
+    def _length(self, token: Token, vector: Vector, direction: Value | None = None) -> Node:
+        """Read len(x), numel(x) or size(x, 2)."""
+        if self.is_ordered(ZERO, vector.length) is False:
+            raise FormulaError("This range ends before it starts. Swap its ends.")
+        asked = "" if direction is None else f"{constant(scalar(direction)) or 0:g}"
+        if self.language == "matlab" and token.typed.lower() == "size":
+            return vector.length if self.shapes.counts(vector.shape, token, asked) else ONE
+        if asked not in ("", "1"):
+            raise token.refuse("A vector has only one direction here. Write length(…).")
+        return vector.length
 
     def _least_or_greatest(self, token: Token, values: list[Value]) -> Value:
         name, is_short = token.text, token.typed in ("min", "max", "amin", "amax")

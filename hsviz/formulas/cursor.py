@@ -11,7 +11,17 @@ from hsviz.errors import InputError
 from hsviz.formulas import tree
 from hsviz.formulas.algebra import Value, Vector, unsigned
 from hsviz.formulas.names import Names
-from hsviz.formulas.source import CLOSERS, CODE, GAP, OPENERS, Language, Token, nesting, pointing_at
+from hsviz.formulas.source import (
+    AS_COLUMN,
+    CLOSERS,
+    CODE,
+    GAP,
+    OPENERS,
+    Language,
+    Token,
+    nesting,
+    pointing_at,
+)
 
 RELATIONS = ("<", "<=", ">", ">=", "=")
 DECIMALS = "Use a point for decimals (1.5), and no thousands separator."
@@ -19,6 +29,7 @@ OPERATIONS = {"Σ": "sum", "Π": "prod", "sum": "sum", "prod": "prod", "min": "m
 _CLOSER_OF = dict(zip(OPENERS, CLOSERS, strict=True)) | {"|": "|", "‖": "‖"}
 _AS_TYPED = str.maketrans("⟦⟧⟪⟫", "||‖‖")
 OPERAND_STARTS = {"number", "name", "constant", "function", *_CLOSER_OF}
+_OPERAND_ENDS = ("number", "name", ")", "]", "'", AS_COLUMN)
 
 
 @dataclass
@@ -181,7 +192,7 @@ class Cursor:
         for steps, token in self.rest_of_bracket():
             before, after = self.peek(steps - 1), self.peek(steps + 1)
             is_spaced = token.gap.strip(GAP) and "\\" not in token.place.text
-            if not steps or not is_spaced or before.kind not in ("number", "name", ")", "]", "'"):
+            if not steps or not is_spaced or before.kind not in _OPERAND_ENDS:
                 continue
             if token.kind in ("+", "-"):
                 is_unclear = not after.gap and language in ("", "matlab")

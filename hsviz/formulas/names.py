@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from hsviz.errors import quoted
-from hsviz.formulas.source import LOAD, Source, Token, nesting
+from hsviz.formulas.source import AS_COLUMN, LOAD, Source, Token, nesting
 from hsviz.formulas.statements import Statement, counters_in
 from hsviz.formulas.tree import FUNCTIONS
 
@@ -29,7 +29,7 @@ UNKNOWN_NAME = (
 )
 
 _SIGNS = {
-    **{sign: sign for sign in "+-*/^()[]{}|,=_:@'⟦⟧⟪⟫‖⌊⌋⌈⌉"},
+    **{sign: sign for sign in "+-*/^()[]{}|,=_:@'⟦⟧⟪⟫‖⌊⌋⌈⌉" + AS_COLUMN},
     **dict.fromkeys("−–‐‑﹣－", "-"),
     **dict.fromkeys("×·⋅∙∗•", "*"),
     **dict.fromkeys("÷∕⁄", "/"),
@@ -279,8 +279,10 @@ def _is_lone_extreme(tokens: list[Token], k: int) -> bool:
     if tokens[k].is_from_numpy and not tokens[k].typed.endswith("imum"):
         return True  # the 0 of np.max(x, 0) is an axis
     depth = 0
-    for token in tokens[k + 1 :]:
+    for at, token in enumerate(tokens[k + 1 :], k + 1):
         depth += nesting(token.kind)
+        if depth == 1 and [each.kind for each in tokens[at : at + 3]] == [",", "[", "]"]:
+            return True  # max(x, [], 2)
         if depth == 0 or (depth == 1 and token.kind == ","):
             return depth == 0 and token.kind != "_"
     return False

@@ -14,7 +14,7 @@ from hsviz.formulas import algebra, tree
 from hsviz.formulas.algebra import POSITION, Value, Vector, as_vector, counting, entry_of, scalar
 from hsviz.formulas.cursor import DECIMALS, OPERAND_STARTS, OPERATIONS, Cursor
 from hsviz.formulas.names import DIMENSIONS, UNKNOWN_NAME
-from hsviz.formulas.source import CODE, LOAD, FormulaError, Token
+from hsviz.formulas.source import AS_COLUMN, CODE, LOAD, FormulaError, Token
 from hsviz.formulas.statements import Statement
 from hsviz.formulas.tree import FUNCTIONS, MINUS_ONE, OF_TWO, ONE, TWO, Index, N, Node, constant
 
@@ -23,7 +23,7 @@ _FENCES = {"|": "abs", "⟦": "abs", "⌊": "floor", "⌈": "ceil"}
 _ARGUMENTS = {
     **dict.fromkeys((*OF_TWO, "pow", "dot", "item", "min", "max"), (2,)),
     **dict.fromkeys(("range", "arange", "seq"), (1, 2, 3)),
-    "norm": (1, 2),
+    **dict.fromkeys(("norm", "size"), (1, 2)),
 }
 _IMPLIED = "implied"  # the name of an index whose sum gives no limits
 _WRITTEN = "Write the limits as in \\sum_{i=1}^{n}, or as in sum(x_i for i in 1:n)."
@@ -82,7 +82,8 @@ class Parser(Cursor):
                 break
             right = self._factor()
             if sign.kind == "@" or self._is_matrix_product(factors, sign, right):
-                signs, factors = [], [self.algebra.dot(self.algebra.chain(signs, *factors), right)]
+                left = self.algebra.chain(signs, *factors)
+                signs, factors = [], [self.algebra.matrix_product(left, right)]
             else:
                 signs.append(sign.kind)
                 factors.append(right)
@@ -173,7 +174,8 @@ class Parser(Cursor):
         if definition := names.definition(name, self.line):
             return self._written_out(definition, token)
         if name == names.vector:
-            return Vector(tree.Coordinate("", (POSITION,), token.place), N)
+            entry = tree.Coordinate("", (POSITION,), token.place)
+            return Vector(entry, N, shape=self.algebra.shapes.of_x)
         if name in names.letters:
             names.has_letters = True
             return tree.Coordinate(name, (ONE + names.letters.index(name),), token.place)
@@ -256,7 +258,8 @@ class Parser(Cursor):
         vector = replace(self.algebra.listed(items), transposed=opener.kind == "(", list_at=list_at)
         if language != "matlab" or vector.rows:
             return vector
-        return replace(vector, is_column=bool(re.match(r"[^]]*\d *[;\n]", opener.onwards)))
+        is_column = re.match(r"[^]]*\d *[;\n]\s*[-+.\d]", opener.onwards)
+        return replace(vector, shape="column" if is_column else "row")
 
     def listed(self, opener: Token) -> tuple[list[Value], Token | None]:
         """Read the values in a bracket. Also return a comma that may be a decimal comma, if any."""
@@ -287,8 +290,11 @@ class Parser(Cursor):
         opener = self.take()
         if generated := self._generated(opener):
             return self.algebra.applied(token, [algebra.terms_of(generated)])
+        coming = "".join(each.kind for _, each in self.rest_of_bracket())
+        if name in ("min", "max") and coming.endswith(",[],number"):
+            return self._extreme_along(name, opener)
         arguments, tight_comma = self.listed(opener)
-        counts = _ARGUMENTS.get(name, (1,))
+        counts = _ARGUMENTS.get("size" if token.typed == "size" else name, (1,))
         if tight_comma and len(arguments) > max(counts):
             raise tight_comma.refuse(f"{DECIMALS} Between values, put a space after the comma.")
         if name not in ("min", "max") and len(arguments) not in counts:
@@ -296,6 +302,14 @@ class Parser(Cursor):
         if opener.kind == "{" and self.ahead.kind == "^" and name != "sqrt":
             raise opener.refuse(f"{name}{{x}}^2 is unclear. Write {name}(x)^2 or {name}(x^2).")
         return self.algebra.applied(token, arguments)
+
+    def _extreme_along(self, name: str, opener: Token) -> Value:
+        """Read MATLAB's max(x, [], 2)."""
+        with self.bracket(opener):
+            vector, comma = as_vector(self.expression()), self.take()
+            self.next += 3
+            reduces = self.algebra.shapes.reduces(vector.shape, comma, self.take().text)
+        return algebra.reduced(name, vector) if reduces else vector
 
     def _two_groups(self, name: str) -> Value:
         r"""Read the two arguments of LaTeX's \frac{a}{b} or \sqrt[3]{x}."""
@@ -352,14 +366,18 @@ class Parser(Cursor):
         taken = self.names.definition("i", self.line) or "i" in self.names.letters
         keeps_i = taken or (outer and not (isinstance(outer, Index) and outer.name == _IMPLIED))
         with self.bracket(opener), self.binding({} if keeps_i else {"i": index}):
-            body = self.expression()
+            body, reduces = self.expression(), True
             if isinstance(body, Vector) and self.accept(","):
                 # The 2 of sum(x, 2) is a direction in MATLAB and NumPy, but a value in Python or R.
-                comma, has_direction = self.behind, token.is_from_numpy or self.language == "matlab"
-                if not has_direction or self.take().text not in ("0", "1", "2"):
+                comma, direction = self.behind, self.take().text
+                if self.language == "matlab":
+                    reduces = self.algebra.shapes.reduces(body.shape, comma, direction)
+                elif not token.is_from_numpy or direction not in ("0", "1", "2"):
                     advice = "Write a start value outside it, as in 10 + sum(x^2) or 2*prod(x)."
                     raise comma.refuse(f"{token.text} takes one vector. {advice} {LOAD}")
-        return self._over(token.text, "i", index, body, start)
+        if not reduces and index in entry_of(body).free:
+            raise start.refuse("i has no value in a sum along this direction. Leave that out.")
+        return self._over(token.text, "i", index, body, start) if reduces else body
 
     def _sum_sign(self, token: Token) -> Value:
         """Read a Σ. It covers the product after it, and further terms while they use its index."""
@@ -483,6 +501,9 @@ class Parser(Cursor):
             is_index = token.kind == "[" or (token.kind, self.behind.kind) == ("(", "name")
             if self.accept("'"):
                 value = algebra.transposed(value)
+            elif self.accept(AS_COLUMN):
+                if isinstance(value, Vector):
+                    value = replace(as_vector(value), shape="column", transposed=False)
             elif self.accept("."):
                 method = self.take()
                 with self.bracket(self.take()):
@@ -504,6 +525,9 @@ class Parser(Cursor):
                 if not vector.entry.varies:
                     raise opener.refuse("This list has no columns. Give it one index.")
                 self.next += 2  # X[:, 0] is the first variable of many points
+                self.algebra.shapes.expect(vector.shape, "row")
+                if vector.shape == "column" and self.language == "matlab":
+                    raise opener.refuse("This column has no further columns. Give it one index.")
             positions = [self._positions(vector.rows or vector.length, opener)]
             if vector.rows and self.accept(","):
                 positions.append(self._positions(vector.length, opener))

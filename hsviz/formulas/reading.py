@@ -46,6 +46,9 @@ class Reading:
         self.algebra = Algebra(language := language_of([self.source, *lines]))
         try:
             self._read(Program(self.source, language, lines))
+            if shape_of_x := self.algebra.shapes.settled():
+                self.algebra = Algebra(language, shape_of_x)
+                self._read(Program(self.source, language, lines))
         except RecursionError:
             raise self.source.refuse(tree.TOO_DEEP) from None
         except FormulaError as error:
@@ -60,6 +63,8 @@ class Reading:
         texts = [each.body for each in statements] + list(map(_unlabelled, rules))
         if not language:
             _check_lost_powers(texts, statements)
+        if language == "python":
+            _check_is_one_point(texts)
         words = Vocabulary([*statements, program.header], texts)
         for line, each in enumerate(statements):
             each.line, each.tokens = line, words.lines[line]
@@ -89,7 +94,8 @@ class Reading:
 
     def _side(self, parser: Parser) -> tree.Node:
         with pointing_at(parser.ahead.place):
-            node = scalar(parser.terms())
+            self.algebra.shapes.check_result(value := parser.terms())
+            node = scalar(value)
             self.algebra.include(node, {})
         return node
 
@@ -212,6 +218,19 @@ def _check_lost_powers(texts: Sequence[Source], statements: Sequence[Statement])
         if found := re.search(lost, text.chars):
             advice = "For a power of 10 or e, write 10^(-3) or exp(-x). To subtract, write 10 - 3."
             raise text.refuse(advice, found.end())
+
+
+def _check_is_one_point(texts: Sequence[Source]) -> None:
+    """In code for many points at once, len(x) and x.shape[0] count the points."""
+    code = re.sub("#.*", "", texts[0].start.text)
+    if not re.search(r"axis *= *1|\b[xX](?:\.shape\[1\]|\[ *: *,)", code):
+        return
+    for text in texts:
+        for found in re.finditer(r"\b(?:len|numel)\(", text.chars):
+            typed, at, _ = text.places[found.start()]
+            if re.match(r"len\([xX]\)|[xX]\.shape\[0\]", typed[at:]):
+                advice = "Here x has a row for each point, and this counts those. Write x.shape[1]."
+                raise text.refuse(advice, found.start())
 
 
 def _check_late_changes(program: Program, objective: Statement, lines: list[list[Token]]) -> None:

@@ -24,6 +24,7 @@ _PLAIN = {
 Language = Literal["", "python", "matlab", "r", "other"]
 CODE = ("python", "matlab", "r")
 LOAD = "Or, with hsviz installed on your computer, run it as Python code with --load."
+AS_COLUMN = "↓"  # stands for the (:) of MATLAB's x(:)
 SUBJECT_TO = r"(?i)\b(?:subject(?:ed)?\s+to\b|such\s+that\b|s\.\s*t\b\.?|s\.?t\.?(?=:))\s*:?"
 
 
@@ -283,6 +284,7 @@ _SIGNS_OF: tuple[tuple[Language, str], ...] = (
     ("r", r"(?s)\bc\(-?[\d.]+ *,|^(?=.*\w\[).*\blength\("),
     ("matlab", r"\b[xX]+\((?:[1-9]\d*\)|:|[^()]*end\b|\w+:)|\D\.[*/](?!\*)|\.\^|\bnumel\("),
     ("matlab", rf"(?m)^ *for +\w+ *=|(?<![\w)\]])\[ *{_NUMBER}(?: *;\s*| +){_NUMBER}"),
+    ("matlab", r"\bsize\([^,\n]*, *\d *\)|, *\[\] *, *\d"),
 )
 
 
@@ -311,10 +313,8 @@ def _without_code(text: Source, language: Language) -> Source:
     text = text.sub(rf"{_MODULE}(?=[A-Za-z])", "")
     text = text.sub(r"(?:, *|(?<=\())axis *= *-?[01]|, *dtype *= *float(?:64)?|\bord *= *", "")
     text = text.sub(r"(?<=\w\[) *(?:\.\.\.)? *,", ":,")  # R's D[, 2] and NumPy's D[..., 1]
-    text = text.sub(r", *\[\] *, *[12](?=\))", "")  # max(x, [], 2)
-    text = text.sub(r"(?<=\w)\(:\)", "").sub(r"(?<=[A-Za-z])\.(?=\()", "")
+    text = text.sub(r"(?<=\w)\(:\)", AS_COLUMN).sub(r"(?<=[A-Za-z])\.(?=\()", "")
     text = text.sub(r"\b(\w+)\.(?:size\b|shape\[-?[01]\])", r"numel(\1)")
-    text = text.sub(r"\bsize\((\w+), *[12]\)", r"numel(\1)")
     if not re.search(r"[(,]\s*T\s*[,)]|\bT\s*=", text.chars):  # unless T is a name of its own
         text = text.sub(r"\.T\b|\.?['′]|\^\s*(?:T\b|\{\s*T\s*\})", "'")
     text = text.sub("%\\*%", "@").sub(r"\.\.\.", "…").sub("−", "-")

@@ -124,6 +124,20 @@ def test_a_stored_formula_keeps_its_variables(problem, bounds):
     assert loaded({"problem": problem}).problem.build().bounds == bounds
 
 
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("@(x) sum(x.^2)/size(x,1)", 12.5),
+        ("@(x) sum(x.^2)/size(x)", 12.5),
+        ("@(x) sum(x, 1) + max(x, [], 2)", 11),
+        ("w = [1 2]; sum(w.*x, 1)", 11),
+        ("lambda x: np.sum(x, axis=1)/len(x)", 3.5),
+    ],
+)
+def test_a_stored_direction_that_is_now_refused_keeps_its_reading(text, value):
+    assert loaded({"problem": {"formula": text}}).problem.build()([3, 4]) == value
+
+
 def test_a_typed_link_that_lost_a_plus_is_refused():
     for text in ("x^2+y^2", "x+sin(y)", "x1+2", "(x-1)+(y-2)"):
         opened = links.decode(Experiment, f"formula={text}")
