@@ -1,8 +1,9 @@
 """Reads a typed formula. The text is never executed as Python.
 
 `source` rewrites LaTeX and code in one notation, `statements` cuts it into lines, and `names` into
-tokens. `parser` walks through them with a `cursor`, and `algebra` combines what it finds into a
-`tree`. `reading` leads through these steps. Then `evaluate` and `typeset` take the tree.
+tokens. `parser` walks through them with a `cursor`, helped by `sums` and `indices`, and `algebra`
+combines what it finds into a `tree`. `reading` leads through these steps. Then `evaluate` and
+`typeset` take the tree.
 """
 
 from collections.abc import Sequence

@@ -1,22 +1,20 @@
-"""Reads tokens by the rules of written mathematics: terms, names, calls, sums and indices."""
+"""Reads tokens by the rules of written mathematics: terms, names, brackets and calls."""
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from copy import copy
 from dataclasses import dataclass, field, replace
-from functools import reduce
 from typing import Any
 
 from hsviz.errors import quoted
-from hsviz.formulas import algebra, tree
+from hsviz.formulas import algebra, indices, sums, tree
 from hsviz.formulas.algebra import POSITION, Value, Vector, as_vector, counting, entry_of, scalar
-from hsviz.formulas.cursor import DECIMALS, OPERAND_STARTS, OPERATIONS, Cursor
+from hsviz.formulas.cursor import DECIMALS, OPERAND_STARTS, Cursor
 from hsviz.formulas.names import DIMENSIONS, UNKNOWN_NAME
-from hsviz.formulas.source import AS_COLUMN, CODE, LOAD, FormulaError, Token
+from hsviz.formulas.source import Token
 from hsviz.formulas.statements import Statement
-from hsviz.formulas.tree import FUNCTIONS, MINUS_ONE, OF_TWO, ONE, TWO, Index, N, Node, constant
+from hsviz.formulas.tree import FUNCTIONS, MINUS_ONE, OF_TWO, ONE, TWO, N, Node, constant
 
 _BRACKETS = ("(", "[", "{")
 _FENCES = {"|": "abs", "⟦": "abs", "⌊": "floor", "⌈": "ceil"}
@@ -25,9 +23,6 @@ _ARGUMENTS = {
     **dict.fromkeys(("range", "arange", "seq"), (1, 2, 3)),
     **dict.fromkeys(("norm", "size"), (1, 2)),
 }
-_IMPLIED = "implied"  # the name of an index whose sum gives no limits
-_WRITTEN = "Write the limits as in \\sum_{i=1}^{n}, or as in sum(x_i for i in 1:n)."
-_CODED = "Write the range as in sum(x_i for i in 1:n), or as in sum(t^2 for t in x)."
 
 
 @dataclass
@@ -72,7 +67,7 @@ class Parser(Cursor):
     def factors(self, summed: str = "") -> Value:
         """Read a product. Inside a Σ over the index `summed`, stop at the next Σ over it."""
         signs, factors = list[str](), [self._factor()]
-        while not (summed and self._starts_again(summed)):
+        while not (summed and sums.starts_again(self, summed)):
             if self.ahead.kind in ("*", ".*", "/", "@"):
                 sign = self.take()
             elif self.starts_operand():
@@ -118,7 +113,7 @@ class Parser(Cursor):
                 return self.signed()
             if self.accept("-"):
                 return self.algebra.call("-", self.signed())
-            base = self._with_indices(self._atom())
+            base = indices.with_indices(self, self._atom())
             if self.ahead.kind != "^":
                 return base
             sign, exponent = self.take(), self.signed()  # so 2^3^2 is 2^(3^2)
@@ -232,7 +227,7 @@ class Parser(Cursor):
         language = self.language
         may_be_python = language == "python" or (not language and "\\" not in opener.place.text)
         list_at = opener.place if may_be_python else None
-        if generated := self._generated(opener):
+        if generated := sums.generated(self, opener):
             return replace(algebra.terms_of(generated), list_at=list_at)
         if opener.kind == "[":
             self.check_spaces()
@@ -275,9 +270,9 @@ class Parser(Cursor):
         """Read what follows the name of a function."""
         name = token.text
         if name in ("sum", "prod") and self.ahead.kind in _BRACKETS:
-            return self._sum_in_brackets(token)
+            return sums.in_brackets(self, token)
         if name in ("sum", "prod", "Σ", "Π") or (name in ("min", "max") and self.ahead.kind == "_"):
-            return self._sum_sign(token)
+            return sums.after_sign(self, token)
         if name in ("frac", "radical"):
             return self._two_groups(name)
         if name == "ln" and self.accept("_"):
@@ -288,7 +283,7 @@ class Parser(Cursor):
         if self.ahead.kind not in _BRACKETS:
             return self.algebra.call(name, self._bare_argument(token))
         opener = self.take()
-        if generated := self._generated(opener):
+        if generated := sums.generated(self, opener):
             return self.algebra.applied(token, [algebra.terms_of(generated)])
         coming = "".join(each.kind for _, each in self.rest_of_bracket())
         if name in ("min", "max") and coming.endswith(",[],number"):
@@ -355,252 +350,3 @@ class Parser(Cursor):
         if name != "sqrt" and (self.ahead.kind == "/" or (self.ahead.kind == "*" and not varies())):
             raise token.refuse(two_readings)
         return self.algebra.chain("*" * (len(factors) - 1), *factors)
-
-    def _sum_in_brackets(self, token: Token) -> Value:
-        """Read sum(x_i^2), sum(x**2), sum(t^2 for t in x) or Sum[x[[i]]^2, {i, 1, n}]."""
-        opener = self.take()
-        if found := self._generated(opener):
-            return replace(found, name=token.text)
-        # An i that counts an outer sum, or has a definition, keeps that meaning.
-        outer, index, start = self.bound.get("i"), Index(_IMPLIED), self.ahead
-        taken = self.names.definition("i", self.line) or "i" in self.names.letters
-        keeps_i = taken or (outer and not (isinstance(outer, Index) and outer.name == _IMPLIED))
-        with self.bracket(opener), self.binding({} if keeps_i else {"i": index}):
-            body, reduces = self.expression(), True
-            if isinstance(body, Vector) and self.accept(","):
-                # The 2 of sum(x, 2) is a direction in MATLAB and NumPy, but a value in Python or R.
-                comma, direction = self.behind, self.take().text
-                if self.language == "matlab":
-                    reduces = self.algebra.shapes.reduces(body.shape, comma, direction)
-                elif not token.is_from_numpy or direction not in ("0", "1", "2"):
-                    advice = "Write a start value outside it, as in 10 + sum(x^2) or 2*prod(x)."
-                    raise comma.refuse(f"{token.text} takes one vector. {advice} {LOAD}")
-        if not reduces and index in entry_of(body).free:
-            raise start.refuse("i has no value in a sum along this direction. Leave that out.")
-        return self._over(token.text, "i", index, body, start) if reduces else body
-
-    def _sum_sign(self, token: Token) -> Value:
-        """Read a Σ. It covers the product after it, and further terms while they use its index."""
-        letter, index = self._attached_limits()
-        start, is_outer = self.ahead, letter in self.bound
-        with self.binding({letter: index}):
-            signs, terms = "", [self.factors(summed=letter)]
-            while not is_outer and self.ahead.kind in ("+", "-") and self.used_further(letter):
-                signs += self.take().kind
-                terms.append(self.factors(summed=letter))
-        if signs and self.ahead.kind in ("+", "-"):
-            raise self.refuse(f"It is unclear where the {token.text} ends. Add brackets after it.")
-        body = self.algebra.chain(signs, *terms)
-        return self._over(OPERATIONS[token.text], letter, index, body, start)
-
-    def _starts_again(self, letter: str) -> bool:
-        """Whether the next factor is a Σ over the same index, as in Σx_i · Σx_i."""
-        scout = copy(self)
-        scout.accept("*", "/")
-        return scout.take().text in ("Σ", "Π") and scout._attached_limits()[0] == letter
-
-    def _over(self, name: str, letter: str, index: Index, body: Value, start: Token) -> Node:
-        """Without limits, a sum runs over a vector's entries, or wherever its terms exist."""
-        if isinstance(body, Vector) and not index.limits:
-            if index in body.length.free:  # the i of sum(sum(x(1:i))^2) is the outer sum's
-                outer = self.bound.get("i")
-                if not isinstance(outer, Index):
-                    raise FormulaError("This range needs an outer sum, as in sum(sum(x(1:i))^2).")
-                entry = tree.substitute(body.entry, {index: outer})
-                body = Vector(entry, tree.substitute(body.length, {index: outer}))
-            if index not in body.entry.free:
-                return algebra.reduced(name, body)
-            if not body.is_single:
-                self.algebra.agree(body.length, N)  # sum(i*x)
-                body = as_vector(body).at(index)
-        body = scalar(body)
-        if index not in body.free and (body.varies or (self.language in CODE and not index.limits)):
-            advice = f"For all variables, write {name}(x_i)."
-            raise start.refuse(f"These terms are all the same, whatever {letter} is. {advice}")
-        return tree.Over(name, (index, *(index.limits or tree.widest(index, body)), body))
-
-    def _attached_limits(self) -> tuple[str, Index]:
-        """Read what stands under and over a Σ. Return the letter of its index, and the index."""
-        letter, low, last = "i", None, None
-        high = self.group() if self.accept("^") else None
-        if self.accept("_"):
-            if self.ahead.kind in ("{", "("):
-                with self.bracket(self.take()):
-                    letter, low, last = self._under(self.terms)
-            else:
-                letter, low, last = self._under(self.group)
-        high = last or high or (self.group() if self.accept("^") else None)
-        if not low and not high:
-            return letter, Index(_IMPLIED)
-        return letter, Index(letter, limits=(scalar(low or ONE), scalar(high or N)))
-
-    def _under(self, limit: Callable[[], Value]) -> tuple[str, Value | None, Value | None]:
-        """Read the letter and the limits in i, or i = 1, or i = 1..n, or 1, or 1 ≤ i ≤ n."""
-        if self.ahead.kind != "number":
-            letter = self.expect("name", _WRITTEN).text
-            low = limit() if self.accept("=") else None
-            return letter, low, limit() if self.accept(":") else None
-        low = limit()
-        if not self.accept("<="):
-            return "i", low, None
-        letter = self.expect("name", _WRITTEN).text
-        self.expect("<=", _WRITTEN)
-        return letter, low, limit()
-
-    def _generated(self, opener: Token) -> tree.Over | None:
-        """Read the rest of a bracket if its index follows its terms, as in (t^2 for t in x)."""
-        steps = next((k for k, _ in self.rest_of_bracket() if self.starts_range(k)), None)
-        if steps is None:
-            return None
-        terms = [*self.tokens[self.next : self.next + steps], Token("end", "", opener.place)]
-        self.next += steps
-        with self.bracket(opener):
-            index, counters = self._trailing_range()
-            body = self.read_apart(terms, bound={**self.bound, **counters})
-        return tree.Over("sum", (index, *index.limits, scalar(body)))
-
-    def _trailing_range(self) -> tuple[Index, dict[str, Node]]:
-        """Return the index of a range that follows its terms, and the value of each counter."""
-        if self.take().kind == "," and self.ahead.kind in ("{", "("):
-            with self.bracket(self.take()):
-                letter, ends = self.take().text, list[Node]([ONE])
-                while len(ends) < 3 and self.accept(","):
-                    ends.append(scalar(self.terms()))
-            index = Index(letter, limits=tuple(ends[-2:]))
-            return index, {letter: index}
-        counters = [self.expect("name", _CODED).text]
-        while self.accept(","):
-            counters.append(self.expect("name", _CODED).text)
-        sequences = self._sequences() if self.accept("in", "=") else []
-        if len(sequences) != len(counters):
-            raise FormulaError(_CODED)
-        length = reduce(self.algebra.agree, (each.length for each in sequences))
-        letter = counters[0] if counters[0] in "ijk" else "i"
-        if len(counters) == 1 and not sequences[0].entry.varies:
-            before = sequences[0].entry - POSITION
-            if POSITION not in before.free and not (constant(before) or 0) % 1:  # it counts by ones
-                index = Index(letter, limits=(before + 1, length + before))
-                return index, {counters[0]: index}
-        index = Index(letter, limits=(ONE, length))
-        return index, {name: each.at(index) for name, each in zip(counters, sequences, strict=True)}
-
-    def _sequences(self) -> list[Vector]:
-        """Read what the counters run over: one vector, or those of zip(…) or enumerate(…)."""
-        if self.ahead.kind not in ("enumerate", "zip"):
-            return [as_vector(self.expression())]
-        name, values = self.take().text, self.listed(self.expect("(", _CODED))[0]
-        if name == "zip":
-            return list(map(as_vector, values))
-        vector, start = as_vector(values[0]), scalar(values[1]) if values[1:] else 0
-        return [Vector(POSITION - 1 + start, vector.length), vector]
-
-    def _with_indices(self, value: Value) -> Value:
-        """Read the indices, transposes and NumPy methods, such as .sum(), that follow a value."""
-        while True:
-            token = self.ahead
-            is_index = token.kind == "[" or (token.kind, self.behind.kind) == ("(", "name")
-            if self.accept("'"):
-                value = algebra.transposed(value)
-            elif self.accept(AS_COLUMN):
-                if isinstance(value, Vector):
-                    value = replace(as_vector(value), shape="column", transposed=False)
-            elif self.accept("."):
-                method = self.take()
-                with self.bracket(self.take()):
-                    values = [value, self.expression()] if method.text == "dot" else [value]
-                value = self.algebra.applied(method, values)
-            elif self.accept("_"):
-                if not isinstance(value, Vector):
-                    raise token.refuse(f"Only a vector takes an index. {algebra.ONE_WAY}")
-                which = self._counted(self.group(), value.rows or value.length, token)
-                value = value.taken([which])
-            elif is_index and isinstance(value, Vector) and not token.gap:
-                value = self._indexed(value, self.take())
-            else:
-                return value
-
-    def _indexed(self, vector: Vector, opener: Token) -> Value:
-        with self.bracket(opener):
-            if not vector.rows and (self.ahead.kind, self.peek(1).kind) == (":", ","):
-                if not vector.entry.varies:
-                    raise opener.refuse("This list has no columns. Give it one index.")
-                self.next += 2  # X[:, 0] is the first variable of many points
-                self.algebra.shapes.expect(vector.shape, "row")
-                if vector.shape == "column" and self.language == "matlab":
-                    raise opener.refuse("This column has no further columns. Give it one index.")
-            positions = [self._positions(vector.rows or vector.length, opener)]
-            if vector.rows and self.accept(","):
-                positions.append(self._positions(vector.length, opener))
-            elif vector.rows and opener.kind == "(":
-                raise opener.refuse("Give this matrix a row and a column, as in D(2, 1).")
-        taken = vector.taken(positions)
-        return replace(taken, list_at=vector.list_at) if isinstance(taken, Vector) else taken
-
-    def _positions(self, length: Node, opener: Token) -> Value:
-        """Read the index along one direction. Return the positions that it takes, from 1."""
-        language, is_square = self.language, opener.kind == "["
-        is_blank = self.ahead.kind in (")", "]") and self.behind.kind == ","  # R's D[1, ]
-        if is_blank or (self.peek(1).kind in (",", ")", "]") and self.accept(":")):
-            return Vector(POSITION, length)
-        with self.binding({"end": length}):
-            if is_square and language == "python":
-                return self._counted(self._python_index(length), length, opener)
-            if is_square and self.ahead.kind == "-":
-                negative = scalar(self.expression())  # R's x[-1] and x[-n] leave an entry out
-                if language == "r" and constant(negative) == -1:
-                    return counting(TWO, length)
-                if language == "r" and constant(length + negative) == 0:
-                    return counting(ONE, length - 1)
-                raise FormulaError(f"x[-1] has two readings. Write x_n, or x(2:end). {LOAD}")
-            which = self.expression()
-        if language == "r" and isinstance(which, Vector) and constant(which.at(ONE)) == 0:
-            which = Vector(which.at(POSITION + 1), which.length - 1)  # R skips a 0
-        is_unclear = is_square and not language and "^" not in opener.place.text
-        if is_unclear and isinstance(which, Vector):
-            raise opener.refuse("x[1:3] has two readings. Write x(1:3), or start with lambda x:")
-        return self._counted(which, length, opener)
-
-    def _counted(self, which: Value, length: Node, opener: Token) -> Value:
-        """Check an index, and return it as counted from 1."""
-        from_zero, position = opener.kind in self.names.from_zero, entry_of(which)
-        self.names.has_entry_zero |= from_zero
-        if position.varies:
-            raise opener.refuse("An index cannot depend on a variable. For a product, write *.")
-        if from_zero and any(index.name == _IMPLIED for index in position.free):
-            raise opener.refuse("With an index 0, give the limits, as in sum(x_i for i in 0:n-1).")
-        typed, position = constant(position), position + (1 if from_zero else 0)
-        known = constant(position)
-        if known is not None and (known < 1 or known % 1 or known > (constant(length) or known)):
-            raise opener.refuse(f"There is no entry {typed:g}. For a product, write * first.")
-        return Vector(position, which.length, which.rows) if isinstance(which, Vector) else position
-
-    def _python_index(self, length: Node) -> Value:
-        """Read an index or a slice, which counts from 0, and from the end if it is negative."""
-        is_ordered = self.algebra.is_ordered
-
-        def bound() -> Node | None:
-            if self.ahead.kind in (":", "]", ","):
-                return None
-            is_negated, node = self.ahead.kind == "-", self.terms()
-            if isinstance(node, Vector):
-                raise FormulaError("Take one entry, or a slice such as x[1:3].")
-            is_from_start = is_ordered(tree.ZERO, node)
-            if is_from_start or (is_from_start is None and not is_negated):
-                return node
-            if False in (is_ordered(node, MINUS_ONE), is_ordered(tree.ZERO, length + node)):
-                raise FormulaError("This index wraps around the vector's start. Keep it within.")
-            return length + node
-
-        start = bound()
-        if start and self.ahead.kind != ":":
-            return start
-        self.expect(":", "An index is missing here.")
-        stop = bound()
-        step = scalar(self.terms()) if self.accept(":") else ONE
-        if (constant(step) or 0) < 1:
-            if constant(step) != -1 or start or stop:
-                raise FormulaError("To go backwards, write x[::-1] first.")
-            return counting(length - 1, tree.ZERO, step)
-        if stop and is_ordered(stop, length) is False:
-            raise FormulaError("This slice reaches past the vector's end. Shorten it.")
-        return counting(start or tree.ZERO, (stop or length) - 1, step)
