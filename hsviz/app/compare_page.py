@@ -13,10 +13,10 @@ import streamlit as st
 from hsviz import limits
 from hsviz.app import frame, study_parts
 from hsviz.app.frame import Page, go_to, literal, page_turn
-from hsviz.drawing.tables import Group, narrowed
+from hsviz.drawing.tables import Group, Printed
 from hsviz.errors import InputError, whole
 from hsviz.experiment.model import validate
-from hsviz.experiment.study import with_shifted
+from hsviz.experiment.study import short_names, with_shifted
 from hsviz.experiment.view import View
 from hsviz.studies.compare.comparison import Comparison, Imported, named_apart
 from hsviz.studies.compare.comparison_report import METHOD, ComparisonReport
@@ -197,8 +197,22 @@ def _tally(page: Page[Comparison], report: ComparisonReport) -> None:
 
 
 def _running_times(report: ComparisonReport) -> None:
-    table = narrowed(report.printed("ert"))
-    study_parts.show_table(table, [report.footer_of(table)])
+    """A row for each problem and a column for each setup. Export has the long table."""
+
+    def entry(ert: float, hits: int, runs: int) -> str:
+        return f"{ert:,.0f} ({hits}/{runs})" if hits else "∞" if runs else ""
+
+    names, times = report.problem_names, report.ert
+    short = dict(zip(names, short_names(names)[0], strict=True))
+    rows = [
+        [short[str(problem)], *map(entry, own["ert"], own["hits"], own["runs"])]
+        for problem, own in times.groupby("problem", sort=False)
+    ]
+    targets = " or ".join(f"{target:g}" for target in times["target"].unique())
+    title = f"Expected evaluations to an error of {targets}"
+    study_parts.heading(title, "In brackets, the runs that reach it.")
+    table = Printed.by_column(["Problem", *times["setup"].unique()], [Group(rows)], [])
+    study_parts.show_table(table, [report.footer_of(report.printed("ert"))])
 
 
 def _one_problem(page: Page[Comparison], report: ComparisonReport) -> None:
