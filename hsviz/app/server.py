@@ -19,7 +19,13 @@ from pathlib import Path
 
 import streamlit as st
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import HTMLResponse, RedirectResponse, Response, StreamingResponse
+from starlette.responses import (
+    FileResponse,
+    HTMLResponse,
+    RedirectResponse,
+    Response,
+    StreamingResponse,
+)
 from starlette.routing import BaseRoute, Route
 
 from hsviz import limits
@@ -32,7 +38,7 @@ from hsviz.experiment.model import validate
 from hsviz.explore import answers
 from hsviz.explore.asking import Host, Question, packet, refuse, reply
 from hsviz.lessons.questions import LESSON_QUESTIONS
-from hsviz.resources import APP_FOLDER, modules_script, plotly_script
+from hsviz.resources import APP_FOLDER, ASSETS, modules_script, plotly_script
 from hsviz.studies import workers
 
 # The main script is beside no folder called pages, or a deep link would bypass it. And it
@@ -64,12 +70,15 @@ def routes() -> list[BaseRoute]:
         *(post(f"{base}/hsviz-api/{name}", partial(_answer, name)) for name in QUESTIONS),
         *(Route(f"{base}/hsviz-assets/{name}", partial(_script, name)) for name in _SCRIPTS),
         *(Route(f"{base}/{name}", _explore) for name in ("explore", "explore/")),
+        Route(f"{base}/favicon.png", lambda _: FileResponse(ASSETS / "icon.svg")),
         *(Route(f"{base}/{name}", _page) for name in ("", "{page}")),
     ]
 
 
-def _page(_: Request) -> Response:
+def _page(request: Request) -> Response:
     """Streamlit's page, with our modules in its head, so that they load while it starts."""
+    if "." in request.path_params.get("page", "").removesuffix("index.html"):
+        return Response("There is no such file.", 404, media_type="text/plain")
     page = streamlit_internals.PAGE.read_text("utf-8").replace("<title>", f"{_HEAD}<title>")
     return HTMLResponse(page, headers={"Cache-Control": "no-cache"})
 

@@ -174,10 +174,15 @@ def test_the_modules_are_sent_only_to_a_browser_that_lacks_them(server):
     assert again == [304, 200]
 
 
-@pytest.mark.parametrize("path", ["", "compare", "mistyped"])
+@pytest.mark.parametrize("path", ["", "compare", "mistyped", "index.html"])
 def test_every_page_brings_the_modules_in_its_head(server, path):
     head, _, body = request(server, path).read().decode().partition("</head>")
     assert "hsviz-assets/modules.js" in head and 'id="root"' in body
+
+
+def test_a_file_is_not_answered_with_the_page(server):
+    assert request(server, "favicon.png").getheader("Content-Type").startswith("image/")
+    assert request(server, "robots.txt").status == 404
 
 
 @pytest.mark.parametrize("path", ["explore", "explore/"])
