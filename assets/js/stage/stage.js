@@ -22,6 +22,7 @@ export const VIEWS = {
 };
 const VERDICTS = { accepted: "accepted, evicts the worst", rejected: "rejected", duplicate: "refused as a duplicate" };
 const ALWAYS_IN_SIGHT = 3; // values of a point
+const SHORT_NAME = 3; // letters of an objective's name and unit that fit on one line with the point
 
 /** A fixed variable gives nothing to look at. */
 export function freeCount({ variables }) {
@@ -149,7 +150,8 @@ export class Stage {
 
   /** The second line: the best so far. It has room for only a few values, so a button lists them all. */
   #answer({ problem, names }, { x, value, violation }) {
-    const { optimum } = problem;
+    const { optimum, objective } = problem;
+    const isCrowded = (objective.meaning + objective.unit).length > SHORT_NAME;
     const isLong = names.length > ALWAYS_IN_SIGHT && encodingOf(problem) === "values"; // an order or a set is told in words
     const toggle = () => {
       this.#listsValues = !this.#listsValues;
@@ -158,7 +160,7 @@ export class Stage {
     const item = (name, j) => html`<li>${name} = ${valueText(problem, j, x[j], 6)}</li>`;
     const gap = optimum && `error = ${amount(problem, shortfall(value, optimum.value, problem), 3)}`;
     const error = violation > 0 ? "infeasible" : gap;
-    return html`<p class="hs-answer"><strong>Best so far</strong>
+    return html`<p class="hs-answer ${isCrowded && "hs-crowded"}"><strong>Best so far</strong>
       <span class="hs-point"><span data-answer="point">${harmonyText(problem, x)}</span>
         <button class="hs-link-button" title="Show or hide every value of the best harmony" hidden="${!isLong}"
           aria-expanded="${String(this.#listsValues)}" ${{ onclick: toggle }}>all ${count(names.length)}</button></span>

@@ -204,3 +204,16 @@ def test_every_value_of_a_design_can_be_listed(play):
     tab = play("?problem=welded-beam&ni=30&gn=30")
     tab.click("all 4")
     expect(tab.page.locator(".hs-values li")).to_have_count(4)
+
+
+@pytest.mark.parametrize(
+    "link", ["problem=welded-beam", f"formula=x*y&objective_name={'Squared+error+' * 2}&unit=kg"]
+)
+def test_an_objectives_name_leaves_room_for_the_best_harmony(play, link):
+    tab = play(f"?{link}&ni=30&gn=30")
+    tab.page.locator(".hs-headline").evaluate(
+        "(line) => (line.style.width = '508px')"
+    )  # in the app
+    assert tab.page.locator('[data-answer="point"]').evaluate(
+        "(e) => e.scrollWidth <= e.clientWidth"
+    )
