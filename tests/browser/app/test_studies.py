@@ -211,7 +211,9 @@ def test_a_suite_is_one_choice_and_one_click_shows_its_ranking_shifted_too(visit
     expect(tab.page.locator(".hs-table").first.locator("td")).to_have_text(list(map(str, cells)))
     tab.page.get_by_role("tab", name="Running times").click()
     times = tab.page.get_by_role("tabpanel").locator("tbody tr")
-    expect(times).to_have_count(len(truth.ert) + len(truth.study.problems))  # with their headings
+    expect(times).to_have_count(len(truth.study.problems))
+    hits = [f"{e.ert:,.0f} ({e.hits}/5)" if e.hits else "∞" for e in truth.ert.itertuples()]
+    expect(times.locator("td:not(:first-child)")).to_have_text(hits)
     tab.page.get_by_role("tab", name="Convergence").click()
     expect(tab.page.get_by_role("tabpanel").locator("img")).to_be_visible()
     tab.choose("Problem shown", "Sphere, 5-D")
