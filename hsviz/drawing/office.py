@@ -37,7 +37,7 @@ _LINE = Mm(160).pt  # between the margins of A4, which is narrower than Letter
 _SIZES = (10, 9, 8)  # points; a table gets the largest at which it fits
 _PADDING = 3  # points, on each side of an entry
 # In font sizes. They allow for a wide font, so that a number stays whole in any thesis.
-_DIGIT, _LETTER = 0.66, 0.8
+_DIGIT, _LETTER, _CAPITAL = 0.66, 0.8, 1.0
 _LONGEST = 14  # font sizes; a longer text wraps
 
 
@@ -92,7 +92,8 @@ def _empty_document() -> Document:
 def _width(entry: Entry) -> float:
     """Return the room that it needs, in font sizes."""
     characters = max(map(len, "".join(entry.pieces()).split("\n")))
-    text = min(characters * (_LETTER if entry.look else _DIGIT), _LONGEST)
+    letter = _CAPITAL if entry.text.isupper() else _LETTER if entry.look else _DIGIT
+    text = min(characters * letter, _LONGEST)
     return (characters * _DIGIT if entry.is_number else text) + 2 * _PADDING / _SIZES[-1]
 
 

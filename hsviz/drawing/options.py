@@ -63,7 +63,8 @@ class Options(Model):
         names = {name.lower(): name for name in font_names()}
         if wanted in names:
             return names[wanted]
-        alike = get_close_matches(wanted[:40], names, n=3, cutoff=0.7)
+        alike = [name for name in names if name.startswith(wanted)][:3]  # typed only in part
+        alike = alike or get_close_matches(wanted[:40], names, n=3, cutoff=0.7)
         offered = ", ".join([*(names[name] for name in alike), "STIXGeneral"])  # Matplotlib has it
         advice = f"Use another, such as {offered}, which looks like Times."
         raise InputError(f"No font called {quoted(font)} is installed. {advice}")

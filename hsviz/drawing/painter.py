@@ -25,7 +25,7 @@ from matplotlib.text import Text
 from hsviz.drawing import axes as charts
 from hsviz.drawing.axes import Theme
 from hsviz.drawing.options import PRESETS, Options, Preset
-from hsviz.errors import InputError
+from hsviz.errors import InputError, quoted
 from hsviz.runs import plot_data
 from hsviz.runs.plot_data import BoxPlot, ContourPlot, DesignPlot, Grid, Panels, Plot
 
@@ -68,6 +68,16 @@ _CHARTS: dict[type, Callable[..., None]] = {
     plot_data.RankDiagram: charts.ranks,
 }
 _LOCK = threading.Lock()  # Matplotlib's settings are global, and the app has many threads
+
+
+def _grid_columns(preset: Preset, count: int) -> int:
+    """So many that its panels stay readable, and a few of them do not fill a page."""
+    if preset.fixed_height:  # a slide is wide, so it has few rows
+        rows = 1 if count <= 3 else 2 if count <= 8 else 3 if count <= 15 else 4 + count // 32
+        return math.ceil(count / rows)
+    if preset.width < 5:
+        return 1 if count <= 2 else 2 if count <= 12 else 3
+    return 2 if count in (2, 4) else min(count, 3) if count <= 12 else 4 if count <= 28 else 5
 
 
 class Painter(Theme):
@@ -131,9 +141,8 @@ class Painter(Theme):
         preset, first, count = self.preset, parts[0], len(parts)
         line = 1.2 * preset.font / 72  # inches
         if isinstance(plot, Grid):
-            # As few columns as keep it within the height of a page.
-            rows = math.ceil(count / math.ceil(math.sqrt(count * preset.width / _TALLEST / 1.5)))
-            columns = math.ceil(count / rows)
+            columns = _grid_columns(preset, count)
+            rows = math.ceil(count / columns)
             tall = min(preset.width / columns * 0.8, preset.height * 0.65, _TALLEST / rows)
             return columns, max(tall, 0.85) + 3 * line / rows
         columns = min(count, preset.strip_columns)
@@ -141,7 +150,7 @@ class Painter(Theme):
             tall = preset.width / columns * first.frame.height / first.frame.width
             return columns, min(tall, 1.4 * preset.height) + 2.5 * line
         if isinstance(first, ContourPlot):
-            return columns, min(preset.width / columns * 0.9, 1.3 * preset.height)
+            return columns, min(preset.width / columns * 0.96, 1.3 * preset.height)
         if isinstance(first, plot_data.RankDiagram):
             lines = self._most_lines(label.text for label in (*first.left, *first.right))
             return 1, first.rows * (0.5 + lines) * line
@@ -257,9 +266,10 @@ def for_python(plot: Plot, options: Options, ax: Any) -> Figure:
 def _onto(ax: Any, painter: Painter, data: Plot, options: Options) -> Figure:
     parts = data.plots if isinstance(data, Panels | Grid) else (data,)
     axes = np.ravel(ax).tolist()
-    if len(axes) != len(parts) or not all(isinstance(each, Axes) for each in axes):
-        why = f"ax must be Matplotlib axes, one for each of the figure's {len(parts)} panels."
-        raise InputError(why, "ax")
+    if not all(isinstance(each, Axes) for each in axes):
+        raise InputError(f"ax must be Matplotlib axes, not {quoted(ax)}.", "ax")
+    if len(axes) != len(parts):
+        raise InputError(f"ax needs one axes for each panel: {len(parts)}, not {len(axes)}.", "ax")
     figure: Figure = axes[0].get_figure(root=True)
     theirs = {text.get_text() for text in figure.findobj(Text)}
     painter.draw(axes, parts)

@@ -13,7 +13,7 @@ from hsviz.core.record import Record
 from hsviz.drawing.captions import run_caption
 from hsviz.drawing.options import Options
 from hsviz.drawing.tables import Printed, for_reading
-from hsviz.errors import InputError, choice, number, quoted, whole
+from hsviz.errors import InputError, number, quoted, whole
 from hsviz.experiment.model import validate
 from hsviz.experiment.run_spec import Experiment
 from hsviz.experiment.view import View
@@ -83,8 +83,11 @@ class Subject(Drawable, ABC):
         """The figure that a user has named, or the default one."""
         if name in ("grid", "ranks") and name not in self.figures:
             raise InputError(f"The figure '{name}' needs a comparison of several problems.")
-        name = next(iter(self.figures)) if name is None else name
-        return choice(name, "figure of this experiment", self.figures)
+        wanted = next(iter(self.figures)) if name is None else str(name).strip().lower()
+        if wanted not in self.figures:
+            offered = ", ".join(self.figures)
+            raise InputError(f"This experiment has no figure {quoted(name)}. Use {offered}.")
+        return wanted
 
     def has_figure(self, name: str, options: Options) -> bool:
         return name not in self.figures or self.figures[name].exists(self, options)

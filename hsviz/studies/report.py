@@ -95,13 +95,25 @@ class Report(Subject, Summarised):
         target = getattr(study, "target", None)
         self.study, self.samples = study, gather(study.cells(), study.seeds, outcomes, target)
         self.document, self.problem_names = study, study.problem_names
-        self.figures, self.tables = self._figures(), dict(self.TABLES)
         self.about_origin: list[str] = []  # for the caption
         finished, planned = sum(map(len, self.samples)), len(self.samples) * len(study.seeds)
         self.complete = finished == planned
         self._progress = f"Provisional ({finished:,} of {planned:,} runs)"
         # The footnotes of every table of a study that was stopped, or is still running.
         self.about_progress = [] if self.complete else [f"{self._progress}."]
+
+    # These two are not stored, because their functions would keep a report from being pickled.
+    @property
+    def figures(self) -> dict[str, Figure]:  # type: ignore[override]
+        return {name: each for name, each in self._figures().items() if self._offers(name)}
+
+    @property
+    def tables(self) -> dict[str, Table]:  # type: ignore[override]
+        return {name: each for name, each in self.TABLES.items() if self._offers(name)}
+
+    def _offers(self, name: str) -> bool:
+        """Whether a table or a figure of this name means something in this study."""
+        return True
 
     def _figures(self) -> dict[str, Figure]:
         """These suit a study that runs several setups on each problem."""

@@ -1,6 +1,7 @@
 """What goes into a thesis: true facts without advice, units, and only columns that matter."""
 
 import io
+import pickle
 import zipfile
 
 import docx
@@ -100,6 +101,26 @@ def test_only_a_csv_has_feasibility_without_constraints(name, has_constraints, t
         printed, raw = (result.save(tmp_path / f"t.{kind}", table)[0] for kind in ("md", "csv"))
         assert ("iolation" in printed.read_text("utf-8")) == has_constraints
         assert "violation" in raw.read_text("utf-8")
+
+
+@pytest.mark.parametrize(("preset", "shape"), [("column", (3, 2)), ("wide", (2, 3))])
+def test_six_panels_do_not_fill_a_page(preset, shape):
+    figure = hsviz.effects("sphere", "ihs", ni=5, runs=2, workers=1).plot(preset=preset)
+    assert figure.axes[0].get_gridspec().get_geometry() == shape and figure.get_figheight() < 5.5
+
+
+def test_a_font_that_is_typed_in_part_is_offered_whole():
+    with pytest.raises(hsviz.InputError, match="such as DejaVu "):
+        validate(Options, {"font": "deja"})
+
+
+def test_a_report_can_be_pickled_after_it_was_used():
+    compared = hsviz.compare("sphere", ["hs", "de"], **FEW)
+    swept = hsviz.sweep("sphere", "hs", vary=["hms=2,3", "par=0.1,0.5"], ni=5, runs=2, workers=1)
+    for each in (compared, swept, hsviz.effects("sphere", "ghs", ni=5, runs=2, workers=1)):
+        offered = list(each.figures), list(each.tables), each.caption()
+        again = pickle.loads(pickle.dumps(each))
+        assert (list(again.figures), list(again.tables), again.caption()) == offered
 
 
 def test_digits_round_the_tests(report):

@@ -115,7 +115,7 @@ def test_it_says_when_nothing_was_feasible(short_race):
         ("tune saved.json", "use 'hsviz run saved.json'"),
         ("run classic", "is a suite"),
         ("tune sphere --param nii=5", "'nii' is no flag"),
-        ("run tour --figure contour --plot a.png", "figure of this experiment 'contour'"),
+        ("run tour --figure contour --plot a.png", "has no figure 'contour'"),
     ],
 )
 def test_a_command_that_is_misused_names_the_cure(hsviz_command, line, words):

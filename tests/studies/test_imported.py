@@ -150,6 +150,7 @@ def test_a_file_as_people_save_it_gives_the_runs_of_the_clean_one(kind):
         ("Run,Best fitness,K,m,Mean\n1,7.5,0.1,2,9\n2,3.25,0.2,3,8\n", [[7.5, 3.25]]),
         ("a,b\n1.0,7\n2.0,3\n3.0,9\n", [[1, 2, 3], [7, 3, 9]]),
         ("a\r\r\n0\r\r\n0\r\r\n0\r\r\n0\r\r\n", [[0] * 4]),
+        ("a,b\n,7.5\n1.5,2.5\n9.5,4\n", [[1.5, 9.5], [7.5, 2.5, 4]]),
         ("a,b\n7542,7601\n7710,7544\n", [[7542, 7710], [7601, 7544]]),
         ("NaN\n1.5\nInf\n7.5\n-inf\n", [[None, 1.5, None, 7.5, None]]),
         ("a,b\n0,3\n0,3\n0,3\n0,3\n", [[0] * 4, [3] * 4]),

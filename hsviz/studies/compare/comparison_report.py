@@ -106,10 +106,11 @@ class ComparisonReport(Report):
         if twins:
             unshifted = [k for k in every if k not in twins.values()]
             self._sets = {"unshifted": unshifted, "shifted": [k for k in every if k not in twins]}
-        self._offer()
 
-    def _offer(self) -> None:
-        """Keep the tables and figures that mean something in this study."""
+    def _figures(self) -> dict[str, Figure]:
+        return super()._figures() | _FIGURES
+
+    def _offers(self, name: str) -> bool:
         study, has_pairs = self.study, len(self._setups) > 1
         has = {"tests": has_pairs, "designs": bool(study.setups)}
         has |= dict.fromkeys(_ACROSS_PROBLEMS, has_pairs and len(study.problems) > 1)
@@ -117,9 +118,7 @@ class ComparisonReport(Report):
         has["ecdf"] = study.has_curves and any(problem.optimum for problem in self.problems)
         has["ert"] = has["success"] = has["ecdf"] or (study.has_curves and study.target is not None)
         has["diversity"] = not all(each.is_baseline for each in study.setups)
-        figures = self.figures | _FIGURES
-        self.tables = {name: each for name, each in self.tables.items() if has.get(name, True)}
-        self.figures = {name: each for name, each in figures.items() if has.get(name, True)}
+        return has.get(name, True)
 
     def _settings_in_words(self) -> str:
         study, setups = self.study, list(self._setups)

@@ -394,7 +394,8 @@ class _Table:
                     sheet.left_out.append(f"{sheet.place(row, column)} ({quoted(text)})")
                 elif text.strip("-–—") or ("method" in names and self.text(row, "run")):
                     found.setdefault(key, []).append(_Cell(row, column))
-        return found
+        # The methods keep their columns' order, even if one begins further down.
+        return dict(sorted(found.items(), key=lambda series: series[1][0].column))
 
     def is_set_off(self, row: int, run: int) -> bool:
         """Whether the run beside a row has a number, or lies beyond a single gap."""

@@ -132,6 +132,7 @@ def sheet_in(content: bytes, file_name: str) -> Sheet:
     name, extension = Path(file_name).stem, Path(file_name).suffix.lower()
     if content.startswith(b"PK"):
         return _of_workbook(content, name)
+    content = content or b"\n"  # or the library would log that it cannot decode it
     text = UnicodeDammit(content, user_encodings=["utf-8", "cp1252"]).unicode_markup or ""
     text = files.without_invisibles(text)
     if "\0" in text or extension in (".xls", ".mat", ".json"):

@@ -1,7 +1,7 @@
 """Whether our runs agree with the figures in a paper's table."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -13,7 +13,6 @@ from hsviz.drawing.tables import Printed
 from hsviz.experiment.run_spec import METHODS
 from hsviz.export.subjects import Printout, Table
 from hsviz.runs import rank_tests
-from hsviz.runs.jobs import Job, Outcome
 from hsviz.runs.samples import Sample
 from hsviz.studies.papers.published import Claim, PaperProblem, PaperTable, Reproduction
 from hsviz.studies.report import Report
@@ -112,10 +111,8 @@ class PaperReport(Report):
         "others": Table("Other methods, as printed", True, has_values=True, is_raw=True)
     }
 
-    def __init__(self, study: Reproduction, outcomes: Mapping[Job, Outcome]) -> None:
-        super().__init__(study, outcomes)
-        if not any(row.others for row in study.rows):
-            del self.tables["others"]
+    def _offers(self, name: str) -> bool:
+        return name != "others" or any(row.others for row in self.study.rows)
 
     def _settings_in_words(self) -> str:
         rows = [
