@@ -346,6 +346,7 @@ _PER_BATCH_RUN = 80e-9
 _PER_RULED_VARIABLE = 3e-6  # in a user's own rule
 _UNTIMED_POINT = 1e-3
 _SLOW_CALL = 1e-3
+_TOO_SLOW_TO_REPEAT = 0.5
 _START_OF_RUN = 200e-6
 _BRIEF_BATCH_SECONDS = 6.0
 _LARGEST_BATCH_VARIABLES = 20_000
@@ -364,14 +365,16 @@ def objective_seconds(problem: Problem, time_own: bool = True) -> tuple[float, f
 def _measure(problem: Problem) -> tuple[float, float]:
     points = problem.space.uniform(np.random.default_rng(0).random((64, problem.dim)))
 
-    def timed(rows: int) -> float:
+    def timed(rows: int, first: int = 0) -> float:
         start = time.perf_counter()
         with suppress(InputError):  # the first run meets it too, and reports it with its seed
-            problem.evaluate(points[:rows].copy())
+            problem.evaluate(points[first : first + rows].copy())
         return time.perf_counter() - start
 
-    if problem.own:  # it may be slow, so it gets one call
-        return 0.0, timed(1)
+    if problem.own:  # one call misleads if it loads something, or if the machine is busy just then
+        seconds = [timed(1)]
+        seconds += [timed(1, k) for k in (1, 2) if seconds[0] < _TOO_SLOW_TO_REPEAT]
+        return 0.0, float(np.median(seconds))
     call = min(timed(1) for _ in range(3))
     if call > _SLOW_CALL and min(timed(2), timed(2)) > 1.5 * call:  # the points cost, not the call
         return 0.0, call

@@ -6,6 +6,7 @@ from unittest.mock import Mock
 
 import pytest
 
+import hsviz
 from hsviz import limits
 from hsviz.experiment.model import validate
 from hsviz.experiment.problem_spec import bytes_of
@@ -56,3 +57,12 @@ def test_the_estimate_counts_the_first_memory(monkeypatch):
     runs = [validate(Experiment, settings | {"algorithm": {"hms": hms}}) for hms in (2, 1000)]
     tasks = jobs.plan(jobs_for(map(Cell.of, runs), range(30)), 1, 2.5)
     assert sum(task.seconds for task in tasks) >= 30 * 1000 * 1e-4
+
+
+@pytest.mark.parametrize(("calls", "usual"), [([0.03, 1e-5, 2e-5], 2e-5), ([60.0], 60.0)])
+def test_one_slow_call_does_not_make_a_users_function_look_slow(monkeypatch, calls, usual):
+    spent = []
+    monkeypatch.setattr(jobs, "time", Mock(perf_counter=lambda: sum(spent)))
+    problem = hsviz.problem(lambda x: spent.append(calls[len(spent)]) or 0.0, [(0, 1)])
+    assert jobs.objective_seconds(problem)[1] == pytest.approx(usual)
+    assert spent == calls
