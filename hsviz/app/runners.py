@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from weakref import WeakSet
 
 from hsviz import limits
 from hsviz.app import access
@@ -51,6 +52,7 @@ class Runners:
     def __init__(self) -> None:
         # For each visitor of a runner, a function that tells whether they are still there.
         self._visitors: dict[Runner, list[Callable[[], bool]]] = {}
+        self._shared: WeakSet[Runner] = WeakSet()  # never a study's, since its tab may stop it
         self._lock = threading.RLock()
         self._closed = False
 
@@ -66,10 +68,11 @@ class Runners:
         """Return a runner that is already doing the same jobs. If there is none, start this one."""
         with self._lock:
             for other, visitors in self._visitors.items():
-                if other.running and other.jobs == runner.jobs:
+                if other in self._shared and other.running and other.jobs == runner.jobs:
                     visitors.append(is_there)
                     return other
             if not runner.complete:
+                self._shared.add(runner)
                 self.start(runner, is_there)
         return runner
 

@@ -146,6 +146,16 @@ def test_equal_jobs_share_one_runner_until_the_last_user_leaves():
     server.close()
 
 
+def test_stopping_a_study_does_not_stop_another_visitors_equal_runs():
+    server, study = runners.Runners(), Runner(jobs_of(ENDLESS), workers=1)
+    server.start(study, lambda: True)
+    other = server.join(Runner(jobs_of(ENDLESS), workers=1), lambda: True)
+    study.stop()
+    is_running = other.running
+    server.close()
+    assert is_running
+
+
 @pytest.mark.slow
 def test_a_killed_worker_is_reported_and_the_next_study_works():
     victims = []
