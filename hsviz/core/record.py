@@ -164,9 +164,8 @@ class Recorder:
     def _keep_members(self, arrivals: list[Window], tried: tuple[AnyArray, ...]) -> None:
         born = np.array([window.done + window.length for window in arrivals])
         rows = np.array([window.start + window.length - 1 for window in arrivals])
-        shares = (arrivals[0].recipes.origin[0, rows, :, None] == np.arange(len(RULES))).mean(
-            axis=1
-        )
+        origins = arrivals[0].recipes.origin[0, rows]
+        shares = np.column_stack([(origins == rule).mean(axis=1) for rule in range(len(RULES))])
         outside = self.run.algorithm.hms
         slots = np.array([outside if each.slot is None else each.slot for each in arrivals])
         x, *scores, constraints = (column[rows] for column in tried)

@@ -166,6 +166,8 @@ class Schedule:
     def curve(self, spans: Floats = _NO_RANGE) -> Callable[[Floats], Floats]:
         """Return a function of gn/NI. It gives a row for each time, and a column for each span."""
         levels = np.array([level.resolve(spans) for level in self.levels])
+        if self.shape == "constant":
+            return lambda progress: levels.repeat(len(progress), axis=0)
         shape = SHAPES[self.shape]
         # In logarithms, no ratio of two values can overflow.
         scaled = np.log(np.maximum(levels, np.finfo(float).tiny)) if shape.log else levels
