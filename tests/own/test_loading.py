@@ -144,7 +144,7 @@ def test_a_failed_import_can_be_mended_in_the_neighbour(path):
     ("text", "words"),
     [
         ("x = 1", "makes no problem and no variant"),
-        ("def f(:", "SyntaxError"),
+        ("def f(:", r"SyntaxError\.\n  File .*line 1"),  # and no line of Python's own
         ("x\0=\0", "save the file as UTF-8"),
         ("raise SystemExit(0)", "SystemExit"),
         ("import hsviz; hsviz.problem(sum, (1, 0), name='p')", "(?s)line 1.*lower bound 1"),
