@@ -135,7 +135,7 @@ def _execute(loaded: Loaded) -> dict[str, Any]:
         loaded.origin.files.append((path.name, content))
         text = importlib.util.decode_source(content)
         # With ast.parse, an error would begin with a line of that module.
-        tree = compile(text, name, "exec", ast.PyCF_ONLY_AST, dont_inherit=True)
+        tree: Any = compile(text, name, "exec", ast.PyCF_ONLY_AST, dont_inherit=True)
     except OSError as error:
         raise InputError(f"Cannot read {name}: {error.strerror}.") from None
     except (SyntaxError, ValueError) as error:
