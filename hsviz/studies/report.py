@@ -102,7 +102,7 @@ class Report(Subject, Summarised):
         # The footnotes of every table of a study that was stopped, or is still running.
         self.about_progress = [] if self.complete else [f"{self._progress}."]
 
-    # These two are not stored, because their functions would keep a report from being pickled.
+    # Figures, tables and problems are not stored, because pickle refuses their functions.
     @property
     def figures(self) -> dict[str, Figure]:  # type: ignore[override]
         return {name: each for name, each in self._figures().items() if self._offers(name)}
@@ -134,7 +134,7 @@ class Report(Subject, Summarised):
             return replace(plot, colour=replace(plot.colour, label=label))
         return replace(plot, footnote=" ".join([*self.about_progress, plot.footnote]).strip())
 
-    @cached_property
+    @property
     def problems(self) -> list[Problem]:  # type: ignore[override]
         return [samples[0].problem for samples in by_problem(self.samples)]
 

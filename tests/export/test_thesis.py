@@ -114,10 +114,9 @@ def test_a_font_that_is_typed_in_part_is_offered_whole():
         validate(Options, {"font": "deja"})
 
 
-def test_a_report_can_be_pickled_after_it_was_used():
-    compared = hsviz.compare("sphere", ["hs", "de"], **FEW)
+def test_a_report_can_be_pickled_after_it_was_used(report):
     swept = hsviz.sweep("sphere", "hs", vary=["hms=2,3", "par=0.1,0.5"], ni=5, runs=2, workers=1)
-    for each in (compared, swept, hsviz.effects("sphere", "ghs", ni=5, runs=2, workers=1)):
+    for each in (report, swept, hsviz.effects("sphere", "ghs", ni=5, runs=2, workers=1)):
         offered = list(each.figures), list(each.tables), each.caption()
         again = pickle.loads(pickle.dumps(each))
         assert (list(again.figures), list(again.tables), again.caption()) == offered

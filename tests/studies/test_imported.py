@@ -192,6 +192,10 @@ def test_numbers_are_read_as_they_were_meant(text, expected):
         ("evaluations,GA\n10,9.5\n20,8.5\n", "Cell A1 holds 'evaluations'. Add a column 'run'"),
         (f"{LONG}GA,0,1.5\n", "Cell B10 holds '0'. That run is listed twice"),
         (workbook([["GA"], [1.5], ["=Other!A1"]]), "Cell A3 .* has no value yet"),
+        (
+            workbook([["GA", "PSO"], [1.5, "=Other!A1"], [9, "=Other!A2"]]),
+            "Cell B2 .* no value yet",
+        ),
         (f"{NUMBERED}6,{np.mean(GA):.8f},\n", "Cell B7 holds '37.16476000'. That may be"),
         (workbook([["GA"], [1.5]])[:-50], "no .xlsx workbook"),
         (workbook([["GA"], [1.5], *[[]] * 200, {"XFD": 1}]), "limit of 3,000,000 cells"),
@@ -253,17 +257,15 @@ def test_a_run_at_the_mean_is_not_dropped_with_the_sd_below_it():
 
 
 def test_a_formula_counts_by_its_stored_value_unless_it_sums_up_its_column():
-    uncalculated = workbook([["GA"], [3], ["=1+2"], [3], ["=AVERAGE(A2:A4)"]])
-    with (
-        zipfile.ZipFile(io.BytesIO(uncalculated)) as old,
-        zipfile.ZipFile(io.BytesIO(), "w") as new,
-    ):
-        for name in old.namelist():
-            new.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>3</v>", old.read(name)))
-        calculated = new.fp
+    rows = [["GA"], [3], ["=1+2"], [3], ['=IF(1,"")'], ["=AVERAGE(A2:A5)"]]
+    uncalculated, calculated = zipfile.ZipFile(io.BytesIO(workbook(rows))), io.BytesIO()
+    with zipfile.ZipFile(calculated, "w") as book:
+        for name in uncalculated.namelist():
+            part = uncalculated.read(name).replace(b'r="A5"', b'r="A5" t="str"')
+            book.writestr(name, re.sub(rb'(?<!""\)</f>)(<v ?/>|<v></v>)', b"<v>3</v>", part))
     results = read(calculated.getvalue())
     assert finals(results) == {"GA": [3, 3, 3]}
-    assert results.cautions == ("Left out: cell A5 ('=AVERAGE(A2:A4)').",)
+    assert results.cautions == ("Left out: cell A6 ('=AVERAGE(A2:A5)').",)
 
 
 @pytest.mark.parametrize("seed", range(6))

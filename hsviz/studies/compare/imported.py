@@ -9,6 +9,7 @@ import math
 import re
 import unicodedata
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import accumulate, pairwise, zip_longest
@@ -152,11 +153,12 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
     if not repeated or len(set(upper) - {""}) < 2:
         return lower
     # A merged cell has its text only in its first column.
-    merged = accumulate(upper + [""] * len(lower), lambda left, text: text or left)
+    padded = upper + [""] * (len(lower) - len(upper))
+    merged: Iterable[str] = accumulate(padded, lambda left, text: text or left)
     return [
         method if text in repeated and _role(text) in ("", "value") else text or above
         for text, above, method in zip_longest(lower, upper, merged, fillvalue="")
-    ][: max(len(upper), len(lower))]
+    ]
 
 
 def _header(sheet: Sheet, rows: list[int]) -> int | None:
@@ -262,7 +264,9 @@ class _Table:
         """Give the other columns their roles."""
         sheet, texts, numeric = self.sheet, dict[int, list[str]](), list[int]()
         for column in filter(lambda column: any(self._texts(column)), range(sheet.width)):
-            if any(map(_is_value, cells := self._texts(column))):
+            cells = self._texts(column)
+            may_be_values = _role(self.headings[column]) in ("", "value")
+            if any(_is_value(text) or (may_be_values and text[:1] == "=") for text in cells):
                 numeric.append(column)
             elif numeric and self._labels_side_table(column):
                 sheet.left_out.append(f"the table at {sheet.place(self.rows[0], column)}")
@@ -477,9 +481,9 @@ def _statistics(table: _Table, columns: list[list[_Cell]], unknown: int) -> list
         np.array([(table.value(cell), _last_digit(sheet.numeral(*cell))) for cell in cells])
         for cells in columns
     ]
-    # Each of these is by the number of rows that would be statistics.
-    with_means: dict[int, bool] = {}  # whether that is sure
-    doubtful = []
+    # `count` is how many rows are tried as statistics.
+    with_means: dict[int, bool] = {}  # for each count that has means: whether that is sure
+    doubtful = []  # the other counts that may be right
     has_rival = False  # whether the last rows also fit as an SD without means
     for count in range(1, min(_MOST_SUMMARY_ROWS, min(map(len, columns)) - 2) + 1):
         rows = list(map(_across, zip(*(_matches(each, count) for each in numbers), strict=True)))
@@ -546,7 +550,7 @@ def _matches(column: Floats, count: int) -> list[_Match]:
     for value, step in column[-count:]:
         half, gaps = max(0.499 * step, 1e-13 * abs(value)), abs(runs - value)
         names = {name for name, x in figures.items() if min(x) - half < value < max(x) + half}
-        ties, digits = np.count_nonzero(gaps <= (0 if value % 1 else half)), 0
+        ties, digits = int(sum(gaps <= (0 if value % 1 else half))), 0
         if names & {"mean", "SD", "population SD"} and not ties:
             digits = np.log10(2 * np.median(gaps) / max(half, error.mean()))
             if different < 10:  # one of a few evenly spaced optima can well be their mean

@@ -204,7 +204,7 @@ def _of_workbook(content: bytes, name: str) -> Sheet:
         for title in [each for each in titles if each.lower() in ("runs", "results")] or titles:
             for book in (typed, shown):  # the size that a file states may be wrong, or enormous
                 book[title].reset_dimensions()
-            sheet = Sheet(map(_workbook_row, typed[title].values, shown[title].values), name)
+            sheet = Sheet(map(_workbook_row, typed[title].values, shown[title].rows), name)
             sheet.left_out += [f"every sheet but {quoted(title)}"] if titles[1:] else []
             if any(NUMERAL.fullmatch(cell) for row in sheet.rows for cell in row):
                 found[title] = sheet
@@ -220,12 +220,12 @@ def _of_workbook(content: bytes, name: str) -> Sheet:
     return next(iter(found.values()), Sheet([], name))
 
 
-def _workbook_row(typed: Iterable[object], shown: Iterable[object]) -> Iterator[object]:
+def _workbook_row(typed: Iterable[object], shown: Iterable[Any]) -> Iterator[object]:
     """A formula gives way to its value, unless it has none yet or sums up its own column."""
-    for column, (entry, value) in enumerate(zip(typed, shown, strict=True)):
+    for column, (entry, cell) in enumerate(zip(typed, shown, strict=True)):
         text = str(getattr(entry, "text", entry))  # an array formula is an object
-        is_formula = entry != value and (value is None or sums_up_column(text, column))
-        yield text if is_formula else value
+        has_value = entry is None or cell.value is not None or cell.data_type == "str"  # even ""
+        yield cell.value if has_value and not sums_up_column(text, column) else text
 
 
 def sums_up_column(text: str, column: int) -> bool:

@@ -204,6 +204,7 @@ def test_a_suite_exports_the_chosen_problem_and_copies_a_table_without_the_clipb
         "held.read().then(([c]) => c.getType('text/html')).then(b => b.text())"
     )
     assert all(part in pasted for part in ("<table", "<b>", "±", "Ackley", "Mann–Whitney"))
+    assert tab.page.evaluate("held.readText()").startswith("Problem\tHS\tIHS\t")
     assert len(docx.Document(io.BytesIO(tab.download("Word"))).tables[0].rows) == 4
 
 
