@@ -449,3 +449,15 @@ def test_a_report_is_not_saved_over_the_results_that_it_read(tmp_path):
     with pytest.raises(hsviz.InputError, match="is an input"):
         report.save(theirs)
     assert theirs.read_text() == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("table", "counts"),
+    [
+        ([[1.5, 2.5], [1.1], [2.2, 3.4]], [3, 2]),
+        ([1.5, None, 2.5, 3.7], [3]),
+        (pd.Series([1.5, 2.6, 3.2], index=list("abc")), [3]),
+    ],
+)
+def test_a_gap_in_a_list_is_no_run_and_a_series_needs_no_labels(table, counts):
+    assert [len(each.runs) for each in hsviz.results(table).found] == counts

@@ -5,7 +5,7 @@ import io
 import os
 import re
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import zip_longest
 from pathlib import Path
@@ -95,17 +95,23 @@ def sheet_of(table: Any) -> Sheet:
     if isinstance(table, str | os.PathLike):
         path = Path(table).expanduser()
         return sheet_in(files.read_bytes(path), path.name)
-    if isinstance(table, Mapping) and all(map(pd.api.types.is_list_like, table.values())):
-        sheet = Sheet([map(_heading, table), *zip_longest(*table.values())])
-    else:
-        try:
-            frame = pd.DataFrame(table)
-        except (TypeError, ValueError, AttributeError):
-            kinds = "a file's name, a DataFrame, a list of final values, or a dict of such lists"
-            raise InputError(f"Results are {kinds}, not {quoted(table)}.") from None
-        sheet = _of_frame(frame)
-    is_list = sheet.width == 1 and not isinstance(table, pd.DataFrame)
-    sheet.is_typed = is_list or isinstance(table, Mapping)
+    if isinstance(table, pd.DataFrame):
+        return _of_frame(table)
+    if isinstance(table, pd.Series):
+        table = {table.name or "": table}
+    elif pd.api.types.is_list_like(table) and isinstance(table, Sequence | np.ndarray):
+        if any(isinstance(row, Mapping) for row in table[:1]):
+            return _of_frame(pd.DataFrame(table))
+        if any(map(pd.api.types.is_list_like, table[:1])):
+            return Sheet([[], *(np.ravel(np.array(row, object)) for row in table)])
+        table = {"": table}
+    if not isinstance(table, Mapping) or not all(map(pd.api.types.is_list_like, table.values())):
+        raise InputError(
+            "Results are a file's name, a DataFrame, a list of final values, or a dict of such "
+            f"lists, not {quoted(table)}."
+        )
+    sheet = Sheet([map(_heading, table), *zip_longest(*table.values())])
+    sheet.is_typed = True
     return sheet
 
 
