@@ -269,7 +269,7 @@ def _onto(ax: Any, painter: Painter, data: Plot, options: Options) -> Figure:
     if not all(isinstance(each, Axes) for each in axes):
         raise InputError(f"ax must be Matplotlib axes, not {quoted(ax)}.", "ax")
     if len(axes) != len(parts):
-        raise InputError(f"ax needs one axes for each panel: {len(parts)}, not {len(axes)}.", "ax")
+        raise InputError(f"This figure has {len(parts)} panels, so ax= needs as many axes.", "ax")
     figure: Figure = axes[0].get_figure(root=True)
     theirs = {text.get_text() for text in figure.findobj(Text)}
     painter.draw(axes, parts)
