@@ -58,6 +58,11 @@ window.hsvizPiece = (name, text) => {{
   document.currentScript.remove();
   dispatchEvent(new Event("hsviz-piece"));
 }};
+window.hsvizPieceAbove = (name) => {{
+  const above = document.getElementById(name);
+  above.remove();
+  hsvizPiece(name, above.text);
+}};
 """
 Recording = dict[str, object]  # a route, the fields that a question must have, and the answer
 
@@ -95,12 +100,12 @@ class Site:
         parts["licences"] = self._licences
         tell("Packing the site")
         pieces = {name: _pieces(content) for name, content in parts.items()}
-        self._scripts = {name: text for each in pieces.values() for name, text in each.items()}
+        self._pieces = {name: text for each in pieces.values() for name, text in each.items()}
         self._about = {
             "lessons": course(lessons),
             "leftOut": {name: _left_out(each, share_code) for name, each in lessons.items()},
             "usualView": View().model_dump() | {"view": None},
-            "parts": {name: list(scripts) for name, scripts in pieces.items()},
+            "parts": {name: list(each) for name, each in pieces.items()},
             "version": version("hsviz"),
         }
 
@@ -110,12 +115,18 @@ class Site:
         return _START.format(site=about) + modules_script()
 
     def one_file(self) -> bytes:
-        pieces = "".join(f"<script>{script}</script>\n" for script in self._scripts.values())
+        # As plain text, since a browser keeps whatever it has compiled in its memory.
+        pieces = "".join(
+            f'<script type="text/plain" id="{name}">{text}</script>'
+            f'<script>hsvizPieceAbove("{name}")</script>\n'
+            for name, text in self._pieces.items()
+        )
         return _page(f"<script>{self._start(is_one_file=True)}</script>", pieces)
 
     def folder(self) -> Files:
         start = self._start(is_one_file=False)
-        scripts = self._scripts | {(first := _name_of(start.encode())): start}
+        scripts = {name: f'hsvizPiece("{name}", "{text}");' for name, text in self._pieces.items()}
+        scripts[first := _name_of(start.encode())] = start
         loads = f'<script src="parts/{first}.js"></script>'
         files = {f"parts/{name}.js": script.encode() for name, script in scripts.items()}
         files |= {f"lesson-{name}.html": _page(loads, opens_on=name) for name in self._lessons}
@@ -187,12 +198,11 @@ def _page(start: str, pieces: str = "", opens_on: str = "") -> bytes:
 
 
 def _pieces(content: bytes) -> dict[str, str]:
-    """A part as scripts. Each is named after its content, so a browser's cache is never stale."""
-    zipped, scripts = gzip.compress(content, 7, mtime=0), {}
-    for start in range(0, len(zipped), _PIECE_BYTES):
-        text = base64.b64encode(zipped[start : start + _PIECE_BYTES])
-        scripts[_name_of(text)] = f'hsvizPiece("{_name_of(text)}", "{text.decode()}");'
-    return scripts
+    """A part in base64. Each piece is named after its content, so no cache is ever stale."""
+    zipped = gzip.compress(content, 7, mtime=0)
+    starts = range(0, len(zipped), _PIECE_BYTES)
+    texts = [base64.b64encode(zipped[start : start + _PIECE_BYTES]) for start in starts]
+    return {_name_of(text): text.decode() for text in texts}
 
 
 def _name_of(content: bytes) -> str:
