@@ -98,12 +98,14 @@ def showing_errors(before: str = "") -> Iterator[None]:
 @contextmanager
 def page_turn(urgency: Urgency = Urgency.LONG) -> Iterator[SharedHost]:
     """Wait for a turn on behalf of this tab. The work ends if the tab is closed."""
-    place = st.empty()
+    place, is_there = st.empty(), presence()
     try:
-        with Turn(urgency, presence(), on_end=lambda: None) as turn:
+        with Turn(urgency, is_there, on_end=lambda: None) as turn:
             # At each message, Streamlit ends the work if a control has changed.
             yield SharedHost(lambda _: place.empty(), st.context.headers, turn)
     except Ended as ended:
+        if not is_there():  # nobody would read the error, and Streamlit would log it
+            st.stop()
         raise InputError(str(ended)) from None
 
 

@@ -6,8 +6,9 @@ from contextlib import suppress
 import pytest
 
 from hsviz import limits
-from hsviz.app import turns
+from hsviz.app import frame, turns
 from hsviz.app.turns import Ended, Line, Urgency
+from hsviz.errors import InputError
 
 CHANGE, DRAG, BACKGROUND, LONG = Urgency
 
@@ -163,3 +164,11 @@ def test_a_call_that_cannot_be_interrupted_keeps_its_function_until_it_returns(l
         until(line, lambda: line.waiting or following.works)
         assert not following.works
     until(line, lambda: following.works)
+
+
+@pytest.mark.parametrize(("is_there", "raised"), [(True, InputError), (False, SystemExit)])
+def test_ended_work_is_an_error_only_for_a_tab_that_is_still_open(monkeypatch, is_there, raised):
+    monkeypatch.setattr(frame, "presence", lambda: lambda: is_there)
+    monkeypatch.setattr(frame.st, "stop", sys.exit)
+    with pytest.raises(raised), frame.page_turn():
+        raise Ended
