@@ -170,6 +170,7 @@ export class WhyStuck extends Advice {
     this.say("Trying harmonies…");
     const question = { settings: this.run.accepted.settings, gn: playhead.moment, chosen };
     this.asker.ask("stuck", question, ({ kind, text, label, algorithm, outcome }) => {
+      if (!this.notice) return; // the playhead has just moved, so this is about another generation
       const apply = () => {
         this.run.change({ algorithm });
         this.say(outcome, "Undo", () => this.run.undo());
