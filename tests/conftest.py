@@ -22,8 +22,10 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-# A shell starts a background job deaf to Ctrl-C, which several tests press.
+# Several tests send these. A shell's background job is deaf to the first, and nohup to the second.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+if hasattr(signal, "SIGHUP"):
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
 gc.set_threshold(50_000)  # as the command does
 # Typer would build every command with all its flags again for each line.
 typer.main.get_command = cache(typer.main.get_command)
