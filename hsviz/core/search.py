@@ -149,13 +149,14 @@ class Run:
 
     def _window_size(self, gap: float) -> int:
         """Balance the cost of a window against that of the candidates which it wastes."""
-        problem, space = self.problem, self.problem.space
-        cost = getattr(problem.objective, "cost_in_variables", problem.dim + 2)
-        has_many_calls = problem.constraints is not None or space.any_discrete  # in each window
-        # A user's function may be slow, but unless it looks ahead, it never sees a wasted point.
-        is_longer = not problem.look_ahead if problem.own else has_many_calls
-        factor = 4 if is_longer and not space.equalities else 1  # equalities make waste costly
+        cost = getattr(self.problem.objective, "cost_in_variables", self.problem.dim + 2)
+        # Moving each candidate onto equalities makes waste costly.
+        factor = 4 if self._suits_long_windows() and not self.problem.equalities else 1
         return max(2, int((2 * factor * _WINDOW_OVERHEAD / cost * gap) ** 0.5))
+
+    def _suits_long_windows(self) -> bool:
+        """Constraints and discrete variables add many calls to each window."""
+        return self.problem.constraints is not None or self.problem.space.any_discrete
 
     def _follow(self, recipes: Recipes, size: int, accepted: Bools) -> Iterator[Window]:
         """Make the harmonies of some recipes, and mark those that are `accepted`."""

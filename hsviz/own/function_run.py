@@ -188,6 +188,10 @@ class OwnRun(Run):
         if not self.stopped:
             self.answers.refuse_truth_values()
 
+    def _suits_long_windows(self) -> bool:
+        """The function may be slow, but unless it looks ahead, it never sees a wasted point."""
+        return not self.problem.look_ahead
+
     def _score(self, candidates: Floats) -> Scores:
         if self.problem.look_ahead:
             started, scores = time.perf_counter(), super()._score(candidates)
