@@ -101,15 +101,15 @@ def variant(
         >>> variant(nudge, uses=["bw"], hms=1).hms
         1
     """
-    for key in (key for key in defaults if key not in PARAMETERS):
+    if key := next((key for key in defaults if key not in PARAMETERS), None):
         known = ", ".join(["rule", "name", "params", "uses", "start", "replace", *PARAMETERS])
         raise UnknownArgumentError(f"variant has no {key}=. Its arguments are {known}.", key)
     title = checked_name(name) or name_of(rule, "rule")
     if params and isinstance(params, Mapping):
         from hsviz.studies.documents import taken_keys
 
-        for key in params.keys() & taken_keys():  # it is also the key in links and files
-            message = f"{quoted(key)} is already a setting of hsviz. Use another name."
+        if taken := sorted(params.keys() & taken_keys()):  # it is also the key in links and files
+            message = f"{quoted(taken[0])} is already a setting of hsviz. Use another name."
             raise InputError(message, "params")
     made = own_variant(Rule(rule, title, start, replace), params or {}, uses, **defaults)
     if name is not None:

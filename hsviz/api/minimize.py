@@ -124,7 +124,7 @@ def minimize(
         True
     """
     known = [*PARAMETERS, *(algorithm.params if isinstance(algorithm, Algorithm) else ())]
-    for name in (name for name in parameters if name not in known):
+    if name := next((name for name in parameters if name not in known), None):
         listed = f"The algorithm's parameters are {', '.join(known)}."
         raise InputError(f"minimize has no {name}=. {_INSTEAD_OF_SCIPYS} {listed}", name)
     if isinstance(algorithm, tuple):

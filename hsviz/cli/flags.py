@@ -115,11 +115,11 @@ class AlgorithmFlags:
         """The parameters that were given, by name."""
         own = dict(text.partition("=")[::2] for text in self.param or ())
         known = {name for each in library.own_variants().values() for name in each.parameters}
-        for name in own.keys() - known - PARAMETERS.keys() - BASELINE_PARAMETERS.keys():
+        if unknown := sorted(own.keys() - known - PARAMETERS.keys() - BASELINE_PARAMETERS.keys()):
             theirs = ", ".join(sorted(known - PARAMETERS.keys())) or "none of their own"
             raise InputError(
-                f"{quoted(name)} is no flag (see --help), and no parameter of a loaded variant. "
-                f"Those have {theirs}."
+                f"{quoted(unknown[0])} is no flag (see --help), and no parameter of a loaded "
+                f"variant. Those have {theirs}."
             )
         return given({name: getattr(self, name) for name in PARAMETERS}) | own
 
@@ -180,8 +180,8 @@ class WorkFlags:
     save: Path | None = _file("The experiment, as .json.")
     share_code: bool = SHARE_CODE
     figure: str | None = _look(
-        "convergence, schedules, contour, strip, box, success, grid, ecdf, ranks, "
-        "response, heatmap or effects.",
+        "convergence, schedules, diversity, contour, design, strip, box, success, grid, ecdf, "
+        "ranks, response, heatmap or effects.",
         metavar="NAME",
     )
     against: str | None = _look(

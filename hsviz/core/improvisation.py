@@ -97,7 +97,8 @@ def checked_memory(problem: Problem, hms: int, given: Any) -> Floats:
             rows[i] = [number(value, f"{where}: each value") for value in row]
         settled = problem.space.snap(rows.copy())
         rounding = 1e-12 * np.where([v.log for v in problem.variables], settled, problem.space.span)
-        for i, j in np.argwhere(np.abs(settled - rows) > rounding)[:1]:
+        if len(wrong := np.argwhere(np.abs(settled - rows) > rounding)):
+            i, j = wrong[0]
             raise InputError(
                 f"Row {i + 1} of the starting memory has {problem.names[j]} = {rows[i, j]:g}, "
                 f"which is not allowed. The nearest allowed value is {settled[i, j]:g}."

@@ -71,8 +71,9 @@ class Setup(_AsWritten):
             label = one_line(given.label, "label", limits.NAME_LENGTH)
         names = {"variant": variant, "label": label, "own": own}
         if variant not in BASELINES and not isinstance(own, Optimiser):
-            for name in sorted((given.model_extra or {}).keys() - (own.parameters if own else ())):
-                raise InputError(f"There is no setting called {quoted(name)}.", name)
+            extra = (given.model_extra or {}).keys()
+            if unknown := sorted(extra - (own.parameters if own else ())):
+                raise InputError(f"There is no setting called {quoted(unknown[0])}.", unknown[0])
             # What the user left at a default follows that default when their file is edited.
             edited = given.own is not None and given.own is not own
             chosen = given.beyond_defaults() if edited else given.written

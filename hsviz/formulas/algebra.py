@@ -134,7 +134,7 @@ class Shapes:
         shapes = shapes - {""}
         if any(_TURNED[shape] in shapes for shape in shapes):
             raise FormulaError("In MATLAB, a row and a column make a matrix. Transpose one with '.")
-        for known in shapes & {"row", "column"}:
+        if known := next((shape for shape in shapes if shape in ("row", "column")), None):
             for shape in shapes:
                 self.expect(shape, known)
             return known

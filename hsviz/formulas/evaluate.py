@@ -108,8 +108,8 @@ class Compiler:
 
     def _places(self, node: Node, terms: Terms, size: int) -> Ints:
         positions = self._whole_numbers(node.parts[0], terms, node.at)
-        for outside in positions[(positions < 1) | (positions > size)][:1]:
-            raise FormulaError(f"This reaches entry {outside:g} of {size}. Change it.", node.at)
+        if len(outside := positions[(positions < 1) | (positions > size)]):
+            raise FormulaError(f"This reaches entry {outside[0]:g} of {size}. Change it.", node.at)
         return positions.astype(np.intp) - 1
 
     def _coordinate(self, node: tree.Coordinate, terms: Terms) -> Part:

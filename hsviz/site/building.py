@@ -245,10 +245,10 @@ def _check_imports(files: Files) -> None:
             modules = [each.name for each in node.names] if isinstance(node, ast.Import) else []
             if isinstance(node, ast.ImportFrom) and node.module and not node.level:
                 modules = [node.module]
-            for module in {each.partition(".")[0] for each in modules} - _IMPORTABLE - neighbours:
+            if lacked := {each.partition(".")[0] for each in modules} - _IMPORTABLE - neighbours:
                 raise InputError(
-                    f"{name} imports {module}, which the browser lacks. Code in a site can import "
-                    "only NumPy, most of Python's own modules, and the files beside it."
+                    f"{name} imports {min(lacked)}, which the browser lacks. Code in a site can "
+                    "import only NumPy, most of Python's own modules, and the files beside it."
                 )
 
 
