@@ -76,7 +76,7 @@ class Tab:
         Until a rerun ends, an element that it replaced lingers beside the new one, marked stale.
         Elements may also appear in any order, so the locator must not fit two different ones.
         """
-        return locator.and_(self.page.locator(':not([data-stale="true"] *)')).first
+        return locator.locator('xpath=self::*[not(ancestor::*[@data-stale="true"])]').first
 
     @property
     def alert(self):
