@@ -19,6 +19,7 @@ Json = dict[str, Any]
 GRID = "rgba(128,128,128,0.2)"
 _SHADE = "rgba(128,128,128,0.18)"
 _INFEASIBLE = "rgba(70,70,70,0.42)"
+_MOST_TRACING = 60_000_000  # a little more than Rastrigin needs, which takes about 0.2 s
 _BACKDROP: Json = {"hoverinfo": "skip", "showlegend": False}
 _BROKEN = _BACKDROP | {"fillcolor": _INFEASIBLE, "meta": "infeasible"}  # the theme looks for `meta`
 
@@ -218,22 +219,41 @@ def _curve(landscape: Landscape) -> Iterator[Json]:
 
 
 def _contours(landscape: Landscape, colours: Json) -> Iterator[Json]:
-    def trace(z: AnyArray, contours: Json, **line: object) -> Json:
-        grid = {"x": packed(landscape.x), "y": packed(landscape.y), "z": packed(z, "f4")}
-        return {"type": "contour", "contours": contours, "line": line, **grid, **_BACKDROP}
+    def pixels(z: AnyArray) -> Json:
+        return grid | {"type": "heatmap", "z": packed(z, "f4"), "zsmooth": "fast"}
 
-    levels = {"start": 1 / LEVELS, "end": 1 - 0.5 / LEVELS, "size": 1 / LEVELS}
+    def trace(z: AnyArray, contours: Json, **line: object) -> Json:
+        return grid | {"type": "contour", "z": packed(z, "f4"), "contours": contours, "line": line}
+
+    grid = {"x": packed(landscape.x), "y": packed(landscape.y), **_BACKDROP}
     height = landscape.height.astype("f2")  # three digits compress far better
-    filled = trace(height, levels, width=0.5, color="rgba(40,70,100,0.3)", smoothing=0)
-    yield filled | colours | {"zmin": 0, "zmax": 1}
-    for g in landscape.constraints:
+    are_rough = [_is_rough(g, [0]) for g in landscape.constraints]
+    # Plotly puts all pixels under all contours, so a rough constraint needs a ground of pixels.
+    if any(are_rough) or _is_rough(landscape.height, [k / LEVELS for k in range(1, LEVELS)]):
+        filled = pixels(height)
+    else:
+        levels = {"start": 1 / LEVELS, "end": 1 - 0.5 / LEVELS, "size": 1 / LEVELS}
+        filled = trace(height, levels, width=0.5, color="rgba(40,70,100,0.3)", smoothing=0)
+    yield filled | colours | {"zmin": 0, "zmax": 1, "meta": "ground"}
+    for g, is_rough in zip(landscape.constraints, are_rough, strict=True):
         # Plotly is told what must hold, and shades the rest. A bright edge shows a feasible sliver.
         rule = {"type": "constraint", "operation": "<", "value": 0}
-        yield trace(g, rule, width=1.2, color="#fff") | _BROKEN
+        shade = {"colorscale": colour_scale(("rgba(70,70,70,0)", _INFEASIBLE)), "showscale": False}
+        shown = pixels(g > 0) | shade if is_rough else trace(g, rule, width=1.2, color="#fff")
+        yield shown | _BROKEN
     for gaps in landscape.equalities:
         level = {"start": 0, "end": 0, "size": 1, "coloring": "none"}
         dashes = trace(gaps, level, width=2.5, color=MARKS["ink"], dash="dash")
         yield dashes | {"meta": "equality", "showscale": False}
+
+
+def _is_rough(z: Floats, levels: list[float]) -> bool:
+    """Whether its lines would freeze the page. Plotly's time grows with their length squared."""
+    work = 0
+    for level in levels:
+        is_above = z > level
+        work += sum(int(np.count_nonzero(np.diff(is_above, axis=side))) for side in (0, 1)) ** 2
+    return work > _MOST_TRACING
 
 
 def contour(plot: ContourPlot) -> Json:

@@ -102,3 +102,17 @@ def test_a_named_objective_names_the_curves_and_stays_text_in_a_figure():
     assert convergence["value"].linear.heading == "Convergence: <b>SSQ (m)"
     assert convergence["error"].linear.hint == "Error in <b>SSQ (m)"
     assert parts["grounds"][0].figure["data"][0]["colorbar"]["title"]["text"] == "&lt;b&gt;SSQ (m)"
+
+
+@pytest.mark.parametrize(
+    ("problem", "kinds"),
+    [
+        ("problem=rastrigin", ["contour"]),
+        ("problem=ackley", ["heatmap"]),
+        ("formula=sin(31x)*sin(37y)&constraints=x<=4", ["heatmap", "contour"]),
+        ("formula=x*y&constraints=sin(31x)*sin(37y)<=0.1", ["heatmap", "heatmap"]),
+    ],
+)
+def test_lines_that_would_take_plotly_seconds_to_trace_become_pixels(problem, kinds):
+    parts = playback(RunPlots.of(experiment_of(f"{problem}&ni=5")), (0, 1), extras=["grounds"])
+    assert [trace["type"] for trace in parts["grounds"][0].figure["data"]] == kinds

@@ -1,6 +1,6 @@
 // Plotly figures in the page's theme and size. Everything else takes its colours from player.css.
 
-import { element } from "./dom.js";
+import { element, hasChanged } from "./dom.js";
 
 const DARK_GROUND = ["#5fb3ae", "#3f8a9c", "#2e6182", "#233f61", "#1a2740"];
 export const PLOTLY_CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset" };
@@ -25,11 +25,12 @@ export function themed(figure, node, size = 0.85) {
   for (const trace of isDark(node) ? data : []) {
     if (trace.meta === "infeasible") {
       trace.fillcolor = "rgba(92,88,88,0.66)";
+      if (trace.colorscale) trace.colorscale[1][1] = trace.fillcolor;
     } else if (trace.meta === "equality") {
       trace.line.color = color;
-    } else if (trace.type === "contour") {
+    } else if (trace.meta === "ground") {
       trace.colorscale = DARK_GROUND.map((colour, k) => [k / (DARK_GROUND.length - 1), colour]);
-      trace.line.color = "rgba(220,235,255,0.22)";
+      if (trace.line) trace.line.color = "rgba(220,235,255,0.22)";
     }
   }
   if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // a finger must scroll the page
@@ -54,7 +55,10 @@ export class Chart {
     const first = !this.figure;
     this.figure = figure;
     const { data, layout } = themed(figure, this.root, 0.9);
-    this.drawn = Plotly.react(this.root, data, { ...layout, ...sizeOf(this.root) }, PLOTLY_CONFIG);
+    Object.assign(layout, sizeOf(this.root));
+    // A new chart counts as resized too, and a page's rerun may bring the same figure again.
+    if (!hasChanged(this, JSON.stringify([data, layout]))) return;
+    this.drawn = Plotly.react(this.root, data, layout, PLOTLY_CONFIG);
     if (first && this.onPick) {
       this.root.classList.add("hs-clickable");
       this.root.on("plotly_click", ({ points: [{ customdata }] }) => customdata && this.onPick(customdata));

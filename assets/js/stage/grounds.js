@@ -43,7 +43,7 @@ class Ground {
     const figure = this.figure(themed(ground.figure, this.node));
     const uirevision = `${opening}|${ground.axes}|${rangesOf(ground)}`;
     Object.assign(figure.layout, size, { uirevision, showlegend: false });
-    const canSketch = !window.Plotly && this.frame && figure.data[0].type === "contour";
+    const canSketch = !window.Plotly && this.frame && figure.data[0].meta === "ground";
     if (!this.isPlotted) this.node.replaceChildren(canSketch ? sketch(figure.data[0], this.frame) : "");
     if (!window.Plotly) return;
     Plotly.react(this.node, figure.data, figure.layout, PLOTLY_CONFIG).then(this.onMove);
@@ -146,7 +146,8 @@ export class SurfaceGround extends Ground {
   #surface([contour, ...constraints]) {
     const [x, y, z] = [contour.x, contour.y, contour.z].map(figureArray);
     const broken = constraints.filter(({ meta }) => meta === "infeasible").map((trace) => figureArray(trace.z));
-    const stride = Math.ceil(x.length / SURFACE_SIDE);
+    // Leaving out points of a rough ground, which comes as a heatmap, would invent waves.
+    const stride = contour.type === "heatmap" ? 1 : Math.ceil(x.length / SURFACE_SIDE);
     const kept = [...x.keys()].filter((k) => k % stride === 0 || k === x.length - 1);
     const rows = (valueAt) => kept.map((row) => kept.map((column) => valueAt(row * x.length + column)));
     // The top of the colour scale is set aside for infeasible ground.
