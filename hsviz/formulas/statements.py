@@ -84,8 +84,9 @@ class Program:
             return
         goal, line = _split_goal(line)
         self.maximize = self.maximize if goal is None else goal
-        if re.match(r"(?:if|elif|else|elseif|while|switch)\b", line.chars):
-            raise line.refuse("Conditions are not supported. Write max(a, b) or min(a, b).")
+        if found := re.search(r"^(?:elif|else|elseif|while|switch)\b|\bif\b", line.chars):
+            advice = "Conditions are not supported. Write max(a, b) or min(a, b)."
+            raise line.refuse(advice, found.start())
         if re.match(r"for\b", line.chars):
             if body := next(line.outermost(rf":\s*(?={NAME}\s*[-+*/]?=)"), None):
                 raise line.refuse("Put the loop's body on a line of its own, indented.", body.end())

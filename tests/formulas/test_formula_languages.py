@@ -201,3 +201,11 @@ def check_generated_python(seeds):
 @pytest.mark.filterwarnings("ignore")  # Python's, about the generated code
 def test_generated_python_gives_what_python_gives():
     assert check_generated_python(range(500)) > 100
+
+
+@pytest.mark.parametrize(
+    "text", ["lambda x: sum(v for v in x if v > 1)", "lambda x: x[0] if x[1] > 0 else x[1]"]
+)
+def test_a_condition_inside_a_line_is_named_as_the_cause(text):
+    with pytest.raises(hsviz.InputError, match="Conditions are not supported"):
+        hsviz.formula(text, "-5:5")
