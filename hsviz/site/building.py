@@ -161,7 +161,9 @@ class _Recorder(Host):
         """Its evidence and opening run. If it cannot run live, also the run that answers it."""
         found = [self._record("evidence", {"lesson": name}, mix=lesson.preset, chosen=True)]
         is_live = not _left_out(lesson, self.share_code)
-        for mix in dict.fromkeys([lesson.preset, lesson.preset if is_live else lesson.asked]):
+        rival = lesson.run_of(lesson.asked)[0].algorithm.optimiser
+        can_answer = is_live and not (rival and rival.library)
+        for mix in dict.fromkeys([lesson.preset, lesson.preset if can_answer else lesson.asked]):
             run, view = lesson.run_of(mix)
             for link in ("", f"seed={run.seed}"):
                 found.append(self._record("lesson", {"lesson": name, "mix": mix, "link": link}))

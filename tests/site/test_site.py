@@ -100,6 +100,16 @@ def test_shared_code_that_the_browser_cannot_run_is_refused_by_name(site, module
     assert b"<script src" not in Path("hs.html").read_bytes()
 
 
+def test_the_run_that_answers_a_lesson_is_recorded_if_the_browser_lacks_its_method():
+    options = {"HS": "", "DE": "algorithm=de&hms="}
+    mine = small.lesson(controls=[{"label": "Method", "options": options}], asks={"Method": "DE"})
+    recorder, asked = building._Recorder(None, share_code=False), []
+    recorder._record = lambda route, when, **_: asked.append((route, when)) or {}
+    recorder.lesson("mine", mine)
+    runs = [when["settings"]["algorithm"]["variant"] for route, when in asked if route == "run"]
+    assert runs == ["hs", "de"]
+
+
 def test_without_a_network_or_a_cache_it_says_what_it_needs(monkeypatch, tmp_path):
     monkeypatch.setattr(runtime, "user_cache_path", lambda *_, **__: tmp_path)
     monkeypatch.setenv("PIP_NO_INDEX", "1")

@@ -136,7 +136,7 @@ function openAddress({ hash, search }) {
   if (document.body.dataset.lesson && !query.has("lesson") && !query.has("problem") && !query.has("formula")) {
     query.set("lesson", document.body.dataset.lesson);
   }
-  document.body.classList.toggle("hs-bare", query.get("controls") === "0");
+  document.body.classList.toggle("hs-bare", /^(0|false)$/i.test(query.get("controls")));
   turnTo(query.has("lesson") ? learn : explore, query.toString());
 }
 
