@@ -188,10 +188,10 @@ export class Player {
     this.look ??= this.#measure();
     if (!this.playback) return this.#layOut();
     playhead.advance(now);
-    // The 3-D camera can glide on without telling anyone.
-    const moving = state.view === "surface";
-    if (this.outdated || moving || playhead.moment !== this.shown) this.#draw();
-    if (state.playing || moving) this.frame ??= requestAnimationFrame((next) => this.#tick(next));
+    const hasCamera = state.view === "surface";
+    const hasTurned = hasCamera && this.stages.some(({ grounds }) => grounds.surface.hasTurned());
+    if (this.outdated || hasTurned || playhead.moment !== this.shown) this.#draw();
+    if (state.playing || hasCamera) this.frame ??= requestAnimationFrame((next) => this.#tick(next));
   }
 
   #draw() {

@@ -169,6 +169,12 @@ export class SurfaceGround extends Ground {
     };
   }
 
+  /** Whether the camera has moved since this was last asked. It can glide on without telling anyone. */
+  hasTurned() {
+    const project = sceneProjection(this.node);
+    return hasChanged(this.node, ...(project ? [...project([0, 0, 0]), ...project([1, 1, 1])] : []));
+  }
+
   view(variables) {
     const project = sceneProjection(this.node);
     if (!project) return null;

@@ -127,13 +127,15 @@ def test_the_camera_survives_a_changed_parameter(play):
     tab = play(f"{LINK}&gn=20&view=surface")
     expect(tab.page.locator(".hs-marks g.hs-member")).to_have_count(8)
     eye = "document.querySelectorAll('.hs-ground')[1]._fullLayout.scene._scene.getCamera().eye"
-    first, mouse = tab.page.evaluate(eye), tab.page.mouse
+    first, mouse, marks = tab.page.evaluate(eye), tab.page.mouse, tab.page.locator(".hs-marks")
+    unturned = marks.inner_html()
     mouse.move(500, 350)
     mouse.down()
     mouse.move(600, 380, steps=4)
     mouse.up()
     tab.page.wait_for_timeout(500)  # the camera glides to a halt
     turned, run = tab.page.evaluate(eye), tab.run
+    assert marks.inner_html() != unturned
     tab.type("HMS (memory size)", 4)
     tab.wait_for_other_run(run)
     assert tab.page.evaluate(eye) == pytest.approx(turned, abs=0.02)
