@@ -106,8 +106,10 @@ def run_experiment(experiment: "Experiment", shown: bool, room: int | None = Non
     from hsviz.runs.run_plots import recorded
 
     record = recorded(experiment, keeps=KeyboardInterrupt)
-    settings = record.problem, record.algorithm, experiment.ni, record.ni, record.seed
-    kept = KeptRun(*settings, [], record, record.left > 0)
+    kept = KeptRun(
+        record.problem, record.algorithm, experiment.ni, record.ni, record.seed,
+        memory=[], record=record, unfinished=record.left > 0,
+    )  # fmt: skip
     kept.experiment = experiment
     warn(cautions.after_run(record))
     return Result.of(record.result, kept)
@@ -216,8 +218,10 @@ class SingleRun:
         record = self._recorder.record() if self._recorder else None
         if record and isinstance(run, OwnRun):
             record = run.extended(record)
-        settings = run.problem, run.algorithm, run.ni, run.done, run.seed
-        kept = KeptRun(*settings, run.first_points[: self.given].tolist(), record, unfinished)
+        given = run.first_points[: self.given].tolist()
+        kept = KeptRun(
+            run.problem, run.algorithm, run.ni, run.done, run.seed, given, record, unfinished
+        )
         if self.experiment:
             kept.experiment = self.experiment
         return Result.of(found, kept)

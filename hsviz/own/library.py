@@ -169,7 +169,7 @@ def _current() -> list[Loaded]:
 
 def _read(path: Path) -> Loaded:
     loaded = loading.load(path)
-    for own in [own for own in loaded.made if _is_taken(own)]:
+    if own := next(filter(_is_taken, loaded.made), None):
         loaded.made = []
         loaded.error = InputError(
             f"{path.name} calls something {quoted(own.title)}, which is a built-in name. "

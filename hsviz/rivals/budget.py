@@ -130,15 +130,17 @@ class RecordingBudget(Budget):
         *scores, constraints = columns_of([(each, len(rows)) for rows, each in self._seen])
         ni, done, slots = self.evaluations - size, len(points) - size, np.array(self._slots)
         kept, shown = np.flatnonzero(slots[: len(points)] < size), shown[shown <= done]
-        arrival = np.maximum(kept + 1 - size, 0), slots[kept], np.empty((len(kept), 0))
         tried = [shown, *(column[shown + size - 1] for column in (points, *scores))]
         unexplained = [np.empty((len(shown), 0))] * (len(fields(Frames)) - len(tried))
         values, violations, keys = (column[kept] for column in scores)
-        members = Members(points[kept], values, violations, keys, *arrival)
+        born, no_rules = np.maximum(kept + 1 - size, 0), np.empty((len(kept), 0))
+        members = Members(points[kept], values, violations, keys, born, slots[kept], no_rules)
         frames, limits = Frames(*tried, *unexplained), None
         if problem.constraints:
             rows = constraints[kept]
             limits = ConstraintValues.seen(np.arange(len(rows)), rows, self.best, constraints)
         result = result_of(self.best, algorithm, done, ni, "new points")
-        history = members, frames, result, self.undefined, ni - done, limits
-        return Record(problem, algorithm, done, seed, *history, is_baseline=True)
+        return Record(
+            problem, algorithm, done, seed, members, frames, result, self.undefined,
+            left=ni - done, constraints=limits, is_baseline=True,
+        )  # fmt: skip

@@ -266,9 +266,11 @@ def _gridded(
     blank = f"Blank: f {failure or 'is undefined'}" if np.isnan(values).any() else ""
     line = "Dashed: where an equality holds" if len(gaps) else ""
     footnote = ". ".join(filter(None, (_held(cut), line, coarse, blank)))
-    drawn = x, y, heights.of(values).reshape(shape), heights, footnote
+    height = heights.of(values).reshape(shape)
     crossing = [gap.reshape(shape) for gap in gaps if gap.min() < 0 < gap.max()]
-    return Landscape(cut.problem, cut.axes, cut.held, cut.box, *drawn, broken, crossing)
+    return Landscape(
+        cut.problem, cut.axes, cut.held, cut.box, x, y, height, heights, footnote, broken, crossing
+    )
 
 
 def _dotted(record: Record, cut: Slice, reason: str) -> Landscape:
@@ -292,8 +294,10 @@ def _dotted(record: Record, cut: Slice, reason: str) -> Landscape:
     kind = "feasible points" if feasible.any() and not feasible.all() else "points"
     words = f"Dots: {kind} that the run tried, by their value"
     (x, y), footnote = cut.lines(2), ". ".join(filter(None, (words, reason)))
-    drawn = x, y, np.full((len(y), len(x)), np.nan), heights, footnote
-    return Landscape(cut.problem, cut.axes, cut.held, cut.box, *drawn, dots=dots)
+    blank = np.full((len(y), len(x)), np.nan)
+    return Landscape(
+        cut.problem, cut.axes, cut.held, cut.box, x, y, blank, heights, footnote, dots=dots
+    )
 
 
 def _held(cut: Slice) -> str:

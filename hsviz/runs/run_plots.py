@@ -351,8 +351,8 @@ class RunPlots:
         members, feasible = placed(run, held), run.members.violations[held] == 0
         trail = placed(run, run.leaders[run.members.born[run.leaders] <= gn][-_LONGEST_TRAIL:])
         tries = ground.place(frames.candidates[recent], frames.values[recent])
-        marks = members, feasible, trail, tries, optima, pinned, seeds
-        return ContourPlot(ground, self.moment(gn), *marks)
+        heading = self.moment(gn)
+        return ContourPlot(ground, heading, members, feasible, trail, tries, optima, pinned, seeds)
 
 
 def y_axis(label: str, lines: Sequence[Line], log: bool = False) -> Axis:
