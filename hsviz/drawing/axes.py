@@ -75,18 +75,26 @@ class Theme:
         for which, axis in axes.items():
             inches = (ax.bbox.width if which == "x" else ax.bbox.height) / ax.figure.dpi
             most = max(3, min(7, int(self.characters(inches) / (8.2 if which == "x" else 4.4))))
-            getattr(ax, f"{which}axis").set_ticks(*axis.ticks(most))
             label = self.wrapped(axis.label, inches=inches * 1.05)
-            ax.set(**{f"{which}lim": axis.limits, f"{which}label": label})
+            ax.set(**{f"{which}lim": axis.value_at(axis.limits), f"{which}label": label})
+            # The axes hold the values themselves, so that whatever a user adds lands in its place.
+            side, set_scale = getattr(ax, f"{which}axis"), getattr(ax, f"set_{which}scale")
+            if axis.threshold:
+                set_scale("function", functions=(axis.position, axis.value_at))
+            elif axis.log:
+                set_scale("log")
+            positions, labels = axis.ticks(most)
+            side.set_ticks(axis.value_at(positions), labels)
+            side.set_ticks([], minor=True)
             ax.grid(True, axis="x" if which == "x" else "y")
         ax.spines[["top", "right"]].set_visible(False)
 
 
 def lines(theme: Theme, ax: Axes, plot: plot_data.LinePlot) -> None:
     for position, line in enumerate(plot.lines):
-        x, colour = plot.x.position(line.x), theme.colour(line.style, position)
+        x, colour = plot.x.drawable(line.x), theme.colour(line.style, position)
         if line.band:
-            low, high = map(plot.y.position, line.band)
+            low, high = map(plot.y.drawable, line.band)
             step: Any = "post" if line.steps else None
             ax.fill_between(x, low, high, step=step, color=colour, alpha=0.16, linewidth=0)
         markers: dict[str, Any] = {"marker": "o" if line.markers else ""}
@@ -96,14 +104,14 @@ def lines(theme: Theme, ax: Axes, plot: plot_data.LinePlot) -> None:
                 position, 3 if ax.bbox.width > 2 * ax.figure.dpi else 2
             )
         ax.plot(
-            x, plot.y.position(line.y), color=colour, label=line.name,
+            x, plot.y.drawable(line.y), color=colour, label=line.name,
             linestyle=(0, line.style.dash) if line.style.dash else "-",
             linewidth=(0.8 if line.minor or line.style.symbol else 1.3) * theme.unit,
             drawstyle="steps-post" if line.steps else "default", zorder=2 if line.minor else 3,
             markersize=3.5 * theme.unit, markeredgewidth=0.6 * theme.unit, **markers,
         )  # fmt: skip
     for marks in plot.marks:
-        _marks(theme, ax, marks, (plot.x.position(marks.x), plot.y.position(marks.y)), 7)
+        _marks(theme, ax, marks, (plot.x.drawable(marks.x), plot.y.drawable(marks.y)), 7)
     if plot.infeasible_until is not None:
         ax.axvspan(0, plot.infeasible_until, color="0.85", zorder=0, label=plot.infeasible_label)
     theme.set_axes(ax, x=plot.x, y=plot.y)
@@ -112,9 +120,10 @@ def lines(theme: Theme, ax: Axes, plot: plot_data.LinePlot) -> None:
 def boxes(theme: Theme, ax: Axes, plot: plot_data.BoxPlot) -> None:
     for row, box in enumerate(plot.boxes):
         colour = theme.colour(box.style, 0)
-        ax.plot(*plot.outline(row), color=colour, lw=theme.unit)
+        positions, rows = plot.outline(row)
+        ax.plot(plot.value.value_at(positions), rows, color=colour, lw=theme.unit)
         ax.plot(
-            plot.value.position(box.points), row + np.array(box.jitter), "o", color=colour,
+            plot.value.drawable(box.points), row + np.array(box.jitter), "o", color=colour,
             alpha=0.5, markersize=2.6 * theme.unit, markeredgewidth=0,
         )  # fmt: skip
     ax.set_yticks(range(len(plot.boxes)), [theme.beside(box.name) for box in plot.boxes])

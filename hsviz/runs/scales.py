@@ -1,7 +1,7 @@
 """Axes that cope with zero, negative and enormous values, the same way in every drawing."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -13,6 +13,7 @@ from hsviz.arrays import AnyArray, Floats
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LARGEST = 1e300  # leaves room for a difference of two values
+_TINIEST = 5e-324  # the smallest float above 0
 _Place = TypeVar("_Place", float, Floats)
 
 
@@ -63,7 +64,7 @@ def distinct_labels(values: Iterable[float], digits: int = 3, most: int = 16) ->
 
 @dataclass(frozen=True)
 class Axis:
-    """Values are drawn at `position(values)` on a plain linear axis with these ticks."""
+    """The player and Plotly draw values at their `position` on a linear axis with these ticks."""
 
     label: str
     low: float
@@ -93,20 +94,37 @@ class Axis:
             return cls(label, low, high, padding=0.05)
         return cls(label, low, high, True, 10.0 ** math.floor(math.log10(smallest)), 0.05)
 
-    @np.errstate(all="ignore")
-    def position(self, values: AnyArray | list[float]) -> Floats:
+    def drawable(self, values: AnyArray | list[float]) -> Floats:
         """NaN for a value that cannot be drawn, which leaves a gap."""
         v: Floats = np.asarray(values, float)
-        v = np.where(np.isfinite(v), np.clip(v, -_LARGEST, _LARGEST), np.nan)
-        if self.log and self.threshold:
-            first = math.log10(self.threshold)
-            # The height of the linear part in decades, which keeps 0 apart from its neighbours.
-            gap = max(1.0, (math.log10(max(-self.low, self.high)) - first) / 8)
-            decades = np.log10(np.abs(v)) - first
-            v = np.where(decades > 0, np.sign(v) * (decades + gap), v / self.threshold * gap)
-        elif self.log:  # a value that dips to zero runs off the bottom
-            v = np.log10(np.maximum(v, max(self.low * 1e-3, 5e-324)))
-        return v
+        # On a log axis, a value that dips to zero runs off the bottom.
+        lowest = max(self.low * 1e-3, _TINIEST) if self.log and not self.threshold else -_LARGEST
+        return np.where(np.isfinite(v), np.clip(v, lowest, _LARGEST), np.nan)
+
+    @np.errstate(all="ignore")
+    def position(self, values: AnyArray | list[float]) -> Floats:
+        v = self.drawable(values)
+        if not self.threshold:
+            return np.log10(v) if self.log else v
+        decades = np.log10(np.abs(v)) - math.log10(self.threshold)
+        gap = self._linear_height
+        return np.where(decades > 0, np.sign(v) * (decades + gap), v / self.threshold * gap)
+
+    @np.errstate(all="ignore")
+    def value_at(self, positions: AnyArray | Sequence[float]) -> Floats:
+        """The reverse of `position`."""
+        p: Floats = np.asarray(positions, float)
+        if not self.threshold:
+            return np.clip(10**p, _TINIEST, _LARGEST) if self.log else p
+        gap = self._linear_height
+        size = np.minimum(10 ** (np.abs(p) - gap + math.log10(self.threshold)), _LARGEST)
+        return np.where(np.abs(p) > gap, np.sign(p) * size, p / gap * self.threshold)
+
+    @property
+    def _linear_height(self) -> float:
+        """Of the part up to `threshold`, in decades. It keeps 0 apart from its neighbours."""
+        decades = math.log10(max(-self.low, self.high)) - math.log10(self.threshold)
+        return max(1.0, decades / 8)
 
     @cached_property
     def limits(self) -> tuple[float, float]:
@@ -129,6 +147,9 @@ class Axis:
         values = self._log_ticks(most) if self.log else []
         if self.log and len(values) < 2:  # even ticks would bunch at the top of a decade or two
             values = self._log_ticks(most, (1, 3))
+        if len(values) == 2 and not self.threshold:  # two ticks would pass for a linear axis
+            finer = self._log_ticks(most, (1, 1.5, 2, 3, 4, 6))
+            values = finer if len(finer) <= most + 1 else values
         is_by_decades = len(values) > 1
         if not is_by_decades:
             values = self._even_ticks(most)
@@ -153,14 +174,15 @@ class Axis:
         ticks: list[float] = values[(places >= bottom - slack) & (places <= top + slack)].tolist()
         return ticks
 
-    def _log_ticks(self, most: int, factors: tuple[int, ...] = (1,)) -> list[float]:
+    def _log_ticks(self, most: int, factors: tuple[float, ...] = (1,)) -> list[float]:
         bottom, top = self.limits
         first = math.floor(math.log10(self.threshold or self.low))
         largest = math.log10(max(-self.low, self.high))
         stride = math.ceil((top - bottom) / (most + 0.5))
         last = math.floor(largest) if stride > 1 else math.ceil(largest)
         exponents = range(last, first - 1, -stride)[::-1]
-        factors = (1, 2, 5) if (top - bottom) * 3 <= most + 1 else factors
+        if len(factors) < 3 and (top - bottom) * 3 <= most + 1:
+            factors = (1, 2, 5)
         sizes = [f * 10.0**k for k in exponents for f in factors]
         values = [*(-size for size in reversed(sizes)), 0.0, *sizes] if self.threshold else sizes
         room = (top - bottom) / most / 2 if self.threshold else -1.0

@@ -312,3 +312,14 @@ def test_on_the_users_own_axes_a_label_stays_text_and_their_mathematics_stays():
     report.plot(ax=ax, xlabel="$5 or $6", font="DejaVu Serif")
     assert not ax.xaxis.label.get_parse_math() and ax.title.get_parse_math()
     assert ax.xaxis.label.get_fontname() == "DejaVu Serif"
+
+
+@pytest.mark.parametrize("name", ["sphere", "step"])  # the second reaches an error of 0
+def test_a_log_axis_holds_the_values_so_that_a_users_own_line_lands_in_its_place(name):
+    result = hsviz.minimize(hsviz.benchmark(name), ni=500, seed=0)
+    (ax,) = result.plot("convergence").axes
+    assert ax.lines[0].get_ydata()[-1] == result.fun
+    ticks = {label.get_text(): label.get_position()[1] for label in ax.get_yticklabels()}
+    assert ticks["10⁴"] == pytest.approx(1e4)
+    low, middle, high = ax.transData.transform([(0, 10), (0, 100), (0, 1000)])[:, 1]
+    assert middle - low == pytest.approx(high - middle)

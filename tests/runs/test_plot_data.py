@@ -141,3 +141,15 @@ def test_a_figures_lattice_marks_only_allowed_values(bounds, name, dots, points)
 def test_a_lattice_of_long_lists_is_thinned():
     found = lattice([Variable.listed(range(1000))] * 2)
     assert (found.name, len(found.points)) == ("every 50 steps", 20 * 20)
+
+
+@pytest.mark.parametrize("values", [[1e-9, 3, 1e5], [-400, -0.5, 0, 0.01, 7e8], [0, 1e-200, 1e200]])
+def test_an_axis_finds_each_value_again_from_its_position(values):
+    axis = Axis.fit("", [np.array(values)], log=True)
+    assert axis.log
+    np.testing.assert_allclose(axis.value_at(axis.position(values)), values, rtol=1e-9)
+
+
+def test_a_short_log_axis_has_enough_ticks_to_show_that_it_is_one():
+    axis = Axis.fit("", [np.array([354.0, 1400.0])], log=True)
+    assert axis.ticks(5)[1] == ["400", "600", "1,000"]
