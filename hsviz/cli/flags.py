@@ -292,6 +292,9 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     return flat
 
 
+_ONLY_ONCE = ("--figure", "--data", "--csv", "--player", "--zip", "--save")
+
+
 class WithOwnFlags(TyperCommand):
     """A command that reads --pm 0.01 as --param pm=0.01, since --load may add a parameter pm."""
 
@@ -306,4 +309,8 @@ class WithOwnFlags(TyperCommand):
                 value = value if has_value else next(words, "")
                 word = f"--param={flag[2:].replace('-', '_')}={value}"
             spelled.append(word)
+        named = [word.partition("=")[0] for word in spelled]
+        for flag in _ONLY_ONCE:  # Typer would silently take the last, and write the wrong files
+            if named.count(flag) > 1:
+                raise InputError(f"Give {flag} once. For another, run the command again.")
         return super().parse_args(ctx, spelled)

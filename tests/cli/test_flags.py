@@ -157,3 +157,16 @@ def test_many_seeds_are_printed_saved_and_drawn(hsviz_command):
     alone = Path("a.svg").read_bytes()
     assert "Seeds 0 to 29" in hsviz_command(f"{line} --many-seeds --data seeds").out
     assert len(Path("a.csv").read_text().splitlines()) == 31 and Path("a.svg").read_bytes() != alone
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--table a.tex --data means --table b.tex --data tests",
+        "--plot a.png --figure=convergence --plot b.png --figure box",
+        "--csv a.csv --csv b.csv",
+    ],
+)
+def test_a_second_choice_of_content_is_refused_before_any_file_is_written(hsviz_command, flags):
+    assert "once" in hsviz_command(f"{LINES['compare']} {flags}", status=2).err
+    assert not list(Path().iterdir())
