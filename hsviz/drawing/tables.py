@@ -99,6 +99,13 @@ def _digits_of_summary(rows: list[dict[str, Any]]) -> int:
     return max(digits_to_tell(values, least, _RESULTS[name]) for name, values in results.items())
 
 
+def _digits_beside_optimum(row: dict[str, Any], needed: int) -> dict[str, int]:
+    """A paper's best run is held against the optimum, and no other result may round past it."""
+    most = max(needed, 8)
+    digits = {name: digits_to_tell([row["optimum"], row[name]], needed) for name in _RESULTS}
+    return {name: min(count, most) for name, count in digits.items()} | {"best": most}
+
+
 def _rounded(value: float, digits: int) -> str:
     # 12345.6 reads better as 12346 than as 1.235e+04.
     if abs(value) < 1e6 and (value == round(value) or abs(value) >= 10 ** (digits - 1)):
@@ -114,9 +121,9 @@ def _written(column: str, value: Any, needed: int, asked: int | None) -> str:
         return str(value)
     if pd.isna(value):
         return "n/a"
-    if column.endswith("_rate"):
+    if column in ("success_rate", "feasible_rate", "reach_rate"):
         return f"{100 * value:.3g}%"
-    if column.endswith("_rank"):
+    if column in ("mean_rank", "shifted_rank", "unshifted_rank"):
         return _rounded(value, asked) if asked else f"{value:.2f}"
     if column == "ert":
         return "∞" if math.isinf(value) else _rounded(value, asked) if asked else f"{value:.0f}"
@@ -140,8 +147,7 @@ def as_text(table: pd.DataFrame, digits: int | None = None) -> list[list[str]]:
     for _, group in groupby(records, lambda row: row.get("problem")):
         needed = _digits_of_summary(rows := list(group))
         for row in rows:
-            # A paper's best run is held against the optimum, to its last digit.
-            finer = {"best": max(needed, 8)} if row.get("optimum") else {}
+            finer = _digits_beside_optimum(row, needed) if row.get("optimum") else {}
             written.append([_written(c, row[c], finer.get(c, needed), digits) for c in row])
     return written
 

@@ -156,3 +156,14 @@ def test_results_that_differ_never_print_alike_whatever_the_worst_runs():
 def test_a_p_near_the_limit_shows_its_side():
     printed = as_text(pd.DataFrame({"p_holm": [0.04996, 0.05004, 0.2]}))
     assert printed[1:] == [["0.04996"], ["0.05004"], ["0.200"]]
+
+
+def test_a_users_parameter_is_no_percentage_because_of_its_name():
+    table = pd.DataFrame({"learning_rate": [1e-5], "low_rank": [0.125], "success_rate": [0.5]})
+    assert as_text(table)[1] == ["1e-05", "0.125", "50%"]
+
+
+def test_no_result_of_a_paper_is_rounded_past_its_optimum():
+    results = {"best": 7198.0062, "median": 7198.00655, "mean": 7254.3, "worst": 7403.1}
+    printed = as_text(pd.DataFrame([{"optimum": 7198.00542} | results]))[1]
+    assert list(map(float, printed)) == sorted(map(float, printed))

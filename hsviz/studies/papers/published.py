@@ -90,6 +90,7 @@ def _edmhs_integer(number: int, optimum: str, footnote: str = "") -> PaperProble
     return PaperProblem(f"integer-{number}", 800, (claim,), footnote=footnote)
 
 
+_MISPRINT = "The printed cost follows from 3.1611 in place of the printed 3.1661."
 _WIDE = {"bounds": "-50:50"}
 _FIVE = "HS, IHS, GHS, IGHS1 and IGHS2 reach the printed means on six problems."
 _MEANS = "Lin and Xing print the mean and standard deviation of 30 runs at NI 50,000."
@@ -112,11 +113,11 @@ TABLES: dict[str, PaperTable] = {
             _ihs("pressure-vessel", 6, 0.45, "20:1e-4", 200_000, "5849.7617",
                  others=(("Deb and Gene", "6410.3811"), ("Kannan and Kramer", "7198.0428"),
                          ("Coello", "6069.3267")),
-                 footnote="The printed cost follows from 3.1611 in place of the printed 3.1661."),
+                 footnote=_MISPRINT),
             _ihs("pressure-vessel-6", 6, 0.45, "4:1e-5", 200_000, "7197.730",
                  others=(("Wu and Chow", "7207.494"), ("Lee and Geem", "7198.433"),
                          ("Sandgren", "7980.894")),
-                 footnote="The printed cost again follows from 3.1611."),
+                 footnote=_MISPRINT),
             _ihs("welded-beam", 8, 0.45, "2.5:5e-4", 300_000, "1.7248",
                  others=(("Coello (multiobjective)", "1.8245"), ("Coello (penalty)", "1.7483"),
                          ("Lee and Geem", "2.3807"), ("Ragsdell and Phillips, APPROX", "2.3815"),
