@@ -87,7 +87,7 @@ def run(
     variant: VariantFlags,
     work: WorkFlags,
 ) -> None:
-    """Do one run, or run a saved experiment. Flags override the file."""
+    """Do one run, or run a saved experiment. These flags override the file. Edit it for the rest."""
     execute(described(target, problem, variant, ni=ni, seed=seed, memory=memory), work)
 
 
@@ -287,7 +287,7 @@ def tune(
     variant: VariantFlags,
     work: WorkFlags,
 ) -> None:
-    """Search for better values of all the parameters, and confirm them on 60 fresh --runs."""
+    """Search for better values of all the parameters, and confirm them on fresh seeds."""
     settings = given(vars(study) | {"hold": hold}) | {"algorithm": variant.setup}
     execute(validate(Tuning, settings | {"problems": problem_specs(problems, problem)}), work)
 

@@ -165,7 +165,8 @@ class Standing:
         if np.isnan(self.extremes).tolist() == [False, True]:
             return ", and decides whether most runs find a feasible point"
         best, worst = distinct_labels(self.extremes)
-        return "" if worst == best else f", and takes the median {measure} from {worst} to {best}"
+        words = f", with a median {measure} of {worst} at its worst value and {best} at its best"
+        return "" if worst == best else words
 
 
 class Influence:

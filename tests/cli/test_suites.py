@@ -29,9 +29,9 @@ def test_each_flag_goes_to_the_problems_that_can_take_it(hsviz_command):
 
 
 def test_the_caveat_names_the_flag_that_shows_both_rankings(hsviz_command):
-    assert "Add --also-shifted" in hsviz_command(f"compare sphere {SMALL}").out
+    assert "with --also-shifted" in hsviz_command(f"compare sphere {SMALL}").out
     both = hsviz_command(f"compare sphere ackley {SMALL} --also-shifted").out
-    assert "Unshifted rank  Shifted rank" in both and "Add --also-shifted" not in both
+    assert "Unshifted rank  Shifted rank" in both and "with --also-shifted" not in both
 
 
 def test_a_sweep_confirms_its_best_cell(hsviz_command):

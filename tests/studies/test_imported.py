@@ -461,3 +461,14 @@ def test_a_report_is_not_saved_over_the_results_that_it_read(tmp_path):
 )
 def test_a_gap_in_a_list_is_no_run_and_a_series_needs_no_labels(table, counts):
     assert [len(each.runs) for each in hsviz.results(table).found] == counts
+
+
+def test_the_range_that_is_reported_leaves_out_an_infeasible_run():
+    found = read("run,value,violation\n1,360,0\n2,300,0.5\n3,370,0\n")
+    assert "ending from 360 to 370; 1 found no feasible" in repr(found)
+
+
+def test_results_in_another_dimension_are_refused_by_that():
+    theirs = read("problem,dim,run,GA\nsphere,10,1,3.5\nsphere,10,2,4.5\n")
+    with pytest.raises(hsviz.InputError, match="for 'sphere' in 10-D, and the comparison is on"):
+        hsviz.compare("sphere", theirs)

@@ -185,8 +185,9 @@ class Comparison(ChosenStudy):
         used = {method for _, method in found}
         for each in self.results:
             if each.method not in used:
+                theirs = quoted(each.problem) + (f" in {each.dim}-D" if each.dim else "")
                 raise InputError(
-                    f"The results of {quoted(each.method)} are for {quoted(each.problem)}, and "
+                    f"The results of {quoted(each.method)} are for {theirs}, and "
                     f"the comparison is on {'; '.join(self.problem_names)}."
                 )
         return found

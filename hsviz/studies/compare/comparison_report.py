@@ -320,7 +320,9 @@ class ComparisonReport(Report):
         costs = summary[["best", "median", "mean", "worst"]].mul(signs, axis=0)
         gaps = costs - costs.groupby(summary["problem"]).transform("min")
         table = table.with_bests(gaps <= ROUNDING * costs.abs())
-        return table._replace(footnotes=["The best of each column is bold."])
+        return table._replace(
+            footnotes=["Bold marks the best of the columns Best, Median, Mean and Worst."]
+        )
 
     def printed_means(self, error: bool, digits: int | None) -> Printed:
         """Its signs +, = and − compare each setup with the reference setup."""
@@ -350,7 +352,7 @@ class ComparisonReport(Report):
     def printout(self) -> Printout:
         verdict = "\n".join([*self.findings, *self.caveats])
         if self.fairness.worth_shifting:
-            verdict += "\nAdd --also-shifted to rerun it shifted, and see both rankings."
+            verdict += "\nTo see both rankings, use 'hsviz compare' with --also-shifted."
         if several := len(self.problem_names) > 1:
             yield verdict
         if "ranks" in self.tables:

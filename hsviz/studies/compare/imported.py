@@ -77,14 +77,14 @@ class Results:
     def _in_words(self, method: str) -> str:
         first, *others = (each for each in self.found if each.method == method)
         runs = [run for each in (first, *others) for run in each.runs]
-        values = [run.value for run in runs if run.value is not None]
+        values = [run.value for run in runs if run.value is not None and not run.violation]
         line = f"{method}: {len(runs):,} run{'' if len(runs) == 1 else 's'}"
         line += " with curves" if first.has_curves else ""
         if others or first.problem:
             line += f" on {f'{1 + len(others)} problems' if others else first.problem}"
         if values and not others:
             line += f", ending from {min(values):.7g} to {max(values):.7g}"
-        if failed := sum(run.value is None or bool(run.violation) for run in runs):
+        if failed := len(runs) - len(values):
             line += f"; {failed:,} found no feasible, finite value"
         return f"{line}."
 

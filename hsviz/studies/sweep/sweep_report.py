@@ -316,7 +316,8 @@ class SweepReport(Report):
         study, cell = self.study, self.samples[self.winner].cell
         alike = self.samples[self.winner % len(self._points) :: len(self._points)]
         problems = list(dict.fromkeys(sample.cell.problem for sample in alike))
-        rival, label = cell.setup.with_defaults(), "Published settings"
+        rival = cell.setup.with_defaults()
+        label = "Default settings" if rival.own else "Published settings"
         if rival.on(cell.problem.build()) == cell.setup:
             if len(self._standings) < 2:
                 raise InputError("There is nothing to confirm: only the published settings ran.")
