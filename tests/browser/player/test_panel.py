@@ -157,3 +157,9 @@ def test_the_picture_says_that_it_is_not_of_a_refused_formula(play):
     expect(banner).to_contain_text("Not applied")
     tab.type("Formula", "x - y")
     expect(banner).to_have_count(0)
+
+
+def test_a_box_of_several_lines_shows_all_of_them(play):
+    tab = play("v=2&formula=x*y&bounds=0:1&ni=5&gn=0")
+    (box := tab.field("Constraints")).fill("x + y <= 1\nx <= 0.9\ny <= 0.8")
+    assert box.evaluate("(node) => node.scrollHeight <= node.clientHeight")
