@@ -221,6 +221,8 @@ class Influence:
         if not mattering:
             return f"{when}, no parameter makes a clear difference{self._outlook}."
         leaders = _leaders(mattering)
+        if not any(each.size or each.advice for each in leaders):  # only a few seeds differ
+            return f"{when}, no parameter clearly moves the median {self.measure}."
         words = f"{when}, {_matter_most(leaders)}"
         if len(leaders) == 1:
             words += leaders[0].size_in_words(self.measure)

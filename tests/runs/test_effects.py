@@ -193,3 +193,17 @@ def test_the_command_saves_and_reruns(hsviz_command, tmp_path):
     names = [row["parameter"] for row in json.loads(first.out)["importance"]]
     assert names == hsviz.rerun(tmp_path / "e.json").importance["parameter"].tolist()
     assert (tmp_path / "e.pdf").stat().st_size and "Decades" in (tmp_path / "e.tex").read_text()
+
+
+def test_a_parameter_that_leaves_the_median_where_it_is_does_not_matter_most():
+    rules, memory = ["x + y <= 4", "x^2 + y^2 <= 10"], [[1.5, 2], [0, 0], [-1, 3], [4, 4]]
+    setup = {"hms": 10, "hmcr": 0.991, "par": "1:0.77", "bw": "100%:0.0019%"}
+    problem = {"formula": "Maximise 3x + 2y", "bounds": "-5:5", "constraints": rules}
+    study = Effects(problem=problem, algorithm=setup, ni=1000, memory=memory)
+    influence = EffectsReport(study, outcomes_of(jobs_of(study), 1)).influence
+    leaders = [influence.standings(at)[0] for at in range(len(influence.generations))]
+    flat = [
+        at for at, each in enumerate(leaders) if each.matters and not (each.size or each.advice)
+    ]
+    assert flat
+    assert not any("most" in influence.sentence(at) for at in flat)
