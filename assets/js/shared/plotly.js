@@ -3,7 +3,12 @@
 import { element, hasChanged } from "./dom.js";
 
 const DARK_GROUND = ["#5fb3ae", "#3f8a9c", "#2e6182", "#233f61", "#1a2740"];
-export const PLOTLY_CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset" };
+export const PLOTLY_CONFIG = {
+  displayModeBar: false,
+  showTips: false,
+  doubleClick: "reset",
+  plotGlPixelRatio: devicePixelRatio, // by default, 3-D draws four times the pixels that a projector has
+};
 
 /** Judged from the text colour, which works in the app and in an exported page alike. */
 export function isDark(node) {
