@@ -175,7 +175,7 @@ def diagnose(run: RunSpec, gn: int, recorded: Callable[[RunSpec], Record], pause
     if not leading:
         return Answer(f"{text} No change of one setting clearly raises that.")
     top = next(iter(leading.values()))
-    text += f" {top} would raise that most, to {hits[top]:,}"
+    text += f" {top} would raise that count most, to {hits[top]:,}"
 
     ways = [(change, way) for change in leading.values() for way in _ways(change, setup)]
     runs = [recorded(run.changed(algorithm=way)) for _, way in ways]

@@ -52,8 +52,9 @@ const drawingOf = remembered(({ across, up, lines, end, infeasibleUntil }) => {
   const bands = lines.filter((line) => line.band).map((line) => band(line, end));
   // Reversed, so that the first line, which matters most, lies on top.
   const paths = [...bands, ...lines.toReversed().map((line) => stroke(line, outline(line).join("")))].join("");
+  const endsHigh = lines[0]?.shares.at(-1) > 0.5;
   const shade = html`<span class="hs-unfeasible" style="width: ${percent(infeasibleUntil / end)}"></span>
-    <em>shaded: no feasible point yet</em>`;
+    <em class="${endsHigh && "hs-below"}">shaded: no feasible point yet</em>`;
   return {
     svg: html`<svg viewBox="0 0 ${SIDE} ${SIDE}" preserveAspectRatio="none" ${trusted(paths)}></svg>`,
     grid: html`${tickMarkup(across.ticks, lines.length ? up.ticks : [])}${infeasibleUntil !== null && shade}`,
