@@ -87,7 +87,7 @@ def run(
     variant: VariantFlags,
     work: WorkFlags,
 ) -> None:
-    """Do one run, or run a saved experiment. These flags override the file. Edit it for the rest."""
+    """Do one run, or run a saved experiment. These flags override the file; edit it for others."""
     execute(described(target, problem, variant, ni=ni, seed=seed, memory=memory), work)
 
 
