@@ -1,4 +1,5 @@
 import os
+from contextlib import ExitStack
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -65,23 +66,29 @@ def kept_page(shared_profile):
 
 @pytest.fixture
 def visit(browser, server, shared_profile, kept_page):
-    """Opens the app. `before` or `new` get a new tab, and `options` a browser profile too."""
-    kept, errors = kept_page
-    opened = []
+    """Opens the app, with a `script` that runs first in each page.
 
-    def open_tab(address="", ready=harness.PLAYER, before=None, new=False, **options):
+    `before` or `new` get a new tab, which takes seconds, and `options` a browser profile too.
+    """
+    kept, errors = kept_page
+    opened, scripts = [], ExitStack()
+
+    def open_tab(address="", ready=harness.PLAYER, script="", before=None, new=False, **options):
         page = kept
-        if before or new or options or kept.url != "about:blank":
+        if before or new or options:
             profile = new_profile(browser, **options) if options else shared_profile
             page = new_page(profile, errors)
             opened.append(profile if options else page)
+        if script:
+            scripts.enter_context(page.add_init_script(script))
         if before:
             before(page)
         page.goto(address if "://" in address else server.url + address)
         page.wait_for_selector(ready)
         return Tab(page)
 
-    yield open_tab
+    with scripts:
+        yield open_tab
     for each in opened:
         each.close()
     kept.goto("about:blank")

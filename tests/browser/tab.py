@@ -26,6 +26,11 @@ _SETTLED = """() => !document.querySelector(
   && (window.Plotly || !document.querySelector("#root .hs-player"))"""
 
 
+# A lesson asks for its evidence ahead of the answer, and that keeps the workers busy for seconds.
+WITHOUT_EVIDENCE = """const send = fetch;
+window.fetch = (to, how) => /evidence$/.test(to) ? new Promise(() => {}) : send(to, how);"""
+
+
 class Tab:
     def __init__(self, page):
         self.page = page

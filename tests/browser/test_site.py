@@ -225,7 +225,7 @@ def test_a_link_to_bbob_gets_one_line(started):
 
 def test_without_python_it_plays_the_recordings_and_says_so(visit, course):
     index = (course / "my course" / "index.html").as_uri()
-    tab = visit(index, before=lambda page: page.add_init_script("delete window.Worker"))
+    tab = visit(index, script="delete window.Worker")
     tab.sees("This browser cannot run Python")
     tab.type("Seed", 5)
     tab.sees("Not applied: This browser cannot run Python")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.tab import WITHOUT_EVIDENCE
 from tests.browser.truth import LINK, assert_drawn, snapshots
 
 
@@ -25,7 +26,7 @@ def test_space_and_arrows_reach_the_player_after_a_click_but_not_after_a_tab(vis
     tab.page.keyboard.press("Space")
     tab.wait_for_other_run(run)
 
-    tab = visit("learn?lesson=hms&gn=5")
+    tab = visit("learn?lesson=hms&gn=5", script=WITHOUT_EVIDENCE)
     tab.click("3")
     tab.wait_for_query("c1", "3")
     tab.page.keyboard.press("ArrowRight")
@@ -76,7 +77,7 @@ _SETTINGS = ["Problem", "Variant", "HMS (memory size)", "HMCR (memory rate)", "N
     ],
 )
 def test_one_screen_holds_everything_on_a_projector(visit, address):
-    tab = visit(address)
+    tab = visit(address, script=WITHOUT_EVIDENCE)
     tab.settle()
     parts = [tab.page.locator(part).first for part in _PLAYER_PARTS]
     if not address.startswith("learn"):

@@ -30,7 +30,7 @@ def test_the_installed_command_serves_every_page_and_exports_a_pdf(visit, tmp_pa
     with serving(command=[command]) as installed:
         visit(f"{installed.url}learn?lesson=hms").sees("Predict first")
         for page, result in (("compare", CHART), ("sweep", CHART), ("papers", VERDICTS)):
-            visit(installed.url + page, ready=result).page.close()
+            visit(installed.url + page, ready=result)
         tab = visit(installed.url)
         tab.wait_for_gn_above(0)
         tab.click("Export")

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from hsviz.experiment import links
 from hsviz.lessons.lesson import all_lessons
 from tests.browser import harness
+from tests.browser.tab import WITHOUT_EVIDENCE
 from tests.lessons import small
 
 
@@ -14,16 +15,8 @@ def test_every_lesson_plays_the_case_that_it_asks_about(play):
         assert play(links.encode(experiment, view.changed(gn=5, seeds=False))).gn == 5
 
 
-def without_evidence(page):
-    """The page asks for it ahead of the answer, and that keeps the workers busy for seconds."""
-    page.add_init_script(
-        """const send = fetch;
-        window.fetch = (to, how) => /evidence$/.test(to) ? new Promise(() => {}) : send(to, how);"""
-    )
-
-
 def test_options_keep_the_playhead_and_a_link_keeps_the_slice(visit):
-    tab = visit("learn?lesson=constraints&gn=5", before=without_evidence)
+    tab = visit("learn?lesson=constraints&gn=5", script=WITHOUT_EVIDENCE)
     run = tab.run
     tab.click("Pressure vessel")
     tab.wait_for_other_run(run)
@@ -44,7 +37,7 @@ def test_options_keep_the_playhead_and_a_link_keeps_the_slice(visit):
 
 
 def test_the_lesson_on_effects_keeps_its_button(visit):
-    tab = visit("learn?lesson=which-knob-matters&guess=3&gn=0")
+    tab = visit("learn?lesson=which-knob-matters&guess=3&gn=0", script=WITHOUT_EVIDENCE)
     tab.click("Contour")
     tab.page.wait_for_function("/[?&]v=/.test(location.search) && !/effects/.test(location.search)")
     tab.page.reload()
@@ -53,7 +46,7 @@ def test_the_lesson_on_effects_keeps_its_button(visit):
 
 
 def test_a_challenge_keeps_its_schedules_and_score_until_an_option_resets_them(visit):
-    tab = visit("learn?lesson=challenge&gn=0")
+    tab = visit("learn?lesson=challenge&gn=0", script=WITHOUT_EVIDENCE)
     published, won = tab.run, tab.page.get_by_text("You beat it")
     tab.type("bw start value", "30%")
     assert not (tab.button("Tune").count() or tab.button("Effects").count())
@@ -81,7 +74,7 @@ def test_a_challenge_keeps_its_schedules_and_score_until_an_option_resets_them(v
 
 
 def test_a_links_errors_are_shown_and_an_answer_by_keyboard_keeps_the_focus(visit):
-    tab = visit("learn?lesson=hmcr&seed=1.000&c1=7&gn=x")
+    tab = visit("learn?lesson=hmcr&seed=1.000&c1=7&gn=x", script=WITHOUT_EVIDENCE)
     tab.sees("HMCR has no option '7'")
     tab.sees("'gn' in the link was ignored")
     tab.wait_for_query("seed", "1")

@@ -33,7 +33,7 @@ def test_a_study_can_go_on_after_a_restart_and_a_zip_holds_no_code(visit, tmp_pa
     load, port = f"--load={tmp_path / 'mine.py'}", harness.free_port()
     with harness.serving(load, port=port) as server:
         assert not zipped_code(visit, server)
-        tab = visit(server.url + LONG, ".st-key-start-study", new=True)
+        tab = visit(server.url + LONG, ".st-key-start-study")
         tab.click("Start")
         tab.click("Stop")
         tab.sees("Continue")

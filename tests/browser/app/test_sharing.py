@@ -12,6 +12,7 @@ import hsviz
 from hsviz.resources import APP_FOLDER
 from hsviz.studies import documents
 from tests.browser import harness
+from tests.browser.tab import WITHOUT_EVIDENCE
 from tests.browser.truth import experiment_of
 from tests.pages import content_of
 from tests.samples import NASTY, SAMPLES
@@ -39,22 +40,23 @@ def test_the_address_follows_the_screen_through_a_reload_and_a_page_switch(visit
 
 
 def test_copied_links_open_the_same_thing_on_a_fresh_server_started_by_streamlit(visit, server):
-    tab = visit("learn?lesson=hmcr&c1=0.5&seed=9")
+    tab = visit("learn?lesson=hmcr&c1=0.5&seed=9", script=WITHOUT_EVIDENCE)
     tab.scrub(42)
-    link = tab.copied_link()
+    link, run = tab.copied_link(), tab.run
     command = (sys.executable, "-m", "streamlit", "run", "app.py")
     with harness.serving(command=command, cwd=APP_FOLDER) as fresh:
         other = visit(link.replace(server.url, fresh.url))
         other.sees("is HMCR = 1 the best setting?")
-        assert (other.run, other.gn) == (tab.run, 42)
+        assert (other.run, other.gn) == (run, 42)
         assert "External URL" not in fresh.log.read_text()
 
 
 def test_a_link_can_hide_the_controls(visit):
     tab = visit("?gn=5")
+    run = tab.run
     tab.page.get_by_text("Save or open").click()
     bare = visit(tab.copied_link("Copy link without controls"))
-    assert (bare.run, bare.gn) == (tab.run, 5)
+    assert (bare.run, bare.gn) == (run, 5)
     expect(bare.sidebar).to_have_count(0)
     expect(bare.page.get_by_role("link", name="Compare")).to_be_hidden()
     bare.click("Show controls")
@@ -101,7 +103,7 @@ def test_files_are_saved_opened_on_their_page_and_refused_by_cause(visit):
 
 
 def test_downloads_match_the_screen_and_leave_the_playhead_alone(visit, tmp_path):
-    tab = visit("?problem=sphere&ni=45&seed=2&gn=40")
+    tab = visit("?problem=sphere&ni=15&seed=2&gn=10")
     run = tab.run
     tab.click("Export")
     tab.type("Title", NASTY)
@@ -111,10 +113,10 @@ def test_downloads_match_the_screen_and_leave_the_playhead_alone(visit, tmp_path
     assert Image.open(io.BytesIO(tab.download("PNG"))).size == (4000, 2250)
     (tmp_path / "figure.html").write_bytes(tab.download("HTML"))
     history = tab.exported_table("history")
-    assert history["best"].iloc[-1] == hsviz.minimize(hsviz.benchmark("sphere"), ni=45, seed=2).fun
+    assert history["best"].iloc[-1] == hsviz.minimize(hsviz.benchmark("sphere"), ni=15, seed=2).fun
     tab.page.get_by_role("tab", name="Animation").click()
     (tmp_path / "player.html").write_bytes(tab.download("Download the player"))
-    assert Image.open(io.BytesIO(tab.download("Download the GIF"))).n_frames > 30
+    assert Image.open(io.BytesIO(tab.download("Download the GIF"))).n_frames == 16
     tab.page.get_by_role("tab", name="Everything").click()
     assert (
         "reproduce.py" in zipfile.ZipFile(io.BytesIO(tab.download("Download the ZIP"))).namelist()
@@ -123,13 +125,13 @@ def test_downloads_match_the_screen_and_leave_the_playhead_alone(visit, tmp_path
     tab.page.keyboard.press("Escape")
     expect(tab.page.get_by_role("dialog")).to_have_count(0)
     tab.settle()
-    assert (tab.run, tab.gn) == (run, 40)
+    assert (tab.run, tab.gn) == (run, 10)
 
     figure = visit((tmp_path / "figure.html").as_uri(), ready=harness.CHART, offline=True)
     expect(figure.page.locator("h1")).to_have_text(NASTY)
     offline = visit((tmp_path / "player.html").as_uri(), offline=True)
     offline.wait_for_gn_above(0)
-    offline.scrub(40)
+    offline.scrub(10)
     np.testing.assert_allclose(offline.marks("member"), tab.marks("member"), atol=0.05)
 
 
@@ -139,14 +141,14 @@ def test_every_page_works_behind_a_path_prefix(visit):
         tab.wait_for_study()
         tab.go("Explore")
         tab.wait_for_gn_above(0)
-        link = tab.copied_link()
+        link, run = tab.copied_link(), tab.run
         assert link.startswith(own.url.rstrip("/"))
-        assert visit(link).run == tab.run
+        assert visit(link).run == run
         visit(own.url.rstrip("/")).wait_for_gn_above(0)
 
 
 def test_after_back_the_address_wins_and_explore_has_an_address_of_its_own(visit):
-    tab = visit("explore?problem=griewank&seed=3&gn=7")
+    tab = visit("explore?problem=griewank&seed=3&gn=7", script=WITHOUT_EVIDENCE)
     tab.wait_for_query("hms", "5")
     run = tab.run
     tab.go("Learn")
