@@ -33,6 +33,9 @@ NUMBER: dict[str, Any] = {"parser": str, "callback": _read_number, "metavar": "N
 
 
 def _flag(panel: str | None, text: str, *names: str, default: Any = None, **more: Any) -> Any:
+    # Typer would show Python's types, such as <bool> after a switch that takes no value.
+    is_switch = isinstance(default, bool) or any("/" in name for name in names)
+    more.setdefault("metavar", " " if is_switch else "TEXT")
     return typer.Option(default, *names, help=text, rich_help_panel=panel, **more)
 
 
@@ -47,7 +50,7 @@ _look = functools.partial(_flag, "Figures")
 NI = option("Improvisations in a run.", **WHOLE)
 SEED = option("The (first) seed. The default is 0.", **WHOLE)
 MEMORY = option('Starting members: =1,-2 or "[3 2; -1.5 4]", or a .csv or .txt file. Repeatable.')
-LESSONS = option("A folder of your own lessons.")
+LESSONS = option("A folder of your own lessons.", metavar="FOLDER")
 SHARE_CODE = switch("Let your loaded code, its data and its errors reach others.", "--share-code")
 _LOAD = option("Runs a Python file, for its problems and variants. Repeatable.", metavar="FILE.py")
 TARGET = typer.Argument(None, help="A benchmark, a loaded problem, or an experiment file.")
