@@ -21,7 +21,8 @@ Row = list[str]
 _ADVICE = "Write one member on each line, with a point for decimals and no other column."
 _NUMERAL = re.compile(r"[-+−–]?(?:[.,]?\d[\d.,'’_\s]*(?:[eE][-+−]?\d+)?|nan|inf)", re.IGNORECASE)
 _ARRAY_START = re.compile(r"(?m)^[ \t]*(?:\w+ *= *)?(?:(?:np\.|numpy\.)?array)?(?=[\[(])")
-_INNERMOST_BRACKETS = re.compile(r"(?<!\w)[\[(]([-+−–\d.,;eE\s]*)[\])]")
+# An array's innermost brackets. [-] is none: it says that a column has no unit.
+_INNERMOST_BRACKETS = re.compile(r"(?<!\w)[\[(](?!-[\])])([-+−–\d.,;eE\s]*)[\])]")
 _ONLY_PUNCTUATION = re.compile(r"[\[\](),;\s]*")
 # One number where commas mark decimals, such as 1.234,5. With spaces, 100 200 is one too.
 _GROUPED_OR_PLAIN = re.compile(r"[-+−–]?(?:\d{1,3}(?:[.\s]\d{3})+|\d+)(?:,\d+)?")
@@ -55,6 +56,8 @@ def read_memory(text: str, problem: Problem) -> Reading:
     for row in body:
         if len(row) != len(body[0]):
             raise InputError(f"The rows {_shown(body[0])} and {_shown(row)} differ in length.")
+    # The line that names the variables goes last, as units may stand between it and the numbers.
+    titles.sort(key=lambda row: len(row) == len(body[0]) and _names_the_variables(row, problem))
     if header := _header(titles, body):
         titles.pop()
         columns, caution = _columns_by_heading(header, body, problem)
@@ -75,6 +78,12 @@ def _has_numbers(row: Row) -> bool:
 
 def _shown(row: Row) -> str:
     return quoted(" ".join(row).strip())
+
+
+def _names_the_variables(row: Row, problem: Problem) -> bool:
+    headings = [_plain(entry) for entry in row]
+    names = naming(headings, problem.dim, [_plain(label) for label in problem.labels])
+    return set(names) <= set(headings)
 
 
 def _header(above: list[Row], body: list[Row]) -> Row | None:

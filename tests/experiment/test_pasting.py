@@ -124,3 +124,18 @@ def test_the_wrapped_rows_that_numpy_prints_stay_whole():
 def test_any_text_is_read_or_refused(text, problem):
     with contextlib.suppress(InputError):
         assert all(len(member) == problem.dim for member in read_memory(text, problem).members)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x2,x1\nm,kg\n1,2\n3,4",
+        "My run\nx2,x1,f\nm,kg,EUR\n1,2,9\n3,4,9",
+        "x2\tx1\n[m]\t[-]\n1\t2\n3\t4",
+        "x2 x1\n(m) (-)\n1 2\n3 4",
+    ],
+)
+def test_a_row_of_units_does_not_hide_the_header_above_it(text):
+    members, cautions = read_memory(text, PLANE)
+    assert members == ((2, 1), (4, 3))
+    assert "left out" in cautions[-2] and "'x2 x1" in cautions[-1]
