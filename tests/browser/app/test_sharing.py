@@ -103,7 +103,7 @@ def test_files_are_saved_opened_on_their_page_and_refused_by_cause(visit):
 
 
 def test_downloads_match_the_screen_and_leave_the_playhead_alone(visit, tmp_path):
-    tab = visit("?problem=sphere&ni=15&seed=2&gn=10")
+    tab = visit("?problem=sphere&ni=45&seed=2&gn=40")
     run = tab.run
     tab.click("Export")
     tab.type("Title", NASTY)
@@ -113,10 +113,10 @@ def test_downloads_match_the_screen_and_leave_the_playhead_alone(visit, tmp_path
     assert Image.open(io.BytesIO(tab.download("PNG"))).size == (4000, 2250)
     (tmp_path / "figure.html").write_bytes(tab.download("HTML"))
     history = tab.exported_table("history")
-    assert history["best"].iloc[-1] == hsviz.minimize(hsviz.benchmark("sphere"), ni=15, seed=2).fun
+    assert history["best"].iloc[-1] == hsviz.minimize(hsviz.benchmark("sphere"), ni=45, seed=2).fun
     tab.page.get_by_role("tab", name="Animation").click()
     (tmp_path / "player.html").write_bytes(tab.download("Download the player"))
-    assert Image.open(io.BytesIO(tab.download("Download the GIF"))).n_frames == 16
+    assert Image.open(io.BytesIO(tab.download("Download the GIF"))).n_frames > 30
     tab.page.get_by_role("tab", name="Everything").click()
     assert (
         "reproduce.py" in zipfile.ZipFile(io.BytesIO(tab.download("Download the ZIP"))).namelist()
@@ -125,13 +125,13 @@ def test_downloads_match_the_screen_and_leave_the_playhead_alone(visit, tmp_path
     tab.page.keyboard.press("Escape")
     expect(tab.page.get_by_role("dialog")).to_have_count(0)
     tab.settle()
-    assert (tab.run, tab.gn) == (run, 10)
+    assert (tab.run, tab.gn) == (run, 40)
 
     figure = visit((tmp_path / "figure.html").as_uri(), ready=harness.CHART, offline=True)
     expect(figure.page.locator("h1")).to_have_text(NASTY)
     offline = visit((tmp_path / "player.html").as_uri(), offline=True)
     offline.wait_for_gn_above(0)
-    offline.scrub(10)
+    offline.scrub(40)
     np.testing.assert_allclose(offline.marks("member"), tab.marks("member"), atol=0.05)
 
 

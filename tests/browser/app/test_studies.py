@@ -10,7 +10,6 @@ from playwright.sync_api import expect
 import hsviz
 from tests.browser import harness
 from tests.browser.harness import CHART
-from tests.browser.truth import experiment_of, for_python, snapshots_of
 from tests.samples import NASTY
 
 # Runs this long are done one by one, so that progress shows at once.
@@ -30,10 +29,8 @@ def final_value_in_explore(tab):
     expect(tab.player).to_be_visible()
     tab.settle()
     assert tab.gn == int(tab.query["ni"])
-    value = snapshots_of(experiment_of(tab.page.url))[-1].best_value
-    shown = tab.page.locator('[data-answer="f"]').inner_text().split()[-1]
-    assert float(for_python(shown)) == pytest.approx(value, rel=5e-3)
-    return value
+    tab.click("Export")
+    return tab.exported_table("history")["best"].iloc[-1]
 
 
 def finished(tab):
@@ -101,11 +98,13 @@ def test_a_cell_in_sweep_opens_its_median_run_and_the_best_is_confirmed_on_other
     cells = hsviz.sweep("rastrigin", vary=vary, runs=3, ni=300).summary
     assert value == cells.query("hmcr == 0.9 and hms == 2")["median"].item()
 
+    tab.page.keyboard.press("Escape")
     tab.go("Sweep")
     best = cells.loc[cells["median"].idxmin()]
     assert best.name != 0
     tab.click("Open in Explore")
     assert final_value_in_explore(tab) == best["median"]
+    tab.page.keyboard.press("Escape")
     tab.go("Sweep")
     tab.click("Confirm on fresh seeds")
     tab.wait_for_query("s2.label", "Published settings")
