@@ -30,9 +30,10 @@ def panel(page: Page[Experiment]) -> ProblemSpec:
 
 
 def title(spec: ProblemSpec) -> str:
-    latex = next(iter(spec.build().latex), "")  # a user's function has none
+    problem = spec.build()
+    latex = next(iter(problem.latex), "")  # a user's function has none
     name = f"Your formula, {spec.dim}-D" if spec.formula else literal(spec.title)
-    name += ", maximised" if spec.build().maximize else ""
+    name += ", maximised" if problem.maximize else ""
     unseen = r"\\(left|right|operatorname|mathrm|textstyle|t?frac|[Bb]ig)|[\s{}^_\\,!]"
     if len(name + re.sub(unseen, "", latex)) > _TITLE_LENGTH:
         return f"**{name}** &ensp; :gray[:small[Its formula is at the foot of the page.]]"

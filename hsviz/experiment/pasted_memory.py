@@ -80,10 +80,14 @@ def _shown(row: Row) -> str:
     return quoted(" ".join(row).strip())
 
 
+def _variable_names(headings: Row, problem: Problem) -> list[str]:
+    """The variables' names, in the way that fits these plain headings best."""
+    return naming(headings, problem.dim, [_plain(label) for label in problem.labels])
+
+
 def _names_the_variables(row: Row, problem: Problem) -> bool:
     headings = [_plain(entry) for entry in row]
-    names = naming(headings, problem.dim, [_plain(label) for label in problem.labels])
-    return set(names) <= set(headings)
+    return set(_variable_names(headings, problem)) <= set(headings)
 
 
 def _header(above: list[Row], body: list[Row]) -> Row | None:
@@ -111,7 +115,7 @@ def _plain(heading: str) -> str:
 
 def _columns_by_heading(header: Row, body: list[Row], problem: Problem) -> tuple[list[int], str]:
     dim, headings = problem.dim, [_plain(entry) for entry in header]
-    names = naming(headings, dim, [_plain(label) for label in problem.labels])
+    names = _variable_names(headings, problem)
     if problem.labels and set(problem.labels) <= set(header):  # d and D are two variables
         columns = [header.index(label) for label in problem.labels]
     elif len(set(names)) == dim and all(headings.count(name) == 1 for name in names):
